@@ -1,0 +1,142 @@
+//! What every engine offers to the pipeline: it turns a page number into solutions and counts.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::equation::Tuple;
+use crate::plan::EngineChoice;
+use crate::simd::Kernel;
+
+/// How a search is cut into pages. It is stored in the checkpoint, and depends on neither
+/// threads, memory nor the CPU.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Layout {
+    /// Never `Auto`.
+    pub engine: EngineChoice,
+    /// Zero if congruences alone rule out every solution.
+    pub pages: u64,
+    /// The meaning of a page, as JSON that only the engine reads.
+    pub definition: String,
+}
+
+/// What an engine may use. None of it changes a page's tally.
+#[derive(Debug, Clone, Copy)]
+pub struct Resources {
+    pub threads: usize,
+    /// Bytes, for the engine's tables and all its batches together.
+    pub memory: u64,
+    pub kernel: Kernel,
+}
+
+pub trait Engine: Send + Sync {
+    /// Counts and checksums of two tallies are comparable only at the same revision.
+    fn revision(&self) -> u32;
+
+    /// The number of batches in a page, at least one. They may run in any order, at once.
+    fn batches(&self, page: u64) -> u64;
+
+    /// Buffers for one batch at a time, to be reused.
+    fn new_batch(&self) -> Box<dyn Batch + '_>;
+
+    /// How many batches fit in memory at once: at least one, at most `Resources::threads`.
+    fn lanes(&self) -> usize;
+
+    /// Peak bytes, with `lanes` batches alive.
+    fn memory_bytes(&self) -> u64;
+
+    /// What the counts of all pages must add up to, where that can be found without them.
+    fn expected_counts(&self) -> Option<Counts>;
+
+    fn method(&self) -> Method;
+}
+
+/// One unit of work on its way from a producer thread to a probe thread.
+pub trait Batch: Send {
+    /// The producer's stage: lists the blocks or candidates of batch `index` of `page`.
+    fn generate(&mut self, page: u64, index: u64, control: &Control) -> Result<(), Halt>;
+
+    /// The second stage: fills the buckets from what `generate` listed, and probes them.
+    fn fill_and_probe(&mut self, control: &Control) -> Result<Tally, Halt>;
+}
+
+/// Lets the caller end a batch early.
+#[derive(Debug, Clone, Copy)]
+pub struct Control<'a> {
+    pub stop: &'a AtomicBool,
+    /// A batch gives up rather than hold more solutions than this.
+    pub max_solutions: usize,
+}
+
+impl Control<'_> {
+    pub fn check(&self) -> Result<(), Halt> {
+        if self.stop.load(Ordering::Relaxed) {
+            Err(Halt::Stopped)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// Why a batch has no tally.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Halt {
+    Stopped,
+    TooManySolutions,
+}
+
+/// How many tuples went through each side of a page.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Counts {
+    pub stored: u128,
+    pub probed: u128,
+}
+
+/// The result of a batch or, summed in any order, of a page.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub struct Tally {
+    /// Orbit representatives from `Search::accept`, unsorted. One may recur, also in other pages.
+    pub solutions: Vec<Tuple>,
+    pub counts: Counts,
+    /// A wrapping sum over the values that the page went through.
+    pub checksum: u64,
+    /// Values planted as a self-check, and how many of them the probe met.
+    pub planted: u64,
+    pub recovered: u64,
+}
+
+impl Tally {
+    pub fn add(&mut self, mut other: Tally) {
+        self.solutions.append(&mut other.solutions);
+        self.counts.stored += other.counts.stored;
+        self.counts.probed += other.counts.probed;
+        self.checksum = self.checksum.wrapping_add(other.checksum);
+        self.planted += other.planted;
+        self.recovered += other.recovered;
+    }
+
+    /// Whether a whole page passed its self-check.
+    pub fn is_sound(&self) -> bool {
+        self.planted > 0 && self.recovered == self.planted
+    }
+}
+
+/// The method in words, for `estimate`, `report` and the closing claim.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Method {
+    /// Why this engine suits the search; one sentence.
+    pub reason: String,
+    /// What a page is; one sentence.
+    pub paging: String,
+    pub cases: Vec<CaseNote>,
+    /// Statements of the lemmas that the result rests on, beyond congruences.
+    pub lemmas: Vec<String>,
+    /// A modulus at which the equation has no (primitive) solution; there are no pages then.
+    pub obstruction: Option<u64>,
+}
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct CaseNote {
+    /// What holds in this case, and what is stored and probed.
+    pub title: String,
+    /// Each congruence in words, with the factor by which it cuts the work.
+    pub savings: Vec<(String, f64)>,
+}

@@ -1,0 +1,34 @@
+//! The one error type. Each kind has its own exit code.
+
+/// Why a call failed. The message names the cause and, where there is one, the fix.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Input, output or another failure of the machine.
+    #[error("{0}")]
+    Failure(String),
+    /// A bad command line, plan or equation.
+    #[error("{0}")]
+    Usage(String),
+    /// A checkpoint that is unusable or belongs to another search, or a failed check.
+    #[error("{0}")]
+    Integrity(String),
+    /// Not finished; the same call will make further progress.
+    #[error("{0}")]
+    Unfinished(String),
+}
+
+impl Error {
+    /// The exit code of the `diosearch` program for this error.
+    pub fn exit_code(&self) -> u8 {
+        match self {
+            Error::Failure(_) => 1,
+            Error::Usage(_) => 2,
+            Error::Integrity(_) => 3,
+            Error::Unfinished(_) => 75,
+        }
+    }
+}
+
+/// The result of any fallible call in this crate.
+pub type Result<T> = std::result::Result<T, Error>;
