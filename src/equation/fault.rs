@@ -1,0 +1,54 @@
+//! A mistake at a known place in a text, and the message that points at it.
+
+use crate::Error;
+
+/// How much of the text is shown on either side of the spot.
+const CONTEXT: usize = 36;
+
+#[derive(Debug)]
+pub struct Fault {
+    /// Counted in characters, from 0.
+    pub at: usize,
+    pub message: String,
+}
+
+pub type Parsed<T> = Result<T, Fault>;
+
+pub fn fault<T>(at: usize, message: impl Into<String>) -> Parsed<T> {
+    Err(Fault {
+        at,
+        message: message.into(),
+    })
+}
+
+impl Fault {
+    /// The message, then the text with a caret under the spot.
+    pub fn into_error(self, what: &str, text: &str) -> Error {
+        let start = self.at.saturating_sub(CONTEXT);
+        let printable = |c: char| {
+            if c.is_control() || c.is_whitespace() {
+                ' '
+            } else {
+                c
+            }
+        };
+        let mut rest = text.chars().skip(start).map(printable);
+        let mut shown: String = if start > 0 {
+            "...".into()
+        } else {
+            String::new()
+        };
+        shown.extend(rest.by_ref().take(self.at - start));
+        let indent = " ".repeat(shown.chars().count());
+        shown.extend(rest.by_ref().take(CONTEXT));
+        if rest.next().is_some() {
+            shown.push_str("...");
+        }
+        Error::Usage(format!(
+            "cannot read the {what} at character {}: {}\n  {}\n  {indent}^",
+            self.at + 1,
+            self.message,
+            shown.trim_end()
+        ))
+    }
+}

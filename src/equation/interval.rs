@@ -1,0 +1,130 @@
+//! Exact arithmetic on intervals of integers, whose ends may be infinite.
+
+use num_bigint::BigInt;
+
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum End {
+    MinusInfinity,
+    At(BigInt),
+    Infinity,
+}
+
+const ZERO: End = End::At(BigInt::ZERO);
+
+impl End {
+    pub fn at(value: impl Into<BigInt>) -> End {
+        End::At(value.into())
+    }
+
+    /// Zero times infinity is zero, since an infinite end is never attained.
+    fn times(&self, other: &End) -> End {
+        match (self, other) {
+            (End::At(a), End::At(b)) => End::At(a * b),
+            _ if *self == ZERO || *other == ZERO => ZERO,
+            _ if (*self > ZERO) == (*other > ZERO) => End::Infinity,
+            _ => End::MinusInfinity,
+        }
+    }
+
+    /// For two lower or two upper ends.
+    fn plus(&self, other: &End) -> End {
+        match (self, other) {
+            (End::At(a), End::At(b)) => End::At(a + b),
+            (End::At(_), infinite) | (infinite, _) => infinite.clone(),
+        }
+    }
+
+    /// For a positive exponent.
+    fn pow(&self, exponent: u32) -> End {
+        match self {
+            End::At(value) => End::At(value.pow(exponent)),
+            _ if exponent.is_multiple_of(2) => End::Infinity,
+            _ => self.clone(),
+        }
+    }
+}
+
+/// The integers from `low` to `high`; never empty.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Interval {
+    pub low: End,
+    pub high: End,
+}
+
+impl Interval {
+    pub fn point(value: BigInt) -> Interval {
+        Interval::between(value.clone(), value)
+    }
+
+    pub fn between<T: Into<BigInt>>(low: T, high: T) -> Interval {
+        Interval {
+            low: End::at(low),
+            high: End::at(high),
+        }
+    }
+
+    pub fn at_least(low: impl Into<BigInt>) -> Interval {
+        Interval {
+            low: End::at(low),
+            high: End::Infinity,
+        }
+    }
+
+    pub fn at_most(high: impl Into<BigInt>) -> Interval {
+        Interval {
+            low: End::MinusInfinity,
+            high: End::at(high),
+        }
+    }
+
+    /// Both ends, if they are finite.
+    pub fn ends(&self) -> Option<(BigInt, BigInt)> {
+        match (&self.low, &self.high) {
+            (End::At(low), End::At(high)) => Some((low.clone(), high.clone())),
+            _ => None,
+        }
+    }
+
+    pub fn intersection(&self, other: &Interval) -> Option<Interval> {
+        let (low, high) = ((&self.low).max(&other.low), (&self.high).min(&other.high));
+        (low <= high).then(|| Interval {
+            low: low.clone(),
+            high: high.clone(),
+        })
+    }
+
+    pub fn negated(&self) -> Interval {
+        self.times(&Interval::between(-1, -1))
+    }
+
+    pub fn plus(&self, other: &Interval) -> Interval {
+        Interval {
+            low: self.low.plus(&other.low),
+            high: self.high.plus(&other.high),
+        }
+    }
+
+    pub fn times(&self, other: &Interval) -> Interval {
+        let mut corners = [
+            self.low.times(&other.low),
+            self.low.times(&other.high),
+            self.high.times(&other.low),
+            self.high.times(&other.high),
+        ];
+        corners.sort();
+        let [low, _, _, high] = corners;
+        Interval { low, high }
+    }
+
+    /// For a positive exponent.
+    pub fn pow(&self, exponent: u32) -> Interval {
+        let mut ends = [self.low.pow(exponent), self.high.pow(exponent)];
+        ends.sort();
+        let [low, high] = ends;
+        let passes_zero = self.low < ZERO && ZERO < self.high;
+        Interval {
+            low: if passes_zero { low.min(ZERO) } else { low },
+            high,
+        }
+    }
+}

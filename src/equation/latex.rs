@@ -1,0 +1,113 @@
+//! What each LaTeX command means in a formula.
+
+use super::fault::{Parsed, fault};
+use super::symbols::{BINOMIAL, CHOOSE, FRACTION, Gap, OVER, refusal};
+
+pub enum Command {
+    Signs(String),
+    Space(Gap),
+}
+
+/// Commands that change only the looks.
+const LAYOUT: &str = "left right big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr \
+    displaystyle textstyle scriptstyle quad qquad enspace space nonumber notag boxed \
+    small normalsize large Large LARGE huge Huge mathrm mathit mathbf boldsymbol operatorname rm it bf";
+
+/// Commands whose argument is no part of the formula.
+const ANNOTATIONS: &str = "begin end tag label hspace color textcolor";
+
+/// Without pi, which is no integer.
+const LETTERS: &str = "αalpha βbeta γgamma δdelta εepsilon εvarepsilon ζzeta ηeta θtheta ιiota \
+    κkappa λlambda μmu νnu ξxi ρrho σsigma τtau υupsilon φphi φvarphi χchi ψpsi ωomega \
+    ΓGamma ΔDelta ΘTheta ΛLambda ΞXi ΦPhi ΨPsi ΩOmega lell";
+
+/// The letter that a name such as `alpha` stands for.
+pub fn letter_named(name: &str) -> Option<char> {
+    LETTERS.split(' ').find_map(|entry| {
+        let mut chars = entry.chars();
+        chars.next().filter(|_| chars.as_str() == name)
+    })
+}
+
+/// The command whose backslash is at `at`, and its length in characters.
+pub fn command(chars: &[char], at: usize) -> Parsed<(Command, usize)> {
+    let rest = &chars[at + 1..];
+    let name: String = rest
+        .iter()
+        .take_while(|c| c.is_ascii_alphabetic())
+        .collect();
+    if name.is_empty() {
+        return one_character_command(rest, at);
+    }
+    let length = 1 + name.len();
+    let listed = |list: &str| list.split(' ').any(|entry| entry == name);
+    if listed(LAYOUT) {
+        return Ok((Command::Space(Gap::Wide), length));
+    }
+    if listed(ANNOTATIONS) {
+        return match argument_length(&chars[at + length..]) {
+            Some(argument) => Ok((Command::Space(Gap::Wide), length + argument)),
+            None => fault(at, format!("`\\{name}` needs an argument in braces")),
+        };
+    }
+    let sign = match name.as_str() {
+        "frac" | "dfrac" | "tfrac" | "cfrac" => FRACTION,
+        "binom" | "dbinom" | "tbinom" => BINOMIAL,
+        "over" => OVER,
+        "choose" => CHOOSE,
+        "cdot" | "times" | "ast" => '*',
+        "div" => '/',
+        "lbrace" | "lparen" => '(',
+        "rbrace" | "rparen" => ')',
+        "lbrack" => '[',
+        "rbrack" => ']',
+        _ => match letter_named(&name) {
+            Some(letter) => letter,
+            None => return fault(at, unknown(&name)),
+        },
+    };
+    Ok((Command::Signs(sign.into()), length))
+}
+
+fn one_character_command(rest: &[char], at: usize) -> Parsed<(Command, usize)> {
+    let command = match rest {
+        [',', ..] => Command::Space(Gap::Thin),
+        ['{', ..] => Command::Signs("(".into()),
+        ['}', ..] => Command::Signs(")".into()),
+        // A doubled backslash before a name may be a line break or an escaped command.
+        ['\\', next, ..] if next.is_ascii_alphabetic() => {
+            return fault(
+                at,
+                "write a command with one backslash, or leave out the line break",
+            );
+        }
+        [c, ..] if c.is_whitespace() || ";:!>()[]\\".contains(*c) => Command::Space(Gap::Wide),
+        _ => return fault(at, "this backslash starts no LaTeX command; remove it"),
+    };
+    Ok((command, 2))
+}
+
+/// The length of `{...}`, `*{...}` or a single digit at the start of `chars`.
+fn argument_length(chars: &[char]) -> Option<usize> {
+    let start = chars.iter().position(|&c| c != ' ' && c != '*')?;
+    if chars[start].is_ascii_digit() {
+        return Some(start + 1);
+    }
+    let mut depth = 0;
+    let end = chars[start..].iter().position(|&c| {
+        depth += i32::from(c == '{') - i32::from(c == '}');
+        depth <= 0
+    })?;
+    (end > 0).then_some(start + end + 1)
+}
+
+fn unknown(name: &str) -> String {
+    match name {
+        "le" | "leq" | "ge" | "geq" | "lt" | "gt" | "ne" | "neq" => refusal('<'),
+        "pm" | "mp" => refusal('±'),
+        "dots" | "cdots" | "ldots" | "sum" | "prod" => refusal('…'),
+        "equiv" | "pmod" | "bmod" | "mod" => refusal('≡'),
+        "sqrt" => refusal('√'),
+        _ => format!("`\\{name}` is no part of a polynomial equation; remove it or write it out"),
+    }
+}

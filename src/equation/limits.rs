@@ -1,0 +1,12 @@
+//! Limits on an equation. They lie far above real use, and make every refusal quick.
+
+pub const MAX_VARIABLES: usize = 12;
+pub const MAX_CHARACTERS: usize = 20_000;
+pub const MAX_NESTING: usize = 50;
+pub const MAX_DEGREE: u32 = 100;
+pub const MAX_TERMS: usize = 5_000;
+pub const MAX_DIGITS: usize = 1_000;
+/// Enough for every number of `MAX_DIGITS` digits.
+pub const MAX_BITS: u64 = 3_322;
+/// Products of two small terms that multiplying out may take; large coefficients count more.
+pub const MAX_PRODUCTS: u64 = 2_000_000;
