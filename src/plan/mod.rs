@@ -1,8 +1,62 @@
 //! A validated description of one search.
 
+mod automorphism;
+mod describe;
+mod file;
+mod flags;
+mod group;
+mod implied;
 mod options;
+mod quantity;
+mod region;
+mod search;
+mod spec;
+mod spelling;
+#[cfg(test)]
+mod tests;
 
-pub use options::{Congruences, EngineChoice, Tuning};
+use std::path::{Path, PathBuf};
 
+pub use flags::PlanOptions;
+pub use options::{Congruences, Domain, EngineChoice, Tuning};
+pub use quantity::{parse_integer, parse_memory};
+pub use search::{Search, by_height};
+pub use spec::{RangeSpec, SearchSpec};
+
+use crate::{Error, Result};
+
+/// A search, and how to run it.
 #[derive(Debug, Clone)]
-pub struct Search;
+pub struct Plan {
+    pub search: Search,
+    pub run: RunSettings,
+    pub tuning: Tuning,
+}
+
+/// The `[run]` table. It never changes the result.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub struct RunSettings {
+    pub threads: Option<usize>,
+    /// In bytes.
+    pub memory: Option<u64>,
+    pub dir: Option<PathBuf>,
+}
+
+impl Plan {
+    /// Reads a plan file. A relative `dir` in it starts from the file's directory.
+    pub fn load(path: &Path) -> Result<Plan> {
+        let located = |cause: String| Error::Usage(format!("plan {}: {cause}", path.display()));
+        let text = std::fs::read_to_string(path).map_err(|error| located(error.to_string()))?;
+        let mut plan = Plan::parse(&text).map_err(|error| located(error.to_string()))?;
+        plan.run.dir = plan
+            .run
+            .dir
+            .map(|dir| path.parent().unwrap_or(Path::new("")).join(dir));
+        Ok(plan)
+    }
+
+    /// Reads the text of a plan file.
+    pub fn parse(text: &str) -> Result<Plan> {
+        file::parse(text)
+    }
+}

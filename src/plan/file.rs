@@ -1,0 +1,221 @@
+//! The keys of a plan file.
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::quantity::{parse_bound, parse_range, range_between};
+use super::spelling::{folded, recognise, suggest};
+use super::{
+    Plan, RangeSpec, RunSettings, Search, SearchSpec, Tuning, parse_integer, parse_memory,
+};
+use crate::{Error, Result};
+
+/// The keys of each table; the top level has no name.
+const TABLES: [(&str, &[&str]); 3] = [
+    (
+        "",
+        &[
+            "equation",
+            "bound",
+            "domain",
+            "primitive",
+            "trivial",
+            "expand",
+            "engine",
+            "congruences",
+            "ranges",
+            "run",
+            "tuning",
+        ],
+    ),
+    ("run", &["threads", "memory", "dir"]),
+    (
+        "tuning",
+        &[
+            "min_pages",
+            "page_prime",
+            "table_bits",
+            "buffers",
+            "buffer_bits",
+        ],
+    ),
+];
+
+const MAX_THREADS: usize = 4096;
+
+pub fn parse(text: &str) -> Result<Plan> {
+    let document =
+        DeTable::parse(text).map_err(|error| Error::Usage(error.to_string().trim_end().into()))?;
+    let mut draft = Draft {
+        text,
+        spec: SearchSpec::new(String::new()),
+        run: RunSettings::default(),
+        tuning: Tuning::default(),
+    };
+    draft.read_table("", document.get_ref())?;
+    if draft.spec.equation.is_empty() {
+        let message =
+            "the plan has no equation; add a line like equation = \"x^3 + y^3 = z^3 + w^3\"";
+        return Err(Error::Usage(message.into()));
+    }
+    Ok(Plan {
+        search: Search::from_spec(&draft.spec)?,
+        run: draft.run,
+        tuning: draft.tuning,
+    })
+}
+
+struct Draft<'a> {
+    text: &'a str,
+    spec: SearchSpec,
+    run: RunSettings,
+    tuning: Tuning,
+}
+
+impl Draft<'_> {
+    fn read_table(&mut self, table: &str, entries: &DeTable) -> Result<()> {
+        let mut entries: Vec<_> = entries.iter().collect();
+        entries.sort_by_key(|(key, _)| key.span().start);
+        let mut seen = Vec::new();
+        for (written, value) in entries {
+            let text = self.text;
+            let located = |cause: String| {
+                let line = text
+                    .bytes()
+                    .take(written.span().start)
+                    .filter(|&byte| byte == b'\n')
+                    .count();
+                Error::Usage(format!("line {}: {cause}", line + 1))
+            };
+            let (written, value) = (written.get_ref().as_ref(), value.get_ref());
+            if table == "ranges" {
+                let range = range(written, value)
+                    .map_err(|error| located(format!("{written}: {error}")))?;
+                self.spec.ranges.push((written.into(), range));
+                continue;
+            }
+            let key = known_key(table, written).map_err(located)?;
+            if seen.contains(&key) {
+                return Err(located(format!("`{key}` is given twice; keep one")));
+            }
+            seen.push(key);
+            match (key, value) {
+                ("ranges" | "run" | "tuning", DeValue::Table(inner)) => {
+                    self.read_table(key, inner)?
+                }
+                _ => self
+                    .set(key, value)
+                    .map_err(|error| located(format!("{key}: {error}")))?,
+            }
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, key: &str, value: &DeValue) -> Result<()> {
+        match key {
+            "equation" => self.spec.equation = scalar(value)?,
+            "bound" => self.spec.bound = Some(parse_bound(&scalar(value)?)?),
+            "domain" => self.spec.domain = scalar(value)?.parse()?,
+            "primitive" => self.spec.primitive = switch(value)?,
+            "trivial" => self.spec.trivial = switch(value)?,
+            "expand" => self.spec.expand = switch(value)?,
+            "engine" => self.spec.engine = scalar(value)?.parse()?,
+            "congruences" => self.spec.congruences = scalar(value)?.parse()?,
+            "threads" => match count(value)? {
+                threads @ 1..=MAX_THREADS => self.run.threads = Some(threads),
+                _ => {
+                    return Err(Error::Usage(format!(
+                        "give 1 to {MAX_THREADS}, or leave the key out to use every CPU"
+                    )));
+                }
+            },
+            "memory" => self.run.memory = Some(parse_memory(&scalar(value)?)?),
+            "dir" => match scalar(value)? {
+                dir if dir.trim().is_empty() => {
+                    return Err(Error::Usage(
+                        "name a directory, or leave the key out".into(),
+                    ));
+                }
+                dir => self.run.dir = Some(dir.into()),
+            },
+            "min_pages" => self.tuning.min_pages = Some(count(value)?),
+            "page_prime" => self.tuning.page_prime = Some(count(value)?),
+            "table_bits" => self.tuning.table_bits = Some(count(value)?),
+            "buffers" => self.tuning.buffers = Some(count(value)?),
+            "buffer_bits" => self.tuning.buffer_bits = Some(count(value)?),
+            _ => {
+                return Err(Error::Usage(format!(
+                    "write [{key}] on a line of its own, and its keys below"
+                )));
+            }
+        }
+        self.tuning.check()
+    }
+}
+
+fn known_key(table: &str, written: &str) -> std::result::Result<&'static str, String> {
+    let own = TABLES
+        .iter()
+        .find(|(name, _)| *name == table)
+        .map_or(&[][..], |(_, keys)| keys);
+    recognise(written, own).ok_or_else(|| {
+        misplaced(written)
+            .unwrap_or_else(|| format!("unknown key `{written}`; {}", suggest(written, own)))
+    })
+}
+
+/// Says where a key belongs that is right in another table.
+fn misplaced(written: &str) -> Option<String> {
+    TABLES.iter().find_map(|(table, keys)| {
+        recognise(written, keys).map(|key| match *table {
+            "" => format!("`{key}` belongs at the top of the plan, above the first [table]"),
+            _ => format!("`{key}` belongs under [{table}]"),
+        })
+    })
+}
+
+/// A value as it was written, so that no number passes through floating point.
+fn scalar(value: &DeValue) -> Result<String> {
+    match value {
+        DeValue::String(text) => Ok(text.to_string()),
+        DeValue::Integer(integer) => Ok(i128::from_str_radix(integer.as_str(), integer.radix())
+            .map_or_else(|_| integer.to_string(), |value| value.to_string())),
+        DeValue::Float(float) => Ok(float.as_str().into()),
+        DeValue::Boolean(switch) => Ok(switch.to_string()),
+        other => Err(Error::Usage(format!(
+            "give one number or text here, not this {}",
+            other.type_str()
+        ))),
+    }
+}
+
+fn switch(value: &DeValue) -> Result<bool> {
+    let text = scalar(value)?;
+    match folded(&text).as_str() {
+        "true" | "yes" => Ok(true),
+        "false" | "no" => Ok(false),
+        _ => Err(Error::Usage(format!("write true or false, not `{text}`"))),
+    }
+}
+
+fn count<T: TryFrom<i128>>(value: &DeValue) -> Result<T> {
+    let number = parse_integer(&scalar(value)?)?;
+    let cause = if number < 0 { "negative" } else { "too large" };
+    T::try_from(number).map_err(|_| Error::Usage(format!("{number} is {cause}")))
+}
+
+fn range(name: &str, value: &DeValue) -> Result<RangeSpec> {
+    if let Some(advice) = misplaced(name) {
+        return Err(Error::Usage(advice));
+    }
+    let end = |end: &Spanned<DeValue>| scalar(end.get_ref());
+    match value {
+        DeValue::Array(ends) => match &ends[..] {
+            [low, high] => range_between(&end(low)?, &end(high)?),
+            _ => Err(Error::Usage(
+                "a range has two ends, as in [1, 100_000]".into(),
+            )),
+        },
+        _ => parse_range(&scalar(value)?),
+    }
+}

@@ -1,0 +1,63 @@
+//! A plan given as command-line flags.
+
+use super::quantity::{parse_bound, parse_range};
+use super::{Plan, RangeSpec, RunSettings, Search, SearchSpec, Tuning};
+use crate::{Error, Result};
+
+/// The flags of `solve` and `estimate`, as typed.
+#[derive(Debug, Clone, Default)]
+pub struct PlanOptions {
+    pub equation: String,
+    pub bound: Option<String>,
+    pub domain: Option<String>,
+    /// Each like `x=1..1000` or `z=any`.
+    pub ranges: Vec<String>,
+    pub imprimitive: bool,
+    pub trivial: bool,
+    pub expand: bool,
+    pub engine: Option<String>,
+    pub congruences: Option<String>,
+    pub tuning: Tuning,
+}
+
+impl PlanOptions {
+    /// Checks the flags as a plan file would be checked.
+    pub fn into_plan(self) -> Result<Plan> {
+        let spec = SearchSpec {
+            equation: self.equation,
+            bound: self.bound.as_deref().map(parse_bound).transpose()?,
+            domain: choice(self.domain)?,
+            ranges: self
+                .ranges
+                .iter()
+                .map(|flag| named_range(flag))
+                .collect::<Result<_>>()?,
+            primitive: !self.imprimitive,
+            trivial: self.trivial,
+            expand: self.expand,
+            engine: choice(self.engine)?,
+            congruences: choice(self.congruences)?,
+        };
+        self.tuning.check()?;
+        Ok(Plan {
+            search: Search::from_spec(&spec)?,
+            run: RunSettings::default(),
+            tuning: self.tuning,
+        })
+    }
+}
+
+fn choice<T: std::str::FromStr<Err = Error> + Default>(flag: Option<String>) -> Result<T> {
+    flag.map_or(Ok(T::default()), |name| name.parse())
+}
+
+fn named_range(flag: &str) -> Result<(String, RangeSpec)> {
+    match flag.split_once('=') {
+        Some((name, range)) if !name.contains(['<', '>', '.']) => {
+            Ok((name.trim().into(), parse_range(range)?))
+        }
+        _ => Err(Error::Usage(format!(
+            "`{flag}` is not a range; write it like x=1..1000 or z=any"
+        ))),
+    }
+}

@@ -1,0 +1,197 @@
+//! The symmetries of a search, and the representative of an orbit.
+//!
+//! The group may have 2^12 * 12! elements, so it is kept as a stabiliser chain: each element is,
+//! in exactly one way, a move of level 0, then one of level 1, and so on. A move of level k
+//! fixes the first k places and decides what goes to place k. The representative is built place
+//! by place.
+
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use super::automorphism::Finder;
+use crate::Result;
+use crate::equation::{Equation, MAX_VARIABLES, SignedPermutation, Tuple};
+
+/// A tuple padded with zeros.
+type Point = [i128; MAX_VARIABLES];
+
+const UNKNOWN: u8 = u8::MAX;
+
+pub struct Group {
+    levels: Vec<Level>,
+}
+
+struct Level {
+    /// The first is the identity.
+    moves: Vec<Move>,
+    /// Remembers `fewest_negatives` for each pattern of signs from this place on.
+    fewest: Vec<AtomicU8>,
+}
+
+struct Move {
+    map: SignedPermutation,
+    /// Moves with the same label take their values from variables that can simply be exchanged.
+    twins: usize,
+}
+
+impl Move {
+    fn apply(&self, point: &Point) -> Point {
+        let mut image = Point::default();
+        for (place, value) in image.iter_mut().enumerate().take(self.map.source.len()) {
+            *value = self.map.image_at(place, point);
+        }
+        image
+    }
+}
+
+impl Group {
+    pub fn new(equation: &Equation, ranges: &[(i128, i128)]) -> Result<Group> {
+        let count = ranges.len();
+        let mut finder = Finder::new(equation, ranges);
+        let mut levels = Vec::new();
+        for place in 0..count {
+            let (mut moves, mut sources) = (Vec::new(), Vec::new());
+            for source in (place..count).flat_map(|variable| [(variable, false), (variable, true)])
+            {
+                if let Some(map) = finder.find(place, source)? {
+                    let twin = sources
+                        .iter()
+                        .position(|&other| finder.are_twins(other, source));
+                    moves.push(Move {
+                        map,
+                        twins: twin.unwrap_or(sources.len()),
+                    });
+                    sources.push(source);
+                }
+            }
+            let patterns = 3usize.pow((count - place) as u32);
+            levels.push(Level {
+                moves,
+                fewest: (0..patterns).map(|_| AtomicU8::new(UNKNOWN)).collect(),
+            });
+        }
+        Ok(Group { levels })
+    }
+
+    pub fn order(&self) -> u64 {
+        self.levels
+            .iter()
+            .map(|level| level.moves.len() as u64)
+            .product()
+    }
+
+    /// Maps that generate the group.
+    pub fn generators(&self) -> impl Iterator<Item = &SignedPermutation> {
+        self.levels
+            .iter()
+            .flat_map(|level| &level.moves[1..])
+            .map(|step| &step.map)
+    }
+
+    /// Of the images with the fewest negative entries, the first in lexicographic order when
+    /// values are ranked 0, 1, 2, ..., -1, -2, ...
+    pub fn representative(&self, tuple: &[i128]) -> Tuple {
+        self.best_image(tuple).0[..tuple.len()].to_vec()
+    }
+
+    pub fn orbit_size(&self, tuple: &[i128]) -> u64 {
+        self.order() / self.best_image(tuple).1
+    }
+
+    /// Every image, once, in lexicographic order.
+    pub fn orbit(&self, tuple: &[i128]) -> Vec<Tuple> {
+        let mut orbit = vec![tuple.to_vec()];
+        for level in &self.levels {
+            let images = orbit
+                .iter()
+                .flat_map(|tuple| level.moves.iter().map(|step| step.map.apply(tuple)));
+            orbit = images.collect();
+            orbit.sort_unstable();
+            orbit.dedup();
+        }
+        orbit
+    }
+
+    /// The representative, and the number of symmetries that lead to it.
+    fn best_image(&self, tuple: &[i128]) -> (Point, u64) {
+        let mut start = Point::default();
+        start[..tuple.len()].copy_from_slice(tuple);
+        // Equal values can tie, so several points may lead; they agree before `place`.
+        let (mut leaders, mut next) = (vec![(start, 1)], Vec::new());
+        for (place, level) in self.levels.iter().enumerate() {
+            if level.moves.len() == 1 && leaders.len() == 1 {
+                continue;
+            }
+            let mut best = None;
+            for (point, ways) in &leaders {
+                // Tied twins have the same future, so one entry of `next` stands for them all.
+                let mut entries = [None::<u32>; 2 * MAX_VARIABLES];
+                for step in &level.moves {
+                    let value = step.map.image_at(place, point);
+                    let rank = (
+                        self.negatives_after(place, step, point),
+                        value < 0,
+                        value.abs(),
+                    );
+                    if best.is_none_or(|best| rank < best) {
+                        best = Some(rank);
+                        next.clear();
+                        entries.fill(None);
+                    }
+                    if best == Some(rank) {
+                        let entry = *entries[step.twins].get_or_insert_with(|| {
+                            next.push((step.apply(point), 0));
+                            next.len() as u32 - 1
+                        });
+                        next[entry as usize].1 += ways;
+                    }
+                }
+            }
+            merge_equal(&mut next);
+            std::mem::swap(&mut leaders, &mut next);
+        }
+        leaders[0]
+    }
+
+    /// The fewest negative entries from `place` on that are possible after `step`.
+    fn negatives_after(&self, place: usize, step: &Move, point: &Point) -> u8 {
+        let here = u8::from(step.map.image_at(place, point) < 0);
+        let Some(level) = self.levels.get(place + 1) else {
+            return here;
+        };
+        let pattern = (place + 1..self.levels.len()).fold(0, |pattern, later| {
+            3 * pattern + (step.map.image_at(later, point).signum() + 1) as usize
+        });
+        let mut fewest = level.fewest[pattern].load(Relaxed);
+        if fewest == UNKNOWN {
+            fewest = self.fewest_negatives(place + 1, &step.apply(point));
+            level.fewest[pattern].store(fewest, Relaxed);
+        }
+        here + fewest
+    }
+
+    /// The fewest negative entries from `place` on, if the places before it are fixed.
+    fn fewest_negatives(&self, place: usize, point: &Point) -> u8 {
+        let moves = self.levels[place].moves.iter();
+        moves
+            .map(|step| self.negatives_after(place, step, point))
+            .min()
+            .unwrap_or(0)
+    }
+}
+
+fn merge_equal(points: &mut Vec<(Point, u64)>) {
+    points.sort_unstable();
+    points.dedup_by(|later, kept| {
+        let equal = later.0 == kept.0;
+        if equal {
+            kept.1 += later.1;
+        }
+        equal
+    });
+}
+
+impl std::fmt::Debug for Group {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "Group of order {}", self.order())
+    }
+}

@@ -1,0 +1,105 @@
+//! Numbers, ranges and sizes as people write them.
+
+use num_traits::ToPrimitive;
+
+use super::RangeSpec;
+use crate::equation::read_integer;
+use crate::{Error, Result};
+
+/// The limit on the bound and on the ends of a range.
+pub const MAX_BOUND: i128 = 10i128.pow(18);
+
+/// Reads `100_000`, `100,000`, `2.5e6`, `10^8` or `2^32-1`, exactly.
+pub fn parse_integer(text: &str) -> Result<i128> {
+    read_integer(text)?
+        .to_i128()
+        .ok_or_else(|| too_large(&format!("`{}`", text.trim())))
+}
+
+/// Reads a size such as `2GiB`, `1.5 GB` or `500M`, in bytes. A unit of one letter is binary,
+/// as it is for Slurm and systemd.
+pub fn parse_memory(text: &str) -> Result<u64> {
+    let refuse = |cause: &str| {
+        let message = format!("the memory `{text}` {cause}; write it like 512MiB or 2GiB");
+        Err(Error::Usage(message))
+    };
+    let lower = text.trim().to_lowercase();
+    let number = lower.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let unit = &lower[number.len()..];
+    let mut letters = unit.chars();
+    let power = letters
+        .next()
+        .and_then(|prefix| "kmgt".find(prefix))
+        .map(|index| index as u32 + 1);
+    let scale = match (power, letters.as_str()) {
+        (Some(power), "" | "i" | "ib") => 1024u64.pow(power),
+        (Some(power), "b") => 1000u64.pow(power),
+        _ if matches!(unit, "" | "b" | "bytes") => 1,
+        _ => return refuse("has an unknown unit"),
+    };
+    // In thousandths, so that 1.5GiB stays exact.
+    let thousandths = parse_integer(&format!("({number})*1000"))
+        .ok()
+        .filter(|_| !number.contains(','));
+    let bytes =
+        thousandths.and_then(|count| u64::try_from(count.checked_mul(scale.into())? / 1000).ok());
+    match bytes {
+        None => refuse("is not a size"),
+        Some(bytes) if bytes < 1 << 20 && unit.is_empty() => refuse("has no unit"),
+        Some(0) => refuse("is zero"),
+        Some(bytes) => Ok(bytes),
+    }
+}
+
+pub fn too_large(what: &str) -> Error {
+    Error::Usage(format!("{what} is too large; the limit is 10^18"))
+}
+
+pub fn parse_bound(text: &str) -> Result<u64> {
+    match parse_integer(text)? {
+        ..0 => Err(Error::Usage(format!(
+            "the bound `{text}` is negative, but it limits absolute values; drop the sign"
+        ))),
+        bound @ ..=MAX_BOUND => Ok(bound as u64),
+        _ => Err(too_large("the bound")),
+    }
+}
+
+/// Reads `any`, `1..1000`, `[1, 1000]`, or a single value.
+pub fn parse_range(text: &str) -> Result<RangeSpec> {
+    let text = text.trim();
+    if text.eq_ignore_ascii_case("any") {
+        return Ok(RangeSpec::Any);
+    }
+    let bracketed = text
+        .strip_prefix('[')
+        .and_then(|rest| rest.strip_suffix(']'));
+    let inner = bracketed.unwrap_or(text);
+    let dotted = ["..=", "...", "..", "…"]
+        .iter()
+        .find_map(|dots| inner.split_once(dots));
+    let listed = bracketed
+        .filter(|list| list.matches(',').count() == 1)
+        .and_then(|list| list.split_once(','));
+    // Only a plain number stands for itself: `1-1000` and `1,100` are meant as ranges.
+    let plain = !text
+        .trim_start_matches(['-', '−'])
+        .contains(['-', '−', '–', ',', ':', ' ']);
+    let single = (plain && parse_integer(text).is_ok()).then_some((text, text));
+    match dotted.or(listed).or(single) {
+        Some((low, high)) if !low.trim().is_empty() && !high.trim().is_empty() => {
+            range_between(low, high)
+        }
+        _ => Err(Error::Usage(format!(
+            "`{text}` is not a range; give both ends, as in 1..1000, or `any`"
+        ))),
+    }
+}
+
+pub fn range_between(low: &str, high: &str) -> Result<RangeSpec> {
+    let end = |text: &str| match parse_integer(text)? {
+        value if value.unsigned_abs() <= MAX_BOUND as u128 => Ok(value as i64),
+        _ => Err(too_large(&format!("`{}`", text.trim()))),
+    };
+    Ok(RangeSpec::Between(end(low)?, end(high)?))
+}
