@@ -1,0 +1,69 @@
+//! The envelope of every file: a preamble, then checksummed frames.
+
+use std::ops::Range;
+
+pub const FORMAT_VERSION: u32 = 1;
+pub const PREAMBLE_BYTES: usize = 20;
+/// Tag, length and checksum.
+pub const FRAME_OVERHEAD: usize = 4 + 8 + 32;
+
+pub type Magic = [u8; 8];
+pub const JOURNAL_MAGIC: Magic = *b"DIOSJRNL";
+pub const SNAPSHOT_MAGIC: Magic = *b"DIOSSNAP";
+
+/// Magic, version, and a checksum that tells a newer version from a flipped bit.
+pub fn preamble(magic: Magic, version: u32) -> Vec<u8> {
+    let mut bytes = [&magic[..], &version.to_le_bytes()].concat();
+    let checksum = blake3::hash(&bytes);
+    bytes.extend(&checksum.as_bytes()[..8]);
+    bytes
+}
+
+/// The version that a file states, which may be garbage unless `preamble` reproduces its start.
+pub fn stated_version(file: &[u8], magic: Magic) -> Option<u32> {
+    let version = file.strip_prefix(&magic)?.first_chunk()?;
+    Some(u32::from_le_bytes(*version))
+}
+
+/// One kind of frame: its tag, and the BLAKE3 key of its checksum.
+#[derive(Clone, Copy)]
+pub struct Framing {
+    tag: [u8; 4],
+    key: [u8; 32],
+}
+
+impl Framing {
+    /// The first frame of a file.
+    pub const HEAD: Framing = Framing {
+        tag: *b"HEAD",
+        key: [0; 32],
+    };
+
+    /// Frames of page records. The key makes those of any other search fail their checksum.
+    pub fn pages(encoded_header: &[u8]) -> Framing {
+        Framing {
+            tag: *b"PAGE",
+            key: blake3::hash(encoded_header).into(),
+        }
+    }
+
+    pub fn append(&self, file: &mut Vec<u8>, payload: &[u8]) {
+        let start = file.len();
+        file.extend(self.tag);
+        file.extend((payload.len() as u64).to_le_bytes());
+        file.extend(payload);
+        let checksum = blake3::keyed_hash(&self.key, &file[start..]);
+        file.extend(checksum.as_bytes());
+    }
+
+    /// The payload of the intact frame at `start`, and where that frame ends.
+    pub fn open(&self, file: &[u8], start: usize) -> Option<(Range<usize>, usize)> {
+        let length = file.get(start..)?.strip_prefix(&self.tag)?.first_chunk()?;
+        let length = usize::try_from(u64::from_le_bytes(*length)).ok()?;
+        let payload = start + 12..(start + 12).checked_add(length)?;
+        let checksum: &[u8; 32] = file.get(payload.end..)?.first_chunk()?;
+        let end = payload.end + checksum.len();
+        (blake3::keyed_hash(&self.key, &file[start..payload.end]) == *checksum)
+            .then_some((payload, end))
+    }
+}

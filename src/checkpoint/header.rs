@@ -1,0 +1,124 @@
+//! What a checkpoint says besides its page records. Field order is part of the file format.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+/// Which search this is and how it is cut into pages. It never changes during a run.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Header {
+    /// Equation, box and rules, as JSON.
+    pub search: String,
+    /// The tuning that the pages were laid out with, as JSON.
+    pub tuning: String,
+    /// The length of a solution.
+    pub variables: u8,
+    pub engine: String,
+    pub pages: u64,
+    /// The meaning of a page, as JSON that only the engine reads.
+    pub definition: String,
+    pub shard: Shard,
+}
+
+/// What changes as a run goes on. None of it is needed to continue.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct Notes {
+    /// Seconds since 1970 at the last checkpoint.
+    pub saved_at: u64,
+    /// CPU time spent building the engine's tables, over all restarts.
+    pub setup_millis: u64,
+    /// The number of cores that were last kept busy.
+    pub lanes: u64,
+    /// The plan's `[run]` settings, which `resume` uses unless told otherwise.
+    pub threads: Option<u64>,
+    pub memory: Option<u64>,
+    /// Known once the engine has been built.
+    pub method: Option<MethodText>,
+    /// Known once the last page of the shard is done.
+    pub expected: Option<Expected>,
+}
+
+/// The engine's account of its method, kept so that reading a run needs no engine.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct MethodText {
+    pub reason: String,
+    pub paging: String,
+    pub cases: Vec<CaseText>,
+    pub lemmas: Vec<String>,
+    pub obstruction: Option<u64>,
+}
+
+impl MethodText {
+    /// Adds the lemmas of `other` that are not here yet.
+    pub fn adopt_lemmas(&mut self, other: &MethodText) {
+        for lemma in &other.lemmas {
+            if !self.lemmas.contains(lemma) {
+                self.lemmas.push(lemma.clone());
+            }
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct CaseText {
+    pub title: String,
+    /// Each congruence in words, with the factor by which it cuts the work.
+    pub savings: Vec<(String, f64)>,
+}
+
+/// What the counts of all pages must add up to.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Expected {
+    pub revision: u32,
+    /// Stored and probed tuples; `None` if the engine has no independent count.
+    pub counts: Option<(u128, u128)>,
+}
+
+/// The pages whose number is `index` modulo `count`. Their slots number them 0, 1, 2, …
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shard {
+    pub index: u64,
+    pub count: u64,
+}
+
+impl Shard {
+    pub const WHOLE: Shard = Shard { index: 0, count: 1 };
+
+    /// How many of the pages below `pages` are in this shard.
+    pub fn share_of(self, pages: u64) -> u64 {
+        pages.saturating_sub(self.index).div_ceil(self.count)
+    }
+
+    pub fn slot_of(self, page: u64) -> Option<u64> {
+        (page % self.count == self.index).then_some(page / self.count)
+    }
+
+    pub fn page_at(self, slot: u64) -> u64 {
+        slot * self.count + self.index
+    }
+}
+
+impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Shard, String> {
+        let number = |part: &str| part.trim().parse::<u64>().ok();
+        let parts = text.split_once('/');
+        match parts.and_then(|(index, count)| number(index).zip(number(count))) {
+            Some((index, count)) if index < count => Ok(Shard { index, count }),
+            Some((_, 0)) => Err("there must be at least one shard".into()),
+            Some((_, count)) => Err(format!(
+                "shards count from 0, so the last is {}/{count}",
+                count - 1
+            )),
+            None => Err("write I/N with I from 0 to N-1, such as 0/8".into()),
+        }
+    }
+}

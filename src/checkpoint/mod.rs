@@ -1,0 +1,26 @@
+//! Durable state. It knows page records, not engines; `docs/checkpoints.md` has the byte layout.
+//!
+//! A run directory holds an append-only journal of page records and a small snapshot, replaced
+//! atomically, that says how many records the journal must have. Both begin with the description
+//! of the search, so either one survives the loss of the other.
+
+mod disk;
+mod encoding;
+mod frame;
+mod header;
+mod lock;
+mod page_set;
+mod read;
+mod record;
+mod store;
+
+pub use disk::{Directory, Disk};
+pub use header::{CaseText, Expected, Header, MethodText, Notes, Shard};
+pub use lock::Lock;
+pub use page_set::PageSet;
+pub use read::{Contents, holds_run, read};
+pub use record::{Digest, PageRecord};
+pub use store::Store;
+
+pub const JOURNAL: &str = "journal";
+pub const SNAPSHOT: &str = "snapshot";

@@ -1,0 +1,237 @@
+//! Reads a run directory, keeping what is provably good. It never changes a file.
+
+use std::ops::Range;
+use std::path::Path;
+
+use super::frame::{
+    self, FORMAT_VERSION, Framing, JOURNAL_MAGIC, Magic, PREAMBLE_BYTES, SNAPSHOT_MAGIC,
+};
+use super::{Disk, Header, JOURNAL, Notes, PageRecord, PageSet, SNAPSHOT, encoding};
+use crate::{Error, Result};
+
+/// The header, the number of records that the journal must have, and the notes.
+type Snapshot = (Header, u64, Notes);
+
+/// All that is good in a run directory, and what is not.
+pub struct Contents {
+    pub header: Header,
+    pub notes: Notes,
+    pub damage: Vec<Damage>,
+    pub(super) journal: Vec<u8>,
+    pub(super) scan: Scan,
+}
+
+pub struct Damage {
+    pub file: &'static str,
+    /// What is wrong and what was lost.
+    pub description: String,
+}
+
+/// Where the good records of a journal are.
+#[derive(Default)]
+pub(super) struct Scan {
+    pub payloads: Vec<Range<usize>>,
+    pub records: u64,
+    /// The end of the last good frame.
+    pub end: usize,
+    /// Whether bad bytes stand where saved records should.
+    has_hole: bool,
+}
+
+impl Contents {
+    /// Each finished page once, in the order of the journal.
+    pub fn records(&self) -> impl Iterator<Item = PageRecord> + '_ {
+        self.scan.payloads.iter().flat_map(move |payload| {
+            let mut rest = &self.journal[payload.clone()];
+            std::iter::from_fn(move || encoding::take_record(&mut rest, self.header.variables))
+        })
+    }
+}
+
+/// Whether a run was ever started in `directory`.
+pub fn holds_run(directory: &Path) -> bool {
+    [SNAPSHOT, JOURNAL]
+        .iter()
+        .any(|name| directory.join(name).is_file())
+}
+
+/// `None` if no run was started here. Safe while another process writes.
+pub fn read(disk: &dyn Disk) -> Result<Option<Contents>> {
+    // The snapshot goes first: a journal read later has at least the records that it counts.
+    let snapshot_file = read_file(disk, SNAPSHOT, SNAPSHOT_MAGIC)?;
+    let journal_file = read_file(disk, JOURNAL, JOURNAL_MAGIC)?;
+    if snapshot_file.is_none() && journal_file.is_none() {
+        return Ok(None);
+    }
+    let snapshot = snapshot_file.as_deref().and_then(decode_snapshot);
+    let journal_head = journal_file.as_deref().and_then(decode_journal_head);
+    let header = match (&snapshot, &journal_head) {
+        (Some((ours, ..)), Some((theirs, _))) if ours != theirs => {
+            return Err(Error::Integrity(format!(
+                "the snapshot and the journal in {} belong to different runs; \
+                 remove the one that was copied there",
+                disk.path().display()
+            )));
+        }
+        (Some((header, ..)), _) | (_, Some((header, _))) => header.clone(),
+        (None, None) => return Err(unusable(disk, &snapshot_file, &journal_file)),
+    };
+
+    let saved = snapshot.as_ref().map(|&(_, saved, _)| saved);
+    let start = journal_head.as_ref().map_or(0, |&(_, end)| end);
+    let journal = journal_file.as_deref().unwrap_or_default();
+    let scan = scan(journal, start, &header, saved);
+    let mut damage = Vec::new();
+    if snapshot.is_none() {
+        let description = format!(
+            "the snapshot is {}; the journal still gives {} finished pages",
+            fault(&snapshot_file),
+            scan.records
+        );
+        damage.push(Damage {
+            file: SNAPSHOT,
+            description,
+        });
+    }
+    let lost = saved.map(|saved| saved.saturating_sub(scan.records));
+    // A run that was cut off while being created has a snapshot and no journal yet.
+    let bad_head = journal_head.is_none() && journal_file.is_some();
+    if bad_head || scan.has_hole || lost > Some(0) {
+        let loss = match lost {
+            Some(0) => "no finished page was lost".into(),
+            Some(lost) => format!("{lost} finished pages were lost and {} kept", scan.records),
+            None => "any pages in the bad part were lost".into(),
+        };
+        damage.push(Damage {
+            file: JOURNAL,
+            description: format!("the journal is {}; {loss}", fault(&journal_file)),
+        });
+    }
+    Ok(Some(Contents {
+        header,
+        notes: snapshot.map(|(.., notes)| notes).unwrap_or_default(),
+        damage,
+        journal: journal_file.unwrap_or_default(),
+        scan,
+    }))
+}
+
+fn read_file(disk: &dyn Disk, name: &str, magic: Magic) -> Result<Option<Vec<u8>>> {
+    let file = disk.read(name).map_err(|cause| {
+        let path = disk.path().join(name);
+        Error::Failure(format!("cannot read {}: {cause}", path.display()))
+    })?;
+    match newer_version(&file, magic) {
+        Some(version) if has_preamble(file.as_deref().unwrap_or_default(), magic, version) => {
+            Err(too_new(disk, version))
+        }
+        _ => Ok(file),
+    }
+}
+
+fn has_preamble(file: &[u8], magic: Magic, version: u32) -> bool {
+    file.starts_with(&frame::preamble(magic, version))
+}
+
+fn newer_version(file: &Option<Vec<u8>>, magic: Magic) -> Option<u32> {
+    frame::stated_version(file.as_deref()?, magic).filter(|&version| version > FORMAT_VERSION)
+}
+
+fn head_frame(file: &[u8], magic: Magic) -> Option<(&[u8], usize)> {
+    let (payload, end) = Framing::HEAD.open(file, PREAMBLE_BYTES)?;
+    has_preamble(file, magic, FORMAT_VERSION).then_some((&file[payload], end))
+}
+
+fn decode_snapshot(file: &[u8]) -> Option<Snapshot> {
+    let (payload, end) = head_frame(file, SNAPSHOT_MAGIC)?;
+    let snapshot: Snapshot = encoding::decode(payload)?;
+    (end == file.len() && is_plausible(&snapshot.0)).then_some(snapshot)
+}
+
+fn decode_journal_head(file: &[u8]) -> Option<(Header, usize)> {
+    let (payload, end) = head_frame(file, JOURNAL_MAGIC)?;
+    Some((encoding::decode(payload).filter(is_plausible)?, end))
+}
+
+fn is_plausible(header: &Header) -> bool {
+    header.variables > 0 && header.shard.index < header.shard.count
+}
+
+/// Walks the frames from `start`, stepping over bad bytes until `saved` records are found.
+/// Bad bytes after those are an append that was cut off, which is no damage.
+fn scan(journal: &[u8], start: usize, header: &Header, saved: Option<u64>) -> Scan {
+    let framing = Framing::pages(&encoding::encode(header));
+    let mut scan = Scan {
+        end: start,
+        ..Scan::default()
+    };
+    let mut seen = PageSet::default();
+    let mut position = start;
+    while position < journal.len() {
+        let frame = framing.open(journal, position);
+        let good_frame = frame.and_then(|(payload, end)| {
+            let slots = new_slots(&journal[payload.clone()], header, &seen)?;
+            Some((payload, end, slots))
+        });
+        if let Some((payload, end, slots)) = good_frame {
+            for slot in slots {
+                seen.insert(slot);
+            }
+            scan.payloads.push(payload);
+            (position, scan.end) = (end, end);
+        } else if !scan.has_hole && saved.is_some_and(|saved| seen.len() >= saved) {
+            break;
+        } else {
+            scan.has_hole = true;
+            position += 1;
+        }
+    }
+    scan.records = seen.len();
+    scan
+}
+
+/// The slots of a frame's records, if all are well formed, in the shard, and new.
+fn new_slots(mut payload: &[u8], header: &Header, seen: &PageSet) -> Option<Vec<u64>> {
+    let mut slots = Vec::new();
+    while !payload.is_empty() {
+        let page = encoding::take_record(&mut payload, header.variables)?.page;
+        let slot = header.shard.slot_of(page)?;
+        if page >= header.pages || seen.contains(slot) {
+            return None;
+        }
+        slots.push(slot);
+    }
+    slots.sort_unstable();
+    slots.is_sorted_by(|a, b| a < b).then_some(slots)
+}
+
+fn fault(file: &Option<Vec<u8>>) -> &'static str {
+    match file.as_deref() {
+        None => "missing",
+        Some([]) => "empty",
+        Some(_) => "damaged",
+    }
+}
+
+fn too_new(disk: &dyn Disk, version: u32) -> Error {
+    Error::Integrity(format!(
+        "{} has checkpoint format version {version}, but diosearch {} reads only version \
+         {FORMAT_VERSION}; use a newer diosearch",
+        disk.path().display(),
+        env!("CARGO_PKG_VERSION")
+    ))
+}
+
+fn unusable(disk: &dyn Disk, snapshot: &Option<Vec<u8>>, journal: &Option<Vec<u8>>) -> Error {
+    let version = newer_version(snapshot, SNAPSHOT_MAGIC);
+    if let Some(version) = version.filter(|_| version == newer_version(journal, JOURNAL_MAGIC)) {
+        return too_new(disk, version);
+    }
+    Error::Integrity(format!(
+        "nothing in {} is usable: the snapshot is {} and the journal is {}. No file was changed; \
+         restore one of the two from a backup, or move the directory away to start afresh",
+        disk.path().display(),
+        fault(snapshot),
+        fault(journal)
+    ))
+}

@@ -1,0 +1,48 @@
+//! The result of one page, and the digest of many.
+
+use std::fmt;
+
+use super::encoding;
+
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub struct PageRecord {
+    pub page: u64,
+    /// The engine revision that `stored`, `probed` and `checksum` depend on.
+    pub revision: u32,
+    pub stored: u128,
+    pub probed: u128,
+    pub checksum: u64,
+    pub cpu_millis: u64,
+    /// Orbit representatives, in lexicographic order, each once.
+    pub solutions: Vec<Vec<i128>>,
+}
+
+impl PageRecord {
+    /// Whether two computations of a page gave the same result, as far as they can be compared.
+    pub fn agrees_with(&self, other: &PageRecord) -> bool {
+        let work = |record: &PageRecord| (record.stored, record.probed, record.checksum);
+        self.solutions == other.solutions
+            && (self.revision != other.revision || work(self) == work(other))
+    }
+}
+
+/// A sum of the hashes of page results, so that their order does not matter.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub struct Digest([u128; 2]);
+
+impl Digest {
+    pub fn add(&mut self, record: &PageRecord) {
+        let hash = blake3::hash(&encoding::encode_result(record));
+        let (halves, _) = hash.as_bytes().as_chunks();
+        for (sum, half) in self.0.iter_mut().zip(halves) {
+            *sum = sum.wrapping_add(u128::from_le_bytes(*half));
+        }
+    }
+}
+
+impl fmt::Display for Digest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let hash = blake3::hash(self.0.map(u128::to_le_bytes).as_flattened());
+        f.write_str(&hash.to_hex()[..32])
+    }
+}
