@@ -1,0 +1,101 @@
+//! Threads, channels and stopping.
+//!
+//! Work flows along lanes. In each, a producer thread generates a batch and sends it over a
+//! bounded channel to a thread that fills and probes, which sends the buffer back. The one buffer
+//! of a lane is its permit to use a core, so a lane keeps exactly one core busy, whichever stage is
+//! heavier. Finished pages go to the calling thread, the only one that waits for the disk.
+
+mod lane;
+mod room;
+mod sample;
+mod schedule;
+mod stop;
+mod threads;
+
+pub use room::Room;
+pub use sample::{Sample, sample, spread};
+pub use stop::{Stop, StopReason};
+pub use threads::{abandonable, process_cpu_time};
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::RecvTimeoutError;
+
+use crate::Result;
+use crate::checkpoint::PageRecord;
+use crate::engine::Engine;
+use lane::Shared;
+use schedule::Schedule;
+
+/// How often a waiting thread looks for a reason to stop. Results wake it at once.
+const TICK: Duration = Duration::from_millis(50);
+
+/// After this, lanes that have not answered a request to stop are left behind.
+const GRACE: Duration = Duration::from_millis(500);
+
+/// Computes `pages` and hands each to `sink`, together with all that finished while `sink` was
+/// busy. `sink` is also called with no pages several times a second.
+///
+/// Returns why it stopped early, or `None` if every page was handed over.
+pub fn process(
+    engine: &Arc<dyn Engine>,
+    pages: impl Iterator<Item = u64> + Send + 'static,
+    room: &Arc<Room>,
+    stop: &Stop,
+    mut sink: impl FnMut(&[PageRecord]) -> Result<()>,
+) -> Result<Option<StopReason>> {
+    if let Some(reason) = stop.reason() {
+        return Ok(Some(reason));
+    }
+    let shared = Arc::new(Shared {
+        engine: Arc::clone(engine),
+        schedule: Schedule::new(pages),
+        room: Arc::clone(room),
+        halt: AtomicBool::new(false),
+    });
+    let _halt_on_return = HaltOnDrop(&shared.halt);
+    // Unbounded, so that no lane ever waits for the disk; `room` bounds what it can hold.
+    let (sender, results) = crossbeam_channel::unbounded();
+    for _ in 0..engine.lanes() {
+        lane::start(&shared, sender.clone())?;
+    }
+    drop(sender);
+
+    let (mut failure, mut stopped, mut halted_at) = (None, None, None);
+    loop {
+        let first = results.recv_timeout(TICK);
+        let lanes_ended = matches!(first, Err(RecvTimeoutError::Disconnected));
+        let mut records = Vec::new();
+        for result in first
+            .into_iter()
+            .chain(results.try_iter().take(results.len()))
+        {
+            match result {
+                Ok(record) => records.push(record),
+                Err(error) => failure = failure.or(Some(error)),
+            }
+        }
+        if halted_at.is_none() && !lanes_ended {
+            stopped = stop.reason();
+            if stopped.is_some() || failure.is_some() {
+                shared.halt.store(true, Ordering::Relaxed);
+                halted_at = Some(Instant::now());
+            }
+        }
+        sink(&records)?;
+        room.release(records.iter().map(|record| record.solutions.len()).sum());
+        if lanes_ended || halted_at.is_some_and(|at| at.elapsed() > GRACE && results.is_empty()) {
+            return failure.map_or(Ok(stopped), Err);
+        }
+    }
+}
+
+struct HaltOnDrop<'a>(&'a AtomicBool);
+
+impl Drop for HaltOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}

@@ -1,0 +1,93 @@
+//! Keeps the solutions of a search within its memory.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use bytesize::ByteSize;
+
+use crate::{Error, Result};
+
+/// The account of the bytes that solutions take, on their way to the writer and after.
+#[derive(Debug)]
+pub struct Room {
+    memory: u64,
+    capacity: u64,
+    /// A tuple on its way: its allocation, its place in a growing list, its encoding, its copy.
+    tuple_bytes: u64,
+    travelling: AtomicU64,
+    settled_bytes: AtomicU64,
+}
+
+impl Room {
+    /// Solutions get what the engine leaves of `memory`. An engine may size its tables to fill
+    /// all of it, so they always get a sixteenth.
+    pub fn new(memory: u64, engine_bytes: u64, variables: usize) -> Room {
+        let unused = memory.saturating_sub(engine_bytes);
+        Room {
+            memory,
+            // The rest is for the program itself and the allocator's slack.
+            capacity: (unused - unused / 8).max(memory / 16),
+            tuple_bytes: 40 * variables as u64 + 64,
+            travelling: AtomicU64::new(0),
+            settled_bytes: AtomicU64::new(0),
+        }
+    }
+
+    pub fn capacity(&self) -> u64 {
+        self.capacity
+    }
+
+    fn used(&self) -> u64 {
+        self.travelling.load(Relaxed) * self.tuple_bytes + self.settled_bytes.load(Relaxed)
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.used() > self.capacity {
+            return Err(self.exhausted());
+        }
+        Ok(())
+    }
+
+    /// Notes how many bytes the writer now holds for good.
+    pub fn settle(&self, bytes: u64) -> Result<()> {
+        self.settled_bytes.store(bytes, Relaxed);
+        if bytes > self.capacity {
+            return Err(self.exhausted());
+        }
+        Ok(())
+    }
+
+    /// Checks that an orbit of this size can be listed when the search has ended.
+    pub fn admit_orbit(&self, tuples: u64) -> Result<()> {
+        if tuples.saturating_mul(self.tuple_bytes) > self.capacity {
+            return Err(Error::Usage(format!(
+                "one solution expands to {tuples} tuples, too many for {} of memory; \
+                 raise `--memory`, or do without `expand`",
+                ByteSize(self.memory)
+            )));
+        }
+        Ok(())
+    }
+
+    pub(super) fn claim(&self, tuples: usize) -> Result<()> {
+        self.travelling.fetch_add(tuples as u64, Relaxed);
+        self.check()
+    }
+
+    pub(super) fn release(&self, tuples: usize) {
+        self.travelling.fetch_sub(tuples as u64, Relaxed);
+    }
+
+    /// How many solutions each of `lanes` batches may hold.
+    pub(super) fn share_for_batch(&self, lanes: usize) -> usize {
+        let tuples = self.capacity.saturating_sub(self.used()) / self.tuple_bytes;
+        usize::try_from(tuples).unwrap_or(usize::MAX) / lanes
+    }
+
+    pub(super) fn exhausted(&self) -> Error {
+        Error::Usage(format!(
+            "this search has too many solutions to hold in {} of memory; \
+             raise `--memory`, or narrow the search by a smaller bound or ranges",
+            ByteSize(self.memory)
+        ))
+    }
+}
