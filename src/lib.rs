@@ -1,5 +1,52 @@
 //! Finds every integer solution of f(x₁…xₙ) = g(y₁…yₘ) in a box.
+//!
+//! A [`Plan`] describes a search in the same TOML as the plan files of the `diosearch` program.
+//! [`Plan::solve`] searches in memory:
+//!
+//! ```
+//! use diosearch::{Limits, Plan};
+//!
+//! let plan = Plan::parse(
+//!     r#"
+//!     equation = "x^4 + y^4 = z^4 + w^4"
+//!     bound = 200
+//!     "#,
+//! )?;
+//! let run = plan.solve(&Limits::default())?;
+//! assert_eq!(run.variables(), ["x", "y", "z", "w"]);
+//! assert_eq!(run.solutions().collect::<Vec<_>>(), [[59, 158, 133, 134]]);
+//! # Ok::<(), diosearch::Error>(())
+//! ```
+//!
+//! [`Plan::run`] saves a checkpoint after every page, so the search may end at any moment and go
+//! on later, from the plan or from the directory alone:
+//!
+//! ```
+//! use diosearch::{Error, Limits, Plan, Run};
+//!
+//! # let scratch = tempfile::tempdir().unwrap();
+//! # let directory = scratch.path();
+//! let plan = Plan::parse(
+//!     r#"
+//!     equation = "x^4 + y^4 = z^4 + w^4"
+//!     bound = 1000
+//!     [tuning]
+//!     min_pages = 10
+//!     "#,
+//! )?;
+//! let stopped = plan.run(directory, &Limits::default().max_pages(3));
+//! assert!(matches!(stopped, Err(Error::Unfinished(_))));
+//! assert_eq!(Run::open(directory)?.pages_done(), 3);
+//!
+//! let run = Run::resume(directory, &Limits::default().threads(2))?;
+//! assert!(run.is_complete());
+//! println!("{}", run.claim().unwrap());
+//! # Ok::<(), diosearch::Error>(())
+//! ```
 
+#![warn(missing_docs)]
+
+// Each module uses only those above it.
 mod error;
 
 mod simd;
@@ -10,4 +57,17 @@ mod plan;
 
 mod engine;
 
+mod checkpoint;
+
+mod pipeline;
+
+mod run;
+
+mod cli;
+
 pub use error::{Error, Result};
+pub use run::library::{Limits, Plan, Run};
+
+// For the program's `main`; no part of the library's promise.
+#[doc(hidden)]
+pub use cli::main as command_line;

@@ -1,0 +1,175 @@
+//! What `solve`, `run` and `resume` say before, during and after a search.
+
+use std::time::{Duration, Instant};
+
+use console::style;
+
+use super::flags::{DisplayFlags, LimitFlags, MachineFlags};
+use super::listing::print_solutions;
+use super::meter::{Meter, tell_systemd};
+use super::output::{error, say, warn};
+use super::signals::Signals;
+use crate::Result;
+use crate::checkpoint::Shard;
+use crate::plan::Search;
+use crate::run::words::{counted, duration, grouped, tuple};
+use crate::run::{CountCheck, Event, Observer, Run, Settings};
+
+/// So many solutions are announced in a row, and one more for each `REFILL` that passes.
+const BURST: u64 = 20;
+const REFILL: Duration = Duration::from_secs(10);
+
+/// Runs `search` under the flags, shows its progress, and prints its result.
+pub fn present(
+    machine: &MachineFlags,
+    limits: &LimitFlags,
+    display: &DisplayFlags,
+    search: impl FnOnce(&Settings, Observer<'_>) -> Result<Run>,
+) -> Result<()> {
+    let signals = Signals::catch()?;
+    let settings = machine.settings(limits, &signals);
+    tell_systemd("preparing");
+    let mut announcer = Announcer {
+        display,
+        kernel: settings.kernel.name(),
+        started: Instant::now(),
+        meter: None,
+        announced: 0,
+        has_skipped: false,
+        held_back: Vec::new(),
+    };
+    let outcome = search(&settings, &mut |event| announcer.hear(event));
+    signals.nothing_left_to_save();
+    // Dropping the meter clears its bar.
+    let has_worked = announcer.meter.take().is_some();
+    let run = outcome.inspect_err(|error| {
+        announcer.release();
+        tell_systemd(&error.to_string());
+    })?;
+    let (pages, solutions) = (run.done.len(), run.solution_count());
+    let (pages, solutions) = (counted(pages, "page"), counted(solutions, "solution"));
+    tell_systemd(&format!("finished: {pages}, {solutions}"));
+    print_solutions(&run, display.format)?;
+    if has_worked || !display.quiet {
+        conclude(&run);
+    }
+    Ok(())
+}
+
+/// The closing words on a finished run or shard.
+pub fn conclude(run: &Run) {
+    let cpu = duration(run.cpu_seconds());
+    let Some(claim) = run.claim() else {
+        return say(format_args!(
+            "Shard {} is finished: {} of {}, {}, {cpu} of CPU time. \
+             `diosearch merge` joins it with the others.",
+            run.header.shard,
+            grouped(run.done.len()),
+            counted(run.header.pages, "page"),
+            counted(run.solution_count(), "solution"),
+        ));
+    };
+    let check = match run.count_check() {
+        CountCheck::Matched if run.header.pages > 0 => {
+            "; the tuples add up to an independent count"
+        }
+        _ => "",
+    };
+    say(format_args!("Finished in {cpu} of CPU time{check}."));
+    say(style(claim).for_stderr().bold());
+}
+
+struct Announcer<'a> {
+    display: &'a DisplayFlags,
+    kernel: &'static str,
+    started: Instant,
+    /// There once the engine is built.
+    meter: Option<Meter>,
+    announced: u64,
+    has_skipped: bool,
+    /// Announcements that a terminal is spared if the whole result follows at once.
+    held_back: Vec<String>,
+}
+
+impl Announcer<'_> {
+    fn hear(&mut self, event: Event<'_>) {
+        match event {
+            Event::Warning(text) => self.print(|| warn(text)),
+            Event::Remark(_) if self.display.quiet => {}
+            Event::Remark(text) => self.print(|| say(format_args!("note: {text}"))),
+            Event::Started(run) => {
+                if !self.display.quiet && run.pages_left() > 0 {
+                    say(self.opening(run));
+                }
+                self.meter = Some(Meter::start(run.done.len(), self.display.quiet));
+            }
+            Event::Found(search, solution) => self.announce(search, solution),
+            Event::Progress(run) => {
+                self.release();
+                let found = || format!(", {} found", grouped(run.representatives.len() as u64));
+                if let Some(meter) = &mut self.meter {
+                    meter.update(run.done.len(), run.pages_due(), found);
+                }
+            }
+            Event::CannotSave(run) if run.representatives.len() > 0 => self.print(|| {
+                warn("the search cannot go on; these are its solutions so far");
+                print_solutions(run, self.display.format).unwrap_or_else(error);
+            }),
+            Event::CannotSave(_) => {}
+        }
+    }
+
+    fn opening(&self, run: &Run) -> String {
+        let (verb, pages) = match (run.done.len(), counted(run.pages_due(), "page")) {
+            (0, due) => ("Searching", due),
+            (_, due) => (
+                "Resuming",
+                format!("{} of {due} left", grouped(run.pages_left())),
+            ),
+        };
+        let shard = match run.header.shard {
+            Shard::WHOLE => String::new(),
+            shard => format!("shard {shard}, "),
+        };
+        format!(
+            "{verb} {} with {}: {shard}{pages}, {} engine, {} kernel, {}.",
+            run.search.equation(),
+            run.search.describe_box(),
+            run.header.engine,
+            self.kernel,
+            counted(run.notes.lanes, "thread"),
+        )
+    }
+
+    fn announce(&mut self, search: &Search, solution: &[i128]) {
+        let refills = self.started.elapsed().as_secs() / REFILL.as_secs();
+        self.announced = self.announced.max(refills);
+        if self.announced < BURST + refills {
+            self.announced += 1;
+            let (names, values) = (tuple(search.equation().variables()), tuple(solution));
+            let label = style("found").for_stderr().green().bold();
+            self.held_back.push(format!("{label} {names} = {values}"));
+        } else if !std::mem::replace(&mut self.has_skipped, true) {
+            let notice = "Too many solutions to announce each; the result will have them all.";
+            self.held_back.push(notice.into());
+        } else {
+            return;
+        }
+        self.release();
+    }
+
+    fn release(&mut self) {
+        let is_early = self.meter.as_ref().is_some_and(Meter::is_holding_back);
+        if !is_early && !self.held_back.is_empty() {
+            let lines = std::mem::take(&mut self.held_back);
+            self.print(|| say(lines.join("\n")));
+        }
+    }
+
+    fn print(&self, print: impl FnOnce()) {
+        match &self.meter {
+            Some(meter) => meter.suspend(print),
+            None => print(),
+        }
+    }
+}

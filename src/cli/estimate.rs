@@ -1,0 +1,188 @@
+//! `diosearch estimate`
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use bytesize::ByteSize;
+use clap::{Args, ValueHint};
+use serde_json::json;
+
+use super::flags::{LimitFlags, MachineFlags, SearchFlags};
+use super::output::{Table, print_json, warn};
+use super::signals::Signals;
+use crate::checkpoint::MethodText;
+use crate::plan::{Plan, Search};
+use crate::run::words::{counted, duration, grouped, rounded};
+use crate::simd::Kernel;
+use crate::{Result, run};
+
+const EXAMPLES: &str = "\
+Examples:
+  diosearch estimate --plan search.toml
+  diosearch estimate \"x^4 + 2y^4 = z^4 + 4w^4\" --bound 1e9 --json";
+
+const DEFAULT_SAMPLING: Duration = Duration::from_secs(3);
+/// Without `--seconds`, the answer comes by then even if no batch has finished.
+const PATIENCE: Duration = Duration::from_secs(27);
+
+/// Show the method, memory and time of a search without running it
+///
+/// The time is measured on this machine, on pages spread evenly over the search.
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Estimate {
+    /// The equation, as in "x^3 + y^3 = z^3 + w^3"
+    #[arg(allow_hyphen_values = true, required_unless_present = "plan")]
+    equation: Option<String>,
+    /// A plan file, in place of the equation and its flags
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(conflicts_with_all = ["equation", "SearchFlags"])]
+    plan: Option<PathBuf>,
+    /// Sample for this long, and wait for at least one batch however long it takes [default: 3]
+    #[arg(long, value_name = "S", value_parser = parse_seconds)]
+    seconds: Option<Duration>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    search: SearchFlags,
+    #[command(flatten)]
+    machine: MachineFlags,
+}
+
+impl Estimate {
+    pub fn execute(self) -> Result<()> {
+        let plan = match &self.plan {
+            Some(path) => Plan::load(path)?,
+            None => self.search.into_plan(self.equation.unwrap_or_default())?,
+        };
+        let limits = LimitFlags {
+            max_time: self.seconds.is_none().then_some(PATIENCE),
+            max_pages: None,
+        };
+        let settings = self.machine.settings(&limits, &Signals::catch()?);
+        let estimate = run::estimate(&plan, &settings, self.seconds.unwrap_or(DEFAULT_SAMPLING))?;
+        if estimate.scale().is_none() {
+            warn("no batch finished in time to be measured; `--seconds 1` waits for one");
+        }
+        if self.json {
+            print_json(&to_json(&plan.search, &estimate, settings.kernel))
+        } else {
+            to_table(&plan.search, &estimate, settings.kernel).print()
+        }
+    }
+}
+
+fn parse_seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+    let seconds = text.parse().ok();
+    seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or("expected a number of seconds, such as 10 or 0.5")
+}
+
+fn to_json(search: &Search, estimate: &run::Estimate, kernel: Kernel) -> serde_json::Value {
+    let (engine, sample) = (estimate.engine.as_ref(), &estimate.sample);
+    let method = engine.map(|engine| &engine.method);
+    let cases = method.iter().flat_map(|method| &method.cases).map(|case| {
+        let savings = case.savings.iter();
+        let savings = savings.map(|(text, factor)| json!({"congruence": text, "factor": factor}));
+        json!({"title": case.title, "savings": savings.collect::<Vec<_>>()})
+    });
+    json!({
+        "equation": search.equation().to_string(),
+        "bound": search.bound(),
+        "engine": estimate.layout.engine.name(),
+        "kernel": kernel.name(),
+        "reason": method.map(|method| &method.reason),
+        "paging": method.map(|method| &method.paging),
+        "cases": cases.collect::<Vec<_>>(),
+        "lemmas": method.map(|method| &method.lemmas),
+        "obstruction": method.and_then(|method| method.obstruction),
+        "pages": estimate.layout.pages,
+        "memory_bytes": engine.map(|engine| engine.memory_bytes),
+        "threads": engine.map(|engine| engine.lanes),
+        "cpu_seconds": estimate.cpu_seconds(),
+        "wall_seconds": estimate.wall_seconds(),
+        "setup_seconds": estimate.setup.as_secs_f64(),
+        "sampled_pages": sample.pages,
+        "sampled_cpu_seconds": sample.cpu.as_secs_f64(),
+        "sampled_stored": sample.counts.stored,
+        "sampled_probed": sample.counts.probed,
+        "sampled_solutions": sample.solutions,
+        "peak_rss_bytes": peak_rss_bytes(),
+    })
+}
+
+fn to_table(search: &Search, estimate: &run::Estimate, kernel: Kernel) -> Table {
+    let mut table = Table::default();
+    table.row("equation", search.equation());
+    table.row("box", search.describe_box());
+    table.row("rules", search.describe_rules());
+    let engine = estimate.engine.as_ref();
+    if let Some(modulus) = engine.and_then(|engine| engine.method.obstruction) {
+        let verdict = format!("no solution, by an obstruction modulo {modulus}; nothing to search");
+        table.row("result", verdict);
+        return table;
+    }
+    let name = estimate.layout.engine.name();
+    table.row(
+        "engine",
+        format!("{name}, with the {} kernel", kernel.name()),
+    );
+    let Some(engine) = engine else {
+        table.row("pages", grouped(estimate.layout.pages));
+        let setup = duration(estimate.setup.as_secs_f64());
+        table.row("set-up", format!("more than {setup}"));
+        return table;
+    };
+    add_method(&mut table, &engine.method);
+    table.row("pages", grouped(estimate.layout.pages));
+    table.row("", &engine.method.paging);
+    table.row("memory", ByteSize(engine.memory_bytes));
+    add_cost(&mut table, estimate, engine.lanes);
+    table
+}
+
+fn add_method(table: &mut Table, method: &MethodText) {
+    table.row("", &method.reason);
+    for case in &method.cases {
+        table.row("case", &case.title);
+        for (congruence, factor) in &case.savings {
+            table.row("", format!("{:>7} x less: {congruence}", rounded(*factor)));
+        }
+    }
+    for lemma in &method.lemmas {
+        table.row("lemma", lemma);
+    }
+}
+
+fn add_cost(table: &mut Table, estimate: &run::Estimate, lanes: usize) -> Option<()> {
+    let (sample, scale) = (&estimate.sample, estimate.scale()?);
+    let scaled = |count: u128| rounded(count as f64 * scale);
+    let (stored, probed) = (scaled(sample.counts.stored), scaled(sample.counts.probed));
+    table.row(
+        "tuples",
+        format!("about {stored} stored and {probed} probed"),
+    );
+    let (cpu, setup) = (estimate.cpu_seconds()?, estimate.setup.as_secs_f64());
+    let (cpu, setup) = (duration(cpu), duration(setup));
+    table.row(
+        "CPU time",
+        format!("about {cpu}, with {setup} of set-up at each start"),
+    );
+    let (pages, seconds) = (rounded(sample.pages), duration(sample.cpu.as_secs_f64()));
+    table.row("", format!("measured on {pages} pages in {seconds}"));
+    let (wall, threads) = (estimate.wall_seconds()?, counted(lanes as u64, "thread"));
+    table.row(
+        "wall time",
+        format!("about {} on {threads}", duration(wall)),
+    );
+    Some(())
+}
+
+/// Known on Linux only.
+fn peak_rss_bytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes = status.split_once("VmHWM:")?.1.split_whitespace().next()?;
+    Some(kibibytes.parse::<u64>().ok()? * 1024)
+}

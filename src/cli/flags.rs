@@ -1,0 +1,155 @@
+//! The flags that several commands share.
+
+use std::time::Duration;
+
+use clap::Args;
+
+use super::listing::Format;
+use super::signals::Signals;
+use crate::pipeline::Stop;
+use crate::plan::{Plan, PlanOptions, Tuning, parse_integer, parse_memory};
+use crate::run::Settings;
+use crate::simd::Kernel;
+use crate::{Error, Result};
+
+// The keys of a plan. Their values stay text, so that the plan module checks them as in a file.
+#[derive(Args)]
+pub struct SearchFlags {
+    /// The largest absolute value of each variable, such as 1000, 2.5e6 or 10^8
+    #[arg(
+        long,
+        value_name = "B",
+        allow_negative_numbers = true,
+        help_heading = "Search"
+    )]
+    bound: Option<String>,
+    /// integers, nonnegative or positive [default: integers]
+    #[arg(long, help_heading = "Search")]
+    domain: Option<String>,
+    /// One variable's own range, such as x=1..1000 (inclusive) or z=any; may be repeated
+    #[arg(long = "range", value_name = "VAR=RANGE", help_heading = "Search")]
+    ranges: Vec<String>,
+    /// Also report multiples of solutions of a homogeneous equation
+    #[arg(long, help_heading = "Search")]
+    imprimitive: bool,
+    /// Also report trivial solutions, in which some of the parts cancel
+    #[arg(long, help_heading = "Search")]
+    trivial: bool,
+    /// List every tuple, not one for each orbit of the symmetries
+    #[arg(long, help_heading = "Search")]
+    expand: bool,
+    /// auto, hash, sieve, or the paper's h, h64, m, h64b [default: auto]
+    #[arg(long, help_heading = "Method")]
+    engine: Option<String>,
+    /// all, local (no lemmas), paper or none [default: all]
+    #[arg(long, value_name = "LEVEL", help_heading = "Method")]
+    congruences: Option<String>,
+    /// Cut the search into at least this many pages
+    #[arg(long, value_name = "N", value_parser = parse_count, help_heading = "Method")]
+    min_pages: Option<u64>,
+    /// Cut the search into pages by value modulo this prime
+    #[arg(long, value_name = "P", value_parser = parse_count, help_heading = "Method")]
+    page_prime: Option<u64>,
+}
+
+impl SearchFlags {
+    pub fn into_plan(self, equation: String) -> Result<Plan> {
+        let options = PlanOptions {
+            equation,
+            bound: self.bound,
+            domain: self.domain,
+            ranges: self.ranges,
+            imprimitive: self.imprimitive,
+            trivial: self.trivial,
+            expand: self.expand,
+            engine: self.engine,
+            congruences: self.congruences,
+            tuning: Tuning {
+                min_pages: self.min_pages,
+                page_prime: self.page_prime,
+                ..Tuning::default()
+            },
+        };
+        options.into_plan()
+    }
+}
+
+#[derive(Args)]
+pub struct MachineFlags {
+    /// How many cores to keep busy [default: all that this process may use]
+    #[arg(long, value_name = "N", value_parser = parse_threads, help_heading = "Machine")]
+    threads: Option<usize>,
+    /// The most memory to use, such as 512MiB or 2GiB [default: 1GiB]
+    #[arg(long, value_name = "SIZE", value_parser = parse_memory, help_heading = "Machine")]
+    memory: Option<u64>,
+    /// auto (the fastest on this CPU), avx2 or portable; all give the same results
+    #[arg(long, default_value = "auto", value_parser = parse_kernel, help_heading = "Machine")]
+    kernel: Kernel,
+}
+
+impl MachineFlags {
+    /// The clock of `--max-time` starts here.
+    pub fn settings(&self, limits: &LimitFlags, signals: &Signals) -> Settings {
+        Settings {
+            threads: self.threads,
+            memory: self.memory,
+            kernel: self.kernel,
+            max_pages: limits.max_pages,
+            stop: Stop::new(signals.flag(), limits.max_time),
+            ..Settings::default()
+        }
+    }
+}
+
+#[derive(Args, Default)]
+pub struct LimitFlags {
+    /// Save and exit with 75 after this long, such as 90s, 30m or 8h
+    #[arg(long, value_name = "TIME", value_parser = parse_time, help_heading = "Limits")]
+    pub max_time: Option<Duration>,
+    /// Save and exit with 75 after this many more pages
+    #[arg(long, value_name = "N", value_parser = parse_count, help_heading = "Limits")]
+    pub max_pages: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct DisplayFlags {
+    /// How solutions are printed
+    #[arg(long, value_enum, default_value_t, help_heading = "Output")]
+    pub format: Format,
+    /// Keep stderr silent but for news: a solution, a fault, or the end of the search
+    #[arg(long, short, help_heading = "Output")]
+    pub quiet: bool,
+}
+
+fn refusal(text: &str) -> Error {
+    Error::Usage(text.into())
+}
+
+pub fn parse_count(text: &str) -> Result<u64> {
+    let count = parse_integer(text)?.try_into();
+    count.map_err(|_| refusal("expected a whole number from 0 to 2^64-1"))
+}
+
+fn parse_threads(text: &str) -> Result<usize> {
+    match text.parse() {
+        Ok(threads @ 1..) => Ok(threads),
+        _ => Err(refusal("expected a number of threads, at least 1")),
+    }
+}
+
+fn parse_kernel(text: &str) -> Result<Kernel> {
+    let available = Kernel::available();
+    let named = available.iter().find(|kernel| kernel.name() == text);
+    let kernel = named.copied().or((text == "auto").then(Kernel::detect));
+    kernel.ok_or_else(|| {
+        let names: Vec<_> = available.iter().map(|kernel| kernel.name()).collect();
+        refusal(&format!("this CPU offers auto, {}", names.join(", ")))
+    })
+}
+
+/// A bare number is refused: it means seconds to systemd and minutes to Slurm.
+fn parse_time(text: &str) -> Result<Duration> {
+    // To humantime a capital M is a month, which nobody who types `30M` means.
+    humantime::parse_duration(&text.to_lowercase())
+        .map_err(|_| refusal("expected a time with its unit, such as 90s, 30m, 1h30m or 7d"))
+}

@@ -1,0 +1,59 @@
+//! The formats in which solutions are printed.
+
+use std::io::{self, Write};
+
+use clap::ValueEnum;
+
+use super::output::to_stdout;
+use crate::Result;
+use crate::run::Run;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum)]
+pub enum Format {
+    /// One tuple a line: (3, 4, 5)
+    #[default]
+    Text,
+    /// One object a line: {"x":3,"y":4,"z":5}
+    Jsonl,
+    /// A header with the variables, then one row each: 3,4,5
+    Csv,
+    /// A list of vectors for PARI/GP, Sage and Magma: [[3,4,5]]
+    Gp,
+}
+
+pub fn print_solutions(run: &Run, format: Format) -> Result<()> {
+    to_stdout(|out| write_solutions(out, run, format))
+}
+
+fn write_solutions(out: &mut dyn Write, run: &Run, format: Format) -> io::Result<()> {
+    let names = run.search.equation().variables();
+    let (open, comma, close) = match format {
+        Format::Text => ("(", ", ", ")\n"),
+        Format::Jsonl => ("{", ",", "}\n"),
+        Format::Csv => ("", ",", "\n"),
+        Format::Gp => ("[", ",", "]"),
+    };
+    match format {
+        Format::Csv => writeln!(out, "{}", names.join(","))?,
+        // All on one line, since GP ends an expression at a line break.
+        Format::Gp => write!(out, "[")?,
+        Format::Text | Format::Jsonl => {}
+    }
+    for (row, solution) in run.solutions().enumerate() {
+        if format == Format::Gp && row > 0 {
+            write!(out, ",")?;
+        }
+        for (column, (name, value)) in names.iter().zip(solution.iter()).enumerate() {
+            let before = if column == 0 { open } else { comma };
+            match format {
+                Format::Jsonl => write!(out, "{before}\"{name}\":{value}")?,
+                _ => write!(out, "{before}{value}")?,
+            }
+        }
+        out.write_all(close.as_bytes())?;
+    }
+    if format == Format::Gp {
+        writeln!(out, "]")?;
+    }
+    Ok(())
+}

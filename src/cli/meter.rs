@@ -1,0 +1,104 @@
+//! Progress: a bar on a terminal, a plain line now and then in a log, and a status for systemd.
+
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use sd_notify::NotifyState;
+
+use super::output::say;
+use crate::run::words::{counted, duration, grouped, percent, rounded};
+
+/// Work that ends sooner than this shows no bar.
+const BAR_DELAY: Duration = Duration::from_millis(300);
+const BAR_PAUSE: Duration = Duration::from_millis(100);
+const SYSTEMD_PAUSE: Duration = Duration::from_secs(1);
+/// The pause between log lines doubles from the first to the longest.
+const FIRST_LOG_PAUSE: Duration = Duration::from_secs(5);
+const LONGEST_LOG_PAUSE: Duration = Duration::from_secs(600);
+
+pub struct Meter {
+    started: Instant,
+    done_at_start: u64,
+    quiet: bool,
+    /// Only on a terminal.
+    bar: Option<ProgressBar>,
+    /// When, after the start, the next display and the next status for systemd are due.
+    display_due: Duration,
+    systemd_due: Duration,
+}
+
+impl Meter {
+    pub fn start(done: u64, quiet: bool) -> Meter {
+        let look = ProgressStyle::with_template("{bar:24.cyan} {wide_msg}")
+            .expect("the template is valid")
+            .progress_chars("━╸ ");
+        let bar = ProgressBar::no_length().with_style(look);
+        let bar = Some(bar.with_finish(ProgressFinish::AndClear)).filter(|bar| !bar.is_hidden());
+        Meter {
+            started: Instant::now(),
+            done_at_start: done,
+            quiet,
+            display_due: bar.as_ref().map_or(FIRST_LOG_PAUSE, |_| BAR_DELAY),
+            systemd_due: Duration::ZERO,
+            bar,
+        }
+    }
+
+    /// Whether the work may yet end before anyone at a terminal would notice it.
+    pub fn is_holding_back(&self) -> bool {
+        self.bar.is_some() && self.started.elapsed() < BAR_DELAY
+    }
+
+    /// Lets `print` write lines without tearing the bar.
+    pub fn suspend(&self, print: impl FnOnce()) {
+        match &self.bar {
+            Some(bar) if bar.length().is_some() => bar.suspend(print),
+            _ => print(),
+        }
+    }
+
+    /// Cheap enough to call at any rate. `detail` ends the line.
+    pub fn update(&mut self, done: u64, total: u64, detail: impl Fn() -> String) {
+        let elapsed = self.started.elapsed();
+        if elapsed >= self.systemd_due {
+            self.systemd_due = elapsed + SYSTEMD_PAUSE;
+            tell_systemd(&(self.line(done, total) + &detail()));
+        }
+        if self.quiet || elapsed < self.display_due {
+            return;
+        }
+        let line = self.line(done, total) + &detail();
+        if let Some(bar) = &self.bar {
+            bar.set_message(line);
+            bar.update(|state| {
+                state.set_len(total);
+                state.set_pos(done);
+            });
+            self.display_due = elapsed + BAR_PAUSE;
+        } else {
+            say(line);
+            self.display_due = elapsed + elapsed.min(LONGEST_LOG_PAUSE);
+        }
+    }
+
+    fn line(&self, done: u64, total: u64) -> String {
+        let (share, pages) = (percent(done, total), counted(total, "page"));
+        let line = format!("{share}, {} of {pages}", grouped(done));
+        if done == self.done_at_start {
+            return line;
+        }
+        let rate = (done - self.done_at_start) as f64 / self.started.elapsed().as_secs_f64();
+        let left = duration((total - done) as f64 / rate);
+        match rate {
+            ..1.0 => format!("{line}, {left} left at {}/page", duration(1.0 / rate)),
+            _ => format!("{line}, {left} left at {}/s", rounded(rate)),
+        }
+    }
+}
+
+/// Sets the line that `systemctl status` shows. Without systemd it does nothing.
+pub fn tell_systemd(status: &str) {
+    let one_line = status.replace('\n', " ");
+    // A search does not depend on its supervisor listening.
+    let _ = sd_notify::notify(&[NotifyState::Ready, NotifyState::Status(&one_line)]);
+}

@@ -1,0 +1,111 @@
+//! The command line; one file per command.
+
+mod announcer;
+mod completions;
+mod estimate;
+mod flags;
+mod listing;
+mod man;
+mod merge;
+mod meter;
+mod output;
+mod resume;
+mod run;
+mod selftest;
+mod signals;
+mod solutions;
+mod solve;
+mod status;
+mod verify;
+mod which_run;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::{Error, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  diosearch solve \"x^4 + y^4 = z^4 + w^4\" --bound 1000
+  diosearch estimate --plan search.toml
+  diosearch run --plan search.toml --max-time 8h
+  diosearch status";
+
+const EXIT_CODES: &str = "\
+Exit codes:
+   0  finished, with or without solutions
+   1  input, output or another failure
+   2  bad usage, plan or equation
+   3  a checkpoint that is unusable or of another search, or a failed check
+  75  not finished; run again";
+
+/// Finds every integer solution of a separable polynomial equation in a box.
+///
+/// Solutions go to stdout, by rising height; progress and messages go to stderr. A run saves a
+/// checkpoint after every page, so it can be stopped, killed and restarted at any time.
+#[derive(Parser)]
+#[command(name = "diosearch", version, max_term_width = 100)]
+#[command(after_help = format!("{EXAMPLES}\n\n{EXIT_CODES}"))]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Solve),
+    Run(run::Run),
+    Resume(resume::Resume),
+    Estimate(estimate::Estimate),
+    Status(status::Status),
+    Solutions(solutions::Solutions),
+    Merge(merge::Merge),
+    Verify(verify::Verify),
+    Selftest(selftest::Selftest),
+    Completions(completions::Completions),
+    Man(man::Man),
+}
+
+impl Command {
+    fn execute(self) -> Result<()> {
+        signals::survive_file_size_limit()?;
+        match self {
+            Command::Solve(command) => command.execute(),
+            Command::Run(command) => command.execute(),
+            Command::Resume(command) => command.execute(),
+            Command::Estimate(command) => command.execute(),
+            Command::Status(command) => command.execute(),
+            Command::Solutions(command) => command.execute(),
+            Command::Merge(command) => command.execute(),
+            Command::Verify(command) => command.execute(),
+            Command::Selftest(command) => command.execute(),
+            Command::Completions(command) => command.execute(),
+            Command::Man(command) => command.execute(),
+        }
+    }
+
+    fn is_quiet(&self) -> bool {
+        match self {
+            Command::Solve(command) => command.display.quiet,
+            Command::Run(command) => command.display.quiet,
+            Command::Resume(command) => command.display.quiet,
+            _ => false,
+        }
+    }
+}
+
+/// The `diosearch` program.
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let quiet = command.is_quiet();
+    let Err(error) = command.execute() else {
+        return ExitCode::SUCCESS;
+    };
+    match &error {
+        Error::Unfinished(_) if quiet => {}
+        Error::Unfinished(why) => output::say(format_args!("Not finished: {why}.")),
+        _ => output::error(&error),
+    }
+    ExitCode::from(error.exit_code())
+}

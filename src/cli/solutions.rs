@@ -1,0 +1,45 @@
+//! `diosearch solutions`
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+
+use super::listing::{Format, print_solutions};
+use super::output::warn;
+use super::which_run;
+use crate::Result;
+use crate::run::Run;
+use crate::run::words::{counted, grouped};
+
+const EXAMPLES: &str = "\
+Examples:
+  diosearch solutions
+  diosearch solutions checkpoints/search --format gp > solutions.gp";
+
+/// Print the solutions that a run has found so far
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Solutions {
+    /// The run [default: the one run under checkpoints/]
+    #[arg(value_hint = ValueHint::DirPath)]
+    dir: Option<PathBuf>,
+    /// How solutions are printed
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+impl Solutions {
+    pub fn execute(self) -> Result<()> {
+        let run = Run::open(&self.dir.map_or_else(which_run::the_only_one, Ok)?)?;
+        run.damage.iter().for_each(warn);
+        print_solutions(&run, self.format)?;
+        if run.done.len() < run.header.pages {
+            warn(format_args!(
+                "the search is incomplete, with {} of {} done; there may be more solutions",
+                grouped(run.done.len()),
+                counted(run.header.pages, "page")
+            ));
+        }
+        run.require_counts()
+    }
+}

@@ -1,0 +1,41 @@
+//! `diosearch solve`
+
+use clap::Args;
+
+use super::announcer::present;
+use super::flags::{DisplayFlags, LimitFlags, MachineFlags, SearchFlags};
+use crate::{Result, run};
+
+const EXAMPLES: &str = "\
+Examples:
+  diosearch solve \"x^4 + y^4 = z^4 + w^4\" --bound 1e4
+  diosearch solve \"a^5 + b^5 + c^5 + d^5 = e^5\" --bound 150 --domain positive
+  diosearch solve \"y^2 = x^3 + 17\" --bound 1e6 --range y=any --format csv";
+
+/// Search in one line, writing no files
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Solve {
+    /// The equation, as in "x^3 + y^3 = z^3 + w^3"
+    #[arg(allow_hyphen_values = true)]
+    equation: String,
+    #[command(flatten)]
+    search: SearchFlags,
+    #[command(flatten)]
+    machine: MachineFlags,
+    #[command(flatten)]
+    pub display: DisplayFlags,
+}
+
+impl Solve {
+    pub fn execute(self) -> Result<()> {
+        let plan = self.search.into_plan(self.equation)?;
+        let limits = LimitFlags::default();
+        present(
+            &self.machine,
+            &limits,
+            &self.display,
+            |settings, observer| run::solve(&plan, settings, observer),
+        )
+    }
+}

@@ -1,0 +1,212 @@
+//! `diosearch status`
+
+use std::path::PathBuf;
+use std::time::{Duration, SystemTime};
+
+use clap::{Args, ValueHint};
+use serde_json::json;
+
+use super::output::{Table, print_json, to_stdout, warn};
+use super::which_run;
+use crate::checkpoint::{PageSet, Shard};
+use crate::run::words::{counted, duration, grouped, percent};
+use crate::run::{Combined, Member, combine};
+use crate::{Error, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  diosearch status
+  diosearch status checkpoints/search-shard-* --json";
+
+/// Cells in one line of a map.
+const MAP_WIDTH: usize = 64;
+const LEGEND: &str = "# done  + begun  . to do";
+
+/// Show how far a run has come, also while it is live
+///
+/// Several shards of one search add up.
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Status {
+    /// The run, or its shards [default: all under checkpoints/]
+    #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]
+    dirs: Vec<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Status {
+    pub fn execute(self) -> Result<()> {
+        let combined = if self.dirs.is_empty() {
+            let runs = which_run::all()?;
+            match combine(&runs) {
+                Err(Error::Integrity(_)) if runs.len() > 1 => return self.list(&runs),
+                result => result?,
+            }
+        } else {
+            combine(&self.dirs)?
+        };
+        combined.run.damage.iter().for_each(warn);
+        if self.json {
+            print_json(&to_json(&combined))?;
+        } else {
+            to_table(&combined).print()?;
+        }
+        combined.run.require_counts()
+    }
+
+    /// For runs that do not add up to one search.
+    fn list(&self, runs: &[PathBuf]) -> Result<()> {
+        if self.json {
+            return Err(which_run::choose_from(runs));
+        }
+        let mut lines = runs.iter().map(|path| which_run::one_line(path));
+        to_stdout(|out| lines.try_for_each(|line| writeln!(out, "{line}")))
+    }
+}
+
+fn to_json(combined: &Combined) -> serde_json::Value {
+    let Combined { run, members, .. } = combined;
+    let directories = members.iter().map(|member| {
+        json!({
+            "dir": member.directory.to_string_lossy(),
+            "shard": member.shard.to_string(),
+            "pages_done": member.pages_done,
+            "pages_total": member.pages_due,
+            "complete": member.is_done(),
+            "running": member.holder.is_some(),
+            "checkpoint_age_seconds": age(member.saved_at),
+        })
+    });
+    json!({
+        "complete": run.is_complete(),
+        "running": members.iter().any(|member| member.holder.is_some()),
+        "pages_done": run.done.len(),
+        "pages_total": run.header.pages,
+        "solutions": run.solution_count(),
+        "engine": run.header.engine,
+        "equation": run.search.equation().to_string(),
+        "bound": run.search.bound(),
+        "box": run.search.describe_box(),
+        "rules": run.search.describe_rules(),
+        "stored": run.counts.stored,
+        "probed": run.counts.probed,
+        "cpu_seconds": run.cpu_seconds(),
+        "eta_seconds": run.eta_seconds(),
+        "checkpoint_age_seconds": age(run.notes.saved_at),
+        "digest": run.digest.to_string(),
+        "claim": run.claim(),
+        "damage": run.damage,
+        "directories": directories.collect::<Vec<_>>(),
+    })
+}
+
+fn to_table(combined: &Combined) -> Table {
+    let Combined { run, members, .. } = combined;
+    let (done, total) = (run.done.len(), run.header.pages);
+    let mut table = Table::default();
+    table.row("equation", run.search.equation());
+    table.row("box", run.search.describe_box());
+    table.row("rules", run.search.describe_rules());
+    table.row("engine", &run.header.engine);
+    table.row("state", state(combined));
+    let (share, pages) = (percent(done, total), counted(total, "page"));
+    table.row("done", format!("{share}, {} of {pages}", grouped(done)));
+    table.row("solutions", grouped(run.solution_count()));
+    table.row("CPU time", duration(run.cpu_seconds()));
+    if let Some(left) = run.eta_seconds().filter(|_| done < total) {
+        let threads = counted(run.notes.lanes.max(1), "thread");
+        table.row(
+            "time left",
+            format!("about {} on {threads}", duration(left)),
+        );
+    }
+    if let Some(seconds) = age(run.notes.saved_at) {
+        table.row("checkpoint", format!("{} ago", duration(seconds as f64)));
+    }
+    table.row("digest", run.digest);
+    let (label, cells, legend) = match shard_map(members) {
+        Some(cells) => ("shards", cells, format!("{LEGEND}  > running  ? absent")),
+        None => ("pages", page_map(&run.done, total), LEGEND.into()),
+    };
+    for (number, line) in cells.chunks(MAP_WIDTH).enumerate() {
+        table.row(
+            if number == 0 { label } else { "" },
+            String::from_iter(line),
+        );
+    }
+    if done < total {
+        table.row("", legend);
+    }
+    table
+}
+
+fn state(combined: &Combined) -> String {
+    let members = &combined.members[..];
+    let running = members.iter().filter(|member| member.holder.is_some());
+    match (members, running.count()) {
+        _ if combined.run.is_complete() => "complete".into(),
+        _ if combined.run.pages_left() == 0 => "failed its final check".into(),
+        ([only], _) => {
+            let state = match &only.holder {
+                Some(holder) => format!("running as {holder}"),
+                None if only.is_done() => "finished".into(),
+                None => format!(
+                    "stopped; `diosearch resume {}` continues",
+                    only.directory.display()
+                ),
+            };
+            match only.shard {
+                Shard::WHOLE => state,
+                shard => format!("shard {shard} is {state}"),
+            }
+        }
+        (_, running) => {
+            let finished = members.iter().filter(|member| member.is_done()).count();
+            let stopped = members.len().saturating_sub(running + finished);
+            format!("{running} running, {stopped} stopped, {finished} finished")
+        }
+    }
+}
+
+fn cell(done: u64, due: u64) -> char {
+    match done {
+        _ if done == due => '#',
+        0 => '.',
+        _ => '+',
+    }
+}
+
+/// One line, each cell an equal share of the pages.
+fn page_map(done: &PageSet, pages: u64) -> Vec<char> {
+    let cells = pages.min(MAP_WIDTH as u64);
+    let border = |cell: u64| (u128::from(pages) * u128::from(cell) / u128::from(cells)) as u64;
+    let windows = (0..cells).map(|index| border(index)..border(index + 1));
+    windows
+        .map(|window| cell(done.count_in(window.clone()), window.end - window.start))
+        .collect()
+}
+
+/// A cell for each shard, if all members are shards of one split that fits on a screen.
+fn shard_map(members: &[Member]) -> Option<Vec<char>> {
+    let count = members.first()?.shard.count;
+    let is_one_split = members.iter().all(|member| member.shard.count == count);
+    if !is_one_split || !(2..=32 * MAP_WIDTH as u64).contains(&count) {
+        return None;
+    }
+    let mut cells = vec!['?'; count as usize];
+    for member in members {
+        cells[member.shard.index as usize] = match member.holder {
+            Some(_) => '>',
+            None => cell(member.pages_done, member.pages_due),
+        };
+    }
+    Some(cells)
+}
+
+/// Whole seconds since `saved_at`; a clock that is behind the writer's gives 0.
+fn age(saved_at: u64) -> Option<u64> {
+    let then = SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(saved_at))?;
+    (saved_at > 0).then(|| then.elapsed().unwrap_or_default().as_secs())
+}

@@ -1,0 +1,209 @@
+//! Takes a run as far as its settings allow, saving every page.
+
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use super::settings::Stoppable;
+use super::words::{grouped, percent};
+use super::{Run, Settings};
+use crate::checkpoint::{CaseText, Expected, MethodText, PageRecord, Store};
+use crate::engine::{Engine, Method};
+use crate::pipeline::{self, Room, StopReason, abandonable};
+use crate::plan::Search;
+use crate::{Error, Result};
+
+/// What a caller may want to show while it waits.
+pub enum Event<'a> {
+    /// Something went wrong, and the work goes on.
+    Warning(String),
+    /// Worth knowing, but not worth a mail.
+    Remark(String),
+    /// The engine is built and there is work to do.
+    Started(&'a Run),
+    /// A solution that this run had not found before.
+    Found(&'a Search, &'a [i128]),
+    /// Comes after every checkpoint, and several times a second between them.
+    Progress(&'a Run),
+    /// The disk has failed; this is the last chance to show the run's solutions.
+    CannotSave(&'a Run),
+}
+
+pub type Observer<'a> = &'a mut dyn FnMut(Event<'_>);
+
+/// Returns once the run, or its shard, is finished; if stopped before, with `Error::Unfinished`.
+pub(super) fn advance(
+    run: &mut Run,
+    store: Option<&mut Store<'_>>,
+    settings: &Settings,
+    observer: Observer<'_>,
+) -> Result<()> {
+    let mut work = Work {
+        run,
+        store,
+        settings,
+        observer,
+        warned_of_memory: false,
+    };
+    match work.go()? {
+        Ok(()) => work.run.require_counts(),
+        Err(reason) => Err(work.stopped(reason)),
+    }
+}
+
+struct Work<'a, 'disk> {
+    run: &'a mut Run,
+    store: Option<&'a mut Store<'disk>>,
+    settings: &'a Settings,
+    observer: Observer<'a>,
+    warned_of_memory: bool,
+}
+
+impl Work<'_, '_> {
+    fn go(&mut self) -> Stoppable<()> {
+        let cpu_before = pipeline::process_cpu_time();
+        let engine = match self.settings.build(&self.run.search, &self.run.layout()?)? {
+            Ok(engine) => engine,
+            Err(reason) => return Ok(Err(reason)),
+        };
+        let notes = &mut self.run.notes;
+        let setup = (pipeline::process_cpu_time() - cpu_before).as_millis() as u64;
+        notes.setup_millis = notes.setup_millis.saturating_add(setup);
+        notes.lanes = engine.lanes() as u64;
+        notes.method = Some(describe(engine.method(), notes.method.take()));
+        let room = Arc::new(self.settings.room(&self.run.search, &*engine));
+        room.settle(self.run.representatives.bytes())?;
+        self.save(&[])?;
+        (self.observer)(Event::Started(self.run));
+
+        if self.run.pages_left() > 0 {
+            let (pages, stop) = (self.pages_to_do(), &self.settings.stop);
+            let sink = |records: &[PageRecord]| self.take_in(records, &room);
+            let stopped = pipeline::process(&engine, pages, &room, stop, sink)?;
+            if self.run.pages_left() > 0 {
+                return Ok(Err(stopped.unwrap_or(StopReason::PageLimit)));
+            }
+        }
+        match expected_counts(engine, self.settings)? {
+            Ok(expected) => self.run.notes.expected = Some(expected),
+            Err(reason) => return Ok(Err(reason)),
+        }
+        self.save(&[]).map(Ok)
+    }
+
+    fn pages_to_do(&self) -> impl Iterator<Item = u64> + Send + use<> {
+        let shard = self.run.header.shard;
+        let limit = self.settings.max_pages.unwrap_or(u64::MAX);
+        let gaps = self.run.done.gaps(self.run.pages_due());
+        let slots = gaps.into_iter().flatten().zip(0..limit);
+        slots.map(move |(slot, _)| shard.page_at(slot))
+    }
+
+    fn take_in(&mut self, records: &[PageRecord], room: &Room) -> Result<()> {
+        let search = &self.run.search;
+        if search.expand() && room.admit_orbit(search.symmetry_count()).is_err() {
+            let mut found = records.iter().flat_map(|record| &record.solutions);
+            found.try_for_each(|solution| room.admit_orbit(search.orbit_size(solution)))?;
+        }
+        for record in records {
+            self.run.add(record, |search, solution| {
+                (self.observer)(Event::Found(search, solution));
+            });
+        }
+        if !records.is_empty() {
+            self.save(records)?;
+            room.settle(self.run.representatives.bytes())?;
+            self.foresee_memory(room);
+        }
+        (self.observer)(Event::Progress(self.run));
+        Ok(())
+    }
+
+    /// Only warns, since the pages so far may be richer than the rest.
+    fn foresee_memory(&mut self, room: &Room) {
+        const EVIDENCE: usize = 10_000;
+        let solutions = &self.run.representatives;
+        let growth = self.run.pages_due() as f64 / self.run.done.len() as f64;
+        let foreseen = solutions.bytes() as f64 * growth;
+        if self.warned_of_memory || solutions.len() < EVIDENCE || foreseen < room.capacity() as f64
+        {
+            return;
+        }
+        self.warned_of_memory = true;
+        (self.observer)(Event::Warning(format!(
+            "at this rate there are about {} solutions, which need {}; \
+             the search stops when they fill `--memory`",
+            grouped((solutions.len() as f64 * growth) as u128),
+            bytesize::ByteSize(foreseen as u64)
+        )));
+    }
+
+    fn save(&mut self, records: &[PageRecord]) -> Result<()> {
+        let Some(store) = &mut self.store else {
+            return Ok(());
+        };
+        self.run.notes.saved_at = now();
+        let saved = match records {
+            [] => store.save_notes(&self.run.notes),
+            _ => store.commit(records, &self.run.notes),
+        };
+        saved.inspect_err(|_| (self.observer)(Event::CannotSave(self.run)))
+    }
+
+    fn stopped(&self, reason: StopReason) -> Error {
+        let (done, due) = (self.run.done.len(), self.run.pages_due());
+        let next = match self.store {
+            Some(_) => "they are saved, so run again to continue",
+            None => "`solve` saves nothing, `run` does",
+        };
+        Error::Unfinished(format!(
+            "{} with {} of {} pages done ({}); {next}",
+            why_stopped(reason),
+            grouped(done),
+            grouped(due),
+            percent(done, due)
+        ))
+    }
+}
+
+pub(super) fn why_stopped(reason: StopReason) -> &'static str {
+    match reason {
+        StopReason::Requested => "stopped on request",
+        StopReason::TimeLimit => "stopped at the time limit",
+        StopReason::PageLimit => "stopped at the page limit",
+    }
+}
+
+pub(super) fn expected_counts(engine: Arc<dyn Engine>, settings: &Settings) -> Stoppable<Expected> {
+    abandonable(&settings.stop, move || {
+        let counts = engine.expected_counts();
+        Ok(Expected {
+            revision: engine.revision(),
+            counts: counts.map(|counts| (counts.stored, counts.probed)),
+        })
+    })
+}
+
+/// The engine's method. Lemmas that an `earlier` release relied on stay part of the claim.
+pub(super) fn describe(method: Method, earlier: Option<MethodText>) -> MethodText {
+    let cases = method.cases.into_iter().map(|case| CaseText {
+        title: case.title,
+        savings: case.savings,
+    });
+    let mut text = MethodText {
+        reason: method.reason,
+        paging: method.paging,
+        cases: cases.collect(),
+        lemmas: method.lemmas,
+        obstruction: method.obstruction,
+    };
+    if let Some(earlier) = earlier {
+        text.adopt_lemmas(&earlier);
+    }
+    text
+}
+
+/// Seconds since 1970.
+pub(super) fn now() -> u64 {
+    let since_epoch = SystemTime::UNIX_EPOCH.elapsed();
+    since_epoch.map_or(0, |elapsed| elapsed.as_secs())
+}

@@ -1,0 +1,182 @@
+//! Reads several directories of one search as a single run.
+
+use std::path::{Path, PathBuf};
+
+use super::Run;
+use super::state::{descriptions_of_damage, read_existing, search_in};
+use super::words::{counted, ranges};
+use crate::checkpoint::{Contents, Directory, Header, Lock, Notes, PageRecord, PageSet, Shard};
+use crate::{Error, Result};
+
+/// The union of the pages of some runs.
+pub struct Combined {
+    /// Over all pages of the search, even if every member is a shard.
+    pub run: Run,
+    pub members: Vec<Member>,
+    /// Each finished page once, in order.
+    pub records: Vec<PageRecord>,
+}
+
+/// One of the directories.
+pub struct Member {
+    pub directory: PathBuf,
+    pub shard: Shard,
+    pub pages_done: u64,
+    pub pages_due: u64,
+    /// The process that is working there now.
+    pub holder: Option<String>,
+    /// Seconds since 1970; 0 if unknown.
+    pub saved_at: u64,
+    pub lanes: u64,
+}
+
+/// Fails unless all belong to one search and agree on the pages that they share.
+pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
+    let mut whole: Option<Run> = None;
+    let mut members: Vec<Member> = Vec::new();
+    let mut records = Vec::new();
+    for path in directories {
+        let directory = Directory::open(path)?;
+        let contents = read_existing(&directory)?;
+        let run = match &mut whole {
+            Some(run) => run,
+            None => whole.insert(empty_whole(&contents.header)?),
+        };
+        require_same_search(run, &directories[0], &contents.header, path)?;
+        take_notes(run, &contents, path);
+        let known = records.len();
+        records.extend(contents.records().map(|record| (record, members.len())));
+        members.push(Member {
+            directory: path.clone(),
+            shard: contents.header.shard,
+            pages_done: (records.len() - known) as u64,
+            pages_due: contents.header.shard.share_of(contents.header.pages),
+            holder: Lock::holder(&directory),
+            saved_at: contents.notes.saved_at,
+            lanes: contents.notes.lanes,
+        });
+    }
+    let mut run = whole.ok_or_else(|| Error::Usage("name at least one directory".into()))?;
+    let records = without_overlap(records, &members)?;
+    for record in &records {
+        run.add(record, |_, _| {});
+    }
+    let unfinished = members.iter().filter(|member| !member.is_done());
+    run.notes.lanes = unfinished.fold(0, |sum, member| sum.saturating_add(member.lanes));
+    Ok(Combined {
+        run,
+        members,
+        records,
+    })
+}
+
+fn empty_whole(header: &Header) -> Result<Run> {
+    let whole = Header {
+        shard: Shard::WHOLE,
+        ..header.clone()
+    };
+    Ok(Run::new(search_in(header)?, whole, Notes::default()))
+}
+
+fn require_same_search(run: &Run, first: &Path, header: &Header, path: &Path) -> Result<()> {
+    let ours = &run.header;
+    let mut differences = Vec::new();
+    if (&ours.search, ours.variables) != (&header.search, header.variables) {
+        differences = run.search.differences(&search_in(header)?);
+    }
+    let layout = |header: &Header| (header.engine.clone(), header.pages);
+    if differences.is_empty()
+        && (layout(ours) != layout(header) || ours.definition != header.definition)
+    {
+        differences.push(format!(
+            "its pages are cut differently ({} of {} against {} of {}); \
+             shards need the same [tuning] and the same release at their start",
+            counted(ours.pages, "page"),
+            ours.engine,
+            counted(header.pages, "page"),
+            header.engine
+        ));
+    }
+    if differences.is_empty() {
+        return Ok(());
+    }
+    Err(Error::Integrity(format!(
+        "{} holds another search than {}:\n  {}",
+        first.display(),
+        path.display(),
+        differences.join("\n  ")
+    )))
+}
+
+fn take_notes(run: &mut Run, contents: &Contents, path: &Path) {
+    let (ours, theirs) = (&mut run.notes, &contents.notes);
+    ours.saved_at = ours.saved_at.max(theirs.saved_at);
+    ours.setup_millis = ours.setup_millis.saturating_add(theirs.setup_millis);
+    ours.threads = ours.threads.or(theirs.threads);
+    ours.memory = ours.memory.or(theirs.memory);
+    ours.expected = ours.expected.or(theirs.expected);
+    if let Some(method) = &theirs.method {
+        let ours = ours.method.get_or_insert_with(|| method.clone());
+        ours.adopt_lemmas(method);
+    }
+    let damage = descriptions_of_damage(contents);
+    let located = damage.map(|description| format!("{}: {description}", path.display()));
+    run.damage.extend(located);
+}
+
+/// Each record comes with the index of its member.
+fn without_overlap(
+    mut records: Vec<(PageRecord, usize)>,
+    members: &[Member],
+) -> Result<Vec<PageRecord>> {
+    records.sort_unstable_by_key(|(record, member)| (record.page, *member));
+    for copies in records.chunk_by(|(a, _), (b, _)| a.page == b.page) {
+        let (first, first_member) = &copies[0];
+        if let Some((_, member)) = copies.iter().find(|(copy, _)| !copy.agrees_with(first)) {
+            return Err(Error::Integrity(format!(
+                "{} and {} disagree on page {}; `diosearch verify --all` on each shows which is wrong",
+                members[*first_member].directory.display(),
+                members[*member].directory.display(),
+                first.page
+            )));
+        }
+    }
+    records.dedup_by_key(|(record, _)| record.page);
+    Ok(records.into_iter().map(|(record, _)| record).collect())
+}
+
+impl Member {
+    pub fn is_done(&self) -> bool {
+        self.pages_done == self.pages_due
+    }
+}
+
+impl Combined {
+    /// Names the pages and shards that are lacking; `None` if there are none.
+    pub fn missing(&self) -> Option<String> {
+        let run = &self.run;
+        if run.pages_left() == 0 {
+            return None;
+        }
+        let mut text = format!(
+            "{} ({})",
+            counted(run.pages_left(), "page"),
+            ranges(run.done.gaps(run.header.pages))
+        );
+        let count = self.members.iter().map(|member| member.shard.count).max()?;
+        let (mut present, mut unfinished) = (PageSet::default(), PageSet::default());
+        for member in self.members.iter().filter(|m| m.shard.count == count) {
+            present.insert(member.shard.index);
+            if !member.is_done() {
+                unfinished.insert(member.shard.index);
+            }
+        }
+        let absent = present.gaps(count.min(run.header.pages));
+        for (state, shards) in [("absent", absent), ("unfinished", unfinished.ranges())] {
+            if count > 1 && !shards.is_empty() {
+                text += &format!("; {state}: shard {} of {count}", ranges(shards));
+            }
+        }
+        Some(text)
+    }
+}

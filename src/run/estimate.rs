@@ -1,0 +1,82 @@
+//! What a search will cost, measured on a sample of its pages.
+
+use std::time::Duration;
+
+use super::Settings;
+use super::advance::{describe, why_stopped};
+use crate::checkpoint::MethodText;
+use crate::engine::Layout;
+use crate::pipeline::{self, Sample, StopReason};
+use crate::plan::Plan;
+use crate::{Error, Result};
+
+#[derive(Debug, Clone)]
+pub struct Estimate {
+    pub layout: Layout,
+    /// `None` if time ran out while the engine was being built.
+    pub engine: Option<EngineFacts>,
+    /// CPU time for laying out the pages and building the engine.
+    pub setup: Duration,
+    pub sample: Sample,
+}
+
+#[derive(Debug, Clone)]
+pub struct EngineFacts {
+    pub method: MethodText,
+    pub memory_bytes: u64,
+    pub lanes: usize,
+}
+
+/// Samples for `budget`. At the deadline of `settings.stop` it returns what it knows by then.
+pub fn estimate(plan: &Plan, settings: &Settings, budget: Duration) -> Result<Estimate> {
+    let settings = settings.or(plan.run.threads, plan.run.memory);
+    let stopped = |reason| Error::Unfinished(format!("{} before an estimate", why_stopped(reason)));
+    let cpu_before = pipeline::process_cpu_time();
+    let layout = settings.lay_out(plan)?.map_err(stopped)?;
+    let built = settings.build(&plan.search, &layout)?;
+    let mut estimate = Estimate {
+        layout,
+        engine: None,
+        setup: pipeline::process_cpu_time() - cpu_before,
+        sample: Sample::default(),
+    };
+    if let Ok(engine) = built {
+        estimate.engine = Some(EngineFacts {
+            method: describe(engine.method(), None),
+            memory_bytes: engine.memory_bytes(),
+            lanes: engine.lanes(),
+        });
+        let (pages, room) = (estimate.layout.pages, settings.room(&plan.search, &*engine));
+        if pages > 0 {
+            estimate.sample = pipeline::sample(&engine, pages, room, budget, &settings.stop)?;
+        }
+    }
+    match settings.stop.reason() {
+        Some(reason @ StopReason::Requested) => Err(stopped(reason)),
+        _ => Ok(estimate),
+    }
+}
+
+impl Estimate {
+    /// By how much the whole search exceeds the sample; `None` if no batch finished in time.
+    pub fn scale(&self) -> Option<f64> {
+        match self.layout.pages {
+            0 => Some(0.0),
+            pages => (self.sample.pages > 0.0).then(|| pages as f64 / self.sample.pages),
+        }
+    }
+
+    pub fn cpu_seconds(&self) -> Option<f64> {
+        self.seconds_on(1)
+    }
+
+    /// The time on the clock, with all lanes busy.
+    pub fn wall_seconds(&self) -> Option<f64> {
+        self.seconds_on(self.engine.as_ref()?.lanes)
+    }
+
+    fn seconds_on(&self, cores: usize) -> Option<f64> {
+        let search = self.sample.cpu.as_secs_f64() * self.scale()?;
+        Some(self.setup.as_secs_f64() + search / cores as f64)
+    }
+}

@@ -1,0 +1,25 @@
+//! A search from start to claim: engines, pipeline and checkpoints put together. Nothing here prints.
+
+mod advance;
+mod claim;
+mod combine;
+mod estimate;
+pub mod library;
+mod merge;
+mod selftest;
+mod settings;
+mod solution_set;
+mod start;
+mod state;
+mod verify;
+pub mod words;
+
+pub use advance::{Event, Observer};
+pub use combine::{Combined, Member, combine};
+pub use estimate::{Estimate, estimate};
+pub use merge::merge;
+pub use selftest::{KnownAnswer, known_answers};
+pub use settings::Settings;
+pub use start::{resume, run, solve};
+pub use state::{CountCheck, Run};
+pub use verify::{Recompute, verify};

@@ -1,0 +1,91 @@
+//! What may change from one restart to the next, and the building of an engine under it.
+
+use std::num::NonZero;
+use std::sync::Arc;
+
+use crate::Result;
+use crate::engine::{self, Engine, Layout, Resources};
+use crate::pipeline::{Room, Stop, StopReason, abandonable};
+use crate::plan::{Plan, Search, Tuning};
+use crate::simd::Kernel;
+
+const DEFAULT_MEMORY: u64 = 1 << 30;
+
+/// Far more than any machine has cores; it keeps a slip of the finger from exhausting the system.
+const MAX_THREADS: usize = 4096;
+
+/// None of these changes a result.
+#[derive(Debug, Clone)]
+pub struct Settings {
+    pub threads: Option<usize>,
+    pub memory: Option<u64>,
+    pub kernel: Kernel,
+    pub max_pages: Option<u64>,
+    pub stop: Stop,
+    pub engines: Engines,
+}
+
+/// Where engines come from; tests bring their own.
+#[derive(Debug, Clone, Copy)]
+pub struct Engines {
+    pub lay_out: fn(&Search, &Tuning) -> Result<Layout>,
+    pub build: fn(&Search, &Layout, Resources) -> Result<Box<dyn Engine>>,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            threads: None,
+            memory: None,
+            kernel: Kernel::detect(),
+            max_pages: None,
+            stop: Stop::default(),
+            engines: Engines {
+                lay_out: engine::lay_out,
+                build: engine::build,
+            },
+        }
+    }
+}
+
+/// The result of a step that a stop may cut short.
+pub(super) type Stoppable<T> = Result<std::result::Result<T, StopReason>>;
+
+impl Settings {
+    /// These settings, with the given values where they have none.
+    pub(super) fn or(&self, threads: Option<usize>, memory: Option<u64>) -> Settings {
+        Settings {
+            threads: self.threads.or(threads),
+            memory: self.memory.or(memory),
+            ..self.clone()
+        }
+    }
+
+    fn resources(&self) -> Resources {
+        let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
+        Resources {
+            threads: self.threads.unwrap_or_else(cores).clamp(1, MAX_THREADS),
+            memory: self.memory.unwrap_or(DEFAULT_MEMORY),
+            kernel: self.kernel,
+        }
+    }
+
+    pub(super) fn lay_out(&self, plan: &Plan) -> Stoppable<Layout> {
+        let (search, tuning) = (plan.search.clone(), plan.tuning.clone());
+        let lay_out = self.engines.lay_out;
+        abandonable(&self.stop, move || lay_out(&search, &tuning))
+    }
+
+    pub(super) fn build(&self, search: &Search, layout: &Layout) -> Stoppable<Arc<dyn Engine>> {
+        let (search, layout, resources) = (search.clone(), layout.clone(), self.resources());
+        let build = self.engines.build;
+        abandonable(&self.stop, move || {
+            build(&search, &layout, resources).map(Arc::from)
+        })
+    }
+
+    pub(super) fn room(&self, search: &Search, engine: &dyn Engine) -> Room {
+        let variables = search.equation().variables().len();
+        Room::new(self.resources().memory, engine.memory_bytes(), variables)
+    }
+}

@@ -1,0 +1,71 @@
+//! The distinct solutions of a run, packed so that ten million fit in the default memory.
+
+use std::hash::BuildHasher;
+
+use hashbrown::hash_table::Entry;
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+#[derive(Debug, Clone)]
+pub struct SolutionSet {
+    variables: usize,
+    /// All tuples, one after the other.
+    values: Vec<i128>,
+    /// Where each tuple starts in `values`.
+    starts: HashTable<usize>,
+    hasher: DefaultHashBuilder,
+}
+
+impl SolutionSet {
+    pub fn new(variables: usize) -> SolutionSet {
+        SolutionSet {
+            variables,
+            values: Vec::new(),
+            starts: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len()
+    }
+
+    /// Says whether `tuple` is new.
+    pub fn insert(&mut self, tuple: &[i128]) -> bool {
+        let tuple_at = |start: &usize| &self.values[*start..][..self.variables];
+        let entry = self.starts.entry(
+            self.hasher.hash_one(tuple),
+            |start| tuple_at(start) == tuple,
+            |start| self.hasher.hash_one(tuple_at(start)),
+        );
+        let Entry::Vacant(vacancy) = entry else {
+            return false;
+        };
+        vacancy.insert(self.values.len());
+        self.values.extend_from_slice(tuple);
+        true
+    }
+
+    pub fn contains(&self, tuple: &[i128]) -> bool {
+        let is_tuple = |start: &usize| self.values[*start..].starts_with(tuple);
+        let found = self.starts.find(self.hasher.hash_one(tuple), is_tuple);
+        found.is_some()
+    }
+
+    pub fn unordered(&self) -> impl Iterator<Item = &[i128]> {
+        self.values.chunks_exact(self.variables)
+    }
+
+    /// By largest absolute value, then lexicographic.
+    pub fn by_height(&self) -> Vec<&[i128]> {
+        let mut tuples: Vec<_> = self.unordered().collect();
+        let height = |tuple: &[i128]| tuple.iter().map(|value| value.unsigned_abs()).max();
+        tuples.sort_unstable_by_key(|&tuple| (height(tuple), tuple));
+        tuples
+    }
+
+    /// Resident bytes, with the list that `by_height` will need.
+    pub fn bytes(&self) -> u64 {
+        let order = self.len() * size_of::<&[i128]>();
+        (size_of_val(&self.values[..]) + self.starts.allocation_size() + order) as u64
+    }
+}

@@ -1,0 +1,174 @@
+//! The three ways into a search: in memory, from a plan and a directory, from a directory alone.
+
+use std::path::Path;
+
+use super::advance::{advance, now, why_stopped};
+use super::state::{read_existing, to_json};
+use super::{Event, Observer, Run, Settings};
+use crate::checkpoint::{self, Contents, Directory, Disk, Lock, Shard, Store};
+use crate::plan::Plan;
+use crate::{Error, Result};
+
+/// With more solutions than this, packing the journal saves little and costs much memory.
+const MAX_SOLUTIONS_TO_COMPACT: usize = 100_000;
+
+/// A plan, and the shard of it that is wanted.
+pub(super) type Order<'a> = (&'a Plan, Shard);
+
+/// Searches without writing a file.
+pub fn solve(plan: &Plan, settings: &Settings, observer: Observer<'_>) -> Result<Run> {
+    let settings = settings.or(plan.run.threads, plan.run.memory);
+    let mut run = new_run((plan, Shard::WHOLE), &settings)?;
+    advance(&mut run, None, &settings, observer)?;
+    Ok(run)
+}
+
+/// Starts the run in `directory`, continues it, or returns it if it is finished.
+pub fn run(
+    plan: &Plan,
+    directory: &Path,
+    shard: Shard,
+    settings: &Settings,
+    observer: Observer<'_>,
+) -> Result<Run> {
+    let directory = Directory::create(directory)?;
+    enter(&directory, Some((plan, shard)), settings, observer)
+}
+
+/// Continues the run in `directory`, or returns it if it is finished.
+pub fn resume(directory: &Path, settings: &Settings, observer: Observer<'_>) -> Result<Run> {
+    enter(&Directory::open(directory)?, None, settings, observer)
+}
+
+fn enter(
+    directory: &Directory,
+    order: Option<Order<'_>>,
+    settings: &Settings,
+    observer: Observer<'_>,
+) -> Result<Run> {
+    // A first look without the lock: a refusal touches no file, a finished run needs no writing.
+    let glimpse = load(directory, order)?.map(|(run, _)| run);
+    let glimpse = match glimpse {
+        Some(run) if run.is_finished() && run.damage.is_empty() => {
+            return run.require_counts().map(|()| run);
+        }
+        unfinished => unfinished,
+    };
+    let lock = Lock::acquire(directory);
+    if let (Err(Error::Failure(_)), Some(run)) = (&lock, glimpse) {
+        observer(Event::CannotSave(&run));
+    }
+    let _lock = lock?;
+    work_in(directory, order, settings, observer)
+}
+
+/// `run` or `resume`, once the lock is held.
+pub(super) fn work_in(
+    disk: &dyn Disk,
+    order: Option<Order<'_>>,
+    settings: &Settings,
+    observer: Observer<'_>,
+) -> Result<Run> {
+    let (mut run, contents) = match (load(disk, order)?, order) {
+        (Some((run, contents)), _) => (run, Some(contents)),
+        (None, Some(order)) => (new_run(order, settings)?, None),
+        (None, None) => unreachable!("`load` insists on a run if there is no plan"),
+    };
+    if let Some((plan, _)) = order {
+        run.notes.threads = plan.run.threads.map(|threads| threads as u64);
+        run.notes.memory = plan.run.memory;
+        if to_json(&plan.tuning) != run.header.tuning {
+            let remark = "[tuning] has changed, but a run keeps the pages it started with";
+            observer(Event::Remark(remark.into()));
+        }
+    }
+    let is_new = contents.is_none();
+    let opened = match contents {
+        Some(contents) => reopen(disk, &contents, observer),
+        None => Store::create(disk, &run.header, &run.notes),
+    };
+    let mut store = opened.inspect_err(|_| observer(Event::CannotSave(&run)))?;
+    run.damage.clear();
+
+    let threads = run.notes.threads.map(|threads| threads as usize);
+    let settings = settings.or(threads, run.notes.memory);
+    match advance(&mut run, Some(&mut store), &settings, observer) {
+        Ok(()) if run.representatives.len() <= MAX_SOLUTIONS_TO_COMPACT => {
+            if let Err(error) = read_existing(disk).and_then(|saved| store.compact(&saved)) {
+                observer(Event::Remark(format!(
+                    "the journal stays unpacked: {error}"
+                )));
+            }
+        }
+        Ok(()) => {}
+        Err(refusal @ Error::Usage(_)) if is_new => {
+            // The plan has to change, and an empty run of the old one would stand in its way.
+            store.discard();
+            return Err(refusal);
+        }
+        Err(error) => return Err(error),
+    }
+    Ok(run)
+}
+
+fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<Run> {
+    let layout = settings.lay_out(plan)?.map_err(|reason| {
+        let why = why_stopped(reason);
+        Error::Unfinished(format!("{why} while the search was being planned"))
+    })?;
+    let mut run = Run::from_plan(plan, layout, shard);
+    run.notes.saved_at = now();
+    Ok(run)
+}
+
+/// The run on `disk`, which must be the one ordered. Without an order, there must be one.
+fn load(disk: &dyn Disk, order: Option<Order<'_>>) -> Result<Option<(Run, Contents)>> {
+    let contents = match order {
+        Some(_) => checkpoint::read(disk)?,
+        None => Some(read_existing(disk)?),
+    };
+    let Some(contents) = contents else {
+        return Ok(None);
+    };
+    let run = Run::from_contents(&contents)?;
+    if let Some(order) = order {
+        require_same(&run, order, disk.path())?;
+    }
+    Ok(Some((run, contents)))
+}
+
+fn require_same(run: &Run, (plan, shard): Order<'_>, directory: &Path) -> Result<()> {
+    let mut differences = run.search.differences(&plan.search);
+    if run.header.shard != shard {
+        differences.push(format!("shard: {}, not {shard}", run.header.shard));
+    }
+    if differences.is_empty() {
+        return Ok(());
+    }
+    let directory = directory.display();
+    Err(Error::Integrity(format!(
+        "{directory} holds another search than the one asked for:\n  {}\n\
+         Continue that one with `diosearch resume {directory}`, or give this one its own `--dir`",
+        differences.join("\n  ")
+    )))
+}
+
+/// Opens the store of an existing run, and tells what had to be repaired.
+pub(super) fn reopen<'a>(
+    disk: &'a dyn Disk,
+    contents: &Contents,
+    observer: Observer<'_>,
+) -> Result<Store<'a>> {
+    let directory = disk.path().display();
+    for damage in &contents.damage {
+        let description = &damage.description;
+        observer(Event::Warning(format!("{directory}: {description}")));
+    }
+    let (store, copies) = Store::open(disk, contents)?;
+    for copy in copies {
+        observer(Event::Warning(format!(
+            "{directory}: the bad file is set aside as {copy}; what it lost is computed again"
+        )));
+    }
+    Ok(store)
+}

@@ -1,0 +1,226 @@
+//! What is known of a run: its search, its finished pages, and their sum.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::solution_set::SolutionSet;
+use crate::checkpoint::{
+    self, Contents, Digest, Directory, Disk, Header, Notes, PageRecord, PageSet, Shard,
+};
+use crate::engine::{Counts, Layout};
+use crate::plan::{Plan, Search};
+use crate::{Error, Result};
+
+#[derive(Debug, Clone)]
+pub struct Run {
+    pub search: Search,
+    pub header: Header,
+    pub notes: Notes,
+    /// What was wrong with the files when they were read.
+    pub damage: Vec<String>,
+    /// The slots, in `header.shard`, of the finished pages.
+    pub done: PageSet,
+    pub representatives: SolutionSet,
+    pub digest: Digest,
+    pub counts: Counts,
+    page_millis: u64,
+    revisions: BTreeSet<u32>,
+}
+
+/// Whether the pages went through as many tuples as were counted without them.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum CountCheck {
+    Matched,
+    Failed(Counts),
+    /// Pages are missing, come from different engine revisions, or have no independent count.
+    NotPossible,
+}
+
+impl Run {
+    /// Reads the run in `directory` without changing it; the run may be live.
+    pub fn open(directory: &Path) -> Result<Run> {
+        Run::from_contents(&read_existing(&Directory::open(directory)?)?)
+    }
+
+    pub(super) fn from_contents(contents: &Contents) -> Result<Run> {
+        let search = search_in(&contents.header)?;
+        let mut run = Run::new(search, contents.header.clone(), contents.notes.clone());
+        run.damage = descriptions_of_damage(contents).collect();
+        for record in contents.records() {
+            run.add(&record, |_, _| {});
+        }
+        Ok(run)
+    }
+
+    pub(super) fn from_plan(plan: &Plan, layout: Layout, shard: Shard) -> Run {
+        let header = Header {
+            search: to_json(&plan.search.spec()),
+            tuning: to_json(&plan.tuning),
+            variables: plan.search.equation().variables().len() as u8,
+            engine: layout.engine.name().into(),
+            pages: layout.pages,
+            definition: layout.definition,
+            shard,
+        };
+        Run::new(plan.search.clone(), header, Notes::default())
+    }
+
+    pub(super) fn new(search: Search, header: Header, notes: Notes) -> Run {
+        Run {
+            representatives: SolutionSet::new(header.variables.into()),
+            search,
+            header,
+            notes,
+            damage: Vec::new(),
+            done: PageSet::default(),
+            digest: Digest::default(),
+            counts: Counts::default(),
+            page_millis: 0,
+            revisions: BTreeSet::new(),
+        }
+    }
+
+    /// Takes in a page of this shard that is not yet done, and calls `on_new` for new solutions.
+    pub(super) fn add(&mut self, record: &PageRecord, mut on_new: impl FnMut(&Search, &[i128])) {
+        let slot = self.header.shard.slot_of(record.page);
+        assert!(slot.is_some_and(|slot| self.done.insert(slot)));
+        self.digest.add(record);
+        self.counts.stored = self.counts.stored.saturating_add(record.stored);
+        self.counts.probed = self.counts.probed.saturating_add(record.probed);
+        self.page_millis = self.page_millis.saturating_add(record.cpu_millis);
+        self.revisions.insert(record.revision);
+        for solution in &record.solutions {
+            if self.representatives.insert(solution) {
+                on_new(&self.search, solution);
+            }
+        }
+    }
+
+    pub(super) fn layout(&self) -> Result<Layout> {
+        let name = &self.header.engine;
+        let engine = name.parse().map_err(|_| {
+            Error::Integrity(format!(
+                "this run uses the engine {name:?}, which this diosearch lacks; use a newer one"
+            ))
+        })?;
+        Ok(Layout {
+            engine,
+            pages: self.header.pages,
+            definition: self.header.definition.clone(),
+        })
+    }
+
+    /// The number of pages that this run, or this shard of it, has to do.
+    pub fn pages_due(&self) -> u64 {
+        self.header.shard.share_of(self.header.pages)
+    }
+
+    pub fn pages_left(&self) -> u64 {
+        self.pages_due() - self.done.len()
+    }
+
+    /// Whether `resume` has nothing left to do here. For a shard, that is less than complete.
+    pub fn is_finished(&self) -> bool {
+        self.pages_left() == 0 && self.notes.method.is_some() && self.notes.expected.is_some()
+    }
+
+    /// Whether every page of the whole search is done, and no check has failed.
+    pub fn is_complete(&self) -> bool {
+        self.done.len() == self.header.pages && self.require_counts().is_ok()
+    }
+
+    pub fn count_check(&self) -> CountCheck {
+        let comparable = self.notes.expected.filter(|expected| {
+            self.done.len() == self.header.pages
+                && self.revisions.iter().all(|&used| used == expected.revision)
+        });
+        match comparable.and_then(|expected| expected.counts) {
+            None => CountCheck::NotPossible,
+            Some(counts) if counts == (self.counts.stored, self.counts.probed) => {
+                CountCheck::Matched
+            }
+            Some((stored, probed)) => CountCheck::Failed(Counts { stored, probed }),
+        }
+    }
+
+    pub fn require_counts(&self) -> Result<()> {
+        let CountCheck::Failed(expected) = self.count_check() else {
+            return Ok(());
+        };
+        Err(Error::Integrity(format!(
+            "the pages stored {} and probed {} tuples, but an independent count gives {} and {}; \
+             solutions may be missing. `diosearch verify --all` looks for the faulty pages",
+            self.counts.stored, self.counts.probed, expected.stored, expected.probed
+        )))
+    }
+
+    /// The solutions as they are reported: by rising height, whole orbits if the search expands.
+    pub fn solutions(&self) -> impl Iterator<Item = Cow<'_, [i128]>> {
+        let representatives = self.representatives.by_height().into_iter();
+        representatives.flat_map(|tuple| {
+            let expand = self.search.expand();
+            let orbit = expand.then(|| self.search.orbit(tuple));
+            let members = orbit.into_iter().flatten().map(Cow::Owned);
+            members.chain((!expand).then_some(Cow::Borrowed(tuple)))
+        })
+    }
+
+    /// The length of `solutions`.
+    pub fn solution_count(&self) -> u128 {
+        if !self.search.expand() {
+            return self.representatives.len() as u128;
+        }
+        let orbits = self.representatives.unordered();
+        orbits
+            .map(|tuple| u128::from(self.search.orbit_size(tuple)))
+            .sum()
+    }
+
+    /// Over all restarts; work on pages that were cut off is not counted.
+    pub fn cpu_seconds(&self) -> f64 {
+        (self.page_millis as f64 + self.notes.setup_millis as f64) / 1000.0
+    }
+
+    /// Time left on as many cores as were last used; unknown before the first page.
+    pub fn eta_seconds(&self) -> Option<f64> {
+        if self.pages_left() == 0 {
+            return Some(0.0);
+        }
+        let pages_left_per_lane = self.pages_left() as f64 / self.notes.lanes.max(1) as f64;
+        let pages_done = Some(self.done.len()).filter(|&done| done > 0)?;
+        Some(pages_left_per_lane * self.page_millis as f64 / 1000.0 / pages_done as f64)
+    }
+}
+
+pub(super) fn to_json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).expect("a plan is plain data")
+}
+
+pub(super) fn read_existing(disk: &dyn Disk) -> Result<Contents> {
+    checkpoint::read(disk)?.ok_or_else(|| {
+        Error::Integrity(format!(
+            "{} holds no run: it has neither a snapshot nor a journal",
+            disk.path().display()
+        ))
+    })
+}
+
+pub(super) fn descriptions_of_damage(contents: &Contents) -> impl Iterator<Item = String> {
+    let damage = contents.damage.iter();
+    damage.map(|damage| damage.description.clone())
+}
+
+pub(super) fn search_in(header: &Header) -> Result<Search> {
+    let unreadable = |cause: &dyn std::fmt::Display| {
+        Error::Integrity(format!(
+            "the search in this checkpoint cannot be read: {cause}"
+        ))
+    };
+    let spec = serde_json::from_str(&header.search).map_err(|cause| unreadable(&cause))?;
+    let search = Search::from_spec(&spec).map_err(|cause| unreadable(&cause))?;
+    if search.equation().variables().len() != usize::from(header.variables) {
+        return Err(unreadable(&"its solutions have the wrong length"));
+    }
+    Ok(search)
+}

@@ -1,0 +1,166 @@
+//! Checks a run against its files, its equation and a second computation.
+
+use std::collections::BTreeMap;
+use std::hash::{BuildHasher, RandomState};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::advance::{expected_counts, why_stopped};
+use super::state::read_existing;
+use super::words::{counted, tuple};
+use super::{Run, Settings};
+use crate::checkpoint::{Contents, Directory, PageRecord, PageSet};
+use crate::pipeline::{self, StopReason};
+use crate::{Error, Result};
+
+/// The faults that are named in full.
+const FAULTS_SHOWN: usize = 10;
+
+/// Which finished pages to compute again.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Recompute {
+    /// This many, evenly spread from a random start, so that each call checks others.
+    Sample(u64),
+    All,
+}
+
+/// A run that has passed.
+pub struct Verified {
+    pub run: Run,
+    pub recomputed: u64,
+    /// Of those, the pages of another engine revision, where only solutions can be compared.
+    pub other_revision: u64,
+}
+
+/// Changes no file. `progress` hears how many of how many pages are recomputed.
+pub fn verify(
+    directory: &Path,
+    recompute: Recompute,
+    settings: &Settings,
+    progress: &mut dyn FnMut(u64, u64),
+) -> Result<Verified> {
+    let contents = read_existing(&Directory::open(directory)?)?;
+    let run = Run::from_contents(&contents)?;
+    let mut faults = run.damage.clone();
+    faults.extend(false_solutions(&contents, &run).take(FAULTS_SHOWN + 1));
+    let chosen = choose(&contents, run.done.len(), recompute);
+    let mut verified = Verified {
+        run,
+        recomputed: 0,
+        other_revision: 0,
+    };
+    if faults.is_empty() && recompute != Recompute::Sample(0) {
+        faults = verified.recompute(&chosen, settings, progress)?;
+    }
+    faults.extend(verified.run.require_counts().err().map(|e| e.to_string()));
+    if faults.is_empty() {
+        return Ok(verified);
+    }
+    if faults.len() > FAULTS_SHOWN {
+        faults.splice(FAULTS_SHOWN.., ["and more".into()]);
+    }
+    Err(Error::Integrity(format!(
+        "{} fails verification:\n  {}",
+        directory.display(),
+        faults.join("\n  ")
+    )))
+}
+
+fn false_solutions<'a>(contents: &'a Contents, run: &'a Run) -> impl Iterator<Item = String> + 'a {
+    contents.records().flat_map(move |record| {
+        let solutions = record.solutions.into_iter();
+        solutions
+            .filter(|solution| run.search.accept(solution).as_ref() != Some(solution))
+            .map(move |solution| {
+                let (page, solution) = (record.page, tuple(&solution));
+                format!("page {page} lists {solution}, which is no solution of this search")
+            })
+    })
+}
+
+fn choose(contents: &Contents, done: u64, recompute: Recompute) -> BTreeMap<u64, PageRecord> {
+    let wanted = match recompute {
+        Recompute::Sample(count) => count.min(done),
+        Recompute::All => done,
+    };
+    let start = RandomState::new().hash_one(()) % done.max(1);
+    let mut positions = PageSet::default();
+    for position in pipeline::spread(done, start).take(wanted as usize) {
+        positions.insert(position);
+    }
+    let numbered = contents.records().zip(0..);
+    numbered
+        .filter(|&(_, position)| positions.contains(position))
+        .map(|(record, _)| (record.page, record))
+        .collect()
+}
+
+impl Verified {
+    /// Returns the differences.
+    fn recompute(
+        &mut self,
+        saved: &BTreeMap<u64, PageRecord>,
+        settings: &Settings,
+        progress: &mut dyn FnMut(u64, u64),
+    ) -> Result<Vec<String>> {
+        let settings = settings.or(None, self.run.notes.memory);
+        let built = settings.build(&self.run.search, &self.run.layout()?)?;
+        let engine = built.map_err(|reason| self.unfinished(reason))?;
+        let room = Arc::new(settings.room(&self.run.search, &*engine));
+        let pages: Vec<u64> = saved.keys().copied().collect();
+        let mut faults = Vec::new();
+        let compare = |records: &[PageRecord]| {
+            for fresh in records {
+                faults.extend(self.compare(&saved[&fresh.page], fresh));
+            }
+            progress(self.recomputed, saved.len() as u64);
+            Ok(())
+        };
+        let stopped =
+            pipeline::process(&engine, pages.into_iter(), &room, &settings.stop, compare)?;
+        if let Some(reason) = stopped.filter(|_| faults.is_empty()) {
+            return Err(self.unfinished(reason));
+        }
+        if faults.is_empty() && self.run.done.len() == self.run.header.pages {
+            // The stored expectation is no evidence against tampering, so count afresh.
+            let counted = expected_counts(engine, &settings)?;
+            self.run.require_counts()?;
+            self.run.notes.expected = Some(counted.map_err(|reason| self.unfinished(reason))?);
+        }
+        Ok(faults)
+    }
+
+    fn compare(&mut self, saved: &PageRecord, fresh: &PageRecord) -> Option<String> {
+        self.recomputed += 1;
+        let page = saved.page;
+        let same_revision = saved.revision == fresh.revision;
+        self.other_revision += u64::from(!same_revision);
+        // Another revision may meet an orbit on another of its pages.
+        let is_known = |solution: &Vec<i128>| match same_revision {
+            true => saved.solutions.binary_search(solution).is_ok(),
+            false => self.run.representatives.contains(solution),
+        };
+        if let Some(missed) = fresh.solutions.iter().find(|solution| !is_known(solution)) {
+            return Some(format!("page {page} lacks the solution {}", tuple(missed)));
+        }
+        (same_revision && !saved.agrees_with(fresh)).then(|| {
+            let (saved, fresh) = (summary(saved), summary(fresh));
+            format!("page {page} was saved with {saved}, but recomputing gives {fresh}")
+        })
+    }
+
+    fn unfinished(&self, reason: StopReason) -> Error {
+        let (why, pages) = (why_stopped(reason), counted(self.recomputed, "page"));
+        Error::Unfinished(format!("{why} after {pages}, with no fault so far"))
+    }
+}
+
+fn summary(record: &PageRecord) -> String {
+    format!(
+        "{}, {} stored, {} probed and checksum {:016x}",
+        counted(record.solutions.len() as u64, "solution"),
+        record.stored,
+        record.probed,
+        record.checksum
+    )
+}

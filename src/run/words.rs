@@ -1,0 +1,72 @@
+//! Numbers for people to read.
+
+/// 1234567 as `1,234,567`.
+pub fn grouped(number: impl Into<u128>) -> String {
+    let digits = number.into().to_string();
+    let mut text = String::new();
+    for (position, digit) in digits.char_indices() {
+        if position > 0 && (digits.len() - position) % 3 == 0 {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `1 page`, `2 pages`.
+pub fn counted(number: impl Into<u128>, noun: &str) -> String {
+    match number.into() {
+        1 => format!("1 {noun}"),
+        number => format!("{} {noun}s", grouped(number)),
+    }
+}
+
+/// Rounded down, so that 100% means all.
+pub fn percent(part: u64, whole: u64) -> String {
+    let per_mille = (u128::from(part) * 1000).checked_div(whole.into());
+    let per_mille = per_mille.unwrap_or(1000);
+    format!("{}.{}%", per_mille / 10, per_mille % 10)
+}
+
+/// In the largest unit of which there are at least two.
+pub fn duration(seconds: f64) -> String {
+    const UNITS: [(f64, &str); 4] = [
+        (365.25 * 86400.0, "years"),
+        (86400.0, "days"),
+        (3600.0, "h"),
+        (60.0, "min"),
+    ];
+    let fitting = UNITS.into_iter().find(|(size, _)| seconds >= 2.0 * size);
+    let (size, unit) = fitting.unwrap_or((1.0, "s"));
+    format!("{} {unit}", rounded(seconds / size))
+}
+
+/// About three digits of a non-negative number.
+pub fn rounded(number: f64) -> String {
+    match number {
+        ..1.0 => format!("{number:.2}"),
+        1.0..100.0 => format!("{number:.1}"),
+        100.0..1e7 => grouped(number.round() as u64),
+        _ => format!("{number:.2e}"),
+    }
+}
+
+/// The first few of `ranges` as `3, 7-9, …`.
+pub fn ranges(ranges: impl IntoIterator<Item = std::ops::Range<u64>>) -> String {
+    const SHOWN: usize = 12;
+    let name = |range: std::ops::Range<u64>| match range.end - range.start {
+        1 => range.start.to_string(),
+        _ => format!("{}-{}", range.start, range.end - 1),
+    };
+    let mut names: Vec<_> = ranges.into_iter().take(SHOWN + 1).map(name).collect();
+    if let Some(first_omitted) = names.get_mut(SHOWN) {
+        *first_omitted = "…".into();
+    }
+    names.join(", ")
+}
+
+/// `(3, 4, 5)`.
+pub fn tuple<T: ToString>(values: &[T]) -> String {
+    let values: Vec<_> = values.iter().map(T::to_string).collect();
+    format!("({})", values.join(", "))
+}
