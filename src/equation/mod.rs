@@ -3,6 +3,7 @@
 //! Text becomes `symbols`, then (by the `parser`) a `syntax` tree, which `expand` multiplies
 //! out and `read` splits into parts.
 
+mod atoms;
 mod cursor;
 mod expand;
 mod fault;
@@ -15,6 +16,8 @@ mod permutation;
 mod read;
 mod symbols;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use std::fmt;

@@ -2,14 +2,9 @@
 
 use super::cursor::{Cursor, Dialect};
 use super::fault::{Parsed, fault};
-use super::latex::letter_named;
-use super::limits::{MAX_CHARACTERS, MAX_NESTING};
+use super::limits::MAX_CHARACTERS;
 use super::symbols::{self, BINOMIAL, CHOOSE, END, FRACTION, OVER, Symbol, is_letter};
 use super::syntax::{Expr, Kind};
-
-/// Words that nobody means as a product of variables.
-const FOREIGN_WORDS: &str = "sqrt cbrt root sin cos tan log ln exp abs mod gcd lcm floor ceil \
-    factorial max min sum prod pi and where with for solve frac cdot times left right";
 
 /// The two sides of an equation; without `=` there is only the first.
 pub fn sides(text: &str) -> Parsed<(Expr, Option<Expr>)> {
@@ -45,10 +40,11 @@ pub fn constant(text: &str) -> Parsed<Expr> {
     Ok(value)
 }
 
-struct Parser {
-    cursor: Cursor,
-    depth: usize,
-    in_arguments: bool,
+pub struct Parser {
+    pub cursor: Cursor,
+    /// The number of open brackets.
+    pub depth: usize,
+    pub in_arguments: bool,
 }
 
 impl Parser {
@@ -67,7 +63,7 @@ impl Parser {
         })
     }
 
-    fn refuse<T>(&self, message: impl Into<String>) -> Parsed<T> {
+    pub fn refuse<T>(&self, message: impl Into<String>) -> Parsed<T> {
         fault(self.cursor.at(), message)
     }
 
@@ -79,7 +75,7 @@ impl Parser {
     }
 
     /// Says why the formula cannot go on with the present symbol.
-    fn stray<T>(&self) -> Parsed<T> {
+    pub fn stray<T>(&self) -> Parsed<T> {
         let number = self.cursor.dialect == Dialect::Number;
         self.refuse(match self.cursor.sign() {
             ',' if number => {
@@ -97,7 +93,7 @@ impl Parser {
         })
     }
 
-    fn sum(&mut self) -> Parsed<Expr> {
+    pub fn sum(&mut self) -> Parsed<Expr> {
         let at = self.cursor.at();
         let mut items = Vec::new();
         while items.is_empty() || matches!(self.cursor.sign(), '+' | '-') {
@@ -149,7 +145,7 @@ impl Parser {
             Kind::Power(base, _) => base,
             _ => &factor,
         };
-        let bracketed = match &factor.kind {
+        let bracketed = match &base.kind {
             Kind::Brackets(inner) => Some(&inner.kind),
             _ => None,
         };
@@ -157,7 +153,7 @@ impl Parser {
             _ if sign.is_ascii_digit() || matches!(base.kind, Kind::Number { .. }) => {
                 "an operator is missing before this number; write `*`, `^` or `+`"
             }
-            (Kind::Number { .. }, _) if sign == FRACTION && constant => {
+            (Kind::Number { .. }, _) if matches!(sign, FRACTION | '{') && constant => {
                 "this may be a mixed number or a product; write `+` or `*` before the fraction"
             }
             (_, Some(Kind::Number { .. })) => {
@@ -215,156 +211,6 @@ impl Parser {
             }
             _ => self.refuse("an exponent must be a whole number, 0 or more"),
         }
-    }
-
-    fn atom(&mut self) -> Parsed<Expr> {
-        let Symbol { sign, at, .. } = self.cursor.ahead(0);
-        let kind = match sign {
-            '0'..='9' => self.cursor.number(self.in_arguments)?,
-            '(' | '[' => Kind::Brackets(self.enclosed(Parser::sum)?.into()),
-            '{' => return self.invisible_group(),
-            FRACTION | BINOMIAL => {
-                self.cursor.skip(1);
-                let stacked = stack(sign == FRACTION, self.argument()?, self.argument()?);
-                if sign == FRACTION && self.cursor.sign() == '^' {
-                    return self.refuse("put brackets around a fraction that is raised to a power");
-                }
-                stacked
-            }
-            _ if is_letter(sign) => self.named()?,
-            END => return self.refuse("the text ends where a number or a variable must follow"),
-            _ => return self.refuse("a number, a variable or an opening bracket must stand here"),
-        };
-        Ok(Expr { at, kind })
-    }
-
-    /// A function or a variable.
-    fn named(&mut self) -> Parsed<Kind> {
-        let word = self.cursor.word();
-        match word.to_lowercase().as_str() {
-            "binomial" | "binom" | "comb" | "choose" => {
-                let (top, bottom) = self.arguments(&word)?;
-                Ok(stack(false, top, bottom))
-            }
-            "pow" => {
-                let (base, exponent) = self.arguments(&word)?;
-                Ok(Kind::Power(base.into(), exponent.into()))
-            }
-            _ if self.cursor.dialect == Dialect::Number => {
-                self.refuse("a number is written like 1000000, 1e6, 10^6 or 2^20-1")
-            }
-            lower
-                if FOREIGN_WORDS.split(' ').any(|foreign| foreign == lower)
-                    || (lower.len() > 3 && letter_named(lower).is_some()) =>
-            {
-                self.refuse(format!(
-                    "`{word}` is no part of a polynomial; a variable is one letter, \
-                     and `*` between the letters makes them a product"
-                ))
-            }
-            _ => self.cursor.variable(),
-        }
-    }
-
-    /// `name(first, second)`.
-    fn arguments(&mut self, name: &str) -> Parsed<(Expr, Expr)> {
-        let usage = format!("`{name}` takes two arguments, as in {name}(n, 2)");
-        self.cursor.skip(name.chars().count());
-        if !matches!(self.cursor.sign(), '(' | '[') {
-            return self.refuse(usage);
-        }
-        let outer = std::mem::replace(&mut self.in_arguments, true);
-        let arguments = self.enclosed(|parser| {
-            let first = parser.sum()?;
-            if !parser.cursor.eat(',') {
-                return parser.refuse(usage);
-            }
-            Ok((first, parser.sum()?))
-        });
-        self.in_arguments = outer;
-        arguments
-    }
-
-    /// An argument of a LaTeX command: braces, or one character as in `\frac12`.
-    fn argument(&mut self) -> Parsed<Expr> {
-        let Symbol { sign, at, .. } = self.cursor.ahead(0);
-        let kind = match sign {
-            '{' => return self.braces(),
-            '0'..='9' => Kind::Number {
-                digits: sign.into(),
-                scale: 0,
-            },
-            _ if is_letter(sign) => Kind::Variable {
-                name: sign.into(),
-                subscripted: false,
-            },
-            _ => return self.refuse("an argument in braces must stand here"),
-        };
-        self.cursor.skip(1);
-        Ok(Expr { at, kind })
-    }
-
-    fn braces(&mut self) -> Parsed<Expr> {
-        self.enclosed(|parser| {
-            let first = parser.sum()?;
-            let sign = parser.cursor.sign();
-            if !matches!(sign, OVER | CHOOSE) {
-                return Ok(first);
-            }
-            parser.cursor.skip(1);
-            Ok(Expr {
-                at: first.at,
-                kind: stack(sign == OVER, first, parser.sum()?),
-            })
-        })
-    }
-
-    /// LaTeX does not print braces, so `2{x+y}` reads one way and prints another.
-    fn invisible_group(&mut self) -> Parsed<Expr> {
-        let (at, before) = (self.cursor.at(), self.cursor.previous());
-        let inner = self.braces()?;
-        let after = self.cursor.sign();
-        let stands_alone = matches!(before, END | '=' | '+' | '(' | '{')
-            && matches!(after, END | '=' | '+' | '-' | ')' | '}');
-        let harmless = match inner.kind {
-            Kind::Sum(_) => stands_alone,
-            Kind::Product(_) => after != '^' && before != '/',
-            _ => after != '^' || inner.is_atom(),
-        };
-        if !harmless {
-            return fault(
-                at,
-                "LaTeX does not print these braces; write round brackets to group",
-            );
-        }
-        Ok(inner)
-    }
-
-    /// What `inside` reads between the bracket at the cursor and its partner.
-    fn enclosed<T>(&mut self, inside: impl FnOnce(&mut Parser) -> Parsed<T>) -> Parsed<T> {
-        let Symbol { sign, at, .. } = self.cursor.ahead(0);
-        if self.depth == MAX_NESTING {
-            return self.refuse(format!("brackets may be nested at most {MAX_NESTING} deep"));
-        }
-        self.cursor.skip(1);
-        self.depth += 1;
-        let content = inside(self)?;
-        self.depth -= 1;
-        match (sign, self.cursor.sign()) {
-            ('(', ')') | ('[', ']') | ('{', '}') => self.cursor.skip(1),
-            (_, END | '=') => return fault(at, "this bracket is never closed"),
-            _ => return self.stray(),
-        }
-        Ok(content)
-    }
-}
-
-/// A fraction or a binomial coefficient.
-fn stack(fraction: bool, top: Expr, bottom: Expr) -> Kind {
-    if fraction {
-        Kind::Product(vec![(false, top), (true, bottom)])
-    } else {
-        Kind::Binomial(top.into(), bottom.into())
     }
 }
 

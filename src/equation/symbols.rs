@@ -33,7 +33,7 @@ pub struct Symbol {
 
 pub fn is_letter(c: char) -> bool {
     c.is_ascii_alphabetic()
-        || matches!(c, 'α'..='ω' | 'Γ' | 'Δ' | 'Θ' | 'Λ' | 'Ξ' | 'Φ' | 'Ψ' | 'Ω')
+        || matches!(c, 'α'..='ο' | 'ρ'..='ω' | 'Γ' | 'Δ' | 'Θ' | 'Λ' | 'Ξ' | 'Φ' | 'Ψ' | 'Ω')
 }
 
 /// The symbols of `text`, without the wrapping and the punctuation of the sentence around it.
@@ -96,6 +96,9 @@ fn read_one(chars: &[char], at: usize) -> Parsed<(Command, usize)> {
             "`//` rounds, so it is no polynomial; write `/` to divide exactly",
         ),
         ['+', '-', ..] | ['+', '/', '-', ..] => fault(at, "`+-` may mean ±; write one sign"),
+        ['\'' | '’', '0'..='9', ..] if at > 0 && chars[at - 1].is_ascii_digit() => {
+            Ok((Command::Space(Gap::Thin), 1))
+        }
         ['.', '.', ..] => fault(at, refusal('…')),
         _ => match chars[at] {
             '\u{2009}' | '\u{202f}' => Ok((Command::Space(Gap::Thin), 1)),
@@ -137,7 +140,7 @@ fn plain_form(c: char) -> Option<char> {
             upper @ 0..26 => nth('A', upper),
             lower => nth('a', lower - 26),
         },
-        '𝛼'..='𝜔' => nth('α', offset('𝛼')),
+        '𝛼'..='𝜔' => nth('α', offset('𝛼')).and_then(plain_form),
         '𝟎'..='𝟿' => nth('0', offset('𝟎') % 10),
         _ => None,
     }
@@ -155,6 +158,7 @@ pub fn refusal(c: char) -> String {
         }
         '!' => "neither a factorial nor `!=` makes a polynomial equation".into(),
         '|' => "neither an absolute value nor divisibility makes a polynomial equation".into(),
+        'π' => "π is no integer; a variable needs another letter".into(),
         '√' | '∛' => "a root is no polynomial; raise both sides to a power".into(),
         '\'' | '′' | '’' => "a variable takes an index, not a prime; write x1 for x'".into(),
         '⁻' | '⁺' | 'ⁿ' => "an exponent must be a whole number, 0 or more".into(),
