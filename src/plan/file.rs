@@ -5,6 +5,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::quantity::{parse_bound, parse_range, range_between};
 use super::spelling::{folded, recognise, suggest};
+use super::tidy::tidy;
 use super::{
     Plan, RangeSpec, RunSettings, Search, SearchSpec, Tuning, parse_integer, parse_memory,
 };
@@ -44,8 +45,8 @@ const TABLES: [(&str, &[&str]); 3] = [
 const MAX_THREADS: usize = 4096;
 
 pub fn parse(text: &str) -> Result<Plan> {
-    let document =
-        DeTable::parse(text).map_err(|error| Error::Usage(error.to_string().trim_end().into()))?;
+    let text = &tidy(text)?;
+    let document = DeTable::parse(text).map_err(|error| syntax_error(text, &error))?;
     let mut draft = Draft {
         text,
         spec: SearchSpec::new(String::new()),
@@ -65,6 +66,35 @@ pub fn parse(text: &str) -> Result<Plan> {
     })
 }
 
+fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
+    let line = line_at(text, error.span().map_or(0, |span| span.start));
+    let shown: String = text
+        .lines()
+        .nth(line - 1)
+        .unwrap_or("")
+        .chars()
+        .take(72)
+        .collect();
+    let advice = if error.message().contains("duplicate") {
+        "keep one"
+    } else {
+        "a line holds `key = value`, `[table]` or `# comment`"
+    };
+    Error::Usage(format!(
+        "line {line}: {}; {advice}\n  {}",
+        error.message(),
+        shown.replace(char::is_control, " ")
+    ))
+}
+
+fn line_at(text: &str, offset: usize) -> usize {
+    1 + text
+        .bytes()
+        .take(offset)
+        .filter(|&byte| byte == b'\n')
+        .count()
+}
+
 struct Draft<'a> {
     text: &'a str,
     spec: SearchSpec,
@@ -80,12 +110,10 @@ impl Draft<'_> {
         for (written, value) in entries {
             let text = self.text;
             let located = |cause: String| {
-                let line = text
-                    .bytes()
-                    .take(written.span().start)
-                    .filter(|&byte| byte == b'\n')
-                    .count();
-                Error::Usage(format!("line {}: {cause}", line + 1))
+                Error::Usage(format!(
+                    "line {}: {cause}",
+                    line_at(text, written.span().start)
+                ))
             };
             let (written, value) = (written.get_ref().as_ref(), value.get_ref());
             if table == "ranges" {

@@ -29,8 +29,8 @@ struct Level {
 
 struct Move {
     map: SignedPermutation,
-    /// Moves with the same label take their values from variables that can simply be exchanged.
-    twins: usize,
+    /// Bit i: the source of move i and this one's can simply be exchanged.
+    twins: u32,
 }
 
 impl Move {
@@ -53,12 +53,11 @@ impl Group {
             for source in (place..count).flat_map(|variable| [(variable, false), (variable, true)])
             {
                 if let Some(map) = finder.find(place, source)? {
-                    let twin = sources
-                        .iter()
-                        .position(|&other| finder.are_twins(other, source));
+                    let twins =
+                        (0..sources.len()).filter(|&i| finder.are_twins(sources[i], source));
                     moves.push(Move {
                         map,
-                        twins: twin.unwrap_or(sources.len()),
+                        twins: twins.map(|i| 1 << i).sum(),
                     });
                     sources.push(source);
                 }
@@ -124,8 +123,8 @@ impl Group {
             let mut best = None;
             for (point, ways) in &leaders {
                 // Tied twins have the same future, so one entry of `next` stands for them all.
-                let mut entries = [None::<u32>; 2 * MAX_VARIABLES];
-                for step in &level.moves {
+                let (mut entered, mut entries) = (0u32, [0; 2 * MAX_VARIABLES]);
+                for (index, step) in level.moves.iter().enumerate() {
                     let value = step.map.image_at(place, point);
                     let rank = (
                         self.negatives_after(place, step, point),
@@ -135,14 +134,17 @@ impl Group {
                     if best.is_none_or(|best| rank < best) {
                         best = Some(rank);
                         next.clear();
-                        entries.fill(None);
+                        entered = 0;
+                    } else if best != Some(rank) {
+                        continue;
                     }
-                    if best == Some(rank) {
-                        let entry = *entries[step.twins].get_or_insert_with(|| {
-                            next.push((step.apply(point), 0));
-                            next.len() as u32 - 1
-                        });
-                        next[entry as usize].1 += ways;
+                    match entered & step.twins {
+                        0 => {
+                            entered |= 1 << index;
+                            entries[index] = next.len();
+                            next.push((step.apply(point), *ways));
+                        }
+                        twins => next[entries[twins.trailing_zeros() as usize]].1 += ways,
                     }
                 }
             }

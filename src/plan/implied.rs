@@ -6,6 +6,7 @@
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
+use super::definite::radial_form;
 use crate::equation::{End, Equation, Interval, Part};
 use crate::{Error, Result};
 
@@ -103,6 +104,21 @@ fn confine(
     target: &Interval,
 ) -> Option<Vec<Interval>> {
     let mut ranges = ranges.to_vec();
+    if let Some(form) = radial_form(part, &ranges) {
+        let target = target.times(&Interval::point(form.scale));
+        let reaches = |radius: i128| {
+            radius <= 0
+                || horner(&form.coefficients, &Interval::at_least(radius))
+                    .intersection(&target)
+                    .is_some()
+        };
+        if let Some(radius) = last_where(reaches) {
+            for variable in form.variables {
+                ranges[variable] =
+                    ranges[variable].intersection(&Interval::between(-radius, radius))?;
+            }
+        }
+    }
     for &variable in part.variables.iter().filter(|&&variable| free[variable]) {
         let cases: Vec<_> = sign_cases(part, &ranges, variable)
             .iter()

@@ -1,6 +1,8 @@
 //! A validated description of one search.
 
 mod automorphism;
+mod decode;
+mod definite;
 mod describe;
 mod file;
 mod flags;
@@ -14,6 +16,7 @@ mod spec;
 mod spelling;
 #[cfg(test)]
 mod tests;
+mod tidy;
 
 use std::path::{Path, PathBuf};
 
@@ -45,13 +48,17 @@ pub struct RunSettings {
 impl Plan {
     /// Reads a plan file. A relative `dir` in it starts from the file's directory.
     pub fn load(path: &Path) -> Result<Plan> {
-        let located = |cause: String| Error::Usage(format!("plan {}: {cause}", path.display()));
-        let text = std::fs::read_to_string(path).map_err(|error| located(error.to_string()))?;
-        let mut plan = Plan::parse(&text).map_err(|error| located(error.to_string()))?;
-        plan.run.dir = plan
-            .run
-            .dir
-            .map(|dir| path.parent().unwrap_or(Path::new("")).join(dir));
+        let located = |error: Error| Error::Usage(format!("plan {}: {error}", path.display()));
+        let mut plan = decode::read(path)
+            .and_then(|text| Plan::parse(&text))
+            .map_err(located)?;
+        plan.run.dir =
+            plan.run
+                .dir
+                .map(|dir| match (dir.strip_prefix("~"), std::env::home_dir()) {
+                    (Ok(below), Some(home)) => home.join(below),
+                    _ => path.parent().unwrap_or(Path::new("")).join(dir),
+                });
         Ok(plan)
     }
 

@@ -40,7 +40,7 @@ pub fn parse_memory(text: &str) -> Result<u64> {
     // In thousandths, so that 1.5GiB stays exact.
     let thousandths = parse_integer(&format!("({number})*1000"))
         .ok()
-        .filter(|_| !number.contains(','));
+        .filter(|_| !number.contains([',', '(', ')']));
     let bytes =
         thousandths.and_then(|count| u64::try_from(count.checked_mul(scale.into())? / 1000).ok());
     match bytes {
@@ -65,7 +65,7 @@ pub fn parse_bound(text: &str) -> Result<u64> {
     }
 }
 
-/// Reads `any`, `1..1000`, `[1, 1000]`, or a single value.
+/// Reads `any`, `1..1000` or `[1, 1000]`. One number alone could be a bound or a value.
 pub fn parse_range(text: &str) -> Result<RangeSpec> {
     let text = text.trim();
     if text.eq_ignore_ascii_case("any") {
@@ -81,17 +81,12 @@ pub fn parse_range(text: &str) -> Result<RangeSpec> {
     let listed = bracketed
         .filter(|list| list.matches(',').count() == 1)
         .and_then(|list| list.split_once(','));
-    // Only a plain number stands for itself: `1-1000` and `1,100` are meant as ranges.
-    let plain = !text
-        .trim_start_matches(['-', '−'])
-        .contains(['-', '−', '–', ',', ':', ' ']);
-    let single = (plain && parse_integer(text).is_ok()).then_some((text, text));
-    match dotted.or(listed).or(single) {
+    match dotted.or(listed) {
         Some((low, high)) if !low.trim().is_empty() && !high.trim().is_empty() => {
             range_between(low, high)
         }
         _ => Err(Error::Usage(format!(
-            "`{text}` is not a range; give both ends, as in 1..1000, or `any`"
+            "`{text}` is not a range; give both ends, as in 1..1000 or 7..7, or `any`"
         ))),
     }
 }

@@ -1,0 +1,82 @@
+use super::{options, search};
+use crate::plan::{Congruences, Domain, EngineChoice, RangeSpec, Search, SearchSpec};
+
+#[test]
+fn the_box_and_the_rules_are_stated() {
+    let mordell = search("y^2 = x^3 + z^3 + w^2 + 1", 100, &["y=any", "w=1..5"]);
+    assert_eq!(
+        mordell.describe_box(),
+        "|x|, |z| <= 100 and 1 <= w <= 5 and y of any size"
+    );
+    assert_eq!(
+        search("x^4+2y^4=z^4+4w^4", 9, &[]).describe_rules(),
+        "primitive solutions only (gcd 1); trivial solutions left out; \
+         one per orbit of the 16 symmetries of the equation and the box"
+    );
+    let mut all = options("x^2+y^2=z^2", 9, &[]);
+    (all.imprimitive, all.trivial, all.expand) = (true, true, true);
+    assert_eq!(
+        all.into_plan().unwrap().search.describe_rules(),
+        "imprimitive solutions included; trivial solutions included; every tuple listed"
+    );
+}
+
+#[test]
+fn differences_are_named_and_spelling_is_none() {
+    let base = search("y^2 = x^3 + 17", 100, &[]);
+    let differences = |text, bound, ranges| base.differences(&search(text, bound, ranges));
+    assert!(differences("2y² − 34 = 2x³", 100, &["x=-100..100"]).is_empty());
+    assert_eq!(
+        differences("y^2 = x^3 + 17", 200, &[]),
+        ["bound: 100 versus 200"]
+    );
+    assert_eq!(
+        differences("y^2 = x^3 + 17", 100, &["y=any"]),
+        ["range of y: -100..100 versus any"]
+    );
+    assert_eq!(
+        differences("x^3 + 17 = y^2", 100, &[]),
+        ["order of the variables: y, x versus x, y"]
+    );
+    assert_eq!(
+        differences("y^2=x^3+1", 100, &[]),
+        ["equation: y^2 = x^3 + 17 versus y^2 = x^3 + 1"]
+    );
+    let changed = SearchSpec {
+        domain: Domain::Positive,
+        primitive: false,
+        trivial: true,
+        engine: EngineChoice::Hash,
+        ..base.spec()
+    };
+    assert_eq!(
+        base.differences(&Search::from_spec(&changed).unwrap()),
+        [
+            "domain: integers versus positive",
+            "trivial: false versus true",
+            "engine: auto versus hash"
+        ]
+    );
+}
+
+#[test]
+fn the_stored_form_never_changes() {
+    let spec = SearchSpec {
+        bound: Some(9),
+        domain: Domain::Positive,
+        ranges: vec![
+            ("x".into(), RangeSpec::Between(-1, 2)),
+            ("y".into(), RangeSpec::Any),
+        ],
+        expand: true,
+        engine: EngineChoice::H64b,
+        congruences: Congruences::Paper,
+        ..SearchSpec::new("x = y".into())
+    };
+    assert_eq!(Search::from_spec(&spec).unwrap().spec(), spec);
+    let bytes = bincode::serde::encode_to_vec(&spec, bincode::config::standard()).unwrap();
+    assert_eq!(
+        bytes,
+        b"\x05x = y\x01\x09\x02\x02\x01x\x00\x01\x04\x01y\x01\x01\x00\x01\x06\x02"
+    );
+}
