@@ -1,4 +1,18 @@
-//! Vector kernels and their portable twins.
+//! Vector kernels and their portable twins. All of the engines' `unsafe` is here.
+
+mod filter;
+#[cfg(target_arch = "x86_64")]
+mod filter_avx2;
+mod memory;
+mod sums;
+#[cfg(target_arch = "x86_64")]
+mod sums_avx2;
+#[cfg(test)]
+mod tests;
+
+pub use filter::Filter;
+pub use memory::{huge_vec, prefetch};
+pub use sums::{FINGERPRINT_PRIME, LANES, Padded, Staircase, locate_in_rectangle};
 
 /// The instruction set that the inner loops use. Both give the same results, bit for bit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

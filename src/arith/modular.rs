@@ -1,0 +1,82 @@
+//! Arithmetic modulo a 64-bit number.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::ToPrimitive;
+
+pub fn mul_mod(a: u64, b: u64, modulus: u64) -> u64 {
+    match a.checked_mul(b) {
+        Some(product) => product % modulus,
+        None => (u128::from(a) * u128::from(b) % u128::from(modulus)) as u64,
+    }
+}
+
+pub fn pow_mod(mut base: u64, mut exponent: u64, modulus: u64) -> u64 {
+    let mut power = 1 % modulus;
+    while exponent > 0 {
+        if exponent & 1 == 1 {
+            power = mul_mod(power, base, modulus);
+        }
+        exponent >>= 1;
+        if exponent > 0 {
+            base = mul_mod(base, base, modulus);
+        }
+    }
+    power
+}
+
+/// The least non-negative residue.
+pub fn residue(value: i128, modulus: u64) -> u64 {
+    match u64::try_from(value) {
+        Ok(value) => value % modulus,
+        Err(_) => value.rem_euclid(modulus.into()) as u64,
+    }
+}
+
+pub fn big_residue(value: &BigInt, modulus: u64) -> u64 {
+    match value.to_i128() {
+        Some(value) => residue(value, modulus),
+        None => {
+            let rest = value.mod_floor(&modulus.into());
+            rest.to_u64().expect("a residue is below its modulus")
+        }
+    }
+}
+
+/// The inverse of a unit.
+pub fn inverse_mod(unit: u64, modulus: u64) -> u64 {
+    let bezout = i128::from(unit).extended_gcd(&modulus.into());
+    debug_assert_eq!(bezout.gcd, 1);
+    residue(bezout.x, modulus)
+}
+
+pub fn is_prime(number: u64) -> bool {
+    num_prime::nt_funcs::is_prime64(number)
+}
+
+/// The primes from `start` on, rising.
+pub fn primes_from(start: u64) -> impl Iterator<Item = u64> {
+    (start..).filter(|&number| is_prime(number))
+}
+
+/// The least prime that is at least `start`.
+pub fn next_prime(start: u64) -> u64 {
+    primes_from(start).next().expect("primes do not run out")
+}
+
+pub fn primes_up_to(limit: u64) -> impl Iterator<Item = u64> {
+    primes_from(2).take_while(move |&prime| prime <= limit)
+}
+
+/// The powers of `prime` up to `limit`, from the first on.
+pub fn powers_up_to(prime: u64, limit: u64) -> impl Iterator<Item = u64> {
+    std::iter::successors(Some(prime), move |power| power.checked_mul(prime))
+        .take_while(move |&power| power <= limit)
+}
+
+/// The least prime factor of a small number above 1.
+pub fn least_prime_factor(number: u64) -> u64 {
+    (2..=number.isqrt())
+        .find(|&divisor| number.is_multiple_of(divisor))
+        .unwrap_or(number)
+}

@@ -1,0 +1,46 @@
+use num_bigint::BigInt;
+
+use super::*;
+
+#[test]
+fn preimages_equal_a_plain_scan() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..2000 {
+        let coefficients: Vec<i64> = (0..rng.usize(1..7)).map(|_| rng.i64(-40..=40)).collect();
+        let polynomial = Polynomial::new(coefficients.iter().map(|&c| c.into()).collect());
+        let low = rng.i128(-30..10);
+        let high = low + rng.i128(0..50);
+        let least = polynomial.evaluate(rng.i128(low..=high)) - rng.u8(..2);
+        let most = &least + rng.u8(..) * rng.u8(..2);
+        let found: Vec<i128> = (polynomial.monotone_pieces((low, high)).into_iter())
+            .filter_map(|piece| polynomial.preimage(piece, &least, &most))
+            .flat_map(|(first, last)| first..=last)
+            .collect();
+        let expected: Vec<i128> = (low..=high)
+            .filter(|&x| (&least..=&most).contains(&&polynomial.evaluate(x)))
+            .collect();
+        assert_eq!(found, expected, "{coefficients:?} in {least}..{most}");
+    }
+}
+
+#[test]
+fn roots_are_exact_beyond_128_bits() {
+    let ninth = Polynomial::from_terms([(&BigInt::from(3), 9)]);
+    let root = 10i128.pow(30) + 7;
+    let value = 3 * BigInt::from(root).pow(9);
+    let piece = (0, 10i128.pow(36));
+    assert_eq!(ninth.preimage(piece, &value, &value), Some((root, root)));
+    let near = value + 1;
+    assert_eq!(ninth.preimage(piece, &near, &near), None);
+}
+
+#[test]
+fn modular_arithmetic_survives_wide_operands() {
+    let prime = u64::MAX - 58;
+    assert_eq!(pow_mod(prime - 2, prime - 1, prime), 1);
+    assert_eq!(mul_mod(inverse_mod(12345, prime), 12345, prime), 1);
+    assert_eq!(
+        big_residue(&(-BigInt::from(prime).pow(3) - 1), prime),
+        prime - 1
+    );
+}
