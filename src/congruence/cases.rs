@@ -1,0 +1,141 @@
+//! Chooses the cases of a search, and the sides of each, by an engine's own measure of cost.
+
+use std::collections::BTreeMap;
+
+use super::obstruction::is_soluble;
+use super::shape::{Pattern, are_twins};
+use super::summand::Summand;
+use super::{Reduced, Shape, Split};
+use crate::arith::{powers_up_to, primes_up_to};
+
+const CASE_PRIMES_UP_TO: u64 = 13;
+const MOST_CASES: usize = 4;
+/// Patterns are tried one by one, so their number must stay small.
+const MOST_PARTS_FOR_CASES: usize = 8;
+/// Cases must bring the cost down to this share, since each needs lists of its own.
+const WORTHWHILE: f64 = 0.8;
+/// Below this cost in nanoseconds, looking for cases takes longer than it can save.
+const CHEAP: f64 = 2e7;
+const SPLITS_TRIED: usize = 4;
+
+/// A case as an engine would run it.
+#[derive(Debug, Clone)]
+pub struct Tuned<T> {
+    /// In nanoseconds.
+    pub cost: f64,
+    pub case: T,
+}
+
+/// Cases that together hold a member of every orbit of solutions.
+pub fn choose_cases<T>(reduced: &Reduced, tune: impl Fn(Shape) -> Tuned<T>) -> Vec<Tuned<T>> {
+    let best_for = |pattern: Option<Pattern>| {
+        (promising_splits(reduced, pattern).into_iter())
+            .map(|split| tune(Shape::new(reduced, split)))
+            .min_by(|a, b| a.cost.total_cmp(&b.cost))
+            .expect("two parts can be split")
+    };
+    let mut best = vec![best_for(None)];
+    if best[0].cost < CHEAP || reduced.parts().len() > MOST_PARTS_FOR_CASES {
+        return best;
+    }
+    let mut cost_to_beat = best[0].cost * WORTHWHILE;
+    for prime in primes_up_to(CASE_PRIMES_UP_TO) {
+        let Some(patterns) =
+            patterns(reduced, prime).filter(|p| (1..=MOST_CASES).contains(&p.len()))
+        else {
+            continue;
+        };
+        let cases: Vec<Tuned<T>> = patterns.into_iter().map(Some).map(best_for).collect();
+        let cost = cases.iter().map(|case| case.cost).sum();
+        if cost < cost_to_beat {
+            (best, cost_to_beat) = (cases, cost);
+        }
+    }
+    best
+}
+
+/// The ways in which `prime` can divide the parts of a primitive solution, up to swapping twins.
+pub fn patterns(reduced: &Reduced, prime: u64) -> Option<Vec<Pattern>> {
+    let power = powers_up_to(prime, reduced.power_limit(prime, 100)).last()?;
+    let modulus = Some(reduced.modulus(power)).filter(|modulus| modulus.primitive)?;
+    let count = reduced.parts().len();
+    let summands = Vec::from_iter((0..count).map(|part| Summand::new(reduced, part, false, None)));
+    let twins: Vec<(usize, usize)> = (0..count)
+        .flat_map(|b| (0..b).map(move |a| (a, b)))
+        .filter(|&(a, b)| are_twins(reduced, &summands[a], &summands[b]))
+        .collect();
+    let all = (0..1usize << count).map(|bits| Pattern {
+        prime,
+        divisible: (0..count).map(|part| bits >> part & 1 == 1).collect(),
+    });
+    let is_sorted = |p: &Pattern| twins.iter().all(|&(a, b)| p.divisible[a] >= p.divisible[b]);
+    Some(Vec::from_iter(all.filter(|p| {
+        is_sorted(p) && is_soluble(reduced, Some(p), modulus)
+    })))
+}
+
+/// The splits that look best by the sizes of their sides alone.
+fn promising_splits(reduced: &Reduced, pattern: Option<Pattern>) -> Vec<Split> {
+    let count = reduced.parts().len();
+    // A part's kind, on either side, is the first summand that has the same form.
+    let summands: Vec<Summand> = (0..2 * count)
+        .map(|i| {
+            let divisibility = Pattern::of_part(pattern.as_ref(), i % count);
+            Summand::new(reduced, i % count, i >= count, divisibility)
+        })
+        .collect();
+    let kind_of = |own: &Summand| summands.iter().take_while(|s| s.form != own.form).count();
+    let kinds: Vec<usize> = summands.iter().map(kind_of).collect();
+    let sizes: Vec<f64> = summands.iter().map(|s| s.form.tuples()).collect();
+
+    let mut distinct = BTreeMap::new();
+    for bits in 1..1usize << (count - 1) {
+        let sides = [0, 1].map(|side| {
+            let parts = (0..count).filter(|part| (bits << 1) >> part & 1 == side);
+            let mut members = Vec::from_iter(parts.map(|part| side * count + part));
+            members.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]).then(kinds[a].cmp(&kinds[b])));
+            members
+        });
+        let signature =
+            (sides.each_ref()).map(|side| Vec::from_iter(side.iter().map(|&i| kinds[i])));
+        distinct.entry(signature).or_insert(sides);
+    }
+    let tuples = |kinds: &[usize]| -> f64 {
+        let twins = kinds.chunk_by(|a, b| a == b);
+        (twins.flat_map(|run| (1..).zip(run)))
+            .map(|(place, &kind)| 1.0 + (sizes[kind] - 1.0) / f64::from(place))
+            .product()
+    };
+    let cost = |[a, b]: &[Vec<usize>; 2]| tuples(a) + if a == b { 0.0 } else { tuples(b) };
+    let mut ranked: Vec<_> = distinct.into_iter().collect();
+    ranked.sort_by(|a, b| cost(&a.0).total_cmp(&cost(&b.0)));
+    ranked.truncate(SPLITS_TRIED);
+    let split = |(signature, sides): ([Vec<usize>; 2], [Vec<usize>; 2])| Split {
+        pattern: pattern.clone(),
+        halves: [0, 1].map(|side| {
+            let parts = sides[side].iter().map(|member| member % count).collect();
+            halve(parts, |cut| {
+                let (head, tail) = signature[side].split_at(cut);
+                (tuples(head), tuples(tail))
+            })
+        }),
+        negated_side: 1,
+    };
+    ranked.into_iter().map(split).collect()
+}
+
+/// Cuts a side where its lists come out shortest. The longer list is the inner one.
+fn halve(mut head: Vec<usize>, lengths: impl Fn(usize) -> (f64, f64)) -> [Vec<usize>; 2] {
+    let total = |cut: usize| lengths(cut).0 + lengths(cut).1;
+    let cuts = 1..head.len().max(2);
+    let cut = cuts.min_by(|&a, &b| total(a).total_cmp(&total(b)));
+    let cut = cut.expect("a side has a part");
+    let tail = head.split_off(cut);
+    // Twins that the cut parts must come first in both halves.
+    head.reverse();
+    if lengths(cut).0 >= lengths(cut).1 {
+        [head, tail]
+    } else {
+        [tail, head]
+    }
+}

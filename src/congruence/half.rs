@@ -1,0 +1,246 @@
+//! Half of a side: the summands whose tuples one list holds.
+
+use std::cmp::Ordering;
+
+use num_bigint::BigInt;
+
+use super::local::{Distribution, Modulus};
+use super::summand::{ModularForm, Summand};
+use crate::equation::Term;
+
+/// A weight that rules a tuple out. Sums of 32 weights do not overflow.
+pub const REJECT: u64 = 1 << 58;
+const RUN_LENGTH: usize = 2048;
+
+/// One term of a sort key: a weight for each code of a modulus.
+#[derive(Debug, Clone)]
+pub struct Digit {
+    pub modulus: Modulus,
+    pub weights: Vec<u64>,
+}
+
+/// Consecutive tuples that differ in the last variable only.
+pub struct Run<'a> {
+    pub first: &'a [i128],
+    pub first_id: u32,
+    /// One for each tuple; `REJECT` or more if it is ruled out.
+    pub keys: &'a [u64],
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+struct Coordinate {
+    low: i128,
+    high: i128,
+    /// The place of this coordinate's bits in a tuple's id. The first is the most significant.
+    shift: u32,
+    bits: u32,
+    /// It is at most (`Less`) or at least (`Greater`) the one before, or unrelated (`Equal`).
+    order: Ordering,
+}
+
+#[derive(Debug, Clone)]
+pub struct Half {
+    pub summands: Vec<Summand>,
+    pub constant: BigInt,
+    /// All terms, the constant too, in the half's own coordinates.
+    pub terms: Vec<Term>,
+    coordinates: Vec<Coordinate>,
+}
+
+impl Half {
+    /// `orders` relates each summand's first variable to the variable before it.
+    pub fn new(summands: Vec<Summand>, orders: &[Ordering], constant: BigInt) -> Half {
+        let width: usize = summands.iter().map(|s| s.variables.len()).sum();
+        let mut terms = vec![Term {
+            coefficient: constant.clone(),
+            exponents: vec![0; width],
+        }];
+        let mut coordinates = Vec::new();
+        for (summand, &order) in summands.iter().zip(orders) {
+            for term in &summand.form.terms {
+                let mut exponents = vec![0; coordinates.len()];
+                exponents.extend(&term.exponents);
+                exponents.resize(width, 0);
+                terms.push(Term {
+                    coefficient: term.coefficient.clone(),
+                    exponents,
+                });
+            }
+            coordinates.extend(summand.form.ranges.iter().map(|&(low, high)| Coordinate {
+                low,
+                high,
+                shift: 0,
+                bits: i128::BITS - (high - low).leading_zeros(),
+                order,
+            }));
+        }
+        let mut shift = 0;
+        for coordinate in coordinates.iter_mut().rev() {
+            coordinate.shift = shift;
+            shift += coordinate.bits;
+        }
+        Half {
+            summands,
+            constant,
+            terms,
+            coordinates,
+        }
+    }
+
+    /// Whether both list the same tuples with the same values.
+    pub fn is_like(&self, other: &Half) -> bool {
+        let forms = |half: &Half| Vec::from_iter(half.summands.iter().map(|s| s.form.clone()));
+        self.constant == other.constant
+            && self.coordinates == other.coordinates
+            && forms(self) == forms(other)
+    }
+
+    pub fn width(&self) -> usize {
+        self.coordinates.len()
+    }
+
+    /// Whether a tuple fits in the 31 bits of an id. Only then can the half be listed.
+    pub fn has_ids(&self) -> bool {
+        self.coordinates.iter().map(|c| c.bits).sum::<u32>() <= 31
+    }
+
+    /// Shifting an id right by this leaves the first coordinate, counted from its low end.
+    pub fn leading_shift(&self) -> u32 {
+        self.coordinates.first().map_or(0, |c| c.shift)
+    }
+
+    /// The number of tuples, before any congruence.
+    pub fn tuples(&self) -> f64 {
+        let (mut count, mut chain) = (1.0, 0.0);
+        for coordinate in &self.coordinates {
+            chain = if coordinate.order.is_eq() {
+                0.0
+            } else {
+                chain + 1.0
+            };
+            count *= ((coordinate.high - coordinate.low + 1) as f64 + chain) / (chain + 1.0);
+        }
+        count
+    }
+
+    /// The half's own coordinates of a tuple.
+    pub fn decode(&self, id: u32) -> impl Iterator<Item = i128> {
+        (self.coordinates.iter()).map(move |c| c.low + i128::from(id >> c.shift & !(!0 << c.bits)))
+    }
+
+    /// Writes a tuple's variables into a tuple of the whole equation.
+    pub fn place(&self, id: u32, tuple: &mut [i128]) {
+        let mut values = self.decode(id);
+        for summand in &self.summands {
+            for (&variable, value) in summand.variables.iter().zip(&mut values) {
+                tuple[variable] = if summand.flipped { -value } else { value };
+            }
+        }
+    }
+
+    /// Appends the exact value of each summand, and the constant.
+    pub fn push_values(&self, id: u32, values: &mut Vec<BigInt>) {
+        let mut coordinates = self.decode(id);
+        for summand in &self.summands {
+            let own: Vec<i128> = coordinates.by_ref().take(summand.variables.len()).collect();
+            values.push(summand.form.evaluate(&own));
+        }
+        values.push(self.constant.clone());
+    }
+
+    pub fn distribution(&self, modulus: Modulus) -> Distribution {
+        let start = Distribution::constant(&self.constant, modulus);
+        (self.summands.iter()).fold(start, |sum, s| sum.plus(&s.form.distribution(modulus)))
+    }
+
+    fn weight(&self, digit: &Digit, form: &ModularForm, tuple: &[i128]) -> u64 {
+        let (mut rest, mut all_divisible) = (tuple, true);
+        for summand in &self.summands {
+            let own;
+            (own, rest) = rest.split_at(summand.variables.len());
+            match summand.form.screen(own, digit.modulus) {
+                Some(divisible) => all_divisible &= divisible,
+                None => return REJECT,
+            }
+        }
+        digit.weights[digit.modulus.code(form.evaluate(tuple), all_divisible)]
+    }
+
+    /// Visits every tuple by rising id, with the sum of its digits' weights as its key.
+    pub fn scan(&self, digits: &[Digit], mut visit: impl FnMut(Run)) {
+        let forms: Vec<ModularForm> = (digits.iter())
+            .map(|digit| ModularForm::new(&self.terms, digit.modulus.value))
+            .collect();
+        let mut keys = Vec::with_capacity(RUN_LENGTH);
+        let mut tuple = vec![0; self.width()];
+        self.for_each_line(0, 0, &mut tuple, &mut |tuple, line_id, length| {
+            let start = tuple.last().copied().unwrap_or(0);
+            let step_to = |tuple: &mut [i128], step: usize| {
+                if let Some(last) = tuple.last_mut() {
+                    *last = start + step as i128;
+                }
+            };
+            // Along a line each digit has its modulus as a period.
+            let mut periods = Vec::new();
+            for (digit, form) in digits.iter().zip(&forms) {
+                let steps = 0..length.min(digit.modulus.value as usize);
+                let period = Vec::from_iter(steps.map(|step| {
+                    step_to(tuple, step);
+                    self.weight(digit, form, tuple)
+                }));
+                periods.push(period.repeat(length.min(256).div_ceil(period.len())));
+            }
+            for done in (0..length).step_by(RUN_LENGTH) {
+                keys.clear();
+                keys.resize(RUN_LENGTH.min(length - done), 0);
+                for period in &periods {
+                    add_cyclically(&mut keys, period, done % period.len());
+                }
+                step_to(tuple, done);
+                visit(Run {
+                    first: tuple,
+                    first_id: line_id + done as u32,
+                    keys: &keys,
+                });
+            }
+        });
+    }
+
+    /// Calls `visit` with the first tuple, the first id and the length of each line.
+    fn for_each_line(
+        &self,
+        depth: usize,
+        id: u32,
+        tuple: &mut [i128],
+        visit: &mut dyn FnMut(&mut [i128], u32, usize),
+    ) {
+        let Some(coordinate) = self.coordinates.get(depth) else {
+            return visit(tuple, id, 1);
+        };
+        let (low, high) = match coordinate.order {
+            Ordering::Less => (coordinate.low, tuple[depth - 1]),
+            Ordering::Greater => (tuple[depth - 1], coordinate.high),
+            Ordering::Equal => (coordinate.low, coordinate.high),
+        };
+        let id_at = |value: i128| id | ((value - coordinate.low) as u32) << coordinate.shift;
+        if depth + 1 == self.width() {
+            tuple[depth] = low;
+            return visit(tuple, id_at(low), (high - low + 1) as usize);
+        }
+        for value in low..=high {
+            tuple[depth] = value;
+            self.for_each_line(depth + 1, id_at(value), tuple, visit);
+        }
+    }
+}
+
+fn add_cyclically(mut keys: &mut [u64], period: &[u64], mut phase: usize) {
+    while !keys.is_empty() {
+        let length = keys.len().min(period.len() - phase);
+        let (head, tail) = keys.split_at_mut(length);
+        for (key, weight) in head.iter_mut().zip(&period[phase..]) {
+            *key += weight;
+        }
+        (keys, phase) = (tail, 0);
+    }
+}

@@ -1,0 +1,28 @@
+//! What symmetry, size and congruences say about a search before any tuple is tried.
+//!
+//! A [`Reduced`] search is cut into cases. Each has a [`Shape`]: two sides, each the sum of two
+//! halves. A [`Local`] table says which residues of those halves can meet modulo one prime power.
+
+mod cases;
+mod describe;
+mod half;
+mod lemma;
+mod local;
+mod obstruction;
+mod reduced;
+mod shape;
+mod summand;
+#[cfg(test)]
+mod tests;
+
+#[cfg(test)]
+pub use cases::patterns;
+pub use cases::{Tuned, choose_cases};
+pub use describe::describe_case;
+pub use half::{Digit, Half, REJECT};
+pub use lemma::Lemma;
+pub use local::{Local, Modulus};
+pub use obstruction::find_obstruction;
+pub use reduced::{Reduced, univariate};
+pub use shape::{Shape, Side, Split};
+pub use summand::ModularForm;

@@ -1,0 +1,162 @@
+//! One case of a search, written as inner + outer = inner + outer.
+
+use std::cmp::Ordering;
+
+use num_bigint::BigInt;
+use serde::{Deserialize, Serialize};
+
+use super::summand::Summand;
+use super::{Half, Reduced};
+use crate::equation::SignedPermutation;
+
+/// For each part, whether one prime divides all its variables.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Pattern {
+    pub prime: u64,
+    pub divisible: Vec<bool>,
+}
+
+/// What defines a case. It is stored in checkpoints.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Split {
+    pub pattern: Option<Pattern>,
+    /// The parts of the inner and the outer half of the stored side, then of the probed side.
+    pub halves: [[Vec<usize>; 2]; 2],
+    /// Which side holds its parts negated, and the constant.
+    pub negated_side: usize,
+}
+
+#[derive(Debug, Clone)]
+pub struct Side {
+    pub inner: Half,
+    pub outer: Half,
+    /// Only tuples whose first inner coordinate is at most the first outer one are needed.
+    pub ordered: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct Shape {
+    pub split: Split,
+    pub sides: [Side; 2],
+    /// The sides are the same form, and swapping them is a symmetry.
+    pub mirrored: bool,
+}
+
+impl Pattern {
+    pub fn of_part(pattern: Option<&Pattern>, part: usize) -> Option<(u64, bool)> {
+        pattern.map(|pattern| (pattern.prime, pattern.divisible[part]))
+    }
+}
+
+impl Split {
+    pub fn swap_sides(&mut self) {
+        self.halves.swap(0, 1);
+        self.negated_side = 1 - self.negated_side;
+    }
+
+    /// Whether it places each of `parts` parts exactly once.
+    pub fn fits(&self, parts: usize) -> bool {
+        let mut placed: Vec<usize> = self.halves.iter().flatten().flatten().copied().collect();
+        placed.sort_unstable();
+        let pattern_fits = |pattern: &Pattern| pattern.divisible.len() == parts;
+        placed.into_iter().eq(0..parts)
+            && self.negated_side < 2
+            && self.pattern.as_ref().is_none_or(pattern_fits)
+    }
+}
+
+impl Side {
+    fn new(reduced: &Reduced, split: &Split, index: usize) -> Side {
+        let negated = index == split.negated_side;
+        let [inner, outer] = split.halves[index].each_ref().map(|parts| {
+            Vec::from_iter(parts.iter().map(|&part| {
+                let divisibility = Pattern::of_part(split.pattern.as_ref(), part);
+                Summand::new(reduced, part, negated, divisibility)
+            }))
+        });
+        let ordered =
+            (inner.first().zip(outer.first())).is_some_and(|(a, b)| are_twins(reduced, a, b));
+        // Twins rise along the reversed inner half and on through the outer one.
+        let half = |summands: Vec<Summand>, direction: Ordering, constant: BigInt| {
+            let mut orders = vec![Ordering::Equal];
+            orders.extend(summands.windows(2).map(|pair| {
+                if are_twins(reduced, &pair[0], &pair[1]) {
+                    direction
+                } else {
+                    Ordering::Equal
+                }
+            }));
+            Half::new(summands, &orders, constant)
+        };
+        let constant = reduced.search.equation().constant() * -i32::from(negated);
+        Side {
+            inner: half(inner, Ordering::Less, BigInt::ZERO),
+            outer: half(outer, Ordering::Greater, constant),
+            ordered,
+        }
+    }
+
+    pub fn halves(&self) -> [&Half; 2] {
+        [&self.inner, &self.outer]
+    }
+
+    pub fn summands(&self) -> impl Iterator<Item = &Summand> {
+        self.inner.summands.iter().chain(&self.outer.summands)
+    }
+
+    /// About the share of all pairs of an inner and an outer tuple that `ordered` leaves.
+    pub fn ordered_share(&self) -> f64 {
+        if !self.ordered {
+            return 1.0;
+        }
+        let [inner, outer] = self.halves().map(|half| {
+            let is_twin = |summand: &&Summand| summand.form == half.summands[0].form;
+            half.summands.iter().take_while(is_twin).count()
+        });
+        (1..=inner).map(|i| i as f64 / (outer + i) as f64).product()
+    }
+
+    /// About the number of tuples, before any congruence.
+    pub fn tuples(&self) -> f64 {
+        self.inner.tuples() * self.outer.tuples() * self.ordered_share()
+    }
+}
+
+impl Shape {
+    pub fn new(reduced: &Reduced, split: Split) -> Shape {
+        let sides = [0, 1].map(|index| Side::new(reduced, &split, index));
+        let mirrored = sides[0].inner.is_like(&sides[1].inner)
+            && sides[0].outer.is_like(&sides[1].outer)
+            && sides[0].ordered == sides[1].ordered
+            && swapping_is_symmetry(reduced, sides[0].summands().zip(sides[1].summands()));
+        Shape {
+            split,
+            sides,
+            mirrored,
+        }
+    }
+
+    pub fn halves(&self) -> impl Iterator<Item = &Half> {
+        self.sides.iter().flat_map(Side::halves)
+    }
+}
+
+/// Whether two one-variable summands of a side can trade values.
+pub fn are_twins(reduced: &Reduced, a: &Summand, b: &Summand) -> bool {
+    a.variables.len() == 1 && a.form == b.form && swapping_is_symmetry(reduced, [(a, b)])
+}
+
+fn swapping_is_symmetry<'a>(
+    reduced: &Reduced,
+    pairs: impl IntoIterator<Item = (&'a Summand, &'a Summand)>,
+) -> bool {
+    let mut map = SignedPermutation::identity(reduced.ranges.len());
+    for (a, b) in pairs {
+        for (&x, &y) in a.variables.iter().zip(&b.variables) {
+            map.source.swap(x, y);
+            map.negated[x] = a.flipped != b.flipped;
+            map.negated[y] = a.flipped != b.flipped;
+        }
+    }
+    reduced.search.is_symmetry(&map)
+}

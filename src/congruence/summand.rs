@@ -1,0 +1,170 @@
+//! A part as it stands on one side of a case.
+
+use num_bigint::BigInt;
+use num_traits::Signed;
+
+use super::Reduced;
+use super::lemma::ANY_RESIDUE;
+use super::local::{Distribution, Modulus};
+use crate::arith::{big_residue, mul_mod, pow_mod, residue};
+use crate::equation::Term;
+
+/// A part with more residue tuples than this is taken to reach every residue.
+const MOST_RESIDUE_TUPLES: u64 = 1 << 14;
+
+#[derive(Debug, Clone)]
+pub struct Summand {
+    /// Indices into the equation's variables.
+    pub variables: Vec<usize>,
+    /// The form is written in the negatives of those variables.
+    pub flipped: bool,
+    pub form: Form,
+}
+
+/// Two summands with equal forms take the same values in the same way.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Form {
+    /// With one exponent for each of the summand's own variables.
+    pub terms: Vec<Term>,
+    pub ranges: Vec<(i128, i128)>,
+    /// What a lemma allows each variable modulo 8. These sets are closed under negation.
+    residues: Vec<u8>,
+    /// A prime, and whether it divides all the variables in this case.
+    divisibility: Option<(u64, bool)>,
+}
+
+impl Summand {
+    pub fn new(
+        reduced: &Reduced,
+        part: usize,
+        negated: bool,
+        divisibility: Option<(u64, bool)>,
+    ) -> Summand {
+        let part = &reduced.parts()[part];
+        let variables = part.variables.clone();
+        let mut terms: Vec<Term> = (part.terms.iter())
+            .map(|term| Term {
+                coefficient: &term.coefficient * if negated { -1 } else { 1 },
+                exponents: variables.iter().map(|&v| term.exponents[v]).collect(),
+            })
+            .collect();
+        terms.sort_by(|a, b| a.exponents.cmp(&b.exponents));
+        let mut ranges: Vec<_> = variables.iter().map(|&v| reduced.ranges[v]).collect();
+
+        // Writing −x³ as (−x)³ lets equal forms be recognised.
+        let is_odd = |term: &Term| term.exponents.iter().sum::<u32>() % 2 == 1;
+        let leading_odd = terms.iter().rfind(|term| is_odd(term));
+        let flipped = leading_odd.is_some_and(|term| term.coefficient.is_negative());
+        if flipped {
+            for term in terms.iter_mut().filter(|term| is_odd(term)) {
+                term.coefficient *= -1;
+            }
+            for range in &mut ranges {
+                *range = (-range.1, -range.0);
+            }
+        }
+        let allowed = |&v: &usize| (reduced.lemma.as_ref()).map_or(ANY_RESIDUE, |l| l.residues[v]);
+        let form = Form {
+            terms,
+            ranges,
+            residues: variables.iter().map(allowed).collect(),
+            divisibility,
+        };
+        Summand {
+            variables,
+            flipped,
+            form,
+        }
+    }
+}
+
+impl Form {
+    pub fn tuples(&self) -> f64 {
+        let lengths = self.ranges.iter().map(|range| range.1 - range.0 + 1);
+        lengths.map(|length| length as f64).product()
+    }
+
+    pub fn evaluate(&self, tuple: &[i128]) -> BigInt {
+        self.terms.iter().map(|term| term.evaluate(tuple)).sum()
+    }
+
+    /// Whether the modulus's prime divides the whole tuple; `None` if the case or a lemma bars it.
+    pub fn screen(&self, tuple: &[i128], modulus: Modulus) -> Option<bool> {
+        let divisible = tuple.iter().all(|&x| residue(x, modulus.prime) == 0);
+        let mut allowed = tuple.iter().zip(&self.residues);
+        let barred = self.divisibility == Some((modulus.prime, !divisible))
+            || modulus.value.is_multiple_of(8) && allowed.any(|(x, set)| set >> (x & 7) & 1 == 0);
+        (!barred).then_some(divisible)
+    }
+
+    pub fn distribution(&self, modulus: Modulus) -> Distribution {
+        let q = modulus.value;
+        let count = q.saturating_pow(self.ranges.len() as u32);
+        if count > MOST_RESIDUE_TUPLES.max(q) {
+            return Distribution::everything(modulus);
+        }
+        let form = ModularForm::new(&self.terms, q);
+        let mut distribution = Distribution::empty(modulus);
+        let mut tuple = vec![0; self.ranges.len()];
+        for mut index in 0..count {
+            for x in &mut tuple {
+                (*x, index) = ((index % q).into(), index / q);
+            }
+            if let Some(divisible) = self.screen(&tuple, modulus) {
+                let code = modulus.code(form.evaluate(&tuple), divisible);
+                distribution.shares[code] += 1.0 / count as f64;
+            }
+        }
+        distribution
+    }
+}
+
+/// A polynomial modulo a number below 2⁶³.
+#[derive(Debug, Clone)]
+pub struct ModularForm {
+    modulus: u64,
+    terms: Vec<(u64, Vec<u32>)>,
+}
+
+impl ModularForm {
+    pub fn new(terms: &[Term], modulus: u64) -> ModularForm {
+        let reduce = |term: &Term| {
+            let coefficient = big_residue(&term.coefficient, modulus);
+            (coefficient, term.exponents.clone())
+        };
+        ModularForm {
+            modulus,
+            terms: terms.iter().map(reduce).collect(),
+        }
+    }
+
+    pub fn evaluate(&self, tuple: &[i128]) -> u64 {
+        let values = (self.terms.iter()).map(|term| self.monomial(term, tuple, usize::MAX));
+        values.fold(0, |sum, value| (sum + value) % self.modulus)
+    }
+
+    /// The coefficients, by rising degree, in the variable `kept` when the others are as given.
+    pub fn coefficients_in(&self, kept: usize, tuple: &[i128], coefficients: &mut Vec<u64>) {
+        coefficients.clear();
+        coefficients.push(0);
+        for term in &self.terms {
+            let degree = term.1.get(kept).map_or(0, |&exponent| exponent as usize);
+            if coefficients.len() <= degree {
+                coefficients.resize(degree + 1, 0);
+            }
+            let sum = coefficients[degree] + self.monomial(term, tuple, kept);
+            coefficients[degree] = sum % self.modulus;
+        }
+    }
+
+    fn monomial(&self, term: &(u64, Vec<u32>), tuple: &[i128], skipped: usize) -> u64 {
+        let mut product = term.0;
+        for (index, (&exponent, &x)) in term.1.iter().zip(tuple).enumerate() {
+            if exponent > 0 && index != skipped {
+                let power = pow_mod(residue(x, self.modulus), exponent.into(), self.modulus);
+                product = mul_mod(product, power, self.modulus);
+            }
+        }
+        product
+    }
+}
