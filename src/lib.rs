@@ -49,11 +49,15 @@
 // Each module uses only those above it.
 mod error;
 
+mod arith;
+
 mod simd;
 
 mod equation;
 
 mod plan;
+
+mod congruence;
 
 mod engine;
 

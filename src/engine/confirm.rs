@@ -1,0 +1,131 @@
+//! Turns tuples whose fingerprints agree into exact solutions.
+
+use std::collections::HashMap;
+
+use num_bigint::BigInt;
+use num_traits::Zero;
+
+use super::support::offer;
+use super::{Control, Halt};
+use crate::congruence::{Shape, Side};
+use crate::equation::Tuple;
+use crate::plan::Search;
+
+/// A tuple of one side: the ids of its inner and its outer half.
+pub type Entry = [u32; 2];
+
+/// With this few entries on one side, trying every pair beats grouping by exact value.
+const FEW: usize = 4;
+/// Entries grouped at once, which bounds the memory.
+const GROUPED: usize = 1 << 13;
+
+/// What a side's own parts already say about the rule for trivial solutions.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Kind {
+    /// All its parts are zero.
+    Hollow,
+    /// Some of its non-zero parts sum to zero, so only a hollow partner is not trivial.
+    Cancelling,
+    Plain,
+}
+
+pub struct Confirmer<'a> {
+    pub search: &'a Search,
+    pub shape: &'a Shape,
+    pub control: &'a Control<'a>,
+    pub solutions: &'a mut Vec<Tuple>,
+}
+
+impl Confirmer<'_> {
+    pub fn pair(&mut self, entries: [Entry; 2]) -> Result<(), Halt> {
+        let mut tuple = vec![0; self.search.ranges().len()];
+        for (side, [inner, outer]) in self.shape.sides.iter().zip(entries) {
+            side.inner.place(inner, &mut tuple);
+            side.outer.place(outer, &mut tuple);
+        }
+        offer(self.search, &tuple, self.solutions, self.control)
+    }
+
+    /// Every pair of an entry of the first side and one of the second.
+    pub fn across(&mut self, entries: [&[Entry]; 2]) -> Result<(), Halt> {
+        self.pairs_where(entries, |_| true)
+    }
+
+    /// Every two entries of a mirrored side.
+    pub fn within(&mut self, entries: &[Entry]) -> Result<(), Halt> {
+        self.pairs_where([entries, entries], |[a, b]| a < b)
+    }
+
+    fn pairs_where(
+        &mut self,
+        entries: [&[Entry]; 2],
+        wanted: impl Fn([Entry; 2]) -> bool,
+    ) -> Result<(), Halt> {
+        let short = usize::from(entries[1].len() < entries[0].len());
+        let try_all = |this: &mut Self, own: Entry, partners: &[Entry]| {
+            let pairs = partners
+                .iter()
+                .map(|&p| if short == 0 { [p, own] } else { [own, p] });
+            pairs
+                .filter(|&pair| wanted(pair))
+                .try_for_each(|pair| this.pair(pair))
+        };
+        if entries[short].len() <= FEW {
+            return (entries[1 - short].iter())
+                .try_for_each(|&own| try_all(self, own, entries[short]));
+        }
+        for piece in entries[short].chunks(GROUPED) {
+            let mut groups: HashMap<(BigInt, Kind), Vec<Entry>> = HashMap::new();
+            for &entry in piece {
+                groups
+                    .entry(self.classify(short, entry))
+                    .or_default()
+                    .push(entry);
+            }
+            for &own in entries[1 - short] {
+                self.control.check()?;
+                let mut key = self.classify(1 - short, own);
+                let partner_kinds: &[Kind] = match key.1 {
+                    Kind::Hollow => &[Kind::Hollow, Kind::Cancelling, Kind::Plain],
+                    Kind::Cancelling => &[Kind::Hollow],
+                    Kind::Plain => &[Kind::Hollow, Kind::Plain],
+                };
+                for &kind in partner_kinds {
+                    key.1 = kind;
+                    try_all(self, own, groups.get(&key).map_or(&[], Vec::as_slice))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn classify(&self, side: usize, entry: Entry) -> (BigInt, Kind) {
+        let parts = nonzero_parts(&self.shape.sides[side], entry);
+        let kind = if self.search.trivial() {
+            Kind::Plain
+        } else if parts.is_empty() {
+            Kind::Hollow
+        } else if some_cancel(&parts) {
+            Kind::Cancelling
+        } else {
+            Kind::Plain
+        };
+        (parts.into_iter().sum(), kind)
+    }
+}
+
+fn nonzero_parts(side: &Side, [inner, outer]: Entry) -> Vec<BigInt> {
+    let mut parts = Vec::new();
+    side.inner.push_values(inner, &mut parts);
+    side.outer.push_values(outer, &mut parts);
+    parts.retain(|part| !part.is_zero());
+    parts
+}
+
+fn some_cancel(parts: &[BigInt]) -> bool {
+    let mut sums = vec![BigInt::zero()];
+    for part in parts {
+        sums.extend(Vec::from_iter(sums.iter().map(|sum| sum + part)));
+    }
+    sums[1..].iter().any(Zero::is_zero)
+}

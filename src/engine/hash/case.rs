@@ -1,0 +1,180 @@
+//! The tables of one case.
+
+use super::CaseDefinition;
+use super::cells::{Cells, strides};
+use super::list::{BUCKET_BYTES, ENTRY_BYTES, List};
+use crate::Result;
+use crate::congruence::{Local, Reduced, Shape, Split, describe_case};
+use crate::engine::CaseNote;
+use crate::engine::support::foreign_layout;
+
+/// A case before its lists are made.
+pub struct Outline {
+    shape: Shape,
+    locals: Vec<Local>,
+}
+
+pub struct Case {
+    pub shape: Shape,
+    locals: Vec<Local>,
+    pub cells: Cells,
+    /// The inner and outer list of each side; a mirrored case has one side.
+    pub lists: Vec<[List; 2]>,
+    pub values_per_cell: f64,
+}
+
+/// The sides that are listed.
+pub fn listed_sides(shape: &Shape) -> std::ops::Range<usize> {
+    0..if shape.mirrored { 1 } else { 2 }
+}
+
+impl Outline {
+    pub fn new(reduced: &Reduced, definition: &CaseDefinition) -> Result<Outline> {
+        let outline = Outline::unchecked(reduced, definition);
+        if outline.cells() != definition.cells || !outline.shape.halves().all(|h| h.has_ids()) {
+            return Err(foreign_layout("its cells are numbered differently"));
+        }
+        Ok(outline)
+    }
+
+    fn unchecked(reduced: &Reduced, definition: &CaseDefinition) -> Outline {
+        let shape = Shape::new(reduced, definition.split.clone());
+        let local = |&q: &u64| {
+            let highest = if definition.halved == Some(q) {
+                q / 2
+            } else {
+                q
+            };
+            Local::restricted(&shape, reduced.modulus(q), highest)
+        };
+        let locals = definition.moduli.iter().map(local).collect();
+        Outline { shape, locals }
+    }
+
+    fn cells(&self) -> u64 {
+        self.locals
+            .iter()
+            .map(|local| local.residues.len() as u64)
+            .product()
+    }
+
+    pub fn list_bytes(&self) -> f64 {
+        let of_list = |side: usize, half: usize| {
+            let share: f64 = self
+                .locals
+                .iter()
+                .map(|l| l.sides[side].listed[half])
+                .product();
+            let buckets = strides(&self.locals, side, half)[self.locals.len()];
+            // Counting the pairs takes a second number for each bucket, twice.
+            self.shape.sides[side].halves()[half].tuples() * share * ENTRY_BYTES
+                + buckets as f64 * 3.0 * BUCKET_BYTES
+        };
+        listed_sides(&self.shape)
+            .map(|side| of_list(side, 0) + of_list(side, 1))
+            .sum()
+    }
+
+    fn values(&self, side: usize) -> f64 {
+        let share: f64 = self
+            .locals
+            .iter()
+            .map(|local| local.sides[side].share())
+            .product();
+        self.shape.sides[side].tuples() * share
+    }
+
+    pub fn stored_values(&self) -> f64 {
+        self.values(0)
+    }
+}
+
+impl Case {
+    pub fn new(outline: Outline) -> Case {
+        let values: f64 = listed_sides(&outline.shape)
+            .map(|side| outline.values(side))
+            .sum();
+        let Outline { shape, locals } = outline;
+        let list = |side: usize, half: usize| {
+            let strides = strides(&locals, side, half);
+            let digits =
+                (locals.iter().zip(&strides)).map(|(local, &s)| local.digit(side, half, s));
+            let buckets = strides[locals.len()] as usize;
+            List::new(
+                shape.sides[side].halves()[half],
+                &Vec::from_iter(digits),
+                buckets,
+            )
+        };
+        let cells = Cells::new(&locals, shape.sides.each_ref().map(|side| side.tuples()));
+        Case {
+            lists: listed_sides(&shape)
+                .map(|side| [list(side, 0), list(side, 1)])
+                .collect(),
+            values_per_cell: values / cells.count().max(1) as f64,
+            cells,
+            shape,
+            locals,
+        }
+    }
+
+    /// The admissible pairs of an inner and an outer entry, counted without cells or blocks:
+    /// the outer bucket sizes are spread to their inner partners one modulus at a time.
+    pub fn count_pairs(&self, side: usize) -> u128 {
+        let Some([inner, outer]) = self.lists.get(side) else {
+            return 0;
+        };
+        let sizes = |list: &List| Vec::from_iter(list.starts.windows(2).map(|w| w[1] - w[0]));
+        let classes = |local: &Local| local.sides[side].codes.each_ref().map(Vec::len);
+        let mut radices: Vec<usize> = self.locals.iter().map(|local| classes(local)[1]).collect();
+        // Moduli that shrink the table go first, so that it never outgrows both ends.
+        let mut order: Vec<usize> = (0..radices.len()).collect();
+        order.sort_by_key(|&place| classes(&self.locals[place])[0] > radices[place]);
+        let mut partners = sizes(outer);
+        for place in order {
+            let [to, from] = classes(&self.locals[place]);
+            if from == 0 {
+                return 0;
+            }
+            let stride: usize = radices[..place].iter().product();
+            let pairs: Vec<[usize; 2]> =
+                self.locals[place].pairs(side).map(|pair| pair.1).collect();
+            let mut spread = vec![0u32; partners.len() / from * to];
+            let groups = spread
+                .chunks_mut(to * stride)
+                .zip(partners.chunks(from * stride));
+            for (target, source) in groups {
+                for &[i, o] in &pairs {
+                    let sums = target[i * stride..][..stride].iter_mut();
+                    sums.zip(&source[o * stride..])
+                        .for_each(|(sum, n)| *sum += n);
+                }
+            }
+            (partners, radices[place]) = (spread, to);
+        }
+        let products = sizes(inner).into_iter().zip(partners);
+        products.map(|(a, b)| u128::from(a) * u128::from(b)).sum()
+    }
+
+    pub fn note(&self, reduced: &Reduced) -> CaseNote {
+        let mut tuples = self.shape.sides.each_ref().map(|side| side.tuples());
+        let savings = self.locals.iter().map(|local| local.saving(&mut tuples));
+        CaseNote {
+            title: describe_case(reduced, &self.shape, self.shape.mirrored),
+            savings: savings.collect(),
+        }
+    }
+}
+
+impl CaseDefinition {
+    pub fn new(reduced: &Reduced, split: Split, moduli: Vec<u64>, halved: Option<u64>) -> Self {
+        let mut definition = CaseDefinition {
+            split,
+            moduli,
+            halved,
+            cells: 0,
+        };
+        definition.cells = Outline::unchecked(reduced, &definition).cells();
+        definition
+    }
+}

@@ -1,0 +1,273 @@
+//! The general engine: store one side, look up the other, one cache-sized cell at a time.
+//!
+//! A **cell** is a residue of the common value modulo a product of small prime powers. Each list
+//! is presorted into buckets by those residues, so a cell is a union of blocks (bucket × bucket)
+//! that congruences have already passed. docs/method.md has the reasoning.
+
+mod case;
+mod cells;
+mod join;
+mod list;
+mod narrow;
+mod planner;
+mod stream;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+use self::case::Case;
+use self::cells::Cell;
+use self::join::Join;
+use super::support::{foreign_layout, lanes_within, pages_for, scramble};
+use super::{Batch, Control, Counts, Engine, Halt, Method, Resources, Tally};
+use crate::Result;
+use crate::arith::next_prime;
+use crate::congruence::{Reduced, Shape, Split, choose_cases};
+use crate::plan::Tuning;
+use crate::simd::Kernel;
+
+/// A batch holds about this many values, and at most this many cells.
+const BATCH_VALUES: f64 = 2e7;
+const BATCH_CELLS: f64 = 256.0;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CaseDefinition {
+    pub split: Split,
+    /// Powers of distinct primes.
+    pub moduli: Vec<u64>,
+    /// A modulus of which only the lower half of the residues is searched.
+    pub halved: Option<u64>,
+    /// Follows from the rest; it guards the numbering of the cells against later changes.
+    pub cells: u64,
+}
+
+/// Page r holds the cells of each case whose number is r modulo the number of pages.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Definition {
+    pub cases: Vec<CaseDefinition>,
+}
+
+/// The best way to run a search on this engine.
+pub struct Proposal {
+    pub definition: Definition,
+    /// In nanoseconds.
+    pub cost: f64,
+    pub list_bytes: f64,
+    /// No list is too long for its ids.
+    pub is_feasible: bool,
+}
+
+pub fn propose(reduced: &Reduced) -> Proposal {
+    let cases = choose_cases(reduced, |shape| planner::tune(reduced, shape));
+    let has_ids = |split: &Split| {
+        Shape::new(reduced, split.clone())
+            .halves()
+            .all(|h| h.has_ids())
+    };
+    Proposal {
+        is_feasible: cases.iter().all(|tuned| has_ids(&tuned.case.0.split)),
+        cost: cases.iter().map(|tuned| tuned.cost).sum(),
+        list_bytes: cases.iter().map(|tuned| tuned.case.1).sum(),
+        definition: Definition {
+            cases: cases.into_iter().map(|tuned| tuned.case.0).collect(),
+        },
+    }
+}
+
+impl Proposal {
+    pub fn pages(&self, tuning: &Tuning) -> u64 {
+        let wanted = pages_for(self.cost, tuning.min_pages);
+        match tuning.page_prime {
+            Some(prime) => prime,
+            None if wanted == 1 => 1,
+            // A prime that divides no count of cells deals every residue evenly to the pages.
+            None => {
+                let divides = |p: u64| {
+                    self.definition
+                        .cases
+                        .iter()
+                        .any(|c| c.cells % p == 0 && c.cells > 0)
+                };
+                let mut prime = next_prime(wanted);
+                while divides(prime) {
+                    prime = next_prime(prime + 1);
+                }
+                prime
+            }
+        }
+    }
+}
+
+pub struct HashEngine {
+    reduced: Reduced,
+    cases: Vec<Case>,
+    pages: u64,
+    kernel: Kernel,
+    /// Stored values that a lane holds at once.
+    capacity: usize,
+    lanes: usize,
+    memory_bytes: u64,
+}
+
+impl HashEngine {
+    pub fn new(
+        reduced: Reduced,
+        definition: &Definition,
+        pages: u64,
+        resources: Resources,
+    ) -> Result<HashEngine> {
+        if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
+            return Err(foreign_layout("its cases do not fit the equation"));
+        }
+        let outlines = (definition.cases.iter())
+            .map(|case| case::Outline::new(&reduced, case))
+            .collect::<Result<Vec<_>>>()?;
+        let list_bytes = outlines.iter().map(case::Outline::list_bytes).sum::<f64>() as u64;
+        let largest = outlines
+            .iter()
+            .map(case::Outline::stored_values)
+            .fold(0.0, f64::max);
+
+        // A smaller capacity only means more passes over the largest cells.
+        let room = resources.memory.saturating_sub(list_bytes) / resources.threads as u64;
+        let mut capacity = join::MOST_CAPACITY;
+        while capacity > join::LEAST_CAPACITY
+            && (Join::bytes(capacity) > room || capacity as f64 > 4.0 * largest)
+        {
+            capacity /= 2;
+        }
+        let lanes = lanes_within(resources, list_bytes, Join::bytes(capacity))?;
+        Ok(HashEngine {
+            cases: outlines.into_iter().map(Case::new).collect(),
+            reduced,
+            pages,
+            kernel: resources.kernel,
+            capacity,
+            lanes,
+            memory_bytes: list_bytes + lanes as u64 * Join::bytes(capacity),
+        })
+    }
+
+    fn cells_per_batch(case: &Case) -> u64 {
+        (BATCH_VALUES / case.values_per_cell).clamp(1.0, BATCH_CELLS) as u64
+    }
+
+    fn batches_of(&self, case: &Case, page: u64) -> u64 {
+        let cells = case.cells.count().saturating_sub(page).div_ceil(self.pages);
+        cells.div_ceil(HashEngine::cells_per_batch(case))
+    }
+}
+
+impl Engine for HashEngine {
+    fn revision(&self) -> u32 {
+        1
+    }
+
+    fn batches(&self, page: u64) -> u64 {
+        let of_cases = self.cases.iter().map(|case| self.batches_of(case, page));
+        of_cases.sum::<u64>().max(1)
+    }
+
+    fn new_batch(&self) -> Box<dyn Batch + '_> {
+        Box::new(HashBatch {
+            engine: self,
+            case: None,
+            cells: Vec::new(),
+            seed: 0,
+            join: Join::new(self.kernel, self.capacity),
+        })
+    }
+
+    fn lanes(&self) -> usize {
+        self.lanes
+    }
+
+    fn memory_bytes(&self) -> u64 {
+        self.memory_bytes
+    }
+
+    fn expected_counts(&self) -> Option<Counts> {
+        let total = |side: usize| self.cases.iter().map(|case| case.count_pairs(side)).sum();
+        Some(Counts {
+            stored: total(0),
+            probed: total(1),
+        })
+    }
+
+    fn method(&self) -> Method {
+        Method {
+            reason: "it stores one side of the equation and looks up the other".into(),
+            paging: format!(
+                "a page holds the residue classes of the common value whose number is the page's, modulo {}",
+                self.pages
+            ),
+            cases: self
+                .cases
+                .iter()
+                .map(|case| case.note(&self.reduced))
+                .collect(),
+            lemmas: self
+                .reduced
+                .lemma
+                .iter()
+                .map(|l| l.statement.clone())
+                .collect(),
+            obstruction: None,
+        }
+    }
+}
+
+struct HashBatch<'a> {
+    engine: &'a HashEngine,
+    case: Option<&'a Case>,
+    cells: Vec<Cell>,
+    seed: u64,
+    join: Join,
+}
+
+impl Batch for HashBatch<'_> {
+    fn generate(
+        &mut self,
+        page: u64,
+        mut index: u64,
+        control: &Control,
+    ) -> std::result::Result<(), Halt> {
+        let engine = self.engine;
+        self.seed = scramble(scramble(page) ^ index);
+        self.cells.clear();
+        self.case = engine.cases.first();
+        for case in &engine.cases {
+            if let Some(later) = index.checked_sub(engine.batches_of(case, page)) {
+                index = later;
+                continue;
+            }
+            let length = HashEngine::cells_per_batch(case);
+            let numbers = (index * length..(index + 1) * length)
+                .map(|place| place.saturating_mul(engine.pages).saturating_add(page))
+                .take_while(|&number| number < case.cells.count());
+            self.cells
+                .extend(numbers.map(|number| case.cells.cell(number)));
+            self.case = Some(case);
+            break;
+        }
+        if self.cells.is_empty() {
+            // A page with no cell still checks itself.
+            self.cells.push(Cell::default());
+        }
+        control.check()
+    }
+
+    fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
+        let mut tally = Tally::default();
+        let case = self.case.expect("a layout with pages has a case");
+        let planted_cell = (self.seed % self.cells.len() as u64) as usize;
+        for (index, cell) in self.cells.iter().enumerate() {
+            let seed = (index == planted_cell).then_some(self.seed);
+            let search = &self.engine.reduced.search;
+            self.join
+                .search_cell(search, case, cell, seed, control, &mut tally)?;
+        }
+        Ok(tally)
+    }
+}

@@ -1,0 +1,270 @@
+//! Chooses the moduli of a case: enough for a cell to fit the cache, few enough for large blocks.
+//!
+//! The costs are nanoseconds on a Zen 3 core. They steer only this choice and the page count.
+
+use super::CaseDefinition;
+use super::case::listed_sides;
+use super::list::{BUCKET_BYTES, ENTRY_BYTES};
+use crate::arith::{powers_up_to, primes_up_to};
+use crate::congruence::{Local, Reduced, Shape, Tuned};
+
+const STORE_COST: f64 = 1.2;
+const PROBE_COST: f64 = 0.6;
+const VECTOR_COST: f64 = 0.5;
+const BLOCK_COST: f64 = 14.0;
+const UNCACHED_BLOCK_COST: f64 = 30.0;
+const CELL_COST: f64 = 2500.0;
+const ENTRY_COST: f64 = 20.0;
+const BUCKET_COST: f64 = 10.0;
+/// Stored values whose filter just fits the first-level cache, and that are held at once.
+const CACHED_VALUES: f64 = 12e3;
+const HELD_VALUES: f64 = 2e6;
+/// A cell should be short beside a page.
+const LONG_CELL: f64 = 5e7;
+const MOST_PRIME: f64 = 250.0;
+const MOST_POWER: f64 = 4096.0;
+const MOST_CLASS_PAIRS: usize = 1 << 16;
+const MOST_MODULI: usize = 16;
+
+/// What a set of moduli does to a case. Every field is a product over the moduli.
+#[derive(Debug, Clone, Copy)]
+struct Effect {
+    cells: f64,
+    /// For each side: the share of its tuples, and the number of its blocks.
+    shares: [f64; 2],
+    blocks: [f64; 2],
+    /// The share of each side's tuples in the cell of a typical tuple.
+    cell_shares: [f64; 2],
+    /// For each list: the share of its tuples, and the number of its buckets.
+    listed: [[f64; 2]; 2],
+    buckets: [[f64; 2]; 2],
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Candidate {
+    modulus: u64,
+    prime: u64,
+    effect: Effect,
+}
+
+impl Effect {
+    const NONE: Effect = Effect {
+        cells: 1.0,
+        shares: [1.0; 2],
+        blocks: [1.0; 2],
+        cell_shares: [1.0; 2],
+        listed: [[1.0; 2]; 2],
+        buckets: [[1.0; 2]; 2],
+    };
+
+    fn of(local: &Local) -> Effect {
+        let sides = local.sides.each_ref();
+        // Weighted by the geometric mean of the sides, since the smaller side of a cell is stored.
+        let weight = |&r: &u64| (sides[0].share_at(r) * sides[1].share_at(r)).sqrt();
+        let total: f64 = local.residues.iter().map(weight).sum();
+        Effect {
+            cells: local.residues.len() as f64,
+            shares: sides.map(|side| side.share()),
+            blocks: sides.map(|side| side.pairs as f64),
+            cell_shares: sides.map(|side| {
+                let weighted = local.residues.iter().map(|r| weight(r) * side.share_at(*r));
+                weighted.sum::<f64>() / total.max(f64::MIN_POSITIVE)
+            }),
+            listed: sides.map(|side| side.listed),
+            buckets: sides.map(|side| side.codes.each_ref().map(|codes| codes.len() as f64)),
+        }
+    }
+
+    fn times(self, other: &Effect) -> Effect {
+        let both = |a: [f64; 2], b: [f64; 2]| [a[0] * b[0], a[1] * b[1]];
+        Effect {
+            cells: self.cells * other.cells,
+            shares: both(self.shares, other.shares),
+            blocks: both(self.blocks, other.blocks),
+            cell_shares: both(self.cell_shares, other.cell_shares),
+            listed: [0, 1].map(|side| both(self.listed[side], other.listed[side])),
+            buckets: [0, 1].map(|side| both(self.buckets[side], other.buckets[side])),
+        }
+    }
+}
+
+struct Model {
+    sides: std::ops::Range<usize>,
+    tuples: [f64; 2],
+    lengths: [[f64; 2]; 2],
+}
+
+impl Model {
+    fn list_bytes(&self, effect: &Effect, side: usize) -> f64 {
+        let of_half = |half: usize| {
+            self.lengths[side][half] * effect.listed[side][half] * ENTRY_BYTES
+                + effect.buckets[side][half] * BUCKET_BYTES
+        };
+        of_half(0) + of_half(1)
+    }
+
+    fn cost(&self, effect: &Effect) -> f64 {
+        let in_cell = [0, 1].map(|side| self.tuples[side] * effect.cell_shares[side]);
+        let stored_side = usize::from(self.sides.len() == 2 && in_cell[1] < in_cell[0]);
+        let stored = in_cell[stored_side];
+        let slowdown = (stored / CACHED_VALUES).max(1.0).powf(0.2)
+            * (1.0 + stored / HELD_VALUES + in_cell[1 - stored_side] / LONG_CELL);
+        let mut cost = effect.cells * CELL_COST;
+        for side in self.sides.clone() {
+            let values = self.tuples[side] * effect.shares[side];
+            let per_value = if side == stored_side {
+                STORE_COST
+            } else {
+                PROBE_COST
+            };
+            let entries = [0, 1].map(|half| self.lengths[side][half] * effect.listed[side][half]);
+            let buckets = effect.buckets[side];
+            let row = (entries[0] / buckets[0].max(1.0)).max(1.0);
+            let cached = self.list_bytes(effect, side) < 8e6;
+            cost += values * (per_value * slowdown + VECTOR_COST * (1.0 / 8.0 + 0.5 / row))
+                + effect.blocks[side]
+                    * if cached {
+                        BLOCK_COST
+                    } else {
+                        UNCACHED_BLOCK_COST
+                    }
+                + (entries[0] + entries[1]) * ENTRY_COST
+                + (buckets[0] + buckets[1]) * BUCKET_COST;
+            if (0..2).any(|half| buckets[half] > (entries[half] / 2.0).clamp(65536.0, 1e9)) {
+                return f64::INFINITY;
+            }
+        }
+        if effect.cells < 1e18 {
+            cost
+        } else {
+            f64::INFINITY
+        }
+    }
+}
+
+fn combined(chosen: &[Candidate]) -> Effect {
+    (chosen.iter()).fold(Effect::NONE, |product, c| product.times(&c.effect))
+}
+
+/// The definition of a case with this shape, and the bytes of its lists.
+pub fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<(CaseDefinition, f64)> {
+    let model = Model {
+        sides: listed_sides(&shape),
+        tuples: shape.sides.each_ref().map(|side| side.tuples()),
+        lengths: (shape.sides.each_ref()).map(|side| side.halves().map(|half| half.tuples())),
+    };
+    let mut chosen = descend(&model, &candidates(reduced, &shape, &model));
+    // Moduli with many blocks to a cell go first: the blocks of a cell then lie close together.
+    let spread =
+        |c: &Candidate| c.effect.blocks[0].max(c.effect.blocks[1]) / c.effect.cells.max(1.0);
+    chosen.sort_by(|a, b| spread(b).total_cmp(&spread(a)));
+    let effect = combined(&chosen);
+    let mut cost = model.cost(&effect);
+    let list_bytes: f64 = model
+        .sides
+        .clone()
+        .map(|side| model.list_bytes(&effect, side))
+        .sum();
+    if !shape.halves().all(|half| half.has_ids()) {
+        cost *= 1e9;
+    }
+    if model.tuples[1] * effect.shares[1] < model.tuples[0] * effect.shares[0] {
+        shape.split.swap_sides();
+    }
+
+    // Negating a solution negates the common value, so half its residues suffice.
+    let moduli: Vec<u64> = chosen.iter().map(|c| c.modulus).collect();
+    let halved = moduli.iter().copied().max().filter(|_| reduced.is_odd());
+    if halved.is_some() {
+        cost *= 0.52;
+    }
+    let definition = CaseDefinition::new(reduced, shape.split, moduli, halved);
+    Tuned {
+        cost,
+        case: (definition, list_bytes),
+    }
+}
+
+/// The prime powers worth a look; small searches look at few, to answer at once.
+fn candidates(reduced: &Reduced, shape: &Shape, model: &Model) -> Vec<Candidate> {
+    let work = model.tuples[0] + model.tuples[1];
+    let most_prime = work.powf(0.22).min(MOST_PRIME) as u64;
+    let most_power = work.powf(0.33).min(MOST_POWER) as u64;
+    let mut candidates = Vec::new();
+    for prime in primes_up_to(most_prime) {
+        let mut blocks_so_far = 1;
+        for modulus in powers_up_to(prime, reduced.power_limit(prime, most_power)) {
+            if blocks_so_far * prime as usize > MOST_CLASS_PAIRS {
+                break;
+            }
+            let local = Local::new(shape, reduced.modulus(modulus));
+            blocks_so_far = local.sides[0].pairs.max(local.sides[1].pairs);
+            candidates.push(Candidate {
+                modulus,
+                prime,
+                effect: Effect::of(&local),
+            });
+        }
+    }
+    candidates
+}
+
+/// Adds, drops or trades one modulus at a time while that lowers the cost.
+fn descend(model: &Model, candidates: &[Candidate]) -> Vec<Candidate> {
+    let improve = |mut chosen: Vec<Candidate>| loop {
+        let mut best = (model.cost(&combined(&chosen)) * 0.999, None);
+        for dropped in 0..=chosen.len() {
+            for added in candidates.iter().map(Some).chain([None]) {
+                let keeps = |&(place, c): &(usize, &Candidate)| {
+                    place != dropped && added.is_none_or(|added| added.prime != c.prime)
+                };
+                let kept = chosen.iter().enumerate().filter(keeps).map(|(_, c)| c);
+                let trial: Vec<Candidate> = kept.chain(added).copied().collect();
+                let cost = model.cost(&combined(&trial));
+                if cost < best.0 && trial.len() <= MOST_MODULI {
+                    best = (cost, Some(trial));
+                }
+            }
+        }
+        match best.1 {
+            Some(better) => chosen = better,
+            None => return chosen,
+        }
+    };
+    // From nothing the descent grabs large primes, so it also starts from ever more small ones.
+    let mut chosen = Vec::new();
+    let mut results = vec![improve(Vec::new())];
+    for limit in [5, 13, 20, 31, 43, 61] {
+        let small = Vec::from_iter(
+            candidates
+                .iter()
+                .copied()
+                .filter(|c| c.prime <= limit && c.is_thrifty()),
+        );
+        for candidate in small {
+            let mut trial: Vec<Candidate> = chosen.clone();
+            trial.retain(|c| c.prime != candidate.prime);
+            trial.push(candidate);
+            if model.cost(&combined(&trial)) < model.cost(&combined(&chosen))
+                && trial.len() <= MOST_MODULI
+            {
+                chosen = trial;
+            }
+        }
+        results.push(improve(chosen.clone()));
+    }
+    let cost = |chosen: &Vec<Candidate>| model.cost(&combined(chosen));
+    let best = results
+        .into_iter()
+        .min_by(|a, b| cost(a).total_cmp(&cost(b)));
+    best.unwrap_or_default()
+}
+
+impl Candidate {
+    /// Whether it makes many cells, or saves many tuples, for the blocks that it makes.
+    fn is_thrifty(&self) -> bool {
+        let blocks = self.effect.blocks[0].max(self.effect.blocks[1]);
+        let gain = 1.0 / self.effect.cell_shares[0].max(self.effect.cell_shares[1]);
+        blocks <= gain * gain / 4.0
+    }
+}

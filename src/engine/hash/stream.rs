@@ -1,0 +1,250 @@
+//! Walks the blocks of one side of a cell, and writes their fingerprints.
+
+use std::ops::Range;
+
+use super::cells::Blocks;
+use super::list::List;
+use crate::congruence::Side;
+use crate::engine::confirm::Entry;
+use crate::simd::{Kernel, LANES, Padded, Staircase, locate_in_rectangle, prefetch};
+
+/// Larger blocks are cut into tiles of at most this many values.
+pub const TILE_VALUES: usize = 1 << 14;
+/// Blocks are looked up, and their entries fetched, this many at a time.
+const LOOKAHEAD: usize = 32;
+
+/// Runs of an inner and an outer list, all of whose sums belong to the cell.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Tile {
+    starts: [u32; 2],
+    lens: [u32; 2],
+}
+
+impl Tile {
+    fn area(&self) -> u64 {
+        u64::from(self.lens[0]) * u64::from(self.lens[1])
+    }
+
+    fn range(&self, half: usize) -> Range<usize> {
+        self.starts[half] as usize..(self.starts[half] + self.lens[half]) as usize
+    }
+}
+
+/// The lists of one side.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub lists: &'a [List; 2],
+    /// Present if the side is ordered.
+    shifts: Option<[u32; 2]>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(lists: &'a [List; 2], side: &Side) -> Source<'a> {
+        let shifts = side
+            .ordered
+            .then(|| side.halves().map(|half| half.leading_shift()));
+        Source { lists, shifts }
+    }
+
+    #[inline]
+    fn staircase(&self, tile: Tile) -> Option<Staircase<'a>> {
+        Some(Staircase {
+            shifts: self.shifts?,
+            inner_ids: Padded::new(
+                &self.lists[0].ids,
+                tile.starts[0] as usize,
+                tile.lens[0] as usize,
+            ),
+            outer_ids: &self.lists[1].ids[tile.range(1)],
+        })
+    }
+
+    #[inline]
+    pub fn write(&self, kernel: Kernel, tile: Tile, out: &mut [u32]) -> usize {
+        let [inner, outer] = self
+            .lists
+            .each_ref()
+            .map(|list| list.fingerprints.as_slice());
+        let inner = Padded::new(inner, tile.starts[0] as usize, tile.lens[0] as usize);
+        kernel.outer_sum(inner, &outer[tile.range(1)], self.staircase(tile), out)
+    }
+
+    /// The tuple whose fingerprint `write` put at `offset`.
+    pub fn entry(&self, tile: Tile, offset: usize) -> Entry {
+        let place = match self.staircase(tile) {
+            Some(staircase) => staircase.locate(offset),
+            None => locate_in_rectangle(tile.lens.map(|len| len as usize), offset),
+        };
+        self.entry_at(tile, place)
+    }
+
+    fn entry_at(&self, tile: Tile, place: [usize; 2]) -> Entry {
+        [0, 1].map(|half| self.lists[half].ids[tile.starts[half] as usize + place[half]])
+    }
+
+    /// The tuples of a tile: all, or at least those in which one half is zero.
+    pub fn entries(&self, tile: Tile, all: bool, out: &mut Vec<Entry>) {
+        let [inner, outer] = [0, 1].map(|half| &self.lists[half].fingerprints[tile.range(half)]);
+        let has_zero = |prints: &[u32]| prints.iter().fold(false, |any, &print| any | (print == 0));
+        if !all && !has_zero(inner) && !has_zero(outer) {
+            return;
+        }
+        let staircase = self.staircase(tile);
+        for (o, &outer_print) in outer.iter().enumerate() {
+            for (i, &inner_print) in inner.iter().enumerate() {
+                let wanted = all || inner_print == 0 || outer_print == 0;
+                if wanted && staircase.is_none_or(|staircase| staircase.admits(i, o)) {
+                    out.push(self.entry_at(tile, [i, o]));
+                }
+            }
+        }
+    }
+}
+
+/// The tiles of one side of a cell. A clone goes on from the same place.
+#[derive(Clone)]
+pub struct Tiles<'a> {
+    pub source: Source<'a>,
+    blocks: &'a Blocks,
+    /// The next block to look up.
+    near: usize,
+    far: usize,
+    queue: [Tile; LOOKAHEAD],
+    queued: Range<usize>,
+    /// How far the block at the head of the queue is used up, inner and outer.
+    used: [u32; 2],
+    /// The pairs in the tiles handed out, with those that a staircase leaves out.
+    pub pairs: u64,
+}
+
+impl<'a> Tiles<'a> {
+    pub fn new(source: Source<'a>, blocks: &'a Blocks) -> Tiles<'a> {
+        Tiles {
+            source,
+            blocks,
+            near: 0,
+            far: 0,
+            queue: [Tile::default(); LOOKAHEAD],
+            queued: 0..0,
+            used: [0; 2],
+            pairs: 0,
+        }
+    }
+
+    /// Whether any tile is left.
+    #[inline]
+    pub fn has_more(&mut self) -> bool {
+        while self.queued.is_empty() {
+            if self.far >= self.blocks.far.len() {
+                return false;
+            }
+            self.look_ahead();
+        }
+        true
+    }
+
+    fn look_ahead(&mut self) {
+        let lists = self.source.lists;
+        let mut count = 0;
+        while count < LOOKAHEAD && self.far < self.blocks.far.len() {
+            let far = self.blocks.far[self.far];
+            let end = self.blocks.near.len().min(self.near + LOOKAHEAD - count);
+            for near in &self.blocks.near[self.near..end] {
+                let [inner, outer] = [0, 1].map(|half| lists[half].bucket(near[half] + far[half]));
+                let block = Tile {
+                    starts: [inner.start, outer.start],
+                    lens: [inner.end - inner.start, outer.end - outer.start],
+                };
+                for (list, bucket) in lists.iter().zip([inner, outer]) {
+                    prefetch(&list.fingerprints, bucket.start as usize);
+                    prefetch(&list.fingerprints, bucket.end as usize + LANES / 2);
+                }
+                self.queue[count] = block;
+                count += usize::from(block.area() > 0);
+            }
+            self.near = end;
+            if end == self.blocks.near.len() {
+                (self.near, self.far) = (0, self.far + 1);
+            }
+        }
+        self.queued = 0..count;
+    }
+
+    /// The next tile of a block that is too large for one.
+    #[cold]
+    fn cut(&mut self, block: Tile) -> Tile {
+        let columns = block.lens[0].min(TILE_VALUES as u32 / block.lens[1].min(64));
+        let most = [columns, TILE_VALUES as u32 / columns];
+        let tile = Tile {
+            starts: [0, 1].map(|half| block.starts[half] + self.used[half]),
+            lens: [0, 1].map(|half| most[half].min(block.lens[half] - self.used[half])),
+        };
+        self.used[0] += tile.lens[0];
+        if self.used[0] == block.lens[0] {
+            self.used = [0, self.used[1] + tile.lens[1]];
+            if self.used[1] == block.lens[1] {
+                self.used = [0; 2];
+                self.queued.start += 1;
+            }
+        }
+        tile
+    }
+}
+
+impl Iterator for Tiles<'_> {
+    type Item = Tile;
+
+    #[inline]
+    fn next(&mut self) -> Option<Tile> {
+        if !self.has_more() {
+            return None;
+        }
+        let mut tile = self.queue[self.queued.start];
+        if tile.area() <= TILE_VALUES as u64 {
+            self.queued.start += 1;
+        } else {
+            tile = self.cut(tile);
+        }
+        self.pairs += tile.area();
+        Some(tile)
+    }
+}
+
+/// Remembers which tile each position of a stream of fingerprints came from.
+#[derive(Default)]
+pub struct Log {
+    /// Each tile with the position of its first value.
+    tiles: Vec<(u32, Tile)>,
+    /// The position of the next value.
+    pub end: u32,
+    pub planted: Vec<u32>,
+}
+
+impl Log {
+    pub fn clear(&mut self) {
+        self.tiles.clear();
+        self.planted.clear();
+        self.end = 0;
+    }
+
+    #[inline]
+    pub fn record(&mut self, tile: Tile, values: usize) {
+        self.tiles.push((self.end, tile));
+        self.end += values as u32;
+    }
+
+    pub fn record_planted(&mut self) {
+        self.planted.push(self.end);
+        self.end += 1;
+    }
+
+    pub fn tiles(&self) -> impl ExactSizeIterator<Item = Tile> {
+        self.tiles.iter().map(|&(_, tile)| tile)
+    }
+
+    pub fn entry(&self, source: Source, position: u32) -> Entry {
+        let after = self.tiles.partition_point(|&(start, _)| start <= position);
+        let (start, tile) = self.tiles[after - 1];
+        source.entry(tile, (position - start) as usize)
+    }
+}

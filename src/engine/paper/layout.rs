@@ -1,0 +1,138 @@
+//! The cases, congruences and table sizes of the paper's engines.
+
+use serde::{Deserialize, Serialize};
+
+use crate::arith::{is_prime, next_prime, powers_up_to, primes_up_to};
+use crate::congruence::{Local, Reduced, Shape, Split, Tuned, choose_cases};
+use crate::engine::Layout;
+use crate::engine::support::lists_too_long;
+use crate::plan::{Congruences, Search, Tuning};
+use crate::{Error, Result};
+
+const MOST_PAGE_PRIME: u64 = 1 << 26;
+/// The paper's buffers each serve 2¹⁷ slots.
+const SLOTS_PER_BUFFER_BITS: u32 = 17;
+const PAIR_COST: f64 = 15.0;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CaseDefinition {
+    pub split: Split,
+    pub moduli: Vec<u64>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Definition {
+    pub page_prime: u64,
+    pub table_bits: u32,
+    pub buffers: u32,
+    pub buffer_bits: u32,
+    pub cases: Vec<CaseDefinition>,
+}
+
+struct Sized {
+    definition: CaseDefinition,
+    pairs: [f64; 2],
+    entries: f64,
+    has_ids: bool,
+}
+
+pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
+    let reduced = Reduced::by_signs(search);
+    let tuned = choose_cases(&reduced, |shape| tune(&reduced, shape));
+    let cases: Vec<Sized> = tuned.into_iter().map(|tuned| tuned.case).collect();
+    let entries: f64 = cases.iter().map(|case| case.entries).sum();
+    if !cases.iter().all(|case| case.has_ids) {
+        return Err(lists_too_long(entries * 16.0));
+    }
+
+    // Every page walks the lists, so it should hold several times as many pairs.
+    let pairs: f64 = cases.iter().flat_map(|case| case.pairs).sum();
+    let pages = (pairs / (4.0 * entries).max(16e6)).min(MOST_PAGE_PRIME as f64 / 2.0) as u64;
+    let least = pages
+        .max(tuning.min_pages.unwrap_or(0))
+        .min(MOST_PAGE_PRIME + 1);
+    let page_prime = tuning.page_prime.unwrap_or(next_prime(least));
+    let stored = cases.iter().map(|case| case.pairs[0]).fold(0.0, f64::max) / page_prime as f64;
+    let table_bits =
+        (tuning.table_bits).unwrap_or(((2.0 * stored).log2().ceil() as u32).clamp(8, 27));
+    let buffers =
+        (tuning.buffers).unwrap_or(1 << table_bits.saturating_sub(SLOTS_PER_BUFFER_BITS).min(20));
+    let definition = Definition {
+        page_prime,
+        table_bits,
+        buffers,
+        buffer_bits: tuning
+            .buffer_bits
+            .unwrap_or(table_bits.min(SLOTS_PER_BUFFER_BITS)),
+        cases: cases.into_iter().map(|case| case.definition).collect(),
+    };
+    definition.check()?;
+    Ok(Layout::new(search.engine(), page_prime, &definition))
+}
+
+impl Definition {
+    fn check(&self) -> Result<()> {
+        let fault = if self.page_prime > MOST_PAGE_PRIME || !is_prime(self.page_prime) {
+            "page_prime must be a prime, and like min_pages below 2^26"
+        } else if !(4..=31).contains(&self.table_bits) {
+            "table_bits must be from 4 to 31"
+        } else if !self.buffers.is_power_of_two() || self.buffers > 1 << 20 {
+            "buffers must be a power of two, at most 2^20"
+        } else if self.buffer_bits > 30 {
+            "buffer_bits must be at most 30"
+        } else {
+            return Ok(());
+        };
+        Err(Error::Usage(format!(
+            "in [tuning], for the paper's engines, {fault}"
+        )))
+    }
+}
+
+fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<Sized> {
+    let mut pairs = shape.sides.each_ref().map(|side| side.tuples());
+    let mut entries: Vec<f64> = shape.halves().map(|half| half.tuples()).collect();
+    let most_prime = match reduced.search.congruences() {
+        Congruences::None => 0,
+        Congruences::Paper => 5,
+        Congruences::Local | Congruences::All => 17,
+    };
+    let most_power = (pairs[0] + pairs[1]).sqrt().min(1024.0) as u64;
+    let mut moduli = Vec::new();
+    for prime in primes_up_to(most_prime) {
+        let kept = |local: &Local| local.sides[0].share() * local.sides[1].share();
+        // The least power that gives all there is to gain.
+        let mut best: Option<Local> = None;
+        for power in powers_up_to(prime, reduced.power_limit(prime, most_power)) {
+            let local = Local::new(&shape, reduced.modulus(power));
+            if kept(&local) < 0.98 * best.as_ref().map_or(1.0, kept) {
+                best = Some(local);
+            }
+        }
+        let Some(local) = best else { continue };
+        moduli.push(local.modulus.value);
+        pairs = [0, 1].map(|side| pairs[side] * local.sides[side].share());
+        let listed = local.sides.iter().flat_map(|side| side.listed);
+        entries
+            .iter_mut()
+            .zip(listed)
+            .for_each(|(entries, share)| *entries *= share);
+    }
+    if pairs[1] < pairs[0] {
+        shape.split.swap_sides();
+        pairs.swap(0, 1);
+    }
+    let entries: f64 = entries.iter().sum();
+    Tuned {
+        cost: PAIR_COST * (pairs[0] + pairs[1] + 4.0 * entries),
+        case: Sized {
+            has_ids: shape.halves().all(|half| half.has_ids()),
+            definition: CaseDefinition {
+                split: shape.split.clone(),
+                moduli,
+            },
+            pairs,
+            entries,
+        },
+    }
+}

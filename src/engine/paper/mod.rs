@@ -1,0 +1,247 @@
+//! Algorithms H, H64, M and H64B of Elsenhans and Jahnel, for any equation.
+//!
+//! Page r holds the tuples whose value is r modulo the page prime. The algorithms differ only in
+//! how they find the values that both sides share; each is one [`Matcher`].
+
+mod h;
+mod h64;
+mod h64b;
+mod layout;
+mod m;
+mod pairs;
+mod post_process;
+mod sorted;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub use self::layout::{Definition, lay_out};
+
+use self::pairs::{Case, Outline};
+use super::support::{foreign_layout, lanes_within, scramble};
+use super::{Batch, Control, Counts, Engine, Halt, Method, Resources, Tally};
+use crate::Result;
+use crate::congruence::Reduced;
+use crate::plan::{EngineChoice, Search};
+
+/// Finds which probed values may be among the stored ones.
+trait Matcher: Send {
+    /// Forgets all stored values.
+    fn clear(&mut self);
+    fn store(&mut self, values: &[u64]);
+    fn finish_storing(&mut self) {}
+    /// Adds to `hits` each value that is stored, now or in `finish_probing`, and maybe others.
+    fn probe(&mut self, values: &[u64], hits: &mut Vec<u64>);
+    fn finish_probing(&mut self, _hits: &mut Vec<u64>) {}
+}
+
+pub struct PaperEngine {
+    algorithm: EngineChoice,
+    reduced: Reduced,
+    definition: Definition,
+    cases: Vec<Case>,
+    /// Values are kept modulo this; zero stands for 2⁶⁴.
+    value_modulus: u64,
+    lanes: usize,
+    memory_bytes: u64,
+}
+
+impl PaperEngine {
+    pub fn new(
+        search: &Search,
+        algorithm: EngineChoice,
+        definition: Definition,
+        resources: Resources,
+    ) -> Result<PaperEngine> {
+        let reduced = Reduced::by_signs(search);
+        if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
+            return Err(foreign_layout("its cases do not fit the equation"));
+        }
+        let outlines = Vec::from_iter(
+            definition
+                .cases
+                .iter()
+                .map(|case| Outline::new(&reduced, case)),
+        );
+        let list_bytes: f64 = outlines
+            .iter()
+            .map(|o| o.list_bytes(definition.page_prime))
+            .sum();
+        let slots = 1u64 << definition.table_bits;
+        let matcher_bytes = match algorithm {
+            EngineChoice::M => m::BYTES_PER_SLOT * slots,
+            EngineChoice::H64b => {
+                4 * slots + (8 * u64::from(definition.buffers) << definition.buffer_bits)
+            }
+            _ => 4 * slots,
+        };
+        let lane_bytes = matcher_bytes + post_process::BYTES;
+        let lanes = lanes_within(resources, list_bytes as u64, lane_bytes)?;
+        let value_modulus = match algorithm {
+            EngineChoice::H => h::H::value_modulus(definition.table_bits),
+            _ => 0,
+        };
+        let case = |outline| Case::new(outline, definition.page_prime, value_modulus);
+        Ok(PaperEngine {
+            cases: outlines.into_iter().map(case).collect(),
+            memory_bytes: list_bytes as u64 + lanes as u64 * lane_bytes,
+            algorithm,
+            reduced,
+            definition,
+            value_modulus,
+            lanes,
+        })
+    }
+
+    fn new_matcher(&self) -> Box<dyn Matcher> {
+        let Definition {
+            table_bits,
+            buffers,
+            buffer_bits,
+            ..
+        } = self.definition;
+        let constant_bits = self
+            .cases
+            .iter()
+            .map(Case::constant_bits)
+            .max()
+            .unwrap_or(0);
+        let h64 = || h64::H64::new(table_bits, constant_bits);
+        match self.algorithm {
+            EngineChoice::H => Box::new(h::H::new(table_bits)),
+            EngineChoice::M => Box::new(m::M::new(table_bits)),
+            EngineChoice::H64b => Box::new(h64b::H64B::new(h64(), buffers, buffer_bits)),
+            _ => Box::new(h64()),
+        }
+    }
+}
+
+impl Engine for PaperEngine {
+    fn revision(&self) -> u32 {
+        1
+    }
+
+    fn batches(&self, _page: u64) -> u64 {
+        self.cases.len() as u64
+    }
+
+    fn new_batch(&self) -> Box<dyn Batch + '_> {
+        Box::new(PaperBatch {
+            engine: self,
+            matcher: self.new_matcher(),
+            page: 0,
+            case: 0,
+        })
+    }
+
+    fn lanes(&self) -> usize {
+        self.lanes
+    }
+
+    fn memory_bytes(&self) -> u64 {
+        self.memory_bytes
+    }
+
+    fn expected_counts(&self) -> Option<Counts> {
+        let total = |side: usize| self.cases.iter().map(|case| case.count_pairs(side)).sum();
+        Some(Counts {
+            stored: total(0),
+            probed: total(1),
+        })
+    }
+
+    fn method(&self) -> Method {
+        let name = self.algorithm.name().to_uppercase();
+        Method {
+            reason: format!("the plan asks for Algorithm {name} of Elsenhans and Jahnel"),
+            paging: format!(
+                "a page is a residue of the common value modulo {}",
+                self.definition.page_prime
+            ),
+            cases: self
+                .cases
+                .iter()
+                .map(|case| case.note(&self.reduced))
+                .collect(),
+            lemmas: self
+                .reduced
+                .lemma
+                .iter()
+                .map(|l| l.statement.clone())
+                .collect(),
+            obstruction: None,
+        }
+    }
+}
+
+/// One case of one page.
+struct PaperBatch<'a> {
+    engine: &'a PaperEngine,
+    matcher: Box<dyn Matcher>,
+    page: u64,
+    case: usize,
+}
+
+impl Batch for PaperBatch<'_> {
+    fn generate(
+        &mut self,
+        page: u64,
+        index: u64,
+        control: &Control,
+    ) -> std::result::Result<(), Halt> {
+        (self.page, self.case) = (page, index as usize);
+        control.check()
+    }
+
+    fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
+        let (engine, page, matcher) = (self.engine, self.page, self.matcher.as_mut());
+        let case = &engine.cases[self.case];
+        let planted = scramble(page)
+            .checked_rem(engine.value_modulus)
+            .unwrap_or(scramble(page));
+        let mut tally = Tally {
+            planted: 1,
+            ..Tally::default()
+        };
+        let mut hits = post_process::Hits::new(&engine.reduced.search, case, page, planted);
+        let sum = |values: &[u64]| values.iter().fold(0u64, |sum, &v| sum.wrapping_add(v));
+
+        // A page that would overfill the table is stored in several passes.
+        let capacity = (1u64 << engine.definition.table_bits) / 8 * 7 - 1;
+        for pass in 0u64.. {
+            // Writing.
+            let (mut seen, mut checksum) = (0u64, 0u64);
+            matcher.clear();
+            let stored = case.for_each_run(0, page, control, |values| {
+                let place = |pass: u64| {
+                    (pass * capacity)
+                        .saturating_sub(seen)
+                        .min(values.len() as u64) as usize
+                };
+                matcher.store(&values[place(pass)..place(pass + 1)]);
+                seen += values.len() as u64;
+                checksum = checksum.wrapping_add(sum(values));
+                Ok(())
+            })?;
+            let is_last = seen <= (pass + 1) * capacity;
+            let planted: &[u64] = if is_last { &[planted] } else { &[] };
+            matcher.store(planted);
+            matcher.finish_storing();
+
+            // Reading.
+            let probed = case.for_each_run(1, page, control, |values| {
+                matcher.probe(values, &mut hits.values);
+                checksum = checksum.wrapping_add(sum(values));
+                hits.process_if_many(control, &mut tally)
+            })?;
+            matcher.probe(planted, &mut hits.values);
+            matcher.finish_probing(&mut hits.values);
+            if is_last {
+                hits.process(control, &mut tally)?;
+                (tally.counts, tally.checksum) = (Counts { stored, probed }, checksum);
+                break;
+            }
+        }
+        Ok(tally)
+    }
+}

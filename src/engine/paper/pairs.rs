@@ -1,0 +1,274 @@
+//! Lists the admissible tuples of one side of a page.
+//!
+//! Each half is sorted by its residue modulo the page prime. As in the paper, strong congruences
+//! are **folded** into the enumeration, and weak ones are **tested** for each pair.
+
+use super::layout::CaseDefinition;
+use super::sorted::{Record, Sorted};
+use crate::congruence::{Digit, Local, Reduced, Shape, describe_case};
+use crate::engine::confirm::Entry;
+use crate::engine::{CaseNote, Control, Halt};
+
+/// A congruence is folded if it keeps less than this share of the listed pairs.
+const STRONG: f64 = 0.3;
+/// Congruences that would make more classes than this go unused.
+const MOST_CLASSES: usize = 4096;
+const RUN: usize = 2048;
+
+/// Several congruences taken together, for one side.
+struct Conditions {
+    /// Indices of local tables.
+    members: Vec<usize>,
+    /// The number of inner and of outer classes.
+    classes: [usize; 2],
+    /// For each outer class, the inner classes that go with it.
+    partners: Vec<Vec<u16>>,
+}
+
+impl Conditions {
+    fn new() -> Conditions {
+        Conditions {
+            members: Vec::new(),
+            classes: [1, 1],
+            partners: vec![vec![0]],
+        }
+    }
+
+    fn try_add(&mut self, locals: &[Local], member: usize, side: usize) -> bool {
+        let own = locals[member].sides[side].codes.each_ref().map(Vec::len);
+        if (0..2).any(|half| self.classes[half] * own[half] > MOST_CLASSES) {
+            return false;
+        }
+        let mut partners = vec![Vec::new(); self.classes[1] * own[1]];
+        for (_, [inner, outer]) in locals[member].pairs(side) {
+            for (class, earlier) in self.partners.iter().enumerate() {
+                let shifted = earlier
+                    .iter()
+                    .map(|&i| i + (inner * self.classes[0]) as u16);
+                partners[class + outer * self.classes[1]].extend(shifted);
+            }
+        }
+        self.members.push(member);
+        self.classes = [0, 1].map(|half| self.classes[half] * own[half]);
+        self.partners = partners;
+        true
+    }
+}
+
+/// A case before its lists are made.
+pub struct Outline {
+    shape: Shape,
+    locals: Vec<Local>,
+    /// The folded and the tested conditions of each side.
+    conditions: [[Conditions; 2]; 2],
+}
+
+impl Outline {
+    pub fn new(reduced: &Reduced, definition: &CaseDefinition) -> Outline {
+        let shape = Shape::new(reduced, definition.split.clone());
+        let local = |&modulus: &u64| Local::new(&shape, reduced.modulus(modulus));
+        let locals: Vec<Local> = definition.moduli.iter().map(local).collect();
+        let conditions = [0, 1].map(|side| {
+            let [mut folded, mut tested] = [Conditions::new(), Conditions::new()];
+            for (member, local) in locals.iter().enumerate() {
+                let own = &local.sides[side];
+                let kept = own.share() / (own.listed[0] * own.listed[1]);
+                let is_needed = own.pairs < own.codes[0].len() * own.codes[1].len();
+                if is_needed && !(kept < STRONG && folded.try_add(&locals, member, side)) {
+                    tested.try_add(&locals, member, side);
+                }
+            }
+            [folded, tested]
+        });
+        Outline {
+            shape,
+            locals,
+            conditions,
+        }
+    }
+
+    pub fn list_bytes(&self, page_prime: u64) -> f64 {
+        let of_list = |(index, half): (usize, &crate::congruence::Half)| {
+            let listed = self
+                .locals
+                .iter()
+                .map(|local| local.sides[index / 2].listed[index % 2]);
+            half.tuples() * listed.product::<f64>() * size_of::<Record>() as f64
+                + 12.0 * page_prime as f64
+        };
+        self.shape.halves().enumerate().map(of_list).sum()
+    }
+
+    /// Digits whose sum has the folded class in bits 16 to 31 and the tested class below.
+    fn digits(&self, side: usize, half: usize) -> Vec<Digit> {
+        let mut strides = vec![0; self.locals.len()];
+        for (conditions, mut stride) in self.conditions[side].iter().zip([1 << 16, 1]) {
+            for &member in &conditions.members {
+                strides[member] = stride;
+                stride *= self.locals[member].sides[side].codes[half].len() as u64;
+            }
+        }
+        let digits = self.locals.iter().zip(strides);
+        digits
+            .map(|(local, stride)| local.digit(side, half, stride))
+            .collect()
+    }
+}
+
+pub struct Case {
+    pub shape: Shape,
+    locals: Vec<Local>,
+    conditions: [[Conditions; 2]; 2],
+    /// For each side, by outer and inner class, whether a pair passes the tested congruences.
+    passes: [Vec<Vec<bool>>; 2],
+    lists: [[Sorted; 2]; 2],
+    page_prime: u64,
+    value_modulus: u64,
+}
+
+impl Case {
+    pub fn new(outline: Outline, page_prime: u64, value_modulus: u64) -> Case {
+        let lists = [0, 1].map(|side| {
+            [0, 1].map(|half| {
+                let digits = outline.digits(side, half);
+                Sorted::new(
+                    outline.shape.sides[side].halves()[half],
+                    digits,
+                    page_prime,
+                    value_modulus,
+                )
+            })
+        });
+        let passes = outline.conditions.each_ref().map(|[_, tested]| {
+            Vec::from_iter(tested.partners.iter().map(|partners| {
+                let mut row = vec![false; tested.classes[0]];
+                partners
+                    .iter()
+                    .for_each(|&class| row[usize::from(class)] = true);
+                row
+            }))
+        });
+        Case {
+            shape: outline.shape,
+            locals: outline.locals,
+            conditions: outline.conditions,
+            passes,
+            lists,
+            page_prime,
+            value_modulus,
+        }
+    }
+
+    /// How many low bits all stored values have in common.
+    pub fn constant_bits(&self) -> u32 {
+        let [inner, outer] = &self.lists[0];
+        let listed = inner.varying_bits() | outer.varying_bits();
+        let two_adic = self.locals.iter().find(|local| local.modulus.prime == 2);
+        let admitted = two_adic.map_or(1, |local| {
+            (local.residues.iter())
+                .fold(local.modulus.value, |bits, r| bits | r ^ local.residues[0])
+        });
+        listed.trailing_zeros().max(admitted.trailing_zeros())
+    }
+
+    /// Visits the value and the tuple of each pair that the folded congruences allow, and says
+    /// whether it passes the rest. Returns how many pass the congruences.
+    #[inline]
+    pub fn for_each_pair(
+        &self,
+        side: usize,
+        page: u64,
+        control: &Control,
+        mut visit: impl FnMut(u64, Entry, bool) -> Result<(), Halt>,
+    ) -> Result<u128, Halt> {
+        let [inner, outer] = &self.lists[side];
+        let folded = &self.conditions[side][0];
+        let shape = &self.shape.sides[side];
+        let [inner_shift, outer_shift] = shape.halves().map(|half| half.leading_shift());
+        let mut by_class: Vec<&[Record]> = vec![&[]; folded.classes[0]];
+        let mut count = 0u64;
+        for residue in 0..self.page_prime {
+            let outers = outer.with_residue(residue);
+            if outers.is_empty() {
+                continue;
+            }
+            let inners = inner.with_residue((page + self.page_prime - residue) % self.page_prime);
+            let classes = || inners.chunk_by(|a, b| a.folded == b.folded);
+            classes().for_each(|run| by_class[usize::from(run[0].folded)] = run);
+            for b in outers {
+                control.check()?;
+                let passes = &self.passes[side][usize::from(b.tested)];
+                let most = if shape.ordered {
+                    b.id >> outer_shift
+                } else {
+                    u32::MAX
+                };
+                for &class in &folded.partners[usize::from(b.folded)] {
+                    for a in by_class[usize::from(class)] {
+                        let sum = a.value.wrapping_add(b.value);
+                        let value = sum.min(sum.wrapping_sub(self.value_modulus));
+                        let passed = passes[usize::from(a.tested)];
+                        count += u64::from(passed);
+                        visit(value, [a.id, b.id], passed & (a.id >> inner_shift <= most))?;
+                    }
+                }
+            }
+            classes().for_each(|run| by_class[usize::from(run[0].folded)] = &[]);
+        }
+        Ok(count.into())
+    }
+
+    /// Hands over the admissible values, a few thousand at a time.
+    pub fn for_each_run(
+        &self,
+        side: usize,
+        page: u64,
+        control: &Control,
+        mut visit: impl FnMut(&[u64]) -> Result<(), Halt>,
+    ) -> Result<u128, Halt> {
+        let (mut run, mut len) = ([0; RUN], 0);
+        let count = self.for_each_pair(side, page, control, |value, _, admitted| {
+            run[len % RUN] = value;
+            len += usize::from(admitted);
+            if len == RUN {
+                len = 0;
+                visit(&run)?;
+            }
+            Ok(())
+        })?;
+        visit(&run[..len])?;
+        Ok(count)
+    }
+
+    /// What `for_each_pair` must count over all pages, from the sizes of the classes alone.
+    pub fn count_pairs(&self, side: usize) -> u128 {
+        let [inner, outer] = self.lists[side].each_ref().map(Sorted::class_sizes);
+        let [folded, tested] = &self.conditions[side];
+        let partners_of = |&[f, t]: &[u16; 2]| -> u128 {
+            let tested = &tested.partners[usize::from(t)];
+            let classes = folded.partners[usize::from(f)]
+                .iter()
+                .flat_map(|&f| tested.iter().map(move |&t| [f, t]));
+            classes.filter_map(|class| inner.get(&class)).sum()
+        };
+        outer
+            .iter()
+            .map(|(class, size)| size * partners_of(class))
+            .sum()
+    }
+
+    pub fn note(&self, reduced: &Reduced) -> CaseNote {
+        let mut tuples = self.shape.sides.each_ref().map(|side| side.tuples());
+        let savings = self
+            .locals
+            .iter()
+            .map(|local| local.saving(&mut tuples))
+            .collect();
+        let ratio = tuples[1] / tuples[0].max(f64::MIN_POSITIVE);
+        let case = describe_case(reduced, &self.shape, false);
+        CaseNote {
+            title: format!("{case}; probed : stored = {ratio:.3}"),
+            savings,
+        }
+    }
+}

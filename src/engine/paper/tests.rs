@@ -1,0 +1,52 @@
+use super::*;
+use crate::engine::testing::*;
+use crate::plan::Plan;
+use crate::simd::Kernel;
+
+/// The probed : stored ratio of each case, measured on some pages.
+fn ratios(plan: &Plan, pages: std::ops::Range<u64>) -> Vec<f64> {
+    let layout = lay_out(&plan.search, &plan.tuning).unwrap();
+    let resources = Resources {
+        memory: plan.run.memory.unwrap_or(1 << 30),
+        ..resources(Kernel::PORTABLE)
+    };
+    let engine = crate::engine::build(&plan.search, &layout, resources).unwrap();
+    let mut batch = engine.new_batch();
+    let mut ratios = Vec::from_iter((0..engine.batches(0)).map(|case| {
+        let mut tally = Tally::default();
+        for page in pages.clone() {
+            with_control(|control| {
+                batch.generate(page, case, control).unwrap();
+                tally.add(batch.fill_and_probe(control).unwrap());
+            });
+        }
+        assert!(tally.is_sound());
+        tally.counts.probed as f64 / tally.counts.stored as f64
+    }));
+    ratios.sort_by(f64::total_cmp);
+    ratios
+}
+
+fn assert_papers_ratios(ratios: &[f64], tolerance: f64) {
+    println!("probed : stored = {ratios:.3?}");
+    assert_eq!(ratios.len(), 2);
+    for (measured, published) in ratios.iter().zip([3.601, 33.901]) {
+        assert!((measured / published - 1.0).abs() < tolerance, "{ratios:?}");
+    }
+}
+
+#[test]
+fn pages_have_the_papers_ratios() {
+    let plan = plan(
+        "equation = \"x^4+2y^4=z^4+4w^4\"\nbound = 1e6\nengine = \"h64b\"\ncongruences = \"paper\"\n\
+         [tuning]\npage_prime = 2003",
+    );
+    assert_papers_ratios(&ratios(&plan, 1..3), 0.01);
+}
+
+#[test]
+#[ignore = "needs 5 GiB of memory"]
+fn pages_of_the_papers_own_plan_have_its_ratios() {
+    let plan = plan(include_str!("../../../config/paper-h64b.toml"));
+    assert_papers_ratios(&ratios(&plan, 1..3), 0.001);
+}

@@ -1,0 +1,104 @@
+//! Small things that every engine needs.
+
+use bytesize::ByteSize;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::{Control, Halt, Layout, Resources};
+use crate::equation::Tuple;
+use crate::plan::{EngineChoice, Search};
+use crate::{Error, Result};
+
+/// No layout has more pages; beyond this, pages grow instead.
+pub const MOST_PAGES: u64 = 1_000_000_000_000;
+
+/// A well-mixed number that depends on `seed` alone (the SplitMix64 finaliser).
+pub fn scramble(seed: u64) -> u64 {
+    let x = seed.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    x ^ x >> 31
+}
+
+/// The number of pages for work of `cost` nanoseconds: short pages for short searches.
+pub fn pages_for(cost: f64, min_pages: Option<u64>) -> u64 {
+    let seconds = cost / 1e9;
+    let page_seconds = (seconds.sqrt() / 20.0).clamp(0.1, 5.0);
+    let pages = (seconds / page_seconds).ceil() as u64;
+    pages.max(min_pages.unwrap_or(1)).clamp(1, MOST_PAGES)
+}
+
+impl Layout {
+    pub(super) fn new(engine: EngineChoice, pages: u64, definition: &impl Serialize) -> Layout {
+        Layout {
+            engine,
+            pages,
+            definition: serde_json::to_string(definition).expect("a definition is plain data"),
+        }
+    }
+
+    pub(super) fn read<T: DeserializeOwned>(&self) -> Result<T> {
+        serde_json::from_str(&self.definition).map_err(|error| foreign_layout(&error.to_string()))
+    }
+}
+
+pub fn foreign_layout(detail: &str) -> Error {
+    Error::Integrity(format!(
+        "this version cannot work with the run's definition of a page ({detail}); \
+         resume it with the version that started it, or a later one"
+    ))
+}
+
+/// How many lanes of `lane_bytes` fit beside `shared_bytes`, or a refusal that says what is needed.
+pub fn lanes_within(resources: Resources, shared_bytes: u64, lane_bytes: u64) -> Result<usize> {
+    let lanes = resources.memory.saturating_sub(shared_bytes) / lane_bytes.max(1);
+    if lanes > 0 {
+        return Ok(resources.threads.min(lanes as usize).max(1));
+    }
+    let all_threads = lane_bytes.saturating_mul(resources.threads as u64);
+    // The caller keeps a share of `memory` for itself, so the advice has a margin.
+    let mebibytes =
+        |lanes: u64| (shared_bytes.saturating_add(lanes) as f64 * 1.2 / 1048576.0).ceil();
+    Err(Error::Usage(format!(
+        "this search needs {} of memory for its tables, but has {}; \
+         raise `memory` to {}MiB (for every thread to work, {}MiB), or lower the bound",
+        ByteSize(shared_bytes.saturating_add(lane_bytes)),
+        ByteSize(resources.memory),
+        mebibytes(lane_bytes),
+        mebibytes(all_threads),
+    )))
+}
+
+/// Checks a tuple exactly, and keeps its representative if it is a solution to report.
+pub fn offer(
+    search: &Search,
+    tuple: &[i128],
+    solutions: &mut Vec<Tuple>,
+    control: &Control,
+) -> std::result::Result<(), Halt> {
+    control.check()?;
+    let Some(solution) = search.accept(tuple) else {
+        return Ok(());
+    };
+    if solutions.last() != Some(&solution) {
+        solutions.push(solution);
+    }
+    if solutions.len() > control.max_solutions {
+        solutions.sort_unstable();
+        solutions.dedup();
+        // Giving up at half keeps the sorting rare.
+        if solutions.len() > control.max_solutions / 2 {
+            return Err(Halt::TooManySolutions);
+        }
+    }
+    Ok(())
+}
+
+/// The refusal of a search whose lists would have more entries than their ids can number.
+pub fn lists_too_long(bytes: f64) -> Error {
+    Error::Usage(format!(
+        "this search needs {:.3e} bytes of memory for lists of more than 2^31 tuples, \
+         which is beyond the engine's limit; lower the bound or narrow a range",
+        bytes
+    ))
+}
