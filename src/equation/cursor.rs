@@ -143,7 +143,7 @@ impl Cursor {
             );
         }
         let scaled = exponent.is_some() || (self.dialect == Dialect::Number && self.sign() == '*');
-        if leading_group && grouped.is_none() && decimals.len() == 3 && !scaled {
+        if leading_group && digits.len() <= 3 && decimals.len() == 3 && !scaled {
             let message = format!(
                 "the point in {digits}.{decimals} may mark thousands or decimals; \
                  write {digits}{decimals} or {digits}{decimals}/1000"

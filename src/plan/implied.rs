@@ -70,7 +70,7 @@ pub fn finite_ranges(
         ends.ok_or_else(|| {
             Error::Usage(format!(
                 "the range of {name} cannot be `any`: no limit on {name} up to 10^36 could be \
-                 proved from the other ranges; give {name} a range, or narrow the others"
+                 proved from the other ranges; give it a range, or narrow the others"
             ))
         })
     };

@@ -41,6 +41,12 @@ fn check(text: &str) -> bool {
 }
 
 #[test]
+fn past_finds_stay_fixed() {
+    // The underscore hid the doubtful point, which the plain spelling then showed.
+    assert!(!check("x_2 + 3y_3 = 1_1.500"));
+}
+
+#[test]
 fn mutated_equations_are_refused_or_read_back() {
     let rounds =
         std::env::var("DIOSEARCH_FUZZ_ROUNDS").map_or(30_000, |rounds| rounds.parse().unwrap());

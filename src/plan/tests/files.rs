@@ -239,5 +239,6 @@ fn the_plans_in_config_load() {
         path.extension()
             .is_some_and(|extension| extension == "toml")
     });
-    assert!(plans.map(|path| Plan::load(&path).unwrap()).count() >= 7);
+    let loaded: crate::Result<Vec<Plan>> = plans.map(|path| Plan::load(&path)).collect();
+    assert!(loaded.unwrap().len() >= 7);
 }

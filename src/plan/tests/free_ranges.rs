@@ -53,7 +53,10 @@ fn a_range_without_a_proof_is_refused() {
         ("x=y^19", &["x=any"]),
     ] {
         let message = try_search(equation, 100, ranges).unwrap_err().to_string();
-        assert!(message.contains("give x a range"), "{equation}: {message}");
+        assert!(
+            message.contains("range of x cannot be `any`"),
+            "{equation}: {message}"
+        );
     }
 }
 
