@@ -14,6 +14,11 @@ mod read;
 mod record;
 mod store;
 
+#[cfg(test)]
+pub mod faulty_disk;
+#[cfg(test)]
+mod tests;
+
 pub use disk::{Directory, Disk};
 pub use header::{CaseText, Expected, Header, MethodText, Notes, Shard};
 pub use lock::Lock;

@@ -99,7 +99,10 @@ pub fn read(disk: &dyn Disk) -> Result<Option<Contents>> {
     if bad_head || scan.has_hole || lost > Some(0) {
         let loss = match lost {
             Some(0) => "no finished page was lost".into(),
-            Some(lost) => format!("{lost} finished pages were lost and {} kept", scan.records),
+            Some(lost) => format!(
+                "it has lost {lost} of {} finished pages",
+                lost + scan.records
+            ),
             None => "any pages in the bad part were lost".into(),
         };
         damage.push(Damage {

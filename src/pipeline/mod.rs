@@ -12,6 +12,11 @@ mod schedule;
 mod stop;
 mod threads;
 
+#[cfg(test)]
+mod tests;
+#[cfg(test)]
+pub mod toy;
+
 pub use room::Room;
 pub use sample::{Sample, sample, spread};
 pub use stop::{Stop, StopReason};

@@ -14,6 +14,9 @@ mod state;
 mod verify;
 pub mod words;
 
+#[cfg(test)]
+mod tests;
+
 pub use advance::{Event, Observer};
 pub use combine::{Combined, Member, combine};
 pub use estimate::{Estimate, estimate};

@@ -43,7 +43,7 @@ impl Run {
         Run::from_contents(&read_existing(&Directory::open(directory)?)?)
     }
 
-    pub(super) fn from_contents(contents: &Contents) -> Result<Run> {
+    pub fn from_contents(contents: &Contents) -> Result<Run> {
         let search = search_in(&contents.header)?;
         let mut run = Run::new(search, contents.header.clone(), contents.notes.clone());
         run.damage = descriptions_of_damage(contents).collect();

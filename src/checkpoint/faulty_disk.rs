@@ -1,0 +1,219 @@
+//! A disk in memory that fails at a chosen operation and forgets what was never synced.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::io::{self, ErrorKind};
+use std::path::Path;
+
+use super::Disk;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Fault {
+    /// The operation is cut off halfway, and all later ones fail.
+    PowerLoss,
+    /// From then on every write stops halfway.
+    Full,
+    /// From then on no change succeeds.
+    ReadOnly,
+    /// This one operation fails, halfway if it is a write.
+    Hiccup,
+}
+
+#[derive(Clone)]
+pub struct FaultyDisk(RefCell<State>);
+
+#[derive(Clone, Default)]
+struct State {
+    files: Vec<File>,
+    /// The directory as it was last synced, then after each change; the last is the live one.
+    listings: Vec<BTreeMap<String, usize>>,
+    operations: u64,
+    fault: Option<(u64, Fault)>,
+}
+
+#[derive(Clone, Default)]
+struct File {
+    live: Vec<u8>,
+    synced: Vec<u8>,
+}
+
+impl FaultyDisk {
+    pub fn empty() -> FaultyDisk {
+        FaultyDisk::with_files(BTreeMap::new())
+    }
+
+    pub fn with_files(files: BTreeMap<String, Vec<u8>>) -> FaultyDisk {
+        let mut state = State::default();
+        state
+            .listings
+            .push(files.keys().cloned().zip(0..).collect());
+        for live in files.into_values() {
+            let synced = live.clone();
+            state.files.push(File { live, synced });
+        }
+        FaultyDisk(RefCell::new(state))
+    }
+
+    pub fn files(&self) -> BTreeMap<String, Vec<u8>> {
+        let state = self.0.borrow();
+        let listing = state.listing().into_iter();
+        let contents = listing.map(|(name, file)| (name, state.files[file].live.clone()));
+        contents.collect()
+    }
+
+    /// Lets `operations` more changes succeed before `fault` strikes.
+    pub fn fail_after(&self, operations: u64, fault: Fault) {
+        let mut state = self.0.borrow_mut();
+        state.fault = Some((state.operations + operations, fault));
+    }
+
+    pub fn has_failed(&self) -> bool {
+        let state = self.0.borrow();
+        state.fault.is_some_and(|(at, _)| state.operations > at)
+    }
+
+    pub fn mend(&self) {
+        self.0.borrow_mut().fault = None;
+    }
+
+    /// What a reboot finds: each name and each unsynced byte may be old, new or garbage.
+    pub fn after_reboot(&self, random: &mut fastrand::Rng) -> FaultyDisk {
+        let state = self.0.borrow();
+        let mut files = BTreeMap::new();
+        let mut names: Vec<_> = state.listings.iter().flat_map(BTreeMap::keys).collect();
+        names.sort();
+        names.dedup();
+        for name in names {
+            if let Some(&file) = random.choice(&state.listings).unwrap().get(name) {
+                files.insert(name.clone(), state.files[file].after_reboot(random));
+            }
+        }
+        FaultyDisk::with_files(files)
+    }
+
+    /// Counts a change. If it is to fail, says how, and whether half of a write gets through.
+    fn next_fault(&self, is_write: bool) -> Option<(ErrorKind, bool)> {
+        let mut state = self.0.borrow_mut();
+        state.operations += 1;
+        let (at, fault) = state.fault.filter(|&(at, _)| state.operations > at)?;
+        let is_first = state.operations == at + 1;
+        match fault {
+            Fault::PowerLoss => Some((ErrorKind::Other, is_first)),
+            Fault::Full => is_write.then_some((ErrorKind::StorageFull, true)),
+            Fault::ReadOnly => Some((ErrorKind::ReadOnlyFilesystem, false)),
+            Fault::Hiccup => is_first.then_some((ErrorKind::Other, true)),
+        }
+    }
+
+    fn change(&self, change: impl FnOnce(&mut State) -> io::Result<()>) -> io::Result<()> {
+        match self.next_fault(false) {
+            Some((kind, _)) => Err(kind.into()),
+            None => change(&mut self.0.borrow_mut()),
+        }
+    }
+
+    fn put(&self, name: &str, bytes: &[u8], afresh: bool) -> io::Result<()> {
+        let fault = self.next_fault(true);
+        let length = match fault {
+            None => bytes.len(),
+            Some((_, true)) => bytes.len() / 2,
+            Some((kind, false)) => return Err(kind.into()),
+        };
+        let mut state = self.0.borrow_mut();
+        if afresh && state.file(name).is_err() {
+            let mut listing = state.listing();
+            listing.insert(name.into(), state.files.len());
+            state.listings.push(listing);
+            state.files.push(File::default());
+        }
+        let file = state.file(name)?;
+        if afresh {
+            file.live.clear();
+        }
+        file.live.extend(&bytes[..length]);
+        fault.map_or(Ok(()), |(kind, _)| Err(kind.into()))
+    }
+}
+
+impl State {
+    fn listing(&self) -> BTreeMap<String, usize> {
+        self.listings.last().cloned().unwrap_or_default()
+    }
+
+    fn file(&mut self, name: &str) -> io::Result<&mut File> {
+        let file = *self.listing().get(name).ok_or(ErrorKind::NotFound)?;
+        Ok(&mut self.files[file])
+    }
+
+    fn relink(&mut self, from: &str, to: Option<&str>) -> io::Result<()> {
+        let mut listing = self.listing();
+        let file = listing.remove(from).ok_or(ErrorKind::NotFound)?;
+        listing.extend(to.map(|to| (to.to_owned(), file)));
+        self.listings.push(listing);
+        Ok(())
+    }
+}
+
+impl File {
+    fn after_reboot(&self, random: &mut fastrand::Rng) -> Vec<u8> {
+        let pairs = self.live.iter().zip(&self.synced);
+        let safe = pairs.take_while(|(live, synced)| live == synced).count();
+        let mut bytes = self.live.clone();
+        let unsynced = &mut bytes[safe..];
+        match random.u8(..6) {
+            0 => return self.synced.clone(),
+            1 => unsynced.fill(0),
+            2 => random.fill(unsynced),
+            3 if !unsynced.is_empty() => unsynced[random.usize(..unsynced.len())] ^= 1,
+            4 => bytes.truncate(random.usize(safe..=self.live.len())),
+            _ => {}
+        }
+        bytes
+    }
+}
+
+impl Disk for FaultyDisk {
+    fn path(&self) -> &Path {
+        Path::new("memory")
+    }
+
+    fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
+        let mut state = self.0.borrow_mut();
+        Ok(state.file(name).ok().map(|file| file.live.clone()))
+    }
+
+    fn write(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
+        self.put(name, bytes, true)
+    }
+
+    fn append(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
+        self.put(name, bytes, false)
+    }
+
+    fn truncate(&self, name: &str, length: u64) -> io::Result<()> {
+        self.change(|state| {
+            state
+                .file(name)
+                .map(|file| file.live.truncate(length as usize))
+        })
+    }
+
+    fn sync_file(&self, name: &str) -> io::Result<()> {
+        self.change(|state| state.file(name).map(|file| file.synced = file.live.clone()))
+    }
+
+    fn rename(&self, from: &str, to: &str) -> io::Result<()> {
+        self.change(|state| state.relink(from, Some(to)))
+    }
+
+    fn remove(&self, name: &str) -> io::Result<()> {
+        self.change(|state| state.relink(name, None))
+    }
+
+    fn sync_directory(&self) -> io::Result<()> {
+        self.change(|state| {
+            state.listings = vec![state.listing()];
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,214 @@
+//! A brute-force engine for tests, which misbehaves on request.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::SeqCst};
+use std::time::Duration;
+
+use crate::engine::{Batch, Control, Counts, Engine, Halt, Layout, Method, Resources, Tally};
+use crate::equation::Tuple;
+use crate::plan::{EngineChoice, Search, Tuning};
+
+pub const BATCHES: u64 = 3;
+/// The page on which quirks show.
+pub const ODD_PAGE: u64 = 2;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Quirk {
+    None,
+    PanicsInNewBatch,
+    PanicsInBatches,
+    PanicsInGenerate,
+    PanicsInProbe,
+    GivesUp,
+    /// Loses the planted value this many times.
+    Unsound(u64),
+    /// Finds no solution, yet passes its self-check.
+    Blind,
+    /// Leaves out a tuple, yet passes its self-check.
+    Skips,
+    /// Never returns, and does not listen for a stop.
+    Deaf,
+    /// Both stages take a while on every page.
+    Slow,
+}
+
+pub struct Toy {
+    search: Search,
+    pages: u64,
+    lanes: usize,
+    quirk: Quirk,
+    pub revision: u32,
+    pub watch: Arc<Watch>,
+}
+
+#[derive(Default)]
+pub struct Watch {
+    pub odd_page_tries: AtomicU64,
+    pub batches_done: AtomicU64,
+    busy: AtomicUsize,
+    pub most_busy: AtomicUsize,
+}
+
+pub fn lay_out(_: &Search, tuning: &Tuning) -> crate::Result<Layout> {
+    Ok(Layout {
+        engine: EngineChoice::Hash,
+        pages: tuning.min_pages.unwrap_or(10),
+        definition: "{}".into(),
+    })
+}
+
+impl Toy {
+    pub fn new(search: &Search, pages: u64, lanes: usize, quirk: Quirk) -> Toy {
+        Toy {
+            search: search.clone(),
+            pages,
+            lanes,
+            quirk,
+            revision: 1,
+            watch: Arc::default(),
+        }
+    }
+
+    pub fn build(
+        search: &Search,
+        layout: &Layout,
+        resources: Resources,
+        quirk: Quirk,
+    ) -> crate::Result<Box<dyn Engine>> {
+        Ok(Box::new(Toy::new(
+            search,
+            layout.pages,
+            resources.threads,
+            quirk,
+        )))
+    }
+
+    fn box_size(&self) -> u64 {
+        let ranges = self.search.ranges().iter();
+        ranges.map(|(low, high)| (high - low + 1) as u64).product()
+    }
+
+    fn tuple(&self, number: u64) -> Tuple {
+        let mut rest = i128::from(number);
+        let digit = |&(low, high): &(i128, i128)| {
+            let value = low + rest % (high - low + 1);
+            rest /= high - low + 1;
+            value
+        };
+        self.search.ranges().iter().map(digit).collect()
+    }
+
+    fn shows(&self, quirk: Quirk, page: u64) -> bool {
+        self.quirk == quirk && page == ODD_PAGE
+    }
+
+    fn keep_busy(&self) {
+        let busy = self.watch.busy.fetch_add(1, SeqCst) + 1;
+        self.watch.most_busy.fetch_max(busy, SeqCst);
+        if self.quirk == Quirk::Slow {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        self.watch.busy.fetch_sub(1, SeqCst);
+    }
+}
+
+impl Engine for Toy {
+    fn revision(&self) -> u32 {
+        self.revision
+    }
+
+    fn batches(&self, page: u64) -> u64 {
+        assert!(!self.shows(Quirk::PanicsInBatches, page), "on purpose");
+        BATCHES
+    }
+
+    fn new_batch(&self) -> Box<dyn Batch + '_> {
+        assert!(self.quirk != Quirk::PanicsInNewBatch, "on purpose");
+        Box::new(ToyBatch {
+            toy: self,
+            task: (0, 0),
+            numbers: Vec::new(),
+        })
+    }
+
+    fn lanes(&self) -> usize {
+        self.lanes
+    }
+
+    fn memory_bytes(&self) -> u64 {
+        1000
+    }
+
+    fn expected_counts(&self) -> Option<Counts> {
+        Some(Counts {
+            stored: 0,
+            probed: if self.pages == 0 {
+                0
+            } else {
+                self.box_size().into()
+            },
+        })
+    }
+
+    fn method(&self) -> Method {
+        Method {
+            lemmas: vec![format!("Lemma of revision {}.", self.revision)],
+            obstruction: (self.pages == 0).then_some(9),
+            ..Method::default()
+        }
+    }
+}
+
+struct ToyBatch<'a> {
+    toy: &'a Toy,
+    task: (u64, u64),
+    numbers: Vec<u64>,
+}
+
+impl Batch for ToyBatch<'_> {
+    fn generate(&mut self, page: u64, index: u64, control: &Control) -> Result<(), Halt> {
+        let toy = self.toy;
+        control.check()?;
+        toy.keep_busy();
+        assert!(!toy.shows(Quirk::PanicsInGenerate, page), "on purpose");
+        self.task = (page, index);
+        let numbers =
+            (page + index * toy.pages..toy.box_size()).step_by((toy.pages * BATCHES) as usize);
+        self.numbers = numbers.skip(toy.shows(Quirk::Skips, page).into()).collect();
+        Ok(())
+    }
+
+    fn fill_and_probe(&mut self, control: &Control) -> Result<Tally, Halt> {
+        let (toy, page) = (self.toy, self.task.0);
+        toy.keep_busy();
+        assert!(!toy.shows(Quirk::PanicsInProbe, page), "on purpose");
+        while toy.shows(Quirk::Deaf, page) {
+            std::thread::park();
+        }
+        if toy.shows(Quirk::GivesUp, page) {
+            return Err(Halt::Stopped);
+        }
+        let mut tally = Tally {
+            planted: 1,
+            recovered: 1,
+            ..Tally::default()
+        };
+        if self.task == (ODD_PAGE, 0) {
+            let tries = toy.watch.odd_page_tries.fetch_add(1, SeqCst);
+            tally.recovered -= u64::from(matches!(toy.quirk, Quirk::Unsound(n) if tries < n));
+        }
+        for &number in &self.numbers {
+            tally.counts.probed += 1;
+            tally.checksum += number * u64::from(toy.revision);
+            let solution = toy.search.accept(&toy.tuple(number));
+            tally
+                .solutions
+                .extend(solution.filter(|_| toy.quirk != Quirk::Blind));
+            if tally.solutions.len() > control.max_solutions {
+                return Err(Halt::TooManySolutions);
+            }
+        }
+        toy.watch.batches_done.fetch_add(1, SeqCst);
+        Ok(tally)
+    }
+}

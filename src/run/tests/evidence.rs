@@ -1,0 +1,147 @@
+//! The checks that stand between a faulty search and a false claim.
+
+use super::super::state::read_existing;
+use super::*;
+use crate::checkpoint::{Directory, PageRecord, Store};
+use crate::plan::EngineChoice;
+use crate::simd::Kernel;
+
+fn check(directory: &Path, recompute: Recompute, settings: &Settings) -> Result<(u64, u64)> {
+    let verified = verify(directory, recompute, settings, &mut |_, _| {})?;
+    Ok((verified.recomputed, verified.other_revision))
+}
+
+/// Writes the run anew, with valid checksums, after `change` has had its way with the records.
+pub(super) fn tamper(directory: &Path, change: impl Fn(&mut PageRecord)) {
+    let disk = Directory::open(directory).unwrap();
+    let contents = read_existing(&disk).unwrap();
+    let mut records: Vec<_> = contents.records().collect();
+    records.iter_mut().for_each(change);
+    let mut store = Store::create(&disk, &contents.header, &contents.notes).unwrap();
+    store.commit(&records, &contents.notes).unwrap();
+}
+
+fn finished(settings: &Settings) -> tempfile::TempDir {
+    let scratch = tempfile::tempdir().unwrap();
+    run_in(scratch.path(), &plan(""), settings).unwrap();
+    scratch
+}
+
+#[test]
+fn a_sound_run_is_verified() {
+    let run = finished(&sound());
+    for (recompute, pages) in [
+        (Recompute::All, 10),
+        (Recompute::Sample(4), 4),
+        (Recompute::Sample(99), 10),
+        (Recompute::Sample(0), 0),
+    ] {
+        assert_eq!(check(run.path(), recompute, &sound()), Ok((pages, 0)));
+    }
+}
+
+#[test]
+fn a_tampered_record_is_caught_despite_its_checksum() {
+    type Tampering = fn(&mut PageRecord);
+    let tamperings: [(Tampering, &str); 4] = [
+        (
+            |record| record.solutions.retain(|s| s[2] != 13),
+            "lacks the solution (5, 12, 13)",
+        ),
+        (
+            |record| record.solutions.push(vec![9, 9, 9]),
+            "(9, 9, 9), which is no solution",
+        ),
+        (
+            |record| record.checksum += u64::from(record.page == 7),
+            "page 7 was saved with",
+        ),
+        (
+            |record| record.probed -= u128::from(record.page == 0),
+            "independent count",
+        ),
+    ];
+    for (change, words) in tamperings {
+        let run = finished(&sound());
+        tamper(run.path(), change);
+        assert!(Run::open(run.path()).unwrap().damage.is_empty());
+        assert_fails(check(run.path(), Recompute::All, &sound()), 3, words);
+    }
+}
+
+#[test]
+fn a_broken_kernel_is_caught_by_the_other() {
+    // On a CPU with one kernel, the other stands for another machine.
+    let mut settings = quirky!(Quirk::Blind);
+    let run = finished(&settings);
+    assert_eq!(check(run.path(), Recompute::All, &settings), Ok((10, 0)));
+    settings.kernel = Kernel::PORTABLE;
+    settings.engines.build = |search, layout, resources| match resources.kernel {
+        Kernel::PORTABLE => Toy::build(search, layout, resources, Quirk::None),
+        _ => Toy::build(search, layout, resources, Quirk::Blind),
+    };
+    assert_fails(
+        check(run.path(), Recompute::All, &settings),
+        3,
+        "lacks the solution",
+    );
+}
+
+#[test]
+fn counts_that_do_not_add_up_forbid_the_claim_for_good() {
+    let scratch = tempfile::tempdir().unwrap();
+    for settings in [quirky!(Quirk::Skips), sound()] {
+        assert_fails(
+            run_in(scratch.path(), &plan(""), &settings),
+            3,
+            "independent count",
+        );
+    }
+    let run = Run::open(scratch.path()).unwrap();
+    assert_eq!((run.is_complete(), run.claim()), (false, None));
+    assert_fails(
+        check(scratch.path(), Recompute::All, &sound()),
+        3,
+        "page 2 was saved",
+    );
+}
+
+#[test]
+fn a_later_revision_finishes_and_verifies_an_old_run() {
+    let scratch = tempfile::tempdir().unwrap();
+    assert_fails(run_in(scratch.path(), &plan(""), &at_most(4)), 75, "");
+    let run = resume(scratch.path(), &revised(), &mut |_| {}).unwrap();
+    let (solutions, claim) = result_of(&run);
+    assert_eq!(
+        (solutions, run.count_check()),
+        (undisturbed().0, CountCheck::NotPossible)
+    );
+    assert!(claim.contains("revision 1") && claim.contains("revision 2"));
+    assert_eq!(
+        check(scratch.path(), Recompute::All, &revised()),
+        Ok((10, 4))
+    );
+    tamper(scratch.path(), |record| {
+        record.revision = 1;
+        record.solutions.clear();
+    });
+    assert_fails(
+        check(scratch.path(), Recompute::All, &revised()),
+        3,
+        "lacks",
+    );
+}
+
+#[test]
+fn the_selftest_catches_a_blind_engine() {
+    let (cubes, engine) = (&known_answers()[0], EngineChoice::Hash);
+    assert_fails(
+        cubes.check(engine, &quirky!(Quirk::Blind)),
+        3,
+        "missed (12, 1, 10, 9)",
+    );
+    assert_eq!(
+        cubes.check(engine, &sound()).map(|digest| digest.len()),
+        Ok(32)
+    );
+}

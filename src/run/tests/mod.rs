@@ -1,0 +1,264 @@
+mod evidence;
+mod faults;
+mod shards;
+
+use std::path::Path;
+use std::time::Duration;
+
+use super::settings::Engines;
+use super::*;
+use crate::checkpoint::{Shard, holds_run};
+use crate::pipeline::Stop;
+use crate::pipeline::toy::{self, Quirk, Toy};
+use crate::plan::Plan;
+use crate::{Error, Result};
+
+const PYTHAGORAS: &str = "equation = 'x^2+y^2 = z^2'\nbound = 17\n";
+
+fn plan(more: &str) -> Plan {
+    Plan::parse(&format!("{PYTHAGORAS}{more}")).unwrap()
+}
+
+/// Settings whose engine is the toy, with a quirk.
+macro_rules! quirky {
+    ($quirk:expr) => {
+        Settings {
+            threads: Some(2),
+            engines: Engines {
+                lay_out: toy::lay_out,
+                build: |search, layout, resources| Toy::build(search, layout, resources, $quirk),
+            },
+            ..Settings::default()
+        }
+    };
+}
+use quirky;
+
+fn sound() -> Settings {
+    quirky!(Quirk::None)
+}
+
+fn at_most(pages: u64) -> Settings {
+    Settings {
+        max_pages: Some(pages),
+        ..sound()
+    }
+}
+
+/// A later release, whose checksums differ.
+fn revised() -> Settings {
+    let mut settings = sound();
+    settings.engines.build = |search, layout, _| {
+        let mut toy = Toy::new(search, layout.pages, 1, Quirk::None);
+        toy.revision = 2;
+        Ok(Box::new(toy))
+    };
+    settings
+}
+
+fn run_in(directory: &Path, plan: &Plan, settings: &Settings) -> Result<Run> {
+    run(plan, directory, Shard::WHOLE, settings, &mut |_| {})
+}
+
+/// The solutions, and the claim, which holds the digest.
+fn result_of(run: &Run) -> (Vec<Vec<i128>>, String) {
+    let solutions = run.solutions().map(|solution| solution.into_owned());
+    (solutions.collect(), run.claim().unwrap())
+}
+
+fn undisturbed() -> (Vec<Vec<i128>>, String) {
+    result_of(&solve(&plan(""), &sound(), &mut |_| {}).unwrap())
+}
+
+#[track_caller]
+fn assert_fails<T>(result: Result<T>, exit_code: u8, words: &str) {
+    let error = result.err().expect("a failure");
+    assert!(
+        error.exit_code() == exit_code && error.to_string().contains(words),
+        "{error:?}"
+    );
+}
+
+#[test]
+fn each_orbit_is_announced_once_and_listed_by_height() {
+    let mut announced = 0;
+    let count = &mut |event: Event<'_>| announced += u32::from(matches!(event, Event::Found(..)));
+    let run = solve(&plan(""), &sound(), count).unwrap();
+    let (solutions, claim) = result_of(&run);
+    assert_eq!(solutions, [[3, 4, 5], [5, 12, 13], [8, 15, 17]]);
+    assert_eq!((announced, run.count_check()), (3, CountCheck::Matched));
+    let digest = run.digest.to_string();
+    for words in [
+        "exactly 3 solutions",
+        "<= 17",
+        "primitive",
+        "Lemma of revision 1",
+        &digest,
+    ] {
+        assert!(claim.contains(words), "{claim}");
+    }
+}
+
+#[test]
+fn orbits_are_expanded_only_for_output() {
+    let run = solve(&plan("expand = true"), &sound(), &mut |_| {}).unwrap();
+    let heights: Vec<_> = run.solutions().map(|solution| solution[2].abs()).collect();
+    assert_eq!(heights, [[5; 16], [13; 16], [17; 16]].concat());
+    assert_eq!((run.solution_count(), run.representatives.len()), (48, 3));
+}
+
+#[test]
+fn a_page_limit_is_exact_and_restarts_change_nothing() {
+    let scratch = tempfile::tempdir().unwrap();
+    let directory = scratch.path();
+    assert_fails(run_in(directory, &plan(""), &at_most(0)), 75, "0 of 10");
+    for (threads, done) in [(1, 3), (8, 6), (2, 9)] {
+        let mut settings = at_most(3);
+        settings.threads = Some(threads);
+        settings.engines.lay_out = |_, _| panic!("a run keeps its layout");
+        assert_fails(resume(directory, &settings, &mut |_| {}), 75, "page limit");
+        let run = Run::open(directory).unwrap();
+        assert_eq!((run.done.len(), run.claim()), (done, None));
+    }
+    let finished = run_in(directory, &plan(""), &at_most(1)).unwrap();
+    assert_eq!(result_of(&finished), undisturbed());
+
+    let mut no_engine = sound();
+    no_engine.engines.build = |_, _, _| panic!("a finished run needs no engine");
+    let again = run_in(directory, &plan(""), &no_engine).unwrap();
+    assert_eq!(result_of(&again), undisturbed());
+}
+
+#[test]
+fn a_trillion_pages_start_and_resume() {
+    let scratch = tempfile::tempdir().unwrap();
+    let mut huge = plan("");
+    huge.tuning.min_pages = Some(10u64.pow(12));
+    for done in ["5 of 1,000,000,000,000", "10 of 1,000,000,000,000"] {
+        assert_fails(run_in(scratch.path(), &huge, &at_most(5)), 75, done);
+    }
+}
+
+#[test]
+fn another_search_is_refused_by_name() {
+    let scratch = tempfile::tempdir().unwrap();
+    let directory = scratch.path();
+    assert_fails(run_in(directory, &plan(""), &at_most(2)), 75, "");
+    for (from, to, named) in [
+        ("17", "18", "bound: 17 versus 18"),
+        ("z^2", "2z^2", "equation"),
+        ("bound", "trivial = true\nbound", "trivial"),
+    ] {
+        let other = Plan::parse(&PYTHAGORAS.replace(from, to)).unwrap();
+        assert_fails(run_in(directory, &other, &sound()), 3, named);
+    }
+    let shard = Shard { index: 1, count: 2 };
+    assert_fails(
+        run(&plan(""), directory, shard, &sound(), &mut |_| {}),
+        3,
+        "shard",
+    );
+    let retuned = plan("[run]\nthreads = 3\nmemory = '64MiB'\n[tuning]\nmin_pages = 99");
+    let finished = run_in(directory, &retuned, &sound()).unwrap();
+    assert_eq!(result_of(&finished), undisturbed());
+}
+
+#[test]
+fn resume_remembers_the_plans_run_table() {
+    let scratch = tempfile::tempdir().unwrap();
+    let mut settings = at_most(1);
+    settings.threads = None;
+    assert_fails(
+        run_in(scratch.path(), &plan("[run]\nthreads = 7"), &settings),
+        75,
+        "",
+    );
+    settings.max_pages = None;
+    let run = resume(scratch.path(), &settings, &mut |_| {}).unwrap();
+    assert_eq!(run.notes.lanes, 7);
+}
+
+#[test]
+fn a_stop_during_set_up_leaves_a_run_to_resume() {
+    let scratch = tempfile::tempdir().unwrap();
+    let mut settings = sound();
+    settings.stop = Stop::new(Default::default(), Some(Duration::from_millis(300)));
+    settings.engines.build = |_, _, _| {
+        loop {
+            std::thread::park();
+        }
+    };
+    assert_fails(
+        run_in(scratch.path(), &plan(""), &settings),
+        75,
+        "time limit",
+    );
+    let finished = run_in(scratch.path(), &plan(""), &sound()).unwrap();
+    assert_eq!(result_of(&finished), undisturbed());
+}
+
+#[test]
+fn a_refused_start_leaves_no_run_behind() {
+    let scratch = tempfile::tempdir().unwrap();
+    let mut settings = sound();
+    settings.engines.build = |_, _, _| Err(Error::Usage("needs more memory".into()));
+    assert_fails(
+        run_in(scratch.path(), &plan(""), &settings),
+        2,
+        "more memory",
+    );
+    assert!(!holds_run(scratch.path()));
+}
+
+#[test]
+fn an_obstruction_is_reported_and_not_searched() {
+    let mut obstructed = plan("");
+    obstructed.tuning.min_pages = Some(0);
+    let run = solve(&obstructed, &quirky!(Quirk::PanicsInNewBatch), &mut |_| {}).unwrap();
+    let claim = run.claim().unwrap();
+    assert!(
+        claim.contains("no solution") && claim.contains("modulo 9"),
+        "{claim}"
+    );
+}
+
+#[test]
+fn solutions_that_outgrow_memory_stop_the_run_until_it_gets_more() {
+    let text = "equation = 'x+y = z'\nbound = 250\ndomain = 'positive'\nprimitive = false
+                [ranges]\nx = [1, 3]\n[tuning]\nmin_pages = 31";
+    let (scratch, rich) = (tempfile::tempdir().unwrap(), Plan::parse(text).unwrap());
+    let mut settings = sound();
+    for memory in [2000, 40_000] {
+        settings.memory = Some(memory);
+        assert_fails(run_in(scratch.path(), &rich, &settings), 2, "--memory");
+    }
+    assert!(Run::open(scratch.path()).unwrap().done.len() > 0);
+    let finished = run_in(scratch.path(), &rich, &sound()).unwrap();
+    assert_eq!(finished.solution_count(), 249 + 248 + 247);
+}
+
+#[test]
+fn an_orbit_that_outgrows_memory_is_refused() {
+    let text = "equation = 'a^2+b^2+c^2+d^2+e^2 = 30'\nbound = 4\nexpand = true";
+    let mut settings = sound();
+    settings.memory = Some(300_000);
+    let mut wide = Plan::parse(text).unwrap();
+    wide.tuning.min_pages = Some(50_000);
+    assert_fails(solve(&wide, &settings, &mut |_| {}), 2, "expands to");
+}
+
+#[test]
+fn numbers_read_well() {
+    use words::*;
+    assert_eq!(
+        [0u64, 999, 1000, 1234567].map(grouped),
+        ["0", "999", "1,000", "1,234,567"]
+    );
+    assert_eq!([percent(9999, 10_000), percent(0, 0)], ["99.9%", "100.0%"]);
+    assert_eq!(
+        [0.5, 119.0, 7200.0, 1e9].map(duration),
+        ["0.50 s", "119 s", "2.0 h", "31.7 years"]
+    );
+    assert_eq!(ranges([3..4, 7..10]), "3, 7-9");
+    assert!(ranges((0..u64::MAX).map(|n| n..n + 1)).ends_with("11, …"));
+}
