@@ -20,7 +20,7 @@ fn header(pages: u64) -> Header {
 
 /// Every third page has solutions; the numbers have the size that long runs give them.
 fn record(page: u64) -> PageRecord {
-    let solutions = vec![vec![-i128::MAX, page.into()], vec![7, i128::MAX]];
+    let solutions = [vec![-i128::MAX, page.into()], vec![7, i128::MAX]];
     PageRecord {
         page,
         revision: 1,

@@ -87,7 +87,8 @@ fn a_fault_at_any_file_operation_loses_nothing() {
 #[test]
 fn damaged_files_are_set_aside_and_their_pages_redone() {
     let truth = undisturbed();
-    let damages: [fn(Vec<u8>) -> Option<Vec<u8>>; 4] = [
+    type Damage = fn(Vec<u8>) -> Option<Vec<u8>>;
+    let damages: [Damage; 4] = [
         |_| None,
         |_| Some(Vec::new()),
         |bytes| Some(bytes[..bytes.len() - 1].to_vec()),

@@ -13,7 +13,7 @@ use crate::pipeline::toy::{self, Quirk, Toy};
 use crate::plan::Plan;
 use crate::{Error, Result};
 
-const PYTHAGORAS: &str = "equation = 'x^2+y^2 = z^2'\nbound = 17\n";
+const PYTHAGORAS: &str = "equation = 'x^2+y^2 = z^2'\nbound = 17\ndomain = 'positive'\n";
 
 fn plan(more: &str) -> Plan {
     Plan::parse(&format!("{PYTHAGORAS}{more}")).unwrap()
@@ -101,7 +101,8 @@ fn each_orbit_is_announced_once_and_listed_by_height() {
 
 #[test]
 fn orbits_are_expanded_only_for_output() {
-    let run = solve(&plan("expand = true"), &sound(), &mut |_| {}).unwrap();
+    let signed = PYTHAGORAS.replace("domain = 'positive'", "expand = true");
+    let run = solve(&Plan::parse(&signed).unwrap(), &sound(), &mut |_| {}).unwrap();
     let heights: Vec<_> = run.solutions().map(|solution| solution[2].abs()).collect();
     assert_eq!(heights, [[5; 16], [13; 16], [17; 16]].concat());
     assert_eq!((run.solution_count(), run.representatives.len()), (48, 3));
