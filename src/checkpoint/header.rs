@@ -26,7 +26,7 @@ pub struct Header {
 pub struct Notes {
     /// Seconds since 1970 at the last checkpoint.
     pub saved_at: u64,
-    /// CPU time spent building the engine's tables, over all restarts.
+    /// CPU time spent planning and building the engine's tables, over all restarts.
     pub setup_millis: u64,
     /// The number of cores that were last kept busy.
     pub lanes: u64,

@@ -103,6 +103,7 @@ fn to_json(search: &Search, estimate: &run::Estimate, kernel: Kernel) -> serde_j
         "threads": engine.map(|engine| engine.lanes),
         "cpu_seconds": estimate.cpu_seconds(),
         "wall_seconds": estimate.wall_seconds(),
+        "planning_seconds": estimate.planning.as_secs_f64(),
         "setup_seconds": estimate.setup.as_secs_f64(),
         "sampled_pages": sample.pages,
         "sampled_cpu_seconds": sample.cpu.as_secs_f64(),
@@ -148,7 +149,7 @@ fn add_method(table: &mut Table, method: &MethodText) {
     for case in &method.cases {
         table.row("case", &case.title);
         for (congruence, factor) in &case.savings {
-            table.row("", format!("{:>7} x less: {congruence}", rounded(*factor)));
+            table.row("", format!("{:>6}x less: {congruence}", rounded(*factor)));
         }
     }
     for lemma in &method.lemmas {

@@ -38,6 +38,7 @@ impl Run {
             .map(|lemma| format!("\"{}\"", lemma.trim_end_matches('.')))
             .collect();
         match &statements[..] {
+            [] if method.obstruction.is_some() => search,
             [] => format!("{search}, relying on no lemma"),
             [only] => format!("{search}, relying on the lemma {only}"),
             several => format!("{search}, relying on the lemmas {}", several.join(" and ")),

@@ -15,7 +15,9 @@ pub struct Estimate {
     pub layout: Layout,
     /// `None` if time ran out while the engine was being built.
     pub engine: Option<EngineFacts>,
-    /// CPU time for laying out the pages and building the engine.
+    /// CPU time for laying out the pages, which a run does once.
+    pub planning: Duration,
+    /// CPU time for building the engine, which a run does at each start.
     pub setup: Duration,
     pub sample: Sample,
 }
@@ -33,11 +35,13 @@ pub fn estimate(plan: &Plan, settings: &Settings, budget: Duration) -> Result<Es
     let stopped = |reason| Error::Unfinished(format!("{} before an estimate", why_stopped(reason)));
     let cpu_before = pipeline::process_cpu_time();
     let layout = settings.lay_out(plan)?.map_err(stopped)?;
+    let cpu_planned = pipeline::process_cpu_time();
     let built = settings.build(&plan.search, &layout)?;
     let mut estimate = Estimate {
         layout,
         engine: None,
-        setup: pipeline::process_cpu_time() - cpu_before,
+        planning: cpu_planned - cpu_before,
+        setup: pipeline::process_cpu_time() - cpu_planned,
         sample: Sample::default(),
     };
     if let Ok(engine) = built {
@@ -77,6 +81,6 @@ impl Estimate {
 
     fn seconds_on(&self, cores: usize) -> Option<f64> {
         let search = self.sample.cpu.as_secs_f64() * self.scale()?;
-        Some(self.setup.as_secs_f64() + search / cores as f64)
+        Some((self.planning + self.setup).as_secs_f64() + search / cores as f64)
     }
 }

@@ -6,6 +6,7 @@ use super::advance::{advance, now, why_stopped};
 use super::state::{read_existing, to_json};
 use super::{Event, Observer, Run, Settings};
 use crate::checkpoint::{self, Contents, Directory, Disk, Lock, Shard, Store};
+use crate::pipeline::process_cpu_time;
 use crate::plan::Plan;
 use crate::{Error, Result};
 
@@ -112,12 +113,14 @@ pub(super) fn work_in(
 }
 
 fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<Run> {
+    let cpu_before = process_cpu_time();
     let layout = settings.lay_out(plan)?.map_err(|reason| {
         let why = why_stopped(reason);
         Error::Unfinished(format!("{why} while the search was being planned"))
     })?;
     let mut run = Run::from_plan(plan, layout, shard);
     run.notes.saved_at = now();
+    run.notes.setup_millis = (process_cpu_time() - cpu_before).as_millis() as u64;
     Ok(run)
 }
 
