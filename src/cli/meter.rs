@@ -29,9 +29,9 @@ pub struct Meter {
 
 impl Meter {
     pub fn start(done: u64, quiet: bool) -> Meter {
-        let look = ProgressStyle::with_template("{bar:24.cyan} {wide_msg}")
+        let look = ProgressStyle::with_template("{bar:24.cyan/dim} {wide_msg}")
             .expect("the template is valid")
-            .progress_chars("━╸ ");
+            .progress_chars("━╸─");
         let bar = ProgressBar::no_length().with_style(look);
         let bar = Some(bar.with_finish(ProgressFinish::AndClear)).filter(|bar| !bar.is_hidden());
         Meter {

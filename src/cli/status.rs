@@ -123,7 +123,10 @@ fn to_table(combined: &Combined) -> Table {
         );
     }
     if let Some(seconds) = age(run.notes.saved_at) {
-        table.row("checkpoint", format!("{} ago", duration(seconds as f64)));
+        match seconds {
+            0 => table.row("checkpoint", "just now"),
+            _ => table.row("checkpoint", format!("{} ago", duration(seconds as f64))),
+        }
     }
     table.row("digest", run.digest);
     let (label, cells, legend) = match shard_map(members) {

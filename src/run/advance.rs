@@ -37,6 +37,7 @@ pub(super) fn advance(
     settings: &Settings,
     observer: Observer<'_>,
 ) -> Result<()> {
+    let done_before = run.done.len();
     let mut work = Work {
         run,
         store,
@@ -46,7 +47,14 @@ pub(super) fn advance(
     };
     match work.go()? {
         Ok(()) => work.run.require_counts(),
-        Err(reason) => Err(work.stopped(reason)),
+        Err(reason) => {
+            // Otherwise a quiet job could be restarted for months and get nowhere.
+            if reason == StopReason::TimeLimit && work.run.done.len() == done_before {
+                let warning = "no page finished within `--max-time`; a run needs more to advance";
+                (work.observer)(Event::Warning(warning.into()));
+            }
+            Err(work.stopped(reason))
+        }
     }
 }
 

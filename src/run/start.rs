@@ -3,15 +3,19 @@
 use std::path::Path;
 
 use super::advance::{advance, now, why_stopped};
-use super::state::{read_existing, to_json};
+use super::state::read_existing;
+use super::words::counted;
 use super::{Event, Observer, Run, Settings};
 use crate::checkpoint::{self, Contents, Directory, Disk, Lock, Shard, Store};
 use crate::pipeline::process_cpu_time;
-use crate::plan::Plan;
+use crate::plan::{Plan, Tuning};
 use crate::{Error, Result};
 
 /// With more solutions than this, packing the journal saves little and costs much memory.
 const MAX_SOLUTIONS_TO_COMPACT: usize = 100_000;
+
+/// With so many pages for each shard, their shares differ by at most a tenth.
+const PAGES_FOR_AN_EVEN_SHARE: u64 = 10;
 
 /// A plan, and the shard of it that is wanted.
 pub(super) type Order<'a> = (&'a Plan, Shard);
@@ -78,10 +82,7 @@ pub(super) fn work_in(
     if let Some((plan, _)) = order {
         run.notes.threads = plan.run.threads.map(|threads| threads as u64);
         run.notes.memory = plan.run.memory;
-        if to_json(&plan.tuning) != run.header.tuning {
-            let remark = "[tuning] has changed, but a run keeps the pages it started with";
-            observer(Event::Remark(remark.into()));
-        }
+        remark_on_pages(plan, &run, observer);
     }
     let is_new = contents.is_none();
     let opened = match contents {
@@ -110,6 +111,23 @@ pub(super) fn work_in(
         Err(error) => return Err(error),
     }
     Ok(run)
+}
+
+fn remark_on_pages(plan: &Plan, run: &Run, observer: Observer<'_>) {
+    let tuning = serde_json::from_str::<Tuning>(&run.header.tuning);
+    if tuning.is_ok_and(|tuning| tuning != plan.tuning) {
+        let remark = "[tuning] has changed, but a run keeps the pages it started with";
+        observer(Event::Remark(remark.into()));
+    }
+    let (pages, shards) = (run.header.pages, run.header.shard.count);
+    let enough = shards.saturating_mul(PAGES_FOR_AN_EVEN_SHARE);
+    if shards > 1 && (1..enough).contains(&pages) {
+        observer(Event::Remark(format!(
+            "{shards} shards cannot share {} evenly; `min_pages = {enough}` under [tuning] \
+             would, if set before any of them starts",
+            counted(pages, "page")
+        )));
+    }
 }
 
 fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<Run> {

@@ -193,7 +193,7 @@ impl Run {
     }
 }
 
-pub(super) fn to_json(value: &impl serde::Serialize) -> String {
+fn to_json(value: &impl serde::Serialize) -> String {
     serde_json::to_string(value).expect("a plan is plain data")
 }
 

@@ -180,7 +180,7 @@ fn resume_remembers_the_plans_run_table() {
 }
 
 #[test]
-fn a_stop_during_set_up_leaves_a_run_to_resume() {
+fn a_time_limit_during_set_up_warns_and_leaves_a_run_to_resume() {
     let scratch = tempfile::tempdir().unwrap();
     let mut settings = sound();
     settings.stop = Stop::new(Default::default(), Some(Duration::from_millis(300)));
@@ -189,11 +189,11 @@ fn a_stop_during_set_up_leaves_a_run_to_resume() {
             std::thread::park();
         }
     };
-    assert_fails(
-        run_in(scratch.path(), &plan(""), &settings),
-        75,
-        "time limit",
-    );
+    let mut warned = false;
+    let observer = &mut |event: Event<'_>| warned |= matches!(event, Event::Warning(_));
+    let stopped = run(&plan(""), scratch.path(), Shard::WHOLE, &settings, observer);
+    assert_fails(stopped, 75, "time limit");
+    assert!(warned && holds_run(scratch.path()));
     let finished = run_in(scratch.path(), &plan(""), &sound()).unwrap();
     assert_eq!(result_of(&finished), undisturbed());
 }
