@@ -1,0 +1,260 @@
+//! The real program on a machine's bad days. Whatever happens, the result must be the same.
+
+mod common;
+
+use std::fs;
+use std::time::{Duration, Instant};
+
+use common::*;
+use rustix::process::Signal;
+
+/// Starts the run and kills it, up to `kills` times, then lets it finish.
+/// Returns how many kills struck before its end.
+fn kill_and_finish(sandbox: &Sandbox, kills: u32, longest_life: Duration) -> u32 {
+    let mut random = fastrand::Rng::with_seed(kills.into());
+    for struck in 0..kills {
+        let (saved, threads) = (sandbox.pages_done(), random.u8(1..=3));
+        let mut run = Running::start(&mut sandbox.command(&format!("{RUN} --threads {threads}")));
+        // Most kills wait for a checkpoint, so as to strike among the writes that follow.
+        if random.u8(..4) > 0 {
+            wait_until("it saves", || {
+                sandbox.pages_done() > saved || run.has_ended()
+            });
+        }
+        std::thread::sleep(longest_life.mul_f64(random.f64()));
+        let ended = run.end_with(Signal::KILL);
+        assert!(!ended.stderr.contains("warning"), "{ended:?}");
+        assert!(sandbox.pages_done() >= saved);
+        if ended.code.is_some() {
+            ended.expect(0, "");
+            return struck;
+        }
+    }
+    sandbox.output(RUN);
+    kills
+}
+
+#[test]
+fn two_hundred_kills_change_nothing() {
+    let plan = "equation = 'x^4 + y^4 = z^4 + w^4'\nbound = 1e4\ncongruences = 'none'
+                [tuning]\nmin_pages = 2000";
+    let truth = undisturbed(plan);
+    assert_eq!(truth.0.lines().count(), 33);
+    let mut kills = 200;
+    while kills > 0 {
+        let sandbox = Sandbox::with_plan(plan);
+        kills -= kill_and_finish(&sandbox, kills, Duration::from_millis(8));
+        assert_eq!(sandbox.result(DIR), truth);
+    }
+}
+
+fn quickstart_plan() -> String {
+    fs::read_to_string(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/config/quickstart.toml"
+    ))
+    .unwrap()
+}
+
+#[test]
+fn the_quickstart_plan_finds_its_solution_despite_kills() {
+    let sandbox = Sandbox::with_plan(&quickstart_plan());
+    assert!(kill_and_finish(&sandbox, 4, Duration::from_millis(100)) > 0);
+    assert_eq!(
+        sandbox.result(DIR).0,
+        "(1484801, 1203120, 1169407, 1157520)\n"
+    );
+    sandbox
+        .call(&format!("verify {DIR} --sample 2"))
+        .expect(0, "found equal");
+}
+
+#[test]
+#[ignore = "searches the quickstart plan twice; for `cargo test --release -- --ignored`"]
+fn the_quickstart_plan_has_the_same_digest_despite_kills() {
+    let sandbox = Sandbox::with_plan(&quickstart_plan());
+    assert!(kill_and_finish(&sandbox, 50, Duration::from_millis(300)) > 0);
+    assert_eq!(sandbox.result(DIR), undisturbed(&quickstart_plan()));
+}
+
+#[test]
+fn signals_and_the_time_limit_stop_a_run_saved() {
+    let sandbox = Sandbox::with_plan(ENDLESS_PLAN);
+    for signal in [Signal::INT, Signal::TERM] {
+        let saved = sandbox.pages_done();
+        let run = Running::start(&mut sandbox.command(RUN));
+        sandbox.wait_for_more_than(saved);
+        let signalled = Instant::now();
+        let ended = run.end_with(signal).expect(75, "they are saved");
+        assert!(signalled.elapsed() < Duration::from_secs(2));
+        assert_eq!(ended.stdout, "");
+    }
+    sandbox
+        .call("resume --max-time 200ms")
+        .expect(75, "time limit");
+    sandbox
+        .call(&format!("verify {DIR} --sample 2"))
+        .expect(0, "incomplete");
+}
+
+#[test]
+fn a_hangup_under_nohup_is_ignored() {
+    let sandbox = Sandbox::with_plan(ENDLESS_PLAN);
+    let mut run = Running::start(&mut sandbox.script(&format!("exec nohup \"$0\" {RUN}")));
+    sandbox.wait_for_more_than(0);
+    run.signal(Signal::HUP);
+    // Longer than an orderly stop takes.
+    std::thread::sleep(Duration::from_secs(1));
+    sandbox.wait_for_more_than(sandbox.pages_done());
+    assert!(!run.has_ended());
+    run.end_with(Signal::TERM).expect(75, "");
+}
+
+#[test]
+fn a_second_process_names_the_holder_and_a_crash_leaves_no_lock() {
+    let sandbox = Sandbox::with_plan(ENDLESS_PLAN);
+    let mut first = Running::start(&mut sandbox.command(RUN));
+    sandbox.wait_for_more_than(0);
+    let holder = format!("process {} on ", first.child().id());
+    sandbox.call(RUN).expect(75, &holder);
+    assert_eq!(sandbox.call("resume --quiet").expect(75, "").stderr, "");
+    assert!(
+        sandbox
+            .output("status")
+            .contains(&format!("running as {holder}"))
+    );
+    assert_eq!(sandbox.json("status")["running"], true);
+
+    first.end_with(Signal::KILL);
+    assert_eq!(sandbox.json("status")["running"], false);
+    sandbox
+        .call("resume --max-pages 1")
+        .expect(75, "page limit");
+}
+
+#[test]
+fn a_run_can_be_moved_stopped_or_live() {
+    let sandbox = Sandbox::with_plan(SMALL_PLAN);
+    sandbox.call(&format!("{RUN} --max-pages 9")).expect(75, "");
+    let elsewhere = Sandbox::new();
+    elsewhere.copy_in(&sandbox.path(DIR), "moved");
+    drop(sandbox);
+    elsewhere.output("resume moved --kernel portable");
+    assert_eq!(elsewhere.result("moved"), undisturbed(SMALL_PLAN));
+
+    let sandbox = Sandbox::with_plan(ENDLESS_PLAN);
+    let run = Running::start(&mut sandbox.command(RUN));
+    sandbox.wait_for_more_than(0);
+    fs::rename(sandbox.path(DIR), sandbox.path("moved")).unwrap();
+    let pages = || sandbox.json("status moved")["pages_done"].as_u64();
+    let at_the_move = pages();
+    wait_until("it saves in its new place", || pages() > at_the_move);
+    run.end_with(Signal::TERM).expect(75, "saved");
+}
+
+#[test]
+fn damage_is_reported_set_aside_and_made_good() {
+    let truth = undisturbed(SMALL_PLAN);
+    for name in ["journal", "snapshot"] {
+        let sandbox = Sandbox::with_plan(SMALL_PLAN);
+        sandbox.output(RUN);
+        let path = sandbox.path(DIR).join(name);
+        let mut bytes = fs::read(&path).unwrap();
+        let at = bytes.len() - 50;
+        bytes[at] ^= 1;
+        fs::write(&path, &bytes).unwrap();
+
+        let report = format!("the {name} is damaged");
+        sandbox.call(&format!("verify {DIR}")).expect(3, &report);
+        sandbox.call("status").expect(0, &report);
+        sandbox.call(&format!("{RUN} --quiet")).expect(0, &report);
+        assert_eq!(fs::read(path.with_extension("damaged-1")).unwrap(), bytes);
+        assert_eq!(sandbox.result(DIR), truth);
+    }
+}
+
+#[test]
+fn unusable_or_newer_files_are_refused_and_left_alone() {
+    type Change = fn(&mut Vec<u8>);
+    let changes: [(Change, &str); 2] = [
+        (|bytes| bytes.truncate(30), "is usable"),
+        (|bytes| bytes[8] = 7, "format version 7"),
+    ];
+    for (change, words) in changes {
+        let sandbox = Sandbox::with_plan(SMALL_PLAN);
+        sandbox.call(&format!("{RUN} --max-pages 3")).expect(75, "");
+        fs::remove_file(sandbox.path(DIR).join("lock")).unwrap();
+        for (path, mut bytes) in sandbox.files(DIR) {
+            change(&mut bytes);
+            fs::write(path, bytes).unwrap();
+        }
+        let before = sandbox.files(DIR);
+        for command in [RUN, "resume", "status", "solutions"] {
+            assert_eq!(sandbox.call(command).expect(3, words).stdout, "");
+        }
+        assert_eq!(sandbox.files(DIR), before);
+    }
+}
+
+#[test]
+fn a_short_write_keeps_the_last_good_state_and_prints_what_was_found() {
+    let plan = "equation = 'x^2 + y^2 = z^2'\nbound = 20_000\n[tuning]\nmin_pages = 100";
+    let sandbox = Sandbox::with_plan(plan);
+    sandbox.call(&format!("{RUN} --max-pages 5")).expect(75, "");
+    let saved = sandbox.output("solutions");
+    // The limit falls inside the journal's final size, in blocks of 512 or of 1024 bytes.
+    let mut limited = sandbox.script(&format!("ulimit -f 16; exec \"$0\" {RUN}"));
+    let failed = Running::start(&mut limited)
+        .wait()
+        .expect(1, "journal: File too large");
+    assert!(failed.stdout.len() > saved.len());
+    assert!(
+        saved
+            .lines()
+            .all(|solution| failed.stdout.contains(solution))
+    );
+    assert!(sandbox.pages_done() >= 5);
+    assert!(!sandbox.call(RUN).expect(0, "").stderr.contains("warning"));
+    assert_eq!(sandbox.result(DIR), undisturbed(plan));
+}
+
+#[test]
+fn closed_or_full_output_is_no_panic() {
+    let truth = undisturbed(SMALL_PLAN);
+    for redirection in [">&-", "2>&-", ">&- 2>&-", "2>/dev/full"] {
+        let sandbox = Sandbox::with_plan(SMALL_PLAN);
+        let mut command = sandbox.script(&format!("exec \"$0\" {RUN} {redirection}"));
+        Running::start(&mut command).wait().expect(0, "");
+        assert_eq!(sandbox.result(DIR), truth);
+    }
+    let sandbox = Sandbox::with_plan(SMALL_PLAN);
+    for arguments in [
+        RUN,
+        "status",
+        "solutions",
+        "man",
+        "completions bash",
+        "--help",
+    ] {
+        let (reader, nobody_reads) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = sandbox.command(arguments);
+        command
+            .stdout(nobody_reads.try_clone().unwrap())
+            .stderr(nobody_reads);
+        Running::start(&mut command).wait().expect(0, "");
+    }
+    let mut command = sandbox.script(&format!("exec \"$0\" {RUN} >/dev/full"));
+    Running::start(&mut command)
+        .wait()
+        .expect(1, "cannot write to stdout");
+}
+
+#[test]
+fn ten_million_solutions_are_refused_within_memory() {
+    // The kernel enforces a cap a little above `--memory`, which leaves room for thread stacks.
+    let solve = "solve x+y=z --bound 7000 --domain positive --imprimitive --threads 2";
+    let script = format!("ulimit -d 120000; exec \"$0\" {solve} --memory 64MiB");
+    let ended = Running::start(&mut Sandbox::new().script(&script)).wait();
+    assert_eq!(ended.expect(2, "too many solutions").stdout, "");
+}
