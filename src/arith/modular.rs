@@ -80,3 +80,11 @@ pub fn least_prime_factor(number: u64) -> u64 {
         .find(|&divisor| number.is_multiple_of(divisor))
         .unwrap_or(number)
 }
+
+/// The exponent of `prime` in a positive number.
+pub fn valuation(number: u64, prime: u64) -> u32 {
+    let powers = powers_up_to(prime, number);
+    powers
+        .take_while(|&power| number.is_multiple_of(power))
+        .count() as u32
+}

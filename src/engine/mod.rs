@@ -6,6 +6,7 @@ mod contract;
 mod hash;
 mod paper;
 mod root;
+mod sieve;
 mod support;
 #[cfg(test)]
 mod testing;
@@ -23,6 +24,9 @@ use crate::{Error, Result};
 /// Lists larger than the default `memory` are worth avoiding at this many times the cost.
 const LARGE_LISTS: f64 = 0.8e9;
 const LARGE_LISTS_PENALTY: f64 = 10.0;
+
+/// In nanoseconds. The sieve cannot beat a search that `hash` finishes sooner.
+const SIEVE_SET_UP_COST: f64 = 5e7;
 
 /// The two ways of the `hash` engine.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -42,6 +46,9 @@ struct Obstruction {
 pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
     let reduced = Reduced::new(search);
     let choice = search.engine();
+    if choice == EngineChoice::Sieve {
+        sieve_family(search)?;
+    }
     if let Some(modulus) = find_obstruction(&reduced) {
         let engine = if choice == EngineChoice::Auto {
             EngineChoice::Hash
@@ -50,13 +57,31 @@ pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
         };
         return Ok(Layout::new(engine, 0, &Obstruction { modulus }));
     }
-    match choice {
-        EngineChoice::Auto | EngineChoice::Hash => {
-            lay_out_hash(&reduced, tuning).map(|(layout, _)| layout)
-        }
-        EngineChoice::Sieve => Err(Error::Usage("the sieve is not built in".into())),
-        _ => paper::lay_out(search, tuning),
-    }
+    let hash = || lay_out_hash(&reduced, tuning);
+    let sieve = || sieve_family(search).map(|family| sieve::lay_out(&family, tuning));
+    let (layout, _) = match choice {
+        EngineChoice::Auto => match hash() {
+            Ok(quick) if quick.1 < SIEVE_SET_UP_COST => quick,
+            hash => match (hash, sieve()) {
+                (Ok(hash), Ok(sieve)) if hash.1 <= sieve.1 => hash,
+                (_, Ok(sieve)) => sieve,
+                (hash, Err(_)) => hash?,
+            },
+        },
+        EngineChoice::Hash => hash()?,
+        EngineChoice::Sieve => sieve()?,
+        _ => return paper::lay_out(search, tuning),
+    };
+    Ok(layout)
+}
+
+fn sieve_family(search: &Search) -> Result<sieve::Family> {
+    sieve::Family::of(search).map_err(|reason| {
+        Error::Usage(format!(
+            "the sieve serves only a(x^4 - z^4) = b*y^4 + c*w^4, and not this search: {reason}; \
+             use engine = \"auto\" or \"hash\""
+        ))
+    })
 }
 
 /// The layout with its cost in nanoseconds.
@@ -99,7 +124,13 @@ pub fn build(search: &Search, layout: &Layout, resources: Resources) -> Result<B
                 Box::new(root::RootEngine::new(reduced, root, pages, resources)?)
             }
         },
-        EngineChoice::Sieve => return Err(Error::Usage("the sieve is not built in".into())),
+        EngineChoice::Sieve => Box::new(sieve::SieveEngine::new(
+            search,
+            sieve_family(search)?,
+            &layout.read()?,
+            pages,
+            resources,
+        )?),
         algorithm => Box::new(paper::PaperEngine::new(
             search,
             algorithm,

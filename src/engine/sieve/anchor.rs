@@ -1,0 +1,171 @@
+//! The prime power by which candidates are put into buckets.
+//!
+//! One variable on the right is **listed**: it is T times its sure divisor. If the other's term has
+//! more factors p than the listed one's, the left side fixes T⁴ modulo a power of p.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use num_bigint::BigInt;
+
+use super::case::Case;
+use super::family::Family;
+use crate::arith::{big_residue, mul_mod, pow_mod, residue};
+
+const MOST_BUCKETS: u64 = 4096;
+
+/// The T with one value of T⁴ modulo the number of buckets.
+#[derive(Debug)]
+pub struct ListClass {
+    pub residues: Vec<u64>,
+    /// The buckets that can go with them, as places in the clan.
+    pub partners: Vec<usize>,
+}
+
+/// Buckets and classes that go with one another and with no others.
+#[derive(Debug, Default)]
+pub struct Clan {
+    pub buckets: Vec<usize>,
+    pub classes: Vec<ListClass>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Anchor {
+    /// Whether y (0) or w (1) is listed.
+    pub listed: usize,
+    pub prime: u64,
+    /// The power of the prime that divides both terms. A left side N has bucket N/unit mod buckets.
+    unit: u64,
+    pub buckets: u64,
+    /// The other term, over `unit`, is a multiple of this divisor of `buckets`.
+    clan_modulus: u64,
+}
+
+impl Anchor {
+    pub fn options(family: &Family, case: &Case) -> Vec<Anchor> {
+        let mut options = Vec::new();
+        for (listed, prime) in [(0, 2), (1, 2), (0, 5), (1, 5)] {
+            let count = |number: u64| crate::arith::valuation(number, prime);
+            let of_term = |which: usize| {
+                count(family.right[which].unsigned_abs()) + 4 * count(case.divisor(which))
+            };
+            let (own, other) = (of_term(listed), of_term(1 - listed));
+            let unit = prime
+                .checked_pow(own)
+                .filter(|&unit| other > own && unit < 1 << 50);
+            // Fourth powers of units are 1 modulo 16 and modulo 5, which tells a little more.
+            let power = |exponent: u32| prime.pow(exponent.min(MOST_BUCKETS.ilog(prime)));
+            let (unit, clan_modulus, buckets) = match unit {
+                Some(unit) => (
+                    unit,
+                    power(other - own),
+                    power(other - own + if prime == 2 { 4 } else { 1 }),
+                ),
+                None => (1, 1, 1),
+            };
+            options.push(Anchor {
+                listed,
+                prime,
+                unit,
+                buckets,
+                clan_modulus,
+            });
+        }
+        options
+    }
+
+    /// About how many classes a candidate goes with, and how many classes there are.
+    pub fn classes(&self) -> (f64, f64) {
+        let roots = if self.prime == 2 { 16.0 } else { 4.0 };
+        let partners = if self.buckets > self.clan_modulus {
+            2.0
+        } else {
+            1.0
+        };
+        let classes = (self.buckets as f64 / roots).max(1.0);
+        (f64::min(partners, classes), classes)
+    }
+
+    pub fn buckets_per_clan(&self) -> u64 {
+        self.buckets / self.clan_modulus
+    }
+
+    fn modulus(&self) -> u64 {
+        self.unit * self.buckets
+    }
+
+    /// A left side that `unit` does not divide has no solution, so any bucket will do.
+    pub fn bucket_of(&self, left: &BigInt) -> u16 {
+        (big_residue(left, self.modulus()) / self.unit) as u16
+    }
+
+    /// The buckets of the cells of a line, for one period or at least `cells` cells.
+    pub fn line_buckets(
+        &self,
+        family: &Family,
+        case: &Case,
+        (origin, v): (u64, u64),
+        cells: usize,
+        buckets: &mut Vec<u16>,
+    ) {
+        let modulus = self.modulus();
+        let difference = i128::from(case.scale.difference(v));
+        let mut state = [0, 1, 2, 3].map(|k| {
+            let sum = i128::from(case.scale.sum(origin + k * case.step()));
+            let factors = [
+                family.a.into(),
+                sum * difference,
+                (sum * sum + difference * difference) / 2,
+            ];
+            factors.iter().fold(1, |product, &f| {
+                mul_mod(product, residue(f, modulus), modulus)
+            })
+        });
+        // The left side is a cubic in the cell, so three differences carry it along the line.
+        for order in 1..4 {
+            for place in (order..4).rev() {
+                state[place] = (state[place] + modulus - state[place - 1]) % modulus;
+            }
+        }
+        let start = state;
+        buckets.clear();
+        while buckets.is_empty() || buckets.len() < cells && state != start {
+            buckets.push((state[0] / self.unit) as u16);
+            for place in 0..3 {
+                let sum = state[place] + state[place + 1];
+                state[place] = sum.min(sum.wrapping_sub(modulus));
+            }
+        }
+    }
+
+    pub fn clans(&self, family: &Family, case: &Case) -> Vec<Clan> {
+        let term = |which: usize, multiplier: u64| {
+            let modulus = self.modulus();
+            let power = pow_mod(
+                mul_mod(multiplier, case.divisor(which), modulus),
+                4,
+                modulus,
+            );
+            mul_mod(residue(family.right[which].into(), modulus), power, modulus) / self.unit
+        };
+        let others = BTreeSet::from_iter((0..self.buckets).map(|s| term(1 - self.listed, s)));
+        let mut by_term: BTreeMap<u64, Vec<u64>> = BTreeMap::new();
+        (0..self.buckets).for_each(|t| by_term.entry(term(self.listed, t)).or_default().push(t));
+
+        let mut clans: BTreeMap<u64, Clan> = BTreeMap::new();
+        for (own, residues) in by_term {
+            let first = own % self.clan_modulus;
+            let clan = clans.entry(first).or_default();
+            clan.buckets = (first as usize..self.buckets as usize)
+                .step_by(self.clan_modulus as usize)
+                .collect();
+            let partners = others
+                .iter()
+                .map(|other| ((own + other) % self.buckets / self.clan_modulus) as usize);
+            clan.classes.push(ListClass {
+                residues,
+                partners: partners.collect(),
+            });
+        }
+        clans.into_values().collect()
+    }
+}

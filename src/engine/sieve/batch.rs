@@ -1,0 +1,235 @@
+//! One tile, or a slice of it, on its way through the three stages.
+
+use std::ops::RangeInclusive;
+
+use num_bigint::BigInt;
+
+use super::buckets::Buckets;
+use super::case::Tile;
+use super::generate::{Generator, Lines, cells_per_line};
+use super::probe::{Findings, Prober, Task};
+use super::sorted::Planted;
+use super::strikes::Strikes;
+use super::{PlannedCase, SieveEngine};
+use crate::engine::support::scramble;
+use crate::engine::{Batch, Control, Halt, Tally};
+
+pub struct SieveBatch<'a> {
+    engine: &'a SieveEngine,
+    generator: Generator,
+    lines: Lines,
+    buckets: Buckets,
+    line_buckets: Vec<u16>,
+    prober: Prober,
+    work: Option<Work<'a>>,
+    is_first_of_search: bool,
+}
+
+struct Work<'a> {
+    planned: &'a PlannedCase,
+    slice: Tile,
+    /// Those of the whole tile, so that a tally does not depend on how the tile is sliced.
+    multipliers: RangeInclusive<u64>,
+    strikes: Strikes<'a>,
+    planted: Option<Planted>,
+    is_generated: bool,
+    tally: Tally,
+}
+
+impl<'a> SieveBatch<'a> {
+    pub fn new(engine: &'a SieveEngine) -> SieveBatch<'a> {
+        SieveBatch {
+            engine,
+            generator: Generator::default(),
+            lines: Lines::default(),
+            buckets: Buckets::new(engine.capacity),
+            line_buckets: Vec::new(),
+            prober: Prober::default(),
+            work: None,
+            is_first_of_search: false,
+        }
+    }
+
+    /// Generates the candidates of a slice of a tile.
+    pub(super) fn start(
+        &mut self,
+        planned: &'a PlannedCase,
+        tile: &Tile,
+        slice: Tile,
+        page: u64,
+        control: &Control,
+    ) -> Result<(), Halt> {
+        let engine = self.engine;
+        let case = &planned.case;
+        let mut work = Work {
+            planned,
+            multipliers: case.multipliers(&engine.family, planned.strategy.anchor.listed, tile),
+            strikes: Strikes::new(
+                &engine.family,
+                &engine.primes,
+                case,
+                cells_per_line(case, tile),
+            ),
+            slice,
+            planted: None,
+            is_generated: false,
+            tally: Tally::default(),
+        };
+        self.generator
+            .start(&engine.clean, case, &work.slice, control)?;
+        self.restart(&work);
+        // The first slice of each tile carries the self-check, whatever the number of slices.
+        if work.slice.v.start == tile.v.start {
+            work.planted = Some(self.plant(
+                &work,
+                scramble(page) ^ tile.u.start ^ scramble(tile.v.start),
+            ));
+            work.tally.planted = 1;
+        }
+        self.fill(&mut work, control)?;
+        self.work = Some(work);
+        Ok(())
+    }
+
+    fn restart(&mut self, work: &Work) {
+        self.lines.restart(&work.planned.case, &work.slice);
+        self.buckets
+            .restart(work.planned.strategy.anchor.buckets as usize);
+    }
+
+    /// Makes a left side from a random y and w of the case, and puts it in its bucket.
+    fn plant(&mut self, work: &Work, seed: u64) -> Planted {
+        let (family, case, anchor) = (
+            &self.engine.family,
+            &work.planned.case,
+            &work.planned.strategy.anchor,
+        );
+        let (first, last) = work.multipliers.clone().into_inner();
+        let random = first + scramble(seed) % (last - first + 1);
+        // A multiple of the anchor's prime would have a class listed for its sake alone.
+        let multiplier = if random.is_multiple_of(anchor.prime) {
+            last.min(random + 1)
+        } else {
+            random
+        };
+        let other = 1 - anchor.listed;
+        let partner = scramble(!seed) % (family.bounds[2 + other] / case.divisor(other) + 1);
+        let term = |which: usize, t: u64| {
+            BigInt::from(t * case.divisor(which)).pow(4) * family.right[which]
+        };
+        let left = term(anchor.listed, multiplier) + term(other, partner);
+        let (id, bucket) = (self.lines.push([0, 0]), anchor.bucket_of(&left));
+        self.buckets.fill(id, &[0], &[bucket]);
+        Planted {
+            id,
+            bucket: bucket.into(),
+            left,
+            multiplier,
+        }
+    }
+
+    /// Generates candidates into the buckets until the slice ends or the lane is full.
+    fn fill(&mut self, work: &mut Work, control: &Control) -> Result<(), Halt> {
+        let (engine, case, anchor) = (
+            self.engine,
+            &work.planned.case,
+            &work.planned.strategy.anchor,
+        );
+        while !self.buckets.is_full() && !self.lines.is_full() {
+            control.check()?;
+            let Some(line) =
+                self.generator
+                    .next_line(engine.kernel, case, &work.slice, &mut work.strikes)
+            else {
+                work.is_generated = true;
+                break;
+            };
+            work.tally.counts.probed += u128::from(line.swept);
+            let Some(&last) = line.cells.last() else {
+                continue;
+            };
+            let cells = line
+                .cells
+                .iter()
+                .fold(0u32, |sum, cell| sum.wrapping_add(cell + 1));
+            work.tally.checksum = work
+                .tally
+                .checksum
+                .wrapping_add(scramble(line.origin ^ scramble(line.v) ^ u64::from(cells)));
+            anchor.line_buckets(
+                &engine.family,
+                case,
+                (line.origin, line.v),
+                last as usize + 1,
+                &mut self.line_buckets,
+            );
+            let first_id = self.lines.push(
+                [
+                    line.origin - work.slice.u.start,
+                    line.v - work.slice.v.start,
+                ]
+                .map(|o| o as u32),
+            );
+            self.buckets.fill(first_id, line.cells, &self.line_buckets);
+        }
+        Ok(())
+    }
+
+    /// Every solution of the batch, primitive or not, with the rest of its tally.
+    pub fn find(&mut self, control: &Control) -> Result<(Findings, Tally), Halt> {
+        let mut work = self.work.take().expect("`generate` comes first");
+        let mut findings = Findings::default();
+        if self.is_first_of_search {
+            // The one primitive solution with x⁴ = z⁴.
+            findings.solutions.push([1, 1, 0, 0]);
+            if !self.engine.search.primitive() {
+                work.tally
+                    .solutions
+                    .extend(self.engine.search.accept(&[0; 4]));
+            }
+        }
+        loop {
+            let task = Task {
+                kernel: self.engine.kernel,
+                family: &self.engine.family,
+                case: &work.planned.case,
+                strategy: &work.planned.strategy,
+                multipliers: work.multipliers.clone(),
+                lines: &self.lines,
+                planted: work.planted.as_ref(),
+            };
+            self.prober
+                .probe(&task, &self.buckets, &mut findings, control)?;
+            if work.is_generated {
+                return Ok((findings, work.tally));
+            }
+            // The slice had more candidates than forecast.
+            work.planted = None;
+            self.restart(&work);
+            self.fill(&mut work, control)?;
+        }
+    }
+}
+
+impl Batch for SieveBatch<'_> {
+    fn generate(&mut self, page: u64, index: u64, control: &Control) -> Result<(), Halt> {
+        let (planned, tile, slice) = self.engine.slice(page, index);
+        self.is_first_of_search = (page, index) == (0, 0);
+        self.start(planned, &tile, slice, page, control)
+    }
+
+    fn fill_and_probe(&mut self, control: &Control) -> Result<Tally, Halt> {
+        let (findings, mut tally) = self.find(control)?;
+        tally.recovered = findings.recovered;
+        tally.checksum = tally.checksum.wrapping_add(findings.checksum);
+        for found in findings.solutions {
+            (self.engine.family).report(
+                &self.engine.search,
+                found,
+                &mut tally.solutions,
+                control,
+            )?;
+        }
+        Ok(tally)
+    }
+}

@@ -1,0 +1,87 @@
+//! Stage two: the candidates' ids, presorted into buckets that grow block by block.
+
+use crate::simd::{huge_vec, prefetch};
+
+/// Not a power of two, or all buckets would write to the same sets of the cache.
+const BLOCK: usize = 1040;
+
+pub struct Buckets {
+    ids: Vec<u32>,
+    /// The next free place and the end of each bucket's last block.
+    cursors: Vec<[u32; 2]>,
+    /// The starts of each bucket's blocks.
+    blocks: Vec<Vec<u32>>,
+    used: usize,
+    len: usize,
+}
+
+impl Buckets {
+    /// The ids that must fit beyond a lane's capacity: a block for each bucket, and a line.
+    const SLACK: usize = 4097 * BLOCK + (1 << 19);
+
+    pub fn bytes(capacity: usize) -> u64 {
+        4 * (capacity + Buckets::SLACK) as u64
+    }
+
+    pub fn new(capacity: usize) -> Buckets {
+        Buckets {
+            ids: huge_vec(capacity + Buckets::SLACK),
+            cursors: Vec::new(),
+            blocks: Vec::new(),
+            used: 0,
+            len: 0,
+        }
+    }
+
+    pub fn restart(&mut self, buckets: usize) {
+        self.cursors = vec![[0, 0]; buckets];
+        self.blocks = vec![Vec::new(); buckets];
+        (self.used, self.len) = (0, 0);
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.len + Buckets::SLACK >= self.ids.len()
+    }
+
+    /// Adds the cells of a line. Cell k has id `first_id + k`, and its bucket repeats with `period`.
+    pub fn fill(&mut self, first_id: u32, cells: &[u32], period: &[u16]) {
+        // Lemire's remainder by multiplication, exact for all 32-bit numbers.
+        let length = period.len() as u64;
+        let reciprocal = (u64::MAX / length).wrapping_add(1);
+        let (ids, cursors) = (self.ids.as_mut_slice(), self.cursors.as_mut_slice());
+        for &cell in cells {
+            let fraction = reciprocal.wrapping_mul(cell.into());
+            let bucket =
+                usize::from(period[((u128::from(fraction) * u128::from(length)) >> 64) as usize]);
+            let cursor = &mut cursors[bucket];
+            if cursor[0] == cursor[1] {
+                *cursor = open_block(&mut self.blocks[bucket], &mut self.used);
+            }
+            let place = cursor[0] as usize;
+            cursor[0] += 1;
+            ids[place] = first_id + cell;
+            prefetch(ids, place + 16);
+        }
+        self.len += cells.len();
+    }
+
+    pub fn blocks(&self, bucket: usize) -> impl Iterator<Item = &[u32]> + Clone {
+        let [next, end] = self.cursors[bucket].map(|place| place as usize);
+        self.blocks[bucket].iter().map(move |&start| {
+            let start = start as usize;
+            &self.ids[start..if start + BLOCK == end {
+                next
+            } else {
+                start + BLOCK
+            }]
+        })
+    }
+}
+
+#[cold]
+fn open_block(blocks: &mut Vec<u32>, used: &mut usize) -> [u32; 2] {
+    let start = *used as u32;
+    blocks.push(start);
+    *used += BLOCK;
+    [start, *used as u32]
+}

@@ -1,0 +1,190 @@
+//! What the primes 2 and 5 allow. Here U = x + z = 2^f·u and V = x − z = ±2^e·v, u and v odd.
+
+use serde::{Deserialize, Serialize};
+
+use super::family::Family;
+use crate::arith::residue;
+
+/// The exact powers of 2 in U and V, and the sign of V. Always U > 0 and f ≤ e.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Scale {
+    pub f: u32,
+    pub e: u32,
+    pub sign: i64,
+}
+
+impl Scale {
+    pub fn sum(self, u: u64) -> i64 {
+        (u << self.f) as i64
+    }
+
+    pub fn difference(self, v: u64) -> i64 {
+        self.sign * (v << self.e) as i64
+    }
+
+    /// U + |V| is twice the larger of |x| and |z|, which the sign of V names.
+    pub fn reach(self, family: &Family) -> u64 {
+        2 * family.bounds[usize::from(self.sign < 0)]
+    }
+
+    /// Every scale that a pair (x, z) in the box can have, with x⁴ ≠ z⁴.
+    pub fn all(family: &Family) -> impl Iterator<Item = Scale> {
+        let signs = [1, -1]
+            .into_iter()
+            .filter(|s| family.right.iter().any(|k| k.signum() == *s));
+        let exponents = || (0..42).flat_map(|e| (u32::from(e > 0)..=e).map(move |f| (f, e)));
+        signs
+            .flat_map(move |sign| exponents().map(move |(f, e)| Scale { f, e, sign }))
+            .filter(|scale| (1 << scale.f) + (1 << scale.e) <= scale.reach(family))
+    }
+}
+
+/// The odd residues of u and v that one scale allows.
+#[derive(Debug, Clone)]
+pub struct TwoAdic {
+    /// A divisor of 16.
+    pub modulus: u64,
+    /// For each v modulo 16, one bit for each u modulo 16.
+    pub allowed: [u16; 16],
+    /// The powers of 2 that are sure to divide y and w.
+    pub least_twos: [u32; 2],
+}
+
+impl TwoAdic {
+    pub fn new(family: &Family, scale: Scale) -> Option<TwoAdic> {
+        let Scale { f, e, sign } = scale;
+        let twos = family.a.trailing_zeros() + if f == e { 4 * f } else { 3 * f + e - 1 };
+        let (mut allowed, mut least_twos) = ([0u16; 16], [u32::MAX; 2]);
+        let mut known = std::collections::HashMap::new();
+        for (u, v) in (1..16)
+            .step_by(2)
+            .flat_map(|u| (1..16).step_by(2).map(move |v| (u, v)))
+        {
+            let squares: i64 = if f == e {
+                (u * u + v * v) / 2
+            } else {
+                u * u + (v * v << (2 * (e - f)).min(4))
+            };
+            let odd_part = (odd_part(family.a) * sign * u * v * squares).rem_euclid(16);
+            let (sum, difference) = (u << f.min(2), sign * (v << e.min(2)));
+            let even = [sum + difference, sum - difference].map(|twice| twice % 4 == 0);
+            let strata = || least_twos_for(family, (twos, odd_part), even);
+            if let Some(least) = *known.entry((odd_part, even)).or_insert_with(strata) {
+                allowed[v as usize] |= 1 << u;
+                least_twos = [0, 1].map(|which| least_twos[which].min(least[which]));
+            }
+        }
+        let has_period = |&period: &u32| allowed.iter().all(|set| set.rotate_left(period) == *set);
+        let modulus = [2, 4, 8].into_iter().find(has_period).unwrap_or(16).into();
+        (allowed != [0; 16]).then_some(TwoAdic {
+            modulus,
+            allowed,
+            least_twos,
+        })
+    }
+}
+
+fn odd_part(number: i64) -> i64 {
+    number >> number.trailing_zeros()
+}
+
+/// The fewest factors 2 in y and in w with which the right side can be 2^twos·(odd + 16k).
+///
+/// The fourth powers of numbers with exactly i factors 2 are 16^i·(1 + 16k), so four bits decide.
+fn least_twos_for(
+    family: &Family,
+    (twos, odd): (u32, i64),
+    [x_even, z_even]: [bool; 2],
+) -> Option<[u32; 2]> {
+    // The last choice stands for all higher ones, and for zero: its term vanishes in those bits.
+    let last = (twos / 4 + 2).max(3);
+    let choices = |which: usize| {
+        // Among z and its twins, z is taken to be odd if any is.
+        let least = u32::from(z_even && family.right[which] == family.a);
+        (least..=last).filter(move |&count| family.allows_twos(which, count))
+    };
+    let pairs = choices(0).flat_map(|i| choices(1).map(move |j| [i, j]));
+    let possible = pairs.filter(|counts| {
+        let [b, c] = [0, 1].map(|which| {
+            let coefficient = family.right[which];
+            (
+                coefficient.trailing_zeros() + 4 * counts[which],
+                odd_part(coefficient),
+            )
+        });
+        let lowest = twos.min(b.0).min(c.0);
+        let bits = |(twos, odd): (u32, i64)| odd << (twos - lowest).min(4);
+        let is_primitive = !(x_even && z_even) || counts.contains(&0);
+        is_primitive && (bits(b) + bits(c) - bits((twos, odd))) % 16 == 0
+    });
+    possible.reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])])
+}
+
+/// The residues of U and V that go with one way for 5 to divide y and w.
+#[derive(Debug, Clone)]
+pub struct FiveAdic {
+    /// Whether 5 divides y, and w.
+    pub divides: [bool; 2],
+    /// A power of 5.
+    pub modulus: u64,
+    /// For each residue of V, those of U.
+    pub allowed: Vec<Vec<u16>>,
+}
+
+impl FiveAdic {
+    pub fn all(family: &Family) -> Vec<FiveAdic> {
+        // Twins y and w can trade places, so that 5 divides y if it divides either.
+        let is_needed = |d: &[bool; 2]| family.right[0] != family.right[1] || d[0] >= d[1];
+        let patterns = [[true, false], [false, true], [false, false], [true, true]];
+        let tables = patterns.into_iter().filter(is_needed).map(|divides| {
+            // A higher modulus means shorter lines, so it must earn its place.
+            let higher = [25, 125, 625].into_iter();
+            higher.fold(FiveAdic::new(family, divides, 5), |best, modulus| {
+                if best.share() == 0.0 || !divides.contains(&true) && modulus > 125 {
+                    return best;
+                }
+                let finer = FiveAdic::new(family, divides, modulus);
+                if finer.share() < 0.6 * best.share() {
+                    finer
+                } else {
+                    best
+                }
+            })
+        });
+        tables.filter(|table| table.share() > 0.0).collect()
+    }
+
+    fn new(family: &Family, divides: [bool; 2], modulus: u64) -> FiveAdic {
+        let terms = [0, 1].map(|which| {
+            let roots = (0..modulus).filter(|root| (root % 5 == 0) == divides[which]);
+            let coefficient = residue(family.right[which].into(), modulus);
+            std::collections::BTreeSet::from_iter(
+                roots.map(|root| coefficient * root.pow(4) % modulus),
+            )
+        });
+        // Twice the right side is a·U·V·(U² + V²).
+        let mut is_doubled_value = vec![false; modulus as usize];
+        for (y, w) in terms[0]
+            .iter()
+            .flat_map(|y| terms[1].iter().map(move |w| (y, w)))
+        {
+            is_doubled_value[(2 * (y + w) % modulus) as usize] = true;
+        }
+        let a = residue(family.a.into(), modulus);
+        let allows = |u: u64, v: u64| {
+            let is_primitive = u % 5 != 0 || v % 5 != 0 || divides != [true; 2];
+            is_primitive && is_doubled_value[(a * u * v * (u * u + v * v) % modulus) as usize]
+        };
+        let row = |v: u64| Vec::from_iter((0..modulus).filter(|&u| allows(u, v)).map(|u| u as u16));
+        FiveAdic {
+            divides,
+            modulus,
+            allowed: (0..modulus).map(row).collect(),
+        }
+    }
+
+    /// The share of all pairs (U, V) that is allowed.
+    pub fn share(&self) -> f64 {
+        self.allowed.iter().map(Vec::len).sum::<usize>() as f64 / self.modulus.pow(2) as f64
+    }
+}

@@ -1,0 +1,161 @@
+//! Recognises a(x⁴ − z⁴) = b·y⁴ + c·w⁴, and turns its primitive solutions into the search's.
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+
+use crate::congruence::{Lemma, Reduced};
+use crate::engine::support::offer;
+use crate::engine::{Control, Halt};
+use crate::equation::Tuple;
+use crate::plan::{Congruences, Search};
+
+/// With these limits |U|, |V| < 2⁴¹, which the integer widths and rounding errors rely on.
+const MOST_BOUND: i128 = 1_000_000_000_000;
+const MOST_COEFFICIENT: u64 = 1 << 31;
+
+/// The absolute values of x, z, y and w.
+pub type Quadruple = [u64; 4];
+
+#[derive(Debug, Clone)]
+pub struct Family {
+    /// Positive.
+    pub a: i64,
+    /// b and c.
+    pub right: [i64; 2],
+    /// The equation's variables that play x, z, y and w.
+    pub variables: [usize; 4],
+    /// Variables with equal coefficients share a bound, so that they can trade places.
+    pub bounds: Quadruple,
+    pub lemma: Option<Lemma>,
+}
+
+fn is_fourth_power(number: i64) -> bool {
+    number > 0 && number.isqrt().isqrt().pow(4) == number
+}
+
+impl Family {
+    /// The search as a member of the family, or why it is none.
+    pub fn of(search: &Search) -> Result<Family, &'static str> {
+        let mut k = Lemma::quartic_coefficients(search.equation())
+            .ok_or("it is not a sum of four fourth powers with 31-bit coefficients")?;
+        if k.iter().any(|k| k.unsigned_abs() >= MOST_COEFFICIENT) {
+            return Err("a coefficient has more than 31 bits");
+        }
+        let mut pairs = (0..4).flat_map(|x| (0..4).map(move |z| (x, z)));
+        let (mut x, mut z) = (pairs.find(|&(x, z)| k[x] > 0 && k[z] == -k[x]))
+            .ok_or("no two of its coefficients are opposite")?;
+        let rest = Vec::from_iter((0..4).filter(|&v| v != x && v != z));
+        let (y, w) = (rest[0], rest[1]);
+        let common = k[y].gcd(&k[w]) * k[y].signum();
+        if is_fourth_power(k[y] / common) && is_fourth_power(-k[w] / common) {
+            return Err("-c/b is a fourth power, so every prime can divide the right side");
+        }
+        // If y or w has a twin on the left, that twin is z.
+        if k[y] == k[x] || k[w] == k[x] {
+            (x, z, k) = (z, x, k.map(|k| -k));
+        }
+
+        let ranges = Reduced::new(search).ranges;
+        let bound = |own: usize| {
+            let twins = (0..4).filter(|&v| k[v] == k[own]);
+            twins
+                .map(|v| ranges[v].0.abs().max(ranges[v].1.abs()))
+                .fold(1, i128::max)
+        };
+        let variables = [x, z, y, w];
+        if variables.iter().any(|&v| bound(v) > MOST_BOUND) {
+            return Err("its bound is above 10^12");
+        }
+        Ok(Family {
+            a: k[x],
+            right: [-k[y], -k[w]],
+            variables,
+            bounds: variables.map(|v| bound(v) as u64),
+            lemma: Lemma::of(search.equation())
+                .filter(|_| search.congruences() == Congruences::All),
+        })
+    }
+
+    /// Whether the lemma lets y (0) or w (1) have exactly this many factors 2.
+    pub fn allows_twos(&self, which: usize, twos: u32) -> bool {
+        let residue = (1 << twos.min(3)) % 8;
+        (self.lemma.as_ref())
+            .is_none_or(|l| l.residues[self.variables[2 + which]] >> residue & 1 == 1)
+    }
+
+    /// a(x⁴ − z⁴) for U = x + z and V = x − z.
+    pub fn left_side(&self, sum: i64, difference: i64) -> BigInt {
+        let (sum, difference) = (i128::from(sum), i128::from(difference));
+        BigInt::from(sum * difference) * ((sum * sum + difference * difference) / 2) * self.a
+    }
+
+    /// The value of the other variable on the right, if there is one for `value` of `which`.
+    pub fn solve_right(&self, left: &BigInt, which: usize, value: u64) -> Option<u64> {
+        let rest = left - BigInt::from(value).pow(4) * self.right[which];
+        let (power, remainder) = rest.div_rem(&self.right[1 - which].into());
+        let root = power.to_biguint()?.nth_root(4);
+        let is_exact = remainder == BigInt::ZERO && root.pow(4) == *power.magnitude();
+        u64::try_from(root).ok().filter(|_| is_exact)
+    }
+
+    /// Offers everything that a solution stands for: signs, traded twins and multiples.
+    pub fn report(
+        &self,
+        search: &Search,
+        found: Quadruple,
+        solutions: &mut Vec<Tuple>,
+        control: &Control,
+    ) -> Result<(), Halt> {
+        let is_trivial = found.iter().filter(|&&value| value != 0).count() <= 2;
+        // A multiple is reported with its primitive solution, which is found too.
+        if found.iter().fold(0, |gcd, value| value.gcd(&gcd)) != 1
+            || is_trivial && !search.trivial()
+        {
+            return Ok(());
+        }
+        let fits = found
+            .iter()
+            .zip(self.bounds)
+            .filter_map(|(&value, bound)| bound.checked_div(value));
+        let multiples = fits
+            .min()
+            .unwrap_or(0)
+            .min(if search.primitive() { 1 } else { u64::MAX });
+        for image in self.images(search, found) {
+            for factor in 1..=i128::from(multiples) {
+                offer(
+                    search,
+                    &image.map(|value| value * factor),
+                    solutions,
+                    control,
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The tuples that differ from a solution by traded twins, and by signs that the box minds.
+    fn images(&self, search: &Search, found: Quadruple) -> Vec<[i128; 4]> {
+        let coefficients = [-self.a, self.a, self.right[0], self.right[1]];
+        let mut images = Vec::new();
+        for code in 0..256 {
+            let source = [0, 1, 2, 3].map(|place| code >> (2 * place) & 3);
+            if !(0..4).all(|p| source.contains(&p) && coefficients[source[p]] == coefficients[p]) {
+                continue;
+            }
+            for signs in 0..16 {
+                let mut image = [0; 4];
+                for (place, &variable) in self.variables.iter().enumerate() {
+                    let (low, high) = search.ranges()[variable];
+                    let negated = signs >> place & 1 == 1 && low < 0 && low != -high;
+                    image[variable] =
+                        i128::from(found[source[place]]) * if negated { -1 } else { 1 };
+                }
+                images.push(image);
+            }
+        }
+        images.sort_unstable();
+        images.dedup();
+        images
+    }
+}

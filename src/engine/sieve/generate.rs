@@ -1,0 +1,158 @@
+//! Stage one: the candidates (u, v) of a tile, line by line.
+//!
+//! A **line** is one clean v with one residue of u. A **cell** is a place on it; a **candidate**
+//! is a cell whose u is clean and that no prime has struck.
+
+use super::case::{Case, Tile};
+use super::clean::Clean;
+use super::strikes::Strikes;
+use crate::engine::{Control, Halt};
+use crate::simd::{COMB_WORDS, Kernel};
+
+/// The clean numbers are fetched in stretches of this length, between looks at the stop flag.
+const STRETCH: u64 = 1 << 22;
+
+/// Says which (u, v) an id stands for: its high bits are a line, its low bits a cell.
+#[derive(Debug, Default)]
+pub struct Lines {
+    /// The corner of the tile.
+    pub origin: [u64; 2],
+    pub step: u32,
+    pub cell_bits: u32,
+    /// The first u and the v of each line, counted from the corner.
+    pub offsets: Vec<[u32; 2]>,
+}
+
+impl Lines {
+    pub fn restart(&mut self, case: &Case, tile: &Tile) {
+        self.origin = [tile.u.start, tile.v.start];
+        self.step = case.step() as u32;
+        self.cell_bits = cells_per_line(case, tile).next_power_of_two().ilog2();
+        self.offsets.clear();
+    }
+
+    /// Adds a line, and returns the id of its first cell.
+    pub fn push(&mut self, offsets: [u32; 2]) -> u32 {
+        self.offsets.push(offsets);
+        (self.offsets.len() as u32 - 1) << self.cell_bits
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.offsets.len() >= MOST_LINES.min(1 << (32 - self.cell_bits))
+    }
+
+    /// u and v, counted from the corner.
+    #[inline(always)]
+    pub fn offsets_of(&self, id: u32) -> [u32; 2] {
+        let [u, v] = self.offsets[(id >> self.cell_bits) as usize];
+        [u + self.step * (id & !(!0 << self.cell_bits)), v]
+    }
+
+    #[inline(always)]
+    pub fn pair(&self, id: u32) -> [u64; 2] {
+        let offsets = self.offsets_of(id);
+        [0, 1].map(|axis| self.origin[axis] + u64::from(offsets[axis]))
+    }
+}
+
+pub const MOST_LINES: usize = 1 << 19;
+
+pub fn cells_per_line(case: &Case, tile: &Tile) -> u64 {
+    (tile.u.end - tile.u.start).div_ceil(case.step())
+}
+
+/// The buffers of the generator, and its place in a tile.
+#[derive(Default)]
+pub struct Generator {
+    /// The clean u of the tile: for each odd residue, one bit for each cell.
+    clean: Vec<u64>,
+    words_per_line: usize,
+    /// The clean v that are still to come, falling, and the residues left for the current one.
+    pending: Vec<u64>,
+    residues: Vec<u64>,
+    v: u64,
+    line: Vec<u64>,
+    cells: Vec<u32>,
+}
+
+/// One line's candidates.
+pub struct Line<'a> {
+    /// The u of cell 0.
+    pub origin: u64,
+    pub v: u64,
+    /// How many cells lie in the tile and the box.
+    pub swept: u64,
+    /// The cells that are candidates, rising.
+    pub cells: &'a [u32],
+}
+
+impl Generator {
+    pub fn start(
+        &mut self,
+        clean: &Clean,
+        case: &Case,
+        tile: &Tile,
+        control: &Control,
+    ) -> Result<(), Halt> {
+        self.pending.clear();
+        self.residues.clear();
+        clean.for_each(tile.v.clone(), |v| self.pending.push(v));
+        self.pending.reverse();
+        let Some(&least_v) = self.pending.last() else {
+            return Ok(());
+        };
+        self.words_per_line = (cells_per_line(case, tile) as usize)
+            .div_ceil(64)
+            .next_multiple_of(COMB_WORDS);
+        let step = case.step() as u32;
+        self.clean.clear();
+        self.clean
+            .resize(step as usize / 2 * self.words_per_line, 0);
+        let end = tile.u.end.min(case.u_range(least_v).end);
+        for start in (tile.u.start..end).step_by(STRETCH as usize) {
+            control.check()?;
+            clean.for_each(start..end.min(start + STRETCH), |u| {
+                let offset = (u - tile.u.start) as u32;
+                let (cell, residue) = ((offset / step) as usize, (offset % step) as usize);
+                self.clean[residue / 2 * self.words_per_line + cell / 64] |= 1 << (cell % 64);
+            });
+        }
+        Ok(())
+    }
+
+    pub fn next_line(
+        &mut self,
+        kernel: Kernel,
+        case: &Case,
+        tile: &Tile,
+        strikes: &mut Strikes,
+    ) -> Option<Line<'_>> {
+        while self.residues.is_empty() {
+            self.v = self.pending.pop()?;
+            self.residues.extend(case.residues(self.v));
+        }
+        let residue = self.residues.pop()?;
+        let origin = tile.u.start + residue;
+        let inside = case.cells(origin, self.v, &tile.u);
+        let words = (inside.end as usize)
+            .div_ceil(64)
+            .next_multiple_of(COMB_WORDS)
+            .min(self.words_per_line);
+        let clean = &self.clean[residue as usize / 2 * self.words_per_line..][..words];
+        let mut cells: &[u32] = &[];
+        // Whole classes can be without a clean number, as 3, 5 and 7 mod 8 are for Euler's equation.
+        if !inside.is_empty() && clean.iter().any(|&word| word != 0) {
+            self.line.resize(words, 0);
+            strikes.apply(kernel, (origin, self.v), clean, &mut self.line);
+            cells = kernel.list_bits(&self.line, &mut self.cells);
+            let place = |end: u64| cells.partition_point(|&cell| u64::from(cell) < end);
+            cells = &cells[place(inside.start)..place(inside.end)];
+        }
+        Some(Line {
+            origin,
+            v: self.v,
+            swept: inside.end - inside.start,
+            cells,
+        })
+    }
+}

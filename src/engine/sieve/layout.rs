@@ -1,0 +1,186 @@
+//! Sizes the tiles of each case, and so the pages.
+
+use serde::{Deserialize, Serialize};
+
+use super::case::{Case, Tiling};
+use super::classes::Scale;
+use super::clean::Clean;
+use super::family::Family;
+use super::strikes::{StrikingPrimes, depth_for};
+use super::tables::Strategy;
+use crate::engine::Layout;
+use crate::engine::support::pages_for;
+use crate::plan::{EngineChoice, Tuning};
+
+/// A line of this many cells fits the first-level cache.
+pub const MOST_CELLS: u64 = 1 << 18;
+/// Limits on a tile's sides, which bound the tables that the generator makes for it.
+pub const MOST_LENGTHS: [u64; 2] = [1 << 27, 1 << 23];
+/// A tile has this many candidates for each listed value, to pay for building the rows.
+const CANDIDATES_PER_VALUE: f64 = 4.0;
+const LEAST_CANDIDATES: f64 = 1e6;
+const MOST_CANDIDATES: f64 = 1e8;
+/// The share of its whole list that the real range of a typical tile leaves.
+const LISTED_SHARE: f64 = 0.65;
+const TILE_COST: f64 = 1e6;
+const CELL_COST: f64 = 0.25;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CaseDefinition {
+    pub scale: Scale,
+    /// Whether 5 divides y, and w.
+    pub fives: [bool; 2],
+    /// Of a tile, in u and in v.
+    pub lengths: [u64; 2],
+}
+
+/// The tiles are numbered case by case. Page r holds those that are r modulo the number of pages.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Definition {
+    pub cases: Vec<CaseDefinition>,
+}
+
+/// Estimates how many candidates a region has.
+pub struct Census<'a> {
+    family: &'a Family,
+    primes: &'a StrikingPrimes,
+    clean: &'a Clean,
+}
+
+pub fn number_limit(cases: &[Case]) -> u64 {
+    let ends = cases
+        .iter()
+        .flat_map(|case| [case.u_range(1).end, case.v_end(&(0..u64::MAX))]);
+    ends.max().unwrap_or(1)
+}
+
+pub fn striking_primes(family: &Family, cases: &[Case]) -> StrikingPrimes {
+    let cells = cases
+        .iter()
+        .map(|case| case.u_range(1).end / case.step() + 1);
+    StrikingPrimes::new(family, depth_for(cells.max().unwrap_or(1).min(MOST_CELLS)))
+}
+
+/// What one case is expected to hold.
+#[derive(Debug, Clone, Copy)]
+pub struct Forecast {
+    /// Candidates for each unit of area in the plane of (u, v).
+    pub density: f64,
+    pub candidates: f64,
+    cells: f64,
+}
+
+impl<'a> Census<'a> {
+    pub fn new(family: &'a Family, primes: &'a StrikingPrimes, clean: &'a Clean) -> Census<'a> {
+        Census {
+            family,
+            primes,
+            clean,
+        }
+    }
+
+    /// The share of all numbers near the middle of a range that is clean, by residue modulo 16.
+    fn clean_shares(&self, end: u64) -> [f64; 16] {
+        let sample = end / 3..end.min(end / 3 + 8192);
+        let mut shares = [0.0; 16];
+        let weight = 1.0 / (sample.end - sample.start) as f64;
+        self.clean
+            .for_each(sample, |number| shares[number as usize % 16] += weight);
+        shares
+    }
+
+    fn strip_length(case: &Case) -> u64 {
+        let (end, step) = (case.u_range(1).end, case.step());
+        let strips = end.div_ceil((MOST_CELLS * step).min(MOST_LENGTHS[0] / step * step));
+        end.div_ceil(strips).next_multiple_of(step)
+    }
+
+    pub fn forecast(&self, case: &Case) -> Forecast {
+        let ends = [case.u_range(1).end, case.v_end(&(0..u64::MAX))];
+        let [u_shares, v_shares] = ends.map(|end| self.clean_shares(end));
+        let classes = || {
+            (0..16)
+                .flat_map(|v| (0..16).map(move |u| (u, v)))
+                .filter(|&(u, v)| case.two.allowed[v] >> u & 1 == 1)
+        };
+        // Unless the case says otherwise, 5 divides few clean numbers, which favours the rest.
+        let five = case.five.share() * if case.five.modulus == 5 { 1.4 } else { 1.0 };
+        let left = self
+            .primes
+            .share_left(Census::strip_length(case) / case.step());
+        let density = five
+            * left
+            * classes()
+                .map(|(u, v)| u_shares[u] * v_shares[v])
+                .sum::<f64>();
+        let area = ends[0] as f64 * ends[1] as f64
+            / if case.scale.f == case.scale.e {
+                4.0
+            } else {
+                2.0
+            };
+        Forecast {
+            density,
+            candidates: density * area,
+            cells: area * five * classes().map(|(_, v)| v_shares[v] / 16.0).sum::<f64>(),
+        }
+    }
+
+    /// The way to probe a case whose tiles have these sides.
+    pub fn strategy(&self, case: &Case, forecast: Forecast, lengths: [u64; 2]) -> Strategy {
+        let (anchor, length) = Strategy::best_anchor(self.family, case);
+        let in_tile = forecast.density * lengths[0] as f64 * lengths[1] as f64;
+        Strategy::new(
+            self.family,
+            case,
+            anchor,
+            in_tile.min(forecast.candidates),
+            LISTED_SHARE * length,
+        )
+    }
+}
+
+/// The layout, with its cost in nanoseconds.
+pub fn lay_out(family: &Family, tuning: &Tuning) -> (Layout, f64) {
+    let cases = Case::all(family);
+    let limit = number_limit(&cases);
+    let (primes, clean) = (striking_primes(family, &cases), Clean::new(family, limit));
+    let census = Census::new(family, &primes, &clean);
+    let forecasts: Vec<Forecast> = cases.iter().map(|case| census.forecast(case)).collect();
+    let least_pages = tuning.page_prime.or(tuning.min_pages).unwrap_or(1);
+    let share_of_page = forecasts.iter().map(|f| f.candidates).sum::<f64>() / least_pages as f64;
+
+    let (mut definitions, mut tiles, mut cost) = (Vec::new(), 0, 10.0 * limit as f64);
+    for (case, &forecast) in cases.iter().zip(&forecasts) {
+        let wanted = CANDIDATES_PER_VALUE * LISTED_SHARE * Strategy::best_anchor(family, case).1;
+        let wanted = wanted
+            .clamp(LEAST_CANDIDATES, MOST_CANDIDATES)
+            .min(share_of_page);
+        let strip = Census::strip_length(case);
+        let lengths = [
+            strip,
+            ((wanted / (forecast.density * strip as f64)) as u64).clamp(2, MOST_LENGTHS[1]),
+        ];
+        let count = Tiling::new(case, lengths).count();
+        tiles += count;
+        cost += forecast.candidates * census.strategy(case, forecast, lengths).cost
+            + forecast.cells * CELL_COST
+            + count as f64 * TILE_COST;
+        definitions.push(CaseDefinition {
+            scale: case.scale,
+            fives: case.five.divides,
+            lengths,
+        });
+    }
+    let pages = tuning
+        .page_prime
+        .unwrap_or(pages_for(cost, None).min(tiles).max(least_pages));
+    (
+        Layout::new(
+            EngineChoice::Sieve,
+            pages,
+            &Definition { cases: definitions },
+        ),
+        cost,
+    )
+}

@@ -1,0 +1,228 @@
+//! Strikes from a line the u for which no solution can exist, prime by prime.
+//!
+//! A bad prime p ≡ 1 mod 4 strikes u ≡ ±√−1·V/2^f, but spares those where p⁴ | U² + V². A few
+//! small primes also strike the u for which the left side is no value of the right side.
+
+use super::case::Case;
+use super::clean::Judge;
+use super::family::Family;
+use crate::arith::{inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
+use crate::simd::{Comb, Kernel};
+
+/// p⁴ fits 64 bits.
+const MOST_DEPTH: u64 = (1 << 16) - 1;
+/// Below this, clearing whole vectors with a comb beats clearing single bits.
+const COMB_PRIMES_BELOW: u64 = 512;
+/// Beyond this prime a diagonal quartic form in two variables misses no residue.
+const LAST_PRIME_WITH_GAPS: u64 = 41;
+/// Bounds the error of `Fractions::at`, as u and v are below 2⁴¹.
+const FRACTION_ERROR: u64 = 1 << 43;
+
+/// What all cases share.
+pub struct StrikingPrimes {
+    /// Each bad prime p ≡ 1 mod 4 above 5, with a square root of −1 modulo p⁴.
+    roots: Vec<(u64, u64)>,
+    /// One for each of the first `roots`.
+    combs: Vec<Comb>,
+    /// Primes with, for each residue, whether the right side misses half of it.
+    gaps: Vec<(Comb, Vec<bool>)>,
+}
+
+impl StrikingPrimes {
+    pub fn new(family: &Family, depth: u64) -> StrikingPrimes {
+        let mut judge = Judge::new(family);
+        let bad =
+            primes_up_to(depth.min(MOST_DEPTH)).filter(|&p| p > 5 && p % 4 == 1 && judge.is_bad(p));
+        let roots = Vec::from_iter(bad.map(|prime| {
+            let non_square = (2..prime).find(|&g| pow_mod(g, prime / 2, prime) != 1);
+            let order = prime.pow(3) * (prime - 1);
+            (
+                prime,
+                pow_mod(non_square.expect("half are not"), order / 4, prime.pow(4)),
+            )
+        }));
+        let small = roots.iter().take_while(|root| root.0 < COMB_PRIMES_BELOW);
+        let gaps = primes_up_to(LAST_PRIME_WITH_GAPS)
+            .filter(|&p| p != 2 && p != 5)
+            .map(|prime| {
+                let [b, c] = family.right.map(|k| residue(k.into(), prime));
+                let mut missed = vec![true; prime as usize];
+                for (y, w) in (0..prime).flat_map(|y| (0..prime).map(move |w| (y, w))) {
+                    missed[(2 * (b * y.pow(4) + c * w.pow(4)) % prime) as usize] = false;
+                }
+                (Comb::new(prime), missed)
+            });
+        StrikingPrimes {
+            combs: small.map(|root| Comb::new(root.0)).collect(),
+            gaps: gaps.filter(|(_, missed)| missed.contains(&true)).collect(),
+            roots,
+        }
+    }
+
+    /// About the share of a line of this many cells that is left.
+    pub fn share_left(&self, cells: u64) -> f64 {
+        let by_roots = self
+            .roots
+            .iter()
+            .take_while(|root| root.0 <= depth_for(cells));
+        let by_gaps = self.gaps.iter().map(|(_, missed)| {
+            missed.iter().filter(|&&missed| !missed).count() as f64 / missed.len() as f64
+        });
+        by_roots
+            .map(|root| 1.0 - 2.0 / root.0 as f64)
+            .chain(by_gaps)
+            .product()
+    }
+}
+
+/// The largest prime worth setting up for a line of this many cells.
+pub fn depth_for(cells: u64) -> u64 {
+    (cells / 4).max(100)
+}
+
+/// The cell k ≡ ±v·root − origin·inverse modulo some m, as a fraction of m in 64-bit fixed point.
+#[derive(Clone, Copy)]
+struct Fractions {
+    root: u64,
+    inverse: u64,
+}
+
+impl Fractions {
+    fn new([root, inverse]: [u64; 2], modulus: u64) -> Fractions {
+        let fraction = |x: u64| ((u128::from(x % modulus) << 64) / u128::from(modulus)) as u64;
+        Fractions {
+            root: fraction(root),
+            inverse: fraction(inverse),
+        }
+    }
+
+    /// Both fractions, each too large by less than twice `FRACTION_ERROR`.
+    #[inline]
+    fn at(self, origin: u64, v: u64) -> [u64; 2] {
+        let centre = FRACTION_ERROR.wrapping_sub(origin.wrapping_mul(self.inverse));
+        let offset = v.wrapping_mul(self.root);
+        [centre.wrapping_add(offset), centre.wrapping_sub(offset)]
+    }
+}
+
+struct Root {
+    prime: u64,
+    /// √−1·2^(e−f)/step and 1/step, modulo p⁴.
+    exact: [u64; 2],
+    struck: Fractions,
+    spared: Fractions,
+    /// A spared cell lies in the line only if its fraction is at most this.
+    spared_limit: u64,
+}
+
+/// The strikes of one case, for lines of at most `cells` cells.
+pub struct Strikes<'a> {
+    primes: &'a StrikingPrimes,
+    case: &'a Case,
+    a: i64,
+    roots: Vec<Root>,
+    combs: Vec<(&'a Comb, u32)>,
+    singles: Vec<[u32; 3]>,
+}
+
+impl<'a> Strikes<'a> {
+    pub fn new(
+        family: &Family,
+        primes: &'a StrikingPrimes,
+        case: &'a Case,
+        cells: u64,
+    ) -> Strikes<'a> {
+        let deep_enough = primes
+            .roots
+            .iter()
+            .take_while(|root| root.0 <= depth_for(cells));
+        let roots = deep_enough.map(|&(prime, root)| {
+            let fourth = prime.pow(4);
+            let inverse = inverse_mod(case.step() % fourth, fourth);
+            let scaled = mul_mod(root, 1 << (case.scale.e - case.scale.f), fourth);
+            let exact = [mul_mod(scaled, inverse, fourth), inverse];
+            let limit =
+                (u128::from(cells) << 64) / u128::from(fourth) + 2 * u128::from(FRACTION_ERROR);
+            Root {
+                prime,
+                exact,
+                struck: Fractions::new(exact, prime),
+                spared: Fractions::new(exact, fourth),
+                spared_limit: u64::try_from(limit).unwrap_or(u64::MAX),
+            }
+        });
+        Strikes {
+            primes,
+            case,
+            a: family.a,
+            roots: roots.collect(),
+            combs: Vec::new(),
+            singles: Vec::new(),
+        }
+    }
+
+    /// Writes to `line` the bits of `clean` that are left. Bit k stands for u = origin + step·k.
+    pub fn apply(
+        &mut self,
+        kernel: Kernel,
+        (origin, v): (u64, u64),
+        clean: &[u64],
+        line: &mut [u64],
+    ) {
+        self.combs.clear();
+        self.singles.clear();
+        for (comb, missed) in &self.primes.gaps {
+            let prime = missed.len() as u64;
+            let (scale, step) = (self.case.scale, self.case.step());
+            let [first, step, difference, a] = [
+                scale.sum(origin),
+                scale.sum(step),
+                scale.difference(v),
+                self.a,
+            ]
+            .map(|number| residue(number.into(), prime) as u32);
+            let doubled_left = |k: u32| {
+                let sum = u64::from(first + k * step);
+                u64::from(a * difference) * sum * (sum * sum + u64::from(difference * difference))
+            };
+            let struck = (0..prime as u32).filter(|&k| missed[(doubled_left(k) % prime) as usize]);
+            self.combs.extend(struck.map(|k| (comb, comb.phase(k))));
+        }
+        let cells_of = |root: &Root| {
+            let fractions = root.struck.at(origin, v);
+            fractions.map(|fraction| ((u128::from(fraction) * u128::from(root.prime)) >> 64) as u32)
+        };
+        for (root, comb) in self.roots.iter().zip(&self.primes.combs) {
+            self.combs
+                .extend(cells_of(root).map(|k| (comb, comb.phase(k))));
+        }
+        self.singles
+            .extend(self.roots.iter().skip(self.primes.combs.len()).map(|root| {
+                let [first, second] = cells_of(root);
+                [root.prime as u32, first, second]
+            }));
+        kernel.comb(clean, &mut self.combs, line);
+        kernel.strike(&self.singles, line);
+        self.spare(origin, v, clean, line);
+    }
+
+    /// A spared cell may have been struck by another prime too; to keep it is harmless.
+    fn spare(&self, origin: u64, v: u64, clean: &[u64], line: &mut [u64]) {
+        let may_spare = |root: &&Root| {
+            root.spared
+                .at(origin, v)
+                .iter()
+                .any(|&f| f <= root.spared_limit)
+        };
+        for root in self.roots.iter().filter(may_spare) {
+            let fourth = root.prime.pow(4);
+            let offset = i128::from(mul_mod(v, root.exact[0], fourth));
+            let centre = -i128::from(mul_mod(origin, root.exact[1], fourth));
+            for first in [centre + offset, centre - offset].map(|k| residue(k, fourth) as usize) {
+                for k in (first..64 * line.len()).step_by(fourth as usize) {
+                    line[k / 64] |= clean[k / 64] & 1 << (k % 64);
+                }
+            }
+        }
+    }
+}

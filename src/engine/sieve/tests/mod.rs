@@ -1,0 +1,48 @@
+//! A search that finds almost nothing proves little, so each stage is tested on its own, and the
+//! whole on equations that are chosen or made to have solutions.
+
+mod against_hash;
+mod planted;
+mod stages;
+
+use super::*;
+use crate::engine::testing::*;
+
+/// a, b and c.
+type Triple = [i64; 3];
+
+const SWINNERTON_DYER: Triple = [1, -2, 4];
+const EULER: Triple = [1, 1, 1];
+
+fn plan_text([a, b, c]: Triple, bound: u64, extra: &str) -> String {
+    format!("equation = \"{a}x^4 - {a}z^4 = {b}y^4 {c:+}w^4\"\nbound = {bound}\n{extra}")
+}
+
+fn search(triple: Triple, bound: u64) -> Search {
+    plan(&plan_text(triple, bound, "")).search
+}
+
+/// With so little memory that no table of clean numbers is made for a large bound.
+fn engine(search: &Search, kernel: Kernel) -> SieveEngine {
+    let family = Family::of(search).unwrap();
+    let (layout, _) = lay_out(&family, &Default::default());
+    let resources = Resources {
+        memory: 120 << 20,
+        ..resources(kernel)
+    };
+    SieveEngine::new(
+        search,
+        family,
+        &layout.read().unwrap(),
+        layout.pages,
+        resources,
+    )
+    .unwrap()
+}
+
+/// Straight from the definition.
+fn is_bad([a, b, c]: Triple, prime: u64) -> bool {
+    let p = prime as i64;
+    let has_root = || (0..p).any(|y| (b % p * (y * y % p * (y * y % p) % p) + c) % p == 0);
+    prime > 2 && a % p != 0 && b % p != 0 && c % p != 0 && !has_root()
+}

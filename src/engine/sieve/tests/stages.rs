@@ -1,0 +1,223 @@
+use std::collections::{BTreeSet, HashMap};
+
+use num_bigint::BigInt;
+
+use super::super::generate::{Generator, cells_per_line};
+use super::super::strikes::{Strikes, depth_for};
+use super::*;
+use crate::arith::{big_residue, pow_mod, primes_up_to, residue};
+
+const TRIPLES: [Triple; 5] = [
+    SWINNERTON_DYER,
+    EULER,
+    [7, 3, -10],
+    [1, 13, 1],
+    [6, 80, -33],
+];
+
+fn clean_numbers(clean: &Clean, range: std::ops::Range<u64>) -> Vec<u64> {
+    let mut numbers = Vec::new();
+    clean.for_each(range, |number| numbers.push(number));
+    numbers
+}
+
+#[test]
+fn clean_numbers_equal_plain_factoring() {
+    for triple @ [a, b, c] in TRIPLES {
+        let family = Family::of(&search(triple, 1000)).unwrap();
+        let mut known = HashMap::new();
+        let mut is_bad = |p: u64| match p {
+            ..3000 => *known.entry(p).or_insert_with(|| is_bad(triple, p)),
+            // Euler's criterion; −c/b is a fourth power when −c·b³ is.
+            _ => {
+                a % p as i64 != 0
+                    && pow_mod(
+                        residue((-c * b.pow(3)).into(), p),
+                        (p - 1) / num_integer::gcd(4, p - 1),
+                        p,
+                    ) != 1
+            }
+        };
+        let near = |middle: u64| middle - 1000..middle + 1001;
+        let ranges = [
+            0..70_000,
+            near(3u64.pow(12) * 7),
+            near(39u64.pow(4) * 23),
+            near(3u64.pow(23)),
+            near(563u64.pow(4)),
+        ];
+        for range in ranges {
+            let mut is_clean = |n: &u64| {
+                num_prime::nt_funcs::factorize64(*n)
+                    .iter()
+                    .all(|(&p, e)| e % 4 == 0 || !is_bad(p))
+            };
+            let expected: Vec<u64> = range
+                .clone()
+                .filter(|n| n % 2 == 1 && is_clean(n))
+                .collect();
+            assert_eq!(
+                clean_numbers(&Clean::new(&family, range.end), range.clone()),
+                expected,
+                "{triple:?}"
+            );
+        }
+        let (table, sieve) = (Clean::with_table(&family, 5001), Clean::new(&family, 5001));
+        for range in [0..5002, 7..8, 127..130, 128..1025] {
+            assert_eq!(
+                clean_numbers(&table, range.clone()),
+                clean_numbers(&sieve, range)
+            );
+        }
+    }
+}
+
+#[test]
+fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
+    let mut rng = fastrand::Rng::with_seed(7);
+    let (mut spared, mut expected_total, mut found_total) = (0, 0, 0);
+    for (triple, bound) in TRIPLES.into_iter().zip([
+        100_000_000_000,
+        3_000_000_000,
+        1_000_000,
+        5_000_000,
+        200_000,
+    ]) {
+        let engine = engine(&search(triple, bound), Kernel::detect());
+        let [a, b, c] = triple.map(i128::from);
+        let values = |p: i128| {
+            BTreeSet::from_iter(
+                (0..p * p).map(|i| (b * (i / p).pow(4) + c * (i % p).pow(4)).rem_euclid(p)),
+            )
+        };
+        let gaps = Vec::from_iter(primes_up_to(41).skip(1).map(|p| (p, values(p.into()))));
+        let bad: Vec<u64> = primes_up_to(depth_for(6000))
+            .filter(|&p| p > 5 && is_bad(triple, p))
+            .collect();
+        for planned in engine.cases.iter().take(6) {
+            let (case, family) = (&planned.case, &engine.family);
+            let start = rng.u64(..case.u_range(1).end / 2) / case.step() * case.step();
+            let u = start..start + 6000 * case.step();
+            let first_v = rng.u64(..case.v_end(&u));
+            let tile = Tile {
+                u,
+                v: first_v..first_v + 150,
+            };
+
+            let clean_u = BTreeSet::from_iter(clean_numbers(
+                &engine.clean,
+                tile.u.start..tile.u.end.min(case.u_range(1).end),
+            ));
+            let mut expected = BTreeSet::new();
+            for v in clean_numbers(&engine.clean, tile.v.clone()) {
+                let residues = BTreeSet::from_iter(case.residues(v));
+                for &u in clean_u.iter().filter(|&u| {
+                    residues.contains(&(u % case.step())) && case.u_range(v).contains(u)
+                }) {
+                    let (sum, difference) = (case.scale.sum(u), case.scale.difference(v));
+                    let squares = (i128::from(sum).pow(2) + i128::from(difference).pow(2)) as u128;
+                    let left = BigInt::from(sum) * difference * squares * a / 2;
+                    let mut divisors = bad
+                        .iter()
+                        .map(|&p| u128::from(p))
+                        .filter(|p| squares % p == 0)
+                        .peekable();
+                    let has_bad_divisor = divisors.peek().is_some();
+                    if divisors.all(|p| squares % p.pow(4) == 0 && u128::from(u) % p != 0)
+                        && gaps
+                            .iter()
+                            .all(|(p, values)| values.contains(&big_residue(&left, *p).into()))
+                    {
+                        expected.insert((u, v));
+                        spared += usize::from(has_bad_divisor);
+                    }
+                }
+            }
+            for kernel in Kernel::available() {
+                let (mut generator, mut found, mut buckets) =
+                    (Generator::default(), BTreeSet::new(), Vec::new());
+                let mut strikes =
+                    Strikes::new(family, &engine.primes, case, cells_per_line(case, &tile));
+                with_control(|control| generator.start(&engine.clean, case, &tile, control))
+                    .unwrap();
+                while let Some(line) = generator.next_line(kernel, case, &tile, &mut strikes) {
+                    let anchor = &planned.strategy.anchor;
+                    anchor.line_buckets(family, case, (line.origin, line.v), 6000, &mut buckets);
+                    for &cell in line.cells {
+                        let u = line.origin + u64::from(cell) * case.step();
+                        let left =
+                            family.left_side(case.scale.sum(u), case.scale.difference(line.v));
+                        assert_eq!(
+                            buckets[cell as usize % buckets.len()],
+                            anchor.bucket_of(&left)
+                        );
+                        found.insert((u, line.v));
+                    }
+                }
+                assert!(
+                    expected.is_subset(&found),
+                    "{triple:?} {tile:?} {:?}",
+                    case.scale
+                );
+                (expected_total, found_total) =
+                    (expected_total + expected.len(), found_total + found.len());
+            }
+        }
+    }
+    assert!(spared >= 5, "only {spared} fourth powers in U² + V²");
+    assert!(
+        found_total < expected_total + expected_total / 50,
+        "{found_total} for {expected_total}"
+    );
+}
+
+#[test]
+fn the_probe_meets_planted_values_in_every_case_at_full_size() {
+    for (triple, bound) in [
+        (SWINNERTON_DYER, 1_000_000_000),
+        (EULER, 1_000_000_000),
+        ([7, 3, -10], 3_000_000),
+    ] {
+        let engine = engine(&search(triple, bound), Kernel::detect());
+        let mut batch = batch::SieveBatch::new(&engine);
+        for (page, planned) in (0..).zip(&engine.cases) {
+            let whole = planned
+                .tiling
+                .tile(&planned.case, planned.tiling.count() / 2);
+            let tile = Tile {
+                u: whole.u,
+                v: whole.v.start..whole.v.start,
+            };
+            // Narrow bounds on y and w would hide nothing, but a whole list takes seconds.
+            if planned.strategy.anchor.buckets == 1 && bound / planned.case.divisor(0) > 1 << 24 {
+                continue;
+            }
+            let (findings, tally) = with_control(|control| {
+                batch
+                    .start(planned, &tile, tile.clone(), page, control)
+                    .unwrap();
+                batch.find(control).unwrap()
+            });
+            assert_eq!(
+                (tally.planted, findings.recovered),
+                (1, 1),
+                "{:?}",
+                planned.case.scale
+            );
+        }
+    }
+}
+
+#[test]
+fn the_lemmas_leave_only_the_known_powers_of_two() {
+    let exponents = |triple: Triple| {
+        let cases = Case::all(&Family::of(&search(triple, 100_000)).unwrap());
+        assert!(cases.iter().all(|case| case.scale.f == 1));
+        // With U = 2u, the even one of (x ± z)/2 has e − 1 factors 2.
+        Vec::from_iter(BTreeSet::from_iter(
+            cases.iter().map(|case| case.scale.e - 1),
+        ))
+    };
+    assert_eq!(exponents(SWINNERTON_DYER), [6, 10, 11, 14, 15]);
+    assert_eq!(exponents(EULER), [9, 10, 13, 14]);
+}

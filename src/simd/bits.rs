@@ -1,0 +1,125 @@
+//! Sieving a line of bits, and listing the bits that are left.
+
+use super::Kernel;
+
+/// A line has a multiple of this many words, which the registers hold while all combs pass.
+pub const COMB_WORDS: usize = 32;
+const COMB_BYTES: usize = 8 * COMB_WORDS;
+
+/// All ones but for every p-th bit, p odd. Its bytes repeat with period p too, so that each shift
+/// of the comb starts at some whole byte.
+#[derive(Debug, Clone)]
+pub struct Comb {
+    bytes: Vec<u8>,
+    /// For each cell below p, the byte from which on the comb clears that cell.
+    phases: Vec<u16>,
+    advance: u32,
+}
+
+impl Comb {
+    pub fn new(period: u64) -> Comb {
+        let period = period as usize;
+        let mut bytes = vec![u8::MAX; period + COMB_BYTES];
+        for bit in (0..8 * bytes.len()).step_by(period) {
+            bytes[bit / 8] &= !(1 << (bit % 8));
+        }
+        let mut phases = vec![0; period];
+        for byte in 0..period {
+            phases[(period - 8 * byte % period) % period] = byte as u16;
+        }
+        Comb {
+            bytes,
+            phases,
+            advance: (COMB_BYTES % period) as u32,
+        }
+    }
+
+    pub fn phase(&self, cell: u32) -> u32 {
+        self.phases[cell as usize].into()
+    }
+}
+
+impl Kernel {
+    /// Copies `source` to `line` without the bits that the combs, each from its phase, clear.
+    pub fn comb(self, source: &[u64], combs: &mut [(&Comb, u32)], line: &mut [u64]) {
+        self.run(
+            #[inline(always)]
+            || {
+                let targets = line.as_chunks_mut::<COMB_WORDS>().0;
+                for (target, &source) in targets.iter_mut().zip(source.as_chunks::<COMB_WORDS>().0)
+                {
+                    let mut words = source;
+                    for (comb, phase) in combs.iter_mut() {
+                        let teeth = comb.bytes[*phase as usize..][..COMB_BYTES].as_chunks().0;
+                        for (word, &teeth) in words.iter_mut().zip(teeth) {
+                            *word &= u64::from_le_bytes(teeth);
+                        }
+                        let next = *phase + comb.advance;
+                        *phase = next.min(next.wrapping_sub(comb.phases.len() as u32));
+                    }
+                    *target = words;
+                }
+            },
+        );
+    }
+
+    /// For each `[period, first, second]`, clears those two cells and every period-th after them.
+    pub fn strike(self, strikes: &[[u32; 3]], line: &mut [u64]) {
+        self.run(
+            #[inline(always)]
+            || {
+                let cells = 64 * line.len();
+                for &[period, first, second] in strikes {
+                    let (mut low, mut high) =
+                        (first.min(second) as usize, first.max(second) as usize);
+                    while high < cells {
+                        // SAFETY: low ≤ high < cells.
+                        unsafe {
+                            *line.get_unchecked_mut(low / 64) &= (!1u64).rotate_left(low as u32);
+                            *line.get_unchecked_mut(high / 64) &= (!1u64).rotate_left(high as u32);
+                        }
+                        (low, high) = (low + period as usize, high + period as usize);
+                    }
+                    // At most one strike is left. Doing without a branch saves a misprediction.
+                    let word = (low / 64).min(line.len() - 1);
+                    line[word] &= !(u64::from(low < cells) << (low % 64));
+                }
+            },
+        );
+    }
+
+    /// The places of the set bits, rising.
+    pub fn list_bits<'a>(self, line: &[u64], places: &'a mut Vec<u32>) -> &'a [u32] {
+        /// Most words have at most this many bits; writing that many regardless needs no branch.
+        const USUAL: usize = 6;
+        if places.len() < 64 * line.len() + 64 {
+            places.resize(64 * line.len() + 64, 0);
+        }
+        let count = self.run(
+            #[inline(always)]
+            || {
+                let (places, mut count) = (places.as_mut_slice(), 0);
+                for (first, &word) in (0u32..).step_by(64).zip(line) {
+                    let (mut bits, ones) = (word, word.count_ones() as usize);
+                    let mut next = || {
+                        let place = first + bits.trailing_zeros();
+                        bits &= bits.wrapping_sub(1);
+                        place
+                    };
+                    let out = &mut places[count..count + 64];
+                    for place in &mut out[..USUAL] {
+                        // Keeps the compiler from packing these into a slower vector.
+                        // SAFETY: it is a reference, so valid to write.
+                        unsafe { std::ptr::write_volatile(place, next()) };
+                    }
+                    if ones > USUAL {
+                        out[USUAL..ones].fill_with(next);
+                    }
+                    count += ones;
+                }
+                count
+            },
+        );
+        &places[..count]
+    }
+}

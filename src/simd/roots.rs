@@ -1,0 +1,49 @@
+//! A floating-point test for fourth powers that errs only on the safe side.
+
+use super::Kernel;
+
+/// Relative to the size of the two terms. docs/sieve.md shows that it covers every rounding.
+const TOLERANCE: f64 = 1.0 / (1u64 << 44) as f64;
+/// Adding and subtracting this rounds a smaller number to an integer.
+const ROUNDER: f64 = (1u64 << 52) as f64;
+
+#[inline(always)]
+fn may_be_fourth_power(minuend: f64, subtrahend: f64) -> bool {
+    let difference = minuend - subtrahend;
+    let root = (difference.abs().sqrt().sqrt() + ROUNDER) - ROUNDER;
+    let error = difference - (root * root) * (root * root);
+    error.abs() <= TOLERANCE * (minuend.abs() + subtrahend.abs())
+}
+
+impl Kernel {
+    /// Lists the places at which the difference may be the fourth power of an integer below 2⁴¹,
+    /// given that each term has a relative error of at most 2⁻⁵⁰.
+    pub fn select_fourth_powers(
+        self,
+        minuends: &[f64],
+        subtrahends: &[f64],
+        places: &mut Vec<u32>,
+    ) {
+        const RUN: usize = 32;
+        places.clear();
+        self.run(
+            #[inline(always)]
+            || {
+                let runs = minuends.chunks(RUN).zip(subtrahends.chunks(RUN));
+                for (first, (minuends, subtrahends)) in (0u32..).step_by(RUN).zip(runs) {
+                    let mut passing = 0u64;
+                    for (&a, &b) in minuends.iter().zip(subtrahends) {
+                        passing += u64::from(may_be_fourth_power(a, b));
+                    }
+                    if passing > 0 {
+                        let all = (first..).zip(minuends.iter().zip(subtrahends));
+                        places.extend(
+                            all.filter(|(_, (a, b))| may_be_fourth_power(**a, **b))
+                                .map(|(p, _)| p),
+                        );
+                    }
+                }
+            },
+        );
+    }
+}
