@@ -67,6 +67,8 @@ mod pipeline;
 
 mod run;
 
+mod report;
+
 mod cli;
 
 pub use error::{Error, Result};

@@ -9,6 +9,7 @@ mod man;
 mod merge;
 mod meter;
 mod output;
+mod report;
 mod resume;
 mod run;
 mod selftest;
@@ -62,6 +63,7 @@ enum Command {
     Solutions(solutions::Solutions),
     Merge(merge::Merge),
     Verify(verify::Verify),
+    Report(report::Report),
     Selftest(selftest::Selftest),
     Completions(completions::Completions),
     Man(man::Man),
@@ -79,6 +81,7 @@ impl Command {
             Command::Solutions(command) => command.execute(),
             Command::Merge(command) => command.execute(),
             Command::Verify(command) => command.execute(),
+            Command::Report(command) => command.execute(),
             Command::Selftest(command) => command.execute(),
             Command::Completions(command) => command.execute(),
             Command::Man(command) => command.execute(),

@@ -1,0 +1,48 @@
+//! Which pages are done, and the evidence that they were done right.
+
+use super::markup::{facts, section};
+use crate::run::words::{counted, grouped};
+use crate::run::{Combined, CountCheck, Run};
+
+const MOST_CELLS: u64 = 100;
+
+/// Empty if an obstruction left nothing to search.
+pub fn render(combined: &Combined) -> String {
+    let run = &combined.run;
+    if run.header.pages == 0 {
+        return String::new();
+    }
+    let (done, pages) = (grouped(run.done.len()), counted(run.header.pages, "page"));
+    let mut rows = vec![("Done", format!("{done} of {pages}"))];
+    rows.extend(combined.missing().map(|missing| ("Missing", missing)));
+    rows.push(("Tuples", tuples(run)));
+    rows.push(("Digest", run.digest.to_string()));
+    section("Coverage", &(page_map(run) + &facts("facts", &rows)))
+}
+
+/// Each cell is an equal share of the pages, filled as far as they are done.
+fn page_map(run: &Run) -> String {
+    let (pages, cells) = (run.header.pages, run.header.pages.min(MOST_CELLS));
+    let border = |cell: u64| (u128::from(pages) * u128::from(cell) / u128::from(cells)) as u64;
+    let mut html = String::from("<div class=\"map\" role=\"img\" aria-label=\"Map of pages\">\n");
+    for cell in 0..cells {
+        let (first, end) = (border(cell), border(cell + 1));
+        let done = run.done.count_in(first..end);
+        html += &format!(
+            "<span style=\"--done:{}%\" title=\"from page {first}: {done} of {} done\"></span>\n",
+            u128::from(done) * 100 / u128::from(end - first),
+            end - first
+        );
+    }
+    html + "</div>\n"
+}
+
+fn tuples(run: &Run) -> String {
+    let check = match run.count_check() {
+        CountCheck::Matched => ", which an independent count confirms",
+        CountCheck::Failed(_) => ", which an independent count contradicts",
+        CountCheck::NotPossible => "",
+    };
+    let (stored, probed) = (grouped(run.counts.stored), grouped(run.counts.probed));
+    format!("{stored} stored and {probed} probed{check}")
+}

@@ -1,0 +1,64 @@
+//! A run as one HTML page that needs no script and no other file.
+
+mod coverage;
+mod growth;
+mod markup;
+mod method;
+mod solutions;
+mod summary;
+
+use self::markup::{escape, formula};
+use crate::run::Combined;
+
+const STYLE: &str = include_str!("style.css");
+
+/// An equation longer than this gets smaller type.
+const LONG_EQUATION: usize = 60;
+
+/// The page is made to be published, so it names no directory and no machine.
+pub fn render(combined: &Combined) -> String {
+    let run = &combined.run;
+    let equation = run.search.equation().to_string();
+    let size = if equation.len() > LONG_EQUATION {
+        "long"
+    } else {
+        "short"
+    };
+    let sections = [
+        summary::render(run),
+        growth::render(run),
+        solutions::render(run),
+        coverage::render(combined),
+        method::render(run),
+    ];
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>{title}</title>
+<style>
+{STYLE}</style>
+</head>
+<body>
+<header>
+<p class="kicker">Integer solutions of</p>
+<h1 class="{size}">{heading}</h1>
+<p class="box">with {search_box}</p>
+</header>
+<main>
+{sections}</main>
+<footer>Written by diosearch {version}. With the run directory,
+<code>diosearch verify DIR --all</code> recomputes every page.</footer>
+</body>
+</html>
+"#,
+        title = escape(&equation),
+        heading = formula(&equation),
+        search_box = formula(&run.search.describe_box()),
+        sections = sections.concat(),
+        version = env!("CARGO_PKG_VERSION"),
+    )
+}

@@ -1,0 +1,47 @@
+//! The table of solutions.
+
+use super::markup::{escape, formula, note, section};
+use crate::run::Run;
+use crate::run::words::grouped;
+
+/// Browsers slow down on long tables, and nobody reads them.
+const MOST_ROWS: usize = 1000;
+
+pub fn render(run: &Run) -> String {
+    let count = run.solution_count();
+    let mut body = match (count, run.is_complete()) {
+        (0, true) => "<p>There is none.</p>\n".into(),
+        (0, false) => "<p>None has been found so far.</p>\n".into(),
+        _ => table(run),
+    };
+    if count > MOST_ROWS as u128 {
+        body += &note(format_args!(
+            "These are the first {} of {}; <code>diosearch solutions</code> prints them all.",
+            grouped(MOST_ROWS as u64),
+            grouped(count)
+        ));
+    }
+    body += &note(format_args!(
+        "Rules: {}.",
+        escape(&run.search.describe_rules())
+    ));
+    section("Solutions", &body)
+}
+
+fn table(run: &Run) -> String {
+    let mut html = String::from("<div class=\"scroll\" tabindex=\"0\"><table class=\"tuples\">\n");
+    html += "<thead><tr><th>no.</th>";
+    for name in run.search.equation().variables() {
+        html += &format!("<th><var>{}</var></th>", formula(name));
+    }
+    html += "</tr></thead>\n<tbody>\n";
+    for (number, solution) in (1..).zip(run.solutions().take(MOST_ROWS)) {
+        html += &format!("<tr><th>{number}</th>");
+        // Plain digits and hyphens, so that a row can be pasted into other programs.
+        for value in solution.iter() {
+            html += &format!("<td>{value}</td>");
+        }
+        html += "</tr>\n";
+    }
+    html + "</tbody>\n</table></div>\n"
+}
