@@ -11,7 +11,9 @@ use common::*;
 #[test]
 fn every_old_run_resumes_to_its_expected_output() {
     let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
-    let entries = fs::read_dir(fixtures).unwrap().map(|entry| entry.unwrap().path());
+    let entries = fs::read_dir(fixtures)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let runs: Vec<_> = entries.filter(|path| path.is_dir()).collect();
     assert!(!runs.is_empty());
     for run in runs {
@@ -25,6 +27,8 @@ fn every_old_run_resumes_to_its_expected_output() {
         let resumed = sandbox.call("resume").expect(0, "Resuming");
         assert!(!resumed.stderr.contains("warning"), "{resumed:?}");
         assert_eq!(resumed.stdout, expected);
-        sandbox.call(&format!("verify {DIR} --all")).expect(0, "Verified");
+        sandbox
+            .call(&format!("verify {DIR} --all"))
+            .expect(0, "Verified");
     }
 }
