@@ -50,10 +50,13 @@ queue_is_empty() {
     jobs=$(squeue --noheader) && [[ -z $jobs ]]
 }
 
+# Waits for each daemon, since they write their state as they end.
 stop_cluster() {
+    local pid
     for daemon in slurmd slurmctld munged; do
-        if [[ -s cluster/$daemon.pid ]]; then
-            kill "$(<"cluster/$daemon.pid")" || true
-        fi
+        [[ -s cluster/$daemon.pid ]] || continue
+        pid=$(<"cluster/$daemon.pid")
+        kill "$pid" || continue
+        timeout 20 tail --pid="$pid" --sleep-interval=0.1 --follow /dev/null || kill -KILL "$pid"
     done
 }
