@@ -10,14 +10,14 @@ use super::{Half, Reduced};
 use crate::equation::SignedPermutation;
 
 /// For each part, whether one prime divides all its variables.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Pattern {
     pub prime: u64,
     pub divisible: Vec<bool>,
 }
 
 /// What defines a case. It is stored in checkpoints.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Split {
     pub pattern: Option<Pattern>,
     /// The parts of the inner and the outer half of the stored side, then of the probed side.

@@ -20,7 +20,7 @@ const FEW: usize = 4;
 const GROUPED: usize = 1 << 13;
 
 /// What a side's own parts already say about the rule for trivial solutions.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Kind {
     /// All its parts are zero.
     Hollow,
@@ -74,27 +74,35 @@ impl Confirmer<'_> {
             return (entries[1 - short].iter())
                 .try_for_each(|&own| try_all(self, own, entries[short]));
         }
-        for piece in entries[short].chunks(GROUPED) {
-            let mut groups: HashMap<(BigInt, Kind), Vec<Entry>> = HashMap::new();
-            for &entry in piece {
-                groups
-                    .entry(self.classify(short, entry))
-                    .or_default()
-                    .push(entry);
+        // Cancelling entries can be legion, so they are set aside rather than grouped.
+        let (mut groups, mut grouped) = (HashMap::<BigInt, Vec<Entry>>::new(), 0);
+        let (mut cancelling, mut hollow) = (Vec::new(), Vec::new());
+        for (place, &entry) in entries[short].iter().enumerate() {
+            self.control.check()?;
+            match self.classify(short, entry) {
+                (_, Kind::Cancelling) => cancelling.push(entry),
+                (_, Kind::Hollow) => hollow.push(entry),
+                (value, Kind::Plain) => {
+                    groups.entry(value).or_default().push(entry);
+                    grouped += 1;
+                }
+            }
+            if grouped < GROUPED && place + 1 < entries[short].len() {
+                continue;
             }
             for &own in entries[1 - short] {
                 self.control.check()?;
-                let mut key = self.classify(1 - short, own);
-                let partner_kinds: &[Kind] = match key.1 {
-                    Kind::Hollow => &[Kind::Hollow, Kind::Cancelling, Kind::Plain],
-                    Kind::Cancelling => &[Kind::Hollow],
-                    Kind::Plain => &[Kind::Hollow, Kind::Plain],
-                };
-                for &kind in partner_kinds {
-                    key.1 = kind;
-                    try_all(self, own, groups.get(&key).map_or(&[], Vec::as_slice))?;
+                let (value, kind) = self.classify(1 - short, own);
+                if value.is_zero() {
+                    try_all(self, own, &hollow)?;
+                }
+                match kind {
+                    Kind::Hollow => try_all(self, own, &cancelling)?,
+                    Kind::Plain => try_all(self, own, groups.get(&value).map_or(&[], Vec::as_slice))?,
+                    Kind::Cancelling => {}
                 }
             }
+            (groups, grouped, cancelling, hollow) = Default::default();
         }
         Ok(())
     }

@@ -118,6 +118,7 @@ impl Kernel {
     }
 
     /// Makes the rows for the values that `reducer` reads from `offsets`.
+    #[inline(never)]
     pub fn build_rows(
         self,
         recipe: &RowRecipe,

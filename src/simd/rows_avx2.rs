@@ -22,26 +22,20 @@ pub fn push_records(
     let mut block = [[_mm256_setzero_si256(); 4]; BLOCK / 8];
     for (eighth, (out, ids)) in block.iter_mut().zip(padded.as_chunks::<8>().0).enumerate() {
         // Two planes make one 32-bit column, the ids the fourth; then the columns are transposed.
+        let plane = |prime: usize| _mm256_cvtepu16_epi32(cast(planes[prime].as_chunks::<8>().0[eighth]));
         let column = |first: usize| {
-            let [low, high] = [first, first + 1]
-                .map(|prime| _mm256_cvtepu16_epi32(cast(planes[prime].as_chunks::<8>().0[eighth])));
             let start = u32::from(first_rows[first]) | u32::from(first_rows[first + 1]) << 16;
-            let marks = _mm256_or_si256(low, _mm256_slli_epi32::<16>(high));
+            let marks = _mm256_or_si256(plane(first), _mm256_slli_epi32::<16>(plane(first + 1)));
             _mm256_slli_epi16::<5>(_mm256_add_epi16(marks, _mm256_set1_epi32(start as i32)))
         };
         let (a, b, c, d) = (column(0), column(2), column(4), cast(*ids));
-        let (ab, cd) = (
-            [_mm256_unpacklo_epi32(a, b), _mm256_unpackhi_epi32(a, b)],
-            [_mm256_unpacklo_epi32(c, d), _mm256_unpackhi_epi32(c, d)],
-        );
-        let even = [0, 1].map(|half| _mm256_unpacklo_epi64(ab[half], cd[half]));
-        let odd = [0, 1].map(|half| _mm256_unpackhi_epi64(ab[half], cd[half]));
-        *out = [
-            _mm256_permute2x128_si256::<0x20>(even[0], odd[0]),
-            _mm256_permute2x128_si256::<0x20>(even[1], odd[1]),
-            _mm256_permute2x128_si256::<0x31>(even[0], odd[0]),
-            _mm256_permute2x128_si256::<0x31>(even[1], odd[1]),
-        ];
+        let lower = (_mm256_unpacklo_epi32(a, b), _mm256_unpacklo_epi32(c, d));
+        let upper = (_mm256_unpackhi_epi32(a, b), _mm256_unpackhi_epi32(c, d));
+        for (half, (ab, cd)) in [lower, upper].into_iter().enumerate() {
+            let (even, odd) = (_mm256_unpacklo_epi64(ab, cd), _mm256_unpackhi_epi64(ab, cd));
+            out[half] = _mm256_inserti128_si256::<1>(even, _mm256_castsi256_si128(odd));
+            out[half + 2] = _mm256_blend_epi32::<0x0f>(odd, _mm256_castsi128_si256(_mm256_extracti128_si256::<1>(even)));
+        }
     }
     records.extend_from_slice(&bytemuck::cast_slice(&block)[..ids.len()]);
 }
@@ -49,10 +43,11 @@ pub fn push_records(
 #[target_feature(enable = "avx2")]
 pub fn classify(plane: &Plane, powers: &[u8], word: usize, classes: &mut [[Word; MOST_WORDS]]) {
     let halves = plane.as_chunks::<16>().0;
-    let bytes: [__m256i; 8] = std::array::from_fn(|part| {
+    let mut bytes = [_mm256_setzero_si256(); 8];
+    for (part, bytes) in bytes.iter_mut().enumerate() {
         let packed = _mm256_packus_epi16(cast(halves[2 * part]), cast(halves[2 * part + 1]));
-        _mm256_permute4x64_epi64::<0b11_01_10_00>(packed)
-    });
+        *bytes = _mm256_permute4x64_epi64::<0b11_01_10_00>(packed);
+    }
     for (class, &power) in classes.iter_mut().zip(powers) {
         let power = _mm256_set1_epi8(power as i8);
         let parts: &mut [i32; 8] = bytemuck::cast_mut(&mut class[word]);
@@ -68,12 +63,16 @@ pub fn classify(plane: &Plane, powers: &[u8], word: usize, classes: &mut [[Word;
     }
 }
 
-/// Words that are not all zero wait here, so that the inner loop needs no branch.
-struct Queue {
-    words: [Word; 2 * QUEUE * MOST_WORDS],
-    /// The id, and above it the number of the word.
-    owners: [u64; 2 * QUEUE * MOST_WORDS],
+/// The result of one visitor on one word, with the visitor's id.
+struct Results {
+    words: [Word; BATCH * MOST_WORDS],
+    /// One bit for each byte of the word that is zero.
+    zero_bytes: [u32; BATCH * MOST_WORDS],
+    ids: [u32; BATCH],
 }
+
+/// Visitors whose results are written before any is looked at, so that the loop needs no branch.
+const BATCH: usize = 32;
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub fn probe<const WORDS: usize>(
@@ -82,88 +81,80 @@ pub fn probe<const WORDS: usize>(
     visitors: &[Range<u32>],
     mut take: impl FnMut(&[[u32; 2]]),
 ) {
-    let mut queue = std::mem::MaybeUninit::<Queue>::uninit();
-    // SAFETY: these only name the fields.
-    let (words, owners) = unsafe {
-        (
-            (&raw mut (*queue.as_mut_ptr()).words).cast::<Word>(),
-            (&raw mut (*queue.as_mut_ptr()).owners).cast::<u64>(),
-        )
+    let mut results = Results {
+        words: [Word::default(); BATCH * MOST_WORDS],
+        zero_bytes: [u32::MAX; BATCH * MOST_WORDS],
+        ids: [0; BATCH],
     };
     let table = rows.rows[..MOST_WORDS * WORD_STRIDE].as_ptr();
-    let mut flush = |len: usize| {
-        // SAFETY: the loop below has written the first `len` places.
-        let queued = unsafe {
-            (
-                std::slice::from_raw_parts(words, len),
-                std::slice::from_raw_parts(owners, len),
-            )
-        };
-        drain(queued.0, queued.1, &mut rows.passed);
-        take(&rows.passed);
-    };
     let mut len = 0;
+    rows.passed.clear();
     for (place, run) in visitors.iter().enumerate() {
         if let Some(later) = visitors.get(place + 2) {
-            super::prefetch(records, later.start as usize);
-            super::prefetch(records, later.start as usize + 4);
+            for line in 0..4 {
+                super::prefetch(records, later.start as usize + 4 * line);
+            }
         }
-        for piece in records[run.start as usize..run.end as usize].chunks(QUEUE) {
-            for record in piece {
+        let mut run = &records[run.start as usize..run.end as usize];
+        while !run.is_empty() {
+            let piece;
+            (piece, run) = run.split_at(run.len().min(BATCH - len));
+            for (slot, record) in (len..BATCH).zip(piece) {
+                super::prefetch(std::slice::from_ref(record), 16);
+                let halves = (&raw const *record).cast::<u64>();
+                // SAFETY: a record is two aligned words. Two loads leave more ports for the rows.
+                let (low, high) = unsafe { (halves.read_volatile(), halves.add(1).read_volatile()) };
+                let offsets = [low, low >> 16, low >> 32, low >> 48, high, high >> 16];
+                results.ids[slot] = (high >> 32) as u32;
                 for word in 0..WORDS {
                     // SAFETY: a 16-bit offset, with a word to spare, lies within `WORD_STRIDE` words.
                     let row = |prime: usize| unsafe {
-                        _mm256_loadu_si256(
-                            table
-                                .add(word * WORD_STRIDE)
-                                .byte_add(record.rows[prime].into())
-                                .cast(),
-                        )
+                        let row = table.add(word * WORD_STRIDE).byte_add((offsets[prime] as u16).into());
+                        _mm256_loadu_si256(row.cast())
                     };
-                    let left =
-                        (1..ROWS).fold(row(0), |left, prime| _mm256_and_si256(left, row(prime)));
-                    // SAFETY: `len` was below `QUEUE` before this piece, which adds at most `QUEUE·WORDS`.
-                    unsafe {
-                        words.add(len).write(cast(left));
-                        owners
-                            .add(len)
-                            .write(u64::from(record.id) | (word as u64) << 32);
+                    let mut left = row(0);
+                    for prime in 1..ROWS {
+                        left = _mm256_and_si256(left, row(prime));
                     }
-                    len += usize::from(_mm256_testz_si256(left, left) == 0);
+                    results.words[slot * WORDS + word] = cast(left);
+                    let zero_bytes = _mm256_cmpeq_epi8(left, _mm256_setzero_si256());
+                    results.zero_bytes[slot * WORDS + word] = _mm256_movemask_epi8(zero_bytes) as u32;
                 }
             }
-            if len >= QUEUE {
-                flush(std::mem::take(&mut len));
+            len += piece.len();
+            if len == BATCH {
+                drain::<WORDS>(&results, std::mem::take(&mut len), &mut rows.passed);
+                if rows.passed.len() >= QUEUE {
+                    take(&rows.passed);
+                    rows.passed.clear();
+                }
             }
         }
     }
-    flush(len);
+    drain::<WORDS>(&results, len, &mut rows.passed);
+    take(&rows.passed);
 }
 
-/// Lists the set bits of words that nearly always have just one.
+/// Lists the set bits of the first `visitors` results. Few words have one, and fewer still two.
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn drain(words: &[Word], owners: &[u64], passed: &mut Vec<[u32; 2]>) {
-    passed.clear();
-    passed.resize(words.len(), [0; 2]);
-    let mut crowded = [0u16; 2 * QUEUE * MOST_WORDS];
-    let mut count = 0;
-    for (place, ((word, &owner), out)) in
-        words.iter().zip(owners).zip(passed.iter_mut()).enumerate()
-    {
-        let used =
-            !_mm256_movemask_epi8(_mm256_cmpeq_epi8(cast(*word), _mm256_setzero_si256())) as u32;
-        let first = used.trailing_zeros() % 32;
-        let byte = u32::from(cast_ref::<Word, [u8; 32]>(word)[first as usize]);
-        *out = [
-            owner as u32,
-            (owner >> 32) as u32 * WORD_BITS as u32 + 8 * first + byte.trailing_zeros(),
-        ];
-        crowded[count] = place as u16;
-        count += usize::from(used & used.wrapping_sub(1) | byte & byte.wrapping_sub(1) != 0);
+fn drain<const WORDS: usize>(results: &Results, visitors: usize, passed: &mut Vec<[u32; 2]>) {
+    let mut all_zero = 0u128;
+    for (part, &masks) in results.zero_bytes[..BATCH * WORDS].as_chunks::<8>().0.iter().enumerate() {
+        let is_zero = _mm256_cmpeq_epi32(cast(masks), _mm256_set1_epi32(-1));
+        all_zero |= (_mm256_movemask_ps(_mm256_castsi256_ps(is_zero)) as u128) << (8 * part);
     }
-    for place in crowded[..count].iter().map(|&place| usize::from(place)) {
-        let ([id, first], mut rest) = (passed[place], words[place].0);
-        rest[first as usize % WORD_BITS / 64] &= !(1 << (first % 64));
-        push_places(id, first / WORD_BITS as u32, rest, passed);
+    let mut places = !all_zero & ((1 << (visitors * WORDS)) - 1);
+    while places != 0 {
+        let place = places.trailing_zeros() as usize;
+        places &= places - 1;
+        let (id, word) = (results.ids[place / WORDS], (place % WORDS) as u32);
+        let used = !results.zero_bytes[place];
+        let first = used.trailing_zeros() % 32;
+        let byte = u32::from(cast_ref::<Word, [u8; 32]>(&results.words[place])[first as usize]);
+        if used & used.wrapping_sub(1) | byte & byte.wrapping_sub(1) == 0 {
+            passed.push([id, word * WORD_BITS as u32 + 8 * first + byte.trailing_zeros()]);
+        } else {
+            push_places(id, word, results.words[place].0, passed);
+        }
     }
 }

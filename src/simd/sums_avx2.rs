@@ -31,31 +31,31 @@ pub fn rectangle(inner: Padded, outer: &[u32], out: &mut [u32]) -> usize {
     written
 }
 
-#[target_feature(enable = "avx2,popcnt")]
+#[target_feature(enable = "avx2,bmi1,bmi2")]
 pub fn stairs(inner: Padded, outer: &[u32], staircase: Staircase, out: &mut [u32]) -> usize {
     let columns = inner.entries().len();
     assert!(columns * outer.len() + LANES <= out.len());
-    let [inner_shift, outer_shift] = staircase.shifts.map(|s| _mm256_set1_epi32(s as i32));
-    let (mut written, mut first_row) = (0, 0);
+    let inner_shift = _mm_cvtsi32_si128(staircase.shifts[0] as i32);
+    let limit_of = |row: usize| staircase.outer_ids[row] >> staircase.shifts[1];
+    let (mut written, mut row) = (0, 0);
     for start in (0..columns).step_by(LANES) {
-        while first_row < outer.len() && !staircase.admits(start, first_row) {
-            first_row += 1;
+        let (vector, width) = (cast(*inner.vector(start)), LANES.min(columns - start));
+        let ids = staircase.inner_ids.vector(start);
+        let keys = _mm256_srl_epi32(cast(*ids), inner_shift);
+        let last_key = ids[width - 1] >> staircase.shifts[0];
+        let mut write = |entry: u32, lanes: usize| {
+            // SAFETY: a row adds at most `width`, so `written` stays within the block's size.
+            unsafe { _mm256_storeu_si256(out.as_mut_ptr().add(written).cast(), add(vector, entry)) };
+            written += lanes;
+        };
+        // The rows that end within these columns, and then those that reach past them.
+        while row < outer.len() && limit_of(row) < last_key {
+            let beyond = _mm256_cmpgt_epi32(keys, _mm256_set1_epi32(limit_of(row) as i32));
+            let beyond = _mm256_movemask_ps(_mm256_castsi256_ps(beyond));
+            write(outer[row], (beyond | 1 << width).trailing_zeros() as usize);
+            row += 1;
         }
-        let vector = cast(*inner.vector(start));
-        let keys = _mm256_srlv_epi32(cast(*staircase.inner_ids.vector(start)), inner_shift);
-        let present = (1u32 << LANES.min(columns - start)) - 1;
-        for (&entry, &id) in outer[first_row..]
-            .iter()
-            .zip(&staircase.outer_ids[first_row..])
-        {
-            let limit = _mm256_srlv_epi32(_mm256_set1_epi32(id as i32), outer_shift);
-            let beyond = _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(keys, limit)));
-            // SAFETY: a row adds at most its present lanes, so `written` stays within the block.
-            unsafe {
-                _mm256_storeu_si256(out.as_mut_ptr().add(written).cast(), add(vector, entry))
-            };
-            written += (present & !(beyond as u32)).count_ones() as usize;
-        }
+        outer[row..].iter().for_each(|&entry| write(entry, width));
     }
     written
 }

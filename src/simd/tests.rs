@@ -54,15 +54,18 @@ fn outer_sums_hold_each_admitted_pair_once_where_locate_says() {
 #[test]
 fn filters_lose_nothing_and_kernels_agree() {
     let mut rng = fastrand::Rng::with_seed(3);
-    for round in 0..300 {
+    for _ in 0..300 {
         let lengths = [rng.usize(..700), rng.usize(..700)];
-        let [stored, probed] = lengths.map(|len| random_list(&mut rng, len, 5000));
+        let [stored, probed] = lengths.map(|len| {
+            let spread = |small: u32| small.wrapping_mul(0x9e37_79b1) >> 1;
+            Vec::from_iter(random_list(&mut rng, len, 5000).into_iter().map(spread))
+        });
         let outcomes = Kernel::available().into_iter().map(|kernel| {
             let (mut filter, mut passed, mut repeated) = (Filter::new(), Vec::new(), Vec::new());
-            filter.reset(stored.len(), round);
+            filter.reset(stored.len());
             kernel.insert(&mut filter, &stored);
             kernel.select(&filter, &probed, &mut passed);
-            filter.reset(stored.len(), round);
+            filter.reset(stored.len());
             kernel.insert_and_select(&mut filter, &stored, &mut repeated);
             (passed, repeated)
         });

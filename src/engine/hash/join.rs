@@ -11,9 +11,9 @@ use crate::simd::{FINGERPRINT_PRIME, Filter, Kernel, LANES, Padded};
 
 /// Limits on the stored values that a lane holds at once. A larger cell takes several passes.
 pub const LEAST_CAPACITY: usize = 1 << 12;
-pub const MOST_CAPACITY: usize = 1 << 21;
+pub const MOST_CAPACITY: usize = 1 << 20;
 /// Probed values are filtered as soon as there are this many, while they are still in cache.
-const PROBE_RUN: usize = 1024;
+const PROBE_RUN: usize = 2048;
 /// Room beyond a limit: for the tile that crosses it, two planted values and a whole vector.
 const SLACK: usize = TILE_VALUES + 2 * LANES;
 
@@ -158,7 +158,7 @@ impl Join {
     /// Probes the stored values with all of `tiles`, and returns the number of pairs in those.
     fn probe(&mut self, mut tiles: Tiles, job: &mut Job, is_first: bool) -> Result<u64, Halt> {
         let stored = self.logs[0].end as usize;
-        self.filter.reset(words_for(stored), 0);
+        self.filter.reset(words_for(stored));
         self.kernel.insert(&mut self.filter, &self.stored[..stored]);
         self.logs[1].clear();
         self.marked[1].clear();
@@ -227,10 +227,10 @@ impl Join {
     }
 
     fn match_within(&mut self, job: &mut Job) -> Result<(), Halt> {
-        let [kept, repeats] = &mut self.marked;
+        let kept = &mut self.marked[0];
         let (log, entries, source) = (&self.logs[0], &mut self.entries[0], job.sources[0]);
         self.narrower
-            .within(&self.stored[..log.end as usize], kept, repeats);
+            .within(&self.stored[..log.end as usize], kept);
         kept.sort_into(&mut self.sorted[0]);
         for run in self.sorted[0]
             .chunk_by(|a, b| a.0 == b.0)

@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+use crate::arith::residue;
 use crate::congruence::{Digit, Half, ModularForm, REJECT};
 use crate::simd::{FINGERPRINT_PRIME, LANES, huge_vec};
 
 const PRIME: u64 = FINGERPRINT_PRIME as u64;
+/// A fingerprint is the value times this, so that even small values use all its bits.
+const MIXER: u64 = 1_327_217_885;
 pub const ENTRY_BYTES: f64 = 8.0;
 pub const BUCKET_BYTES: f64 = 4.0;
 
@@ -40,7 +43,8 @@ impl List {
         let mut coefficients = Vec::new();
         half.scan(digits, |run| {
             form.coefficients_in(half.width().saturating_sub(1), run.first, &mut coefficients);
-            let first = crate::arith::residue(run.first.last().copied().unwrap_or(0), PRIME);
+            coefficients.iter_mut().for_each(|c| *c = *c * MIXER % PRIME);
+            let first = residue(run.first.last().copied().unwrap_or(0), PRIME);
             for (step, &key) in (0..).zip(run.keys).filter(|&(_, &key)| key < REJECT) {
                 let x = first + u64::from(step);
                 let value = (coefficients.iter().rev()).fold(0, |sum, c| (sum * x + c) % PRIME);

@@ -59,7 +59,8 @@ pub struct Proposal {
 }
 
 pub fn propose(reduced: &Reduced) -> Proposal {
-    let cases = choose_cases(reduced, |shape| planner::tune(reduced, shape));
+    let memo = planner::Memo::default();
+    let cases = choose_cases(reduced, |shape| planner::tune(reduced, shape, &memo));
     let has_ids = |split: &Split| {
         Shape::new(reduced, split.clone())
             .halves()
@@ -126,7 +127,7 @@ impl HashEngine {
         let list_bytes = outlines.iter().map(case::Outline::list_bytes).sum::<f64>() as u64;
         let largest = outlines
             .iter()
-            .map(case::Outline::stored_values)
+            .map(case::Outline::largest_cell)
             .fold(0.0, f64::max);
 
         // A smaller capacity only means more passes over the largest cells.

@@ -55,11 +55,21 @@ pub struct Narrower {
     kernel: Kernel,
     filter: Filter,
     indices: Vec<u32>,
+    /// Values mixed anew, so that a later round lets other strangers pass.
+    mixed: [Vec<u32>; 2],
+    repeats: Vec<u32>,
 }
 
-/// The words of a filter that lets about 2% of strangers pass, or fewer where that is cheap.
+/// The words of a filter that lets about 1% of strangers pass, or fewer where that is cheap.
 pub fn words_for(values: usize) -> usize {
-    (values / 2).max((4 * values).min(4096))
+    (values * 2 / 5).max((4 * values).min(4096))
+}
+
+/// A one-to-one map of the numbers below 2³¹ that depends on the round.
+fn mix(values: &[u32], round: u32, mixed: &mut Vec<u32>) {
+    let factor = 0x9e37_79b1_u32.wrapping_pow(round);
+    mixed.clear();
+    mixed.extend(values.iter().map(|value| (value ^ value >> 15).wrapping_mul(factor) & !(1 << 31)));
 }
 
 impl Narrower {
@@ -68,58 +78,70 @@ impl Narrower {
             kernel,
             filter: Filter::new(),
             indices: Vec::new(),
+            mixed: Default::default(),
+            repeats: Vec::new(),
         }
     }
 
     /// Lists in `indices` every one of `values` that is among `members`, and a few more.
-    fn select(&mut self, members: &[u32], values: &[u32], round: u32) {
-        self.filter.reset(words_for(members.len()), round);
+    fn select(&mut self, members: &[u32], values: &[u32]) {
+        self.filter.reset(words_for(2 * members.len()));
         self.kernel.insert(&mut self.filter, members);
         self.indices.clear();
         self.kernel.select(&self.filter, values, &mut self.indices);
     }
 
+    /// Lists in `indices` every one of `values` that occurs more than once, and a few more.
+    fn select_repeated(&mut self, values: &[u32]) {
+        self.filter.reset(words_for(values.len()));
+        self.indices.clear();
+        (self.kernel).insert_and_select(&mut self.filter, values, &mut self.indices);
+        let mut repeats = std::mem::take(&mut self.repeats);
+        repeats.clear();
+        repeats.extend(self.indices.iter().map(|&index| values[index as usize]));
+        self.select(&repeats, values);
+        self.repeats = repeats;
+    }
+
     /// Leaves in `kept` and `probed` all values that `stored` and `probed` share, and a few more.
     pub fn across(&mut self, stored: &[u32], kept: &mut Marked, probed: &mut Marked) {
         kept.clear();
-        self.select(&probed.values, stored, 1);
+        self.select(&probed.values, stored);
         kept.take(stored, 0, &self.indices);
         let (mut filtering, mut filtered) = (kept, probed);
-        for round in 2.. {
+        let mut mixed = std::mem::take(&mut self.mixed);
+        for round in 1.. {
             let before = filtered.len();
-            self.select(&filtering.values, &filtered.values, round);
+            mix(&filtering.values, round, &mut mixed[0]);
+            mix(&filtered.values, round, &mut mixed[1]);
+            self.select(&mixed[0], &mixed[1]);
             filtered.keep(&self.indices);
             if filtering.len() + filtered.len() <= FEW || 2 * filtered.len() >= before {
                 break;
             }
             (filtering, filtered) = (filtered, filtering);
         }
+        self.mixed = mixed;
     }
 
     /// Leaves in `kept` all values that occur more than once in `stored`, and a few more.
-    pub fn within(&mut self, stored: &[u32], kept: &mut Marked, repeats: &mut Marked) {
-        self.select_repeated(stored, repeats, 0);
+    pub fn within(&mut self, stored: &[u32], kept: &mut Marked) {
+        self.select_repeated(stored);
         kept.clear();
         kept.take(stored, 0, &self.indices);
-        for round in (2..).step_by(2) {
+        let mut mixed = std::mem::take(&mut self.mixed[0]);
+        for round in 1.. {
             let before = kept.len();
             if before <= FEW {
                 break;
             }
-            self.select_repeated(&kept.values, repeats, round);
+            mix(&kept.values, round, &mut mixed);
+            self.select_repeated(&mixed);
             kept.keep(&self.indices);
             if 2 * kept.len() >= before {
                 break;
             }
         }
-    }
-
-    fn select_repeated(&mut self, values: &[u32], repeats: &mut Marked, round: u32) {
-        self.filter.reset(words_for(values.len()), round);
-        self.indices.clear();
-        (self.kernel).insert_and_select(&mut self.filter, values, &mut self.indices);
-        repeats.clear();
-        repeats.take(values, 0, &self.indices);
-        self.select(&repeats.values, values, round + 1);
+        self.mixed[0] = mixed;
     }
 }

@@ -2,11 +2,14 @@
 //!
 //! The costs are nanoseconds on a Zen 3 core. They steer only this choice and the page count.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
+
 use super::CaseDefinition;
 use super::case::listed_sides;
 use super::list::{BUCKET_BYTES, ENTRY_BYTES};
 use crate::arith::{powers_up_to, primes_up_to};
-use crate::congruence::{Local, Reduced, Shape, Tuned};
+use crate::congruence::{Local, Reduced, Shape, Split, Tuned};
 
 const STORE_COST: f64 = 1.2;
 const PROBE_COST: f64 = 0.6;
@@ -18,12 +21,13 @@ const ENTRY_COST: f64 = 20.0;
 const BUCKET_COST: f64 = 10.0;
 /// Stored values whose filter just fits the first-level cache, and that are held at once.
 const CACHED_VALUES: f64 = 12e3;
-const HELD_VALUES: f64 = 2e6;
+const HELD_VALUES: f64 = 1e6;
 /// A cell should be short beside a page.
 const LONG_CELL: f64 = 5e7;
 const MOST_PRIME: f64 = 250.0;
-const MOST_POWER: f64 = 4096.0;
-const MOST_CLASS_PAIRS: usize = 1 << 16;
+const MOST_POWER: f64 = 3125.0;
+const MOST_CLASSES: f64 = 256.0;
+const LAST_PRIME_WITH_POWERS: u64 = 13;
 const MOST_MODULI: usize = 16;
 
 /// What a set of moduli does to a case. Every field is a product over the moduli.
@@ -130,7 +134,7 @@ impl Model {
                     }
                 + (entries[0] + entries[1]) * ENTRY_COST
                 + (buckets[0] + buckets[1]) * BUCKET_COST;
-            if (0..2).any(|half| buckets[half] > (entries[half] / 2.0).clamp(65536.0, 1e9)) {
+            if (0..2).any(|half| buckets[half] > entries[half].min(8e6).max(entries[half] / 8.0).clamp(65536.0, 1e9)) {
                 return f64::INFINITY;
             }
         }
@@ -147,13 +151,13 @@ fn combined(chosen: &[Candidate]) -> Effect {
 }
 
 /// The definition of a case with this shape, and the bytes of its lists.
-pub fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<(CaseDefinition, f64)> {
+pub fn tune(reduced: &Reduced, mut shape: Shape, memo: &Memo) -> Tuned<(CaseDefinition, f64)> {
     let model = Model {
         sides: listed_sides(&shape),
         tuples: shape.sides.each_ref().map(|side| side.tuples()),
         lengths: (shape.sides.each_ref()).map(|side| side.halves().map(|half| half.tuples())),
     };
-    let mut chosen = descend(&model, &candidates(reduced, &shape, &model));
+    let mut chosen = descend(&model, &candidates(reduced, &shape, &model, memo));
     // Moduli with many blocks to a cell go first: the blocks of a cell then lie close together.
     let spread =
         |c: &Candidate| c.effect.blocks[0].max(c.effect.blocks[1]) / c.effect.cells.max(1.0);
@@ -172,6 +176,7 @@ pub fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<(CaseDefinition, f64)>
         shape.split.swap_sides();
     }
 
+    if std::env::var("DBG").is_ok() { eprintln!("{:?} {:?} cost {:.2} {:.3?}", shape.split, chosen.iter().map(|c| c.modulus).collect::<Vec<_>>(), cost / 1e9, [0,1].map(|s| [model.tuples[s]*effect.shares[s]/1e9, model.tuples[s]*effect.cell_shares[s]/1e3, effect.blocks[s]/1e6])); } //DEBUG
     // Negating a solution negates the common value, so half its residues suffice.
     let moduli: Vec<u64> = chosen.iter().map(|c| c.modulus).collect();
     let halved = moduli.iter().copied().max().filter(|_| reduced.is_odd());
@@ -185,25 +190,33 @@ pub fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<(CaseDefinition, f64)>
     }
 }
 
+/// Effects already worked out. Away from its own prime, a case's pattern changes none.
+#[derive(Default)]
+pub struct Memo(RefCell<HashMap<(Split, u64), Effect>>);
+
+impl Memo {
+    fn effect(&self, reduced: &Reduced, shape: &Shape, modulus: u64) -> Effect {
+        let mut split = shape.split.clone();
+        split.pattern.take_if(|pattern| !modulus.is_multiple_of(pattern.prime));
+        let compute = || Effect::of(&Local::new(shape, reduced.modulus(modulus)));
+        *self.0.borrow_mut().entry((split, modulus)).or_insert_with(compute)
+    }
+}
+
 /// The prime powers worth a look; small searches look at few, to answer at once.
-fn candidates(reduced: &Reduced, shape: &Shape, model: &Model) -> Vec<Candidate> {
+fn candidates(reduced: &Reduced, shape: &Shape, model: &Model, memo: &Memo) -> Vec<Candidate> {
     let work = model.tuples[0] + model.tuples[1];
     let most_prime = work.powf(0.22).min(MOST_PRIME) as u64;
     let most_power = work.powf(0.33).min(MOST_POWER) as u64;
     let mut candidates = Vec::new();
     for prime in primes_up_to(most_prime) {
-        let mut blocks_so_far = 1;
         for modulus in powers_up_to(prime, reduced.power_limit(prime, most_power)) {
-            if blocks_so_far * prime as usize > MOST_CLASS_PAIRS {
+            let effect = memo.effect(reduced, shape, modulus);
+            candidates.push(Candidate { modulus, prime, effect });
+            let classes = effect.buckets.iter().flatten().fold(1.0, |most, &n| n.max(most));
+            if classes * prime as f64 > MOST_CLASSES || prime > LAST_PRIME_WITH_POWERS {
                 break;
             }
-            let local = Local::new(shape, reduced.modulus(modulus));
-            blocks_so_far = local.sides[0].pairs.max(local.sides[1].pairs);
-            candidates.push(Candidate {
-                modulus,
-                prime,
-                effect: Effect::of(&local),
-            });
         }
     }
     candidates

@@ -198,8 +198,10 @@ impl<'a> SieveBatch<'a> {
                 lines: &self.lines,
                 planted: work.planted.as_ref(),
             };
+            let t0 = std::time::Instant::now(); //DEBUG
             self.prober
                 .probe(&task, &self.buckets, &mut findings, control)?;
+            if std::env::var("DBG").is_ok() { eprintln!("{:?} {:?} {:?} cands {} lines {} mult {:?} probe {:.1} ns/c g {:?} model {:.1}", work.planned.case.scale, work.planned.case.five.divides, work.slice, self.buckets.len, self.lines.offsets.len(), work.multipliers, t0.elapsed().as_nanos() as f64 / self.buckets.len as f64, work.planned.strategy.grouping.iter().map(|t| t.modulus).collect::<Vec<_>>(), work.planned.strategy.cost); } //DEBUG
             if work.is_generated {
                 return Ok((findings, work.tally));
             }

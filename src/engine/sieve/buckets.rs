@@ -12,7 +12,7 @@ pub struct Buckets {
     /// The starts of each bucket's blocks.
     blocks: Vec<Vec<u32>>,
     used: usize,
-    len: usize,
+    pub len: usize, //DEBUG
 }
 
 impl Buckets {
