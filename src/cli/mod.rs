@@ -71,7 +71,7 @@ enum Command {
 
 impl Command {
     fn execute(self) -> Result<()> {
-        signals::survive_file_size_limit()?;
+        signals::survive_file_size_limit();
         match self {
             Command::Solve(command) => command.execute(),
             Command::Run(command) => command.execute(),

@@ -1,11 +1,9 @@
 //! Turns signals into an orderly stop.
 
-use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use libc::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ, c_int};
-use signal_hook::flag;
+use libc::{SIGHUP, SIGXFSZ, c_int};
 
 use crate::{Error, Result};
 
@@ -21,14 +19,24 @@ impl Signals {
             received: Arc::default(),
             exit_at_once: Arc::default(),
         };
-        let hangup = Some(SIGHUP).filter(|&signal| !is_ignored(signal));
-        let unfinished = Error::Unfinished(String::new()).exit_code().into();
-        for signal in [SIGINT, SIGTERM].into_iter().chain(hangup) {
-            let exit_at_once = Arc::clone(&signals.exit_at_once);
-            flag::register_conditional_shutdown(signal, unfinished, exit_at_once)
-                .and_then(|_| flag::register(signal, signals.flag()))
-                .map_err(cannot_catch)?;
+        let (received, exit_at_once) = (signals.flag(), Arc::clone(&signals.exit_at_once));
+        let under_nohup = is_ignored(SIGHUP);
+        // `ctrlc` takes SIGHUP in any case. One that arrives before it is given back must wait,
+        // and is then dropped.
+        set_blocked(SIGHUP, under_nohup);
+        let installed = ctrlc::set_handler(move || {
+            received.store(true, Ordering::SeqCst);
+            if exit_at_once.load(Ordering::SeqCst) {
+                // SAFETY: it only ends the process; `exit` could wait for a blocked stdout.
+                unsafe { libc::_exit(Error::Unfinished(String::new()).exit_code().into()) };
+            }
+        });
+        if under_nohup {
+            ignore(SIGHUP);
+            set_blocked(SIGHUP, false);
         }
+        installed
+            .map_err(|cause| Error::Failure(format!("cannot install a signal handler: {cause}")))?;
         Ok(signals)
     }
 
@@ -44,9 +52,13 @@ impl Signals {
 }
 
 /// Makes a write beyond `ulimit -f` an error that can be reported, in place of a silent death.
-pub fn survive_file_size_limit() -> Result<()> {
-    let registered = flag::register(SIGXFSZ, Arc::default());
-    registered.map(drop).map_err(cannot_catch)
+pub fn survive_file_size_limit() {
+    ignore(SIGXFSZ);
+}
+
+fn ignore(signal: c_int) {
+    // SAFETY: ignoring a signal runs no code of ours.
+    unsafe { libc::signal(signal, libc::SIG_IGN) };
 }
 
 fn is_ignored(signal: c_int) -> bool {
@@ -58,6 +70,17 @@ fn is_ignored(signal: c_int) -> bool {
     }
 }
 
-fn cannot_catch(cause: io::Error) -> Error {
-    Error::Failure(format!("cannot install a signal handler: {cause}"))
+fn set_blocked(signal: c_int, blocked: bool) {
+    let how = if blocked {
+        libc::SIG_BLOCK
+    } else {
+        libc::SIG_UNBLOCK
+    };
+    // SAFETY: the set is initialised before use, and only this thread's mask changes.
+    unsafe {
+        let mut set: libc::sigset_t = std::mem::zeroed();
+        libc::sigemptyset(&mut set);
+        libc::sigaddset(&mut set, signal);
+        libc::pthread_sigmask(how, &set, std::ptr::null_mut());
+    }
 }

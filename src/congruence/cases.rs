@@ -17,6 +17,7 @@ const WORTHWHILE: f64 = 0.8;
 /// Below this cost in nanoseconds, looking for cases takes longer than it can save.
 const CHEAP: f64 = 2e7;
 const SPLITS_TRIED: usize = 4;
+const MOST_GAIN_OF_CONGRUENCES: f64 = 1e4;
 
 /// A case as an engine would run it.
 #[derive(Debug, Clone)]
@@ -109,6 +110,8 @@ fn promising_splits(reduced: &Reduced, pattern: Option<Pattern>) -> Vec<Split> {
     let cost = |[a, b]: &[Vec<usize>; 2]| tuples(a) + if a == b { 0.0 } else { tuples(b) };
     let mut ranked: Vec<_> = distinct.into_iter().collect();
     ranked.sort_by(|a, b| cost(&a.0).total_cmp(&cost(&b.0)));
+    let least = cost(&ranked[0].0);
+    ranked.retain(|(signature, _)| cost(signature) <= least * MOST_GAIN_OF_CONGRUENCES);
     ranked.truncate(SPLITS_TRIED);
     let split = |(signature, sides): ([Vec<usize>; 2], [Vec<usize>; 2])| Split {
         pattern: pattern.clone(),

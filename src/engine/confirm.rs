@@ -98,7 +98,9 @@ impl Confirmer<'_> {
                 }
                 match kind {
                     Kind::Hollow => try_all(self, own, &cancelling)?,
-                    Kind::Plain => try_all(self, own, groups.get(&value).map_or(&[], Vec::as_slice))?,
+                    Kind::Plain => {
+                        try_all(self, own, groups.get(&value).map_or(&[], Vec::as_slice))?
+                    }
                     Kind::Cancelling => {}
                 }
             }

@@ -64,25 +64,39 @@ impl Kernel {
     }
 
     /// For each `[period, first, second]`, clears those two cells and every period-th after them.
+    /// Periods rise, and both cells are below theirs.
     pub fn strike(self, strikes: &[[u32; 3]], line: &mut [u64]) {
+        assert!(line.len() >= COMB_WORDS);
         self.run(
             #[inline(always)]
             || {
                 let cells = 64 * line.len();
+                // The rounds that surely stay inside change slowly, so their loop is predictable.
+                let mut rounds = cells / strikes.first().map_or(1, |strike| strike[0] as usize);
                 for &[period, first, second] in strikes {
-                    let (mut low, mut high) =
-                        (first.min(second) as usize, first.max(second) as usize);
-                    while high < cells {
-                        // SAFETY: low ≤ high < cells.
-                        unsafe {
-                            *line.get_unchecked_mut(low / 64) &= (!1u64).rotate_left(low as u32);
-                            *line.get_unchecked_mut(high / 64) &= (!1u64).rotate_left(high as u32);
-                        }
-                        (low, high) = (low + period as usize, high + period as usize);
+                    assert!(first.max(second) < period);
+                    let (period, mut both) = (period as usize, [first as usize, second as usize]);
+                    while rounds * period > cells {
+                        rounds -= 1;
                     }
-                    // At most one strike is left. Doing without a branch saves a misprediction.
-                    let word = (low / 64).min(line.len() - 1);
-                    line[word] &= !(u64::from(low < cells) << (low % 64));
+                    for _ in 0..rounds {
+                        for cell in &mut both {
+                            // SAFETY: the cell is below rounds·period, which is at most `cells`.
+                            let word = unsafe { line.get_unchecked_mut(*cell / 64) };
+                            *word &= (!1u64).rotate_left(*cell as u32);
+                            *cell += period;
+                        }
+                    }
+                    for cell in both {
+                        // A cell beyond the end clears nothing in some word, to do without a branch.
+                        let is_inside = cell < cells;
+                        let word = std::hint::select_unpredictable(
+                            is_inside,
+                            cell / 64,
+                            cell % COMB_WORDS,
+                        );
+                        line[word] &= !(u64::from(is_inside) << (cell % 64));
+                    }
                 }
             },
         );

@@ -62,7 +62,12 @@ pub fn select(filter: &Filter, runs: &[[u32; RUN]], passed: &mut Vec<u32>) {
                 // SAFETY: the read lies within `values`, and those have been checked. Being volatile
                 // stops the compiler from taking the indices out of a vector, which is slower.
                 unsafe {
-                    let both = values.as_ptr().cast::<Unaligned>().add(pair).read_volatile().0;
+                    let both = values
+                        .as_ptr()
+                        .cast::<Unaligned>()
+                        .add(pair)
+                        .read_volatile()
+                        .0;
                     found[2 * pair] = *words.get_unchecked((both as u32 >> shift) as usize);
                     found[2 * pair + 1] = *words.get_unchecked((both >> (32 + shift)) as usize);
                 }
@@ -71,7 +76,10 @@ pub fn select(filter: &Filter, runs: &[[u32; RUN]], passed: &mut Vec<u32>) {
             let passes = _mm256_cmpeq_epi32(missing, _mm256_setzero_si256());
             *mask = _mm256_movemask_ps(_mm256_castsi256_ps(passes)) as u8;
         }
-        for (first, &mask) in (first..).step_by(RUN).zip(&masks.as_chunks().0[..stride.len()]) {
+        for (first, &mask) in (first..)
+            .step_by(RUN)
+            .zip(&masks.as_chunks().0[..stride.len()])
+        {
             let mut mask = u64::from_le_bytes(mask);
             while mask != 0 {
                 passed.push(first + mask.trailing_zeros());

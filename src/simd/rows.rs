@@ -75,7 +75,7 @@ impl RowRecipe {
 
 /// The rows of up to `MOST_WORDS` words of a list, and the buffers to make and probe them.
 pub struct BitRows {
-    pub(super) words: usize,
+    values: usize,
     /// Row r of word i is at i·`WORD_STRIDE` + r.
     pub(super) rows: Vec<Word>,
     /// For each class, the values that belong to it.
@@ -86,7 +86,7 @@ pub struct BitRows {
 impl Default for BitRows {
     fn default() -> BitRows {
         BitRows {
-            words: 0,
+            values: 0,
             rows: vec![Word::default(); MOST_WORDS * WORD_STRIDE],
             classes: vec![Default::default(); 512],
             passed: Vec::new(),
@@ -126,7 +126,7 @@ impl Kernel {
         offsets: &[u32],
         rows: &mut BitRows,
     ) {
-        rows.words = offsets.len().div_ceil(WORD_BITS);
+        rows.values = offsets.len();
         self.run(
             #[inline(always)]
             || {
@@ -141,7 +141,7 @@ impl Kernel {
                         classes = &mut classes[powers.len()..];
                     }
                 }
-                match rows.words {
+                match offsets.len().div_ceil(WORD_BITS) {
                     1 => unite::<1>(recipe, rows),
                     2 => unite::<2>(recipe, rows),
                     _ => unite::<MOST_WORDS>(recipe, rows),
@@ -185,10 +185,13 @@ impl Kernel {
             use super::rows_avx2::probe;
             // SAFETY: `avx2` is set only by `detect`.
             return unsafe {
-                match rows.words {
-                    1 => probe::<1>(rows, records, visitors, take),
-                    2 => probe::<2>(rows, records, visitors, take),
-                    _ => probe::<MOST_WORDS>(rows, records, visitors, take),
+                match rows.values.div_ceil(WORD_BITS / 2) {
+                    1 => probe::<1, true>(rows, records, visitors, take),
+                    2 => probe::<1, false>(rows, records, visitors, take),
+                    3 => probe::<2, true>(rows, records, visitors, take),
+                    4 => probe::<2, false>(rows, records, visitors, take),
+                    5 => probe::<MOST_WORDS, true>(rows, records, visitors, take),
+                    _ => probe::<MOST_WORDS, false>(rows, records, visitors, take),
                 }
             };
         }
@@ -196,7 +199,7 @@ impl Kernel {
             .iter()
             .flat_map(|run| &records[run.start as usize..run.end as usize])
         {
-            for word in 0..rows.words {
+            for word in 0..rows.values.div_ceil(WORD_BITS) {
                 let mut left = [u64::MAX; 4];
                 for row in record.rows {
                     let row = rows.rows[word * WORD_STRIDE + usize::from(row) / size_of::<Word>()];

@@ -22,7 +22,8 @@ pub fn push_records(
     let mut block = [[_mm256_setzero_si256(); 4]; BLOCK / 8];
     for (eighth, (out, ids)) in block.iter_mut().zip(padded.as_chunks::<8>().0).enumerate() {
         // Two planes make one 32-bit column, the ids the fourth; then the columns are transposed.
-        let plane = |prime: usize| _mm256_cvtepu16_epi32(cast(planes[prime].as_chunks::<8>().0[eighth]));
+        let plane =
+            |prime: usize| _mm256_cvtepu16_epi32(cast(planes[prime].as_chunks::<8>().0[eighth]));
         let column = |first: usize| {
             let start = u32::from(first_rows[first]) | u32::from(first_rows[first + 1]) << 16;
             let marks = _mm256_or_si256(plane(first), _mm256_slli_epi32::<16>(plane(first + 1)));
@@ -34,7 +35,10 @@ pub fn push_records(
         for (half, (ab, cd)) in [lower, upper].into_iter().enumerate() {
             let (even, odd) = (_mm256_unpacklo_epi64(ab, cd), _mm256_unpackhi_epi64(ab, cd));
             out[half] = _mm256_inserti128_si256::<1>(even, _mm256_castsi256_si128(odd));
-            out[half + 2] = _mm256_blend_epi32::<0x0f>(odd, _mm256_castsi128_si256(_mm256_extracti128_si256::<1>(even)));
+            out[half + 2] = _mm256_blend_epi32::<0x0f>(
+                odd,
+                _mm256_castsi128_si256(_mm256_extracti128_si256::<1>(even)),
+            );
         }
     }
     records.extend_from_slice(&bytemuck::cast_slice(&block)[..ids.len()]);
@@ -74,8 +78,9 @@ struct Results {
 /// Visitors whose results are written before any is looked at, so that the loop needs no branch.
 const BATCH: usize = 32;
 
+/// With `HALF`, the upper half of the last word is empty. CPUs with 128-bit units gain from that.
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-pub fn probe<const WORDS: usize>(
+pub fn probe<const WORDS: usize, const HALF: bool>(
     rows: &mut BitRows,
     records: &[Record],
     visitors: &[Range<u32>],
@@ -103,22 +108,40 @@ pub fn probe<const WORDS: usize>(
                 super::prefetch(std::slice::from_ref(record), 16);
                 let halves = (&raw const *record).cast::<u64>();
                 // SAFETY: a record is two aligned words. Two loads leave more ports for the rows.
-                let (low, high) = unsafe { (halves.read_volatile(), halves.add(1).read_volatile()) };
+                let (low, high) =
+                    unsafe { (halves.read_volatile(), halves.add(1).read_volatile()) };
                 let offsets = [low, low >> 16, low >> 32, low >> 48, high, high >> 16];
                 results.ids[slot] = (high >> 32) as u32;
                 for word in 0..WORDS {
+                    let rows = table.wrapping_add(word * WORD_STRIDE);
+                    let row = |prime: usize| rows.wrapping_byte_add((offsets[prime] as u16).into());
                     // SAFETY: a 16-bit offset, with a word to spare, lies within `WORD_STRIDE` words.
-                    let row = |prime: usize| unsafe {
-                        let row = table.add(word * WORD_STRIDE).byte_add((offsets[prime] as u16).into());
-                        _mm256_loadu_si256(row.cast())
+                    let (left, zero_bytes) = unsafe {
+                        if HALF && word + 1 == WORDS {
+                            let mut left = _mm_loadu_si128(row(0).cast());
+                            for prime in 1..ROWS {
+                                left = _mm_and_si128(left, _mm_loadu_si128(row(prime).cast()));
+                            }
+                            let zero_bytes =
+                                _mm_movemask_epi8(_mm_cmpeq_epi8(left, _mm_setzero_si128()));
+                            (_mm256_zextsi128_si256(left), zero_bytes | !0xffff)
+                        } else {
+                            let mut left = _mm256_loadu_si256(row(0).cast());
+                            for prime in 1..ROWS {
+                                left =
+                                    _mm256_and_si256(left, _mm256_loadu_si256(row(prime).cast()));
+                            }
+                            (
+                                left,
+                                _mm256_movemask_epi8(_mm256_cmpeq_epi8(
+                                    left,
+                                    _mm256_setzero_si256(),
+                                )),
+                            )
+                        }
                     };
-                    let mut left = row(0);
-                    for prime in 1..ROWS {
-                        left = _mm256_and_si256(left, row(prime));
-                    }
                     results.words[slot * WORDS + word] = cast(left);
-                    let zero_bytes = _mm256_cmpeq_epi8(left, _mm256_setzero_si256());
-                    results.zero_bytes[slot * WORDS + word] = _mm256_movemask_epi8(zero_bytes) as u32;
+                    results.zero_bytes[slot * WORDS + word] = zero_bytes as u32;
                 }
             }
             len += piece.len();
@@ -139,7 +162,12 @@ pub fn probe<const WORDS: usize>(
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn drain<const WORDS: usize>(results: &Results, visitors: usize, passed: &mut Vec<[u32; 2]>) {
     let mut all_zero = 0u128;
-    for (part, &masks) in results.zero_bytes[..BATCH * WORDS].as_chunks::<8>().0.iter().enumerate() {
+    for (part, &masks) in results.zero_bytes[..BATCH * WORDS]
+        .as_chunks::<8>()
+        .0
+        .iter()
+        .enumerate()
+    {
         let is_zero = _mm256_cmpeq_epi32(cast(masks), _mm256_set1_epi32(-1));
         all_zero |= (_mm256_movemask_ps(_mm256_castsi256_ps(is_zero)) as u128) << (8 * part);
     }
@@ -152,7 +180,10 @@ fn drain<const WORDS: usize>(results: &Results, visitors: usize, passed: &mut Ve
         let first = used.trailing_zeros() % 32;
         let byte = u32::from(cast_ref::<Word, [u8; 32]>(&results.words[place])[first as usize]);
         if used & used.wrapping_sub(1) | byte & byte.wrapping_sub(1) == 0 {
-            passed.push([id, word * WORD_BITS as u32 + 8 * first + byte.trailing_zeros()]);
+            passed.push([
+                id,
+                word * WORD_BITS as u32 + 8 * first + byte.trailing_zeros(),
+            ]);
         } else {
             push_places(id, word, results.words[place].0, passed);
         }

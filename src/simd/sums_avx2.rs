@@ -45,7 +45,9 @@ pub fn stairs(inner: Padded, outer: &[u32], staircase: Staircase, out: &mut [u32
         let last_key = ids[width - 1] >> staircase.shifts[0];
         let mut write = |entry: u32, lanes: usize| {
             // SAFETY: a row adds at most `width`, so `written` stays within the block's size.
-            unsafe { _mm256_storeu_si256(out.as_mut_ptr().add(written).cast(), add(vector, entry)) };
+            unsafe {
+                _mm256_storeu_si256(out.as_mut_ptr().add(written).cast(), add(vector, entry))
+            };
             written += lanes;
         };
         // The rows that end within these columns, and then those that reach past them.

@@ -87,7 +87,11 @@ impl Outline {
     /// About the most values that the smaller side of a cell has.
     pub fn largest_cell(&self) -> f64 {
         let of_side = |side: usize| {
-            let most = |local: &Local| (local.residues.iter()).map(|&r| local.sides[side].share_at(r)).fold(0.0, f64::max);
+            let most = |local: &Local| {
+                (local.residues.iter())
+                    .map(|&r| local.sides[side].share_at(r))
+                    .fold(0.0, f64::max)
+            };
             self.shape.sides[side].tuples() * self.locals.iter().map(most).product::<f64>()
         };
         of_side(0).min(of_side(1))

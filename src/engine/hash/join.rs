@@ -229,8 +229,7 @@ impl Join {
     fn match_within(&mut self, job: &mut Job) -> Result<(), Halt> {
         let kept = &mut self.marked[0];
         let (log, entries, source) = (&self.logs[0], &mut self.entries[0], job.sources[0]);
-        self.narrower
-            .within(&self.stored[..log.end as usize], kept);
+        self.narrower.within(&self.stored[..log.end as usize], kept);
         kept.sort_into(&mut self.sorted[0]);
         for run in self.sorted[0]
             .chunk_by(|a, b| a.0 == b.0)

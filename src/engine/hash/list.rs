@@ -43,7 +43,9 @@ impl List {
         let mut coefficients = Vec::new();
         half.scan(digits, |run| {
             form.coefficients_in(half.width().saturating_sub(1), run.first, &mut coefficients);
-            coefficients.iter_mut().for_each(|c| *c = *c * MIXER % PRIME);
+            coefficients
+                .iter_mut()
+                .for_each(|c| *c = *c * MIXER % PRIME);
             let first = residue(run.first.last().copied().unwrap_or(0), PRIME);
             for (step, &key) in (0..).zip(run.keys).filter(|&(_, &key)| key < REJECT) {
                 let x = first + u64::from(step);

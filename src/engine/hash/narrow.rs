@@ -69,7 +69,11 @@ pub fn words_for(values: usize) -> usize {
 fn mix(values: &[u32], round: u32, mixed: &mut Vec<u32>) {
     let factor = 0x9e37_79b1_u32.wrapping_pow(round);
     mixed.clear();
-    mixed.extend(values.iter().map(|value| (value ^ value >> 15).wrapping_mul(factor) & !(1 << 31)));
+    mixed.extend(
+        values
+            .iter()
+            .map(|value| (value ^ value >> 15).wrapping_mul(factor) & !(1 << 31)),
+    );
 }
 
 impl Narrower {

@@ -29,6 +29,7 @@ const MOST_POWER: f64 = 3125.0;
 const MOST_CLASSES: f64 = 256.0;
 const LAST_PRIME_WITH_POWERS: u64 = 13;
 const MOST_MODULI: usize = 16;
+const STARTS: usize = 3;
 
 /// What a set of moduli does to a case. Every field is a product over the moduli.
 #[derive(Debug, Clone, Copy)]
@@ -107,6 +108,13 @@ impl Model {
         of_half(0) + of_half(1)
     }
 
+    fn bucket_lengths(&self, effect: &Effect, side: usize) -> [f64; 2] {
+        [0, 1].map(|half| {
+            self.lengths[side][half] * effect.listed[side][half]
+                / effect.buckets[side][half].max(1.0)
+        })
+    }
+
     fn cost(&self, effect: &Effect) -> f64 {
         let in_cell = [0, 1].map(|side| self.tuples[side] * effect.cell_shares[side]);
         let stored_side = usize::from(self.sides.len() == 2 && in_cell[1] < in_cell[0]);
@@ -123,7 +131,10 @@ impl Model {
             };
             let entries = [0, 1].map(|half| self.lengths[side][half] * effect.listed[side][half]);
             let buckets = effect.buckets[side];
-            let row = (entries[0] / buckets[0].max(1.0)).max(1.0);
+            let row = self
+                .bucket_lengths(effect, side)
+                .into_iter()
+                .fold(1.0, f64::max);
             let cached = self.list_bytes(effect, side) < 8e6;
             cost += values * (per_value * slowdown + VECTOR_COST * (1.0 / 8.0 + 0.5 / row))
                 + effect.blocks[side]
@@ -134,7 +145,13 @@ impl Model {
                     }
                 + (entries[0] + entries[1]) * ENTRY_COST
                 + (buckets[0] + buckets[1]) * BUCKET_COST;
-            if (0..2).any(|half| buckets[half] > entries[half].min(8e6).max(entries[half] / 8.0).clamp(65536.0, 1e9)) {
+            if (0..2).any(|half| {
+                buckets[half]
+                    > entries[half]
+                        .min(8e6)
+                        .max(entries[half] / 8.0)
+                        .clamp(65536.0, 1e9)
+            }) {
                 return f64::INFINITY;
             }
         }
@@ -172,11 +189,17 @@ pub fn tune(reduced: &Reduced, mut shape: Shape, memo: &Memo) -> Tuned<(CaseDefi
     if !shape.halves().all(|half| half.has_ids()) {
         cost *= 1e9;
     }
+    for side in 0..2 {
+        // Vectors run along the inner half, so that one should have the longer buckets.
+        let [inner, outer] = model.bucket_lengths(&effect, side);
+        if outer > inner {
+            shape.split.halves[side].swap(0, 1);
+        }
+    }
     if model.tuples[1] * effect.shares[1] < model.tuples[0] * effect.shares[0] {
         shape.split.swap_sides();
     }
 
-    if std::env::var("DBG").is_ok() { eprintln!("{:?} {:?} cost {:.2} {:.3?}", shape.split, chosen.iter().map(|c| c.modulus).collect::<Vec<_>>(), cost / 1e9, [0,1].map(|s| [model.tuples[s]*effect.shares[s]/1e9, model.tuples[s]*effect.cell_shares[s]/1e3, effect.blocks[s]/1e6])); } //DEBUG
     // Negating a solution negates the common value, so half its residues suffice.
     let moduli: Vec<u64> = chosen.iter().map(|c| c.modulus).collect();
     let halved = moduli.iter().copied().max().filter(|_| reduced.is_odd());
@@ -197,9 +220,15 @@ pub struct Memo(RefCell<HashMap<(Split, u64), Effect>>);
 impl Memo {
     fn effect(&self, reduced: &Reduced, shape: &Shape, modulus: u64) -> Effect {
         let mut split = shape.split.clone();
-        split.pattern.take_if(|pattern| !modulus.is_multiple_of(pattern.prime));
+        split
+            .pattern
+            .take_if(|pattern| !modulus.is_multiple_of(pattern.prime));
         let compute = || Effect::of(&Local::new(shape, reduced.modulus(modulus)));
-        *self.0.borrow_mut().entry((split, modulus)).or_insert_with(compute)
+        *self
+            .0
+            .borrow_mut()
+            .entry((split, modulus))
+            .or_insert_with(compute)
     }
 }
 
@@ -212,8 +241,16 @@ fn candidates(reduced: &Reduced, shape: &Shape, model: &Model, memo: &Memo) -> V
     for prime in primes_up_to(most_prime) {
         for modulus in powers_up_to(prime, reduced.power_limit(prime, most_power)) {
             let effect = memo.effect(reduced, shape, modulus);
-            candidates.push(Candidate { modulus, prime, effect });
-            let classes = effect.buckets.iter().flatten().fold(1.0, |most, &n| n.max(most));
+            candidates.push(Candidate {
+                modulus,
+                prime,
+                effect,
+            });
+            let classes = effect
+                .buckets
+                .iter()
+                .flatten()
+                .fold(1.0, |most, &n| n.max(most));
             if classes * prime as f64 > MOST_CLASSES || prime > LAST_PRIME_WITH_POWERS {
                 break;
             }
@@ -244,40 +281,59 @@ fn descend(model: &Model, candidates: &[Candidate]) -> Vec<Candidate> {
             None => return chosen,
         }
     };
-    // From nothing the descent grabs large primes, so it also starts from ever more small ones.
-    let mut chosen = Vec::new();
-    let mut results = vec![improve(Vec::new())];
-    for limit in [5, 13, 20, 31, 43, 61] {
-        let small = Vec::from_iter(
-            candidates
-                .iter()
-                .copied()
-                .filter(|c| c.prime <= limit && c.is_thrifty()),
-        );
-        for candidate in small {
-            let mut trial: Vec<Candidate> = chosen.clone();
-            trial.retain(|c| c.prime != candidate.prime);
-            trial.push(candidate);
-            if model.cost(&combined(&trial)) < model.cost(&combined(&chosen))
-                && trial.len() <= MOST_MODULI
-            {
-                chosen = trial;
-            }
-        }
-        results.push(improve(chosen.clone()));
-    }
     let cost = |chosen: &Vec<Candidate>| model.cost(&combined(chosen));
-    let best = results
+    let best = starts(model, candidates)
         .into_iter()
+        .map(improve)
         .min_by(|a, b| cost(a).total_cmp(&cost(b)));
     best.unwrap_or_default()
 }
 
+/// Single steps get stuck, so the descent starts from the best few of these: any powers of 2, 3
+/// and 5, with the first so many of the other primes that split values thriftily.
+fn starts(model: &Model, candidates: &[Candidate]) -> Vec<Vec<Candidate>> {
+    let mut bases = vec![Vec::new()];
+    for prime in [2, 3, 5] {
+        let powers = candidates.iter().filter(|c| c.prime == prime);
+        let extended =
+            powers.flat_map(|&c| bases.iter().map(move |base| [base, &[c][..]].concat()));
+        bases.extend(Vec::from_iter(extended));
+    }
+    let mut others = Vec::from_iter(
+        candidates
+            .iter()
+            .copied()
+            .filter(|c| c.prime > 5 && c.modulus == c.prime),
+    );
+    others.sort_by(|a, b| a.waste().total_cmp(&b.waste()));
+    others.truncate(MOST_MODULI / 2);
+    others.sort_by_key(|c| c.prime);
+
+    let mut ranked = Vec::new();
+    for base in bases {
+        let mut effect = combined(&base);
+        let mut best = (model.cost(&effect), 0);
+        for (count, other) in (1..).zip(&others) {
+            effect = effect.times(&other.effect);
+            best = std::cmp::min_by(best, (model.cost(&effect), count), |a, b| {
+                a.0.total_cmp(&b.0)
+            });
+        }
+        ranked.push((best.0, [&base, &others[..best.1]].concat()));
+    }
+    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    ranked
+        .into_iter()
+        .take(STARTS)
+        .map(|start| start.1)
+        .collect()
+}
+
 impl Candidate {
-    /// Whether it makes many cells, or saves many tuples, for the blocks that it makes.
-    fn is_thrifty(&self) -> bool {
+    /// The power of the shrinking of a cell by which the blocks multiply: 2 for a generic form.
+    fn waste(&self) -> f64 {
         let blocks = self.effect.blocks[0].max(self.effect.blocks[1]);
-        let gain = 1.0 / self.effect.cell_shares[0].max(self.effect.cell_shares[1]);
-        blocks <= gain * gain / 4.0
+        let shrinking = 1.0 / self.effect.cell_shares[0].max(self.effect.cell_shares[1]);
+        blocks.ln() / shrinking.ln()
     }
 }

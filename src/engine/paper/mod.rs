@@ -122,7 +122,7 @@ impl Engine for PaperEngine {
     }
 
     fn batches(&self, _page: u64) -> u64 {
-        self.cases.len() as u64
+        1
     }
 
     fn new_batch(&self) -> Box<dyn Batch + '_> {
@@ -130,7 +130,6 @@ impl Engine for PaperEngine {
             engine: self,
             matcher: self.new_matcher(),
             page: 0,
-            case: 0,
         })
     }
 
@@ -174,40 +173,56 @@ impl Engine for PaperEngine {
     }
 }
 
-/// One case of one page.
 struct PaperBatch<'a> {
     engine: &'a PaperEngine,
     matcher: Box<dyn Matcher>,
     page: u64,
-    case: usize,
 }
 
 impl Batch for PaperBatch<'_> {
     fn generate(
         &mut self,
         page: u64,
-        index: u64,
+        _index: u64,
         control: &Control,
     ) -> std::result::Result<(), Halt> {
-        (self.page, self.case) = (page, index as usize);
+        self.page = page;
         control.check()
     }
 
     fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
-        let (engine, page, matcher) = (self.engine, self.page, self.matcher.as_mut());
-        let case = &engine.cases[self.case];
+        let mut tally = Tally::default();
+        for case in &self.engine.cases {
+            tally.add(
+                self.engine
+                    .search(case, self.page, self.matcher.as_mut(), control)?,
+            );
+        }
+        Ok(tally)
+    }
+}
+
+impl PaperEngine {
+    /// The paper's two steps for one case of one page.
+    fn search(
+        &self,
+        case: &Case,
+        page: u64,
+        matcher: &mut dyn Matcher,
+        control: &Control,
+    ) -> std::result::Result<Tally, Halt> {
         let planted = scramble(page)
-            .checked_rem(engine.value_modulus)
+            .checked_rem(self.value_modulus)
             .unwrap_or(scramble(page));
         let mut tally = Tally {
             planted: 1,
             ..Tally::default()
         };
-        let mut hits = post_process::Hits::new(&engine.reduced.search, case, page, planted);
+        let mut hits = post_process::Hits::new(&self.reduced.search, case, page, planted);
         let sum = |values: &[u64]| values.iter().fold(0u64, |sum, &v| sum.wrapping_add(v));
 
         // A page that would overfill the table is stored in several passes.
-        let capacity = (1u64 << engine.definition.table_bits) / 8 * 7 - 1;
+        let capacity = (1u64 << self.definition.table_bits) / 8 * 7 - 1;
         for pass in 0u64.. {
             // Writing.
             let (mut seen, mut checksum) = (0u64, 0u64);

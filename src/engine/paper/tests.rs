@@ -10,15 +10,21 @@ fn ratios(plan: &Plan, pages: std::ops::Range<u64>) -> Vec<f64> {
         memory: plan.run.memory.unwrap_or(1 << 30),
         ..resources(Kernel::PORTABLE)
     };
-    let engine = crate::engine::build(&plan.search, &layout, resources).unwrap();
-    let mut batch = engine.new_batch();
-    let mut ratios = Vec::from_iter((0..engine.batches(0)).map(|case| {
+    let engine = PaperEngine::new(
+        &plan.search,
+        layout.engine,
+        layout.read().unwrap(),
+        resources,
+    )
+    .unwrap();
+    let mut matcher = engine.new_matcher();
+    let mut ratios = Vec::from_iter(engine.cases.iter().map(|case| {
         let mut tally = Tally::default();
         for page in pages.clone() {
-            with_control(|control| {
-                batch.generate(page, case, control).unwrap();
-                tally.add(batch.fill_and_probe(control).unwrap());
-            });
+            tally.add(
+                with_control(|control| engine.search(case, page, matcher.as_mut(), control))
+                    .unwrap(),
+            );
         }
         assert!(tally.is_sound());
         tally.counts.probed as f64 / tally.counts.stored as f64

@@ -38,6 +38,8 @@ pub struct Anchor {
     pub buckets: u64,
     /// The other term, over `unit`, is a multiple of this divisor of `buckets`.
     clan_modulus: u64,
+    /// T is known to be odd.
+    pub is_odd: bool,
 }
 
 impl Anchor {
@@ -68,6 +70,7 @@ impl Anchor {
                 unit,
                 buckets,
                 clan_modulus,
+                is_odd: case.two.is_exact[listed],
             });
         }
         options
@@ -83,6 +86,11 @@ impl Anchor {
         };
         let classes = (self.buckets as f64 / roots).max(1.0);
         (f64::min(partners, classes), classes)
+    }
+
+    /// The modulus of the residues in a class.
+    pub fn period(&self) -> u64 {
+        num_integer::lcm(self.buckets, 1 + u64::from(self.is_odd))
     }
 
     pub fn buckets_per_clan(&self) -> u64 {
@@ -149,7 +157,9 @@ impl Anchor {
         };
         let others = BTreeSet::from_iter((0..self.buckets).map(|s| term(1 - self.listed, s)));
         let mut by_term: BTreeMap<u64, Vec<u64>> = BTreeMap::new();
-        (0..self.buckets).for_each(|t| by_term.entry(term(self.listed, t)).or_default().push(t));
+        for t in (0..self.period()).filter(|t| !self.is_odd || t % 2 == 1) {
+            by_term.entry(term(self.listed, t)).or_default().push(t);
+        }
 
         let mut clans: BTreeMap<u64, Clan> = BTreeMap::new();
         for (own, residues) in by_term {

@@ -105,13 +105,9 @@ impl<'a> SieveBatch<'a> {
             &work.planned.strategy.anchor,
         );
         let (first, last) = work.multipliers.clone().into_inner();
-        let random = first + scramble(seed) % (last - first + 1);
+        let random = (first + scramble(seed) % (last - first + 1)) | 1;
         // A multiple of the anchor's prime would have a class listed for its sake alone.
-        let multiplier = if random.is_multiple_of(anchor.prime) {
-            last.min(random + 1)
-        } else {
-            random
-        };
+        let multiplier = last.min(random + 2 * u64::from(random.is_multiple_of(anchor.prime)));
         let other = 1 - anchor.listed;
         let partner = scramble(!seed) % (family.bounds[2 + other] / case.divisor(other) + 1);
         let term = |which: usize, t: u64| {
@@ -198,10 +194,8 @@ impl<'a> SieveBatch<'a> {
                 lines: &self.lines,
                 planted: work.planted.as_ref(),
             };
-            let t0 = std::time::Instant::now(); //DEBUG
             self.prober
                 .probe(&task, &self.buckets, &mut findings, control)?;
-            if std::env::var("DBG").is_ok() { eprintln!("{:?} {:?} {:?} cands {} lines {} mult {:?} probe {:.1} ns/c g {:?} model {:.1}", work.planned.case.scale, work.planned.case.five.divides, work.slice, self.buckets.len, self.lines.offsets.len(), work.multipliers, t0.elapsed().as_nanos() as f64 / self.buckets.len as f64, work.planned.strategy.grouping.iter().map(|t| t.modulus).collect::<Vec<_>>(), work.planned.strategy.cost); } //DEBUG
             if work.is_generated {
                 return Ok((findings, work.tally));
             }

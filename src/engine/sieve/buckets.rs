@@ -12,7 +12,7 @@ pub struct Buckets {
     /// The starts of each bucket's blocks.
     blocks: Vec<Vec<u32>>,
     used: usize,
-    pub len: usize, //DEBUG
+    len: usize,
 }
 
 impl Buckets {

@@ -30,15 +30,18 @@ impl Case {
     /// Together they hold every primitive solution with x⁴ ≠ z⁴, up to signs and twins.
     pub fn all(family: &Family) -> Vec<Case> {
         let fives: Vec<Arc<FiveAdic>> = FiveAdic::all(family).into_iter().map(Arc::new).collect();
-        let twos =
-            Scale::all(family).filter_map(|scale| Some((scale, TwoAdic::new(family, scale)?)));
         let mut cases = Vec::new();
-        for (scale, two) in twos {
-            cases.extend(fives.iter().map(|five| Case {
-                scale,
-                two: two.clone(),
-                five: five.clone(),
-                reach: scale.reach(family),
+        for scale in Scale::all(family) {
+            let twos = [false, true].map(|ordered| TwoAdic::new(family, scale, ordered));
+            cases.extend(fives.iter().filter_map(|five| {
+                let can_trade =
+                    family.right[0] == family.right[1] && five.divides[0] == five.divides[1];
+                Some(Case {
+                    scale,
+                    two: twos[usize::from(can_trade)].clone()?,
+                    five: five.clone(),
+                    reach: scale.reach(family),
+                })
             }));
         }
         if cases.is_empty() {
@@ -47,6 +50,7 @@ impl Case {
                 modulus: 2,
                 allowed: [0; 16],
                 least_twos: [0; 2],
+                is_exact: [false; 2],
             };
             let scale = Scale {
                 f: 0,
@@ -115,7 +119,7 @@ impl Case {
     }
 
     /// The multipliers T for which y (0) or w (1) = T·divisor may solve the equation in a tile.
-    /// It is never empty.
+    /// It ends in an odd number.
     pub fn multipliers(&self, family: &Family, which: usize, tile: &Tile) -> RangeInclusive<u64> {
         let (u_low, v_low) = (tile.u.start | 1, tile.v.start | 1);
         let u_high = tile.u.end.min(self.u_range(v_low).end) | 1;
@@ -140,45 +144,6 @@ impl Case {
                 .min(family.bounds[2 + which])
                 / self.divisor(which)
         };
-        multiplier(&powers[0])..=multiplier(&powers[3])
-    }
-}
-
-/// The tiles of a case, numbered strip by strip; a strip is a range of u.
-pub struct Tiling {
-    lengths: [u64; 2],
-    /// The number of tiles before each strip, and last their total.
-    before: Vec<u64>,
-}
-
-impl Tiling {
-    pub fn new(case: &Case, lengths: [u64; 2]) -> Tiling {
-        let mut before = vec![0];
-        for start in (0..case.u_range(1).end).step_by(lengths[0] as usize) {
-            let tiles = case
-                .v_end(&(start..start + lengths[0]))
-                .div_ceil(lengths[1]);
-            before.push(before[before.len() - 1] + tiles);
-        }
-        Tiling { lengths, before }
-    }
-
-    pub fn count(&self) -> u64 {
-        self.before[self.before.len() - 1]
-    }
-
-    pub fn tile(&self, case: &Case, number: u64) -> Tile {
-        let strip = self.before.partition_point(|&before| before <= number) - 1;
-        let start = strip as u64 * self.lengths[0];
-        let v_end = case.v_end(&(start..start + self.lengths[0]));
-        // The tiles of a strip share its v equally.
-        let tiles = u128::from(self.before[strip + 1] - self.before[strip]);
-        let border = |number: u64| {
-            (u128::from(v_end) * u128::from(number - self.before[strip]) / tiles) as u64
-        };
-        Tile {
-            u: start..(start + self.lengths[0]).min(case.u_range(1).end),
-            v: border(number)..border(number + 1),
-        }
+        multiplier(&powers[0])..=multiplier(&powers[3]) | 1
     }
 }

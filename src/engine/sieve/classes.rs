@@ -48,13 +48,16 @@ pub struct TwoAdic {
     pub allowed: [u16; 16],
     /// The powers of 2 that are sure to divide y and w.
     pub least_twos: [u32; 2],
+    /// Whether y, and w, has exactly that power.
+    pub is_exact: [bool; 2],
 }
 
 impl TwoAdic {
-    pub fn new(family: &Family, scale: Scale) -> Option<TwoAdic> {
+    /// If `ordered`, y and w can trade places, and y is taken to have the fewer factors 2.
+    pub fn new(family: &Family, scale: Scale, ordered: bool) -> Option<TwoAdic> {
         let Scale { f, e, sign } = scale;
         let twos = family.a.trailing_zeros() + if f == e { 4 * f } else { 3 * f + e - 1 };
-        let (mut allowed, mut least_twos) = ([0u16; 16], [u32::MAX; 2]);
+        let (mut allowed, mut counts) = ([0u16; 16], Vec::new());
         let mut known = std::collections::HashMap::new();
         for (u, v) in (1..16)
             .step_by(2)
@@ -68,18 +71,27 @@ impl TwoAdic {
             let odd_part = (odd_part(family.a) * sign * u * v * squares).rem_euclid(16);
             let (sum, difference) = (u << f.min(2), sign * (v << e.min(2)));
             let even = [sum + difference, sum - difference].map(|twice| twice % 4 == 0);
-            let strata = || least_twos_for(family, (twos, odd_part), even);
-            if let Some(least) = *known.entry((odd_part, even)).or_insert_with(strata) {
-                allowed[v as usize] |= 1 << u;
-                least_twos = [0, 1].map(|which| least_twos[which].min(least[which]));
-            }
+            let is_possible = known.entry((odd_part, even)).or_insert_with(|| {
+                let before = counts.len();
+                let possible = possible_twos(family, (twos, odd_part), even);
+                counts.extend(possible.into_iter().filter(|[y, w]| !ordered || y <= w));
+                counts.len() > before
+            });
+            allowed[v as usize] |= u16::from(*is_possible) << u;
         }
+        let least_twos = counts
+            .iter()
+            .copied()
+            .reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])])?;
+        let is_exact =
+            [0, 1].map(|which| counts.iter().all(|count| count[which] == least_twos[which]));
         let has_period = |&period: &u32| allowed.iter().all(|set| set.rotate_left(period) == *set);
         let modulus = [2, 4, 8].into_iter().find(has_period).unwrap_or(16).into();
-        (allowed != [0; 16]).then_some(TwoAdic {
+        Some(TwoAdic {
             modulus,
             allowed,
             least_twos,
+            is_exact,
         })
     }
 }
@@ -88,16 +100,17 @@ fn odd_part(number: i64) -> i64 {
     number >> number.trailing_zeros()
 }
 
-/// The fewest factors 2 in y and in w with which the right side can be 2^twos·(odd + 16k).
+/// The numbers of factors 2 in y and in w with which the right side can be 2^twos·(odd + 16k).
 ///
 /// The fourth powers of numbers with exactly i factors 2 are 16^i·(1 + 16k), so four bits decide.
-fn least_twos_for(
+fn possible_twos(
     family: &Family,
     (twos, odd): (u32, i64),
     [x_even, z_even]: [bool; 2],
-) -> Option<[u32; 2]> {
-    // The last choice stands for all higher ones, and for zero: its term vanishes in those bits.
-    let last = (twos / 4 + 2).max(3);
+) -> Vec<[u32; 2]> {
+    // The last two choices stand for all higher ones, and for zero: such a term vanishes in those
+    // bits. With two, no such power passes for exact.
+    let last = (twos / 4 + 2).max(3) + 1;
     let choices = |which: usize| {
         // Among z and its twins, z is taken to be odd if any is.
         let least = u32::from(z_even && family.right[which] == family.a);
@@ -117,7 +130,7 @@ fn least_twos_for(
         let is_primitive = !(x_even && z_even) || counts.contains(&0);
         is_primitive && (bits(b) + bits(c) - bits((twos, odd))) % 16 == 0
     });
-    possible.reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])])
+    possible.collect()
 }
 
 /// The residues of U and V that go with one way for 5 to divide y and w.

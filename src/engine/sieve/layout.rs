@@ -1,40 +1,46 @@
-//! Sizes the tiles of each case, and so the pages.
+//! Forecasts the cost of each case, and so sizes the pages.
 
 use serde::{Deserialize, Serialize};
 
-use super::case::{Case, Tiling};
+use super::case::Case;
 use super::classes::Scale;
 use super::clean::Clean;
 use super::family::Family;
 use super::strikes::{StrikingPrimes, depth_for};
 use super::tables::Strategy;
 use crate::engine::Layout;
-use crate::engine::support::pages_for;
+use crate::engine::support::MOST_PAGES;
 use crate::plan::{EngineChoice, Tuning};
 
 /// A line of this many cells fits the first-level cache.
 pub const MOST_CELLS: u64 = 1 << 18;
-/// Limits on a tile's sides, which bound the tables that the generator makes for it.
+/// Limits on a batch's sides, which bound the tables that the generator makes for it.
 pub const MOST_LENGTHS: [u64; 2] = [1 << 27, 1 << 23];
-/// A tile has this many candidates for each listed value, to pay for building the rows.
-const CANDIDATES_PER_VALUE: f64 = 4.0;
-const LEAST_CANDIDATES: f64 = 1e6;
-const MOST_CANDIDATES: f64 = 1e8;
+/// A page has this many candidates for each listed value, to pay for building the rows.
+const CANDIDATES_PER_VALUE: f64 = 8.0;
+const LEAST_CANDIDATES: f64 = 2e6;
+const MOST_CANDIDATES: f64 = 2e8;
 /// The share of its whole list that the real range of a typical tile leaves.
 const LISTED_SHARE: f64 = 0.65;
-const TILE_COST: f64 = 1e6;
-const CELL_COST: f64 = 0.25;
+/// In nanoseconds, on a Zen 1 core.
+const CASE_COST: f64 = 2e6;
+const CELL_COST: f64 = 0.8;
+const CLEAN_NUMBER_COST: f64 = 15.0;
+/// The weight of an area that costs one nanosecond.
+const WEIGHT_OF_NANOSECOND: f64 = 1e6;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct CaseDefinition {
     pub scale: Scale,
     /// Whether 5 divides y, and w.
     pub fives: [bool; 2],
-    /// Of a tile, in u and in v.
-    pub lengths: [u64; 2],
+    /// The length in u of a strip.
+    pub strip: u64,
+    /// Of a unit of area in the plane of (u, v).
+    pub weight: u64,
 }
 
-/// The tiles are numbered case by case. Page r holds those that are r modulo the number of pages.
+/// `pages` says how these make up the pages.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Definition {
     pub cases: Vec<CaseDefinition>,
@@ -68,6 +74,7 @@ pub struct Forecast {
     pub density: f64,
     pub candidates: f64,
     cells: f64,
+    area: f64,
 }
 
 impl<'a> Census<'a> {
@@ -104,7 +111,7 @@ impl<'a> Census<'a> {
                 .filter(|&(u, v)| case.two.allowed[v] >> u & 1 == 1)
         };
         // Unless the case says otherwise, 5 divides few clean numbers, which favours the rest.
-        let five = case.five.share() * if case.five.modulus == 5 { 1.4 } else { 1.0 };
+        let five = case.five.share() * if case.five.modulus == 5 { 1.56 } else { 1.0 };
         let left = self
             .primes
             .share_left(Census::strip_length(case) / case.step());
@@ -122,21 +129,19 @@ impl<'a> Census<'a> {
         Forecast {
             density,
             candidates: density * area,
+            area,
             cells: area * five * classes().map(|(_, v)| v_shares[v] / 16.0).sum::<f64>(),
         }
     }
 
-    /// The way to probe a case whose tiles have these sides.
-    pub fn strategy(&self, case: &Case, forecast: Forecast, lengths: [u64; 2]) -> Strategy {
+    /// The way to probe a case when a page has this many candidates.
+    pub fn strategy(&self, case: &Case, forecast: Forecast, in_page: f64) -> Strategy {
         let (anchor, length) = Strategy::best_anchor(self.family, case);
-        let in_tile = forecast.density * lengths[0] as f64 * lengths[1] as f64;
-        Strategy::new(
-            self.family,
-            case,
-            anchor,
-            in_tile.min(forecast.candidates),
-            LISTED_SHARE * length,
-        )
+        let in_strip = forecast.density
+            * Census::strip_length(case) as f64
+            * case.v_end(&(0..u64::MAX)) as f64;
+        let in_tile = in_page.min(in_strip).min(forecast.candidates);
+        Strategy::new(self.family, case, anchor, in_tile, LISTED_SHARE * length)
     }
 }
 
@@ -146,41 +151,31 @@ pub fn lay_out(family: &Family, tuning: &Tuning) -> (Layout, f64) {
     let limit = number_limit(&cases);
     let (primes, clean) = (striking_primes(family, &cases), Clean::new(family, limit));
     let census = Census::new(family, &primes, &clean);
-    let forecasts: Vec<Forecast> = cases.iter().map(|case| census.forecast(case)).collect();
-    let least_pages = tuning.page_prime.or(tuning.min_pages).unwrap_or(1);
-    let share_of_page = forecasts.iter().map(|f| f.candidates).sum::<f64>() / least_pages as f64;
-
-    let (mut definitions, mut tiles, mut cost) = (Vec::new(), 0, 10.0 * limit as f64);
-    for (case, &forecast) in cases.iter().zip(&forecasts) {
+    let (mut definitions, mut total, mut pages) = (Vec::new(), 0.0, 0.0);
+    for case in &cases {
+        let forecast = census.forecast(case);
         let wanted = CANDIDATES_PER_VALUE * LISTED_SHARE * Strategy::best_anchor(family, case).1;
-        let wanted = wanted
-            .clamp(LEAST_CANDIDATES, MOST_CANDIDATES)
-            .min(share_of_page);
-        let strip = Census::strip_length(case);
-        let lengths = [
-            strip,
-            ((wanted / (forecast.density * strip as f64)) as u64).clamp(2, MOST_LENGTHS[1]),
-        ];
-        let count = Tiling::new(case, lengths).count();
-        tiles += count;
-        cost += forecast.candidates * census.strategy(case, forecast, lengths).cost
+        let in_page = wanted.clamp(LEAST_CANDIDATES, MOST_CANDIDATES);
+        let cost = forecast.candidates * census.strategy(case, forecast, in_page).cost
             + forecast.cells * CELL_COST
-            + count as f64 * TILE_COST;
+            + CASE_COST;
+        total += cost;
+        pages += forecast.candidates / in_page;
         definitions.push(CaseDefinition {
             scale: case.scale,
             fives: case.five.divides,
-            lengths,
+            strip: Census::strip_length(case),
+            weight: ((cost / forecast.area * WEIGHT_OF_NANOSECOND) as u64)
+                .clamp(1, u32::MAX.into()),
         });
     }
-    let pages = tuning
-        .page_prime
-        .unwrap_or(pages_for(cost, None).min(tiles).max(least_pages));
-    (
-        Layout::new(
-            EngineChoice::Sieve,
-            pages,
-            &Definition { cases: definitions },
-        ),
-        cost,
-    )
+    let pages = (pages.ceil() as u64)
+        .max(tuning.min_pages.unwrap_or(1))
+        .clamp(1, MOST_PAGES);
+    let layout = Layout::new(
+        EngineChoice::Sieve,
+        tuning.page_prime.unwrap_or(pages),
+        &Definition { cases: definitions },
+    );
+    (layout, total + CLEAN_NUMBER_COST * limit as f64)
 }

@@ -14,6 +14,7 @@ mod describe;
 mod family;
 mod generate;
 mod layout;
+mod pages;
 mod probe;
 mod sorted;
 mod strikes;
@@ -26,9 +27,10 @@ pub use self::family::Family;
 pub use self::layout::{Definition, lay_out};
 
 use self::buckets::Buckets;
-use self::case::{Case, Tile, Tiling};
+use self::case::{Case, Tile};
 use self::clean::Clean;
 use self::layout::{Census, Forecast, MOST_CELLS, MOST_LENGTHS};
+use self::pages::Pages;
 use self::strikes::StrikingPrimes;
 use self::tables::{MOST_KEYS, MOST_SORTED, Strategy};
 use super::support::{foreign_layout, lanes_within};
@@ -41,17 +43,12 @@ use crate::simd::Kernel;
 const MOST_TABLE_BYTES: u64 = 128 << 20;
 const LEAST_CAPACITY: u64 = 1 << 16;
 /// Forecasts of a tile's candidates are good to about this factor.
-const FORECAST_MARGIN: f64 = 1.15;
+const FORECAST_MARGIN: f64 = 1.3;
 
 struct PlannedCase {
     case: Case,
-    tiling: Tiling,
     strategy: Strategy,
     forecast: Forecast,
-    /// The number of the case's first tile.
-    first_tile: u64,
-    /// Into how many batches a tile is cut, so that each fits a lane.
-    slices: u64,
 }
 
 pub struct SieveEngine {
@@ -60,8 +57,7 @@ pub struct SieveEngine {
     clean: Clean,
     primes: StrikingPrimes,
     cases: Vec<PlannedCase>,
-    tiles: u64,
-    pages: u64,
+    pages: Pages,
     kernel: Kernel,
     /// The candidates that a lane holds.
     capacity: usize,
@@ -80,11 +76,10 @@ impl SieveEngine {
         let cases = Case::all(&family);
         let is_same = cases.len() == definition.cases.len()
             && cases.iter().zip(&definition.cases).all(|(case, stored)| {
-                let [u, v] = stored.lengths;
                 (case.scale, case.five.divides) == (stored.scale, stored.fives)
-                    && u.is_multiple_of(case.step())
-                    && (1..=MOST_LENGTHS[0].min(MOST_CELLS * case.step())).contains(&u)
-                    && (1..=MOST_LENGTHS[1]).contains(&v)
+                    && stored.strip.is_multiple_of(case.step())
+                    && (1..=MOST_LENGTHS[0].min(MOST_CELLS * case.step())).contains(&stored.strip)
+                    && (1..=u32::MAX.into()).contains(&stored.weight)
             });
         if !is_same {
             return Err(foreign_layout("its cases are different"));
@@ -95,24 +90,26 @@ impl SieveEngine {
             Clean::new(&family, limit),
         );
         let census = Census::new(&family, &primes, &clean);
-        let (mut planned, mut tiles, mut in_tile) = (Vec::new(), 0, Vec::new());
-        for (case, stored) in cases.into_iter().zip(&definition.cases) {
-            let (forecast, tiling) = (census.forecast(&case), Tiling::new(&case, stored.lengths));
-            let area = stored.lengths[0] as f64 * stored.lengths[1] as f64;
-            in_tile.push((forecast.density * area).min(forecast.candidates) * FORECAST_MARGIN);
-            let first_tile = tiles;
-            tiles += tiling.count();
-            planned.push(PlannedCase {
-                strategy: census.strategy(&case, forecast, stored.lengths),
+        let pages = Pages::new(
+            pages,
+            cases
+                .iter()
+                .cloned()
+                .zip(definition.cases.clone())
+                .collect(),
+        );
+        let mut largest = 0;
+        let planned = Vec::from_iter(cases.into_iter().enumerate().map(|(number, case)| {
+            let forecast = census.forecast(&case);
+            let in_page = forecast.density * pages.area_of_page(number);
+            largest = largest.max((in_page.min(forecast.candidates) * FORECAST_MARGIN) as u64);
+            PlannedCase {
+                strategy: census.strategy(&case, forecast, in_page),
                 case,
-                tiling,
                 forecast,
-                first_tile,
-                slices: 1,
-            });
-        }
+            }
+        }));
 
-        let largest = in_tile.iter().copied().fold(0.0, f64::max) as u64;
         let has_table = Clean::table_bytes(limit) <= MOST_TABLE_BYTES.min(resources.memory / 4);
         let shared_bytes = (4 << 20)
             + if has_table {
@@ -126,9 +123,6 @@ impl SieveEngine {
             capacity -= capacity / 16;
         }
         let lanes = lanes_within(resources, shared_bytes, lane_bytes(capacity, limit))?;
-        for (case, in_tile) in planned.iter_mut().zip(in_tile) {
-            case.slices = (in_tile as u64).div_ceil(capacity).max(1);
-        }
         if has_table {
             clean = Clean::with_table(&family, limit);
         }
@@ -138,7 +132,6 @@ impl SieveEngine {
             clean,
             primes,
             cases: planned,
-            tiles,
             pages,
             kernel: resources.kernel,
             capacity: capacity as usize,
@@ -147,27 +140,27 @@ impl SieveEngine {
         })
     }
 
-    /// The tiles of a page, each with its case and the number of its slices.
+    /// The tiles of a page, each with its case and the number of slices in which it fits a lane.
     fn tiles_of(&self, page: u64) -> impl Iterator<Item = (&PlannedCase, Tile, u64)> {
-        (page..self.tiles)
-            .step_by(self.pages as usize)
-            .map(|number| {
-                let planned =
-                    &self.cases[self.cases.partition_point(|case| case.first_tile <= number) - 1];
-                let tile = planned
-                    .tiling
-                    .tile(&planned.case, number - planned.first_tile);
-                let slices = planned.slices.min(tile.v.end - tile.v.start).max(1);
-                (planned, tile, slices)
-            })
+        self.pages.tiles(page).into_iter().map(|(number, tile)| {
+            let (planned, height) = (&self.cases[number], tile.v.end - tile.v.start);
+            let area = (height as f64 * (tile.u.end - tile.u.start) as f64)
+                .min(self.pages.area_of_page(number));
+            let slices = (planned.forecast.density * area / self.capacity as f64).ceil() as u64;
+            let slices = slices.max(height.div_ceil(MOST_LENGTHS[1])).min(height);
+            (planned, tile, slices)
+        })
     }
 
     /// The case, the tile and the part of it that make up a batch.
     fn slice(&self, page: u64, mut index: u64) -> (&PlannedCase, Tile, Tile) {
         for (planned, tile, slices) in self.tiles_of(page) {
             if index < slices {
-                let border =
-                    |slice: u64| tile.v.start + (tile.v.end - tile.v.start) * slice / slices;
+                let border = |slice: u64| {
+                    tile.v.start
+                        + (u128::from(tile.v.end - tile.v.start) * u128::from(slice)
+                            / u128::from(slices)) as u64
+                };
                 let v = border(index)..border(index + 1);
                 return (planned, tile.clone(), Tile { v, ..tile });
             }

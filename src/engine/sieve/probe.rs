@@ -112,7 +112,7 @@ impl Prober {
         findings: &mut Findings,
         control: &Control,
     ) -> Result<(), Halt> {
-        let (keys, period) = (task.strategy.keys(), task.strategy.anchor.buckets);
+        let (keys, period) = (task.strategy.keys(), task.strategy.anchor.period());
         for class in &clan.classes {
             let starts = &self.sorted.starts;
             if class

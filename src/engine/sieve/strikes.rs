@@ -9,8 +9,11 @@ use super::family::Family;
 use crate::arith::{inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
 use crate::simd::{Comb, Kernel};
 
-/// p⁴ fits 64 bits.
-const MOST_DEPTH: u64 = (1 << 16) - 1;
+/// Up to here p⁴ fits 64 bits. Larger primes are used only if U² + V² does too, so that none of
+/// them has a cell to spare.
+const MOST_SPARING: u64 = (1 << 16) - 1;
+/// `FRACTION_ERROR` stays below half a cell.
+const MOST_DEPTH: u64 = (1 << 20) - 1;
 /// Below this, clearing whole vectors with a comb beats clearing single bits.
 const COMB_PRIMES_BELOW: u64 = 512;
 /// Beyond this prime a diagonal quartic form in two variables misses no residue.
@@ -20,7 +23,7 @@ const FRACTION_ERROR: u64 = 1 << 43;
 
 /// What all cases share.
 pub struct StrikingPrimes {
-    /// Each bad prime p ≡ 1 mod 4 above 5, with a square root of −1 modulo p⁴.
+    /// Each bad prime p ≡ 1 mod 4 above 5, with a square root of −1 modulo its `lift`.
     roots: Vec<(u64, u64)>,
     /// One for each of the first `roots`.
     combs: Vec<Comb>,
@@ -31,14 +34,20 @@ pub struct StrikingPrimes {
 impl StrikingPrimes {
     pub fn new(family: &Family, depth: u64) -> StrikingPrimes {
         let mut judge = Judge::new(family);
-        let bad =
-            primes_up_to(depth.min(MOST_DEPTH)).filter(|&p| p > 5 && p % 4 == 1 && judge.is_bad(p));
+        let squares_fit = family.bounds[..2].iter().all(|&bound| bound < 1 << 31);
+        let depth = depth.min(if squares_fit {
+            MOST_DEPTH
+        } else {
+            MOST_SPARING
+        });
+        let primes = num_prime::nt_funcs::primes(depth + 1).into_iter();
+        let bad = primes.filter(|&p| p > 5 && p <= depth && p % 4 == 1 && judge.is_bad(p));
         let roots = Vec::from_iter(bad.map(|prime| {
             let non_square = (2..prime).find(|&g| pow_mod(g, prime / 2, prime) != 1);
-            let order = prime.pow(3) * (prime - 1);
+            let order = lift(prime) / prime * (prime - 1);
             (
                 prime,
-                pow_mod(non_square.expect("half are not"), order / 4, prime.pow(4)),
+                pow_mod(non_square.expect("half are not"), order / 4, lift(prime)),
             )
         }));
         let small = roots.iter().take_while(|root| root.0 < COMB_PRIMES_BELOW);
@@ -77,7 +86,15 @@ impl StrikingPrimes {
 
 /// The largest prime worth setting up for a line of this many cells.
 pub fn depth_for(cells: u64) -> u64 {
-    (cells / 4).max(100)
+    (2 * cells).max(100)
+}
+
+fn lift(prime: u64) -> u64 {
+    if prime <= MOST_SPARING {
+        prime.pow(4)
+    } else {
+        prime
+    }
 }
 
 /// The cell k ≡ ±v·root − origin·inverse modulo some m, as a fraction of m in 64-bit fixed point.
@@ -137,7 +154,7 @@ impl<'a> Strikes<'a> {
             .iter()
             .take_while(|root| root.0 <= depth_for(cells));
         let roots = deep_enough.map(|&(prime, root)| {
-            let fourth = prime.pow(4);
+            let fourth = lift(prime);
             let inverse = inverse_mod(case.step() % fourth, fourth);
             let scaled = mul_mod(root, 1 << (case.scale.e - case.scale.f), fourth);
             let exact = [mul_mod(scaled, inverse, fourth), inverse];
@@ -214,7 +231,11 @@ impl<'a> Strikes<'a> {
                 .iter()
                 .any(|&f| f <= root.spared_limit)
         };
-        for root in self.roots.iter().filter(may_spare) {
+        let sparing = self
+            .roots
+            .iter()
+            .take_while(|root| root.prime <= MOST_SPARING);
+        for root in sparing.filter(may_spare) {
             let fourth = root.prime.pow(4);
             let offset = i128::from(mul_mod(v, root.exact[0], fourth));
             let centre = -i128::from(mul_mod(origin, root.exact[1], fourth));

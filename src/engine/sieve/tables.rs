@@ -111,7 +111,10 @@ pub struct Strategy {
 impl Strategy {
     /// The anchor that leaves a candidate the fewest values, and the length of its whole list.
     pub fn best_anchor(family: &Family, case: &Case) -> (Anchor, f64) {
-        let length = |a: &Anchor| (family.bounds[2 + a.listed] / case.divisor(a.listed) + 1) as f64;
+        let length = |a: &Anchor| {
+            ((family.bounds[2 + a.listed] / case.divisor(a.listed) >> u8::from(a.is_odd)) + 1)
+                as f64
+        };
         let entries = |a: &Anchor| length(a) * a.classes().0 / a.classes().1;
         let options = Anchor::options(family, case).into_iter();
         let anchor = options
@@ -168,13 +171,6 @@ impl Strategy {
         let (cost, three, count) = options
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .expect("there are options");
-        let (three, count) = match std::env::var("G").ok() {
-            Some(g) => {
-                let g: usize = g.parse().unwrap();
-                ((g / 10).checked_sub(1), g % 10)
-            }
-            None => (three, count),
-        };
         let three = three.map(|place| &threes[place]);
         Strategy {
             anchor,
@@ -247,7 +243,7 @@ struct Measured {
     reach: (f64, f64),
 }
 
-/// Nanoseconds for each candidate, on a Zen 3 core. It steers only the choice of groups.
+/// Nanoseconds for each candidate, on a Zen 1 core. It steers only the choice of groups.
 fn cost(
     anchor: &Anchor,
     grouping: &[Measured],
@@ -263,7 +259,7 @@ fn cost(
     }
     let visits = partners * product(|m| m.reach.0);
     let entries = length * partners / classes * product(|m| m.reach.1);
-    let words = entries / WORD_BITS as f64 + 0.5 * visits;
+    let words = entries / WORD_BITS as f64 + 0.3 * visits;
     let survivors = entries * rows.iter().map(|m| m.reach.1).product::<f64>();
     let row_terms: f64 = rows
         .iter()
@@ -272,7 +268,7 @@ fn cost(
 
     let clans = (classes / anchor.buckets_per_clan() as f64).max(1.0);
     let at_once = candidates.clamp(1.0, clans * MOST_SORTED as f64);
-    let building = length * 2.0 + (length / WORD_BITS as f64 + 0.5 * groups) * 0.3 * row_terms;
-    let runs = classes * keys * (1.0 + 2.5 * visits);
-    12.0 + 1.1 * words + 0.8 * visits + 6.0 * survivors + (building + runs) / at_once
+    let building = length * 5.0 + (length / WORD_BITS as f64 + 0.5 * groups) * 0.9 * row_terms;
+    let runs = classes * keys * (4.0 + 10.0 * visits);
+    35.0 + 3.8 * words + 2.5 * visits + 14.0 * survivors + (building + runs) / at_once
 }

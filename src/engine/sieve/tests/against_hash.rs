@@ -142,7 +142,7 @@ fn the_tally_depends_on_neither_lemmas_for_solutions_nor_kernel_nor_memory() {
     assert_eq!(family.lemma, None);
 
     let (layout, _) = lay_out(&family, &local.tuning);
-    let tally = |capacity: usize, slices: u64| {
+    let tally = |capacity: usize, forecast_error: f64| {
         let definition = layout.read().unwrap();
         let mut engine = SieveEngine::new(
             &local.search,
@@ -156,10 +156,10 @@ fn the_tally_depends_on_neither_lemmas_for_solutions_nor_kernel_nor_memory() {
         engine
             .cases
             .iter_mut()
-            .for_each(|case| case.slices = slices);
+            .for_each(|case| case.forecast.density *= forecast_error);
         run_pages(&engine, layout.pages)
     };
-    let roomy = tally(usize::MAX, 1);
+    let roomy = tally(usize::MAX, 1.0);
     assert_eq!(roomy.solutions, with_lemmas.solutions);
-    assert_eq!(tally(20_000, 3), roomy);
+    assert_eq!(tally(20_000, 0.3), roomy);
 }

@@ -181,14 +181,11 @@ fn the_probe_meets_planted_values_in_every_case_at_full_size() {
         let engine = engine(&search(triple, bound), Kernel::detect());
         let mut batch = batch::SieveBatch::new(&engine);
         for (page, planned) in (0..).zip(&engine.cases) {
-            let whole = planned
-                .tiling
-                .tile(&planned.case, planned.tiling.count() / 2);
-            let tile = Tile {
-                u: whole.u,
-                v: whole.v.start..whole.v.start,
-            };
-            // Narrow bounds on y and w would hide nothing, but a whole list takes seconds.
+            let (u_end, step) = (planned.case.u_range(1).end, planned.case.step());
+            let u = u_end / 2 / step * step..u_end / 2 + step;
+            let v = planned.case.v_end(&u) / 2;
+            let tile = Tile { u, v: v..v };
+            // With no anchor the whole list is one class, which takes seconds.
             if planned.strategy.anchor.buckets == 1 && bound / planned.case.divisor(0) > 1 << 24 {
                 continue;
             }
