@@ -64,6 +64,7 @@ fn the_residues_missed_modulo_13_and_17_are_derived() {
         Vec::from_iter((0..modulus).filter(|r| !residues.contains(r)))
     };
     assert_eq!(missed(&n, 13), [1, 3, 9]);
+    assert_eq!(missed(&s, 13), [4, 10, 12]);
     assert_eq!(missed(&n, 17), [6, 7, 10, 11]);
     assert_eq!(missed(&s, 17), [6, 7, 10, 11]);
 }

@@ -23,7 +23,7 @@ use std::path::{Path, PathBuf};
 pub use flags::PlanOptions;
 pub use options::{Congruences, Domain, EngineChoice, Tuning};
 pub use quantity::{parse_integer, parse_memory};
-pub use search::{Search, by_height};
+pub use search::Search;
 pub use spec::{RangeSpec, SearchSpec};
 
 use crate::{Error, Result};

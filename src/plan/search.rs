@@ -1,6 +1,5 @@
 //! A validated search: the equation, the box, and the rules for what is reported.
 
-use std::cmp::Ordering;
 use std::sync::Arc;
 
 use num_integer::Integer;
@@ -150,14 +149,6 @@ impl Search {
     pub(super) fn asked(&self) -> &[(i128, i128)] {
         &self.asked
     }
-}
-
-/// The order of the output: by largest absolute value, then lexicographic.
-pub fn by_height(first: &Tuple, second: &Tuple) -> Ordering {
-    let height = |tuple: &Tuple| tuple.iter().map(|value| value.unsigned_abs()).max();
-    height(first)
-        .cmp(&height(second))
-        .then_with(|| first.cmp(second))
 }
 
 fn is_primitive(tuple: &[i128]) -> bool {

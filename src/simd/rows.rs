@@ -16,11 +16,12 @@ pub const MOST_WORDS: usize = 3;
 pub(super) const MOST_ROWS: usize = 2048;
 /// Between the rows of one word and the next; the excess spreads them over the cache's sets.
 pub(super) const WORD_STRIDE: usize = MOST_ROWS + 43;
-pub(super) const QUEUE: usize = 64;
 
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C, align(32))]
 pub(super) struct Word(pub [u64; 4]);
+
+pub(super) type Table = [Word; MOST_WORDS * WORD_STRIDE];
 
 /// A candidate as the probe reads it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Pod, Zeroable)]
@@ -118,7 +119,6 @@ impl Kernel {
     }
 
     /// Makes the rows for the values that `reducer` reads from `offsets`.
-    #[inline(never)]
     pub fn build_rows(
         self,
         recipe: &RowRecipe,
@@ -215,7 +215,7 @@ impl Kernel {
     }
 }
 
-pub(super) fn push_places(id: u32, word: u32, bits: [u64; 4], passed: &mut Vec<[u32; 2]>) {
+fn push_places(id: u32, word: u32, bits: [u64; 4], passed: &mut Vec<[u32; 2]>) {
     for (first, mut bits) in (word * WORD_BITS as u32..).step_by(64).zip(bits) {
         while bits != 0 {
             passed.push([id, first + bits.trailing_zeros()]);
@@ -232,7 +232,7 @@ fn unite<const WORDS: usize>(recipe: &RowRecipe, rows: &mut BitRows) {
         .as_slice()
         .try_into()
         .expect("it has that length");
-    let table: &mut [Word; MOST_WORDS * WORD_STRIDE] = rows
+    let table: &mut Table = rows
         .rows
         .as_mut_slice()
         .try_into()

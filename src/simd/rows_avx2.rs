@@ -3,12 +3,13 @@
 use std::arch::x86_64::*;
 use std::ops::Range;
 
-use bytemuck::{cast, cast_ref};
+use bytemuck::cast;
 
 use super::residues::{BLOCK, Plane};
-use super::rows::{
-    BitRows, MOST_WORDS, QUEUE, ROWS, Record, WORD_BITS, WORD_STRIDE, Word, push_places,
-};
+use super::rows::{BitRows, MOST_WORDS, ROWS, Record, Table, WORD_STRIDE, Word};
+
+/// Survivors are handed over about this many at a time.
+const QUEUE: usize = 64;
 
 #[target_feature(enable = "avx2")]
 pub fn push_records(
@@ -67,18 +68,63 @@ pub fn classify(plane: &Plane, powers: &[u8], word: usize, classes: &mut [[Word;
     }
 }
 
-/// The result of one visitor on one word, with the visitor's id.
-struct Results {
-    words: [Word; BATCH * MOST_WORDS],
-    /// One bit for each byte of the word that is zero.
-    zero_bytes: [u32; BATCH * MOST_WORDS],
-    ids: [u32; BATCH],
+/// The rows of a record for one word, ANDed. With `half`, only the lower half of the word.
+#[target_feature(enable = "avx2")]
+#[inline]
+fn and_rows(table: &Table, word: usize, offsets: &[u16; ROWS], half: bool) -> __m256i {
+    let rows = table[word * WORD_STRIDE..].as_ptr();
+    // SAFETY: a 16-bit offset, with a word to spare, lies within `WORD_STRIDE` words.
+    unsafe {
+        let row = |prime: usize| rows.byte_add(offsets[prime].into());
+        if half {
+            let mut left = _mm_loadu_si128(row(0).cast());
+            for prime in 1..ROWS {
+                left = _mm_and_si128(left, _mm_loadu_si128(row(prime).cast()));
+            }
+            return _mm256_zextsi128_si256(left);
+        }
+        let mut left = _mm256_loadu_si256(row(0).cast());
+        for prime in 1..ROWS {
+            left = _mm256_and_si256(left, _mm256_loadu_si256(row(prime).cast()));
+        }
+        left
+    }
 }
 
-/// Visitors whose results are written before any is looked at, so that the loop needs no branch.
-const BATCH: usize = 32;
+/// One bit for each record, the last one lowest: whether some value passes all its rows.
+/// With `HALF`, the upper half of the last word is empty; CPUs with 128-bit units gain from that.
+#[target_feature(enable = "avx2,bmi1,bmi2")]
+#[inline]
+fn screen<const WORDS: usize, const HALF: bool>(table: &Table, records: &[Record]) -> u64 {
+    let mut passing = 0;
+    for record in records {
+        let halves = (&raw const *record).cast::<u64>();
+        // SAFETY: a record is two aligned words. Two loads, not six, leave more ports for the rows.
+        let (low, high) = unsafe { (halves.read_volatile(), halves.add(1).read_volatile()) };
+        let offsets = [
+            low as u16,
+            (low >> 16) as u16,
+            (low >> 32) as u16,
+            (low >> 48) as u16,
+            high as u16,
+            (high >> 16) as u16,
+        ];
+        let mut any = and_rows(table, WORDS - 1, &offsets, HALF);
+        for word in 0..WORDS - 1 {
+            any = _mm256_or_si256(any, and_rows(table, word, &offsets, false));
+        }
+        let lower = _mm256_castsi256_si128(any);
+        let folded = if HALF && WORDS == 1 {
+            lower
+        } else {
+            _mm_or_si128(lower, _mm256_extracti128_si256::<1>(any))
+        };
+        passing = 2 * passing + u64::from(_mm_testz_si128(folded, folded) == 0);
+    }
+    passing
+}
 
-/// With `HALF`, the upper half of the last word is empty. CPUs with 128-bit units gain from that.
+/// Few records pass, so it is cheaper to work out their words again than to store all.
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub fn probe<const WORDS: usize, const HALF: bool>(
     rows: &mut BitRows,
@@ -86,106 +132,49 @@ pub fn probe<const WORDS: usize, const HALF: bool>(
     visitors: &[Range<u32>],
     mut take: impl FnMut(&[[u32; 2]]),
 ) {
-    let mut results = Results {
-        words: [Word::default(); BATCH * MOST_WORDS],
-        zero_bytes: [u32::MAX; BATCH * MOST_WORDS],
-        ids: [0; BATCH],
-    };
-    let table = rows.rows[..MOST_WORDS * WORD_STRIDE].as_ptr();
-    let mut len = 0;
-    rows.passed.clear();
+    let table: &Table = rows.rows.as_slice().try_into().expect("it has that length");
+    let passed = &mut rows.passed;
+    passed.clear();
     for (place, run) in visitors.iter().enumerate() {
         if let Some(later) = visitors.get(place + 2) {
-            for line in 0..4 {
-                super::prefetch(records, later.start as usize + 4 * line);
+            for start in later.clone().step_by(4).take(6) {
+                super::prefetch(records, start as usize);
             }
         }
-        let mut run = &records[run.start as usize..run.end as usize];
-        while !run.is_empty() {
-            let piece;
-            (piece, run) = run.split_at(run.len().min(BATCH - len));
-            for (slot, record) in (len..BATCH).zip(piece) {
-                super::prefetch(std::slice::from_ref(record), 16);
-                let halves = (&raw const *record).cast::<u64>();
-                // SAFETY: a record is two aligned words. Two loads leave more ports for the rows.
-                let (low, high) =
-                    unsafe { (halves.read_volatile(), halves.add(1).read_volatile()) };
-                let offsets = [low, low >> 16, low >> 32, low >> 48, high, high >> 16];
-                results.ids[slot] = (high >> 32) as u32;
-                for word in 0..WORDS {
-                    let rows = table.wrapping_add(word * WORD_STRIDE);
-                    let row = |prime: usize| rows.wrapping_byte_add((offsets[prime] as u16).into());
-                    // SAFETY: a 16-bit offset, with a word to spare, lies within `WORD_STRIDE` words.
-                    let (left, zero_bytes) = unsafe {
-                        if HALF && word + 1 == WORDS {
-                            let mut left = _mm_loadu_si128(row(0).cast());
-                            for prime in 1..ROWS {
-                                left = _mm_and_si128(left, _mm_loadu_si128(row(prime).cast()));
-                            }
-                            let zero_bytes =
-                                _mm_movemask_epi8(_mm_cmpeq_epi8(left, _mm_setzero_si128()));
-                            (_mm256_zextsi128_si256(left), zero_bytes | !0xffff)
-                        } else {
-                            let mut left = _mm256_loadu_si256(row(0).cast());
-                            for prime in 1..ROWS {
-                                left =
-                                    _mm256_and_si256(left, _mm256_loadu_si256(row(prime).cast()));
-                            }
-                            (
-                                left,
-                                _mm256_movemask_epi8(_mm256_cmpeq_epi8(
-                                    left,
-                                    _mm256_setzero_si256(),
-                                )),
-                            )
-                        }
-                    };
-                    results.words[slot * WORDS + word] = cast(left);
-                    results.zero_bytes[slot * WORDS + word] = zero_bytes as u32;
-                }
+        for piece in records[run.start as usize..run.end as usize].chunks(64) {
+            let mut passing = screen::<WORDS, HALF>(table, piece);
+            while passing != 0 {
+                let record = &piece[piece.len() - 1 - passing.trailing_zeros() as usize];
+                passing &= passing - 1;
+                list_places::<WORDS>(table, record, passed);
             }
-            len += piece.len();
-            if len == BATCH {
-                drain::<WORDS>(&results, std::mem::take(&mut len), &mut rows.passed);
-                if rows.passed.len() >= QUEUE {
-                    take(&rows.passed);
-                    rows.passed.clear();
-                }
+            if passed.len() >= QUEUE {
+                take(passed);
+                passed.clear();
             }
         }
     }
-    drain::<WORDS>(&results, len, &mut rows.passed);
-    take(&rows.passed);
+    take(passed);
 }
 
-/// Lists the set bits of the first `visitors` results. Few words have one, and fewer still two.
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-fn drain<const WORDS: usize>(results: &Results, visitors: usize, passed: &mut Vec<[u32; 2]>) {
-    let mut all_zero = 0u128;
-    for (part, &masks) in results.zero_bytes[..BATCH * WORDS]
-        .as_chunks::<8>()
-        .0
-        .iter()
-        .enumerate()
-    {
-        let is_zero = _mm256_cmpeq_epi32(cast(masks), _mm256_set1_epi32(-1));
-        all_zero |= (_mm256_movemask_ps(_mm256_castsi256_ps(is_zero)) as u128) << (8 * part);
+#[inline]
+fn list_places<const WORDS: usize>(table: &Table, record: &Record, passed: &mut Vec<[u32; 2]>) {
+    let (mut bytes, mut used) = ([[0u8; 32]; WORDS], 0u128);
+    for (word, bytes) in bytes.iter_mut().enumerate() {
+        let left = and_rows(table, word, &record.rows, false);
+        let zero_bytes = _mm256_movemask_epi8(_mm256_cmpeq_epi8(left, _mm256_setzero_si256()));
+        *bytes = cast(left);
+        used |= u128::from(!zero_bytes as u32) << (32 * word);
     }
-    let mut places = !all_zero & ((1 << (visitors * WORDS)) - 1);
-    while places != 0 {
-        let place = places.trailing_zeros() as usize;
-        places &= places - 1;
-        let (id, word) = (results.ids[place / WORDS], (place % WORDS) as u32);
-        let used = !results.zero_bytes[place];
-        let first = used.trailing_zeros() % 32;
-        let byte = u32::from(cast_ref::<Word, [u8; 32]>(&results.words[place])[first as usize]);
-        if used & used.wrapping_sub(1) | byte & byte.wrapping_sub(1) == 0 {
-            passed.push([
-                id,
-                word * WORD_BITS as u32 + 8 * first + byte.trailing_zeros(),
-            ]);
-        } else {
-            push_places(id, word, results.words[place].0, passed);
+    // Nearly always there is one byte with one bit, so both loops are predictable.
+    while used != 0 {
+        let byte = used.trailing_zeros();
+        used &= used - 1;
+        let mut bits = bytes.as_flattened()[byte as usize];
+        while bits != 0 {
+            passed.push([record.id, 8 * byte + bits.trailing_zeros()]);
+            bits &= bits - 1;
         }
     }
 }

@@ -84,3 +84,63 @@ fn filters_lose_nothing_and_kernels_agree() {
         );
     }
 }
+
+#[test]
+fn residues_in_16_bit_lanes_equal_wide_arithmetic() {
+    let mut rng = fastrand::Rng::with_seed(9);
+    for kernel in Kernel::available() {
+        for moduli in [[9, 13, 17, 29], [3, 89, 91, 241], [29, 241, 233, 35]] {
+            let axes = [
+                (rng.u64(..1 << 41), 1),
+                (rng.u64(..1 << 41), 1 << rng.u32(..40)),
+            ];
+            let offsets = [0, 1].map(|_| random_list(&mut rng, BLOCK, 1 << 30));
+            let [us, vs] = offsets
+                .each_ref()
+                .map(|list| Offsets::new(list.iter().copied()));
+            let reducer = Reducer::new(moduli.into_iter(), axes);
+            let (mut marks, mut powers) = ([[0; BLOCK]; 4], [[0; BLOCK]; 4]);
+            kernel.run(|| reducer.marks(&us, &vs, &mut marks));
+            kernel.run(|| reducer.fourth_powers(&us, &mut powers));
+            for (plane, modulus) in moduli.map(u128::from).into_iter().enumerate() {
+                for place in 0..BLOCK {
+                    let [u, v] = [0, 1].map(|axis| {
+                        let (origin, factor) = axes[axis];
+                        u128::from(origin + u64::from(offsets[axis][place])) * u128::from(factor)
+                            % modulus
+                    });
+                    assert_eq!(
+                        u128::from(marks[plane][place]),
+                        u * v * (u * u + v * v) % modulus
+                    );
+                    assert_eq!(u128::from(powers[plane][place]), u.pow(4) % modulus);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_floating_root_passes_every_fourth_power_and_little_else() {
+    let mut rng = fastrand::Rng::with_seed(10);
+    let mut of_any_size = |most_bits: u32| {
+        let bits = rng.u32(..=most_bits);
+        (rng.u64(..1 << bits) as f64).powi(4)
+    };
+    // The first term is as far off as the test allows, and may dwarf the difference.
+    let errors = [1.0 - 2f64.powi(-50), 1.0, 1.0 + 2f64.powi(-50)]
+        .into_iter()
+        .cycle();
+    let (minuends, subtrahends): (Vec<f64>, Vec<f64>) = (errors.take(30_000))
+        .map(|error| (of_any_size(41), 3.0 * of_any_size(41), error))
+        .map(|(power, term, error)| ((power + term) * error, term))
+        .unzip();
+    let strangers = Vec::from_iter((0..30_000).map(|_| 1e32 * rng.f64()));
+    for kernel in Kernel::available() {
+        let mut places = Vec::new();
+        kernel.select_fourth_powers(&minuends, &subtrahends, &mut places);
+        assert_eq!(places.len(), minuends.len());
+        kernel.select_fourth_powers(&strangers, &[1e30; 30_000], &mut places);
+        assert!(places.len() < 10);
+    }
+}

@@ -34,6 +34,7 @@ struct Sized {
     pairs: [f64; 2],
     entries: f64,
     has_ids: bool,
+    mirrored: bool,
 }
 
 pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
@@ -47,7 +48,13 @@ pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
 
     // Every page walks the lists, so it should hold several times as many pairs.
     let pairs: f64 = cases.iter().flat_map(|case| case.pairs).sum();
-    let pages = (pairs / (4.0 * entries).max(16e6)).min(MOST_PAGE_PRIME as f64 / 2.0) as u64;
+    // If both sides are the same form every look-up hits, which makes a page slow.
+    let least_pairs = if cases.iter().any(|case| case.mirrored) {
+        1e6
+    } else {
+        16e6
+    };
+    let pages = (pairs / (4.0 * entries).max(least_pairs)).min(MOST_PAGE_PRIME as f64 / 2.0) as u64;
     let least = pages
         .max(tuning.min_pages.unwrap_or(0))
         .min(MOST_PAGE_PRIME + 1);
@@ -131,6 +138,7 @@ fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<Sized> {
                 split: shape.split.clone(),
                 moduli,
             },
+            mirrored: shape.mirrored,
             pairs,
             entries,
         },

@@ -3,6 +3,8 @@
 //! Page r holds the tuples whose value is r modulo the page prime. The algorithms differ only in
 //! how they find the values that both sides share; each is one [`Matcher`].
 
+#[cfg(test)]
+mod by_factoring;
 mod h;
 mod h64;
 mod h64b;
@@ -71,7 +73,7 @@ impl PaperEngine {
         let matcher_bytes = match algorithm {
             EngineChoice::M => m::BYTES_PER_SLOT * slots,
             EngineChoice::H64b => {
-                4 * slots + (8 * u64::from(definition.buffers) << definition.buffer_bits)
+                4 * slots + (u64::from(definition.buffers) << (definition.buffer_bits + 3))
             }
             _ => 4 * slots,
         };

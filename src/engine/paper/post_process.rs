@@ -6,8 +6,8 @@ use crate::engine::confirm::{Confirmer, Entry};
 use crate::engine::{Control, Halt, Tally};
 use crate::plan::Search;
 
-const MOST_HITS: usize = 1 << 18;
-pub const BYTES: u64 = 64 * MOST_HITS as u64;
+const MOST_HITS: usize = 1 << 20;
+pub const BYTES: u64 = 80 * MOST_HITS as u64;
 
 pub struct Hits<'a> {
     search: &'a Search,
@@ -78,9 +78,19 @@ impl<'a> Hits<'a> {
     ) -> Result<Vec<(u64, Entry)>, Halt> {
         let mut tuples = Vec::new();
         if !values.is_empty() {
+            // One byte in sixteen is set, which spares most tuples the binary search.
+            let bits = (16 * values.len().min(MOST_HITS))
+                .next_power_of_two()
+                .ilog2();
+            let place =
+                |value: u64| (value.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - bits)) as usize;
+            let mut is_near = vec![false; 1 << bits];
+            values
+                .iter()
+                .for_each(|&value| is_near[place(value)] = true);
             self.case
                 .for_each_pair(side, self.page, control, |value, entry, admitted| {
-                    if values.binary_search(&value).is_ok() && admitted {
+                    if is_near[place(value)] && admitted && values.binary_search(&value).is_ok() {
                         tuples.push((value, entry));
                     }
                     Ok(())

@@ -32,7 +32,7 @@ impl Sorted {
             primitive: false,
         };
         let weights = (0..modulus.codes() as u64)
-            .map(|code| code / 2 << 32)
+            .map(|code| (code / 2) << 32)
             .collect();
         digits.push(Digit { modulus, weights });
 

@@ -1,3 +1,4 @@
+use super::by_factoring::quartic_representations;
 use super::*;
 use crate::engine::testing::*;
 use crate::plan::Plan;
@@ -55,4 +56,46 @@ fn pages_have_the_papers_ratios() {
 fn pages_of_the_papers_own_plan_have_its_ratios() {
     let plan = plan(include_str!("../../../config/paper-h64b.toml"));
     assert_papers_ratios(&ratios(&plan, 1..3), 0.001);
+}
+
+#[test]
+fn factoring_confirms_the_papers_solution() {
+    let value = 1_484_801u128.pow(4) + 2 * 1_203_120u128.pow(4);
+    assert_eq!(
+        Vec::from_iter(quartic_representations(4, value)),
+        [[1_169_407, 1_157_520]]
+    );
+    assert_eq!(
+        Vec::from_iter(quartic_representations(2, value)),
+        [[1_484_801, 1_203_120]]
+    );
+}
+
+#[test]
+fn factoring_every_probed_value_finds_what_the_engines_find() {
+    const BOUND: u128 = 90;
+    let mut total = 0;
+    for (b, d) in [(5, 1), (2, 3), (7, 2), (3, 4), (6, 5), (1, 7)] {
+        let mut expected = std::collections::BTreeSet::new();
+        for (x, y) in (1..=BOUND).flat_map(|x| (1..=BOUND).map(move |y| (x, y))) {
+            let partners = quartic_representations(d, 2 * x.pow(4) + b * y.pow(4));
+            let inside = partners
+                .into_iter()
+                .filter(|pair| pair.iter().all(|&v| v <= BOUND));
+            expected.extend(inside.map(|[z, w]| [x, y, z, w].map(|v| v as i128).to_vec()));
+        }
+        for engine in ["h", "h64", "m", "h64b"] {
+            let plan = plan(&format!(
+                "equation = \"2x^4+{b}y^4=z^4+{d}w^4\"\nbound = {BOUND}\nengine = \"{engine}\"\n\
+                 domain = \"positive\"\nprimitive = false\ntrivial = true"
+            ));
+            assert_eq!(
+                expanded(&plan.search, &run_plan(&plan).solutions),
+                expected,
+                "{b} {d}"
+            );
+        }
+        total += expected.len();
+    }
+    assert!(total > 200, "{total}");
 }

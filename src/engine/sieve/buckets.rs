@@ -4,6 +4,7 @@ use crate::simd::{huge_vec, prefetch};
 
 /// Not a power of two, or all buckets would write to the same sets of the cache.
 const BLOCK: usize = 1040;
+const RUN: usize = 128;
 
 pub struct Buckets {
     ids: Vec<u32>,
@@ -49,18 +50,23 @@ impl Buckets {
         let length = period.len() as u64;
         let reciprocal = (u64::MAX / length).wrapping_add(1);
         let (ids, cursors) = (self.ids.as_mut_slice(), self.cursors.as_mut_slice());
-        for &cell in cells {
-            let fraction = reciprocal.wrapping_mul(cell.into());
-            let bucket =
-                usize::from(period[((u128::from(fraction) * u128::from(length)) >> 64) as usize]);
-            let cursor = &mut cursors[bucket];
-            if cursor[0] == cursor[1] {
-                *cursor = open_block(&mut self.blocks[bucket], &mut self.used);
+        let mut buckets = [0u16; RUN];
+        for cells in cells.chunks(RUN) {
+            // Fetching a run's cache lines first lets their misses overlap; those of stores do not.
+            for (bucket, &cell) in buckets.iter_mut().zip(cells) {
+                let fraction = reciprocal.wrapping_mul(cell.into());
+                *bucket = period[((u128::from(fraction) * u128::from(length)) >> 64) as usize];
+                prefetch(ids, cursors[usize::from(*bucket)][0] as usize);
             }
-            let place = cursor[0] as usize;
-            cursor[0] += 1;
-            ids[place] = first_id + cell;
-            prefetch(ids, place + 16);
+            for (bucket, &cell) in buckets.iter().map(|&b| usize::from(b)).zip(cells) {
+                let cursor = &mut cursors[bucket];
+                if cursor[0] == cursor[1] {
+                    *cursor = open_block(&mut self.blocks[bucket], &mut self.used);
+                }
+                let place = cursor[0] as usize;
+                cursor[0] += 1;
+                ids[place] = first_id + cell;
+            }
         }
         self.len += cells.len();
     }

@@ -66,7 +66,7 @@ impl TwoAdic {
             let squares: i64 = if f == e {
                 (u * u + v * v) / 2
             } else {
-                u * u + (v * v << (2 * (e - f)).min(4))
+                u * u + ((v * v) << (2 * (e - f)).min(4))
             };
             let odd_part = (odd_part(family.a) * sign * u * v * squares).rem_euclid(16);
             let (sum, difference) = (u << f.min(2), sign * (v << e.min(2)));
@@ -185,7 +185,7 @@ impl FiveAdic {
         }
         let a = residue(family.a.into(), modulus);
         let allows = |u: u64, v: u64| {
-            let is_primitive = u % 5 != 0 || v % 5 != 0 || divides != [true; 2];
+            let is_primitive = !u.is_multiple_of(5) || !v.is_multiple_of(5) || divides != [true; 2];
             is_primitive && is_doubled_value[(a * u * v * (u * u + v * v) % modulus) as usize]
         };
         let row = |v: u64| Vec::from_iter((0..modulus).filter(|&u| allows(u, v)).map(|u| u as u16));

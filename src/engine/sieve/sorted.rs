@@ -5,7 +5,10 @@ use num_bigint::BigInt;
 use super::case::Case;
 use super::generate::Lines;
 use super::tables::{Strategy, Table};
-use crate::simd::{BLOCK, Kernel, Offsets, Plane, ROWS, Record, Reducer, RowRecipe};
+use crate::simd::{BLOCK, Kernel, Offsets, Plane, ROWS, Record, Reducer, RowRecipe, prefetch};
+
+/// Ids whose places are fetched into the cache before any is written.
+const RUN: usize = 104;
 
 /// The self-check's candidate. It has a left side but no (u, v), so its marks are given.
 pub struct Planted {
@@ -148,13 +151,18 @@ impl Sorted {
         }
         self.ids.resize(self.keys.len(), 0);
         let (sorted, mut keys) = (self.ids.as_mut_slice(), self.keys.as_slice());
-        for block in blocks {
-            for (&id, &key) in block.iter().zip(keys) {
+        for run in blocks.flat_map(|block| block.chunks(RUN)) {
+            let mut places = [0; RUN];
+            for (place, &key) in places.iter_mut().zip(&keys[..run.len()]) {
                 let cursor = &mut cursors[key as usize];
-                sorted[(*cursor - first) as usize] = id;
+                *place = *cursor - first;
                 *cursor += 1;
+                prefetch(sorted, *place as usize);
             }
-            keys = &keys[block.len()..];
+            for (&place, &id) in places.iter().zip(run) {
+                sorted[place as usize] = id;
+            }
+            keys = &keys[run.len()..];
         }
     }
 

@@ -112,7 +112,7 @@ impl Strategy {
     /// The anchor that leaves a candidate the fewest values, and the length of its whole list.
     pub fn best_anchor(family: &Family, case: &Case) -> (Anchor, f64) {
         let length = |a: &Anchor| {
-            ((family.bounds[2 + a.listed] / case.divisor(a.listed) >> u8::from(a.is_odd)) + 1)
+            (((family.bounds[2 + a.listed] / case.divisor(a.listed)) >> u8::from(a.is_odd)) + 1)
                 as f64
         };
         let entries = |a: &Anchor| length(a) * a.classes().0 / a.classes().1;

@@ -6,8 +6,8 @@ use num_integer::Integer;
 
 use super::{options, search, tuples_in};
 use crate::equation::{SignedPermutation, Tuple};
+use crate::plan::Search;
 use crate::plan::group::Group;
-use crate::plan::{Search, by_height};
 
 /// Shapes of parts in one, two and three variables.
 const SHAPES: [&[&str]; 3] = [
@@ -258,11 +258,4 @@ fn huge_groups_are_handled_by_their_structure() {
         squares.orbit_size(&[1, 2, 1, 2, 1, 2, 1, 2, 1, 2, 1, 2]),
         924 << 12
     );
-}
-
-#[test]
-fn output_is_ordered_by_height() {
-    let mut tuples = vec![vec![-5, 0], vec![4, 1], vec![1, 4], vec![2, -3]];
-    tuples.sort_by(by_height);
-    assert_eq!(tuples, [[2, -3], [1, 4], [4, 1], [-5, 0]]);
 }

@@ -120,10 +120,10 @@ fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
                     let mut divisors = bad
                         .iter()
                         .map(|&p| u128::from(p))
-                        .filter(|p| squares % p == 0)
+                        .filter(|p| squares.is_multiple_of(*p))
                         .peekable();
                     let has_bad_divisor = divisors.peek().is_some();
-                    if divisors.all(|p| squares % p.pow(4) == 0 && u128::from(u) % p != 0)
+                    if divisors.all(|p| squares.is_multiple_of(p.pow(4)) && u128::from(u) % p != 0)
                         && gaps
                             .iter()
                             .all(|(p, values)| values.contains(&big_residue(&left, *p).into()))
