@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::arith::residue;
 use crate::congruence::{Digit, Half, ModularForm, REJECT};
-use crate::simd::{FINGERPRINT_PRIME, LANES, huge_vec};
+use crate::simd::{FINGERPRINT_PRIME, LANES, huge_vec, prefetch};
 
 const PRIME: u64 = FINGERPRINT_PRIME as u64;
 /// A fingerprint is the value times this, so that even small values use all its bits.
@@ -27,10 +27,11 @@ impl List {
     pub fn new(half: &Half, digits: &[Digit], buckets: usize) -> List {
         // Counted two places on, so that filling moves each start to where it belongs.
         let mut starts: Vec<u32> = huge_vec(buckets + 2);
+        let mut kept = Vec::new();
         half.scan(digits, |run| {
-            for &key in run.keys.iter().filter(|&&key| key < REJECT) {
-                starts[key as usize + 2] += 1;
-            }
+            keep(run.keys, &starts, &mut kept);
+            kept.iter()
+                .for_each(|&[_, bucket]| starts[bucket as usize + 2] += 1);
         });
         for bucket in 2..starts.len() {
             starts[bucket] += starts[bucket - 1];
@@ -47,13 +48,18 @@ impl List {
                 .iter_mut()
                 .for_each(|c| *c = *c * MIXER % PRIME);
             let first = residue(run.first.last().copied().unwrap_or(0), PRIME);
-            for (step, &key) in (0..).zip(run.keys).filter(|&(_, &key)| key < REJECT) {
+            keep(run.keys, &starts, &mut kept);
+            for [_, place] in &mut kept {
+                let next = &mut starts[*place as usize + 1];
+                (*place, *next) = (*next, *next + 1);
+                prefetch(&fingerprints, *place as usize);
+                prefetch(&ids, *place as usize);
+            }
+            for &[step, place] in &kept {
                 let x = first + u64::from(step);
                 let value = (coefficients.iter().rev()).fold(0, |sum, c| (sum * x + c) % PRIME);
-                let next = &mut starts[key as usize + 1];
-                fingerprints[*next as usize] = value as u32;
-                ids[*next as usize] = run.first_id + step;
-                *next += 1;
+                fingerprints[place as usize] = value as u32;
+                ids[place as usize] = run.first_id + step;
             }
         });
         starts.pop();
@@ -68,5 +74,15 @@ impl List {
     #[inline]
     pub fn bucket(&self, bucket: u32) -> Range<u32> {
         self.starts[bucket as usize]..self.starts[bucket as usize + 1]
+    }
+}
+
+/// Lists the step and the bucket of each tuple of a run that is not rejected. Long lists miss the
+/// cache at every access, so their places are fetched together.
+fn keep(keys: &[u64], starts: &[u32], kept: &mut Vec<[u32; 2]>) {
+    kept.clear();
+    for (step, &key) in (0..).zip(keys).filter(|&(_, &key)| key < REJECT) {
+        prefetch(starts, key as usize + 1);
+        kept.push([step, key as u32]);
     }
 }
