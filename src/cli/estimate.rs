@@ -21,7 +21,6 @@ Examples:
   diosearch estimate --plan search.toml
   diosearch estimate \"x^4 + 2y^4 = z^4 + 4w^4\" --bound 1e9 --json";
 
-const DEFAULT_SAMPLING: Duration = Duration::from_secs(3);
 /// Without `--seconds`, the answer comes by then even if no batch has finished.
 const PATIENCE: Duration = Duration::from_secs(27);
 
@@ -61,7 +60,7 @@ impl Estimate {
             max_pages: None,
         };
         let settings = self.machine.settings(&limits, &Signals::catch()?);
-        let estimate = run::estimate(&plan, &settings, self.seconds.unwrap_or(DEFAULT_SAMPLING))?;
+        let estimate = run::estimate(&plan, &settings, self.seconds)?;
         if estimate.scale().is_none() {
             warn("no batch finished in time to be measured; `--seconds 1` waits for one");
         }

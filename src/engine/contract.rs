@@ -34,6 +34,11 @@ pub trait Engine: Send + Sync {
     /// The number of batches in a page, at least one. They may run in any order, at once.
     fn batches(&self, page: u64) -> u64;
 
+    /// About the share of its page's cost that a batch has.
+    fn share(&self, page: u64, _index: u64) -> f64 {
+        1.0 / self.batches(page) as f64
+    }
+
     /// Buffers for one batch at a time, to be reused.
     fn new_batch(&self) -> Box<dyn Batch + '_>;
 

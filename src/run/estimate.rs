@@ -10,6 +10,9 @@ use crate::pipeline::{self, Sample, StopReason};
 use crate::plan::Plan;
 use crate::{Error, Result};
 
+/// The least time and the fewest batches.
+const DEFAULT_SAMPLE: (Duration, u64) = (Duration::from_secs(3), 10);
+
 #[derive(Debug, Clone)]
 pub struct Estimate {
     pub layout: Layout,
@@ -29,8 +32,9 @@ pub struct EngineFacts {
     pub lanes: usize,
 }
 
-/// Samples for `budget`. At the deadline of `settings.stop` it returns what it knows by then.
-pub fn estimate(plan: &Plan, settings: &Settings, budget: Duration) -> Result<Estimate> {
+/// Samples for `seconds`, or as long as a good estimate needs. At the deadline of `settings.stop` it returns what it knows by then.
+pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> Result<Estimate> {
+    let budget = seconds.map_or(DEFAULT_SAMPLE, |seconds| (seconds, 1));
     let settings = settings.or(plan.run.threads, plan.run.memory);
     let stopped = |reason| Error::Unfinished(format!("{} before an estimate", why_stopped(reason)));
     let cpu_before = pipeline::process_cpu_time();

@@ -170,6 +170,24 @@ impl Engine for HashEngine {
         of_cases.sum::<u64>().max(1)
     }
 
+    fn share(&self, page: u64, mut index: u64) -> f64 {
+        let values = |case: &Case| case.values_per_cell * case.cells.count() as f64;
+        let total: f64 = self
+            .cases
+            .iter()
+            .filter(|case| self.batches_of(case, page) > 0)
+            .map(values)
+            .sum();
+        for case in self.cases.iter().filter(|_| total > 0.0) {
+            let batches = self.batches_of(case, page);
+            if index < batches {
+                return values(case) / total / batches as f64;
+            }
+            index -= batches;
+        }
+        1.0 / self.batches(page) as f64
+    }
+
     fn new_batch(&self) -> Box<dyn Batch + '_> {
         Box::new(HashBatch {
             engine: self,

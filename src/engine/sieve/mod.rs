@@ -142,7 +142,7 @@ impl SieveEngine {
 
     /// The tiles of a page, each with its case and the number of slices in which it fits a lane.
     fn tiles_of(&self, page: u64) -> impl Iterator<Item = (&PlannedCase, Tile, u64)> {
-        self.pages.tiles(page).into_iter().map(|(number, tile)| {
+        self.pages.tiles(page).into_iter().map(|(number, tile, _)| {
             let (planned, height) = (&self.cases[number], tile.v.end - tile.v.start);
             let area = (height as f64 * (tile.u.end - tile.u.start) as f64)
                 .min(self.pages.area_of_page(number));
@@ -189,6 +189,14 @@ impl Engine for SieveEngine {
             .map(|(_, _, slices)| slices)
             .sum::<u64>()
             .max(1)
+    }
+
+    fn share(&self, page: u64, index: u64) -> f64 {
+        let tiles = self.pages.tiles(page).into_iter().zip(self.tiles_of(page));
+        let mut shares = tiles.flat_map(|((_, _, share), (_, _, slices))| {
+            (0..slices).map(move |_| share / slices as f64)
+        });
+        shares.nth(index as usize).unwrap_or(1.0)
     }
 
     fn new_batch(&self) -> Box<dyn Batch + '_> {

@@ -88,8 +88,8 @@ impl Pages {
         self.start_of(1) as f64 / self.cases[case].1.weight as f64
     }
 
-    /// The tiles of a page, each with the number of its case.
-    pub fn tiles(&self, page: u64) -> Vec<(usize, Tile)> {
+    /// The tiles of a page, each with the number of its case and its share of the page.
+    pub fn tiles(&self, page: u64) -> Vec<(usize, Tile, f64)> {
         let (start, end) = (self.start_of(page), self.start_of(page + 1));
         let mut tiles = Vec::new();
         for (number, (case, definition)) in self.cases.iter().enumerate() {
@@ -102,9 +102,11 @@ impl Pages {
                     return tiles;
                 }
                 let v = strip.v_at(start.saturating_sub(before))..strip.v_at(end - before);
+                let from = before.max(start);
                 before += strip.weight();
                 if !v.is_empty() {
-                    tiles.push((number, Tile { u: strip.u, v }));
+                    let share = (before.min(end) - from) as f64 / (end - start) as f64;
+                    tiles.push((number, Tile { u: strip.u, v }, share));
                 }
             }
         }
