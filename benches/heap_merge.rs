@@ -141,12 +141,14 @@ impl<'a> Merge<'a> {
         i64::MAX
     }
 
-    /// Takes up to `length` sums. Returns how many there were, and how many equalled the one before.
-    fn run(&mut self, length: usize) -> (usize, usize) {
+    /// Takes up to `length` sums. Returns how many there were, and how many were within `slack`
+    /// of the one before.
+    fn run(&mut self, length: usize, slack: i64) -> (usize, usize) {
         let (mut taken, mut equal, mut previous) = (0, 0, -2);
         while taken < length && self.tree[0].0 < i64::MAX {
             let (sum, mut row) = self.tree[0];
-            (taken, equal, previous) = (taken + 1, equal + usize::from(sum - previous <= 1), sum);
+            (taken, equal, previous) =
+                (taken + 1, equal + usize::from(sum - previous <= slack), sum);
             let (mut key, mut node) = (self.advance(row), (row + self.tree.len()) / 2);
             while node > 0 {
                 let rival = self.tree[node];
@@ -179,7 +181,7 @@ fn random_height(problem: &Problem, rng: &mut fastrand::Rng) -> i64 {
 fn main() {
     // Up to 300: (59, 158, 133, 134), (7, 239, 157, 227) and (193, 292, 256, 257).
     assert_eq!(
-        Merge::starting_at(&biquadrates(300), 0).run(usize::MAX),
+        Merge::starting_at(&biquadrates(300), 0).run(usize::MAX, 0),
         (45_150, 3)
     );
 
@@ -200,7 +202,7 @@ fn main() {
     for _ in 0..STRETCHES {
         let mut merge = Merge::starting_at(&problem, random_height(&problem, &mut rng));
         let started = Instant::now();
-        taken += black_box(merge.run(STRETCH_LENGTH)).0;
+        taken += black_box(merge.run(STRETCH_LENGTH, 1)).0;
         seconds += started.elapsed().as_secs_f64();
     }
     println!("{} {}", problem.sums, seconds / taken as f64 * problem.sums);

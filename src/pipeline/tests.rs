@@ -178,10 +178,17 @@ fn a_spread_visits_all_and_begins_evenly() {
 fn a_sample_scales_to_the_whole() {
     let room = || Room::new(1 << 30, 0, 3);
     let engine = toy(PAGES, 2, Quirk::None).0;
-    let all = sample(&engine, PAGES, room(), Duration::MAX, &Stop::default()).unwrap();
+    let all = sample(&engine, PAGES, room(), (Duration::MAX, 1), &Stop::default()).unwrap();
     assert_eq!((all.pages, all.counts.probed), (PAGES as f64, 27 * 27 * 27));
 
-    let one = sample(&engine, PAGES, room(), Duration::ZERO, &Stop::default()).unwrap();
+    let one = sample(
+        &engine,
+        PAGES,
+        room(),
+        (Duration::ZERO, 1),
+        &Stop::default(),
+    )
+    .unwrap();
     assert_eq!(one.pages, 1.0 / BATCHES as f64);
     let scaled = one.counts.probed as f64 * PAGES as f64 / one.pages;
     assert!((scaled / all.counts.probed as f64 - 1.0).abs() < 0.01);

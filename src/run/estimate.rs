@@ -32,7 +32,8 @@ pub struct EngineFacts {
     pub lanes: usize,
 }
 
-/// Samples for `seconds`, or as long as a good estimate needs. At the deadline of `settings.stop` it returns what it knows by then.
+/// Samples for `seconds`, or as long as a good estimate needs. At the deadline of
+/// `settings.stop` it returns what it knows by then.
 pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> Result<Estimate> {
     let budget = seconds.map_or(DEFAULT_SAMPLE, |seconds| (seconds, 1));
     let settings = settings.or(plan.run.threads, plan.run.memory);

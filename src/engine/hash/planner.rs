@@ -1,6 +1,6 @@
 //! Chooses the moduli of a case: enough for a cell to fit the cache, few enough for large blocks.
 //!
-//! The costs are nanoseconds on a Zen 3 core. They steer only this choice and the page count.
+//! The costs are nanoseconds on a fast core. They steer only this choice and the page count.
 
 use std::cell::RefCell;
 use std::collections::HashMap;

@@ -42,6 +42,8 @@ use crate::simd::Kernel;
 /// Beyond this the clean numbers are sieved anew for each tile, so that start-up stays short.
 const MOST_TABLE_BYTES: u64 = 128 << 20;
 const LEAST_CAPACITY: u64 = 1 << 16;
+/// Places in the buckets are 32-bit numbers.
+const MOST_CAPACITY: u64 = 1 << 30;
 /// Forecasts of a tile's candidates are good to about this factor.
 const FORECAST_MARGIN: f64 = 1.3;
 
@@ -118,7 +120,7 @@ impl SieveEngine {
                 0
             };
         let room = resources.memory.saturating_sub(shared_bytes) / resources.threads as u64;
-        let mut capacity = largest.max(LEAST_CAPACITY);
+        let mut capacity = largest.clamp(LEAST_CAPACITY, MOST_CAPACITY);
         while capacity > LEAST_CAPACITY && lane_bytes(capacity, limit) > room {
             capacity -= capacity / 16;
         }

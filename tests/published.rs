@@ -1,0 +1,26 @@
+//! The finished runs that ship with the project must open, and their solutions must hold.
+
+mod common;
+
+use std::fs;
+use std::path::Path;
+
+use common::*;
+
+#[test]
+fn every_published_run_is_complete_and_its_solutions_hold() {
+    let published = Path::new(env!("CARGO_MANIFEST_DIR")).join("checkpoints/published");
+    let mut counts = Vec::new();
+    for entry in fs::read_dir(published).unwrap() {
+        let entry = entry.unwrap();
+        let sandbox = Sandbox::new();
+        sandbox.copy_in(&entry.path(), DIR);
+        sandbox
+            .call(&format!("verify {DIR} --sample 0"))
+            .expect(0, "by a complete search");
+        let solutions = sandbox.json("status")["solutions"].as_u64().unwrap();
+        counts.push(format!("{} {solutions}", entry.file_name().display()));
+    }
+    counts.sort();
+    assert_eq!(counts, ["biquadrates-1e6 516", "euler 9", "paper 1"]);
+}
