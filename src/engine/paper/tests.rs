@@ -4,8 +4,8 @@ use crate::engine::testing::*;
 use crate::plan::Plan;
 use crate::simd::Kernel;
 
-/// The probed : stored ratio of each case, measured on some pages.
-fn ratios(plan: &Plan, pages: std::ops::Range<u64>) -> Vec<f64> {
+/// Checks the probed : stored ratio of each case, in the whole search and on some pages.
+fn check_ratios(plan: &Plan, pages: std::ops::Range<u64>) {
     let layout = lay_out(&plan.search, &plan.tuning).unwrap();
     let resources = Resources {
         memory: plan.run.memory.unwrap_or(1 << 30),
@@ -19,7 +19,9 @@ fn ratios(plan: &Plan, pages: std::ops::Range<u64>) -> Vec<f64> {
     )
     .unwrap();
     let mut matcher = engine.new_matcher();
-    let mut ratios = Vec::from_iter(engine.cases.iter().map(|case| {
+    let whole = |case: &Case| case.count_pairs(1) as f64 / case.count_pairs(0) as f64;
+    assert_papers_ratios("all pages", engine.cases.iter().map(whole).collect(), 0.001);
+    let ratios = Vec::from_iter(engine.cases.iter().map(|case| {
         let mut tally = Tally::default();
         for page in pages.clone() {
             tally.add(
@@ -30,12 +32,13 @@ fn ratios(plan: &Plan, pages: std::ops::Range<u64>) -> Vec<f64> {
         assert!(tally.is_sound());
         tally.counts.probed as f64 / tally.counts.stored as f64
     }));
-    ratios.sort_by(f64::total_cmp);
-    ratios
+    // A page counts points on a curve modulo the page prime, so it strays from the mean.
+    assert_papers_ratios("these pages", ratios, 0.01);
 }
 
-fn assert_papers_ratios(ratios: &[f64], tolerance: f64) {
-    println!("probed : stored = {ratios:.3?}");
+fn assert_papers_ratios(scope: &str, mut ratios: Vec<f64>, tolerance: f64) {
+    ratios.sort_by(f64::total_cmp);
+    println!("probed : stored = {ratios:.3?} on {scope}");
     assert_eq!(ratios.len(), 2);
     for (measured, published) in ratios.iter().zip([3.601, 33.901]) {
         assert!((measured / published - 1.0).abs() < tolerance, "{ratios:?}");
@@ -48,14 +51,14 @@ fn pages_have_the_papers_ratios() {
         "equation = \"x^4+2y^4=z^4+4w^4\"\nbound = 1e6\nengine = \"h64b\"\ncongruences = \"paper\"\n\
          [tuning]\npage_prime = 2003",
     );
-    assert_papers_ratios(&ratios(&plan, 1..3), 0.01);
+    check_ratios(&plan, 1..3);
 }
 
 #[test]
 #[ignore = "needs 5 GiB of memory"]
 fn pages_of_the_papers_own_plan_have_its_ratios() {
     let plan = plan(include_str!("../../../config/paper-h64b.toml"));
-    assert_papers_ratios(&ratios(&plan, 1..3), 0.001);
+    check_ratios(&plan, 1..3);
 }
 
 #[test]
