@@ -18,7 +18,6 @@ use crate::engine::{Control, Counts, Engine, Halt};
 pub struct Sample {
     /// Each batch counts with its share of its page.
     pub pages: f64,
-    pub batches: u64,
     pub cpu: Duration,
     pub counts: Counts,
     /// A solution that recurs in several batches is counted in each.
@@ -34,13 +33,13 @@ pub fn spread(count: u64, start: u64) -> impl Iterator<Item = u64> + Send + 'sta
     (0..count).map(move |i| ((u128::from(start) + u128::from(i) * step) % u128::from(count)) as u64)
 }
 
-/// Runs batches on all lanes for `budget`. Goes on until `least_batches` have finished, unless
+/// Runs batches on all lanes for `budget`. Goes on until over `least_pages` are done, unless
 /// `stop` fires.
 pub fn sample(
     engine: &Arc<dyn Engine>,
     pages: u64,
     room: Room,
-    (budget, least_batches): (Duration, u64),
+    (budget, least_pages): (Duration, f64),
     stop: &Stop,
 ) -> Result<Sample> {
     let started = Instant::now();
@@ -64,7 +63,7 @@ pub fn sample(
     drop(sender);
 
     let mut total = Sample::default();
-    while stop.reason().is_none() && (total.batches < least_batches || started.elapsed() < budget) {
+    while stop.reason().is_none() && (total.pages <= least_pages || started.elapsed() < budget) {
         match batches.recv_timeout(TICK) {
             Ok(batch) => total.add(batch?),
             Err(RecvTimeoutError::Timeout) => {}
@@ -81,7 +80,6 @@ pub fn sample(
 impl Sample {
     fn add(&mut self, other: Sample) {
         self.pages += other.pages;
-        self.batches += other.batches;
         self.cpu += other.cpu;
         self.counts.stored += other.counts.stored;
         self.counts.probed += other.counts.probed;
@@ -122,7 +120,6 @@ impl Sampler {
                 };
                 let batch = Sample {
                     pages: self.engine.share(page, index),
-                    batches: 1,
                     cpu,
                     counts: tally.counts,
                     solutions: tally.solutions.len() as u64,

@@ -178,14 +178,21 @@ fn a_spread_visits_all_and_begins_evenly() {
 fn a_sample_scales_to_the_whole() {
     let room = || Room::new(1 << 30, 0, 3);
     let engine = toy(PAGES, 2, Quirk::None).0;
-    let all = sample(&engine, PAGES, room(), (Duration::MAX, 1), &Stop::default()).unwrap();
+    let all = sample(
+        &engine,
+        PAGES,
+        room(),
+        (Duration::MAX, 0.0),
+        &Stop::default(),
+    )
+    .unwrap();
     assert_eq!((all.pages, all.counts.probed), (PAGES as f64, 27 * 27 * 27));
 
     let one = sample(
         &engine,
         PAGES,
         room(),
-        (Duration::ZERO, 1),
+        (Duration::ZERO, 0.0),
         &Stop::default(),
     )
     .unwrap();

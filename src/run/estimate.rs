@@ -10,8 +10,8 @@ use crate::pipeline::{self, Sample, StopReason};
 use crate::plan::Plan;
 use crate::{Error, Result};
 
-/// The least time and the fewest batches.
-const DEFAULT_SAMPLE: (Duration, u64) = (Duration::from_secs(3), 10);
+/// The least time and the fewest pages.
+const DEFAULT_SAMPLE: (Duration, f64) = (Duration::from_secs(3), 6.0);
 
 #[derive(Debug, Clone)]
 pub struct Estimate {
@@ -35,7 +35,7 @@ pub struct EngineFacts {
 /// Samples for `seconds`, or as long as a good estimate needs. At the deadline of
 /// `settings.stop` it returns what it knows by then.
 pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> Result<Estimate> {
-    let budget = seconds.map_or(DEFAULT_SAMPLE, |seconds| (seconds, 1));
+    let budget = seconds.map_or(DEFAULT_SAMPLE, |seconds| (seconds, 0.0));
     let settings = settings.or(plan.run.threads, plan.run.memory);
     let stopped = |reason| Error::Unfinished(format!("{} before an estimate", why_stopped(reason)));
     let cpu_before = pipeline::process_cpu_time();
