@@ -25,6 +25,10 @@ const LISTED_SHARE: f64 = 0.65;
 /// In nanoseconds, on a Zen 1 core.
 const CASE_COST: f64 = 2e6;
 const CELL_COST: f64 = 0.8;
+/// For each line's worth of cells; it matters where lines are short.
+const LINE_COST: f64 = 2.5e4;
+/// Each strip sets up its clean numbers and strikes, at this cost for each cell of a line.
+const SET_UP_COST: f64 = 200.0;
 const CLEAN_NUMBER_COST: f64 = 15.0;
 /// The weight of an area that costs one nanosecond.
 const WEIGHT_OF_NANOSECOND: f64 = 1e6;
@@ -158,6 +162,8 @@ pub fn lay_out(family: &Family, tuning: &Tuning) -> (Layout, f64) {
         let in_page = wanted.clamp(LEAST_CANDIDATES, MOST_CANDIDATES);
         let cost = forecast.candidates * census.strategy(case, forecast, in_page).cost
             + forecast.cells * CELL_COST
+            + (case.u_range(1).end / case.step()) as f64 * SET_UP_COST
+            + forecast.cells / (Census::strip_length(case) / case.step()) as f64 * LINE_COST
             + CASE_COST;
         total += cost;
         pages += forecast.candidates / in_page;
