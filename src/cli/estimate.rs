@@ -160,10 +160,11 @@ fn add_cost(table: &mut Table, estimate: &run::Estimate, lanes: usize) -> Option
     let (sample, scale) = (&estimate.sample, estimate.scale()?);
     let scaled = |count: u128| rounded(count as f64 * scale);
     let (stored, probed) = (scaled(sample.counts.stored), scaled(sample.counts.probed));
-    table.row(
-        "tuples",
-        format!("about {stored} stored and {probed} probed"),
-    );
+    let tuples = match sample.counts.stored {
+        0 => format!("about {probed} probed"),
+        _ => format!("about {stored} stored and {probed} probed"),
+    };
+    table.row("tuples", tuples);
     let (cpu, setup) = (estimate.cpu_seconds()?, estimate.setup.as_secs_f64());
     let (cpu, setup) = (duration(cpu), duration(setup));
     table.row(

@@ -82,7 +82,7 @@ pub struct MachineFlags {
     /// The most memory to use, such as 512MiB or 2GiB [default: 1GiB]
     #[arg(long, value_name = "SIZE", value_parser = parse_memory, help_heading = "Machine")]
     memory: Option<u64>,
-    /// auto (the fastest on this CPU), avx2 or portable; all give the same results
+    /// auto (the fastest on this CPU), avx512, avx2 or portable; all give the same results
     #[arg(long, default_value = "auto", value_parser = parse_kernel, help_heading = "Machine")]
     kernel: Kernel,
 }

@@ -1,10 +1,15 @@
 //! Sieving a line of bits, and listing the bits that are left.
 
+use std::hint::black_box;
+
 use super::Kernel;
+use super::memory::read_alone;
 
 /// A line has a multiple of this many words, which the registers hold while all combs pass.
 pub const COMB_WORDS: usize = 32;
 const COMB_BYTES: usize = 8 * COMB_WORDS;
+/// The periods that strike a line together.
+pub const STRIKERS: usize = 16;
 
 /// All ones but for every p-th bit, p odd. Its bytes repeat with period p too, so that each shift
 /// of the comb starts at some whole byte.
@@ -39,6 +44,36 @@ impl Comb {
     }
 }
 
+/// Clears two cells for each period, and every period-th cell after them. The periods rise but
+/// are alike, and all numbers are below 2²⁰. This is to be inlined in `Kernel::run`.
+#[inline(always)]
+pub fn strike(periods: &[u32; STRIKERS], mut cells: [[u32; STRIKERS]; 2], line: &mut [u64]) {
+    assert!((COMB_WORDS..1 << 16).contains(&line.len()));
+    let end = 64 * line.len() as u32;
+    let halves: &mut [u32] = bytemuck::cast_slice_mut(line);
+    let mut covered = 0;
+    while covered < end {
+        covered += periods[0];
+        for cells in &mut cells {
+            let (mut places, mut masks) = ([0u32; STRIKERS], [0u32; STRIKERS]);
+            for lane in 0..STRIKERS {
+                // A cell beyond the end clears nothing in some word, to do without a branch.
+                let (cell, is_inside) = (cells[lane], cells[lane] < end);
+                places[lane] = if is_inside { cell / 32 } else { lane as u32 };
+                masks[lane] = !(u32::from(is_inside) << (cell % 32));
+                cells[lane] = cell.wrapping_add(periods[lane]);
+            }
+            // Forced through memory, the loop above is vectorised and the one below is not.
+            let (places, masks) = (black_box(&places), black_box(&masks));
+            for (place, mask) in places.iter().zip(masks) {
+                let place = read_alone(place) as usize ^ usize::from(cfg!(target_endian = "big"));
+                // SAFETY: the place is below `end`/32 or `STRIKERS`; the line has as many halves.
+                *unsafe { halves.get_unchecked_mut(place) } &= read_alone(mask);
+            }
+        }
+    }
+}
+
 impl Kernel {
     /// Copies `source` to `line` without the bits that the combs, each from its phase, clear.
     pub fn comb(self, source: &[u64], combs: &mut [(&Comb, u32)], line: &mut [u64]) {
@@ -58,45 +93,6 @@ impl Kernel {
                         *phase = next.min(next.wrapping_sub(comb.phases.len() as u32));
                     }
                     *target = words;
-                }
-            },
-        );
-    }
-
-    /// For each `[period, first, second]`, clears those two cells and every period-th after them.
-    /// Periods rise, and both cells are below theirs.
-    pub fn strike(self, strikes: &[[u32; 3]], line: &mut [u64]) {
-        assert!(line.len() >= COMB_WORDS);
-        self.run(
-            #[inline(always)]
-            || {
-                let cells = 64 * line.len();
-                // The rounds that surely stay inside change slowly, so their loop is predictable.
-                let mut rounds = cells / strikes.first().map_or(1, |strike| strike[0] as usize);
-                for &[period, first, second] in strikes {
-                    assert!(first.max(second) < period);
-                    let (period, mut both) = (period as usize, [first as usize, second as usize]);
-                    while rounds * period > cells {
-                        rounds -= 1;
-                    }
-                    for _ in 0..rounds {
-                        for cell in &mut both {
-                            // SAFETY: the cell is below rounds·period, which is at most `cells`.
-                            let word = unsafe { line.get_unchecked_mut(*cell / 64) };
-                            *word &= (!1u64).rotate_left(*cell as u32);
-                            *cell += period;
-                        }
-                    }
-                    for cell in both {
-                        // A cell beyond the end clears nothing in some word, to do without a branch.
-                        let is_inside = cell < cells;
-                        let word = std::hint::select_unpredictable(
-                            is_inside,
-                            cell / 64,
-                            cell % COMB_WORDS,
-                        );
-                        line[word] &= !(u64::from(is_inside) << (cell % 64));
-                    }
                 }
             },
         );

@@ -15,6 +15,14 @@ pub fn prefetch<T>(slice: &[T], index: usize) {
     let _ = (slice, index);
 }
 
+/// Reads a number with a plain load. This keeps the compiler from packing such reads into vectors
+/// or gathers, which is slower where each number is an index.
+#[inline(always)]
+pub(super) fn read_alone<T: Copy>(number: &T) -> T {
+    // SAFETY: it is a reference, so valid to read.
+    unsafe { std::ptr::read_volatile(number) }
+}
+
 /// A zeroed vector on huge pages where Linux grants them, so that random access misses no TLB.
 pub fn huge_vec<T: Zeroable>(len: usize) -> Vec<T> {
     let mut vector: Vec<T> = bytemuck::zeroed_vec(len);

@@ -20,11 +20,12 @@ pub struct Offsets {
 impl Offsets {
     /// Places beyond the end of `offsets` hold zero.
     #[inline(always)]
-    pub fn new(offsets: impl Iterator<Item = u32>) -> Offsets {
+    pub fn new(offsets: &[u32]) -> Offsets {
         let (mut low, mut high) = ([0; BLOCK], [0; BLOCK]);
-        for ((low, high), offset) in low.iter_mut().zip(&mut high).zip(offsets) {
+        for place in 0..offsets.len().min(BLOCK) {
+            let offset = offsets[place];
             debug_assert!(offset < 1 << 30);
-            (*low, *high) = ((offset & 0x7fff) as i16, (offset >> 15) as i16);
+            (low[place], high[place]) = ((offset & 0x7fff) as i16, (offset >> 15) as i16);
         }
         Offsets { low, high }
     }

@@ -95,9 +95,7 @@ fn residues_in_16_bit_lanes_equal_wide_arithmetic() {
                 (rng.u64(..1 << 41), 1 << rng.u32(..40)),
             ];
             let offsets = [0, 1].map(|_| random_list(&mut rng, BLOCK, 1 << 30));
-            let [us, vs] = offsets
-                .each_ref()
-                .map(|list| Offsets::new(list.iter().copied()));
+            let [us, vs] = offsets.each_ref().map(|list| Offsets::new(list));
             let reducer = Reducer::new(moduli.into_iter(), axes);
             let (mut marks, mut powers) = ([[0; BLOCK]; 4], [[0; BLOCK]; 4]);
             kernel.run(|| reducer.marks(&us, &vs, &mut marks));

@@ -3,30 +3,16 @@
 //! One variable on the right is **listed**: it is T times its sure divisor. If the other's term has
 //! more factors p than the listed one's, the left side fixes T⁴ modulo a power of p.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use num_bigint::BigInt;
 
 use super::case::Case;
 use super::family::Family;
+use super::thin;
 use crate::arith::{big_residue, mul_mod, pow_mod, residue};
 
 const MOST_BUCKETS: u64 = 4096;
-
-/// The T with one value of T⁴ modulo the number of buckets.
-#[derive(Debug)]
-pub struct ListClass {
-    pub residues: Vec<u64>,
-    /// The buckets that can go with them, as places in the clan.
-    pub partners: Vec<usize>,
-}
-
-/// Buckets and classes that go with one another and with no others.
-#[derive(Debug, Default)]
-pub struct Clan {
-    pub buckets: Vec<usize>,
-    pub classes: Vec<ListClass>,
-}
 
 #[derive(Debug, Clone, Copy)]
 pub struct Anchor {
@@ -37,7 +23,7 @@ pub struct Anchor {
     unit: u64,
     pub buckets: u64,
     /// The other term, over `unit`, is a multiple of this divisor of `buckets`.
-    clan_modulus: u64,
+    other_divisor: u64,
     /// T is known to be odd.
     pub is_odd: bool,
 }
@@ -56,7 +42,7 @@ impl Anchor {
                 .filter(|&unit| other > own && unit < 1 << 50);
             // Fourth powers of units are 1 modulo 16 and modulo 5, which tells a little more.
             let power = |exponent: u32| prime.pow(exponent.min(MOST_BUCKETS.ilog(prime)));
-            let (unit, clan_modulus, buckets) = match unit {
+            let (unit, other_divisor, buckets) = match unit {
                 Some(unit) => (
                     unit,
                     power(other - own),
@@ -69,17 +55,17 @@ impl Anchor {
                 prime,
                 unit,
                 buckets,
-                clan_modulus,
+                other_divisor,
                 is_odd: case.two.is_exact[listed],
             });
         }
         options
     }
 
-    /// About how many classes a candidate goes with, and how many classes there are.
+    /// About how many values of T⁴ a bucket goes with, and how many there are.
     pub fn classes(&self) -> (f64, f64) {
         let roots = if self.prime == 2 { 16.0 } else { 4.0 };
-        let partners = if self.buckets > self.clan_modulus {
+        let partners = if self.buckets > self.other_divisor {
             2.0
         } else {
             1.0
@@ -88,16 +74,17 @@ impl Anchor {
         (f64::min(partners, classes), classes)
     }
 
-    /// The modulus of the residues in a class.
+    /// Whether the other term is 5⁴ times a unit, or else a multiple of 5⁸.
+    pub fn has_thin_branch(&self) -> bool {
+        (self.unit, 5 * self.other_divisor, self.buckets) == (1, thin::BUCKETS, thin::BUCKETS)
+    }
+
+    /// The modulus of `residues`.
     pub fn period(&self) -> u64 {
         num_integer::lcm(self.buckets, 1 + u64::from(self.is_odd))
     }
 
-    pub fn buckets_per_clan(&self) -> u64 {
-        self.buckets / self.clan_modulus
-    }
-
-    fn modulus(&self) -> u64 {
+    pub fn modulus(&self) -> u64 {
         self.unit * self.buckets
     }
 
@@ -145,7 +132,9 @@ impl Anchor {
         }
     }
 
-    pub fn clans(&self, family: &Family, case: &Case) -> Vec<Clan> {
+    /// For each bucket, the residues of the T that can go with it. With `split`, those of the thin
+    /// branch are in a second list.
+    pub fn residues(&self, family: &Family, case: &Case, split: bool) -> Vec<[Vec<u64>; 2]> {
         let term = |which: usize, multiplier: u64| {
             let modulus = self.modulus();
             let power = pow_mod(
@@ -156,26 +145,14 @@ impl Anchor {
             mul_mod(residue(family.right[which].into(), modulus), power, modulus) / self.unit
         };
         let others = BTreeSet::from_iter((0..self.buckets).map(|s| term(1 - self.listed, s)));
-        let mut by_term: BTreeMap<u64, Vec<u64>> = BTreeMap::new();
+        let mut residues = vec![[Vec::new(), Vec::new()]; self.buckets as usize];
         for t in (0..self.period()).filter(|t| !self.is_odd || t % 2 == 1) {
-            by_term.entry(term(self.listed, t)).or_default().push(t);
+            let own = term(self.listed, t);
+            for &other in &others {
+                let branch = usize::from(split && other == 0);
+                residues[((own + other) % self.buckets) as usize][branch].push(t);
+            }
         }
-
-        let mut clans: BTreeMap<u64, Clan> = BTreeMap::new();
-        for (own, residues) in by_term {
-            let first = own % self.clan_modulus;
-            let clan = clans.entry(first).or_default();
-            clan.buckets = (first as usize..self.buckets as usize)
-                .step_by(self.clan_modulus as usize)
-                .collect();
-            let partners = others
-                .iter()
-                .map(|other| ((own + other) % self.buckets / self.clan_modulus) as usize);
-            clan.classes.push(ListClass {
-                residues,
-                partners: partners.collect(),
-            });
-        }
-        clans.into_values().collect()
+        residues
     }
 }

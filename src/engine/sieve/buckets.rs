@@ -1,5 +1,6 @@
 //! Stage two: the candidates' ids, presorted into buckets that grow block by block.
 
+use super::generate::MOST_CELLS;
 use crate::simd::{huge_vec, prefetch};
 
 /// Not a power of two, or all buckets would write to the same sets of the cache.
@@ -17,8 +18,9 @@ pub struct Buckets {
 }
 
 impl Buckets {
-    /// The ids that must fit beyond a lane's capacity: a block for each bucket, and a line.
-    const SLACK: usize = 4097 * BLOCK + (1 << 19);
+    /// The ids that must fit beyond a lane's capacity: a block for each bucket, a line, and the
+    /// planted candidate.
+    const SLACK: usize = 4097 * BLOCK + 2 * MOST_CELLS as usize;
 
     pub fn bytes(capacity: usize) -> u64 {
         4 * (capacity + Buckets::SLACK) as u64

@@ -4,11 +4,15 @@
 //! is **clean** if the exponent of each bad prime in it is a multiple of 4.
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+use std::thread;
 
 use super::family::Family;
 use crate::arith::{mul_mod, pow_mod, powers_up_to, residue};
 
 const BLOCK: u64 = 1 << 15;
+/// Threads take this many words of the table at a time.
+const SHARE_WORDS: usize = 1 << 12;
 const MOST_SYMBOL_PERIOD: u64 = 1 << 16;
 
 /// Tells good primes from bad ones.
@@ -89,11 +93,27 @@ impl Clean {
         (limit / 128 + 1) * 8
     }
 
-    pub fn with_table(family: &Family, limit: u64) -> Clean {
+    pub fn with_table(family: &Family, limit: u64, threads: usize) -> Clean {
         let mut table = vec![0u64; Clean::table_bytes(limit) as usize / 8];
         let clean = Clean::new(family, limit);
-        clean.for_each(0..limit + 1, |number| {
-            table[number as usize / 128] |= 1 << (number / 2 % 64)
+        let helpers = threads.min(table.len().div_ceil(SHARE_WORDS)) - 1;
+        let shares = Mutex::new((0u64..).zip(table.chunks_mut(SHARE_WORDS)));
+        let next_share = || shares.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let work = || {
+            while let Some((share, words)) = next_share() {
+                let start = share * 128 * SHARE_WORDS as u64;
+                let end = (limit + 1).min(start + 128 * SHARE_WORDS as u64);
+                clean.for_each(start..end, |number| {
+                    words[(number - start) as usize / 128] |= 1 << (number / 2 % 64);
+                });
+            }
+        };
+        thread::scope(|scope| {
+            for _ in 0..helpers {
+                // If a thread is refused, the others take its shares.
+                let _ = thread::Builder::new().spawn_scoped(scope, work);
+            }
+            work();
         });
         Clean { table, ..clean }
     }

@@ -69,6 +69,7 @@ fn case_note(engine: &SieveEngine, [x, z, y, w]: [&str; 4], cases: &[&PlannedCas
     let pairs = engine.family.bounds[0] as f64 * engine.family.bounds[1] as f64;
     let listed = [y, w][strategy.anchor.listed];
     let (partners, classes) = strategy.anchor.classes();
+    let partners = if strategy.splits_thin { 1.0 } else { partners };
     let moduli = Vec::from_iter(
         strategy
             .grouping

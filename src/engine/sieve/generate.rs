@@ -1,14 +1,16 @@
 //! Stage one: the candidates (u, v) of a tile, line by line.
 //!
-//! A **line** is one clean v with one residue of u. A **cell** is a place on it; a **candidate**
-//! is a cell whose u is clean and that no prime has struck.
+//! A **line** is one clean v with one residue of u, in one **column** of the tile. A **cell** is a
+//! place on it; a **candidate** is a cell whose u is clean and that no prime has struck.
 
 use super::case::{Case, Tile};
 use super::clean::Clean;
 use super::strikes::Strikes;
 use crate::engine::{Control, Halt};
-use crate::simd::{COMB_WORDS, Kernel};
+use crate::simd::{BLOCK, COMB_WORDS, Kernel};
 
+/// A line of this many cells fits the first-level cache.
+pub const MOST_CELLS: u64 = 1 << 18;
 /// The clean numbers are fetched in stretches of this length, between looks at the stop flag.
 const STRETCH: u64 = 1 << 22;
 
@@ -41,24 +43,47 @@ impl Lines {
         self.offsets.len() >= MOST_LINES.min(1 << (32 - self.cell_bits))
     }
 
-    /// u and v, counted from the corner.
+    /// Of u and of v, counted from the corner, for up to a block of ids.
     #[inline(always)]
-    pub fn offsets_of(&self, id: u32) -> [u32; 2] {
-        let [u, v] = self.offsets[(id >> self.cell_bits) as usize];
-        [u + self.step * (id & !(!0 << self.cell_bits)), v]
+    pub fn offsets_of(&self, ids: &[u32]) -> [[u32; BLOCK]; 2] {
+        // Looking up the lines first leaves a loop that can be vectorised.
+        let mut lines = [[0u32; 2]; BLOCK];
+        let (offsets, cell_bits) = (self.offsets.as_slice(), self.cell_bits);
+        for (line, &id) in lines.iter_mut().zip(ids) {
+            *line = offsets[(id >> cell_bits) as usize];
+        }
+        let (mut us, mut vs) = ([0; BLOCK], [0; BLOCK]);
+        for place in 0..ids.len().min(BLOCK) {
+            us[place] = lines[place][0] + self.along_line(ids[place]);
+            vs[place] = lines[place][1];
+        }
+        [us, vs]
+    }
+
+    #[inline(always)]
+    fn along_line(&self, id: u32) -> u32 {
+        self.step * (id & !(!0 << self.cell_bits))
     }
 
     #[inline(always)]
     pub fn pair(&self, id: u32) -> [u64; 2] {
-        let offsets = self.offsets_of(id);
-        [0, 1].map(|axis| self.origin[axis] + u64::from(offsets[axis]))
+        let [u, v] = self.offsets[(id >> self.cell_bits) as usize];
+        [
+            self.origin[0] + u64::from(u + self.along_line(id)),
+            self.origin[1] + u64::from(v),
+        ]
     }
 }
 
 pub const MOST_LINES: usize = 1 << 19;
 
 pub fn cells_per_line(case: &Case, tile: &Tile) -> u64 {
-    (tile.u.end - tile.u.start).div_ceil(case.step())
+    let across = (tile.u.end - tile.u.start).div_ceil(case.step());
+    match across.div_ceil(MOST_CELLS) {
+        ..=1 => across,
+        // Each column starts at a whole word of the tile's clean numbers.
+        columns => (across.div_ceil(columns)).next_multiple_of(64 * COMB_WORDS as u64),
+    }
 }
 
 /// The buffers of the generator, and its place in a tile.
@@ -67,9 +92,11 @@ pub struct Generator {
     /// The clean u of the tile: for each odd residue, one bit for each cell.
     clean: Vec<u64>,
     words_per_line: usize,
-    /// The clean v that are still to come, falling, and the residues left for the current one.
+    columns: usize,
+    /// The clean v that are still to come, falling.
     pending: Vec<u64>,
-    residues: Vec<u64>,
+    /// The residues and columns that are left for the current v.
+    lines: Vec<(u64, usize)>,
     v: u64,
     line: Vec<u64>,
     cells: Vec<u32>,
@@ -95,7 +122,7 @@ impl Generator {
         control: &Control,
     ) -> Result<(), Halt> {
         self.pending.clear();
-        self.residues.clear();
+        self.lines.clear();
         clean.for_each(tile.v.clone(), |v| self.pending.push(v));
         self.pending.reverse();
         let Some(&least_v) = self.pending.last() else {
@@ -104,17 +131,18 @@ impl Generator {
         self.words_per_line = (cells_per_line(case, tile) as usize)
             .div_ceil(64)
             .next_multiple_of(COMB_WORDS);
-        let step = case.step() as u32;
+        let column_length = cells_per_line(case, tile) * case.step();
+        self.columns = (tile.u.end - tile.u.start).div_ceil(column_length) as usize;
+        let (step, across) = (case.step() as u32, self.columns * self.words_per_line);
         self.clean.clear();
-        self.clean
-            .resize(step as usize / 2 * self.words_per_line, 0);
+        self.clean.resize(step as usize / 2 * across, 0);
         let end = tile.u.end.min(case.u_range(least_v).end);
         for start in (tile.u.start..end).step_by(STRETCH as usize) {
             control.check()?;
             clean.for_each(start..end.min(start + STRETCH), |u| {
                 let offset = (u - tile.u.start) as u32;
                 let (cell, residue) = ((offset / step) as usize, (offset % step) as usize);
-                self.clean[residue / 2 * self.words_per_line + cell / 64] |= 1 << (cell % 64);
+                self.clean[residue / 2 * across + cell / 64] |= 1 << (cell % 64);
             });
         }
         Ok(())
@@ -127,18 +155,23 @@ impl Generator {
         tile: &Tile,
         strikes: &mut Strikes,
     ) -> Option<Line<'_>> {
-        while self.residues.is_empty() {
+        while self.lines.is_empty() {
             self.v = self.pending.pop()?;
-            self.residues.extend(case.residues(self.v));
+            for residue in case.residues(self.v) {
+                (self.lines).extend((0..self.columns).map(|column| (residue, column)));
+            }
         }
-        let residue = self.residues.pop()?;
-        let origin = tile.u.start + residue;
-        let inside = case.cells(origin, self.v, &tile.u);
+        let (residue, column) = self.lines.pop()?;
+        let length = cells_per_line(case, tile) * case.step();
+        let start = tile.u.start + column as u64 * length;
+        let origin = start + residue;
+        let inside = case.cells(origin, self.v, &(start..tile.u.end.min(start + length)));
         let words = (inside.end as usize)
             .div_ceil(64)
             .next_multiple_of(COMB_WORDS)
             .min(self.words_per_line);
-        let clean = &self.clean[residue as usize / 2 * self.words_per_line..][..words];
+        let first = (residue as usize / 2 * self.columns + column) * self.words_per_line;
+        let clean = &self.clean[first..][..words];
         let mut cells: &[u32] = &[];
         // Whole classes can be without a clean number, as 3, 5 and 7 mod 8 are for Euler's equation.
         if !inside.is_empty() && clean.iter().any(|&word| word != 0) {

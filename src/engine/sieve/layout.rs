@@ -6,14 +6,13 @@ use super::case::Case;
 use super::classes::Scale;
 use super::clean::Clean;
 use super::family::Family;
+use super::generate::MOST_CELLS;
 use super::strikes::{StrikingPrimes, depth_for};
 use super::tables::Strategy;
 use crate::engine::Layout;
 use crate::engine::support::MOST_PAGES;
 use crate::plan::{EngineChoice, Tuning};
 
-/// A line of this many cells fits the first-level cache.
-pub const MOST_CELLS: u64 = 1 << 18;
 /// Limits on a batch's sides, which bound the tables that the generator makes for it.
 pub const MOST_LENGTHS: [u64; 2] = [1 << 27, 1 << 23];
 /// A page has this many candidates for each listed value, to pay for building the rows.
@@ -22,7 +21,7 @@ const LEAST_CANDIDATES: f64 = 2e6;
 const MOST_CANDIDATES: f64 = 2e8;
 /// The share of its whole list that the real range of a typical tile leaves.
 const LISTED_SHARE: f64 = 0.65;
-/// In nanoseconds, on a Zen 1 core.
+/// In nanoseconds.
 const CASE_COST: f64 = 2e6;
 const CELL_COST: f64 = 0.8;
 /// For each line's worth of cells; it matters where lines are short.
@@ -81,6 +80,13 @@ pub struct Forecast {
     area: f64,
 }
 
+impl Forecast {
+    /// The candidates in the average strip of this length.
+    fn in_strip(self, case: &Case, strip: u64) -> f64 {
+        self.candidates / case.u_range(1).end.div_ceil(strip) as f64
+    }
+}
+
 impl<'a> Census<'a> {
     pub fn new(family: &'a Family, primes: &'a StrikingPrimes, clean: &'a Clean) -> Census<'a> {
         Census {
@@ -100,10 +106,25 @@ impl<'a> Census<'a> {
         shares
     }
 
-    fn strip_length(case: &Case) -> u64 {
+    /// Of equal strips that are at most about this long.
+    fn strip_length(case: &Case, most: u64) -> u64 {
         let (end, step) = (case.u_range(1).end, case.step());
-        let strips = end.div_ceil((MOST_CELLS * step).min(MOST_LENGTHS[0] / step * step));
+        let strips = end.div_ceil(most.min(MOST_LENGTHS[0]) / step * step);
         end.div_ceil(strips).next_multiple_of(step)
+    }
+
+    /// A square tile has the narrowest range of left sides, and so the shortest list. But a strip
+    /// has room for a whole line, since short lines are slow to sieve.
+    fn strip(case: &Case, forecast: Forecast, in_page: f64) -> u64 {
+        let side = (in_page / forecast.candidates / 2.0).sqrt() * case.u_range(1).end as f64;
+        let line = MOST_CELLS * case.step();
+        let lines = ((side / line as f64).round() as u64).max(1);
+        Census::strip_length(case, line.saturating_mul(lines))
+    }
+
+    /// About how many cells a line has.
+    fn line_cells(case: &Case) -> u64 {
+        Census::strip_length(case, MOST_CELLS * case.step()) / case.step()
     }
 
     pub fn forecast(&self, case: &Case) -> Forecast {
@@ -116,9 +137,7 @@ impl<'a> Census<'a> {
         };
         // Unless the case says otherwise, 5 divides few clean numbers, which favours the rest.
         let five = case.five.share() * if case.five.modulus == 5 { 1.56 } else { 1.0 };
-        let left = self
-            .primes
-            .share_left(Census::strip_length(case) / case.step());
+        let left = self.primes.share_left(Census::line_cells(case));
         let density = five
             * left
             * classes()
@@ -138,13 +157,10 @@ impl<'a> Census<'a> {
         }
     }
 
-    /// The way to probe a case when a page has this many candidates.
-    pub fn strategy(&self, case: &Case, forecast: Forecast, in_page: f64) -> Strategy {
+    /// The way to probe a case with strips of this length, when a page has this many candidates.
+    pub fn strategy(&self, case: &Case, forecast: Forecast, strip: u64, in_page: f64) -> Strategy {
         let (anchor, length) = Strategy::best_anchor(self.family, case);
-        let in_strip = forecast.density
-            * Census::strip_length(case) as f64
-            * case.v_end(&(0..u64::MAX)) as f64;
-        let in_tile = in_page.min(in_strip).min(forecast.candidates);
+        let in_tile = in_page.min(forecast.in_strip(case, strip));
         Strategy::new(self.family, case, anchor, in_tile, LISTED_SHARE * length)
     }
 }
@@ -160,17 +176,18 @@ pub fn lay_out(family: &Family, tuning: &Tuning) -> (Layout, f64) {
         let forecast = census.forecast(case);
         let wanted = CANDIDATES_PER_VALUE * LISTED_SHARE * Strategy::best_anchor(family, case).1;
         let in_page = wanted.clamp(LEAST_CANDIDATES, MOST_CANDIDATES);
-        let cost = forecast.candidates * census.strategy(case, forecast, in_page).cost
+        let strip = Census::strip(case, forecast, in_page);
+        let cost = forecast.candidates * census.strategy(case, forecast, strip, in_page).cost
             + forecast.cells * CELL_COST
             + (case.u_range(1).end / case.step()) as f64 * SET_UP_COST
-            + forecast.cells / (Census::strip_length(case) / case.step()) as f64 * LINE_COST
+            + forecast.cells / Census::line_cells(case) as f64 * LINE_COST
             + CASE_COST;
         total += cost;
         pages += forecast.candidates / in_page;
         definitions.push(CaseDefinition {
             scale: case.scale,
             fives: case.five.divides,
-            strip: Census::strip_length(case),
+            strip,
             weight: ((cost / forecast.area * WEIGHT_OF_NANOSECOND) as u64)
                 .clamp(1, u32::MAX.into()),
         });

@@ -10,6 +10,7 @@ mod buckets;
 mod case;
 mod classes;
 mod clean;
+mod cost;
 mod describe;
 mod family;
 mod generate;
@@ -22,6 +23,7 @@ mod survivors;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod thin;
 
 pub use self::family::Family;
 pub use self::layout::{Definition, lay_out};
@@ -29,7 +31,7 @@ pub use self::layout::{Definition, lay_out};
 use self::buckets::Buckets;
 use self::case::{Case, Tile};
 use self::clean::Clean;
-use self::layout::{Census, Forecast, MOST_CELLS, MOST_LENGTHS};
+use self::layout::{Census, Forecast, MOST_LENGTHS};
 use self::pages::Pages;
 use self::strikes::StrikingPrimes;
 use self::tables::{MOST_KEYS, MOST_SORTED, Strategy};
@@ -51,6 +53,15 @@ struct PlannedCase {
     case: Case,
     strategy: Strategy,
     forecast: Forecast,
+}
+
+struct SlicedTile<'a> {
+    planned: &'a PlannedCase,
+    tile: Tile,
+    /// The number of slices in which it fits a lane.
+    slices: u64,
+    /// Of its page.
+    share: f64,
 }
 
 pub struct SieveEngine {
@@ -80,7 +91,7 @@ impl SieveEngine {
             && cases.iter().zip(&definition.cases).all(|(case, stored)| {
                 (case.scale, case.five.divides) == (stored.scale, stored.fives)
                     && stored.strip.is_multiple_of(case.step())
-                    && (1..=MOST_LENGTHS[0].min(MOST_CELLS * case.step())).contains(&stored.strip)
+                    && (1..=MOST_LENGTHS[0]).contains(&stored.strip)
                     && (1..=u32::MAX.into()).contains(&stored.weight)
             });
         if !is_same {
@@ -106,7 +117,7 @@ impl SieveEngine {
             let in_page = forecast.density * pages.area_of_page(number);
             largest = largest.max((in_page.min(forecast.candidates) * FORECAST_MARGIN) as u64);
             PlannedCase {
-                strategy: census.strategy(&case, forecast, in_page),
+                strategy: census.strategy(&case, forecast, definition.cases[number].strip, in_page),
                 case,
                 forecast,
             }
@@ -126,7 +137,7 @@ impl SieveEngine {
         }
         let lanes = lanes_within(resources, shared_bytes, lane_bytes(capacity, limit))?;
         if has_table {
-            clean = Clean::with_table(&family, limit);
+            clean = Clean::with_table(&family, limit, lanes);
         }
         Ok(SieveEngine {
             search: search.clone(),
@@ -142,21 +153,33 @@ impl SieveEngine {
         })
     }
 
-    /// The tiles of a page, each with its case and the number of slices in which it fits a lane.
-    fn tiles_of(&self, page: u64) -> impl Iterator<Item = (&PlannedCase, Tile, u64)> {
-        self.pages.tiles(page).into_iter().map(|(number, tile, _)| {
-            let (planned, height) = (&self.cases[number], tile.v.end - tile.v.start);
-            let area = (height as f64 * (tile.u.end - tile.u.start) as f64)
-                .min(self.pages.area_of_page(number));
-            let slices = (planned.forecast.density * area / self.capacity as f64).ceil() as u64;
-            let slices = slices.max(height.div_ceil(MOST_LENGTHS[1])).min(height);
-            (planned, tile, slices)
-        })
+    fn tiles_of(&self, page: u64) -> impl Iterator<Item = SlicedTile<'_>> {
+        self.pages
+            .tiles(page)
+            .into_iter()
+            .map(|(number, tile, share)| {
+                let (planned, height) = (&self.cases[number], tile.v.end - tile.v.start);
+                let area = (height as f64 * (tile.u.end - tile.u.start) as f64)
+                    .min(self.pages.area_of_page(number));
+                let slices = (planned.forecast.density * area / self.capacity as f64).ceil() as u64;
+                SlicedTile {
+                    planned,
+                    tile,
+                    slices: slices.max(height.div_ceil(MOST_LENGTHS[1])).min(height),
+                    share,
+                }
+            })
     }
 
     /// The case, the tile and the part of it that make up a batch.
     fn slice(&self, page: u64, mut index: u64) -> (&PlannedCase, Tile, Tile) {
-        for (planned, tile, slices) in self.tiles_of(page) {
+        for SlicedTile {
+            planned,
+            tile,
+            slices,
+            ..
+        } in self.tiles_of(page)
+        {
             if index < slices {
                 let border = |slice: u64| {
                     tile.v.start
@@ -176,28 +199,26 @@ impl SieveEngine {
 
 /// The buckets; the sorted candidates; and the clean numbers, lines, keys and list of a tile.
 fn lane_bytes(capacity: u64, limit: u64) -> u64 {
-    let sorted = 40 * capacity.min(MOST_SORTED as u64);
-    let of_tile = (limit.saturating_mul(8) + (4 << 20)).min(MOST_LENGTHS[0] / 4 + 12 * MOST_KEYS);
+    let sorted = 48 * capacity.min(MOST_SORTED as u64);
+    let of_tile = (limit.saturating_mul(8) + (4 << 20)).min(MOST_LENGTHS[0] / 4 + 100 * MOST_KEYS);
     Buckets::bytes(capacity as usize) + sorted + of_tile
 }
 
 impl Engine for SieveEngine {
     fn revision(&self) -> u32 {
-        1
+        2
     }
 
     fn batches(&self, page: u64) -> u64 {
         self.tiles_of(page)
-            .map(|(_, _, slices)| slices)
+            .map(|tile| tile.slices)
             .sum::<u64>()
             .max(1)
     }
 
     fn share(&self, page: u64, index: u64) -> f64 {
-        let tiles = self.pages.tiles(page).into_iter().zip(self.tiles_of(page));
-        let mut shares = tiles.flat_map(|((_, _, share), (_, _, slices))| {
-            (0..slices).map(move |_| share / slices as f64)
-        });
+        let mut shares = (self.tiles_of(page))
+            .flat_map(|tile| (0..tile.slices).map(move |_| tile.share / tile.slices as f64));
         shares.nth(index as usize).unwrap_or(1.0)
     }
 

@@ -2,7 +2,6 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::anchor::{Clan, ListClass};
 use super::buckets::Buckets;
 use super::case::Case;
 use super::family::{Family, Quadruple};
@@ -10,11 +9,14 @@ use super::generate::Lines;
 use super::sorted::{Marker, Planted, Sorted};
 use super::survivors::Survivors;
 use super::tables::{MOST_SORTED, Strategy};
+use super::thin;
 use crate::engine::{Control, Halt};
-use crate::simd::{BitRows, Kernel, MOST_WORDS, Reducer, RowRecipe, WORD_BITS};
+use crate::simd::{BitRows, Kernel, ROW_BITS, Reducer, RowRecipe, Visitors};
 
-/// The values of one class that are listed at once.
-const MOST_LISTED: u64 = 1 << 20;
+/// The values of one bucket that are listed at once.
+const MOST_LISTED: u64 = 1 << 21;
+/// Survivors are collected from this many visitors at a time.
+const VISITORS_AT_ONCE: usize = 2048;
 
 /// What the probe needs to know of a tile.
 pub struct Task<'a> {
@@ -36,11 +38,28 @@ pub struct Findings {
     pub checksum: u64,
 }
 
-/// Tables that hold for a whole tile.
-struct Prepared {
-    recipe: RowRecipe,
+/// How a list is cut into groups, and who visits each.
+struct Grouping {
+    /// The group of each residue of T, modulo as many as there are.
     groups: Vec<u16>,
     keys_of: Vec<Vec<u32>>,
+}
+
+impl Grouping {
+    fn by_primes(strategy: &Strategy) -> Grouping {
+        let keys_of = (0..strategy.group_count()).map(|group| strategy.keys_of(group));
+        Grouping {
+            groups: strategy.groups(),
+            keys_of: keys_of.collect(),
+        }
+    }
+
+    fn by_digits(task: &Task) -> Grouping {
+        Grouping {
+            groups: thin::digits_of_terms(task.family, task.case, task.strategy.anchor.listed),
+            keys_of: (0..thin::DIGITS as u32).map(|key| vec![key]).collect(),
+        }
+    }
 }
 
 /// The buffers of the probe.
@@ -49,8 +68,11 @@ pub struct Prober {
     sorted: Sorted,
     /// The multipliers in each group, counted from the start of the window.
     groups: Vec<Vec<u32>>,
-    visitors: Vec<Range<u32>>,
+    /// Where the visitors of a group lie among the sorted candidates.
+    runs: Vec<Range<u32>>,
+    visitors: Visitors,
     rows: BitRows,
+    passed: Vec<[u32; 2]>,
     survivors: Survivors,
 }
 
@@ -63,117 +85,93 @@ impl Prober {
         control: &Control,
     ) -> Result<(), Halt> {
         let strategy = task.strategy;
-        let prepared = Prepared {
-            recipe: strategy.recipe(),
-            groups: strategy.groups(),
-            keys_of: (0..strategy.group_count())
-                .map(|group| strategy.keys_of(group))
-                .collect(),
-        };
-        let marker = Marker::new(
-            task.kernel,
-            task.case,
-            strategy,
-            &prepared.recipe,
-            task.lines,
-            task.planted,
-        );
+        let (recipe, marker) = (strategy.recipe(), Marker::new(task));
+        let by_primes = Grouping::by_primes(strategy);
+        let by_digits = strategy.splits_thin.then(|| Grouping::by_digits(task));
         self.groups.clear();
-        self.groups.resize(strategy.group_count(), Vec::new());
         self.survivors.clear();
-        for clan in strategy.anchor.clans(task.family, task.case) {
-            let blocks = clan
-                .buckets
-                .iter()
-                .flat_map(|&bucket| buckets.blocks(bucket));
-            let rounds = blocks
-                .map(<[u32]>::len)
-                .sum::<usize>()
-                .div_ceil(MOST_SORTED);
+        let residues = (strategy.anchor).residues(task.family, task.case, strategy.splits_thin);
+        for (bucket, [main, thin]) in residues.iter().enumerate() {
+            let count: usize = buckets.blocks(bucket).map(<[u32]>::len).sum();
+            let rounds = count.div_ceil(MOST_SORTED);
             for round in 0..rounds {
-                self.sorted.clear();
-                for &bucket in &clan.buckets {
-                    control.check()?;
-                    let share = buckets.blocks(bucket).skip(round).step_by(rounds);
-                    self.sorted.push_bucket(&marker, bucket, share);
+                control.check()?;
+                let share = buckets.blocks(bucket).skip(round).step_by(rounds);
+                self.sorted.sort(&marker, bucket, share);
+                self.probe_sorted(task, (&recipe, &by_primes), main, findings, control)?;
+                if let Some(by_digits) = &by_digits {
+                    self.sorted.sort_by_digits();
+                    self.probe_sorted(task, (&recipe, by_digits), thin, findings, control)?;
                 }
-                self.probe_clan(task, &prepared, &clan, findings, control)?;
             }
         }
         self.survivors.settle(task, findings);
         Ok(())
     }
 
-    fn probe_clan(
+    /// Tries the sorted candidates with the multipliers that have one of these residues.
+    fn probe_sorted(
         &mut self,
         task: &Task,
-        prepared: &Prepared,
-        clan: &Clan,
+        (recipe, grouping): (&RowRecipe, &Grouping),
+        residues: &[u64],
         findings: &mut Findings,
         control: &Control,
     ) -> Result<(), Halt> {
-        let (keys, period) = (task.strategy.keys(), task.strategy.anchor.period());
-        for class in &clan.classes {
-            let starts = &self.sorted.starts;
-            if class
-                .partners
-                .iter()
-                .all(|place| starts[place * keys] == starts[(place + 1) * keys])
-            {
-                continue;
-            }
-            // Offsets in a window stay below 2³⁰, as the kernels need.
-            let window = (MOST_LISTED * period / class.residues.len() as u64).min(1 << 30);
-            for start in task.multipliers.clone().step_by(window as usize) {
-                let end = (start + window).min(task.multipliers.end() + 1);
-                self.list(prepared, class, period, start..end);
-                let moduli = task.strategy.rows.iter().map(|table| table.modulus);
-                let reducer = Reducer::new(moduli, [(start, 1), (0, 0)]);
-                for group in 0..self.groups.len() {
-                    control.check()?;
-                    self.find_visitors(class, keys, &prepared.keys_of[group], group);
-                    self.probe_group(task, (&prepared.recipe, &reducer), (group, start), findings);
+        if residues.is_empty() {
+            return Ok(());
+        }
+        let period = task.strategy.anchor.period();
+        // Offsets in a window stay below 2³⁰, as the kernels need.
+        let window = (MOST_LISTED * period / residues.len() as u64).min(1 << 30);
+        for start in task.multipliers.clone().step_by(window as usize) {
+            let end = (start + window).min(task.multipliers.end() + 1);
+            self.list(grouping, residues, period, start..end);
+            let moduli = task.strategy.rows.iter().map(|table| table.modulus);
+            let reducer = Reducer::new(moduli, [(start, 1), (0, 0)]);
+            for (group, keys) in grouping.keys_of.iter().enumerate() {
+                control.check()?;
+                if !self.groups[group].is_empty() && self.find_runs(keys) {
+                    self.probe_group(task, (recipe, &reducer), (group, start), findings);
                 }
             }
         }
         Ok(())
     }
 
-    /// Deals the multipliers of a class in a window to their groups.
-    fn list(&mut self, prepared: &Prepared, class: &ListClass, period: u64, window: Range<u64>) {
+    /// Deals the multipliers of a window to their groups.
+    fn list(&mut self, grouping: &Grouping, residues: &[u64], period: u64, window: Range<u64>) {
+        let count = self.groups.len().max(grouping.keys_of.len());
+        self.groups.resize(count, Vec::new());
         self.groups.iter_mut().for_each(Vec::clear);
-        let keys = prepared.groups.len();
-        let advance = period as usize % keys;
-        for residue in &class.residues {
+        let (groups, group_of) = (self.groups.as_mut_slice(), grouping.groups.as_slice());
+        let modulus = group_of.len();
+        let advance = period as usize % modulus;
+        for residue in residues {
             let first = (residue + period - window.start % period) % period;
-            let mut place = ((window.start + first) % keys as u64) as usize;
+            let mut place = ((window.start + first) % modulus as u64) as usize;
             for offset in
                 (first as u32..(window.end - window.start) as u32).step_by(period as usize)
             {
-                self.groups[usize::from(prepared.groups[place])].push(offset);
-                place = (place + advance).min((place + advance).wrapping_sub(keys));
+                groups[usize::from(group_of[place])].push(offset);
+                place = (place + advance).min((place + advance).wrapping_sub(modulus));
             }
         }
     }
 
-    fn find_visitors(&mut self, class: &ListClass, keys: usize, group_keys: &[u32], group: usize) {
-        self.visitors.clear();
-        if self.groups[group].is_empty() {
-            return;
-        }
-        self.visitors
-            .resize(class.partners.len() * group_keys.len(), 0..0);
+    /// Whether any candidate has one of these keys.
+    fn find_runs(&mut self, keys: &[u32]) -> bool {
+        self.runs.resize(keys.len(), 0..0);
+        let (starts, runs) = (self.sorted.starts.as_slice(), self.runs.as_mut_slice());
         let mut count = 0;
-        for place in &class.partners {
-            let starts = &self.sorted.starts[place * keys..];
-            for &key in group_keys {
-                let run = starts[key as usize]..starts[key as usize + 1];
-                let is_used = !run.is_empty();
-                self.visitors[count] = run;
-                count += usize::from(is_used);
-            }
+        for &key in keys {
+            let run = starts[key as usize]..starts[key as usize + 1];
+            let is_used = !run.is_empty();
+            runs[count] = run;
+            count += usize::from(is_used);
         }
-        self.visitors.truncate(count);
+        self.runs.truncate(count);
+        count > 0
     }
 
     fn probe_group(
@@ -183,24 +181,14 @@ impl Prober {
         (group, start): (usize, u64),
         findings: &mut Findings,
     ) {
-        if self.visitors.is_empty() {
-            return;
-        }
-        // Pieces of about equal length, each with few enough words for its rows to stay in cache.
-        let offsets = &self.groups[group];
-        let words = offsets.len().div_ceil(WORD_BITS);
-        let piece_words = words.div_ceil(words.div_ceil(MOST_WORDS));
-        for piece in offsets.chunks(piece_words * WORD_BITS) {
-            task.kernel
-                .build_rows(recipe, reducer, piece, &mut self.rows);
-            task.kernel.probe_rows(
-                &mut self.rows,
-                &self.sorted.records,
-                &self.visitors,
-                |passed| {
-                    self.survivors.add(task, passed, piece, start, findings);
-                },
-            );
+        let (kernel, candidates) = (task.kernel, &self.sorted.candidates);
+        kernel.gather(candidates, &self.runs, recipe, &mut self.visitors);
+        for piece in self.groups[group].chunks(ROW_BITS) {
+            kernel.build_rows(recipe, reducer, piece, &mut self.rows);
+            for some in self.visitors.chunks(VISITORS_AT_ONCE) {
+                kernel.visit(&self.rows, &self.visitors, some, &mut self.passed);
+                (self.survivors).add(task, &self.passed, piece, start, findings);
+            }
         }
     }
 }

@@ -1,11 +1,11 @@
-//! The candidates of one clan, sorted by bucket and key, each with the rows that it selects.
+//! The candidates of one bucket, sorted by key, each with the marks that select its rows.
 
 use num_bigint::BigInt;
 
-use super::case::Case;
-use super::generate::Lines;
-use super::tables::{Strategy, Table};
-use crate::simd::{BLOCK, Kernel, Offsets, Plane, ROWS, Record, Reducer, RowRecipe, prefetch};
+use super::probe::Task;
+use super::tables::Table;
+use super::thin::{self, Digits};
+use crate::simd::{BLOCK, Candidates, Offsets, Plane, Reducer, SLOTS, prefetch};
 
 /// Ids whose places are fetched into the cache before any is written.
 const RUN: usize = 104;
@@ -19,44 +19,29 @@ pub struct Planted {
     pub multiplier: u64,
 }
 
-/// What sorting needs to know of a tile.
+/// Finds the marks of a tile's candidates.
 pub struct Marker<'a> {
-    pub kernel: Kernel,
-    pub lines: &'a Lines,
-    pub planted: Option<&'a Planted>,
-    strategy: &'a Strategy,
-    first_rows: [u16; ROWS],
+    task: &'a Task<'a>,
     grouping: Reducer,
     rows: Reducer,
+    digits: Option<Digits>,
 }
 
 impl<'a> Marker<'a> {
-    pub fn new(
-        kernel: Kernel,
-        case: &Case,
-        strategy: &'a Strategy,
-        recipe: &RowRecipe,
-        lines: &'a Lines,
-        planted: Option<&'a Planted>,
-    ) -> Marker<'a> {
-        let axes = [
-            (lines.origin[0], 1),
-            (lines.origin[1], 1 << (case.scale.e - case.scale.f)),
-        ];
+    pub fn new(task: &'a Task) -> Marker<'a> {
+        let (origin, scale, strategy) = (task.lines.origin, task.case.scale, task.strategy);
+        let axes = [(origin[0], 1), (origin[1], 1 << (scale.e - scale.f))];
         let reducer =
             |tables: &[Table]| Reducer::new(tables.iter().map(|table| table.modulus), axes);
         Marker {
-            kernel,
-            lines,
-            planted,
-            strategy,
-            first_rows: recipe.first_rows(),
+            task,
             grouping: reducer(&strategy.grouping),
             rows: reducer(&strategy.rows),
+            digits: (strategy.splits_thin).then(|| Digits::new(task.family, task.case, origin)),
         }
     }
 
-    /// Writes one plane of marks for each table.
+    /// Writes one plane of marks for each table, and one of digits if there is a plane for it.
     #[inline(always)]
     fn mark(
         &self,
@@ -65,17 +50,23 @@ impl<'a> Marker<'a> {
         planted: Option<&Planted>,
         planes: &mut [Plane],
     ) {
-        let mut offsets = [[0; 2]; BLOCK];
-        for (offsets, &id) in offsets.iter_mut().zip(ids) {
-            *offsets = self.lines.offsets_of(id);
+        let offsets = self.task.lines.offsets_of(ids);
+        let (marks, rest) = planes.split_at_mut(tables.len());
+        reducer.marks(
+            &Offsets::new(&offsets[0]),
+            &Offsets::new(&offsets[1]),
+            marks,
+        );
+        if let (Some(digits), Some(plane)) = (&self.digits, rest.first_mut()) {
+            digits.find(&offsets, plane);
         }
-        let axis = |axis: usize| Offsets::new(offsets.iter().map(|pair| pair[axis]));
-        reducer.marks(&axis(0), &axis(1), planes);
         if let Some(planted) = planted
             && let Some(place) = ids.iter().position(|&id| id == planted.id)
         {
-            for (plane, table) in planes.iter_mut().zip(tables) {
-                plane[place] = table.mark_of(&planted.left);
+            let marks = tables.iter().map(|table| table.mark_of(&planted.left));
+            let digits = thin::digits_of(&planted.left);
+            for (plane, mark) in planes.iter_mut().zip(marks.chain([digits])) {
+                plane[place] = mark;
             }
         }
     }
@@ -83,35 +74,40 @@ impl<'a> Marker<'a> {
 
 #[derive(Default)]
 pub struct Sorted {
-    pub records: Vec<Record>,
-    /// For each bucket of the clan and each key, where its records start; last, where all end.
+    pub candidates: Candidates,
+    /// For each key, where its candidates start; last, where all end.
     pub starts: Vec<u32>,
     keys: Vec<u32>,
-    ids: Vec<u32>,
+    spare: Candidates,
 }
 
 impl Sorted {
-    pub fn clear(&mut self) {
-        self.records.clear();
-        self.starts.clear();
-        self.starts.push(0);
-    }
-
-    pub fn push_bucket<'b>(
+    pub fn sort<'b>(
         &mut self,
         marker: &Marker,
         bucket: usize,
         blocks: impl Iterator<Item = &'b [u32]> + Clone,
     ) {
-        let planted = marker.planted.filter(|planted| planted.bucket == bucket);
-        marker.kernel.run(
+        let planted = marker
+            .task
+            .planted
+            .filter(|planted| planted.bucket == bucket);
+        marker.task.kernel.run(
             #[inline(always)]
             || {
                 self.find_keys(marker, planted, blocks.clone());
-                self.sort_ids(marker.strategy.keys(), blocks);
-                self.push_records(marker, planted);
+                self.sort_ids(marker.task.strategy.keys(), blocks);
+                self.find_marks(marker, planted);
             },
         );
+    }
+
+    /// Sorts the same candidates again, with their digits for keys.
+    pub fn sort_by_digits(&mut self) {
+        let starts = (self.candidates).sort_by_tag(self.keys.len(), &mut self.spare);
+        std::mem::swap(&mut self.candidates, &mut self.spare);
+        self.starts.clear();
+        self.starts.extend(starts);
     }
 
     #[inline(always)]
@@ -121,7 +117,7 @@ impl Sorted {
         planted: Option<&Planted>,
         blocks: impl Iterator<Item = &'b [u32]>,
     ) {
-        let tables = &marker.strategy.grouping;
+        let tables = &marker.task.strategy.grouping;
         let mut planes = vec![[0; BLOCK]; tables.len()];
         self.keys.clear();
         for ids in blocks.flat_map(|block| block.chunks(BLOCK)) {
@@ -139,23 +135,23 @@ impl Sorted {
     /// A counting sort. Each key's cursor ends where the next key starts.
     #[inline(always)]
     fn sort_ids<'b>(&mut self, keys: usize, blocks: impl Iterator<Item = &'b [u32]>) {
-        let (known, first) = (self.starts.len(), self.records.len() as u32);
-        self.starts.resize(known + keys, 0);
-        let cursors = &mut self.starts[known..];
+        self.starts.clear();
+        self.starts.resize(1 + keys, 0);
+        let cursors = &mut self.starts[1..];
         for &key in &self.keys {
             cursors[key as usize] += 1;
         }
-        let mut total = first;
+        let mut total = 0;
         for cursor in cursors.iter_mut() {
             total += std::mem::replace(cursor, total);
         }
-        self.ids.resize(self.keys.len(), 0);
-        let (sorted, mut keys) = (self.ids.as_mut_slice(), self.keys.as_slice());
+        let sorted = self.candidates.ids_mut(self.keys.len());
+        let mut keys = self.keys.as_slice();
         for run in blocks.flat_map(|block| block.chunks(RUN)) {
             let mut places = [0; RUN];
             for (place, &key) in places.iter_mut().zip(&keys[..run.len()]) {
                 let cursor = &mut cursors[key as usize];
-                *place = *cursor - first;
+                *place = *cursor;
                 *cursor += 1;
                 prefetch(sorted, *place as usize);
             }
@@ -167,18 +163,17 @@ impl Sorted {
     }
 
     #[inline(always)]
-    fn push_records(&mut self, marker: &Marker, planted: Option<&Planted>) {
-        let mut planes = [[0; BLOCK]; ROWS];
-        for ids in self.ids.chunks(BLOCK) {
+    fn find_marks(&mut self, marker: &Marker, planted: Option<&Planted>) {
+        let mut planes = [[0; BLOCK]; SLOTS];
+        for start in (0..self.keys.len()).step_by(BLOCK) {
+            let places = start..self.keys.len().min(start + BLOCK);
             marker.mark(
-                (&marker.rows, &marker.strategy.rows),
-                ids,
+                (&marker.rows, &marker.task.strategy.rows),
+                self.candidates.ids(places.clone()),
                 planted,
                 &mut planes,
             );
-            marker
-                .kernel
-                .push_records(&planes, marker.first_rows, ids, &mut self.records);
+            self.candidates.set_marks(places, &planes);
         }
     }
 }

@@ -7,7 +7,7 @@ use super::case::Case;
 use super::clean::Judge;
 use super::family::Family;
 use crate::arith::{inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
-use crate::simd::{Comb, Kernel};
+use crate::simd::{Comb, Kernel, STRIKERS, strike};
 
 /// Up to here p⁴ fits 64 bits. Larger primes are used only if U² + V² does too, so that none of
 /// them has a cell to spare.
@@ -15,10 +15,10 @@ const MOST_SPARING: u64 = (1 << 16) - 1;
 /// `FRACTION_ERROR` stays below half a cell.
 const MOST_DEPTH: u64 = (1 << 20) - 1;
 /// Below this, clearing whole vectors with a comb beats clearing single bits.
-const COMB_PRIMES_BELOW: u64 = 512;
+const COMB_PRIMES_BELOW: u64 = 600;
 /// Beyond this prime a diagonal quartic form in two variables misses no residue.
 const LAST_PRIME_WITH_GAPS: u64 = 41;
-/// Bounds the error of `Fractions::at`, as u and v are below 2⁴¹.
+/// Twice the most that `Fractions::at` loses by rounding, as u and v are below 2⁴¹.
 const FRACTION_ERROR: u64 = 1 << 43;
 
 /// What all cases share.
@@ -113,8 +113,8 @@ impl Fractions {
         }
     }
 
-    /// Both fractions, each too large by less than twice `FRACTION_ERROR`.
-    #[inline]
+    /// Both fractions, each too large by between half and twice `FRACTION_ERROR`.
+    #[inline(always)]
     fn at(self, origin: u64, v: u64) -> [u64; 2] {
         let centre = FRACTION_ERROR.wrapping_sub(origin.wrapping_mul(self.inverse));
         let offset = v.wrapping_mul(self.root);
@@ -122,14 +122,51 @@ impl Fractions {
     }
 }
 
-struct Root {
-    prime: u64,
+/// The cell that a fraction of a prime stands for. Its lower half is less than its excess.
+#[inline(always)]
+fn cell_of(fraction: u64, prime: u32) -> u32 {
+    (((fraction >> 32) * u64::from(prime)) >> 32) as u32
+}
+
+/// Primes that strike together, side by side for the vector units.
+struct Strikers {
+    primes: [u32; STRIKERS],
+    roots: [u64; STRIKERS],
+    inverses: [u64; STRIKERS],
+}
+
+impl Strikers {
+    /// The last prime fills the places that are left over.
+    fn new(struck: &[(u32, Fractions)]) -> Strikers {
+        let lane = |lane: usize| struck[lane.min(struck.len() - 1)];
+        Strikers {
+            primes: std::array::from_fn(|place| lane(place).0),
+            roots: std::array::from_fn(|place| lane(place).1.root),
+            inverses: std::array::from_fn(|place| lane(place).1.inverse),
+        }
+    }
+
+    #[inline(always)]
+    fn strike(&self, origin: u64, v: u64, line: &mut [u64]) {
+        let (mut firsts, mut seconds) = ([0; STRIKERS], [0; STRIKERS]);
+        for lane in 0..STRIKERS {
+            let (root, inverse) = (self.roots[lane], self.inverses[lane]);
+            let [first, second] = Fractions { root, inverse }.at(origin, v);
+            firsts[lane] = cell_of(first, self.primes[lane]);
+            seconds[lane] = cell_of(second, self.primes[lane]);
+        }
+        strike(&self.primes, [firsts, seconds], line);
+    }
+}
+
+/// Which cells a prime spares.
+struct Sparer {
+    fourth: u64,
     /// √−1·2^(e−f)/step and 1/step, modulo p⁴.
     exact: [u64; 2],
-    struck: Fractions,
     spared: Fractions,
     /// A spared cell lies in the line only if its fraction is at most this.
-    spared_limit: u64,
+    limit: u64,
 }
 
 /// The strikes of one case, for lines of at most `cells` cells.
@@ -137,9 +174,11 @@ pub struct Strikes<'a> {
     primes: &'a StrikingPrimes,
     case: &'a Case,
     a: i64,
-    roots: Vec<Root>,
+    /// The primes that have combs.
+    combed: Vec<(u32, Fractions)>,
+    strikers: Vec<Strikers>,
+    sparers: Vec<Sparer>,
     combs: Vec<(&'a Comb, u32)>,
-    singles: Vec<[u32; 3]>,
 }
 
 impl<'a> Strikes<'a> {
@@ -153,28 +192,33 @@ impl<'a> Strikes<'a> {
             .roots
             .iter()
             .take_while(|root| root.0 <= depth_for(cells));
-        let roots = deep_enough.map(|&(prime, root)| {
+        let (mut struck, mut sparers) = (Vec::new(), Vec::new());
+        for &(prime, root) in deep_enough {
             let fourth = lift(prime);
             let inverse = inverse_mod(case.step() % fourth, fourth);
             let scaled = mul_mod(root, 1 << (case.scale.e - case.scale.f), fourth);
             let exact = [mul_mod(scaled, inverse, fourth), inverse];
-            let limit =
-                (u128::from(cells) << 64) / u128::from(fourth) + 2 * u128::from(FRACTION_ERROR);
-            Root {
-                prime,
-                exact,
-                struck: Fractions::new(exact, prime),
-                spared: Fractions::new(exact, fourth),
-                spared_limit: u64::try_from(limit).unwrap_or(u64::MAX),
+            struck.push((prime as u32, Fractions::new(exact, prime)));
+            if prime <= MOST_SPARING {
+                let limit =
+                    (u128::from(cells) << 64) / u128::from(fourth) + 2 * u128::from(FRACTION_ERROR);
+                sparers.push(Sparer {
+                    fourth,
+                    exact,
+                    spared: Fractions::new(exact, fourth),
+                    limit: u64::try_from(limit).unwrap_or(u64::MAX),
+                });
             }
-        });
+        }
+        let larger = struck.split_off(primes.combs.len().min(struck.len()));
         Strikes {
             primes,
             case,
             a: family.a,
-            roots: roots.collect(),
+            combed: struck,
+            strikers: larger.chunks(STRIKERS).map(Strikers::new).collect(),
+            sparers,
             combs: Vec::new(),
-            singles: Vec::new(),
         }
     }
 
@@ -187,7 +231,6 @@ impl<'a> Strikes<'a> {
         line: &mut [u64],
     ) {
         self.combs.clear();
-        self.singles.clear();
         for (comb, missed) in &self.primes.gaps {
             let prime = missed.len() as u64;
             let (scale, step) = (self.case.scale, self.case.step());
@@ -205,40 +248,31 @@ impl<'a> Strikes<'a> {
             let struck = (0..prime as u32).filter(|&k| missed[(doubled_left(k) % prime) as usize]);
             self.combs.extend(struck.map(|k| (comb, comb.phase(k))));
         }
-        let cells_of = |root: &Root| {
-            let fractions = root.struck.at(origin, v);
-            fractions.map(|fraction| ((u128::from(fraction) * u128::from(root.prime)) >> 64) as u32)
-        };
-        for (root, comb) in self.roots.iter().zip(&self.primes.combs) {
-            self.combs
-                .extend(cells_of(root).map(|k| (comb, comb.phase(k))));
+        for (&(prime, struck), comb) in self.combed.iter().zip(&self.primes.combs) {
+            let cells = struck.at(origin, v).map(|f| cell_of(f, prime));
+            self.combs.extend(cells.map(|k| (comb, comb.phase(k))));
         }
-        self.singles
-            .extend(self.roots.iter().skip(self.primes.combs.len()).map(|root| {
-                let [first, second] = cells_of(root);
-                [root.prime as u32, first, second]
-            }));
         kernel.comb(clean, &mut self.combs, line);
-        kernel.strike(&self.singles, line);
+        kernel.run(
+            #[inline(always)]
+            || {
+                for strikers in &self.strikers {
+                    strikers.strike(origin, v, line);
+                }
+            },
+        );
         self.spare(origin, v, clean, line);
     }
 
     /// A spared cell may have been struck by another prime too; to keep it is harmless.
     fn spare(&self, origin: u64, v: u64, clean: &[u64], line: &mut [u64]) {
-        let may_spare = |root: &&Root| {
-            root.spared
-                .at(origin, v)
-                .iter()
-                .any(|&f| f <= root.spared_limit)
+        let may_spare = |sparer: &&Sparer| {
+            let [first, second] = sparer.spared.at(origin, v);
+            first.min(second) <= sparer.limit
         };
-        let sparing = self
-            .roots
-            .iter()
-            .take_while(|root| root.prime <= MOST_SPARING);
-        for root in sparing.filter(may_spare) {
-            let fourth = root.prime.pow(4);
-            let offset = i128::from(mul_mod(v, root.exact[0], fourth));
-            let centre = -i128::from(mul_mod(origin, root.exact[1], fourth));
+        for &Sparer { fourth, exact, .. } in self.sparers.iter().filter(may_spare) {
+            let offset = i128::from(mul_mod(v, exact[0], fourth));
+            let centre = -i128::from(mul_mod(origin, exact[1], fourth));
             for first in [centre + offset, centre - offset].map(|k| residue(k, fourth) as usize) {
                 for k in (first..64 * line.len()).step_by(fourth as usize) {
                     line[k / 64] |= clean[k / 64] & 1 << (k % 64);

@@ -11,6 +11,8 @@ const SETTLED_AT: usize = 512;
 pub struct Survivors {
     ids: Vec<u32>,
     multipliers: Vec<u64>,
+    /// u and v.
+    pairs: Vec<[u64; 2]>,
     /// The left side and the listed term, both over the other coefficient.
     terms: [Vec<f64>; 2],
     doubtful: Vec<u32>,
@@ -42,45 +44,63 @@ impl Survivors {
         }
     }
 
-    pub fn settle(&mut self, task: &Task, findings: &mut Findings) {
+    /// Computes the terms in floating point, and returns the checksum.
+    #[inline(always)]
+    fn find_terms(&mut self, task: &Task) -> u64 {
         let (family, scale, listed) = (task.family, task.case.scale, task.strategy.anchor.listed);
         let other = family.right[1 - listed] as f64;
         let (left_factor, own_factor) = (
             family.a as f64 / other / 2.0,
             family.right[listed] as f64 / other,
         );
-        let divisor = task.case.divisor(listed);
-        let planted = task
-            .planted
-            .map(|p| (p.id, p.left.to_f64().unwrap_or(f64::NAN) / other));
-
+        // All numbers are below 2⁵³, so they and these products are exact.
+        let (units, divisor) = (
+            [scale.sum(1) as f64, scale.difference(1) as f64],
+            task.case.divisor(listed) as f64,
+        );
+        self.pairs.resize(self.ids.len(), [0; 2]);
+        for (pair, &id) in self.pairs.iter_mut().zip(&self.ids) {
+            *pair = task.lines.pair(id);
+        }
         let [lefts, owns] = &mut self.terms;
         lefts.resize(self.ids.len(), 0.0);
         owns.resize(self.ids.len(), 0.0);
+        let summand = |[u, v]: [u64; 2], multiplier: u64| u.wrapping_mul(v) ^ multiplier;
         let mut checksum = 0u64;
-        for ((&id, &multiplier), (left, own)) in
-            (self.ids.iter().zip(&self.multipliers)).zip(lefts.iter_mut().zip(owns.iter_mut()))
+        for ((&[u, v], &multiplier), (left, own)) in
+            (self.pairs.iter().zip(&self.multipliers)).zip(lefts.iter_mut().zip(owns.iter_mut()))
         {
-            let value = (multiplier * divisor) as i64 as f64;
+            let value = multiplier as i64 as f64 * divisor;
             *own = own_factor * ((value * value) * (value * value));
-            match planted {
-                Some((planted_id, planted_left)) if planted_id == id => *left = planted_left,
-                _ => {
-                    let [u, v] = task.lines.pair(id);
-                    let (sum, difference) = (scale.sum(u) as f64, scale.difference(v) as f64);
-                    *left =
-                        left_factor * (sum * difference) * (sum * sum + difference * difference);
-                    checksum = checksum.wrapping_add(u.wrapping_mul(v) ^ multiplier);
-                }
+            let (sum, difference) = (u as i64 as f64 * units[0], v as i64 as f64 * units[1]);
+            *left = left_factor * (sum * difference) * (sum * sum + difference * difference);
+            checksum = checksum.wrapping_add(summand([u, v], multiplier));
+        }
+        // The planted candidate has no (u, v), and is no part of the checksum.
+        if let Some(planted) = task.planted.filter(|p| self.ids.contains(&p.id)) {
+            for place in (0..self.ids.len()).filter(|&place| self.ids[place] == planted.id) {
+                lefts[place] = planted.left.to_f64().unwrap_or(f64::NAN) / other;
+                checksum =
+                    checksum.wrapping_sub(summand(self.pairs[place], self.multipliers[place]));
             }
         }
+        checksum
+    }
+
+    pub fn settle(&mut self, task: &Task, findings: &mut Findings) {
+        let (family, scale, listed) = (task.family, task.case.scale, task.strategy.anchor.listed);
+        let checksum = task.kernel.run(
+            #[inline(always)]
+            || self.find_terms(task),
+        );
         findings.checksum = findings.checksum.wrapping_add(checksum);
 
+        let [lefts, owns] = &self.terms;
         task.kernel
             .select_fourth_powers(lefts, owns, &mut self.doubtful);
         for &place in &self.doubtful {
             let (id, multiplier) = (self.ids[place as usize], self.multipliers[place as usize]);
-            let value = multiplier * divisor;
+            let value = multiplier * task.case.divisor(listed);
             if let Some(planted) = task.planted.filter(|planted| planted.id == id) {
                 let is_solved = family.solve_right(&planted.left, listed, value).is_some();
                 findings.recovered += u64::from(is_solved && multiplier == planted.multiplier);

@@ -7,13 +7,14 @@ use num_bigint::BigInt;
 
 use super::anchor::Anchor;
 use super::case::Case;
+use super::cost::{Load, Measured};
 use super::family::Family;
 use crate::arith::{big_residue, inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
-use crate::simd::{ROWS, RowRecipe, WORD_BITS};
+use crate::simd::{ROWS, RowRecipe};
 
 const MOST_GROUPING_PRIMES: usize = 4;
-/// Keys times the buckets of a clan; each takes four bytes.
-pub const MOST_KEYS: u64 = 1 << 21;
+/// Each key takes about 100 bytes, mostly in the lists of the groups that it visits.
+pub const MOST_KEYS: u64 = 1 << 18;
 /// Candidates that are sorted at once.
 pub const MOST_SORTED: usize = 1 << 21;
 
@@ -88,13 +89,20 @@ impl Table {
         let mut sizes = vec![0.0; self.powers.len()];
         (0..self.modulus).for_each(|t| sizes[self.class_of(t)] += 1.0 / self.modulus as f64);
         let prime = crate::arith::least_prime_factor(self.modulus) as u32;
-        let (mut visits, mut share, mut met) = (0.0, 0.0, vec![false; self.modulus as usize]);
+        // A good prime divides u, v or u² + v² in about four ways; a bad one almost never does.
+        let is_good = self.marks.iter().skip(1).any(|marks| marks.contains(&0));
+        let weight = |mark: u32| match mark % prime {
+            0 => 4.0 * f64::from(is_good),
+            _ => 1.0,
+        };
+        let (mut visits, mut share, mut met) = (0.0, 0.0, vec![0.0; self.modulus as usize]);
         for (marks, size) in self.marks.iter().zip(sizes) {
-            for &mark in marks.iter().filter(|&mark| mark % prime != 0) {
-                (visits, share, met[mark as usize]) = (visits + 1.0, share + size, true);
+            for &mark in marks {
+                met[mark as usize] = weight(mark);
+                (visits, share) = (visits + weight(mark), share + size * weight(mark));
             }
         }
-        let met = met.iter().filter(|&&met| met).count().max(1) as f64;
+        let met = met.iter().sum::<f64>().max(1.0);
         (visits / met, share / met)
     }
 }
@@ -104,6 +112,8 @@ pub struct Strategy {
     pub anchor: Anchor,
     pub grouping: Vec<Table>,
     pub rows: Vec<Table>,
+    /// Whether the thin branch is probed on its own.
+    pub splits_thin: bool,
     /// In nanoseconds for each candidate.
     pub cost: f64,
 }
@@ -151,24 +161,20 @@ impl Strategy {
             reach: table.reach(),
         };
         let measured: Vec<Measured> = tables.iter().map(measure).collect();
-        let options = [None, Some(0), Some(1)].into_iter().flat_map(|three| {
-            let (threes, measured) = (three.map(|place: usize| measure(&threes[place])), &measured);
-            (0..=MOST_GROUPING_PRIMES).map(move |count| {
-                let grouping = Vec::from_iter(threes.iter().chain(&measured[..count]).copied());
-                (
-                    cost(
-                        &anchor,
-                        &grouping,
-                        &measured[count..count + ROWS],
-                        candidates,
-                        length,
-                    ),
-                    three,
-                    count,
-                )
-            })
-        });
-        let (cost, three, count) = options
+        let threes_measured = threes.each_ref().map(measure);
+        let mut options = Vec::new();
+        for three in [None, Some(0), Some(1)] {
+            for count in 0..=MOST_GROUPING_PRIMES {
+                let grouping = three.map(|place: usize| threes_measured[place]).into_iter();
+                let grouping = Vec::from_iter(grouping.chain(measured[..count].iter().copied()));
+                let load = Load::new(&anchor, &measured[count..count + ROWS], candidates, length);
+                options.push((load.whole(&grouping), three, count, false));
+                if anchor.has_thin_branch() {
+                    options.push((load.split(&grouping), three, count, true));
+                }
+            }
+        }
+        let (cost, three, count, splits_thin) = (options.into_iter())
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .expect("there are options");
         let three = three.map(|place| &threes[place]);
@@ -176,6 +182,7 @@ impl Strategy {
             anchor,
             grouping: three.into_iter().chain(&tables[..count]).cloned().collect(),
             rows: tables[count..count + ROWS].to_vec(),
+            splits_thin,
             cost,
         }
     }
@@ -234,41 +241,4 @@ impl Strategy {
                 .map(|table| (table.modulus as usize, &table.powers[..], &table.marks[..])),
         )
     }
-}
-
-#[derive(Clone, Copy)]
-struct Measured {
-    modulus: f64,
-    classes: f64,
-    reach: (f64, f64),
-}
-
-/// Nanoseconds for each candidate, on a Zen 1 core. It steers only the choice of groups.
-fn cost(
-    anchor: &Anchor,
-    grouping: &[Measured],
-    rows: &[Measured],
-    candidates: f64,
-    length: f64,
-) -> f64 {
-    let product = |of: fn(&Measured) -> f64| grouping.iter().map(of).product::<f64>();
-    let (partners, classes) = anchor.classes();
-    let (keys, groups) = (product(|m| m.modulus), classes * product(|m| m.classes));
-    if keys * anchor.buckets_per_clan() as f64 > MOST_KEYS as f64 {
-        return f64::INFINITY;
-    }
-    let visits = partners * product(|m| m.reach.0);
-    let entries = length * partners / classes * product(|m| m.reach.1);
-    let words = entries / WORD_BITS as f64 + 0.3 * visits;
-    let survivors = entries * rows.iter().map(|m| m.reach.1).product::<f64>();
-    let row_terms: f64 = rows
-        .iter()
-        .map(|m| m.modulus * m.reach.0 + 8.0 * m.classes)
-        .sum();
-
-    let clans = (classes / anchor.buckets_per_clan() as f64).max(1.0);
-    let at_once = candidates.clamp(1.0, clans * MOST_SORTED as f64);
-    let building = length * 5.0 + (length / WORD_BITS as f64 + 0.5 * groups) * 0.9 * row_terms;
-    let runs = classes * keys * (4.0 + 10.0 * visits);
-    35.0 + 3.8 * words + 2.5 * visits + 14.0 * survivors + (building + runs) / at_once
 }

@@ -94,6 +94,35 @@ fn the_sieve_equals_the_hash_engine_on_rich_equations_under_every_rule() {
 }
 
 #[test]
+fn probing_the_thin_branch_on_its_own_loses_no_solution() {
+    let mut thin = 0;
+    // Each is made to have a solution with y = 25, 50 or 125 and w = 1.
+    for (x, z, b, y) in [
+        (27, 2, 1, 25),
+        (31, 9, -3, 25),
+        (8, 53, 2, 50),
+        (140, 3, 3, 125),
+    ] {
+        let c = i64::pow(x, 4) - i64::pow(z, 4) - b * i64::pow(y, 4);
+        let text = plan_text([1, b, c], 600, "primitive = false");
+        let mut engine = engine(&plan(&text).search, Kernel::detect());
+        for PlannedCase { strategy, .. } in &mut engine.cases {
+            strategy.splits_thin = strategy.anchor.has_thin_branch();
+            thin += usize::from(strategy.splits_thin);
+        }
+        let (layout, _) = lay_out(&engine.family, &Default::default());
+        let expected = solutions(&text, "hash");
+        assert!(!expected.is_empty());
+        assert_eq!(
+            run_pages(&engine, layout.pages).solutions,
+            expected,
+            "{text}"
+        );
+    }
+    assert!(thin >= 4);
+}
+
+#[test]
 fn any_order_and_spelling_of_the_terms_is_served() {
     for equation in [
         "p^4+28q^4=r^4+14s^4",

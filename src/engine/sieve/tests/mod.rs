@@ -2,6 +2,7 @@
 //! whole on equations that are chosen or made to have solutions.
 
 mod against_hash;
+mod plain_probe;
 mod planted;
 mod stages;
 
@@ -38,6 +39,19 @@ fn engine(search: &Search, kernel: Kernel) -> SieveEngine {
         resources,
     )
     .unwrap()
+}
+
+/// The pairs (u, v) that the generator leaves in a tile.
+fn candidates(engine: &SieveEngine, case: &Case, tile: &Tile) -> Vec<(u64, u64)> {
+    let (mut generator, mut found) = (generate::Generator::default(), Vec::new());
+    let cells = generate::cells_per_line(case, tile);
+    let mut strikes = strikes::Strikes::new(&engine.family, &engine.primes, case, cells);
+    with_control(|control| generator.start(&engine.clean, case, tile, control)).unwrap();
+    while let Some(line) = generator.next_line(engine.kernel, case, tile, &mut strikes) {
+        let u = |&cell: &u32| line.origin + u64::from(cell) * case.step();
+        found.extend(line.cells.iter().map(|cell| (u(cell), line.v)));
+    }
+    found
 }
 
 /// Straight from the definition.

@@ -62,8 +62,13 @@ fn clean_numbers_equal_plain_factoring() {
                 "{triple:?}"
             );
         }
-        let (table, sieve) = (Clean::with_table(&family, 5001), Clean::new(&family, 5001));
-        for range in [0..5002, 7..8, 127..130, 128..1025] {
+        // Several threads share a table of this size.
+        let limit = 1_200_001;
+        let (table, sieve) = (
+            Clean::with_table(&family, limit, 3),
+            Clean::new(&family, limit),
+        );
+        for range in [0..limit + 1, 7..8, 127..130, 128..1025] {
             assert_eq!(
                 clean_numbers(&table, range.clone()),
                 clean_numbers(&sieve, range)
@@ -169,6 +174,29 @@ fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
         found_total < expected_total + expected_total / 50,
         "{found_total} for {expected_total}"
     );
+}
+
+#[test]
+fn a_tile_of_several_columns_has_the_candidates_of_its_columns() {
+    let engine = engine(&search(SWINNERTON_DYER, 100_000_000), Kernel::detect());
+    let case = &engine.cases[0].case;
+    // The edge of the box cuts the last of three columns.
+    let v = case.v_end(&(50_000_000..u64::MAX));
+    let wide = Tile {
+        u: 0..700_000 * case.step(),
+        v: v..v + 40,
+    };
+    let column = cells_per_line(case, &wide) * case.step();
+    assert_eq!(wide.u.end.div_ceil(column), 3);
+    let columns = (0..3).map(|number| Tile {
+        u: number * column..(number + 1) * column,
+        ..wide.clone()
+    });
+    let expected = BTreeSet::from_iter(columns.flat_map(|tile| candidates(&engine, case, &tile)));
+    let found = candidates(&engine, case, &wide);
+    assert!(expected.last().unwrap().0 > 2 * column);
+    assert_eq!(found.len(), expected.len());
+    assert_eq!(BTreeSet::from_iter(found), expected);
 }
 
 #[test]

@@ -1,0 +1,86 @@
+//! What a way of probing costs, in nanoseconds for each candidate on a Skylake core.
+//!
+//! This steers the choice among ways that all find the same solutions.
+
+use super::anchor::Anchor;
+use super::tables::{MOST_KEYS, MOST_SORTED};
+use super::thin::DIGITS;
+use crate::simd::ROW_BITS;
+
+/// Filling the buckets and sorting.
+const CANDIDATE: f64 = 45.0;
+/// Finding a candidate's digits and sorting by them.
+const DIGIT_SORT: f64 = 10.0;
+const VISIT: f64 = 3.5;
+/// ANDing rows of full length.
+const FULL_ROWS: f64 = 6.0;
+const SURVIVOR: f64 = 20.0;
+const LISTED_VALUE: f64 = 4.0;
+const BUILDING_ROWS: f64 = 2500.0;
+/// Looking at a key; and copying its candidates, if it has any.
+const KEY: f64 = 2.0;
+const RUN: f64 = 10.0;
+
+/// What matters here of a modulus.
+#[derive(Clone, Copy)]
+pub struct Measured {
+    pub modulus: f64,
+    pub classes: f64,
+    /// For a typical candidate: how many classes it goes with, and what share of the list.
+    pub reach: (f64, f64),
+}
+
+/// One bucket's work.
+pub struct Load {
+    candidates: f64,
+    /// The length of its list, and of each branch of that.
+    listed: f64,
+    in_branch: f64,
+    /// The share of the values that pass all rows.
+    surviving: f64,
+}
+
+impl Load {
+    pub fn new(anchor: &Anchor, rows: &[Measured], candidates: f64, length: f64) -> Load {
+        let (partners, classes) = anchor.classes();
+        Load {
+            candidates: (candidates / classes).clamp(1.0, MOST_SORTED as f64),
+            listed: length * partners / classes,
+            in_branch: length / classes,
+            surviving: rows.iter().map(|row| row.reach.1).product(),
+        }
+    }
+
+    /// With one list for both branches.
+    pub fn whole(&self, grouping: &[Measured]) -> f64 {
+        CANDIDATE + self.pass(grouping, self.listed)
+    }
+
+    /// With the thin branch on its own.
+    pub fn split(&self, grouping: &[Measured]) -> f64 {
+        let digits = Measured {
+            modulus: DIGITS as f64,
+            classes: DIGITS as f64,
+            reach: (1.0, 1.0 / DIGITS as f64),
+        };
+        let passes = self.pass(grouping, self.in_branch) + self.pass(&[digits], self.in_branch);
+        CANDIDATE + DIGIT_SORT + passes
+    }
+
+    fn pass(&self, grouping: &[Measured], listed: f64) -> f64 {
+        let product = |of: fn(&Measured) -> f64| grouping.iter().map(of).product::<f64>();
+        let (keys, groups) = (product(|m| m.modulus), product(|m| m.classes));
+        if keys > MOST_KEYS as f64 {
+            return f64::INFINITY;
+        }
+        let (visits, values) = (product(|m| m.reach.0), listed * product(|m| m.reach.1));
+        let pieces = listed / ROW_BITS as f64 + 0.5 * groups;
+        let shared = LISTED_VALUE * listed
+            + BUILDING_ROWS * pieces
+            + KEY * keys * (1.0 + visits)
+            + RUN * keys.min(self.candidates) * visits;
+        VISIT * visits
+            + values * (FULL_ROWS / ROW_BITS as f64 + SURVIVOR * self.surviving)
+            + shared / self.candidates
+    }
+}

@@ -1,0 +1,77 @@
+//! The thin branch: the solutions in which the unlisted variable has one more factor 5 than is sure.
+//!
+//! Its term is then a multiple of 5⁸, so the left side fixes the listed term modulo 5⁸, which is
+//! three base-5 **digits** more than a bucket tells. Sorting by those leaves 1 value in 125.
+
+use num_bigint::BigInt;
+
+use super::case::Case;
+use super::family::Family;
+use crate::arith::{big_residue, inverse_mod, mul_mod, pow_mod, residue};
+use crate::simd::{BLOCK, Plane};
+
+/// The buckets of an anchor that has a thin branch.
+pub const BUCKETS: u64 = 3125;
+/// The values of the digits.
+pub const DIGITS: usize = 125;
+const MODULUS: u64 = BUCKETS * DIGITS as u64;
+
+pub fn digits_of(left: &BigInt) -> u16 {
+    (big_residue(left, MODULUS) / BUCKETS) as u16
+}
+
+/// The digits of the listed term, for each residue of T modulo 5⁸.
+pub fn digits_of_terms(family: &Family, case: &Case, listed: usize) -> Vec<u16> {
+    let factor = residue(family.right[listed].into(), MODULUS)
+        * pow_mod(case.divisor(listed), 4, MODULUS)
+        % MODULUS;
+    let term = |t: u64| (t * t % MODULUS).pow(2) * factor % MODULUS;
+    (0..MODULUS).map(|t| (term(t) / BUCKETS) as u16).collect()
+}
+
+/// Finds the digits of the left sides in a tile, by Montgomery's method in 32-bit lanes.
+pub struct Digits {
+    origin: [u32; 2],
+    /// 2^(e−f).
+    stretch: u32,
+    /// Turns u·v′(u² + v′²) into the left side, and undoes the divisions by 2³².
+    factor: u32,
+    /// −1/5⁸ modulo 2³².
+    inverse: u32,
+}
+
+impl Digits {
+    pub fn new(family: &Family, case: &Case, origin: [u64; 2]) -> Digits {
+        let scale = case.scale;
+        let two_to = |exponent: u32| pow_mod(2, exponent.into(), MODULUS);
+        // The left side is ±a·2^(4f−1) times that form, which suffers eight divisions.
+        let signed = residue((family.a * scale.sign).into(), MODULUS);
+        Digits {
+            origin: origin.map(|start| (start % MODULUS) as u32),
+            stretch: two_to(scale.e - scale.f) as u32,
+            factor: mul_mod(signed, two_to(4 * scale.f + 8 * 32 - 1), MODULUS) as u32,
+            inverse: (inverse_mod(MODULUS, 1 << 32) as u32).wrapping_neg(),
+        }
+    }
+
+    /// A product over 2³², modulo 5⁸. It is below 2·5⁸ if the product is below 2⁵⁰.
+    #[inline(always)]
+    fn reduce(&self, product: u64) -> u32 {
+        let multiple = u64::from((product as u32).wrapping_mul(self.inverse));
+        ((product + multiple * MODULUS) >> 32) as u32
+    }
+
+    /// For the offsets of u and v from the origin, which are below 2³⁰.
+    #[inline(always)]
+    pub fn find(&self, [us, vs]: &[[u32; BLOCK]; 2], digits: &mut Plane) {
+        let times = |a: u32, b: u32| u64::from(a) * u64::from(b);
+        for place in 0..BLOCK {
+            let u = self.reduce((self.origin[0] + us[place]).into());
+            let v = self.reduce(times(self.origin[1] + vs[place], self.stretch));
+            let (product, squares) = (times(u, v), times(u, u) + times(v, v));
+            let form = self.reduce(times(self.reduce(product), self.reduce(squares)));
+            let left = self.reduce(times(form, self.factor));
+            digits[place] = (left.min(left.wrapping_sub(MODULUS as u32)) / BUCKETS as u32) as u16;
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! Collects the candidates that visit a group of the list, and ANDs their rows.
+//!
+//! This is plain code for `Kernel::run` to vectorise.
+
+use std::ops::Range;
+
+use super::memory::read_alone;
+use super::residues::Plane;
+use super::rows::{BitRows, ROWS, RowRecipe, TABLE_BYTES};
+use super::{Kernel, prefetch};
+
+/// Runs are copied in whole steps of this many candidates, so that short ones need no branch.
+const STEP: usize = 16;
+/// While one run is copied, the one so many places later is fetched into the cache.
+const RUNS_AHEAD: usize = 4;
+/// The bytes that describe a candidate: its mark for each row, and last a **tag** to sort by.
+pub const SLOTS: usize = ROWS + 1;
+
+/// Candidates, each with an id and its `SLOTS` bytes.
+#[derive(Default)]
+pub struct Candidates {
+    /// Both go on for at least `STEP` places after the last candidate.
+    ids: Vec<u32>,
+    marks: Vec<u64>,
+}
+
+impl Candidates {
+    /// The ids of `count` candidates, to be overwritten.
+    pub fn ids_mut(&mut self, count: usize) -> &mut [u32] {
+        grow(&mut self.ids, count + STEP);
+        grow(&mut self.marks, count + STEP);
+        &mut self.ids[..count]
+    }
+
+    pub fn ids(&self, places: Range<usize>) -> &[u32] {
+        &self.ids[places]
+    }
+
+    #[inline(always)]
+    pub fn set_marks(&mut self, places: Range<usize>, planes: &[Plane; SLOTS]) {
+        let count = places.len().min(planes[0].len());
+        let marks = &mut self.marks[places.start..][..count];
+        for (place, marks) in marks.iter_mut().enumerate() {
+            let mut pairs = [0u16; SLOTS / 2];
+            for (prime, plane) in planes.iter().enumerate() {
+                pairs[prime / 2] |= plane[place] << (8 * (prime % 2));
+            }
+            let bits = |pair: usize| u64::from(pairs[pair]) << (16 * pair);
+            *marks = (bits(0) | bits(1) | bits(2) | bits(3)).to_le();
+        }
+    }
+
+    /// A counting sort of the first `count` into `sorted`. Returns where each tag's candidates
+    /// start, and last where all end.
+    pub fn sort_by_tag(&self, count: usize, sorted: &mut Candidates) -> [u32; 257] {
+        let tag = |marks: u64| usize::from(marks.to_ne_bytes()[ROWS]);
+        let mut starts = [0u32; 257];
+        let cursors = &mut starts[1..];
+        for &marks in &self.marks[..count] {
+            cursors[tag(marks)] += 1;
+        }
+        let mut total = 0;
+        for cursor in cursors.iter_mut() {
+            total += std::mem::replace(cursor, total);
+        }
+        sorted.ids_mut(count);
+        let (to_ids, to_marks) = (sorted.ids.as_mut_slice(), sorted.marks.as_mut_slice());
+        for (&id, &marks) in self.ids.iter().zip(&self.marks[..count]) {
+            let place = cursors[tag(marks)] as usize;
+            cursors[tag(marks)] += 1;
+            prefetch(to_ids, place + 16);
+            prefetch(to_marks, place + 8);
+            (to_ids[place], to_marks[place]) = (id, marks);
+        }
+        starts
+    }
+}
+
+/// Some of the candidates, side by side.
+#[derive(Default)]
+pub struct Visitors {
+    count: usize,
+    ids: Vec<u32>,
+    /// Where each of a visitor's rows starts, in eighths of a row.
+    rows: Vec<[u16; SLOTS]>,
+}
+
+fn grow<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
+    if buffer.len() < len {
+        buffer.resize(len, T::default());
+    }
+}
+
+impl Kernel {
+    /// Makes the candidates in these runs the visitors.
+    pub fn gather(
+        self,
+        candidates: &Candidates,
+        runs: &[Range<u32>],
+        recipe: &RowRecipe,
+        visitors: &mut Visitors,
+    ) {
+        visitors.count = runs.iter().map(|run| run.len()).sum();
+        grow(&mut visitors.ids, visitors.count + STEP);
+        grow(&mut visitors.rows, visitors.count + STEP);
+        let first_rows: [u16; SLOTS * STEP] =
+            std::array::from_fn(|slot| *recipe.first_rows.get(slot % SLOTS).unwrap_or(&0));
+        let (ids, marks) = (candidates.ids.as_slice(), candidates.marks.as_slice());
+        let (to_ids, to_rows) = (visitors.ids.as_mut_slice(), visitors.rows.as_mut_slice());
+        self.run(
+            #[inline(always)]
+            || {
+                let mut filled = 0;
+                for (number, run) in runs.iter().enumerate() {
+                    let later = runs.get(number + RUNS_AHEAD).unwrap_or(run).start as usize;
+                    prefetch(ids, later);
+                    prefetch(marks, later);
+                    let mut done = 0;
+                    while done < run.len() {
+                        prefetch(ids, later + done + STEP);
+                        prefetch(marks, later + done + STEP / 2);
+                        prefetch(marks, later + done + STEP);
+                        let (from, to) = (run.start as usize + done, filled + done);
+                        to_ids[to..to + STEP].copy_from_slice(&ids[from..from + STEP]);
+                        let bytes: &[u8] = bytemuck::cast_slice(&marks[from..from + STEP]);
+                        widen(
+                            bytes,
+                            &first_rows,
+                            to_rows[to..to + STEP].as_flattened_mut(),
+                        );
+                        done += STEP;
+                    }
+                    filled += run.len();
+                }
+            },
+        );
+    }
+
+    /// Lists `[id, place in the list]` for each of some visitors and each value that all its rows
+    /// allow.
+    pub fn visit(
+        self,
+        rows: &BitRows,
+        visitors: &Visitors,
+        some: Range<usize>,
+        passed: &mut Vec<[u32; 2]>,
+    ) {
+        let (table, ids) = (rows.bytes(), &visitors.ids[some.clone()]);
+        let places = &visitors.rows[some];
+        passed.clear();
+        self.run(
+            #[inline(always)]
+            || match rows.words {
+                2 => visit::<2>(table, places, ids, passed),
+                4 => visit::<4>(table, places, ids, passed),
+                _ => visit::<8>(table, places, ids, passed),
+            },
+        );
+    }
+}
+
+impl Visitors {
+    /// All visitors, in ranges of at most this length.
+    pub fn chunks(&self, length: usize) -> impl Iterator<Item = Range<usize>> {
+        let starts = (0..self.count).step_by(length);
+        starts.map(move |start| start..self.count.min(start + length))
+    }
+}
+
+#[inline(always)]
+fn widen(marks: &[u8], first_rows: &[u16; SLOTS * STEP], rows: &mut [u16]) {
+    for (slot, first) in first_rows.iter().enumerate() {
+        rows[slot] = (first + u16::from(marks[slot])) << 3;
+    }
+}
+
+#[inline(always)]
+fn and_rows<const WORDS: usize>(table: &[u8; TABLE_BYTES], rows: &[u16; SLOTS]) -> [u64; WORDS] {
+    let mut left = [u64::MAX; WORDS];
+    for row in &rows[..ROWS] {
+        let words = table[usize::from(read_alone(row)) * WORDS..][..8 * WORDS]
+            .as_chunks()
+            .0;
+        for (left, &word) in left.iter_mut().zip(words) {
+            *left &= u64::from_ne_bytes(word);
+        }
+    }
+    left
+}
+
+/// Few visitors pass, so it is cheaper to work out their words again than to store all.
+#[inline(always)]
+fn visit<const WORDS: usize>(
+    table: &[u8; TABLE_BYTES],
+    visitors: &[[u16; SLOTS]],
+    ids: &[u32],
+    passed: &mut Vec<[u32; 2]>,
+) {
+    for (visitors, ids) in visitors.chunks(64).zip(ids.chunks(64)) {
+        // One bit for each visitor, the last one lowest.
+        let mut passing = 0u64;
+        for rows in visitors {
+            let mut any = 0;
+            for word in and_rows::<WORDS>(table, rows) {
+                any |= word;
+            }
+            passing = 2 * passing + u64::from(any != 0);
+        }
+        while passing != 0 {
+            let visitor = visitors.len() - 1 - passing.trailing_zeros() as usize;
+            passing &= passing - 1;
+            let left = and_rows::<WORDS>(table, &visitors[visitor]);
+            let mut used = 0u32;
+            for (word, &bits) in left.iter().enumerate() {
+                used |= u32::from(bits != 0) << word;
+            }
+            // Nearly always there is one word with one bit, so both loops are predictable.
+            while used != 0 {
+                let word = used.trailing_zeros();
+                used &= used - 1;
+                let mut bits = left[word as usize % WORDS];
+                while bits != 0 {
+                    passed.push([ids[visitor], 64 * word + bits.trailing_zeros()]);
+                    bits &= bits - 1;
+                }
+            }
+        }
+    }
+}
