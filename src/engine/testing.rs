@@ -7,7 +7,7 @@ use fastrand::Rng;
 
 use super::{Control, Engine, Resources, Tally};
 use crate::equation::Tuple;
-use crate::plan::{Plan, Search};
+use crate::plan::{EngineChoice, Plan, Search};
 use crate::simd::Kernel;
 
 pub fn plan(text: &str) -> Plan {
@@ -60,7 +60,10 @@ pub fn run_plan(plan: &Plan) -> Tally {
         let engine = super::build(&plan.search, &layout, resources(kernel)).unwrap();
         run_pages(engine.as_ref(), layout.pages)
     };
-    let mut tallies: Vec<Tally> = Kernel::available().into_iter().map(on).collect();
+    // The other engines have the same loops for AVX-512 as for AVX2.
+    let is_new =
+        |kernel: &Kernel| layout.engine == EngineChoice::Sieve || kernel.name() != "avx512";
+    let mut tallies = Vec::from_iter(Kernel::available().into_iter().filter(is_new).map(on));
     assert!(
         tallies.iter().all(|tally| *tally == tallies[0]),
         "kernels disagree"

@@ -123,7 +123,8 @@ impl SieveEngine {
             }
         }));
 
-        let has_table = Clean::table_bytes(limit) <= MOST_TABLE_BYTES.min(resources.memory / 4);
+        let spare = (resources.memory).saturating_sub(lane_bytes(LEAST_CAPACITY, limit));
+        let has_table = Clean::table_bytes(limit) <= MOST_TABLE_BYTES.min(spare / 4);
         let shared_bytes = (4 << 20)
             + if has_table {
                 Clean::table_bytes(limit)

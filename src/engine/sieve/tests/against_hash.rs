@@ -110,14 +110,10 @@ fn probing_the_thin_branch_on_its_own_loses_no_solution() {
             strategy.splits_thin = strategy.anchor.has_thin_branch();
             thin += usize::from(strategy.splits_thin);
         }
-        let (layout, _) = lay_out(&engine.family, &Default::default());
         let expected = solutions(&text, "hash");
         assert!(!expected.is_empty());
-        assert_eq!(
-            run_pages(&engine, layout.pages).solutions,
-            expected,
-            "{text}"
-        );
+        let found = run_pages(&engine, pages_of(&engine.family)).solutions;
+        assert_eq!(found, expected, "{text}");
     }
     assert!(thin >= 4);
 }

@@ -2,6 +2,7 @@
 //! whole on equations that are chosen or made to have solutions.
 
 mod against_hash;
+mod coverage;
 mod plain_probe;
 mod planted;
 mod stages;
@@ -28,7 +29,7 @@ fn engine(search: &Search, kernel: Kernel) -> SieveEngine {
     let family = Family::of(search).unwrap();
     let (layout, _) = lay_out(&family, &Default::default());
     let resources = Resources {
-        memory: 120 << 20,
+        memory: 96 << 20,
         ..resources(kernel)
     };
     SieveEngine::new(
@@ -39,6 +40,10 @@ fn engine(search: &Search, kernel: Kernel) -> SieveEngine {
         resources,
     )
     .unwrap()
+}
+
+fn pages_of(family: &Family) -> u64 {
+    lay_out(family, &Default::default()).0.pages
 }
 
 /// The pairs (u, v) that the generator leaves in a tile.

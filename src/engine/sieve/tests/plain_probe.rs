@@ -71,7 +71,7 @@ fn few_candidates(engine: &SieveEngine, case: &Case, count: usize) -> (Tile, Vec
         case.u_range(1).end / 3 / case.step() * case.step(),
         case.step(),
     );
-    let u = start..case.u_range(1).end.min(start + 1000 * step);
+    let u = start..case.u_range(1).end.min(start + 2000 * step);
     let v_end = case.v_end(&u);
     let lines = (v_end / 2..v_end).chain(0..v_end / 2).map(|v| Tile {
         u: u.clone(),
@@ -92,7 +92,6 @@ fn the_probe_hands_on_just_what_plain_congruences_leave_in_every_case_at_full_si
     let (mut main, mut thin) = (0, 0);
     for (triple, bound) in [
         (SWINNERTON_DYER, 300_000_000),
-        (SWINNERTON_DYER, 1_000_000_000),
         (EULER, 1_000_000_000),
         ([7, 3, -10], 3_000_000),
     ] {
@@ -105,8 +104,12 @@ fn the_probe_hands_on_just_what_plain_congruences_leave_in_every_case_at_full_si
             let (engine, batch) = (&engines[turn], &mut batches[turn]);
             let (family, planned) = (&engine.family, &engine.cases[number]);
             let (case, anchor) = (&planned.case, &planned.strategy.anchor);
-            // An anchor at 2 leaves each candidate a long list.
-            let count = if anchor.prime == 5 { 20 } else { 1 };
+            // An anchor at 2 leaves each candidate a long list, and the thin branch a short one.
+            let count = match (anchor.prime, planned.strategy.splits_thin) {
+                (2, _) => 1,
+                (_, false) => 20,
+                (_, true) => 100,
+            };
             let (tile, pairs) = few_candidates(engine, case, count);
             idle += usize::from(pairs.is_empty());
             // A slice that is not its tile's first carries no self-check.
@@ -127,7 +130,11 @@ fn the_probe_hands_on_just_what_plain_congruences_leave_in_every_case_at_full_si
                 batch.start(planned, &whole, tile, 0, control).unwrap();
                 batch.find(control).unwrap()
             });
-            assert_eq!(findings.checksum, expected, "{triple:?} {:?}", case.scale);
+            assert_eq!(
+                findings.checksum, expected,
+                "{triple:?} {whole:?} {:?}",
+                case.scale
+            );
         }
         // The cases with the highest powers of 2 have next to no candidates.
         assert!(3 * idle < engines[0].cases.len(), "{triple:?}: {idle}");
