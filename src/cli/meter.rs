@@ -19,6 +19,9 @@ const LONGEST_LOG_PAUSE: Duration = Duration::from_secs(600);
 pub struct Meter {
     started: Instant,
     done_at_start: u64,
+    /// The pages done, and when that last changed. The pace leaves out the page in hand.
+    latest: (u64, Duration),
+    logged: String,
     quiet: bool,
     /// Only on a terminal.
     bar: Option<ProgressBar>,
@@ -37,6 +40,8 @@ impl Meter {
         Meter {
             started: Instant::now(),
             done_at_start: done,
+            latest: (done, Duration::ZERO),
+            logged: String::new(),
             quiet,
             display_due: bar.as_ref().map_or(FIRST_LOG_PAUSE, |_| BAR_DELAY),
             systemd_due: Duration::ZERO,
@@ -59,7 +64,13 @@ impl Meter {
 
     /// Cheap enough to call at any rate. `detail` ends the line.
     pub fn update(&mut self, done: u64, total: u64, detail: impl Fn() -> String) {
-        let elapsed = self.started.elapsed();
+        self.update_at(self.started.elapsed(), done, total, detail);
+    }
+
+    fn update_at(&mut self, elapsed: Duration, done: u64, total: u64, detail: impl Fn() -> String) {
+        if done != self.latest.0 {
+            self.latest = (done, elapsed);
+        }
         if elapsed >= self.systemd_due {
             self.systemd_due = elapsed + SYSTEMD_PAUSE;
             tell_systemd(&(self.line(done, total) + &detail()));
@@ -75,8 +86,9 @@ impl Meter {
                 state.set_pos(done);
             });
             self.display_due = elapsed + BAR_PAUSE;
-        } else {
-            say(line);
+        } else if line != self.logged || elapsed >= self.display_due + LONGEST_LOG_PAUSE {
+            say(&line);
+            self.logged = line;
             self.display_due = elapsed + elapsed.min(LONGEST_LOG_PAUSE);
         }
     }
@@ -87,7 +99,7 @@ impl Meter {
         if done == self.done_at_start {
             return line;
         }
-        let rate = (done - self.done_at_start) as f64 / self.started.elapsed().as_secs_f64();
+        let rate = (done - self.done_at_start) as f64 / self.latest.1.as_secs_f64();
         let left = duration((total - done) as f64 / rate);
         match rate {
             ..1.0 => format!("{line}, {left} left at {}/page", duration(1.0 / rate)),
@@ -101,4 +113,26 @@ pub fn tell_systemd(status: &str) {
     let one_line = status.replace('\n', " ");
     // A search does not depend on its supervisor listening.
     let _ = sd_notify::notify(&[NotifyState::Ready, NotifyState::Status(&one_line)]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_page_neither_slows_the_pace_nor_repeats_a_line() {
+        let mut meter = Meter {
+            bar: None,
+            ..Meter::start(4, false)
+        };
+        let mut update = |seconds: u64, done: u64| {
+            meter.update_at(Duration::from_secs(seconds), done, 10, String::new);
+            (meter.logged.clone(), meter.display_due.as_secs())
+        };
+        assert_eq!(update(5, 4), update(40, 4));
+        let (line, due) = update(50, 5);
+        assert!(line.ends_with("4.2 min left at 50.0 s/page"), "{line}");
+        assert_eq!(update(600, 5), (line.clone(), due));
+        assert_eq!(update(700, 5), (line, 1300));
+    }
 }
