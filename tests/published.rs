@@ -22,5 +22,13 @@ fn every_published_run_is_complete_and_its_solutions_hold() {
         counts.push(format!("{} {solutions}", entry.file_name().display()));
     }
     counts.sort();
-    assert_eq!(counts, ["biquadrates-1e6 516", "euler 9", "paper 1"]);
+    assert_eq!(
+        counts,
+        [
+            "biquadrates-1e6 516",
+            "cross-check-1e7 1",
+            "euler 9",
+            "paper 1"
+        ]
+    );
 }
