@@ -87,7 +87,7 @@ pub fn cells_per_line(case: &Case, tile: &Tile) -> u64 {
 }
 
 /// The buffers of the generator, and its place in a tile.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Generator {
     /// The clean u of the tile: for each odd residue, one bit for each cell.
     clean: Vec<u64>,

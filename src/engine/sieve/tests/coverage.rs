@@ -78,10 +78,10 @@ fn whatever_solves_the_equation_at_2_and_5_has_a_case_and_every_case_is_needed()
                     );
                     rest == 0
                         && (multiplier % 2 == 1 || !case.two.is_exact[which])
-                        && case.five.divides[which] == (pair[which] % 5 == 0)
+                        && case.five.divides[which] == pair[which].is_multiple_of(5)
                 })
             };
-            let is_primitive = |u: &u64| u % 5 != 0 || v % 5 != 0;
+            let is_primitive = |u: &u64| !u.is_multiple_of(5) || !v.is_multiple_of(5);
             let solutions = local_solutions(&family, scale, v, &right);
             for u in solutions.into_iter().filter(is_primitive).take(6) {
                 let home = cases.iter().position(|case| {

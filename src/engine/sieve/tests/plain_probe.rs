@@ -71,7 +71,11 @@ fn few_candidates(engine: &SieveEngine, case: &Case, count: usize) -> (Tile, Vec
         case.u_range(1).end / 3 / case.step() * case.step(),
         case.step(),
     );
-    let u = start..case.u_range(1).end.min(start + 2000 * step);
+    let u = start
+        ..case
+            .u_range(1)
+            .end
+            .min(start + (2000 * step).min(1_000_000));
     let v_end = case.v_end(&u);
     let lines = (v_end / 2..v_end).chain(0..v_end / 2).map(|v| Tile {
         u: u.clone(),

@@ -138,13 +138,13 @@ fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
                     }
                 }
             }
+            let mut started = Generator::default();
+            with_control(|control| started.start(&engine.clean, case, &tile, control)).unwrap();
             for kernel in Kernel::available() {
                 let (mut generator, mut found, mut buckets) =
-                    (Generator::default(), BTreeSet::new(), Vec::new());
+                    (started.clone(), BTreeSet::new(), Vec::new());
                 let mut strikes =
                     Strikes::new(family, &engine.primes, case, cells_per_line(case, &tile));
-                with_control(|control| generator.start(&engine.clean, case, &tile, control))
-                    .unwrap();
                 while let Some(line) = generator.next_line(kernel, case, &tile, &mut strikes) {
                     let anchor = &planned.strategy.anchor;
                     anchor.line_buckets(family, case, (line.origin, line.v), 6000, &mut buckets);
