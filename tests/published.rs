@@ -28,7 +28,8 @@ fn every_published_run_is_complete_and_its_solutions_hold() {
             "biquadrates-1e6 516",
             "cross-check-1e7 1",
             "euler 9",
-            "paper 1"
+            "paper 1",
+            "record-3e8 1"
         ]
     );
 }
