@@ -114,14 +114,14 @@ pub fn build(search: &Search, layout: &Layout, resources: Resources) -> Result<B
         let Obstruction { modulus } = layout.read()?;
         return Ok(Box::new(barren::Barren { modulus }));
     }
-    let (reduced, pages) = (Reduced::new(search), layout.pages);
+    let (reduced, pages) = (|| Reduced::new(search), layout.pages);
     Ok(match layout.engine {
         EngineChoice::Auto | EngineChoice::Hash => match layout.read()? {
             HashDefinition::Cells(cells) => {
-                Box::new(hash::HashEngine::new(reduced, &cells, pages, resources)?)
+                Box::new(hash::HashEngine::new(reduced(), &cells, pages, resources)?)
             }
             HashDefinition::Root(root) => {
-                Box::new(root::RootEngine::new(reduced, root, pages, resources)?)
+                Box::new(root::RootEngine::new(reduced(), root, pages, resources)?)
             }
         },
         EngineChoice::Sieve => Box::new(sieve::SieveEngine::new(

@@ -8,6 +8,7 @@ use super::memory::read_alone;
 use super::residues::Plane;
 use super::rows::{BitRows, ROWS, RowRecipe, TABLE_BYTES};
 use super::{Kernel, prefetch};
+use crate::arith::counts_to_cursors;
 
 /// Runs are copied in whole steps of this many candidates, so that short ones need no branch.
 const STEP: usize = 16;
@@ -59,10 +60,7 @@ impl Candidates {
         for &marks in &self.marks[..count] {
             cursors[tag(marks)] += 1;
         }
-        let mut total = 0;
-        for cursor in cursors.iter_mut() {
-            total += std::mem::replace(cursor, total);
-        }
+        counts_to_cursors(cursors);
         sorted.ids_mut(count);
         let (to_ids, to_marks) = (sorted.ids.as_mut_slice(), sorted.marks.as_mut_slice());
         for (&id, &marks) in self.ids.iter().zip(&self.marks[..count]) {

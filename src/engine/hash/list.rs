@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::arith::residue;
+use crate::arith::{counts_to_cursors, residue};
 use crate::congruence::{Digit, Half, ModularForm, REJECT};
 use crate::simd::{FINGERPRINT_PRIME, LANES, huge_vec, prefetch};
 
@@ -25,18 +25,14 @@ pub struct List {
 impl List {
     /// `digits` give each tuple a bucket below `buckets`, or reject it.
     pub fn new(half: &Half, digits: &[Digit], buckets: usize) -> List {
-        // Counted two places on, so that filling moves each start to where it belongs.
-        let mut starts: Vec<u32> = huge_vec(buckets + 2);
+        let mut starts: Vec<u32> = huge_vec(1 + buckets);
         let mut kept = Vec::new();
         half.scan(digits, |run| {
             keep(run.keys, &starts, &mut kept);
             kept.iter()
-                .for_each(|&[_, bucket]| starts[bucket as usize + 2] += 1);
+                .for_each(|&[_, bucket]| starts[bucket as usize + 1] += 1);
         });
-        for bucket in 2..starts.len() {
-            starts[bucket] += starts[bucket - 1];
-        }
-        let len = starts[buckets + 1] as usize;
+        let len = counts_to_cursors(&mut starts[1..]);
         let mut fingerprints = huge_vec(len + LANES);
         let mut ids = huge_vec(len + LANES);
 
@@ -62,7 +58,6 @@ impl List {
                 ids[place as usize] = run.first_id + step;
             }
         });
-        starts.pop();
         List {
             has_zero: fingerprints[..len].contains(&0),
             starts,

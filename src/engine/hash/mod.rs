@@ -226,12 +226,7 @@ impl Engine for HashEngine {
                 .iter()
                 .map(|case| case.note(&self.reduced))
                 .collect(),
-            lemmas: self
-                .reduced
-                .lemma
-                .iter()
-                .map(|l| l.statement.clone())
-                .collect(),
+            lemmas: self.reduced.lemma_statements(),
             obstruction: None,
         }
     }

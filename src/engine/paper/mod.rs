@@ -164,12 +164,7 @@ impl Engine for PaperEngine {
                 .iter()
                 .map(|case| case.note(&self.reduced))
                 .collect(),
-            lemmas: self
-                .reduced
-                .lemma
-                .iter()
-                .map(|l| l.statement.clone())
-                .collect(),
+            lemmas: self.reduced.lemma_statements(),
             obstruction: None,
         }
     }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
+use crate::arith::counts_to_cursors;
 use crate::congruence::{Digit, Half, ModularForm, Modulus, REJECT};
 use crate::simd::huge_vec;
 
@@ -36,17 +37,13 @@ impl Sorted {
             .collect();
         digits.push(Digit { modulus, weights });
 
-        // Counted two places on, so that filling moves each start to where it belongs.
-        let mut starts = vec![0u32; page_prime as usize + 2];
+        let mut starts = vec![0u32; 1 + page_prime as usize];
         half.scan(&digits, |run| {
             for key in run.keys.iter().filter(|&&key| key < REJECT) {
-                starts[(key >> 32) as usize + 2] += 1;
+                starts[(key >> 32) as usize + 1] += 1;
             }
         });
-        for residue in 2..starts.len() {
-            starts[residue] += starts[residue - 1];
-        }
-        let mut records: Vec<Record> = huge_vec(starts[starts.len() - 1] as usize);
+        let mut records: Vec<Record> = huge_vec(counts_to_cursors(&mut starts[1..]));
         let value_of = evaluator(half, value_modulus);
         let mut tuple = Vec::new();
         half.scan(&digits, |run| {
@@ -66,7 +63,6 @@ impl Sorted {
                 *next += 1;
             }
         });
-        starts.pop();
         for ends in starts.windows(2) {
             records[ends[0] as usize..ends[1] as usize]
                 .sort_unstable_by_key(|record| record.folded);

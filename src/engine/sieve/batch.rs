@@ -7,9 +7,9 @@ use num_bigint::BigInt;
 use super::buckets::Buckets;
 use super::case::Tile;
 use super::generate::{Generator, Lines, cells_per_line};
-use super::probe::{Findings, Prober, Task};
-use super::sorted::Planted;
+use super::probe::Prober;
 use super::strikes::Strikes;
+use super::task::{Findings, Planted, Task};
 use super::{PlannedCase, SieveEngine};
 use crate::engine::support::scramble;
 use crate::engine::{Batch, Control, Halt, Tally};
@@ -187,6 +187,7 @@ impl<'a> SieveBatch<'a> {
         loop {
             let task = Task {
                 kernel: self.engine.kernel,
+                portions: self.engine.portions,
                 family: &self.engine.family,
                 case: &work.planned.case,
                 strategy: &work.planned.strategy,

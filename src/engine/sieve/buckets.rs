@@ -4,7 +4,7 @@ use super::generate::MOST_CELLS;
 use crate::simd::{huge_vec, prefetch};
 
 /// Not a power of two, or all buckets would write to the same sets of the cache.
-const BLOCK: usize = 1040;
+pub const BLOCK: usize = 1040;
 const RUN: usize = 128;
 
 pub struct Buckets {

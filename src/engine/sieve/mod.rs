@@ -21,6 +21,7 @@ mod sorted;
 mod strikes;
 mod survivors;
 mod tables;
+mod task;
 #[cfg(test)]
 mod tests;
 mod thin;
@@ -35,6 +36,7 @@ use self::layout::{Census, Forecast, MOST_LENGTHS};
 use self::pages::Pages;
 use self::strikes::StrikingPrimes;
 use self::tables::{MOST_KEYS, MOST_SORTED, Strategy};
+use self::task::Portions;
 use super::support::{foreign_layout, lanes_within};
 use super::{Batch, Counts, Engine, Method, Resources};
 use crate::Result;
@@ -72,6 +74,7 @@ pub struct SieveEngine {
     cases: Vec<PlannedCase>,
     pages: Pages,
     kernel: Kernel,
+    portions: Portions,
     /// The candidates that a lane holds.
     capacity: usize,
     lanes: usize,
@@ -148,6 +151,7 @@ impl SieveEngine {
             cases: planned,
             pages,
             kernel: resources.kernel,
+            portions: Portions::USUAL,
             capacity: capacity as usize,
             lanes,
             memory_bytes: shared_bytes + lanes as u64 * lane_bytes(capacity, limit),

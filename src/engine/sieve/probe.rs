@@ -1,42 +1,15 @@
 //! Stage three: finds the listed values that solve the equation for some candidate.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 use super::buckets::Buckets;
-use super::case::Case;
-use super::family::{Family, Quadruple};
-use super::generate::Lines;
-use super::sorted::{Marker, Planted, Sorted};
+use super::sorted::{Marker, Sorted};
 use super::survivors::Survivors;
-use super::tables::{MOST_SORTED, Strategy};
+use super::tables::Strategy;
+use super::task::{Findings, Task};
 use super::thin;
 use crate::engine::{Control, Halt};
-use crate::simd::{BitRows, Kernel, ROW_BITS, Reducer, RowRecipe, Visitors};
-
-/// The values of one bucket that are listed at once.
-const MOST_LISTED: u64 = 1 << 21;
-/// Survivors are collected from this many visitors at a time.
-const VISITORS_AT_ONCE: usize = 2048;
-
-/// What the probe needs to know of a tile.
-pub struct Task<'a> {
-    pub kernel: Kernel,
-    pub family: &'a Family,
-    pub case: &'a Case,
-    pub strategy: &'a Strategy,
-    pub multipliers: RangeInclusive<u64>,
-    pub lines: &'a Lines,
-    pub planted: Option<&'a Planted>,
-}
-
-#[derive(Debug, Default, PartialEq)]
-pub struct Findings {
-    /// Primitive or not, in the box or not.
-    pub solutions: Vec<Quadruple>,
-    pub recovered: u64,
-    /// A sum over the pairs of a candidate and a listed value that passed every row.
-    pub checksum: u64,
-}
+use crate::simd::{BitRows, ROW_BITS, Reducer, RowRecipe, Visitors};
 
 /// How a list is cut into groups, and who visits each.
 struct Grouping {
@@ -93,7 +66,7 @@ impl Prober {
         let residues = (strategy.anchor).residues(task.family, task.case, strategy.splits_thin);
         for (bucket, [main, thin]) in residues.iter().enumerate() {
             let count: usize = buckets.blocks(bucket).map(<[u32]>::len).sum();
-            let rounds = count.div_ceil(MOST_SORTED);
+            let rounds = count.div_ceil(task.portions.sorted);
             for round in 0..rounds {
                 control.check()?;
                 let share = buckets.blocks(bucket).skip(round).step_by(rounds);
@@ -123,7 +96,7 @@ impl Prober {
         }
         let period = task.strategy.anchor.period();
         // Offsets in a window stay below 2³⁰, as the kernels need.
-        let window = (MOST_LISTED * period / residues.len() as u64).min(1 << 30);
+        let window = (task.portions.listed * period / residues.len() as u64).min(1 << 30);
         for start in task.multipliers.clone().step_by(window as usize) {
             let end = (start + window).min(task.multipliers.end() + 1);
             self.list(grouping, residues, period, start..end);
@@ -185,7 +158,7 @@ impl Prober {
         kernel.gather(candidates, &self.runs, recipe, &mut self.visitors);
         for piece in self.groups[group].chunks(ROW_BITS) {
             kernel.build_rows(recipe, reducer, piece, &mut self.rows);
-            for some in self.visitors.chunks(VISITORS_AT_ONCE) {
+            for some in self.visitors.chunks(task.portions.visitors) {
                 kernel.visit(&self.rows, &self.visitors, some, &mut self.passed);
                 (self.survivors).add(task, &self.passed, piece, start, findings);
             }

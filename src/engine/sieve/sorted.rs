@@ -1,23 +1,13 @@
 //! The candidates of one bucket, sorted by key, each with the marks that select its rows.
 
-use num_bigint::BigInt;
-
-use super::probe::Task;
 use super::tables::Table;
+use super::task::{Planted, Task};
 use super::thin::{self, Digits};
+use crate::arith::counts_to_cursors;
 use crate::simd::{BLOCK, Candidates, Offsets, Plane, Reducer, SLOTS, prefetch};
 
 /// Ids whose places are fetched into the cache before any is written.
 const RUN: usize = 104;
-
-/// The self-check's candidate. It has a left side but no (u, v), so its marks are given.
-pub struct Planted {
-    pub id: u32,
-    pub bucket: usize,
-    pub left: BigInt,
-    /// The multiplier of the listed variable that solves it.
-    pub multiplier: u64,
-}
 
 /// Finds the marks of a tile's candidates.
 pub struct Marker<'a> {
@@ -132,7 +122,6 @@ impl Sorted {
         }
     }
 
-    /// A counting sort. Each key's cursor ends where the next key starts.
     #[inline(always)]
     fn sort_ids<'b>(&mut self, keys: usize, blocks: impl Iterator<Item = &'b [u32]>) {
         self.starts.clear();
@@ -141,10 +130,7 @@ impl Sorted {
         for &key in &self.keys {
             cursors[key as usize] += 1;
         }
-        let mut total = 0;
-        for cursor in cursors.iter_mut() {
-            total += std::mem::replace(cursor, total);
-        }
+        counts_to_cursors(cursors);
         let sorted = self.candidates.ids_mut(self.keys.len());
         let mut keys = self.keys.as_slice();
         for run in blocks.flat_map(|block| block.chunks(RUN)) {

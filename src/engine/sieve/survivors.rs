@@ -3,7 +3,7 @@
 
 use num_traits::ToPrimitive;
 
-use super::probe::{Findings, Task};
+use super::task::{Findings, Task};
 
 const SETTLED_AT: usize = 512;
 
@@ -76,7 +76,8 @@ impl Survivors {
             *left = left_factor * (sum * difference) * (sum * sum + difference * difference);
             checksum = checksum.wrapping_add(summand([u, v], multiplier));
         }
-        // The planted candidate has no (u, v), and is no part of the checksum.
+        // The planted candidate has no (u, v), and is no part of the checksum. Undoing it here
+        // keeps the loop above free of branches.
         if let Some(planted) = task.planted.filter(|p| self.ids.contains(&p.id)) {
             for place in (0..self.ids.len()).filter(|&place| self.ids[place] == planted.id) {
                 lefts[place] = planted.left.to_f64().unwrap_or(f64::NAN) / other;

@@ -1,0 +1,57 @@
+//! What the probe is given and what it returns.
+
+use std::ops::RangeInclusive;
+
+use num_bigint::BigInt;
+
+use super::case::Case;
+use super::family::{Family, Quadruple};
+use super::generate::Lines;
+use super::tables::{MOST_SORTED, Strategy};
+use crate::simd::Kernel;
+
+/// What the probe needs to know of a tile.
+pub struct Task<'a> {
+    pub kernel: Kernel,
+    pub portions: Portions,
+    pub family: &'a Family,
+    pub case: &'a Case,
+    pub strategy: &'a Strategy,
+    pub multipliers: RangeInclusive<u64>,
+    pub lines: &'a Lines,
+    pub planted: Option<&'a Planted>,
+}
+
+/// How much of a bucket is handled at once. This bounds the buffers, and changes no finding.
+#[derive(Clone, Copy)]
+pub struct Portions {
+    pub sorted: usize,
+    pub listed: u64,
+    pub visitors: usize,
+}
+
+impl Portions {
+    pub const USUAL: Portions = Portions {
+        sorted: MOST_SORTED,
+        listed: 1 << 21,
+        visitors: 2048,
+    };
+}
+
+/// The self-check's candidate. It has a left side but no (u, v), so its marks are given.
+pub struct Planted {
+    pub id: u32,
+    pub bucket: usize,
+    pub left: BigInt,
+    /// The multiplier of the listed variable that solves it.
+    pub multiplier: u64,
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Findings {
+    /// Primitive or not, in the box or not.
+    pub solutions: Vec<Quadruple>,
+    pub recovered: u64,
+    /// A sum over the pairs of a candidate and a listed value that passed every row.
+    pub checksum: u64,
+}
