@@ -37,7 +37,7 @@ pub struct Estimate {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     #[arg(conflicts_with_all = ["equation", "SearchFlags"])]
     plan: Option<PathBuf>,
-    /// Sample for this long, and wait for at least one batch however long it takes [default: 3 to 27]
+    /// Sample whole batches for this long, and wait for at least one however long it takes [default: 3 to 27]
     #[arg(long, value_name = "S", value_parser = parse_seconds)]
     seconds: Option<Duration>,
     /// Print one JSON object

@@ -61,6 +61,25 @@ pub trait Batch: Send {
 
     /// The second stage: fills the buckets from what `generate` listed, and probes them.
     fn fill_and_probe(&mut self, control: &Control) -> Result<Tally, Halt>;
+
+    /// Does work that costs as much as a share of a long batch, for an estimate to time. `None` if
+    /// the batch has to be run whole.
+    fn rehearse(
+        &mut self,
+        _page: u64,
+        _index: u64,
+        _control: &Control,
+    ) -> Result<Option<Rehearsal>, Halt> {
+        Ok(None)
+    }
+}
+
+/// A rehearsal searches nothing, so it has no solutions.
+#[derive(Debug, Clone, Copy)]
+pub struct Rehearsal {
+    /// Of the batch.
+    pub share: f64,
+    pub counts: Counts,
 }
 
 /// Lets the caller end a batch early.

@@ -18,7 +18,7 @@ mod tests;
 pub mod toy;
 
 pub use room::Room;
-pub use sample::{Sample, sample, spread};
+pub use sample::{Budget, Sample, sample, spread};
 pub use stop::{Stop, StopReason};
 pub use threads::{abandonable, process_cpu_time};
 

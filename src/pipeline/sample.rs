@@ -11,7 +11,17 @@ use num_integer::Integer;
 use super::threads::{cannot_spawn, catch_panic, timed};
 use super::{HaltOnDrop, Room, Stop, TICK};
 use crate::Result;
-use crate::engine::{Control, Counts, Engine, Halt};
+use crate::engine::{Batch, Control, Counts, Engine, Halt};
+
+/// When a sample is large enough.
+#[derive(Debug, Clone, Copy)]
+pub struct Budget {
+    pub least_time: Duration,
+    /// The sample goes on until it has more.
+    pub least_pages: f64,
+    /// Whether a rehearsal may stand in for a long batch.
+    pub rehearses: bool,
+}
 
 /// The sum over the batches that were run.
 #[derive(Debug, Clone, Copy, Default)]
@@ -22,6 +32,7 @@ pub struct Sample {
     pub counts: Counts,
     /// A solution that recurs in several batches is counted in each.
     pub solutions: u64,
+    pub has_rehearsals: bool,
 }
 
 /// Every number below `count` once, in an order whose every beginning is evenly spread: steps of
@@ -33,13 +44,12 @@ pub fn spread(count: u64, start: u64) -> impl Iterator<Item = u64> + Send + 'sta
     (0..count).map(move |i| ((u128::from(start) + u128::from(i) * step) % u128::from(count)) as u64)
 }
 
-/// Runs batches on all lanes for `budget`. Goes on until over `least_pages` are done, unless
-/// `stop` fires.
+/// Runs batches on all lanes until the budget is met or `stop` fires.
 pub fn sample(
     engine: &Arc<dyn Engine>,
     pages: u64,
     room: Room,
-    (budget, least_pages): (Duration, f64),
+    budget: Budget,
     stop: &Stop,
 ) -> Result<Sample> {
     let started = Instant::now();
@@ -47,6 +57,7 @@ pub fn sample(
         engine: Arc::clone(engine),
         pages: Mutex::new(Box::new(spread(pages, pages / 2))),
         room,
+        rehearses: budget.rehearses,
         halt: AtomicBool::new(false),
     });
     let _halt_on_return = HaltOnDrop(&sampler.halt);
@@ -63,10 +74,13 @@ pub fn sample(
     drop(sender);
 
     let mut total = Sample::default();
-    while stop.reason().is_none() && (total.pages <= least_pages || started.elapsed() < budget) {
+    while stop.reason().is_none()
+        && (total.pages <= budget.least_pages || started.elapsed() < budget.least_time)
+    {
         match batches.recv_timeout(TICK) {
             Ok(batch) => total.add(batch?),
             Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) if total.has_rehearsals => break,
             Err(RecvTimeoutError::Disconnected) => {
                 // Every page was run, whatever rounding made of the shares.
                 total.pages = pages as f64;
@@ -84,6 +98,7 @@ impl Sample {
         self.counts.stored += other.counts.stored;
         self.counts.probed += other.counts.probed;
         self.solutions += other.solutions;
+        self.has_rehearsals |= other.has_rehearsals;
     }
 }
 
@@ -91,6 +106,7 @@ struct Sampler {
     engine: Arc<dyn Engine>,
     pages: Mutex<Box<dyn Iterator<Item = u64> + Send>>,
     room: Room,
+    rehearses: bool,
     halt: AtomicBool,
 }
 
@@ -109,20 +125,11 @@ impl Sampler {
         while let Some(page) = self.next_page() {
             let batches = self.engine.batches(page);
             for index in spread(batches, page) {
-                let (outcome, cpu) = timed(|| {
-                    buffer.generate(page, index, &control)?;
-                    buffer.fill_and_probe(&control)
-                });
-                let tally = match outcome {
-                    Ok(tally) => tally,
+                let (outcome, cpu) = timed(|| self.run_batch(&mut *buffer, page, index, &control));
+                let batch = match outcome {
+                    Ok(batch) => Sample { cpu, ..batch },
                     Err(Halt::Stopped) => return Ok(()),
                     Err(Halt::TooManySolutions) => return Err(self.room.exhausted()),
-                };
-                let batch = Sample {
-                    pages: self.engine.share(page, index),
-                    cpu,
-                    counts: tally.counts,
-                    solutions: tally.solutions.len() as u64,
                 };
                 if results.send(Ok(batch)).is_err() || self.halt.load(Ordering::Relaxed) {
                     return Ok(());
@@ -130,5 +137,33 @@ impl Sampler {
             }
         }
         Ok(())
+    }
+
+    fn run_batch(
+        &self,
+        buffer: &mut dyn Batch,
+        page: u64,
+        index: u64,
+        control: &Control,
+    ) -> std::result::Result<Sample, Halt> {
+        let share = self.engine.share(page, index);
+        if self.rehearses
+            && let Some(rehearsal) = buffer.rehearse(page, index, control)?
+        {
+            return Ok(Sample {
+                pages: share * rehearsal.share,
+                counts: rehearsal.counts,
+                has_rehearsals: true,
+                ..Sample::default()
+            });
+        }
+        buffer.generate(page, index, control)?;
+        let tally = buffer.fill_and_probe(control)?;
+        Ok(Sample {
+            pages: share,
+            counts: tally.counts,
+            solutions: tally.solutions.len() as u64,
+            ..Sample::default()
+        })
     }
 }

@@ -1,6 +1,6 @@
 use std::sync::atomic::Ordering::SeqCst;
 
-use super::toy::{BATCHES, ODD_PAGE, Quirk, Toy, Watch};
+use super::toy::{BATCHES, ODD_PAGE, Quirk, REHEARSED_SHARE, Toy, Watch};
 use super::*;
 use crate::Error;
 use crate::plan::Plan;
@@ -174,29 +174,29 @@ fn a_spread_visits_all_and_begins_evenly() {
     }
 }
 
+fn sampled(least_time: Duration, rehearses: bool) -> Sample {
+    let budget = Budget {
+        least_time,
+        least_pages: 0.0,
+        rehearses,
+    };
+    let (engine, room) = (toy(PAGES, 2, Quirk::None).0, Room::new(1 << 30, 0, 3));
+    sample(&engine, PAGES, room, budget, &Stop::default()).unwrap()
+}
+
 #[test]
 fn a_sample_scales_to_the_whole() {
-    let room = || Room::new(1 << 30, 0, 3);
-    let engine = toy(PAGES, 2, Quirk::None).0;
-    let all = sample(
-        &engine,
-        PAGES,
-        room(),
-        (Duration::MAX, 0.0),
-        &Stop::default(),
-    )
-    .unwrap();
+    let all = sampled(Duration::MAX, false);
     assert_eq!((all.pages, all.counts.probed), (PAGES as f64, 27 * 27 * 27));
 
-    let one = sample(
-        &engine,
-        PAGES,
-        room(),
-        (Duration::ZERO, 0.0),
-        &Stop::default(),
-    )
-    .unwrap();
+    let one = sampled(Duration::ZERO, false);
     assert_eq!(one.pages, 1.0 / BATCHES as f64);
     let scaled = one.counts.probed as f64 * PAGES as f64 / one.pages;
     assert!((scaled / all.counts.probed as f64 - 1.0).abs() < 0.01);
+}
+
+#[test]
+fn a_rehearsal_of_every_batch_counts_only_for_its_share() {
+    let all = sampled(Duration::MAX, true);
+    assert!((all.pages - REHEARSED_SHARE * PAGES as f64).abs() < 1e-9);
 }

@@ -4,11 +4,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
-use crate::engine::{Batch, Control, Counts, Engine, Halt, Layout, Method, Resources, Tally};
+use crate::engine::{
+    Batch, Control, Counts, Engine, Halt, Layout, Method, Rehearsal, Resources, Tally,
+};
 use crate::equation::Tuple;
 use crate::plan::{EngineChoice, Search, Tuning};
 
 pub const BATCHES: u64 = 3;
+pub const REHEARSED_SHARE: f64 = 0.25;
 /// The page on which quirks show.
 pub const ODD_PAGE: u64 = 2;
 
@@ -166,6 +169,13 @@ struct ToyBatch<'a> {
 }
 
 impl Batch for ToyBatch<'_> {
+    fn rehearse(&mut self, _: u64, _: u64, _: &Control) -> Result<Option<Rehearsal>, Halt> {
+        Ok(Some(Rehearsal {
+            share: REHEARSED_SHARE,
+            counts: Counts::default(),
+        }))
+    }
+
     fn generate(&mut self, page: u64, index: u64, control: &Control) -> Result<(), Halt> {
         let toy = self.toy;
         control.check()?;

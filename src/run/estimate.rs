@@ -6,12 +6,15 @@ use super::Settings;
 use super::advance::{describe, why_stopped};
 use crate::checkpoint::MethodText;
 use crate::engine::Layout;
-use crate::pipeline::{self, Sample, StopReason};
+use crate::pipeline::{self, Budget, Sample, StopReason};
 use crate::plan::Plan;
 use crate::{Error, Result};
 
-/// The least time and the fewest pages.
-const DEFAULT_SAMPLE: (Duration, f64) = (Duration::from_secs(3), 6.0);
+const DEFAULT_BUDGET: Budget = Budget {
+    least_time: Duration::from_secs(3),
+    least_pages: 6.0,
+    rehearses: true,
+};
 
 #[derive(Debug, Clone)]
 pub struct Estimate {
@@ -32,10 +35,14 @@ pub struct EngineFacts {
     pub lanes: usize,
 }
 
-/// Samples for `seconds`, or as long as a good estimate needs. At the deadline of
+/// Samples whole batches for `seconds`, or samples as long as a good estimate needs. At the deadline of
 /// `settings.stop` it returns what it knows by then.
 pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> Result<Estimate> {
-    let budget = seconds.map_or(DEFAULT_SAMPLE, |seconds| (seconds, 0.0));
+    let budget = seconds.map_or(DEFAULT_BUDGET, |least_time| Budget {
+        least_time,
+        least_pages: 0.0,
+        rehearses: false,
+    });
     let settings = settings.or(plan.run.threads, plan.run.memory);
     let stopped = |reason| Error::Unfinished(format!("{} before an estimate", why_stopped(reason)));
     let cpu_before = pipeline::process_cpu_time();

@@ -12,7 +12,10 @@ use super::strikes::Strikes;
 use super::task::{Findings, Planted, Task};
 use super::{PlannedCase, SieveEngine};
 use crate::engine::support::scramble;
-use crate::engine::{Batch, Control, Halt, Tally};
+use crate::engine::{Batch, Control, Halt, Rehearsal, Tally};
+
+/// The candidates of a rehearsal: enough to outweigh the set-up of a batch.
+const REHEARSED: f64 = 1e7;
 
 pub struct SieveBatch<'a> {
     engine: &'a SieveEngine,
@@ -173,6 +176,27 @@ impl<'a> SieveBatch<'a> {
 
     /// Every solution of the batch, primitive or not, with the rest of its tally.
     pub fn find(&mut self, control: &Control) -> Result<(Findings, Tally), Halt> {
+        self.probe(1, control)
+    }
+
+    /// Imitates one of a batch's equal parts. Alone, its candidates would share the cost of a
+    /// bucket's list among too few, so as many buckets are pooled as there are parts.
+    pub(super) fn rehearse_part(
+        &mut self,
+        (page, index): (u64, u64),
+        (part, parts): (u64, u64),
+        control: &Control,
+    ) -> Result<Rehearsal, Halt> {
+        let (planned, tile, slice) = self.engine.slice(page, index);
+        self.start(planned, &tile, slice.slice(part, parts), page, control)?;
+        let (_, tally) = self.probe(parts as usize, control)?;
+        Ok(Rehearsal {
+            share: 1.0 / parts as f64,
+            counts: tally.counts,
+        })
+    }
+
+    fn probe(&mut self, pooled: usize, control: &Control) -> Result<(Findings, Tally), Halt> {
         let mut work = self.work.take().expect("`generate` comes first");
         let mut findings = Findings::default();
         if self.is_first_of_search {
@@ -194,6 +218,7 @@ impl<'a> SieveBatch<'a> {
                 multipliers: work.multipliers.clone(),
                 lines: &self.lines,
                 planted: work.planted.as_ref(),
+                pooled,
             };
             self.prober
                 .probe(&task, &self.buckets, &mut findings, control)?;
@@ -228,5 +253,20 @@ impl Batch for SieveBatch<'_> {
             )?;
         }
         Ok(tally)
+    }
+
+    fn rehearse(
+        &mut self,
+        page: u64,
+        index: u64,
+        control: &Control,
+    ) -> Result<Option<Rehearsal>, Halt> {
+        let (planned, _, slice) = self.engine.slice(page, index);
+        let parts = (planned.forecast.density * slice.area() / REHEARSED) as u64;
+        if parts < 2 {
+            return Ok(None);
+        }
+        let part = scramble(scramble(page) ^ index) % parts;
+        (self.rehearse_part((page, index), (part, parts), control)).map(Some)
     }
 }

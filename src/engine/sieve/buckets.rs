@@ -73,6 +73,11 @@ impl Buckets {
         self.len += cells.len();
     }
 
+    /// The buckets that hold a candidate.
+    pub fn occupied(&self) -> impl Iterator<Item = usize> {
+        (0..self.blocks.len()).filter(|&bucket| !self.blocks[bucket].is_empty())
+    }
+
     pub fn blocks(&self, bucket: usize) -> impl Iterator<Item = &[u32]> + Clone {
         let [next, end] = self.cursors[bucket].map(|place| place as usize);
         self.blocks[bucket].iter().map(move |&start| {

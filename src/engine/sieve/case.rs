@@ -26,6 +26,22 @@ pub struct Tile {
     pub v: Range<u64>,
 }
 
+impl Tile {
+    pub fn area(&self) -> f64 {
+        (self.u.end - self.u.start) as f64 * (self.v.end - self.v.start) as f64
+    }
+
+    /// One of so many equal ranges of v.
+    pub fn slice(&self, index: u64, slices: u64) -> Tile {
+        let height = u128::from(self.v.end - self.v.start);
+        let border = |slice: u64| (height * u128::from(slice) / u128::from(slices)) as u64;
+        Tile {
+            u: self.u.clone(),
+            v: self.v.start + border(index)..self.v.start + border(index + 1),
+        }
+    }
+}
+
 impl Case {
     /// Together they hold every primitive solution with x⁴ ≠ z⁴, up to signs and twins.
     pub fn all(family: &Family) -> Vec<Case> {

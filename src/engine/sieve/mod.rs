@@ -164,8 +164,7 @@ impl SieveEngine {
             .into_iter()
             .map(|(number, tile, share)| {
                 let (planned, height) = (&self.cases[number], tile.v.end - tile.v.start);
-                let area = (height as f64 * (tile.u.end - tile.u.start) as f64)
-                    .min(self.pages.area_of_page(number));
+                let area = tile.area().min(self.pages.area_of_page(number));
                 let slices = (planned.forecast.density * area / self.capacity as f64).ceil() as u64;
                 SlicedTile {
                     planned,
@@ -186,13 +185,8 @@ impl SieveEngine {
         } in self.tiles_of(page)
         {
             if index < slices {
-                let border = |slice: u64| {
-                    tile.v.start
-                        + (u128::from(tile.v.end - tile.v.start) * u128::from(slice)
-                            / u128::from(slices)) as u64
-                };
-                let v = border(index)..border(index + 1);
-                return (planned, tile.clone(), Tile { v, ..tile });
+                let slice = tile.slice(index, slices);
+                return (planned, tile, slice);
             }
             index -= slices;
         }

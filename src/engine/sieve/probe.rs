@@ -64,12 +64,15 @@ impl Prober {
         self.groups.clear();
         self.survivors.clear();
         let residues = (strategy.anchor).residues(task.family, task.case, strategy.splits_thin);
-        for (bucket, [main, thin]) in residues.iter().enumerate() {
-            let count: usize = buckets.blocks(bucket).map(<[u32]>::len).sum();
+        let occupied = Vec::from_iter(buckets.occupied());
+        for pool in occupied.chunks(task.pooled) {
+            let (bucket, [main, thin]) = (pool[0], &residues[pool[0]]);
+            let blocks = pool.iter().flat_map(|&bucket| buckets.blocks(bucket));
+            let count: usize = blocks.clone().map(<[u32]>::len).sum();
             let rounds = count.div_ceil(task.portions.sorted);
             for round in 0..rounds {
                 control.check()?;
-                let share = buckets.blocks(bucket).skip(round).step_by(rounds);
+                let share = blocks.clone().skip(round).step_by(rounds);
                 self.sorted.sort(&marker, bucket, share);
                 self.probe_sorted(task, (&recipe, &by_primes), main, findings, control)?;
                 if let Some(by_digits) = &by_digits {

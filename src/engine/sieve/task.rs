@@ -20,6 +20,8 @@ pub struct Task<'a> {
     pub multipliers: RangeInclusive<u64>,
     pub lines: &'a Lines,
     pub planted: Option<&'a Planted>,
+    /// So many buckets are probed as one. Only a rehearsal may have more than 1.
+    pub pooled: usize,
 }
 
 /// How much of a bucket is handled at once. This bounds the buffers, and changes no finding.

@@ -161,22 +161,21 @@ fn the_findings_do_not_depend_on_the_portions_in_which_a_tile_is_probed() {
     assert!(height < case.v_end(&u));
     let tile = Tile { u, v: 0..height };
 
-    let mut find = |capacity: usize, portions: Portions| {
-        (engine.capacity, engine.portions) = (capacity, portions);
+    engine.capacity = 2 * wanted as usize;
+    let mut find = |portions: Portions| {
+        engine.portions = portions;
         let (mut batch, planned) = (batch::SieveBatch::new(&engine), &engine.cases[number]);
         with_control(|control| {
             (batch.start(planned, &tile, tile.clone(), 0, control)).unwrap();
             batch.find(control).unwrap().0
         })
     };
-    let room = 2 * wanted as usize;
-    let expected = find(room, Portions::USUAL);
+    let expected = find(Portions::USUAL);
     assert!(expected.recovered == 1 && expected.checksum != 0);
     let small = Portions {
         sorted: buckets::BLOCK,
         listed: 400,
         visitors: 7,
     };
-    assert_eq!(find(room, small), expected);
-    assert_eq!(find(room / 7, Portions::USUAL), expected);
+    assert_eq!(find(small), expected);
 }

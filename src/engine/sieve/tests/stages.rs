@@ -246,3 +246,22 @@ fn the_lemmas_leave_only_the_known_powers_of_two() {
     assert_eq!(exponents(SWINNERTON_DYER), [6, 10, 11, 14, 15]);
     assert_eq!(exponents(EULER), [9, 10, 13, 14]);
 }
+
+#[test]
+fn the_rehearsals_of_a_batch_sweep_its_cells_once_and_leave_its_tally_alone() {
+    let engine = engine(&search(SWINNERTON_DYER, 500_000), Kernel::detect());
+    let mut batch = batch::SieveBatch::new(&engine);
+    with_control(|control| {
+        let whole = |batch: &mut batch::SieveBatch| {
+            batch.generate(0, 0, control).unwrap();
+            batch.fill_and_probe(control).unwrap()
+        };
+        let tally = whole(&mut batch);
+        assert!(batch.rehearse(0, 0, control).unwrap().is_none());
+        let parts = (0..3).map(|part| batch.rehearse_part((0, 0), (part, 3), control).unwrap());
+        let swept = Vec::from_iter(parts.map(|rehearsal| rehearsal.counts.probed));
+        assert!(!swept.contains(&0));
+        assert_eq!(swept.iter().sum::<u128>(), tally.counts.probed);
+        assert_eq!(whole(&mut batch), tally);
+    });
+}
