@@ -2,6 +2,7 @@
 
 use num_bigint::BigInt;
 use num_integer::Integer;
+use num_modular::{ModularInteger, MontgomeryInt};
 use num_traits::ToPrimitive;
 
 pub fn mul_mod(a: u64, b: u64, modulus: u64) -> u64 {
@@ -12,6 +13,10 @@ pub fn mul_mod(a: u64, b: u64, modulus: u64) -> u64 {
 }
 
 pub fn pow_mod(mut base: u64, mut exponent: u64, modulus: u64) -> u64 {
+    // Dividing more than 32 bits is slow, and Montgomery's form needs only two divisions.
+    if modulus >> 16 != 0 && modulus % 2 == 1 && exponent > 4 {
+        return MontgomeryInt::new(base, &modulus).pow(&exponent).residue();
+    }
     let mut power = 1 % modulus;
     while exponent > 0 {
         if exponent & 1 == 1 {

@@ -44,3 +44,17 @@ fn modular_arithmetic_survives_wide_operands() {
         prime - 1
     );
 }
+
+#[test]
+fn powers_equal_those_of_unbounded_integers_at_every_width() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for _ in 0..20_000 {
+        let [base, exponent, modulus] = [(); 3].map(|()| rng.u64(..) >> rng.u32(..64));
+        let modulus = modulus.max(1);
+        assert_eq!(
+            BigInt::from(pow_mod(base, exponent, modulus)),
+            BigInt::from(base).modpow(&exponent.into(), &modulus.into()),
+            "{base}^{exponent} mod {modulus}"
+        );
+    }
+}

@@ -184,11 +184,16 @@ impl FiveAdic {
             is_doubled_value[(2 * (y + w) % modulus) as usize] = true;
         }
         let a = residue(family.a.into(), modulus);
-        let allows = |u: u64, v: u64| {
-            let is_primitive = !u.is_multiple_of(5) || !v.is_multiple_of(5) || divides != [true; 2];
-            is_primitive && is_doubled_value[(a * u * v * (u * u + v * v) % modulus) as usize]
+        let row = |v: u64| {
+            let factor = a * v % modulus;
+            let allows = |&u: &u64| {
+                let is_primitive = u % 5 != 0 || !v.is_multiple_of(5) || divides != [true; 2];
+                // Reduced twice, so that each division has only 32 bits.
+                let doubled = u * (u * u + v * v) % modulus * factor % modulus;
+                is_primitive && is_doubled_value[doubled as usize]
+            };
+            Vec::from_iter((0..modulus).filter(allows).map(|u| u as u16))
         };
-        let row = |v: u64| Vec::from_iter((0..modulus).filter(|&u| allows(u, v)).map(|u| u as u16));
         FiveAdic {
             divides,
             modulus,

@@ -174,8 +174,8 @@ fn the_findings_do_not_depend_on_the_portions_in_which_a_tile_is_probed() {
     assert!(expected.recovered == 1 && expected.checksum != 0);
     let small = Portions {
         sorted: buckets::BLOCK,
-        listed: 400,
-        visitors: 7,
+        listed: 600,
+        visitors: 50,
     };
     assert_eq!(find(small), expected);
 }

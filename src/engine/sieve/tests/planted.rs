@@ -22,11 +22,12 @@ fn is_met(engine: &SieveEngine, solution: Quadruple) -> bool {
         sign: if x > z { 1 } else { -1 },
     };
     let (u, v) = (u >> scale.f, v >> scale.e);
+    let fives = [[y, w], [w, y]].map(|pair| pair.map(|value| value % 5 == 0));
     let mut batch = batch::SieveBatch::new(engine);
     engine
         .cases
         .iter()
-        .filter(|planned| planned.case.scale == scale)
+        .filter(|planned| planned.case.scale == scale && fives.contains(&planned.case.five.divides))
         .any(|planned| {
             let step = planned.case.step();
             let start = (u / step).saturating_sub(200) * step;

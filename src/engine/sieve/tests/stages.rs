@@ -122,6 +122,11 @@ fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
                     let (sum, difference) = (case.scale.sum(u), case.scale.difference(v));
                     let squares = (i128::from(sum).pow(2) + i128::from(difference).pow(2)) as u128;
                     let left = BigInt::from(sum) * difference * squares * a / 2;
+                    if (gaps.iter())
+                        .any(|(p, values)| !values.contains(&big_residue(&left, *p).into()))
+                    {
+                        continue;
+                    }
                     let mut divisors = bad
                         .iter()
                         .map(|&p| u128::from(p))
@@ -129,9 +134,6 @@ fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
                         .peekable();
                     let has_bad_divisor = divisors.peek().is_some();
                     if divisors.all(|p| squares.is_multiple_of(p.pow(4)) && u128::from(u) % p != 0)
-                        && gaps
-                            .iter()
-                            .all(|(p, values)| values.contains(&big_residue(&left, *p).into()))
                     {
                         expected.insert((u, v));
                         spared += usize::from(has_bad_divisor);
