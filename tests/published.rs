@@ -28,6 +28,7 @@ fn every_published_run_is_complete_and_its_solutions_hold() {
             "biquadrates-1e6 516",
             "cross-check-1e7 1",
             "euler 9",
+            "euler-1e9 15",
             "paper 1",
             "record-3e8 1"
         ]
