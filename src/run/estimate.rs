@@ -35,8 +35,8 @@ pub struct EngineFacts {
     pub lanes: usize,
 }
 
-/// Samples whole batches for `seconds`, or samples as long as a good estimate needs. At the deadline of
-/// `settings.stop` it returns what it knows by then.
+/// Samples whole batches for `seconds`, or else as much as a good estimate needs. At the deadline
+/// of `settings.stop` it returns what it knows by then.
 pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> Result<Estimate> {
     let budget = seconds.map_or(DEFAULT_BUDGET, |least_time| Budget {
         least_time,

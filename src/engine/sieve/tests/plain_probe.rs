@@ -146,7 +146,7 @@ fn the_probe_hands_on_just_what_plain_congruences_leave_in_every_case_at_full_si
     assert!(main > 200 && thin > 10, "{main} and {thin} survivors");
 }
 
-/// The test above has too few candidates to fill any portion, so this one ties the large to the small.
+/// The test above has too few candidates to fill a portion.
 #[test]
 fn the_findings_do_not_depend_on_the_portions_in_which_a_tile_is_probed() {
     let mut engine = engine(&search(SWINNERTON_DYER, 10_000_000), Kernel::detect());
