@@ -8,6 +8,7 @@ use serde_json::json;
 
 use super::output::{Table, print_json, to_stdout, warn};
 use super::which_run;
+use crate::arith::equal_part;
 use crate::checkpoint::{PageSet, Shard};
 use crate::run::words::{counted, duration, grouped, percent};
 use crate::run::{Combined, Member, combine};
@@ -184,8 +185,7 @@ fn cell(done: u64, due: u64) -> char {
 /// One line, each cell an equal share of the pages.
 fn page_map(done: &PageSet, pages: u64) -> Vec<char> {
     let cells = pages.min(MAP_WIDTH as u64);
-    let border = |cell: u64| (u128::from(pages) * u128::from(cell) / u128::from(cells)) as u64;
-    let windows = (0..cells).map(|index| border(index)..border(index + 1));
+    let windows = (0..cells).map(|index| equal_part(&(0..pages), index, cells));
     windows
         .map(|window| cell(done.count_in(window.clone()), window.end - window.start))
         .collect()

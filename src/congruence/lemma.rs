@@ -36,6 +36,11 @@ pub struct Lemma {
 }
 
 impl Lemma {
+    /// What a claim has to name.
+    pub fn statements(used: Option<&Lemma>) -> Vec<String> {
+        Vec::from_iter(used.map(|lemma| lemma.statement.clone()))
+    }
+
     pub fn of(equation: &Equation) -> Option<Lemma> {
         let coefficients = Lemma::quartic_coefficients(equation)?;
         let matching = |row: &[(i64, u8); 4], sign: i64| {

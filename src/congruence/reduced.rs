@@ -44,10 +44,6 @@ impl Reduced {
         }
     }
 
-    pub fn lemma_statements(&self) -> Vec<String> {
-        Vec::from_iter(self.lemma.iter().map(|lemma| lemma.statement.clone()))
-    }
-
     pub fn parts(&self) -> &[Part] {
         self.search.equation().parts()
     }

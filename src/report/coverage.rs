@@ -1,6 +1,9 @@
 //! Which pages are done, and the evidence that they were done right.
 
+use std::ops::Range;
+
 use super::markup::{facts, section};
+use crate::arith::equal_part;
 use crate::run::words::{counted, grouped};
 use crate::run::{Combined, CountCheck, Run};
 
@@ -23,10 +26,9 @@ pub fn render(combined: &Combined) -> String {
 /// Each cell is an equal share of the pages, filled as far as they are done.
 fn page_map(run: &Run) -> String {
     let (pages, cells) = (run.header.pages, run.header.pages.min(MOST_CELLS));
-    let border = |cell: u64| (u128::from(pages) * u128::from(cell) / u128::from(cells)) as u64;
     let mut html = String::from("<div class=\"map\" role=\"img\" aria-label=\"Map of pages\">\n");
     for cell in 0..cells {
-        let (first, end) = (border(cell), border(cell + 1));
+        let Range { start: first, end } = equal_part(&(0..pages), cell, cells);
         let done = run.done.count_in(first..end);
         html += &format!(
             "<span style=\"--done:{}%\" title=\"from page {first}: {done} of {} done\"></span>\n",

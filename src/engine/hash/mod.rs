@@ -23,7 +23,7 @@ use super::support::{foreign_layout, lanes_within, pages_for, scramble};
 use super::{Batch, Control, Counts, Engine, Halt, Method, Resources, Tally};
 use crate::Result;
 use crate::arith::next_prime;
-use crate::congruence::{Reduced, Shape, Split, choose_cases};
+use crate::congruence::{Lemma, Reduced, Shape, Split, choose_cases};
 use crate::plan::Tuning;
 use crate::simd::Kernel;
 
@@ -226,7 +226,7 @@ impl Engine for HashEngine {
                 .iter()
                 .map(|case| case.note(&self.reduced))
                 .collect(),
-            lemmas: self.reduced.lemma_statements(),
+            lemmas: Lemma::statements(self.reduced.lemma.as_ref()),
             obstruction: None,
         }
     }

@@ -23,7 +23,7 @@ use self::pairs::{Case, Outline};
 use super::support::{foreign_layout, lanes_within, scramble};
 use super::{Batch, Control, Counts, Engine, Halt, Method, Resources, Tally};
 use crate::Result;
-use crate::congruence::Reduced;
+use crate::congruence::{Lemma, Reduced};
 use crate::plan::{EngineChoice, Search};
 
 /// Finds which probed values may be among the stored ones.
@@ -164,7 +164,7 @@ impl Engine for PaperEngine {
                 .iter()
                 .map(|case| case.note(&self.reduced))
                 .collect(),
-            lemmas: self.reduced.lemma_statements(),
+            lemmas: Lemma::statements(self.reduced.lemma.as_ref()),
             obstruction: None,
         }
     }

@@ -8,7 +8,7 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::classes::{FiveAdic, Scale, TwoAdic};
 use super::family::Family;
-use crate::arith::{inverse_mod, pow_mod, residue};
+use crate::arith::{equal_part, inverse_mod, pow_mod, residue};
 
 #[derive(Debug, Clone)]
 pub struct Case {
@@ -33,11 +33,9 @@ impl Tile {
 
     /// One of so many equal ranges of v.
     pub fn slice(&self, index: u64, slices: u64) -> Tile {
-        let height = u128::from(self.v.end - self.v.start);
-        let border = |slice: u64| (height * u128::from(slice) / u128::from(slices)) as u64;
         Tile {
             u: self.u.clone(),
-            v: self.v.start + border(index)..self.v.start + border(index + 1),
+            v: equal_part(&self.v, index, slices),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The sieve's method in words.
 
 use super::{PlannedCase, SieveEngine};
+use crate::congruence::Lemma;
 use crate::engine::{CaseNote, Method};
 
 pub fn method(engine: &SieveEngine) -> Method {
@@ -29,12 +30,7 @@ pub fn method(engine: &SieveEngine) -> Method {
         ),
         paging: format!("a page is a set of rectangles in the plane of {x} + {z} and {x} - {z}"),
         cases: patterns.into_iter().map(note).collect(),
-        lemmas: engine
-            .family
-            .lemma
-            .iter()
-            .map(|lemma| lemma.statement.clone())
-            .collect(),
+        lemmas: Lemma::statements(engine.family.lemma.as_ref()),
         obstruction: None,
     }
 }
