@@ -11,7 +11,7 @@ use crate::arith::big_residue;
 
 fn searches() -> [Search; 3] {
     [
-        search(SWINNERTON_DYER, 300_000_000),
+        search(SWINNERTON_DYER, 500_000_000),
         search(SWINNERTON_DYER, 10_000_000_000),
         search(EULER, 1_000_000_000),
     ]

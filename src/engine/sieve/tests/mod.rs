@@ -5,6 +5,7 @@ mod against_hash;
 mod coverage;
 mod plain_probe;
 mod planted;
+mod portions;
 mod stages;
 
 use super::*;

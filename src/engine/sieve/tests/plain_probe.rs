@@ -95,7 +95,7 @@ fn few_candidates(engine: &SieveEngine, case: &Case, count: usize) -> (Tile, Vec
 fn the_probe_hands_on_just_what_plain_congruences_leave_in_every_case_at_full_size() {
     let (mut main, mut thin) = (0, 0);
     for (triple, bound) in [
-        (SWINNERTON_DYER, 300_000_000),
+        (SWINNERTON_DYER, 500_000_000),
         (EULER, 1_000_000_000),
         ([7, 3, -10], 3_000_000),
     ] {
@@ -144,38 +144,4 @@ fn the_probe_hands_on_just_what_plain_congruences_leave_in_every_case_at_full_si
         assert!(3 * idle < engines[0].cases.len(), "{triple:?}: {idle}");
     }
     assert!(main > 200 && thin > 10, "{main} and {thin} survivors");
-}
-
-/// The test above has too few candidates to fill a portion.
-#[test]
-fn the_findings_do_not_depend_on_the_portions_in_which_a_tile_is_probed() {
-    let mut engine = engine(&search(SWINNERTON_DYER, 10_000_000), Kernel::detect());
-    let has_thin_branch = |planned: &PlannedCase| planned.strategy.anchor.has_thin_branch();
-    let number = engine.cases.iter().position(has_thin_branch).unwrap();
-    engine.cases[number].strategy.splits_thin = true;
-    let PlannedCase { case, forecast, .. } = &engine.cases[number];
-    // Rounds share out whole blocks, so each of the 625 buckets in use must have more than one.
-    let wanted = 1.5 * 625.0 * buckets::BLOCK as f64;
-    let u = 0..case.u_range(1).end / 2;
-    let height = (wanted / forecast.density) as u64 / u.end;
-    assert!(height < case.v_end(&u));
-    let tile = Tile { u, v: 0..height };
-
-    engine.capacity = 2 * wanted as usize;
-    let mut find = |portions: Portions| {
-        engine.portions = portions;
-        let (mut batch, planned) = (batch::SieveBatch::new(&engine), &engine.cases[number]);
-        with_control(|control| {
-            (batch.start(planned, &tile, tile.clone(), 0, control)).unwrap();
-            batch.find(control).unwrap().0
-        })
-    };
-    let expected = find(Portions::USUAL);
-    assert!(expected.recovered == 1 && expected.checksum != 0);
-    let small = Portions {
-        sorted: buckets::BLOCK,
-        listed: 600,
-        visitors: 50,
-    };
-    assert_eq!(find(small), expected);
 }
