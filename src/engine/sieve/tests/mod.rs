@@ -60,6 +60,19 @@ fn candidates(engine: &SieveEngine, case: &Case, tile: &Tile) -> Vec<(u64, u64)>
     found
 }
 
+/// What a batch finds in a slice of a tile.
+fn findings<'a>(
+    batch: &mut batch::SieveBatch<'a>,
+    planned: &'a PlannedCase,
+    tile: &Tile,
+    slice: Tile,
+) -> task::Findings {
+    with_control(|control| {
+        batch.start(planned, tile, slice, 0, control).unwrap();
+        batch.find(control).unwrap().0
+    })
+}
+
 /// Straight from the definition.
 fn is_bad([a, b, c]: Triple, prime: u64) -> bool {
     let p = prime as i64;

@@ -130,10 +130,7 @@ fn the_probe_hands_on_just_what_plain_congruences_leave_in_every_case_at_full_si
                     *if is_thin { &mut thin } else { &mut main } += 1;
                 }
             }
-            let (findings, _) = with_control(|control| {
-                batch.start(planned, &whole, tile, 0, control).unwrap();
-                batch.find(control).unwrap()
-            });
+            let findings = findings(batch, planned, &whole, tile);
             assert_eq!(
                 findings.checksum, expected,
                 "{triple:?} {whole:?} {:?}",

@@ -40,11 +40,7 @@ fn is_met(engine: &SieveEngine, solution: Quadruple) -> bool {
                 v: v - 1..v + 1,
                 ..tile.clone()
             };
-            let (findings, _) = with_control(|control| {
-                batch.start(planned, &whole, tile, 0, control).unwrap();
-                batch.find(control).unwrap()
-            });
-            findings
+            findings(&mut batch, planned, &whole, tile)
                 .solutions
                 .iter()
                 .any(|&found| found == [x, z, y, w] || found == [x, z, w, y])

@@ -21,10 +21,7 @@ fn the_findings_do_not_depend_on_the_portions_in_which_a_tile_is_probed() {
     let mut find = |portions: Portions| {
         engine.portions = portions;
         let (mut batch, planned) = (batch::SieveBatch::new(&engine), &engine.cases[number]);
-        with_control(|control| {
-            (batch.start(planned, &tile, tile.clone(), 0, control)).unwrap();
-            batch.find(control).unwrap().0
-        })
+        findings(&mut batch, planned, &tile, tile.clone())
     };
     let expected = find(Portions::USUAL);
     assert!(expected.recovered == 1 && expected.checksum != 0);
@@ -54,12 +51,7 @@ fn a_tile_with_more_cells_than_ids_has_the_findings_of_its_slices() {
     assert!(pairs.len() < engine.capacity, "memory would run out first");
 
     let mut batch = batch::SieveBatch::new(&engine);
-    let mut checksum = |slice: Tile| {
-        with_control(|control| {
-            batch.start(planned, &tile, slice, 0, control).unwrap();
-            batch.find(control).unwrap().0.checksum
-        })
-    };
+    let mut checksum = |slice: Tile| findings(&mut batch, planned, &tile, slice).checksum;
     let slices = (0..8).map(|index| checksum(tile.slice(index, 8)));
     let expected = slices.fold(0, u64::wrapping_add);
     assert_ne!(expected, 0);
