@@ -101,14 +101,14 @@ impl Announcer<'_> {
                 if !self.display.quiet && run.pages_left() > 0 {
                     say(self.opening(run));
                 }
-                self.meter = Some(Meter::start(run.done.len(), self.display.quiet));
+                self.meter = Some(Meter::start(run.progress(), self.display.quiet));
             }
             Event::Found(search, solution) => self.announce(search, solution),
             Event::Progress(run) => {
                 self.release();
                 let found = || format!(", {} found", grouped(run.representatives.len() as u64));
                 if let Some(meter) = &mut self.meter {
-                    meter.update(run.done.len(), run.pages_due(), found);
+                    meter.update(run.progress(), found);
                 }
             }
             Event::CannotSave(run) if run.representatives.len() > 0 => self.print(|| {

@@ -6,6 +6,9 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use sd_notify::NotifyState;
 
 use super::output::say;
+use super::pace::Pace;
+use crate::pipeline::process_cpu_time;
+use crate::run::Progress;
 use crate::run::words::{counted, duration, grouped, percent, rounded};
 
 /// Work that ends sooner than this shows no bar.
@@ -18,9 +21,7 @@ const LONGEST_LOG_PAUSE: Duration = Duration::from_secs(600);
 
 pub struct Meter {
     started: Instant,
-    done_at_start: u64,
-    /// The pages done, and when that last changed. The pace leaves out the page in hand.
-    latest: (u64, Duration),
+    pace: Pace,
     logged: String,
     quiet: bool,
     /// Only on a terminal.
@@ -31,7 +32,7 @@ pub struct Meter {
 }
 
 impl Meter {
-    pub fn start(done: u64, quiet: bool) -> Meter {
+    pub fn start(progress: Progress, quiet: bool) -> Meter {
         let look = ProgressStyle::with_template("{bar:24.cyan/dim} {wide_msg}")
             .expect("the template is valid")
             .progress_chars("━╸─");
@@ -39,8 +40,7 @@ impl Meter {
         let bar = Some(bar.with_finish(ProgressFinish::AndClear)).filter(|bar| !bar.is_hidden());
         Meter {
             started: Instant::now(),
-            done_at_start: done,
-            latest: (done, Duration::ZERO),
+            pace: Pace::start(progress, process_cpu_time()),
             logged: String::new(),
             quiet,
             display_due: bar.as_ref().map_or(FIRST_LOG_PAUSE, |_| BAR_DELAY),
@@ -63,14 +63,13 @@ impl Meter {
     }
 
     /// Cheap enough to call at any rate. `detail` ends the line.
-    pub fn update(&mut self, done: u64, total: u64, detail: impl Fn() -> String) {
-        self.update_at(self.started.elapsed(), done, total, detail);
+    pub fn update(&mut self, progress: Progress, detail: impl Fn() -> String) {
+        self.update_at(self.started.elapsed(), progress, detail);
     }
 
-    fn update_at(&mut self, elapsed: Duration, done: u64, total: u64, detail: impl Fn() -> String) {
-        if done != self.latest.0 {
-            self.latest = (done, elapsed);
-        }
+    fn update_at(&mut self, elapsed: Duration, progress: Progress, detail: impl Fn() -> String) {
+        self.pace.note(progress, elapsed, process_cpu_time);
+        let Progress { done, total, .. } = progress;
         if elapsed >= self.systemd_due {
             self.systemd_due = elapsed + SYSTEMD_PAUSE;
             tell_systemd(&(self.line(done, total) + &detail()));
@@ -96,10 +95,9 @@ impl Meter {
     fn line(&self, done: u64, total: u64) -> String {
         let (share, pages) = (percent(done, total), counted(total, "page"));
         let line = format!("{share}, {} of {pages}", grouped(done));
-        if done == self.done_at_start {
+        let Some(rate) = self.pace.pages_per_second() else {
             return line;
-        }
-        let rate = (done - self.done_at_start) as f64 / self.latest.1.as_secs_f64();
+        };
         let left = duration((total - done) as f64 / rate);
         match rate {
             ..1.0 => format!("{line}, {left} left at {}/page", duration(1.0 / rate)),
@@ -121,12 +119,18 @@ mod tests {
 
     #[test]
     fn a_long_page_neither_slows_the_pace_nor_repeats_a_line() {
+        let progress = |done: u64| Progress {
+            done,
+            total: 10,
+            page_seconds: 50.0 * done as f64,
+            lanes: 1,
+        };
         let mut meter = Meter {
             bar: None,
-            ..Meter::start(4, false)
+            ..Meter::start(progress(4), false)
         };
         let mut update = |seconds: u64, done: u64| {
-            meter.update_at(Duration::from_secs(seconds), done, 10, String::new);
+            meter.update_at(Duration::from_secs(seconds), progress(done), String::new);
             (meter.logged.clone(), meter.display_due.as_secs())
         };
         assert_eq!(update(5, 4), update(40, 4));

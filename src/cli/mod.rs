@@ -9,6 +9,7 @@ mod man;
 mod merge;
 mod meter;
 mod output;
+mod pace;
 mod report;
 mod resume;
 mod run;

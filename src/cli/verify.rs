@@ -46,9 +46,9 @@ impl Verify {
             false => Recompute::Sample(self.sample),
         };
         let mut meter = None;
-        let verified = run::verify(&self.dir, recompute, &settings, &mut |done, total| {
-            let meter = meter.get_or_insert_with(|| Meter::start(done, false));
-            meter.update(done, total, String::new);
+        let verified = run::verify(&self.dir, recompute, &settings, &mut |progress| {
+            let meter = meter.get_or_insert_with(|| Meter::start(progress, false));
+            meter.update(progress, String::new);
         })?;
         drop(meter);
 

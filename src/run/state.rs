@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::Progress;
 use super::solution_set::SolutionSet;
 use crate::checkpoint::{
     self, Contents, Digest, Directory, Disk, Header, Notes, PageRecord, PageSet, Shard,
@@ -180,6 +181,15 @@ impl Run {
     /// Over all restarts; work on pages that were cut off is not counted.
     pub fn cpu_seconds(&self) -> f64 {
         (self.page_millis as f64 + self.notes.setup_millis as f64) / 1000.0
+    }
+
+    pub fn progress(&self) -> Progress {
+        Progress {
+            done: self.done.len(),
+            total: self.pages_due(),
+            page_seconds: self.page_millis as f64 / 1000.0,
+            lanes: self.notes.lanes,
+        }
     }
 
     /// Time left on as many cores as were last used; unknown before the first page.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::advance::{expected_counts, why_stopped};
 use super::state::read_existing;
 use super::words::{counted, tuple};
-use super::{Run, Settings};
+use super::{Progress, Run, Settings};
 use crate::checkpoint::{Contents, Directory, PageRecord, PageSet};
 use crate::pipeline::{self, StopReason};
 use crate::{Error, Result};
@@ -37,7 +37,7 @@ pub fn verify(
     directory: &Path,
     recompute: Recompute,
     settings: &Settings,
-    progress: &mut dyn FnMut(u64, u64),
+    progress: &mut dyn FnMut(Progress),
 ) -> Result<Verified> {
     let contents = read_existing(&Directory::open(directory)?)?;
     let run = Run::from_contents(&contents)?;
@@ -101,19 +101,25 @@ impl Verified {
         &mut self,
         saved: &BTreeMap<u64, PageRecord>,
         settings: &Settings,
-        progress: &mut dyn FnMut(u64, u64),
+        progress: &mut dyn FnMut(Progress),
     ) -> Result<Vec<String>> {
         let settings = settings.or(None, self.run.notes.memory);
         let built = settings.build(&self.run.search, &self.run.layout()?)?;
         let engine = built.map_err(|reason| self.unfinished(reason))?;
         let room = Arc::new(settings.room(&self.run.search, &*engine));
         let pages: Vec<u64> = saved.keys().copied().collect();
-        let mut faults = Vec::new();
+        let (mut faults, mut page_seconds) = (Vec::new(), 0.0);
         let compare = |records: &[PageRecord]| {
             for fresh in records {
                 faults.extend(self.compare(&saved[&fresh.page], fresh));
+                page_seconds += fresh.cpu_millis as f64 / 1000.0;
             }
-            progress(self.recomputed, saved.len() as u64);
+            progress(Progress {
+                done: self.recomputed,
+                total: saved.len() as u64,
+                page_seconds,
+                lanes: engine.lanes() as u64,
+            });
             Ok(())
         };
         let stopped =

@@ -7,7 +7,7 @@ use crate::plan::EngineChoice;
 use crate::simd::Kernel;
 
 fn check(directory: &Path, recompute: Recompute, settings: &Settings) -> Result<(u64, u64)> {
-    let verified = verify(directory, recompute, settings, &mut |_, _| {})?;
+    let verified = verify(directory, recompute, settings, &mut |_| {})?;
     Ok((verified.recomputed, verified.other_revision))
 }
 

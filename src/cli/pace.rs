@@ -1,0 +1,84 @@
+//! The pages that this process does in a second.
+
+use std::time::Duration;
+
+use crate::run::Progress;
+
+pub struct Pace {
+    at_start: Progress,
+    cpu_at_start: Duration,
+    done: u64,
+    pages_per_second: Option<f64>,
+}
+
+impl Pace {
+    pub fn start(progress: Progress, process_cpu: Duration) -> Pace {
+        Pace {
+            at_start: progress,
+            cpu_at_start: process_cpu,
+            done: progress.done,
+            pages_per_second: None,
+        }
+    }
+
+    /// The pace changes only when a page ends, so that a long page does not slow it.
+    pub fn note(&mut self, now: Progress, elapsed: Duration, process_cpu: impl Fn() -> Duration) {
+        if std::mem::replace(&mut self.done, now.done) == now.done {
+            return;
+        }
+        let finished = (now.done - self.at_start.done) as f64;
+        let cpu_of_finished = now.page_seconds - self.at_start.page_seconds;
+        let cpu = process_cpu().saturating_sub(self.cpu_at_start);
+        // The rest of the CPU time went into the pages that the other lanes hold. Without them,
+        // the first pace of n lanes could be n times too slow.
+        let in_hand = finished * (cpu.as_secs_f64() / cpu_of_finished - 1.0);
+        let other_lanes = now.lanes.saturating_sub(1) as f64;
+        let pages = finished + in_hand.max(0.0).min(other_lanes);
+        self.pages_per_second = Some(pages / elapsed.as_secs_f64());
+    }
+
+    /// Unknown before the first page.
+    pub fn pages_per_second(&self) -> Option<f64> {
+        self.pages_per_second
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The pace of eight lanes, 100 seconds after a start with 50 pages done.
+    fn pace(finished: u64, page_seconds: f64, cpu_seconds: u64) -> Option<f64> {
+        let before = Progress {
+            done: 50,
+            total: 1000,
+            page_seconds: 7000.0,
+            lanes: 8,
+        };
+        let now = Progress {
+            done: before.done + finished,
+            page_seconds: before.page_seconds + page_seconds,
+            ..before
+        };
+        let mut pace = Pace::start(before, Duration::from_secs(30));
+        let cpu = || Duration::from_secs(30 + cpu_seconds);
+        pace.note(now, Duration::from_secs(100), cpu);
+        pace.pages_per_second()
+    }
+
+    #[test]
+    fn the_first_pace_is_that_of_all_lanes() {
+        assert_eq!(pace(0, 0.0, 800), None);
+        // Each lane has a page of its own; or all share one; or they get half of their cores.
+        assert_eq!(pace(1, 100.0, 800), Some(0.08));
+        assert_eq!(pace(1, 800.0, 800), Some(0.01));
+        assert_eq!(pace(1, 50.0, 400), Some(0.08));
+    }
+
+    #[test]
+    fn cpu_time_outside_the_pages_counts_for_at_most_one_page_a_lane() {
+        assert_eq!(pace(493, 100.0, 800), Some(5.0));
+        assert_eq!(pace(1, 0.0, 1), Some(0.08));
+        assert_eq!(pace(1, 0.0, 0), Some(0.01));
+    }
+}
