@@ -48,17 +48,10 @@ fn two_hundred_kills_change_nothing() {
     }
 }
 
-fn quickstart_plan() -> String {
-    fs::read_to_string(concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/config/quickstart.toml"
-    ))
-    .unwrap()
-}
-
 #[test]
-fn the_quickstart_plan_finds_its_solution_despite_kills() {
-    let sandbox = Sandbox::with_plan(&quickstart_plan());
+fn the_known_solution_is_found_despite_kills() {
+    let plan = "equation = 'x^4 + 2y^4 = z^4 + 4w^4'\nbound = 1484801\nengine = 'hash'";
+    let sandbox = Sandbox::with_plan(plan);
     assert!(kill_and_finish(&sandbox, 4, Duration::from_millis(100)) > 0);
     assert_eq!(
         sandbox.result(DIR).0,
@@ -67,6 +60,14 @@ fn the_quickstart_plan_finds_its_solution_despite_kills() {
     sandbox
         .call(&format!("verify {DIR} --sample 2"))
         .expect(0, "found equal");
+}
+
+fn quickstart_plan() -> String {
+    fs::read_to_string(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/config/quickstart.toml"
+    ))
+    .unwrap()
 }
 
 #[test]

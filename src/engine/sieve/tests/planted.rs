@@ -23,6 +23,12 @@ fn is_met(engine: &SieveEngine, solution: Quadruple) -> bool {
     };
     let (u, v) = (u >> scale.f, v >> scale.e);
     let fives = [[y, w], [w, y]].map(|pair| pair.map(|value| value % 5 == 0));
+    // Each neighbour that is a candidate has its own list, which takes seconds at the largest bounds.
+    let cells_before = if engine.family.bounds[0] < 1 << 32 {
+        200
+    } else {
+        10
+    };
     let mut batch = batch::SieveBatch::new(engine);
     engine
         .cases
@@ -30,7 +36,7 @@ fn is_met(engine: &SieveEngine, solution: Quadruple) -> bool {
         .filter(|planned| planned.case.scale == scale && fives.contains(&planned.case.five.divides))
         .any(|planned| {
             let step = planned.case.step();
-            let start = (u / step).saturating_sub(200) * step;
+            let start = (u / step).saturating_sub(cells_before) * step;
             let tile = Tile {
                 u: start..u + 1,
                 v: v..v + 1,
