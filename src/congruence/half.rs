@@ -38,6 +38,17 @@ struct Coordinate {
     order: Ordering,
 }
 
+impl Coordinate {
+    /// Its least and greatest value, given that of the coordinate before it.
+    fn range_after(&self, before: i128) -> (i128, i128) {
+        match self.order {
+            Ordering::Less => (self.low, before),
+            Ordering::Greater => (before, self.high),
+            Ordering::Equal => (self.low, self.high),
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Half {
     pub summands: Vec<Summand>,
@@ -128,6 +139,33 @@ impl Half {
         (self.coordinates.iter()).map(move |c| c.low + i128::from(id >> c.shift & !(!0 << c.bits)))
     }
 
+    /// How each coordinate relates to the one before it.
+    pub fn orders(&self) -> impl Iterator<Item = Ordering> {
+        self.coordinates.iter().map(|coordinate| coordinate.order)
+    }
+
+    /// The id of some tuple; `below(n)` chooses one of 0, 1, …, n − 1.
+    pub fn draw(&self, mut below: impl FnMut(u64) -> u64) -> u32 {
+        let (mut id, mut before) = (0, 0);
+        for coordinate in &self.coordinates {
+            let (low, high) = coordinate.range_after(before);
+            before = low + i128::from(below((high - low + 1) as u64));
+            id |= ((before - coordinate.low) as u32) << coordinate.shift;
+        }
+        id
+    }
+
+    /// Exact, with the constant.
+    pub fn value(&self, id: u32) -> BigInt {
+        let tuple = Vec::from_iter(self.decode(id));
+        self.terms.iter().map(|term| term.evaluate(&tuple)).sum()
+    }
+
+    /// Whether the modulus's prime divides the whole tuple; `None` if the case or a lemma bars it.
+    pub fn screen(&self, id: u32, modulus: Modulus) -> Option<bool> {
+        self.screen_tuple(&Vec::from_iter(self.decode(id)), modulus)
+    }
+
     /// Writes a tuple's variables into a tuple of the whole equation.
     pub fn place(&self, id: u32, tuple: &mut [i128]) {
         let mut values = self.decode(id);
@@ -153,17 +191,21 @@ impl Half {
         (self.summands.iter()).fold(start, |sum, s| sum.plus(&s.form.distribution(modulus)))
     }
 
-    fn weight(&self, digit: &Digit, form: &ModularForm, tuple: &[i128]) -> u64 {
+    fn screen_tuple(&self, tuple: &[i128], modulus: Modulus) -> Option<bool> {
         let (mut rest, mut all_divisible) = (tuple, true);
         for summand in &self.summands {
             let own;
             (own, rest) = rest.split_at(summand.variables.len());
-            match summand.form.screen(own, digit.modulus) {
-                Some(divisible) => all_divisible &= divisible,
-                None => return REJECT,
-            }
+            all_divisible &= summand.form.screen(own, modulus)?;
         }
-        digit.weights[digit.modulus.code(form.evaluate(tuple), all_divisible)]
+        Some(all_divisible)
+    }
+
+    fn weight(&self, digit: &Digit, form: &ModularForm, tuple: &[i128]) -> u64 {
+        match self.screen_tuple(tuple, digit.modulus) {
+            Some(divisible) => digit.weights[digit.modulus.code(form.evaluate(tuple), divisible)],
+            None => REJECT,
+        }
     }
 
     /// Visits every tuple by rising id, with the sum of its digits' weights as its key.
@@ -217,11 +259,7 @@ impl Half {
         let Some(coordinate) = self.coordinates.get(depth) else {
             return visit(tuple, id, 1);
         };
-        let (low, high) = match coordinate.order {
-            Ordering::Less => (coordinate.low, tuple[depth - 1]),
-            Ordering::Greater => (tuple[depth - 1], coordinate.high),
-            Ordering::Equal => (coordinate.low, coordinate.high),
-        };
+        let (low, high) = coordinate.range_after(tuple[depth.saturating_sub(1)]);
         let id_at = |value: i128| id | ((value - coordinate.low) as u32) << coordinate.shift;
         if depth + 1 == self.width() {
             tuple[depth] = low;

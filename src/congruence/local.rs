@@ -141,6 +141,15 @@ impl Local {
         })
     }
 
+    /// Whether an inner and an outer class of a side are an admissible pair.
+    pub fn admits(&self, side: usize, [inner, outer]: [usize; 2]) -> bool {
+        let side = &self.sides[side];
+        side.shares[self
+            .modulus
+            .join(side.codes[0][inner], side.codes[1][outer])]
+            > 0.0
+    }
+
     /// Gives each tuple of a half its class times `stride`.
     pub fn digit(&self, side: usize, half: usize, stride: u64) -> Digit {
         let mut weights = vec![REJECT; self.modulus.codes()];

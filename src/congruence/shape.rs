@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::summand::Summand;
 use super::{Half, Reduced};
-use crate::equation::SignedPermutation;
+use crate::equation::{SignedPermutation, Tuple};
 
 /// For each part, whether one prime divides all its variables.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -138,6 +138,15 @@ impl Shape {
 
     pub fn halves(&self) -> impl Iterator<Item = &Half> {
         self.sides.iter().flat_map(Side::halves)
+    }
+
+    /// The tuple of the equation that has these ids in the inner and outer half of each side.
+    pub fn tuple(&self, ids: [[u32; 2]; 2], variables: usize) -> Tuple {
+        let mut tuple = vec![0; variables];
+        for (half, &id) in self.halves().zip(ids.as_flattened()) {
+            half.place(id, &mut tuple);
+        }
+        tuple
     }
 }
 

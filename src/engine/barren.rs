@@ -28,8 +28,8 @@ impl Engine for Barren {
         0
     }
 
-    fn expected_counts(&self) -> Option<Counts> {
-        Some(Counts::default())
+    fn expected_counts(&self) -> Counts {
+        Counts::default()
     }
 
     fn method(&self) -> Method {

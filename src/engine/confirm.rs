@@ -6,9 +6,9 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::support::offer;
-use super::{Control, Halt};
+use super::{Control, Halt, Stage, Tally};
 use crate::congruence::{Shape, Side};
-use crate::equation::Tuple;
+
 use crate::plan::Search;
 
 /// A tuple of one side: the ids of its inner and its outer half.
@@ -33,17 +33,15 @@ pub struct Confirmer<'a> {
     pub search: &'a Search,
     pub shape: &'a Shape,
     pub control: &'a Control<'a>,
-    pub solutions: &'a mut Vec<Tuple>,
+    pub tally: &'a mut Tally,
+    /// The entries of a planted tuple, which are paired although their values differ.
+    pub planted: Option<[Entry; 2]>,
 }
 
 impl Confirmer<'_> {
     pub fn pair(&mut self, entries: [Entry; 2]) -> Result<(), Halt> {
-        let mut tuple = vec![0; self.search.ranges().len()];
-        for (side, [inner, outer]) in self.shape.sides.iter().zip(entries) {
-            side.inner.place(inner, &mut tuple);
-            side.outer.place(outer, &mut tuple);
-        }
-        offer(self.search, &tuple, self.solutions, self.control)
+        let tuple = self.shape.tuple(entries, self.search.ranges().len());
+        offer(self.search, &tuple, self.tally, self.control)
     }
 
     /// Every pair of an entry of the first side and one of the second.
@@ -61,6 +59,9 @@ impl Confirmer<'_> {
         entries: [&[Entry]; 2],
         wanted: impl Fn([Entry; 2]) -> bool,
     ) -> Result<(), Halt> {
+        if Stage::Confirming.is_broken() {
+            return Ok(());
+        }
         let short = usize::from(entries[1].len() < entries[0].len());
         let try_all = |this: &mut Self, own: Entry, partners: &[Entry]| {
             let pairs = partners
@@ -74,6 +75,15 @@ impl Confirmer<'_> {
             return (entries[1 - short].iter())
                 .try_for_each(|&own| try_all(self, own, entries[short]));
         }
+        if let Some(planted) = self.planted
+            && entries
+                .iter()
+                .zip(&planted)
+                .all(|(side, entry)| side.contains(entry))
+        {
+            self.pair(planted)?;
+        }
+
         // Cancelling entries can be legion, so they are set aside rather than grouped.
         let (mut groups, mut grouped) = (HashMap::<BigInt, Vec<Entry>>::new(), 0);
         let (mut cancelling, mut hollow) = (Vec::new(), Vec::new());

@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::audit::Audit;
+use super::stage::Stage;
 use crate::equation::Tuple;
 use crate::plan::EngineChoice;
 use crate::simd::Kernel;
@@ -48,10 +50,19 @@ pub trait Engine: Send + Sync {
     /// Peak bytes, with `lanes` batches alive.
     fn memory_bytes(&self) -> u64;
 
-    /// What the counts of all pages must add up to, where that can be found without them.
-    fn expected_counts(&self) -> Option<Counts>;
+    /// What the counts of all pages must add up to, found without going through them.
+    fn expected_counts(&self) -> Counts;
 
     fn method(&self) -> Method;
+}
+
+/// What an engine's audit covers. Every engine states one, and a test holds it to that.
+pub struct AuditScope {
+    /// For the closing message. It follows the words "each page".
+    pub summary: &'static str,
+    /// All stages between the definition of a page and a solution.
+    #[cfg_attr(not(test), expect(dead_code, reason = "only tests can break a stage"))]
+    pub stages: &'static [Stage],
 }
 
 /// One unit of work on its way from a producer thread to a probe thread.
@@ -122,9 +133,8 @@ pub struct Tally {
     pub counts: Counts,
     /// A wrapping sum over the values that the page went through.
     pub checksum: u64,
-    /// Values planted as a self-check, and how many of them the probe met.
-    pub planted: u64,
-    pub recovered: u64,
+    /// A page that went through any tuple fails unless some batch of it has checked its work.
+    pub audit: Audit,
 }
 
 impl Tally {
@@ -133,13 +143,12 @@ impl Tally {
         self.counts.stored += other.counts.stored;
         self.counts.probed += other.counts.probed;
         self.checksum = self.checksum.wrapping_add(other.checksum);
-        self.planted += other.planted;
-        self.recovered += other.recovered;
+        self.audit.add(other.audit);
     }
 
-    /// Whether a whole page passed its self-check.
-    pub fn is_sound(&self) -> bool {
-        self.planted > 0 && self.recovered == self.planted
+    /// Why a whole page has failed its audit, if it has.
+    pub fn fault(&self) -> Option<&'static str> {
+        self.audit.fault(self.counts != Counts::default())
     }
 }
 

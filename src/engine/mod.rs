@@ -1,12 +1,16 @@
 //! The engines, and the choice between them.
 
+mod audit;
 mod barren;
+mod borders;
 mod confirm;
 mod contract;
 mod hash;
 mod paper;
+mod plain_sides;
 mod root;
 mod sieve;
+mod stage;
 mod support;
 #[cfg(test)]
 mod testing;
@@ -15,7 +19,9 @@ mod tests;
 
 use serde::{Deserialize, Serialize};
 
+use self::borders::Borders;
 pub use self::contract::*;
+pub use self::stage::Stage;
 use self::support::lists_too_long;
 use crate::congruence::{Reduced, find_obstruction};
 use crate::plan::{EngineChoice, Search, Tuning};
@@ -138,4 +144,37 @@ pub fn build(search: &Search, layout: &Layout, resources: Resources) -> Result<B
             resources,
         )?),
     })
+}
+
+/// A fingerprint of where this build cuts the pages of `layout`. It needs none of the tables.
+pub fn borders(search: &Search, layout: &Layout) -> Result<u64> {
+    let mut borders = Borders::default();
+    let (reduced, pages) = (|| Reduced::new(search), layout.pages);
+    borders.note([pages]);
+    match layout.engine {
+        _ if pages == 0 => {}
+        EngineChoice::Auto | EngineChoice::Hash => match layout.read()? {
+            HashDefinition::Cells(cells) => {
+                hash::note_borders(&reduced(), &cells, pages, &mut borders)?
+            }
+            HashDefinition::Root(root) => root::note_borders(reduced(), root, pages, &mut borders)?,
+        },
+        EngineChoice::Sieve => {
+            sieve::note_borders(&sieve_family(search)?, &layout.read()?, pages, &mut borders)?
+        }
+        _ => paper::note_borders(search, &layout.read()?, &mut borders)?,
+    }
+    Ok(borders.fingerprint())
+}
+
+/// What the audit of each page of `layout` does.
+pub fn audit_scope(layout: &Layout) -> &'static AuditScope {
+    match layout.engine {
+        EngineChoice::Auto | EngineChoice::Hash => match layout.read() {
+            Ok(HashDefinition::Root(_)) => &root::AUDIT,
+            _ => &hash::AUDIT,
+        },
+        EngineChoice::Sieve => &sieve::AUDIT,
+        EngineChoice::H | EngineChoice::H64 | EngineChoice::M | EngineChoice::H64b => &paper::AUDIT,
+    }
 }

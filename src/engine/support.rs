@@ -4,21 +4,12 @@ use bytesize::ByteSize;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Control, Halt, Layout, Resources};
-use crate::equation::Tuple;
+use super::{Control, Halt, Layout, Resources, Stage, Tally};
 use crate::plan::{EngineChoice, Search};
 use crate::{Error, Result};
 
 /// No layout has more pages; beyond this, pages grow instead.
 pub const MOST_PAGES: u64 = 1_000_000_000_000;
-
-/// A well-mixed number that depends on `seed` alone (the SplitMix64 finaliser).
-pub fn scramble(seed: u64) -> u64 {
-    let x = seed.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let x = (x ^ x >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let x = (x ^ x >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    x ^ x >> 31
-}
 
 /// The number of pages for work of `cost` nanoseconds: short pages for short searches.
 pub fn pages_for(cost: f64, min_pages: Option<u64>) -> u64 {
@@ -73,13 +64,18 @@ pub fn lanes_within(resources: Resources, shared_bytes: u64, lane_bytes: u64) ->
 pub fn offer(
     search: &Search,
     tuple: &[i128],
-    solutions: &mut Vec<Tuple>,
+    tally: &mut Tally,
     control: &Control,
 ) -> std::result::Result<(), Halt> {
     control.check()?;
+    if Stage::Offering.is_broken() {
+        return Ok(());
+    }
+    tally.audit.notice(search.equation(), tuple);
     let Some(solution) = search.accept(tuple) else {
         return Ok(());
     };
+    let solutions = &mut tally.solutions;
     if solutions.last() != Some(&solution) {
         solutions.push(solution);
     }

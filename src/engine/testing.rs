@@ -29,7 +29,7 @@ pub fn with_control<T>(work: impl FnOnce(&Control) -> T) -> T {
     })
 }
 
-/// Runs every page, and checks the self-checks and the counts.
+/// Runs every page, and checks the audits and the counts.
 pub fn run_pages(engine: &dyn Engine, pages: u64) -> Tally {
     let mut batch = engine.new_batch();
     let mut total = Tally::default();
@@ -41,13 +41,12 @@ pub fn run_pages(engine: &dyn Engine, pages: u64) -> Tally {
                 tally.add(batch.fill_and_probe(control).unwrap());
             });
         }
-        assert!(tally.is_sound(), "page {page} lost its planted value");
+        assert_eq!(tally.fault(), None, "page {page}");
+        // What is audited depends on the batches, and so on the memory.
+        tally.audit = Default::default();
         total.add(tally);
     }
-    assert_eq!(
-        engine.expected_counts().unwrap_or(total.counts),
-        total.counts
-    );
+    assert_eq!(engine.expected_counts(), total.counts);
     total.solutions.sort();
     total.solutions.dedup();
     total

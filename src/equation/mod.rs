@@ -23,7 +23,7 @@ mod values;
 use std::fmt;
 
 use num_bigint::BigInt;
-use num_traits::Zero;
+use num_traits::ToPrimitive;
 
 pub use interval::{End, Interval};
 pub use limits::MAX_VARIABLES;
@@ -101,14 +101,21 @@ impl Equation {
 
     /// Exact at any size.
     pub fn is_solution(&self, tuple: &[i128]) -> bool {
-        tuple.len() == self.variables.len()
-            && self
-                .wrapping
-                .residues(tuple)
-                .into_iter()
-                .fold(0, i128::wrapping_add)
-                == 0
-            && (self.wrapping.is_exact(tuple) || self.part_values(tuple).sum::<BigInt>().is_zero())
+        self.has_value(tuple, &BigInt::ZERO)
+    }
+
+    /// Whether F is `value` at the tuple. Most tuples are turned down modulo 2¹²⁸.
+    #[inline]
+    pub fn has_value(&self, tuple: &[i128], value: &BigInt) -> bool {
+        if tuple.len() != self.variables.len() {
+            return false;
+        }
+        let residue = (self.wrapping.residues(tuple).into_iter()).fold(0, i128::wrapping_add);
+        match value.to_i128() {
+            Some(value) if value != residue => false,
+            Some(_) if self.wrapping.is_exact(tuple) => true,
+            _ => self.part_values(tuple).sum::<BigInt>() == *value,
+        }
     }
 
     /// Whether a solution is trivial: some but not all of its non-zero parts sum to zero, or the

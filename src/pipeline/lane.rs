@@ -61,7 +61,7 @@ impl Shared {
         to_probe: &Sender<Generated<'a>>,
     ) -> Result<()> {
         // The next task is taken only with the buffer in hand, so a lane whose page has just
-        // failed its self-check is still there to redo it.
+        // failed its audit is still there to redo it.
         for mut buffer in [self.engine.new_batch()].into_iter().chain(emptied) {
             if self.halt.load(Ordering::Relaxed) {
                 break;

@@ -84,18 +84,17 @@ impl Schedule {
         state.open.remove(&page)
     }
 
-    /// The record of a page that passed its self-check. One that failed is queued again, once.
+    /// The record of a page that passed its audit. One that failed is queued again, once.
     pub fn judge(&self, finished: OpenPage, revision: u32) -> Result<Option<PageRecord>> {
         let OpenPage {
             page, mut tally, ..
         } = finished;
-        if !tally.is_sound() {
+        if let Some(fault) = tally.fault() {
             if finished.is_second_try {
                 return Err(Error::Integrity(format!(
-                    "page {page} failed its self-check twice: {} values were planted and {} found. \
+                    "page {page} failed its audit twice: {fault}. \
                      It is not marked done. The hardware or the program is at fault; \
-                     try `diosearch selftest` and `--kernel portable`",
-                    tally.planted, tally.recovered
+                     try `diosearch selftest` and `--kernel portable`"
                 )));
             }
             self.state().to_redo.push(page);

@@ -23,11 +23,13 @@ pub enum Quirk {
     PanicsInGenerate,
     PanicsInProbe,
     GivesUp,
-    /// Loses the planted value this many times.
+    /// Fails its audit this many times.
     Unsound(u64),
-    /// Finds no solution, yet passes its self-check.
+    /// Has no audit.
+    Unaudited,
+    /// Finds no solution, yet passes its audit.
     Blind,
-    /// Leaves out a tuple, yet passes its self-check.
+    /// Leaves out a tuple, yet passes its audit.
     Skips,
     /// Never returns, and does not listen for a stop.
     Deaf,
@@ -142,15 +144,15 @@ impl Engine for Toy {
         1000
     }
 
-    fn expected_counts(&self) -> Option<Counts> {
-        Some(Counts {
+    fn expected_counts(&self) -> Counts {
+        Counts {
             stored: 0,
             probed: if self.pages == 0 {
                 0
             } else {
                 self.box_size().into()
             },
-        })
+        }
     }
 
     fn method(&self) -> Method {
@@ -198,14 +200,14 @@ impl Batch for ToyBatch<'_> {
         if toy.shows(Quirk::GivesUp, page) {
             return Err(Halt::Stopped);
         }
-        let mut tally = Tally {
-            planted: 1,
-            recovered: 1,
-            ..Tally::default()
-        };
+        let mut tally = Tally::default();
+        let mut passes = true;
         if self.task == (ODD_PAGE, 0) {
             let tries = toy.watch.odd_page_tries.fetch_add(1, SeqCst);
-            tally.recovered -= u64::from(matches!(toy.quirk, Quirk::Unsound(n) if tries < n));
+            passes = !matches!(toy.quirk, Quirk::Unsound(n) if tries < n);
+        }
+        if toy.quirk != Quirk::Unaudited {
+            tally.audit.check(passes, "on purpose");
         }
         for &number in &self.numbers {
             tally.counts.probed += 1;

@@ -186,7 +186,7 @@ pub(super) fn expected_counts(engine: Arc<dyn Engine>, settings: &Settings) -> S
         let counts = engine.expected_counts();
         Ok(Expected {
             revision: engine.revision(),
-            counts: counts.map(|counts| (counts.stored, counts.probed)),
+            counts: Some((counts.stored, counts.probed)),
         })
     })
 }

@@ -6,6 +6,7 @@ use super::list::{BUCKET_BYTES, ENTRY_BYTES, List};
 use crate::Result;
 use crate::congruence::{Local, Reduced, Shape, Split, describe_case};
 use crate::engine::CaseNote;
+use crate::engine::borders::{Borders, sampled_pages};
 use crate::engine::support::foreign_layout;
 
 /// A case before its lists are made.
@@ -16,7 +17,7 @@ pub struct Outline {
 
 pub struct Case {
     pub shape: Shape,
-    locals: Vec<Local>,
+    pub locals: Vec<Local>,
     pub cells: Cells,
     /// The inner and outer list of each side; a mirrored case has one side.
     pub lists: Vec<[List; 2]>,
@@ -56,6 +57,19 @@ impl Outline {
             .iter()
             .map(|local| local.residues.len() as u64)
             .product()
+    }
+
+    pub fn note_borders(&self, pages: u64, borders: &mut Borders) {
+        borders.note_shape(&self.shape);
+        for local in &self.locals {
+            borders.note(&local.residues);
+        }
+        let cells = Cells::new(&self.locals, [0.0; 2]);
+        for page in sampled_pages(pages) {
+            for number in cells.of_page(page, pages, 0..2) {
+                borders.note(cells.residues(number));
+            }
+        }
     }
 
     pub fn list_bytes(&self) -> f64 {

@@ -1,12 +1,16 @@
 //! Numbers the cells of a case, and lists the blocks of one by the Chinese remainder theorem.
 
+use std::ops::Range;
+
 use crate::congruence::Local;
+use crate::engine::Stage;
 
 /// An inner and an outer bucket, or a summand of them.
 pub type Buckets = [u32; 2];
 
 /// What one modulus contributes to the cells with one of its residues.
 struct Slot {
+    residue: u64,
     pairs: [Vec<Buckets>; 2],
     shares: [f64; 2],
 }
@@ -24,8 +28,9 @@ pub struct Blocks {
     pub far: Vec<Buckets>,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone)]
 pub struct Cell {
+    pub number: u64,
     pub sides: [Blocks; 2],
     /// About how many values each side has.
     pub sizes: [f64; 2],
@@ -45,6 +50,7 @@ impl Cells {
     pub fn new(locals: &[Local], tuples: [f64; 2]) -> Cells {
         let slots = |(place, local): (usize, &Local)| {
             let mut slots = Vec::from_iter(local.residues.iter().map(|&residue| Slot {
+                residue,
                 pairs: Default::default(),
                 shares: local.sides.each_ref().map(|side| side.share_at(residue)),
             }));
@@ -68,14 +74,31 @@ impl Cells {
         self.digits.iter().map(|slots| slots.len() as u64).product()
     }
 
-    pub fn cell(&self, mut number: u64) -> Cell {
-        let slots = Vec::from_iter(self.digits.iter().map(|slots| {
+    /// The numbers of those cells of a page that have these places in it.
+    pub fn of_page(&self, page: u64, pages: u64, places: Range<u64>) -> impl Iterator<Item = u64> {
+        let count = self.count();
+        let numbers = places.map(move |place| place.saturating_mul(pages).saturating_add(page));
+        numbers.take_while(move |&number| number < count)
+    }
+
+    fn slots(&self, mut number: u64) -> impl Iterator<Item = &Slot> {
+        self.digits.iter().map(move |slots| {
             let slot = &slots[(number % slots.len() as u64) as usize];
             number /= slots.len() as u64;
             slot
-        }));
+        })
+    }
+
+    /// Of the common value in a cell, one for each modulus.
+    pub fn residues(&self, number: u64) -> impl Iterator<Item = u64> {
+        self.slots(number).map(|slot| slot.residue)
+    }
+
+    pub fn cell(&self, number: u64) -> Cell {
+        let slots = Vec::from_iter(self.slots(number + u64::from(Stage::Paging.is_broken())));
         let share = |side: usize| slots.iter().map(|slot| slot.shares[side]).product::<f64>();
         Cell {
+            number,
             sides: [0, 1].map(|side| Blocks::new(slots.iter().map(|slot| &slot.pairs[side]))),
             sizes: [0, 1].map(|side| self.tuples[side] * share(side)),
         }

@@ -3,19 +3,23 @@
 use super::case::Case;
 use super::cells::Cell;
 use super::narrow::{Marked, Narrower, words_for};
-use super::stream::{Log, Source, TILE_VALUES, Tiles};
+use super::planting::Planting;
+use super::stream::{Log, Source, TILE_VALUES, Tile, Tiles};
 use crate::engine::confirm::{Confirmer, Entry};
-use crate::engine::{Control, Halt, Tally};
+use crate::engine::{Control, Halt, Stage, Tally};
 use crate::plan::Search;
-use crate::simd::{FINGERPRINT_PRIME, Filter, Kernel, LANES, Padded};
+use crate::simd::{Filter, Kernel, LANES};
 
 /// Limits on the stored values that a lane holds at once. A larger cell takes several passes.
 pub const LEAST_CAPACITY: usize = 1 << 12;
 pub const MOST_CAPACITY: usize = 1 << 20;
 /// Probed values are filtered as soon as there are this many, while they are still in cache.
 const PROBE_RUN: usize = 2048;
-/// Room beyond a limit: for the tile that crosses it, two planted values and a whole vector.
+/// Room beyond a limit: for the tile that crosses it, a planted copy and a whole vector.
 const SLACK: usize = TILE_VALUES + 2 * LANES;
+
+const STORED: usize = 0;
+const PROBED: usize = 1;
 
 /// The buffers of one lane.
 pub struct Join {
@@ -39,15 +43,9 @@ struct Job<'a> {
     /// The stored and the probed side.
     sources: [Source<'a>; 2],
     stored_side: usize,
-    /// The planted value is the sum of these two fingerprints.
-    planted: Option<[u32; 2]>,
-    recovered: u64,
+    planting: Option<Planting>,
     /// Sums the fingerprints, and those of every pair that agrees.
     checksum: u32,
-}
-
-fn sum(values: &[u32]) -> u32 {
-    values.iter().fold(0, |sum, &value| sum.wrapping_add(value))
 }
 
 impl Join {
@@ -72,13 +70,13 @@ impl Join {
         }
     }
 
-    /// With a `seed`, the cell also carries a planted value, first in and last out.
+    /// The checksum of the cell starts from `salt`.
     pub fn search_cell(
         &mut self,
         search: &Search,
         case: &Case,
         cell: &Cell,
-        seed: Option<u64>,
+        (planting, salt): (Option<Planting>, u32),
         control: &Control,
         tally: &mut Tally,
     ) -> Result<(), Halt> {
@@ -90,21 +88,20 @@ impl Join {
                 search,
                 shape: &case.shape,
                 control,
-                solutions: &mut tally.solutions,
+                tally,
+                planted: planting.as_ref().map(Planting::entries),
             },
-            sources: sides.map(|side| Source::new(&case.lists[side], &case.shape.sides[side])),
+            sources: sides.map(|side| Source::new(case, side)),
             stored_side,
-            planted: seed
-                .map(|seed| [seed, seed >> 32].map(|bits| bits as u32 % FINGERPRINT_PRIME)),
-            recovered: 0,
-            checksum: 0,
+            planting,
+            checksum: salt,
         };
         let [mut stored, probed] =
             [0, 1].map(|i| Tiles::new(job.sources[i], &cell.sides[sides[i]]));
         let mut pairs = [0; 2];
         for pass in 0.. {
             control.check()?;
-            self.fill(&mut stored, &mut job, pass == 0, mirrored);
+            self.fill(&mut stored, &mut job);
             if !mirrored {
                 pairs[sides[1]] = self.probe(probed.clone(), &mut job, pass == 0)?;
             } else {
@@ -118,71 +115,57 @@ impl Join {
             }
         }
         pairs[stored_side] = stored.pairs;
-        tally.recovered += job.recovered;
-        tally.checksum = tally.checksum.wrapping_add(job.checksum.into());
-        tally.planted += u64::from(seed.is_some());
+        let checksum = job.checksum;
+        tally.checksum = tally.checksum.wrapping_add(checksum.into());
         tally.counts.stored += u128::from(pairs[0]);
         tally.counts.probed += u128::from(pairs[1]);
         Ok(())
     }
 
-    fn plant(kernel: Kernel, job: &Job, out: &mut [u32], log: &mut Log) -> usize {
-        let Some([inner, outer]) = job.planted else {
-            return 0;
-        };
-        log.record_planted();
-        kernel.outer_sum(Padded::new(&[inner; 1 + LANES], 0, 1), &[outer], None, out)
-    }
-
-    fn fill(&mut self, tiles: &mut Tiles, job: &mut Job, is_first: bool, mirrored: bool) {
+    fn fill(&mut self, tiles: &mut Tiles, job: &mut Job) {
         let log = &mut self.logs[0];
         log.clear();
-        if is_first {
-            Join::plant(self.kernel, job, &mut self.stored, log);
-        }
+        job.planting.iter_mut().for_each(Planting::forget_stored);
+        let mut copy = None;
         while (log.end as usize) < self.capacity
             && log.tiles().len() < self.capacity / 4
             && let Some(tile) = tiles.next()
         {
             let out = &mut self.stored[log.end as usize..];
-            log.record(tile, job.sources[0].write(self.kernel, tile, out));
+            copy = job.write(self.kernel, STORED, tile, out, log).or(copy);
         }
-        if mirrored && !tiles.has_more() {
-            Join::plant(self.kernel, job, &mut self.stored[log.end as usize..], log);
-        }
-        job.checksum = job
-            .checksum
-            .wrapping_add(sum(&self.stored[..log.end as usize]));
+        job.count_values(&self.stored[..log.end as usize], copy);
     }
 
     /// Probes the stored values with all of `tiles`, and returns the number of pairs in those.
     fn probe(&mut self, mut tiles: Tiles, job: &mut Job, is_first: bool) -> Result<u64, Halt> {
         let stored = self.logs[0].end as usize;
         self.filter.reset(words_for(stored));
-        self.kernel.insert(&mut self.filter, &self.stored[..stored]);
+        if !Stage::Storing.is_broken() {
+            self.kernel.insert(&mut self.filter, &self.stored[..stored]);
+        }
         self.logs[1].clear();
         self.marked[1].clear();
         loop {
             let log = &mut self.logs[1];
-            let (first, mut len) = (log.end, 0);
-            while len < PROBE_RUN
+            let (first, mut copy) = (log.end, None);
+            while ((log.end - first) as usize) < PROBE_RUN
                 && log.tiles().len() < self.capacity / 4
                 && let Some(tile) = tiles.next()
             {
-                let written = job.sources[1].write(self.kernel, tile, &mut self.probed[len..]);
-                log.record(tile, written);
-                len += written;
+                let out = &mut self.probed[(log.end - first) as usize..];
+                copy = job.write(self.kernel, PROBED, tile, out, log).or(copy);
             }
             let is_last = !tiles.has_more();
-            if is_last {
-                len += Join::plant(self.kernel, job, &mut self.probed[len..], log);
-            }
-            let values = &self.probed[..len];
+            let values = &self.probed[..(log.end - first) as usize];
             if is_first {
-                job.checksum = job.checksum.wrapping_add(sum(values));
+                job.count_values(values, copy);
             }
             self.indices.clear();
             self.kernel.select(&self.filter, values, &mut self.indices);
+            if Stage::Probing.is_broken() {
+                self.indices.clear();
+            }
             self.marked[1].take(values, first, &self.indices);
 
             let is_full = self.marked[1].len().max(log.tiles().len()) >= self.capacity / 4;
@@ -215,13 +198,18 @@ impl Join {
                 continue;
             }
             let runs = [stored_run, probed_run];
-            let planted = [0, 1]
+            let real = [0, 1]
                 .map(|i| resolve(runs[i], &self.logs[i], job.sources[i], &mut self.entries[i]));
-            job.recovered += planted[0] * planted[1];
-            job.count_agreeing(value, self.entries[0].len() * self.entries[1].len());
+            job.count_agreeing(value, real[0] * real[1]);
             let by_side =
                 [job.stored_side, 1 - job.stored_side].map(|i| self.entries[i].as_slice());
             job.confirmer.across(by_side)?;
+            if job.sources[STORED].side == job.sources[PROBED].side
+                && real[PROBED] < probed_run.len()
+            {
+                // In a mirrored case either member of the planted tuple may be the one that is stored.
+                job.confirmer.across([by_side[1], by_side[0]])?;
+            }
         }
         Ok(())
     }
@@ -235,11 +223,8 @@ impl Join {
             .chunk_by(|a, b| a.0 == b.0)
             .filter(|run| run.len() > 1)
         {
-            job.recovered += resolve(run, log, source, entries) / 2;
-            job.count_agreeing(
-                run[0].0,
-                entries.len() * entries.len().saturating_sub(1) / 2,
-            );
+            let real = resolve(run, log, source, entries);
+            job.count_agreeing(run[0].0, real * real.saturating_sub(1) / 2);
             job.confirmer.within(entries)?;
         }
 
@@ -259,6 +244,36 @@ impl Join {
 }
 
 impl Job<'_> {
+    /// Writes the values of a tile of the stored or the probed side. Returns the planted copy, if
+    /// that follows them.
+    #[inline]
+    fn write(
+        &mut self,
+        kernel: Kernel,
+        role: usize,
+        tile: Tile,
+        out: &mut [u32],
+        log: &mut Log,
+    ) -> Option<u32> {
+        let source = self.sources[role];
+        let written = source.write(kernel, tile, out);
+        log.record(tile, written);
+        self.planting
+            .as_mut()?
+            .follow((source, tile), (out, written), role == STORED, log)
+    }
+
+    /// The planted copy is no part of the checksum.
+    fn count_values(&mut self, values: &[u32], copy: Option<u32>) {
+        let sum = values
+            .iter()
+            .fold(0u32, |sum, &value| sum.wrapping_add(value));
+        self.checksum = self
+            .checksum
+            .wrapping_add(sum)
+            .wrapping_sub(copy.unwrap_or(0));
+    }
+
     fn count_agreeing(&mut self, value: u32, pairs: usize) {
         self.checksum = self
             .checksum
@@ -266,12 +281,11 @@ impl Job<'_> {
     }
 }
 
-/// Lists the tuples at the positions of a run, and returns how many were planted instead.
-fn resolve(run: &[(u32, u32)], log: &Log, source: Source, entries: &mut Vec<Entry>) -> u64 {
-    let real = run
-        .iter()
-        .filter(|(_, position)| !log.planted.contains(position));
+/// Lists the tuples at the positions of a run, and returns how many are not the planted copy.
+fn resolve(run: &[(u32, u32)], log: &Log, source: Source, entries: &mut Vec<Entry>) -> usize {
     entries.clear();
-    entries.extend(real.map(|&(_, position)| log.entry(source, position)));
-    (run.len() - entries.len()) as u64
+    entries.extend(run.iter().map(|&(_, position)| log.entry(source, position)));
+    run.iter()
+        .filter(|&&(_, position)| !log.is_copy(position))
+        .count()
 }

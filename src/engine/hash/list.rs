@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
-use crate::arith::{counts_to_cursors, residue};
+use num_bigint::BigInt;
+
+use crate::arith::{big_residue, counts_to_cursors, residue};
 use crate::congruence::{Digit, Half, ModularForm, REJECT};
+use crate::engine::Stage;
 use crate::simd::{FINGERPRINT_PRIME, LANES, huge_vec, prefetch};
 
 const PRIME: u64 = FINGERPRINT_PRIME as u64;
@@ -11,6 +14,11 @@ const PRIME: u64 = FINGERPRINT_PRIME as u64;
 const MIXER: u64 = 1_327_217_885;
 pub const ENTRY_BYTES: f64 = 8.0;
 pub const BUCKET_BYTES: f64 = 4.0;
+
+/// The fingerprint of an exact value.
+pub fn fingerprint(value: &BigInt) -> u32 {
+    (big_residue(value, PRIME) * MIXER % PRIME) as u32
+}
 
 pub struct List {
     /// Bucket b holds the entries `starts[b]..starts[b + 1]`, by rising id.
@@ -52,7 +60,7 @@ impl List {
                 prefetch(&ids, *place as usize);
             }
             for &[step, place] in &kept {
-                let x = first + u64::from(step);
+                let x = first + u64::from(step) + u64::from(Stage::Values.is_broken());
                 let value = (coefficients.iter().rev()).fold(0, |sum, c| (sum * x + c) % PRIME);
                 fingerprints[place as usize] = value as u32;
                 ids[place as usize] = run.first_id + step;
@@ -64,6 +72,10 @@ impl List {
             fingerprints,
             ids,
         }
+    }
+
+    pub fn len(&self) -> usize {
+        self.ids.len() - LANES
     }
 
     #[inline]
@@ -79,5 +91,8 @@ fn keep(keys: &[u64], starts: &[u32], kept: &mut Vec<[u32; 2]>) {
     for (step, &key) in (0..).zip(keys).filter(|&(_, &key)| key < REJECT) {
         prefetch(starts, key as usize + 1);
         kept.push([step, key as u32]);
+    }
+    if Stage::Listing.is_broken() {
+        kept.truncate(kept.len() / 2);
     }
 }

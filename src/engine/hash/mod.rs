@@ -10,6 +10,7 @@ mod join;
 mod list;
 mod narrow;
 mod planner;
+mod planting;
 mod stream;
 #[cfg(test)]
 mod tests;
@@ -19,13 +20,35 @@ use serde::{Deserialize, Serialize};
 use self::case::Case;
 use self::cells::Cell;
 use self::join::Join;
-use super::support::{foreign_layout, lanes_within, pages_for, scramble};
-use super::{Batch, Control, Counts, Engine, Halt, Method, Resources, Tally};
+use self::planting::Planting;
+use super::audit::{Dice, scramble};
+use super::borders::Borders;
+use super::support::{foreign_layout, lanes_within, pages_for};
+use super::{AuditScope, Batch, Control, Counts, Engine, Halt, Method, Resources, Stage, Tally};
 use crate::Result;
 use crate::arith::next_prime;
 use crate::congruence::{Lemma, Reduced, Shape, Split, choose_cases};
 use crate::plan::Tuning;
-use crate::simd::Kernel;
+use crate::simd::{FINGERPRINT_PRIME, Kernel};
+
+pub const AUDIT: AuditScope = AuditScope {
+    summary: "looked up tuples in its lists, and met a planted tuple if it had one to plant",
+    stages: &[
+        Stage::Listing,
+        Stage::Values,
+        Stage::Paging,
+        Stage::Sums,
+        Stage::Storing,
+        Stage::Probing,
+        Stage::Narrowing,
+        Stage::Tracing,
+        Stage::Confirming,
+        Stage::Offering,
+    ],
+};
+
+/// Cells that are tried for a tuple to plant. Few are empty, except in the smallest searches.
+const MOST_CELLS_TRIED: usize = 8;
 
 /// A batch holds about this many values, and at most this many cells.
 const BATCH_VALUES: f64 = 2e7;
@@ -100,6 +123,27 @@ impl Proposal {
     }
 }
 
+fn outlines(reduced: &Reduced, definition: &Definition) -> Result<Vec<case::Outline>> {
+    if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
+        return Err(foreign_layout("its cases do not fit the equation"));
+    }
+    (definition.cases.iter())
+        .map(|case| case::Outline::new(reduced, case))
+        .collect()
+}
+
+pub fn note_borders(
+    reduced: &Reduced,
+    definition: &Definition,
+    pages: u64,
+    borders: &mut Borders,
+) -> Result<()> {
+    for outline in outlines(reduced, definition)? {
+        outline.note_borders(pages, borders);
+    }
+    Ok(())
+}
+
 pub struct HashEngine {
     reduced: Reduced,
     cases: Vec<Case>,
@@ -118,12 +162,7 @@ impl HashEngine {
         pages: u64,
         resources: Resources,
     ) -> Result<HashEngine> {
-        if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
-            return Err(foreign_layout("its cases do not fit the equation"));
-        }
-        let outlines = (definition.cases.iter())
-            .map(|case| case::Outline::new(&reduced, case))
-            .collect::<Result<Vec<_>>>()?;
+        let outlines = outlines(&reduced, definition)?;
         let list_bytes = outlines.iter().map(case::Outline::list_bytes).sum::<f64>() as u64;
         let largest = outlines
             .iter()
@@ -194,6 +233,7 @@ impl Engine for HashEngine {
             case: None,
             cells: Vec::new(),
             seed: 0,
+            is_audited: false,
             join: Join::new(self.kernel, self.capacity),
         })
     }
@@ -206,12 +246,12 @@ impl Engine for HashEngine {
         self.memory_bytes
     }
 
-    fn expected_counts(&self) -> Option<Counts> {
+    fn expected_counts(&self) -> Counts {
         let total = |side: usize| self.cases.iter().map(|case| case.count_pairs(side)).sum();
-        Some(Counts {
+        Counts {
             stored: total(0),
             probed: total(1),
-        })
+        }
     }
 
     fn method(&self) -> Method {
@@ -237,6 +277,8 @@ struct HashBatch<'a> {
     case: Option<&'a Case>,
     cells: Vec<Cell>,
     seed: u64,
+    /// One batch of each case in a page is.
+    is_audited: bool,
     join: Join,
 }
 
@@ -250,37 +292,54 @@ impl Batch for HashBatch<'_> {
         let engine = self.engine;
         self.seed = scramble(scramble(page) ^ index);
         self.cells.clear();
-        self.case = engine.cases.first();
+        (self.case, self.is_audited) = (None, false);
         for case in &engine.cases {
             if let Some(later) = index.checked_sub(engine.batches_of(case, page)) {
                 index = later;
                 continue;
             }
             let length = HashEngine::cells_per_batch(case);
-            let numbers = (index * length..(index + 1) * length)
-                .map(|place| place.saturating_mul(engine.pages).saturating_add(page))
-                .take_while(|&number| number < case.cells.count());
+            let numbers =
+                (case.cells).of_page(page, engine.pages, index * length..(index + 1) * length);
+            self.is_audited = index == scramble(page) % engine.batches_of(case, page);
             self.cells
                 .extend(numbers.map(|number| case.cells.cell(number)));
             self.case = Some(case);
             break;
         }
-        if self.cells.is_empty() {
-            // A page with no cell still checks itself.
-            self.cells.push(Cell::default());
-        }
+
         control.check()
     }
 
     fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
         let mut tally = Tally::default();
-        let case = self.case.expect("a layout with pages has a case");
-        let planted_cell = (self.seed % self.cells.len() as u64) as usize;
+        // The checksums of revision 1 include this number, in one cell of each batch.
+        let halves = [self.seed, self.seed >> 32].map(|bits| bits as u32 % FINGERPRINT_PRIME);
+        let salt = 2 * ((halves[0] + halves[1]) % FINGERPRINT_PRIME);
+        let Some(case) = self.case else {
+            tally.checksum = salt.into();
+            return Ok(tally);
+        };
+        let (search, mut dice) = (&self.engine.reduced.search, Dice::new(self.seed));
+        let mut planted = None;
+        if self.is_audited {
+            planting::check_lists(case, &mut dice, &mut tally.audit);
+            planted = (0..MOST_CELLS_TRIED).find_map(|_| {
+                let number = dice.choose(&self.cells)?.number;
+                Some((
+                    number,
+                    Planting::new(search, case, number, &mut dice, &mut tally.audit)?,
+                ))
+            });
+        }
+        let salted = (self.seed % self.cells.len() as u64) as usize;
         for (index, cell) in self.cells.iter().enumerate() {
-            let seed = (index == planted_cell).then_some(self.seed);
-            let search = &self.engine.reduced.search;
+            let planting = planted
+                .take_if(|(number, _)| *number == cell.number)
+                .map(|(_, planting)| planting);
+            let salt = if index == salted { salt } else { 0 };
             self.join
-                .search_cell(search, case, cell, seed, control, &mut tally)?;
+                .search_cell(search, case, cell, (planting, salt), control, &mut tally)?;
         }
         Ok(tally)
     }

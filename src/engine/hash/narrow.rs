@@ -1,5 +1,6 @@
 //! Whittles two sets of fingerprints down to those they share, by filtering each with the other.
 
+use crate::engine::Stage;
 use crate::simd::{Filter, Kernel};
 
 /// Below this many values, sorting is cheaper than another round.
@@ -93,6 +94,9 @@ impl Narrower {
         self.kernel.insert(&mut self.filter, members);
         self.indices.clear();
         self.kernel.select(&self.filter, values, &mut self.indices);
+        if Stage::Narrowing.is_broken() {
+            self.indices.clear();
+        }
     }
 
     /// Lists in `indices` every one of `values` that occurs more than once, and a few more.
@@ -100,6 +104,9 @@ impl Narrower {
         self.filter.reset(words_for(values.len()));
         self.indices.clear();
         (self.kernel).insert_and_select(&mut self.filter, values, &mut self.indices);
+        if Stage::Storing.is_broken() || Stage::Probing.is_broken() {
+            self.indices.clear();
+        }
         let mut repeats = std::mem::take(&mut self.repeats);
         repeats.clear();
         repeats.extend(self.indices.iter().map(|&index| values[index as usize]));

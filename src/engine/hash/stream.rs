@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::case::Case;
 use super::cells::Blocks;
 use super::list::List;
-use crate::congruence::Side;
+use crate::engine::Stage;
 use crate::engine::confirm::Entry;
 use crate::simd::{Kernel, LANES, Padded, Staircase, locate_in_rectangle, prefetch};
 
@@ -25,6 +26,11 @@ impl Tile {
         u64::from(self.lens[0]) * u64::from(self.lens[1])
     }
 
+    /// Whether it has the sum of these places of the inner and the outer list.
+    pub fn holds(&self, places: [u32; 2]) -> bool {
+        (0..2).all(|half| self.range(half).contains(&(places[half] as usize)))
+    }
+
     fn range(&self, half: usize) -> Range<usize> {
         self.starts[half] as usize..(self.starts[half] + self.lens[half]) as usize
     }
@@ -33,17 +39,21 @@ impl Tile {
 /// The lists of one side.
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
+    pub side: usize,
     pub lists: &'a [List; 2],
     /// Present if the side is ordered.
     shifts: Option<[u32; 2]>,
 }
 
 impl<'a> Source<'a> {
-    pub fn new(lists: &'a [List; 2], side: &Side) -> Source<'a> {
-        let shifts = side
-            .ordered
-            .then(|| side.halves().map(|half| half.leading_shift()));
-        Source { lists, shifts }
+    pub fn new(case: &'a Case, side: usize) -> Source<'a> {
+        let halves = &case.shape.sides[side];
+        let shifts = (halves.ordered).then(|| halves.halves().map(|half| half.leading_shift()));
+        Source {
+            side,
+            lists: &case.lists[side],
+            shifts,
+        }
     }
 
     #[inline]
@@ -66,7 +76,11 @@ impl<'a> Source<'a> {
             .each_ref()
             .map(|list| list.fingerprints.as_slice());
         let inner = Padded::new(inner, tile.starts[0] as usize, tile.lens[0] as usize);
-        kernel.outer_sum(inner, &outer[tile.range(1)], self.staircase(tile), out)
+        let written = kernel.outer_sum(inner, &outer[tile.range(1)], self.staircase(tile), out);
+        if Stage::Sums.is_broken() {
+            out[..written].iter_mut().for_each(|sum| *sum ^= 1);
+        }
+        written
     }
 
     /// The tuple whose fingerprint `write` put at `offset`.
@@ -217,13 +231,14 @@ pub struct Log {
     tiles: Vec<(u32, Tile)>,
     /// The position of the next value.
     pub end: u32,
-    pub planted: Vec<u32>,
+    /// The position of the planted copy of a value, with the tile and the offset of the original.
+    copy: Option<(u32, Tile, usize)>,
 }
 
 impl Log {
     pub fn clear(&mut self) {
         self.tiles.clear();
-        self.planted.clear();
+        self.copy = None;
         self.end = 0;
     }
 
@@ -233,9 +248,13 @@ impl Log {
         self.end += values as u32;
     }
 
-    pub fn record_planted(&mut self) {
-        self.planted.push(self.end);
+    pub fn record_copy(&mut self, tile: Tile, offset: usize) {
+        self.copy = Some((self.end, tile, offset));
         self.end += 1;
+    }
+
+    pub fn is_copy(&self, position: u32) -> bool {
+        self.copy.is_some_and(|copy| copy.0 == position)
     }
 
     pub fn tiles(&self) -> impl ExactSizeIterator<Item = Tile> {
@@ -243,8 +262,17 @@ impl Log {
     }
 
     pub fn entry(&self, source: Source, position: u32) -> Entry {
+        if let Some((_, tile, offset)) = self.copy.filter(|copy| copy.0 == position) {
+            return source.entry(tile, offset);
+        }
+
         let after = self.tiles.partition_point(|&(start, _)| start <= position);
         let (start, tile) = self.tiles[after - 1];
-        source.entry(tile, (position - start) as usize)
+        let offset = if Stage::Tracing.is_broken() {
+            0
+        } else {
+            position - start
+        };
+        source.entry(tile, offset as usize)
     }
 }

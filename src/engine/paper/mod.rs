@@ -11,6 +11,7 @@ mod h64b;
 mod layout;
 mod m;
 mod pairs;
+mod planting;
 mod post_process;
 mod sorted;
 mod table;
@@ -20,11 +21,47 @@ mod tests;
 pub use self::layout::{Definition, lay_out};
 
 use self::pairs::{Case, Outline};
-use super::support::{foreign_layout, lanes_within, scramble};
-use super::{Batch, Control, Counts, Engine, Halt, Method, Resources, Tally};
+use super::audit::Dice;
+use super::borders::Borders;
+use super::support::{foreign_layout, lanes_within};
+use super::{AuditScope, Batch, Control, Counts, Engine, Halt, Method, Resources, Stage, Tally};
 use crate::Result;
 use crate::congruence::{Lemma, Reduced};
 use crate::plan::{EngineChoice, Search};
+
+pub const AUDIT: AuditScope = AuditScope {
+    summary: "looked up tuples in its lists, and met a planted tuple if it had one to plant",
+    stages: &[
+        Stage::Listing,
+        Stage::Values,
+        Stage::Paging,
+        Stage::Sums,
+        Stage::Storing,
+        Stage::Probing,
+        Stage::Tracing,
+        Stage::Confirming,
+        Stage::Offering,
+    ],
+};
+
+fn outlines(reduced: &Reduced, definition: &Definition) -> Result<Vec<Outline>> {
+    if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
+        return Err(foreign_layout("its cases do not fit the equation"));
+    }
+    Ok(definition
+        .cases
+        .iter()
+        .map(|case| Outline::new(reduced, case))
+        .collect())
+}
+
+pub fn note_borders(search: &Search, definition: &Definition, borders: &mut Borders) -> Result<()> {
+    borders.note([definition.page_prime]);
+    for outline in outlines(&Reduced::by_signs(search), definition)? {
+        borders.note_shape(&outline.shape);
+    }
+    Ok(())
+}
 
 /// Finds which probed values may be among the stored ones.
 trait Matcher: Send {
@@ -42,8 +79,7 @@ pub struct PaperEngine {
     reduced: Reduced,
     definition: Definition,
     cases: Vec<Case>,
-    /// Values are kept modulo this; zero stands for 2⁶⁴.
-    value_modulus: u64,
+
     lanes: usize,
     memory_bytes: u64,
 }
@@ -56,15 +92,7 @@ impl PaperEngine {
         resources: Resources,
     ) -> Result<PaperEngine> {
         let reduced = Reduced::by_signs(search);
-        if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
-            return Err(foreign_layout("its cases do not fit the equation"));
-        }
-        let outlines = Vec::from_iter(
-            definition
-                .cases
-                .iter()
-                .map(|case| Outline::new(&reduced, case)),
-        );
+        let outlines = outlines(&reduced, &definition)?;
         let list_bytes: f64 = outlines
             .iter()
             .map(|o| o.list_bytes(definition.page_prime))
@@ -90,7 +118,6 @@ impl PaperEngine {
             algorithm,
             reduced,
             definition,
-            value_modulus,
             lanes,
         })
     }
@@ -143,12 +170,12 @@ impl Engine for PaperEngine {
         self.memory_bytes
     }
 
-    fn expected_counts(&self) -> Option<Counts> {
+    fn expected_counts(&self) -> Counts {
         let total = |side: usize| self.cases.iter().map(|case| case.count_pairs(side)).sum();
-        Some(Counts {
+        Counts {
             stored: total(0),
             probed: total(1),
-        })
+        }
     }
 
     fn method(&self) -> Method {
@@ -208,13 +235,15 @@ impl PaperEngine {
         matcher: &mut dyn Matcher,
         control: &Control,
     ) -> std::result::Result<Tally, Halt> {
-        let planted = scramble(page)
-            .checked_rem(self.value_modulus)
-            .unwrap_or(scramble(page));
-        let mut tally = Tally {
-            planted: 1,
-            ..Tally::default()
-        };
+        let (mut tally, mut dice) = (Tally::default(), Dice::new(page));
+        planting::check_lists(case, &mut dice, &mut tally.audit);
+        let planted = planting::plant(
+            &self.reduced.search,
+            case,
+            page,
+            &mut dice,
+            &mut tally.audit,
+        );
         let mut hits = post_process::Hits::new(&self.reduced.search, case, page, planted);
         let sum = |values: &[u64]| values.iter().fold(0u64, |sum, &v| sum.wrapping_add(v));
 
@@ -230,23 +259,29 @@ impl PaperEngine {
                         .saturating_sub(seen)
                         .min(values.len() as u64) as usize
                 };
-                matcher.store(&values[place(pass)..place(pass + 1)]);
+                if !Stage::Storing.is_broken() {
+                    matcher.store(&values[place(pass)..place(pass + 1)]);
+                }
                 seen += values.len() as u64;
                 checksum = checksum.wrapping_add(sum(values));
                 Ok(())
             })?;
             let is_last = seen <= (pass + 1) * capacity;
-            let planted: &[u64] = if is_last { &[planted] } else { &[] };
-            matcher.store(planted);
+
             matcher.finish_storing();
 
             // Reading.
+            let mut awaited = planted;
             let probed = case.for_each_run(1, page, control, |values| {
-                matcher.probe(values, &mut hits.values);
+                let copy = awaited.take_if(|[_, probed]| values.contains(&probed.value));
+                let with_copy = copy.map(|[stored, _]| [values, &[stored.value]].concat());
+                if !Stage::Probing.is_broken() {
+                    matcher.probe(with_copy.as_deref().unwrap_or(values), &mut hits.values);
+                }
                 checksum = checksum.wrapping_add(sum(values));
                 hits.process_if_many(control, &mut tally)
             })?;
-            matcher.probe(planted, &mut hits.values);
+
             matcher.finish_probing(&mut hits.values);
             if is_last {
                 hits.process(control, &mut tally)?;

@@ -7,7 +7,7 @@ use super::layout::CaseDefinition;
 use super::sorted::{Record, Sorted};
 use crate::congruence::{Digit, Local, Reduced, Shape, describe_case};
 use crate::engine::confirm::Entry;
-use crate::engine::{CaseNote, Control, Halt};
+use crate::engine::{CaseNote, Control, Halt, Stage};
 
 /// A congruence is folded if it keeps less than this share of the listed pairs.
 const STRONG: f64 = 0.3;
@@ -57,7 +57,7 @@ impl Conditions {
 
 /// A case before its lists are made.
 pub struct Outline {
-    shape: Shape,
+    pub shape: Shape,
     locals: Vec<Local>,
     /// The folded and the tested conditions of each side.
     conditions: [[Conditions; 2]; 2],
@@ -117,13 +117,21 @@ impl Outline {
 
 pub struct Case {
     pub shape: Shape,
-    locals: Vec<Local>,
+    pub locals: Vec<Local>,
     conditions: [[Conditions; 2]; 2],
     /// For each side, by outer and inner class, whether a pair passes the tested congruences.
     passes: [Vec<Vec<bool>>; 2],
-    lists: [[Sorted; 2]; 2],
-    page_prime: u64,
-    value_modulus: u64,
+    pub lists: [[Sorted; 2]; 2],
+    pub page_prime: u64,
+    /// Values are kept modulo this; zero stands for 2⁶⁴.
+    pub value_modulus: u64,
+}
+
+/// A tuple of an outer half, with its residue modulo the page prime.
+#[derive(Clone, Copy)]
+pub struct OuterTuple {
+    pub residue: u64,
+    pub id: u32,
 }
 
 impl Case {
@@ -172,12 +180,13 @@ impl Case {
     }
 
     /// Visits the value and the tuple of each pair that the folded congruences allow, and says
-    /// whether it passes the rest. Returns how many pass the congruences.
+    /// whether it passes the rest. Returns how many pass the congruences. With `only`, it visits
+    /// just the pairs that have this outer tuple.
     #[inline]
     pub fn for_each_pair(
         &self,
         side: usize,
-        page: u64,
+        (page, only): (u64, Option<OuterTuple>),
         control: &Control,
         mut visit: impl FnMut(u64, Entry, bool) -> Result<(), Halt>,
     ) -> Result<u128, Halt> {
@@ -187,8 +196,15 @@ impl Case {
         let [inner_shift, outer_shift] = shape.halves().map(|half| half.leading_shift());
         let mut by_class: Vec<&[Record]> = vec![&[]; folded.classes[0]];
         let mut count = 0u64;
-        for residue in 0..self.page_prime {
-            let outers = outer.with_residue(residue);
+        let page = page + u64::from(Stage::Paging.is_broken());
+        for residue in only.map_or(0..self.page_prime, |only| only.residue..only.residue + 1) {
+            let mut outers = outer.with_residue(residue);
+            if let Some(only) = only {
+                outers = outers
+                    .iter()
+                    .find(|b| b.id == only.id)
+                    .map_or(&[], std::slice::from_ref);
+            }
             if outers.is_empty() {
                 continue;
             }
@@ -205,7 +221,8 @@ impl Case {
                 };
                 for &class in &folded.partners[usize::from(b.folded)] {
                     for a in by_class[usize::from(class)] {
-                        let sum = a.value.wrapping_add(b.value);
+                        let sum =
+                            a.value.wrapping_add(b.value) ^ u64::from(Stage::Sums.is_broken());
                         let value = sum.min(sum.wrapping_sub(self.value_modulus));
                         let passed = passes[usize::from(a.tested)];
                         count += u64::from(passed);
@@ -227,7 +244,7 @@ impl Case {
         mut visit: impl FnMut(&[u64]) -> Result<(), Halt>,
     ) -> Result<u128, Halt> {
         let (mut run, mut len) = ([0; RUN], 0);
-        let count = self.for_each_pair(side, page, control, |value, _, admitted| {
+        let count = self.for_each_pair(side, (page, None), control, |value, _, admitted| {
             run[len % RUN] = value;
             len += usize::from(admitted);
             if len == RUN {

@@ -1,9 +1,10 @@
 //! The paper's post-processing: a hit is only a likeness of bits, so the page's stored side is
 //! gone through again to find the tuples that have the hit's value.
 
-use super::pairs::Case;
+use super::pairs::{Case, OuterTuple};
+use super::planting::Member;
 use crate::engine::confirm::{Confirmer, Entry};
-use crate::engine::{Control, Halt, Tally};
+use crate::engine::{Control, Halt, Stage, Tally};
 use crate::plan::Search;
 
 const MOST_HITS: usize = 1 << 20;
@@ -13,18 +14,23 @@ pub struct Hits<'a> {
     search: &'a Search,
     case: &'a Case,
     page: u64,
-    /// Until it has been met.
-    planted: Option<u64>,
+    /// The stored and the probed member of the planted tuple, until their hit has come.
+    planted: Option<[Member; 2]>,
     pub values: Vec<u64>,
 }
 
 impl<'a> Hits<'a> {
-    pub fn new(search: &'a Search, case: &'a Case, page: u64, planted: u64) -> Hits<'a> {
+    pub fn new(
+        search: &'a Search,
+        case: &'a Case,
+        page: u64,
+        planted: Option<[Member; 2]>,
+    ) -> Hits<'a> {
         Hits {
             search,
             case,
             page,
-            planted: Some(planted),
+            planted,
             values: Vec::new(),
         }
     }
@@ -37,32 +43,46 @@ impl<'a> Hits<'a> {
     }
 
     pub fn process(&mut self, control: &Control, tally: &mut Tally) -> Result<(), Halt> {
-        if let Some(place) = self
-            .values
-            .iter()
-            .position(|&hit| Some(hit) == self.planted)
+        let mut values = std::mem::take(&mut self.values);
+        if let Some([stored, _]) = self.planted
+            && let Some(place) = values.iter().position(|&hit| hit == stored.value)
         {
-            self.values.swap_remove(place);
-            self.planted = None;
-            tally.recovered += 1;
+            // A real hit with this value is not lost: its pass has the planted hit as well.
+            let hit = values.swap_remove(place);
+            let planted = self.planted.take();
+            self.confirm(&[hit], planted, control, tally)?;
         }
-        self.values.sort_unstable();
-        let stored = self.tuples_with(0, &self.values, control)?;
-        self.values.clear();
-        let shared: Vec<u64> = stored.iter().map(|&(value, _)| value).collect();
-        let probed = self.tuples_with(1, &shared, control)?;
+        values.sort_unstable();
+        self.confirm(&values, None, control, tally)
+    }
 
+    /// Finds the tuples of rising `hits`. For the planted hit, only the outer tuples of its members
+    /// are gone through, or every page would be enumerated twice.
+    fn confirm(
+        &self,
+        hits: &[u64],
+        planted: Option<[Member; 2]>,
+        control: &Control,
+        tally: &mut Tally,
+    ) -> Result<(), Halt> {
+        let only = |side: usize| planted.map(|members| members[side].outer);
+        let shift = planted.map_or(0, |[stored, probed]| {
+            probed.value.wrapping_sub(stored.value)
+        });
+        let stored = self.tuples_with(0, hits, only(0), control)?;
+        let shared = Vec::from_iter(stored.iter().map(|&(value, _)| value.wrapping_add(shift)));
+        let probed = self.tuples_with(1, &shared, only(1), control)?;
         let mut confirmer = Confirmer {
             search: self.search,
             shape: &self.case.shape,
             control,
-            solutions: &mut tally.solutions,
+            tally,
+            planted: planted.map(|members| members.map(|member| member.entry)),
         };
         for run in probed.chunk_by(|a, b| a.0 == b.0) {
-            let from = stored.partition_point(|entry| entry.0 < run[0].0);
-            let partners = stored[from..]
-                .iter()
-                .take_while(|entry| entry.0 == run[0].0);
+            let value = run[0].0.wrapping_sub(shift);
+            let from = stored.partition_point(|entry| entry.0 < value);
+            let partners = stored[from..].iter().take_while(|entry| entry.0 == value);
             let partners: Vec<Entry> = partners.map(|entry| entry.1).collect();
             confirmer.across([&partners, &Vec::from_iter(run.iter().map(|entry| entry.1))])?;
         }
@@ -74,10 +94,11 @@ impl<'a> Hits<'a> {
         &self,
         side: usize,
         values: &[u64],
+        only: Option<OuterTuple>,
         control: &Control,
     ) -> Result<Vec<(u64, Entry)>, Halt> {
         let mut tuples = Vec::new();
-        if !values.is_empty() {
+        if !values.is_empty() && !Stage::Tracing.is_broken() {
             // One byte in sixteen is set, which spares most tuples the binary search.
             let bits = (16 * values.len().min(MOST_HITS))
                 .next_power_of_two()
@@ -88,13 +109,17 @@ impl<'a> Hits<'a> {
             values
                 .iter()
                 .for_each(|&value| is_near[place(value)] = true);
-            self.case
-                .for_each_pair(side, self.page, control, |value, entry, admitted| {
+            self.case.for_each_pair(
+                side,
+                (self.page, only),
+                control,
+                |value, entry, admitted| {
                     if is_near[place(value)] && admitted && values.binary_search(&value).is_ok() {
                         tuples.push((value, entry));
                     }
                     Ok(())
-                })?;
+                },
+            )?;
         }
         tuples.sort_unstable();
         Ok(tuples)

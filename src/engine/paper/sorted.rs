@@ -7,6 +7,7 @@ use num_traits::ToPrimitive;
 
 use crate::arith::counts_to_cursors;
 use crate::congruence::{Digit, Half, ModularForm, Modulus, REJECT};
+use crate::engine::Stage;
 use crate::simd::huge_vec;
 
 #[derive(Debug, Clone, Copy, bytemuck::Zeroable)]
@@ -32,8 +33,15 @@ impl Sorted {
             prime: page_prime,
             primitive: false,
         };
+        let is_dropped = |code: u64| Stage::Listing.is_broken() && code % 4 < 2;
         let weights = (0..modulus.codes() as u64)
-            .map(|code| (code / 2) << 32)
+            .map(|code| {
+                if is_dropped(code) {
+                    REJECT
+                } else {
+                    (code / 2) << 32
+                }
+            })
             .collect();
         digits.push(Digit { modulus, weights });
 
@@ -55,7 +63,7 @@ impl Sorted {
                 tuple.extend(half.decode(id));
                 let next = &mut starts[(key >> 32) as usize + 1];
                 records[*next as usize] = Record {
-                    value: value_of(&tuple),
+                    value: value_of(&tuple) ^ u64::from(Stage::Values.is_broken()),
                     id,
                     folded: (key >> 16) as u16,
                     tested: key as u16,
@@ -68,6 +76,10 @@ impl Sorted {
                 .sort_unstable_by_key(|record| record.folded);
         }
         Sorted { starts, records }
+    }
+
+    pub fn records(&self) -> &[Record] {
+        &self.records
     }
 
     pub fn with_residue(&self, residue: u64) -> &[Record] {

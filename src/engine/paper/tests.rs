@@ -29,7 +29,7 @@ fn check_ratios(plan: &Plan, pages: std::ops::Range<u64>) {
                     .unwrap(),
             );
         }
-        assert!(tally.is_sound());
+        assert_eq!(tally.fault(), None);
         tally.counts.probed as f64 / tally.counts.stored as f64
     }));
     // A page counts points on a curve modulo the page prime, so it strays from the mean.

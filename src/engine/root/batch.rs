@@ -4,15 +4,17 @@ use num_bigint::BigInt;
 
 use super::rows::Rows;
 use super::{Definition, RootEngine};
-use crate::engine::support::{offer, scramble};
-use crate::engine::{Batch, Control, Halt, Tally};
+use crate::engine::audit::{Dice, scramble};
+use crate::engine::support::offer;
+use crate::engine::{Batch, Control, Engine, Halt, Stage, Tally};
 
 const CHUNK_WORDS: usize = 1024;
 
 pub struct RootBatch<'a> {
     engine: &'a RootEngine,
     words: std::ops::Range<u128>,
-    seed: u64,
+    /// For the one batch of a page that is audited.
+    dice: Option<Dice>,
     rows: Vec<Rows>,
     bits: Vec<u64>,
 }
@@ -22,7 +24,7 @@ impl<'a> RootBatch<'a> {
         RootBatch {
             engine,
             words: 0..0,
-            seed: 0,
+            dice: None,
             rows: engine
                 .sieves
                 .iter()
@@ -58,6 +60,10 @@ impl<'a> RootBatch<'a> {
                 return Ok(0);
             }
         }
+        if Stage::BitRows.is_broken() {
+            self.bits.rotate_left(words / 2);
+            self.bits.iter_mut().for_each(|word| *word <<= 1);
+        }
         let (low, high) = engine.reduced.ranges[along];
         let mut checksum = 0u64;
         for (word, &bits) in (first_word..)
@@ -71,13 +77,13 @@ impl<'a> RootBatch<'a> {
             {
                 tuple[along] = point;
                 checksum = checksum.wrapping_add(scramble(point as u64 ^ scramble(line as u64)));
-                let value = engine.target_at(&tuple) + shift;
+                let value = engine.target_at(&tuple) + shift + u8::from(Stage::Values.is_broken());
                 let roots = engine
                     .pieces
                     .iter()
                     .filter_map(|&p| engine.part.preimage(p, &value, &value));
                 for root in roots.flat_map(|(first, last)| first..=last) {
-                    tuple[solved] = root;
+                    tuple[solved] = root + i128::from(Stage::Roots.is_broken());
                     found(&tuple)?;
                 }
             }
@@ -85,23 +91,23 @@ impl<'a> RootBatch<'a> {
         Ok(checksum)
     }
 
-    /// Shifts the constant so that a chosen tuple is a solution, and looks for that.
-    fn recovers_planted(&mut self) -> Result<bool, Halt> {
-        let engine = self.engine;
+    /// Plants a tuple at a point of the batch. Returns the point's word, and the value of F there:
+    /// with the constant shifted by that, the tuple is a solution.
+    fn plant(&mut self, tally: &mut Tally) -> Option<(u128, BigInt)> {
+        let (engine, mut dice) = (self.engine, self.dice.take()?);
         let Definition { solved, along } = engine.definition;
-        let random = |salt: u64| u128::from(scramble(self.seed ^ salt));
-        let (line, offset) = (random(1) % engine.lines, random(2) % engine.line_length);
+        let length = (self.words.end - self.words.start) as u64;
+        let word = self.words.start + u128::from((length > 0).then(|| dice.below(length))?);
+        let first = 64 * (word % engine.line_words());
+        let point = first + u128::from(dice.below((engine.line_length - first).min(64) as u64));
         let (low, high) = engine.reduced.ranges[solved];
-        let mut planted = engine.line_start(line);
-        planted[along] += offset as i128;
-        planted[solved] = high - (random(3) % (high - low + 1) as u128) as i128;
-        let shift = engine.part.evaluate(planted[solved]) - engine.target_at(&planted);
-        let mut met = false;
-        self.search_chunk(line, (offset / 64, 1), &shift, |tuple| {
-            met |= tuple == planted;
-            Ok(())
-        })?;
-        Ok(met)
+        let mut tuple = engine.line_start(word / engine.line_words());
+        tuple[along] += point as i128;
+        tuple[solved] = high - i128::from(dice.below(u64::MAX)) % (high - low + 1);
+        let terms = engine.reduced.search.equation().terms().iter();
+        let value: BigInt = terms.map(|term| term.evaluate(&tuple)).sum();
+        tally.audit.plant(tuple, value.clone());
+        Some((word, value))
     }
 }
 
@@ -110,17 +116,15 @@ impl Batch for RootBatch<'_> {
         let (words, length) = (self.engine.words_of(page), self.engine.batch_words());
         let start = words.start + u128::from(index) * length;
         self.words = start..words.end.min(start + length);
-        self.seed = scramble(scramble(page) ^ index);
+        let is_audited = index == scramble(page) % self.engine.batches(page);
+        self.dice = is_audited.then(|| Dice::new(page));
         control.check()
     }
 
     fn fill_and_probe(&mut self, control: &Control) -> Result<Tally, Halt> {
         let engine = self.engine;
-        let mut tally = Tally {
-            planted: 1,
-            recovered: self.recovers_planted()?.into(),
-            ..Tally::default()
-        };
+        let mut tally = Tally::default();
+        let planted = self.plant(&mut tally);
         let mut next = self.words.start;
         while next < self.words.end {
             control.check()?;
@@ -128,10 +132,18 @@ impl Batch for RootBatch<'_> {
             let words = (engine.line_words() - word)
                 .min(self.words.end - next)
                 .min(CHUNK_WORDS as u128);
-            let keep = |tuple: &[i128]| {
-                offer(&engine.reduced.search, tuple, &mut tally.solutions, control)
-            };
-            let checksum = self.search_chunk(line, (word, words as usize), &BigInt::ZERO, keep)?;
+            let chunk = (
+                word + u128::from(Stage::Paging.is_broken()) * words,
+                words as usize,
+            );
+            let mut keep =
+                |tuple: &[i128]| offer(&engine.reduced.search, tuple, &mut tally, control);
+            let checksum = self.search_chunk(line, chunk, &BigInt::ZERO, &mut keep)?;
+            if let Some((planted_word, shift)) = &planted
+                && (next..next + words).contains(planted_word)
+            {
+                self.search_chunk(line, chunk, shift, &mut keep)?;
+            }
             tally.checksum = tally.checksum.wrapping_add(checksum);
             tally.counts.probed += (64 * words).min(engine.line_length - 64 * word);
             next += words;

@@ -11,13 +11,26 @@ use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
 use self::rows::Sieve;
+use super::borders::{Borders, sampled_pages};
 use super::support::{foreign_layout, lanes_within, pages_for};
-use super::{Batch, CaseNote, Counts, Engine, Method, Resources};
+use super::{AuditScope, Batch, CaseNote, Counts, Engine, Method, Resources, Stage};
 use crate::Result;
 use crate::arith::{Polynomial, powers_up_to, primes_up_to};
 use crate::congruence::{ModularForm, Reduced, univariate};
 use crate::equation::{Term, Tuple};
 use crate::plan::Tuning;
+use crate::simd::Kernel;
+
+pub const AUDIT: AuditScope = AuditScope {
+    summary: "searched a stretch of its own again with a shifted constant, and met the tuple planted so",
+    stages: &[
+        Stage::Paging,
+        Stage::BitRows,
+        Stage::Values,
+        Stage::Roots,
+        Stage::Offering,
+    ],
+};
 
 const MOST_MODULUS: u64 = 256;
 const MOST_SIEVES: usize = 32;
@@ -93,6 +106,28 @@ fn sieves(terms: &[Term], solved: usize, points: f64) -> Vec<Sieve> {
     sieves.sort_by(|a, b| a.share().total_cmp(&b.share()));
     sieves.truncate(MOST_SIEVES);
     sieves
+}
+
+pub fn note_borders(
+    reduced: Reduced,
+    definition: Definition,
+    pages: u64,
+    borders: &mut Borders,
+) -> Result<()> {
+    let resources = Resources {
+        threads: 1,
+        memory: u64::MAX,
+        kernel: Kernel::PORTABLE,
+    };
+    let engine = RootEngine::new(reduced, definition, pages, resources)?;
+    borders.note_ranges(&engine.reduced.ranges);
+    for words in sampled_pages(pages).map(|page| engine.words_of(page)) {
+        for word in [words.start, words.end] {
+            borders.note(engine.line_start(word / engine.line_words()));
+            borders.note([word % engine.line_words()]);
+        }
+    }
+    Ok(())
 }
 
 pub struct RootEngine {
@@ -223,11 +258,11 @@ impl Engine for RootEngine {
         self.lanes as u64 * LANE_BYTES
     }
 
-    fn expected_counts(&self) -> Option<Counts> {
-        Some(Counts {
+    fn expected_counts(&self) -> Counts {
+        Counts {
             stored: 0,
             probed: self.lines * self.line_length,
-        })
+        }
     }
 
     fn method(&self) -> Method {

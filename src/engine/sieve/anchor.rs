@@ -11,6 +11,7 @@ use super::case::Case;
 use super::family::Family;
 use super::thin;
 use crate::arith::{big_residue, mul_mod, pow_mod, residue};
+use crate::engine::Stage;
 
 const MOST_BUCKETS: u64 = 4096;
 
@@ -104,6 +105,7 @@ impl Anchor {
     ) {
         let modulus = self.modulus();
         let difference = i128::from(case.scale.difference(v));
+        let origin = origin + case.step() * u64::from(Stage::Buckets.is_broken());
         let mut state = [0, 1, 2, 3].map(|k| {
             let sum = i128::from(case.scale.sum(origin + k * case.step()));
             let factors = [

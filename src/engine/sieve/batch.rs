@@ -7,11 +7,13 @@ use num_bigint::BigInt;
 use super::buckets::Buckets;
 use super::case::Tile;
 use super::generate::{Generator, Lines, cells_per_line};
+use super::patch::Patch;
+use super::plain::PlainCandidates;
 use super::probe::Prober;
-use super::strikes::Strikes;
+use super::strikes::{Strikes, depth_for};
 use super::task::{Findings, Planted, Task};
 use super::{PlannedCase, SieveEngine};
-use crate::engine::support::scramble;
+use crate::engine::audit::{Dice, scramble};
 use crate::engine::{Batch, Control, Halt, Rehearsal, Tally};
 
 /// The candidates of a rehearsal: enough to outweigh the set-up of a batch.
@@ -25,7 +27,8 @@ pub struct SieveBatch<'a> {
     line_buckets: Vec<u16>,
     prober: Prober,
     work: Option<Work<'a>>,
-    is_first_of_search: bool,
+    /// The page and the index of the batch.
+    place: Option<(u64, u64)>,
 }
 
 struct Work<'a> {
@@ -35,6 +38,9 @@ struct Work<'a> {
     multipliers: RangeInclusive<u64>,
     strikes: Strikes<'a>,
     planted: Option<Planted>,
+    /// The audited patch, if it lies in this slice, and the candidates that the real pass has in it.
+    patch: Option<Patch>,
+    in_patch: Vec<[u64; 2]>,
     is_generated: bool,
     tally: Tally,
 }
@@ -49,17 +55,17 @@ impl<'a> SieveBatch<'a> {
             line_buckets: Vec::new(),
             prober: Prober::default(),
             work: None,
-            is_first_of_search: false,
+            place: None,
         }
     }
 
-    /// Generates the candidates of a slice of a tile.
+    /// Generates the candidates of a slice of a tile. The tile has `audited` candidates in its patch.
     pub(super) fn start(
         &mut self,
         planned: &'a PlannedCase,
         tile: &Tile,
         slice: Tile,
-        page: u64,
+        (page, audited): (u64, usize),
         control: &Control,
     ) -> Result<(), Halt> {
         let engine = self.engine;
@@ -75,23 +81,42 @@ impl<'a> SieveBatch<'a> {
             ),
             slice,
             planted: None,
+            patch: None,
+            in_patch: Vec::new(),
             is_generated: false,
             tally: Tally::default(),
         };
         self.generator
             .start(&engine.clean, case, &work.slice, control)?;
         self.restart(&work);
-        // The first slice of each tile carries the self-check, whatever the number of slices.
+        let seed = scramble(page) ^ tile.u.start ^ scramble(tile.v.start);
+        // The first slice of each tile carries the planted value, whatever the number of slices.
         if work.slice.v.start == tile.v.start {
-            work.planted = Some(self.plant(
-                &work,
-                scramble(page) ^ tile.u.start ^ scramble(tile.v.start),
-            ));
-            work.tally.planted = 1;
+            work.planted = Some(self.plant(&work, seed));
         }
+        work.patch = self.patch(&work, tile, audited, &mut Dice::new(seed));
         self.fill(&mut work, control)?;
         self.work = Some(work);
         Ok(())
+    }
+
+    /// The tile's patch, if it starts in this slice.
+    fn patch(&self, work: &Work, tile: &Tile, audited: usize, dice: &mut Dice) -> Option<Patch> {
+        let (engine, PlannedCase { case, strategy, .. }) = (self.engine, work.planned);
+        let first_v = tile.v.start + dice.below((tile.v.end - tile.v.start).max(1));
+        if audited == 0 || !work.slice.v.contains(&first_v) {
+            return None;
+        }
+        let depth = depth_for(cells_per_line(case, tile)).min(engine.primes.depth);
+        let plain = PlainCandidates::new(&engine.family, case, &engine.trial_divisors, depth);
+        let mut patch = Patch::new(&plain, &work.slice, first_v, audited, dice);
+        patch.probe_plainly(
+            &plain,
+            (&engine.family, case, strategy),
+            &work.multipliers,
+            dice,
+        );
+        Some(patch)
     }
 
     fn restart(&mut self, work: &Work) {
@@ -147,6 +172,14 @@ impl<'a> SieveBatch<'a> {
             let Some(&last) = line.cells.last() else {
                 continue;
             };
+            if let Some(row) = work.patch.as_ref().and_then(|patch| patch.row(line.v)) {
+                let all_u = line
+                    .cells
+                    .iter()
+                    .map(|&cell| line.origin + u64::from(cell) * case.step());
+                work.in_patch
+                    .extend(all_u.filter(|u| row.contains(u)).map(|u| [u, line.v]));
+            }
             let cells = line
                 .cells
                 .iter()
@@ -188,7 +221,7 @@ impl<'a> SieveBatch<'a> {
         control: &Control,
     ) -> Result<Rehearsal, Halt> {
         let (planned, tile, slice) = self.engine.slice(page, index);
-        self.start(planned, &tile, slice.slice(part, parts), page, control)?;
+        self.start(planned, &tile, slice.slice(part, parts), (page, 0), control)?;
         let (_, tally) = self.probe(parts as usize, control)?;
         Ok(Rehearsal {
             share: 1.0 / parts as f64,
@@ -198,8 +231,8 @@ impl<'a> SieveBatch<'a> {
 
     fn probe(&mut self, pooled: usize, control: &Control) -> Result<(Findings, Tally), Halt> {
         let mut work = self.work.take().expect("`generate` comes first");
-        let mut findings = Findings::default();
-        if self.is_first_of_search {
+        let (mut findings, has_planted) = (Findings::default(), work.planted.is_some());
+        if self.place == Some((0, 0)) {
             // The one primitive solution with x⁴ = z⁴.
             findings.solutions.push([1, 1, 0, 0]);
             if !self.engine.search.primitive() {
@@ -218,39 +251,48 @@ impl<'a> SieveBatch<'a> {
                 multipliers: work.multipliers.clone(),
                 lines: &self.lines,
                 planted: work.planted.as_ref(),
+                patch: work.patch.as_ref(),
                 pooled,
             };
             self.prober
                 .probe(&task, &self.buckets, &mut findings, control)?;
             if work.is_generated {
-                return Ok((findings, work.tally));
+                break;
             }
             // The slice had more candidates than forecast.
             work.planted = None;
             self.restart(&work);
             self.fill(&mut work, control)?;
         }
+        let audit = &mut work.tally.audit;
+        if has_planted {
+            audit.check(findings.recovered == 1, "a planted value was lost");
+        }
+        if let Some(patch) = &work.patch {
+            patch.judge(work.in_patch, &mut findings.watched, audit);
+        }
+        Ok((findings, work.tally))
     }
 }
 
 impl Batch for SieveBatch<'_> {
     fn generate(&mut self, page: u64, index: u64, control: &Control) -> Result<(), Halt> {
         let (planned, tile, slice) = self.engine.slice(page, index);
-        self.is_first_of_search = (page, index) == (0, 0);
-        self.start(planned, &tile, slice, page, control)
+        self.place = Some((page, index));
+        let audited = self.engine.audited_in(page, &planned.case, &tile);
+        self.start(planned, &tile, slice, (page, audited), control)
     }
 
     fn fill_and_probe(&mut self, control: &Control) -> Result<Tally, Halt> {
         let (findings, mut tally) = self.find(control)?;
-        tally.recovered = findings.recovered;
+
         tally.checksum = tally.checksum.wrapping_add(findings.checksum);
+        let (family, search) = (&self.engine.family, &self.engine.search);
         for found in findings.solutions {
-            (self.engine.family).report(
-                &self.engine.search,
-                found,
-                &mut tally.solutions,
-                control,
-            )?;
+            family.report(search, found, &mut tally, control)?;
+        }
+        if let Some((page, 0)) = self.place {
+            family.plant_and_report(search, &mut Dice::new(page), &mut tally, control)?;
         }
         Ok(tally)
     }

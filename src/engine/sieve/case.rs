@@ -9,6 +9,7 @@ use num_traits::{Signed, ToPrimitive};
 use super::classes::{FiveAdic, Scale, TwoAdic};
 use super::family::Family;
 use crate::arith::{equal_part, inverse_mod, pow_mod, residue};
+use crate::engine::Stage;
 
 #[derive(Debug, Clone)]
 pub struct Case {
@@ -59,7 +60,7 @@ impl Case {
             }));
         }
         if cases.is_empty() {
-            // A page needs some case in which to plant its self-check.
+            // A page needs some case in which to plant a value.
             let nothing = TwoAdic {
                 modulus: 2,
                 allowed: [0; 16],
@@ -158,6 +159,7 @@ impl Case {
                 .min(family.bounds[2 + which])
                 / self.divisor(which)
         };
-        multiplier(&powers[0])..=multiplier(&powers[3]) | 1
+        let last = if Stage::Paging.is_broken() { 0 } else { 3 };
+        multiplier(&powers[0])..=multiplier(&powers[last]) | 1
     }
 }

@@ -9,6 +9,7 @@ use std::thread;
 
 use super::family::Family;
 use crate::arith::{mul_mod, pow_mod, powers_up_to, residue};
+use crate::engine::Stage;
 
 const BLOCK: u64 = 1 << 15;
 /// Threads take this many words of the table at a time.
@@ -177,7 +178,7 @@ impl Clean {
             for (place, &part) in smooth.iter().enumerate().filter(|&(_, &part)| part != 0) {
                 // What is left is 1 or a prime.
                 let rest = number(place) / part;
-                if rest == 1 || !judge.is_bad(rest) {
+                if rest == 1 || !judge.is_bad(rest) && !Stage::CleanNumbers.is_broken() {
                     visit(number(place));
                 }
             }

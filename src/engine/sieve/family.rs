@@ -4,9 +4,9 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 
 use crate::congruence::{Lemma, Reduced};
+use crate::engine::audit::Dice;
 use crate::engine::support::offer;
-use crate::engine::{Control, Halt};
-use crate::equation::Tuple;
+use crate::engine::{Control, Halt, Stage, Tally};
 use crate::plan::{Congruences, Search};
 
 /// With these limits |U|, |V| < 2⁴¹, which the integer widths and rounding errors rely on.
@@ -95,7 +95,9 @@ impl Family {
         let (power, remainder) = rest.div_rem(&self.right[1 - which].into());
         let root = power.to_biguint()?.nth_root(4);
         let is_exact = remainder == BigInt::ZERO && root.pow(4) == *power.magnitude();
-        u64::try_from(root).ok().filter(|_| is_exact)
+        u64::try_from(root)
+            .ok()
+            .filter(|_| is_exact && !Stage::Confirming.is_broken())
     }
 
     /// Offers everything that a solution stands for: signs, traded twins and multiples.
@@ -103,7 +105,7 @@ impl Family {
         &self,
         search: &Search,
         found: Quadruple,
-        solutions: &mut Vec<Tuple>,
+        tally: &mut Tally,
         control: &Control,
     ) -> Result<(), Halt> {
         let is_trivial = found.iter().filter(|&&value| value != 0).count() <= 2;
@@ -123,15 +125,35 @@ impl Family {
             .min(if search.primitive() { 1 } else { u64::MAX });
         for image in self.images(search, found) {
             for factor in 1..=i128::from(multiples) {
-                offer(
-                    search,
-                    &image.map(|value| value * factor),
-                    solutions,
-                    control,
-                )?;
+                offer(search, &image.map(|value| value * factor), tally, control)?;
             }
         }
         Ok(())
+    }
+
+    /// Sends a tuple that solves nothing the way of a solution; it must come out in its place.
+    pub fn plant_and_report(
+        &self,
+        search: &Search,
+        dice: &mut Dice,
+        tally: &mut Tally,
+        control: &Control,
+    ) -> Result<(), Halt> {
+        // With x = 1 it is primitive, and with no zero it is not trivial.
+        let mut planted = self
+            .bounds
+            .map(|bound| bound - dice.below(bound.div_ceil(2)));
+        planted[0] = 1;
+        let [x, z, y, w] = planted.map(|value| BigInt::from(value).pow(4));
+        let mut tuple = vec![0; 4];
+        for (&variable, value) in self.variables.iter().zip(planted) {
+            tuple[variable] = value.into();
+        }
+        // F is a multiple of a(x⁴ − z⁴) − by⁴ − cw⁴, and `parts` has its coefficient of x⁴.
+        let of_x = &search.equation().parts()[self.variables[0]].terms[0].coefficient;
+        let value = ((x - z) * self.a - y * self.right[0] - w * self.right[1]) * of_x / self.a;
+        tally.audit.plant(tuple, value);
+        self.report(search, planted, tally, control)
     }
 
     /// The tuples that differ from a solution by traded twins, and by signs that the box minds.
@@ -148,6 +170,11 @@ impl Family {
                 for (place, &variable) in self.variables.iter().enumerate() {
                     let (low, high) = search.ranges()[variable];
                     let negated = signs >> place & 1 == 1 && low < 0 && low != -high;
+                    let variable = if Stage::Unfolding.is_broken() {
+                        3 - variable
+                    } else {
+                        variable
+                    };
                     image[variable] =
                         i128::from(found[source[place]]) * if negated { -1 } else { 1 };
                 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::case::Case;
+use super::case::{Case, Tile};
 use super::classes::Scale;
 use super::clean::Clean;
 use super::family::Family;
@@ -81,6 +81,16 @@ pub struct Forecast {
 }
 
 impl Forecast {
+    /// About how many candidates a tile has, judged by the row in its middle.
+    pub fn candidates_in(self, case: &Case, tile: &Tile) -> f64 {
+        let row = case.u_range(tile.v.start.midpoint(tile.v.end));
+        let width = row
+            .end
+            .min(tile.u.end)
+            .saturating_sub(row.start.max(tile.u.start));
+        self.density * width as f64 * (tile.v.end - tile.v.start) as f64
+    }
+
     /// The candidates in the average strip of this length.
     fn in_strip(self, case: &Case, strip: u64) -> f64 {
         self.candidates / case.u_range(1).end.div_ceil(strip) as f64

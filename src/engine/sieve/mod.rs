@@ -16,6 +16,8 @@ mod family;
 mod generate;
 mod layout;
 mod pages;
+mod patch;
+mod plain;
 mod probe;
 mod sorted;
 mod strikes;
@@ -29,6 +31,8 @@ mod thin;
 pub use self::family::Family;
 pub use self::layout::{Definition, lay_out};
 
+use std::ops::RangeInclusive;
+
 use self::buckets::Buckets;
 use self::case::{Case, Tile};
 use self::clean::Clean;
@@ -37,12 +41,39 @@ use self::pages::Pages;
 use self::strikes::StrikingPrimes;
 use self::tables::{MOST_KEYS, MOST_SORTED, Strategy};
 use self::task::Portions;
+use super::borders::Borders;
 use super::support::{foreign_layout, lanes_within};
-use super::{Batch, Counts, Engine, Method, Resources};
+use super::{AuditScope, Batch, Counts, Engine, Method, Resources, Stage};
 use crate::Result;
 use crate::plan::Search;
 use crate::simd::Kernel;
 
+pub const AUDIT: AuditScope = AuditScope {
+    summary: "had a patch recomputed by trial division and exact arithmetic, with the same candidates \
+              and survivors, and solved a planted value",
+    stages: &[
+        Stage::CleanNumbers,
+        Stage::Strikes,
+        Stage::Buckets,
+        Stage::Keys,
+        Stage::Marks,
+        Stage::Digits,
+        Stage::Paging,
+        Stage::Listing,
+        Stage::BitRows,
+        Stage::Terms,
+        Stage::Roots,
+        Stage::Confirming,
+        Stage::Unfolding,
+        Stage::Offering,
+    ],
+};
+
+/// A tile has one candidate in so many audited, which costs about half a percent.
+const CANDIDATES_PER_AUDITED: f64 = 1e6;
+/// The fewest audited candidates in the richest tile that a page has of each pattern at 5 (the
+/// patterns are probed in different ways), and the most in any tile.
+const AUDITED: RangeInclusive<usize> = 3..=64;
 /// Beyond this the clean numbers are sieved anew for each tile, so that start-up stays short.
 const MOST_TABLE_BYTES: u64 = 128 << 20;
 const LEAST_CAPACITY: u64 = 1 << 16;
@@ -71,6 +102,8 @@ pub struct SieveEngine {
     family: Family,
     clean: Clean,
     primes: StrikingPrimes,
+    /// The odd primes that the audit divides by.
+    trial_divisors: Vec<u32>,
     cases: Vec<PlannedCase>,
     pages: Pages,
     kernel: Kernel,
@@ -81,6 +114,50 @@ pub struct SieveEngine {
     memory_bytes: u64,
 }
 
+/// The cases of the family, if they are those of the definition.
+fn cases_of(family: &Family, definition: &Definition) -> Result<Vec<Case>> {
+    let cases = Case::all(family);
+    let is_same = cases.len() == definition.cases.len()
+        && cases.iter().zip(&definition.cases).all(|(case, stored)| {
+            (case.scale, case.five.divides) == (stored.scale, stored.fives)
+                && stored.strip.is_multiple_of(case.step())
+                && (1..=MOST_LENGTHS[0]).contains(&stored.strip)
+                && (1..=u32::MAX.into()).contains(&stored.weight)
+        });
+    match is_same {
+        true => Ok(cases),
+        false => Err(foreign_layout("its cases are different")),
+    }
+}
+
+pub fn note_borders(
+    family: &Family,
+    definition: &Definition,
+    pages: u64,
+    borders: &mut Borders,
+) -> Result<()> {
+    let cases = cases_of(family, definition)?;
+    borders.note(family.variables);
+    borders.note(family.bounds);
+    // The classes say which case, and so which page, a solution belongs to.
+    for (number, case) in cases.iter().enumerate() {
+        borders.note(case.two.allowed);
+        borders.note([case.divisor(0), case.divisor(1), case.five.modulus]);
+        if !cases[..number]
+            .iter()
+            .any(|earlier| earlier.five.divides == case.five.divides)
+        {
+            case.five.allowed.iter().for_each(|sums| borders.note(sums));
+        }
+    }
+    Pages::new(
+        pages,
+        cases.into_iter().zip(definition.cases.clone()).collect(),
+    )
+    .note_borders(borders);
+    Ok(())
+}
+
 impl SieveEngine {
     pub fn new(
         search: &Search,
@@ -89,17 +166,7 @@ impl SieveEngine {
         pages: u64,
         resources: Resources,
     ) -> Result<SieveEngine> {
-        let cases = Case::all(&family);
-        let is_same = cases.len() == definition.cases.len()
-            && cases.iter().zip(&definition.cases).all(|(case, stored)| {
-                (case.scale, case.five.divides) == (stored.scale, stored.fives)
-                    && stored.strip.is_multiple_of(case.step())
-                    && (1..=MOST_LENGTHS[0]).contains(&stored.strip)
-                    && (1..=u32::MAX.into()).contains(&stored.weight)
-            });
-        if !is_same {
-            return Err(foreign_layout("its cases are different"));
-        }
+        let cases = cases_of(&family, definition)?;
         let limit = layout::number_limit(&cases);
         let (primes, mut clean) = (
             layout::striking_primes(&family, &cases),
@@ -143,8 +210,10 @@ impl SieveEngine {
         if has_table {
             clean = Clean::with_table(&family, limit, lanes);
         }
+        let divisors = num_prime::nt_funcs::primes(primes.depth.max(limit.isqrt()) + 2);
         Ok(SieveEngine {
             search: search.clone(),
+            trial_divisors: divisors[1..].iter().map(|&prime| prime as u32).collect(),
             family,
             clean,
             primes,
@@ -173,6 +242,26 @@ impl SieveEngine {
                     share,
                 }
             })
+    }
+
+    /// How many candidates of a tile of this page are audited.
+    fn audited_in(&self, page: u64, case: &Case, tile: &Tile) -> usize {
+        let candidates = |sliced: &SlicedTile| {
+            sliced
+                .planned
+                .forecast
+                .candidates_in(&sliced.planned.case, &sliced.tile)
+        };
+        let is_alike = |sliced: &SlicedTile| sliced.planned.case.five.divides == case.five.divides;
+        let mut tiles = Vec::from_iter(self.tiles_of(page).filter(is_alike));
+        tiles.sort_by(|a, b| candidates(b).total_cmp(&candidates(a)));
+        let is_own =
+            |sliced: &SlicedTile| std::ptr::eq(&sliced.planned.case, case) && sliced.tile == *tile;
+        tiles.iter().position(is_own).map_or(0, |rank| {
+            let least = if rank == 0 { *AUDITED.start() } else { 0 };
+            ((candidates(&tiles[rank]) / CANDIDATES_PER_AUDITED) as usize)
+                .clamp(least, *AUDITED.end())
+        })
     }
 
     /// The case, the tile and the part of it that make up a batch.
@@ -234,7 +323,7 @@ impl Engine for SieveEngine {
     }
 
     /// The cells of all lines, counted with no regard to tiles.
-    fn expected_counts(&self) -> Option<Counts> {
+    fn expected_counts(&self) -> Counts {
         let mut probed = 0;
         for PlannedCase { case, .. } in &self.cases {
             let everywhere = 0..u64::MAX;
@@ -247,7 +336,7 @@ impl Engine for SieveEngine {
                     .sum::<u128>();
             });
         }
-        Some(Counts { stored: 0, probed })
+        Counts { stored: 0, probed }
     }
 
     fn method(&self) -> Method {

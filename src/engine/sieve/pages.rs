@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::case::{Case, Tile};
 use super::layout::CaseDefinition;
+use crate::engine::borders::{Borders, sampled_pages};
 
 /// A strip's area is summed over this many bands of v.
 const BANDS: u64 = 8;
@@ -81,6 +82,25 @@ impl Pages {
     fn start_of(&self, page: u64) -> u128 {
         let (total, count) = (self.before[self.cases.len()], u128::from(self.count));
         total / count * u128::from(page) + total % count * u128::from(page) / count
+    }
+
+    pub fn note_borders(&self, borders: &mut Borders) {
+        borders.note(&self.before);
+        for page in sampled_pages(self.count) {
+            for (number, Tile { u, v }, _) in self.tiles(page) {
+                let row = self.cases[number].0.u_range(v.start);
+                borders.note([
+                    page,
+                    number as u64,
+                    u.start,
+                    u.end,
+                    v.start,
+                    v.end,
+                    row.start,
+                    row.end,
+                ]);
+            }
+        }
     }
 
     /// The area of a page that lies wholly in this case.

@@ -1,6 +1,6 @@
 //! Stage three: finds the listed values that solve the equation for some candidate.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::buckets::Buckets;
 use super::sorted::{Marker, Sorted};
@@ -8,7 +8,7 @@ use super::survivors::Survivors;
 use super::tables::Strategy;
 use super::task::{Findings, Task};
 use super::thin;
-use crate::engine::{Control, Halt};
+use crate::engine::{Control, Halt, Stage};
 use crate::simd::{BitRows, ROW_BITS, Reducer, RowRecipe, Visitors};
 
 /// How a list is cut into groups, and who visits each.
@@ -62,7 +62,7 @@ impl Prober {
         let by_primes = Grouping::by_primes(strategy);
         let by_digits = strategy.splits_thin.then(|| Grouping::by_digits(task));
         self.groups.clear();
-        self.survivors.clear();
+        self.survivors = Survivors::default();
         let residues = (strategy.anchor).residues(task.family, task.case, strategy.splits_thin);
         let occupied = Vec::from_iter(buckets.occupied());
         for pool in occupied.chunks(task.pooled) {
@@ -74,10 +74,22 @@ impl Prober {
                 control.check()?;
                 let share = blocks.clone().skip(round).step_by(rounds);
                 self.sorted.sort(&marker, bucket, share);
-                self.probe_sorted(task, (&recipe, &by_primes), main, findings, control)?;
+                self.probe_branch(
+                    task,
+                    (&recipe, &by_primes),
+                    (bucket, main),
+                    findings,
+                    control,
+                )?;
                 if let Some(by_digits) = &by_digits {
                     self.sorted.sort_by_digits();
-                    self.probe_sorted(task, (&recipe, by_digits), thin, findings, control)?;
+                    self.probe_branch(
+                        task,
+                        (&recipe, by_digits),
+                        (bucket, thin),
+                        findings,
+                        control,
+                    )?;
                 }
             }
         }
@@ -85,23 +97,56 @@ impl Prober {
         Ok(())
     }
 
-    /// Tries the sorted candidates with the multipliers that have one of these residues.
-    fn probe_sorted(
+    /// Tries the sorted candidates of a bucket with its list, and then with the audit's guests.
+    fn probe_branch(
         &mut self,
         task: &Task,
-        (recipe, grouping): (&RowRecipe, &Grouping),
-        residues: &[u64],
+        tables: (&RowRecipe, &Grouping),
+        (bucket, residues): (usize, &[u64]),
         findings: &mut Findings,
         control: &Control,
     ) -> Result<(), Halt> {
         if residues.is_empty() {
             return Ok(());
         }
+        self.probe_sorted(
+            task,
+            tables,
+            (residues, task.multipliers.clone()),
+            findings,
+            control,
+        )?;
+        let guests = task.patch.iter().flat_map(|patch| &patch.guests);
+        for guest in guests.filter(|guest| guest.bucket == bucket) {
+            self.survivors.settle(task, findings);
+            self.survivors.guest = Some(*guest);
+            self.probe_sorted(
+                task,
+                tables,
+                (residues, guest.multiplier..=guest.multiplier),
+                findings,
+                control,
+            )?;
+            self.survivors.settle(task, findings);
+            self.survivors.guest = None;
+        }
+        Ok(())
+    }
+
+    /// Tries the sorted candidates with the multipliers of a range that have one of these residues.
+    fn probe_sorted(
+        &mut self,
+        task: &Task,
+        (recipe, grouping): (&RowRecipe, &Grouping),
+        (residues, multipliers): (&[u64], RangeInclusive<u64>),
+        findings: &mut Findings,
+        control: &Control,
+    ) -> Result<(), Halt> {
         let period = task.strategy.anchor.period();
         // Offsets in a window stay below 2³⁰, as the kernels need.
         let window = (task.portions.listed * period / residues.len() as u64).min(1 << 30);
-        for start in task.multipliers.clone().step_by(window as usize) {
-            let end = (start + window).min(task.multipliers.end() + 1);
+        for start in multipliers.clone().step_by(window as usize) {
+            let end = (start + window).min(multipliers.end() + 1);
             self.list(grouping, residues, period, start..end);
             let moduli = task.strategy.rows.iter().map(|table| table.modulus);
             let reducer = Reducer::new(moduli, [(start, 1), (0, 0)]);
@@ -123,7 +168,10 @@ impl Prober {
         let (groups, group_of) = (self.groups.as_mut_slice(), grouping.groups.as_slice());
         let modulus = group_of.len();
         let advance = period as usize % modulus;
-        for residue in residues {
+        for residue in residues
+            .iter()
+            .skip(usize::from(Stage::Listing.is_broken()) * residues.len().div_ceil(2))
+        {
             let first = (residue + period - window.start % period) % period;
             let mut place = ((window.start + first) % modulus as u64) as usize;
             for offset in
@@ -163,6 +211,13 @@ impl Prober {
             kernel.build_rows(recipe, reducer, piece, &mut self.rows);
             for some in self.visitors.chunks(task.portions.visitors) {
                 kernel.visit(&self.rows, &self.visitors, some, &mut self.passed);
+                if Stage::BitRows.is_broken() {
+                    self.passed.clear();
+                }
+                #[cfg(test)]
+                if Stage::RareHit.is_broken() && kernel != crate::simd::Kernel::PORTABLE {
+                    self.passed.retain(|[id, _]| id % 1021 != 1020);
+                }
                 (self.survivors).add(task, &self.passed, piece, start, findings);
             }
         }

@@ -4,6 +4,7 @@ use super::tables::Table;
 use super::task::{Planted, Task};
 use super::thin::{self, Digits};
 use crate::arith::counts_to_cursors;
+use crate::engine::Stage;
 use crate::simd::{BLOCK, Candidates, Offsets, Plane, Reducer, SLOTS, prefetch};
 
 /// Ids whose places are fetched into the cache before any is written.
@@ -20,14 +21,17 @@ pub struct Marker<'a> {
 impl<'a> Marker<'a> {
     pub fn new(task: &'a Task) -> Marker<'a> {
         let (origin, scale, strategy) = (task.lines.origin, task.case.scale, task.strategy);
-        let axes = [(origin[0], 1), (origin[1], 1 << (scale.e - scale.f))];
-        let reducer =
-            |tables: &[Table]| Reducer::new(tables.iter().map(|table| table.modulus), axes);
+        let origin = |stage: Stage| [origin[0] + u64::from(stage.is_broken()), origin[1]];
+        let reducer = |tables: &[Table], [u, v]: [u64; 2]| {
+            let axes = [(u, 1), (v, 1 << (scale.e - scale.f))];
+            Reducer::new(tables.iter().map(|table| table.modulus), axes)
+        };
         Marker {
             task,
-            grouping: reducer(&strategy.grouping),
-            rows: reducer(&strategy.rows),
-            digits: (strategy.splits_thin).then(|| Digits::new(task.family, task.case, origin)),
+            grouping: reducer(&strategy.grouping, origin(Stage::Keys)),
+            rows: reducer(&strategy.rows, origin(Stage::Marks)),
+            digits: (strategy.splits_thin)
+                .then(|| Digits::new(task.family, task.case, origin(Stage::Digits))),
         }
     }
 

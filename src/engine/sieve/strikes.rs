@@ -7,6 +7,7 @@ use super::case::Case;
 use super::clean::Judge;
 use super::family::Family;
 use crate::arith::{inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
+use crate::engine::Stage;
 use crate::simd::{Comb, Kernel, STRIKERS, strike};
 
 /// Up to here p⁴ fits 64 bits. Larger primes are used only if U² + V² does too, so that none of
@@ -23,6 +24,8 @@ const FRACTION_ERROR: u64 = 1 << 43;
 
 /// What all cases share.
 pub struct StrikingPrimes {
+    /// No larger prime strikes.
+    pub depth: u64,
     /// Each bad prime p ≡ 1 mod 4 above 5, with a square root of −1 modulo its `lift`.
     roots: Vec<(u64, u64)>,
     /// One for each of the first `roots`.
@@ -62,6 +65,7 @@ impl StrikingPrimes {
                 (Comb::new(prime), missed)
             });
         StrikingPrimes {
+            depth,
             combs: small.map(|root| Comb::new(root.0)).collect(),
             gaps: gaps.filter(|(_, missed)| missed.contains(&true)).collect(),
             roots,
@@ -262,6 +266,9 @@ impl<'a> Strikes<'a> {
             },
         );
         self.spare(origin, v, clean, line);
+        if Stage::Strikes.is_broken() {
+            line.fill(0);
+        }
     }
 
     /// A spared cell may have been struck by another prime too; to keep it is harmless.

@@ -3,12 +3,16 @@
 
 use num_traits::ToPrimitive;
 
+use super::patch::{Guest, Survivor};
 use super::task::{Findings, Task};
+use crate::engine::Stage;
 
 const SETTLED_AT: usize = 512;
 
 #[derive(Default)]
 pub struct Survivors {
+    /// While there is one, its T is the whole list, and only its own candidate is of interest.
+    pub guest: Option<Guest>,
     ids: Vec<u32>,
     multipliers: Vec<u64>,
     /// u and v.
@@ -19,7 +23,7 @@ pub struct Survivors {
 }
 
 impl Survivors {
-    pub fn clear(&mut self) {
+    fn clear(&mut self) {
         self.ids.clear();
         self.multipliers.clear();
     }
@@ -50,7 +54,7 @@ impl Survivors {
         let (family, scale, listed) = (task.family, task.case.scale, task.strategy.anchor.listed);
         let other = family.right[1 - listed] as f64;
         let (left_factor, own_factor) = (
-            family.a as f64 / other / 2.0,
+            family.a as f64 / other / if Stage::Terms.is_broken() { 1.0 } else { 2.0 },
             family.right[listed] as f64 / other,
         );
         // All numbers are below 2⁵³, so they and these products are exact.
@@ -88,38 +92,75 @@ impl Survivors {
         checksum
     }
 
+    /// What is known of a survivor once its terms are found.
+    fn survivor(&self, task: &Task, place: usize) -> Survivor {
+        let (scale, pair @ [u, v]) = (task.case.scale, self.pairs[place]);
+        let (sum, difference) = (scale.sum(u), scale.difference(v));
+        Survivor {
+            pair,
+            multiplier: self.multipliers[place],
+            x_and_z: [sum + difference, sum - difference].map(|twice| twice.unsigned_abs() / 2),
+            left: task.family.left_side(sum, difference),
+            terms: self.terms.each_ref().map(|terms| terms[place]),
+        }
+    }
+
+    /// Hands the audit the survivors that it has worked out for itself.
+    fn show_to_audit(&self, task: &Task, findings: &mut Findings) {
+        let Some(patch) = task.patch else { return };
+        for (place, &pair) in self.pairs.iter().enumerate() {
+            let is_watched = match self.guest {
+                Some(guest) => guest.pair == pair,
+                None => patch.watches(pair, self.multipliers[place]),
+            };
+            if is_watched
+                && task
+                    .planted
+                    .is_none_or(|planted| planted.id != self.ids[place])
+            {
+                findings.watched.push(self.survivor(task, place));
+            }
+        }
+    }
+
     pub fn settle(&mut self, task: &Task, findings: &mut Findings) {
-        let (family, scale, listed) = (task.family, task.case.scale, task.strategy.anchor.listed);
+        let (family, listed) = (task.family, task.strategy.anchor.listed);
         let checksum = task.kernel.run(
             #[inline(always)]
             || self.find_terms(task),
         );
+        self.show_to_audit(task, findings);
+        if self.guest.is_some() {
+            return self.clear();
+        }
         findings.checksum = findings.checksum.wrapping_add(checksum);
 
         let [lefts, owns] = &self.terms;
         task.kernel
             .select_fourth_powers(lefts, owns, &mut self.doubtful);
-        for &place in &self.doubtful {
-            let (id, multiplier) = (self.ids[place as usize], self.multipliers[place as usize]);
+        if Stage::Roots.is_broken() {
+            self.doubtful.clear();
+        }
+        for place in self.doubtful.iter().map(|&place| place as usize) {
+            let Survivor {
+                multiplier,
+                x_and_z: [x, z],
+                left,
+                ..
+            } = self.survivor(task, place);
+            let planted = task.planted.filter(|planted| planted.id == self.ids[place]);
             let value = multiplier * task.case.divisor(listed);
-            if let Some(planted) = task.planted.filter(|planted| planted.id == id) {
-                let is_solved = family.solve_right(&planted.left, listed, value).is_some();
-                findings.recovered += u64::from(is_solved && multiplier == planted.multiplier);
+            let Some(partner) = family.solve_right(
+                planted.map_or(&left, |planted| &planted.left),
+                listed,
+                value,
+            ) else {
                 continue;
-            }
-            let [u, v] = task.lines.pair(id);
-            let (sum, difference) = (scale.sum(u), scale.difference(v));
-            if let Some(partner) =
-                family.solve_right(&family.left_side(sum, difference), listed, value)
-            {
-                let [x, z] =
-                    [sum + difference, sum - difference].map(|twice| twice.unsigned_abs() / 2);
-                let [y, w] = if listed == 0 {
-                    [value, partner]
-                } else {
-                    [partner, value]
-                };
-                findings.solutions.push([x, z, y, w]);
+            };
+            match planted {
+                Some(planted) => findings.recovered += u64::from(multiplier == planted.multiplier),
+                None if listed == 0 => findings.solutions.push([x, z, value, partner]),
+                None => findings.solutions.push([x, z, partner, value]),
             }
         }
         self.clear();

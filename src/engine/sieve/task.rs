@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 use super::case::Case;
 use super::family::{Family, Quadruple};
 use super::generate::Lines;
+use super::patch::{Patch, Survivor};
 use super::tables::{MOST_SORTED, Strategy};
 use crate::simd::Kernel;
 
@@ -20,6 +21,7 @@ pub struct Task<'a> {
     pub multipliers: RangeInclusive<u64>,
     pub lines: &'a Lines,
     pub planted: Option<&'a Planted>,
+    pub patch: Option<&'a Patch>,
     /// So many buckets are probed as one. Only a rehearsal may have more than 1.
     pub pooled: usize,
 }
@@ -40,7 +42,8 @@ impl Portions {
     };
 }
 
-/// The self-check's candidate. It has a left side but no (u, v), so its marks are given.
+/// A left side that has a solution, as no candidate of a patch does. It checks the last stages: the
+/// root and the exact decision. It has no (u, v), so its marks are given.
 pub struct Planted {
     pub id: u32,
     pub bucket: usize,
@@ -53,7 +56,10 @@ pub struct Planted {
 pub struct Findings {
     /// Primitive or not, in the box or not.
     pub solutions: Vec<Quadruple>,
+    /// How often the planted value was solved.
     pub recovered: u64,
+    /// The survivors of the patch, its guests included.
+    pub watched: Vec<Survivor>,
     /// A sum over the pairs of a candidate and a listed value that passed every row.
     pub checksum: u64,
 }

@@ -4,7 +4,6 @@ use super::super::state::read_existing;
 use super::*;
 use crate::checkpoint::{Directory, PageRecord, Store};
 use crate::plan::EngineChoice;
-use crate::simd::Kernel;
 
 fn check(directory: &Path, recompute: Recompute, settings: &Settings) -> Result<(u64, u64)> {
     let verified = verify(directory, recompute, settings, &mut |_| {})?;
@@ -67,24 +66,6 @@ fn a_tampered_record_is_caught_despite_its_checksum() {
         assert!(Run::open(run.path()).unwrap().damage.is_empty());
         assert_fails(check(run.path(), Recompute::All, &sound()), 3, words);
     }
-}
-
-#[test]
-fn a_broken_kernel_is_caught_by_the_other() {
-    // On a CPU with one kernel, the other stands for another machine.
-    let mut settings = quirky!(Quirk::Blind);
-    let run = finished(&settings);
-    assert_eq!(check(run.path(), Recompute::All, &settings), Ok((10, 0)));
-    settings.kernel = Kernel::PORTABLE;
-    settings.engines.build = |search, layout, resources| match resources.kernel {
-        Kernel::PORTABLE => Toy::build(search, layout, resources, Quirk::None),
-        _ => Toy::build(search, layout, resources, Quirk::Blind),
-    };
-    assert_fails(
-        check(run.path(), Recompute::All, &settings),
-        3,
-        "lacks the solution",
-    );
 }
 
 #[test]

@@ -1,5 +1,7 @@
+mod borders;
 mod evidence;
 mod faults;
+mod sabotage;
 mod shards;
 
 use std::path::Path;

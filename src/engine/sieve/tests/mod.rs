@@ -68,7 +68,7 @@ fn findings<'a>(
     slice: Tile,
 ) -> task::Findings {
     with_control(|control| {
-        batch.start(planned, tile, slice, 0, control).unwrap();
+        batch.start(planned, tile, slice, (0, 0), control).unwrap();
         batch.find(control).unwrap().0
     })
 }

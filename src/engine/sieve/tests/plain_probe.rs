@@ -116,7 +116,7 @@ fn the_probe_hands_on_just_what_plain_congruences_leave_in_every_case_at_full_si
             };
             let (tile, pairs) = few_candidates(engine, case, count);
             idle += usize::from(pairs.is_empty());
-            // A slice that is not its tile's first carries no self-check.
+            // A slice that is not its tile's first carries no planted value.
             let whole = Tile {
                 v: tile.v.start - 1..tile.v.end,
                 ..tile.clone()

@@ -41,7 +41,7 @@ fn is_met(engine: &SieveEngine, solution: Quadruple) -> bool {
                 u: start..u + 1,
                 v: v..v + 1,
             };
-            // A slice that is not its tile's first carries no self-check, which saves listing a class.
+            // A slice that is not its tile's first carries no planted value, which saves listing a class.
             let whole = Tile {
                 v: v - 1..v + 1,
                 ..tile.clone()

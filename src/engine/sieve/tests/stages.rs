@@ -221,13 +221,13 @@ fn the_probe_meets_planted_values_in_every_case_at_full_size() {
             }
             let (findings, tally) = with_control(|control| {
                 batch
-                    .start(planned, &tile, tile.clone(), page, control)
+                    .start(planned, &tile, tile.clone(), (page, 0), control)
                     .unwrap();
                 batch.find(control).unwrap()
             });
             assert_eq!(
-                (tally.planted, findings.recovered),
-                (1, 1),
+                (tally.fault(), findings.recovered),
+                (None, 1),
                 "{:?}",
                 planned.case.scale
             );

@@ -1,0 +1,179 @@
+//! The audit of the `hash` engine: a look into each list, and a planted tuple.
+//!
+//! Plain code picks a tuple A of one side and a tuple B of the other, both in a cell that is about
+//! to be searched. When the real pass has written B's fingerprint, a copy follows it, shifted by the
+//! exact difference of their values. So A and B agree like a solution, and must be offered as one.
+
+use super::case::{Case, listed_sides};
+use super::cells::strides;
+use super::list::fingerprint;
+use super::stream::{Log, Source, Tile};
+use crate::congruence::Local;
+use crate::engine::audit::{Audit, Dice};
+use crate::engine::confirm::Entry;
+use crate::engine::plain_sides::{self, PlainSide};
+use crate::plan::Search;
+
+/// Blocks that are tried before a side of a cell is taken to be empty.
+const MOST_BLOCKS_TRIED: usize = 256;
+
+fn plain_side(case: &Case, side: usize) -> PlainSide<'_> {
+    PlainSide {
+        shape: &case.shape,
+        locals: &case.locals,
+        side,
+    }
+}
+
+fn bucket_of(case: &Case, side: usize, half: usize, classes: impl Iterator<Item = usize>) -> u32 {
+    let weighted = classes.zip(strides(&case.locals, side, half));
+    weighted
+        .map(|(class, stride)| class as u64 * stride)
+        .sum::<u64>() as u32
+}
+
+/// Checks that tuples drawn from the box are in their buckets, with the right fingerprints.
+pub fn check_lists(case: &Case, dice: &mut Dice, audit: &mut Audit) {
+    for (side, half) in listed_sides(&case.shape).flat_map(|side| [(side, 0), (side, 1)]) {
+        let (plain, list) = (plain_side(case, side), &case.lists[side][half]);
+        let mut tuples = plain.draw_listed(half, dice);
+        // Drawing can miss all tuples of a sparse list, so one of its own is looked up too.
+        if let Some(&id) = dice.choose(&list.ids[..list.len()]) {
+            let own = plain.listed(half, id);
+            audit.check(
+                own.is_some(),
+                "a list holds a tuple that a congruence rules out",
+            );
+            tuples.extend(own);
+        }
+        for tuple in tuples {
+            let bucket = list.bucket(bucket_of(case, side, half, tuple.classes.into_iter()));
+            let bucket = bucket.start as usize..bucket.end as usize;
+            let found = list.ids[bucket.clone()].binary_search(&tuple.id);
+            let print = found.map(|place| list.fingerprints[bucket.start + place]);
+            audit.check(
+                print == Ok(fingerprint(&tuple.value)),
+                "a list lacks a tuple, or has a wrong value for it",
+            );
+        }
+    }
+}
+
+/// One side's share of the planted tuple.
+#[derive(Clone, Copy)]
+struct Member {
+    /// The side in whose lists it is. In a mirrored case that is 0 for both.
+    side: usize,
+    entry: Entry,
+    /// In the inner and the outer list.
+    places: [u32; 2],
+    fingerprint: u32,
+}
+
+impl Member {
+    /// Draws a block of the cell, one modulus at a time, and then an entry of each bucket.
+    fn draw(case: &Case, side: usize, cell: u64, dice: &mut Dice) -> Option<Member> {
+        let mut rest = cell;
+        let pairs_in_cell = |local: &Local| {
+            let count = local.residues.len() as u64;
+            let residue = local.residues[(rest % count) as usize];
+            rest /= count;
+            let pairs = local.pairs(side).filter(|pair| pair.0 == residue);
+            Vec::from_iter(pairs.map(|pair| pair.1))
+        };
+        let choices = Vec::from_iter(case.locals.iter().map(pairs_in_cell));
+        let lists = &case.lists[side];
+        (0..MOST_BLOCKS_TRIED).find_map(|_| {
+            let block = choices.iter().map(|pairs| dice.choose(pairs));
+            let block: Vec<&[usize; 2]> = block.collect::<Option<_>>()?;
+            let mut place = |half: usize| {
+                let classes = block.iter().map(|pair| pair[half]);
+                let bucket = lists[half].bucket(bucket_of(case, side, half, classes));
+                (!bucket.is_empty()).then(|| bucket.start + dice.below(bucket.len() as u64) as u32)
+            };
+            let places = [place(0)?, place(1)?];
+            let entry = [0, 1].map(|half| lists[half].ids[places[half] as usize]);
+            plain_side(case, side).is_searched(entry).then_some(Member {
+                side,
+                entry,
+                places,
+                fingerprint: 0,
+            })
+        })
+    }
+}
+
+/// A planted tuple on its way through one cell.
+pub struct Planting {
+    members: [Member; 2],
+    /// The member that is among the values stored now.
+    stored: Option<usize>,
+}
+
+impl Planting {
+    /// `None` if no tuple was found on some side of the cell.
+    pub fn new(
+        search: &Search,
+        case: &Case,
+        cell: u64,
+        dice: &mut Dice,
+        audit: &mut Audit,
+    ) -> Option<Planting> {
+        let mut members = [
+            Member::draw(case, 0, cell, dice)?,
+            Member::draw(case, usize::from(!case.shape.mirrored), cell, dice)?,
+        ];
+        if case.shape.mirrored {
+            // A mirrored case pairs different entries, the smaller one first.
+            members.sort_by_key(|member| member.entry);
+            if members[0].entry == members[1].entry {
+                return None;
+            }
+        }
+        let entries = members.map(|member| member.entry);
+        let values = plain_sides::plant(search, &case.shape, entries, audit);
+        for (member, value) in members.iter_mut().zip(&values) {
+            member.fingerprint = fingerprint(value);
+        }
+        Some(Planting {
+            members,
+            stored: None,
+        })
+    }
+
+    pub fn entries(&self) -> [Entry; 2] {
+        self.members.map(|member| member.entry)
+    }
+
+    /// The stored values make way for those of the next pass.
+    pub fn forget_stored(&mut self) {
+        self.stored = None;
+    }
+
+    /// Looks for the members among the `written` values of a tile. If one is there and the other
+    /// is stored, it adds the shifted copy to `values` and `log`, and returns that.
+    pub fn follow(
+        &mut self,
+        (source, tile): (Source, Tile),
+        (values, written): (&mut [u32], usize),
+        is_stored: bool,
+        log: &mut Log,
+    ) -> Option<u32> {
+        for (own, member) in self.members.iter().enumerate() {
+            if member.side != source.side || !tile.holds(member.places) {
+                continue;
+            }
+            let offset = (0..written).find(|&offset| {
+                values[offset] == member.fingerprint && source.entry(tile, offset) == member.entry
+            })?;
+            if self.stored == Some(1 - own) {
+                values[written] = self.members[1 - own].fingerprint;
+                log.record_copy(tile, offset);
+                return Some(values[written]);
+            } else if is_stored {
+                self.stored = Some(own);
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,98 @@
+//! The audit of the paper's engines: a look into each list, and a planted tuple.
+//!
+//! Plain code picks a stored tuple A and a probed tuple B of the page. When the real pass reads B,
+//! it also probes A's value, as if B had that. The hit goes through the post-processing, and A with B
+//! must be offered as a solution.
+
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+
+use super::pairs::{Case, OuterTuple};
+use crate::arith::big_residue;
+use crate::engine::audit::{Audit, Dice};
+use crate::engine::confirm::Entry;
+use crate::engine::plain_sides::{self, PlainSide};
+use crate::plan::Search;
+
+/// Pairs that are tried before a side is taken to be empty. The paper's congruences leave one
+/// listed pair in a few hundred.
+const MOST_PAIRS_TRIED: usize = 4096;
+
+/// One side's share of the planted tuple.
+#[derive(Clone, Copy)]
+pub struct Member {
+    pub entry: Entry,
+    pub outer: OuterTuple,
+    pub value: u64,
+}
+
+fn plain_side(case: &Case, side: usize) -> PlainSide<'_> {
+    PlainSide {
+        shape: &case.shape,
+        locals: &case.locals,
+        side,
+    }
+}
+
+/// A value as the lists keep it.
+fn shortened(case: &Case, value: &BigInt) -> u64 {
+    match case.value_modulus {
+        0 => (value & BigInt::from(u64::MAX))
+            .to_u64()
+            .expect("it has 64 bits"),
+        modulus => big_residue(value, modulus),
+    }
+}
+
+/// Checks that tuples drawn from the box are listed under their residue, with the right value.
+pub fn check_lists(case: &Case, dice: &mut Dice, audit: &mut Audit) {
+    for (side, half) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+        let (plain, list) = (plain_side(case, side), &case.lists[side][half]);
+        let mut tuples = plain.draw_listed(half, dice);
+        // Drawing can miss all tuples of a sparse list, so one of its own is looked up too.
+        if let Some(record) = dice.choose(list.records()) {
+            let own = plain.listed(half, record.id);
+            audit.check(
+                own.is_some(),
+                "a list holds a tuple that a congruence rules out",
+            );
+            tuples.extend(own);
+        }
+        for tuple in tuples {
+            let records = list.with_residue(big_residue(&tuple.value, case.page_prime));
+            let found = records.iter().find(|record| record.id == tuple.id);
+            audit.check(
+                found.is_some_and(|record| record.value == shortened(case, &tuple.value)),
+                "a list lacks a tuple, or has a wrong value for it",
+            );
+        }
+    }
+}
+
+fn draw(case: &Case, side: usize, page: u64, dice: &mut Dice) -> Option<(Entry, OuterTuple)> {
+    let [inner, outer] = &case.lists[side];
+    (0..MOST_PAIRS_TRIED).find_map(|_| {
+        let residue = dice.below(case.page_prime);
+        let id = dice.choose(outer.with_residue(residue))?.id;
+        let partners = inner.with_residue((page + case.page_prime - residue) % case.page_prime);
+        let entry = [dice.choose(partners)?.id, id];
+        (plain_side(case, side).is_searched(entry)).then_some((entry, OuterTuple { residue, id }))
+    })
+}
+
+/// The stored and the probed member; `None` if no tuple was found on some side of the page.
+pub fn plant(
+    search: &Search,
+    case: &Case,
+    page: u64,
+    dice: &mut Dice,
+    audit: &mut Audit,
+) -> Option<[Member; 2]> {
+    let drawn = [draw(case, 0, page, dice)?, draw(case, 1, page, dice)?];
+    let values = plain_sides::plant(search, &case.shape, drawn.map(|(entry, _)| entry), audit);
+    Some([0, 1].map(|side| Member {
+        entry: drawn[side].0,
+        outer: drawn[side].1,
+        value: shortened(case, &values[side]),
+    }))
+}

@@ -1,0 +1,87 @@
+//! The plain code with which the engines that list two sides audit themselves.
+//!
+//! It works on one tuple at a time in exact arithmetic, and uses none of their lists.
+
+use num_bigint::BigInt;
+
+use super::audit::{Audit, Dice};
+use super::confirm::Entry;
+use crate::arith::big_residue;
+use crate::congruence::{Half, Local, Shape};
+use crate::plan::Search;
+
+/// A list that lacks half of its tuples passes with a chance of 2⁻⁸.
+const TUPLES_LOOKED_UP: usize = 8;
+/// Congruences may leave a list only a small share of its tuples; this bounds the cost of drawing.
+const MOST_DRAWS: usize = 128;
+
+/// A tuple that a list must hold.
+pub struct Listed {
+    pub id: u32,
+    pub value: BigInt,
+    /// One for each modulus.
+    pub classes: Vec<usize>,
+}
+
+/// One side of a case, with the congruences that it is searched under.
+#[derive(Clone, Copy)]
+pub struct PlainSide<'a> {
+    pub shape: &'a Shape,
+    pub locals: &'a [Local],
+    pub side: usize,
+}
+
+impl PlainSide<'_> {
+    fn half(&self, half: usize) -> &Half {
+        self.shape.sides[self.side].halves()[half]
+    }
+
+    /// `None` if a congruence rules the tuple out.
+    pub fn listed(&self, half: usize, id: u32) -> Option<Listed> {
+        let value = self.half(half).value(id);
+        let class = |local: &Local| {
+            let divisible = self.half(half).screen(id, local.modulus)?;
+            let code = (local.modulus).code(big_residue(&value, local.modulus.value), divisible);
+            local.sides[self.side].codes[half].binary_search(&code).ok()
+        };
+        let classes = self.locals.iter().map(class).collect::<Option<_>>()?;
+        Some(Listed { id, value, classes })
+    }
+
+    /// A few tuples that the list of a half must hold, drawn from the box.
+    pub fn draw_listed(&self, half: usize, dice: &mut Dice) -> Vec<Listed> {
+        let ids = (0..MOST_DRAWS).map(|_| self.half(half).draw(|end| dice.below(end)));
+        let listed = ids.filter_map(|id| self.listed(half, id));
+        listed.take(TUPLES_LOOKED_UP).collect()
+    }
+
+    /// Whether the search has to go through this pair of an inner and an outer tuple.
+    pub fn is_searched(&self, [inner, outer]: Entry) -> bool {
+        let first = |half: usize, id: u32| self.half(half).decode(id).next();
+        if self.shape.sides[self.side].ordered && first(0, inner) > first(1, outer) {
+            return false;
+        }
+        let (Some(inner), Some(outer)) = (self.listed(0, inner), self.listed(1, outer)) else {
+            return false;
+        };
+        let classes = inner.classes.into_iter().zip(outer.classes);
+        (self.locals.iter().zip(classes)).all(|(local, (i, o))| local.admits(self.side, [i, o]))
+    }
+}
+
+/// Plants the tuple that has one entry on each side, and returns the values of the two sides.
+pub fn plant(
+    search: &Search,
+    shape: &Shape,
+    entries: [Entry; 2],
+    audit: &mut Audit,
+) -> [BigInt; 2] {
+    let values = [0, 1].map(|side| {
+        let (halves, [inner, outer]) = (&shape.sides[side], entries[side]);
+        halves.inner.value(inner) + halves.outer.value(outer)
+    });
+    let negated = shape.split.negated_side;
+    let tuple = shape.tuple(entries, search.ranges().len());
+    audit.plant(tuple, &values[1 - negated] - &values[negated]);
+    values
+}
