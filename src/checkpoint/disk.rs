@@ -1,7 +1,7 @@
 //! The file layer, a trait so that tests can swap in one that fails or loses power.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use rustix::fs::{AtFlags, Mode, OFlags};
@@ -14,14 +14,48 @@ pub trait Disk {
     /// Where the directory is, for messages.
     fn path(&self) -> &Path;
     /// `None` if there is no such file.
-    fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>>;
-    fn write(&self, name: &str, bytes: &[u8]) -> io::Result<()>;
-    fn append(&self, name: &str, bytes: &[u8]) -> io::Result<()>;
-    fn truncate(&self, name: &str, length: u64) -> io::Result<()>;
-    fn sync_file(&self, name: &str) -> io::Result<()>;
+    fn read(&self, name: &str) -> io::Result<Option<Box<dyn Reader>>>;
+    fn write(&self, name: &str, start: Start) -> io::Result<Box<dyn Writer + '_>>;
     fn rename(&self, from: &str, to: &str) -> io::Result<()>;
     fn remove(&self, name: &str) -> io::Result<()>;
     fn sync_directory(&self) -> io::Result<()>;
+}
+
+/// An open file. It keeps its contents if another file takes its name.
+pub trait Reader: Read + Seek {}
+
+impl<T: Read + Seek> Reader for T {}
+
+/// What a file holds when writing begins.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Start {
+    /// Nothing; it is created if need be.
+    Empty,
+    /// All that it has.
+    AtEnd,
+    /// Only so many of its bytes.
+    CutTo(u64),
+}
+
+/// A file on its way to the disk.
+///
+/// A network file system may accept a write, and report its failure only to a later `fsync` or
+/// `close` of the same descriptor. So nothing counts as written before `finish` has succeeded.
+pub trait Writer: Write {
+    /// Syncs and closes the descriptor that did the writing.
+    fn finish(self: Box<Self>) -> io::Result<()>;
+}
+
+impl Writer for File {
+    fn finish(self: Box<Self>) -> io::Result<()> {
+        self.sync_data()?;
+        close(*self)
+    }
+}
+
+/// Reports the error that dropping a file would swallow.
+pub fn close(file: File) -> io::Result<()> {
+    Ok(nix::unistd::close(file)?)
 }
 
 /// A real directory. It is held open, so a run follows it if it is renamed meanwhile.
@@ -89,32 +123,23 @@ impl Disk for Directory {
         &self.path
     }
 
-    fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
-        let mut file = match self.file(name, OFlags::RDONLY) {
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
-            opened => opened?,
+    fn read(&self, name: &str) -> io::Result<Option<Box<dyn Reader>>> {
+        match self.file(name, OFlags::RDONLY) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(None),
+            opened => Ok(Some(Box::new(opened?))),
+        }
+    }
+
+    fn write(&self, name: &str, start: Start) -> io::Result<Box<dyn Writer + '_>> {
+        let flags = match start {
+            Start::Empty => OFlags::CREATE | OFlags::TRUNC,
+            Start::AtEnd | Start::CutTo(_) => OFlags::APPEND,
         };
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes)?;
-        Ok(Some(bytes))
-    }
-
-    fn write(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
-        self.file(name, OFlags::WRONLY | OFlags::CREATE | OFlags::TRUNC)?
-            .write_all(bytes)
-    }
-
-    fn append(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
-        self.file(name, OFlags::WRONLY | OFlags::APPEND)?
-            .write_all(bytes)
-    }
-
-    fn truncate(&self, name: &str, length: u64) -> io::Result<()> {
-        self.file(name, OFlags::WRONLY)?.set_len(length)
-    }
-
-    fn sync_file(&self, name: &str) -> io::Result<()> {
-        self.file(name, OFlags::WRONLY)?.sync_data()
+        let file = self.file(name, OFlags::WRONLY | flags)?;
+        if let Start::CutTo(length) = start {
+            file.set_len(length)?;
+        }
+        Ok(Box::new(file))
     }
 
     fn rename(&self, from: &str, to: &str) -> io::Result<()> {

@@ -2,10 +2,10 @@
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
-use std::io::{self, ErrorKind};
+use std::io::{self, Cursor, ErrorKind, Write};
 use std::path::Path;
 
-use super::Disk;
+use super::disk::{Disk, Reader, Start, Writer};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fault {
@@ -17,6 +17,9 @@ pub enum Fault {
     ReadOnly,
     /// This one operation fails, halfway if it is a write.
     Hiccup,
+    /// From then on every write seems to succeed and is dropped, as on a network file system over
+    /// its quota. Only `finish` of the same writer tells.
+    LateError,
 }
 
 #[derive(Clone)]
@@ -102,36 +105,52 @@ impl FaultyDisk {
             Fault::Full => is_write.then_some((ErrorKind::StorageFull, true)),
             Fault::ReadOnly => Some((ErrorKind::ReadOnlyFilesystem, false)),
             Fault::Hiccup => is_first.then_some((ErrorKind::Other, true)),
+            Fault::LateError => is_write.then_some((ErrorKind::QuotaExceeded, false)),
         }
     }
 
-    fn change(&self, change: impl FnOnce(&mut State) -> io::Result<()>) -> io::Result<()> {
+    fn change<T>(&self, change: impl FnOnce(&mut State) -> io::Result<T>) -> io::Result<T> {
         match self.next_fault(false) {
             Some((kind, _)) => Err(kind.into()),
             None => change(&mut self.0.borrow_mut()),
         }
     }
+}
 
-    fn put(&self, name: &str, bytes: &[u8], afresh: bool) -> io::Result<()> {
-        let fault = self.next_fault(true);
-        let length = match fault {
-            None => bytes.len(),
-            Some((_, true)) => bytes.len() / 2,
-            Some((kind, false)) => return Err(kind.into()),
+struct FaultyWriter<'a> {
+    disk: &'a FaultyDisk,
+    file: usize,
+    late_error: Option<ErrorKind>,
+}
+
+impl Write for FaultyWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let (length, result) = match self.disk.next_fault(true) {
+            None => (bytes.len(), Ok(bytes.len())),
+            Some((kind @ ErrorKind::QuotaExceeded, _)) => {
+                self.late_error = Some(kind);
+                (0, Ok(bytes.len()))
+            }
+            Some((kind, true)) => (bytes.len() / 2, Err(kind.into())),
+            Some((kind, false)) => (0, Err(kind.into())),
         };
-        let mut state = self.0.borrow_mut();
-        if afresh && state.file(name).is_err() {
-            let mut listing = state.listing();
-            listing.insert(name.into(), state.files.len());
-            state.listings.push(listing);
-            state.files.push(File::default());
-        }
-        let file = state.file(name)?;
-        if afresh {
-            file.live.clear();
-        }
-        file.live.extend(&bytes[..length]);
-        fault.map_or(Ok(()), |(kind, _)| Err(kind.into()))
+        let mut state = self.disk.0.borrow_mut();
+        state.files[self.file].live.extend(&bytes[..length]);
+        result
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Writer for FaultyWriter<'_> {
+    fn finish(self: Box<Self>) -> io::Result<()> {
+        self.disk.change(|state| {
+            let file = &mut state.files[self.file];
+            file.synced = file.live.clone();
+            self.late_error.map_or(Ok(()), |kind| Err(kind.into()))
+        })
     }
 }
 
@@ -140,9 +159,16 @@ impl State {
         self.listings.last().cloned().unwrap_or_default()
     }
 
-    fn file(&mut self, name: &str) -> io::Result<&mut File> {
-        let file = *self.listing().get(name).ok_or(ErrorKind::NotFound)?;
-        Ok(&mut self.files[file])
+    fn find(&self, name: &str) -> Option<usize> {
+        self.listings.last()?.get(name).copied()
+    }
+
+    fn create(&mut self, name: &str) -> usize {
+        let mut listing = self.listing();
+        listing.insert(name.into(), self.files.len());
+        self.listings.push(listing);
+        self.files.push(File::default());
+        self.files.len() - 1
     }
 
     fn relink(&mut self, from: &str, to: Option<&str>) -> io::Result<()> {
@@ -177,29 +203,30 @@ impl Disk for FaultyDisk {
         Path::new("memory")
     }
 
-    fn read(&self, name: &str) -> io::Result<Option<Vec<u8>>> {
-        let mut state = self.0.borrow_mut();
-        Ok(state.file(name).ok().map(|file| file.live.clone()))
+    fn read(&self, name: &str) -> io::Result<Option<Box<dyn Reader>>> {
+        let state = self.0.borrow();
+        let bytes = state.find(name).map(|file| state.files[file].live.clone());
+        Ok(bytes.map(|bytes| Box::new(Cursor::new(bytes)) as _))
     }
 
-    fn write(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
-        self.put(name, bytes, true)
-    }
-
-    fn append(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
-        self.put(name, bytes, false)
-    }
-
-    fn truncate(&self, name: &str, length: u64) -> io::Result<()> {
-        self.change(|state| {
-            state
-                .file(name)
-                .map(|file| file.live.truncate(length as usize))
-        })
-    }
-
-    fn sync_file(&self, name: &str) -> io::Result<()> {
-        self.change(|state| state.file(name).map(|file| file.synced = file.live.clone()))
+    fn write(&self, name: &str, start: Start) -> io::Result<Box<dyn Writer + '_>> {
+        let file = self.change(|state| {
+            let file = match state.find(name) {
+                None if start == Start::Empty => state.create(name),
+                found => found.ok_or(ErrorKind::NotFound)?,
+            };
+            match start {
+                Start::Empty => state.files[file].live.clear(),
+                Start::CutTo(length) => state.files[file].live.truncate(length as usize),
+                Start::AtEnd => {}
+            }
+            Ok(file)
+        })?;
+        Ok(Box::new(FaultyWriter {
+            disk: self,
+            file,
+            late_error: None,
+        }))
     }
 
     fn rename(&self, from: &str, to: &str) -> io::Result<()> {

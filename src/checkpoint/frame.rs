@@ -56,6 +56,13 @@ impl Framing {
         file.extend(checksum.as_bytes());
     }
 
+    /// The size of the whole frame that begins with `start`, if that can be believed.
+    pub fn stated_size(&self, start: &[u8]) -> Option<usize> {
+        let length = start.strip_prefix(&self.tag)?.first_chunk()?;
+        let length = usize::try_from(u64::from_le_bytes(*length)).ok()?;
+        length.checked_add(FRAME_OVERHEAD)
+    }
+
     /// The payload of the intact frame at `start`, and where that frame ends.
     pub fn open(&self, file: &[u8], start: usize) -> Option<(Range<usize>, usize)> {
         let length = file.get(start..)?.strip_prefix(&self.tag)?.first_chunk()?;

@@ -7,11 +7,13 @@
 mod disk;
 mod encoding;
 mod frame;
+mod frame_reader;
 mod header;
 mod lock;
 mod page_set;
 mod read;
 mod record;
+mod signature;
 mod store;
 
 #[cfg(test)]
@@ -19,13 +21,13 @@ pub mod faulty_disk;
 #[cfg(test)]
 mod tests;
 
-pub use disk::{Directory, Disk};
+pub use disk::{Directory, Disk, close};
 pub use header::{CaseText, Expected, Header, MethodText, Notes, Shard};
 pub use lock::Lock;
 pub use page_set::PageSet;
-pub use read::{Contents, holds_run, read};
+pub use read::{Contents, PageIndex, holds_run, read};
 pub use record::{Digest, PageRecord};
-pub use store::Store;
+pub use store::{RecordSink, Store};
 
 pub const JOURNAL: &str = "journal";
 pub const SNAPSHOT: &str = "snapshot";

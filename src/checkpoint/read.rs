@@ -1,11 +1,13 @@
 //! Reads a run directory, keeping what is provably good. It never changes a file.
 
-use std::ops::Range;
-use std::path::Path;
+use std::cell::RefCell;
+use std::io;
+use std::path::{Path, PathBuf};
 
 use super::frame::{
     self, FORMAT_VERSION, Framing, JOURNAL_MAGIC, Magic, PREAMBLE_BYTES, SNAPSHOT_MAGIC,
 };
+use super::frame_reader::FrameReader;
 use super::{Disk, Header, JOURNAL, Notes, PageRecord, PageSet, SNAPSHOT, encoding};
 use crate::{Error, Result};
 
@@ -13,11 +15,17 @@ use crate::{Error, Result};
 type Snapshot = (Header, u64, Notes);
 
 /// All that is good in a run directory, and what is not.
+///
+/// The records stay in the journal, which is held open: with an orbit in several pages, they can
+/// take far more memory than the run that wrote them did.
 pub struct Contents {
     pub header: Header,
     pub notes: Notes,
     pub damage: Vec<Damage>,
-    pub(super) journal: Vec<u8>,
+    /// `None` if the file is missing.
+    journal: Option<RefCell<FrameReader>>,
+    journal_path: PathBuf,
+    framing: Framing,
     pub(super) scan: Scan,
 }
 
@@ -30,7 +38,8 @@ pub struct Damage {
 /// Where the good records of a journal are.
 #[derive(Default)]
 pub(super) struct Scan {
-    pub payloads: Vec<Range<usize>>,
+    /// Where each good frame starts.
+    pub frames: Vec<usize>,
     pub records: u64,
     /// The end of the last good frame.
     pub end: usize,
@@ -38,13 +47,72 @@ pub(super) struct Scan {
     has_hole: bool,
 }
 
+/// Pages in rising order, each with the start of the frame that holds its record.
+pub struct PageIndex(Vec<(u64, usize)>);
+
+impl PageIndex {
+    pub fn pages(&self) -> impl ExactSizeIterator<Item = u64> + '_ {
+        self.0.iter().map(|&(page, _)| page)
+    }
+}
+
 impl Contents {
     /// Each finished page once, in the order of the journal.
+    pub fn for_each_record(&self, mut visit: impl FnMut(PageRecord) -> Result<()>) -> Result<()> {
+        let mut frames = self.scan.frames.iter();
+        frames.try_for_each(|&start| self.records_at(start)?.into_iter().try_for_each(&mut visit))
+    }
+
+    /// Of the pages that `is_wanted` accepts; it is asked in the order of the journal.
+    pub fn index(&self, mut is_wanted: impl FnMut(u64) -> bool) -> Result<PageIndex> {
+        let mut entries = Vec::new();
+        for &start in &self.scan.frames {
+            let pages = self
+                .records_at(start)?
+                .into_iter()
+                .map(|record| record.page);
+            entries.extend(
+                pages
+                    .filter(|&page| is_wanted(page))
+                    .map(|page| (page, start)),
+            );
+        }
+        entries.sort_unstable();
+        Ok(PageIndex(entries))
+    }
+
+    /// `None` if `page` is not in `index`.
+    pub fn look_up(&self, index: &PageIndex, page: u64) -> Result<Option<PageRecord>> {
+        let Ok(entry) = index.0.binary_search_by_key(&page, |&(page, _)| page) else {
+            return Ok(None);
+        };
+        let mut neighbours = self.records_at(index.0[entry].1)?.into_iter();
+        Ok(neighbours.find(|record| record.page == page))
+    }
+
+    #[cfg(test)]
     pub fn records(&self) -> impl Iterator<Item = PageRecord> + '_ {
-        self.scan.payloads.iter().flat_map(move |payload| {
-            let mut rest = &self.journal[payload.clone()];
-            std::iter::from_fn(move || encoding::take_record(&mut rest, self.header.variables))
-        })
+        let frames = self.scan.frames.iter();
+        frames.flat_map(|&start| self.records_at(start).unwrap())
+    }
+
+    pub(super) fn journal_bytes(&self) -> usize {
+        (self.journal.as_ref()).map_or(0, |journal| journal.borrow().len())
+    }
+
+    /// The records of a frame that the scan found good.
+    fn records_at(&self, start: usize) -> Result<Vec<PageRecord>> {
+        let journal = self.journal.as_ref().expect("a frame is in a file");
+        let frame = journal.borrow_mut().frame(&self.framing, start);
+        let changed = || io::Error::other("it changed while it was being read; try again");
+        let (payload, _) = frame
+            .and_then(|frame| frame.ok_or_else(changed))
+            .map_err(|cause| cannot_read(&self.journal_path, &cause))?;
+        let mut rest = &payload[..];
+        Ok(
+            std::iter::from_fn(|| encoding::take_record(&mut rest, self.header.variables))
+                .collect(),
+        )
     }
 }
 
@@ -58,12 +126,13 @@ pub fn holds_run(directory: &Path) -> bool {
 /// `None` if no run was started here. Safe while another process writes.
 pub fn read(disk: &dyn Disk) -> Result<Option<Contents>> {
     // The snapshot goes first: a journal read later has at least the records that it counts.
-    let snapshot_file = read_file(disk, SNAPSHOT, SNAPSHOT_MAGIC)?;
-    let journal_file = read_file(disk, JOURNAL, JOURNAL_MAGIC)?;
+    let (snapshot_file, snapshot_reader) = open_file(disk, SNAPSHOT, SNAPSHOT_MAGIC)?.unzip();
+    let (journal_file, mut journal) = open_file(disk, JOURNAL, JOURNAL_MAGIC)?.unzip();
     if snapshot_file.is_none() && journal_file.is_none() {
         return Ok(None);
     }
-    let snapshot = snapshot_file.as_deref().and_then(decode_snapshot);
+    let snapshot = (snapshot_file.as_deref().zip(snapshot_reader))
+        .and_then(|(head, reader)| decode_snapshot(head, reader.len()));
     let journal_head = journal_file.as_deref().and_then(decode_journal_head);
     let header = match (&snapshot, &journal_head) {
         (Some((ours, ..)), Some((theirs, _))) if ours != theirs => {
@@ -79,8 +148,13 @@ pub fn read(disk: &dyn Disk) -> Result<Option<Contents>> {
 
     let saved = snapshot.as_ref().map(|&(_, saved, _)| saved);
     let start = journal_head.as_ref().map_or(0, |&(_, end)| end);
-    let journal = journal_file.as_deref().unwrap_or_default();
-    let scan = scan(journal, start, &header, saved);
+    let journal_path = disk.path().join(JOURNAL);
+    let framing = Framing::pages(&encoding::encode(&header));
+    let scan = match &mut journal {
+        Some(journal) => scan(journal, &framing, start, &header, saved)
+            .map_err(|cause| cannot_read(&journal_path, &cause))?,
+        None => Scan::default(),
+    };
     let mut damage = Vec::new();
     if snapshot.is_none() {
         let description = format!(
@@ -114,22 +188,31 @@ pub fn read(disk: &dyn Disk) -> Result<Option<Contents>> {
         header,
         notes: snapshot.map(|(.., notes)| notes).unwrap_or_default(),
         damage,
-        journal: journal_file.unwrap_or_default(),
+        journal: journal.map(RefCell::new),
+        journal_path,
+        framing,
         scan,
     }))
 }
 
-fn read_file(disk: &dyn Disk, name: &str, magic: Magic) -> Result<Option<Vec<u8>>> {
-    let file = disk.read(name).map_err(|cause| {
-        let path = disk.path().join(name);
-        Error::Failure(format!("cannot read {}: {cause}", path.display()))
-    })?;
-    match newer_version(&file, magic) {
-        Some(version) if has_preamble(file.as_deref().unwrap_or_default(), magic, version) => {
+/// The bytes up to the end of the `HEAD` frame, and the file; `None` if it is missing.
+fn open_file(disk: &dyn Disk, name: &str, magic: Magic) -> Result<Option<(Vec<u8>, FrameReader)>> {
+    let failed = |cause| cannot_read(&disk.path().join(name), &cause);
+    let Some(file) = disk.read(name).map_err(failed)? else {
+        return Ok(None);
+    };
+    let mut reader = FrameReader::new(file).map_err(failed)?;
+    let head = reader.head().map_err(failed)?;
+    match frame::stated_version(&head, magic) {
+        Some(version) if version > FORMAT_VERSION && has_preamble(&head, magic, version) => {
             Err(too_new(disk, version))
         }
-        _ => Ok(file),
+        _ => Ok(Some((head, reader))),
     }
+}
+
+fn cannot_read(path: &Path, cause: &io::Error) -> Error {
+    Error::Failure(format!("cannot read {}: {cause}", path.display()))
 }
 
 fn has_preamble(file: &[u8], magic: Magic, version: u32) -> bool {
@@ -145,10 +228,10 @@ fn head_frame(file: &[u8], magic: Magic) -> Option<(&[u8], usize)> {
     has_preamble(file, magic, FORMAT_VERSION).then_some((&file[payload], end))
 }
 
-fn decode_snapshot(file: &[u8]) -> Option<Snapshot> {
+fn decode_snapshot(file: &[u8], length: usize) -> Option<Snapshot> {
     let (payload, end) = head_frame(file, SNAPSHOT_MAGIC)?;
     let snapshot: Snapshot = encoding::decode(payload)?;
-    (end == file.len() && is_plausible(&snapshot.0)).then_some(snapshot)
+    (end == length && is_plausible(&snapshot.0)).then_some(snapshot)
 }
 
 fn decode_journal_head(file: &[u8]) -> Option<(Header, usize)> {
@@ -162,8 +245,13 @@ fn is_plausible(header: &Header) -> bool {
 
 /// Walks the frames from `start`, stepping over bad bytes until `saved` records are found.
 /// Bad bytes after those are an append that was cut off, which is no damage.
-fn scan(journal: &[u8], start: usize, header: &Header, saved: Option<u64>) -> Scan {
-    let framing = Framing::pages(&encoding::encode(header));
+fn scan(
+    journal: &mut FrameReader,
+    framing: &Framing,
+    start: usize,
+    header: &Header,
+    saved: Option<u64>,
+) -> io::Result<Scan> {
     let mut scan = Scan {
         end: start,
         ..Scan::default()
@@ -171,16 +259,16 @@ fn scan(journal: &[u8], start: usize, header: &Header, saved: Option<u64>) -> Sc
     let mut seen = PageSet::default();
     let mut position = start;
     while position < journal.len() {
-        let frame = framing.open(journal, position);
+        let frame = journal.frame(framing, position)?;
         let good_frame = frame.and_then(|(payload, end)| {
-            let slots = new_slots(&journal[payload.clone()], header, &seen)?;
-            Some((payload, end, slots))
+            let slots = new_slots(&payload, header, &seen)?;
+            Some((end, slots))
         });
-        if let Some((payload, end, slots)) = good_frame {
+        if let Some((end, slots)) = good_frame {
             for slot in slots {
                 seen.insert(slot);
             }
-            scan.payloads.push(payload);
+            scan.frames.push(position);
             (position, scan.end) = (end, end);
         } else if !scan.has_hole && saved.is_some_and(|saved| seen.len() >= saved) {
             break;
@@ -190,7 +278,7 @@ fn scan(journal: &[u8], start: usize, header: &Header, saved: Option<u64>) -> Sc
         }
     }
     scan.records = seen.len();
-    scan
+    Ok(scan)
 }
 
 /// The slots of a frame's records, if all are well formed, in the shard, and new.

@@ -1,13 +1,20 @@
 //! Writes a run directory so that losing power at any moment loses no saved page.
 
-use std::io;
+use std::io::{self, Write};
 
+use super::disk::{Reader, Start};
 use super::frame::{self, FORMAT_VERSION, FRAME_OVERHEAD, Framing, JOURNAL_MAGIC, SNAPSHOT_MAGIC};
 use super::{Contents, Disk, Header, JOURNAL, Notes, PageRecord, SNAPSHOT, encoding};
 use crate::{Error, Result};
 
 /// Large enough to make a frame's overhead negligible, small enough that a flipped bit costs little.
 const FRAME_PAYLOAD_BYTES: usize = 1024;
+
+/// Small frames are gathered into writes of this size, which makes the system calls negligible.
+const WRITE_BYTES: usize = 1 << 16;
+
+/// Takes records on their way into the journal.
+pub type RecordSink<'a> = &'a mut dyn FnMut(&PageRecord) -> Result<()>;
 
 /// The writer of one run directory. The caller holds its lock, and drops the store after an error.
 pub struct Store<'a> {
@@ -31,7 +38,7 @@ impl<'a> Store<'a> {
     pub fn create(disk: &'a dyn Disk, header: &Header, notes: &Notes) -> Result<Store<'a>> {
         let store = Store::new(disk, header, 0);
         store.save_notes(notes)?;
-        store.write_journal(std::iter::empty())?;
+        store.write_journal(None)?;
         Ok(store)
     }
 
@@ -41,16 +48,14 @@ impl<'a> Store<'a> {
         let store = Store::new(disk, &contents.header, contents.scan.records);
         let mut copies = Vec::new();
         for damage in &contents.damage {
-            let copy = store.set_aside(damage.file);
-            copies.extend(store.explain(damage.file, copy)?);
+            copies.extend(store.set_aside(damage.file)?);
         }
-        if !contents.damage.is_empty() || contents.journal.is_empty() {
-            store.write_journal(contents.records())?;
+        if !contents.damage.is_empty() || contents.journal_bytes() == 0 {
+            store.write_journal(Some(contents))?;
             store.save_notes(&contents.notes)?;
         } else {
             // This drops an append that was cut off, and secures one that was never synced.
-            let cut = disk.truncate(JOURNAL, contents.scan.end as u64);
-            store.explain(JOURNAL, cut.and_then(|()| disk.sync_file(JOURNAL)))?;
+            store.write(JOURNAL, Start::CutTo(contents.scan.end as u64), |_| Ok(()))?;
             store.compact(contents)?;
         }
         Ok((store, copies))
@@ -58,12 +63,16 @@ impl<'a> Store<'a> {
 
     /// Makes `records` durable, then the snapshot that counts them.
     pub fn commit(&mut self, records: &[PageRecord], notes: &Notes) -> Result<()> {
-        let mut frames = Vec::new();
-        self.append_frames(&mut frames, records.iter());
-        let appended = self.disk.append(JOURNAL, &frames);
-        let synced = appended.and_then(|()| self.disk.sync_file(JOURNAL));
-        self.explain(JOURNAL, synced)?;
-        self.records += records.len() as u64;
+        self.commit_all(|sink| records.iter().try_for_each(sink), notes)
+    }
+
+    /// Like `commit`, for more records than fit in memory: `source` hands them over one by one.
+    pub fn commit_all(
+        &mut self,
+        source: impl FnOnce(RecordSink<'_>) -> Result<()>,
+        notes: &Notes,
+    ) -> Result<()> {
+        self.records += self.write(JOURNAL, Start::AtEnd, |out| self.put_frames(out, source))?;
         self.save_notes(notes)
     }
 
@@ -71,16 +80,16 @@ impl<'a> Store<'a> {
         let mut file = frame::preamble(SNAPSHOT_MAGIC, FORMAT_VERSION);
         let payload = encoding::encode(&(&self.header, self.records, notes));
         Framing::HEAD.append(&mut file, &payload);
-        self.explain(SNAPSHOT, self.replace(SNAPSHOT, &file))
+        self.replace(SNAPSHOT, |out| self.explain(SNAPSHOT, out.write_all(&file)))
     }
 
     /// Packs the journal's records into few frames, if that saves a fifth of its size.
     pub fn compact(&self, contents: &Contents) -> Result<()> {
-        let overhead = contents.scan.payloads.len() * FRAME_OVERHEAD;
-        if !contents.damage.is_empty() || overhead < 4096.max(contents.journal.len() / 5) {
+        let overhead = contents.scan.frames.len() * FRAME_OVERHEAD;
+        if !contents.damage.is_empty() || overhead < 4096.max(contents.journal_bytes() / 5) {
             return Ok(());
         }
-        self.write_journal(contents.records())
+        self.write_journal(Some(contents))
     }
 
     /// Removes a run in which nothing was done.
@@ -91,57 +100,99 @@ impl<'a> Store<'a> {
         }
     }
 
-    fn write_journal(&self, records: impl Iterator<Item = PageRecord>) -> Result<()> {
-        let mut file = frame::preamble(JOURNAL_MAGIC, FORMAT_VERSION);
-        Framing::HEAD.append(&mut file, &encoding::encode(&self.header));
-        self.append_frames(&mut file, records);
-        self.explain(JOURNAL, self.replace(JOURNAL, &file))
+    /// Replaces the journal by one with the good records of `contents`, if any.
+    fn write_journal(&self, contents: Option<&Contents>) -> Result<()> {
+        let mut head = frame::preamble(JOURNAL_MAGIC, FORMAT_VERSION);
+        Framing::HEAD.append(&mut head, &encoding::encode(&self.header));
+        self.replace(JOURNAL, |out| {
+            self.explain(JOURNAL, out.write_all(&head))?;
+            if let Some(contents) = contents {
+                self.put_frames(out, |sink| contents.for_each_record(|record| sink(&record)))?;
+            }
+            Ok(())
+        })
     }
 
-    fn append_frames<R: std::borrow::Borrow<PageRecord>>(
+    /// Returns the number of records.
+    fn put_frames(
         &self,
-        file: &mut Vec<u8>,
-        records: impl Iterator<Item = R>,
-    ) {
-        let mut payload = Vec::new();
-        for record in records {
-            encoding::put_record(&mut payload, record.borrow());
+        out: &mut dyn Write,
+        source: impl FnOnce(RecordSink<'_>) -> Result<()>,
+    ) -> Result<u64> {
+        let (mut payload, mut frames, mut records) = (Vec::new(), Vec::new(), 0);
+        source(&mut |record| {
+            records += 1;
+            encoding::put_record(&mut payload, record);
             if payload.len() >= FRAME_PAYLOAD_BYTES {
-                self.framing.append(file, &payload);
+                self.framing.append(&mut frames, &payload);
                 payload.clear();
             }
-        }
+            if frames.len() >= WRITE_BYTES {
+                self.explain(JOURNAL, out.write_all(&frames))?;
+                frames.clear();
+            }
+            Ok(())
+        })?;
         if !payload.is_empty() {
-            self.framing.append(file, &payload);
+            self.framing.append(&mut frames, &payload);
         }
+        self.explain(JOURNAL, out.write_all(&frames))?;
+        Ok(records)
     }
 
     /// Copies rather than renames, so that the directory is never without the file.
-    fn set_aside(&self, name: &str) -> io::Result<Option<String>> {
-        let Some(bytes) = self.disk.read(name)? else {
+    fn set_aside(&self, name: &str) -> Result<Option<String>> {
+        let Some(mut original) = self.explain(name, self.disk.read(name))? else {
             return Ok(None);
         };
-        let mut number = 1;
+        let copy = self.explain(name, self.name_for_copy(name))?;
+        self.replace(&copy, |out| {
+            self.explain(&copy, io::copy(&mut original, out).map(drop))
+        })?;
+        Ok(Some(copy))
+    }
+
+    /// The first that is free, or that an interrupted repair has given to the same bytes.
+    fn name_for_copy(&self, name: &str) -> io::Result<String> {
+        let hash_of = |name: &str| {
+            let hash = |file: Box<dyn Reader>| {
+                io::Result::Ok(blake3::Hasher::new().update_reader(file)?.finalize())
+            };
+            self.disk.read(name)?.map(hash).transpose()
+        };
+        let (original, mut number) = (hash_of(name)?, 1);
         loop {
             let copy = format!("{name}.damaged-{number}");
-            if self.disk.read(&copy)?.is_none_or(|older| older == bytes) {
-                self.replace(&copy, &bytes)?;
-                return Ok(Some(copy));
+            if hash_of(&copy)?.is_none_or(|older| Some(older) == original) {
+                return Ok(copy);
             }
             number += 1;
         }
     }
 
-    fn replace(&self, name: &str, bytes: &[u8]) -> io::Result<()> {
+    /// The old file keeps its name until the new one is known to be on the disk.
+    fn replace(&self, name: &str, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
         let temporary = format!("{name}.new");
-        let written = self.disk.write(&temporary, bytes);
-        if let Err(cause) = written.and_then(|()| self.disk.sync_file(&temporary)) {
+        if let Err(error) = self.write(&temporary, Start::Empty, fill) {
             // Gives the space back to a full disk; the first error is the one to report.
             let _ = self.disk.remove(&temporary);
-            return Err(cause);
+            return Err(error);
         }
-        self.disk.rename(&temporary, name)?;
-        self.disk.sync_directory()
+        let renamed = self.disk.rename(&temporary, name);
+        self.explain(name, renamed.and_then(|()| self.disk.sync_directory()))
+    }
+
+    /// Returns once all that `fill` wrote is durable.
+    fn write<T>(
+        &self,
+        name: &str,
+        start: Start,
+        fill: impl FnOnce(&mut dyn Write) -> Result<T>,
+    ) -> Result<T> {
+        let mut file = self.explain(name, self.disk.write(name, start))?;
+        let filled = fill(&mut file)?;
+        self.explain(name, file.finish())?;
+        Ok(filled)
     }
 
     fn explain<T>(&self, name: &str, result: io::Result<T>) -> Result<T> {
@@ -151,6 +202,13 @@ impl<'a> Store<'a> {
 
 pub(super) fn cannot_write(disk: &dyn Disk, name: &str, cause: &io::Error) -> Error {
     use io::ErrorKind::*;
+    // A `Lock` refuses a write with a complete error of its own.
+    if let Some(refusal) = cause
+        .get_ref()
+        .and_then(|inner| inner.downcast_ref::<Error>())
+    {
+        return refusal.clone();
+    }
     let remedy = match cause.kind() {
         StorageFull | QuotaExceeded | WriteZero => "free some space",
         FileTooLarge => "raise the limit on file size",

@@ -1,12 +1,14 @@
 //! `diosearch report`
 
-use std::fs;
+use std::fs::{self, File};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 
 use super::output::{say, warn};
 use super::which_run;
+use crate::checkpoint::close;
 use crate::run::combine;
 use crate::{Error, Result, report};
 
@@ -39,7 +41,7 @@ impl Report {
         let combined = combine(&self.dirs)?;
         combined.run.damage.iter().for_each(warn);
         let (run, out) = (&combined.run, self.out.display());
-        fs::write(&self.out, report::render(&combined)).map_err(|cause| {
+        write_page(&self.out, &report::render(&combined)).map_err(|cause| {
             Error::Failure(format!(
                 "cannot write {out}: {cause}; `--out` needs a file in a writable directory"
             ))
@@ -50,6 +52,12 @@ impl Report {
         }
         run.require_counts()
     }
+}
+
+fn write_page(out: &Path, page: &str) -> io::Result<()> {
+    let mut file = File::create(out)?;
+    file.write_all(page.as_bytes())?;
+    close(file)
 }
 
 /// A slip of the finger must not cost a plan or a journal.

@@ -73,7 +73,7 @@ fn to_json(combined: &Combined) -> serde_json::Value {
         json!({
             "dir": member.directory.to_string_lossy(),
             "shard": member.shard.to_string(),
-            "pages_done": member.pages_done,
+            "pages_done": member.pages_done(),
             "pages_total": member.pages_due,
             "complete": member.is_done(),
             "running": member.holder.is_some(),
@@ -202,7 +202,7 @@ fn shard_map(members: &[Member]) -> Option<Vec<char>> {
     for member in members {
         cells[member.shard.index as usize] = match member.holder {
             Some(_) => '>',
-            None => cell(member.pages_done, member.pages_due),
+            None => cell(member.pages_done(), member.pages_due),
         };
     }
     Some(cells)

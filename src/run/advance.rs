@@ -154,7 +154,10 @@ impl Work<'_, '_> {
             [] => store.save_notes(&self.run.notes),
             _ => store.commit(records, &self.run.notes),
         };
-        saved.inspect_err(|_| (self.observer)(Event::CannotSave(self.run)))
+        if let Err(Error::Failure(_)) = saved {
+            (self.observer)(Event::CannotSave(self.run));
+        }
+        saved
     }
 
     fn stopped(&self, reason: StopReason) -> Error {

@@ -1,11 +1,12 @@
 //! Reads several directories of one search as a single run.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::Run;
 use super::state::{descriptions_of_damage, read_existing, search_in};
 use super::words::{counted, ranges};
-use crate::checkpoint::{Contents, Directory, Header, Lock, Notes, PageRecord, PageSet, Shard};
+use crate::checkpoint::{Contents, Directory, Header, Lock, Notes, PageSet, Shard};
 use crate::{Error, Result};
 
 /// The union of the pages of some runs.
@@ -13,15 +14,15 @@ pub struct Combined {
     /// Over all pages of the search, even if every member is a shard.
     pub run: Run,
     pub members: Vec<Member>,
-    /// Each finished page once, in order.
-    pub records: Vec<PageRecord>,
 }
 
 /// One of the directories.
 pub struct Member {
     pub directory: PathBuf,
     pub shard: Shard,
-    pub pages_done: u64,
+    header: Header,
+    /// The slots, in `shard`, of its finished pages.
+    done: PageSet,
     pub pages_due: u64,
     /// The process that is working there now.
     pub holder: Option<String>,
@@ -31,10 +32,13 @@ pub struct Member {
 }
 
 /// Fails unless all belong to one search and agree on the pages that they share.
+///
+/// Records pass through one at a time, so this takes no more memory than the whole run did.
 pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
     let mut whole: Option<Run> = None;
     let mut members: Vec<Member> = Vec::new();
-    let mut records = Vec::new();
+    // For a member, the later ones that repeat a page which it was the first to have.
+    let mut repeaters: BTreeMap<usize, BTreeSet<usize>> = BTreeMap::new();
     for path in directories {
         let directory = Directory::open(path)?;
         let contents = read_existing(&directory)?;
@@ -44,12 +48,24 @@ pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
         };
         require_same_search(run, &directories[0], &contents.header, path)?;
         take_notes(run, &contents, path);
-        let known = records.len();
-        records.extend(contents.records().map(|record| (record, members.len())));
+        let mut done = PageSet::default();
+        contents.for_each_record(|record| {
+            let slot = contents.header.shard.slot_of(record.page);
+            done.insert(slot.expect("a journal holds only pages of its shard"));
+            if run.done.contains(record.page) {
+                let first = members.iter().position(|member| member.has(record.page));
+                let first = first.expect("a page of the union has come from a member");
+                repeaters.entry(first).or_default().insert(members.len());
+            } else {
+                run.add(&record, |_, _| {});
+            }
+            Ok(())
+        })?;
         members.push(Member {
             directory: path.clone(),
             shard: contents.header.shard,
-            pages_done: (records.len() - known) as u64,
+            header: contents.header.clone(),
+            done,
             pages_due: contents.header.shard.share_of(contents.header.pages),
             holder: Lock::holder(&directory),
             saved_at: contents.notes.saved_at,
@@ -57,17 +73,12 @@ pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
         });
     }
     let mut run = whole.ok_or_else(|| Error::Usage("name at least one directory".into()))?;
-    let records = without_overlap(records, &members)?;
-    for record in &records {
-        run.add(record, |_, _| {});
+    for (first, later) in repeaters {
+        require_agreement(&members[first], later.into_iter().map(|at| &members[at]))?;
     }
     let unfinished = members.iter().filter(|member| !member.is_done());
     run.notes.lanes = unfinished.fold(0, |sum, member| sum.saturating_add(member.lanes));
-    Ok(Combined {
-        run,
-        members,
-        records,
-    })
+    Ok(Combined { run, members })
 }
 
 fn empty_whole(header: &Header) -> Result<Run> {
@@ -124,30 +135,54 @@ fn take_notes(run: &mut Run, contents: &Contents, path: &Path) {
     run.damage.extend(located);
 }
 
-/// Each record comes with the index of its member.
-fn without_overlap(
-    mut records: Vec<(PageRecord, usize)>,
-    members: &[Member],
-) -> Result<Vec<PageRecord>> {
-    records.sort_unstable_by_key(|(record, member)| (record.page, *member));
-    for copies in records.chunk_by(|(a, _), (b, _)| a.page == b.page) {
-        let (first, first_member) = &copies[0];
-        if let Some((_, member)) = copies.iter().find(|(copy, _)| !copy.agrees_with(first)) {
-            return Err(Error::Integrity(format!(
+fn require_agreement<'a>(first: &Member, later: impl Iterator<Item = &'a Member>) -> Result<()> {
+    let originals = first.read_again()?;
+    let index = originals.index(|_| true)?;
+    for member in later {
+        member.read_again()?.for_each_record(|copy| {
+            let original = originals.look_up(&index, copy.page)?;
+            if original.is_none_or(|original| copy.agrees_with(&original)) {
+                return Ok(());
+            }
+            Err(Error::Integrity(format!(
                 "{} and {} disagree on page {}; `diosearch verify --all` on each shows which is wrong",
-                members[*first_member].directory.display(),
-                members[*member].directory.display(),
-                first.page
-            )));
-        }
+                first.directory.display(),
+                member.directory.display(),
+                copy.page
+            )))
+        })?;
     }
-    records.dedup_by_key(|(record, _)| record.page);
-    Ok(records.into_iter().map(|(record, _)| record).collect())
+    Ok(())
 }
 
 impl Member {
+    pub fn pages_done(&self) -> u64 {
+        self.done.len()
+    }
+
     pub fn is_done(&self) -> bool {
-        self.pages_done == self.pages_due
+        self.pages_done() == self.pages_due
+    }
+
+    /// Whether `page` was finished here when the directory was first read.
+    pub(super) fn has(&self, page: u64) -> bool {
+        (self.shard.slot_of(page)).is_some_and(|slot| self.done.contains(slot))
+    }
+
+    /// A live run may have gained pages since the first reading, but must be the same run.
+    pub(super) fn read_again(&self) -> Result<Contents> {
+        let contents = read_existing(&Directory::open(&self.directory)?)?;
+        if contents.header != self.header {
+            return Err(self.changed());
+        }
+        Ok(contents)
+    }
+
+    pub(super) fn changed(&self) -> Error {
+        Error::Failure(format!(
+            "{} changed while it was being read; try again",
+            self.directory.display()
+        ))
     }
 }
 

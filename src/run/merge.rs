@@ -5,13 +5,11 @@ use std::path::{Path, PathBuf};
 use super::advance::now;
 use super::start::reopen;
 use super::state::read_existing;
-use super::{Combined, Observer, combine};
-use crate::checkpoint::{Directory, Lock, PageSet, Shard, Store, holds_run};
+use super::{Combined, Member, Observer, combine};
+use crate::checkpoint::{Directory, Lock, PageSet, RecordSink, Shard, Store, holds_run};
 use crate::{Error, Result};
 
 /// Writes the union of `shards` to `out`. Safe to repeat: pages already in `out` stay there.
-///
-/// The records of the result are those that were new to `out`.
 pub fn merge(shards: &[PathBuf], out: &Path, observer: Observer<'_>) -> Result<Combined> {
     if let Ok(out) = out.canonicalize() {
         let is_out = |shard: &&PathBuf| shard.canonicalize().is_ok_and(|shard| shard == out);
@@ -25,9 +23,10 @@ pub fn merge(shards: &[PathBuf], out: &Path, observer: Observer<'_>) -> Result<C
     // Bad inputs are refused before anything is created.
     let mut combined = combine(shards)?;
     let directory = Directory::create(out)?;
-    let _lock = Lock::acquire(&directory)?;
+    let lock = Lock::acquire(&directory, &|| false)?;
+    let mut present = PageSet::default();
     let mut store = if holds_run(out) {
-        let contents = read_existing(&directory)?;
+        let contents = read_existing(&lock)?;
         if contents.header.shard != Shard::WHOLE {
             return Err(Error::Usage(format!(
                 "{} holds shard {}; `--out` needs a directory of its own",
@@ -40,17 +39,38 @@ pub fn merge(shards: &[PathBuf], out: &Path, observer: Observer<'_>) -> Result<C
         combined = combine(&[&[out.to_owned()], shards].concat())?;
         // An earlier merge has counted the shards' set-up already.
         combined.run.notes.setup_millis = setup_millis.max(contents.notes.setup_millis);
-        let mut present = PageSet::default();
-        for record in contents.records() {
+        contents.for_each_record(|record| {
             present.insert(record.page);
-        }
-        combined.records.retain(|new| !present.contains(new.page));
-        reopen(&directory, &contents, observer)?
+            Ok(())
+        })?;
+        reopen(&lock, &contents, observer)?
     } else {
-        Store::create(&directory, &combined.run.header, &combined.run.notes)?
+        Store::create(&lock, &combined.run.header, &combined.run.notes)?
     };
     combined.run.notes.saved_at = now();
-    store.commit(&combined.records, &combined.run.notes)?;
+    let copy_all = |sink: RecordSink<'_>| {
+        let mut members = combined.members.iter();
+        members.try_for_each(|member| copy_new_pages(member, &mut present, sink))
+    };
+    store.commit_all(copy_all, &combined.run.notes)?;
     combined.run.require_counts()?;
     Ok(combined)
+}
+
+/// Copies the pages that `member` brought to the union and that are not `present` yet.
+fn copy_new_pages(member: &Member, present: &mut PageSet, sink: RecordSink<'_>) -> Result<()> {
+    let mut met = 0;
+    member.read_again()?.for_each_record(|record| {
+        if member.has(record.page) {
+            met += 1;
+            if present.insert(record.page) {
+                sink(&record)?;
+            }
+        }
+        Ok(())
+    })?;
+    if met < member.pages_done() {
+        return Err(member.changed());
+    }
+    Ok(())
 }

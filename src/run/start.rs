@@ -11,7 +11,7 @@ use crate::pipeline::process_cpu_time;
 use crate::plan::{Plan, Tuning};
 use crate::{Error, Result};
 
-/// With more solutions than this, packing the journal saves little and costs much memory.
+/// With more solutions than this, packing the journal saves little and takes long.
 const MAX_SOLUTIONS_TO_COMPACT: usize = 100_000;
 
 /// With so many pages for each shard, their shares differ by at most a tenth.
@@ -59,12 +59,18 @@ fn enter(
         }
         unfinished => unfinished,
     };
-    let lock = Lock::acquire(directory);
+    let lock = Lock::acquire(directory, &|| settings.stop.reason().is_some());
     if let (Err(Error::Failure(_)), Some(run)) = (&lock, glimpse) {
         observer(Event::CannotSave(&run));
     }
-    let _lock = lock?;
-    work_in(directory, order, settings, observer)
+    let lock = lock?;
+    if !lock.has_flock() {
+        observer(Event::Remark(format!(
+            "{} is on a file system without `flock`; a heartbeat keeps a second writer out",
+            directory.path().display()
+        )));
+    }
+    work_in(&lock, order, settings, observer)
 }
 
 /// `run` or `resume`, once the lock is held.
@@ -89,7 +95,10 @@ pub(super) fn work_in(
         Some(contents) => reopen(disk, &contents, observer),
         None => Store::create(disk, &run.header, &run.notes),
     };
-    let mut store = opened.inspect_err(|_| observer(Event::CannotSave(&run)))?;
+    if let Err(Error::Failure(_)) = opened {
+        observer(Event::CannotSave(&run));
+    }
+    let mut store = opened?;
     run.damage.clear();
 
     let threads = run.notes.threads.map(|threads| threads as usize);

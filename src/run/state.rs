@@ -48,9 +48,10 @@ impl Run {
         let search = search_in(&contents.header)?;
         let mut run = Run::new(search, contents.header.clone(), contents.notes.clone());
         run.damage = descriptions_of_damage(contents).collect();
-        for record in contents.records() {
+        contents.for_each_record(|record| {
             run.add(&record, |_, _| {});
-        }
+            Ok(())
+        })?;
         Ok(run)
     }
 

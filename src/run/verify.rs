@@ -1,6 +1,5 @@
 //! Checks a run against its files, its equation and a second computation.
 
-use std::collections::BTreeMap;
 use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 use std::sync::Arc;
@@ -9,7 +8,7 @@ use super::advance::{expected_counts, why_stopped};
 use super::state::read_existing;
 use super::words::{counted, tuple};
 use super::{Progress, Run, Settings};
-use crate::checkpoint::{Contents, Directory, PageRecord, PageSet};
+use crate::checkpoint::{Contents, Directory, PageIndex, PageRecord, PageSet};
 use crate::pipeline::{self, StopReason};
 use crate::{Error, Result};
 
@@ -42,15 +41,15 @@ pub fn verify(
     let contents = read_existing(&Directory::open(directory)?)?;
     let run = Run::from_contents(&contents)?;
     let mut faults = run.damage.clone();
-    faults.extend(false_solutions(&contents, &run).take(FAULTS_SHOWN + 1));
-    let chosen = choose(&contents, run.done.len(), recompute);
+    faults.extend(false_solutions(&contents, &run)?);
+    let chosen = choose(&contents, run.done.len(), recompute)?;
     let mut verified = Verified {
         run,
         recomputed: 0,
         other_revision: 0,
     };
     if faults.is_empty() && recompute != Recompute::Sample(0) {
-        faults = verified.recompute(&chosen, settings, progress)?;
+        faults = verified.recompute(&contents, &chosen, settings, progress)?;
     }
     faults.extend(verified.run.require_counts().err().map(|e| e.to_string()));
     if faults.is_empty() {
@@ -66,19 +65,23 @@ pub fn verify(
     )))
 }
 
-fn false_solutions<'a>(contents: &'a Contents, run: &'a Run) -> impl Iterator<Item = String> + 'a {
-    contents.records().flat_map(move |record| {
-        let solutions = record.solutions.into_iter();
-        solutions
-            .filter(|solution| run.search.accept(solution).as_ref() != Some(solution))
-            .map(move |solution| {
-                let (page, solution) = (record.page, tuple(&solution));
+/// One more than `FAULTS_SHOWN` at most.
+fn false_solutions(contents: &Contents, run: &Run) -> Result<Vec<String>> {
+    let mut faults = Vec::new();
+    contents.for_each_record(|record| {
+        let wrong = (record.solutions.iter())
+            .filter(|&solution| run.search.accept(solution).as_ref() != Some(solution))
+            .map(|solution| {
+                let (page, solution) = (record.page, tuple(solution));
                 format!("page {page} lists {solution}, which is no solution of this search")
-            })
-    })
+            });
+        faults.extend(wrong.take(FAULTS_SHOWN + 1 - faults.len()));
+        Ok(())
+    })?;
+    Ok(faults)
 }
 
-fn choose(contents: &Contents, done: u64, recompute: Recompute) -> BTreeMap<u64, PageRecord> {
+fn choose(contents: &Contents, done: u64, recompute: Recompute) -> Result<PageIndex> {
     let wanted = match recompute {
         Recompute::Sample(count) => count.min(done),
         Recompute::All => done,
@@ -88,18 +91,19 @@ fn choose(contents: &Contents, done: u64, recompute: Recompute) -> BTreeMap<u64,
     for position in pipeline::spread(done, start).take(wanted as usize) {
         positions.insert(position);
     }
-    let numbered = contents.records().zip(0..);
-    numbered
-        .filter(|&(_, position)| positions.contains(position))
-        .map(|(record, _)| (record.page, record))
-        .collect()
+    let mut position = 0;
+    contents.index(|_| {
+        position += 1;
+        positions.contains(position - 1)
+    })
 }
 
 impl Verified {
     /// Returns the differences.
     fn recompute(
         &mut self,
-        saved: &BTreeMap<u64, PageRecord>,
+        contents: &Contents,
+        chosen: &PageIndex,
         settings: &Settings,
         progress: &mut dyn FnMut(Progress),
     ) -> Result<Vec<String>> {
@@ -107,16 +111,17 @@ impl Verified {
         let built = settings.build(&self.run.search, &self.run.layout()?)?;
         let engine = built.map_err(|reason| self.unfinished(reason))?;
         let room = Arc::new(settings.room(&self.run.search, &*engine));
-        let pages: Vec<u64> = saved.keys().copied().collect();
+        let pages: Vec<u64> = chosen.pages().collect();
         let (mut faults, mut page_seconds) = (Vec::new(), 0.0);
         let compare = |records: &[PageRecord]| {
             for fresh in records {
-                faults.extend(self.compare(&saved[&fresh.page], fresh));
+                let saved = contents.look_up(chosen, fresh.page)?;
+                faults.extend(self.compare(&saved.expect("the page was chosen"), fresh));
                 page_seconds += fresh.cpu_millis as f64 / 1000.0;
             }
             progress(Progress {
                 done: self.recomputed,
-                total: saved.len() as u64,
+                total: chosen.pages().len() as u64,
                 page_seconds,
                 lanes: engine.lanes() as u64,
             });

@@ -77,7 +77,7 @@ fn power_loss_during_a_repair_loses_nothing_more() {
     let kept = records_on(&damaged);
     for seed in 0..300 {
         let disk = damaged.clone();
-        disk.fail_after(seed % 13, Fault::PowerLoss);
+        disk.fail_after(seed % 18, Fault::PowerLoss);
         let repaired = Store::open(&disk, &read(&disk).unwrap().unwrap());
         assert_eq!(repaired.is_err(), disk.has_failed());
         let disk = disk.after_reboot(&mut fastrand::Rng::with_seed(seed));

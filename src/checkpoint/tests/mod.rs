@@ -1,5 +1,6 @@
 mod damage;
 mod fuzz;
+mod locks;
 
 use std::collections::BTreeSet;
 
@@ -143,11 +144,11 @@ fn power_loss_at_any_operation_keeps_every_confirmed_page() {
         store.commit(record, &notes).unwrap();
     }
     for (start, already) in [(FaultyDisk::empty(), 0), (packable.clone(), 100)] {
-        for (operations, seed) in (0..30).flat_map(|n| (0..20).map(move |seed| (n, seed))) {
+        for (operations, seed) in (0..40).flat_map(|n| (0..20).map(move |seed| (n, seed))) {
             let random = &mut fastrand::Rng::with_seed(100 * operations + seed);
             let (mut disk, mut confirmed) = (start.clone(), already);
             // The second loss of power strikes the recovery from the first.
-            for operations in [operations, random.u64(..12)] {
+            for operations in [operations, random.u64(..16)] {
                 disk.fail_after(operations, Fault::PowerLoss);
                 assert_eq!(work(&disk, &mut confirmed).is_err(), disk.has_failed());
                 disk = disk.after_reboot(random);
@@ -224,16 +225,12 @@ fn shards_divide_the_pages_between_them() {
     }
 }
 
+/// No real file system fails late on request, but a pipe takes every write and refuses a sync.
 #[test]
-fn a_lock_names_its_holder_and_ends_with_it() {
-    let scratch = tempfile::tempdir().unwrap();
-    let directory = Directory::open(scratch.path()).unwrap();
-    let lock = Lock::acquire(&directory).unwrap();
-    let holder = Lock::holder(&directory).unwrap();
-    assert!(holder.starts_with(&format!("process {} on ", std::process::id())));
-    let refusal = Lock::acquire(&directory).err().unwrap();
-    assert!(refusal.exit_code() == 75 && refusal.to_string().contains(&holder));
-    drop(lock);
-    assert_eq!(Lock::holder(&directory), None);
-    Lock::acquire(&directory).unwrap();
+fn a_real_file_is_synced_through_the_descriptor_that_wrote_it() {
+    let (_reader, writer) = std::io::pipe().unwrap();
+    let mut file: Box<dyn disk::Writer> =
+        Box::new(std::fs::File::from(std::os::fd::OwnedFd::from(writer)));
+    file.write_all(b"accepted").unwrap();
+    assert!(file.finish().is_err());
 }

@@ -61,6 +61,7 @@ fn a_fault_at_any_file_operation_loses_nothing() {
         (Fault::PowerLoss, "check the disk"),
         (Fault::Hiccup, "check the disk"),
         (Fault::Full, "free some space"),
+        (Fault::LateError, "free some space"),
         (Fault::ReadOnly, "make the directory writable"),
     ] {
         for operations in 0.. {
