@@ -32,3 +32,34 @@ fn every_old_run_resumes_to_its_expected_output() {
             .expect(0, "Verified");
     }
 }
+
+#[test]
+fn a_run_of_version_1_is_migrated_and_its_claim_names_the_checks_that_were_off() {
+    let sandbox = Sandbox::new();
+    sandbox.copy_in(
+        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/sieve-euler"),
+        DIR,
+    );
+    let versions =
+        || ["journal", "snapshot"].map(|name| fs::read(sandbox.path(DIR).join(name)).unwrap()[8]);
+    let old_pages = sandbox.pages_done();
+    assert_eq!(versions(), [1, 1]);
+
+    let closing = sandbox
+        .call("resume")
+        .expect(0, "newer pages had a patch recomputed")
+        .stderr;
+    let off = format!(
+        "[checks that were off: the audit, on {old_pages} pages from a release that had none; the count of tuples"
+    );
+    assert!(closing.contains(&off), "{closing}");
+    assert_eq!(versions(), [2, 2]);
+    let builds = &sandbox.json("status")["builds"];
+    assert!(builds[0]["build"].is_null() && builds[0]["pages"] == old_pages);
+    assert!(
+        builds[1]["build"]
+            .as_str()
+            .unwrap()
+            .starts_with(env!("CARGO_PKG_VERSION"))
+    );
+}

@@ -35,3 +35,24 @@ fn every_published_run_is_complete_and_its_solutions_hold() {
         ]
     );
 }
+
+/// scripts/check/published does this for all runs; these have short pages and a short set-up.
+#[test]
+fn a_published_page_of_each_engine_is_recomputed() {
+    for name in ["euler", "biquadrates-1e6"] {
+        let sandbox = Sandbox::new();
+        sandbox.copy_in(
+            &Path::new(env!("CARGO_MANIFEST_DIR"))
+                .join("checkpoints/published")
+                .join(name),
+            DIR,
+        );
+        let verified = sandbox
+            .call(&format!("verify {DIR} --sample 1"))
+            .expect(0, "exactly, 1 of");
+        assert!(
+            !verified.stderr.contains("Another revision"),
+            "{verified:?}"
+        );
+    }
+}

@@ -1,16 +1,21 @@
 //! The payloads of frames. This is the only module that knows bincode.
 
+use std::sync::Arc;
+
 use bincode::config::{self, Config};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::PageRecord;
+use super::{Origin, PageRecord};
 
 /// Without a limit, a false length makes the decoder allocate terabytes.
 const MAX_DESCRIPTION_BYTES: usize = 1 << 28;
 
 /// Page, revision, stored, probed, checksum, CPU milliseconds, number of solutions.
 type RecordStart = (u64, u32, u128, u128, [u8; 8], u64, u64);
+
+/// Stands in place of a page number where the origin of the following records is stated.
+const ORIGIN_FOLLOWS: u64 = u64::MAX;
 
 fn config() -> impl Config {
     config::standard().with_limit::<MAX_DESCRIPTION_BYTES>()
@@ -36,6 +41,46 @@ pub fn encode(value: &impl Serialize) -> Vec<u8> {
 /// Unlike bincode, refuses trailing bytes.
 pub fn decode<T: DeserializeOwned>(mut bytes: &[u8]) -> Option<T> {
     take(&mut bytes).filter(|_| bytes.is_empty())
+}
+
+/// The payload of a `PAGE` frame. An origin is stated once for all records that follow it.
+#[derive(Default)]
+pub struct Records {
+    pub bytes: Vec<u8>,
+    origin: Option<Arc<Origin>>,
+}
+
+impl Records {
+    pub fn push(&mut self, record: &PageRecord) {
+        if record.origin != self.origin {
+            self.origin = record.origin.clone();
+            let stated =
+                (self.origin.as_ref()).map(|origin| (&origin.build, origin.borders.to_le_bytes()));
+            put(&mut self.bytes, &(ORIGIN_FOLLOWS, stated));
+        }
+        put_record(&mut self.bytes, record);
+    }
+}
+
+/// `None` unless the whole payload is well formed.
+pub fn decode_records(mut bytes: &[u8], variables: u8) -> Option<Vec<PageRecord>> {
+    let (mut records, mut origin) = (Vec::new(), None);
+    while !bytes.is_empty() {
+        if take(&mut { bytes }) == Some(ORIGIN_FOLLOWS) {
+            let (_, stated): (u64, Option<(String, [u8; 8])>) = take(&mut bytes)?;
+            origin = stated.map(|(build, borders)| {
+                Arc::new(Origin {
+                    build,
+                    borders: u64::from_le_bytes(borders),
+                })
+            });
+        }
+        records.push(PageRecord {
+            origin: origin.clone(),
+            ..take_record(&mut bytes, variables)?
+        });
+    }
+    Some(records)
 }
 
 pub fn put_record(bytes: &mut Vec<u8>, record: &PageRecord) {
@@ -67,6 +112,7 @@ pub fn take_record(bytes: &mut &[u8], variables: u8) -> Option<PageRecord> {
         solutions.push(solution);
     }
     Some(PageRecord {
+        origin: None,
         page,
         revision,
         stored,
@@ -77,7 +123,7 @@ pub fn take_record(bytes: &mut &[u8], variables: u8) -> Option<PageRecord> {
     })
 }
 
-/// What the digest covers: everything but revision and timing.
+/// What the digest covers: everything but origin, revision and timing.
 pub fn encode_result(record: &PageRecord) -> Vec<u8> {
     encode(&(
         record.page,

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-pub const FORMAT_VERSION: u32 = 1;
+/// The version that is written. All earlier ones are read.
+pub const FORMAT_VERSION: u32 = 2;
 pub const PREAMBLE_BYTES: usize = 20;
 /// Tag, length and checksum.
 pub const FRAME_OVERHEAD: usize = 4 + 8 + 32;

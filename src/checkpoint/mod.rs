@@ -26,7 +26,7 @@ pub use header::{CaseText, Expected, Header, MethodText, Notes, Shard};
 pub use lock::Lock;
 pub use page_set::PageSet;
 pub use read::{Contents, PageIndex, holds_run, read};
-pub use record::{Digest, PageRecord};
+pub use record::{Digest, Origin, PageRecord};
 pub use store::{RecordSink, Store};
 
 pub const JOURNAL: &str = "journal";

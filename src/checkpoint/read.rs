@@ -27,6 +27,8 @@ pub struct Contents {
     journal_path: PathBuf,
     framing: Framing,
     pub(super) scan: Scan,
+    /// Whether the journal can be appended to as it is: it is there, and of today's version.
+    pub(super) is_current: bool,
 }
 
 pub struct Damage {
@@ -108,11 +110,8 @@ impl Contents {
         let (payload, _) = frame
             .and_then(|frame| frame.ok_or_else(changed))
             .map_err(|cause| cannot_read(&self.journal_path, &cause))?;
-        let mut rest = &payload[..];
-        Ok(
-            std::iter::from_fn(|| encoding::take_record(&mut rest, self.header.variables))
-                .collect(),
-        )
+        let records = encoding::decode_records(&payload, self.header.variables);
+        records.ok_or_else(|| cannot_read(&self.journal_path, &changed()))
     }
 }
 
@@ -185,6 +184,8 @@ pub fn read(disk: &dyn Disk) -> Result<Option<Contents>> {
         });
     }
     Ok(Some(Contents {
+        is_current: journal_file
+            .is_some_and(|file| has_preamble(&file, JOURNAL_MAGIC, FORMAT_VERSION)),
         header,
         notes: snapshot.map(|(.., notes)| notes).unwrap_or_default(),
         damage,
@@ -225,7 +226,9 @@ fn newer_version(file: &Option<Vec<u8>>, magic: Magic) -> Option<u32> {
 
 fn head_frame(file: &[u8], magic: Magic) -> Option<(&[u8], usize)> {
     let (payload, end) = Framing::HEAD.open(file, PREAMBLE_BYTES)?;
-    has_preamble(file, magic, FORMAT_VERSION).then_some((&file[payload], end))
+    (1..=FORMAT_VERSION)
+        .any(|version| has_preamble(file, magic, version))
+        .then_some((&file[payload], end))
 }
 
 fn decode_snapshot(file: &[u8], length: usize) -> Option<Snapshot> {
@@ -282,10 +285,9 @@ fn scan(
 }
 
 /// The slots of a frame's records, if all are well formed, in the shard, and new.
-fn new_slots(mut payload: &[u8], header: &Header, seen: &PageSet) -> Option<Vec<u64>> {
+fn new_slots(payload: &[u8], header: &Header, seen: &PageSet) -> Option<Vec<u64>> {
     let mut slots = Vec::new();
-    while !payload.is_empty() {
-        let page = encoding::take_record(&mut payload, header.variables)?.page;
+    for PageRecord { page, .. } in encoding::decode_records(payload, header.variables)? {
         let slot = header.shard.slot_of(page)?;
         if page >= header.pages || seen.contains(slot) {
             return None;
@@ -306,7 +308,7 @@ fn fault(file: &Option<Vec<u8>>) -> &'static str {
 
 fn too_new(disk: &dyn Disk, version: u32) -> Error {
     Error::Integrity(format!(
-        "{} has checkpoint format version {version}, but diosearch {} reads only version \
+        "{} has checkpoint format version {version}, but diosearch {} reads only up to version \
          {FORMAT_VERSION}; use a newer diosearch",
         disk.path().display(),
         env!("CARGO_PKG_VERSION")

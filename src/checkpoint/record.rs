@@ -1,11 +1,22 @@
 //! The result of one page, and the digest of many.
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::encoding;
 
+/// What computed a page. A page with an origin has passed its audit.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Origin {
+    pub build: String,
+    /// The fingerprint of where that build cuts the pages of the run.
+    pub borders: u64,
+}
+
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
 pub struct PageRecord {
+    /// `None` if the page was saved in format version 1.
+    pub origin: Option<Arc<Origin>>,
     pub page: u64,
     /// The engine revision that `stored`, `probed` and `checksum` depend on.
     pub revision: u32,

@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 
 use super::disk::{Reader, Start};
+use super::encoding::Records;
 use super::frame::{self, FORMAT_VERSION, FRAME_OVERHEAD, Framing, JOURNAL_MAGIC, SNAPSHOT_MAGIC};
 use super::{Contents, Disk, Header, JOURNAL, Notes, PageRecord, SNAPSHOT, encoding};
 use crate::{Error, Result};
 
 /// Large enough to make a frame's overhead negligible, small enough that a flipped bit costs little.
-const FRAME_PAYLOAD_BYTES: usize = 1024;
+const FRAME_PAYLOAD_BYTES: usize = 2048;
 
 /// Small frames are gathered into writes of this size, which makes the system calls negligible.
 const WRITE_BYTES: usize = 1 << 16;
@@ -43,14 +44,14 @@ impl<'a> Store<'a> {
     }
 
     /// Continues a run. Damaged files are set aside and replaced by what was good in them;
-    /// the names of the copies are returned.
+    /// the names of the copies are returned. Files of an earlier version are written anew.
     pub fn open(disk: &'a dyn Disk, contents: &Contents) -> Result<(Store<'a>, Vec<String>)> {
         let store = Store::new(disk, &contents.header, contents.scan.records);
         let mut copies = Vec::new();
         for damage in &contents.damage {
             copies.extend(store.set_aside(damage.file)?);
         }
-        if !contents.damage.is_empty() || contents.journal_bytes() == 0 {
+        if !contents.damage.is_empty() || !contents.is_current {
             store.write_journal(Some(contents))?;
             store.save_notes(&contents.notes)?;
         } else {
@@ -119,13 +120,13 @@ impl<'a> Store<'a> {
         out: &mut dyn Write,
         source: impl FnOnce(RecordSink<'_>) -> Result<()>,
     ) -> Result<u64> {
-        let (mut payload, mut frames, mut records) = (Vec::new(), Vec::new(), 0);
+        let (mut payload, mut frames, mut records) = (Records::default(), Vec::new(), 0);
         source(&mut |record| {
             records += 1;
-            encoding::put_record(&mut payload, record);
-            if payload.len() >= FRAME_PAYLOAD_BYTES {
-                self.framing.append(&mut frames, &payload);
-                payload.clear();
+            payload.push(record);
+            if payload.bytes.len() >= FRAME_PAYLOAD_BYTES {
+                self.framing
+                    .append(&mut frames, &std::mem::take(&mut payload).bytes);
             }
             if frames.len() >= WRITE_BYTES {
                 self.explain(JOURNAL, out.write_all(&frames))?;
@@ -133,8 +134,8 @@ impl<'a> Store<'a> {
             }
             Ok(())
         })?;
-        if !payload.is_empty() {
-            self.framing.append(&mut frames, &payload);
+        if !payload.bytes.is_empty() {
+            self.framing.append(&mut frames, &payload.bytes);
         }
         self.explain(JOURNAL, out.write_all(&frames))?;
         Ok(records)

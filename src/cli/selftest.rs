@@ -5,7 +5,7 @@ use console::style;
 
 use super::output::say;
 use crate::plan::EngineChoice;
-use crate::run::{KnownAnswer, Settings, known_answers};
+use crate::run::{BUILD, KnownAnswer, Settings, known_answers};
 use crate::simd::Kernel;
 use crate::{Error, Result};
 
@@ -41,6 +41,7 @@ impl Selftest {
                 "{failures} of {checks} checks failed; do not trust this build on this machine"
             )));
         }
+        say(format_args!("This is build {BUILD}."));
         say(format_args!("All {checks} checks passed."));
         Ok(())
     }

@@ -98,6 +98,8 @@ fn to_json(combined: &Combined) -> serde_json::Value {
         "checkpoint_age_seconds": age(run.notes.saved_at),
         "digest": run.digest.to_string(),
         "claim": run.claim(),
+        "checks_off": run.checks_off(),
+        "builds": Vec::from_iter(run.builds().map(|(build, pages)| json!({"build": build, "pages": pages}))),
         "damage": run.damage,
         "directories": directories.collect::<Vec<_>>(),
     })
@@ -128,6 +130,9 @@ fn to_table(combined: &Combined) -> Table {
             0 => table.row("checkpoint", "just now"),
             _ => table.row("checkpoint", format!("{} ago", duration(seconds as f64))),
         }
+    }
+    if done > 0 {
+        table.row("builds", run.describe_builds());
     }
     table.row("digest", run.digest);
     let (label, cells, legend) = match shard_map(members) {

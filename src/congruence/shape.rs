@@ -11,6 +11,7 @@ use crate::equation::{SignedPermutation, Tuple};
 
 /// For each part, whether one prime divides all its variables.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Pattern {
     pub prime: u64,
     pub divisible: Vec<bool>,
@@ -18,6 +19,7 @@ pub struct Pattern {
 
 /// What defines a case. It is stored in checkpoints.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Split {
     pub pattern: Option<Pattern>,
     /// The parts of the inner and the outer half of the stored side, then of the probed side.

@@ -44,6 +44,7 @@ enum HashDefinition {
 
 /// The definition of a layout with no pages.
 #[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct Obstruction {
     modulus: u64,
 }

@@ -49,7 +49,7 @@ pub fn process(
     pages: impl Iterator<Item = u64> + Send + 'static,
     room: &Arc<Room>,
     stop: &Stop,
-    mut sink: impl FnMut(&[PageRecord]) -> Result<()>,
+    mut sink: impl FnMut(&mut [PageRecord]) -> Result<()>,
 ) -> Result<Option<StopReason>> {
     if let Some(reason) = stop.reason() {
         return Ok(Some(reason));
@@ -89,7 +89,7 @@ pub fn process(
                 halted_at = Some(Instant::now());
             }
         }
-        sink(&records)?;
+        sink(&mut records)?;
         room.release(records.iter().map(|record| record.solutions.len()).sum());
         if lanes_ended || halted_at.is_some_and(|at| at.elapsed() > GRACE && results.is_empty()) {
             return failure.map_or(Ok(stopped), Err);

@@ -103,6 +103,7 @@ impl Schedule {
         tally.solutions.sort_unstable();
         tally.solutions.dedup();
         Ok(Some(PageRecord {
+            origin: None,
             page,
             revision,
             stored: tally.counts.stored,

@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Congruences, Domain, EngineChoice};
 
-/// Everything that defines a search. Checkpoints store it, so the order and the types of the
-/// fields, and of the variants of its enums, never change.
+/// Everything that defines a search. Checkpoints store it as JSON, so no name ever changes. A key
+/// from a later release is refused, since without it this would be another search.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct SearchSpec {
     pub equation: String,
     /// May be missing if every variable has a range.

@@ -19,6 +19,10 @@ pub fn render(combined: &Combined) -> String {
     let mut rows = vec![("Done", format!("{done} of {pages}"))];
     rows.extend(combined.missing().map(|missing| ("Missing", missing)));
     rows.push(("Tuples", tuples(run)));
+    rows.extend(run.describe_audits().map(|audits| ("Audits", audits)));
+    if run.done.len() > 0 {
+        rows.push(("Builds", run.describe_builds()));
+    }
     rows.push(("Digest", run.digest.to_string()));
     section("Coverage", &(page_map(run) + &facts("facts", &rows)))
 }

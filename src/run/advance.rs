@@ -69,6 +69,17 @@ struct Work<'a, 'disk> {
 impl Work<'_, '_> {
     fn go(&mut self) -> Stoppable<()> {
         let cpu_before = pipeline::process_cpu_time();
+        // A search in memory begins and ends with this build, so its borders cannot move.
+        let borders = match self.store {
+            Some(_) => self
+                .settings
+                .borders(&self.run.search, &self.run.layout()?)?,
+            None => Ok(0),
+        };
+        let origin = match borders {
+            Ok(borders) => self.run.own_origin(borders)?,
+            Err(reason) => return Ok(Err(reason)),
+        };
         let engine = match self.settings.build(&self.run.search, &self.run.layout()?)? {
             Ok(engine) => engine,
             Err(reason) => return Ok(Err(reason)),
@@ -85,7 +96,12 @@ impl Work<'_, '_> {
 
         if self.run.pages_left() > 0 {
             let (pages, stop) = (self.pages_to_do(), &self.settings.stop);
-            let sink = |records: &[PageRecord]| self.take_in(records, &room);
+            let sink = |records: &mut [PageRecord]| {
+                records
+                    .iter_mut()
+                    .for_each(|record| record.origin = Some(Arc::clone(&origin)));
+                self.take_in(records, &room)
+            };
             let stopped = pipeline::process(&engine, pages, &room, stop, sink)?;
             if self.run.pages_left() > 0 {
                 return Ok(Err(stopped.unwrap_or(StopReason::PageLimit)));

@@ -14,8 +14,12 @@ impl Run {
             0 => "no solution".into(),
             count => format!("exactly {}", counted(count, "solution")),
         };
+        let off = match self.checks_off() {
+            off if off.is_empty() => String::new(),
+            off => format!(" [checks that were off: {}]", off.join("; ")),
+        };
         Some(format!(
-            "{} has {how_many} with {} [{}], {}; digest {}.",
+            "{} has {how_many} with {} [{}], {}{off}; digest {}.",
             self.search.equation(),
             self.search.describe_box(),
             self.search.describe_rules(),

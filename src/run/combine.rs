@@ -73,6 +73,7 @@ pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
         });
     }
     let mut run = whole.ok_or_else(|| Error::Usage("name at least one directory".into()))?;
+    run.require_same_borders()?;
     for (first, later) in repeaters {
         require_agreement(&members[first], later.into_iter().map(|at| &members[at]))?;
     }

@@ -29,6 +29,7 @@ pub struct Settings {
 #[derive(Debug, Clone, Copy)]
 pub struct Engines {
     pub lay_out: fn(&Search, &Tuning) -> Result<Layout>,
+    pub borders: fn(&Search, &Layout) -> Result<u64>,
     pub build: fn(&Search, &Layout, Resources) -> Result<Box<dyn Engine>>,
 }
 
@@ -42,6 +43,7 @@ impl Default for Settings {
             stop: Stop::default(),
             engines: Engines {
                 lay_out: engine::lay_out,
+                borders: engine::borders,
                 build: engine::build,
             },
         }
@@ -74,6 +76,11 @@ impl Settings {
         let (search, tuning) = (plan.search.clone(), plan.tuning.clone());
         let lay_out = self.engines.lay_out;
         abandonable(&self.stop, move || lay_out(&search, &tuning))
+    }
+
+    pub(super) fn borders(&self, search: &Search, layout: &Layout) -> Stoppable<u64> {
+        let (search, layout, borders) = (search.clone(), layout.clone(), self.engines.borders);
+        abandonable(&self.stop, move || borders(&search, &layout))
     }
 
     pub(super) fn build(&self, search: &Search, layout: &Layout) -> Stoppable<Arc<dyn Engine>> {

@@ -1,13 +1,14 @@
 //! What is known of a run: its search, its finished pages, and their sum.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::sync::Arc;
 
 use super::Progress;
 use super::solution_set::SolutionSet;
 use crate::checkpoint::{
-    self, Contents, Digest, Directory, Disk, Header, Notes, PageRecord, PageSet, Shard,
+    self, Contents, Digest, Directory, Disk, Header, Notes, Origin, PageRecord, PageSet, Shard,
 };
 use crate::engine::{Counts, Layout};
 use crate::plan::{Plan, Search};
@@ -27,6 +28,8 @@ pub struct Run {
     pub counts: Counts,
     page_millis: u64,
     revisions: BTreeSet<u32>,
+    /// The number of pages from each.
+    pub(super) origins: BTreeMap<Option<Arc<Origin>>, u64>,
 }
 
 /// Whether the pages went through as many tuples as were counted without them.
@@ -34,7 +37,7 @@ pub struct Run {
 pub enum CountCheck {
     Matched,
     Failed(Counts),
-    /// Pages are missing, come from different engine revisions, or have no independent count.
+    /// Pages are missing, or come from different engine revisions.
     NotPossible,
 }
 
@@ -52,6 +55,7 @@ impl Run {
             run.add(&record, |_, _| {});
             Ok(())
         })?;
+        run.require_same_borders()?;
         Ok(run)
     }
 
@@ -80,6 +84,7 @@ impl Run {
             counts: Counts::default(),
             page_millis: 0,
             revisions: BTreeSet::new(),
+            origins: BTreeMap::new(),
         }
     }
 
@@ -92,6 +97,7 @@ impl Run {
         self.counts.probed = self.counts.probed.saturating_add(record.probed);
         self.page_millis = self.page_millis.saturating_add(record.cpu_millis);
         self.revisions.insert(record.revision);
+        *self.origins.entry(record.origin.clone()).or_default() += 1;
         for solution in &record.solutions {
             if self.representatives.insert(solution) {
                 on_new(&self.search, solution);
@@ -225,7 +231,8 @@ pub(super) fn descriptions_of_damage(contents: &Contents) -> impl Iterator<Item 
 pub(super) fn search_in(header: &Header) -> Result<Search> {
     let unreadable = |cause: &dyn std::fmt::Display| {
         Error::Integrity(format!(
-            "the search in this checkpoint cannot be read: {cause}"
+            "the search in this checkpoint cannot be read: {cause}; \
+             if a newer diosearch wrote it, use that one"
         ))
     };
     let spec = serde_json::from_str(&header.search).map_err(|cause| unreadable(&cause))?;

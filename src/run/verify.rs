@@ -108,12 +108,15 @@ impl Verified {
         progress: &mut dyn FnMut(Progress),
     ) -> Result<Vec<String>> {
         let settings = settings.or(None, self.run.notes.memory);
+        let borders = settings.borders(&self.run.search, &self.run.layout()?)?;
+        self.run
+            .own_origin(borders.map_err(|reason| self.unfinished(reason))?)?;
         let built = settings.build(&self.run.search, &self.run.layout()?)?;
         let engine = built.map_err(|reason| self.unfinished(reason))?;
         let room = Arc::new(settings.room(&self.run.search, &*engine));
         let pages: Vec<u64> = chosen.pages().collect();
         let (mut faults, mut page_seconds) = (Vec::new(), 0.0);
-        let compare = |records: &[PageRecord]| {
+        let compare = |records: &mut [PageRecord]| {
             for fresh in records {
                 let saved = contents.look_up(chosen, fresh.page)?;
                 faults.extend(self.compare(&saved.expect("the page was chosen"), fresh));

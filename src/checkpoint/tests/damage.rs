@@ -126,10 +126,10 @@ fn the_journal_of_another_search_gives_no_page() {
 fn a_newer_format_is_refused_by_name() {
     let disk = saved_run(PAGES);
     for (name, magic) in [(JOURNAL, JOURNAL_MAGIC), (SNAPSHOT, SNAPSHOT_MAGIC)] {
-        let error = read(&with_file(&disk, name, Some(preamble(magic, 2))))
+        let error = read(&with_file(&disk, name, Some(preamble(magic, 3))))
             .err()
             .unwrap();
         assert_eq!(error.exit_code(), 3);
-        assert!(error.to_string().contains("format version 2"), "{error}");
+        assert!(error.to_string().contains("format version 3"), "{error}");
     }
 }

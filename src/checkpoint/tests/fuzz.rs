@@ -48,11 +48,11 @@ fn random_disk(header: &Header, random: &mut Rng) -> FaultyDisk {
     let snapshot = file(SNAPSHOT_MAGIC, &[&header[..], &rest].concat());
     let mut journal = file(JOURNAL_MAGIC, &header);
     for _ in 0..random.u8(..8) {
-        let mut payload = Vec::new();
+        let mut payload = encoding::Records::default();
         for _ in 0..random.u8(..3) {
-            encoding::put_record(&mut payload, &record(random.u64(..7)));
+            payload.push(&record(random.u64(..7)));
         }
-        Framing::pages(&header).append(&mut journal, &mutate(payload, random));
+        Framing::pages(&header).append(&mut journal, &mutate(payload.bytes, random));
     }
     let files = [(SNAPSHOT, snapshot), (JOURNAL, journal)];
     FaultyDisk::with_files(

@@ -22,7 +22,12 @@ fn header(pages: u64) -> Header {
 /// Every third page has solutions; the numbers have the size that long runs give them.
 fn record(page: u64) -> PageRecord {
     let solutions = [vec![-i128::MAX, page.into()], vec![7, i128::MAX]];
+    let origin = |number: u64| Origin {
+        build: format!("0.2.0+{number:012}"),
+        borders: u64::MAX - number,
+    };
     PageRecord {
+        origin: (page % 7000 >= 5).then(|| origin(page / 3000).into()),
         page,
         revision: 1,
         stored: 900_000_000 + u128::from(page),
@@ -108,9 +113,9 @@ fn twenty_thousand_pages_are_packed_into_two_thirds_of_a_megabyte() {
     let mut files = disk.files();
     let framing = frame::Framing::pages(&encoding::encode(&header(20_000)));
     for record in &records {
-        let mut payload = Vec::new();
-        encoding::put_record(&mut payload, record);
-        framing.append(files.get_mut(JOURNAL).unwrap(), &payload);
+        let mut payload = encoding::Records::default();
+        payload.push(record);
+        framing.append(files.get_mut(JOURNAL).unwrap(), &payload.bytes);
     }
     let disk = FaultyDisk::with_files(files);
     Store::open(&disk, &read(&disk).unwrap().unwrap()).unwrap();

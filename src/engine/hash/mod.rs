@@ -55,6 +55,7 @@ const BATCH_VALUES: f64 = 2e7;
 const BATCH_CELLS: f64 = 256.0;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct CaseDefinition {
     pub split: Split,
     /// Powers of distinct primes.
@@ -67,6 +68,7 @@ pub struct CaseDefinition {
 
 /// Page r holds the cells of each case whose number is r modulo the number of pages.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Definition {
     pub cases: Vec<CaseDefinition>,
 }

@@ -15,12 +15,14 @@ const SLOTS_PER_BUFFER_BITS: u32 = 17;
 const PAIR_COST: f64 = 15.0;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct CaseDefinition {
     pub split: Split,
     pub moduli: Vec<u64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Definition {
     pub page_prime: u64,
     pub table_bits: u32,

@@ -45,6 +45,7 @@ const ROOT_COST: f64 = 1500.0;
 
 /// The lines, in words, are laid end to end and cut into equal pages.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Definition {
     pub solved: usize,
     /// The variable that runs along a line.

@@ -7,6 +7,7 @@ use crate::arith::residue;
 
 /// The exact powers of 2 in U and V, and the sign of V. Always U > 0 and f ≤ e.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Scale {
     pub f: u32,
     pub e: u32,

@@ -33,6 +33,7 @@ const CLEAN_NUMBER_COST: f64 = 15.0;
 const WEIGHT_OF_NANOSECOND: f64 = 1e6;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct CaseDefinition {
     pub scale: Scale,
     /// Whether 5 divides y, and w.
@@ -45,6 +46,7 @@ pub struct CaseDefinition {
 
 /// `pages` says how these make up the pages.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Definition {
     pub cases: Vec<CaseDefinition>,
 }

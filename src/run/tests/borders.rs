@@ -32,3 +32,68 @@ fn every_old_run_is_cut_where_its_release_cut_it() {
         actual.join("\n")
     );
 }
+
+/// A later release that would cut the same definition elsewhere.
+fn moved() -> Settings {
+    let mut settings = sound();
+    settings.engines.borders = |_, _| Ok(0);
+    settings
+}
+
+#[test]
+fn a_build_with_other_borders_neither_continues_nor_verifies_a_run() {
+    let scratch = tempfile::tempdir().unwrap();
+    let directory = scratch.path();
+    assert_fails(run_in(directory, &plan(""), &at_most(4)), 75, "");
+    assert_fails(run_in(directory, &plan(""), &moved()), 3, "other borders");
+    assert_fails(
+        verify(directory, Recompute::All, &moved(), &mut |_| {}),
+        3,
+        "other borders",
+    );
+    // The fingerprint is in the journal, so it outlives the snapshot.
+    std::fs::remove_file(directory.join("snapshot")).unwrap();
+    assert_fails(run_in(directory, &plan(""), &moved()), 3, "other borders");
+    let run = run_in(directory, &plan(""), &sound()).unwrap();
+    assert_eq!(result_of(&run), undisturbed());
+    assert_eq!(Vec::from_iter(run.builds()), [(Some(BUILD), 10)]);
+}
+
+#[test]
+fn shards_with_different_borders_are_not_merged() {
+    let scratch = tempfile::tempdir().unwrap();
+    let shards = [(0, sound()), (1, moved())].map(|(index, settings)| {
+        let (directory, shard) = (
+            scratch.path().join(index.to_string()),
+            Shard { index, count: 2 },
+        );
+        run(&plan(""), &directory, shard, &settings, &mut |_| {}).unwrap();
+        directory
+    });
+    assert_fails(
+        merge(&shards, &scratch.path().join("all"), &mut |_| {}),
+        3,
+        "different borders",
+    );
+}
+
+#[test]
+fn a_key_from_a_later_release_is_refused() {
+    let scratch = tempfile::tempdir().unwrap();
+    let run =
+        Run::open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/hash-root")).unwrap();
+    let with_key =
+        |json: &str, after: &str| json.replacen(after, &format!("{after}\"later\":1,"), 1);
+    let (mut search, mut definition) = (run.header.clone(), run.header.clone());
+    search.search = with_key(&search.search, "{");
+    definition.definition = with_key(&definition.definition, "{\"root\":{");
+    for header in [search, definition] {
+        let disk = crate::checkpoint::Directory::open(scratch.path()).unwrap();
+        crate::checkpoint::Store::create(&disk, &header, &run.notes).unwrap();
+        assert_fails(
+            resume(scratch.path(), &Settings::default(), &mut |_| {}),
+            3,
+            "unknown field `later`",
+        );
+    }
+}

@@ -28,6 +28,7 @@ macro_rules! quirky {
             threads: Some(2),
             engines: Engines {
                 lay_out: toy::lay_out,
+                borders: |_, layout| Ok(layout.pages),
                 build: |search, layout, resources| Toy::build(search, layout, resources, $quirk),
             },
             ..Settings::default()
