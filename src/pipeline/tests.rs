@@ -128,7 +128,7 @@ fn a_deadline_ends_a_trillion_pages() {
 #[test]
 fn an_error_of_the_writer_ends_the_lanes() {
     let engine = toy(u64::MAX / 8, 2, Quirk::Slow).0;
-    let broken = |_: &[PageRecord]| Err(Error::Failure("disk".into()));
+    let broken = |_: &mut [PageRecord]| Err(Error::Failure("disk".into()));
     let ending = process(
         &engine,
         0..u64::MAX / 8,
