@@ -50,6 +50,11 @@ queue_is_empty() {
     jobs=$(squeue --noheader) && [[ -z $jobs ]]
 }
 
+is_not_running() {
+    local jobs
+    jobs=$(squeue --noheader --states=running) && [[ -z $jobs ]]
+}
+
 # Waits for each daemon, since they write their state as they end.
 stop_cluster() {
     local pid

@@ -1,0 +1,82 @@
+# shellcheck shell=bash
+# shellcheck disable=SC2154 # `program` is set in common.sh.
+# Cases of the Slurm check: submitting again with another plan, program or number of shards.
+
+# begin DIR PLAN: a cancelled search of two shards, of which only shard 0 has done a page.
+begin() {
+    submit "$2" 2 --dir "$1" -- --hold
+    cancel "$1"
+    expect_exit 75 "" diosearch run --plan "$2" --shard 0/2 --dir "$1/shards/0" --max-pages 1
+}
+
+# other_release FILE PATTERN: the program, but failing if its arguments match PATTERN.
+other_release() {
+    # shellcheck disable=SC2016 # They are the variables of the script that is written.
+    printf '#!/bin/bash\n[[ $* != %s ]] || exit 3\nexec %q "$@"\n' "$2" "$program" >"$1"
+    chmod +x "$1"
+}
+
+check_advised_tuning() {
+    expect_exit 0 "min_pages = 40" submit small.toml 4 --dir retuned -- --hold
+    # The merge runs, and leaves a merged run of the old pages too.
+    scancel "$(head -n 1 retuned/jobs)"
+    scontrol release "$(tail -n 1 retuned/jobs)"
+    wait_until queue_is_empty
+    [[ -e retuned/journal ]] || fail "the merge did not run"
+    submit finer.toml 4 --dir retuned
+    expect_result retuned
+    (($(status_of retuned pages_total) >= 40)) || fail "the new min_pages was not used"
+    passed "before the first page, the advised min_pages can be added"
+}
+
+check_late_tuning() {
+    begin late finer.toml
+    sed s/40/90/ finer.toml >finest.toml
+    expect_exit 3 "late/plan.toml" submit finest.toml 2 --dir late
+    sed s/300/301/ finer.toml >larger.toml
+    expect_exit 3 bound submit larger.toml 2 --dir late
+    cmp late/plan.toml finer.toml
+    expect_equal "pages kept" "$(status_of late/shards/0 pages_done)" 1
+
+    printf '%s\n' '[run]' 'memory = "200MiB"' | cat finer.toml - >smaller.toml
+    submit smaller.toml 2 --dir late
+    cmp late/plan.toml smaller.toml
+    expect_result late
+    # No shard is left to start, so the tuning no longer matters.
+    expect_exit 0 "in order" submit finest.toml 2 --dir late -- --test-only
+    passed "after the first page, [run] may change, and other pages are refused"
+}
+
+check_upgrade() {
+    other_release upgraded never
+    begin kept finer.toml
+    cp kept/diosearch original
+    expect_exit 0 "goes on with kept/diosearch" submit_with ./upgraded finer.toml 2 --dir kept -- --hold
+    cmp kept/diosearch original
+    cancel kept
+
+    other_release kept/diosearch 'status*'
+    submit_with ./upgraded finer.toml 2 --dir kept
+    cmp kept/diosearch upgraded
+    expect_result kept
+    passed "a search keeps its program, unless that cannot read the checkpoints"
+}
+
+check_mixed_shards() {
+    begin mixed finer.toml
+    expect_exit 0 "" diosearch run --plan small.toml --shard 1/2 --dir mixed/shards/1
+    expect_exit 3 "Move a shard" submit finer.toml 2 --dir mixed
+    mv mixed/shards/1 odd-shard
+    submit finer.toml 2 --dir mixed
+    expect_result mixed
+    passed "shards that cannot be merged are named before more is computed"
+}
+
+check_too_many_shards() {
+    expect_exit 1 "at most 1001 shards" submit finer.toml 2000 --dir many
+    # What a dry run of release 0.1.0 left.
+    printf '\n\n' >many/jobs
+    submit finer.toml 2 --dir many
+    expect_result many
+    passed "a refused number of shards and a blank file of jobs do not block the next submit"
+}
