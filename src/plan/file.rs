@@ -1,5 +1,7 @@
 //! The keys of a plan file.
 
+use std::collections::HashMap;
+
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -52,8 +54,13 @@ pub fn parse(text: &str) -> Result<Plan> {
         spec: SearchSpec::new(String::new()),
         run: RunSettings::default(),
         tuning: Tuning::default(),
+        lines: HashMap::new(),
     };
     draft.read_table("", document.get_ref())?;
+    // Only now is the engine known, on which the limits depend.
+    if let Some((key, fault)) = draft.tuning.fault(draft.spec.engine) {
+        return Err(Error::Usage(format!("line {}: {fault}", draft.lines[key])));
+    }
     if draft.spec.equation.is_empty() {
         let message =
             "the plan has no equation; add a line like equation = \"x^3 + y^3 = z^3 + w^3\"";
@@ -100,21 +107,17 @@ struct Draft<'a> {
     spec: SearchSpec,
     run: RunSettings,
     tuning: Tuning,
+    /// The line of each key that has been read. No two tables share a key.
+    lines: HashMap<&'static str, usize>,
 }
 
 impl Draft<'_> {
     fn read_table(&mut self, table: &str, entries: &DeTable) -> Result<()> {
         let mut entries: Vec<_> = entries.iter().collect();
         entries.sort_by_key(|(key, _)| key.span().start);
-        let mut seen = Vec::new();
         for (written, value) in entries {
-            let text = self.text;
-            let located = |cause: String| {
-                Error::Usage(format!(
-                    "line {}: {cause}",
-                    line_at(text, written.span().start)
-                ))
-            };
+            let line = line_at(self.text, written.span().start);
+            let located = |cause: String| Error::Usage(format!("line {line}: {cause}"));
             let (written, value) = (written.get_ref().as_ref(), value.get_ref());
             if table == "ranges" {
                 let range = range(written, value)
@@ -123,10 +126,9 @@ impl Draft<'_> {
                 continue;
             }
             let key = known_key(table, written).map_err(located)?;
-            if seen.contains(&key) {
+            if self.lines.insert(key, line).is_some() {
                 return Err(located(format!("`{key}` is given twice; keep one")));
             }
-            seen.push(key);
             match (key, value) {
                 ("ranges" | "run" | "tuning", DeValue::Table(inner)) => {
                     self.read_table(key, inner)?
@@ -177,7 +179,7 @@ impl Draft<'_> {
                 )));
             }
         }
-        self.tuning.check()
+        Ok(())
     }
 }
 

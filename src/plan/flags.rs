@@ -38,7 +38,9 @@ impl PlanOptions {
             engine: choice(self.engine)?,
             congruences: choice(self.congruences)?,
         };
-        self.tuning.check()?;
+        if let Some((_, fault)) = self.tuning.fault(spec.engine) {
+            return Err(Error::Usage(fault));
+        }
         Ok(Plan {
             search: Search::from_spec(&spec)?,
             run: RunSettings::default(),

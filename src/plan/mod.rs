@@ -17,14 +17,16 @@ mod spelling;
 #[cfg(test)]
 mod tests;
 mod tidy;
+mod tuning;
 
 use std::path::{Path, PathBuf};
 
 pub use flags::PlanOptions;
-pub use options::{Congruences, Domain, EngineChoice, Tuning};
+pub use options::{Congruences, Domain, EngineChoice};
 pub use quantity::{parse_integer, parse_memory};
 pub use search::Search;
 pub use spec::{RangeSpec, SearchSpec};
+pub use tuning::Tuning;
 
 use crate::{Error, Result};
 

@@ -38,44 +38,6 @@ pub enum Congruences {
     None,
 }
 
-/// The `[tuning]` table: fixed when a run starts.
-#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
-pub struct Tuning {
-    pub min_pages: Option<u64>,
-    pub page_prime: Option<u64>,
-    /// The paper's engines: the table has 2^table_bits slots.
-    pub table_bits: Option<u32>,
-    /// `h64b`: the number of presorting buffers, a power of two.
-    pub buffers: Option<u32>,
-    /// `h64b`: each buffer holds 2^buffer_bits values.
-    pub buffer_bits: Option<u32>,
-}
-
-impl Tuning {
-    /// Refuses values that no engine can use.
-    pub(super) fn check(&self) -> Result<()> {
-        let bits = |bits: Option<u32>| bits.is_none_or(|bits| (1..=40).contains(&bits));
-        let is_page_prime = |p: u64| p < 1 << 32 && num_prime::nt_funcs::is_prime64(p);
-        let broken = if self
-            .min_pages
-            .is_some_and(|pages| !(1..=1_000_000_000).contains(&pages))
-        {
-            "min_pages must be from 1 to 10^9"
-        } else if !self.page_prime.is_none_or(is_page_prime) {
-            "page_prime must be a prime below 2^32"
-        } else if !bits(self.table_bits) {
-            "table_bits must be from 1 to 40"
-        } else if !self.buffers.is_none_or(u32::is_power_of_two) {
-            "buffers must be a power of two"
-        } else if !bits(self.buffer_bits) {
-            "buffer_bits must be from 1 to 40"
-        } else {
-            return Ok(());
-        };
-        Err(Error::Usage(broken.into()))
-    }
-}
-
 /// Gives an enum the names by which plans and flags choose its variants.
 macro_rules! named_choices {
     ($choice:ident, $what:literal, $($variant:ident = $name:literal),+) => {

@@ -68,7 +68,9 @@ pub fn asked_ranges(equation: &Equation, spec: &SearchSpec) -> Result<Vec<(i128,
             (None, Some(bound)) => Ok(up_to(bound.into())),
             (None, None) => Err(Error::Usage(format!(
                 "the bound is missing, and {name} has no range of its own; \
-                 give `bound = 1000` in a plan, or `--bound 1000` on the command line"
+                 give `bound = 1000` in a plan, or `--bound 1000` on the command line. \
+                 If the other ranges confine {name}, `{name} = \"any\"` under [ranges], or \
+                 `--range {name}=any`, lets it be as large as they make it"
             ))),
         }
     };

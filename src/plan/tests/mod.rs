@@ -2,6 +2,7 @@ mod files;
 mod free_ranges;
 mod orbits;
 mod quantities;
+mod tuning;
 mod wording;
 
 use super::{PlanOptions, Search};
