@@ -10,7 +10,7 @@ use serde_json::json;
 use super::flags::{LimitFlags, MachineFlags, SearchFlags};
 use super::output::{Table, print_json, warn};
 use super::signals::Signals;
-use crate::checkpoint::MethodText;
+use crate::checkpoint::{CaseText, MethodText};
 use crate::plan::{Plan, Search};
 use crate::run::words::{counted, duration, grouped, rounded};
 use crate::simd::Kernel;
@@ -23,6 +23,9 @@ Examples:
 
 /// Without `--seconds`, the answer comes by then even if no batch has finished.
 const PATIENCE: Duration = Duration::from_secs(27);
+
+/// A case can have dozens of congruences. The table names the best few, and `--json` all.
+const CONGRUENCES_SHOWN: usize = 3;
 
 /// Show the method, memory and time of a search without running it
 ///
@@ -61,7 +64,7 @@ impl Estimate {
         };
         let settings = self.machine.settings(&limits, &Signals::catch()?);
         let estimate = run::estimate(&plan, &settings, self.seconds)?;
-        if estimate.scale().is_none() {
+        if estimate.scale().is_none() && !estimate.is_out_of_reach() {
             warn("no batch finished in time to be measured; `--seconds 1` waits for one");
         }
         if self.json {
@@ -101,10 +104,15 @@ fn to_json(search: &Search, estimate: &run::Estimate, kernel: Kernel) -> serde_j
         "memory_bytes": engine.map(|engine| engine.memory_bytes),
         "threads": engine.map(|engine| engine.lanes),
         "cpu_seconds": estimate.cpu_seconds(),
+        "cpu_seconds_low": estimate.cpu_seconds_range().map(|(low, _)| low),
+        "cpu_seconds_high": estimate.cpu_seconds_range().map(|(_, high)| high),
+        "cpu_seconds_at_least": estimate.least_cpu_seconds(),
+        "out_of_reach": estimate.is_out_of_reach(),
         "wall_seconds": estimate.wall_seconds(),
         "planning_seconds": estimate.planning.as_secs_f64(),
         "setup_seconds": estimate.setup.as_secs_f64(),
         "sampled_pages": sample.pages,
+        "sampled_distinct_pages": sample.pages_visited,
         "sampled_cpu_seconds": sample.cpu.as_secs_f64(),
         "sampled_stored": sample.counts.stored,
         "sampled_probed": sample.counts.probed,
@@ -135,24 +143,56 @@ fn to_table(search: &Search, estimate: &run::Estimate, kernel: Kernel) -> Table 
         table.row("set-up", format!("more than {setup}"));
         return table;
     };
-    add_method(&mut table, &engine.method);
+    table.row("", &engine.method.reason);
     table.row("pages", grouped(estimate.layout.pages));
     table.row("", &engine.method.paging);
     table.row("memory", ByteSize(engine.memory_bytes));
     add_cost(&mut table, estimate, engine.lanes);
+    if let Some(seconds) = estimate.least_cpu_seconds() {
+        let least = duration(seconds);
+        table.row(
+            "CPU time",
+            format!("more than {least}, going by batches that did not finish"),
+        );
+    }
+    if estimate.is_out_of_reach() {
+        table.row(
+            "verdict",
+            "out of reach; lower the bound, or narrow a range",
+        );
+    }
+    add_method(&mut table, &engine.method);
     table
 }
 
 fn add_method(table: &mut Table, method: &MethodText) {
-    table.row("", &method.reason);
     for case in &method.cases {
-        table.row("case", &case.title);
-        for (congruence, factor) in &case.savings {
-            table.row("", format!("{:>6}x less: {congruence}", rounded(*factor)));
-        }
+        add_case(table, case);
     }
     for lemma in &method.lemmas {
         table.row("lemma", lemma);
+    }
+}
+
+fn add_case(table: &mut Table, case: &CaseText) {
+    table.row("case", &case.title);
+    let mut add_saving = |text: &str, factor: f64| {
+        table.row("", format!("{:>6}x less: {text}", rounded(factor)));
+    };
+    let mut savings: Vec<_> = case.savings.iter().collect();
+    savings.sort_by(|(_, one), (_, other)| other.total_cmp(one));
+    // A line that sums up a single congruence would save nothing.
+    let shown = match savings.len() {
+        count if count <= CONGRUENCES_SHOWN + 1 => count,
+        _ => CONGRUENCES_SHOWN,
+    };
+    let (best, rest) = savings.split_at(shown);
+    for (congruence, factor) in best {
+        add_saving(congruence, *factor);
+    }
+    if !rest.is_empty() {
+        let text = format!("{} more congruences, which --json lists", rest.len());
+        add_saving(&text, rest.iter().map(|(_, factor)| factor).product());
     }
 }
 
@@ -171,14 +211,38 @@ fn add_cost(table: &mut Table, estimate: &run::Estimate, lanes: usize) -> Option
         "CPU time",
         format!("about {cpu}, with {setup} of set-up at each start"),
     );
-    let (pages, seconds) = (rounded(sample.pages), duration(sample.cpu.as_secs_f64()));
-    table.row("", format!("measured on {pages} pages in {seconds}"));
+    add_sample(table, estimate);
     let (wall, threads) = (estimate.wall_seconds()?, counted(lanes as u64, "thread"));
     table.row(
         "wall time",
         format!("about {} on {threads}", duration(wall)),
     );
     Some(())
+}
+
+/// How far the CPU time can be trusted.
+fn add_sample(table: &mut Table, estimate: &run::Estimate) {
+    let sample = &estimate.sample;
+    let (pages, seconds) = (rounded(sample.pages), duration(sample.cpu.as_secs_f64()));
+    table.row("", format!("measured on {pages} pages in {seconds}"));
+    let is_whole_search = sample.pages >= estimate.layout.pages as f64;
+    if is_whole_search {
+        return;
+    }
+    let spread = match estimate.cpu_seconds_range() {
+        Some((low, high)) => format!(
+            "{} to {}, going by the cheapest and the dearest of {} visited",
+            duration(low),
+            duration(high),
+            counted(sample.pages_visited, "page")
+        ),
+        None => "unknown, since one page was visited; a longer --seconds visits more".into(),
+    };
+    table.row("spread", spread);
+    if sample.has_rehearsals {
+        let caveat = "long batches were only rehearsed, which reads low; --seconds runs them whole";
+        table.row("", caveat);
+    }
 }
 
 /// Known on Linux only.

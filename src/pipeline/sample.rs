@@ -1,23 +1,29 @@
 //! Measures an engine on pages and batches spread evenly over the search.
 
+use std::collections::{HashMap, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{RecvTimeoutError, Sender};
 use num_integer::Integer;
 
-use super::threads::{cannot_spawn, catch_panic, timed};
+use super::threads::{cannot_spawn, catch_panic, process_cpu_time, timed};
 use super::{HaltOnDrop, Room, Stop, TICK};
 use crate::Result;
 use crate::engine::{Batch, Control, Counts, Engine, Halt};
+
+/// A thousand CPU-years, or a year on a thousand cores. Whether a search takes half or twice that
+/// changes no decision, so nobody should wait for a better sample.
+const OUT_OF_REACH_SECONDS: f64 = 1000.0 * 365.25 * 86400.0;
 
 /// When a sample is large enough.
 #[derive(Debug, Clone, Copy)]
 pub struct Budget {
     pub least_time: Duration,
-    /// The sample goes on until it has more.
+    /// The sample goes on until it has more, unless the search proves out of reach. With 0, it
+    /// waits for one batch even then.
     pub least_pages: f64,
     /// Whether a rehearsal may stand in for a long batch.
     pub rehearses: bool,
@@ -33,6 +39,14 @@ pub struct Sample {
     /// A solution that recurs in several batches is counted in each.
     pub solutions: u64,
     pub has_rehearsals: bool,
+    /// How many different pages the batches came from.
+    pub pages_visited: u64,
+    /// CPU seconds for the cheapest and for the dearest of these pages, each scaled up to a whole
+    /// page. `None` with fewer than two.
+    pub page_seconds: Option<(f64, f64)>,
+    /// While no batch has finished: the CPU seconds spent so far, divided by the share of a page
+    /// that the running batches have. A page costs more than this.
+    pub least_page_seconds: f64,
 }
 
 /// Every number below `count` once, in an order whose every beginning is evenly spread: steps of
@@ -44,6 +58,23 @@ pub fn spread(count: u64, start: u64) -> impl Iterator<Item = u64> + Send + 'sta
     (0..count).map(move |i| ((u128::from(start) + u128::from(i) * step) % u128::from(count)) as u64)
 }
 
+fn page_order(pages: u64) -> impl Iterator<Item = u64> + Send + 'static {
+    spread(pages, pages / 2)
+}
+
+fn batch_order(engine: &dyn Engine, page: u64) -> impl Iterator<Item = u64> + use<> {
+    spread(engine.batches(page), page)
+}
+
+/// How many pages the first batches of all lanes amount to.
+fn share_of_first_batches(engine: &dyn Engine, pages: u64) -> f64 {
+    let share = |page| Some(engine.share(page, batch_order(engine, page).next()?));
+    page_order(pages)
+        .take(engine.lanes())
+        .filter_map(share)
+        .sum()
+}
+
 /// Runs batches on all lanes until the budget is met or `stop` fires.
 pub fn sample(
     engine: &Arc<dyn Engine>,
@@ -52,10 +83,13 @@ pub fn sample(
     budget: Budget,
     stop: &Stop,
 ) -> Result<Sample> {
-    let started = Instant::now();
+    let (started, cpu_before) = (Instant::now(), process_cpu_time());
     let sampler = Arc::new(Sampler {
         engine: Arc::clone(engine),
-        pages: Mutex::new(Box::new(spread(pages, pages / 2))),
+        agenda: Mutex::new(Agenda {
+            unvisited: Box::new(page_order(pages)),
+            postponed: VecDeque::new(),
+        }),
         room,
         rehearses: budget.rehearses,
         halt: AtomicBool::new(false),
@@ -73,12 +107,20 @@ pub fn sample(
     }
     drop(sender);
 
+    let first_share = share_of_first_batches(&**engine, pages);
     let mut total = Sample::default();
-    while stop.reason().is_none()
-        && (total.pages <= budget.least_pages || started.elapsed() < budget.least_time)
-    {
+    let mut by_page: HashMap<u64, Sample> = HashMap::new();
+    while stop.reason().is_none() && !budget.is_met(&total, pages, started.elapsed()) {
         match batches.recv_timeout(TICK) {
-            Ok(batch) => total.add(batch?),
+            Ok(result) => {
+                let (page, batch) = result?;
+                total.add(batch);
+                by_page.entry(page).or_default().add(batch);
+            }
+            Err(RecvTimeoutError::Timeout) if by_page.is_empty() && first_share > 0.0 => {
+                let spent = process_cpu_time() - cpu_before;
+                total.least_page_seconds = spent.as_secs_f64() / first_share;
+            }
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) if total.has_rehearsals => break,
             Err(RecvTimeoutError::Disconnected) => {
@@ -88,10 +130,38 @@ pub fn sample(
             }
         }
     }
+    total.pages_visited = by_page.len() as u64;
+    total.page_seconds = extreme_page_seconds(by_page.values());
     Ok(total)
 }
 
+fn extreme_page_seconds<'a>(pages: impl Iterator<Item = &'a Sample>) -> Option<(f64, f64)> {
+    let mut seconds: Vec<f64> = pages.filter_map(Sample::seconds_per_page).collect();
+    seconds.sort_by(f64::total_cmp);
+    match seconds[..] {
+        [least, .., most] => Some((least, most)),
+        _ => None,
+    }
+}
+
+impl Budget {
+    fn is_met(&self, sample: &Sample, pages: u64, elapsed: Duration) -> bool {
+        let is_settled = self.least_pages > 0.0 && sample.is_out_of_reach(pages);
+        elapsed >= self.least_time && (sample.pages > self.least_pages || is_settled)
+    }
+}
+
 impl Sample {
+    /// Whether a search of `pages` such pages is beyond any computer that its user could get.
+    pub fn is_out_of_reach(&self, pages: u64) -> bool {
+        let seconds = self.seconds_per_page().unwrap_or(self.least_page_seconds);
+        seconds * pages as f64 > OUT_OF_REACH_SECONDS
+    }
+
+    fn seconds_per_page(&self) -> Option<f64> {
+        (self.pages > 0.0).then(|| self.cpu.as_secs_f64() / self.pages)
+    }
+
     fn add(&mut self, other: Sample) {
         self.pages += other.pages;
         self.cpu += other.cpu;
@@ -102,37 +172,58 @@ impl Sample {
     }
 }
 
+/// A page, and those of its batches that have not been run.
+type Visit = (u64, Box<dyn Iterator<Item = u64> + Send>);
+
+/// A page with rehearsed batches is so long that the whole sample could go into it, and pages
+/// differ in cost. So after a rehearsal, the rest of the page waits until all others had a turn.
+struct Agenda {
+    unvisited: Box<dyn Iterator<Item = u64> + Send>,
+    postponed: VecDeque<Visit>,
+}
+
 struct Sampler {
     engine: Arc<dyn Engine>,
-    pages: Mutex<Box<dyn Iterator<Item = u64> + Send>>,
+    agenda: Mutex<Agenda>,
     room: Room,
     rehearses: bool,
     halt: AtomicBool,
 }
 
 impl Sampler {
-    fn next_page(&self) -> Option<u64> {
-        let mut pages = self.pages.lock().unwrap_or_else(PoisonError::into_inner);
-        pages.next()
+    fn agenda(&self) -> MutexGuard<'_, Agenda> {
+        self.agenda.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn run_lane(&self, results: &Sender<Result<Sample>>) -> Result<()> {
+    fn next_visit(&self) -> Option<Visit> {
+        let unvisited = self.agenda().unvisited.next();
+        match unvisited {
+            Some(page) => Some((page, Box::new(batch_order(&*self.engine, page)))),
+            None => self.agenda().postponed.pop_front(),
+        }
+    }
+
+    /// Sends each batch with the number of its page.
+    fn run_lane(&self, results: &Sender<Result<(u64, Sample)>>) -> Result<()> {
         let mut buffer = self.engine.new_batch();
         let control = Control {
             stop: &self.halt,
             max_solutions: self.room.share_for_batch(self.engine.lanes()),
         };
-        while let Some(page) = self.next_page() {
-            let batches = self.engine.batches(page);
-            for index in spread(batches, page) {
+        while let Some((page, mut batches)) = self.next_visit() {
+            while let Some(index) = batches.next() {
                 let (outcome, cpu) = timed(|| self.run_batch(&mut *buffer, page, index, &control));
                 let batch = match outcome {
                     Ok(batch) => Sample { cpu, ..batch },
                     Err(Halt::Stopped) => return Ok(()),
                     Err(Halt::TooManySolutions) => return Err(self.room.exhausted()),
                 };
-                if results.send(Ok(batch)).is_err() || self.halt.load(Ordering::Relaxed) {
+                if results.send(Ok((page, batch))).is_err() || self.halt.load(Ordering::Relaxed) {
                     return Ok(());
+                }
+                if batch.has_rehearsals {
+                    self.agenda().postponed.push_back((page, batches));
+                    break;
                 }
             }
         }
@@ -165,5 +256,69 @@ impl Sampler {
             solutions: tally.solutions.len() as u64,
             ..Sample::default()
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pipeline::toy::{BATCHES, Quirk, REHEARSED_SHARE, Toy};
+    use crate::plan::Plan;
+
+    fn measured(pages: f64, seconds: u64) -> Sample {
+        Sample {
+            pages,
+            cpu: Duration::from_secs(seconds),
+            ..Sample::default()
+        }
+    }
+
+    #[test]
+    fn only_a_search_out_of_reach_gets_by_with_a_small_sample() {
+        let least_time = Duration::from_secs(3);
+        let budget = Budget {
+            least_time,
+            least_pages: 6.0,
+            rehearses: true,
+        };
+        // At 30 s a page, 10^9 pages take 951 years.
+        let sample = measured(0.1, 3);
+        assert!(!budget.is_met(&sample, 1_000_000_000, least_time));
+        assert!(budget.is_met(&sample, 1_100_000_000, least_time));
+        assert!(!budget.is_met(&sample, 1_100_000_000, least_time / 2));
+        assert!(!budget.is_met(&Sample::default(), u64::MAX, least_time));
+        assert!(budget.is_met(&measured(7.0, 3), 100, least_time));
+
+        let unfinished = Sample {
+            least_page_seconds: 30.0,
+            ..Sample::default()
+        };
+        assert!(budget.is_met(&unfinished, 1_100_000_000, least_time));
+        let one_batch = Budget {
+            least_pages: 0.0,
+            ..budget
+        };
+        assert!(!one_batch.is_met(&unfinished, 1_100_000_000, least_time));
+    }
+
+    #[test]
+    fn each_rehearsal_is_of_another_page() {
+        let plan = Plan::parse("equation = 'x^2+y^2 = z^2'\nbound = 13").unwrap();
+        let engine: Arc<dyn Engine> = Arc::new(Toy::new(&plan.search, 12, 1, Quirk::None));
+        let five_rehearsals = Budget {
+            least_time: Duration::ZERO,
+            least_pages: 4.5 * REHEARSED_SHARE / BATCHES as f64,
+            rehearses: true,
+        };
+        let room = Room::new(1 << 30, 0, 3);
+        let taken = sample(&engine, 12, room, five_rehearsals, &Stop::default()).unwrap();
+        assert_eq!(taken.pages_visited, 5);
+    }
+
+    #[test]
+    fn part_of_a_page_is_scaled_before_it_is_compared() {
+        let pages = [measured(1.0, 5), measured(0.25, 2), measured(1.0, 3)];
+        assert_eq!(extreme_page_seconds(pages.iter()), Some((3.0, 8.0)));
+        assert_eq!(extreme_page_seconds(pages[..1].iter()), None);
     }
 }

@@ -86,6 +86,24 @@ impl Estimate {
         self.seconds_on(1)
     }
 
+    /// What `cpu_seconds` would be if every page were like the cheapest, or like the dearest, of
+    /// the sample; `None` unless it has two pages to compare.
+    pub fn cpu_seconds_range(&self) -> Option<(f64, f64)> {
+        let (least, most) = self.sample.page_seconds?;
+        let whole = |page_seconds| self.start_seconds() + page_seconds * self.layout.pages as f64;
+        Some((whole(least), whole(most)))
+    }
+
+    /// What the search costs at least, if batches were begun and none finished.
+    pub fn least_cpu_seconds(&self) -> Option<f64> {
+        let search = self.sample.least_page_seconds * self.layout.pages as f64;
+        (self.scale().is_none() && search > 0.0).then(|| self.start_seconds() + search)
+    }
+
+    pub fn is_out_of_reach(&self) -> bool {
+        self.sample.is_out_of_reach(self.layout.pages)
+    }
+
     /// The time on the clock, with all lanes busy.
     pub fn wall_seconds(&self) -> Option<f64> {
         self.seconds_on(self.engine.as_ref()?.lanes)
@@ -93,6 +111,10 @@ impl Estimate {
 
     fn seconds_on(&self, cores: usize) -> Option<f64> {
         let search = self.sample.cpu.as_secs_f64() * self.scale()?;
-        Some((self.planning + self.setup).as_secs_f64() + search / cores as f64)
+        Some(self.start_seconds() + search / cores as f64)
+    }
+
+    fn start_seconds(&self) -> f64 {
+        (self.planning + self.setup).as_secs_f64()
     }
 }
