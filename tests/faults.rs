@@ -62,12 +62,10 @@ fn the_known_solution_is_found_despite_kills() {
         .expect(0, "found equal");
 }
 
+/// With the slower engine, so that the search lasts for many kills.
 fn quickstart_plan() -> String {
-    fs::read_to_string(concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/config/quickstart.toml"
-    ))
-    .unwrap()
+    let plan = include_str!("../config/quickstart.toml");
+    format!("{plan}engine = 'hash'\n")
 }
 
 #[test]
