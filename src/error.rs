@@ -30,5 +30,16 @@ impl Error {
     }
 }
 
+/// The system has refused an allocation. It has a message without allocating.
+#[derive(Debug, Clone, Copy, thiserror::Error)]
+#[error(
+    "out of memory: the system refused {bytes} more bytes. What was saved before is intact; \
+     search with a smaller `--memory` or fewer `--threads`, \
+     or raise the limit on this process (`ulimit -v`, `ulimit -d`)"
+)]
+pub struct OutOfMemory {
+    pub bytes: usize,
+}
+
 /// The result of any fallible call in this crate.
 pub type Result<T> = std::result::Result<T, Error>;

@@ -76,4 +76,4 @@ pub use run::library::{Limits, Plan, Run};
 
 // For the program's `main`; no part of the library's promise.
 #[doc(hidden)]
-pub use cli::main as command_line;
+pub use cli::{Allocator, main as command_line};

@@ -1,3 +1,6 @@
+#[global_allocator]
+static ALLOCATOR: diosearch::Allocator = diosearch::Allocator;
+
 fn main() -> std::process::ExitCode {
     diosearch::command_line()
 }

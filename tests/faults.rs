@@ -198,7 +198,7 @@ fn unusable_or_newer_files_are_refused_and_left_alone() {
 }
 
 #[test]
-fn a_short_write_keeps_the_last_good_state_and_prints_what_was_found() {
+fn a_short_write_keeps_the_last_good_state_and_lists_what_was_found_on_stderr() {
     let plan = "equation = 'x^2 + y^2 = z^2'\nbound = 20_000\n[tuning]\nmin_pages = 100";
     let sandbox = Sandbox::with_plan(plan);
     sandbox.call(&format!("{RUN} --max-pages 5")).expect(75, "");
@@ -208,12 +208,10 @@ fn a_short_write_keeps_the_last_good_state_and_prints_what_was_found() {
     let failed = Running::start(&mut limited)
         .wait()
         .expect(1, "journal: File too large");
-    assert!(failed.stdout.len() > saved.len());
-    assert!(
-        saved
-            .lines()
-            .all(|solution| failed.stdout.contains(solution))
-    );
+    assert_eq!(failed.stdout, "");
+    let rescued = failed.stderr.split_once("It is incomplete").unwrap().1;
+    assert!(rescued.lines().filter(|line| line.starts_with('(')).count() > saved.lines().count());
+    assert!(saved.lines().all(|solution| rescued.contains(solution)));
     assert!(sandbox.pages_done() >= 5);
     assert!(!sandbox.call(RUN).expect(0, "").stderr.contains("warning"));
     assert_eq!(sandbox.result(DIR), undisturbed(plan));
@@ -252,10 +250,38 @@ fn closed_or_full_output_is_no_panic() {
 }
 
 #[test]
-fn ten_million_solutions_are_refused_within_memory() {
-    // The kernel enforces a cap a little above `--memory`, which leaves room for thread stacks.
-    let solve = "solve x+y=z --bound 7000 --domain positive --imprimitive --threads 2";
-    let script = format!("ulimit -d 120000; exec \"$0\" {solve} --memory 64MiB");
-    let ended = Running::start(&mut Sandbox::new().script(&script)).wait();
-    assert_eq!(ended.expect(2, "too many solutions").stdout, "");
+fn a_result_that_does_not_fit_leaves_its_file_empty() {
+    let sandbox = Sandbox::new();
+    let script = "ulimit -f 4; exec \"$0\" solve x^2+y^2=z^2 --bound 5000 >result";
+    let ended = Running::start(&mut sandbox.script(script)).wait();
+    ended.expect(1, "cannot write to stdout");
+    assert_eq!(fs::read(sandbox.path("result")).unwrap(), b"");
+}
+
+/// A pipe that takes no more, and the end that nobody reads.
+fn full_pipe() -> (std::io::PipeReader, std::io::PipeWriter) {
+    let (reader, writer) = std::io::pipe().unwrap();
+    rustix::io::ioctl_fionbio(&writer, true).unwrap();
+    while rustix::io::write(&writer, b".").is_ok() {}
+    rustix::io::ioctl_fionbio(&writer, false).unwrap();
+    (reader, writer)
+}
+
+#[test]
+fn a_blocked_stderr_delays_neither_saving_nor_stopping() {
+    let (sandbox, (_reader, blocked)) = (Sandbox::with_plan(ENDLESS_PLAN), full_pipe());
+    let start = |flags: &str| {
+        let mut command = sandbox.command(&format!("{RUN} {flags}"));
+        Running::start(command.stderr(blocked.try_clone().unwrap()))
+    };
+    let expect_a_stop = |mut run: Running| {
+        wait_until("it stops", || run.has_ended());
+        run.wait().expect(75, "");
+    };
+    let mut run = start("");
+    sandbox.wait_for_more_than(0);
+    run.signal(Signal::TERM);
+    expect_a_stop(run);
+    expect_a_stop(start("--max-time 100ms"));
+    expect_a_stop(start("--max-pages 1"));
 }

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 use console::style;
 
 use super::flags::{DisplayFlags, LimitFlags, MachineFlags};
-use super::listing::print_solutions;
-use super::meter::{Meter, tell_systemd};
-use super::output::{error, say, warn};
+use super::listing::{name_columns, print_solutions, rescue_solutions};
+use super::meter::{BAR_DELAY, Meter, tell_systemd};
+use super::output::{say, stdout_is_stderr, warn};
 use super::signals::Signals;
 use crate::Result;
 use crate::checkpoint::Shard;
@@ -18,6 +18,10 @@ use crate::run::{CountCheck, Event, Observer, Run, Settings};
 /// So many solutions are announced in a row, and one more for each `REFILL` that passes.
 const BURST: u64 = 20;
 const REFILL: Duration = Duration::from_secs(10);
+
+/// Where the result will follow on the same terminal, a search that ends within this time announces
+/// nothing, which would only list each solution twice. The bar counts them meanwhile.
+const QUICK_SEARCH: Duration = Duration::from_secs(30);
 
 /// Runs `search` under the flags, shows its progress, and prints its result.
 pub fn present(
@@ -37,6 +41,10 @@ pub fn present(
         announced: 0,
         has_skipped: false,
         held_back: Vec::new(),
+        holding_time: match stdout_is_stderr() && !display.quiet {
+            true => QUICK_SEARCH,
+            false => BAR_DELAY,
+        },
     };
     let outcome = search(&settings, &mut |event| announcer.hear(event));
     signals.nothing_left_to_save();
@@ -49,6 +57,9 @@ pub fn present(
     let (pages, solutions) = (run.done.len(), run.solution_count());
     let (pages, solutions) = (counted(pages, "page"), counted(solutions, "solution"));
     tell_systemd(&format!("finished: {pages}, {solutions}"));
+    if !display.quiet {
+        name_columns(&run, display.format);
+    }
     print_solutions(&run, display.format)?;
     if has_worked || !display.quiet {
         conclude(&run);
@@ -89,14 +100,15 @@ struct Announcer<'a> {
     has_skipped: bool,
     /// Announcements that a terminal is spared if the whole result follows at once.
     held_back: Vec<String>,
+    holding_time: Duration,
 }
 
 impl Announcer<'_> {
     fn hear(&mut self, event: Event<'_>) {
         match event {
-            Event::Warning(text) => self.print(|| warn(text)),
+            Event::Warning(text) => warn(text),
             Event::Remark(_) if self.display.quiet => {}
-            Event::Remark(text) => self.print(|| say(format_args!("note: {text}"))),
+            Event::Remark(text) => say(format_args!("note: {text}")),
             Event::Started(run) => {
                 if !self.display.quiet && run.pages_left() > 0 {
                     say(self.opening(run));
@@ -111,10 +123,12 @@ impl Announcer<'_> {
                     meter.update(run.progress(), found);
                 }
             }
-            Event::CannotSave(run) if run.representatives.len() > 0 => self.print(|| {
-                warn("the search cannot go on; these are its solutions so far");
-                print_solutions(run, self.display.format).unwrap_or_else(error);
-            }),
+            Event::CannotSave(run) if run.representatives.len() > 0 => {
+                // The list has them all, and no bar may come between its pieces.
+                self.held_back.clear();
+                self.meter = None;
+                rescue_solutions(run, self.display.format);
+            }
             Event::CannotSave(_) => {}
         }
     }
@@ -159,17 +173,11 @@ impl Announcer<'_> {
     }
 
     fn release(&mut self) {
-        let is_early = self.meter.as_ref().is_some_and(Meter::is_holding_back);
+        let is_early = (self.meter.as_ref())
+            .is_some_and(|meter| meter.is_on_terminal_within(self.holding_time));
         if !is_early && !self.held_back.is_empty() {
             let lines = std::mem::take(&mut self.held_back);
-            self.print(|| say(lines.join("\n")));
-        }
-    }
-
-    fn print(&self, print: impl FnOnce()) {
-        match &self.meter {
-            Some(meter) => meter.suspend(print),
-            None => print(),
+            say(lines.join("\n"));
         }
     }
 }

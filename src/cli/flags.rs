@@ -6,6 +6,7 @@ use clap::Args;
 
 use super::listing::Format;
 use super::signals::Signals;
+use super::stderr;
 use crate::pipeline::Stop;
 use crate::plan::{Plan, PlanOptions, Tuning, parse_integer, parse_memory};
 use crate::run::Settings;
@@ -90,12 +91,14 @@ pub struct MachineFlags {
 impl MachineFlags {
     /// The clock of `--max-time` starts here.
     pub fn settings(&self, limits: &LimitFlags, signals: &Signals) -> Settings {
+        let stop = Stop::new(signals.flag(), limits.max_time);
+        stderr::give_up_on(stop.clone());
         Settings {
             threads: self.threads,
             memory: self.memory,
             kernel: self.kernel,
             max_pages: limits.max_pages,
-            stop: Stop::new(signals.flag(), limits.max_time),
+            stop,
             ..Settings::default()
         }
     }

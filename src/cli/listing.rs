@@ -1,12 +1,14 @@
 //! The formats in which solutions are printed.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 
 use clap::ValueEnum;
 
-use super::output::to_stdout;
+use super::output::{BUFFER_BYTES, say, to_stdout, warn};
+use super::stderr::Paced;
 use crate::Result;
 use crate::run::Run;
+use crate::run::words::{counted, tuple};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum)]
 pub enum Format {
@@ -19,6 +21,29 @@ pub enum Format {
     Csv,
     /// A list of vectors for PARI/GP, Sage and Magma: [[3,4,5]]
     Gp,
+}
+
+/// Tells a reader at a terminal which value is which, in the formats that do not.
+pub fn name_columns(run: &Run, format: Format) {
+    let is_nameless = matches!(format, Format::Text | Format::Gp);
+    if is_nameless && run.representatives.len() > 0 && io::stderr().is_terminal() {
+        let names = tuple(run.search.equation().variables());
+        say(format_args!("Solutions {names}:"));
+    }
+}
+
+/// Lists on stderr what a run that cannot save has found. Stdout is for whole results only.
+pub fn rescue_solutions(run: &Run, format: Format) {
+    warn(format_args!(
+        "the search cannot go on. It is incomplete, with {} {} so far:",
+        counted(run.solution_count(), "solution"),
+        tuple(run.search.equation().variables())
+    ));
+    let mut out = BufWriter::with_capacity(BUFFER_BYTES, Paced);
+    // It fails only if stderr is blocked and a stop is due, and then nothing more can be said.
+    let _ = write_solutions(&mut out, run, format).and_then(|()| out.flush());
+    // Dropping the buffer would wait for stderr once more.
+    let _ = out.into_parts();
 }
 
 pub fn print_solutions(run: &Run, format: Format) -> Result<()> {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::announcer::conclude;
-use super::listing::{Format, print_solutions};
+use super::listing::{Format, name_columns, print_solutions};
 use super::output::{say, warn};
 use crate::Result;
 use crate::run::words::{counted, grouped};
@@ -52,6 +52,7 @@ impl Merge {
             warn(format_args!("missing: {missing}"));
         }
         if run.is_finished() {
+            name_columns(run, self.format);
             print_solutions(run, self.format)?;
             conclude(run);
         } else {

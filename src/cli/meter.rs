@@ -2,17 +2,17 @@
 
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use sd_notify::NotifyState;
 
 use super::output::say;
 use super::pace::Pace;
+use super::stderr;
 use crate::pipeline::process_cpu_time;
 use crate::run::Progress;
 use crate::run::words::{counted, duration, grouped, percent, rounded};
 
 /// Work that ends sooner than this shows no bar.
-const BAR_DELAY: Duration = Duration::from_millis(300);
+pub const BAR_DELAY: Duration = Duration::from_millis(300);
 const BAR_PAUSE: Duration = Duration::from_millis(100);
 const SYSTEMD_PAUSE: Duration = Duration::from_secs(1);
 /// The pause between log lines doubles from the first to the longest.
@@ -25,7 +25,7 @@ pub struct Meter {
     logged: String,
     quiet: bool,
     /// Only on a terminal.
-    bar: Option<ProgressBar>,
+    has_bar: bool,
     /// When, after the start, the next display and the next status for systemd are due.
     display_due: Duration,
     systemd_due: Duration,
@@ -33,33 +33,21 @@ pub struct Meter {
 
 impl Meter {
     pub fn start(progress: Progress, quiet: bool) -> Meter {
-        let look = ProgressStyle::with_template("{bar:24.cyan/dim} {wide_msg}")
-            .expect("the template is valid")
-            .progress_chars("━╸─");
-        let bar = ProgressBar::no_length().with_style(look);
-        let bar = Some(bar.with_finish(ProgressFinish::AndClear)).filter(|bar| !bar.is_hidden());
+        let has_bar = stderr::can_show_bar();
         Meter {
             started: Instant::now(),
             pace: Pace::start(progress, process_cpu_time()),
             logged: String::new(),
             quiet,
-            display_due: bar.as_ref().map_or(FIRST_LOG_PAUSE, |_| BAR_DELAY),
+            display_due: if has_bar { BAR_DELAY } else { FIRST_LOG_PAUSE },
             systemd_due: Duration::ZERO,
-            bar,
+            has_bar,
         }
     }
 
-    /// Whether the work may yet end before anyone at a terminal would notice it.
-    pub fn is_holding_back(&self) -> bool {
-        self.bar.is_some() && self.started.elapsed() < BAR_DELAY
-    }
-
-    /// Lets `print` write lines without tearing the bar.
-    pub fn suspend(&self, print: impl FnOnce()) {
-        match &self.bar {
-            Some(bar) if bar.length().is_some() => bar.suspend(print),
-            _ => print(),
-        }
+    /// Whether this is a terminal, and the work began less than `time` ago.
+    pub fn is_on_terminal_within(&self, time: Duration) -> bool {
+        self.has_bar && self.started.elapsed() < time
     }
 
     /// Cheap enough to call at any rate. `detail` ends the line.
@@ -78,12 +66,8 @@ impl Meter {
             return;
         }
         let line = self.line(done, total) + &detail();
-        if let Some(bar) = &self.bar {
-            bar.set_message(line);
-            bar.update(|state| {
-                state.set_len(total);
-                state.set_pos(done);
-            });
+        if self.has_bar {
+            stderr::show_bar(done, total, line);
             self.display_due = elapsed + BAR_PAUSE;
         } else if line != self.logged || elapsed >= self.display_due + LONGEST_LOG_PAUSE {
             say(&line);
@@ -106,6 +90,12 @@ impl Meter {
     }
 }
 
+impl Drop for Meter {
+    fn drop(&mut self) {
+        stderr::clear_bar();
+    }
+}
+
 /// Sets the line that `systemctl status` shows. Without systemd it does nothing.
 pub fn tell_systemd(status: &str) {
     let one_line = status.replace('\n', " ");
@@ -125,10 +115,8 @@ mod tests {
             page_seconds: 50.0 * done as f64,
             lanes: 1,
         };
-        let mut meter = Meter {
-            bar: None,
-            ..Meter::start(progress(4), false)
-        };
+        let mut meter = Meter::start(progress(4), false);
+        meter.has_bar = false;
         let mut update = |seconds: u64, done: u64| {
             meter.update_at(Duration::from_secs(seconds), progress(done), String::new);
             (meter.logged.clone(), meter.display_due.as_secs())

@@ -1,5 +1,6 @@
 //! The command line; one file per command.
 
+mod allocator;
 mod announcer;
 mod completions;
 mod estimate;
@@ -18,6 +19,7 @@ mod signals;
 mod solutions;
 mod solve;
 mod status;
+mod stderr;
 mod verify;
 mod which_run;
 
@@ -25,6 +27,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+pub use self::allocator::Allocator;
 use crate::{Error, Result};
 
 const EXAMPLES: &str = "\
@@ -73,6 +76,7 @@ enum Command {
 impl Command {
     fn execute(self) -> Result<()> {
         signals::survive_file_size_limit();
+        allocator::fit_heaps_to_address_space();
         match self {
             Command::Solve(command) => command.execute(),
             Command::Run(command) => command.execute(),
@@ -103,13 +107,17 @@ impl Command {
 pub fn main() -> ExitCode {
     let command = Cli::parse().command;
     let quiet = command.is_quiet();
-    let Err(error) = command.execute() else {
-        return ExitCode::SUCCESS;
-    };
-    match &error {
-        Error::Unfinished(_) if quiet => {}
-        Error::Unfinished(why) => output::say(format_args!("Not finished: {why}.")),
-        _ => output::error(&error),
+    let outcome = command.execute();
+    match &outcome {
+        Ok(()) => {}
+        Err(Error::Unfinished(_)) if quiet => {}
+        Err(Error::Unfinished(why)) => output::say(format_args!("Not finished: {why}.")),
+        Err(error) => output::error(error),
     }
-    ExitCode::from(error.exit_code())
+    match &outcome {
+        // A supervisor is waiting to start the run again.
+        Err(Error::Unfinished(_)) => stderr::flush_unless_blocked(),
+        _ => _ = stderr::flush(),
+    }
+    outcome.map_or_else(|error| error.exit_code().into(), |()| ExitCode::SUCCESS)
 }

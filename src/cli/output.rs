@@ -1,15 +1,23 @@
-//! Writing to stdout and stderr, either of which may be closed or full.
+//! Writing to stdout and stderr, either of which may be closed, full or blocked.
 
 use std::fmt::Display;
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
+use std::os::fd::AsFd;
 
 use console::style;
+use rustix::fs::{OFlags, fcntl_getfl, fstat};
 
+use super::stderr;
+use crate::checkpoint::close;
 use crate::{Error, Result};
 
-/// A line on stderr. A search must not end because nobody reads its messages.
+/// Large enough to make the system calls of a long listing negligible.
+pub const BUFFER_BYTES: usize = 1 << 16;
+
+/// A line on stderr. It returns at once.
 pub fn say(line: impl Display) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    stderr::write(format!("{line}\n"));
 }
 
 pub fn warn(text: impl Display) {
@@ -24,12 +32,48 @@ pub fn error(text: impl Display) {
 
 /// Lets `write` fill stdout. A reader that leaves early, as `head` does, is no error.
 pub fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut stdout = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    match write(&mut stdout).and_then(|()| stdout.flush()) {
+    // What was said before comes first, which matters most where both are read together.
+    if stdout_is_stderr() {
+        stderr::flush();
+    } else {
+        stderr::flush_unless_blocked();
+    }
+    match fill_stdout(write) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::Failure(format!("cannot write to stdout: {cause}")))
         }
         _ => Ok(()),
+    }
+}
+
+/// Writes through a copy of the descriptor, since closing that brings out a late error.
+fn fill_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let stdout = File::from(io::stdout().as_fd().try_clone_to_owned()?);
+    let is_ours_alone = is_fresh_file(&stdout) && !stdout_is_stderr();
+    let mut out = BufWriter::with_capacity(BUFFER_BYTES, stdout.try_clone()?);
+    let written = write(&mut out).and_then(|()| out.flush());
+    let closed = close(out.into_parts().0);
+    written.and(closed).inspect_err(|_| {
+        if is_ours_alone {
+            // Half a result in a file would pass for a whole one.
+            let _ = stdout.set_len(0);
+        }
+    })
+}
+
+/// As after `> file`. One that is appended to may have other writers.
+fn is_fresh_file(file: &File) -> bool {
+    let is_empty = file
+        .metadata()
+        .is_ok_and(|it| it.is_file() && it.len() == 0);
+    is_empty && fcntl_getfl(file).is_ok_and(|flags| !flags.contains(OFlags::APPEND))
+}
+
+/// Whether both go to one terminal, pipe or file.
+pub fn stdout_is_stderr() -> bool {
+    match (fstat(io::stdout()), fstat(io::stderr())) {
+        (Ok(out), Ok(err)) => (out.st_dev, out.st_ino) == (err.st_dev, err.st_ino),
+        _ => false,
     }
 }
 

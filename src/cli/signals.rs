@@ -27,8 +27,7 @@ impl Signals {
         let installed = ctrlc::set_handler(move || {
             received.store(true, Ordering::SeqCst);
             if exit_at_once.load(Ordering::SeqCst) {
-                // SAFETY: it only ends the process; `exit` could wait for a blocked stdout.
-                unsafe { libc::_exit(Error::Unfinished(String::new()).exit_code().into()) };
+                exit_now(&Error::Unfinished(String::new()));
             }
         });
         if under_nohup {
@@ -49,6 +48,12 @@ impl Signals {
     pub fn nothing_left_to_save(&self) {
         self.exit_at_once.store(true, Ordering::SeqCst);
     }
+}
+
+/// Ends the process with the code of `error`. Unlike `exit`, it waits for no blocked stdout.
+pub fn exit_now(error: &Error) -> ! {
+    // SAFETY: it only ends the process.
+    unsafe { libc::_exit(error.exit_code().into()) }
 }
 
 /// Makes a write beyond `ulimit -f` an error that can be reported, in place of a silent death.

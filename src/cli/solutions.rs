@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use super::listing::{Format, print_solutions};
+use super::listing::{Format, name_columns, print_solutions};
 use super::output::warn;
 use super::which_run;
 use crate::Result;
@@ -32,6 +32,7 @@ impl Solutions {
     pub fn execute(self) -> Result<()> {
         let run = Run::open(&self.dir.map_or_else(which_run::the_only_one, Ok)?)?;
         run.damage.iter().for_each(warn);
+        name_columns(&run, self.format);
         print_solutions(&run, self.format)?;
         if run.done.len() < run.header.pages {
             warn(format_args!(

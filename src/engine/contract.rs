@@ -27,6 +27,29 @@ pub struct Resources {
     pub kernel: Kernel,
 }
 
+/// The bytes that an engine wants.
+#[derive(Debug, Clone, Copy)]
+pub struct Demand {
+    /// For the tables that all lanes read.
+    pub shared: u64,
+    /// For a lane that works at about full speed.
+    pub lane: u64,
+    /// For a lane that works at all, in many passes over small pieces.
+    pub least_lane: u64,
+}
+
+impl Demand {
+    pub fn bytes_for(&self, lanes: usize) -> u64 {
+        (self.lane.saturating_mul(lanes as u64)).saturating_add(self.shared)
+    }
+
+    /// A value for `memory`, such as `96MiB`. It adds a fifth, for the solutions and the program.
+    pub fn advice_for(&self, lanes: usize) -> String {
+        let mebibytes = self.bytes_for(lanes) as f64 * 1.2 / f64::from(1 << 20);
+        format!("{}MiB", mebibytes.ceil())
+    }
+}
+
 pub trait Engine: Send + Sync {
     /// Counts and checksums of two tallies are comparable only at the same revision.
     fn revision(&self) -> u32;
@@ -47,6 +70,11 @@ pub trait Engine: Send + Sync {
 
     /// Peak bytes, with `lanes` batches alive.
     fn memory_bytes(&self) -> u64;
+
+    /// `None` if memory never limits the engine.
+    fn demand(&self) -> Option<Demand> {
+        None
+    }
 
     /// What the counts of all pages must add up to, where that can be found without them.
     fn expected_counts(&self) -> Option<Counts>;

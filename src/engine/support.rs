@@ -4,7 +4,7 @@ use bytesize::ByteSize;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Control, Halt, Layout, Resources};
+use super::{Control, Demand, Halt, Layout, Resources};
 use crate::equation::Tuple;
 use crate::plan::{EngineChoice, Search};
 use crate::{Error, Result};
@@ -49,23 +49,20 @@ pub fn foreign_layout(detail: &str) -> Error {
     ))
 }
 
-/// How many lanes of `lane_bytes` fit beside `shared_bytes`, or a refusal that says what is needed.
-pub fn lanes_within(resources: Resources, shared_bytes: u64, lane_bytes: u64) -> Result<usize> {
-    let lanes = resources.memory.saturating_sub(shared_bytes) / lane_bytes.max(1);
-    if lanes > 0 {
+/// How many lanes fit at full speed, or else one slow lane, or a refusal that says what is needed.
+pub fn lanes_within(resources: Resources, demand: Demand) -> Result<usize> {
+    let for_lanes = resources.memory.saturating_sub(demand.shared);
+    if for_lanes >= demand.least_lane {
+        let lanes = for_lanes / demand.lane.max(1);
         return Ok(resources.threads.min(lanes as usize).max(1));
     }
-    let all_threads = lane_bytes.saturating_mul(resources.threads as u64);
-    // The caller keeps a share of `memory` for itself, so the advice has a margin.
-    let mebibytes =
-        |lanes: u64| (shared_bytes.saturating_add(lanes) as f64 * 1.2 / 1048576.0).ceil();
     Err(Error::Usage(format!(
-        "this search needs {} of memory for its tables, but has {}; \
-         raise `memory` to {}MiB (for every thread to work, {}MiB), or lower the bound",
-        ByteSize(shared_bytes.saturating_add(lane_bytes)),
+        "this search needs at least {} of memory for its tables, but has {}; \
+         raise `memory` to {} (for every thread to work, {}), or lower the bound",
+        ByteSize(demand.shared.saturating_add(demand.least_lane)),
         ByteSize(resources.memory),
-        mebibytes(lane_bytes),
-        mebibytes(all_threads),
+        demand.advice_for(1),
+        demand.advice_for(resources.threads),
     )))
 }
 

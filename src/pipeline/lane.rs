@@ -8,6 +8,7 @@ use std::time::Duration;
 use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::Room;
+use super::backlog::Backlog;
 use super::schedule::Schedule;
 use super::threads::{cannot_spawn, catch_panic, timed};
 use crate::Result;
@@ -17,9 +18,33 @@ use crate::engine::{Batch, Control, Engine, Halt};
 /// What all lanes have in common.
 pub struct Shared {
     pub engine: Arc<dyn Engine>,
-    pub schedule: Schedule,
+    pub schedule: Arc<Schedule>,
     pub room: Arc<Room>,
+    pub load: Load,
+    pub backlog: Backlog,
     pub halt: AtomicBool,
+    /// Set, with `halt`, when the solutions in progress have outgrown the room.
+    pub is_crowded: AtomicBool,
+}
+
+/// How much work may be under way at once.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Load {
+    pub lanes: usize,
+    /// No batch begins while more solutions than this wait for the writer.
+    pub backlog: u64,
+}
+
+impl Load {
+    /// Half the lanes and no backlog. `None` for one lane with no backlog: each of its pages has
+    /// all the room that the saved solutions leave, so no other load would fit either.
+    pub fn lighter(self) -> Option<Load> {
+        let lighter = Load {
+            lanes: (self.lanes / 2).max(1),
+            backlog: 0,
+        };
+        (lighter != self).then_some(lighter)
+    }
 }
 
 type Results = Sender<Result<PageRecord>>;
@@ -63,6 +88,8 @@ impl Shared {
         // The next task is taken only with the buffer in hand, so a lane whose page has just
         // failed its self-check is still there to redo it.
         for mut buffer in [self.engine.new_batch()].into_iter().chain(emptied) {
+            self.backlog
+                .wait_until_within(self.load.backlog, &self.halt);
             if self.halt.load(Ordering::Relaxed) {
                 break;
             }
@@ -92,13 +119,16 @@ impl Shared {
                 Ok(tally) => tally,
                 Err(halt) => return self.end_early(halt, batch.page),
             };
-            self.room.claim(tally.solutions.len())?;
+            if !self.room.claim(tally.solutions.len()) {
+                return self.end_early(Halt::TooManySolutions, batch.page);
+            }
             let cpu = batch.cpu + cpu;
             if let Some(page) = self.schedule.finish_batch(batch.page, tally, cpu) {
                 let found = page.solutions_found();
                 let record = self.schedule.judge(page, self.engine.revision())?;
                 let kept = record.as_ref().map_or(0, |record| record.solutions.len());
                 self.room.release(found - kept);
+                self.backlog.add(kept);
                 if record.is_some_and(|record| results.send(Ok(record)).is_err()) {
                     break;
                 }
@@ -113,13 +143,17 @@ impl Shared {
     fn control(&self) -> Control<'_> {
         Control {
             stop: &self.halt,
-            max_solutions: self.room.share_for_batch(self.engine.lanes()),
+            max_solutions: self.room.share_for_batch(self.load.lanes),
         }
     }
 
     fn end_early(&self, halt: Halt, page: u64) -> Result<()> {
         match halt {
-            Halt::TooManySolutions => Err(self.room.exhausted()),
+            Halt::TooManySolutions => {
+                self.is_crowded.store(true, Ordering::Relaxed);
+                self.halt.store(true, Ordering::Relaxed);
+                Ok(())
+            }
             Halt::Stopped if self.halt.load(Ordering::Relaxed) => Ok(()),
             Halt::Stopped => Err(crate::Error::Failure(format!(
                 "internal error: the engine gave up page {page} unasked"

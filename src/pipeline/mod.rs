@@ -3,8 +3,10 @@
 //! Work flows along lanes. In each, a producer thread generates a batch and sends it over a
 //! bounded channel to a thread that fills and probes, which sends the buffer back. The one buffer
 //! of a lane is its permit to use a core, so a lane keeps exactly one core busy, whichever stage is
-//! heavier. Finished pages go to the calling thread, the only one that waits for the disk.
+//! heavier. Finished pages go to the calling thread, which writes them; lanes wait for it only when
+//! the unsaved solutions take much of the memory.
 
+mod backlog;
 mod lane;
 mod room;
 mod sample;
@@ -31,7 +33,8 @@ use crossbeam_channel::RecvTimeoutError;
 use crate::Result;
 use crate::checkpoint::PageRecord;
 use crate::engine::Engine;
-use lane::Shared;
+use backlog::Backlog;
+use lane::{Load, Shared};
 use schedule::Schedule;
 
 /// How often a waiting thread looks for a reason to stop. Results wake it at once.
@@ -43,6 +46,9 @@ const GRACE: Duration = Duration::from_millis(500);
 /// Computes `pages` and hands each to `sink`, together with all that finished while `sink` was
 /// busy. `sink` is also called with no pages several times a second.
 ///
+/// When the solutions in progress outgrow `room`, the open pages begin again under a lighter load.
+/// So whether a search fits depends on neither the number of lanes nor the speed of `sink`.
+///
 /// Returns why it stopped early, or `None` if every page was handed over.
 pub fn process(
     engine: &Arc<dyn Engine>,
@@ -51,20 +57,45 @@ pub fn process(
     stop: &Stop,
     mut sink: impl FnMut(&[PageRecord]) -> Result<()>,
 ) -> Result<Option<StopReason>> {
-    if let Some(reason) = stop.reason() {
-        return Ok(Some(reason));
+    let schedule = Arc::new(Schedule::new(pages));
+    let mut load = Load {
+        lanes: engine.lanes(),
+        backlog: room.backlog_limit(),
+    };
+    loop {
+        if let Some(reason) = stop.reason() {
+            return Ok(Some(reason));
+        }
+        let shared = Arc::new(Shared {
+            engine: Arc::clone(engine),
+            schedule: Arc::clone(&schedule),
+            room: Arc::clone(room),
+            load,
+            backlog: Backlog::default(),
+            halt: AtomicBool::new(false),
+            is_crowded: AtomicBool::new(false),
+        });
+        let stopped = run_lanes(&shared, stop, &mut sink)?;
+        if stopped.is_some() || !shared.is_crowded.load(Ordering::Relaxed) {
+            return Ok(stopped);
+        }
+        load = load.lighter().ok_or_else(|| room.exhausted())?;
+        schedule.restart_open_pages();
+        room.release_all();
     }
-    let shared = Arc::new(Shared {
-        engine: Arc::clone(engine),
-        schedule: Schedule::new(pages),
-        room: Arc::clone(room),
-        halt: AtomicBool::new(false),
-    });
+}
+
+/// `Ok(None)` means that every lane has ended, for want of pages or of room.
+fn run_lanes(
+    shared: &Arc<Shared>,
+    stop: &Stop,
+    sink: &mut impl FnMut(&[PageRecord]) -> Result<()>,
+) -> Result<Option<StopReason>> {
     let _halt_on_return = HaltOnDrop(&shared.halt);
-    // Unbounded, so that no lane ever waits for the disk; `room` bounds what it can hold.
+    // Unbounded, since it is solutions that take memory, and `Backlog` bounds those.
     let (sender, results) = crossbeam_channel::unbounded();
-    for _ in 0..engine.lanes() {
-        lane::start(&shared, sender.clone())?;
+    for _ in 0..shared.load.lanes {
+        lane::start(shared, sender.clone())?;
     }
     drop(sender);
 
@@ -90,7 +121,12 @@ pub fn process(
             }
         }
         sink(&records)?;
-        room.release(records.iter().map(|record| record.solutions.len()).sum());
+        let saved = records
+            .into_iter()
+            .map(|record| record.solutions.len())
+            .sum();
+        shared.room.release(saved);
+        shared.backlog.remove(saved);
         if lanes_ended || halted_at.is_some_and(|at| at.elapsed() > GRACE && results.is_empty()) {
             return failure.map_or(Ok(stopped), Err);
         }

@@ -40,13 +40,6 @@ impl Room {
         self.travelling.load(Relaxed) * self.tuple_bytes + self.settled_bytes.load(Relaxed)
     }
 
-    fn check(&self) -> Result<()> {
-        if self.used() > self.capacity {
-            return Err(self.exhausted());
-        }
-        Ok(())
-    }
-
     /// Notes how many bytes the writer now holds for good.
     pub fn settle(&self, bytes: u64) -> Result<()> {
         self.settled_bytes.store(bytes, Relaxed);
@@ -68,9 +61,21 @@ impl Room {
         Ok(())
     }
 
-    pub(super) fn claim(&self, tuples: usize) -> Result<()> {
+    /// Says whether they fit.
+    pub(super) fn claim(&self, tuples: usize) -> bool {
         self.travelling.fetch_add(tuples as u64, Relaxed);
-        self.check()
+        self.used() <= self.capacity
+    }
+
+    /// For when no lane is at work and the writer has taken every finished page.
+    pub(super) fn release_all(&self) {
+        self.travelling.store(0, Relaxed);
+    }
+
+    /// How many solutions may wait for the writer while lanes work on. An eighth of the room
+    /// bridges a slow checkpoint, and leaves most of it to the pages in progress.
+    pub(super) fn backlog_limit(&self) -> u64 {
+        self.capacity / 8 / self.tuple_bytes
     }
 
     pub(super) fn release(&self, tuples: usize) {

@@ -1,6 +1,6 @@
 //! Hands out batches page by page, and adds their tallies up to page records.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -13,6 +13,8 @@ pub struct Schedule(Mutex<State>);
 struct State {
     fresh: Box<dyn Iterator<Item = u64> + Send>,
     to_redo: Vec<u64>,
+    /// Pages that were broken off, through no fault of theirs.
+    to_restart: BTreeSet<u64>,
     /// The page being handed out, and the indices of its batches that are left.
     current: (u64, std::ops::Range<u64>),
     open: HashMap<u64, OpenPage>,
@@ -40,6 +42,7 @@ impl Schedule {
         Schedule(Mutex::new(State {
             fresh: Box::new(pages.fuse()),
             to_redo: Vec::new(),
+            to_restart: BTreeSet::new(),
             current: (0, 0..0),
             open: HashMap::new(),
             unbilled: Duration::ZERO,
@@ -56,7 +59,9 @@ impl Schedule {
         let mut state = self.state();
         if state.current.1.is_empty() {
             let redone = state.to_redo.pop();
-            let page = redone.or_else(|| state.fresh.next())?;
+            let page = redone
+                .or_else(|| state.to_restart.pop_first())
+                .or_else(|| state.fresh.next())?;
             let batches = engine.batches(page);
             assert!(batches > 0, "page {page} has no batch");
             let opened = OpenPage {
@@ -69,6 +74,19 @@ impl Schedule {
             state.current = (page, 0..batches);
         }
         Some((state.current.0, state.current.1.next()?))
+    }
+
+    /// Forgets the work on all open pages, and queues them again. No lane may be at work.
+    pub fn restart_open_pages(&self) {
+        let mut state = self.state();
+        state.current = (0, 0..0);
+        for (page, open) in std::mem::take(&mut state.open) {
+            if open.is_second_try {
+                state.to_redo.push(page);
+            } else {
+                state.to_restart.insert(page);
+            }
+        }
     }
 
     /// Returns the page if this was its last batch.

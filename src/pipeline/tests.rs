@@ -200,3 +200,52 @@ fn a_rehearsal_of_every_batch_counts_only_for_its_share() {
     let all = sampled(Duration::MAX, true);
     assert!((all.pages - REHEARSED_SHARE * PAGES as f64).abs() < 1e-9);
 }
+
+/// About 2,000 solutions, a few dozen to a page.
+fn rich_toy(pages: u64, lanes: usize) -> (Arc<dyn Engine>, Arc<Watch>) {
+    let text = "equation = 'x+y = z'\nbound = 90\ndomain = 'positive'\nprimitive = false";
+    let toy = Toy::new(
+        &Plan::parse(text).unwrap().search,
+        pages,
+        lanes,
+        Quirk::None,
+    );
+    let watch = Arc::clone(&toy.watch);
+    (Arc::new(toy), watch)
+}
+
+#[test]
+fn whether_solutions_fit_depends_on_neither_the_writer_nor_the_lanes() {
+    const PAGES: u64 = 61;
+    let pages_within = |memory: u64, lanes: usize, stalls: bool| {
+        let ((engine, watch), mut pages) = (rich_toy(PAGES, lanes), Vec::new());
+        let room = Arc::new(Room::new(memory, 0, 3));
+        let ending = process(&engine, 0..PAGES, &room, &Stop::default(), |done| {
+            // The first write lasts until the lanes have come to rest.
+            let mut seen = u64::MAX;
+            while stalls && pages.is_empty() && seen != watch.batches_done.load(SeqCst) {
+                seen = watch.batches_done.load(SeqCst);
+                std::thread::sleep(Duration::from_millis(50));
+            }
+            pages.extend(done.iter().map(|r| (r.page, r.solutions.clone(), r.probed)));
+            Ok(())
+        });
+        pages.sort();
+        ending.map(|_| pages)
+    };
+    let truth = pages_within(1 << 30, 1, false).unwrap();
+    assert!(truth.iter().map(|page| page.0).eq(0..PAGES));
+    for (lanes, stalls) in [(1, true), (4, true), (32, false)] {
+        // The first has room for about two pages, the second for less than one.
+        assert!(pages_within(30_000, lanes, stalls).unwrap() == truth);
+        let refusal = pages_within(3000, lanes, stalls).unwrap_err();
+        assert!(refusal.to_string().contains("too many solutions"));
+    }
+}
+
+#[test]
+fn a_table_that_the_system_refuses_is_no_internal_error() {
+    let build = || Ok(crate::simd::huge_vec::<u8>(1 << 62));
+    let error = abandonable(&Stop::default(), build).unwrap_err();
+    assert!(error.to_string().starts_with("out of memory"), "{error}");
+}

@@ -8,6 +8,7 @@ use crossbeam_channel::RecvTimeoutError;
 use rustix::time::{ClockId, clock_gettime};
 
 use super::{Stop, StopReason, TICK};
+use crate::error::OutOfMemory;
 use crate::{Error, Result};
 
 /// Runs `task`, which cannot be interrupted, on a thread that is left behind if `stop` fires.
@@ -36,6 +37,9 @@ pub fn abandonable<T: Send + 'static>(
 /// Turns a panic into an error. The caller must not use what `task` was working on.
 pub(super) fn catch_panic<T>(task: impl FnOnce() -> Result<T>) -> Result<T> {
     panic::catch_unwind(AssertUnwindSafe(task)).unwrap_or_else(|payload| {
+        if let Some(refusal) = payload.downcast_ref::<OutOfMemory>() {
+            return Err(Error::Failure(refusal.to_string()));
+        }
         let owned = payload.downcast_ref::<String>().map(String::as_str);
         let message = owned.or_else(|| payload.downcast_ref::<&str>().copied());
         Err(internal_error(message.unwrap_or("a thread panicked")))
@@ -50,7 +54,8 @@ fn internal_error(message: &str) -> Error {
 
 pub(super) fn cannot_spawn(cause: io::Error) -> Error {
     Error::Failure(format!(
-        "cannot start a thread: {cause}; try fewer `--threads`"
+        "out of memory or of threads: cannot start a thread: {cause}; \
+         try fewer `--threads` or a smaller `--memory`"
     ))
 }
 

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use bytesize::ByteSize;
+
 use super::settings::Stoppable;
-use super::words::{grouped, percent};
+use super::words::{counted, grouped, percent};
 use super::{Run, Settings};
 use crate::checkpoint::{CaseText, Expected, MethodText, PageRecord, Store};
 use crate::engine::{Engine, Method};
@@ -84,6 +86,9 @@ impl Work<'_, '_> {
         (self.observer)(Event::Started(self.run));
 
         if self.run.pages_left() > 0 {
+            if let Some(remark) = self.settings.shortage_of_memory(&*engine) {
+                (self.observer)(Event::Remark(remark));
+            }
             let (pages, stop) = (self.pages_to_do(), &self.settings.stop);
             let sink = |records: &[PageRecord]| self.take_in(records, &room);
             let stopped = pipeline::process(&engine, pages, &room, stop, sink)?;
@@ -120,28 +125,29 @@ impl Work<'_, '_> {
         if !records.is_empty() {
             self.save(records)?;
             room.settle(self.run.representatives.bytes())?;
-            self.foresee_memory(room);
+            self.warn_of_memory(room);
         }
         (self.observer)(Event::Progress(self.run));
         Ok(())
     }
 
-    /// Only warns, since the pages so far may be richer than the rest.
-    fn foresee_memory(&mut self, room: &Room) {
-        const EVIDENCE: usize = 10_000;
+    /// Warns when the solutions have taken over half of their room, and a larger share of it than
+    /// of the pages is done. It forecasts no total: often a few pages hold nearly all solutions.
+    fn warn_of_memory(&mut self, room: &Room) {
         let solutions = &self.run.representatives;
-        let growth = self.run.pages_due() as f64 / self.run.done.len() as f64;
-        let foreseen = solutions.bytes() as f64 * growth;
-        if self.warned_of_memory || solutions.len() < EVIDENCE || foreseen < room.capacity() as f64
-        {
+        let (done, due) = (self.run.done.len(), self.run.pages_due());
+        let share_taken = solutions.bytes() as f64 / room.capacity() as f64;
+        if self.warned_of_memory || share_taken <= (done as f64 / due as f64).max(0.5) {
             return;
         }
         self.warned_of_memory = true;
         (self.observer)(Event::Warning(format!(
-            "at this rate there are about {} solutions, which need {}; \
-             the search stops when they fill `--memory`",
-            grouped((solutions.len() as f64 * growth) as u128),
-            bytesize::ByteSize(foreseen as u64)
+            "with {} of the pages done, {} take {} of the {} that `--memory` leaves them; \
+             the search stops if they fill it",
+            percent(done, due),
+            counted(solutions.len() as u64, "solution"),
+            ByteSize(solutions.bytes()),
+            ByteSize(room.capacity())
         )));
     }
 

@@ -3,6 +3,9 @@
 use std::num::NonZero;
 use std::sync::Arc;
 
+use bytesize::ByteSize;
+
+use super::words::counted;
 use crate::Result;
 use crate::engine::{self, Engine, Layout, Resources};
 use crate::pipeline::{Room, Stop, StopReason, abandonable};
@@ -82,6 +85,24 @@ impl Settings {
         abandonable(&self.stop, move || {
             build(&search, &layout, resources).map(Arc::from)
         })
+    }
+
+    /// Says how too little memory slows `engine` down, and how much would not.
+    pub(super) fn shortage_of_memory(&self, engine: &dyn Engine) -> Option<String> {
+        let (demand, resources) = (engine.demand()?, self.resources());
+        let (memory, threads) = (ByteSize(resources.memory), resources.threads);
+        let effect = if resources.memory < demand.bytes_for(1) {
+            "is too little for even one thread to work at full speed".into()
+        } else if engine.lanes() < threads {
+            format!("is enough for {} of {threads} threads", engine.lanes())
+        } else {
+            return None;
+        };
+        Some(format!(
+            "{memory} of memory {effect}; `--memory {}` suits {}",
+            demand.advice_for(threads),
+            counted(threads as u64, "thread")
+        ))
     }
 
     pub(super) fn room(&self, search: &Search, engine: &dyn Engine) -> Room {

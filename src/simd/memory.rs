@@ -2,6 +2,8 @@
 
 use bytemuck::Zeroable;
 
+use crate::error::OutOfMemory;
+
 /// Asks for the cache line of `slice[index]`, which need not exist.
 #[inline(always)]
 pub fn prefetch<T>(slice: &[T], index: usize) {
@@ -24,8 +26,13 @@ pub(super) fn read_alone<T: Copy>(number: &T) -> T {
 }
 
 /// A zeroed vector on huge pages where Linux grants them, so that random access misses no TLB.
+///
+/// If memory is refused, the thread unwinds with `OutOfMemory`, which the pipeline makes an error.
 pub fn huge_vec<T: Zeroable>(len: usize) -> Vec<T> {
-    let mut vector: Vec<T> = bytemuck::zeroed_vec(len);
+    let mut vector: Vec<T> = bytemuck::try_zeroed_vec(len).unwrap_or_else(|()| {
+        let bytes = len.saturating_mul(size_of::<T>());
+        std::panic::resume_unwind(Box::new(OutOfMemory { bytes }))
+    });
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;

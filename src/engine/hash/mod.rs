@@ -20,7 +20,7 @@ use self::case::Case;
 use self::cells::Cell;
 use self::join::Join;
 use super::support::{foreign_layout, lanes_within, pages_for, scramble};
-use super::{Batch, Control, Counts, Engine, Halt, Method, Resources, Tally};
+use super::{Batch, Control, Counts, Demand, Engine, Halt, Method, Resources, Tally};
 use crate::Result;
 use crate::arith::next_prime;
 use crate::congruence::{Lemma, Reduced, Shape, Split, choose_cases};
@@ -107,6 +107,7 @@ pub struct HashEngine {
     kernel: Kernel,
     /// Stored values that a lane holds at once.
     capacity: usize,
+    demand: Demand,
     lanes: usize,
     memory_bytes: u64,
 }
@@ -130,21 +131,29 @@ impl HashEngine {
             .map(case::Outline::largest_cell)
             .fold(0.0, f64::max);
 
-        // A smaller capacity only means more passes over the largest cells.
-        let room = resources.memory.saturating_sub(list_bytes) / resources.threads as u64;
         let mut capacity = join::MOST_CAPACITY;
-        while capacity > join::LEAST_CAPACITY
-            && (Join::bytes(capacity) > room || capacity as f64 > 4.0 * largest)
-        {
+        while capacity > join::LEAST_CAPACITY && capacity as f64 > 4.0 * largest {
             capacity /= 2;
         }
-        let lanes = lanes_within(resources, list_bytes, Join::bytes(capacity))?;
+        // A cell k times the capacity takes k passes over its other side. Half of the capacity
+        // still holds the largest cell, unless that is near `MOST_CAPACITY` or beyond.
+        let demand = Demand {
+            shared: list_bytes,
+            lane: Join::bytes((capacity / 2).max(join::LEAST_CAPACITY)),
+            least_lane: Join::bytes(join::LEAST_CAPACITY),
+        };
+        let lanes = lanes_within(resources, demand)?;
+        let room = (resources.memory - list_bytes) / lanes as u64;
+        while Join::bytes(capacity) > room {
+            capacity /= 2;
+        }
         Ok(HashEngine {
             cases: outlines.into_iter().map(Case::new).collect(),
             reduced,
             pages,
             kernel: resources.kernel,
             capacity,
+            demand,
             lanes,
             memory_bytes: list_bytes + lanes as u64 * Join::bytes(capacity),
         })
@@ -204,6 +213,10 @@ impl Engine for HashEngine {
 
     fn memory_bytes(&self) -> u64 {
         self.memory_bytes
+    }
+
+    fn demand(&self) -> Option<Demand> {
+        Some(self.demand)
     }
 
     fn expected_counts(&self) -> Option<Counts> {

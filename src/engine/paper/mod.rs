@@ -21,7 +21,7 @@ pub use self::layout::{Definition, lay_out};
 
 use self::pairs::{Case, Outline};
 use super::support::{foreign_layout, lanes_within, scramble};
-use super::{Batch, Control, Counts, Engine, Halt, Method, Resources, Tally};
+use super::{Batch, Control, Counts, Demand, Engine, Halt, Method, Resources, Tally};
 use crate::Result;
 use crate::congruence::{Lemma, Reduced};
 use crate::plan::{EngineChoice, Search};
@@ -45,7 +45,7 @@ pub struct PaperEngine {
     /// Values are kept modulo this; zero stands for 2⁶⁴.
     value_modulus: u64,
     lanes: usize,
-    memory_bytes: u64,
+    demand: Demand,
 }
 
 impl PaperEngine {
@@ -78,7 +78,12 @@ impl PaperEngine {
             _ => 4 * slots,
         };
         let lane_bytes = matcher_bytes + post_process::BYTES;
-        let lanes = lanes_within(resources, list_bytes as u64, lane_bytes)?;
+        let demand = Demand {
+            shared: list_bytes as u64,
+            lane: lane_bytes,
+            least_lane: lane_bytes,
+        };
+        let lanes = lanes_within(resources, demand)?;
         let value_modulus = match algorithm {
             EngineChoice::H => h::H::value_modulus(definition.table_bits),
             _ => 0,
@@ -86,7 +91,7 @@ impl PaperEngine {
         let case = |outline| Case::new(outline, definition.page_prime, value_modulus);
         Ok(PaperEngine {
             cases: outlines.into_iter().map(case).collect(),
-            memory_bytes: list_bytes as u64 + lanes as u64 * lane_bytes,
+            demand,
             algorithm,
             reduced,
             definition,
@@ -140,7 +145,11 @@ impl Engine for PaperEngine {
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.memory_bytes
+        self.demand.bytes_for(self.lanes)
+    }
+
+    fn demand(&self) -> Option<Demand> {
+        Some(self.demand)
     }
 
     fn expected_counts(&self) -> Option<Counts> {

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use self::rows::Sieve;
 use super::support::{foreign_layout, lanes_within, pages_for};
-use super::{Batch, CaseNote, Counts, Engine, Method, Resources};
+use super::{Batch, CaseNote, Counts, Demand, Engine, Method, Resources};
 use crate::Result;
 use crate::arith::{Polynomial, powers_up_to, primes_up_to};
 use crate::congruence::{ModularForm, Reduced, univariate};
@@ -24,6 +24,12 @@ const MOST_SIEVES: usize = 32;
 /// In words of 64 points.
 const BATCH_WORDS: u128 = 1 << 18;
 const LANE_BYTES: u64 = 20 << 20;
+/// The lanes share no table worth counting, and have one size.
+const DEMAND: Demand = Demand {
+    shared: 0,
+    lane: LANE_BYTES,
+    least_lane: LANE_BYTES,
+};
 /// Costs in nanoseconds, to compare with listing.
 const POINT_COST: f64 = 0.06;
 const LINE_COST: f64 = 2000.0;
@@ -147,7 +153,7 @@ impl RootEngine {
         };
         let sieves = sieves(&own.terms, solved, (lines * length(along)) as f64);
         Ok(RootEngine {
-            lanes: lanes_within(resources, 0, LANE_BYTES)?,
+            lanes: lanes_within(resources, DEMAND)?,
             pieces: part.monotone_pieces(reduced.ranges[solved]),
             sieves: sieves.into_iter().map(with_form).collect(),
             line_length: length(along),
@@ -221,6 +227,10 @@ impl Engine for RootEngine {
 
     fn memory_bytes(&self) -> u64 {
         self.lanes as u64 * LANE_BYTES
+    }
+
+    fn demand(&self) -> Option<Demand> {
+        Some(DEMAND)
     }
 
     fn expected_counts(&self) -> Option<Counts> {

@@ -38,7 +38,7 @@ use self::strikes::StrikingPrimes;
 use self::tables::{MOST_KEYS, MOST_SORTED, Strategy};
 use self::task::Portions;
 use super::support::{foreign_layout, lanes_within};
-use super::{Batch, Counts, Engine, Method, Resources};
+use super::{Batch, Counts, Demand, Engine, Method, Resources};
 use crate::Result;
 use crate::plan::Search;
 use crate::simd::Kernel;
@@ -48,6 +48,9 @@ const MOST_TABLE_BYTES: u64 = 128 << 20;
 const LEAST_CAPACITY: u64 = 1 << 16;
 /// Places in the buckets are 32-bit numbers.
 const MOST_CAPACITY: u64 = 1 << 30;
+/// Each slice of a tile builds the buckets' lists again. For the paper's equation to 10⁸, about
+/// three slices cost a fifth more than one, and the smallest lanes many times as much.
+const MOST_CHEAP_SLICES: u64 = 3;
 /// Forecasts of a tile's candidates are good to about this factor.
 const FORECAST_MARGIN: f64 = 1.3;
 
@@ -77,6 +80,7 @@ pub struct SieveEngine {
     portions: Portions,
     /// The candidates that a lane holds.
     capacity: usize,
+    demand: Demand,
     lanes: usize,
     memory_bytes: u64,
 }
@@ -134,12 +138,17 @@ impl SieveEngine {
             } else {
                 0
             };
-        let room = resources.memory.saturating_sub(shared_bytes) / resources.threads as u64;
         let mut capacity = largest.clamp(LEAST_CAPACITY, MOST_CAPACITY);
+        let demand = Demand {
+            shared: shared_bytes,
+            lane: lane_bytes((capacity / MOST_CHEAP_SLICES).max(LEAST_CAPACITY), limit),
+            least_lane: lane_bytes(LEAST_CAPACITY, limit),
+        };
+        let lanes = lanes_within(resources, demand)?;
+        let room = (resources.memory - shared_bytes) / lanes as u64;
         while capacity > LEAST_CAPACITY && lane_bytes(capacity, limit) > room {
             capacity -= capacity / 16;
         }
-        let lanes = lanes_within(resources, shared_bytes, lane_bytes(capacity, limit))?;
         if has_table {
             clean = Clean::with_table(&family, limit, lanes);
         }
@@ -153,6 +162,7 @@ impl SieveEngine {
             kernel: resources.kernel,
             portions: Portions::USUAL,
             capacity: capacity as usize,
+            demand,
             lanes,
             memory_bytes: shared_bytes + lanes as u64 * lane_bytes(capacity, limit),
         })
@@ -234,6 +244,10 @@ impl Engine for SieveEngine {
     }
 
     /// The cells of all lines, counted with no regard to tiles.
+    fn demand(&self) -> Option<Demand> {
+        Some(self.demand)
+    }
+
     fn expected_counts(&self) -> Option<Counts> {
         let mut probed = 0;
         for PlannedCase { case, .. } in &self.cases {

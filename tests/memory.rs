@@ -1,0 +1,118 @@
+//! The real program within `--memory`, and within the limits that a system sets.
+
+mod common;
+
+use std::process::Stdio;
+
+use common::*;
+
+/// Runs the program under a limit that the kernel enforces, such as `-d 1000` for 1,000 KiB of data.
+fn capped(ulimit: &str, arguments: &str) -> Ended {
+    let script = format!("ulimit {ulimit}; exec \"$0\" {arguments}");
+    Running::start(&mut Sandbox::new().script(&script)).wait()
+}
+
+/// The peak resident memory of a call that must succeed, in the system's own unit.
+#[expect(clippy::zombie_processes, reason = "`wait4` collects it")]
+fn peak_of(sandbox: &Sandbox, arguments: &str) -> libc::c_long {
+    let mut command = sandbox.command(arguments);
+    let child = command
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    let mut status = -1;
+    // SAFETY: all zeros is a valid `rusage`, and the call only fills in it and `status`.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage);
+        usage
+    };
+    assert_eq!(status, 0, "{arguments}");
+    usage.ru_maxrss
+}
+
+/// The word that follows `before`.
+fn word_after<'a>(text: &'a str, before: &str) -> &'a str {
+    let rest = text.split_once(before).expect(text).1;
+    rest.split([' ', '`']).next().unwrap()
+}
+
+#[test]
+fn ten_million_solutions_are_refused_within_memory() {
+    // The cap is above `--memory`, which leaves room for thread stacks.
+    let solve = "solve x+y=z --bound 7000 --domain positive --imprimitive --threads 2";
+    let ended = capped("-d 120000", &format!("{solve} --memory 64MiB"));
+    assert_eq!(ended.expect(2, "too many solutions").stdout, "");
+}
+
+#[test]
+fn a_few_rich_pages_cause_no_false_alarm() {
+    let solve = "solve x+y=z --bound 600 --min-pages 200 --memory 32MiB --threads 1";
+    let ended = Sandbox::new().call(solve).expect(0, "");
+    assert!(!ended.stderr.contains("warning"), "{}", ended.stderr);
+}
+
+#[test]
+fn solutions_that_are_filling_the_memory_get_a_warning_first() {
+    let solve = "solve x+y=z --bound 1500 --min-pages 200 --memory 32MiB --threads 1";
+    let ended = Sandbox::new().call(solve).expect(2, "too many solutions");
+    ended.expect(2, "the search stops if they fill it");
+}
+
+#[test]
+fn reading_a_run_takes_no_more_memory_than_making_it() {
+    let plan = "equation = 'x + y = z'\nbound = 900\n[run]\nthreads = 1\n[tuning]\nmin_pages = 200";
+    let sandbox = Sandbox::with_plan(plan);
+    let of_run = peak_of(&sandbox, RUN);
+    let merge = format!("merge --out joined {DIR}");
+    // Comparing two copies of a page holds both. A page here has a quarter of all solutions.
+    let with_a_copy = of_run + of_run / 3;
+    for (arguments, most) in [
+        (format!("status {DIR}"), of_run),
+        (format!("report {DIR} --out page.html"), of_run),
+        (merge.clone(), of_run),
+        (merge, with_a_copy),
+        (format!("verify {DIR} --all --threads 1"), with_a_copy),
+    ] {
+        let peak = peak_of(&sandbox, &arguments);
+        assert!(peak <= most, "{arguments}: {peak}, and the run {of_run}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn memory_that_the_system_refuses_is_an_error_with_advice_that_works() {
+    let sieve = "solve x^4+2y^4=z^4+4w^4 --bound 3e7 --threads 1";
+    let rich = "solve x+y=z --bound 7000 --domain positive --imprimitive --threads 1";
+    // First an engine's table is too large, then the list of solutions.
+    for (ulimit, search) in [("-v 150000", sieve), ("-d 40000", rich)] {
+        let ended = capped(ulimit, search).expect(1, "out of memory: ");
+        assert_eq!(ended.expect(1, "`--memory`").stdout, "");
+    }
+    let modest = "solve x^4+y^4=z^4+w^4 --bound 2e4 --threads 4 --memory 100MiB";
+    capped("-v 150000", modest).expect(0, "complete search");
+}
+
+#[test]
+fn threads_are_fewer_rather_than_starved_and_the_advice_feeds_them() {
+    for plan in [
+        "equation = 'x^4 + y^4 = z^4 + w^4'\nbound = 2e5",
+        "equation = 'x^4 + 2y^4 = z^4 + 4w^4'\nbound = 3e7",
+    ] {
+        let sandbox = Sandbox::with_plan(plan);
+        let start = |threads: u32, memory: &str| {
+            sandbox.call(&format!(
+                "{RUN} --max-pages 0 --threads {threads} --memory {memory}"
+            ))
+        };
+        let crowded = start(64, "512MiB").expect(75, "of 64 threads").stderr;
+        let for_all = word_after(&crowded, "`--memory ");
+        let refusal = start(1, "1MiB").expect(2, "raise `memory` to").stderr;
+        let for_one = word_after(&refusal, "raise `memory` to ");
+        for (threads, memory) in [(64, for_all), (1, for_one)] {
+            let fed = start(threads, memory).expect(75, &format!("kernel, {threads} thread"));
+            assert!(!fed.stderr.contains("note:"), "{fed:?}");
+        }
+    }
+}
