@@ -83,7 +83,7 @@ fn reading_a_run_takes_no_more_memory_than_making_it() {
 #[cfg(target_os = "linux")]
 #[test]
 fn memory_that_the_system_refuses_is_an_error_with_advice_that_works() {
-    let sieve = "solve x^4+2y^4=z^4+4w^4 --bound 3e7 --threads 1";
+    let sieve = "solve x^4+2y^4=z^4+4w^4 --bound 1e8 --threads 1";
     let rich = "solve x+y=z --bound 7000 --domain positive --imprimitive --threads 1";
     // First an engine's table is too large, then the list of solutions.
     for (ulimit, search) in [("-v 150000", sieve), ("-d 40000", rich)] {

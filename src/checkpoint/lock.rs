@@ -43,7 +43,8 @@ const STALE: Duration = Duration::from_secs(30);
 pub struct Lock<'a> {
     directory: &'a Directory,
     file: File,
-    /// `None` if the disk had no room for it; a run that is short of space can still report that.
+    /// What the file must go on saying. If it could not be signed, that is what it said then; the
+    /// first real write will report the full disk.
     signature: Option<Signature>,
     has_flock: bool,
     /// Dropping it ends the heartbeat.
@@ -86,7 +87,10 @@ impl<'a> Lock<'a> {
         })?;
         Ok(Lock {
             directory,
-            signature: sign(directory, &signature).ok().map(|()| signature),
+            signature: match sign(directory, &signature) {
+                Ok(()) => Some(signature),
+                Err(_) => look(directory).and_then(|sighting| sighting.signature()),
+            },
             file,
             has_flock,
             _heart: heart,
