@@ -101,6 +101,7 @@ impl<'a> SieveBatch<'a> {
     }
 
     /// The tile's patch, if it starts in this slice.
+    #[inline(never)] // So that a profile shows what the audit costs.
     fn patch(&self, work: &Work, tile: &Tile, audited: usize, dice: &mut Dice) -> Option<Patch> {
         let (engine, PlannedCase { case, strategy, .. }) = (self.engine, work.planned);
         let first_v = tile.v.start + dice.below((tile.v.end - tile.v.start).max(1));
