@@ -39,7 +39,7 @@ pub struct SearchFlags {
     /// List every tuple, not one for each orbit of the symmetries
     #[arg(long, help_heading = "Search")]
     expand: bool,
-    /// auto, hash, sieve, or the paper's h, h64, m, h64b [default: auto]
+    /// auto, hash, root, sieve, or the paper's h, h64, m, h64b [default: auto]
     #[arg(long, help_heading = "Method")]
     engine: Option<String>,
     /// all, local (no lemmas), paper or none [default: all]

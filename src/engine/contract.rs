@@ -1,11 +1,14 @@
-//! What every engine offers to the pipeline: it turns a page number into solutions and counts.
+//! What every engine offers. Its [`Planner`] cuts a search into pages and builds the [`Engine`], whose
+//! [`Batch`]es turn a page number into solutions and counts.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::audit::Audit;
-use super::stage::Stage;
+use super::shared::audit::Audit;
+use super::shared::borders::Borders;
+use super::shared::stage::Stage;
+use crate::congruence::Reduced;
 use crate::equation::Tuple;
-use crate::plan::EngineChoice;
+use crate::plan::{EngineChoice, Search, Tuning};
 use crate::simd::Kernel;
 
 /// How a search is cut into pages. It is stored in the checkpoint, and depends on neither
@@ -18,6 +21,61 @@ pub struct Layout {
     pub pages: u64,
     /// The meaning of a page, as JSON that only the engine reads.
     pub definition: String,
+}
+
+/// The pages into which an engine would cut a search.
+#[derive(Debug, Clone)]
+pub struct Proposal {
+    pub definition: String,
+    pub pages: u64,
+    /// Of the whole search with one set-up, in nanoseconds by the engine's cost model.
+    pub cost: f64,
+}
+
+impl Proposal {
+    pub fn named(self, engine: EngineChoice) -> Layout {
+        Layout {
+            engine,
+            pages: self.pages,
+            definition: self.definition,
+        }
+    }
+}
+
+/// An engine before it has any tables.
+pub trait Planner: Sync {
+    /// Why the engine does not serve this search, and what to do instead; `None` if it does.
+    fn refusal(&self, search: &Search) -> Option<String>;
+
+    /// Whether `auto` may choose it.
+    fn is_automatic(&self) -> bool {
+        true
+    }
+
+    /// No proposal costs less, so `auto` need not ask for one if it has a cheaper offer.
+    fn least_cost(&self) -> f64 {
+        0.0
+    }
+
+    /// For a search that it serves. It may still fail, if the search is beyond a limit.
+    fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> crate::Result<Proposal>;
+
+    /// Writes down everything that decides which tuples belong to which page.
+    fn note_borders(
+        &self,
+        search: &Search,
+        layout: &Layout,
+        borders: &mut Borders,
+    ) -> crate::Result<()>;
+
+    fn build(
+        &self,
+        search: &Search,
+        layout: &Layout,
+        resources: Resources,
+    ) -> crate::Result<Box<dyn Engine>>;
+
+    fn audit_scope(&self) -> &'static AuditScope;
 }
 
 /// What an engine may use. None of it changes a page's tally.

@@ -1,5 +1,6 @@
 use super::testing::*;
 use super::*;
+use crate::congruence::Reduced;
 use crate::simd::Kernel;
 
 const LEVELS: [&str; 4] = ["all", "local", "paper", "none"];

@@ -1,11 +1,12 @@
 //! The innermost rules of the grammar: numbers, names, functions and brackets.
 
+use super::alphabet::{BINOMIAL, CHOOSE, END, FRACTION, OVER, is_letter};
 use super::cursor::Dialect;
 use super::fault::{Parsed, fault};
 use super::latex::letter_named;
 use super::limits::MAX_NESTING;
 use super::parser::Parser;
-use super::symbols::{BINOMIAL, CHOOSE, END, FRACTION, OVER, Symbol, is_letter};
+use super::symbols::Symbol;
 use super::syntax::{Expr, Kind};
 
 const FOREIGN_WORDS: &str = "sqrt cbrt root sin cos tan log ln exp abs mod gcd lcm floor ceil \

@@ -1,8 +1,9 @@
 //! A place in a list of symbols, and the words of a formula: numbers, indices and names.
 
+use super::alphabet::{END, Gap, is_letter};
 use super::fault::{Parsed, fault};
 use super::limits::MAX_DIGITS;
-use super::symbols::{END, Gap, Symbol, is_letter};
+use super::symbols::Symbol;
 use super::syntax::Kind;
 
 /// What a text is meant to be. It decides what `1e8`, `100 000` and `x^10` mean.

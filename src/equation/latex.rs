@@ -1,7 +1,7 @@
 //! What each LaTeX command means in a formula.
 
+use super::alphabet::{BINOMIAL, CHOOSE, FRACTION, Gap, OVER, refusal};
 use super::fault::{Parsed, fault};
-use super::symbols::{BINOMIAL, CHOOSE, FRACTION, Gap, OVER, refusal};
 
 pub enum Command {
     Signs(String),

@@ -1,12 +1,14 @@
-//! A separable polynomial equation F = 0.
+//! A polynomial equation F = 0.
 //!
 //! Text becomes `symbols`, then (by the `parser`) a `syntax` tree, which `expand` multiplies
 //! out and `read` splits into parts.
 
+mod alphabet;
 mod atoms;
 mod cursor;
 mod expand;
 mod fault;
+mod form;
 mod interval;
 mod latex;
 mod limits;
@@ -20,173 +22,9 @@ mod syntax;
 mod tests;
 mod values;
 
-use std::fmt;
-
-use num_bigint::BigInt;
-use num_traits::ToPrimitive;
-
+pub use form::Equation;
 pub use interval::{End, Interval};
 pub use limits::MAX_VARIABLES;
-pub use part::{Part, Term};
+pub use part::{Part, Term, Tuple};
 pub use permutation::SignedPermutation;
 pub use read::{integer as read_integer, variable_name};
-use values::{WrappingForm, has_vanishing_subsum};
-
-use crate::Result;
-
-/// The values of all variables, in order of first appearance.
-pub type Tuple = Vec<i128>;
-
-/// F = lhs − rhs with its denominators cleared. It prints as it was written, in plain text.
-#[derive(Debug, Clone)]
-pub struct Equation {
-    spelling: String,
-    variables: Vec<String>,
-    terms: Vec<Term>,
-    parts: Vec<Part>,
-    constant: BigInt,
-    homogeneous_degree: Option<u32>,
-    wrapping: WrappingForm,
-}
-
-impl Equation {
-    /// Reads an equation in plain text, Python, Unicode or LaTeX.
-    pub fn parse(text: &str) -> Result<Equation> {
-        read::equation(text)
-    }
-
-    fn new(
-        spelling: String,
-        variables: Vec<String>,
-        terms: Vec<Term>,
-        parts: Vec<Part>,
-    ) -> Equation {
-        let constants = terms.iter().filter(|term| term.degree() == 0);
-        let degree = terms.first().map(Term::degree);
-        Equation {
-            constant: constants.map(|term| &term.coefficient).sum(),
-            homogeneous_degree: degree.filter(|&d| terms.iter().all(|term| term.degree() == d)),
-            wrapping: WrappingForm::new(&terms, &parts),
-            spelling,
-            variables,
-            terms,
-            parts,
-        }
-    }
-
-    /// The names, in order of first appearance.
-    pub fn variables(&self) -> &[String] {
-        &self.variables
-    }
-
-    /// Every term of F, a non-zero constant included, by falling exponents.
-    pub fn terms(&self) -> &[Term] {
-        &self.terms
-    }
-
-    /// One for each connected group of variables, by first variable. There are at least two.
-    pub fn parts(&self) -> &[Part] {
-        &self.parts
-    }
-
-    /// F is this plus the sum of the parts.
-    pub fn constant(&self) -> &BigInt {
-        &self.constant
-    }
-
-    /// The degree, if all terms share it.
-    pub fn homogeneous_degree(&self) -> Option<u32> {
-        self.homogeneous_degree
-    }
-
-    /// Exact at any size.
-    pub fn is_solution(&self, tuple: &[i128]) -> bool {
-        self.has_value(tuple, &BigInt::ZERO)
-    }
-
-    /// Whether F is `value` at the tuple. Most tuples are turned down modulo 2¹²⁸.
-    #[inline]
-    pub fn has_value(&self, tuple: &[i128], value: &BigInt) -> bool {
-        if tuple.len() != self.variables.len() {
-            return false;
-        }
-        let residue = (self.wrapping.residues(tuple).into_iter()).fold(0, i128::wrapping_add);
-        match value.to_i128() {
-            Some(value) if value != residue => false,
-            Some(_) if self.wrapping.is_exact(tuple) => true,
-            _ => self.part_values(tuple).sum::<BigInt>() == *value,
-        }
-    }
-
-    /// Whether a solution is trivial: some but not all of its non-zero parts sum to zero, or the
-    /// equation is homogeneous in three or more variables of which at most two are non-zero.
-    pub fn is_trivial(&self, solution: &[i128]) -> bool {
-        let non_zero = solution.iter().filter(|&&value| value != 0).count();
-        if self.homogeneous_degree.is_some() && solution.len() >= 3 && non_zero <= 2 {
-            true
-        } else if self.wrapping.is_exact(solution) {
-            has_vanishing_subsum(&mut self.wrapping.residues(solution)[..=self.parts.len()])
-        } else {
-            has_vanishing_subsum(&mut self.part_values(solution).collect::<Vec<_>>())
-        }
-    }
-
-    /// The value of each part, then the constant.
-    fn part_values(&self, tuple: &[i128]) -> impl Iterator<Item = BigInt> {
-        self.parts
-            .iter()
-            .map(|part| part.evaluate(tuple))
-            .chain([self.constant.clone()])
-    }
-
-    /// Whether the map turns F into F or −F.
-    pub fn is_kept_by(&self, map: &SignedPermutation) -> bool {
-        let mut flips = None;
-        map.acts_on(self.variables.len())
-            && self
-                .terms
-                .iter()
-                .map(|term| map.substitute(term))
-                .all(|image| {
-                    let found = self
-                        .terms
-                        .binary_search_by(|term| image.exponents.cmp(&term.exponents));
-                    found.is_ok_and(|index| {
-                        let coefficient = &self.terms[index].coefficient;
-                        let flipped = *coefficient != image.coefficient;
-                        coefficient.magnitude() == image.coefficient.magnitude()
-                            && *flips.get_or_insert(flipped) == flipped
-                    })
-                })
-    }
-
-    /// Whether the two differ only in a constant factor and the order of their variables.
-    pub fn is_equivalent_to(&self, other: &Equation) -> bool {
-        let place = |name: &String| self.variables.iter().position(|own| own == name);
-        let source: Vec<usize> = other.variables.iter().filter_map(place).collect();
-        let renaming = SignedPermutation {
-            source,
-            negated: vec![false; other.variables.len()],
-        };
-        if !renaming.acts_on(self.variables.len()) || self.terms.len() != other.terms.len() {
-            return false;
-        }
-        let mut renamed: Vec<Term> = other
-            .terms
-            .iter()
-            .map(|term| renaming.substitute(term))
-            .collect();
-        renamed.sort_by(|a, b| b.exponents.cmp(&a.exponents));
-        self.terms.iter().zip(&renamed).all(|(own, theirs)| {
-            own.exponents == theirs.exponents
-                && &own.coefficient * &renamed[0].coefficient
-                    == &theirs.coefficient * &self.terms[0].coefficient
-        })
-    }
-}
-
-impl fmt::Display for Equation {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.pad(&self.spelling)
-    }
-}

@@ -1,9 +1,10 @@
 //! The grammar of a formula, by recursive descent. What has two readings is refused.
 
+use super::alphabet::{BINOMIAL, CHOOSE, END, FRACTION, OVER, is_letter};
 use super::cursor::{Cursor, Dialect};
 use super::fault::{Parsed, fault};
 use super::limits::MAX_CHARACTERS;
-use super::symbols::{self, BINOMIAL, CHOOSE, END, FRACTION, OVER, Symbol, is_letter};
+use super::symbols::{self, Symbol};
 use super::syntax::{Expr, Kind};
 
 /// The two sides of an equation; without `=` there is only the first.

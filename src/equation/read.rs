@@ -1,4 +1,4 @@
-//! From text to a checked, separable equation, or to an exact integer.
+//! From text to a checked equation, or to an exact integer.
 
 use num_bigint::BigInt;
 
@@ -9,7 +9,14 @@ use super::syntax::{Expr, Kind};
 use super::{Equation, Part, Term, parser};
 use crate::{Error, Result};
 
-pub fn equation(text: &str) -> Result<Equation> {
+impl Equation {
+    /// Reads an equation in plain text, Python, Unicode or LaTeX.
+    pub fn parse(text: &str) -> Result<Equation> {
+        equation(text)
+    }
+}
+
+fn equation(text: &str) -> Result<Equation> {
     if text.trim().is_empty() {
         return Err(Error::Usage(
             "the equation is empty; give one such as x^3+y^3=z^3+w^3".into(),
@@ -18,7 +25,7 @@ pub fn equation(text: &str) -> Result<Equation> {
     let (spelling, variables, terms) =
         formula(text).map_err(|fault| fault.into_error("equation", text))?;
     check_variables(&variables, &terms)?;
-    let parts = separate(&variables, &terms)?;
+    let parts = Part::all(variables.len(), &terms);
     // Checkpoints store the plain spelling, which may be longer and deeper than the text.
     parser::sides(&spelling)
         .map_err(|fault| fault.into_error("equation, spelt out,", &spelling))?;
@@ -159,39 +166,4 @@ fn check_variables(variables: &[String], terms: &[Term]) -> Result<()> {
         return Ok(());
     };
     Err(Error::Usage(message))
-}
-
-/// The parts of the connected groups of variables, if there are two or more.
-fn separate(variables: &[String], terms: &[Term]) -> Result<Vec<Part>> {
-    // Each variable is labelled with the first of its group.
-    let mut group: Vec<usize> = (0..variables.len()).collect();
-    for term in terms {
-        let joined: Vec<usize> = term.variables().map(|variable| group[variable]).collect();
-        let Some(&first) = joined.iter().min() else {
-            continue;
-        };
-        group
-            .iter_mut()
-            .filter(|label| joined.contains(label))
-            .for_each(|label| *label = first);
-        if group.iter().all(|&label| label == 0) {
-            return Err(Error::Usage(format!(
-                "the equation does not separate into f(...) = g(...) with different variables \
-                 on each side: the monomial {} joins the groups",
-                term.monomial(variables)
-            )));
-        }
-    }
-    let firsts = (0..variables.len()).filter(|&variable| group[variable] == variable);
-    let part = |first: usize| Part {
-        variables: (0..variables.len())
-            .filter(|&variable| group[variable] == first)
-            .collect(),
-        terms: terms
-            .iter()
-            .filter(|term| term.variables().any(|v| group[v] == first))
-            .cloned()
-            .collect(),
-    };
-    Ok(firsts.map(part).collect())
 }

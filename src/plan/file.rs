@@ -2,9 +2,12 @@
 
 use std::collections::HashMap;
 
+use std::path::Path;
+
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::decode;
 use super::quantity::{parse_bound, parse_range, range_between};
 use super::spelling::{folded, recognise, suggest};
 use super::tidy::tidy;
@@ -46,7 +49,30 @@ const TABLES: [(&str, &[&str]); 3] = [
 
 const MAX_THREADS: usize = 4096;
 
-pub fn parse(text: &str) -> Result<Plan> {
+impl Plan {
+    /// Reads a plan file. A relative `dir` in it starts from the file's directory.
+    pub fn load(path: &Path) -> Result<Plan> {
+        let located = |error: Error| Error::Usage(format!("plan {}: {error}", path.display()));
+        let mut plan = decode::read(path)
+            .and_then(|text| Plan::parse(&text))
+            .map_err(located)?;
+        plan.run.dir =
+            plan.run
+                .dir
+                .map(|dir| match (dir.strip_prefix("~"), std::env::home_dir()) {
+                    (Ok(below), Some(home)) => home.join(below),
+                    _ => path.parent().unwrap_or(Path::new("")).join(dir),
+                });
+        Ok(plan)
+    }
+
+    /// Reads the text of a plan file.
+    pub fn parse(text: &str) -> Result<Plan> {
+        parse(text)
+    }
+}
+
+fn parse(text: &str) -> Result<Plan> {
     let text = &tidy(text)?;
     let document = DeTable::parse(text).map_err(|error| syntax_error(text, &error))?;
     let mut draft = Draft {

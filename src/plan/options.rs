@@ -22,6 +22,7 @@ pub enum EngineChoice {
     #[default]
     Auto,
     Hash,
+    Root,
     Sieve,
     H,
     H64,
@@ -42,6 +43,9 @@ pub enum Congruences {
 macro_rules! named_choices {
     ($choice:ident, $what:literal, $($variant:ident = $name:literal),+) => {
         impl $choice {
+            #[allow(dead_code)]
+            pub const ALL: &[$choice] = &[$($choice::$variant),+];
+
             /// The name of every choice.
             pub const NAMES: &[&str] = &[$($name),+];
 
@@ -88,6 +92,7 @@ named_choices!(
     "engine",
     Auto = "auto",
     Hash = "hash",
+    Root = "root",
     Sieve = "sieve",
     H = "h",
     H64 = "h64",

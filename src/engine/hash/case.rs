@@ -1,13 +1,13 @@
 //! The tables of one case.
 
-use super::CaseDefinition;
 use super::cells::{Cells, strides};
+use super::definition::CaseDefinition;
 use super::list::{BUCKET_BYTES, ENTRY_BYTES, List};
 use crate::Result;
 use crate::congruence::{Local, Reduced, Shape, Split, describe_case};
 use crate::engine::CaseNote;
-use crate::engine::borders::{Borders, sampled_pages};
-use crate::engine::support::foreign_layout;
+use crate::engine::shared::borders::{Borders, sampled_pages};
+use crate::engine::shared::paging::foreign_layout;
 
 /// A case before its lists are made.
 pub struct Outline {

@@ -5,7 +5,7 @@ use super::cells::Cell;
 use super::narrow::{Marked, Narrower, words_for};
 use super::planting::Planting;
 use super::stream::{Log, Source, TILE_VALUES, Tile, Tiles};
-use crate::engine::confirm::{Confirmer, Entry};
+use crate::engine::shared::confirm::{Confirmer, Entry};
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::plan::Search;
 use crate::simd::{Filter, Kernel, LANES};

@@ -6,6 +6,8 @@
 
 mod case;
 mod cells;
+mod definition;
+mod engine;
 mod join;
 mod list;
 mod narrow;
@@ -15,25 +17,18 @@ mod stream;
 #[cfg(test)]
 mod tests;
 
-use serde::{Deserialize, Serialize};
-
-use self::case::Case;
-use self::cells::Cell;
-use self::join::Join;
-use self::planting::Planting;
-use super::audit::{Dice, scramble};
-use super::borders::Borders;
-use super::support::{foreign_layout, lanes_within, pages_for};
-use super::{
-    AuditScope, Batch, Control, Counts, Demand, Engine, Halt, Method, Resources, Stage, Tally,
-};
+use self::definition::{Definition, Stored};
+use self::engine::{HashEngine, outlines};
 use crate::Result;
 use crate::arith::next_prime;
-use crate::congruence::{Lemma, Reduced, Shape, Split, choose_cases};
-use crate::plan::Tuning;
-use crate::simd::{FINGERPRINT_PRIME, Kernel};
+use crate::congruence::{Reduced, Shape, Split, choose_cases};
+use crate::engine::shared::borders::Borders;
+use crate::engine::shared::memory::lists_too_long;
+use crate::engine::shared::paging::pages_for;
+use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
+use crate::plan::{Search, Tuning};
 
-pub const AUDIT: AuditScope = AuditScope {
+const AUDIT: AuditScope = AuditScope {
     summary: "looked up tuples in its lists, and met a planted tuple if it had one to plant",
     stages: &[
         Stage::Listing,
@@ -49,43 +44,76 @@ pub const AUDIT: AuditScope = AuditScope {
     ],
 };
 
-/// Cells that are tried for a tuple to plant. Few are empty, except in the smallest searches.
-const MOST_CELLS_TRIED: usize = 8;
+/// Lists that do not fit the default `memory` make the user raise it. To spare them that, another
+/// engine may cost up to this many times as much.
+const LARGE_LIST_BYTES: f64 = 0.8e9;
+const LARGE_LISTS_PENALTY: f64 = 10.0;
 
-/// A batch holds about this many values, and at most this many cells.
-const BATCH_VALUES: f64 = 2e7;
-const BATCH_CELLS: f64 = 256.0;
+pub struct HashPlanner;
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct CaseDefinition {
-    pub split: Split,
-    /// Powers of distinct primes.
-    pub moduli: Vec<u64>,
-    /// A modulus of which only the lower half of the residues is searched.
-    pub halved: Option<u64>,
-    /// Follows from the rest; it guards the numbering of the cells against later changes.
-    pub cells: u64,
-}
+impl Planner for HashPlanner {
+    fn refusal(&self, search: &Search) -> Option<String> {
+        search.equation().why_not_separable()
+    }
 
-/// Page r holds the cells of each case whose number is r modulo the number of pages.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Definition {
-    pub cases: Vec<CaseDefinition>,
+    fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
+        let best = best_cases(reduced);
+        if !best.is_feasible {
+            return Err(lists_too_long(best.list_bytes));
+        }
+        let penalty = if best.list_bytes > LARGE_LIST_BYTES {
+            LARGE_LISTS_PENALTY
+        } else {
+            1.0
+        };
+        let pages = best.pages(tuning);
+        Ok(Proposal::new(
+            &Stored {
+                cells: best.definition,
+            },
+            pages,
+            best.cost * penalty,
+        ))
+    }
+
+    fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
+        for outline in outlines(&Reduced::new(search), &layout.read::<Stored>()?.cells)? {
+            outline.note_borders(layout.pages, borders);
+        }
+        Ok(())
+    }
+
+    fn build(
+        &self,
+        search: &Search,
+        layout: &Layout,
+        resources: Resources,
+    ) -> Result<Box<dyn Engine>> {
+        let definition = layout.read::<Stored>()?.cells;
+        Ok(Box::new(HashEngine::new(
+            Reduced::new(search),
+            &definition,
+            layout.pages,
+            resources,
+        )?))
+    }
+
+    fn audit_scope(&self) -> &'static AuditScope {
+        &AUDIT
+    }
 }
 
 /// The best way to run a search on this engine.
-pub struct Proposal {
-    pub definition: Definition,
+struct BestCases {
+    definition: Definition,
     /// In nanoseconds.
-    pub cost: f64,
-    pub list_bytes: f64,
+    cost: f64,
+    list_bytes: f64,
     /// No list is too long for its ids.
-    pub is_feasible: bool,
+    is_feasible: bool,
 }
 
-pub fn propose(reduced: &Reduced) -> Proposal {
+fn best_cases(reduced: &Reduced) -> BestCases {
     let memo = planner::Memo::default();
     let cases = choose_cases(reduced, |shape| planner::tune(reduced, shape, &memo));
     let has_ids = |split: &Split| {
@@ -93,7 +121,7 @@ pub fn propose(reduced: &Reduced) -> Proposal {
             .halves()
             .all(|h| h.has_ids())
     };
-    Proposal {
+    BestCases {
         is_feasible: cases.iter().all(|tuned| has_ids(&tuned.case.0.split)),
         cost: cases.iter().map(|tuned| tuned.cost).sum(),
         list_bytes: cases.iter().map(|tuned| tuned.case.1).sum(),
@@ -103,8 +131,8 @@ pub fn propose(reduced: &Reduced) -> Proposal {
     }
 }
 
-impl Proposal {
-    pub fn pages(&self, tuning: &Tuning) -> u64 {
+impl BestCases {
+    fn pages(&self, tuning: &Tuning) -> u64 {
         let wanted = pages_for(self.cost, tuning.min_pages);
         match tuning.page_prime {
             Some(prime) => prime,
@@ -124,240 +152,5 @@ impl Proposal {
                 prime
             }
         }
-    }
-}
-
-fn outlines(reduced: &Reduced, definition: &Definition) -> Result<Vec<case::Outline>> {
-    if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
-        return Err(foreign_layout("its cases do not fit the equation"));
-    }
-    (definition.cases.iter())
-        .map(|case| case::Outline::new(reduced, case))
-        .collect()
-}
-
-pub fn note_borders(
-    reduced: &Reduced,
-    definition: &Definition,
-    pages: u64,
-    borders: &mut Borders,
-) -> Result<()> {
-    for outline in outlines(reduced, definition)? {
-        outline.note_borders(pages, borders);
-    }
-    Ok(())
-}
-
-pub struct HashEngine {
-    reduced: Reduced,
-    cases: Vec<Case>,
-    pages: u64,
-    kernel: Kernel,
-    /// Stored values that a lane holds at once.
-    capacity: usize,
-    demand: Demand,
-    lanes: usize,
-    memory_bytes: u64,
-}
-
-impl HashEngine {
-    pub fn new(
-        reduced: Reduced,
-        definition: &Definition,
-        pages: u64,
-        resources: Resources,
-    ) -> Result<HashEngine> {
-        let outlines = outlines(&reduced, definition)?;
-        let list_bytes = outlines.iter().map(case::Outline::list_bytes).sum::<f64>() as u64;
-        let largest = outlines
-            .iter()
-            .map(case::Outline::largest_cell)
-            .fold(0.0, f64::max);
-
-        let mut capacity = join::MOST_CAPACITY;
-        while capacity > join::LEAST_CAPACITY && capacity as f64 > 4.0 * largest {
-            capacity /= 2;
-        }
-        // A cell k times the capacity takes k passes over its other side. Half of the capacity
-        // still holds the largest cell, unless that is near `MOST_CAPACITY` or beyond.
-        let demand = Demand {
-            shared: list_bytes,
-            lane: Join::bytes((capacity / 2).max(join::LEAST_CAPACITY)),
-            least_lane: Join::bytes(join::LEAST_CAPACITY),
-        };
-        let lanes = lanes_within(resources, demand)?;
-        let room = (resources.memory - list_bytes) / lanes as u64;
-        while Join::bytes(capacity) > room {
-            capacity /= 2;
-        }
-        Ok(HashEngine {
-            cases: outlines.into_iter().map(Case::new).collect(),
-            reduced,
-            pages,
-            kernel: resources.kernel,
-            capacity,
-            demand,
-            lanes,
-            memory_bytes: list_bytes + lanes as u64 * Join::bytes(capacity),
-        })
-    }
-
-    fn cells_per_batch(case: &Case) -> u64 {
-        (BATCH_VALUES / case.values_per_cell).clamp(1.0, BATCH_CELLS) as u64
-    }
-
-    fn batches_of(&self, case: &Case, page: u64) -> u64 {
-        let cells = case.cells.count().saturating_sub(page).div_ceil(self.pages);
-        cells.div_ceil(HashEngine::cells_per_batch(case))
-    }
-}
-
-impl Engine for HashEngine {
-    fn revision(&self) -> u32 {
-        1
-    }
-
-    fn batches(&self, page: u64) -> u64 {
-        let of_cases = self.cases.iter().map(|case| self.batches_of(case, page));
-        of_cases.sum::<u64>().max(1)
-    }
-
-    fn share(&self, page: u64, mut index: u64) -> f64 {
-        let values = |case: &Case| case.values_per_cell * case.cells.count() as f64;
-        let total: f64 = self
-            .cases
-            .iter()
-            .filter(|case| self.batches_of(case, page) > 0)
-            .map(values)
-            .sum();
-        for case in self.cases.iter().filter(|_| total > 0.0) {
-            let batches = self.batches_of(case, page);
-            if index < batches {
-                return values(case) / total / batches as f64;
-            }
-            index -= batches;
-        }
-        1.0 / self.batches(page) as f64
-    }
-
-    fn new_batch(&self) -> Box<dyn Batch + '_> {
-        Box::new(HashBatch {
-            engine: self,
-            case: None,
-            cells: Vec::new(),
-            seed: 0,
-            is_audited: false,
-            join: Join::new(self.kernel, self.capacity),
-        })
-    }
-
-    fn lanes(&self) -> usize {
-        self.lanes
-    }
-
-    fn memory_bytes(&self) -> u64 {
-        self.memory_bytes
-    }
-
-    fn demand(&self) -> Option<Demand> {
-        Some(self.demand)
-    }
-
-    fn expected_counts(&self) -> Counts {
-        let total = |side: usize| self.cases.iter().map(|case| case.count_pairs(side)).sum();
-        Counts {
-            stored: total(0),
-            probed: total(1),
-        }
-    }
-
-    fn method(&self) -> Method {
-        Method {
-            reason: "it stores one side of the equation and looks up the other".into(),
-            paging: format!(
-                "a page holds the residue classes of the common value whose number is the page's, modulo {}",
-                self.pages
-            ),
-            cases: self
-                .cases
-                .iter()
-                .map(|case| case.note(&self.reduced))
-                .collect(),
-            lemmas: Lemma::statements(self.reduced.lemma.as_ref()),
-            obstruction: None,
-        }
-    }
-}
-
-struct HashBatch<'a> {
-    engine: &'a HashEngine,
-    case: Option<&'a Case>,
-    cells: Vec<Cell>,
-    seed: u64,
-    /// One batch of each case in a page is.
-    is_audited: bool,
-    join: Join,
-}
-
-impl Batch for HashBatch<'_> {
-    fn generate(
-        &mut self,
-        page: u64,
-        mut index: u64,
-        control: &Control,
-    ) -> std::result::Result<(), Halt> {
-        let engine = self.engine;
-        self.seed = scramble(scramble(page) ^ index);
-        self.cells.clear();
-        (self.case, self.is_audited) = (None, false);
-        for case in &engine.cases {
-            if let Some(later) = index.checked_sub(engine.batches_of(case, page)) {
-                index = later;
-                continue;
-            }
-            let length = HashEngine::cells_per_batch(case);
-            let numbers =
-                (case.cells).of_page(page, engine.pages, index * length..(index + 1) * length);
-            self.is_audited = index == scramble(page) % engine.batches_of(case, page);
-            self.cells
-                .extend(numbers.map(|number| case.cells.cell(number)));
-            self.case = Some(case);
-            break;
-        }
-
-        control.check()
-    }
-
-    fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
-        let mut tally = Tally::default();
-        // The checksums of revision 1 include this number, in one cell of each batch.
-        let halves = [self.seed, self.seed >> 32].map(|bits| bits as u32 % FINGERPRINT_PRIME);
-        let salt = 2 * ((halves[0] + halves[1]) % FINGERPRINT_PRIME);
-        let Some(case) = self.case else {
-            tally.checksum = salt.into();
-            return Ok(tally);
-        };
-        let (search, mut dice) = (&self.engine.reduced.search, Dice::new(self.seed));
-        let mut planted = None;
-        if self.is_audited {
-            planting::check_lists(case, &mut dice, &mut tally.audit);
-            planted = (0..MOST_CELLS_TRIED).find_map(|_| {
-                let number = dice.choose(&self.cells)?.number;
-                Some((
-                    number,
-                    Planting::new(search, case, number, &mut dice, &mut tally.audit)?,
-                ))
-            });
-        }
-        let salted = (self.seed % self.cells.len() as u64) as usize;
-        for (index, cell) in self.cells.iter().enumerate() {
-            let planting = planted
-                .take_if(|(number, _)| *number == cell.number)
-                .map(|(_, planting)| planting);
-            let salt = if index == salted { salt } else { 0 };
-            self.join
-                .search_cell(search, case, cell, (planting, salt), control, &mut tally)?;
-        }
-        Ok(tally)
     }
 }

@@ -5,8 +5,8 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use super::CaseDefinition;
 use super::case::listed_sides;
+use super::definition::CaseDefinition;
 use super::list::{BUCKET_BYTES, ENTRY_BYTES};
 use crate::arith::{powers_up_to, primes_up_to};
 use crate::congruence::{Local, Reduced, Shape, Split, Tuned};

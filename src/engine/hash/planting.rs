@@ -9,9 +9,9 @@ use super::cells::strides;
 use super::list::fingerprint;
 use super::stream::{Log, Source, Tile};
 use crate::congruence::Local;
-use crate::engine::audit::{Audit, Dice};
-use crate::engine::confirm::Entry;
-use crate::engine::plain_sides::{self, PlainSide};
+use crate::engine::shared::audit::{Audit, Dice};
+use crate::engine::shared::confirm::Entry;
+use crate::engine::shared::plain_sides::{self, PlainSide};
 use crate::plan::Search;
 
 /// Blocks that are tried before a side of a cell is taken to be empty.

@@ -6,7 +6,7 @@ use super::case::Case;
 use super::cells::Blocks;
 use super::list::List;
 use crate::engine::Stage;
-use crate::engine::confirm::Entry;
+use crate::engine::shared::confirm::Entry;
 use crate::simd::{Kernel, LANES, Padded, Staircase, locate_in_rectangle, prefetch};
 
 /// Larger blocks are cut into tiles of at most this many values.

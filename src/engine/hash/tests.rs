@@ -1,6 +1,9 @@
+use super::definition::CaseDefinition;
 use super::*;
 use crate::congruence::patterns;
+use crate::engine::Tally;
 use crate::engine::testing::*;
+use crate::simd::Kernel;
 
 /// Any split and any moduli must give the same solutions, not only those the planner likes.
 fn random_definition(rng: &mut fastrand::Rng, reduced: &Reduced) -> Definition {
@@ -8,7 +11,7 @@ fn random_definition(rng: &mut fastrand::Rng, reduced: &Reduced) -> Definition {
     let by_cases =
         patterns(reduced, [2, 3, 5][rng.usize(..3)]).filter(|p| (1..8).contains(&p.len()));
     let patterns = by_cases.map_or(vec![None], |all| all.into_iter().map(Some).collect());
-    let planned = propose(reduced).definition.cases.remove(0).split;
+    let planned = best_cases(reduced).definition.cases.remove(0).split;
     let case = |pattern| {
         let mut split = Split {
             pattern,
@@ -79,7 +82,7 @@ fn blocks_larger_than_a_tile_and_cells_larger_than_a_lane_lose_nothing() {
             "equation = \"{equation}\"\nbound = 400\ndomain = \"positive\""
         ));
         let reduced = Reduced::new(&plan.search);
-        let split = propose(&reduced).definition.cases.remove(0).split;
+        let split = best_cases(&reduced).definition.cases.remove(0).split;
         let cases = vec![CaseDefinition::new(
             &reduced,
             Split {

@@ -1,6 +1,6 @@
 //! Algorithm H: the hash value and the control value are residues modulo two primes.
 
-use super::Matcher;
+use super::matcher::Matcher;
 use super::table::Table;
 use crate::arith::next_prime;
 

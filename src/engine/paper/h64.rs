@@ -1,6 +1,6 @@
 //! Algorithm H64: the hash value and the control value are disjoint bits of the value mod 2⁶⁴.
 
-use super::Matcher;
+use super::matcher::Matcher;
 use super::table::Table;
 
 const CONTROL_BITS: u32 = 31;

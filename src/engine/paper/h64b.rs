@@ -1,8 +1,8 @@
 //! Algorithm H64B: H64 behind buffers that presort values by the top bits of their hash value,
 //! so that emptying a buffer touches one cache-sized stretch of the table.
 
-use super::Matcher;
 use super::h64::H64;
+use super::matcher::Matcher;
 use crate::simd::huge_vec;
 
 /// A cache line between buffers, or they would all compete for the same sets of the cache.

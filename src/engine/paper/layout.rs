@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::arith::{is_prime, next_prime, powers_up_to, primes_up_to};
 use crate::congruence::{Local, Reduced, Shape, Split, Tuned, choose_cases};
-use crate::engine::Layout;
-use crate::engine::support::lists_too_long;
+use crate::engine::Proposal;
+use crate::engine::shared::memory::lists_too_long;
 use crate::plan::{Congruences, Search, Tuning};
 use crate::{Error, Result};
 
@@ -39,7 +39,7 @@ struct Sized {
     mirrored: bool,
 }
 
-pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
+pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
     let reduced = Reduced::by_signs(search);
     let tuned = choose_cases(&reduced, |shape| tune(&reduced, shape));
     let cases: Vec<Sized> = tuned.into_iter().map(|tuned| tuned.case).collect();
@@ -76,7 +76,7 @@ pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
         cases: cases.into_iter().map(|case| case.definition).collect(),
     };
     definition.check()?;
-    Ok(Layout::new(search.engine(), page_prime, &definition))
+    Ok(Proposal::new(&definition, page_prime, PAIR_COST * pairs))
 }
 
 impl Definition {

@@ -1,6 +1,6 @@
 //! Algorithm M: write both sides into arrays, sort them, and merge.
 
-use super::Matcher;
+use super::matcher::Matcher;
 
 /// Each array has as many entries as the other algorithms' table has slots.
 pub const BYTES_PER_SLOT: u64 = 16;

@@ -1,15 +1,17 @@
 //! Algorithms H, H64, M and H64B of Elsenhans and Jahnel, for any equation.
 //!
 //! Page r holds the tuples whose value is r modulo the page prime. The algorithms differ only in
-//! how they find the values that both sides share; each is one [`Matcher`].
+//! how they find the values that both sides share; each is one `Matcher`.
 
 #[cfg(test)]
 mod by_factoring;
+mod engine;
 mod h;
 mod h64;
 mod h64b;
 mod layout;
 mod m;
+mod matcher;
 mod pairs;
 mod planting;
 mod post_process;
@@ -18,20 +20,15 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use self::layout::{Definition, lay_out};
-
-use self::pairs::{Case, Outline};
-use super::audit::Dice;
-use super::borders::Borders;
-use super::support::{foreign_layout, lanes_within};
-use super::{
-    AuditScope, Batch, Control, Counts, Demand, Engine, Halt, Method, Resources, Stage, Tally,
-};
+use self::engine::{PaperEngine, outlines};
+use self::layout::Definition;
 use crate::Result;
-use crate::congruence::{Lemma, Reduced};
-use crate::plan::{EngineChoice, Search};
+use crate::congruence::Reduced;
+use crate::engine::shared::borders::Borders;
+use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
+use crate::plan::{Search, Tuning};
 
-pub const AUDIT: AuditScope = AuditScope {
+const AUDIT: AuditScope = AuditScope {
     summary: "looked up tuples in its lists, and met a planted tuple if it had one to plant",
     stages: &[
         Stage::Listing,
@@ -46,260 +43,46 @@ pub const AUDIT: AuditScope = AuditScope {
     ],
 };
 
-fn outlines(reduced: &Reduced, definition: &Definition) -> Result<Vec<Outline>> {
-    if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
-        return Err(foreign_layout("its cases do not fit the equation"));
-    }
-    Ok(definition
-        .cases
-        .iter()
-        .map(|case| Outline::new(reduced, case))
-        .collect())
-}
+pub struct PaperPlanner;
 
-pub fn note_borders(search: &Search, definition: &Definition, borders: &mut Borders) -> Result<()> {
-    borders.note([definition.page_prime]);
-    for outline in outlines(&Reduced::by_signs(search), definition)? {
-        borders.note_shape(&outline.shape);
-    }
-    Ok(())
-}
-
-/// Finds which probed values may be among the stored ones.
-trait Matcher: Send {
-    /// Forgets all stored values.
-    fn clear(&mut self);
-    fn store(&mut self, values: &[u64]);
-    fn finish_storing(&mut self) {}
-    /// Adds to `hits` each value that is stored, now or in `finish_probing`, and maybe others.
-    fn probe(&mut self, values: &[u64], hits: &mut Vec<u64>);
-    fn finish_probing(&mut self, _hits: &mut Vec<u64>) {}
-}
-
-pub struct PaperEngine {
-    algorithm: EngineChoice,
-    reduced: Reduced,
-    definition: Definition,
-    cases: Vec<Case>,
-
-    lanes: usize,
-    demand: Demand,
-}
-
-impl PaperEngine {
-    pub fn new(
-        search: &Search,
-        algorithm: EngineChoice,
-        definition: Definition,
-        resources: Resources,
-    ) -> Result<PaperEngine> {
-        let reduced = Reduced::by_signs(search);
-        let outlines = outlines(&reduced, &definition)?;
-        let list_bytes: f64 = outlines
-            .iter()
-            .map(|o| o.list_bytes(definition.page_prime))
-            .sum();
-        let slots = 1u64 << definition.table_bits;
-        let matcher_bytes = match algorithm {
-            EngineChoice::M => m::BYTES_PER_SLOT * slots,
-            EngineChoice::H64b => {
-                4 * slots + (u64::from(definition.buffers) << (definition.buffer_bits + 3))
-            }
-            _ => 4 * slots,
-        };
-        let lane_bytes = matcher_bytes + post_process::BYTES;
-        let demand = Demand {
-            shared: list_bytes as u64,
-            lane: lane_bytes,
-            least_lane: lane_bytes,
-        };
-        let lanes = lanes_within(resources, demand)?;
-        let value_modulus = match algorithm {
-            EngineChoice::H => h::H::value_modulus(definition.table_bits),
-            _ => 0,
-        };
-        let case = |outline| Case::new(outline, definition.page_prime, value_modulus);
-        Ok(PaperEngine {
-            cases: outlines.into_iter().map(case).collect(),
-            demand,
-            algorithm,
-            reduced,
-            definition,
-            lanes,
-        })
+impl Planner for PaperPlanner {
+    fn refusal(&self, search: &Search) -> Option<String> {
+        search.equation().why_not_separable()
     }
 
-    fn new_matcher(&self) -> Box<dyn Matcher> {
-        let Definition {
-            table_bits,
-            buffers,
-            buffer_bits,
-            ..
-        } = self.definition;
-        let constant_bits = self
-            .cases
-            .iter()
-            .map(Case::constant_bits)
-            .max()
-            .unwrap_or(0);
-        let h64 = || h64::H64::new(table_bits, constant_bits);
-        match self.algorithm {
-            EngineChoice::H => Box::new(h::H::new(table_bits)),
-            EngineChoice::M => Box::new(m::M::new(table_bits)),
-            EngineChoice::H64b => Box::new(h64b::H64B::new(h64(), buffers, buffer_bits)),
-            _ => Box::new(h64()),
+    /// They are a reference, and `hash` is always faster.
+    fn is_automatic(&self) -> bool {
+        false
+    }
+
+    fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
+        layout::propose(&reduced.search, tuning)
+    }
+
+    fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
+        let definition: Definition = layout.read()?;
+        borders.note([definition.page_prime]);
+        for outline in outlines(&Reduced::by_signs(search), &definition)? {
+            borders.note_shape(&outline.shape);
         }
-    }
-}
-
-impl Engine for PaperEngine {
-    fn revision(&self) -> u32 {
-        1
+        Ok(())
     }
 
-    fn batches(&self, _page: u64) -> u64 {
-        1
-    }
-
-    fn new_batch(&self) -> Box<dyn Batch + '_> {
-        Box::new(PaperBatch {
-            engine: self,
-            matcher: self.new_matcher(),
-            page: 0,
-        })
-    }
-
-    fn lanes(&self) -> usize {
-        self.lanes
-    }
-
-    fn memory_bytes(&self) -> u64 {
-        self.demand.bytes_for(self.lanes)
-    }
-
-    fn demand(&self) -> Option<Demand> {
-        Some(self.demand)
-    }
-
-    fn expected_counts(&self) -> Counts {
-        let total = |side: usize| self.cases.iter().map(|case| case.count_pairs(side)).sum();
-        Counts {
-            stored: total(0),
-            probed: total(1),
-        }
-    }
-
-    fn method(&self) -> Method {
-        let name = self.algorithm.name().to_uppercase();
-        Method {
-            reason: format!("the plan asks for Algorithm {name} of Elsenhans and Jahnel"),
-            paging: format!(
-                "a page is a residue of the common value modulo {}",
-                self.definition.page_prime
-            ),
-            cases: self
-                .cases
-                .iter()
-                .map(|case| case.note(&self.reduced))
-                .collect(),
-            lemmas: Lemma::statements(self.reduced.lemma.as_ref()),
-            obstruction: None,
-        }
-    }
-}
-
-struct PaperBatch<'a> {
-    engine: &'a PaperEngine,
-    matcher: Box<dyn Matcher>,
-    page: u64,
-}
-
-impl Batch for PaperBatch<'_> {
-    fn generate(
-        &mut self,
-        page: u64,
-        _index: u64,
-        control: &Control,
-    ) -> std::result::Result<(), Halt> {
-        self.page = page;
-        control.check()
-    }
-
-    fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
-        let mut tally = Tally::default();
-        for case in &self.engine.cases {
-            tally.add(
-                self.engine
-                    .search(case, self.page, self.matcher.as_mut(), control)?,
-            );
-        }
-        Ok(tally)
-    }
-}
-
-impl PaperEngine {
-    /// The paper's two steps for one case of one page.
-    fn search(
+    fn build(
         &self,
-        case: &Case,
-        page: u64,
-        matcher: &mut dyn Matcher,
-        control: &Control,
-    ) -> std::result::Result<Tally, Halt> {
-        let (mut tally, mut dice) = (Tally::default(), Dice::new(page));
-        planting::check_lists(case, &mut dice, &mut tally.audit);
-        let planted = planting::plant(
-            &self.reduced.search,
-            case,
-            page,
-            &mut dice,
-            &mut tally.audit,
-        );
-        let mut hits = post_process::Hits::new(&self.reduced.search, case, page, planted);
-        let sum = |values: &[u64]| values.iter().fold(0u64, |sum, &v| sum.wrapping_add(v));
+        search: &Search,
+        layout: &Layout,
+        resources: Resources,
+    ) -> Result<Box<dyn Engine>> {
+        Ok(Box::new(PaperEngine::new(
+            search,
+            layout.engine,
+            layout.read()?,
+            resources,
+        )?))
+    }
 
-        // A page that would overfill the table is stored in several passes.
-        let capacity = (1u64 << self.definition.table_bits) / 8 * 7 - 1;
-        for pass in 0u64.. {
-            // Writing.
-            let (mut seen, mut checksum) = (0u64, 0u64);
-            matcher.clear();
-            let stored = case.for_each_run(0, page, control, |values| {
-                let place = |pass: u64| {
-                    (pass * capacity)
-                        .saturating_sub(seen)
-                        .min(values.len() as u64) as usize
-                };
-                if !Stage::Storing.is_broken() {
-                    matcher.store(&values[place(pass)..place(pass + 1)]);
-                }
-                seen += values.len() as u64;
-                checksum = checksum.wrapping_add(sum(values));
-                Ok(())
-            })?;
-            let is_last = seen <= (pass + 1) * capacity;
-
-            matcher.finish_storing();
-
-            // Reading.
-            let mut awaited = planted;
-            let probed = case.for_each_run(1, page, control, |values| {
-                let copy = awaited.take_if(|[_, probed]| values.contains(&probed.value));
-                let with_copy = copy.map(|[stored, _]| [values, &[stored.value]].concat());
-                if !Stage::Probing.is_broken() {
-                    matcher.probe(with_copy.as_deref().unwrap_or(values), &mut hits.values);
-                }
-                checksum = checksum.wrapping_add(sum(values));
-                hits.process_if_many(control, &mut tally)
-            })?;
-
-            matcher.finish_probing(&mut hits.values);
-            if is_last {
-                hits.process(control, &mut tally)?;
-                (tally.counts, tally.checksum) = (Counts { stored, probed }, checksum);
-                break;
-            }
-        }
-        Ok(tally)
+    fn audit_scope(&self) -> &'static AuditScope {
+        &AUDIT
     }
 }

@@ -6,7 +6,7 @@
 use super::layout::CaseDefinition;
 use super::sorted::{Record, Sorted};
 use crate::congruence::{Digit, Local, Reduced, Shape, describe_case};
-use crate::engine::confirm::Entry;
+use crate::engine::shared::confirm::Entry;
 use crate::engine::{CaseNote, Control, Halt, Stage};
 
 /// A congruence is folded if it keeps less than this share of the listed pairs.

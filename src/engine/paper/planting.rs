@@ -9,9 +9,9 @@ use num_traits::ToPrimitive;
 
 use super::pairs::{Case, OuterTuple};
 use crate::arith::big_residue;
-use crate::engine::audit::{Audit, Dice};
-use crate::engine::confirm::Entry;
-use crate::engine::plain_sides::{self, PlainSide};
+use crate::engine::shared::audit::{Audit, Dice};
+use crate::engine::shared::confirm::Entry;
+use crate::engine::shared::plain_sides::{self, PlainSide};
 use crate::plan::Search;
 
 /// Pairs that are tried before a side is taken to be empty. The paper's congruences leave one

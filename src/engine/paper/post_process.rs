@@ -3,7 +3,7 @@
 
 use super::pairs::{Case, OuterTuple};
 use super::planting::Member;
-use crate::engine::confirm::{Confirmer, Entry};
+use crate::engine::shared::confirm::{Confirmer, Entry};
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::plan::Search;
 

@@ -1,6 +1,8 @@
 use super::by_factoring::quartic_representations;
+use super::pairs::Case;
 use super::*;
 use crate::engine::testing::*;
+use crate::engine::{Tally, lay_out};
 use crate::plan::Plan;
 use crate::simd::Kernel;
 

@@ -2,10 +2,10 @@
 
 use num_bigint::BigInt;
 
+use super::lines::{Definition, RootEngine};
 use super::rows::Rows;
-use super::{Definition, RootEngine};
-use crate::engine::audit::{Dice, scramble};
-use crate::engine::support::offer;
+use crate::engine::shared::audit::{Dice, scramble};
+use crate::engine::shared::offer::offer;
 use crate::engine::{Batch, Control, Engine, Halt, Stage, Tally};
 
 const CHUNK_WORDS: usize = 1024;

@@ -6,14 +6,14 @@ use num_bigint::BigInt;
 
 use super::buckets::Buckets;
 use super::case::Tile;
+use super::engine::{PlannedCase, SieveEngine};
 use super::generate::{Generator, Lines, cells_per_line};
 use super::patch::Patch;
 use super::plain::PlainCandidates;
 use super::probe::Prober;
 use super::strikes::{Strikes, depth_for};
 use super::task::{Findings, Planted, Task};
-use super::{PlannedCase, SieveEngine};
-use crate::engine::audit::{Dice, scramble};
+use crate::engine::shared::audit::{Dice, scramble};
 use crate::engine::{Batch, Control, Halt, Rehearsal, Tally};
 
 /// The candidates of a rehearsal: enough to outweigh the set-up of a batch.

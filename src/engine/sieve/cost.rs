@@ -3,9 +3,14 @@
 //! This steers the choice among ways that all find the same solutions.
 
 use super::anchor::Anchor;
-use super::tables::{MOST_KEYS, MOST_SORTED};
+
 use super::thin::DIGITS;
 use crate::simd::ROW_BITS;
+
+/// Each key takes about 100 bytes, mostly in the lists of the groups that it visits.
+pub const MOST_KEYS: u64 = 1 << 18;
+/// Candidates that are sorted at once.
+pub const MOST_SORTED: usize = 1 << 21;
 
 /// Filling the buckets and sorting.
 const CANDIDATE: f64 = 45.0;

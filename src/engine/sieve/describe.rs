@@ -1,6 +1,6 @@
 //! The sieve's method in words.
 
-use super::{PlannedCase, SieveEngine};
+use super::engine::{PlannedCase, SieveEngine};
 use crate::congruence::Lemma;
 use crate::engine::{CaseNote, Method};
 

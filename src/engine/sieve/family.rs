@@ -4,8 +4,9 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 
 use crate::congruence::{Lemma, Reduced};
-use crate::engine::audit::Dice;
-use crate::engine::support::offer;
+use crate::engine::shared::audit::Dice;
+use crate::engine::shared::clean::Quartic;
+use crate::engine::shared::offer::offer;
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::plan::{Congruences, Search};
 
@@ -74,6 +75,13 @@ impl Family {
             lemma: Lemma::of(search.equation())
                 .filter(|_| search.congruences() == Congruences::All),
         })
+    }
+
+    pub fn quartic(&self) -> Quartic {
+        Quartic {
+            a: self.a,
+            right: self.right,
+        }
     }
 
     /// Whether the lemma lets y (0) or w (1) have exactly this many factors 2.

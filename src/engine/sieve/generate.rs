@@ -4,8 +4,8 @@
 //! place on it; a **candidate** is a cell whose u is clean and that no prime has struck.
 
 use super::case::{Case, Tile};
-use super::clean::Clean;
 use super::strikes::Strikes;
+use crate::engine::shared::clean::Clean;
 use crate::engine::{Control, Halt};
 use crate::simd::{BLOCK, COMB_WORDS, Kernel};
 

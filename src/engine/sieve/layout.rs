@@ -4,14 +4,14 @@ use serde::{Deserialize, Serialize};
 
 use super::case::{Case, Tile};
 use super::classes::Scale;
-use super::clean::Clean;
 use super::family::Family;
 use super::generate::MOST_CELLS;
 use super::strikes::{StrikingPrimes, depth_for};
 use super::tables::Strategy;
-use crate::engine::Layout;
-use crate::engine::support::MOST_PAGES;
-use crate::plan::{EngineChoice, Tuning};
+use crate::engine::Proposal;
+use crate::engine::shared::clean::Clean;
+use crate::engine::shared::paging::MOST_PAGES;
+use crate::plan::Tuning;
 
 /// Limits on a batch's sides, which bound the tables that the generator makes for it.
 pub const MOST_LENGTHS: [u64; 2] = [1 << 27, 1 << 23];
@@ -177,11 +177,13 @@ impl<'a> Census<'a> {
     }
 }
 
-/// The layout, with its cost in nanoseconds.
-pub fn lay_out(family: &Family, tuning: &Tuning) -> (Layout, f64) {
+pub fn propose(family: &Family, tuning: &Tuning) -> Proposal {
     let cases = Case::all(family);
     let limit = number_limit(&cases);
-    let (primes, clean) = (striking_primes(family, &cases), Clean::new(family, limit));
+    let (primes, clean) = (
+        striking_primes(family, &cases),
+        Clean::new(family.quartic(), limit),
+    );
     let census = Census::new(family, &primes, &clean);
     let (mut definitions, mut total, mut pages) = (Vec::new(), 0.0, 0.0);
     for case in &cases {
@@ -207,10 +209,9 @@ pub fn lay_out(family: &Family, tuning: &Tuning) -> (Layout, f64) {
     let pages = (pages.ceil() as u64)
         .max(tuning.min_pages.unwrap_or(1))
         .clamp(1, MOST_PAGES);
-    let layout = Layout::new(
-        EngineChoice::Sieve,
-        tuning.page_prime.unwrap_or(pages),
+    Proposal::new(
         &Definition { cases: definitions },
-    );
-    (layout, total + CLEAN_NUMBER_COST * limit as f64)
+        tuning.page_prime.unwrap_or(pages),
+        total + CLEAN_NUMBER_COST * limit as f64,
+    )
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::case::{Case, Tile};
 use super::layout::CaseDefinition;
-use crate::engine::borders::{Borders, sampled_pages};
+use crate::engine::shared::borders::{Borders, sampled_pages};
 
 /// A strip's area is summed over this many bands of v.
 const BANDS: u64 = 8;

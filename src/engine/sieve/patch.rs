@@ -13,7 +13,7 @@ use super::case::{Case, Tile};
 use super::family::Family;
 use super::plain::{PlainCandidates, PlainProbe};
 use super::tables::Strategy;
-use crate::engine::audit::{Audit, Dice};
+use crate::engine::shared::audit::{Audit, Dice};
 
 /// A patch has a few short rows rather than a long one, to meet several v and classes of u.
 const CANDIDATES_IN_ROW: usize = 4;

@@ -4,10 +4,10 @@
 //! small primes also strike the u for which the left side is no value of the right side.
 
 use super::case::Case;
-use super::clean::Judge;
 use super::family::Family;
 use crate::arith::{inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
 use crate::engine::Stage;
+use crate::engine::shared::clean::Judge;
 use crate::simd::{Comb, Kernel, STRIKERS, strike};
 
 /// Up to here p⁴ fits 64 bits. Larger primes are used only if U² + V² does too, so that none of
@@ -36,7 +36,7 @@ pub struct StrikingPrimes {
 
 impl StrikingPrimes {
     pub fn new(family: &Family, depth: u64) -> StrikingPrimes {
-        let mut judge = Judge::new(family);
+        let mut judge = Judge::new(family.quartic());
         let squares_fit = family.bounds[..2].iter().all(|&bound| bound < 1 << 31);
         let depth = depth.min(if squares_fit {
             MOST_DEPTH

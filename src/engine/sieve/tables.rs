@@ -13,11 +13,6 @@ use crate::arith::{big_residue, inverse_mod, mul_mod, pow_mod, primes_up_to, res
 use crate::simd::{ROWS, RowRecipe};
 
 const MOST_GROUPING_PRIMES: usize = 4;
-/// Each key takes about 100 bytes, mostly in the lists of the groups that it visits.
-pub const MOST_KEYS: u64 = 1 << 18;
-/// Candidates that are sorted at once.
-pub const MOST_SORTED: usize = 1 << 21;
-
 /// The equation modulo one small odd number. The kernels know a left side by its **mark**
 /// u·v′(u² + v′²), v′ = 2^(e−f)·v, and a listed value by T⁴.
 #[derive(Debug, Clone)]

@@ -5,10 +5,11 @@ use std::ops::RangeInclusive;
 use num_bigint::BigInt;
 
 use super::case::Case;
+use super::cost::MOST_SORTED;
 use super::family::{Family, Quadruple};
 use super::generate::Lines;
 use super::patch::{Patch, Survivor};
-use super::tables::{MOST_SORTED, Strategy};
+use super::tables::Strategy;
 use crate::simd::Kernel;
 
 /// What the probe needs to know of a tile.

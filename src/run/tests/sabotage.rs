@@ -80,7 +80,7 @@ fn searches() -> Vec<(String, &'static [Stage])> {
             &[Stage::Digits],
         ),
         (
-            "equation = 'y^2 = x^3 + 7'\nbound = 1e6\nengine = 'hash'\n[ranges]\ny = 'any'".into(),
+            "equation = 'y^2 = x^3 + 7'\nbound = 1e6\nengine = 'root'\n[ranges]\ny = 'any'".into(),
             &[],
         ),
     ];

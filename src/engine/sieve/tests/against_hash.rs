@@ -166,7 +166,7 @@ fn the_tally_depends_on_neither_lemmas_for_solutions_nor_kernel_nor_memory() {
     let family = Family::of(&local.search).unwrap();
     assert_eq!(family.lemma, None);
 
-    let (layout, _) = lay_out(&family, &local.tuning);
+    let layout = layout::propose(&family, &local.tuning).named(EngineChoice::Sieve);
     let tally = |capacity: usize, forecast_error: f64| {
         let definition = layout.read().unwrap();
         let mut engine = SieveEngine::new(

@@ -8,8 +8,13 @@ mod planted;
 mod portions;
 mod stages;
 
+use super::case::{Case, Tile};
+use super::task::Portions;
 use super::*;
+use crate::engine::shared::clean::Clean;
 use crate::engine::testing::*;
+use crate::plan::EngineChoice;
+use crate::simd::Kernel;
 
 /// a, b and c.
 type Triple = [i64; 3];
@@ -28,7 +33,7 @@ fn search(triple: Triple, bound: u64) -> Search {
 /// With so little memory that no table of clean numbers is made for a large bound.
 fn engine(search: &Search, kernel: Kernel) -> SieveEngine {
     let family = Family::of(search).unwrap();
-    let (layout, _) = lay_out(&family, &Default::default());
+    let layout = layout::propose(&family, &Default::default()).named(EngineChoice::Sieve);
     let resources = Resources {
         memory: 96 << 20,
         ..resources(kernel)
@@ -44,7 +49,7 @@ fn engine(search: &Search, kernel: Kernel) -> SieveEngine {
 }
 
 fn pages_of(family: &Family) -> u64 {
-    lay_out(family, &Default::default()).0.pages
+    layout::propose(family, &Default::default()).pages
 }
 
 /// The pairs (u, v) that the generator leaves in a tile.

@@ -57,7 +57,7 @@ fn clean_numbers_equal_plain_factoring() {
                 .filter(|n| n % 2 == 1 && is_clean(n))
                 .collect();
             assert_eq!(
-                clean_numbers(&Clean::new(&family, range.end), range.clone()),
+                clean_numbers(&Clean::new(family.quartic(), range.end), range.clone()),
                 expected,
                 "{triple:?}"
             );
@@ -65,8 +65,8 @@ fn clean_numbers_equal_plain_factoring() {
         // Several threads share a table of this size.
         let limit = 1_200_001;
         let (table, sieve) = (
-            Clean::with_table(&family, limit, 3),
-            Clean::new(&family, limit),
+            Clean::with_table(family.quartic(), limit, 3),
+            Clean::new(family.quartic(), limit),
         );
         for range in [0..limit + 1, 7..8, 127..130, 128..1025] {
             assert_eq!(

@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use super::support::offer;
-use super::{Control, Halt, Stage, Tally};
+use super::offer::offer;
 use crate::congruence::{Shape, Side};
+use crate::engine::{Control, Halt, Stage, Tally};
 
 use crate::plan::Search;
 

@@ -1,13 +1,17 @@
 //! The engine of a search that congruences alone settle. It has no pages.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Batch, Control, Counts, Engine, Halt, Method, Tally};
 
-#[derive(Debug, Clone, Copy)]
-pub struct Barren {
+/// It is its own stored definition.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Obstructed {
     pub modulus: u64,
 }
 
-impl Engine for Barren {
+impl Engine for Obstructed {
     fn revision(&self) -> u32 {
         1
     }
@@ -45,7 +49,7 @@ impl Engine for Barren {
     }
 }
 
-impl Batch for Barren {
+impl Batch for Obstructed {
     fn generate(&mut self, _page: u64, _index: u64, _control: &Control) -> Result<(), Halt> {
         Ok(())
     }

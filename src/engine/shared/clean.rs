@@ -7,7 +7,6 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-use super::family::Family;
 use crate::arith::{mul_mod, pow_mod, powers_up_to, residue};
 use crate::engine::Stage;
 
@@ -15,6 +14,14 @@ const BLOCK: u64 = 1 << 15;
 /// Threads take this many words of the table at a time.
 const SHARE_WORDS: usize = 1 << 12;
 const MOST_SYMBOL_PERIOD: u64 = 1 << 16;
+
+/// The coefficients of a(x⁴ − z⁴) = b·y⁴ + c·w⁴.
+#[derive(Debug, Clone, Copy)]
+pub struct Quartic {
+    pub a: i64,
+    /// b and c.
+    pub right: [i64; 2],
+}
 
 /// Tells good primes from bad ones.
 pub struct Judge {
@@ -25,13 +32,13 @@ pub struct Judge {
 }
 
 impl Judge {
-    pub fn new(family: &Family) -> Judge {
-        let period = (family.right[0] * family.right[1])
+    pub fn new(form: Quartic) -> Judge {
+        let period = (form.right[0] * form.right[1])
             .unsigned_abs()
             .saturating_mul(4);
         Judge {
-            a: family.a,
-            right: family.right,
+            a: form.a,
+            right: form.right,
             is_square: vec![
                 None;
                 if period <= MOST_SYMBOL_PERIOD {
@@ -70,7 +77,7 @@ impl Judge {
 
 /// The clean odd numbers up to a limit, from a table if there is one, else sieved when asked for.
 pub struct Clean {
-    family: Family,
+    form: Quartic,
     /// The odd primes up to the root of the limit, and whether each is bad.
     primes: Vec<(u64, bool)>,
     /// Bit i stands for 2i + 1.
@@ -78,13 +85,13 @@ pub struct Clean {
 }
 
 impl Clean {
-    pub fn new(family: &Family, limit: u64) -> Clean {
-        let mut judge = Judge::new(family);
+    pub fn new(form: Quartic, limit: u64) -> Clean {
+        let mut judge = Judge::new(form);
         let primes = num_prime::nt_funcs::primes(limit.isqrt() + 2)
             .into_iter()
             .filter(|&p| p > 2);
         Clean {
-            family: family.clone(),
+            form,
             primes: primes.map(|prime| (prime, judge.is_bad(prime))).collect(),
             table: Vec::new(),
         }
@@ -94,9 +101,9 @@ impl Clean {
         (limit / 128 + 1) * 8
     }
 
-    pub fn with_table(family: &Family, limit: u64, threads: usize) -> Clean {
+    pub fn with_table(form: Quartic, limit: u64, threads: usize) -> Clean {
         let mut table = vec![0u64; Clean::table_bytes(limit) as usize / 8];
-        let clean = Clean::new(family, limit);
+        let clean = Clean::new(form, limit);
         let helpers = threads.min(table.len().div_ceil(SHARE_WORDS)) - 1;
         let shares = Mutex::new((0u64..).zip(table.chunks_mut(SHARE_WORDS)));
         let next_share = || shares.lock().unwrap_or_else(PoisonError::into_inner).next();
@@ -138,7 +145,7 @@ impl Clean {
     }
 
     fn sieve(&self, indices: Range<u64>, mut visit: impl FnMut(u64)) {
-        let mut judge = Judge::new(&self.family);
+        let mut judge = Judge::new(self.form);
         // The part of each number that small primes make up; zero once it is known to be unclean.
         let mut smooth: Vec<u64> = Vec::new();
         let block = BLOCK.max(4 * self.primes.len() as u64);

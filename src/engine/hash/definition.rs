@@ -1,0 +1,31 @@
+//! The stored definition of the pages of the `hash` engine.
+
+use serde::{Deserialize, Serialize};
+
+use crate::congruence::Split;
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CaseDefinition {
+    pub split: Split,
+    /// Powers of distinct primes.
+    pub moduli: Vec<u64>,
+    /// A modulus of which only the lower half of the residues is searched.
+    pub halved: Option<u64>,
+    /// Follows from the rest; it guards the numbering of the cells against later changes.
+    pub cells: u64,
+}
+
+/// Page r holds the cells of each case whose number is r modulo the number of pages.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Definition {
+    pub cases: Vec<CaseDefinition>,
+}
+
+/// Runs of `hash` may also hold a definition of `root`, so each is stored under a key of its own.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Stored {
+    pub cells: Definition,
+}

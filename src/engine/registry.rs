@@ -1,0 +1,108 @@
+//! The list of the engines, and the choice among them.
+
+use super::contract::{AuditScope, Engine, Layout, Planner, Proposal, Resources};
+use super::obstructed::Obstructed;
+use super::shared::borders::Borders;
+use super::{hash, paper, root, sieve};
+use crate::congruence::{Reduced, find_obstruction};
+use crate::plan::{EngineChoice, Search, Tuning};
+use crate::{Error, Result};
+
+/// The match has no catch-all, so an engine that is missing here does not compile.
+fn planner(engine: EngineChoice) -> Option<&'static dyn Planner> {
+    Some(match engine {
+        EngineChoice::Auto => return None,
+        EngineChoice::Hash => &hash::HashPlanner,
+        EngineChoice::Root => &root::RootPlanner,
+        EngineChoice::Sieve => &sieve::SievePlanner,
+        EngineChoice::H | EngineChoice::H64 | EngineChoice::M | EngineChoice::H64b => {
+            &paper::PaperPlanner
+        }
+    })
+}
+
+/// The engines that may do a search, each with the name that its run would have.
+fn candidates(choice: EngineChoice) -> Vec<(EngineChoice, &'static dyn Planner)> {
+    let named = |engine: EngineChoice| Some((engine, planner(engine)?));
+    match choice {
+        EngineChoice::Auto => {
+            let all = EngineChoice::ALL.iter().copied().filter_map(named);
+            all.filter(|(_, planner)| planner.is_automatic()).collect()
+        }
+        // Plans and runs that say `hash` have always included solving for a variable.
+        EngineChoice::Hash => vec![(choice, &hash::HashPlanner), (choice, &root::RootPlanner)],
+        _ => Vec::from_iter(named(choice)),
+    }
+}
+
+fn planner_of(layout: &Layout) -> &'static dyn Planner {
+    match planner(layout.engine) {
+        _ if root::is_own(layout) => &root::RootPlanner,
+        planner => planner.unwrap_or(&hash::HashPlanner),
+    }
+}
+
+/// Chooses the cheapest engine that serves the search, and cuts the pages. Deterministic.
+pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
+    let mut candidates = candidates(search.engine());
+    let refusals = Vec::from_iter(
+        candidates
+            .iter()
+            .map(|(_, planner)| planner.refusal(search)),
+    );
+    if let Some(Some(first)) = refusals
+        .first()
+        .filter(|_| refusals.iter().all(Option::is_some))
+    {
+        return Err(Error::Usage(first.clone()));
+    }
+    let mut serves = refusals.iter().map(Option::is_none);
+    candidates.retain(|_| serves.next() == Some(true));
+
+    let reduced = Reduced::new(search);
+    if let Some(modulus) = find_obstruction(&reduced) {
+        return Ok(Proposal::new(&Obstructed { modulus }, 0, 0.0).named(candidates[0].0));
+    }
+    let mut best: Option<Result<(EngineChoice, Proposal)>> = None;
+    for (engine, planner) in candidates {
+        let cost_to_beat = match &best {
+            Some(Ok((_, proposal))) => proposal.cost,
+            _ => f64::INFINITY,
+        };
+        if planner.least_cost() >= cost_to_beat {
+            continue;
+        }
+        match planner.propose(&reduced, tuning) {
+            Ok(proposal) if proposal.cost < cost_to_beat || cost_to_beat.is_infinite() => {
+                best = Some(Ok((engine, proposal)))
+            }
+            Ok(_) => {}
+            Err(error) => _ = best.get_or_insert(Err(error)),
+        }
+    }
+    let (engine, proposal) = best.expect("some engine serves the search")?;
+    Ok(proposal.named(engine))
+}
+
+/// Builds the tables of the engine that `layout` names, or says how much memory they need.
+pub fn build(search: &Search, layout: &Layout, resources: Resources) -> Result<Box<dyn Engine>> {
+    match layout.pages {
+        0 => Ok(Box::new(layout.read::<Obstructed>()?)),
+        _ => planner_of(layout).build(search, layout, resources),
+    }
+}
+
+/// A fingerprint of where this build cuts the pages of `layout`. It needs none of the tables.
+pub fn borders(search: &Search, layout: &Layout) -> Result<u64> {
+    let mut borders = Borders::default();
+    borders.note([layout.pages]);
+    if layout.pages > 0 {
+        planner_of(layout).note_borders(search, layout, &mut borders)?;
+    }
+    Ok(borders.fingerprint())
+}
+
+/// What the audit of each page of `layout` does.
+pub fn audit_scope(layout: &Layout) -> &'static AuditScope {
+    planner_of(layout).audit_scope()
+}

@@ -1,0 +1,32 @@
+//! Fits an engine into the memory that it is given, or says what it would need.
+
+use bytesize::ByteSize;
+
+use crate::engine::{Demand, Resources};
+use crate::{Error, Result};
+
+/// How many lanes fit at full speed, or else one slow lane, or a refusal that says what is needed.
+pub fn lanes_within(resources: Resources, demand: Demand) -> Result<usize> {
+    let for_lanes = resources.memory.saturating_sub(demand.shared);
+    if for_lanes >= demand.least_lane {
+        let lanes = for_lanes / demand.lane.max(1);
+        return Ok(resources.threads.min(lanes as usize).max(1));
+    }
+    Err(Error::Usage(format!(
+        "this search needs at least {} of memory for its tables, but has {}; \
+         raise `memory` to {} (for every thread to work, {}), or lower the bound",
+        ByteSize(demand.shared.saturating_add(demand.least_lane)),
+        ByteSize(resources.memory),
+        demand.advice_for(1),
+        demand.advice_for(resources.threads),
+    )))
+}
+
+/// The refusal of a search whose lists would have more entries than their ids can number.
+pub fn lists_too_long(bytes: f64) -> Error {
+    Error::Usage(format!(
+        "this search needs {:.3e} bytes of memory for lists of more than 2^31 tuples, \
+         which is beyond the engine's limit; lower the bound or narrow a range",
+        bytes
+    ))
+}

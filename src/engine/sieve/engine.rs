@@ -1,0 +1,225 @@
+//! The tables that all batches share, and the cutting of a page into batches that fit a lane.
+
+use std::ops::RangeInclusive;
+
+use super::buckets::Buckets;
+use super::case::{Case, Tile};
+use super::cost::{MOST_KEYS, MOST_SORTED};
+use super::family::Family;
+use super::layout::{self, Census, Definition, Forecast, MOST_LENGTHS};
+use super::pages::Pages;
+use super::strikes::StrikingPrimes;
+use super::tables::Strategy;
+use super::task::Portions;
+use crate::Result;
+use crate::engine::shared::clean::Clean;
+use crate::engine::shared::memory::lanes_within;
+use crate::engine::shared::paging::foreign_layout;
+use crate::engine::{Demand, Resources};
+use crate::plan::Search;
+use crate::simd::Kernel;
+
+/// A tile has one candidate in so many audited, which costs about half a percent.
+const CANDIDATES_PER_AUDITED: f64 = 1e6;
+/// The fewest audited candidates in the richest tile that a page has of each pattern at 5 (the
+/// patterns are probed in different ways), and the most in any tile.
+const AUDITED: RangeInclusive<usize> = 3..=64;
+/// Beyond this the clean numbers are sieved anew for each tile, so that start-up stays short.
+const MOST_TABLE_BYTES: u64 = 128 << 20;
+const LEAST_CAPACITY: u64 = 1 << 16;
+/// Places in the buckets are 32-bit numbers.
+const MOST_CAPACITY: u64 = 1 << 30;
+/// Each slice of a tile builds the buckets' lists again. For the paper's equation to 10⁸, about
+/// three slices cost a fifth more than one, and the smallest lanes many times as much.
+const MOST_CHEAP_SLICES: u64 = 3;
+/// Forecasts of a tile's candidates are good to about this factor.
+const FORECAST_MARGIN: f64 = 1.3;
+
+pub struct PlannedCase {
+    pub case: Case,
+    pub strategy: Strategy,
+    pub forecast: Forecast,
+}
+
+pub struct SlicedTile<'a> {
+    pub planned: &'a PlannedCase,
+    pub tile: Tile,
+    /// The number of slices in which it fits a lane.
+    pub slices: u64,
+    /// Of its page.
+    pub share: f64,
+}
+
+pub struct SieveEngine {
+    pub search: Search,
+    pub family: Family,
+    pub clean: Clean,
+    pub primes: StrikingPrimes,
+    /// The odd primes that the audit divides by.
+    pub trial_divisors: Vec<u32>,
+    pub cases: Vec<PlannedCase>,
+    pub pages: Pages,
+    pub kernel: Kernel,
+    pub portions: Portions,
+    /// The candidates that a lane holds.
+    pub capacity: usize,
+    pub demand: Demand,
+    pub lanes: usize,
+    pub memory_bytes: u64,
+}
+
+/// The cases of the family, if they are those of the definition.
+pub fn cases_of(family: &Family, definition: &Definition) -> Result<Vec<Case>> {
+    let cases = Case::all(family);
+    let is_same = cases.len() == definition.cases.len()
+        && cases.iter().zip(&definition.cases).all(|(case, stored)| {
+            (case.scale, case.five.divides) == (stored.scale, stored.fives)
+                && stored.strip.is_multiple_of(case.step())
+                && (1..=MOST_LENGTHS[0]).contains(&stored.strip)
+                && (1..=u32::MAX.into()).contains(&stored.weight)
+        });
+    match is_same {
+        true => Ok(cases),
+        false => Err(foreign_layout("its cases are different")),
+    }
+}
+
+impl SieveEngine {
+    pub fn new(
+        search: &Search,
+        family: Family,
+        definition: &Definition,
+        pages: u64,
+        resources: Resources,
+    ) -> Result<SieveEngine> {
+        let cases = cases_of(&family, definition)?;
+        let limit = layout::number_limit(&cases);
+        let (primes, mut clean) = (
+            layout::striking_primes(&family, &cases),
+            Clean::new(family.quartic(), limit),
+        );
+        let census = Census::new(&family, &primes, &clean);
+        let pages = Pages::new(
+            pages,
+            cases
+                .iter()
+                .cloned()
+                .zip(definition.cases.clone())
+                .collect(),
+        );
+        let mut largest = 0;
+        let planned = Vec::from_iter(cases.into_iter().enumerate().map(|(number, case)| {
+            let forecast = census.forecast(&case);
+            let in_page = forecast.density * pages.area_of_page(number);
+            largest = largest.max((in_page.min(forecast.candidates) * FORECAST_MARGIN) as u64);
+            PlannedCase {
+                strategy: census.strategy(&case, forecast, definition.cases[number].strip, in_page),
+                case,
+                forecast,
+            }
+        }));
+
+        let spare = (resources.memory).saturating_sub(lane_bytes(LEAST_CAPACITY, limit));
+        let has_table = Clean::table_bytes(limit) <= MOST_TABLE_BYTES.min(spare / 4);
+        let shared_bytes = (4 << 20)
+            + if has_table {
+                Clean::table_bytes(limit)
+            } else {
+                0
+            };
+        let mut capacity = largest.clamp(LEAST_CAPACITY, MOST_CAPACITY);
+        let demand = Demand {
+            shared: shared_bytes,
+            lane: lane_bytes((capacity / MOST_CHEAP_SLICES).max(LEAST_CAPACITY), limit),
+            least_lane: lane_bytes(LEAST_CAPACITY, limit),
+        };
+        let lanes = lanes_within(resources, demand)?;
+        let room = (resources.memory - shared_bytes) / lanes as u64;
+        while capacity > LEAST_CAPACITY && lane_bytes(capacity, limit) > room {
+            capacity -= capacity / 16;
+        }
+        if has_table {
+            clean = Clean::with_table(family.quartic(), limit, lanes);
+        }
+        let divisors = num_prime::nt_funcs::primes(primes.depth.max(limit.isqrt()) + 2);
+        Ok(SieveEngine {
+            search: search.clone(),
+            trial_divisors: divisors[1..].iter().map(|&prime| prime as u32).collect(),
+            family,
+            clean,
+            primes,
+            cases: planned,
+            pages,
+            kernel: resources.kernel,
+            portions: Portions::USUAL,
+            capacity: capacity as usize,
+            demand,
+            lanes,
+            memory_bytes: shared_bytes + lanes as u64 * lane_bytes(capacity, limit),
+        })
+    }
+
+    pub fn tiles_of(&self, page: u64) -> impl Iterator<Item = SlicedTile<'_>> {
+        self.pages
+            .tiles(page)
+            .into_iter()
+            .map(|(number, tile, share)| {
+                let (planned, height) = (&self.cases[number], tile.v.end - tile.v.start);
+                let area = tile.area().min(self.pages.area_of_page(number));
+                let slices = (planned.forecast.density * area / self.capacity as f64).ceil() as u64;
+                SlicedTile {
+                    planned,
+                    tile,
+                    slices: slices.max(height.div_ceil(MOST_LENGTHS[1])).min(height),
+                    share,
+                }
+            })
+    }
+
+    /// How many candidates of a tile of this page are audited.
+    pub fn audited_in(&self, page: u64, case: &Case, tile: &Tile) -> usize {
+        let candidates = |sliced: &SlicedTile| {
+            sliced
+                .planned
+                .forecast
+                .candidates_in(&sliced.planned.case, &sliced.tile)
+        };
+        let is_alike = |sliced: &SlicedTile| sliced.planned.case.five.divides == case.five.divides;
+        let mut tiles = Vec::from_iter(self.tiles_of(page).filter(is_alike));
+        tiles.sort_by(|a, b| candidates(b).total_cmp(&candidates(a)));
+        let is_own =
+            |sliced: &SlicedTile| std::ptr::eq(&sliced.planned.case, case) && sliced.tile == *tile;
+        tiles.iter().position(is_own).map_or(0, |rank| {
+            let least = if rank == 0 { *AUDITED.start() } else { 0 };
+            ((candidates(&tiles[rank]) / CANDIDATES_PER_AUDITED) as usize)
+                .clamp(least, *AUDITED.end())
+        })
+    }
+
+    /// The case, the tile and the part of it that make up a batch.
+    pub fn slice(&self, page: u64, mut index: u64) -> (&PlannedCase, Tile, Tile) {
+        for SlicedTile {
+            planned,
+            tile,
+            slices,
+            ..
+        } in self.tiles_of(page)
+        {
+            if index < slices {
+                let slice = tile.slice(index, slices);
+                return (planned, tile, slice);
+            }
+            index -= slices;
+        }
+        // A page with no tile still checks itself.
+        let nothing = Tile { u: 0..2, v: 0..0 };
+        (&self.cases[0], nothing.clone(), nothing)
+    }
+}
+
+/// The buckets; the sorted candidates; and the clean numbers, lines, keys and list of a tile.
+fn lane_bytes(capacity: u64, limit: u64) -> u64 {
+    let sorted = 48 * capacity.min(MOST_SORTED as u64);
+    let of_tile = (limit.saturating_mul(8) + (4 << 20)).min(MOST_LENGTHS[0] / 4 + 100 * MOST_KEYS);
+    Buckets::bytes(capacity as usize) + sorted + of_tile
+}

@@ -1,0 +1,22 @@
+//! A whole plan: the search, and the two tables that say how to run it.
+
+use std::path::PathBuf;
+
+use super::{Search, Tuning};
+
+/// A search, and how to run it.
+#[derive(Debug, Clone)]
+pub struct Plan {
+    pub search: Search,
+    pub run: RunSettings,
+    pub tuning: Tuning,
+}
+
+/// The `[run]` table. It never changes the result.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub struct RunSettings {
+    pub threads: Option<usize>,
+    /// In bytes.
+    pub memory: Option<u64>,
+    pub dir: Option<PathBuf>,
+}
