@@ -8,6 +8,10 @@ pub const PREAMBLE_BYTES: usize = 20;
 /// Tag, length and checksum.
 pub const FRAME_OVERHEAD: usize = 4 + 8 + 32;
 
+/// The names of the two files.
+pub const JOURNAL: &str = "journal";
+pub const SNAPSHOT: &str = "snapshot";
+
 pub type Magic = [u8; 8];
 pub const JOURNAL_MAGIC: Magic = *b"DIOSJRNL";
 pub const SNAPSHOT_MAGIC: Magic = *b"DIOSSNAP";

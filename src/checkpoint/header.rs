@@ -29,7 +29,7 @@ pub struct Notes {
     /// CPU time spent planning and building the engine's tables, over all restarts.
     pub setup_millis: u64,
     /// The number of cores that were last kept busy.
-    pub lanes: u64,
+    pub workers: u64,
     /// The plan's `[run]` settings, which `resume` uses unless told otherwise.
     pub threads: Option<u64>,
     pub memory: Option<u64>,

@@ -4,6 +4,7 @@
 //! atomically, that says how many records the journal must have. Both begin with the description
 //! of the search, so either one survives the loss of the other.
 
+mod digest;
 mod disk;
 mod encoding;
 mod frame;
@@ -21,13 +22,12 @@ pub mod faulty_disk;
 #[cfg(test)]
 mod tests;
 
+pub use digest::Digest;
 pub use disk::{Directory, Disk, close};
+pub use frame::{JOURNAL, SNAPSHOT};
 pub use header::{CaseText, Expected, Header, MethodText, Notes, Shard};
 pub use lock::Lock;
 pub use page_set::PageSet;
 pub use read::{Contents, PageIndex, holds_run, read};
-pub use record::{Digest, Origin, PageRecord};
+pub use record::{Origin, PageRecord};
 pub use store::{RecordSink, Store};
-
-pub const JOURNAL: &str = "journal";
-pub const SNAPSHOT: &str = "snapshot";

@@ -1,9 +1,6 @@
-//! The result of one page, and the digest of many.
+//! The result of one page.
 
-use std::fmt;
 use std::sync::Arc;
-
-use super::encoding;
 
 /// What computed a page. A page with an origin has passed its audit.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,26 +31,5 @@ impl PageRecord {
         let work = |record: &PageRecord| (record.stored, record.probed, record.checksum);
         self.solutions == other.solutions
             && (self.revision != other.revision || work(self) == work(other))
-    }
-}
-
-/// A sum of the hashes of page results, so that their order does not matter.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub struct Digest([u128; 2]);
-
-impl Digest {
-    pub fn add(&mut self, record: &PageRecord) {
-        let hash = blake3::hash(&encoding::encode_result(record));
-        let (halves, _) = hash.as_bytes().as_chunks();
-        for (sum, half) in self.0.iter_mut().zip(halves) {
-            *sum = sum.wrapping_add(u128::from_le_bytes(*half));
-        }
-    }
-}
-
-impl fmt::Display for Digest {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let hash = blake3::hash(self.0.map(u128::to_le_bytes).as_flattened());
-        f.write_str(&hash.to_hex()[..32])
     }
 }

@@ -13,7 +13,7 @@ use crate::Result;
 use crate::checkpoint::Shard;
 use crate::plan::Search;
 use crate::run::words::{counted, duration, grouped, tuple};
-use crate::run::{CountCheck, Event, Observer, Run, Settings};
+use crate::run::{CountCheck, Event, Observer, RunState, Settings};
 
 /// So many solutions are announced in a row, and one more for each `REFILL` that passes.
 const BURST: u64 = 20;
@@ -28,7 +28,7 @@ pub fn present(
     machine: &MachineFlags,
     limits: &LimitFlags,
     display: &DisplayFlags,
-    search: impl FnOnce(&Settings, Observer<'_>) -> Result<Run>,
+    search: impl FnOnce(&Settings, Observer<'_>) -> Result<RunState>,
 ) -> Result<()> {
     let signals = Signals::catch()?;
     let settings = machine.settings(limits, &signals);
@@ -68,7 +68,7 @@ pub fn present(
 }
 
 /// The closing words on a finished run or shard.
-pub fn conclude(run: &Run) {
+pub fn conclude(run: &RunState) {
     let cpu = duration(run.cpu_seconds());
     let Some(claim) = run.claim() else {
         return say(format_args!(
@@ -134,7 +134,7 @@ impl Announcer<'_> {
         }
     }
 
-    fn opening(&self, run: &Run) -> String {
+    fn opening(&self, run: &RunState) -> String {
         let (verb, pages) = match (run.done.len(), counted(run.pages_due(), "page")) {
             (0, due) => ("Searching", due),
             (_, due) => (
@@ -152,7 +152,7 @@ impl Announcer<'_> {
             run.search.describe_box(),
             run.header.engine,
             self.kernel,
-            counted(run.notes.lanes, "thread"),
+            counted(run.notes.workers, "thread"),
         )
     }
 

@@ -1,9 +1,8 @@
 //! `diosearch completions`
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 
-use super::Cli;
 use super::output::to_stdout;
 use crate::Result;
 
@@ -21,10 +20,10 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn execute(self) -> Result<()> {
+    pub fn execute(self, mut program: Command) -> Result<()> {
         // `generate` panics on a failed write, so it gets a buffer.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "diosearch", &mut script);
+        clap_complete::generate(self.shell, &mut program, "diosearch", &mut script);
         to_stdout(|out| out.write_all(&script))
     }
 }

@@ -102,7 +102,7 @@ fn to_json(search: &Search, estimate: &run::Estimate, kernel: Kernel) -> serde_j
         "obstruction": method.and_then(|method| method.obstruction),
         "pages": estimate.layout.pages,
         "memory_bytes": engine.map(|engine| engine.memory_bytes),
-        "threads": engine.map(|engine| engine.lanes),
+        "threads": engine.map(|engine| engine.workers),
         "cpu_seconds": estimate.cpu_seconds(),
         "cpu_seconds_low": estimate.cpu_seconds_range().map(|(low, _)| low),
         "cpu_seconds_high": estimate.cpu_seconds_range().map(|(_, high)| high),
@@ -147,7 +147,7 @@ fn to_table(search: &Search, estimate: &run::Estimate, kernel: Kernel) -> Table 
     table.row("pages", grouped(estimate.layout.pages));
     table.row("", &engine.method.paging);
     table.row("memory", ByteSize(engine.memory_bytes));
-    add_cost(&mut table, estimate, engine.lanes);
+    add_cost(&mut table, estimate, engine.workers);
     if let Some(seconds) = estimate.least_cpu_seconds() {
         let least = duration(seconds);
         table.row(
@@ -196,7 +196,7 @@ fn add_case(table: &mut Table, case: &CaseText) {
     }
 }
 
-fn add_cost(table: &mut Table, estimate: &run::Estimate, lanes: usize) -> Option<()> {
+fn add_cost(table: &mut Table, estimate: &run::Estimate, workers: usize) -> Option<()> {
     let (sample, scale) = (&estimate.sample, estimate.scale()?);
     let scaled = |count: u128| rounded(count as f64 * scale);
     let (stored, probed) = (scaled(sample.counts.stored), scaled(sample.counts.probed));
@@ -212,7 +212,7 @@ fn add_cost(table: &mut Table, estimate: &run::Estimate, lanes: usize) -> Option
         format!("about {cpu}, with {setup} of set-up at each start"),
     );
     add_sample(table, estimate);
-    let (wall, threads) = (estimate.wall_seconds()?, counted(lanes as u64, "thread"));
+    let (wall, threads) = (estimate.wall_seconds()?, counted(workers as u64, "thread"));
     table.row(
         "wall time",
         format!("about {} on {threads}", duration(wall)),

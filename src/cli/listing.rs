@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use super::output::{BUFFER_BYTES, say, to_stdout, warn};
 use super::stderr::Paced;
 use crate::Result;
-use crate::run::Run;
+use crate::run::RunState;
 use crate::run::words::{counted, tuple};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, ValueEnum)]
@@ -24,7 +24,7 @@ pub enum Format {
 }
 
 /// Tells a reader at a terminal which value is which, in the formats that do not.
-pub fn name_columns(run: &Run, format: Format) {
+pub fn name_columns(run: &RunState, format: Format) {
     let is_nameless = matches!(format, Format::Text | Format::Gp);
     if is_nameless && run.representatives.len() > 0 && io::stderr().is_terminal() {
         let names = tuple(run.search.equation().variables());
@@ -33,7 +33,7 @@ pub fn name_columns(run: &Run, format: Format) {
 }
 
 /// Lists on stderr what a run that cannot save has found. Stdout is for whole results only.
-pub fn rescue_solutions(run: &Run, format: Format) {
+pub fn rescue_solutions(run: &RunState, format: Format) {
     warn(format_args!(
         "the search cannot go on. It is incomplete, with {} {} so far:",
         counted(run.solution_count(), "solution"),
@@ -46,11 +46,11 @@ pub fn rescue_solutions(run: &Run, format: Format) {
     let _ = out.into_parts();
 }
 
-pub fn print_solutions(run: &Run, format: Format) -> Result<()> {
+pub fn print_solutions(run: &RunState, format: Format) -> Result<()> {
     to_stdout(|out| write_solutions(out, run, format))
 }
 
-fn write_solutions(out: &mut dyn Write, run: &Run, format: Format) -> io::Result<()> {
+fn write_solutions(out: &mut dyn Write, run: &RunState, format: Format) -> io::Result<()> {
     let names = run.search.equation().variables();
     let (open, comma, close) = match format {
         Format::Text => ("(", ", ", ")\n"),

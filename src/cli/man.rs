@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use clap::{Args, Command, CommandFactory};
+use clap::{Args, Command};
 
 use super::output::to_stdout;
-use super::{Cli, EXAMPLES, EXIT_CODES};
+
 use crate::Result;
 
 /// Print the manual page, in roff
@@ -14,27 +14,32 @@ use crate::Result;
 pub struct Man {}
 
 impl Man {
-    pub fn execute(self) -> Result<()> {
-        to_stdout(write_page)
+    pub fn execute(self, program: Command, examples: &str, exit_codes: &str) -> Result<()> {
+        to_stdout(|out| write_page(out, program, examples, exit_codes))
     }
 }
 
 /// One page for all commands, so that one file installs it.
-fn write_page(out: &mut dyn Write) -> io::Result<()> {
-    let mut program = Cli::command().disable_help_subcommand(true);
+fn write_page(
+    out: &mut dyn Write,
+    program: Command,
+    examples: &str,
+    exit_codes: &str,
+) -> io::Result<()> {
+    let mut program = program.disable_help_subcommand(true);
     program.build();
     let page = clap_mangen::Man::new(program.clone());
     page.render_title(out)?;
     page.render_name_section(out)?;
     page.render_synopsis_section(out)?;
     page.render_description_section(out)?;
-    write_verbatim(out, EXAMPLES)?;
+    write_verbatim(out, examples)?;
     writeln!(out, ".SH COMMANDS")?;
     for command in program.get_subcommands() {
         write_command(out, command)?;
     }
     writeln!(out, ".SH EXIT STATUS")?;
-    write_verbatim(out, EXIT_CODES)?;
+    write_verbatim(out, exit_codes)?;
     writeln!(out, ".SH ENVIRONMENT\n.TP\n.B NO_COLOR\nTurns colours off.")?;
     writeln!(
         out,

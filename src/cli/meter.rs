@@ -113,7 +113,7 @@ mod tests {
             done,
             total: 10,
             page_seconds: 50.0 * done as f64,
-            lanes: 1,
+            workers: 1,
         };
         let mut meter = Meter::start(progress(4), false);
         meter.has_bar = false;

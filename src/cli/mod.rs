@@ -25,7 +25,7 @@ mod which_run;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 pub use self::allocator::Allocator;
 use crate::{Error, Result};
@@ -60,7 +60,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Solve(solve::Solve),
-    Run(run::Run),
+    Run(run::RunCommand),
     Resume(resume::Resume),
     Estimate(estimate::Estimate),
     Status(status::Status),
@@ -88,8 +88,8 @@ impl Command {
             Command::Verify(command) => command.execute(),
             Command::Report(command) => command.execute(),
             Command::Selftest(command) => command.execute(),
-            Command::Completions(command) => command.execute(),
-            Command::Man(command) => command.execute(),
+            Command::Completions(command) => command.execute(Cli::command()),
+            Command::Man(command) => command.execute(Cli::command(), EXAMPLES, EXIT_CODES),
         }
     }
 

@@ -29,11 +29,11 @@ impl Pace {
         let finished = (now.done - self.at_start.done) as f64;
         let cpu_of_finished = now.page_seconds - self.at_start.page_seconds;
         let cpu = process_cpu().saturating_sub(self.cpu_at_start);
-        // The rest of the CPU time went into the pages that the other lanes hold. Without them,
-        // the first pace of n lanes could be n times too slow.
+        // The rest of the CPU time went into the pages that the other workers hold. Without them,
+        // the first pace of n workers could be n times too slow.
         let in_hand = finished * (cpu.as_secs_f64() / cpu_of_finished - 1.0);
-        let other_lanes = now.lanes.saturating_sub(1) as f64;
-        let pages = finished + in_hand.max(0.0).min(other_lanes);
+        let other_workers = now.workers.saturating_sub(1) as f64;
+        let pages = finished + in_hand.max(0.0).min(other_workers);
         self.pages_per_second = Some(pages / elapsed.as_secs_f64());
     }
 
@@ -47,13 +47,13 @@ impl Pace {
 mod tests {
     use super::*;
 
-    /// The pace of eight lanes, 100 seconds after a start with 50 pages done.
+    /// The pace of eight workers, 100 seconds after a start with 50 pages done.
     fn pace(finished: u64, page_seconds: f64, cpu_seconds: u64) -> Option<f64> {
         let before = Progress {
             done: 50,
             total: 1000,
             page_seconds: 7000.0,
-            lanes: 8,
+            workers: 8,
         };
         let now = Progress {
             done: before.done + finished,
@@ -67,16 +67,16 @@ mod tests {
     }
 
     #[test]
-    fn the_first_pace_is_that_of_all_lanes() {
+    fn the_first_pace_is_that_of_all_workers() {
         assert_eq!(pace(0, 0.0, 800), None);
-        // Each lane has a page of its own; or all share one; or they get half of their cores.
+        // Each worker has a page of its own; or all share one; or they get half of their cores.
         assert_eq!(pace(1, 100.0, 800), Some(0.08));
         assert_eq!(pace(1, 800.0, 800), Some(0.01));
         assert_eq!(pace(1, 50.0, 400), Some(0.08));
     }
 
     #[test]
-    fn cpu_time_outside_the_pages_counts_for_at_most_one_page_a_lane() {
+    fn cpu_time_outside_the_pages_counts_for_at_most_one_page_a_worker() {
         assert_eq!(pace(493, 100.0, 800), Some(5.0));
         assert_eq!(pace(1, 0.0, 1), Some(0.08));
         assert_eq!(pace(1, 0.0, 0), Some(0.01));

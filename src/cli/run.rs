@@ -23,7 +23,7 @@ Examples:
 /// it prints the result at once.
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-pub struct Run {
+pub struct RunCommand {
     /// The plan, a TOML file
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     plan: PathBuf,
@@ -41,7 +41,7 @@ pub struct Run {
     pub display: DisplayFlags,
 }
 
-impl Run {
+impl RunCommand {
     pub fn execute(self) -> Result<()> {
         let plan = Plan::load(&self.plan)?;
         let directory = self.directory(&plan);

@@ -8,7 +8,7 @@ use super::listing::{Format, name_columns, print_solutions};
 use super::output::warn;
 use super::which_run;
 use crate::Result;
-use crate::run::Run;
+use crate::run::RunState;
 use crate::run::words::{counted, grouped};
 
 const EXAMPLES: &str = "\
@@ -30,7 +30,7 @@ pub struct Solutions {
 
 impl Solutions {
     pub fn execute(self) -> Result<()> {
-        let run = Run::open(&self.dir.map_or_else(which_run::the_only_one, Ok)?)?;
+        let run = RunState::open(&self.dir.map_or_else(which_run::the_only_one, Ok)?)?;
         run.damage.iter().for_each(warn);
         name_columns(&run, self.format);
         print_solutions(&run, self.format)?;

@@ -19,7 +19,7 @@ Examples:
   diosearch status
   diosearch status checkpoints/search-shard-* --json";
 
-/// Cells in one line of a map.
+/// Glyphs in one line of a map.
 const MAP_WIDTH: usize = 64;
 const LEGEND: &str = "# done  + begun  . to do";
 
@@ -119,7 +119,7 @@ fn to_table(combined: &Combined) -> Table {
     table.row("solutions", grouped(run.solution_count()));
     table.row("CPU time", duration(run.cpu_seconds()));
     if let Some(left) = run.eta_seconds().filter(|_| done < total) {
-        let threads = counted(run.notes.lanes.max(1), "thread");
+        let threads = counted(run.notes.workers.max(1), "thread");
         table.row(
             "time left",
             format!("about {} on {threads}", duration(left)),
@@ -135,11 +135,11 @@ fn to_table(combined: &Combined) -> Table {
         table.row("builds", run.describe_builds());
     }
     table.row("digest", run.digest);
-    let (label, cells, legend) = match shard_map(members) {
-        Some(cells) => ("shards", cells, format!("{LEGEND}  > running  ? absent")),
+    let (label, glyphs, legend) = match shard_map(members) {
+        Some(glyphs) => ("shards", glyphs, format!("{LEGEND}  > running  ? absent")),
         None => ("pages", page_map(&run.done, total), LEGEND.into()),
     };
-    for (number, line) in cells.chunks(MAP_WIDTH).enumerate() {
+    for (number, line) in glyphs.chunks(MAP_WIDTH).enumerate() {
         table.row(
             if number == 0 { label } else { "" },
             String::from_iter(line),
@@ -179,7 +179,7 @@ fn state(combined: &Combined) -> String {
     }
 }
 
-fn cell(done: u64, due: u64) -> char {
+fn glyph(done: u64, due: u64) -> char {
     match done {
         _ if done == due => '#',
         0 => '.',
@@ -187,30 +187,30 @@ fn cell(done: u64, due: u64) -> char {
     }
 }
 
-/// One line, each cell an equal share of the pages.
+/// One line, each glyph an equal share of the pages.
 fn page_map(done: &PageSet, pages: u64) -> Vec<char> {
-    let cells = pages.min(MAP_WIDTH as u64);
-    let windows = (0..cells).map(|index| equal_part(&(0..pages), index, cells));
+    let glyphs = pages.min(MAP_WIDTH as u64);
+    let windows = (0..glyphs).map(|index| equal_part(&(0..pages), index, glyphs));
     windows
-        .map(|window| cell(done.count_in(window.clone()), window.end - window.start))
+        .map(|window| glyph(done.count_in(window.clone()), window.end - window.start))
         .collect()
 }
 
-/// A cell for each shard, if all members are shards of one split that fits on a screen.
+/// A glyph for each shard, if all members are shards of one split that fits on a screen.
 fn shard_map(members: &[Member]) -> Option<Vec<char>> {
     let count = members.first()?.shard.count;
     let is_one_split = members.iter().all(|member| member.shard.count == count);
     if !is_one_split || !(2..=32 * MAP_WIDTH as u64).contains(&count) {
         return None;
     }
-    let mut cells = vec!['?'; count as usize];
+    let mut glyphs = vec!['?'; count as usize];
     for member in members {
-        cells[member.shard.index as usize] = match member.holder {
+        glyphs[member.shard.index as usize] = match member.holder {
             Some(_) => '>',
-            None => cell(member.pages_done(), member.pages_due),
+            None => glyph(member.pages_done(), member.pages_due),
         };
     }
-    Some(cells)
+    Some(glyphs)
 }
 
 /// Whole seconds since `saved_at`; a clock that is behind the writer's gives 0.

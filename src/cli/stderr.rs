@@ -13,7 +13,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::pipeline::Stop;
 
-/// A stderr that takes nothing for this long is blocked. Together with the time that lanes get to
+/// A stderr that takes nothing for this long is blocked. Together with the time that workers get to
 /// halt, it keeps the answer to a signal under two seconds.
 const BLOCKED: Duration = Duration::from_millis(500);
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::checkpoint::holds_run;
-use crate::run::Run;
+use crate::run::RunState;
 use crate::run::words::percent;
 use crate::{Error, Result};
 
@@ -36,7 +36,7 @@ pub fn the_only_one() -> Result<PathBuf> {
 pub fn the_unfinished_one() -> Result<PathBuf> {
     let runs = all()?;
     let mut unfinished = runs.clone();
-    unfinished.retain(|path| !Run::open(path).is_ok_and(|run| run.is_finished()));
+    unfinished.retain(|path| !RunState::open(path).is_ok_and(|run| run.is_finished()));
     match (&unfinished[..], &runs[..]) {
         ([only], _) | (_, [only]) => Ok(only.clone()),
         ([], several) | (several, _) => Err(choose_from(several)),
@@ -53,7 +53,7 @@ pub fn choose_from(runs: &[PathBuf]) -> Error {
 
 /// A run in a list of runs.
 pub fn one_line(path: &Path) -> String {
-    match Run::open(path) {
+    match RunState::open(path) {
         Ok(run) => format!(
             "{}  {} done  {} with {}",
             path.display(),

@@ -90,22 +90,22 @@ pub struct Resources {
 /// The bytes that an engine wants.
 #[derive(Debug, Clone, Copy)]
 pub struct Demand {
-    /// For the tables that all lanes read.
+    /// For the tables that all workers read.
     pub shared: u64,
-    /// For a lane that works at about full speed.
-    pub lane: u64,
-    /// For a lane that works at all, in many passes over small pieces.
-    pub least_lane: u64,
+    /// For a worker that works at about full speed.
+    pub worker: u64,
+    /// For a worker that works at all, in many passes over small pieces.
+    pub least_worker: u64,
 }
 
 impl Demand {
-    pub fn bytes_for(&self, lanes: usize) -> u64 {
-        (self.lane.saturating_mul(lanes as u64)).saturating_add(self.shared)
+    pub fn bytes_for(&self, workers: usize) -> u64 {
+        (self.worker.saturating_mul(workers as u64)).saturating_add(self.shared)
     }
 
     /// A value for `memory`, such as `96MiB`. It adds a fifth, for the solutions and the program.
-    pub fn advice_for(&self, lanes: usize) -> String {
-        let mebibytes = self.bytes_for(lanes) as f64 * 1.2 / f64::from(1 << 20);
+    pub fn advice_for(&self, workers: usize) -> String {
+        let mebibytes = self.bytes_for(workers) as f64 * 1.2 / f64::from(1 << 20);
         format!("{}MiB", mebibytes.ceil())
     }
 }
@@ -126,9 +126,9 @@ pub trait Engine: Send + Sync {
     fn new_batch(&self) -> Box<dyn Batch + '_>;
 
     /// How many batches fit in memory at once: at least one, at most `Resources::threads`.
-    fn lanes(&self) -> usize;
+    fn workers(&self) -> usize;
 
-    /// Peak bytes, with `lanes` batches alive.
+    /// Peak bytes, with `workers` batches alive.
     fn memory_bytes(&self) -> u64;
 
     /// `None` if memory never limits the engine.

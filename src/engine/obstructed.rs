@@ -24,7 +24,7 @@ impl Engine for Obstructed {
         Box::new(*self)
     }
 
-    fn lanes(&self) -> usize {
+    fn workers(&self) -> usize {
         1
     }
 

@@ -1,10 +1,10 @@
-//! Makes the lanes wait for a slow disk, rather than fill the memory with finished pages.
+//! Makes the workers wait for a slow disk, rather than fill the memory with finished pages.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-/// How often a waiting lane looks for a halt; well within the time that it has to answer one.
+/// How often a waiting worker looks for a halt; well within the time that it has to answer one.
 const HALT_PAUSE: Duration = Duration::from_millis(20);
 
 /// The number of solutions in pages that are finished and not yet saved.

@@ -1,25 +1,25 @@
 //! Threads, channels and stopping.
 //!
-//! Work flows along lanes. In each, a producer thread generates a batch and sends it over a
+//! Work flows along workers. In each, a producer thread generates a batch and sends it over a
 //! bounded channel to a thread that fills and probes, which sends the buffer back. The one buffer
-//! of a lane is its permit to use a core, so a lane keeps exactly one core busy, whichever stage is
-//! heavier. Finished pages go to the calling thread, which writes them; lanes wait for it only when
+//! of a worker is its permit to use a core, so a worker keeps exactly one core busy, whichever stage is
+//! heavier. Finished pages go to the calling thread, which writes them; workers wait for it only when
 //! the unsaved solutions take much of the memory.
 
+mod allowance;
 mod backlog;
-mod lane;
-mod room;
 mod sample;
 mod schedule;
 mod stop;
 mod threads;
+mod worker;
 
 #[cfg(test)]
 mod tests;
 #[cfg(test)]
 pub mod toy;
 
-pub use room::Room;
+pub use allowance::Allowance;
 pub use sample::{Budget, Sample, sample, spread};
 pub use stop::{Stop, StopReason};
 pub use threads::{abandonable, process_cpu_time};
@@ -34,33 +34,31 @@ use crate::Result;
 use crate::checkpoint::PageRecord;
 use crate::engine::Engine;
 use backlog::Backlog;
-use lane::{Load, Shared};
 use schedule::Schedule;
+use stop::{HaltOnDrop, TICK};
+use worker::{Load, Shared};
 
-/// How often a waiting thread looks for a reason to stop. Results wake it at once.
-const TICK: Duration = Duration::from_millis(50);
-
-/// After this, lanes that have not answered a request to stop are left behind.
+/// After this, workers that have not answered a request to stop are left behind.
 const GRACE: Duration = Duration::from_millis(500);
 
 /// Computes `pages` and hands each to `sink`, together with all that finished while `sink` was
 /// busy. `sink` is also called with no pages several times a second.
 ///
-/// When the solutions in progress outgrow `room`, the open pages begin again under a lighter load.
-/// So whether a search fits depends on neither the number of lanes nor the speed of `sink`.
+/// When the solutions in progress outgrow `allowance`, the open pages begin again under a lighter load.
+/// So whether a search fits depends on neither the number of workers nor the speed of `sink`.
 ///
 /// Returns why it stopped early, or `None` if every page was handed over.
 pub fn process(
     engine: &Arc<dyn Engine>,
     pages: impl Iterator<Item = u64> + Send + 'static,
-    room: &Arc<Room>,
+    allowance: &Arc<Allowance>,
     stop: &Stop,
     mut sink: impl FnMut(&mut [PageRecord]) -> Result<()>,
 ) -> Result<Option<StopReason>> {
     let schedule = Arc::new(Schedule::new(pages));
     let mut load = Load {
-        lanes: engine.lanes(),
-        backlog: room.backlog_limit(),
+        workers: engine.workers(),
+        backlog: allowance.backlog_limit(),
     };
     loop {
         if let Some(reason) = stop.reason() {
@@ -69,24 +67,24 @@ pub fn process(
         let shared = Arc::new(Shared {
             engine: Arc::clone(engine),
             schedule: Arc::clone(&schedule),
-            room: Arc::clone(room),
+            allowance: Arc::clone(allowance),
             load,
             backlog: Backlog::default(),
             halt: AtomicBool::new(false),
             is_crowded: AtomicBool::new(false),
         });
-        let stopped = run_lanes(&shared, stop, &mut sink)?;
+        let stopped = run_workers(&shared, stop, &mut sink)?;
         if stopped.is_some() || !shared.is_crowded.load(Ordering::Relaxed) {
             return Ok(stopped);
         }
-        load = load.lighter().ok_or_else(|| room.exhausted())?;
+        load = load.lighter().ok_or_else(|| allowance.exhausted())?;
         schedule.restart_open_pages();
-        room.release_all();
+        allowance.release_all();
     }
 }
 
-/// `Ok(None)` means that every lane has ended, for want of pages or of room.
-fn run_lanes(
+/// `Ok(None)` means that every worker has ended, for want of pages or of allowance.
+fn run_workers(
     shared: &Arc<Shared>,
     stop: &Stop,
     sink: &mut impl FnMut(&mut [PageRecord]) -> Result<()>,
@@ -94,15 +92,15 @@ fn run_lanes(
     let _halt_on_return = HaltOnDrop(&shared.halt);
     // Unbounded, since it is solutions that take memory, and `Backlog` bounds those.
     let (sender, results) = crossbeam_channel::unbounded();
-    for _ in 0..shared.load.lanes {
-        lane::start(shared, sender.clone())?;
+    for _ in 0..shared.load.workers {
+        worker::start(shared, sender.clone())?;
     }
     drop(sender);
 
     let (mut failure, mut stopped, mut halted_at) = (None, None, None);
     loop {
         let first = results.recv_timeout(TICK);
-        let lanes_ended = matches!(first, Err(RecvTimeoutError::Disconnected));
+        let workers_ended = matches!(first, Err(RecvTimeoutError::Disconnected));
         let mut records = Vec::new();
         for result in first
             .into_iter()
@@ -113,7 +111,7 @@ fn run_lanes(
                 Err(error) => failure = failure.or(Some(error)),
             }
         }
-        if halted_at.is_none() && !lanes_ended {
+        if halted_at.is_none() && !workers_ended {
             stopped = stop.reason();
             if stopped.is_some() || failure.is_some() {
                 shared.halt.store(true, Ordering::Relaxed);
@@ -125,18 +123,10 @@ fn run_lanes(
             .into_iter()
             .map(|record| record.solutions.len())
             .sum();
-        shared.room.release(saved);
+        shared.allowance.release(saved);
         shared.backlog.remove(saved);
-        if lanes_ended || halted_at.is_some_and(|at| at.elapsed() > GRACE && results.is_empty()) {
+        if workers_ended || halted_at.is_some_and(|at| at.elapsed() > GRACE && results.is_empty()) {
             return failure.map_or(Ok(stopped), Err);
         }
-    }
-}
-
-struct HaltOnDrop<'a>(&'a AtomicBool);
-
-impl Drop for HaltOnDrop<'_> {
-    fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
     }
 }

@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{RecvTimeoutError, Sender};
 use num_integer::Integer;
 
+use super::Allowance;
+use super::stop::{HaltOnDrop, Stop, TICK};
 use super::threads::{cannot_spawn, catch_panic, process_cpu_time, timed};
-use super::{HaltOnDrop, Room, Stop, TICK};
 use crate::Result;
 use crate::engine::{Batch, Control, Counts, Engine, Halt};
 
@@ -66,20 +67,20 @@ fn batch_order(engine: &dyn Engine, page: u64) -> impl Iterator<Item = u64> + us
     spread(engine.batches(page), page)
 }
 
-/// How many pages the first batches of all lanes amount to.
+/// How many pages the first batches of all workers amount to.
 fn share_of_first_batches(engine: &dyn Engine, pages: u64) -> f64 {
     let share = |page| Some(engine.share(page, batch_order(engine, page).next()?));
     page_order(pages)
-        .take(engine.lanes())
+        .take(engine.workers())
         .filter_map(share)
         .sum()
 }
 
-/// Runs batches on all lanes until the budget is met or `stop` fires.
+/// Runs batches on all workers until the budget is met or `stop` fires.
 pub fn sample(
     engine: &Arc<dyn Engine>,
     pages: u64,
-    room: Room,
+    allowance: Allowance,
     budget: Budget,
     stop: &Stop,
 ) -> Result<Sample> {
@@ -90,20 +91,20 @@ pub fn sample(
             unvisited: Box::new(page_order(pages)),
             postponed: VecDeque::new(),
         }),
-        room,
+        allowance,
         rehearses: budget.rehearses,
         halt: AtomicBool::new(false),
     });
     let _halt_on_return = HaltOnDrop(&sampler.halt);
     let (sender, batches) = crossbeam_channel::bounded(1024);
-    for _ in 0..engine.lanes() {
+    for _ in 0..engine.workers() {
         let (sampler, sender) = (Arc::clone(&sampler), sender.clone());
-        let lane = move || {
-            if let Err(error) = catch_panic(|| sampler.run_lane(&sender)) {
+        let worker = move || {
+            if let Err(error) = catch_panic(|| sampler.run_worker(&sender)) {
                 let _ = sender.send(Err(error));
             }
         };
-        thread::Builder::new().spawn(lane).map_err(cannot_spawn)?;
+        thread::Builder::new().spawn(worker).map_err(cannot_spawn)?;
     }
     drop(sender);
 
@@ -185,7 +186,7 @@ struct Agenda {
 struct Sampler {
     engine: Arc<dyn Engine>,
     agenda: Mutex<Agenda>,
-    room: Room,
+    allowance: Allowance,
     rehearses: bool,
     halt: AtomicBool,
 }
@@ -204,11 +205,11 @@ impl Sampler {
     }
 
     /// Sends each batch with the number of its page.
-    fn run_lane(&self, results: &Sender<Result<(u64, Sample)>>) -> Result<()> {
+    fn run_worker(&self, results: &Sender<Result<(u64, Sample)>>) -> Result<()> {
         let mut buffer = self.engine.new_batch();
         let control = Control {
             stop: &self.halt,
-            max_solutions: self.room.share_for_batch(self.engine.lanes()),
+            max_solutions: self.allowance.share_for_batch(self.engine.workers()),
         };
         while let Some((page, mut batches)) = self.next_visit() {
             while let Some(index) = batches.next() {
@@ -216,7 +217,7 @@ impl Sampler {
                 let batch = match outcome {
                     Ok(batch) => Sample { cpu, ..batch },
                     Err(Halt::Stopped) => return Ok(()),
-                    Err(Halt::TooManySolutions) => return Err(self.room.exhausted()),
+                    Err(Halt::TooManySolutions) => return Err(self.allowance.exhausted()),
                 };
                 if results.send(Ok((page, batch))).is_err() || self.halt.load(Ordering::Relaxed) {
                     return Ok(());
@@ -310,8 +311,8 @@ mod tests {
             least_pages: 4.5 * REHEARSED_SHARE / BATCHES as f64,
             rehearses: true,
         };
-        let room = Room::new(1 << 30, 0, 3);
-        let taken = sample(&engine, 12, room, five_rehearsals, &Stop::default()).unwrap();
+        let allowance = Allowance::new(1 << 30, 0, 3);
+        let taken = sample(&engine, 12, allowance, five_rehearsals, &Stop::default()).unwrap();
         assert_eq!(taken.pages_visited, 5);
     }
 

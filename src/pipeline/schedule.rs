@@ -76,7 +76,7 @@ impl Schedule {
         Some((state.current.0, state.current.1.next()?))
     }
 
-    /// Forgets the work on all open pages, and queues them again. No lane may be at work.
+    /// Forgets the work on all open pages, and queues them again. No worker may be at work.
     pub fn restart_open_pages(&self) {
         let mut state = self.state();
         state.current = (0, 0..0);

@@ -35,3 +35,15 @@ impl Stop {
         }
     }
 }
+
+/// How often a waiting thread looks for a reason to stop. Results wake it at once.
+pub const TICK: Duration = Duration::from_millis(50);
+
+/// Tells the workers to halt, however their caller returns.
+pub struct HaltOnDrop<'a>(pub &'a AtomicBool);
+
+impl Drop for HaltOnDrop<'_> {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}

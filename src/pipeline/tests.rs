@@ -7,15 +7,15 @@ use crate::plan::Plan;
 
 const PAGES: u64 = 12;
 
-fn toy(pages: u64, lanes: usize, quirk: Quirk) -> (Arc<dyn Engine>, Arc<Watch>) {
+fn toy(pages: u64, workers: usize, quirk: Quirk) -> (Arc<dyn Engine>, Arc<Watch>) {
     let plan = Plan::parse("equation = 'x^2+y^2 = z^2'\nbound = 13").unwrap();
-    let toy = Toy::new(&plan.search, pages, lanes, quirk);
+    let toy = Toy::new(&plan.search, pages, workers, quirk);
     let watch = Arc::clone(&toy.watch);
     (Arc::new(toy), watch)
 }
 
-fn ample_room() -> Arc<Room> {
-    Arc::new(Room::new(1 << 30, 0, 3))
+fn ample_room() -> Arc<Allowance> {
+    Arc::new(Allowance::new(1 << 30, 0, 3))
 }
 
 /// How it ended, and the pages in order, without their timing.
@@ -44,19 +44,19 @@ fn assert_true_but_for_the_odd_page(records: &[PageRecord]) {
 }
 
 #[test]
-fn any_number_of_lanes_gives_the_same_pages_and_uses_no_more_cores() {
+fn any_number_of_workers_gives_the_same_pages_and_uses_no_more_cores() {
     let truth = undisturbed();
     assert!(truth.iter().map(|record| record.page).eq(0..PAGES));
     assert_eq!(truth.iter().map(|r| r.probed).sum::<u128>(), 27 * 27 * 27);
-    for lanes in [1, 2, 5, 64] {
-        let (engine, watch) = toy(PAGES, lanes, Quirk::Slow);
+    for workers in [1, 2, 5, 64] {
+        let (engine, watch) = toy(PAGES, workers, Quirk::Slow);
         assert_eq!(run(&engine, &Stop::default()), (Ok(None), truth.clone()));
-        assert!(watch.most_busy.load(SeqCst) <= lanes);
+        assert!(watch.most_busy.load(SeqCst) <= workers);
     }
 }
 
 #[test]
-fn lanes_work_on_while_the_writer_is_blocked() {
+fn workers_work_on_while_the_writer_is_blocked() {
     let (engine, watch) = toy(PAGES, 2, Quirk::None);
     let mut pages = 0;
     let ending = process(&engine, 0..PAGES, &ample_room(), &Stop::default(), |done| {
@@ -92,8 +92,8 @@ fn a_panic_in_any_stage_is_an_error_and_finishes_no_page() {
         PanicsInProbe,
         GivesUp,
     ] {
-        for lanes in [1, 4] {
-            let (ending, records) = run(&toy(PAGES, lanes, quirk).0, &Stop::default());
+        for workers in [1, 4] {
+            let (ending, records) = run(&toy(PAGES, workers, quirk).0, &Stop::default());
             let error = ending.unwrap_err();
             assert!(matches!(&error, Error::Failure(why) if why.contains("internal error")));
             assert_true_but_for_the_odd_page(&records);
@@ -103,12 +103,12 @@ fn a_panic_in_any_stage_is_an_error_and_finishes_no_page() {
 
 #[test]
 fn an_unsound_page_is_redone_once() {
-    for lanes in [1, 3, 50] {
-        let (engine, watch) = toy(PAGES, lanes, Quirk::Unsound(1));
+    for workers in [1, 3, 50] {
+        let (engine, watch) = toy(PAGES, workers, Quirk::Unsound(1));
         assert_eq!(run(&engine, &Stop::default()), (Ok(None), undisturbed()));
         assert_eq!(watch.odd_page_tries.load(SeqCst), 2);
 
-        let (engine, watch) = toy(PAGES, lanes, Quirk::Unsound(2));
+        let (engine, watch) = toy(PAGES, workers, Quirk::Unsound(2));
         let (ending, records) = run(&engine, &Stop::default());
         assert!(matches!(ending, Err(Error::Integrity(why)) if why.contains("page 2 ")));
         assert_eq!(watch.odd_page_tries.load(SeqCst), 2);
@@ -126,7 +126,7 @@ fn a_deadline_ends_a_trillion_pages() {
 }
 
 #[test]
-fn an_error_of_the_writer_ends_the_lanes() {
+fn an_error_of_the_writer_ends_the_workers() {
     let engine = toy(u64::MAX / 8, 2, Quirk::Slow).0;
     let broken = |_: &mut [PageRecord]| Err(Error::Failure("disk".into()));
     let ending = process(
@@ -180,8 +180,8 @@ fn sampled(least_time: Duration, rehearses: bool) -> Sample {
         least_pages: 0.0,
         rehearses,
     };
-    let (engine, room) = (toy(PAGES, 2, Quirk::None).0, Room::new(1 << 30, 0, 3));
-    sample(&engine, PAGES, room, budget, &Stop::default()).unwrap()
+    let (engine, allowance) = (toy(PAGES, 2, Quirk::None).0, Allowance::new(1 << 30, 0, 3));
+    sample(&engine, PAGES, allowance, budget, &Stop::default()).unwrap()
 }
 
 #[test]
@@ -202,12 +202,12 @@ fn a_rehearsal_of_every_batch_counts_only_for_its_share() {
 }
 
 /// About 2,000 solutions, a few dozen to a page.
-fn rich_toy(pages: u64, lanes: usize) -> (Arc<dyn Engine>, Arc<Watch>) {
+fn rich_toy(pages: u64, workers: usize) -> (Arc<dyn Engine>, Arc<Watch>) {
     let text = "equation = 'x+y = z'\nbound = 90\ndomain = 'positive'\nprimitive = false";
     let toy = Toy::new(
         &Plan::parse(text).unwrap().search,
         pages,
-        lanes,
+        workers,
         Quirk::None,
     );
     let watch = Arc::clone(&toy.watch);
@@ -215,13 +215,13 @@ fn rich_toy(pages: u64, lanes: usize) -> (Arc<dyn Engine>, Arc<Watch>) {
 }
 
 #[test]
-fn whether_solutions_fit_depends_on_neither_the_writer_nor_the_lanes() {
+fn whether_solutions_fit_depends_on_neither_the_writer_nor_the_workers() {
     const PAGES: u64 = 61;
-    let pages_within = |memory: u64, lanes: usize, stalls: bool| {
-        let ((engine, watch), mut pages) = (rich_toy(PAGES, lanes), Vec::new());
-        let room = Arc::new(Room::new(memory, 0, 3));
-        let ending = process(&engine, 0..PAGES, &room, &Stop::default(), |done| {
-            // The first write lasts until the lanes have come to rest.
+    let pages_within = |memory: u64, workers: usize, stalls: bool| {
+        let ((engine, watch), mut pages) = (rich_toy(PAGES, workers), Vec::new());
+        let allowance = Arc::new(Allowance::new(memory, 0, 3));
+        let ending = process(&engine, 0..PAGES, &allowance, &Stop::default(), |done| {
+            // The first write lasts until the workers have come to rest.
             let mut seen = u64::MAX;
             while stalls && pages.is_empty() && seen != watch.batches_done.load(SeqCst) {
                 seen = watch.batches_done.load(SeqCst);
@@ -235,10 +235,10 @@ fn whether_solutions_fit_depends_on_neither_the_writer_nor_the_lanes() {
     };
     let truth = pages_within(1 << 30, 1, false).unwrap();
     assert!(truth.iter().map(|page| page.0).eq(0..PAGES));
-    for (lanes, stalls) in [(1, true), (4, true), (32, false)] {
-        // The first has room for about two pages, the second for less than one.
-        assert!(pages_within(30_000, lanes, stalls).unwrap() == truth);
-        let refusal = pages_within(3000, lanes, stalls).unwrap_err();
+    for (workers, stalls) in [(1, true), (4, true), (32, false)] {
+        // The first has allowance for about two pages, the second for less than one.
+        assert!(pages_within(30_000, workers, stalls).unwrap() == truth);
+        let refusal = pages_within(3000, workers, stalls).unwrap_err();
         assert!(refusal.to_string().contains("too many solutions"));
     }
 }

@@ -7,7 +7,7 @@ use std::{io, thread};
 use crossbeam_channel::RecvTimeoutError;
 use rustix::time::{ClockId, clock_gettime};
 
-use super::{Stop, StopReason, TICK};
+use super::stop::{Stop, StopReason, TICK};
 use crate::error::OutOfMemory;
 use crate::{Error, Result};
 

@@ -40,7 +40,7 @@ pub enum Quirk {
 pub struct Toy {
     search: Search,
     pages: u64,
-    lanes: usize,
+    workers: usize,
     quirk: Quirk,
     pub revision: u32,
     pub watch: Arc<Watch>,
@@ -63,11 +63,11 @@ pub fn lay_out(_: &Search, tuning: &Tuning) -> crate::Result<Layout> {
 }
 
 impl Toy {
-    pub fn new(search: &Search, pages: u64, lanes: usize, quirk: Quirk) -> Toy {
+    pub fn new(search: &Search, pages: u64, workers: usize, quirk: Quirk) -> Toy {
         Toy {
             search: search.clone(),
             pages,
-            lanes,
+            workers,
             quirk,
             revision: 1,
             watch: Arc::default(),
@@ -136,8 +136,8 @@ impl Engine for Toy {
         })
     }
 
-    fn lanes(&self) -> usize {
-        self.lanes
+    fn workers(&self) -> usize {
+        self.workers
     }
 
     fn memory_bytes(&self) -> u64 {

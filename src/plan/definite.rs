@@ -2,7 +2,7 @@
 //!
 //! Write the unbounded variables as r*u, where r is their largest absolute value and u lies on
 //! the surface of the unit cube. The part is a polynomial in r. Its leading coefficient is
-//! enclosed by cutting that surface into cells; if it keeps one sign, r is bounded.
+//! enclosed by cutting that surface into facets; if it keeps one sign, r is bounded.
 
 use std::collections::VecDeque;
 
@@ -11,7 +11,7 @@ use num_traits::Signed;
 
 use crate::equation::{End, Interval, Part, Term};
 
-/// The cube is scaled to this half-width, so that the corners of cells are integers.
+/// The cube is scaled to this half-width, so that the corners of facets are integers.
 const HALF_WIDTH: i32 = 1 << 12;
 
 /// Cutting stops when about this many terms have been enclosed.
@@ -26,7 +26,7 @@ pub struct RadialForm {
 }
 
 /// A piece of the cube's surface: the ends of each unbounded variable.
-type Cell = Vec<(i32, i32)>;
+type Facet = Vec<(i32, i32)>;
 
 /// `None` if fewer than two variables are unbounded, or the leading form changes its sign.
 pub fn radial_form(part: &Part, ranges: &[Interval]) -> Option<RadialForm> {
@@ -50,9 +50,9 @@ pub fn radial_form(part: &Part, ranges: &[Interval]) -> Option<RadialForm> {
             .cloned()
             .collect(),
     };
-    let enclose = |layer: &Part, cell: &Cell| {
+    let enclose = |layer: &Part, facet: &Facet| {
         let mut ranges = ranges.to_vec();
-        for (&variable, &(low, high)) in variables.iter().zip(cell) {
+        for (&variable, &(low, high)) in variables.iter().zip(facet) {
             ranges[variable] = Interval::between(low, high);
         }
         layer.enclose(&ranges)
@@ -67,11 +67,11 @@ pub fn radial_form(part: &Part, ranges: &[Interval]) -> Option<RadialForm> {
             HALF_WIDTH,
         )
     };
-    let cube: Cell = variables.iter().map(side).collect();
+    let cube: Facet = variables.iter().map(side).collect();
 
     let top = layer(degree);
-    let leading = on_surface(&cube, MAX_ENCLOSURES / top.terms.len(), |cell| {
-        enclose(&top, cell)
+    let leading = on_surface(&cube, MAX_ENCLOSURES / top.terms.len(), |facet| {
+        enclose(&top, facet)
     })?;
     let lower = (0..degree).map(|power| {
         let missing = BigInt::from(HALF_WIDTH).pow(degree - power);
@@ -86,30 +86,31 @@ pub fn radial_form(part: &Part, ranges: &[Interval]) -> Option<RadialForm> {
 
 /// The values on the surface of `cube`, unless they are seen to have both signs.
 fn on_surface(
-    cube: &Cell,
-    max_cells: usize,
-    enclose: impl Fn(&Cell) -> Interval,
+    cube: &Facet,
+    max_facets: usize,
+    enclose: impl Fn(&Facet) -> Interval,
 ) -> Option<Interval> {
     let narrowed =
-        |cell: &Cell, axis: usize, ends| [&cell[..axis], &[ends], &cell[axis + 1..]].concat();
-    let mut cells = VecDeque::new();
+        |facet: &Facet, axis: usize, ends| [&facet[..axis], &[ends], &facet[axis + 1..]].concat();
+    let mut facets = VecDeque::new();
     for (axis, &(low, high)) in cube.iter().enumerate() {
         let faces = [low, high].into_iter().filter(|&end| end != 0);
-        cells.extend(faces.map(|end| narrowed(cube, axis, (end, end))));
+        facets.extend(faces.map(|end| narrowed(cube, axis, (end, end))));
     }
-    let mut made = cells.len();
+    let mut made = facets.len();
     let mut hull: Option<(BigInt, BigInt)> = None;
-    while let Some(cell) = cells.pop_front() {
-        let (low, high) = enclose(&cell).ends()?;
+    while let Some(facet) = facets.pop_front() {
+        let (low, high) = enclose(&facet).ends()?;
         let tight = 4 * (&high - &low) < high.abs().max(low.abs());
-        let (axis, &(start, end)) = cell
+        let (axis, &(start, end)) = facet
             .iter()
             .enumerate()
             .max_by_key(|(_, (start, end))| end - start)?;
-        if !tight && end - start > 1 && made < max_cells {
+        if !tight && end - start > 1 && made < max_facets {
             // The halves share their border, since u is real.
             let middle = start.midpoint(end);
-            cells.extend([(start, middle), (middle, end)].map(|half| narrowed(&cell, axis, half)));
+            facets
+                .extend([(start, middle), (middle, end)].map(|half| narrowed(&facet, axis, half)));
             made += 2;
             continue;
         }

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::markup::{facts, section};
 use crate::arith::equal_part;
 use crate::run::words::{counted, grouped};
-use crate::run::{Combined, CountCheck, Run};
+use crate::run::{Combined, CountCheck, RunState};
 
-const MOST_CELLS: u64 = 100;
+const MOST_SEGMENTS: u64 = 100;
 
 /// Empty if an obstruction left nothing to search.
 pub fn render(combined: &Combined) -> String {
@@ -27,12 +27,12 @@ pub fn render(combined: &Combined) -> String {
     section("Coverage", &(page_map(run) + &facts("facts", &rows)))
 }
 
-/// Each cell is an equal share of the pages, filled as far as they are done.
-fn page_map(run: &Run) -> String {
-    let (pages, cells) = (run.header.pages, run.header.pages.min(MOST_CELLS));
+/// Each segment is an equal share of the pages, filled as far as they are done.
+fn page_map(run: &RunState) -> String {
+    let (pages, segments) = (run.header.pages, run.header.pages.min(MOST_SEGMENTS));
     let mut html = String::from("<div class=\"map\" role=\"img\" aria-label=\"Map of pages\">\n");
-    for cell in 0..cells {
-        let Range { start: first, end } = equal_part(&(0..pages), cell, cells);
+    for segment in 0..segments {
+        let Range { start: first, end } = equal_part(&(0..pages), segment, segments);
         let done = run.done.count_in(first..end);
         html += &format!(
             "<span style=\"--done:{}%\" title=\"from page {first}: {done} of {} done\"></span>\n",
@@ -43,7 +43,7 @@ fn page_map(run: &Run) -> String {
     html + "</div>\n"
 }
 
-fn tuples(run: &Run) -> String {
+fn tuples(run: &RunState) -> String {
     let check = match run.count_check() {
         CountCheck::Matched => ", which an independent count confirms",
         CountCheck::Failed(_) => ", which an independent count contradicts",

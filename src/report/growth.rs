@@ -1,7 +1,7 @@
 //! The number of solutions against their height, as a staircase on logarithmic axes.
 
 use super::markup::{note, section};
-use crate::run::Run;
+use crate::run::RunState;
 use crate::run::words::{counted, grouped};
 
 /// The frame of the plot within a picture of 800 by 330 units.
@@ -62,7 +62,7 @@ impl Axis {
 }
 
 /// Empty if there is nothing to draw.
-pub fn render(run: &Run) -> String {
+pub fn render(run: &RunState) -> String {
     let tuples = run.representatives.by_height();
     let Some(highest) = tuples.last().map(|tuple| height(tuple)) else {
         return String::new();
@@ -90,7 +90,7 @@ fn height(tuple: &[i128]) -> u128 {
 }
 
 /// How far the box goes in its bounded variables.
-fn reach(run: &Run) -> u128 {
+fn reach(run: &RunState) -> u128 {
     let ranges = run.search.ranges().iter().enumerate();
     let bounded = ranges.filter(|&(variable, _)| !run.search.is_free(variable));
     let ends = bounded.map(|(_, &(low, high))| height(&[low, high]));
@@ -98,7 +98,7 @@ fn reach(run: &Run) -> u128 {
 }
 
 /// At most one step for each unit of width, however many solutions there are.
-fn visible_steps(run: &Run, tuples: &[&[i128]], across: &Axis) -> Vec<Step> {
+fn visible_steps(run: &RunState, tuples: &[&[i128]], across: &Axis) -> Vec<Step> {
     let column = |step: &Step| across.place(step.height) as u32;
     let mut steps: Vec<Step> = Vec::new();
     let mut count = 0;

@@ -2,10 +2,10 @@
 
 use super::markup::{facts, prose, section};
 use crate::checkpoint::{CaseText, MethodText};
-use crate::run::Run;
+use crate::run::RunState;
 use crate::run::words::rounded;
 
-pub fn render(run: &Run) -> String {
+pub fn render(run: &RunState) -> String {
     let body = match &run.notes.method {
         Some(method) => account(method),
         None => "<p>The run stopped before its engine had described the method.</p>\n".into(),

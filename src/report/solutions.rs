@@ -1,13 +1,13 @@
 //! The table of solutions.
 
 use super::markup::{escape, formula, note, section};
-use crate::run::Run;
+use crate::run::RunState;
 use crate::run::words::grouped;
 
 /// Browsers slow down on long tables, and nobody reads them.
 const MOST_ROWS: usize = 1000;
 
-pub fn render(run: &Run) -> String {
+pub fn render(run: &RunState) -> String {
     let count = run.solution_count();
     let mut body = match (count, run.is_complete()) {
         (0, true) => "<p>There is none.</p>\n".into(),
@@ -28,7 +28,7 @@ pub fn render(run: &Run) -> String {
     section("Solutions", &body)
 }
 
-fn table(run: &Run) -> String {
+fn table(run: &RunState) -> String {
     let mut html = String::from("<div class=\"scroll\" tabindex=\"0\"><table class=\"tuples\">\n");
     html += "<thead><tr><th>no.</th>";
     for name in run.search.equation().variables() {

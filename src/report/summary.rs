@@ -1,14 +1,14 @@
 //! The claim, or the reason why there is none, and the main figures.
 
 use super::markup::{escape, facts};
-use crate::run::Run;
+use crate::run::RunState;
 use crate::run::words::{counted, duration, grouped, percent};
 
 /// Without the details, since they name directories.
 const DAMAGE: &str = "<div class=\"verdict open\"><strong>Damaged checkpoint</strong>\
     <p>Only pages whose checksums hold are counted here.</p></div>\n";
 
-pub fn render(run: &Run) -> String {
+pub fn render(run: &RunState) -> String {
     let (class, label, text) = verdict(run);
     let mut html = format!(
         "<div class=\"verdict {class}\"><strong>{label}</strong><p>{}</p></div>\n",
@@ -31,7 +31,7 @@ pub fn render(run: &Run) -> String {
 }
 
 /// The class, the label and the words of the box at the top.
-fn verdict(run: &Run) -> (&'static str, &'static str, String) {
+fn verdict(run: &RunState) -> (&'static str, &'static str, String) {
     if let Err(failure) = run.require_counts() {
         let text = format!("Nothing is established: {failure}.");
         return ("failed", "Failed check", text);

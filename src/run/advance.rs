@@ -7,10 +7,10 @@ use bytesize::ByteSize;
 
 use super::settings::Stoppable;
 use super::words::{counted, grouped, percent};
-use super::{Run, Settings};
+use super::{RunState, Settings};
 use crate::checkpoint::{CaseText, Expected, MethodText, PageRecord, Store};
 use crate::engine::{Engine, Method};
-use crate::pipeline::{self, Room, StopReason, abandonable};
+use crate::pipeline::{self, Allowance, StopReason, abandonable};
 use crate::plan::Search;
 use crate::{Error, Result};
 
@@ -21,20 +21,20 @@ pub enum Event<'a> {
     /// Worth knowing, but not worth a mail.
     Remark(String),
     /// The engine is built and there is work to do.
-    Started(&'a Run),
+    Started(&'a RunState),
     /// A solution that this run had not found before.
     Found(&'a Search, &'a [i128]),
     /// Comes after every checkpoint, and several times a second between them.
-    Progress(&'a Run),
+    Progress(&'a RunState),
     /// The disk has failed; this is the last chance to show the run's solutions.
-    CannotSave(&'a Run),
+    CannotSave(&'a RunState),
 }
 
 pub type Observer<'a> = &'a mut dyn FnMut(Event<'_>);
 
 /// Returns once the run, or its shard, is finished; if stopped before, with `Error::Unfinished`.
 pub(super) fn advance(
-    run: &mut Run,
+    run: &mut RunState,
     store: Option<&mut Store<'_>>,
     settings: &Settings,
     observer: Observer<'_>,
@@ -61,7 +61,7 @@ pub(super) fn advance(
 }
 
 struct Work<'a, 'disk> {
-    run: &'a mut Run,
+    run: &'a mut RunState,
     store: Option<&'a mut Store<'disk>>,
     settings: &'a Settings,
     observer: Observer<'a>,
@@ -89,10 +89,10 @@ impl Work<'_, '_> {
         let notes = &mut self.run.notes;
         let setup = (pipeline::process_cpu_time() - cpu_before).as_millis() as u64;
         notes.setup_millis = notes.setup_millis.saturating_add(setup);
-        notes.lanes = engine.lanes() as u64;
+        notes.workers = engine.workers() as u64;
         notes.method = Some(describe(engine.method(), notes.method.take()));
-        let room = Arc::new(self.settings.room(&self.run.search, &*engine));
-        room.settle(self.run.representatives.bytes())?;
+        let allowance = Arc::new(self.settings.allowance(&self.run.search, &*engine));
+        allowance.settle(self.run.representatives.bytes())?;
         self.save(&[])?;
         (self.observer)(Event::Started(self.run));
 
@@ -105,9 +105,9 @@ impl Work<'_, '_> {
                 records
                     .iter_mut()
                     .for_each(|record| record.origin = Some(Arc::clone(&origin)));
-                self.take_in(records, &room)
+                self.take_in(records, &allowance)
             };
-            let stopped = pipeline::process(&engine, pages, &room, stop, sink)?;
+            let stopped = pipeline::process(&engine, pages, &allowance, stop, sink)?;
             if self.run.pages_left() > 0 {
                 return Ok(Err(stopped.unwrap_or(StopReason::PageLimit)));
             }
@@ -127,11 +127,11 @@ impl Work<'_, '_> {
         slots.map(move |(slot, _)| shard.page_at(slot))
     }
 
-    fn take_in(&mut self, records: &[PageRecord], room: &Room) -> Result<()> {
+    fn take_in(&mut self, records: &[PageRecord], allowance: &Allowance) -> Result<()> {
         let search = &self.run.search;
-        if search.expand() && room.admit_orbit(search.symmetry_count()).is_err() {
+        if search.expand() && allowance.admit_orbit(search.symmetry_count()).is_err() {
             let mut found = records.iter().flat_map(|record| &record.solutions);
-            found.try_for_each(|solution| room.admit_orbit(search.orbit_size(solution)))?;
+            found.try_for_each(|solution| allowance.admit_orbit(search.orbit_size(solution)))?;
         }
         for record in records {
             self.run.add(record, |search, solution| {
@@ -140,19 +140,19 @@ impl Work<'_, '_> {
         }
         if !records.is_empty() {
             self.save(records)?;
-            room.settle(self.run.representatives.bytes())?;
-            self.warn_of_memory(room);
+            allowance.settle(self.run.representatives.bytes())?;
+            self.warn_of_memory(allowance);
         }
         (self.observer)(Event::Progress(self.run));
         Ok(())
     }
 
-    /// Warns when the solutions have taken over half of their room, and a larger share of it than
+    /// Warns when the solutions have taken over half of their allowance, and a larger share of it than
     /// of the pages is done. It forecasts no total: often a few pages hold nearly all solutions.
-    fn warn_of_memory(&mut self, room: &Room) {
+    fn warn_of_memory(&mut self, allowance: &Allowance) {
         let solutions = &self.run.representatives;
         let (done, due) = (self.run.done.len(), self.run.pages_due());
-        let share_taken = solutions.bytes() as f64 / room.capacity() as f64;
+        let share_taken = solutions.bytes() as f64 / allowance.capacity() as f64;
         if self.warned_of_memory || share_taken <= (done as f64 / due as f64).max(0.5) {
             return;
         }
@@ -163,7 +163,7 @@ impl Work<'_, '_> {
             percent(done, due),
             counted(solutions.len() as u64, "solution"),
             ByteSize(solutions.bytes()),
-            ByteSize(room.capacity())
+            ByteSize(allowance.capacity())
         )));
     }
 

@@ -1,10 +1,10 @@
 //! The sentence that a finished search has earned.
 
-use super::Run;
+use super::RunState;
 use super::words::counted;
 use crate::checkpoint::MethodText;
 
-impl Run {
+impl RunState {
     /// What was established; `None` unless the whole search is done and has passed its checks.
     pub fn claim(&self) -> Option<String> {
         if !(self.is_finished() && self.is_complete()) {

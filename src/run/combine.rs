@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::Run;
+use super::RunState;
 use super::state::{descriptions_of_damage, read_existing, search_in};
 use super::words::{counted, ranges};
 use crate::checkpoint::{Contents, Directory, Header, Lock, Notes, PageSet, Shard};
@@ -12,7 +12,7 @@ use crate::{Error, Result};
 /// The union of the pages of some runs.
 pub struct Combined {
     /// Over all pages of the search, even if every member is a shard.
-    pub run: Run,
+    pub run: RunState,
     pub members: Vec<Member>,
 }
 
@@ -28,14 +28,14 @@ pub struct Member {
     pub holder: Option<String>,
     /// Seconds since 1970; 0 if unknown.
     pub saved_at: u64,
-    pub lanes: u64,
+    pub workers: u64,
 }
 
 /// Fails unless all belong to one search and agree on the pages that they share.
 ///
 /// Records pass through one at a time, so this takes no more memory than the whole run did.
 pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
-    let mut whole: Option<Run> = None;
+    let mut whole: Option<RunState> = None;
     let mut members: Vec<Member> = Vec::new();
     // For a member, the later ones that repeat a page which it was the first to have.
     let mut repeaters: BTreeMap<usize, BTreeSet<usize>> = BTreeMap::new();
@@ -69,7 +69,7 @@ pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
             pages_due: contents.header.shard.share_of(contents.header.pages),
             holder: Lock::holder(&directory),
             saved_at: contents.notes.saved_at,
-            lanes: contents.notes.lanes,
+            workers: contents.notes.workers,
         });
     }
     let mut run = whole.ok_or_else(|| Error::Usage("name at least one directory".into()))?;
@@ -78,19 +78,19 @@ pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
         require_agreement(&members[first], later.into_iter().map(|at| &members[at]))?;
     }
     let unfinished = members.iter().filter(|member| !member.is_done());
-    run.notes.lanes = unfinished.fold(0, |sum, member| sum.saturating_add(member.lanes));
+    run.notes.workers = unfinished.fold(0, |sum, member| sum.saturating_add(member.workers));
     Ok(Combined { run, members })
 }
 
-fn empty_whole(header: &Header) -> Result<Run> {
+fn empty_whole(header: &Header) -> Result<RunState> {
     let whole = Header {
         shard: Shard::WHOLE,
         ..header.clone()
     };
-    Ok(Run::new(search_in(header)?, whole, Notes::default()))
+    Ok(RunState::new(search_in(header)?, whole, Notes::default()))
 }
 
-fn require_same_search(run: &Run, first: &Path, header: &Header, path: &Path) -> Result<()> {
+fn require_same_search(run: &RunState, first: &Path, header: &Header, path: &Path) -> Result<()> {
     let ours = &run.header;
     let mut differences = Vec::new();
     if (&ours.search, ours.variables) != (&header.search, header.variables) {
@@ -120,7 +120,7 @@ fn require_same_search(run: &Run, first: &Path, header: &Header, path: &Path) ->
     )))
 }
 
-fn take_notes(run: &mut Run, contents: &Contents, path: &Path) {
+fn take_notes(run: &mut RunState, contents: &Contents, path: &Path) {
     let (ours, theirs) = (&mut run.notes, &contents.notes);
     ours.saved_at = ours.saved_at.max(theirs.saved_at);
     ours.setup_millis = ours.setup_millis.saturating_add(theirs.setup_millis);

@@ -32,7 +32,7 @@ pub struct Estimate {
 pub struct EngineFacts {
     pub method: MethodText,
     pub memory_bytes: u64,
-    pub lanes: usize,
+    pub workers: usize,
 }
 
 /// Samples whole batches for `seconds`, or else as much as a good estimate needs. At the deadline
@@ -60,11 +60,14 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
         estimate.engine = Some(EngineFacts {
             method: describe(engine.method(), None),
             memory_bytes: engine.memory_bytes(),
-            lanes: engine.lanes(),
+            workers: engine.workers(),
         });
-        let (pages, room) = (estimate.layout.pages, settings.room(&plan.search, &*engine));
+        let (pages, allowance) = (
+            estimate.layout.pages,
+            settings.allowance(&plan.search, &*engine),
+        );
         if pages > 0 {
-            estimate.sample = pipeline::sample(&engine, pages, room, budget, &settings.stop)?;
+            estimate.sample = pipeline::sample(&engine, pages, allowance, budget, &settings.stop)?;
         }
     }
     match settings.stop.reason() {
@@ -104,9 +107,9 @@ impl Estimate {
         self.sample.is_out_of_reach(self.layout.pages)
     }
 
-    /// The time on the clock, with all lanes busy.
+    /// The time on the clock, with all workers busy.
     pub fn wall_seconds(&self) -> Option<f64> {
-        self.seconds_on(self.engine.as_ref()?.lanes)
+        self.seconds_on(self.engine.as_ref()?.workers)
     }
 
     fn seconds_on(&self, cores: usize) -> Option<f64> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::words::{counted, grouped};
-use super::{CountCheck, Run};
+use super::{CountCheck, RunState};
 use crate::checkpoint::Origin;
 use crate::engine;
 use crate::{Error, Result};
@@ -11,7 +11,7 @@ use crate::{Error, Result};
 /// The version, and a hash of the source files.
 pub const BUILD: &str = env!("DIOSEARCH_BUILD");
 
-impl Run {
+impl RunState {
     /// The origin of the pages that this build computes, given where it cuts them.
     pub(super) fn own_origin(&self, borders: u64) -> Result<Arc<Origin>> {
         let mut origins = self.origins.keys().flatten();

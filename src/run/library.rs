@@ -97,12 +97,12 @@ impl Limits {
 
 /// The results of a search, finished or not.
 #[derive(Debug, Clone)]
-pub struct Run(super::Run);
+pub struct Run(super::RunState);
 
 impl Run {
     /// Reads the run in `directory` without changing it, even while another process works on it.
     pub fn open(directory: impl AsRef<Path>) -> Result<Run> {
-        super::Run::open(directory.as_ref()).map(Run)
+        super::RunState::open(directory.as_ref()).map(Run)
     }
 
     /// Like [`Plan::run`], but from the checkpoint alone.

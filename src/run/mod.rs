@@ -28,5 +28,5 @@ pub use progress::Progress;
 pub use selftest::{KnownAnswer, known_answers};
 pub use settings::Settings;
 pub use start::{resume, run, solve};
-pub use state::{CountCheck, Run};
+pub use state::{CountCheck, RunState};
 pub use verify::{Recompute, verify};

@@ -6,5 +6,5 @@ pub struct Progress {
     pub total: u64,
     /// The CPU time of the pages that are done.
     pub page_seconds: f64,
-    pub lanes: u64,
+    pub workers: u64,
 }

@@ -8,7 +8,7 @@ use bytesize::ByteSize;
 use super::words::counted;
 use crate::Result;
 use crate::engine::{self, Engine, Layout, Resources};
-use crate::pipeline::{Room, Stop, StopReason, abandonable};
+use crate::pipeline::{Allowance, Stop, StopReason, abandonable};
 use crate::plan::{Plan, Search, Tuning};
 use crate::simd::Kernel;
 
@@ -100,8 +100,8 @@ impl Settings {
         let (memory, threads) = (ByteSize(resources.memory), resources.threads);
         let effect = if resources.memory < demand.bytes_for(1) {
             "is too little for even one thread to work at full speed".into()
-        } else if engine.lanes() < threads {
-            format!("is enough for {} of {threads} threads", engine.lanes())
+        } else if engine.workers() < threads {
+            format!("is enough for {} of {threads} threads", engine.workers())
         } else {
             return None;
         };
@@ -112,8 +112,8 @@ impl Settings {
         ))
     }
 
-    pub(super) fn room(&self, search: &Search, engine: &dyn Engine) -> Room {
+    pub(super) fn allowance(&self, search: &Search, engine: &dyn Engine) -> Allowance {
         let variables = search.equation().variables().len();
-        Room::new(self.resources().memory, engine.memory_bytes(), variables)
+        Allowance::new(self.resources().memory, engine.memory_bytes(), variables)
     }
 }

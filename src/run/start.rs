@@ -5,7 +5,7 @@ use std::path::Path;
 use super::advance::{advance, now, why_stopped};
 use super::state::read_existing;
 use super::words::counted;
-use super::{Event, Observer, Run, Settings};
+use super::{Event, Observer, RunState, Settings};
 use crate::checkpoint::{self, Contents, Directory, Disk, Lock, Shard, Store};
 use crate::pipeline::process_cpu_time;
 use crate::plan::{Plan, Tuning};
@@ -21,7 +21,7 @@ const PAGES_FOR_AN_EVEN_SHARE: u64 = 10;
 pub(super) type Order<'a> = (&'a Plan, Shard);
 
 /// Searches without writing a file.
-pub fn solve(plan: &Plan, settings: &Settings, observer: Observer<'_>) -> Result<Run> {
+pub fn solve(plan: &Plan, settings: &Settings, observer: Observer<'_>) -> Result<RunState> {
     let settings = settings.or(plan.run.threads, plan.run.memory);
     let mut run = new_run((plan, Shard::WHOLE), &settings)?;
     advance(&mut run, None, &settings, observer)?;
@@ -35,13 +35,13 @@ pub fn run(
     shard: Shard,
     settings: &Settings,
     observer: Observer<'_>,
-) -> Result<Run> {
+) -> Result<RunState> {
     let directory = Directory::create(directory)?;
     enter(&directory, Some((plan, shard)), settings, observer)
 }
 
 /// Continues the run in `directory`, or returns it if it is finished.
-pub fn resume(directory: &Path, settings: &Settings, observer: Observer<'_>) -> Result<Run> {
+pub fn resume(directory: &Path, settings: &Settings, observer: Observer<'_>) -> Result<RunState> {
     enter(&Directory::open(directory)?, None, settings, observer)
 }
 
@@ -50,7 +50,7 @@ fn enter(
     order: Option<Order<'_>>,
     settings: &Settings,
     observer: Observer<'_>,
-) -> Result<Run> {
+) -> Result<RunState> {
     // A first look without the lock: a refusal touches no file, a finished run needs no writing.
     let glimpse = load(directory, order)?.map(|(run, _)| run);
     let glimpse = match glimpse {
@@ -79,7 +79,7 @@ pub(super) fn work_in(
     order: Option<Order<'_>>,
     settings: &Settings,
     observer: Observer<'_>,
-) -> Result<Run> {
+) -> Result<RunState> {
     let (mut run, contents) = match (load(disk, order)?, order) {
         (Some((run, contents)), _) => (run, Some(contents)),
         (None, Some(order)) => (new_run(order, settings)?, None),
@@ -122,7 +122,7 @@ pub(super) fn work_in(
     Ok(run)
 }
 
-fn remark_on_pages(plan: &Plan, run: &Run, observer: Observer<'_>) {
+fn remark_on_pages(plan: &Plan, run: &RunState, observer: Observer<'_>) {
     let tuning = serde_json::from_str::<Tuning>(&run.header.tuning);
     if tuning.is_ok_and(|tuning| tuning != plan.tuning) {
         let remark = "[tuning] has changed, but a run keeps the pages it started with";
@@ -139,20 +139,20 @@ fn remark_on_pages(plan: &Plan, run: &Run, observer: Observer<'_>) {
     }
 }
 
-fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<Run> {
+fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<RunState> {
     let cpu_before = process_cpu_time();
     let layout = settings.lay_out(plan)?.map_err(|reason| {
         let why = why_stopped(reason);
         Error::Unfinished(format!("{why} while the search was being planned"))
     })?;
-    let mut run = Run::from_plan(plan, layout, shard);
+    let mut run = RunState::from_plan(plan, layout, shard);
     run.notes.saved_at = now();
     run.notes.setup_millis = (process_cpu_time() - cpu_before).as_millis() as u64;
     Ok(run)
 }
 
 /// The run on `disk`, which must be the one ordered. Without an order, there must be one.
-fn load(disk: &dyn Disk, order: Option<Order<'_>>) -> Result<Option<(Run, Contents)>> {
+fn load(disk: &dyn Disk, order: Option<Order<'_>>) -> Result<Option<(RunState, Contents)>> {
     let contents = match order {
         Some(_) => checkpoint::read(disk)?,
         None => Some(read_existing(disk)?),
@@ -160,14 +160,14 @@ fn load(disk: &dyn Disk, order: Option<Order<'_>>) -> Result<Option<(Run, Conten
     let Some(contents) = contents else {
         return Ok(None);
     };
-    let run = Run::from_contents(&contents)?;
+    let run = RunState::from_contents(&contents)?;
     if let Some(order) = order {
         require_same(&run, order, disk.path())?;
     }
     Ok(Some((run, contents)))
 }
 
-fn require_same(run: &Run, (plan, shard): Order<'_>, directory: &Path) -> Result<()> {
+fn require_same(run: &RunState, (plan, shard): Order<'_>, directory: &Path) -> Result<()> {
     let mut differences = run.search.differences(&plan.search);
     if run.header.shard != shard {
         differences.push(format!("shard: {}, not {shard}", run.header.shard));

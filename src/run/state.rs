@@ -15,7 +15,7 @@ use crate::plan::{Plan, Search};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone)]
-pub struct Run {
+pub struct RunState {
     pub search: Search,
     pub header: Header,
     pub notes: Notes,
@@ -41,15 +41,15 @@ pub enum CountCheck {
     NotPossible,
 }
 
-impl Run {
+impl RunState {
     /// Reads the run in `directory` without changing it; the run may be live.
-    pub fn open(directory: &Path) -> Result<Run> {
-        Run::from_contents(&read_existing(&Directory::open(directory)?)?)
+    pub fn open(directory: &Path) -> Result<RunState> {
+        RunState::from_contents(&read_existing(&Directory::open(directory)?)?)
     }
 
-    pub fn from_contents(contents: &Contents) -> Result<Run> {
+    pub fn from_contents(contents: &Contents) -> Result<RunState> {
         let search = search_in(&contents.header)?;
-        let mut run = Run::new(search, contents.header.clone(), contents.notes.clone());
+        let mut run = RunState::new(search, contents.header.clone(), contents.notes.clone());
         run.damage = descriptions_of_damage(contents).collect();
         contents.for_each_record(|record| {
             run.add(&record, |_, _| {});
@@ -59,7 +59,7 @@ impl Run {
         Ok(run)
     }
 
-    pub(super) fn from_plan(plan: &Plan, layout: Layout, shard: Shard) -> Run {
+    pub(super) fn from_plan(plan: &Plan, layout: Layout, shard: Shard) -> RunState {
         let header = Header {
             search: to_json(&plan.search.spec()),
             tuning: to_json(&plan.tuning),
@@ -69,11 +69,11 @@ impl Run {
             definition: layout.definition,
             shard,
         };
-        Run::new(plan.search.clone(), header, Notes::default())
+        RunState::new(plan.search.clone(), header, Notes::default())
     }
 
-    pub(super) fn new(search: Search, header: Header, notes: Notes) -> Run {
-        Run {
+    pub(super) fn new(search: Search, header: Header, notes: Notes) -> RunState {
+        RunState {
             representatives: SolutionSet::new(header.variables.into()),
             search,
             header,
@@ -195,7 +195,7 @@ impl Run {
             done: self.done.len(),
             total: self.pages_due(),
             page_seconds: self.page_millis as f64 / 1000.0,
-            lanes: self.notes.lanes,
+            workers: self.notes.workers,
         }
     }
 
@@ -204,9 +204,9 @@ impl Run {
         if self.pages_left() == 0 {
             return Some(0.0);
         }
-        let pages_left_per_lane = self.pages_left() as f64 / self.notes.lanes.max(1) as f64;
+        let pages_left_per_worker = self.pages_left() as f64 / self.notes.workers.max(1) as f64;
         let pages_done = Some(self.done.len()).filter(|&done| done > 0)?;
-        Some(pages_left_per_lane * self.page_millis as f64 / 1000.0 / pages_done as f64)
+        Some(pages_left_per_worker * self.page_millis as f64 / 1000.0 / pages_done as f64)
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::advance::{expected_counts, why_stopped};
 use super::state::read_existing;
 use super::words::{counted, tuple};
-use super::{Progress, Run, Settings};
+use super::{Progress, RunState, Settings};
 use crate::checkpoint::{Contents, Directory, PageIndex, PageRecord, PageSet};
 use crate::pipeline::{self, StopReason};
 use crate::{Error, Result};
@@ -25,7 +25,7 @@ pub enum Recompute {
 
 /// A run that has passed.
 pub struct Verified {
-    pub run: Run,
+    pub run: RunState,
     pub recomputed: u64,
     /// Of those, the pages of another engine revision, where only solutions can be compared.
     pub other_revision: u64,
@@ -39,7 +39,7 @@ pub fn verify(
     progress: &mut dyn FnMut(Progress),
 ) -> Result<Verified> {
     let contents = read_existing(&Directory::open(directory)?)?;
-    let run = Run::from_contents(&contents)?;
+    let run = RunState::from_contents(&contents)?;
     let mut faults = run.damage.clone();
     faults.extend(false_solutions(&contents, &run)?);
     let chosen = choose(&contents, run.done.len(), recompute)?;
@@ -66,7 +66,7 @@ pub fn verify(
 }
 
 /// One more than `FAULTS_SHOWN` at most.
-fn false_solutions(contents: &Contents, run: &Run) -> Result<Vec<String>> {
+fn false_solutions(contents: &Contents, run: &RunState) -> Result<Vec<String>> {
     let mut faults = Vec::new();
     contents.for_each_record(|record| {
         let wrong = (record.solutions.iter())
@@ -113,7 +113,7 @@ impl Verified {
             .own_origin(borders.map_err(|reason| self.unfinished(reason))?)?;
         let built = settings.build(&self.run.search, &self.run.layout()?)?;
         let engine = built.map_err(|reason| self.unfinished(reason))?;
-        let room = Arc::new(settings.room(&self.run.search, &*engine));
+        let allowance = Arc::new(settings.allowance(&self.run.search, &*engine));
         let pages: Vec<u64> = chosen.pages().collect();
         let (mut faults, mut page_seconds) = (Vec::new(), 0.0);
         let compare = |records: &mut [PageRecord]| {
@@ -126,12 +126,17 @@ impl Verified {
                 done: self.recomputed,
                 total: chosen.pages().len() as u64,
                 page_seconds,
-                lanes: engine.lanes() as u64,
+                workers: engine.workers() as u64,
             });
             Ok(())
         };
-        let stopped =
-            pipeline::process(&engine, pages.into_iter(), &room, &settings.stop, compare)?;
+        let stopped = pipeline::process(
+            &engine,
+            pages.into_iter(),
+            &allowance,
+            &settings.stop,
+            compare,
+        )?;
         if let Some(reason) = stopped.filter(|_| faults.is_empty()) {
             return Err(self.unfinished(reason));
         }

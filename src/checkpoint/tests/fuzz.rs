@@ -7,7 +7,7 @@ use super::super::frame::{
 };
 use super::*;
 use crate::plan::Plan;
-use crate::run::Run;
+use crate::run::RunState;
 
 /// Bytes that begin bincode's wide integers, and so make huge lengths.
 const MARKERS: [u8; 8] = [0, 1, 250, 251, 252, 253, 254, 255];
@@ -71,7 +71,7 @@ fn exercise(disk: &FaultyDisk) -> bool {
     Store::open(disk, &contents).unwrap();
     assert!(read(disk).unwrap().unwrap().damage.is_empty());
     assert_eq!(records_on(disk), kept);
-    let Ok(run) = Run::from_contents(&contents) else {
+    let Ok(run) = RunState::from_contents(&contents) else {
         return false;
     };
     assert_eq!(run.solutions().count() as u128, run.solution_count());

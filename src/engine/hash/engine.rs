@@ -8,7 +8,7 @@ use super::planting::{self, Planting};
 use crate::Result;
 use crate::congruence::{Lemma, Reduced};
 use crate::engine::shared::audit::{Dice, scramble};
-use crate::engine::shared::memory::lanes_within;
+use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::foreign_layout;
 use crate::engine::{Batch, Control, Counts, Demand, Engine, Halt, Method, Resources, Tally};
 use crate::simd::{FINGERPRINT_PRIME, Kernel};
@@ -34,10 +34,10 @@ pub struct HashEngine {
     cases: Vec<Case>,
     pages: u64,
     kernel: Kernel,
-    /// Stored values that a lane holds at once.
+    /// Stored values that a worker holds at once.
     pub(super) capacity: usize,
     demand: Demand,
-    lanes: usize,
+    workers: usize,
     memory_bytes: u64,
 }
 
@@ -63,11 +63,11 @@ impl HashEngine {
         // still holds the largest cell, unless that is near `MOST_CAPACITY` or beyond.
         let demand = Demand {
             shared: list_bytes,
-            lane: Join::bytes((capacity / 2).max(join::LEAST_CAPACITY)),
-            least_lane: Join::bytes(join::LEAST_CAPACITY),
+            worker: Join::bytes((capacity / 2).max(join::LEAST_CAPACITY)),
+            least_worker: Join::bytes(join::LEAST_CAPACITY),
         };
-        let lanes = lanes_within(resources, demand)?;
-        let room = (resources.memory - list_bytes) / lanes as u64;
+        let workers = workers_within(resources, demand)?;
+        let room = (resources.memory - list_bytes) / workers as u64;
         while Join::bytes(capacity) > room {
             capacity /= 2;
         }
@@ -78,8 +78,8 @@ impl HashEngine {
             kernel: resources.kernel,
             capacity,
             demand,
-            lanes,
-            memory_bytes: list_bytes + lanes as u64 * Join::bytes(capacity),
+            workers,
+            memory_bytes: list_bytes + workers as u64 * Join::bytes(capacity),
         })
     }
 
@@ -132,8 +132,8 @@ impl Engine for HashEngine {
         })
     }
 
-    fn lanes(&self) -> usize {
-        self.lanes
+    fn workers(&self) -> usize {
+        self.workers
     }
 
     fn memory_bytes(&self) -> u64 {

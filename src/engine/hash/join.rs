@@ -10,7 +10,7 @@ use crate::engine::{Control, Halt, Stage, Tally};
 use crate::plan::Search;
 use crate::simd::{Filter, Kernel, LANES};
 
-/// Limits on the stored values that a lane holds at once. A larger cell takes several passes.
+/// Limits on the stored values that a worker holds at once. A larger cell takes several passes.
 pub const LEAST_CAPACITY: usize = 1 << 12;
 pub const MOST_CAPACITY: usize = 1 << 20;
 /// Probed values are filtered as soon as there are this many, while they are still in cache.
@@ -21,7 +21,7 @@ const SLACK: usize = TILE_VALUES + 2 * LANES;
 const STORED: usize = 0;
 const PROBED: usize = 1;
 
-/// The buffers of one lane.
+/// The buffers of one worker.
 pub struct Join {
     kernel: Kernel,
     capacity: usize,

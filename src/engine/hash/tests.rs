@@ -76,7 +76,7 @@ fn any_cases_sides_and_moduli_equal_brute_force() {
 }
 
 #[test]
-fn blocks_larger_than_a_tile_and_cells_larger_than_a_lane_lose_nothing() {
+fn blocks_larger_than_a_tile_and_cells_larger_than_a_worker_lose_nothing() {
     for equation in ["x^3+y^3=z^3+w^3", "x^3+2y^3=3z^3+4w^3"] {
         let plan = plan(&format!(
             "equation = \"{equation}\"\nbound = 400\ndomain = \"positive\""

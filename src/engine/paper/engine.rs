@@ -7,7 +7,7 @@ use super::{h, h64, h64b, m, planting, post_process};
 use crate::Result;
 use crate::congruence::{Lemma, Reduced};
 use crate::engine::shared::audit::Dice;
-use crate::engine::shared::memory::lanes_within;
+use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::foreign_layout;
 use crate::engine::{
     Batch, Control, Counts, Demand, Engine, Halt, Method, Resources, Stage, Tally,
@@ -31,7 +31,7 @@ pub struct PaperEngine {
     definition: Definition,
     pub(super) cases: Vec<Case>,
 
-    lanes: usize,
+    workers: usize,
     demand: Demand,
 }
 
@@ -56,13 +56,13 @@ impl PaperEngine {
             }
             _ => 4 * slots,
         };
-        let lane_bytes = matcher_bytes + post_process::BYTES;
+        let worker_bytes = matcher_bytes + post_process::BYTES;
         let demand = Demand {
             shared: list_bytes as u64,
-            lane: lane_bytes,
-            least_lane: lane_bytes,
+            worker: worker_bytes,
+            least_worker: worker_bytes,
         };
-        let lanes = lanes_within(resources, demand)?;
+        let workers = workers_within(resources, demand)?;
         let value_modulus = match algorithm {
             EngineChoice::H => h::H::value_modulus(definition.table_bits),
             _ => 0,
@@ -74,7 +74,7 @@ impl PaperEngine {
             algorithm,
             reduced,
             definition,
-            lanes,
+            workers,
         })
     }
 
@@ -118,12 +118,12 @@ impl Engine for PaperEngine {
         })
     }
 
-    fn lanes(&self) -> usize {
-        self.lanes
+    fn workers(&self) -> usize {
+        self.workers
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.demand.bytes_for(self.lanes)
+        self.demand.bytes_for(self.workers)
     }
 
     fn demand(&self) -> Option<Demand> {

@@ -7,7 +7,7 @@ use super::rows::Sieve;
 use crate::Result;
 use crate::arith::{Polynomial, powers_up_to, primes_up_to};
 use crate::congruence::{ModularForm, Reduced, univariate};
-use crate::engine::shared::memory::lanes_within;
+use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::{foreign_layout, pages_for};
 use crate::engine::{Demand, Resources};
 use crate::equation::{Term, Tuple};
@@ -17,12 +17,12 @@ const MOST_MODULUS: u64 = 256;
 const MOST_SIEVES: usize = 32;
 /// In words of 64 points.
 const BATCH_WORDS: u128 = 1 << 18;
-pub const LANE_BYTES: u64 = 20 << 20;
-/// The lanes share no table worth counting, and have one size.
+pub const WORKER_BYTES: u64 = 20 << 20;
+/// The workers share no table worth counting, and have one size.
 pub const DEMAND: Demand = Demand {
     shared: 0,
-    lane: LANE_BYTES,
-    least_lane: LANE_BYTES,
+    worker: WORKER_BYTES,
+    least_worker: WORKER_BYTES,
 };
 /// Costs in nanoseconds, to compare with listing.
 const POINT_COST: f64 = 0.06;
@@ -100,7 +100,7 @@ pub struct RootEngine {
     pub reduced: Reduced,
     pub definition: Definition,
     pub pages: u64,
-    pub lanes: usize,
+    pub workers: usize,
     pub part: Polynomial,
     pub pieces: Vec<(i128, i128)>,
     /// Minus the other parts and the constant: the value that the solved part must take.
@@ -148,7 +148,7 @@ impl RootEngine {
         };
         let sieves = sieves(&own.terms, solved, (lines * length(along)) as f64);
         Ok(RootEngine {
-            lanes: lanes_within(resources, DEMAND)?,
+            workers: workers_within(resources, DEMAND)?,
             pieces: part.monotone_pieces(reduced.ranges[solved]),
             sieves: sieves.into_iter().map(with_form).collect(),
             line_length: length(along),

@@ -10,7 +10,7 @@ mod rows;
 
 use serde::{Deserialize, Serialize};
 
-use self::lines::{DEMAND, LANE_BYTES};
+use self::lines::{DEMAND, WORKER_BYTES};
 pub use self::lines::{Definition, RootEngine};
 use self::rows::Sieve;
 use crate::congruence::{ModularForm, Reduced};
@@ -123,12 +123,12 @@ impl Engine for RootEngine {
         Box::new(batch::RootBatch::new(self))
     }
 
-    fn lanes(&self) -> usize {
-        self.lanes
+    fn workers(&self) -> usize {
+        self.workers
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.lanes as u64 * LANE_BYTES
+        self.workers as u64 * WORKER_BYTES
     }
 
     fn demand(&self) -> Option<Demand> {

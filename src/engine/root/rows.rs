@@ -51,7 +51,7 @@ impl Sieve {
     }
 }
 
-/// One lane's rows for one sieve. Lines that differ only in the constant term share a cache.
+/// One worker's rows for one sieve. Lines that differ only in the constant term share a cache.
 pub struct Rows {
     by_constant: Vec<Vec<u64>>,
     /// The other coefficients, for which the cache holds.

@@ -5,17 +5,17 @@ use bytesize::ByteSize;
 use crate::engine::{Demand, Resources};
 use crate::{Error, Result};
 
-/// How many lanes fit at full speed, or else one slow lane, or a refusal that says what is needed.
-pub fn lanes_within(resources: Resources, demand: Demand) -> Result<usize> {
-    let for_lanes = resources.memory.saturating_sub(demand.shared);
-    if for_lanes >= demand.least_lane {
-        let lanes = for_lanes / demand.lane.max(1);
-        return Ok(resources.threads.min(lanes as usize).max(1));
+/// How many workers fit at full speed, or else one slow worker, or a refusal that says what is needed.
+pub fn workers_within(resources: Resources, demand: Demand) -> Result<usize> {
+    let for_workers = resources.memory.saturating_sub(demand.shared);
+    if for_workers >= demand.least_worker {
+        let workers = for_workers / demand.worker.max(1);
+        return Ok(resources.threads.min(workers as usize).max(1));
     }
     Err(Error::Usage(format!(
         "this search needs at least {} of memory for its tables, but has {}; \
          raise `memory` to {} (for every thread to work, {}), or lower the bound",
-        ByteSize(demand.shared.saturating_add(demand.least_lane)),
+        ByteSize(demand.shared.saturating_add(demand.least_worker)),
         ByteSize(resources.memory),
         demand.advice_for(1),
         demand.advice_for(resources.threads),

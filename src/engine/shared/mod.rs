@@ -7,7 +7,7 @@
 //! | `confirm` | From equal fingerprints of two sides to exact solutions. |
 //! | `clean` | The numbers that can divide b·y⁴ + c·w⁴. |
 //! | `paging`, `borders` | The number of pages, their stored definition, and its fingerprint. |
-//! | `memory` | Lanes within a limit on memory. |
+//! | `memory` | Workers within a limit on memory. |
 //! | `audit`, `plain_sides`, `stage` | The audit of a page, and breaking a stage to test it. |
 
 pub mod audit;

@@ -153,7 +153,7 @@ impl<'a> SieveBatch<'a> {
         }
     }
 
-    /// Generates candidates into the buckets until the slice ends or the lane is full.
+    /// Generates candidates into the buckets until the slice ends or the worker is full.
     fn fill(&mut self, work: &mut Work, control: &Control) -> Result<(), Halt> {
         let (engine, case, anchor) = (
             self.engine,

@@ -18,7 +18,7 @@ pub struct Buckets {
 }
 
 impl Buckets {
-    /// The ids that must fit beyond a lane's capacity: a block for each bucket, a line, and the
+    /// The ids that must fit beyond a worker's capacity: a block for each bucket, a line, and the
     /// planted candidate.
     const SLACK: usize = 4097 * BLOCK + 2 * MOST_CELLS as usize;
 

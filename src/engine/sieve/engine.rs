@@ -1,4 +1,4 @@
-//! The tables that all batches share, and the cutting of a page into batches that fit a lane.
+//! The tables that all batches share, and the cutting of a page into batches that fit a worker.
 
 use std::ops::RangeInclusive;
 
@@ -13,7 +13,7 @@ use super::tables::Strategy;
 use super::task::Portions;
 use crate::Result;
 use crate::engine::shared::clean::Clean;
-use crate::engine::shared::memory::lanes_within;
+use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::foreign_layout;
 use crate::engine::{Demand, Resources};
 use crate::plan::Search;
@@ -30,7 +30,7 @@ const LEAST_CAPACITY: u64 = 1 << 16;
 /// Places in the buckets are 32-bit numbers.
 const MOST_CAPACITY: u64 = 1 << 30;
 /// Each slice of a tile builds the buckets' lists again. For the paper's equation to 10⁸, about
-/// three slices cost a fifth more than one, and the smallest lanes many times as much.
+/// three slices cost a fifth more than one, and the smallest workers many times as much.
 const MOST_CHEAP_SLICES: u64 = 3;
 /// Forecasts of a tile's candidates are good to about this factor.
 const FORECAST_MARGIN: f64 = 1.3;
@@ -44,7 +44,7 @@ pub struct PlannedCase {
 pub struct SlicedTile<'a> {
     pub planned: &'a PlannedCase,
     pub tile: Tile,
-    /// The number of slices in which it fits a lane.
+    /// The number of slices in which it fits a worker.
     pub slices: u64,
     /// Of its page.
     pub share: f64,
@@ -61,10 +61,10 @@ pub struct SieveEngine {
     pub pages: Pages,
     pub kernel: Kernel,
     pub portions: Portions,
-    /// The candidates that a lane holds.
+    /// The candidates that a worker holds.
     pub capacity: usize,
     pub demand: Demand,
-    pub lanes: usize,
+    pub workers: usize,
     pub memory_bytes: u64,
 }
 
@@ -119,7 +119,7 @@ impl SieveEngine {
             }
         }));
 
-        let spare = (resources.memory).saturating_sub(lane_bytes(LEAST_CAPACITY, limit));
+        let spare = (resources.memory).saturating_sub(worker_bytes(LEAST_CAPACITY, limit));
         let has_table = Clean::table_bytes(limit) <= MOST_TABLE_BYTES.min(spare / 4);
         let shared_bytes = (4 << 20)
             + if has_table {
@@ -130,16 +130,16 @@ impl SieveEngine {
         let mut capacity = largest.clamp(LEAST_CAPACITY, MOST_CAPACITY);
         let demand = Demand {
             shared: shared_bytes,
-            lane: lane_bytes((capacity / MOST_CHEAP_SLICES).max(LEAST_CAPACITY), limit),
-            least_lane: lane_bytes(LEAST_CAPACITY, limit),
+            worker: worker_bytes((capacity / MOST_CHEAP_SLICES).max(LEAST_CAPACITY), limit),
+            least_worker: worker_bytes(LEAST_CAPACITY, limit),
         };
-        let lanes = lanes_within(resources, demand)?;
-        let room = (resources.memory - shared_bytes) / lanes as u64;
-        while capacity > LEAST_CAPACITY && lane_bytes(capacity, limit) > room {
+        let workers = workers_within(resources, demand)?;
+        let room = (resources.memory - shared_bytes) / workers as u64;
+        while capacity > LEAST_CAPACITY && worker_bytes(capacity, limit) > room {
             capacity -= capacity / 16;
         }
         if has_table {
-            clean = Clean::with_table(family.quartic(), limit, lanes);
+            clean = Clean::with_table(family.quartic(), limit, workers);
         }
         let divisors = num_prime::nt_funcs::primes(primes.depth.max(limit.isqrt()) + 2);
         Ok(SieveEngine {
@@ -154,8 +154,8 @@ impl SieveEngine {
             portions: Portions::USUAL,
             capacity: capacity as usize,
             demand,
-            lanes,
-            memory_bytes: shared_bytes + lanes as u64 * lane_bytes(capacity, limit),
+            workers,
+            memory_bytes: shared_bytes + workers as u64 * worker_bytes(capacity, limit),
         })
     }
 
@@ -218,7 +218,7 @@ impl SieveEngine {
 }
 
 /// The buckets; the sorted candidates; and the clean numbers, lines, keys and list of a tile.
-fn lane_bytes(capacity: u64, limit: u64) -> u64 {
+fn worker_bytes(capacity: u64, limit: u64) -> u64 {
     let sorted = 48 * capacity.min(MOST_SORTED as u64);
     let of_tile = (limit.saturating_mul(8) + (4 << 20)).min(MOST_LENGTHS[0] / 4 + 100 * MOST_KEYS);
     Buckets::bytes(capacity as usize) + sorted + of_tile

@@ -159,8 +159,8 @@ impl Engine for SieveEngine {
         Box::new(batch::SieveBatch::new(self))
     }
 
-    fn lanes(&self) -> usize {
-        self.lanes
+    fn workers(&self) -> usize {
+        self.workers
     }
 
     fn memory_bytes(&self) -> u64 {

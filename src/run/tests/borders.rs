@@ -16,7 +16,7 @@ fn every_old_run_is_cut_where_its_release_cut_it() {
         for entry in std::fs::read_dir(root.join(folder)).unwrap() {
             let entry = entry.unwrap();
             if entry.path().is_dir() {
-                let run = Run::open(&entry.path()).unwrap();
+                let run = RunState::open(&entry.path()).unwrap();
                 let borders = crate::engine::borders(&run.search, &run.layout().unwrap()).unwrap();
                 actual.push(format!(
                     "{borders:016x} {folder}/{}",
@@ -81,7 +81,8 @@ fn shards_with_different_borders_are_not_merged() {
 fn a_key_from_a_later_release_is_refused() {
     let scratch = tempfile::tempdir().unwrap();
     let run =
-        Run::open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/hash-root")).unwrap();
+        RunState::open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/hash-root"))
+            .unwrap();
     let with_key =
         |json: &str, after: &str| json.replacen(after, &format!("{after}\"later\":1,"), 1);
     let (mut search, mut definition) = (run.header.clone(), run.header.clone());

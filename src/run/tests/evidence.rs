@@ -63,7 +63,7 @@ fn a_tampered_record_is_caught_despite_its_checksum() {
     for (change, words) in tamperings {
         let run = finished(&sound());
         tamper(run.path(), change);
-        assert!(Run::open(run.path()).unwrap().damage.is_empty());
+        assert!(RunState::open(run.path()).unwrap().damage.is_empty());
         assert_fails(check(run.path(), Recompute::All, &sound()), 3, words);
     }
 }
@@ -78,7 +78,7 @@ fn counts_that_do_not_add_up_forbid_the_claim_for_good() {
             "independent count",
         );
     }
-    let run = Run::open(scratch.path()).unwrap();
+    let run = RunState::open(scratch.path()).unwrap();
     assert_eq!((run.is_complete(), run.claim()), (false, None));
     assert_fails(
         check(scratch.path(), Recompute::All, &sound()),

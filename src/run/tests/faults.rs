@@ -7,7 +7,7 @@ use crate::checkpoint::{self, JOURNAL, SNAPSHOT};
 
 /// What a caller sees of one attempt.
 struct Attempt {
-    outcome: Result<Run>,
+    outcome: Result<RunState>,
     /// The pages that had been reported as saved.
     confirmed: u64,
     found: usize,

@@ -59,12 +59,12 @@ fn revised() -> Settings {
     settings
 }
 
-fn run_in(directory: &Path, plan: &Plan, settings: &Settings) -> Result<Run> {
+fn run_in(directory: &Path, plan: &Plan, settings: &Settings) -> Result<RunState> {
     run(plan, directory, Shard::WHOLE, settings, &mut |_| {})
 }
 
 /// The solutions, and the claim, which holds the digest.
-fn result_of(run: &Run) -> (Vec<Vec<i128>>, String) {
+fn result_of(run: &RunState) -> (Vec<Vec<i128>>, String) {
     let solutions = run.solutions().map(|solution| solution.into_owned());
     (solutions.collect(), run.claim().unwrap())
 }
@@ -121,7 +121,7 @@ fn a_page_limit_is_exact_and_restarts_change_nothing() {
         settings.threads = Some(threads);
         settings.engines.lay_out = |_, _| panic!("a run keeps its layout");
         assert_fails(resume(directory, &settings, &mut |_| {}), 75, "page limit");
-        let run = Run::open(directory).unwrap();
+        let run = RunState::open(directory).unwrap();
         assert_eq!((run.done.len(), run.claim()), (done, None));
     }
     let finished = run_in(directory, &plan(""), &at_most(1)).unwrap();
@@ -179,7 +179,7 @@ fn resume_remembers_the_plans_run_table() {
     );
     settings.max_pages = None;
     let run = resume(scratch.path(), &settings, &mut |_| {}).unwrap();
-    assert_eq!(run.notes.lanes, 7);
+    assert_eq!(run.notes.workers, 7);
 }
 
 #[test]
@@ -236,7 +236,7 @@ fn solutions_that_outgrow_memory_stop_the_run_until_it_gets_more() {
         settings.memory = Some(memory);
         assert_fails(run_in(scratch.path(), &rich, &settings), 2, "--memory");
     }
-    assert!(Run::open(scratch.path()).unwrap().done.len() > 0);
+    assert!(RunState::open(scratch.path()).unwrap().done.len() > 0);
     let finished = run_in(scratch.path(), &rich, &sound()).unwrap();
     assert_eq!(finished.solution_count(), 249 + 248 + 247);
 }

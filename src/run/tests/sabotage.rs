@@ -21,8 +21,8 @@ impl Engine for Broken<Box<dyn Engine>> {
     fn new_batch(&self) -> Box<dyn Batch + '_> {
         Box::new(Broken(self.0, self.1.new_batch()))
     }
-    fn lanes(&self) -> usize {
-        self.1.lanes()
+    fn workers(&self) -> usize {
+        self.1.workers()
     }
     fn memory_bytes(&self) -> u64 {
         self.1.memory_bytes()

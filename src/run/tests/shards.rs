@@ -29,11 +29,11 @@ fn overlapping_shards_merge_to_the_unsharded_result() {
     let scratch = tempfile::tempdir().unwrap();
     let shard = |name| shard_in(scratch.path(), &plan(""), name, &sound());
     let shards = ["2/3", "0/3", "1/3", "1/2", "11/12"].map(shard);
-    assert_eq!(Run::open(&shards[0]).unwrap().claim(), None);
+    assert_eq!(RunState::open(&shards[0]).unwrap().claim(), None);
     let out = scratch.path().join("out");
     for _ in 0..2 {
         assert_eq!(join(&shards, &out).unwrap().missing(), None);
-        assert_eq!(result_of(&Run::open(&out).unwrap()), undisturbed());
+        assert_eq!(result_of(&RunState::open(&out).unwrap()), undisturbed());
     }
     assert_fails(join(&shards, &shards[0]), 2, "both an input");
     assert_fails(join(&shards[1..], &shards[0]), 2, "holds shard 2/3");
@@ -126,7 +126,7 @@ fn a_thousand_shards_of_a_million_pages_merge() {
     let shards: Vec<_> = (0..SHARDS).map(write_shard).collect();
     let out = scratch.path().join("out");
     let merged = join(&shards, &out).unwrap().run;
-    let reread = Run::open(&out).unwrap();
+    let reread = RunState::open(&out).unwrap();
     assert!(reread.is_complete());
     assert_eq!(
         (reread.counts.probed, reread.digest),

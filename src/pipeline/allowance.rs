@@ -8,7 +8,7 @@ use crate::{Error, Result};
 
 /// The account of the bytes that solutions take, on their way to the writer and after.
 #[derive(Debug)]
-pub struct Room {
+pub struct Allowance {
     memory: u64,
     capacity: u64,
     /// A tuple on its way: its allocation, its place in a growing list, its encoding, its copy.
@@ -17,12 +17,12 @@ pub struct Room {
     settled_bytes: AtomicU64,
 }
 
-impl Room {
+impl Allowance {
     /// Solutions get what the engine leaves of `memory`. An engine may size its tables to fill
     /// all of it, so they always get a sixteenth.
-    pub fn new(memory: u64, engine_bytes: u64, variables: usize) -> Room {
+    pub fn new(memory: u64, engine_bytes: u64, variables: usize) -> Allowance {
         let unused = memory.saturating_sub(engine_bytes);
-        Room {
+        Allowance {
             memory,
             // The rest is for the program itself and the allocator's slack.
             capacity: (unused - unused / 8).max(memory / 16),
@@ -67,12 +67,12 @@ impl Room {
         self.used() <= self.capacity
     }
 
-    /// For when no lane is at work and the writer has taken every finished page.
+    /// For when no worker is at work and the writer has taken every finished page.
     pub(super) fn release_all(&self) {
         self.travelling.store(0, Relaxed);
     }
 
-    /// How many solutions may wait for the writer while lanes work on. An eighth of the room
+    /// How many solutions may wait for the writer while workers work on. An eighth of the allowance
     /// bridges a slow checkpoint, and leaves most of it to the pages in progress.
     pub(super) fn backlog_limit(&self) -> u64 {
         self.capacity / 8 / self.tuple_bytes
@@ -82,10 +82,10 @@ impl Room {
         self.travelling.fetch_sub(tuples as u64, Relaxed);
     }
 
-    /// How many solutions each of `lanes` batches may hold.
-    pub(super) fn share_for_batch(&self, lanes: usize) -> usize {
+    /// How many solutions each of `workers` batches may hold.
+    pub(super) fn share_for_batch(&self, workers: usize) -> usize {
         let tuples = self.capacity.saturating_sub(self.used()) / self.tuple_bytes;
-        usize::try_from(tuples).unwrap_or(usize::MAX) / lanes
+        usize::try_from(tuples).unwrap_or(usize::MAX) / workers
     }
 
     pub(super) fn exhausted(&self) -> Error {

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-use super::Room;
+use super::Allowance;
 use super::backlog::Backlog;
 use super::schedule::Schedule;
 use super::threads::{cannot_spawn, catch_panic, timed};
@@ -15,32 +15,32 @@ use crate::Result;
 use crate::checkpoint::PageRecord;
 use crate::engine::{Batch, Control, Engine, Halt};
 
-/// What all lanes have in common.
+/// What all workers have in common.
 pub struct Shared {
     pub engine: Arc<dyn Engine>,
     pub schedule: Arc<Schedule>,
-    pub room: Arc<Room>,
+    pub allowance: Arc<Allowance>,
     pub load: Load,
     pub backlog: Backlog,
     pub halt: AtomicBool,
-    /// Set, with `halt`, when the solutions in progress have outgrown the room.
+    /// Set, with `halt`, when the solutions in progress have outgrown the allowance.
     pub is_crowded: AtomicBool,
 }
 
 /// How much work may be under way at once.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Load {
-    pub lanes: usize,
+    pub workers: usize,
     /// No batch begins while more solutions than this wait for the writer.
     pub backlog: u64,
 }
 
 impl Load {
-    /// Half the lanes and no backlog. `None` for one lane with no backlog: each of its pages has
-    /// all the room that the saved solutions leave, so no other load would fit either.
+    /// Half the workers and no backlog. `None` for one worker with no backlog: each of its pages has
+    /// all the allowance that the saved solutions leave, so no other load would fit either.
     pub fn lighter(self) -> Option<Load> {
         let lighter = Load {
-            lanes: (self.lanes / 2).max(1),
+            workers: (self.workers / 2).max(1),
             backlog: 0,
         };
         (lighter != self).then_some(lighter)
@@ -56,18 +56,18 @@ struct Generated<'a> {
     cpu: Duration,
 }
 
-/// Starts a lane. When either thread ends, for any reason, its channels close and end the other.
+/// Starts a worker. When either thread ends, for any reason, its channels close and end the other.
 pub fn start(shared: &Arc<Shared>, results: Results) -> Result<()> {
     let shared = Arc::clone(shared);
     let producer = thread::Builder::new().name("produce".into());
     producer
-        .spawn(move || shared.report_failure(&results, || shared.run_lane(&results)))
+        .spawn(move || shared.report_failure(&results, || shared.run_worker(&results)))
         .map(drop)
         .map_err(cannot_spawn)
 }
 
 impl Shared {
-    fn run_lane(&self, results: &Results) -> Result<()> {
+    fn run_worker(&self, results: &Results) -> Result<()> {
         thread::scope(|scope| {
             let (to_probe, generated) = bounded(1);
             let (give_back, emptied) = bounded(1);
@@ -85,7 +85,7 @@ impl Shared {
         emptied: &Receiver<Buffer<'a>>,
         to_probe: &Sender<Generated<'a>>,
     ) -> Result<()> {
-        // The next task is taken only with the buffer in hand, so a lane whose page has just
+        // The next task is taken only with the buffer in hand, so a worker whose page has just
         // failed its audit is still there to redo it.
         for mut buffer in [self.engine.new_batch()].into_iter().chain(emptied) {
             self.backlog
@@ -119,7 +119,7 @@ impl Shared {
                 Ok(tally) => tally,
                 Err(halt) => return self.end_early(halt, batch.page),
             };
-            if !self.room.claim(tally.solutions.len()) {
+            if !self.allowance.claim(tally.solutions.len()) {
                 return self.end_early(Halt::TooManySolutions, batch.page);
             }
             let cpu = batch.cpu + cpu;
@@ -127,7 +127,7 @@ impl Shared {
                 let found = page.solutions_found();
                 let record = self.schedule.judge(page, self.engine.revision())?;
                 let kept = record.as_ref().map_or(0, |record| record.solutions.len());
-                self.room.release(found - kept);
+                self.allowance.release(found - kept);
                 self.backlog.add(kept);
                 if record.is_some_and(|record| results.send(Ok(record)).is_err()) {
                     break;
@@ -143,7 +143,7 @@ impl Shared {
     fn control(&self) -> Control<'_> {
         Control {
             stop: &self.halt,
-            max_solutions: self.room.share_for_batch(self.load.lanes),
+            max_solutions: self.allowance.share_for_batch(self.load.workers),
         }
     }
 
