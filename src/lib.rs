@@ -43,8 +43,12 @@
 //! println!("{}", run.claim().unwrap());
 //! # Ok::<(), diosearch::Error>(())
 //! ```
-
+//!
+//! [`Plan::builder`] makes a plan without TOML, and [`Limits::on_progress`] reports how a search goes.
+//! With `default-features = false`, the crate leaves out the program and its dependencies.
 #![warn(missing_docs)]
+// Estimating, merging, verifying and reporting are reached only through the program.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Each module uses only those above it.
 mod error;
@@ -69,11 +73,15 @@ mod run;
 
 mod report;
 
+mod library;
+
+#[cfg(feature = "cli")]
 mod cli;
 
 pub use error::{Error, Result};
-pub use run::library::{Limits, Plan, Run};
+pub use library::{Limits, Plan, PlanBuilder, Progress, Run};
 
 // For the program's `main`; no part of the library's promise.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::{Allocator, main as command_line};

@@ -5,7 +5,7 @@ mod claim;
 mod combine;
 mod estimate;
 mod evidence;
-pub mod library;
+
 mod merge;
 mod progress;
 mod selftest;

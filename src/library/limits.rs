@@ -1,0 +1,111 @@
+//! What a call may use, when it gives up, and whom it tells of its progress.
+
+use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::pipeline::Stop;
+use crate::run::{Event, Settings};
+
+/// How far a search has come.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The finished pages, with those of earlier calls.
+    pub pages_done: u64,
+    /// The pages of the whole search.
+    pub pages_total: u64,
+    /// The solutions so far, one for each orbit.
+    pub solutions: u64,
+    /// The time left; `None` before the first page.
+    pub time_left: Option<Duration>,
+}
+
+/// The wrapper keeps `Limits` unwind safe, as it is without a callback.
+#[derive(Clone)]
+struct Callback(Arc<AssertUnwindSafe<Box<dyn Fn(Progress) + Send + Sync>>>);
+
+impl fmt::Debug for Callback {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("Callback")
+    }
+}
+
+/// What one call may use, and when it gives up. No limit changes the result of a search.
+#[derive(Debug, Clone, Default)]
+pub struct Limits {
+    threads: Option<usize>,
+    memory: Option<u64>,
+    max_time: Option<Duration>,
+    max_pages: Option<u64>,
+    stop: Arc<AtomicBool>,
+    on_progress: Option<Callback>,
+}
+
+impl Limits {
+    /// Keeps at most this many cores busy, in place of the plan's number or all.
+    pub fn threads(mut self, threads: usize) -> Limits {
+        self.threads = Some(threads);
+        self
+    }
+
+    /// Stays within this many bytes, in place of the plan's number or 1 GiB.
+    pub fn memory(mut self, bytes: u64) -> Limits {
+        self.memory = Some(bytes);
+        self
+    }
+
+    /// Stops this long after the call began.
+    pub fn max_time(mut self, time: Duration) -> Limits {
+        self.max_time = Some(time);
+        self
+    }
+
+    /// Stops after this many further pages.
+    pub fn max_pages(mut self, pages: u64) -> Limits {
+        self.max_pages = Some(pages);
+        self
+    }
+
+    /// Stops soon after another thread, or a signal handler, sets `flag`.
+    pub fn stop_on(mut self, flag: Arc<AtomicBool>) -> Limits {
+        self.stop = flag;
+        self
+    }
+
+    /// Calls `callback` on the caller's thread: when the search starts, after every checkpoint, and
+    /// several times a second between them.
+    pub fn on_progress(mut self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Limits {
+        self.on_progress = Some(Callback(Arc::new(AssertUnwindSafe(Box::new(callback)))));
+        self
+    }
+
+    pub(super) fn observer(&self) -> impl FnMut(Event<'_>) {
+        move |event| {
+            if let (Event::Started(run) | Event::Progress(run), Some(callback)) =
+                (event, &self.on_progress)
+            {
+                (callback.0.0)(Progress {
+                    pages_done: run.done.len(),
+                    pages_total: run.header.pages,
+                    solutions: run.representatives.len() as u64,
+                    time_left: run
+                        .eta_seconds()
+                        .and_then(|left| Duration::try_from_secs_f64(left).ok()),
+                });
+            }
+        }
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        Settings {
+            threads: self.threads,
+            memory: self.memory,
+            max_pages: self.max_pages,
+            stop: Stop::new(Arc::clone(&self.stop), self.max_time),
+            ..Settings::default()
+        }
+    }
+}

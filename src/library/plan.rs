@@ -1,0 +1,47 @@
+//! A search that is ready to start.
+
+use std::path::Path;
+
+use super::{Limits, Run};
+use crate::checkpoint::Shard;
+use crate::{Result, run};
+
+/// A validated search: an equation, a box, and the rules for what counts as a solution.
+#[derive(Debug, Clone)]
+pub struct Plan(pub(super) crate::plan::Plan);
+
+impl Plan {
+    /// Reads a plan from TOML text.
+    pub fn parse(toml: &str) -> Result<Plan> {
+        crate::plan::Plan::parse(toml).map(Plan)
+    }
+
+    /// Reads a plan file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Plan> {
+        crate::plan::Plan::load(path.as_ref()).map(Plan)
+    }
+
+    /// Searches the whole box, writing no files.
+    ///
+    /// Ends with [`Error::Unfinished`](crate::Error::Unfinished) if `limits` stop it first.
+    pub fn solve(&self, limits: &Limits) -> Result<Run> {
+        run::solve(&self.0, &limits.settings(), &mut limits.observer()).map(Run)
+    }
+
+    /// Searches with a checkpoint in `directory` after every page.
+    ///
+    /// Safe to repeat: it continues a run that exists, and returns a finished one at once. Ends
+    /// with [`Error::Unfinished`](crate::Error::Unfinished) if `limits` stop it first, or if
+    /// another process is working in `directory`.
+    pub fn run(&self, directory: impl AsRef<Path>, limits: &Limits) -> Result<Run> {
+        let (directory, settings) = (directory.as_ref(), limits.settings());
+        run::run(
+            &self.0,
+            directory,
+            Shard::WHOLE,
+            &settings,
+            &mut limits.observer(),
+        )
+        .map(Run)
+    }
+}
