@@ -2,13 +2,13 @@
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_modular::{ModularInteger, MontgomeryInt};
+use num_modular::{ModularCoreOps, ModularInteger, ModularUnaryOps, MontgomeryInt};
 use num_traits::ToPrimitive;
 
 pub fn mul_mod(a: u64, b: u64, modulus: u64) -> u64 {
     match a.checked_mul(b) {
         Some(product) => product % modulus,
-        None => (u128::from(a) * u128::from(b) % u128::from(modulus)) as u64,
+        None => a.mulm(b, &modulus),
     }
 }
 
@@ -50,9 +50,7 @@ pub fn big_residue(value: &BigInt, modulus: u64) -> u64 {
 
 /// The inverse of a unit.
 pub fn inverse_mod(unit: u64, modulus: u64) -> u64 {
-    let bezout = i128::from(unit).extended_gcd(&modulus.into());
-    debug_assert_eq!(bezout.gcd, 1);
-    residue(bezout.x, modulus)
+    unit.invm(&modulus).expect("a unit is prime to its modulus")
 }
 
 pub fn is_prime(number: u64) -> bool {
@@ -66,7 +64,9 @@ pub fn primes_from(start: u64) -> impl Iterator<Item = u64> {
 
 /// The least prime that is at least `start`.
 pub fn next_prime(start: u64) -> u64 {
-    primes_from(start).next().expect("primes do not run out")
+    primes_from(start)
+        .next()
+        .expect("there is a greater prime below 2^64")
 }
 
 pub fn primes_up_to(limit: u64) -> impl Iterator<Item = u64> {
@@ -81,9 +81,8 @@ pub fn powers_up_to(prime: u64, limit: u64) -> impl Iterator<Item = u64> {
 
 /// The least prime factor of a small number above 1.
 pub fn least_prime_factor(number: u64) -> u64 {
-    (2..=number.isqrt())
-        .find(|&divisor| number.is_multiple_of(divisor))
-        .unwrap_or(number)
+    let factors = num_prime::nt_funcs::factorize64(number);
+    factors.into_keys().next().unwrap_or(number)
 }
 
 /// The exponent of `prime` in a positive number.

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use super::index::SIDES;
+use super::index::SideId::Probed;
 use super::obstruction::is_soluble;
 use super::shape::{Pattern, are_twins};
 use super::summand::Summand;
@@ -9,6 +11,7 @@ use super::{Reduced, Shape, Split};
 use crate::arith::{powers_up_to, primes_up_to};
 
 const CASE_PRIMES_UP_TO: u64 = 13;
+const MOST_PATTERN_MODULUS: u64 = 100;
 const MOST_CASES: usize = 4;
 /// Patterns are tried one by one, so their number must stay small.
 const MOST_PARTS_FOR_CASES: usize = 8;
@@ -19,7 +22,7 @@ const CHEAP: f64 = 2e7;
 const SPLITS_TRIED: usize = 4;
 const MOST_GAIN_OF_CONGRUENCES: f64 = 1e4;
 
-/// A case as an engine would run it.
+/// A case as an engine would group it.
 #[derive(Debug, Clone)]
 pub struct Tuned<T> {
     /// In nanoseconds.
@@ -57,7 +60,7 @@ pub fn choose_cases<T>(reduced: &Reduced, tune: impl Fn(Shape) -> Tuned<T>) -> V
 
 /// The ways in which `prime` can divide the parts of a primitive solution, up to swapping twins.
 pub fn patterns(reduced: &Reduced, prime: u64) -> Option<Vec<Pattern>> {
-    let power = powers_up_to(prime, reduced.power_limit(prime, 100)).last()?;
+    let power = powers_up_to(prime, reduced.power_limit(prime, MOST_PATTERN_MODULUS)).last()?;
     let modulus = Some(reduced.modulus(power)).filter(|modulus| modulus.primitive)?;
     let count = reduced.parts().len();
     let summands = Vec::from_iter((0..count).map(|part| Summand::new(reduced, part, false, None)));
@@ -91,7 +94,8 @@ fn promising_splits(reduced: &Reduced, pattern: Option<Pattern>) -> Vec<Split> {
 
     let mut distinct = BTreeMap::new();
     for bits in 1..1usize << (count - 1) {
-        let sides = [0, 1].map(|side| {
+        let sides = SIDES.map(|side| {
+            let side = side as usize;
             let parts = (0..count).filter(|part| (bits << 1) >> part & 1 == side);
             let mut members = Vec::from_iter(parts.map(|part| side * count + part));
             members.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]).then(kinds[a].cmp(&kinds[b])));
@@ -103,7 +107,7 @@ fn promising_splits(reduced: &Reduced, pattern: Option<Pattern>) -> Vec<Split> {
     }
     let tuples = |kinds: &[usize]| -> f64 {
         let twins = kinds.chunk_by(|a, b| a == b);
-        (twins.flat_map(|run| (1..).zip(run)))
+        (twins.flat_map(|group| (1..).zip(group)))
             .map(|(place, &kind)| 1.0 + (sizes[kind] - 1.0) / f64::from(place))
             .product()
     };
@@ -115,14 +119,14 @@ fn promising_splits(reduced: &Reduced, pattern: Option<Pattern>) -> Vec<Split> {
     ranked.truncate(SPLITS_TRIED);
     let split = |(signature, sides): ([Vec<usize>; 2], [Vec<usize>; 2])| Split {
         pattern: pattern.clone(),
-        halves: [0, 1].map(|side| {
+        halves: SIDES.map(|side| {
             let parts = sides[side].iter().map(|member| member % count).collect();
             halve(parts, |cut| {
                 let (head, tail) = signature[side].split_at(cut);
                 (tuples(head), tuples(tail))
             })
         }),
-        negated_side: 1,
+        negated_side: Probed as usize,
     };
     ranked.into_iter().map(split).collect()
 }

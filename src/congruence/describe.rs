@@ -1,6 +1,7 @@
 //! A case in words.
 
-use super::{Local, Reduced, Shape, Side};
+use super::index::SideId::{Probed, Stored};
+use super::{LocalTable, Reduced, Shape, Side};
 
 /// What holds in the case, and what is stored and probed.
 pub fn describe_case(reduced: &Reduced, shape: &Shape, mirrored: bool) -> String {
@@ -31,7 +32,7 @@ pub fn describe_case(reduced: &Reduced, shape: &Shape, mirrored: bool) -> String
     }
 }
 
-impl Local {
+impl LocalTable {
     /// The table in words, with the factor by which it cuts the tuples of both sides together.
     /// It takes its cut off `tuples`, so that the factors of several tables multiply.
     pub fn saving(&self, tuples: &mut [f64; 2]) -> (String, f64) {
@@ -43,8 +44,11 @@ impl Local {
             100.0 * stored,
             100.0 * probed,
         );
-        let before = tuples[0] + tuples[1];
-        *tuples = [tuples[0] * stored, tuples[1] * probed];
-        (words, before.max(1.0) / (tuples[0] + tuples[1]).max(1.0))
+        let before = tuples[Stored] + tuples[Probed];
+        *tuples = [tuples[Stored] * stored, tuples[Probed] * probed];
+        (
+            words,
+            before.max(1.0) / (tuples[Stored] + tuples[Probed]).max(1.0),
+        )
     }
 }

@@ -4,13 +4,15 @@ use std::cmp::Ordering;
 
 use num_bigint::BigInt;
 
-use super::local::{Distribution, Modulus};
+use super::distribution::Distribution;
+use super::modulus::Modulus;
 use super::summand::{ModularForm, Summand};
 use crate::equation::Term;
 
 /// A weight that rules a tuple out. Sums of 32 weights do not overflow.
 pub const REJECT: u64 = 1 << 58;
-const RUN_LENGTH: usize = 2048;
+const SEGMENT_LENGTH: usize = 2048;
+const LEAST_PERIOD: usize = 256;
 
 /// One term of a sort key: a weight for each code of a modulus.
 #[derive(Debug, Clone)]
@@ -20,7 +22,7 @@ pub struct Digit {
 }
 
 /// Consecutive tuples that differ in the last variable only.
-pub struct Run<'a> {
+pub struct Segment<'a> {
     pub first: &'a [i128],
     pub first_id: u32,
     /// One for each tuple; `REJECT` or more if it is ruled out.
@@ -162,8 +164,8 @@ impl Half {
     }
 
     /// Whether the modulus's prime divides the whole tuple; `None` if the case or a lemma bars it.
-    pub fn screen(&self, id: u32, modulus: Modulus) -> Option<bool> {
-        self.screen_tuple(&Vec::from_iter(self.decode(id)), modulus)
+    pub fn divisible_if_allowed(&self, id: u32, modulus: Modulus) -> Option<bool> {
+        self.tuple_divisible_if_allowed(&Vec::from_iter(self.decode(id)), modulus)
     }
 
     /// Writes a tuple's variables into a tuple of the whole equation.
@@ -191,29 +193,29 @@ impl Half {
         (self.summands.iter()).fold(start, |sum, s| sum.plus(&s.form.distribution(modulus)))
     }
 
-    fn screen_tuple(&self, tuple: &[i128], modulus: Modulus) -> Option<bool> {
+    fn tuple_divisible_if_allowed(&self, tuple: &[i128], modulus: Modulus) -> Option<bool> {
         let (mut rest, mut all_divisible) = (tuple, true);
         for summand in &self.summands {
             let own;
             (own, rest) = rest.split_at(summand.variables.len());
-            all_divisible &= summand.form.screen(own, modulus)?;
+            all_divisible &= summand.form.divisible_if_allowed(own, modulus)?;
         }
         Some(all_divisible)
     }
 
     fn weight(&self, digit: &Digit, form: &ModularForm, tuple: &[i128]) -> u64 {
-        match self.screen_tuple(tuple, digit.modulus) {
+        match self.tuple_divisible_if_allowed(tuple, digit.modulus) {
             Some(divisible) => digit.weights[digit.modulus.code(form.evaluate(tuple), divisible)],
             None => REJECT,
         }
     }
 
     /// Visits every tuple by rising id, with the sum of its digits' weights as its key.
-    pub fn scan(&self, digits: &[Digit], mut visit: impl FnMut(Run)) {
+    pub fn scan(&self, digits: &[Digit], mut visit: impl FnMut(Segment)) {
         let forms: Vec<ModularForm> = (digits.iter())
             .map(|digit| ModularForm::new(&self.terms, digit.modulus.value))
             .collect();
-        let mut keys = Vec::with_capacity(RUN_LENGTH);
+        let mut keys = Vec::with_capacity(SEGMENT_LENGTH);
         let mut tuple = vec![0; self.width()];
         self.for_each_line(0, 0, &mut tuple, &mut |tuple, line_id, length| {
             let start = tuple.last().copied().unwrap_or(0);
@@ -230,16 +232,16 @@ impl Half {
                     step_to(tuple, step);
                     self.weight(digit, form, tuple)
                 }));
-                periods.push(period.repeat(length.min(256).div_ceil(period.len())));
+                periods.push(period.repeat(length.min(LEAST_PERIOD).div_ceil(period.len())));
             }
-            for done in (0..length).step_by(RUN_LENGTH) {
+            for done in (0..length).step_by(SEGMENT_LENGTH) {
                 keys.clear();
-                keys.resize(RUN_LENGTH.min(length - done), 0);
+                keys.resize(SEGMENT_LENGTH.min(length - done), 0);
                 for period in &periods {
                     add_cyclically(&mut keys, period, done % period.len());
                 }
                 step_to(tuple, done);
-                visit(Run {
+                visit(Segment {
                     first: tuple,
                     first_id: line_id + done as u32,
                     keys: &keys,

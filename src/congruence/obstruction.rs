@@ -1,7 +1,8 @@
 //! Moduli at which an equation has no solution.
 
 use super::Reduced;
-use super::local::{Distribution, Modulus};
+use super::distribution::Distribution;
+use super::modulus::Modulus;
 use super::shape::Pattern;
 use super::summand::Summand;
 use crate::arith::{powers_up_to, primes_up_to};

@@ -5,7 +5,9 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
-use super::summand::Summand;
+use super::index::SideId::{Probed, Stored};
+use super::index::{SIDES, SideId};
+use super::summand::{Divisibility, Summand};
 use super::{Half, Reduced};
 use crate::equation::{SignedPermutation, Tuple};
 
@@ -45,12 +47,19 @@ pub struct Shape {
 }
 
 impl Pattern {
-    pub fn of_part(pattern: Option<&Pattern>, part: usize) -> Option<(u64, bool)> {
-        pattern.map(|pattern| (pattern.prime, pattern.divisible[part]))
+    pub fn of_part(pattern: Option<&Pattern>, part: usize) -> Option<Divisibility> {
+        pattern.map(|pattern| Divisibility {
+            prime: pattern.prime,
+            divides_all: pattern.divisible[part],
+        })
     }
 }
 
 impl Split {
+    pub fn negated(&self) -> SideId {
+        SIDES[self.negated_side]
+    }
+
     pub fn swap_sides(&mut self) {
         self.halves.swap(0, 1);
         self.negated_side = 1 - self.negated_side;
@@ -68,9 +77,9 @@ impl Split {
 }
 
 impl Side {
-    fn new(reduced: &Reduced, split: &Split, index: usize) -> Side {
-        let negated = index == split.negated_side;
-        let [inner, outer] = split.halves[index].each_ref().map(|parts| {
+    fn new(reduced: &Reduced, split: &Split, side: SideId) -> Side {
+        let negated = side == split.negated();
+        let [inner, outer] = split.halves[side].each_ref().map(|parts| {
             Vec::from_iter(parts.iter().map(|&part| {
                 let divisibility = Pattern::of_part(split.pattern.as_ref(), part);
                 Summand::new(reduced, part, negated, divisibility)
@@ -126,11 +135,14 @@ impl Side {
 
 impl Shape {
     pub fn new(reduced: &Reduced, split: Split) -> Shape {
-        let sides = [0, 1].map(|index| Side::new(reduced, &split, index));
-        let mirrored = sides[0].inner.is_like(&sides[1].inner)
-            && sides[0].outer.is_like(&sides[1].outer)
-            && sides[0].ordered == sides[1].ordered
-            && swapping_is_symmetry(reduced, sides[0].summands().zip(sides[1].summands()));
+        let sides = SIDES.map(|side| Side::new(reduced, &split, side));
+        let mirrored = sides[Stored].inner.is_like(&sides[Probed].inner)
+            && sides[Stored].outer.is_like(&sides[Probed].outer)
+            && sides[Stored].ordered == sides[Probed].ordered
+            && swapping_is_symmetry(
+                reduced,
+                sides[Stored].summands().zip(sides[Probed].summands()),
+            );
         Shape {
             split,
             sides,

@@ -4,8 +4,9 @@ use num_bigint::BigInt;
 use num_traits::Signed;
 
 use super::Reduced;
+use super::distribution::Distribution;
 use super::lemma::ANY_RESIDUE;
-use super::local::{Distribution, Modulus};
+use super::modulus::Modulus;
 use crate::arith::{big_residue, mul_mod, pow_mod, residue};
 use crate::equation::Term;
 
@@ -30,7 +31,14 @@ pub struct Form {
     /// What a lemma allows each variable modulo 8. These sets are closed under negation.
     residues: Vec<u8>,
     /// A prime, and whether it divides all the variables in this case.
-    divisibility: Option<(u64, bool)>,
+    divisibility: Option<Divisibility>,
+}
+
+/// What a case demands of one part: that `prime` divides all its variables, or that it does not.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Divisibility {
+    pub prime: u64,
+    pub divides_all: bool,
 }
 
 impl Summand {
@@ -38,7 +46,7 @@ impl Summand {
         reduced: &Reduced,
         part: usize,
         negated: bool,
-        divisibility: Option<(u64, bool)>,
+        divisibility: Option<Divisibility>,
     ) -> Summand {
         let part = &reduced.parts()[part];
         let variables = part.variables.clone();
@@ -89,10 +97,14 @@ impl Form {
     }
 
     /// Whether the modulus's prime divides the whole tuple; `None` if the case or a lemma bars it.
-    pub fn screen(&self, tuple: &[i128], modulus: Modulus) -> Option<bool> {
+    pub fn divisible_if_allowed(&self, tuple: &[i128], modulus: Modulus) -> Option<bool> {
         let divisible = tuple.iter().all(|&x| residue(x, modulus.prime) == 0);
         let mut allowed = tuple.iter().zip(&self.residues);
-        let barred = self.divisibility == Some((modulus.prime, !divisible))
+        let barred = self.divisibility
+            == Some(Divisibility {
+                prime: modulus.prime,
+                divides_all: !divisible,
+            })
             || modulus.value.is_multiple_of(8) && allowed.any(|(x, set)| set >> (x & 7) & 1 == 0);
         (!barred).then_some(divisible)
     }
@@ -110,7 +122,7 @@ impl Form {
             for x in &mut tuple {
                 (*x, index) = ((index % q).into(), index / q);
             }
-            if let Some(divisible) = self.screen(&tuple, modulus) {
+            if let Some(divisible) = self.divisible_if_allowed(&tuple, modulus) {
                 let code = modulus.code(form.evaluate(&tuple), divisible);
                 distribution.shares[code] += 1.0 / count as f64;
             }
@@ -123,14 +135,23 @@ impl Form {
 #[derive(Debug, Clone)]
 pub struct ModularForm {
     modulus: u64,
-    terms: Vec<(u64, Vec<u32>)>,
+    terms: Vec<ModularTerm>,
+}
+
+#[derive(Debug, Clone)]
+struct ModularTerm {
+    coefficient: u64,
+    exponents: Vec<u32>,
 }
 
 impl ModularForm {
     pub fn new(terms: &[Term], modulus: u64) -> ModularForm {
         let reduce = |term: &Term| {
             let coefficient = big_residue(&term.coefficient, modulus);
-            (coefficient, term.exponents.clone())
+            ModularTerm {
+                coefficient,
+                exponents: term.exponents.clone(),
+            }
         };
         ModularForm {
             modulus,
@@ -148,7 +169,10 @@ impl ModularForm {
         coefficients.clear();
         coefficients.push(0);
         for term in &self.terms {
-            let degree = term.1.get(kept).map_or(0, |&exponent| exponent as usize);
+            let degree = term
+                .exponents
+                .get(kept)
+                .map_or(0, |&exponent| exponent as usize);
             if coefficients.len() <= degree {
                 coefficients.resize(degree + 1, 0);
             }
@@ -157,9 +181,9 @@ impl ModularForm {
         }
     }
 
-    fn monomial(&self, term: &(u64, Vec<u32>), tuple: &[i128], skipped: usize) -> u64 {
-        let mut product = term.0;
-        for (index, (&exponent, &x)) in term.1.iter().zip(tuple).enumerate() {
+    fn monomial(&self, term: &ModularTerm, tuple: &[i128], skipped: usize) -> u64 {
+        let mut product = term.coefficient;
+        for (index, (&exponent, &x)) in term.exponents.iter().zip(tuple).enumerate() {
             if exponent > 0 && index != skipped {
                 let power = pow_mod(residue(x, self.modulus), exponent.into(), self.modulus);
                 product = mul_mod(product, power, self.modulus);

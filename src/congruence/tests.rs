@@ -1,3 +1,4 @@
+use super::index::SideId::Probed;
 use super::*;
 use crate::plan::Plan;
 
@@ -27,7 +28,7 @@ fn cases(reduced: &Reduced) -> [Shape; 2] {
 }
 
 fn shares(reduced: &Reduced, shape: &Shape, modulus: u64) -> [f64; 2] {
-    Local::new(shape, reduced.modulus(modulus))
+    LocalTable::new(shape, reduced.modulus(modulus))
         .sides
         .map(|side| side.share())
 }
@@ -60,7 +61,7 @@ fn the_residues_missed_modulo_13_and_17_are_derived() {
     let reduced = quartic("local");
     let [n, s] = cases(&reduced);
     let missed = |shape: &Shape, modulus: u64| {
-        let residues = Local::new(shape, reduced.modulus(modulus)).residues;
+        let residues = LocalTable::new(shape, reduced.modulus(modulus)).residues;
         Vec::from_iter((0..modulus).filter(|r| !residues.contains(r)))
     };
     assert_eq!(missed(&n, 13), [1, 3, 9]);
@@ -78,7 +79,7 @@ fn lemmas_come_only_with_all_congruences() {
         statement,
         "in a primitive solution 4 divides y and 8 divides w"
     );
-    let probed = |reduced: &Reduced| shares(reduced, &cases(reduced)[0], 512)[1];
+    let probed = |reduced: &Reduced| shares(reduced, &cases(reduced)[0], 512)[Probed];
     assert!((probed(&without) / probed(&with) - 8.0).abs() < 1e-9);
 }
 

@@ -1,23 +1,25 @@
 //! The tables of one case.
 
 use super::cells::{Cells, strides};
-use super::definition::CaseDefinition;
+use super::definition::HashCaseDefinition;
 use super::list::{BUCKET_BYTES, ENTRY_BYTES, List};
 use crate::Result;
-use crate::congruence::{Local, Reduced, Shape, Split, describe_case};
+use crate::congruence::HalfId::{Inner, Outer};
+use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{HalfId, LocalTable, Reduced, SIDES, Shape, SideId, Split, describe_case};
 use crate::engine::CaseNote;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::foreign_layout;
 
 /// A case before its lists are made.
-pub struct Outline {
+pub struct HashOutline {
     shape: Shape,
-    locals: Vec<Local>,
+    locals: Vec<LocalTable>,
 }
 
-pub struct Case {
+pub struct HashCase {
     pub shape: Shape,
-    pub locals: Vec<Local>,
+    pub locals: Vec<LocalTable>,
     pub cells: Cells,
     /// The inner and outer list of each side; a mirrored case has one side.
     pub lists: Vec<[List; 2]>,
@@ -25,20 +27,20 @@ pub struct Case {
 }
 
 /// The sides that are listed.
-pub fn listed_sides(shape: &Shape) -> std::ops::Range<usize> {
-    0..if shape.mirrored { 1 } else { 2 }
+pub fn listed_sides(shape: &Shape) -> impl Iterator<Item = SideId> + use<> {
+    SIDES.into_iter().take(if shape.mirrored { 1 } else { 2 })
 }
 
-impl Outline {
-    pub fn new(reduced: &Reduced, definition: &CaseDefinition) -> Result<Outline> {
-        let outline = Outline::unchecked(reduced, definition);
+impl HashOutline {
+    pub fn new(reduced: &Reduced, definition: &HashCaseDefinition) -> Result<HashOutline> {
+        let outline = HashOutline::unchecked(reduced, definition);
         if outline.cells() != definition.cells || !outline.shape.halves().all(|h| h.has_ids()) {
             return Err(foreign_layout("its cells are numbered differently"));
         }
         Ok(outline)
     }
 
-    fn unchecked(reduced: &Reduced, definition: &CaseDefinition) -> Outline {
+    fn unchecked(reduced: &Reduced, definition: &HashCaseDefinition) -> HashOutline {
         let shape = Shape::new(reduced, definition.split.clone());
         let local = |&q: &u64| {
             let highest = if definition.halved == Some(q) {
@@ -46,10 +48,10 @@ impl Outline {
             } else {
                 q
             };
-            Local::restricted(&shape, reduced.modulus(q), highest)
+            LocalTable::restricted(&shape, reduced.modulus(q), highest)
         };
         let locals = definition.moduli.iter().map(local).collect();
-        Outline { shape, locals }
+        HashOutline { shape, locals }
     }
 
     fn cells(&self) -> u64 {
@@ -73,7 +75,7 @@ impl Outline {
     }
 
     pub fn list_bytes(&self) -> f64 {
-        let of_list = |side: usize, half: usize| {
+        let of_list = |side: SideId, half: HalfId| {
             let share: f64 = self
                 .locals
                 .iter()
@@ -85,11 +87,11 @@ impl Outline {
                 + buckets as f64 * 3.0 * BUCKET_BYTES
         };
         listed_sides(&self.shape)
-            .map(|side| of_list(side, 0) + of_list(side, 1))
+            .map(|side| of_list(side, Inner) + of_list(side, Outer))
             .sum()
     }
 
-    fn values(&self, side: usize) -> f64 {
+    fn values(&self, side: SideId) -> f64 {
         let share: f64 = self
             .locals
             .iter()
@@ -100,25 +102,25 @@ impl Outline {
 
     /// About the most values that the smaller side of a cell has.
     pub fn largest_cell(&self) -> f64 {
-        let of_side = |side: usize| {
-            let most = |local: &Local| {
+        let of_side = |side: SideId| {
+            let most = |local: &LocalTable| {
                 (local.residues.iter())
                     .map(|&r| local.sides[side].share_at(r))
                     .fold(0.0, f64::max)
             };
             self.shape.sides[side].tuples() * self.locals.iter().map(most).product::<f64>()
         };
-        of_side(0).min(of_side(1))
+        of_side(Stored).min(of_side(Probed))
     }
 }
 
-impl Case {
-    pub fn new(outline: Outline) -> Case {
+impl HashCase {
+    pub fn new(outline: HashOutline) -> HashCase {
         let values: f64 = listed_sides(&outline.shape)
             .map(|side| outline.values(side))
             .sum();
-        let Outline { shape, locals } = outline;
-        let list = |side: usize, half: usize| {
+        let HashOutline { shape, locals } = outline;
+        let list = |side: SideId, half: HalfId| {
             let strides = strides(&locals, side, half);
             let digits =
                 (locals.iter().zip(&strides)).map(|(local, &s)| local.digit(side, half, s));
@@ -130,9 +132,9 @@ impl Case {
             )
         };
         let cells = Cells::new(&locals, shape.sides.each_ref().map(|side| side.tuples()));
-        Case {
+        HashCase {
             lists: listed_sides(&shape)
-                .map(|side| [list(side, 0), list(side, 1)])
+                .map(|side| [list(side, Inner), list(side, Outer)])
                 .collect(),
             values_per_cell: values / cells.count().max(1) as f64,
             cells,
@@ -143,16 +145,20 @@ impl Case {
 
     /// The admissible pairs of an inner and an outer entry, counted without cells or blocks:
     /// the outer bucket sizes are spread to their inner partners one modulus at a time.
-    pub fn count_pairs(&self, side: usize) -> u128 {
-        let Some([inner, outer]) = self.lists.get(side) else {
+    pub fn count_pairs(&self, side: SideId) -> u128 {
+        let Some([inner, outer]) = self.lists.get(side as usize) else {
             return 0;
         };
         let sizes = |list: &List| Vec::from_iter(list.starts.windows(2).map(|w| w[1] - w[0]));
-        let classes = |local: &Local| local.sides[side].codes.each_ref().map(Vec::len);
-        let mut radices: Vec<usize> = self.locals.iter().map(|local| classes(local)[1]).collect();
+        let classes = |local: &LocalTable| local.sides[side].codes.each_ref().map(Vec::len);
+        let mut radices: Vec<usize> = self
+            .locals
+            .iter()
+            .map(|local| classes(local)[Outer])
+            .collect();
         // Moduli that shrink the table go first, so that it never outgrows both ends.
         let mut order: Vec<usize> = (0..radices.len()).collect();
-        order.sort_by_key(|&place| classes(&self.locals[place])[0] > radices[place]);
+        order.sort_by_key(|&place| classes(&self.locals[place])[Inner] > radices[place]);
         let mut partners = sizes(outer);
         for place in order {
             let [to, from] = classes(&self.locals[place]);
@@ -189,15 +195,15 @@ impl Case {
     }
 }
 
-impl CaseDefinition {
+impl HashCaseDefinition {
     pub fn new(reduced: &Reduced, split: Split, moduli: Vec<u64>, halved: Option<u64>) -> Self {
-        let mut definition = CaseDefinition {
+        let mut definition = HashCaseDefinition {
             split,
             moduli,
             halved,
             cells: 0,
         };
-        definition.cells = Outline::unchecked(reduced, &definition).cells();
+        definition.cells = HashOutline::unchecked(reduced, &definition).cells();
         definition
     }
 }

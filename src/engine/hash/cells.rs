@@ -2,22 +2,22 @@
 
 use std::ops::Range;
 
-use crate::congruence::Local;
+use crate::congruence::{HALVES, HalfId, LocalTable, SIDES, SideId};
 use crate::engine::Stage;
 
 /// An inner and an outer bucket, or a summand of them.
 pub type Buckets = [u32; 2];
 
 /// What one modulus contributes to the cells with one of its residues.
-struct Slot {
+struct ResidueBlocks {
     residue: u64,
     pairs: [Vec<Buckets>; 2],
     shares: [f64; 2],
 }
 
 pub struct Cells {
-    /// For each modulus, a slot for each admissible residue. The first varies fastest.
-    digits: Vec<Vec<Slot>>,
+    /// For each modulus, a factor for each admissible residue. The first varies fastest.
+    by_modulus: Vec<Vec<ResidueBlocks>>,
     tuples: [f64; 2],
 }
 
@@ -37,7 +37,7 @@ pub struct Cell {
 }
 
 /// The weight of each modulus's class in the number of a bucket, and last the number of buckets.
-pub fn strides(locals: &[Local], side: usize, half: usize) -> Vec<u64> {
+pub fn strides(locals: &[LocalTable], side: SideId, half: HalfId) -> Vec<u64> {
     let mut strides = vec![1u64];
     for local in locals {
         let classes = local.sides[side].codes[half].len() as u64;
@@ -47,31 +47,34 @@ pub fn strides(locals: &[Local], side: usize, half: usize) -> Vec<u64> {
 }
 
 impl Cells {
-    pub fn new(locals: &[Local], tuples: [f64; 2]) -> Cells {
-        let slots = |(place, local): (usize, &Local)| {
-            let mut slots = Vec::from_iter(local.residues.iter().map(|&residue| Slot {
+    pub fn new(locals: &[LocalTable], tuples: [f64; 2]) -> Cells {
+        let factors = |(place, local): (usize, &LocalTable)| {
+            let mut factors = Vec::from_iter(local.residues.iter().map(|&residue| ResidueBlocks {
                 residue,
                 pairs: Default::default(),
                 shares: local.sides.each_ref().map(|side| side.share_at(residue)),
             }));
-            for side in 0..2 {
-                let strides = [0, 1].map(|half| strides(locals, side, half)[place]);
+            for side in SIDES {
+                let strides = HALVES.map(|half| strides(locals, side, half)[place]);
                 for (residue, classes) in local.pairs(side) {
-                    let slot = local.residues.partition_point(|&r| r < residue);
-                    slots[slot].pairs[side]
-                        .push([0, 1].map(|h| (classes[h] as u64 * strides[h]) as u32));
+                    let index = local.residues.partition_point(|&r| r < residue);
+                    factors[index].pairs[side]
+                        .push(HALVES.map(|half| (classes[half] as u64 * strides[half]) as u32));
                 }
             }
-            slots
+            factors
         };
         Cells {
-            digits: locals.iter().enumerate().map(slots).collect(),
+            by_modulus: locals.iter().enumerate().map(factors).collect(),
             tuples,
         }
     }
 
     pub fn count(&self) -> u64 {
-        self.digits.iter().map(|slots| slots.len() as u64).product()
+        self.by_modulus
+            .iter()
+            .map(|factors| factors.len() as u64)
+            .product()
     }
 
     /// The numbers of those cells of a page that have these places in it.
@@ -81,26 +84,31 @@ impl Cells {
         numbers.take_while(move |&number| number < count)
     }
 
-    fn slots(&self, mut number: u64) -> impl Iterator<Item = &Slot> {
-        self.digits.iter().map(move |slots| {
-            let slot = &slots[(number % slots.len() as u64) as usize];
-            number /= slots.len() as u64;
-            slot
+    fn factors(&self, mut number: u64) -> impl Iterator<Item = &ResidueBlocks> {
+        self.by_modulus.iter().map(move |factors| {
+            let factor = &factors[(number % factors.len() as u64) as usize];
+            number /= factors.len() as u64;
+            factor
         })
     }
 
     /// Of the common value in a cell, one for each modulus.
     pub fn residues(&self, number: u64) -> impl Iterator<Item = u64> {
-        self.slots(number).map(|slot| slot.residue)
+        self.factors(number).map(|factor| factor.residue)
     }
 
     pub fn cell(&self, number: u64) -> Cell {
-        let slots = Vec::from_iter(self.slots(number + u64::from(Stage::Paging.is_broken())));
-        let share = |side: usize| slots.iter().map(|slot| slot.shares[side]).product::<f64>();
+        let factors = Vec::from_iter(self.factors(number + u64::from(Stage::Paging.is_broken())));
+        let share = |side: SideId| {
+            factors
+                .iter()
+                .map(|factor| factor.shares[side])
+                .product::<f64>()
+        };
         Cell {
             number,
-            sides: [0, 1].map(|side| Blocks::new(slots.iter().map(|slot| &slot.pairs[side]))),
-            sizes: [0, 1].map(|side| self.tuples[side] * share(side)),
+            sides: SIDES.map(|side| Blocks::new(factors.iter().map(|factor| &factor.pairs[side]))),
+            sizes: SIDES.map(|side| self.tuples[side] * share(side)),
         }
     }
 }
@@ -112,8 +120,9 @@ impl Blocks {
         for pairs in factors {
             let is_near = far.len() == 1 && (near.len() as f64) < total.sqrt();
             let sums = if is_near { &mut near } else { &mut far };
-            let with =
-                |b: &Buckets| Vec::from_iter(sums.iter().map(|a| [a[0] + b[0], a[1] + b[1]]));
+            let with = |b: &Buckets| {
+                Vec::from_iter(sums.iter().map(|a| HALVES.map(|half| a[half] + b[half])))
+            };
             *sums = pairs.iter().flat_map(with).collect();
         }
         Blocks { near, far }

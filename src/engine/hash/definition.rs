@@ -6,7 +6,7 @@ use crate::congruence::Split;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct CaseDefinition {
+pub struct HashCaseDefinition {
     pub split: Split,
     /// Powers of distinct primes.
     pub moduli: Vec<u64>,
@@ -19,13 +19,13 @@ pub struct CaseDefinition {
 /// Page r holds the cells of each case whose number is r modulo the number of pages.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Definition {
-    pub cases: Vec<CaseDefinition>,
+pub struct HashDefinition {
+    pub cases: Vec<HashCaseDefinition>,
 }
 
 /// Runs of `hash` may also hold a definition of `root`, so each is stored under a key of its own.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Stored {
-    pub cells: Definition,
+pub struct KeyedDefinition {
+    pub cells: HashDefinition,
 }

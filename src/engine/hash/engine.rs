@@ -1,12 +1,13 @@
 //! The tables of all cases, and the batches of cells that are searched with them.
 
-use super::case::{self, Case};
+use super::case::{HashCase, HashOutline};
 use super::cells::Cell;
-use super::definition::Definition;
+use super::definition::HashDefinition;
 use super::join::{self, Join};
 use super::planting::{self, Planting};
 use crate::Result;
-use crate::congruence::{Lemma, Reduced};
+use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{Lemma, Reduced, SideId};
 use crate::engine::shared::audit::{Dice, scramble};
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::foreign_layout;
@@ -20,18 +21,18 @@ const MOST_CELLS_TRIED: usize = 8;
 const BATCH_VALUES: f64 = 2e7;
 const BATCH_CELLS: f64 = 256.0;
 
-pub fn outlines(reduced: &Reduced, definition: &Definition) -> Result<Vec<case::Outline>> {
+pub fn outlines(reduced: &Reduced, definition: &HashDefinition) -> Result<Vec<HashOutline>> {
     if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
         return Err(foreign_layout("its cases do not fit the equation"));
     }
     (definition.cases.iter())
-        .map(|case| case::Outline::new(reduced, case))
+        .map(|case| HashOutline::new(reduced, case))
         .collect()
 }
 
 pub struct HashEngine {
     reduced: Reduced,
-    cases: Vec<Case>,
+    cases: Vec<HashCase>,
     pages: u64,
     kernel: Kernel,
     /// Stored values that a worker holds at once.
@@ -44,15 +45,15 @@ pub struct HashEngine {
 impl HashEngine {
     pub fn new(
         reduced: Reduced,
-        definition: &Definition,
+        definition: &HashDefinition,
         pages: u64,
         resources: Resources,
     ) -> Result<HashEngine> {
         let outlines = outlines(&reduced, definition)?;
-        let list_bytes = outlines.iter().map(case::Outline::list_bytes).sum::<f64>() as u64;
+        let list_bytes = outlines.iter().map(HashOutline::list_bytes).sum::<f64>() as u64;
         let largest = outlines
             .iter()
-            .map(case::Outline::largest_cell)
+            .map(HashOutline::largest_cell)
             .fold(0.0, f64::max);
 
         let mut capacity = join::MOST_CAPACITY;
@@ -67,12 +68,12 @@ impl HashEngine {
             least_worker: Join::bytes(join::LEAST_CAPACITY),
         };
         let workers = workers_within(resources, demand)?;
-        let room = (resources.memory - list_bytes) / workers as u64;
-        while Join::bytes(capacity) > room {
+        let bytes_per_worker = (resources.memory - list_bytes) / workers as u64;
+        while Join::bytes(capacity) > bytes_per_worker {
             capacity /= 2;
         }
         Ok(HashEngine {
-            cases: outlines.into_iter().map(Case::new).collect(),
+            cases: outlines.into_iter().map(HashCase::new).collect(),
             reduced,
             pages,
             kernel: resources.kernel,
@@ -83,11 +84,11 @@ impl HashEngine {
         })
     }
 
-    fn cells_per_batch(case: &Case) -> u64 {
+    fn cells_per_batch(case: &HashCase) -> u64 {
         (BATCH_VALUES / case.values_per_cell).clamp(1.0, BATCH_CELLS) as u64
     }
 
-    fn batches_of(&self, case: &Case, page: u64) -> u64 {
+    fn batches_of(&self, case: &HashCase, page: u64) -> u64 {
         let cells = case.cells.count().saturating_sub(page).div_ceil(self.pages);
         cells.div_ceil(HashEngine::cells_per_batch(case))
     }
@@ -104,7 +105,7 @@ impl Engine for HashEngine {
     }
 
     fn share(&self, page: u64, mut index: u64) -> f64 {
-        let values = |case: &Case| case.values_per_cell * case.cells.count() as f64;
+        let values = |case: &HashCase| case.values_per_cell * case.cells.count() as f64;
         let total: f64 = self
             .cases
             .iter()
@@ -145,10 +146,10 @@ impl Engine for HashEngine {
     }
 
     fn expected_counts(&self) -> Counts {
-        let total = |side: usize| self.cases.iter().map(|case| case.count_pairs(side)).sum();
+        let total = |side: SideId| self.cases.iter().map(|case| case.count_pairs(side)).sum();
         Counts {
-            stored: total(0),
-            probed: total(1),
+            stored: total(Stored),
+            probed: total(Probed),
         }
     }
 
@@ -172,7 +173,7 @@ impl Engine for HashEngine {
 
 struct HashBatch<'a> {
     engine: &'a HashEngine,
-    case: Option<&'a Case>,
+    case: Option<&'a HashCase>,
     cells: Vec<Cell>,
     seed: u64,
     /// One batch of each case in a page is.
@@ -212,8 +213,8 @@ impl Batch for HashBatch<'_> {
     fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
         let mut tally = Tally::default();
         // The checksums of revision 1 include this number, in one cell of each batch.
-        let halves = [self.seed, self.seed >> 32].map(|bits| bits as u32 % FINGERPRINT_PRIME);
-        let salt = 2 * ((halves[0] + halves[1]) % FINGERPRINT_PRIME);
+        let [low, high] = [self.seed, self.seed >> 32].map(|bits| bits as u32 % FINGERPRINT_PRIME);
+        let salt = 2 * ((low + high) % FINGERPRINT_PRIME);
         let Some(case) = self.case else {
             tally.checksum = salt.into();
             return Ok(tally);

@@ -1,11 +1,13 @@
 //! Searches one cell: fills the filter from the smaller side, probes it with the other.
 
-use super::case::Case;
+use super::case::HashCase;
 use super::cells::Cell;
-use super::narrow::{Marked, Narrower, words_for};
+use super::narrow::{Narrower, Survivors, words_for};
 use super::planting::Planting;
-use super::stream::{Log, Source, TILE_VALUES, Tile, Tiles};
-use crate::engine::shared::confirm::{Confirmer, Entry};
+use super::tiles::{SideLists, TILE_VALUES, Tile, TileLog, Tiles};
+use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{SIDES, SideId};
+use crate::engine::shared::confirm::{Confirmer, IdPair};
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::plan::Search;
 use crate::simd::{Filter, Kernel, LANES};
@@ -14,12 +16,10 @@ use crate::simd::{Filter, Kernel, LANES};
 pub const LEAST_CAPACITY: usize = 1 << 12;
 pub const MOST_CAPACITY: usize = 1 << 20;
 /// Probed values are filtered as soon as there are this many, while they are still in cache.
-const PROBE_RUN: usize = 2048;
+const PROBE_CHUNK: usize = 2048;
+const MOST_POSITIONS: u32 = 1 << 30;
 /// Room beyond a limit: for the tile that crosses it, a planted copy and a whole vector.
 const SLACK: usize = TILE_VALUES + 2 * LANES;
-
-const STORED: usize = 0;
-const PROBED: usize = 1;
 
 /// The buffers of one worker.
 pub struct Join {
@@ -28,21 +28,21 @@ pub struct Join {
     stored: Vec<u32>,
     probed: Vec<u32>,
     /// Of the stored and of the probed values.
-    logs: [Log; 2],
-    marked: [Marked; 2],
+    logs: [TileLog; 2],
+    survivors: [Survivors; 2],
     sorted: [Vec<(u32, u32)>; 2],
-    entries: [Vec<Entry>; 2],
+    id_pairs: [Vec<IdPair>; 2],
     filter: Filter,
     indices: Vec<u32>,
     narrower: Narrower,
 }
 
 /// What the passes over one cell share.
-struct Job<'a> {
+struct CellSearch<'a> {
     confirmer: Confirmer<'a>,
     /// The stored and the probed side.
-    sources: [Source<'a>; 2],
-    stored_side: usize,
+    sources: [SideLists<'a>; 2],
+    stored_side: SideId,
     planting: Option<Planting>,
     /// Sums the fingerprints, and those of every pair that agrees.
     checksum: u32,
@@ -59,11 +59,11 @@ impl Join {
             kernel,
             capacity,
             stored: vec![0; capacity + SLACK],
-            probed: vec![0; PROBE_RUN + SLACK],
+            probed: vec![0; PROBE_CHUNK + SLACK],
             logs: Default::default(),
-            marked: Default::default(),
+            survivors: Default::default(),
             sorted: Default::default(),
-            entries: Default::default(),
+            id_pairs: Default::default(),
             filter: Filter::new(),
             indices: Vec::new(),
             narrower: Narrower::new(kernel),
@@ -74,36 +74,47 @@ impl Join {
     pub fn search_cell(
         &mut self,
         search: &Search,
-        case: &Case,
+        case: &HashCase,
         cell: &Cell,
         (planting, salt): (Option<Planting>, u32),
         control: &Control,
         tally: &mut Tally,
     ) -> Result<(), Halt> {
         let mirrored = case.shape.mirrored;
-        let stored_side = usize::from(!mirrored && cell.sizes[1] < cell.sizes[0]);
-        let sides = [stored_side, if mirrored { 0 } else { 1 - stored_side }];
-        let mut job = Job {
+        let stored_side = if !mirrored && cell.sizes[Probed] < cell.sizes[Stored] {
+            Probed
+        } else {
+            Stored
+        };
+        let sides = [
+            stored_side,
+            if mirrored {
+                Stored
+            } else {
+                stored_side.other()
+            },
+        ];
+        let mut job = CellSearch {
             confirmer: Confirmer {
                 search,
                 shape: &case.shape,
                 control,
                 tally,
-                planted: planting.as_ref().map(Planting::entries),
+                planted: planting.as_ref().map(Planting::id_pairs),
             },
-            sources: sides.map(|side| Source::new(case, side)),
+            sources: sides.map(|side| SideLists::new(case, side)),
             stored_side,
             planting,
             checksum: salt,
         };
         let [mut stored, probed] =
-            [0, 1].map(|i| Tiles::new(job.sources[i], &cell.sides[sides[i]]));
+            SIDES.map(|role| Tiles::new(job.sources[role], &cell.sides[sides[role]]));
         let mut pairs = [0; 2];
         for pass in 0.. {
             control.check()?;
             self.fill(&mut stored, &mut job);
             if !mirrored {
-                pairs[sides[1]] = self.probe(probed.clone(), &mut job, pass == 0)?;
+                pairs[sides[Probed]] = self.probe(probed.clone(), &mut job, pass == 0)?;
             } else {
                 self.match_within(&mut job)?;
                 if stored.has_more() {
@@ -117,13 +128,13 @@ impl Join {
         pairs[stored_side] = stored.pairs;
         let checksum = job.checksum;
         tally.checksum = tally.checksum.wrapping_add(checksum.into());
-        tally.counts.stored += u128::from(pairs[0]);
-        tally.counts.probed += u128::from(pairs[1]);
+        tally.counts.stored += u128::from(pairs[Stored]);
+        tally.counts.probed += u128::from(pairs[Probed]);
         Ok(())
     }
 
-    fn fill(&mut self, tiles: &mut Tiles, job: &mut Job) {
-        let log = &mut self.logs[0];
+    fn fill(&mut self, tiles: &mut Tiles, job: &mut CellSearch) {
+        let log = &mut self.logs[Stored];
         log.clear();
         job.planting.iter_mut().for_each(Planting::forget_stored);
         let mut copy = None;
@@ -132,29 +143,34 @@ impl Join {
             && let Some(tile) = tiles.next()
         {
             let out = &mut self.stored[log.end as usize..];
-            copy = job.write(self.kernel, STORED, tile, out, log).or(copy);
+            copy = job.write(self.kernel, Stored, tile, out, log).or(copy);
         }
         job.count_values(&self.stored[..log.end as usize], copy);
     }
 
     /// Probes the stored values with all of `tiles`, and returns the number of pairs in those.
-    fn probe(&mut self, mut tiles: Tiles, job: &mut Job, is_first: bool) -> Result<u64, Halt> {
-        let stored = self.logs[0].end as usize;
+    fn probe(
+        &mut self,
+        mut tiles: Tiles,
+        job: &mut CellSearch,
+        is_first: bool,
+    ) -> Result<u64, Halt> {
+        let stored = self.logs[Stored].end as usize;
         self.filter.reset(words_for(stored));
         if !Stage::Storing.is_broken() {
             self.kernel.insert(&mut self.filter, &self.stored[..stored]);
         }
-        self.logs[1].clear();
-        self.marked[1].clear();
+        self.logs[Probed].clear();
+        self.survivors[Probed].clear();
         loop {
-            let log = &mut self.logs[1];
+            let log = &mut self.logs[Probed];
             let (first, mut copy) = (log.end, None);
-            while ((log.end - first) as usize) < PROBE_RUN
+            while ((log.end - first) as usize) < PROBE_CHUNK
                 && log.tiles().len() < self.capacity / 4
                 && let Some(tile) = tiles.next()
             {
                 let out = &mut self.probed[(log.end - first) as usize..];
-                copy = job.write(self.kernel, PROBED, tile, out, log).or(copy);
+                copy = job.write(self.kernel, Probed, tile, out, log).or(copy);
             }
             let is_last = !tiles.has_more();
             let values = &self.probed[..(log.end - first) as usize];
@@ -166,13 +182,13 @@ impl Join {
             if Stage::Probing.is_broken() {
                 self.indices.clear();
             }
-            self.marked[1].take(values, first, &self.indices);
+            self.survivors[Probed].take(values, first, &self.indices);
 
-            let is_full = self.marked[1].len().max(log.tiles().len()) >= self.capacity / 4;
-            if is_last || is_full || log.end >= 1 << 30 {
+            let is_full = self.survivors[Probed].len().max(log.tiles().len()) >= self.capacity / 4;
+            if is_last || is_full || log.end >= MOST_POSITIONS {
                 self.match_across(job)?;
-                self.logs[1].clear();
-                self.marked[1].clear();
+                self.logs[Probed].clear();
+                self.survivors[Probed].clear();
             }
             if is_last {
                 return Ok(tiles.pairs);
@@ -181,86 +197,102 @@ impl Join {
         }
     }
 
-    fn match_across(&mut self, job: &mut Job) -> Result<(), Halt> {
-        if self.marked[1].len() == 0 {
+    fn match_across(&mut self, job: &mut CellSearch) -> Result<(), Halt> {
+        if self.survivors[Probed].len() == 0 {
             return Ok(());
         }
-        let [kept, probed] = &mut self.marked;
-        (self.narrower).across(&self.stored[..self.logs[0].end as usize], kept, probed);
-        kept.sort_into(&mut self.sorted[0]);
-        probed.sort_into(&mut self.sorted[1]);
-        let mut stored = self.sorted[0].as_slice();
-        for probed_run in self.sorted[1].chunk_by(|a, b| a.0 == b.0) {
-            let value = probed_run[0].0;
-            stored = &stored[stored.iter().take_while(|entry| entry.0 < value).count()..];
-            let stored_run = &stored[..stored.iter().take_while(|entry| entry.0 == value).count()];
-            if stored_run.is_empty() {
+        let [kept, probed] = &mut self.survivors;
+        (self.narrower).across(&self.stored[..self.logs[Stored].end as usize], kept, probed);
+        kept.sort_into(&mut self.sorted[Stored]);
+        probed.sort_into(&mut self.sorted[Probed]);
+        let mut stored = self.sorted[Stored].as_slice();
+        for probed_group in self.sorted[Probed].chunk_by(|a, b| a.0 == b.0) {
+            let value = probed_group[0].0;
+            stored = &stored[stored
+                .iter()
+                .take_while(|id_pair| id_pair.0 < value)
+                .count()..];
+            let stored_group = &stored[..stored
+                .iter()
+                .take_while(|id_pair| id_pair.0 == value)
+                .count()];
+            if stored_group.is_empty() {
                 continue;
             }
-            let runs = [stored_run, probed_run];
-            let real = [0, 1]
-                .map(|i| resolve(runs[i], &self.logs[i], job.sources[i], &mut self.entries[i]));
-            job.count_agreeing(value, real[0] * real[1]);
-            let by_side =
-                [job.stored_side, 1 - job.stored_side].map(|i| self.entries[i].as_slice());
+            let groups = [stored_group, probed_group];
+            let real = SIDES.map(|role| {
+                resolve(
+                    groups[role],
+                    &self.logs[role],
+                    job.sources[role],
+                    &mut self.id_pairs[role],
+                )
+            });
+            job.count_agreeing(value, real[Stored] * real[Probed]);
+            let by_side = [job.stored_side, job.stored_side.other()]
+                .map(|role| self.id_pairs[role].as_slice());
             job.confirmer.across(by_side)?;
-            if job.sources[STORED].side == job.sources[PROBED].side
-                && real[PROBED] < probed_run.len()
+            if job.sources[Stored].side == job.sources[Probed].side
+                && real[Probed] < probed_group.len()
             {
                 // In a mirrored case either member of the planted tuple may be the one that is stored.
-                job.confirmer.across([by_side[1], by_side[0]])?;
+                job.confirmer.across([by_side[Probed], by_side[Stored]])?;
             }
         }
         Ok(())
     }
 
-    fn match_within(&mut self, job: &mut Job) -> Result<(), Halt> {
-        let kept = &mut self.marked[0];
-        let (log, entries, source) = (&self.logs[0], &mut self.entries[0], job.sources[0]);
+    fn match_within(&mut self, job: &mut CellSearch) -> Result<(), Halt> {
+        let kept = &mut self.survivors[Stored];
+        let (log, id_pairs, source) = (
+            &self.logs[Stored],
+            &mut self.id_pairs[Stored],
+            job.sources[Stored],
+        );
         self.narrower.within(&self.stored[..log.end as usize], kept);
-        kept.sort_into(&mut self.sorted[0]);
-        for run in self.sorted[0]
+        kept.sort_into(&mut self.sorted[Stored]);
+        for group in self.sorted[Stored]
             .chunk_by(|a, b| a.0 == b.0)
-            .filter(|run| run.len() > 1)
+            .filter(|group| group.len() > 1)
         {
-            let real = resolve(run, log, source, entries);
-            job.count_agreeing(run[0].0, real * real.saturating_sub(1) / 2);
-            job.confirmer.within(entries)?;
+            let real = resolve(group, log, source, id_pairs);
+            job.count_agreeing(group[0].0, real * real.saturating_sub(1) / 2);
+            job.confirmer.within(id_pairs)?;
         }
 
         // A tuple against itself is trivial, unless at most one of its parts is non-zero.
         let all = job.confirmer.search.trivial();
         if all || source.lists.iter().any(|list| list.has_zero) {
             for tile in log.tiles() {
-                entries.clear();
-                source.entries(tile, all, entries);
-                entries
+                id_pairs.clear();
+                source.id_pairs(tile, all, id_pairs);
+                id_pairs
                     .iter()
-                    .try_for_each(|&entry| job.confirmer.pair([entry; 2]))?;
+                    .try_for_each(|&id_pair| job.confirmer.pair([id_pair; 2]))?;
             }
         }
         Ok(())
     }
 }
 
-impl Job<'_> {
+impl CellSearch<'_> {
     /// Writes the values of a tile of the stored or the probed side. Returns the planted copy, if
     /// that follows them.
     #[inline]
     fn write(
         &mut self,
         kernel: Kernel,
-        role: usize,
+        role: SideId,
         tile: Tile,
         out: &mut [u32],
-        log: &mut Log,
+        log: &mut TileLog,
     ) -> Option<u32> {
         let source = self.sources[role];
         let written = source.write(kernel, tile, out);
         log.record(tile, written);
         self.planting
             .as_mut()?
-            .follow((source, tile), (out, written), role == STORED, log)
+            .follow((source, tile), (out, written), role == Stored, log)
     }
 
     /// The planted copy is no part of the checksum.
@@ -281,11 +313,21 @@ impl Job<'_> {
     }
 }
 
-/// Lists the tuples at the positions of a run, and returns how many are not the planted copy.
-fn resolve(run: &[(u32, u32)], log: &Log, source: Source, entries: &mut Vec<Entry>) -> usize {
-    entries.clear();
-    entries.extend(run.iter().map(|&(_, position)| log.entry(source, position)));
-    run.iter()
+/// Lists the tuples at the positions of a group, and returns how many are not the planted copy.
+fn resolve(
+    group: &[(u32, u32)],
+    log: &TileLog,
+    source: SideLists,
+    id_pairs: &mut Vec<IdPair>,
+) -> usize {
+    id_pairs.clear();
+    id_pairs.extend(
+        group
+            .iter()
+            .map(|&(_, position)| log.id_pair(source, position)),
+    );
+    group
+        .iter()
         .filter(|&&(_, position)| !log.is_copy(position))
         .count()
 }

@@ -35,8 +35,8 @@ impl List {
     pub fn new(half: &Half, digits: &[Digit], buckets: usize) -> List {
         let mut starts: Vec<u32> = huge_vec(1 + buckets);
         let mut kept = Vec::new();
-        half.scan(digits, |run| {
-            keep(run.keys, &starts, &mut kept);
+        half.scan(digits, |segment| {
+            keep(segment.keys, &starts, &mut kept);
             kept.iter()
                 .for_each(|&[_, bucket]| starts[bucket as usize + 1] += 1);
         });
@@ -46,13 +46,17 @@ impl List {
 
         let form = ModularForm::new(&half.terms, PRIME);
         let mut coefficients = Vec::new();
-        half.scan(digits, |run| {
-            form.coefficients_in(half.width().saturating_sub(1), run.first, &mut coefficients);
+        half.scan(digits, |segment| {
+            form.coefficients_in(
+                half.width().saturating_sub(1),
+                segment.first,
+                &mut coefficients,
+            );
             coefficients
                 .iter_mut()
                 .for_each(|c| *c = *c * MIXER % PRIME);
-            let first = residue(run.first.last().copied().unwrap_or(0), PRIME);
-            keep(run.keys, &starts, &mut kept);
+            let first = residue(segment.first.last().copied().unwrap_or(0), PRIME);
+            keep(segment.keys, &starts, &mut kept);
             for [_, place] in &mut kept {
                 let next = &mut starts[*place as usize + 1];
                 (*place, *next) = (*next, *next + 1);
@@ -63,7 +67,7 @@ impl List {
                 let x = first + u64::from(step) + u64::from(Stage::Values.is_broken());
                 let value = (coefficients.iter().rev()).fold(0, |sum, c| (sum * x + c) % PRIME);
                 fingerprints[place as usize] = value as u32;
-                ids[place as usize] = run.first_id + step;
+                ids[place as usize] = segment.first_id + step;
             }
         });
         List {
@@ -84,7 +88,7 @@ impl List {
     }
 }
 
-/// Lists the step and the bucket of each tuple of a run that is not rejected. Long lists miss the
+/// Lists the step and the bucket of each tuple of a segment that is not rejected. Long lists miss the
 /// cache at every access, so their places are fetched together.
 fn keep(keys: &[u64], starts: &[u32], kept: &mut Vec<[u32; 2]>) {
     kept.clear();

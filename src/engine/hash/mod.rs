@@ -10,14 +10,14 @@ mod definition;
 mod engine;
 mod join;
 mod list;
+mod moduli;
 mod narrow;
-mod planner;
 mod planting;
-mod stream;
 #[cfg(test)]
 mod tests;
+mod tiles;
 
-use self::definition::{Definition, Stored};
+use self::definition::{HashDefinition, KeyedDefinition};
 use self::engine::{HashEngine, outlines};
 use crate::Result;
 use crate::arith::next_prime;
@@ -68,7 +68,7 @@ impl Planner for HashPlanner {
         };
         let pages = best.pages(tuning);
         Ok(Proposal::new(
-            &Stored {
+            &KeyedDefinition {
                 cells: best.definition,
             },
             pages,
@@ -77,7 +77,10 @@ impl Planner for HashPlanner {
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
-        for outline in outlines(&Reduced::new(search), &layout.read::<Stored>()?.cells)? {
+        for outline in outlines(
+            &Reduced::new(search),
+            &layout.read::<KeyedDefinition>()?.cells,
+        )? {
             outline.note_borders(layout.pages, borders);
         }
         Ok(())
@@ -89,7 +92,7 @@ impl Planner for HashPlanner {
         layout: &Layout,
         resources: Resources,
     ) -> Result<Box<dyn Engine>> {
-        let definition = layout.read::<Stored>()?.cells;
+        let definition = layout.read::<KeyedDefinition>()?.cells;
         Ok(Box::new(HashEngine::new(
             Reduced::new(search),
             &definition,
@@ -105,7 +108,7 @@ impl Planner for HashPlanner {
 
 /// The best way to run a search on this engine.
 struct BestCases {
-    definition: Definition,
+    definition: HashDefinition,
     /// In nanoseconds.
     cost: f64,
     list_bytes: f64,
@@ -114,19 +117,24 @@ struct BestCases {
 }
 
 fn best_cases(reduced: &Reduced) -> BestCases {
-    let memo = planner::Memo::default();
-    let cases = choose_cases(reduced, |shape| planner::tune(reduced, shape, &memo));
+    let cache = moduli::EffectCache::default();
+    let cases = choose_cases(reduced, |shape| moduli::tune(reduced, shape, &cache));
     let has_ids = |split: &Split| {
         Shape::new(reduced, split.clone())
             .halves()
             .all(|h| h.has_ids())
     };
     BestCases {
-        is_feasible: cases.iter().all(|tuned| has_ids(&tuned.case.0.split)),
+        is_feasible: cases
+            .iter()
+            .all(|tuned| has_ids(&tuned.case.definition.split)),
         cost: cases.iter().map(|tuned| tuned.cost).sum(),
-        list_bytes: cases.iter().map(|tuned| tuned.case.1).sum(),
-        definition: Definition {
-            cases: cases.into_iter().map(|tuned| tuned.case.0).collect(),
+        list_bytes: cases.iter().map(|tuned| tuned.case.list_bytes).sum(),
+        definition: HashDefinition {
+            cases: cases
+                .into_iter()
+                .map(|tuned| tuned.case.definition)
+                .collect(),
         },
     }
 }

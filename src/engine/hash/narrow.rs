@@ -8,12 +8,12 @@ const FEW: usize = 24;
 
 /// A fingerprint with its position in the stream that it came from.
 #[derive(Debug, Default)]
-pub struct Marked {
+pub struct Survivors {
     pub values: Vec<u32>,
     pub positions: Vec<u32>,
 }
 
-impl Marked {
+impl Survivors {
     pub fn clear(&mut self) {
         self.values.clear();
         self.positions.clear();
@@ -115,28 +115,28 @@ impl Narrower {
     }
 
     /// Leaves in `kept` and `probed` all values that `stored` and `probed` share, and a few more.
-    pub fn across(&mut self, stored: &[u32], kept: &mut Marked, probed: &mut Marked) {
+    pub fn across(&mut self, stored: &[u32], kept: &mut Survivors, probed: &mut Survivors) {
         kept.clear();
         self.select(&probed.values, stored);
         kept.take(stored, 0, &self.indices);
         let (mut filtering, mut filtered) = (kept, probed);
-        let mut mixed = std::mem::take(&mut self.mixed);
+        let [mut members, mut tested] = std::mem::take(&mut self.mixed);
         for round in 1.. {
             let before = filtered.len();
-            mix(&filtering.values, round, &mut mixed[0]);
-            mix(&filtered.values, round, &mut mixed[1]);
-            self.select(&mixed[0], &mixed[1]);
+            mix(&filtering.values, round, &mut members);
+            mix(&filtered.values, round, &mut tested);
+            self.select(&members, &tested);
             filtered.keep(&self.indices);
             if filtering.len() + filtered.len() <= FEW || 2 * filtered.len() >= before {
                 break;
             }
             (filtering, filtered) = (filtered, filtering);
         }
-        self.mixed = mixed;
+        self.mixed = [members, tested];
     }
 
     /// Leaves in `kept` all values that occur more than once in `stored`, and a few more.
-    pub fn within(&mut self, stored: &[u32], kept: &mut Marked) {
+    pub fn within(&mut self, stored: &[u32], kept: &mut Survivors) {
         self.select_repeated(stored);
         kept.clear();
         kept.take(stored, 0, &self.indices);

@@ -4,20 +4,22 @@
 //! to be searched. When the real pass has written B's fingerprint, a copy follows it, shifted by the
 //! exact difference of their values. So A and B agree like a solution, and must be offered as one.
 
-use super::case::{Case, listed_sides};
+use super::case::{HashCase, listed_sides};
 use super::cells::strides;
 use super::list::fingerprint;
-use super::stream::{Log, Source, Tile};
-use crate::congruence::Local;
+use super::tiles::{SideLists, Tile, TileLog};
+use crate::congruence::HalfId::{Inner, Outer};
+use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{HALVES, HalfId, LocalTable, SideId};
 use crate::engine::shared::audit::{Audit, Dice};
-use crate::engine::shared::confirm::Entry;
+use crate::engine::shared::confirm::IdPair;
 use crate::engine::shared::plain_sides::{self, PlainSide};
 use crate::plan::Search;
 
 /// Blocks that are tried before a side of a cell is taken to be empty.
 const MOST_BLOCKS_TRIED: usize = 256;
 
-fn plain_side(case: &Case, side: usize) -> PlainSide<'_> {
+fn plain_side(case: &HashCase, side: SideId) -> PlainSide<'_> {
     PlainSide {
         shape: &case.shape,
         locals: &case.locals,
@@ -25,7 +27,12 @@ fn plain_side(case: &Case, side: usize) -> PlainSide<'_> {
     }
 }
 
-fn bucket_of(case: &Case, side: usize, half: usize, classes: impl Iterator<Item = usize>) -> u32 {
+fn bucket_of(
+    case: &HashCase,
+    side: SideId,
+    half: HalfId,
+    classes: impl Iterator<Item = usize>,
+) -> u32 {
     let weighted = classes.zip(strides(&case.locals, side, half));
     weighted
         .map(|(class, stride)| class as u64 * stride)
@@ -33,9 +40,9 @@ fn bucket_of(case: &Case, side: usize, half: usize, classes: impl Iterator<Item 
 }
 
 /// Checks that tuples drawn from the box are in their buckets, with the right fingerprints.
-pub fn check_lists(case: &Case, dice: &mut Dice, audit: &mut Audit) {
-    for (side, half) in listed_sides(&case.shape).flat_map(|side| [(side, 0), (side, 1)]) {
-        let (plain, list) = (plain_side(case, side), &case.lists[side][half]);
+pub fn check_lists(case: &HashCase, dice: &mut Dice, audit: &mut Audit) {
+    for (side, half) in listed_sides(&case.shape).flat_map(|side| HALVES.map(|half| (side, half))) {
+        let (plain, list) = (plain_side(case, side), &case.lists[side as usize][half]);
         let mut tuples = plain.draw_listed(half, dice);
         // Drawing can miss all tuples of a sparse list, so one of its own is looked up too.
         if let Some(&id) = dice.choose(&list.ids[..list.len()]) {
@@ -61,20 +68,20 @@ pub fn check_lists(case: &Case, dice: &mut Dice, audit: &mut Audit) {
 
 /// One side's share of the planted tuple.
 #[derive(Clone, Copy)]
-struct Member {
+struct PlantedSide {
     /// The side in whose lists it is. In a mirrored case that is 0 for both.
-    side: usize,
-    entry: Entry,
+    side: SideId,
+    id_pair: IdPair,
     /// In the inner and the outer list.
     places: [u32; 2],
     fingerprint: u32,
 }
 
-impl Member {
+impl PlantedSide {
     /// Draws a block of the cell, one modulus at a time, and then an entry of each bucket.
-    fn draw(case: &Case, side: usize, cell: u64, dice: &mut Dice) -> Option<Member> {
+    fn draw(case: &HashCase, side: SideId, cell: u64, dice: &mut Dice) -> Option<PlantedSide> {
         let mut rest = cell;
-        let pairs_in_cell = |local: &Local| {
+        let pairs_in_cell = |local: &LocalTable| {
             let count = local.residues.len() as u64;
             let residue = local.residues[(rest % count) as usize];
             rest /= count;
@@ -82,30 +89,32 @@ impl Member {
             Vec::from_iter(pairs.map(|pair| pair.1))
         };
         let choices = Vec::from_iter(case.locals.iter().map(pairs_in_cell));
-        let lists = &case.lists[side];
+        let lists = &case.lists[side as usize];
         (0..MOST_BLOCKS_TRIED).find_map(|_| {
             let block = choices.iter().map(|pairs| dice.choose(pairs));
             let block: Vec<&[usize; 2]> = block.collect::<Option<_>>()?;
-            let mut place = |half: usize| {
+            let mut place = |half: HalfId| {
                 let classes = block.iter().map(|pair| pair[half]);
                 let bucket = lists[half].bucket(bucket_of(case, side, half, classes));
                 (!bucket.is_empty()).then(|| bucket.start + dice.below(bucket.len() as u64) as u32)
             };
-            let places = [place(0)?, place(1)?];
-            let entry = [0, 1].map(|half| lists[half].ids[places[half] as usize]);
-            plain_side(case, side).is_searched(entry).then_some(Member {
-                side,
-                entry,
-                places,
-                fingerprint: 0,
-            })
+            let places = [place(Inner)?, place(Outer)?];
+            let id_pair = HALVES.map(|half| lists[half].ids[places[half] as usize]);
+            plain_side(case, side)
+                .is_searched(id_pair)
+                .then_some(PlantedSide {
+                    side,
+                    id_pair,
+                    places,
+                    fingerprint: 0,
+                })
         })
     }
 }
 
 /// A planted tuple on its way through one cell.
 pub struct Planting {
-    members: [Member; 2],
+    members: [PlantedSide; 2],
     /// The member that is among the values stored now.
     stored: Option<usize>,
 }
@@ -114,24 +123,29 @@ impl Planting {
     /// `None` if no tuple was found on some side of the cell.
     pub fn new(
         search: &Search,
-        case: &Case,
+        case: &HashCase,
         cell: u64,
         dice: &mut Dice,
         audit: &mut Audit,
     ) -> Option<Planting> {
         let mut members = [
-            Member::draw(case, 0, cell, dice)?,
-            Member::draw(case, usize::from(!case.shape.mirrored), cell, dice)?,
+            PlantedSide::draw(case, Stored, cell, dice)?,
+            PlantedSide::draw(
+                case,
+                if case.shape.mirrored { Stored } else { Probed },
+                cell,
+                dice,
+            )?,
         ];
         if case.shape.mirrored {
             // A mirrored case pairs different entries, the smaller one first.
-            members.sort_by_key(|member| member.entry);
-            if members[0].entry == members[1].entry {
+            members.sort_by_key(|member| member.id_pair);
+            if members[0].id_pair == members[1].id_pair {
                 return None;
             }
         }
-        let entries = members.map(|member| member.entry);
-        let values = plain_sides::plant(search, &case.shape, entries, audit);
+        let id_pairs = members.map(|member| member.id_pair);
+        let values = plain_sides::plant(search, &case.shape, id_pairs, audit);
         for (member, value) in members.iter_mut().zip(&values) {
             member.fingerprint = fingerprint(value);
         }
@@ -141,8 +155,8 @@ impl Planting {
         })
     }
 
-    pub fn entries(&self) -> [Entry; 2] {
-        self.members.map(|member| member.entry)
+    pub fn id_pairs(&self) -> [IdPair; 2] {
+        self.members.map(|member| member.id_pair)
     }
 
     /// The stored values make way for those of the next pass.
@@ -154,17 +168,18 @@ impl Planting {
     /// is stored, it adds the shifted copy to `values` and `log`, and returns that.
     pub fn follow(
         &mut self,
-        (source, tile): (Source, Tile),
+        (source, tile): (SideLists, Tile),
         (values, written): (&mut [u32], usize),
         is_stored: bool,
-        log: &mut Log,
+        log: &mut TileLog,
     ) -> Option<u32> {
         for (own, member) in self.members.iter().enumerate() {
             if member.side != source.side || !tile.holds(member.places) {
                 continue;
             }
             let offset = (0..written).find(|&offset| {
-                values[offset] == member.fingerprint && source.entry(tile, offset) == member.entry
+                values[offset] == member.fingerprint
+                    && source.id_pair(tile, offset) == member.id_pair
             })?;
             if self.stored == Some(1 - own) {
                 values[written] = self.members[1 - own].fingerprint;

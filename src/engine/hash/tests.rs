@@ -1,12 +1,13 @@
-use super::definition::CaseDefinition;
+use super::definition::HashCaseDefinition;
 use super::*;
+use crate::congruence::SideId::Stored;
 use crate::congruence::patterns;
 use crate::engine::Tally;
 use crate::engine::testing::*;
 use crate::simd::Kernel;
 
 /// Any split and any moduli must give the same solutions, not only those the planner likes.
-fn random_definition(rng: &mut fastrand::Rng, reduced: &Reduced) -> Definition {
+fn random_definition(rng: &mut fastrand::Rng, reduced: &Reduced) -> HashDefinition {
     let count = reduced.parts().len();
     let by_cases =
         patterns(reduced, [2, 3, 5][rng.usize(..3)]).filter(|p| (1..8).contains(&p.len()));
@@ -29,16 +30,16 @@ fn random_definition(rng: &mut fastrand::Rng, reduced: &Reduced) -> Definition {
         let moduli = choices.map(|powers| rng.choice(powers).copied().filter(|_| rng.u8(..5) < 2));
         let moduli: Vec<u64> = moduli.into_iter().flatten().take(3).collect();
         let halved = moduli.last().copied().filter(|_| reduced.is_odd());
-        CaseDefinition::new(reduced, split, moduli, halved)
+        HashCaseDefinition::new(reduced, split, moduli, halved)
     };
-    Definition {
+    HashDefinition {
         cases: patterns.into_iter().map(case).collect(),
     }
 }
 
 fn run_with_capacity(
     reduced: &Reduced,
-    definition: &Definition,
+    definition: &HashDefinition,
     pages: u64,
     kernel: Kernel,
     capacity: usize,
@@ -60,17 +61,17 @@ fn any_cases_sides_and_moduli_equal_brute_force() {
         let definition = random_definition(&mut rng, &reduced);
         let shape = Shape::new(&reduced, definition.cases[0].split.clone());
         mirrored += usize::from(shape.mirrored);
-        ordered += usize::from(shape.sides[0].ordered);
+        ordered += usize::from(shape.sides[Stored].ordered);
         halved += usize::from(definition.cases[0].halved.is_some());
 
         let pages = rng.u64(1..8);
-        let roomy = run_with_capacity(&reduced, &definition, pages, Kernel::detect(), 1 << 14);
-        let cramped = run_with_capacity(&reduced, &definition, pages, Kernel::PORTABLE, 16);
+        let one_pass = run_with_capacity(&reduced, &definition, pages, Kernel::detect(), 1 << 14);
+        let many_passes = run_with_capacity(&reduced, &definition, pages, Kernel::PORTABLE, 16);
         assert!(
-            expanded(&reduced.search, &roomy.solutions) == problem.brute_force(),
+            expanded(&reduced.search, &one_pass.solutions) == problem.brute_force(),
             "{definition:?}\n{text}"
         );
-        assert!(roomy == cramped, "{definition:?}\n{text}");
+        assert!(one_pass == many_passes, "{definition:?}\n{text}");
     }
     assert!(mirrored > 20 && ordered > 20 && halved > 20);
 }
@@ -83,7 +84,7 @@ fn blocks_larger_than_a_tile_and_cells_larger_than_a_worker_lose_nothing() {
         ));
         let reduced = Reduced::new(&plan.search);
         let split = best_cases(&reduced).definition.cases.remove(0).split;
-        let cases = vec![CaseDefinition::new(
+        let cases = vec![HashCaseDefinition::new(
             &reduced,
             Split {
                 pattern: None,
@@ -94,7 +95,7 @@ fn blocks_larger_than_a_tile_and_cells_larger_than_a_worker_lose_nothing() {
         )];
         let whole = run_with_capacity(
             &reduced,
-            &Definition { cases },
+            &HashDefinition { cases },
             1,
             Kernel::detect(),
             1 << 15,
@@ -114,10 +115,10 @@ fn a_value_that_piles_up_is_handled() {
         halves: [[vec![0], vec![1]], [vec![2], vec![3]]],
         negated_side: 1,
     };
-    let cases = vec![CaseDefinition::new(&reduced, split, vec![17], None)];
+    let cases = vec![HashCaseDefinition::new(&reduced, split, vec![17], None)];
     let tally = run_with_capacity(
         &reduced,
-        &Definition { cases },
+        &HashDefinition { cases },
         3,
         Kernel::detect(),
         1 << 15,

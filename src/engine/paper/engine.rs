@@ -1,11 +1,12 @@
 //! The lists of all cases, and the paper's two steps for a page: writing and reading.
 
-use super::layout::Definition;
+use super::layout::PaperDefinition;
 use super::matcher::Matcher;
-use super::pairs::{Case, Outline};
+use super::pairs::{PaperCase, PaperOutline};
 use super::{h, h64, h64b, m, planting, post_process};
 use crate::Result;
-use crate::congruence::{Lemma, Reduced};
+use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{Lemma, Reduced, SideId};
 use crate::engine::shared::audit::Dice;
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::foreign_layout;
@@ -14,22 +15,22 @@ use crate::engine::{
 };
 use crate::plan::{EngineChoice, Search};
 
-pub fn outlines(reduced: &Reduced, definition: &Definition) -> Result<Vec<Outline>> {
+pub fn outlines(reduced: &Reduced, definition: &PaperDefinition) -> Result<Vec<PaperOutline>> {
     if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
         return Err(foreign_layout("its cases do not fit the equation"));
     }
     Ok(definition
         .cases
         .iter()
-        .map(|case| Outline::new(reduced, case))
+        .map(|case| PaperOutline::new(reduced, case))
         .collect())
 }
 
 pub struct PaperEngine {
     algorithm: EngineChoice,
     reduced: Reduced,
-    definition: Definition,
-    pub(super) cases: Vec<Case>,
+    definition: PaperDefinition,
+    pub(super) cases: Vec<PaperCase>,
 
     workers: usize,
     demand: Demand,
@@ -39,7 +40,7 @@ impl PaperEngine {
     pub fn new(
         search: &Search,
         algorithm: EngineChoice,
-        definition: Definition,
+        definition: PaperDefinition,
         resources: Resources,
     ) -> Result<PaperEngine> {
         let reduced = Reduced::by_signs(search);
@@ -67,7 +68,7 @@ impl PaperEngine {
             EngineChoice::H => h::H::value_modulus(definition.table_bits),
             _ => 0,
         };
-        let case = |outline| Case::new(outline, definition.page_prime, value_modulus);
+        let case = |outline| PaperCase::new(outline, definition.page_prime, value_modulus);
         Ok(PaperEngine {
             cases: outlines.into_iter().map(case).collect(),
             demand,
@@ -79,7 +80,7 @@ impl PaperEngine {
     }
 
     pub(super) fn new_matcher(&self) -> Box<dyn Matcher> {
-        let Definition {
+        let PaperDefinition {
             table_bits,
             buffers,
             buffer_bits,
@@ -88,7 +89,7 @@ impl PaperEngine {
         let constant_bits = self
             .cases
             .iter()
-            .map(Case::constant_bits)
+            .map(PaperCase::constant_bits)
             .max()
             .unwrap_or(0);
         let h64 = || h64::H64::new(table_bits, constant_bits);
@@ -131,10 +132,10 @@ impl Engine for PaperEngine {
     }
 
     fn expected_counts(&self) -> Counts {
-        let total = |side: usize| self.cases.iter().map(|case| case.count_pairs(side)).sum();
+        let total = |side: SideId| self.cases.iter().map(|case| case.count_pairs(side)).sum();
         Counts {
-            stored: total(0),
-            probed: total(1),
+            stored: total(Stored),
+            probed: total(Probed),
         }
     }
 
@@ -190,7 +191,7 @@ impl PaperEngine {
     /// The paper's two steps for one case of one page.
     pub(super) fn search(
         &self,
-        case: &Case,
+        case: &PaperCase,
         page: u64,
         matcher: &mut dyn Matcher,
         control: &Control,
@@ -213,7 +214,7 @@ impl PaperEngine {
             // Writing.
             let (mut seen, mut checksum) = (0u64, 0u64);
             matcher.clear();
-            let stored = case.for_each_run(0, page, control, |values| {
+            let stored = case.for_each_chunk(Stored, page, control, |values| {
                 let place = |pass: u64| {
                     (pass * capacity)
                         .saturating_sub(seen)
@@ -232,7 +233,7 @@ impl PaperEngine {
 
             // Reading.
             let mut awaited = planted;
-            let probed = case.for_each_run(1, page, control, |values| {
+            let probed = case.for_each_chunk(Probed, page, control, |values| {
                 let copy = awaited.take_if(|[_, probed]| values.contains(&probed.value));
                 let with_copy = copy.map(|[stored, _]| [values, &[stored.value]].concat());
                 if !Stage::Probing.is_broken() {

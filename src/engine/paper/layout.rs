@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::sorted::Record;
 use crate::arith::{is_prime, next_prime, powers_up_to, primes_up_to};
-use crate::congruence::{Local, Reduced, Shape, Split, Tuned, choose_cases};
+use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{LocalTable, Reduced, SIDES, Shape, Split, Tuned, choose_cases};
 use crate::engine::Proposal;
 use crate::engine::shared::memory::lists_too_long;
 use crate::plan::{Congruences, Search, Tuning};
@@ -16,23 +18,23 @@ const PAIR_COST: f64 = 15.0;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct CaseDefinition {
+pub struct PaperCaseDefinition {
     pub split: Split,
     pub moduli: Vec<u64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Definition {
+pub struct PaperDefinition {
     pub page_prime: u64,
     pub table_bits: u32,
     pub buffers: u32,
     pub buffer_bits: u32,
-    pub cases: Vec<CaseDefinition>,
+    pub cases: Vec<PaperCaseDefinition>,
 }
 
-struct Sized {
-    definition: CaseDefinition,
+struct SizedCase {
+    definition: PaperCaseDefinition,
     pairs: [f64; 2],
     entries: f64,
     has_ids: bool,
@@ -42,10 +44,10 @@ struct Sized {
 pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
     let reduced = Reduced::by_signs(search);
     let tuned = choose_cases(&reduced, |shape| tune(&reduced, shape));
-    let cases: Vec<Sized> = tuned.into_iter().map(|tuned| tuned.case).collect();
+    let cases: Vec<SizedCase> = tuned.into_iter().map(|tuned| tuned.case).collect();
     let entries: f64 = cases.iter().map(|case| case.entries).sum();
     if !cases.iter().all(|case| case.has_ids) {
-        return Err(lists_too_long(entries * 16.0));
+        return Err(lists_too_long(entries * size_of::<Record>() as f64));
     }
 
     // Every page walks the lists, so it should hold several times as many pairs.
@@ -61,12 +63,16 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
         .max(tuning.min_pages.unwrap_or(0))
         .min(MOST_PAGE_PRIME + 1);
     let page_prime = tuning.page_prime.unwrap_or(next_prime(least));
-    let stored = cases.iter().map(|case| case.pairs[0]).fold(0.0, f64::max) / page_prime as f64;
+    let stored = cases
+        .iter()
+        .map(|case| case.pairs[Stored])
+        .fold(0.0, f64::max)
+        / page_prime as f64;
     let table_bits =
         (tuning.table_bits).unwrap_or(((2.0 * stored).log2().ceil() as u32).clamp(8, 27));
     let buffers =
         (tuning.buffers).unwrap_or(1 << table_bits.saturating_sub(SLOTS_PER_BUFFER_BITS).min(20));
-    let definition = Definition {
+    let definition = PaperDefinition {
         page_prime,
         table_bits,
         buffers,
@@ -79,7 +85,7 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
     Ok(Proposal::new(&definition, page_prime, PAIR_COST * pairs))
 }
 
-impl Definition {
+impl PaperDefinition {
     fn check(&self) -> Result<()> {
         let fault = if self.page_prime > MOST_PAGE_PRIME || !is_prime(self.page_prime) {
             "page_prime must be a prime, and like min_pages below 2^26"
@@ -98,7 +104,7 @@ impl Definition {
     }
 }
 
-fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<Sized> {
+fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<SizedCase> {
     let mut pairs = shape.sides.each_ref().map(|side| side.tuples());
     let mut entries: Vec<f64> = shape.halves().map(|half| half.tuples()).collect();
     let most_prime = match reduced.search.congruences() {
@@ -106,37 +112,37 @@ fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<Sized> {
         Congruences::Paper => 5,
         Congruences::Local | Congruences::All => 17,
     };
-    let most_power = (pairs[0] + pairs[1]).sqrt().min(1024.0) as u64;
+    let most_power = (pairs[Stored] + pairs[Probed]).sqrt().min(1024.0) as u64;
     let mut moduli = Vec::new();
     for prime in primes_up_to(most_prime) {
-        let kept = |local: &Local| local.sides[0].share() * local.sides[1].share();
+        let kept = |local: &LocalTable| local.sides[Stored].share() * local.sides[Probed].share();
         // The least power that gives all there is to gain.
-        let mut best: Option<Local> = None;
+        let mut best: Option<LocalTable> = None;
         for power in powers_up_to(prime, reduced.power_limit(prime, most_power)) {
-            let local = Local::new(&shape, reduced.modulus(power));
+            let local = LocalTable::new(&shape, reduced.modulus(power));
             if kept(&local) < 0.98 * best.as_ref().map_or(1.0, kept) {
                 best = Some(local);
             }
         }
         let Some(local) = best else { continue };
         moduli.push(local.modulus.value);
-        pairs = [0, 1].map(|side| pairs[side] * local.sides[side].share());
+        pairs = SIDES.map(|side| pairs[side] * local.sides[side].share());
         let listed = local.sides.iter().flat_map(|side| side.listed);
         entries
             .iter_mut()
             .zip(listed)
             .for_each(|(entries, share)| *entries *= share);
     }
-    if pairs[1] < pairs[0] {
+    if pairs[Probed] < pairs[Stored] {
         shape.split.swap_sides();
         pairs.swap(0, 1);
     }
     let entries: f64 = entries.iter().sum();
     Tuned {
-        cost: PAIR_COST * (pairs[0] + pairs[1] + 4.0 * entries),
-        case: Sized {
+        cost: PAIR_COST * (pairs[Stored] + pairs[Probed] + 4.0 * entries),
+        case: SizedCase {
             has_ids: shape.halves().all(|half| half.has_ids()),
-            definition: CaseDefinition {
+            definition: PaperCaseDefinition {
                 split: shape.split.clone(),
                 moduli,
             },

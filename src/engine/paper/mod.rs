@@ -21,7 +21,7 @@ mod table;
 mod tests;
 
 use self::engine::{PaperEngine, outlines};
-use self::layout::Definition;
+use self::layout::PaperDefinition;
 use crate::Result;
 use crate::congruence::Reduced;
 use crate::engine::shared::borders::Borders;
@@ -60,7 +60,7 @@ impl Planner for PaperPlanner {
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
-        let definition: Definition = layout.read()?;
+        let definition: PaperDefinition = layout.read()?;
         borders.note([definition.page_prime]);
         for outline in outlines(&Reduced::by_signs(search), &definition)? {
             borders.note_shape(&outline.shape);

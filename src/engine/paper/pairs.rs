@@ -3,84 +3,97 @@
 //! Each half is sorted by its residue modulo the page prime. As in the paper, strong congruences
 //! are **folded** into the enumeration, and weak ones are **tested** for each pair.
 
-use super::layout::CaseDefinition;
-use super::sorted::{Record, Sorted};
-use crate::congruence::{Digit, Local, Reduced, Shape, describe_case};
-use crate::engine::shared::confirm::Entry;
+use super::layout::PaperCaseDefinition;
+use super::sorted::{Record, SortedList};
+use crate::congruence::HalfId::{Inner, Outer};
+use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{
+    Digit, HALVES, HalfId, LocalTable, Reduced, SIDES, Shape, SideId, describe_case,
+};
+use crate::engine::shared::confirm::IdPair;
 use crate::engine::{CaseNote, Control, Halt, Stage};
 
 /// A congruence is folded if it keeps less than this share of the listed pairs.
 const STRONG: f64 = 0.3;
 /// Congruences that would make more classes than this go unused.
 const MOST_CLASSES: usize = 4096;
-const RUN: usize = 2048;
+const CHUNK_VALUES: usize = 2048;
 
 /// Several congruences taken together, for one side.
 struct Conditions {
     /// Indices of local tables.
-    members: Vec<usize>,
+    tables: Vec<usize>,
     /// The number of inner and of outer classes.
     classes: [usize; 2],
     /// For each outer class, the inner classes that go with it.
     partners: Vec<Vec<u16>>,
 }
 
+/// The congruences of one side, by how they are applied.
+struct SideConditions {
+    folded: Conditions,
+    tested: Conditions,
+}
+
 impl Conditions {
     fn new() -> Conditions {
         Conditions {
-            members: Vec::new(),
+            tables: Vec::new(),
             classes: [1, 1],
             partners: vec![vec![0]],
         }
     }
 
-    fn try_add(&mut self, locals: &[Local], member: usize, side: usize) -> bool {
-        let own = locals[member].sides[side].codes.each_ref().map(Vec::len);
-        if (0..2).any(|half| self.classes[half] * own[half] > MOST_CLASSES) {
+    fn try_add(&mut self, locals: &[LocalTable], table: usize, side: SideId) -> bool {
+        let own = locals[table].sides[side].codes.each_ref().map(Vec::len);
+        if HALVES
+            .into_iter()
+            .any(|half| self.classes[half] * own[half] > MOST_CLASSES)
+        {
             return false;
         }
-        let mut partners = vec![Vec::new(); self.classes[1] * own[1]];
-        for (_, [inner, outer]) in locals[member].pairs(side) {
+        let mut partners = vec![Vec::new(); self.classes[Outer] * own[Outer]];
+        for (_, [inner, outer]) in locals[table].pairs(side) {
             for (class, earlier) in self.partners.iter().enumerate() {
                 let shifted = earlier
                     .iter()
-                    .map(|&i| i + (inner * self.classes[0]) as u16);
-                partners[class + outer * self.classes[1]].extend(shifted);
+                    .map(|&i| i + (inner * self.classes[Inner]) as u16);
+                partners[class + outer * self.classes[Outer]].extend(shifted);
             }
         }
-        self.members.push(member);
-        self.classes = [0, 1].map(|half| self.classes[half] * own[half]);
+        self.tables.push(table);
+        self.classes = HALVES.map(|half| self.classes[half] * own[half]);
         self.partners = partners;
         true
     }
 }
 
 /// A case before its lists are made.
-pub struct Outline {
+pub struct PaperOutline {
     pub shape: Shape,
-    locals: Vec<Local>,
+    locals: Vec<LocalTable>,
     /// The folded and the tested conditions of each side.
-    conditions: [[Conditions; 2]; 2],
+    conditions: [SideConditions; 2],
 }
 
-impl Outline {
-    pub fn new(reduced: &Reduced, definition: &CaseDefinition) -> Outline {
+impl PaperOutline {
+    pub fn new(reduced: &Reduced, definition: &PaperCaseDefinition) -> PaperOutline {
         let shape = Shape::new(reduced, definition.split.clone());
-        let local = |&modulus: &u64| Local::new(&shape, reduced.modulus(modulus));
-        let locals: Vec<Local> = definition.moduli.iter().map(local).collect();
-        let conditions = [0, 1].map(|side| {
+        let local = |&modulus: &u64| LocalTable::new(&shape, reduced.modulus(modulus));
+        let locals: Vec<LocalTable> = definition.moduli.iter().map(local).collect();
+        let conditions = SIDES.map(|side| {
             let [mut folded, mut tested] = [Conditions::new(), Conditions::new()];
-            for (member, local) in locals.iter().enumerate() {
+            for (table, local) in locals.iter().enumerate() {
                 let own = &local.sides[side];
-                let kept = own.share() / (own.listed[0] * own.listed[1]);
-                let is_needed = own.pairs < own.codes[0].len() * own.codes[1].len();
-                if is_needed && !(kept < STRONG && folded.try_add(&locals, member, side)) {
-                    tested.try_add(&locals, member, side);
+                let kept = own.share() / (own.listed[Inner] * own.listed[Outer]);
+                let is_needed = own.pairs < own.codes[Inner].len() * own.codes[Outer].len();
+                if is_needed && !(kept < STRONG && folded.try_add(&locals, table, side)) {
+                    tested.try_add(&locals, table, side);
                 }
             }
-            [folded, tested]
+            SideConditions { folded, tested }
         });
-        Outline {
+        PaperOutline {
             shape,
             locals,
             conditions,
@@ -100,12 +113,13 @@ impl Outline {
     }
 
     /// Digits whose sum has the folded class in bits 16 to 31 and the tested class below.
-    fn digits(&self, side: usize, half: usize) -> Vec<Digit> {
+    fn digits(&self, side: SideId, half: HalfId) -> Vec<Digit> {
         let mut strides = vec![0; self.locals.len()];
-        for (conditions, mut stride) in self.conditions[side].iter().zip([1 << 16, 1]) {
-            for &member in &conditions.members {
-                strides[member] = stride;
-                stride *= self.locals[member].sides[side].codes[half].len() as u64;
+        let SideConditions { folded, tested } = &self.conditions[side];
+        for (conditions, mut stride) in [(folded, 1 << 16), (tested, 1)] {
+            for &table in &conditions.tables {
+                strides[table] = stride;
+                stride *= self.locals[table].sides[side].codes[half].len() as u64;
             }
         }
         let digits = self.locals.iter().zip(strides);
@@ -115,13 +129,13 @@ impl Outline {
     }
 }
 
-pub struct Case {
+pub struct PaperCase {
     pub shape: Shape,
-    pub locals: Vec<Local>,
-    conditions: [[Conditions; 2]; 2],
+    pub locals: Vec<LocalTable>,
+    conditions: [SideConditions; 2],
     /// For each side, by outer and inner class, whether a pair passes the tested congruences.
     passes: [Vec<Vec<bool>>; 2],
-    pub lists: [[Sorted; 2]; 2],
+    pub lists: [[SortedList; 2]; 2],
     pub page_prime: u64,
     /// Values are kept modulo this; zero stands for 2⁶⁴.
     pub value_modulus: u64,
@@ -134,12 +148,12 @@ pub struct OuterTuple {
     pub id: u32,
 }
 
-impl Case {
-    pub fn new(outline: Outline, page_prime: u64, value_modulus: u64) -> Case {
-        let lists = [0, 1].map(|side| {
-            [0, 1].map(|half| {
+impl PaperCase {
+    pub fn new(outline: PaperOutline, page_prime: u64, value_modulus: u64) -> PaperCase {
+        let lists = SIDES.map(|side| {
+            HALVES.map(|half| {
                 let digits = outline.digits(side, half);
-                Sorted::new(
+                SortedList::new(
                     outline.shape.sides[side].halves()[half],
                     digits,
                     page_prime,
@@ -147,16 +161,19 @@ impl Case {
                 )
             })
         });
-        let passes = outline.conditions.each_ref().map(|[_, tested]| {
-            Vec::from_iter(tested.partners.iter().map(|partners| {
-                let mut row = vec![false; tested.classes[0]];
-                partners
-                    .iter()
-                    .for_each(|&class| row[usize::from(class)] = true);
-                row
-            }))
-        });
-        Case {
+        let passes = outline
+            .conditions
+            .each_ref()
+            .map(|SideConditions { tested, .. }| {
+                Vec::from_iter(tested.partners.iter().map(|partners| {
+                    let mut row = vec![false; tested.classes[Inner]];
+                    partners
+                        .iter()
+                        .for_each(|&class| row[usize::from(class)] = true);
+                    row
+                }))
+            });
+        PaperCase {
             shape: outline.shape,
             locals: outline.locals,
             conditions: outline.conditions,
@@ -169,7 +186,7 @@ impl Case {
 
     /// How many low bits all stored values have in common.
     pub fn constant_bits(&self) -> u32 {
-        let [inner, outer] = &self.lists[0];
+        let [inner, outer] = &self.lists[Stored];
         let listed = inner.varying_bits() | outer.varying_bits();
         let two_adic = self.locals.iter().find(|local| local.modulus.prime == 2);
         let admitted = two_adic.map_or(1, |local| {
@@ -185,16 +202,16 @@ impl Case {
     #[inline]
     pub fn for_each_pair(
         &self,
-        side: usize,
+        side: SideId,
         (page, only): (u64, Option<OuterTuple>),
         control: &Control,
-        mut visit: impl FnMut(u64, Entry, bool) -> Result<(), Halt>,
+        mut visit: impl FnMut(u64, IdPair, bool) -> Result<(), Halt>,
     ) -> Result<u128, Halt> {
         let [inner, outer] = &self.lists[side];
-        let folded = &self.conditions[side][0];
+        let folded = &self.conditions[side].folded;
         let shape = &self.shape.sides[side];
         let [inner_shift, outer_shift] = shape.halves().map(|half| half.leading_shift());
-        let mut by_class: Vec<&[Record]> = vec![&[]; folded.classes[0]];
+        let mut by_class: Vec<&[Record]> = vec![&[]; folded.classes[Inner]];
         let mut count = 0u64;
         let page = page + u64::from(Stage::Paging.is_broken());
         for residue in only.map_or(0..self.page_prime, |only| only.residue..only.residue + 1) {
@@ -210,7 +227,7 @@ impl Case {
             }
             let inners = inner.with_residue((page + self.page_prime - residue) % self.page_prime);
             let classes = || inners.chunk_by(|a, b| a.folded == b.folded);
-            classes().for_each(|run| by_class[usize::from(run[0].folded)] = run);
+            classes().for_each(|group| by_class[usize::from(group[0].folded)] = group);
             for b in outers {
                 control.check()?;
                 let passes = &self.passes[side][usize::from(b.tested)];
@@ -230,37 +247,37 @@ impl Case {
                     }
                 }
             }
-            classes().for_each(|run| by_class[usize::from(run[0].folded)] = &[]);
+            classes().for_each(|group| by_class[usize::from(group[0].folded)] = &[]);
         }
         Ok(count.into())
     }
 
     /// Hands over the admissible values, a few thousand at a time.
-    pub fn for_each_run(
+    pub fn for_each_chunk(
         &self,
-        side: usize,
+        side: SideId,
         page: u64,
         control: &Control,
         mut visit: impl FnMut(&[u64]) -> Result<(), Halt>,
     ) -> Result<u128, Halt> {
-        let (mut run, mut len) = ([0; RUN], 0);
+        let (mut chunk, mut len) = ([0; CHUNK_VALUES], 0);
         let count = self.for_each_pair(side, (page, None), control, |value, _, admitted| {
-            run[len % RUN] = value;
+            chunk[len % CHUNK_VALUES] = value;
             len += usize::from(admitted);
-            if len == RUN {
+            if len == CHUNK_VALUES {
                 len = 0;
-                visit(&run)?;
+                visit(&chunk)?;
             }
             Ok(())
         })?;
-        visit(&run[..len])?;
+        visit(&chunk[..len])?;
         Ok(count)
     }
 
     /// What `for_each_pair` must count over all pages, from the sizes of the classes alone.
-    pub fn count_pairs(&self, side: usize) -> u128 {
-        let [inner, outer] = self.lists[side].each_ref().map(Sorted::class_sizes);
-        let [folded, tested] = &self.conditions[side];
+    pub fn count_pairs(&self, side: SideId) -> u128 {
+        let [inner, outer] = self.lists[side].each_ref().map(SortedList::class_sizes);
+        let SideConditions { folded, tested } = &self.conditions[side];
         let partners_of = |&[f, t]: &[u16; 2]| -> u128 {
             let tested = &tested.partners[usize::from(t)];
             let classes = folded.partners[usize::from(f)]
@@ -281,7 +298,7 @@ impl Case {
             .iter()
             .map(|local| local.saving(&mut tuples))
             .collect();
-        let ratio = tuples[1] / tuples[0].max(f64::MIN_POSITIVE);
+        let ratio = tuples[Probed] / tuples[Stored].max(f64::MIN_POSITIVE);
         let case = describe_case(reduced, &self.shape, false);
         CaseNote {
             title: format!("{case}; probed : stored = {ratio:.3}"),

@@ -7,10 +7,12 @@
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use super::pairs::{Case, OuterTuple};
+use super::pairs::{OuterTuple, PaperCase};
 use crate::arith::big_residue;
+use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{HALVES, SIDES, SideId};
 use crate::engine::shared::audit::{Audit, Dice};
-use crate::engine::shared::confirm::Entry;
+use crate::engine::shared::confirm::IdPair;
 use crate::engine::shared::plain_sides::{self, PlainSide};
 use crate::plan::Search;
 
@@ -20,13 +22,13 @@ const MOST_PAIRS_TRIED: usize = 4096;
 
 /// One side's share of the planted tuple.
 #[derive(Clone, Copy)]
-pub struct Member {
-    pub entry: Entry,
+pub struct PlantedSide {
+    pub id_pair: IdPair,
     pub outer: OuterTuple,
     pub value: u64,
 }
 
-fn plain_side(case: &Case, side: usize) -> PlainSide<'_> {
+fn plain_side(case: &PaperCase, side: SideId) -> PlainSide<'_> {
     PlainSide {
         shape: &case.shape,
         locals: &case.locals,
@@ -35,7 +37,7 @@ fn plain_side(case: &Case, side: usize) -> PlainSide<'_> {
 }
 
 /// A value as the lists keep it.
-fn shortened(case: &Case, value: &BigInt) -> u64 {
+fn shortened(case: &PaperCase, value: &BigInt) -> u64 {
     match case.value_modulus {
         0 => (value & BigInt::from(u64::MAX))
             .to_u64()
@@ -45,8 +47,11 @@ fn shortened(case: &Case, value: &BigInt) -> u64 {
 }
 
 /// Checks that tuples drawn from the box are listed under their residue, with the right value.
-pub fn check_lists(case: &Case, dice: &mut Dice, audit: &mut Audit) {
-    for (side, half) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+pub fn check_lists(case: &PaperCase, dice: &mut Dice, audit: &mut Audit) {
+    for (side, half) in SIDES
+        .into_iter()
+        .flat_map(|side| HALVES.map(|half| (side, half)))
+    {
         let (plain, list) = (plain_side(case, side), &case.lists[side][half]);
         let mut tuples = plain.draw_listed(half, dice);
         // Drawing can miss all tuples of a sparse list, so one of its own is looked up too.
@@ -69,29 +74,43 @@ pub fn check_lists(case: &Case, dice: &mut Dice, audit: &mut Audit) {
     }
 }
 
-fn draw(case: &Case, side: usize, page: u64, dice: &mut Dice) -> Option<(Entry, OuterTuple)> {
+fn draw(
+    case: &PaperCase,
+    side: SideId,
+    page: u64,
+    dice: &mut Dice,
+) -> Option<(IdPair, OuterTuple)> {
     let [inner, outer] = &case.lists[side];
     (0..MOST_PAIRS_TRIED).find_map(|_| {
         let residue = dice.below(case.page_prime);
         let id = dice.choose(outer.with_residue(residue))?.id;
         let partners = inner.with_residue((page + case.page_prime - residue) % case.page_prime);
-        let entry = [dice.choose(partners)?.id, id];
-        (plain_side(case, side).is_searched(entry)).then_some((entry, OuterTuple { residue, id }))
+        let id_pair = [dice.choose(partners)?.id, id];
+        (plain_side(case, side).is_searched(id_pair))
+            .then_some((id_pair, OuterTuple { residue, id }))
     })
 }
 
 /// The stored and the probed member; `None` if no tuple was found on some side of the page.
 pub fn plant(
     search: &Search,
-    case: &Case,
+    case: &PaperCase,
     page: u64,
     dice: &mut Dice,
     audit: &mut Audit,
-) -> Option<[Member; 2]> {
-    let drawn = [draw(case, 0, page, dice)?, draw(case, 1, page, dice)?];
-    let values = plain_sides::plant(search, &case.shape, drawn.map(|(entry, _)| entry), audit);
-    Some([0, 1].map(|side| Member {
-        entry: drawn[side].0,
+) -> Option<[PlantedSide; 2]> {
+    let drawn = [
+        draw(case, Stored, page, dice)?,
+        draw(case, Probed, page, dice)?,
+    ];
+    let values = plain_sides::plant(
+        search,
+        &case.shape,
+        drawn.map(|(id_pair, _)| id_pair),
+        audit,
+    );
+    Some(SIDES.map(|side| PlantedSide {
+        id_pair: drawn[side].0,
         outer: drawn[side].1,
         value: shortened(case, &values[side]),
     }))

@@ -1,9 +1,11 @@
 //! The paper's post-processing: a hit is only a likeness of bits, so the page's stored side is
 //! gone through again to find the tuples that have the hit's value.
 
-use super::pairs::{Case, OuterTuple};
-use super::planting::Member;
-use crate::engine::shared::confirm::{Confirmer, Entry};
+use super::pairs::{OuterTuple, PaperCase};
+use super::planting::PlantedSide;
+use crate::congruence::SideId;
+use crate::congruence::SideId::{Probed, Stored};
+use crate::engine::shared::confirm::{Confirmer, IdPair};
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::plan::Search;
 
@@ -12,19 +14,19 @@ pub const BYTES: u64 = 80 * MOST_HITS as u64;
 
 pub struct Hits<'a> {
     search: &'a Search,
-    case: &'a Case,
+    case: &'a PaperCase,
     page: u64,
     /// The stored and the probed member of the planted tuple, until their hit has come.
-    planted: Option<[Member; 2]>,
+    planted: Option<[PlantedSide; 2]>,
     pub values: Vec<u64>,
 }
 
 impl<'a> Hits<'a> {
     pub fn new(
         search: &'a Search,
-        case: &'a Case,
+        case: &'a PaperCase,
         page: u64,
-        planted: Option<[Member; 2]>,
+        planted: Option<[PlantedSide; 2]>,
     ) -> Hits<'a> {
         Hits {
             search,
@@ -61,30 +63,35 @@ impl<'a> Hits<'a> {
     fn confirm(
         &self,
         hits: &[u64],
-        planted: Option<[Member; 2]>,
+        planted: Option<[PlantedSide; 2]>,
         control: &Control,
         tally: &mut Tally,
     ) -> Result<(), Halt> {
-        let only = |side: usize| planted.map(|members| members[side].outer);
+        let only = |side: SideId| planted.map(|members| members[side].outer);
         let shift = planted.map_or(0, |[stored, probed]| {
             probed.value.wrapping_sub(stored.value)
         });
-        let stored = self.tuples_with(0, hits, only(0), control)?;
+        let stored = self.tuples_with(Stored, hits, only(Stored), control)?;
         let shared = Vec::from_iter(stored.iter().map(|&(value, _)| value.wrapping_add(shift)));
-        let probed = self.tuples_with(1, &shared, only(1), control)?;
+        let probed = self.tuples_with(Probed, &shared, only(Probed), control)?;
         let mut confirmer = Confirmer {
             search: self.search,
             shape: &self.case.shape,
             control,
             tally,
-            planted: planted.map(|members| members.map(|member| member.entry)),
+            planted: planted.map(|members| members.map(|member| member.id_pair)),
         };
-        for run in probed.chunk_by(|a, b| a.0 == b.0) {
-            let value = run[0].0.wrapping_sub(shift);
-            let from = stored.partition_point(|entry| entry.0 < value);
-            let partners = stored[from..].iter().take_while(|entry| entry.0 == value);
-            let partners: Vec<Entry> = partners.map(|entry| entry.1).collect();
-            confirmer.across([&partners, &Vec::from_iter(run.iter().map(|entry| entry.1))])?;
+        for group in probed.chunk_by(|a, b| a.0 == b.0) {
+            let value = group[0].0.wrapping_sub(shift);
+            let from = stored.partition_point(|id_pair| id_pair.0 < value);
+            let partners = stored[from..]
+                .iter()
+                .take_while(|id_pair| id_pair.0 == value);
+            let partners: Vec<IdPair> = partners.map(|id_pair| id_pair.1).collect();
+            confirmer.across([
+                &partners,
+                &Vec::from_iter(group.iter().map(|id_pair| id_pair.1)),
+            ])?;
         }
         Ok(())
     }
@@ -92,11 +99,11 @@ impl<'a> Hits<'a> {
     /// The tuples of a side that have one of the rising `values`, by rising value.
     fn tuples_with(
         &self,
-        side: usize,
+        side: SideId,
         values: &[u64],
         only: Option<OuterTuple>,
         control: &Control,
-    ) -> Result<Vec<(u64, Entry)>, Halt> {
+    ) -> Result<Vec<(u64, IdPair)>, Halt> {
         let mut tuples = Vec::new();
         if !values.is_empty() && !Stage::Tracing.is_broken() {
             // One byte in sixteen is set, which spares most tuples the binary search.
@@ -105,17 +112,18 @@ impl<'a> Hits<'a> {
                 .ilog2();
             let place =
                 |value: u64| (value.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - bits)) as usize;
-            let mut is_near = vec![false; 1 << bits];
+            let mut may_be_hit = vec![false; 1 << bits];
             values
                 .iter()
-                .for_each(|&value| is_near[place(value)] = true);
+                .for_each(|&value| may_be_hit[place(value)] = true);
             self.case.for_each_pair(
                 side,
                 (self.page, only),
                 control,
-                |value, entry, admitted| {
-                    if is_near[place(value)] && admitted && values.binary_search(&value).is_ok() {
-                        tuples.push((value, entry));
+                |value, id_pair, admitted| {
+                    if may_be_hit[place(value)] && admitted && values.binary_search(&value).is_ok()
+                    {
+                        tuples.push((value, id_pair));
                     }
                     Ok(())
                 },

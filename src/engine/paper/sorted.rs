@@ -19,15 +19,20 @@ pub struct Record {
     pub tested: u16,
 }
 
-pub struct Sorted {
+pub struct SortedList {
     starts: Vec<u32>,
     /// Within a residue, by rising folded class.
     records: Vec<Record>,
 }
 
-impl Sorted {
+impl SortedList {
     /// `digits` give the two classes; a `value_modulus` of zero stands for 2⁶⁴.
-    pub fn new(half: &Half, mut digits: Vec<Digit>, page_prime: u64, value_modulus: u64) -> Sorted {
+    pub fn new(
+        half: &Half,
+        mut digits: Vec<Digit>,
+        page_prime: u64,
+        value_modulus: u64,
+    ) -> SortedList {
         let modulus = Modulus {
             value: page_prime,
             prime: page_prime,
@@ -39,24 +44,24 @@ impl Sorted {
                 if is_dropped(code) {
                     REJECT
                 } else {
-                    (code / 2) << 32
+                    Modulus::residue_of(code as usize) << 32
                 }
             })
             .collect();
         digits.push(Digit { modulus, weights });
 
         let mut starts = vec![0u32; 1 + page_prime as usize];
-        half.scan(&digits, |run| {
-            for key in run.keys.iter().filter(|&&key| key < REJECT) {
+        half.scan(&digits, |segment| {
+            for key in segment.keys.iter().filter(|&&key| key < REJECT) {
                 starts[(key >> 32) as usize + 1] += 1;
             }
         });
         let mut records: Vec<Record> = huge_vec(counts_to_cursors(&mut starts[1..]));
         let value_of = evaluator(half, value_modulus);
         let mut tuple = Vec::new();
-        half.scan(&digits, |run| {
-            for (id, &key) in (run.first_id..)
-                .zip(run.keys)
+        half.scan(&digits, |segment| {
+            for (id, &key) in (segment.first_id..)
+                .zip(segment.keys)
                 .filter(|&(_, &key)| key < REJECT)
             {
                 tuple.clear();
@@ -75,7 +80,7 @@ impl Sorted {
             records[ends[0] as usize..ends[1] as usize]
                 .sort_unstable_by_key(|record| record.folded);
         }
-        Sorted { starts, records }
+        SortedList { starts, records }
     }
 
     pub fn records(&self) -> &[Record] {

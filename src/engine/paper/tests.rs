@@ -1,6 +1,7 @@
 use super::by_factoring::quartic_representations;
-use super::pairs::Case;
+use super::pairs::PaperCase;
 use super::*;
+use crate::congruence::SideId::{Probed, Stored};
 use crate::engine::testing::*;
 use crate::engine::{Tally, lay_out};
 use crate::plan::Plan;
@@ -21,7 +22,8 @@ fn check_ratios(plan: &Plan, pages: std::ops::Range<u64>) {
     )
     .unwrap();
     let mut matcher = engine.new_matcher();
-    let whole = |case: &Case| case.count_pairs(1) as f64 / case.count_pairs(0) as f64;
+    let whole =
+        |case: &PaperCase| case.count_pairs(Probed) as f64 / case.count_pairs(Stored) as f64;
     assert_papers_ratios("all pages", engine.cases.iter().map(whole).collect(), 0.001);
     let ratios = Vec::from_iter(engine.cases.iter().map(|case| {
         let mut tally = Tally::default();

@@ -8,6 +8,7 @@
 use std::fmt::{Display, Write};
 
 use crate::congruence::Shape;
+use crate::congruence::SideId::{Probed, Stored};
 
 /// The pages whose own borders go into the fingerprint, beside all that they are computed from.
 const SAMPLED_PAGES: u64 = 64;
@@ -18,11 +19,11 @@ pub struct Borders(blake3::Hasher);
 impl Borders {
     /// Adds one list of numbers. They are hashed as text, so their types may change.
     pub fn note<T: Display>(&mut self, numbers: impl IntoIterator<Item = T>) {
-        let mut line = String::new();
+        let mut text = String::new();
         for number in numbers {
-            write!(line, "{number} ").expect("a string has room");
+            write!(text, "{number} ").expect("writing to a string cannot fail");
         }
-        self.0.update(line.as_bytes()).update(b"\n");
+        self.0.update(text.as_bytes()).update(b"\n");
     }
 
     pub fn note_ranges(&mut self, ranges: &[(i128, i128)]) {
@@ -33,8 +34,8 @@ impl Borders {
     pub fn note_shape(&mut self, shape: &Shape) {
         self.note([
             shape.mirrored,
-            shape.sides[0].ordered,
-            shape.sides[1].ordered,
+            shape.sides[Stored].ordered,
+            shape.sides[Probed].ordered,
         ]);
         for half in shape.halves() {
             self.note(half.orders().map(|order| order as i8));

@@ -6,13 +6,14 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::offer::offer;
-use crate::congruence::{Shape, Side};
+use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{Shape, Side, SideId};
 use crate::engine::{Control, Halt, Stage, Tally};
 
 use crate::plan::Search;
 
 /// A tuple of one side: the ids of its inner and its outer half.
-pub type Entry = [u32; 2];
+pub type IdPair = [u32; 2];
 
 /// With this few entries on one side, trying every pair beats grouping by exact value.
 const FEW: usize = 4;
@@ -23,10 +24,10 @@ const GROUPED: usize = 1 << 13;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Kind {
     /// All its parts are zero.
-    Hollow,
-    /// Some of its non-zero parts sum to zero, so only a hollow partner is not trivial.
+    AllZero,
+    /// Some of its non-zero parts sum to zero, so only a all_zero partner is not trivial.
     Cancelling,
-    Plain,
+    Ordinary,
 }
 
 pub struct Confirmer<'a> {
@@ -35,106 +36,110 @@ pub struct Confirmer<'a> {
     pub control: &'a Control<'a>,
     pub tally: &'a mut Tally,
     /// The entries of a planted tuple, which are paired although their values differ.
-    pub planted: Option<[Entry; 2]>,
+    pub planted: Option<[IdPair; 2]>,
 }
 
 impl Confirmer<'_> {
-    pub fn pair(&mut self, entries: [Entry; 2]) -> Result<(), Halt> {
-        let tuple = self.shape.tuple(entries, self.search.ranges().len());
+    pub fn pair(&mut self, id_pairs: [IdPair; 2]) -> Result<(), Halt> {
+        let tuple = self.shape.tuple(id_pairs, self.search.ranges().len());
         offer(self.search, &tuple, self.tally, self.control)
     }
 
     /// Every pair of an entry of the first side and one of the second.
-    pub fn across(&mut self, entries: [&[Entry]; 2]) -> Result<(), Halt> {
-        self.pairs_where(entries, |_| true)
+    pub fn across(&mut self, id_pairs: [&[IdPair]; 2]) -> Result<(), Halt> {
+        self.pairs_where(id_pairs, |_| true)
     }
 
     /// Every two entries of a mirrored side.
-    pub fn within(&mut self, entries: &[Entry]) -> Result<(), Halt> {
-        self.pairs_where([entries, entries], |[a, b]| a < b)
+    pub fn within(&mut self, id_pairs: &[IdPair]) -> Result<(), Halt> {
+        self.pairs_where([id_pairs, id_pairs], |[a, b]| a < b)
     }
 
     fn pairs_where(
         &mut self,
-        entries: [&[Entry]; 2],
-        wanted: impl Fn([Entry; 2]) -> bool,
+        id_pairs: [&[IdPair]; 2],
+        wanted: impl Fn([IdPair; 2]) -> bool,
     ) -> Result<(), Halt> {
         if Stage::Confirming.is_broken() {
             return Ok(());
         }
-        let short = usize::from(entries[1].len() < entries[0].len());
-        let try_all = |this: &mut Self, own: Entry, partners: &[Entry]| {
+        let short = if id_pairs[Probed].len() < id_pairs[Stored].len() {
+            Probed
+        } else {
+            Stored
+        };
+        let try_all = |this: &mut Self, own: IdPair, partners: &[IdPair]| {
             let pairs = partners
                 .iter()
-                .map(|&p| if short == 0 { [p, own] } else { [own, p] });
+                .map(|&p| if short == Stored { [p, own] } else { [own, p] });
             pairs
                 .filter(|&pair| wanted(pair))
                 .try_for_each(|pair| this.pair(pair))
         };
-        if entries[short].len() <= FEW {
-            return (entries[1 - short].iter())
-                .try_for_each(|&own| try_all(self, own, entries[short]));
+        if id_pairs[short].len() <= FEW {
+            return (id_pairs[short.other()].iter())
+                .try_for_each(|&own| try_all(self, own, id_pairs[short]));
         }
         if let Some(planted) = self.planted
-            && entries
+            && id_pairs
                 .iter()
                 .zip(&planted)
-                .all(|(side, entry)| side.contains(entry))
+                .all(|(side, id_pair)| side.contains(id_pair))
         {
             self.pair(planted)?;
         }
 
         // Cancelling entries can be legion, so they are set aside rather than grouped.
-        let (mut groups, mut grouped) = (HashMap::<BigInt, Vec<Entry>>::new(), 0);
-        let (mut cancelling, mut hollow) = (Vec::new(), Vec::new());
-        for (place, &entry) in entries[short].iter().enumerate() {
+        let (mut groups, mut grouped) = (HashMap::<BigInt, Vec<IdPair>>::new(), 0);
+        let (mut cancelling, mut all_zero) = (Vec::new(), Vec::new());
+        for (place, &id_pair) in id_pairs[short].iter().enumerate() {
             self.control.check()?;
-            match self.classify(short, entry) {
-                (_, Kind::Cancelling) => cancelling.push(entry),
-                (_, Kind::Hollow) => hollow.push(entry),
-                (value, Kind::Plain) => {
-                    groups.entry(value).or_default().push(entry);
+            match self.classify(short, id_pair) {
+                (_, Kind::Cancelling) => cancelling.push(id_pair),
+                (_, Kind::AllZero) => all_zero.push(id_pair),
+                (value, Kind::Ordinary) => {
+                    groups.entry(value).or_default().push(id_pair);
                     grouped += 1;
                 }
             }
-            if grouped < GROUPED && place + 1 < entries[short].len() {
+            if grouped < GROUPED && place + 1 < id_pairs[short].len() {
                 continue;
             }
-            for &own in entries[1 - short] {
+            for &own in id_pairs[short.other()] {
                 self.control.check()?;
-                let (value, kind) = self.classify(1 - short, own);
+                let (value, kind) = self.classify(short.other(), own);
                 if value.is_zero() {
-                    try_all(self, own, &hollow)?;
+                    try_all(self, own, &all_zero)?;
                 }
                 match kind {
-                    Kind::Hollow => try_all(self, own, &cancelling)?,
-                    Kind::Plain => {
+                    Kind::AllZero => try_all(self, own, &cancelling)?,
+                    Kind::Ordinary => {
                         try_all(self, own, groups.get(&value).map_or(&[], Vec::as_slice))?
                     }
                     Kind::Cancelling => {}
                 }
             }
-            (groups, grouped, cancelling, hollow) = Default::default();
+            (groups, grouped, cancelling, all_zero) = Default::default();
         }
         Ok(())
     }
 
-    fn classify(&self, side: usize, entry: Entry) -> (BigInt, Kind) {
-        let parts = nonzero_parts(&self.shape.sides[side], entry);
+    fn classify(&self, side: SideId, id_pair: IdPair) -> (BigInt, Kind) {
+        let parts = nonzero_parts(&self.shape.sides[side], id_pair);
         let kind = if self.search.trivial() {
-            Kind::Plain
+            Kind::Ordinary
         } else if parts.is_empty() {
-            Kind::Hollow
+            Kind::AllZero
         } else if some_cancel(&parts) {
             Kind::Cancelling
         } else {
-            Kind::Plain
+            Kind::Ordinary
         };
         (parts.into_iter().sum(), kind)
     }
 }
 
-fn nonzero_parts(side: &Side, [inner, outer]: Entry) -> Vec<BigInt> {
+fn nonzero_parts(side: &Side, [inner, outer]: IdPair) -> Vec<BigInt> {
     let mut parts = Vec::new();
     side.inner.push_values(inner, &mut parts);
     side.outer.push_values(outer, &mut parts);

@@ -5,9 +5,10 @@
 use num_bigint::BigInt;
 
 use super::audit::{Audit, Dice};
-use super::confirm::Entry;
+use super::confirm::IdPair;
 use crate::arith::big_residue;
-use crate::congruence::{Half, Local, Shape};
+use crate::congruence::HalfId::{Inner, Outer};
+use crate::congruence::{Half, HalfId, LocalTable, SIDES, Shape, SideId};
 use crate::plan::Search;
 
 /// A list that lacks half of its tuples passes with a chance of 2⁻⁸.
@@ -27,20 +28,20 @@ pub struct Listed {
 #[derive(Clone, Copy)]
 pub struct PlainSide<'a> {
     pub shape: &'a Shape,
-    pub locals: &'a [Local],
-    pub side: usize,
+    pub locals: &'a [LocalTable],
+    pub side: SideId,
 }
 
 impl PlainSide<'_> {
-    fn half(&self, half: usize) -> &Half {
+    fn half(&self, half: HalfId) -> &Half {
         self.shape.sides[self.side].halves()[half]
     }
 
     /// `None` if a congruence rules the tuple out.
-    pub fn listed(&self, half: usize, id: u32) -> Option<Listed> {
+    pub fn listed(&self, half: HalfId, id: u32) -> Option<Listed> {
         let value = self.half(half).value(id);
-        let class = |local: &Local| {
-            let divisible = self.half(half).screen(id, local.modulus)?;
+        let class = |local: &LocalTable| {
+            let divisible = self.half(half).divisible_if_allowed(id, local.modulus)?;
             let code = (local.modulus).code(big_residue(&value, local.modulus.value), divisible);
             local.sides[self.side].codes[half].binary_search(&code).ok()
         };
@@ -49,19 +50,20 @@ impl PlainSide<'_> {
     }
 
     /// A few tuples that the list of a half must hold, drawn from the box.
-    pub fn draw_listed(&self, half: usize, dice: &mut Dice) -> Vec<Listed> {
+    pub fn draw_listed(&self, half: HalfId, dice: &mut Dice) -> Vec<Listed> {
         let ids = (0..MOST_DRAWS).map(|_| self.half(half).draw(|end| dice.below(end)));
         let listed = ids.filter_map(|id| self.listed(half, id));
         listed.take(TUPLES_LOOKED_UP).collect()
     }
 
     /// Whether the search has to go through this pair of an inner and an outer tuple.
-    pub fn is_searched(&self, [inner, outer]: Entry) -> bool {
-        let first = |half: usize, id: u32| self.half(half).decode(id).next();
-        if self.shape.sides[self.side].ordered && first(0, inner) > first(1, outer) {
+    pub fn is_searched(&self, [inner, outer]: IdPair) -> bool {
+        let first = |half: HalfId, id: u32| self.half(half).decode(id).next();
+        if self.shape.sides[self.side].ordered && first(Inner, inner) > first(Outer, outer) {
             return false;
         }
-        let (Some(inner), Some(outer)) = (self.listed(0, inner), self.listed(1, outer)) else {
+        let (Some(inner), Some(outer)) = (self.listed(Inner, inner), self.listed(Outer, outer))
+        else {
             return false;
         };
         let classes = inner.classes.into_iter().zip(outer.classes);
@@ -73,15 +75,15 @@ impl PlainSide<'_> {
 pub fn plant(
     search: &Search,
     shape: &Shape,
-    entries: [Entry; 2],
+    id_pairs: [IdPair; 2],
     audit: &mut Audit,
 ) -> [BigInt; 2] {
-    let values = [0, 1].map(|side| {
-        let (halves, [inner, outer]) = (&shape.sides[side], entries[side]);
+    let values = SIDES.map(|side| {
+        let (halves, [inner, outer]) = (&shape.sides[side], id_pairs[side]);
         halves.inner.value(inner) + halves.outer.value(outer)
     });
-    let negated = shape.split.negated_side;
-    let tuple = shape.tuple(entries, search.ranges().len());
-    audit.plant(tuple, &values[1 - negated] - &values[negated]);
+    let negated = shape.split.negated();
+    let tuple = shape.tuple(id_pairs, search.ranges().len());
+    audit.plant(tuple, &values[negated.other()] - &values[negated]);
     values
 }

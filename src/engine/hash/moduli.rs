@@ -6,10 +6,12 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 
 use super::case::listed_sides;
-use super::definition::CaseDefinition;
+use super::definition::HashCaseDefinition;
 use super::list::{BUCKET_BYTES, ENTRY_BYTES};
 use crate::arith::{powers_up_to, primes_up_to};
-use crate::congruence::{Local, Reduced, Shape, Split, Tuned};
+use crate::congruence::HalfId::{Inner, Outer};
+use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{HALVES, HalfId, LocalTable, Reduced, SIDES, Shape, SideId, Split, Tuned};
 
 const STORE_COST: f64 = 1.2;
 const PROBE_COST: f64 = 0.6;
@@ -24,6 +26,11 @@ const CACHED_VALUES: f64 = 12e3;
 const HELD_VALUES: f64 = 1e6;
 /// A cell should be short beside a page.
 const LONG_CELL: f64 = 5e7;
+const CACHE_MISS_EXPONENT: f64 = 0.2;
+const CACHED_LIST_BYTES: f64 = 8e6;
+const HALVED_COST: f64 = 0.52;
+
+const MOST_CELLS: f64 = 1e18;
 const MOST_PRIME: f64 = 250.0;
 const MOST_POWER: f64 = 3125.0;
 const MOST_CLASSES: f64 = 256.0;
@@ -62,10 +69,10 @@ impl Effect {
         buckets: [[1.0; 2]; 2],
     };
 
-    fn of(local: &Local) -> Effect {
+    fn of(local: &LocalTable) -> Effect {
         let sides = local.sides.each_ref();
         // Weighted by the geometric mean of the sides, since the smaller side of a cell is stored.
-        let weight = |&r: &u64| (sides[0].share_at(r) * sides[1].share_at(r)).sqrt();
+        let weight = |&r: &u64| (sides[Stored].share_at(r) * sides[Probed].share_at(r)).sqrt();
         let total: f64 = local.residues.iter().map(weight).sum();
         Effect {
             cells: local.residues.len() as f64,
@@ -87,65 +94,70 @@ impl Effect {
             shares: both(self.shares, other.shares),
             blocks: both(self.blocks, other.blocks),
             cell_shares: both(self.cell_shares, other.cell_shares),
-            listed: [0, 1].map(|side| both(self.listed[side], other.listed[side])),
-            buckets: [0, 1].map(|side| both(self.buckets[side], other.buckets[side])),
+            listed: SIDES.map(|side| both(self.listed[side], other.listed[side])),
+            buckets: SIDES.map(|side| both(self.buckets[side], other.buckets[side])),
         }
     }
 }
 
-struct Model {
-    sides: std::ops::Range<usize>,
+struct CostModel {
+    sides: Vec<SideId>,
     tuples: [f64; 2],
     lengths: [[f64; 2]; 2],
 }
 
-impl Model {
-    fn list_bytes(&self, effect: &Effect, side: usize) -> f64 {
-        let of_half = |half: usize| {
+impl CostModel {
+    fn list_bytes(&self, effect: &Effect, side: SideId) -> f64 {
+        let of_half = |half: HalfId| {
             self.lengths[side][half] * effect.listed[side][half] * ENTRY_BYTES
                 + effect.buckets[side][half] * BUCKET_BYTES
         };
-        of_half(0) + of_half(1)
+        of_half(Inner) + of_half(Outer)
     }
 
-    fn bucket_lengths(&self, effect: &Effect, side: usize) -> [f64; 2] {
-        [0, 1].map(|half| {
+    fn bucket_lengths(&self, effect: &Effect, side: SideId) -> [f64; 2] {
+        HALVES.map(|half| {
             self.lengths[side][half] * effect.listed[side][half]
                 / effect.buckets[side][half].max(1.0)
         })
     }
 
     fn cost(&self, effect: &Effect) -> f64 {
-        let in_cell = [0, 1].map(|side| self.tuples[side] * effect.cell_shares[side]);
-        let stored_side = usize::from(self.sides.len() == 2 && in_cell[1] < in_cell[0]);
+        let in_cell = SIDES.map(|side| self.tuples[side] * effect.cell_shares[side]);
+        let stored_side = if self.sides.len() == 2 && in_cell[Probed] < in_cell[Stored] {
+            Probed
+        } else {
+            Stored
+        };
         let stored = in_cell[stored_side];
-        let slowdown = (stored / CACHED_VALUES).max(1.0).powf(0.2)
-            * (1.0 + stored / HELD_VALUES + in_cell[1 - stored_side] / LONG_CELL);
+        let slowdown = (stored / CACHED_VALUES).max(1.0).powf(CACHE_MISS_EXPONENT)
+            * (1.0 + stored / HELD_VALUES + in_cell[stored_side.other()] / LONG_CELL);
         let mut cost = effect.cells * CELL_COST;
-        for side in self.sides.clone() {
+        for &side in &self.sides {
             let values = self.tuples[side] * effect.shares[side];
             let per_value = if side == stored_side {
                 STORE_COST
             } else {
                 PROBE_COST
             };
-            let entries = [0, 1].map(|half| self.lengths[side][half] * effect.listed[side][half]);
+            let entries = HALVES.map(|half| self.lengths[side][half] * effect.listed[side][half]);
             let buckets = effect.buckets[side];
-            let row = self
+            let longest_bucket = self
                 .bucket_lengths(effect, side)
                 .into_iter()
                 .fold(1.0, f64::max);
-            let cached = self.list_bytes(effect, side) < 8e6;
-            cost += values * (per_value * slowdown + VECTOR_COST * (1.0 / 8.0 + 0.5 / row))
+            let cached = self.list_bytes(effect, side) < CACHED_LIST_BYTES;
+            cost += values
+                * (per_value * slowdown + VECTOR_COST * (1.0 / 8.0 + 0.5 / longest_bucket))
                 + effect.blocks[side]
                     * if cached {
                         BLOCK_COST
                     } else {
                         UNCACHED_BLOCK_COST
                     }
-                + (entries[0] + entries[1]) * ENTRY_COST
-                + (buckets[0] + buckets[1]) * BUCKET_COST;
-            if (0..2).any(|half| {
+                + (entries[Inner] + entries[Outer]) * ENTRY_COST
+                + (buckets[Inner] + buckets[Outer]) * BUCKET_COST;
+            if HALVES.into_iter().any(|half| {
                 buckets[half]
                     > entries[half]
                         .min(8e6)
@@ -155,7 +167,7 @@ impl Model {
                 return f64::INFINITY;
             }
         }
-        if effect.cells < 1e18 {
+        if effect.cells < MOST_CELLS {
             cost
         } else {
             f64::INFINITY
@@ -167,36 +179,42 @@ fn combined(chosen: &[Candidate]) -> Effect {
     (chosen.iter()).fold(Effect::NONE, |product, c| product.times(&c.effect))
 }
 
-/// The definition of a case with this shape, and the bytes of its lists.
-pub fn tune(reduced: &Reduced, mut shape: Shape, memo: &Memo) -> Tuned<(CaseDefinition, f64)> {
-    let model = Model {
-        sides: listed_sides(&shape),
+pub struct PlannedCase {
+    pub definition: HashCaseDefinition,
+    pub list_bytes: f64,
+}
+
+/// The and the bytes of its lists.
+pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<PlannedCase> {
+    let model = CostModel {
+        sides: listed_sides(&shape).collect(),
         tuples: shape.sides.each_ref().map(|side| side.tuples()),
         lengths: (shape.sides.each_ref()).map(|side| side.halves().map(|half| half.tuples())),
     };
-    let mut chosen = descend(&model, &candidates(reduced, &shape, &model, memo));
+    let mut chosen = descend(&model, &candidates(reduced, &shape, &model, cache));
     // Moduli with many blocks to a cell go first: the blocks of a cell then lie close together.
-    let spread =
-        |c: &Candidate| c.effect.blocks[0].max(c.effect.blocks[1]) / c.effect.cells.max(1.0);
-    chosen.sort_by(|a, b| spread(b).total_cmp(&spread(a)));
+    let blocks_per_cell = |c: &Candidate| {
+        c.effect.blocks[Stored].max(c.effect.blocks[Probed]) / c.effect.cells.max(1.0)
+    };
+    chosen.sort_by(|a, b| blocks_per_cell(b).total_cmp(&blocks_per_cell(a)));
     let effect = combined(&chosen);
     let mut cost = model.cost(&effect);
     let list_bytes: f64 = model
         .sides
-        .clone()
-        .map(|side| model.list_bytes(&effect, side))
+        .iter()
+        .map(|&side| model.list_bytes(&effect, side))
         .sum();
     if !shape.halves().all(|half| half.has_ids()) {
         cost *= 1e9;
     }
-    for side in 0..2 {
+    for side in SIDES {
         // Vectors run along the inner half, so that one should have the longer buckets.
         let [inner, outer] = model.bucket_lengths(&effect, side);
         if outer > inner {
             shape.split.halves[side].swap(0, 1);
         }
     }
-    if model.tuples[1] * effect.shares[1] < model.tuples[0] * effect.shares[0] {
+    if model.tuples[Probed] * effect.shares[Probed] < model.tuples[Stored] * effect.shares[Stored] {
         shape.split.swap_sides();
     }
 
@@ -204,26 +222,29 @@ pub fn tune(reduced: &Reduced, mut shape: Shape, memo: &Memo) -> Tuned<(CaseDefi
     let moduli: Vec<u64> = chosen.iter().map(|c| c.modulus).collect();
     let halved = moduli.iter().copied().max().filter(|_| reduced.is_odd());
     if halved.is_some() {
-        cost *= 0.52;
+        cost *= HALVED_COST;
     }
-    let definition = CaseDefinition::new(reduced, shape.split, moduli, halved);
+    let definition = HashCaseDefinition::new(reduced, shape.split, moduli, halved);
     Tuned {
         cost,
-        case: (definition, list_bytes),
+        case: PlannedCase {
+            definition,
+            list_bytes,
+        },
     }
 }
 
 /// Effects already worked out. Away from its own prime, a case's pattern changes none.
 #[derive(Default)]
-pub struct Memo(RefCell<HashMap<(Split, u64), Effect>>);
+pub struct EffectCache(RefCell<HashMap<(Split, u64), Effect>>);
 
-impl Memo {
+impl EffectCache {
     fn effect(&self, reduced: &Reduced, shape: &Shape, modulus: u64) -> Effect {
         let mut split = shape.split.clone();
         split
             .pattern
             .take_if(|pattern| !modulus.is_multiple_of(pattern.prime));
-        let compute = || Effect::of(&Local::new(shape, reduced.modulus(modulus)));
+        let compute = || Effect::of(&LocalTable::new(shape, reduced.modulus(modulus)));
         *self
             .0
             .borrow_mut()
@@ -233,14 +254,19 @@ impl Memo {
 }
 
 /// The prime powers worth a look; small searches look at few, to answer at once.
-fn candidates(reduced: &Reduced, shape: &Shape, model: &Model, memo: &Memo) -> Vec<Candidate> {
-    let work = model.tuples[0] + model.tuples[1];
+fn candidates(
+    reduced: &Reduced,
+    shape: &Shape,
+    model: &CostModel,
+    cache: &EffectCache,
+) -> Vec<Candidate> {
+    let work = model.tuples[Stored] + model.tuples[Probed];
     let most_prime = work.powf(0.22).min(MOST_PRIME) as u64;
     let most_power = work.powf(0.33).min(MOST_POWER) as u64;
     let mut candidates = Vec::new();
     for prime in primes_up_to(most_prime) {
         for modulus in powers_up_to(prime, reduced.power_limit(prime, most_power)) {
-            let effect = memo.effect(reduced, shape, modulus);
+            let effect = cache.effect(reduced, shape, modulus);
             candidates.push(Candidate {
                 modulus,
                 prime,
@@ -260,7 +286,7 @@ fn candidates(reduced: &Reduced, shape: &Shape, model: &Model, memo: &Memo) -> V
 }
 
 /// Adds, drops or trades one modulus at a time while that lowers the cost.
-fn descend(model: &Model, candidates: &[Candidate]) -> Vec<Candidate> {
+fn descend(model: &CostModel, candidates: &[Candidate]) -> Vec<Candidate> {
     let improve = |mut chosen: Vec<Candidate>| loop {
         let mut best = (model.cost(&combined(&chosen)) * 0.999, None);
         for dropped in 0..=chosen.len() {
@@ -291,7 +317,7 @@ fn descend(model: &Model, candidates: &[Candidate]) -> Vec<Candidate> {
 
 /// Single steps get stuck, so the descent starts from the best few of these: any powers of 2, 3
 /// and 5, with the first so many of the other primes that split values thriftily.
-fn starts(model: &Model, candidates: &[Candidate]) -> Vec<Vec<Candidate>> {
+fn starts(model: &CostModel, candidates: &[Candidate]) -> Vec<Vec<Candidate>> {
     let mut bases = vec![Vec::new()];
     for prime in [2, 3, 5] {
         let powers = candidates.iter().filter(|c| c.prime == prime);
@@ -305,7 +331,7 @@ fn starts(model: &Model, candidates: &[Candidate]) -> Vec<Vec<Candidate>> {
             .copied()
             .filter(|c| c.prime > 5 && c.modulus == c.prime),
     );
-    others.sort_by(|a, b| a.waste().total_cmp(&b.waste()));
+    others.sort_by(|a, b| a.block_exponent().total_cmp(&b.block_exponent()));
     others.truncate(MOST_MODULI / 2);
     others.sort_by_key(|c| c.prime);
 
@@ -331,9 +357,9 @@ fn starts(model: &Model, candidates: &[Candidate]) -> Vec<Vec<Candidate>> {
 
 impl Candidate {
     /// The power of the shrinking of a cell by which the blocks multiply: 2 for a generic form.
-    fn waste(&self) -> f64 {
-        let blocks = self.effect.blocks[0].max(self.effect.blocks[1]);
-        let shrinking = 1.0 / self.effect.cell_shares[0].max(self.effect.cell_shares[1]);
+    fn block_exponent(&self) -> f64 {
+        let blocks = self.effect.blocks[Stored].max(self.effect.blocks[Probed]);
+        let shrinking = 1.0 / self.effect.cell_shares[Stored].max(self.effect.cell_shares[Probed]);
         blocks.ln() / shrinking.ln()
     }
 }

@@ -2,17 +2,20 @@
 
 use std::ops::Range;
 
-use super::case::Case;
+use super::case::HashCase;
 use super::cells::Blocks;
 use super::list::List;
+use crate::congruence::HalfId::{Inner, Outer};
+use crate::congruence::{HALVES, HalfId, SideId};
 use crate::engine::Stage;
-use crate::engine::shared::confirm::Entry;
+use crate::engine::shared::confirm::IdPair;
 use crate::simd::{Kernel, LANES, Padded, Staircase, locate_in_rectangle, prefetch};
 
 /// Larger blocks are cut into tiles of at most this many values.
 pub const TILE_VALUES: usize = 1 << 14;
 /// Blocks are looked up, and their entries fetched, this many at a time.
 const LOOKAHEAD: usize = 32;
+const LEAST_TILE_HEIGHT: u32 = 64;
 
 /// Runs of an inner and an outer list, all of whose sums belong to the cell.
 #[derive(Debug, Clone, Copy, Default)]
@@ -23,35 +26,37 @@ pub struct Tile {
 
 impl Tile {
     fn area(&self) -> u64 {
-        u64::from(self.lens[0]) * u64::from(self.lens[1])
+        u64::from(self.lens[Inner]) * u64::from(self.lens[Outer])
     }
 
     /// Whether it has the sum of these places of the inner and the outer list.
     pub fn holds(&self, places: [u32; 2]) -> bool {
-        (0..2).all(|half| self.range(half).contains(&(places[half] as usize)))
+        HALVES
+            .into_iter()
+            .all(|half| self.range(half).contains(&(places[half] as usize)))
     }
 
-    fn range(&self, half: usize) -> Range<usize> {
+    fn range(&self, half: HalfId) -> Range<usize> {
         self.starts[half] as usize..(self.starts[half] + self.lens[half]) as usize
     }
 }
 
 /// The lists of one side.
 #[derive(Clone, Copy)]
-pub struct Source<'a> {
-    pub side: usize,
+pub struct SideLists<'a> {
+    pub side: SideId,
     pub lists: &'a [List; 2],
     /// Present if the side is ordered.
     shifts: Option<[u32; 2]>,
 }
 
-impl<'a> Source<'a> {
-    pub fn new(case: &'a Case, side: usize) -> Source<'a> {
+impl<'a> SideLists<'a> {
+    pub fn new(case: &'a HashCase, side: SideId) -> SideLists<'a> {
         let halves = &case.shape.sides[side];
         let shifts = (halves.ordered).then(|| halves.halves().map(|half| half.leading_shift()));
-        Source {
+        SideLists {
             side,
-            lists: &case.lists[side],
+            lists: &case.lists[side as usize],
             shifts,
         }
     }
@@ -61,11 +66,11 @@ impl<'a> Source<'a> {
         Some(Staircase {
             shifts: self.shifts?,
             inner_ids: Padded::new(
-                &self.lists[0].ids,
-                tile.starts[0] as usize,
-                tile.lens[0] as usize,
+                &self.lists[Inner].ids,
+                tile.starts[Inner] as usize,
+                tile.lens[Inner] as usize,
             ),
-            outer_ids: &self.lists[1].ids[tile.range(1)],
+            outer_ids: &self.lists[Outer].ids[tile.range(Outer)],
         })
     }
 
@@ -75,8 +80,12 @@ impl<'a> Source<'a> {
             .lists
             .each_ref()
             .map(|list| list.fingerprints.as_slice());
-        let inner = Padded::new(inner, tile.starts[0] as usize, tile.lens[0] as usize);
-        let written = kernel.outer_sum(inner, &outer[tile.range(1)], self.staircase(tile), out);
+        let inner = Padded::new(
+            inner,
+            tile.starts[Inner] as usize,
+            tile.lens[Inner] as usize,
+        );
+        let written = kernel.outer_sum(inner, &outer[tile.range(Outer)], self.staircase(tile), out);
         if Stage::Sums.is_broken() {
             out[..written].iter_mut().for_each(|sum| *sum ^= 1);
         }
@@ -84,21 +93,21 @@ impl<'a> Source<'a> {
     }
 
     /// The tuple whose fingerprint `write` put at `offset`.
-    pub fn entry(&self, tile: Tile, offset: usize) -> Entry {
+    pub fn id_pair(&self, tile: Tile, offset: usize) -> IdPair {
         let place = match self.staircase(tile) {
             Some(staircase) => staircase.locate(offset),
             None => locate_in_rectangle(tile.lens.map(|len| len as usize), offset),
         };
-        self.entry_at(tile, place)
+        self.id_pair_at(tile, place)
     }
 
-    fn entry_at(&self, tile: Tile, place: [usize; 2]) -> Entry {
-        [0, 1].map(|half| self.lists[half].ids[tile.starts[half] as usize + place[half]])
+    fn id_pair_at(&self, tile: Tile, place: [usize; 2]) -> IdPair {
+        HALVES.map(|half| self.lists[half].ids[tile.starts[half] as usize + place[half]])
     }
 
     /// The tuples of a tile: all, or at least those in which one half is zero.
-    pub fn entries(&self, tile: Tile, all: bool, out: &mut Vec<Entry>) {
-        let [inner, outer] = [0, 1].map(|half| &self.lists[half].fingerprints[tile.range(half)]);
+    pub fn id_pairs(&self, tile: Tile, all: bool, out: &mut Vec<IdPair>) {
+        let [inner, outer] = HALVES.map(|half| &self.lists[half].fingerprints[tile.range(half)]);
         let has_zero = |prints: &[u32]| prints.iter().fold(false, |any, &print| any | (print == 0));
         if !all && !has_zero(inner) && !has_zero(outer) {
             return;
@@ -108,7 +117,7 @@ impl<'a> Source<'a> {
             for (i, &inner_print) in inner.iter().enumerate() {
                 let wanted = all || inner_print == 0 || outer_print == 0;
                 if wanted && staircase.is_none_or(|staircase| staircase.admits(i, o)) {
-                    out.push(self.entry_at(tile, [i, o]));
+                    out.push(self.id_pair_at(tile, [i, o]));
                 }
             }
         }
@@ -118,7 +127,7 @@ impl<'a> Source<'a> {
 /// The tiles of one side of a cell. A clone goes on from the same place.
 #[derive(Clone)]
 pub struct Tiles<'a> {
-    pub source: Source<'a>,
+    pub source: SideLists<'a>,
     blocks: &'a Blocks,
     /// The next block to look up.
     near: usize,
@@ -132,7 +141,7 @@ pub struct Tiles<'a> {
 }
 
 impl<'a> Tiles<'a> {
-    pub fn new(source: Source<'a>, blocks: &'a Blocks) -> Tiles<'a> {
+    pub fn new(source: SideLists<'a>, blocks: &'a Blocks) -> Tiles<'a> {
         Tiles {
             source,
             blocks,
@@ -164,7 +173,7 @@ impl<'a> Tiles<'a> {
             let far = self.blocks.far[self.far];
             let end = self.blocks.near.len().min(self.near + LOOKAHEAD - count);
             for near in &self.blocks.near[self.near..end] {
-                let [inner, outer] = [0, 1].map(|half| lists[half].bucket(near[half] + far[half]));
+                let [inner, outer] = HALVES.map(|half| lists[half].bucket(near[half] + far[half]));
                 let block = Tile {
                     starts: [inner.start, outer.start],
                     lens: [inner.end - inner.start, outer.end - outer.start],
@@ -187,16 +196,17 @@ impl<'a> Tiles<'a> {
     /// The next tile of a block that is too large for one.
     #[cold]
     fn cut(&mut self, block: Tile) -> Tile {
-        let columns = block.lens[0].min(TILE_VALUES as u32 / block.lens[1].min(64));
+        let columns =
+            block.lens[Inner].min(TILE_VALUES as u32 / block.lens[Outer].min(LEAST_TILE_HEIGHT));
         let most = [columns, TILE_VALUES as u32 / columns];
         let tile = Tile {
-            starts: [0, 1].map(|half| block.starts[half] + self.used[half]),
-            lens: [0, 1].map(|half| most[half].min(block.lens[half] - self.used[half])),
+            starts: HALVES.map(|half| block.starts[half] + self.used[half]),
+            lens: HALVES.map(|half| most[half].min(block.lens[half] - self.used[half])),
         };
-        self.used[0] += tile.lens[0];
-        if self.used[0] == block.lens[0] {
-            self.used = [0, self.used[1] + tile.lens[1]];
-            if self.used[1] == block.lens[1] {
+        self.used[Inner] += tile.lens[Inner];
+        if self.used[Inner] == block.lens[Inner] {
+            self.used = [0, self.used[Outer] + tile.lens[Outer]];
+            if self.used[Outer] == block.lens[Outer] {
                 self.used = [0; 2];
                 self.queued.start += 1;
             }
@@ -226,7 +236,7 @@ impl Iterator for Tiles<'_> {
 
 /// Remembers which tile each position of a stream of fingerprints came from.
 #[derive(Default)]
-pub struct Log {
+pub struct TileLog {
     /// Each tile with the position of its first value.
     tiles: Vec<(u32, Tile)>,
     /// The position of the next value.
@@ -235,7 +245,7 @@ pub struct Log {
     copy: Option<(u32, Tile, usize)>,
 }
 
-impl Log {
+impl TileLog {
     pub fn clear(&mut self) {
         self.tiles.clear();
         self.copy = None;
@@ -261,9 +271,9 @@ impl Log {
         self.tiles.iter().map(|&(_, tile)| tile)
     }
 
-    pub fn entry(&self, source: Source, position: u32) -> Entry {
+    pub fn id_pair(&self, source: SideLists, position: u32) -> IdPair {
         if let Some((_, tile, offset)) = self.copy.filter(|copy| copy.0 == position) {
-            return source.entry(tile, offset);
+            return source.id_pair(tile, offset);
         }
 
         let after = self.tiles.partition_point(|&(start, _)| start <= position);
@@ -273,6 +283,6 @@ impl Log {
         } else {
             position - start
         };
-        source.entry(tile, offset as usize)
+        source.id_pair(tile, offset as usize)
     }
 }

@@ -1,0 +1,55 @@
+//! x
+
+use num_bigint::BigInt;
+
+use super::Modulus;
+use crate::arith::big_residue;
+
+/// The share of all tuples that has each code. A code that can occur has a positive share.
+#[derive(Debug, Clone)]
+pub struct Distribution {
+    modulus: Modulus,
+    pub shares: Vec<f64>,
+}
+
+impl Distribution {
+    pub fn empty(modulus: Modulus) -> Distribution {
+        let shares = vec![0.0; modulus.codes()];
+        Distribution { modulus, shares }
+    }
+
+    pub fn constant(value: &BigInt, modulus: Modulus) -> Distribution {
+        let mut point = Distribution::empty(modulus);
+        point.shares[modulus.code(big_residue(value, modulus.value), true)] = 1.0;
+        point
+    }
+
+    /// The safe stand-in for a distribution that is too costly to find.
+    pub fn everything(modulus: Modulus) -> Distribution {
+        let mut all = Distribution::empty(modulus);
+        for residue in 0..modulus.value {
+            let share = 1.0 / modulus.value as f64;
+            all.shares[modulus.code(residue, false)] += share;
+            if residue.is_multiple_of(modulus.prime) {
+                all.shares[modulus.code(residue, true)] += share / modulus.value as f64;
+            }
+        }
+        all
+    }
+
+    pub fn support(&self) -> Vec<(usize, f64)> {
+        let shares = self.shares.iter().copied().enumerate();
+        shares.filter(|&(_, share)| share > 0.0).collect()
+    }
+
+    pub fn plus(&self, other: &Distribution) -> Distribution {
+        let mut sum = Distribution::empty(self.modulus);
+        let others = other.support();
+        for (a, share) in self.support() {
+            for &(b, other_share) in &others {
+                sum.shares[self.modulus.join(a, b)] += share * other_share;
+            }
+        }
+        sum
+    }
+}
