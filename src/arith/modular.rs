@@ -5,6 +5,8 @@ use num_integer::Integer;
 use num_modular::{ModularCoreOps, ModularInteger, ModularUnaryOps, MontgomeryInt};
 use num_traits::ToPrimitive;
 
+/// a·b modulo `modulus`. `mulm` always divides 128 bits. Most products in the engines' loops fit in
+/// 64, and get by with one machine division.
 pub fn mul_mod(a: u64, b: u64, modulus: u64) -> u64 {
     match a.checked_mul(b) {
         Some(product) => product % modulus,
@@ -12,6 +14,8 @@ pub fn mul_mod(a: u64, b: u64, modulus: u64) -> u64 {
     }
 }
 
+/// base^exponent modulo `modulus`. It is written out, since `powm` divides 128 bits at every step,
+/// and this is called in the loops that make the engines' lists and tables.
 pub fn pow_mod(mut base: u64, mut exponent: u64, modulus: u64) -> u64 {
     // Dividing more than 32 bits is slow, and Montgomery's form needs only two divisions.
     if modulus >> 16 != 0 && modulus % 2 == 1 && exponent > 4 {
@@ -48,7 +52,7 @@ pub fn big_residue(value: &BigInt, modulus: u64) -> u64 {
     }
 }
 
-/// The inverse of a unit.
+/// The inverse of a unit. Panics if it has a factor in common with the modulus.
 pub fn inverse_mod(unit: u64, modulus: u64) -> u64 {
     unit.invm(&modulus).expect("a unit is prime to its modulus")
 }
@@ -79,7 +83,7 @@ pub fn powers_up_to(prime: u64, limit: u64) -> impl Iterator<Item = u64> {
         .take_while(move |&power| power <= limit)
 }
 
-/// The least prime factor of a small number above 1.
+/// The least prime factor of a number above 1.
 pub fn least_prime_factor(number: u64) -> u64 {
     let factors = num_prime::nt_funcs::factorize64(number);
     factors.into_keys().next().unwrap_or(number)

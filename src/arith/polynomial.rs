@@ -10,7 +10,7 @@ type Interval = (i128, i128);
 pub struct Polynomial {
     /// By rising degree.
     coefficients: Vec<BigInt>,
-    /// The same, if they all fit.
+    /// The same as 128-bit integers, if they all fit, to evaluate without allocating.
     narrow: Option<Vec<i128>>,
 }
 
@@ -69,6 +69,10 @@ impl Polynomial {
     }
 
     /// Disjoint intervals that cover `range`, on each of which the polynomial is monotone.
+    ///
+    /// A piece ends where p(x + 1) − p(x) changes sign. That has a lower degree, so its own
+    /// monotone pieces come by recursion, and bisection finds the one change of sign that each can
+    /// hold.
     pub fn monotone_pieces(&self, (low, high): Interval) -> Vec<Interval> {
         if self.coefficients.len() <= 2 || high - low <= 1 {
             return vec![(low, high)];

@@ -10,19 +10,28 @@ use super::summand::Summand;
 use super::{Reduced, Shape, Split};
 use crate::arith::{powers_up_to, primes_up_to};
 
+/// The primes that are tried for cases. Each costs a round of planning, and the larger the prime,
+/// the less likely it is to rule out all but `MOST_CASES` patterns.
 const CASE_PRIMES_UP_TO: u64 = 13;
+/// A pattern is tested modulo the highest power of its prime up to this. A higher one could rule
+/// out more patterns, but a convolution modulo q takes up to q² steps.
 const MOST_PATTERN_MODULUS: u64 = 100;
+/// A prime that leaves more patterns is passed over: each case is planned and listed on its own.
 const MOST_CASES: usize = 4;
-/// Patterns are tried one by one, so their number must stay small.
+/// n parts have 2ⁿ patterns, which are tested one by one.
 const MOST_PARTS_FOR_CASES: usize = 8;
 /// Cases must bring the cost down to this share, since each needs lists of its own.
 const WORTHWHILE: f64 = 0.8;
 /// Below this cost in nanoseconds, looking for cases takes longer than it can save.
 const CHEAP: f64 = 2e7;
+/// The splits of a case that the engine's cost model sees. More could find a better one, and
+/// planning takes that much longer.
 const SPLITS_TRIED: usize = 4;
+/// A split with this many times the tuples of the smallest is not tried: congruences are not
+/// expected to make up for so much.
 const MOST_GAIN_OF_CONGRUENCES: f64 = 1e4;
 
-/// A case as an engine would group it.
+/// A case as an engine would search it, with the cost of that.
 #[derive(Debug, Clone)]
 pub struct Tuned<T> {
     /// In nanoseconds.
@@ -58,7 +67,8 @@ pub fn choose_cases<T>(reduced: &Reduced, tune: impl Fn(Shape) -> Tuned<T>) -> V
     best
 }
 
-/// The ways in which `prime` can divide the parts of a primitive solution, up to swapping twins.
+/// The ways in which `prime` can divide the parts of a primitive solution. Of patterns that differ
+/// by swapping twins, one is kept. `None` if primitivity is not used at this prime.
 pub fn patterns(reduced: &Reduced, prime: u64) -> Option<Vec<Pattern>> {
     let power = powers_up_to(prime, reduced.power_limit(prime, MOST_PATTERN_MODULUS)).last()?;
     let modulus = Some(reduced.modulus(power)).filter(|modulus| modulus.primitive)?;
@@ -81,7 +91,9 @@ pub fn patterns(reduced: &Reduced, prime: u64) -> Option<Vec<Pattern>> {
 /// The splits that look best by the sizes of their sides alone.
 fn promising_splits(reduced: &Reduced, pattern: Option<Pattern>) -> Vec<Split> {
     let count = reduced.parts().len();
-    // A part's kind, on either side, is the first summand that has the same form.
+    // Summand i is part i on the stored side, and summand count + i the same part negated. The kind
+    // of a summand is the index of the first with the same form. Splits with the same kinds on each
+    // side (their signature) are equally good, so only one of them is kept.
     let summands: Vec<Summand> = (0..2 * count)
         .map(|i| {
             let divisibility = Pattern::of_part(pattern.as_ref(), i % count);
@@ -138,7 +150,8 @@ fn halve(mut head: Vec<usize>, lengths: impl Fn(usize) -> (f64, f64)) -> [Vec<us
     let cut = cuts.min_by(|&a, &b| total(a).total_cmp(&total(b)));
     let cut = cut.expect("a side has a part");
     let tail = head.split_off(cut);
-    // Twins that the cut parts must come first in both halves.
+    // If the cut falls between twins, as in a, b | c, d, then b and c must each be first in their
+    // half: `Side::ordered` compares the first coordinates. So the head is reversed.
     head.reverse();
     if lengths(cut).0 >= lengths(cut).1 {
         [head, tail]

@@ -1,4 +1,8 @@
-//! x
+//! How the tuples of a form are spread over the codes of a modulus.
+//!
+//! Each variable is taken to be uniform modulo q, so a share only estimates the share in the box.
+//! But the support is safe: a code with share zero does not occur, and only that decides what is
+//! searched.
 
 use num_bigint::BigInt;
 
@@ -18,6 +22,7 @@ impl Distribution {
         Distribution { modulus, shares }
     }
 
+    /// Of the empty tuple, all of whose variables the prime divides.
     pub fn constant(value: &BigInt, modulus: Modulus) -> Distribution {
         let mut point = Distribution::empty(modulus);
         point.shares[modulus.code(big_residue(value, modulus.value), true)] = 1.0;
@@ -37,11 +42,13 @@ impl Distribution {
         all
     }
 
+    /// The codes that occur, with their shares.
     pub fn support(&self) -> Vec<(usize, f64)> {
         let shares = self.shares.iter().copied().enumerate();
         shares.filter(|&(_, share)| share > 0.0).collect()
     }
 
+    /// The distribution of the sum of two forms with no variable in common: the convolution.
     pub fn plus(&self, other: &Distribution) -> Distribution {
         let mut sum = Distribution::empty(self.modulus);
         let others = other.support();

@@ -1,4 +1,7 @@
 //! Half of a side: the summands whose tuples one list holds.
+//!
+//! A tuple is known by its **id**, in which each variable, less the low end of its range, has a
+//! field of bits. For x and y from 0 to 1000, (x, y) has the id 1024·x + y.
 
 use std::cmp::Ordering;
 
@@ -9,19 +12,25 @@ use super::modulus::Modulus;
 use super::summand::{ModularForm, Summand};
 use crate::equation::Term;
 
-/// A weight that rules a tuple out. Sums of 32 weights do not overflow.
+/// A weight that rules a tuple out. Real keys are far smaller, and a sum of 32 weights, more than
+/// any case has moduli, does not overflow.
 pub const REJECT: u64 = 1 << 58;
+/// Tuples in a segment. More spread the cost of a visit; these have 16 KiB of keys, which stay in
+/// the first-level cache.
 const SEGMENT_LENGTH: usize = 2048;
+/// A shorter period of weights is repeated up to this length, so that adding it is a loop long
+/// enough for vectors. More would cost time at the start of each line.
 const LEAST_PERIOD: usize = 256;
 
-/// One term of a sort key: a weight for each code of a modulus.
+/// One modulus's contribution to a tuple's sort key: a weight for each code. The key is the sum of
+/// the weights, and so a number in mixed radix with one digit for each modulus.
 #[derive(Debug, Clone)]
 pub struct Digit {
     pub modulus: Modulus,
     pub weights: Vec<u64>,
 }
 
-/// Consecutive tuples that differ in the last variable only.
+/// A piece of a line: consecutive tuples that differ in the last variable only.
 pub struct Segment<'a> {
     pub first: &'a [i128],
     pub first_id: u32,
@@ -112,7 +121,8 @@ impl Half {
         self.coordinates.len()
     }
 
-    /// Whether a tuple fits in the 31 bits of an id. Only then can the half be listed.
+    /// Whether a tuple fits in the 31 bits of an id. Only then can the half be listed. Ids are
+    /// compared in signed 32-bit vector lanes, so the top bit stays clear.
     pub fn has_ids(&self) -> bool {
         self.coordinates.iter().map(|c| c.bits).sum::<u32>() <= 31
     }
@@ -122,7 +132,8 @@ impl Half {
         self.coordinates.first().map_or(0, |c| c.shift)
     }
 
-    /// The number of tuples, before any congruence.
+    /// The number of tuples, before any congruence. A chain of k ordered coordinates with n values
+    /// each has n(n + 1)…(n + k − 1)/k! of them.
     pub fn tuples(&self) -> f64 {
         let (mut count, mut chain) = (1.0, 0.0);
         for coordinate in &self.coordinates {

@@ -6,7 +6,8 @@ use super::index::SideId::Stored;
 use super::index::{HALVES, HalfId, SIDES, SideId};
 use super::{Digit, Modulus, REJECT, Shape};
 
-/// One side's share of a local table. A **class** is an index into `codes`.
+/// What a local table says of one side. The codes of a half that are of any use are numbered 0, 1,
+/// …, and that number is a tuple's **class**: its code is `codes[half][class]`.
 #[derive(Debug, Clone)]
 pub struct LocalSide {
     /// For the inner and the outer half, the codes that occur in some admissible pair.
@@ -19,6 +20,7 @@ pub struct LocalSide {
     pub pairs: usize,
 }
 
+/// The admissible residues of one case modulo one prime power.
 #[derive(Debug, Clone)]
 pub struct LocalTable {
     pub modulus: Modulus,
@@ -78,7 +80,8 @@ impl LocalTable {
             > 0.0
     }
 
-    /// Gives each tuple of a half its class times `stride`.
+    /// The digit that gives each tuple of a half the weight class · `stride`, or `REJECT` if its
+    /// code is in no admissible pair.
     pub fn digit(&self, side: SideId, half: HalfId, stride: u64) -> Digit {
         let mut weights = vec![REJECT; self.modulus.codes()];
         for (class, &code) in self.sides[side].codes[half].iter().enumerate() {
@@ -124,6 +127,7 @@ impl LocalSide {
         self.shares.iter().sum()
     }
 
+    /// The share of the side's tuples that is admissible and has this residue.
     pub fn share_at(&self, residue: u64) -> f64 {
         self.shares[2 * residue as usize..][..2].iter().sum()
     }

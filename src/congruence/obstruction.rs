@@ -8,6 +8,8 @@ use super::summand::Summand;
 use crate::arith::{powers_up_to, primes_up_to};
 use crate::plan::Congruences;
 
+/// Every search tries the prime powers within these limits, at up to q² steps for each part and
+/// modulus q. Missing an obstruction costs time but no solution: the search then finds nothing.
 const HIGHEST_PRIME: u64 = 100;
 const HIGHEST_POWER: u64 = 256;
 

@@ -21,7 +21,8 @@ pub struct Reduced {
 impl Reduced {
     pub fn new(search: &Search) -> Reduced {
         let mut reduced = Reduced::by_signs(search);
-        // A second round passes on what the first has gained.
+        // A narrower range of one variable bounds its part more tightly, which can narrow the
+        // others in a second round.
         for _ in 0..2 {
             reduced.ranges = tightened(search, &reduced.ranges);
         }
@@ -102,7 +103,8 @@ fn is_sign_symmetry(search: &Search, variables: &[usize]) -> bool {
     search.is_symmetry(&map)
 }
 
-/// Variables that sign changes which keep the part's value can make non-negative, all at once.
+/// The variables of a part that may all be taken non-negative. In x²y⁴ each sign can change alone,
+/// so both may. In x² + xy + y² only both can change together, so x may and y may not.
 fn sign_free_variables(search: &Search, part: &Part) -> Vec<usize> {
     let keeps_value = |variables: &[usize]| {
         let is_even = |exponents: &[u32]| {
@@ -120,7 +122,8 @@ fn sign_free_variables(search: &Search, part: &Part) -> Vec<usize> {
     free
 }
 
-/// Drops the ends of a range where its part is too large for the others to cancel.
+/// Drops the ends of a range where its part is too large for the others to cancel: if the rest of
+/// the equation lies in [a, b], the part must lie in [−b, −a].
 fn tightened(search: &Search, ranges: &[(i128, i128)]) -> Vec<(i128, i128)> {
     let equation = search.equation();
     let spans: Vec<(BigInt, BigInt)> = (equation.parts().iter())

@@ -26,7 +26,8 @@ pub struct Split {
     pub pattern: Option<Pattern>,
     /// The parts of the inner and the outer half of the stored side, then of the probed side.
     pub halves: [[Vec<usize>; 2]; 2],
-    /// Which side holds its parts negated, and the constant.
+    /// The side that holds its parts negated, and the negated constant: 0 for the stored side, 1
+    /// for the probed. For f + g + c = 0 the sides are f and −g − c.
     pub negated_side: usize,
 }
 
@@ -34,7 +35,8 @@ pub struct Split {
 pub struct Side {
     pub inner: Half,
     pub outer: Half,
-    /// Only tuples whose first inner coordinate is at most the first outer one are needed.
+    /// The first summands of the halves are twins, as in x⁴ + y⁴, so only tuples whose first inner
+    /// coordinate is at most the first outer one are needed.
     pub ordered: bool,
 }
 
@@ -42,7 +44,7 @@ pub struct Side {
 pub struct Shape {
     pub split: Split,
     pub sides: [Side; 2],
-    /// The sides are the same form, and swapping them is a symmetry.
+    /// The sides are the same form, and swapping them is a symmetry, as in x⁴ + y⁴ = z⁴ + w⁴.
     pub mirrored: bool,
 }
 
@@ -87,7 +89,8 @@ impl Side {
         });
         let ordered =
             (inner.first().zip(outer.first())).is_some_and(|(a, b)| are_twins(reduced, a, b));
-        // Twins rise along the reversed inner half and on through the outer one.
+        // For twins a ≤ b ≤ c ≤ d the inner half is (b, a) and the outer (c, d). So coordinates
+        // fall within the inner half and rise within the outer, and `ordered` asks for b ≤ c.
         let half = |summands: Vec<Summand>, direction: Ordering, constant: BigInt| {
             let mut orders = vec![Ordering::Equal];
             orders.extend(summands.windows(2).map(|pair| {
@@ -115,7 +118,8 @@ impl Side {
         self.inner.summands.iter().chain(&self.outer.summands)
     }
 
-    /// About the share of all pairs of an inner and an outer tuple that `ordered` leaves.
+    /// About the share of all pairs of an inner and an outer tuple that `ordered` leaves: with i
+    /// twins in the inner half and o in the outer, i!·o!/(i + o)!.
     pub fn ordered_share(&self) -> f64 {
         if !self.ordered {
             return 1.0;
@@ -164,7 +168,8 @@ impl Shape {
     }
 }
 
-/// Whether two one-variable summands of a side can trade values.
+/// Whether two summands of a side are **twins**: the same form in one variable each, such that
+/// swapping the variables is a symmetry of the search.
 pub fn are_twins(reduced: &Reduced, a: &Summand, b: &Summand) -> bool {
     a.variables.len() == 1 && a.form == b.form && swapping_is_symmetry(reduced, [(a, b)])
 }

@@ -10,7 +10,8 @@ use super::modulus::Modulus;
 use crate::arith::{big_residue, mul_mod, pow_mod, residue};
 use crate::equation::Term;
 
-/// A part with more residue tuples than this is taken to reach every residue.
+/// A part in k variables has qᵏ tuples modulo q. If k > 1 and they are more than this, it is taken
+/// to reach every residue. That keeps planning quick, and can only lose a saving.
 const MOST_RESIDUE_TUPLES: u64 = 1 << 14;
 
 #[derive(Debug, Clone)]
@@ -96,7 +97,8 @@ impl Form {
         self.terms.iter().map(|term| term.evaluate(tuple)).sum()
     }
 
-    /// Whether the modulus's prime divides the whole tuple; `None` if the case or a lemma bars it.
+    /// Whether the modulus's prime divides every variable. `None` if the case's pattern or a lemma
+    /// rules the tuple out.
     pub fn divisible_if_allowed(&self, tuple: &[i128], modulus: Modulus) -> Option<bool> {
         let divisible = tuple.iter().all(|&x| residue(x, modulus.prime) == 0);
         let mut allowed = tuple.iter().zip(&self.residues);

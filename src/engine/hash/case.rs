@@ -11,7 +11,7 @@ use crate::engine::CaseNote;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::foreign_layout;
 
-/// A case before its lists are made.
+/// A case before its lists are made: enough to tell their size and the borders of the pages.
 pub struct HashOutline {
     shape: Shape,
     locals: Vec<LocalTable>,
@@ -26,7 +26,7 @@ pub struct HashCase {
     pub values_per_cell: f64,
 }
 
-/// The sides that are listed.
+/// The sides that have lists: both, or only the stored one if the case is mirrored.
 pub fn listed_sides(shape: &Shape) -> impl Iterator<Item = SideId> + use<> {
     SIDES.into_iter().take(if shape.mirrored { 1 } else { 2 })
 }
@@ -82,7 +82,8 @@ impl HashOutline {
                 .map(|l| l.sides[side].listed[half])
                 .product();
             let buckets = strides(&self.locals, side, half)[self.locals.len()];
-            // Counting the pairs takes a second number for each bucket, twice.
+            // Three numbers for each bucket: its start, and one in each of the two tables that
+            // `count_pairs` holds at once.
             self.shape.sides[side].halves()[half].tuples() * share * ENTRY_BYTES
                 + buckets as f64 * 3.0 * BUCKET_BYTES
         };
@@ -143,8 +144,12 @@ impl HashCase {
         }
     }
 
-    /// The admissible pairs of an inner and an outer entry, counted without cells or blocks:
-    /// the outer bucket sizes are spread to their inner partners one modulus at a time.
+    /// The admissible pairs of an inner and an outer tuple, counted without cells or blocks, as a
+    /// check on them.
+    ///
+    /// This is iᵀ·A·o, where i and o hold the sizes of the buckets, and A is 1 for each admissible
+    /// pair of buckets. A is the Kronecker product of one small matrix for each modulus, so these
+    /// are applied to o one at a time.
     pub fn count_pairs(&self, side: SideId) -> u128 {
         let Some([inner, outer]) = self.lists.get(side as usize) else {
             return 0;
@@ -156,7 +161,8 @@ impl HashCase {
             .iter()
             .map(|local| classes(local)[Outer])
             .collect();
-        // Moduli that shrink the table go first, so that it never outgrows both ends.
+        // Moduli with no more inner than outer classes go first. The vector then shrinks before it
+        // grows, and is never longer than both i and o.
         let mut order: Vec<usize> = (0..radices.len()).collect();
         order.sort_by_key(|&place| classes(&self.locals[place])[Inner] > radices[place]);
         let mut partners = sizes(outer);

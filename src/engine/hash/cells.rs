@@ -1,11 +1,16 @@
 //! Numbers the cells of a case, and lists the blocks of one by the Chinese remainder theorem.
+//!
+//! A cell picks one admissible residue for each modulus, and its number has those picks as digits
+//! in mixed radix. For each modulus, a few pairs of an inner and an outer class add up to the
+//! residue. A block picks one such pair for each modulus, and the number of each of its buckets is
+//! Σ class · stride.
 
 use std::ops::Range;
 
 use crate::congruence::{HALVES, HalfId, LocalTable, SIDES, SideId};
 use crate::engine::Stage;
 
-/// An inner and an outer bucket, or a summand of them.
+/// The numbers of an inner and an outer bucket, or the terms that some of the moduli add to them.
 pub type Buckets = [u32; 2];
 
 /// What one modulus contributes to the cells with one of its residues.
@@ -16,12 +21,14 @@ struct ResidueBlocks {
 }
 
 pub struct Cells {
-    /// For each modulus, a factor for each admissible residue. The first varies fastest.
+    /// For each modulus, what each of its admissible residues contributes. The first modulus is the
+    /// lowest digit of the number of a cell.
     by_modulus: Vec<Vec<ResidueBlocks>>,
     tuples: [f64; 2],
 }
 
-/// The blocks of one side of a cell: each sum of a `near` and a `far` entry is one.
+/// The blocks of one side of a cell: each sum of an element of `near` and one of `far` is a block.
+/// `near` covers the first moduli and `far` the rest, so that n blocks take about 2√n elements.
 #[derive(Debug, Clone, Default)]
 pub struct Blocks {
     pub near: Vec<Buckets>,
@@ -77,7 +84,8 @@ impl Cells {
             .product()
     }
 
-    /// The numbers of those cells of a page that have these places in it.
+    /// Page r of P holds the cells r, r + P, r + 2P, …. These are the ones at `places` in that
+    /// sequence.
     pub fn of_page(&self, page: u64, pages: u64, places: Range<u64>) -> impl Iterator<Item = u64> {
         let count = self.count();
         let numbers = places.map(move |place| place.saturating_mul(pages).saturating_add(page));

@@ -10,9 +10,11 @@ pub struct HashCaseDefinition {
     pub split: Split,
     /// Powers of distinct primes.
     pub moduli: Vec<u64>,
-    /// A modulus of which only the lower half of the residues is searched.
+    /// If every term has odd degree, negating a solution negates the common value. Then, for this
+    /// one modulus q, only the residues from 0 to q/2 are searched.
     pub halved: Option<u64>,
-    /// Follows from the rest; it guards the numbering of the cells against later changes.
+    /// The number of cells. It follows from the rest, and guards their numbering against later
+    /// changes.
     pub cells: u64,
 }
 

@@ -17,8 +17,11 @@ use crate::simd::{FINGERPRINT_PRIME, Kernel};
 /// Cells that are tried for a tuple to plant. Few are empty, except in the smallest searches.
 const MOST_CELLS_TRIED: usize = 8;
 
-/// A batch holds about this many values, and at most this many cells.
+/// A batch holds about this many values. More spread the cost of handing it from thread to thread;
+/// fewer share the work out more evenly. Each batch adds a salt to the checksum, so a change to
+/// this or to `BATCH_CELLS` needs a new revision.
 const BATCH_VALUES: f64 = 2e7;
+/// The most cells in a batch, which bounds the memory of their blocks where cells are small.
 const BATCH_CELLS: f64 = 256.0;
 
 pub fn outlines(reduced: &Reduced, definition: &HashDefinition) -> Result<Vec<HashOutline>> {
@@ -176,7 +179,7 @@ struct HashBatch<'a> {
     case: Option<&'a HashCase>,
     cells: Vec<Cell>,
     seed: u64,
-    /// One batch of each case in a page is.
+    /// In each page, one batch of each case is audited.
     is_audited: bool,
     join: Join,
 }

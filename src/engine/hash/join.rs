@@ -1,4 +1,16 @@
-//! Searches one cell: fills the filter from the smaller side, probes it with the other.
+//! Searches one cell: fills a Bloom filter from the smaller side, and probes it with the other.
+//!
+//! 1. Write the fingerprints of the stored side, as many as the capacity allows, and insert them.
+//! 2. Write those of the probed side a chunk at a time, and keep the ones that pass the filter.
+//! 3. Narrow both sets down, sort them, and merge them into groups with equal fingerprints.
+//! 4. Trace each group back to its tuples, and confirm those in exact arithmetic.
+//!
+//! These steps are one **pass**; if the stored side did not fit, more follow. In a mirrored case
+//! the stored values are matched among themselves, and then probed with those not yet stored.
+//!
+//! Each cell stores whichever side is smaller in it. So here `Stored` and `Probed` index the
+//! buffers by their role in this cell, and `SideLists::side` says which side of the case plays that
+//! role.
 
 use super::case::HashCase;
 use super::cells::Cell;
@@ -12,13 +24,20 @@ use crate::engine::{Control, Halt, Stage, Tally};
 use crate::plan::Search;
 use crate::simd::{Filter, Kernel, LANES};
 
-/// Limits on the stored values that a worker holds at once. A larger cell takes several passes.
+/// The capacity is the number of stored values that a worker holds at once. Below this it would
+/// save little memory, since `SLACK` is larger, and only add passes.
 pub const LEAST_CAPACITY: usize = 1 << 12;
+/// A worker with this capacity takes about 83 MiB. The cost model aims at far smaller cells, and a
+/// larger one only takes several passes.
 pub const MOST_CAPACITY: usize = 1 << 20;
-/// Probed values are filtered as soon as there are this many, while they are still in cache.
+/// Probed values are filtered as soon as there are this many (8 KiB). More spread the cost of a
+/// call; fewer leave more of the first-level cache to the filter.
 const PROBE_CHUNK: usize = 2048;
+/// Survivors are matched and the log is begun anew after this many probed values, well before a
+/// position overflows its 32 bits.
 const MOST_POSITIONS: u32 = 1 << 30;
-/// Room beyond a limit: for the tile that crosses it, a planted copy and a whole vector.
+/// A buffer is this much longer than its limit: for the tile that crosses the limit, a planted copy
+/// and a whole vector.
 const SLACK: usize = TILE_VALUES + 2 * LANES;
 
 /// The buffers of one worker.
@@ -42,14 +61,17 @@ struct CellSearch<'a> {
     confirmer: Confirmer<'a>,
     /// The stored and the probed side.
     sources: [SideLists<'a>; 2],
+    /// The side of the case that this cell stores.
     stored_side: SideId,
     planting: Option<Planting>,
-    /// Sums the fingerprints, and those of every pair that agrees.
+    /// The sum of all fingerprints, plus (fingerprint | 1) for every pair that agrees, modulo 2³².
     checksum: u32,
 }
 
 impl Join {
-    /// An upper bound: it takes a cell in which every value agrees with another to reach it.
+    /// An upper bound on the memory of a worker: 80 bytes for each stored value in all buffers
+    /// together, and 2 MiB for the rest. Only a cell in which every value agrees with another comes
+    /// near it.
     pub fn bytes(capacity: usize) -> u64 {
         (capacity + SLACK) as u64 * 80 + (2 << 20)
     }
@@ -197,6 +219,7 @@ impl Join {
         }
     }
 
+    /// Confirms the pairs of a stored value and a survivor of the probed side that agree.
     fn match_across(&mut self, job: &mut CellSearch) -> Result<(), Halt> {
         if self.survivors[Probed].len() == 0 {
             return Ok(());
@@ -210,11 +233,11 @@ impl Join {
             let value = probed_group[0].0;
             stored = &stored[stored
                 .iter()
-                .take_while(|id_pair| id_pair.0 < value)
+                .take_while(|&&(other, _)| other < value)
                 .count()..];
             let stored_group = &stored[..stored
                 .iter()
-                .take_while(|id_pair| id_pair.0 == value)
+                .take_while(|&&(other, _)| other == value)
                 .count()];
             if stored_group.is_empty() {
                 continue;
@@ -242,6 +265,7 @@ impl Join {
         Ok(())
     }
 
+    /// For a mirrored case: confirms the pairs of stored values that agree.
     fn match_within(&mut self, job: &mut CellSearch) -> Result<(), Halt> {
         let kept = &mut self.survivors[Stored];
         let (log, id_pairs, source) = (
@@ -260,7 +284,10 @@ impl Join {
             job.confirmer.within(id_pairs)?;
         }
 
-        // A tuple against itself is trivial, unless at most one of its parts is non-zero.
+        // The groups above pair different tuples. But a tuple t on both sides, f(t) = f(t), is a
+        // solution too. It is trivial if two parts of t are non-zero, since each cancels against
+        // its own copy: 1³ + 2³ = 1³ + 2³. With one, as in 0³ + 2³ = 0³ + 2³, it is not, and then
+        // one half of t is zero. So those tuples are tried, or all if trivial solutions count.
         let all = job.confirmer.search.trivial();
         if all || source.lists.iter().any(|list| list.has_zero) {
             for tile in log.tiles() {

@@ -10,9 +10,13 @@ use crate::engine::Stage;
 use crate::simd::{FINGERPRINT_PRIME, LANES, huge_vec, prefetch};
 
 const PRIME: u64 = FINGERPRINT_PRIME as u64;
-/// A fingerprint is the value times this, so that even small values use all its bits.
+/// A fingerprint is the value times this, modulo `PRIME`, so that even small values use all its
+/// bits. Multiplying keeps fingerprints additive. They go into the checksums, so a change needs a
+/// new revision.
 const MIXER: u64 = 1_327_217_885;
+/// An entry of a list is a fingerprint and an id.
 pub const ENTRY_BYTES: f64 = 8.0;
+/// A bucket is one element of `starts`.
 pub const BUCKET_BYTES: f64 = 4.0;
 
 /// The fingerprint of an exact value.
@@ -23,7 +27,8 @@ pub fn fingerprint(value: &BigInt) -> u32 {
 pub struct List {
     /// Bucket b holds the entries `starts[b]..starts[b + 1]`, by rising id.
     pub starts: Vec<u32>,
-    /// Both end in `LANES` spare entries.
+    /// This and `ids` end in `LANES` spare entries, so that a whole vector can be loaded from any
+    /// entry.
     pub fingerprints: Vec<u32>,
     pub ids: Vec<u32>,
     /// Some fingerprint is zero.
@@ -88,8 +93,8 @@ impl List {
     }
 }
 
-/// Lists the step and the bucket of each tuple of a segment that is not rejected. Long lists miss the
-/// cache at every access, so their places are fetched together.
+/// Lists the offset and the bucket of each tuple of a segment that is not rejected. Long lists miss
+/// the cache at every access, so the starts of these buckets are prefetched together.
 fn keep(keys: &[u64], starts: &[u32], kept: &mut Vec<[u32; 2]>) {
     kept.clear();
     for (step, &key) in (0..).zip(keys).filter(|&(_, &key)| key < REJECT) {

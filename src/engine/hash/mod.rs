@@ -1,8 +1,36 @@
-//! The general engine: store one side, look up the other, one cache-sized cell at a time.
+//! The general engine: a hash join of the two sides, one cache-sized piece at a time.
 //!
-//! A **cell** is a residue of the common value modulo a product of small prime powers. Each list
-//! is presorted into buckets by those residues, so a cell is a union of blocks (bucket × bucket)
-//! that congruences have already passed. docs/method.md has the reasoning.
+//! To solve a(x) + b(y) = c(z) + d(w) with N values of each variable, it makes the N² values of
+//! each side and looks for equal ones, in place of trying N⁴ tuples. Only the four **lists** of N
+//! values are kept in memory. A value is represented by its **fingerprint**, a residue modulo a
+//! 31-bit prime.
+//!
+//! Equal values are equal modulo any M. So the search falls into independent **cells**, one for
+//! each residue of the common value modulo M, a product of small prime powers. Each list is sorted
+//! into **buckets** by its residues, and one side of a cell is then a union of **blocks**: all sums
+//! of an inner bucket and an outer bucket.
+//!
+//! It is fast for three reasons:
+//!
+//! 1. M is chosen so that the Bloom filter of a cell fits the cache, where one large hash table
+//!    would go to main memory for every look-up.
+//! 2. Fingerprints add, so the values of a block come from vector additions.
+//! 3. Only admissible blocks are listed, so congruences cost nothing for each pair.
+//!
+//! | file | job |
+//! |---|---|
+//! | `moduli` | The cost model, and the choice of M. |
+//! | `definition` | That choice, as a checkpoint stores it. |
+//! | `list` | The tuples of a half, in buckets, with their fingerprints. |
+//! | `cells` | Numbers the cells, and lists the blocks of one. |
+//! | `case` | The lists and cells of one case. |
+//! | `tiles` | Cuts blocks into tiles, writes their fingerprints, and traces one back to its tuple. |
+//! | `narrow` | Reduces two sets of fingerprints to those they share. |
+//! | `join` | Searches one cell. |
+//! | `planting` | The audit. |
+//! | `engine` | Pages and batches of cells; memory. |
+//!
+//! docs/method.md has the reasoning.
 
 mod case;
 mod cells;
@@ -44,9 +72,10 @@ const AUDIT: AuditScope = AuditScope {
     ],
 };
 
-/// Lists that do not fit the default `memory` make the user raise it. To spare them that, another
-/// engine may cost up to this many times as much.
+/// Lists above about this size do not fit the default `memory`, and the user has to raise it.
 const LARGE_LIST_BYTES: f64 = 0.8e9;
+/// To spare the user that, another engine is preferred even if it costs up to this many times as
+/// much.
 const LARGE_LISTS_PENALTY: f64 = 10.0;
 
 pub struct HashPlanner;
@@ -106,7 +135,7 @@ impl Planner for HashPlanner {
     }
 }
 
-/// The best way to run a search on this engine.
+/// The cheapest cases and moduli that the cost model finds for a search.
 struct BestCases {
     definition: HashDefinition,
     /// In nanoseconds.
@@ -145,7 +174,9 @@ impl BestCases {
         match tuning.page_prime {
             Some(prime) => prime,
             None if wanted == 1 => 1,
-            // A prime that divides no count of cells deals every residue evenly to the pages.
+            // A cell's number has one digit for each modulus. A page count with a factor in common
+            // with a digit's radix would tie pages to certain residues, and make them uneven. So it
+            // is a prime that divides no case's number of cells.
             None => {
                 let divides = |p: u64| {
                     self.definition

@@ -1,6 +1,11 @@
 //! Chooses the moduli of a case: enough for a cell to fit the cache, few enough for large blocks.
 //!
-//! The costs are nanoseconds on a fast core. They steer only this choice and the page count.
+//! Each further modulus makes cells smaller, which speeds up the filter, and may rule tuples out.
+//! But it also makes buckets shorter, so that vectors are part empty and there are more blocks to
+//! look up. A cost model weighs these, and a local search finds a cheap set of moduli.
+//!
+//! The costs are nanoseconds on a fast core. They steer this choice, the page count and the choice
+//! of the engine, and never what is found. A run keeps the choice that it began with.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -13,29 +18,52 @@ use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{HALVES, HalfId, LocalTable, Reduced, SIDES, Shape, SideId, Split, Tuned};
 
+/// For each stored value: inserting it, and its part in narrowing.
 const STORE_COST: f64 = 1.2;
+/// For each probed value: one look-up in the filter.
 const PROBE_COST: f64 = 0.6;
+/// For each vector of sums. A bucket of length n takes about n/8 + 1/2 of them.
 const VECTOR_COST: f64 = 0.5;
+/// For each block: finding its two buckets, if the lists are in the cache.
 const BLOCK_COST: f64 = 14.0;
+/// The same, if the lists are larger than `CACHED_LIST_BYTES`.
 const UNCACHED_BLOCK_COST: f64 = 30.0;
+/// For each cell: listing its blocks and clearing its filters. It keeps cells from being tiny.
 const CELL_COST: f64 = 2500.0;
+/// For each entry of a list: making it, once.
 const ENTRY_COST: f64 = 20.0;
+/// For each bucket of a list: counting and placing it, once.
 const BUCKET_COST: f64 = 10.0;
-/// Stored values whose filter just fits the first-level cache, and that are held at once.
+/// Stored values whose filter just fits the first-level cache. A higher number makes for larger
+/// cells and blocks, and more cache misses.
 const CACHED_VALUES: f64 = 12e3;
+/// About the most that a worker stores at once. Each further so many take another pass.
 const HELD_VALUES: f64 = 1e6;
-/// A cell should be short beside a page.
+/// A cell with this many probed values is charged double. A cell is never divided, so it should be
+/// short beside a page.
 const LONG_CELL: f64 = 5e7;
+/// With k times `CACHED_VALUES` in a cell, each value costs k to this power times as much.
 const CACHE_MISS_EXPONENT: f64 = 0.2;
+/// The lists of a side are taken to stay in the last-level cache up to this size.
 const CACHED_LIST_BYTES: f64 = 8e6;
+/// The share of the cost that is left when only the residues from 0 to q/2 are searched.
 const HALVED_COST: f64 = 0.52;
 
+/// The number of a cell must fit in 64 bits.
 const MOST_CELLS: f64 = 1e18;
+/// The largest prime that is tried. More candidates may give a cheaper search, but each takes up to
+/// q² steps to examine, for every split of every case.
 const MOST_PRIME: f64 = 250.0;
+/// The largest prime power that is tried, 5⁵, for the same reason.
 const MOST_POWER: f64 = 3125.0;
+/// The next power of a prime is not tried if a half might have more classes than this modulo it:
+/// the pairs of classes, and so the blocks, grow with the square.
 const MOST_CLASSES: f64 = 256.0;
+/// Larger primes are tried only to the first power; their squares exceed `MOST_CLASSES`.
 const LAST_PRIME_WITH_POWERS: u64 = 13;
+/// Bounds the local search, and keeps a sum of weights from overflowing (see `REJECT`).
 const MOST_MODULI: usize = 16;
+/// The local search begins from this many sets. More escape more local minima, and take longer.
 const STARTS: usize = 3;
 
 /// What a set of moduli does to a case. Every field is a product over the moduli.
@@ -103,6 +131,7 @@ impl Effect {
 struct CostModel {
     sides: Vec<SideId>,
     tuples: [f64; 2],
+    /// The tuples of each half of each side, before any congruence.
     lengths: [[f64; 2]; 2],
 }
 
@@ -122,6 +151,7 @@ impl CostModel {
         })
     }
 
+    /// In nanoseconds; infinite if the moduli make too many buckets or cells.
     fn cost(&self, effect: &Effect) -> f64 {
         let in_cell = SIDES.map(|side| self.tuples[side] * effect.cell_shares[side]);
         let stored_side = if self.sides.len() == 2 && in_cell[Probed] < in_cell[Stored] {
@@ -157,6 +187,9 @@ impl CostModel {
                     }
                 + (entries[Inner] + entries[Outer]) * ENTRY_COST
                 + (buckets[Inner] + buckets[Outer]) * BUCKET_COST;
+            // Buckets take memory even when empty. A list may always have 2¹⁶, else one for each
+            // entry up to 8·10⁶, beyond that one for 8 entries, and never more than 10⁹, since
+            // their numbers have 32 bits.
             if HALVES.into_iter().any(|half| {
                 buckets[half]
                     > entries[half]
@@ -184,7 +217,7 @@ pub struct PlannedCase {
     pub list_bytes: f64,
 }
 
-/// The and the bytes of its lists.
+/// The cheapest moduli for a case with this shape, and the best order of its sides and halves.
 pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<PlannedCase> {
     let model = CostModel {
         sides: listed_sides(&shape).collect(),
@@ -204,11 +237,13 @@ pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<P
         .iter()
         .map(|&side| model.list_bytes(&effect, side))
         .sum();
+    // It cannot be listed, so any other split wins. The cost stays finite, so that the least bad
+    // split can be reported.
     if !shape.halves().all(|half| half.has_ids()) {
         cost *= 1e9;
     }
     for side in SIDES {
-        // Vectors run along the inner half, so that one should have the longer buckets.
+        // Vectors lie along the inner half, so that one should have the longer buckets.
         let [inner, outer] = model.bucket_lengths(&effect, side);
         if outer > inner {
             shape.split.halves[side].swap(0, 1);
@@ -234,7 +269,8 @@ pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<P
     }
 }
 
-/// Effects already worked out. Away from its own prime, a case's pattern changes none.
+/// Effects already worked out. A case's pattern matters only modulo powers of its own prime, so
+/// cases share the effects of all other moduli.
 #[derive(Default)]
 pub struct EffectCache(RefCell<HashMap<(Split, u64), Effect>>);
 
@@ -253,7 +289,8 @@ impl EffectCache {
     }
 }
 
-/// The prime powers worth a look; small searches look at few, to answer at once.
+/// The prime powers worth a look. The limits grow with the number of tuples W, as W^0.22 for primes
+/// and W^0.33 for powers, so that planning stays short beside the search.
 fn candidates(
     reduced: &Reduced,
     shape: &Shape,
@@ -285,7 +322,7 @@ fn candidates(
     candidates
 }
 
-/// Adds, drops or trades one modulus at a time while that lowers the cost.
+/// Adds, drops or trades one modulus at a time while that lowers the cost by more than 0.1%.
 fn descend(model: &CostModel, candidates: &[Candidate]) -> Vec<Candidate> {
     let improve = |mut chosen: Vec<Candidate>| loop {
         let mut best = (model.cost(&combined(&chosen)) * 0.999, None);
@@ -315,8 +352,9 @@ fn descend(model: &CostModel, candidates: &[Candidate]) -> Vec<Candidate> {
     best.unwrap_or_default()
 }
 
-/// Single steps get stuck, so the descent starts from the best few of these: any powers of 2, 3
-/// and 5, with the first so many of the other primes that split values thriftily.
+/// Single steps get stuck in local minima, so the descent starts from the best few of these sets:
+/// any powers of 2, 3 and 5, with the first so many of the other primes that have the least
+/// `block_exponent`.
 fn starts(model: &CostModel, candidates: &[Candidate]) -> Vec<Vec<Candidate>> {
     let mut bases = vec![Vec::new()];
     for prime in [2, 3, 5] {
@@ -356,7 +394,9 @@ fn starts(model: &CostModel, candidates: &[Candidate]) -> Vec<Vec<Candidate>> {
 }
 
 impl Candidate {
-    /// The power of the shrinking of a cell by which the blocks multiply: 2 for a generic form.
+    /// If the modulus makes cells s times smaller, it makes sᵉ times as many blocks; this is e. It
+    /// is 2 for a form that takes all residues, and less for one that takes few, such as x⁴ modulo
+    /// 13.
     fn block_exponent(&self) -> f64 {
         let blocks = self.effect.blocks[Stored].max(self.effect.blocks[Probed]);
         let shrinking = 1.0 / self.effect.cell_shares[Stored].max(self.effect.cell_shares[Probed]);

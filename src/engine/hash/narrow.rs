@@ -1,4 +1,9 @@
-//! Whittles two sets of fingerprints down to those they share, by filtering each with the other.
+//! Reduces two sets of fingerprints to those they share, by filtering each with the other.
+//!
+//! A Bloom filter of one set passes all shared values of the other, and about 1% of the rest: the
+//! false positives. The survivors make a much smaller filter for the first set, and so on in turn.
+//! Rounds end when few values are left, or one removes no more than half, which means that most of
+//! the rest are real matches. The caller sorts what is left.
 
 use crate::engine::Stage;
 use crate::simd::{Filter, Kernel};
@@ -6,7 +11,7 @@ use crate::simd::{Filter, Kernel};
 /// Below this many values, sorting is cheaper than another round.
 const FEW: usize = 24;
 
-/// A fingerprint with its position in the stream that it came from.
+/// Fingerprints that have passed a filter, each with its position in the output of its side.
 #[derive(Debug, Default)]
 pub struct Survivors {
     pub values: Vec<u32>,
@@ -56,12 +61,15 @@ pub struct Narrower {
     kernel: Kernel,
     filter: Filter,
     indices: Vec<u32>,
-    /// Values mixed anew, so that a later round lets other strangers pass.
+    /// Buffers for values mixed anew in each round, so that a false positive of one round is
+    /// unlikely to be one in the next.
     mixed: [Vec<u32>; 2],
     repeats: Vec<u32>,
 }
 
-/// The words of a filter that lets about 1% of strangers pass, or fewer where that is cheap.
+/// The size of a filter: 2 words for 5 values, with which about 1% are false positives. A larger
+/// filter has fewer but leaves the cache sooner, so only small ones get more: 4 words for each
+/// value, up to 4096 words.
 pub fn words_for(values: usize) -> usize {
     (values * 2 / 5).max((4 * values).min(4096))
 }

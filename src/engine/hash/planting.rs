@@ -16,7 +16,8 @@ use crate::engine::shared::confirm::IdPair;
 use crate::engine::shared::plain_sides::{self, PlainSide};
 use crate::plan::Search;
 
-/// Blocks that are tried before a side of a cell is taken to be empty.
+/// Blocks that are tried before a side of a cell is taken to be empty. More would plant a tuple
+/// more often in sparse cells, and cost more in empty ones.
 const MOST_BLOCKS_TRIED: usize = 256;
 
 fn plain_side(case: &HashCase, side: SideId) -> PlainSide<'_> {
@@ -66,10 +67,10 @@ pub fn check_lists(case: &HashCase, dice: &mut Dice, audit: &mut Audit) {
     }
 }
 
-/// One side's share of the planted tuple.
+/// A member of the planted tuple: its A or its B.
 #[derive(Clone, Copy)]
 struct PlantedSide {
-    /// The side in whose lists it is. In a mirrored case that is 0 for both.
+    /// The side in whose lists it is. In a mirrored case that is `Stored` for both members.
     side: SideId,
     id_pair: IdPair,
     /// In the inner and the outer list.

@@ -1,4 +1,11 @@
 //! Walks the blocks of one side of a cell, and writes their fingerprints.
+//!
+//! A block can be of any size, so it is handed out in **tiles** that fit a buffer. Only
+//! fingerprints are written, with no ids beside them. For the few that match, a [`TileLog`] finds
+//! the tile from the position in the output, and the tuple from the offset in the tile.
+//!
+//! On an ordered side only pairs with inner ≤ outer count. Ids rise within a bucket, so those pairs
+//! form a **staircase** in the tile.
 
 use std::ops::Range;
 
@@ -11,13 +18,18 @@ use crate::engine::Stage;
 use crate::engine::shared::confirm::IdPair;
 use crate::simd::{Kernel, LANES, Padded, Staircase, locate_in_rectangle, prefetch};
 
-/// Larger blocks are cut into tiles of at most this many values.
+/// The most values in a tile. Larger tiles mean fewer calls and a shorter log, but each buffer must
+/// be longer by one tile, and should stay in the cache.
 pub const TILE_VALUES: usize = 1 << 14;
-/// Blocks are looked up, and their entries fetched, this many at a time.
+/// Blocks are looked up, and their entries prefetched, this many at a time. More hide more of the
+/// latency of memory; too many push the first out of the cache before they are used.
 const LOOKAHEAD: usize = 32;
+/// A tile cut from a large block spans at least this many outer entries, if the block has them, so
+/// that each inner vector is loaded once for many sums. More would make the tile narrow.
 const LEAST_TILE_HEIGHT: u32 = 64;
 
-/// Runs of an inner and an outer list, all of whose sums belong to the cell.
+/// A block or a piece of one: a range of the inner list and a range of the outer, all of whose sums
+/// belong to the cell.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Tile {
     starts: [u32; 2],
@@ -46,7 +58,7 @@ impl Tile {
 pub struct SideLists<'a> {
     pub side: SideId,
     pub lists: &'a [List; 2],
-    /// Present if the side is ordered.
+    /// If the side is ordered, the `leading_shift` of each half.
     shifts: Option<[u32; 2]>,
 }
 

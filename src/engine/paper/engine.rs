@@ -208,7 +208,9 @@ impl PaperEngine {
         let mut hits = post_process::Hits::new(&self.reduced.search, case, page, planted);
         let sum = |values: &[u64]| values.iter().fold(0u64, |sum, &v| sum.wrapping_add(v));
 
-        // A page that would overfill the table is stored in several passes.
+        // Linear probing slows down as the table fills, and needs one free slot to end. So the
+        // table is filled to less than 7/8, and a page with more values is stored in several
+        // passes.
         let capacity = (1u64 << self.definition.table_bits) / 8 * 7 - 1;
         for pass in 0u64.. {
             // Writing.

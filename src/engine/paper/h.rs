@@ -4,6 +4,9 @@ use super::matcher::Matcher;
 use super::table::Table;
 use crate::arith::next_prime;
 
+/// The hash value picks a slot, and the control value is what the slot holds. This is the largest
+/// prime of 31 bits: false hits are as rare as they can be, and no residue is the table's mark for
+/// a free slot.
 const CONTROL_PRIME: u64 = (1 << 31) - 1;
 
 pub struct H {

@@ -3,6 +3,7 @@
 use super::matcher::Matcher;
 use super::table::Table;
 
+/// The most that keeps a control value apart from the table's 32-bit mark for a free slot.
 const CONTROL_BITS: u32 = 31;
 
 pub struct H64 {
@@ -12,7 +13,8 @@ pub struct H64 {
 }
 
 impl H64 {
-    /// The lowest `constant_bits` are the same in all values, and are skipped as far as there is room.
+    /// The lowest `constant_bits` are the same in all values, so hashing by them would leave most
+    /// slots unused. They are skipped, as far as that leaves the hash value within the 64 bits.
     pub fn new(table_bits: u32, constant_bits: u32) -> H64 {
         H64 {
             table: Table::new(1 << table_bits),

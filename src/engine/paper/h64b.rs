@@ -5,7 +5,8 @@ use super::h64::H64;
 use super::matcher::Matcher;
 use crate::simd::huge_vec;
 
-/// A cache line between buffers, or they would all compete for the same sets of the cache.
+/// 64 unused bytes between buffers. At distances of a power of two they would all compete for the
+/// same sets of the cache.
 const GAP: usize = 8;
 
 pub struct H64B {

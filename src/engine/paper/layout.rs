@@ -11,9 +11,14 @@ use crate::engine::shared::memory::lists_too_long;
 use crate::plan::{Congruences, Search, Tuning};
 use crate::{Error, Result};
 
+/// Each list has an index of 4 bytes for each residue, and every page walks through all residues.
+/// At this limit an index takes 256 MiB.
 const MOST_PAGE_PRIME: u64 = 1 << 26;
-/// The paper's buffers each serve 2¹⁷ slots.
+/// The paper's buffers each serve 2¹⁷ slots, which is 512 KiB of the table. Fewer slots fit a
+/// smaller cache, but take more buffers.
 const SLOTS_PER_BUFFER_BITS: u32 = 17;
+/// Nanoseconds for each pair, roughly. `auto` never chooses these engines, so it only scales the
+/// costs by which cases are compared.
 const PAIR_COST: f64 = 15.0;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,6 +38,7 @@ pub struct PaperDefinition {
     pub cases: Vec<PaperCaseDefinition>,
 }
 
+/// A case, with its admissible pairs on each side and the entries of all its lists.
 struct SizedCase {
     definition: PaperCaseDefinition,
     pairs: [f64; 2],
@@ -68,6 +74,7 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
         .map(|case| case.pairs[Stored])
         .fold(0.0, f64::max)
         / page_prime as f64;
+    // By default the table is at most half full, and has at most 2²⁷ slots (512 MiB).
     let table_bits =
         (tuning.table_bits).unwrap_or(((2.0 * stored).log2().ceil() as u32).clamp(8, 27));
     let buffers =
@@ -116,7 +123,7 @@ fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<SizedCase> {
     let mut moduli = Vec::new();
     for prime in primes_up_to(most_prime) {
         let kept = |local: &LocalTable| local.sides[Stored].share() * local.sides[Probed].share();
-        // The least power that gives all there is to gain.
+        // A higher power makes more classes, so it is taken only if it removes over 2% more.
         let mut best: Option<LocalTable> = None;
         for power in powers_up_to(prime, reduced.power_limit(prime, most_power)) {
             let local = LocalTable::new(&shape, reduced.modulus(power));

@@ -2,7 +2,7 @@
 
 use super::matcher::Matcher;
 
-/// Each array has as many entries as the other algorithms' table has slots.
+/// Two arrays of 8-byte values, each with as many entries as the other algorithms' table has slots.
 pub const BYTES_PER_SLOT: u64 = 16;
 
 pub struct M {

@@ -1,7 +1,27 @@
 //! Algorithms H, H64, M and H64B of Elsenhans and Jahnel, for any equation.
 //!
-//! Page r holds the tuples whose value is r modulo the page prime. The algorithms differ only in
-//! how they find the values that both sides share; each is one `Matcher`.
+//! Both sides of a solution have the same residue modulo a prime p, the **page prime**. Page r
+//! holds the tuples whose value is r modulo p. Each half is sorted by its residue, so the partners
+//! of an outer tuple with residue s are the inner tuples with residue r − s, and no pair outside
+//! the page is touched. A page is searched in two steps: *writing* stores the values of one side,
+//! and *reading* looks up those of the other.
+//!
+//! So N values of each of four variables take about N² steps, not N⁴, and a table of only N²/p
+//! values. The algorithms differ only in how they find the values that both sides share; each is
+//! one `Matcher`. They are the reference and the baseline for `hash`, and stay close to the paper.
+//!
+//! | file | job |
+//! |---|---|
+//! | `layout` | Chooses the cases, the moduli, the page prime and the size of the table. |
+//! | `sorted` | The tuples of a half, sorted by their residue modulo p. |
+//! | `pairs` | Lists the admissible values of one side of a page. |
+//! | `matcher` | What the four algorithms have in common. |
+//! | `h`, `h64`, `m`, `h64b` | The algorithms. |
+//! | `table` | The hash table of all but M. |
+//! | `post_process` | From a hit back to its tuples. |
+//! | `planting` | The audit. |
+//! | `engine` | Writing and reading a page. |
+//! | `by_factoring` | For the tests: representations of a value, found by factoring it. |
 
 #[cfg(test)]
 mod by_factoring;

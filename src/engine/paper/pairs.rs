@@ -1,7 +1,9 @@
 //! Lists the admissible tuples of one side of a page.
 //!
-//! Each half is sorted by its residue modulo the page prime. As in the paper, strong congruences
-//! are **folded** into the enumeration, and weak ones are **tested** for each pair.
+//! Each half is sorted by its residue modulo the page prime. As in the paper, a congruence is
+//! applied in one of two ways. A strong one is **folded** into the enumeration: an outer tuple
+//! visits only the classes of inner tuples that go with it. A weak one is **tested** for each pair,
+//! by a table.
 
 use super::layout::PaperCaseDefinition;
 use super::sorted::{Record, SortedList};
@@ -13,10 +15,15 @@ use crate::congruence::{
 use crate::engine::shared::confirm::IdPair;
 use crate::engine::{CaseNote, Control, Halt, Stage};
 
-/// A congruence is folded if it keeps less than this share of the listed pairs.
+/// A congruence is folded if it keeps less than this share of the listed pairs. Folding skips pairs
+/// without looking at them, but cuts the inner loop into shorter pieces.
 const STRONG: f64 = 0.3;
-/// Congruences that would make more classes than this go unused.
+/// The table of a set of congruences has up to the square of this many entries, and a class must
+/// fit in 16 bits. A congruence that would make more classes is not applied to pairs, which costs
+/// time and loses nothing.
 const MOST_CLASSES: usize = 4096;
+/// Values that go to the matcher at once. More spread the cost of the call; these take 16 KiB, and
+/// stay in the first-level cache.
 const CHUNK_VALUES: usize = 2048;
 
 /// Several congruences taken together, for one side.

@@ -20,7 +20,7 @@ use crate::plan::Search;
 /// listed pair in a few hundred.
 const MOST_PAIRS_TRIED: usize = 4096;
 
-/// One side's share of the planted tuple.
+/// A member of the planted tuple: its A or its B.
 #[derive(Clone, Copy)]
 pub struct PlantedSide {
     pub id_pair: IdPair,

@@ -1,5 +1,6 @@
-//! The paper's post-processing: a hit is only a likeness of bits, so the page's stored side is
-//! gone through again to find the tuples that have the hit's value.
+//! The paper's post-processing. A **hit** is a probed value whose hash and control value match
+//! those of a stored one. The table holds no tuples, so both sides of the page are gone through
+//! again to find those with the hit's value.
 
 use super::pairs::{OuterTuple, PaperCase};
 use super::planting::PlantedSide;
@@ -9,7 +10,10 @@ use crate::engine::shared::confirm::{Confirmer, IdPair};
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::plan::Search;
 
+/// Hits are collected until there are this many. Each round of post-processing goes through the
+/// page again, so more save time and take memory.
 const MOST_HITS: usize = 1 << 20;
+/// The memory set aside for hits and the tuples that are found for them.
 pub const BYTES: u64 = 80 * MOST_HITS as u64;
 
 pub struct Hits<'a> {
@@ -49,7 +53,8 @@ impl<'a> Hits<'a> {
         if let Some([stored, _]) = self.planted
             && let Some(place) = values.iter().position(|&hit| hit == stored.value)
         {
-            // A real hit with this value is not lost: its pass has the planted hit as well.
+            // Only one copy is removed. If a real hit has the same value, it is in the list a
+            // second time, and is confirmed below.
             let hit = values.swap_remove(place);
             let planted = self.planted.take();
             self.confirm(&[hit], planted, control, tally)?;
@@ -83,14 +88,14 @@ impl<'a> Hits<'a> {
         };
         for group in probed.chunk_by(|a, b| a.0 == b.0) {
             let value = group[0].0.wrapping_sub(shift);
-            let from = stored.partition_point(|id_pair| id_pair.0 < value);
+            let from = stored.partition_point(|&(other, _)| other < value);
             let partners = stored[from..]
                 .iter()
-                .take_while(|id_pair| id_pair.0 == value);
-            let partners: Vec<IdPair> = partners.map(|id_pair| id_pair.1).collect();
+                .take_while(|&&(other, _)| other == value);
+            let partners: Vec<IdPair> = partners.map(|&(_, ids)| ids).collect();
             confirmer.across([
                 &partners,
-                &Vec::from_iter(group.iter().map(|id_pair| id_pair.1)),
+                &Vec::from_iter(group.iter().map(|&(_, ids)| ids)),
             ])?;
         }
         Ok(())
@@ -106,7 +111,8 @@ impl<'a> Hits<'a> {
     ) -> Result<Vec<(u64, IdPair)>, Halt> {
         let mut tuples = Vec::new();
         if !values.is_empty() && !Stage::Tracing.is_broken() {
-            // One byte in sixteen is set, which spares most tuples the binary search.
+            // A one-hash Bloom filter with at most one entry in sixteen set. It spares most tuples
+            // the binary search.
             let bits = (16 * values.len().min(MOST_HITS))
                 .next_power_of_two()
                 .ilog2();

@@ -10,7 +10,9 @@ use std::fmt::{Display, Write};
 use crate::congruence::Shape;
 use crate::congruence::SideId::{Probed, Stored};
 
-/// The pages whose own borders go into the fingerprint, beside all that they are computed from.
+/// The pages whose own borders go into the fingerprint, beside all that they are computed from. A
+/// run can have 10¹² pages, too many to go through at each start. Changing this number changes the
+/// fingerprint of existing runs.
 const SAMPLED_PAGES: u64 = 64;
 
 #[derive(Default)]

@@ -1,4 +1,9 @@
 //! Turns tuples whose fingerprints agree into exact solutions.
+//!
+//! Usually one tuple of each side has the fingerprint, and the pair is simply checked. But a value
+//! can pile up: x⁴ − z⁴ is 0 for all N tuples with x = z, and N such tuples on each side make N²
+//! pairs, all trivial. So large sets are grouped by exact value, and tuples that cancel in
+//! themselves are set aside.
 
 use std::collections::HashMap;
 
@@ -15,9 +20,10 @@ use crate::plan::Search;
 /// A tuple of one side: the ids of its inner and its outer half.
 pub type IdPair = [u32; 2];
 
-/// With this few entries on one side, trying every pair beats grouping by exact value.
+/// With at most this many tuples on one side, every pair is tried, which spares the set-up of
+/// grouping by exact value.
 const FEW: usize = 4;
-/// Entries grouped at once, which bounds the memory.
+/// Tuples grouped at once. More take memory; fewer mean going through the other side more often.
 const GROUPED: usize = 1 << 13;
 
 /// What a side's own parts already say about the rule for trivial solutions.
@@ -25,7 +31,8 @@ const GROUPED: usize = 1 << 13;
 enum Kind {
     /// All its parts are zero.
     AllZero,
-    /// Some of its non-zero parts sum to zero, so only a all_zero partner is not trivial.
+    /// Some of its non-zero parts sum to zero, as in x⁴ − z⁴ at x = z. The solution is then trivial
+    /// unless all parts of the partner are zero.
     Cancelling,
     Ordinary,
 }
@@ -35,7 +42,7 @@ pub struct Confirmer<'a> {
     pub shape: &'a Shape,
     pub control: &'a Control<'a>,
     pub tally: &'a mut Tally,
-    /// The entries of a planted tuple, which are paired although their values differ.
+    /// The two members of a planted tuple, which are paired although their values differ.
     pub planted: Option<[IdPair; 2]>,
 }
 
@@ -45,12 +52,12 @@ impl Confirmer<'_> {
         offer(self.search, &tuple, self.tally, self.control)
     }
 
-    /// Every pair of an entry of the first side and one of the second.
+    /// Tries every pair of a tuple of the stored side and one of the probed side.
     pub fn across(&mut self, id_pairs: [&[IdPair]; 2]) -> Result<(), Halt> {
         self.pairs_where(id_pairs, |_| true)
     }
 
-    /// Every two entries of a mirrored side.
+    /// Tries every two different tuples of a mirrored side.
     pub fn within(&mut self, id_pairs: &[IdPair]) -> Result<(), Halt> {
         self.pairs_where([id_pairs, id_pairs], |[a, b]| a < b)
     }
@@ -89,7 +96,7 @@ impl Confirmer<'_> {
             self.pair(planted)?;
         }
 
-        // Cancelling entries can be legion, so they are set aside rather than grouped.
+        // Cancelling tuples can be very many, and need only the all-zero partners.
         let (mut groups, mut grouped) = (HashMap::<BigInt, Vec<IdPair>>::new(), 0);
         let (mut cancelling, mut all_zero) = (Vec::new(), Vec::new());
         for (place, &id_pair) in id_pairs[short].iter().enumerate() {
@@ -147,6 +154,7 @@ fn nonzero_parts(side: &Side, [inner, outer]: IdPair) -> Vec<BigInt> {
     parts
 }
 
+/// Whether some non-empty subset sums to zero.
 fn some_cancel(parts: &[BigInt]) -> bool {
     let mut sums = vec![BigInt::zero()];
     for part in parts {

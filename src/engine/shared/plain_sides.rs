@@ -11,7 +11,8 @@ use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::{Half, HalfId, LocalTable, SIDES, Shape, SideId};
 use crate::plan::Search;
 
-/// A list that lacks half of its tuples passes with a chance of 2⁻⁸.
+/// Each costs exact arithmetic in every page. With 8, a list that lacks half of its tuples passes
+/// one audit with a chance of 2⁻⁸.
 const TUPLES_LOOKED_UP: usize = 8;
 /// Congruences may leave a list only a small share of its tuples; this bounds the cost of drawing.
 const MOST_DRAWS: usize = 128;
@@ -71,7 +72,7 @@ impl PlainSide<'_> {
     }
 }
 
-/// Plants the tuple that has one entry on each side, and returns the values of the two sides.
+/// Plants the tuple that is made of one tuple of each side, and returns the values of the two sides.
 pub fn plant(
     search: &Search,
     shape: &Shape,
