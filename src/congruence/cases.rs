@@ -2,24 +2,36 @@
 
 use std::collections::BTreeMap;
 
+use super::index::SIDES;
+use super::index::SideId::Probed;
 use super::obstruction::is_soluble;
 use super::shape::{Pattern, are_twins};
 use super::summand::Summand;
 use super::{Reduced, Shape, Split};
 use crate::arith::{powers_up_to, primes_up_to};
 
+/// The primes that are tried for cases. Each costs a round of planning, and the larger the prime,
+/// the less likely it is to rule out all but `MOST_CASES` patterns.
 const CASE_PRIMES_UP_TO: u64 = 13;
+/// A pattern is tested modulo the highest power of its prime up to this. A higher one could rule
+/// out more patterns, but a convolution modulo q takes up to q² steps.
+const MOST_PATTERN_MODULUS: u64 = 100;
+/// A prime that leaves more patterns is passed over: each case is planned and listed on its own.
 const MOST_CASES: usize = 4;
-/// Patterns are tried one by one, so their number must stay small.
+/// n parts have 2ⁿ patterns, which are tested one by one.
 const MOST_PARTS_FOR_CASES: usize = 8;
 /// Cases must bring the cost down to this share, since each needs lists of its own.
 const WORTHWHILE: f64 = 0.8;
 /// Below this cost in nanoseconds, looking for cases takes longer than it can save.
 const CHEAP: f64 = 2e7;
+/// The splits of a case that the engine's cost model sees. More could find a better one, and
+/// planning takes that much longer.
 const SPLITS_TRIED: usize = 4;
+/// A split with this many times the tuples of the smallest is not tried: congruences are not
+/// expected to make up for so much.
 const MOST_GAIN_OF_CONGRUENCES: f64 = 1e4;
 
-/// A case as an engine would run it.
+/// A case as an engine would search it, with the cost of that.
 #[derive(Debug, Clone)]
 pub struct Tuned<T> {
     /// In nanoseconds.
@@ -55,9 +67,10 @@ pub fn choose_cases<T>(reduced: &Reduced, tune: impl Fn(Shape) -> Tuned<T>) -> V
     best
 }
 
-/// The ways in which `prime` can divide the parts of a primitive solution, up to swapping twins.
+/// The ways in which `prime` can divide the parts of a primitive solution. Of patterns that differ
+/// by swapping twins, one is kept. `None` if primitivity is not used at this prime.
 pub fn patterns(reduced: &Reduced, prime: u64) -> Option<Vec<Pattern>> {
-    let power = powers_up_to(prime, reduced.power_limit(prime, 100)).last()?;
+    let power = powers_up_to(prime, reduced.power_limit(prime, MOST_PATTERN_MODULUS)).last()?;
     let modulus = Some(reduced.modulus(power)).filter(|modulus| modulus.primitive)?;
     let count = reduced.parts().len();
     let summands = Vec::from_iter((0..count).map(|part| Summand::new(reduced, part, false, None)));
@@ -78,7 +91,9 @@ pub fn patterns(reduced: &Reduced, prime: u64) -> Option<Vec<Pattern>> {
 /// The splits that look best by the sizes of their sides alone.
 fn promising_splits(reduced: &Reduced, pattern: Option<Pattern>) -> Vec<Split> {
     let count = reduced.parts().len();
-    // A part's kind, on either side, is the first summand that has the same form.
+    // Summand i is part i on the stored side, and summand count + i the same part negated. The kind
+    // of a summand is the index of the first with the same form. Splits with the same kinds on each
+    // side (their signature) are equally good, so only one of them is kept.
     let summands: Vec<Summand> = (0..2 * count)
         .map(|i| {
             let divisibility = Pattern::of_part(pattern.as_ref(), i % count);
@@ -91,7 +106,8 @@ fn promising_splits(reduced: &Reduced, pattern: Option<Pattern>) -> Vec<Split> {
 
     let mut distinct = BTreeMap::new();
     for bits in 1..1usize << (count - 1) {
-        let sides = [0, 1].map(|side| {
+        let sides = SIDES.map(|side| {
+            let side = side as usize;
             let parts = (0..count).filter(|part| (bits << 1) >> part & 1 == side);
             let mut members = Vec::from_iter(parts.map(|part| side * count + part));
             members.sort_by(|&a, &b| sizes[b].total_cmp(&sizes[a]).then(kinds[a].cmp(&kinds[b])));
@@ -103,7 +119,7 @@ fn promising_splits(reduced: &Reduced, pattern: Option<Pattern>) -> Vec<Split> {
     }
     let tuples = |kinds: &[usize]| -> f64 {
         let twins = kinds.chunk_by(|a, b| a == b);
-        (twins.flat_map(|run| (1..).zip(run)))
+        (twins.flat_map(|group| (1..).zip(group)))
             .map(|(place, &kind)| 1.0 + (sizes[kind] - 1.0) / f64::from(place))
             .product()
     };
@@ -115,14 +131,14 @@ fn promising_splits(reduced: &Reduced, pattern: Option<Pattern>) -> Vec<Split> {
     ranked.truncate(SPLITS_TRIED);
     let split = |(signature, sides): ([Vec<usize>; 2], [Vec<usize>; 2])| Split {
         pattern: pattern.clone(),
-        halves: [0, 1].map(|side| {
+        halves: SIDES.map(|side| {
             let parts = sides[side].iter().map(|member| member % count).collect();
             halve(parts, |cut| {
                 let (head, tail) = signature[side].split_at(cut);
                 (tuples(head), tuples(tail))
             })
         }),
-        negated_side: 1,
+        negated_side: Probed as usize,
     };
     ranked.into_iter().map(split).collect()
 }
@@ -134,7 +150,8 @@ fn halve(mut head: Vec<usize>, lengths: impl Fn(usize) -> (f64, f64)) -> [Vec<us
     let cut = cuts.min_by(|&a, &b| total(a).total_cmp(&total(b)));
     let cut = cut.expect("a side has a part");
     let tail = head.split_off(cut);
-    // Twins that the cut parts must come first in both halves.
+    // If the cut falls between twins, as in a, b | c, d, then b and c must each be first in their
+    // half: `Side::ordered` compares the first coordinates. So the head is reversed.
     head.reverse();
     if lengths(cut).0 >= lengths(cut).1 {
         [head, tail]

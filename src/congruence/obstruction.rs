@@ -1,12 +1,15 @@
 //! Moduli at which an equation has no solution.
 
 use super::Reduced;
-use super::local::{Distribution, Modulus};
+use super::distribution::Distribution;
+use super::modulus::Modulus;
 use super::shape::Pattern;
 use super::summand::Summand;
 use crate::arith::{powers_up_to, primes_up_to};
 use crate::plan::Congruences;
 
+/// Every search tries the prime powers within these limits, at up to q² steps for each part and
+/// modulus q. Missing an obstruction costs time but no solution: the search then finds nothing.
 const HIGHEST_PRIME: u64 = 100;
 const HIGHEST_POWER: u64 = 256;
 

@@ -6,26 +6,28 @@ use crate::congruence::Split;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct CaseDefinition {
+pub struct HashCaseDefinition {
     pub split: Split,
     /// Powers of distinct primes.
     pub moduli: Vec<u64>,
-    /// A modulus of which only the lower half of the residues is searched.
+    /// If every term has odd degree, negating a solution negates the common value. Then, for this
+    /// one modulus q, only the residues from 0 to q/2 are searched.
     pub halved: Option<u64>,
-    /// Follows from the rest; it guards the numbering of the cells against later changes.
+    /// The number of cells. It follows from the rest, and guards their numbering against later
+    /// changes.
     pub cells: u64,
 }
 
 /// Page r holds the cells of each case whose number is r modulo the number of pages.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Definition {
-    pub cases: Vec<CaseDefinition>,
+pub struct HashDefinition {
+    pub cases: Vec<HashCaseDefinition>,
 }
 
 /// Runs of `hash` may also hold a definition of `root`, so each is stored under a key of its own.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Stored {
-    pub cells: Definition,
+pub struct KeyedDefinition {
+    pub cells: HashDefinition,
 }

@@ -1,4 +1,9 @@
-//! Whittles two sets of fingerprints down to those they share, by filtering each with the other.
+//! Reduces two sets of fingerprints to those they share, by filtering each with the other.
+//!
+//! A Bloom filter of one set passes all shared values of the other, and about 1% of the rest: the
+//! false positives. The survivors make a much smaller filter for the first set, and so on in turn.
+//! Rounds end when few values are left, or one removes no more than half, which means that most of
+//! the rest are real matches. The caller sorts what is left.
 
 use crate::engine::Stage;
 use crate::simd::{Filter, Kernel};
@@ -6,14 +11,14 @@ use crate::simd::{Filter, Kernel};
 /// Below this many values, sorting is cheaper than another round.
 const FEW: usize = 24;
 
-/// A fingerprint with its position in the stream that it came from.
+/// Fingerprints that have passed a filter, each with its position in the output of its side.
 #[derive(Debug, Default)]
-pub struct Marked {
+pub struct Survivors {
     pub values: Vec<u32>,
     pub positions: Vec<u32>,
 }
 
-impl Marked {
+impl Survivors {
     pub fn clear(&mut self) {
         self.values.clear();
         self.positions.clear();
@@ -56,12 +61,15 @@ pub struct Narrower {
     kernel: Kernel,
     filter: Filter,
     indices: Vec<u32>,
-    /// Values mixed anew, so that a later round lets other strangers pass.
+    /// Buffers for values mixed anew in each round, so that a false positive of one round is
+    /// unlikely to be one in the next.
     mixed: [Vec<u32>; 2],
     repeats: Vec<u32>,
 }
 
-/// The words of a filter that lets about 1% of strangers pass, or fewer where that is cheap.
+/// The size of a filter: 2 words for 5 values, with which about 1% are false positives. A larger
+/// filter has fewer but leaves the cache sooner, so only small ones get more: 4 words for each
+/// value, up to 4096 words.
 pub fn words_for(values: usize) -> usize {
     (values * 2 / 5).max((4 * values).min(4096))
 }
@@ -115,28 +123,28 @@ impl Narrower {
     }
 
     /// Leaves in `kept` and `probed` all values that `stored` and `probed` share, and a few more.
-    pub fn across(&mut self, stored: &[u32], kept: &mut Marked, probed: &mut Marked) {
+    pub fn across(&mut self, stored: &[u32], kept: &mut Survivors, probed: &mut Survivors) {
         kept.clear();
         self.select(&probed.values, stored);
         kept.take(stored, 0, &self.indices);
         let (mut filtering, mut filtered) = (kept, probed);
-        let mut mixed = std::mem::take(&mut self.mixed);
+        let [mut members, mut tested] = std::mem::take(&mut self.mixed);
         for round in 1.. {
             let before = filtered.len();
-            mix(&filtering.values, round, &mut mixed[0]);
-            mix(&filtered.values, round, &mut mixed[1]);
-            self.select(&mixed[0], &mixed[1]);
+            mix(&filtering.values, round, &mut members);
+            mix(&filtered.values, round, &mut tested);
+            self.select(&members, &tested);
             filtered.keep(&self.indices);
             if filtering.len() + filtered.len() <= FEW || 2 * filtered.len() >= before {
                 break;
             }
             (filtering, filtered) = (filtered, filtering);
         }
-        self.mixed = mixed;
+        self.mixed = [members, tested];
     }
 
     /// Leaves in `kept` all values that occur more than once in `stored`, and a few more.
-    pub fn within(&mut self, stored: &[u32], kept: &mut Marked) {
+    pub fn within(&mut self, stored: &[u32], kept: &mut Survivors) {
         self.select_repeated(stored);
         kept.clear();
         kept.take(stored, 0, &self.indices);
