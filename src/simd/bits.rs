@@ -2,21 +2,21 @@
 
 use std::hint::black_box;
 
-use super::Kernel;
+use super::kernel::Kernel;
 use super::memory::read_alone;
 
 /// A line has a multiple of this many words, which the registers hold while all combs pass.
 pub const COMB_WORDS: usize = 32;
 const COMB_BYTES: usize = 8 * COMB_WORDS;
 /// The periods that strike a line together.
-pub const STRIKERS: usize = 16;
+pub const STRIKE_LANES: usize = 16;
 
 /// All ones but for every p-th bit, p odd. Its bytes repeat with period p too, so that each shift
 /// of the comb starts at some whole byte.
 #[derive(Debug, Clone)]
 pub struct Comb {
     bytes: Vec<u8>,
-    /// For each cell below p, the byte from which on the comb clears that cell.
+    /// For each position below p, the byte from which on the comb clears that position.
     phases: Vec<u16>,
     advance: u32,
 }
@@ -39,35 +39,43 @@ impl Comb {
         }
     }
 
-    pub fn phase(&self, cell: u32) -> u32 {
-        self.phases[cell as usize].into()
+    pub fn phase(&self, position: u32) -> u32 {
+        self.phases[position as usize].into()
     }
 }
 
-/// Clears two cells for each period, and every period-th cell after them. The periods rise but
-/// are alike, and all numbers are below 2²⁰. This is to be inlined in `Kernel::run`.
+/// Clears two positions for each period, and every period-th position after them. The periods rise but
+/// are alike, and all numbers are below 2²⁰. This is to be inlined in `Kernel::vectorised`.
 #[inline(always)]
-pub fn strike(periods: &[u32; STRIKERS], mut cells: [[u32; STRIKERS]; 2], line: &mut [u64]) {
+pub fn strike(
+    periods: &[u32; STRIKE_LANES],
+    mut positions: [[u32; STRIKE_LANES]; 2],
+    line: &mut [u64],
+) {
     assert!((COMB_WORDS..1 << 16).contains(&line.len()));
     let end = 64 * line.len() as u32;
     let halves: &mut [u32] = bytemuck::cast_slice_mut(line);
     let mut covered = 0;
     while covered < end {
         covered += periods[0];
-        for cells in &mut cells {
-            let (mut places, mut masks) = ([0u32; STRIKERS], [0u32; STRIKERS]);
-            for lane in 0..STRIKERS {
-                // A cell beyond the end clears nothing in some word, to do without a branch.
-                let (cell, is_inside) = (cells[lane], cells[lane] < end);
-                places[lane] = if is_inside { cell / 32 } else { lane as u32 };
-                masks[lane] = !(u32::from(is_inside) << (cell % 32));
-                cells[lane] = cell.wrapping_add(periods[lane]);
+        for positions in &mut positions {
+            let (mut places, mut masks) = ([0u32; STRIKE_LANES], [0u32; STRIKE_LANES]);
+            for lane in 0..STRIKE_LANES {
+                // A position beyond the end clears nothing in some word, to do without a branch.
+                let (position, is_inside) = (positions[lane], positions[lane] < end);
+                places[lane] = if is_inside {
+                    position / 32
+                } else {
+                    lane as u32
+                };
+                masks[lane] = !(u32::from(is_inside) << (position % 32));
+                positions[lane] = position.wrapping_add(periods[lane]);
             }
             // Forced through memory, the loop above is vectorised and the one below is not.
             let (places, masks) = (black_box(&places), black_box(&masks));
             for (place, mask) in places.iter().zip(masks) {
                 let place = read_alone(place) as usize ^ usize::from(cfg!(target_endian = "big"));
-                // SAFETY: the place is below `end`/32 or `STRIKERS`; the line has as many halves.
+                // SAFETY: the place is below `end`/32 or `STRIKE_LANES`; the line has as many halves.
                 *unsafe { halves.get_unchecked_mut(place) } &= read_alone(mask);
             }
         }
@@ -77,7 +85,7 @@ pub fn strike(periods: &[u32; STRIKERS], mut cells: [[u32; STRIKERS]; 2], line: 
 impl Kernel {
     /// Copies `source` to `line` without the bits that the combs, each from its phase, clear.
     pub fn comb(self, source: &[u64], combs: &mut [(&Comb, u32)], line: &mut [u64]) {
-        self.run(
+        self.vectorised(
             #[inline(always)]
             || {
                 let targets = line.as_chunks_mut::<COMB_WORDS>().0;
@@ -105,7 +113,7 @@ impl Kernel {
         if places.len() < 64 * line.len() + 64 {
             places.resize(64 * line.len() + 64, 0);
         }
-        let count = self.run(
+        let count = self.vectorised(
             #[inline(always)]
             || {
                 let (places, mut count) = (places.as_mut_slice(), 0);

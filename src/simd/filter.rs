@@ -1,54 +1,15 @@
 //! A Bloom filter of one word per look-up, small enough to stay in cache.
 
-use super::Kernel;
-
-/// The vector kernels take values in runs of this many, one bit of a `u64` for each.
-#[cfg(target_arch = "x86_64")]
-pub(super) const RUN: usize = 64;
-
-/// A value's top bits choose a word, and its low 14 bits one bit in each byte of it. So values
-/// must be well mixed and below 2³¹. A value that was inserted always passes.
-#[derive(Debug, Clone)]
-pub struct Filter {
-    /// `2^(31 − shift)` of them.
-    pub(super) words: Vec<u32>,
-    pub(super) shift: u32,
-}
-
-impl Filter {
-    const LEAST_WORD_BITS: u32 = 4;
-    const MOST_WORD_BITS: u32 = 22;
-
-    pub fn new() -> Filter {
-        Filter {
-            words: vec![0],
-            shift: 31,
-        }
-    }
-
-    pub fn reset(&mut self, least_words: usize) {
-        let bits = least_words.next_power_of_two().ilog2();
-        let bits = bits.clamp(Filter::LEAST_WORD_BITS, Filter::MOST_WORD_BITS);
-        self.words.clear();
-        self.words.resize(1 << bits, 0);
-        self.shift = 31 - bits;
-    }
-
-    /// The word and the bits of a value.
-    #[inline]
-    fn place(&self, value: u32) -> (usize, u32) {
-        let bytes = [0, 8, 3, 11].map(|shift| 1 << (value >> shift & 7));
-        ((value >> self.shift) as usize, u32::from_le_bytes(bytes))
-    }
-}
+use super::bloom::Filter;
+use super::kernel::Kernel;
 
 impl Kernel {
     pub fn insert(self, filter: &mut Filter, values: &[u32]) {
         #[cfg(target_arch = "x86_64")]
-        let values = if self.avx2 {
-            let (runs, rest) = values.as_chunks();
-            // SAFETY: `avx2` is set only by `detect`.
-            unsafe { super::filter_avx2::insert(filter, runs, |_, _| ()) };
+        let values = if self.has_avx2() {
+            let (chunks, rest) = values.as_chunks();
+            // SAFETY: the CPU has AVX2, or there would be no such `Kernel`.
+            unsafe { super::x86::filter::insert(filter, chunks, |_, _| ()) };
             rest
         } else {
             values
@@ -63,16 +24,16 @@ impl Kernel {
     pub fn insert_and_select(self, filter: &mut Filter, values: &[u32], passed: &mut Vec<u32>) {
         let mut done = 0;
         #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
-            let runs = values.as_chunks().0;
+        if self.has_avx2() {
+            let chunks = values.as_chunks().0;
             let note = |index: usize, missing: u32| {
                 if missing == 0 {
                     push_rarely(passed, index);
                 }
             };
-            // SAFETY: `avx2` is set only by `detect`.
-            unsafe { super::filter_avx2::insert(filter, runs, note) };
-            done += runs.len() * RUN;
+            // SAFETY: the CPU has AVX2, or there would be no such `Kernel`.
+            unsafe { super::x86::filter::insert(filter, chunks, note) };
+            done += chunks.as_flattened().len();
         }
         for (index, &value) in values.iter().enumerate().skip(done) {
             let (word, bits) = filter.place(value);
@@ -87,11 +48,11 @@ impl Kernel {
     pub fn select(self, filter: &Filter, values: &[u32], passed: &mut Vec<u32>) {
         let mut done = 0;
         #[cfg(target_arch = "x86_64")]
-        if self.avx2 {
-            let runs = values.as_chunks().0;
-            // SAFETY: `avx2` is set only by `detect`.
-            unsafe { super::filter_avx2::select(filter, runs, passed) };
-            done += runs.len() * RUN;
+        if self.has_avx2() {
+            let chunks = values.as_chunks().0;
+            // SAFETY: the CPU has AVX2, or there would be no such `Kernel`.
+            unsafe { super::x86::filter::select(filter, chunks, passed) };
+            done += chunks.as_flattened().len();
         }
         for (index, &value) in values.iter().enumerate().skip(done) {
             let (word, bits) = filter.place(value);

@@ -1,6 +1,6 @@
 //! Residues of many numbers modulo small odd moduli, by Montgomery's method in 16-bit lanes.
 //!
-//! This is plain code for `Kernel::run` to vectorise. Several moduli share one product M ≤ 2¹³.
+//! This is plain code for `Kernel::vectorised` to vectorise. Several moduli share one product M ≤ 2¹³.
 
 use crate::arith::{inverse_mod, mul_mod, pow_mod};
 
@@ -9,7 +9,7 @@ pub const BLOCK: usize = 256;
 const MOST_PRODUCT: u64 = 1 << 13;
 
 /// The least non-negative residues of a block, modulo one modulus.
-pub type Plane = [u16; BLOCK];
+pub type ResidueBlock = [u16; BLOCK];
 
 /// A block of numbers below 2³⁰, in halves of 15 bits.
 pub struct Offsets {
@@ -118,14 +118,14 @@ impl Reducer {
 
     /// u·v·(u² + v²), for u on the first axis and v on the second.
     #[inline(always)]
-    pub fn marks(&self, us: &Offsets, vs: &Offsets, planes: &mut [Plane]) {
+    pub fn left_residues(&self, us: &Offsets, vs: &Offsets, residue_blocks: &mut [ResidueBlock]) {
         self.reduce(
-            planes,
+            residue_blocks,
             #[inline(always)]
-            |ring, axes, place| {
+            |ring, [u_axis, v_axis], place| {
                 let (u, v) = (
-                    ring.number(axes[0], us, place),
-                    ring.number(axes[1], vs, place),
+                    ring.number(u_axis, us, place),
+                    ring.number(v_axis, vs, place),
                 );
                 ring.times(
                     ring.times(u, v),
@@ -137,12 +137,12 @@ impl Reducer {
 
     /// t⁴, for t on the first axis.
     #[inline(always)]
-    pub fn fourth_powers(&self, ts: &Offsets, planes: &mut [Plane]) {
+    pub fn fourth_powers(&self, ts: &Offsets, residue_blocks: &mut [ResidueBlock]) {
         self.reduce(
-            planes,
+            residue_blocks,
             #[inline(always)]
-            |ring, axes, place| {
-                let t = ring.number(axes[0], ts, place);
+            |ring, [t_axis, _], place| {
+                let t = ring.number(t_axis, ts, place);
                 let square = ring.times(t, t);
                 ring.times(square, square)
             },
@@ -151,16 +151,20 @@ impl Reducer {
 
     /// `form` is at most M in size.
     #[inline(always)]
-    fn reduce(&self, planes: &mut [Plane], form: impl Fn(Montgomery, [[i16; 3]; 2], usize) -> i16) {
-        let mut planes = planes.iter_mut();
+    fn reduce(
+        &self,
+        residue_blocks: &mut [ResidueBlock],
+        form: impl Fn(Montgomery, [[i16; 3]; 2], usize) -> i16,
+    ) {
+        let mut residue_blocks = residue_blocks.iter_mut();
         for pack in &self.packs {
             let (ring, axes, mut values) = (pack.ring, pack.axes, [0u16; BLOCK]);
             for (place, value) in values.iter_mut().enumerate() {
                 *value = form(ring, axes, place).wrapping_add(ring.product) as u16;
             }
-            for (&modulus, plane) in pack.moduli.iter().zip(&mut planes) {
+            for (&modulus, residue_block) in pack.moduli.iter().zip(&mut residue_blocks) {
                 let reciprocal = u16::MAX / modulus;
-                for (residue, &value) in plane.iter_mut().zip(&values) {
+                for (residue, &value) in residue_block.iter_mut().zip(&values) {
                     // The quotient is right or one too small.
                     let quotient = ((u32::from(value) * u32::from(reciprocal)) >> 16) as u16;
                     let rest = value.wrapping_sub(quotient.wrapping_mul(modulus));

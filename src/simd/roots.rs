@@ -1,6 +1,6 @@
 //! A floating-point test for fourth powers that errs only on the safe side.
 
-use super::Kernel;
+use super::kernel::Kernel;
 
 /// Relative to the size of the two terms. docs/sieve.md shows that it covers every rounding.
 const TOLERANCE: f64 = 1.0 / (1u64 << 44) as f64;
@@ -24,13 +24,13 @@ impl Kernel {
         subtrahends: &[f64],
         places: &mut Vec<u32>,
     ) {
-        const RUN: usize = 32;
+        const CHUNK: usize = 32;
         places.clear();
-        self.run(
+        self.vectorised(
             #[inline(always)]
             || {
-                let runs = minuends.chunks(RUN).zip(subtrahends.chunks(RUN));
-                for (first, (minuends, subtrahends)) in (0u32..).step_by(RUN).zip(runs) {
+                let chunks = minuends.chunks(CHUNK).zip(subtrahends.chunks(CHUNK));
+                for (first, (minuends, subtrahends)) in (0u32..).step_by(CHUNK).zip(chunks) {
                     let mut passing = 0u64;
                     for (&a, &b) in minuends.iter().zip(subtrahends) {
                         passing += u64::from(may_be_fourth_power(a, b));

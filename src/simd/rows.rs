@@ -1,10 +1,10 @@
-//! Bit rows: for each of a few primes and each mark, which values of a list can go with it.
+//! Bit rows: for each of a few primes and each left residue, which values of a list can go with it.
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Kernel;
+use super::kernel::Kernel;
 use super::memory::read_alone;
-use super::residues::{BLOCK, Offsets, Plane, Reducer};
+use super::residues::{BLOCK, Offsets, Reducer, ResidueBlock};
 
 /// The primes whose rows a candidate ANDs.
 pub const ROWS: usize = 7;
@@ -31,17 +31,17 @@ pub struct RowRecipe {
 }
 
 impl RowRecipe {
-    /// Each prime comes with its fourth powers, and for each of those the marks that allow it.
+    /// Each prime comes with its fourth powers, and for each of those the left residues that allow it.
     pub fn new<'a>(primes: impl Iterator<Item = (usize, &'a [u8], &'a [Vec<u32>])>) -> RowRecipe {
         let (mut powers, mut rows) = (Vec::new(), Vec::<Vec<u16>>::new());
         let (mut first_rows, mut class) = ([0; ROWS], 0);
-        for ((prime, own_powers, marks), first_row) in primes.zip(&mut first_rows) {
+        for ((prime, own_powers, left_residues), first_row) in primes.zip(&mut first_rows) {
             *first_row = rows.len() as u16;
             rows.resize(rows.len() + prime, Vec::new());
-            for marks in marks {
-                marks
-                    .iter()
-                    .for_each(|&mark| rows[usize::from(*first_row) + mark as usize].push(class));
+            for left_residues in left_residues {
+                left_residues.iter().for_each(|&left_residue| {
+                    rows[usize::from(*first_row) + left_residue as usize].push(class)
+                });
                 class += 1;
             }
             powers.push(own_powers.to_vec());
@@ -115,17 +115,17 @@ impl Kernel {
         offsets: &[u32],
         rows: &mut BitRows,
     ) {
-        self.run(
+        self.vectorised(
             #[inline(always)]
             || {
-                let mut planes = [[0; BLOCK]; ROWS];
+                let mut residue_blocks = [[0; BLOCK]; ROWS];
                 for (block, offsets) in offsets.chunks(BLOCK).enumerate() {
-                    reducer.fourth_powers(&Offsets::new(offsets), &mut planes);
+                    reducer.fourth_powers(&Offsets::new(offsets), &mut residue_blocks);
                     let mut classes = rows.classes.as_mut_slice();
-                    for (plane, powers) in planes.iter_mut().zip(&recipe.powers) {
+                    for (residue_block, powers) in residue_blocks.iter_mut().zip(&recipe.powers) {
                         // No prime is this large, so the places beyond the end are in no class.
-                        plane[offsets.len()..].fill(u8::MAX.into());
-                        self.classify(plane, powers, block, classes);
+                        residue_block[offsets.len()..].fill(u8::MAX.into());
+                        self.classify(residue_block, powers, block, classes);
                         classes = &mut classes[powers.len()..];
                     }
                 }
@@ -138,24 +138,30 @@ impl Kernel {
         );
     }
 
-    /// Writes one block of each class: the places at which the plane holds its power.
+    /// Writes one block of each class: the places at which the residue_block holds its power.
     #[inline(always)]
-    fn classify(self, plane: &Plane, powers: &[u8], block: usize, classes: &mut [Row]) {
+    fn classify(
+        self,
+        residue_block: &ResidueBlock,
+        powers: &[u8],
+        block: usize,
+        classes: &mut [Row],
+    ) {
         let blocks = classes.iter_mut().map(|class| {
             let blocks = class.0.as_chunks_mut::<{ BLOCK / 64 }>().0;
             &mut blocks[block]
         });
         let targets = powers.iter().copied().zip(blocks);
         #[cfg(target_arch = "x86_64")]
-        if self.avx512 {
-            // SAFETY: `avx512` is set only by `detect`.
-            return unsafe { super::rows_x86::classify_avx512(plane, targets) };
-        } else if self.avx2 {
-            // SAFETY: `avx2` is set only by `detect`.
-            return unsafe { super::rows_x86::classify_avx2(plane, targets) };
+        if self.has_avx512() {
+            // SAFETY: the CPU has AVX-512, or there would be no such `Kernel`.
+            return unsafe { super::x86::rows::classify_avx512(residue_block, targets) };
+        } else if self.has_avx2() {
+            // SAFETY: the CPU has AVX2, or there would be no such `Kernel`.
+            return unsafe { super::x86::rows::classify_avx2(residue_block, targets) };
         }
         let mut by_power = [[0u64; BLOCK / 64]; 256];
-        for (place, &power) in plane.iter().enumerate() {
+        for (place, &power) in residue_block.iter().enumerate() {
             by_power[usize::from(power)][place / 64] |= 1 << (place % 64);
         }
         targets.for_each(|(power, bits)| *bits = by_power[usize::from(power)]);

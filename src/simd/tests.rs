@@ -38,12 +38,12 @@ fn outer_sums_hold_each_admitted_pair_once_where_locate_says() {
             let count =
                 kernel.outer_sum(Padded::new(&inner, 0, columns), &outer, staircase, &mut out);
             assert_eq!(count, expected.len());
-            let located = (0..count).map(|position| {
+            let located = (0..count).map(|index| {
                 let [i, o] = match staircase {
-                    Some(staircase) => staircase.locate(position),
-                    None => locate_in_rectangle([columns, rows], position),
+                    Some(staircase) => staircase.locate(index),
+                    None => locate_in_rectangle([columns, rows], index),
                 };
-                assert_eq!(out[position], (inner[i] + outer[o]) % FINGERPRINT_PRIME);
+                assert_eq!(out[index], (inner[i] + outer[o]) % FINGERPRINT_PRIME);
                 [i, o]
             });
             assert_eq!(located.collect::<HashSet<_>>(), expected);
@@ -97,10 +97,10 @@ fn residues_in_16_bit_lanes_equal_wide_arithmetic() {
             let offsets = [0, 1].map(|_| random_list(&mut rng, BLOCK, 1 << 30));
             let [us, vs] = offsets.each_ref().map(|list| Offsets::new(list));
             let reducer = Reducer::new(moduli.into_iter(), axes);
-            let (mut marks, mut powers) = ([[0; BLOCK]; 4], [[0; BLOCK]; 4]);
-            kernel.run(|| reducer.marks(&us, &vs, &mut marks));
-            kernel.run(|| reducer.fourth_powers(&us, &mut powers));
-            for (plane, modulus) in moduli.map(u128::from).into_iter().enumerate() {
+            let (mut left_residues, mut powers) = ([[0; BLOCK]; 4], [[0; BLOCK]; 4]);
+            kernel.vectorised(|| reducer.left_residues(&us, &vs, &mut left_residues));
+            kernel.vectorised(|| reducer.fourth_powers(&us, &mut powers));
+            for (residue_block, modulus) in moduli.map(u128::from).into_iter().enumerate() {
                 for place in 0..BLOCK {
                     let [u, v] = [0, 1].map(|axis| {
                         let (origin, factor) = axes[axis];
@@ -108,10 +108,10 @@ fn residues_in_16_bit_lanes_equal_wide_arithmetic() {
                             % modulus
                     });
                     assert_eq!(
-                        u128::from(marks[plane][place]),
+                        u128::from(left_residues[residue_block][place]),
                         u * v * (u * u + v * v) % modulus
                     );
-                    assert_eq!(u128::from(powers[plane][place]), u.pow(4) % modulus);
+                    assert_eq!(u128::from(powers[residue_block][place]), u.pow(4) % modulus);
                 }
             }
         }

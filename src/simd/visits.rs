@@ -1,20 +1,20 @@
 //! Collects the candidates that visit a group of the list, and ANDs their rows.
 //!
-//! This is plain code for `Kernel::run` to vectorise.
+//! This is plain code for `Kernel::vectorised` to vectorise.
 
 use std::ops::Range;
 
-use super::memory::read_alone;
-use super::residues::Plane;
+use super::kernel::Kernel;
+use super::memory::{prefetch, read_alone};
+use super::residues::ResidueBlock;
 use super::rows::{BitRows, ROWS, RowRecipe, TABLE_BYTES};
-use super::{Kernel, prefetch};
 use crate::arith::counts_to_cursors;
 
-/// Runs are copied in whole steps of this many candidates, so that short ones need no branch.
+/// Spans are copied in whole steps of this many candidates, so that short ones need no branch.
 const STEP: usize = 16;
-/// While one run is copied, the one so many places later is fetched into the cache.
-const RUNS_AHEAD: usize = 4;
-/// The bytes that describe a candidate: its mark for each row, and last a **tag** to sort by.
+/// While one span is copied, the one so many places later is fetched into the cache.
+const SPANS_AHEAD: usize = 4;
+/// The bytes that describe a candidate: its left residue for each row, and last a **tag** to sort by.
 pub const SLOTS: usize = ROWS + 1;
 
 /// Candidates, each with an id and its `SLOTS` bytes.
@@ -22,14 +22,14 @@ pub const SLOTS: usize = ROWS + 1;
 pub struct Candidates {
     /// Both go on for at least `STEP` places after the last candidate.
     ids: Vec<u32>,
-    marks: Vec<u64>,
+    left_residues: Vec<u64>,
 }
 
 impl Candidates {
     /// The ids of `count` candidates, to be overwritten.
     pub fn ids_mut(&mut self, count: usize) -> &mut [u32] {
         grow(&mut self.ids, count + STEP);
-        grow(&mut self.marks, count + STEP);
+        grow(&mut self.left_residues, count + STEP);
         &mut self.ids[..count]
     }
 
@@ -38,37 +38,44 @@ impl Candidates {
     }
 
     #[inline(always)]
-    pub fn set_marks(&mut self, places: Range<usize>, planes: &[Plane; SLOTS]) {
-        let count = places.len().min(planes[0].len());
-        let marks = &mut self.marks[places.start..][..count];
-        for (place, marks) in marks.iter_mut().enumerate() {
+    pub fn set_left_residues(
+        &mut self,
+        places: Range<usize>,
+        residue_blocks: &[ResidueBlock; SLOTS],
+    ) {
+        let count = places.len().min(residue_blocks[0].len());
+        let left_residues = &mut self.left_residues[places.start..][..count];
+        for (place, left_residues) in left_residues.iter_mut().enumerate() {
             let mut pairs = [0u16; SLOTS / 2];
-            for (prime, plane) in planes.iter().enumerate() {
-                pairs[prime / 2] |= plane[place] << (8 * (prime % 2));
+            for (prime, residue_block) in residue_blocks.iter().enumerate() {
+                pairs[prime / 2] |= residue_block[place] << (8 * (prime % 2));
             }
             let bits = |pair: usize| u64::from(pairs[pair]) << (16 * pair);
-            *marks = (bits(0) | bits(1) | bits(2) | bits(3)).to_le();
+            *left_residues = (bits(0) | bits(1) | bits(2) | bits(3)).to_le();
         }
     }
 
     /// A counting sort of the first `count` into `sorted`. Returns where each tag's candidates
     /// start, and last where all end.
     pub fn sort_by_tag(&self, count: usize, sorted: &mut Candidates) -> [u32; 257] {
-        let tag = |marks: u64| usize::from(marks.to_ne_bytes()[ROWS]);
+        let tag = |left_residues: u64| usize::from(left_residues.to_ne_bytes()[ROWS]);
         let mut starts = [0u32; 257];
         let cursors = &mut starts[1..];
-        for &marks in &self.marks[..count] {
-            cursors[tag(marks)] += 1;
+        for &left_residues in &self.left_residues[..count] {
+            cursors[tag(left_residues)] += 1;
         }
         counts_to_cursors(cursors);
         sorted.ids_mut(count);
-        let (to_ids, to_marks) = (sorted.ids.as_mut_slice(), sorted.marks.as_mut_slice());
-        for (&id, &marks) in self.ids.iter().zip(&self.marks[..count]) {
-            let place = cursors[tag(marks)] as usize;
-            cursors[tag(marks)] += 1;
+        let (to_ids, to_left_residues) = (
+            sorted.ids.as_mut_slice(),
+            sorted.left_residues.as_mut_slice(),
+        );
+        for (&id, &left_residues) in self.ids.iter().zip(&self.left_residues[..count]) {
+            let place = cursors[tag(left_residues)] as usize;
+            cursors[tag(left_residues)] += 1;
             prefetch(to_ids, place + 16);
-            prefetch(to_marks, place + 8);
-            (to_ids[place], to_marks[place]) = (id, marks);
+            prefetch(to_left_residues, place + 8);
+            (to_ids[place], to_left_residues[place]) = (id, left_residues);
         }
         starts
     }
@@ -83,6 +90,14 @@ pub struct Visitors {
     rows: Vec<[u16; SLOTS]>,
 }
 
+/// A candidate and a listed value that all of the candidate's rows allow.
+#[derive(Clone, Copy)]
+pub struct Passed {
+    pub id: u32,
+    /// Of the value, among those for which the rows were built.
+    pub index: u32,
+}
+
 fn grow<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
     if buffer.len() < len {
         buffer.resize(len, T::default());
@@ -90,37 +105,40 @@ fn grow<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
 }
 
 impl Kernel {
-    /// Makes the candidates in these runs the visitors.
+    /// Makes the candidates in these spans the visitors.
     pub fn gather(
         self,
         candidates: &Candidates,
-        runs: &[Range<u32>],
+        spans: &[Range<u32>],
         recipe: &RowRecipe,
         visitors: &mut Visitors,
     ) {
-        visitors.count = runs.iter().map(|run| run.len()).sum();
+        visitors.count = spans.iter().map(|span| span.len()).sum();
         grow(&mut visitors.ids, visitors.count + STEP);
         grow(&mut visitors.rows, visitors.count + STEP);
         let first_rows: [u16; SLOTS * STEP] =
             std::array::from_fn(|slot| *recipe.first_rows.get(slot % SLOTS).unwrap_or(&0));
-        let (ids, marks) = (candidates.ids.as_slice(), candidates.marks.as_slice());
+        let (ids, left_residues) = (
+            candidates.ids.as_slice(),
+            candidates.left_residues.as_slice(),
+        );
         let (to_ids, to_rows) = (visitors.ids.as_mut_slice(), visitors.rows.as_mut_slice());
-        self.run(
+        self.vectorised(
             #[inline(always)]
             || {
                 let mut filled = 0;
-                for (number, run) in runs.iter().enumerate() {
-                    let later = runs.get(number + RUNS_AHEAD).unwrap_or(run).start as usize;
+                for (number, span) in spans.iter().enumerate() {
+                    let later = spans.get(number + SPANS_AHEAD).unwrap_or(span).start as usize;
                     prefetch(ids, later);
-                    prefetch(marks, later);
+                    prefetch(left_residues, later);
                     let mut done = 0;
-                    while done < run.len() {
+                    while done < span.len() {
                         prefetch(ids, later + done + STEP);
-                        prefetch(marks, later + done + STEP / 2);
-                        prefetch(marks, later + done + STEP);
-                        let (from, to) = (run.start as usize + done, filled + done);
+                        prefetch(left_residues, later + done + STEP / 2);
+                        prefetch(left_residues, later + done + STEP);
+                        let (from, to) = (span.start as usize + done, filled + done);
                         to_ids[to..to + STEP].copy_from_slice(&ids[from..from + STEP]);
-                        let bytes: &[u8] = bytemuck::cast_slice(&marks[from..from + STEP]);
+                        let bytes: &[u8] = bytemuck::cast_slice(&left_residues[from..from + STEP]);
                         widen(
                             bytes,
                             &first_rows,
@@ -128,7 +146,7 @@ impl Kernel {
                         );
                         done += STEP;
                     }
-                    filled += run.len();
+                    filled += span.len();
                 }
             },
         );
@@ -141,12 +159,12 @@ impl Kernel {
         rows: &BitRows,
         visitors: &Visitors,
         some: Range<usize>,
-        passed: &mut Vec<[u32; 2]>,
+        passed: &mut Vec<Passed>,
     ) {
         let (table, ids) = (rows.bytes(), &visitors.ids[some.clone()]);
         let places = &visitors.rows[some];
         passed.clear();
-        self.run(
+        self.vectorised(
             #[inline(always)]
             || match rows.words {
                 2 => visit::<2>(table, places, ids, passed),
@@ -166,9 +184,9 @@ impl Visitors {
 }
 
 #[inline(always)]
-fn widen(marks: &[u8], first_rows: &[u16; SLOTS * STEP], rows: &mut [u16]) {
+fn widen(left_residues: &[u8], first_rows: &[u16; SLOTS * STEP], rows: &mut [u16]) {
     for (slot, first) in first_rows.iter().enumerate() {
-        rows[slot] = (first + u16::from(marks[slot])) << 3;
+        rows[slot] = (first + u16::from(left_residues[slot])) << 3;
     }
 }
 
@@ -192,7 +210,7 @@ fn visit<const WORDS: usize>(
     table: &[u8; TABLE_BYTES],
     visitors: &[[u16; SLOTS]],
     ids: &[u32],
-    passed: &mut Vec<[u32; 2]>,
+    passed: &mut Vec<Passed>,
 ) {
     for (visitors, ids) in visitors.chunks(64).zip(ids.chunks(64)) {
         // One bit for each visitor, the last one lowest.
@@ -218,7 +236,10 @@ fn visit<const WORDS: usize>(
                 used &= used - 1;
                 let mut bits = left[word as usize % WORDS];
                 while bits != 0 {
-                    passed.push([ids[visitor], 64 * word + bits.trailing_zeros()]);
+                    passed.push(Passed {
+                        id: ids[visitor],
+                        index: 64 * word + bits.trailing_zeros(),
+                    });
                     bits &= bits - 1;
                 }
             }

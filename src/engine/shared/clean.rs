@@ -10,7 +10,7 @@ use std::thread;
 use crate::arith::{mul_mod, pow_mod, powers_up_to, residue};
 use crate::engine::Stage;
 
-const BLOCK: u64 = 1 << 15;
+const SEGMENT: u64 = 1 << 15;
 /// Threads take this many words of the table at a time.
 const SHARE_WORDS: usize = 1 << 12;
 const MOST_SYMBOL_PERIOD: u64 = 1 << 16;
@@ -19,26 +19,22 @@ const MOST_SYMBOL_PERIOD: u64 = 1 << 16;
 #[derive(Debug, Clone, Copy)]
 pub struct Quartic {
     pub a: i64,
-    /// b and c.
-    pub right: [i64; 2],
+    pub b: i64,
+    pub c: i64,
 }
 
 /// Tells good primes from bad ones.
-pub struct Judge {
-    a: i64,
-    right: [i64; 2],
+pub struct PrimeClassifier {
+    form: Quartic,
     /// Whether −bc is a square modulo a prime depends only on the prime modulo 4bc.
     is_square: Vec<Option<bool>>,
 }
 
-impl Judge {
-    pub fn new(form: Quartic) -> Judge {
-        let period = (form.right[0] * form.right[1])
-            .unsigned_abs()
-            .saturating_mul(4);
-        Judge {
-            a: form.a,
-            right: form.right,
+impl PrimeClassifier {
+    pub fn new(form: Quartic) -> PrimeClassifier {
+        let period = (form.b * form.c).unsigned_abs().saturating_mul(4);
+        PrimeClassifier {
+            form,
             is_square: vec![
                 None;
                 if period <= MOST_SYMBOL_PERIOD {
@@ -52,10 +48,10 @@ impl Judge {
 
     pub fn is_bad(&mut self, prime: u64) -> bool {
         let divides = |k: i64| k.unsigned_abs() >= prime && k.unsigned_abs().is_multiple_of(prime);
-        if prime == 2 || divides(self.a) || self.right.into_iter().any(divides) {
+        let Quartic { a, b, c } = self.form;
+        if prime == 2 || [a, b, c].into_iter().any(divides) {
             return false;
         }
-        let [b, c] = self.right;
         let power_is_one = |exponent: u64| {
             let ratio = mul_mod(
                 residue((-b * c).into(), prime),
@@ -86,13 +82,15 @@ pub struct Clean {
 
 impl Clean {
     pub fn new(form: Quartic, limit: u64) -> Clean {
-        let mut judge = Judge::new(form);
+        let mut classifier = PrimeClassifier::new(form);
         let primes = num_prime::nt_funcs::primes(limit.isqrt() + 2)
             .into_iter()
             .filter(|&p| p > 2);
         Clean {
             form,
-            primes: primes.map(|prime| (prime, judge.is_bad(prime))).collect(),
+            primes: primes
+                .map(|prime| (prime, classifier.is_bad(prime)))
+                .collect(),
             table: Vec::new(),
         }
     }
@@ -145,13 +143,13 @@ impl Clean {
     }
 
     fn sieve(&self, indices: Range<u64>, mut visit: impl FnMut(u64)) {
-        let mut judge = Judge::new(self.form);
+        let mut classifier = PrimeClassifier::new(self.form);
         // The part of each number that small primes make up; zero once it is known to be unclean.
         let mut smooth: Vec<u64> = Vec::new();
-        let block = BLOCK.max(4 * self.primes.len() as u64);
-        for start in indices.clone().step_by(block as usize) {
+        let segment = SEGMENT.max(4 * self.primes.len() as u64);
+        for start in indices.clone().step_by(segment as usize) {
             smooth.clear();
-            smooth.resize(block.min(indices.end - start) as usize, 1);
+            smooth.resize(segment.min(indices.end - start) as usize, 1);
             let len = smooth.len();
             let number = |place: usize| 2 * (start + place as u64) + 1;
             let last = number(len - 1);
@@ -166,7 +164,7 @@ impl Clean {
                     }
                     continue;
                 }
-                let mut spared = Vec::new();
+                let mut restored = Vec::new();
                 if let Some(fourth) = prime.checked_pow(4).filter(|&fourth| fourth <= last) {
                     for place in multiples(fourth) {
                         let powers = powers_up_to(fourth, last);
@@ -174,18 +172,18 @@ impl Clean {
                             .take_while(|&power| number(place) % power == 0)
                             .last();
                         let part = part.filter(|part| number(place) / part % prime != 0);
-                        spared.push((place, smooth[place] * part.unwrap_or(0)));
+                        restored.push((place, smooth[place] * part.unwrap_or(0)));
                     }
                 }
                 multiples(prime).for_each(|place| smooth[place] = 0);
-                spared
+                restored
                     .into_iter()
                     .for_each(|(place, part)| smooth[place] = part);
             }
             for (place, &part) in smooth.iter().enumerate().filter(|&(_, &part)| part != 0) {
                 // What is left is 1 or a prime.
                 let rest = number(place) / part;
-                if rest == 1 || !judge.is_bad(rest) && !Stage::CleanNumbers.is_broken() {
+                if rest == 1 || !classifier.is_bad(rest) && !Stage::CleanNumbers.is_broken() {
                     visit(number(place));
                 }
             }

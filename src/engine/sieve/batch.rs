@@ -1,16 +1,17 @@
-//! One tile, or a slice of it, on its way through the three stages.
+//! One rectangle, or a slice of it, on its way through the three stages.
 
 use std::ops::RangeInclusive;
 
 use num_bigint::BigInt;
 
 use super::buckets::Buckets;
-use super::case::Tile;
+use super::case::Rectangle;
 use super::engine::{PlannedCase, SieveEngine};
-use super::generate::{Generator, Lines, cells_per_line};
+use super::generate::{Generator, Lines, positions_per_line};
 use super::patch::Patch;
 use super::plain::PlainCandidates;
 use super::probe::Prober;
+use super::right_variable::RightVariable;
 use super::strikes::{Strikes, depth_for};
 use super::task::{Findings, Planted, Task};
 use crate::engine::shared::audit::{Dice, scramble};
@@ -33,8 +34,8 @@ pub struct SieveBatch<'a> {
 
 struct Work<'a> {
     planned: &'a PlannedCase,
-    slice: Tile,
-    /// Those of the whole tile, so that a tally does not depend on how the tile is sliced.
+    slice: Rectangle,
+    /// Those of the whole rectangle, so that a tally does not depend on how the rectangle is sliced.
     multipliers: RangeInclusive<u64>,
     strikes: Strikes<'a>,
     planted: Option<Planted>,
@@ -59,12 +60,12 @@ impl<'a> SieveBatch<'a> {
         }
     }
 
-    /// Generates the candidates of a slice of a tile. The tile has `audited` candidates in its patch.
+    /// Generates the candidates of a slice of a rectangle. The rectangle has `audited` candidates in its patch.
     pub(super) fn start(
         &mut self,
         planned: &'a PlannedCase,
-        tile: &Tile,
-        slice: Tile,
+        rectangle: &Rectangle,
+        slice: Rectangle,
         (page, audited): (u64, usize),
         control: &Control,
     ) -> Result<(), Halt> {
@@ -72,12 +73,16 @@ impl<'a> SieveBatch<'a> {
         let case = &planned.case;
         let mut work = Work {
             planned,
-            multipliers: case.multipliers(&engine.family, planned.strategy.anchor.listed, tile),
+            multipliers: case.multipliers(
+                &engine.family,
+                planned.strategy.bucketing.listed,
+                rectangle,
+            ),
             strikes: Strikes::new(
                 &engine.family,
                 &engine.primes,
                 case,
-                cells_per_line(case, tile),
+                positions_per_line(case, rectangle),
             ),
             slice,
             planted: None,
@@ -89,26 +94,32 @@ impl<'a> SieveBatch<'a> {
         self.generator
             .start(&engine.clean, case, &work.slice, control)?;
         self.restart(&work);
-        let seed = scramble(page) ^ tile.u.start ^ scramble(tile.v.start);
-        // The first slice of each tile carries the planted value, whatever the number of slices.
-        if work.slice.v.start == tile.v.start {
+        let seed = scramble(page) ^ rectangle.u.start ^ scramble(rectangle.v.start);
+        // The first slice of each rectangle carries the planted value, whatever the number of slices.
+        if work.slice.v.start == rectangle.v.start {
             work.planted = Some(self.plant(&work, seed));
         }
-        work.patch = self.patch(&work, tile, audited, &mut Dice::new(seed));
+        work.patch = self.patch(&work, rectangle, audited, &mut Dice::new(seed));
         self.fill(&mut work, control)?;
         self.work = Some(work);
         Ok(())
     }
 
-    /// The tile's patch, if it starts in this slice.
+    /// The rectangle's patch, if it starts in this slice.
     #[inline(never)] // So that a profile shows what the audit costs.
-    fn patch(&self, work: &Work, tile: &Tile, audited: usize, dice: &mut Dice) -> Option<Patch> {
+    fn patch(
+        &self,
+        work: &Work,
+        rectangle: &Rectangle,
+        audited: usize,
+        dice: &mut Dice,
+    ) -> Option<Patch> {
         let (engine, PlannedCase { case, strategy, .. }) = (self.engine, work.planned);
-        let first_v = tile.v.start + dice.below((tile.v.end - tile.v.start).max(1));
+        let first_v = rectangle.v.start + dice.below((rectangle.v.end - rectangle.v.start).max(1));
         if audited == 0 || !work.slice.v.contains(&first_v) {
             return None;
         }
-        let depth = depth_for(cells_per_line(case, tile)).min(engine.primes.depth);
+        let depth = depth_for(positions_per_line(case, rectangle)).min(engine.primes.depth);
         let plain = PlainCandidates::new(&engine.family, case, &engine.trial_divisors, depth);
         let mut patch = Patch::new(&plain, &work.slice, first_v, audited, dice);
         patch.probe_plainly(
@@ -123,27 +134,27 @@ impl<'a> SieveBatch<'a> {
     fn restart(&mut self, work: &Work) {
         self.lines.restart(&work.planned.case, &work.slice);
         self.buckets
-            .restart(work.planned.strategy.anchor.buckets as usize);
+            .restart(work.planned.strategy.bucketing.buckets as usize);
     }
 
     /// Makes a left side from a random y and w of the case, and puts it in its bucket.
     fn plant(&mut self, work: &Work, seed: u64) -> Planted {
-        let (family, case, anchor) = (
+        let (family, case, bucketing) = (
             &self.engine.family,
             &work.planned.case,
-            &work.planned.strategy.anchor,
+            &work.planned.strategy.bucketing,
         );
         let (first, last) = work.multipliers.clone().into_inner();
         let random = (first + scramble(seed) % (last - first + 1)) | 1;
-        // A multiple of the anchor's prime would have a class listed for its sake alone.
-        let multiplier = last.min(random + 2 * u64::from(random.is_multiple_of(anchor.prime)));
-        let other = 1 - anchor.listed;
-        let partner = scramble(!seed) % (family.bounds[2 + other] / case.divisor(other) + 1);
-        let term = |which: usize, t: u64| {
+        // A multiple of the bucketing's prime would have a class listed for its sake alone.
+        let multiplier = last.min(random + 2 * u64::from(random.is_multiple_of(bucketing.prime)));
+        let other = bucketing.listed.other();
+        let partner = scramble(!seed) % (family.right_bound(other) / case.divisor(other) + 1);
+        let term = |which: RightVariable, t: u64| {
             BigInt::from(t * case.divisor(which)).pow(4) * family.right[which]
         };
-        let left = term(anchor.listed, multiplier) + term(other, partner);
-        let (id, bucket) = (self.lines.push([0, 0]), anchor.bucket_of(&left));
+        let left = term(bucketing.listed, multiplier) + term(other, partner);
+        let (id, bucket) = (self.lines.push([0, 0]), bucketing.bucket_of(&left));
         self.buckets.fill(id, &[0], &[bucket]);
         Planted {
             id,
@@ -155,10 +166,10 @@ impl<'a> SieveBatch<'a> {
 
     /// Generates candidates into the buckets until the slice ends or the worker is full.
     fn fill(&mut self, work: &mut Work, control: &Control) -> Result<(), Halt> {
-        let (engine, case, anchor) = (
+        let (engine, case, bucketing) = (
             self.engine,
             &work.planned.case,
-            &work.planned.strategy.anchor,
+            &work.planned.strategy.bucketing,
         );
         while !self.buckets.is_full() && !self.lines.is_full() {
             control.check()?;
@@ -170,26 +181,25 @@ impl<'a> SieveBatch<'a> {
                 break;
             };
             work.tally.counts.probed += u128::from(line.swept);
-            let Some(&last) = line.cells.last() else {
+            let Some(&last) = line.positions.last() else {
                 continue;
             };
-            if let Some(row) = work.patch.as_ref().and_then(|patch| patch.row(line.v)) {
+            if let Some(interval) = work.patch.as_ref().and_then(|patch| patch.interval(line.v)) {
                 let all_u = line
-                    .cells
+                    .positions
                     .iter()
-                    .map(|&cell| line.origin + u64::from(cell) * case.step());
+                    .map(|&position| line.origin + u64::from(position) * case.step());
                 work.in_patch
-                    .extend(all_u.filter(|u| row.contains(u)).map(|u| [u, line.v]));
+                    .extend(all_u.filter(|u| interval.contains(u)).map(|u| [u, line.v]));
             }
-            let cells = line
-                .cells
+            let positions = line
+                .positions
                 .iter()
-                .fold(0u32, |sum, cell| sum.wrapping_add(cell + 1));
-            work.tally.checksum = work
-                .tally
-                .checksum
-                .wrapping_add(scramble(line.origin ^ scramble(line.v) ^ u64::from(cells)));
-            anchor.line_buckets(
+                .fold(0u32, |sum, position| sum.wrapping_add(position + 1));
+            work.tally.checksum = work.tally.checksum.wrapping_add(scramble(
+                line.origin ^ scramble(line.v) ^ u64::from(positions),
+            ));
+            bucketing.line_buckets(
                 &engine.family,
                 case,
                 (line.origin, line.v),
@@ -203,7 +213,8 @@ impl<'a> SieveBatch<'a> {
                 ]
                 .map(|o| o as u32),
             );
-            self.buckets.fill(first_id, line.cells, &self.line_buckets);
+            self.buckets
+                .fill(first_id, line.positions, &self.line_buckets);
         }
         Ok(())
     }
@@ -221,8 +232,14 @@ impl<'a> SieveBatch<'a> {
         (part, parts): (u64, u64),
         control: &Control,
     ) -> Result<Rehearsal, Halt> {
-        let (planned, tile, slice) = self.engine.slice(page, index);
-        self.start(planned, &tile, slice.slice(part, parts), (page, 0), control)?;
+        let (planned, rectangle, slice) = self.engine.slice(page, index);
+        self.start(
+            planned,
+            &rectangle,
+            slice.slice(part, parts),
+            (page, 0),
+            control,
+        )?;
         let (_, tally) = self.probe(parts as usize, control)?;
         Ok(Rehearsal {
             share: 1.0 / parts as f64,
@@ -245,7 +262,7 @@ impl<'a> SieveBatch<'a> {
         loop {
             let task = Task {
                 kernel: self.engine.kernel,
-                portions: self.engine.portions,
+                buffer_limits: self.engine.buffer_limits,
                 family: &self.engine.family,
                 case: &work.planned.case,
                 strategy: &work.planned.strategy,
@@ -270,7 +287,7 @@ impl<'a> SieveBatch<'a> {
             audit.check(findings.recovered == 1, "a planted value was lost");
         }
         if let Some(patch) = &work.patch {
-            patch.judge(work.in_patch, &mut findings.watched, audit);
+            patch.compare(work.in_patch, &mut findings.watched, audit);
         }
         Ok((findings, work.tally))
     }
@@ -278,10 +295,10 @@ impl<'a> SieveBatch<'a> {
 
 impl Batch for SieveBatch<'_> {
     fn generate(&mut self, page: u64, index: u64, control: &Control) -> Result<(), Halt> {
-        let (planned, tile, slice) = self.engine.slice(page, index);
+        let (planned, rectangle, slice) = self.engine.slice(page, index);
         self.place = Some((page, index));
-        let audited = self.engine.audited_in(page, &planned.case, &tile);
-        self.start(planned, &tile, slice, (page, audited), control)
+        let audited = self.engine.audited_in(page, &planned.case, &rectangle);
+        self.start(planned, &rectangle, slice, (page, audited), control)
     }
 
     fn fill_and_probe(&mut self, control: &Control) -> Result<Tally, Halt> {

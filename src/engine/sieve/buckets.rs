@@ -1,16 +1,23 @@
 //! Stage two: the candidates' ids, presorted into buckets that grow block by block.
 
-use super::generate::MOST_CELLS;
+use super::generate::MOST_POSITIONS;
 use crate::simd::{huge_vec, prefetch};
 
 /// Not a power of two, or all buckets would write to the same sets of the cache.
-pub const BLOCK: usize = 1040;
-const RUN: usize = 128;
+pub const BUCKET_BLOCK: usize = 1040;
+const PREFETCHED: usize = 128;
+
+/// The free part of a bucket's last block, as indices into `ids`.
+#[derive(Clone, Copy, Default)]
+struct Cursor {
+    next: u32,
+    end: u32,
+}
 
 pub struct Buckets {
     ids: Vec<u32>,
     /// The next free place and the end of each bucket's last block.
-    cursors: Vec<[u32; 2]>,
+    cursors: Vec<Cursor>,
     /// The starts of each bucket's blocks.
     blocks: Vec<Vec<u32>>,
     used: usize,
@@ -20,7 +27,7 @@ pub struct Buckets {
 impl Buckets {
     /// The ids that must fit beyond a worker's capacity: a block for each bucket, a line, and the
     /// planted candidate.
-    const SLACK: usize = 4097 * BLOCK + 2 * MOST_CELLS as usize;
+    const SLACK: usize = 4097 * BUCKET_BLOCK + 2 * MOST_POSITIONS as usize;
 
     pub fn bytes(capacity: usize) -> u64 {
         4 * (capacity + Buckets::SLACK) as u64
@@ -37,7 +44,7 @@ impl Buckets {
     }
 
     pub fn restart(&mut self, buckets: usize) {
-        self.cursors = vec![[0, 0]; buckets];
+        self.cursors = vec![Cursor::default(); buckets];
         self.blocks = vec![Vec::new(); buckets];
         (self.used, self.len) = (0, 0);
     }
@@ -46,31 +53,31 @@ impl Buckets {
         self.len + Buckets::SLACK >= self.ids.len()
     }
 
-    /// Adds the cells of a line. Cell k has id `first_id + k`, and its bucket repeats with `period`.
-    pub fn fill(&mut self, first_id: u32, cells: &[u32], period: &[u16]) {
+    /// Adds the positions of a line. Cell k has id `first_id + k`, and its bucket repeats with `period`.
+    pub fn fill(&mut self, first_id: u32, positions: &[u32], period: &[u16]) {
         // Lemire's remainder by multiplication, exact for all 32-bit numbers.
         let length = period.len() as u64;
         let reciprocal = (u64::MAX / length).wrapping_add(1);
         let (ids, cursors) = (self.ids.as_mut_slice(), self.cursors.as_mut_slice());
-        let mut buckets = [0u16; RUN];
-        for cells in cells.chunks(RUN) {
+        let mut buckets = [0u16; PREFETCHED];
+        for positions in positions.chunks(PREFETCHED) {
             // Fetching a run's cache lines first lets their misses overlap; those of stores do not.
-            for (bucket, &cell) in buckets.iter_mut().zip(cells) {
-                let fraction = reciprocal.wrapping_mul(cell.into());
+            for (bucket, &position) in buckets.iter_mut().zip(positions) {
+                let fraction = reciprocal.wrapping_mul(position.into());
                 *bucket = period[((u128::from(fraction) * u128::from(length)) >> 64) as usize];
-                prefetch(ids, cursors[usize::from(*bucket)][0] as usize);
+                prefetch(ids, cursors[usize::from(*bucket)].next as usize);
             }
-            for (bucket, &cell) in buckets.iter().map(|&b| usize::from(b)).zip(cells) {
+            for (bucket, &position) in buckets.iter().map(|&b| usize::from(b)).zip(positions) {
                 let cursor = &mut cursors[bucket];
-                if cursor[0] == cursor[1] {
+                if cursor.next == cursor.end {
                     *cursor = open_block(&mut self.blocks[bucket], &mut self.used);
                 }
-                let place = cursor[0] as usize;
-                cursor[0] += 1;
-                ids[place] = first_id + cell;
+                let place = cursor.next as usize;
+                cursor.next += 1;
+                ids[place] = first_id + position;
             }
         }
-        self.len += cells.len();
+        self.len += positions.len();
     }
 
     /// The buckets that hold a candidate.
@@ -79,22 +86,26 @@ impl Buckets {
     }
 
     pub fn blocks(&self, bucket: usize) -> impl Iterator<Item = &[u32]> + Clone {
-        let [next, end] = self.cursors[bucket].map(|place| place as usize);
+        let cursor = self.cursors[bucket];
+        let (next, end) = (cursor.next as usize, cursor.end as usize);
         self.blocks[bucket].iter().map(move |&start| {
             let start = start as usize;
-            &self.ids[start..if start + BLOCK == end {
+            &self.ids[start..if start + BUCKET_BLOCK == end {
                 next
             } else {
-                start + BLOCK
+                start + BUCKET_BLOCK
             }]
         })
     }
 }
 
 #[cold]
-fn open_block(blocks: &mut Vec<u32>, used: &mut usize) -> [u32; 2] {
+fn open_block(blocks: &mut Vec<u32>, used: &mut usize) -> Cursor {
     let start = *used as u32;
     blocks.push(start);
-    *used += BLOCK;
-    [start, *used as u32]
+    *used += BUCKET_BLOCK;
+    Cursor {
+        next: start,
+        end: *used as u32,
+    }
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::family::Family;
+use super::right_variable::RightVariable::{self, W, Y};
 use crate::arith::residue;
 
 /// The exact powers of 2 in U and V, and the sign of V. Always U > 0 and f ≤ e.
@@ -24,8 +25,9 @@ impl Scale {
     }
 
     /// U + |V| is twice the larger of |x| and |z|, which the sign of V names.
-    pub fn reach(self, family: &Family) -> u64 {
-        2 * family.bounds[usize::from(self.sign < 0)]
+    pub fn sum_bound(self, family: &Family) -> u64 {
+        let [x, z, ..] = family.bounds;
+        2 * if self.sign < 0 { z } else { x }
     }
 
     /// Every scale that a pair (x, z) in the box can have, with x⁴ ≠ z⁴.
@@ -36,7 +38,7 @@ impl Scale {
         let exponents = || (0..42).flat_map(|e| (u32::from(e > 0)..=e).map(move |f| (f, e)));
         signs
             .flat_map(move |sign| exponents().map(move |(f, e)| Scale { f, e, sign }))
-            .filter(|scale| (1 << scale.f) + (1 << scale.e) <= scale.reach(family))
+            .filter(|scale| (1 << scale.f) + (1 << scale.e) <= scale.sum_bound(family))
     }
 }
 
@@ -83,9 +85,9 @@ impl TwoAdic {
         let least_twos = counts
             .iter()
             .copied()
-            .reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])])?;
+            .reduce(|a, b| [a[Y].min(b[Y]), a[W].min(b[W])])?;
         let is_exact =
-            [0, 1].map(|which| counts.iter().all(|count| count[which] == least_twos[which]));
+            [Y, W].map(|which| counts.iter().all(|count| count[which] == least_twos[which]));
         let has_period = |&period: &u32| allowed.iter().all(|set| set.rotate_left(period) == *set);
         let modulus = [2, 4, 8].into_iter().find(has_period).unwrap_or(16).into();
         Some(TwoAdic {
@@ -112,14 +114,14 @@ fn possible_twos(
     // The last two choices stand for all higher ones, and for zero: such a term vanishes in those
     // bits. With two, no such power passes for exact.
     let last = (twos / 4 + 2).max(3) + 1;
-    let choices = |which: usize| {
+    let choices = |which: RightVariable| {
         // Among z and its twins, z is taken to be odd if any is.
         let least = u32::from(z_even && family.right[which] == family.a);
         (least..=last).filter(move |&count| family.allows_twos(which, count))
     };
-    let pairs = choices(0).flat_map(|i| choices(1).map(move |j| [i, j]));
+    let pairs = choices(Y).flat_map(|i| choices(W).map(move |j| [i, j]));
     let possible = pairs.filter(|counts| {
-        let [b, c] = [0, 1].map(|which| {
+        let [b, c] = [Y, W].map(|which| {
             let coefficient = family.right[which];
             (
                 coefficient.trailing_zeros() + 4 * counts[which],
@@ -148,7 +150,7 @@ pub struct FiveAdic {
 impl FiveAdic {
     pub fn all(family: &Family) -> Vec<FiveAdic> {
         // Twins y and w can trade places, so that 5 divides y if it divides either.
-        let is_needed = |d: &[bool; 2]| family.right[0] != family.right[1] || d[0] >= d[1];
+        let is_needed = |d: &[bool; 2]| family.right[Y] != family.right[W] || d[Y] >= d[W];
         let patterns = [[true, false], [false, true], [false, false], [true, true]];
         let tables = patterns.into_iter().filter(is_needed).map(|divides| {
             // A higher modulus means shorter lines, so it must earn its place.
@@ -169,7 +171,7 @@ impl FiveAdic {
     }
 
     fn new(family: &Family, divides: [bool; 2], modulus: u64) -> FiveAdic {
-        let terms = [0, 1].map(|which| {
+        let terms = [Y, W].map(|which| {
             let roots = (0..modulus).filter(|root| (root % 5 == 0) == divides[which]);
             let coefficient = residue(family.right[which].into(), modulus);
             std::collections::BTreeSet::from_iter(
@@ -178,9 +180,9 @@ impl FiveAdic {
         });
         // Twice the right side is a·U·V·(U² + V²).
         let mut is_doubled_value = vec![false; modulus as usize];
-        for (y, w) in terms[0]
+        for (y, w) in terms[Y]
             .iter()
-            .flat_map(|y| terms[1].iter().map(move |w| (y, w)))
+            .flat_map(|y| terms[W].iter().map(move |w| (y, w)))
         {
             is_doubled_value[(2 * (y + w) % modulus) as usize] = true;
         }

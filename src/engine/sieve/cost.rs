@@ -2,9 +2,9 @@
 //!
 //! This steers the choice among ways that all find the same solutions.
 
-use super::anchor::Anchor;
+use super::bucketing::Bucketing;
 
-use super::thin::DIGITS;
+use super::extra_five::DIGITS;
 use crate::simd::ROW_BITS;
 
 /// Each key takes about 100 bytes, mostly in the lists of the groups that it visits.
@@ -24,15 +24,17 @@ const LISTED_VALUE: f64 = 4.0;
 const BUILDING_ROWS: f64 = 2500.0;
 /// Looking at a key; and copying its candidates, if it has any.
 const KEY: f64 = 2.0;
-const RUN: f64 = 10.0;
+const SPAN: f64 = 10.0;
 
 /// What matters here of a modulus.
 #[derive(Clone, Copy)]
-pub struct Measured {
+pub struct ModulusStatistics {
     pub modulus: f64,
     pub classes: f64,
-    /// For a typical candidate: how many classes it goes with, and what share of the list.
-    pub reach: (f64, f64),
+    /// How many of the classes a typical candidate goes with.
+    pub visited_classes: f64,
+    /// The share of the list that lies in those classes.
+    pub list_share: f64,
 }
 
 /// One bucket's work.
@@ -46,44 +48,53 @@ pub struct Load {
 }
 
 impl Load {
-    pub fn new(anchor: &Anchor, rows: &[Measured], candidates: f64, length: f64) -> Load {
-        let (partners, classes) = anchor.classes();
+    pub fn new(
+        bucketing: &Bucketing,
+        rows: &[ModulusStatistics],
+        candidates: f64,
+        length: f64,
+    ) -> Load {
+        let (partners, classes) = bucketing.classes();
         Load {
             candidates: (candidates / classes).clamp(1.0, MOST_SORTED as f64),
             listed: length * partners / classes,
             in_branch: length / classes,
-            surviving: rows.iter().map(|row| row.reach.1).product(),
+            surviving: rows.iter().map(|row| row.list_share).product(),
         }
     }
 
     /// With one list for both branches.
-    pub fn whole(&self, grouping: &[Measured]) -> f64 {
+    pub fn whole(&self, grouping: &[ModulusStatistics]) -> f64 {
         CANDIDATE + self.pass(grouping, self.listed)
     }
 
-    /// With the thin branch on its own.
-    pub fn split(&self, grouping: &[Measured]) -> f64 {
-        let digits = Measured {
+    /// With the extra-five branch on its own.
+    pub fn split(&self, grouping: &[ModulusStatistics]) -> f64 {
+        let digits = ModulusStatistics {
             modulus: DIGITS as f64,
             classes: DIGITS as f64,
-            reach: (1.0, 1.0 / DIGITS as f64),
+            visited_classes: 1.0,
+            list_share: 1.0 / DIGITS as f64,
         };
         let passes = self.pass(grouping, self.in_branch) + self.pass(&[digits], self.in_branch);
         CANDIDATE + DIGIT_SORT + passes
     }
 
-    fn pass(&self, grouping: &[Measured], listed: f64) -> f64 {
-        let product = |of: fn(&Measured) -> f64| grouping.iter().map(of).product::<f64>();
+    fn pass(&self, grouping: &[ModulusStatistics], listed: f64) -> f64 {
+        let product = |of: fn(&ModulusStatistics) -> f64| grouping.iter().map(of).product::<f64>();
         let (keys, groups) = (product(|m| m.modulus), product(|m| m.classes));
         if keys > MOST_KEYS as f64 {
             return f64::INFINITY;
         }
-        let (visits, values) = (product(|m| m.reach.0), listed * product(|m| m.reach.1));
+        let (visits, values) = (
+            product(|m| m.visited_classes),
+            listed * product(|m| m.list_share),
+        );
         let pieces = listed / ROW_BITS as f64 + 0.5 * groups;
         let shared = LISTED_VALUE * listed
             + BUILDING_ROWS * pieces
             + KEY * keys * (1.0 + visits)
-            + RUN * keys.min(self.candidates) * visits;
+            + SPAN * keys.min(self.candidates) * visits;
         VISIT * visits
             + values * (FULL_ROWS / ROW_BITS as f64 + SURVIVOR * self.surviving)
             + shared / self.candidates

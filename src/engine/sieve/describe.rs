@@ -63,9 +63,13 @@ fn case_note(engine: &SieveEngine, [x, z, y, w]: [&str; 4], cases: &[&PlannedCas
     };
     let by_two: f64 = cases.iter().map(two_adic_share).sum();
     let pairs = engine.family.bounds[0] as f64 * engine.family.bounds[1] as f64;
-    let listed = [y, w][strategy.anchor.listed];
-    let (partners, classes) = strategy.anchor.classes();
-    let partners = if strategy.splits_thin { 1.0 } else { partners };
+    let listed = [y, w][strategy.bucketing.listed];
+    let (partners, classes) = strategy.bucketing.classes();
+    let partners = if strategy.splits_extra_five {
+        1.0
+    } else {
+        partners
+    };
     let moduli = Vec::from_iter(
         strategy
             .grouping
@@ -88,7 +92,7 @@ fn case_note(engine: &SieveEngine, [x, z, y, w]: [&str; 4], cases: &[&PlannedCas
         (
             format!(
                 "buckets modulo a power of {}: values of {listed}",
-                strategy.anchor.prime
+                strategy.bucketing.prime
             ),
             classes / partners,
         ),

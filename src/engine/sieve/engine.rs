@@ -3,14 +3,14 @@
 use std::ops::RangeInclusive;
 
 use super::buckets::Buckets;
-use super::case::{Case, Tile};
+use super::case::{Rectangle, SieveCase};
 use super::cost::{MOST_KEYS, MOST_SORTED};
 use super::family::Family;
-use super::layout::{self, Census, Definition, Forecast, MOST_LENGTHS};
+use super::layout::{self, Forecast, Forecaster, MOST_U_LENGTH, MOST_V_LENGTH, SieveDefinition};
 use super::pages::Pages;
 use super::strikes::StrikingPrimes;
 use super::tables::Strategy;
-use super::task::Portions;
+use super::task::BufferLimits;
 use crate::Result;
 use crate::engine::shared::clean::Clean;
 use crate::engine::shared::memory::workers_within;
@@ -19,31 +19,31 @@ use crate::engine::{Demand, Resources};
 use crate::plan::Search;
 use crate::simd::Kernel;
 
-/// A tile has one candidate in so many audited, which costs about half a percent.
+/// A rectangle has one candidate in so many audited, which costs about half a percent.
 const CANDIDATES_PER_AUDITED: f64 = 1e6;
-/// The fewest audited candidates in the richest tile that a page has of each pattern at 5 (the
-/// patterns are probed in different ways), and the most in any tile.
+/// The fewest audited candidates in the richest rectangle that a page has of each pattern at 5 (the
+/// patterns are probed in different ways), and the most in any rectangle.
 const AUDITED: RangeInclusive<usize> = 3..=64;
-/// Beyond this the clean numbers are sieved anew for each tile, so that start-up stays short.
+/// Beyond this the clean numbers are sieved anew for each rectangle, so that start-up stays short.
 const MOST_TABLE_BYTES: u64 = 128 << 20;
 const LEAST_CAPACITY: u64 = 1 << 16;
 /// Places in the buckets are 32-bit numbers.
 const MOST_CAPACITY: u64 = 1 << 30;
-/// Each slice of a tile builds the buckets' lists again. For the paper's equation to 10⁸, about
+/// Each slice of a rectangle builds the buckets' lists again. For the paper's equation to 10⁸, about
 /// three slices cost a fifth more than one, and the smallest workers many times as much.
 const MOST_CHEAP_SLICES: u64 = 3;
-/// Forecasts of a tile's candidates are good to about this factor.
+/// Forecasts of a rectangle's candidates are good to about this factor.
 const FORECAST_MARGIN: f64 = 1.3;
 
 pub struct PlannedCase {
-    pub case: Case,
+    pub case: SieveCase,
     pub strategy: Strategy,
     pub forecast: Forecast,
 }
 
-pub struct SlicedTile<'a> {
+pub struct SlicedRectangle<'a> {
     pub planned: &'a PlannedCase,
-    pub tile: Tile,
+    pub rectangle: Rectangle,
     /// The number of slices in which it fits a worker.
     pub slices: u64,
     /// Of its page.
@@ -60,7 +60,7 @@ pub struct SieveEngine {
     pub cases: Vec<PlannedCase>,
     pub pages: Pages,
     pub kernel: Kernel,
-    pub portions: Portions,
+    pub buffer_limits: BufferLimits,
     /// The candidates that a worker holds.
     pub capacity: usize,
     pub demand: Demand,
@@ -69,13 +69,13 @@ pub struct SieveEngine {
 }
 
 /// The cases of the family, if they are those of the definition.
-pub fn cases_of(family: &Family, definition: &Definition) -> Result<Vec<Case>> {
-    let cases = Case::all(family);
+pub fn cases_of(family: &Family, definition: &SieveDefinition) -> Result<Vec<SieveCase>> {
+    let cases = SieveCase::all(family);
     let is_same = cases.len() == definition.cases.len()
         && cases.iter().zip(&definition.cases).all(|(case, stored)| {
             (case.scale, case.five.divides) == (stored.scale, stored.fives)
                 && stored.strip.is_multiple_of(case.step())
-                && (1..=MOST_LENGTHS[0]).contains(&stored.strip)
+                && (1..=MOST_U_LENGTH).contains(&stored.strip)
                 && (1..=u32::MAX.into()).contains(&stored.weight)
         });
     match is_same {
@@ -88,7 +88,7 @@ impl SieveEngine {
     pub fn new(
         search: &Search,
         family: Family,
-        definition: &Definition,
+        definition: &SieveDefinition,
         pages: u64,
         resources: Resources,
     ) -> Result<SieveEngine> {
@@ -98,7 +98,7 @@ impl SieveEngine {
             layout::striking_primes(&family, &cases),
             Clean::new(family.quartic(), limit),
         );
-        let census = Census::new(&family, &primes, &clean);
+        let forecaster = Forecaster::new(&family, &primes, &clean);
         let pages = Pages::new(
             pages,
             cases
@@ -109,11 +109,16 @@ impl SieveEngine {
         );
         let mut largest = 0;
         let planned = Vec::from_iter(cases.into_iter().enumerate().map(|(number, case)| {
-            let forecast = census.forecast(&case);
+            let forecast = forecaster.forecast(&case);
             let in_page = forecast.density * pages.area_of_page(number);
             largest = largest.max((in_page.min(forecast.candidates) * FORECAST_MARGIN) as u64);
             PlannedCase {
-                strategy: census.strategy(&case, forecast, definition.cases[number].strip, in_page),
+                strategy: forecaster.strategy(
+                    &case,
+                    forecast,
+                    definition.cases[number].strip,
+                    in_page,
+                ),
                 case,
                 forecast,
             }
@@ -134,8 +139,8 @@ impl SieveEngine {
             least_worker: worker_bytes(LEAST_CAPACITY, limit),
         };
         let workers = workers_within(resources, demand)?;
-        let room = (resources.memory - shared_bytes) / workers as u64;
-        while capacity > LEAST_CAPACITY && worker_bytes(capacity, limit) > room {
+        let per_worker = (resources.memory - shared_bytes) / workers as u64;
+        while capacity > LEAST_CAPACITY && worker_bytes(capacity, limit) > per_worker {
             capacity -= capacity / 16;
         }
         if has_table {
@@ -151,7 +156,7 @@ impl SieveEngine {
             cases: planned,
             pages,
             kernel: resources.kernel,
-            portions: Portions::USUAL,
+            buffer_limits: BufferLimits::USUAL,
             capacity: capacity as usize,
             demand,
             workers,
@@ -159,67 +164,70 @@ impl SieveEngine {
         })
     }
 
-    pub fn tiles_of(&self, page: u64) -> impl Iterator<Item = SlicedTile<'_>> {
+    pub fn rectangles_of(&self, page: u64) -> impl Iterator<Item = SlicedRectangle<'_>> {
         self.pages
-            .tiles(page)
+            .rectangles(page)
             .into_iter()
-            .map(|(number, tile, share)| {
-                let (planned, height) = (&self.cases[number], tile.v.end - tile.v.start);
-                let area = tile.area().min(self.pages.area_of_page(number));
+            .map(|(number, rectangle, share)| {
+                let (planned, height) = (&self.cases[number], rectangle.v.end - rectangle.v.start);
+                let area = rectangle.area().min(self.pages.area_of_page(number));
                 let slices = (planned.forecast.density * area / self.capacity as f64).ceil() as u64;
-                SlicedTile {
+                SlicedRectangle {
                     planned,
-                    tile,
-                    slices: slices.max(height.div_ceil(MOST_LENGTHS[1])).min(height),
+                    rectangle,
+                    slices: slices.max(height.div_ceil(MOST_V_LENGTH)).min(height),
                     share,
                 }
             })
     }
 
-    /// How many candidates of a tile of this page are audited.
-    pub fn audited_in(&self, page: u64, case: &Case, tile: &Tile) -> usize {
-        let candidates = |sliced: &SlicedTile| {
+    /// How many candidates of a rectangle of this page are audited.
+    pub fn audited_in(&self, page: u64, case: &SieveCase, rectangle: &Rectangle) -> usize {
+        let candidates = |sliced: &SlicedRectangle| {
             sliced
                 .planned
                 .forecast
-                .candidates_in(&sliced.planned.case, &sliced.tile)
+                .candidates_in(&sliced.planned.case, &sliced.rectangle)
         };
-        let is_alike = |sliced: &SlicedTile| sliced.planned.case.five.divides == case.five.divides;
-        let mut tiles = Vec::from_iter(self.tiles_of(page).filter(is_alike));
-        tiles.sort_by(|a, b| candidates(b).total_cmp(&candidates(a)));
-        let is_own =
-            |sliced: &SlicedTile| std::ptr::eq(&sliced.planned.case, case) && sliced.tile == *tile;
-        tiles.iter().position(is_own).map_or(0, |rank| {
+        let is_alike =
+            |sliced: &SlicedRectangle| sliced.planned.case.five.divides == case.five.divides;
+        let mut rectangles = Vec::from_iter(self.rectangles_of(page).filter(is_alike));
+        rectangles.sort_by(|a, b| candidates(b).total_cmp(&candidates(a)));
+        let is_own = |sliced: &SlicedRectangle| {
+            std::ptr::eq(&sliced.planned.case, case) && sliced.rectangle == *rectangle
+        };
+        rectangles.iter().position(is_own).map_or(0, |rank| {
             let least = if rank == 0 { *AUDITED.start() } else { 0 };
-            ((candidates(&tiles[rank]) / CANDIDATES_PER_AUDITED) as usize)
+            ((candidates(&rectangles[rank]) / CANDIDATES_PER_AUDITED) as usize)
                 .clamp(least, *AUDITED.end())
         })
     }
 
-    /// The case, the tile and the part of it that make up a batch.
-    pub fn slice(&self, page: u64, mut index: u64) -> (&PlannedCase, Tile, Tile) {
-        for SlicedTile {
+    /// The case, the rectangle and the part of it that make up a batch.
+    pub fn slice(&self, page: u64, mut index: u64) -> (&PlannedCase, Rectangle, Rectangle) {
+        for SlicedRectangle {
             planned,
-            tile,
+            rectangle,
             slices,
             ..
-        } in self.tiles_of(page)
+        } in self.rectangles_of(page)
         {
             if index < slices {
-                let slice = tile.slice(index, slices);
-                return (planned, tile, slice);
+                let slice = rectangle.slice(index, slices);
+                return (planned, rectangle, slice);
             }
             index -= slices;
         }
-        // A page with no tile still checks itself.
-        let nothing = Tile { u: 0..2, v: 0..0 };
+        // A page with no rectangle still checks itself.
+        let nothing = Rectangle { u: 0..2, v: 0..0 };
         (&self.cases[0], nothing.clone(), nothing)
     }
 }
 
-/// The buckets; the sorted candidates; and the clean numbers, lines, keys and list of a tile.
+/// The buckets; the sorted candidates; and the clean numbers, lines, keys and list of a rectangle.
 fn worker_bytes(capacity: u64, limit: u64) -> u64 {
     let sorted = 48 * capacity.min(MOST_SORTED as u64);
-    let of_tile = (limit.saturating_mul(8) + (4 << 20)).min(MOST_LENGTHS[0] / 4 + 100 * MOST_KEYS);
-    Buckets::bytes(capacity as usize) + sorted + of_tile
+    let of_rectangle =
+        (limit.saturating_mul(8) + (4 << 20)).min(MOST_U_LENGTH / 4 + 100 * MOST_KEYS);
+    Buckets::bytes(capacity as usize) + sorted + of_rectangle
 }

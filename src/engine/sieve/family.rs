@@ -3,6 +3,7 @@
 use num_bigint::BigInt;
 use num_integer::Integer;
 
+use super::right_variable::RightVariable::{self, W, Y};
 use crate::congruence::{Lemma, Reduced};
 use crate::engine::shared::audit::Dice;
 use crate::engine::shared::clean::Quartic;
@@ -78,17 +79,20 @@ impl Family {
     }
 
     pub fn quartic(&self) -> Quartic {
-        Quartic {
-            a: self.a,
-            right: self.right,
-        }
+        let (a, [b, c]) = (self.a, self.right);
+        Quartic { a, b, c }
     }
 
-    /// Whether the lemma lets y (0) or w (1) have exactly this many factors 2.
-    pub fn allows_twos(&self, which: usize, twos: u32) -> bool {
+    pub fn right_bound(&self, which: RightVariable) -> u64 {
+        let [.., y, w] = self.bounds;
+        [y, w][which]
+    }
+
+    /// Whether the lemma lets y or w have exactly this many factors 2.
+    pub fn allows_twos(&self, which: RightVariable, twos: u32) -> bool {
+        let [.., y, w] = self.variables;
         let residue = (1 << twos.min(3)) % 8;
-        (self.lemma.as_ref())
-            .is_none_or(|l| l.residues[self.variables[2 + which]] >> residue & 1 == 1)
+        (self.lemma.as_ref()).is_none_or(|l| l.residues[[y, w][which]] >> residue & 1 == 1)
     }
 
     /// a(x⁴ − z⁴) for U = x + z and V = x − z.
@@ -98,9 +102,9 @@ impl Family {
     }
 
     /// The value of the other variable on the right, if there is one for `value` of `which`.
-    pub fn solve_right(&self, left: &BigInt, which: usize, value: u64) -> Option<u64> {
+    pub fn solve_right(&self, left: &BigInt, which: RightVariable, value: u64) -> Option<u64> {
         let rest = left - BigInt::from(value).pow(4) * self.right[which];
-        let (power, remainder) = rest.div_rem(&self.right[1 - which].into());
+        let (power, remainder) = rest.div_rem(&self.right[which.other()].into());
         let root = power.to_biguint()?.nth_root(4);
         let is_exact = remainder == BigInt::ZERO && root.pow(4) == *power.magnitude();
         u64::try_from(root)
@@ -159,14 +163,14 @@ impl Family {
         }
         // F is a multiple of a(x⁴ − z⁴) − by⁴ − cw⁴, and `parts` has its coefficient of x⁴.
         let of_x = &search.equation().parts()[self.variables[0]].terms[0].coefficient;
-        let value = ((x - z) * self.a - y * self.right[0] - w * self.right[1]) * of_x / self.a;
+        let value = ((x - z) * self.a - y * self.right[Y] - w * self.right[W]) * of_x / self.a;
         tally.audit.plant(tuple, value);
         self.report(search, planted, tally, control)
     }
 
     /// The tuples that differ from a solution by traded twins, and by signs that the box minds.
     fn images(&self, search: &Search, found: Quadruple) -> Vec<[i128; 4]> {
-        let coefficients = [-self.a, self.a, self.right[0], self.right[1]];
+        let coefficients = [-self.a, self.a, self.right[Y], self.right[W]];
         let mut images = Vec::new();
         for code in 0..256 {
             let source = [0, 1, 2, 3].map(|place| code >> (2 * place) & 3);

@@ -1,46 +1,49 @@
-//! Stage one: the candidates (u, v) of a tile, line by line.
+//! Stage one: the candidates (u, v) of a rectangle, line by line.
 //!
-//! A **line** is one clean v with one residue of u, in one **column** of the tile. A **cell** is a
-//! place on it; a **candidate** is a cell whose u is clean and that no prime has struck.
+//! A **line** is one clean v with one residue of u, in one **column** of the rectangle. A **position** is a
+//! place on it; a **candidate** is a position whose u is clean and that no prime has struck.
 
-use super::case::{Case, Tile};
+use super::case::{Rectangle, SieveCase};
 use super::strikes::Strikes;
 use crate::engine::shared::clean::Clean;
 use crate::engine::{Control, Halt};
 use crate::simd::{BLOCK, COMB_WORDS, Kernel};
 
-/// A line of this many cells fits the first-level cache.
-pub const MOST_CELLS: u64 = 1 << 18;
+/// A line of this many positions fits the first-level cache.
+pub const MOST_POSITIONS: u64 = 1 << 18;
 /// The clean numbers are fetched in stretches of this length, between looks at the stop flag.
 const STRETCH: u64 = 1 << 22;
 
-/// Says which (u, v) an id stands for: its high bits are a line, its low bits a cell.
+/// Says which (u, v) an id stands for: its high bits are a line, its low bits a position.
 #[derive(Debug, Default)]
 pub struct Lines {
-    /// The corner of the tile.
-    pub origin: [u64; 2],
+    /// The corner of the rectangle.
+    pub corner_u: u64,
+    pub corner_v: u64,
     pub step: u32,
-    pub cell_bits: u32,
+    pub position_bits: u32,
     /// The first u and the v of each line, counted from the corner.
     pub offsets: Vec<[u32; 2]>,
 }
 
 impl Lines {
-    pub fn restart(&mut self, case: &Case, tile: &Tile) {
-        self.origin = [tile.u.start, tile.v.start];
+    pub fn restart(&mut self, case: &SieveCase, rectangle: &Rectangle) {
+        (self.corner_u, self.corner_v) = (rectangle.u.start, rectangle.v.start);
         self.step = case.step() as u32;
-        self.cell_bits = cells_per_line(case, tile).next_power_of_two().ilog2();
+        self.position_bits = positions_per_line(case, rectangle)
+            .next_power_of_two()
+            .ilog2();
         self.offsets.clear();
     }
 
-    /// Adds a line, and returns the id of its first cell.
+    /// Adds a line, and returns the id of its first position.
     pub fn push(&mut self, offsets: [u32; 2]) -> u32 {
         self.offsets.push(offsets);
-        (self.offsets.len() as u32 - 1) << self.cell_bits
+        (self.offsets.len() as u32 - 1) << self.position_bits
     }
 
     pub fn is_full(&self) -> bool {
-        self.offsets.len() >= MOST_LINES.min(1 << (32 - self.cell_bits))
+        self.offsets.len() >= MOST_LINES.min(1 << (32 - self.position_bits))
     }
 
     /// Of u and of v, counted from the corner, for up to a block of ids.
@@ -48,48 +51,49 @@ impl Lines {
     pub fn offsets_of(&self, ids: &[u32]) -> [[u32; BLOCK]; 2] {
         // Looking up the lines first leaves a loop that can be vectorised.
         let mut lines = [[0u32; 2]; BLOCK];
-        let (offsets, cell_bits) = (self.offsets.as_slice(), self.cell_bits);
+        let (offsets, position_bits) = (self.offsets.as_slice(), self.position_bits);
         for (line, &id) in lines.iter_mut().zip(ids) {
-            *line = offsets[(id >> cell_bits) as usize];
+            *line = offsets[(id >> position_bits) as usize];
         }
         let (mut us, mut vs) = ([0; BLOCK], [0; BLOCK]);
         for place in 0..ids.len().min(BLOCK) {
-            us[place] = lines[place][0] + self.along_line(ids[place]);
-            vs[place] = lines[place][1];
+            let [first_u, v] = lines[place];
+            us[place] = first_u + self.along_line(ids[place]);
+            vs[place] = v;
         }
         [us, vs]
     }
 
     #[inline(always)]
     fn along_line(&self, id: u32) -> u32 {
-        self.step * (id & !(!0 << self.cell_bits))
+        self.step * (id & !(!0 << self.position_bits))
     }
 
     #[inline(always)]
     pub fn pair(&self, id: u32) -> [u64; 2] {
-        let [u, v] = self.offsets[(id >> self.cell_bits) as usize];
+        let [u, v] = self.offsets[(id >> self.position_bits) as usize];
         [
-            self.origin[0] + u64::from(u + self.along_line(id)),
-            self.origin[1] + u64::from(v),
+            self.corner_u + u64::from(u + self.along_line(id)),
+            self.corner_v + u64::from(v),
         ]
     }
 }
 
 pub const MOST_LINES: usize = 1 << 19;
 
-pub fn cells_per_line(case: &Case, tile: &Tile) -> u64 {
-    let across = (tile.u.end - tile.u.start).div_ceil(case.step());
-    match across.div_ceil(MOST_CELLS) {
+pub fn positions_per_line(case: &SieveCase, rectangle: &Rectangle) -> u64 {
+    let across = (rectangle.u.end - rectangle.u.start).div_ceil(case.step());
+    match across.div_ceil(MOST_POSITIONS) {
         ..=1 => across,
-        // Each column starts at a whole word of the tile's clean numbers.
+        // Each column starts at a whole word of the rectangle's clean numbers.
         columns => (across.div_ceil(columns)).next_multiple_of(64 * COMB_WORDS as u64),
     }
 }
 
-/// The buffers of the generator, and its place in a tile.
+/// The buffers of the generator, and its place in a rectangle.
 #[derive(Clone, Default)]
 pub struct Generator {
-    /// The clean u of the tile: for each odd residue, one bit for each cell.
+    /// The clean u of the rectangle: for each odd residue, one bit for each position.
     clean: Vec<u64>,
     words_per_line: usize,
     columns: usize,
@@ -99,50 +103,50 @@ pub struct Generator {
     lines: Vec<(u64, usize)>,
     v: u64,
     line: Vec<u64>,
-    cells: Vec<u32>,
+    positions: Vec<u32>,
 }
 
 /// One line's candidates.
 pub struct Line<'a> {
-    /// The u of cell 0.
+    /// The u of position 0.
     pub origin: u64,
     pub v: u64,
-    /// How many cells lie in the tile and the box.
+    /// How many positions lie in the rectangle and the box.
     pub swept: u64,
-    /// The cells that are candidates, rising.
-    pub cells: &'a [u32],
+    /// The positions that are candidates, rising.
+    pub positions: &'a [u32],
 }
 
 impl Generator {
     pub fn start(
         &mut self,
         clean: &Clean,
-        case: &Case,
-        tile: &Tile,
+        case: &SieveCase,
+        rectangle: &Rectangle,
         control: &Control,
     ) -> Result<(), Halt> {
         self.pending.clear();
         self.lines.clear();
-        clean.for_each(tile.v.clone(), |v| self.pending.push(v));
+        clean.for_each(rectangle.v.clone(), |v| self.pending.push(v));
         self.pending.reverse();
         let Some(&least_v) = self.pending.last() else {
             return Ok(());
         };
-        self.words_per_line = (cells_per_line(case, tile) as usize)
+        self.words_per_line = (positions_per_line(case, rectangle) as usize)
             .div_ceil(64)
             .next_multiple_of(COMB_WORDS);
-        let column_length = cells_per_line(case, tile) * case.step();
-        self.columns = (tile.u.end - tile.u.start).div_ceil(column_length) as usize;
+        let column_length = positions_per_line(case, rectangle) * case.step();
+        self.columns = (rectangle.u.end - rectangle.u.start).div_ceil(column_length) as usize;
         let (step, across) = (case.step() as u32, self.columns * self.words_per_line);
         self.clean.clear();
         self.clean.resize(step as usize / 2 * across, 0);
-        let end = tile.u.end.min(case.u_range(least_v).end);
-        for start in (tile.u.start..end).step_by(STRETCH as usize) {
+        let end = rectangle.u.end.min(case.u_range(least_v).end);
+        for start in (rectangle.u.start..end).step_by(STRETCH as usize) {
             control.check()?;
             clean.for_each(start..end.min(start + STRETCH), |u| {
-                let offset = (u - tile.u.start) as u32;
-                let (cell, residue) = ((offset / step) as usize, (offset % step) as usize);
-                self.clean[residue / 2 * across + cell / 64] |= 1 << (cell % 64);
+                let offset = (u - rectangle.u.start) as u32;
+                let (position, residue) = ((offset / step) as usize, (offset % step) as usize);
+                self.clean[residue / 2 * across + position / 64] |= 1 << (position % 64);
             });
         }
         Ok(())
@@ -151,8 +155,8 @@ impl Generator {
     pub fn next_line(
         &mut self,
         kernel: Kernel,
-        case: &Case,
-        tile: &Tile,
+        case: &SieveCase,
+        rectangle: &Rectangle,
         strikes: &mut Strikes,
     ) -> Option<Line<'_>> {
         while self.lines.is_empty() {
@@ -162,30 +166,34 @@ impl Generator {
             }
         }
         let (residue, column) = self.lines.pop()?;
-        let length = cells_per_line(case, tile) * case.step();
-        let start = tile.u.start + column as u64 * length;
+        let length = positions_per_line(case, rectangle) * case.step();
+        let start = rectangle.u.start + column as u64 * length;
         let origin = start + residue;
-        let inside = case.cells(origin, self.v, &(start..tile.u.end.min(start + length)));
+        let inside = case.positions(
+            origin,
+            self.v,
+            &(start..rectangle.u.end.min(start + length)),
+        );
         let words = (inside.end as usize)
             .div_ceil(64)
             .next_multiple_of(COMB_WORDS)
             .min(self.words_per_line);
         let first = (residue as usize / 2 * self.columns + column) * self.words_per_line;
         let clean = &self.clean[first..][..words];
-        let mut cells: &[u32] = &[];
+        let mut positions: &[u32] = &[];
         // Whole classes can be without a clean number, as 3, 5 and 7 mod 8 are for Euler's equation.
         if !inside.is_empty() && clean.iter().any(|&word| word != 0) {
             self.line.resize(words, 0);
             strikes.apply(kernel, (origin, self.v), clean, &mut self.line);
-            cells = kernel.list_bits(&self.line, &mut self.cells);
-            let place = |end: u64| cells.partition_point(|&cell| u64::from(cell) < end);
-            cells = &cells[place(inside.start)..place(inside.end)];
+            positions = kernel.list_bits(&self.line, &mut self.positions);
+            let place = |end: u64| positions.partition_point(|&position| u64::from(position) < end);
+            positions = &positions[place(inside.start)..place(inside.end)];
         }
         Some(Line {
             origin,
             v: self.v,
             swept: inside.end - inside.start,
-            cells,
+            positions,
         })
     }
 }

@@ -4,15 +4,15 @@
 //! (x, z) are sieved out (`generate`); the rest are presorted (`buckets`) and solved for y and w
 //! with bit rows (`probe`).
 
-mod anchor;
 mod batch;
+mod bucketing;
 mod buckets;
 mod case;
 mod classes;
-
 mod cost;
 mod describe;
 mod engine;
+mod extra_five;
 mod family;
 mod generate;
 mod layout;
@@ -20,6 +20,7 @@ mod pages;
 mod patch;
 mod plain;
 mod probe;
+mod right_variable;
 mod sorted;
 mod strikes;
 mod survivors;
@@ -27,12 +28,12 @@ mod tables;
 mod task;
 #[cfg(test)]
 mod tests;
-mod thin;
 
 use self::engine::{PlannedCase, SieveEngine, cases_of};
 use self::family::Family;
-use self::layout::Definition;
+use self::layout::SieveDefinition;
 use self::pages::Pages;
+use self::right_variable::RightVariable::{W, Y};
 use crate::congruence::Reduced;
 use crate::engine::shared::borders::Borders;
 use crate::engine::{
@@ -92,7 +93,7 @@ impl Planner for SievePlanner {
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
         let (family, definition, pages) = (
             &family_of(search)?,
-            &layout.read::<Definition>()?,
+            &layout.read::<SieveDefinition>()?,
             layout.pages,
         );
         let cases = cases_of(family, definition)?;
@@ -101,7 +102,7 @@ impl Planner for SievePlanner {
         // The classes say which case, and so which page, a solution belongs to.
         for (number, case) in cases.iter().enumerate() {
             borders.note(case.two.allowed);
-            borders.note([case.divisor(0), case.divisor(1), case.five.modulus]);
+            borders.note([case.divisor(Y), case.divisor(W), case.five.modulus]);
             if !cases[..number]
                 .iter()
                 .any(|earlier| earlier.five.divides == case.five.divides)
@@ -143,15 +144,16 @@ impl Engine for SieveEngine {
     }
 
     fn batches(&self, page: u64) -> u64 {
-        self.tiles_of(page)
-            .map(|tile| tile.slices)
+        self.rectangles_of(page)
+            .map(|rectangle| rectangle.slices)
             .sum::<u64>()
             .max(1)
     }
 
     fn share(&self, page: u64, index: u64) -> f64 {
-        let mut shares = (self.tiles_of(page))
-            .flat_map(|tile| (0..tile.slices).map(move |_| tile.share / tile.slices as f64));
+        let mut shares = (self.rectangles_of(page)).flat_map(|rectangle| {
+            (0..rectangle.slices).map(move |_| rectangle.share / rectangle.slices as f64)
+        });
         shares.nth(index as usize).unwrap_or(1.0)
     }
 
@@ -171,7 +173,7 @@ impl Engine for SieveEngine {
         Some(self.demand)
     }
 
-    /// The cells of all lines, counted with no regard to tiles.
+    /// The positions of all lines, counted with no regard to rectangles.
     fn expected_counts(&self) -> Counts {
         let mut probed = 0;
         for PlannedCase { case, .. } in &self.cases {
@@ -179,9 +181,9 @@ impl Engine for SieveEngine {
             self.clean.for_each(0..case.v_end(&everywhere), |v| {
                 let lines = case
                     .residues(v)
-                    .map(|origin| case.cells(origin, v, &everywhere));
+                    .map(|origin| case.positions(origin, v, &everywhere));
                 probed += lines
-                    .map(|cells| u128::from(cells.end - cells.start))
+                    .map(|positions| u128::from(positions.end - positions.start))
                     .sum::<u128>();
             });
         }

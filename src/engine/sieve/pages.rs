@@ -2,12 +2,12 @@
 //!
 //! Each case is cut along u into strips. All strips are laid end to end, each as long as its area
 //! times the case's weight, and that line is cut into equal pages. A page so meets each strip in
-//! one range of v: a tile.
+//! one range of v: a rectangle.
 
 use std::ops::Range;
 
-use super::case::{Case, Tile};
-use super::layout::CaseDefinition;
+use super::case::{Rectangle, SieveCase};
+use super::layout::SieveCaseDefinition;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 
 /// A strip's area is summed over this many bands of v.
@@ -20,7 +20,10 @@ struct Strip {
 }
 
 impl Strip {
-    fn all<'a>(case: &'a Case, definition: &'a CaseDefinition) -> impl Iterator<Item = Strip> + 'a {
+    fn all<'a>(
+        case: &'a SieveCase,
+        definition: &'a SieveCaseDefinition,
+    ) -> impl Iterator<Item = Strip> + 'a {
         let end = case.u_range(1).end;
         (0..end)
             .step_by(definition.strip as usize)
@@ -58,13 +61,13 @@ impl Strip {
 
 pub struct Pages {
     count: u64,
-    cases: Vec<(Case, CaseDefinition)>,
+    cases: Vec<(SieveCase, SieveCaseDefinition)>,
     /// The weight before each case, and last the total.
     before: Vec<u128>,
 }
 
 impl Pages {
-    pub fn new(count: u64, cases: Vec<(Case, CaseDefinition)>) -> Pages {
+    pub fn new(count: u64, cases: Vec<(SieveCase, SieveCaseDefinition)>) -> Pages {
         let mut before = vec![0];
         for (case, definition) in &cases {
             let own: u128 = Strip::all(case, definition)
@@ -87,8 +90,8 @@ impl Pages {
     pub fn note_borders(&self, borders: &mut Borders) {
         borders.note(&self.before);
         for page in sampled_pages(self.count) {
-            for (number, Tile { u, v }, _) in self.tiles(page) {
-                let row = self.cases[number].0.u_range(v.start);
+            for (number, Rectangle { u, v }, _) in self.rectangles(page) {
+                let all_u = self.cases[number].0.u_range(v.start);
                 borders.note([
                     page,
                     number as u64,
@@ -96,8 +99,8 @@ impl Pages {
                     u.end,
                     v.start,
                     v.end,
-                    row.start,
-                    row.end,
+                    all_u.start,
+                    all_u.end,
                 ]);
             }
         }
@@ -108,10 +111,10 @@ impl Pages {
         self.start_of(1) as f64 / self.cases[case].1.weight as f64
     }
 
-    /// The tiles of a page, each with the number of its case and its share of the page.
-    pub fn tiles(&self, page: u64) -> Vec<(usize, Tile, f64)> {
+    /// The rectangles of a page, each with the number of its case and its share of the page.
+    pub fn rectangles(&self, page: u64) -> Vec<(usize, Rectangle, f64)> {
         let (start, end) = (self.start_of(page), self.start_of(page + 1));
-        let mut tiles = Vec::new();
+        let mut rectangles = Vec::new();
         for (number, (case, definition)) in self.cases.iter().enumerate() {
             let mut before = self.before[number];
             if self.before[number + 1] <= start {
@@ -119,17 +122,17 @@ impl Pages {
             }
             for strip in Strip::all(case, definition) {
                 if before >= end {
-                    return tiles;
+                    return rectangles;
                 }
                 let v = strip.v_at(start.saturating_sub(before))..strip.v_at(end - before);
                 let from = before.max(start);
                 before += strip.weight();
                 if !v.is_empty() {
                     let share = (before.min(end) - from) as f64 / (end - start) as f64;
-                    tiles.push((number, Tile { u: strip.u, v }, share));
+                    rectangles.push((number, Rectangle { u: strip.u, v }, share));
                 }
             }
         }
-        tiles
+        rectangles
     }
 }

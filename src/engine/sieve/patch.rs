@@ -1,25 +1,25 @@
-//! The audit of the sieve: a small patch of a tile, worked out by `plain` before the real pass.
+//! The audit of the sieve: a small patch of a rectangle, worked out by `plain` before the real pass.
 //!
 //! The real pass must find the same candidates in the patch, and the same survivors for them. Few
-//! candidates have a survivor, so `plain` also makes one up for each: a **guest** T, far beyond the
+//! candidates have a survivor, so `plain` also makes one up for each: a **synthetic** T, far beyond the
 //! box, that meets all congruences. It is probed after the real list, and shows that the candidate
-//! got through its bucket, its marks and its floating-point terms.
+//! got through its bucket, its left residues and its floating-point terms.
 
 use std::ops::{Range, RangeInclusive};
 
 use num_bigint::BigInt;
 
-use super::case::{Case, Tile};
+use super::case::{Rectangle, SieveCase};
 use super::family::Family;
 use super::plain::{PlainCandidates, PlainProbe};
 use super::tables::Strategy;
 use crate::engine::shared::audit::{Audit, Dice};
 
-/// A patch has a few short rows rather than a long one, to meet several v and classes of u.
-const CANDIDATES_IN_ROW: usize = 4;
+/// A patch has a few short intervals rather than a long one, to meet several v and classes of u.
+const CANDIDATES_IN_INTERVAL: usize = 4;
 /// These bound the cost where candidates are scarce; about one pair in twenty is one.
-const PAIRS_IN_ROW: usize = 128;
-const ROWS_FOR_CANDIDATE: usize = 8;
+const PAIRS_IN_INTERVAL: usize = 128;
+const INTERVALS_FOR_CANDIDATE: usize = 8;
 const MOST_V_TRIED: usize = 1 << 12;
 /// Listed values that are tried with each candidate: about as dear as its trial division.
 const VALUES_TRIED: f64 = 16_384.0;
@@ -49,7 +49,7 @@ impl Survivor {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Guest {
+pub struct SyntheticSurvivor {
     /// The u and v of its candidate, and the bucket that must hold that.
     pub pair: [u64; 2],
     pub bucket: usize,
@@ -59,15 +59,15 @@ pub struct Guest {
 #[derive(Default)]
 pub struct Patch {
     /// Each v with its range of u.
-    rows: Vec<(u64, Range<u64>)>,
-    /// Holds the v of all rows.
+    intervals: Vec<(u64, Range<u64>)>,
+    /// Holds the v of all intervals.
     v_span: Range<u64>,
     candidates: Vec<[u64; 2]>,
     /// Candidates that no T can solve. The probe may put them into any bucket.
     hopeless: Vec<[u64; 2]>,
     /// The T for which survivors are compared.
     window: Range<u64>,
-    pub guests: Vec<Guest>,
+    pub synthetics: Vec<SyntheticSurvivor>,
     survivors: Vec<Survivor>,
     lacks_values: bool,
 }
@@ -76,7 +76,7 @@ impl Patch {
     /// Goes through a slice from `first_v` on, until the patch has `wanted` candidates.
     pub fn new(
         plain: &PlainCandidates,
-        slice: &Tile,
+        slice: &Rectangle,
         first_v: u64,
         wanted: usize,
         dice: &mut Dice,
@@ -84,55 +84,63 @@ impl Patch {
         let mut patch = Patch::default();
         let all_v = (first_v..slice.v.end).chain(slice.v.start..first_v);
         for v in all_v.take(MOST_V_TRIED).filter(|v| v % 2 == 1) {
-            if patch.candidates.len() >= wanted || patch.rows.len() >= wanted * ROWS_FOR_CANDIDATE {
+            if patch.candidates.len() >= wanted
+                || patch.intervals.len() >= wanted * INTERVALS_FOR_CANDIDATE
+            {
                 break;
             }
             let own = plain.u_range(v);
             let u = own.start.max(slice.u.start)..own.end.min(slice.u.end);
             if !u.is_empty() && plain.is_clean(v) {
                 let start = u.start + dice.below((u.end - u.start).div_ceil(2));
-                patch.add_row(plain, v, start..u.end, wanted);
+                patch.add_interval(plain, v, start..u.end, wanted);
             }
         }
-        patch.rows.sort_by_key(|row| row.0);
-        if let (Some(first), Some(last)) = (patch.rows.first(), patch.rows.last()) {
+        patch.intervals.sort_by_key(|interval| interval.0);
+        if let (Some(first), Some(last)) = (patch.intervals.first(), patch.intervals.last()) {
             patch.v_span = first.0..last.0 + 1;
         }
         patch.candidates.sort_unstable();
         patch
     }
 
-    fn add_row(&mut self, plain: &PlainCandidates, v: u64, mut row: Range<u64>, wanted: usize) {
+    fn add_interval(
+        &mut self,
+        plain: &PlainCandidates,
+        v: u64,
+        mut interval: Range<u64>,
+        wanted: usize,
+    ) {
         let (period, residues) = plain.classes(v);
         if residues.is_empty() {
             return;
         }
-        let enough = wanted.min(self.candidates.len() + CANDIDATES_IN_ROW);
-        let bases = (row.start / period * period..row.end).step_by(period as usize);
+        let enough = wanted.min(self.candidates.len() + CANDIDATES_IN_INTERVAL);
+        let bases = (interval.start / period * period..interval.end).step_by(period as usize);
         let all_u = bases.flat_map(|base| residues.iter().map(move |residue| base + residue));
-        let whole = row.clone();
+        let whole = interval.clone();
         for (u, tried) in all_u.filter(|u| whole.contains(u)).zip(1..) {
             if plain.is_candidate(u, v) {
                 self.candidates.push([u, v]);
             }
-            if self.candidates.len() == enough || tried == PAIRS_IN_ROW {
-                row.end = u + 1;
+            if self.candidates.len() == enough || tried == PAIRS_IN_INTERVAL {
+                interval.end = u + 1;
                 break;
             }
         }
-        self.rows.push((v, row));
+        self.intervals.push((v, interval));
     }
 
-    /// Works out the survivors and the guests, for a probe that lists `multipliers`.
+    /// Works out the survivors and the synthetics, for a probe that lists `multipliers`.
     pub fn probe_plainly(
         &mut self,
         plain: &PlainCandidates,
-        (family, case, strategy): (&Family, &Case, &Strategy),
+        (family, case, strategy): (&Family, &SieveCase, &Strategy),
         multipliers: &RangeInclusive<u64>,
         dice: &mut Dice,
     ) {
-        let (probe, anchor) = (PlainProbe::new(family, case, strategy), &strategy.anchor);
-        let (partners, classes) = anchor.classes();
+        let (probe, bucketing) = (PlainProbe::new(family, case, strategy), &strategy.bucketing);
+        let (partners, classes) = bucketing.classes();
         let (first, end) = (*multipliers.start(), multipliers.end() + 1);
         let length = ((VALUES_TRIED * classes / partners) as u64).min(end - first);
         let start = first + dice.below(end - first - length + 1);
@@ -145,16 +153,17 @@ impl Patch {
             if conditions.is_hopeless() {
                 self.hopeless.push(pair);
             }
-            let guest = conditions.made_up_survivor(end, dice.below(u64::MAX));
-            self.guests.extend(guest.map(|multiplier| Guest {
-                pair,
-                bucket: anchor.bucket_of(&left).into(),
-                multiplier,
-            }));
+            let synthetic = conditions.made_up_survivor(end, dice.below(u64::MAX));
+            self.synthetics
+                .extend(synthetic.map(|multiplier| SyntheticSurvivor {
+                    pair,
+                    bucket: bucketing.bucket_of(&left).into(),
+                    multiplier,
+                }));
             let survivors = conditions
                 .survivors(self.window.clone())
                 .into_iter()
-                .chain(guest);
+                .chain(synthetic);
             self.survivors.extend(survivors.map(|multiplier| Survivor {
                 pair,
                 multiplier,
@@ -168,24 +177,28 @@ impl Patch {
 
     /// The range of u that the patch has for this v.
     #[inline]
-    pub fn row(&self, v: u64) -> Option<&Range<u64>> {
+    pub fn interval(&self, v: u64) -> Option<&Range<u64>> {
         if !self.v_span.contains(&v) {
             return None;
         }
-        let place = self.rows.binary_search_by_key(&v, |row| row.0).ok()?;
-        Some(&self.rows[place].1)
+        let place = self
+            .intervals
+            .binary_search_by_key(&v, |interval| interval.0)
+            .ok()?;
+        Some(&self.intervals[place].1)
     }
 
     /// Whether a survivor of the real list is to be compared.
     #[inline]
     pub fn watches(&self, pair @ [u, v]: [u64; 2], multiplier: u64) -> bool {
-        self.row(v).is_some_and(|row| row.contains(&u))
+        self.interval(v)
+            .is_some_and(|interval| interval.contains(&u))
             && self.window.contains(&multiplier)
             && !self.hopeless.contains(&pair)
     }
 
     /// Compares with what the real pass met in the patch.
-    pub fn judge(
+    pub fn compare(
         &self,
         mut candidates: Vec<[u64; 2]>,
         survivors: &mut [Survivor],

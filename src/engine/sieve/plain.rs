@@ -10,15 +10,16 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
-use super::case::Case;
+use super::case::SieveCase;
 use super::family::Family;
+use super::right_variable::RightVariable::{self, W, Y};
 use super::tables::Strategy;
 use crate::arith::{big_residue, mul_mod, pow_mod, residue};
 
 /// Beyond this prime, b·y⁴ + c·w⁴ misses no residue.
 const LAST_PRIME_WITH_GAPS: u64 = 41;
-/// In the thin branch, the unlisted term is a multiple of 5⁸.
-const THIN_MODULUS: u64 = 390_625;
+/// In the extra-five branch, the unlisted term is a multiple of 5⁸.
+const EXTRA_FIVE_MODULUS: u64 = 390_625;
 /// s⁴ modulo a bucket's power of 2 or 5 depends only on s modulo 16 or 5.
 const PARTNER_PERIOD: u64 = 80;
 /// A made-up T stays below 2⁵⁰, where floating point holds it exactly: it is found in at most 2¹⁴
@@ -29,14 +30,14 @@ const MOST_STEPS: u64 = 1 << 14;
 /// Decides which pairs (u, v) of a case are candidates.
 pub struct PlainCandidates<'a> {
     family: &'a Family,
-    case: &'a Case,
+    case: &'a SieveCase,
     /// The odd primes up to `depth` and up to the root of any u or v.
     primes: &'a [u32],
     depth: u64,
 }
 
 impl<'a> PlainCandidates<'a> {
-    pub fn new(family: &'a Family, case: &'a Case, primes: &'a [u32], depth: u64) -> Self {
+    pub fn new(family: &'a Family, case: &'a SieveCase, primes: &'a [u32], depth: u64) -> Self {
         PlainCandidates {
             family,
             case,
@@ -88,7 +89,7 @@ impl<'a> PlainCandidates<'a> {
 
     /// By Euler's criterion: −c/b is a fourth power exactly if −c·b³ is.
     fn is_bad(&self, prime: u64) -> bool {
-        let [a, b, c] = [self.family.a, self.family.right[0], self.family.right[1]].map(i128::from);
+        let [a, b, c] = [self.family.a, self.family.right[Y], self.family.right[W]].map(i128::from);
         let exponent = (prime - 1) / 4.gcd(&(prime - 1));
         residue(a * b * c, prime) != 0
             && pow_mod(residue(-c * b.pow(3), prime), exponent, prime) != 1
@@ -169,7 +170,7 @@ impl Congruence {
 /// Decides which T survive with a candidate. The listed variable is T times its sure divisor.
 pub struct PlainProbe<'a> {
     family: &'a Family,
-    case: &'a Case,
+    case: &'a SieveCase,
     strategy: &'a Strategy,
     grouping: Vec<Congruence>,
     rows: Vec<Congruence>,
@@ -184,12 +185,18 @@ pub struct Conditions<'a> {
     probe: &'a PlainProbe<'a>,
     grouping: Vec<Vec<bool>>,
     rows: Vec<Vec<bool>>,
-    /// The residues of T that the candidate's bucket allows, each with whether it is thin.
+    /// The residues of T that the candidate's bucket allows, each with whether it is in the extra-five branch.
     classes: Vec<(u64, bool)>,
-    thin_left: u64,
+    extra_five_left: u64,
 }
 
-fn term(family: &Family, case: &Case, which: usize, multiplier: u64, modulus: u64) -> u64 {
+fn term(
+    family: &Family,
+    case: &SieveCase,
+    which: RightVariable,
+    multiplier: u64,
+    modulus: u64,
+) -> u64 {
     let root = mul_mod(multiplier, case.divisor(which), modulus);
     let square = mul_mod(root, root, modulus);
     let coefficient = residue(family.right[which].into(), modulus);
@@ -197,9 +204,9 @@ fn term(family: &Family, case: &Case, which: usize, multiplier: u64, modulus: u6
 }
 
 impl<'a> PlainProbe<'a> {
-    pub fn new(family: &'a Family, case: &'a Case, strategy: &'a Strategy) -> PlainProbe<'a> {
-        let (anchor, listed) = (&strategy.anchor, strategy.anchor.listed);
-        let terms = |which: usize, period: u64, modulus: u64| {
+    pub fn new(family: &'a Family, case: &'a SieveCase, strategy: &'a Strategy) -> PlainProbe<'a> {
+        let (bucketing, listed) = (&strategy.bucketing, strategy.bucketing.listed);
+        let terms = |which: RightVariable, period: u64, modulus: u64| {
             Vec::from_iter((0..period).map(|t| term(family, case, which, t, modulus)))
         };
         // The probe makes no use of a modulus that shares a factor with a.
@@ -209,7 +216,7 @@ impl<'a> PlainProbe<'a> {
                 .filter(|&m| family.a.gcd(&(m as i64)) == 1);
             Vec::from_iter(used.map(|modulus| {
                 let mut is_other = vec![false; modulus as usize];
-                for other in terms(1 - listed, modulus, modulus) {
+                for other in terms(listed.other(), modulus, modulus) {
                     is_other[other as usize] = true;
                 }
                 Congruence {
@@ -219,7 +226,7 @@ impl<'a> PlainProbe<'a> {
                 }
             }))
         };
-        let mut others = terms(1 - listed, PARTNER_PERIOD, anchor.modulus());
+        let mut others = terms(listed.other(), PARTNER_PERIOD, bucketing.modulus());
         others.sort_unstable();
         others.dedup();
         PlainProbe {
@@ -228,33 +235,34 @@ impl<'a> PlainProbe<'a> {
             strategy,
             grouping: congruences(strategy.grouping.iter().map(|t| t.modulus).collect()),
             rows: congruences(strategy.rows.iter().map(|t| t.modulus).collect()),
-            own: terms(listed, anchor.period(), anchor.modulus()),
+            own: terms(listed, bucketing.period(), bucketing.modulus()),
             others,
         }
     }
 
     pub fn conditions(&'a self, left: &BigInt) -> Conditions<'a> {
-        let anchor = &self.strategy.anchor;
+        let bucketing = &self.strategy.bucketing;
         let mut classes = Vec::new();
         for &other in &self.others {
-            let wanted = big_residue(&(left - other), anchor.modulus());
+            let wanted = big_residue(&(left - other), bucketing.modulus());
             let roots = (0..).zip(&self.own).filter(|&(_, &own)| own == wanted);
-            let roots = roots.filter(|(t, _)| t % 2 == 1 || !anchor.is_odd);
-            classes.extend(roots.map(|(t, _)| (t, self.strategy.splits_thin && other == 0)));
+            let roots = roots.filter(|(t, _)| t % 2 == 1 || !bucketing.is_odd);
+            classes.extend(roots.map(|(t, _)| (t, self.strategy.splits_extra_five && other == 0)));
         }
         Conditions {
             probe: self,
             grouping: self.grouping.iter().map(|c| c.passing(left)).collect(),
             rows: self.rows.iter().map(|c| c.passing(left)).collect(),
             classes,
-            thin_left: big_residue(left, THIN_MODULUS),
+            extra_five_left: big_residue(left, EXTRA_FIVE_MODULUS),
         }
     }
 
     /// The T for which the listed variable is within its bound, and the other one can be too.
     pub fn needed(&self, left: &BigInt) -> Range<u64> {
-        let (family, listed) = (self.family, self.strategy.anchor.listed);
-        let most_other = BigInt::from(family.bounds[3 - listed]).pow(4) * family.right[1 - listed];
+        let (family, listed) = (self.family, self.strategy.bucketing.listed);
+        let most_other =
+            BigInt::from(family.right_bound(listed.other())).pow(4) * family.right[listed.other()];
         let mut ends = [left.clone(), left - most_other].map(|own| own / family.right[listed]);
         ends.sort();
         if ends[1].is_negative() {
@@ -265,14 +273,14 @@ impl<'a> PlainProbe<'a> {
             root.to_u64().unwrap_or(u64::MAX)
         });
         let divisor = self.case.divisor(listed);
-        low.div_ceil(divisor)..high.min(family.bounds[2 + listed]) / divisor + 1
+        low.div_ceil(divisor)..high.min(family.right_bound(listed)) / divisor + 1
     }
 
     /// N and the listed term, both over the other coefficient, rounded only at the end.
     pub fn terms(&self, left: &BigInt, multiplier: u64) -> [f64; 2] {
-        let (right, listed) = (self.family.right, self.strategy.anchor.listed);
+        let (right, listed) = (self.family.right, self.strategy.bucketing.listed);
         let own = (BigInt::from(multiplier) * self.case.divisor(listed)).pow(4) * right[listed];
-        [left, &own].map(|term| term.to_f64().unwrap_or(f64::NAN) / right[1 - listed] as f64)
+        [left, &own].map(|term| term.to_f64().unwrap_or(f64::NAN) / right[listed.other()] as f64)
     }
 }
 
@@ -282,22 +290,28 @@ impl Conditions<'_> {
         self.classes.is_empty()
     }
 
-    fn fits_thin_branch(&self, t: u64) -> bool {
+    fn fits_extra_five_branch(&self, t: u64) -> bool {
         let PlainProbe {
             family,
             case,
             strategy,
             ..
         } = self.probe;
-        term(family, case, strategy.anchor.listed, t, THIN_MODULUS) == self.thin_left
+        term(
+            family,
+            case,
+            strategy.bucketing.listed,
+            t,
+            EXTRA_FIVE_MODULUS,
+        ) == self.extra_five_left
     }
 
     /// For a T in one of the classes.
-    fn survives(&self, t: u64, is_thin: bool) -> bool {
+    fn survives(&self, t: u64, is_extra_five: bool) -> bool {
         let passes = |tables: &[Vec<bool>]| tables.iter().all(|p| p[t as usize % p.len()]);
         passes(&self.rows)
-            && if is_thin {
-                self.fits_thin_branch(t)
+            && if is_extra_five {
+                self.fits_extra_five_branch(t)
             } else {
                 passes(&self.grouping)
             }
@@ -305,12 +319,12 @@ impl Conditions<'_> {
 
     /// Tries every T of the classes in turn.
     pub fn survivors(&self, window: Range<u64>) -> Vec<u64> {
-        let period = self.probe.strategy.anchor.period();
+        let period = self.probe.strategy.bucketing.period();
         let mut survivors = Vec::new();
-        for &(class, is_thin) in &self.classes {
+        for &(class, is_extra_five) in &self.classes {
             let first = window.start + (class + period - window.start % period) % period;
             let values = (first..window.end).step_by(period as usize);
-            survivors.extend(values.filter(|&t| self.survives(t, is_thin)));
+            survivors.extend(values.filter(|&t| self.survives(t, is_extra_five)));
         }
         survivors
     }
@@ -319,20 +333,20 @@ impl Conditions<'_> {
     ///
     /// Once T passes some moduli, steps of their product keep that and can mend the next.
     pub fn made_up_survivor(&self, floor: u64, number: u64) -> Option<u64> {
-        let period = self.probe.strategy.anchor.period();
-        let (class, is_thin) =
+        let period = self.probe.strategy.bucketing.period();
+        let (class, is_extra_five) =
             self.classes[number.checked_rem(self.classes.len() as u64)? as usize];
         let (mut t, mut stride) = (class + (floor / period + 1) * period, period);
         let steps = |t: u64, stride: u64, count: u64| (0..count).map(move |step| t + step * stride);
-        if is_thin {
-            t = steps(t, stride, THIN_MODULUS.div_ceil(period) * 2)
-                .find(|&t| self.fits_thin_branch(t))?;
-            stride = stride.lcm(&THIN_MODULUS);
+        if is_extra_five {
+            t = steps(t, stride, EXTRA_FIVE_MODULUS.div_ceil(period) * 2)
+                .find(|&t| self.fits_extra_five_branch(t))?;
+            stride = stride.lcm(&EXTRA_FIVE_MODULUS);
         }
         for passing in self
             .rows
             .iter()
-            .chain(self.grouping.iter().filter(|_| !is_thin))
+            .chain(self.grouping.iter().filter(|_| !is_extra_five))
         {
             let modulus = passing.len() as u64;
             if stride * modulus <= MOST_STRIDE {
@@ -340,6 +354,6 @@ impl Conditions<'_> {
                 stride *= modulus;
             }
         }
-        steps(t, stride, MOST_STEPS - 1).find(|&t| self.survives(t, is_thin))
+        steps(t, stride, MOST_STEPS - 1).find(|&t| self.survives(t, is_extra_five))
     }
 }

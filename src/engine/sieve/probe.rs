@@ -2,14 +2,15 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::bucketing::BranchResidues;
 use super::buckets::Buckets;
-use super::sorted::{Marker, Sorted};
+use super::extra_five;
+use super::sorted::{ResidueFinder, Sorted};
 use super::survivors::Survivors;
 use super::tables::Strategy;
 use super::task::{Findings, Task};
-use super::thin;
 use crate::engine::{Control, Halt, Stage};
-use crate::simd::{BitRows, ROW_BITS, Reducer, RowRecipe, Visitors};
+use crate::simd::{BitRows, Passed, ROW_BITS, Reducer, RowRecipe, Visitors};
 
 /// How a list is cut into groups, and who visits each.
 struct Grouping {
@@ -29,8 +30,14 @@ impl Grouping {
 
     fn by_digits(task: &Task) -> Grouping {
         Grouping {
-            groups: thin::digits_of_terms(task.family, task.case, task.strategy.anchor.listed),
-            keys_of: (0..thin::DIGITS as u32).map(|key| vec![key]).collect(),
+            groups: extra_five::digits_of_terms(
+                task.family,
+                task.case,
+                task.strategy.bucketing.listed,
+            ),
+            keys_of: (0..extra_five::DIGITS as u32)
+                .map(|key| vec![key])
+                .collect(),
         }
     }
 }
@@ -42,10 +49,10 @@ pub struct Prober {
     /// The multipliers in each group, counted from the start of the window.
     groups: Vec<Vec<u32>>,
     /// Where the visitors of a group lie among the sorted candidates.
-    runs: Vec<Range<u32>>,
+    spans: Vec<Range<u32>>,
     visitors: Visitors,
     rows: BitRows,
-    passed: Vec<[u32; 2]>,
+    passed: Vec<Passed>,
     survivors: Survivors,
 }
 
@@ -58,22 +65,25 @@ impl Prober {
         control: &Control,
     ) -> Result<(), Halt> {
         let strategy = task.strategy;
-        let (recipe, marker) = (strategy.recipe(), Marker::new(task));
+        let (recipe, finder) = (strategy.recipe(), ResidueFinder::new(task));
         let by_primes = Grouping::by_primes(strategy);
-        let by_digits = strategy.splits_thin.then(|| Grouping::by_digits(task));
+        let by_digits = strategy
+            .splits_extra_five
+            .then(|| Grouping::by_digits(task));
         self.groups.clear();
         self.survivors = Survivors::default();
-        let residues = (strategy.anchor).residues(task.family, task.case, strategy.splits_thin);
+        let residues =
+            (strategy.bucketing).residues(task.family, task.case, strategy.splits_extra_five);
         let occupied = Vec::from_iter(buckets.occupied());
         for pool in occupied.chunks(task.pooled) {
-            let (bucket, [main, thin]) = (pool[0], &residues[pool[0]]);
+            let (bucket, BranchResidues { main, extra_five }) = (pool[0], &residues[pool[0]]);
             let blocks = pool.iter().flat_map(|&bucket| buckets.blocks(bucket));
             let count: usize = blocks.clone().map(<[u32]>::len).sum();
-            let rounds = count.div_ceil(task.portions.sorted);
+            let rounds = count.div_ceil(task.buffer_limits.sorted);
             for round in 0..rounds {
                 control.check()?;
                 let share = blocks.clone().skip(round).step_by(rounds);
-                self.sorted.sort(&marker, bucket, share);
+                self.sorted.sort(&finder, bucket, share);
                 self.probe_branch(
                     task,
                     (&recipe, &by_primes),
@@ -86,7 +96,7 @@ impl Prober {
                     self.probe_branch(
                         task,
                         (&recipe, by_digits),
-                        (bucket, thin),
+                        (bucket, extra_five),
                         findings,
                         control,
                     )?;
@@ -97,7 +107,7 @@ impl Prober {
         Ok(())
     }
 
-    /// Tries the sorted candidates of a bucket with its list, and then with the audit's guests.
+    /// Tries the sorted candidates of a bucket with its list, and then with the audit's synthetics.
     fn probe_branch(
         &mut self,
         task: &Task,
@@ -116,19 +126,19 @@ impl Prober {
             findings,
             control,
         )?;
-        let guests = task.patch.iter().flat_map(|patch| &patch.guests);
-        for guest in guests.filter(|guest| guest.bucket == bucket) {
+        let synthetics = task.patch.iter().flat_map(|patch| &patch.synthetics);
+        for synthetic in synthetics.filter(|synthetic| synthetic.bucket == bucket) {
             self.survivors.settle(task, findings);
-            self.survivors.guest = Some(*guest);
+            self.survivors.synthetic = Some(*synthetic);
             self.probe_sorted(
                 task,
                 tables,
-                (residues, guest.multiplier..=guest.multiplier),
+                (residues, synthetic.multiplier..=synthetic.multiplier),
                 findings,
                 control,
             )?;
             self.survivors.settle(task, findings);
-            self.survivors.guest = None;
+            self.survivors.synthetic = None;
         }
         Ok(())
     }
@@ -142,9 +152,9 @@ impl Prober {
         findings: &mut Findings,
         control: &Control,
     ) -> Result<(), Halt> {
-        let period = task.strategy.anchor.period();
+        let period = task.strategy.bucketing.period();
         // Offsets in a window stay below 2³⁰, as the kernels need.
-        let window = (task.portions.listed * period / residues.len() as u64).min(1 << 30);
+        let window = (task.buffer_limits.listed * period / residues.len() as u64).min(1 << 30);
         for start in multipliers.clone().step_by(window as usize) {
             let end = (start + window).min(multipliers.end() + 1);
             self.list(grouping, residues, period, start..end);
@@ -152,7 +162,7 @@ impl Prober {
             let reducer = Reducer::new(moduli, [(start, 1), (0, 0)]);
             for (group, keys) in grouping.keys_of.iter().enumerate() {
                 control.check()?;
-                if !self.groups[group].is_empty() && self.find_runs(keys) {
+                if !self.groups[group].is_empty() && self.find_spans(keys) {
                     self.probe_group(task, (recipe, &reducer), (group, start), findings);
                 }
             }
@@ -184,17 +194,17 @@ impl Prober {
     }
 
     /// Whether any candidate has one of these keys.
-    fn find_runs(&mut self, keys: &[u32]) -> bool {
-        self.runs.resize(keys.len(), 0..0);
-        let (starts, runs) = (self.sorted.starts.as_slice(), self.runs.as_mut_slice());
+    fn find_spans(&mut self, keys: &[u32]) -> bool {
+        self.spans.resize(keys.len(), 0..0);
+        let (starts, spans) = (self.sorted.starts.as_slice(), self.spans.as_mut_slice());
         let mut count = 0;
         for &key in keys {
-            let run = starts[key as usize]..starts[key as usize + 1];
-            let is_used = !run.is_empty();
-            runs[count] = run;
+            let span = starts[key as usize]..starts[key as usize + 1];
+            let is_used = !span.is_empty();
+            spans[count] = span;
             count += usize::from(is_used);
         }
-        self.runs.truncate(count);
+        self.spans.truncate(count);
         count > 0
     }
 
@@ -206,17 +216,17 @@ impl Prober {
         findings: &mut Findings,
     ) {
         let (kernel, candidates) = (task.kernel, &self.sorted.candidates);
-        kernel.gather(candidates, &self.runs, recipe, &mut self.visitors);
+        kernel.gather(candidates, &self.spans, recipe, &mut self.visitors);
         for piece in self.groups[group].chunks(ROW_BITS) {
             kernel.build_rows(recipe, reducer, piece, &mut self.rows);
-            for some in self.visitors.chunks(task.portions.visitors) {
+            for some in self.visitors.chunks(task.buffer_limits.visitors) {
                 kernel.visit(&self.rows, &self.visitors, some, &mut self.passed);
                 if Stage::BitRows.is_broken() {
                     self.passed.clear();
                 }
                 #[cfg(test)]
                 if Stage::RareHit.is_broken() && kernel != crate::simd::Kernel::PORTABLE {
-                    self.passed.retain(|[id, _]| id % 1021 != 1020);
+                    self.passed.retain(|passed| passed.id % 1021 != 1020);
                 }
                 (self.survivors).add(task, &self.passed, piece, start, findings);
             }

@@ -1,66 +1,72 @@
-//! The candidates of one bucket, sorted by key, each with the marks that select its rows.
+//! The candidates of one bucket, sorted by key, each with the left residues that select its rows.
 
-use super::tables::Table;
+use super::extra_five::{self, Digits};
+use super::tables::ResidueTable;
 use super::task::{Planted, Task};
-use super::thin::{self, Digits};
 use crate::arith::counts_to_cursors;
 use crate::engine::Stage;
-use crate::simd::{BLOCK, Candidates, Offsets, Plane, Reducer, SLOTS, prefetch};
+use crate::simd::{BLOCK, Candidates, Offsets, Reducer, ResidueBlock, SLOTS, prefetch};
 
 /// Ids whose places are fetched into the cache before any is written.
-const RUN: usize = 104;
+const PREFETCHED: usize = 104;
 
-/// Finds the marks of a tile's candidates.
-pub struct Marker<'a> {
+/// Finds the left residues of a rectangle's candidates.
+pub struct ResidueFinder<'a> {
     task: &'a Task<'a>,
     grouping: Reducer,
     rows: Reducer,
     digits: Option<Digits>,
 }
 
-impl<'a> Marker<'a> {
-    pub fn new(task: &'a Task) -> Marker<'a> {
-        let (origin, scale, strategy) = (task.lines.origin, task.case.scale, task.strategy);
-        let origin = |stage: Stage| [origin[0] + u64::from(stage.is_broken()), origin[1]];
-        let reducer = |tables: &[Table], [u, v]: [u64; 2]| {
+impl<'a> ResidueFinder<'a> {
+    pub fn new(task: &'a Task) -> ResidueFinder<'a> {
+        let (lines, scale, strategy) = (task.lines, task.case.scale, task.strategy);
+        let corner = |stage: Stage| {
+            [
+                lines.corner_u + u64::from(stage.is_broken()),
+                lines.corner_v,
+            ]
+        };
+        let reducer = |tables: &[ResidueTable], [u, v]: [u64; 2]| {
             let axes = [(u, 1), (v, 1 << (scale.e - scale.f))];
             Reducer::new(tables.iter().map(|table| table.modulus), axes)
         };
-        Marker {
+        ResidueFinder {
             task,
-            grouping: reducer(&strategy.grouping, origin(Stage::Keys)),
-            rows: reducer(&strategy.rows, origin(Stage::Marks)),
-            digits: (strategy.splits_thin)
-                .then(|| Digits::new(task.family, task.case, origin(Stage::Digits))),
+            grouping: reducer(&strategy.grouping, corner(Stage::Keys)),
+            rows: reducer(&strategy.rows, corner(Stage::Marks)),
+            digits: (strategy.splits_extra_five)
+                .then(|| Digits::new(task.family, task.case, corner(Stage::Digits))),
         }
     }
 
-    /// Writes one plane of marks for each table, and one of digits if there is a plane for it.
+    /// Writes one residue_block of left residues for each table, and one of digits if there is a residue_block for it.
     #[inline(always)]
-    fn mark(
+    fn write_residues(
         &self,
-        (reducer, tables): (&Reducer, &[Table]),
+        (reducer, tables): (&Reducer, &[ResidueTable]),
         ids: &[u32],
         planted: Option<&Planted>,
-        planes: &mut [Plane],
+        residue_blocks: &mut [ResidueBlock],
     ) {
         let offsets = self.task.lines.offsets_of(ids);
-        let (marks, rest) = planes.split_at_mut(tables.len());
-        reducer.marks(
-            &Offsets::new(&offsets[0]),
-            &Offsets::new(&offsets[1]),
-            marks,
-        );
-        if let (Some(digits), Some(plane)) = (&self.digits, rest.first_mut()) {
-            digits.find(&offsets, plane);
+        let [us, vs] = &offsets;
+        let (left_residues, rest) = residue_blocks.split_at_mut(tables.len());
+        reducer.left_residues(&Offsets::new(us), &Offsets::new(vs), left_residues);
+        if let (Some(digits), Some(residue_block)) = (&self.digits, rest.first_mut()) {
+            digits.find(&offsets, residue_block);
         }
         if let Some(planted) = planted
             && let Some(place) = ids.iter().position(|&id| id == planted.id)
         {
-            let marks = tables.iter().map(|table| table.mark_of(&planted.left));
-            let digits = thin::digits_of(&planted.left);
-            for (plane, mark) in planes.iter_mut().zip(marks.chain([digits])) {
-                plane[place] = mark;
+            let left_residues = tables
+                .iter()
+                .map(|table| table.left_residue_of(&planted.left));
+            let digits = extra_five::digits_of(&planted.left);
+            for (residue_block, left_residue) in
+                residue_blocks.iter_mut().zip(left_residues.chain([digits]))
+            {
+                residue_block[place] = left_residue;
             }
         }
     }
@@ -78,20 +84,20 @@ pub struct Sorted {
 impl Sorted {
     pub fn sort<'b>(
         &mut self,
-        marker: &Marker,
+        finder: &ResidueFinder,
         bucket: usize,
         blocks: impl Iterator<Item = &'b [u32]> + Clone,
     ) {
-        let planted = marker
+        let planted = finder
             .task
             .planted
             .filter(|planted| planted.bucket == bucket);
-        marker.task.kernel.run(
+        finder.task.kernel.vectorised(
             #[inline(always)]
             || {
-                self.find_keys(marker, planted, blocks.clone());
-                self.sort_ids(marker.task.strategy.keys(), blocks);
-                self.find_marks(marker, planted);
+                self.find_keys(finder, planted, blocks.clone());
+                self.sort_ids(finder.task.strategy.keys(), blocks);
+                self.find_left_residues(finder, planted);
             },
         );
     }
@@ -107,19 +113,24 @@ impl Sorted {
     #[inline(always)]
     fn find_keys<'b>(
         &mut self,
-        marker: &Marker,
+        finder: &ResidueFinder,
         planted: Option<&Planted>,
         blocks: impl Iterator<Item = &'b [u32]>,
     ) {
-        let tables = &marker.task.strategy.grouping;
-        let mut planes = vec![[0; BLOCK]; tables.len()];
+        let tables = &finder.task.strategy.grouping;
+        let mut residue_blocks = vec![[0; BLOCK]; tables.len()];
         self.keys.clear();
         for ids in blocks.flat_map(|block| block.chunks(BLOCK)) {
-            marker.mark((&marker.grouping, tables), ids, planted, &mut planes);
+            finder.write_residues(
+                (&finder.grouping, tables),
+                ids,
+                planted,
+                &mut residue_blocks,
+            );
             let mut keys = [0u32; BLOCK];
-            for (plane, table) in planes.iter().zip(tables) {
-                for (key, &mark) in keys.iter_mut().zip(plane) {
-                    *key = *key * table.modulus as u32 + u32::from(mark);
+            for (residue_block, table) in residue_blocks.iter().zip(tables) {
+                for (key, &left_residue) in keys.iter_mut().zip(residue_block) {
+                    *key = *key * table.modulus as u32 + u32::from(left_residue);
                 }
             }
             self.keys.extend_from_slice(&keys[..ids.len()]);
@@ -137,33 +148,33 @@ impl Sorted {
         counts_to_cursors(cursors);
         let sorted = self.candidates.ids_mut(self.keys.len());
         let mut keys = self.keys.as_slice();
-        for run in blocks.flat_map(|block| block.chunks(RUN)) {
-            let mut places = [0; RUN];
-            for (place, &key) in places.iter_mut().zip(&keys[..run.len()]) {
+        for chunk in blocks.flat_map(|block| block.chunks(PREFETCHED)) {
+            let mut places = [0; PREFETCHED];
+            for (place, &key) in places.iter_mut().zip(&keys[..chunk.len()]) {
                 let cursor = &mut cursors[key as usize];
                 *place = *cursor;
                 *cursor += 1;
                 prefetch(sorted, *place as usize);
             }
-            for (&place, &id) in places.iter().zip(run) {
+            for (&place, &id) in places.iter().zip(chunk) {
                 sorted[place as usize] = id;
             }
-            keys = &keys[run.len()..];
+            keys = &keys[chunk.len()..];
         }
     }
 
     #[inline(always)]
-    fn find_marks(&mut self, marker: &Marker, planted: Option<&Planted>) {
-        let mut planes = [[0; BLOCK]; SLOTS];
+    fn find_left_residues(&mut self, finder: &ResidueFinder, planted: Option<&Planted>) {
+        let mut residue_blocks = [[0; BLOCK]; SLOTS];
         for start in (0..self.keys.len()).step_by(BLOCK) {
             let places = start..self.keys.len().min(start + BLOCK);
-            marker.mark(
-                (&marker.rows, &marker.task.strategy.rows),
+            finder.write_residues(
+                (&finder.rows, &finder.task.strategy.rows),
                 self.candidates.ids(places.clone()),
                 planted,
-                &mut planes,
+                &mut residue_blocks,
             );
-            self.candidates.set_marks(places, &planes);
+            self.candidates.set_left_residues(places, &residue_blocks);
         }
     }
 }

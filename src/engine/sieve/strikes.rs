@@ -3,17 +3,17 @@
 //! A bad prime p ≡ 1 mod 4 strikes u ≡ ±√−1·V/2^f, but spares those where p⁴ | U² + V². A few
 //! small primes also strike the u for which the left side is no value of the right side.
 
-use super::case::Case;
+use super::case::SieveCase;
 use super::family::Family;
 use crate::arith::{inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
 use crate::engine::Stage;
-use crate::engine::shared::clean::Judge;
-use crate::simd::{Comb, Kernel, STRIKERS, strike};
+use crate::engine::shared::clean::PrimeClassifier;
+use crate::simd::{Comb, Kernel, STRIKE_LANES, strike};
 
 /// Up to here p⁴ fits 64 bits. Larger primes are used only if U² + V² does too, so that none of
-/// them has a cell to spare.
+/// them has a position to spare.
 const MOST_SPARING: u64 = (1 << 16) - 1;
-/// `FRACTION_ERROR` stays below half a cell.
+/// `FRACTION_ERROR` stays below half a position.
 const MOST_DEPTH: u64 = (1 << 20) - 1;
 /// Below this, clearing whole vectors with a comb beats clearing single bits.
 const COMB_PRIMES_BELOW: u64 = 600;
@@ -26,7 +26,7 @@ const FRACTION_ERROR: u64 = 1 << 43;
 pub struct StrikingPrimes {
     /// No larger prime strikes.
     pub depth: u64,
-    /// Each bad prime p ≡ 1 mod 4 above 5, with a square root of −1 modulo its `lift`.
+    /// Each bad prime p ≡ 1 mod 4 above 5, with a square root of −1 modulo its `root_modulus`.
     roots: Vec<(u64, u64)>,
     /// One for each of the first `roots`.
     combs: Vec<Comb>,
@@ -36,7 +36,7 @@ pub struct StrikingPrimes {
 
 impl StrikingPrimes {
     pub fn new(family: &Family, depth: u64) -> StrikingPrimes {
-        let mut judge = Judge::new(family.quartic());
+        let mut classifier = PrimeClassifier::new(family.quartic());
         let squares_fit = family.bounds[..2].iter().all(|&bound| bound < 1 << 31);
         let depth = depth.min(if squares_fit {
             MOST_DEPTH
@@ -44,13 +44,17 @@ impl StrikingPrimes {
             MOST_SPARING
         });
         let primes = num_prime::nt_funcs::primes(depth + 1).into_iter();
-        let bad = primes.filter(|&p| p > 5 && p <= depth && p % 4 == 1 && judge.is_bad(p));
+        let bad = primes.filter(|&p| p > 5 && p <= depth && p % 4 == 1 && classifier.is_bad(p));
         let roots = Vec::from_iter(bad.map(|prime| {
             let non_square = (2..prime).find(|&g| pow_mod(g, prime / 2, prime) != 1);
-            let order = lift(prime) / prime * (prime - 1);
+            let order = root_modulus(prime) / prime * (prime - 1);
             (
                 prime,
-                pow_mod(non_square.expect("half are not"), order / 4, lift(prime)),
+                pow_mod(
+                    non_square.expect("half are not"),
+                    order / 4,
+                    root_modulus(prime),
+                ),
             )
         }));
         let small = roots.iter().take_while(|root| root.0 < COMB_PRIMES_BELOW);
@@ -72,12 +76,12 @@ impl StrikingPrimes {
         }
     }
 
-    /// About the share of a line of this many cells that is left.
-    pub fn share_left(&self, cells: u64) -> f64 {
+    /// About the share of a line of this many positions that is left.
+    pub fn share_left(&self, positions: u64) -> f64 {
         let by_roots = self
             .roots
             .iter()
-            .take_while(|root| root.0 <= depth_for(cells));
+            .take_while(|root| root.0 <= depth_for(positions));
         let by_gaps = self.gaps.iter().map(|(_, missed)| {
             missed.iter().filter(|&&missed| !missed).count() as f64 / missed.len() as f64
         });
@@ -88,12 +92,12 @@ impl StrikingPrimes {
     }
 }
 
-/// The largest prime worth setting up for a line of this many cells.
-pub fn depth_for(cells: u64) -> u64 {
-    (2 * cells).max(100)
+/// The largest prime worth setting up for a line of this many positions.
+pub fn depth_for(positions: u64) -> u64 {
+    (2 * positions).max(100)
 }
 
-fn lift(prime: u64) -> u64 {
+fn root_modulus(prime: u64) -> u64 {
     if prime <= MOST_SPARING {
         prime.pow(4)
     } else {
@@ -101,7 +105,7 @@ fn lift(prime: u64) -> u64 {
     }
 }
 
-/// The cell k ≡ ±v·root − origin·inverse modulo some m, as a fraction of m in 64-bit fixed point.
+/// The position k ≡ ±v·root − origin·inverse modulo some m, as a fraction of m in 64-bit fixed point.
 #[derive(Clone, Copy)]
 struct Fractions {
     root: u64,
@@ -126,24 +130,24 @@ impl Fractions {
     }
 }
 
-/// The cell that a fraction of a prime stands for. Its lower half is less than its excess.
+/// The position that a fraction of a prime stands for. Its lower half is less than its excess.
 #[inline(always)]
-fn cell_of(fraction: u64, prime: u32) -> u32 {
+fn position_of(fraction: u64, prime: u32) -> u32 {
     (((fraction >> 32) * u64::from(prime)) >> 32) as u32
 }
 
 /// Primes that strike together, side by side for the vector units.
-struct Strikers {
-    primes: [u32; STRIKERS],
-    roots: [u64; STRIKERS],
-    inverses: [u64; STRIKERS],
+struct PrimeVector {
+    primes: [u32; STRIKE_LANES],
+    roots: [u64; STRIKE_LANES],
+    inverses: [u64; STRIKE_LANES],
 }
 
-impl Strikers {
+impl PrimeVector {
     /// The last prime fills the places that are left over.
-    fn new(struck: &[(u32, Fractions)]) -> Strikers {
+    fn new(struck: &[(u32, Fractions)]) -> PrimeVector {
         let lane = |lane: usize| struck[lane.min(struck.len() - 1)];
-        Strikers {
+        PrimeVector {
             primes: std::array::from_fn(|place| lane(place).0),
             roots: std::array::from_fn(|place| lane(place).1.root),
             inverses: std::array::from_fn(|place| lane(place).1.inverse),
@@ -152,36 +156,36 @@ impl Strikers {
 
     #[inline(always)]
     fn strike(&self, origin: u64, v: u64, line: &mut [u64]) {
-        let (mut firsts, mut seconds) = ([0; STRIKERS], [0; STRIKERS]);
-        for lane in 0..STRIKERS {
+        let (mut firsts, mut seconds) = ([0; STRIKE_LANES], [0; STRIKE_LANES]);
+        for lane in 0..STRIKE_LANES {
             let (root, inverse) = (self.roots[lane], self.inverses[lane]);
             let [first, second] = Fractions { root, inverse }.at(origin, v);
-            firsts[lane] = cell_of(first, self.primes[lane]);
-            seconds[lane] = cell_of(second, self.primes[lane]);
+            firsts[lane] = position_of(first, self.primes[lane]);
+            seconds[lane] = position_of(second, self.primes[lane]);
         }
         strike(&self.primes, [firsts, seconds], line);
     }
 }
 
-/// Which cells a prime spares.
-struct Sparer {
+/// Which positions a prime spares.
+struct FourthPowerException {
     fourth: u64,
     /// √−1·2^(e−f)/step and 1/step, modulo p⁴.
     exact: [u64; 2],
-    spared: Fractions,
-    /// A spared cell lies in the line only if its fraction is at most this.
+    restored: Fractions,
+    /// A restored position lies in the line only if its fraction is at most this.
     limit: u64,
 }
 
-/// The strikes of one case, for lines of at most `cells` cells.
+/// The strikes of one case, for lines of at most `positions` positions.
 pub struct Strikes<'a> {
     primes: &'a StrikingPrimes,
-    case: &'a Case,
+    case: &'a SieveCase,
     a: i64,
     /// The primes that have combs.
     combed: Vec<(u32, Fractions)>,
-    strikers: Vec<Strikers>,
-    sparers: Vec<Sparer>,
+    vectors: Vec<PrimeVector>,
+    exceptions: Vec<FourthPowerException>,
     combs: Vec<(&'a Comb, u32)>,
 }
 
@@ -189,27 +193,27 @@ impl<'a> Strikes<'a> {
     pub fn new(
         family: &Family,
         primes: &'a StrikingPrimes,
-        case: &'a Case,
-        cells: u64,
+        case: &'a SieveCase,
+        positions: u64,
     ) -> Strikes<'a> {
         let deep_enough = primes
             .roots
             .iter()
-            .take_while(|root| root.0 <= depth_for(cells));
-        let (mut struck, mut sparers) = (Vec::new(), Vec::new());
+            .take_while(|root| root.0 <= depth_for(positions));
+        let (mut struck, mut exceptions) = (Vec::new(), Vec::new());
         for &(prime, root) in deep_enough {
-            let fourth = lift(prime);
+            let fourth = root_modulus(prime);
             let inverse = inverse_mod(case.step() % fourth, fourth);
             let scaled = mul_mod(root, 1 << (case.scale.e - case.scale.f), fourth);
             let exact = [mul_mod(scaled, inverse, fourth), inverse];
             struck.push((prime as u32, Fractions::new(exact, prime)));
             if prime <= MOST_SPARING {
-                let limit =
-                    (u128::from(cells) << 64) / u128::from(fourth) + 2 * u128::from(FRACTION_ERROR);
-                sparers.push(Sparer {
+                let limit = (u128::from(positions) << 64) / u128::from(fourth)
+                    + 2 * u128::from(FRACTION_ERROR);
+                exceptions.push(FourthPowerException {
                     fourth,
                     exact,
-                    spared: Fractions::new(exact, fourth),
+                    restored: Fractions::new(exact, fourth),
                     limit: u64::try_from(limit).unwrap_or(u64::MAX),
                 });
             }
@@ -220,8 +224,8 @@ impl<'a> Strikes<'a> {
             case,
             a: family.a,
             combed: struck,
-            strikers: larger.chunks(STRIKERS).map(Strikers::new).collect(),
-            sparers,
+            vectors: larger.chunks(STRIKE_LANES).map(PrimeVector::new).collect(),
+            exceptions,
             combs: Vec::new(),
         }
     }
@@ -253,33 +257,38 @@ impl<'a> Strikes<'a> {
             self.combs.extend(struck.map(|k| (comb, comb.phase(k))));
         }
         for (&(prime, struck), comb) in self.combed.iter().zip(&self.primes.combs) {
-            let cells = struck.at(origin, v).map(|f| cell_of(f, prime));
-            self.combs.extend(cells.map(|k| (comb, comb.phase(k))));
+            let positions = struck.at(origin, v).map(|f| position_of(f, prime));
+            self.combs.extend(positions.map(|k| (comb, comb.phase(k))));
         }
         kernel.comb(clean, &mut self.combs, line);
-        kernel.run(
+        kernel.vectorised(
             #[inline(always)]
             || {
-                for strikers in &self.strikers {
-                    strikers.strike(origin, v, line);
+                for vector in &self.vectors {
+                    vector.strike(origin, v, line);
                 }
             },
         );
-        self.spare(origin, v, clean, line);
+        self.restore_fourth_powers(origin, v, clean, line);
         if Stage::Strikes.is_broken() {
             line.fill(0);
         }
     }
 
-    /// A spared cell may have been struck by another prime too; to keep it is harmless.
-    fn spare(&self, origin: u64, v: u64, clean: &[u64], line: &mut [u64]) {
-        let may_spare = |sparer: &&Sparer| {
-            let [first, second] = sparer.spared.at(origin, v);
-            first.min(second) <= sparer.limit
+    /// A restored position may have been struck by another prime too; to keep it is harmless.
+    fn restore_fourth_powers(&self, origin: u64, v: u64, clean: &[u64], line: &mut [u64]) {
+        let may_apply = |exception: &&FourthPowerException| {
+            let [first, second] = exception.restored.at(origin, v);
+            first.min(second) <= exception.limit
         };
-        for &Sparer { fourth, exact, .. } in self.sparers.iter().filter(may_spare) {
-            let offset = i128::from(mul_mod(v, exact[0], fourth));
-            let centre = -i128::from(mul_mod(origin, exact[1], fourth));
+        for &FourthPowerException {
+            fourth,
+            exact: [root, inverse],
+            ..
+        } in self.exceptions.iter().filter(may_apply)
+        {
+            let offset = i128::from(mul_mod(v, root, fourth));
+            let centre = -i128::from(mul_mod(origin, inverse, fourth));
             for first in [centre + offset, centre - offset].map(|k| residue(k, fourth) as usize) {
                 for k in (first..64 * line.len()).step_by(fourth as usize) {
                     line[k / 64] |= clean[k / 64] & 1 << (k % 64);

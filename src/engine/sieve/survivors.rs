@@ -3,16 +3,18 @@
 
 use num_traits::ToPrimitive;
 
-use super::patch::{Guest, Survivor};
+use super::patch::{Survivor, SyntheticSurvivor};
+use super::right_variable::RightVariable::Y;
 use super::task::{Findings, Task};
 use crate::engine::Stage;
+use crate::simd::Passed;
 
 const SETTLED_AT: usize = 512;
 
 #[derive(Default)]
 pub struct Survivors {
     /// While there is one, its T is the whole list, and only its own candidate is of interest.
-    pub guest: Option<Guest>,
+    pub synthetic: Option<SyntheticSurvivor>,
     ids: Vec<u32>,
     multipliers: Vec<u64>,
     /// u and v.
@@ -33,15 +35,15 @@ impl Survivors {
     pub fn add(
         &mut self,
         task: &Task,
-        passed: &[[u32; 2]],
+        passed: &[Passed],
         offsets: &[u32],
         start: u64,
         findings: &mut Findings,
     ) {
-        self.ids.extend(passed.iter().map(|pair| pair[0]));
+        self.ids.extend(passed.iter().map(|passed| passed.id));
         let multipliers = passed
             .iter()
-            .map(|pair| start + u64::from(offsets[pair[1] as usize]));
+            .map(|passed| start + u64::from(offsets[passed.index as usize]));
         self.multipliers.extend(multipliers);
         if self.ids.len() >= SETTLED_AT {
             self.settle(task, findings);
@@ -51,14 +53,15 @@ impl Survivors {
     /// Computes the terms in floating point, and returns the checksum.
     #[inline(always)]
     fn find_terms(&mut self, task: &Task) -> u64 {
-        let (family, scale, listed) = (task.family, task.case.scale, task.strategy.anchor.listed);
-        let other = family.right[1 - listed] as f64;
+        let (family, scale, listed) =
+            (task.family, task.case.scale, task.strategy.bucketing.listed);
+        let other = family.right[listed.other()] as f64;
         let (left_factor, own_factor) = (
             family.a as f64 / other / if Stage::Terms.is_broken() { 1.0 } else { 2.0 },
             family.right[listed] as f64 / other,
         );
         // All numbers are below 2⁵³, so they and these products are exact.
-        let (units, divisor) = (
+        let ([u_unit, v_unit], divisor) = (
             [scale.sum(1) as f64, scale.difference(1) as f64],
             task.case.divisor(listed) as f64,
         );
@@ -76,7 +79,7 @@ impl Survivors {
         {
             let value = multiplier as i64 as f64 * divisor;
             *own = own_factor * ((value * value) * (value * value));
-            let (sum, difference) = (u as i64 as f64 * units[0], v as i64 as f64 * units[1]);
+            let (sum, difference) = (u as i64 as f64 * u_unit, v as i64 as f64 * v_unit);
             *left = left_factor * (sum * difference) * (sum * sum + difference * difference);
             checksum = checksum.wrapping_add(summand([u, v], multiplier));
         }
@@ -109,8 +112,8 @@ impl Survivors {
     fn show_to_audit(&self, task: &Task, findings: &mut Findings) {
         let Some(patch) = task.patch else { return };
         for (place, &pair) in self.pairs.iter().enumerate() {
-            let is_watched = match self.guest {
-                Some(guest) => guest.pair == pair,
+            let is_watched = match self.synthetic {
+                Some(synthetic) => synthetic.pair == pair,
                 None => patch.watches(pair, self.multipliers[place]),
             };
             if is_watched
@@ -124,13 +127,13 @@ impl Survivors {
     }
 
     pub fn settle(&mut self, task: &Task, findings: &mut Findings) {
-        let (family, listed) = (task.family, task.strategy.anchor.listed);
-        let checksum = task.kernel.run(
+        let (family, listed) = (task.family, task.strategy.bucketing.listed);
+        let checksum = task.kernel.vectorised(
             #[inline(always)]
             || self.find_terms(task),
         );
         self.show_to_audit(task, findings);
-        if self.guest.is_some() {
+        if self.synthetic.is_some() {
             return self.clear();
         }
         findings.checksum = findings.checksum.wrapping_add(checksum);
@@ -159,7 +162,7 @@ impl Survivors {
             };
             match planted {
                 Some(planted) => findings.recovered += u64::from(multiplier == planted.multiplier),
-                None if listed == 0 => findings.solutions.push([x, z, value, partner]),
+                None if listed == Y => findings.solutions.push([x, z, value, partner]),
                 None => findings.solutions.push([x, z, partner, value]),
             }
         }

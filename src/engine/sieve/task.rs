@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use num_bigint::BigInt;
 
-use super::case::Case;
+use super::case::SieveCase;
 use super::cost::MOST_SORTED;
 use super::family::{Family, Quadruple};
 use super::generate::Lines;
@@ -12,12 +12,12 @@ use super::patch::{Patch, Survivor};
 use super::tables::Strategy;
 use crate::simd::Kernel;
 
-/// What the probe needs to know of a tile.
+/// What the probe needs to know of a rectangle.
 pub struct Task<'a> {
     pub kernel: Kernel,
-    pub portions: Portions,
+    pub buffer_limits: BufferLimits,
     pub family: &'a Family,
-    pub case: &'a Case,
+    pub case: &'a SieveCase,
     pub strategy: &'a Strategy,
     pub multipliers: RangeInclusive<u64>,
     pub lines: &'a Lines,
@@ -29,14 +29,14 @@ pub struct Task<'a> {
 
 /// How much of a bucket is handled at once. This bounds the buffers, and changes no finding.
 #[derive(Clone, Copy)]
-pub struct Portions {
+pub struct BufferLimits {
     pub sorted: usize,
     pub listed: u64,
     pub visitors: usize,
 }
 
-impl Portions {
-    pub const USUAL: Portions = Portions {
+impl BufferLimits {
+    pub const USUAL: BufferLimits = BufferLimits {
         sorted: MOST_SORTED,
         listed: 1 << 21,
         visitors: 2048,
@@ -44,7 +44,7 @@ impl Portions {
 }
 
 /// A left side that has a solution, as no candidate of a patch does. It checks the last stages: the
-/// root and the exact decision. It has no (u, v), so its marks are given.
+/// root and the exact decision. It has no (u, v), so its left residues are given.
 pub struct Planted {
     pub id: u32,
     pub bucket: usize,
@@ -59,7 +59,7 @@ pub struct Findings {
     pub solutions: Vec<Quadruple>,
     /// How often the planted value was solved.
     pub recovered: u64,
-    /// The survivors of the patch, its guests included.
+    /// The survivors of the patch, its synthetics included.
     pub watched: Vec<Survivor>,
     /// A sum over the pairs of a candidate and a listed value that passed every row.
     pub checksum: u64,

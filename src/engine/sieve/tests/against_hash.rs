@@ -94,8 +94,8 @@ fn the_sieve_equals_the_hash_engine_on_rich_equations_under_every_rule() {
 }
 
 #[test]
-fn probing_the_thin_branch_on_its_own_loses_no_solution() {
-    let mut thin = 0;
+fn probing_the_extra_five_branch_on_its_own_loses_no_solution() {
+    let mut extra_five = 0;
     // Each is made to have a solution with y = 25, 50 or 125 and w = 1.
     for (x, z, b, y) in [
         (27, 2, 1, 25),
@@ -107,15 +107,15 @@ fn probing_the_thin_branch_on_its_own_loses_no_solution() {
         let text = plan_text([1, b, c], 600, "primitive = false");
         let mut engine = engine(&plan(&text).search, Kernel::detect());
         for PlannedCase { strategy, .. } in &mut engine.cases {
-            strategy.splits_thin = strategy.anchor.has_thin_branch();
-            thin += usize::from(strategy.splits_thin);
+            strategy.splits_extra_five = strategy.bucketing.has_extra_five_branch();
+            extra_five += usize::from(strategy.splits_extra_five);
         }
         let expected = solutions(&text, "hash");
         assert!(!expected.is_empty());
         let found = run_pages(&engine, pages_of(&engine.family)).solutions;
         assert_eq!(found, expected, "{text}");
     }
-    assert!(thin >= 4);
+    assert!(extra_five >= 4);
 }
 
 #[test]
@@ -184,7 +184,7 @@ fn the_tally_depends_on_neither_lemmas_for_solutions_nor_kernel_nor_memory() {
             .for_each(|case| case.forecast.density *= forecast_error);
         run_pages(&engine, layout.pages)
     };
-    let roomy = tally(usize::MAX, 1.0);
-    assert_eq!(roomy.solutions, with_lemmas.solutions);
-    assert_eq!(tally(20_000, 0.3), roomy);
+    let ample = tally(usize::MAX, 1.0);
+    assert_eq!(ample.solutions, with_lemmas.solutions);
+    assert_eq!(tally(20_000, 0.3), ample);
 }

@@ -18,8 +18,8 @@ fn searches() -> [Search; 3] {
 }
 
 fn right_side(family: &Family, pair: [u64; 2]) -> BigInt {
-    let term = |which: usize| BigInt::from(pair[which]).pow(4) * family.right[which];
-    term(0) + term(1)
+    let term = |which: RightVariable| BigInt::from(pair[which]).pow(4) * family.right[which];
+    term(Y) + term(W)
 }
 
 /// The u modulo 20,000 for which the left side equals `right` in its lowest five bits and modulo 5⁴.
@@ -45,9 +45,9 @@ fn whatever_solves_the_equation_at_2_and_5_has_a_case_and_every_case_is_needed()
     let mut rng = fastrand::Rng::with_seed(11);
     for search in searches() {
         let family = Family::of(&search).unwrap();
-        let (cases, mut met) = (Case::all(&family), BTreeSet::new());
+        let (cases, mut met) = (SieveCase::all(&family), BTreeSet::new());
         // Both lemmas make x and z odd, and give y and w at least these factors 2.
-        let least = if family.right[0] == 1 { [3, 3] } else { [2, 3] };
+        let least = if family.right[Y] == 1 { [3, 3] } else { [2, 3] };
         for _ in 0..8000 {
             let pair = least.map(|least| {
                 let odd = (2 * rng.u64(..1 << 20) + 1) * [1, 5, 25][rng.usize(..3)];
@@ -57,7 +57,7 @@ fn whatever_solves_the_equation_at_2_and_5_has_a_case_and_every_case_is_needed()
             let scale = Scale {
                 f: 1,
                 e: right.trailing_zeros().unwrap() as u32 - 2,
-                sign: if family.right[0] == 1 || rng.bool() {
+                sign: if family.right[Y] == 1 || rng.bool() {
                     1
                 } else {
                     -1
@@ -68,10 +68,10 @@ fn whatever_solves_the_equation_at_2_and_5_has_a_case_and_every_case_is_needed()
                 continue;
             }
             let v = rng.u64(..most_v) | 1;
-            let orders = [pair, [pair[1], pair[0]]];
-            let orders = &orders[..1 + usize::from(family.right[0] == family.right[1])];
-            let suits = |case: &Case, pair: &[u64; 2]| {
-                (0..2).all(|which| {
+            let orders = [pair, [pair[W], pair[Y]]];
+            let orders = &orders[..1 + usize::from(family.right[Y] == family.right[W])];
+            let suits = |case: &SieveCase, pair: &[u64; 2]| {
+                [Y, W].into_iter().all(|which| {
                     let (multiplier, rest) = (
                         pair[which] / case.divisor(which),
                         pair[which] % case.divisor(which),
@@ -97,35 +97,35 @@ fn whatever_solves_the_equation_at_2_and_5_has_a_case_and_every_case_is_needed()
 }
 
 #[test]
-fn the_list_of_a_tile_covers_every_real_point_above_it() {
+fn the_list_of_a_rectangle_covers_every_real_point_above_it() {
     let mut rng = fastrand::Rng::with_seed(12);
     for search in searches() {
         let engine = engine(&search, Kernel::detect());
         let (family, pages) = (&engine.family, pages_of(&engine.family));
         let sample = (0..pages).step_by(pages as usize / 100).chain([pages - 1]);
         let mut points = 0;
-        for (number, tile, _) in sample.flat_map(|page| engine.pages.tiles(page)) {
+        for (number, rectangle, _) in sample.flat_map(|page| engine.pages.rectangles(page)) {
             let PlannedCase { case, strategy, .. } = &engine.cases[number];
-            let (listed, other) = (strategy.anchor.listed, 1 - strategy.anchor.listed);
-            let multipliers = case.multipliers(family, listed, &tile);
+            let (listed, other) = (strategy.bucketing.listed, strategy.bucketing.listed.other());
+            let multipliers = case.multipliers(family, listed, &rectangle);
             let mut end_or_any = |first: u64, last: u64| {
                 (first <= last).then(|| [first, last, rng.u64(first..=last)][rng.usize(..3)])
             };
             for _ in 0..40 {
-                let v = end_or_any(tile.v.start, tile.v.end - 1).unwrap() | 1;
-                let u_end = tile.u.end.min(case.u_range(v).end);
-                let u = end_or_any(tile.u.start + 1, u_end - 1).map(|u| (u - 1) | 1);
-                let Some(u) = u.filter(|_| tile.v.contains(&v)) else {
+                let v = end_or_any(rectangle.v.start, rectangle.v.end - 1).unwrap() | 1;
+                let u_end = rectangle.u.end.min(case.u_range(v).end);
+                let u = end_or_any(rectangle.u.start + 1, u_end - 1).map(|u| (u - 1) | 1);
+                let Some(u) = u.filter(|_| rectangle.v.contains(&v)) else {
                     continue;
                 };
-                let partner = BigInt::from(end_or_any(0, family.bounds[2 + other]).unwrap());
+                let partner = BigInt::from(end_or_any(0, family.right_bound(other)).unwrap());
                 let left = family.left_side(case.scale.sum(u), case.scale.difference(v));
                 let power = (left - partner.pow(4) * family.right[other]) / family.right[listed];
                 let value = power.abs().nth_root(4).to_u64().unwrap();
-                if !power.is_negative() && value <= family.bounds[2 + listed] {
+                if !power.is_negative() && value <= family.right_bound(listed) {
                     assert!(
                         multipliers.contains(&(value / case.divisor(listed))),
-                        "{tile:?}"
+                        "{rectangle:?}"
                     );
                     points += 1;
                 }

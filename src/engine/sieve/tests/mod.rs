@@ -2,14 +2,15 @@
 //! whole on equations that are chosen or made to have solutions.
 
 mod against_hash;
+mod buffer_limits;
 mod coverage;
 mod plain_probe;
 mod planted;
-mod portions;
 mod stages;
 
-use super::case::{Case, Tile};
-use super::task::Portions;
+use super::case::{Rectangle, SieveCase};
+use super::right_variable::RightVariable::{self, W, Y};
+use super::task::BufferLimits;
 use super::*;
 use crate::engine::shared::clean::Clean;
 use crate::engine::testing::*;
@@ -52,28 +53,30 @@ fn pages_of(family: &Family) -> u64 {
     layout::propose(family, &Default::default()).pages
 }
 
-/// The pairs (u, v) that the generator leaves in a tile.
-fn candidates(engine: &SieveEngine, case: &Case, tile: &Tile) -> Vec<(u64, u64)> {
+/// The pairs (u, v) that the generator leaves in a rectangle.
+fn candidates(engine: &SieveEngine, case: &SieveCase, rectangle: &Rectangle) -> Vec<(u64, u64)> {
     let (mut generator, mut found) = (generate::Generator::default(), Vec::new());
-    let cells = generate::cells_per_line(case, tile);
-    let mut strikes = strikes::Strikes::new(&engine.family, &engine.primes, case, cells);
-    with_control(|control| generator.start(&engine.clean, case, tile, control)).unwrap();
-    while let Some(line) = generator.next_line(engine.kernel, case, tile, &mut strikes) {
-        let u = |&cell: &u32| line.origin + u64::from(cell) * case.step();
-        found.extend(line.cells.iter().map(|cell| (u(cell), line.v)));
+    let positions = generate::positions_per_line(case, rectangle);
+    let mut strikes = strikes::Strikes::new(&engine.family, &engine.primes, case, positions);
+    with_control(|control| generator.start(&engine.clean, case, rectangle, control)).unwrap();
+    while let Some(line) = generator.next_line(engine.kernel, case, rectangle, &mut strikes) {
+        let u = |&position: &u32| line.origin + u64::from(position) * case.step();
+        found.extend(line.positions.iter().map(|position| (u(position), line.v)));
     }
     found
 }
 
-/// What a batch finds in a slice of a tile.
+/// What a batch finds in a slice of a rectangle.
 fn findings<'a>(
     batch: &mut batch::SieveBatch<'a>,
     planned: &'a PlannedCase,
-    tile: &Tile,
-    slice: Tile,
+    rectangle: &Rectangle,
+    slice: Rectangle,
 ) -> task::Findings {
     with_control(|control| {
-        batch.start(planned, tile, slice, (0, 0), control).unwrap();
+        batch
+            .start(planned, rectangle, slice, (0, 0), control)
+            .unwrap();
         batch.find(control).unwrap().0
     })
 }

@@ -6,7 +6,7 @@ use num_integer::Integer;
 use super::super::family::Quadruple;
 use super::*;
 
-/// Whether the engine finds `solution`, primitive or not, in a narrow tile around it.
+/// Whether the engine finds `solution`, primitive or not, in a narrow rectangle around it.
 fn is_met(engine: &SieveEngine, solution: Quadruple) -> bool {
     let [x, z, y, w] = engine.family.variables.map(|variable| solution[variable]);
     let (sum, difference) = (x + z, x.abs_diff(z));
@@ -24,7 +24,7 @@ fn is_met(engine: &SieveEngine, solution: Quadruple) -> bool {
     let (u, v) = (u >> scale.f, v >> scale.e);
     let fives = [[y, w], [w, y]].map(|pair| pair.map(|value| value % 5 == 0));
     // Each neighbour that is a candidate has its own list, which takes seconds at the largest bounds.
-    let cells_before = if engine.family.bounds[0] < 1 << 32 {
+    let positions_before = if engine.family.bounds[0] < 1 << 32 {
         200
     } else {
         10
@@ -36,17 +36,17 @@ fn is_met(engine: &SieveEngine, solution: Quadruple) -> bool {
         .filter(|planned| planned.case.scale == scale && fives.contains(&planned.case.five.divides))
         .any(|planned| {
             let step = planned.case.step();
-            let start = (u / step).saturating_sub(cells_before) * step;
-            let tile = Tile {
+            let start = (u / step).saturating_sub(positions_before) * step;
+            let rectangle = Rectangle {
                 u: start..u + 1,
                 v: v..v + 1,
             };
-            // A slice that is not its tile's first carries no planted value, which saves listing a class.
-            let whole = Tile {
+            // A slice that is not its rectangle's first carries no planted value, which saves listing a class.
+            let whole = Rectangle {
                 v: v - 1..v + 1,
-                ..tile.clone()
+                ..rectangle.clone()
             };
-            findings(&mut batch, planned, &whole, tile)
+            findings(&mut batch, planned, &whole, rectangle)
                 .solutions
                 .iter()
                 .any(|&found| found == [x, z, y, w] || found == [x, z, w, y])

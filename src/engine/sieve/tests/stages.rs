@@ -2,7 +2,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use num_bigint::BigInt;
 
-use super::super::generate::{Generator, cells_per_line};
+use super::super::generate::{Generator, positions_per_line};
 use super::super::strikes::{Strikes, depth_for};
 use super::*;
 use crate::arith::{big_residue, pow_mod, primes_up_to, residue};
@@ -80,7 +80,7 @@ fn clean_numbers_equal_plain_factoring() {
 #[test]
 fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
     let mut rng = fastrand::Rng::with_seed(7);
-    let (mut spared, mut expected_total, mut found_total) = (0, 0, 0);
+    let (mut restored, mut expected_total, mut found_total) = (0, 0, 0);
     for (triple, bound) in TRIPLES.into_iter().zip([
         100_000_000_000,
         3_000_000_000,
@@ -104,17 +104,17 @@ fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
             let start = rng.u64(..case.u_range(1).end / 2) / case.step() * case.step();
             let u = start..start + 6000 * case.step();
             let first_v = rng.u64(..case.v_end(&u));
-            let tile = Tile {
+            let rectangle = Rectangle {
                 u,
                 v: first_v..first_v + 150,
             };
 
             let clean_u = BTreeSet::from_iter(clean_numbers(
                 &engine.clean,
-                tile.u.start..tile.u.end.min(case.u_range(1).end),
+                rectangle.u.start..rectangle.u.end.min(case.u_range(1).end),
             ));
             let mut expected = BTreeSet::new();
-            for v in clean_numbers(&engine.clean, tile.v.clone()) {
+            for v in clean_numbers(&engine.clean, rectangle.v.clone()) {
                 let residues = BTreeSet::from_iter(case.residues(v));
                 for &u in clean_u.iter().filter(|&u| {
                     residues.contains(&(u % case.step())) && case.u_range(v).contains(u)
@@ -136,34 +136,39 @@ fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
                     if divisors.all(|p| squares.is_multiple_of(p.pow(4)) && u128::from(u) % p != 0)
                     {
                         expected.insert((u, v));
-                        spared += usize::from(has_bad_divisor);
+                        restored += usize::from(has_bad_divisor);
                     }
                 }
             }
             let mut started = Generator::default();
-            with_control(|control| started.start(&engine.clean, case, &tile, control)).unwrap();
+            with_control(|control| started.start(&engine.clean, case, &rectangle, control))
+                .unwrap();
             for kernel in Kernel::available() {
                 let (mut generator, mut found, mut buckets) =
                     (started.clone(), BTreeSet::new(), Vec::new());
-                let mut strikes =
-                    Strikes::new(family, &engine.primes, case, cells_per_line(case, &tile));
-                while let Some(line) = generator.next_line(kernel, case, &tile, &mut strikes) {
-                    let anchor = &planned.strategy.anchor;
-                    anchor.line_buckets(family, case, (line.origin, line.v), 6000, &mut buckets);
-                    for &cell in line.cells {
-                        let u = line.origin + u64::from(cell) * case.step();
+                let mut strikes = Strikes::new(
+                    family,
+                    &engine.primes,
+                    case,
+                    positions_per_line(case, &rectangle),
+                );
+                while let Some(line) = generator.next_line(kernel, case, &rectangle, &mut strikes) {
+                    let bucketing = &planned.strategy.bucketing;
+                    bucketing.line_buckets(family, case, (line.origin, line.v), 6000, &mut buckets);
+                    for &position in line.positions {
+                        let u = line.origin + u64::from(position) * case.step();
                         let left =
                             family.left_side(case.scale.sum(u), case.scale.difference(line.v));
                         assert_eq!(
-                            buckets[cell as usize % buckets.len()],
-                            anchor.bucket_of(&left)
+                            buckets[position as usize % buckets.len()],
+                            bucketing.bucket_of(&left)
                         );
                         found.insert((u, line.v));
                     }
                 }
                 assert!(
                     expected.is_subset(&found),
-                    "{triple:?} {tile:?} {:?}",
+                    "{triple:?} {rectangle:?} {:?}",
                     case.scale
                 );
                 (expected_total, found_total) =
@@ -171,7 +176,7 @@ fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
             }
         }
     }
-    assert!(spared >= 5, "only {spared} fourth powers in U² + V²");
+    assert!(restored >= 5, "only {restored} fourth powers in U² + V²");
     assert!(
         found_total < expected_total + expected_total / 50,
         "{found_total} for {expected_total}"
@@ -179,22 +184,23 @@ fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
 }
 
 #[test]
-fn a_tile_of_several_columns_has_the_candidates_of_its_columns() {
+fn a_rectangle_of_several_columns_has_the_candidates_of_its_columns() {
     let engine = engine(&search(SWINNERTON_DYER, 100_000_000), Kernel::detect());
     let case = &engine.cases[0].case;
     // The edge of the box cuts the last of three columns.
     let v = case.v_end(&(50_000_000..u64::MAX));
-    let wide = Tile {
+    let wide = Rectangle {
         u: 0..700_000 * case.step(),
         v: v..v + 40,
     };
-    let column = cells_per_line(case, &wide) * case.step();
+    let column = positions_per_line(case, &wide) * case.step();
     assert_eq!(wide.u.end.div_ceil(column), 3);
-    let columns = (0..3).map(|number| Tile {
+    let columns = (0..3).map(|number| Rectangle {
         u: number * column..(number + 1) * column,
         ..wide.clone()
     });
-    let expected = BTreeSet::from_iter(columns.flat_map(|tile| candidates(&engine, case, &tile)));
+    let expected =
+        BTreeSet::from_iter(columns.flat_map(|rectangle| candidates(&engine, case, &rectangle)));
     let found = candidates(&engine, case, &wide);
     assert!(expected.last().unwrap().0 > 2 * column);
     assert_eq!(found.len(), expected.len());
@@ -214,14 +220,15 @@ fn the_probe_meets_planted_values_in_every_case_at_full_size() {
             let (u_end, step) = (planned.case.u_range(1).end, planned.case.step());
             let u = u_end / 2 / step * step..u_end / 2 + step;
             let v = planned.case.v_end(&u) / 2;
-            let tile = Tile { u, v: v..v };
-            // With no anchor the whole list is one class, which takes seconds.
-            if planned.strategy.anchor.buckets == 1 && bound / planned.case.divisor(0) > 1 << 24 {
+            let rectangle = Rectangle { u, v: v..v };
+            // With one bucket the whole list is one class, which takes seconds.
+            if planned.strategy.bucketing.buckets == 1 && bound / planned.case.divisor(Y) > 1 << 24
+            {
                 continue;
             }
             let (findings, tally) = with_control(|control| {
                 batch
-                    .start(planned, &tile, tile.clone(), (page, 0), control)
+                    .start(planned, &rectangle, rectangle.clone(), (page, 0), control)
                     .unwrap();
                 batch.find(control).unwrap()
             });
@@ -238,7 +245,7 @@ fn the_probe_meets_planted_values_in_every_case_at_full_size() {
 #[test]
 fn the_lemmas_leave_only_the_known_powers_of_two() {
     let exponents = |triple: Triple| {
-        let cases = Case::all(&Family::of(&search(triple, 100_000)).unwrap());
+        let cases = SieveCase::all(&Family::of(&search(triple, 100_000)).unwrap());
         assert!(cases.iter().all(|case| case.scale.f == 1));
         // With U = 2u, the even one of (x ± z)/2 has e − 1 factors 2.
         Vec::from_iter(BTreeSet::from_iter(
@@ -250,7 +257,7 @@ fn the_lemmas_leave_only_the_known_powers_of_two() {
 }
 
 #[test]
-fn the_rehearsals_of_a_batch_sweep_its_cells_once_and_leave_its_tally_alone() {
+fn the_rehearsals_of_a_batch_sweep_its_positions_once_and_leave_its_tally_alone() {
     let engine = engine(&search(SWINNERTON_DYER, 500_000), Kernel::detect());
     let mut batch = batch::SieveBatch::new(&engine);
     with_control(|control| {

@@ -1,16 +1,17 @@
-//! The thin branch: the solutions in which the unlisted variable has one more factor 5 than is sure.
+//! The extra-five branch: the solutions in which the unlisted variable has one more factor 5 than is sure.
 //!
 //! Its term is then a multiple of 5⁸, so the left side fixes the listed term modulo 5⁸, which is
 //! three base-5 **digits** more than a bucket tells. Sorting by those leaves 1 value in 125.
 
 use num_bigint::BigInt;
 
-use super::case::Case;
+use super::case::SieveCase;
 use super::family::Family;
+use super::right_variable::RightVariable;
 use crate::arith::{big_residue, inverse_mod, mul_mod, pow_mod, residue};
-use crate::simd::{BLOCK, Plane};
+use crate::simd::{BLOCK, ResidueBlock};
 
-/// The buckets of an anchor that has a thin branch.
+/// The buckets of a bucketing that has a extra-five branch.
 pub const BUCKETS: u64 = 3125;
 /// The values of the digits.
 pub const DIGITS: usize = 125;
@@ -21,7 +22,7 @@ pub fn digits_of(left: &BigInt) -> u16 {
 }
 
 /// The digits of the listed term, for each residue of T modulo 5⁸.
-pub fn digits_of_terms(family: &Family, case: &Case, listed: usize) -> Vec<u16> {
+pub fn digits_of_terms(family: &Family, case: &SieveCase, listed: RightVariable) -> Vec<u16> {
     let factor = residue(family.right[listed].into(), MODULUS)
         * pow_mod(case.divisor(listed), 4, MODULUS)
         % MODULUS;
@@ -29,9 +30,11 @@ pub fn digits_of_terms(family: &Family, case: &Case, listed: usize) -> Vec<u16> 
     (0..MODULUS).map(|t| (term(t) / BUCKETS) as u16).collect()
 }
 
-/// Finds the digits of the left sides in a tile, by Montgomery's method in 32-bit lanes.
+/// Finds the digits of the left sides in a rectangle, by Montgomery's method in 32-bit lanes.
 pub struct Digits {
-    origin: [u32; 2],
+    /// The corner of the rectangle, modulo 5⁸.
+    corner_u: u32,
+    corner_v: u32,
     /// 2^(e−f).
     stretch: u32,
     /// Turns u·v′(u² + v′²) into the left side, and undoes the divisions by 2³².
@@ -41,13 +44,14 @@ pub struct Digits {
 }
 
 impl Digits {
-    pub fn new(family: &Family, case: &Case, origin: [u64; 2]) -> Digits {
+    pub fn new(family: &Family, case: &SieveCase, [u, v]: [u64; 2]) -> Digits {
         let scale = case.scale;
         let two_to = |exponent: u32| pow_mod(2, exponent.into(), MODULUS);
         // The left side is ±a·2^(4f−1) times that form, which suffers eight divisions.
         let signed = residue((family.a * scale.sign).into(), MODULUS);
         Digits {
-            origin: origin.map(|start| (start % MODULUS) as u32),
+            corner_u: (u % MODULUS) as u32,
+            corner_v: (v % MODULUS) as u32,
             stretch: two_to(scale.e - scale.f) as u32,
             factor: mul_mod(signed, two_to(4 * scale.f + 8 * 32 - 1), MODULUS) as u32,
             inverse: (inverse_mod(MODULUS, 1 << 32) as u32).wrapping_neg(),
@@ -61,13 +65,13 @@ impl Digits {
         ((product + multiple * MODULUS) >> 32) as u32
     }
 
-    /// For the offsets of u and v from the origin, which are below 2³⁰.
+    /// For the offsets of u and v from the corner, which are below 2³⁰.
     #[inline(always)]
-    pub fn find(&self, [us, vs]: &[[u32; BLOCK]; 2], digits: &mut Plane) {
+    pub fn find(&self, [us, vs]: &[[u32; BLOCK]; 2], digits: &mut ResidueBlock) {
         let times = |a: u32, b: u32| u64::from(a) * u64::from(b);
         for place in 0..BLOCK {
-            let u = self.reduce((self.origin[0] + us[place]).into());
-            let v = self.reduce(times(self.origin[1] + vs[place], self.stretch));
+            let u = self.reduce((self.corner_u + us[place]).into());
+            let v = self.reduce(times(self.corner_v + vs[place], self.stretch));
             let (product, squares) = (times(u, v), times(u, u) + times(v, v));
             let form = self.reduce(times(self.reduce(product), self.reduce(squares)));
             let left = self.reduce(times(form, self.factor));

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::sums::{FINGERPRINT_PRIME, LANES, Padded, Staircase};
+use crate::simd::fingerprints::{FINGERPRINT_PRIME, LANES, Padded, Staircase};
 
 #[target_feature(enable = "avx2")]
 fn add(inner: __m256i, outer: u32) -> __m256i {
@@ -14,14 +14,14 @@ fn add(inner: __m256i, outer: u32) -> __m256i {
 }
 
 #[target_feature(enable = "avx2")]
-pub fn rectangle(inner: Padded, outer: &[u32], out: &mut [u32]) -> usize {
+pub fn all_pairs(inner: Padded, outer: &[u32], out: &mut [u32]) -> usize {
     let columns = inner.entries().len();
     assert!(columns * outer.len() + LANES <= out.len());
     let mut written = 0;
     for start in (0..columns).step_by(LANES) {
         let (vector, width) = (cast(*inner.vector(start)), LANES.min(columns - start));
         for &entry in outer {
-            // SAFETY: `written` stays within the block's size, for which `out` has room to spare.
+            // SAFETY: `written` stays within the block's size, for which `out` is long enough.
             unsafe {
                 _mm256_storeu_si256(out.as_mut_ptr().add(written).cast(), add(vector, entry))
             };

@@ -5,8 +5,11 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::filter::{Filter, RUN};
-use super::sums::LANES;
+use crate::simd::bloom::Filter;
+use crate::simd::fingerprints::LANES;
+
+/// Values are taken in chunks of this many, one bit of a `u64` for each.
+const CHUNK: usize = 64;
 
 /// Runs whose results are gathered before any is looked at, so that no load waits for a branch.
 const STRIDE: usize = 16;
@@ -21,17 +24,20 @@ fn bits_of(values: [u32; LANES]) -> __m256i {
 
 /// Panics unless every value is below 2³¹, which keeps its word within a filter.
 #[target_feature(enable = "avx2")]
-fn check_range(runs: &[[u32; RUN]]) {
-    let all = runs.as_flattened().iter().fold(0, |all, value| all | value);
+fn check_range(chunks: &[[u32; CHUNK]]) {
+    let all = chunks
+        .as_flattened()
+        .iter()
+        .fold(0, |all, value| all | value);
     assert!(all < 1 << 31);
 }
 
 /// Tells `note` of each value's index, and of its bits that were not yet set.
 #[target_feature(enable = "avx2,bmi1,bmi2")]
-pub fn insert(filter: &mut Filter, runs: &[[u32; RUN]], mut note: impl FnMut(usize, u32)) {
+pub fn insert(filter: &mut Filter, chunks: &[[u32; CHUNK]], mut note: impl FnMut(usize, u32)) {
     let (words, shift) = (filter.words.as_mut_slice(), filter.shift);
-    let mut bits = [[0u32; LANES]; STRIDE * RUN / LANES];
-    for (first, stride) in (0..).step_by(STRIDE * RUN).zip(runs.chunks(STRIDE)) {
+    let mut bits = [[0u32; LANES]; STRIDE * CHUNK / LANES];
+    for (first, stride) in (0..).step_by(STRIDE * CHUNK).zip(chunks.chunks(STRIDE)) {
         check_range(stride);
         let vectors = stride.as_flattened().as_chunks::<LANES>().0;
         for (bits, &values) in bits.iter_mut().zip(vectors) {
@@ -50,10 +56,10 @@ pub fn insert(filter: &mut Filter, runs: &[[u32; RUN]], mut note: impl FnMut(usi
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
-pub fn select(filter: &Filter, runs: &[[u32; RUN]], passed: &mut Vec<u32>) {
+pub fn select(filter: &Filter, chunks: &[[u32; CHUNK]], passed: &mut Vec<u32>) {
     let (words, shift) = (filter.words.as_slice(), filter.shift);
-    let mut masks = [0u8; STRIDE * RUN / LANES];
-    for (first, stride) in (0..).step_by(STRIDE * RUN).zip(runs.chunks(STRIDE)) {
+    let mut masks = [0u8; STRIDE * CHUNK / LANES];
+    for (first, stride) in (0..).step_by(STRIDE * CHUNK).zip(chunks.chunks(STRIDE)) {
         check_range(stride);
         let vectors = stride.as_flattened().as_chunks::<LANES>().0;
         for (mask, values) in masks.iter_mut().zip(vectors) {
@@ -77,7 +83,7 @@ pub fn select(filter: &Filter, runs: &[[u32; RUN]], passed: &mut Vec<u32>) {
             *mask = _mm256_movemask_ps(_mm256_castsi256_ps(passes)) as u8;
         }
         for (first, &mask) in (first..)
-            .step_by(RUN)
+            .step_by(CHUNK)
             .zip(&masks.as_chunks().0[..stride.len()])
         {
             let mut mask = u64::from_le_bytes(mask);

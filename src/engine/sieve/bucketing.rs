@@ -7,18 +7,19 @@ use std::collections::BTreeSet;
 
 use num_bigint::BigInt;
 
-use super::case::Case;
+use super::case::SieveCase;
+use super::extra_five;
 use super::family::Family;
-use super::thin;
+use super::right_variable::RightVariable::{self, W, Y};
 use crate::arith::{big_residue, mul_mod, pow_mod, residue};
 use crate::engine::Stage;
 
 const MOST_BUCKETS: u64 = 4096;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Anchor {
-    /// Whether y (0) or w (1) is listed.
-    pub listed: usize,
+pub struct Bucketing {
+    /// Whether y or w is listed.
+    pub listed: RightVariable,
     pub prime: u64,
     /// The power of the prime that divides both terms. A left side N has bucket N/unit mod buckets.
     unit: u64,
@@ -29,15 +30,23 @@ pub struct Anchor {
     pub is_odd: bool,
 }
 
-impl Anchor {
-    pub fn options(family: &Family, case: &Case) -> Vec<Anchor> {
+/// The residues of T, modulo `Bucketing::period`, that can go with one bucket.
+#[derive(Clone, Default)]
+pub struct BranchResidues {
+    pub main: Vec<u64>,
+    /// Empty unless the extra-five branch is probed on its own.
+    pub extra_five: Vec<u64>,
+}
+
+impl Bucketing {
+    pub fn options(family: &Family, case: &SieveCase) -> Vec<Bucketing> {
         let mut options = Vec::new();
-        for (listed, prime) in [(0, 2), (1, 2), (0, 5), (1, 5)] {
+        for (listed, prime) in [(Y, 2), (W, 2), (Y, 5), (W, 5)] {
             let count = |number: u64| crate::arith::valuation(number, prime);
-            let of_term = |which: usize| {
+            let of_term = |which: RightVariable| {
                 count(family.right[which].unsigned_abs()) + 4 * count(case.divisor(which))
             };
-            let (own, other) = (of_term(listed), of_term(1 - listed));
+            let (own, other) = (of_term(listed), of_term(listed.other()));
             let unit = prime
                 .checked_pow(own)
                 .filter(|&unit| other > own && unit < 1 << 50);
@@ -51,7 +60,7 @@ impl Anchor {
                 ),
                 None => (1, 1, 1),
             };
-            options.push(Anchor {
+            options.push(Bucketing {
                 listed,
                 prime,
                 unit,
@@ -76,8 +85,9 @@ impl Anchor {
     }
 
     /// Whether the other term is 5⁴ times a unit, or else a multiple of 5⁸.
-    pub fn has_thin_branch(&self) -> bool {
-        (self.unit, 5 * self.other_divisor, self.buckets) == (1, thin::BUCKETS, thin::BUCKETS)
+    pub fn has_extra_five_branch(&self) -> bool {
+        (self.unit, 5 * self.other_divisor, self.buckets)
+            == (1, extra_five::BUCKETS, extra_five::BUCKETS)
     }
 
     /// The modulus of `residues`.
@@ -94,13 +104,13 @@ impl Anchor {
         (big_residue(left, self.modulus()) / self.unit) as u16
     }
 
-    /// The buckets of the cells of a line, for one period or at least `cells` cells.
+    /// The buckets of the positions of a line, for one period or at least `positions` positions.
     pub fn line_buckets(
         &self,
         family: &Family,
-        case: &Case,
+        case: &SieveCase,
         (origin, v): (u64, u64),
-        cells: usize,
+        positions: usize,
         buckets: &mut Vec<u16>,
     ) {
         let modulus = self.modulus();
@@ -117,7 +127,7 @@ impl Anchor {
                 mul_mod(product, residue(f, modulus), modulus)
             })
         });
-        // The left side is a cubic in the cell, so three differences carry it along the line.
+        // The left side is a cubic in the position, so three differences carry it along the line.
         for order in 1..4 {
             for place in (order..4).rev() {
                 state[place] = (state[place] + modulus - state[place - 1]) % modulus;
@@ -125,7 +135,7 @@ impl Anchor {
         }
         let start = state;
         buckets.clear();
-        while buckets.is_empty() || buckets.len() < cells && state != start {
+        while buckets.is_empty() || buckets.len() < positions && state != start {
             buckets.push((state[0] / self.unit) as u16);
             for place in 0..3 {
                 let sum = state[place] + state[place + 1];
@@ -134,10 +144,10 @@ impl Anchor {
         }
     }
 
-    /// For each bucket, the residues of the T that can go with it. With `split`, those of the thin
+    /// For each bucket, the residues of the T that can go with it. With `split`, those of the extra_five
     /// branch are in a second list.
-    pub fn residues(&self, family: &Family, case: &Case, split: bool) -> Vec<[Vec<u64>; 2]> {
-        let term = |which: usize, multiplier: u64| {
+    pub fn residues(&self, family: &Family, case: &SieveCase, split: bool) -> Vec<BranchResidues> {
+        let term = |which: RightVariable, multiplier: u64| {
             let modulus = self.modulus();
             let power = pow_mod(
                 mul_mod(multiplier, case.divisor(which), modulus),
@@ -146,13 +156,17 @@ impl Anchor {
             );
             mul_mod(residue(family.right[which].into(), modulus), power, modulus) / self.unit
         };
-        let others = BTreeSet::from_iter((0..self.buckets).map(|s| term(1 - self.listed, s)));
-        let mut residues = vec![[Vec::new(), Vec::new()]; self.buckets as usize];
+        let others = BTreeSet::from_iter((0..self.buckets).map(|s| term(self.listed.other(), s)));
+        let mut residues = vec![BranchResidues::default(); self.buckets as usize];
         for t in (0..self.period()).filter(|t| !self.is_odd || t % 2 == 1) {
             let own = term(self.listed, t);
             for &other in &others {
-                let branch = usize::from(split && other == 0);
-                residues[((own + other) % self.buckets) as usize][branch].push(t);
+                let of_bucket = &mut residues[((own + other) % self.buckets) as usize];
+                if split && other == 0 {
+                    of_bucket.extra_five.push(t);
+                } else {
+                    of_bucket.main.push(t);
+                }
             }
         }
         residues

@@ -4,23 +4,23 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::residues::{BLOCK, Plane};
+use crate::simd::residues::{BLOCK, ResidueBlock};
 
-/// A fourth power, and the bits that are to say where a plane holds it.
+/// A fourth power, and the bits that are to say where a residue_block holds it.
 type Target<'a> = (u8, &'a mut [u64; BLOCK / 64]);
 
 #[inline(always)]
-fn narrow(plane: &Plane) -> [u8; BLOCK] {
+fn narrow(residue_block: &ResidueBlock) -> [u8; BLOCK] {
     let mut bytes = [0; BLOCK];
-    for (byte, &power) in bytes.iter_mut().zip(plane) {
+    for (byte, &power) in bytes.iter_mut().zip(residue_block) {
         *byte = power as u8;
     }
     bytes
 }
 
 #[target_feature(enable = "avx2")]
-pub fn classify_avx2<'a>(plane: &Plane, targets: impl Iterator<Item = Target<'a>>) {
-    let bytes: [__m256i; BLOCK / 32] = cast(narrow(plane));
+pub fn classify_avx2<'a>(residue_block: &ResidueBlock, targets: impl Iterator<Item = Target<'a>>) {
+    let bytes: [__m256i; BLOCK / 32] = cast(narrow(residue_block));
     for (power, bits) in targets {
         let power = _mm256_set1_epi8(power as i8);
         let parts: &mut [i32; BLOCK / 32] = bytemuck::cast_mut(bits);
@@ -33,8 +33,11 @@ pub fn classify_avx2<'a>(plane: &Plane, targets: impl Iterator<Item = Target<'a>
 }
 
 #[target_feature(enable = "avx512f,avx512bw")]
-pub fn classify_avx512<'a>(plane: &Plane, targets: impl Iterator<Item = Target<'a>>) {
-    let bytes: [__m512i; BLOCK / 64] = cast(narrow(plane));
+pub fn classify_avx512<'a>(
+    residue_block: &ResidueBlock,
+    targets: impl Iterator<Item = Target<'a>>,
+) {
+    let bytes: [__m512i; BLOCK / 64] = cast(narrow(residue_block));
     for (power, bits) in targets {
         let power = _mm512_set1_epi8(power as i8);
         for (part, bytes) in bits.iter_mut().zip(bytes) {
