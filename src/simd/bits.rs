@@ -1,18 +1,33 @@
 //! Sieving a line of bits, and listing the bits that are left.
+//!
+//! ```text
+//! for each prime p, with its first position k:
+//!     while k < length: clear bit k; k += p
+//! for each bit that is still set: write its position
+//! ```
+//!
+//! 1. `comb` is for small p, which hit most words. It ANDs the line with a ready-made pattern, and
+//!    keeps a stretch of the line in registers while the patterns of all primes pass.
+//! 2. `strike` is for large p, whose loops are so short that their ends would be mispredicted.
+//!    Sixteen primes of similar size share one loop, and a vector computes their words and masks.
+//! 3. `list_bits` writes a fixed number of positions for each word, and moves on by the true count.
 
 use std::hint::black_box;
 
 use super::kernel::Kernel;
 use super::memory::read_alone;
 
-/// A line has a multiple of this many words, which the registers hold while all combs pass.
+/// A line has a multiple of this many words, which the registers hold while all combs pass: 8 of
+/// AVX2's 16. More would spill; fewer would update each comb's phase more often.
 pub const COMB_WORDS: usize = 32;
 const COMB_BYTES: usize = 8 * COMB_WORDS;
-/// The periods that strike a line together.
+/// The primes that strike a line together: the 32-bit lanes of an AVX-512 vector. All take as many
+/// steps as the smallest needs, so more would waste steps.
 pub const STRIKE_LANES: usize = 16;
 
-/// All ones but for every p-th bit, p odd. Its bytes repeat with period p too, so that each shift
-/// of the comb starts at some whole byte.
+/// A pattern of all ones but for every p-th bit, p odd. As 8 is invertible modulo p, each shift of
+/// the pattern starts at some whole byte, its **phase**. For p = 3, reading from byte 0, 1 or 2
+/// clears the positions 0, 1 or 2 modulo 3.
 #[derive(Debug, Clone)]
 pub struct Comb {
     bytes: Vec<u8>,
@@ -44,8 +59,8 @@ impl Comb {
     }
 }
 
-/// Clears two positions for each period, and every period-th position after them. The periods rise but
-/// are alike, and all numbers are below 2²⁰. This is to be inlined in `Kernel::vectorised`.
+/// Clears two positions for each period, and every period-th position after them. The periods rise
+/// but are alike, and all numbers are below 2²⁰. This is to be inlined in `Kernel::vectorised`.
 #[inline(always)]
 pub fn strike(
     periods: &[u32; STRIKE_LANES],
@@ -75,7 +90,8 @@ pub fn strike(
             let (places, masks) = (black_box(&places), black_box(&masks));
             for (place, mask) in places.iter().zip(masks) {
                 let place = read_alone(place) as usize ^ usize::from(cfg!(target_endian = "big"));
-                // SAFETY: the place is below `end`/32 or `STRIKE_LANES`; the line has as many halves.
+                // SAFETY: the place is below `end`/32 or `STRIKE_LANES`; the line has as many
+                // halves.
                 *unsafe { halves.get_unchecked_mut(place) } &= read_alone(mask);
             }
         }

@@ -11,7 +11,10 @@ pub struct Filter {
 }
 
 impl Filter {
+    /// 16 words are the size of a cache line; a smaller filter would save nothing.
     const LEAST_WORD_BITS: u32 = 4;
+    /// Caps the filter at 16 MiB. With more values it lets more strangers pass, but loses no
+    /// member.
     const MOST_WORD_BITS: u32 = 22;
 
     pub fn new() -> Filter {

@@ -1,4 +1,19 @@
-//! A Bloom filter of one word per look-up, small enough to stay in cache.
+//! Inserts many values into a Bloom filter, or looks them up.
+//!
+//! ```text
+//! for each value:
+//!     (word, bits) = filter.place(value)
+//!     insert:  words[word] |= bits
+//!     select:  if words[word] & bits == bits: note the value's index
+//! ```
+//!
+//! The portable form is just that. The AVX2 form takes whole chunks of 64 values, and leaves it the
+//! rest:
+//!
+//! 1. One byte shuffle makes the bits of eight values.
+//! 2. One range check for many values replaces the bounds check of each.
+//! 3. A look-up collects one bit for each value, and branches only afterwards, on 64 of them at a
+//!    time. Few values pass, and no load waits for a mispredicted branch.
 
 use super::bloom::Filter;
 use super::kernel::Kernel;

@@ -3,7 +3,8 @@
 /// Fingerprints are residues modulo this prime, so no bit of a value is special. It is below 2³¹,
 /// and one more than twice a prime, so powers do not fall into a small subgroup.
 pub const FINGERPRINT_PRIME: u32 = 2_147_483_579;
-/// Kernels read and write whole vectors, so slices need this many spare entries at the end.
+/// The 32-bit lanes of an AVX2 vector. Kernels read and write whole vectors, so slices need this
+/// many spare entries at the end.
 pub const LANES: usize = 8;
 
 /// Entries of a list, with `LANES` more readable after the `len` that count.
@@ -32,12 +33,15 @@ impl<'a> Padded<'a> {
     }
 }
 
-/// Which pairs of a block count: those with `inner id >> shifts[0] <= outer id >> shifts[1]`.
+/// Which pairs of a block count, where two variables can trade places and only one order is wanted:
+/// those with inner id >> inner shift ≤ outer id >> outer shift. As the ids rise, these pairs have
+/// the shape of a staircase.
 #[derive(Debug, Clone, Copy)]
 pub struct Staircase<'a> {
     /// Both lists of ids rise and are below 2³¹.
     pub inner_ids: Padded<'a>,
     pub outer_ids: &'a [u32],
+    /// The inner shift and the outer shift. Each leaves the leading variable of an id.
     pub shifts: [u32; 2],
 }
 

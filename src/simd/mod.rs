@@ -1,4 +1,23 @@
-//! Vector kernels and their portable twins. All of the engines' `unsafe` is here.
+//! The engines' inner loops. All of the engines' `unsafe` is here.
+//!
+//! Each file gives its loop in plain form first, and then what makes it fast. Most are ordinary
+//! Rust that `Kernel::vectorised` compiles once for each instruction set. The few steps that need
+//! intrinsics have a portable form too, and all forms give the same results, bit for bit.
+//!
+//! | file | used by | job |
+//! |---|---|---|
+//! | `kernel` | all | Finds and names the instruction set. |
+//! | `memory` | all | Prefetching and huge pages. |
+//! | `fingerprints` | hash | Padded lists, and which of their pairs count. |
+//! | `sums` | hash | All sums of two lists of fingerprints. |
+//! | `bloom` | hash | The layout of the Bloom filter. |
+//! | `filter` | hash | Inserts and looks up many values. |
+//! | `bits` | sieve, stage 1 | Strikes bits from a line, and lists the rest. |
+//! | `residues` | sieve, stage 3 | Residues of many candidates or listed values. |
+//! | `rows` | sieve, stage 3 | Builds the bit rows of a piece of the list. |
+//! | `visits` | sieve, stage 3 | ANDs each candidate's rows. |
+//! | `roots` | sieve, stage 3 | The floating-point test for fourth powers. |
+//! | `x86` | | The AVX2 and AVX-512 steps of `sums`, `filter` and `rows`. |
 
 mod bits;
 mod bloom;

@@ -1,11 +1,26 @@
-//! Residues of many numbers modulo small odd moduli, by Montgomery's method in 16-bit lanes.
+//! Residues of many numbers modulo small odd moduli.
 //!
-//! This is plain code for `Kernel::vectorised` to vectorise. Several moduli share one product M ≤ 2¹³.
+//! ```text
+//! for each modulus m, and each i:
+//!     left_residues:  out[m][i] = u[i]·v[i]·(u[i]² + v[i]²) mod m
+//!     fourth_powers:  out[m][i] = t[i]⁴ mod m
+//! ```
+//!
+//! 1. A number is an origin plus an offset below 2³⁰. The origin is reduced once, and the offset is
+//!    split into halves of 15 bits, so all work fits 16-bit lanes.
+//! 2. Several moduli form a **pack**: the polynomial is computed once, modulo their product M.
+//! 3. Montgomery multiplication needs no division, and its results are not reduced fully.
+//! 4. The last step, from M to each m, multiplies by a reciprocal.
+//!
+//! This is plain code for `Kernel::vectorised`.
 
 use crate::arith::{inverse_mod, mul_mod, pow_mod};
 
-/// The numbers that are reduced at once.
+/// The numbers that are reduced at once. More spread the set-up of each loop, but a short list pays
+/// for a whole block. `rows` relies on it being half of `ROW_BITS`.
 pub const BLOCK: usize = 256;
+/// Values that are not fully reduced reach 2M, and their sums must fit an `i16`. Within that, a
+/// larger M means fewer packs.
 const MOST_PRODUCT: u64 = 1 << 13;
 
 /// The least non-negative residues of a block, modulo one modulus.

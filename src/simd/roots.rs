@@ -1,8 +1,19 @@
 //! A floating-point test for fourth powers that errs only on the safe side.
+//!
+//! ```text
+//! for each i:
+//!     d = minuends[i] − subtrahends[i];  r = round(|d|^(1/4))
+//!     if |d − r⁴| ≤ TOLERANCE·(|minuends[i]| + |subtrahends[i]|): write i
+//! ```
+//!
+//! Two square roots give the fourth root, and an addition rounds it, so the loop can be vectorised.
+//! Hardly any value passes, so a chunk is first only counted, with no branch, and gone through
+//! again if one does.
 
 use super::kernel::Kernel;
 
-/// Relative to the size of the two terms. docs/sieve.md shows that it covers every rounding.
+/// Relative to the size of the two terms. "Rounding and widths" in docs/sieve.md shows that it
+/// covers every rounding. A larger one would only send more values to exact arithmetic.
 const TOLERANCE: f64 = 1.0 / (1u64 << 44) as f64;
 /// Adding and subtracting this rounds a smaller number to an integer.
 const ROUNDER: f64 = (1u64 << 52) as f64;
@@ -24,6 +35,7 @@ impl Kernel {
         subtrahends: &[f64],
         places: &mut Vec<u32>,
     ) {
+        /// Longer chunks branch less often, but repeat more work when a value passes.
         const CHUNK: usize = 32;
         places.clear();
         self.vectorised(

@@ -1,4 +1,15 @@
 //! Bit rows: for each of a few primes and each left residue, which values of a list can go with it.
+//!
+//! ```text
+//! for each prime p, each left residue r modulo p, and each listed value t[i]:
+//!     bit i of row(p, r) = whether r can go with t[i]⁴ mod p
+//! ```
+//!
+//! 1. A bit depends only on the **class** of t: its fourth power modulo p, of which there are (p +
+//!    3)/4. So `classify` makes one bit set for each class, by comparing bytes, and `unite` ORs
+//!    these into rows.
+//! 2. Which classes make up which row is worked out once, in a `RowRecipe`.
+//! 3. A short list gets rows of 128 or 256 bits, which take less time and less cache.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -6,14 +17,19 @@ use super::kernel::Kernel;
 use super::memory::read_alone;
 use super::residues::{BLOCK, Offsets, Reducer, ResidueBlock};
 
-/// The primes whose rows a candidate ANDs.
+/// The primes whose rows a candidate ANDs. Each leaves about a quarter of the values, and costs a
+/// load for each visit. Seven residues and a tag fill a candidate's 8 bytes.
 pub const ROWS: usize = 7;
-/// The most values in a row. All rows then about fill the first-level cache.
+/// The most values in a row: one cache line. All rows then about fill the first-level cache.
+/// Shorter rows would need more visits.
 pub const ROW_BITS: usize = 512;
-/// Each prime is below 256, and has at most 64 classes.
+/// A prime has one row for each residue and is below 256, so seven have fewer than this. A power of
+/// two lets a mask replace the bounds check.
 const MOST_ROWS: usize = 2048;
+/// Likewise: a prime 1 mod 4 below 256 has at most 64 classes.
 const MOST_CLASSES: usize = 512;
-/// Any 16-bit number of eighths of a row is a place in the table, so reading needs no check.
+/// A visitor names a row by 8 times its number, in 16 bits; times the words in a row, at most 8,
+/// that is its first byte. The table covers every such number, so reading needs no bounds check.
 pub(super) const TABLE_BYTES: usize = (8 << 16) + size_of::<Row>();
 
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
@@ -31,7 +47,8 @@ pub struct RowRecipe {
 }
 
 impl RowRecipe {
-    /// Each prime comes with its fourth powers, and for each of those the left residues that allow it.
+    /// Each prime comes with its fourth powers, and for each of those the left residues that allow
+    /// it.
     pub fn new<'a>(primes: impl Iterator<Item = (usize, &'a [u8], &'a [Vec<u32>])>) -> RowRecipe {
         let (mut powers, mut rows) = (Vec::new(), Vec::<Vec<u16>>::new());
         let (mut first_rows, mut class) = ([0; ROWS], 0);
@@ -138,7 +155,7 @@ impl Kernel {
         );
     }
 
-    /// Writes one block of each class: the places at which the residue_block holds its power.
+    /// Writes one block of each class: the places at which the `ResidueBlock` holds its power.
     #[inline(always)]
     fn classify(
         self,

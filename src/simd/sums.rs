@@ -1,4 +1,20 @@
-//! Outer sums of fingerprints: one vector addition gives eight values of a side.
+//! Outer sums of fingerprints: the values of one side of the equation, from those of its two
+//! halves.
+//!
+//! ```text
+//! for a in inner, b in outer:
+//!     if there is no staircase, or it admits the pair:
+//!         write (a + b) mod FINGERPRINT_PRIME
+//! ```
+//!
+//! 1. Eight inner entries stay in a register while all outer entries pass, so one vector addition
+//!    gives eight sums. That fixes the order of the output, which `Staircase::locate` and
+//!    `locate_in_rectangle` undo.
+//! 2. A sum s is below 2p, so s mod p = min(s, s − p) in wrapping arithmetic: no division, no
+//!    branch.
+//! 3. A whole vector is always stored, and the cursor moves on by the sums that count. The next
+//!    store overwrites the rest.
+//! 4. A staircase's ids rise, so only the rows that end within the eight entries need a comparison.
 
 use super::fingerprints::{FINGERPRINT_PRIME, LANES, Padded, Staircase};
 use super::kernel::Kernel;

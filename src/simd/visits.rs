@@ -1,6 +1,18 @@
 //! Collects the candidates that visit a group of the list, and ANDs their rows.
 //!
-//! This is plain code for `Kernel::vectorised` to vectorise.
+//! ```text
+//! for each candidate whose key fits the group:
+//!     bits = AND over the seven primes p of row(p, the candidate's left residue modulo p)
+//!     for each set bit i: write (the candidate's id, i)
+//! ```
+//!
+//! 1. `gather` first copies those candidates, the **visitors**, side by side, and turns their
+//!    residues into the addresses of rows. All pieces of the group then reuse that.
+//! 2. It copies in fixed steps and prefetches ahead, since the spans are short and scattered.
+//! 3. `visit` only notes, for 64 visitors with no branch, whether any bit is left. It then computes
+//!    the few that have one again.
+//!
+//! This is plain code for `Kernel::vectorised`.
 
 use std::ops::Range;
 
@@ -10,11 +22,14 @@ use super::residues::ResidueBlock;
 use super::rows::{BitRows, ROWS, RowRecipe, TABLE_BYTES};
 use crate::arith::counts_to_cursors;
 
-/// Spans are copied in whole steps of this many candidates, so that short ones need no branch.
+/// Spans are copied in whole steps of this many candidates, so that short ones need no branch. A
+/// larger step copies more in vain.
 const STEP: usize = 16;
-/// While one span is copied, the one so many places later is fetched into the cache.
+/// While one span is copied, the one so many later is fetched into the cache. Too few leave the
+/// fetch unfinished, and the first so many of a group are not fetched at all.
 const SPANS_AHEAD: usize = 4;
-/// The bytes that describe a candidate: its left residue for each row, and last a **tag** to sort by.
+/// The bytes that describe a candidate: its left residue for each row, and last a **tag** to sort
+/// by, which holds the digits of the extra-five branch.
 pub const SLOTS: usize = ROWS + 1;
 
 /// Candidates, each with an id and its `SLOTS` bytes.
@@ -86,7 +101,7 @@ impl Candidates {
 pub struct Visitors {
     count: usize,
     ids: Vec<u32>,
-    /// Where each of a visitor's rows starts, in eighths of a row.
+    /// For each visitor, 8 times the number of each of its rows; see `TABLE_BYTES`.
     rows: Vec<[u16; SLOTS]>,
 }
 
@@ -152,8 +167,7 @@ impl Kernel {
         );
     }
 
-    /// Lists `[id, place in the list]` for each of some visitors and each value that all its rows
-    /// allow.
+    /// Lists each pair of one of these visitors and a value that all its rows allow.
     pub fn visit(
         self,
         rows: &BitRows,

@@ -10,9 +10,14 @@ use std::thread;
 use crate::arith::{mul_mod, pow_mod, powers_up_to, residue};
 use crate::engine::Stage;
 
+/// The odd numbers that are sieved at once, in 8 bytes each. A longer segment leaves the
+/// second-level cache; a shorter one pays more often for finding each prime's first multiple.
 const SEGMENT: u64 = 1 << 15;
-/// Threads take this many words of the table at a time.
+/// Threads take this many words of the table at a time. Smaller shares even out their work, but
+/// each starts the sieve anew.
 const SHARE_WORDS: usize = 1 << 12;
+/// The longest table of quadratic characters. Each call of `sieve` makes a new one, so a longer one
+/// would seldom be filled enough to pay.
 const MOST_SYMBOL_PERIOD: u64 = 1 << 16;
 
 /// The coefficients of a(x⁴ − z⁴) = b·y⁴ + c·w⁴.
@@ -23,7 +28,7 @@ pub struct Quartic {
     pub c: i64,
 }
 
-/// Tells good primes from bad ones.
+/// Tells bad primes from the others, by Euler's criterion.
 pub struct PrimeClassifier {
     form: Quartic,
     /// Whether −bc is a square modulo a prime depends only on the prime modulo 4bc.
@@ -142,6 +147,8 @@ impl Clean {
         }
     }
 
+    /// A segmented sieve of Eratosthenes over the numbers 2i + 1, for i in `indices`. A bad prime
+    /// rules out its multiples, except where its exponent is a multiple of 4.
     fn sieve(&self, indices: Range<u64>, mut visit: impl FnMut(u64)) {
         let mut classifier = PrimeClassifier::new(self.form);
         // The part of each number that small primes make up; zero once it is known to be unclean.

@@ -17,7 +17,8 @@ use super::task::{Findings, Planted, Task};
 use crate::engine::shared::audit::{Dice, scramble};
 use crate::engine::{Batch, Control, Halt, Rehearsal, Tally};
 
-/// The candidates of a rehearsal: enough to outweigh the set-up of a batch.
+/// The candidates of a rehearsal: enough to outweigh the set-up of a batch. More would make
+/// `estimate` slower.
 const REHEARSED: f64 = 1e7;
 
 pub struct SieveBatch<'a> {
@@ -35,11 +36,13 @@ pub struct SieveBatch<'a> {
 struct Work<'a> {
     planned: &'a PlannedCase,
     slice: Rectangle,
-    /// Those of the whole rectangle, so that a tally does not depend on how the rectangle is sliced.
+    /// Those of the whole rectangle, so that a tally does not depend on how the rectangle is
+    /// sliced.
     multipliers: RangeInclusive<u64>,
     strikes: Strikes<'a>,
     planted: Option<Planted>,
-    /// The audited patch, if it lies in this slice, and the candidates that the real pass has in it.
+    /// The audited patch, if it lies in this slice, and the candidates that the real pass has in
+    /// it.
     patch: Option<Patch>,
     in_patch: Vec<[u64; 2]>,
     is_generated: bool,
@@ -60,7 +63,8 @@ impl<'a> SieveBatch<'a> {
         }
     }
 
-    /// Generates the candidates of a slice of a rectangle. The rectangle has `audited` candidates in its patch.
+    /// Generates the candidates of a slice of a rectangle. The rectangle has `audited` candidates
+    /// in its patch.
     pub(super) fn start(
         &mut self,
         planned: &'a PlannedCase,
@@ -95,7 +99,8 @@ impl<'a> SieveBatch<'a> {
             .start(&engine.clean, case, &work.slice, control)?;
         self.restart(&work);
         let seed = scramble(page) ^ rectangle.u.start ^ scramble(rectangle.v.start);
-        // The first slice of each rectangle carries the planted value, whatever the number of slices.
+        // The first slice of each rectangle carries the planted value, whatever the number of
+        // slices.
         if work.slice.v.start == rectangle.v.start {
             work.planted = Some(self.plant(&work, seed));
         }

@@ -1,7 +1,10 @@
-//! The prime power by which candidates are put into buckets.
+//! The prime power by which candidates are put into buckets, and the variable that is listed.
 //!
-//! One variable on the right is **listed**: it is T times its sure divisor. If the other's term has
-//! more factors p than the listed one's, the left side fixes T⁴ modulo a power of p.
+//! One variable on the right is **listed**: it is T times the case's divisor. If the other's term
+//! has more factors p than the listed one's, the left side fixes T⁴ modulo a power of p.
+//!
+//! For example, if N = 4w⁴ − 2y⁴ and 5 divides y but not w, then N ≡ 4w⁴ modulo 5⁴. As (y/5)⁴ is 0
+//! or 1 modulo 5, N modulo 5⁵ leaves two values of w⁴, each with four roots: 8 values of w in 3125.
 
 use std::collections::BTreeSet;
 
@@ -14,11 +17,13 @@ use super::right_variable::RightVariable::{self, W, Y};
 use crate::arith::{big_residue, mul_mod, pow_mod, residue};
 use crate::engine::Stage;
 
+/// More buckets give each a shorter list, but filling them keeps one cache line busy for each. This
+/// admits 2¹² and 5⁵. `Buckets::SLACK` allows for this many.
 const MOST_BUCKETS: u64 = 4096;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Bucketing {
-    /// Whether y or w is listed.
+    /// The variable whose values are listed. The other one is found by a fourth root.
     pub listed: RightVariable,
     pub prime: u64,
     /// The power of the prime that divides both terms. A left side N has bucket N/unit mod buckets.
@@ -39,6 +44,8 @@ pub struct BranchResidues {
 }
 
 impl Bucketing {
+    /// The four choices of the listed variable and the prime. One that tells nothing has one
+    /// bucket.
     pub fn options(family: &Family, case: &SieveCase) -> Vec<Bucketing> {
         let mut options = Vec::new();
         for (listed, prime) in [(Y, 2), (W, 2), (Y, 5), (W, 5)] {
@@ -72,7 +79,8 @@ impl Bucketing {
         options
     }
 
-    /// About how many values of T⁴ a bucket goes with, and how many there are.
+    /// About how many values of T⁴ modulo `buckets` one bucket goes with, and how many there are.
+    /// Their ratio is the share of the list that a bucket needs.
     pub fn classes(&self) -> (f64, f64) {
         let roots = if self.prime == 2 { 16.0 } else { 4.0 };
         let partners = if self.buckets > self.other_divisor {
@@ -144,8 +152,8 @@ impl Bucketing {
         }
     }
 
-    /// For each bucket, the residues of the T that can go with it. With `split`, those of the extra_five
-    /// branch are in a second list.
+    /// For each bucket, the residues of the T that can go with it. With `split`, those of the
+    /// extra-five branch are kept apart.
     pub fn residues(&self, family: &Family, case: &SieveCase, split: bool) -> Vec<BranchResidues> {
         let term = |which: RightVariable, multiplier: u64| {
             let modulus = self.modulus();

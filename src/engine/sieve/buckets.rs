@@ -3,8 +3,12 @@
 use super::generate::MOST_POSITIONS;
 use crate::simd::{huge_vec, prefetch};
 
-/// Not a power of two, or all buckets would write to the same sets of the cache.
+/// The ids by which a bucket grows. Larger blocks waste more at the end of each bucket, and smaller
+/// ones are opened more often. It is 65 cache lines: with a power of two, all buckets would write
+/// to the same sets of the cache.
 pub const BUCKET_BLOCK: usize = 1040;
+/// Ids whose cache lines are fetched before any is written. More let more misses overlap, as long
+/// as those lines stay in the first-level cache.
 const PREFETCHED: usize = 128;
 
 /// The free part of a bucket's last block, as indices into `ids`.
@@ -16,7 +20,7 @@ struct Cursor {
 
 pub struct Buckets {
     ids: Vec<u32>,
-    /// The next free place and the end of each bucket's last block.
+    /// One for each bucket.
     cursors: Vec<Cursor>,
     /// The starts of each bucket's blocks.
     blocks: Vec<Vec<u32>>,
@@ -53,7 +57,8 @@ impl Buckets {
         self.len + Buckets::SLACK >= self.ids.len()
     }
 
-    /// Adds the positions of a line. Cell k has id `first_id + k`, and its bucket repeats with `period`.
+    /// Adds the positions of a line. Position k has id `first_id + k`, and its bucket repeats with
+    /// `period`.
     pub fn fill(&mut self, first_id: u32, positions: &[u32], period: &[u16]) {
         // Lemire's remainder by multiplication, exact for all 32-bit numbers.
         let length = period.len() as u64;
@@ -61,7 +66,8 @@ impl Buckets {
         let (ids, cursors) = (self.ids.as_mut_slice(), self.cursors.as_mut_slice());
         let mut buckets = [0u16; PREFETCHED];
         for positions in positions.chunks(PREFETCHED) {
-            // Fetching a run's cache lines first lets their misses overlap; those of stores do not.
+            // Fetching a chunk's cache lines first lets their misses overlap; those of stores do
+            // not.
             for (bucket, &position) in buckets.iter_mut().zip(positions) {
                 let fraction = reciprocal.wrapping_mul(position.into());
                 *bucket = period[((u128::from(fraction) * u128::from(length)) >> 64) as usize];

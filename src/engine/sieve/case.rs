@@ -1,4 +1,6 @@
-//! A case of the sieve: one scale and one pattern at 5, with its pairs (u, v) cut into rectangles.
+//! A case of the sieve: one `Scale` (the powers of 2 in U and V, and the sign of V) and one pattern
+//! at 5 (which of y and w are multiples of 5). Its pairs (u, v) fill a triangle, which the pages
+//! cut into rectangles.
 
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
@@ -17,7 +19,7 @@ pub struct SieveCase {
     pub scale: Scale,
     pub two: TwoAdic,
     pub five: Arc<FiveAdic>,
-    /// U + |V| is at most this.
+    /// U + |V| = 2·max(|x|, |z|) is at most this.
     sum_bound: u64,
 }
 
@@ -88,7 +90,7 @@ impl SieveCase {
         self.two.modulus * self.five.modulus
     }
 
-    /// What is sure to divide y or w.
+    /// The number that divides y, or w, in every solution of this case.
     pub fn divisor(&self, which: RightVariable) -> u64 {
         (if self.five.divides[which] { 5 } else { 1 }) << self.two.least_twos[which]
     }
@@ -130,7 +132,8 @@ impl SieveCase {
             })
     }
 
-    /// The k for which `origin + step·k` lies in `u` and goes with v.
+    /// The positions of a line that count: the k for which `origin + step·k` lies in `u` and, with
+    /// v, in the box.
     pub fn positions(&self, origin: u64, v: u64, u: &Range<u64>) -> Range<u64> {
         let own = self.u_range(v);
         let position = |end: u64| end.saturating_sub(origin).div_ceil(self.step());
@@ -138,8 +141,10 @@ impl SieveCase {
         first..position(own.end.min(u.end)).max(first)
     }
 
-    /// The multipliers T for which y or w = T·divisor may solve the equation in a rectangle.
-    /// It ends in an odd number.
+    /// The multipliers T for which `which` = T·divisor may solve the equation in a rectangle. For
+    /// w, they come from c·w⁴ = N − b·y⁴ with N at the lowest and highest corner and y at 0 and at
+    /// its bound. The range is widened to end in an odd number, so that it holds a T to plant even
+    /// where T must be odd.
     pub fn multipliers(
         &self,
         family: &Family,

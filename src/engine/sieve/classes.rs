@@ -16,15 +16,17 @@ pub struct Scale {
 }
 
 impl Scale {
+    /// U = x + z.
     pub fn sum(self, u: u64) -> i64 {
         (u << self.f) as i64
     }
 
+    /// V = x − z.
     pub fn difference(self, v: u64) -> i64 {
         self.sign * (v << self.e) as i64
     }
 
-    /// U + |V| is twice the larger of |x| and |z|, which the sign of V names.
+    /// The bound on U + |V|, which is 2·|x| if V > 0 and 2·|z| if V < 0.
     pub fn sum_bound(self, family: &Family) -> u64 {
         let [x, z, ..] = family.bounds;
         2 * if self.sign < 0 { z } else { x }
@@ -45,9 +47,9 @@ impl Scale {
 /// The odd residues of u and v that one scale allows.
 #[derive(Debug, Clone)]
 pub struct TwoAdic {
-    /// A divisor of 16.
+    /// The period of `allowed` in u: a divisor of 16.
     pub modulus: u64,
-    /// For each v modulo 16, one bit for each u modulo 16.
+    /// Bit u mod 16 of entry v mod 16 is set if the pair (u, v) is allowed.
     pub allowed: [u16; 16],
     /// The powers of 2 that are sure to divide y and w.
     pub least_twos: [u32; 2],
@@ -111,8 +113,10 @@ fn possible_twos(
     (twos, odd): (u32, i64),
     [x_even, z_even]: [bool; 2],
 ) -> Vec<[u32; 2]> {
-    // The last two choices stand for all higher ones, and for zero: such a term vanishes in those
-    // bits. With two, no such power passes for exact.
+    // A term with `last` − 1 or more factors 2 in its variable is a multiple of 2^(twos + 4), so it
+    // vanishes in those four bits, as it does if the variable is zero. Two counts stand for all of
+    // these. If only `last` − 1 did, `is_exact` could conclude that the variable has exactly that
+    // many factors 2, when it may have more.
     let last = (twos / 4 + 2).max(3) + 1;
     let choices = |which: RightVariable| {
         // Among z and its twins, z is taken to be odd if any is.
@@ -153,7 +157,8 @@ impl FiveAdic {
         let is_needed = |d: &[bool; 2]| family.right[Y] != family.right[W] || d[Y] >= d[W];
         let patterns = [[true, false], [false, true], [false, false], [true, true]];
         let tables = patterns.into_iter().filter(is_needed).map(|divides| {
-            // A higher modulus means shorter lines, so it must earn its place.
+            // Each higher power makes five times as many lines, a fifth as long. So it is taken
+            // only if it leaves less than 0.6 of the pairs that the best modulus so far leaves.
             let higher = [25, 125, 625].into_iter();
             higher.fold(FiveAdic::new(family, divides, 5), |best, modulus| {
                 if best.share() == 0.0 || !divides.contains(&true) && modulus > 125 {

@@ -1,32 +1,40 @@
 //! What a way of probing costs, in nanoseconds for each candidate on a Skylake core.
 //!
-//! This steers the choice among ways that all find the same solutions.
+//! This steers the choice among ways that all find the same solutions. They differ in their
+//! survivors, which a page's checksum covers, so a change here needs a new revision of the engine.
 
 use super::bucketing::Bucketing;
 
 use super::extra_five::DIGITS;
 use crate::simd::ROW_BITS;
 
-/// Each key takes about 100 bytes, mostly in the lists of the groups that it visits.
+/// More keys allow finer groups, but each takes about 100 bytes, mostly in the lists of the groups
+/// that it visits.
 pub const MOST_KEYS: u64 = 1 << 18;
-/// Candidates that are sorted at once.
+/// Candidates that are sorted at once, in 48 bytes each. A larger bucket takes several rounds, and
+/// each round builds the list and its rows again.
 pub const MOST_SORTED: usize = 1 << 21;
 
-/// Filling the buckets and sorting.
+/// Putting one candidate in its bucket, and sorting it by key.
 const CANDIDATE: f64 = 45.0;
 /// Finding a candidate's digits and sorting by them.
 const DIGIT_SORT: f64 = 10.0;
+/// One candidate's visit to one group, apart from the rows.
 const VISIT: f64 = 3.5;
-/// ANDing rows of full length.
+/// ANDing the rows of one visit, if they have all `ROW_BITS` bits.
 const FULL_ROWS: f64 = 6.0;
+/// The floating-point test of one survivor.
 const SURVIVOR: f64 = 20.0;
+/// Dealing one listed value to its group.
 const LISTED_VALUE: f64 = 4.0;
+/// Building all rows for one piece of a group, of up to `ROW_BITS` values.
 const BUILDING_ROWS: f64 = 2500.0;
-/// Looking at a key; and copying its candidates, if it has any.
+/// Looking up where the candidates of one key lie.
 const KEY: f64 = 2.0;
+/// Copying the candidates of one key to the visitors, if it has any.
 const SPAN: f64 = 10.0;
 
-/// What matters here of a modulus.
+/// How well one modulus narrows the list.
 #[derive(Clone, Copy)]
 pub struct ModulusStatistics {
     pub modulus: f64,
@@ -80,6 +88,8 @@ impl Load {
         CANDIDATE + DIGIT_SORT + passes
     }
 
+    /// The cost for each candidate of probing one list of this length: its own visits, and its
+    /// share of the work that the whole bucket needs once.
     fn pass(&self, grouping: &[ModulusStatistics], listed: f64) -> f64 {
         let product = |of: fn(&ModulusStatistics) -> f64| grouping.iter().map(of).product::<f64>();
         let (keys, groups) = (product(|m| m.modulus), product(|m| m.classes));

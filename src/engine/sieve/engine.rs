@@ -19,20 +19,24 @@ use crate::engine::{Demand, Resources};
 use crate::plan::Search;
 use crate::simd::Kernel;
 
-/// A rectangle has one candidate in so many audited, which costs about half a percent.
+/// A rectangle has one candidate in so many audited, which costs about half a percent. Auditing
+/// more would catch a rare fault sooner, at a cost in proportion.
 const CANDIDATES_PER_AUDITED: f64 = 1e6;
 /// The fewest audited candidates in the richest rectangle that a page has of each pattern at 5 (the
 /// patterns are probed in different ways), and the most in any rectangle.
 const AUDITED: RangeInclusive<usize> = 3..=64;
 /// Beyond this the clean numbers are sieved anew for each rectangle, so that start-up stays short.
 const MOST_TABLE_BYTES: u64 = 128 << 20;
+/// The candidates that the smallest worker holds. Fewer would save little: the buckets' fixed slack
+/// is far larger already.
 const LEAST_CAPACITY: u64 = 1 << 16;
-/// Places in the buckets are 32-bit numbers.
+/// Indices into the buckets have 32 bits, and must cover the buckets' slack too.
 const MOST_CAPACITY: u64 = 1 << 30;
-/// Each slice of a rectangle builds the buckets' lists again. For the paper's equation to 10⁸, about
-/// three slices cost a fifth more than one, and the smallest workers many times as much.
+/// Each slice of a rectangle builds the buckets' lists again. For the paper's equation to 10⁸,
+/// about three slices cost a fifth more than one, and the smallest workers many times as much.
 const MOST_CHEAP_SLICES: u64 = 3;
-/// Forecasts of a rectangle's candidates are good to about this factor.
+/// Forecasts of a rectangle's candidates are good to about this factor. A larger margin takes
+/// memory; with a smaller one, more rectangles need a second slice.
 const FORECAST_MARGIN: f64 = 1.3;
 
 pub struct PlannedCase {

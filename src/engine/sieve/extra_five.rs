@@ -1,7 +1,10 @@
-//! The extra-five branch: the solutions in which the unlisted variable has one more factor 5 than is sure.
+//! The **extra-five branch**: the solutions in which the unlisted variable has one more factor 5
+//! than the case guarantees, such as 25 | y where the case says 5 | y. The others are the **main
+//! branch**.
 //!
-//! Its term is then a multiple of 5⁸, so the left side fixes the listed term modulo 5⁸, which is
-//! three base-5 **digits** more than a bucket tells. Sorting by those leaves 1 value in 125.
+//! The unlisted term is then a multiple of 5⁸, so the left side fixes the listed term modulo 5⁸. A
+//! bucket tells the lowest five base-5 digits of that; the next three are called the **digits**
+//! here. Sorting candidates and list by those leaves a candidate 1 value in 125.
 
 use num_bigint::BigInt;
 
@@ -11,9 +14,9 @@ use super::right_variable::RightVariable;
 use crate::arith::{big_residue, inverse_mod, mul_mod, pow_mod, residue};
 use crate::simd::{BLOCK, ResidueBlock};
 
-/// The buckets of a bucketing that has a extra-five branch.
+/// 5⁵: the buckets in a case that has this branch.
 pub const BUCKETS: u64 = 3125;
-/// The values of the digits.
+/// 5³: the values that three digits can take.
 pub const DIGITS: usize = 125;
 const MODULUS: u64 = BUCKETS * DIGITS as u64;
 
@@ -47,7 +50,8 @@ impl Digits {
     pub fn new(family: &Family, case: &SieveCase, [u, v]: [u64; 2]) -> Digits {
         let scale = case.scale;
         let two_to = |exponent: u32| pow_mod(2, exponent.into(), MODULUS);
-        // The left side is ±a·2^(4f−1) times that form, which suffers eight divisions.
+        // The left side is ±a·2^(4f−1) times that form, and `find` divides by 2³² eight times:
+        // once for each of the four factors u or v′ in a term, and in four more calls of `reduce`.
         let signed = residue((family.a * scale.sign).into(), MODULUS);
         Digits {
             corner_u: (u % MODULUS) as u32,

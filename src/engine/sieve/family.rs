@@ -11,13 +11,16 @@ use crate::engine::shared::offer::offer;
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::plan::{Congruences, Search};
 
-/// With these limits |U|, |V| < 2⁴¹, which the integer widths and rounding errors rely on.
+/// Keeps |U| and |V| below 2⁴¹, which the integer widths and rounding errors rely on.
 const MOST_BOUND: i128 = 1_000_000_000_000;
+/// Keeps a product of two coefficients, such as b·c, within an `i64`.
 const MOST_COEFFICIENT: u64 = 1 << 31;
 
 /// The absolute values of x, z, y and w.
 pub type Quadruple = [u64; 4];
 
+/// A search whose equation is a(x⁴ − z⁴) = b·y⁴ + c·w⁴. **Twins** are variables that can trade
+/// places: y and w if b = c, and z and y (or w) if b (or c) equals a.
 #[derive(Debug, Clone)]
 pub struct Family {
     /// Positive.
@@ -26,7 +29,7 @@ pub struct Family {
     pub right: [i64; 2],
     /// The equation's variables that play x, z, y and w.
     pub variables: [usize; 4],
-    /// Variables with equal coefficients share a bound, so that they can trade places.
+    /// Of x, z, y and w. Twins share the larger of their bounds, so that they can trade places.
     pub bounds: Quadruple,
     pub lemma: Option<Lemma>,
 }
@@ -101,7 +104,7 @@ impl Family {
         BigInt::from(sum * difference) * ((sum * sum + difference * difference) / 2) * self.a
     }
 
-    /// The value of the other variable on the right, if there is one for `value` of `which`.
+    /// Solves b·y⁴ + c·w⁴ = `left` exactly for the other variable, given that `which` is `value`.
     pub fn solve_right(&self, left: &BigInt, which: RightVariable, value: u64) -> Option<u64> {
         let rest = left - BigInt::from(value).pow(4) * self.right[which];
         let (power, remainder) = rest.div_rem(&self.right[which.other()].into());
@@ -143,7 +146,8 @@ impl Family {
         Ok(())
     }
 
-    /// Sends a tuple that solves nothing the way of a solution; it must come out in its place.
+    /// Audits `report`: a made-up tuple, which solves nothing, is reported like a solution and must
+    /// come out with each value at its own variable.
     pub fn plant_and_report(
         &self,
         search: &Search,
@@ -168,7 +172,8 @@ impl Family {
         self.report(search, planted, tally, control)
     }
 
-    /// The tuples that differ from a solution by traded twins, and by signs that the box minds.
+    /// The tuples that differ from a solution by traded twins, and by the signs of those variables
+    /// whose range has negative values but is not symmetric about zero.
     fn images(&self, search: &Search, found: Quadruple) -> Vec<[i128; 4]> {
         let coefficients = [-self.a, self.a, self.right[Y], self.right[W]];
         let mut images = Vec::new();

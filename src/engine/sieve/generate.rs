@@ -1,7 +1,8 @@
 //! Stage one: the candidates (u, v) of a rectangle, line by line.
 //!
-//! A **line** is one clean v with one residue of u, in one **column** of the rectangle. A **position** is a
-//! place on it; a **candidate** is a position whose u is clean and that no prime has struck.
+//! A **line** has one clean v, and the u = origin + step·k of one residue class. Each k is a
+//! **position**, and has one bit. A rectangle that is too wide for one line is cut into
+//! **columns**. A **candidate** is a position whose u is clean and that no prime has struck.
 
 use super::case::{Rectangle, SieveCase};
 use super::strikes::Strikes;
@@ -9,12 +10,15 @@ use crate::engine::shared::clean::Clean;
 use crate::engine::{Control, Halt};
 use crate::simd::{BLOCK, COMB_WORDS, Kernel};
 
-/// A line of this many positions fits the first-level cache.
+/// A line of this many bits, 32 KiB, fits the first-level cache. Longer lines would miss it at each
+/// strike, and shorter ones pay more often for finding each prime's first strike.
 pub const MOST_POSITIONS: u64 = 1 << 18;
-/// The clean numbers are fetched in stretches of this length, between looks at the stop flag.
+/// The clean numbers are fetched in stretches of this length, between looks at the stop flag. A
+/// longer one delays a stop; each one starts the sieve anew if there is no table.
 const STRETCH: u64 = 1 << 22;
 
-/// Says which (u, v) an id stands for: its high bits are a line, its low bits a position.
+/// Says which (u, v) a candidate's 32-bit **id** stands for: its high bits number a line, and its
+/// low `position_bits` are a position on it.
 #[derive(Debug, Default)]
 pub struct Lines {
     /// The corner of the rectangle.
@@ -42,11 +46,12 @@ impl Lines {
         (self.offsets.len() as u32 - 1) << self.position_bits
     }
 
+    /// Whether another line would exceed `MOST_LINES`, or have ids beyond 32 bits.
     pub fn is_full(&self) -> bool {
         self.offsets.len() >= MOST_LINES.min(1 << (32 - self.position_bits))
     }
 
-    /// Of u and of v, counted from the corner, for up to a block of ids.
+    /// The u and the v of up to `BLOCK` ids, counted from the corner.
     #[inline(always)]
     pub fn offsets_of(&self, ids: &[u32]) -> [[u32; BLOCK]; 2] {
         // Looking up the lines first leaves a loop that can be vectorised.
@@ -79,6 +84,7 @@ impl Lines {
     }
 }
 
+/// Keeps `Lines::offsets` within 4 MiB. A batch with more lines is probed in several parts.
 pub const MOST_LINES: usize = 1 << 19;
 
 pub fn positions_per_line(case: &SieveCase, rectangle: &Rectangle) -> u64 {
@@ -181,7 +187,8 @@ impl Generator {
         let first = (residue as usize / 2 * self.columns + column) * self.words_per_line;
         let clean = &self.clean[first..][..words];
         let mut positions: &[u32] = &[];
-        // Whole classes can be without a clean number, as 3, 5 and 7 mod 8 are for Euler's equation.
+        // Whole classes can be without a clean number, as 3, 5 and 7 mod 8 are for Euler's
+        // equation.
         if !inside.is_empty() && clean.iter().any(|&word| word != 0) {
             self.line.resize(words, 0);
             strikes.apply(kernel, (origin, self.v), clean, &mut self.line);

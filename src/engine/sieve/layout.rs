@@ -1,4 +1,7 @@
 //! Forecasts the cost of each case, and so sizes the pages.
+//!
+//! A **strip** is the part of a case with u in one range. `propose` chooses each case's width of
+//! strips and its weight, which the checkpoint stores; `pages` turns them into rectangles.
 
 use serde::{Deserialize, Serialize};
 
@@ -13,24 +16,33 @@ use crate::engine::shared::clean::Clean;
 use crate::engine::shared::paging::MOST_PAGES;
 use crate::plan::Tuning;
 
-/// Limits on a batch's sides, which bound the tables that the generator makes for it.
+/// The widest strip. The generator keeps one bit for each odd u of it, 8 MiB in all, and the
+/// kernels need offsets below 2³⁰.
 pub const MOST_U_LENGTH: u64 = 1 << 27;
+/// The most v in a batch. The generator keeps 8 bytes for each clean one.
 pub const MOST_V_LENGTH: u64 = 1 << 23;
-/// A page has this many candidates for each listed value, to pay for building the rows.
+/// A page has this many candidates for each listed value. More spread the cost of building the rows
+/// more widely, but make a page longer and take more memory.
 const CANDIDATES_PER_VALUE: f64 = 8.0;
+/// In a page. With fewer, setting up and saving the page would weigh too much.
 const LEAST_CANDIDATES: f64 = 2e6;
+/// In a page. It limits the work that a crash loses, and the buckets to 4 bytes times this.
 const MOST_CANDIDATES: f64 = 2e8;
-/// The share of its whole list that the real range of a typical rectangle leaves.
+/// The share of all values of the listed variable that a typical rectangle has to list.
 const LISTED_SHARE: f64 = 0.65;
-/// In nanoseconds.
+/// Setting up a case. This and the costs below are in nanoseconds. They decide how evenly the pages
+/// share the work, and whether `auto` takes the sieve, but never what is found.
 const CASE_COST: f64 = 2e6;
+/// Sieving one position of a line.
 const POSITION_COST: f64 = 0.8;
-/// For each line's worth of positions; it matters where lines are short.
+/// Starting a line, which finds the first strike of every prime. It matters where lines are short.
 const LINE_COST: f64 = 2.5e4;
 /// Each strip sets up its clean numbers and strikes, at this cost for each position of a line.
 const SET_UP_COST: f64 = 200.0;
+/// Sieving the clean numbers, for each integer up to the limit.
 const CLEAN_NUMBER_COST: f64 = 15.0;
-/// The weight of an area that costs one nanosecond.
+/// Weights are integers, so that page borders are exact. A larger factor rounds cheap cases less,
+/// but dear ones reach the largest weight, 2³² − 1, sooner.
 const WEIGHT_OF_NANOSECOND: f64 = 1e6;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,9 +51,9 @@ pub struct SieveCaseDefinition {
     pub scale: Scale,
     /// Whether 5 divides y, and w.
     pub fives: [bool; 2],
-    /// The length in u of a strip.
+    /// The width of each strip, in u.
     pub strip: u64,
-    /// Of a unit of area in the plane of (u, v).
+    /// The forecast cost of a unit of area in the plane of (u, v), times `WEIGHT_OF_NANOSECOND`.
     pub weight: u64,
 }
 
@@ -59,6 +71,7 @@ pub struct Forecaster<'a> {
     clean: &'a Clean,
 }
 
+/// A number above every u and v, up to which the clean numbers are needed.
 pub fn number_limit(cases: &[SieveCase]) -> u64 {
     let ends = cases
         .iter()
@@ -87,7 +100,7 @@ pub struct Forecast {
 }
 
 impl Forecast {
-    /// About how many candidates a rectangle has, judged by the all_u in its middle.
+    /// About how many candidates a rectangle has, judged by the range of u in its middle.
     pub fn candidates_in(self, case: &SieveCase, rectangle: &Rectangle) -> f64 {
         let all_u = case.u_range(rectangle.v.start.midpoint(rectangle.v.end));
         let width = all_u
@@ -122,15 +135,16 @@ impl<'a> Forecaster<'a> {
         shares
     }
 
-    /// Of equal strips that are at most about this long.
+    /// The width that cuts a case into equal strips, each at most about `most` wide.
     fn strip_length(case: &SieveCase, most: u64) -> u64 {
         let (end, step) = (case.u_range(1).end, case.step());
         let strips = end.div_ceil(most.min(MOST_U_LENGTH) / step * step);
         end.div_ceil(strips).next_multiple_of(step)
     }
 
-    /// A square rectangle has the narrowest range of left sides, and so the shortest list. But a strip
-    /// has room for a whole line, since short lines are slow to sieve.
+    /// The width of a case's strips. A square rectangle has the narrowest range of left sides, and
+    /// so the shortest list. But a strip is at least one full line wide, since short lines are slow
+    /// to sieve.
     fn strip(case: &SieveCase, forecast: Forecast, in_page: f64) -> u64 {
         let side = (in_page / forecast.candidates / 2.0).sqrt() * case.u_range(1).end as f64;
         let line = MOST_POSITIONS * case.step();
@@ -151,7 +165,8 @@ impl<'a> Forecaster<'a> {
                 .flat_map(|v| (0..16).map(move |u| (u, v)))
                 .filter(|&(u, v)| case.two.allowed[v] >> u & 1 == 1)
         };
-        // Unless the case says otherwise, 5 divides few clean numbers, which favours the rest.
+        // Few clean numbers are multiples of 5, so u and v each fall in a class prime to 5 about
+        // 5/4 as often as `share` assumes: 1.56 ≈ (5/4)². The higher moduli get no such correction.
         let five = case.five.share() * if case.five.modulus == 5 { 1.56 } else { 1.0 };
         let left = self.primes.share_left(Forecaster::line_positions(case));
         let density = five

@@ -1,8 +1,63 @@
-//! The factor sieve for a(x⁴ − z⁴) = b·y⁴ + c·w⁴. docs/sieve.md has the method and the proofs.
+//! The factor sieve for a(x⁴ − z⁴) = b·y⁴ + c·w⁴. docs/sieve.md has the proofs and a worked
+//! example.
 //!
-//! Only some primes can divide the right side, and the left side has three factors. So most pairs
-//! (x, z) are sieved out (`generate`); the rest are presorted (`buckets`) and solved for y and w
-//! with bit rows (`probe`).
+//! # The idea
+//!
+//! With U = x + z and V = x − z, the left side is N = a·U·V·(U² + V²)/2. A prime is **bad** if it
+//! can divide the right side only by dividing both y and w. In a primitive solution each of the
+//! three factors is therefore **clean**: bad primes occur in it only as fourth powers. With u and v
+//! the odd parts of U and V, the search is
+//!
+//! ```text
+//! for each case (the powers of 2 in U and V, and which of y and w 5 divides):
+//!     for each clean v and clean u:                                      1. generate
+//!         if a small bad prime makes U² + V² unclean: skip
+//!         put the candidate (u, v) in bucket N mod (a power of 5 or 2)   2. fill buckets
+//!     for each bucket:                                                   3. probe
+//!         list the w that fit the bucket
+//!         for each candidate, and each w that fits N modulo some more primes:
+//!             test whether (N − c·w⁴)/b is a fourth power
+//! ```
+//!
+//! Here w is the **listed** variable; in some cases it is y. The code holds it as a **multiplier**
+//! T: the variable is T times the divisor that the case guarantees.
+//!
+//! # Why it is fast
+//!
+//! Hashing touches every admissible pair on both sides. Here few pairs (x, z) become candidates,
+//! and the others are struck out as bits, never computed. The pairs (y, w) are not enumerated at
+//! all. A candidate meets only the part of the list that its bucket and its groups allow, and tests
+//! up to 512 values of that by ANDing seven rows of bits.
+//!
+//! # The files
+//!
+//! | section of docs/sieve.md | file | job |
+//! |---|---|---|
+//! | (opening) | `family` | Recognises the equation; restores signs, twins and multiples. |
+//! | | `right_variable` | Names y and w. |
+//! | Clean numbers | `shared::clean` | Tells bad primes, and sieves the clean numbers. |
+//! | Cases, Lemmas | `classes` | The residues of (u, v) that 2 and 5 allow. |
+//! | | `case` | One case: its region of (u, v), and the range of its list. |
+//! | Pages | `layout` | Forecasts each case, and proposes the definition of pages. |
+//! | | `pages` | Turns a page number into rectangles of (u, v). |
+//! | | `engine` | Shared tables; cuts rectangles into slices that fit a worker. |
+//! | The three stages, Rehearsals | `batch` | Takes one slice through all stages. |
+//! | 1. Generate | `generate` | Goes through the lines of a rectangle. |
+//! | | `strikes` | Strikes positions from a line, prime by prime. |
+//! | 2. Fill buckets | `bucketing` | Chooses the listed variable and the buckets' modulus. |
+//! | | `buckets` | Stores the candidates. |
+//! | 3. Probe | `tables` | Which T fit which N modulo small numbers; the strategy. |
+//! | | `cost` | The cost model that chooses the strategy. |
+//! | | `task` | The probe's input and output. |
+//! | | `sorted` | Sorts a bucket's candidates by key. |
+//! | | `probe` | Lists the T, and has each candidate visit its groups. |
+//! | | `extra_five` | A shortcut for solutions with one more factor 5. |
+//! | Rounding and widths | `survivors` | The floating-point root and the exact decision. |
+//! | The audit | `plain` | The same sieve by trial division. Read it before the fast stages. |
+//! | | `patch` | Compares the two on a few candidates. |
+//! | | `describe` | The method in words, for the user. |
+//!
+//! The inner loops are in `crate::simd`.
 
 mod batch;
 mod bucketing;
@@ -173,7 +228,7 @@ impl Engine for SieveEngine {
         Some(self.demand)
     }
 
-    /// The positions of all lines, counted with no regard to rectangles.
+    /// The positions of all lines, counted with no regard to pages or rectangles.
     fn expected_counts(&self) -> Counts {
         let mut probed = 0;
         for PlannedCase { case, .. } in &self.cases {

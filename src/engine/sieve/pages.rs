@@ -1,8 +1,11 @@
 //! Cuts the cases into pages of equal weight, in exact integer arithmetic.
 //!
-//! Each case is cut along u into strips. All strips are laid end to end, each as long as its area
-//! times the case's weight, and that line is cut into equal pages. A page so meets each strip in
-//! one range of v: a rectangle.
+//! Each case is cut into **strips**: a range of u with all its v. A strip weighs its area times the
+//! case's weight. The strips of all cases are put in order, and page r of n takes the stretch from
+//! r/n to (r + 1)/n of their total weight. So a page meets a strip in one range of v: a rectangle.
+//!
+//! For example, two strips that weigh 30 and 10 make two pages: the first 20 of the first strip,
+//! and its last 10 with all of the second.
 
 use std::ops::Range;
 
@@ -10,7 +13,8 @@ use super::case::{Rectangle, SieveCase};
 use super::layout::SieveCaseDefinition;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 
-/// A strip's area is summed over this many bands of v.
+/// A strip's area is summed over this many bands of v, each taken to be as wide as at its middle.
+/// More would follow the slanted edge of the box better, but would move the borders of saved pages.
 const BANDS: u64 = 8;
 
 struct Strip {

@@ -1,9 +1,11 @@
-//! The audit of the sieve: a small patch of a rectangle, worked out by `plain` before the real pass.
+//! The audit of the sieve: a small **patch** of a rectangle, worked out by `plain` before the real
+//! pass.
 //!
-//! The real pass must find the same candidates in the patch, and the same survivors for them. Few
-//! candidates have a survivor, so `plain` also makes one up for each: a **synthetic** T, far beyond the
-//! box, that meets all congruences. It is probed after the real list, and shows that the candidate
-//! got through its bucket, its left residues and its floating-point terms.
+//! A patch is a few **intervals**, each one clean v with a short range of u. The real pass must
+//! find the same candidates in it, and the same survivors for them. Few candidates have a survivor,
+//! so `plain` also makes one up for each: a **synthetic survivor**, a T far beyond the box that
+//! meets all congruences. It is probed after the real list, and shows that the candidate's bucket,
+//! left residues and floating-point terms are right.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -19,7 +21,9 @@ use crate::engine::shared::audit::{Audit, Dice};
 const CANDIDATES_IN_INTERVAL: usize = 4;
 /// These bound the cost where candidates are scarce; about one pair in twenty is one.
 const PAIRS_IN_INTERVAL: usize = 128;
+/// Bounds the cost where most intervals turn out to hold no candidate.
 const INTERVALS_FOR_CANDIDATE: usize = 8;
+/// Bounds the cost where few v are clean, or few meet the slice inside the box.
 const MOST_V_TRIED: usize = 1 << 12;
 /// Listed values that are tried with each candidate: about as dear as its trial division.
 const VALUES_TRIED: f64 = 16_384.0;
@@ -131,7 +135,7 @@ impl Patch {
         self.intervals.push((v, interval));
     }
 
-    /// Works out the survivors and the synthetics, for a probe that lists `multipliers`.
+    /// Works out the survivors and the synthetic survivors, for a probe that lists `multipliers`.
     pub fn probe_plainly(
         &mut self,
         plain: &PlainCandidates,

@@ -185,7 +185,8 @@ pub struct Conditions<'a> {
     probe: &'a PlainProbe<'a>,
     grouping: Vec<Vec<bool>>,
     rows: Vec<Vec<bool>>,
-    /// The residues of T that the candidate's bucket allows, each with whether it is in the extra-five branch.
+    /// The residues of T that the candidate's bucket allows, each with whether it is in the
+    /// extra-five branch.
     classes: Vec<(u64, bool)>,
     extra_five_left: u64,
 }

@@ -1,4 +1,18 @@
 //! Stage three: finds the listed values that solve the equation for some candidate.
+//!
+//! ```text
+//! for each bucket:
+//!     sort its candidates by key
+//!     deal the T that fit the bucket to their groups
+//!     for each group:
+//!         visitors = the candidates whose key fits the group
+//!         for each piece of the group, of up to 512 T:
+//!             build the bit rows of the piece
+//!             for each visitor: AND its seven rows; each bit that is left is a survivor
+//! ```
+//!
+//! The group is the outer loop, so that a piece's rows are built once and stay in cache for all
+//! visitors.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -48,7 +62,7 @@ pub struct Prober {
     sorted: Sorted,
     /// The multipliers in each group, counted from the start of the window.
     groups: Vec<Vec<u32>>,
-    /// Where the visitors of a group lie among the sorted candidates.
+    /// Where the visitors of a group lie among the sorted candidates: one span for each key.
     spans: Vec<Range<u32>>,
     visitors: Visitors,
     rows: BitRows,
@@ -107,7 +121,8 @@ impl Prober {
         Ok(())
     }
 
-    /// Tries the sorted candidates of a bucket with its list, and then with the audit's synthetics.
+    /// Tries the sorted candidates of a bucket with its list, and then with the audit's synthetic
+    /// survivors.
     fn probe_branch(
         &mut self,
         task: &Task,
@@ -193,7 +208,7 @@ impl Prober {
         }
     }
 
-    /// Whether any candidate has one of these keys.
+    /// Notes the span of each of these keys that has candidates, and returns whether there is one.
     fn find_spans(&mut self, keys: &[u32]) -> bool {
         self.spans.resize(keys.len(), 0..0);
         let (starts, spans) = (self.sorted.starts.as_slice(), self.spans.as_mut_slice());

@@ -7,7 +7,9 @@ use crate::arith::counts_to_cursors;
 use crate::engine::Stage;
 use crate::simd::{BLOCK, Candidates, Offsets, Reducer, ResidueBlock, SLOTS, prefetch};
 
-/// Ids whose places are fetched into the cache before any is written.
+/// Ids whose cache lines are fetched before any is written. More let more misses overlap, as long
+/// as those lines stay in the first-level cache. It divides `BUCKET_BLOCK`, so that chunks are
+/// full.
 const PREFETCHED: usize = 104;
 
 /// Finds the left residues of a rectangle's candidates.
@@ -40,7 +42,8 @@ impl<'a> ResidueFinder<'a> {
         }
     }
 
-    /// Writes one residue_block of left residues for each table, and one of digits if there is a residue_block for it.
+    /// Writes one block of left residues for each table, and then the digits, if a block is left
+    /// for them.
     #[inline(always)]
     fn write_residues(
         &self,

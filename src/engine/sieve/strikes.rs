@@ -1,7 +1,19 @@
 //! Strikes from a line the u for which no solution can exist, prime by prime.
 //!
-//! A bad prime p ≡ 1 mod 4 strikes u ≡ ±√−1·V/2^f, but spares those where p⁴ | U² + V². A few
-//! small primes also strike the u for which the left side is no value of the right side.
+//! Position k of a line stands for u = origin + step·k. In plain form:
+//!
+//! ```text
+//! for each prime p up to 41 other than 2 and 5, and each k:
+//!     if N mod p is a gap (no value of b·y⁴ + c·w⁴): clear bit k
+//! for each bad prime p ≡ 1 mod 4 with 5 < p ≤ depth, and each k:
+//!     if p divides U² + V²: clear bit k
+//! for the same p, and each k:
+//!     if p⁴ divides U² + V² and u is clean: set bit k again
+//! ```
+//!
+//! p divides U² + V² where u ≡ ±√−1·V/2^f, so it strikes two arithmetic progressions of k, as in
+//! the sieve of Eratosthenes. `Fractions` finds their first terms with no division. Small primes
+//! then clear whole vectors with a `Comb`, and larger ones single bits, a `PrimeVector` at a time.
 
 use super::case::SieveCase;
 use super::family::Family;
@@ -10,16 +22,19 @@ use crate::engine::Stage;
 use crate::engine::shared::clean::PrimeClassifier;
 use crate::simd::{Comb, Kernel, STRIKE_LANES, strike};
 
-/// Up to here p⁴ fits 64 bits. Larger primes are used only if U² + V² does too, so that none of
-/// them has a position to spare.
-const MOST_SPARING: u64 = (1 << 16) - 1;
-/// `FRACTION_ERROR` stays below half a position.
+/// Up to this prime, p⁴ fits 64 bits. Larger primes strike only if U² + V² < 2⁶⁴: then p⁴ cannot
+/// divide it, and they have no position to restore.
+const MOST_WITH_EXCEPTIONS: u64 = (1 << 16) - 1;
+/// A fraction is too large by less than 2⁻²⁰, which must be less than 1/p; see `position_of`.
 const MOST_DEPTH: u64 = (1 << 20) - 1;
-/// Below this, clearing whole vectors with a comb beats clearing single bits.
+/// A comb costs the same for every prime, and clearing single bits costs in proportion to 1/p.
+/// Below this, the comb is the faster.
 const COMB_PRIMES_BELOW: u64 = 600;
 /// Beyond this prime a diagonal quartic form in two variables misses no residue.
 const LAST_PRIME_WITH_GAPS: u64 = 41;
-/// Twice the most that `Fractions::at` loses by rounding, as u and v are below 2⁴¹.
+/// 2⁻²¹ in fixed point, added so that a fraction errs only upwards. It is twice the most that
+/// `Fractions::at` loses by rounding: less than 2⁻⁶⁴ for each unit of `origin` and of v, which are
+/// below 2⁴¹.
 const FRACTION_ERROR: u64 = 1 << 43;
 
 /// What all cases share.
@@ -30,7 +45,8 @@ pub struct StrikingPrimes {
     roots: Vec<(u64, u64)>,
     /// One for each of the first `roots`.
     combs: Vec<Comb>,
-    /// Primes with, for each residue, whether the right side misses half of it.
+    /// The small primes that have gaps. Entry r is true if 2(b·y⁴ + c·w⁴) ≡ r has no solution; the
+    /// factor 2 saves halving in N = a·U·V·(U² + V²)/2.
     gaps: Vec<(Comb, Vec<bool>)>,
 }
 
@@ -41,7 +57,7 @@ impl StrikingPrimes {
         let depth = depth.min(if squares_fit {
             MOST_DEPTH
         } else {
-            MOST_SPARING
+            MOST_WITH_EXCEPTIONS
         });
         let primes = num_prime::nt_funcs::primes(depth + 1).into_iter();
         let bad = primes.filter(|&p| p > 5 && p <= depth && p % 4 == 1 && classifier.is_bad(p));
@@ -92,20 +108,24 @@ impl StrikingPrimes {
     }
 }
 
-/// The largest prime worth setting up for a line of this many positions.
+/// The largest prime worth setting up for a line of this many positions. A prime strikes 2
+/// positions in p, so this one strikes about one on the line. Going deeper costs time for every
+/// line, and stopping sooner leaves more candidates to the probe.
 pub fn depth_for(positions: u64) -> u64 {
     (2 * positions).max(100)
 }
 
+/// The modulus of a prime's √−1: p⁴ if the prime can have exceptions, else p.
 fn root_modulus(prime: u64) -> u64 {
-    if prime <= MOST_SPARING {
+    if prime <= MOST_WITH_EXCEPTIONS {
         prime.pow(4)
     } else {
         prime
     }
 }
 
-/// The position k ≡ ±v·root − origin·inverse modulo some m, as a fraction of m in 64-bit fixed point.
+/// Finds the first struck positions, k ≡ ±v·root − origin·inverse modulo m. Each number x is held
+/// as x/m in 64-bit fixed point, so that wrapping arithmetic does the reduction modulo m.
 #[derive(Clone, Copy)]
 struct Fractions {
     root: u64,
@@ -130,7 +150,9 @@ impl Fractions {
     }
 }
 
-/// The position that a fraction of a prime stands for. Its lower half is less than its excess.
+/// The k for which `fraction` = k/p + δ, where δ is the error of `Fractions::at`: 2⁻²² < δ < 2⁻²⁰.
+/// Dropping the lower 32 bits takes off less than 2⁻³², so δ stays positive; and δ < 1/p. So
+/// ⌊p·fraction⌋ is exactly k.
 #[inline(always)]
 fn position_of(fraction: u64, prime: u32) -> u32 {
     (((fraction >> 32) * u64::from(prime)) >> 32) as u32
@@ -144,7 +166,7 @@ struct PrimeVector {
 }
 
 impl PrimeVector {
-    /// The last prime fills the places that are left over.
+    /// The last prime fills the lanes that are left over; striking twice does no harm.
     fn new(struck: &[(u32, Fractions)]) -> PrimeVector {
         let lane = |lane: usize| struck[lane.min(struck.len() - 1)];
         PrimeVector {
@@ -167,13 +189,14 @@ impl PrimeVector {
     }
 }
 
-/// Which positions a prime spares.
+/// Finds the positions with p⁴ | U² + V², which p has struck but which may be clean.
 struct FourthPowerException {
     fourth: u64,
     /// √−1·2^(e−f)/step and 1/step, modulo p⁴.
     exact: [u64; 2],
     restored: Fractions,
-    /// A restored position lies in the line only if its fraction is at most this.
+    /// Position k has the fraction k/p⁴, so it lies in the line only if its fraction is at most
+    /// this. That rules out most primes without exact arithmetic.
     limit: u64,
 }
 
@@ -207,7 +230,7 @@ impl<'a> Strikes<'a> {
             let scaled = mul_mod(root, 1 << (case.scale.e - case.scale.f), fourth);
             let exact = [mul_mod(scaled, inverse, fourth), inverse];
             struck.push((prime as u32, Fractions::new(exact, prime)));
-            if prime <= MOST_SPARING {
+            if prime <= MOST_WITH_EXCEPTIONS {
                 let limit = (u128::from(positions) << 64) / u128::from(fourth)
                     + 2 * u128::from(FRACTION_ERROR);
                 exceptions.push(FourthPowerException {
@@ -275,7 +298,8 @@ impl<'a> Strikes<'a> {
         }
     }
 
-    /// A restored position may have been struck by another prime too; to keep it is harmless.
+    /// Sets the bits with p⁴ | U² + V² again. Another prime may have struck one rightly; to keep it
+    /// costs only a needless candidate.
     fn restore_fourth_powers(&self, origin: u64, v: u64, clean: &[u64], line: &mut [u64]) {
         let may_apply = |exception: &&FourthPowerException| {
             let [first, second] = exception.restored.at(origin, v);

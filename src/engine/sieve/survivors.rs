@@ -9,11 +9,14 @@ use super::task::{Findings, Task};
 use crate::engine::Stage;
 use crate::simd::Passed;
 
+/// Survivors are collected until there are this many: enough for vector loops to pay, and few
+/// enough to stay in cache.
 const SETTLED_AT: usize = 512;
 
 #[derive(Default)]
 pub struct Survivors {
-    /// While there is one, its T is the whole list, and only its own candidate is of interest.
+    /// Set while the audit probes a synthetic survivor. Its T is then the whole list, and only its
+    /// own candidate is of interest.
     pub synthetic: Option<SyntheticSurvivor>,
     ids: Vec<u32>,
     multipliers: Vec<u64>,
@@ -30,7 +33,7 @@ impl Survivors {
         self.multipliers.clear();
     }
 
-    /// `passed` holds a candidate's id and a place in `offsets`, which count from `start`.
+    /// Collects the pairs that passed. Their indices are into `offsets`, which count from `start`.
     #[inline]
     pub fn add(
         &mut self,
@@ -126,6 +129,7 @@ impl Survivors {
         }
     }
 
+    /// Decides the survivors collected so far, and forgets them.
     pub fn settle(&mut self, task: &Task, findings: &mut Findings) {
         let (family, listed) = (task.family, task.strategy.bucketing.listed);
         let checksum = task.kernel.vectorised(

@@ -1,7 +1,10 @@
 //! Which T can go with which left side, modulo small numbers; and how best to use that.
 //!
-//! The first few moduli sort both the candidates and the list into **groups**, so that a candidate
-//! visits only some groups. The next `ROWS` primes each give a bit row.
+//! The first few moduli sort the list into **groups** and the candidates by **key**, so that a
+//! candidate visits only some groups. The next `ROWS` primes each give a bit row.
+//!
+//! Both work with a candidate's **left residue**: u·v′(u² + v′²) modulo m, where v′ = 2^(e−f)·v.
+//! That is N/(±a·2^(4f−1)), so it tells as much as N modulo m and is cheaper to compute.
 
 use num_bigint::BigInt;
 
@@ -13,9 +16,10 @@ use super::right_variable::RightVariable::{self, W, Y};
 use crate::arith::{big_residue, inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
 use crate::simd::{ROWS, RowRecipe};
 
+/// Each leaves a candidate about a quarter of the list, but multiplies the keys by p. A fifth would
+/// exceed `MOST_KEYS`: 13·17·29·37 = 237,133 is just below it.
 const MOST_GROUPING_PRIMES: usize = 4;
-/// The equation modulo one small odd number. The kernels know a left side by its **left residue**
-/// u·v′(u² + v′²), v′ = 2^(e−f)·v, and a listed value by T⁴.
+/// The equation modulo one small odd number: which left residues go with which T⁴.
 #[derive(Debug, Clone)]
 pub struct ResidueTable {
     pub modulus: u64,
@@ -80,7 +84,7 @@ impl ResidueTable {
         mul_mod(big_residue(left, self.modulus), self.unscale, self.modulus) as u16
     }
 
-    /// For a typical candidate: how many classes it goes with, and what share of the list.
+    /// Averages over the left residues, each weighted by how often candidates have it.
     fn statistics(&self) -> ModulusStatistics {
         let mut sizes = vec![0.0; self.powers.len()];
         (0..self.modulus).for_each(|t| sizes[self.class_of(t)] += 1.0 / self.modulus as f64);
@@ -196,7 +200,8 @@ impl Strategy {
         }
     }
 
-    /// A candidate's key is its left residues modulo the grouping moduli, the last one least significant.
+    /// How many keys there are. A key has a candidate's left residues for the grouping moduli as
+    /// its digits, the last one least significant.
     pub fn keys(&self) -> usize {
         self.grouping
             .iter()
@@ -204,7 +209,8 @@ impl Strategy {
             .product()
     }
 
-    /// The group of each residue of T modulo `keys`; its classes are the digits, as in a key.
+    /// The group of each residue of T modulo `keys`. A group's number has the classes of T as its
+    /// digits, in the order of a key.
     pub fn groups(&self) -> Vec<u16> {
         let mut groups = vec![0; self.keys()];
         for table in &self.grouping {

@@ -27,11 +27,15 @@ pub struct Task<'a> {
     pub pooled: usize,
 }
 
-/// How much of a bucket is handled at once. This bounds the buffers, and changes no finding.
+/// How much of a bucket is handled at once. Larger limits take more memory, and smaller ones repeat
+/// work. They change no finding.
 #[derive(Clone, Copy)]
 pub struct BufferLimits {
+    /// Candidates that are sorted at once.
     pub sorted: usize,
+    /// Values that are dealt to the groups at once, in 4 bytes each.
     pub listed: u64,
+    /// Visitors in one call of the kernel, which bounds the survivors that wait.
     pub visitors: usize,
 }
 
@@ -43,8 +47,9 @@ impl BufferLimits {
     };
 }
 
-/// A left side that has a solution, as no candidate of a patch does. It checks the last stages: the
-/// root and the exact decision. It has no (u, v), so its left residues are given.
+/// A made-up left side b·y⁴ + c·w⁴. No candidate of a patch has a solution, so this checks the last
+/// stages: the root and the exact decision. It has no (u, v), so its left residues come from
+/// `left`.
 pub struct Planted {
     pub id: u32,
     pub bucket: usize,
@@ -59,7 +64,7 @@ pub struct Findings {
     pub solutions: Vec<Quadruple>,
     /// How often the planted value was solved.
     pub recovered: u64,
-    /// The survivors of the patch, its synthetics included.
+    /// The survivors of the patch, its synthetic survivors included.
     pub watched: Vec<Survivor>,
     /// A sum over the pairs of a candidate and a listed value that passed every row.
     pub checksum: u64,

@@ -11,9 +11,12 @@ use crate::simd::fingerprints::LANES;
 /// Values are taken in chunks of this many, one bit of a `u64` for each.
 const CHUNK: usize = 64;
 
-/// Runs whose results are gathered before any is looked at, so that no load waits for a branch.
+/// Chunks whose results are gathered before any is looked at, so that no load waits for a branch.
+/// More would take larger buffers from the first-level cache.
 const STRIDE: usize = 16;
 
+/// The bits of `Filter::place`, for eight values. A copy shifted left by 13 brings bits 3 and 11 to
+/// the start of the upper two bytes; a shuffle then maps the low three bits n of each byte to 2ⁿ.
 #[target_feature(enable = "avx2")]
 fn bits_of(values: [u32; LANES]) -> __m256i {
     let values = cast(values);
@@ -65,8 +68,9 @@ pub fn select(filter: &Filter, chunks: &[[u32; CHUNK]], passed: &mut Vec<u32>) {
         for (mask, values) in masks.iter_mut().zip(vectors) {
             let mut found = [0; LANES];
             for pair in 0..LANES / 2 {
-                // SAFETY: the read lies within `values`, and those have been checked. Being volatile
-                // stops the compiler from taking the indices out of a vector, which is slower.
+                // SAFETY: the read lies within `values`, and those have been checked. Being
+                // volatile stops the compiler from taking the indices out of a vector, which is
+                // slower.
                 unsafe {
                     let both = values
                         .as_ptr()

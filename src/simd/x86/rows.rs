@@ -6,7 +6,7 @@ use bytemuck::cast;
 
 use crate::simd::residues::{BLOCK, ResidueBlock};
 
-/// A fourth power, and the bits that are to say where a residue_block holds it.
+/// A fourth power, and the bits that are to say where a `ResidueBlock` holds it.
 type Target<'a> = (u8, &'a mut [u64; BLOCK / 64]);
 
 #[inline(always)]

@@ -13,6 +13,7 @@ fn add(inner: __m256i, outer: u32) -> __m256i {
     _mm256_min_epu32(sum, _mm256_sub_epi32(sum, prime))
 }
 
+/// `Kernel::outer_sum` with no staircase.
 #[target_feature(enable = "avx2")]
 pub fn all_pairs(inner: Padded, outer: &[u32], out: &mut [u32]) -> usize {
     let columns = inner.entries().len();
@@ -31,6 +32,7 @@ pub fn all_pairs(inner: Padded, outer: &[u32], out: &mut [u32]) -> usize {
     written
 }
 
+/// `Kernel::outer_sum` with a staircase.
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 pub fn stairs(inner: Padded, outer: &[u32], staircase: Staircase, out: &mut [u32]) -> usize {
     let columns = inner.entries().len();

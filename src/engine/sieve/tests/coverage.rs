@@ -22,7 +22,8 @@ fn right_side(family: &Family, pair: [u64; 2]) -> BigInt {
     term(Y) + term(W)
 }
 
-/// The u modulo 20,000 for which the left side equals `right` in its lowest five bits and modulo 5⁴.
+/// The u modulo 20,000 for which the left side equals `right` in its lowest five bits and modulo
+/// 5⁴.
 fn local_solutions(family: &Family, scale: Scale, v: u64, right: &BigInt) -> Vec<u64> {
     let left = |u: u64| family.left_side(scale.sum(u), scale.difference(v));
     let twos = right.trailing_zeros().unwrap();

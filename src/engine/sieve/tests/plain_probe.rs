@@ -24,7 +24,8 @@ fn solvable(
     move |t| wanted.contains(&term(listed, t))
 }
 
-/// The T that the probe must hand on for this left side. Each comes with whether it is in the extra-five branch.
+/// The T that the probe must hand on for this left side. Each comes with whether it is in the
+/// extra-five branch.
 fn survivors(
     family: &Family,
     PlannedCase { case, strategy, .. }: &PlannedCase,
@@ -112,7 +113,8 @@ fn the_probe_hands_on_just_what_plain_congruences_leave_in_every_case_at_full_si
             let (engine, batch) = (&engines[turn], &mut batches[turn]);
             let (family, planned) = (&engine.family, &engine.cases[number]);
             let (case, bucketing) = (&planned.case, &planned.strategy.bucketing);
-            // A bucketing at 2 leaves each candidate a long list, and the extra-five branch a short one.
+            // A bucketing at 2 leaves each candidate a long list, and the extra-five branch a short
+            // one.
             let count = match (bucketing.prime, planned.strategy.splits_extra_five) {
                 (2, _) => 1,
                 (_, false) => 20,

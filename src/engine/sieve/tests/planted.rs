@@ -23,7 +23,8 @@ fn is_met(engine: &SieveEngine, solution: Quadruple) -> bool {
     };
     let (u, v) = (u >> scale.f, v >> scale.e);
     let fives = [[y, w], [w, y]].map(|pair| pair.map(|value| value % 5 == 0));
-    // Each neighbour that is a candidate has its own list, which takes seconds at the largest bounds.
+    // Each neighbour that is a candidate has its own list, which takes seconds at the largest
+    // bounds.
     let positions_before = if engine.family.bounds[0] < 1 << 32 {
         200
     } else {
@@ -41,7 +42,8 @@ fn is_met(engine: &SieveEngine, solution: Quadruple) -> bool {
                 u: start..u + 1,
                 v: v..v + 1,
             };
-            // A slice that is not its rectangle's first carries no planted value, which saves listing a class.
+            // A slice that is not its rectangle's first carries no planted value, which saves
+            // listing a class.
             let whole = Rectangle {
                 v: v - 1..v + 1,
                 ..rectangle.clone()
