@@ -1,15 +1,30 @@
-//! Residues of many numbers modulo small odd moduli, by Montgomery's method in 16-bit lanes.
+//! Residues of many numbers modulo small odd moduli.
 //!
-//! This is plain code for `Kernel::run` to vectorise. Several moduli share one product M ≤ 2¹³.
+//! ```text
+//! for each modulus m, and each i:
+//!     left_residues:  out[m][i] = u[i]·v[i]·(u[i]² + v[i]²) mod m
+//!     fourth_powers:  out[m][i] = t[i]⁴ mod m
+//! ```
+//!
+//! 1. A number is an origin plus an offset below 2³⁰. The origin is reduced once, and the offset is
+//!    split into halves of 15 bits, so all work fits 16-bit lanes.
+//! 2. Several moduli form a **pack**: the polynomial is computed once, modulo their product M.
+//! 3. Montgomery multiplication needs no division, and its results are not reduced fully.
+//! 4. The last step, from M to each m, multiplies by a reciprocal.
+//!
+//! This is plain code for `Kernel::vectorised`.
 
 use crate::arith::{inverse_mod, mul_mod, pow_mod};
 
-/// The numbers that are reduced at once.
+/// The numbers that are reduced at once. More spread the set-up of each loop, but a short list pays
+/// for a whole block. `rows` relies on it being half of `ROW_BITS`.
 pub const BLOCK: usize = 256;
+/// Values that are not fully reduced reach 2M, and their sums must fit an `i16`. Within that, a
+/// larger M means fewer packs.
 const MOST_PRODUCT: u64 = 1 << 13;
 
 /// The least non-negative residues of a block, modulo one modulus.
-pub type Plane = [u16; BLOCK];
+pub type ResidueBlock = [u16; BLOCK];
 
 /// A block of numbers below 2³⁰, in halves of 15 bits.
 pub struct Offsets {
@@ -118,14 +133,14 @@ impl Reducer {
 
     /// u·v·(u² + v²), for u on the first axis and v on the second.
     #[inline(always)]
-    pub fn marks(&self, us: &Offsets, vs: &Offsets, planes: &mut [Plane]) {
+    pub fn left_residues(&self, us: &Offsets, vs: &Offsets, residue_blocks: &mut [ResidueBlock]) {
         self.reduce(
-            planes,
+            residue_blocks,
             #[inline(always)]
-            |ring, axes, place| {
+            |ring, [u_axis, v_axis], place| {
                 let (u, v) = (
-                    ring.number(axes[0], us, place),
-                    ring.number(axes[1], vs, place),
+                    ring.number(u_axis, us, place),
+                    ring.number(v_axis, vs, place),
                 );
                 ring.times(
                     ring.times(u, v),
@@ -137,12 +152,12 @@ impl Reducer {
 
     /// t⁴, for t on the first axis.
     #[inline(always)]
-    pub fn fourth_powers(&self, ts: &Offsets, planes: &mut [Plane]) {
+    pub fn fourth_powers(&self, ts: &Offsets, residue_blocks: &mut [ResidueBlock]) {
         self.reduce(
-            planes,
+            residue_blocks,
             #[inline(always)]
-            |ring, axes, place| {
-                let t = ring.number(axes[0], ts, place);
+            |ring, [t_axis, _], place| {
+                let t = ring.number(t_axis, ts, place);
                 let square = ring.times(t, t);
                 ring.times(square, square)
             },
@@ -151,16 +166,20 @@ impl Reducer {
 
     /// `form` is at most M in size.
     #[inline(always)]
-    fn reduce(&self, planes: &mut [Plane], form: impl Fn(Montgomery, [[i16; 3]; 2], usize) -> i16) {
-        let mut planes = planes.iter_mut();
+    fn reduce(
+        &self,
+        residue_blocks: &mut [ResidueBlock],
+        form: impl Fn(Montgomery, [[i16; 3]; 2], usize) -> i16,
+    ) {
+        let mut residue_blocks = residue_blocks.iter_mut();
         for pack in &self.packs {
             let (ring, axes, mut values) = (pack.ring, pack.axes, [0u16; BLOCK]);
             for (place, value) in values.iter_mut().enumerate() {
                 *value = form(ring, axes, place).wrapping_add(ring.product) as u16;
             }
-            for (&modulus, plane) in pack.moduli.iter().zip(&mut planes) {
+            for (&modulus, residue_block) in pack.moduli.iter().zip(&mut residue_blocks) {
                 let reciprocal = u16::MAX / modulus;
-                for (residue, &value) in plane.iter_mut().zip(&values) {
+                for (residue, &value) in residue_block.iter_mut().zip(&values) {
                     // The quotient is right or one too small.
                     let quotient = ((u32::from(value) * u32::from(reciprocal)) >> 16) as u16;
                     let rest = value.wrapping_sub(quotient.wrapping_mul(modulus));

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::family::Family;
+use super::right_variable::RightVariable::{self, W, Y};
 use crate::arith::residue;
 
 /// The exact powers of 2 in U and V, and the sign of V. Always U > 0 and f ≤ e.
@@ -15,17 +16,20 @@ pub struct Scale {
 }
 
 impl Scale {
+    /// U = x + z.
     pub fn sum(self, u: u64) -> i64 {
         (u << self.f) as i64
     }
 
+    /// V = x − z.
     pub fn difference(self, v: u64) -> i64 {
         self.sign * (v << self.e) as i64
     }
 
-    /// U + |V| is twice the larger of |x| and |z|, which the sign of V names.
-    pub fn reach(self, family: &Family) -> u64 {
-        2 * family.bounds[usize::from(self.sign < 0)]
+    /// The bound on U + |V|, which is 2·|x| if V > 0 and 2·|z| if V < 0.
+    pub fn sum_bound(self, family: &Family) -> u64 {
+        let [x, z, ..] = family.bounds;
+        2 * if self.sign < 0 { z } else { x }
     }
 
     /// Every scale that a pair (x, z) in the box can have, with x⁴ ≠ z⁴.
@@ -36,16 +40,16 @@ impl Scale {
         let exponents = || (0..42).flat_map(|e| (u32::from(e > 0)..=e).map(move |f| (f, e)));
         signs
             .flat_map(move |sign| exponents().map(move |(f, e)| Scale { f, e, sign }))
-            .filter(|scale| (1 << scale.f) + (1 << scale.e) <= scale.reach(family))
+            .filter(|scale| (1 << scale.f) + (1 << scale.e) <= scale.sum_bound(family))
     }
 }
 
 /// The odd residues of u and v that one scale allows.
 #[derive(Debug, Clone)]
 pub struct TwoAdic {
-    /// A divisor of 16.
+    /// The period of `allowed` in u: a divisor of 16.
     pub modulus: u64,
-    /// For each v modulo 16, one bit for each u modulo 16.
+    /// Bit u mod 16 of entry v mod 16 is set if the pair (u, v) is allowed.
     pub allowed: [u16; 16],
     /// The powers of 2 that are sure to divide y and w.
     pub least_twos: [u32; 2],
@@ -83,9 +87,9 @@ impl TwoAdic {
         let least_twos = counts
             .iter()
             .copied()
-            .reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])])?;
+            .reduce(|a, b| [a[Y].min(b[Y]), a[W].min(b[W])])?;
         let is_exact =
-            [0, 1].map(|which| counts.iter().all(|count| count[which] == least_twos[which]));
+            [Y, W].map(|which| counts.iter().all(|count| count[which] == least_twos[which]));
         let has_period = |&period: &u32| allowed.iter().all(|set| set.rotate_left(period) == *set);
         let modulus = [2, 4, 8].into_iter().find(has_period).unwrap_or(16).into();
         Some(TwoAdic {
@@ -109,17 +113,19 @@ fn possible_twos(
     (twos, odd): (u32, i64),
     [x_even, z_even]: [bool; 2],
 ) -> Vec<[u32; 2]> {
-    // The last two choices stand for all higher ones, and for zero: such a term vanishes in those
-    // bits. With two, no such power passes for exact.
+    // A term with `last` − 1 or more factors 2 in its variable is a multiple of 2^(twos + 4), so it
+    // vanishes in those four bits, as it does if the variable is zero. Two counts stand for all of
+    // these. If only `last` − 1 did, `is_exact` could conclude that the variable has exactly that
+    // many factors 2, when it may have more.
     let last = (twos / 4 + 2).max(3) + 1;
-    let choices = |which: usize| {
+    let choices = |which: RightVariable| {
         // Among z and its twins, z is taken to be odd if any is.
         let least = u32::from(z_even && family.right[which] == family.a);
         (least..=last).filter(move |&count| family.allows_twos(which, count))
     };
-    let pairs = choices(0).flat_map(|i| choices(1).map(move |j| [i, j]));
+    let pairs = choices(Y).flat_map(|i| choices(W).map(move |j| [i, j]));
     let possible = pairs.filter(|counts| {
-        let [b, c] = [0, 1].map(|which| {
+        let [b, c] = [Y, W].map(|which| {
             let coefficient = family.right[which];
             (
                 coefficient.trailing_zeros() + 4 * counts[which],
@@ -148,10 +154,11 @@ pub struct FiveAdic {
 impl FiveAdic {
     pub fn all(family: &Family) -> Vec<FiveAdic> {
         // Twins y and w can trade places, so that 5 divides y if it divides either.
-        let is_needed = |d: &[bool; 2]| family.right[0] != family.right[1] || d[0] >= d[1];
+        let is_needed = |d: &[bool; 2]| family.right[Y] != family.right[W] || d[Y] >= d[W];
         let patterns = [[true, false], [false, true], [false, false], [true, true]];
         let tables = patterns.into_iter().filter(is_needed).map(|divides| {
-            // A higher modulus means shorter lines, so it must earn its place.
+            // Each higher power makes five times as many lines, a fifth as long. So it is taken
+            // only if it leaves less than 0.6 of the pairs that the best modulus so far leaves.
             let higher = [25, 125, 625].into_iter();
             higher.fold(FiveAdic::new(family, divides, 5), |best, modulus| {
                 if best.share() == 0.0 || !divides.contains(&true) && modulus > 125 {
@@ -169,7 +176,7 @@ impl FiveAdic {
     }
 
     fn new(family: &Family, divides: [bool; 2], modulus: u64) -> FiveAdic {
-        let terms = [0, 1].map(|which| {
+        let terms = [Y, W].map(|which| {
             let roots = (0..modulus).filter(|root| (root % 5 == 0) == divides[which]);
             let coefficient = residue(family.right[which].into(), modulus);
             std::collections::BTreeSet::from_iter(
@@ -178,9 +185,9 @@ impl FiveAdic {
         });
         // Twice the right side is a·U·V·(U² + V²).
         let mut is_doubled_value = vec![false; modulus as usize];
-        for (y, w) in terms[0]
+        for (y, w) in terms[Y]
             .iter()
-            .flat_map(|y| terms[1].iter().map(move |w| (y, w)))
+            .flat_map(|y| terms[W].iter().map(move |w| (y, w)))
         {
             is_doubled_value[(2 * (y + w) % modulus) as usize] = true;
         }
