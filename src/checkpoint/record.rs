@@ -6,7 +6,7 @@ use std::sync::Arc;
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Origin {
     pub build: String,
-    /// The fingerprint of where that build cuts the pages of the run.
+    /// The hash of where that build cuts the pages of the run.
     pub borders: u64,
 }
 

@@ -92,14 +92,14 @@ pub fn build(search: &Search, layout: &Layout, resources: Resources) -> Result<B
     }
 }
 
-/// A fingerprint of where this build cuts the pages of `layout`. It needs none of the tables.
+/// A hash of where this build cuts the pages of `layout`. It needs none of the tables.
 pub fn borders(search: &Search, layout: &Layout) -> Result<u64> {
     let mut borders = Borders::default();
     borders.note([layout.pages]);
     if layout.pages > 0 {
         planner_of(layout).note_borders(search, layout, &mut borders)?;
     }
-    Ok(borders.fingerprint())
+    Ok(borders.hash())
 }
 
 /// What the audit of each page of `layout` does.

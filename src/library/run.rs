@@ -50,7 +50,7 @@ impl Run {
         self.0.header.pages
     }
 
-    /// A fingerprint of the finished pages that does not depend on threads, shards or restarts.
+    /// A hash of the finished pages that does not depend on threads, shards or restarts.
     pub fn digest(&self) -> String {
         self.0.digest.to_string()
     }

@@ -1,18 +1,18 @@
-//! A fingerprint of where the pages of a run begin and end.
+//! A hash of where the pages of a run begin and end.
 //!
 //! A checkpoint stores the definition of the pages, but what that means is up to code: the cases,
 //! the cut-down ranges, the numbering of residue classes. If that code changed in the middle of a
 //! run, some tuples would belong to no page. So each engine writes down what the code makes of the
-//! definition, and a run goes on only while the fingerprint of that stays the same.
+//! definition, and a run goes on only while the hash of that stays the same.
 
 use std::fmt::{Display, Write};
 
 use crate::congruence::Shape;
 use crate::congruence::SideId::{Probed, Stored};
 
-/// The pages whose own borders go into the fingerprint, beside all that they are computed from. A
+/// The pages whose own borders go into the hash, beside all that they are computed from. A
 /// run can have 10¹² pages, too many to go through at each start. Changing this number changes the
-/// fingerprint of existing runs.
+/// hash of existing runs.
 const SAMPLED_PAGES: u64 = 64;
 
 #[derive(Default)]
@@ -51,7 +51,7 @@ impl Borders {
         }
     }
 
-    pub fn fingerprint(&self) -> u64 {
+    pub fn hash(&self) -> u64 {
         let hash = self.0.finalize();
         u64::from_le_bytes(*hash.as_bytes().first_chunk().expect("a hash has 32 bytes"))
     }

@@ -6,7 +6,7 @@
 //! | `offer` | Handing over a solution. |
 //! | `confirm` | From equal fingerprints of two sides to exact solutions. |
 //! | `clean` | The numbers that can divide b·y⁴ + c·w⁴. |
-//! | `paging`, `borders` | The number of pages, their stored definition, and its fingerprint. |
+//! | `paging`, `borders` | The number of pages, their stored definition, and its hash. |
 //! | `memory` | Workers within a limit on memory. |
 //! | `audit`, `plain_sides`, `stage` | The audit of a page, and breaking a stage to test it. |
 

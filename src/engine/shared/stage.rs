@@ -26,8 +26,8 @@ pub enum Stage {
     /// The residues by which the sieve's candidates are grouped.
     Keys,
     /// The residues that select a candidate's bit rows.
-    Marks,
-    /// The residues modulo 5⁸ in the sieve's thin branch.
+    LeftResidues,
+    /// The residues modulo 5⁸ in the sieve's extra-five branch.
     Digits,
     BitRows,
     /// The floating-point terms whose difference must be a fourth power.

@@ -105,7 +105,7 @@ const AUDIT: AuditScope = AuditScope {
         Stage::Strikes,
         Stage::Buckets,
         Stage::Keys,
-        Stage::Marks,
+        Stage::LeftResidues,
         Stage::Digits,
         Stage::Paging,
         Stage::Listing,

@@ -36,7 +36,7 @@ impl<'a> ResidueFinder<'a> {
         ResidueFinder {
             task,
             grouping: reducer(&strategy.grouping, corner(Stage::Keys)),
-            rows: reducer(&strategy.rows, corner(Stage::Marks)),
+            rows: reducer(&strategy.rows, corner(Stage::LeftResidues)),
             digits: (strategy.splits_extra_five)
                 .then(|| Digits::new(task.family, task.case, corner(Stage::Digits))),
         }

@@ -1,4 +1,4 @@
-//! The pages of format version 1 carry no fingerprint of their borders, so these are pinned here.
+//! The pages of format version 1 carry no hash of their borders, so these are pinned here.
 //!
 //! If this test fails, the change would make old runs skip tuples. Keep the old way of cutting for
 //! the old definitions; never change a pinned value.
@@ -51,7 +51,7 @@ fn a_build_with_other_borders_neither_continues_nor_verifies_a_run() {
         3,
         "other borders",
     );
-    // The fingerprint is in the journal, so it outlives the snapshot.
+    // The hash is in the journal, so it outlives the snapshot.
     std::fs::remove_file(directory.join("snapshot")).unwrap();
     assert_fails(run_in(directory, &plan(""), &moved()), 3, "other borders");
     let run = run_in(directory, &plan(""), &sound()).unwrap();
