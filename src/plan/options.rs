@@ -22,12 +22,12 @@ pub enum EngineChoice {
     #[default]
     Auto,
     Hash,
-    Root,
     Sieve,
     H,
     H64,
     M,
     H64b,
+    Root,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]

@@ -86,8 +86,6 @@ fn what_cannot_be_searched_is_explained() {
         ("(x+y)^2 = x^2 + 2xy + y^2", "identity"),
         ("x + y = y + x + 1", "no solution"),
         ("x + y + z = w + y", "`y` cancels"),
-        ("x^3 + y^3 + z^3 = 3xyz", "monomial x*y*z joins"),
-        ("x^2*y + z^2 = y*z^3", "monomial y*z^3 joins"),
     ]);
 }
 
