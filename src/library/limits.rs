@@ -25,7 +25,9 @@ pub struct Progress {
 
 /// The wrapper keeps `Limits` unwind safe, as it is without a callback.
 #[derive(Clone)]
-struct Callback(Arc<AssertUnwindSafe<Box<dyn Fn(Progress) + Send + Sync>>>);
+struct Callback(Arc<AssertUnwindSafe<Box<OnProgress>>>);
+
+type OnProgress = dyn Fn(Progress) + Send + Sync;
 
 impl fmt::Debug for Callback {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
