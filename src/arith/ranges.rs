@@ -8,3 +8,10 @@ pub fn equal_part(range: &Range<u64>, index: u64, parts: u64) -> Range<u64> {
     let border = |part: u64| range.start + (length * u128::from(part) / u128::from(parts)) as u64;
     border(index)..border(index + 1)
 }
+
+/// Like `equal_part`, for ranges too long for its product. The first parts are the longer ones.
+pub fn share_of(whole: &Range<u128>, part: u64, parts: u64) -> Range<u128> {
+    let (total, parts) = (whole.end - whole.start, u128::from(parts));
+    let start = |part: u128| whole.start + total / parts * part + (total % parts).min(part);
+    start(part.into())..start(u128::from(part) + 1)
+}

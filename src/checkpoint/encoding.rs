@@ -17,6 +17,9 @@ type RecordStart = (u64, u32, u128, u128, [u8; 8], u64, u64);
 /// Stands in place of a page number where the origin of the following records is stated.
 const ORIGIN_FOLLOWS: u64 = u64::MAX;
 
+/// Likewise, where the counted solutions of the next record are stated.
+const COUNTS_FOLLOW: u64 = u64::MAX - 1;
+
 fn config() -> impl Config {
     config::standard().with_limit::<MAX_DESCRIPTION_BYTES>()
 }
@@ -58,6 +61,9 @@ impl Records {
                 (self.origin.as_ref()).map(|origin| (&origin.build, origin.borders.to_le_bytes()));
             put(&mut self.bytes, &(ORIGIN_FOLLOWS, stated));
         }
+        if !record.counted.is_empty() {
+            put(&mut self.bytes, &(COUNTS_FOLLOW, &record.counted));
+        }
         put_record(&mut self.bytes, record);
     }
 }
@@ -75,8 +81,15 @@ pub fn decode_records(mut bytes: &[u8], variables: u8) -> Option<Vec<PageRecord>
                 })
             });
         }
+        let has_counts = take(&mut { bytes }) == Some(COUNTS_FOLLOW);
+        let (_, counted): (u64, _) = if has_counts {
+            take(&mut bytes)?
+        } else {
+            Default::default()
+        };
         records.push(PageRecord {
             origin: origin.clone(),
+            counted,
             ..take_record(&mut bytes, variables)?
         });
     }
@@ -113,6 +126,7 @@ pub fn take_record(bytes: &mut &[u8], variables: u8) -> Option<PageRecord> {
     }
     Some(PageRecord {
         origin: None,
+        counted: Vec::new(),
         page,
         revision,
         stored,
@@ -125,11 +139,15 @@ pub fn take_record(bytes: &mut &[u8], variables: u8) -> Option<PageRecord> {
 
 /// What the digest covers: everything but origin, revision and timing.
 pub fn encode_result(record: &PageRecord) -> Vec<u8> {
-    encode(&(
+    let mut bytes = encode(&(
         record.page,
         record.stored,
         record.probed,
         record.checksum.to_le_bytes(),
         &record.solutions,
-    ))
+    ));
+    if !record.counted.is_empty() {
+        put(&mut bytes, &record.counted);
+    }
+    bytes
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-/// Which search this is and how it is cut into pages. It never changes during a run.
+/// Which search this is and how it is cut into pages. It changes only when `first` adds pages.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Header {
     /// Equation, box and rules, as JSON.
@@ -19,6 +19,16 @@ pub struct Header {
     /// The meaning of a page, as JSON that only the engine reads.
     pub definition: String,
     pub shard: Shard,
+}
+
+impl Header {
+    /// Whether it is `earlier` with further pages.
+    pub fn extends(&self, earlier: &Header) -> bool {
+        (&self.search, &self.tuning, self.shard)
+            == (&earlier.search, &earlier.tuning, earlier.shard)
+            && self.pages > earlier.pages
+            && self.search.contains("\"first\":true")
+    }
 }
 
 /// What changes as a run goes on. None of it is needed to continue.

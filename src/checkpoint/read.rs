@@ -130,9 +130,16 @@ pub fn read(disk: &dyn Disk) -> Result<Option<Contents>> {
     if snapshot_file.is_none() && journal_file.is_none() {
         return Ok(None);
     }
-    let snapshot = (snapshot_file.as_deref().zip(snapshot_reader))
+    let mut snapshot = (snapshot_file.as_deref().zip(snapshot_reader))
         .and_then(|(head, reader)| decode_snapshot(head, reader.len()));
     let journal_head = journal_file.as_deref().and_then(decode_journal_head);
+    // When a run gains pages, the journal is replaced first.
+    let mut is_snapshot_behind = false;
+    if let (Some((earlier, _, notes)), Some((header, _))) = (&mut snapshot, &journal_head)
+        && header.extends(earlier)
+    {
+        (*earlier, notes.expected, is_snapshot_behind) = (header.clone(), None, true);
+    }
     let header = match (&snapshot, &journal_head) {
         (Some((ours, ..)), Some((theirs, _))) if ours != theirs => {
             return Err(Error::Integrity(format!(
@@ -184,8 +191,8 @@ pub fn read(disk: &dyn Disk) -> Result<Option<Contents>> {
         });
     }
     Ok(Some(Contents {
-        is_current: journal_file
-            .is_some_and(|file| has_preamble(&file, JOURNAL_MAGIC, FORMAT_VERSION)),
+        is_current: !is_snapshot_behind
+            && journal_file.is_some_and(|file| has_preamble(&file, JOURNAL_MAGIC, FORMAT_VERSION)),
         header,
         notes: snapshot.map(|(.., notes)| notes).unwrap_or_default(),
         damage,

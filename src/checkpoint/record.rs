@@ -23,6 +23,8 @@ pub struct PageRecord {
     pub cpu_millis: u64,
     /// Orbit representatives, in lexicographic order, each once.
     pub solutions: Vec<Vec<i128>>,
+    /// Solutions that were counted and not kept, each number with that of its search.
+    pub counted: Vec<(u64, u128)>,
 }
 
 impl PageRecord {
@@ -30,6 +32,7 @@ impl PageRecord {
     pub fn agrees_with(&self, other: &PageRecord) -> bool {
         let work = |record: &PageRecord| (record.stored, record.probed, record.checksum);
         self.solutions == other.solutions
-            && (self.revision != other.revision || work(self) == work(other))
+            && (self.revision != other.revision
+                || work(self) == work(other) && self.counted == other.counted)
     }
 }

@@ -84,6 +84,20 @@ impl<'a> Store<'a> {
         self.replace(SNAPSHOT, |out| self.explain(SNAPSHOT, out.write_all(&file)))
     }
 
+    /// Goes on with a header that [extends](Header::extends) the present one.
+    pub fn extend(&mut self, header: &Header, notes: &Notes) -> Result<()> {
+        let contents = super::read(self.disk)?;
+        *self = Store::new(
+            self.disk,
+            header,
+            contents
+                .as_ref()
+                .map_or(0, |contents| contents.scan.records),
+        );
+        self.write_journal(contents.as_ref())?;
+        self.save_notes(notes)
+    }
+
     /// Packs the journal's records into few frames, if that saves a fifth of its size.
     pub fn compact(&self, contents: &Contents) -> Result<()> {
         let overhead = contents.scan.frames.len() * FRAME_OVERHEAD;

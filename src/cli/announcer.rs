@@ -11,7 +11,7 @@ use super::output::{say, stdout_is_stderr, warn};
 use super::signals::Signals;
 use crate::Result;
 use crate::checkpoint::Shard;
-use crate::plan::Search;
+use crate::plan::Question;
 use crate::run::words::{counted, duration, grouped, tuple};
 use crate::run::{CountCheck, Event, Observer, RunState, Settings};
 
@@ -61,6 +61,13 @@ pub fn present(
         name_columns(&run, display.format);
     }
     print_solutions(&run, display.format)?;
+    let left_out = run.question.left_out();
+    if !display.quiet && !left_out.is_empty() {
+        say(format_args!(
+            "note: the rules leave out {}; `--all`, or `all = true` in a plan, takes every tuple",
+            left_out.join(", ")
+        ));
+    }
     if has_worked || !display.quiet {
         conclude(&run);
     }
@@ -116,7 +123,7 @@ impl Announcer<'_> {
                 }
                 self.meter = Some(Meter::start(run.progress(), self.display.quiet));
             }
-            Event::Found(search, solution) => self.announce(search, solution),
+            Event::Found(question, solution) => self.announce(question, solution),
             Event::Progress(run) => {
                 self.release();
                 let found = || format!(", {} found", grouped(run.representatives.len() as u64));
@@ -136,6 +143,13 @@ impl Announcer<'_> {
 
     fn opening(&self, run: &RunState) -> String {
         let (verb, pages) = match (run.done.len(), counted(run.pages_due(), "page")) {
+            (0, _) if run.question.spec().grows() && run.header.shard == Shard::WHOLE => {
+                return format!(
+                    "Searching {} with {}, in growing boxes.",
+                    run.question.equation(),
+                    run.question.describe_box()
+                );
+            }
             (0, due) => ("Searching", due),
             (_, due) => (
                 "Resuming",
@@ -148,20 +162,24 @@ impl Announcer<'_> {
         };
         format!(
             "{verb} {} with {}: {shard}{pages}, {} engine, {} kernel, {}.",
-            run.search.equation(),
-            run.search.describe_box(),
+            run.question.equation(),
+            run.question.describe_box(),
             run.header.engine,
             self.kernel,
             counted(run.notes.workers, "thread"),
         )
     }
 
-    fn announce(&mut self, search: &Search, solution: &[i128]) {
+    fn announce(&mut self, question: &Question, stored: &[i128]) {
         let refills = self.started.elapsed().as_secs() / REFILL.as_secs();
         self.announced = self.announced.max(refills);
         if self.announced < BURST + refills {
             self.announced += 1;
-            let (names, values) = (tuple(search.equation().variables()), tuple(solution));
+            let (number, solution) = stored.split_at(usize::from(!question.is_single()));
+            let (names, mut values) = (tuple(question.variables()), tuple(solution));
+            if !question.spec().parameters.is_empty() {
+                values += &format!(" for {}", question.describe_values(&[number[0] as usize]));
+            }
             let label = style("found").for_stderr().green().bold();
             self.held_back.push(format!("{label} {names} = {values}"));
         } else if !std::mem::replace(&mut self.has_skipped, true) {

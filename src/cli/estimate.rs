@@ -11,7 +11,7 @@ use super::flags::{LimitFlags, MachineFlags, SearchFlags};
 use super::output::{Table, print_json, warn};
 use super::signals::Signals;
 use crate::checkpoint::{CaseText, MethodText};
-use crate::plan::{Plan, Search};
+use crate::plan::{Plan, Question};
 use crate::run::words::{counted, duration, grouped, rounded};
 use crate::simd::Kernel;
 use crate::{Result, run};
@@ -68,9 +68,9 @@ impl Estimate {
             warn("no batch finished in time to be measured; `--seconds 1` waits for one");
         }
         if self.json {
-            print_json(&to_json(&plan.search, &estimate, settings.kernel))
+            print_json(&to_json(&plan.question, &estimate, settings.kernel))
         } else {
-            to_table(&plan.search, &estimate, settings.kernel).print()
+            to_table(&plan.question, &estimate, settings.kernel).print()
         }
     }
 }
@@ -82,7 +82,7 @@ fn parse_seconds(text: &str) -> std::result::Result<Duration, &'static str> {
         .ok_or("expected a number of seconds, such as 10 or 0.5")
 }
 
-fn to_json(search: &Search, estimate: &run::Estimate, kernel: Kernel) -> serde_json::Value {
+fn to_json(question: &Question, estimate: &run::Estimate, kernel: Kernel) -> serde_json::Value {
     let (engine, sample) = (estimate.engine.as_ref(), &estimate.sample);
     let method = engine.map(|engine| &engine.method);
     let cases = method.iter().flat_map(|method| &method.cases).map(|case| {
@@ -91,8 +91,8 @@ fn to_json(search: &Search, estimate: &run::Estimate, kernel: Kernel) -> serde_j
         json!({"title": case.title, "savings": savings.collect::<Vec<_>>()})
     });
     json!({
-        "equation": search.equation().to_string(),
-        "bound": search.bound(),
+        "equation": question.equation().to_string(),
+        "bound": question.bound(),
         "engine": estimate.layout.engine.name(),
         "kernel": kernel.name(),
         "reason": method.map(|method| &method.reason),
@@ -100,6 +100,7 @@ fn to_json(search: &Search, estimate: &run::Estimate, kernel: Kernel) -> serde_j
         "cases": cases.collect::<Vec<_>>(),
         "lemmas": method.map(|method| &method.lemmas),
         "obstruction": method.and_then(|method| method.obstruction),
+        "height": estimate.height,
         "pages": estimate.layout.pages,
         "memory_bytes": engine.map(|engine| engine.memory_bytes),
         "threads": engine.map(|engine| engine.workers),
@@ -121,11 +122,20 @@ fn to_json(search: &Search, estimate: &run::Estimate, kernel: Kernel) -> serde_j
     })
 }
 
-fn to_table(search: &Search, estimate: &run::Estimate, kernel: Kernel) -> Table {
+fn to_table(question: &Question, estimate: &run::Estimate, kernel: Kernel) -> Table {
     let mut table = Table::default();
-    table.row("equation", search.equation());
-    table.row("box", search.describe_box());
-    table.row("rules", search.describe_rules());
+    table.row("equation", question.equation());
+    table.row("box", question.describe_box());
+    table.row("rules", question.describe_rules());
+    if let Some(height) = estimate.height {
+        let height = grouped(height);
+        table.row(
+            "first",
+            format!(
+                "stops at the first solution; these figures are for one search to height {height}"
+            ),
+        );
+    }
     let engine = estimate.engine.as_ref();
     if let Some(modulus) = engine.and_then(|engine| engine.method.obstruction) {
         let verdict = format!("no solution, by an obstruction modulo {modulus}; nothing to search");

@@ -27,7 +27,7 @@ pub struct SearchFlags {
     /// integers, nonnegative or positive [default: integers]
     #[arg(long, help_heading = "Search")]
     domain: Option<String>,
-    /// One variable's own range, such as x=1..1000 (inclusive) or z=any; may be repeated
+    /// One variable's own range, such as x=1..1000 (inclusive), z=any or y=1..; may be repeated
     #[arg(long = "range", value_name = "VAR=RANGE", help_heading = "Search")]
     ranges: Vec<String>,
     /// Also report multiples of solutions of a homogeneous equation
@@ -39,6 +39,44 @@ pub struct SearchFlags {
     /// List every tuple, not one for each orbit of the symmetries
     #[arg(long, help_heading = "Search")]
     expand: bool,
+    /// Every tuple: short for --imprimitive --trivial --expand
+    #[arg(long, help_heading = "Search")]
+    all: bool,
+
+    /// Only tuples that meet this, such as "0 < x < y" or "prime(p)"; may be repeated
+    #[arg(
+        long = "where",
+        value_name = "CONDITION",
+        allow_hyphen_values = true,
+        help_heading = "Question"
+    )]
+    conditions: Vec<String>,
+
+    /// One search for each value of a parameter, such as n=1..30 or n=2,3,5..9; may be repeated
+    #[arg(long = "for", value_name = "NAME=VALUES", help_heading = "Question")]
+    parameters: Vec<String>,
+
+    /// Only the first solution, for each value of the parameters; --bound is then optional
+    #[arg(long, help_heading = "Question")]
+    first: bool,
+
+    /// Only the number of solutions, for each value of the parameters
+    #[arg(long, help_heading = "Question")]
+    count: bool,
+
+    /// One more column, such as "v = t(t+1)/2"; may be repeated
+    #[arg(long = "show", value_name = "NAME=FORMULA", help_heading = "Question")]
+    shown: Vec<String>,
+
+    /// Order the solutions by a formula or a shown column, and then by height
+    #[arg(
+        long,
+        value_name = "FORMULA",
+        allow_hyphen_values = true,
+        help_heading = "Question"
+    )]
+    sort: Option<String>,
+
     /// auto, hash, root, sieve, or the paper's h, h64, m, h64b [default: auto]
     #[arg(long, help_heading = "Method")]
     engine: Option<String>,
@@ -63,6 +101,13 @@ impl SearchFlags {
             imprimitive: self.imprimitive,
             trivial: self.trivial,
             expand: self.expand,
+            all: self.all,
+            conditions: self.conditions,
+            parameters: self.parameters,
+            first: self.first,
+            count: self.count,
+            shown: self.shown,
+            sort: self.sort,
             engine: self.engine,
             congruences: self.congruences,
             tuning: Tuning {

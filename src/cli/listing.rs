@@ -1,5 +1,6 @@
 //! The formats in which solutions are printed.
 
+use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
 
 use clap::ValueEnum;
@@ -26,8 +27,11 @@ pub enum Format {
 /// Tells a reader at a terminal which value is which, in the formats that do not.
 pub fn name_columns(run: &RunState, format: Format) {
     let is_nameless = matches!(format, Format::Text | Format::Gp);
-    if is_nameless && run.representatives.len() > 0 && io::stderr().is_terminal() {
-        let names = tuple(run.search.equation().variables());
+    if is_nameless
+        && (run.representatives.len() > 0 || run.question.spec().count)
+        && io::stderr().is_terminal()
+    {
+        let names = tuple(&run.question.columns());
         say(format_args!("Solutions {names}:"));
     }
 }
@@ -37,7 +41,7 @@ pub fn rescue_solutions(run: &RunState, format: Format) {
     warn(format_args!(
         "the search cannot go on. It is incomplete, with {} {} so far:",
         counted(run.solution_count(), "solution"),
-        tuple(run.search.equation().variables())
+        tuple(&run.question.columns())
     ));
     let mut out = BufWriter::with_capacity(BUFFER_BYTES, Paced);
     // It fails only if stderr is blocked and a stop is due, and then nothing more can be said.
@@ -51,7 +55,7 @@ pub fn print_solutions(run: &RunState, format: Format) -> Result<()> {
 }
 
 fn write_solutions(out: &mut dyn Write, run: &RunState, format: Format) -> io::Result<()> {
-    let names = run.search.equation().variables();
+    let names = run.question.columns();
     let (open, comma, close) = match format {
         Format::Text => ("(", ", ", ")\n"),
         Format::Jsonl => ("{", ",", "}\n"),
@@ -64,15 +68,30 @@ fn write_solutions(out: &mut dyn Write, run: &RunState, format: Format) -> io::R
         Format::Gp => write!(out, "[")?,
         Format::Text | Format::Jsonl => {}
     }
-    for (row, solution) in run.solutions().enumerate() {
-        if format == Format::Gp && row > 0 {
+    for (number, row) in run.rows().enumerate() {
+        if format == Format::Gp && number > 0 {
             write!(out, ",")?;
         }
-        for (column, (name, value)) in names.iter().zip(solution.iter()).enumerate() {
+        let mut write_value = |column: usize, value: &dyn Display| {
             let before = if column == 0 { open } else { comma };
             match format {
-                Format::Jsonl => write!(out, "{before}\"{name}\":{value}")?,
-                _ => write!(out, "{before}{value}")?,
+                Format::Jsonl => write!(out, "{before}\"{}\":{value}", names[column]),
+                _ => write!(out, "{before}{value}"),
+            }
+        };
+        for (column, value) in row.integers.iter().enumerate() {
+            write_value(column, value)?;
+        }
+        for (column, value) in (row.integers.len()..).zip(&row.shown) {
+            match (value, format) {
+                (Some(value), Format::Jsonl) if !value.is_integer() => {
+                    write_value(column, &format_args!("\"{value}\""))?
+                }
+                (Some(value), _) => write_value(column, value)?,
+                (None, Format::Jsonl) => write_value(column, &"null")?,
+                (None, Format::Csv) => write_value(column, &"")?,
+                (None, Format::Gp) => write_value(column, &"\"undefined\"")?,
+                (None, Format::Text) => write_value(column, &"undefined")?,
             }
         }
         out.write_all(close.as_bytes())?;

@@ -34,7 +34,7 @@ impl Solutions {
         run.damage.iter().for_each(warn);
         name_columns(&run, self.format);
         print_solutions(&run, self.format)?;
-        if run.done.len() < run.header.pages {
+        if !run.is_complete() && run.require_counts().is_ok() {
             warn(format_args!(
                 "the search is incomplete, with {} of {} done; there may be more solutions",
                 grouped(run.done.len()),

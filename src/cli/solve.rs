@@ -10,7 +10,8 @@ const EXAMPLES: &str = "\
 Examples:
   diosearch solve \"x^4 + y^4 = z^4 + w^4\" --bound 1e4
   diosearch solve \"a^5 + b^5 + c^5 + d^5 = e^5\" --bound 150 --domain positive
-  diosearch solve \"y^2 = x^3 + 17\" --bound 1e6 --range y=any --format csv";
+  diosearch solve \"y^2 = x^3 + 17\" --bound 1e6 --range y=any --format csv
+  diosearch solve \"x^3 + y^3 = n z^3\" --bound 500 --for n=1..20 --where \"0 < x <= y\" --first";
 
 /// Search in one line, writing no files
 #[derive(Args)]

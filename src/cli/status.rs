@@ -87,16 +87,16 @@ fn to_json(combined: &Combined) -> serde_json::Value {
         "pages_total": run.header.pages,
         "solutions": run.solution_count(),
         "engine": run.header.engine,
-        "equation": run.search.equation().to_string(),
-        "bound": run.search.bound(),
-        "box": run.search.describe_box(),
-        "rules": run.search.describe_rules(),
+        "equation": run.question.equation().to_string(),
+        "bound": run.question.bound(),
+        "box": run.question.describe_box(),
+        "rules": run.question.describe_rules(),
         "stored": run.counts.stored,
         "probed": run.counts.probed,
         "cpu_seconds": run.cpu_seconds(),
         "eta_seconds": run.eta_seconds(),
         "checkpoint_age_seconds": age(run.notes.saved_at),
-        "digest": run.digest.to_string(),
+        "digest": run.digest(),
         "claim": run.claim(),
         "checks_off": run.checks_off(),
         "builds": Vec::from_iter(run.builds().map(|(build, pages)| json!({"build": build, "pages": pages}))),
@@ -109,9 +109,9 @@ fn to_table(combined: &Combined) -> Table {
     let Combined { run, members, .. } = combined;
     let (done, total) = (run.done.len(), run.header.pages);
     let mut table = Table::default();
-    table.row("equation", run.search.equation());
-    table.row("box", run.search.describe_box());
-    table.row("rules", run.search.describe_rules());
+    table.row("equation", run.question.equation());
+    table.row("box", run.question.describe_box());
+    table.row("rules", run.question.describe_rules());
     table.row("engine", &run.header.engine);
     table.row("state", state(combined));
     let (share, pages) = (percent(done, total), counted(total, "page"));
@@ -134,7 +134,7 @@ fn to_table(combined: &Combined) -> Table {
     if done > 0 {
         table.row("builds", run.describe_builds());
     }
-    table.row("digest", run.digest);
+    table.row("digest", run.digest());
     let (label, glyphs, legend) = match shard_map(members) {
         Some(glyphs) => ("shards", glyphs, format!("{LEGEND}  > running  ? absent")),
         None => ("pages", page_map(&run.done, total), LEGEND.into()),
@@ -156,7 +156,7 @@ fn state(combined: &Combined) -> String {
     let running = members.iter().filter(|member| member.holder.is_some());
     match (members, running.count()) {
         _ if combined.run.is_complete() => "complete".into(),
-        _ if combined.run.pages_left() == 0 => "failed its final check".into(),
+        _ if combined.run.require_counts().is_err() => "failed its final check".into(),
         ([only], _) => {
             let state = match &only.holder {
                 Some(holder) => format!("running as {holder}"),

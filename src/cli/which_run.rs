@@ -58,8 +58,8 @@ pub fn one_line(path: &Path) -> String {
             "{}  {} done  {} with {}",
             path.display(),
             percent(run.done.len(), run.pages_due()),
-            run.search.equation(),
-            run.search.describe_box()
+            run.question.equation(),
+            run.question.describe_box()
         ),
         Err(error) => format!("{}  {error}", path.display()),
     }

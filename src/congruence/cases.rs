@@ -102,7 +102,10 @@ fn promising_splits(reduced: &Reduced, pattern: Option<Pattern>) -> Vec<Split> {
         .collect();
     let kind_of = |own: &Summand| summands.iter().take_while(|s| s.form != own.form).count();
     let kinds: Vec<usize> = summands.iter().map(kind_of).collect();
-    let sizes: Vec<f64> = summands.iter().map(|s| s.form.tuples()).collect();
+    let sizes: Vec<f64> = summands
+        .iter()
+        .map(|s| s.form.tuples() * s.kept_share())
+        .collect();
 
     let mut distinct = BTreeMap::new();
     for bits in 1..1usize << (count - 1) {

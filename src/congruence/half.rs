@@ -135,7 +135,7 @@ impl Half {
     /// The number of tuples, before any congruence. A chain of k ordered coordinates with n values
     /// each has n(n + 1)…(n + k − 1)/k! of them.
     pub fn tuples(&self) -> f64 {
-        let (mut count, mut chain) = (1.0, 0.0);
+        let (mut count, mut chain) = (self.summands.iter().map(Summand::kept_share).product(), 0.0);
         for coordinate in &self.coordinates {
             chain = if coordinate.order.is_eq() {
                 0.0
@@ -177,6 +177,43 @@ impl Half {
     /// Whether the modulus's prime divides the whole tuple; `None` if the case or a lemma bars it.
     pub fn divisible_if_allowed(&self, id: u32, modulus: Modulus) -> Option<bool> {
         self.tuple_divisible_if_allowed(&Vec::from_iter(self.decode(id)), modulus)
+    }
+
+    /// The id that a tuple of the whole equation has here; `None` if it is outside the ranges or the orders.
+    pub fn id_of(&self, tuple: &[i128]) -> Option<u32> {
+        let values = self.summands.iter().flat_map(|s| {
+            s.variables
+                .iter()
+                .map(|&v| if s.flipped { -tuple[v] } else { tuple[v] })
+        });
+        let (mut id, mut before) = (0, 0);
+        for (coordinate, value) in self.coordinates.iter().zip(values) {
+            let (low, high) = coordinate.range_after(before);
+            before = (low..=high).contains(&value).then_some(value)?;
+            id |= ((value - coordinate.low) as u32) << coordinate.shift;
+        }
+        Some(id)
+    }
+
+    /// For each coordinate that has a filter: its place, and whether the filter keeps a value.
+    fn filters(&self) -> impl Iterator<Item = (usize, impl Fn(i128) -> bool)> {
+        let all = self
+            .summands
+            .iter()
+            .flat_map(|s| s.filters.iter().map(|filter| (filter, s.flipped)));
+        all.enumerate().filter_map(|(place, (filter, flipped))| {
+            filter.as_ref().map(|filter| {
+                (place, move |value: i128| {
+                    filter.keeps(if flipped { -value } else { value })
+                })
+            })
+        })
+    }
+
+    /// Whether the conditions on single variables leave this tuple.
+    pub fn is_kept(&self, id: u32) -> bool {
+        self.filters()
+            .all(|(place, keeps)| self.decode(id).nth(place).is_some_and(keeps))
     }
 
     /// Writes a tuple's variables into a tuple of the whole equation.
@@ -228,7 +265,21 @@ impl Half {
             .collect();
         let mut keys = Vec::with_capacity(SEGMENT_LENGTH);
         let mut tuple = vec![0; self.width()];
+        // Each line runs through the same values of the last coordinate, so its filter is asked once for each.
+        let (mut filters, last) = (Vec::from_iter(self.filters()), self.coordinates.last());
+        let is_barred = (filters
+            .pop_if(|(place, _)| *place + 1 == self.width())
+            .zip(last))
+        .map(|((_, keeps), last)| {
+            (
+                last.low,
+                Vec::from_iter((last.low..=last.high).map(|value| !keeps(value))),
+            )
+        });
         self.for_each_line(0, 0, &mut tuple, &mut |tuple, line_id, length| {
+            if !filters.iter().all(|(place, keeps)| keeps(tuple[*place])) {
+                return;
+            }
             let start = tuple.last().copied().unwrap_or(0);
             let step_to = |tuple: &mut [i128], step: usize| {
                 if let Some(last) = tuple.last_mut() {
@@ -250,6 +301,12 @@ impl Half {
                 keys.resize(SEGMENT_LENGTH.min(length - done), 0);
                 for period in &periods {
                     add_cyclically(&mut keys, period, done % period.len());
+                }
+                if let Some((low, is_barred)) = &is_barred {
+                    let is_barred = &is_barred[(start - low) as usize + done..];
+                    keys.iter_mut()
+                        .zip(is_barred)
+                        .for_each(|(key, &is_barred)| *key += REJECT * u64::from(is_barred));
                 }
                 step_to(tuple, done);
                 visit(Segment {

@@ -69,7 +69,10 @@ impl Lemma {
     /// The coprime coefficients, by variable, if the equation is a sum of four fourth powers.
     pub fn quartic_coefficients(equation: &Equation) -> Option<[i64; 4]> {
         let parts = equation.parts();
-        let is_diagonal = parts.len() == 4 && equation.variables().len() == 4;
+        let is_diagonal = parts.len() == 4
+            && equation.variables().len() == 4
+            && equation.terms().len() == 4
+            && parts.iter().all(|part| part.terms.len() == 1);
         if !is_diagonal || equation.homogeneous_degree() != Some(4) {
             return None;
         }

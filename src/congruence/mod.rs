@@ -54,6 +54,6 @@ pub use lemma::Lemma;
 pub use local::LocalTable;
 pub use modulus::Modulus;
 pub use obstruction::find_obstruction;
-pub use reduced::{Reduced, univariate};
-pub use shape::{Shape, Side, Split};
+pub use reduced::Reduced;
+pub use shape::{IdPair, Shape, Side, Split};
 pub use summand::ModularForm;

@@ -37,12 +37,18 @@ impl Reduced {
                 ranges[variable].0 = 0;
             }
         }
-        let lemmas_allowed = search.primitive() && search.congruences() == Congruences::All;
+
         Reduced {
             search: search.clone(),
             ranges,
-            lemma: Lemma::of(search.equation()).filter(|_| lemmas_allowed),
+            lemma: Reduced::lemma_of(search),
         }
+    }
+
+    /// The lemma that engines may use for a search.
+    pub fn lemma_of(search: &Search) -> Option<Lemma> {
+        Lemma::of(search.equation())
+            .filter(|_| search.primitive() && search.congruences() == Congruences::All)
     }
 
     pub fn parts(&self) -> &[Part] {
@@ -85,7 +91,7 @@ impl Reduced {
 }
 
 /// The part as a polynomial, if it has one variable.
-pub fn univariate(part: &Part) -> Option<Polynomial> {
+fn univariate(part: &Part) -> Option<Polynomial> {
     let &[variable] = part.variables.as_slice() else {
         return None;
     };

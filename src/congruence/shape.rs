@@ -19,6 +19,9 @@ pub struct Pattern {
     pub divisible: Vec<bool>,
 }
 
+/// A tuple of one side: the ids of its inner and its outer half.
+pub type IdPair = [u32; 2];
+
 /// What defines a case. It is stored in checkpoints.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

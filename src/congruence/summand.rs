@@ -1,5 +1,7 @@
 //! A part as it stands on one side of a case.
 
+use std::sync::Arc;
+
 use num_bigint::BigInt;
 use num_traits::Signed;
 
@@ -9,6 +11,7 @@ use super::lemma::ANY_RESIDUE;
 use super::modulus::Modulus;
 use crate::arith::{big_residue, mul_mod, pow_mod, residue};
 use crate::equation::Term;
+use crate::plan::Filter;
 
 /// A part in k variables has qᵏ tuples modulo q. If k > 1 and they are more than this, it is taken
 /// to reach every residue. That keeps planning quick, and can only lose a saving.
@@ -21,6 +24,8 @@ pub struct Summand {
     /// The form is written in the negatives of those variables.
     pub flipped: bool,
     pub form: Form,
+    /// For each variable, the values that conditions leave.
+    pub filters: Vec<Option<Arc<Filter>>>,
 }
 
 /// Two summands with equal forms take the same values in the same way.
@@ -80,10 +85,23 @@ impl Summand {
             divisibility,
         };
         Summand {
+            filters: variables
+                .iter()
+                .map(|&v| reduced.search.filter(v).cloned())
+                .collect(),
             variables,
             flipped,
             form,
         }
+    }
+
+    /// About the share of its tuples that its filters keep.
+    pub fn kept_share(&self) -> f64 {
+        self.filters
+            .iter()
+            .flatten()
+            .map(|filter| filter.share)
+            .product()
     }
 }
 

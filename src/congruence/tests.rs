@@ -5,7 +5,7 @@ use crate::plan::Plan;
 fn quartic(congruences: &str) -> Reduced {
     let text =
         format!("equation = \"x^4+2y^4=z^4+4w^4\"\nbound = 1e8\ncongruences = \"{congruences}\"");
-    Reduced::by_signs(&Plan::parse(&text).unwrap().search)
+    Reduced::by_signs(&Plan::parse(&text).unwrap().question.search().clone())
 }
 
 /// Case N (x, z against y, w) and case S (z, w against x, y), from the derived patterns.
@@ -86,7 +86,11 @@ fn lemmas_come_only_with_all_congruences() {
 #[test]
 fn lemmas_are_found_in_any_spelling_and_for_no_other_equation() {
     let lemma = |text: &str| {
-        Lemma::of(&crate::equation::Equation::parse(text).unwrap()).map(|l| l.statement)
+        let (system, _) = crate::equation::WrittenSystem::parse(text, &[])
+            .unwrap()
+            .substitute(&[])
+            .unwrap();
+        Lemma::of(&system.equations()[0]).map(|l| l.statement)
     };
     let respelt = lemma("12a^4 - 6b^4 = 3c^4 - 3d^4").unwrap();
     assert_eq!(

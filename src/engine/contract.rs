@@ -1,6 +1,7 @@
 //! What every engine offers. Its [`Planner`] cuts a search into pages and builds the [`Engine`], whose
 //! [`Batch`]es turn a page number into solutions and counts.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::shared::audit::Audit;
@@ -51,6 +52,9 @@ pub trait Planner: Sync {
     fn is_automatic(&self) -> bool {
         true
     }
+
+    /// That of the engines which it builds.
+    fn revision(&self) -> u32;
 
     /// No proposal costs less, so `auto` need not ask for one if it has a cheaper offer.
     fn least_cost(&self) -> f64 {
@@ -137,7 +141,7 @@ pub trait Engine: Send + Sync {
     }
 
     /// What the counts of all pages must add up to, found without going through them.
-    fn expected_counts(&self) -> Counts;
+    fn expected_counts(&self) -> crate::Result<Counts>;
 
     fn method(&self) -> Method;
 }
@@ -198,10 +202,12 @@ impl Control<'_> {
 }
 
 /// Why a batch has no tally.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Halt {
     Stopped,
     TooManySolutions,
+    /// A sweep could not build the engine of one of its searches.
+    Failed(crate::Error),
 }
 
 /// How many tuples went through each side of a page.
@@ -211,11 +217,20 @@ pub struct Counts {
     pub probed: u128,
 }
 
+impl std::ops::AddAssign for Counts {
+    fn add_assign(&mut self, other: Counts) {
+        self.stored = self.stored.saturating_add(other.stored);
+        self.probed = self.probed.saturating_add(other.probed);
+    }
+}
+
 /// The result of a batch or, summed in any order, of a page.
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
 pub struct Tally {
     /// Orbit representatives from `Search::accept`, unsorted. One may recur, also in other pages.
     pub solutions: Vec<Tuple>,
+    /// For `count`: solutions that were counted and not kept, by the number of their search.
+    pub counted: BTreeMap<u64, u128>,
     pub counts: Counts,
     /// A wrapping sum over the values that the page went through.
     pub checksum: u64,
@@ -226,10 +241,25 @@ pub struct Tally {
 impl Tally {
     pub fn add(&mut self, mut other: Tally) {
         self.solutions.append(&mut other.solutions);
-        self.counts.stored += other.counts.stored;
-        self.counts.probed += other.counts.probed;
+        for (number, count) in other.counted {
+            *self.counted.entry(number).or_default() += count;
+        }
+        self.counts += other.counts;
         self.checksum = self.checksum.wrapping_add(other.checksum);
         self.audit.add(other.audit);
+    }
+
+    /// Gives up if there are more solutions than `control` allows.
+    pub fn keep_within(&mut self, control: &Control) -> Result<(), Halt> {
+        if self.solutions.len() > control.max_solutions {
+            self.solutions.sort_unstable();
+            self.solutions.dedup();
+            // Giving up at half keeps the sorting rare.
+            if self.solutions.len() > control.max_solutions / 2 {
+                return Err(Halt::TooManySolutions);
+            }
+        }
+        Ok(())
     }
 
     /// Why a whole page has failed its audit, if it has.

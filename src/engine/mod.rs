@@ -8,7 +8,7 @@
 //! | `paper` | The four algorithms of Elsenhans and Jahnel, as a reference. |
 //!
 //! `contract` says what an engine must offer, and `registry` lists them and chooses one. `obstructed`
-//! stands in where a congruence leaves nothing to search.
+//! stands in where a congruence leaves nothing to search, and `sweep` runs many searches as one.
 
 mod contract;
 mod hash;
@@ -18,11 +18,13 @@ mod registry;
 mod root;
 mod shared;
 mod sieve;
+pub mod sweep;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
 mod tests;
 
 pub use self::contract::*;
-pub use self::registry::{audit_scope, borders, build, lay_out};
+#[cfg(test)]
+pub use self::registry::{audit_scope, build, lay_out};
 pub use self::shared::stage::Stage;

@@ -32,8 +32,8 @@ impl Engine for Obstructed {
         0
     }
 
-    fn expected_counts(&self) -> Counts {
-        Counts::default()
+    fn expected_counts(&self) -> crate::Result<Counts> {
+        Ok(Counts::default())
     }
 
     fn method(&self) -> Method {

@@ -8,6 +8,9 @@ use crate::congruence::{Reduced, find_obstruction};
 use crate::plan::{EngineChoice, Search, Tuning};
 use crate::{Error, Result};
 
+/// In nanoseconds: about what it takes to look for an obstruction and to plan a small search for `hash`.
+const PLANNING_COST: f64 = 2e6;
+
 /// The match has no catch-all, so an engine that is missing here does not compile.
 fn planner(engine: EngineChoice) -> Option<&'static dyn Planner> {
     Some(match engine {
@@ -29,7 +32,7 @@ fn candidates(choice: EngineChoice) -> Vec<(EngineChoice, &'static dyn Planner)>
             let all = EngineChoice::ALL.iter().copied().filter_map(named);
             all.filter(|(_, planner)| planner.is_automatic()).collect()
         }
-        // Plans and runs that say `hash` have always included solving for a variable.
+        // In plans and runs, `hash` includes solving for a variable.
         EngineChoice::Hash => vec![(choice, &hash::HashPlanner), (choice, &root::RootPlanner)],
         _ => Vec::from_iter(named(choice)),
     }
@@ -44,6 +47,11 @@ fn planner_of(layout: &Layout) -> &'static dyn Planner {
 
 /// Chooses the cheapest engine that serves the search, and cuts the pages. Deterministic.
 pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
+    Ok(choose(search, tuning, false)?.0)
+}
+
+/// The layout with its cost in nanoseconds. For `one_of_many`, a tiny search goes to `root` at once.
+pub fn choose(search: &Search, tuning: &Tuning, one_of_many: bool) -> Result<(Layout, f64)> {
     let mut candidates = candidates(search.engine());
     let refusals = Vec::from_iter(
         candidates
@@ -60,8 +68,19 @@ pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
     candidates.retain(|_| serves.next() == Some(true));
 
     let reduced = Reduced::new(search);
+    if one_of_many
+        && search.engine() == EngineChoice::Auto
+        && let Ok(proposal) = root::RootPlanner.propose(&reduced, tuning)
+        && proposal.cost < PLANNING_COST
+    {
+        let cost = proposal.cost;
+        return Ok((proposal.named(EngineChoice::Root), cost));
+    }
     if let Some(modulus) = find_obstruction(&reduced) {
-        return Ok(Proposal::new(&Obstructed { modulus }, 0, 0.0).named(candidates[0].0));
+        return Ok((
+            Proposal::new(&Obstructed { modulus }, 0, 0.0).named(candidates[0].0),
+            0.0,
+        ));
     }
     let mut best: Option<Result<(EngineChoice, Proposal)>> = None;
     for (engine, planner) in candidates {
@@ -81,7 +100,8 @@ pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
         }
     }
     let (engine, proposal) = best.expect("some engine serves the search")?;
-    Ok(proposal.named(engine))
+    let cost = proposal.cost;
+    Ok((proposal.named(engine), cost))
 }
 
 /// Builds the tables of the engine that `layout` names, or says how much memory they need.
@@ -105,4 +125,12 @@ pub fn borders(search: &Search, layout: &Layout) -> Result<u64> {
 /// What the audit of each page of `layout` does.
 pub fn audit_scope(layout: &Layout) -> &'static AuditScope {
     planner_of(layout).audit_scope()
+}
+
+/// A number that rises with the revision of any engine.
+pub fn revision_of_all() -> u32 {
+    let planners = EngineChoice::ALL
+        .iter()
+        .filter_map(|&engine| planner(engine));
+    planners.map(|planner| planner.revision() - 1).sum()
 }

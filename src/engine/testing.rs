@@ -46,7 +46,7 @@ pub fn run_pages(engine: &dyn Engine, pages: u64) -> Tally {
         tally.audit = Default::default();
         total.add(tally);
     }
-    assert_eq!(engine.expected_counts(), total.counts);
+    assert_eq!(engine.expected_counts().unwrap(), total.counts);
     total.solutions.sort();
     total.solutions.dedup();
     total
@@ -54,9 +54,9 @@ pub fn run_pages(engine: &dyn Engine, pages: u64) -> Tally {
 
 /// Runs a plan on each kernel; their tallies must agree.
 pub fn run_plan(plan: &Plan) -> Tally {
-    let layout = super::lay_out(&plan.search, &plan.tuning).unwrap();
+    let layout = super::lay_out(plan.question.search(), &plan.tuning).unwrap();
     let on = |kernel| {
-        let engine = super::build(&plan.search, &layout, resources(kernel)).unwrap();
+        let engine = super::build(plan.question.search(), &layout, resources(kernel)).unwrap();
         run_pages(engine.as_ref(), layout.pages)
     };
     // The other engines have the same loops for AVX-512 as for AVX2.
@@ -74,7 +74,7 @@ pub fn run_plan(plan: &Plan) -> Tally {
 pub fn expanded(search: &Search, solutions: &[Tuple]) -> BTreeSet<Tuple> {
     solutions
         .iter()
-        .flat_map(|tuple| search.orbit(tuple))
+        .flat_map(|tuple| search.instance().group.orbit(tuple))
         .collect()
 }
 

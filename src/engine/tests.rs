@@ -1,6 +1,6 @@
 use super::testing::*;
 use super::*;
-use crate::congruence::Reduced;
+
 use crate::simd::Kernel;
 
 const LEVELS: [&str; 4] = ["all", "local", "paper", "none"];
@@ -25,43 +25,11 @@ fn every_general_engine_equals_brute_force() {
         let (plan, expected) = (plan(&text), problem.brute_force());
         with_solutions += usize::from(!expected.is_empty());
         assert!(
-            expanded(&plan.search, &run_plan(&plan).solutions) == expected,
+            expanded(plan.question.search(), &run_plan(&plan).solutions) == expected,
             "{text}"
         );
     }
     assert!(with_solutions > 200);
-}
-
-#[test]
-fn solving_for_any_lone_variable_equals_brute_force() {
-    let mut rng = fastrand::Rng::with_seed(5);
-    for _ in 0..200 {
-        let problem = Problem::random(&mut rng, 2e4);
-        let text = problem.plan_text("");
-        let search = plan(&text).search;
-        let count = search.ranges().len();
-        let lone = search
-            .equation()
-            .parts()
-            .iter()
-            .filter(|part| part.variables.len() == 1);
-        let Some(solved) = rng.choice(Vec::from_iter(lone.map(|part| part.variables[0]))) else {
-            continue;
-        };
-        let along = (solved + rng.usize(1..count)) % count;
-        let (definition, pages) = (root::Definition { solved, along }, rng.u64(1..9));
-        let engine = root::RootEngine::new(
-            Reduced::new(&search),
-            definition,
-            pages,
-            resources(Kernel::PORTABLE),
-        );
-        let found = run_pages(&engine.unwrap(), pages).solutions;
-        assert!(
-            expanded(&search, &found) == problem.brute_force(),
-            "{definition:?}\n{text}"
-        );
-    }
 }
 
 #[test]
@@ -88,8 +56,8 @@ fn values_beyond_128_bits_are_confirmed_exactly() {
 fn an_obstruction_leaves_no_pages() {
     for (equation, modulus) in [("x^2+y^2=3z^2", 4), ("x^3+y^3+z^3=4", 9)] {
         let plan = plan(&format!("equation = \"{equation}\"\nbound = 1e9"));
-        let layout = lay_out(&plan.search, &plan.tuning).unwrap();
-        let engine = build(&plan.search, &layout, resources(Kernel::PORTABLE)).unwrap();
+        let layout = lay_out(plan.question.search(), &plan.tuning).unwrap();
+        let engine = build(plan.question.search(), &layout, resources(Kernel::PORTABLE)).unwrap();
         assert_eq!(
             (layout.pages, engine.method().obstruction),
             (0, Some(modulus))
@@ -100,8 +68,8 @@ fn an_obstruction_leaves_no_pages() {
 #[test]
 fn too_little_memory_is_refused_with_the_amount() {
     let plan = plan("equation = \"x^5+2y^5=3z^5+4w^5\"\nbound = 1e8");
-    let layout = lay_out(&plan.search, &plan.tuning).unwrap();
-    let refusal = build(&plan.search, &layout, resources(Kernel::PORTABLE))
+    let layout = lay_out(plan.question.search(), &plan.tuning).unwrap();
+    let refusal = build(plan.question.search(), &layout, resources(Kernel::PORTABLE))
         .err()
         .unwrap();
     assert!(

@@ -6,6 +6,79 @@ pub const BINOMIAL: char = '\u{e001}';
 pub const OVER: char = '\u{e002}';
 pub const CHOOSE: char = '\u{e003}';
 pub const END: char = '\u{e004}';
+// These, and `<`, `>`, `|` and `%`, occur only in conditions.
+pub const AT_MOST: char = '≤';
+pub const AT_LEAST: char = '≥';
+pub const UNEQUAL: char = '≠';
+pub const CONGRUENT: char = '≡';
+pub const AND: char = '∧';
+pub const OR: char = '∨';
+pub const NOT: char = '¬';
+pub const MODULO: char = '\u{e005}';
+
+/// The other spellings of the signs of conditions. Where one begins another, the longer comes first.
+const CONDITION_SIGNS: &[(&str, char)] = &[
+    ("<=", AT_MOST),
+    ("=<", AT_MOST),
+    ("≦", AT_MOST),
+    ("⩽", AT_MOST),
+    ("\\le", AT_MOST),
+    ("\\leq", AT_MOST),
+    ("\\leqslant", AT_MOST),
+    (">=", AT_LEAST),
+    ("≧", AT_LEAST),
+    ("⩾", AT_LEAST),
+    ("\\ge", AT_LEAST),
+    ("\\geq", AT_LEAST),
+    ("\\geqslant", AT_LEAST),
+    ("!=", UNEQUAL),
+    ("<>", UNEQUAL),
+    ("≢", UNEQUAL),
+    ("\\ne", UNEQUAL),
+    ("\\neq", UNEQUAL),
+    ("\\not\\equiv", UNEQUAL),
+    ("\\lt", '<'),
+    ("\\gt", '>'),
+    ("\\equiv", CONGRUENT),
+    ("&&", AND),
+    ("&", AND),
+    ("and", AND),
+    ("\\land", AND),
+    ("\\wedge", AND),
+    ("or", OR),
+    ("\\lor", OR),
+    ("\\vee", OR),
+    ("!", NOT),
+    ("not", NOT),
+    ("\\lnot", NOT),
+    ("\\neg", NOT),
+    ("mod", MODULO),
+    ("\\mod", MODULO),
+    ("\\bmod", MODULO),
+    ("\\pmod", MODULO),
+    ("\\%", '%'),
+    ("∣", '|'),
+    ("\\mid", '|'),
+    ("\\vert", '|'),
+    ("\\lvert", '|'),
+    ("\\rvert", '|'),
+];
+
+/// The sign of a condition that stands at `at`, and its length. A word must stand alone.
+pub fn condition_sign(chars: &[char], at: usize) -> Option<(char, usize)> {
+    let spelt = CONDITION_SIGNS.iter().find_map(|&(spelling, sign)| {
+        let length = spelling.chars().count();
+        let is_letter_at = |place: usize| chars.get(place).is_some_and(char::is_ascii_alphabetic);
+        let is_inside_word = at > 0 && is_letter_at(at - 1) && is_letter_at(at)
+            || is_letter_at(at + length - 1) && is_letter_at(at + length);
+        let written = chars
+            .get(at..at + length)?
+            .iter()
+            .map(char::to_ascii_lowercase);
+        (written.eq(spelling.chars()) && !is_inside_word).then_some((sign, length))
+    });
+    spelt.or_else(|| "<>|%≤≥≠≡∧∨¬".contains(chars[at]).then_some((chars[at], 1)))
+}
 
 /// What stands between a symbol and the one before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,6 +87,8 @@ pub enum Gap {
     /// The narrow space that groups the digits of a long number.
     Thin,
     Wide,
+    /// The end of a line, which may part two equations.
+    Line,
 }
 
 pub fn is_letter(c: char) -> bool {
@@ -24,12 +99,12 @@ pub fn is_letter(c: char) -> bool {
 pub fn refusal(c: char) -> String {
     match c {
         '<' | '>' | '≤' | '≥' | '≠' => {
-            "only an equation can be searched; set limits with a bound, a domain or ranges".into()
+            "only an equation can be searched; give a condition with --where".into()
         }
         '±' | '∓' => format!("`{c}` stands for two equations; search each on its own"),
         '…' | '⋯' => "dots leave terms out; write every term".into(),
         '≡' | '%' => {
-            "a congruence is no equation; write a = b + m*k with a new variable k".into()
+            "a congruence is no equation; give it with --where, or write a = b + m*k".into()
         }
         '!' => "neither a factorial nor `!=` makes a polynomial equation".into(),
         '|' => "neither an absolute value nor divisibility makes a polynomial equation".into(),

@@ -1,13 +1,13 @@
 //! The innermost rules of the grammar: numbers, names, functions and brackets.
 
-use super::alphabet::{BINOMIAL, CHOOSE, END, FRACTION, OVER, is_letter};
+use super::alphabet::{BINOMIAL, CHOOSE, END, FRACTION, MODULO, OVER, is_letter};
 use super::cursor::Dialect;
 use super::fault::{Parsed, fault};
 use super::latex::letter_named;
-use super::limits::MAX_NESTING;
+use super::limits::{MAX_ARGUMENTS, MAX_NESTING};
 use super::parser::Parser;
 use super::symbols::Symbol;
-use super::syntax::{Expr, Kind};
+use super::syntax::{Expr, Function, Kind};
 
 const FOREIGN_WORDS: &str = "sqrt cbrt root sin cos tan log ln exp abs mod gcd lcm floor ceil \
     max min sum prod pi frac cdot times left right and or if in is has the over with for when solve";
@@ -26,7 +26,9 @@ impl Parser {
         let Symbol { sign, at, .. } = self.cursor.ahead(0);
         let kind = match sign {
             '0'..='9' => self.cursor.number(self.in_arguments)?,
-            '(' | '[' => Kind::Brackets(self.enclosed(Parser::sum)?.into()),
+            '(' | '[' => Kind::Brackets(self.enclosed(Parser::remainder)?.into()),
+            '|' => Kind::Call(Function::Abs, vec![self.enclosed(Parser::remainder)?]),
+            MODULO => self.call("m", Function::Mod)?,
             '{' => return self.invisible_group(),
             FRACTION | BINOMIAL => {
                 self.cursor.skip(1);
@@ -51,19 +53,69 @@ impl Parser {
                 let (top, bottom) = self.arguments(&word)?;
                 Ok(stack(false, top, bottom))
             }
-            "pow" => {
+            "abs" if self.is_condition => self.call(&word, Function::Abs),
+"gcd" if self.is_condition => self.call(&word, Function::Gcd),
+"min" if self.is_condition => self.call(&word, Function::Min),
+"max" if self.is_condition => self.call(&word, Function::Max),
+"pow" => {
                 let (base, exponent) = self.arguments(&word)?;
                 Ok(Kind::Power(base.into(), exponent.into()))
             }
             _ if self.cursor.dialect == Dialect::Number => {
                 self.refuse("a number is written like 1000000, 1e6, 10^6 or 2^20-1")
             }
-            lower if is_prose(lower) => self.refuse(format!(
+            lower if self.is_condition && (is_prose(lower) || self.is_called(&word)) => self.refuse(format!(
+"`{word}` is not known here; the functions are abs, gcd, min, max, mod and binomial, \
+                 and the predicates prime, square, odd, even and distinct"
+)),
+lower if is_prose(lower) => self.refuse(format!(
                 "`{word}` is no part of a polynomial; a variable is one letter, \
                      and `*` between the letters makes them a product"
             )),
             _ => self.cursor.variable(),
         }
+    }
+
+    /// Whether a word of three or more letters is followed by a bracket, as a function would be.
+    fn is_called(&self, word: &str) -> bool {
+        let length = word.chars().count();
+        length > 2 && self.cursor.ahead(length).sign == '('
+    }
+
+    fn call(&mut self, name: &str, function: Function) -> Parsed<Kind> {
+        let at = self.cursor.at();
+        let arguments = self.argument_list(name)?;
+        match (function, arguments.len()) {
+            (Function::Abs, 2..) => fault(at, "`abs` takes one argument, as in abs(x)"),
+            (Function::Mod, 1 | 3..) => fault(at, "`mod` takes two arguments, as in mod(x, 4)"),
+            (Function::Gcd | Function::Min | Function::Max, 1) => fault(
+                at,
+                format!("`{name}` takes two or more arguments, as in {name}(x, y)"),
+            ),
+            _ => Ok(Kind::Call(function, arguments)),
+        }
+    }
+
+    /// `name(first, …)`; the name takes one symbol for each of its characters.
+    pub fn argument_list(&mut self, name: &str) -> Parsed<Vec<Expr>> {
+        self.cursor.skip(name.chars().count());
+        if !matches!(self.cursor.sign(), '(' | '[') {
+            return self.refuse("arguments in brackets must follow, as in odd(x) or gcd(x, y)");
+        }
+        let outer = std::mem::replace(&mut self.in_arguments, true);
+        let arguments = self.enclosed(|parser| {
+            let mut arguments = vec![parser.remainder()?];
+            while parser.cursor.eat(',') {
+                if arguments.len() == MAX_ARGUMENTS {
+                    return parser
+                        .refuse(format!("there may be at most {MAX_ARGUMENTS} arguments"));
+                }
+                arguments.push(parser.remainder()?);
+            }
+            Ok(arguments)
+        });
+        self.in_arguments = outer;
+        arguments
     }
 
     /// `name(first, second)`.
@@ -141,18 +193,20 @@ impl Parser {
     }
 
     /// What `inside` reads between the bracket at the cursor and its partner.
-    fn enclosed<T>(&mut self, inside: impl FnOnce(&mut Parser) -> Parsed<T>) -> Parsed<T> {
+    pub fn enclosed<T>(&mut self, inside: impl FnOnce(&mut Parser) -> Parsed<T>) -> Parsed<T> {
         let Symbol { sign, at, .. } = self.cursor.ahead(0);
         if self.depth == MAX_NESTING {
             return self.refuse(format!("brackets may be nested at most {MAX_NESTING} deep"));
         }
         self.cursor.skip(1);
         self.depth += 1;
+        let outer = std::mem::replace(&mut self.in_bars, sign == '|');
         let content = inside(self)?;
+        self.in_bars = outer;
         self.depth -= 1;
         match (sign, self.cursor.sign()) {
-            ('(', ')') | ('[', ']') | ('{', '}') => self.cursor.skip(1),
-            (_, END | '=') => return fault(at, "this bracket is never closed"),
+            ('(', ')') | ('[', ']') | ('{', '}') | ('|', '|') => self.cursor.skip(1),
+            (_, END | '=') | ('|', _) => return fault(at, "this bracket is never closed"),
             _ => return self.stray(),
         }
         Ok(content)

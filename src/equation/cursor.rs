@@ -93,6 +93,16 @@ impl Cursor {
         }
     }
 
+    /// A name that starts `steps` ahead: a letter, then letters, digits and underscores.
+    pub fn identifier(&self, steps: usize) -> String {
+        match is_letter(self.ahead(steps).sign) {
+            true => self.run(steps, |sign| {
+                is_letter(sign) || sign.is_ascii_digit() || sign == '_'
+            }),
+            false => String::new(),
+        }
+    }
+
     pub fn digits(&mut self) -> String {
         let digits = self.digits_ahead(0);
         self.skip(digits.len());
@@ -167,7 +177,7 @@ impl Cursor {
         let mut separator = None;
         loop {
             let gap = self.ahead(0).gap;
-            let spaced = gap == Gap::Thin || (gap == Gap::Wide && self.dialect == Dialect::Number);
+            let spaced = gap == Gap::Thin || (gap >= Gap::Wide && self.dialect == Dialect::Number);
             let (mark, group) = match self.attached(0) {
                 Some(mark @ ('_' | ',')) => (mark, self.attached_digits(1)),
                 _ => (' ', self.digits_ahead(0)),

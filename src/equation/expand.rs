@@ -7,6 +7,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::fault::{Parsed, fault};
+use super::formula::{Formula, Scope};
 use super::limits::{MAX_BITS, MAX_DEGREE, MAX_DIGITS, MAX_PRODUCTS, MAX_TERMS, MAX_VARIABLES};
 use super::syntax::{Expr, Kind};
 
@@ -23,7 +24,7 @@ pub struct Polynomial {
 }
 
 impl Polynomial {
-    fn monomial(exponents: Exponents, numerator: BigInt, denominator: BigInt) -> Polynomial {
+    pub fn monomial(exponents: Exponents, numerator: BigInt, denominator: BigInt) -> Polynomial {
         let terms = (!numerator.is_zero())
             .then_some((exponents, numerator))
             .into_iter()
@@ -31,7 +32,7 @@ impl Polynomial {
         Polynomial { terms, denominator }
     }
 
-    fn ratio(numerator: impl Into<BigInt>, denominator: impl Into<BigInt>) -> Polynomial {
+    pub fn ratio(numerator: impl Into<BigInt>, denominator: impl Into<BigInt>) -> Polynomial {
         Polynomial::monomial(CONSTANT, numerator.into(), denominator.into())
     }
 
@@ -45,7 +46,7 @@ impl Polynomial {
         self.constant().filter(|_| self.denominator.is_one())
     }
 
-    fn degree(&self) -> u32 {
+    pub fn degree(&self) -> u32 {
         let degree = |exponents: &Exponents| exponents.iter().map(|&e| u32::from(e)).sum();
         self.terms.keys().map(degree).max().unwrap_or(0)
     }
@@ -105,17 +106,14 @@ fn degree_too_high<T>(at: usize) -> Parsed<T> {
 }
 
 pub struct Expander<'a> {
-    /// At most `MAX_VARIABLES`.
-    variables: &'a [String],
+    /// With at most `MAX_VARIABLES` variables, and integers for its other names.
+    scope: Scope<'a>,
     products: u64,
 }
 
 impl Expander<'_> {
-    pub fn new(variables: &[String]) -> Expander<'_> {
-        Expander {
-            variables,
-            products: 0,
-        }
+    pub fn new(scope: Scope<'_>) -> Expander<'_> {
+        Expander { scope, products: 0 }
     }
 
     pub fn expand(&mut self, expr: &Expr) -> Parsed<Polynomial> {
@@ -128,8 +126,11 @@ impl Expander<'_> {
                 Polynomial::ratio(digits * ten_to(*scale), ten_to(-scale)).reduced(expr.at)
             }
             Kind::Variable { name, .. } => {
-                let Some(index) = self.variables.iter().position(|known| known == name) else {
-                    return fault(expr.at, "a number cannot hold a variable");
+                let index = match self.scope.look_up(name, expr.at)? {
+                    Formula::Variable(index) => index,
+                    value => {
+                        return Ok(Polynomial::ratio(value.integer(&[]).unwrap_or_default(), 1));
+                    }
                 };
                 let mut exponents = CONSTANT;
                 exponents[index] = 1;
@@ -162,6 +163,7 @@ impl Expander<'_> {
             Kind::Power(base, exponent) => self.power(base, exponent),
             Kind::Binomial(top, bottom) => self.binomial(top, bottom),
             Kind::Brackets(inner) => self.expand(inner),
+            Kind::Call(..) => fault(expr.at, "this function is no part of a polynomial"),
         }
     }
 
@@ -199,7 +201,12 @@ impl Expander<'_> {
         Ok(())
     }
 
-    fn multiply(&mut self, left: &Polynomial, right: &Polynomial, at: usize) -> Parsed<Polynomial> {
+    pub fn multiply(
+        &mut self,
+        left: &Polynomial,
+        right: &Polynomial,
+        at: usize,
+    ) -> Parsed<Polynomial> {
         if left.degree() + right.degree() > MAX_DEGREE {
             return degree_too_high(at);
         }
@@ -228,7 +235,7 @@ impl Expander<'_> {
         match value.constant() {
             None => fault(
                 divisor.at,
-                "only a number can divide; multiply both sides by this denominator",
+                "only a number can divide here; multiply both sides by this denominator",
             ),
             Some(zero) if zero.is_zero() => fault(divisor.at, "this divides by zero"),
             Some(number) => Ok(Polynomial::ratio(
@@ -239,7 +246,19 @@ impl Expander<'_> {
     }
 
     /// The value of a formula that must be 0, 1, 2, ...; a huge one is cut to `u32::MAX`.
-    fn count(&mut self, expr: &Expr, what: &str) -> Parsed<u32> {
+    pub fn count(&mut self, expr: &Expr, what: &str) -> Parsed<u32> {
+        if let Some(name) = expr
+            .names()
+            .into_iter()
+            .find(|name| self.scope.variables.iter().any(|v| v == name))
+        {
+            return fault(
+                expr.at,
+                format!(
+                    "{what} must be a whole number, 0 or more; to search for each {name} in turn, give --for {name}=2..9"
+                ),
+            );
+        }
         match self.expand(expr)?.integer() {
             Some(count) if !count.is_negative() => Ok(count.to_u32().unwrap_or(u32::MAX)),
             _ => fault(expr.at, format!("{what} must be a whole number, 0 or more")),
@@ -249,6 +268,10 @@ impl Expander<'_> {
     fn power(&mut self, base: &Expr, exponent: &Expr) -> Parsed<Polynomial> {
         let (value, at) = (self.expand(base)?, exponent.at);
         let count = self.count(exponent, "an exponent")?;
+        self.raise(&value, count, at)
+    }
+
+    pub fn raise(&mut self, value: &Polynomial, count: u32, at: usize) -> Parsed<Polynomial> {
         if value.degree().saturating_mul(count) > MAX_DEGREE {
             return degree_too_high(at);
         }
@@ -260,7 +283,7 @@ impl Expander<'_> {
         }
         // Squaring would multiply two long polynomials, which costs more than many short steps.
         (0..count).try_fold(Polynomial::ratio(1, 1), |power, _| {
-            self.multiply(&power, &value, at)
+            self.multiply(&power, value, at)
         })
     }
 

@@ -1,7 +1,5 @@
 //! The equation F = 0, multiplied out, and what can be asked of it at a tuple.
 
-use std::fmt;
-
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
@@ -9,10 +7,10 @@ use super::part::{Part, Term, groups};
 use super::permutation::SignedPermutation;
 use super::values::{WrappingForm, has_vanishing_subsum};
 
-/// F = lhs − rhs with its denominators cleared. It prints as it was written, in plain text.
+/// F = lhs − rhs with its denominators cleared. In a system, or for some value of a parameter, a
+/// variable may be in no term; it is then a part without terms.
 #[derive(Debug, Clone)]
 pub struct Equation {
-    spelling: String,
     variables: Vec<String>,
     terms: Vec<Term>,
     parts: Vec<Part>,
@@ -22,23 +20,44 @@ pub struct Equation {
 }
 
 impl Equation {
-    pub(super) fn new(
-        spelling: String,
-        variables: Vec<String>,
-        terms: Vec<Term>,
-        parts: Vec<Part>,
-    ) -> Equation {
+    pub(super) fn new(variables: Vec<String>, terms: Vec<Term>) -> Equation {
+        let parts = Part::all(variables.len(), &terms);
         let constants = terms.iter().filter(|term| term.degree() == 0);
         let degree = terms.first().map(Term::degree);
         Equation {
             constant: constants.map(|term| &term.coefficient).sum(),
             homogeneous_degree: degree.filter(|&d| terms.iter().all(|term| term.degree() == d)),
             wrapping: WrappingForm::new(&terms, &parts),
-            spelling,
             variables,
             terms,
             parts,
         }
+    }
+
+    /// Another equation in the same variables; `terms` go by falling exponents.
+    pub(super) fn with_terms(&self, terms: Vec<Term>) -> Equation {
+        Equation::new(self.variables.clone(), terms)
+    }
+
+    /// One bit for each variable that is in some term.
+    pub fn occurring(&self) -> u32 {
+        (self.terms.iter().flat_map(Term::variables)).fold(0, |bits, variable| bits | 1 << variable)
+    }
+
+    /// The equation with the constant for which `tuple` is a solution.
+    pub fn through(&self, tuple: &[i128]) -> Equation {
+        let mut terms = Vec::from_iter(self.terms.iter().filter(|term| term.degree() > 0).cloned());
+        let coefficient = &self.constant - self.value(tuple);
+        terms.extend((coefficient != BigInt::ZERO).then(|| Term {
+            coefficient,
+            exponents: vec![0; self.variables.len()],
+        }));
+        self.with_terms(terms)
+    }
+
+    /// F at a tuple, by the plainest means.
+    pub fn value(&self, tuple: &[i128]) -> BigInt {
+        self.terms.iter().map(|term| term.evaluate(tuple)).sum()
     }
 
     /// The names, in order of first appearance.
@@ -95,12 +114,10 @@ impl Equation {
         }
     }
 
-    /// Whether a solution is trivial: some but not all of its non-zero parts sum to zero, or the
-    /// equation is homogeneous in three or more variables of which at most two are non-zero.
-    pub fn is_trivial(&self, solution: &[i128]) -> bool {
-        let non_zero = solution.iter().filter(|&&value| value != 0).count();
-        if self.homogeneous_degree.is_some() && solution.len() >= 3 && non_zero <= 2 {
-            true
+    /// Whether some, but not all, of the non-zero parts of a solution sum to zero.
+    pub fn has_cancelling_parts(&self, solution: &[i128]) -> bool {
+        if self.parts.len() < 3 {
+            false
         } else if self.wrapping.is_exact(solution) {
             has_vanishing_subsum(&mut self.wrapping.residues(solution)[..=self.parts.len()])
         } else {
@@ -116,20 +133,21 @@ impl Equation {
             .chain([self.constant.clone()])
     }
 
-    /// Whether the map turns F into F or −F.
-    pub fn is_kept_by(&self, map: &SignedPermutation) -> bool {
+    /// Whether the map turns F into ± the `other` F.
+    pub fn is_mapped_to(&self, other: &Equation, map: &SignedPermutation) -> bool {
         let mut flips = None;
         map.acts_on(self.variables.len())
+            && self.terms.len() == other.terms.len()
             && self
                 .terms
                 .iter()
                 .map(|term| map.substitute(term))
                 .all(|image| {
-                    let found = self
+                    let found = other
                         .terms
                         .binary_search_by(|term| image.exponents.cmp(&term.exponents));
                     found.is_ok_and(|index| {
-                        let coefficient = &self.terms[index].coefficient;
+                        let coefficient = &other.terms[index].coefficient;
                         let flipped = *coefficient != image.coefficient;
                         coefficient.magnitude() == image.coefficient.magnitude()
                             && *flips.get_or_insert(flipped) == flipped
@@ -159,11 +177,5 @@ impl Equation {
                 && &own.coefficient * &renamed[0].coefficient
                     == &theirs.coefficient * &self.terms[0].coefficient
         })
-    }
-}
-
-impl fmt::Display for Equation {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.pad(&self.spelling)
     }
 }

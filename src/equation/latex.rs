@@ -81,7 +81,8 @@ fn one_character_command(rest: &[char], at: usize) -> Parsed<(Command, usize)> {
                 "write a command with one backslash, or leave out the line break",
             );
         }
-        [c, ..] if c.is_whitespace() || ";:!>()[]\\".contains(*c) => Command::Space(Gap::Wide),
+        ['\\', ..] => Command::Space(Gap::Line),
+        [c, ..] if c.is_whitespace() || ";:!>()[]".contains(*c) => Command::Space(Gap::Wide),
         _ => return fault(at, "this backslash starts no LaTeX command; remove it"),
     };
     Ok((command, 2))

@@ -10,3 +10,10 @@ pub const MAX_DIGITS: usize = 1_000;
 pub const MAX_BITS: u64 = 3_322;
 /// Products of two small terms that multiplying out may take; large coefficients count more.
 pub const MAX_PRODUCTS: u64 = 2_000_000;
+
+/// Finding the symmetries of a system squares its equations, so it must be much smaller than one.
+pub const MAX_EQUATIONS: usize = 15;
+pub const MAX_SYSTEM_TERMS: usize = 500;
+pub const MAX_ARGUMENTS: usize = 100;
+/// Of a value in a condition or a shown column: about 100,000 digits.
+pub const MAX_VALUE_BITS: u64 = 332_200;

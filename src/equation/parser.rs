@@ -1,41 +1,47 @@
 //! The grammar of a formula, by recursive descent. What has two readings is refused.
 
-use super::alphabet::{BINOMIAL, CHOOSE, END, FRACTION, OVER, is_letter};
+use super::alphabet::{BINOMIAL, CHOOSE, END, FRACTION, Gap, MODULO, OVER, is_letter};
 use super::cursor::{Cursor, Dialect};
 use super::fault::{Parsed, fault};
-use super::limits::MAX_CHARACTERS;
+use super::limits::{MAX_CHARACTERS, MAX_NESTING};
 use super::symbols::{self, Symbol};
-use super::syntax::{Expr, Kind};
+use super::syntax::{Expr, Function, Kind};
 
-/// The two sides of an equation; without `=` there is only the first.
-pub fn sides(text: &str) -> Parsed<(Expr, Option<Expr>)> {
+/// The sides of each equation or chain of a system. Without `=`, the second side is 0.
+pub fn chains(text: &str) -> Parsed<Vec<Vec<Expr>>> {
     let dialect = if text.contains(['\\', '$']) {
         Dialect::Latex
     } else {
         Dialect::Plain
     };
-    let mut parser = Parser::new(text, dialect)?;
-    let sides = if parser.cursor.word() == "Eq" && parser.cursor.ahead(2).sign == '(' {
-        let (left, right) = parser.arguments("Eq")?;
-        (left, Some(right))
-    } else {
-        let left = parser.sum()?;
-        (
-            left,
-            if parser.cursor.eat('=') {
-                Some(parser.sum()?)
-            } else {
-                None
-            },
-        )
-    };
+    let mut parser = Parser::new(text, dialect, false)?;
+    let mut chains = vec![parser.chain()?];
+    while let Symbol {
+        sign: sign @ (';' | ','),
+        at,
+        ..
+    } = parser.cursor.ahead(0)
+    {
+        parser.cursor.skip(1);
+        let next = parser.chain()?;
+        if sign == ',' && (next.len() < 2 || chains[chains.len() - 1].len() < 2) {
+            return fault(at, MISPLACED_COMMA);
+        }
+        chains.push(next);
+    }
     parser.expect_end()?;
-    Ok(sides)
+    for chain in chains.iter_mut().filter(|chain| chain.len() == 1) {
+        chain.push(Expr::number(0, 0));
+    }
+    Ok(chains)
 }
+
+const MISPLACED_COMMA: &str =
+    "a comma parts whole equations, each with its `=`; C(n,2) is written binomial(n,2)";
 
 /// A formula without variables, such as `2^32-1`.
 pub fn constant(text: &str) -> Parsed<Expr> {
-    let mut parser = Parser::new(text, Dialect::Number)?;
+    let mut parser = Parser::new(text, Dialect::Number, false)?;
     let value = parser.sum()?;
     parser.expect_end()?;
     Ok(value)
@@ -46,21 +52,35 @@ pub struct Parser {
     /// The number of open brackets.
     pub depth: usize,
     pub in_arguments: bool,
+    /// Whether the text may have the signs and functions of conditions.
+    pub is_condition: bool,
+    /// Whether the next `|` closes an absolute value.
+    pub in_bars: bool,
+    /// Each `%` nests what came before it, so their number is limited like brackets.
+    remainders: usize,
 }
 
 impl Parser {
-    fn new(text: &str, dialect: Dialect) -> Parsed<Parser> {
+    /// In a condition, x^10 is always the tenth power.
+    pub fn for_conditions(text: &str) -> Parsed<Parser> {
+        Parser::new(text, Dialect::Plain, true)
+    }
+
+    fn new(text: &str, dialect: Dialect, is_condition: bool) -> Parsed<Parser> {
         if text.chars().nth(MAX_CHARACTERS).is_some() {
             return fault(
                 MAX_CHARACTERS,
                 format!("the limit is {MAX_CHARACTERS} characters"),
             );
         }
-        let cursor = Cursor::new(symbols::read(text)?, dialect);
+        let cursor = Cursor::new(symbols::read(text, is_condition)?, dialect);
         Ok(Parser {
             cursor,
             depth: 0,
             in_arguments: false,
+            is_condition,
+            in_bars: false,
+            remainders: 0,
         })
     }
 
@@ -68,7 +88,18 @@ impl Parser {
         fault(self.cursor.at(), message)
     }
 
-    fn expect_end(&self) -> Parsed<()> {
+    fn chain(&mut self) -> Parsed<Vec<Expr>> {
+        if self.cursor.word() == "Eq" && self.cursor.ahead(2).sign == '(' {
+            return self.arguments("Eq").map(|(left, right)| vec![left, right]);
+        }
+        let mut sides = vec![self.sum()?];
+        while self.cursor.eat('=') {
+            sides.push(self.sum()?);
+        }
+        Ok(sides)
+    }
+
+    pub fn expect_end(&self) -> Parsed<()> {
         match self.cursor.sign() {
             END => Ok(()),
             _ => self.stray(),
@@ -82,10 +113,11 @@ impl Parser {
             ',' if number => {
                 "a comma must be followed by three digits; the decimal mark is a point"
             }
-            ',' | ';' if !number => {
-                "give one equation and nothing else; C(n,2) is written binomial(n,2)"
+            _ if self.is_condition && "<>=≤≥≠≡".contains(self.cursor.sign()) => {
+                "a comparison cannot stand here; join two of them with `and`"
             }
-            '=' if !number => "an equation has one `=`, outside all brackets",
+            ',' | ';' if !number => MISPLACED_COMMA,
+            '=' if !number => "`=` stands outside all brackets",
             '.' if !number => "a point belongs inside a number; write `*` to multiply",
             ')' | ']' | '}' => "this bracket matches no opening one",
             '_' => "only a letter takes an index, and only one",
@@ -98,7 +130,11 @@ impl Parser {
         let at = self.cursor.at();
         let mut items = Vec::new();
         while items.is_empty() || matches!(self.cursor.sign(), '+' | '-') {
-            items.push((self.signs(), self.product()?));
+            // In a − x % 3 the remainder is subtracted, but −x % 3 is the remainder of −x.
+            let is_leading = items.is_empty();
+            let is_negated = self.signs();
+            let (product, is_spent) = self.product(is_negated && is_leading)?;
+            items.push((is_negated && !is_spent, product));
         }
         Ok(gather(at, items, Kind::Sum))
     }
@@ -113,24 +149,67 @@ impl Parser {
         negated
     }
 
-    fn product(&mut self) -> Parsed<Expr> {
-        let at = self.cursor.at();
+    /// It also says whether a remainder has taken a `leading_minus` in.
+    fn product(&mut self, leading_minus: bool) -> Parsed<(Expr, bool)> {
+        let (at, mut is_spent) = (self.cursor.at(), false);
         let mut items = vec![(false, self.power()?)];
         loop {
             let sign = self.cursor.sign();
+            if sign == '%' {
+                if self.remainders == MAX_NESTING {
+                    return self.refuse(format!("there may be at most {MAX_NESTING} remainders"));
+                }
+                self.remainders += 1;
+                let number = gather(at, std::mem::take(&mut items), Kind::Product);
+                let number = gather(at, vec![(leading_minus && !is_spent, number)], Kind::Sum);
+                is_spent = leading_minus;
+                let kind = Kind::Call(Function::Mod, vec![number, self.signed_factor()?]);
+                items.push((false, Expr { at, kind }));
+                continue;
+            }
             let factor = if matches!(sign, '*' | '/') {
-                self.cursor.skip(1);
-                let at = self.cursor.at();
-                gather(at, vec![(self.signs(), self.power()?)], Kind::Sum)
+                self.signed_factor()?
+            } else if sign == '(' && self.cursor.ahead(1).sign == MODULO {
+                return Ok((gather(at, items, Kind::Product), is_spent));
             } else if sign.is_alphanumeric()
+                || self.opens_bars()
                 || matches!(sign, '(' | '[' | '{' | FRACTION | BINOMIAL)
             {
                 self.implied_factor(&items[items.len() - 1])?
             } else {
-                return Ok(gather(at, items, Kind::Product));
+                return Ok((gather(at, items, Kind::Product), is_spent));
             };
             items.push((sign == '/', factor));
         }
+    }
+
+    /// The factor after the operator at the cursor.
+    fn signed_factor(&mut self) -> Parsed<Expr> {
+        self.cursor.skip(1);
+        let at = self.cursor.at();
+        Ok(gather(at, vec![(self.signs(), self.power()?)], Kind::Sum))
+    }
+
+    /// Whether the cursor is at the `||` that means `or`.
+    pub fn is_at_double_bar(&self) -> bool {
+        let next = self.cursor.ahead(1);
+        self.cursor.sign() == '|' && next.sign == '|' && next.gap == Gap::None
+    }
+
+    /// Tells the first bar of `2|x|` from that of `2 | x`, which says that 2 divides x.
+    fn opens_bars(&self) -> bool {
+        if self.cursor.sign() != '|' || self.in_bars || self.is_at_double_bar() {
+            return false;
+        }
+        let ahead = (1..).map(|step| {
+            (
+                self.cursor.ahead(step).sign,
+                self.cursor.ahead(step + 1).sign,
+            )
+        });
+        let mut ends = ahead.filter(|&(sign, _)| sign == END || "|<>=≤≥≠≡∧∨,;".contains(sign));
+        ends.next()
+            .is_some_and(|(sign, next)| sign == '|' && next != '|')
     }
 
     /// A factor that follows another with no `*` between them.
@@ -196,6 +275,10 @@ impl Parser {
         match self.cursor.sign() {
             '{' => self.braces(),
             '(' => self.atom(),
+            sign if is_letter(sign) && self.cursor.dialect != Dialect::Number => Ok(Expr {
+                at,
+                kind: self.cursor.variable()?,
+            }),
             '0'..='9' => {
                 let digits = self.cursor.digits();
                 if digits.len() > 1 && self.cursor.dialect == Dialect::Latex {

@@ -1,40 +1,259 @@
-//! From text to a checked equation, or to an exact integer.
+//! From text to equations, conditions and formulas with their names still open, or to an exact integer.
+
+use std::fmt;
 
 use num_bigint::BigInt;
 
+use super::condition::{Condition, Relation};
 use super::expand::Expander;
 use super::fault::{Parsed, fault};
-use super::limits::MAX_VARIABLES;
+use super::form::Equation;
+use super::formula::{Formula, Scope};
+use super::limits::{MAX_EQUATIONS, MAX_SYSTEM_TERMS, MAX_VARIABLES};
+use super::part::Term;
 use super::syntax::{Expr, Kind};
-use super::{Equation, Part, Term, parser};
+use super::system::System;
+use super::{logic, parser};
 use crate::{Error, Result};
 
-impl Equation {
-    /// Reads an equation in plain text, Python, Unicode or LaTeX.
-    pub fn parse(text: &str) -> Result<Equation> {
-        equation(text)
+/// An equation or a system as it was written. Its parameters have no values yet.
+#[derive(Debug, Clone)]
+pub struct WrittenSystem {
+    text: String,
+    /// In plain text.
+    spelling: String,
+    /// The sides of each chain a = b = c.
+    chains: Vec<Vec<Expr>>,
+    variables: Vec<String>,
+}
+
+impl WrittenSystem {
+    /// Reads plain text, Python, Unicode or LaTeX.
+    pub fn parse(text: &str, parameters: &[String]) -> Result<WrittenSystem> {
+        if text.trim().is_empty() {
+            return Err(Error::Usage(
+                "the equation is empty; give one such as x^3+y^3=z^3+w^3".into(),
+            ));
+        }
+        let read = || {
+            let chains = parser::chains(text)?;
+            let mut pieces = Vec::new();
+            for side in chains.iter().flatten() {
+                side.walk(&mut |piece| pieces.push(piece));
+            }
+            let variables = variables_in_order(&pieces, parameters)?;
+            let index_mark = index_mark(&pieces)?;
+            let spell = |chain: &Vec<Expr>| {
+                Vec::from_iter(chain.iter().map(|side| side.spell(index_mark))).join(" = ")
+            };
+            let spelling = Vec::from_iter(chains.iter().map(spell)).join("; ");
+            Ok(WrittenSystem {
+                text: text.into(),
+                spelling,
+                chains,
+                variables,
+            })
+        };
+        let written: Parsed<_> = read();
+        written.map_err(|fault| fault.into_error("equation", text))
+    }
+
+    /// In order of first appearance, without the parameters.
+    pub fn variables(&self) -> &[String] {
+        &self.variables
+    }
+
+    pub fn mentions(&self, name: &str) -> bool {
+        self.chains
+            .iter()
+            .flatten()
+            .any(|side| side.names().contains(&name))
+    }
+
+    pub fn has_divisors(&self) -> bool {
+        self.chains
+            .iter()
+            .flatten()
+            .any(|side| !side.named_divisors().is_empty())
+    }
+
+    /// Multiplies out. It also returns the conditions that no divisor is zero.
+    pub fn substitute(&self, parameters: &[(String, Formula)]) -> Result<(System, Vec<Condition>)> {
+        let scope = Scope {
+            variables: &self.variables,
+            defined: parameters,
+        };
+        let (equations, conditions) =
+            (self.expand(scope)).map_err(|fault| fault.into_error("equation", &self.text))?;
+        if self.variables.is_empty() {
+            return Err(Error::Usage(
+                "the equation has no variable, so there is nothing to search for".into(),
+            ));
+        }
+        if parameters.is_empty() && conditions.is_empty() {
+            check_variables(&self.variables, &equations)?;
+        }
+        // Checkpoints store the plain spelling, which may be longer and deeper than the text.
+        if self.spelling != self.text {
+            parser::chains(&self.spelling)
+                .map_err(|fault| fault.into_error("equation, spelt out,", &self.spelling))?;
+        }
+        Ok((System::new(equations), conditions))
+    }
+
+    fn expand(&self, scope: Scope) -> Parsed<(Vec<Equation>, Vec<Condition>)> {
+        let mut expander = Expander::new(scope);
+        let (mut equations, mut conditions, mut all_terms) = (Vec::new(), Vec::new(), 0);
+        for chain in &self.chains {
+            let sides = chain
+                .iter()
+                .map(|side| expander.fraction(side))
+                .collect::<Parsed<Vec<_>>>()?;
+            // All pairs of a chain are equated, so that its sides can trade places.
+            for (left, right) in
+                (1..sides.len()).flat_map(|right| (0..right).map(move |left| (left, right)))
+            {
+                let at = chain[right].at;
+                let difference =
+                    expander.add_fractions(sides[left].clone(), sides[right].clone(), true, at)?;
+                let terms = Vec::from_iter(difference.numerator.terms.into_iter().rev().map(
+                    |(exponents, coefficient)| {
+                        Term {
+                            coefficient,
+                            exponents: exponents[..self.variables.len()]
+                                .iter()
+                                .map(|&e| e.into())
+                                .collect(),
+                        }
+                    },
+                ));
+                all_terms += terms.len();
+                if equations.len() == MAX_EQUATIONS
+                    || !equations.is_empty() && all_terms > MAX_SYSTEM_TERMS
+                {
+                    let limits = format!("{MAX_EQUATIONS} equations and {MAX_SYSTEM_TERMS} terms");
+                    return fault(
+                        at,
+                        format!(
+                            "a system may have at most {limits}; a = b = c counts as three equations"
+                        ),
+                    );
+                }
+                equations.push(Equation::new(self.variables.clone(), terms));
+            }
+            for divisor in chain.iter().flat_map(Expr::named_divisors) {
+                conditions.push(Condition::Compare(
+                    Formula::new(divisor, scope)?,
+                    Relation::Unequal,
+                    Formula::Small(0),
+                ));
+            }
+        }
+        Ok((equations, conditions))
     }
 }
 
-fn equation(text: &str) -> Result<Equation> {
-    if text.trim().is_empty() {
-        return Err(Error::Usage(
-            "the equation is empty; give one such as x^3+y^3=z^3+w^3".into(),
-        ));
+impl fmt::Display for WrittenSystem {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(&self.spelling)
     }
-    let (spelling, variables, terms) =
-        formula(text).map_err(|fault| fault.into_error("equation", text))?;
-    check_variables(&variables, &terms)?;
-    let parts = Part::all(variables.len(), &terms);
-    // Checkpoints store the plain spelling, which may be longer and deeper than the text.
-    parser::sides(&spelling)
-        .map_err(|fault| fault.into_error("equation, spelt out,", &spelling))?;
-    Ok(Equation::new(spelling, variables, terms, parts))
+}
+
+/// A condition or a formula as it was written, to be resolved for each value of the parameters.
+#[derive(Debug, Clone)]
+pub struct Written<T> {
+    /// What an error calls it.
+    what: &'static str,
+    text: String,
+    syntax: T,
+}
+
+pub type WrittenCondition = Written<Condition<Expr>>;
+pub type WrittenFormula = Written<Expr>;
+
+impl<T> Written<T> {
+    fn new(what: &'static str, text: &str, syntax: Parsed<T>) -> Result<Written<T>> {
+        let syntax = syntax.map_err(|fault| fault.into_error(what, text))?;
+        Ok(Written {
+            what,
+            text: text.into(),
+            syntax,
+        })
+    }
+}
+
+impl WrittenCondition {
+    pub fn parse(text: &str) -> Result<WrittenCondition> {
+        Written::new("condition", text, logic::condition(text))
+    }
+
+    /// The conditions that `and` joins at its top.
+    pub fn conjuncts(self) -> Vec<WrittenCondition> {
+        let conjuncts = self.syntax.into_conjuncts().into_iter();
+        conjuncts
+            .map(|syntax| Written {
+                what: self.what,
+                text: self.text.clone(),
+                syntax,
+            })
+            .collect()
+    }
+
+    pub fn mentions(&self, name: &str) -> bool {
+        let mut is_mentioned = false;
+        self.syntax
+            .for_each_formula(&mut |expr| is_mentioned |= expr.names().contains(&name));
+        is_mentioned
+    }
+
+    pub fn resolve(&self, scope: Scope) -> Result<Condition> {
+        (self.syntax.try_map(&|expr| Formula::new(expr, scope)))
+            .map_err(|fault| fault.into_error(self.what, &self.text))
+    }
+}
+
+impl WrittenFormula {
+    /// A sort key, which may also be the name of one of the shown `columns`, however long that is.
+    pub fn parse_key(text: &str, columns: &[String]) -> Result<WrittenFormula> {
+        let bare = text.trim().trim_start_matches('-');
+        let column = columns.iter().any(|name| name == bare).then(|| {
+            let column = Expr {
+                at: 0,
+                kind: Kind::Variable {
+                    name: bare.into(),
+                    subscripted: false,
+                },
+            };
+            Ok(Expr {
+                at: 0,
+                kind: Kind::Sum(vec![(text.trim().starts_with('-'), column)]),
+            })
+        });
+        Written::new(
+            "sort key",
+            text,
+            column.unwrap_or_else(|| logic::expression(text)),
+        )
+    }
+
+    /// `NAME = EXPR`.
+    pub fn parse_column(text: &str) -> Result<(String, WrittenFormula)> {
+        let Written {
+            what,
+            text,
+            syntax: (name, syntax),
+        } = Written::new("shown column", text, logic::column(text))?;
+        Ok((name, Written { what, text, syntax }))
+    }
+
+    pub fn resolve(&self, scope: Scope) -> Result<Formula> {
+        Formula::new(&self.syntax, scope).map_err(|fault| fault.into_error(self.what, &self.text))
+    }
 }
 
 /// The exact value of a formula such as `2.5e6` or `2^32-1`.
 pub fn integer(text: &str) -> Result<BigInt> {
-    let value = || match Expander::new(&[])
+    let value = || match Expander::new(Scope::default())
         .expand(&parser::constant(text)?)?
         .integer()
     {
@@ -46,61 +265,18 @@ pub fn integer(text: &str) -> Result<BigInt> {
 
 /// The usual spelling of a variable's name: `x1` for `x_1`, `x_{1}` and `x₁`.
 pub fn variable_name(text: &str) -> Option<String> {
-    match parser::sides(text) {
-        Ok((
-            Expr {
-                kind: Kind::Variable { name, .. },
-                ..
-            },
-            None,
-        )) => Some(name),
+    match logic::expression(text).ok()?.kind {
+        Kind::Variable { name, .. } => Some(name),
         _ => None,
     }
 }
 
-/// The plain spelling, the variables, and the terms of lhs − rhs in falling lexicographic order.
-fn formula(text: &str) -> Parsed<(String, Vec<String>, Vec<Term>)> {
-    let (left, right) = parser::sides(text)?;
-    let right = right.unwrap_or(Expr {
-        at: 0,
-        kind: Kind::Number {
-            digits: "0".into(),
-            scale: 0,
-        },
-    });
-    let mut pieces = Vec::new();
-    left.walk(&mut |piece| pieces.push(piece));
-    right.walk(&mut |piece| pieces.push(piece));
-    let variables = variables_in_order(&pieces)?;
-    let index_mark = index_mark(&pieces)?;
-
-    let mut expander = Expander::new(&variables);
-    let (lhs, rhs) = (expander.expand(&left)?, expander.expand(&right)?);
-    let difference = expander.add(lhs, rhs, true, right.at)?;
-    let terms = difference
-        .terms
-        .into_iter()
-        .rev()
-        .map(|(exponents, coefficient)| Term {
-            coefficient,
-            exponents: exponents[..variables.len()]
-                .iter()
-                .map(|&e| e.into())
-                .collect(),
-        });
-    let terms = terms.collect();
-    Ok((
-        format!("{} = {}", left.spell(index_mark), right.spell(index_mark)),
-        variables,
-        terms,
-    ))
-}
-
-fn variables_in_order(pieces: &[&Expr]) -> Parsed<Vec<String>> {
+fn variables_in_order(pieces: &[&Expr], parameters: &[String]) -> Parsed<Vec<String>> {
     let mut variables = Vec::new();
     for piece in pieces {
         if let Kind::Variable { name, .. } = &piece.kind
             && !variables.contains(name)
+            && !parameters.contains(name)
         {
             if variables.len() == MAX_VARIABLES {
                 return fault(
@@ -145,11 +321,11 @@ fn index_mark(pieces: &[&Expr]) -> Parsed<&'static str> {
     }
 }
 
-fn check_variables(variables: &[String], terms: &[Term]) -> Result<()> {
+/// Without parameters, an equation that has lost a variable is most likely a slip.
+fn check_variables(variables: &[String], equations: &[Equation]) -> Result<()> {
+    let terms = Vec::from_iter(equations.iter().flat_map(Equation::terms));
     let occurs = |index: usize| terms.iter().any(|term| term.exponents[index] > 0);
-    let message = if variables.is_empty() {
-        "the equation has no variable, so there is nothing to search for".into()
-    } else if terms.is_empty() {
+    let message = if terms.is_empty() {
         "the two sides are equal as polynomials: this is an identity, and every tuple solves it"
             .into()
     } else if !(0..variables.len()).any(occurs) {

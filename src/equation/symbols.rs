@@ -1,6 +1,6 @@
 //! Reduces the many ways to write a formula (ASCII, Unicode, LaTeX) to one small alphabet.
 
-use super::alphabet::{END, Gap, is_letter, refusal};
+use super::alphabet::{END, Gap, condition_sign, is_letter, refusal};
 use super::fault::{Parsed, fault};
 use super::latex::{self, Command};
 
@@ -18,12 +18,12 @@ pub struct Symbol {
 
 /// The symbols of `text`, without the wrapping and the punctuation of the sentence around it.
 /// The last one is `END`.
-pub fn read(text: &str) -> Parsed<Vec<Symbol>> {
+pub fn read(text: &str, is_condition: bool) -> Parsed<Vec<Symbol>> {
     let chars: Vec<char> = text.chars().collect();
     let mut symbols = Vec::new();
     let (mut at, mut gap) = (0, Gap::None);
     while at < chars.len() {
-        let (signs, length) = match read_one(&chars, at)? {
+        let (signs, length) = match read_one(&chars, at, is_condition)? {
             (Command::Signs(signs), length) => (signs, length),
             (Command::Space(width), length) => {
                 gap = gap.max(width);
@@ -40,6 +40,9 @@ pub fn read(text: &str) -> Parsed<Vec<Symbol>> {
         at += length;
     }
     unwrap(&mut symbols);
+    if !is_condition {
+        symbols = with_lines_parted(symbols);
+    }
     let at = text.trim_end().chars().count();
     symbols.push(Symbol {
         sign: END,
@@ -50,8 +53,37 @@ pub fn read(text: &str) -> Parsed<Vec<Symbol>> {
 }
 
 /// What the text at `at` stands for, and how many characters that takes.
-fn read_one(chars: &[char], at: usize) -> Parsed<(Command, usize)> {
+fn read_one(chars: &[char], at: usize, is_condition: bool) -> Parsed<(Command, usize)> {
     let signs = |signs: &str, length| Ok((Command::Signs(signs.into()), length));
+    if is_condition {
+        if let Some((sign, length)) = condition_sign(chars, at) {
+            return signs(&sign.to_string(), length);
+        }
+        // The backslash of \gcd, \min and \max, and the \text around a word, mean nothing.
+        let follows = |word: &str| {
+            chars[at..]
+                .iter()
+                .copied()
+                .take(word.len())
+                .eq(word.chars())
+        };
+        if ["\\gcd", "\\min", "\\max"].into_iter().any(follows) {
+            return Ok((Command::Space(Gap::Wide), 1));
+        }
+        if follows("\\text{")
+            && let Some(end) = chars[at..].iter().position(|&c| c == '}')
+        {
+            let word = Vec::from_iter(
+                chars[at + 6..at + end]
+                    .iter()
+                    .copied()
+                    .filter(|c| !c.is_whitespace()),
+            );
+            if let Some((sign, _)) = word.first().and_then(|_| condition_sign(&word, 0)) {
+                return signs(&sign.to_string(), end + 1);
+            }
+        }
+    }
     for (digits, mark) in [(SUPERSCRIPTS, '^'), (SUBSCRIPTS, '_')] {
         let digit = |c: &char| {
             digits
@@ -86,6 +118,7 @@ fn read_one(chars: &[char], at: usize) -> Parsed<(Command, usize)> {
                 signs("", 1)
             }
             '$' | '&' | '~' | '`' | '\u{2062}' => Ok((Command::Space(Gap::Wide), 1)),
+            '\n' | '\r' => Ok((Command::Space(Gap::Line), 1)),
             c if c.is_whitespace() => Ok((Command::Space(Gap::Wide), 1)),
             _ if is_enclosing_quote(chars, at) => signs("", 1),
             c => match plain_form(c) {
@@ -124,6 +157,30 @@ fn plain_form(c: char) -> Option<char> {
         '𝟎'..='𝟿' => nth('0', offset('𝟎') % 10),
         _ => None,
     }
+}
+
+/// Puts a `;` at each line end that parts two equations. Other lines go on with the same equation:
+/// those that start with a sign, follow one, or have no `=` of their own.
+fn with_lines_parted(symbols: Vec<Symbol>) -> Vec<Symbol> {
+    let mut parted: Vec<Symbol> = Vec::new();
+    let mut has_equality = false;
+    for line in symbols.chunk_by(|_, next| next.gap != Gap::Line) {
+        let is_open = parted
+            .last()
+            .is_none_or(|last| "+-*/^=,;([{".contains(last.sign));
+        let starts_anew = !is_open
+            && !"+*/^=,;)]}".contains(line[0].sign)
+            && line.iter().any(|symbol| symbol.sign == '=');
+        if has_equality && starts_anew {
+            parted.push(Symbol {
+                sign: ';',
+                ..line[0]
+            });
+        }
+        has_equality |= line.iter().any(|symbol| symbol.sign == '=');
+        parted.extend(line);
+    }
+    parted
 }
 
 /// Drops closing punctuation, and braces around everything as in `{\displaystyle x = y.}`.

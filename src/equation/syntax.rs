@@ -26,6 +26,18 @@ pub enum Kind {
     Power(Box<Expr>, Box<Expr>),
     Binomial(Box<Expr>, Box<Expr>),
     Brackets(Box<Expr>),
+    /// Only in conditions, shown columns and sort keys.
+    Call(Function, Vec<Expr>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Function {
+    Abs,
+    Gcd,
+    Min,
+    Max,
+    /// The remainder, which is never negative.
+    Mod,
 }
 
 impl Expr {
@@ -42,7 +54,47 @@ impl Expr {
                 second.walk(visit);
             }
             Kind::Brackets(inner) => inner.walk(visit),
+            Kind::Call(_, arguments) => arguments.iter().for_each(|argument| argument.walk(visit)),
         }
+    }
+
+    pub fn number(at: usize, value: u32) -> Expr {
+        Expr {
+            at,
+            kind: Kind::Number {
+                digits: value.to_string(),
+                scale: 0,
+            },
+        }
+    }
+
+    /// The variables and parameters in it.
+    pub fn names(&self) -> Vec<&str> {
+        let mut names = Vec::new();
+        self.walk(&mut |piece| {
+            if let Kind::Variable { name, .. } = &piece.kind {
+                names.push(name.as_str());
+            }
+        });
+        names
+    }
+
+    /// The divisors in it that are not plain numbers, and so may be zero.
+    pub fn named_divisors(&self) -> Vec<&Expr> {
+        let mut divisors = Vec::new();
+        self.walk(&mut |piece| {
+            if let Kind::Product(items) = &piece.kind {
+                let named = items
+                    .iter()
+                    .filter(|(divides, item)| *divides && !item.names().is_empty());
+                divisors.extend(named.map(|(_, item)| item));
+            }
+        });
+        divisors
+    }
+
+    pub fn is_remainder(&self) -> bool {
+        matches!(self.kind, Kind::Call(Function::Mod, _))
     }
 
     /// Whether it can stand under an exponent without brackets.
@@ -95,7 +147,7 @@ impl Expr {
             Kind::Power(base, exponent) => {
                 let whole = matches!(
                     exponent.kind,
-                    Kind::Number { scale: 0, .. } | Kind::Brackets(_)
+                    Kind::Number { scale: 0, .. } | Kind::Brackets(_) | Kind::Variable { .. }
                 );
                 format!(
                     "{}^{}",
@@ -111,6 +163,15 @@ impl Expr {
                 )
             }
             Kind::Brackets(inner) => enclosed(inner, false),
+            Kind::Call(function, arguments) => {
+                let arguments =
+                    Vec::from_iter(arguments.iter().map(|argument| argument.spell(index_mark)));
+                format!(
+                    "{}({})",
+                    format!("{function:?}").to_lowercase(),
+                    arguments.join(", ")
+                )
+            }
         }
     }
 }

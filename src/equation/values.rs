@@ -41,8 +41,8 @@ impl WrappingForm {
             .map(|term| BigInt::from(term.coefficient.magnitude().clone()))
             .sum();
         let degree = terms.iter().map(Term::degree).max().unwrap_or(1);
-        let exact_height = (BigInt::from(i128::MAX) / weight)
-            .nth_root(degree)
+        let exact_height = (BigInt::from(i128::MAX) / weight.max(1.into()))
+            .nth_root(degree.max(1))
             .to_u128();
         WrappingForm {
             terms: terms.iter().map(wrapping).collect(),

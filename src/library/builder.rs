@@ -77,6 +77,50 @@ impl PlanBuilder {
         self
     }
 
+    /// Short for imprimitive, trivial and expanded solutions.
+    pub fn all(mut self) -> PlanBuilder {
+        self.0.all = true;
+        self
+    }
+
+    /// Adds a condition, such as `"0 < x < y"` or `"prime(p)"`.
+    pub fn condition(mut self, condition: &str) -> PlanBuilder {
+        self.0.conditions.push(condition.into());
+        self
+    }
+
+    /// Makes `name` a parameter, with one search for each value of the range.
+    pub fn parameter(mut self, name: &str, values: RangeInclusive<i64>) -> PlanBuilder {
+        self.0
+            .parameters
+            .push(format!("{name}={}..{}", values.start(), values.end()));
+        self
+    }
+
+    /// Asks only for the first solution, for each value of the parameters.
+    pub fn first(mut self) -> PlanBuilder {
+        self.0.first = true;
+        self
+    }
+
+    /// Asks only for the number of solutions, for each value of the parameters.
+    pub fn count(mut self) -> PlanBuilder {
+        self.0.count = true;
+        self
+    }
+
+    /// Adds a column to [`Run::rows`](crate::Run::rows).
+    pub fn show(mut self, name: &str, formula: &str) -> PlanBuilder {
+        self.0.shown.push(format!("{name} = {formula}"));
+        self
+    }
+
+    /// Orders the solutions by a formula or a shown column.
+    pub fn sort(mut self, key: &str) -> PlanBuilder {
+        self.0.sort = Some(key.into());
+        self
+    }
+
     /// An engine by its name in a plan, in place of `"auto"`.
     pub fn engine(mut self, engine: &str) -> PlanBuilder {
         self.0.engine = Some(engine.into());

@@ -25,12 +25,22 @@ impl Run {
         .map(Run)
     }
 
-    /// The names of the variables, in the order of the values in a solution.
+    /// The names of the values in a solution: the parameters, then the variables or `count`.
     pub fn variables(&self) -> &[String] {
-        self.0.search.equation().variables()
+        self.0.question.integer_columns()
     }
 
-    /// The solutions so far, by rising height (largest absolute value).
+    /// Like `variables`, with the shown columns.
+    pub fn columns(&self) -> Vec<String> {
+        self.0.question.columns()
+    }
+
+    /// Like `solutions`, with the shown columns, in decimal. A fraction is like `3/2`; an undefined value is `None`.
+    pub fn rows(&self) -> impl Iterator<Item = Vec<Option<String>>> {
+        self.0.rows().map(|row| row.texts().collect())
+    }
+
+    /// The solutions so far, by the values of the parameters, the sort key, and height (largest absolute value).
     pub fn solutions(&self) -> impl Iterator<Item = Vec<i128>> {
         self.0.solutions().map(|solution| solution.into_owned())
     }
@@ -52,7 +62,7 @@ impl Run {
 
     /// A hash of the finished pages that does not depend on threads, shards or restarts.
     pub fn digest(&self) -> String {
-        self.0.digest.to_string()
+        self.0.digest()
     }
 
     /// One sentence of what a finished search has established.

@@ -217,6 +217,7 @@ impl Sampler {
                 let batch = match outcome {
                     Ok(batch) => Sample { cpu, ..batch },
                     Err(Halt::Stopped) => return Ok(()),
+                    Err(Halt::Failed(error)) => return Err(error),
                     Err(Halt::TooManySolutions) => return Err(self.allowance.exhausted()),
                 };
                 if results.send(Ok((page, batch))).is_err() || self.halt.load(Ordering::Relaxed) {
@@ -254,7 +255,7 @@ impl Sampler {
         Ok(Sample {
             pages: share,
             counts: tally.counts,
-            solutions: tally.solutions.len() as u64,
+            solutions: tally.solutions.len() as u64 + tally.counted.values().sum::<u128>() as u64,
             ..Sample::default()
         })
     }
@@ -305,7 +306,8 @@ mod tests {
     #[test]
     fn each_rehearsal_is_of_another_page() {
         let plan = Plan::parse("equation = 'x^2+y^2 = z^2'\nbound = 13").unwrap();
-        let engine: Arc<dyn Engine> = Arc::new(Toy::new(&plan.search, 12, 1, Quirk::None));
+        let engine: Arc<dyn Engine> =
+            Arc::new(Toy::new(plan.question.search(), 12, 1, Quirk::None));
         let five_rehearsals = Budget {
             least_time: Duration::ZERO,
             least_pages: 4.5 * REHEARSED_SHARE / BATCHES as f64,

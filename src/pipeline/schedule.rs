@@ -122,6 +122,7 @@ impl Schedule {
         tally.solutions.dedup();
         Ok(Some(PageRecord {
             origin: None,
+            counted: tally.counted.into_iter().collect(),
             page,
             revision,
             stored: tally.counts.stored,

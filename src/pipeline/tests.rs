@@ -9,7 +9,7 @@ const PAGES: u64 = 12;
 
 fn toy(pages: u64, workers: usize, quirk: Quirk) -> (Arc<dyn Engine>, Arc<Watch>) {
     let plan = Plan::parse("equation = 'x^2+y^2 = z^2'\nbound = 13").unwrap();
-    let toy = Toy::new(&plan.search, pages, workers, quirk);
+    let toy = Toy::new(plan.question.search(), pages, workers, quirk);
     let watch = Arc::clone(&toy.watch);
     (Arc::new(toy), watch)
 }
@@ -205,7 +205,7 @@ fn a_rehearsal_of_every_batch_counts_only_for_its_share() {
 fn rich_toy(pages: u64, workers: usize) -> (Arc<dyn Engine>, Arc<Watch>) {
     let text = "equation = 'x+y = z'\nbound = 90\ndomain = 'positive'\nprimitive = false";
     let toy = Toy::new(
-        &Plan::parse(text).unwrap().search,
+        &Plan::parse(text).unwrap().question.search().clone(),
         pages,
         workers,
         Quirk::None,

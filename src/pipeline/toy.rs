@@ -8,7 +8,7 @@ use crate::engine::{
     Batch, Control, Counts, Engine, Halt, Layout, Method, Rehearsal, Resources, Tally,
 };
 use crate::equation::Tuple;
-use crate::plan::{EngineChoice, Search, Tuning};
+use crate::plan::{EngineChoice, Question, Search, Tuning};
 
 pub const BATCHES: u64 = 3;
 pub const REHEARSED_SHARE: f64 = 0.25;
@@ -54,7 +54,7 @@ pub struct Watch {
     pub most_busy: AtomicUsize,
 }
 
-pub fn lay_out(_: &Search, tuning: &Tuning) -> crate::Result<Layout> {
+pub fn lay_out(_: &Question, tuning: &Tuning, _: bool) -> crate::Result<Layout> {
     Ok(Layout {
         engine: EngineChoice::Hash,
         pages: tuning.min_pages.unwrap_or(10),
@@ -144,15 +144,15 @@ impl Engine for Toy {
         1000
     }
 
-    fn expected_counts(&self) -> Counts {
-        Counts {
+    fn expected_counts(&self) -> crate::Result<Counts> {
+        Ok(Counts {
             stored: 0,
             probed: if self.pages == 0 {
                 0
             } else {
                 self.box_size().into()
             },
-        }
+        })
     }
 
     fn method(&self) -> Method {

@@ -154,6 +154,7 @@ impl Shared {
                 self.halt.store(true, Ordering::Relaxed);
                 Ok(())
             }
+            Halt::Failed(error) => Err(error),
             Halt::Stopped if self.halt.load(Ordering::Relaxed) => Ok(()),
             Halt::Stopped => Err(crate::Error::Failure(format!(
                 "internal error: the engine gave up page {page} unasked"

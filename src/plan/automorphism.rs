@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use num_traits::Signed;
 
-use crate::equation::{Equation, SignedPermutation};
+use crate::equation::{SignedPermutation, System, Term};
 use crate::{Error, Result};
 
 /// Terms looked at before the search gives up: a second or two.
@@ -27,7 +27,8 @@ struct View {
 }
 
 pub struct Finder<'a> {
-    equation: &'a Equation,
+    system: &'a System,
+    terms: Vec<Term>,
     ranges: &'a [(i128, i128)],
     unplaced: Vec<View>,
     /// The digest of the views after the identity has placed variables 0..=i.
@@ -38,11 +39,14 @@ pub struct Finder<'a> {
 }
 
 /// Whether the map keeps the box, and the equation up to sign.
-pub fn is_symmetry(equation: &Equation, ranges: &[(i128, i128)], map: &SignedPermutation) -> bool {
+pub fn is_symmetry(system: &System, ranges: &[(i128, i128)], map: &SignedPermutation) -> bool {
+    keeps_box(ranges, map) && system.is_kept_by(map)
+}
+
+pub fn keeps_box(ranges: &[(i128, i128)], map: &SignedPermutation) -> bool {
     map.acts_on(ranges.len())
         && (0..ranges.len())
             .all(|place| fits(ranges, place, (map.source[place], map.negated[place])))
-        && equation.is_kept_by(map)
 }
 
 fn fits(ranges: &[(i128, i128)], place: usize, (variable, negated): Source) -> bool {
@@ -51,11 +55,12 @@ fn fits(ranges: &[(i128, i128)], place: usize, (variable, negated): Source) -> b
 }
 
 impl<'a> Finder<'a> {
-    pub fn new(equation: &'a Equation, ranges: &'a [(i128, i128)]) -> Finder<'a> {
+    pub fn new(system: &'a System, ranges: &'a [(i128, i128)]) -> Finder<'a> {
         let count = ranges.len();
         let mask =
             |test: &dyn Fn(usize) -> bool| (0..count).filter(|&j| test(j)).map(|j| 1 << j).sum();
-        let unplaced = equation.terms().iter().map(|term| {
+        let terms = system.invariant_terms();
+        let unplaced = terms.iter().map(|term| {
             let mut shape = term.exponents.clone();
             shape.sort_unstable();
             View {
@@ -69,7 +74,7 @@ impl<'a> Finder<'a> {
             [false, true].map(|negated| {
                 mask(&|j| {
                     is_symmetry(
-                        equation,
+                        system,
                         ranges,
                         &SignedPermutation::exchange(count, i, j, negated),
                     )
@@ -77,9 +82,10 @@ impl<'a> Finder<'a> {
             })
         });
         let mut finder = Finder {
-            equation,
+            system,
             ranges,
             unplaced: unplaced.collect(),
+            terms,
             expected: Vec::new(),
             exchanges: exchanges.collect(),
             steps: 0,
@@ -134,7 +140,7 @@ impl<'a> Finder<'a> {
         if place == count {
             let (source, negated) = chosen.iter().copied().unzip();
             let map = SignedPermutation { source, negated };
-            return Ok(self.equation.is_kept_by(&map).then_some(map));
+            return Ok(self.system.is_kept_by(&map).then_some(map));
         }
         let mut tried: Vec<Source> = Vec::new();
         for source in (0..count).flat_map(|variable| [(variable, false), (variable, true)]) {
@@ -167,7 +173,7 @@ impl<'a> Finder<'a> {
     }
 
     fn place(&self, views: &[View], (variable, negated): Source) -> Vec<View> {
-        let placed = views.iter().zip(self.equation.terms()).map(|(view, term)| {
+        let placed = views.iter().zip(&self.terms).map(|(view, term)| {
             let exponent = term.exponents[variable];
             View {
                 hash: mix(view.hash ^ u64::from(exponent)),

@@ -10,9 +10,10 @@ use toml::de::{DeTable, DeValue};
 use super::decode;
 use super::quantity::{parse_bound, parse_range, range_between};
 use super::spelling::{folded, recognise, suggest};
+use super::sweep::Parameter;
 use super::tidy::tidy;
 use super::{
-    Plan, RangeSpec, RunSettings, Search, SearchSpec, Tuning, parse_integer, parse_memory,
+    Plan, Question, RangeSpec, RunSettings, SearchSpec, Tuning, parse_integer, parse_memory,
 };
 use crate::{Error, Result};
 
@@ -27,9 +28,16 @@ const TABLES: [(&str, &[&str]); 3] = [
             "primitive",
             "trivial",
             "expand",
+            "all",
+            "where",
+            "first",
+            "count",
+            "sort",
             "engine",
             "congruences",
             "ranges",
+            "for",
+            "show",
             "run",
             "tuning",
         ],
@@ -78,6 +86,7 @@ fn parse(text: &str) -> Result<Plan> {
     let mut draft = Draft {
         text,
         spec: SearchSpec::new(String::new()),
+        lists_all: false,
         run: RunSettings::default(),
         tuning: Tuning::default(),
         lines: HashMap::new(),
@@ -87,13 +96,16 @@ fn parse(text: &str) -> Result<Plan> {
     if let Some((key, fault)) = draft.tuning.fault(draft.spec.engine) {
         return Err(Error::Usage(format!("line {}: {fault}", draft.lines[key])));
     }
+    if draft.lists_all {
+        (draft.spec.primitive, draft.spec.trivial, draft.spec.expand) = (false, true, true);
+    }
     if draft.spec.equation.is_empty() {
         let message =
             "the plan has no equation; add a line like equation = \"x^3 + y^3 = z^3 + w^3\"";
         return Err(Error::Usage(message.into()));
     }
     Ok(Plan {
-        search: Search::from_spec(&draft.spec)?,
+        question: Question::from_spec(&draft.spec)?.into(),
         run: draft.run,
         tuning: draft.tuning,
     })
@@ -131,6 +143,8 @@ fn line_at(text: &str, offset: usize) -> usize {
 struct Draft<'a> {
     text: &'a str,
     spec: SearchSpec,
+    /// The key `all`, which overrules three others wherever it stands.
+    lists_all: bool,
     run: RunSettings,
     tuning: Tuning,
     /// The line of each key that has been read. No two tables share a key.
@@ -145,10 +159,9 @@ impl Draft<'_> {
             let line = line_at(self.text, written.span().start);
             let located = |cause: String| Error::Usage(format!("line {line}: {cause}"));
             let (written, value) = (written.get_ref().as_ref(), value.get_ref());
-            if table == "ranges" {
-                let range = range(written, value)
+            if matches!(table, "ranges" | "for" | "show") {
+                self.add_entry(table, written, value)
                     .map_err(|error| located(format!("{written}: {error}")))?;
-                self.spec.ranges.push((written.into(), range));
                 continue;
             }
             let key = known_key(table, written).map_err(located)?;
@@ -156,7 +169,7 @@ impl Draft<'_> {
                 return Err(located(format!("`{key}` is given twice; keep one")));
             }
             match (key, value) {
-                ("ranges" | "run" | "tuning", DeValue::Table(inner)) => {
+                ("ranges" | "for" | "show" | "run" | "tuning", DeValue::Table(inner)) => {
                     self.read_table(key, inner)?
                 }
                 _ => self
@@ -167,9 +180,35 @@ impl Draft<'_> {
         Ok(())
     }
 
+    /// For the tables whose keys are the user's own names.
+    fn add_entry(&mut self, table: &str, name: &str, value: &DeValue) -> Result<()> {
+        if let Some(advice) = misplaced(name) {
+            return Err(Error::Usage(advice));
+        }
+        match (table, value) {
+            ("ranges", _) => self.spec.ranges.push((name.into(), range(value)?)),
+            ("show", _) => self.spec.shown.push(format!("{name} = {}", scalar(value)?)),
+            // As in [ranges], two numbers are the ends of a range.
+            (_, DeValue::Array(_)) => self.spec.parameters.push(Parameter::parse(
+                name,
+                &format!("[{}]", texts(value)?.join(", ")),
+            )?),
+            _ => self
+                .spec
+                .parameters
+                .push(Parameter::parse(name, &scalar(value)?)?),
+        }
+        Ok(())
+    }
+
     fn set(&mut self, key: &str, value: &DeValue) -> Result<()> {
         match key {
-            "equation" => self.spec.equation = scalar(value)?,
+            "equation" => self.spec.equation = texts(value)?.join("; "),
+            "where" => self.spec.conditions = texts(value)?,
+            "first" => self.spec.first = switch(value)?,
+            "count" => self.spec.count = switch(value)?,
+            "sort" => self.spec.sort = Some(scalar(value)?),
+            "all" => self.lists_all = switch(value)?,
             "bound" => self.spec.bound = Some(parse_bound(&scalar(value)?)?),
             "domain" => self.spec.domain = scalar(value)?.parse()?,
             "primitive" => self.spec.primitive = switch(value)?,
@@ -245,6 +284,14 @@ fn scalar(value: &DeValue) -> Result<String> {
     }
 }
 
+/// One text, or a list of them.
+fn texts(value: &DeValue) -> Result<Vec<String>> {
+    match value {
+        DeValue::Array(items) => items.iter().map(|item| scalar(item.get_ref())).collect(),
+        _ => Ok(vec![scalar(value)?]),
+    }
+}
+
 fn switch(value: &DeValue) -> Result<bool> {
     let text = scalar(value)?;
     match folded(&text).as_str() {
@@ -260,10 +307,7 @@ fn count<T: TryFrom<i128>>(value: &DeValue) -> Result<T> {
     T::try_from(number).map_err(|_| Error::Usage(format!("{number} is {cause}")))
 }
 
-fn range(name: &str, value: &DeValue) -> Result<RangeSpec> {
-    if let Some(advice) = misplaced(name) {
-        return Err(Error::Usage(advice));
-    }
+fn range(value: &DeValue) -> Result<RangeSpec> {
     let end = |end: &Spanned<DeValue>| scalar(end.get_ref());
     match value {
         DeValue::Array(ends) => match &ends[..] {

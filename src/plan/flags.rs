@@ -1,7 +1,8 @@
 //! A plan given as command-line flags.
 
 use super::quantity::{parse_bound, parse_range};
-use super::{Plan, RangeSpec, RunSettings, Search, SearchSpec, Tuning};
+use super::sweep::Parameter;
+use super::{Plan, Question, RangeSpec, RunSettings, SearchSpec, Tuning};
 use crate::{Error, Result};
 
 /// The flags of `solve` and `estimate`, as typed.
@@ -15,6 +16,16 @@ pub struct PlanOptions {
     pub imprimitive: bool,
     pub trivial: bool,
     pub expand: bool,
+    /// Short for the three above.
+    pub all: bool,
+    pub conditions: Vec<String>,
+    /// Each like `n=1..30` or `n=2,3,5..9`.
+    pub parameters: Vec<String>,
+    pub first: bool,
+    pub count: bool,
+    /// Each like `v = x^2 + 1`.
+    pub shown: Vec<String>,
+    pub sort: Option<String>,
     pub engine: Option<String>,
     pub congruences: Option<String>,
     pub tuning: Tuning,
@@ -32,9 +43,19 @@ impl PlanOptions {
                 .iter()
                 .map(|flag| named_range(flag))
                 .collect::<Result<_>>()?,
-            primitive: !self.imprimitive,
-            trivial: self.trivial,
-            expand: self.expand,
+            primitive: !(self.imprimitive || self.all),
+            trivial: self.trivial || self.all,
+            expand: self.expand || self.all,
+            conditions: self.conditions,
+            parameters: self
+                .parameters
+                .iter()
+                .map(|flag| parameter(flag))
+                .collect::<Result<_>>()?,
+            first: self.first,
+            count: self.count,
+            shown: self.shown,
+            sort: self.sort,
             engine: choice(self.engine)?,
             congruences: choice(self.congruences)?,
         };
@@ -42,7 +63,7 @@ impl PlanOptions {
             return Err(Error::Usage(fault));
         }
         Ok(Plan {
-            search: Search::from_spec(&spec)?,
+            question: Question::from_spec(&spec)?.into(),
             run: RunSettings::default(),
             tuning: self.tuning,
         })
@@ -51,6 +72,15 @@ impl PlanOptions {
 
 fn choice<T: std::str::FromStr<Err = Error> + Default>(flag: Option<String>) -> Result<T> {
     flag.map_or(Ok(T::default()), |name| name.parse())
+}
+
+fn parameter(flag: &str) -> Result<Parameter> {
+    match flag.split_once('=') {
+        Some((name, values)) if !values.trim().is_empty() => Parameter::parse(name.trim(), values),
+        _ => Err(Error::Usage(format!(
+            "`{flag}` does not give a parameter its values; write it like n=1..30 or n=2,3,5..9"
+        ))),
+    }
 }
 
 fn named_range(flag: &str) -> Result<(String, RangeSpec)> {

@@ -5,14 +5,15 @@
 //! fixes the first k places and decides what goes to place k. The representative is built place
 //! by place.
 
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use super::automorphism::Finder;
 use crate::Result;
-use crate::equation::{Equation, MAX_VARIABLES, SignedPermutation, Tuple};
+use crate::equation::{MAX_VARIABLES, SignedPermutation, System, Tuple};
 
 /// A tuple padded with zeros.
-type Point = [i128; MAX_VARIABLES];
+pub type Point = [i128; MAX_VARIABLES];
 
 const UNKNOWN: u8 = u8::MAX;
 
@@ -44,9 +45,9 @@ impl Move {
 }
 
 impl Group {
-    pub fn new(equation: &Equation, ranges: &[(i128, i128)]) -> Result<Group> {
+    pub fn new(system: &System, ranges: &[(i128, i128)]) -> Result<Group> {
         let count = ranges.len();
-        let mut finder = Finder::new(equation, ranges);
+        let mut finder = Finder::new(system, ranges);
         let mut levels = Vec::new();
         for place in 0..count {
             let (mut moves, mut sources) = (Vec::new(), Vec::new());
@@ -94,6 +95,64 @@ impl Group {
 
     pub fn orbit_size(&self, tuple: &[i128]) -> u64 {
         self.order() / self.best_image(tuple).1
+    }
+
+    /// The places that a symmetry can move a variable to, each with whether that negates it.
+    pub fn places_of(&self, variable: usize) -> Vec<(usize, bool)> {
+        let (mut places, mut done) = (vec![(variable, false)], 0);
+        while let Some(&(place, negated)) = places.get(done) {
+            done += 1;
+            for image in self
+                .generators()
+                .map(|map| (map.source[place], negated != map.negated[place]))
+            {
+                if !places.contains(&image) {
+                    places.push(image);
+                }
+            }
+        }
+        places
+    }
+
+    /// Visits the images of a tuple, place by place, with no list of them. It leaves a branch if
+    /// `is_wanted` turns down the places that are filled so far. An image may be visited more than once.
+    pub fn for_each_image(
+        &self,
+        tuple: &[i128],
+        is_wanted: &impl Fn(&Point, usize) -> bool,
+        visit: &mut impl FnMut(&[i128]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let mut start = Point::default();
+        start[..tuple.len()].copy_from_slice(tuple);
+        self.descend(0, &start, is_wanted, visit)
+    }
+
+    fn descend(
+        &self,
+        place: usize,
+        point: &Point,
+        is_wanted: &impl Fn(&Point, usize) -> bool,
+        visit: &mut impl FnMut(&[i128]) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let Some(level) = self.levels.get(place) else {
+            return visit(&point[..place]);
+        };
+        for (index, step) in level.moves.iter().enumerate() {
+            // Twins with equal values lead to the same images.
+            let value = step.map.image_at(place, point);
+            let is_repeat = (0..index).any(|i| {
+                step.twins >> i & 1 == 1 && level.moves[i].map.image_at(place, point) == value
+            });
+            if is_repeat {
+                continue;
+            }
+            let moved = (index > 0).then(|| step.apply(point));
+            let image = moved.as_ref().unwrap_or(point);
+            if is_wanted(image, place + 1) {
+                self.descend(place + 1, image, is_wanted, visit)?;
+            }
+        }
+        ControlFlow::Continue(())
     }
 
     /// Every image, once, in lexicographic order.

@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::definite::radial_form;
-use crate::equation::{End, Equation, Interval, Part};
+use crate::equation::{End, Equation, Interval, Part, System};
 use crate::{Error, Result};
 
 /// No implied range reaches beyond this.
@@ -20,11 +20,11 @@ pub const UNBOUNDED: i128 = i128::MAX;
 const MAX_SPLITS: usize = 3;
 
 /// Narrows the infinite ranges to finite ones that lose no solution; `None` if there is none.
-pub fn finite_ranges(
-    equation: &Equation,
-    asked: &[(i128, i128)],
-) -> Result<Option<Vec<(i128, i128)>>> {
-    let free: Vec<bool> = asked.iter().map(|range| range.1 == UNBOUNDED).collect();
+pub fn finite_ranges(system: &System, asked: &[(i128, i128)]) -> Result<Option<Vec<(i128, i128)>>> {
+    let free: Vec<bool> = asked
+        .iter()
+        .map(|range| range.0 == -UNBOUNDED || range.1 == UNBOUNDED)
+        .collect();
     let end = |value: i128| match value {
         UNBOUNDED => End::Infinity,
         _ if value == -UNBOUNDED => End::MinusInfinity,
@@ -40,21 +40,8 @@ pub fn finite_ranges(
     // One variable's range may rest on another's, so a chain of them needs a round for each.
     for _ in free.iter().filter(|&&free| free) {
         let before = ranges.clone();
-        let values: Vec<_> = equation
-            .parts()
-            .iter()
-            .map(|part| enclose(part, &ranges, &free))
-            .collect();
-        for (index, part) in equation.parts().iter().enumerate() {
-            let others = values
-                .iter()
-                .enumerate()
-                .filter(|(other, _)| *other != index);
-            let constant = Interval::point(equation.constant().clone());
-            let target = others
-                .fold(constant, |sum, (_, value)| sum.plus(value))
-                .negated();
-            match confine(part, &ranges, &free, &target) {
+        for equation in system.equations() {
+            match confined_by(equation, ranges, &free) {
                 Some(narrowed) => ranges = narrowed,
                 None => return Ok(None),
             }
@@ -76,10 +63,38 @@ pub fn finite_ranges(
     };
     ranges
         .iter()
-        .zip(equation.variables())
+        .zip(system.variables())
         .map(finite)
         .collect::<Result<_>>()
         .map(Some)
+}
+
+/// Confines each part in turn to the values that the others can cancel.
+fn confined_by(
+    equation: &Equation,
+    mut ranges: Vec<Interval>,
+    free: &[bool],
+) -> Option<Vec<Interval>> {
+    let parts = equation.parts();
+    let values = Vec::from_iter(parts.iter().map(|part| enclose(part, &ranges, free)));
+    for (index, part) in parts.iter().enumerate() {
+        let others = values
+            .iter()
+            .enumerate()
+            .filter(|(other, _)| *other != index);
+        let constant = Interval::point(equation.constant().clone());
+        let target = others
+            .fold(constant, |sum, (_, value)| sum.plus(value))
+            .negated();
+        if !part.terms.is_empty() {
+            ranges = confine(part, &ranges, free, &target)?;
+        } else if parts.iter().all(|part| part.terms.is_empty())
+            && *equation.constant() != BigInt::ZERO
+        {
+            return None;
+        }
+    }
+    Some(ranges)
 }
 
 /// The values of a part. Term by term, y^2 - 5y seems to have no least value; but it is

@@ -1,10 +1,23 @@
 //! Numbers, ranges and sizes as people write them.
 
 use num_traits::ToPrimitive;
+use serde::{Deserialize, Serialize};
 
-use super::RangeSpec;
 use crate::equation::read_integer;
 use crate::{Error, Result};
+
+/// What replaces the bound for one variable.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum RangeSpec {
+    /// Both ends are included, whatever the domain.
+    Between(i64, i64),
+    /// Whatever the other variables imply, within the domain.
+    Any,
+    /// Like `Any`, from this value on.
+    From(i64),
+    /// Like `Any`, up to this value.
+    UpTo(i64),
+}
 
 /// The limit on the bound and on the ends of a range.
 pub const MAX_BOUND: i128 = 10i128.pow(18);
@@ -65,7 +78,7 @@ pub fn parse_bound(text: &str) -> Result<u64> {
     }
 }
 
-/// Reads `any`, `1..1000` or `[1, 1000]`. One number alone could be a bound or a value.
+/// Reads `any`, `1..1000`, `1..`, `..5` or `[1, 1000]`. One number alone could be a bound or a value.
 pub fn parse_range(text: &str) -> Result<RangeSpec> {
     let text = text.trim();
     if text.eq_ignore_ascii_case("any") {
@@ -85,16 +98,25 @@ pub fn parse_range(text: &str) -> Result<RangeSpec> {
         Some((low, high)) if !low.trim().is_empty() && !high.trim().is_empty() => {
             range_between(low, high)
         }
+        Some((low, _)) if dotted.is_some() && !low.trim().is_empty() => {
+            range_end(low).map(RangeSpec::From)
+        }
+        Some((_, high)) if dotted.is_some() && !high.trim().is_empty() => {
+            range_end(high).map(RangeSpec::UpTo)
+        }
         _ => Err(Error::Usage(format!(
-            "`{text}` is not a range; give both ends, as in 1..1000 or 7..7, or `any`"
+            "`{text}` is not a range; give both ends, as in 1..1000 or 7..7, one end as in 1.., or `any`"
         ))),
     }
 }
 
 pub fn range_between(low: &str, high: &str) -> Result<RangeSpec> {
-    let end = |text: &str| match parse_integer(text)? {
+    Ok(RangeSpec::Between(range_end(low)?, range_end(high)?))
+}
+
+pub fn range_end(text: &str) -> Result<i64> {
+    match parse_integer(text)? {
         value if value.unsigned_abs() <= MAX_BOUND as u128 => Ok(value as i64),
         _ => Err(too_large(&format!("`{}`", text.trim()))),
-    };
-    Ok(RangeSpec::Between(end(low)?, end(high)?))
+    }
 }

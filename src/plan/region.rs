@@ -3,15 +3,14 @@
 use super::implied::UNBOUNDED;
 use super::quantity::{MAX_BOUND, too_large};
 use super::{Domain, RangeSpec, SearchSpec};
-use crate::equation::{Equation, variable_name};
+use crate::equation::variable_name;
 use crate::{Error, Result};
 
 /// The ranges under the equation's own names, in its order.
 pub fn named_ranges(
-    equation: &Equation,
+    variables: &[String],
     ranges: &[(String, RangeSpec)],
 ) -> Result<Vec<(String, RangeSpec)>> {
-    let variables = equation.variables();
     let mut slots = vec![None; variables.len()];
     for (written, range) in ranges {
         let name = variable_name(written).unwrap_or_else(|| written.clone());
@@ -43,7 +42,7 @@ pub fn named_ranges(
 }
 
 /// The range of each variable; a free one reaches to `UNBOUNDED`.
-pub fn asked_ranges(equation: &Equation, spec: &SearchSpec) -> Result<Vec<(i128, i128)>> {
+pub fn asked_ranges(variables: &[String], spec: &SearchSpec) -> Result<Vec<(i128, i128)>> {
     if spec
         .bound
         .is_some_and(|bound| i128::from(bound) > MAX_BOUND)
@@ -59,7 +58,14 @@ pub fn asked_ranges(equation: &Equation, spec: &SearchSpec) -> Result<Vec<(i128,
         let given = spec.ranges.iter().find(|(other, _)| other == name);
         match (given.map(|(_, range)| *range), spec.bound) {
             (Some(RangeSpec::Any), _) => Ok(up_to(UNBOUNDED)),
-            (Some(RangeSpec::Between(low, high)), _) => {
+            (Some(RangeSpec::From(low)), _) => Ok((low.into(), UNBOUNDED)),
+(Some(RangeSpec::UpTo(high)), _) => match up_to(UNBOUNDED).0 {
+low @ 0.. => checked_range(name, low, high.into()),
+open => Ok((open, high.into())),
+},
+(None, None) if spec.grows() => Ok(up_to(MAX_BOUND)),
+(None, None) if spec.first => Err(Error::Usage("the least value of a sort key can lie at any height, so `first` with `sort` needs a bound; give one".into())),
+(Some(RangeSpec::Between(low, high)), _) => {
                 checked_range(name, low.into(), high.into())
             }
             (None, Some(0)) if spec.domain == Domain::Positive => Err(Error::Usage(
@@ -74,7 +80,7 @@ pub fn asked_ranges(equation: &Equation, spec: &SearchSpec) -> Result<Vec<(i128,
             ))),
         }
     };
-    equation.variables().iter().map(range_of).collect()
+    variables.iter().map(range_of).collect()
 }
 
 fn checked_range(name: &str, low: i128, high: i128) -> Result<(i128, i128)> {

@@ -1,75 +1,73 @@
-//! A validated search: the equation, the box, and the rules for what is reported.
+//! One search, as an engine sees it: an equation, a finite box, and the symmetries that it may use.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use num_integer::Integer;
-
-use super::automorphism::is_symmetry;
-use super::group::Group;
-use super::implied::{UNBOUNDED, finite_ranges};
-use super::region::{asked_ranges, named_ranges};
-use super::{Congruences, Domain, EngineChoice, SearchSpec};
+use super::automorphism::{is_symmetry, keeps_box};
+use super::filter::Filter;
+use super::group::Point;
+use super::implied::UNBOUNDED;
+use super::instance::{Goal, Instance, is_inside};
+use super::narrowing::searched_box;
+use super::{Congruences, EngineChoice};
 use crate::Result;
-use crate::equation::{Equation, SignedPermutation, Tuple};
+use crate::equation::{Condition, Equation, SignedPermutation, System, Tuple};
 
-/// An equation, a box, and the rules that say which of its solutions are reported.
 #[derive(Debug, Clone)]
 pub struct Search {
-    spec: SearchSpec,
-    equation: Equation,
-    /// The box as asked for, infinite where a variable is free. It defines the symmetries, so
-    /// that representatives do not depend on how tightly a free variable can be confined.
-    asked: Vec<(i128, i128)>,
+    instance: Arc<Instance>,
+    equation: Arc<Equation>,
     ranges: Vec<(i128, i128)>,
-    group: Arc<Group>,
+    filters: Vec<Option<Arc<Filter>>>,
+    engine: EngineChoice,
+    congruences: Congruences,
 }
 
 impl Search {
-    /// Checks a description, and derives the ranges and the symmetries.
-    pub fn from_spec(spec: &SearchSpec) -> Result<Search> {
-        let equation = Equation::parse(&spec.equation)?;
-        let spec = SearchSpec {
-            equation: equation.to_string(),
-            ranges: named_ranges(&equation, &spec.ranges)?,
-            ..*spec
-        };
-        let asked = asked_ranges(&equation, &spec)?;
-        let group = Group::new(&equation, &asked)?;
-        let ranges =
-            finite_ranges(&equation, &asked)?.and_then(|ranges| symmetrised(ranges, &group));
-        // Without solutions any range is right for a free variable, so it gets a single value.
-        let single = |&(low, high): &(i128, i128)| match high {
-            UNBOUNDED => (low.max(0), low.max(0)),
-            _ => (low, high),
-        };
-        let ranges = ranges.unwrap_or_else(|| asked.iter().map(single).collect());
+    /// With a `height`, the variables that are not free go only so far.
+    pub(super) fn new(
+        instance: Arc<Instance>,
+        height: Option<i128>,
+        engine: EngineChoice,
+        congruences: Congruences,
+    ) -> Result<Search> {
+        let ranges = searched_box(&instance, height)?
+            .unwrap_or_else(|| without_solutions(&instance, height));
+        let equation = instance.system.joined(&ranges);
+        // A value of a parameter can remove variables, and then only `root` is sure to serve.
+        let is_degenerate =
+            ranges.len() < 2 || equation.parts().iter().any(|part| part.terms.is_empty());
         Ok(Search {
-            spec,
-            equation,
-            asked,
+            filters: (0..ranges.len())
+                .map(|variable| Filter::new(&instance, &ranges, variable).map(Arc::new))
+                .collect(),
+            engine: if is_degenerate {
+                EngineChoice::Root
+            } else {
+                engine
+            },
+            equation: Arc::new(equation),
+            instance,
             ranges,
-            group: Arc::new(group),
+            congruences,
         })
     }
 
-    /// The description from which `from_spec` builds the same search.
-    pub fn spec(&self) -> SearchSpec {
-        self.spec.clone()
+    pub fn instance(&self) -> &Arc<Instance> {
+        &self.instance
     }
 
+    pub fn system(&self) -> &System {
+        &self.instance.system
+    }
+
+    /// The equation; for a system, the one that [joins](System::joined) all.
     pub fn equation(&self) -> &Equation {
         &self.equation
     }
 
-    /// The bound or, if none was given, the largest absolute value in the given ranges.
-    pub fn bound(&self) -> i128 {
-        let given = self.asked.iter().filter(|range| range.1 != UNBOUNDED);
-        let largest = given.map(|&(low, high)| high.max(-low)).max().unwrap_or(0);
-        self.spec.bound.map_or(largest, i128::from)
-    }
-
-    pub fn domain(&self) -> Domain {
-        self.spec.domain
+    pub fn conditions(&self) -> &[Condition] {
+        &self.instance.conditions
     }
 
     /// For each variable its least and greatest value: never empty, at most 10^18 in size, or
@@ -78,111 +76,83 @@ impl Search {
         &self.ranges
     }
 
-    /// Whether the variable's range is `any`, and so follows from the others.
-    pub fn is_free(&self, variable: usize) -> bool {
-        self.asked[variable].1 == UNBOUNDED
+    /// The values of a variable that an engine may leave out. Every symmetry keeps these.
+    pub fn filter(&self, variable: usize) -> Option<&Arc<Filter>> {
+        self.filters[variable].as_ref()
     }
 
-    /// Whether only tuples with gcd 1 count: it was asked for, and the equation is homogeneous.
+    /// Whether only tuples with gcd 1 count.
     pub fn primitive(&self) -> bool {
-        self.spec.primitive && self.equation.homogeneous_degree().is_some()
+        self.instance.rules.primitive
     }
 
     /// Whether trivial solutions are reported too.
     pub fn trivial(&self) -> bool {
-        self.spec.trivial
+        self.instance.rules.trivial
     }
 
-    /// Whether every tuple of an orbit is listed.
-    pub fn expand(&self) -> bool {
-        self.spec.expand
+    pub fn goal(&self) -> Goal {
+        self.instance.rules.goal
     }
 
     pub fn engine(&self) -> EngineChoice {
-        self.spec.engine
+        self.engine
     }
 
     pub fn congruences(&self) -> Congruences {
-        self.spec.congruences
+        self.congruences
     }
 
-    /// Whether the map keeps the box, and the equation up to sign. A free variable can be
-    /// exchanged only with another free one.
+    /// Whether an engine may skip the image of a tuple under this map: it is in the same orbit, and in
+    /// the searched box too.
     pub fn is_symmetry(&self, map: &SignedPermutation) -> bool {
-        is_symmetry(&self.equation, &self.asked, map)
+        is_symmetry(self.system(), &self.instance.asked, map) && keeps_box(&self.ranges, map)
     }
 
-    /// The number of symmetries, the identity included.
-    pub fn symmetry_count(&self) -> u64 {
-        self.group.order()
-    }
-
-    /// The representative of the tuple's orbit, if the tuple is a solution to be reported.
-    pub fn accept(&self, tuple: &[i128]) -> Option<Tuple> {
-        let reported = self.contains(tuple)
-            && self.equation.is_solution(tuple)
-            && (self.trivial() || !self.equation.is_trivial(tuple))
-            && (!self.primitive() || is_primitive(tuple));
-        reported.then(|| self.group.representative(tuple))
-    }
-
-    /// All images of a tuple of the box under the symmetries, sorted. There may be too many to
-    /// hold: ask `orbit_size` first.
-    pub fn orbit(&self, tuple: &[i128]) -> Vec<Tuple> {
-        self.group.orbit(tuple)
-    }
-
-    /// The length of `orbit`, without listing it.
-    pub fn orbit_size(&self, tuple: &[i128]) -> u64 {
-        self.group.orbit_size(tuple)
-    }
-
-    fn contains(&self, tuple: &[i128]) -> bool {
+    /// Whether it is a solution in the box that the rules admit. Conditions are not looked at.
+    #[inline]
+    pub fn admits(&self, tuple: &[i128]) -> bool {
         tuple.len() == self.ranges.len()
-            && tuple
-                .iter()
-                .zip(&self.ranges)
-                .all(|(value, (low, high))| (low..=high).contains(&value))
+            && is_inside(&self.ranges, tuple)
+            && self.instance.is_admitted(tuple)
+            && (self.trivial() || !self.equation.has_cancelling_parts(tuple))
     }
 
-    /// The range that was asked for; `UNBOUNDED` marks an infinite end.
-    pub(super) fn asked(&self) -> &[(i128, i128)] {
-        &self.asked
+    /// The representative of the tuple's orbit, if that is to be reported.
+    pub fn accept(&self, tuple: &[i128]) -> Option<Tuple> {
+        self.admits(tuple)
+            .then(|| self.instance.representative(tuple))?
     }
-}
 
-fn is_primitive(tuple: &[i128]) -> bool {
-    let mut divisor = 0u128;
-    tuple.iter().map(|value| value.unsigned_abs()).any(|value| {
-        divisor = match (u64::try_from(divisor), u64::try_from(value)) {
-            (Ok(divisor), Ok(value)) => divisor.gcd(&value).into(),
-            _ => divisor.gcd(&value),
+    /// Whether the orbit has a member before `tuple`, in lexicographic order, that lies in `ranges` and
+    /// passes `test`.
+    pub fn has_earlier_member(
+        &self,
+        tuple: &[i128],
+        ranges: &[(i128, i128)],
+        test: &dyn Fn(&[i128]) -> bool,
+    ) -> bool {
+        let may_lead = |point: &Point, placed: usize| {
+            point[..placed] <= tuple[..placed] && is_inside(&ranges[..placed], point)
         };
-        divisor == 1
-    })
+        let mut visit = |member: &[i128]| match member != tuple && test(member) {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        };
+        self.instance
+            .group
+            .for_each_image(tuple, &may_lead, &mut visit)
+            .is_break()
+    }
 }
 
-/// The largest box inside `ranges` that the group keeps; `None` if it is empty. It holds the
-/// same solutions, since the group permutes them.
-fn symmetrised(mut ranges: Vec<(i128, i128)>, group: &Group) -> Option<Vec<(i128, i128)>> {
-    loop {
-        let before = ranges.clone();
-        for map in group.generators() {
-            for place in 0..ranges.len() {
-                let (low, high) = ranges[map.source[place]];
-                let (low, high) = if map.negated[place] {
-                    (-high, -low)
-                } else {
-                    (low, high)
-                };
-                ranges[place] = (ranges[place].0.max(low), ranges[place].1.min(high));
-            }
-        }
-        if ranges == before {
-            return ranges
-                .iter()
-                .all(|(low, high)| low <= high)
-                .then_some(ranges);
-        }
-    }
+/// Any box is right for a search that has nothing to report.
+fn without_solutions(instance: &Instance, height: Option<i128>) -> Vec<(i128, i128)> {
+    let is_cut = height.is_some() || !instance.conditions.is_empty();
+    let range = |&(low, high): &(i128, i128)| match is_cut || low == -UNBOUNDED || high == UNBOUNDED
+    {
+        true => (0.clamp(low, high), 0.clamp(low, high)),
+        false => (low, high),
+    };
+    instance.asked.iter().map(range).collect()
 }

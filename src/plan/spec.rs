@@ -1,12 +1,16 @@
 //! A search as plain data.
 
+use std::ops::Not;
+
 use serde::{Deserialize, Serialize};
 
+use super::quantity::RangeSpec;
+use super::sweep::Parameter;
 use super::{Congruences, Domain, EngineChoice};
 
 /// Everything that defines a search. Checkpoints store it as JSON, so no name ever changes. A key
 /// from a later release is refused, since without it this would be another search.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SearchSpec {
     pub equation: String,
@@ -20,15 +24,20 @@ pub struct SearchSpec {
     pub expand: bool,
     pub engine: EngineChoice,
     pub congruences: Congruences,
-}
-
-/// What replaces the bound for one variable.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum RangeSpec {
-    /// Both ends are included, whatever the domain.
-    Between(i64, i64),
-    /// Whatever the other variables imply, within the domain.
-    Any,
+    /// The texts of `where`. This key and those below are stored only where they are used.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub conditions: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parameters: Vec<Parameter>,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub first: bool,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub count: bool,
+    /// Each like `v = x^2 + 1`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub shown: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sort: Option<String>,
 }
 
 impl SearchSpec {
@@ -36,14 +45,13 @@ impl SearchSpec {
     pub fn new(equation: String) -> SearchSpec {
         SearchSpec {
             equation,
-            bound: None,
-            domain: Domain::default(),
-            ranges: Vec::new(),
             primitive: true,
-            trivial: false,
-            expand: false,
-            engine: EngineChoice::default(),
-            congruences: Congruences::default(),
+            ..SearchSpec::default()
         }
+    }
+
+    /// Whether the first solution can be looked for in growing boxes.
+    pub fn grows(&self) -> bool {
+        self.first && self.sort.is_none()
     }
 }

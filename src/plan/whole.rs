@@ -1,13 +1,14 @@
 //! A whole plan: the search, and the two tables that say how to run it.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use super::{Search, Tuning};
+use super::{Question, Tuning};
 
-/// A search, and how to run it.
+/// A question, and how to run it.
 #[derive(Debug, Clone)]
 pub struct Plan {
-    pub search: Search,
+    pub question: Arc<Question>,
     pub run: RunSettings,
     pub tuning: Tuning,
 }

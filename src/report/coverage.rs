@@ -23,7 +23,7 @@ pub fn render(combined: &Combined) -> String {
     if run.done.len() > 0 {
         rows.push(("Builds", run.describe_builds()));
     }
-    rows.push(("Digest", run.digest.to_string()));
+    rows.push(("Digest", run.digest()));
     section("Coverage", &(page_map(run) + &facts("facts", &rows)))
 }
 

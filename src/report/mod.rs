@@ -4,8 +4,10 @@ mod coverage;
 mod growth;
 mod markup;
 mod method;
+mod plot;
 mod solutions;
 mod summary;
+mod sweep;
 
 use self::markup::{escape, formula};
 use crate::run::Combined;
@@ -18,7 +20,7 @@ const LONG_EQUATION: usize = 60;
 /// The page is made to be published, so it names no directory and no machine.
 pub fn render(combined: &Combined) -> String {
     let run = &combined.run;
-    let equation = run.search.equation().to_string();
+    let equation = run.question.equation().to_string();
     let size = if equation.len() > LONG_EQUATION {
         "long"
     } else {
@@ -26,7 +28,14 @@ pub fn render(combined: &Combined) -> String {
     };
     let sections = [
         summary::render(run),
-        growth::render(run),
+        match (
+            run.question.is_single(),
+            run.question.spec().parameters.is_empty(),
+        ) {
+            (true, _) => growth::render(run),
+            (false, true) => String::new(),
+            (false, false) => sweep::render(run),
+        },
         solutions::render(run),
         coverage::render(combined),
         method::render(run),
@@ -57,7 +66,7 @@ pub fn render(combined: &Combined) -> String {
 "#,
         title = escape(&equation),
         heading = formula(&equation),
-        search_box = formula(&run.search.describe_box()),
+        search_box = formula(&run.question.describe_box()),
         sections = sections.concat(),
         version = env!("CARGO_PKG_VERSION"),
     )

@@ -8,7 +8,10 @@ use crate::run::words::grouped;
 const MOST_ROWS: usize = 1000;
 
 pub fn render(run: &RunState) -> String {
-    let count = run.solution_count();
+    let count = match run.question.spec().count {
+        true => run.question.values().len() as u128,
+        false => run.solution_count(),
+    };
     let mut body = match (count, run.is_complete()) {
         (0, true) => "<p>There is none.</p>\n".into(),
         (0, false) => "<p>None has been found so far.</p>\n".into(),
@@ -23,7 +26,7 @@ pub fn render(run: &RunState) -> String {
     }
     body += &note(format_args!(
         "Rules: {}.",
-        escape(&run.search.describe_rules())
+        escape(&run.question.describe_rules())
     ));
     section("Solutions", &body)
 }
@@ -31,15 +34,15 @@ pub fn render(run: &RunState) -> String {
 fn table(run: &RunState) -> String {
     let mut html = String::from("<div class=\"scroll\" tabindex=\"0\"><table class=\"tuples\">\n");
     html += "<thead><tr><th>no.</th>";
-    for name in run.search.equation().variables() {
+    for name in &run.question.columns() {
         html += &format!("<th><var>{}</var></th>", formula(name));
     }
     html += "</tr></thead>\n<tbody>\n";
-    for (number, solution) in (1..).zip(run.solutions().take(MOST_ROWS)) {
+    for (number, row) in (1..).zip(run.rows().take(MOST_ROWS)) {
         html += &format!("<tr><th>{number}</th>");
         // Plain digits and hyphens, so that a row can be pasted into other programs.
-        for value in solution.iter() {
-            html += &format!("<td>{value}</td>");
+        for value in row.texts() {
+            html += &format!("<td>{}</td>", value.as_deref().unwrap_or("undefined"));
         }
         html += "</tr>\n";
     }

@@ -1,7 +1,7 @@
 //! Takes a run as far as its settings allow, saving every page.
 
 use std::sync::Arc;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use bytesize::ByteSize;
 
@@ -11,7 +11,7 @@ use super::{RunState, Settings};
 use crate::checkpoint::{CaseText, Expected, MethodText, PageRecord, Store};
 use crate::engine::{Engine, Method};
 use crate::pipeline::{self, Allowance, StopReason, abandonable};
-use crate::plan::Search;
+use crate::plan::Question;
 use crate::{Error, Result};
 
 /// What a caller may want to show while it waits.
@@ -22,8 +22,8 @@ pub enum Event<'a> {
     Remark(String),
     /// The engine is built and there is work to do.
     Started(&'a RunState),
-    /// A solution that this run had not found before.
-    Found(&'a Search, &'a [i128]),
+    /// A solution that this run had not found before, as a page holds it.
+    Found(&'a Question, &'a [i128]),
     /// Comes after every checkpoint, and several times a second between them.
     Progress(&'a RunState),
     /// The disk has failed; this is the last chance to show the run's solutions.
@@ -46,9 +46,11 @@ pub(super) fn advance(
         settings,
         observer,
         warned_of_memory: false,
+        done_before,
+        has_started: false,
     };
     match work.go()? {
-        Ok(()) => work.run.require_counts(),
+        Ok(()) => Ok(()),
         Err(reason) => {
             // Otherwise a quiet job could be restarted for months and get nowhere.
             if reason == StopReason::TimeLimit && work.run.done.len() == done_before {
@@ -66,35 +68,76 @@ struct Work<'a, 'disk> {
     settings: &'a Settings,
     observer: Observer<'a>,
     warned_of_memory: bool,
+    /// The pages that were done before this call.
+    done_before: u64,
+    has_started: bool,
 }
 
 impl Work<'_, '_> {
+    /// Does all pages, and for `first` adds rounds of them until every search is settled.
     fn go(&mut self) -> Stoppable<()> {
+        loop {
+            if let Err(reason) = self.do_pages()? {
+                return Ok(Err(reason));
+            }
+            self.run.require_counts()?;
+            let open = self.run.open_searches();
+            let Some(sweep) = self.run.sweep.clone().filter(|_| !open.is_empty()) else {
+                return Ok(Ok(()));
+            };
+            let (question, counts) = (Arc::clone(&self.run.question), self.run.counts);
+            let tuning = serde_json::from_str(&self.run.header.tuning).unwrap_or_default();
+            let cpu_before = pipeline::process_cpu_time();
+            match abandonable(&self.settings.stop, move || {
+                sweep.grown(&question, &tuning, &open, counts)
+            })? {
+                Ok(grown) => self.run.extend(grown),
+                Err(reason) => return Ok(Err(reason)),
+            }
+            self.book_setup(cpu_before);
+            if let Some(store) = &mut self.store {
+                store.extend(&self.run.header, &self.run.notes)?;
+            }
+        }
+    }
+
+    fn book_setup(&mut self, cpu_before: Duration) {
+        let setup = (pipeline::process_cpu_time() - cpu_before).as_millis() as u64;
+        self.run.notes.setup_millis = self.run.notes.setup_millis.saturating_add(setup);
+    }
+
+    fn do_pages(&mut self) -> Stoppable<()> {
         let cpu_before = pipeline::process_cpu_time();
         // A search in memory begins and ends with this build, so its borders cannot move.
         let borders = match self.store {
             Some(_) => self
                 .settings
-                .borders(&self.run.search, &self.run.layout()?)?,
+                .borders(&self.run.question, &self.run.layout()?)?,
             None => Ok(0),
         };
         let origin = match borders {
             Ok(borders) => self.run.own_origin(borders)?,
             Err(reason) => return Ok(Err(reason)),
         };
-        let engine = match self.settings.build(&self.run.search, &self.run.layout()?)? {
+        let engine = match self
+            .settings
+            .build(&self.run.question, &self.run.layout()?)?
+        {
             Ok(engine) => engine,
             Err(reason) => return Ok(Err(reason)),
         };
+        self.run
+            .require_one_way_of_counting(Some(engine.revision()))?;
+        self.book_setup(cpu_before);
         let notes = &mut self.run.notes;
-        let setup = (pipeline::process_cpu_time() - cpu_before).as_millis() as u64;
-        notes.setup_millis = notes.setup_millis.saturating_add(setup);
         notes.workers = engine.workers() as u64;
         notes.method = Some(describe(engine.method(), notes.method.take()));
-        let allowance = Arc::new(self.settings.allowance(&self.run.search, &*engine));
+        let allowance = Arc::new(self.settings.allowance(&self.run.question, &*engine));
         allowance.settle(self.run.representatives.bytes())?;
         self.save(&[])?;
-        (self.observer)(Event::Started(self.run));
+        if !std::mem::replace(&mut self.has_started, true) {
+            (self.observer)(Event::Started(self.run));
+        }
 
         if self.run.pages_left() > 0 {
             if let Some(remark) = self.settings.shortage_of_memory(&*engine) {
@@ -121,21 +164,27 @@ impl Work<'_, '_> {
 
     fn pages_to_do(&self) -> impl Iterator<Item = u64> + Send + use<> {
         let shard = self.run.header.shard;
-        let limit = self.settings.max_pages.unwrap_or(u64::MAX);
+        let limit = self
+            .settings
+            .max_pages
+            .unwrap_or(u64::MAX)
+            .saturating_sub(self.run.done.len() - self.done_before);
         let gaps = self.run.done.gaps(self.run.pages_due());
         let slots = gaps.into_iter().flatten().zip(0..limit);
         slots.map(move |(slot, _)| shard.page_at(slot))
     }
 
     fn take_in(&mut self, records: &[PageRecord], allowance: &Allowance) -> Result<()> {
-        let search = &self.run.search;
-        if search.expand() && allowance.admit_orbit(search.symmetry_count()).is_err() {
-            let mut found = records.iter().flat_map(|record| &record.solutions);
-            found.try_for_each(|solution| allowance.admit_orbit(search.orbit_size(solution)))?;
+        // The orbits of a sweep are taken to be like those of its first search.
+        let (question, instance) = (&self.run.question, self.run.question.search().instance());
+        if instance.rules.expand && allowance.admit_orbit(instance.group.order()).is_err() {
+            let found = records.iter().flat_map(|record| &record.solutions);
+            let mut tuples = found.map(|stored| &stored[usize::from(!question.is_single())..]);
+            tuples.try_for_each(|tuple| allowance.admit_orbit(instance.group.orbit_size(tuple)))?;
         }
         for record in records {
-            self.run.add(record, |search, solution| {
-                (self.observer)(Event::Found(search, solution));
+            self.run.add(record, |question, solution| {
+                (self.observer)(Event::Found(question, solution));
             });
         }
         if !records.is_empty() {
@@ -208,7 +257,7 @@ pub(super) fn why_stopped(reason: StopReason) -> &'static str {
 
 pub(super) fn expected_counts(engine: Arc<dyn Engine>, settings: &Settings) -> Stoppable<Expected> {
     abandonable(&settings.stop, move || {
-        let counts = engine.expected_counts();
+        let counts = engine.expected_counts()?;
         Ok(Expected {
             revision: engine.revision(),
             counts: Some((counts.stored, counts.probed)),

@@ -1,8 +1,11 @@
 //! The sentence that a finished search has earned.
 
+use std::collections::BTreeSet;
+
 use super::RunState;
-use super::words::counted;
+use super::words::{counted, tuple};
 use crate::checkpoint::MethodText;
+use crate::plan::Goal;
 
 impl RunState {
     /// What was established; `None` unless the whole search is done and has passed its checks.
@@ -10,31 +13,81 @@ impl RunState {
         if !(self.is_finished() && self.is_complete()) {
             return None;
         }
-        let how_many = match self.solution_count() {
-            0 => "no solution".into(),
-            count => format!("exactly {}", counted(count, "solution")),
+        let (question, totals) = (&self.question, self.totals());
+        let total = totals.iter().copied().fold(0, u128::saturating_add);
+        let without = Vec::from_iter((0..totals.len()).filter(|&number| totals[number] == 0));
+        let scope = format!(
+            "with {} [{}]",
+            question.describe_box(),
+            question.describe_rules()
+        );
+        let (equation, order) = (question.equation(), question.describe_order());
+        let mut finding = match (question.goal(), question.spec().parameters.is_empty()) {
+            _ if total == 0 => format!("{equation} has no solution {scope}"),
+            (Goal::First, true) => {
+                let first = format!(
+                    "{} = {}",
+                    tuple(question.variables()),
+                    tuple(&self.solutions().next()?)
+                );
+                format!(
+                    "{equation} has the first solution {first} {scope}, and none with a smaller {order}"
+                )
+            }
+            (Goal::First, false) => format!(
+                "{equation} has a first solution for {} {scope}, each as listed and none with a smaller {order}",
+                counted(total, "value")
+            ),
+            (_, true) => format!(
+                "{equation} has exactly {} {scope}",
+                counted(total, "solution")
+            ),
+            (_, false) => format!(
+                "{equation} has exactly {} in all {scope}",
+                counted(total, "solution")
+            ),
         };
+        if total > 0 && !without.is_empty() {
+            finding += &format!(
+                ", and no solution for {}",
+                question.describe_values(&without)
+            );
+        }
         let off = match self.checks_off() {
             off if off.is_empty() => String::new(),
             off => format!(" [checks that were off: {}]", off.join("; ")),
         };
         Some(format!(
-            "{} has {how_many} with {} [{}], {}{off}; digest {}.",
-            self.search.equation(),
-            self.search.describe_box(),
-            self.search.describe_rules(),
+            "{finding}, {}{off}; digest {}.",
             self.grounds(self.notes.method.as_ref()?),
-            self.digest
+            self.digest()
         ))
+    }
+
+    /// Such as `the hash engine`, or `the hash and root engines`.
+    fn engines(&self) -> String {
+        let layouts = self
+            .sweep
+            .iter()
+            .flat_map(|sweep| &sweep.layouts)
+            .filter(|layout| layout.pages > 0);
+        let names = BTreeSet::from_iter(layouts.map(|layout| layout.engine.name()));
+        match names.len() {
+            ..=1 => format!(
+                "the {} engine",
+                names.first().copied().unwrap_or(&self.header.engine)
+            ),
+            _ => format!("the {} engines", Vec::from_iter(names).join(" and ")),
+        }
     }
 
     fn grounds(&self, method: &MethodText) -> String {
         let search = match method.obstruction {
             Some(modulus) => format!("by an obstruction modulo {modulus}, without a search"),
             None => format!(
-                "by a complete search of {} with the {} engine",
+                "by a complete search of {} with {}",
                 counted(self.header.pages, "page"),
-                self.header.engine
+                self.engines()
             ),
         };
         let statements = method.lemmas.iter();

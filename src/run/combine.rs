@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use super::RunState;
-use super::state::{descriptions_of_damage, read_existing, search_in};
+use super::state::{descriptions_of_damage, question_in, read_existing};
 use super::words::{counted, ranges};
 use crate::checkpoint::{Contents, Directory, Header, Lock, Notes, PageSet, Shard};
 use crate::{Error, Result};
@@ -74,6 +74,7 @@ pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
     }
     let mut run = whole.ok_or_else(|| Error::Usage("name at least one directory".into()))?;
     run.require_same_borders()?;
+    run.require_one_way_of_counting(None)?;
     for (first, later) in repeaters {
         require_agreement(&members[first], later.into_iter().map(|at| &members[at]))?;
     }
@@ -87,14 +88,14 @@ fn empty_whole(header: &Header) -> Result<RunState> {
         shard: Shard::WHOLE,
         ..header.clone()
     };
-    Ok(RunState::new(search_in(header)?, whole, Notes::default()))
+    RunState::new(question_in(header)?, whole, Notes::default())
 }
 
 fn require_same_search(run: &RunState, first: &Path, header: &Header, path: &Path) -> Result<()> {
     let ours = &run.header;
     let mut differences = Vec::new();
     if (&ours.search, ours.variables) != (&header.search, header.variables) {
-        differences = run.search.differences(&search_in(header)?);
+        differences = run.question.differences(&*question_in(header)?);
     }
     let layout = |header: &Header| (header.engine.clone(), header.pages);
     if differences.is_empty()

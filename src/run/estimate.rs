@@ -1,12 +1,14 @@
 //! What a search will cost, measured on a sample of its pages.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::Settings;
 use super::advance::{describe, why_stopped};
 use crate::checkpoint::MethodText;
 use crate::engine::Layout;
-use crate::pipeline::{self, Budget, Sample, StopReason};
+use crate::engine::sweep::{SweepDefinition, height_to_estimate};
+use crate::pipeline::{self, Budget, Sample, StopReason, abandonable};
 use crate::plan::Plan;
 use crate::{Error, Result};
 
@@ -19,6 +21,8 @@ const DEFAULT_BUDGET: Budget = Budget {
 #[derive(Debug, Clone)]
 pub struct Estimate {
     pub layout: Layout,
+    /// For `first`, the height of the one search that is measured.
+    pub height: Option<u64>,
     /// `None` if time ran out while the engine was being built.
     pub engine: Option<EngineFacts>,
     /// CPU time for laying out the pages, which a run does once.
@@ -46,11 +50,27 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
     let settings = settings.or(plan.run.threads, plan.run.memory);
     let stopped = |reason| Error::Unfinished(format!("{} before an estimate", why_stopped(reason)));
     let cpu_before = pipeline::process_cpu_time();
-    let layout = settings.lay_out(plan)?.map_err(stopped)?;
+    let (question, tuning) = (Arc::clone(&plan.question), plan.tuning.clone());
+    let (layout, height) = match question.spec().grows() {
+        false => (settings.lay_out(plan, false)?.map_err(stopped)?, None),
+        true => abandonable(&settings.stop, move || {
+            let height = if question.is_unbounded() {
+                height_to_estimate(&question, &tuning)
+            } else {
+                question.reach()
+            };
+            Ok((
+                SweepDefinition::up_to(&question, &tuning, Some(height))?.to_layout(),
+                Some(height),
+            ))
+        })?
+        .map_err(stopped)?,
+    };
     let cpu_planned = pipeline::process_cpu_time();
-    let built = settings.build(&plan.search, &layout)?;
+    let built = settings.build(&plan.question, &layout)?;
     let mut estimate = Estimate {
         layout,
+        height,
         engine: None,
         planning: cpu_planned - cpu_before,
         setup: pipeline::process_cpu_time() - cpu_planned,
@@ -64,7 +84,7 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
         });
         let (pages, allowance) = (
             estimate.layout.pages,
-            settings.allowance(&plan.search, &*engine),
+            settings.allowance(&plan.question, &*engine),
         );
         if pages > 0 {
             estimate.sample = pipeline::sample(&engine, pages, allowance, budget, &settings.stop)?;

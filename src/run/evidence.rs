@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::words::{counted, grouped};
 use super::{CountCheck, RunState};
 use crate::checkpoint::Origin;
-use crate::engine;
+use crate::engine::sweep;
+use crate::plan::Goal;
 use crate::{Error, Result};
 
 /// The version, and a hash of the source files.
@@ -42,6 +43,20 @@ impl RunState {
         }
     }
 
+    /// Revisions may count an orbit on different pages, so `count` cannot mix them.
+    pub(super) fn require_one_way_of_counting(&self, next: Option<u32>) -> Result<()> {
+        let mut revisions = self.revisions.iter().copied().chain(next);
+        let first = revisions.next();
+        if self.question.goal() == Goal::Count && revisions.any(|revision| Some(revision) != first)
+        {
+            return Err(Error::Integrity(format!(
+                "a count must be finished by the revision of the engines that began it; its builds are {}",
+                self.describe_builds()
+            )));
+        }
+        Ok(())
+    }
+
     /// Each build with the number of its pages. Format version 1 does not record the build.
     pub fn builds(&self) -> impl Iterator<Item = (Option<&str>, u64)> {
         let origins = self.origins.iter();
@@ -65,7 +80,7 @@ impl RunState {
 
     /// What the audits of the finished pages did, as a sentence; `None` if none was audited.
     pub fn describe_audits(&self) -> Option<String> {
-        let summary = engine::audit_scope(&self.layout().ok()?).summary;
+        let summary = sweep::audit_summary(&self.question, &self.layout().ok()?);
         match (
             self.done.len() - self.unaudited_pages(),
             self.unaudited_pages(),

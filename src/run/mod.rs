@@ -1,6 +1,7 @@
 //! A search from start to claim: engines, pipeline and checkpoints put together. Nothing here prints.
 
 mod advance;
+mod answer;
 mod claim;
 mod combine;
 mod estimate;
@@ -20,6 +21,7 @@ pub mod words;
 mod tests;
 
 pub use advance::{Event, Observer};
+
 pub use combine::{Combined, Member, combine};
 pub use estimate::{Estimate, estimate};
 pub use evidence::BUILD;

@@ -79,14 +79,14 @@ impl KnownAnswer {
         let run = solve(&plan, settings, &mut |_| {})?;
         let mut unexpected: BTreeSet<_> = run.representatives.unordered().collect();
         for known in self.solutions {
-            let representative = plan.search.accept(known);
+            let representative = plan.question.search().accept(known);
             if !representative.is_some_and(|tuple| unexpected.remove(&tuple[..])) {
                 return Err(Error::Integrity(format!("missed {}", tuple(known))));
             }
         }
         match unexpected.first() {
             Some(extra) => Err(Error::Integrity(format!("reported {}", tuple(extra)))),
-            None => Ok(run.digest.to_string()),
+            None => Ok(run.digest()),
         }
     }
 }

@@ -7,9 +7,9 @@ use bytesize::ByteSize;
 
 use super::words::counted;
 use crate::Result;
-use crate::engine::{self, Engine, Layout, Resources};
+use crate::engine::{Engine, Layout, Resources, sweep};
 use crate::pipeline::{Allowance, Stop, StopReason, abandonable};
-use crate::plan::{Plan, Search, Tuning};
+use crate::plan::{Plan, Question, Tuning};
 use crate::simd::Kernel;
 
 const DEFAULT_MEMORY: u64 = 1 << 30;
@@ -31,9 +31,9 @@ pub struct Settings {
 /// Where engines come from; tests bring their own.
 #[derive(Debug, Clone, Copy)]
 pub struct Engines {
-    pub lay_out: fn(&Search, &Tuning) -> Result<Layout>,
-    pub borders: fn(&Search, &Layout) -> Result<u64>,
-    pub build: fn(&Search, &Layout, Resources) -> Result<Box<dyn Engine>>,
+    pub lay_out: fn(&Question, &Tuning, bool) -> Result<Layout>,
+    pub borders: fn(&Question, &Layout) -> Result<u64>,
+    pub build: fn(&Arc<Question>, &Layout, Resources) -> Result<Box<dyn Engine>>,
 }
 
 impl Default for Settings {
@@ -45,9 +45,9 @@ impl Default for Settings {
             max_pages: None,
             stop: Stop::default(),
             engines: Engines {
-                lay_out: engine::lay_out,
-                borders: engine::borders,
-                build: engine::build,
+                lay_out: sweep::lay_out,
+                borders: sweep::borders,
+                build: sweep::build,
             },
         }
     }
@@ -75,22 +75,26 @@ impl Settings {
         }
     }
 
-    pub(super) fn lay_out(&self, plan: &Plan) -> Stoppable<Layout> {
-        let (search, tuning) = (plan.search.clone(), plan.tuning.clone());
+    pub(super) fn lay_out(&self, plan: &Plan, is_shard: bool) -> Stoppable<Layout> {
+        let (question, tuning) = (plan.question.clone(), plan.tuning.clone());
         let lay_out = self.engines.lay_out;
-        abandonable(&self.stop, move || lay_out(&search, &tuning))
+        abandonable(&self.stop, move || lay_out(&question, &tuning, is_shard))
     }
 
-    pub(super) fn borders(&self, search: &Search, layout: &Layout) -> Stoppable<u64> {
-        let (search, layout, borders) = (search.clone(), layout.clone(), self.engines.borders);
-        abandonable(&self.stop, move || borders(&search, &layout))
+    pub(super) fn borders(&self, question: &Arc<Question>, layout: &Layout) -> Stoppable<u64> {
+        let (question, layout, borders) = (question.clone(), layout.clone(), self.engines.borders);
+        abandonable(&self.stop, move || borders(&question, &layout))
     }
 
-    pub(super) fn build(&self, search: &Search, layout: &Layout) -> Stoppable<Arc<dyn Engine>> {
-        let (search, layout, resources) = (search.clone(), layout.clone(), self.resources());
+    pub(super) fn build(
+        &self,
+        question: &Arc<Question>,
+        layout: &Layout,
+    ) -> Stoppable<Arc<dyn Engine>> {
+        let (question, layout, resources) = (question.clone(), layout.clone(), self.resources());
         let build = self.engines.build;
         abandonable(&self.stop, move || {
-            build(&search, &layout, resources).map(Arc::from)
+            build(&question, &layout, resources).map(Arc::from)
         })
     }
 
@@ -112,8 +116,8 @@ impl Settings {
         ))
     }
 
-    pub(super) fn allowance(&self, search: &Search, engine: &dyn Engine) -> Allowance {
-        let variables = search.equation().variables().len();
+    pub(super) fn allowance(&self, question: &Arc<Question>, engine: &dyn Engine) -> Allowance {
+        let variables = question.stored_length();
         Allowance::new(self.resources().memory, engine.memory_bytes(), variables)
     }
 }

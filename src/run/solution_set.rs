@@ -55,15 +55,7 @@ impl SolutionSet {
         self.values.chunks_exact(self.variables)
     }
 
-    /// By largest absolute value, then lexicographic.
-    pub fn by_height(&self) -> Vec<&[i128]> {
-        let mut tuples: Vec<_> = self.unordered().collect();
-        let height = |tuple: &[i128]| tuple.iter().map(|value| value.unsigned_abs()).max();
-        tuples.sort_unstable_by_key(|&tuple| (height(tuple), tuple));
-        tuples
-    }
-
-    /// Resident bytes, with the list that `by_height` will need.
+    /// Resident bytes, with the list that sorting them will need.
     pub fn bytes(&self) -> u64 {
         let order = self.len() * size_of::<&[i128]>();
         (size_of_val(&self.values[..]) + self.starts.allocation_size() + order) as u64

@@ -141,11 +141,13 @@ fn remark_on_pages(plan: &Plan, run: &RunState, observer: Observer<'_>) {
 
 fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<RunState> {
     let cpu_before = process_cpu_time();
-    let layout = settings.lay_out(plan)?.map_err(|reason| {
-        let why = why_stopped(reason);
-        Error::Unfinished(format!("{why} while the search was being planned"))
-    })?;
-    let mut run = RunState::from_plan(plan, layout, shard);
+    let layout = settings
+        .lay_out(plan, shard != Shard::WHOLE)?
+        .map_err(|reason| {
+            let why = why_stopped(reason);
+            Error::Unfinished(format!("{why} while the search was being planned"))
+        })?;
+    let mut run = RunState::from_plan(plan, layout, shard)?;
     run.notes.saved_at = now();
     run.notes.setup_millis = (process_cpu_time() - cpu_before).as_millis() as u64;
     Ok(run)
@@ -168,7 +170,7 @@ fn load(disk: &dyn Disk, order: Option<Order<'_>>) -> Result<Option<(RunState, C
 }
 
 fn require_same(run: &RunState, (plan, shard): Order<'_>, directory: &Path) -> Result<()> {
-    let mut differences = run.search.differences(&plan.search);
+    let mut differences = run.question.differences(&plan.question);
     if run.header.shard != shard {
         differences.push(format!("shard: {}, not {shard}", run.header.shard));
     }

@@ -1,6 +1,5 @@
 //! What is known of a run: its search, its finished pages, and their sum.
 
-use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
@@ -10,13 +9,16 @@ use super::solution_set::SolutionSet;
 use crate::checkpoint::{
     self, Contents, Digest, Directory, Disk, Header, Notes, Origin, PageRecord, PageSet, Shard,
 };
+use crate::engine::sweep::SweepDefinition;
 use crate::engine::{Counts, Layout};
-use crate::plan::{Plan, Search};
+use crate::plan::{Plan, Question};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone)]
 pub struct RunState {
-    pub search: Search,
+    pub question: Arc<Question>,
+    /// `None` for a single search.
+    pub(super) sweep: Option<Arc<SweepDefinition>>,
     pub header: Header,
     pub notes: Notes,
     /// What was wrong with the files when they were read.
@@ -24,10 +26,12 @@ pub struct RunState {
     /// The slots, in `header.shard`, of the finished pages.
     pub done: PageSet,
     pub representatives: SolutionSet,
-    pub digest: Digest,
+    /// For `count`: the solutions that are not among those, by the number of their search.
+    pub(super) counted: BTreeMap<u64, u128>,
+    pub(super) page_digest: Digest,
     pub counts: Counts,
     page_millis: u64,
-    revisions: BTreeSet<u32>,
+    pub(super) revisions: BTreeSet<u32>,
     /// The number of pages from each.
     pub(super) origins: BTreeMap<Option<Arc<Origin>>, u64>,
 }
@@ -48,8 +52,8 @@ impl RunState {
     }
 
     pub fn from_contents(contents: &Contents) -> Result<RunState> {
-        let search = search_in(&contents.header)?;
-        let mut run = RunState::new(search, contents.header.clone(), contents.notes.clone());
+        let question = question_in(&contents.header)?;
+        let mut run = RunState::new(question, contents.header.clone(), contents.notes.clone())?;
         run.damage = descriptions_of_damage(contents).collect();
         contents.for_each_record(|record| {
             run.add(&record, |_, _| {});
@@ -59,48 +63,75 @@ impl RunState {
         Ok(run)
     }
 
-    pub(super) fn from_plan(plan: &Plan, layout: Layout, shard: Shard) -> RunState {
+    pub(super) fn from_plan(plan: &Plan, layout: Layout, shard: Shard) -> Result<RunState> {
         let header = Header {
-            search: to_json(&plan.search.spec()),
+            search: to_json(&plan.question.spec()),
             tuning: to_json(&plan.tuning),
-            variables: plan.search.equation().variables().len() as u8,
+            variables: plan.question.stored_length() as u8,
             engine: layout.engine.name().into(),
             pages: layout.pages,
             definition: layout.definition,
             shard,
         };
-        RunState::new(plan.search.clone(), header, Notes::default())
+        RunState::new(plan.question.clone(), header, Notes::default())
     }
 
-    pub(super) fn new(search: Search, header: Header, notes: Notes) -> RunState {
-        RunState {
+    /// Takes on the further pages of a new round.
+    pub(super) fn extend(&mut self, sweep: SweepDefinition) {
+        let Layout {
+            engine,
+            pages,
+            definition,
+        } = sweep.to_layout();
+        (
+            self.header.engine,
+            self.header.pages,
+            self.header.definition,
+        ) = (engine.name().into(), pages, definition);
+        (self.sweep, self.notes.expected) = (Some(sweep.into()), None);
+    }
+
+    pub(super) fn new(question: Arc<Question>, header: Header, notes: Notes) -> Result<RunState> {
+        let mut run = RunState {
             representatives: SolutionSet::new(header.variables.into()),
-            search,
+            question,
+            sweep: None,
+            counted: BTreeMap::new(),
             header,
             notes,
             damage: Vec::new(),
             done: PageSet::default(),
-            digest: Digest::default(),
+            page_digest: Digest::default(),
             counts: Counts::default(),
             page_millis: 0,
             revisions: BTreeSet::new(),
             origins: BTreeMap::new(),
+        };
+        if !run.question.is_single() {
+            run.sweep = Some(SweepDefinition::read(&run.question, &run.layout()?)?.into());
         }
+        Ok(run)
     }
 
     /// Takes in a page of this shard that is not yet done, and calls `on_new` for new solutions.
-    pub(super) fn add(&mut self, record: &PageRecord, mut on_new: impl FnMut(&Search, &[i128])) {
+    pub(super) fn add(&mut self, record: &PageRecord, mut on_new: impl FnMut(&Question, &[i128])) {
         let slot = self.header.shard.slot_of(record.page);
         assert!(slot.is_some_and(|slot| self.done.insert(slot)));
-        self.digest.add(record);
-        self.counts.stored = self.counts.stored.saturating_add(record.stored);
-        self.counts.probed = self.counts.probed.saturating_add(record.probed);
+        self.page_digest.add(record);
+        for &(number, count) in &record.counted {
+            let total = self.counted.entry(number).or_default();
+            *total = total.saturating_add(count);
+        }
+        self.counts += Counts {
+            stored: record.stored,
+            probed: record.probed,
+        };
         self.page_millis = self.page_millis.saturating_add(record.cpu_millis);
         self.revisions.insert(record.revision);
         *self.origins.entry(record.origin.clone()).or_default() += 1;
         for solution in &record.solutions {
             if self.representatives.insert(solution) {
-                on_new(&self.search, solution);
+                on_new(&self.question, solution);
             }
         }
     }
@@ -130,12 +161,17 @@ impl RunState {
 
     /// Whether `resume` has nothing left to do here. For a shard, that is less than complete.
     pub fn is_finished(&self) -> bool {
-        self.pages_left() == 0 && self.notes.method.is_some() && self.notes.expected.is_some()
+        self.pages_left() == 0
+            && self.notes.method.is_some()
+            && self.notes.expected.is_some()
+            && self.open_searches().is_empty()
     }
 
     /// Whether every page of the whole search is done, and no check has failed.
     pub fn is_complete(&self) -> bool {
-        self.done.len() == self.header.pages && self.require_counts().is_ok()
+        self.done.len() == self.header.pages
+            && self.require_counts().is_ok()
+            && self.open_searches().is_empty()
     }
 
     pub fn count_check(&self) -> CountCheck {
@@ -161,28 +197,6 @@ impl RunState {
              solutions may be missing. `diosearch verify --all` looks for the faulty pages",
             self.counts.stored, self.counts.probed, expected.stored, expected.probed
         )))
-    }
-
-    /// The solutions as they are reported: by rising height, whole orbits if the search expands.
-    pub fn solutions(&self) -> impl Iterator<Item = Cow<'_, [i128]>> {
-        let representatives = self.representatives.by_height().into_iter();
-        representatives.flat_map(|tuple| {
-            let expand = self.search.expand();
-            let orbit = expand.then(|| self.search.orbit(tuple));
-            let members = orbit.into_iter().flatten().map(Cow::Owned);
-            members.chain((!expand).then_some(Cow::Borrowed(tuple)))
-        })
-    }
-
-    /// The length of `solutions`.
-    pub fn solution_count(&self) -> u128 {
-        if !self.search.expand() {
-            return self.representatives.len() as u128;
-        }
-        let orbits = self.representatives.unordered();
-        orbits
-            .map(|tuple| u128::from(self.search.orbit_size(tuple)))
-            .sum()
     }
 
     /// Over all restarts; work on pages that were cut off is not counted.
@@ -228,7 +242,7 @@ pub(super) fn descriptions_of_damage(contents: &Contents) -> impl Iterator<Item 
     damage.map(|damage| damage.description.clone())
 }
 
-pub(super) fn search_in(header: &Header) -> Result<Search> {
+pub(super) fn question_in(header: &Header) -> Result<Arc<Question>> {
     let unreadable = |cause: &dyn std::fmt::Display| {
         Error::Integrity(format!(
             "the search in this checkpoint cannot be read: {cause}; \
@@ -236,9 +250,9 @@ pub(super) fn search_in(header: &Header) -> Result<Search> {
         ))
     };
     let spec = serde_json::from_str(&header.search).map_err(|cause| unreadable(&cause))?;
-    let search = Search::from_spec(&spec).map_err(|cause| unreadable(&cause))?;
-    if search.equation().variables().len() != usize::from(header.variables) {
+    let question = Question::from_spec(&spec).map_err(|cause| unreadable(&cause))?;
+    if question.stored_length() != usize::from(header.variables) {
         return Err(unreadable(&"its solutions have the wrong length"));
     }
-    Ok(search)
+    Ok(question.into())
 }

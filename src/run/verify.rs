@@ -68,9 +68,10 @@ pub fn verify(
 /// One more than `FAULTS_SHOWN` at most.
 fn false_solutions(contents: &Contents, run: &RunState) -> Result<Vec<String>> {
     let mut faults = Vec::new();
+    let mut last_search = None;
     contents.for_each_record(|record| {
         let wrong = (record.solutions.iter())
-            .filter(|&solution| run.search.accept(solution).as_ref() != Some(solution))
+            .filter(|&solution| !run.question.is_stored_solution(solution, &mut last_search))
             .map(|solution| {
                 let (page, solution) = (record.page, tuple(solution));
                 format!("page {page} lists {solution}, which is no solution of this search")
@@ -108,12 +109,12 @@ impl Verified {
         progress: &mut dyn FnMut(Progress),
     ) -> Result<Vec<String>> {
         let settings = settings.or(None, self.run.notes.memory);
-        let borders = settings.borders(&self.run.search, &self.run.layout()?)?;
+        let borders = settings.borders(&self.run.question, &self.run.layout()?)?;
         self.run
             .own_origin(borders.map_err(|reason| self.unfinished(reason))?)?;
-        let built = settings.build(&self.run.search, &self.run.layout()?)?;
+        let built = settings.build(&self.run.question, &self.run.layout()?)?;
         let engine = built.map_err(|reason| self.unfinished(reason))?;
-        let allowance = Arc::new(settings.allowance(&self.run.search, &*engine));
+        let allowance = Arc::new(settings.allowance(&self.run.question, &*engine));
         let pages: Vec<u64> = chosen.pages().collect();
         let (mut faults, mut page_seconds) = (Vec::new(), 0.0);
         let compare = |records: &mut [PageRecord]| {

@@ -23,6 +23,7 @@ enum InstructionSet {
 pub struct Kernel(InstructionSet);
 
 impl Kernel {
+    #[cfg(test)]
     pub const PORTABLE: Kernel = Kernel(InstructionSet::Portable);
 
     /// The fastest kernel that this CPU runs.

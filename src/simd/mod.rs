@@ -17,6 +17,7 @@
 //! | `rows` | sieve, stage 3 | Builds the bit rows of a piece of the list. |
 //! | `visits` | sieve, stage 3 | ANDs each candidate's rows. |
 //! | `roots` | sieve, stage 3 | The floating-point test for fourth powers. |
+//! | `progression` | root | ANDs periodic bit rows along a progression. |
 //! | `x86` | | The AVX2 and AVX-512 steps of `sums`, `filter` and `rows`. |
 
 mod bits;
@@ -25,6 +26,7 @@ mod filter;
 mod fingerprints;
 mod kernel;
 mod memory;
+mod progression;
 mod residues;
 mod roots;
 mod rows;
@@ -40,6 +42,7 @@ pub use bloom::Filter;
 pub use fingerprints::{FINGERPRINT_PRIME, LANES, Padded, Staircase, locate_in_rectangle};
 pub use kernel::Kernel;
 pub use memory::{huge_vec, prefetch};
+pub use progression::{MOST_ROWS, PerRow, Periods, ROW_BLOCK_BITS, append_row};
 pub use residues::{BLOCK, Offsets, Reducer, ResidueBlock};
 pub use rows::{BitRows, ROW_BITS, ROWS, RowRecipe};
 pub use visits::{Candidates, Passed, SLOTS, Visitors};

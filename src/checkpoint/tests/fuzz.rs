@@ -85,7 +85,7 @@ fn the_reader_survives_any_input() {
     let cases = std::env::var("DIOSEARCH_FUZZ_CASES").map_or(5000, |cases| cases.parse().unwrap());
     let plan = Plan::parse("equation = 'x^2 + y^2 = 25'\nbound = 9\nexpand = true").unwrap();
     let header = Header {
-        search: serde_json::to_string(&plan.search.spec()).unwrap(),
+        search: serde_json::to_string(plan.question.spec()).unwrap(),
         ..header(6)
     };
     let mut runs = 0;

@@ -29,6 +29,7 @@ fn record(page: u64) -> PageRecord {
     PageRecord {
         origin: (page % 7000 >= 5).then(|| origin(page / 3000).into()),
         page,
+        counted: Vec::from_iter((page % 1000 == 4).then_some((page, u128::MAX))),
         revision: 1,
         stored: 900_000_000 + u128::from(page),
         probed: 30_000_000_000 + u128::from(page),

@@ -11,8 +11,11 @@ use crate::congruence::{Lemma, Reduced, SideId};
 use crate::engine::shared::audit::{Dice, scramble};
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::foreign_layout;
+use crate::engine::shared::plain_sides::PlainCases;
 use crate::engine::{Batch, Control, Counts, Demand, Engine, Halt, Method, Resources, Tally};
 use crate::simd::{FINGERPRINT_PRIME, Kernel};
+
+pub const REVISION: u32 = 1;
 
 /// Cells that are tried for a tuple to plant. Few are empty, except in the smallest searches.
 const MOST_CELLS_TRIED: usize = 8;
@@ -99,7 +102,7 @@ impl HashEngine {
 
 impl Engine for HashEngine {
     fn revision(&self) -> u32 {
-        1
+        REVISION
     }
 
     fn batches(&self, page: u64) -> u64 {
@@ -148,12 +151,12 @@ impl Engine for HashEngine {
         Some(self.demand)
     }
 
-    fn expected_counts(&self) -> Counts {
+    fn expected_counts(&self) -> crate::Result<Counts> {
         let total = |side: SideId| self.cases.iter().map(|case| case.count_pairs(side)).sum();
-        Counts {
+        Ok(Counts {
             stored: total(Stored),
             probed: total(Probed),
-        }
+        })
     }
 
     fn method(&self) -> Method {
@@ -234,14 +237,30 @@ impl Batch for HashBatch<'_> {
                 ))
             });
         }
+        let all_cases = PlainCases {
+            cases: self
+                .engine
+                .cases
+                .iter()
+                .map(|case| (&case.shape, &case.locals[..]))
+                .collect(),
+            ranges: &self.engine.reduced.ranges,
+            sorts_mirrored: true,
+        };
         let salted = (self.seed % self.cells.len() as u64) as usize;
         for (index, cell) in self.cells.iter().enumerate() {
             let planting = planted
                 .take_if(|(number, _)| *number == cell.number)
                 .map(|(_, planting)| planting);
             let salt = if index == salted { salt } else { 0 };
-            self.join
-                .search_cell(search, case, cell, (planting, salt), control, &mut tally)?;
+            self.join.search_cell(
+                (search, &all_cases),
+                case,
+                cell,
+                (planting, salt),
+                control,
+                &mut tally,
+            )?;
         }
         Ok(tally)
     }

@@ -17,9 +17,11 @@ use super::cells::Cell;
 use super::narrow::{Narrower, Survivors, words_for};
 use super::planting::Planting;
 use super::tiles::{SideLists, TILE_VALUES, Tile, TileLog, Tiles};
+use crate::congruence::IdPair;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{SIDES, SideId};
-use crate::engine::shared::confirm::{Confirmer, IdPair};
+use crate::engine::shared::confirm::Confirmer;
+use crate::engine::shared::plain_sides::PlainCases;
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::plan::Search;
 use crate::simd::{Filter, Kernel, LANES};
@@ -95,7 +97,7 @@ impl Join {
     /// The checksum of the cell starts from `salt`.
     pub fn search_cell(
         &mut self,
-        search: &Search,
+        (search, all_cases): (&Search, &PlainCases),
         case: &HashCase,
         cell: &Cell,
         (planting, salt): (Option<Planting>, u32),
@@ -119,6 +121,7 @@ impl Join {
         let mut job = CellSearch {
             confirmer: Confirmer {
                 search,
+                all_cases,
                 shape: &case.shape,
                 control,
                 tally,
@@ -255,12 +258,6 @@ impl Join {
             let by_side = [job.stored_side, job.stored_side.other()]
                 .map(|role| self.id_pairs[role].as_slice());
             job.confirmer.across(by_side)?;
-            if job.sources[Stored].side == job.sources[Probed].side
-                && real[Probed] < probed_group.len()
-            {
-                // In a mirrored case either member of the planted tuple may be the one that is stored.
-                job.confirmer.across([by_side[Probed], by_side[Stored]])?;
-            }
         }
         Ok(())
     }

@@ -85,6 +85,10 @@ impl Planner for HashPlanner {
         search.equation().why_not_separable()
     }
 
+    fn revision(&self) -> u32 {
+        engine::REVISION
+    }
+
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
         let best = best_cases(reduced);
         if !best.is_feasible {

@@ -9,10 +9,10 @@ use super::cells::strides;
 use super::list::fingerprint;
 use super::tiles::{SideLists, Tile, TileLog};
 use crate::congruence::HalfId::{Inner, Outer};
+use crate::congruence::IdPair;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{HALVES, HalfId, LocalTable, SideId};
 use crate::engine::shared::audit::{Audit, Dice};
-use crate::engine::shared::confirm::IdPair;
 use crate::engine::shared::plain_sides::{self, PlainSide};
 use crate::plan::Search;
 
@@ -146,7 +146,12 @@ impl Planting {
             }
         }
         let id_pairs = members.map(|member| member.id_pair);
-        let values = plain_sides::plant(search, &case.shape, id_pairs, audit);
+        // Members with equal values would be a solution, which the real pass must not meet twice.
+        let values = plain_sides::values(&case.shape, id_pairs);
+        if fingerprint(&values[Stored]) == fingerprint(&values[Probed]) {
+            return None;
+        }
+        plain_sides::plant(search, &case.shape, id_pairs, audit);
         for (member, value) in members.iter_mut().zip(&values) {
             member.fingerprint = fingerprint(value);
         }

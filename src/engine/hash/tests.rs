@@ -57,7 +57,7 @@ fn any_cases_sides_and_moduli_equal_brute_force() {
     for _ in 0..500 {
         let problem = Problem::random(&mut rng, 4e4);
         let text = problem.plan_text("");
-        let reduced = Reduced::new(&plan(&text).search);
+        let reduced = Reduced::new(plan(&text).question.search());
         let definition = random_definition(&mut rng, &reduced);
         let shape = Shape::new(&reduced, definition.cases[0].split.clone());
         mirrored += usize::from(shape.mirrored);
@@ -82,7 +82,7 @@ fn blocks_larger_than_a_tile_and_cells_larger_than_a_worker_lose_nothing() {
         let plan = plan(&format!(
             "equation = \"{equation}\"\nbound = 400\ndomain = \"positive\""
         ));
-        let reduced = Reduced::new(&plan.search);
+        let reduced = Reduced::new(plan.question.search());
         let split = best_cases(&reduced).definition.cases.remove(0).split;
         let cases = vec![HashCaseDefinition::new(
             &reduced,
@@ -109,7 +109,7 @@ fn blocks_larger_than_a_tile_and_cells_larger_than_a_worker_lose_nothing() {
 fn a_value_that_piles_up_is_handled() {
     // Both sides are zero on a whole diagonal, and high powers vanish modulo 2⁶⁴.
     let plan = plan("equation = \"x^16-z^16=2y^16-2w^16\"\nbound = 600\ncongruences = \"none\"");
-    let reduced = Reduced::new(&plan.search);
+    let reduced = Reduced::new(plan.question.search());
     let split = Split {
         pattern: None,
         halves: [[vec![0], vec![1]], [vec![2], vec![3]]],

@@ -13,9 +13,9 @@ use super::case::HashCase;
 use super::cells::Blocks;
 use super::list::List;
 use crate::congruence::HalfId::{Inner, Outer};
+use crate::congruence::IdPair;
 use crate::congruence::{HALVES, HalfId, SideId};
 use crate::engine::Stage;
-use crate::engine::shared::confirm::IdPair;
 use crate::simd::{Kernel, LANES, Padded, Staircase, locate_in_rectangle, prefetch};
 
 /// The most values in a tile. Larger tiles mean fewer calls and a shorter log, but each buffer must

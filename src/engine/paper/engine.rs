@@ -10,10 +10,13 @@ use crate::congruence::{Lemma, Reduced, SideId};
 use crate::engine::shared::audit::Dice;
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::foreign_layout;
+use crate::engine::shared::plain_sides::PlainCases;
 use crate::engine::{
     Batch, Control, Counts, Demand, Engine, Halt, Method, Resources, Stage, Tally,
 };
 use crate::plan::{EngineChoice, Search};
+
+pub const REVISION: u32 = 1;
 
 pub fn outlines(reduced: &Reduced, definition: &PaperDefinition) -> Result<Vec<PaperOutline>> {
     if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
@@ -104,7 +107,7 @@ impl PaperEngine {
 
 impl Engine for PaperEngine {
     fn revision(&self) -> u32 {
-        1
+        REVISION
     }
 
     fn batches(&self, _page: u64) -> u64 {
@@ -131,12 +134,12 @@ impl Engine for PaperEngine {
         Some(self.demand)
     }
 
-    fn expected_counts(&self) -> Counts {
+    fn expected_counts(&self) -> crate::Result<Counts> {
         let total = |side: SideId| self.cases.iter().map(|case| case.count_pairs(side)).sum();
-        Counts {
+        Ok(Counts {
             stored: total(Stored),
             probed: total(Probed),
-        }
+        })
     }
 
     fn method(&self) -> Method {
@@ -205,7 +208,17 @@ impl PaperEngine {
             &mut dice,
             &mut tally.audit,
         );
-        let mut hits = post_process::Hits::new(&self.reduced.search, case, page, planted);
+        let all_cases = PlainCases {
+            cases: self
+                .cases
+                .iter()
+                .map(|case| (&case.shape, &case.locals[..]))
+                .collect(),
+            ranges: &self.reduced.ranges,
+            sorts_mirrored: false,
+        };
+        let mut hits =
+            post_process::Hits::new((&self.reduced.search, &all_cases), case, page, planted);
         let sum = |values: &[u64]| values.iter().fold(0u64, |sum, &v| sum.wrapping_add(v));
 
         // Linear probing slows down as the table fills, and needs one free slot to end. So the

@@ -75,6 +75,10 @@ impl Planner for PaperPlanner {
         false
     }
 
+    fn revision(&self) -> u32 {
+        engine::REVISION
+    }
+
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
         layout::propose(&reduced.search, tuning)
     }

@@ -8,11 +8,11 @@
 use super::layout::PaperCaseDefinition;
 use super::sorted::{Record, SortedList};
 use crate::congruence::HalfId::{Inner, Outer};
+use crate::congruence::IdPair;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{
     Digit, HALVES, HalfId, LocalTable, Reduced, SIDES, Shape, SideId, describe_case,
 };
-use crate::engine::shared::confirm::IdPair;
 use crate::engine::{CaseNote, Control, Halt, Stage};
 
 /// A congruence is folded if it keeps less than this share of the listed pairs. Folding skips pairs

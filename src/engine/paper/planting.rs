@@ -9,10 +9,10 @@ use num_traits::ToPrimitive;
 
 use super::pairs::{OuterTuple, PaperCase};
 use crate::arith::big_residue;
+use crate::congruence::IdPair;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{HALVES, SIDES, SideId};
 use crate::engine::shared::audit::{Audit, Dice};
-use crate::engine::shared::confirm::IdPair;
 use crate::engine::shared::plain_sides::{self, PlainSide};
 use crate::plan::Search;
 

@@ -2,13 +2,17 @@
 //! those of a stored one. The table holds no tuples, so both sides of the page are gone through
 //! again to find those with the hit's value.
 
+use std::collections::HashSet;
+
 use super::pairs::{OuterTuple, PaperCase};
 use super::planting::PlantedSide;
+use crate::congruence::IdPair;
 use crate::congruence::SideId;
 use crate::congruence::SideId::{Probed, Stored};
-use crate::engine::shared::confirm::{Confirmer, IdPair};
+use crate::engine::shared::confirm::Confirmer;
+use crate::engine::shared::plain_sides::PlainCases;
 use crate::engine::{Control, Halt, Stage, Tally};
-use crate::plan::Search;
+use crate::plan::{Goal, Search};
 
 /// Hits are collected until there are this many. Each round of post-processing goes through the
 /// page again, so more save time and take memory.
@@ -18,8 +22,11 @@ pub const BYTES: u64 = 80 * MOST_HITS as u64;
 
 pub struct Hits<'a> {
     search: &'a Search,
+    all_cases: &'a PlainCases<'a>,
     case: &'a PaperCase,
     page: u64,
+    /// For `count`, the hits of earlier rounds. A round finds all tuples of a value, so it must not come twice.
+    confirmed: HashSet<u64>,
     /// The stored and the probed member of the planted tuple, until their hit has come.
     planted: Option<[PlantedSide; 2]>,
     pub values: Vec<u64>,
@@ -27,13 +34,15 @@ pub struct Hits<'a> {
 
 impl<'a> Hits<'a> {
     pub fn new(
-        search: &'a Search,
+        (search, all_cases): (&'a Search, &'a PlainCases<'a>),
         case: &'a PaperCase,
         page: u64,
         planted: Option<[PlantedSide; 2]>,
     ) -> Hits<'a> {
         Hits {
             search,
+            all_cases,
+            confirmed: HashSet::new(),
             case,
             page,
             planted,
@@ -57,7 +66,16 @@ impl<'a> Hits<'a> {
             // second time, and is confirmed below.
             let hit = values.swap_remove(place);
             let planted = self.planted.take();
-            self.confirm(&[hit], planted, control, tally)?;
+            // Any true solution that it meets on the way has a hit of its own.
+            let mut own = Tally {
+                audit: std::mem::take(&mut tally.audit),
+                ..Tally::default()
+            };
+            self.confirm(&[hit], planted, control, &mut own)?;
+            tally.audit = own.audit;
+        }
+        if self.search.goal() == Goal::Count {
+            values.retain(|&value| self.confirmed.insert(value));
         }
         values.sort_unstable();
         self.confirm(&values, None, control, tally)
@@ -81,6 +99,7 @@ impl<'a> Hits<'a> {
         let probed = self.tuples_with(Probed, &shared, only(Probed), control)?;
         let mut confirmer = Confirmer {
             search: self.search,
+            all_cases: self.all_cases,
             shape: &self.case.shape,
             control,
             tally,

@@ -9,13 +9,13 @@ use crate::simd::Kernel;
 
 /// Checks the probed : stored ratio of each case, in the whole search and on some pages.
 fn check_ratios(plan: &Plan, pages: std::ops::Range<u64>) {
-    let layout = lay_out(&plan.search, &plan.tuning).unwrap();
+    let layout = lay_out(plan.question.search(), &plan.tuning).unwrap();
     let resources = Resources {
         memory: plan.run.memory.unwrap_or(1 << 30),
         ..resources(Kernel::PORTABLE)
     };
     let engine = PaperEngine::new(
-        &plan.search,
+        plan.question.search(),
         layout.engine,
         layout.read().unwrap(),
         resources,
@@ -97,7 +97,7 @@ fn factoring_every_probed_value_finds_what_the_engines_find() {
                  domain = \"positive\"\nprimitive = false\ntrivial = true"
             ));
             assert_eq!(
-                expanded(&plan.search, &run_plan(&plan).solutions),
+                expanded(plan.question.search(), &run_plan(&plan).solutions),
                 expected,
                 "{b} {d}"
             );

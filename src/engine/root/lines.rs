@@ -1,203 +1,91 @@
-//! The choice of the variables, and the lines that the pages are cut from.
+//! The numbering of the lines and their words, from which the pages are cut.
 
-use num_bigint::BigInt;
-use serde::{Deserialize, Serialize};
+use std::ops::Range;
 
-use super::rows::Sieve;
-use crate::Result;
-use crate::arith::{Polynomial, powers_up_to, primes_up_to};
-use crate::congruence::{ModularForm, Reduced, univariate};
-use crate::engine::shared::memory::workers_within;
-use crate::engine::shared::paging::{foreign_layout, pages_for};
-use crate::engine::{Demand, Resources};
-use crate::equation::{Term, Tuple};
-use crate::plan::Tuning;
+use super::definition::{RootDefinition, Scope};
+use super::program::Values;
+use crate::arith::share_of;
+use crate::equation::MAX_VARIABLES;
 
-const MOST_MODULUS: u64 = 256;
-const MOST_SIEVES: usize = 32;
-/// In words of 64 points.
-const BATCH_WORDS: u128 = 1 << 18;
-pub const WORKER_BYTES: u64 = 20 << 20;
-/// The workers share no table worth counting, and have one size.
-pub const DEMAND: Demand = Demand {
-    shared: 0,
-    worker: WORKER_BYTES,
-    least_worker: WORKER_BYTES,
-};
-/// Costs in nanoseconds, to compare with listing.
-const POINT_COST: f64 = 0.06;
-const LINE_COST: f64 = 2000.0;
-const UNCACHED_LINE_COST: f64 = 40_000.0;
-const ROOT_COST: f64 = 1500.0;
-
-/// The lines, in words, are laid end to end and cut into equal pages.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Definition {
-    pub solved: usize,
-    /// The variable that runs along a line.
-    pub along: usize,
+#[derive(Debug, Clone)]
+pub struct Lines {
+    ranges: Vec<(i128, i128)>,
+    outer: Vec<usize>,
+    pub count: u128,
+    /// In points, and in words of 64 points.
+    pub length: u128,
+    pub words: u128,
 }
 
-#[derive(Debug, Clone, Copy)]
-pub struct Choice {
-    pub definition: Definition,
-    /// In nanoseconds.
-    pub cost: f64,
-}
-
-pub fn choose(reduced: &Reduced) -> Option<Choice> {
-    let length = |v: usize| (reduced.ranges[v].1 - reduced.ranges[v].0 + 1) as f64;
-    let count = reduced.ranges.len();
-    let candidates = reduced
-        .parts()
-        .iter()
-        .filter(|part| part.variables.len() == 1);
-    let proposals = candidates.filter_map(|part| {
-        let solved = part.variables[0];
-        let others = (0..count).filter(|&v| v != solved);
-        let points: f64 = others.clone().map(length).product();
-        let along = others.max_by(|&a, &b| length(a).total_cmp(&length(b)))?;
-        let stands_alone = reduced.parts().iter().any(|part| part.variables == [along]);
-        let line_cost = if stands_alone {
-            LINE_COST
-        } else {
-            UNCACHED_LINE_COST
-        };
-        let passing: f64 = sieves(&part.terms, solved, points)
-            .iter()
-            .map(Sieve::share)
-            .product();
-        (points < 1e30).then_some(Choice {
-            definition: Definition { solved, along },
-            cost: points * (POINT_COST + line_cost / length(along) + passing * ROOT_COST),
-        })
-    });
-    proposals.min_by(|a, b| a.cost.total_cmp(&b.cost))
-}
-
-impl Choice {
-    pub fn pages(&self, tuning: &Tuning) -> u64 {
-        (tuning.page_prime).unwrap_or(pages_for(self.cost, tuning.min_pages))
-    }
-}
-
-/// The moduli at which the solved part misses most residues, best first.
-fn sieves(terms: &[Term], solved: usize, points: f64) -> Vec<Sieve> {
-    let most = MOST_MODULUS.min(points.sqrt() as u64);
-    let moduli =
-        primes_up_to(most).filter_map(|prime| powers_up_to(prime, most.min(64).max(prime)).last());
-    let mut sieves: Vec<Sieve> = moduli
-        .map(|modulus| Sieve::new(terms, solved, modulus))
-        .collect();
-    sieves.retain(|sieve| sieve.share() < 1.0);
-    sieves.sort_by(|a, b| a.share().total_cmp(&b.share()));
-    sieves.truncate(MOST_SIEVES);
-    sieves
-}
-
-pub struct RootEngine {
-    pub reduced: Reduced,
-    pub definition: Definition,
-    pub pages: u64,
-    pub workers: usize,
-    pub part: Polynomial,
-    pub pieces: Vec<(i128, i128)>,
-    /// Minus the other parts and the constant: the value that the solved part must take.
-    pub target: Vec<Term>,
-    pub sieves: Vec<(Sieve, ModularForm)>,
+/// Neighbouring lines, or a part of one.
+pub struct Strip {
+    /// With the values of the outer variables in its first line.
+    pub first: Values,
+    /// The first outer variable takes so many values.
     pub lines: u128,
-    pub line_length: u128,
+    /// Counted from the start of a line.
+    pub points: Range<u128>,
 }
 
-impl RootEngine {
-    pub fn new(
-        reduced: Reduced,
-        definition: Definition,
-        pages: u64,
-        resources: Resources,
-    ) -> Result<RootEngine> {
-        let Definition { solved, along } = definition;
-        let count = reduced.ranges.len();
-        let own = reduced
-            .parts()
-            .iter()
-            .find(|part| part.variables == [solved]);
-        let own = (own.filter(|_| along < count && along != solved))
-            .ok_or_else(|| foreign_layout("it solves for another variable"))?;
-        let part = univariate(own).expect("the part has one variable");
-        let others = reduced
-            .parts()
-            .iter()
-            .filter(|part| part.variables != [solved]);
-        let mut target: Vec<Term> = others.flat_map(|part| part.terms.clone()).collect();
-        target.push(Term {
-            coefficient: reduced.search.equation().constant().clone(),
-            exponents: vec![0; count],
-        });
-        target.iter_mut().for_each(|term| term.coefficient *= -1);
-
-        let length = |v: usize| (reduced.ranges[v].1 - reduced.ranges[v].0 + 1) as u128;
-        let lines: u128 = (0..count)
-            .filter(|&v| v != solved && v != along)
-            .map(length)
-            .product();
-        let with_form = |sieve: Sieve| {
-            let form = ModularForm::new(&target, sieve.modulus());
-            (sieve, form)
-        };
-        let sieves = sieves(&own.terms, solved, (lines * length(along)) as f64);
-        Ok(RootEngine {
-            workers: workers_within(resources, DEMAND)?,
-            pieces: part.monotone_pieces(reduced.ranges[solved]),
-            sieves: sieves.into_iter().map(with_form).collect(),
-            line_length: length(along),
-            definition,
-            pages,
-            part,
-            target,
-            lines,
-            reduced,
+impl Lines {
+    /// `None` if there are more points than 128 bits can count.
+    pub fn new(definition: &RootDefinition, scope: &Scope) -> Option<Lines> {
+        let outer = definition.outer_variables(scope.ranges.len() - 1);
+        let count = outer.iter().try_fold(1u128, |count, &variable| {
+            count.checked_mul(scope.length(variable))
+        })?;
+        let length = scope.length(definition.along);
+        count.checked_mul(length)?;
+        Some(Lines {
+            ranges: scope.ranges.clone(),
+            outer,
+            count,
+            length,
+            words: length.div_ceil(64),
         })
     }
 
-    pub fn line_words(&self) -> u128 {
-        self.line_length.div_ceil(64)
+    pub fn words_of_page(&self, page: u64, pages: u64) -> Range<u128> {
+        share_of(&(0..self.count * self.words), page, pages)
     }
 
-    pub fn words_of(&self, page: u64) -> std::ops::Range<u128> {
-        let (total, pages) = (self.lines * self.line_words(), u128::from(self.pages));
-        let start = |page: u128| total / pages * page + (total % pages).min(page);
-        start(page.into())..start(u128::from(page) + 1)
-    }
-
-    /// Short lines cost more for each word, so a batch has fewer of them.
-    pub fn batch_words(&self) -> u128 {
-        BATCH_WORDS.min(self.line_words() * 4096)
-    }
-
-    /// The first point of a line.
-    pub fn line_start(&self, mut line: u128) -> Tuple {
-        let Definition { solved, along } = self.definition;
-        let coordinate = |(variable, &(low, high)): (usize, &(i128, i128))| {
-            let length = if variable == solved || variable == along {
-                1
+    /// A line's values of the outer variables, with the low ends of the other ranges.
+    pub fn start(&self, mut line: u128) -> Values {
+        let mut tuple = [0; MAX_VARIABLES + 1];
+        for (variable, &(low, high)) in self.ranges.iter().enumerate() {
+            let length = if self.outer.contains(&variable) {
+                (high - low + 1) as u128
             } else {
-                high - low + 1
+                1
             };
-            let offset = line % length as u128;
-            line /= length as u128;
-            low + offset as i128
-        };
-        self.reduced
-            .ranges
-            .iter()
-            .enumerate()
-            .map(coordinate)
-            .collect()
+            tuple[variable] = low + (line % length) as i128;
+            line /= length;
+        }
+        tuple
     }
 
-    pub fn target_at(&self, tuple: &[i128]) -> BigInt {
-        self.target.iter().map(|term| term.evaluate(tuple)).sum()
+    /// Cuts a range of words where a line is incomplete, or the second outer variable changes.
+    pub fn strips(&self, words: Range<u128>) -> impl Iterator<Item = Strip> {
+        let mut next = words.start;
+        std::iter::from_fn(move || {
+            let left = words.end.checked_sub(next).filter(|&left| left > 0)?;
+            let (first, word) = (self.start(next / self.words), next % self.words);
+            let neighbours = self
+                .outer
+                .first()
+                .map_or(1, |&v| (self.ranges[v].1 - first[v] + 1) as u128);
+            let lines = if word == 0 {
+                (left / self.words).clamp(1, neighbours)
+            } else {
+                1
+            };
+            let taken = left.min(self.words - word);
+            next += lines * taken;
+            Some(Strip {
+                first,
+                lines,
+                points: 64 * word..self.length.min(64 * (word + taken)),
+            })
+        })
     }
 }

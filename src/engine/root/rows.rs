@@ -1,104 +1,250 @@
-//! Bit rows that mark the points of a line at which a root can exist modulo a small number.
+//! Sieves one line: finds its rows and the classes of its wheel, and ANDs the rows for each class.
 
-use num_bigint::BigInt;
+use super::moduli::{Line, Moduli, Symbol};
+use crate::arith::{inverse_mod, residue};
+use crate::engine::{Control, Halt, Stage};
+use crate::simd::{Kernel, MOST_ROWS, PerRow, append_row};
 
-use crate::arith::{big_residue, residue};
-use crate::congruence::ModularForm;
-use crate::equation::Term;
+/// Rows are kept for each residue of so many fixed variables; a change of any other discards them. A
+/// third would take up to 251³ rows for one modulus.
+const KEYED_VARIABLES: usize = 2;
+/// A cache that has grown to this is emptied.
+pub const MOST_ROW_BYTES: usize = 16 << 20;
 
-/// The residues that the solved part takes modulo one number.
-pub struct Sieve {
-    takes: Vec<bool>,
+const UNKNOWN: u32 = u32::MAX;
+/// No point of the line passes.
+const EMPTY: u32 = u32::MAX - 1;
+
+/// What is the same for all lines.
+#[derive(Debug, Clone)]
+pub struct LineSieve {
+    pub moduli: Moduli,
+    symbol: Option<Symbol>,
+    relevant: Vec<usize>,
+    wheel: u64,
+    /// For each factor of the wheel, the number that is 1 modulo it and 0 modulo the others.
+    units: Vec<u64>,
+    /// Byte b of a row starts at s = 8·M·b. These are the inverses of 8·M.
+    to_phase: PerRow<f64>,
+    /// Where each row's entries start in `RowCache::starts`.
+    first_entries: PerRow<u32>,
+    entries: usize,
 }
 
-impl Sieve {
-    pub fn new(terms: &[Term], solved: usize, modulus: u64) -> Sieve {
-        let form = ModularForm::new(terms, modulus);
-        let mut takes = vec![false; modulus as usize];
-        let mut tuple = vec![0; solved + 1];
-        for root in 0..modulus {
-            tuple[solved] = root.into();
-            takes[form.evaluate(&tuple) as usize] = true;
-        }
-        Sieve { takes }
-    }
-
-    pub fn modulus(&self) -> u64 {
-        self.takes.len() as u64
-    }
-
-    pub fn share(&self) -> f64 {
-        self.takes.iter().filter(|&&taken| taken).count() as f64 / self.takes.len() as f64
-    }
-
-    /// One word for each residue of the word's number; bit 0 of word 0 is the point `low`.
-    fn row(&self, coefficients: &[u64], low: i128) -> Vec<u64> {
-        let modulus = self.modulus();
-        let first = residue(low, modulus);
-        let passes = Vec::from_iter((first..first + modulus).map(|x| {
-            let value = (coefficients.iter().rev()).fold(0, |sum, c| (sum * x + c) % modulus);
-            u64::from(self.takes[value as usize])
-        }));
-        // The 64 bits from each point on, found by sliding a window along the period.
-        let (mut window, mut windows) = (0u64, Vec::new());
-        for bit in passes.iter().cycle().take(passes.len() + 63) {
-            window = window >> 1 | bit << 63;
-            windows.push(window);
-        }
-        (0..passes.len())
-            .map(|word| windows[63 + 64 * word % passes.len()])
-            .collect()
-    }
+/// One worker's rows, built when a line first needs them.
+#[derive(Default)]
+pub struct RowCache {
+    bytes: Vec<u8>,
+    /// For each modulus and key, where the row starts in `bytes`.
+    starts: Vec<u32>,
+    /// For each factor of the wheel and key, the classes that pass, each times the factor's unit.
+    factors: Vec<Vec<Option<Vec<u32>>>>,
+    /// The values of the relevant variables that are not keyed.
+    valid_for: Vec<i128>,
+    classes: [Vec<u32>; 2],
 }
 
-/// One worker's rows for one sieve. Lines that differ only in the constant term share a cache.
-pub struct Rows {
-    by_constant: Vec<Vec<u64>>,
-    /// The other coefficients, for which the cache holds.
-    higher: Vec<u64>,
-    coefficients: Vec<u64>,
-}
-
-impl Rows {
-    pub fn new(sieve: &Sieve) -> Rows {
-        Rows {
-            by_constant: vec![Vec::new(); sieve.takes.len()],
-            higher: Vec::new(),
-            coefficients: Vec::new(),
-        }
-    }
-
-    /// Clears the bits of the points where `target + shift` is no value of the solved part, and
-    /// says whether any is left. `start` is the line's first point, with the index that runs.
-    pub fn strike(
-        &mut self,
-        sieve: &Sieve,
-        target: &ModularForm,
-        (start, along): (&[i128], usize),
-        shift: &BigInt,
-        first_word: u128,
-        mut bits: &mut [u64],
-    ) -> bool {
-        let modulus = sieve.modulus();
-        target.coefficients_in(along, start, &mut self.coefficients);
-        self.coefficients[0] = (self.coefficients[0] + big_residue(shift, modulus)) % modulus;
-        if self.higher != self.coefficients[1..] {
-            self.higher = self.coefficients[1..].to_vec();
-            self.by_constant.iter_mut().for_each(Vec::clear);
-        }
-        let row = &mut self.by_constant[self.coefficients[0] as usize];
-        if row.is_empty() {
-            *row = sieve.row(&self.coefficients, start[along]);
-        }
-        let (mut phase, mut left) = ((first_word % u128::from(modulus)) as usize, 0);
-        while !bits.is_empty() {
-            let (head, tail) = bits.split_at_mut(bits.len().min(row.len() - phase));
-            for (word, mask) in head.iter_mut().zip(&row[phase..]) {
-                *word &= mask;
-                left |= *word;
+impl LineSieve {
+    pub fn new(line: &Line, moduli: Moduli) -> LineSieve {
+        let relevant = line.relevant_variables();
+        let wheel: u64 = moduli
+            .wheel
+            .iter()
+            .map(|factor| u64::from(factor.1))
+            .product();
+        let unit = |step: u64| {
+            if step == 1 {
+                0
+            } else {
+                wheel / step * inverse_mod(wheel / step % step, step)
             }
-            (bits, phase) = (tail, 0);
+        };
+        let (periods, mut entries) = (*moduli.periods.periods(), 0);
+        LineSieve {
+            symbol: line.symbol(),
+            units: moduli
+                .wheel
+                .iter()
+                .map(|factor| unit(factor.1.into()))
+                .collect(),
+            to_phase: periods.map(|q| {
+                if q == 1 {
+                    0.0
+                } else {
+                    inverse_mod(8 * wheel % u64::from(q), q.into()) as f64
+                }
+            }),
+            first_entries: periods.map(|q| {
+                let first = entries as u32;
+                entries += (q as usize).pow(relevant.len().min(KEYED_VARIABLES) as u32);
+                first
+            }),
+            entries,
+            relevant,
+            wheel,
+            moduli,
         }
-        left != 0
+    }
+
+    fn keyed(&self) -> &[usize] {
+        &self.relevant[..self.relevant.len().min(KEYED_VARIABLES)]
+    }
+
+    fn refresh(&self, cache: &mut RowCache, tuple: &[i128]) {
+        let others = self.relevant[self.keyed().len()..]
+            .iter()
+            .map(|&variable| tuple[variable]);
+        if cache.starts.is_empty()
+            || cache.bytes.len() > MOST_ROW_BYTES
+            || !others.clone().eq(cache.valid_for.iter().copied())
+        {
+            let keys = |modulus: u32| (modulus as usize).pow(self.keyed().len() as u32);
+            cache.bytes.clear();
+            cache.starts = vec![UNKNOWN; self.entries];
+            cache.factors = self
+                .moduli
+                .wheel
+                .iter()
+                .map(|factor| vec![None; keys(factor.0.modulus())])
+                .collect();
+            cache.valid_for = others.collect();
+        }
+    }
+
+    /// Where the line's rows start; `None` if one of them is empty.
+    #[inline(always)]
+    fn find_rows(&self, cache: &mut RowCache, tuple: &[i128]) -> Option<PerRow<u32>> {
+        let (periods, mut keys) = (&self.moduli.periods, [0; MOST_ROWS]);
+        for &variable in self.keyed() {
+            let residues = periods.residues_of(tuple[variable]);
+            for row in 0..MOST_ROWS {
+                keys[row] = keys[row] * periods.periods()[row] + residues[row];
+            }
+        }
+        let mut starts = [0; MOST_ROWS];
+        for (row, start) in starts.iter_mut().enumerate().take(self.moduli.rows.len()) {
+            let entry = (self.first_entries[row] + keys[row]) as usize;
+            *start = cache.starts[entry];
+            if *start >= EMPTY {
+                *start = self.build_row(cache, row, entry, tuple)?;
+            }
+        }
+        Some(starts)
+    }
+
+    #[inline(never)]
+    fn build_row(
+        &self,
+        cache: &mut RowCache,
+        row: usize,
+        entry: usize,
+        tuple: &[i128],
+    ) -> Option<u32> {
+        if cache.starts[entry] == UNKNOWN {
+            let mut passes = self.moduli.rows[row].0.passes(tuple);
+            if Stage::BitRows.is_broken() {
+                passes.rotate_left(1);
+            }
+            cache.starts[entry] = if passes.contains(&true) {
+                cache.bytes.len() as u32
+            } else {
+                EMPTY
+            };
+            append_row(&mut cache.bytes, &passes, self.wheel);
+        }
+        Some(cache.starts[entry]).filter(|&start| start != EMPTY)
+    }
+
+    /// Lists the classes of s modulo the wheel in `cache.classes[0]`, by the Chinese remainder theorem.
+    fn find_classes(&self, cache: &mut RowCache, tuple: &[i128]) {
+        let ([classes, next], wheel) = (&mut cache.classes, self.wheel as u32);
+        classes.clear();
+        classes.push(0);
+        for (((congruence, step, _), unit), known) in self
+            .moduli
+            .wheel
+            .iter()
+            .zip(&self.units)
+            .zip(&mut cache.factors)
+        {
+            let modulus = u64::from(congruence.modulus());
+            let key = self.keyed().iter().fold(0, |key, &variable| {
+                key * modulus + residue(tuple[variable], modulus)
+            });
+            let own = known[key as usize].get_or_insert_with(|| {
+                let passes = congruence.passes(tuple);
+                let passing = (0..*step as usize)
+                    .filter(|&class| passes[class..].iter().step_by(*step as usize).any(|&p| p));
+                passing
+                    .map(|class| (class as u64 * unit % self.wheel) as u32)
+                    .collect()
+            });
+            next.clear();
+            for &summand in own.iter() {
+                next.extend(
+                    classes
+                        .iter()
+                        .map(|class| (class + summand).min((class + summand).wrapping_sub(wheel))),
+                );
+            }
+            std::mem::swap(classes, next);
+        }
+        if Stage::Wheel.is_broken() {
+            classes
+                .iter_mut()
+                .for_each(|class| *class = (*class + 1) % wheel);
+        }
+    }
+
+    /// Reports each s of the `stretches` that passes all congruences with the fixed variables of `tuple`.
+    pub fn sieve(
+        &self,
+        (kernel, control): (Kernel, &Control),
+        cache: &mut RowCache,
+        tuple: &[i128],
+        stretches: &[(i128, i128)],
+        report: &mut dyn FnMut(i128) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        if self.symbol.is_some_and(|symbol| !symbol.allows(tuple)) {
+            return Ok(());
+        }
+        self.refresh(cache, tuple);
+        let (periods, wheel) = (&self.moduli.periods, self.wheel);
+        kernel.vectorised(
+            #[inline(always)]
+            || {
+                let Some(starts) = self.find_rows(cache, tuple) else {
+                    return Ok(());
+                };
+                self.find_classes(cache, tuple);
+                for &(low, high) in stretches {
+                    let (residues, last) = (periods.residues_of(low), (high - low) as u64);
+                    let (lag, steps, rest) =
+                        (wheel - residue(low, wheel), last / wheel, last % wheel);
+                    for &class in &cache.classes[0] {
+                        control.check()?;
+                        // The progression starts at `low + offset`.
+                        let offset = (u64::from(class) + lag)
+                            .min((u64::from(class) + lag).wrapping_sub(wheel));
+                        let phases = periods.reduce(
+                            #[inline(always)]
+                            |row| {
+                                f64::from((residues[row] + offset as u32) as i32)
+                                    * self.to_phase[row]
+                            },
+                        );
+                        let mut report_point =
+                            |k: u64| report(low + i128::from(offset + k * wheel));
+                        periods.sieve(
+                            (&cache.bytes, &starts),
+                            phases,
+                            steps + u64::from(offset <= rest),
+                            &mut report_point,
+                        )?;
+                    }
+                }
+                Ok(())
+            },
+        )
     }
 }

@@ -73,6 +73,12 @@ impl Dice {
         scramble(self.0) % end
     }
 
+    /// One of the integers from `low` to `high`.
+    pub fn within(&mut self, (low, high): (i128, i128)) -> i128 {
+        let bits = u128::from(self.below(u64::MAX)) << 64 | u128::from(self.below(u64::MAX));
+        low + (bits % (high - low + 1) as u128) as i128
+    }
+
     pub fn choose<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
         items.get(self.below(items.len().max(1) as u64) as usize)
     }

@@ -10,15 +10,13 @@ use std::collections::HashMap;
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use super::offer::offer;
+use super::offer::offer_once;
+use super::plain_sides::PlainCases;
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{Shape, Side, SideId};
+use crate::congruence::{IdPair, Shape, Side, SideId};
 use crate::engine::{Control, Halt, Stage, Tally};
 
 use crate::plan::Search;
-
-/// A tuple of one side: the ids of its inner and its outer half.
-pub type IdPair = [u32; 2];
 
 /// With at most this many tuples on one side, every pair is tried, which spares the set-up of
 /// grouping by exact value.
@@ -40,6 +38,7 @@ enum Kind {
 pub struct Confirmer<'a> {
     pub search: &'a Search,
     pub shape: &'a Shape,
+    pub all_cases: &'a PlainCases<'a>,
     pub control: &'a Control<'a>,
     pub tally: &'a mut Tally,
     /// The two members of a planted tuple, which are paired although their values differ.
@@ -47,9 +46,16 @@ pub struct Confirmer<'a> {
 }
 
 impl Confirmer<'_> {
-    pub fn pair(&mut self, id_pairs: [IdPair; 2]) -> Result<(), Halt> {
+    pub fn pair(&mut self, mut id_pairs: [IdPair; 2]) -> Result<(), Halt> {
+        if self.all_cases.sorts_mirrored && self.shape.mirrored {
+            id_pairs.sort_unstable();
+        }
         let tuple = self.shape.tuple(id_pairs, self.search.ranges().len());
-        offer(self.search, &tuple, self.tally, self.control)
+        let is_first = || {
+            self.all_cases
+                .is_first_of_orbit(self.search, self.shape, &tuple)
+        };
+        offer_once(self.search, &tuple, self.tally, self.control, is_first)
     }
 
     /// Tries every pair of a tuple of the stored side and one of the probed side.
@@ -87,13 +93,17 @@ impl Confirmer<'_> {
             return (id_pairs[short.other()].iter())
                 .try_for_each(|&own| try_all(self, own, id_pairs[short]));
         }
-        if let Some(planted) = self.planted
-            && id_pairs
-                .iter()
-                .zip(&planted)
-                .all(|(side, id_pair)| side.contains(id_pair))
+        // Grouping would part the planted members, unless their values are equal. In a mirrored case
+        // either may be the one that is stored.
+        if let Some([a, b]) = self.planted
+            && self.classify(Stored, a).0 != self.classify(Probed, b).0
         {
-            self.pair(planted)?;
+            let holds = |[first, second]: [IdPair; 2]| {
+                id_pairs[Stored].contains(&first) && id_pairs[Probed].contains(&second)
+            };
+            if holds([a, b]) || self.shape.mirrored && holds([b, a]) {
+                self.pair([a, b])?;
+            }
         }
 
         // Cancelling tuples can be very many, and need only the all-zero partners.

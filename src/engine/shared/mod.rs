@@ -5,6 +5,7 @@
 //! |---|---|
 //! | `offer` | Handing over a solution. |
 //! | `confirm` | From equal fingerprints of two sides to exact solutions. |
+//! | `solubility`, `solver` | Whether a variable has a root modulo a small number, and its exact roots. |
 //! | `clean` | The numbers that can divide b·y⁴ + c·w⁴. |
 //! | `paging`, `borders` | The number of pages, their stored definition, and its hash. |
 //! | `memory` | Workers within a limit on memory. |
@@ -18,4 +19,6 @@ pub mod memory;
 pub mod offer;
 pub mod paging;
 pub mod plain_sides;
+pub mod solubility;
+pub mod solver;
 pub mod stage;

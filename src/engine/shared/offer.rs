@@ -2,34 +2,68 @@
 
 use super::stage::Stage;
 use crate::engine::{Control, Halt, Tally};
-use crate::plan::Search;
+use crate::plan::{Goal, Search};
 
-/// Checks a tuple exactly, and keeps its representative if it is a solution to report.
+/// Checks a tuple exactly, and keeps its representative if it is a solution to report. For `first`, it
+/// keeps only the best so far.
 pub fn offer(
     search: &Search,
     tuple: &[i128],
     tally: &mut Tally,
     control: &Control,
 ) -> Result<(), Halt> {
-    control.check()?;
-    if Stage::Offering.is_broken() {
+    if !is_heard(search, tuple, tally, control)? {
         return Ok(());
     }
-    tally.audit.notice(search.equation(), tuple);
     let Some(solution) = search.accept(tuple) else {
         return Ok(());
     };
-    let solutions = &mut tally.solutions;
-    if solutions.last() != Some(&solution) {
-        solutions.push(solution);
+    let rank = |solution: &[i128]| search.instance().rank(solution);
+    match tally.solutions.last_mut() {
+        Some(last) if *last == solution => {}
+        Some(best) if search.goal() == Goal::First => {
+            if rank(&solution) < rank(best) {
+                *best = solution;
+            }
+        }
+        _ => tally.solutions.push(solution),
     }
-    if solutions.len() > control.max_solutions {
-        solutions.sort_unstable();
-        solutions.dedup();
-        // Giving up at half keeps the sorting rare.
-        if solutions.len() > control.max_solutions / 2 {
-            return Err(Halt::TooManySolutions);
+    tally.keep_within(control)
+}
+
+/// Like `offer`, for an engine that offers no solution twice. For `count` it keeps nothing: the whole
+/// orbit is counted at the one member for which `is_first_of_orbit` holds, of all that the engine offers.
+#[inline]
+pub fn offer_once(
+    search: &Search,
+    tuple: &[i128],
+    tally: &mut Tally,
+    control: &Control,
+    is_first_of_orbit: impl FnOnce() -> bool,
+) -> Result<(), Halt> {
+    if search.goal() != Goal::Count {
+        return offer(search, tuple, tally, control);
+    }
+    if is_heard(search, tuple, tally, control)? && search.admits(tuple) && is_first_of_orbit() {
+        let count = search.instance().listed_count(tuple);
+        if count > 0 {
+            *tally.counted.entry(0).or_default() += u128::from(count);
         }
     }
     Ok(())
+}
+
+#[inline]
+fn is_heard(
+    search: &Search,
+    tuple: &[i128],
+    tally: &mut Tally,
+    control: &Control,
+) -> Result<bool, Halt> {
+    control.check()?;
+    if Stage::Offering.is_broken() {
+        return Ok(false);
+    }
+    tally.audit.notice(search.equation(), tuple);
+    Ok(true)
 }

@@ -5,9 +5,9 @@
 use num_bigint::BigInt;
 
 use super::audit::{Audit, Dice};
-use super::confirm::IdPair;
 use crate::arith::big_residue;
 use crate::congruence::HalfId::{Inner, Outer};
+use crate::congruence::IdPair;
 use crate::congruence::{Half, HalfId, LocalTable, SIDES, Shape, SideId};
 use crate::plan::Search;
 
@@ -40,7 +40,10 @@ impl PlainSide<'_> {
 
     /// `None` if a congruence rules the tuple out.
     pub fn listed(&self, half: HalfId, id: u32) -> Option<Listed> {
-        let value = self.half(half).value(id);
+        let value = self
+            .half(half)
+            .is_kept(id)
+            .then(|| self.half(half).value(id))?;
         let class = |local: &LocalTable| {
             let divisible = self.half(half).divisible_if_allowed(id, local.modulus)?;
             let code = (local.modulus).code(big_residue(&value, local.modulus.value), divisible);
@@ -72,6 +75,56 @@ impl PlainSide<'_> {
     }
 }
 
+/// All cases of an engine, to tell which tuples it offers.
+pub struct PlainCases<'a> {
+    pub cases: Vec<(&'a Shape, &'a [LocalTable])>,
+    /// The box that they lie in.
+    pub ranges: &'a [(i128, i128)],
+    /// Whether a mirrored case offers a pair only with the smaller ids on the stored side.
+    pub sorts_mirrored: bool,
+}
+
+impl PlainCases<'_> {
+    fn offers(&self, (shape, locals): (&Shape, &[LocalTable]), solution: &[i128]) -> bool {
+        let ids = |side: SideId| {
+            Some([
+                shape.sides[side].inner.id_of(solution)?,
+                shape.sides[side].outer.id_of(solution)?,
+            ])
+        };
+        let [Some(stored), Some(probed)] = SIDES.map(ids) else {
+            return false;
+        };
+        (!(self.sorts_mirrored && shape.mirrored) || stored <= probed)
+            && SIDES.into_iter().zip([stored, probed]).all(|(side, ids)| {
+                PlainSide {
+                    shape,
+                    locals,
+                    side,
+                }
+                .is_searched(ids)
+            })
+    }
+
+    /// Whether no earlier case offers this solution too, and no case an earlier member of its orbit.
+    pub fn is_first_of_orbit(&self, search: &Search, shape: &Shape, solution: &[i128]) -> bool {
+        let mut earlier = self
+            .cases
+            .iter()
+            .take_while(|case| !std::ptr::eq(case.0, shape));
+        let is_offered = |member: &[i128]| self.cases.iter().any(|&case| self.offers(case, member));
+        !earlier.any(|&case| self.offers(case, solution))
+            && !search.has_earlier_member(solution, self.ranges, &is_offered)
+    }
+}
+
+pub fn values(shape: &Shape, id_pairs: [IdPair; 2]) -> [BigInt; 2] {
+    SIDES.map(|side| {
+        let (halves, [inner, outer]) = (&shape.sides[side], id_pairs[side]);
+        halves.inner.value(inner) + halves.outer.value(outer)
+    })
+}
+
 /// Plants the tuple that is made of one tuple of each side, and returns the values of the two sides.
 pub fn plant(
     search: &Search,
@@ -79,10 +132,7 @@ pub fn plant(
     id_pairs: [IdPair; 2],
     audit: &mut Audit,
 ) -> [BigInt; 2] {
-    let values = SIDES.map(|side| {
-        let (halves, [inner, outer]) = (&shape.sides[side], id_pairs[side]);
-        halves.inner.value(inner) + halves.outer.value(outer)
-    });
+    let values = values(shape, id_pairs);
     let negated = shape.split.negated();
     let tuple = shape.tuple(id_pairs, search.ranges().len());
     audit.plant(tuple, &values[negated.other()] - &values[negated]);

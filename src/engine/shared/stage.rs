@@ -20,6 +20,10 @@ pub enum Stage {
     Narrowing,
     /// Going back from a hit to its tuples.
     Tracing,
+    /// Cutting away the stretches without a real root.
+    Region,
+    /// Skipping the classes that fail a congruence.
+    Wheel,
     CleanNumbers,
     Strikes,
     Buckets,

@@ -19,6 +19,8 @@ use crate::engine::{Demand, Resources};
 use crate::plan::Search;
 use crate::simd::Kernel;
 
+pub const REVISION: u32 = 2;
+
 /// A rectangle has one candidate in so many audited, which costs about half a percent. Auditing
 /// more would catch a rare fault sooner, at a cost in proportion.
 const CANDIDATES_PER_AUDITED: f64 = 1e6;

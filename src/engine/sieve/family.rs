@@ -9,6 +9,7 @@ use crate::engine::shared::audit::Dice;
 use crate::engine::shared::clean::Quartic;
 use crate::engine::shared::offer::offer;
 use crate::engine::{Control, Halt, Stage, Tally};
+use crate::equation::SignedPermutation;
 use crate::plan::{Congruences, Search};
 
 /// Keeps |U| and |V| below 2⁴¹, which the integer widths and rounding errors rely on.
@@ -177,6 +178,10 @@ impl Family {
     fn images(&self, search: &Search, found: Quadruple) -> Vec<[i128; 4]> {
         let coefficients = [-self.a, self.a, self.right[Y], self.right[W]];
         let mut images = Vec::new();
+        let minds_sign = self.variables.map(|v| {
+            search.ranges()[v].0 < 0
+                && !search.is_symmetry(&SignedPermutation::exchange(4, v, v, true))
+        });
         for code in 0..256 {
             let source = [0, 1, 2, 3].map(|place| code >> (2 * place) & 3);
             if !(0..4).all(|p| source.contains(&p) && coefficients[source[p]] == coefficients[p]) {
@@ -185,8 +190,7 @@ impl Family {
             for signs in 0..16 {
                 let mut image = [0; 4];
                 for (place, &variable) in self.variables.iter().enumerate() {
-                    let (low, high) = search.ranges()[variable];
-                    let negated = signs >> place & 1 == 1 && low < 0 && low != -high;
+                    let negated = signs >> place & 1 == 1 && minds_sign[place];
                     let variable = if Stage::Unfolding.is_broken() {
                         3 - variable
                     } else {

@@ -141,6 +141,10 @@ impl Planner for SievePlanner {
         SET_UP_COST
     }
 
+    fn revision(&self) -> u32 {
+        engine::REVISION
+    }
+
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
         Ok(layout::propose(&family_of(&reduced.search)?, tuning))
     }
@@ -195,7 +199,7 @@ impl Planner for SievePlanner {
 
 impl Engine for SieveEngine {
     fn revision(&self) -> u32 {
-        2
+        engine::REVISION
     }
 
     fn batches(&self, page: u64) -> u64 {
@@ -229,7 +233,7 @@ impl Engine for SieveEngine {
     }
 
     /// The positions of all lines, counted with no regard to pages or rectangles.
-    fn expected_counts(&self) -> Counts {
+    fn expected_counts(&self) -> crate::Result<Counts> {
         let mut probed = 0;
         for PlannedCase { case, .. } in &self.cases {
             let everywhere = 0..u64::MAX;
@@ -242,7 +246,7 @@ impl Engine for SieveEngine {
                     .sum::<u128>();
             });
         }
-        Counts { stored: 0, probed }
+        Ok(Counts { stored: 0, probed })
     }
 
     fn method(&self) -> Method {

@@ -38,7 +38,28 @@ fn trivial_means_a_vanishing_subsum_or_two_variables() {
         ("y^2=x^3+1", &[1, 0], false),
     ] {
         assert!(parse(text).is_solution(tuple));
-        assert_eq!(parse(text).is_trivial(tuple), trivial, "{text} {tuple:?}");
+        let ranges = String::from_iter(
+            parse(text)
+                .variables()
+                .iter()
+                .zip(tuple)
+                .map(|(name, value)| format!("{name} = [{value}, {value}]\n")),
+        );
+        let plan = crate::plan::Plan::parse(&format!(
+            "equation = '{text}'\nprimitive = false\n[ranges]\n{ranges}"
+        ));
+        match plan {
+            Ok(plan) => assert_eq!(
+                !plan.question.search().admits(tuple),
+                trivial,
+                "{text} {tuple:?}"
+            ),
+            Err(_) => assert_eq!(
+                parse(text).has_cancelling_parts(tuple),
+                trivial,
+                "{text} {tuple:?}"
+            ),
+        }
     }
 }
 

@@ -1,8 +1,8 @@
 //! Mutated equations. `DIOSEARCH_FUZZ_ROUNDS` lengthens the run.
 
-use super::assert_same;
+use super::{Read, assert_same};
 use crate::Error;
-use crate::equation::{Equation, read_integer};
+use crate::equation::read_integer;
 
 const SEEDS: [&str; 8] = [
     "x^4+2y^4=z^4+4w^4",
@@ -23,7 +23,7 @@ fn check(text: &str) -> bool {
         matches!(read_integer(text), Ok(_) | Err(Error::Usage(_))),
         "{text}"
     );
-    match Equation::parse(text) {
+    match Read::new(text) {
         Ok(equation) => {
             let again = super::parse(&equation.to_string());
             assert_same(&equation, &again);

@@ -1,15 +1,44 @@
+mod conditions;
 mod evaluation;
 mod fuzz;
 mod reading;
 mod refusals;
 
-use super::Equation;
+use super::{Equation, WrittenSystem};
+use crate::Result;
 
-fn parse(text: &str) -> Equation {
-    Equation::parse(text).unwrap_or_else(|error| panic!("{text}: {error}"))
+/// The first equation of a text, with the spelling of the whole.
+#[derive(Debug)]
+struct Read(Equation, String);
+
+impl Read {
+    fn new(text: &str) -> Result<Read> {
+        let written = WrittenSystem::parse(text, &[])?;
+        Ok(Read(
+            written.substitute(&[])?.0.equations()[0].clone(),
+            written.to_string(),
+        ))
+    }
 }
 
-fn assert_same(first: &Equation, second: &Equation) {
+impl std::ops::Deref for Read {
+    type Target = Equation;
+    fn deref(&self) -> &Equation {
+        &self.0
+    }
+}
+
+impl std::fmt::Display for Read {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.pad(&self.1)
+    }
+}
+
+fn parse(text: &str) -> Read {
+    Read::new(text).unwrap_or_else(|error| panic!("{text}: {error}"))
+}
+
+fn assert_same(first: &Read, second: &Read) {
     assert_eq!(
         first.variables(),
         second.variables(),

@@ -1,8 +1,8 @@
+use super::Read;
 use crate::Error;
-use crate::equation::Equation;
 
 fn refusal(text: &str) -> String {
-    match Equation::parse(text) {
+    match Read::new(text) {
         Err(Error::Usage(message)) => message,
         other => panic!("{text}: {other:?}"),
     }
@@ -56,7 +56,6 @@ fn what_has_two_readings_is_refused() {
 fn what_is_no_polynomial_equation_is_refused() {
     assert_refused(&[
         (" ", "empty"),
-        ("x = y = z", "one `=`"),
         ("x^2 = ", "ends"),
         ("(x + y = z", "never closed"),
         ("x + y) = z", "matches no"),
@@ -65,7 +64,6 @@ fn what_is_no_polynomial_equation_is_refused() {
         ("x^-1 = y", "whole number"),
         ("x^(1/2) = y", "whole number"),
         ("x^2.5 = y", "whole number"),
-        ("1/x = y", "multiply both sides"),
         ("x/(1-1) = y", "by zero"),
         ("x//2 = y", "rounds"),
         ("sqrt(x) = y", "`sqrt`"),

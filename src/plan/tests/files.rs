@@ -46,22 +46,32 @@ fn assert_is_full(bytes: &[u8]) {
     let shown = String::from_utf8_lossy(bytes);
     let plan = load(bytes).unwrap_or_else(|error| panic!("{error}\n{shown}"));
     let full = Plan::parse(FULL).unwrap();
-    assert_eq!(plan.search.differences(&full.search), [""; 0], "{shown}");
+    assert_eq!(
+        plan.question.differences(&full.question),
+        [""; 0],
+        "{shown}"
+    );
     assert_eq!((plan.run, plan.tuning), (full.run, full.tuning), "{shown}");
 }
 
 #[test]
 fn every_key_is_read() {
     let Plan {
-        search,
+        question,
         run,
         tuning,
     } = Plan::parse(FULL).unwrap();
+    let search = question.search();
     assert_eq!(
         search.ranges(),
         [(-1, 1000), (1, 100_000_000), (1, 100_000_000)]
     );
-    assert!(search.is_free(2) && search.trivial() && search.expand() && !search.spec().primitive);
+    assert!(
+        search.instance().is_free(2)
+            && search.trivial()
+            && question.spec().expand
+            && !question.spec().primitive
+    );
     assert_eq!(
         (search.engine(), search.congruences()),
         (EngineChoice::Hash, Congruences::Local)
@@ -151,7 +161,7 @@ fn the_way_of_typing_does_not_matter() {
 #[test]
 fn a_float_is_read_from_its_digits() {
     let plan = Plan::parse("equation = 'x = y^2'\nbound = 9.007_199_254_740_993e15").unwrap();
-    assert_eq!(plan.search.bound(), 9_007_199_254_740_993);
+    assert_eq!(plan.question.bound(), 9_007_199_254_740_993);
 }
 
 #[test]
@@ -222,9 +232,13 @@ fn mutated_plans_are_refused_or_stored_faithfully() {
         }
         let text: String = chars.into_iter().collect();
         match Plan::parse(&text) {
-            Ok(Plan { search, .. }) => {
-                let stored = crate::plan::Search::from_spec(&search.spec()).unwrap();
-                assert_eq!(stored.ranges(), search.ranges(), "{text}");
+            Ok(Plan { question, .. }) => {
+                let stored = crate::plan::Question::from_spec(question.spec()).unwrap();
+                assert_eq!(
+                    stored.search().ranges(),
+                    question.search().ranges(),
+                    "{text}"
+                );
             }
             Err(error) => assert!(matches!(error, Error::Usage(_)), "{text}"),
         }

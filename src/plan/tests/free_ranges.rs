@@ -21,7 +21,16 @@ fn simple_implied_ranges_are_tight() {
     );
     let mut positive = options("y^2=x^3+17", 100, &["y=any"]);
     positive.domain = Some("positive".into());
-    assert_eq!(positive.into_plan().unwrap().search.ranges()[0], (5, 1000));
+    assert_eq!(
+        positive
+            .into_plan()
+            .unwrap()
+            .question
+            .search()
+            .clone()
+            .ranges()[0],
+        (5, 1000)
+    );
 }
 
 #[test]
@@ -101,14 +110,17 @@ fn implied_ranges_lose_no_solution() {
         let (domain, least) =
             [("integers", -20), ("integers", -20), ("positive", 1)][rng.usize(..3)];
         options.domain = Some(domain.into());
-        let Ok(search) = options.into_plan().map(|plan| plan.search) else {
+        let Ok(search) = options
+            .into_plan()
+            .map(|plan| plan.question.search().clone())
+        else {
             continue;
         };
         proved += 1;
         both += free.len() - 1;
         let wide: Vec<_> = (0..3)
             .map(|v| {
-                if search.is_free(v) {
+                if search.instance().is_free(v) {
                     (least, 20)
                 } else {
                     search.ranges()[v]

@@ -19,7 +19,11 @@ fn options(equation: &str, bound: i128, ranges: &[&str]) -> PlanOptions {
 }
 
 fn try_search(equation: &str, bound: i128, ranges: &[&str]) -> Result<Search> {
-    Ok(options(equation, bound, ranges).into_plan()?.search)
+    Ok(options(equation, bound, ranges)
+        .into_plan()?
+        .question
+        .search()
+        .clone())
 }
 
 fn search(equation: &str, bound: i128, ranges: &[&str]) -> Search {

@@ -67,7 +67,7 @@ fn random_search(rng: &mut Rng) -> Search {
             ["0..2", "-2..0", "-1..1", "0..0"][rng.usize(..4)]
         ));
     }
-    options.into_plan().unwrap().search
+    options.into_plan().unwrap().question.search().clone()
 }
 
 fn all_signed_permutations(count: usize) -> Vec<SignedPermutation> {
@@ -116,7 +116,7 @@ fn naive_group(search: &Search, rng: &mut Rng) -> Vec<SignedPermutation> {
         assert_eq!(
             search.is_symmetry(map),
             keeps(map),
-            "{} {map:?}",
+            "{:?} {map:?}",
             search.equation()
         );
         search.is_symmetry(map)
@@ -154,8 +154,12 @@ fn random_searches_agree_with_the_naive_listing() {
     for _ in 0..1000 {
         let search = random_search(&mut rng);
         let maps = naive_group(&search, &mut rng);
-        let context = format!("{} on {:?}", search.equation(), search.ranges());
-        assert_eq!(search.symmetry_count(), maps.len() as u64, "{context}");
+        let context = format!("{:?} on {:?}", search.equation().terms(), search.ranges());
+        assert_eq!(
+            search.instance().group.order(),
+            maps.len() as u64,
+            "{context}"
+        );
         symmetric += usize::from(maps.len() > 2);
         let mut tuples = tuples_in(search.ranges());
         rng.shuffle(&mut tuples);
@@ -177,11 +181,15 @@ fn random_searches_agree_with_the_naive_listing() {
                 "{context} at {tuple:?}"
             );
             assert_eq!(
-                search.orbit_size(tuple),
+                search.instance().group.orbit_size(tuple),
                 orbit.len() as u64,
                 "{context} at {tuple:?}"
             );
-            assert_eq!(search.orbit(tuple), orbit, "{context} at {tuple:?}");
+            assert_eq!(
+                search.instance().group.orbit(tuple),
+                orbit,
+                "{context} at {tuple:?}"
+            );
             reported += usize::from(expected.is_some());
         }
     }
@@ -201,7 +209,7 @@ fn representatives_are_the_published_forms() {
         ("a^5+b^5+c^5+d^5=e^5+f^5", &[4, 10, 20, 28, 3, 29]),
     ] {
         let search = search(equation, 2_500_000, &[]);
-        for image in search.orbit(published) {
+        for image in search.instance().group.orbit(published) {
             assert_eq!(search.accept(&image).as_deref(), Some(published));
         }
     }
@@ -238,8 +246,8 @@ fn huge_groups_are_handled_by_their_structure() {
         ("ab+bc+cd+de+ef+fg+gh+hi+ij+jk+ka=l^2", 22 * 2 * 2),
     ] {
         let search = search(equation, 9, &[]);
-        assert_eq!(search.symmetry_count(), order, "{equation}");
-        let group = Group::new(search.equation(), search.ranges()).unwrap();
+        assert_eq!(search.instance().group.order(), order, "{equation}");
+        let group = Group::new(search.system(), search.ranges()).unwrap();
         let generators: Vec<_> = group.generators().collect();
         for size in [1, 2, 9] {
             let tuple: Tuple = (0..12).map(|_| rng.i128(-size..=size)).collect();
@@ -255,7 +263,10 @@ fn huge_groups_are_handled_by_their_structure() {
     }
     let squares = search("a^2+b^2+c^2+d^2+e^2+f^2+g^2+h^2+i^2+j^2+k^2+l^2=30", 9, &[]);
     assert_eq!(
-        squares.orbit_size(&[1, 2, 1, 2, 1, 2, 1, 2, 1, 2, 1, 2]),
+        squares
+            .instance()
+            .group
+            .orbit_size(&[1, 2, 1, 2, 1, 2, 1, 2, 1, 2, 1, 2]),
         924 << 12
     );
 }

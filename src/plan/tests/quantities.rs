@@ -74,7 +74,13 @@ fn ranges_replace_the_bound_and_the_domain() {
     let mut options = options("x_1^2 + y^2 = z^3", 10, &["x₁ = -5..1e3", "Y=[2, 2^4]"]);
     options.domain = Some("Non-negative".into());
     assert_eq!(
-        options.into_plan().unwrap().search.ranges(),
+        options
+            .into_plan()
+            .unwrap()
+            .question
+            .search()
+            .clone()
+            .ranges(),
         [(-5, 1000), (2, 16), (0, 10)]
     );
     assert_eq!(
@@ -90,7 +96,7 @@ fn the_bound_may_be_left_out_if_every_variable_has_a_range() {
         options.bound = None;
         options.into_plan()
     };
-    assert_eq!(plan(&["x=-70..9", "y=any"]).unwrap().search.bound(), 70);
+    assert_eq!(plan(&["x=-70..9", "y=any"]).unwrap().question.bound(), 70);
     assert!(
         plan(&["x=1..9"])
             .unwrap_err()
@@ -108,7 +114,7 @@ fn a_bad_box_is_explained() {
         (9, &["x=5..1"], "empty"),
         (9, &["x=1-100"], "both ends"),
         (9, &["x=100"], "both ends"),
-        (9, &["x=1.."], "both ends"),
+        (9, &["x=1..", "y=1.."], "no limit on x"),
         (9, &["x>=1"], "x=1..1000"),
         (9, &["z=1..2"], "are x, y"),
         (9, &["x=1..2", "x=any"], "two ranges"),

@@ -49,7 +49,7 @@ fn the_limit_that_a_refusal_names_is_the_one_that_holds() {
     ] {
         for value in accepted {
             let plan = plan(engine, &format!("{key} = '{value}'")).unwrap();
-            let layout = crate::engine::lay_out(&plan.search, &plan.tuning);
+            let layout = crate::engine::lay_out(plan.question.search(), &plan.tuning);
             assert!(layout.is_ok(), "{key} = {value}: {layout:?}");
         }
         for value in refused {

@@ -1,30 +1,37 @@
-use super::{options, search};
-use crate::plan::{Congruences, Domain, EngineChoice, RangeSpec, Search, SearchSpec};
+use super::options;
+use crate::plan::{Congruences, Domain, EngineChoice, Question, RangeSpec, SearchSpec};
+
+fn question(equation: &str, bound: i128, ranges: &[&str]) -> std::sync::Arc<Question> {
+    options(equation, bound, ranges)
+        .into_plan()
+        .unwrap()
+        .question
+}
 
 #[test]
 fn the_box_and_the_rules_are_stated() {
-    let mordell = search("y^2 = x^3 + z^3 + w^2 + 1", 100, &["y=any", "w=1..5"]);
+    let mordell = question("y^2 = x^3 + z^3 + w^2 + 1", 100, &["y=any", "w=1..5"]);
     assert_eq!(
         mordell.describe_box(),
         "|x|, |z| <= 100 and 1 <= w <= 5 and y of any size"
     );
     assert_eq!(
-        search("x^4+2y^4=z^4+4w^4", 9, &[]).describe_rules(),
+        question("x^4+2y^4=z^4+4w^4", 9, &[]).describe_rules(),
         "primitive solutions only (gcd 1); trivial solutions left out; \
          one per orbit of the 16 symmetries of the equation and the box"
     );
     let mut all = options("x^2+y^2=z^2", 9, &[]);
     (all.imprimitive, all.trivial, all.expand) = (true, true, true);
     assert_eq!(
-        all.into_plan().unwrap().search.describe_rules(),
+        all.into_plan().unwrap().question.describe_rules(),
         "imprimitive solutions included; trivial solutions included; every tuple listed"
     );
 }
 
 #[test]
 fn differences_are_named_and_spelling_is_none() {
-    let base = search("y^2 = x^3 + 17", 100, &[]);
-    let differences = |text, bound, ranges| base.differences(&search(text, bound, ranges));
+    let base = question("y^2 = x^3 + 17", 100, &[]);
+    let differences = |text, bound, ranges| base.differences(&question(text, bound, ranges));
     assert!(differences("2y² − 34 = 2x³", 100, &["x=-100..100"]).is_empty());
     assert_eq!(
         differences("y^2 = x^3 + 17", 200, &[]),
@@ -47,10 +54,10 @@ fn differences_are_named_and_spelling_is_none() {
         primitive: false,
         trivial: true,
         engine: EngineChoice::Hash,
-        ..base.spec()
+        ..base.spec().clone()
     };
     assert_eq!(
-        base.differences(&Search::from_spec(&changed).unwrap()),
+        base.differences(&Question::from_spec(&changed).unwrap()),
         [
             "domain: integers versus positive",
             "trivial: false versus true",
@@ -73,7 +80,7 @@ fn the_stored_form_never_changes() {
         congruences: Congruences::Paper,
         ..SearchSpec::new("x = y".into())
     };
-    assert_eq!(Search::from_spec(&spec).unwrap().spec(), spec);
+    assert_eq!(Question::from_spec(&spec).unwrap().spec(), &spec);
     let bytes = bincode::serde::encode_to_vec(&spec, bincode::config::standard()).unwrap();
     assert_eq!(
         bytes,

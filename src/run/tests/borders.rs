@@ -17,7 +17,8 @@ fn every_old_run_is_cut_where_its_release_cut_it() {
             let entry = entry.unwrap();
             if entry.path().is_dir() {
                 let run = RunState::open(&entry.path()).unwrap();
-                let borders = crate::engine::borders(&run.search, &run.layout().unwrap()).unwrap();
+                let borders =
+                    crate::engine::sweep::borders(&run.question, &run.layout().unwrap()).unwrap();
                 actual.push(format!(
                     "{borders:016x} {folder}/{}",
                     entry.file_name().display()
@@ -84,7 +85,7 @@ fn a_key_from_a_later_release_is_refused() {
         RunState::open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/hash-root"))
             .unwrap();
     let with_key =
-        |json: &str, after: &str| json.replacen(after, &format!("{after}\"later\":1,"), 1);
+        |json: &str, after: &str| json.replacen(after, &format!("{after}\"novel\":1,"), 1);
     let (mut search, mut definition) = (run.header.clone(), run.header.clone());
     search.search = with_key(&search.search, "{");
     definition.definition = with_key(&definition.definition, "{\"root\":{");
@@ -94,7 +95,7 @@ fn a_key_from_a_later_release_is_refused() {
         assert_fails(
             resume(scratch.path(), &Settings::default(), &mut |_| {}),
             3,
-            "unknown field `later`",
+            "unknown field `novel`",
         );
     }
 }

@@ -1,6 +1,8 @@
 mod borders;
 mod evidence;
 mod faults;
+mod model;
+mod questions;
 mod sabotage;
 mod shards;
 
@@ -29,7 +31,9 @@ macro_rules! quirky {
             engines: Engines {
                 lay_out: toy::lay_out,
                 borders: |_, layout| Ok(layout.pages),
-                build: |search, layout, resources| Toy::build(search, layout, resources, $quirk),
+                build: |question, layout, resources| {
+                    Toy::build(question.search(), layout, resources, $quirk)
+                },
             },
             ..Settings::default()
         }
@@ -51,8 +55,8 @@ fn at_most(pages: u64) -> Settings {
 /// A later release, whose checksums differ.
 fn revised() -> Settings {
     let mut settings = sound();
-    settings.engines.build = |search, layout, _| {
-        let mut toy = Toy::new(search, layout.pages, 1, Quirk::None);
+    settings.engines.build = |question, layout, _| {
+        let mut toy = Toy::new(question.search(), layout.pages, 1, Quirk::None);
         toy.revision = 2;
         Ok(Box::new(toy))
     };
@@ -90,7 +94,7 @@ fn each_orbit_is_announced_once_and_listed_by_height() {
     let (solutions, claim) = result_of(&run);
     assert_eq!(solutions, [[3, 4, 5], [5, 12, 13], [8, 15, 17]]);
     assert_eq!((announced, run.count_check()), (3, CountCheck::Matched));
-    let digest = run.digest.to_string();
+    let digest = run.digest();
     for words in [
         "exactly 3 solutions",
         "<= 17",
@@ -119,7 +123,7 @@ fn a_page_limit_is_exact_and_restarts_change_nothing() {
     for (threads, done) in [(1, 3), (8, 6), (2, 9)] {
         let mut settings = at_most(3);
         settings.threads = Some(threads);
-        settings.engines.lay_out = |_, _| panic!("a run keeps its layout");
+        settings.engines.lay_out = |_, _, _| panic!("a run keeps its layout");
         assert_fails(resume(directory, &settings, &mut |_| {}), 75, "page limit");
         let run = RunState::open(directory).unwrap();
         assert_eq!((run.done.len(), run.claim()), (done, None));

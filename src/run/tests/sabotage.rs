@@ -27,7 +27,7 @@ impl Engine for Broken<Box<dyn Engine>> {
     fn memory_bytes(&self) -> u64 {
         self.1.memory_bytes()
     }
-    fn expected_counts(&self) -> Counts {
+    fn expected_counts(&self) -> Result<Counts> {
         self.0.broken_in(|| self.1.expected_counts())
     }
     fn method(&self) -> Method {
@@ -61,9 +61,9 @@ fn with_broken<T>(stage: Stage, work: impl FnOnce(Settings) -> T) -> T {
         threads: Some(1),
         ..Settings::default()
     };
-    settings.engines.build = |search, layout, resources| {
+    settings.engines.build = |question, layout, resources| {
         let stage = *STAGE.lock().unwrap();
-        let engine = stage.broken_in(|| engine::build(search, layout, resources))?;
+        let engine = stage.broken_in(|| engine::sweep::build(question, layout, resources))?;
         Ok(Box::new(Broken(stage, engine)))
     };
     work(settings)
@@ -128,7 +128,7 @@ fn every_broken_stage_of_every_engine_fails_the_audit() {
                 .claim()
                 .is_some()
         );
-        let layout = engine::lay_out(&plan.search, &plan.tuning).unwrap();
+        let layout = engine::lay_out(plan.question.search(), &plan.tuning).unwrap();
         engines.insert(layout.engine.name());
         let stages = engine::audit_scope(&layout).stages;
         assert!(

@@ -129,7 +129,7 @@ fn a_thousand_shards_of_a_million_pages_merge() {
     let reread = RunState::open(&out).unwrap();
     assert!(reread.is_complete());
     assert_eq!(
-        (reread.counts.probed, reread.digest),
-        (1_000_000, merged.digest)
+        (reread.counts.probed, reread.digest()),
+        (1_000_000, merged.digest())
     );
 }

@@ -55,8 +55,9 @@ fn rich_triples() -> Vec<Triple> {
 
 fn solutions(text: &str, engine: &str) -> Vec<Tuple> {
     let plan = plan(&format!("engine = \"{engine}\"\n{text}"));
-    let layout = crate::engine::lay_out(&plan.search, &plan.tuning).unwrap();
-    let engine = crate::engine::build(&plan.search, &layout, resources(Kernel::detect())).unwrap();
+    let layout = crate::engine::lay_out(plan.question.search(), &plan.tuning).unwrap();
+    let engine =
+        crate::engine::build(plan.question.search(), &layout, resources(Kernel::detect())).unwrap();
     run_pages(engine.as_ref(), layout.pages).solutions
 }
 
@@ -105,7 +106,7 @@ fn probing_the_extra_five_branch_on_its_own_loses_no_solution() {
     ] {
         let c = i64::pow(x, 4) - i64::pow(z, 4) - b * i64::pow(y, 4);
         let text = plan_text([1, b, c], 600, "primitive = false");
-        let mut engine = engine(&plan(&text).search, Kernel::detect());
+        let mut engine = engine(plan(&text).question.search(), Kernel::detect());
         for PlannedCase { strategy, .. } in &mut engine.cases {
             strategy.splits_extra_five = strategy.bucketing.has_extra_five_branch();
             extra_five += usize::from(strategy.splits_extra_five);
@@ -144,7 +145,7 @@ fn an_equation_outside_the_family_is_refused_with_the_reason() {
         let plan = plan(&format!(
             "equation = \"{equation}\"\nbound = 100\nengine = \"sieve\""
         ));
-        let refusal = crate::engine::lay_out(&plan.search, &plan.tuning)
+        let refusal = crate::engine::lay_out(plan.question.search(), &plan.tuning)
             .unwrap_err()
             .to_string();
         assert!(refusal.contains(reason), "{refusal}");
@@ -163,14 +164,14 @@ fn the_tally_depends_on_neither_lemmas_for_solutions_nor_kernel_nor_memory() {
     let with_lemmas = run_plan(&plan(&text("all")));
     assert_eq!(with_lemmas.solutions.len(), 1);
     let local = plan(&text("local"));
-    let family = Family::of(&local.search).unwrap();
+    let family = Family::of(local.question.search()).unwrap();
     assert_eq!(family.lemma, None);
 
     let layout = layout::propose(&family, &local.tuning).named(EngineChoice::Sieve);
     let tally = |capacity: usize, forecast_error: f64| {
         let definition = layout.read().unwrap();
         let mut engine = SieveEngine::new(
-            &local.search,
+            local.question.search(),
             family.clone(),
             &definition,
             layout.pages,

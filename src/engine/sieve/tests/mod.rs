@@ -28,7 +28,10 @@ fn plan_text([a, b, c]: Triple, bound: u64, extra: &str) -> String {
 }
 
 fn search(triple: Triple, bound: u64) -> Search {
-    plan(&plan_text(triple, bound, "")).search
+    plan(&plan_text(triple, bound, ""))
+        .question
+        .search()
+        .clone()
 }
 
 /// With so little memory that no table of clean numbers is made for a large bound.

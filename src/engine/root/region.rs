@@ -1,0 +1,96 @@
+//! Cuts away the stretches of a line where the equation has no real root in range, or a condition fails.
+//!
+//! Interval arithmetic can only show that a box has no solution, never that it has one. So nothing is
+//! lost, and boxes are halved only as long as that promises to pay.
+
+use crate::engine::Stage;
+use crate::equation::{Condition, Equation, Span};
+
+/// Halvings that may go by without cutting anything off. Each more doubles the cost where nothing can be.
+const PATIENCE: u32 = 4;
+/// Of one monomial or one condition, in nanoseconds.
+const SPAN_COST: f64 = 30.0;
+
+#[derive(Debug, Clone)]
+pub struct Region {
+    /// Each coefficient, with the variables and their exponents.
+    monomials: Vec<(Span, Vec<(usize, u32)>)>,
+    conditions: Vec<Condition>,
+}
+
+impl Region {
+    pub fn new(equation: &Equation, conditions: &[Condition]) -> Region {
+        let monomials = equation.terms().iter().map(|term| {
+            (
+                Span::around(&term.coefficient),
+                term.variables().map(|v| (v, term.exponents[v])).collect(),
+            )
+        });
+        Region {
+            monomials: monomials.collect(),
+            conditions: conditions.to_vec(),
+        }
+    }
+
+    /// Of `may_hold`, in nanoseconds.
+    pub fn cost(&self) -> f64 {
+        SPAN_COST * (1 + self.monomials.len() + self.conditions.len()) as f64
+    }
+
+    /// False only if the box has no solution that meets the conditions.
+    pub fn may_hold(&self, spans: &[Span]) -> bool {
+        let monomial = |(coefficient, powers): &(Span, Vec<(usize, u32)>)| {
+            powers
+                .iter()
+                .fold(*coefficient, |product, &(variable, exponent)| {
+                    product.times(spans[variable].pow(exponent))
+                })
+        };
+        self.conditions
+            .iter()
+            .all(|condition| condition.may_hold(spans))
+            && self
+                .monomials
+                .iter()
+                .map(monomial)
+                .fold(Span::ZERO, Span::plus)
+                .holds_zero()
+            && !Stage::Region.is_broken()
+    }
+
+    /// The stretches of `range` that are left, rising. None is halved below `least` points.
+    pub fn stretches(
+        &self,
+        spans: &mut [Span],
+        along: usize,
+        range: (i128, i128),
+        least: f64,
+    ) -> Vec<(i128, i128)> {
+        let mut stretches: Vec<(i128, i128)> = Vec::new();
+        let mut may_hold = |(low, high): (i128, i128)| {
+            spans[along] = Span::between(low, high);
+            self.may_hold(spans)
+        };
+        let mut pending = Vec::from_iter(may_hold(range).then_some((range, PATIENCE)));
+        while let Some(((low, high), patience)) = pending.pop() {
+            if patience == 0 || ((high - low) as f64) < 2.0 * least.max(0.5) {
+                match stretches.last_mut() {
+                    Some(last) if last.1 + 1 == low => last.1 = high,
+                    _ => stretches.push((low, high)),
+                }
+                continue;
+            }
+            let middle = low + (high - low) / 2;
+            let halves =
+                [(middle + 1, high), (low, middle)].map(|half| may_hold(half).then_some(half));
+            // A border of the region is near, so a closer look is likely to cut off more.
+            let patience = if halves.contains(&None) {
+                patience.max(2)
+            } else {
+                patience - 1
+            };
+            pending.extend(halves.into_iter().flatten().map(|half| (half, patience)));
+        }
+        stretches
+    }
+}

@@ -1,0 +1,160 @@
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use num_integer::{Roots, gcd};
+
+use super::*;
+use crate::engine::testing::*;
+use crate::equation::Tuple;
+use crate::plan::EngineChoice;
+use crate::simd::Kernel;
+
+/// Every tuple that is reported, if the search solves for `solved`, on each kernel.
+fn solved_for(search: &Search, (solved, along): (usize, usize), pages: u64) -> BTreeSet<Tuple> {
+    let root = RootDefinition {
+        solved,
+        along,
+        equation: 0,
+        later: Vec::new(),
+    };
+    let layout = Proposal::new(&Stored { root }, pages, 0.0).named(EngineChoice::Root);
+    let on = |kernel| {
+        run_pages(
+            RootPlanner
+                .build(search, &layout, resources(kernel))
+                .unwrap()
+                .as_ref(),
+            pages,
+        )
+    };
+    let tallies = Vec::from_iter(Kernel::available().into_iter().map(on));
+    assert!(
+        tallies.iter().all(|tally| *tally == tallies[0]),
+        "kernels disagree"
+    );
+    let mut tuples = expanded(search, &tallies[0].solutions);
+    tuples.retain(|tuple| search.instance().meets_conditions(tuple));
+    tuples
+}
+
+#[test]
+fn solving_for_any_variable_equals_brute_force() {
+    let mut rng = Rng::with_seed(5);
+    for _ in 0..200 {
+        let problem = Problem::random(&mut rng, 2e4);
+        let text = problem.plan_text("");
+        let search = plan(&text).question.search().clone();
+        let count = search.ranges().len();
+        let solved = rng.usize(..count);
+        let along = (solved + rng.usize(1..count)) % count;
+        assert!(
+            solved_for(&search, (solved, along), rng.u64(1..9)) == problem.brute_force(),
+            "{solved} {along}\n{text}"
+        );
+    }
+}
+
+#[test]
+fn products_with_repeated_and_vanishing_factors_equal_brute_force() {
+    type Factor = (&'static str, fn(i128, i128, i128) -> i128);
+    const FACTORS: [Factor; 8] = [
+        ("x", |x, _, _| x),
+        ("(y - 2)", |_, y, _| y - 2),
+        ("(x - z)", |x, _, z| x - z),
+        ("(x*z - y)", |x, y, z| x * z - y),
+        ("(x*z^2 + y*z + x)", |x, y, z| x * z * z + y * z + x),
+        ("(x^2 + y^2 - z^2)", |x, y, z| x * x + y * y - z * z),
+        ("(z^3 - x*y*z + 1)", |x, y, z| z * z * z - x * y * z + 1),
+        ("(6z - 4y + 2)", |_, y, z| 6 * z - 4 * y + 2),
+    ];
+    let mut rng = Rng::with_seed(6);
+    for _ in 0..120 {
+        let (factors, constant) = (
+            Vec::from_iter((0..rng.usize(1..5)).map(|_| FACTORS[rng.usize(..8)])),
+            [0, 0, 1, 36][rng.usize(..4)],
+        );
+        let product = Vec::from_iter(factors.iter().map(|factor| factor.0)).join("*");
+        let Ok(plan) = crate::plan::Plan::parse(&format!(
+            "equation = '0xyz + {product} = {constant}'\nbound = 14\nall = true"
+        )) else {
+            continue;
+        };
+        let cube = (-14..=14)
+            .flat_map(|x| (-14..=14).flat_map(move |y| (-14..=14).map(move |z| vec![x, y, z])));
+        let expected = BTreeSet::from_iter(cube.filter(|t| {
+            factors
+                .iter()
+                .map(|factor| factor.1(t[0], t[1], t[2]))
+                .product::<i128>()
+                == constant
+        }));
+        let solved = rng.usize(..3);
+        let found = solved_for(
+            plan.question.search(),
+            (solved, (solved + rng.usize(1..3)) % 3),
+            rng.u64(1..4),
+        );
+        assert!(found == expected, "{product} = {constant}, for {solved}");
+    }
+}
+
+/// These are large enough for many rows, for the Jacobi symbol, and for the region to be cut.
+#[test]
+fn rational_points_of_curves_equal_a_plain_loop() {
+    let (mut rng, mut points) = (Rng::with_seed(7), 0);
+    for _ in 0..40 {
+        let degree = [2, 4, 4, 6][rng.usize(..4)];
+        let mut coefficients = Vec::from_iter((0..=degree).map(|_| rng.i128(-9..=9)));
+        (coefficients[0], coefficients[degree]) = (
+            rng.i128(1..4).pow(2),
+            [1, -1, 2, 3, 4, 15, -7][rng.usize(..7)],
+        );
+        let terms = String::from_iter(
+            coefficients
+                .iter()
+                .enumerate()
+                .map(|(k, c)| format!("{c:+}*p^{k}*q^{}", degree - k)),
+        );
+        let text = format!(
+            "equation = '0pq {terms} = t^2'\nwhere = 'gcd(p, q) = 1, t >= 0'\nall = true\n[ranges]\np = [-900, 900]\nq = [1, 300]\nt = 'any'"
+        );
+        let point = |(p, q): (i128, i128)| {
+            let value: i128 = coefficients
+                .iter()
+                .enumerate()
+                .map(|(k, c)| c * p.pow(k as u32) * q.pow((degree - k) as u32))
+                .sum();
+            (value >= 0 && value.sqrt().pow(2) == value && gcd(p, q) == 1)
+                .then(|| vec![p, q, value.sqrt()])
+        };
+        let expected = BTreeSet::from_iter(
+            (-900..=900)
+                .flat_map(|p| (1..=300).map(move |q| (p, q)))
+                .filter_map(point),
+        );
+        assert!(
+            solved_for(plan(&text).question.search(), (2, 0), 3) == expected,
+            "{text}"
+        );
+        points += expected.len();
+    }
+    assert!(points > 500);
+}
+
+/// One long line has a wheel. Its solutions are planted, far from the origin too.
+#[test]
+fn long_lines_find_their_planted_points() {
+    let mut rng = Rng::with_seed(8);
+    for round in 0..24 {
+        let low = [0, -50_000_000, 10i128.pow(17)][round % 3];
+        let (high, degree) = (low + 100_000_000, 2 + round as u32 % 2);
+        let xs = [low, high, rng.i128(low..high), rng.i128(low..high)];
+        let roots = String::from_iter(xs.iter().map(|x| format!("(x - ({x}))")));
+        let text = format!(
+            "equation = '{}{roots} + 3^{degree} = y^{degree}'\nall = true\n[ranges]\nx = [{low}, {high}]\ny = 'any'",
+            rng.i32(2..30)
+        );
+        let found = solved_for(plan(&text).question.search(), (1, 0), 2);
+        assert!(xs.iter().all(|&x| found.contains(&vec![x, 3])), "{text}");
+    }
+}

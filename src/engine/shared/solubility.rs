@@ -1,0 +1,133 @@
+//! At which points of a line an equation has a root modulo a small number.
+//!
+//! On a line all variables are fixed but s, which runs along it, and y, which is solved for. An integer
+//! solution is also one modulo q, so s can be struck unless F(s, y) ≡ 0 has a root y. That depends only
+//! on s and the fixed variables modulo q.
+
+use crate::arith::{big_residue, least_prime_factor, pow_mod};
+use crate::equation::Equation;
+
+#[derive(Debug, Clone)]
+struct Monomial {
+    coefficient: u32,
+    of_along: usize,
+    of_solved: usize,
+    /// Each fixed variable with its exponent.
+    powers: Vec<(usize, u32)>,
+}
+
+/// An equation modulo a prime power below 256.
+#[derive(Debug, Clone)]
+pub struct Solubility {
+    pub modulus: u32,
+    pub prime: u32,
+    monomials: Vec<Monomial>,
+    along_degree: usize,
+    solved_degree: usize,
+    /// No monomial has both s and y, so the values of the part in y can be listed once for the line.
+    is_separate: bool,
+}
+
+impl Solubility {
+    pub fn new(equation: &Equation, along: usize, solved: usize, modulus: u32) -> Solubility {
+        let monomials = Vec::from_iter(equation.terms().iter().map(|term| {
+            Monomial {
+                coefficient: big_residue(&term.coefficient, modulus.into()) as u32,
+                of_along: term
+                    .exponents
+                    .get(along)
+                    .map_or(0, |&exponent| exponent as usize),
+                of_solved: term.exponents[solved] as usize,
+                powers: term
+                    .variables()
+                    .filter(|&v| v != along && v != solved)
+                    .map(|v| (v, term.exponents[v]))
+                    .collect(),
+            }
+        }));
+        Solubility {
+            modulus,
+            prime: least_prime_factor(modulus.into()) as u32,
+            along_degree: monomials
+                .iter()
+                .map(|monomial| monomial.of_along)
+                .max()
+                .unwrap_or(0),
+            solved_degree: monomials
+                .iter()
+                .map(|monomial| monomial.of_solved)
+                .max()
+                .unwrap_or(0),
+            is_separate: monomials
+                .iter()
+                .all(|monomial| monomial.of_along == 0 || monomial.of_solved == 0),
+            monomials,
+        }
+    }
+
+    /// The discriminant decides a quadratic modulo an odd prime.
+    fn has_discriminant(&self) -> bool {
+        self.solved_degree <= 2 && self.modulus == self.prime && self.prime > 2
+    }
+
+    /// Of `passes`, in nanoseconds.
+    pub fn cost(&self) -> f64 {
+        let for_root = if self.is_separate || self.has_discriminant() {
+            3
+        } else {
+            self.modulus as usize / 2
+        };
+        200.0
+            + 3.0
+                * f64::from(self.modulus)
+                * ((self.along_degree + for_root) * (self.solved_degree + 1)) as f64
+    }
+
+    /// For each residue of s, whether there is a root. `fixed` gives the residue of a variable.
+    pub fn passes(&self, fixed: impl Fn(usize) -> u32) -> Vec<bool> {
+        let (q, width) = (self.modulus, self.along_degree + 1);
+        // Row j is the coefficient of yʲ, as a polynomial in s.
+        let mut table = vec![0; width * (self.solved_degree + 1).max(3)];
+        for monomial in &self.monomials {
+            let times_power = |product: u32, &(variable, exponent): &(usize, u32)| {
+                product * pow_mod(fixed(variable).into(), exponent.into(), q.into()) as u32 % q
+            };
+            let entry = &mut table[monomial.of_solved * width + monomial.of_along];
+            *entry = (*entry
+                + monomial
+                    .powers
+                    .iter()
+                    .fold(monomial.coefficient, times_power))
+                % q;
+        }
+        let horner = |coefficients: &[u32], x: u32| {
+            coefficients
+                .iter()
+                .rev()
+                .fold(0, |sum, c| (sum * x + c) % q)
+        };
+        let mut is_value = vec![false; q as usize];
+        if self.is_separate {
+            let mut part = Vec::from_iter(table.chunks(width).map(|row| row[0]));
+            part[0] = 0;
+            (0..q).for_each(|y| is_value[((q - horner(&part, y)) % q) as usize] = true);
+            return (0..q)
+                .map(|s| is_value[horner(&table[..width], s) as usize])
+                .collect();
+        }
+        (0..q).for_each(|y| is_value[(y * y % q) as usize] = true);
+        let mut in_solved = Vec::new();
+        let has_root = |s: u32| {
+            in_solved.clear();
+            in_solved.extend(table.chunks(width).map(|row| horner(row, s)));
+            match in_solved[..] {
+                [c, b, 0] if self.has_discriminant() => b != 0 || c == 0,
+                [c, b, a] if self.has_discriminant() => {
+                    is_value[((b * b + 4 * (q - a) * c) % q) as usize]
+                }
+                _ => (0..q).any(|y| horner(&in_solved, y) == 0),
+            }
+        };
+        (0..q).map(has_root).collect()
+    }
+}

@@ -1,0 +1,324 @@
+//! A condition on the variables: whether it holds at a tuple, and whether it can hold in a box.
+
+use std::cmp::Ordering;
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+use num_traits::{Signed, ToPrimitive, Zero};
+
+use super::formula::Formula;
+use super::limits::MAX_VARIABLES;
+use super::span::Span;
+use super::syntax::Function;
+use crate::arith::is_prime;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Relation {
+    Less,
+    AtMost,
+    Equal,
+    Unequal,
+}
+
+/// `F` is an expression as it was written, or a [`Formula`].
+#[derive(Debug, Clone, PartialEq)]
+pub enum Condition<F = Formula> {
+    Compare(F, Relation, F),
+    /// The first is a multiple of the second. Congruences, `odd` and `even` come down to this.
+    Multiple(F, F),
+    Prime(F),
+    Square(F),
+    Not(Box<Condition<F>>),
+    All(Vec<Condition<F>>),
+    Any(Vec<Condition<F>>),
+}
+
+impl<F> Condition<F> {
+    pub fn try_map<G, E>(&self, map: &impl Fn(&F) -> Result<G, E>) -> Result<Condition<G>, E> {
+        let each = |items: &[Condition<F>]| {
+            items
+                .iter()
+                .map(|item| item.try_map(map))
+                .collect::<Result<_, E>>()
+        };
+        Ok(match self {
+            Condition::Compare(left, relation, right) => {
+                Condition::Compare(map(left)?, *relation, map(right)?)
+            }
+            Condition::Multiple(number, divisor) => {
+                Condition::Multiple(map(number)?, map(divisor)?)
+            }
+            Condition::Prime(number) => Condition::Prime(map(number)?),
+            Condition::Square(number) => Condition::Square(map(number)?),
+            Condition::Not(inner) => Condition::Not(inner.try_map(map)?.into()),
+            Condition::All(items) => Condition::All(each(items)?),
+            Condition::Any(items) => Condition::Any(each(items)?),
+        })
+    }
+
+    /// The conditions that `and` joins at the top.
+    pub fn into_conjuncts(self) -> Vec<Condition<F>> {
+        match self {
+            Condition::All(items) => items
+                .into_iter()
+                .flat_map(Condition::into_conjuncts)
+                .collect(),
+            other => vec![other],
+        }
+    }
+
+    pub fn for_each_formula<'a>(&'a self, visit: &mut impl FnMut(&'a F)) {
+        match self {
+            Condition::Compare(first, _, second) | Condition::Multiple(first, second) => {
+                [first, second].into_iter().for_each(visit)
+            }
+            Condition::Prime(number) | Condition::Square(number) => visit(number),
+            Condition::Not(inner) => inner.for_each_formula(visit),
+            Condition::All(items) | Condition::Any(items) => {
+                items.iter().for_each(|item| item.for_each_formula(visit))
+            }
+        }
+    }
+}
+
+impl Condition {
+    /// One bit for each variable that occurs.
+    pub fn variables(&self) -> u32 {
+        let mut bits = 0;
+        self.for_each_formula(&mut |formula| bits |= formula.variables());
+        bits
+    }
+
+    /// A comparison or a predicate of an undefined value, such as 1/0, does not hold.
+    pub fn holds(&self, tuple: &[i128]) -> bool {
+        match self {
+            Condition::Compare(left, relation, right) => {
+                let order = match (left.small_value(tuple), right.small_value(tuple)) {
+                    (Some(left), Some(right)) => Some(left.cmp(&right)),
+                    _ => (left.value(tuple).zip(right.value(tuple)))
+                        .map(|(left, right)| left.cmp(&right)),
+                };
+                order.is_some_and(match relation {
+                    Relation::Less => Ordering::is_lt,
+                    Relation::AtMost => Ordering::is_le,
+                    Relation::Equal => Ordering::is_eq,
+                    Relation::Unequal => Ordering::is_ne,
+                })
+            }
+            Condition::Multiple(number, divisor) => {
+                match (number.small_value(tuple), divisor.small_value(tuple)) {
+                    (Some(number), Some(divisor @ 1..)) => number % divisor == 0,
+                    _ => (number.value(tuple).zip(divisor.value(tuple))).is_some_and(
+                        |(number, divisor)| {
+                            number.is_zero()
+                                || !divisor.is_zero() && (number / divisor).is_integer()
+                        },
+                    ),
+                }
+            }
+            Condition::Prime(number) => match number.small_value(tuple).map(u64::try_from) {
+                Some(Ok(small)) => is_prime(small),
+                _ => number
+                    .integer(tuple)
+                    .is_some_and(|number| is_large_prime(&number)),
+            },
+            Condition::Square(number) => number
+                .integer(tuple)
+                .is_some_and(|n| !n.is_negative() && n.sqrt().pow(2) == n),
+            Condition::Not(inner) => !inner.holds(tuple),
+            Condition::All(items) => items.iter().all(|item| item.holds(tuple)),
+            Condition::Any(items) => items.iter().any(|item| item.holds(tuple)),
+        }
+    }
+
+    /// False only if it holds nowhere in the box.
+    pub fn may_hold(&self, spans: &[Span]) -> bool {
+        self.may_be(true, spans)
+    }
+
+    fn may_be(&self, wanted: bool, spans: &[Span]) -> bool {
+        match self {
+            Condition::Not(inner) => return inner.may_be(!wanted, spans),
+            // `and` is true, and `or` false, only if all its members are.
+            Condition::All(items) | Condition::Any(items) => {
+                let mut each = items.iter().map(|item| item.may_be(wanted, spans));
+                let needs_all = matches!(self, Condition::All(_)) == wanted;
+                return if needs_all {
+                    each.all(|may| may)
+                } else {
+                    each.any(|may| may)
+                };
+            }
+            _ => {}
+        }
+        let is_plain =
+            |formula: &Formula| matches!(formula, Formula::Small(_) | Formula::Variable(_));
+        if !matches!(self, Condition::Compare(left, _, right) if is_plain(left) && is_plain(right))
+            && let Some(tuple) = self.only_tuple(spans)
+        {
+            return self.holds(&tuple) == wanted;
+        }
+        match self {
+            // A compound side may be undefined somewhere, where the comparison is false.
+            Condition::Compare(left, _, right)
+                if !(wanted || is_plain(left) && is_plain(right)) =>
+            {
+                true
+            }
+            Condition::Compare(left, relation, right) => {
+                let (left, right) = (left.span(spans), right.span(spans));
+                match (relation, wanted) {
+                    (Relation::Less, true) => left.low < right.high,
+                    (Relation::Less, false) => left.high >= right.low,
+                    (Relation::AtMost, true) => left.low <= right.high,
+                    (Relation::AtMost, false) => left.high > right.low,
+                    (Relation::Equal, true) | (Relation::Unequal, false) => {
+                        left.low <= right.high && right.low <= left.high
+                    }
+                    _ => left.point().is_none() || left != right,
+                }
+            }
+            Condition::Prime(number) if wanted => number.span(spans).high >= 2.0,
+            Condition::Square(number) if wanted => number.span(spans).high >= 0.0,
+            _ => true,
+        }
+    }
+
+    /// The values of its variables, if the box leaves each just one.
+    fn only_tuple(&self, spans: &[Span]) -> Option<[i128; MAX_VARIABLES]> {
+        let mut tuple = [0; MAX_VARIABLES];
+        let mut is_fixed = true;
+        self.for_each_formula(&mut |formula| {
+            is_fixed = is_fixed && read_points(formula, spans, &mut tuple)
+        });
+        is_fixed.then_some(tuple)
+    }
+
+    /// The same with x ≤ y in place of x < y. Ranges that are narrowed by this stay equal where the
+    /// variables can trade places, which saves more than the last value would.
+    pub fn without_strict_orders(&self) -> Condition {
+        match self {
+            Condition::Compare(left, Relation::Less, right)
+                if left.variables() != 0 && right.variables() != 0 =>
+            {
+                Condition::Compare(left.clone(), Relation::AtMost, right.clone())
+            }
+            other => other.clone(),
+        }
+    }
+
+    /// The variables that it says to have gcd 1, as in gcd(p, q) = 1.
+    pub fn coprime_variables(&self) -> Option<u32> {
+        let (Condition::Compare(gcd, Relation::Equal, Formula::Small(1))
+        | Condition::Compare(Formula::Small(1), Relation::Equal, gcd)) = self
+        else {
+            return None;
+        };
+        let Formula::Call(Function::Gcd, arguments) = gcd else {
+            return None;
+        };
+        let are_plain = arguments
+            .iter()
+            .all(|argument| matches!(argument, Formula::Variable(_)));
+        are_plain.then(|| gcd.variables())
+    }
+
+    /// A number by which any variable can change without changing the truth, if its form shows one.
+    pub fn period(&self) -> Option<u64> {
+        let lcm = |a: u64, b: Option<u64>| a.checked_mul(b? / a.gcd(&b?));
+        let of_side = |side: &Formula| match side {
+            Formula::Small(_) => Some(1),
+            Formula::Call(Function::Mod, arguments) => period_of(&arguments[0], &arguments[1]),
+            _ => None,
+        };
+        match self {
+            Condition::Multiple(number, divisor) => period_of(number, divisor),
+            Condition::Compare(left, _, right) => lcm(of_side(left)?, of_side(right)),
+            Condition::Not(inner) => inner.period(),
+            Condition::All(items) | Condition::Any(items) => {
+                items.iter().map(Condition::period).try_fold(1, lcm)
+            }
+            Condition::Prime(_) | Condition::Square(_) => None,
+        }
+    }
+
+    /// Whether its form shows that the signs of these variables, one bit each, do not matter.
+    pub fn ignores_signs(&self, variables: u32) -> bool {
+        let is_even = |formula: &Formula| is_even_in(formula, variables);
+        match self {
+            Condition::Compare(
+                Formula::Variable(_),
+                Relation::Equal | Relation::Unequal,
+                Formula::Small(0),
+            ) => true,
+            Condition::Multiple(Formula::Variable(_), divisor) => is_even(divisor),
+            Condition::Compare(first, _, second) | Condition::Multiple(first, second) => {
+                is_even(first) && is_even(second)
+            }
+            Condition::Prime(number) | Condition::Square(number) => is_even(number),
+            Condition::Not(inner) => inner.ignores_signs(variables),
+            Condition::All(items) | Condition::Any(items) => {
+                items.iter().all(|item| item.ignores_signs(variables))
+            }
+        }
+    }
+}
+
+fn read_points(formula: &Formula, spans: &[Span], tuple: &mut [i128]) -> bool {
+    match formula {
+        Formula::Small(_) => true,
+        Formula::Variable(index) => spans[*index]
+            .point()
+            .map(|value| tuple[*index] = value)
+            .is_some(),
+        _ => formula
+            .operands()
+            .all(|operand| read_points(operand, spans, tuple)),
+    }
+}
+
+/// The remainder of a polynomial with integer coefficients has the divisor for a period.
+fn period_of(number: &Formula, divisor: &Formula) -> Option<u64> {
+    fn is_polynomial(formula: &Formula) -> bool {
+        match formula {
+            Formula::Small(_) | Formula::Variable(_) => true,
+            Formula::Sum(_) => formula.operands().all(is_polynomial),
+            Formula::Product(items) => items
+                .iter()
+                .all(|(divides, item)| !divides && is_polynomial(item)),
+            Formula::Power(base, exponent) => {
+                matches!(**exponent, Formula::Small(0..=100)) && is_polynomial(base)
+            }
+            _ => false,
+        }
+    }
+    match divisor {
+        Formula::Small(divisor @ 1..) if is_polynomial(number) => divisor.to_u64(),
+        _ => None,
+    }
+}
+
+fn is_even_in(formula: &Formula, variables: u32) -> bool {
+    let is_even_or_plain = |operand: &Formula| {
+        matches!(operand, Formula::Variable(_)) || is_even_in(operand, variables)
+    };
+    match formula {
+        Formula::Variable(index) => variables >> index & 1 == 0,
+        Formula::Call(Function::Abs | Function::Gcd, arguments) => {
+            arguments.iter().all(is_even_or_plain)
+        }
+        Formula::Power(base, exponent) if matches!(**exponent, Formula::Small(power) if power % 2 == 0) => {
+            is_even_or_plain(base)
+        }
+        _ => formula
+            .operands()
+            .all(|operand| is_even_in(operand, variables)),
+    }
+}
+
+/// By the Baillie–PSW test, which no known composite passes.
+fn is_large_prime(number: &BigInt) -> bool {
+    let config = Some(num_prime::PrimalityTestConfig::bpsw());
+    (number.to_biguint())
+        .is_some_and(|number| num_prime::nt_funcs::is_prime(&number, config).probably())
+}

@@ -1,0 +1,401 @@
+//! All that a plan asks: one search for each value of its parameters, and how to present the result.
+
+use std::sync::Arc;
+
+use super::instance::{Goal, Instance};
+use super::quantity::MAX_BOUND;
+use super::region::{asked_ranges, named_ranges};
+use super::search::Search;
+use super::spec::SearchSpec;
+use super::sweep::{MOST_SEARCHES, Parameter, combinations, describe_values, too_many_values};
+use crate::equation::{Formula, Scope, WrittenCondition, WrittenFormula, WrittenSystem};
+use crate::{Error, Result};
+
+/// Of parameters, of conditions and of shown columns. It keeps the work for each tuple bounded.
+const MOST_OF_A_KIND: usize = 100;
+/// The height of the first box that `first` tries: with twelve variables, it is still quick.
+pub const FIRST_HEIGHT: u64 = 2;
+
+/// The texts of a plan, parsed.
+#[derive(Debug)]
+struct Texts {
+    system: WrittenSystem,
+    /// Those that have a variable.
+    conditions: Vec<WrittenCondition>,
+    shown: Vec<(String, WrittenFormula)>,
+    sort: Option<WrittenFormula>,
+}
+
+#[derive(Debug)]
+pub struct Question {
+    spec: SearchSpec,
+    texts: Texts,
+    asked: Vec<(i128, i128)>,
+    /// For each search, the values of the parameters.
+    values: Vec<Vec<i64>>,
+    /// The search for the first of them.
+    search: Search,
+    integer_columns: Vec<String>,
+}
+
+fn usage<T>(message: impl Into<String>) -> Result<T> {
+    Err(Error::Usage(message.into()))
+}
+
+fn check_keys(spec: &SearchSpec) -> Result<()> {
+    let names = Vec::from_iter(spec.parameters.iter().map(|parameter| &parameter.name));
+    if spec.first && spec.count {
+        usage("`first` and `count` ask for different things; give one of them")
+    } else if spec.count && (spec.sort.is_some() || !spec.shown.is_empty()) {
+        usage(
+            "`count` lists no solutions, so there is nothing to show or sort; drop one of the two",
+        )
+    } else if names.len().max(spec.conditions.len()).max(spec.shown.len()) > MOST_OF_A_KIND {
+        usage(format!(
+            "there may be at most {MOST_OF_A_KIND} each of parameters, conditions and shown columns"
+        ))
+    } else if let Some(place) =
+        (0..names.len()).find(|&place| names[..place].contains(&names[place]))
+    {
+        usage(format!(
+            "the parameter {0} is given twice; list its values once, as in {0}=2,5..9",
+            names[place]
+        ))
+    } else {
+        Ok(())
+    }
+}
+
+fn defined(parameters: &[Parameter], values: &[i64]) -> Vec<(String, Formula)> {
+    let named = parameters.iter().zip(values);
+    named
+        .map(|(parameter, &value)| (parameter.name.clone(), Formula::Small(value)))
+        .collect()
+}
+
+impl Texts {
+    /// It also returns the conditions that have no variable.
+    fn parse(spec: &SearchSpec) -> Result<(Texts, Vec<WrittenCondition>)> {
+        let parameters = Vec::from_iter(
+            spec.parameters
+                .iter()
+                .map(|parameter| parameter.name.clone()),
+        );
+        let system = WrittenSystem::parse(&spec.equation, &parameters)?;
+        let mut conditions = Vec::new();
+        for text in &spec.conditions {
+            conditions.extend(WrittenCondition::parse(text)?.conjuncts());
+        }
+        let is_used =
+            |name: &&String| system.mentions(name) || conditions.iter().any(|c| c.mentions(name));
+        if let Some(unused) = parameters.iter().find(|name| !is_used(name)) {
+            return usage(format!(
+                "the parameter {unused} is in neither the equation nor a condition; check its spelling, or drop it"
+            ));
+        }
+        let has_variable = |condition: &WrittenCondition| {
+            parameters.is_empty()
+                || system
+                    .variables()
+                    .iter()
+                    .any(|name| condition.mentions(name))
+        };
+        let (conditions, on_parameters) = conditions.into_iter().partition(has_variable);
+
+        let (mut shown, mut columns) = (Vec::new(), [system.variables(), &parameters].concat());
+        for text in &spec.shown {
+            let (name, formula) = WrittenFormula::parse_column(text)?;
+            if columns.contains(&name) {
+                return usage(format!(
+                    "there is a column `{name}` already; give the shown one another name"
+                ));
+            }
+            columns.push(name.clone());
+            shown.push((name, formula));
+        }
+        let sort = (spec.sort.as_ref())
+            .map(|text| WrittenFormula::parse_key(text, &columns))
+            .transpose()?;
+        Ok((
+            Texts {
+                system,
+                conditions,
+                shown,
+                sort,
+            },
+            on_parameters,
+        ))
+    }
+
+    fn instance(
+        &self,
+        spec: &SearchSpec,
+        asked: &[(i128, i128)],
+        values: &[i64],
+    ) -> Result<Instance> {
+        let (variables, mut defined) = (self.system.variables(), defined(&spec.parameters, values));
+        let (system, mut conditions) = self.system.substitute(&defined)?;
+        for condition in &self.conditions {
+            conditions.push(condition.resolve(Scope {
+                variables,
+                defined: &defined,
+            })?);
+        }
+        conditions.retain(|condition| condition.variables() != 0 || !condition.holds(&[]));
+        let mut instance = Instance::new(spec, system, asked.to_vec(), conditions)?;
+        // A shown column sees no other, so that no formula grows by being put into another.
+        for (_, formula) in &self.shown {
+            instance.shown.push(formula.resolve(Scope {
+                variables,
+                defined: &defined,
+            })?);
+        }
+        defined.extend(
+            self.shown
+                .iter()
+                .map(|(name, _)| name.clone())
+                .zip(instance.shown.iter().cloned()),
+        );
+        let scope = Scope {
+            variables,
+            defined: &defined,
+        };
+        instance.sort = self
+            .sort
+            .as_ref()
+            .map(|sort| sort.resolve(scope))
+            .transpose()?;
+        Ok(instance)
+    }
+
+    fn search(
+        &self,
+        spec: &SearchSpec,
+        asked: &[(i128, i128)],
+        values: &[i64],
+        height: Option<u64>,
+    ) -> Result<Search> {
+        let instance = self.instance(spec, asked, values);
+        instance
+            .and_then(|instance| {
+                Search::new(
+                    Arc::new(instance),
+                    height.map(i128::from),
+                    spec.engine,
+                    spec.congruences,
+                )
+            })
+            .map_err(|error| at_values(&spec.parameters, values, error))
+    }
+}
+
+/// Says for which value of the parameters something is refused.
+fn at_values(parameters: &[Parameter], values: &[i64], error: Error) -> Error {
+    match error {
+        Error::Usage(cause) if !values.is_empty() => Error::Usage(format!(
+            "for {}: {cause}",
+            describe_values(parameters, [values].into_iter())
+        )),
+        other => other,
+    }
+}
+
+impl Question {
+    /// Checks a description, as far as the first value of the parameters shows.
+    pub fn from_spec(spec: &SearchSpec) -> Result<Question> {
+        check_keys(spec)?;
+        let (texts, on_parameters) = Texts::parse(spec)?;
+        let variables = texts.system.variables();
+        let mut values = Vec::new();
+        for combination in combinations(&spec.parameters)? {
+            let defined = defined(&spec.parameters, &combination);
+            let holds = |condition: &WrittenCondition| {
+                Ok(condition
+                    .resolve(Scope {
+                        variables,
+                        defined: &defined,
+                    })?
+                    .holds(&[]))
+            };
+            if on_parameters
+                .iter()
+                .map(holds)
+                .collect::<Result<Vec<bool>>>()?
+                .iter()
+                .all(|&holds| holds)
+            {
+                values.push(combination);
+            }
+        }
+        match values.len() {
+            0 => return usage("the conditions leave no value of the parameters; widen them"),
+            1..=MOST_SEARCHES => {}
+            _ => return Err(too_many_values()),
+        }
+        // The equation's own faults come first, as they may explain a range that fits no variable.
+        let first_values = defined(&spec.parameters, &values[0]);
+        (texts.system.substitute(&first_values))
+            .map_err(|error| at_values(&spec.parameters, &values[0], error))?;
+        let spec = SearchSpec {
+            equation: texts.system.to_string(),
+            ranges: named_ranges(variables, &spec.ranges)?,
+            ..spec.clone()
+        };
+        let asked = asked_ranges(variables, &spec)?;
+        let search = texts.search(
+            &spec,
+            &asked,
+            &values[0],
+            spec.grows().then_some(FIRST_HEIGHT),
+        )?;
+        let mut integer_columns = Vec::from_iter(
+            spec.parameters
+                .iter()
+                .map(|parameter| parameter.name.clone()),
+        );
+        integer_columns.extend(if spec.count {
+            vec!["count".into()]
+        } else {
+            variables.to_vec()
+        });
+        Ok(Question {
+            spec,
+            texts,
+            asked,
+            values,
+            search,
+            integer_columns,
+        })
+    }
+
+    /// The description from which `from_spec` builds the same question.
+    pub fn spec(&self) -> &SearchSpec {
+        &self.spec
+    }
+
+    /// The equation or the system, in plain text.
+    pub fn equation(&self) -> &str {
+        &self.spec.equation
+    }
+
+    pub fn variables(&self) -> &[String] {
+        self.texts.system.variables()
+    }
+
+    pub(super) fn has_divisors(&self) -> bool {
+        self.texts.system.has_divisors()
+    }
+
+    pub fn goal(&self) -> Goal {
+        self.search.goal()
+    }
+
+    /// Whether it is one search whose solutions are listed. Any other question is run as a sweep.
+    pub fn is_single(&self) -> bool {
+        self.spec.parameters.is_empty() && self.goal() == Goal::List
+    }
+
+    /// The search of a single question, or the first of a sweep.
+    pub fn search(&self) -> &Search {
+        &self.search
+    }
+
+    /// For each search, the values of the parameters.
+    pub fn values(&self) -> &[Vec<i64>] {
+        &self.values
+    }
+
+    /// The search with this number; with a `height`, only so far.
+    pub fn search_at(&self, number: usize, height: Option<u64>) -> Result<Search> {
+        self.texts
+            .search(&self.spec, &self.asked, &self.values[number], height)
+    }
+
+    /// `None` if there is no such search, or it is refused.
+    pub fn instance_at(&self, number: usize) -> Option<Arc<Instance>> {
+        match number {
+            0 => Some(Arc::clone(self.search.instance())),
+            _ => self
+                .texts
+                .instance(&self.spec, &self.asked, self.values.get(number)?)
+                .ok()
+                .map(Arc::new),
+        }
+    }
+
+    /// Says for which search an error arose.
+    pub fn error_at(&self, number: usize, error: Error) -> Error {
+        at_values(&self.spec.parameters, &self.values[number], error)
+    }
+
+    /// The range of each variable; an open end is `UNBOUNDED`.
+    pub(super) fn asked(&self) -> &[(i128, i128)] {
+        &self.asked
+    }
+
+    /// The largest absolute value of a variable that is not free.
+    pub fn reach(&self) -> u64 {
+        let bounded =
+            (0..self.asked.len()).filter(|&variable| !self.search.instance().is_free(variable));
+        bounded
+            .map(|variable| self.asked[variable].1.max(-self.asked[variable].0) as u64)
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// Whether `first` has no bound to stop at.
+    pub fn is_unbounded(&self) -> bool {
+        self.spec.grows() && self.spec.bound.is_none() && i128::from(self.reach()) == MAX_BOUND
+    }
+
+    /// The length of a solution as a page holds it: in a sweep, the number of its search comes first.
+    pub fn stored_length(&self) -> usize {
+        self.variables().len() + usize::from(!self.is_single())
+    }
+
+    /// Whether a stored solution is the representative of an orbit that is to be reported.
+    pub fn is_stored_solution(
+        &self,
+        stored: &[i128],
+        last_search: &mut Option<(usize, Search)>,
+    ) -> bool {
+        let (number, tuple) = if self.is_single() {
+            (0, stored)
+        } else {
+            (
+                usize::try_from(stored[0]).unwrap_or(usize::MAX),
+                &stored[1..],
+            )
+        };
+        let height = self.spec.grows().then(|| {
+            self.search
+                .instance()
+                .bounded_height(tuple)
+                .min(self.reach().into()) as u64
+        });
+        if height.is_some() || last_search.as_ref().is_none_or(|(last, _)| *last != number) {
+            *last_search = (number < self.values.len())
+                .then(|| self.search_at(number, height).ok())
+                .flatten()
+                .map(|search| (number, search));
+        }
+        last_search
+            .as_ref()
+            .is_some_and(|(_, search)| search.accept(tuple).as_deref() == Some(tuple))
+    }
+
+    /// The bound or, if none was given, the largest absolute value in the given ranges.
+    pub fn bound(&self) -> u64 {
+        self.spec.bound.unwrap_or_else(|| self.reach())
+    }
+
+    /// The names of the columns that hold integers: all but the shown ones.
+    pub fn integer_columns(&self) -> &[String] {
+        &self.integer_columns
+    }
+
+    pub fn columns(&self) -> Vec<String> {
+        let shown = self.texts.shown.iter().map(|(name, _)| name.clone());
+        self.integer_columns.iter().cloned().chain(shown).collect()
+    }
+}

@@ -1,0 +1,112 @@
+//! Whole runs of random questions against a brute force. `DIOSEARCH_FUZZ_ROUNDS` lengthens them.
+
+use super::model::{Asked, Model};
+use super::*;
+
+/// The reasons for which a random question may be refused.
+const REFUSALS: [&str; 7] = [
+    "cancels out",
+    "identity",
+    "only the variable",
+    "does not separate",
+    "engine",
+    "cannot be",
+    "by zero",
+];
+
+fn rounds(usual: u64) -> u64 {
+    std::env::var("DIOSEARCH_FUZZ_ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap())
+}
+
+fn rows_of(run: &RunState) -> Vec<Vec<i128>> {
+    run.solutions().map(|row| row.into_owned()).collect()
+}
+
+fn unless_refused<T>(result: Result<T>, text: &str) -> Option<T> {
+    match result {
+        Err(Error::Usage(cause)) if REFUSALS.iter().any(|words| cause.contains(words)) => None,
+        result => Some(result.unwrap_or_else(|error| panic!("{error}\n{text}"))),
+    }
+}
+
+#[test]
+fn random_questions_equal_brute_force_on_every_engine() {
+    let (rounds, mut with_solutions) = (rounds(1500), 0);
+    for seed in 0..rounds {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let model = Model::random(rng);
+        let engine = [
+            "auto", "auto", "root", "root", "hash", "hash", "hash", "h", "m", "h64b",
+        ][rng.usize(..10)];
+        let text = model.plan_text(&format!(
+            "engine = '{engine}'\n[tuning]\nmin_pages = {}",
+            rng.u32(1..6)
+        ));
+        let settings = Settings {
+            threads: Some(rng.usize(1..3)),
+            ..Settings::default()
+        };
+        let run = Plan::parse(&text).and_then(|plan| solve(&plan, &settings, &mut |_| {}));
+        if let Some(run) = unless_refused(run, &text) {
+            assert!(
+                rows_of(&run) == model.rows(),
+                "seed {seed}\n{text}\n{:?}\nbut expected\n{:?}",
+                rows_of(&run),
+                model.rows()
+            );
+            assert!(run.claim().is_some());
+            with_solutions += u64::from(run.solution_count() > 0);
+        }
+    }
+    assert!(with_solutions > rounds / 4, "{with_solutions}");
+}
+
+#[test]
+fn shards_and_restarts_change_no_answer() {
+    let mut kinds = Vec::new();
+    for seed in 0..rounds(1500) / 15 {
+        let rng = &mut fastrand::Rng::with_seed(!seed);
+        let model = Model::random(rng);
+        let text = model.plan_text(&format!(
+            "engine = '{}'\n[tuning]\nmin_pages = 7",
+            ["auto", "hash"][rng.usize(..2)]
+        ));
+        let whole = Plan::parse(&text)
+            .and_then(|plan| Ok((solve(&plan, &Settings::default(), &mut |_| {})?, plan)));
+        let Some((whole, plan)) = unless_refused(whole, &text) else {
+            continue;
+        };
+        let (scratch, shards) = (tempfile::tempdir().unwrap(), rng.u64(1..4));
+        let settings = Settings {
+            max_pages: Some(rng.u64(2..6)),
+            ..Settings::default()
+        };
+        let directories = Vec::from_iter((0..shards).map(|index| {
+            let (directory, shard) = (
+                scratch.path().join(index.to_string()),
+                format!("{index}/{shards}").parse().unwrap(),
+            );
+            while let Err(error) = run(&plan, &directory, shard, &settings, &mut |_| {}) {
+                assert!(matches!(error, Error::Unfinished(_)), "{error}\n{text}");
+            }
+            directory
+        }));
+        let out = scratch.path().join("merged");
+        merge(&directories, &out, &mut |_| {}).unwrap();
+        let merged = RunState::open(&out).unwrap();
+        assert_eq!(
+            (rows_of(&merged), merged.digest()),
+            (model.rows(), whole.digest()),
+            "{text}"
+        );
+        assert!(merged.claim().is_some(), "{text}");
+        verify(&out, Recompute::All, &Settings::default(), &mut |_| {})
+            .unwrap_or_else(|error| panic!("{error}\n{text}"));
+        kinds.push(model.asked);
+    }
+    assert!(
+        [Asked::List, Asked::First, Asked::Count]
+            .iter()
+            .all(|kind| kinds.contains(kind))
+    );
+}
