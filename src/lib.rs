@@ -1,4 +1,4 @@
-//! Finds every integer solution of f(x₁…xₙ) = g(y₁…yₘ) in a box.
+//! Finds every integer solution of any polynomial equation or system in a box.
 //!
 //! A [`Plan`] describes a search in the same TOML as the plan files of the `diosearch` program.
 //! [`Plan::solve`] searches in memory:

@@ -79,7 +79,7 @@ fn bad_usage_exits_with_2_and_names_the_cause() {
     let sandbox = Sandbox::with_plan(SMALL_PLAN);
     for (arguments, words) in [
         ("solve x^2=y^3", "bound"),
-        ("solve x^2+xy+y^2=7 --bound 9", "x"),
+        ("solve x^2+xy+y^2=7 --bound 9 --engine h64", "x*y"),
         ("solve x^2=y^3 --bound 9 --engine hsah", "hash"),
         ("solve x^2=y^3 --bound 9 --threads 0", "at least 1"),
         ("solve x^2=y^3 --bound 9 --memory lots", "2GiB"),

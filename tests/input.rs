@@ -20,7 +20,10 @@ fn refusal(directory: &Path, arguments: &[&str]) -> String {
 #[test]
 fn bad_flags_are_usage_errors() {
     for (arguments, cause) in [
-        (&["x^3+y^3+z^3=3xyz", "--bound", "9"][..], "x*y*z"),
+        (
+            &["x^3+y^3+z^3=3xyz", "--bound", "9", "--engine", "h"][..],
+            "x*y*z",
+        ),
         (&["(a+b+c+d)^9999=z", "--bound", "9"], "degree"),
         (&["-x^2=y^3", "--bound", "2.5"], "whole number"),
         (&["x^2=y^3", "--bound", "-5"], "negative"),

@@ -55,9 +55,9 @@ fn the_ten_projective_points_of_swinnerton_dyers_quartic() {
 #[test]
 fn the_selftest_passes_through_every_engine() {
     let ended = Sandbox::new().call("selftest").expect(0, "checks passed");
-    for engine in ["hash", "sieve", "h", "h64", "m", "h64b"] {
+    for engine in ["hash", "root", "divisor", "sieve", "h", "h64", "m", "h64b"] {
         assert!(
-            ended.stderr.contains(&format!(" {engine:<5} portable")),
+            ended.stderr.contains(&format!(" {engine:<7} portable")),
             "{engine}"
         );
     }

@@ -1,15 +1,19 @@
 //! Primes, modular arithmetic, exact polynomials, and small helpers for counts and ranges.
 
 mod counting;
+mod lifting;
 mod modular;
 mod polynomial;
+mod prime_roots;
 mod ranges;
 mod roots;
 #[cfg(test)]
 mod tests;
 
 pub use counting::counts_to_cursors;
+pub use lifting::{Class, root_classes};
 pub use modular::*;
 pub use polynomial::Polynomial;
+pub use prime_roots::roots_mod_prime;
 pub use ranges::{equal_part, share_of};
-pub use roots::{Whole, integer_roots};
+pub use roots::{Whole, integer_roots, rational_roots};

@@ -7,6 +7,7 @@ use num_traits::ToPrimitive;
 
 /// a·b modulo `modulus`. `mulm` always divides 128 bits. Most products in the engines' loops fit in
 /// 64, and get by with one machine division.
+#[inline]
 pub fn mul_mod(a: u64, b: u64, modulus: u64) -> u64 {
     match a.checked_mul(b) {
         Some(product) => product % modulus,
@@ -35,10 +36,13 @@ pub fn pow_mod(mut base: u64, mut exponent: u64, modulus: u64) -> u64 {
 }
 
 /// The least non-negative residue.
+#[inline]
 pub fn residue(value: i128, modulus: u64) -> u64 {
-    match u64::try_from(value) {
-        Ok(value) => value % modulus,
-        Err(_) => value.rem_euclid(modulus.into()) as u64,
+    match (u64::try_from(value), u64::try_from(!value)) {
+        (Ok(value), _) => value % modulus,
+        // !value is −1 − value.
+        (_, Ok(complement)) => modulus - 1 - complement % modulus,
+        _ => value.rem_euclid(modulus.into()) as u64,
     }
 }
 
@@ -54,7 +58,14 @@ pub fn big_residue(value: &BigInt, modulus: u64) -> u64 {
 
 /// The inverse of a unit. Panics if it has a factor in common with the modulus.
 pub fn inverse_mod(unit: u64, modulus: u64) -> u64 {
-    unit.invm(&modulus).expect("a unit is prime to its modulus")
+    // `invm` divides 128 bits at every step.
+    let inverse = match (i64::try_from(unit), i64::try_from(modulus)) {
+        (Ok(unit), Ok(signed)) => Some(unit.extended_gcd(&signed))
+            .filter(|bezout| bezout.gcd == 1)
+            .map(|bezout| bezout.x.rem_euclid(signed) as u64),
+        _ => unit.invm(&modulus),
+    };
+    inverse.expect("a unit is prime to its modulus")
 }
 
 pub fn is_prime(number: u64) -> bool {

@@ -58,3 +58,75 @@ fn powers_equal_those_of_unbounded_integers_at_every_width() {
         );
     }
 }
+
+#[test]
+fn roots_modulo_small_primes_equal_a_plain_scan() {
+    let (mut rng, primes) = (
+        fastrand::Rng::with_seed(4),
+        Vec::from_iter(primes_up_to(1500)),
+    );
+    for _ in 0..6000 {
+        let (prime, is_sparse) = (
+            primes[rng.usize(..primes.len()).min(rng.usize(..primes.len()))],
+            rng.bool(),
+        );
+        let mut coefficients = Vec::from_iter(
+            (0..rng.usize(1..13)).map(|_| if is_sparse { 0 } else { rng.u64(..prime) }),
+        );
+        for _ in 0..2 {
+            let place = rng.usize(..coefficients.len());
+            coefficients[place] = [1, prime - 1, rng.u64(1..prime)][rng.usize(..3)];
+        }
+        let mut roots = Vec::new();
+        roots_mod_prime(&coefficients, prime, &mut roots);
+        roots.sort_unstable();
+        let value = |x: u64| {
+            coefficients
+                .iter()
+                .rev()
+                .fold(0, |sum, c| (sum * x + c) % prime)
+        };
+        assert_eq!(
+            roots,
+            Vec::from_iter((0..prime).filter(|&x| value(x) == 0)),
+            "{coefficients:?} modulo {prime}"
+        );
+    }
+}
+
+#[test]
+fn planted_roots_modulo_large_primes_are_found() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    for _ in 0..1500 {
+        let prime = next_prime(100 + (rng.u64(..1 << 62) >> rng.u32(..40)));
+        let mut planted = Vec::from_iter((0..rng.usize(1..7)).map(|_| rng.u64(1..prime)));
+        planted.push(planted[0]);
+        let mut product = vec![1];
+        for root in &planted {
+            product.insert(0, 0);
+            (1..product.len()).for_each(|k| {
+                product[k - 1] = (product[k - 1] + mul_mod(product[k], prime - root, prime)) % prime
+            });
+        }
+        let (mut roots, degree) = (Vec::new(), planted.len() as u64);
+        roots_mod_prime(&product, prime, &mut roots);
+        roots.sort_unstable();
+        planted.sort_unstable();
+        planted.dedup();
+        assert_eq!(roots, planted, "modulo {prime}");
+
+        let (mut binomial, power) = (
+            vec![0; degree as usize + 1],
+            pow_mod(planted[0], degree, prime),
+        );
+        (binomial[0], binomial[degree as usize], roots) = (prime - power, 1, Vec::new());
+        roots_mod_prime(&binomial, prime, &mut roots);
+        assert!(
+            roots.contains(&planted[0])
+                && roots
+                    .iter()
+                    .all(|&root| pow_mod(root, degree, prime) == power)
+        );
+        assert_eq!(roots.len() as u64, num_integer::gcd(degree, prime - 1));
+    }
+}

@@ -32,7 +32,7 @@ impl PageRecord {
     pub fn agrees_with(&self, other: &PageRecord) -> bool {
         let work = |record: &PageRecord| (record.stored, record.probed, record.checksum);
         self.solutions == other.solutions
-            && (self.revision != other.revision
-                || work(self) == work(other) && self.counted == other.counted)
+            && self.counted == other.counted
+            && (self.revision != other.revision || work(self) == work(other))
     }
 }

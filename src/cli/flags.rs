@@ -77,7 +77,7 @@ pub struct SearchFlags {
     )]
     sort: Option<String>,
 
-    /// auto, hash, root, sieve, or the paper's h, h64, m, h64b [default: auto]
+    /// auto, hash, root, divisor, sieve, or the paper's h, h64, m, h64b [default: auto]
     #[arg(long, help_heading = "Method")]
     engine: Option<String>,
     /// all, local (no lemmas), paper or none [default: all]

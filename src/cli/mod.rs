@@ -33,6 +33,7 @@ use crate::{Error, Result};
 const EXAMPLES: &str = "\
 Examples:
   diosearch solve \"x^4 + y^4 = z^4 + w^4\" --bound 1000
+  diosearch solve \"x^3 + y^3 = n z^3\" --for n=1..30 --where \"0 < x < y\" --bound 1000 --first
   diosearch estimate --plan search.toml
   diosearch run --plan search.toml --max-time 8h
   diosearch status";
@@ -45,7 +46,11 @@ Exit codes:
    3  a checkpoint that is unusable or of another search, or a failed check
   75  not finished; run again";
 
-/// Finds every integer solution of a separable polynomial equation in a box.
+/// Finds every integer solution of any polynomial equation or system in a box.
+///
+/// With n variables up to B, the time grows as B^(n-1); as B^(n/2) if they separate into two equal
+/// groups, as in x^4 + y^4 = z^4 + w^4; and as B if one side has a linear factor and the other one
+/// variable, as in x^3 + y^3 = 30 - z^3.
 ///
 /// Solutions go to stdout, by rising height; progress and messages go to stderr. A run saves a
 /// checkpoint after every page, so it can be stopped, killed and restarted at any time.

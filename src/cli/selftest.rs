@@ -21,7 +21,7 @@ impl Selftest {
             for &engine in answer.engines {
                 let mut first_digest = None;
                 for kernel in Kernel::available() {
-                    let what = format!("{:<5} {:<8} {}", engine.name(), kernel.name(), answer.name);
+                    let what = format!("{:<7} {:<8} {}", engine.name(), kernel.name(), answer.name);
                     checks += 1;
                     if let Err(error) = check(answer, engine, kernel, &mut first_digest) {
                         failures += 1;

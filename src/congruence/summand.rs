@@ -137,18 +137,52 @@ impl Form {
         }
         let form = ModularForm::new(&self.terms, q);
         let mut distribution = Distribution::empty(modulus);
-        let mut tuple = vec![0; self.ranges.len()];
-        for mut index in 0..count {
-            for x in &mut tuple {
-                (*x, index) = ((index % q).into(), index / q);
+        let (mut tuple, mut coefficients) = (vec![0; self.ranges.len()], Vec::new());
+        // What `divisible_if_allowed` sees of a variable: its residue modulo 8, or whether an odd prime divides it.
+        let kind_of = |x: u64| {
+            if modulus.prime == 2 {
+                x % 8
+            } else {
+                (x % modulus.prime).min(1)
             }
-            if let Some(divisible) = self.divisible_if_allowed(&tuple, modulus) {
-                let code = modulus.code(form.evaluate(&tuple), divisible);
-                distribution.shares[code] += 1.0 / count as f64;
+        };
+        let kinds = Vec::from_iter((0..q).map(|x| kind_of(x) as usize));
+        for mut line in 0..count / q {
+            for x in &mut tuple[1..] {
+                (*x, line) = ((line % q).into(), line / q);
+            }
+            let divisible: [Option<bool>; 8] = std::array::from_fn(|kind| {
+                tuple[0] = kind as i128;
+                self.divisible_if_allowed(&tuple, modulus)
+            });
+            form.coefficients_in(0, &tuple, &mut coefficients);
+            for (value, &kind) in values_from_zero(&coefficients, q).zip(&kinds) {
+                if let Some(divisible) = divisible[kind] {
+                    distribution.shares[modulus.code(value, divisible)] += 1.0 / count as f64;
+                }
             }
         }
         distribution
     }
+}
+
+/// The values of a polynomial at 0, 1, 2, … modulo q. Its table of differences needs only additions.
+fn values_from_zero(coefficients: &[u64], q: u64) -> impl Iterator<Item = u64> + use<> {
+    let value = |x: u64| (coefficients.iter().rev()).fold(0, |sum, c| (mul_mod(sum, x, q) + c) % q);
+    let mut differences = Vec::from_iter((0..coefficients.len() as u64).map(value));
+    for order in 1..differences.len() {
+        for place in (order..differences.len()).rev() {
+            differences[place] = (differences[place] + q - differences[place - 1]) % q;
+        }
+    }
+    std::iter::repeat_with(move || {
+        let value = differences[0];
+        for place in 1..differences.len() {
+            let sum = differences[place - 1] + differences[place];
+            differences[place - 1] = sum.min(sum.wrapping_sub(q));
+        }
+        value
+    })
 }
 
 /// A polynomial modulo a number below 2⁶³.

@@ -4,6 +4,7 @@
 //! |---|---|
 //! | `hash` | Store the values of one side of the equation, and look up those of the other. |
 //! | `root` | Go through all variables but one, sieve modulo small primes, and solve for the last. |
+//! | `divisor` | A linear factor of one side divides the other: go through its values, and the roots modulo each. |
 //! | `sieve` | For a(x⁴ − z⁴) = by⁴ + cw⁴: only some primes can divide the factors of x⁴ − z⁴. |
 //! | `paper` | The four algorithms of Elsenhans and Jahnel, as a reference. |
 //!
@@ -11,6 +12,7 @@
 //! stands in where a congruence leaves nothing to search, and `sweep` runs many searches as one.
 
 mod contract;
+mod divisor;
 mod hash;
 mod obstructed;
 mod paper;

@@ -3,7 +3,7 @@
 use super::contract::{AuditScope, Engine, Layout, Planner, Proposal, Resources};
 use super::obstructed::Obstructed;
 use super::shared::borders::Borders;
-use super::{hash, paper, root, sieve};
+use super::{divisor, hash, paper, root, sieve};
 use crate::congruence::{Reduced, find_obstruction};
 use crate::plan::{EngineChoice, Search, Tuning};
 use crate::{Error, Result};
@@ -17,6 +17,7 @@ fn planner(engine: EngineChoice) -> Option<&'static dyn Planner> {
         EngineChoice::Auto => return None,
         EngineChoice::Hash => &hash::HashPlanner,
         EngineChoice::Root => &root::RootPlanner,
+        EngineChoice::Divisor => &divisor::DivisorPlanner,
         EngineChoice::Sieve => &sieve::SievePlanner,
         EngineChoice::H | EngineChoice::H64 | EngineChoice::M | EngineChoice::H64b => {
             &paper::PaperPlanner

@@ -1,5 +1,7 @@
 //! The equation F = 0, multiplied out, and what can be asked of it at a tuple.
 
+use std::collections::BTreeMap;
+
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
@@ -53,6 +55,42 @@ impl Equation {
             exponents: vec![0; self.variables.len()],
         }));
         self.with_terms(terms)
+    }
+
+    /// The equation after a linear change of two variables: variable `pair[i]` is replaced by
+    /// `rows[i][0]` times the first of the pair plus `rows[i][1]` times the second.
+    pub fn with_pair_replaced(&self, pair: [usize; 2], rows: [[i128; 2]; 2]) -> Equation {
+        let mut sums = BTreeMap::<Vec<u32>, BigInt>::new();
+        for term in &self.terms {
+            // By rising exponent of the second variable.
+            let mut form = vec![term.coefficient.clone()];
+            for (variable, [first, second]) in pair.into_iter().zip(rows) {
+                for _ in 0..term.exponents[variable] {
+                    let mut lower = BigInt::ZERO;
+                    for c in &mut form {
+                        (*c, lower) = (&*c * first + lower, &*c * second);
+                    }
+                    form.push(lower);
+                }
+            }
+            let (mut exponents, degree) = (term.exponents.clone(), form.len() as u32 - 1);
+            for (exponent, coefficient) in (0..).zip(form) {
+                (exponents[pair[0]], exponents[pair[1]]) = (degree - exponent, exponent);
+                *sums.entry(exponents.clone()).or_default() += coefficient;
+            }
+        }
+        let terms = sums
+            .into_iter()
+            .rev()
+            .filter(|(_, coefficient)| *coefficient != BigInt::ZERO);
+        self.with_terms(
+            terms
+                .map(|(exponents, coefficient)| Term {
+                    coefficient,
+                    exponents,
+                })
+                .collect(),
+        )
     }
 
     /// F at a tuple, by the plainest means.

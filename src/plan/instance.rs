@@ -107,6 +107,38 @@ impl Instance {
         })
     }
 
+    /// Refuses formulas that cannot be evaluated on every member of the orbits in `ranges`.
+    pub(super) fn require_short_values(&self, ranges: &[(i128, i128)]) -> Result<()> {
+        // Each round of narrowing can have dropped one value at which a formula is too long.
+        let margin = MAX_VARIABLES as i128;
+        let size = |(low, high): (i128, i128)| (high.max(-low), high.min(-low));
+        let may_trade = |a: usize, b: usize| {
+            self.group.order() > 1 && size(self.asked[a]) == size(self.asked[b])
+        };
+        let reach = |variable: usize| {
+            let images =
+                (0..ranges.len()).filter(|&other| other == variable || may_trade(other, variable));
+            images
+                .map(|other| ranges[other].1.max(-ranges[other].0) + margin)
+                .max()
+                .unwrap_or(0)
+        };
+        let span = |(variable, &(low, high)): (usize, &(i128, i128))| {
+            Span::between(low.max(-reach(variable)), high.min(reach(variable)))
+        };
+        let spans = Vec::from_iter(self.asked.iter().enumerate().map(span));
+        let mut formulas = Vec::from_iter(self.shown.iter().chain(&self.sort));
+        for condition in &self.conditions {
+            condition.for_each_formula(&mut |formula| formulas.push(formula));
+        }
+        match formulas.iter().all(|formula| formula.stays_within_limit(&spans)) {
+            true => Ok(()),
+            false => Err(Error::Usage(
+                "a condition or a column may have more than 100,000 digits in this box; narrow the range of its exponent, or lower the bound".into(),
+            )),
+        }
+    }
+
     /// Whether the variable's range has an open end, and so follows from the others.
     pub fn is_free(&self, variable: usize) -> bool {
         let (low, high) = self.asked[variable];

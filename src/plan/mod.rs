@@ -25,6 +25,7 @@ mod spelling;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod texts;
 mod tidy;
 mod tuning;
 mod whole;

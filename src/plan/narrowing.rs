@@ -7,7 +7,8 @@ use super::quantity::MAX_BOUND;
 use crate::Result;
 use crate::equation::{Condition, Span};
 
-type Ranges = Vec<(i128, i128)>;
+type Ends = (i128, i128);
+type Ranges = Vec<Ends>;
 
 /// A finite box with a member of every orbit that is reported, up to `height` in the variables that are
 /// not free. `None` if there is no such orbit.
@@ -113,11 +114,7 @@ fn least_possible(low: i128, high: i128, mut is_possible_up_to: impl FnMut(i128)
 }
 
 /// Replaces each range by `merge` of it and its images, until the group keeps the box.
-fn made_symmetric(
-    mut ranges: Ranges,
-    group: &Group,
-    merge: fn((i128, i128), (i128, i128)) -> (i128, i128),
-) -> Ranges {
+fn made_symmetric(mut ranges: Ranges, group: &Group, merge: fn(Ends, Ends) -> Ends) -> Ranges {
     loop {
         let before = ranges.clone();
         for map in group.generators() {

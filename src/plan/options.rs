@@ -28,6 +28,7 @@ pub enum EngineChoice {
     M,
     H64b,
     Root,
+    Divisor,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -93,6 +94,7 @@ named_choices!(
     Auto = "auto",
     Hash = "hash",
     Root = "root",
+    Divisor = "divisor",
     Sieve = "sieve",
     H = "h",
     H64 = "h64",

@@ -7,24 +7,15 @@ use super::quantity::MAX_BOUND;
 use super::region::{asked_ranges, named_ranges};
 use super::search::Search;
 use super::spec::SearchSpec;
-use super::sweep::{MOST_SEARCHES, Parameter, combinations, describe_values, too_many_values};
-use crate::equation::{Formula, Scope, WrittenCondition, WrittenFormula, WrittenSystem};
+use super::sweep::{MOST_SEARCHES, combinations, too_many_values};
+use super::texts::{Texts, at_values, defined, usage};
+use crate::equation::{Scope, WrittenCondition};
 use crate::{Error, Result};
 
 /// Of parameters, of conditions and of shown columns. It keeps the work for each tuple bounded.
 const MOST_OF_A_KIND: usize = 100;
 /// The height of the first box that `first` tries: with twelve variables, it is still quick.
 pub const FIRST_HEIGHT: u64 = 2;
-
-/// The texts of a plan, parsed.
-#[derive(Debug)]
-struct Texts {
-    system: WrittenSystem,
-    /// Those that have a variable.
-    conditions: Vec<WrittenCondition>,
-    shown: Vec<(String, WrittenFormula)>,
-    sort: Option<WrittenFormula>,
-}
 
 #[derive(Debug)]
 pub struct Question {
@@ -36,10 +27,6 @@ pub struct Question {
     /// The search for the first of them.
     search: Search,
     integer_columns: Vec<String>,
-}
-
-fn usage<T>(message: impl Into<String>) -> Result<T> {
-    Err(Error::Usage(message.into()))
 }
 
 fn check_keys(spec: &SearchSpec) -> Result<()> {
@@ -63,140 +50,6 @@ fn check_keys(spec: &SearchSpec) -> Result<()> {
         ))
     } else {
         Ok(())
-    }
-}
-
-fn defined(parameters: &[Parameter], values: &[i64]) -> Vec<(String, Formula)> {
-    let named = parameters.iter().zip(values);
-    named
-        .map(|(parameter, &value)| (parameter.name.clone(), Formula::Small(value)))
-        .collect()
-}
-
-impl Texts {
-    /// It also returns the conditions that have no variable.
-    fn parse(spec: &SearchSpec) -> Result<(Texts, Vec<WrittenCondition>)> {
-        let parameters = Vec::from_iter(
-            spec.parameters
-                .iter()
-                .map(|parameter| parameter.name.clone()),
-        );
-        let system = WrittenSystem::parse(&spec.equation, &parameters)?;
-        let mut conditions = Vec::new();
-        for text in &spec.conditions {
-            conditions.extend(WrittenCondition::parse(text)?.conjuncts());
-        }
-        let is_used =
-            |name: &&String| system.mentions(name) || conditions.iter().any(|c| c.mentions(name));
-        if let Some(unused) = parameters.iter().find(|name| !is_used(name)) {
-            return usage(format!(
-                "the parameter {unused} is in neither the equation nor a condition; check its spelling, or drop it"
-            ));
-        }
-        let has_variable = |condition: &WrittenCondition| {
-            parameters.is_empty()
-                || system
-                    .variables()
-                    .iter()
-                    .any(|name| condition.mentions(name))
-        };
-        let (conditions, on_parameters) = conditions.into_iter().partition(has_variable);
-
-        let (mut shown, mut columns) = (Vec::new(), [system.variables(), &parameters].concat());
-        for text in &spec.shown {
-            let (name, formula) = WrittenFormula::parse_column(text)?;
-            if columns.contains(&name) {
-                return usage(format!(
-                    "there is a column `{name}` already; give the shown one another name"
-                ));
-            }
-            columns.push(name.clone());
-            shown.push((name, formula));
-        }
-        let sort = (spec.sort.as_ref())
-            .map(|text| WrittenFormula::parse_key(text, &columns))
-            .transpose()?;
-        Ok((
-            Texts {
-                system,
-                conditions,
-                shown,
-                sort,
-            },
-            on_parameters,
-        ))
-    }
-
-    fn instance(
-        &self,
-        spec: &SearchSpec,
-        asked: &[(i128, i128)],
-        values: &[i64],
-    ) -> Result<Instance> {
-        let (variables, mut defined) = (self.system.variables(), defined(&spec.parameters, values));
-        let (system, mut conditions) = self.system.substitute(&defined)?;
-        for condition in &self.conditions {
-            conditions.push(condition.resolve(Scope {
-                variables,
-                defined: &defined,
-            })?);
-        }
-        conditions.retain(|condition| condition.variables() != 0 || !condition.holds(&[]));
-        let mut instance = Instance::new(spec, system, asked.to_vec(), conditions)?;
-        // A shown column sees no other, so that no formula grows by being put into another.
-        for (_, formula) in &self.shown {
-            instance.shown.push(formula.resolve(Scope {
-                variables,
-                defined: &defined,
-            })?);
-        }
-        defined.extend(
-            self.shown
-                .iter()
-                .map(|(name, _)| name.clone())
-                .zip(instance.shown.iter().cloned()),
-        );
-        let scope = Scope {
-            variables,
-            defined: &defined,
-        };
-        instance.sort = self
-            .sort
-            .as_ref()
-            .map(|sort| sort.resolve(scope))
-            .transpose()?;
-        Ok(instance)
-    }
-
-    fn search(
-        &self,
-        spec: &SearchSpec,
-        asked: &[(i128, i128)],
-        values: &[i64],
-        height: Option<u64>,
-    ) -> Result<Search> {
-        let instance = self.instance(spec, asked, values);
-        instance
-            .and_then(|instance| {
-                Search::new(
-                    Arc::new(instance),
-                    height.map(i128::from),
-                    spec.engine,
-                    spec.congruences,
-                )
-            })
-            .map_err(|error| at_values(&spec.parameters, values, error))
-    }
-}
-
-/// Says for which value of the parameters something is refused.
-fn at_values(parameters: &[Parameter], values: &[i64], error: Error) -> Error {
-    match error {
-        Error::Usage(cause) if !values.is_empty() => Error::Usage(format!(
-            "for {}: {cause}",
-            describe_values(parameters, [values].into_iter())
-        )),
-        other => other,
     }
 }
 

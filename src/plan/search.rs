@@ -33,6 +33,7 @@ impl Search {
     ) -> Result<Search> {
         let ranges = searched_box(&instance, height)?
             .unwrap_or_else(|| without_solutions(&instance, height));
+        instance.require_short_values(&ranges)?;
         let equation = instance.system.joined(&ranges);
         // A value of a parameter can remove variables, and then only `root` is sure to serve.
         let is_degenerate =

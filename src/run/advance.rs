@@ -126,8 +126,6 @@ impl Work<'_, '_> {
             Ok(engine) => engine,
             Err(reason) => return Ok(Err(reason)),
         };
-        self.run
-            .require_one_way_of_counting(Some(engine.revision()))?;
         self.book_setup(cpu_before);
         let notes = &mut self.run.notes;
         notes.workers = engine.workers() as u64;

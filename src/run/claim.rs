@@ -72,12 +72,10 @@ impl RunState {
             .flat_map(|sweep| &sweep.layouts)
             .filter(|layout| layout.pages > 0);
         let names = BTreeSet::from_iter(layouts.map(|layout| layout.engine.name()));
-        match names.len() {
-            ..=1 => format!(
-                "the {} engine",
-                names.first().copied().unwrap_or(&self.header.engine)
-            ),
-            _ => format!("the {} engines", Vec::from_iter(names).join(" and ")),
+        match &Vec::from_iter(names)[..] {
+            [] => format!("the {} engine", self.header.engine),
+            [only] => format!("the {only} engine"),
+            [others @ .., last] => format!("the {} and {last} engines", others.join(", ")),
         }
     }
 

@@ -74,7 +74,6 @@ pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
     }
     let mut run = whole.ok_or_else(|| Error::Usage("name at least one directory".into()))?;
     run.require_same_borders()?;
-    run.require_one_way_of_counting(None)?;
     for (first, later) in repeaters {
         require_agreement(&members[first], later.into_iter().map(|at| &members[at]))?;
     }

@@ -6,7 +6,6 @@ use super::words::{counted, grouped};
 use super::{CountCheck, RunState};
 use crate::checkpoint::Origin;
 use crate::engine::sweep;
-use crate::plan::Goal;
 use crate::{Error, Result};
 
 /// The version, and a hash of the source files.
@@ -41,20 +40,6 @@ impl RunState {
                 first.build, other.build
             ))),
         }
-    }
-
-    /// Revisions may count an orbit on different pages, so `count` cannot mix them.
-    pub(super) fn require_one_way_of_counting(&self, next: Option<u32>) -> Result<()> {
-        let mut revisions = self.revisions.iter().copied().chain(next);
-        let first = revisions.next();
-        if self.question.goal() == Goal::Count && revisions.any(|revision| Some(revision) != first)
-        {
-            return Err(Error::Integrity(format!(
-                "a count must be finished by the revision of the engines that began it; its builds are {}",
-                self.describe_builds()
-            )));
-        }
-        Ok(())
     }
 
     /// Each build with the number of its pages. Format version 1 does not record the build.

@@ -58,6 +58,27 @@ pub fn known_answers() -> &'static [KnownAnswer] {
             solutions: &[&[133, 110, 84, 27, 144]],
         },
         KnownAnswer {
+            name: "the integral points of y^2 = x^3 + 17",
+            engines: &[EngineChoice::Root],
+            plan: "equation = 'y^2 = x^3 + 17'\nbound = 1e8\nranges = { y = 'any' }",
+            solutions: &[
+                &[3, -2],
+                &[4, -1],
+                &[5, 2],
+                &[9, 4],
+                &[23, 8],
+                &[282, 43],
+                &[375, 52],
+                &[378661, 5234],
+            ],
+        },
+        KnownAnswer {
+            name: "39 as a sum of three cubes",
+            engines: &[EngineChoice::Divisor],
+            plan: "equation = 'x^3+y^3+z^3 = 39'\nbound = 159380",
+            solutions: &[&[117367, 134476, -159380]],
+        },
+        KnownAnswer {
             name: "Frye's fourth powers",
             engines: &[EngineChoice::Sieve],
             plan: "equation = 'x^4+y^4+z^4 = t^4'\nbound = 422481",

@@ -12,6 +12,8 @@ use crate::pipeline::{Allowance, Stop, StopReason, abandonable};
 use crate::plan::{Plan, Question, Tuning};
 use crate::simd::Kernel;
 
+type Build = fn(&Arc<Question>, &Layout, Resources) -> Result<Box<dyn Engine>>;
+
 const DEFAULT_MEMORY: u64 = 1 << 30;
 
 /// Far more than any machine has cores; it keeps a slip of the finger from exhausting the system.
@@ -33,7 +35,7 @@ pub struct Settings {
 pub struct Engines {
     pub lay_out: fn(&Question, &Tuning, bool) -> Result<Layout>,
     pub borders: fn(&Question, &Layout) -> Result<u64>,
-    pub build: fn(&Arc<Question>, &Layout, Resources) -> Result<Box<dyn Engine>>,
+    pub build: Build,
 }
 
 impl Default for Settings {

@@ -163,7 +163,7 @@ impl Verified {
         if let Some(missed) = fresh.solutions.iter().find(|solution| !is_known(solution)) {
             return Some(format!("page {page} lacks the solution {}", tuple(missed)));
         }
-        (same_revision && !saved.agrees_with(fresh)).then(|| {
+        (same_revision && !saved.agrees_with(fresh) || saved.counted != fresh.counted).then(|| {
             let (saved, fresh) = (summary(saved), summary(fresh));
             format!("page {page} was saved with {saved}, but recomputing gives {fresh}")
         })

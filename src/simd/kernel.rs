@@ -23,7 +23,6 @@ enum InstructionSet {
 pub struct Kernel(InstructionSet);
 
 impl Kernel {
-    #[cfg(test)]
     pub const PORTABLE: Kernel = Kernel(InstructionSet::Portable);
 
     /// The fastest kernel that this CPU runs.

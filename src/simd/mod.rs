@@ -17,7 +17,8 @@
 //! | `rows` | sieve, stage 3 | Builds the bit rows of a piece of the list. |
 //! | `visits` | sieve, stage 3 | ANDs each candidate's rows. |
 //! | `roots` | sieve, stage 3 | The floating-point test for fourth powers. |
-//! | `progression` | root | ANDs periodic bit rows along a progression. |
+//! | `progression` | root, divisor | ANDs periodic bit rows along a progression. |
+//! | `powers` | divisor | Many modular powers at once. |
 //! | `x86` | | The AVX2 and AVX-512 steps of `sums`, `filter` and `rows`. |
 
 mod bits;
@@ -26,6 +27,7 @@ mod filter;
 mod fingerprints;
 mod kernel;
 mod memory;
+mod powers;
 mod progression;
 mod residues;
 mod roots;
@@ -42,7 +44,7 @@ pub use bloom::Filter;
 pub use fingerprints::{FINGERPRINT_PRIME, LANES, Padded, Staircase, locate_in_rectangle};
 pub use kernel::Kernel;
 pub use memory::{huge_vec, prefetch};
-pub use progression::{MOST_ROWS, PerRow, Periods, ROW_BLOCK_BITS, append_row};
+pub use progression::{MOST_ROWS, PerRow, Periods, ROW_BLOCK_BITS, ROW_BLOCK_BYTES, append_row};
 pub use residues::{BLOCK, Offsets, Reducer, ResidueBlock};
 pub use rows::{BitRows, ROW_BITS, ROWS, RowRecipe};
 pub use visits::{Candidates, Passed, SLOTS, Visitors};

@@ -19,9 +19,11 @@ pub const MOST_ROWS: usize = 32;
 pub const ROW_BLOCK_BYTES: usize = 256;
 pub const ROW_BLOCK_BITS: u64 = 8 * ROW_BLOCK_BYTES as u64;
 const WORDS: usize = ROW_BLOCK_BYTES / 8;
+/// Up to here, one word at a time is quicker than a block.
+const MOST_BITS_BY_WORDS: u64 = 192;
 
 /// Adding and subtracting this rounds a number below 2⁵¹ to an integer, which the low bits of the sum hold.
-const ROUNDER: f64 = (3u64 << 51) as f64;
+pub(super) const ROUNDER: f64 = (3u64 << 51) as f64;
 
 /// Reading a block of this from byte `ROW_BLOCK_BYTES − n` on gives n bytes of ones, then zeros.
 static TAIL_MASKS: [[u8; ROW_BLOCK_BYTES]; 2] = [[0xff; ROW_BLOCK_BYTES], [0; ROW_BLOCK_BYTES]];
@@ -35,6 +37,7 @@ pub struct Periods {
     count: usize,
     /// So many rows are ANDed before a block is first tested.
     eager: usize,
+    eager_for_word: usize,
     periods: PerRow<u32>,
     reciprocals: PerRow<f64>,
     /// A block's bytes modulo each period.
@@ -45,14 +48,17 @@ impl Periods {
     /// Each modulus comes with the share of the points that its row keeps.
     pub fn new(moduli: &[(u32, f64)]) -> Periods {
         // A test that fails now and then costs as much as a few rows, by the mispredicted branch.
-        let (mut left, mut eager) = (ROW_BLOCK_BITS as f64, 0);
-        while eager < moduli.len() && left > 0.15 {
-            (left, eager) = (left * moduli[eager].1, eager + 1);
-        }
+        let eager_for = |bits: f64| {
+            let left = moduli.iter().scan(bits, |left, modulus| {
+                Some(std::mem::replace(left, *left * modulus.1))
+            });
+            left.take_while(|&left| left > 0.15).count()
+        };
         let periods = std::array::from_fn(|row| moduli.get(row).map_or(1, |modulus| modulus.0));
         Periods {
             count: moduli.len(),
-            eager,
+            eager: eager_for(ROW_BLOCK_BITS as f64),
+            eager_for_word: eager_for(64.0),
             periods,
             reciprocals: periods.map(|period| 1.0 / f64::from(period)),
             advances: periods.map(|period| ROW_BLOCK_BYTES as u32 % period),
@@ -105,6 +111,9 @@ impl Periods {
         report: &mut dyn FnMut(u64) -> Result<(), E>,
     ) -> Result<(), E> {
         let (eager, count) = (self.eager.min(MOST_ROWS), self.count.min(MOST_ROWS));
+        if length <= MOST_BITS_BY_WORDS {
+            return self.sieve_by_words((bytes, starts), phases, length, report);
+        }
         let mut first = 0;
         while first < length {
             let mut places = [0; MOST_ROWS];
@@ -136,6 +145,38 @@ impl Periods {
                 row = end;
             }
             first += ROW_BLOCK_BITS;
+        }
+        Ok(())
+    }
+
+    /// The same for a progression that would leave most of a block unused.
+    #[inline(always)]
+    fn sieve_by_words<E>(
+        &self,
+        (bytes, starts): (&[u8], &PerRow<u32>),
+        mut places: PerRow<u32>,
+        length: u64,
+        report: &mut dyn FnMut(u64) -> Result<(), E>,
+    ) -> Result<(), E> {
+        for row in 0..MOST_ROWS {
+            places[row] += starts[row];
+        }
+        let (eager, rest) = places[..self.count].split_at(self.eager_for_word);
+        for first in (0..length.div_ceil(64)).map(|word| 64 * word) {
+            let and_row = |bits: u64, &place: &u32| {
+                let start = place as usize + first as usize / 8;
+                bits & u64::from_le_bytes(bytes[start..start + 8].as_chunks().0[0])
+            };
+            let mut bits = eager
+                .iter()
+                .fold(u64::MAX >> 64u64.saturating_sub(length - first), and_row);
+            if bits != 0 {
+                bits = rest.iter().fold(bits, and_row);
+            }
+            while bits != 0 {
+                report(first + u64::from(bits.trailing_zeros()))?;
+                bits &= bits - 1;
+            }
         }
         Ok(())
     }

@@ -142,3 +142,65 @@ fn the_floating_root_passes_every_fourth_power_and_little_else() {
         assert!(places.len() < 10);
     }
 }
+
+#[test]
+fn progressions_of_any_length_equal_a_plain_loop() {
+    let mut rng = fastrand::Rng::with_seed(11);
+    for _ in 0..400 {
+        let moduli = Vec::from_iter(
+            (0..rng.usize(..=MOST_ROWS)).map(|_| (2 * rng.u32(1..100) + 1, rng.f64())),
+        );
+        let (mut bytes, mut starts, mut phases) = (Vec::new(), [0; MOST_ROWS], [0; MOST_ROWS]);
+        let rows = Vec::from_iter(moduli.iter().enumerate().map(|(row, &(period, _))| {
+            let passes = Vec::from_iter((0..period).map(|_| rng.u8(..10) > 0));
+            (starts[row], phases[row]) = (bytes.len() as u32, rng.u32(..period));
+            append_row(&mut bytes, &passes, 1);
+            passes
+        }));
+        let length = rng.u64(..8192) >> rng.u32(..8);
+        let passes = |k: &u64| {
+            rows.iter()
+                .zip(phases)
+                .all(|(row, phase)| row[(8 * phase as usize + *k as usize) % row.len()])
+        };
+        for kernel in Kernel::available() {
+            let mut found = Vec::new();
+            let mut report = |k: u64| {
+                found.push(k);
+                Ok::<(), ()>(())
+            };
+            kernel
+                .vectorised(|| {
+                    Periods::new(&moduli).sieve((&bytes, &starts), phases, length, &mut report)
+                })
+                .unwrap();
+            assert_eq!(found, Vec::from_iter((0..length).filter(passes)));
+        }
+    }
+}
+
+#[test]
+fn powers_side_by_side_equal_single_ones() {
+    let mut rng = fastrand::Rng::with_seed(12);
+    for _ in 0..600 {
+        let most = [10, 1 << 20, 1 << 31, 1 << 33][rng.usize(..4)];
+        let moduli = Vec::from_iter(
+            (0..rng.usize(..70)).map(|_| [most - 1, rng.u64(2..most)][rng.usize(..2)]),
+        );
+        let [bases, exponents] = [(); 2].map(|()| {
+            Vec::from_iter(
+                moduli
+                    .iter()
+                    .map(|&m| [0, m - 1, m / 2, rng.u64(..m)][rng.usize(..8).min(3)]),
+            )
+        });
+        let expected = Vec::from_iter(
+            (0..moduli.len()).map(|i| crate::arith::pow_mod(bases[i], exponents[i], moduli[i])),
+        );
+        for kernel in Kernel::available() {
+            let mut powers = bases.clone();
+            kernel.raise(&mut powers, &exponents, &moduli);
+            assert_eq!(powers, expected);
+        }
+    }
+}

@@ -54,6 +54,7 @@ use crate::engine::shared::borders::Borders;
 use crate::engine::shared::memory::lists_too_long;
 use crate::engine::shared::paging::pages_for;
 use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
+use crate::equation::Part;
 use crate::plan::{Search, Tuning};
 
 const AUDIT: AuditScope = AuditScope {
@@ -90,6 +91,17 @@ impl Planner for HashPlanner {
     }
 
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
+        // Planning takes long for a part in several variables, and is in vain if that cannot be listed.
+        let tuples = |part: &Part| {
+            part.variables
+                .iter()
+                .map(|&v| (reduced.ranges[v].1 - reduced.ranges[v].0 + 1) as f64)
+                .product()
+        };
+        let most = reduced.parts().iter().map(tuples).fold(0.0, f64::max);
+        if most > f64::from(u32::MAX) {
+            return Err(lists_too_long(most * list::ENTRY_BYTES));
+        }
         let best = best_cases(reduced);
         if !best.is_feasible {
             return Err(lists_too_long(best.list_bytes));

@@ -24,6 +24,12 @@ pub enum Stage {
     Region,
     /// Skipping the classes that fail a congruence.
     Wheel,
+    /// Finding the prime factors of the divisors.
+    Factoring,
+    /// Finding the roots modulo a prime power.
+    ModularRoots,
+    /// Joining them by the Chinese remainder theorem.
+    Combining,
     CleanNumbers,
     Strikes,
     Buckets,

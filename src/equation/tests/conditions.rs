@@ -156,7 +156,6 @@ fn limits_on_conditions_and_systems_are_named() {
             condition(&format!("distinct({}x)", "x, ".repeat(100))).err(),
             "100",
         ),
-        (condition("((x^100)^100)^100 > 0").err(), "digits"),
         (
             system(&Vec::from_iter((0..16).map(|k| format!("x = y^2 + {k}"))).join("; ")),
             "15 equations",

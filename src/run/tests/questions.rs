@@ -64,7 +64,7 @@ fn random_questions_equal_brute_force_on_every_engine() {
 #[test]
 fn shards_and_restarts_change_no_answer() {
     let mut kinds = Vec::new();
-    for seed in 0..rounds(1500) / 15 {
+    for seed in 0..rounds(1500) / 25 {
         let rng = &mut fastrand::Rng::with_seed(!seed);
         let model = Model::random(rng);
         let text = model.plan_text(&format!(

@@ -83,6 +83,7 @@ fn searches() -> Vec<(String, &'static [Stage])> {
             "equation = 'y^2 = x^3 + 7'\nbound = 1e6\nengine = 'root'\n[ranges]\ny = 'any'".into(),
             &[],
         ),
+        ("equation = 'x^3 + y^3 + z^3 = 33'\nbound = 1e5\nengine = 'divisor'\n[tuning]\nmin_pages = 5".into(), &[]),
     ];
     for engine in ["hash", "h", "h64", "m", "h64b"] {
         for equation in ["x^5+2y^5 = 3z^5+7w^5", "x^6+y^6 = z^6+w^6"] {

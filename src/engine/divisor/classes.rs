@@ -1,0 +1,144 @@
+//! The roots of h modulo any one size, joined from those modulo its prime powers by the Chinese remainder
+//! theorem.
+
+use super::segment::{MOST_PRIMES, Segment};
+use super::table::{RootTable, Scratch};
+use crate::arith::{Class, inverse_mod, mul_mod};
+use crate::engine::Stage;
+
+/// The roots of h modulo one size.
+#[derive(Default)]
+pub struct Roots {
+    size: u64,
+    /// Each prime power of the size, with the end of its classes in `summands`.
+    powers: Vec<(u64, usize)>,
+    /// A class modulo one prime power, by the residue that is 0 modulo the others.
+    summands: Vec<Class>,
+    scratch: Scratch,
+}
+
+impl Roots {
+    /// For a size of the segment that is not struck. Returns whether there is any root.
+    #[inline]
+    pub fn find(&mut self, table: &RootTable, segment: &Segment, size: u64) -> bool {
+        self.size = size;
+        self.powers.clear();
+        self.summands.clear();
+        let mut rest = size;
+        for tabled in segment.primes_of(table, size) {
+            let (mut power, mut exponent) = (1, 0);
+            while rest.is_multiple_of(tabled.prime) {
+                (rest, power, exponent) = (rest / tabled.prime, power * tabled.prime, exponent + 1);
+            }
+            match table.classes_of(tabled, exponent) {
+                Some(classes) => self.summands.extend(classes),
+                None => {
+                    table.find_classes(tabled.prime, power, &mut self.summands, &mut self.scratch)
+                }
+            }
+            self.powers.push((power, self.summands.len()));
+        }
+        if !segment.proves_prime(rest) {
+            for (prime, exponent) in num_prime::nt_funcs::factorize64(rest) {
+                self.add_power(table, prime, prime.pow(exponent as u32));
+            }
+        } else if rest > 1 {
+            self.add_power(table, rest, rest);
+        }
+        let mut start = 0;
+        let has_roots =
+            (self.powers.iter()).all(|&(_, end)| std::mem::replace(&mut start, end) < end);
+        if has_roots {
+            self.make_summands();
+        }
+        has_roots
+    }
+
+    #[inline]
+    fn add_power(&mut self, table: &RootTable, prime: u64, power: u64) {
+        table.find_classes(prime, power, &mut self.summands, &mut self.scratch);
+        self.powers.push((power, self.summands.len()));
+    }
+
+    /// Multiplies each residue by the unit that is 1 modulo its prime power and 0 modulo the others. The
+    /// units add up to 1, which gives that of the last and largest prime without an inversion.
+    #[inline]
+    fn make_summands(&mut self) {
+        let (size, mut start, mut remaining) = (self.size, 0, 1);
+        for &(power, end) in &self.powers {
+            let unit = match end == self.summands.len() {
+                true => remaining,
+                false => size / power * inverse_mod(size / power % power, power),
+            };
+            remaining = remaining
+                .wrapping_sub(unit)
+                .min(remaining.wrapping_sub(unit).wrapping_add(size));
+            for class in &mut self.summands[start..end] {
+                class.residue = mul_mod(
+                    class.residue,
+                    unit + u64::from(Stage::Combining.is_broken()),
+                    size,
+                );
+            }
+            start = end;
+        }
+    }
+
+    /// Visits disjoint classes that hold just the roots. Each has a modulus that divides the size, and a
+    /// residue below the size. They can be very many, so they are not listed.
+    #[inline(always)]
+    pub fn for_each_class<E>(
+        &self,
+        mut visit: impl FnMut(Class) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let count = self.powers.len();
+        let start_of = |level: usize| {
+            if level == 0 {
+                0
+            } else {
+                self.powers[level - 1].1
+            }
+        };
+        // An odometer: level i has chosen the summand `chosen[i]`, and `sums[i]` joins those before it.
+        let (mut chosen, mut sums) = (
+            [0; MOST_PRIMES],
+            [Class {
+                residue: 0,
+                modulus: 1,
+            }; MOST_PRIMES + 1],
+        );
+        let mut changed = 0;
+        loop {
+            for level in changed..count {
+                if level > changed {
+                    chosen[level] = start_of(level);
+                }
+                let summand = self.summands[chosen[level]];
+                let sum = sums[level].residue + summand.residue;
+                sums[level + 1] = Class {
+                    residue: sum.min(sum.wrapping_sub(self.size)),
+                    modulus: sums[level].modulus * summand.modulus,
+                };
+            }
+            visit(sums[count])?;
+            let Some(level) = (0..count).rfind(|&level| chosen[level] + 1 < self.powers[level].1)
+            else {
+                return Ok(());
+            };
+            (chosen[level], changed) = (chosen[level] + 1, level);
+        }
+    }
+
+    /// How many residues modulo the size are roots.
+    pub fn count(&self) -> u64 {
+        let mut start = 0;
+        let of_power = |&(power, end): &(u64, usize)| {
+            let classes = &self.summands[std::mem::replace(&mut start, end)..end];
+            classes
+                .iter()
+                .map(|class| power / class.modulus)
+                .sum::<u64>()
+        };
+        self.powers.iter().map(of_power).product()
+    }
+}

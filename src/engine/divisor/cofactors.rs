@@ -1,0 +1,76 @@
+//! The roots of h modulo every small number, listed in full.
+
+use std::ops::Range;
+
+use super::classes::Roots;
+use super::segment::{Segment, segment_length};
+use super::table::RootTable;
+
+/// The table has the numbers up to this share of the largest size. So it takes a few percent of the time of a
+/// search, and only sizes whose primes are all below this go without it.
+const SIZES_FOR_A_COFACTOR: u64 = 128;
+/// These bound the memory, and keep most of the table in the cache.
+const MOST_COFACTORS: u64 = 1 << 20;
+const MOST_ENTRIES: usize = 1 << 21;
+/// A number with more roots is left out.
+const MOST_ROOTS: u64 = 64;
+const LEFT_OUT: u32 = u32::MAX;
+
+#[derive(Default)]
+pub struct Cofactors {
+    first: u64,
+    /// For each number, the start and the end of its roots; both are `LEFT_OUT` if they are not listed.
+    spans: Vec<[u32; 2]>,
+    roots: Vec<u32>,
+}
+
+impl Cofactors {
+    /// The numbers that are worth listing for sizes up to `most`.
+    pub fn range_for(most: u64) -> Range<u64> {
+        1..2 + (most / SIZES_FOR_A_COFACTOR).min(MOST_COFACTORS)
+    }
+
+    pub fn bytes_for(most: u64) -> u64 {
+        let count = Cofactors::range_for(most).end;
+        8 * count + 8 * (MOST_ROOTS * count).min(MOST_ENTRIES as u64)
+    }
+
+    pub fn new(table: &RootTable, numbers: Range<u64>) -> Cofactors {
+        let (mut segment, mut joined, length) =
+            (Segment::default(), Roots::default(), segment_length(0));
+        let (mut spans, mut roots) = (Vec::with_capacity(numbers.clone().count()), Vec::new());
+        for start in numbers.clone().step_by(length as usize) {
+            let piece = start..numbers.end.min(start + length);
+            segment.reset(&piece, 1);
+            segment.factor(table);
+            for number in piece {
+                let first = roots.len();
+                if segment.wings_of(number) != 0 && joined.find(table, &segment, number) {
+                    if joined.count() > MOST_ROOTS || first + MOST_ROOTS as usize > MOST_ENTRIES {
+                        spans.push([LEFT_OUT; 2]);
+                        continue;
+                    }
+                    let Ok(()) = joined.for_each_class::<std::convert::Infallible>(|class| {
+                        let members =
+                            (class.residue % class.modulus..number).step_by(class.modulus as usize);
+                        roots.extend(members.map(|root| root as u32));
+                        Ok(())
+                    });
+                }
+                spans.push([first as u32, roots.len() as u32]);
+            }
+        }
+        Cofactors {
+            first: numbers.start,
+            spans,
+            roots,
+        }
+    }
+
+    /// `None` if they are not listed.
+    #[inline]
+    pub fn roots_of(&self, number: u64) -> Option<&[u32]> {
+        let [start, end] = *self.spans.get(number.wrapping_sub(self.first) as usize)?;
+        self.roots.get(start as usize..end as usize)
+    }
+}

@@ -1,0 +1,99 @@
+//! The stored definition of the pages of the `divisor` engine.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::factor::Factor;
+use super::scope::{Scope, Stretch, intersection};
+use crate::arith::{equal_part, share_of};
+
+/// Neighbouring sizes that cost about the same. Its pages are equal ranges of them. If it has more pages
+/// than sizes, each size has several, which cut the range of z.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Band {
+    /// The first size of the next band.
+    pub end: u64,
+    pub pages: u64,
+    /// The values of z that are cut into equal parts. The first and the last part also get all beyond.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub busy: Option<Stretch>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct DivisorDefinition {
+    pub factor: Factor,
+    /// About 2 to this power points are sieved, which decides how many rows pay.
+    pub point_bits: u8,
+    /// About so many sizes have any z in the region, which decides how long a table of cofactors pays.
+    pub busy_sizes: u64,
+    pub bands: Vec<Band>,
+}
+
+/// What a page searches, beside its share of d = 0.
+#[derive(Debug, Clone, Default)]
+pub struct Page {
+    pub sizes: Range<u64>,
+    /// Of z. Its first end is the greater if it is empty.
+    pub window: Stretch,
+}
+
+impl DivisorDefinition {
+    /// Whether the bands cover these sizes with so many pages.
+    pub fn fits(&self, scope: &Scope, sizes: &Range<u64>, pages: u64) -> bool {
+        let step = |(start, pages): (u64, u64), band: &Band| {
+            let is_inside = band
+                .busy
+                .is_none_or(|busy| intersection(busy, scope.z_range()) == Some(busy));
+            (start < band.end && band.pages > 0 && is_inside)
+                .then_some((band.end, pages.checked_add(band.pages)?))
+        };
+        self.bands.iter().try_fold((sizes.start, 0), step) == Some((sizes.end, pages))
+    }
+
+    pub fn page(&self, scope: &Scope, sizes: &Range<u64>, mut page: u64) -> Page {
+        let mut start = sizes.start;
+        for band in &self.bands {
+            if page < band.pages {
+                return band.page(start, scope.z_range(), page);
+            }
+            (start, page) = (band.end, page - band.pages);
+        }
+        Page::default()
+    }
+}
+
+impl Band {
+    fn page(&self, start: u64, whole: Stretch, page: u64) -> Page {
+        if self.pages <= self.end - start {
+            return Page {
+                sizes: equal_part(&(start..self.end), page, self.pages),
+                window: whole,
+            };
+        }
+        // Size number i has the pages p with ⌊p·width/pages⌋ = i.
+        let (width, pages) = (u128::from(self.end - start), u128::from(self.pages));
+        let number = u128::from(page) * width / pages;
+        let [first, end] =
+            [number, number + 1].map(|number| (number * pages).div_ceil(width) as u64);
+        let (low, high) = self.busy.unwrap_or(whole);
+        let share = share_of(&(0..(high - low + 1) as u128), page - first, end - first);
+        Page {
+            sizes: start + number as u64..start + number as u64 + 1,
+            window: (
+                if page == first {
+                    whole.0
+                } else {
+                    low + share.start as i128
+                },
+                if page + 1 == end {
+                    whole.1
+                } else {
+                    low + share.end as i128 - 1
+                },
+            ),
+        }
+    }
+}

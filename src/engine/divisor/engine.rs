@@ -1,0 +1,219 @@
+//! Builds the tables, and runs a page as one batch.
+
+use std::ops::Range;
+
+use super::audit::Auditor;
+use super::cofactors::Cofactors;
+use super::definition::DivisorDefinition;
+use super::forecast::solver;
+use super::listing::{KnownRoots, Lister};
+use super::region::Region;
+use super::rows::{MOST_ROW_BYTES, Rows};
+use super::runner::{Runner, Tables};
+use super::scope::Scope;
+use super::segment::{BYTES_FOR_A_SIZE, segment_length};
+use super::table::LAST_TABLED;
+use super::zero::ZeroLines;
+use crate::Result;
+use crate::engine::shared::audit::Dice;
+use crate::engine::shared::memory::workers_within;
+use crate::engine::shared::offer::offer_once;
+use crate::engine::{
+    Batch, CaseNote, Control, Counts, Demand, Engine, Halt, Method, Resources, Tally,
+};
+use crate::plan::Search;
+use crate::simd::Kernel;
+
+pub const REVISION: u32 = 1;
+
+pub struct DivisorEngine {
+    search: Search,
+    definition: DivisorDefinition,
+    pages: u64,
+    tables: Tables,
+    zero_lines: ZeroLines,
+    kernel: Kernel,
+    demand: Demand,
+    workers: usize,
+}
+
+fn demand_of(sizes: &Range<u64>) -> Demand {
+    let last_prime = sizes.end.isqrt().min(LAST_TABLED);
+    // At most a fifth of the tabled numbers are prime, each with 40 bytes and a few classes of 16.
+    let tables = last_prime / 5 * 100 + MOST_ROW_BYTES;
+    // An audit has tables of its own.
+    let worker = segment_length(last_prime) * BYTES_FOR_A_SIZE + tables;
+    Demand {
+        shared: tables + Cofactors::bytes_for(sizes.end),
+        worker,
+        least_worker: worker,
+    }
+}
+
+impl DivisorEngine {
+    pub fn new(
+        search: &Search,
+        (definition, scope, sizes): (DivisorDefinition, Scope, Range<u64>),
+        resources: Resources,
+    ) -> Result<DivisorEngine> {
+        let (factor, demand) = (definition.factor, demand_of(&sizes));
+        let workers = workers_within(resources, demand)?;
+        let changed = factor.change(search.equation());
+        let (dividend, solver) = (factor.dividend(&changed), solver(&scope, &changed));
+        let points = (1u128 << definition.point_bits.min(127)) as f64;
+        Ok(DivisorEngine {
+            search: search.clone(),
+            pages: definition.bands.iter().map(|band| band.pages).sum(),
+            zero_lines: ZeroLines::new(search, &scope, &dividend),
+            tables: Tables {
+                roots: KnownRoots::new(
+                    dividend,
+                    sizes.end,
+                    Cofactors::range_for(definition.busy_sizes.min(sizes.end)),
+                ),
+                rows: Rows::choose(&changed, &factor, points * solver.cost()),
+                region: Region::new(scope, search.equation(), &changed),
+                sizes,
+                solver,
+            },
+            kernel: resources.kernel,
+            definition,
+            demand,
+            workers,
+        })
+    }
+}
+
+impl Engine for DivisorEngine {
+    fn revision(&self) -> u32 {
+        REVISION
+    }
+
+    fn batches(&self, _page: u64) -> u64 {
+        1
+    }
+
+    fn new_batch(&self) -> Box<dyn Batch + '_> {
+        Box::new(DivisorBatch {
+            engine: self,
+            page: 0,
+            lister: Lister::default(),
+        })
+    }
+
+    fn workers(&self) -> usize {
+        self.workers
+    }
+
+    fn memory_bytes(&self) -> u64 {
+        self.demand.bytes_for(self.workers)
+    }
+
+    fn demand(&self) -> Option<Demand> {
+        Some(self.demand)
+    }
+
+    /// The pairs of a size and a z, whether the region holds them or not.
+    fn expected_counts(&self) -> Result<Counts> {
+        let (sizes, (low, high)) = (&self.tables.sizes, self.tables.region.scope.z_range());
+        Ok(Counts {
+            stored: 0,
+            probed: u128::from(sizes.end - sizes.start).saturating_mul((high - low + 1) as u128),
+        })
+    }
+
+    fn method(&self) -> Method {
+        let (names, factor, rows) = (
+            self.search.system().variables(),
+            &self.definition.factor,
+            &self.tables.rows,
+        );
+        let (divisor, z) = (factor.describe(names), &names[factor.confined]);
+        let of_divisors = rows.admitted.iter().map(|(modulus, keys)| {
+            let kept = keys.iter().filter(|&&is_kept| is_kept).count().max(1);
+            (
+                format!("modulo {modulus}: only some values of d have a solution"),
+                f64::from(*modulus) / kept as f64,
+            )
+        });
+        let of_points = (rows.moduli.iter()).map(|(modulus, share)| {
+            (
+                format!("modulo {modulus}: the last unknown must be a root (a bit row)"),
+                1.0 / share,
+            )
+        });
+        Method {
+            reason: format!(
+                "d = {divisor} divides a polynomial in {z}, which leaves {z} a few classes modulo d"
+            ),
+            paging: format!("a page is a range of |d|, or one |d| with a range of {z}"),
+            cases: vec![CaseNote {
+                title: format!(
+                    "each class of {z} is sieved, and the last unknown is found as a root"
+                ),
+                savings: of_divisors.chain(of_points).collect(),
+            }],
+            ..Method::default()
+        }
+    }
+}
+
+struct DivisorBatch<'a> {
+    engine: &'a DivisorEngine,
+    page: u64,
+    lister: Lister,
+}
+
+impl Batch for DivisorBatch<'_> {
+    fn generate(
+        &mut self,
+        page: u64,
+        _index: u64,
+        control: &Control,
+    ) -> std::result::Result<(), Halt> {
+        self.page = page;
+        control.check()
+    }
+
+    fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
+        let DivisorEngine {
+            search,
+            tables,
+            kernel,
+            ..
+        } = self.engine;
+        let scope = &tables.region.scope;
+        let page = self.engine.definition.page(scope, &tables.sizes, self.page);
+        let auditor = Auditor {
+            search,
+            tables,
+            page: &page,
+            kernel: *kernel,
+            dice: Dice::new(self.page),
+        };
+        let mut tally = Tally {
+            audit: auditor.run(control)?,
+            ..Tally::default()
+        };
+        let mut found = |tuple: &[i128]| {
+            let is_first =
+                || !search.has_earlier_member(tuple, &scope.ranges, &|member| scope.holds(member));
+            offer_once(search, tuple, &mut tally, control, is_first)
+        };
+        let mut runner = Runner {
+            tables,
+            kernel: *kernel,
+            control,
+            found: &mut found,
+            checksum: 0,
+        };
+        let sizes = runner.search(page.sizes, page.window, &mut self.lister)?;
+        for (start, stretch) in self.engine.zero_lines.of_page(self.page, self.engine.pages) {
+            runner.offer_each(start, stretch)?;
+        }
+        tally.checksum = runner.checksum;
+        tally.counts.probed =
+            u128::from(sizes).saturating_mul((page.window.1 - page.window.0 + 1) as u128);
+        Ok(tally)
+    }
+}

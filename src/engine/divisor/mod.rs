@@ -1,0 +1,167 @@
+//! For equations in which one side has a linear factor, and the other is a polynomial h in one variable z.
+//!
+//! In x³ + y³ = k − z³, the **divisor** d = x + y divides k − z³. So for a given d, z is a root of that
+//! modulo d, and on average there is about one. Once d and z are fixed, one unknown t is left, which is
+//! found as a root. This is Booker's method.
+//!
+//! It is fast because z moves in steps of d. The divisors up to B have about B·log B values of z in all,
+//! and not B². Bit rows like those of `root` strike nearly all of them, so the time goes into the roots
+//! modulo d.
+//!
+//! | file | job |
+//! |---|---|
+//! | `factor` | Finds d and h, and the coordinates u and t. |
+//! | `scope` | The box, and what its symmetries save. |
+//! | `region` | The values of z that can go with a strip of divisors. |
+//! | `definition`, `forecast` | The pages, and the cost by which they are cut. |
+//! | `segment` | Factors the divisors. |
+//! | `table`, `cofactors`, `many_primes` | The roots of h modulo small prime powers, small numbers, and large primes. |
+//! | `listing`, `classes` | Join those into the roots modulo each d: quickly for most, and in general. |
+//! | `rows`, `short` | The bit rows, and the short progressions that they take in bulk. |
+//! | `runner` | The loop over divisors, roots and progressions. |
+//! | `zero` | The divisor 0. |
+//! | `engine`, `audit` | Runs a page, and audits it. |
+//!
+//! The five files on roots know only h. They would serve as well for a binary form g(y, w), whose lattices
+//! modulo d come from the roots of g(z, 1).
+
+mod audit;
+mod classes;
+mod cofactors;
+mod definition;
+mod engine;
+mod factor;
+mod forecast;
+mod listing;
+mod many_primes;
+mod region;
+mod rows;
+mod runner;
+mod scope;
+mod segment;
+mod short;
+mod table;
+#[cfg(test)]
+mod tests;
+mod zero;
+
+use std::ops::Range;
+
+use self::definition::DivisorDefinition;
+use self::engine::{DivisorEngine, REVISION};
+use self::factor::Factor;
+use self::forecast::{Forecast, SETUP_COST};
+use self::scope::{Scope, are_twins};
+use crate::congruence::Reduced;
+use crate::engine::shared::borders::{Borders, sampled_pages};
+use crate::engine::shared::paging::{foreign_layout, pages_for};
+use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
+use crate::plan::{Search, Tuning};
+use crate::{Error, Result};
+
+const AUDIT: AuditScope = AuditScope {
+    summary: "recounted the roots modulo a few of its divisors, searched one again with a shifted constant, and met the tuple planted so",
+    stages: &[
+        Stage::Paging,
+        Stage::Region,
+        Stage::Factoring,
+        Stage::ModularRoots,
+        Stage::Combining,
+        Stage::BitRows,
+        Stage::Roots,
+        Stage::Offering,
+    ],
+};
+
+fn read(search: &Search, layout: &Layout) -> Result<(DivisorDefinition, Scope, Range<u64>)> {
+    let definition: DivisorDefinition = layout.read()?;
+    if !Factor::all(search.equation()).contains(&definition.factor) {
+        return Err(foreign_layout("its divisor is no factor of the equation"));
+    }
+    let scope = Scope::new(&Reduced::new(search), definition.factor);
+    let sizes = scope
+        .sizes()
+        .filter(|sizes| definition.fits(&scope, sizes, layout.pages));
+    Ok((
+        definition,
+        scope,
+        sizes.ok_or_else(|| foreign_layout("its pages do not cover the divisors"))?,
+    ))
+}
+
+pub struct DivisorPlanner;
+
+impl Planner for DivisorPlanner {
+    fn refusal(&self, search: &Search) -> Option<String> {
+        (search.system().equations().len() > 1 || Factor::all(search.equation()).is_empty()).then(|| {
+            "the divisor engine serves one equation in three variables, where one side has a linear factor and \
+             the other is a polynomial in the third, as in x^3 + y^3 = 30 - z^3; use `engine = \"auto\"`".into()
+        })
+    }
+
+    fn revision(&self) -> u32 {
+        REVISION
+    }
+
+    fn least_cost(&self) -> f64 {
+        SETUP_COST
+    }
+
+    fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
+        let search = &reduced.search;
+        // A twin of an earlier variable would give the same search again.
+        let is_new = |factor: &Factor| {
+            !(0..factor.confined).any(|earlier| are_twins(search, earlier, factor.confined))
+        };
+        let forecast = |factor: Factor| {
+            let scope = Scope::new(reduced, factor);
+            scope
+                .sizes()
+                .map(|sizes| Forecast::new(search, scope, sizes))
+        };
+        let forecasts = Factor::all(search.equation())
+            .into_iter()
+            .filter(is_new)
+            .filter_map(forecast);
+        let too_large = "the linear factor of this equation takes values beyond 2^62; lower the bound, or narrow a range";
+        let best = forecasts
+            .min_by(|a, b| a.cost.total_cmp(&b.cost))
+            .ok_or_else(|| Error::Usage(too_large.into()))?;
+        let (cost, pages) = (
+            best.cost,
+            tuning
+                .page_prime
+                .unwrap_or(pages_for(best.cost, tuning.min_pages)),
+        );
+        Ok(Proposal::new(&best.into_definition(pages), pages, cost))
+    }
+
+    fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
+        let (definition, scope, sizes) = read(search, layout)?;
+        borders.note_ranges(&scope.ranges);
+        borders.note(&scope.twins);
+        borders.note(scope.factor.basis().as_flattened());
+        for page in sampled_pages(layout.pages).map(|page| definition.page(&scope, &sizes, page)) {
+            borders.note([page.sizes.start, page.sizes.end]);
+            borders.note_ranges(&[page.window]);
+        }
+        Ok(())
+    }
+
+    fn build(
+        &self,
+        search: &Search,
+        layout: &Layout,
+        resources: Resources,
+    ) -> Result<Box<dyn Engine>> {
+        Ok(Box::new(DivisorEngine::new(
+            search,
+            read(search, layout)?,
+            resources,
+        )?))
+    }
+
+    fn audit_scope(&self) -> &'static AuditScope {
+        &AUDIT
+    }
+}

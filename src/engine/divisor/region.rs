@@ -1,0 +1,160 @@
+//! Cuts the divisors into strips, and finds the values of z for which a strip can have a real solution.
+//!
+//! The range of t is taken in pieces. On each, interval arithmetic encloses G, and z must bring H(z) into
+//! the negative of that. An enclosure is never too small, so nothing is lost.
+
+use std::ops::Range;
+
+use num_bigint::BigInt;
+use num_traits::FromPrimitive;
+
+use super::factor::coefficients_in;
+use super::scope::{Scope, Stretch, intersection};
+use crate::arith::Polynomial;
+use crate::engine::Stage;
+use crate::equation::{Equation, Span};
+
+/// A strip has a piece of t for every so many sizes, which then cost some twenty times as much as it does.
+const SIZES_FOR_A_PIECE: u64 = 2048;
+const PIECES: (u64, u64) = (4, 48);
+/// From this size on, a strip is 1/32 of its start wide, not 1/4. Narrow strips hug the region.
+const NARROW_STRIPS: u64 = 1 << 20;
+/// No strip is wider than this share of all sizes, so that a box far from the origin has several.
+const LEAST_STRIPS: u64 = 16;
+
+/// Each coefficient, with the exponents of two variables.
+struct Side(Vec<(Span, [u32; 2])>);
+
+impl Side {
+    fn new(equation: &Equation, pair: [usize; 2]) -> Side {
+        let monomials = equation.terms().iter().map(|term| {
+            (
+                Span::around(&term.coefficient),
+                pair.map(|v| term.exponents[v]),
+            )
+        });
+        Side(
+            monomials
+                .filter(|(_, exponents)| *exponents != [0, 0])
+                .collect(),
+        )
+    }
+
+    fn span(&self, ranges: [Stretch; 2]) -> Span {
+        let [first, second] = ranges.map(|(low, high)| Span::between(low, high));
+        let term = |&(coefficient, [i, j]): &(Span, [u32; 2])| {
+            coefficient.times(first.pow(i)).times(second.pow(j))
+        };
+        self.0.iter().map(term).fold(Span::ZERO, Span::plus)
+    }
+}
+
+pub struct Region {
+    pub scope: Scope,
+    /// G in x and y, and in u and t. The first encloses well where d is large, and the second where the
+    /// terms of the first nearly cancel.
+    left: [Side; 2],
+    /// H, with the constant.
+    right: Polynomial,
+    monotone: Vec<Stretch>,
+}
+
+/// The divisors of one sign in a strip.
+pub struct Wing {
+    pub sign: i128,
+    pub u: Stretch,
+    /// Of z: rising, disjoint, and at least one.
+    pub stretches: Vec<Stretch>,
+}
+
+/// Cuts `sizes`, which are some of `all`.
+pub fn strips(sizes: Range<u64>, all: &Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
+    let (mut next, widest) = (sizes.start, (all.end - all.start) / LEAST_STRIPS);
+    std::iter::from_fn(move || {
+        let width = if next < NARROW_STRIPS {
+            next / 4
+        } else {
+            next / 32
+        };
+        let strip = next..sizes.end.min(next + width.min(widest).max(1));
+        next = strip.end;
+        (!strip.is_empty()).then_some(strip)
+    })
+}
+
+impl Region {
+    /// `changed` is the equation in u, t and z.
+    pub fn new(scope: Scope, equation: &Equation, changed: &Equation) -> Region {
+        let z = scope.factor.confined;
+        let right = equation
+            .terms()
+            .iter()
+            .filter(|term| term.exponents[z] == term.degree());
+        let right = Polynomial::new(coefficients_in(right, z));
+        Region {
+            left: [equation, changed].map(|equation| Side::new(equation, scope.factor.pair)),
+            monotone: right.monotone_pieces(scope.z_range()),
+            right,
+            scope,
+        }
+    }
+
+    /// The wings of a strip that can have a solution with z in `window`.
+    pub fn wings(&self, strip: &Range<u64>, window: Stretch) -> Vec<Wing> {
+        let (first, last) = (i128::from(strip.start), i128::from(strip.end - 1));
+        let pieces = ((strip.end - strip.start) / SIZES_FOR_A_PIECE).clamp(PIECES.0, PIECES.1);
+        let wing = |(sign, divisors): (i128, Stretch)| {
+            let u = intersection(self.scope.factor.u_range(divisors), self.scope.u_range())?;
+            let stretches = self.stretches(u, window, pieces.into())?;
+            (!stretches.is_empty() && !Stage::Region.is_broken()).then_some(Wing {
+                sign,
+                u,
+                stretches,
+            })
+        };
+        [(1, (first, last)), (-1, (-last, -first))]
+            .into_iter()
+            .filter_map(wing)
+            .collect()
+    }
+
+    fn stretches(&self, u: Stretch, window: Stretch, pieces: i128) -> Option<Vec<Stretch>> {
+        let (low, high) = self.scope.t_range(u)?;
+        let (width, mut stretches) = ((high - low) / pieces + 1, Vec::new());
+        // Neighbours share an end, so that their stretches of z join up.
+        for start in (0..pieces)
+            .map(|piece| low + piece * width)
+            .take_while(|&start| start <= high)
+        {
+            let t = (start, high.min(start + width));
+            let Some(pair) = self.scope.pair_ranges(u, t) else {
+                continue;
+            };
+            let Some(allowed) = self.scope.z_range_beside(pair, window) else {
+                continue;
+            };
+            let [first, second] =
+                [self.left[0].span(pair), self.left[1].span([u, t])].map(Span::negated);
+            let ends = BigInt::from_f64(first.low.max(second.low))
+                .zip(BigInt::from_f64(first.high.min(second.high)));
+            let preimage = |piece: Stretch| match &ends {
+                Some((least, most)) => self.right.preimage(piece, least, most),
+                None => Some(piece),
+            };
+            stretches.extend(
+                self.monotone
+                    .iter()
+                    .filter_map(|&piece| preimage(intersection(piece, allowed)?)),
+            );
+        }
+        stretches.sort_unstable();
+        stretches.dedup_by(|later, kept| {
+            let touches = later.0 <= kept.1 + 1;
+            if touches {
+                kept.1 = kept.1.max(later.1);
+            }
+            touches
+        });
+        Some(stretches)
+    }
+}

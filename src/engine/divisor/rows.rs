@@ -1,0 +1,227 @@
+//! The bit rows that strike the z for which t has no root modulo a small number.
+//!
+//! Along a progression z = z₀ + d·k, that depends only on u, z₀ and k modulo q. Since u also fixes the
+//! step d modulo q, one row for each residue of u serves all progressions, each from a phase of its own.
+
+use super::factor::Factor;
+use crate::arith::{inverse_mod, powers_up_to, primes_up_to, residue};
+use crate::engine::Stage;
+use crate::engine::shared::solubility::Solubility;
+use crate::equation::Equation;
+use crate::simd::{MOST_ROWS, PerRow, Periods, ROW_BLOCK_BYTES, append_row};
+
+/// With this, the rows take at most `MOST_ROW_BYTES`, and those in use stay in the second-level cache.
+const LAST_PRIME: u64 = 151;
+pub const MOST_ROW_BYTES: u64 = 1 << 20;
+/// The highest power of a prime that is tested.
+const MOST_POWER: u64 = 49;
+/// After so many moduli in a row that strike nothing, t is taken to have roots modulo all.
+const MOST_USELESS: usize = 6;
+
+/// One modulus.
+struct Table {
+    modulus: u32,
+    /// For each residue of u, and then of z. Residues of u that are not wanted have an empty list.
+    passes: Vec<Vec<bool>>,
+}
+
+impl Table {
+    fn new(changed: &Equation, factor: &Factor, modulus: u32, only_u: Option<i128>) -> Table {
+        let solubility = Solubility::new(changed, factor.confined, factor.pair[1], modulus);
+        let passes =
+            |key: u32| match only_u.is_none_or(|u| residue(u, modulus.into()) == u64::from(key)) {
+                true => solubility.passes(|_| key),
+                false => Vec::new(),
+            };
+        Table {
+            modulus,
+            passes: (0..modulus).map(passes).collect(),
+        }
+    }
+
+    /// The step modulo this modulus, if it is a unit. If not, the row cannot be read from any phase, and
+    /// lets all pass.
+    fn stride(&self, factor: &Factor, key: usize) -> Option<u64> {
+        let modulus = u64::from(self.modulus);
+        Some(residue(factor.divisor_at(key as i128), modulus))
+            .filter(|&stride| num_integer::gcd(stride, modulus) == 1)
+    }
+
+    fn admits(&self, key: usize) -> bool {
+        self.passes[key].contains(&true)
+    }
+
+    /// Of the points whose u is admitted, those that the rows keep.
+    fn share(&self, factor: &Factor) -> f64 {
+        let kept = |key: usize| match self.stride(factor, key) {
+            Some(_) => self.passes[key].iter().filter(|&&passes| passes).count(),
+            None => self.modulus as usize,
+        };
+        let admitted = || (0..self.passes.len()).filter(|&key| self.admits(key));
+        (admitted().map(kept).sum::<usize>() + 1) as f64
+            / (admitted().count() * self.modulus as usize + 1) as f64
+    }
+}
+
+pub struct Rows {
+    /// Each with the share of the points that it keeps, the most selective first.
+    pub moduli: Vec<(u32, f64)>,
+    /// The moduli that rule out whole residues of u, with those that they admit.
+    pub admitted: Vec<(u32, Vec<bool>)>,
+    pub periods: Periods,
+    pub bytes: Vec<u8>,
+    /// For the residue 0 of u: where each row starts in `bytes`, and its entry in `to_phase`.
+    starts: PerRow<u32>,
+    first_entries: PerRow<u32>,
+    /// Byte b of a row starts at z = 8·d·b. These are the inverses of 8·d.
+    to_phase: Vec<u8>,
+}
+
+/// A progression of at most 64 points.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Short {
+    /// Its u and its first z, each counted from an origin, and below `MOST_SHORT_OFFSET`.
+    pub u: u64,
+    pub z: u64,
+    pub points: u64,
+}
+
+pub const MOST_SHORT_OFFSET: i128 = 1 << 47;
+
+impl Rows {
+    /// Takes one power of each prime in turn, while the survivors cost more than its table would.
+    /// Without any row they would cost `left` nanoseconds.
+    pub fn choose(changed: &Equation, factor: &Factor, mut left: f64) -> Rows {
+        let (mut tables, mut useless) = (Vec::new(), 0);
+        for prime in primes_up_to(LAST_PRIME) {
+            let modulus = powers_up_to(prime, MOST_POWER).last().unwrap_or(prime) as u32;
+            let cost = f64::from(modulus)
+                * Solubility::new(changed, factor.confined, factor.pair[1], modulus).cost();
+            if prime > 3 && 0.4 * left < cost
+                || useless == MOST_USELESS
+                || tables.len() == MOST_ROWS
+            {
+                break;
+            }
+            let table = Table::new(changed, factor, modulus, None);
+            // A row needs an odd period, so a power of 2 can only rule out u.
+            let share = if prime == 2 { 1.0 } else { table.share(factor) };
+            useless = if share > 0.95 { useless + 1 } else { 0 };
+            left *= share;
+            tables.push((table, share));
+        }
+        tables.sort_by(|a, b| a.1.total_cmp(&b.1));
+        Rows::new(factor, &tables)
+    }
+
+    /// The same moduli for another equation, and for one u only.
+    pub fn for_one_u(&self, changed: &Equation, factor: &Factor, u: i128) -> Rows {
+        let is_no_row =
+            |(modulus, _): &&(u32, Vec<bool>)| self.moduli.iter().all(|row| row.0 != *modulus);
+        let others = self
+            .admitted
+            .iter()
+            .filter(is_no_row)
+            .map(|(modulus, _)| (*modulus, 1.0));
+        let table =
+            |(modulus, share): (u32, f64)| (Table::new(changed, factor, modulus, Some(u)), share);
+        Rows::new(
+            factor,
+            &Vec::from_iter(self.moduli.iter().copied().chain(others).map(table)),
+        )
+    }
+
+    fn new(factor: &Factor, tables: &[(Table, f64)]) -> Rows {
+        let (mut moduli, mut bytes, mut to_phase) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut starts, mut first_entries) = ([0; MOST_ROWS], [0; MOST_ROWS]);
+        for (row, (table, share)) in tables
+            .iter()
+            .filter(|(_, share)| *share <= 0.95)
+            .enumerate()
+        {
+            let modulus = u64::from(table.modulus);
+            moduli.push((table.modulus, *share));
+            (starts[row], first_entries[row]) = (bytes.len() as u32, to_phase.len() as u32);
+            for (key, passes) in table.passes.iter().enumerate() {
+                let stride = table.stride(factor, key).filter(|_| table.admits(key));
+                to_phase.push(
+                    stride.map_or(0, |stride| inverse_mod(8 * stride % modulus, modulus) as u8),
+                );
+                match stride {
+                    Some(stride) => append_row(
+                        &mut bytes,
+                        passes,
+                        stride + u64::from(Stage::BitRows.is_broken()),
+                    ),
+                    None => bytes.resize(bytes.len() + modulus as usize + ROW_BLOCK_BYTES, u8::MAX),
+                }
+            }
+        }
+        // For the lanes beyond the last row.
+        to_phase.push(0);
+        let admitted = tables.iter().map(|(table, _)| {
+            (
+                table.modulus,
+                Vec::from_iter((0..table.passes.len()).map(|key| table.admits(key))),
+            )
+        });
+        Rows {
+            admitted: admitted.filter(|(_, keys)| keys.contains(&false)).collect(),
+            periods: Periods::new(&moduli),
+            moduli,
+            bytes,
+            starts,
+            first_entries,
+            to_phase,
+        }
+    }
+
+    /// Keeps the points that pass all rows, and the progressions that have one. A row is applied to all
+    /// that are left before the next, so that there is no branch to mispredict.
+    pub fn filter(&self, origin: (i128, i128), progressions: &mut Vec<Short>) {
+        for (row, &(modulus, _)) in self.moduli.iter().enumerate() {
+            if progressions.is_empty() {
+                break;
+            }
+            let (modulus, mut kept) = (u64::from(modulus), 0);
+            // The fraction of n/q, times q. It is exact while n·q fits in 64 bits.
+            let reciprocal = u64::MAX / modulus + 1;
+            let reduce = |n: u64| {
+                ((u128::from(reciprocal.wrapping_mul(n)) * u128::from(modulus)) >> 64) as usize
+            };
+            let (u, z) = (residue(origin.0, modulus), residue(origin.1, modulus));
+            let (bytes, to_phase) = (
+                &self.bytes[self.starts[row] as usize..],
+                &self.to_phase[self.first_entries[row] as usize..],
+            );
+            for place in 0..progressions.len() {
+                let mut short = progressions[place];
+                let key = reduce(u + short.u);
+                let start = key * (modulus as usize + ROW_BLOCK_BYTES)
+                    + reduce((z + short.z) * u64::from(to_phase[key]));
+                short.points &= u64::from_le_bytes(bytes[start..start + 8].as_chunks().0[0]);
+                progressions[kept] = short;
+                kept += usize::from(short.points != 0);
+            }
+            progressions.truncate(kept);
+        }
+    }
+
+    /// The starts and the phases of the rows, for the progression of this u that begins at z.
+    #[inline(always)]
+    pub fn select(&self, u: i128, z: i128) -> (PerRow<u32>, PerRow<u32>) {
+        let (keys, residues) = (self.periods.residues_of(u), self.periods.residues_of(z));
+        let (mut starts, mut to_phase) = (self.starts, [0; MOST_ROWS]);
+        for row in 0..MOST_ROWS {
+            starts[row] += keys[row] * (self.periods.periods()[row] + ROW_BLOCK_BYTES as u32);
+            to_phase[row] = self.to_phase[(self.first_entries[row] + keys[row]) as usize].into();
+        }
+        (
+            starts,
+            self.periods.reduce(
+                #[inline(always)]
+                |row| f64::from(residues[row] as i32 * to_phase[row]),
+            ),
+        )
+    }
+}

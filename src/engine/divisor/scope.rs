@@ -1,0 +1,128 @@
+//! The tuples that the engine goes through. They hold a member of every orbit.
+
+use std::ops::Range;
+
+use num_integer::Integer;
+
+use super::factor::Factor;
+use crate::congruence::Reduced;
+use crate::equation::SignedPermutation;
+use crate::plan::Search;
+
+/// Sums of two residues modulo a divisor must fit in 63 bits.
+const MOST_DIVISOR: i128 = 1 << 62;
+
+/// Both ends are included.
+pub type Stretch = (i128, i128);
+
+#[derive(Debug, Clone)]
+pub struct Scope {
+    pub factor: Factor,
+    /// Of x, y and z.
+    pub ranges: Vec<Stretch>,
+    /// The variables that can trade places with z. Some member of each orbit has |z| no larger than any of
+    /// them, which for x³ + y³ + z³ = k leaves |d| ≤ 0.21·B in place of 1.59·B.
+    pub twins: Vec<usize>,
+}
+
+pub fn intersection(a: Stretch, b: Stretch) -> Option<Stretch> {
+    Some((a.0.max(b.0), a.1.min(b.1))).filter(|(low, high)| low <= high)
+}
+
+fn scaled(factor: i128, (low, high): Stretch) -> Stretch {
+    let ends = [factor.saturating_mul(low), factor.saturating_mul(high)];
+    (ends[0].min(ends[1]), ends[0].max(ends[1]))
+}
+
+/// The values of c₀·a + c₁·b. They saturate only for a factor that `sizes` refuses.
+fn combination(coefficients: [i128; 2], a: Stretch, b: Stretch) -> Stretch {
+    let (a, b) = (scaled(coefficients[0], a), scaled(coefficients[1], b));
+    (a.0.saturating_add(b.0), a.1.saturating_add(b.1))
+}
+
+pub fn are_twins(search: &Search, first: usize, second: usize) -> bool {
+    let exchange = |negated: bool| SignedPermutation::exchange(3, first, second, negated);
+    [false, true]
+        .into_iter()
+        .any(|negated| search.is_symmetry(&exchange(negated)))
+}
+
+impl Scope {
+    pub fn new(reduced: &Reduced, factor: Factor) -> Scope {
+        let is_twin = |&variable: &usize| are_twins(&reduced.search, variable, factor.confined);
+        Scope {
+            twins: factor.pair.into_iter().filter(is_twin).collect(),
+            ranges: reduced.ranges.clone(),
+            factor,
+        }
+    }
+
+    pub fn holds(&self, tuple: &[i128]) -> bool {
+        let is_inside = |(&(low, high), value): (&Stretch, &i128)| (low..=high).contains(value);
+        self.ranges.iter().zip(tuple).all(is_inside) && self.is_ordered(tuple)
+    }
+
+    pub fn is_ordered(&self, tuple: &[i128]) -> bool {
+        (self.twins.iter()).all(|&twin| tuple[self.factor.confined].abs() <= tuple[twin].abs())
+    }
+
+    pub fn z_range(&self) -> Stretch {
+        self.ranges[self.factor.confined]
+    }
+
+    pub fn u_range(&self) -> Stretch {
+        let [x, y] = self.factor.pair.map(|variable| self.ranges[variable]);
+        combination(self.factor.direction.map(i128::from), x, y)
+    }
+
+    /// The **sizes** |d| of the divisors other than 0; never empty. `None` if they are too large.
+    pub fn sizes(&self) -> Option<Range<u64>> {
+        let (low, high) = self.u_range();
+        if low < -MOST_DIVISOR || high > MOST_DIVISOR {
+            return None;
+        }
+        let [low, high] = [low, high].map(|u| self.factor.divisor_at(u));
+        let (least, most) = (low.max(-high).max(1), high.max(-low).max(1));
+        (most < MOST_DIVISOR).then(|| least as u64..most as u64 + 1)
+    }
+
+    /// The values of t at which some of these u can put x and y in their ranges.
+    pub fn t_range(&self, u: Stretch) -> Option<Stretch> {
+        let mut range = (i128::MIN, i128::MAX);
+        for (variable, [of_u, of_t]) in self.factor.pair.into_iter().zip(self.factor.basis()) {
+            let multiples = combination([1, -of_u], self.ranges[variable], u);
+            if of_t == 0 {
+                intersection(multiples, (0, 0))?;
+                continue;
+            }
+            let ((low, high), step) = (scaled(of_t.signum(), multiples), of_t.abs());
+            range = intersection(
+                range,
+                (Integer::div_ceil(&low, &step), high.div_euclid(step)),
+            )?;
+        }
+        Some(range)
+    }
+
+    /// The values of x and y at these u and t; `None` if they are all outside the box.
+    pub fn pair_ranges(&self, u: Stretch, t: Stretch) -> Option<[Stretch; 2]> {
+        let ([x, y], rows) = (self.factor.pair, self.factor.basis());
+        Some([
+            intersection(combination(rows[0], u, t), self.ranges[x])?,
+            intersection(combination(rows[1], u, t), self.ranges[y])?,
+        ])
+    }
+
+    /// The part of `window` that the twins allow for z, if x and y have these values.
+    pub fn z_range_beside(&self, pair: [Stretch; 2], window: Stretch) -> Option<Stretch> {
+        let mut twins = self
+            .factor
+            .pair
+            .iter()
+            .zip(pair)
+            .filter(|(variable, _)| self.twins.contains(variable));
+        twins.try_fold(window, |range, (_, (low, high))| {
+            intersection(range, (low.min(-high), high.max(-low)))
+        })
+    }
+}

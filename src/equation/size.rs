@@ -1,0 +1,100 @@
+//! How long the values of a formula can get in a box.
+//!
+//! Evaluation gives up on a value beyond `MAX_VALUE_BITS`, and a condition would then count as false. So a
+//! search in which that could happen is refused.
+
+use super::formula::Formula;
+use super::limits::MAX_VALUE_BITS;
+use super::span::Span;
+use super::syntax::Function;
+
+/// Upper limits on the binary logarithms of a numerator and a denominator.
+#[derive(Clone, Copy)]
+struct Size {
+    above: f64,
+    below: f64,
+}
+
+impl Size {
+    fn whole(most: f64) -> Size {
+        Size {
+            above: most.max(1.0).log2(),
+            below: 0.0,
+        }
+    }
+
+    fn larger(self) -> f64 {
+        self.above.max(self.below)
+    }
+
+    fn plus(self, other: Size) -> Size {
+        Size {
+            above: (self.above + other.below).max(other.above + self.below) + 1.0,
+            below: self.below + other.below,
+        }
+    }
+}
+
+impl Formula {
+    /// Whether no value on the way to its own can be too long to evaluate.
+    pub fn stays_within_limit(&self, spans: &[Span]) -> bool {
+        self.size(spans).is_some()
+    }
+
+    fn size(&self, spans: &[Span]) -> Option<Size> {
+        let sizes = self
+            .operands()
+            .map(|operand| operand.size(spans))
+            .collect::<Option<Vec<Size>>>()?;
+        let most = |formula: &Formula| formula.span(spans).abs().high;
+        let size =
+            match self {
+                Formula::Small(_) | Formula::Variable(_) => Size::whole(most(self)),
+                Formula::Large(value) => Size {
+                    above: value.numer().bits() as f64,
+                    below: value.denom().bits() as f64,
+                },
+                Formula::Product(items) => items.iter().zip(sizes).fold(
+                    Size::whole(1.0),
+                    |product, ((divides, _), size)| {
+                        let (above, below) = if *divides {
+                            (size.below, size.above)
+                        } else {
+                            (size.above, size.below)
+                        };
+                        Size {
+                            above: product.above + above,
+                            below: product.below + below,
+                        }
+                    },
+                ),
+                // Every power of 0, 1 and −1 is short.
+                Formula::Power(..) if sizes[0].larger() == 0.0 => sizes[0],
+                Formula::Power(_, exponent) => {
+                    let (bits, is_whole) = (
+                        sizes[0].larger() * most(exponent),
+                        sizes[0].below == 0.0 && exponent.span(spans).low >= 0.0,
+                    );
+                    Size {
+                        above: bits,
+                        below: if is_whole { 0.0 } else { bits },
+                    }
+                }
+                Formula::Binomial(_, count) => {
+                    let count = most(count);
+                    let bits = count
+                        * (sizes[0].plus(Size::whole(count)).larger() + Size::whole(count).above);
+                    Size {
+                        above: bits,
+                        below: if sizes[0].below == 0.0 { 0.0 } else { bits },
+                    }
+                }
+                Formula::Call(Function::Mod, _) => Size {
+                    above: sizes[1].above + sizes[0].below,
+                    below: sizes[0].below + sizes[1].below,
+                },
+                Formula::Sum(_) | Formula::Call(..) => sizes.into_iter().reduce(Size::plus)?,
+            };
+        (size.larger() + 2.0 < MAX_VALUE_BITS as f64).then_some(size)
+    }
+}
