@@ -62,3 +62,17 @@ fn the_selftest_passes_through_every_engine() {
         );
     }
 }
+
+#[test]
+fn forty_sums_of_four_fourth_powers_begin_with_norries() {
+    let search = "a^4+b^4+c^4+d^4=e^4 --bound 3e4 --domain positive";
+    assert!(
+        Sandbox::new()
+            .output(&format!("estimate {search} --seconds 0"))
+            .contains("a slice at a time")
+    );
+    let solutions = solve(search);
+    assert_eq!(solutions[0], [30, 120, 272, 315, 353]);
+    // OEIS A039664 has 11,757 as its fortieth term.
+    assert_eq!(solutions[39][4], 11757);
+}

@@ -44,9 +44,7 @@ mod summand;
 #[cfg(test)]
 mod tests;
 
-#[cfg(test)]
-pub use cases::patterns;
-pub use cases::{Tuned, choose_cases};
+pub use cases::{Tuned, choose_cases, patterns};
 pub use describe::describe_case;
 pub use half::{Digit, Half, REJECT};
 pub use index::{HALVES, HalfId, SIDES, SideId};
@@ -55,5 +53,5 @@ pub use local::LocalTable;
 pub use modulus::Modulus;
 pub use obstruction::find_obstruction;
 pub use reduced::Reduced;
-pub use shape::{IdPair, Shape, Side, Split};
-pub use summand::ModularForm;
+pub use shape::{IdPair, Pattern, Shape, Side, Split, are_twins};
+pub use summand::{ModularForm, Summand};

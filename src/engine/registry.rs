@@ -1,6 +1,7 @@
 //! The list of the engines, and the choice among them.
 
 use super::contract::{AuditScope, Engine, Layout, Planner, Proposal, Resources};
+use super::hash::sliced::SlicedPlanner;
 use super::obstructed::Obstructed;
 use super::shared::borders::Borders;
 use super::{divisor, hash, paper, root, sieve};
@@ -31,10 +32,17 @@ fn candidates(choice: EngineChoice) -> Vec<(EngineChoice, &'static dyn Planner)>
     match choice {
         EngineChoice::Auto => {
             let all = EngineChoice::ALL.iter().copied().filter_map(named);
-            all.filter(|(_, planner)| planner.is_automatic()).collect()
+            let automatic = all.filter(|(_, planner)| planner.is_automatic());
+            automatic
+                .chain([(EngineChoice::Hash, &SlicedPlanner as &dyn Planner)])
+                .collect()
         }
         // In plans and runs, `hash` includes solving for a variable.
-        EngineChoice::Hash => vec![(choice, &hash::HashPlanner), (choice, &root::RootPlanner)],
+        EngineChoice::Hash => vec![
+            (choice, &hash::HashPlanner),
+            (choice, &root::RootPlanner),
+            (choice, &SlicedPlanner),
+        ],
         _ => Vec::from_iter(named(choice)),
     }
 }
@@ -42,6 +50,7 @@ fn candidates(choice: EngineChoice) -> Vec<(EngineChoice, &'static dyn Planner)>
 fn planner_of(layout: &Layout) -> &'static dyn Planner {
     match planner(layout.engine) {
         _ if root::is_own(layout) => &root::RootPlanner,
+        _ if hash::sliced::is_own(layout) => &SlicedPlanner,
         planner => planner.unwrap_or(&hash::HashPlanner),
     }
 }
@@ -133,5 +142,7 @@ pub fn revision_of_all() -> u32 {
     let planners = EngineChoice::ALL
         .iter()
         .filter_map(|&engine| planner(engine));
-    planners.map(|planner| planner.revision() - 1).sum()
+    (planners.chain([&SlicedPlanner as &dyn Planner]))
+        .map(|planner| planner.revision() - 1)
+        .sum()
 }

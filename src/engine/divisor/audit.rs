@@ -82,19 +82,16 @@ impl Auditor<'_> {
             factor.pair.map(|place| tuple[place]),
             tuple[factor.confined],
         );
-        let twins = if real.is_ordered(&planted) {
-            real.twins.clone()
-        } else {
-            Vec::new()
-        };
-        let shifted = search.equation().through(&planted);
-        let (scope, changed) = (
-            Scope {
-                twins,
+        let scope = match real.is_ordered(&planted) {
+            true => real.clone(),
+            false => Scope {
+                twins: Vec::new(),
+                is_u_smaller: false,
                 ..real.clone()
             },
-            factor.change(&shifted),
-        );
+        };
+        let shifted = search.equation().through(&planted);
+        let changed = factor.change(&shifted);
         let mut solver = solver(&scope, &changed);
         solver.range = (solver.range.0.max(t - REACH), solver.range.1.min(t + REACH));
         let size = factor.divisor_at(u).abs();

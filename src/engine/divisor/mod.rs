@@ -140,6 +140,7 @@ impl Planner for DivisorPlanner {
         let (definition, scope, sizes) = read(search, layout)?;
         borders.note_ranges(&scope.ranges);
         borders.note(&scope.twins);
+        borders.note([scope.is_u_smaller]);
         borders.note(scope.factor.basis().as_flattened());
         for page in sampled_pages(layout.pages).map(|page| definition.page(&scope, &sizes, page)) {
             borders.note([page.sizes.start, page.sizes.end]);

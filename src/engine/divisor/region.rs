@@ -105,7 +105,7 @@ impl Region {
         let pieces = ((strip.end - strip.start) / SIZES_FOR_A_PIECE).clamp(PIECES.0, PIECES.1);
         let wing = |(sign, divisors): (i128, Stretch)| {
             let u = intersection(self.scope.factor.u_range(divisors), self.scope.u_range())?;
-            let stretches = self.stretches(u, window, pieces.into())?;
+            let stretches = self.stretches(u, window, pieces.into());
             (!stretches.is_empty() && !Stage::Region.is_broken()).then_some(Wing {
                 sign,
                 u,
@@ -118,15 +118,17 @@ impl Region {
             .collect()
     }
 
-    fn stretches(&self, u: Stretch, window: Stretch, pieces: i128) -> Option<Vec<Stretch>> {
-        let (low, high) = self.scope.t_range(u)?;
-        let (width, mut stretches) = ((high - low) / pieces + 1, Vec::new());
+    fn stretches(&self, u: Stretch, window: Stretch, pieces: i128) -> Vec<Stretch> {
         // Neighbours share an end, so that their stretches of z join up.
-        for start in (0..pieces)
-            .map(|piece| low + piece * width)
-            .take_while(|&start| start <= high)
-        {
-            let t = (start, high.min(start + width));
+        let cut = |(low, high): Stretch| {
+            let width = (high - low) / pieces + 1;
+            let starts = (0..pieces)
+                .map(move |piece| low + piece * width)
+                .take_while(move |&start| start <= high);
+            starts.map(move |start| (start, high.min(start + width)))
+        };
+        let mut stretches = Vec::new();
+        for t in self.scope.ordered_t_ranges(u).into_iter().flat_map(cut) {
             let Some(pair) = self.scope.pair_ranges(u, t) else {
                 continue;
             };
@@ -155,6 +157,6 @@ impl Region {
             }
             touches
         });
-        Some(stretches)
+        stretches
     }
 }

@@ -23,6 +23,9 @@ pub struct Scope {
     /// The variables that can trade places with z. Some member of each orbit has |z| no larger than any of
     /// them, which for x³ + y³ + z³ = k leaves |d| ≤ 0.21·B in place of 1.59·B.
     pub twins: Vec<usize>,
+    /// Whether u is x or y, and those can trade places. Then |u| ≤ |t| is enough: in xy = h(z), only the
+    /// smaller factor is a divisor.
+    pub is_u_smaller: bool,
 }
 
 pub fn intersection(a: Stretch, b: Stretch) -> Option<Stretch> {
@@ -52,6 +55,8 @@ impl Scope {
         let is_twin = |&variable: &usize| are_twins(&reduced.search, variable, factor.confined);
         Scope {
             twins: factor.pair.into_iter().filter(is_twin).collect(),
+            is_u_smaller: factor.direction.contains(&0)
+                && are_twins(&reduced.search, factor.pair[0], factor.pair[1]),
             ranges: reduced.ranges.clone(),
             factor,
         }
@@ -63,7 +68,27 @@ impl Scope {
     }
 
     pub fn is_ordered(&self, tuple: &[i128]) -> bool {
-        (self.twins.iter()).all(|&twin| tuple[self.factor.confined].abs() <= tuple[twin].abs())
+        let [x, y] = self.factor.pair.map(|variable| tuple[variable].abs());
+        let (u, t) = if self.factor.direction[0] == 0 {
+            (y, x)
+        } else {
+            (x, y)
+        };
+        (!self.is_u_smaller || u <= t)
+            && (self.twins.iter())
+                .all(|&twin| tuple[self.factor.confined].abs() <= tuple[twin].abs())
+    }
+
+    /// The parts of `t_range` that the order of u and t leaves.
+    pub fn ordered_t_ranges(&self, u: Stretch) -> Vec<Stretch> {
+        let (whole, least) = (self.t_range(u), u.0.max(-u.1));
+        if !self.is_u_smaller || least <= 0 {
+            return Vec::from_iter(whole);
+        }
+        [(i128::MIN, -least), (least, i128::MAX)]
+            .into_iter()
+            .filter_map(|tail| intersection(whole?, tail))
+            .collect()
     }
 
     pub fn z_range(&self) -> Stretch {

@@ -5,10 +5,12 @@ use super::cells::Cell;
 use super::definition::HashDefinition;
 use super::join::{self, Join};
 use super::planting::{self, Planting};
+use super::tiles::SideLists;
 use crate::Result;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{Lemma, Reduced, SideId};
 use crate::engine::shared::audit::{Dice, scramble};
+use crate::engine::shared::confirm::Confirmer;
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::foreign_layout;
 use crate::engine::shared::plain_sides::PlainCases;
@@ -253,14 +255,22 @@ impl Batch for HashBatch<'_> {
                 .take_if(|(number, _)| *number == cell.number)
                 .map(|(_, planting)| planting);
             let salt = if index == salted { salt } else { 0 };
-            self.join.search_cell(
-                (search, &all_cases),
-                case,
-                cell,
-                (planting, salt),
+            let mut confirmer = Confirmer {
+                search,
+                all_cases: &all_cases,
+                shape: &case.shape,
                 control,
-                &mut tally,
-            )?;
+                tally: &mut tally,
+                planted: planting.as_ref().map(Planting::id_pairs),
+            };
+            let lists = [Stored, if case.shape.mirrored { Stored } else { Probed }]
+                .map(|side| SideLists::new(case, side));
+            let searched =
+                self.join
+                    .search_cell(lists, cell, (planting, salt), &mut confirmer, control)?;
+            tally.checksum = tally.checksum.wrapping_add(searched.checksum.into());
+            tally.counts.stored += u128::from(searched.pairs[Stored]);
+            tally.counts.probed += u128::from(searched.pairs[Probed]);
         }
         Ok(tally)
     }

@@ -12,7 +12,6 @@
 //! buffers by their role in this cell, and `SideLists::side` says which side of the case plays that
 //! role.
 
-use super::case::HashCase;
 use super::cells::Cell;
 use super::narrow::{Narrower, Survivors, words_for};
 use super::planting::Planting;
@@ -21,9 +20,9 @@ use crate::congruence::IdPair;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{SIDES, SideId};
 use crate::engine::shared::confirm::Confirmer;
-use crate::engine::shared::plain_sides::PlainCases;
-use crate::engine::{Control, Halt, Stage, Tally};
-use crate::plan::Search;
+
+use crate::engine::{Control, Halt, Stage};
+
 use crate::simd::{Filter, Kernel, LANES};
 
 /// The capacity is the number of stored values that a worker holds at once. Below this it would
@@ -58,9 +57,42 @@ pub struct Join {
     narrower: Narrower,
 }
 
+/// Decides the tuples whose fingerprints agree.
+pub trait Confirm {
+    /// Every pair of a tuple of the stored side of the case and one of its probed side.
+    fn across(&mut self, id_pairs: [&[IdPair]; 2]) -> Result<(), Halt>;
+
+    /// Every two different tuples of a mirrored side.
+    fn within(&mut self, id_pairs: &[IdPair]) -> Result<(), Halt>;
+
+    fn reports_trivial(&self) -> bool;
+}
+
+impl Confirm for Confirmer<'_> {
+    fn across(&mut self, id_pairs: [&[IdPair]; 2]) -> Result<(), Halt> {
+        Confirmer::across(self, id_pairs)
+    }
+
+    fn within(&mut self, id_pairs: &[IdPair]) -> Result<(), Halt> {
+        Confirmer::within(self, id_pairs)
+    }
+
+    fn reports_trivial(&self) -> bool {
+        self.search.trivial()
+    }
+}
+
+/// What the search of a cell went through.
+pub struct Searched {
+    pub checksum: u32,
+    /// For each side of the case.
+    pub pairs: [u64; 2],
+}
+
 /// What the passes over one cell share.
 struct CellSearch<'a> {
-    confirmer: Confirmer<'a>,
+    confirmer: &'a mut dyn Confirm,
+    control: &'a Control<'a>,
     /// The stored and the probed side.
     sources: [SideLists<'a>; 2],
     /// The side of the case that this cell stores.
@@ -94,17 +126,16 @@ impl Join {
         }
     }
 
-    /// The checksum of the cell starts from `salt`.
+    /// A mirrored case has the lists of its stored side twice. The checksum starts from `salt`.
     pub fn search_cell(
         &mut self,
-        (search, all_cases): (&Search, &PlainCases),
-        case: &HashCase,
+        lists: [SideLists; 2],
         cell: &Cell,
         (planting, salt): (Option<Planting>, u32),
+        confirmer: &mut dyn Confirm,
         control: &Control,
-        tally: &mut Tally,
-    ) -> Result<(), Halt> {
-        let mirrored = case.shape.mirrored;
+    ) -> Result<Searched, Halt> {
+        let mirrored = lists[Probed].side == Stored;
         let stored_side = if !mirrored && cell.sizes[Probed] < cell.sizes[Stored] {
             Probed
         } else {
@@ -119,15 +150,9 @@ impl Join {
             },
         ];
         let mut job = CellSearch {
-            confirmer: Confirmer {
-                search,
-                all_cases,
-                shape: &case.shape,
-                control,
-                tally,
-                planted: planting.as_ref().map(Planting::id_pairs),
-            },
-            sources: sides.map(|side| SideLists::new(case, side)),
+            confirmer,
+            control,
+            sources: sides.map(|side| lists[side]),
             stored_side,
             planting,
             checksum: salt,
@@ -151,11 +176,10 @@ impl Join {
             }
         }
         pairs[stored_side] = stored.pairs;
-        let checksum = job.checksum;
-        tally.checksum = tally.checksum.wrapping_add(checksum.into());
-        tally.counts.stored += u128::from(pairs[Stored]);
-        tally.counts.probed += u128::from(pairs[Probed]);
-        Ok(())
+        Ok(Searched {
+            checksum: job.checksum,
+            pairs,
+        })
     }
 
     fn fill(&mut self, tiles: &mut Tiles, job: &mut CellSearch) {
@@ -218,7 +242,7 @@ impl Join {
             if is_last {
                 return Ok(tiles.pairs);
             }
-            job.confirmer.control.check()?;
+            job.control.check()?;
         }
     }
 
@@ -285,14 +309,14 @@ impl Join {
         // solution too. It is trivial if two parts of t are non-zero, since each cancels against
         // its own copy: 1³ + 2³ = 1³ + 2³. With one, as in 0³ + 2³ = 0³ + 2³, it is not, and then
         // one half of t is zero. So those tuples are tried, or all if trivial solutions count.
-        let all = job.confirmer.search.trivial();
+        let all = job.confirmer.reports_trivial();
         if all || source.lists.iter().any(|list| list.has_zero) {
             for tile in log.tiles() {
                 id_pairs.clear();
                 source.id_pairs(tile, all, id_pairs);
                 id_pairs
                     .iter()
-                    .try_for_each(|&id_pair| job.confirmer.pair([id_pair; 2]))?;
+                    .try_for_each(|&id_pair| job.confirmer.across([&[id_pair]; 2]))?;
             }
         }
         Ok(())

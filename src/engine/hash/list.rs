@@ -9,11 +9,11 @@ use crate::congruence::{Digit, Half, ModularForm, REJECT};
 use crate::engine::Stage;
 use crate::simd::{FINGERPRINT_PRIME, LANES, huge_vec, prefetch};
 
-const PRIME: u64 = FINGERPRINT_PRIME as u64;
+pub const PRIME: u64 = FINGERPRINT_PRIME as u64;
 /// A fingerprint is the value times this, modulo `PRIME`, so that even small values use all its
 /// bits. Multiplying keeps fingerprints additive. They go into the checksums, so a change needs a
 /// new revision.
-const MIXER: u64 = 1_327_217_885;
+pub const MIXER: u64 = 1_327_217_885;
 /// An entry of a list is a fingerprint and an id.
 pub const ENTRY_BYTES: f64 = 8.0;
 /// A bucket is one element of `starts`.
@@ -24,6 +24,7 @@ pub fn fingerprint(value: &BigInt) -> u32 {
     (big_residue(value, PRIME) * MIXER % PRIME) as u32
 }
 
+#[derive(Default)]
 pub struct List {
     /// Bucket b holds the entries `starts[b]..starts[b + 1]`, by rising id.
     pub starts: Vec<u32>,
@@ -31,6 +32,8 @@ pub struct List {
     /// entry.
     pub fingerprints: Vec<u32>,
     pub ids: Vec<u32>,
+    /// Where the ids do not tell it, the first variable of each entry, for a staircase. Otherwise empty.
+    pub leads: Vec<u32>,
     /// Some fingerprint is zero.
     pub has_zero: bool,
 }
@@ -80,6 +83,17 @@ impl List {
             starts,
             fingerprints,
             ids,
+            leads: Vec::new(),
+        }
+    }
+
+    /// What a staircase compares.
+    #[inline]
+    pub fn ranks(&self) -> &[u32] {
+        if self.leads.is_empty() {
+            &self.ids
+        } else {
+            &self.leads
         }
     }
 

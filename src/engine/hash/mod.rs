@@ -19,7 +19,7 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `moduli` | The cost model, and the choice of M. |
+//! | `cost`, `moduli` | The cost model, and the choice of M. |
 //! | `definition` | That choice, as a checkpoint stores it. |
 //! | `list` | The tuples of a half, in buckets, with their fingerprints. |
 //! | `cells` | Numbers the cells, and lists the blocks of one. |
@@ -29,11 +29,13 @@
 //! | `join` | Searches one cell. |
 //! | `planting` | The audit. |
 //! | `engine` | Pages and batches of cells; memory. |
+//! | `sliced` | For five or more variables: lists that are made a slice at a time. |
 //!
 //! docs/method.md has the reasoning.
 
 mod case;
 mod cells;
+mod cost;
 mod definition;
 mod engine;
 mod join;
@@ -41,6 +43,7 @@ mod list;
 mod moduli;
 mod narrow;
 mod planting;
+pub mod sliced;
 #[cfg(test)]
 mod tests;
 mod tiles;
@@ -75,9 +78,9 @@ const AUDIT: AuditScope = AuditScope {
 
 /// Lists above about this size do not fit the default `memory`, and the user has to raise it.
 const LARGE_LIST_BYTES: f64 = 0.8e9;
-/// To spare the user that, another engine is preferred even if it costs up to this many times as
-/// much.
-const LARGE_LISTS_PENALTY: f64 = 10.0;
+/// To spare the user that, another method is preferred even if it costs some times as much: as many as the
+/// lists are too large, within these limits.
+const LARGE_LISTS_PENALTY: (f64, f64) = (2.0, 10.0);
 
 pub struct HashPlanner;
 
@@ -107,7 +110,7 @@ impl Planner for HashPlanner {
             return Err(lists_too_long(best.list_bytes));
         }
         let penalty = if best.list_bytes > LARGE_LIST_BYTES {
-            LARGE_LISTS_PENALTY
+            (best.list_bytes / LARGE_LIST_BYTES).clamp(LARGE_LISTS_PENALTY.0, LARGE_LISTS_PENALTY.1)
         } else {
             1.0
         };

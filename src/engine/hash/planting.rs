@@ -4,6 +4,8 @@
 //! to be searched. When the real pass has written B's fingerprint, a copy follows it, shifted by the
 //! exact difference of their values. So A and B agree like a solution, and must be offered as one.
 
+use num_bigint::BigInt;
+
 use super::case::{HashCase, listed_sides};
 use super::cells::strides;
 use super::list::fingerprint;
@@ -28,13 +30,13 @@ fn plain_side(case: &HashCase, side: SideId) -> PlainSide<'_> {
     }
 }
 
-fn bucket_of(
-    case: &HashCase,
+pub fn bucket_of(
+    locals: &[LocalTable],
     side: SideId,
     half: HalfId,
     classes: impl Iterator<Item = usize>,
 ) -> u32 {
-    let weighted = classes.zip(strides(&case.locals, side, half));
+    let weighted = classes.zip(strides(locals, side, half));
     weighted
         .map(|(class, stride)| class as u64 * stride)
         .sum::<u64>() as u32
@@ -55,7 +57,12 @@ pub fn check_lists(case: &HashCase, dice: &mut Dice, audit: &mut Audit) {
             tuples.extend(own);
         }
         for tuple in tuples {
-            let bucket = list.bucket(bucket_of(case, side, half, tuple.classes.into_iter()));
+            let bucket = list.bucket(bucket_of(
+                &case.locals,
+                side,
+                half,
+                tuple.classes.into_iter(),
+            ));
             let bucket = bucket.start as usize..bucket.end as usize;
             let found = list.ids[bucket.clone()].binary_search(&tuple.id);
             let print = found.map(|place| list.fingerprints[bucket.start + place]);
@@ -80,7 +87,12 @@ struct PlantedSide {
 
 impl PlantedSide {
     /// Draws a block of the cell, one modulus at a time, and then an entry of each bucket.
-    fn draw(case: &HashCase, side: SideId, cell: u64, dice: &mut Dice) -> Option<PlantedSide> {
+    fn draw(
+        (locals, cell): (&[LocalTable], u64),
+        SideLists { side, lists, .. }: SideLists,
+        is_searched: &dyn Fn(SideId, IdPair) -> bool,
+        dice: &mut Dice,
+    ) -> Option<PlantedSide> {
         let mut rest = cell;
         let pairs_in_cell = |local: &LocalTable| {
             let count = local.residues.len() as u64;
@@ -89,26 +101,23 @@ impl PlantedSide {
             let pairs = local.pairs(side).filter(|pair| pair.0 == residue);
             Vec::from_iter(pairs.map(|pair| pair.1))
         };
-        let choices = Vec::from_iter(case.locals.iter().map(pairs_in_cell));
-        let lists = &case.lists[side as usize];
+        let choices = Vec::from_iter(locals.iter().map(pairs_in_cell));
         (0..MOST_BLOCKS_TRIED).find_map(|_| {
             let block = choices.iter().map(|pairs| dice.choose(pairs));
             let block: Vec<&[usize; 2]> = block.collect::<Option<_>>()?;
             let mut place = |half: HalfId| {
                 let classes = block.iter().map(|pair| pair[half]);
-                let bucket = lists[half].bucket(bucket_of(case, side, half, classes));
+                let bucket = lists[half].bucket(bucket_of(locals, side, half, classes));
                 (!bucket.is_empty()).then(|| bucket.start + dice.below(bucket.len() as u64) as u32)
             };
             let places = [place(Inner)?, place(Outer)?];
             let id_pair = HALVES.map(|half| lists[half].ids[places[half] as usize]);
-            plain_side(case, side)
-                .is_searched(id_pair)
-                .then_some(PlantedSide {
-                    side,
-                    id_pair,
-                    places,
-                    fingerprint: 0,
-                })
+            is_searched(side, id_pair).then_some(PlantedSide {
+                side,
+                id_pair,
+                places,
+                fingerprint: 0,
+            })
         })
     }
 }
@@ -129,16 +138,29 @@ impl Planting {
         dice: &mut Dice,
         audit: &mut Audit,
     ) -> Option<Planting> {
+        let lists = [Stored, if case.shape.mirrored { Stored } else { Probed }]
+            .map(|side| SideLists::new(case, side));
+        let is_searched =
+            |side: SideId, id_pair: IdPair| plain_side(case, side).is_searched(id_pair);
+        let values = |id_pairs: [IdPair; 2]| plain_sides::values(&case.shape, id_pairs);
+        let planting = Planting::draw((&case.locals, cell), lists, &is_searched, &values, dice)?;
+        plain_sides::plant(search, &case.shape, planting.id_pairs(), audit);
+        Some(planting)
+    }
+
+    /// In any lists, for which plain code gives the `values` of the two sides. The caller tells the audit.
+    pub fn draw(
+        cell: (&[LocalTable], u64),
+        lists: [SideLists; 2],
+        is_searched: &dyn Fn(SideId, IdPair) -> bool,
+        values: &dyn Fn([IdPair; 2]) -> [BigInt; 2],
+        dice: &mut Dice,
+    ) -> Option<Planting> {
         let mut members = [
-            PlantedSide::draw(case, Stored, cell, dice)?,
-            PlantedSide::draw(
-                case,
-                if case.shape.mirrored { Stored } else { Probed },
-                cell,
-                dice,
-            )?,
+            PlantedSide::draw(cell, lists[Stored], is_searched, dice)?,
+            PlantedSide::draw(cell, lists[Probed], is_searched, dice)?,
         ];
-        if case.shape.mirrored {
+        if lists[Probed].side == Stored {
             // A mirrored case pairs different entries, the smaller one first.
             members.sort_by_key(|member| member.id_pair);
             if members[0].id_pair == members[1].id_pair {
@@ -147,11 +169,10 @@ impl Planting {
         }
         let id_pairs = members.map(|member| member.id_pair);
         // Members with equal values would be a solution, which the real pass must not meet twice.
-        let values = plain_sides::values(&case.shape, id_pairs);
+        let values = values(id_pairs);
         if fingerprint(&values[Stored]) == fingerprint(&values[Probed]) {
             return None;
         }
-        plain_sides::plant(search, &case.shape, id_pairs, audit);
         for (member, value) in members.iter_mut().zip(&values) {
             member.fingerprint = fingerprint(value);
         }

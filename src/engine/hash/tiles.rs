@@ -59,7 +59,7 @@ pub struct SideLists<'a> {
     pub side: SideId,
     pub lists: &'a [List; 2],
     /// If the side is ordered, the `leading_shift` of each half.
-    shifts: Option<[u32; 2]>,
+    pub shifts: Option<[u32; 2]>,
 }
 
 impl<'a> SideLists<'a> {
@@ -78,11 +78,11 @@ impl<'a> SideLists<'a> {
         Some(Staircase {
             shifts: self.shifts?,
             inner_ids: Padded::new(
-                &self.lists[Inner].ids,
+                self.lists[Inner].ranks(),
                 tile.starts[Inner] as usize,
                 tile.lens[Inner] as usize,
             ),
-            outer_ids: &self.lists[Outer].ids[tile.range(Outer)],
+            outer_ids: &self.lists[Outer].ranks()[tile.range(Outer)],
         })
     }
 

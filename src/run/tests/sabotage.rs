@@ -71,10 +71,12 @@ fn with_broken<T>(stage: Stage, work: impl FnOnce(Settings) -> T) -> T {
 
 const SWINNERTON_DYER: &str = "equation = 'x^4+2y^4 = z^4+4w^4'\n";
 
-/// Searches that go through every stage of their engine, but for those named. They have no solution
-/// or nearly none, so nothing but the audit can tell that a stage is broken.
+/// Searches that go through every stage of their engine, but for those named. No solution is
+/// expected of them, so nothing but the audit can tell that a stage is broken.
 fn searches() -> Vec<(String, &'static [Stage])> {
     let mut searches: Vec<(String, &[Stage])> = vec![
+        // This one is cut into slices.
+        ("equation = 'a^4+b^4+c^4+d^4 = e^4'\nbound = 3e4\ndomain = 'positive'\n[tuning]\nmin_pages = 9".into(), &[]),
         (
             format!("{SWINNERTON_DYER}bound = 1.5e6\nengine = 'sieve'"),
             &[Stage::Digits],

@@ -1,0 +1,155 @@
+//! The audit of sliced lists, by plain code in exact arithmetic.
+
+use std::cmp::Ordering;
+
+use num_bigint::BigInt;
+
+use super::group::{chain_of, constant_of, is_ordered, order_of, slice_of};
+use super::lists::{ALL_HALVES, Lists};
+use crate::arith::big_residue;
+use crate::congruence::SideId::Probed;
+use crate::congruence::{HALVES, HalfId, IdPair, LocalTable, ModularForm, SIDES, SideId};
+use crate::engine::hash::list::fingerprint;
+use crate::engine::hash::planting::{Planting, bucket_of};
+use crate::engine::shared::audit::{Audit, Dice};
+
+/// In each list, so many of its own tuples are looked up, so many that begin like those, and so many others.
+const TUPLES_LOOKED_UP: usize = 4;
+/// Values that are tried for a part. A long chain leaves few, and then some draws find none.
+const MOST_STEPS: usize = 1 << 12;
+
+type Place = (SideId, HalfId);
+
+impl Lists<'_> {
+    /// The value of a half on its side.
+    fn on_side(&self, (side, half): Place, values: impl Iterator<Item = i128>) -> BigInt {
+        self.sum((side, half), values) * if side == Probed { -1 } else { 1 }
+            + constant_of(self.terms, side, half)
+    }
+
+    /// The bucket in which the list must have these values, if it must. They are in the slice, and in order.
+    fn bucket_for(&self, (side, half): Place, values: &[i128]) -> Option<u32> {
+        let (parts, sum) = (
+            &self.case.halves[side][half],
+            self.sum((side, half), values.iter().copied()),
+        );
+        let ((least, most), constant) = (
+            self.terms.room_for(parts),
+            self.terms.reduced.search.equation().constant(),
+        );
+        let fits = least <= sum
+            && sum <= most
+            && big_residue(&(sum + constant), chain_of(self.terms, self.case, parts)) == 0;
+        let value = self.on_side((side, half), values.iter().copied());
+        let class = |local: &LocalTable| {
+            let is_divided = values
+                .iter()
+                .all(|value| value % i128::from(local.modulus.prime) == 0);
+            let code = local
+                .modulus
+                .code(big_residue(&value, local.modulus.value), is_divided);
+            local.sides[side].codes[half].binary_search(&code).ok()
+        };
+        let classes = self
+            .locals
+            .iter()
+            .map(class)
+            .collect::<Option<Vec<usize>>>()
+            .filter(|_| fits)?;
+        Some(bucket_of(self.locals, side, half, classes.into_iter()))
+    }
+
+    /// Goes on from `values` by trying those of each further part in turn, from a random one on.
+    fn draw(
+        &self,
+        (side, half): Place,
+        mut values: Vec<i128>,
+        dice: &mut Dice,
+    ) -> Option<Vec<i128>> {
+        let (terms, case, parts) = (self.terms, self.case, &self.case.halves[side][half]);
+        let chain = chain_of(terms, case, parts);
+        for (place, &part) in parts.iter().enumerate().skip(values.len()) {
+            let (mut low, mut high) = terms.range(part);
+            for (&earlier, &value) in parts.iter().zip(&values) {
+                match order_of(terms, case, earlier, part) {
+                    Ordering::Less => low = low.max(value),
+                    Ordering::Greater => high = high.min(value),
+                    Ordering::Equal => {}
+                }
+            }
+            let so_far = self.sum((side, half), values.iter().copied())
+                + terms.reduced.search.equation().constant();
+            let (needed, form) = (
+                big_residue(&-so_far, chain),
+                ModularForm::new(&terms.summands[part].form.terms, chain),
+            );
+            let fits = |&value: &i128| {
+                (place > 0
+                    || Some(slice_of(value, case.slices[side][half])) == self.slices[side][half])
+                    && terms.takes(part, case.signatures[part], value)
+                    && (place + 1 < parts.len() || form.evaluate(&[value]) == needed)
+            };
+            values.push(
+                (dice.within((low, high))..=high)
+                    .take(MOST_STEPS)
+                    .find(fits)?,
+            );
+        }
+        Some(values)
+    }
+
+    /// Checks that tuples drawn from the box are in their buckets, with the right fingerprints.
+    pub fn check(&self, dice: &mut Dice, audit: &mut Audit) {
+        for (side, half) in ALL_HALVES {
+            let (list, length) = (&self.lists[side][half], self.case.halves[side][half].len());
+            for kept in [0, length.saturating_sub(1), length].repeat(TUPLES_LOOKED_UP) {
+                let own = dice
+                    .choose(&list.ids[..list.len()])
+                    .map(|&id| self.values((side, half), id).take(kept));
+                let Some(values) =
+                    self.draw((side, half), own.into_iter().flatten().collect(), dice)
+                else {
+                    continue;
+                };
+                let Some(bucket) = self.bucket_for((side, half), &values) else {
+                    continue;
+                };
+                let mut places = list.bucket(bucket).map(|place| place as usize);
+                let found = places.find(|&place| {
+                    self.values((side, half), list.ids[place])
+                        .eq(values.iter().copied())
+                });
+                let expected = fingerprint(&self.on_side((side, half), values.into_iter()));
+                audit.check(
+                    found.map(|place| list.fingerprints[place]) == Some(expected),
+                    "a list lacks a tuple, or has a wrong value for it",
+                );
+            }
+        }
+    }
+
+    /// `None` if no tuple was found on some side of the cell.
+    pub fn plant(&self, cell: u64, dice: &mut Dice, audit: &mut Audit) -> Option<Planting> {
+        let of_side = |side: SideId, ids: IdPair| {
+            HALVES
+                .map(|half| self.on_side((side, half), self.values((side, half), ids[half])))
+                .into_iter()
+                .sum()
+        };
+        let values = |ids: [IdPair; 2]| SIDES.map(|side| of_side(side, ids[side]));
+        let is_searched = |side: SideId, ids: IdPair| {
+            let [inner, outer] = HALVES.map(|half| self.values((side, half), ids[half]).next());
+            !is_ordered(self.terms, self.case, side) || inner <= outer
+        };
+        let planting = Planting::draw(
+            (self.locals, cell),
+            self.sides(),
+            &is_searched,
+            &values,
+            dice,
+        )?;
+        let [stored, probed] = values(planting.id_pairs());
+        audit.plant(self.tuple(planting.id_pairs()), stored - probed);
+        Some(planting)
+    }
+}

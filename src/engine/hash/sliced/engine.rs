@@ -1,0 +1,354 @@
+//! Goes through the units of a page, making each slice when it comes to it.
+
+use std::ops::Range;
+
+use super::definition::{SlicedCase, SlicedDefinition};
+use super::group::{BYTES_FOR_A_VALUE, chain_of};
+use super::lists::{ALL_HALVES, Lists};
+use super::terms::Terms;
+use crate::Result;
+use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{IdPair, LocalTable, SIDES};
+use crate::engine::hash::cells::{Cells, strides};
+use crate::engine::hash::join::{Confirm, Join, LEAST_CAPACITY, MOST_CAPACITY};
+use crate::engine::shared::audit::Dice;
+use crate::engine::shared::memory::workers_within;
+use crate::engine::shared::offer::offer_once;
+use crate::engine::{
+    Batch, CaseNote, Control, Counts, Demand, Engine, Halt, Method, Resources, Stage, Tally,
+};
+use crate::simd::Kernel;
+
+pub const REVISION: u32 = 1;
+
+/// Cells of a page that are tried for a tuple to plant.
+const MOST_CELLS_TRIED: usize = 8;
+
+pub struct SlicedEngine {
+    terms: Terms,
+    definition: SlicedDefinition,
+    /// For each case.
+    tables: Vec<(Vec<LocalTable>, Cells)>,
+    pages: u64,
+    kernel: Kernel,
+    pub(super) capacity: usize,
+    demand: Demand,
+    workers: usize,
+}
+
+/// Of a worker's lists and their values, with a quarter more for slices that are longer than expected.
+fn list_bytes(terms: &Terms, case: &SlicedCase, locals: &[LocalTable]) -> u64 {
+    let of_half = ALL_HALVES.map(|(side, half)| {
+        let (parts, buckets) = (
+            &case.halves[side][half],
+            strides(locals, side, half)[locals.len()],
+        );
+        let share = |part: usize| {
+            terms
+                .primes
+                .iter()
+                .filter(|&&prime| terms.divides(prime, case.signatures[part]))
+                .product::<u64>()
+        };
+        let values: u64 = parts
+            .iter()
+            .map(|&part| terms.summands[part].form.tuples() as u64 / share(part))
+            .sum();
+        case.entries[side][half] * (20 + 4 * parts.len() as u64)
+            + 4 * buckets
+            + BYTES_FOR_A_VALUE * values
+    });
+    of_half.iter().sum::<u64>() / 4 * 5
+}
+
+impl SlicedEngine {
+    pub fn new(
+        (terms, definition, locals): (Terms, SlicedDefinition, Vec<Vec<LocalTable>>),
+        pages: u64,
+        resources: Resources,
+    ) -> Result<SlicedEngine> {
+        let cases = || definition.cases.iter().zip(&locals);
+        let lists = cases()
+            .map(|(case, locals)| list_bytes(&terms, case, locals))
+            .max()
+            .unwrap_or(0);
+        let typical = cases()
+            .map(|(case, _)| case.cell_values[Stored].min(case.cell_values[Probed]))
+            .max()
+            .unwrap_or(0);
+        let mut capacity = (typical.saturating_mul(8).min(MOST_CAPACITY as u64) as usize)
+            .next_power_of_two()
+            .max(LEAST_CAPACITY);
+        let demand = Demand {
+            shared: 0,
+            worker: lists + Join::bytes((capacity / 2).max(LEAST_CAPACITY)),
+            least_worker: lists + Join::bytes(LEAST_CAPACITY),
+        };
+        let workers = workers_within(resources, demand)?;
+        while lists + Join::bytes(capacity) > resources.memory / workers as u64 {
+            capacity /= 2;
+        }
+        let tables = |(case, locals): (&SlicedCase, Vec<LocalTable>)| {
+            let tuples = SIDES.map(|side| {
+                (case.cell_values[side] as f64 * case.cells as f64)
+                    / locals
+                        .iter()
+                        .map(|local| local.sides[side].share())
+                        .product::<f64>()
+            });
+            let cells = Cells::new(&locals, tuples);
+            (locals, cells)
+        };
+        Ok(SlicedEngine {
+            tables: definition.cases.iter().zip(locals).map(tables).collect(),
+            demand: Demand {
+                worker: lists + Join::bytes(capacity),
+                ..demand
+            },
+            kernel: resources.kernel,
+            terms,
+            definition,
+            pages,
+            capacity,
+            workers,
+        })
+    }
+
+    fn note(&self, case: &SlicedCase, locals: &[LocalTable]) -> CaseNote {
+        let terms = &self.terms;
+        let names = |parts: &mut dyn Iterator<Item = usize>| {
+            let all = terms.reduced.search.system().variables();
+            Vec::from_iter(parts.map(|part| all[terms.summands[part].variables[0]].as_str()))
+                .join(", ")
+        };
+        let divides = |&prime: &u64| {
+            let divided = names(
+                &mut (0..terms.kinds.len())
+                    .filter(|&part| terms.divides(prime, case.signatures[part])),
+            );
+            format!(
+                "{prime} divides {}; ",
+                if divided.is_empty() { "none" } else { &divided }
+            )
+        };
+        let [stored, probed] =
+            SIDES.map(|side| names(&mut case.halves[side].iter().flatten().copied()));
+        let chains = ALL_HALVES.into_iter().filter_map(|(side, half)| {
+            let (parts, chain) = (
+                &case.halves[side][half],
+                chain_of(terms, case, &case.halves[side][half]),
+            );
+            (chain > 1).then(|| {
+                (
+                    format!(
+                        "modulo {chain}: the parts in ({}) cancel, and are listed only so",
+                        names(&mut parts.iter().copied())
+                    ),
+                    chain as f64,
+                )
+            })
+        });
+        let mut tuples = case.cell_values.map(|values| values as f64);
+        CaseNote {
+            title: format!(
+                "{}the side in ({stored}) meets that in ({probed})",
+                String::from_iter(terms.primes.iter().map(divides))
+            ),
+            savings: chains
+                .chain(locals.iter().map(|local| local.saving(&mut tuples)))
+                .collect(),
+        }
+    }
+}
+
+/// A unit counts with the values that it is expected to have, as only a search would tell the real ones.
+fn counts_of(case: &SlicedCase, units: u128) -> Counts {
+    let [stored, probed] = case
+        .cell_values
+        .map(|values| units.saturating_mul(values.into()));
+    Counts { stored, probed }
+}
+
+impl Engine for SlicedEngine {
+    fn revision(&self) -> u32 {
+        REVISION
+    }
+
+    fn batches(&self, _page: u64) -> u64 {
+        1
+    }
+
+    fn new_batch(&self) -> Box<dyn Batch + '_> {
+        Box::new(SlicedBatch {
+            engine: self,
+            page: 0,
+            lists: None,
+            join: Join::new(self.kernel, self.capacity),
+        })
+    }
+
+    fn workers(&self) -> usize {
+        self.workers
+    }
+
+    fn memory_bytes(&self) -> u64 {
+        self.demand.bytes_for(self.workers)
+    }
+
+    fn demand(&self) -> Option<Demand> {
+        Some(self.demand)
+    }
+
+    fn expected_counts(&self) -> Result<Counts> {
+        let mut total = Counts::default();
+        self.definition
+            .cases
+            .iter()
+            .for_each(|case| total += counts_of(case, case.units()));
+        Ok(total)
+    }
+
+    fn method(&self) -> Method {
+        Method {
+            reason: "it stores one side of the equation and looks up the other, and makes their lists a slice at a time".into(),
+            paging: "a page holds some residue classes of the common value, for some slices of the lists".into(),
+            cases: self.definition.cases.iter().zip(&self.tables).map(|(case, (locals, _))| self.note(case, locals)).collect(),
+            ..Method::default()
+        }
+    }
+}
+
+struct Decider<'a> {
+    lists: &'a Lists<'a>,
+    planted: Option<[IdPair; 2]>,
+    tally: &'a mut Tally,
+    control: &'a Control<'a>,
+}
+
+impl Confirm for Decider<'_> {
+    fn across(&mut self, [stored, probed]: [&[IdPair]; 2]) -> std::result::Result<(), Halt> {
+        let terms = self.lists.terms;
+        let (search, ranges) = (&terms.reduced.search, &terms.reduced.ranges);
+        for ids in stored
+            .iter()
+            .flat_map(|&a| probed.iter().map(move |&b| [a, b]))
+            .filter(|_| !Stage::Confirming.is_broken())
+        {
+            self.control.check()?;
+            // Twins in different halves are met in both orders.
+            let tuple = self.lists.tuple(ids);
+            if self.planted == Some(ids)
+                || search.equation().is_solution(&tuple) && terms.is_in_order(&tuple)
+            {
+                let is_first = || {
+                    !search.has_earlier_member(&tuple, ranges, &|member| terms.is_in_order(member))
+                };
+                offer_once(search, &tuple, self.tally, self.control, is_first)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn within(&mut self, id_pairs: &[IdPair]) -> std::result::Result<(), Halt> {
+        self.across([id_pairs; 2])
+    }
+
+    fn reports_trivial(&self) -> bool {
+        self.lists.terms.reduced.search.trivial()
+    }
+}
+
+struct SlicedBatch<'a> {
+    engine: &'a SlicedEngine,
+    page: u64,
+    /// They are kept from page to page, as the next often has the same slices.
+    lists: Option<Lists<'a>>,
+    join: Join,
+}
+
+impl SlicedBatch<'_> {
+    fn search(
+        &mut self,
+        number: usize,
+        units: Range<u128>,
+        tally: &mut Tally,
+        control: &Control,
+    ) -> std::result::Result<(), Halt> {
+        let (case, (locals, cells)) = (
+            &self.engine.definition.cases[number],
+            &self.engine.tables[number],
+        );
+        self.lists.take_if(|lists| !std::ptr::eq(lists.case, case));
+        let lists = self
+            .lists
+            .get_or_insert_with(|| Lists::new(&self.engine.terms, case, locals));
+        let (mut dice, mut tries) = (Dice::new(self.page), MOST_CELLS_TRIED);
+        for unit in units.clone() {
+            let (slices, cell) = case.unit(unit);
+            lists.load(slices, control)?;
+            if unit == units.start {
+                lists.check(&mut dice, &mut tally.audit);
+                // Even a page whose lists are all empty has then been looked at.
+                tally.audit.check(
+                    lists.slices == slices.map(|side| side.map(Some)),
+                    "a list holds another slice",
+                );
+            }
+            let planting = (tries > 0)
+                .then(|| lists.plant(cell, &mut dice, &mut tally.audit))
+                .flatten();
+            tries = if planting.is_some() {
+                0
+            } else {
+                tries.saturating_sub(1)
+            };
+            let mut decider = Decider {
+                planted: planting.as_ref().map(|planting| planting.id_pairs()),
+                lists,
+                tally,
+                control,
+            };
+            let searched = self.join.search_cell(
+                lists.sides(),
+                &cells.cell(cell),
+                (planting, 0),
+                &mut decider,
+                control,
+            )?;
+            let work =
+                u64::from(searched.checksum) + searched.pairs[Stored] + searched.pairs[Probed];
+            tally.checksum = tally.checksum.wrapping_add(work);
+            tally.counts += counts_of(case, 1);
+        }
+        Ok(())
+    }
+}
+
+impl Batch for SlicedBatch<'_> {
+    fn generate(
+        &mut self,
+        page: u64,
+        _index: u64,
+        control: &Control,
+    ) -> std::result::Result<(), Halt> {
+        self.page = page;
+        control.check()
+    }
+
+    fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
+        let (mut tally, of_cases) = (
+            Tally::default(),
+            self.engine
+                .definition
+                .units_of_page(self.page, self.engine.pages),
+        );
+        for (number, units) in of_cases
+            .into_iter()
+            .enumerate()
+            .filter(|(_, units)| !units.is_empty())
+        {
+            self.search(number, units, &mut tally, control)?;
+        }
+        Ok(tally)
+    }
+}

@@ -1,0 +1,381 @@
+//! Makes the list of a half, one slice at a time. In plain form:
+//!
+//! ```text
+//! for each value of the first part that lies in the slice:
+//!     for each value of each further part, twins in their order:
+//!         if the sum is a multiple of the chain, not too large, and admissible: list it
+//! ```
+//!
+//! The first few parts have a chain too, if a prime divides all the rest. The values of each part are sorted by
+//! their residue modulo the chain that it completes, so only those that fit are met: for f⁶ − a⁶ modulo 7⁶, six of 117,649.
+
+use std::cmp::Ordering;
+
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+
+use super::definition::SlicedCase;
+use super::terms::Terms;
+use crate::arith::{big_residue, counts_to_cursors, residue};
+use crate::congruence::HalfId::Outer;
+use crate::congruence::SideId::Probed;
+use crate::congruence::{Digit, HalfId, LocalTable, ModularForm, REJECT, SideId};
+use crate::engine::hash::cells::strides;
+use crate::engine::hash::list::{List, MIXER, PRIME, fingerprint};
+use crate::engine::hash::moduli::MOST_MODULI;
+use crate::engine::shared::audit::scramble;
+use crate::engine::{Control, Halt, Stage};
+use crate::simd::{LANES, prefetch};
+
+/// Rounding moves a sum by less than 10⁻¹³ of the sizes of all terms. This leaves far more room.
+const SIZE_MARGIN: f64 = 1e-9;
+/// Entries are placed in their buckets with this many prefetches under way.
+const LOOKAHEAD: usize = 16;
+pub const BYTES_FOR_A_VALUE: u64 = (size_of::<(i32, Sum)>() + size_of::<(u64, u32)>()) as u64;
+
+/// What is needed of a value of a part, or of a sum of such. All fields add.
+#[derive(Clone, Copy)]
+struct Sum {
+    /// For each modulus of the cells. These and the fingerprint are of the value as it stands on its side.
+    codes: [u16; MOST_MODULI],
+    fingerprint: u32,
+    /// Modulo the chain.
+    residue: u64,
+    size: f64,
+}
+
+struct Member {
+    /// Each value, less the low end of the range, rising.
+    values: Vec<(i32, Sum)>,
+    /// That of this member and all before it. It divides the chain of the half.
+    chain: u64,
+    /// The residue modulo that and the place of each value, sorted.
+    by_residue: Vec<(u64, u32)>,
+    /// For each earlier member, whether it is a twin that must be no less or no greater.
+    orders: Vec<Ordering>,
+}
+
+pub struct Group {
+    members: Vec<Member>,
+
+    chain: u64,
+    /// The sum of no part.
+    start: Sum,
+    room: (f64, f64),
+    /// For each modulus, the number of its codes.
+    periods: [u16; MOST_MODULI],
+    digits: Vec<Digit>,
+    buckets: usize,
+    has_leads: bool,
+    slices: u64,
+}
+
+/// For each id of a list, the value of each part less the low end of its range.
+#[derive(Default)]
+pub struct Tuples(pub Vec<i32>);
+
+/// The slices go by a hash, so that they are equally long and have all residues.
+pub fn slice_of(value: i128, slices: u64) -> u64 {
+    scramble(value as u64) % slices
+}
+
+/// The constant that a half has on its side.
+pub fn constant_of(terms: &Terms, side: SideId, half: HalfId) -> BigInt {
+    terms.reduced.search.equation().constant() * -i32::from((side, half) == (Probed, Outer))
+}
+
+pub fn chain_of(terms: &Terms, case: &SlicedCase, parts: &[usize]) -> u64 {
+    terms
+        .chain_powers(&case.signatures, parts.iter().map(|part| 1 << part).sum())
+        .iter()
+        .product()
+}
+
+impl Group {
+    pub fn new(
+        terms: &Terms,
+        case: &SlicedCase,
+        locals: &[LocalTable],
+        (side, half): (SideId, HalfId),
+    ) -> Group {
+        let (parts, strides) = (&case.halves[side][half], strides(locals, side, half));
+        let chain = chain_of(terms, case, parts);
+        let signed = |value: u64, modulus: u64| {
+            if side == Probed {
+                (modulus - value) % modulus
+            } else {
+                value
+            }
+        };
+        let member = |(place, &part): (usize, &usize)| {
+            let (form, (low, high)) = (&terms.summands[part].form, terms.range(part));
+            let codes_of = |local: &LocalTable| {
+                let (modulus, form) = (
+                    local.modulus,
+                    ModularForm::new(&form.terms, local.modulus.value),
+                );
+                let code = |x: u64| {
+                    modulus.code(
+                        signed(form.evaluate(&[x.into()]), modulus.value),
+                        x.is_multiple_of(modulus.prime),
+                    ) as u16
+                };
+                Vec::from_iter((0..modulus.value).map(code))
+            };
+            let codes = Vec::from_iter(locals.iter().map(codes_of));
+            let [for_print, for_chain] =
+                [PRIME, chain].map(|modulus| ModularForm::new(&form.terms, modulus));
+            let floats = Vec::from_iter(form.terms.iter().map(|term| {
+                (
+                    term.coefficient.to_f64().unwrap_or(f64::NAN),
+                    term.exponents[0],
+                )
+            }));
+            let sum = |value: i128| Sum {
+                codes: std::array::from_fn(|k| {
+                    codes.get(k).map_or(0, |codes| {
+                        codes[residue(value, codes.len() as u64) as usize]
+                    })
+                }),
+                fingerprint: (signed(
+                    for_print.evaluate(&[value + i128::from(Stage::Values.is_broken())]),
+                    PRIME,
+                ) * MIXER
+                    % PRIME) as u32,
+                residue: for_chain.evaluate(&[value]),
+                size: floats
+                    .iter()
+                    .map(|&(coefficient, exponent)| {
+                        (0..exponent).fold(coefficient, |power, _| power * value as i64 as f64)
+                    })
+                    .sum(),
+            };
+            let taken =
+                (low..=high).filter(|&value| terms.takes(part, case.signatures[part], value));
+            let values = Vec::from_iter(taken.map(|value| ((value - low) as i32, sum(value))));
+            let own_chain = num_integer::gcd(chain, chain_of(terms, case, &parts[..=place]));
+            let mut by_residue = Vec::from_iter(
+                values
+                    .iter()
+                    .map(|value| value.1.residue % own_chain)
+                    .zip(0..),
+            );
+            by_residue.sort_unstable();
+            Member {
+                orders: parts[..place]
+                    .iter()
+                    .map(|&earlier| order_of(terms, case, earlier, part))
+                    .collect(),
+                chain: own_chain,
+                by_residue,
+                values,
+            }
+        };
+        let members = Vec::from_iter(parts.iter().enumerate().map(member));
+        let (constant, (least, most), margin) = (
+            constant_of(terms, side, half),
+            terms.room_for(parts),
+            SIZE_MARGIN * terms.magnitude(),
+        );
+        let code = |k: usize| {
+            locals.get(k).map_or(0, |local| {
+                local
+                    .modulus
+                    .code(big_residue(&constant, local.modulus.value), true) as u16
+            })
+        };
+        Group {
+            start: Sum {
+                codes: std::array::from_fn(code),
+                fingerprint: fingerprint(&constant),
+                residue: big_residue(terms.reduced.search.equation().constant(), chain),
+                size: 0.0,
+            },
+            room: (
+                least.to_f64().unwrap_or(f64::NAN) - margin,
+                most.to_f64().unwrap_or(f64::NAN) + margin,
+            ),
+            periods: std::array::from_fn(|k| {
+                locals
+                    .get(k)
+                    .map_or(2, |local| local.modulus.codes() as u16)
+            }),
+            digits: locals
+                .iter()
+                .zip(&strides)
+                .map(|(local, &stride)| local.digit(side, half, stride))
+                .collect(),
+            buckets: strides[locals.len()] as usize,
+            slices: case.slices[side][half],
+            has_leads: is_ordered(terms, case, side),
+            members,
+            chain,
+        }
+    }
+
+    #[inline(always)]
+    fn add(&self, a: &Sum, b: &Sum) -> Sum {
+        let mut codes = [0; MOST_MODULI];
+        // As in `Modulus::join`.
+        for (k, code) in codes.iter_mut().enumerate() {
+            let sum = (a.codes[k] & !1) + (b.codes[k] & !1);
+            *code = sum.min(sum.wrapping_sub(self.periods[k])) | a.codes[k] & b.codes[k] & 1;
+        }
+        let (fingerprint, residue) = (a.fingerprint + b.fingerprint, a.residue + b.residue);
+        Sum {
+            codes,
+            fingerprint: fingerprint.min(fingerprint.wrapping_sub(PRIME as u32)),
+            residue: residue.min(residue.wrapping_sub(self.chain)),
+            size: a.size + b.size,
+        }
+    }
+
+    /// `low` is that of the range of the first part.
+    pub fn list(
+        &self,
+        (slice, low): (u64, i128),
+        control: &Control,
+    ) -> Result<(List, Tuples), Halt> {
+        let mut made = Made {
+            slice,
+            low,
+            control,
+            chosen: Vec::new(),
+            entries: Vec::new(),
+            tuples: Vec::new(),
+        };
+        match self.members.is_empty() {
+            true => self.keep(&self.start, &mut made),
+            false => self.extend(&self.start, &mut made)?,
+        }
+        if Stage::Listing.is_broken() {
+            made.entries.truncate(made.entries.len() / 2);
+        }
+        let mut starts = vec![0; 1 + self.buckets];
+        made.entries
+            .iter()
+            .for_each(|&[bucket, _]| starts[bucket as usize + 1] += 1);
+        let length = counts_to_cursors(&mut starts[1..]);
+        let (mut fingerprints, mut ids) = (vec![0; length + LANES], vec![0; length + LANES]);
+        for (id, &[bucket, fingerprint]) in made.entries.iter().enumerate() {
+            if let Some(&[later, _]) = made.entries.get(id + LOOKAHEAD) {
+                prefetch(&fingerprints, starts[later as usize + 1] as usize);
+                prefetch(&ids, starts[later as usize + 1] as usize);
+            }
+            let next = &mut starts[bucket as usize + 1];
+            (fingerprints[*next as usize], ids[*next as usize]) = (fingerprint, id as u32);
+            *next += 1;
+        }
+        let lead = |&id: &u32| {
+            made.tuples
+                .get(id as usize * self.members.len())
+                .map_or(0, |&offset| offset as u32)
+        };
+        let leads = if self.has_leads {
+            ids.iter().map(lead).collect()
+        } else {
+            Vec::new()
+        };
+        let has_zero = fingerprints[..length].contains(&0);
+        Ok((
+            List {
+                starts,
+                fingerprints,
+                ids,
+                leads,
+                has_zero,
+            },
+            Tuples(made.tuples),
+        ))
+    }
+
+    /// Goes through the values of the next member.
+    fn extend(&self, sum: &Sum, made: &mut Made) -> Result<(), Halt> {
+        made.control.check()?;
+        let depth = made.chosen.len();
+        let member = &self.members[depth];
+        let twins = |order: Ordering| {
+            member
+                .orders
+                .iter()
+                .zip(&made.chosen)
+                .filter(move |twin| *twin.0 == order)
+                .map(|twin| *twin.1)
+        };
+        let (least, most) = (
+            twins(Ordering::Less).max().unwrap_or(0),
+            twins(Ordering::Greater).min().unwrap_or(i32::MAX),
+        );
+        let needed = (self.chain - sum.residue) % member.chain;
+        let is_before = |&(residue, place): &(u64, u32)| {
+            residue < needed || residue == needed && member.values[place as usize].0 < least
+        };
+        let fitting = member.by_residue[member.by_residue.partition_point(is_before)..]
+            .iter()
+            .take_while(|entry| entry.0 == needed);
+        made.chosen.push(0);
+        for (offset, own) in fitting
+            .map(|entry| &member.values[entry.1 as usize])
+            .take_while(|value| value.0 <= most)
+        {
+            if depth == 0 && slice_of(made.low + i128::from(*offset), self.slices) != made.slice {
+                continue;
+            }
+            made.chosen[depth] = *offset;
+            match depth + 1 < self.members.len() {
+                true => self.extend(&self.add(sum, own), made)?,
+                false => self.keep(&self.add(sum, own), made),
+            }
+        }
+        made.chosen.pop();
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn keep(&self, sum: &Sum, made: &mut Made) {
+        // A size that has overflowed compares as false, and is kept.
+        if sum.size < self.room.0 || sum.size > self.room.1 {
+            return;
+        }
+        let bucket: u64 = self
+            .digits
+            .iter()
+            .zip(sum.codes)
+            .map(|(digit, code)| digit.weights[usize::from(code)])
+            .sum();
+        if bucket < REJECT {
+            made.entries.push([bucket as u32, sum.fingerprint]);
+            made.chosen
+                .iter()
+                .for_each(|&offset| made.tuples.push(offset));
+        }
+    }
+}
+
+/// How the value of one part must compare with that of another, if they can trade places within a case:
+/// at most (`Less`) or at least (`Greater`). `Equal` if they cannot.
+pub fn order_of(terms: &Terms, case: &SlicedCase, a: usize, b: usize) -> Ordering {
+    match (terms.kinds[a], case.signatures[a]) == (terms.kinds[b], case.signatures[b]) {
+        true => a.cmp(&b),
+        false => Ordering::Equal,
+    }
+}
+
+/// Whether only the pairs of a staircase are needed: the first inner part is at most the first outer one.
+pub fn is_ordered(terms: &Terms, case: &SlicedCase, side: SideId) -> bool {
+    let [inner, outer] = case.halves[side].each_ref().map(|parts| parts.first());
+    inner
+        .zip(outer)
+        .is_some_and(|(&a, &b)| order_of(terms, case, a, b).is_lt())
+}
+
+/// A slice in the making.
+struct Made<'a> {
+    slice: u64,
+    low: i128,
+    control: &'a Control<'a>,
+    chosen: Vec<i32>,
+    /// Each with its bucket and its fingerprint.
+    entries: Vec<[u32; 2]>,
+    tuples: Vec<i32>,
+}

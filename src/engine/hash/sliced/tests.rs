@@ -1,0 +1,176 @@
+use fastrand::Rng;
+
+use super::*;
+use crate::engine::Tally;
+use crate::engine::testing::*;
+use crate::plan::EngineChoice;
+use crate::simd::Kernel;
+
+/// Any halves, slices and moduli must give the same solutions, not only those the planner likes.
+fn random_definition(rng: &mut Rng, terms: &Terms, cases: Vec<Vec<u8>>) -> SlicedDefinition {
+    let mut case = |signatures: Vec<u8>| {
+        let (mut halves, mut parts) = (
+            <[[Vec<usize>; 2]; 2]>::default(),
+            Vec::from_iter(0..signatures.len()),
+        );
+        rng.shuffle(&mut parts);
+        // Often the parts that the first prime spares form a half, which then has a chain.
+        let is_chained = rng.bool() && !terms.primes.is_empty();
+        for (place, part) in parts.into_iter().enumerate() {
+            let is_spared = is_chained && !terms.divides(terms.primes[0], signatures[part]);
+            let slot = if is_spared {
+                3
+            } else if is_chained {
+                place % 3
+            } else {
+                [place % 4, rng.usize(..4)][rng.usize(..4) / 3]
+            };
+            halves[slot % 2][slot / 2].push(part);
+        }
+        halves
+            .as_flattened_mut()
+            .iter_mut()
+            .filter(|_| rng.bool())
+            .for_each(|parts| parts.sort());
+        let choices: [&[u64]; 5] = [&[2, 4, 32], &[3, 9], &[5, 25], &[7], &[13]];
+        let moduli = choices.map(|powers| rng.choice(powers).copied().filter(|_| rng.u8(..5) < 2));
+        let mut case = SlicedCase {
+            signatures,
+            slices: halves.each_ref().map(|side| {
+                side.each_ref().map(|parts| {
+                    if parts.is_empty() {
+                        1
+                    } else {
+                        rng.u64(1..4).min(rng.u64(1..4))
+                    }
+                })
+            }),
+            halves,
+            moduli: moduli.into_iter().flatten().take(2).collect(),
+            cells: 0,
+            entries: [[0; 2]; 2],
+            cell_values: [rng.u64(1..9), rng.u64(1..9)],
+        };
+        case.cells = case
+            .locals(terms)
+            .iter()
+            .map(|local| local.residues.len() as u64)
+            .product();
+        case
+    };
+    let cases = Vec::from_iter(cases.into_iter().map(&mut case));
+    SlicedDefinition {
+        primes: terms.primes.clone(),
+        weights: cases.iter().map(|_| rng.u64(1..9)).collect(),
+        cases,
+    }
+}
+
+/// Takes every prime that leaves at most so many cases.
+fn with_all_primes(search: &Search, most: usize) -> (Terms, Vec<Vec<u8>>) {
+    let cost = |terms: &Terms, cases: &[Vec<u8>]| {
+        if cases.len() <= most {
+            0.5f64.powi(terms.primes.len() as i32)
+        } else {
+            9.0
+        }
+    };
+    Terms::with_cases(&Reduced::new(search), &cost)
+}
+
+fn run(
+    search: &Search,
+    slices: SlicedDefinition,
+    pages: u64,
+    (kernel, capacity): (Kernel, usize),
+) -> Tally {
+    let layout = Proposal::new(&Keyed { slices }, pages, 0.0).named(EngineChoice::Hash);
+    let mut engine =
+        SlicedEngine::new(read(search, &layout).unwrap(), pages, resources(kernel)).unwrap();
+    engine.capacity = capacity;
+    run_pages(&engine, pages)
+}
+
+#[test]
+fn any_halves_slices_and_moduli_equal_brute_force() {
+    let (mut rng, mut with_solutions) = (Rng::with_seed(1), 0);
+    for _ in 0..400 {
+        let problem = Problem::random(&mut rng, 3e4);
+        let text = problem.plan_text("");
+        let search = plan(&text).question.search().clone();
+        if has_simple_parts(&search) {
+            let (terms, cases) = with_all_primes(&search, 6);
+            let (definition, pages) = (random_definition(&mut rng, &terms, cases), rng.u64(1..6));
+            let tally = run(
+                &search,
+                definition.clone(),
+                pages,
+                (Kernel::detect(), 1 << 12),
+            );
+            assert!(
+                expanded(&search, &tally.solutions) == problem.brute_force(),
+                "{definition:?}\n{text}"
+            );
+            assert!(
+                tally == run(&search, definition, pages, (Kernel::PORTABLE, 16)),
+                "{text}"
+            );
+            with_solutions += usize::from(!tally.solutions.is_empty());
+        }
+    }
+    assert!(with_solutions > 120, "{with_solutions}");
+}
+
+/// Each is made to have a solution in a chosen case: its right side is what the terms add up to.
+#[test]
+fn every_case_of_several_primes_finds_what_root_finds() {
+    let (mut rng, mut several, mut chained) = (Rng::with_seed(2), 0, 0);
+    for round in 0..60 {
+        let (degree, primes): (u32, &[i128]) =
+            [(4, &[2, 5][..]), (6, &[2, 3, 7]), (6, &[3, 7])][round % 3];
+        let mut planted = [(); 4].map(|()| rng.i128(1..3));
+        for &prime in primes {
+            let spared = rng.usize(..4);
+            (0..4)
+                .filter(|&part| part != spared)
+                .for_each(|part| planted[part] *= prime);
+        }
+        let coefficient: i128 = planted.iter().map(|x| x.pow(degree)).sum();
+        let text = format!("equation = 'a^n + b^n + c^n + d^n = {coefficient}*v^n'\nbound = 84\ndomain = 'nonnegative'\nengine = 'root'\nranges = {{ v = [1, 3] }}")
+            .replace("^n", &format!("^{degree}"));
+        let (expected, search) = (
+            run_plan(&plan(&text)).solutions,
+            plan(&text).question.search().clone(),
+        );
+        let (terms, cases) = with_all_primes(&search, 16);
+        let definition = match round % 4 {
+            0 => planning::plan(&terms, &cases).unwrap().0,
+            _ => random_definition(&mut rng, &terms, cases),
+        };
+        several += usize::from(terms.primes.len() > 1 && !expected.is_empty());
+        let has_chain = |case: &SlicedCase| {
+            case.halves
+                .as_flattened()
+                .iter()
+                .any(|parts| group::chain_of(&terms, case, parts) > 100)
+        };
+        chained += usize::from(definition.cases.iter().any(has_chain) && !expected.is_empty());
+        assert_eq!(
+            run(&search, definition.clone(), 3, (Kernel::detect(), 1 << 12)).solutions,
+            expected,
+            "{definition:?}\n{text}"
+        );
+
+        let counting = plan(&format!("count = true\n{text}"))
+            .question
+            .search()
+            .clone();
+        let counted = run(&counting, definition, 2, (Kernel::detect(), 64)).counted;
+        assert_eq!(
+            counted.values().sum::<u128>(),
+            expected.len() as u128,
+            "{text}"
+        );
+    }
+    assert!(several > 20 && chained > 15, "{several} {chained}");
+}
