@@ -7,7 +7,7 @@
 use num_bigint::BigInt;
 
 use super::case::{HashCase, listed_sides};
-use super::cells::strides;
+use super::cells::{Buckets, strides};
 use super::list::fingerprint;
 use super::tiles::{SideLists, Tile, TileLog};
 use crate::congruence::HalfId::{Inner, Outer};
@@ -89,7 +89,7 @@ impl PlantedSide {
     /// Draws a block of the cell, one modulus at a time, and then an entry of each bucket.
     fn draw(
         (locals, cell): (&[LocalTable], u64),
-        SideLists { side, lists, .. }: SideLists,
+        (SideLists { side, lists, .. }, first): (SideLists, Buckets),
         is_searched: &dyn Fn(SideId, IdPair) -> bool,
         dice: &mut Dice,
     ) -> Option<PlantedSide> {
@@ -107,7 +107,8 @@ impl PlantedSide {
             let block: Vec<&[usize; 2]> = block.collect::<Option<_>>()?;
             let mut place = |half: HalfId| {
                 let classes = block.iter().map(|pair| pair[half]);
-                let bucket = lists[half].bucket(bucket_of(locals, side, half, classes));
+                let bucket =
+                    lists[half].bucket(first[half] + bucket_of(locals, side, half, classes));
                 (!bucket.is_empty()).then(|| bucket.start + dice.below(bucket.len() as u64) as u32)
             };
             let places = [place(Inner)?, place(Outer)?];
@@ -143,22 +144,29 @@ impl Planting {
         let is_searched =
             |side: SideId, id_pair: IdPair| plain_side(case, side).is_searched(id_pair);
         let values = |id_pairs: [IdPair; 2]| plain_sides::values(&case.shape, id_pairs);
-        let planting = Planting::draw((&case.locals, cell), lists, &is_searched, &values, dice)?;
+        let planting = Planting::draw(
+            (&case.locals, cell),
+            (lists, [[0; 2]; 2]),
+            &is_searched,
+            &values,
+            dice,
+        )?;
         plain_sides::plant(search, &case.shape, planting.id_pairs(), audit);
         Some(planting)
     }
 
-    /// In any lists, for which plain code gives the `values` of the two sides. The caller tells the audit.
+    /// In any lists, for which plain code gives the `values` of the two sides. Their buckets are counted
+    /// from `firsts`. The caller tells the audit.
     pub fn draw(
         cell: (&[LocalTable], u64),
-        lists: [SideLists; 2],
+        (lists, firsts): ([SideLists; 2], [Buckets; 2]),
         is_searched: &dyn Fn(SideId, IdPair) -> bool,
         values: &dyn Fn([IdPair; 2]) -> [BigInt; 2],
         dice: &mut Dice,
     ) -> Option<Planting> {
         let mut members = [
-            PlantedSide::draw(cell, lists[Stored], is_searched, dice)?,
-            PlantedSide::draw(cell, lists[Probed], is_searched, dice)?,
+            PlantedSide::draw(cell, (lists[Stored], firsts[Stored]), is_searched, dice)?,
+            PlantedSide::draw(cell, (lists[Probed], firsts[Probed]), is_searched, dice)?,
         ];
         if lists[Probed].side == Stored {
             // A mirrored case pairs different entries, the smaller one first.

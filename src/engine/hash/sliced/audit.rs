@@ -4,11 +4,12 @@ use std::cmp::Ordering;
 
 use num_bigint::BigInt;
 
-use super::group::{chain_of, constant_of, is_ordered, order_of, slice_of};
+use super::half::{chain_of, constant_of, is_ordered, order_of, slice_of};
 use super::lists::{ALL_HALVES, Lists};
 use crate::arith::big_residue;
 use crate::congruence::SideId::Probed;
 use crate::congruence::{HALVES, HalfId, IdPair, LocalTable, ModularForm, SIDES, SideId};
+use crate::engine::hash::cells::strides;
 use crate::engine::hash::list::fingerprint;
 use crate::engine::hash::planting::{Planting, bucket_of};
 use crate::engine::shared::audit::{Audit, Dice};
@@ -27,12 +28,27 @@ impl Lists<'_> {
             + constant_of(self.terms, side, half)
     }
 
+    /// The digit that the link gives a sum of the parts of a half; `None` if it is in another slice.
+    fn digit_of(&self, (side, half): Place, sum: &BigInt) -> Option<u64> {
+        let Some((link, slices)) = self.case.link_of(side) else {
+            return Some(0);
+        };
+        let key = link.key(
+            half,
+            big_residue(sum, link.modulus),
+            self.terms.reduced.search.equation().constant(),
+        );
+        let keys = link.keys(self.slices[side][half]?, slices);
+        keys.contains(&key).then(|| (key - keys.start) / link.step)
+    }
+
     /// The bucket in which the list must have these values, if it must. They are in the slice, and in order.
     fn bucket_for(&self, (side, half): Place, values: &[i128]) -> Option<u32> {
         let (parts, sum) = (
             &self.case.halves[side][half],
             self.sum((side, half), values.iter().copied()),
         );
+        let digit = self.digit_of((side, half), &sum)?;
         let ((least, most), constant) = (
             self.terms.room_for(parts),
             self.terms.reduced.search.equation().constant(),
@@ -56,7 +72,8 @@ impl Lists<'_> {
             .map(class)
             .collect::<Option<Vec<usize>>>()
             .filter(|_| fits)?;
-        Some(bucket_of(self.locals, side, half, classes.into_iter()))
+        let stride = strides(self.locals, side, half)[self.locals.len()];
+        Some(bucket_of(self.locals, side, half, classes.into_iter()) + (digit * stride) as u32)
     }
 
     /// Goes on from `values` by trying those of each further part in turn, from a random one on.
@@ -85,15 +102,22 @@ impl Lists<'_> {
             );
             let fits = |&value: &i128| {
                 (place > 0
+                    || case.link_of(side).is_some()
                     || Some(slice_of(value, case.slices[side][half])) == self.slices[side][half])
                     && terms.takes(part, case.signatures[part], value)
-                    && (place + 1 < parts.len() || form.evaluate(&[value]) == needed)
+                    && (place + 1 < parts.len()
+                        || form.evaluate(&[value]) == needed
+                            && self
+                                .digit_of(
+                                    (side, half),
+                                    &self.sum((side, half), values.iter().copied().chain([value])),
+                                )
+                                .is_some())
             };
-            values.push(
-                (dice.within((low, high))..=high)
-                    .take(MOST_STEPS)
-                    .find(fits)?,
-            );
+            let value = (dice.within((low, high))..=high)
+                .take(MOST_STEPS)
+                .find(fits)?;
+            values.push(value);
         }
         Some(values)
     }
@@ -143,7 +167,10 @@ impl Lists<'_> {
         };
         let planting = Planting::draw(
             (self.locals, cell),
-            self.sides(),
+            (
+                self.sides(),
+                [[0; 2], *dice.choose(&self.linked_buckets())?],
+            ),
             &is_searched,
             &values,
             dice,

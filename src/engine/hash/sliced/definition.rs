@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::link::Link;
 use super::terms::{Signature, Terms};
 use crate::arith::{least_prime_factor, share_of};
+use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::Probed;
-use crate::congruence::{LocalTable, Pattern, Shape, Split};
+use crate::congruence::{LocalTable, Pattern, Shape, SideId, Split};
 
 /// One number for the inner and the outer half of each side.
 pub type PerHalf<T> = [[T; 2]; 2];
@@ -19,6 +21,9 @@ pub struct SlicedCase {
     /// The parts of each half, in the order of their loops. Those of the probed side are negated.
     pub halves: PerHalf<Vec<usize>>,
     pub slices: PerHalf<u64>,
+    /// With one, the outer half of the probed side has no slices of its own, but those of the inner.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub link: Option<Link>,
     /// Powers of distinct primes, and the number of their cells.
     pub moduli: Vec<u64>,
     pub cells: u64,
@@ -68,6 +73,14 @@ impl SlicedCase {
         self.moduli.iter().map(local).collect()
     }
 
+    /// The link of a side, with the number of its slices.
+    pub fn link_of(&self, side: SideId) -> Option<(Link, u64)> {
+        Some((
+            self.link.filter(|_| side == Probed)?,
+            self.slices[Probed][Inner],
+        ))
+    }
+
     pub fn units(&self) -> u128 {
         (self.slices.as_flattened().iter()).fold(self.cells.into(), |units: u128, &slices| {
             units.saturating_mul(slices.into())
@@ -82,10 +95,11 @@ impl SlicedCase {
             rest /= u128::from(count);
             digit as u64
         };
-        (
-            self.slices.map(|side| side.map(&mut digit)),
-            (number % u128::from(self.cells)) as u64,
-        )
+        let mut slices = self.slices.map(|side| side.map(&mut digit));
+        if self.link.is_some() {
+            slices[Probed][Outer] = slices[Probed][Inner];
+        }
+        (slices, (number % u128::from(self.cells)) as u64)
     }
 }
 

@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::definition::{SlicedCase, SlicedDefinition};
-use super::group::{BYTES_FOR_A_VALUE, chain_of};
+use super::group::BYTES_FOR_A_VALUE;
+use super::half::chain_of;
 use super::lists::{ALL_HALVES, Lists};
 use super::terms::Terms;
 use crate::Result;
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{IdPair, LocalTable, SIDES};
+use crate::congruence::{HALVES, IdPair, LocalTable, SIDES};
 use crate::engine::hash::cells::{Cells, strides};
 use crate::engine::hash::join::{Confirm, Join, LEAST_CAPACITY, MOST_CAPACITY};
 use crate::engine::shared::audit::Dice;
@@ -54,6 +55,10 @@ fn list_bytes(terms: &Terms, case: &SlicedCase, locals: &[LocalTable]) -> u64 {
             .iter()
             .map(|&part| terms.summands[part].form.tuples() as u64 / share(part))
             .sum();
+        let buckets = buckets
+            * case
+                .link_of(side)
+                .map_or(1, |(link, slices)| link.digits(slices));
         case.entries[side][half] * (20 + 4 * parts.len() as u64)
             + 4 * buckets
             + BYTES_FOR_A_VALUE * values
@@ -155,6 +160,15 @@ impl SlicedEngine {
                 String::from_iter(terms.primes.iter().map(divides))
             ),
             savings: chains
+                .chain(case.link.map(|link| {
+                    (
+                        format!(
+                            "modulo {}: the halves of the second side cancel, and meet only so",
+                            link.modulus
+                        ),
+                        link.modulus as f64,
+                    )
+                }))
                 .chain(locals.iter().map(|local| local.saving(&mut tuples)))
                 .collect(),
         }
@@ -294,6 +308,15 @@ impl SlicedBatch<'_> {
                     "a list holds another slice",
                 );
             }
+            let (linked, mut blocks) = (lists.linked_buckets(), cells.cell(cell));
+            let far = &mut blocks.sides[Probed].far;
+            *far = linked
+                .iter()
+                .flat_map(|digit| {
+                    far.iter()
+                        .map(|rest| HALVES.map(|half| digit[half] + rest[half]))
+                })
+                .collect();
             let planting = (tries > 0)
                 .then(|| lists.plant(cell, &mut dice, &mut tally.audit))
                 .flatten();
@@ -310,7 +333,7 @@ impl SlicedBatch<'_> {
             };
             let searched = self.join.search_cell(
                 lists.sides(),
-                &cells.cell(cell),
+                &blocks,
                 (planting, 0),
                 &mut decider,
                 control,

@@ -10,20 +10,21 @@
 //! their residue modulo the chain that it completes, so only those that fit are met: for f⁶ − a⁶ modulo 7⁶, six of 117,649.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::definition::SlicedCase;
+use super::half::{chain_of, constant_of, is_ordered, order_of, slice_of};
+use super::link::Link;
 use super::terms::Terms;
 use crate::arith::{big_residue, counts_to_cursors, residue};
-use crate::congruence::HalfId::Outer;
 use crate::congruence::SideId::Probed;
 use crate::congruence::{Digit, HalfId, LocalTable, ModularForm, REJECT, SideId};
 use crate::engine::hash::cells::strides;
 use crate::engine::hash::list::{List, MIXER, PRIME, fingerprint};
 use crate::engine::hash::moduli::MOST_MODULI;
-use crate::engine::shared::audit::scramble;
 use crate::engine::{Control, Halt, Stage};
 use crate::simd::{LANES, prefetch};
 
@@ -31,7 +32,7 @@ use crate::simd::{LANES, prefetch};
 const SIZE_MARGIN: f64 = 1e-9;
 /// Entries are placed in their buckets with this many prefetches under way.
 const LOOKAHEAD: usize = 16;
-pub const BYTES_FOR_A_VALUE: u64 = (size_of::<(i32, Sum)>() + size_of::<(u64, u32)>()) as u64;
+pub const BYTES_FOR_A_VALUE: u64 = (size_of::<(i32, Sum)>() + size_of::<(u64, u32, u32)>()) as u64;
 
 /// What is needed of a value of a part, or of a sum of such. All fields add.
 #[derive(Clone, Copy)]
@@ -41,6 +42,8 @@ struct Sum {
     fingerprint: u32,
     /// Modulo the chain.
     residue: u64,
+    /// Modulo the link, if there is one.
+    key: u32,
     size: f64,
 }
 
@@ -49,8 +52,8 @@ struct Member {
     values: Vec<(i32, Sum)>,
     /// That of this member and all before it. It divides the chain of the half.
     chain: u64,
-    /// The residue modulo that and the place of each value, sorted.
-    by_residue: Vec<(u64, u32)>,
+    /// For each value, sorted: its residue modulo that; its key, if this is the last member; and its place.
+    by_residue: Vec<(u64, u32, u32)>,
     /// For each earlier member, whether it is a twin that must be no less or no greater.
     orders: Vec<Ordering>,
 }
@@ -67,29 +70,13 @@ pub struct Group {
     digits: Vec<Digit>,
     buckets: usize,
     has_leads: bool,
+    link: Option<Link>,
     slices: u64,
 }
 
 /// For each id of a list, the value of each part less the low end of its range.
 #[derive(Default)]
 pub struct Tuples(pub Vec<i32>);
-
-/// The slices go by a hash, so that they are equally long and have all residues.
-pub fn slice_of(value: i128, slices: u64) -> u64 {
-    scramble(value as u64) % slices
-}
-
-/// The constant that a half has on its side.
-pub fn constant_of(terms: &Terms, side: SideId, half: HalfId) -> BigInt {
-    terms.reduced.search.equation().constant() * -i32::from((side, half) == (Probed, Outer))
-}
-
-pub fn chain_of(terms: &Terms, case: &SlicedCase, parts: &[usize]) -> u64 {
-    terms
-        .chain_powers(&case.signatures, parts.iter().map(|part| 1 << part).sum())
-        .iter()
-        .product()
-}
 
 impl Group {
     pub fn new(
@@ -99,7 +86,10 @@ impl Group {
         (side, half): (SideId, HalfId),
     ) -> Group {
         let (parts, strides) = (&case.halves[side][half], strides(locals, side, half));
-        let chain = chain_of(terms, case, parts);
+        let (chain, link) = (chain_of(terms, case, parts), case.link_of(side));
+        let key = |sum: u64, constant: &BigInt| {
+            link.map_or(0, |(link, _)| link.key(half, sum, constant) as u32)
+        };
         let signed = |value: u64, modulus: u64| {
             if side == Probed {
                 (modulus - value) % modulus
@@ -123,8 +113,9 @@ impl Group {
                 Vec::from_iter((0..modulus.value).map(code))
             };
             let codes = Vec::from_iter(locals.iter().map(codes_of));
-            let [for_print, for_chain] =
-                [PRIME, chain].map(|modulus| ModularForm::new(&form.terms, modulus));
+            let [for_print, for_chain, for_link] =
+                [PRIME, chain, link.map_or(1, |link| link.0.modulus)]
+                    .map(|modulus| ModularForm::new(&form.terms, modulus));
             let floats = Vec::from_iter(form.terms.iter().map(|term| {
                 (
                     term.coefficient.to_f64().unwrap_or(f64::NAN),
@@ -143,6 +134,7 @@ impl Group {
                 ) * MIXER
                     % PRIME) as u32,
                 residue: for_chain.evaluate(&[value]),
+                key: key(for_link.evaluate(&[value]), &BigInt::ZERO),
                 size: floats
                     .iter()
                     .map(|&(coefficient, exponent)| {
@@ -154,12 +146,11 @@ impl Group {
                 (low..=high).filter(|&value| terms.takes(part, case.signatures[part], value));
             let values = Vec::from_iter(taken.map(|value| ((value - low) as i32, sum(value))));
             let own_chain = num_integer::gcd(chain, chain_of(terms, case, &parts[..=place]));
-            let mut by_residue = Vec::from_iter(
-                values
-                    .iter()
-                    .map(|value| value.1.residue % own_chain)
-                    .zip(0..),
-            );
+            let is_last = u32::from(place + 1 == parts.len());
+            let entry = |(place, (_, own)): (u32, &(i32, Sum))| {
+                (own.residue % own_chain, own.key * is_last, place)
+            };
+            let mut by_residue = Vec::from_iter((0..).zip(&values).map(entry));
             by_residue.sort_unstable();
             Member {
                 orders: parts[..place]
@@ -189,6 +180,7 @@ impl Group {
                 codes: std::array::from_fn(code),
                 fingerprint: fingerprint(&constant),
                 residue: big_residue(terms.reduced.search.equation().constant(), chain),
+                key: key(0, terms.reduced.search.equation().constant()),
                 size: 0.0,
             },
             room: (
@@ -206,7 +198,8 @@ impl Group {
                 .map(|(local, &stride)| local.digit(side, half, stride))
                 .collect(),
             buckets: strides[locals.len()] as usize,
-            slices: case.slices[side][half],
+            slices: link.map_or(case.slices[side][half], |link| link.1),
+            link: link.map(|link| link.0),
             has_leads: is_ordered(terms, case, side),
             members,
             chain,
@@ -226,6 +219,8 @@ impl Group {
             codes,
             fingerprint: fingerprint.min(fingerprint.wrapping_sub(PRIME as u32)),
             residue: residue.min(residue.wrapping_sub(self.chain)),
+            key: (a.key + b.key)
+                .min((a.key + b.key).wrapping_sub(self.link.map_or(1, |link| link.modulus as u32))),
             size: a.size + b.size,
         }
     }
@@ -237,6 +232,7 @@ impl Group {
         control: &Control,
     ) -> Result<(List, Tuples), Halt> {
         let mut made = Made {
+            keys: self.link.map_or(0..1, |link| link.keys(slice, self.slices)),
             slice,
             low,
             control,
@@ -251,7 +247,13 @@ impl Group {
         if Stage::Listing.is_broken() {
             made.entries.truncate(made.entries.len() / 2);
         }
-        let mut starts = vec![0; 1 + self.buckets];
+        let mut starts = vec![
+            0;
+            1 + self.buckets
+                * self
+                    .link
+                    .map_or(1, |link| link.digits(self.slices) as usize)
+        ];
         made.entries
             .iter()
             .for_each(|&[bucket, _]| starts[bucket as usize + 1] += 1);
@@ -307,24 +309,39 @@ impl Group {
             twins(Ordering::Greater).min().unwrap_or(i32::MAX),
         );
         let needed = (self.chain - sum.residue) % member.chain;
-        let is_before = |&(residue, place): &(u64, u32)| {
-            residue < needed || residue == needed && member.values[place as usize].0 < least
-        };
-        let fitting = member.by_residue[member.by_residue.partition_point(is_before)..]
-            .iter()
-            .take_while(|entry| entry.0 == needed);
+        // The keys of the last member that bring the sum into the slice may wrap around.
+        let link = self.link.filter(|_| depth + 1 == self.members.len());
+        let ranges = link.map_or([0..1, 0..0], |Link { modulus, .. }| {
+            let start = (made.keys.start + modulus - u64::from(sum.key)) % modulus;
+            let end = start + made.keys.end - made.keys.start;
+            [start..end, 0..end.saturating_sub(modulus)]
+        });
         made.chosen.push(0);
-        for (offset, own) in fitting
-            .map(|entry| &member.values[entry.1 as usize])
-            .take_while(|value| value.0 <= most)
-        {
-            if depth == 0 && slice_of(made.low + i128::from(*offset), self.slices) != made.slice {
-                continue;
-            }
-            made.chosen[depth] = *offset;
-            match depth + 1 < self.members.len() {
-                true => self.extend(&self.add(sum, own), made)?,
-                false => self.keep(&self.add(sum, own), made),
+        for keys in ranges.into_iter().filter(|keys| !keys.is_empty()) {
+            let is_before = |&(residue, key, place): &(u64, u32, u32)| {
+                (residue, u64::from(key)) < (needed, keys.start)
+                    || link.is_none()
+                        && residue == needed
+                        && member.values[place as usize].0 < least
+            };
+            let fitting = member.by_residue[member.by_residue.partition_point(is_before)..].iter();
+            for entry in
+                fitting.take_while(|entry| entry.0 == needed && u64::from(entry.1) < keys.end)
+            {
+                let (offset, own) = &member.values[entry.2 as usize];
+                if *offset > most && link.is_none() {
+                    break;
+                }
+                let is_in_slice = depth > 0
+                    || self.link.is_some()
+                    || slice_of(made.low + i128::from(*offset), self.slices) == made.slice;
+                if is_in_slice && (least..=most).contains(offset) {
+                    made.chosen[depth] = *offset;
+                    match depth + 1 < self.members.len() {
+                        true => self.extend(&self.add(sum, own), made)?,
+                        false => self.keep(&self.add(sum, own), made),
+                    }
+                }
             }
         }
         made.chosen.pop();
@@ -344,7 +361,11 @@ impl Group {
             .map(|(digit, code)| digit.weights[usize::from(code)])
             .sum();
         if bucket < REJECT {
-            made.entries.push([bucket as u32, sum.fingerprint]);
+            let digit = self.link.map_or(0, |link| {
+                (sum.key - made.keys.start as u32) / link.step as u32
+            });
+            made.entries
+                .push([bucket as u32 + digit * self.buckets as u32, sum.fingerprint]);
             made.chosen
                 .iter()
                 .for_each(|&offset| made.tuples.push(offset));
@@ -352,26 +373,11 @@ impl Group {
     }
 }
 
-/// How the value of one part must compare with that of another, if they can trade places within a case:
-/// at most (`Less`) or at least (`Greater`). `Equal` if they cannot.
-pub fn order_of(terms: &Terms, case: &SlicedCase, a: usize, b: usize) -> Ordering {
-    match (terms.kinds[a], case.signatures[a]) == (terms.kinds[b], case.signatures[b]) {
-        true => a.cmp(&b),
-        false => Ordering::Equal,
-    }
-}
-
-/// Whether only the pairs of a staircase are needed: the first inner part is at most the first outer one.
-pub fn is_ordered(terms: &Terms, case: &SlicedCase, side: SideId) -> bool {
-    let [inner, outer] = case.halves[side].each_ref().map(|parts| parts.first());
-    inner
-        .zip(outer)
-        .is_some_and(|(&a, &b)| order_of(terms, case, a, b).is_lt())
-}
-
 /// A slice in the making.
 struct Made<'a> {
     slice: u64,
+    /// Those of the slice, if there is a link.
+    keys: Range<u64>,
     low: i128,
     control: &'a Control<'a>,
     chosen: Vec<i32>,

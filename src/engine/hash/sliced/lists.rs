@@ -3,10 +3,12 @@
 use num_bigint::BigInt;
 
 use super::definition::{PerHalf, SlicedCase};
-use super::group::{Group, Tuples, is_ordered};
+use super::group::{Group, Tuples};
+use super::half::is_ordered;
 use super::terms::Terms;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{HALVES, HalfId, IdPair, LocalTable, SIDES, SideId};
+use crate::engine::hash::cells::Buckets;
 use crate::engine::hash::list::List;
 use crate::engine::hash::tiles::SideLists;
 use crate::engine::{Control, Halt};
@@ -63,6 +65,27 @@ impl<'a> Lists<'a> {
             }
         }
         Ok(())
+    }
+
+    /// What each digit of the link adds to the numbers of the probed side's buckets, if both lists have entries
+    /// with it. Without a link there is one digit.
+    pub fn linked_buckets(&self) -> Vec<Buckets> {
+        let digits = self
+            .case
+            .link_of(Probed)
+            .map_or(1, |(link, slices)| link.digits(slices) as u32);
+        let lists = &self.lists[Probed];
+        let strides = HALVES.map(|half| (lists[half].starts.len() as u32 - 1) / digits);
+        let is_used = |firsts: &Buckets| {
+            HALVES.into_iter().all(|half| {
+                lists[half].starts[firsts[half] as usize]
+                    < lists[half].starts[(firsts[half] + strides[half]) as usize]
+            })
+        };
+        (0..digits)
+            .map(|digit| strides.map(|stride| digit * stride))
+            .filter(is_used)
+            .collect()
     }
 
     pub fn sides(&self) -> [SideLists<'_>; 2] {

@@ -12,16 +12,20 @@
 //! |---|---|
 //! | `terms` | The parts, the cases, and the chains. |
 //! | `definition` | The cases, slices and pages, as a checkpoint stores them. |
-//! | `planning` | Chooses those, by cost. |
-//! | `group` | Makes a slice of a half. |
+//! | `arrangement`, `planning` | Choose those: roughly, and then by the cost model. |
+//! | `half`, `group` | What a slice of a half holds, and making it. |
+//! | `link` | A chain across two halves. |
 //! | `lists` | The slices that a worker holds. |
 //! | `audit` | Looks into those, and plants a tuple. |
 //! | `engine` | Runs a page; memory. |
 
+mod arrangement;
 mod audit;
 mod definition;
 mod engine;
 mod group;
+mod half;
+mod link;
 mod lists;
 mod planning;
 mod terms;
@@ -32,9 +36,11 @@ use serde::{Deserialize, Serialize};
 
 use self::definition::{SlicedCase, SlicedDefinition};
 use self::engine::{REVISION, SlicedEngine};
+use self::link::MOST_LINK;
 use self::lists::ALL_HALVES;
 use self::terms::Terms;
 use super::moduli::{MOST_MODULI, MOST_POWER};
+use crate::congruence::SideId::Probed;
 use crate::congruence::{LocalTable, Reduced, Split};
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::{foreign_layout, pages_for};
@@ -117,6 +123,20 @@ fn read(
         return Err(foreign_layout("its cases do not fit the equation"));
     }
     let terms = Terms::new(reduced, definition.primes.clone());
+    let is_linked_soundly = |case: &SlicedCase| {
+        let (halves, slices) = (&case.halves[Probed], case.slices[Probed]);
+        case.link.is_none_or(|link| {
+            (1..=MOST_LINK).contains(&link.modulus)
+                && (1..=link.modulus).contains(&link.step)
+                && half::chain_of(&terms, case, &halves.concat()).is_multiple_of(link.modulus)
+                && halves.iter().all(|parts| !parts.is_empty())
+                && slices[0] <= MOST_LINK
+                && slices[1] == 1
+        })
+    };
+    if !definition.cases.iter().all(is_linked_soundly) {
+        return Err(foreign_layout("its links do not follow from the equation"));
+    }
     let locals = Vec::from_iter(definition.cases.iter().map(|case| case.locals(&terms)));
     let cells = locals.iter().map(|locals| {
         locals
@@ -148,7 +168,7 @@ impl Planner for SlicedPlanner {
 
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
         let planned = has_short_ranges(reduced)
-            .then(|| Terms::with_cases(reduced, &planning::rough_cost_of_cases))
+            .then(|| Terms::with_cases(reduced, &arrangement::rough_cost_of_cases))
             .and_then(|(terms, cases)| planning::plan(&terms, &cases));
         let (slices, cost) = planned.ok_or_else(|| {
             Error::Usage("the ranges are too long for slices; lower the bound".into())
@@ -170,7 +190,7 @@ impl Planner for SlicedPlanner {
         borders.note(terms.summands.iter().map(|summand| summand.flipped));
         borders.note(
             (-2..30)
-                .map(|value| (group::slice_of(value, 1000), terms.signature(value)))
+                .map(|value| (half::slice_of(value, 1000), terms.signature(value)))
                 .flat_map(|(slice, signature)| [slice, signature.into()]),
         );
         locals

@@ -16,10 +16,13 @@ fn random_definition(rng: &mut Rng, terms: &Terms, cases: Vec<Vec<u8>>) -> Slice
         rng.shuffle(&mut parts);
         // Often the parts that the first prime spares form a half, which then has a chain.
         let is_chained = rng.bool() && !terms.primes.is_empty();
+        let is_linked = rng.bool();
         for (place, part) in parts.into_iter().enumerate() {
             let is_spared = is_chained && !terms.divides(terms.primes[0], signatures[part]);
             let slot = if is_spared {
-                3
+                if is_linked { 1 + 2 * (place % 2) } else { 3 }
+            } else if is_linked && is_chained {
+                [0, 2, 0, 1][place % 4]
             } else if is_chained {
                 place % 3
             } else {
@@ -47,10 +50,17 @@ fn random_definition(rng: &mut Rng, terms: &Terms, cases: Vec<Vec<u8>>) -> Slice
             }),
             halves,
             moduli: moduli.into_iter().flatten().take(2).collect(),
+            link: None,
             cells: 0,
             entries: [[0; 2]; 2],
             cell_values: [rng.u64(1..9), rng.u64(1..9)],
         };
+        let modulus = half::chain_of(terms, &case, &case.halves[1].concat());
+        if is_linked && modulus <= MOST_LINK && case.halves[1].iter().all(|parts| !parts.is_empty())
+        {
+            let step = rng.u64(1..4).max(modulus / 500).min(modulus);
+            (case.link, case.slices[1][1]) = (Some(link::Link { modulus, step }), 1);
+        }
         case.cells = case
             .locals(terms)
             .iter()
@@ -124,7 +134,7 @@ fn any_halves_slices_and_moduli_equal_brute_force() {
 /// Each is made to have a solution in a chosen case: its right side is what the terms add up to.
 #[test]
 fn every_case_of_several_primes_finds_what_root_finds() {
-    let (mut rng, mut several, mut chained) = (Rng::with_seed(2), 0, 0);
+    let (mut rng, mut several, mut chained, mut linked) = (Rng::with_seed(2), 0, 0, 0);
     for round in 0..60 {
         let (degree, primes): (u32, &[i128]) =
             [(4, &[2, 5][..]), (6, &[2, 3, 7]), (6, &[3, 7])][round % 3];
@@ -148,11 +158,13 @@ fn every_case_of_several_primes_finds_what_root_finds() {
             _ => random_definition(&mut rng, &terms, cases),
         };
         several += usize::from(terms.primes.len() > 1 && !expected.is_empty());
+        let has_link = |case: &SlicedCase| case.link.is_some_and(|link| link.modulus > 100);
+        linked += usize::from(definition.cases.iter().any(has_link) && !expected.is_empty());
         let has_chain = |case: &SlicedCase| {
             case.halves
                 .as_flattened()
                 .iter()
-                .any(|parts| group::chain_of(&terms, case, parts) > 100)
+                .any(|parts| half::chain_of(&terms, case, parts) > 100)
         };
         chained += usize::from(definition.cases.iter().any(has_chain) && !expected.is_empty());
         assert_eq!(
@@ -172,5 +184,8 @@ fn every_case_of_several_primes_finds_what_root_finds() {
             "{text}"
         );
     }
-    assert!(several > 20 && chained > 15, "{several} {chained}");
+    assert!(
+        several > 20 && chained > 15 && linked > 10,
+        "{several} {chained} {linked}"
+    );
 }
