@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
 
-use super::{Control, Engine, Resources, Tally};
+use super::{Control, Engine, Layout, Resources, Tally};
 use crate::equation::Tuple;
 use crate::plan::{EngineChoice, Plan, Search};
 use crate::simd::Kernel;
@@ -52,22 +52,35 @@ pub fn run_pages(engine: &dyn Engine, pages: u64) -> Tally {
     total
 }
 
-/// Runs a plan on each kernel; their tallies must agree.
-pub fn run_plan(plan: &Plan) -> Tally {
-    let layout = super::lay_out(plan.question.search(), &plan.tuning).unwrap();
+/// Runs a layout on every kernel; their tallies must agree.
+pub fn run_on_each_kernel(search: &Search, layout: &Layout) -> Tally {
+    run_on(search, layout, Kernel::available())
+}
+
+fn run_on(search: &Search, layout: &Layout, kernels: Vec<Kernel>) -> Tally {
     let on = |kernel| {
-        let engine = super::build(plan.question.search(), &layout, resources(kernel)).unwrap();
+        let engine = super::build(search, layout, resources(kernel)).unwrap();
         run_pages(engine.as_ref(), layout.pages)
     };
-    // The other engines have the same loops for AVX-512 as for AVX2.
-    let is_new =
-        |kernel: &Kernel| layout.engine == EngineChoice::Sieve || kernel.name() != "avx512";
-    let mut tallies = Vec::from_iter(Kernel::available().into_iter().filter(is_new).map(on));
+    let mut tallies = Vec::from_iter(kernels.into_iter().map(on));
     assert!(
         tallies.iter().all(|tally| *tally == tallies[0]),
         "kernels disagree"
     );
     tallies.remove(0)
+}
+
+/// Runs a plan on each kernel; their tallies must agree.
+pub fn run_plan(plan: &Plan) -> Tally {
+    let layout = super::lay_out(plan.question.search(), &plan.tuning).unwrap();
+    // The other engines have the same loops for AVX-512 as for AVX2.
+    let is_new =
+        |kernel: &Kernel| layout.engine == EngineChoice::Sieve || kernel.name() != "avx512";
+    run_on(
+        plan.question.search(),
+        &layout,
+        Kernel::available().into_iter().filter(is_new).collect(),
+    )
 }
 
 /// Every tuple of the orbits of the solutions.

@@ -19,21 +19,7 @@ fn solved_by(search: &Search, factor: Factor, pages: u64) -> BTreeSet<Tuple> {
     // As many rows as a large search has.
     definition.point_bits += 12 * (pages % 2) as u8;
     let layout = Proposal::new(&definition, pages, 0.0).named(EngineChoice::Divisor);
-    let on = |kernel| {
-        run_pages(
-            DivisorPlanner
-                .build(search, &layout, resources(kernel))
-                .unwrap()
-                .as_ref(),
-            pages,
-        )
-    };
-    let tallies = Vec::from_iter(Kernel::available().into_iter().map(on));
-    assert!(
-        tallies.iter().all(|tally| *tally == tallies[0]),
-        "kernels disagree"
-    );
-    expanded(search, &tallies[0].solutions)
+    expanded(search, &run_on_each_kernel(search, &layout).solutions)
 }
 
 type Polynomial<const N: usize> = (&'static str, fn([i128; N]) -> i128);

@@ -263,8 +263,7 @@ impl Batch for HashBatch<'_> {
                 tally: &mut tally,
                 planted: planting.as_ref().map(Planting::id_pairs),
             };
-            let lists = [Stored, if case.shape.mirrored { Stored } else { Probed }]
-                .map(|side| SideLists::new(case, side));
+            let lists = SideLists::both(case);
             let searched =
                 self.join
                     .search_cell(lists, cell, (planting, salt), &mut confirmer, control)?;

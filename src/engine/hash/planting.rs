@@ -139,8 +139,7 @@ impl Planting {
         dice: &mut Dice,
         audit: &mut Audit,
     ) -> Option<Planting> {
-        let lists = [Stored, if case.shape.mirrored { Stored } else { Probed }]
-            .map(|side| SideLists::new(case, side));
+        let lists = SideLists::both(case);
         let is_searched =
             |side: SideId, id_pair: IdPair| plain_side(case, side).is_searched(id_pair);
         let values = |id_pairs: [IdPair; 2]| plain_sides::values(&case.shape, id_pairs);

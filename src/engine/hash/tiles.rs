@@ -14,6 +14,7 @@ use super::cells::Blocks;
 use super::list::List;
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::IdPair;
+use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{HALVES, HalfId, SideId};
 use crate::engine::Stage;
 use crate::simd::{Kernel, LANES, Padded, Staircase, locate_in_rectangle, prefetch};
@@ -63,7 +64,7 @@ pub struct SideLists<'a> {
 }
 
 impl<'a> SideLists<'a> {
-    pub fn new(case: &'a HashCase, side: SideId) -> SideLists<'a> {
+    fn new(case: &'a HashCase, side: SideId) -> SideLists<'a> {
         let halves = &case.shape.sides[side];
         let shifts = (halves.ordered).then(|| halves.halves().map(|half| half.leading_shift()));
         SideLists {
@@ -71,6 +72,12 @@ impl<'a> SideLists<'a> {
             lists: &case.lists[side as usize],
             shifts,
         }
+    }
+
+    /// Those of both sides. A mirrored case has the lists of its stored side twice.
+    pub fn both(case: &'a HashCase) -> [SideLists<'a>; 2] {
+        [Stored, if case.shape.mirrored { Stored } else { Probed }]
+            .map(|side| SideLists::new(case, side))
     }
 
     #[inline]

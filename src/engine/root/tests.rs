@@ -7,7 +7,6 @@ use super::*;
 use crate::engine::testing::*;
 use crate::equation::Tuple;
 use crate::plan::EngineChoice;
-use crate::simd::Kernel;
 
 /// Every tuple that is reported, if the search solves for `solved`, on each kernel.
 fn solved_for(search: &Search, (solved, along): (usize, usize), pages: u64) -> BTreeSet<Tuple> {
@@ -18,21 +17,7 @@ fn solved_for(search: &Search, (solved, along): (usize, usize), pages: u64) -> B
         later: Vec::new(),
     };
     let layout = Proposal::new(&Stored { root }, pages, 0.0).named(EngineChoice::Root);
-    let on = |kernel| {
-        run_pages(
-            RootPlanner
-                .build(search, &layout, resources(kernel))
-                .unwrap()
-                .as_ref(),
-            pages,
-        )
-    };
-    let tallies = Vec::from_iter(Kernel::available().into_iter().map(on));
-    assert!(
-        tallies.iter().all(|tally| *tally == tallies[0]),
-        "kernels disagree"
-    );
-    let mut tuples = expanded(search, &tallies[0].solutions);
+    let mut tuples = expanded(search, &run_on_each_kernel(search, &layout).solutions);
     tuples.retain(|tuple| search.instance().meets_conditions(tuple));
     tuples
 }

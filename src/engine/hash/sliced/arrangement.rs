@@ -36,10 +36,6 @@ fn gain(power: f64) -> f64 {
     (power / 4.0).max(1.0)
 }
 
-fn are_alike(terms: &Terms, case: &[Signature], a: usize, b: usize) -> bool {
-    (terms.kinds[a], case[a]) == (terms.kinds[b], case[b])
-}
-
 /// Every set of parts, indexed by its bits.
 pub fn all_sets(terms: &Terms, case: &[Signature]) -> Vec<Set> {
     let mut sets = vec![Set {
@@ -64,7 +60,7 @@ pub fn all_sets(terms: &Terms, case: &[Signature]) -> Vec<Set> {
         let alike = 1 + rest
             .parts
             .iter()
-            .filter(|&&other| are_alike(terms, case, other, last))
+            .filter(|&&other| terms.are_alike(case, other, last))
             .count();
         let values =
             terms.summands[last].form.tuples() * terms.summands[last].kept_share() / alike as f64;
@@ -96,14 +92,14 @@ pub fn ordered_share(terms: &Terms, case: &[Signature], [inner, outer]: [&Set; 2
         .parts
         .first()
         .zip(outer.parts.first())
-        .filter(|(a, b)| are_alike(terms, case, **a, **b))
+        .filter(|(a, b)| terms.are_alike(case, **a, **b))
     else {
         return 1.0;
     };
     let [inner, outer] = [inner, outer].map(|set| {
         set.parts
             .iter()
-            .filter(|&&part| are_alike(terms, case, part, first))
+            .filter(|&&part| terms.are_alike(case, part, first))
             .count()
     });
     (1..=inner).map(|i| i as f64 / (outer + i) as f64).product()
@@ -115,7 +111,7 @@ pub fn line_up(terms: &Terms, case: &[Signature], [inner, outer]: &mut [Vec<usiz
     for later in 0..row.len() {
         for earlier in 0..later {
             let (a, b) = (*row[earlier], *row[later]);
-            if a > b && are_alike(terms, case, a, b) {
+            if a > b && terms.are_alike(case, a, b) {
                 (*row[earlier], *row[later]) = (b, a);
             }
         }

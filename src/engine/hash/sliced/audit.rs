@@ -126,6 +126,11 @@ impl Lists<'_> {
     pub fn check(&self, dice: &mut Dice, audit: &mut Audit) {
         for (side, half) in ALL_HALVES {
             let (list, length) = (&self.lists[side][half], self.case.halves[side][half].len());
+            // This much can be checked of an empty list too.
+            audit.check(
+                list.starts.is_sorted() && list.starts.last() == Some(&(list.len() as u32)),
+                "the buckets of a list do not cover it",
+            );
             for kept in [0, length.saturating_sub(1), length].repeat(TUPLES_LOOKED_UP) {
                 let own = dice
                     .choose(&list.ids[..list.len()])

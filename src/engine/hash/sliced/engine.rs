@@ -302,11 +302,6 @@ impl SlicedBatch<'_> {
             lists.load(slices, control)?;
             if unit == units.start {
                 lists.check(&mut dice, &mut tally.audit);
-                // Even a page whose lists are all empty has then been looked at.
-                tally.audit.check(
-                    lists.slices == slices.map(|side| side.map(Some)),
-                    "a list holds another slice",
-                );
             }
             let (linked, mut blocks) = (lists.linked_buckets(), cells.cell(cell));
             let far = &mut blocks.sides[Probed].far;

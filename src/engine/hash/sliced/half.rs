@@ -32,7 +32,7 @@ pub fn chain_of(terms: &Terms, case: &SlicedCase, parts: &[usize]) -> u64 {
 /// How the value of one part must compare with that of another, if they can trade places within a case:
 /// at most (`Less`) or at least (`Greater`). `Equal` if they cannot.
 pub fn order_of(terms: &Terms, case: &SlicedCase, a: usize, b: usize) -> Ordering {
-    match (terms.kinds[a], case.signatures[a]) == (terms.kinds[b], case.signatures[b]) {
+    match terms.are_alike(&case.signatures, a, b) {
         true => a.cmp(&b),
         false => Ordering::Equal,
     }

@@ -122,6 +122,11 @@ impl Terms {
         pairs.filter(|&(a, b)| self.kinds[a] == self.kinds[b])
     }
 
+    /// Whether two parts can trade places within a case: they are twins with the same signature.
+    pub fn are_alike(&self, case: &[Signature], a: usize, b: usize) -> bool {
+        (self.kinds[a], case[a]) == (self.kinds[b], case[b])
+    }
+
     pub fn range(&self, part: usize) -> (i128, i128) {
         self.summands[part].form.ranges[0]
     }

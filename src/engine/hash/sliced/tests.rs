@@ -189,3 +189,28 @@ fn every_case_of_several_primes_finds_what_root_finds() {
         "{several} {chained} {linked}"
     );
 }
+
+/// The planner takes slices only for large searches, which the tests of random questions never are.
+#[test]
+fn conditions_and_systems_give_what_root_gives() {
+    let mut rng = Rng::with_seed(3);
+    for question in [
+        "equation = 'a^2 + b^2 + c^2 = d^2 + v^2'\nwhere = 'prime(a), even(d), b < c'",
+        "equation = 'a^3 + b^3 + c^3 = d^3 + v^3 + 7'\nwhere = 'd % 4 = 1, a % 3 = 2'",
+        "equation = 'a^3 + 2b^3 + c^3 = 3d^3 + v^2'\nwhere = 'd % 5 = 2, c > 3'",
+        "equation = ['a + b + c = d + v', 'a^2 + b^2 + c^2 = d^2 + v^2']",
+    ] {
+        let plan = plan(&format!("{question}\nbound = 14\nengine = 'root'"));
+        let (search, expected) = (plan.question.search(), run_plan(&plan).solutions);
+        assert!(!expected.is_empty(), "{question}");
+        for _ in 0..4 {
+            let (terms, cases) = with_all_primes(search, 6);
+            let definition = random_definition(&mut rng, &terms, cases);
+            assert_eq!(
+                run(search, definition, 2, (Kernel::detect(), 256)).solutions,
+                expected,
+                "{question}"
+            );
+        }
+    }
+}
