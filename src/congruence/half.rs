@@ -33,6 +33,7 @@ pub struct Digit {
 /// A piece of a line: consecutive tuples that differ in the last variable only.
 pub struct Segment<'a> {
     pub first: &'a [i128],
+    /// Only halves with short ids are scanned.
     pub first_id: u32,
     /// One for each tuple; `REJECT` or more if it is ruled out.
     pub keys: &'a [u64],
@@ -121,10 +122,21 @@ impl Half {
         self.coordinates.len()
     }
 
-    /// Whether a tuple fits in the 31 bits of an id. Only then can the half be listed. Ids are
+    /// Whether a tuple's id fits in 31 bits. Only then can the half be listed whole. Ids are
     /// compared in signed 32-bit vector lanes, so the top bit stays clear.
-    pub fn has_ids(&self) -> bool {
+    pub fn has_short_ids(&self) -> bool {
         self.coordinates.iter().map(|c| c.bits).sum::<u32>() <= 31
+    }
+
+    /// Whether it fits in 63 bits, and each coordinate in 31.
+    pub fn has_ids(&self) -> bool {
+        self.coordinates.iter().map(|c| c.bits).sum::<u32>() <= 63
+            && self.coordinates.iter().all(|c| c.bits <= 31)
+    }
+
+    /// For each coordinate, how far its bits are shifted in an id.
+    pub fn shifts(&self) -> impl Iterator<Item = u32> {
+        self.coordinates.iter().map(|coordinate| coordinate.shift)
     }
 
     /// Shifting an id right by this leaves the first coordinate, counted from its low end.
@@ -148,7 +160,7 @@ impl Half {
     }
 
     /// The half's own coordinates of a tuple.
-    pub fn decode(&self, id: u32) -> impl Iterator<Item = i128> {
+    pub fn decode(&self, id: u64) -> impl Iterator<Item = i128> {
         (self.coordinates.iter()).map(move |c| c.low + i128::from(id >> c.shift & !(!0 << c.bits)))
     }
 
@@ -158,29 +170,29 @@ impl Half {
     }
 
     /// The id of some tuple; `below(n)` chooses one of 0, 1, …, n − 1.
-    pub fn draw(&self, mut below: impl FnMut(u64) -> u64) -> u32 {
+    pub fn draw(&self, mut below: impl FnMut(u64) -> u64) -> u64 {
         let (mut id, mut before) = (0, 0);
         for coordinate in &self.coordinates {
             let (low, high) = coordinate.range_after(before);
             before = low + i128::from(below((high - low + 1) as u64));
-            id |= ((before - coordinate.low) as u32) << coordinate.shift;
+            id |= ((before - coordinate.low) as u64) << coordinate.shift;
         }
         id
     }
 
     /// Exact, with the constant.
-    pub fn value(&self, id: u32) -> BigInt {
+    pub fn value(&self, id: u64) -> BigInt {
         let tuple = Vec::from_iter(self.decode(id));
         self.terms.iter().map(|term| term.evaluate(&tuple)).sum()
     }
 
     /// Whether the modulus's prime divides the whole tuple; `None` if the case or a lemma bars it.
-    pub fn divisible_if_allowed(&self, id: u32, modulus: Modulus) -> Option<bool> {
+    pub fn divisible_if_allowed(&self, id: u64, modulus: Modulus) -> Option<bool> {
         self.tuple_divisible_if_allowed(&Vec::from_iter(self.decode(id)), modulus)
     }
 
     /// The id that a tuple of the whole equation has here; `None` if it is outside the ranges or the orders.
-    pub fn id_of(&self, tuple: &[i128]) -> Option<u32> {
+    pub fn id_of(&self, tuple: &[i128]) -> Option<u64> {
         let values = self.summands.iter().flat_map(|s| {
             s.variables
                 .iter()
@@ -190,13 +202,13 @@ impl Half {
         for (coordinate, value) in self.coordinates.iter().zip(values) {
             let (low, high) = coordinate.range_after(before);
             before = (low..=high).contains(&value).then_some(value)?;
-            id |= ((value - coordinate.low) as u32) << coordinate.shift;
+            id |= ((value - coordinate.low) as u64) << coordinate.shift;
         }
         Some(id)
     }
 
     /// For each coordinate that has a filter: its place, and whether the filter keeps a value.
-    fn filters(&self) -> impl Iterator<Item = (usize, impl Fn(i128) -> bool)> {
+    pub fn filters(&self) -> impl Iterator<Item = (usize, impl Fn(i128) -> bool)> {
         let all = self
             .summands
             .iter()
@@ -211,13 +223,13 @@ impl Half {
     }
 
     /// Whether the conditions on single variables leave this tuple.
-    pub fn is_kept(&self, id: u32) -> bool {
+    pub fn is_kept(&self, id: u64) -> bool {
         self.filters()
             .all(|(place, keeps)| self.decode(id).nth(place).is_some_and(keeps))
     }
 
     /// Writes a tuple's variables into a tuple of the whole equation.
-    pub fn place(&self, id: u32, tuple: &mut [i128]) {
+    pub fn place(&self, id: u64, tuple: &mut [i128]) {
         let mut values = self.decode(id);
         for summand in &self.summands {
             for (&variable, value) in summand.variables.iter().zip(&mut values) {
@@ -227,7 +239,7 @@ impl Half {
     }
 
     /// Appends the exact value of each summand, and the constant.
-    pub fn push_values(&self, id: u32, values: &mut Vec<BigInt>) {
+    pub fn push_values(&self, id: u64, values: &mut Vec<BigInt>) {
         let mut coordinates = self.decode(id);
         for summand in &self.summands {
             let own: Vec<i128> = coordinates.by_ref().take(summand.variables.len()).collect();
@@ -241,6 +253,20 @@ impl Half {
         (self.summands.iter()).fold(start, |sum, s| sum.plus(&s.form.distribution(modulus)))
     }
 
+    /// The tuples of residues that a class can tell apart. Of a part in one variable, only the code matters.
+    pub fn kind_tuples(&self, modulus: Modulus) -> f64 {
+        let of_summand = |summand: &Summand| match summand.variables.len() {
+            1 => summand.form.distribution(modulus).support().len() as f64,
+            _ => summand
+                .form
+                .ranges
+                .iter()
+                .map(|range| (range.1 - range.0 + 1).min(modulus.value.into()) as f64)
+                .product(),
+        };
+        self.summands.iter().map(of_summand).product()
+    }
+
     fn tuple_divisible_if_allowed(&self, tuple: &[i128], modulus: Modulus) -> Option<bool> {
         let (mut rest, mut all_divisible) = (tuple, true);
         for summand in &self.summands {
@@ -251,7 +277,8 @@ impl Half {
         Some(all_divisible)
     }
 
-    fn weight(&self, digit: &Digit, form: &ModularForm, tuple: &[i128]) -> u64 {
+    /// `form` is that of the half, modulo the digit's modulus.
+    pub fn weight(&self, digit: &Digit, form: &ModularForm, tuple: &[i128]) -> u64 {
         match self.tuple_divisible_if_allowed(tuple, digit.modulus) {
             Some(divisible) => digit.weights[digit.modulus.code(form.evaluate(tuple), divisible)],
             None => REJECT,
@@ -311,7 +338,7 @@ impl Half {
                 step_to(tuple, done);
                 visit(Segment {
                     first: tuple,
-                    first_id: line_id + done as u32,
+                    first_id: line_id as u32 + done as u32,
                     keys: &keys,
                 });
             }
@@ -322,15 +349,15 @@ impl Half {
     fn for_each_line(
         &self,
         depth: usize,
-        id: u32,
+        id: u64,
         tuple: &mut [i128],
-        visit: &mut dyn FnMut(&mut [i128], u32, usize),
+        visit: &mut dyn FnMut(&mut [i128], u64, usize),
     ) {
         let Some(coordinate) = self.coordinates.get(depth) else {
             return visit(tuple, id, 1);
         };
         let (low, high) = coordinate.range_after(tuple[depth.saturating_sub(1)]);
-        let id_at = |value: i128| id | ((value - coordinate.low) as u32) << coordinate.shift;
+        let id_at = |value: i128| id | ((value - coordinate.low) as u64) << coordinate.shift;
         if depth + 1 == self.width() {
             tuple[depth] = low;
             return visit(tuple, id_at(low), (high - low + 1) as usize);

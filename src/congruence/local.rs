@@ -1,5 +1,7 @@
 //! Which residues of the four halves of a case can meet modulo one prime power.
 
+use std::collections::BTreeSet;
+
 use super::distribution::Distribution;
 use super::index::HalfId::{Inner, Outer};
 use super::index::SideId::Stored;
@@ -69,6 +71,46 @@ impl LocalTable {
             let code = self.modulus.join(inner[i], outer[o]);
             (side.shares[code] > 0.0).then_some((Modulus::residue_of(code), [i, o]))
         })
+    }
+
+    /// The table in which the probed side has just this admissible pair of classes, and the stored side what can meet it.
+    pub fn narrowed(&self, residue: u64, classes: [usize; 2]) -> LocalTable {
+        let narrowed = |side: SideId| {
+            let pairs = Vec::from_iter(
+                self.pairs(side)
+                    .filter(|pair| pair.0 == residue)
+                    .map(|pair| pair.1),
+            );
+            let kept = if side == Stored {
+                &pairs[..]
+            } else {
+                &[classes]
+            };
+            let own = &self.sides[side];
+            let codes = HALVES.map(|half| {
+                Vec::from_iter(BTreeSet::from_iter(
+                    kept.iter().map(|pair| own.codes[half][pair[half]]),
+                ))
+            });
+            let share = |(code, share): (usize, &f64)| {
+                share * f64::from(Modulus::residue_of(code) == residue) * kept.len() as f64
+                    / pairs.len() as f64
+            };
+            LocalSide {
+                // As if all classes were equally large.
+                listed: HALVES.map(|half| {
+                    own.listed[half] * codes[half].len() as f64 / own.codes[half].len() as f64
+                }),
+                shares: own.shares.iter().enumerate().map(share).collect(),
+                pairs: kept.len(),
+                codes,
+            }
+        };
+        LocalTable {
+            modulus: self.modulus,
+            residues: vec![residue],
+            sides: SIDES.map(narrowed),
+        }
     }
 
     /// Whether an inner and an outer class of a side are an admissible pair.

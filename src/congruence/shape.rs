@@ -20,7 +20,7 @@ pub struct Pattern {
 }
 
 /// A tuple of one side: the ids of its inner and its outer half.
-pub type IdPair = [u32; 2];
+pub type IdPair = [u64; 2];
 
 /// What defines a case. It is stored in checkpoints.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -162,7 +162,7 @@ impl Shape {
     }
 
     /// The tuple of the equation that has these ids in the inner and outer half of each side.
-    pub fn tuple(&self, ids: [[u32; 2]; 2], variables: usize) -> Tuple {
+    pub fn tuple(&self, ids: [IdPair; 2], variables: usize) -> Tuple {
         let mut tuple = vec![0; variables];
         for (half, &id) in self.halves().zip(ids.as_flattened()) {
             half.place(id, &mut tuple);

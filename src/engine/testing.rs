@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
 
-use super::{Control, Engine, Layout, Resources, Tally};
+use super::{Batch, Control, Engine, Layout, Resources, Stage, Tally};
 use crate::equation::Tuple;
 use crate::plan::{EngineChoice, Plan, Search};
 use crate::simd::Kernel;
@@ -29,18 +29,23 @@ pub fn with_control<T>(work: impl FnOnce(&Control) -> T) -> T {
     })
 }
 
+fn run_page(engine: &dyn Engine, batch: &mut dyn Batch, page: u64) -> Tally {
+    let mut tally = Tally::default();
+    for index in 0..engine.batches(page) {
+        with_control(|control| {
+            batch.generate(page, index, control).unwrap();
+            tally.add(batch.fill_and_probe(control).unwrap());
+        });
+    }
+    tally
+}
+
 /// Runs every page, and checks the audits and the counts.
 pub fn run_pages(engine: &dyn Engine, pages: u64) -> Tally {
     let mut batch = engine.new_batch();
     let mut total = Tally::default();
     for page in 0..pages {
-        let mut tally = Tally::default();
-        for index in 0..engine.batches(page) {
-            with_control(|control| {
-                batch.generate(page, index, control).unwrap();
-                tally.add(batch.fill_and_probe(control).unwrap());
-            });
-        }
+        let mut tally = run_page(engine, &mut *batch, page);
         assert_eq!(tally.fault(), None, "page {page}");
         // What is audited depends on the batches, and so on the memory.
         tally.audit = Default::default();
@@ -50,6 +55,21 @@ pub fn run_pages(engine: &dyn Engine, pages: u64) -> Tally {
     total.solutions.sort();
     total.solutions.dedup();
     total
+}
+
+/// Insists that the first few pages fail their audit whichever stage is broken.
+pub fn assert_audit_sees(stages: &[Stage], build: &dyn Fn() -> Box<dyn Engine>, pages: u64) {
+    for &stage in stages {
+        let is_caught = stage.broken_in(|| {
+            let engine = build();
+            (0..pages).any(|page| {
+                run_page(&*engine, &mut *engine.new_batch(), page)
+                    .fault()
+                    .is_some()
+            })
+        });
+        assert!(is_caught, "{stage:?}");
+    }
 }
 
 /// Runs a layout on every kernel; their tallies must agree.

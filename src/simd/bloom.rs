@@ -1,6 +1,8 @@
 //! A blocked Bloom filter: all bits of a value lie in one word, so a look-up is one load. It is
 //! small enough to stay in cache. `filter` has the loops over it.
 
+use super::memory::huge_vec;
+
 /// A value's top bits choose a word, and its low 14 bits one bit in each byte of it. So values
 /// must be well mixed and below 2³¹. A value that was inserted always passes.
 #[derive(Debug, Clone)]
@@ -27,8 +29,12 @@ impl Filter {
     pub fn reset(&mut self, least_words: usize) {
         let bits = least_words.next_power_of_two().ilog2();
         let bits = bits.clamp(Filter::LEAST_WORD_BITS, Filter::MOST_WORD_BITS);
-        self.words.clear();
-        self.words.resize(1 << bits, 0);
+        if self.words.capacity() < 1 << bits {
+            self.words = huge_vec(1 << bits);
+        } else {
+            self.words.clear();
+            self.words.resize(1 << bits, 0);
+        }
         self.shift = 31 - bits;
     }
 

@@ -1,12 +1,17 @@
 //! The tables of one case.
 
 use super::cells::{Cells, strides};
+use super::counting;
 use super::definition::HashCaseDefinition;
+use super::gather::Gatherer;
 use super::list::{BUCKET_BYTES, ENTRY_BYTES, List};
+use super::tiles::SideLists;
 use crate::Result;
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{HalfId, LocalTable, Reduced, SIDES, Shape, SideId, Split, describe_case};
+use crate::congruence::{
+    HALVES, HalfId, LocalTable, Reduced, SIDES, Shape, SideId, Split, describe_case,
+};
 use crate::engine::CaseNote;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::foreign_layout;
@@ -21,9 +26,17 @@ pub struct HashCase {
     pub shape: Shape,
     pub locals: Vec<LocalTable>,
     pub cells: Cells,
-    /// The inner and outer list of each side; a mirrored case has one side.
-    pub lists: Vec<[List; 2]>,
+    pub halves: Halves,
     pub values_per_cell: f64,
+    /// For halves too long to be listed, and so to be counted: the values that a cell is expected to have on
+    /// each side. A cell counts with those.
+    pub nominal_pairs: Option<[u64; 2]>,
+}
+
+/// The inner and the outer half of each side; a mirrored case has one side. Both ways give the same tallies.
+pub enum Halves {
+    Listed(Vec<[List; 2]>),
+    Gathered(Vec<[Gatherer; 2]>),
 }
 
 /// The sides that have lists: both, or only the stored one if the case is mirrored.
@@ -74,7 +87,31 @@ impl HashOutline {
         }
     }
 
+    fn has_short_ids(&self) -> bool {
+        self.shape.halves().all(|half| half.has_short_ids())
+    }
+
+    pub fn gatherer_bytes(&self) -> f64 {
+        let of_side = |side: SideId| {
+            let halves = self.shape.sides[side]
+                .halves()
+                .map(|half| Gatherer::bytes(half, &self.locals));
+            halves[Inner]
+                + halves[Outer]
+                + if self.has_short_ids() {
+                    counting::bytes_for_scanning(&self.locals, side)
+                } else {
+                    0.0
+                }
+        };
+        listed_sides(&self.shape).map(of_side).sum()
+    }
+
+    /// Infinite if a half cannot be listed.
     pub fn list_bytes(&self) -> f64 {
+        if !self.has_short_ids() {
+            return f64::INFINITY;
+        }
         let of_list = |side: SideId, half: HalfId| {
             let share: f64 = self
                 .locals
@@ -83,7 +120,7 @@ impl HashOutline {
                 .product();
             let buckets = strides(&self.locals, side, half)[self.locals.len()];
             // Three numbers for each bucket: its start, and one in each of the two tables that
-            // `count_pairs` holds at once.
+            // `counting` holds at once.
             self.shape.sides[side].halves()[half].tuples() * share * ENTRY_BYTES
                 + buckets as f64 * 3.0 * BUCKET_BYTES
         };
@@ -116,7 +153,12 @@ impl HashOutline {
 }
 
 impl HashCase {
-    pub fn new(outline: HashOutline) -> HashCase {
+    pub fn new(outline: HashOutline, is_gathered: bool) -> HashCase {
+        let nominal = |side: SideId| {
+            u64::from(side == Stored || !outline.shape.mirrored)
+                * (1 + (outline.values(side) / outline.cells().max(1) as f64) as u64)
+        };
+        let nominal_pairs = (!outline.has_short_ids()).then(|| SIDES.map(nominal));
         let values: f64 = listed_sides(&outline.shape)
             .map(|side| outline.values(side))
             .sum();
@@ -133,10 +175,24 @@ impl HashCase {
             )
         };
         let cells = Cells::new(&locals, shape.sides.each_ref().map(|side| side.tuples()));
+        let gatherer = |side: SideId, half: HalfId| {
+            Gatherer::new(shape.sides[side].halves()[half], &locals, (side, half))
+        };
+        let halves = match is_gathered {
+            true => Halves::Gathered(
+                listed_sides(&shape)
+                    .map(|side| HALVES.map(|half| gatherer(side, half)))
+                    .collect(),
+            ),
+            false => Halves::Listed(
+                listed_sides(&shape)
+                    .map(|side| HALVES.map(|half| list(side, half)))
+                    .collect(),
+            ),
+        };
         HashCase {
-            lists: listed_sides(&shape)
-                .map(|side| [list(side, Inner), list(side, Outer)])
-                .collect(),
+            halves,
+            nominal_pairs,
             values_per_cell: values / cells.count().max(1) as f64,
             cells,
             shape,
@@ -144,51 +200,31 @@ impl HashCase {
         }
     }
 
-    /// The admissible pairs of an inner and an outer tuple, counted without cells or blocks, as a
-    /// check on them.
-    ///
-    /// This is iᵀ·A·o, where i and o hold the sizes of the buckets, and A is 1 for each admissible
-    /// pair of buckets. A is the Kronecker product of one small matrix for each modulus, so these
-    /// are applied to o one at a time.
+    /// Those of both sides. A mirrored case has the lists of its stored side twice.
+    pub fn side_lists<'a>(&self, lists: &'a [[List; 2]]) -> [SideLists<'a>; 2] {
+        [Stored, if self.shape.mirrored { Stored } else { Probed }].map(|side| {
+            let halves = &self.shape.sides[side];
+            let shifts = (halves.ordered).then(|| halves.halves().map(|half| half.leading_shift()));
+            SideLists {
+                side,
+                lists: &lists[side as usize],
+                shifts,
+            }
+        })
+    }
+
+    /// What the cells must add up to.
     pub fn count_pairs(&self, side: SideId) -> u128 {
-        let Some([inner, outer]) = self.lists.get(side as usize) else {
-            return 0;
-        };
-        let sizes = |list: &List| Vec::from_iter(list.starts.windows(2).map(|w| w[1] - w[0]));
-        let classes = |local: &LocalTable| local.sides[side].codes.each_ref().map(Vec::len);
-        let mut radices: Vec<usize> = self
-            .locals
-            .iter()
-            .map(|local| classes(local)[Outer])
-            .collect();
-        // Moduli with no more inner than outer classes go first. The vector then shrinks before it
-        // grows, and is never longer than both i and o.
-        let mut order: Vec<usize> = (0..radices.len()).collect();
-        order.sort_by_key(|&place| classes(&self.locals[place])[Inner] > radices[place]);
-        let mut partners = sizes(outer);
-        for place in order {
-            let [to, from] = classes(&self.locals[place]);
-            if from == 0 {
-                return 0;
+        match (&self.halves, self.nominal_pairs) {
+            _ if side == Probed && self.shape.mirrored => 0,
+            (_, Some(pairs)) => u128::from(pairs[side]) * u128::from(self.cells.count()),
+            (Halves::Listed(lists), _) => {
+                counting::pairs_in_lists(&self.locals, side, &lists[side as usize])
             }
-            let stride: usize = radices[..place].iter().product();
-            let pairs: Vec<[usize; 2]> =
-                self.locals[place].pairs(side).map(|pair| pair.1).collect();
-            let mut spread = vec![0u32; partners.len() / from * to];
-            let groups = spread
-                .chunks_mut(to * stride)
-                .zip(partners.chunks(from * stride));
-            for (target, source) in groups {
-                for &[i, o] in &pairs {
-                    let sums = target[i * stride..][..stride].iter_mut();
-                    sums.zip(&source[o * stride..])
-                        .for_each(|(sum, n)| *sum += n);
-                }
+            (Halves::Gathered(_), _) => {
+                counting::pairs_by_scanning(&self.locals, side, &self.shape.sides[side])
             }
-            (partners, radices[place]) = (spread, to);
         }
-        let products = sizes(inner).into_iter().zip(partners);
-        products.map(|(a, b)| u128::from(a) * u128::from(b)).sum()
     }
 
     pub fn note(&self, reduced: &Reduced) -> CaseNote {

@@ -121,7 +121,21 @@ impl Cells {
     }
 }
 
+impl Cell {
+    /// What the join needs of it.
+    pub fn extent(&self) -> ([&Blocks; 2], [f64; 2]) {
+        (self.sides.each_ref(), self.sizes)
+    }
+}
+
 impl Blocks {
+    pub fn iter(&self) -> impl Iterator<Item = Buckets> {
+        self.far.iter().flat_map(|far| {
+            self.near
+                .iter()
+                .map(|near| HALVES.map(|half| near[half] + far[half]))
+        })
+    }
     fn new<'a>(factors: impl Iterator<Item = &'a Vec<Buckets>> + Clone) -> Blocks {
         let total: f64 = factors.clone().map(|pairs| pairs.len() as f64).product();
         let (mut near, mut far) = (vec![[0, 0]], vec![[0, 0]]);

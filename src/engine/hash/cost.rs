@@ -27,8 +27,10 @@ const BUCKET_COST: f64 = 10.0;
 /// Stored values whose filter just fits the first-level cache. A higher number makes for larger
 /// cells and blocks, and more cache misses.
 const CACHED_VALUES: f64 = 12e3;
-/// About the most that a worker stores at once. Each further so many take another pass.
-const HELD_VALUES: f64 = 1e6;
+/// With this many stored values, fingerprints that agree by chance double the cost of a value.
+const CROWDED_VALUES: f64 = 5e6;
+/// Where halves are gathered: for each bucket, for each tuple of kinds, and for each entry.
+const GATHER_COSTS: [f64; 3] = [60.0, 5.0, 12.0];
 /// A cell with this many probed values is charged double. A cell is never divided, so it should be
 /// short beside a page.
 const LONG_CELL: f64 = 5e7;
@@ -51,6 +53,8 @@ pub struct Effect {
     /// For each list: the share of its tuples, and the number of its buckets.
     pub listed: [[f64; 2]; 2],
     pub buckets: [[f64; 2]; 2],
+    /// For each half, if they are gathered: its tuples of kinds.
+    pub kinds: [[f64; 2]; 2],
 }
 
 impl Effect {
@@ -61,6 +65,7 @@ impl Effect {
         cell_shares: [1.0; 2],
         listed: [[1.0; 2]; 2],
         buckets: [[1.0; 2]; 2],
+        kinds: [[1.0; 2]; 2],
     };
 
     pub fn of(local: &LocalTable) -> Effect {
@@ -78,6 +83,7 @@ impl Effect {
             }),
             listed: sides.map(|side| side.listed),
             buckets: sides.map(|side| side.codes.each_ref().map(|codes| codes.len() as f64)),
+            ..Effect::NONE
         }
     }
 
@@ -90,6 +96,7 @@ impl Effect {
             cell_shares: both(self.cell_shares, other.cell_shares),
             listed: SIDES.map(|side| both(self.listed[side], other.listed[side])),
             buckets: SIDES.map(|side| both(self.buckets[side], other.buckets[side])),
+            kinds: SIDES.map(|side| both(self.kinds[side], other.kinds[side])),
         }
     }
 }
@@ -99,6 +106,9 @@ pub struct CostModel {
     pub tuples: [f64; 2],
     /// The tuples of each half of each side, before any congruence.
     pub lengths: [[f64; 2]; 2],
+    /// What holds before any modulus is chosen.
+    pub base: Effect,
+    pub gathers: bool,
 }
 
 impl CostModel {
@@ -127,7 +137,7 @@ impl CostModel {
         };
         let stored = in_cell[stored_side];
         let slowdown = (stored / CACHED_VALUES).max(1.0).powf(CACHE_MISS_EXPONENT)
-            * (1.0 + stored / HELD_VALUES + in_cell[stored_side.other()] / LONG_CELL);
+            * (1.0 + stored / CROWDED_VALUES + in_cell[stored_side.other()] / LONG_CELL);
         let mut cost = effect.cells * CELL_COST;
         for &side in &self.sides {
             let values = self.tuples[side] * effect.shares[side];
@@ -142,15 +152,28 @@ impl CostModel {
                 .bucket_lengths(effect, side)
                 .into_iter()
                 .fold(1.0, f64::max);
+            cost +=
+                values * (per_value * slowdown + VECTOR_COST * (1.0 / 8.0 + 0.5 / longest_bucket));
+            if self.gathers {
+                let [for_bucket, for_kinds, for_entry] = GATHER_COSTS;
+                for half in HALVES {
+                    let work = for_kinds * effect.kinds[side][half] * effect.listed[side][half]
+                        + for_entry * entries[half];
+                    cost += effect.blocks[side] * (for_bucket + work / buckets[half].max(1.0));
+                }
+                // The number of a bucket has 32 bits.
+                if buckets[Inner].max(buckets[Outer]) > 1e9 {
+                    return f64::INFINITY;
+                }
+                continue;
+            }
             let cached = self.list_bytes(effect, side) < CACHED_LIST_BYTES;
-            cost += values
-                * (per_value * slowdown + VECTOR_COST * (1.0 / 8.0 + 0.5 / longest_bucket))
-                + effect.blocks[side]
-                    * if cached {
-                        BLOCK_COST
-                    } else {
-                        UNCACHED_BLOCK_COST
-                    }
+            cost += effect.blocks[side]
+                * if cached {
+                    BLOCK_COST
+                } else {
+                    UNCACHED_BLOCK_COST
+                }
                 + (entries[Inner] + entries[Outer]) * ENTRY_COST
                 + (buckets[Inner] + buckets[Outer]) * BUCKET_COST;
             // Buckets take memory even when empty. A list may always have 2¹⁶, else one for each

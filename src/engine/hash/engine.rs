@@ -1,11 +1,12 @@
 //! The tables of all cases, and the batches of cells that are searched with them.
 
-use super::case::{HashCase, HashOutline};
+use super::audit;
+use super::case::{Halves, HashCase, HashOutline};
 use super::cells::Cell;
 use super::definition::HashDefinition;
 use super::join::{self, Join};
-use super::planting::{self, Planting};
-use super::tiles::SideLists;
+use super::pieces::{self, Pieces};
+use super::planting::Planting;
 use crate::Result;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{Lemma, Reduced, SideId};
@@ -29,6 +30,9 @@ const BATCH_VALUES: f64 = 2e7;
 /// The most cells in a batch, which bounds the memory of their blocks where cells are small.
 const BATCH_CELLS: f64 = 256.0;
 
+/// A piece has as many entries as a worker stores values, up to this.
+const MOST_PIECE_ENTRIES: usize = 1 << 20;
+
 pub fn outlines(reduced: &Reduced, definition: &HashDefinition) -> Result<Vec<HashOutline>> {
     if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
         return Err(foreign_layout("its cases do not fit the equation"));
@@ -45,6 +49,8 @@ pub struct HashEngine {
     kernel: Kernel,
     /// Stored values that a worker holds at once.
     pub(super) capacity: usize,
+    /// The most entries of a piece; 0 if the halves are listed.
+    pub(super) piece_entries: usize,
     demand: Demand,
     workers: usize,
     memory_bytes: u64,
@@ -57,8 +63,17 @@ impl HashEngine {
         pages: u64,
         resources: Resources,
     ) -> Result<HashEngine> {
+        HashEngine::with_choice(reduced, definition, (pages, resources), None)
+    }
+
+    /// Without a choice, the halves are listed if that leaves room for a worker, or takes less memory than gathering.
+    pub(super) fn with_choice(
+        reduced: Reduced,
+        definition: &HashDefinition,
+        (pages, resources): (u64, Resources),
+        gathers: Option<bool>,
+    ) -> Result<HashEngine> {
         let outlines = outlines(&reduced, definition)?;
-        let list_bytes = outlines.iter().map(HashOutline::list_bytes).sum::<f64>() as u64;
         let largest = outlines
             .iter()
             .map(HashOutline::largest_cell)
@@ -68,27 +83,50 @@ impl HashEngine {
         while capacity > join::LEAST_CAPACITY && capacity as f64 > 4.0 * largest {
             capacity /= 2;
         }
+        let piece_entries = |capacity: usize, gathers: bool| {
+            usize::from(gathers) * capacity.min(MOST_PIECE_ENTRIES)
+        };
+        let worker_bytes = |capacity: usize, gathers: bool| {
+            Join::bytes(capacity)
+                + piece_entries(capacity, gathers) as u64 * pieces::BYTES_FOR_AN_ENTRY
+        };
         // A cell k times the capacity takes k passes over its other side. Half of the capacity
         // still holds the largest cell, unless that is near `MOST_CAPACITY` or beyond.
-        let demand = Demand {
-            shared: list_bytes,
-            worker: Join::bytes((capacity / 2).max(join::LEAST_CAPACITY)),
-            least_worker: Join::bytes(join::LEAST_CAPACITY),
+        let demand_if = |gathers: bool| Demand {
+            shared: outlines
+                .iter()
+                .map(if gathers {
+                    HashOutline::gatherer_bytes
+                } else {
+                    HashOutline::list_bytes
+                })
+                .sum::<f64>() as u64,
+            worker: worker_bytes((capacity / 2).max(join::LEAST_CAPACITY), gathers),
+            least_worker: worker_bytes(join::LEAST_CAPACITY, gathers),
         };
+        let listed = demand_if(false);
+        let gathers = gathers.unwrap_or_else(|| {
+            listed.bytes_for(1) > resources.memory && demand_if(true).shared < listed.shared / 2
+        });
+        let demand = if gathers { demand_if(true) } else { listed };
         let workers = workers_within(resources, demand)?;
-        let bytes_per_worker = (resources.memory - list_bytes) / workers as u64;
-        while Join::bytes(capacity) > bytes_per_worker {
+        while worker_bytes(capacity, gathers) > (resources.memory - demand.shared) / workers as u64
+        {
             capacity /= 2;
         }
         Ok(HashEngine {
-            cases: outlines.into_iter().map(HashCase::new).collect(),
+            cases: outlines
+                .into_iter()
+                .map(|outline| HashCase::new(outline, gathers))
+                .collect(),
+            piece_entries: piece_entries(capacity, gathers),
             reduced,
             pages,
             kernel: resources.kernel,
             capacity,
             demand,
             workers,
-            memory_bytes: list_bytes + workers as u64 * Join::bytes(capacity),
+            memory_bytes: demand.shared + workers as u64 * worker_bytes(capacity, gathers),
         })
     }
 
@@ -138,6 +176,7 @@ impl Engine for HashEngine {
             seed: 0,
             is_audited: false,
             join: Join::new(self.kernel, self.capacity),
+            pieces: Pieces::new(self.piece_entries),
         })
     }
 
@@ -187,6 +226,7 @@ struct HashBatch<'a> {
     /// In each page, one batch of each case is audited.
     is_audited: bool,
     join: Join,
+    pieces: Pieces,
 }
 
 impl Batch for HashBatch<'_> {
@@ -230,12 +270,12 @@ impl Batch for HashBatch<'_> {
         let (search, mut dice) = (&self.engine.reduced.search, Dice::new(self.seed));
         let mut planted = None;
         if self.is_audited {
-            planting::check_lists(case, &mut dice, &mut tally.audit);
+            audit::check_halves(case, &mut dice, &mut tally.audit);
             planted = (0..MOST_CELLS_TRIED).find_map(|_| {
                 let number = dice.choose(&self.cells)?.number;
                 Some((
                     number,
-                    Planting::new(search, case, number, &mut dice, &mut tally.audit)?,
+                    audit::plant(search, case, number, &mut dice, &mut tally.audit)?,
                 ))
             });
         }
@@ -263,13 +303,26 @@ impl Batch for HashBatch<'_> {
                 tally: &mut tally,
                 planted: planting.as_ref().map(Planting::id_pairs),
             };
-            let lists = SideLists::both(case);
-            let searched =
-                self.join
-                    .search_cell(lists, cell, (planting, salt), &mut confirmer, control)?;
-            tally.checksum = tally.checksum.wrapping_add(searched.checksum.into());
-            tally.counts.stored += u128::from(searched.pairs[Stored]);
-            tally.counts.probed += u128::from(searched.pairs[Probed]);
+            let searched = match &case.halves {
+                Halves::Listed(lists) => self.join.search_cell(
+                    case.side_lists(lists),
+                    cell.extent(),
+                    planting,
+                    &mut confirmer,
+                    control,
+                ),
+                Halves::Gathered(gatherers) => self.pieces.search_cell(
+                    (case, gatherers, cell),
+                    planting,
+                    (&mut self.join, &mut confirmer),
+                    control,
+                ),
+            }?;
+            tally.checksum = tally
+                .checksum
+                .wrapping_add(searched.checksum().wrapping_add(salt).into());
+            let [stored, probed] = case.nominal_pairs.unwrap_or(searched.pairs).map(u128::from);
+            tally.counts += Counts { stored, probed };
         }
         Ok(tally)
     }

@@ -12,8 +12,8 @@
 //! buffers by their role in this cell, and `SideLists::side` says which side of the case plays that
 //! role.
 
-use super::cells::Cell;
-use super::narrow::{Narrower, Survivors, words_for};
+use super::cells::Blocks;
+use super::narrow::{Narrower, Repeats, Survivors, words_for};
 use super::planting::Planting;
 use super::tiles::{SideLists, TILE_VALUES, Tile, TileLog, Tiles};
 use crate::congruence::IdPair;
@@ -23,14 +23,16 @@ use crate::engine::shared::confirm::Confirmer;
 
 use crate::engine::{Control, Halt, Stage};
 
-use crate::simd::{Filter, Kernel, LANES};
+use crate::simd::{Filter, Kernel, LANES, huge_vec};
 
 /// The capacity is the number of stored values that a worker holds at once. Below this it would
 /// save little memory, since `SLACK` is larger, and only add passes.
 pub const LEAST_CAPACITY: usize = 1 << 12;
-/// A worker with this capacity takes about 83 MiB. The cost model aims at far smaller cells, and a
-/// larger one only takes several passes.
-pub const MOST_CAPACITY: usize = 1 << 20;
+/// Up to this capacity a worker has room for the worst case, in which every value agrees with another.
+const SAFE_CAPACITY: usize = 1 << 20;
+/// Beyond this, too many fingerprints agree by chance: one value in 500 here. Such large cells pay only where
+/// the blocks of smaller ones would be tiny, as with eight variables.
+pub const MOST_CAPACITY: usize = 1 << 23;
 /// Probed values are filtered as soon as there are this many (8 KiB). More spread the cost of a
 /// call; fewer leave more of the first-level cache to the filter.
 const PROBE_CHUNK: usize = 2048;
@@ -45,6 +47,9 @@ const SLACK: usize = TILE_VALUES + 2 * LANES;
 pub struct Join {
     kernel: Kernel,
     capacity: usize,
+    /// `SAFE_CAPACITY`, or the capacity if that is less. The buffers for tiles and survivors go by this.
+    safe_capacity: usize,
+    repeats: Repeats,
     stored: Vec<u32>,
     probed: Vec<u32>,
     /// Of the stored and of the probed values.
@@ -83,10 +88,31 @@ impl Confirm for Confirmer<'_> {
 }
 
 /// What the search of a cell went through.
+#[derive(Default, Clone, Copy)]
 pub struct Searched {
-    pub checksum: u32,
-    /// For each side of the case.
+    /// For each side of the case: the sum of its fingerprints modulo 2³², and its pairs.
+    sums: [u32; 2],
     pub pairs: [u64; 2],
+    /// The sum of (fingerprint | 1) over every two that agree, modulo 2³².
+    agreeing: u32,
+}
+
+impl Searched {
+    pub fn checksum(&self) -> u32 {
+        self.sums[Stored]
+            .wrapping_add(self.sums[Probed])
+            .wrapping_add(self.agreeing)
+    }
+
+    /// Adds the search of a piece of one side with a piece of the other. A piece meets many, and counts only
+    /// where it `is_new`. So the total does not depend on how the sides were cut.
+    pub fn add(&mut self, other: Searched, is_new: [bool; 2]) {
+        for side in SIDES.into_iter().filter(|&side| is_new[side]) {
+            self.sums[side] = self.sums[side].wrapping_add(other.sums[side]);
+            self.pairs[side] += other.pairs[side];
+        }
+        self.agreeing = self.agreeing.wrapping_add(other.agreeing);
+    }
 }
 
 /// What the passes over one cell share.
@@ -98,23 +124,31 @@ struct CellSearch<'a> {
     /// The side of the case that this cell stores.
     stored_side: SideId,
     planting: Option<Planting>,
-    /// The sum of all fingerprints, plus (fingerprint | 1) for every pair that agrees, modulo 2³².
-    checksum: u32,
+    searched: Searched,
 }
 
 impl Join {
-    /// An upper bound on the memory of a worker: 80 bytes for each stored value in all buffers
-    /// together, and 2 MiB for the rest. Only a cell in which every value agrees with another comes
-    /// near it.
+    /// An upper bound on the memory of a worker: 80 bytes for each value of the safe capacity in all buffers
+    /// together, 16 for each further one, and 2 MiB for the rest.
     pub fn bytes(capacity: usize) -> u64 {
-        (capacity + SLACK) as u64 * 80 + (2 << 20)
+        (capacity.min(SAFE_CAPACITY) + SLACK) as u64 * 80
+            + capacity.saturating_sub(SAFE_CAPACITY) as u64 * 16
+            + (2 << 20)
     }
 
     pub fn new(kernel: Kernel, capacity: usize) -> Join {
+        // Tests use tiny capacities, and must reach the fall back to the safe one too.
+        let safe_capacity = if capacity < LEAST_CAPACITY {
+            capacity / 2
+        } else {
+            capacity.min(SAFE_CAPACITY)
+        };
         Join {
             kernel,
             capacity,
-            stored: vec![0; capacity + SLACK],
+            safe_capacity,
+            repeats: Repeats::default(),
+            stored: huge_vec(capacity + SLACK),
             probed: vec![0; PROBE_CHUNK + SLACK],
             logs: Default::default(),
             survivors: Default::default(),
@@ -126,17 +160,17 @@ impl Join {
         }
     }
 
-    /// A mirrored case has the lists of its stored side twice. The checksum starts from `salt`.
+    /// A mirrored case has the lists of its stored side twice. `sizes` says about how many values each side has.
     pub fn search_cell(
         &mut self,
         lists: [SideLists; 2],
-        cell: &Cell,
-        (planting, salt): (Option<Planting>, u32),
+        (blocks, sizes): ([&Blocks; 2], [f64; 2]),
+        planting: Option<Planting>,
         confirmer: &mut dyn Confirm,
         control: &Control,
     ) -> Result<Searched, Halt> {
         let mirrored = lists[Probed].side == Stored;
-        let stored_side = if !mirrored && cell.sizes[Probed] < cell.sizes[Stored] {
+        let stored_side = if !mirrored && sizes[Probed] < sizes[Stored] {
             Probed
         } else {
             Stored
@@ -155,16 +189,21 @@ impl Join {
             sources: sides.map(|side| lists[side]),
             stored_side,
             planting,
-            checksum: salt,
+            searched: Searched::default(),
         };
         let [mut stored, probed] =
-            SIDES.map(|role| Tiles::new(job.sources[role], &cell.sides[sides[role]]));
-        let mut pairs = [0; 2];
+            SIDES.map(|role| Tiles::new(job.sources[role], blocks[sides[role]]));
+        let mut capacity = self.capacity;
         for pass in 0.. {
             control.check()?;
-            self.fill(&mut stored, &mut job);
+            let start = stored.clone();
+            if !self.fill(&mut stored, capacity, &mut job) {
+                (stored, capacity) = (start, self.safe_capacity);
+                self.fill(&mut stored, capacity, &mut job);
+            }
             if !mirrored {
-                pairs[sides[Probed]] = self.probe(probed.clone(), &mut job, pass == 0)?;
+                job.searched.pairs[sides[Probed]] =
+                    self.probe(probed.clone(), &mut job, pass == 0)?;
             } else {
                 self.match_within(&mut job)?;
                 if stored.has_more() {
@@ -175,26 +214,46 @@ impl Join {
                 break;
             }
         }
-        pairs[stored_side] = stored.pairs;
-        Ok(Searched {
-            checksum: job.checksum,
-            pairs,
-        })
+        job.searched.pairs[stored_side] = stored.pairs;
+        Ok(job.searched)
     }
 
-    fn fill(&mut self, tiles: &mut Tiles, job: &mut CellSearch) {
+    /// Stores the next values and makes their filter. Returns false if it went beyond the safe capacity, and
+    /// so many values repeat that there would be no room to match them.
+    fn fill(&mut self, tiles: &mut Tiles, capacity: usize, job: &mut CellSearch) -> bool {
         let log = &mut self.logs[Stored];
         log.clear();
         job.planting.iter_mut().for_each(Planting::forget_stored);
         let mut copy = None;
-        while (log.end as usize) < self.capacity
-            && log.tiles().len() < self.capacity / 4
+        while (log.end as usize) < capacity
+            && log.tiles().len() < (self.safe_capacity / 4).max(capacity / 12)
             && let Some(tile) = tiles.next()
         {
             let out = &mut self.stored[log.end as usize..];
             copy = job.write(self.kernel, Stored, tile, out, log).or(copy);
         }
-        job.count_values(&self.stored[..log.end as usize], copy);
+        let values = &self.stored[..log.end as usize];
+        let is_safe = capacity == self.safe_capacity || values.len() <= self.safe_capacity;
+        if is_safe && job.sources[Probed].side != job.sources[Stored].side {
+            self.filter.reset(words_for(values.len()));
+            if !Stage::Storing.is_broken() {
+                self.kernel.insert(&mut self.filter, values);
+            }
+        } else {
+            let most = if is_safe {
+                usize::MAX
+            } else {
+                self.safe_capacity / 3
+            };
+            if !self
+                .repeats
+                .fill(self.kernel, &mut self.filter, values, most)
+            {
+                return false;
+            }
+        }
+        job.count_values(Stored, values, copy);
+        true
     }
 
     /// Probes the stored values with all of `tiles`, and returns the number of pairs in those.
@@ -204,18 +263,13 @@ impl Join {
         job: &mut CellSearch,
         is_first: bool,
     ) -> Result<u64, Halt> {
-        let stored = self.logs[Stored].end as usize;
-        self.filter.reset(words_for(stored));
-        if !Stage::Storing.is_broken() {
-            self.kernel.insert(&mut self.filter, &self.stored[..stored]);
-        }
         self.logs[Probed].clear();
         self.survivors[Probed].clear();
         loop {
             let log = &mut self.logs[Probed];
             let (first, mut copy) = (log.end, None);
             while ((log.end - first) as usize) < PROBE_CHUNK
-                && log.tiles().len() < self.capacity / 4
+                && log.tiles().len() < self.safe_capacity / 4
                 && let Some(tile) = tiles.next()
             {
                 let out = &mut self.probed[(log.end - first) as usize..];
@@ -224,7 +278,7 @@ impl Join {
             let is_last = !tiles.has_more();
             let values = &self.probed[..(log.end - first) as usize];
             if is_first {
-                job.count_values(values, copy);
+                job.count_values(Probed, values, copy);
             }
             self.indices.clear();
             self.kernel.select(&self.filter, values, &mut self.indices);
@@ -233,7 +287,8 @@ impl Join {
             }
             self.survivors[Probed].take(values, first, &self.indices);
 
-            let is_full = self.survivors[Probed].len().max(log.tiles().len()) >= self.capacity / 4;
+            let is_full =
+                self.survivors[Probed].len().max(log.tiles().len()) >= self.safe_capacity / 4;
             if is_last || is_full || log.end >= MOST_POSITIONS {
                 self.match_across(job)?;
                 self.logs[Probed].clear();
@@ -294,7 +349,8 @@ impl Join {
             &mut self.id_pairs[Stored],
             job.sources[Stored],
         );
-        self.narrower.within(&self.stored[..log.end as usize], kept);
+        self.narrower
+            .within(&self.stored[..log.end as usize], &self.repeats, kept);
         kept.sort_into(&mut self.sorted[Stored]);
         for group in self.sorted[Stored]
             .chunk_by(|a, b| a.0 == b.0)
@@ -344,19 +400,18 @@ impl CellSearch<'_> {
     }
 
     /// The planted copy is no part of the checksum.
-    fn count_values(&mut self, values: &[u32], copy: Option<u32>) {
+    fn count_values(&mut self, role: SideId, values: &[u32], copy: Option<u32>) {
         let sum = values
             .iter()
             .fold(0u32, |sum, &value| sum.wrapping_add(value));
-        self.checksum = self
-            .checksum
-            .wrapping_add(sum)
-            .wrapping_sub(copy.unwrap_or(0));
+        let total = &mut self.searched.sums[self.sources[role].side];
+        *total = total.wrapping_add(sum).wrapping_sub(copy.unwrap_or(0));
     }
 
     fn count_agreeing(&mut self, value: u32, pairs: usize) {
-        self.checksum = self
-            .checksum
+        self.searched.agreeing = self
+            .searched
+            .agreeing
             .wrapping_add((value | 1).wrapping_mul(pairs as u32));
     }
 }

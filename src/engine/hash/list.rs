@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 use crate::arith::{big_residue, counts_to_cursors, residue};
 use crate::congruence::{Digit, Half, ModularForm, REJECT};
 use crate::engine::Stage;
+use crate::engine::shared::audit::Dice;
 use crate::simd::{FINGERPRINT_PRIME, LANES, huge_vec, prefetch};
 
 pub const PRIME: u64 = FINGERPRINT_PRIME as u64;
@@ -32,6 +33,8 @@ pub struct List {
     /// entry.
     pub fingerprints: Vec<u32>,
     pub ids: Vec<u32>,
+    /// In place of `ids`, which is then empty, for ids that may need more than 31 bits.
+    pub long_ids: Vec<u64>,
     /// Where the ids do not tell it, the first variable of each entry, for a staircase. Otherwise empty.
     pub leads: Vec<u32>,
     /// Some fingerprint is zero.
@@ -83,7 +86,7 @@ impl List {
             starts,
             fingerprints,
             ids,
-            leads: Vec::new(),
+            ..List::default()
         }
     }
 
@@ -98,7 +101,27 @@ impl List {
     }
 
     pub fn len(&self) -> usize {
-        self.ids.len() - LANES
+        self.fingerprints.len() - LANES
+    }
+
+    #[inline]
+    pub fn id(&self, place: usize) -> u64 {
+        self.ids
+            .get(place)
+            .map_or_else(|| self.long_ids[place], |&id| id.into())
+    }
+
+    /// The place and the id of some entry of a bucket.
+    pub fn choose(&self, bucket: u32, dice: &mut Dice) -> Option<(u32, u64)> {
+        let bucket = Some(self.bucket(bucket)).filter(|bucket| !bucket.is_empty())?;
+        let place = bucket.start + dice.below(bucket.len() as u64) as u32;
+        Some((place, self.id(place as usize)))
+    }
+
+    /// The place of a tuple in a bucket.
+    pub fn find(&self, bucket: u32, id: u64) -> Option<u32> {
+        self.bucket(bucket)
+            .find(|&place| self.id(place as usize) == id)
     }
 
     #[inline]

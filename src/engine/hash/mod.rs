@@ -27,21 +27,27 @@
 //! | `tiles` | Cuts blocks into tiles, writes their fingerprints, and traces one back to its tuple. |
 //! | `narrow` | Reduces two sets of fingerprints to those they share. |
 //! | `join` | Searches one cell. |
-//! | `planting` | The audit. |
+//! | `gather`, `pieces` | In place of lists that outgrow the memory: make the buckets that one cell needs, and search it. |
+//! | `audit`, `planting` | Look into the lists, and plant a tuple. |
+//! | `counting` | What the cells must add up to. |
 //! | `engine` | Pages and batches of cells; memory. |
 //! | `sliced` | For five or more variables: lists that are made a slice at a time. |
 //!
 //! docs/method.md has the reasoning.
 
+mod audit;
 mod case;
 mod cells;
 mod cost;
+mod counting;
 mod definition;
 mod engine;
+mod gather;
 mod join;
 mod list;
 mod moduli;
 mod narrow;
+mod pieces;
 mod planting;
 pub mod sliced;
 #[cfg(test)]
@@ -76,12 +82,6 @@ const AUDIT: AuditScope = AuditScope {
     ],
 };
 
-/// Lists above about this size do not fit the default `memory`, and the user has to raise it.
-const LARGE_LIST_BYTES: f64 = 0.8e9;
-/// To spare the user that, another method is preferred even if it costs some times as much: as many as the
-/// lists are too large, within these limits.
-const LARGE_LISTS_PENALTY: (f64, f64) = (2.0, 10.0);
-
 pub struct HashPlanner;
 
 impl Planner for HashPlanner {
@@ -94,7 +94,8 @@ impl Planner for HashPlanner {
     }
 
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
-        // Planning takes long for a part in several variables, and is in vain if that cannot be listed.
+        // Planning takes long for a part in several variables. If it is too long to be listed and at most one
+        // variable lies outside it, `root` goes through no more tuples.
         let tuples = |part: &Part| {
             part.variables
                 .iter()
@@ -102,25 +103,26 @@ impl Planner for HashPlanner {
                 .product()
         };
         let most = reduced.parts().iter().map(tuples).fold(0.0, f64::max);
-        if most > f64::from(u32::MAX) {
+        if most > f64::from(u32::MAX)
+            && reduced
+                .parts()
+                .iter()
+                .any(|part| part.variables.len() + 1 >= reduced.ranges.len())
+        {
             return Err(lists_too_long(most * list::ENTRY_BYTES));
         }
         let best = best_cases(reduced);
         if !best.is_feasible {
             return Err(lists_too_long(best.list_bytes));
         }
-        let penalty = if best.list_bytes > LARGE_LIST_BYTES {
-            (best.list_bytes / LARGE_LIST_BYTES).clamp(LARGE_LISTS_PENALTY.0, LARGE_LISTS_PENALTY.1)
-        } else {
-            1.0
-        };
+
         let pages = best.pages(tuning);
         Ok(Proposal::new(
             &KeyedDefinition {
                 cells: best.definition,
             },
             pages,
-            best.cost * penalty,
+            best.cost,
         ))
     }
 

@@ -40,35 +40,87 @@ struct Candidate {
     effect: Effect,
 }
 
-fn combined(chosen: &[Candidate]) -> Effect {
-    (chosen.iter()).fold(Effect::NONE, |product, c| product.times(&c.effect))
+fn combined(model: &CostModel, chosen: &[Candidate]) -> Effect {
+    (chosen.iter()).fold(model.base, |product, c| product.times(&c.effect))
 }
+
+/// Lists above about this size do not fit the default `memory`, and their halves are gathered.
+const LARGE_LIST_BYTES: f64 = 0.8e9;
+/// To gather a half, each modulus has a table with its tuples of kinds; at most so many.
+const MOST_KIND_TUPLES: f64 = 1e6;
 
 pub struct PlannedCase {
     pub definition: HashCaseDefinition,
     pub list_bytes: f64,
 }
 
+/// Lists that outgrow the default `memory` make the user raise it, or slow the search down. So they are charged
+/// as many times as they are too large, but from 2 to 10 times.
+fn memory_penalty(list_bytes: f64) -> f64 {
+    if list_bytes > LARGE_LIST_BYTES {
+        (list_bytes / LARGE_LIST_BYTES).clamp(2.0, 10.0)
+    } else {
+        1.0
+    }
+}
+
 /// The cheapest moduli for a case with this shape, and the best order of its sides and halves.
 pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<PlannedCase> {
-    let model = CostModel {
+    let mut model = CostModel {
+        base: Effect::NONE,
+        gathers: false,
         sides: listed_sides(&shape).collect(),
         tuples: shape.sides.each_ref().map(|side| side.tuples()),
         lengths: (shape.sides.each_ref()).map(|side| side.halves().map(|half| half.tuples())),
     };
-    let (moduli, effect) = cheapest(reduced, &model, &|modulus| {
+    let (mut moduli, mut effect) = cheapest(reduced, &model, &|modulus| {
         cache.effect(reduced, &shape, modulus)
     });
     let mut cost = model.cost(&effect);
-    let list_bytes: f64 = model
+    let mut list_bytes: f64 = model
         .sides
         .iter()
         .map(|&side| model.list_bytes(&effect, side))
         .sum();
-    // It cannot be listed, so any other split wins. The cost stays finite, so that the least bad
+    let is_listable = shape.halves().all(|half| half.has_short_ids());
+    // If it cannot be listed, any other split wins. The cost stays finite, so that the least bad
     // split can be reported.
-    if !shape.halves().all(|half| half.has_ids()) {
-        cost *= 1e9;
+    cost *= if is_listable {
+        memory_penalty(list_bytes)
+    } else {
+        1e9
+    };
+    if (!is_listable || list_bytes > LARGE_LIST_BYTES)
+        && shape.halves().all(|half| half.has_ids())
+        && shape.halves().any(|half| half.width() > 1)
+    {
+        model.gathers = true;
+        let gathered = cheapest(reduced, &model, &|modulus| {
+            let kinds = shape.sides.each_ref().map(|side| {
+                side.halves()
+                    .map(|half| half.kind_tuples(reduced.modulus(modulus)))
+            });
+            let effect = Effect {
+                kinds,
+                ..cache.effect(reduced, &shape, modulus)
+            };
+            if kinds
+                .as_flattened()
+                .iter()
+                .all(|&count| count <= MOST_KIND_TUPLES)
+            {
+                effect
+            } else {
+                Effect {
+                    cells: f64::MAX,
+                    ..effect
+                }
+            }
+        });
+        if model.cost(&gathered.1) < cost {
+            (cost, list_bytes) = (model.cost(&gathered.1), 0.0);
+            (moduli, effect) = gathered;
+        }
     }
     for side in SIDES {
         // Vectors lie along the inner half, so that one should have the longer buckets.
@@ -111,7 +163,7 @@ pub fn cheapest(
     chosen.sort_by(|a, b| blocks_per_cell(b).total_cmp(&blocks_per_cell(a)));
     (
         chosen.iter().map(|c| c.modulus).collect(),
-        combined(&chosen),
+        combined(model, &chosen),
     )
 }
 
@@ -170,7 +222,7 @@ fn candidates(
 /// Adds, drops or trades one modulus at a time while that lowers the cost by more than 0.1%.
 fn descend(model: &CostModel, candidates: &[Candidate]) -> Vec<Candidate> {
     let improve = |mut chosen: Vec<Candidate>| loop {
-        let mut best = (model.cost(&combined(&chosen)) * 0.999, None);
+        let mut best = (model.cost(&combined(model, &chosen)) * 0.999, None);
         for dropped in 0..=chosen.len() {
             for added in candidates.iter().map(Some).chain([None]) {
                 let keeps = |&(place, c): &(usize, &Candidate)| {
@@ -178,7 +230,7 @@ fn descend(model: &CostModel, candidates: &[Candidate]) -> Vec<Candidate> {
                 };
                 let kept = chosen.iter().enumerate().filter(keeps).map(|(_, c)| c);
                 let trial: Vec<Candidate> = kept.chain(added).copied().collect();
-                let cost = model.cost(&combined(&trial));
+                let cost = model.cost(&combined(model, &trial));
                 if cost < best.0 && trial.len() <= MOST_MODULI {
                     best = (cost, Some(trial));
                 }
@@ -189,7 +241,7 @@ fn descend(model: &CostModel, candidates: &[Candidate]) -> Vec<Candidate> {
             None => return chosen,
         }
     };
-    let cost = |chosen: &Vec<Candidate>| model.cost(&combined(chosen));
+    let cost = |chosen: &Vec<Candidate>| model.cost(&combined(model, chosen));
     let best = starts(model, candidates)
         .into_iter()
         .map(improve)
@@ -220,7 +272,7 @@ fn starts(model: &CostModel, candidates: &[Candidate]) -> Vec<Vec<Candidate>> {
 
     let mut ranked = Vec::new();
     for base in bases {
-        let mut effect = combined(&base);
+        let mut effect = combined(model, &base);
         let mut best = (model.cost(&effect), 0);
         for (count, other) in (1..).zip(&others) {
             effect = effect.times(&other.effect);

@@ -57,6 +57,39 @@ impl Survivors {
     }
 }
 
+/// The values that passed a filter just before they were inserted: each later copy of a value, and a few more.
+#[derive(Default)]
+pub struct Repeats {
+    pub values: Vec<u32>,
+    indices: Vec<u32>,
+}
+
+impl Repeats {
+    /// Makes `filter` that of `values`. Gives up, and returns false, once there are more than `most` repeats.
+    pub fn fill(
+        &mut self,
+        kernel: Kernel,
+        filter: &mut Filter,
+        values: &[u32],
+        most: usize,
+    ) -> bool {
+        filter.reset(words_for(values.len()));
+        self.values.clear();
+        values
+            .chunks(1 << 16)
+            .filter(|_| !Stage::Storing.is_broken())
+            .all(|values| {
+                self.indices.clear();
+                kernel.insert_and_select(filter, values, &mut self.indices);
+                if !Stage::Probing.is_broken() {
+                    self.values
+                        .extend(self.indices.iter().map(|&index| values[index as usize]));
+                }
+                self.values.len() <= most
+            })
+    }
+}
+
 pub struct Narrower {
     kernel: Kernel,
     filter: Filter,
@@ -64,7 +97,7 @@ pub struct Narrower {
     /// Buffers for values mixed anew in each round, so that a false positive of one round is
     /// unlikely to be one in the next.
     mixed: [Vec<u32>; 2],
-    repeats: Vec<u32>,
+    repeats: Repeats,
 }
 
 /// The size of a filter: 2 words for 5 values, with which about 1% are false positives. A larger
@@ -92,7 +125,7 @@ impl Narrower {
             filter: Filter::new(),
             indices: Vec::new(),
             mixed: Default::default(),
-            repeats: Vec::new(),
+            repeats: Repeats::default(),
         }
     }
 
@@ -109,16 +142,9 @@ impl Narrower {
 
     /// Lists in `indices` every one of `values` that occurs more than once, and a few more.
     fn select_repeated(&mut self, values: &[u32]) {
-        self.filter.reset(words_for(values.len()));
-        self.indices.clear();
-        (self.kernel).insert_and_select(&mut self.filter, values, &mut self.indices);
-        if Stage::Storing.is_broken() || Stage::Probing.is_broken() {
-            self.indices.clear();
-        }
         let mut repeats = std::mem::take(&mut self.repeats);
-        repeats.clear();
-        repeats.extend(self.indices.iter().map(|&index| values[index as usize]));
-        self.select(&repeats, values);
+        repeats.fill(self.kernel, &mut self.filter, values, usize::MAX);
+        self.select(&repeats.values, values);
         self.repeats = repeats;
     }
 
@@ -144,8 +170,8 @@ impl Narrower {
     }
 
     /// Leaves in `kept` all values that occur more than once in `stored`, and a few more.
-    pub fn within(&mut self, stored: &[u32], kept: &mut Survivors) {
-        self.select_repeated(stored);
+    pub fn within(&mut self, stored: &[u32], repeats: &Repeats, kept: &mut Survivors) {
+        self.select(&repeats.values, stored);
         kept.clear();
         kept.take(stored, 0, &self.indices);
         let mut mixed = std::mem::take(&mut self.mixed[0]);

@@ -1,4 +1,4 @@
-//! The audit of the `hash` engine: a look into each list, and a planted tuple.
+//! A planted tuple on its way through the join.
 //!
 //! Plain code picks a tuple A of one side and a tuple B of the other, both in a cell that is about
 //! to be searched. When the real pass has written B's fingerprint, a copy follows it, shifted by the
@@ -6,29 +6,21 @@
 
 use num_bigint::BigInt;
 
-use super::case::{HashCase, listed_sides};
-use super::cells::{Buckets, strides};
+use super::cells::{Blocks, strides};
 use super::list::fingerprint;
 use super::tiles::{SideLists, Tile, TileLog};
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::IdPair;
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{HALVES, HalfId, LocalTable, SideId};
-use crate::engine::shared::audit::{Audit, Dice};
-use crate::engine::shared::plain_sides::{self, PlainSide};
-use crate::plan::Search;
+use crate::congruence::{HalfId, LocalTable, SideId};
+use crate::engine::shared::audit::Dice;
 
 /// Blocks that are tried before a side of a cell is taken to be empty. More would plant a tuple
 /// more often in sparse cells, and cost more in empty ones.
 const MOST_BLOCKS_TRIED: usize = 256;
 
-fn plain_side(case: &HashCase, side: SideId) -> PlainSide<'_> {
-    PlainSide {
-        shape: &case.shape,
-        locals: &case.locals,
-        side,
-    }
-}
+/// Chooses a tuple of a bucket of a half, and gives its place in the list and its id.
+pub type Pick<'a> = &'a dyn Fn((SideId, HalfId), u32, &mut Dice) -> Option<(u32, u64)>;
 
 pub fn bucket_of(
     locals: &[LocalTable],
@@ -40,38 +32,6 @@ pub fn bucket_of(
     weighted
         .map(|(class, stride)| class as u64 * stride)
         .sum::<u64>() as u32
-}
-
-/// Checks that tuples drawn from the box are in their buckets, with the right fingerprints.
-pub fn check_lists(case: &HashCase, dice: &mut Dice, audit: &mut Audit) {
-    for (side, half) in listed_sides(&case.shape).flat_map(|side| HALVES.map(|half| (side, half))) {
-        let (plain, list) = (plain_side(case, side), &case.lists[side as usize][half]);
-        let mut tuples = plain.draw_listed(half, dice);
-        // Drawing can miss all tuples of a sparse list, so one of its own is looked up too.
-        if let Some(&id) = dice.choose(&list.ids[..list.len()]) {
-            let own = plain.listed(half, id);
-            audit.check(
-                own.is_some(),
-                "a list holds a tuple that a congruence rules out",
-            );
-            tuples.extend(own);
-        }
-        for tuple in tuples {
-            let bucket = list.bucket(bucket_of(
-                &case.locals,
-                side,
-                half,
-                tuple.classes.into_iter(),
-            ));
-            let bucket = bucket.start as usize..bucket.end as usize;
-            let found = list.ids[bucket.clone()].binary_search(&tuple.id);
-            let print = found.map(|place| list.fingerprints[bucket.start + place]);
-            audit.check(
-                print == Ok(fingerprint(&tuple.value)),
-                "a list lacks a tuple, or has a wrong value for it",
-            );
-        }
-    }
 }
 
 /// A member of the planted tuple: its A or its B.
@@ -89,7 +49,7 @@ impl PlantedSide {
     /// Draws a block of the cell, one modulus at a time, and then an entry of each bucket.
     fn draw(
         (locals, cell): (&[LocalTable], u64),
-        (SideLists { side, lists, .. }, first): (SideLists, Buckets),
+        (side, pick): (SideId, Pick),
         is_searched: &dyn Fn(SideId, IdPair) -> bool,
         dice: &mut Dice,
     ) -> Option<PlantedSide> {
@@ -105,14 +65,15 @@ impl PlantedSide {
         (0..MOST_BLOCKS_TRIED).find_map(|_| {
             let block = choices.iter().map(|pairs| dice.choose(pairs));
             let block: Vec<&[usize; 2]> = block.collect::<Option<_>>()?;
-            let mut place = |half: HalfId| {
-                let classes = block.iter().map(|pair| pair[half]);
-                let bucket =
-                    lists[half].bucket(first[half] + bucket_of(locals, side, half, classes));
-                (!bucket.is_empty()).then(|| bucket.start + dice.below(bucket.len() as u64) as u32)
+            let mut entry = |half: HalfId| {
+                pick(
+                    (side, half),
+                    bucket_of(locals, side, half, block.iter().map(|pair| pair[half])),
+                    dice,
+                )
             };
-            let places = [place(Inner)?, place(Outer)?];
-            let id_pair = HALVES.map(|half| lists[half].ids[places[half] as usize]);
+            let entries = [entry(Inner)?, entry(Outer)?];
+            let (places, id_pair) = (entries.map(|entry| entry.0), entries.map(|entry| entry.1));
             is_searched(side, id_pair).then_some(PlantedSide {
                 side,
                 id_pair,
@@ -123,7 +84,6 @@ impl PlantedSide {
     }
 }
 
-/// A planted tuple on its way through one cell.
 pub struct Planting {
     members: [PlantedSide; 2],
     /// The member that is among the values stored now.
@@ -131,43 +91,25 @@ pub struct Planting {
 }
 
 impl Planting {
-    /// `None` if no tuple was found on some side of the cell.
-    pub fn new(
-        search: &Search,
-        case: &HashCase,
-        cell: u64,
-        dice: &mut Dice,
-        audit: &mut Audit,
-    ) -> Option<Planting> {
-        let lists = SideLists::both(case);
-        let is_searched =
-            |side: SideId, id_pair: IdPair| plain_side(case, side).is_searched(id_pair);
-        let values = |id_pairs: [IdPair; 2]| plain_sides::values(&case.shape, id_pairs);
-        let planting = Planting::draw(
-            (&case.locals, cell),
-            (lists, [[0; 2]; 2]),
-            &is_searched,
-            &values,
-            dice,
-        )?;
-        plain_sides::plant(search, &case.shape, planting.id_pairs(), audit);
-        Some(planting)
-    }
-
-    /// In any lists, for which plain code gives the `values` of the two sides. Their buckets are counted
-    /// from `firsts`. The caller tells the audit.
+    /// Plain code gives the `values` of the two sides. `None` if no tuple was found on some side of the cell.
+    /// The caller tells the audit.
     pub fn draw(
         cell: (&[LocalTable], u64),
-        (lists, firsts): ([SideLists; 2], [Buckets; 2]),
+        (mirrored, pick): (bool, Pick),
         is_searched: &dyn Fn(SideId, IdPair) -> bool,
         values: &dyn Fn([IdPair; 2]) -> [BigInt; 2],
         dice: &mut Dice,
     ) -> Option<Planting> {
         let mut members = [
-            PlantedSide::draw(cell, (lists[Stored], firsts[Stored]), is_searched, dice)?,
-            PlantedSide::draw(cell, (lists[Probed], firsts[Probed]), is_searched, dice)?,
+            PlantedSide::draw(cell, (Stored, pick), is_searched, dice)?,
+            PlantedSide::draw(
+                cell,
+                (if mirrored { Stored } else { Probed }, pick),
+                is_searched,
+                dice,
+            )?,
         ];
-        if lists[Probed].side == Stored {
+        if mirrored {
             // A mirrored case pairs different entries, the smaller one first.
             members.sort_by_key(|member| member.id_pair);
             if members[0].id_pair == members[1].id_pair {
@@ -183,6 +125,34 @@ impl Planting {
         for (member, value) in members.iter_mut().zip(&values) {
             member.fingerprint = fingerprint(value);
         }
+        Some(Planting {
+            members,
+            stored: None,
+        })
+    }
+
+    /// The same tuple in other lists, if their blocks have one member each.
+    pub fn moved_to(&self, sides: [(SideLists, &Blocks); 2], mirrored: bool) -> Option<Planting> {
+        let moved =
+            |member: PlantedSide, (SideLists { side, lists, .. }, blocks): (SideLists, &Blocks)| {
+                blocks.iter().find_map(|buckets| {
+                    let find = |half: HalfId| lists[half].find(buckets[half], member.id_pair[half]);
+                    let outer = find(Outer)?;
+                    Some(PlantedSide {
+                        side,
+                        places: [find(Inner)?, outer],
+                        ..member
+                    })
+                })
+            };
+        let both = |[a, b]: [SideId; 2]| {
+            Some([
+                moved(self.members[Stored], sides[a])?,
+                moved(self.members[Probed], sides[b])?,
+            ])
+        };
+        let members =
+            both([Stored, Probed]).or_else(|| mirrored.then(|| both([Probed, Stored]))?)?;
         Some(Planting {
             members,
             stored: None,

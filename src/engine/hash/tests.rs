@@ -42,11 +42,16 @@ fn run_with_capacity(
     definition: &HashDefinition,
     pages: u64,
     kernel: Kernel,
-    capacity: usize,
+    (capacity, piece_entries): (usize, usize),
 ) -> Tally {
-    let mut engine =
-        HashEngine::new(reduced.clone(), definition, pages, resources(kernel)).unwrap();
-    engine.capacity = capacity;
+    let mut engine = HashEngine::with_choice(
+        reduced.clone(),
+        definition,
+        (pages, resources(kernel)),
+        Some(piece_entries > 0),
+    )
+    .unwrap();
+    (engine.capacity, engine.piece_entries) = (capacity, piece_entries);
     run_pages(&engine, pages)
 }
 
@@ -65,8 +70,18 @@ fn any_cases_sides_and_moduli_equal_brute_force() {
         halved += usize::from(definition.cases[0].halved.is_some());
 
         let pages = rng.u64(1..8);
-        let one_pass = run_with_capacity(&reduced, &definition, pages, Kernel::detect(), 1 << 14);
-        let many_passes = run_with_capacity(&reduced, &definition, pages, Kernel::PORTABLE, 16);
+        let one_pass =
+            run_with_capacity(&reduced, &definition, pages, Kernel::detect(), (1 << 14, 0));
+        let many_passes =
+            run_with_capacity(&reduced, &definition, pages, Kernel::PORTABLE, (16, 0));
+        let gathered = run_with_capacity(
+            &reduced,
+            &definition,
+            pages,
+            Kernel::detect(),
+            (256, 1 << rng.u32(3..12)),
+        );
+        assert!(one_pass == gathered, "{definition:?}\n{text}");
         assert!(
             expanded(&reduced.search, &one_pass.solutions) == problem.brute_force(),
             "{definition:?}\n{text}"
@@ -98,7 +113,7 @@ fn blocks_larger_than_a_tile_and_cells_larger_than_a_worker_lose_nothing() {
             &HashDefinition { cases },
             1,
             Kernel::detect(),
-            1 << 15,
+            (1 << 15, 0),
         );
         assert!(whole.solutions.len() > 20);
         assert_eq!(whole.solutions, run_plan(&plan).solutions);
@@ -121,10 +136,102 @@ fn a_value_that_piles_up_is_handled() {
         &HashDefinition { cases },
         3,
         Kernel::detect(),
-        1 << 15,
+        (1 << 15, 0),
     );
     assert_eq!(
         (tally.solutions.len(), tally.counts.stored),
         (0, 601 * 601 - 2 * 36 * 565)
     );
+}
+
+#[test]
+fn gathered_halves_equal_listed_ones_under_the_planners_moduli() {
+    for search in [
+        "equation = 'a^3 + b^3 + c^3 = d^3 + f^3 + g^3'\nbound = 40\ndomain = 'positive'\nwhere = 'odd(a), prime(d)'",
+        "equation = 'a^5 + b^5 + c^5 = d^5 + f^5 + g^5'\nbound = 200\ndomain = 'positive'",
+        "equation = 'a^4 + b^4 + c^4 + d^4 = f^4'\nbound = 400",
+        "equation = 'a^4 + a*b^3 - 3b^4 = c^4 + 2d^4'\nbound = 500",
+        "equation = 'a^3 + a*b*c + b^3 + 2c^3 = d^3 + d^2*f + 5f^3'\nbound = 25\ncount = true",
+    ] {
+        let reduced = Reduced::new(plan(search).question.search());
+        let definition = best_cases(&reduced).definition;
+        let [listed, whole, in_pieces] = [0, 1 << 16, 500].map(|entries| {
+            run_with_capacity(
+                &reduced,
+                &definition,
+                3,
+                Kernel::detect(),
+                (1 << 14, entries),
+            )
+        });
+        assert!(
+            !listed.solutions.is_empty() || !listed.counted.is_empty(),
+            "{search}"
+        );
+        assert!(listed == whole && listed == in_pieces, "{search}");
+    }
+}
+
+#[test]
+fn a_half_with_long_ids_finds_what_root_finds() {
+    // The conditions leave few values of wide ranges, so that (a, b) needs 34 bits.
+    let question = "equation = 'a^2 + a*b + b^2 = c^2 + 2d^2'\nbound = 7e4\ndomain = 'positive'\n\
+                    where = 'a % 1000 = 1, b % 1001 = 2, c % 7 = 3'\nengine = 'root'";
+    let plan = plan(question);
+    let reduced = Reduced::new(plan.question.search());
+    let split = Split {
+        pattern: None,
+        halves: [[vec![0], vec![]], [vec![1], vec![2]]],
+        negated_side: 1,
+    };
+    assert!(
+        !Shape::new(&reduced, split.clone()).sides[Stored]
+            .inner
+            .has_short_ids()
+    );
+    let cases = vec![HashCaseDefinition::new(
+        &reduced,
+        split,
+        vec![7, 11, 13],
+        None,
+    )];
+    let engine = HashEngine::new(
+        reduced,
+        &HashDefinition { cases },
+        5,
+        resources(Kernel::detect()),
+    )
+    .unwrap();
+    let found = run_pages(&engine, 5).solutions;
+    assert!(found.len() > 100);
+    assert_eq!(found, run_plan(&plan).solutions);
+}
+
+#[test]
+fn the_audit_sees_each_broken_stage_of_gathered_halves() {
+    for equation in [
+        "a^7 + b^7 + c^7 = d^7 + f^7 + g^7",
+        "a^7 + a*b^6 + b^7 + 2c^7 = 3d^7 + f^7 + g^7",
+    ] {
+        let reduced = Reduced::new(
+            plan(&format!(
+                "equation = '{equation}'\nbound = 50\ndomain = 'positive'"
+            ))
+            .question
+            .search(),
+        );
+        let definition = best_cases(&reduced).definition;
+        let build = || -> Box<dyn Engine> {
+            Box::new(
+                HashEngine::with_choice(
+                    reduced.clone(),
+                    &definition,
+                    (3, resources(Kernel::detect())),
+                    Some(true),
+                )
+                .unwrap(),
+            )
+        };
+        assert_audit_sees(AUDIT.stages, &build, 3);
+    }
 }

@@ -9,12 +9,11 @@
 
 use std::ops::Range;
 
-use super::case::HashCase;
 use super::cells::Blocks;
 use super::list::List;
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::IdPair;
-use crate::congruence::SideId::{Probed, Stored};
+
 use crate::congruence::{HALVES, HalfId, SideId};
 use crate::engine::Stage;
 use crate::simd::{Kernel, LANES, Padded, Staircase, locate_in_rectangle, prefetch};
@@ -64,22 +63,6 @@ pub struct SideLists<'a> {
 }
 
 impl<'a> SideLists<'a> {
-    fn new(case: &'a HashCase, side: SideId) -> SideLists<'a> {
-        let halves = &case.shape.sides[side];
-        let shifts = (halves.ordered).then(|| halves.halves().map(|half| half.leading_shift()));
-        SideLists {
-            side,
-            lists: &case.lists[side as usize],
-            shifts,
-        }
-    }
-
-    /// Those of both sides. A mirrored case has the lists of its stored side twice.
-    pub fn both(case: &'a HashCase) -> [SideLists<'a>; 2] {
-        [Stored, if case.shape.mirrored { Stored } else { Probed }]
-            .map(|side| SideLists::new(case, side))
-    }
-
     #[inline]
     fn staircase(&self, tile: Tile) -> Option<Staircase<'a>> {
         Some(Staircase {
@@ -121,7 +104,7 @@ impl<'a> SideLists<'a> {
     }
 
     fn id_pair_at(&self, tile: Tile, place: [usize; 2]) -> IdPair {
-        HALVES.map(|half| self.lists[half].ids[tile.starts[half] as usize + place[half]])
+        HALVES.map(|half| self.lists[half].id(tile.starts[half] as usize + place[half]))
     }
 
     /// The tuples of a tile: all, or at least those in which one half is zero.
@@ -200,6 +183,11 @@ impl<'a> Tiles<'a> {
                 for (list, bucket) in lists.iter().zip([inner, outer]) {
                     prefetch(&list.fingerprints, bucket.start as usize);
                     prefetch(&list.fingerprints, bucket.end as usize + LANES / 2);
+                }
+                if self.source.shifts.is_some() {
+                    HALVES.into_iter().for_each(|half| {
+                        prefetch(lists[half].ranks(), block.starts[half] as usize)
+                    });
                 }
                 self.queue[count] = block;
                 count += usize::from(block.area() > 0);

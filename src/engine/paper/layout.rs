@@ -148,7 +148,7 @@ fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<SizedCase> {
     Tuned {
         cost: PAIR_COST * (pairs[Stored] + pairs[Probed] + 4.0 * entries),
         case: SizedCase {
-            has_ids: shape.halves().all(|half| half.has_ids()),
+            has_ids: shape.halves().all(|half| half.has_short_ids()),
             definition: PaperCaseDefinition {
                 split: shape.split.clone(),
                 moduli,

@@ -250,7 +250,11 @@ impl PaperCase {
                         let value = sum.min(sum.wrapping_sub(self.value_modulus));
                         let passed = passes[usize::from(a.tested)];
                         count += u64::from(passed);
-                        visit(value, [a.id, b.id], passed & (a.id >> inner_shift <= most))?;
+                        visit(
+                            value,
+                            [a.id.into(), b.id.into()],
+                            passed & (a.id >> inner_shift <= most),
+                        )?;
                     }
                 }
             }

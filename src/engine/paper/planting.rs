@@ -56,7 +56,7 @@ pub fn check_lists(case: &PaperCase, dice: &mut Dice, audit: &mut Audit) {
         let mut tuples = plain.draw_listed(half, dice);
         // Drawing can miss all tuples of a sparse list, so one of its own is looked up too.
         if let Some(record) = dice.choose(list.records()) {
-            let own = plain.listed(half, record.id);
+            let own = plain.listed(half, record.id.into());
             audit.check(
                 own.is_some(),
                 "a list holds a tuple that a congruence rules out",
@@ -65,7 +65,9 @@ pub fn check_lists(case: &PaperCase, dice: &mut Dice, audit: &mut Audit) {
         }
         for tuple in tuples {
             let records = list.with_residue(big_residue(&tuple.value, case.page_prime));
-            let found = records.iter().find(|record| record.id == tuple.id);
+            let found = records
+                .iter()
+                .find(|record| u64::from(record.id) == tuple.id);
             audit.check(
                 found.is_some_and(|record| record.value == shortened(case, &tuple.value)),
                 "a list lacks a tuple, or has a wrong value for it",
@@ -85,7 +87,7 @@ fn draw(
         let residue = dice.below(case.page_prime);
         let id = dice.choose(outer.with_residue(residue))?.id;
         let partners = inner.with_residue((page + case.page_prime - residue) % case.page_prime);
-        let id_pair = [dice.choose(partners)?.id, id];
+        let id_pair = [dice.choose(partners)?.id, id].map(u64::from);
         (plain_side(case, side).is_searched(id_pair))
             .then_some((id_pair, OuterTuple { residue, id }))
     })

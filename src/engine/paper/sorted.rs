@@ -65,7 +65,7 @@ impl SortedList {
                 .filter(|&(_, &key)| key < REJECT)
             {
                 tuple.clear();
-                tuple.extend(half.decode(id));
+                tuple.extend(half.decode(id.into()));
                 let next = &mut starts[(key >> 32) as usize + 1];
                 records[*next as usize] = Record {
                     value: value_of(&tuple) ^ u64::from(Stage::Values.is_broken()),

@@ -19,7 +19,7 @@ const MOST_DRAWS: usize = 128;
 
 /// A tuple that a list must hold.
 pub struct Listed {
-    pub id: u32,
+    pub id: u64,
     pub value: BigInt,
     /// One for each modulus.
     pub classes: Vec<usize>,
@@ -39,7 +39,7 @@ impl PlainSide<'_> {
     }
 
     /// `None` if a congruence rules the tuple out.
-    pub fn listed(&self, half: HalfId, id: u32) -> Option<Listed> {
+    pub fn listed(&self, half: HalfId, id: u64) -> Option<Listed> {
         let value = self
             .half(half)
             .is_kept(id)
@@ -62,7 +62,7 @@ impl PlainSide<'_> {
 
     /// Whether the search has to go through this pair of an inner and an outer tuple.
     pub fn is_searched(&self, [inner, outer]: IdPair) -> bool {
-        let first = |half: HalfId, id: u32| self.half(half).decode(id).next();
+        let first = |half: HalfId, id: u64| self.half(half).decode(id).next();
         if self.shape.sides[self.side].ordered && first(Inner, inner) > first(Outer, outer) {
             return false;
         }

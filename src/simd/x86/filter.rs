@@ -7,6 +7,7 @@ use bytemuck::cast;
 
 use crate::simd::bloom::Filter;
 use crate::simd::fingerprints::LANES;
+use crate::simd::memory::{prefetch, read_alone};
 
 /// Values are taken in chunks of this many, one bit of a `u64` for each.
 const CHUNK: usize = 64;
@@ -14,6 +15,9 @@ const CHUNK: usize = 64;
 /// Chunks whose results are gathered before any is looked at, so that no load waits for a branch.
 /// More would take larger buffers from the first-level cache.
 const STRIDE: usize = 16;
+
+/// A filter of more words than this (512 KiB) leaves the second-level cache, and prefetching pays.
+const CACHED_WORDS: usize = 1 << 17;
 
 /// The bits of `Filter::place`, for eight values. A copy shifted left by 13 brings bits 3 and 11 to
 /// the start of the upper two bytes; a shuffle then maps the low three bits n of each byte to 2ⁿ.
@@ -47,9 +51,16 @@ pub fn insert(filter: &mut Filter, chunks: &[[u32; CHUNK]], mut note: impl FnMut
             *bits = cast(bits_of(values));
         }
         for (place, (values, bits)) in vectors.iter().zip(&bits).enumerate() {
+            if words.len() > CACHED_WORDS {
+                prefetch_words(words, shift, chunks, first + LANES * place);
+            }
+            // A load waits until the addresses of all earlier stores are known, so those come first.
+            let places = values
+                .each_ref()
+                .map(|value| (read_alone(value) >> shift) as usize);
             for lane in 0..LANES {
                 // SAFETY: the value has been checked.
-                let word = unsafe { words.get_unchecked_mut((values[lane] >> shift) as usize) };
+                let word = unsafe { words.get_unchecked_mut(places[lane]) };
                 let (before, bits) = (*word, bits[lane]);
                 *word = before | bits;
                 note(first + LANES * place + lane, bits & !before);
@@ -58,14 +69,30 @@ pub fn insert(filter: &mut Filter, chunks: &[[u32; CHUNK]], mut note: impl FnMut
     }
 }
 
+/// Asks for the words of the eight values that lie a chunk beyond `index`.
+#[inline(always)]
+fn prefetch_words(words: &[u32], shift: u32, chunks: &[[u32; CHUNK]], index: usize) {
+    if let Some(later) = chunks
+        .as_flattened()
+        .get(index + CHUNK..index + CHUNK + LANES)
+    {
+        later
+            .iter()
+            .for_each(|value| prefetch(words, (read_alone(value) >> shift) as usize));
+    }
+}
+
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 pub fn select(filter: &Filter, chunks: &[[u32; CHUNK]], passed: &mut Vec<u32>) {
     let (words, shift) = (filter.words.as_slice(), filter.shift);
     let mut masks = [0u8; STRIDE * CHUNK / LANES];
-    for (first, stride) in (0..).step_by(STRIDE * CHUNK).zip(chunks.chunks(STRIDE)) {
+    for (first, stride) in (0u32..).step_by(STRIDE * CHUNK).zip(chunks.chunks(STRIDE)) {
         check_range(stride);
         let vectors = stride.as_flattened().as_chunks::<LANES>().0;
-        for (mask, values) in masks.iter_mut().zip(vectors) {
+        for (place, (mask, values)) in masks.iter_mut().zip(vectors).enumerate() {
+            if words.len() > CACHED_WORDS {
+                prefetch_words(words, shift, chunks, first as usize + LANES * place);
+            }
             let mut found = [0; LANES];
             for pair in 0..LANES / 2 {
                 // SAFETY: the read lies within `values`, and those have been checked. Being

@@ -59,6 +59,9 @@ pub fn stairs(inner: Padded, outer: &[u32], staircase: Staircase, out: &mut [u32
             write(outer[row], (beyond | 1 << width).trailing_zeros() as usize);
             row += 1;
         }
+        if row == outer.len() {
+            break;
+        }
         outer[row..].iter().for_each(|&entry| write(entry, width));
     }
     written

@@ -21,6 +21,14 @@ const MOST_STEPS: usize = 1 << 12;
 
 type Place = (SideId, HalfId);
 
+/// A tuple that some stretch of a slice must hold.
+pub struct Expected {
+    place: Place,
+    bucket: u32,
+    values: Vec<i128>,
+    fingerprint: u32,
+}
+
 impl Lists<'_> {
     /// The value of a half on its side.
     fn on_side(&self, (side, half): Place, values: impl Iterator<Item = i128>) -> BigInt {
@@ -72,8 +80,8 @@ impl Lists<'_> {
             .map(class)
             .collect::<Option<Vec<usize>>>()
             .filter(|_| fits)?;
-        let stride = strides(self.locals, side, half)[self.locals.len()];
-        Some(bucket_of(self.locals, side, half, classes.into_iter()) + (digit * stride) as u32)
+        let stride = strides(&self.locals, side, half)[self.locals.len()];
+        Some(bucket_of(&self.locals, side, half, classes.into_iter()) + (digit * stride) as u32)
     }
 
     /// Goes on from `values` by trying those of each further part in turn, from a random one on.
@@ -100,6 +108,22 @@ impl Lists<'_> {
                 big_residue(&-so_far, chain),
                 ModularForm::new(&terms.summands[part].form.terms, chain),
             );
+            let on_side = self.on_side((side, half), values.iter().copied());
+            let coarse = Vec::from_iter(self.locals[case.moduli.len()..].iter().map(|local| {
+                let q = local.modulus.value;
+                (
+                    local,
+                    big_residue(&on_side, q),
+                    ModularForm::new(&terms.summands[part].form.terms, q),
+                )
+            }));
+            let is_in_round = |value: i128| {
+                coarse.iter().all(|(local, before, form)| {
+                    let (q, own) = (local.modulus.value, form.evaluate(&[value]));
+                    let sum = before + if side == Probed { q - own } else { own };
+                    local.sides[side].codes[half].contains(&local.modulus.code(sum % q, false))
+                })
+            };
             let fits = |&value: &i128| {
                 (place > 0
                     || case.link_of(side).is_some()
@@ -107,6 +131,7 @@ impl Lists<'_> {
                     && terms.takes(part, case.signatures[part], value)
                     && (place + 1 < parts.len()
                         || form.evaluate(&[value]) == needed
+                            && is_in_round(value)
                             && self
                                 .digit_of(
                                     (side, half),
@@ -122,9 +147,10 @@ impl Lists<'_> {
         Some(values)
     }
 
-    /// Checks that tuples drawn from the box are in their buckets, with the right fingerprints.
-    pub fn check(&self, dice: &mut Dice, audit: &mut Audit) {
-        for (side, half) in ALL_HALVES {
+    /// Draws tuples that the slices must hold, some from the box and some from the lists at hand.
+    pub fn draw_expected(&self, dice: &mut Dice, audit: &mut Audit) -> Vec<Expected> {
+        let mut expected = Vec::new();
+        for place @ (side, half) in ALL_HALVES {
             let (list, length) = (&self.lists[side][half], self.case.halves[side][half].len());
             // This much can be checked of an empty list too.
             audit.check(
@@ -134,27 +160,34 @@ impl Lists<'_> {
             for kept in [0, length.saturating_sub(1), length].repeat(TUPLES_LOOKED_UP) {
                 let own = dice
                     .choose(&list.ids[..list.len()])
-                    .map(|&id| self.values((side, half), id).take(kept));
-                let Some(values) =
-                    self.draw((side, half), own.into_iter().flatten().collect(), dice)
-                else {
-                    continue;
-                };
-                let Some(bucket) = self.bucket_for((side, half), &values) else {
-                    continue;
-                };
-                let mut places = list.bucket(bucket).map(|place| place as usize);
-                let found = places.find(|&place| {
-                    self.values((side, half), list.ids[place])
-                        .eq(values.iter().copied())
-                });
-                let expected = fingerprint(&self.on_side((side, half), values.into_iter()));
-                audit.check(
-                    found.map(|place| list.fingerprints[place]) == Some(expected),
-                    "a list lacks a tuple, or has a wrong value for it",
-                );
+                    .map(|&id| self.values(place, id.into()).take(kept));
+                if let Some(values) = self.draw(place, own.into_iter().flatten().collect(), dice)
+                    && let Some(bucket) = self.bucket_for(place, &values)
+                {
+                    let fingerprint = fingerprint(&self.on_side(place, values.iter().copied()));
+                    expected.push(Expected {
+                        place,
+                        bucket,
+                        values,
+                        fingerprint,
+                    });
+                }
             }
         }
+        expected
+    }
+
+    /// Whether the tuple is in its bucket, with the right fingerprint.
+    pub fn holds(&self, tuple: &Expected) -> bool {
+        let list = &self.lists[tuple.place.0][tuple.place.1];
+        list.bucket(tuple.bucket)
+            .map(|place| place as usize)
+            .any(|place| {
+                list.fingerprints[place] == tuple.fingerprint
+                    && self
+                        .values(tuple.place, list.id(place))
+                        .eq(tuple.values.iter().copied())
+            })
     }
 
     /// `None` if no tuple was found on some side of the cell.
@@ -170,12 +203,13 @@ impl Lists<'_> {
             let [inner, outer] = HALVES.map(|half| self.values((side, half), ids[half]).next());
             !is_ordered(self.terms, self.case, side) || inner <= outer
         };
+        let firsts = [[0; 2], *dice.choose(&self.linked_buckets)?];
+        let pick = |(side, half): Place, bucket: u32, dice: &mut Dice| {
+            self.lists[side][half].choose(firsts[side][half] + bucket, dice)
+        };
         let planting = Planting::draw(
-            (self.locals, cell),
-            (
-                self.sides(),
-                [[0; 2], *dice.choose(&self.linked_buckets())?],
-            ),
+            (&self.locals, cell),
+            (false, &pick),
             &is_searched,
             &values,
             dice,

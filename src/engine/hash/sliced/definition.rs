@@ -5,11 +5,12 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::link::Link;
+use super::rounds;
 use super::terms::{Signature, Terms};
 use crate::arith::{least_prime_factor, share_of};
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::Probed;
-use crate::congruence::{LocalTable, Pattern, Shape, SideId, Split};
+use crate::congruence::{LocalTable, Modulus, Pattern, Shape, SideId, Split};
 
 /// One number for the inner and the outer half of each side.
 pub type PerHalf<T> = [[T; 2]; 2];
@@ -27,12 +28,15 @@ pub struct SlicedCase {
     /// Powers of distinct primes, and the number of their cells.
     pub moduli: Vec<u64>,
     pub cells: u64,
+    /// Further primes, none of which makes cases, and the number of their rounds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub coarse: Option<(Vec<u64>, u64)>,
     /// As expected: the entries of a slice of each half, and the values of each side of a cell.
     pub entries: PerHalf<u64>,
     pub cell_values: [u64; 2],
 }
 
-/// A **unit** is one cell with one slice of each half. The units of all cases are laid end to end, each as
+/// A **unit** is one cell with one slice of each half, in one round. The units of all cases are laid end to end, each as
 /// long as its expected values, and cut into equal pages.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -66,11 +70,52 @@ impl SlicedCase {
         )
     }
 
+    pub fn coarse_primes(&self) -> &[u64] {
+        self.coarse.as_ref().map_or(&[], |coarse| &coarse.0)
+    }
+
+    pub fn rounds(&self) -> u64 {
+        self.coarse.as_ref().map_or(1, |coarse| coarse.1)
+    }
+
+    /// It takes no note of divisible tuples, so that a class is a residue.
+    pub fn coarse_local(&self, terms: &Terms, prime: u64) -> LocalTable {
+        LocalTable::new(
+            &self.shape(terms, prime),
+            Modulus {
+                primitive: false,
+                ..terms.reduced.modulus(prime)
+            },
+        )
+    }
+
+    /// Those of the moduli, and then those of the coarse primes.
     pub fn locals(&self, terms: &Terms) -> Vec<LocalTable> {
         let local = |&modulus: &u64| {
             LocalTable::new(&self.shape(terms, modulus), terms.reduced.modulus(modulus))
         };
-        self.moduli.iter().map(local).collect()
+        self.moduli
+            .iter()
+            .map(local)
+            .chain(
+                self.coarse_primes()
+                    .iter()
+                    .map(|&prime| self.coarse_local(terms, prime)),
+            )
+            .collect()
+    }
+
+    /// Sets the numbers of its cells and rounds.
+    pub fn counted(mut self, locals: &[LocalTable]) -> SlicedCase {
+        let (fine, coarse) = locals.split_at(self.moduli.len());
+        self.cells = fine
+            .iter()
+            .map(|local| local.residues.len() as u64)
+            .fold(1, u64::saturating_mul);
+        self.coarse
+            .iter_mut()
+            .for_each(|own| own.1 = rounds::count(coarse));
+        self
     }
 
     /// The link of a side, with the number of its slices.
@@ -82,13 +127,14 @@ impl SlicedCase {
     }
 
     pub fn units(&self) -> u128 {
-        (self.slices.as_flattened().iter()).fold(self.cells.into(), |units: u128, &slices| {
-            units.saturating_mul(slices.into())
-        })
+        (self.slices.as_flattened().iter()).fold(
+            u128::from(self.cells) * u128::from(self.rounds()),
+            |units: u128, &slices| units.saturating_mul(slices.into()),
+        )
     }
 
-    /// The slices and the cell of a unit. The cell changes fastest.
-    pub fn unit(&self, number: u128) -> (PerHalf<u64>, u64) {
+    /// The round, the slices and the cell of a unit. The cell changes fastest.
+    pub fn unit(&self, number: u128) -> (u64, PerHalf<u64>, u64) {
         let mut rest = number / u128::from(self.cells);
         let mut digit = |count: u64| {
             let digit = rest % u128::from(count);
@@ -99,7 +145,11 @@ impl SlicedCase {
         if self.link.is_some() {
             slices[Probed][Outer] = slices[Probed][Inner];
         }
-        (slices, (number % u128::from(self.cells)) as u64)
+        (
+            rest as u64,
+            slices,
+            (number % u128::from(self.cells)) as u64,
+        )
     }
 }
 

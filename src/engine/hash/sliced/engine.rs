@@ -2,16 +2,17 @@
 
 use std::ops::Range;
 
-use super::definition::{SlicedCase, SlicedDefinition};
-use super::group::BYTES_FOR_A_VALUE;
+use super::definition::{PerHalf, SlicedCase, SlicedDefinition};
+use super::group::{BYTES_FOR_A_VALUE, Stretch};
 use super::half::chain_of;
 use super::lists::{ALL_HALVES, Lists};
+use super::rounds;
 use super::terms::Terms;
 use crate::Result;
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{HALVES, IdPair, LocalTable, SIDES};
-use crate::engine::hash::cells::{Cells, strides};
-use crate::engine::hash::join::{Confirm, Join, LEAST_CAPACITY, MOST_CAPACITY};
+use crate::congruence::{IdPair, LocalTable, SIDES};
+use crate::engine::hash::cells::strides;
+use crate::engine::hash::join::{Confirm, Join, LEAST_CAPACITY, MOST_CAPACITY, Searched};
 use crate::engine::shared::audit::Dice;
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::offer::offer_once;
@@ -20,50 +21,63 @@ use crate::engine::{
 };
 use crate::simd::Kernel;
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 
 /// Cells of a page that are tried for a tuple to plant.
 const MOST_CELLS_TRIED: usize = 8;
+/// The **room** of a worker is the length of its lists, in expected slices. Rounds differ in size by about
+/// the most. With the least, every side is gone through hundreds of times.
+const MOST_ROOM: f64 = 2.5;
+const LEAST_ROOM: f64 = MOST_ROOM / 64.0;
 
 pub struct SlicedEngine {
     terms: Terms,
     definition: SlicedDefinition,
     /// For each case.
-    tables: Vec<(Vec<LocalTable>, Cells)>,
+    locals: Vec<Vec<LocalTable>>,
     pages: u64,
     kernel: Kernel,
     pub(super) capacity: usize,
+    pub(super) room: f64,
     demand: Demand,
     workers: usize,
+    memory_bytes: u64,
 }
 
-/// Of a worker's lists and their values, with a quarter more for slices that are longer than expected.
-fn list_bytes(terms: &Terms, case: &SlicedCase, locals: &[LocalTable]) -> u64 {
+/// Short lists are never cut, since their expected lengths are rough.
+fn most_entries(expected: u64, room: f64) -> usize {
+    (expected as f64 * room)
+        .max(2e4 * room.min(MOST_ROOM))
+        .ceil() as usize
+}
+
+/// Of a worker's lists and their values.
+fn list_bytes(terms: &Terms, case: &SlicedCase, locals: &[LocalTable], room: f64) -> u64 {
+    let (fine, coarse) = locals.split_at(case.moduli.len());
+    let locals = [fine, &rounds::tables_of(coarse, case.rounds() / 2)].concat();
     let of_half = ALL_HALVES.map(|(side, half)| {
-        let (parts, buckets) = (
-            &case.halves[side][half],
-            strides(locals, side, half)[locals.len()],
-        );
-        let share = |part: usize| {
-            terms
+        let parts = &case.halves[side][half];
+        let values = |&part: &usize| {
+            let divisors = terms
                 .primes
                 .iter()
-                .filter(|&&prime| terms.divides(prime, case.signatures[part]))
-                .product::<u64>()
+                .filter(|&&prime| terms.divides(prime, case.signatures[part]));
+            terms.summands[part].form.tuples() as u64 / divisors.product::<u64>() + 1
         };
-        let values: u64 = parts
-            .iter()
-            .map(|&part| terms.summands[part].form.tuples() as u64 / share(part))
-            .sum();
-        let buckets = buckets
+        let buckets = strides(&locals, side, half)[locals.len()]
             * case
                 .link_of(side)
                 .map_or(1, |(link, slices)| link.digits(slices));
-        case.entries[side][half] * (20 + 4 * parts.len() as u64)
+        // A stretch ends only between two values of its first part.
+        let expected = case.entries[side][half];
+        let beyond = (expected * case.slices[side][half])
+            .div_ceil(parts.first().map_or(1, values))
+            .min(expected / 8);
+        (most_entries(expected, room) as u64 + 2 * beyond) * (20 + 4 * parts.len() as u64)
             + 4 * buckets
-            + BYTES_FOR_A_VALUE * values
+            + BYTES_FOR_A_VALUE * parts.iter().map(values).sum::<u64>()
     });
-    of_half.iter().sum::<u64>() / 4 * 5
+    of_half.iter().sum()
 }
 
 impl SlicedEngine {
@@ -73,43 +87,47 @@ impl SlicedEngine {
         resources: Resources,
     ) -> Result<SlicedEngine> {
         let cases = || definition.cases.iter().zip(&locals);
-        let lists = cases()
-            .map(|(case, locals)| list_bytes(&terms, case, locals))
-            .max()
-            .unwrap_or(0);
+        let lists = |room: f64| {
+            cases()
+                .filter(|(case, _)| case.units() > 0)
+                .map(|(case, locals)| list_bytes(&terms, case, locals, room))
+                .max()
+                .unwrap_or(0)
+        };
         let typical = cases()
             .map(|(case, _)| case.cell_values[Stored].min(case.cell_values[Probed]))
             .max()
             .unwrap_or(0);
-        let mut capacity = (typical.saturating_mul(8).min(MOST_CAPACITY as u64) as usize)
-            .next_power_of_two()
-            .max(LEAST_CAPACITY);
+        let wanted = (typical as usize)
+            .saturating_mul(8)
+            .min(1 << 20)
+            .max((typical as usize).saturating_mul(2));
+        let (mut capacity, mut room) = (
+            wanted
+                .clamp(LEAST_CAPACITY, MOST_CAPACITY)
+                .next_power_of_two(),
+            MOST_ROOM,
+        );
         let demand = Demand {
             shared: 0,
-            worker: lists + Join::bytes((capacity / 2).max(LEAST_CAPACITY)),
-            least_worker: lists + Join::bytes(LEAST_CAPACITY),
+            worker: lists(MOST_ROOM / 2.0) + Join::bytes((capacity / 2).max(LEAST_CAPACITY)),
+            least_worker: lists(LEAST_ROOM) + Join::bytes(LEAST_CAPACITY),
         };
         let workers = workers_within(resources, demand)?;
-        while lists + Join::bytes(capacity) > resources.memory / workers as u64 {
-            capacity /= 2;
+        while lists(room) + Join::bytes(capacity) > resources.memory / workers as u64 {
+            let is_join_larger = Join::bytes(capacity) > lists(room) - lists(LEAST_ROOM);
+            if capacity > LEAST_CAPACITY && is_join_larger && room < MOST_ROOM || room == LEAST_ROOM
+            {
+                capacity /= 2;
+            } else {
+                room /= 2.0;
+            }
         }
-        let tables = |(case, locals): (&SlicedCase, Vec<LocalTable>)| {
-            let tuples = SIDES.map(|side| {
-                (case.cell_values[side] as f64 * case.cells as f64)
-                    / locals
-                        .iter()
-                        .map(|local| local.sides[side].share())
-                        .product::<f64>()
-            });
-            let cells = Cells::new(&locals, tuples);
-            (locals, cells)
-        };
         Ok(SlicedEngine {
-            tables: definition.cases.iter().zip(locals).map(tables).collect(),
-            demand: Demand {
-                worker: lists + Join::bytes(capacity),
-                ..demand
-            },
+            memory_bytes: workers as u64 * (lists(room) + Join::bytes(capacity)),
+            demand,
+            room,
+            locals,
             kernel: resources.kernel,
             terms,
             definition,
@@ -206,7 +224,7 @@ impl Engine for SlicedEngine {
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.demand.bytes_for(self.workers)
+        self.memory_bytes
     }
 
     fn demand(&self) -> Option<Demand> {
@@ -226,7 +244,7 @@ impl Engine for SlicedEngine {
         Method {
             reason: "it stores one side of the equation and looks up the other, and makes their lists a slice at a time".into(),
             paging: "a page holds some residue classes of the common value, for some slices of the lists".into(),
-            cases: self.definition.cases.iter().zip(&self.tables).map(|(case, (locals, _))| self.note(case, locals)).collect(),
+            cases: self.definition.cases.iter().zip(&self.locals).map(|(case, locals)| self.note(case, locals)).collect(),
             ..Method::default()
         }
     }
@@ -288,56 +306,80 @@ impl SlicedBatch<'_> {
         tally: &mut Tally,
         control: &Control,
     ) -> std::result::Result<(), Halt> {
-        let (case, (locals, cells)) = (
+        let (case, locals) = (
             &self.engine.definition.cases[number],
-            &self.engine.tables[number],
+            &self.engine.locals[number],
         );
         self.lists.take_if(|lists| !std::ptr::eq(lists.case, case));
         let lists = self
             .lists
             .get_or_insert_with(|| Lists::new(&self.engine.terms, case, locals));
         let (mut dice, mut tries) = (Dice::new(self.page), MOST_CELLS_TRIED);
-        for unit in units.clone() {
-            let (slices, cell) = case.unit(unit);
-            lists.load(slices, control)?;
-            if unit == units.start {
-                lists.check(&mut dice, &mut tally.audit);
-            }
-            let (linked, mut blocks) = (lists.linked_buckets(), cells.cell(cell));
-            let far = &mut blocks.sides[Probed].far;
-            *far = linked
-                .iter()
-                .flat_map(|digit| {
-                    far.iter()
-                        .map(|rest| HALVES.map(|half| digit[half] + rest[half]))
+        let (mut unit, mut total) = (units.start, Searched::default());
+        while unit < units.end {
+            let (round, slices, first) = case.unit(unit);
+            let cells = first..(units.end - unit + u128::from(first)).min(case.cells.into()) as u64;
+            let mut stretches: PerHalf<Stretch> = case.entries.map(|side| {
+                side.map(|expected| Stretch {
+                    start: 0,
+                    entries: most_entries(expected, self.engine.room),
                 })
-                .collect();
-            let planting = (tries > 0)
-                .then(|| lists.plant(cell, &mut dice, &mut tally.audit))
-                .flatten();
-            tries = if planting.is_some() {
-                0
-            } else {
-                tries.saturating_sub(1)
-            };
-            let mut decider = Decider {
-                planted: planting.as_ref().map(|planting| planting.id_pairs()),
-                lists,
-                tally,
-                control,
-            };
-            let searched = self.join.search_cell(
-                lists.sides(),
-                &blocks,
-                (planting, 0),
-                &mut decider,
-                control,
-            )?;
-            let work =
-                u64::from(searched.checksum) + searched.pairs[Stored] + searched.pairs[Probed];
-            tally.checksum = tally.checksum.wrapping_add(work);
-            tally.counts += counts_of(case, 1);
+            });
+            let mut expected = None;
+            lists.enter_round(round);
+            loop {
+                lists.load(slices, stretches, control)?;
+                if unit == units.start {
+                    expected
+                        .get_or_insert_with(|| lists.draw_expected(&mut dice, &mut tally.audit))
+                        .retain(|tuple| !lists.holds(tuple));
+                }
+                let is_new = SIDES.map(|side| {
+                    stretches[side.other()]
+                        .iter()
+                        .all(|stretch| stretch.start == 0)
+                });
+                for cell in cells.clone() {
+                    let planting = (tries > 0)
+                        .then(|| lists.plant(cell, &mut dice, &mut tally.audit))
+                        .flatten();
+                    tries = if planting.is_some() {
+                        0
+                    } else {
+                        tries.saturating_sub(1)
+                    };
+                    let mut decider = Decider {
+                        planted: planting.as_ref().map(|planting| planting.id_pairs()),
+                        lists,
+                        tally,
+                        control,
+                    };
+                    total.add(
+                        self.join.search_cell(
+                            lists.sides(),
+                            lists.cell(cell).extent(),
+                            planting,
+                            &mut decider,
+                            control,
+                        )?,
+                        is_new,
+                    );
+                }
+                if !lists.advance(&mut stretches) {
+                    break;
+                }
+            }
+            if let Some(lacking) = expected {
+                tally.audit.check(
+                    lacking.is_empty(),
+                    "a list lacks a tuple, or has a wrong value for it",
+                );
+            }
+            tally.counts += counts_of(case, (cells.end - cells.start).into());
+            unit += u128::from(cells.end - cells.start);
         }
+        let work = u64::from(total.checksum()) + total.pairs[Stored] + total.pairs[Probed];
+        tally.checksum = tally.checksum.wrapping_add(work);
         Ok(())
     }
 }

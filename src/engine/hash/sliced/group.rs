@@ -10,6 +10,7 @@
 //! their residue modulo the chain that it completes, so only those that fit are met: for f⁶ − a⁶ modulo 7⁶, six of 117,649.
 
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use num_bigint::BigInt;
@@ -32,7 +33,7 @@ use crate::simd::{LANES, prefetch};
 const SIZE_MARGIN: f64 = 1e-9;
 /// Entries are placed in their buckets with this many prefetches under way.
 const LOOKAHEAD: usize = 16;
-pub const BYTES_FOR_A_VALUE: u64 = (size_of::<(i32, Sum)>() + size_of::<(u64, u32, u32)>()) as u64;
+pub const BYTES_FOR_A_VALUE: u64 = (size_of::<(i32, Sum)>() + size_of::<Place>()) as u64;
 
 /// What is needed of a value of a part, or of a sum of such. All fields add.
 #[derive(Clone, Copy)]
@@ -47,27 +48,41 @@ struct Sum {
     size: f64,
 }
 
+/// A value of a member, as it is looked up. Its `residue` is modulo the member's chain. Only the last member
+/// has a `key`, and `coarse`: its residues modulo the coarse primes, in mixed radix.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    residue: u64,
+    coarse: u64,
+    key: u32,
+    index: u32,
+}
+
 struct Member {
     /// Each value, less the low end of the range, rising.
     values: Vec<(i32, Sum)>,
     /// That of this member and all before it. It divides the chain of the half.
     chain: u64,
-    /// For each value, sorted: its residue modulo that; its key, if this is the last member; and its place.
-    by_residue: Vec<(u64, u32, u32)>,
+    places: Vec<Place>,
+    /// Each `coarse` that occurs, with the index of a value that has it.
+    coarse_samples: Vec<(u64, u32)>,
     /// For each earlier member, whether it is a twin that must be no less or no greater.
     orders: Vec<Ordering>,
 }
 
 pub struct Group {
     members: Vec<Member>,
-
     chain: u64,
     /// The sum of no part.
     start: Sum,
     room: (f64, f64),
     /// For each modulus, the number of its codes.
     periods: [u16; MOST_MODULI],
+    /// Where the coarse primes stand among the moduli.
+    coarse: Range<usize>,
+    /// These two are of the round that it is aimed at. `target` has its codes, if there is just one for each coarse prime.
     digits: Vec<Digit>,
+    target: Option<[u16; MOST_MODULI]>,
     buckets: usize,
     has_leads: bool,
     link: Option<Link>,
@@ -78,14 +93,39 @@ pub struct Group {
 #[derive(Default)]
 pub struct Tuples(pub Vec<i32>);
 
+/// A stretch of a slice: it begins at the `start`-th value of the first part, and ends with the value that
+/// brings it to `entries` entries. A worker whose memory does not hold a slice goes through it in such pieces.
+#[derive(Clone, Copy)]
+pub struct Stretch {
+    pub start: usize,
+    pub entries: usize,
+}
+
+/// The residues at the coarse primes as one number.
+fn coarse_number(
+    coarse: &Range<usize>,
+    periods: &[u16; MOST_MODULI],
+    code: impl Fn(usize) -> u16,
+) -> u64 {
+    coarse.clone().fold(0, |number, k| {
+        number * u64::from(periods[k] / 2) + u64::from(code(k) / 2)
+    })
+}
+
 impl Group {
+    /// It must be aimed before it lists.
     pub fn new(
         terms: &Terms,
         case: &SlicedCase,
         locals: &[LocalTable],
         (side, half): (SideId, HalfId),
     ) -> Group {
-        let (parts, strides) = (&case.halves[side][half], strides(locals, side, half));
+        let (parts, coarse) = (&case.halves[side][half], case.moduli.len()..locals.len());
+        let periods = std::array::from_fn(|k| {
+            locals
+                .get(k)
+                .map_or(2, |local| local.modulus.codes() as u16)
+        });
         let (chain, link) = (chain_of(terms, case, parts), case.link_of(side));
         let key = |sum: u64, constant: &BigInt| {
             link.map_or(0, |(link, _)| link.key(half, sum, constant) as u32)
@@ -147,18 +187,25 @@ impl Group {
             let values = Vec::from_iter(taken.map(|value| ((value - low) as i32, sum(value))));
             let own_chain = num_integer::gcd(chain, chain_of(terms, case, &parts[..=place]));
             let is_last = u32::from(place + 1 == parts.len());
-            let entry = |(place, (_, own)): (u32, &(i32, Sum))| {
-                (own.residue % own_chain, own.key * is_last, place)
+            let entry = |(index, (_, own)): (u32, &(i32, Sum))| Place {
+                residue: own.residue % own_chain,
+                coarse: coarse_number(&coarse, &periods, |k| own.codes[k]) * u64::from(is_last),
+                key: own.key * is_last,
+                index,
             };
-            let mut by_residue = Vec::from_iter((0..).zip(&values).map(entry));
-            by_residue.sort_unstable();
+            let mut places = Vec::from_iter((0..).zip(&values).map(entry));
+            places.sort_unstable();
+            let coarse_samples = Vec::from_iter(BTreeMap::from_iter(
+                places.iter().map(|place| (place.coarse, place.index)),
+            ));
             Member {
                 orders: parts[..place]
                     .iter()
                     .map(|&earlier| order_of(terms, case, earlier, part))
                     .collect(),
                 chain: own_chain,
-                by_residue,
+                places,
+                coarse_samples,
                 values,
             }
         };
@@ -187,23 +234,44 @@ impl Group {
                 least.to_f64().unwrap_or(f64::NAN) - margin,
                 most.to_f64().unwrap_or(f64::NAN) + margin,
             ),
-            periods: std::array::from_fn(|k| {
-                locals
-                    .get(k)
-                    .map_or(2, |local| local.modulus.codes() as u16)
-            }),
-            digits: locals
-                .iter()
-                .zip(&strides)
-                .map(|(local, &stride)| local.digit(side, half, stride))
-                .collect(),
-            buckets: strides[locals.len()] as usize,
+            periods,
+            coarse,
+            digits: Vec::new(),
+            target: None,
+            buckets: 0,
             slices: link.map_or(case.slices[side][half], |link| link.1),
             link: link.map(|link| link.0),
             has_leads: is_ordered(terms, case, side),
             members,
             chain,
         }
+    }
+
+    /// Takes the tables of a round. Returns whether its lists differ from those of the last.
+    pub fn aim(&mut self, locals: &[LocalTable], (side, half): (SideId, HalfId)) -> bool {
+        let strides = strides(locals, side, half);
+        let digits = Vec::from_iter(
+            locals
+                .iter()
+                .zip(&strides)
+                .map(|(local, &stride)| local.digit(side, half, stride)),
+        );
+        let differs = !digits
+            .iter()
+            .map(|digit| &digit.weights)
+            .eq(self.digits.iter().map(|digit| &digit.weights));
+        let codes = |k: usize| {
+            locals
+                .get(k)
+                .map_or(&[][..], |local| &local.sides[side].codes[half])
+        };
+        self.target = self
+            .coarse
+            .clone()
+            .all(|k| codes(k).len() == 1)
+            .then(|| std::array::from_fn(|k| codes(k).first().map_or(0, |&code| code as u16)));
+        (self.digits, self.buckets) = (digits, strides[locals.len()] as usize);
+        differs
     }
 
     #[inline(always)]
@@ -225,16 +293,20 @@ impl Group {
         }
     }
 
-    /// `low` is that of the range of the first part.
+    /// `low` is that of the range of the first part. Also returns where the next stretch starts, if there is one.
     pub fn list(
         &self,
         (slice, low): (u64, i128),
+        stretch: Stretch,
         control: &Control,
-    ) -> Result<(List, Tuples), Halt> {
+    ) -> Result<(List, Tuples, Option<usize>), Halt> {
         let mut made = Made {
             keys: self.link.map_or(0..1, |link| link.keys(slice, self.slices)),
             slice,
             low,
+            stretch,
+            firsts_met: 0,
+            next: None,
             control,
             chosen: Vec::new(),
             entries: Vec::new(),
@@ -286,14 +358,43 @@ impl Group {
                 ids,
                 leads,
                 has_zero,
+                long_ids: Vec::new(),
             },
             Tuples(made.tuples),
+            made.next,
         ))
     }
 
     /// Goes through the values of the next member.
     fn extend(&self, sum: &Sum, made: &mut Made) -> Result<(), Halt> {
         made.control.check()?;
+        let member = &self.members[made.chosen.len()];
+        if made.chosen.len() + 1 < self.members.len() {
+            return self.extend_by(0, sum, made);
+        }
+        if let Some(target) = &self.target {
+            let lacking = |k: usize| (target[k] + self.periods[k] - sum.codes[k]) % self.periods[k];
+            return self.extend_by(
+                coarse_number(&self.coarse, &self.periods, lacking),
+                sum,
+                made,
+            );
+        }
+        for &(coarse, index) in &member.coarse_samples {
+            let codes = self.add(sum, &member.values[index as usize].1).codes;
+            if self
+                .coarse
+                .clone()
+                .all(|k| self.digits[k].weights[usize::from(codes[k])] < REJECT)
+            {
+                self.extend_by(coarse, sum, made)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The same for the values with one `coarse`.
+    fn extend_by(&self, coarse: u64, sum: &Sum, made: &mut Made) -> Result<(), Halt> {
         let depth = made.chosen.len();
         let member = &self.members[depth];
         let twins = |order: Ordering| {
@@ -318,24 +419,27 @@ impl Group {
         });
         made.chosen.push(0);
         for keys in ranges.into_iter().filter(|keys| !keys.is_empty()) {
-            let is_before = |&(residue, key, place): &(u64, u32, u32)| {
-                (residue, u64::from(key)) < (needed, keys.start)
+            let is_before = |place: &Place| {
+                (place.residue, place.coarse, u64::from(place.key)) < (needed, coarse, keys.start)
                     || link.is_none()
-                        && residue == needed
-                        && member.values[place as usize].0 < least
+                        && (place.residue, place.coarse) == (needed, coarse)
+                        && member.values[place.index as usize].0 < least
             };
-            let fitting = member.by_residue[member.by_residue.partition_point(is_before)..].iter();
-            for entry in
-                fitting.take_while(|entry| entry.0 == needed && u64::from(entry.1) < keys.end)
-            {
-                let (offset, own) = &member.values[entry.2 as usize];
+            let fitting = member.places[member.places.partition_point(is_before)..].iter();
+            for place in fitting.take_while(|place| {
+                (place.residue, place.coarse) == (needed, coarse) && u64::from(place.key) < keys.end
+            }) {
+                let (offset, own) = &member.values[place.index as usize];
                 if *offset > most && link.is_none() {
                     break;
                 }
                 let is_in_slice = depth > 0
                     || self.link.is_some()
                     || slice_of(made.low + i128::from(*offset), self.slices) == made.slice;
-                if is_in_slice && (least..=most).contains(offset) {
+                if is_in_slice
+                    && (least..=most).contains(offset)
+                    && (depth > 0 || made.takes_next_first())
+                {
                     made.chosen[depth] = *offset;
                     match depth + 1 < self.members.len() {
                         true => self.extend(&self.add(sum, own), made)?,
@@ -379,9 +483,24 @@ struct Made<'a> {
     /// Those of the slice, if there is a link.
     keys: Range<u64>,
     low: i128,
+    stretch: Stretch,
+    /// The values of the first part so far, and the first of them that found the stretch full.
+    firsts_met: usize,
+    next: Option<usize>,
     control: &'a Control<'a>,
     chosen: Vec<i32>,
     /// Each with its bucket and its fingerprint.
     entries: Vec<[u32; 2]>,
     tuples: Vec<i32>,
+}
+
+impl Made<'_> {
+    fn takes_next_first(&mut self) -> bool {
+        let number = self.firsts_met;
+        self.firsts_met += 1;
+        if self.entries.len() >= self.stretch.entries {
+            self.next.get_or_insert(number);
+        }
+        number >= self.stretch.start && self.next.is_none()
+    }
 }

@@ -3,12 +3,13 @@
 use num_bigint::BigInt;
 
 use super::definition::{PerHalf, SlicedCase};
-use super::group::{Group, Tuples};
+use super::group::{Group, Stretch, Tuples};
 use super::half::is_ordered;
+use super::rounds;
 use super::terms::Terms;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{HALVES, HalfId, IdPair, LocalTable, SIDES, SideId};
-use crate::engine::hash::cells::Buckets;
+use crate::engine::hash::cells::{Buckets, Cell, Cells};
 use crate::engine::hash::list::List;
 use crate::engine::hash::tiles::SideLists;
 use crate::engine::{Control, Halt};
@@ -24,10 +25,19 @@ pub const ALL_HALVES: [(SideId, HalfId); 4] = [
 pub struct Lists<'a> {
     pub terms: &'a Terms,
     pub case: &'a SlicedCase,
-    pub locals: &'a [LocalTable],
+    /// Those of the whole case, and those of the round.
+    case_locals: &'a [LocalTable],
+    pub locals: Vec<LocalTable>,
+    round: Option<u64>,
+    cells: Cells,
     groups: PerHalf<Group>,
     /// Those that are in `lists`.
     pub slices: PerHalf<Option<u64>>,
+    /// Where the stretch of each list starts, and the next.
+    stretches: PerHalf<(usize, Option<usize>)>,
+    /// What each digit of the link adds to the numbers of the probed side's buckets, if both lists have entries
+    /// with it. Without a link there is one digit.
+    pub linked_buckets: Vec<Buckets>,
     pub lists: PerHalf<List>,
     tuples: PerHalf<Tuples>,
 }
@@ -42,15 +52,53 @@ impl<'a> Lists<'a> {
             tuples: Default::default(),
             terms,
             case,
-            locals,
+            case_locals: locals,
+            locals: Vec::new(),
+            round: None,
+            cells: Cells::new(&[], [0.0; 2]),
+            stretches: Default::default(),
+            linked_buckets: Vec::new(),
         }
     }
 
-    /// Makes the slices that it does not hold yet.
-    pub fn load(&mut self, slices: PerHalf<u64>, control: &Control) -> Result<(), Halt> {
+    pub fn enter_round(&mut self, round: u64) {
+        if self.round.replace(round) == Some(round) {
+            return;
+        }
+        let (fine, coarse) = self.case_locals.split_at(self.case.moduli.len());
+        self.locals = [fine, &rounds::tables_of(coarse, round)].concat();
         for (side, half) in ALL_HALVES {
-            if self.slices[side][half] != Some(slices[side][half]) {
-                // The old slice goes first, to save memory.
+            if self.groups[side][half].aim(&self.locals, (side, half)) {
+                self.slices[side][half] = None;
+            }
+        }
+        let share = |side: SideId| {
+            self.locals
+                .iter()
+                .map(|local| local.sides[side].share())
+                .product::<f64>()
+        };
+        self.cells = Cells::new(
+            &self.locals,
+            SIDES.map(|side| {
+                self.case.cell_values[side] as f64 * self.case.cells as f64 / share(side)
+            }),
+        );
+    }
+
+    /// Makes the stretches that it does not hold yet.
+    pub fn load(
+        &mut self,
+        slices: PerHalf<u64>,
+        stretches: PerHalf<Stretch>,
+        control: &Control,
+    ) -> Result<(), Halt> {
+        for (side, half) in ALL_HALVES {
+            let (slice, stretch) = (slices[side][half], stretches[side][half]);
+            if (self.slices[side][half], self.stretches[side][half].0)
+                != (Some(slice), stretch.start)
+            {
+                // The old list goes first, to save memory.
                 (
                     self.slices[side][half],
                     self.lists[side][half],
@@ -59,17 +107,46 @@ impl<'a> Lists<'a> {
                 let low = self.case.halves[side][half]
                     .first()
                     .map_or(0, |&part| self.terms.range(part).0);
-                (self.lists[side][half], self.tuples[side][half]) =
-                    self.groups[side][half].list((slices[side][half], low), control)?;
-                self.slices[side][half] = Some(slices[side][half]);
+                let next;
+                (self.lists[side][half], self.tuples[side][half], next) =
+                    self.groups[side][half].list((slice, low), stretch, control)?;
+                (self.slices[side][half], self.stretches[side][half]) =
+                    (Some(slice), (stretch.start, next));
             }
         }
+        self.linked_buckets = self.used_digits();
         Ok(())
     }
 
-    /// What each digit of the link adds to the numbers of the probed side's buckets, if both lists have entries
-    /// with it. Without a link there is one digit.
-    pub fn linked_buckets(&self) -> Vec<Buckets> {
+    /// Moves on from the stretches that it holds, as an odometer does. Returns false after the last.
+    pub fn advance(&self, stretches: &mut PerHalf<Stretch>) -> bool {
+        ALL_HALVES.into_iter().any(|(side, half)| {
+            let next = self.stretches[side][half].1;
+            stretches[side][half].start = next.unwrap_or(0);
+            next.is_some()
+        })
+    }
+
+    /// With the blocks of every digit of the link, and sizes that go by the lists it holds.
+    pub fn cell(&self, number: u64) -> Cell {
+        let mut cell = self.cells.cell(number);
+        let far = &mut cell.sides[Probed].far;
+        *far = self
+            .linked_buckets
+            .iter()
+            .flat_map(|digit| {
+                far.iter()
+                    .map(|rest| HALVES.map(|half| digit[half] + rest[half]))
+            })
+            .collect();
+        for (side, half) in ALL_HALVES {
+            cell.sizes[side] *=
+                self.lists[side][half].len() as f64 / self.case.entries[side][half].max(1) as f64;
+        }
+        cell
+    }
+
+    fn used_digits(&self) -> Vec<Buckets> {
         let digits = self
             .case
             .link_of(Probed)
@@ -97,7 +174,7 @@ impl<'a> Lists<'a> {
     }
 
     /// The value of each part of a half.
-    pub fn values(&self, (side, half): (SideId, HalfId), id: u32) -> impl Iterator<Item = i128> {
+    pub fn values(&self, (side, half): (SideId, HalfId), id: u64) -> impl Iterator<Item = i128> {
         let parts = &self.case.halves[side][half];
         let offsets = &self.tuples[side][half].0[id as usize * parts.len()..];
         parts

@@ -15,6 +15,7 @@
 //! | `arrangement`, `planning` | Choose those: roughly, and then by the cost model. |
 //! | `half`, `group` | What a slice of a half holds, and making it. |
 //! | `link` | A chain across two halves. |
+//! | `rounds` | Slices by residue, where both sides need slices. |
 //! | `lists` | The slices that a worker holds. |
 //! | `audit` | Looks into those, and plants a tuple. |
 //! | `engine` | Runs a page; memory. |
@@ -28,6 +29,7 @@ mod half;
 mod link;
 mod lists;
 mod planning;
+mod rounds;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -102,7 +104,12 @@ fn read(
                 case.slices[side][half] == 1
                     || case.slices[side][half] > 1 && !case.halves[side][half].is_empty()
             })
-            && case.moduli.len() <= MOST_MODULI
+            && case.moduli.len() + case.coarse_primes().len() <= MOST_MODULI
+            && case.coarse_primes().iter().all(|&prime| {
+                prime <= MOST_POWER as u64
+                    && crate::arith::is_prime(prime)
+                    && !definition.primes.contains(&prime)
+            })
             && case
                 .moduli
                 .iter()
@@ -138,13 +145,9 @@ fn read(
         return Err(foreign_layout("its links do not follow from the equation"));
     }
     let locals = Vec::from_iter(definition.cases.iter().map(|case| case.locals(&terms)));
-    let cells = locals.iter().map(|locals| {
-        locals
-            .iter()
-            .map(|local| local.residues.len() as u64)
-            .fold(1, u64::saturating_mul)
-    });
-    match cells.eq(definition.cases.iter().map(|case| case.cells)) {
+    let is_counted_alike =
+        |(case, locals): (&SlicedCase, &Vec<LocalTable>)| case.clone().counted(locals) == *case;
+    match definition.cases.iter().zip(&locals).all(is_counted_alike) {
         true => Ok((terms, definition, locals)),
         false => Err(foreign_layout("its cells are numbered differently")),
     }
@@ -198,13 +201,17 @@ impl Planner for SlicedPlanner {
             .flatten()
             .for_each(|local| borders.note(&local.residues));
         for page in sampled_pages(layout.pages) {
-            for (case, units) in definition
+            for ((case, locals), units) in definition
                 .cases
                 .iter()
+                .zip(&locals)
                 .zip(definition.units_of_page(page, layout.pages))
                 .filter(|(_, units)| !units.is_empty())
             {
-                let (slices, cell) = case.unit(units.start);
+                let (round, slices, cell) = case.unit(units.start);
+                for local in rounds::tables_of(&locals[case.moduli.len()..], round) {
+                    borders.note(local.sides[Probed].codes.iter().flatten());
+                }
                 borders.note(slices.as_flattened().iter().chain([&cell]));
                 borders.note([units.end]);
             }

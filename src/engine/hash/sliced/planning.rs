@@ -6,13 +6,14 @@ use super::arrangement::{
 use super::definition::{PerHalf, SlicedCase, SlicedDefinition};
 use super::link::{Link, MOST_LINK};
 use super::lists::ALL_HALVES;
+use super::rounds;
 use super::terms::{Signature, Terms};
-use crate::arith::{least_prime_factor, powers_up_to};
+use crate::arith::{least_prime_factor, powers_up_to, primes_up_to};
 use crate::congruence::HalfId::{Inner, Outer};
-use crate::congruence::SideId::Probed;
+use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{HALVES, HalfId, SIDES, SideId};
-use crate::engine::hash::cost::CostModel;
-use crate::engine::hash::moduli::{EffectCache, cheapest};
+use crate::engine::hash::cost::{CostModel, Effect};
+use crate::engine::hash::moduli::{EffectCache, MOST_MODULI, cheapest};
 
 /// In nanoseconds: making an entry, beyond what the cost model has.
 const ENTRY_COST: f64 = 15.0;
@@ -22,11 +23,125 @@ const ARRANGEMENTS_TRIED: usize = 24;
 /// p then keeps about 1/p.
 const LIFTED_FROM: u64 = 250;
 
+/// Coarse primes are taken from the best so many up to `LAST_COARSE_PRIME`. Every subset of those is priced.
+const COARSE_CANDIDATES: usize = 8;
+const LAST_COARSE_PRIME: u64 = 75;
+
+/// Coarse primes, with the number of their rounds and their effect on the average one.
+#[derive(Clone)]
+struct Coarse {
+    primes: Vec<u64>,
+    rounds: f64,
+    effect: Effect,
+}
+
+impl Coarse {
+    const NONE: Coarse = Coarse {
+        primes: Vec::new(),
+        rounds: 1.0,
+        effect: Effect::NONE,
+    };
+
+    /// Those that look best for a case that was tuned without any.
+    fn choose(terms: &Terms, case: &SlicedCase, sets: PerHalf<&Set>) -> Coarse {
+        let single = |prime: u64| {
+            let local = case.coarse_local(terms, prime);
+            Coarse {
+                primes: vec![prime],
+                rounds: local.sides[Probed].pairs as f64,
+                effect: rounds::effect_of(&local),
+            }
+        };
+        let mut singles = Vec::from_iter(
+            primes_up_to(LAST_COARSE_PRIME)
+                .filter(|prime| !terms.primes.contains(prime))
+                .map(single),
+        );
+        // Good primes have few rounds for the share of the stored side that they save.
+        singles.retain(|single| single.rounds > 1.0);
+        let worth = |single: &Coarse| single.effect.shares[Stored].ln() / single.rounds.ln();
+        singles.sort_by(|a, b| worth(a).total_cmp(&worth(b)));
+        let mut all = vec![Coarse::NONE];
+        for single in singles.iter().take(COARSE_CANDIDATES) {
+            let with = |old: &Coarse| Coarse {
+                primes: [&old.primes[..], &single.primes].concat(),
+                rounds: old.rounds * single.rounds,
+                effect: old.effect.times(&single.effect),
+            };
+            all.extend(Vec::from_iter(all.iter().map(with)));
+        }
+        let rough_cost = |coarse: &Coarse| {
+            let (mut repeats, mut cost) = (coarse.rounds, 0.0);
+            for side in SIDES {
+                let before = case
+                    .link_of(side)
+                    .map_or(case.slices[side], |link| [link.1; 2]);
+                let entries = HALVES.map(|half| {
+                    (case.entries[side][half] * before[half]) as f64
+                        * coarse.effect.listed[side][half]
+                });
+                let [inner, outer] =
+                    entries.map(|entries| (entries / SLICE_ENTRIES).ceil().max(1.0));
+                let slices = if case.link_of(side).is_some() {
+                    inner.max(outer)
+                } else {
+                    inner * outer
+                };
+                let values = case.cell_values[side] as f64
+                    * case.cells as f64
+                    * (case.slices[side][Inner] * case.slices[side][Outer]) as f64;
+                repeats *= slices;
+                cost += 1.5 * values * coarse.effect.shares[side] / slices
+                    + 35.0 * (entries[Inner] / inner + entries[Outer] / outer)
+                    + LOOKUP_COST * (sets[side][Inner].prefixes + sets[side][Outer].prefixes);
+            }
+            repeats * cost
+        };
+        all.into_iter()
+            .min_by(|a, b| rough_cost(a).total_cmp(&rough_cost(b)))
+            .unwrap_or(Coarse::NONE)
+    }
+}
+
+/// The case with these halves; and if both its sides need slices, also with rounds.
+fn tunings(
+    terms: &Terms,
+    signatures: &[Signature],
+    sets: PerHalf<&Set>,
+    cache: &EffectCache,
+) -> Vec<(f64, SlicedCase)> {
+    let mut all = vec![tune(terms, signatures, sets, &Coarse::NONE, cache)];
+    if all[0]
+        .1
+        .slices
+        .iter()
+        .all(|side| side[Inner] * side[Outer] > 1)
+    {
+        let mut sides = vec![sets];
+        if all[0].1.link.is_none() {
+            sides.push([sets[Probed], sets[Stored]]);
+        }
+        for sets in sides {
+            let plain = tune(terms, signatures, sets, &Coarse::NONE, cache).1;
+            all.push(tune(
+                terms,
+                signatures,
+                sets,
+                &Coarse::choose(terms, &plain, sets),
+                cache,
+            ));
+        }
+    }
+    all.retain(|(_, case)| case.moduli.len() + case.coarse_primes().len() <= MOST_MODULI);
+    all
+}
+
 /// A case with these halves, and the cost of all its units in nanoseconds.
 fn tune(
     terms: &Terms,
     signatures: &[Signature],
     sets: PerHalf<&Set>,
+    coarse: &Coarse,
     cache: &EffectCache,
 ) -> (f64, SlicedCase) {
     let mut case = SlicedCase {
@@ -36,6 +151,7 @@ fn tune(
         link: None,
         moduli: Vec::new(),
         cells: 0,
+        coarse: (!coarse.primes.is_empty()).then(|| (coarse.primes.clone(), 0)),
         entries: [[0; 2]; 2],
         cell_values: [0; 2],
     };
@@ -52,6 +168,7 @@ fn tune(
     let entries = SIDES.map(|side| {
         HALVES.map(|half| {
             sets[side][half].tuples
+                * coarse.effect.listed[side][half]
                 * (0..terms.primes.len())
                     .map(|k| kept(k, (side, half)))
                     .product::<f64>()
@@ -85,6 +202,9 @@ fn tune(
     let linked_prime = link.map(|link| least_prime_factor(link.modulus));
     let effect_of = |modulus: u64| {
         let mut effect = plain_effect(modulus);
+        if coarse.primes.contains(&least_prime_factor(modulus)) {
+            effect.cells = f64::MAX;
+        }
         if let Some((link, prime)) = link
             .zip(linked_prime)
             .filter(|(_, prime)| modulus.is_multiple_of(*prime))
@@ -124,6 +244,8 @@ fn tune(
     };
     let lengths = SIDES.map(|side| HALVES.map(|half| sets[side][half].tuples / slices[side][half]));
     let model = CostModel {
+        base: coarse.effect,
+        gathers: false,
         sides: SIDES.into(),
         tuples: SIDES.map(|side| {
             lengths[side][Inner]
@@ -143,7 +265,7 @@ fn tune(
         ENTRY_COST * entries[side][half] / slices[side][half]
             + LOOKUP_COST * sets[side][half].prefixes * looked_up
     };
-    let round = model.cost(&effect) + ALL_HALVES.map(listing).iter().sum::<f64>();
+    let once = model.cost(&effect) + ALL_HALVES.map(listing).iter().sum::<f64>();
     (case.moduli, case.link) = (moduli, link);
     case.slices = slices.map(|side| side.map(|slices| slices as u64));
     case.entries =
@@ -163,15 +285,16 @@ fn tune(
     if link.is_some() {
         case.slices[Probed][Outer] = 1;
     }
+    let locals = case.locals(terms);
     (
-        round
+        once * coarse.rounds
             * case
                 .slices
                 .as_flattened()
                 .iter()
                 .map(|&slices| slices as f64)
                 .product::<f64>(),
-        case,
+        case.counted(&locals),
     )
 }
 
@@ -191,20 +314,15 @@ pub fn plan(terms: &Terms, cases: &[Vec<Signature>]) -> Option<(SlicedDefinition
             &sets,
             (ARRANGEMENTS_TRIED / cases.len()).clamp(1, 6),
         );
-        let tuned = arrangements.iter().map(|(_, halves)| {
-            tune(
+        let tuned = arrangements.iter().flat_map(|(_, halves)| {
+            tunings(
                 terms,
                 signatures,
                 halves.map(|side| side.map(|half| &sets[half])),
                 &cache,
             )
         });
-        let (cost, mut case) = tuned.min_by(|a, b| a.0.total_cmp(&b.0))?;
-        case.cells = case
-            .locals(terms)
-            .iter()
-            .map(|local| local.residues.len() as u64)
-            .product();
+        let (cost, case) = tuned.min_by(|a, b| a.0.total_cmp(&b.0))?;
         definition
             .weights
             .push((cost / 1e3 / case.units().max(1) as f64).max(1.0) as u64);

@@ -51,6 +51,7 @@ fn random_definition(rng: &mut Rng, terms: &Terms, cases: Vec<Vec<u8>>) -> Slice
             halves,
             moduli: moduli.into_iter().flatten().take(2).collect(),
             link: None,
+            coarse: None,
             cells: 0,
             entries: [[0; 2]; 2],
             cell_values: [rng.u64(1..9), rng.u64(1..9)],
@@ -61,12 +62,18 @@ fn random_definition(rng: &mut Rng, terms: &Terms, cases: Vec<Vec<u8>>) -> Slice
             let step = rng.u64(1..4).max(modulus / 500).min(modulus);
             (case.link, case.slices[1][1]) = (Some(link::Link { modulus, step }), 1);
         }
-        case.cells = case
-            .locals(terms)
-            .iter()
-            .map(|local| local.residues.len() as u64)
-            .product();
-        case
+        let is_free = |prime: &u64| {
+            !terms.primes.contains(prime) && case.moduli.iter().all(|modulus| modulus % prime != 0)
+        };
+        let coarse = Vec::from_iter(
+            [3, 5, 13]
+                .into_iter()
+                .filter(is_free)
+                .filter(|_| rng.u8(..4) == 0),
+        );
+        case.coarse = Some((coarse, 0)).filter(|coarse| (1..=2).contains(&coarse.0.len()));
+        let locals = case.locals(terms);
+        case.counted(&locals)
     };
     let cases = Vec::from_iter(cases.into_iter().map(&mut case));
     SlicedDefinition {
@@ -98,6 +105,10 @@ fn run(
     let mut engine =
         SlicedEngine::new(read(search, &layout).unwrap(), pages, resources(kernel)).unwrap();
     engine.capacity = capacity;
+    // A small capacity comes with lists that are cut into stretches.
+    if capacity <= 64 {
+        engine.room = capacity as f64 * 1e-4;
+    }
     run_pages(&engine, pages)
 }
 
@@ -134,7 +145,8 @@ fn any_halves_slices_and_moduli_equal_brute_force() {
 /// Each is made to have a solution in a chosen case: its right side is what the terms add up to.
 #[test]
 fn every_case_of_several_primes_finds_what_root_finds() {
-    let (mut rng, mut several, mut chained, mut linked) = (Rng::with_seed(2), 0, 0, 0);
+    let (mut rng, mut several, mut chained, mut linked, mut coarse) =
+        (Rng::with_seed(2), 0, 0, 0, 0);
     for round in 0..60 {
         let (degree, primes): (u32, &[i128]) =
             [(4, &[2, 5][..]), (6, &[2, 3, 7]), (6, &[3, 7])][round % 3];
@@ -160,6 +172,9 @@ fn every_case_of_several_primes_finds_what_root_finds() {
         several += usize::from(terms.primes.len() > 1 && !expected.is_empty());
         let has_link = |case: &SlicedCase| case.link.is_some_and(|link| link.modulus > 100);
         linked += usize::from(definition.cases.iter().any(has_link) && !expected.is_empty());
+        coarse += usize::from(
+            definition.cases.iter().any(|case| case.rounds() > 1) && !expected.is_empty(),
+        );
         let has_chain = |case: &SlicedCase| {
             case.halves
                 .as_flattened()
@@ -185,8 +200,8 @@ fn every_case_of_several_primes_finds_what_root_finds() {
         );
     }
     assert!(
-        several > 20 && chained > 15 && linked > 10,
-        "{several} {chained} {linked}"
+        several > 20 && chained > 15 && linked > 10 && coarse > 10,
+        "{several} {chained} {linked} {coarse}"
     );
 }
 
@@ -213,4 +228,44 @@ fn conditions_and_systems_give_what_root_gives() {
             );
         }
     }
+}
+
+#[test]
+fn the_audit_sees_each_broken_stage_in_rounds_and_stretches() {
+    let plan = plan(
+        "equation = 'a^5 + b^5 + c^5 = 2d^5 + 3f^5 + 5g^5 + 7h^5'\nbound = 40\ndomain = 'positive'",
+    );
+    let (search, terms) = (
+        plan.question.search(),
+        Terms::new(Reduced::new(plan.question.search()), Vec::new()),
+    );
+    let case = SlicedCase {
+        signatures: vec![0; 7],
+        halves: [[vec![1, 0], vec![2]], [vec![3, 4], vec![5, 6]]],
+        slices: [[1; 2]; 2],
+        link: None,
+        moduli: vec![7],
+        cells: 0,
+        coarse: Some((vec![11], 0)),
+        entries: [[0; 2]; 2],
+        cell_values: [1000; 2],
+    };
+    let locals = case.locals(&terms);
+    let slices = SlicedDefinition {
+        primes: Vec::new(),
+        cases: vec![case.counted(&locals)],
+        weights: vec![1],
+    };
+    let layout = Proposal::new(&Keyed { slices }, 50, 0.0).named(EngineChoice::Hash);
+    let build = || -> Box<dyn Engine> {
+        let mut engine = SlicedEngine::new(
+            read(search, &layout).unwrap(),
+            50,
+            resources(Kernel::detect()),
+        )
+        .unwrap();
+        engine.room = 5e-3;
+        Box::new(engine)
+    };
+    assert_audit_sees(SlicedPlanner.audit_scope().stages, &build, 5);
 }
