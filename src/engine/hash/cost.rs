@@ -28,7 +28,7 @@ const BUCKET_COST: f64 = 10.0;
 /// cells and blocks, and more cache misses.
 const CACHED_VALUES: f64 = 12e3;
 /// With this many stored values, fingerprints that agree by chance double the cost of a value.
-const CROWDED_VALUES: f64 = 5e6;
+const CROWDED_VALUES: f64 = 8e6;
 /// Where halves are gathered: for each bucket, for each tuple of kinds, and for each entry.
 const GATHER_COSTS: [f64; 3] = [60.0, 5.0, 12.0];
 /// A cell with this many probed values is charged double. A cell is never divided, so it should be
@@ -137,7 +137,7 @@ impl CostModel {
         };
         let stored = in_cell[stored_side];
         let slowdown = (stored / CACHED_VALUES).max(1.0).powf(CACHE_MISS_EXPONENT)
-            * (1.0 + stored / CROWDED_VALUES + in_cell[stored_side.other()] / LONG_CELL);
+            * (1.0 + (stored / CROWDED_VALUES).sqrt() + in_cell[stored_side.other()] / LONG_CELL);
         let mut cost = effect.cells * CELL_COST;
         for &side in &self.sides {
             let values = self.tuples[side] * effect.shares[side];

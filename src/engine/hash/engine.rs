@@ -30,9 +30,6 @@ const BATCH_VALUES: f64 = 2e7;
 /// The most cells in a batch, which bounds the memory of their blocks where cells are small.
 const BATCH_CELLS: f64 = 256.0;
 
-/// A piece has as many entries as a worker stores values, up to this.
-const MOST_PIECE_ENTRIES: usize = 1 << 20;
-
 pub fn outlines(reduced: &Reduced, definition: &HashDefinition) -> Result<Vec<HashOutline>> {
     if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
         return Err(foreign_layout("its cases do not fit the equation"));
@@ -49,7 +46,7 @@ pub struct HashEngine {
     kernel: Kernel,
     /// Stored values that a worker holds at once.
     pub(super) capacity: usize,
-    /// The most entries of a piece; 0 if the halves are listed.
+    /// The most entries of a piece, which is the capacity; 0 if the halves are listed.
     pub(super) piece_entries: usize,
     demand: Demand,
     workers: usize,
@@ -83,9 +80,7 @@ impl HashEngine {
         while capacity > join::LEAST_CAPACITY && capacity as f64 > 4.0 * largest {
             capacity /= 2;
         }
-        let piece_entries = |capacity: usize, gathers: bool| {
-            usize::from(gathers) * capacity.min(MOST_PIECE_ENTRIES)
-        };
+        let piece_entries = |capacity: usize, gathers: bool| usize::from(gathers) * capacity;
         let worker_bytes = |capacity: usize, gathers: bool| {
             Join::bytes(capacity)
                 + piece_entries(capacity, gathers) as u64 * pieces::BYTES_FOR_AN_ENTRY

@@ -191,7 +191,14 @@ fn best_cases(reduced: &Reduced) -> BestCases {
 
 impl BestCases {
     fn pages(&self, tuning: &Tuning) -> u64 {
-        let wanted = pages_for(self.cost, tuning.min_pages);
+        // More pages than cells would leave some empty.
+        let cells = self
+            .definition
+            .cases
+            .iter()
+            .map(|case| case.cells)
+            .fold(tuning.min_pages.unwrap_or(1), u64::max);
+        let wanted = pages_for(self.cost, tuning.min_pages).min(cells);
         match tuning.page_prime {
             Some(prime) => prime,
             None if wanted == 1 => 1,

@@ -13,7 +13,7 @@ use super::definition::HashCaseDefinition;
 use crate::arith::{powers_up_to, primes_up_to};
 
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{LocalTable, Reduced, SIDES, Shape, Split, Tuned};
+use crate::congruence::{Half, LocalTable, Reduced, SIDES, Shape, Split, Tuned};
 
 /// The share of the cost that is left when only the residues from 0 to q/2 are searched.
 const HALVED_COST: f64 = 0.52;
@@ -54,6 +54,18 @@ pub struct PlannedCase {
     pub list_bytes: f64,
 }
 
+/// In nanoseconds: going through all tuples of a half, listed or not. Each line works out one period of each modulus.
+fn scan_cost(half: &Half, moduli: &[u64]) -> f64 {
+    let line = half.tuples().powf(1.0 / half.width() as f64);
+    half.tuples()
+        * (3.0
+            + 80.0
+                * moduli
+                    .iter()
+                    .map(|&modulus| (modulus as f64 / line).min(1.0))
+                    .sum::<f64>())
+}
+
 /// Lists that outgrow the default `memory` make the user raise it, or slow the search down. So they are charged
 /// as many times as they are too large, but from 2 to 10 times.
 fn memory_penalty(list_bytes: f64) -> f64 {
@@ -76,7 +88,15 @@ pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<P
     let (mut moduli, mut effect) = cheapest(reduced, &model, &|modulus| {
         cache.effect(reduced, &shape, modulus)
     });
-    let mut cost = model.cost(&effect);
+    let long_halves = model
+        .sides
+        .iter()
+        .flat_map(|&side| shape.sides[side].halves())
+        .filter(|half| half.width() > 1);
+    let mut cost = model.cost(&effect)
+        + long_halves
+            .map(|half| scan_cost(half, &moduli))
+            .sum::<f64>();
     let mut list_bytes: f64 = model
         .sides
         .iter()

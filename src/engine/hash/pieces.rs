@@ -16,9 +16,9 @@ use crate::congruence::{HALVES, SIDES, Side, SideId};
 use crate::engine::{Control, Halt};
 use crate::simd::LANES;
 
-/// For each entry that a piece may hold: its id, lead and fingerprint, its share of a block, and the buffer that
-/// it was gathered in, all twice for the block that crosses the limit. A worker has two pieces.
-pub const BYTES_FOR_AN_ENTRY: u64 = 2 * 2 * 32;
+/// For each entry that a piece may hold: 16 bytes for its id, lead and fingerprint, and up to 8 for its share of
+/// a block and of the buffers. A worker has two pieces.
+pub const BYTES_FOR_AN_ENTRY: u64 = 2 * 24;
 
 #[derive(Default)]
 struct Piece {
@@ -40,7 +40,10 @@ struct Source<'a> {
     control: &'a Control<'a>,
 }
 
-type Visit<'a> = &'a mut dyn FnMut(&Piece, bool) -> Result<(), Halt>;
+/// A place on a side: so many blocks, and then so many tuples of the next one's inner bucket, lie before it.
+type Position = (usize, usize);
+/// Takes a piece, and the position of the next if there is one.
+type Visit<'a> = &'a mut dyn FnMut(&Piece, Option<Position>) -> Result<(), Halt>;
 
 impl Piece {
     fn clear(&mut self, is_ordered: bool) {
@@ -81,22 +84,22 @@ impl Piece {
         inner.clear();
     }
 
-    fn hand_over(&mut self, is_last: bool, visit: Visit) -> Result<(), Halt> {
+    fn hand_over(&mut self, next: Option<Position>, visit: Visit) -> Result<(), Halt> {
         for list in &mut self.lists {
             list.has_zero = list.fingerprints.contains(&0);
             list.fingerprints.extend([0; LANES]);
             list.leads.extend([0; LANES]);
         }
-        visit(self, is_last)?;
+        visit(self, next)?;
         self.clear(self.is_ordered);
         Ok(())
     }
 
-    /// Becomes each piece of a side in turn. There is at least one.
-    fn for_each(&mut self, source: Source, visit: Visit) -> Result<(), Halt> {
+    /// Becomes each piece of a side in turn, from a position on. There is at least one.
+    fn for_each(&mut self, source: Source, start: Position, visit: Visit) -> Result<(), Halt> {
         self.clear(source.side.ordered);
         let (mut inner, mut outer) = (Vec::new(), Vec::new());
-        for buckets in source.blocks.iter() {
+        for (block, buckets) in source.blocks.iter().enumerate().skip(start.0) {
             source.control.check()?;
             outer.clear();
             source.gatherers[Outer].gather(buckets[Outer], |id| {
@@ -107,7 +110,7 @@ impl Piece {
                 continue;
             }
             outer.sort_unstable();
-            let mut push = |inner: &mut Vec<u64>| {
+            let mut push = |inner: &mut Vec<u64>, met: usize| {
                 if self
                     .lists
                     .iter()
@@ -115,24 +118,28 @@ impl Piece {
                     .sum::<usize>()
                     >= source.most_entries
                 {
-                    self.hand_over(false, visit)?;
+                    self.hand_over(Some((block, met - inner.len())), visit)?;
                 }
                 self.push_block(source, inner, &outer);
                 Ok(())
             };
+            let mut met = 0;
             source.gatherers[Inner].gather(buckets[Inner], |id| {
-                inner.push(id);
-                if inner.len() < source.most_entries {
+                if (block, met) >= start {
+                    inner.push(id);
+                }
+                met += 1;
+                if inner.len() < source.most_entries / 8 {
                     Ok(())
                 } else {
-                    push(&mut inner)
+                    push(&mut inner, met)
                 }
             })?;
             if !inner.is_empty() {
-                push(&mut inner)?;
+                push(&mut inner, met)?;
             }
         }
-        self.hand_over(true, visit)
+        self.hand_over(None, visit)
     }
 
     fn as_side(&self, side: SideId) -> (SideLists<'_>, &Blocks) {
@@ -207,31 +214,24 @@ impl Pieces {
         } else {
             Stored
         };
-        let ([first, second], mut firsts_done) = (&mut self.pieces, 0);
-        first.for_each(sources[smaller], &mut |first, is_last| {
+        let ([first, second], mut is_first) = (&mut self.pieces, true);
+        first.for_each(sources[smaller], (0, 0), &mut |first, next| {
+            let mut is_new = [!mirrored; 2];
+            is_new[smaller.other()] &= std::mem::take(&mut is_first);
             if mirrored {
                 search([first; 2], true, [true, false])?;
             }
-            let mut seconds_done = 0;
-            if !(mirrored && is_last) {
-                second.for_each(sources[smaller.other()], &mut |second, _| {
-                    let (mut pieces, mut is_new) = ([first; 2], [false; 2]);
-                    pieces[smaller.other()] = second;
-                    if !mirrored {
-                        (is_new[smaller], is_new[smaller.other()]) =
-                            (seconds_done == 0, firsts_done == 0);
-                    }
-                    seconds_done += 1;
-                    // Two pieces of a mirrored side meet once.
-                    if mirrored && seconds_done <= firsts_done + 1 {
-                        Ok(())
-                    } else {
-                        search(pieces, false, is_new)
-                    }
-                })?;
-            }
-            firsts_done += 1;
-            Ok(())
+            // A piece of a mirrored side meets only those after it.
+            let Some(start) = (if mirrored { next } else { Some((0, 0)) }) else {
+                return Ok(());
+            };
+            second.for_each(sources[smaller.other()], start, &mut |second, _| {
+                let mut pieces = [first; 2];
+                pieces[smaller.other()] = second;
+                search(pieces, false, is_new)?;
+                is_new[smaller] = false;
+                Ok(())
+            })
         })?;
         Ok(total)
     }

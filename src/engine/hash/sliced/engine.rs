@@ -26,9 +26,9 @@ pub const REVISION: u32 = 2;
 /// Cells of a page that are tried for a tuple to plant.
 const MOST_CELLS_TRIED: usize = 8;
 /// The **room** of a worker is the length of its lists, in expected slices. Rounds differ in size by about
-/// the most. With the least, every side is gone through hundreds of times.
+/// the most. With the least, a side is gone through up to 16 times; less would only crawl.
 const MOST_ROOM: f64 = 2.5;
-const LEAST_ROOM: f64 = MOST_ROOM / 64.0;
+const LEAST_ROOM: f64 = MOST_ROOM / 8.0;
 
 pub struct SlicedEngine {
     terms: Terms,
@@ -108,15 +108,16 @@ impl SlicedEngine {
                 .next_power_of_two(),
             MOST_ROOM,
         );
+        let least_capacity = (capacity / 16).max(LEAST_CAPACITY);
         let demand = Demand {
             shared: 0,
             worker: lists(MOST_ROOM / 2.0) + Join::bytes((capacity / 2).max(LEAST_CAPACITY)),
-            least_worker: lists(LEAST_ROOM) + Join::bytes(LEAST_CAPACITY),
+            least_worker: lists(LEAST_ROOM) + Join::bytes(least_capacity),
         };
         let workers = workers_within(resources, demand)?;
         while lists(room) + Join::bytes(capacity) > resources.memory / workers as u64 {
             let is_join_larger = Join::bytes(capacity) > lists(room) - lists(LEAST_ROOM);
-            if capacity > LEAST_CAPACITY && is_join_larger && room < MOST_ROOM || room == LEAST_ROOM
+            if capacity > least_capacity && is_join_larger && room < MOST_ROOM || room == LEAST_ROOM
             {
                 capacity /= 2;
             } else {

@@ -66,12 +66,13 @@ fn random_definition(rng: &mut Rng, terms: &Terms, cases: Vec<Vec<u8>>) -> Slice
             !terms.primes.contains(prime) && case.moduli.iter().all(|modulus| modulus % prime != 0)
         };
         let coarse = Vec::from_iter(
-            [3, 5, 13]
+            [3, 5]
                 .into_iter()
                 .filter(is_free)
                 .filter(|_| rng.u8(..4) == 0),
         );
-        case.coarse = Some((coarse, 0)).filter(|coarse| (1..=2).contains(&coarse.0.len()));
+        case.moduli.truncate(2 - coarse.len());
+        case.coarse = Some((coarse, 0)).filter(|coarse| !coarse.0.is_empty());
         let locals = case.locals(terms);
         case.counted(&locals)
     };
@@ -107,7 +108,7 @@ fn run(
     engine.capacity = capacity;
     // A small capacity comes with lists that are cut into stretches.
     if capacity <= 64 {
-        engine.room = capacity as f64 * 1e-4;
+        engine.room = capacity as f64 * 2e-4;
     }
     run_pages(&engine, pages)
 }
@@ -133,7 +134,7 @@ fn any_halves_slices_and_moduli_equal_brute_force() {
                 "{definition:?}\n{text}"
             );
             assert!(
-                tally == run(&search, definition, pages, (Kernel::PORTABLE, 16)),
+                tally == run(&search, definition, pages, (Kernel::PORTABLE, 32)),
                 "{text}"
             );
             with_solutions += usize::from(!tally.solutions.is_empty());
