@@ -1,6 +1,7 @@
 //! The list of the engines, and the choice among them.
 
 use super::contract::{AuditScope, Engine, Layout, Planner, Proposal, Resources};
+use super::divisor::forms::FormsPlanner;
 use super::hash::sliced::SlicedPlanner;
 use super::obstructed::Obstructed;
 use super::shared::borders::Borders;
@@ -34,7 +35,10 @@ fn candidates(choice: EngineChoice) -> Vec<(EngineChoice, &'static dyn Planner)>
             let all = EngineChoice::ALL.iter().copied().filter_map(named);
             let automatic = all.filter(|(_, planner)| planner.is_automatic());
             automatic
-                .chain([(EngineChoice::Hash, &SlicedPlanner as &dyn Planner)])
+                .chain([
+                    (EngineChoice::Hash, &SlicedPlanner as &dyn Planner),
+                    (EngineChoice::Divisor, &FormsPlanner),
+                ])
                 .collect()
         }
         // In plans and runs, `hash` includes solving for a variable.
@@ -43,6 +47,7 @@ fn candidates(choice: EngineChoice) -> Vec<(EngineChoice, &'static dyn Planner)>
             (choice, &root::RootPlanner),
             (choice, &SlicedPlanner),
         ],
+        EngineChoice::Divisor => vec![(choice, &divisor::DivisorPlanner), (choice, &FormsPlanner)],
         _ => Vec::from_iter(named(choice)),
     }
 }
@@ -51,6 +56,7 @@ fn planner_of(layout: &Layout) -> &'static dyn Planner {
     match planner(layout.engine) {
         _ if root::is_own(layout) => &root::RootPlanner,
         _ if hash::sliced::is_own(layout) => &SlicedPlanner,
+        _ if divisor::forms::is_own(layout) => &FormsPlanner,
         planner => planner.unwrap_or(&hash::HashPlanner),
     }
 }
@@ -142,7 +148,7 @@ pub fn revision_of_all() -> u32 {
     let planners = EngineChoice::ALL
         .iter()
         .filter_map(|&engine| planner(engine));
-    (planners.chain([&SlicedPlanner as &dyn Planner]))
+    (planners.chain([&SlicedPlanner as &dyn Planner, &FormsPlanner]))
         .map(|planner| planner.revision() - 1)
         .sum()
 }

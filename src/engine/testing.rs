@@ -29,7 +29,7 @@ pub fn with_control<T>(work: impl FnOnce(&Control) -> T) -> T {
     })
 }
 
-fn run_page(engine: &dyn Engine, batch: &mut dyn Batch, page: u64) -> Tally {
+pub fn run_page(engine: &dyn Engine, batch: &mut dyn Batch, page: u64) -> Tally {
     let mut tally = Tally::default();
     for index in 0..engine.batches(page) {
         with_control(|control| {

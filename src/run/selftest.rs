@@ -86,7 +86,7 @@ pub fn known_answers() -> &'static [KnownAnswer] {
         },
         KnownAnswer {
             name: "Elsenhans and Jahnel's quartic",
-            engines: &[EngineChoice::Sieve],
+            engines: &[EngineChoice::Sieve, EngineChoice::Divisor],
             plan: "equation = 'x^4+2y^4 = z^4+4w^4'\nbound = 1484801",
             solutions: &[&[1484801, 1203120, 1169407, 1157520]],
         },

@@ -18,8 +18,9 @@
 //! | `visits` | sieve, stage 3 | ANDs each candidate's rows. |
 //! | `roots` | sieve, stage 3 | The floating-point test for fourth powers. |
 //! | `progression` | root, divisor | ANDs periodic bit rows along a progression. |
+//! | `plane` | divisor | ANDs periodic bit rows over a plane. |
 //! | `powers` | divisor | Many modular powers at once. |
-//! | `x86` | | The AVX2 and AVX-512 steps of `sums`, `filter` and `rows`. |
+//! | `x86` | | The AVX2 and AVX-512 steps of `sums`, `filter`, `rows` and `plane`. |
 
 mod bits;
 mod bloom;
@@ -27,6 +28,7 @@ mod filter;
 mod fingerprints;
 mod kernel;
 mod memory;
+pub mod plane;
 mod powers;
 mod progression;
 mod residues;

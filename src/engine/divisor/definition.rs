@@ -65,6 +65,15 @@ impl DivisorDefinition {
     }
 }
 
+/// Deals `pages` out to fewer `items`: item i has the pages p with ⌊p·items/pages⌋ = i. Returns a page's item, its
+/// place among the pages of that item, and their number.
+pub fn turn_of(page: u64, pages: u64, items: u64) -> (u64, u64, u64) {
+    let (items, pages) = (u128::from(items), u128::from(pages));
+    let item = u128::from(page) * items / pages;
+    let [first, end] = [item, item + 1].map(|item| (item * pages).div_ceil(items) as u64);
+    (item as u64, page - first, end - first)
+}
+
 impl Band {
     fn page(&self, start: u64, whole: Stretch, page: u64) -> Page {
         if self.pages <= self.end - start {
@@ -73,22 +82,18 @@ impl Band {
                 window: whole,
             };
         }
-        // Size number i has the pages p with ⌊p·width/pages⌋ = i.
-        let (width, pages) = (u128::from(self.end - start), u128::from(self.pages));
-        let number = u128::from(page) * width / pages;
-        let [first, end] =
-            [number, number + 1].map(|number| (number * pages).div_ceil(width) as u64);
+        let (number, turn, turns) = turn_of(page, self.pages, self.end - start);
         let (low, high) = self.busy.unwrap_or(whole);
-        let share = share_of(&(0..(high - low + 1) as u128), page - first, end - first);
+        let share = share_of(&(0..(high - low + 1) as u128), turn, turns);
         Page {
-            sizes: start + number as u64..start + number as u64 + 1,
+            sizes: start + number..start + number + 1,
             window: (
-                if page == first {
+                if turn == 0 {
                     whole.0
                 } else {
                     low + share.start as i128
                 },
-                if page + 1 == end {
+                if turn + 1 == turns {
                     whole.1
                 } else {
                     low + share.end as i128 - 1

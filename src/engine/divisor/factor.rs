@@ -173,16 +173,20 @@ impl Factor {
             .into_iter()
             .zip(names)
             .chain([(-i128::from(self.offset), "")]);
-        let text =
-            String::from_iter(terms.filter(|term| term.0 != 0).map(|(coefficient, name)| {
-                let sign = if coefficient < 0 { '-' } else { '+' };
-                match coefficient.abs() {
-                    1 if !name.is_empty() => format!(" {sign} {name}"),
-                    size => format!(" {sign} {size}{name}"),
-                }
-            }));
-        text.trim_start_matches(" + ").trim_start().into()
+        linear_text(terms)
     }
+}
+
+/// A sum of coefficients with their names.
+pub fn linear_text<'a>(terms: impl Iterator<Item = (i128, &'a str)>) -> String {
+    let text = String::from_iter(terms.filter(|term| term.0 != 0).map(|(coefficient, name)| {
+        let sign = if coefficient < 0 { '-' } else { '+' };
+        match coefficient.abs() {
+            1 if !name.is_empty() => format!(" {sign} {name}"),
+            size => format!(" {sign} {size}{name}"),
+        }
+    }));
+    text.trim_start_matches(" + ").trim_start().into()
 }
 
 /// The linear factors a·x + b·y of the terms of G of highest degree. A factor of G − g begins with one.

@@ -21,9 +21,7 @@
 //! | `runner` | The loop over divisors, roots and progressions. |
 //! | `zero` | The divisor 0. |
 //! | `engine`, `audit` | Runs a page, and audits it. |
-//!
-//! The five files on roots know only h. They would serve as well for a binary form g(y, w), whose lattices
-//! modulo d come from the roots of g(z, 1).
+//! | `forms` | For a binary form in place of h. |
 
 mod audit;
 mod classes;
@@ -32,6 +30,7 @@ mod definition;
 mod engine;
 mod factor;
 mod forecast;
+pub mod forms;
 mod listing;
 mod many_primes;
 mod region;
@@ -95,7 +94,8 @@ impl Planner for DivisorPlanner {
     fn refusal(&self, search: &Search) -> Option<String> {
         (search.system().equations().len() > 1 || Factor::all(search.equation()).is_empty()).then(|| {
             "the divisor engine serves one equation in three variables, where one side has a linear factor and \
-             the other is a polynomial in the third, as in x^3 + y^3 = 30 - z^3; use `engine = \"auto\"`".into()
+             the other is a polynomial in the third, as in x^3 + y^3 = 30 - z^3; or in four, where both sides \
+             are binary forms and one has a linear factor, as in x^4 - z^4 = 4w^4 - 2y^4; use `engine = \"auto\"`".into()
         })
     }
 

@@ -2,5 +2,6 @@
 //! above, which explains the loop, holds the portable form, and chooses between the two.
 
 pub mod filter;
+pub mod plane;
 pub mod rows;
 pub mod sums;

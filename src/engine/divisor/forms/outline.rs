@@ -1,0 +1,277 @@
+//! A polygon around the points (y, w) that can go with some d of a narrow range.
+//!
+//! g must lie between the least and the greatest value of G. On a ray, g is its value at one point times a power of
+//! the radius, so the ray keeps one interval of radii. The plane is cut into **sectors**, in each of which one
+//! interval serves all rays. The sector that wastes the most is halved, until the waste is small.
+//!
+//! It uses only +, −, × and ÷, so every machine gets the same polygon.
+
+use std::collections::BinaryHeap;
+
+use super::frame::Frame;
+use super::inequalities::{D, W, Y};
+use crate::engine::Stage;
+
+/// A sector is left alone if it wastes less than this share of the area, or about so many lattice points:
+/// those cost as much as two more edges.
+const LEAST_WASTED_SHARE: f64 = 1e-4;
+const LEAST_WASTED_POINTS: f64 = 5e3;
+const MOST_SECTORS: usize = 1000;
+/// Rounding moves the value of a polynomial by less than 5·10⁻¹⁵ of the sizes of its terms.
+const ROUNDING: f64 = 2e-14;
+/// Every other limit is widened by this share, which is far more than its rounding error.
+const MARGIN: f64 = 1e-9;
+
+type Interval = (f64, f64);
+
+#[derive(Default)]
+pub struct Outline {
+    /// A point is inside if a ray from it crosses an odd number of these.
+    pub edges: Vec<[[f64; 2]; 2]>,
+    pub area: f64,
+    /// The largest sizes of y and w, and at least 1.
+    pub reach: [f64; 2],
+}
+
+/// With the box scaled to the unit square, it holds the points ρ·`direction(face, τ)` with τ in `slopes` and ρ in `radii`.
+#[derive(Clone, Copy)]
+struct Sector {
+    face: usize,
+    slopes: Interval,
+    radii: Interval,
+}
+
+/// The point τ of a face of the square. The faces follow each other around it.
+fn direction(face: usize, tau: f64) -> [f64; 2] {
+    [[1.0, tau], [-tau, 1.0], [-1.0, -tau], [tau, -1.0]][face]
+}
+
+/// Holds the values of a polynomial on an interval: its Taylor expansion at the centre bounds them.
+fn enclose(coefficients: &[f64], (low, high): Interval) -> Interval {
+    let centre = (low + high) / 2.0;
+    let (radius, mut shifted) = (
+        (high - centre).max(centre - low) * (1.0 + MARGIN),
+        coefficients.to_vec(),
+    );
+    for done in 0..shifted.len() {
+        (done..shifted.len() - 1)
+            .rev()
+            .for_each(|i| shifted[i] += centre * shifted[i + 1]);
+    }
+    let size = |coefficients: &[f64], x: f64| {
+        coefficients
+            .iter()
+            .rev()
+            .fold(0.0, |sum, c| sum * x + c.abs())
+    };
+    let spread =
+        radius * size(&shifted[1..], radius) + ROUNDING * size(coefficients, centre.abs() + radius);
+    (shifted[0] - spread, shifted[0] + spread)
+}
+
+/// Keeps the x of an interval with `factor`·x ≤ `most`.
+fn restrict((low, high): &mut Interval, factor: f64, most: f64) {
+    if factor > 0.0 {
+        *high = high.min(most / factor);
+    } else if factor < 0.0 {
+        *low = low.max(most / factor);
+    } else if most < 0.0 {
+        *high = -1.0;
+    }
+}
+
+/// Two close numbers between which the root of a number from 0 to 1 lies. It decides the bits one by one.
+fn root(value: f64, degree: usize) -> Interval {
+    let power = |bits: u64| {
+        (1..degree).fold(f64::from_bits(bits), |power, _| {
+            power * f64::from_bits(bits)
+        })
+    };
+    let bits = (38..62).rev().fold(0, |bits, bit| {
+        if power(bits | 1 << bit) <= value {
+            bits | 1 << bit
+        } else {
+            bits
+        }
+    });
+    (f64::from_bits(bits), f64::from_bits(bits + (1 << 38)))
+}
+
+/// What the sectors of one range of d are cut from.
+struct Limits {
+    /// g on each face, as a polynomial in τ.
+    faces: [Vec<f64>; 4],
+    values: Interval,
+    /// Each with its factors of y and w in the unit square, and its greatest value.
+    lines: Vec<([f64; 2], f64)>,
+}
+
+impl Limits {
+    fn new(frame: &Frame, (first, last): (u64, u64), units: [f64; 2]) -> Option<Limits> {
+        // G(t, d) = dⁿ·G(t/d, 1).
+        let ((low, high), ends) = (frame.t_range((first, last))?, [first as f64, last as f64]);
+        let hull = |a: Interval, b: Interval| (a.0.min(b.0), a.1.max(b.1));
+        let widened =
+            |(low, high): Interval| (low - MARGIN * low.abs(), high + MARGIN * high.abs());
+        let ratios = ends.map(|d| widened((low as f64 / d, high as f64 / d)));
+        let ((from, to), left) = (hull(ratios[0], ratios[1]), frame.left.scaled([1.0; 2]));
+        let border = |k: u32| {
+            if k == 64 {
+                to
+            } else {
+                from + (to - from) * f64::from(k) / 64.0
+            }
+        };
+        let (least, most) = (0..64)
+            .map(|k| enclose(&left, (border(k), border(k + 1))))
+            .reduce(hull)?;
+        let values = ends.map(|d| {
+            (0..frame.left.degree()).fold((least, most), |(least, most), _| (least * d, most * d))
+        });
+
+        let right = frame.right.scaled(units);
+        let on_face = |face: usize| {
+            let ([y, w], degree) = (direction(face, 1.0), right.len() - 1);
+            let term = |i: usize| (0..degree).fold(right[i], |c, k| c * if k < i { y } else { w });
+            (0..=degree)
+                .map(|power| term(if face % 2 == 1 { power } else { degree - power }))
+                .collect()
+        };
+        let line = |(linear, &most): (&[i128; 4], &i128)| {
+            let most = most - (linear[D] * i128::from(first)).min(linear[D] * i128::from(last));
+            let factors = [linear[Y] as f64 * units[0], linear[W] as f64 * units[1]];
+            (
+                factors,
+                most as f64
+                    + MARGIN * (1.0 + (most as f64).abs() + factors[0].abs() + factors[1].abs()),
+            )
+        };
+        Some(Limits {
+            faces: std::array::from_fn(on_face),
+            values: widened(hull(values[0], values[1])),
+            lines: frame.right_limits.0.iter().map(line).collect(),
+        })
+    }
+
+    /// Both ends are 0 if there is none.
+    fn radii(&self, face: usize, slopes: Interval) -> Interval {
+        let ((least, most), degree, mut powers) = (
+            enclose(&self.faces[face], slopes),
+            self.faces[face].len() - 1,
+            (0.0, 1.0),
+        );
+        restrict(&mut powers, least, self.values.1);
+        restrict(&mut powers, -most, -self.values.0);
+        if powers.0 > powers.1 {
+            return (0.0, 0.0);
+        }
+        let mut radii = (
+            root(powers.0, degree).0,
+            root(powers.1, degree).1.clamp(MARGIN * MARGIN, 1.0),
+        );
+        for &([of_y, of_w], most) in &self.lines {
+            let [a, b] = [slopes.0, slopes.1]
+                .map(|tau| direction(face, tau))
+                .map(|[y, w]| of_y * y + of_w * w);
+            restrict(&mut radii, a.min(b), most);
+        }
+        if radii.0 > radii.1 { (0.0, 0.0) } else { radii }
+    }
+}
+
+impl Sector {
+    fn area_of(&self, (inner, outer): Interval) -> f64 {
+        (outer * outer - inner * inner).max(0.0) * (self.slopes.1 - self.slopes.0) / 2.0
+    }
+
+    /// The area beyond what both of its borders need.
+    fn waste(&self, limits: &Limits) -> f64 {
+        let [a, b] = [self.slopes.0, self.slopes.1].map(|tau| limits.radii(self.face, (tau, tau)));
+        (self.area_of(self.radii) - self.area_of((a.0.max(b.0), a.1.min(b.1)))).max(0.0)
+    }
+}
+
+impl Outline {
+    pub fn new(frame: &Frame, divisors: (u64, u64)) -> Outline {
+        let units = frame.right_bounds.map(|bound| (bound + 1) as f64);
+        let Some(limits) = Limits::new(frame, divisors, units) else {
+            return Outline::default();
+        };
+        let sector = |face: usize, slopes: Interval| Sector {
+            face,
+            slopes,
+            radii: limits.radii(face, slopes),
+        };
+        let mut sectors = Vec::from_iter((0..4).map(|face| sector(face, (-1.0, 1.0))));
+        // The bits of numbers that are not negative rise as they do.
+        let mut queue = BinaryHeap::from_iter(
+            sectors
+                .iter()
+                .enumerate()
+                .map(|(place, sector)| (sector.waste(&limits).to_bits(), place)),
+        );
+        let mut area: f64 = sectors
+            .iter()
+            .map(|sector| sector.area_of(sector.radii))
+            .sum();
+        let least_waste = LEAST_WASTED_POINTS * divisors.0 as f64 / (units[0] * units[1]);
+        while let Some((waste, place)) = queue.pop()
+            && f64::from_bits(waste) > least_waste.max(area * LEAST_WASTED_SHARE)
+            && sectors.len() < MOST_SECTORS
+        {
+            let whole @ Sector {
+                face,
+                slopes: (low, high),
+                ..
+            } = sectors[place];
+            sectors[place] = sector(face, (low, (low + high) / 2.0));
+            sectors.push(sector(face, ((low + high) / 2.0, high)));
+            area -= whole.area_of(whole.radii);
+            for place in [place, sectors.len() - 1] {
+                area += sectors[place].area_of(sectors[place].radii);
+                queue.push((sectors[place].waste(&limits).to_bits(), place));
+            }
+        }
+        sectors.sort_by(|a, b| a.face.cmp(&b.face).then(a.slopes.0.total_cmp(&b.slopes.0)));
+        if Stage::Region.is_broken() {
+            sectors
+                .iter_mut()
+                .for_each(|sector| sector.radii.1 = sector.radii.0);
+        }
+
+        let mut edges = Vec::new();
+        for (sector, next) in sectors.iter().zip(sectors.iter().cycle().skip(1)) {
+            let point = |tau: f64, radius: f64| {
+                [0, 1].map(|k| direction(sector.face, tau)[k] * radius * units[k])
+            };
+            let ((low, high), (inner, outer)) = (sector.slopes, sector.radii);
+            edges.extend(
+                [inner, outer]
+                    .into_iter()
+                    .filter(|&radius| radius > 0.0)
+                    .map(|radius| [point(low, radius), point(high, radius)]),
+            );
+            // On the border of two sectors, the radii that only one of them has.
+            let mut radii = [inner, outer, next.radii.0, next.radii.1];
+            radii.sort_by(f64::total_cmp);
+            edges.extend(
+                radii
+                    .chunks(2)
+                    .filter(|ends| ends[0] < ends[1])
+                    .map(|ends| [point(high, ends[0]), point(high, ends[1])]),
+            );
+        }
+        let reach = [0, 1].map(|k| {
+            edges
+                .as_flattened()
+                .iter()
+                .map(|point| point[k].abs())
+                .fold(1.0, f64::max)
+        });
+        Outline {
+            edges,
+            area: area.max(0.0) * units[0] * units[1],
+            reach,
+        }
+    }
+}

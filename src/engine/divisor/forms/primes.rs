@@ -1,0 +1,227 @@
+//! For each ordinary prime p: at which (y, w) modulo p does G(t, d) = g(y, w) have a root t?
+
+use std::sync::OnceLock;
+
+use super::coset::{Basis, Point};
+use super::form::Form;
+use super::frame::Frame;
+use crate::arith::{inverse_mod, pow_mod, primes_up_to, residue};
+use crate::engine::Stage;
+use crate::simd::plane::{MOST_PERIOD, Periodic};
+
+/// The last prime: its residues fit a byte. All leave about one point in 10⁹ of a cubic in t.
+const LAST_PRIME: u64 = 251;
+/// Up to this prime the lines are kept, in 16·p³ bytes each: 30 MB in all.
+const LAST_KEPT: u64 = 73;
+
+pub struct Prime {
+    pub prime: u64,
+    /// ⌈2⁶⁴/p⌉.
+    reciprocal: u64,
+    inverses: Vec<u8>,
+    /// g, by y and w; and by d and a value, whether G takes it.
+    values: Vec<u8>,
+    is_taken: Vec<bool>,
+    /// For each d, the share of the points that pass.
+    pub shares: Vec<f64>,
+    /// For a homogeneous equation with d = 1, the result of `lines` for each step.
+    kept_lines: Vec<OnceLock<Box<[u128]>>>,
+}
+
+/// A small search needs few primes, and would spend its time on their tables.
+pub fn primes_for(frame: &Frame) -> impl Iterator<Item = u64> + use<> {
+    primes_up_to((30 + frame.last_divisor.isqrt()).min(LAST_PRIME)).skip(1)
+}
+
+pub fn bytes_for(frame: &Frame) -> u64 {
+    primes_for(frame)
+        .map(|p| {
+            2 * p * p
+                + if p <= LAST_KEPT {
+                    (16 * p + 40) * p * p
+                } else {
+                    0
+                }
+        })
+        .sum()
+}
+
+/// Visits each point (p, q) modulo a prime with the form's value there: that at (r·q, q) is qⁿ times that at (r, 1).
+fn for_each_value(form: &Form, prime: u64, mut visit: impl FnMut([usize; 2], u8)) {
+    let (modular, p) = (form.modulo(prime), prime as u32);
+    let on_line = Vec::from_iter((0..prime).map(|r| modular.value([r, 1]) as u32));
+    for q in 1..p {
+        let scale = pow_mod(q.into(), form.degree() as u64, prime) as u32;
+        (0..p).for_each(|r| {
+            visit(
+                [(r * q % p) as usize, q as usize],
+                (on_line[r as usize] * scale % p) as u8,
+            )
+        });
+    }
+    (0..prime).for_each(|r| visit([r as usize, 0], modular.value([r, 0]) as u8));
+}
+
+impl Prime {
+    pub fn new(frame: &Frame, prime: u64) -> Prime {
+        let p = prime as usize;
+        let (mut values, mut is_taken, mut counts) =
+            (vec![0; p * p], vec![false; p * p], vec![0; p]);
+        for_each_value(&frame.right, prime, |[y, w], value| {
+            values[y * p + w] = value;
+            counts[usize::from(value)] += 1;
+        });
+        for_each_value(&frame.left, prime, |[_, d], value| {
+            is_taken[d * p + usize::from(value)] = true
+        });
+        let share = |is_taken: &[bool]| {
+            counts
+                .iter()
+                .zip(is_taken)
+                .map(|(count, &is_taken)| count * u32::from(is_taken))
+                .sum::<u32>() as f64
+                / (p * p) as f64
+        };
+        Prime {
+            reciprocal: u64::MAX / prime + 1,
+            inverses: (0..prime)
+                .map(|unit| inverse_mod(unit.max(1), prime) as u8)
+                .collect(),
+            shares: is_taken.chunks(p).map(share).collect(),
+            kept_lines: (0..p * p)
+                .filter(|_| frame.is_homogeneous() && prime <= LAST_KEPT)
+                .map(|_| OnceLock::new())
+                .collect(),
+            prime,
+            values,
+            is_taken,
+        }
+    }
+
+    pub fn keeps_lines(&self) -> bool {
+        !self.kept_lines.is_empty()
+    }
+
+    /// Of a number below 2⁴⁴ in size, by Lemire's two multiplications.
+    #[inline(always)]
+    pub fn residue(&self, number: i64) -> usize {
+        let fraction = self
+            .reciprocal
+            .wrapping_mul((number + (self.prime << 44) as i64) as u64);
+        ((u128::from(fraction) * u128::from(self.prime)) >> 64) as usize
+    }
+
+    #[inline(always)]
+    fn times(&self, a: usize, b: usize) -> usize {
+        self.residue((a * b) as i64)
+    }
+
+    /// Keeps the points that pass.
+    pub fn screen(&self, d: u64, points: &mut Vec<[i64; 2]>) {
+        let (p, mut kept) = (self.prime as usize, 0);
+        let is_taken = &self.is_taken[self.residue(d as i64) * p..][..p];
+        for place in 0..points.len() {
+            let [y, w] = points[place];
+            points[kept] = [y, w];
+            kept += usize::from(
+                is_taken[usize::from(self.values[self.residue(y) * p + self.residue(w)])],
+            );
+        }
+        points.truncate(if Stage::Narrowing.is_broken() {
+            0
+        } else {
+            kept
+        });
+    }
+
+    /// The p parallel lines with this step, each as 128 bits. Line c starts at (0, c), or at (c, 0) if the step keeps y.
+    fn lines(&self, d: usize, step: [usize; 2]) -> Box<[u128]> {
+        let p = self.prime as usize;
+        let (is_taken, mut lines) = (&self.is_taken[d * p..][..p], vec![0u128; p]);
+        for bit in 0..p {
+            let [y, w] = step.map(|c| self.times(c, bit));
+            for (c, line) in lines.iter_mut().enumerate() {
+                let place = if step[0] == 0 {
+                    c * p + w
+                } else {
+                    y * p + (w + c).min((w + c).wrapping_sub(p))
+                };
+                *line |= u128::from(is_taken[usize::from(self.values[place])]) << bit;
+            }
+        }
+        lines.into_iter().map(|line| repeated(line, p)).collect()
+    }
+
+    /// For a d that it does not divide.
+    pub fn fill(&self, d: u64, basis: &Basis, row: &mut Periodic) {
+        let (p, d) = (self.prime as usize, self.residue(d as i64));
+        let scale = if self.keeps_lines() {
+            usize::from(self.inverses[d])
+        } else {
+            1
+        };
+        let reduce = |vector: Point| {
+            vector.map(|c| {
+                if c.unsigned_abs() < 1 << 36 {
+                    self.residue(c as i64 * scale as i64)
+                } else {
+                    self.times(residue(c, self.prime) as usize, scale)
+                }
+            })
+        };
+        let (step, made);
+        step = reduce(basis.across);
+        let lines = match self.kept_lines.get(step[0] * p + step[1]) {
+            Some(kept) => kept.get_or_init(|| self.lines(1, step)),
+            None => {
+                made = self.lines(d, step);
+                &made
+            }
+        };
+        // The line that a point lies on, and its bit there.
+        let locate = |[y, w]: [usize; 2]| match step[0] {
+            0 => [y, self.times(w, self.inverses[step[1]].into())],
+            _ => {
+                let bit = self.times(y, self.inverses[step[0]].into());
+                [self.residue(w as i64 - (bit * step[1]) as i64), bit]
+            }
+        };
+        let (mut at, along) = (locate(reduce(basis.origin)), locate(reduce(basis.along)));
+        write_row(p, row, || {
+            let [line, bit] = at;
+            at = [0, 1].map(|k| (at[k] + along[k]).min((at[k] + along[k]).wrapping_sub(p)));
+            (lines[line], bit)
+        });
+    }
+}
+
+/// The first `period` bits, over and over.
+pub fn repeated(mut bits: u128, mut period: usize) -> u128 {
+    while period < 128 {
+        (bits, period) = (bits | bits << period, 2 * period);
+    }
+    bits
+}
+
+/// `next` gives each word along the plane in turn: its repeated line, and the bit at which it begins.
+#[inline(always)]
+pub fn write_row(
+    period: usize,
+    Periodic(parts): &mut Periodic,
+    mut next: impl FnMut() -> (u128, usize),
+) {
+    assert!(period <= MOST_PERIOD);
+    let ([first, second, third], wrap) = (parts, 128 % period);
+    for ((first, second), third) in first[..period + 3].iter_mut().zip(second).zip(third) {
+        let (line, bit) = next();
+        let turned = if Stage::BitRows.is_broken() {
+            0
+        } else {
+            line >> (bit & 127) | line << ((period - bit) & 127)
+        };
+        (*first, *second) = (turned as u64, (turned >> 64) as u64);
+        if period > 64 {
+            *third = (turned >> wrap) as u64;
+        }
+    }
+}
