@@ -107,3 +107,35 @@ pub fn valuation(number: u64, prime: u64) -> u32 {
         .take_while(|&power| number.is_multiple_of(power))
         .count() as u32
 }
+
+/// A modulus up to 5000, for many residues.
+#[derive(Debug, Clone, Copy)]
+pub struct SmallModulus {
+    value: u64,
+    /// ⌈2⁶⁴/value⌉.
+    reciprocal: u64,
+}
+
+impl SmallModulus {
+    /// It is at least 2.
+    pub fn new(value: u64) -> SmallModulus {
+        SmallModulus {
+            value,
+            reciprocal: u64::MAX / value + 1,
+        }
+    }
+
+    /// Of a number up to 2³⁹ times the modulus in size, by Lemire's two multiplications.
+    #[inline(always)]
+    pub fn residue(self, number: i64) -> usize {
+        let fraction = self
+            .reciprocal
+            .wrapping_mul((number + (self.value << 39) as i64) as u64);
+        ((u128::from(fraction) * u128::from(self.value)) >> 64) as usize
+    }
+
+    #[inline(always)]
+    pub fn times(self, a: usize, b: usize) -> usize {
+        self.residue((a * b) as i64)
+    }
+}

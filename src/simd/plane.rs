@@ -8,27 +8,23 @@
 //!     if word ≠ 0: report it
 //! ```
 //!
-//! 1. A table holds its period four times. As p is odd, each of the p starts is then the beginning of an aligned
-//!    vector, and twenty tables still fit the first-level cache.
-//! 2. A **tile** of 32 words stays in registers while all rows pass. A table goes on for one tile beyond its
-//!    end, so the starts wrap only between tiles, all in one vector.
+//! 1. A **tile** of 32 words stays in registers while all tables pass. A table goes on for one tile beyond its
+//!    period, so the starts wrap only between tiles, all in one vector.
+//! 2. Loads are what it waits for. So where the runs are long, two rows are ANDed beforehand into one table, whose
+//!    period is the product of theirs.
 //! 3. About every other tile has a word left. The first two are reported without a branch.
-
-use bytemuck::{Pod, Zeroable};
 
 use super::kernel::Kernel;
 
 pub const MOST_TABLES: usize = 32;
 pub const TILE_WORDS: usize = 32;
-/// The longest period.
+/// The longest period of a row, and of a pair. Twelve pairs and all rows have fewer than 2¹⁶ words.
 pub const MOST_PERIOD: usize = 127;
+pub const MOST_PAIR_PERIOD: usize = 4800;
+const MOST_PAIRS: usize = 12;
 
-/// For each table, a word of its first four periods; a multiple of 4.
+/// For each table, a word of its first period.
 pub type Starts = [u16; MOST_TABLES];
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(32))]
-pub(super) struct Vector([u64; 4]);
 
 /// The words of a row for one period along the plane and three more, each with its first 192 points across.
 #[derive(Clone)]
@@ -42,13 +38,23 @@ pub struct Run {
     pub first: u32,
 }
 
+/// It has `period` words from `origin` on, and a tile more.
+#[derive(Clone, Copy)]
+struct Table {
+    origin: usize,
+    period: usize,
+}
+
 #[derive(Default)]
 pub struct Tables {
-    pub(super) vectors: Vec<Vector>,
+    pub(super) words: Vec<u64>,
+    rows: Vec<Table>,
+    /// Each with its two rows.
+    pairs: Vec<[Table; 3]>,
+    /// Of the tables that are ANDed: their number; and for each its origin, its period, and a tile modulo that.
     pub(super) count: usize,
-    /// For each table, in words: where it begins, four periods, and a tile modulo those.
     pub(super) origins: Starts,
-    pub(super) lengths: Starts,
+    pub(super) periods: Starts,
     pub(super) steps: Starts,
 }
 
@@ -59,67 +65,117 @@ impl Default for Periodic {
 }
 
 impl Tables {
-    /// Makes room for rows with these odd periods.
-    pub fn arrange(&mut self, periods: impl Iterator<Item = usize>) {
+    /// Makes room for rows with these coprime periods. Pairs get periods up to `pair_period`.
+    pub fn arrange(&mut self, periods: impl Iterator<Item = usize>, pair_period: usize) {
         let mut words = 0;
-        (self.count, self.origins, self.lengths, self.steps) =
-            (0, [0; MOST_TABLES], [4; MOST_TABLES], [0; MOST_TABLES]);
-        for (row, period) in periods.enumerate() {
-            assert!(period % 2 == 1 && period <= MOST_PERIOD);
-            (self.origins[row], self.lengths[row], self.steps[row]) = (
-                words as u16,
-                4 * period as u16,
-                (TILE_WORDS % (4 * period)) as u16,
-            );
-            (self.count, words) = (row + 1, words + 4 * period + TILE_WORDS - 4);
+        let mut table = |period: usize| {
+            let origin = words;
+            words += (period + 2 * TILE_WORDS).next_multiple_of(8);
+            Table { origin, period }
+        };
+        self.rows.clear();
+        self.rows.extend(periods.map(&mut table));
+        assert!(
+            self.rows.len() <= MOST_TABLES
+                && self
+                    .rows
+                    .iter()
+                    .all(|row| (1..=MOST_PERIOD).contains(&row.period))
+        );
+        self.pairs.clear();
+        (self.count, self.origins, self.periods, self.steps) =
+            (0, [0; MOST_TABLES], [1; MOST_TABLES], [0; MOST_TABLES]);
+        // The longest row goes with the shortest, if with any.
+        let mut sorted = self.rows.clone();
+        sorted.sort_unstable_by_key(|row| row.period);
+        let mut rest = &sorted[..];
+        while let Some((&longest, others)) = rest.split_last() {
+            let mut own = longest;
+            rest = others;
+            if let [shortest, others @ ..] = rest
+                && shortest.period * longest.period <= pair_period.min(MOST_PAIR_PERIOD)
+                && self.pairs.len() < MOST_PAIRS
+            {
+                (own, rest) = (table(shortest.period * longest.period), others);
+                self.pairs.push([own, *shortest, longest]);
+            }
+            (self.origins[self.count], self.periods[self.count]) =
+                (own.origin as u16, own.period as u16);
+            self.steps[self.count] = TILE_WORDS as u16 % own.period as u16;
+            self.count += 1;
         }
-        self.vectors
-            .resize(self.vectors.len().max(words / 4 + 1), Vector::zeroed());
+        assert!(words <= usize::from(u16::MAX));
+        self.words.resize(self.words.len().max(words), 0);
+    }
+
+    /// Of the tables that a run has starts for.
+    pub fn periods(&self) -> &[u16] {
+        &self.periods[..self.count]
     }
 
     /// The starts that lie `steps` words after these.
     #[inline(always)]
     pub fn moved(&self, starts: &Starts, steps: &Starts) -> Starts {
-        std::array::from_fn(|row| {
-            let sum = starts[row] + steps[row];
-            sum.min(sum.wrapping_sub(self.lengths[row]))
-        })
+        let mut moved = [0; MOST_TABLES];
+        for table in 0..MOST_TABLES {
+            let sum = starts[table] + steps[table];
+            moved[table] = sum.min(sum.wrapping_sub(self.periods[table]));
+        }
+        moved
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, rows: &[Periodic], shifts: &Starts) {
+        for ((&Table { origin, period }, Periodic(parts)), &shift) in
+            self.rows.iter().zip(rows).zip(shifts)
+        {
+            let (table, shift) = (&mut self.words[origin..], usize::from(shift));
+            let halves = parts[shift / 64]
+                .as_chunks::<4>()
+                .0
+                .iter()
+                .zip(parts[shift / 64 + 1].as_chunks::<4>().0);
+            for (mut at, (low, high)) in (0..period).step_by(4).zip(halves) {
+                let mut vector = [0; 4];
+                for lane in 0..4 {
+                    vector[lane] = low[lane] >> (shift % 64) | high[lane] << 1 << (63 - shift % 64);
+                }
+                while at < period + TILE_WORDS {
+                    table[at..at + 4].copy_from_slice(&vector);
+                    at += period;
+                }
+            }
+        }
+        for &[pair, first, second] in &self.pairs {
+            let (rows, table) = self.words.split_at_mut(pair.origin);
+            let (mut a, mut b, steps) = (
+                0,
+                0,
+                [TILE_WORDS % first.period, TILE_WORDS % second.period],
+            );
+            for tile in
+                &mut table.as_chunks_mut::<TILE_WORDS>().0[..pair.period.div_ceil(TILE_WORDS) + 1]
+            {
+                let (of_first, of_second) = (
+                    &rows[first.origin + a..][..TILE_WORDS],
+                    &rows[second.origin + b..][..TILE_WORDS],
+                );
+                for word in 0..TILE_WORDS {
+                    tile[word] = of_first[word] & of_second[word];
+                }
+                a = (a + steps[0]).min((a + steps[0]).wrapping_sub(first.period));
+                b = (b + steps[1]).min((b + steps[1]).wrapping_sub(second.period));
+            }
+        }
     }
 }
 
 impl Kernel {
-    /// Fills each table with the 64 points across from its shift on, which is below its period.
+    /// Fills the table of each row with the 64 points across from its shift on, which is below its period.
     pub fn fill_tables(self, tables: &mut Tables, rows: &[Periodic], shifts: &Starts) {
         self.vectorised(
             #[inline(always)]
-            || {
-                let words: &mut [u64] = bytemuck::cast_slice_mut(&mut tables.vectors);
-                for (row, Periodic(parts)) in rows[..tables.count].iter().enumerate() {
-                    let (period, shift) = (
-                        usize::from(tables.lengths[row] / 4),
-                        usize::from(shifts[row]),
-                    );
-                    // The last vector may reach into the next table, which is filled afterwards.
-                    let (table, end) = (
-                        &mut words[usize::from(tables.origins[row])..],
-                        4 * period + TILE_WORDS - 4,
-                    );
-                    let pairs = parts[shift / 64]
-                        .as_chunks::<4>()
-                        .0
-                        .iter()
-                        .zip(parts[shift / 64 + 1].as_chunks::<4>().0);
-                    for (mut at, (low, high)) in (0..period).step_by(4).zip(pairs) {
-                        let vector: [u64; 4] = std::array::from_fn(|lane| {
-                            low[lane] >> (shift % 64) | high[lane] << 1 << (63 - shift % 64)
-                        });
-                        while at < end {
-                            table[at..at + 4].copy_from_slice(&vector);
-                            at += period;
-                        }
-                    }
-                }
-            },
+            || tables.fill(rows, shifts),
         )
     }
 
@@ -137,14 +193,14 @@ impl Kernel {
             // SAFETY: the CPU has AVX2, or there would be no such `Kernel`.
             return unsafe { super::x86::plane::and_tables(tables, runs, mask, found) };
         }
-        let (words, mut count): (&[u64], usize) = (bytemuck::cast_slice(&tables.vectors), 0);
+        let mut count = 0;
         for run in runs {
             let mut starts = run.starts;
             for first in (run.first..).step_by(TILE_WORDS).take(run.tiles as usize) {
                 let mut tile = [mask; TILE_WORDS];
                 for (start, origin) in starts.iter().zip(&tables.origins[..tables.count]) {
                     tile.iter_mut()
-                        .zip(&words[usize::from(origin + start)..][..TILE_WORDS])
+                        .zip(&tables.words[usize::from(origin + start)..][..TILE_WORDS])
                         .for_each(|(word, row)| *word &= row);
                 }
                 for left in tile.into_iter().zip(first..).filter(|&(word, _)| word != 0) {

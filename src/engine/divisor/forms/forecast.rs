@@ -12,9 +12,9 @@ pub const SETUP_COST: f64 = 3e8;
 /// In nanoseconds: for each divisor; more for one that has a lattice; and for a lattice beside its sieve, with
 /// each edge of the outline.
 const DIVISOR_COST: f64 = 100.0;
-const ROWS_COST: f64 = 6000.0;
-const LATTICE_COST: f64 = 2000.0;
-const EDGE_COST: f64 = 20.0;
+const ROWS_COST: f64 = 12000.0;
+const LATTICE_COST: f64 = 4000.0;
+const EDGE_COST: f64 = 30.0;
 /// As few as one divisor in a thousand may have a lattice.
 const DRAWS_FOR_A_HIT: u64 = 2000;
 /// A range has about so many lattices at least, since its cost would otherwise be a matter of luck.

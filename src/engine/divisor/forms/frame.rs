@@ -29,7 +29,7 @@ const MOST_DIRECTION: i64 = 1 << 9;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Preference {
     Largest,
-    /// Of those in x and z, one with the most factors 2.
+    /// One with the most factors 2.
     MostTwos,
 }
 
@@ -58,7 +58,7 @@ pub struct Frame {
     t_limits: Inequalities,
     pub right_limits: Inequalities,
     pub last_divisor: u64,
-    /// Forms in d and t that have no more factors 2 than d.
+    /// Forms that have no more factors 2 than d.
     pub mirrors: Vec<Linear>,
     /// The maps of (y, w) that come from members of the group which keep d; each as its two rows.
     pub turns: Vec<[[i128; 2]; 2]>,
@@ -216,29 +216,25 @@ impl Choice {
         let in_frame = |form: Vec<i128>| -> Linear {
             std::array::from_fn(|k| (0..4).map(|v| form[v] * variables[v][k]).sum())
         };
-        let images = |maps: &mut dyn Iterator<Item = &SignedPermutation>| {
-            BTreeSet::from_iter(maps.map(|map| in_frame(map.apply(&self.divisor()))))
-        };
+        let images =
+            BTreeSet::from_iter(group.iter().map(|map| in_frame(map.apply(&self.divisor()))));
         let mut limits = Inequalities::default();
         let mut mirrors = Vec::new();
         for sign in [1, -1] {
             (0..4).for_each(|v| limits.add(variables[v].map(|c| sign * c), bounds[v]));
-            for mut form in images(
-                &mut group
-                    .iter()
-                    .filter(|_| self.preference == Preference::Largest),
-            ) {
-                form = form.map(|c| sign * c);
+            for form in images
+                .iter()
+                .filter(|_| self.preference == Preference::Largest)
+            {
+                let mut form = form.map(|c| sign * c);
                 form[D] -= 1;
                 limits.add(form, 0);
             }
         }
         if self.preference == Preference::MostTwos {
-            mirrors.extend(
-                images(&mut group.iter().filter(|map| self.keeps_pairs(map)))
-                    .into_iter()
-                    .filter(|form| form[T] > 0),
-            );
+            mirrors.extend(images.iter().filter(|form| {
+                form[T..] > [0; 3][..] || form[T..] != [0; 3] && !images.contains(&form.map(|c| -c))
+            }));
         }
         let turn = |map: &SignedPermutation| {
             [y, w].map(|to| {

@@ -5,7 +5,7 @@ use super::coset::{Basis, Coset, Point, moved};
 use super::frame::{Frame, dot};
 use super::outline::Outline;
 use super::rows::{Rows, Strategy};
-use crate::arith::inverse_mod;
+use crate::arith::{SmallModulus, inverse_mod};
 use crate::engine::{Control, Halt, Stage};
 use crate::simd::Kernel;
 use crate::simd::plane::{MOST_TABLES, Periodic, Run, Starts, TILE_WORDS, Tables};
@@ -38,8 +38,9 @@ pub struct Plane {
     anded: Vec<Periodic>,
     wheel: Vec<Periodic>,
     tables: Tables,
-    /// For each row: its modulus, and the inverses of M and of 4M.
-    inverses: Vec<[i64; 3]>,
+    /// For each row, and for each table: its period, and the inverse of M modulo that.
+    of_rows: Vec<(SmallModulus, usize)>,
+    of_tables: Vec<(SmallModulus, usize)>,
     /// For each offset below M, the starts that go with it.
     offsets: Vec<Starts>,
     is_allowed: Vec<bool>,
@@ -62,6 +63,15 @@ fn scaled(vector: Point, factor: i64) -> Point {
     vector.map(|c| c * i128::from(factor))
 }
 
+/// A coordinate divided by M, modulo each period.
+fn over_wheel(coordinate: i64, periods: &[(SmallModulus, usize)]) -> Starts {
+    let mut quotients = [0; MOST_TABLES];
+    for (quotient, &(period, inverse)) in quotients.iter_mut().zip(periods) {
+        *quotient = period.residue(coordinate * inverse as i64) as u16;
+    }
+    quotients
+}
+
 impl Plane {
     pub fn new(kernel: Kernel) -> Plane {
         Plane {
@@ -70,7 +80,8 @@ impl Plane {
             anded: vec![Periodic::default(); MOST_TABLES],
             wheel: Vec::new(),
             tables: Tables::default(),
-            inverses: Vec::new(),
+            of_rows: Vec::new(),
+            of_tables: Vec::new(),
             offsets: Vec::new(),
             is_allowed: Vec::new(),
             runs: Vec::new(),
@@ -226,22 +237,31 @@ impl Plane {
         rows.of(strategy.wheel.rows)
             .zip(&mut self.wheel)
             .for_each(|(row, periodic)| row.fill(*d, basis, periodic));
-        self.tables
-            .arrange(rows.of(strategy.anded).map(|row| row.modulus as usize));
-        self.inverses.clear();
-        self.inverses.extend(rows.of(strategy.anded).map(|row| {
-            let (p, inverse) = (
-                row.modulus,
+        self.tables.arrange(
+            rows.of(strategy.anded).map(|row| row.modulus as usize),
+            strategy.pair_period,
+        );
+        let with_inverse = |period: u64| {
+            (
+                SmallModulus::new(period),
                 if m == 1 {
                     1
                 } else {
-                    inverse_mod(m % row.modulus, row.modulus)
+                    inverse_mod(m % period, period) as usize
                 },
-            );
-            let halved = |x: u64| (x + x % 2 * p) / 2;
-            [p, inverse, halved(halved(inverse))].map(|number| number as i64)
-        }));
-        let (step, tables) = (self.starts_at(1), &self.tables);
+            )
+        };
+        self.of_rows.clear();
+        self.of_rows
+            .extend(rows.of(strategy.anded).map(|row| with_inverse(row.modulus)));
+        self.of_tables.clear();
+        self.of_tables.extend(
+            self.tables
+                .periods()
+                .iter()
+                .map(|&period| with_inverse(period.into())),
+        );
+        let (step, tables) = (over_wheel(1, &self.of_tables), &self.tables);
         self.offsets.clear();
         self.offsets.extend(
             std::iter::successors(Some([0; MOST_TABLES]), |starts| {
@@ -251,16 +271,6 @@ impl Plane {
         );
     }
 
-    /// Word a/M of a row begins its vector a/4M.
-    fn starts_at(&self, a: i64) -> Starts {
-        let mut starts = [0; MOST_TABLES];
-        starts
-            .iter_mut()
-            .zip(&self.inverses)
-            .for_each(|(start, [p, _, inverse])| *start = 4 * (a * inverse).rem_euclid(*p) as u16);
-        starts
-    }
-
     fn sieve_bundle(
         &mut self,
         lattice: &Lattice,
@@ -268,15 +278,12 @@ impl Plane {
         runs: &[(i64, i64)],
         found: Found,
     ) -> Result<(), Halt> {
-        let (m, mut shifts, mut tiles) = (bundle.step, [0; MOST_TABLES], 0);
-        shifts
-            .iter_mut()
-            .zip(&self.inverses)
-            .for_each(|(shift, [p, inverse, _])| {
-                *shift = (bundle.first * inverse).rem_euclid(*p) as u16
-            });
-        self.kernel
-            .fill_tables(&mut self.tables, &self.anded, &shifts);
+        let (m, mut tiles) = (bundle.step, 0);
+        self.kernel.fill_tables(
+            &mut self.tables,
+            &self.anded,
+            &over_wheel(bundle.first, &self.of_rows),
+        );
         self.is_allowed.clear();
         self.is_allowed
             .resize(m as usize, !Stage::Wheel.is_broken());
@@ -299,7 +306,7 @@ impl Plane {
                 .step_by(longest as usize)
                 .map(move |first| (first, last.min(first + longest - 1)))
         }) {
-            let (starts, mut class) = (self.starts_at(first), first.rem_euclid(m));
+            let (starts, mut class) = (over_wheel(first, &self.of_tables), first.rem_euclid(m));
             // The first so many offsets have one word more than the others.
             let (words, longer) = ((last - first + 1) / m, (last - first + 1) % m);
             for offset in 0..m.min(last - first + 1) {

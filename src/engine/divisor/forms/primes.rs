@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::coset::{Basis, Point};
 use super::form::Form;
 use super::frame::Frame;
-use crate::arith::{inverse_mod, pow_mod, primes_up_to, residue};
+use crate::arith::{SmallModulus, inverse_mod, pow_mod, primes_up_to, residue};
 use crate::engine::Stage;
 use crate::simd::plane::{MOST_PERIOD, Periodic};
 
@@ -16,8 +16,7 @@ const LAST_KEPT: u64 = 73;
 
 pub struct Prime {
     pub prime: u64,
-    /// ⌈2⁶⁴/p⌉.
-    reciprocal: u64,
+    pub modulus: SmallModulus,
     inverses: Vec<u8>,
     /// g, by y and w; and by d and a value, whether G takes it.
     values: Vec<u8>,
@@ -83,7 +82,7 @@ impl Prime {
                 / (p * p) as f64
         };
         Prime {
-            reciprocal: u64::MAX / prime + 1,
+            modulus: SmallModulus::new(prime),
             inverses: (0..prime)
                 .map(|unit| inverse_mod(unit.max(1), prime) as u8)
                 .collect(),
@@ -102,29 +101,17 @@ impl Prime {
         !self.kept_lines.is_empty()
     }
 
-    /// Of a number below 2⁴⁴ in size, by Lemire's two multiplications.
-    #[inline(always)]
-    pub fn residue(&self, number: i64) -> usize {
-        let fraction = self
-            .reciprocal
-            .wrapping_mul((number + (self.prime << 44) as i64) as u64);
-        ((u128::from(fraction) * u128::from(self.prime)) >> 64) as usize
-    }
-
-    #[inline(always)]
-    fn times(&self, a: usize, b: usize) -> usize {
-        self.residue((a * b) as i64)
-    }
-
     /// Keeps the points that pass.
     pub fn screen(&self, d: u64, points: &mut Vec<[i64; 2]>) {
         let (p, mut kept) = (self.prime as usize, 0);
-        let is_taken = &self.is_taken[self.residue(d as i64) * p..][..p];
+        let is_taken = &self.is_taken[self.modulus.residue(d as i64) * p..][..p];
         for place in 0..points.len() {
             let [y, w] = points[place];
             points[kept] = [y, w];
             kept += usize::from(
-                is_taken[usize::from(self.values[self.residue(y) * p + self.residue(w)])],
+                is_taken[usize::from(
+                    self.values[self.modulus.residue(y) * p + self.modulus.residue(w)],
+                )],
             );
         }
         points.truncate(if Stage::Narrowing.is_broken() {
@@ -139,7 +126,7 @@ impl Prime {
         let p = self.prime as usize;
         let (is_taken, mut lines) = (&self.is_taken[d * p..][..p], vec![0u128; p]);
         for bit in 0..p {
-            let [y, w] = step.map(|c| self.times(c, bit));
+            let [y, w] = step.map(|c| self.modulus.times(c, bit));
             for (c, line) in lines.iter_mut().enumerate() {
                 let place = if step[0] == 0 {
                     c * p + w
@@ -154,7 +141,7 @@ impl Prime {
 
     /// For a d that it does not divide.
     pub fn fill(&self, d: u64, basis: &Basis, row: &mut Periodic) {
-        let (p, d) = (self.prime as usize, self.residue(d as i64));
+        let (p, d) = (self.prime as usize, self.modulus.residue(d as i64));
         let scale = if self.keeps_lines() {
             usize::from(self.inverses[d])
         } else {
@@ -163,9 +150,9 @@ impl Prime {
         let reduce = |vector: Point| {
             vector.map(|c| {
                 if c.unsigned_abs() < 1 << 36 {
-                    self.residue(c as i64 * scale as i64)
+                    self.modulus.residue(c as i64 * scale as i64)
                 } else {
-                    self.times(residue(c, self.prime) as usize, scale)
+                    self.modulus.times(residue(c, self.prime) as usize, scale)
                 }
             })
         };
@@ -180,10 +167,10 @@ impl Prime {
         };
         // The line that a point lies on, and its bit there.
         let locate = |[y, w]: [usize; 2]| match step[0] {
-            0 => [y, self.times(w, self.inverses[step[1]].into())],
+            0 => [y, self.modulus.times(w, self.inverses[step[1]].into())],
             _ => {
-                let bit = self.times(y, self.inverses[step[0]].into());
-                [self.residue(w as i64 - (bit * step[1]) as i64), bit]
+                let bit = self.modulus.times(y, self.inverses[step[0]].into());
+                [self.modulus.residue(w as i64 - (bit * step[1]) as i64), bit]
             }
         };
         let (mut at, along) = (locate(reduce(basis.origin)), locate(reduce(basis.along)));

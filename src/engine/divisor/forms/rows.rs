@@ -7,19 +7,18 @@
 use super::coset::{Basis, moved};
 use super::primes::{Prime, repeated, write_row};
 use super::special::{Pattern, Scaled};
-use crate::simd::plane::{MOST_PERIOD, MOST_TABLES, Periodic};
+use crate::simd::plane::{MOST_PAIR_PERIOD, MOST_PERIOD, MOST_TABLES, Periodic};
 
-/// ANDing one row for 256 points; and all else for them.
-const ROW_COST: f64 = 0.15;
-const VECTOR_COST: f64 = 0.6;
-/// Filling a table, for each residue.
-const TABLE_COST: f64 = 0.5;
+/// ANDing one table for 256 points; and all else for them.
+const TABLE_COST: f64 = 0.3;
+const VECTOR_COST: f64 = 0.9;
+/// Filling a table, for each word.
+const WORD_COST: f64 = 0.3;
 /// Taking a survivor out of its word, and screening it.
-const SURVIVOR_COST: f64 = 9.0;
-/// Beginning a run.
-const RUN_COST: f64 = 8.0;
-/// Rows with more residues than this in all leave a first-level cache of 32 KiB, and cost double.
-const CACHED_RESIDUES: f64 = 950.0;
+const SURVIVOR_COST: f64 = 16.0;
+/// Beginning a run, and a bundle of lines.
+const RUN_COST: f64 = 12.0;
+const BUNDLE_COST: f64 = 300.0;
 /// The wheel is made from so many of the least moduli, and is at most so large.
 const WHEEL_CANDIDATES: usize = 6;
 const MOST_WHEEL: u64 = 2000;
@@ -64,6 +63,8 @@ pub struct Strategy {
     pub anded: RowSet,
     /// With only a few lines, the 64 bits of a word lie along each, and not across them.
     pub is_by_line: bool,
+    /// Two rows are worth a table of their own up to this period.
+    pub pair_period: usize,
     pub cost: f64,
 }
 
@@ -98,8 +99,8 @@ impl Row<'_> {
     fn fill_cost(&self) -> f64 {
         let q = self.modulus as f64;
         match self.source {
-            Source::Ordinary(prime) if prime.keeps_lines() => 100.0 + 3.0 * q,
-            _ => 150.0 + 1.3 * q * q,
+            Source::Ordinary(prime) if prime.keeps_lines() => 120.0 + 4.0 * q,
+            _ => 250.0 + 2.0 * q * q,
         }
     }
 }
@@ -123,7 +124,7 @@ impl<'a> Rows<'a> {
         };
         // Where p divides d, the lattice already has the points that pass.
         let ordinary = |prime: &'a Prime| {
-            Some(prime.residue(d as i64))
+            Some(prime.modulus.residue(d as i64))
                 .filter(|&d| d != 0)
                 .map(|d| Row {
                     modulus: prime.prime,
@@ -148,7 +149,7 @@ impl<'a> Rows<'a> {
                 .map(|row| row.modulus)
                 .filter(|&modulus| modulus < 64),
         );
-        // About −ln(share), for the room that a table takes in the cache.
+        // About −ln(share), for what a row costs.
         let worth =
             |row: &Row| (1.0 - row.share) / ((1.0 + row.share) * (150 + row.modulus) as f64);
         all[..tabled].sort_by_cached_key(|row| !worth(row).to_bits());
@@ -201,7 +202,7 @@ impl<'a> Rows<'a> {
             )
         };
         let rough_cost = |(vectors, fillings, runs): (f64, f64, f64)| {
-            3.0 * vectors + 500.0 * fillings + RUN_COST * runs
+            6.0 * vectors + (BUNDLE_COST + 600.0) * fillings + RUN_COST * runs
         };
         let costs = self
             .wheels
@@ -241,31 +242,29 @@ impl<'a> Rows<'a> {
     ) -> Strategy {
         let (mut survivors, mut cost) = (
             points * wheel.share + 4.0 * runs,
-            VECTOR_COST * vectors + RUN_COST * runs,
+            VECTOR_COST * vectors + RUN_COST * runs + BUNDLE_COST * fillings,
         );
-        let (mut anded, mut residues): (RowSet, f64) = (0, 0.0);
+        let (mut anded, pair_period): (RowSet, f64) = (
+            0,
+            (0.7 * vectors / fillings * TABLE_COST / WORD_COST).min(MOST_PAIR_PERIOD as f64),
+        );
         for (place, row) in self
             .all
             .iter()
             .enumerate()
             .take_while(|(_, row)| row.modulus <= MOST_PERIOD as u64)
         {
-            let size = (row.modulus + 7) as f64;
-            let own = vectors
-                * ROW_COST
-                * if residues + size > CACHED_RESIDUES {
-                    2.0
-                } else {
-                    1.0
-                }
-                + fillings * TABLE_COST * size
+            // A row's partner has a period of about 40.
+            let (period, is_paired) =
+                (row.modulus as f64, 40.0 * row.modulus as f64 <= pair_period);
+            let words = period + 32.0 + if is_paired { 20.0 * period } else { 0.0 };
+            let own = vectors * TABLE_COST * if is_paired { 0.5 } else { 1.0 }
+                + fillings * WORD_COST * words
                 + bases * row.fill_cost();
-            // A table needs an odd period.
-            let can_be_anded = wheel.rows >> place & 1 == 0
-                && row.modulus % 2 == 1
-                && (anded.count_ones() as usize) < MOST_TABLES;
+            let can_be_anded =
+                wheel.rows >> place & 1 == 0 && (anded.count_ones() as usize) < MOST_TABLES;
             if can_be_anded && own < survivors * (1.0 - row.share) * SURVIVOR_COST {
-                (anded, residues) = (anded | 1 << place, residues + size);
+                anded |= 1 << place;
                 (survivors, cost) = (survivors * row.share, cost + own);
             }
         }
@@ -275,6 +274,7 @@ impl<'a> Rows<'a> {
             wheel,
             anded,
             is_by_line: false,
+            pair_period: pair_period as usize,
             cost: cost + survivors * SURVIVOR_COST + solved * 5e3,
         }
     }

@@ -13,7 +13,7 @@ use num_integer::Integer;
 
 use super::coset::{Coset, Point, moved};
 use super::frame::{Frame, dot};
-use super::inequalities::{T, W, Y};
+use super::inequalities::{D, Linear, W, Y};
 use super::lattices::{Leveled, for_prime_power};
 use crate::arith::{Class, inverse_mod, residue, valuation};
 
@@ -57,8 +57,10 @@ struct Analysis<'a> {
     precision: u64,
     modulus: u64,
     most_period: u64,
-    /// The classes that hold the values of G, each with whether p divides d and t there.
-    values: Vec<(Class, bool)>,
+    d: i128,
+    /// For each class of t modulo `t_modulus`: its least member, and the class that holds the values of G there.
+    t_modulus: i128,
+    values: Vec<(i128, Class)>,
 }
 
 /// The least class that holds all values of a polynomial, given those at 0, 1, …, its degree, or on that triangle
@@ -78,6 +80,14 @@ fn enclosing(mut values: impl Iterator<Item = u64>, precision: u64) -> Class {
     }
 }
 
+/// Whether a form has more factors 2 than d, a power of 2, on the whole class of a point with these steps.
+fn has_more_twos<const N: usize>(form: &Linear, point: Linear, steps: [Linear; N]) -> bool {
+    steps
+        .into_iter()
+        .chain([point])
+        .all(|vector| dot(*form, vector) & (2 * point[D] - 1) == 0)
+}
+
 impl Analysis<'_> {
     fn run(frame: &Frame, (prime, extra): (u64, u32), exponent: u32) -> Vec<Local> {
         let (degree, d) = (frame.left.degree(), prime.pow(exponent));
@@ -95,28 +105,25 @@ impl Analysis<'_> {
         let t_modulus = prime.pow(t_modulus.ilog(prime));
         for t in 0..t_modulus {
             let point = [d.into(), t.into(), 0, 0];
-            let has_more_twos = |mirror: &[i128; 4]| {
-                [dot(*mirror, point), mirror[T] * i128::from(t_modulus)]
-                    .iter()
-                    .all(|c| c % i128::from(2 * d) == 0)
+            let is_surely_beaten = |mirror: &[i128; 4]| {
+                mirror[Y..] == [0; 2] && has_more_twos(mirror, point, [[0, t_modulus.into(), 0, 0]])
             };
             if prime != 2
-                || !frame.mirrors.iter().any(has_more_twos) && frame.lemma_allows(point, false)
+                || !frame.mirrors.iter().any(is_surely_beaten) && frame.lemma_allows(point, false)
             {
-                let class = enclosing(
-                    (0..=degree as u64).map(|i| left.value([(t + i * t_modulus) % precision, d])),
-                    precision,
-                );
-                values.push((class, exponent > 0 && t % prime == 0));
+                values.push((
+                    t.into(),
+                    enclosing(
+                        (0..=degree as u64)
+                            .map(|i| left.value([(t + i * t_modulus) % precision, d])),
+                        precision,
+                    ),
+                ));
             }
         }
-        values.sort_unstable_by_key(|(class, is_divided)| {
-            (class.modulus, class.residue, *is_divided)
-        });
-        values.dedup();
         let Some(least) = values
             .iter()
-            .map(|(class, _)| valuation(class.residue.gcd(&class.modulus), prime))
+            .map(|(_, class)| valuation(class.residue.gcd(&class.modulus), prime))
             .min()
         else {
             return Vec::new();
@@ -127,6 +134,8 @@ impl Analysis<'_> {
             precision,
             modulus,
             most_period: d * prime.pow(extra),
+            d: d.into(),
+            t_modulus: t_modulus.into(),
             values,
         };
         for_prime_power(&frame.right, prime, least.min(exponent + extra))
@@ -165,9 +174,18 @@ impl Analysis<'_> {
                 ),
                 has_power(1),
             );
-            self.values.iter().any(|(class, is_too)| {
-                !(is_divided && *is_too)
-                    && own.residue.abs_diff(class.residue) % own.modulus.min(class.modulus) == 0
+            let steps = [
+                [0, self.t_modulus, 0, 0],
+                [0, 0, q * first[0], q * first[1]],
+                [0, 0, q * second[0], q * second[1]],
+            ];
+            self.values.iter().any(|&(t, class)| {
+                own.residue.abs_diff(class.residue) % own.modulus.min(class.modulus) == 0
+                    && !(is_divided && self.d > 1 && t % i128::from(self.prime) == 0)
+                    && !(self.prime == 2
+                        && self.frame.mirrors.iter().any(|mirror| {
+                            has_more_twos(mirror, [self.d, t, point[0], point[1]], steps)
+                        }))
             })
         };
         (0..q)
