@@ -65,10 +65,12 @@ pub fn for_prime_power(form: &Form, prime: u64, exponent: u32) -> Vec<Leveled> {
 /// Those for the part of d that has no special prime. Of lattices that a turn maps to each other, it has the least.
 pub fn for_number(frame: &Frame, number: u64) -> Vec<Coset> {
     let mut all = vec![Coset::WHOLE];
-    for (prime, exponent) in
-        num_prime::nt_funcs::factorize64(number + u64::from(Stage::Factoring.is_broken()))
-    {
-        let mut own = for_prime_power(&frame.right, prime, exponent as u32);
+    for (prime, exponent) in num_prime::nt_funcs::factorize64(number) {
+        let mut own = for_prime_power(
+            &frame.right,
+            prime,
+            exponent as u32 + u32::from(Stage::Factoring.is_broken()),
+        );
         // If p divides d, y and w, it does not divide t in a primitive solution. Unless it divides the coefficient
         // of tⁿ⁻¹·d, G then has just as many factors p as d, and g cannot have more.
         let is_exact = frame.is_homogeneous()

@@ -49,7 +49,7 @@ use serde::{Deserialize, Serialize};
 
 use self::definition::FormsDefinition;
 use self::engine::{FormsEngine, REVISION};
-use self::forecast::{SETUP_COST, Stratum};
+use self::forecast::{SETUP_COST, SLOWDOWN, Stratum};
 use self::frame::{Choice, Frame, Preference, group_of};
 use self::scope::Scope;
 use self::solutions::Reporter;
@@ -149,7 +149,7 @@ impl Planner for FormsPlanner {
         if cost_of(&strata) > 3e10 {
             strata = forecast::strata(&scopes, 4, (cost_of(&strata) / 3e9).min(100.0) as u64);
         }
-        let cost = cost_of(&strata);
+        let cost = SLOWDOWN * cost_of(&strata);
         let pages = tuning
             .page_prime
             .unwrap_or(pages_for(cost, tuning.min_pages));

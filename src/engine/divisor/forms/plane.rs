@@ -98,6 +98,7 @@ impl Plane {
         (d, coset): (u64, &Coset),
         rows: &'a Rows<'a>,
     ) -> Option<Lattice<'a>> {
+        outline.edges.first()?;
         let basis = coset.reduced(outline.reach);
         let (mut first, last) = self.columns.place(outline, &basis);
         let mut points = outline.area / coset.index();

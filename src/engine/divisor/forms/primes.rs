@@ -124,19 +124,27 @@ impl Prime {
     /// The p parallel lines with this step, each as 128 bits. Line c starts at (0, c), or at (c, 0) if the step keeps y.
     fn lines(&self, d: usize, step: [usize; 2]) -> Box<[u128]> {
         let p = self.prime as usize;
-        let (is_taken, mut lines) = (&self.is_taken[d * p..][..p], vec![0u128; p]);
-        for bit in 0..p {
-            let [y, w] = step.map(|c| self.modulus.times(c, bit));
-            for (c, line) in lines.iter_mut().enumerate() {
-                let place = if step[0] == 0 {
+        let (is_taken, offsets) = (
+            &self.is_taken[d * p..][..p],
+            Vec::from_iter(
+                (0..p)
+                    .rev()
+                    .map(|bit| step.map(|c| self.modulus.times(c, bit))),
+            ),
+        );
+        let line = |c: usize| {
+            let place = |&[y, w]: &[usize; 2]| {
+                if step[0] == 0 {
                     c * p + w
                 } else {
                     y * p + (w + c).min((w + c).wrapping_sub(p))
-                };
-                *line |= u128::from(is_taken[usize::from(self.values[place])]) << bit;
-            }
-        }
-        lines.into_iter().map(|line| repeated(line, p)).collect()
+                }
+            };
+            offsets.iter().fold(0, |line, offset| {
+                line << 1 | u128::from(is_taken[usize::from(self.values[place(offset)])])
+            })
+        };
+        (0..p).map(|c| repeated(line(c), p)).collect()
     }
 
     /// For a d that it does not divide.

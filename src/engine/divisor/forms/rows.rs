@@ -2,7 +2,8 @@
 //!
 //! The best few form the **wheel**: with M their product, only the classes of (a, b) modulo M that pass are gone
 //! through. The next become bit rows, and the rest screen the survivors. The costs are nanoseconds on a Zen 4. The
-//! choice decides the survivors, which the checksum covers, so a change here needs a new revision.
+//! choice decides the survivors, which the checksum covers, and the lines that each page of a range gets. So a run
+//! must keep the choices that it began with.
 
 use super::coset::{Basis, moved};
 use super::primes::{Prime, repeated, write_row};

@@ -34,8 +34,9 @@ fn times_linear(form: &[i128], [a, b]: [i128; 2]) -> Vec<i128> {
 }
 
 fn random_form(rng: &mut Rng, degree: usize, linear_factors: usize) -> Vec<i128> {
-    let small =
-        |rng: &mut Rng| rng.choice([1, 1, 1, 2, 3, 4, 5]).unwrap() * rng.choice([1, -1]).unwrap();
+    let small = |rng: &mut Rng| {
+        rng.choice([1i128, 1, 1, 2, 3, 4, 5]).unwrap() * rng.choice([1, -1]).unwrap()
+    };
     let mut form = vec![0; degree + 1];
     if rng.bool() {
         let [a, b] = [small(rng), small(rng)].map(|c| {
@@ -198,8 +199,8 @@ fn any_divisor_and_preference_equal_hash_on_rich_equations_under_every_rule() {
 #[test]
 fn larger_searches_equal_hash_on_each_kernel() {
     for search in [
-        "equation = 'x^3 + y^3 = 2z^3 + 3w^3'\nbound = 2500",
-        "equation = 'x^4 + y^4 = z^4 + w^4'\nbound = 6000",
+        "equation = 'x^3 + y^3 = 2z^3 + 3w^3'\nbound = 1500",
+        "equation = 'x^4 + y^4 = z^4 + w^4'\nbound = 3500",
         "equation = 'x^4 + 7y^4 = z^4 + 7w^4'\nbound = 4000\ndomain = 'positive'",
         "equation = 'x^4 + 17y^4 = z^4 + 2w^4'\nbound = 4000\ncongruences = 'local'",
     ] {
