@@ -53,6 +53,8 @@
 // Each module uses only those above it.
 mod error;
 
+mod crew;
+
 mod arith;
 
 mod simd;
@@ -77,6 +79,9 @@ mod library;
 
 #[cfg(feature = "cli")]
 mod cli;
+
+#[cfg(feature = "python")]
+mod python;
 
 pub use error::{Error, Result};
 pub use library::{Limits, Plan, PlanBuilder, Progress, Run};

@@ -1,3 +1,5 @@
+// The Python module brings its own.
+#[cfg(not(feature = "python"))]
 #[global_allocator]
 static ALLOCATOR: diosearch::Allocator = diosearch::Allocator;
 

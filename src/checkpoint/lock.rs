@@ -238,14 +238,12 @@ fn start_heartbeat(file: &File, pause: Duration) -> io::Result<Sender<()>> {
         last_access: now,
         last_modification: now,
     };
-    thread::Builder::new()
-        .name("heartbeat".into())
-        .spawn(move || {
-            while alive.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                // If heartbeats fail, the check of the signature still keeps two writers apart.
-                let _ = rustix::fs::futimens(&file, &times);
-            }
-        })?;
+    crate::crew::spawn("heartbeat", move || {
+        while alive.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+            // If heartbeats fail, the check of the signature still keeps two writers apart.
+            let _ = rustix::fs::futimens(&file, &times);
+        }
+    })?;
     Ok(heart)
 }
 

@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use bytesize::ByteSize;
 use clap::{Args, ValueHint};
-use serde_json::json;
 
 use super::flags::{LimitFlags, MachineFlags, SearchFlags};
 use super::output::{Table, print_json, warn};
@@ -20,9 +19,6 @@ const EXAMPLES: &str = "\
 Examples:
   diosearch estimate --plan search.toml
   diosearch estimate \"x^4 + 2y^4 = z^4 + 4w^4\" --bound 1e9 --json";
-
-/// Without `--seconds`, the answer comes by then even if no batch has finished.
-const PATIENCE: Duration = Duration::from_secs(27);
 
 /// A case can have dozens of congruences. The table names the best few, and `--json` all.
 const CONGRUENCES_SHOWN: usize = 3;
@@ -59,7 +55,7 @@ impl Estimate {
             None => self.search.into_plan(self.equation.unwrap_or_default())?,
         };
         let limits = LimitFlags {
-            max_time: self.seconds.is_none().then_some(PATIENCE),
+            max_time: self.seconds.is_none().then_some(run::Estimate::PATIENCE),
             max_pages: None,
         };
         let settings = self.machine.settings(&limits, &Signals::catch()?);
@@ -68,7 +64,7 @@ impl Estimate {
             warn("no batch finished in time to be measured; `--seconds 1` waits for one");
         }
         if self.json {
-            print_json(&to_json(&plan.question, &estimate, settings.kernel))
+            print_json(&estimate.to_json(&plan.question, settings.kernel))
         } else {
             to_table(&plan.question, &estimate, settings.kernel).print()
         }
@@ -80,46 +76,6 @@ fn parse_seconds(text: &str) -> std::result::Result<Duration, &'static str> {
     seconds
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
         .ok_or("expected a number of seconds, such as 10 or 0.5")
-}
-
-fn to_json(question: &Question, estimate: &run::Estimate, kernel: Kernel) -> serde_json::Value {
-    let (engine, sample) = (estimate.engine.as_ref(), &estimate.sample);
-    let method = engine.map(|engine| &engine.method);
-    let cases = method.iter().flat_map(|method| &method.cases).map(|case| {
-        let savings = case.savings.iter();
-        let savings = savings.map(|(text, factor)| json!({"congruence": text, "factor": factor}));
-        json!({"title": case.title, "savings": savings.collect::<Vec<_>>()})
-    });
-    json!({
-        "equation": question.equation().to_string(),
-        "bound": question.bound(),
-        "engine": estimate.layout.engine.name(),
-        "kernel": kernel.name(),
-        "reason": method.map(|method| &method.reason),
-        "paging": method.map(|method| &method.paging),
-        "cases": cases.collect::<Vec<_>>(),
-        "lemmas": method.map(|method| &method.lemmas),
-        "obstruction": method.and_then(|method| method.obstruction),
-        "height": estimate.height,
-        "pages": estimate.layout.pages,
-        "memory_bytes": engine.map(|engine| engine.memory_bytes),
-        "threads": engine.map(|engine| engine.workers),
-        "cpu_seconds": estimate.cpu_seconds(),
-        "cpu_seconds_low": estimate.cpu_seconds_range().map(|(low, _)| low),
-        "cpu_seconds_high": estimate.cpu_seconds_range().map(|(_, high)| high),
-        "cpu_seconds_at_least": estimate.least_cpu_seconds(),
-        "out_of_reach": estimate.is_out_of_reach(),
-        "wall_seconds": estimate.wall_seconds(),
-        "planning_seconds": estimate.planning.as_secs_f64(),
-        "setup_seconds": estimate.setup.as_secs_f64(),
-        "sampled_pages": sample.pages,
-        "sampled_distinct_pages": sample.pages_visited,
-        "sampled_cpu_seconds": sample.cpu.as_secs_f64(),
-        "sampled_stored": sample.counts.stored,
-        "sampled_probed": sample.counts.probed,
-        "sampled_solutions": sample.solutions,
-        "peak_rss_bytes": peak_rss_bytes(),
-    })
 }
 
 fn to_table(question: &Question, estimate: &run::Estimate, kernel: Kernel) -> Table {
@@ -253,11 +209,4 @@ fn add_sample(table: &mut Table, estimate: &run::Estimate) {
         let caveat = "long batches were only rehearsed, which reads low; --seconds runs them whole";
         table.row("", caveat);
     }
-}
-
-/// Known on Linux only.
-fn peak_rss_bytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes = status.split_once("VmHWM:")?.1.split_whitespace().next()?;
-    Some(kibibytes.parse::<u64>().ok()? * 1024)
 }

@@ -8,7 +8,7 @@ use super::listing::Format;
 use super::signals::Signals;
 use super::stderr;
 use crate::pipeline::Stop;
-use crate::plan::{Plan, PlanOptions, Tuning, parse_integer, parse_memory};
+use crate::plan::{Plan, PlanOptions, Tuning, parse_integer, parse_memory, parse_time};
 use crate::run::Settings;
 use crate::simd::Kernel;
 use crate::{Error, Result};
@@ -30,6 +30,14 @@ pub struct SearchFlags {
     /// One variable's own range, such as x=1..1000 (inclusive), z=any or y=1..; may be repeated
     #[arg(long = "range", value_name = "VAR=RANGE", help_heading = "Search")]
     ranges: Vec<String>,
+    /// The variables in the order of their columns; these names may be long, as in width,height
+    #[arg(
+        long,
+        value_name = "NAMES",
+        value_delimiter = ',',
+        help_heading = "Search"
+    )]
+    variables: Vec<String>,
     /// Also report multiples of solutions of a homogeneous equation
     #[arg(long, help_heading = "Search")]
     imprimitive: bool,
@@ -108,6 +116,7 @@ impl SearchFlags {
             count: self.count,
             shown: self.shown,
             sort: self.sort,
+            variables: self.variables,
             engine: self.engine,
             congruences: self.congruences,
             tuning: Tuning {
@@ -193,11 +202,4 @@ fn parse_kernel(text: &str) -> Result<Kernel> {
         let names: Vec<_> = available.iter().map(|kernel| kernel.name()).collect();
         refusal(&format!("this CPU offers auto, {}", names.join(", ")))
     })
-}
-
-/// A bare number is refused: it means seconds to systemd and minutes to Slurm.
-fn parse_time(text: &str) -> Result<Duration> {
-    // To humantime a capital M is a month, which nobody who types `30M` means.
-    humantime::parse_duration(&text.to_lowercase())
-        .map_err(|_| refusal("expected a time with its unit, such as 90s, 30m, 1h30m or 7d"))
 }

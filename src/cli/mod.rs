@@ -23,6 +23,7 @@ mod stderr;
 mod verify;
 mod which_run;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -110,7 +111,12 @@ impl Command {
 
 /// The `diosearch` program.
 pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    exit_code_for(std::env::args_os()).into()
+}
+
+/// Runs the program on these arguments, the first of which is its name.
+pub fn exit_code_for(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = Cli::parse_from(arguments).command;
     let quiet = command.is_quiet();
     let outcome = command.execute();
     match &outcome {
@@ -124,5 +130,5 @@ pub fn main() -> ExitCode {
         Err(Error::Unfinished(_)) => stderr::flush_unless_blocked(),
         _ => _ = stderr::flush(),
     }
-    outcome.map_or_else(|error| error.exit_code().into(), |()| ExitCode::SUCCESS)
+    outcome.map_or_else(|error| error.exit_code(), |()| 0)
 }

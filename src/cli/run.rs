@@ -1,12 +1,12 @@
 //! `diosearch run`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
 use super::announcer::present;
 use super::flags::{DisplayFlags, LimitFlags, MachineFlags};
-use super::which_run::RUNS;
+
 use crate::checkpoint::Shard;
 use crate::plan::Plan;
 use crate::{Result, run};
@@ -58,8 +58,7 @@ impl RunCommand {
         if let Some(directory) = &self.dir {
             return directory.clone();
         }
-        let by_name = || Path::new(RUNS).join(self.plan.file_stem().unwrap_or_default());
-        let directory = plan.run.dir.clone().unwrap_or_else(by_name);
+        let directory = plan.directory(&self.plan);
         let Some(Shard { index, count }) = self.shard else {
             return directory;
         };

@@ -3,12 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use crate::checkpoint::holds_run;
+use crate::plan::RUNS;
 use crate::run::RunState;
 use crate::run::words::percent;
 use crate::{Error, Result};
-
-/// Where runs are kept by default, relative to the working directory.
-pub const RUNS: &str = "checkpoints";
 
 /// The runs directly under `RUNS`, by name; at least one.
 pub fn all() -> Result<Vec<PathBuf>> {

@@ -8,6 +8,7 @@ use num_bigint::BigInt;
 
 use super::Modulus;
 use crate::arith::big_residue;
+use crate::crew::leave_if_dismissed;
 
 /// The share of all tuples that has each code. A code that can occur has a positive share.
 #[derive(Debug, Clone)]
@@ -50,6 +51,7 @@ impl Distribution {
 
     /// The distribution of the sum of two forms with no variable in common: the convolution.
     pub fn plus(&self, other: &Distribution) -> Distribution {
+        leave_if_dismissed();
         let mut sum = Distribution::empty(self.modulus);
         let others = other.support();
         for (a, share) in self.support() {

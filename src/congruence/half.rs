@@ -10,6 +10,7 @@ use num_bigint::BigInt;
 use super::distribution::Distribution;
 use super::modulus::Modulus;
 use super::summand::{ModularForm, Summand};
+use crate::crew::leave_if_dismissed;
 use crate::equation::Term;
 
 /// A weight that rules a tuple out. Real keys are far smaller, and a sum of 32 weights, more than
@@ -324,6 +325,7 @@ impl Half {
                 periods.push(period.repeat(length.min(LEAST_PERIOD).div_ceil(period.len())));
             }
             for done in (0..length).step_by(SEGMENT_LENGTH) {
+                leave_if_dismissed();
                 keys.clear();
                 keys.resize(SEGMENT_LENGTH.min(length - done), 0);
                 for period in &periods {

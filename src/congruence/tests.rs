@@ -86,7 +86,7 @@ fn lemmas_come_only_with_all_congruences() {
 #[test]
 fn lemmas_are_found_in_any_spelling_and_for_no_other_equation() {
     let lemma = |text: &str| {
-        let (system, _) = crate::equation::WrittenSystem::parse(text, &[])
+        let (system, _) = crate::equation::WrittenSystem::parse(text, &[], &[])
             .unwrap()
             .substitute(&[])
             .unwrap();

@@ -91,8 +91,12 @@ pub enum Gap {
     Line,
 }
 
+/// The signs that stand for the names which a plan declares, in their order. Each counts as a letter.
+pub const NAME_SIGNS: std::ops::RangeInclusive<char> = '\u{e100}'..='\u{e1ff}';
+
 pub fn is_letter(c: char) -> bool {
     c.is_ascii_alphabetic()
+        || NAME_SIGNS.contains(&c)
         || matches!(c, 'α'..='ο' | 'ρ'..='ω' | 'Γ' | 'Δ' | 'Θ' | 'Λ' | 'Ξ' | 'Φ' | 'Ψ' | 'Ω')
 }
 

@@ -70,7 +70,7 @@ impl Parser {
 )),
 lower if is_prose(lower) => self.refuse(format!(
                 "`{word}` is no part of a polynomial; a variable is one letter, \
-                     and `*` between the letters makes them a product"
+                     and `*` between the letters makes them a product; longer names must be listed in `variables`"
             )),
             _ => self.cursor.variable(),
         }
@@ -147,7 +147,7 @@ lower if is_prose(lower) => self.refuse(format!(
                 scale: 0,
             },
             _ if is_letter(sign) => Kind::Variable {
-                name: sign.into(),
+                name: self.cursor.name_of(sign),
                 subscripted: false,
             },
             _ => return self.refuse("an argument in braces must stand here"),

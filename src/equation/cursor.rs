@@ -1,6 +1,6 @@
 //! A place in a list of symbols, and the words of a formula: numbers, indices and names.
 
-use super::alphabet::{END, Gap, is_letter};
+use super::alphabet::{END, Gap, NAME_SIGNS, is_letter};
 use super::fault::{Parsed, fault};
 use super::limits::MAX_DIGITS;
 use super::symbols::Symbol;
@@ -19,14 +19,16 @@ pub struct Cursor {
     /// Ends in `END`, which is never passed.
     symbols: Vec<Symbol>,
     next: usize,
+    names: Vec<String>,
     pub dialect: Dialect,
 }
 
 impl Cursor {
-    pub fn new(symbols: Vec<Symbol>, dialect: Dialect) -> Cursor {
+    pub fn new(symbols: Vec<Symbol>, names: Vec<String>, dialect: Dialect) -> Cursor {
         Cursor {
             symbols,
             next: 0,
+            names,
             dialect,
         }
     }
@@ -109,9 +111,17 @@ impl Cursor {
         digits
     }
 
+    /// A letter, or the declared name that it stands for.
+    pub fn name_of(&self, sign: char) -> String {
+        NAME_SIGNS
+            .zip(&self.names)
+            .find(|name| name.0 == sign)
+            .map_or(sign.into(), |name| name.1.clone())
+    }
+
     /// A letter and its index, if it has one.
     pub fn variable(&mut self) -> Parsed<Kind> {
-        let mut name = self.sign().to_string();
+        let mut name = self.name_of(self.sign());
         self.skip(1);
         let subscripted = self.sign() == '_';
         if subscripted {

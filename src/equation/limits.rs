@@ -1,6 +1,8 @@
 //! Limits on an equation. They lie far above real use, and make every refusal quick.
 
 pub const MAX_VARIABLES: usize = 12;
+/// Of declared variables and parameters together.
+pub const MAX_NAMES: usize = 128;
 pub const MAX_CHARACTERS: usize = 20_000;
 pub const MAX_NESTING: usize = 50;
 pub const MAX_DEGREE: u32 = 100;

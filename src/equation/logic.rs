@@ -12,24 +12,24 @@ type Written = Condition<Expr>;
 const RELATIONS: [char; 7] = ['=', '<', '>', AT_MOST, AT_LEAST, UNEQUAL, CONGRUENT];
 const PREDICATES: [&str; 5] = ["prime", "square", "odd", "even", "distinct"];
 
-pub fn condition(text: &str) -> Parsed<Written> {
-    let mut parser = Parser::for_conditions(text)?;
+pub fn condition(text: &str, names: &[String]) -> Parsed<Written> {
+    let mut parser = Parser::for_conditions(text, names)?;
     let condition = parser.list()?;
     parser.expect_end()?;
     Ok(condition)
 }
 
 /// A formula with the functions of conditions.
-pub fn expression(text: &str) -> Parsed<Expr> {
-    let mut parser = Parser::for_conditions(text)?;
+pub fn expression(text: &str, names: &[String]) -> Parsed<Expr> {
+    let mut parser = Parser::for_conditions(text, names)?;
     let expr = parser.remainder()?;
     parser.expect_end()?;
     Ok(expr)
 }
 
 /// `NAME = EXPR`.
-pub fn column(text: &str) -> Parsed<(String, Expr)> {
-    let mut parser = Parser::for_conditions(text)?;
+pub fn column(text: &str, names: &[String]) -> Parsed<(String, Expr)> {
+    let mut parser = Parser::for_conditions(text, names)?;
     let name = parser.name();
     if name.is_empty() || !parser.cursor.eat('=') {
         return fault(0, "a shown column needs a name; write it like v = x^2 + 1");
@@ -74,7 +74,10 @@ impl Parser {
             Some((letter, index)) if index.chars().all(|c| c.is_ascii_digit()) => {
                 format!("{letter}{index}")
             }
-            _ => written,
+            _ => written
+                .chars()
+                .map(|sign| self.cursor.name_of(sign))
+                .collect(),
         }
     }
 

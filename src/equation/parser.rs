@@ -8,13 +8,23 @@ use super::symbols::{self, Symbol};
 use super::syntax::{Expr, Function, Kind};
 
 /// The sides of each equation or chain of a system. Without `=`, the second side is 0.
-pub fn chains(text: &str) -> Parsed<Vec<Vec<Expr>>> {
-    let dialect = if text.contains(['\\', '$']) {
+pub fn chains(text: &str, names: &[String]) -> Parsed<Vec<Vec<Expr>>> {
+    let dialect = if names
+        .iter()
+        .fold(text.to_string(), |rest, name| {
+            if name.contains(['\\', '$']) {
+                rest.replace(name, "")
+            } else {
+                rest
+            }
+        })
+        .contains(['\\', '$'])
+    {
         Dialect::Latex
     } else {
         Dialect::Plain
     };
-    let mut parser = Parser::new(text, dialect, false)?;
+    let mut parser = Parser::new(text, names, dialect, false)?;
     let mut chains = vec![parser.chain()?];
     while let Symbol {
         sign: sign @ (';' | ','),
@@ -41,7 +51,7 @@ const MISPLACED_COMMA: &str =
 
 /// A formula without variables, such as `2^32-1`.
 pub fn constant(text: &str) -> Parsed<Expr> {
-    let mut parser = Parser::new(text, Dialect::Number, false)?;
+    let mut parser = Parser::new(text, &[], Dialect::Number, false)?;
     let value = parser.sum()?;
     parser.expect_end()?;
     Ok(value)
@@ -62,18 +72,22 @@ pub struct Parser {
 
 impl Parser {
     /// In a condition, x^10 is always the tenth power.
-    pub fn for_conditions(text: &str) -> Parsed<Parser> {
-        Parser::new(text, Dialect::Plain, true)
+    pub fn for_conditions(text: &str, names: &[String]) -> Parsed<Parser> {
+        Parser::new(text, names, Dialect::Plain, true)
     }
 
-    fn new(text: &str, dialect: Dialect, is_condition: bool) -> Parsed<Parser> {
+    fn new(text: &str, names: &[String], dialect: Dialect, is_condition: bool) -> Parsed<Parser> {
         if text.chars().nth(MAX_CHARACTERS).is_some() {
             return fault(
                 MAX_CHARACTERS,
                 format!("the limit is {MAX_CHARACTERS} characters"),
             );
         }
-        let cursor = Cursor::new(symbols::read(text, is_condition)?, dialect);
+        let cursor = Cursor::new(
+            symbols::read(text, names, is_condition)?,
+            names.to_vec(),
+            dialect,
+        );
         Ok(Parser {
             cursor,
             depth: 0,

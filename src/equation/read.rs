@@ -9,7 +9,7 @@ use super::expand::Expander;
 use super::fault::{Parsed, fault};
 use super::form::Equation;
 use super::formula::{Formula, Scope};
-use super::limits::{MAX_EQUATIONS, MAX_SYSTEM_TERMS, MAX_VARIABLES};
+use super::limits::{MAX_EQUATIONS, MAX_NAMES, MAX_SYSTEM_TERMS, MAX_VARIABLES};
 use super::part::Term;
 use super::syntax::{Expr, Kind};
 use super::system::System;
@@ -25,24 +25,38 @@ pub struct WrittenSystem {
     /// The sides of each chain a = b = c.
     chains: Vec<Vec<Expr>>,
     variables: Vec<String>,
+    /// Those that the plan declares and that need it: all but a letter with an index.
+    long_names: Vec<String>,
 }
 
 impl WrittenSystem {
-    /// Reads plain text, Python, Unicode or LaTeX.
-    pub fn parse(text: &str, parameters: &[String]) -> Result<WrittenSystem> {
+    /// Reads plain text, Python, Unicode or LaTeX. If any names are `declared`, they give the variables and their order.
+    pub fn parse(text: &str, parameters: &[String], declared: &[String]) -> Result<WrittenSystem> {
         if text.trim().is_empty() {
             return Err(Error::Usage(
                 "the equation is empty; give one such as x^3+y^3=z^3+w^3".into(),
             ));
         }
+        check_declared(declared)?;
+        let long_names = Vec::from_iter(
+            declared
+                .iter()
+                .filter(|&name| variable_name(name).as_ref() != Some(name))
+                .cloned(),
+        );
         let read = || {
-            let chains = parser::chains(text)?;
+            let chains = parser::chains(text, &long_names)?;
             let mut pieces = Vec::new();
             for side in chains.iter().flatten() {
                 side.walk(&mut |piece| pieces.push(piece));
             }
-            let variables = variables_in_order(&pieces, parameters)?;
-            let index_mark = index_mark(&pieces)?;
+            let mut variables = variables_in_order(&pieces, parameters, declared)?;
+            variables.sort_by_key(|variable| declared.iter().position(|name| name == variable));
+            let index_mark = if declared.is_empty() {
+                index_mark(&pieces)?
+            } else {
+                ""
+            };
             let spell = |chain: &Vec<Expr>| {
                 Vec::from_iter(chain.iter().map(|side| side.spell(index_mark))).join(" = ")
             };
@@ -52,13 +66,18 @@ impl WrittenSystem {
                 spelling,
                 chains,
                 variables,
+                long_names: long_names.clone(),
             })
         };
         let written: Parsed<_> = read();
         written.map_err(|fault| fault.into_error("equation", text))
     }
 
-    /// In order of first appearance, without the parameters.
+    pub fn long_names(&self) -> &[String] {
+        &self.long_names
+    }
+
+    /// In the declared order or that of first appearance, without the parameters.
     pub fn variables(&self) -> &[String] {
         &self.variables
     }
@@ -95,7 +114,7 @@ impl WrittenSystem {
         }
         // Checkpoints store the plain spelling, which may be longer and deeper than the text.
         if self.spelling != self.text {
-            parser::chains(&self.spelling)
+            parser::chains(&self.spelling, &self.long_names)
                 .map_err(|fault| fault.into_error("equation, spelt out,", &self.spelling))?;
         }
         Ok((System::new(equations), conditions))
@@ -183,8 +202,8 @@ impl<T> Written<T> {
 }
 
 impl WrittenCondition {
-    pub fn parse(text: &str) -> Result<WrittenCondition> {
-        Written::new("condition", text, logic::condition(text))
+    pub fn parse(text: &str, names: &[String]) -> Result<WrittenCondition> {
+        Written::new("condition", text, logic::condition(text, names))
     }
 
     /// The conditions that `and` joins at its top.
@@ -214,7 +233,7 @@ impl WrittenCondition {
 
 impl WrittenFormula {
     /// A sort key, which may also be the name of one of the shown `columns`, however long that is.
-    pub fn parse_key(text: &str, columns: &[String]) -> Result<WrittenFormula> {
+    pub fn parse_key(text: &str, columns: &[String], names: &[String]) -> Result<WrittenFormula> {
         let bare = text.trim().trim_start_matches('-');
         let column = columns.iter().any(|name| name == bare).then(|| {
             let column = Expr {
@@ -232,17 +251,17 @@ impl WrittenFormula {
         Written::new(
             "sort key",
             text,
-            column.unwrap_or_else(|| logic::expression(text)),
+            column.unwrap_or_else(|| logic::expression(text, names)),
         )
     }
 
     /// `NAME = EXPR`.
-    pub fn parse_column(text: &str) -> Result<(String, WrittenFormula)> {
+    pub fn parse_column(text: &str, names: &[String]) -> Result<(String, WrittenFormula)> {
         let Written {
             what,
             text,
             syntax: (name, syntax),
-        } = Written::new("shown column", text, logic::column(text))?;
+        } = Written::new("shown column", text, logic::column(text, names))?;
         Ok((name, Written { what, text, syntax }))
     }
 
@@ -265,19 +284,51 @@ pub fn integer(text: &str) -> Result<BigInt> {
 
 /// The usual spelling of a variable's name: `x1` for `x_1`, `x_{1}` and `x₁`.
 pub fn variable_name(text: &str) -> Option<String> {
-    match logic::expression(text).ok()?.kind {
+    match logic::expression(text, &[]).ok()?.kind {
         Kind::Variable { name, .. } => Some(name),
         _ => None,
     }
 }
 
-fn variables_in_order(pieces: &[&Expr], parameters: &[String]) -> Parsed<Vec<String>> {
+fn check_declared(names: &[String]) -> Result<()> {
+    let refuse = |message: String| Err(Error::Usage(message));
+    for (place, name) in names.iter().enumerate() {
+        if !name.chars().any(char::is_alphabetic)
+            || name.starts_with(|c: char| c.is_ascii_digit())
+            || name.contains(|c: char| c.is_whitespace() || c.is_control() || ",;=\"".contains(c))
+        {
+            return refuse(format!(
+                "{name:?} cannot be a variable; a name has a letter, begins with no digit, and has no space and none of , ; = \""
+            ));
+        } else if names[..place].contains(name) {
+            return refuse(format!("`{name}` stands twice in `variables`; keep one"));
+        } else if place == MAX_NAMES {
+            return refuse(format!("`variables` may list at most {MAX_NAMES} names"));
+        }
+    }
+    Ok(())
+}
+
+fn variables_in_order(
+    pieces: &[&Expr],
+    parameters: &[String],
+    declared: &[String],
+) -> Parsed<Vec<String>> {
     let mut variables = Vec::new();
     for piece in pieces {
         if let Kind::Variable { name, .. } = &piece.kind
             && !variables.contains(name)
             && !parameters.contains(name)
         {
+            if !declared.is_empty() && !declared.contains(name) {
+                return fault(
+                    piece.at,
+                    format!(
+                        "`{name}` is none of the variables {}; add it to `variables`, if it is one",
+                        declared.join(", ")
+                    ),
+                );
+            }
             if variables.len() == MAX_VARIABLES {
                 return fault(
                     piece.at,

@@ -1,6 +1,6 @@
 //! Reduces the many ways to write a formula (ASCII, Unicode, LaTeX) to one small alphabet.
 
-use super::alphabet::{END, Gap, condition_sign, is_letter, refusal};
+use super::alphabet::{END, Gap, NAME_SIGNS, condition_sign, is_letter, refusal};
 use super::fault::{Parsed, fault};
 use super::latex::{self, Command};
 
@@ -18,12 +18,14 @@ pub struct Symbol {
 
 /// The symbols of `text`, without the wrapping and the punctuation of the sentence around it.
 /// The last one is `END`.
-pub fn read(text: &str, is_condition: bool) -> Parsed<Vec<Symbol>> {
+pub fn read(text: &str, names: &[String], is_condition: bool) -> Parsed<Vec<Symbol>> {
     let chars: Vec<char> = text.chars().collect();
     let mut symbols = Vec::new();
     let (mut at, mut gap) = (0, Gap::None);
     while at < chars.len() {
-        let (signs, length) = match read_one(&chars, at, is_condition)? {
+        let one =
+            name_at(&chars, at, names).map_or_else(|| read_one(&chars, at, is_condition), Ok)?;
+        let (signs, length) = match one {
             (Command::Signs(signs), length) => (signs, length),
             (Command::Space(width), length) => {
                 gap = gap.max(width);
@@ -50,6 +52,28 @@ pub fn read(text: &str, is_condition: bool) -> Parsed<Vec<Symbol>> {
         at,
     });
     Ok(symbols)
+}
+
+/// The longest of the names that stands at `at` as a whole word, as its sign.
+fn name_at(chars: &[char], at: usize, names: &[String]) -> Option<(Command, usize)> {
+    let is_whole = |name: &String| {
+        let end = at + name.chars().count();
+        chars
+            .get(at..end)
+            .is_some_and(|written| written.iter().copied().eq(name.chars()))
+            && !chars[..at]
+                .last()
+                .is_some_and(|&c| c.is_alphabetic() || c == '_' || c == '\\')
+            && !chars
+                .get(end)
+                .is_some_and(|&c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')
+    };
+    let (name, sign) = names
+        .iter()
+        .zip(NAME_SIGNS)
+        .filter(|(name, _)| is_whole(name))
+        .max_by_key(|(name, _)| name.len())?;
+    Some((Command::Signs(sign.into()), name.chars().count()))
 }
 
 /// What the text at `at` stands for, and how many characters that takes.
@@ -139,6 +163,7 @@ fn plain_form(c: char) -> Option<char> {
     let nth = |first: char, offset: u32| char::from_u32(first as u32 + offset);
     let offset = |first: char| c as u32 - first as u32;
     match c {
+        _ if NAME_SIGNS.contains(&c) => None,
         _ if c.is_ascii_digit() || is_letter(c) || "+-*/^=_.,;()[]{}".contains(c) => Some(c),
         '−' | '‐' | '‑' | '‒' | '–' | '—' | '﹣' => Some('-'),
         '·' | '⋅' | '∙' | '•' | '×' | '∗' | '✕' | '⨯' => Some('*'),

@@ -39,6 +39,12 @@ impl PlanBuilder {
         self
     }
 
+    /// Declares the variables, in the order of their columns. These names may be long.
+    pub fn variables(mut self, names: &[&str]) -> PlanBuilder {
+        self.0.variables = names.iter().map(|&name| name.into()).collect();
+        self
+    }
+
     /// `"integers"`, which is the default, `"nonnegative"` or `"positive"`.
     pub fn domain(mut self, domain: &str) -> PlanBuilder {
         self.0.domain = Some(domain.into());

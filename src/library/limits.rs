@@ -24,12 +24,17 @@ pub struct Progress {
 }
 
 /// The wrapper keeps `Limits` unwind safe, as it is without a callback.
-#[derive(Clone)]
-struct Callback(Arc<AssertUnwindSafe<Box<OnProgress>>>);
+struct Callback<T: ?Sized>(Arc<AssertUnwindSafe<Box<Function<T>>>>);
 
-type OnProgress = dyn Fn(Progress) + Send + Sync;
+type Function<T> = dyn Fn(&T) + Send + Sync;
 
-impl fmt::Debug for Callback {
+impl<T: ?Sized> Clone for Callback<T> {
+    fn clone(&self) -> Callback<T> {
+        Callback(Arc::clone(&self.0))
+    }
+}
+
+impl<T: ?Sized> fmt::Debug for Callback<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str("Callback")
     }
@@ -43,7 +48,9 @@ pub struct Limits {
     max_time: Option<Duration>,
     max_pages: Option<u64>,
     stop: Arc<AtomicBool>,
-    on_progress: Option<Callback>,
+    returns_unfinished: bool,
+    on_warning: Option<Callback<str>>,
+    on_progress: Option<Callback<Progress>>,
 }
 
 impl Limits {
@@ -80,16 +87,34 @@ impl Limits {
     /// Calls `callback` on the caller's thread: when the search starts, after every checkpoint, and
     /// several times a second between them.
     pub fn on_progress(mut self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Limits {
-        self.on_progress = Some(Callback(Arc::new(AssertUnwindSafe(Box::new(callback)))));
+        self.on_progress = Some(Callback(Arc::new(AssertUnwindSafe(Box::new(
+            move |progress| callback(*progress),
+        )))));
+        self
+    }
+
+    /// Calls `callback` on the caller's thread when something is wrong and the search goes on, as with a damaged file.
+    pub fn on_warning(mut self, callback: impl Fn(&str) + Send + Sync + 'static) -> Limits {
+        self.on_warning = Some(Callback(Arc::new(AssertUnwindSafe(Box::new(callback)))));
+        self
+    }
+
+    /// Lets a search that is stopped return its incomplete [`Run`](crate::Run), and no error. Planning is then
+    /// finished even after `max_time`.
+    pub fn return_unfinished(mut self) -> Limits {
+        self.returns_unfinished = true;
         self
     }
 
     pub(super) fn observer(&self) -> impl FnMut(Event<'_>) {
         move |event| {
+            if let (Event::Warning(warning), Some(callback)) = (&event, &self.on_warning) {
+                (callback.0.0)(warning);
+            }
             if let (Event::Started(run) | Event::Progress(run), Some(callback)) =
                 (event, &self.on_progress)
             {
-                (callback.0.0)(Progress {
+                (callback.0.0)(&Progress {
                     pages_done: run.done.len(),
                     pages_total: run.header.pages,
                     solutions: run.representatives.len() as u64,
@@ -101,11 +126,12 @@ impl Limits {
         }
     }
 
-    pub(super) fn settings(&self) -> Settings {
+    pub(crate) fn settings(&self) -> Settings {
         Settings {
             threads: self.threads,
             memory: self.memory,
             max_pages: self.max_pages,
+            returns_unfinished: self.returns_unfinished,
             stop: Stop::new(Arc::clone(&self.stop), self.max_time),
             ..Settings::default()
         }

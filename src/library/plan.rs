@@ -4,11 +4,12 @@ use std::path::Path;
 
 use super::{Limits, Run};
 use crate::checkpoint::Shard;
+use crate::crew::with_crew;
 use crate::{Result, run};
 
 /// A validated search: an equation, a box, and the rules for what counts as a solution.
 #[derive(Debug, Clone)]
-pub struct Plan(pub(super) crate::plan::Plan);
+pub struct Plan(pub(crate) crate::plan::Plan);
 
 impl Plan {
     /// Reads a plan from TOML text.
@@ -25,7 +26,7 @@ impl Plan {
     ///
     /// Ends with [`Error::Unfinished`](crate::Error::Unfinished) if `limits` stop it first.
     pub fn solve(&self, limits: &Limits) -> Result<Run> {
-        run::solve(&self.0, &limits.settings(), &mut limits.observer()).map(Run)
+        with_crew(|| run::solve(&self.0, &limits.settings(), &mut limits.observer())).map(Run)
     }
 
     /// Searches with a checkpoint in `directory` after every page.
@@ -35,13 +36,15 @@ impl Plan {
     /// another process is working in `directory`.
     pub fn run(&self, directory: impl AsRef<Path>, limits: &Limits) -> Result<Run> {
         let (directory, settings) = (directory.as_ref(), limits.settings());
-        run::run(
-            &self.0,
-            directory,
-            Shard::WHOLE,
-            &settings,
-            &mut limits.observer(),
-        )
+        with_crew(|| {
+            run::run(
+                &self.0,
+                directory,
+                Shard::WHOLE,
+                &settings,
+                &mut limits.observer(),
+            )
+        })
         .map(Run)
     }
 }

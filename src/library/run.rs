@@ -3,11 +3,12 @@
 use std::path::Path;
 
 use super::Limits;
+use crate::crew::with_crew;
 use crate::{Result, run};
 
 /// The results of a search, finished or not.
 #[derive(Debug, Clone)]
-pub struct Run(pub(super) run::RunState);
+pub struct Run(pub(crate) run::RunState);
 
 impl Run {
     /// Reads the run in `directory` without changing it, even while another process works on it.
@@ -17,11 +18,13 @@ impl Run {
 
     /// Like [`Plan::run`](crate::Plan::run), but from the checkpoint alone.
     pub fn resume(directory: impl AsRef<Path>, limits: &Limits) -> Result<Run> {
-        run::resume(
-            directory.as_ref(),
-            &limits.settings(),
-            &mut limits.observer(),
-        )
+        with_crew(|| {
+            run::resume(
+                directory.as_ref(),
+                &limits.settings(),
+                &mut limits.observer(),
+            )
+        })
         .map(Run)
     }
 

@@ -23,6 +23,8 @@ pub use allowance::Allowance;
 pub use sample::{Budget, Sample, sample, spread};
 pub use stop::{Stop, StopReason};
 pub use threads::{abandonable, process_cpu_time};
+#[cfg(feature = "python")]
+pub use threads::{cannot_spawn, catch_panic};
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};

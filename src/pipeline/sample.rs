@@ -3,7 +3,7 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread;
+
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{RecvTimeoutError, Sender};
@@ -104,7 +104,7 @@ pub fn sample(
                 let _ = sender.send(Err(error));
             }
         };
-        thread::Builder::new().spawn(worker).map_err(cannot_spawn)?;
+        crate::crew::spawn("sample", worker).map_err(cannot_spawn)?;
     }
     drop(sender);
 

@@ -25,6 +25,10 @@ impl Stop {
         Stop { flag, deadline }
     }
 
+    pub fn without_deadline(&self) -> Stop {
+        Stop::new(Arc::clone(&self.flag), None)
+    }
+
     pub fn reason(&self) -> Option<StopReason> {
         if self.flag.load(Ordering::Relaxed) {
             Some(StopReason::Requested)

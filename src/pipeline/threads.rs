@@ -1,26 +1,23 @@
 //! Threads that may panic or be left behind, and their clocks.
 
+use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::time::Duration;
-use std::{io, thread};
 
 use crossbeam_channel::RecvTimeoutError;
 use rustix::time::{ClockId, clock_gettime};
 
 use super::stop::{Stop, StopReason, TICK};
 use crate::error::OutOfMemory;
-use crate::{Error, Result};
+use crate::{Error, Result, crew};
 
-/// Runs `task`, which cannot be interrupted, on a thread that is left behind if `stop` fires.
+/// Runs `task`, which cannot be interrupted, on a thread that is left to its crew if `stop` fires.
 pub fn abandonable<T: Send + 'static>(
     stop: &Stop,
     task: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> Result<std::result::Result<T, StopReason>> {
     let (sender, receiver) = crossbeam_channel::bounded(1);
-    thread::Builder::new()
-        .name("set-up".into())
-        .spawn(move || drop(sender.send(catch_panic(task))))
-        .map_err(cannot_spawn)?;
+    crew::spawn("set-up", move || drop(sender.send(catch_panic(task)))).map_err(cannot_spawn)?;
     loop {
         match receiver.recv_timeout(TICK) {
             Ok(result) => return result.map(Ok),
@@ -35,7 +32,7 @@ pub fn abandonable<T: Send + 'static>(
 }
 
 /// Turns a panic into an error. The caller must not use what `task` was working on.
-pub(super) fn catch_panic<T>(task: impl FnOnce() -> Result<T>) -> Result<T> {
+pub fn catch_panic<T>(task: impl FnOnce() -> Result<T>) -> Result<T> {
     panic::catch_unwind(AssertUnwindSafe(task)).unwrap_or_else(|payload| {
         if let Some(refusal) = payload.downcast_ref::<OutOfMemory>() {
             return Err(Error::Failure(refusal.to_string()));
@@ -52,7 +49,7 @@ fn internal_error(message: &str) -> Error {
     ))
 }
 
-pub(super) fn cannot_spawn(cause: io::Error) -> Error {
+pub fn cannot_spawn(cause: io::Error) -> Error {
     Error::Failure(format!(
         "out of memory or of threads: cannot start a thread: {cause}; \
          try fewer `--threads` or a smaller `--memory`"

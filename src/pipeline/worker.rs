@@ -13,6 +13,7 @@ use super::schedule::Schedule;
 use super::threads::{cannot_spawn, catch_panic, timed};
 use crate::Result;
 use crate::checkpoint::PageRecord;
+use crate::crew::Crew;
 use crate::engine::{Batch, Control, Engine, Halt};
 
 /// What all workers have in common.
@@ -59,11 +60,10 @@ struct Generated<'a> {
 /// Starts a worker. When either thread ends, for any reason, its channels close and end the other.
 pub fn start(shared: &Arc<Shared>, results: Results) -> Result<()> {
     let shared = Arc::clone(shared);
-    let producer = thread::Builder::new().name("produce".into());
-    producer
-        .spawn(move || shared.report_failure(&results, || shared.run_worker(&results)))
-        .map(drop)
-        .map_err(cannot_spawn)
+    crate::crew::spawn("produce", move || {
+        shared.report_failure(&results, || shared.run_worker(&results))
+    })
+    .map_err(cannot_spawn)
 }
 
 impl Shared {
@@ -71,7 +71,11 @@ impl Shared {
         thread::scope(|scope| {
             let (to_probe, generated) = bounded(1);
             let (give_back, emptied) = bounded(1);
-            let probe = move || self.probe(&generated, &give_back, results);
+            let crew = Crew::own();
+            let probe = move || {
+                crew.join();
+                self.probe(&generated, &give_back, results)
+            };
             thread::Builder::new()
                 .name("probe".into())
                 .spawn_scoped(scope, move || self.report_failure(results, probe))

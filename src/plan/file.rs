@@ -23,6 +23,7 @@ const TABLES: [(&str, &[&str]); 3] = [
         "",
         &[
             "equation",
+            "variables",
             "bound",
             "domain",
             "primitive",
@@ -55,6 +56,8 @@ const TABLES: [(&str, &[&str]); 3] = [
     ),
 ];
 
+const TABLE_NAMES: [&str; 5] = ["ranges", "for", "show", "run", "tuning"];
+
 const MAX_THREADS: usize = 4096;
 
 impl Plan {
@@ -78,37 +81,52 @@ impl Plan {
     pub fn parse(text: &str) -> Result<Plan> {
         parse(text)
     }
+
+    /// Reads keys that come from a program, and so have no lines. A key of `[run]` or `[tuning]` stands alone, and
+    /// one of another table is like `ranges.x`. Each has one text, or a list of several.
+    pub fn from_keys(keys: &[(String, Vec<String>)]) -> Result<Plan> {
+        let mut draft = Draft::new("");
+        let all = Vec::from_iter(
+            TABLES
+                .iter()
+                .flat_map(|table| table.1)
+                .copied()
+                .filter(|key| !TABLE_NAMES.contains(key)),
+        );
+        for (key, texts) in keys {
+            let value = match &texts[..] {
+                [text] => DeValue::String(text.into()),
+                _ => DeValue::Array(
+                    texts
+                        .iter()
+                        .map(|text| Spanned::new(0..0, DeValue::String(text.into())))
+                        .collect(),
+                ),
+            };
+            let read = match key.split_once('.') {
+                Some((table @ ("ranges" | "for" | "show"), name)) => {
+                    draft.add_entry(table, name, &value)
+                }
+                _ if all.contains(&key.as_str()) => draft.set(key, &value),
+                _ => {
+                    return Err(Error::Usage(format!(
+                        "unknown key `{key}`; {}",
+                        suggest(key, &all)
+                    )));
+                }
+            };
+            read.map_err(|error| Error::Usage(format!("{key}: {error}")))?;
+        }
+        draft.finish()
+    }
 }
 
 fn parse(text: &str) -> Result<Plan> {
     let text = &tidy(text)?;
     let document = DeTable::parse(text).map_err(|error| syntax_error(text, &error))?;
-    let mut draft = Draft {
-        text,
-        spec: SearchSpec::new(String::new()),
-        lists_all: false,
-        run: RunSettings::default(),
-        tuning: Tuning::default(),
-        lines: HashMap::new(),
-    };
+    let mut draft = Draft::new(text);
     draft.read_table("", document.get_ref())?;
-    // Only now is the engine known, on which the limits depend.
-    if let Some((key, fault)) = draft.tuning.fault(draft.spec.engine) {
-        return Err(Error::Usage(format!("line {}: {fault}", draft.lines[key])));
-    }
-    if draft.lists_all {
-        (draft.spec.primitive, draft.spec.trivial, draft.spec.expand) = (false, true, true);
-    }
-    if draft.spec.equation.is_empty() {
-        let message =
-            "the plan has no equation; add a line like equation = \"x^3 + y^3 = z^3 + w^3\"";
-        return Err(Error::Usage(message.into()));
-    }
-    Ok(Plan {
-        question: Question::from_spec(&draft.spec)?.into(),
-        run: draft.run,
-        tuning: draft.tuning,
-    })
+    draft.finish()
 }
 
 fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
@@ -152,6 +170,42 @@ struct Draft<'a> {
 }
 
 impl Draft<'_> {
+    fn new(text: &str) -> Draft<'_> {
+        Draft {
+            text,
+            spec: SearchSpec::new(String::new()),
+            lists_all: false,
+            run: RunSettings::default(),
+            tuning: Tuning::default(),
+            lines: HashMap::new(),
+        }
+    }
+
+    fn finish(mut self) -> Result<Plan> {
+        // Only now is the engine known, on which the limits depend.
+        if let Some((key, fault)) = self.tuning.fault(self.spec.engine) {
+            return Err(Error::Usage(
+                self.lines
+                    .get(key)
+                    .map_or(String::new(), |line| format!("line {line}: "))
+                    + &fault,
+            ));
+        }
+        if self.lists_all {
+            (self.spec.primitive, self.spec.trivial, self.spec.expand) = (false, true, true);
+        }
+        if self.spec.equation.is_empty() {
+            return Err(Error::Usage(
+                "the plan has no equation; add a line like equation = \"x^3 + y^3 = z^3 + w^3\""
+                    .into(),
+            ));
+        }
+        Ok(Plan {
+            question: Question::from_spec(&self.spec)?.into(),
+            run: self.run,
+            tuning: self.tuning,
+        })
+    }
     fn read_table(&mut self, table: &str, entries: &DeTable) -> Result<()> {
         let mut entries: Vec<_> = entries.iter().collect();
         entries.sort_by_key(|(key, _)| key.span().start);
@@ -169,7 +223,7 @@ impl Draft<'_> {
                 return Err(located(format!("`{key}` is given twice; keep one")));
             }
             match (key, value) {
-                ("ranges" | "for" | "show" | "run" | "tuning", DeValue::Table(inner)) => {
+                (_, DeValue::Table(inner)) if TABLE_NAMES.contains(&key) => {
                     self.read_table(key, inner)?
                 }
                 _ => self
@@ -182,7 +236,9 @@ impl Draft<'_> {
 
     /// For the tables whose keys are the user's own names.
     fn add_entry(&mut self, table: &str, name: &str, value: &DeValue) -> Result<()> {
-        if let Some(advice) = misplaced(name) {
+        if let Some(advice) = misplaced(name)
+            .filter(|_| !self.text.is_empty() && !self.spec.variables.iter().any(|own| own == name))
+        {
             return Err(Error::Usage(advice));
         }
         match (table, value) {
@@ -192,11 +248,13 @@ impl Draft<'_> {
             (_, DeValue::Array(_)) => self.spec.parameters.push(Parameter::parse(
                 name,
                 &format!("[{}]", texts(value)?.join(", ")),
+                &self.spec.variables,
             )?),
-            _ => self
-                .spec
-                .parameters
-                .push(Parameter::parse(name, &scalar(value)?)?),
+            _ => self.spec.parameters.push(Parameter::parse(
+                name,
+                &scalar(value)?,
+                &self.spec.variables,
+            )?),
         }
         Ok(())
     }
@@ -204,6 +262,13 @@ impl Draft<'_> {
     fn set(&mut self, key: &str, value: &DeValue) -> Result<()> {
         match key {
             "equation" => self.spec.equation = texts(value)?.join("; "),
+            "variables" => {
+                self.spec.variables = texts(value)?
+                    .iter()
+                    .flat_map(|text| text.split(','))
+                    .map(|name| name.trim().into())
+                    .collect()
+            }
             "where" => self.spec.conditions = texts(value)?,
             "first" => self.spec.first = switch(value)?,
             "count" => self.spec.count = switch(value)?,

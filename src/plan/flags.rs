@@ -26,6 +26,7 @@ pub struct PlanOptions {
     /// Each like `v = x^2 + 1`.
     pub shown: Vec<String>,
     pub sort: Option<String>,
+    pub variables: Vec<String>,
     pub engine: Option<String>,
     pub congruences: Option<String>,
     pub tuning: Tuning,
@@ -50,12 +51,13 @@ impl PlanOptions {
             parameters: self
                 .parameters
                 .iter()
-                .map(|flag| parameter(flag))
+                .map(|flag| parameter(flag, &self.variables))
                 .collect::<Result<_>>()?,
             first: self.first,
             count: self.count,
             shown: self.shown,
             sort: self.sort,
+            variables: self.variables,
             engine: choice(self.engine)?,
             congruences: choice(self.congruences)?,
         };
@@ -74,9 +76,11 @@ fn choice<T: std::str::FromStr<Err = Error> + Default>(flag: Option<String>) -> 
     flag.map_or(Ok(T::default()), |name| name.parse())
 }
 
-fn parameter(flag: &str) -> Result<Parameter> {
+fn parameter(flag: &str, declared: &[String]) -> Result<Parameter> {
     match flag.split_once('=') {
-        Some((name, values)) if !values.trim().is_empty() => Parameter::parse(name.trim(), values),
+        Some((name, values)) if !values.trim().is_empty() => {
+            Parameter::parse(name.trim(), values, declared)
+        }
         _ => Err(Error::Usage(format!(
             "`{flag}` does not give a parameter its values; write it like n=1..30 or n=2,3,5..9"
         ))),

@@ -120,3 +120,11 @@ pub fn range_end(text: &str) -> Result<i64> {
         _ => Err(too_large(&format!("`{}`", text.trim()))),
     }
 }
+
+/// A bare number is refused: it means seconds to systemd and minutes to Slurm.
+pub fn parse_time(text: &str) -> Result<std::time::Duration> {
+    // To humantime a capital M is a month, which nobody who types `30M` means.
+    humantime::parse_duration(&text.to_lowercase()).map_err(|_| {
+        Error::Usage("expected a time with its unit, such as 90s, 30m, 1h30m or 7d".into())
+    })
+}

@@ -13,7 +13,9 @@ pub fn named_ranges(
 ) -> Result<Vec<(String, RangeSpec)>> {
     let mut slots = vec![None; variables.len()];
     for (written, range) in ranges {
-        let name = variable_name(written).unwrap_or_else(|| written.clone());
+        let name = variable_name(written)
+            .filter(|_| !variables.contains(written))
+            .unwrap_or_else(|| written.clone());
         // Letter case tells variables apart, so it is overlooked only if there is no exact match.
         let exact = variables.iter().position(|known| *known == name);
         let Some(index) = exact.or_else(|| {

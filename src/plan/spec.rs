@@ -38,6 +38,9 @@ pub struct SearchSpec {
     pub shown: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub sort: Option<String>,
+    /// Declared names, which may be long: the variables in their order, and perhaps parameters.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub variables: Vec<String>,
 }
 
 impl SearchSpec {

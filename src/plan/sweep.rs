@@ -21,10 +21,15 @@ pub struct Parameter {
 
 impl Parameter {
     /// `values` is like `1..30` or `2, 3, 5..9`.
-    pub fn parse(name: &str, values: &str) -> Result<Parameter> {
-        let Some(name) = variable_name(name) else {
+    pub fn parse(name: &str, values: &str, declared: &[String]) -> Result<Parameter> {
+        let Some(name) = declared
+            .iter()
+            .find(|own| *own == name)
+            .cloned()
+            .or_else(|| variable_name(name))
+        else {
             return Err(Error::Usage(format!(
-                "`{name}` cannot be a parameter; like a variable, it is one letter with an optional index"
+                "`{name}` cannot be a parameter; like a variable, it is one letter with an optional index, or listed in `variables`"
             )));
         };
         let stretch = |piece: &str| match piece.contains("..")

@@ -37,16 +37,25 @@ impl Texts {
                 .iter()
                 .map(|parameter| parameter.name.clone()),
         );
-        let system = WrittenSystem::parse(&spec.equation, &parameters)?;
-        let mut conditions = Vec::new();
+        let system = WrittenSystem::parse(&spec.equation, &parameters, &spec.variables)?;
+        let (mut conditions, names) = (Vec::new(), system.long_names());
         for text in &spec.conditions {
-            conditions.extend(WrittenCondition::parse(text)?.conjuncts());
+            conditions.extend(WrittenCondition::parse(text, names)?.conjuncts());
         }
         let is_used =
             |name: &&String| system.mentions(name) || conditions.iter().any(|c| c.mentions(name));
         if let Some(unused) = parameters.iter().find(|name| !is_used(name)) {
             return usage(format!(
                 "the parameter {unused} is in neither the equation nor a condition; check its spelling, or drop it"
+            ));
+        }
+        if let Some(absent) = spec
+            .variables
+            .iter()
+            .find(|name| !system.mentions(name) && !parameters.contains(name))
+        {
+            return usage(format!(
+                "the variable `{absent}` is not in the equation; check its spelling, or drop it"
             ));
         }
         let has_variable = |condition: &WrittenCondition| {
@@ -60,7 +69,7 @@ impl Texts {
 
         let (mut shown, mut columns) = (Vec::new(), [system.variables(), &parameters].concat());
         for text in &spec.shown {
-            let (name, formula) = WrittenFormula::parse_column(text)?;
+            let (name, formula) = WrittenFormula::parse_column(text, names)?;
             if columns.contains(&name) {
                 return usage(format!(
                     "there is a column `{name}` already; give the shown one another name"
@@ -70,7 +79,7 @@ impl Texts {
             shown.push((name, formula));
         }
         let sort = (spec.sort.as_ref())
-            .map(|text| WrittenFormula::parse_key(text, &columns))
+            .map(|text| WrittenFormula::parse_key(text, &columns, names))
             .transpose()?;
         Ok((
             Texts {

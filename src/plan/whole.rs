@@ -1,6 +1,6 @@
 //! A whole plan: the search, and the two tables that say how to run it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Question, Tuning};
@@ -11,6 +11,19 @@ pub struct Plan {
     pub question: Arc<Question>,
     pub run: RunSettings,
     pub tuning: Tuning,
+}
+
+/// Where runs are kept by default.
+pub const RUNS: &str = "checkpoints";
+
+impl Plan {
+    /// Of its run, if it was read from `file` and nobody names another.
+    pub fn directory(&self, file: &Path) -> PathBuf {
+        self.run
+            .dir
+            .clone()
+            .unwrap_or_else(|| Path::new(RUNS).join(file.file_stem().unwrap_or_default()))
+    }
 }
 
 /// The `[run]` table. It never changes the result.

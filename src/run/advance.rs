@@ -57,7 +57,11 @@ pub(super) fn advance(
                 let warning = "no page finished within `--max-time`; a run needs more to advance";
                 (work.observer)(Event::Warning(warning.into()));
             }
-            Err(work.stopped(reason))
+            if settings.returns_unfinished {
+                Ok(())
+            } else {
+                Err(work.stopped(reason))
+            }
         }
     }
 }

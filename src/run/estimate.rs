@@ -3,13 +3,16 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use serde_json::json;
+
 use super::Settings;
 use super::advance::{describe, why_stopped};
 use crate::checkpoint::MethodText;
 use crate::engine::Layout;
 use crate::engine::sweep::{SweepDefinition, height_to_estimate};
 use crate::pipeline::{self, Budget, Sample, StopReason, abandonable};
-use crate::plan::Plan;
+use crate::plan::{Plan, Question};
+use crate::simd::Kernel;
 use crate::{Error, Result};
 
 const DEFAULT_BUDGET: Budget = Budget {
@@ -97,6 +100,9 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
 }
 
 impl Estimate {
+    /// Without `seconds`, the answer should come by then even if no batch has finished.
+    pub const PATIENCE: Duration = Duration::from_secs(27);
+
     /// By how much the whole search exceeds the sample; `None` if no batch finished in time.
     pub fn scale(&self) -> Option<f64> {
         match self.layout.pages {
@@ -140,4 +146,53 @@ impl Estimate {
     fn start_seconds(&self) -> f64 {
         (self.planning + self.setup).as_secs_f64()
     }
+
+    /// What `estimate --json` prints.
+    pub fn to_json(&self, question: &Question, kernel: Kernel) -> serde_json::Value {
+        let (engine, sample) = (self.engine.as_ref(), &self.sample);
+        let method = engine.map(|engine| &engine.method);
+        let cases = method.iter().flat_map(|method| &method.cases).map(|case| {
+            let savings = case.savings.iter();
+            let savings =
+                savings.map(|(text, factor)| json!({"congruence": text, "factor": factor}));
+            json!({"title": case.title, "savings": savings.collect::<Vec<_>>()})
+        });
+        json!({
+            "equation": question.equation().to_string(),
+            "bound": question.bound(),
+            "engine": self.layout.engine.name(),
+            "kernel": kernel.name(),
+            "reason": method.map(|method| &method.reason),
+            "paging": method.map(|method| &method.paging),
+            "cases": cases.collect::<Vec<_>>(),
+            "lemmas": method.map(|method| &method.lemmas),
+            "obstruction": method.and_then(|method| method.obstruction),
+            "height": self.height,
+            "pages": self.layout.pages,
+            "memory_bytes": engine.map(|engine| engine.memory_bytes),
+            "threads": engine.map(|engine| engine.workers),
+            "cpu_seconds": self.cpu_seconds(),
+            "cpu_seconds_low": self.cpu_seconds_range().map(|(low, _)| low),
+            "cpu_seconds_high": self.cpu_seconds_range().map(|(_, high)| high),
+            "cpu_seconds_at_least": self.least_cpu_seconds(),
+            "out_of_reach": self.is_out_of_reach(),
+            "wall_seconds": self.wall_seconds(),
+            "planning_seconds": self.planning.as_secs_f64(),
+            "setup_seconds": self.setup.as_secs_f64(),
+            "sampled_pages": sample.pages,
+            "sampled_distinct_pages": sample.pages_visited,
+            "sampled_cpu_seconds": sample.cpu.as_secs_f64(),
+            "sampled_stored": sample.counts.stored,
+            "sampled_probed": sample.counts.probed,
+            "sampled_solutions": sample.solutions,
+            "peak_rss_bytes": peak_rss_bytes(),
+        })
+    }
+}
+
+/// Known on Linux only.
+fn peak_rss_bytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes = status.split_once("VmHWM:")?.1.split_whitespace().next()?;
+    Some(kibibytes.parse::<u64>().ok()? * 1024)
 }

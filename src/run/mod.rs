@@ -22,6 +22,8 @@ mod tests;
 
 pub use advance::{Event, Observer};
 
+#[cfg(feature = "python")]
+pub use answer::Row;
 pub use combine::{Combined, Member, combine};
 pub use estimate::{Estimate, estimate};
 pub use evidence::BUILD;

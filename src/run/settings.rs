@@ -27,6 +27,8 @@ pub struct Settings {
     pub kernel: Kernel,
     pub max_pages: Option<u64>,
     pub stop: Stop,
+    /// A stop returns the run as it is, and no error. Planning then goes on past the deadline, so that there is one.
+    pub returns_unfinished: bool,
     pub engines: Engines,
 }
 
@@ -46,6 +48,7 @@ impl Default for Settings {
             kernel: Kernel::detect(),
             max_pages: None,
             stop: Stop::default(),
+            returns_unfinished: false,
             engines: Engines {
                 lay_out: sweep::lay_out,
                 borders: sweep::borders,
@@ -80,7 +83,12 @@ impl Settings {
     pub(super) fn lay_out(&self, plan: &Plan, is_shard: bool) -> Stoppable<Layout> {
         let (question, tuning) = (plan.question.clone(), plan.tuning.clone());
         let lay_out = self.engines.lay_out;
-        abandonable(&self.stop, move || lay_out(&question, &tuning, is_shard))
+        let stop = if self.returns_unfinished {
+            &self.stop.without_deadline()
+        } else {
+            &self.stop
+        };
+        abandonable(stop, move || lay_out(&question, &tuning, is_shard))
     }
 
     pub(super) fn borders(&self, question: &Arc<Question>, layout: &Layout) -> Stoppable<u64> {

@@ -104,7 +104,7 @@ pub(super) fn work_in(
     let threads = run.notes.threads.map(|threads| threads as usize);
     let settings = settings.or(threads, run.notes.memory);
     match advance(&mut run, Some(&mut store), &settings, observer) {
-        Ok(()) if run.representatives.len() <= MAX_SOLUTIONS_TO_COMPACT => {
+        Ok(()) if run.is_finished() && run.representatives.len() <= MAX_SOLUTIONS_TO_COMPACT => {
             if let Err(error) = read_existing(disk).and_then(|saved| store.compact(&saved)) {
                 observer(Event::Remark(format!(
                     "the journal stays unpacked: {error}"

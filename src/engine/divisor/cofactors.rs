@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::classes::Roots;
 use super::segment::{Segment, segment_length};
 use super::table::RootTable;
+use crate::crew::leave_if_dismissed;
 
 /// The table has the numbers up to this share of the largest size. So it takes a few percent of the time of a
 /// search, and only sizes whose primes are all below this go without it.
@@ -40,6 +41,7 @@ impl Cofactors {
             (Segment::default(), Roots::default(), segment_length(0));
         let (mut spans, mut roots) = (Vec::with_capacity(numbers.clone().count()), Vec::new());
         for start in numbers.clone().step_by(length as usize) {
+            leave_if_dismissed();
             let piece = start..numbers.end.min(start + length);
             segment.reset(&piece, 1);
             segment.factor(table);

@@ -5,6 +5,7 @@ use std::ops::Range;
 use num_bigint::BigInt;
 
 use crate::arith::{Class, big_residue, powers_up_to, root_classes, roots_mod_prime};
+use crate::crew::leave_if_dismissed;
 use crate::engine::Stage;
 
 /// The table ends here, whatever the bound. Above its square, a size may have to be factored on its own.
@@ -47,6 +48,7 @@ impl RootTable {
         {
             let (first, mut rootless) = (table.powers.len() as u32, None);
             for power in powers_up_to(prime, last_prime.max(LEAST_TABLED_POWER)) {
+                leave_if_dismissed();
                 let start = classes.len() as u32;
                 table.find_classes(prime, power, &mut classes, &mut scratch);
                 table.powers.push(start..classes.len() as u32);

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 use super::list::List;
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::{HALVES, HalfId, LocalTable, REJECT, Side, SideId};
+use crate::crew::leave_if_dismissed;
 
 /// The matrix of one modulus.
 struct Matrix {
@@ -68,6 +69,7 @@ fn product(matrices: &[Matrix], [inner, mut partners]: [Vec<u32>; 2]) -> u128 {
             .zip(partners.chunks(from * stride))
         {
             for &[i, o] in &matrices[place].ones {
+                leave_if_dismissed();
                 let sums = target[i * stride..][..stride].iter_mut();
                 sums.zip(&source[o * stride..])
                     .for_each(|(sum, n)| *sum += n);

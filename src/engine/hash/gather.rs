@@ -13,6 +13,7 @@ use std::ops::Range;
 use super::list::{MIXER, PRIME, fingerprint};
 use crate::arith::{counts_to_cursors, pow_mod, residue};
 use crate::congruence::{Half, HalfId, LocalTable, ModularForm, REJECT, SideId};
+use crate::crew::leave_if_dismissed;
 use crate::engine::{Halt, Stage};
 use crate::equation::{MAX_VARIABLES, Term};
 
@@ -162,6 +163,7 @@ impl Gatherer {
             );
             let count: usize = kinds.iter().map(|kinds| kinds.samples.len()).product();
             let class_of = Vec::from_iter((0..count).map(|number| {
+                leave_if_dismissed();
                 let sample = kinds_in(&kinds, number)
                     .zip(&kinds)
                     .map(|(kind, kinds)| kinds.samples[kind]);

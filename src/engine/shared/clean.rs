@@ -8,6 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use std::thread;
 
 use crate::arith::{mul_mod, pow_mod, powers_up_to, residue};
+use crate::crew::{Crew, leave_if_dismissed};
 use crate::engine::Stage;
 
 /// The odd numbers that are sieved at once, in 8 bytes each. A longer segment leaves the
@@ -109,7 +110,14 @@ impl Clean {
         let clean = Clean::new(form, limit);
         let helpers = threads.min(table.len().div_ceil(SHARE_WORDS)) - 1;
         let shares = Mutex::new((0u64..).zip(table.chunks_mut(SHARE_WORDS)));
-        let next_share = || shares.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let crew = Crew::own();
+        let next_share = || {
+            shares
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .next()
+                .filter(|_| !crew.is_dismissed())
+        };
         let work = || {
             while let Some((share, words)) = next_share() {
                 let start = share * 128 * SHARE_WORDS as u64;
@@ -126,6 +134,7 @@ impl Clean {
             }
             work();
         });
+        leave_if_dismissed();
         Clean { table, ..clean }
     }
 
@@ -155,6 +164,7 @@ impl Clean {
         let mut smooth: Vec<u64> = Vec::new();
         let segment = SEGMENT.max(4 * self.primes.len() as u64);
         for start in indices.clone().step_by(segment as usize) {
+            leave_if_dismissed();
             smooth.clear();
             smooth.resize(segment.min(indices.end - start) as usize, 1);
             let len = smooth.len();

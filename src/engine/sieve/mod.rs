@@ -90,6 +90,7 @@ use self::layout::SieveDefinition;
 use self::pages::Pages;
 use self::right_variable::RightVariable::{W, Y};
 use crate::congruence::Reduced;
+use crate::crew::leave_if_dismissed;
 use crate::engine::shared::borders::Borders;
 use crate::engine::{
     AuditScope, Batch, Counts, Demand, Engine, Layout, Method, Planner, Proposal, Resources, Stage,
@@ -238,6 +239,7 @@ impl Engine for SieveEngine {
         for PlannedCase { case, .. } in &self.cases {
             let everywhere = 0..u64::MAX;
             self.clean.for_each(0..case.v_end(&everywhere), |v| {
+                leave_if_dismissed();
                 let lines = case
                     .residues(v)
                     .map(|origin| case.positions(origin, v, &everywhere));

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::definition::{InnerLayout, SweepDefinition, Task};
 use crate::congruence::{Lemma, Reduced};
+use crate::crew::leave_if_dismissed;
 use crate::engine::registry::{borders, choose};
 use crate::engine::{Counts, Layout};
 use crate::plan::{FIRST_HEIGHT, Question, Tuning};
@@ -41,6 +42,7 @@ impl SweepDefinition {
             self.layouts.iter().cloned().zip(0..).collect();
         let first_task = self.tasks.len();
         for &(number, height) in searches {
+            leave_if_dismissed();
             let height = height.filter(|&height| height < question.reach());
             let search = question.search_at(number, height)?;
             let (layout, cost) =

@@ -9,7 +9,7 @@ fn with_scope<T>(work: impl FnOnce(Scope) -> T) -> T {
 }
 
 fn condition(text: &str) -> crate::Result<Condition> {
-    with_scope(|scope| WrittenCondition::parse(text)?.resolve(scope))
+    with_scope(|scope| WrittenCondition::parse(text, &[])?.resolve(scope))
 }
 
 type Plain = fn(i128, i128, i128) -> bool;
@@ -99,10 +99,15 @@ fn every_spelling_of_a_condition_means_what_it_says_and_spans_lose_nothing() {
 #[test]
 fn a_formula_is_exact_at_any_size() {
     let value = |text: &str, tuple: [i128; 3]| {
-        with_scope(|scope| WrittenFormula::parse_column(text).unwrap().1.resolve(scope))
-            .unwrap()
-            .value(&tuple)
-            .map(|value| value.to_string())
+        with_scope(|scope| {
+            WrittenFormula::parse_column(text, &[])
+                .unwrap()
+                .1
+                .resolve(scope)
+        })
+        .unwrap()
+        .value(&tuple)
+        .map(|value| value.to_string())
     };
     assert_eq!(
         value("v = x^5 + 1", [10i128.pow(10), 0, 0]),
@@ -138,7 +143,7 @@ fn a_bad_condition_gets_a_caret_and_a_fix() {
 #[test]
 fn limits_on_conditions_and_systems_are_named() {
     let system = |text: &str| {
-        WrittenSystem::parse(text, &[])
+        WrittenSystem::parse(text, &[], &[])
             .and_then(|system| system.substitute(&[]))
             .err()
     };

@@ -13,7 +13,7 @@ struct Read(Equation, String);
 
 impl Read {
     fn new(text: &str) -> Result<Read> {
-        let written = WrittenSystem::parse(text, &[])?;
+        let written = WrittenSystem::parse(text, &[], &[])?;
         Ok(Read(
             written.substitute(&[])?.0.equations()[0].clone(),
             written.to_string(),

@@ -256,3 +256,37 @@ fn the_plans_in_config_load() {
     let loaded: crate::Result<Vec<Plan>> = plans.map(|path| Plan::load(&path)).collect();
     assert!(loaded.unwrap().len() >= 7);
 }
+
+#[test]
+fn declared_names_may_be_long_and_give_the_order() {
+    let text = "variables = ['side_or_2', 'x_1', 'size']\nequation = '2x_1^2 = size*side_or_2'\nbound = 9\n\
+                where = 'side_or_2 > 1 or x_1 < 0'\nranges = { x_1 = [1, 3] }\nfor = { size = [1, 2] }";
+    let question = Plan::parse(text).unwrap().question;
+    assert_eq!(question.columns(), ["size", "side_or_2", "x_1"]);
+    assert!(question.search().accept(&[8, 2]).is_some());
+    assert!(
+        crate::plan::Question::from_spec(question.spec())
+            .unwrap()
+            .differences(&question)
+            .is_empty()
+    );
+    for (wrong, words) in [
+        ("'x_1', ", "none of the variables"),
+        (", 'size'", "cannot be a parameter"),
+    ] {
+        assert!(
+            Plan::parse(&text.replace(wrong, ""))
+                .unwrap_err()
+                .to_string()
+                .contains(words)
+        );
+    }
+    for (extra, words) in [
+        ("'q'", "not in the equation"),
+        ("'x_1'", "twice"),
+        ("'2x'", "cannot be a variable"),
+    ] {
+        let text = text.replace("'size']", &format!("'size', {extra}]"));
+        assert!(Plan::parse(&text).unwrap_err().to_string().contains(words));
+    }
+}

@@ -4,6 +4,7 @@ use super::definition::Band;
 use super::outline::Outline;
 use super::plane::Plane;
 use super::scope::Scope;
+use crate::crew::leave_if_dismissed;
 use crate::engine::shared::audit::Dice;
 use crate::simd::Kernel;
 
@@ -69,6 +70,7 @@ fn drawn_strata(scopes: &[Scope], fineness: u64, hits: u64) -> Vec<Stratum> {
     );
     let mut start = 1;
     while start <= last || strata.is_empty() {
+        leave_if_dismissed();
         let end = (start + 1 + (start / fineness).min(last / (4 * fineness))).min(last + 1);
         let mut stratum = Stratum {
             end,

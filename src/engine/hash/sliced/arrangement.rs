@@ -7,6 +7,7 @@ use super::terms::{Signature, Terms};
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{HALVES, SIDES, SideId};
+use crate::crew::leave_if_dismissed;
 use crate::engine::hash::moduli::MOST_POWER;
 
 /// The entries of a slice. With more, the other side is gone through less often, and a worker needs more
@@ -207,6 +208,7 @@ pub fn promising(
     wanted: usize,
 ) -> Vec<(f64, PerHalf<usize>)> {
     let count = terms.kinds.len();
+    leave_if_dismissed();
     let arrangement = |digits: usize| {
         let members = |place: usize| {
             (0..count)

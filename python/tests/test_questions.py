@@ -1,0 +1,99 @@
+import doctest
+import re
+from fractions import Fraction
+from itertools import product
+from pathlib import Path
+
+import diosearch
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_solutions_are_plain_ints_with_a_claim():
+    run = diosearch.solve("x^4 + y^4 = z^4 + w^4", bound=3e2)
+    assert list(run) == [(59, 158, 133, 134), (7, 239, 157, 227), (193, 292, 256, 257)]
+    assert {type(value) for row in run for value in row} == {int}
+    assert run.variables == ["x", "y", "z", "w"] and run.complete and "exactly 3 solutions" in run.claim
+
+
+def test_ranges_conditions_and_parameters_equal_a_brute_force():
+    run = diosearch.solve(
+        "x^2 + n y = z^2",
+        ranges={"x": (1, 9), "y": range(-5, 6), "z": (0, None)},
+        where=["odd(x)", "y != 0"],
+        params={"n": [7, 2]},
+        all=True,
+    )
+    box = product([2, 7], range(1, 10, 2), range(-5, 6), range(20))
+    assert sorted(run) == [(n, x, y, z) for n, x, y, z in box if x * x + n * y == z * z and y]
+
+
+def test_first_and_count():
+    keys = dict(bound=400, domain="positive", params={"n": range(6, 10)})
+    assert list(diosearch.solve("x^3 + y^3 = n z^3", first=True, **keys))[0] == (6, 17, 37, 21)
+    counts = diosearch.solve("x^3 + y^3 = n z^3", count=True, **keys)
+    assert counts.variables == ["n", "count"] and counts[2] == (8, 0)
+
+
+def test_integers_of_any_size_are_exact():
+    show = {"big": "((x^100)^100)^3", "half": "x/2", "none": "1/(x - 3)"}
+    run = diosearch.solve(f"y = x + {10**30}", ranges={"x": (3, 3), "y": "any"}, show=show)
+    assert list(run) == [(10**30 + 3, 3, 3**30000, Fraction(3, 2), None)]
+    assert run.to_pandas().iloc[0].tolist() == list(run[0]) and len(run._repr_html_()) > 14000
+    edge = 10**18 - 1
+    assert list(diosearch.solve("x = y + 1", ranges={"x": (edge, edge), "y": "any"})) == [(edge, edge - 1)]
+
+
+@pytest.mark.parametrize(
+    ("equation", "keys", "words"),
+    [
+        ("x^2 +", {"bound": 5}, "the text ends"),
+        ("x = y", {}, "bound"),
+        ("x = y", {"bound": 2.5}, "bound: "),
+        ("x = y", {"bound": float("nan")}, "bound: "),
+        ("x = y", {"bound": 10**5000}, "bound: "),
+        ("x = y", {"bond": 5}, "`bound`"),
+        ("x = y", {"bound": 5, "ranges": [1, 2]}, "dictionary"),
+        ("x = y", {"bound": 5, "ranges": {"x": range(0, 9, 2)}}, "step"),
+        ("x = n y", {"bound": 5, "params": {"n": []}}, "for.n"),
+        ("x = y", {"bound": 5, "threads": 0}, "threads"),
+        ("x = y", {"bound": 5, "max_time": "soon"}, "max_time"),
+        ("x = y", {"bound": 5, "max_time": [1]}, "max_time"),
+        ("x = y", {"bound": 5, "dir": "here"}, "run()"),
+        ("x = y\0", {"bound": 5}, "U+0000"),
+        (42, {"bound": 5}, "no formula"),
+        (None, {"bound": 5}, "give an equation"),
+        (None, {"plan": "missing.toml"}, "missing.toml"),
+    ],
+)
+def test_bad_input_is_a_value_error_that_names_the_cause(equation, keys, words):
+    with pytest.raises(ValueError, match=re.escape(words)) as caught:
+        diosearch.solve(equation, **keys)
+    assert caught.type is diosearch.InputError
+
+
+def test_a_table_escapes_names_and_a_frame_has_the_columns():
+    run = diosearch.solve("<b>x + y = 3", variables=["y", "<b>x"], bound=200, where="0 < y")
+    html = run._repr_html_()
+    assert "<b>" not in html and "<th>&lt;b&gt;x</th>" in html and "150 more" in html
+    frame = run.to_pandas()
+    assert (
+        list(frame.columns) == ["y", "<b>x"] and len(frame) == 200 and set(frame.dtypes.map(str)) == {"int64"}
+    )
+    assert diosearch.solve("x^2 + y^2 = 3", bound=9).to_pandas().shape == (0, 2)
+
+
+def test_an_estimate_has_the_figures_of_the_command():
+    estimate = diosearch.estimate("x^4 + y^4 = z^4 + w^4", bound=1e5, seconds=0.2)
+    assert estimate["engine"] == "hash" and estimate["cpu_seconds"] > 1
+
+
+def test_the_examples_of_the_docs_hold():
+    assert doctest.testmod(diosearch) == (0, 2)
+    for page in ["README.md", "docs/python.md"]:
+        text = "\n".join(re.findall(r"```pycon\n(.*?)```", (ROOT / page).read_text(), re.S))
+        failed, tried = doctest.DocTestRunner().run(
+            doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
+        )
+        assert tried and not failed

@@ -1,0 +1,127 @@
+import os
+import pty
+import signal
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import diosearch
+import nbclient
+import nbformat
+import pytest
+
+EQUATION = "x^4 + y^4 = z^4 + w^4"
+PLAN = f'equation = "{EQUATION}"\nbound = 3000\n[tuning]\nmin_pages = 10\n'
+
+
+def test_a_run_passes_between_python_and_the_command(command):
+    Path("plan.toml").write_text(PLAN)
+    whole = diosearch.solve(plan="plan.toml")
+
+    begun = diosearch.run(EQUATION, bound=3000, min_pages=10, dir="a", max_pages=3)
+    assert (begun.complete, begun.claim, begun.pages_done) == (False, None, 3)
+    assert command("run", "--plan", "plan.toml", "--dir", "a").stdout.splitlines() == list(map(str, whole))
+
+    assert command("run", "--plan", "plan.toml", "--max-pages", "3").returncode == 75
+    assert diosearch.resume("checkpoints/plan", max_pages=1, threads=1, memory="200MiB").pages_done == 4
+    assert diosearch.run(plan=Path("plan.toml")).digest == diosearch.open("a").digest == whole.digest
+    with pytest.raises(diosearch.IntegrityError, match="another search"):
+        diosearch.run(EQUATION, bound=99, dir="a")
+
+
+def test_a_time_limit_returns_the_run_even_during_planning():
+    assert not diosearch.run(EQUATION, bound=1e6, dir="run", max_time=0.001).complete
+    assert not diosearch.solve(EQUATION, bound=1e6, max_time="1s").complete
+
+
+def test_damage_is_a_warning_and_a_second_writer_an_error():
+    diosearch.run(EQUATION, bound=1e5, dir="run", max_pages=3)
+    journal = Path("run/journal")
+    journal.write_bytes(journal.read_bytes()[:-20] + bytes(20))
+
+    def intrude(_):
+        diosearch.resume("run")
+
+    with pytest.warns(RuntimeWarning), pytest.raises(diosearch.BusyError):
+        diosearch.resume("run", progress=intrude)
+
+
+def threads():
+    return len(os.listdir("/proc/self/task"))
+
+
+def handlers():
+    return [
+        line
+        for line in Path("/proc/self/status").read_text().splitlines()
+        if line.startswith(("SigCgt", "SigIgn"))
+    ]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+@pytest.mark.parametrize(
+    ("equation", "keys"),
+    [
+        (EQUATION, {"bound": 2e5}),
+        # These take long to plan or to set up.
+        ("x^4 + 2y^4 = z^4 + 4w^4", {"bound": 1e9}),
+        ("x^4 + 2y^4 = z^4 + 4w^4", {"bound": 1e10}),
+        ("a^6 + b^6 + c^6 = d^6 + f^6 + g^6", {"bound": 14000}),
+        ("a^6 + b^6 = c^6 + d^6 + f^6 + g^6 + h^6", {"bound": 2e5}),
+        ("x^3 + y^3 + z^3 = 33", {"bound": 1e12}),
+        ("x^4 + n y^4 = z^4 + n w^4", {"bound": 1e4, "params": {"n": range(2, 5000)}}),
+    ],
+)
+def test_ctrl_c_saves_within_two_seconds_and_leaves_nothing(equation, keys):
+    diosearch.solve("x = y^2", bound=1)
+    before, ticks = (threads(), handlers()), []
+
+    def interrupt():
+        # It can only tick while the search does not hold the GIL.
+        for _ in range(15):
+            time.sleep(0.1)
+            ticks.append(time.monotonic())
+        os.kill(os.getpid(), signal.SIGINT)
+
+    thread = threading.Thread(target=interrupt)
+    started = time.monotonic()
+    thread.start()
+    with pytest.raises(KeyboardInterrupt):
+        diosearch.run(equation, dir="run", **keys)
+    assert time.monotonic() - ticks[-1] < 2 and ticks[-1] - started < 4
+    thread.join()
+    time.sleep(0.05)
+    assert (threads(), handlers()) == before
+    if equation == EQUATION:
+        assert diosearch.resume("run", max_pages=1).pages_done == diosearch.open("run").pages_done > 1
+
+
+def test_progress_is_drawn_on_a_terminal_only():
+    code = [sys.executable, "-c", f"import diosearch; diosearch.solve('{EQUATION}', bound=1e6, max_time=3)"]
+    screen, terminal = pty.openpty()
+    with subprocess.Popen(code, stderr=terminal):
+        assert subprocess.run(code, capture_output=True).stderr == b""
+    os.close(terminal)
+    assert b" pages, " in os.read(screen, 9999)
+
+
+def test_the_example_notebook_runs_and_shows_progress_and_a_table():
+    notebook = nbformat.read(Path(__file__).parents[1] / "example.ipynb", as_version=4)
+    client, shown = nbclient.NotebookClient(notebook, timeout=120, kernel_name="python3"), []
+    process = client.process_message
+
+    def note(message, *arguments):
+        shown.append(message["content"].get("data", {}).get("text/html", ""))
+        return process(message, *arguments)
+
+    client.process_message = note
+    client.execute()
+    assert any("<progress" in html for html in shown) and any("<td>378661</td>" in html for html in shown)
+
+
+def test_the_command_is_the_program(command):
+    assert command("--version").stdout.split() == ["diosearch", diosearch.__version__]
+    assert command("solve", "x^2 +", "--bound", "1").returncode == 2
+    assert command("selftest").returncode == 0

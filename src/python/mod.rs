@@ -1,0 +1,247 @@
+//! The native half of the Python package, `diosearch._native`. `python/diosearch/` has the other half.
+//!
+//! Keys arrive as the texts that a plan would hold, and are checked as those are.
+
+mod command;
+mod waiting;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use num_bigint::BigInt;
+use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+use pyo3::{IntoPyObjectExt, create_exception};
+
+use self::waiting::wait_for;
+use crate::crew::with_crew;
+use crate::plan::{parse_integer, parse_memory, parse_time};
+use crate::run::Estimate;
+use crate::{Error, Limits, Plan, Run};
+
+create_exception!(
+    diosearch,
+    InputError,
+    PyValueError,
+    "A bad equation, keyword or plan, or a search beyond a limit."
+);
+create_exception!(
+    diosearch,
+    IntegrityError,
+    PyRuntimeError,
+    "A checkpoint that is unusable or of another search, or a failed check."
+);
+create_exception!(
+    diosearch,
+    BusyError,
+    PyRuntimeError,
+    "Another process is working on the run."
+);
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> PyErr {
+        match error {
+            Error::Usage(message) => InputError::new_err(message),
+            Error::Integrity(message) => IntegrityError::new_err(message),
+            Error::Unfinished(message) => BusyError::new_err(message),
+            Error::Failure(message) => PyOSError::new_err(message),
+        }
+    }
+}
+
+type Keys = Vec<(String, Vec<String>)>;
+
+/// A plan file, or keys.
+#[derive(FromPyObject)]
+enum Source {
+    Keys(Keys),
+    File(PathBuf),
+}
+
+impl Source {
+    fn plan(&self) -> crate::Result<Plan> {
+        match self {
+            Source::Keys(keys) => crate::plan::Plan::from_keys(keys).map(Plan),
+            Source::File(path) => Plan::load(path),
+        }
+    }
+}
+
+fn limits_from(texts: Vec<(String, String)>) -> crate::Result<Limits> {
+    let count = |text: &str, least: u32| {
+        let count = u32::try_from(parse_integer(text)?)
+            .ok()
+            .filter(|&count| count >= least);
+        count.ok_or_else(|| Error::Usage(format!("give a number from {least} to {}", u32::MAX)))
+    };
+    texts.into_iter().try_fold(
+        Limits::default().return_unfinished(),
+        |limits, (key, text)| {
+            let with_it = match key.as_str() {
+                "threads" => count(&text, 1).map(|threads| limits.threads(threads as usize)),
+                "memory" => parse_memory(&text).map(|bytes| limits.memory(bytes)),
+                "max_time" => parse_time(&text).map(|time| limits.max_time(time)),
+                "max_pages" => count(&text, 0).map(|pages| limits.max_pages(pages.into())),
+                _ => Err(Error::Usage("it is no limit".into())),
+            };
+            with_it.map_err(|error| Error::Usage(format!("{key}: {error}")))
+        },
+    )
+}
+
+#[pyclass(frozen, name = "Run", module = "diosearch._native")]
+struct NativeRun(Run);
+
+#[pymethods]
+impl NativeRun {
+    fn columns(&self) -> Vec<String> {
+        self.0.columns()
+    }
+
+    fn rows<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyTuple>>> {
+        let fraction = py.import("fractions")?.getattr("Fraction")?;
+        let rows = py.detach(|| Vec::from_iter(self.0.0.rows()));
+        let tuple = |row: crate::run::Row| {
+            py.check_signals()?;
+            let shown = row.shown.iter().map(|value| match value {
+                None => Ok(py.None().into_bound(py)),
+                Some(value) if value.is_integer() => value.numer().into_bound_py_any(py),
+                Some(value) => fraction.call1((value.numer(), value.denom())),
+            });
+            PyTuple::new(
+                py,
+                row.integers
+                    .iter()
+                    .map(|value| value.into_bound_py_any(py))
+                    .chain(shown)
+                    .collect::<PyResult<Vec<_>>>()?,
+            )
+        };
+        rows.into_iter().map(tuple).collect()
+    }
+
+    fn claim(&self) -> Option<String> {
+        self.0.claim()
+    }
+
+    fn is_complete(&self) -> bool {
+        self.0.is_complete()
+    }
+
+    fn digest(&self) -> String {
+        self.0.digest()
+    }
+
+    fn pages(&self) -> (u64, u64) {
+        (self.0.pages_done(), self.0.pages_total())
+    }
+}
+
+#[pyfunction]
+fn solve(
+    py: Python<'_>,
+    source: Source,
+    limits: Vec<(String, String)>,
+    listener: Py<PyAny>,
+) -> PyResult<NativeRun> {
+    wait_for(py, limits_from(limits)?, &listener, move |limits| {
+        source.plan()?.solve(limits)
+    })
+    .map(NativeRun)
+}
+
+#[pyfunction]
+fn run(
+    py: Python<'_>,
+    source: Source,
+    directory: Option<PathBuf>,
+    limits: Vec<(String, String)>,
+    listener: Py<PyAny>,
+) -> PyResult<NativeRun> {
+    let work = move |limits: &Limits| {
+        let plan = source.plan()?;
+        match (directory, &source) {
+            (Some(directory), _) => plan.run(directory, limits),
+            (None, Source::File(file)) => plan.run(plan.0.directory(file), limits),
+            (None, Source::Keys(_)) => Err(Error::Usage(
+                "a run needs a directory; give dir=, or use solve(), which writes no files".into(),
+            )),
+        }
+    };
+    wait_for(py, limits_from(limits)?, &listener, work).map(NativeRun)
+}
+
+#[pyfunction]
+fn resume(
+    py: Python<'_>,
+    directory: PathBuf,
+    limits: Vec<(String, String)>,
+    listener: Py<PyAny>,
+) -> PyResult<NativeRun> {
+    wait_for(py, limits_from(limits)?, &listener, move |limits| {
+        Run::resume(directory, limits)
+    })
+    .map(NativeRun)
+}
+
+#[pyfunction]
+fn open(py: Python<'_>, directory: PathBuf) -> PyResult<NativeRun> {
+    Ok(NativeRun(py.detach(|| Run::open(directory))?))
+}
+
+/// As JSON.
+#[pyfunction]
+fn estimate(
+    py: Python<'_>,
+    source: Source,
+    seconds: Option<f64>,
+    limits: Vec<(String, String)>,
+    listener: Py<PyAny>,
+) -> PyResult<String> {
+    let seconds = seconds
+        .map(Duration::try_from_secs_f64)
+        .transpose()
+        .map_err(|_| Error::Usage("seconds: give a number such as 10 or 0.5".into()))?;
+    let limits = limits_from(limits)?;
+    let limits = if seconds.is_none() {
+        limits.max_time(Estimate::PATIENCE)
+    } else {
+        limits
+    };
+    wait_for(py, limits, &listener, move |limits| {
+        let (plan, settings) = (source.plan()?.0, limits.settings());
+        let estimate = with_crew(|| crate::run::estimate(&plan, &settings, seconds))?;
+        Ok(estimate
+            .to_json(&plan.question, settings.kernel)
+            .to_string())
+    })
+}
+
+/// Python's own `str` refuses more than 4300 digits.
+#[pyfunction]
+fn decimal(number: BigInt) -> String {
+    number.to_string()
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    let py = module.py();
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("InputError", py.get_type::<InputError>())?;
+    module.add("IntegrityError", py.get_type::<IntegrityError>())?;
+    module.add("BusyError", py.get_type::<BusyError>())?;
+    module.add_class::<NativeRun>()?;
+    let functions = [
+        wrap_pyfunction!(solve, module),
+        wrap_pyfunction!(run, module),
+        wrap_pyfunction!(resume, module),
+        wrap_pyfunction!(open, module),
+        wrap_pyfunction!(estimate, module),
+        wrap_pyfunction!(decimal, module),
+        wrap_pyfunction!(command::command, module),
+    ];
+    functions
+        .into_iter()
+        .try_for_each(|function| module.add_function(function?))
+}
