@@ -53,7 +53,7 @@ def solve(equation: object = None, *, plan: Path | None = None, progress: Shown 
     first, count
         Only the first solution, or only their number.
     primitive, trivial, expand, all
-        Which solutions are reported. By default those are the primitive, non-trivial ones, one for each orbit.
+        Which solutions are reported. By default the primitive, non-trivial ones, one for each orbit.
     show, sort
         More columns, as in {"s": "x + y"}, and a formula to order by.
     variables, engine, congruences, min_pages, and the other keys of [tuning]

@@ -56,7 +56,7 @@ class Run(Sequence[Row]):
         return self._rows[index]
 
     def to_pandas(self) -> pandas.DataFrame:
-        """A DataFrame with a column for each name. One that does not fit int64 keeps its exact Python values."""
+        """A DataFrame. A column that does not fit int64 keeps its exact Python values."""
         import pandas
 
         def column(place: int) -> Any:

@@ -50,7 +50,7 @@ def test_a_sympy_system_with_a_huge_coefficient():
     run = diosearch.solve(
         [Eq(10**200 * x, 10**200 * y + 10**200), Eq(x * y, n)], bound=9, params={n: range(6, 7)}
     )
-    assert sorted(run) == [(6, -2, -3), (6, 3, 2)]
+    assert sorted(run) == [(6, 3, 2)]
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,8 @@ run = diosearch.solve((height**2 - abscissa**3 - 17) / 2, **keys)
 assert run.variables == ["height", "abscissa"] and [row[::-1] for row in run] == {POINTS}
 
 x, y = var("x y")
-run = diosearch.solve(y**2 == x**3 + 17, bound=RealField(53)("1e2"), ranges={{y: "any"}}, where=[y > 0, x != 2])
+bound = RealField(53)("1e2")
+run = diosearch.solve(y**2 == x**3 + 17, bound=bound, ranges={{y: "any"}}, where=[y > 0, x != 2])
 assert run.variables == ["x", "y"] and list(run) == [point for point in {POINTS} if point[0] != 2]
 
 s = PolynomialRing(ZZ, "s").gen()

@@ -74,7 +74,7 @@ def test_bad_input_is_a_value_error_that_names_the_cause(equation, keys, words):
 
 
 def test_a_table_escapes_names_and_a_frame_has_the_columns():
-    run = diosearch.solve("<b>x + y = 3", variables=["y", "<b>x"], bound=200, where="0 < y")
+    run = diosearch.solve("<b>x + y = 3", variables=["y", "<b>x"], bound=200, where="0 < y", all=True)
     html = run._repr_html_()
     assert "<b>" not in html and "<th>&lt;b&gt;x</th>" in html and "150 more" in html
     frame = run.to_pandas()

@@ -32,8 +32,10 @@ def test_a_run_passes_between_python_and_the_command(command):
 
 
 def test_a_time_limit_returns_the_run_even_during_planning():
-    assert not diosearch.run(EQUATION, bound=1e6, dir="run", max_time=0.001).complete
-    assert not diosearch.solve(EQUATION, bound=1e6, max_time="1s").complete
+    with pytest.warns(RuntimeWarning, match="no page finished"):
+        assert not diosearch.run(EQUATION, bound=1e6, dir="run", max_time=0.001).complete
+    stopped = diosearch.solve(EQUATION, bound=2e5, max_time="2s", threads=1)
+    assert not stopped.complete and stopped.pages_done > 0
 
 
 def test_damage_is_a_warning_and_a_second_writer_an_error():
@@ -99,7 +101,7 @@ def test_ctrl_c_saves_within_two_seconds_and_leaves_nothing(equation, keys):
 
 
 def test_progress_is_drawn_on_a_terminal_only():
-    code = [sys.executable, "-c", f"import diosearch; diosearch.solve('{EQUATION}', bound=1e6, max_time=3)"]
+    code = [sys.executable, "-c", f"import diosearch; diosearch.solve('{EQUATION}', bound=2e5, max_time=3)"]
     screen, terminal = pty.openpty()
     with subprocess.Popen(code, stderr=terminal):
         assert subprocess.run(code, capture_output=True).stderr == b""
