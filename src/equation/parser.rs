@@ -185,7 +185,8 @@ impl Parser {
                 self.signed_factor()?
             } else if sign == '(' && self.cursor.ahead(1).sign == MODULO {
                 return Ok((gather(at, items, Kind::Product), is_spent));
-            } else if sign.is_alphanumeric()
+            } else if sign.is_ascii_digit()
+                || is_letter(sign)
                 || self.opens_bars()
                 || matches!(sign, '(' | '[' | '{' | FRACTION | BINOMIAL)
             {

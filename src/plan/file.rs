@@ -84,6 +84,7 @@ impl Plan {
 
     /// Reads keys that come from a program, and so have no lines. A key of `[run]` or `[tuning]` stands alone, and
     /// one of another table is like `ranges.x`. Each has one text, or a list of several.
+    #[cfg(feature = "python")]
     pub fn from_keys(keys: &[(String, Vec<String>)]) -> Result<Plan> {
         let mut draft = Draft::new("");
         let all = Vec::from_iter(

@@ -37,6 +37,7 @@ impl Kernel {
 
     /// Inserts the values, and appends the indices of those that passed just before.
     pub fn insert_and_select(self, filter: &mut Filter, values: &[u32], passed: &mut Vec<u32>) {
+        #[cfg_attr(not(target_arch = "x86_64"), expect(unused_mut))]
         let mut done = 0;
         #[cfg(target_arch = "x86_64")]
         if self.has_avx2() {
@@ -61,6 +62,7 @@ impl Kernel {
 
     /// Appends the indices of the values that pass.
     pub fn select(self, filter: &Filter, values: &[u32], passed: &mut Vec<u32>) {
+        #[cfg_attr(not(target_arch = "x86_64"), expect(unused_mut))]
         let mut done = 0;
         #[cfg(target_arch = "x86_64")]
         if self.has_avx2() {
