@@ -1,15 +1,15 @@
 //! Makes one bucket of a half when it is needed, so that the half's tuples are never all in memory.
 //!
-//! Modulo q, the values of a variable fall into a few **kinds** that the class of a tuple cannot tell apart: x⁶ has
-//! 8 modulo 43, and a variable of x² + xy + y² has all q. Each variable's values are sorted by their kinds. A
+//! Each variable's values are sorted by their kinds modulo the moduli. A
 //! bucket then picks, for each modulus, any tuple of kinds that gives its class, and takes all values of those kinds.
 //!
 //! With too many moduli most kinds would have no value. The surplus moduli are tested for each tuple instead.
 
 use std::cmp::Ordering;
-use std::collections::HashMap;
+
 use std::ops::Range;
 
+use super::kinds::{Kinds, kinds_in, kinds_of};
 use super::list::{MIXER, PRIME, fingerprint};
 use crate::arith::{counts_to_cursors, pow_mod, residue};
 use crate::congruence::{Half, HalfId, LocalTable, ModularForm, REJECT, SideId};
@@ -30,14 +30,6 @@ struct Variable {
     starts: Vec<u32>,
     /// For each offset, the fingerprint of the terms in this variable alone.
     fingerprints: Vec<u32>,
-}
-
-/// The kinds of one variable modulo q.
-struct Kinds {
-    /// For each offset below q.
-    of_offset: Vec<u32>,
-    /// A value of each kind.
-    samples: Vec<i128>,
 }
 
 /// What one modulus does with the tuples of kinds.
@@ -64,53 +56,6 @@ struct Wanted<'a, F> {
     listed: &'a [&'a [u32]],
     tested: &'a [(&'a [Kinds], &'a [u64], u64)],
     visit: F,
-}
-
-fn kinds_of(half: &Half, local: &LocalTable) -> Vec<Kinds> {
-    let modulus = local.modulus;
-    let mut all = Vec::new();
-    for summand in &half.summands {
-        let form = ModularForm::new(&summand.form.terms, modulus.value);
-        for &(low, high) in &summand.form.ranges {
-            let (mut seen, mut samples) = (HashMap::new(), Vec::new());
-            let kind = |value: i128| {
-                let code = |divisible| modulus.code(form.evaluate(&[value]), divisible) as i128;
-                let key = match summand.variables.len() {
-                    1 => summand
-                        .form
-                        .divisible_if_allowed(&[value], modulus)
-                        .map(code),
-                    _ => Some(value),
-                };
-                *seen.entry(key).or_insert_with(|| {
-                    samples.push(value);
-                    samples.len() as u32 - 1
-                })
-            };
-            let of_offset = (low..=high)
-                .take(modulus.value as usize)
-                .map(kind)
-                .collect();
-            all.push(Kinds { of_offset, samples });
-        }
-    }
-    all
-}
-
-impl Kinds {
-    #[inline]
-    fn of(&self, offset: u32) -> u32 {
-        self.of_offset[(offset % self.of_offset.len() as u32) as usize]
-    }
-}
-
-/// The kind of each variable in the tuple of kinds with this number.
-fn kinds_in(kinds: &[Kinds], mut number: usize) -> impl Iterator<Item = usize> {
-    kinds.iter().map(move |kinds| {
-        let kind = number % kinds.samples.len();
-        number /= kinds.samples.len();
-        kind
-    })
 }
 
 fn variables_of(term: &Term) -> Vec<usize> {

@@ -15,6 +15,7 @@
 use super::cells::Blocks;
 use super::narrow::{Narrower, Repeats, Survivors, words_for};
 use super::planting::Planting;
+use super::searched::Searched;
 use super::tiles::{SideLists, TILE_VALUES, Tile, TileLog, Tiles};
 use crate::congruence::IdPair;
 use crate::congruence::SideId::{Probed, Stored};
@@ -84,34 +85,6 @@ impl Confirm for Confirmer<'_> {
 
     fn reports_trivial(&self) -> bool {
         self.search.trivial()
-    }
-}
-
-/// What the search of a cell went through.
-#[derive(Default, Clone, Copy)]
-pub struct Searched {
-    /// For each side of the case: the sum of its fingerprints modulo 2³², and its pairs.
-    sums: [u32; 2],
-    pub pairs: [u64; 2],
-    /// The sum of (fingerprint | 1) over every two that agree, modulo 2³².
-    agreeing: u32,
-}
-
-impl Searched {
-    pub fn checksum(&self) -> u32 {
-        self.sums[Stored]
-            .wrapping_add(self.sums[Probed])
-            .wrapping_add(self.agreeing)
-    }
-
-    /// Adds the search of a piece of one side with a piece of the other. A piece meets many, and counts only
-    /// where it `is_new`. So the total does not depend on how the sides were cut.
-    pub fn add(&mut self, other: Searched, is_new: [bool; 2]) {
-        for side in SIDES.into_iter().filter(|&side| is_new[side]) {
-            self.sums[side] = self.sums[side].wrapping_add(other.sums[side]);
-            self.pairs[side] += other.pairs[side];
-        }
-        self.agreeing = self.agreeing.wrapping_add(other.agreeing);
     }
 }
 

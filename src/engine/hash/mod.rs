@@ -26,8 +26,8 @@
 //! | `case` | The lists and cells of one case. |
 //! | `tiles` | Cuts blocks into tiles, writes their fingerprints, and traces one back to its tuple. |
 //! | `narrow` | Reduces two sets of fingerprints to those they share. |
-//! | `join` | Searches one cell. |
-//! | `gather`, `pieces` | In place of lists that outgrow the memory: make the buckets that one cell needs, and search it. |
+//! | `join`, `searched` | Searches one cell; its counts and checksum. |
+//! | `kinds`, `gather`, `pieces` | In place of lists that outgrow the memory: make the buckets that one cell needs, and search it. |
 //! | `audit`, `planting` | Look into the lists, and plant a tuple. |
 //! | `counting` | What the cells must add up to. |
 //! | `engine` | Pages and batches of cells; memory. |
@@ -44,11 +44,13 @@ mod definition;
 mod engine;
 mod gather;
 mod join;
+mod kinds;
 mod list;
 mod moduli;
 mod narrow;
 mod pieces;
 mod planting;
+mod searched;
 pub mod sliced;
 #[cfg(test)]
 mod tests;

@@ -6,9 +6,10 @@
 use super::case::HashCase;
 use super::cells::{Blocks, Cell};
 use super::gather::Gatherer;
-use super::join::{Confirm, Join, Searched};
+use super::join::{Confirm, Join};
 use super::list::List;
 use super::planting::Planting;
+use super::searched::Searched;
 use super::tiles::SideLists;
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::{Probed, Stored};

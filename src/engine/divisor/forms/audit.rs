@@ -71,10 +71,12 @@ pub fn plant(
         let t = dice.within(range);
         let at = |t: i128| [d.into(), t, 1, frame.right_bounds[1]];
         let (tuple, value) = (frame.tuple(at(t)), frame.left.value([t, d.into()]));
-        if tuple
-            .iter()
-            .zip(frame.bounds)
-            .all(|(c, bound)| c.abs() <= bound)
+        let zeros = tuple.iter().filter(|&&c| c == 0).count();
+        if zeros < 2
+            && tuple
+                .iter()
+                .zip(frame.bounds)
+                .all(|(c, bound)| c.abs() <= bound)
         {
             own.audit
                 .plant(tuple.to_vec(), reporter.search.equation().value(&tuple));

@@ -57,7 +57,7 @@ use crate::congruence::Reduced;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::{foreign_layout, pages_for};
 use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
-use crate::plan::{Search, Tuning};
+use crate::plan::{EngineChoice, Goal, Search, Tuning};
 use crate::{Error, Result};
 
 const AUDIT: AuditScope = AuditScope {
@@ -105,9 +105,16 @@ pub struct FormsPlanner;
 
 impl Planner for FormsPlanner {
     fn refusal(&self, search: &Search) -> Option<String> {
-        Choice::all(search)
-            .is_empty()
-            .then(|| "it is no equation of two binary forms with a linear factor".into())
+        // It keeps what it counts, and below degree 4 that can outgrow any memory.
+        let is_rich = search
+            .equation()
+            .terms()
+            .iter()
+            .any(|term| term.degree() < 4);
+        let is_left_to_hash =
+            is_rich && search.goal() == Goal::Count && search.engine() == EngineChoice::Auto;
+        (is_left_to_hash || Choice::all(search).is_empty())
+            .then(|| "it does not serve this search".into())
     }
 
     fn revision(&self) -> u32 {

@@ -59,8 +59,12 @@ impl Reporter {
         if Stage::Unfolding.is_broken() {
             tuple.rotate_left(1);
         }
-        // A multiple is reported with its primitive solution, which is found too.
-        if frame.is_homogeneous() && tuple.iter().fold(0, |common, c| c.gcd(&common)) > 1 {
+        // A multiple is reported with its primitive solution, which is found too. One with two zeros is trivial.
+        let is_unwanted = || {
+            tuple.iter().fold(0, |common, c| c.gcd(&common)) > 1
+                || !self.search.trivial() && tuple.iter().filter(|&&c| c == 0).count() >= 2
+        };
+        if frame.is_homogeneous() && is_unwanted() {
             return Ok(());
         }
         let fits = tuple

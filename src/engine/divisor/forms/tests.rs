@@ -6,7 +6,7 @@ use super::definition::Band;
 use super::*;
 use crate::engine::testing::*;
 use crate::equation::Tuple;
-use crate::plan::EngineChoice;
+
 use crate::simd::Kernel;
 
 /// The coefficients of pⁿ, pⁿ⁻¹q, …, qⁿ.

@@ -3,16 +3,17 @@
 use std::ops::Range;
 
 use super::definition::{PerHalf, SlicedCase, SlicedDefinition};
-use super::group::{BYTES_FOR_A_VALUE, Stretch};
+use super::group::Stretch;
 use super::half::chain_of;
 use super::lists::{ALL_HALVES, Lists};
-use super::rounds;
+use super::room::{LEAST_ROOM, MOST_ROOM, list_bytes, most_entries};
 use super::terms::Terms;
 use crate::Result;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{IdPair, LocalTable, SIDES};
-use crate::engine::hash::cells::strides;
-use crate::engine::hash::join::{Confirm, Join, LEAST_CAPACITY, MOST_CAPACITY, Searched};
+
+use crate::engine::hash::join::{Confirm, Join, LEAST_CAPACITY, MOST_CAPACITY};
+use crate::engine::hash::searched::Searched;
 use crate::engine::shared::audit::Dice;
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::offer::offer_once;
@@ -25,10 +26,6 @@ pub const REVISION: u32 = 2;
 
 /// Cells of a page that are tried for a tuple to plant.
 const MOST_CELLS_TRIED: usize = 8;
-/// The **room** of a worker is the length of its lists, in expected slices. Rounds differ in size by about
-/// the most. With the least, a side is gone through up to 16 times; less would only crawl.
-const MOST_ROOM: f64 = 2.5;
-const LEAST_ROOM: f64 = MOST_ROOM / 8.0;
 
 pub struct SlicedEngine {
     terms: Terms,
@@ -42,42 +39,6 @@ pub struct SlicedEngine {
     demand: Demand,
     workers: usize,
     memory_bytes: u64,
-}
-
-/// Short lists are never cut, since their expected lengths are rough.
-fn most_entries(expected: u64, room: f64) -> usize {
-    (expected as f64 * room)
-        .max(2e4 * room.min(MOST_ROOM))
-        .ceil() as usize
-}
-
-/// Of a worker's lists and their values.
-fn list_bytes(terms: &Terms, case: &SlicedCase, locals: &[LocalTable], room: f64) -> u64 {
-    let (fine, coarse) = locals.split_at(case.moduli.len());
-    let locals = [fine, &rounds::tables_of(coarse, case.rounds() / 2)].concat();
-    let of_half = ALL_HALVES.map(|(side, half)| {
-        let parts = &case.halves[side][half];
-        let values = |&part: &usize| {
-            let divisors = terms
-                .primes
-                .iter()
-                .filter(|&&prime| terms.divides(prime, case.signatures[part]));
-            terms.summands[part].form.tuples() as u64 / divisors.product::<u64>() + 1
-        };
-        let buckets = strides(&locals, side, half)[locals.len()]
-            * case
-                .link_of(side)
-                .map_or(1, |(link, slices)| link.digits(slices));
-        // A stretch ends only between two values of its first part.
-        let expected = case.entries[side][half];
-        let beyond = (expected * case.slices[side][half])
-            .div_ceil(parts.first().map_or(1, values))
-            .min(expected / 8);
-        (most_entries(expected, room) as u64 + 2 * beyond) * (20 + 4 * parts.len() as u64)
-            + 4 * buckets
-            + BYTES_FOR_A_VALUE * parts.iter().map(values).sum::<u64>()
-    });
-    of_half.iter().sum()
 }
 
 impl SlicedEngine {

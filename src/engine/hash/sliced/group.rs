@@ -10,21 +10,21 @@
 //! their residue modulo the chain that it completes, so only those that fit are met: for f⁶ − a⁶ modulo 7⁶, six of 117,649.
 
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
+
 use std::ops::Range;
 
-use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::definition::SlicedCase;
-use super::half::{chain_of, constant_of, is_ordered, order_of, slice_of};
+use super::half::{chain_of, constant_of, is_ordered, slice_of};
 use super::link::Link;
+use super::member::{Member, Place, Sum, coarse_number, periods_of};
 use super::terms::Terms;
-use crate::arith::{big_residue, counts_to_cursors, residue};
-use crate::congruence::SideId::Probed;
-use crate::congruence::{Digit, HalfId, LocalTable, ModularForm, REJECT, SideId};
+use crate::arith::{big_residue, counts_to_cursors};
+
+use crate::congruence::{Digit, HalfId, LocalTable, REJECT, SideId};
 use crate::engine::hash::cells::strides;
-use crate::engine::hash::list::{List, MIXER, PRIME, fingerprint};
+use crate::engine::hash::list::{List, PRIME, fingerprint};
 use crate::engine::hash::moduli::MOST_MODULI;
 use crate::engine::{Control, Halt, Stage};
 use crate::simd::{LANES, prefetch};
@@ -33,43 +33,6 @@ use crate::simd::{LANES, prefetch};
 const SIZE_MARGIN: f64 = 1e-9;
 /// Entries are placed in their buckets with this many prefetches under way.
 const LOOKAHEAD: usize = 16;
-pub const BYTES_FOR_A_VALUE: u64 = (size_of::<(i32, Sum)>() + size_of::<Place>()) as u64;
-
-/// What is needed of a value of a part, or of a sum of such. All fields add.
-#[derive(Clone, Copy)]
-struct Sum {
-    /// For each modulus of the cells. These and the fingerprint are of the value as it stands on its side.
-    codes: [u16; MOST_MODULI],
-    fingerprint: u32,
-    /// Modulo the chain.
-    residue: u64,
-    /// Modulo the link, if there is one.
-    key: u32,
-    size: f64,
-}
-
-/// A value of a member, as it is looked up. Its `residue` is modulo the member's chain. Only the last member
-/// has a `key`, and `coarse`: its residues modulo the coarse primes, in mixed radix.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Place {
-    residue: u64,
-    coarse: u64,
-    key: u32,
-    index: u32,
-}
-
-struct Member {
-    /// Each value, less the low end of the range, rising.
-    values: Vec<(i32, Sum)>,
-    /// That of this member and all before it. It divides the chain of the half.
-    chain: u64,
-    places: Vec<Place>,
-    /// Each `coarse` that occurs, with the index of a value that has it.
-    coarse_samples: Vec<(u64, u32)>,
-    /// For each earlier member, whether it is a twin that must be no less or no greater.
-    orders: Vec<Ordering>,
-}
-
 pub struct Group {
     members: Vec<Member>,
     chain: u64,
@@ -101,17 +64,6 @@ pub struct Stretch {
     pub entries: usize,
 }
 
-/// The residues at the coarse primes as one number.
-fn coarse_number(
-    coarse: &Range<usize>,
-    periods: &[u16; MOST_MODULI],
-    code: impl Fn(usize) -> u16,
-) -> u64 {
-    coarse.clone().fold(0, |number, k| {
-        number * u64::from(periods[k] / 2) + u64::from(code(k) / 2)
-    })
-}
-
 impl Group {
     /// It must be aimed before it lists.
     pub fn new(
@@ -121,95 +73,12 @@ impl Group {
         (side, half): (SideId, HalfId),
     ) -> Group {
         let (parts, coarse) = (&case.halves[side][half], case.moduli.len()..locals.len());
-        let periods = std::array::from_fn(|k| {
-            locals
-                .get(k)
-                .map_or(2, |local| local.modulus.codes() as u16)
-        });
+
         let (chain, link) = (chain_of(terms, case, parts), case.link_of(side));
-        let key = |sum: u64, constant: &BigInt| {
-            link.map_or(0, |(link, _)| link.key(half, sum, constant) as u32)
-        };
-        let signed = |value: u64, modulus: u64| {
-            if side == Probed {
-                (modulus - value) % modulus
-            } else {
-                value
-            }
-        };
-        let member = |(place, &part): (usize, &usize)| {
-            let (form, (low, high)) = (&terms.summands[part].form, terms.range(part));
-            let codes_of = |local: &LocalTable| {
-                let (modulus, form) = (
-                    local.modulus,
-                    ModularForm::new(&form.terms, local.modulus.value),
-                );
-                let code = |x: u64| {
-                    modulus.code(
-                        signed(form.evaluate(&[x.into()]), modulus.value),
-                        x.is_multiple_of(modulus.prime),
-                    ) as u16
-                };
-                Vec::from_iter((0..modulus.value).map(code))
-            };
-            let codes = Vec::from_iter(locals.iter().map(codes_of));
-            let [for_print, for_chain, for_link] =
-                [PRIME, chain, link.map_or(1, |link| link.0.modulus)]
-                    .map(|modulus| ModularForm::new(&form.terms, modulus));
-            let floats = Vec::from_iter(form.terms.iter().map(|term| {
-                (
-                    term.coefficient.to_f64().unwrap_or(f64::NAN),
-                    term.exponents[0],
-                )
-            }));
-            let sum = |value: i128| Sum {
-                codes: std::array::from_fn(|k| {
-                    codes.get(k).map_or(0, |codes| {
-                        codes[residue(value, codes.len() as u64) as usize]
-                    })
-                }),
-                fingerprint: (signed(
-                    for_print.evaluate(&[value + i128::from(Stage::Values.is_broken())]),
-                    PRIME,
-                ) * MIXER
-                    % PRIME) as u32,
-                residue: for_chain.evaluate(&[value]),
-                key: key(for_link.evaluate(&[value]), &BigInt::ZERO),
-                size: floats
-                    .iter()
-                    .map(|&(coefficient, exponent)| {
-                        (0..exponent).fold(coefficient, |power, _| power * value as i64 as f64)
-                    })
-                    .sum(),
-            };
-            let taken =
-                (low..=high).filter(|&value| terms.takes(part, case.signatures[part], value));
-            let values = Vec::from_iter(taken.map(|value| ((value - low) as i32, sum(value))));
-            let own_chain = num_integer::gcd(chain, chain_of(terms, case, &parts[..=place]));
-            let is_last = u32::from(place + 1 == parts.len());
-            let entry = |(index, (_, own)): (u32, &(i32, Sum))| Place {
-                residue: own.residue % own_chain,
-                coarse: coarse_number(&coarse, &periods, |k| own.codes[k]) * u64::from(is_last),
-                key: own.key * is_last,
-                index,
-            };
-            let mut places = Vec::from_iter((0..).zip(&values).map(entry));
-            places.sort_unstable();
-            let coarse_samples = Vec::from_iter(BTreeMap::from_iter(
-                places.iter().map(|place| (place.coarse, place.index)),
-            ));
-            Member {
-                orders: parts[..place]
-                    .iter()
-                    .map(|&earlier| order_of(terms, case, earlier, part))
-                    .collect(),
-                chain: own_chain,
-                places,
-                coarse_samples,
-                values,
-            }
-        };
-        let members = Vec::from_iter(parts.iter().enumerate().map(member));
+
+        let members = Vec::from_iter(
+            (0..parts.len()).map(|place| Member::new(terms, case, locals, (side, half), place)),
+        );
         let (constant, (least, most), margin) = (
             constant_of(terms, side, half),
             terms.room_for(parts),
@@ -227,14 +96,16 @@ impl Group {
                 codes: std::array::from_fn(code),
                 fingerprint: fingerprint(&constant),
                 residue: big_residue(terms.reduced.search.equation().constant(), chain),
-                key: key(0, terms.reduced.search.equation().constant()),
+                key: link.map_or(0, |(link, _)| {
+                    link.key(half, 0, terms.reduced.search.equation().constant()) as u32
+                }),
                 size: 0.0,
             },
             room: (
                 least.to_f64().unwrap_or(f64::NAN) - margin,
                 most.to_f64().unwrap_or(f64::NAN) + margin,
             ),
-            periods,
+            periods: periods_of(locals),
             coarse,
             digits: Vec::new(),
             target: None,

@@ -13,12 +13,13 @@
 //! | `terms` | The parts, the cases, and the chains. |
 //! | `definition` | The cases, slices and pages, as a checkpoint stores them. |
 //! | `arrangement`, `planning` | Choose those: roughly, and then by the cost model. |
-//! | `half`, `group` | What a slice of a half holds, and making it. |
+//! | `half`, `member`, `group` | What a slice of a half holds, and making it. |
 //! | `link` | A chain across two halves. |
 //! | `rounds` | Slices by residue, where both sides need slices. |
 //! | `lists` | The slices that a worker holds. |
 //! | `audit` | Looks into those, and plants a tuple. |
-//! | `engine` | Runs a page; memory. |
+//! | `room` | How much of a slice fits in memory. |
+//! | `engine` | Runs a page. |
 
 mod arrangement;
 mod audit;
@@ -28,7 +29,9 @@ mod group;
 mod half;
 mod link;
 mod lists;
+mod member;
 mod planning;
+mod room;
 mod rounds;
 mod terms;
 #[cfg(test)]
