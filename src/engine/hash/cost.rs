@@ -27,7 +27,8 @@ const BUCKET_COST: f64 = 10.0;
 /// Stored values whose filter just fits the first-level cache. A higher number makes for larger
 /// cells and blocks, and more cache misses.
 const CACHED_VALUES: f64 = 12e3;
-/// With this many stored values, fingerprints that agree by chance double the cost of a value.
+/// With this many stored values, fingerprints that agree by chance and further passes double the cost of
+/// a value. Well below that, the surcharge goes as the square root.
 const CROWDED_VALUES: f64 = 8e6;
 /// Where halves are gathered: for each bucket, for each tuple of kinds, and for each entry.
 const GATHER_COSTS: [f64; 3] = [60.0, 5.0, 12.0];
@@ -137,7 +138,9 @@ impl CostModel {
         };
         let stored = in_cell[stored_side];
         let slowdown = (stored / CACHED_VALUES).max(1.0).powf(CACHE_MISS_EXPONENT)
-            * (1.0 + (stored / CROWDED_VALUES).sqrt() + in_cell[stored_side.other()] / LONG_CELL);
+            * (1.0
+                + (stored / CROWDED_VALUES).max((stored / CROWDED_VALUES).sqrt() * 0.8)
+                + in_cell[stored_side.other()] / LONG_CELL);
         let mut cost = effect.cells * CELL_COST;
         for &side in &self.sides {
             let values = self.tuples[side] * effect.shares[side];
