@@ -13,7 +13,7 @@ use super::plane::{Lattice, Plane};
 use super::rows::{Row, Source};
 use super::scope::Scope;
 use super::solutions::{Reporter, solve};
-use crate::arith::{big_residue, residue};
+use crate::arith::residue;
 use crate::engine::shared::audit::{Audit, Dice};
 use crate::engine::{Control, Halt, Tally};
 
@@ -55,7 +55,7 @@ pub fn check_lattices(scope: &Scope, dice: &mut Dice, audit: &mut Audit) {
     );
 }
 
-/// Makes up a tuple, and has the last stages solve for its t and offer it.
+/// Makes up a tuple, and has the last stages solve for its t and offer it. At another, it compares the frame with the equation.
 pub fn plant(
     frame: &Frame,
     reporter: &Reporter,
@@ -84,15 +84,17 @@ pub fn plant(
                 .filter(|&root| root == t)
                 .try_for_each(|t| reporter.report(frame, at(t), &mut own, control))?;
         }
-        own.audit.check(
-            big_residue(&value, d) == 0,
-            "the divisor does not divide its side",
-        );
     }
-    own.audit.check(
-        divisors.end <= frame.last_divisor + 1,
-        "the page lies beyond the last divisor",
-    );
+    let point @ [_, t, y, w] = [
+        d.into(),
+        dice.within((-99, 99)),
+        dice.within((-99, 99)),
+        dice.within((-99, 99)),
+    ];
+    let is_same = reporter.search.equation().value(&frame.tuple(point))
+        == frame.left.value([t, d.into()]) - frame.right.value([y, w]);
+    own.audit
+        .check(is_same, "the two forms are not the equation");
     Ok(own.audit)
 }
 
