@@ -34,7 +34,7 @@ def test_a_run_passes_between_python_and_the_command(command):
 def test_a_time_limit_returns_the_run_even_during_planning():
     with pytest.warns(RuntimeWarning, match="no page finished"):
         assert not diosearch.run(EQUATION, bound=1e6, dir="run", max_time=0.001).complete
-    stopped = diosearch.solve(EQUATION, bound=2e5, max_time="2s", threads=1)
+    stopped = diosearch.solve(EQUATION, bound=1e6, min_pages=50000, max_time="3s", threads=1)
     assert not stopped.complete and stopped.pages_done > 0
 
 
@@ -54,6 +54,10 @@ def threads():
     return len(os.listdir("/proc/self/task"))
 
 
+def has_a_page():
+    return Path("run/snapshot").exists() and diosearch.open("run").pages_done > 0
+
+
 def handlers():
     return [
         line
@@ -66,7 +70,7 @@ def handlers():
 @pytest.mark.parametrize(
     ("equation", "keys"),
     [
-        (EQUATION, {"bound": 2e5}),
+        (EQUATION, {"bound": 1e6, "min_pages": 50000}),
         # These take long to plan or to set up.
         ("x^4 + 2y^4 = z^4 + 4w^4", {"bound": 1e9}),
         ("x^4 + 2y^4 = z^4 + 4w^4", {"bound": 1e10}),
@@ -78,13 +82,16 @@ def handlers():
 )
 def test_ctrl_c_saves_within_two_seconds_and_leaves_nothing(equation, keys):
     diosearch.solve("x = y^2", bound=1)
-    before, ticks = (threads(), handlers()), []
+    threads_before, handlers_before, ticks = threads(), handlers(), []
 
     def interrupt():
         # It can only tick while the search does not hold the GIL.
         for _ in range(15):
             time.sleep(0.1)
             ticks.append(time.monotonic())
+        while equation == EQUATION and not has_a_page():
+            time.sleep(0.1)
+        ticks.append(time.monotonic())
         os.kill(os.getpid(), signal.SIGINT)
 
     thread = threading.Thread(target=interrupt)
@@ -92,16 +99,22 @@ def test_ctrl_c_saves_within_two_seconds_and_leaves_nothing(equation, keys):
     thread.start()
     with pytest.raises(KeyboardInterrupt):
         diosearch.run(equation, dir="run", **keys)
-    assert time.monotonic() - ticks[-1] < 2 and ticks[-1] - started < 4
+    assert time.monotonic() - ticks[-1] < 2 and ticks[14] - started < 4
     thread.join()
     time.sleep(0.05)
-    assert (threads(), handlers()) == before
+    # A thread of an earlier test may have ended meanwhile.
+    assert threads() <= threads_before and handlers() == handlers_before
     if equation == EQUATION:
-        assert diosearch.resume("run", max_pages=1).pages_done == diosearch.open("run").pages_done > 1
+        saved = diosearch.open("run").pages_done
+        assert saved > 0 and diosearch.resume("run", max_pages=1).pages_done == saved + 1
 
 
 def test_progress_is_drawn_on_a_terminal_only():
-    code = [sys.executable, "-c", f"import diosearch; diosearch.solve('{EQUATION}', bound=2e5, max_time=3)"]
+    code = [
+        sys.executable,
+        "-c",
+        f"import diosearch; diosearch.solve('{EQUATION}', bound=1e6, min_pages=50000, max_time=4)",
+    ]
     screen, terminal = pty.openpty()
     with subprocess.Popen(code, stderr=terminal):
         assert subprocess.run(code, capture_output=True).stderr == b""
