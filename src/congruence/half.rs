@@ -286,6 +286,13 @@ impl Half {
         }
     }
 
+    /// The least and the greatest value of each variable.
+    pub fn ranges(&self) -> impl Iterator<Item = (i128, i128)> {
+        self.summands
+            .iter()
+            .flat_map(|summand| summand.form.ranges.iter().copied())
+    }
+
     /// Visits every tuple by rising id, with the sum of its digits' weights as its key.
     pub fn scan(&self, digits: &[Digit], mut visit: impl FnMut(Segment)) {
         let forms: Vec<ModularForm> = (digits.iter())

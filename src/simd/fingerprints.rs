@@ -53,26 +53,26 @@ impl Staircase<'_> {
 
     /// The inner and outer index of the sum at `index` in the output of `outer_sum`.
     pub fn locate(&self, mut index: usize) -> [usize; 2] {
+        // The first row that reaches past the columns so far, and the first column that the row at hand lacks.
+        let (mut row, mut column) = (0, 0);
         for start in (0..self.inner_ids.len).step_by(LANES) {
             let end = self.inner_ids.len.min(start + LANES);
-            let key = self.inner_ids.entries[start] >> self.shifts[0];
-            let first = (self.outer_ids).partition_point(|id| id >> self.shifts[1] < key);
-            for outer in first..self.outer_ids.len() {
-                if self.admits(end - 1, outer) {
-                    // This row and all later ones are full.
-                    let (width, rows) = (end - start, self.outer_ids.len() - outer);
-                    if index < width * rows {
-                        return [start + index % width, outer + index / width];
-                    }
-                    index -= width * rows;
-                    break;
+            column = column.max(start);
+            while row < self.outer_ids.len() && !self.admits(end - 1, row) {
+                while self.admits(column, row) {
+                    column += 1;
                 }
-                let width = (start..end).take_while(|&i| self.admits(i, outer)).count();
-                if index < width {
-                    return [start + index, outer];
+                if index < column - start {
+                    return [start + index, row];
                 }
-                index -= width;
+                (index, row) = (index - (column - start), row + 1);
             }
+            // All further rows are full.
+            let (width, rows) = (end - start, self.outer_ids.len() - row);
+            if index < width * rows {
+                return [start + index % width, row + index / width];
+            }
+            index -= width * rows;
         }
         unreachable!("the index lies in the block")
     }

@@ -49,4 +49,5 @@ pub use memory::{huge_vec, prefetch};
 pub use progression::{MOST_ROWS, PerRow, Periods, ROW_BLOCK_BITS, ROW_BLOCK_BYTES, append_row};
 pub use residues::{BLOCK, Offsets, Reducer, ResidueBlock};
 pub use rows::{BitRows, ROW_BITS, ROWS, RowRecipe};
+pub use sums::add_fingerprints;
 pub use visits::{Candidates, Passed, SLOTS, Visitors};

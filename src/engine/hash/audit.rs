@@ -1,20 +1,18 @@
 //! The audit of a case: a look into each half, and a planted tuple.
 
 use super::case::{Halves, HashCase, listed_sides};
-use super::gather::Gatherer;
+use super::gathered::GatheredSide;
 use super::list::{List, fingerprint};
 use super::planting::{Planting, bucket_of};
 use crate::congruence::{HALVES, HalfId, IdPair, SideId};
-use crate::engine::Halt;
+
 use crate::engine::shared::audit::{Audit, Dice};
 use crate::engine::shared::plain_sides::{self, PlainSide};
 use crate::plan::Search;
 
 const LACKING: &str = "a list lacks a tuple, or has a wrong value for it";
 /// No further bucket of a half is gathered for a look once so many tuples have been, which take a millisecond.
-const MOST_GATHERED: u64 = 100_000;
-/// A planted member is among the first so many tuples of a gathered bucket.
-const MOST_PASSED_OVER: u64 = 1000;
+const MOST_GATHERED: usize = 100_000;
 
 fn plain_side(case: &HashCase, side: SideId) -> PlainSide<'_> {
     PlainSide {
@@ -32,9 +30,7 @@ pub fn check_halves(case: &HashCase, dice: &mut Dice, audit: &mut Audit) {
             Halves::Listed(lists) => {
                 check_list(plain, half, &lists[side as usize][half], dice, audit)
             }
-            Halves::Gathered(all) => {
-                check_gatherer(plain, half, &all[side as usize][half], dice, audit)
-            }
+            Halves::Gathered(all) => check_gathered(plain, half, &all[side as usize], dice, audit),
         }
     }
 }
@@ -64,31 +60,32 @@ fn check_list(plain: PlainSide, half: HalfId, list: &List, dice: &mut Dice, audi
     }
 }
 
-fn check_gatherer(
+fn check_gathered(
     plain: PlainSide,
     half: HalfId,
-    gatherer: &Gatherer,
+    side: &GatheredSide,
     dice: &mut Dice,
     audit: &mut Audit,
 ) {
     let own = plain.shape.sides[plain.side].halves()[half];
     let id = own.draw(|end| dice.below(end));
     audit.check(
-        gatherer.fingerprint(id) == fingerprint(&own.value(id)),
+        side.fingerprint(half, id) == fingerprint(&own.value(id)),
         LACKING,
     );
     let mut gathered = 0;
     for tuple in plain.draw_listed(half, dice) {
         let bucket = bucket_of(plain.locals, plain.side, half, tuple.classes.into_iter());
-        let ended = gatherer.gather(bucket, |id| {
-            gathered += 1;
-            if id == tuple.id {
-                Err(Halt::Stopped)
-            } else {
-                Ok(())
-            }
+        let mut print = None;
+        side.visit_bucket(half, bucket, |list, bucket| {
+            gathered += list.len();
+            let place = list
+                .bucket(bucket)
+                .find(|&place| list.id(place as usize) == tuple.id);
+            print = place.map(|place| list.fingerprints[place as usize]);
+            print.is_none()
         });
-        audit.check(ended.is_err(), LACKING);
+        audit.check(print == Some(fingerprint(&tuple.value)), LACKING);
         if gathered > MOST_GATHERED {
             break;
         }
@@ -105,18 +102,13 @@ pub fn plant(
 ) -> Option<Planting> {
     let pick = |(side, half): (SideId, HalfId), bucket: u32, dice: &mut Dice| match &case.halves {
         Halves::Listed(lists) => lists[side as usize][half].choose(bucket, dice),
-        Halves::Gathered(gatherers) => {
-            let mut ids = Vec::new();
-            _ = gatherers[side as usize][half].gather(bucket, |id| {
-                ids.push(id);
-                if (ids.len() as u64) < MOST_PASSED_OVER {
-                    Ok(())
-                } else {
-                    Err(Halt::Stopped)
-                }
+        Halves::Gathered(sides) => {
+            let mut id = None;
+            sides[side as usize].visit_bucket(half, bucket, |list, bucket| {
+                id = list.choose(bucket, dice);
+                id.is_none()
             });
-            // It has no place until it is in a piece.
-            dice.choose(&ids).map(|&id| (0, id))
+            id
         }
     };
     let is_searched = |side: SideId, id_pair: IdPair| plain_side(case, side).is_searched(id_pair);

@@ -1,10 +1,11 @@
 //! The tables of one case.
 
-use super::cells::{Cells, strides};
+use super::cells::{Cell, Cells, strides};
 use super::counting;
 use super::definition::HashCaseDefinition;
-use super::gather::Gatherer;
+use super::gathered::GatheredSide;
 use super::list::{BUCKET_BYTES, ENTRY_BYTES, List};
+use super::pieces::{OnePiece, Pieces};
 use super::tiles::SideLists;
 use crate::Result;
 use crate::congruence::HalfId::{Inner, Outer};
@@ -12,9 +13,9 @@ use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{
     HALVES, HalfId, LocalTable, Reduced, SIDES, Shape, SideId, Split, describe_case,
 };
-use crate::engine::CaseNote;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::foreign_layout;
+use crate::engine::{CaseNote, Control};
 
 /// A case before its lists are made: enough to tell their size and the borders of the pages.
 pub struct HashOutline {
@@ -36,7 +37,7 @@ pub struct HashCase {
 /// The inner and the outer half of each side; a mirrored case has one side. Both ways give the same tallies.
 pub enum Halves {
     Listed(Vec<[List; 2]>),
-    Gathered(Vec<[Gatherer; 2]>),
+    Gathered(Vec<GatheredSide>),
 }
 
 /// The sides that have lists: both, or only the stored one if the case is mirrored.
@@ -91,20 +92,18 @@ impl HashOutline {
         self.shape.halves().all(|half| half.has_short_ids())
     }
 
-    pub fn gatherer_bytes(&self) -> f64 {
-        let of_side = |side: SideId| {
-            let halves = self.shape.sides[side]
-                .halves()
-                .map(|half| Gatherer::bytes(half, &self.locals));
-            halves[Inner]
-                + halves[Outer]
-                + if self.has_short_ids() {
-                    counting::bytes_for_scanning(&self.locals, side)
-                } else {
-                    0.0
-                }
-        };
-        listed_sides(&self.shape).map(of_side).sum()
+    /// The memory of the tables for gathering, and that of a worker's pieces.
+    pub fn gathering_bytes(&self) -> (f64, f64) {
+        listed_sides(&self.shape).fold((0.0, 0.0), |total, side| {
+            let (tables, pieces) =
+                GatheredSide::bytes(&self.shape.sides[side], (&self.locals, side));
+            let counting = if self.has_short_ids() {
+                counting::bytes_for_scanning(&self.locals, side)
+            } else {
+                0.0
+            };
+            (total.0 + tables + counting, pieces.max(total.1))
+        })
     }
 
     /// Infinite if a half cannot be listed.
@@ -175,15 +174,9 @@ impl HashCase {
             )
         };
         let cells = Cells::new(&locals, shape.sides.each_ref().map(|side| side.tuples()));
-        let gatherer = |side: SideId, half: HalfId| {
-            Gatherer::new(shape.sides[side].halves()[half], &locals, (side, half))
-        };
+        let gathered = |side: SideId| GatheredSide::new(&shape.sides[side], (&locals, side));
         let halves = match is_gathered {
-            true => Halves::Gathered(
-                listed_sides(&shape)
-                    .map(|side| HALVES.map(|half| gatherer(side, half)))
-                    .collect(),
-            ),
+            true => Halves::Gathered(listed_sides(&shape).map(gathered).collect()),
             false => Halves::Listed(
                 listed_sides(&shape)
                     .map(|side| HALVES.map(|half| list(side, half)))
@@ -200,17 +193,38 @@ impl HashCase {
         }
     }
 
-    /// Those of both sides. A mirrored case has the lists of its stored side twice.
-    pub fn side_lists<'a>(&self, lists: &'a [[List; 2]]) -> [SideLists<'a>; 2] {
-        [Stored, if self.shape.mirrored { Stored } else { Probed }].map(|side| {
-            let halves = &self.shape.sides[side];
-            let shifts = (halves.ordered).then(|| halves.halves().map(|half| half.leading_shift()));
-            SideLists {
-                side,
-                lists: &lists[side as usize],
-                shifts,
+    /// Calls `search` with the two sides of a cell. A mirrored case has its stored side twice.
+    pub fn with_sides<T>(
+        &self,
+        cell: &Cell,
+        control: &Control,
+        search: impl FnOnce([&dyn Pieces; 2]) -> T,
+    ) -> T {
+        let sides = [Stored, if self.shape.mirrored { Stored } else { Probed }];
+        match &self.halves {
+            Halves::Listed(lists) => {
+                let [stored, probed] = sides.map(|side| {
+                    let halves = &self.shape.sides[side];
+                    let shifts =
+                        (halves.ordered).then(|| halves.halves().map(|half| half.leading_shift()));
+                    OnePiece(
+                        SideLists {
+                            side,
+                            lists: &lists[side as usize],
+                            shifts,
+                        },
+                        &cell.sides[side],
+                    )
+                });
+                search([&stored, &probed])
             }
-        })
+            Halves::Gathered(gathered) => {
+                let [stored, probed] = sides.map(|side| {
+                    gathered[side as usize].in_cell((&self.cells, cell.number), control)
+                });
+                search([&stored, &probed])
+            }
+        }
     }
 
     /// What the cells must add up to.

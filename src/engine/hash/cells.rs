@@ -105,39 +105,29 @@ impl Cells {
         self.factors(number).map(|factor| factor.residue)
     }
 
+    /// For each modulus, what it may add to the numbers of a block's buckets on one side of a cell.
+    pub fn pairs(&self, number: u64, side: SideId) -> impl Iterator<Item = &[Buckets]> {
+        let factors = self.factors(number + u64::from(Stage::Paging.is_broken()));
+        factors.map(move |factor| factor.pairs[side].as_slice())
+    }
+
     pub fn cell(&self, number: u64) -> Cell {
-        let factors = Vec::from_iter(self.factors(number + u64::from(Stage::Paging.is_broken())));
         let share = |side: SideId| {
-            factors
-                .iter()
+            self.factors(number)
                 .map(|factor| factor.shares[side])
                 .product::<f64>()
         };
         Cell {
             number,
-            sides: SIDES.map(|side| Blocks::new(factors.iter().map(|factor| &factor.pairs[side]))),
+            sides: SIDES.map(|side| Blocks::new(&Vec::from_iter(self.pairs(number, side)))),
             sizes: SIDES.map(|side| self.tuples[side] * share(side)),
         }
     }
 }
 
-impl Cell {
-    /// What the join needs of it.
-    pub fn extent(&self) -> ([&Blocks; 2], [f64; 2]) {
-        (self.sides.each_ref(), self.sizes)
-    }
-}
-
 impl Blocks {
-    pub fn iter(&self) -> impl Iterator<Item = Buckets> {
-        self.far.iter().flat_map(|far| {
-            self.near
-                .iter()
-                .map(|near| HALVES.map(|half| near[half] + far[half]))
-        })
-    }
-    fn new<'a>(factors: impl Iterator<Item = &'a Vec<Buckets>> + Clone) -> Blocks {
-        let total: f64 = factors.clone().map(|pairs| pairs.len() as f64).product();
+    fn new(factors: &[&[Buckets]]) -> Blocks {
+        let total: f64 = factors.iter().map(|pairs| pairs.len() as f64).product();
         let (mut near, mut far) = (vec![[0, 0]], vec![[0, 0]]);
         for pairs in factors {
             let is_near = far.len() == 1 && (near.len() as f64) < total.sqrt();

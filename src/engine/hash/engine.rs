@@ -1,11 +1,12 @@
 //! The tables of all cases, and the batches of cells that are searched with them.
 
 use super::audit;
-use super::case::{Halves, HashCase, HashOutline};
+use super::capacity::Capacity;
+use super::case::{HashCase, HashOutline};
 use super::cells::Cell;
 use super::definition::HashDefinition;
-use super::join::{self, Join};
-use super::pieces::{self, Pieces};
+use super::join::Join;
+use super::moduli::LARGE_LIST_BYTES;
 use super::planting::Planting;
 use crate::Result;
 use crate::congruence::SideId::{Probed, Stored};
@@ -41,16 +42,38 @@ pub fn outlines(reduced: &Reduced, definition: &HashDefinition) -> Result<Vec<Ha
 
 pub struct HashEngine {
     reduced: Reduced,
-    cases: Vec<HashCase>,
+    pub(super) cases: Vec<HashCase>,
     pages: u64,
     kernel: Kernel,
-    /// Stored values that a worker holds at once.
-    pub(super) capacity: usize,
-    /// The most entries of a piece, which is the capacity; 0 if the halves are listed.
-    pub(super) piece_entries: usize,
+    pub(super) capacity: Capacity,
     demand: Demand,
     workers: usize,
     memory_bytes: u64,
+}
+
+/// The memory that the halves take, listed or gathered.
+#[derive(Clone, Copy)]
+struct Needs {
+    shared: u64,
+    /// For each worker, if they are gathered.
+    pieces: Option<u64>,
+}
+
+impl Needs {
+    fn worker(self, capacity: Capacity) -> u64 {
+        capacity.bytes()
+            + self
+                .pieces
+                .map_or(0, |pieces| pieces + capacity.bytes_for_pieces())
+    }
+
+    fn demand(self, capacity: Capacity) -> Demand {
+        Demand {
+            shared: self.shared,
+            worker: self.worker(capacity),
+            least_worker: self.worker(Capacity::LEAST),
+        }
+    }
 }
 
 impl HashEngine {
@@ -76,52 +99,52 @@ impl HashEngine {
             .map(HashOutline::largest_cell)
             .fold(0.0, f64::max);
 
-        let mut capacity = join::MOST_CAPACITY;
-        while capacity > join::LEAST_CAPACITY && capacity as f64 > 4.0 * largest {
-            capacity /= 2;
-        }
-        let piece_entries = |capacity: usize, gathers: bool| usize::from(gathers) * capacity;
-        let worker_bytes = |capacity: usize, gathers: bool| {
-            Join::bytes(capacity)
-                + piece_entries(capacity, gathers) as u64 * pieces::BYTES_FOR_AN_ENTRY
+        let mut capacity = Capacity::for_values(2.0 * largest);
+        // Half of the capacity still holds the largest cell, unless that is near the most.
+        let enough = Capacity::for_values(capacity.values as f64 / 2.0);
+        let listed = Needs {
+            shared: outlines.iter().map(HashOutline::list_bytes).sum::<f64>() as u64,
+            pieces: None,
         };
-        // A cell k times the capacity takes k passes over its other side. Half of the capacity
-        // still holds the largest cell, unless that is near `MOST_CAPACITY` or beyond.
-        let demand_if = |gathers: bool| Demand {
-            shared: outlines
-                .iter()
-                .map(if gathers {
-                    HashOutline::gatherer_bytes
-                } else {
-                    HashOutline::list_bytes
-                })
-                .sum::<f64>() as u64,
-            worker: worker_bytes((capacity / 2).max(join::LEAST_CAPACITY), gathers),
-            least_worker: worker_bytes(join::LEAST_CAPACITY, gathers),
+        let gathered = || {
+            let bytes = Vec::from_iter(outlines.iter().map(HashOutline::gathering_bytes));
+            Needs {
+                shared: bytes.iter().map(|bytes| bytes.0).sum::<f64>() as u64,
+                pieces: Some(bytes.iter().map(|bytes| bytes.1).fold(0.0, f64::max) as u64),
+            }
         };
-        let listed = demand_if(false);
-        let gathers = gathers.unwrap_or_else(|| {
-            listed.bytes_for(1) > resources.memory && demand_if(true).shared < listed.shared / 2
-        });
-        let demand = if gathers { demand_if(true) } else { listed };
+        // Lists are worth a few more passes over the largest cells.
+        let lean = enough.lean_share(4);
+        let needs = match gathers {
+            Some(true) => gathered(),
+            None if listed.demand(lean).bytes_for(1) > resources.memory => Some(gathered())
+                .filter(|gathered| gathered.shared < listed.shared / 2)
+                .unwrap_or(listed),
+            _ => listed,
+        };
+        let demand = needs.demand(enough);
         let workers = workers_within(resources, demand)?;
-        while worker_bytes(capacity, gathers) > (resources.memory - demand.shared) / workers as u64
-        {
-            capacity /= 2;
+        while needs.worker(capacity) > (resources.memory - demand.shared) / workers as u64 {
+            capacity = capacity.shrunk();
         }
         Ok(HashEngine {
             cases: outlines
                 .into_iter()
-                .map(|outline| HashCase::new(outline, gathers))
+                .map(|outline| HashCase::new(outline, needs.pieces.is_some()))
                 .collect(),
-            piece_entries: piece_entries(capacity, gathers),
+
             reduced,
             pages,
             kernel: resources.kernel,
             capacity,
-            demand,
+            // Moduli that were chosen for lists are several times faster with them.
+            demand: if listed.shared as f64 <= 2.0 * LARGE_LIST_BYTES {
+                listed.demand(enough)
+            } else {
+                demand
+            },
             workers,
-            memory_bytes: demand.shared + workers as u64 * worker_bytes(capacity, gathers),
+            memory_bytes: demand.shared + workers as u64 * needs.worker(capacity),
         })
     }
 
@@ -171,7 +194,6 @@ impl Engine for HashEngine {
             seed: 0,
             is_audited: false,
             join: Join::new(self.kernel, self.capacity),
-            pieces: Pieces::new(self.piece_entries),
         })
     }
 
@@ -221,7 +243,6 @@ struct HashBatch<'a> {
     /// In each page, one batch of each case is audited.
     is_audited: bool,
     join: Join,
-    pieces: Pieces,
 }
 
 impl Batch for HashBatch<'_> {
@@ -298,21 +319,10 @@ impl Batch for HashBatch<'_> {
                 tally: &mut tally,
                 planted: planting.as_ref().map(Planting::id_pairs),
             };
-            let searched = match &case.halves {
-                Halves::Listed(lists) => self.join.search_cell(
-                    case.side_lists(lists),
-                    cell.extent(),
-                    planting,
-                    &mut confirmer,
-                    control,
-                ),
-                Halves::Gathered(gatherers) => self.pieces.search_cell(
-                    (case, gatherers, cell),
-                    planting,
-                    (&mut self.join, &mut confirmer),
-                    control,
-                ),
-            }?;
+            let searched = case.with_sides(cell, control, |sides| {
+                self.join
+                    .search_cell((sides, cell.sizes), planting, &mut confirmer, control)
+            })?;
             tally.checksum = tally
                 .checksum
                 .wrapping_add(searched.checksum().wrapping_add(salt).into());

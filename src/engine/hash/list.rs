@@ -111,17 +111,10 @@ impl List {
             .map_or_else(|| self.long_ids[place], |&id| id.into())
     }
 
-    /// The place and the id of some entry of a bucket.
-    pub fn choose(&self, bucket: u32, dice: &mut Dice) -> Option<(u32, u64)> {
+    /// The id of some entry of a bucket.
+    pub fn choose(&self, bucket: u32, dice: &mut Dice) -> Option<u64> {
         let bucket = Some(self.bucket(bucket)).filter(|bucket| !bucket.is_empty())?;
-        let place = bucket.start + dice.below(bucket.len() as u64) as u32;
-        Some((place, self.id(place as usize)))
-    }
-
-    /// The place of a tuple in a bucket.
-    pub fn find(&self, bucket: u32, id: u64) -> Option<u32> {
-        self.bucket(bucket)
-            .find(|&place| self.id(place as usize) == id)
+        Some(self.id(bucket.start as usize + dice.below(bucket.len() as u64) as usize))
     }
 
     #[inline]

@@ -1,4 +1,4 @@
-//! The general engine: a hash join of the two sides, one cache-sized piece at a time.
+//! The general engine: a hash join of the two sides, one cache-sized cell at a time.
 //!
 //! To solve a(x) + b(y) = c(z) + d(w) with N values of each variable, it makes the N² values of
 //! each side and looks for equal ones, in place of trying N⁴ tuples. Only the four **lists** of N
@@ -24,10 +24,12 @@
 //! | `list` | The tuples of a half, in buckets, with their fingerprints. |
 //! | `cells` | Numbers the cells, and lists the blocks of one. |
 //! | `case` | The lists and cells of one case. |
-//! | `tiles` | Cuts blocks into tiles, writes their fingerprints, and traces one back to its tuple. |
+//! | `pieces`, `tiles` | Go through a side of a cell, cut its blocks into tiles, and write their fingerprints. |
+//! | `log` | Traces a fingerprint back to its tuple. |
 //! | `narrow` | Reduces two sets of fingerprints to those they share. |
-//! | `join`, `searched` | Searches one cell; its counts and checksum. |
-//! | `kinds`, `gather`, `pieces` | In place of lists that outgrow the memory: make the buckets that one cell needs, and search it. |
+//! | `join`, `capacity`, `searched` | Searches one cell; the sizes of its buffers; its counts and checksum. |
+//! | `gathered` | In place of lists that outgrow the memory: makes short ones, piece by piece. |
+//! | `kinds`, `fixing`, `gather`, `piece_list` | Its steps: which values are alike, how large a piece is, its tuples, its lists. |
 //! | `audit`, `planting` | Look into the lists, and plant a tuple. |
 //! | `counting` | What the cells must add up to. |
 //! | `engine` | Pages and batches of cells; memory. |
@@ -36,18 +38,23 @@
 //! docs/method.md has the reasoning.
 
 mod audit;
+mod capacity;
 mod case;
 mod cells;
 mod cost;
 mod counting;
 mod definition;
 mod engine;
+mod fixing;
 mod gather;
+mod gathered;
 mod join;
 mod kinds;
 mod list;
+mod log;
 mod moduli;
 mod narrow;
+mod piece_list;
 mod pieces;
 mod planting;
 mod searched;

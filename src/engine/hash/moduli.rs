@@ -45,7 +45,7 @@ fn combined(model: &CostModel, chosen: &[Candidate]) -> Effect {
 }
 
 /// Lists above about this size do not fit the default `memory`, and their halves are gathered.
-const LARGE_LIST_BYTES: f64 = 0.8e9;
+pub const LARGE_LIST_BYTES: f64 = 0.8e9;
 /// To gather a half, each modulus has a table with its tuples of kinds; at most so many.
 const MOST_KIND_TUPLES: f64 = 1e6;
 

@@ -5,6 +5,7 @@
 //! Rounds end when few values are left, or one removes no more than half, which means that most of
 //! the rest are real matches. The caller sorts what is left.
 
+use super::log::Placed;
 use crate::engine::Stage;
 use crate::simd::{Filter, Kernel};
 
@@ -44,8 +45,7 @@ impl Survivors {
         self.positions.truncate(indices.len());
     }
 
-    /// Writes (value, position) pairs, rising.
-    pub fn sort_into(&self, sorted: &mut Vec<(u32, u32)>) {
+    pub fn sort_into(&self, sorted: &mut Vec<Placed>) {
         sorted.clear();
         sorted.extend(
             self.values
@@ -55,6 +55,34 @@ impl Survivors {
         );
         sorted.sort_unstable();
     }
+}
+
+/// Keeps, of two sorted lists, the values that are in both.
+pub fn keep_shared([first, second]: &mut [Vec<Placed>; 2]) {
+    let keep = |list: &mut Vec<Placed>, others: &[Placed]| {
+        let mut others = others.iter().peekable();
+        list.retain(|&(value, _)| {
+            while others.next_if(|other| other.0 < value).is_some() {}
+            others.peek().is_some_and(|other| other.0 == value)
+        });
+    };
+    keep(first, second);
+    keep(second, first);
+}
+
+/// Keeps, of a sorted list, the values that occur more than once.
+pub fn keep_repeated(list: &mut Vec<Placed>) {
+    let (mut kept, mut before) = (0, None);
+    for index in 0..list.len() {
+        let own = list[index];
+        if before.replace(own.0) == Some(own.0)
+            || list.get(index + 1).is_some_and(|next| next.0 == own.0)
+        {
+            list[kept] = own;
+            kept += 1;
+        }
+    }
+    list.truncate(kept);
 }
 
 /// The values that passed a filter just before they were inserted: each later copy of a value, and a few more.

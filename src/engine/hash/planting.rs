@@ -6,9 +6,10 @@
 
 use num_bigint::BigInt;
 
-use super::cells::{Blocks, strides};
+use super::cells::strides;
 use super::list::fingerprint;
-use super::tiles::{SideLists, Tile, TileLog};
+use super::log::TileLog;
+use super::tiles::{SideLists, Tile};
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::IdPair;
 use crate::congruence::SideId::{Probed, Stored};
@@ -19,8 +20,8 @@ use crate::engine::shared::audit::Dice;
 /// more often in sparse cells, and cost more in empty ones.
 const MOST_BLOCKS_TRIED: usize = 256;
 
-/// Chooses a tuple of a bucket of a half, and gives its place in the list and its id.
-pub type Pick<'a> = &'a dyn Fn((SideId, HalfId), u32, &mut Dice) -> Option<(u32, u64)>;
+/// Chooses a tuple of a bucket of a half, and gives its id.
+pub type Pick<'a> = &'a dyn Fn((SideId, HalfId), u32, &mut Dice) -> Option<u64>;
 
 pub fn bucket_of(
     locals: &[LocalTable],
@@ -40,8 +41,7 @@ struct PlantedSide {
     /// The side in whose lists it is. In a mirrored case that is `Stored` for both members.
     side: SideId,
     id_pair: IdPair,
-    /// In the inner and the outer list.
-    places: [u32; 2],
+
     fingerprint: u32,
 }
 
@@ -72,12 +72,10 @@ impl PlantedSide {
                     dice,
                 )
             };
-            let entries = [entry(Inner)?, entry(Outer)?];
-            let (places, id_pair) = (entries.map(|entry| entry.0), entries.map(|entry| entry.1));
+            let id_pair = [entry(Inner)?, entry(Outer)?];
             is_searched(side, id_pair).then_some(PlantedSide {
                 side,
                 id_pair,
-                places,
                 fingerprint: 0,
             })
         })
@@ -131,34 +129,6 @@ impl Planting {
         })
     }
 
-    /// The same tuple in other lists, if their blocks have one member each.
-    pub fn moved_to(&self, sides: [(SideLists, &Blocks); 2], mirrored: bool) -> Option<Planting> {
-        let moved =
-            |member: PlantedSide, (SideLists { side, lists, .. }, blocks): (SideLists, &Blocks)| {
-                blocks.iter().find_map(|buckets| {
-                    let find = |half: HalfId| lists[half].find(buckets[half], member.id_pair[half]);
-                    let outer = find(Outer)?;
-                    Some(PlantedSide {
-                        side,
-                        places: [find(Inner)?, outer],
-                        ..member
-                    })
-                })
-            };
-        let both = |[a, b]: [SideId; 2]| {
-            Some([
-                moved(self.members[Stored], sides[a])?,
-                moved(self.members[Probed], sides[b])?,
-            ])
-        };
-        let members =
-            both([Stored, Probed]).or_else(|| mirrored.then(|| both([Probed, Stored]))?)?;
-        Some(Planting {
-            members,
-            stored: None,
-        })
-    }
-
     pub fn id_pairs(&self) -> [IdPair; 2] {
         self.members.map(|member| member.id_pair)
     }
@@ -178,16 +148,19 @@ impl Planting {
         log: &mut TileLog,
     ) -> Option<u32> {
         for (own, member) in self.members.iter().enumerate() {
-            if member.side != source.side || !tile.holds(member.places) {
+            if member.side != source.side || !values[..written].contains(&member.fingerprint) {
                 continue;
             }
-            let offset = (0..written).find(|&offset| {
+            let is_member = |&offset: &usize| {
                 values[offset] == member.fingerprint
                     && source.id_pair(tile, offset) == member.id_pair
-            })?;
+            };
+            let Some(offset) = (0..written).find(is_member) else {
+                continue;
+            };
             if self.stored == Some(1 - own) {
                 values[written] = self.members[1 - own].fingerprint;
-                log.record_copy(tile, offset);
+                log.record_copy(offset);
                 return Some(values[written]);
             } else if is_stored {
                 self.stored = Some(own);

@@ -20,7 +20,7 @@ impl Searched {
             .wrapping_add(self.agreeing)
     }
 
-    /// Adds the search of a piece of one side with a piece of the other. A piece meets many, and counts only
+    /// Adds the search of a stretch of one side with a stretch of the other. A stretch meets many, and counts only
     /// where it `is_new`. So the total does not depend on how the sides were cut.
     pub fn add(&mut self, other: Searched, is_new: [bool; 2]) {
         for side in SIDES.into_iter().filter(|&side| is_new[side]) {

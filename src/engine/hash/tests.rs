@@ -1,3 +1,5 @@
+use super::capacity::Capacity;
+use super::case::Halves;
 use super::definition::HashCaseDefinition;
 use super::*;
 use crate::congruence::SideId::Stored;
@@ -51,7 +53,17 @@ fn run_with_capacity(
         Some(piece_entries > 0),
     )
     .unwrap();
-    (engine.capacity, engine.piece_entries) = (capacity, piece_entries);
+    engine.capacity = Capacity {
+        values: capacity,
+        safe: capacity / 2,
+    };
+    for case in &mut engine.cases {
+        if let Halves::Gathered(sides) = &mut case.halves {
+            sides
+                .iter_mut()
+                .for_each(|side| side.most_entries = piece_entries);
+        }
+    }
     run_pages(&engine, pages)
 }
 
@@ -79,7 +91,7 @@ fn any_cases_sides_and_moduli_equal_brute_force() {
             &definition,
             pages,
             Kernel::detect(),
-            (256, 1 << rng.u32(3..12)),
+            (256, 1 << rng.u32(4..11)),
         );
         assert!(one_pass == gathered, "{definition:?}\n{text}");
         assert!(
@@ -155,7 +167,7 @@ fn gathered_halves_equal_listed_ones_under_the_planners_moduli() {
     ] {
         let reduced = Reduced::new(plan(search).question.search());
         let definition = best_cases(&reduced).definition;
-        let [listed, whole, in_pieces] = [0, 1 << 16, 500].map(|entries| {
+        let [listed, whole, in_pieces] = [0, 1 << 14, 20].map(|entries| {
             run_with_capacity(
                 &reduced,
                 &definition,

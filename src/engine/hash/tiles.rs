@@ -1,8 +1,6 @@
 //! Walks the blocks of one side of a cell, and writes their fingerprints.
 //!
-//! A block can be of any size, so it is handed out in **tiles** that fit a buffer. Only
-//! fingerprints are written, with no ids beside them. For the few that match, a [`TileLog`] finds
-//! the tile from the position in the output, and the tuple from the offset in the tile.
+//! A block can be of any size, so it is handed out in **tiles** that fit a buffer.
 //!
 //! On an ordered side only pairs with inner ≤ outer count. Ids rise within a bucket, so those pairs
 //! form a **staircase** in the tile.
@@ -12,9 +10,7 @@ use std::ops::Range;
 use super::cells::Blocks;
 use super::list::List;
 use crate::congruence::HalfId::{Inner, Outer};
-use crate::congruence::IdPair;
-
-use crate::congruence::{HALVES, HalfId, SideId};
+use crate::congruence::{HALVES, HalfId, IdPair, SideId};
 use crate::engine::Stage;
 use crate::simd::{Kernel, LANES, Padded, Staircase, locate_in_rectangle, prefetch};
 
@@ -28,7 +24,7 @@ const LOOKAHEAD: usize = 32;
 /// that each inner vector is loaded once for many sums. More would make the tile narrow.
 const LEAST_TILE_HEIGHT: u32 = 64;
 
-/// A block or a piece of one: a range of the inner list and a range of the outer, all of whose sums
+/// A block or a part of one: a range of the inner list and a range of the outer, all of whose sums
 /// belong to the cell.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Tile {
@@ -37,15 +33,8 @@ pub struct Tile {
 }
 
 impl Tile {
-    fn area(&self) -> u64 {
+    pub fn area(&self) -> u64 {
         u64::from(self.lens[Inner]) * u64::from(self.lens[Outer])
-    }
-
-    /// Whether it has the sum of these places of the inner and the outer list.
-    pub fn holds(&self, places: [u32; 2]) -> bool {
-        HALVES
-            .into_iter()
-            .all(|half| self.range(half).contains(&(places[half] as usize)))
     }
 
     fn range(&self, half: HalfId) -> Range<usize> {
@@ -126,11 +115,9 @@ impl<'a> SideLists<'a> {
     }
 }
 
-/// The tiles of one side of a cell. A clone goes on from the same place.
-#[derive(Clone)]
-pub struct Tiles<'a> {
-    pub source: SideLists<'a>,
-    blocks: &'a Blocks,
+/// A place among the tiles of some blocks.
+#[derive(Clone, Default)]
+pub struct Tiles {
     /// The next block to look up.
     near: usize,
     far: usize,
@@ -138,43 +125,43 @@ pub struct Tiles<'a> {
     queued: Range<usize>,
     /// How far the block at the head of the queue is used up, inner and outer.
     used: [u32; 2],
-    /// The pairs in the tiles handed out, with those that a staircase leaves out.
-    pub pairs: u64,
 }
 
-impl<'a> Tiles<'a> {
-    pub fn new(source: SideLists<'a>, blocks: &'a Blocks) -> Tiles<'a> {
-        Tiles {
-            source,
-            blocks,
-            near: 0,
-            far: 0,
-            queue: [Tile::default(); LOOKAHEAD],
-            queued: 0..0,
-            used: [0; 2],
-            pairs: 0,
-        }
+impl Tiles {
+    pub fn rewind(&mut self) {
+        (self.near, self.far, self.queued, self.used) = (0, 0, 0..0, [0; 2]);
     }
 
     /// Whether any tile is left.
     #[inline]
-    pub fn has_more(&mut self) -> bool {
+    pub fn has_more(&mut self, source: SideLists, blocks: &Blocks) -> bool {
         while self.queued.is_empty() {
-            if self.far >= self.blocks.far.len() {
+            if self.far >= blocks.far.len() {
                 return false;
             }
-            self.look_ahead();
+            self.look_ahead(source, blocks);
         }
         true
     }
 
-    fn look_ahead(&mut self) {
-        let lists = self.source.lists;
+    /// The next tile, after `has_more` has said that there is one.
+    #[inline]
+    pub fn take(&mut self) -> Tile {
+        let block = self.queue[self.queued.start];
+        if block.area() > TILE_VALUES as u64 {
+            return self.cut(block);
+        }
+        self.queued.start += 1;
+        block
+    }
+
+    fn look_ahead(&mut self, source: SideLists, blocks: &Blocks) {
+        let lists = source.lists;
         let mut count = 0;
-        while count < LOOKAHEAD && self.far < self.blocks.far.len() {
-            let far = self.blocks.far[self.far];
-            let end = self.blocks.near.len().min(self.near + LOOKAHEAD - count);
-            for near in &self.blocks.near[self.near..end] {
+        while count < LOOKAHEAD && self.far < blocks.far.len() {
+            let far = blocks.far[self.far];
+            let end = blocks.near.len().min(self.near + LOOKAHEAD - count);
+            for near in &blocks.near[self.near..end] {
                 let [inner, outer] = HALVES.map(|half| lists[half].bucket(near[half] + far[half]));
                 let block = Tile {
                     starts: [inner.start, outer.start],
@@ -184,7 +171,7 @@ impl<'a> Tiles<'a> {
                     prefetch(&list.fingerprints, bucket.start as usize);
                     prefetch(&list.fingerprints, bucket.end as usize + LANES / 2);
                 }
-                if self.source.shifts.is_some() {
+                if source.shifts.is_some() {
                     HALVES.into_iter().for_each(|half| {
                         prefetch(lists[half].ranks(), block.starts[half] as usize)
                     });
@@ -193,7 +180,7 @@ impl<'a> Tiles<'a> {
                 count += usize::from(block.area() > 0);
             }
             self.near = end;
-            if end == self.blocks.near.len() {
+            if end == blocks.near.len() {
                 (self.near, self.far) = (0, self.far + 1);
             }
         }
@@ -219,77 +206,5 @@ impl<'a> Tiles<'a> {
             }
         }
         tile
-    }
-}
-
-impl Iterator for Tiles<'_> {
-    type Item = Tile;
-
-    #[inline]
-    fn next(&mut self) -> Option<Tile> {
-        if !self.has_more() {
-            return None;
-        }
-        let mut tile = self.queue[self.queued.start];
-        if tile.area() <= TILE_VALUES as u64 {
-            self.queued.start += 1;
-        } else {
-            tile = self.cut(tile);
-        }
-        self.pairs += tile.area();
-        Some(tile)
-    }
-}
-
-/// Remembers which tile each position of a stream of fingerprints came from.
-#[derive(Default)]
-pub struct TileLog {
-    /// Each tile with the position of its first value.
-    tiles: Vec<(u32, Tile)>,
-    /// The position of the next value.
-    pub end: u32,
-    /// The position of the planted copy of a value, with the tile and the offset of the original.
-    copy: Option<(u32, Tile, usize)>,
-}
-
-impl TileLog {
-    pub fn clear(&mut self) {
-        self.tiles.clear();
-        self.copy = None;
-        self.end = 0;
-    }
-
-    #[inline]
-    pub fn record(&mut self, tile: Tile, values: usize) {
-        self.tiles.push((self.end, tile));
-        self.end += values as u32;
-    }
-
-    pub fn record_copy(&mut self, tile: Tile, offset: usize) {
-        self.copy = Some((self.end, tile, offset));
-        self.end += 1;
-    }
-
-    pub fn is_copy(&self, position: u32) -> bool {
-        self.copy.is_some_and(|copy| copy.0 == position)
-    }
-
-    pub fn tiles(&self) -> impl ExactSizeIterator<Item = Tile> {
-        self.tiles.iter().map(|&(_, tile)| tile)
-    }
-
-    pub fn id_pair(&self, source: SideLists, position: u32) -> IdPair {
-        if let Some((_, tile, offset)) = self.copy.filter(|copy| copy.0 == position) {
-            return source.id_pair(tile, offset);
-        }
-
-        let after = self.tiles.partition_point(|&(start, _)| start <= position);
-        let (start, tile) = self.tiles[after - 1];
-        let offset = if Stage::Tracing.is_broken() {
-            0
-        } else {
-            position - start
-        };
-        source.id_pair(tile, offset as usize)
     }
 }

@@ -12,7 +12,9 @@ use crate::Result;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{IdPair, LocalTable, SIDES};
 
-use crate::engine::hash::join::{Confirm, Join, LEAST_CAPACITY, MOST_CAPACITY};
+use crate::engine::hash::capacity::Capacity;
+use crate::engine::hash::join::{Confirm, Join};
+use crate::engine::hash::pieces::OnePiece;
 use crate::engine::hash::searched::Searched;
 use crate::engine::shared::audit::Dice;
 use crate::engine::shared::memory::workers_within;
@@ -34,7 +36,7 @@ pub struct SlicedEngine {
     locals: Vec<Vec<LocalTable>>,
     pages: u64,
     kernel: Kernel,
-    pub(super) capacity: usize,
+    pub(super) capacity: Capacity,
     pub(super) room: f64,
     demand: Demand,
     workers: usize,
@@ -63,30 +65,28 @@ impl SlicedEngine {
             .saturating_mul(8)
             .min(1 << 20)
             .max((typical as usize).saturating_mul(2));
-        let (mut capacity, mut room) = (
-            wanted
-                .clamp(LEAST_CAPACITY, MOST_CAPACITY)
-                .next_power_of_two(),
-            MOST_ROOM,
-        );
-        let least_capacity = (capacity / 16).max(LEAST_CAPACITY);
+        let mut capacity = Capacity::for_values(wanted as f64);
+        let least = capacity.lean_share(16);
         let demand = Demand {
             shared: 0,
-            worker: lists(MOST_ROOM / 2.0) + Join::bytes((capacity / 2).max(LEAST_CAPACITY)),
-            least_worker: lists(LEAST_ROOM) + Join::bytes(least_capacity),
+            worker: lists(MOST_ROOM / 2.0)
+                + Capacity::for_values(capacity.values as f64 / 2.0).bytes(),
+            least_worker: lists(LEAST_ROOM) + least.bytes(),
         };
         let workers = workers_within(resources, demand)?;
-        while lists(room) + Join::bytes(capacity) > resources.memory / workers as u64 {
-            let is_join_larger = Join::bytes(capacity) > lists(room) - lists(LEAST_ROOM);
-            if capacity > least_capacity && is_join_larger && room < MOST_ROOM || room == LEAST_ROOM
-            {
-                capacity /= 2;
+        // Lists that are too short and buffers that are too small both cost passes, so what has the most to spare goes first.
+        let mut room = MOST_ROOM;
+        while lists(room) + capacity.bytes() > resources.memory / workers as u64 {
+            let has_spare_values = capacity.shrunk().values as f64 / (2 * typical.max(1)) as f64
+                >= (room / 2.0).min(1.0).powi(2);
+            if room == LEAST_ROOM || has_spare_values && capacity != least {
+                capacity = capacity.shrunk();
             } else {
                 room /= 2.0;
             }
         }
         Ok(SlicedEngine {
-            memory_bytes: workers as u64 * (lists(room) + Join::bytes(capacity)),
+            memory_bytes: workers as u64 * (lists(room) + capacity.bytes()),
             demand,
             room,
             locals,
@@ -281,12 +281,8 @@ impl SlicedBatch<'_> {
         while unit < units.end {
             let (round, slices, first) = case.unit(unit);
             let cells = first..(units.end - unit + u128::from(first)).min(case.cells.into()) as u64;
-            let mut stretches: PerHalf<Stretch> = case.entries.map(|side| {
-                side.map(|expected| Stretch {
-                    start: 0,
-                    entries: most_entries(expected, self.engine.room),
-                })
-            });
+            let mut stretches: PerHalf<Stretch> = most_entries(case, self.engine.room)
+                .map(|side| side.map(|entries| Stretch { start: 0, entries }));
             let mut expected = None;
             lists.enter_round(round);
             loop {
@@ -316,16 +312,16 @@ impl SlicedBatch<'_> {
                         tally,
                         control,
                     };
-                    total.add(
-                        self.join.search_cell(
-                            lists.sides(),
-                            lists.cell(cell).extent(),
-                            planting,
-                            &mut decider,
-                            control,
-                        )?,
-                        is_new,
-                    );
+                    let cell = lists.cell(cell);
+                    let [stored, probed] =
+                        SIDES.map(|side| OnePiece(lists.side(side), &cell.sides[side]));
+                    let searched = self.join.search_cell(
+                        ([&stored, &probed], cell.sizes),
+                        planting,
+                        &mut decider,
+                        control,
+                    )?;
+                    total.add(searched, is_new);
                 }
                 if !lists.advance(&mut stretches) {
                     break;

@@ -165,12 +165,12 @@ impl<'a> Lists<'a> {
             .collect()
     }
 
-    pub fn sides(&self) -> [SideLists<'_>; 2] {
-        SIDES.map(|side| SideLists {
+    pub fn side(&self, side: SideId) -> SideLists<'_> {
+        SideLists {
             side,
             lists: &self.lists[side],
             shifts: is_ordered(self.terms, self.case, side).then_some([0; 2]),
-        })
+        }
     }
 
     /// The value of each part of a half.

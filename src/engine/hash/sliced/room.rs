@@ -1,6 +1,6 @@
 //! How much of its slices a worker holds, and the memory of that.
 
-use super::definition::SlicedCase;
+use super::definition::{PerHalf, SlicedCase};
 use super::lists::ALL_HALVES;
 use super::member::BYTES_FOR_A_VALUE;
 use super::rounds;
@@ -13,11 +13,22 @@ use crate::engine::hash::cells::strides;
 pub const MOST_ROOM: f64 = 2.5;
 pub const LEAST_ROOM: f64 = MOST_ROOM / 8.0;
 
-/// A short list gets more room, since its expected length is rough.
-pub fn most_entries(expected: u64, room: f64) -> usize {
-    (expected as f64 * room)
-        .max(2e4 * room.min(MOST_ROOM))
-        .ceil() as usize
+/// The length of each list of a case. One that is short beside the longest is not cut, which would cost passes and
+/// save little. A very short one gets more room, since its expected length is rough.
+pub fn most_entries(case: &SlicedCase, room: f64) -> PerHalf<usize> {
+    let longest = case
+        .entries
+        .as_flattened()
+        .iter()
+        .fold(0, |most, &entries| entries.max(most)) as f64;
+    let of_half = |expected: u64| {
+        let negligible = (longest * room / 8.0).min(expected as f64 * MOST_ROOM);
+        (expected as f64 * room)
+            .max(negligible)
+            .max(2e4 * room.min(MOST_ROOM))
+            .ceil() as usize
+    };
+    case.entries.map(|side| side.map(of_half))
 }
 
 /// Of a worker's lists and their values.
@@ -42,7 +53,7 @@ pub fn list_bytes(terms: &Terms, case: &SlicedCase, locals: &[LocalTable], room:
         let beyond = (expected * case.slices[side][half])
             .div_ceil(parts.first().map_or(1, values))
             .min(expected / 8);
-        (most_entries(expected, room) as u64 + 2 * beyond) * (20 + 4 * parts.len() as u64)
+        (most_entries(case, room)[side][half] as u64 + 2 * beyond) * (20 + 4 * parts.len() as u64)
             + 4 * buckets
             + BYTES_FOR_A_VALUE * parts.iter().map(values).sum::<u64>()
     });

@@ -105,7 +105,10 @@ fn run(
     let layout = Proposal::new(&Keyed { slices }, pages, 0.0).named(EngineChoice::Hash);
     let mut engine =
         SlicedEngine::new(read(search, &layout).unwrap(), pages, resources(kernel)).unwrap();
-    engine.capacity = capacity;
+    engine.capacity = crate::engine::hash::capacity::Capacity {
+        values: capacity,
+        safe: capacity / 2,
+    };
     // A small capacity comes with lists that are cut into stretches.
     if capacity <= 64 {
         engine.room = capacity as f64 * 2e-4;
