@@ -41,5 +41,12 @@ pub struct OutOfMemory {
     pub bytes: usize,
 }
 
+impl OutOfMemory {
+    /// Ends this thread's work without a message. `catch_panic` makes that an error.
+    pub fn unwind(bytes: usize) -> ! {
+        std::panic::resume_unwind(Box::new(OutOfMemory { bytes }))
+    }
+}
+
 /// The result of any fallible call in this crate.
 pub type Result<T> = std::result::Result<T, Error>;

@@ -55,6 +55,8 @@ mod error;
 
 mod crew;
 
+#[cfg(feature = "cli")]
+mod address_space;
 mod arith;
 
 mod simd;

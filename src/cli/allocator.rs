@@ -42,19 +42,6 @@ unsafe impl GlobalAlloc for Allocator {
     }
 }
 
-/// Keeps glibc from spending a limited address space (`ulimit -v`) on heaps that stay empty.
-///
-/// It reserves 64 MiB for the heap of each thread, which no `--memory` could make up for. With one
-/// heap for each GiB of the limit, that is a sixteenth at most. Call it before a thread starts.
-pub fn fit_heaps_to_address_space() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if let Some(limit) = rustix::process::getrlimit(rustix::process::Resource::As).current {
-        let heaps = (limit >> 30).max(1).try_into().unwrap_or(libc::c_int::MAX);
-        // SAFETY: it only sets a parameter of `malloc`, and no other thread is running yet.
-        unsafe { libc::mallopt(libc::M_ARENA_MAX, heaps) };
-    }
-}
-
 #[inline]
 fn granted(block: *mut u8, bytes: usize) -> *mut u8 {
     if block.is_null() {

@@ -82,7 +82,7 @@ enum Command {
 impl Command {
     fn execute(self) -> Result<()> {
         signals::survive_file_size_limit();
-        allocator::fit_heaps_to_address_space();
+        crate::address_space::fit_heaps();
         match self {
             Command::Solve(command) => command.execute(),
             Command::Run(command) => command.execute(),

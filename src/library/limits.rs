@@ -45,6 +45,7 @@ impl<T: ?Sized> fmt::Debug for Callback<T> {
 pub struct Limits {
     threads: Option<usize>,
     memory: Option<u64>,
+    address_space: Option<u64>,
     max_time: Option<Duration>,
     max_pages: Option<u64>,
     stop: Arc<AtomicBool>,
@@ -106,6 +107,12 @@ impl Limits {
         self
     }
 
+    #[cfg(feature = "python")]
+    pub(crate) fn within_address_space(mut self, bytes: Option<u64>) -> Limits {
+        self.address_space = bytes;
+        self
+    }
+
     pub(super) fn observer(&self) -> impl FnMut(Event<'_>) {
         move |event| {
             if let (Event::Warning(warning), Some(callback)) = (&event, &self.on_warning) {
@@ -130,6 +137,7 @@ impl Limits {
         Settings {
             threads: self.threads,
             memory: self.memory,
+            address_space: self.address_space,
             max_pages: self.max_pages,
             returns_unfinished: self.returns_unfinished,
             stop: Stop::new(Arc::clone(&self.stop), self.max_time),

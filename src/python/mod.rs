@@ -3,6 +3,7 @@
 //! Keys arrive as the texts that a plan would hold, and are checked as those are.
 
 mod command;
+mod headroom;
 mod waiting;
 
 use std::path::PathBuf;
@@ -11,13 +12,14 @@ use std::time::Duration;
 use num_bigint::BigInt;
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
+use pyo3::types::{PyList, PyTuple};
 use pyo3::{IntoPyObjectExt, create_exception};
 
 use self::waiting::wait_for;
 use crate::crew::with_crew;
-use crate::plan::{parse_integer, parse_memory, parse_time};
-use crate::run::Estimate;
+use crate::pipeline::catch_panic;
+use crate::plan::{Goal, parse_integer, parse_memory, parse_time};
+use crate::run::{Estimate, Row};
 use crate::{Error, Limits, Plan, Run};
 
 create_exception!(
@@ -90,6 +92,39 @@ fn limits_from(texts: Vec<(String, String)>) -> crate::Result<Limits> {
     )
 }
 
+/// About what a row and each of its values take, in Python and while the rows are sorted.
+const ROW_BYTES: u128 = 150;
+const VALUE_BYTES: u128 = 60;
+const LISTING: &str = "listing the solutions";
+
+fn list_of<'py, 'a>(
+    py: Python<'py>,
+    rows: impl Iterator<Item = Row<'a>>,
+) -> PyResult<Bound<'py, PyList>> {
+    let (fraction, list) = (
+        py.import("fractions")?.getattr("Fraction")?,
+        PyList::empty(py),
+    );
+    for (number, row) in rows.enumerate() {
+        py.check_signals()?;
+        // A shown value can be of any size.
+        if !row.shown.is_empty() && number % 16 == 0 {
+            headroom::beyond(0, LISTING)?;
+        }
+        let shown = row.shown.iter().map(|value| match value {
+            None => Ok(py.None().into_bound(py)),
+            Some(value) if value.is_integer() => value.numer().into_bound_py_any(py),
+            Some(value) => fraction.call1((value.numer(), value.denom())),
+        });
+        let integers = row.integers.iter().map(|value| value.into_bound_py_any(py));
+        list.append(PyTuple::new(
+            py,
+            integers.chain(shown).collect::<PyResult<Vec<_>>>()?,
+        )?)?;
+    }
+    Ok(list)
+}
+
 #[pyclass(frozen, name = "Run", module = "diosearch._native")]
 struct NativeRun(Run);
 
@@ -99,26 +134,18 @@ impl NativeRun {
         self.0.columns()
     }
 
-    fn rows<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyTuple>>> {
-        let fraction = py.import("fractions")?.getattr("Fraction")?;
-        let rows = py.detach(|| Vec::from_iter(self.0.0.rows()));
-        let tuple = |row: crate::run::Row| {
-            py.check_signals()?;
-            let shown = row.shown.iter().map(|value| match value {
-                None => Ok(py.None().into_bound(py)),
-                Some(value) if value.is_integer() => value.numer().into_bound_py_any(py),
-                Some(value) => fraction.call1((value.numer(), value.denom())),
-            });
-            PyTuple::new(
-                py,
-                row.integers
-                    .iter()
-                    .map(|value| value.into_bound_py_any(py))
-                    .chain(shown)
-                    .collect::<PyResult<Vec<_>>>()?,
-            )
-        };
-        rows.into_iter().map(tuple).collect()
+    fn rows(&self, py: Python<'_>) -> PyResult<Py<PyList>> {
+        let run = &self.0.0;
+        if run.question.goal() != Goal::Count && crate::address_space::left().is_some() {
+            let each = ROW_BYTES + VALUE_BYTES * self.0.columns().len() as u128;
+            let bytes = py.detach(|| run.solution_count()).saturating_mul(each);
+            headroom::beyond(bytes.try_into().unwrap_or(u64::MAX), LISTING)?;
+        }
+        // Sorting them takes a while, and needs no GIL.
+        py.detach(|| {
+            let rows = run.rows();
+            Python::attach(|py| list_of(py, rows).map(Bound::unbind))
+        })
     }
 
     fn claim(&self) -> Option<String> {
@@ -187,7 +214,10 @@ fn resume(
 
 #[pyfunction]
 fn open(py: Python<'_>, directory: PathBuf) -> PyResult<NativeRun> {
-    Ok(NativeRun(py.detach(|| Run::open(directory))?))
+    headroom::beyond(0, "opening a run")?;
+    Ok(NativeRun(
+        py.detach(|| catch_panic(|| Run::open(directory)))?,
+    ))
 }
 
 /// As JSON.

@@ -11,7 +11,7 @@ use crossbeam_channel::RecvTimeoutError;
 use pyo3::prelude::*;
 
 use crate::pipeline::{cannot_spawn, catch_panic};
-use crate::{Limits, Progress, Result};
+use crate::{Error, Limits, Progress, Result};
 
 const TICK: Duration = Duration::from_millis(50);
 /// As much as a program's main thread has, for deeply nested equations.
@@ -32,7 +32,10 @@ pub fn wait_for<T: Send + 'static>(
 ) -> PyResult<T> {
     let (stop, (sender, messages)) = (Arc::<AtomicBool>::default(), crossbeam_channel::unbounded());
     let [for_progress, for_warnings] = [sender.clone(), sender.clone()];
+    crate::address_space::fit_heaps();
+    let headroom = super::headroom::beyond(0, "a search")?;
     let limits = limits
+        .within_address_space(headroom)
         .stop_on(Arc::clone(&stop))
         .on_progress(move |progress| drop(for_progress.send(Message::Progress(progress))))
         .on_warning(move |warning| drop(for_warnings.send(Message::Warning(warning.into()))));
@@ -44,6 +47,12 @@ pub fn wait_for<T: Send + 'static>(
         .map_err(cannot_spawn)?;
     let listen = || loop {
         match py.detach(|| messages.recv_timeout(TICK)) {
+            Ok(Message::Done(Err(Error::Usage(message))))
+                if headroom.is_some() && message.contains(" of memory") =>
+            {
+                let note = "The limit on this process (`ulimit -v`, `ulimit -d`) may have lowered `memory`";
+                return Err(Error::Usage(format!("{message}. {note}")).into());
+            }
             Ok(Message::Done(result)) => return Ok(result?),
             Ok(Message::Warning(warning)) => {
                 drop(listener.call_method1(py, "warning", (warning,))?)
@@ -67,10 +76,9 @@ pub fn wait_for<T: Send + 'static>(
             }
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => {
-                return Err(crate::Error::Failure(
-                    "internal error: the search gave no result".into(),
-                )
-                .into());
+                return Err(
+                    Error::Failure("internal error: the search gave no result".into()).into(),
+                );
             }
         }
         py.check_signals()?;

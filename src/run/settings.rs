@@ -16,6 +16,9 @@ type Build = fn(&Arc<Question>, &Layout, Resources) -> Result<Box<dyn Engine>>;
 
 const DEFAULT_MEMORY: u64 = 1 << 30;
 
+/// The stacks of a producer and its prober.
+const STACK_BYTES: u64 = 4 << 20;
+
 /// Far more than any machine has cores; it keeps a slip of the finger from exhausting the system.
 const MAX_THREADS: usize = 4096;
 
@@ -24,6 +27,8 @@ const MAX_THREADS: usize = 4096;
 pub struct Settings {
     pub threads: Option<usize>,
     pub memory: Option<u64>,
+    /// What the search may map. It lowers `memory` where that would not fit.
+    pub address_space: Option<u64>,
     pub kernel: Kernel,
     pub max_pages: Option<u64>,
     pub stop: Stop,
@@ -45,6 +50,7 @@ impl Default for Settings {
         Settings {
             threads: None,
             memory: None,
+            address_space: None,
             kernel: Kernel::detect(),
             max_pages: None,
             stop: Stop::default(),
@@ -73,9 +79,14 @@ impl Settings {
 
     fn resources(&self) -> Resources {
         let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
+        let threads = self.threads.unwrap_or_else(cores).clamp(1, MAX_THREADS);
+        // A growing vector maps up to twice what it holds, and three times while it is moved.
+        let most = self.address_space.map_or(u64::MAX, |bytes| {
+            bytes.saturating_sub(threads as u64 * STACK_BYTES) / 3
+        });
         Resources {
-            threads: self.threads.unwrap_or_else(cores).clamp(1, MAX_THREADS),
-            memory: self.memory.unwrap_or(DEFAULT_MEMORY),
+            threads,
+            memory: self.memory.unwrap_or(DEFAULT_MEMORY).min(most),
             kernel: self.kernel,
         }
     }

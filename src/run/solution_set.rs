@@ -5,6 +5,8 @@ use std::hash::BuildHasher;
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+use crate::error::OutOfMemory;
+
 #[derive(Debug, Clone)]
 pub struct SolutionSet {
     variables: usize,
@@ -31,7 +33,18 @@ impl SolutionSet {
 
     /// Says whether `tuple` is new.
     pub fn insert(&mut self, tuple: &[i128]) -> bool {
+        // Opening a run keeps to no allowance, so the system may refuse.
+        if self.values.try_reserve(self.variables).is_err() {
+            OutOfMemory::unwind(size_of_val(&self.values[..]));
+        }
         let tuple_at = |start: &usize| &self.values[*start..][..self.variables];
+        if self
+            .starts
+            .try_reserve(1, |start| self.hasher.hash_one(tuple_at(start)))
+            .is_err()
+        {
+            OutOfMemory::unwind(2 * self.starts.allocation_size());
+        }
         let entry = self.starts.entry(
             self.hasher.hash_one(tuple),
             |start| tuple_at(start) == tuple,

@@ -30,10 +30,8 @@ pub(super) fn read_alone<T: Copy>(number: &T) -> T {
 /// If memory is refused, the thread unwinds with `OutOfMemory`, which the pipeline makes an error.
 pub fn huge_vec<T: Zeroable>(len: usize) -> Vec<T> {
     #[cfg_attr(not(target_os = "linux"), expect(unused_mut))]
-    let mut vector: Vec<T> = bytemuck::try_zeroed_vec(len).unwrap_or_else(|()| {
-        let bytes = len.saturating_mul(size_of::<T>());
-        std::panic::resume_unwind(Box::new(OutOfMemory { bytes }))
-    });
+    let mut vector: Vec<T> = bytemuck::try_zeroed_vec(len)
+        .unwrap_or_else(|()| OutOfMemory::unwind(len.saturating_mul(size_of::<T>())));
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;
