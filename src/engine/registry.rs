@@ -27,37 +27,52 @@ fn planner(engine: EngineChoice) -> Option<&'static dyn Planner> {
     })
 }
 
+/// A second way to cut the pages of an engine. A layout tells by its definition which way it has.
+struct Variant {
+    engine: EngineChoice,
+    planner: &'static dyn Planner,
+    is_own: fn(&Layout) -> bool,
+}
+
+const VARIANTS: [Variant; 2] = [
+    Variant {
+        engine: EngineChoice::Hash,
+        planner: &SlicedPlanner,
+        is_own: hash::sliced::is_own,
+    },
+    Variant {
+        engine: EngineChoice::Divisor,
+        planner: &FormsPlanner,
+        is_own: divisor::forms::is_own,
+    },
+];
+
 /// The engines that may do a search, each with the name that its run would have.
 fn candidates(choice: EngineChoice) -> Vec<(EngineChoice, &'static dyn Planner)> {
     let named = |engine: EngineChoice| Some((engine, planner(engine)?));
-    match choice {
+    let mut candidates = match choice {
         EngineChoice::Auto => {
             let all = EngineChoice::ALL.iter().copied().filter_map(named);
-            let automatic = all.filter(|(_, planner)| planner.is_automatic());
-            automatic
-                .chain([
-                    (EngineChoice::Hash, &SlicedPlanner as &dyn Planner),
-                    (EngineChoice::Divisor, &FormsPlanner),
-                ])
-                .collect()
+            all.filter(|(_, planner)| planner.is_automatic()).collect()
         }
-        // In plans and runs, `hash` includes solving for a variable.
-        EngineChoice::Hash => vec![
-            (choice, &hash::HashPlanner),
-            (choice, &root::RootPlanner),
-            (choice, &SlicedPlanner),
-        ],
-        EngineChoice::Divisor => vec![(choice, &divisor::DivisorPlanner), (choice, &FormsPlanner)],
         _ => Vec::from_iter(named(choice)),
+    };
+    // In plans and runs, `hash` includes solving for a variable.
+    if choice == EngineChoice::Hash {
+        candidates.push((choice, &root::RootPlanner));
     }
+    let variants = VARIANTS
+        .iter()
+        .filter(|variant| [variant.engine, EngineChoice::Auto].contains(&choice));
+    candidates.extend(variants.map(|variant| (variant.engine, variant.planner)));
+    candidates
 }
 
 fn planner_of(layout: &Layout) -> &'static dyn Planner {
-    match planner(layout.engine) {
-        _ if root::is_own(layout) => &root::RootPlanner,
-        _ if hash::sliced::is_own(layout) => &SlicedPlanner,
-        _ if divisor::forms::is_own(layout) => &FormsPlanner,
-        planner => planner.unwrap_or(&hash::HashPlanner),
+    match VARIANTS.iter().find(|variant| (variant.is_own)(layout)) {
+        Some(variant) => variant.planner,
+        None if root::is_own(layout) => &root::RootPlanner,
+        None => planner(layout.engine).unwrap_or(&hash::HashPlanner),
     }
 }
 
@@ -148,7 +163,7 @@ pub fn revision_of_all() -> u32 {
     let planners = EngineChoice::ALL
         .iter()
         .filter_map(|&engine| planner(engine));
-    (planners.chain([&SlicedPlanner as &dyn Planner, &FormsPlanner]))
+    (planners.chain(VARIANTS.map(|variant| variant.planner)))
         .map(|planner| planner.revision() - 1)
         .sum()
 }

@@ -15,6 +15,8 @@ use crate::engine::hash::moduli::MOST_POWER;
 pub const SLICE_ENTRIES: f64 = 3e6;
 /// In nanoseconds: looking for the values that fit a chain.
 pub const LOOKUP_COST: f64 = 80.0;
+/// In nanoseconds, before the moduli are known: making an entry and placing it in its bucket.
+pub const ROUGH_ENTRY_COST: f64 = 35.0;
 /// Any page may have to make its slices, so one must take far less than a page.
 const LONGEST_LISTING: f64 = 1e9;
 
@@ -177,7 +179,7 @@ fn rough_cost(terms: &Terms, case: &[Signature], sets: &[Set], halves: PerHalf<u
             HALVES.map(|half| sets[halves[side][half]].entries / slices[side][half]);
         cost += values[side]
             + 20.0 * values[side].min(cells * inner.min(outer).min(cells.powf(0.7)))
-            + 35.0 * (inner + outer);
+            + ROUGH_ENTRY_COST * (inner + outer);
     }
     for (side, half) in ALL_HALVES {
         let set = &sets[halves[side][half]];

@@ -1,7 +1,8 @@
 //! Gives the promising arrangements of each case their slices and moduli, and takes the cheapest.
 
 use super::arrangement::{
-    LOOKUP_COST, SLICE_ENTRIES, Set, all_sets, line_up, linkable, ordered_share, promising,
+    LOOKUP_COST, ROUGH_ENTRY_COST, SLICE_ENTRIES, Set, all_sets, line_up, linkable, ordered_share,
+    promising,
 };
 use super::definition::{PerHalf, SlicedCase, SlicedDefinition};
 use super::link::{Link, MOST_LINK};
@@ -17,6 +18,8 @@ use crate::engine::hash::moduli::{EffectCache, MOST_MODULI, cheapest};
 
 /// In nanoseconds: making an entry, beyond what the cost model has.
 const ENTRY_COST: f64 = 15.0;
+/// In nanoseconds, before the moduli are known: a value with its share of a block.
+const ROUGH_VALUE_COST: f64 = 1.5;
 /// The arrangements of a case that get moduli, shared among the cases. Each takes some tens of milliseconds.
 const ARRANGEMENTS_TRIED: usize = 24;
 /// The share that a chain keeps is found modulo a power up to this. By Hensel's lemma, each further factor
@@ -91,8 +94,8 @@ impl Coarse {
                     * case.cells as f64
                     * (case.slices[side][Inner] * case.slices[side][Outer]) as f64;
                 repeats *= slices;
-                cost += 1.5 * values * coarse.effect.shares[side] / slices
-                    + 35.0 * (entries[Inner] / inner + entries[Outer] / outer)
+                cost += ROUGH_VALUE_COST * values * coarse.effect.shares[side] / slices
+                    + ROUGH_ENTRY_COST * (entries[Inner] / inner + entries[Outer] / outer)
                     + LOOKUP_COST * (sets[side][Inner].prefixes + sets[side][Outer].prefixes);
             }
             repeats * cost
@@ -117,18 +120,21 @@ fn tunings(
         .iter()
         .all(|side| side[Inner] * side[Outer] > 1)
     {
-        let mut sides = vec![sets];
-        if all[0].1.link.is_none() {
-            sides.push([sets[Probed], sets[Stored]]);
-        }
-        for sets in sides {
-            let plain = tune(terms, signatures, sets, &Coarse::NONE, cache).1;
-            all.push(tune(
+        let with_rounds = |sets: PerHalf<&Set>, plain: &SlicedCase| {
+            tune(
                 terms,
                 signatures,
                 sets,
-                &Coarse::choose(terms, &plain, sets),
+                &Coarse::choose(terms, plain, sets),
                 cache,
+            )
+        };
+        all.push(with_rounds(sets, &all[0].1));
+        if all[0].1.link.is_none() {
+            let swapped = [sets[Probed], sets[Stored]];
+            all.push(with_rounds(
+                swapped,
+                &tune(terms, signatures, swapped, &Coarse::NONE, cache).1,
             ));
         }
     }
