@@ -3,6 +3,9 @@
 
 use super::memory::huge_vec;
 
+/// The vector kernels take values in chunks of this many, one bit of a `u64` for each.
+pub const FILTER_CHUNK: usize = 64;
+
 /// A value's top bits choose a word, and its low 14 bits one bit in each byte of it. So values
 /// must be well mixed and below 2³¹. A value that was inserted always passes.
 #[derive(Debug, Clone)]

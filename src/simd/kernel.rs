@@ -56,6 +56,14 @@ impl Kernel {
         self.0 == InstructionSet::Avx512
     }
 
+    pub(super) fn at_most_avx2(self) -> Kernel {
+        #[cfg(target_arch = "x86_64")]
+        if self.has_avx512() {
+            return Kernel(InstructionSet::Avx2);
+        }
+        self
+    }
+
     /// Runs plain code that the compiler vectorises, compiled for this kernel's instructions.
     /// The closure, and all that it calls, must be `#[inline(always)]` to gain from that.
     #[inline(always)]

@@ -42,7 +42,7 @@ mod visits;
 mod x86;
 
 pub use bits::{COMB_WORDS, Comb, STRIKE_LANES, strike};
-pub use bloom::Filter;
+pub use bloom::{FILTER_CHUNK, Filter};
 pub use fingerprints::{FINGERPRINT_PRIME, LANES, Padded, Staircase, locate_in_rectangle};
 pub use kernel::Kernel;
 pub use memory::{huge_vec, prefetch};

@@ -26,6 +26,17 @@ pub fn add_fingerprints(a: u32, b: u32) -> u32 {
 }
 
 impl Kernel {
+    /// The sum modulo 2³². AVX-512 would lower the clock of some CPUs for the AVX2 code around it.
+    pub fn wrapping_sum(self, values: &[u32]) -> u32 {
+        self.at_most_avx2().vectorised(
+            #[inline(always)]
+            || {
+                values
+                    .iter()
+                    .fold(0, |sum: u32, &value| sum.wrapping_add(value))
+            },
+        )
+    }
     /// Writes the sums of a block and returns their number: for each `LANES` inner entries in
     /// turn, one row for each outer entry. `out` must hold the whole block and `LANES` more.
     #[inline]

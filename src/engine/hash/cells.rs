@@ -132,10 +132,11 @@ impl Blocks {
         for pairs in factors {
             let is_near = far.len() == 1 && (near.len() as f64) < total.sqrt();
             let sums = if is_near { &mut near } else { &mut far };
-            let with = |b: &Buckets| {
-                Vec::from_iter(sums.iter().map(|a| HALVES.map(|half| a[half] + b[half])))
-            };
-            *sums = pairs.iter().flat_map(with).collect();
+            let mut extended = Vec::with_capacity(pairs.len() * sums.len());
+            for b in *pairs {
+                extended.extend(sums.iter().map(|a| HALVES.map(|half| a[half] + b[half])));
+            }
+            *sums = extended;
         }
         Blocks { near, far }
     }

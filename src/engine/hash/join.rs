@@ -23,7 +23,7 @@ use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{IdPair, SIDES, SideId};
 use crate::engine::shared::confirm::Confirmer;
 use crate::engine::{Control, Halt, Stage};
-use crate::simd::{Filter, Kernel, huge_vec};
+use crate::simd::{FILTER_CHUNK, Filter, Kernel, huge_vec};
 
 /// Probed values are filtered as soon as there are this many (8 KiB). More spread the cost of a
 /// call; fewer leave more of the first-level cache to the filter.
@@ -94,7 +94,7 @@ impl Join {
             capacity,
             repeats: Repeats::default(),
             stored: huge_vec(capacity.values + SLACK),
-            probed: vec![0; PROBE_CHUNK + SLACK],
+            probed: vec![0; PROBE_CHUNK + SLACK + FILTER_CHUNK],
             logs: Default::default(),
             survivors: Default::default(),
             agreeing: Default::default(),
@@ -163,11 +163,15 @@ impl Join {
         log.clear();
         job.planting.iter_mut().for_each(Planting::forget_stored);
         job.copy = None;
-        cursor.advance(job.sources[Stored], |piece, lists, tile| {
-            let out = &mut self.stored[log.end as usize..];
-            job.write((self.kernel, Stored), (piece, lists, tile), out, log);
-            Ok((log.end as usize) < capacity.values && log.tiles() < most_tiles)
-        })
+        cursor.advance(
+            job.sources[Stored],
+            #[inline(always)]
+            |piece, lists, tile| {
+                let out = &mut self.stored[log.end as usize..];
+                job.write((self.kernel, Stored), (piece, lists, tile), out, log);
+                Ok((log.end as usize) < capacity.values && log.tiles() < most_tiles)
+            },
+        )
     }
 
     /// Returns false if there are more stored values than is safe, and so many repeat that there would be no room
@@ -193,7 +197,7 @@ impl Join {
                 return false;
             }
         }
-        job.count_values(Stored, values);
+        job.count_values(self.kernel, Stored, values);
         true
     }
 
@@ -209,38 +213,54 @@ impl Join {
         // The position of the first value that waits for the filter.
         let mut first = 0;
         let most = self.capacity.survivors();
-        cursor.advance(job.sources[Probed], |piece, lists, tile| {
-            let log = &mut self.logs[Probed];
-            let out = &mut self.probed[(log.end - first) as usize..];
-            job.write((self.kernel, Probed), (piece, lists, tile), out, log);
-            if (log.end - first) as usize >= PROBE_CHUNK || log.tiles() >= most {
-                self.filter_probed(first, job, is_first);
-                let log = &self.logs[Probed];
-                if self.survivors[Probed].len().max(log.tiles()) >= most
-                    || log.end >= MOST_POSITIONS
-                {
-                    self.match_across(job)?;
-                    self.logs[Probed].clear();
-                    self.survivors[Probed].clear();
+        cursor.advance(
+            job.sources[Probed],
+            #[inline(always)]
+            |piece, lists, tile| {
+                let log = &mut self.logs[Probed];
+                let out = &mut self.probed[(log.end - first) as usize..];
+                job.write((self.kernel, Probed), (piece, lists, tile), out, log);
+                if (log.end - first) as usize >= PROBE_CHUNK || log.tiles() >= most {
+                    self.filter_probed(first, job, is_first);
+                    let log = &self.logs[Probed];
+                    if self.survivors[Probed].len().max(log.tiles()) >= most
+                        || log.end >= MOST_POSITIONS
+                    {
+                        self.match_across(job)?;
+                        self.logs[Probed].clear();
+                        self.survivors[Probed].clear();
+                    }
+                    first = self.logs[Probed].end;
+                    job.control.check()?;
                 }
-                first = self.logs[Probed].end;
-                job.control.check()?;
-            }
-            Ok(true)
-        })?;
+                Ok(true)
+            },
+        )?;
         self.filter_probed(first, job, is_first);
         self.match_across(job)?;
         Ok(cursor.pairs)
     }
 
     /// Keeps the survivors among the probed values from position `first` on.
+    #[inline(never)]
     fn filter_probed(&mut self, first: u32, job: &mut CellSearch, is_counted: bool) {
-        let values = &self.probed[..(self.logs[Probed].end - first) as usize];
+        let len = (self.logs[Probed].end - first) as usize;
+        let values = &self.probed[..len];
         if is_counted {
-            job.count_values(Probed, values);
+            job.count_values(self.kernel, Probed, values);
         }
+        // Whole chunks are far faster than a remainder, so some stale values are looked up too.
         self.indices.clear();
-        self.kernel.select(&self.filter, values, &mut self.indices);
+        self.kernel.select(
+            &self.filter,
+            &self.probed[..len.next_multiple_of(FILTER_CHUNK)],
+            &mut self.indices,
+        );
+        while self
+            .indices
+            .pop_if(|index| *index as usize >= len)
+            .is_some()
+        {}
         if Stage::Probing.is_broken() {
             self.indices.clear();
         }
@@ -340,11 +360,11 @@ impl CellSearch<'_> {
     }
 
     /// Writes the values of a tile of the stored or the probed side, and the planted copy if that follows them.
-    #[inline]
+    #[inline(always)]
     fn write(
         &mut self,
         (kernel, role): (Kernel, SideId),
-        (piece, lists, tile): (PieceNumber, SideLists, Tile),
+        (piece, lists, tile): (PieceNumber, &SideLists, Tile),
         out: &mut [u32],
         log: &mut TileLog,
     ) {
@@ -352,16 +372,14 @@ impl CellSearch<'_> {
         log.record((piece, lists), tile, written);
         if let Some(planting) = &mut self.planting {
             self.copy = planting
-                .follow((lists, tile), (out, written), role == Stored, log)
+                .follow((*lists, tile), (out, written), role == Stored, log)
                 .or(self.copy);
         }
     }
 
     /// The planted copy is no part of the checksum.
-    fn count_values(&mut self, role: SideId, values: &[u32]) {
-        let sum = values
-            .iter()
-            .fold(0u32, |sum, &value| sum.wrapping_add(value));
+    fn count_values(&mut self, kernel: Kernel, role: SideId, values: &[u32]) {
+        let sum = kernel.wrapping_sum(values);
         let total = &mut self.searched.sums[self.sources[role].side()];
         *total = total
             .wrapping_add(sum)

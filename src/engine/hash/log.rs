@@ -44,20 +44,31 @@ impl TileLog {
         self.tiles.len()
     }
 
-    #[inline]
-    pub fn record(&mut self, (number, lists): (PieceNumber, SideLists), tile: Tile, values: usize) {
+    #[inline(always)]
+    pub fn record(
+        &mut self,
+        (number, lists): (PieceNumber, &SideLists),
+        tile: Tile,
+        values: usize,
+    ) {
         if values == 0 {
             return;
         }
         if self.pieces.last().is_none_or(|last| last.number != number) {
-            self.pieces.push(LoggedPiece {
-                number,
-                first_tile: self.tiles.len() as u32,
-                has_zero: lists.lists.iter().any(|list| list.has_zero),
-            });
+            self.begin_piece(number, lists);
         }
         self.tiles.push((self.end, tile));
         self.end += values as u32;
+    }
+
+    #[cold]
+    fn begin_piece(&mut self, number: PieceNumber, lists: &SideLists) {
+        let has_zero = lists.lists.iter().any(|list| list.has_zero);
+        self.pieces.push(LoggedPiece {
+            number,
+            first_tile: self.tiles.len() as u32,
+            has_zero,
+        });
     }
 
     /// A copy of the value at this offset in the last tile follows that tile.

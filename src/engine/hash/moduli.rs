@@ -103,16 +103,17 @@ pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<P
         .map(|&side| model.list_bytes(&effect, side))
         .sum();
     let is_listable = shape.halves().all(|half| half.has_short_ids());
-    // If it cannot be listed, any other split wins. The cost stays finite, so that the least bad
-    // split can be reported.
-    cost *= if is_listable {
-        memory_penalty(list_bytes)
-    } else {
-        1e9
-    };
+    // Halves of single variables have no way around their memory.
+    let can_gather = shape.halves().any(|half| half.width() > 1);
+    if !is_listable {
+        // Any other split wins. The cost stays finite, so that the least bad split can be reported.
+        cost *= 1e9;
+    } else if can_gather {
+        cost *= memory_penalty(list_bytes);
+    }
     if (!is_listable || list_bytes > LARGE_LIST_BYTES)
+        && can_gather
         && shape.halves().all(|half| half.has_ids())
-        && shape.halves().any(|half| half.width() > 1)
     {
         model.gathers = true;
         let gathered = cheapest(reduced, &model, &|modulus| {

@@ -50,21 +50,21 @@ impl Cursor {
     pub fn advance(
         &mut self,
         side: &dyn Pieces,
-        mut take: impl FnMut(PieceNumber, SideLists, Tile) -> Result<bool, Halt>,
+        mut take: impl FnMut(PieceNumber, &SideLists, Tile) -> Result<bool, Halt>,
     ) -> Result<bool, Halt> {
         let (mut has_room, mut is_any_left) = (true, false);
         side.walk(self.piece, &mut |piece, lists, blocks| {
             if std::mem::replace(&mut self.piece, piece) != piece {
                 self.tiles.rewind();
             }
-            while self.tiles.has_more(lists, blocks) {
+            while self.tiles.has_more(&lists, blocks) {
                 if !has_room {
                     is_any_left = true;
                     return Ok(None);
                 }
                 let tile = self.tiles.take();
                 self.pairs += tile.area();
-                has_room = take(piece, lists, tile)?;
+                has_room = take(piece, &lists, tile)?;
             }
             Ok(Some(piece))
         })?;

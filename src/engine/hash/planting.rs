@@ -140,6 +140,7 @@ impl Planting {
 
     /// Looks for the members among the `written` values of a tile. If one is there and the other
     /// is stored, it adds the shifted copy to `values` and `log`, and returns that.
+    #[cold]
     pub fn follow(
         &mut self,
         (source, tile): (SideLists, Tile),

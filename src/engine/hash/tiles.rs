@@ -65,7 +65,7 @@ impl<'a> SideLists<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn write(&self, kernel: Kernel, tile: Tile, out: &mut [u32]) -> usize {
         let [inner, outer] = self
             .lists
@@ -134,7 +134,7 @@ impl Tiles {
 
     /// Whether any tile is left.
     #[inline]
-    pub fn has_more(&mut self, source: SideLists, blocks: &Blocks) -> bool {
+    pub fn has_more(&mut self, source: &SideLists, blocks: &Blocks) -> bool {
         while self.queued.is_empty() {
             if self.far >= blocks.far.len() {
                 return false;
@@ -155,7 +155,7 @@ impl Tiles {
         block
     }
 
-    fn look_ahead(&mut self, source: SideLists, blocks: &Blocks) {
+    fn look_ahead(&mut self, source: &SideLists, blocks: &Blocks) {
         let lists = source.lists;
         let mut count = 0;
         while count < LOOKAHEAD && self.far < blocks.far.len() {

@@ -5,12 +5,9 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use crate::simd::bloom::Filter;
+use crate::simd::bloom::{FILTER_CHUNK as CHUNK, Filter};
 use crate::simd::fingerprints::LANES;
 use crate::simd::memory::{prefetch, read_alone};
-
-/// Values are taken in chunks of this many, one bit of a `u64` for each.
-const CHUNK: usize = 64;
 
 /// Chunks whose results are gathered before any is looked at, so that no load waits for a branch.
 /// More would take larger buffers from the first-level cache.
