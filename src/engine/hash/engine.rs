@@ -132,7 +132,6 @@ impl HashEngine {
                 .into_iter()
                 .map(|outline| HashCase::new(outline, needs.pieces.is_some()))
                 .collect(),
-
             reduced,
             pages,
             kernel: resources.kernel,

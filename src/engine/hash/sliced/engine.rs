@@ -74,12 +74,13 @@ impl SlicedEngine {
             least_worker: lists(LEAST_ROOM) + least.bytes(),
         };
         let workers = workers_within(resources, demand)?;
-        // Lists that are too short and buffers that are too small both cost passes, so what has the most to spare goes first.
+        // Short lists and small buffers both cost passes, so whichever would hold more of its work shrinks first.
+        // Cutting both halves of a side to k of their length leaves k² of a cell.
         let mut room = MOST_ROOM;
         while lists(room) + capacity.bytes() > resources.memory / workers as u64 {
-            let has_spare_values = capacity.shrunk().values as f64 / (2 * typical.max(1)) as f64
-                >= (room / 2.0).min(1.0).powi(2);
-            if room == LEAST_ROOM || has_spare_values && capacity != least {
+            let held_by_buffers = capacity.shrunk().values as f64 / (2 * typical.max(1)) as f64;
+            let held_by_lists = (room / 2.0).min(1.0).powi(2);
+            if room == LEAST_ROOM || held_by_buffers >= held_by_lists && capacity != least {
                 capacity = capacity.shrunk();
             } else {
                 room /= 2.0;
