@@ -28,8 +28,9 @@ fn floor(x: f64) -> i64 {
 }
 
 impl Columns {
-    /// Returns the first and the last line that the outline reaches.
-    pub fn place(&mut self, outline: &Outline, basis: &Basis) -> (i64, i64) {
+    /// Returns the first and the last line that the outline reaches, and its **slant**: half the way that all its
+    /// edges go along the lines. The runs of a column cover that way on each of its lines, however thin the outline is.
+    pub fn place(&mut self, outline: &Outline, basis: &Basis) -> (i64, i64, f64) {
         let index = determinant(basis.along, basis.across) as f64;
         let [origin, along, across] =
             [basis.origin, basis.along, basis.across].map(|vector| vector.map(|c| c as f64));
@@ -45,10 +46,11 @@ impl Columns {
         });
         let moved =
             |[y, w]: [f64; 2]| rows.map(|row| row[0] * (y - origin[0]) + row[1] * (w - origin[1]));
-        let (mut least, mut most) = (1e18, -1e18);
+        let (mut least, mut most, mut way) = (1e18, -1e18, 0.0);
         self.edges.clear();
         self.edges.extend(outline.edges.iter().map(|edge| {
             let [p, q] = edge.map(moved);
+            way += (p[0] - q[0]).abs();
             let edge = if p[1] <= q[1] { [p, q] } else { [q, p] };
             (least, most) = (edge[0][1].min(least), edge[1][1].max(most));
             edge
@@ -56,6 +58,7 @@ impl Columns {
         (
             -floor(self.margins[1] - least),
             floor(most + self.margins[1]),
+            way / 2.0,
         )
     }
 

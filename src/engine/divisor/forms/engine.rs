@@ -16,7 +16,7 @@ use crate::engine::shared::memory::workers_within;
 use crate::engine::{Batch, Control, Counts, Demand, Engine, Halt, Method, Resources, Tally};
 use crate::simd::Kernel;
 
-pub const REVISION: u32 = 1;
+pub const REVISION: u32 = 2;
 
 /// One outline serves the divisors up to this much of the first above it, and is larger by about as much.
 const OUTLINE_SHARE: u64 = 128;

@@ -3,6 +3,7 @@
 use super::definition::Band;
 use super::outline::Outline;
 use super::plane::Plane;
+use super::rows::Strategy;
 use super::scope::Scope;
 use crate::crew::leave_if_dismissed;
 use crate::engine::shared::audit::Dice;
@@ -34,7 +35,7 @@ pub struct Stratum {
     end: u64,
     pub cost: f64,
     lattices: f64,
-    /// If only some divisors were drawn: the cost of sieving, and the points of one lattice of index d for each d.
+    /// If only some divisors were drawn: the cost of sieving within the outline, and the points of one lattice of index d for each d.
     sampled: [f64; 2],
 }
 
@@ -93,14 +94,21 @@ fn drawn_strata(scopes: &[Scope], fineness: u64, hits: u64) -> Vec<Stratum> {
                         )
                     });
                     cost += LATTICE_COST + EDGE_COST * outline.edges.len() as f64;
-                    sieving += plane
-                        .prepare((&scope.frame, outline), (d, coset), rows)
-                        .map_or(0.0, |lattice| lattice.strategy.cost)
-                        * if width > hits * MOST_DENSITY as u64 {
+                    if let Some(lattice) = plane.prepare((&scope.frame, outline), (d, coset), rows)
+                    {
+                        let Strategy {
+                            cost: own, inside, ..
+                        } = lattice.strategy;
+                        let is_sampled = width > hits * MOST_DENSITY as u64;
+                        let weight = if is_sampled {
                             (coset.index() * MOST_DENSITY / d as f64).min(1.0)
                         } else {
                             1.0
                         };
+                        // Only the work inside the outline grows as its area does.
+                        sieving += weight * own * inside;
+                        cost += weight * own * (1.0 - inside);
+                    }
                     lattices += 1.0;
                     Ok(())
                 });

@@ -100,16 +100,16 @@ impl Plane {
     ) -> Option<Lattice<'a>> {
         outline.edges.first()?;
         let basis = coset.reduced(outline.reach);
-        let (mut first, last) = self.columns.place(outline, &basis);
+        let (mut first, last, mut slant) = self.columns.place(outline, &basis);
         let mut points = outline.area / coset.index();
         if let Some(half) = basis
             .half_plane()
             .filter(|_| frame.turns.contains(&[[-1, 0], [0, -1]]))
         {
-            (first, points) = (first.max(half), points / 2.0);
+            (first, points, slant) = (first.max(half), points / 2.0, slant / 2.0);
         }
         (first <= last).then(|| Lattice {
-            strategy: rows.strategy(points, (last - first + 1) as u64),
+            strategy: rows.strategy(points, (last - first + 1) as u64, slant),
             lines: (first, last),
             d,
             basis,

@@ -67,6 +67,8 @@ pub struct Strategy {
     /// Two rows are worth a table of their own up to this period.
     pub pair_period: usize,
     pub cost: f64,
+    /// About the share of the sieved points that is inside the outline.
+    pub inside: f64,
 }
 
 impl Row<'_> {
@@ -185,9 +187,10 @@ impl<'a> Rows<'a> {
             .map(|rest| &self.all[rest.trailing_zeros() as usize])
     }
 
-    /// For about so many points on so many lines.
-    pub fn strategy(&self, points: f64, lines: u64) -> Strategy {
-        let length = points / lines as f64;
+    /// For about so many points on so many lines, in an outline with this slant.
+    pub fn strategy(&self, points: f64, lines: u64, slant: f64) -> Strategy {
+        // A small d has arms that are far thinner than a column. Nearly all points of their runs are outside.
+        let around_arms = |wheel: &Wheel| (64 * wheel.modulus).min(lines) as f64 * slant;
         // The vectors, the fillings of the tables and the runs. A column has 64·M lines, and is as long as the
         // longest. A run ends in half an empty tile, 16·M points.
         let work = |wheel: &Wheel| {
@@ -196,11 +199,8 @@ impl<'a> Rows<'a> {
                 lines.div_ceil(64 * wheel.modulus) as f64,
             );
             let runs = wheel.share * m * m * columns;
-            (
-                runs * (length * (1.0 + 0.5 / columns) / m + 16.0) / 4.0,
-                m * columns,
-                runs,
-            )
+            let length = (points * (1.0 + 0.5 / columns)).max(around_arms(wheel)) / lines as f64;
+            (runs * (length / m + 16.0) / 4.0, m * columns, runs)
         };
         let rough_cost = |(vectors, fillings, runs): (f64, f64, f64)| {
             6.0 * vectors + (BUNDLE_COST + 600.0) * fillings + RUN_COST * runs
@@ -212,7 +212,11 @@ impl<'a> Rows<'a> {
         let wheel = costs
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .map_or(Wheel::NONE, |best| *best.1);
-        let by_columns = self.with_rows(wheel, points, work(&wheel), 1.0);
+        let sieved = points.max(around_arms(&wheel));
+        let by_columns = Strategy {
+            inside: points / sieved.max(1.0),
+            ..self.with_rows(wheel, sieved, work(&wheel), 1.0)
+        };
         if lines >= 64 {
             return by_columns;
         }
@@ -275,6 +279,7 @@ impl<'a> Rows<'a> {
             wheel,
             anded,
             is_by_line: false,
+            inside: 1.0,
             pair_period: pair_period as usize,
             cost: cost + survivors * SURVIVOR_COST + solved * 5e3,
         }

@@ -306,3 +306,50 @@ fn eulers_family_of_equal_sums_is_found_up_to_ten_million() {
         assert!(is_found_by_its_divisor(&text, solution), "{a} {b}");
     }
 }
+
+#[test]
+fn the_thin_arms_of_a_small_divisor_leave_few_survivors() {
+    let plan = plan("equation = 'x^4 + 2y^4 = z^4 + 4w^4'\nbound = 1e8\ncongruences = 'local'");
+    let reduced = Reduced::new(plan.question.search());
+    let is_largest = |choice: &Choice| choice.preference == Preference::Largest;
+    let choice = Choice::all(&reduced.search)
+        .into_iter()
+        .find(is_largest)
+        .unwrap();
+    let scope = Scope::new(
+        choice
+            .frames(&reduced, &group_of(&reduced))
+            .unwrap()
+            .remove(0),
+    );
+    let (mut plane, mut lattices, mut survivors) = (plane::Plane::new(Kernel::detect()), 0, 0);
+
+    for d in 13_040..13_050 {
+        let outline = outline::Outline::new(&scope.frame, (d, d));
+        scope
+            .for_each_coset(d, &mut Vec::new(), &mut |coset, rows| {
+                let lattice = plane
+                    .prepare((&scope.frame, &outline), (d, coset), rows)
+                    .unwrap();
+                lattices += 1;
+                let mut count = |found: &mut Vec<[i64; 2]>| {
+                    survivors += std::mem::take(found).len();
+                    Ok(())
+                };
+                with_control(|control| {
+                    plane.sieve(
+                        (&scope.frame, &lattice),
+                        &mut |_, _, _| true,
+                        &mut count,
+                        control,
+                    )
+                })
+            })
+            .unwrap();
+    }
+    // The columns of each cover about 10⁸ points, and the outline holds 10⁴.
+    assert!(
+        lattices > 0 && survivors < 1_000_000 * lattices,
+        "{survivors} in {lattices}"
+    );
+}
