@@ -13,8 +13,8 @@ kind, column = {"AS": (resource.RLIMIT_AS, 0), "DATA": (resource.RLIMIT_DATA, 5)
 mapped = int(open("/proc/self/statm").read().split()[column]) * resource.getpagesize()
 resource.setrlimit(kind, (mapped + (int(sys.argv[2]) << 20), resource.RLIM_INFINITY))
 for search in [
+    lambda: diosearch.solve("a^2 + b^2 + c^2 = d^2 + f^2 + g^2", bound=13, all=True, threads=1),
     lambda: diosearch.solve("x + y = z", bound=7000, domain="positive", primitive=False, threads=1),
-    lambda: diosearch.solve("a^2 + b^2 + c^2 = d^2 + f^2 + g^2", bound=20, all=True, sort="a"),
     lambda: diosearch.solve("x^4 + y^4 = z^4 + w^4", bound=200, threads=1),
 ]:
     try:
@@ -30,8 +30,8 @@ for search in [
     ("kind", "mebibytes", "expected"),
     [
         ("AS", 20, ["MemoryError"] * 3),
-        ("AS", 110, ["InputError", "MemoryError", "1"]),
-        ("DATA", 110, ["InputError", "MemoryError", "1"]),
+        ("AS", 110, ["MemoryError", "InputError", "1"]),
+        ("DATA", 110, ["MemoryError", "InputError", "1"]),
     ],
 )
 def test_a_search_beyond_the_limit_raises(kind, mebibytes, expected):

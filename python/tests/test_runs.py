@@ -81,6 +81,8 @@ def handlers():
     ],
 )
 def test_ctrl_c_saves_within_two_seconds_and_leaves_nothing(equation, keys):
+    # A shell starts its background jobs with SIGINT ignored, and Python then installs no handler.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     diosearch.solve("x = y^2", bound=1)
     threads_before, handlers_before, ticks = threads(), handlers(), []
 
@@ -98,7 +100,7 @@ def test_ctrl_c_saves_within_two_seconds_and_leaves_nothing(equation, keys):
     started = time.monotonic()
     thread.start()
     with pytest.raises(KeyboardInterrupt):
-        diosearch.run(equation, dir="run", **keys)
+        diosearch.run(equation, dir="run", max_time="1m", **keys)
     assert time.monotonic() - ticks[-1] < 2 and ticks[14] - started < 4
     thread.join()
     time.sleep(0.05)
