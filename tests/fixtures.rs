@@ -16,21 +16,30 @@ fn every_old_run_resumes_to_its_expected_output() {
         .map(|entry| entry.unwrap().path());
     let runs: Vec<_> = entries.filter(|path| path.is_dir()).collect();
     assert!(!runs.is_empty());
-    for run in runs {
-        println!("resuming {}", run.display());
-        let expected = fs::read_to_string(run.with_extension("txt")).unwrap();
-        let sandbox = Sandbox::new();
-        sandbox.copy_in(&run, DIR);
-        let status = sandbox.json("status");
-        assert!(status["pages_done"] != 0 && status["complete"] == false);
+    // Most of the time is set-up on one thread.
+    std::thread::scope(|scope| {
+        for some in runs.chunks(runs.len().div_ceil(4)) {
+            scope.spawn(|| some.iter().for_each(|run| resume_and_verify(run)));
+        }
+    });
+}
 
-        let resumed = sandbox.call("resume").expect(0, "Resuming");
-        assert!(!resumed.stderr.contains("warning"), "{resumed:?}");
-        assert_eq!(resumed.stdout, expected);
-        sandbox
-            .call(&format!("verify {DIR} --all"))
-            .expect(0, "Verified");
-    }
+fn resume_and_verify(run: &Path) {
+    let expected = fs::read_to_string(run.with_extension("txt")).unwrap();
+    let sandbox = Sandbox::new();
+    sandbox.copy_in(run, DIR);
+    let status = sandbox.json("status");
+    assert!(
+        status["pages_done"] != 0 && status["complete"] == false,
+        "{run:?}"
+    );
+
+    let resumed = sandbox.call("resume").expect(0, "Resuming");
+    assert!(!resumed.stderr.contains("warning"), "{resumed:?}");
+    assert_eq!(resumed.stdout, expected, "{run:?}");
+    sandbox
+        .call(&format!("verify {DIR} --all"))
+        .expect(0, "Verified");
 }
 
 #[test]

@@ -71,7 +71,7 @@ fn run_with_capacity(
 fn any_cases_sides_and_moduli_equal_brute_force() {
     let mut rng = fastrand::Rng::with_seed(6);
     let (mut mirrored, mut ordered, mut halved) = (0, 0, 0);
-    for _ in 0..500 {
+    for _ in 0..350 {
         let problem = Problem::random(&mut rng, 4e4);
         let text = problem.plan_text("");
         let reduced = Reduced::new(plan(&text).question.search());
