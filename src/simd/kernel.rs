@@ -10,7 +10,7 @@ enum InstructionSet {
     /// With BMI1, BMI2 and POPCNT.
     #[cfg(target_arch = "x86_64")]
     Avx2,
-    /// F, BW, DQ and VL, and all of `Avx2`. Only the sieve has loops that use it.
+    /// F, BW, DQ and VL, and all of `Avx2`.
     #[cfg(target_arch = "x86_64")]
     Avx512,
 }

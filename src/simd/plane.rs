@@ -14,6 +14,8 @@
 //!    period is the product of theirs.
 //! 3. About every other tile has a word left. The first two are reported without a branch.
 
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+
 use super::kernel::Kernel;
 
 pub const MOST_TABLES: usize = 32;
@@ -26,9 +28,16 @@ const MOST_PAIRS: usize = 12;
 /// For each table, a word of its first period.
 pub type Starts = [u16; MOST_TABLES];
 
-/// The words of a row for one period along the plane and three more, each with its first 192 points across.
+/// The words of a row along the plane: one period of them, but at least a tile. Part k has the points 64k to 64k + 63
+/// across.
 #[derive(Clone)]
-pub struct Periodic(pub [[u64; MOST_PERIOD + 5]; 3]);
+#[repr(align(64))]
+pub struct Periodic(pub [[u64; MOST_PERIOD + 1]; 3]);
+
+/// Every table begins with one, so that filling it writes whole cache lines.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct CacheLine([u64; 8]);
 
 /// Words to go through. The position of the first is `first`, and they count up from there.
 #[derive(Clone, Copy)]
@@ -47,7 +56,7 @@ struct Table {
 
 #[derive(Default)]
 pub struct Tables {
-    pub(super) words: Vec<u64>,
+    storage: Vec<CacheLine>,
     rows: Vec<Table>,
     /// Each with its two rows.
     pairs: Vec<[Table; 3]>,
@@ -60,7 +69,7 @@ pub struct Tables {
 
 impl Default for Periodic {
     fn default() -> Periodic {
-        Periodic([[0; MOST_PERIOD + 5]; 3])
+        Periodic([[0; MOST_PERIOD + 1]; 3])
     }
 }
 
@@ -105,7 +114,14 @@ impl Tables {
             self.count += 1;
         }
         assert!(words <= usize::from(u16::MAX));
-        self.words.resize(self.words.len().max(words), 0);
+        self.storage
+            .resize(self.storage.len().max(words / 8), CacheLine::zeroed());
+    }
+
+    /// Of all tables, each from its origin on.
+    #[inline(always)]
+    pub(super) fn words(&self) -> &[u64] {
+        cast_slice(&self.storage)
     }
 
     /// Of the tables that a run has starts for.
@@ -126,28 +142,25 @@ impl Tables {
 
     #[inline(always)]
     fn fill(&mut self, rows: &[Periodic], shifts: &Starts) {
+        let words: &mut [u64] = cast_slice_mut(&mut self.storage);
         for ((&Table { origin, period }, Periodic(parts)), &shift) in
             self.rows.iter().zip(rows).zip(shifts)
         {
-            let (table, shift) = (&mut self.words[origin..], usize::from(shift));
-            let halves = parts[shift / 64]
-                .as_chunks::<4>()
-                .0
-                .iter()
-                .zip(parts[shift / 64 + 1].as_chunks::<4>().0);
-            for (mut at, (low, high)) in (0..period).step_by(4).zip(halves) {
-                let mut vector = [0; 4];
-                for lane in 0..4 {
-                    vector[lane] = low[lane] >> (shift % 64) | high[lane] << 1 << (63 - shift % 64);
-                }
-                while at < period + TILE_WORDS {
-                    table[at..at + 4].copy_from_slice(&vector);
-                    at += period;
-                }
+            let (table, shift) = (&mut words[origin..], usize::from(shift));
+            let (low, high) = (&parts[shift / 64], &parts[shift / 64 + 1]);
+            let first_tile: [u64; TILE_WORDS] = shifted(low, high, shift % 64);
+            table[..TILE_WORDS].copy_from_slice(&first_tile);
+            let mut at = TILE_WORDS;
+            while at < period {
+                let vector: [u64; 8] = shifted(&low[at..], &high[at..], shift % 64);
+                table[at..at + 8].copy_from_slice(&vector);
+                at += 8;
             }
+            // The second period begins like the first. This also covers what the last vector wrote too much.
+            table[period..period + TILE_WORDS].copy_from_slice(&first_tile);
         }
         for &[pair, first, second] in &self.pairs {
-            let (rows, table) = self.words.split_at_mut(pair.origin);
+            let (rows, table) = words.split_at_mut(pair.origin);
             let (mut a, mut b, steps) = (
                 0,
                 0,
@@ -160,14 +173,27 @@ impl Tables {
                     &rows[first.origin + a..][..TILE_WORDS],
                     &rows[second.origin + b..][..TILE_WORDS],
                 );
+                // Made apart from the table, since the compiler cannot see that it does not overlap the rows.
+                let mut both = [0; TILE_WORDS];
                 for word in 0..TILE_WORDS {
-                    tile[word] = of_first[word] & of_second[word];
+                    both[word] = of_first[word] & of_second[word];
                 }
+                *tile = both;
                 a = (a + steps[0]).min((a + steps[0]).wrapping_sub(first.period));
                 b = (b + steps[1]).min((b + steps[1]).wrapping_sub(second.period));
             }
         }
     }
+}
+
+/// For each of the first words of `low` and `high`, the bits `shift` to `shift` + 63 of the 128 that they form.
+#[inline(always)]
+fn shifted<const WORDS: usize>(low: &[u64], high: &[u64], shift: usize) -> [u64; WORDS] {
+    let (low, high, mut words) = (&low[..WORDS], &high[..WORDS], [0; WORDS]);
+    for word in 0..WORDS {
+        words[word] = low[word] >> shift | high[word] << 1 << (63 - shift);
+    }
+    words
 }
 
 impl Kernel {
@@ -189,9 +215,12 @@ impl Kernel {
         found: &mut [(u64, u32)],
     ) -> usize {
         #[cfg(target_arch = "x86_64")]
-        if self.has_avx2() {
-            // SAFETY: the CPU has AVX2, or there would be no such `Kernel`.
-            return unsafe { super::x86::plane::and_tables(tables, runs, mask, found) };
+        if self.has_avx512() {
+            // SAFETY: the CPU has AVX-512, or there would be no such `Kernel`.
+            return unsafe { super::x86::plane::and_tables_avx512(tables, runs, mask, found) };
+        } else if self.has_avx2() {
+            // SAFETY: likewise for AVX2.
+            return unsafe { super::x86::plane::and_tables_avx2(tables, runs, mask, found) };
         }
         let mut count = 0;
         for run in runs {
@@ -200,7 +229,7 @@ impl Kernel {
                 let mut tile = [mask; TILE_WORDS];
                 for (start, origin) in starts.iter().zip(&tables.origins[..tables.count]) {
                     tile.iter_mut()
-                        .zip(&tables.words[usize::from(origin + start)..][..TILE_WORDS])
+                        .zip(&tables.words()[usize::from(origin + start)..][..TILE_WORDS])
                         .for_each(|(word, row)| *word &= row);
                 }
                 for left in tile.into_iter().zip(first..).filter(|&(word, _)| word != 0) {

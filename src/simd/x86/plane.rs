@@ -1,20 +1,20 @@
-//! The AVX2 form of `plane`.
+//! The AVX2 and AVX-512 forms of `plane`. They differ only in how they AND one tile.
 
 use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
 use crate::simd::memory::read_alone;
-use crate::simd::plane::{Run, Starts, TILE_WORDS, Tables};
+use crate::simd::plane::{MOST_TABLES, Run, TILE_WORDS, Tables};
 
-type Tile = [__m256i; TILE_WORDS / 4];
+type Tile = [u64; TILE_WORDS];
 
 /// Tiles that are ANDed before any is looked at, so that no load waits for a branch.
 const STRIDE: usize = 16;
 
 /// A bit for each word that is not zero. The packs leave a byte for each, and two permutations put those in order.
 #[target_feature(enable = "avx2")]
-fn words_left(mut tile: Tile) -> u32 {
+fn words_left(mut tile: [__m256i; TILE_WORDS / 4]) -> u32 {
     for vector in &mut tile {
         *vector = _mm256_cmpeq_epi64(*vector, _mm256_setzero_si256());
     }
@@ -34,39 +34,106 @@ fn words_left(mut tile: Tile) -> u32 {
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
-pub fn and_tables(tables: &Tables, runs: &[Run], mask: u64, found: &mut [(u64, u32)]) -> usize {
-    let [origins, periods, steps]: [[__m256i; 2]; 3] =
-        cast([tables.origins, tables.periods, tables.steps]);
-    let (mut places, mut firsts) = ([[_mm256_setzero_si256(); 2]; STRIDE], [0; STRIDE]);
-    let (mut tiles, mut count, mut queued) =
-        ([[_mm256_setzero_si256(); TILE_WORDS / 4]; STRIDE], 0, 0);
-    let mut work = |places: &[[__m256i; 2]], firsts: &[u32; STRIDE]| {
-        let (mut kept, mut lefts) = (0, [(0, 0); STRIDE]);
-        for (places, &first) in bytemuck::cast_slice::<_, Starts>(places).iter().zip(firsts) {
-            let mut tile = [_mm256_set1_epi64x(mask as i64); TILE_WORDS / 4];
-            for place in &places[..tables.count] {
-                for (vector, own) in tile.iter_mut().enumerate() {
-                    // SAFETY: a start stays below its table's period, and `arrange` has made room for a tile more.
-                    let row = unsafe {
-                        _mm256_loadu_si256(
-                            tables
-                                .words
-                                .as_ptr()
-                                .add(usize::from(*place) + 4 * vector)
-                                .cast(),
-                        )
-                    };
-                    *own = _mm256_and_si256(*own, row);
-                }
+pub fn and_tables_avx2(
+    tables: &Tables,
+    runs: &[Run],
+    mask: u64,
+    found: &mut [(u64, u32)],
+) -> usize {
+    let words = tables.words().as_ptr();
+    and_tiles(tables, runs, found, |places| {
+        let mut tile = [_mm256_set1_epi64x(mask as i64); TILE_WORDS / 4];
+        for &place in places {
+            for (vector, own) in tile.iter_mut().enumerate() {
+                // SAFETY: `and_tiles` promises a whole tile from each place on.
+                let row = unsafe {
+                    _mm256_loadu_si256(words.add(usize::from(place) + 4 * vector).cast())
+                };
+                *own = _mm256_and_si256(*own, row);
             }
-            let left = words_left(tile);
+        }
+        (cast(tile), words_left(tile))
+    })
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2")]
+pub fn and_tables_avx512(
+    tables: &Tables,
+    runs: &[Run],
+    mask: u64,
+    found: &mut [(u64, u32)],
+) -> usize {
+    let words = tables.words().as_ptr();
+    and_tiles(tables, runs, found, |places| {
+        let mut tile = [_mm512_set1_epi64(mask as i64); TILE_WORDS / 8];
+        for &place in places {
+            for (vector, own) in tile.iter_mut().enumerate() {
+                // SAFETY: `and_tiles` promises a whole tile from each place on.
+                let row = unsafe {
+                    _mm512_loadu_si512(words.add(usize::from(place) + 8 * vector).cast())
+                };
+                *own = _mm512_and_si512(*own, row);
+            }
+        }
+        let mut left = 0;
+        for (vector, &own) in tile.iter().enumerate() {
+            left |= u32::from(_mm512_test_epi64_mask(own, own)) << (8 * vector);
+        }
+        (cast(tile), left)
+    })
+}
+
+/// `and_tile` gets a place in `Tables::words` for each table, and returns the AND of the tiles there, with a bit for
+/// each word of it that is not zero. Those tiles lie within the words: a start stays below its table's period, and
+/// `Tables::arrange` has made room for a tile more.
+#[inline(always)]
+fn and_tiles(
+    tables: &Tables,
+    runs: &[Run],
+    found: &mut [(u64, u32)],
+    and_tile: impl Fn(&[u16]) -> (Tile, u32),
+) -> usize {
+    let (mut places, mut firsts) = ([[0; MOST_TABLES]; STRIDE], [0; STRIDE]);
+    let (mut tiles, mut lefts) = ([[0; TILE_WORDS]; STRIDE], [(0, 0); STRIDE]);
+    let (mut runs, mut count) = (runs.iter(), 0);
+    // What is left of the run that is being queued.
+    let mut run = Run {
+        starts: [0; MOST_TABLES],
+        tiles: 0,
+        first: 0,
+    };
+    loop {
+        let mut queued = 0;
+        while queued < STRIDE {
+            if run.tiles == 0 {
+                let Some(next) = runs.next() else { break };
+                run = *next;
+                let is_inside = run
+                    .starts
+                    .iter()
+                    .zip(&tables.periods)
+                    .fold(true, |all, (start, period)| all & (start < period));
+                assert!(is_inside);
+                continue;
+            }
+            for table in 0..MOST_TABLES {
+                places[queued][table] = run.starts[table] + tables.origins[table];
+            }
+            firsts[queued] = run.first;
+            run = Run {
+                starts: tables.moved(&run.starts, &tables.steps),
+                tiles: run.tiles - 1,
+                first: run.first + TILE_WORDS as u32,
+            };
+            queued += 1;
+        }
+        let mut kept = 0;
+        for (places, &first) in places[..queued].iter().zip(&firsts) {
+            let (tile, left) = and_tile(&places[..tables.count]);
             (tiles[kept % STRIDE], lefts[kept % STRIDE]) = (tile, (left, first));
             kept += usize::from(left != 0);
         }
-        for (tile, &(mut left, first)) in bytemuck::cast_slice::<_, [u64; TILE_WORDS]>(&tiles)
-            .iter()
-            .zip(&lefts[..kept])
-        {
+        for (tile, &(mut left, first)) in tiles.iter().zip(&lefts[..kept]) {
             while left != 0 {
                 for _ in 0..2 {
                     let word = left.trailing_zeros();
@@ -76,30 +143,8 @@ pub fn and_tables(tables: &Tables, runs: &[Run], mask: u64, found: &mut [(u64, u
                 }
             }
         }
-    };
-    for run in runs {
-        assert!(
-            run.starts
-                .iter()
-                .zip(&tables.periods)
-                .fold(true, |is_inside, (start, period)| is_inside
-                    & (start < period))
-        );
-        let mut starts: [__m256i; 2] = cast(run.starts);
-        for tile in 0..run.tiles {
-            // As in `Tables::moved`.
-            for half in 0..2 {
-                places[queued][half] = _mm256_add_epi16(starts[half], origins[half]);
-                let sum = _mm256_add_epi16(starts[half], steps[half]);
-                starts[half] = _mm256_min_epu16(sum, _mm256_sub_epi16(sum, periods[half]));
-            }
-            firsts[queued] = run.first + tile * TILE_WORDS as u32;
-            queued = (queued + 1) % STRIDE;
-            if queued == 0 {
-                work(&places, &firsts);
-            }
+        if queued < STRIDE {
+            return count;
         }
     }
-    work(&places[..queued], &firsts);
-    count
 }

@@ -7,7 +7,7 @@ use super::form::Form;
 use super::frame::Frame;
 use crate::arith::{SmallModulus, inverse_mod, pow_mod, primes_up_to, residue};
 use crate::engine::Stage;
-use crate::simd::plane::{MOST_PERIOD, Periodic};
+use crate::simd::plane::{MOST_PERIOD, Periodic, TILE_WORDS};
 
 /// The last prime: its residues fit a byte. All leave about one point in 10⁹ of a cubic in t.
 const LAST_PRIME: u64 = 251;
@@ -23,6 +23,8 @@ pub struct Prime {
     is_taken: Vec<bool>,
     /// For each d, the share of the points that pass.
     pub shares: Vec<f64>,
+    /// For each d, the points that pass: a word for each y, with a bit for each w.
+    passing: Vec<OnceLock<Box<[u128]>>>,
     /// For a homogeneous equation with d = 1, the result of `lines` for each step.
     kept_lines: Vec<OnceLock<Box<[u128]>>>,
 }
@@ -35,12 +37,9 @@ pub fn primes_for(frame: &Frame) -> impl Iterator<Item = u64> + use<> {
 pub fn bytes_for(frame: &Frame) -> u64 {
     primes_for(frame)
         .map(|p| {
-            2 * p * p
-                + if p <= LAST_KEPT {
-                    (16 * p + 40) * p * p
-                } else {
-                    0
-                }
+            let passing = if p <= MOST_PERIOD as u64 { 16 } else { 0 };
+            let kept = if p <= LAST_KEPT { 16 * p + 40 } else { 0 };
+            (2 + passing + kept) * p * p
         })
         .sum()
 }
@@ -87,6 +86,7 @@ impl Prime {
                 .map(|unit| inverse_mod(unit.max(1), prime) as u8)
                 .collect(),
             shares: is_taken.chunks(p).map(share).collect(),
+            passing: (0..p).map(|_| OnceLock::new()).collect(),
             kept_lines: (0..p * p)
                 .filter(|_| frame.is_homogeneous() && prime <= LAST_KEPT)
                 .map(|_| OnceLock::new())
@@ -124,27 +124,31 @@ impl Prime {
     /// The p parallel lines with this step, each as 128 bits. Line c starts at (0, c), or at (c, 0) if the step keeps y.
     fn lines(&self, d: usize, step: [usize; 2]) -> Box<[u128]> {
         let p = self.prime as usize;
-        let (is_taken, offsets) = (
-            &self.is_taken[d * p..][..p],
-            Vec::from_iter(
-                (0..p)
-                    .rev()
-                    .map(|bit| step.map(|c| self.modulus.times(c, bit))),
-            ),
-        );
-        let line = |c: usize| {
-            let place = |&[y, w]: &[usize; 2]| {
-                if step[0] == 0 {
-                    c * p + w
-                } else {
-                    y * p + (w + c).min((w + c).wrapping_sub(p))
-                }
-            };
-            offsets.iter().fold(0, |line, offset| {
-                line << 1 | u128::from(is_taken[usize::from(self.values[place(offset)])])
-            })
-        };
-        (0..p).map(|c| repeated(line(c), p)).collect()
+        let passing = self.passing[d].get_or_init(|| {
+            let is_taken = &self.is_taken[d * p..][..p];
+            let with_bit =
+                |word: u128, &value: &u8| word << 1 | u128::from(is_taken[usize::from(value)]);
+            self.values
+                .chunks(p)
+                .map(|values| values.iter().rfold(0, with_bit))
+                .collect()
+        });
+        // Word k gets the k-th point of every line, that of line c in bit c.
+        let mut words = [0; 128];
+        let words = &mut words[..p.next_power_of_two()];
+        if step[0] == 0 {
+            let mut by_w = vec![0; words.len()];
+            by_w[..p].copy_from_slice(passing);
+            transpose(&mut by_w);
+            (0..p).for_each(|k| words[k] = by_w[self.modulus.times(k, step[1])]);
+        } else {
+            for (k, word) in words[..p].iter_mut().enumerate() {
+                let [y, w] = step.map(|c| self.modulus.times(k, c));
+                *word = (passing[y] >> w | passing[y] << (p - w)) & ((1 << p) - 1);
+            }
+        }
+        transpose(words);
+        words[..p].iter().map(|&line| repeated(line, p)).collect()
     }
 
     /// For a d that it does not divide.
@@ -190,6 +194,23 @@ impl Prime {
     }
 }
 
+/// Trades bit j of word i for bit i of word j, in a square whose side is a power of 2. Each round swaps the upper
+/// right and the lower left quarter of all squares of one size.
+fn transpose(words: &mut [u128]) {
+    let (mut half, mut low_halves) = (64, u128::from(u64::MAX));
+    while half > 0 {
+        for square in words.chunks_exact_mut(2 * half) {
+            let (upper, lower) = square.split_at_mut(half);
+            for (upper, lower) in upper.iter_mut().zip(lower) {
+                let differing = (*upper >> half ^ *lower) & low_halves;
+                (*upper, *lower) = (*upper ^ differing << half, *lower ^ differing);
+            }
+        }
+        half /= 2;
+        low_halves ^= low_halves << half;
+    }
+}
+
 /// The first `period` bits, over and over.
 pub fn repeated(mut bits: u128, mut period: usize) -> u128 {
     while period < 128 {
@@ -207,7 +228,7 @@ pub fn write_row(
 ) {
     assert!(period <= MOST_PERIOD);
     let ([first, second, third], wrap) = (parts, 128 % period);
-    for ((first, second), third) in first[..period + 3].iter_mut().zip(second).zip(third) {
+    for ((first, second), third) in first[..period].iter_mut().zip(&mut *second).zip(third) {
         let (line, bit) = next();
         let turned = if Stage::BitRows.is_broken() {
             0
@@ -218,5 +239,8 @@ pub fn write_row(
         if period > 64 {
             *third = (turned >> wrap) as u64;
         }
+    }
+    for word in period..TILE_WORDS {
+        (first[word], second[word]) = (first[word - period], second[word - period]);
     }
 }
