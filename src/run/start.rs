@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::advance::{advance, now, why_stopped};
 use super::state::read_existing;
-use super::words::counted;
+use super::words::{counted, grouped};
 use super::{Event, Observer, RunState, Settings};
 use crate::checkpoint::{self, Contents, Directory, Disk, Lock, Shard, Store};
 use crate::pipeline::process_cpu_time;
@@ -132,9 +132,10 @@ fn remark_on_pages(plan: &Plan, run: &RunState, observer: Observer<'_>) {
     let enough = shards.saturating_mul(PAGES_FOR_AN_EVEN_SHARE);
     if shards > 1 && (1..enough).contains(&pages) {
         observer(Event::Remark(format!(
-            "{shards} shards cannot share {} evenly; `min_pages = {enough}` under [tuning] \
-             would, if set before any of them starts",
-            counted(pages, "page")
+            "with only {}, the work of {} shards may be uneven; `min_pages = {enough}` under [tuning] \
+             would even it out, if set before any of them starts",
+            counted(pages, "page"),
+            grouped(shards)
         )));
     }
 }

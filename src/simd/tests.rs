@@ -204,3 +204,66 @@ fn powers_side_by_side_equal_single_ones() {
         }
     }
 }
+
+#[test]
+fn tables_over_a_plane_equal_a_plain_loop() {
+    use plane::*;
+    let mut rng = fastrand::Rng::with_seed(12);
+    let (mut tables, mut words_found) = (Tables::default(), 0);
+    for _ in 0..60 {
+        let mut periods =
+            Vec::from_iter(crate::arith::primes_up_to(MOST_PERIOD as u64).map(|p| p as usize));
+        rng.shuffle(&mut periods);
+        periods.truncate(rng.usize(..24));
+        // For each row, whether the point (along, across) passes.
+        let passes = Vec::from_iter(
+            periods
+                .iter()
+                .map(|&p| Vec::from_iter((0..p * p).map(|_| rng.u8(..3) > 0))),
+        );
+        let word = |row: usize, along: usize, across: usize| {
+            let p = periods[row];
+            (0..64).fold(0, |word, bit| {
+                word | u64::from(passes[row][along % p * p + (across + bit) % p]) << bit
+            })
+        };
+        let (mut rows, mut shifts) = (vec![Periodic::default(); periods.len()], [0; MOST_TABLES]);
+        for (row, &period) in periods.iter().enumerate() {
+            shifts[row] = rng.u16(..period as u16);
+            for (part, words) in rows[row].0.iter_mut().enumerate() {
+                // What lies beyond the promised words must not matter.
+                words.fill(rng.u64(..));
+                for (along, own) in words[..period.max(TILE_WORDS)].iter_mut().enumerate() {
+                    *own = word(row, along, 64 * part);
+                }
+            }
+        }
+        tables.arrange(periods.iter().copied(), rng.usize(..2 * MOST_PAIR_PERIOD));
+        let (mask, mut runs, mut expected) = (rng.u64(..) | rng.u64(..), Vec::new(), Vec::new());
+        for _ in 0..rng.usize(..5) {
+            let (first, tiles, mut starts) = (rng.u32(..1 << 20), rng.u32(..20), [0; MOST_TABLES]);
+            for (start, &period) in starts.iter_mut().zip(tables.periods()) {
+                *start = (first % u32::from(period)) as u16;
+            }
+            runs.push(Run {
+                starts,
+                tiles,
+                first,
+            });
+            for along in first..first + tiles * TILE_WORDS as u32 {
+                let left = (0..periods.len()).fold(mask, |left, row| {
+                    left & word(row, along as usize, shifts[row].into())
+                });
+                expected.extend((left != 0).then_some((left, along)));
+            }
+        }
+        for kernel in Kernel::available() {
+            let mut found = vec![(0, 0); 100 * TILE_WORDS];
+            kernel.fill_tables(&mut tables, &rows, &shifts);
+            let count = kernel.and_tables(&tables, &runs, mask, &mut found);
+            assert_eq!(found[..count], expected, "{} {periods:?}", kernel.name());
+        }
+        words_found += expected.len();
+    }
+    assert!(words_found > 3000);
+}

@@ -116,8 +116,8 @@ fn and_tiles(
                 assert!(is_inside);
                 continue;
             }
-            for table in 0..MOST_TABLES {
-                places[queued][table] = run.starts[table] + tables.origins[table];
+            for (table, place) in places[queued].iter_mut().enumerate() {
+                *place = run.starts[table] + tables.origins[table];
             }
             firsts[queued] = run.first;
             run = Run {

@@ -98,7 +98,7 @@ impl Row<'_> {
         });
     }
 
-    /// Of `fill`.
+    /// Of `fill`. For lines that are not kept it is too high, which only leaves a few more primes to the screens.
     fn fill_cost(&self) -> f64 {
         let q = self.modulus as f64;
         match self.source {

@@ -353,3 +353,53 @@ fn the_thin_arms_of_a_small_divisor_leave_few_survivors() {
         "{survivors} in {lattices}"
     );
 }
+
+#[test]
+fn the_bit_rows_of_a_prime_equal_a_search_for_roots() {
+    use crate::simd::plane::{MOST_PERIOD, Periodic, TILE_WORDS};
+    let mut rng = Rng::with_seed(21);
+    // Only a homogeneous equation keeps the lines of its small primes.
+    for equation in ["x^4 + 2y^4 = z^4 + 4w^4", "x^5 - z^5 = y^3 + y w^2 + 3w^3"] {
+        let plan = plan(&format!("equation = '{equation}'\nbound = 1000"));
+        let reduced = Reduced::new(plan.question.search());
+        let choice = Choice::all(&reduced.search).remove(0);
+        let frame = choice
+            .frames(&reduced, &group_of(&reduced))
+            .unwrap()
+            .remove(0);
+        for p in crate::arith::primes_up_to(MOST_PERIOD as u64).skip(1) {
+            let (prime, left, right) = (
+                primes::Prime::new(&frame, p),
+                frame.left.modulo(p),
+                frame.right.modulo(p),
+            );
+            // Steps across that keep y, that keep w, and that keep neither.
+            for moves in [[0, 1], [1, 0], [1, 1]] {
+                let d = rng.u64(1..p) + p * rng.u64(..1000);
+                let mut point = || [0; 2].map(|_| rng.i128(-100_000..100_000));
+                let basis = coset::Basis {
+                    origin: point(),
+                    along: point(),
+                    across: moves.map(|moves| i128::from(moves * rng.u64(1..p) + p)),
+                };
+                let mut is_taken = vec![false; p as usize];
+                (0..p).for_each(|t| is_taken[left.value([t, d % p]) as usize] = true);
+                let mut row = Periodic::default();
+                prime.fill(d, &basis, &mut row);
+                for a in 0..TILE_WORDS.max(p as usize) {
+                    for b in 0..p as usize + 63 {
+                        let point = basis
+                            .point(a as i128, b as i128)
+                            .map(|c| c.rem_euclid(p.into()) as u64);
+                        let bit = row.0[b / 64][a] >> (b % 64) & 1;
+                        assert_eq!(
+                            bit == 1,
+                            is_taken[right.value(point) as usize],
+                            "{equation}: {p} {a} {b}"
+                        );
+                    }
+                }
+            }
+        }
+    }
+}
