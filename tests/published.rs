@@ -27,6 +27,7 @@ fn every_published_run_is_complete_and_its_solutions_hold() {
         [
             "biquadrates-1e6 516",
             "cross-check-1e7 1",
+            "cross-check-1e8 1",
             "euler 9",
             "euler-1e9 15",
             "paper 1",
