@@ -29,6 +29,22 @@ fn the_time_comes_before_a_few_lines_of_congruences() {
 }
 
 #[test]
+fn a_modulus_that_saves_nothing_is_only_in_the_json() {
+    let sandbox = Sandbox::new();
+    let search = "estimate a^6+b^6=c^6+d^6 --bound 1e5 --domain positive --engine hash --threads 1 --seconds 0";
+    let json = sandbox.json(search);
+    let cases = json["cases"].as_array().unwrap().iter();
+    let mut savings = cases.flat_map(|case| case["savings"].as_array().unwrap());
+    assert!(savings.any(|saving| saving["factor"].as_f64().unwrap() < 1.01));
+    let table = sandbox.output(search);
+    assert!(table.contains("x less"), "{table}");
+    assert!(
+        !table.contains(" 1.0x less") && !table.contains(" 1.00x less"),
+        "{table}"
+    );
+}
+
+#[test]
 fn a_hopeless_search_is_called_so_and_one_page_has_no_spread() {
     let sandbox = Sandbox::new();
     let table = sandbox.output(HOPELESS);
@@ -50,4 +66,38 @@ fn the_spread_of_the_sample_surrounds_the_estimate() {
     assert_eq!(json["out_of_reach"], false);
     let table = sandbox.output(MANY_PAGES);
     assert!(table.contains("cheapest and the dearest"), "{table}");
+}
+
+#[test]
+fn within_a_time_the_figures_are_of_the_largest_trial_that_fits() {
+    let call = Sandbox::new()
+        .call("estimate x^4+y^4=z^4+w^4 --within 20s --seconds 0.05 --threads 1 --json")
+        .expect(0, "To 100: about");
+    let json: serde_json::Value = serde_json::from_str(&call.stdout).unwrap();
+    let bound = json["bound"].as_u64().unwrap();
+    assert!(bound > 1000, "{call:?}");
+    assert!(json["wall_seconds"].as_f64().unwrap() <= 20.0, "{call:?}");
+    let trials = call.stderr.replace(',', "");
+    assert!(trials.contains(&format!("To {bound}: about")), "{call:?}");
+}
+
+#[test]
+fn within_says_why_no_bound_serves() {
+    let sandbox = Sandbox::new();
+    for (arguments, cause) in [
+        ("x^3+y^3=z^3+w^3 --within 0s", "no bound fits"),
+        ("x^3+y^3=z^3+w^3 --within 2", "with its unit"),
+        (
+            "x^3+y^3=z^3+w^3 --within 1h --engine sieve",
+            "error: the sieve",
+        ),
+        (
+            "x^2=y^3 --within 1h --range x=1..9 --range y=any",
+            "its own range",
+        ),
+    ] {
+        sandbox
+            .call(&format!("estimate {arguments}"))
+            .expect(2, cause);
+    }
 }

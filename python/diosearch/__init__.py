@@ -103,14 +103,22 @@ def open(dir: Path) -> Run:
 
 
 def estimate(
-    equation: object = None, *, plan: Path | None = None, seconds: float | None = None, **keys: Any
+    equation: object = None,
+    *,
+    plan: Path | None = None,
+    seconds: float | None = None,
+    within: object = None,
+    **keys: Any,
 ) -> dict[str, Any]:
     """Times a sample of a search for `seconds`, or by default for 3 to 27.
 
     It takes the keywords of `solve`, and returns what `diosearch estimate --json` prints: "engine",
-    "cpu_seconds", "wall_seconds", "memory_bytes" and more.
+    "cpu_seconds", "wall_seconds", "memory_bytes" and more. With `within`, as in "2h" or seconds, they are
+    for about the largest "bound" that takes at most so long on the clock.
     """
-    limits = _keys.take_limits(keys)
-    text = _native.estimate(_keys.source(equation, plan, keys), seconds, limits, Listener(False))
+    limits, time = _keys.take_limits(keys), _keys.duration("within", within)
+    if time is not None and plan is None and keys.get("bound") is None:
+        keys["bound"] = _native.FIRST_TRIAL_BOUND
+    text = _native.estimate(_keys.source(equation, plan, keys), seconds, time, limits, Listener(False))
     figures: dict[str, Any] = json.loads(text)
     return figures

@@ -72,14 +72,19 @@ def _values(value: Any) -> str:
 def take_limits(keys: dict[str, Any]) -> list[tuple[str, str]]:
     """Removes them from `keys`."""
     limits = {name: keys.pop(name, None) for name in _LIMITS}
-    time = limits["max_time"]
-    if time is not None and not isinstance(time, str):
-        try:
-            seconds = time.total_seconds() if isinstance(time, datetime.timedelta) else float(time)
-            limits["max_time"] = f"{round(1000 * seconds)}ms"
-        except (TypeError, ValueError, OverflowError):
-            raise InputError(f'max_time: give seconds, or a text such as "1h", not {time!r}') from None
+    limits["max_time"] = duration("max_time", limits["max_time"])
     return [(name, scalar(value)) for name, value in limits.items() if value is not None]
+
+
+def duration(keyword: str, time: Any) -> str | None:
+    """Seconds or a `timedelta` as a text with a unit."""
+    if time is None or isinstance(time, str):
+        return time
+    try:
+        seconds = time.total_seconds() if isinstance(time, datetime.timedelta) else float(time)
+        return f"{round(1000 * seconds)}ms"
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f'{keyword}: give seconds, or a text such as "1h", not {time!r}') from None
 
 
 def source(equation: object, plan: object, keys: dict[str, Any]) -> str | list[tuple[str, list[str]]]:

@@ -89,6 +89,13 @@ def test_an_estimate_has_the_figures_of_the_command():
     assert estimate["engine"] == "hash" and estimate["cpu_seconds"] > 1
 
 
+def test_an_estimate_finds_the_bound_for_a_time():
+    estimate = diosearch.estimate("x^4 + y^4 = z^4 + w^4", within=5, seconds=0.05)
+    assert estimate["bound"] > 1000 and estimate["wall_seconds"] <= 5
+    with pytest.raises(diosearch.InputError, match="within: expected a time"):
+        diosearch.estimate("x^4 + y^4 = z^4 + w^4", within="soon")
+
+
 def test_the_examples_of_the_docs_hold():
     assert doctest.testmod(diosearch) == (0, 2)
     for page in ["README.md", "docs/python.md"]:

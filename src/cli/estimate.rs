@@ -7,21 +7,25 @@ use bytesize::ByteSize;
 use clap::{Args, ValueHint};
 
 use super::flags::{LimitFlags, MachineFlags, SearchFlags};
-use super::output::{Table, print_json, warn};
+use super::output::{Table, print_json, say, warn};
 use super::signals::Signals;
 use crate::checkpoint::{CaseText, MethodText};
-use crate::plan::{Plan, Question};
+use crate::plan::{Plan, Question, parse_time};
 use crate::run::words::{counted, duration, grouped, rounded};
+use crate::run::{FIRST_TRIAL_BOUND, Outcome, Trial};
 use crate::simd::Kernel;
 use crate::{Result, run};
 
 const EXAMPLES: &str = "\
 Examples:
   diosearch estimate --plan search.toml
-  diosearch estimate \"x^4 + 2y^4 = z^4 + 4w^4\" --bound 1e9 --json";
+  diosearch estimate \"x^4 + 2y^4 = z^4 + 4w^4\" --bound 1e9 --json
+  diosearch estimate \"a^4 + b^4 + c^4 + d^4 = e^4\" --domain positive --within 2h";
 
 /// A case can have dozens of congruences. The table names the best few, and `--json` all.
 const CONGRUENCES_SHOWN: usize = 3;
+/// A smaller factor would read "1.0x less". Such a modulus serves only to cut the search into blocks.
+const LEAST_SAVING_SHOWN: f64 = 1.05;
 
 /// Show the method, memory and time of a search without running it
 ///
@@ -39,6 +43,9 @@ pub struct Estimate {
     /// Sample whole batches for this long, and wait for at least one however long it takes [default: 3 to 27]
     #[arg(long, value_name = "S", value_parser = parse_seconds)]
     seconds: Option<Duration>,
+    /// Find about the largest bound that takes at most this long on the clock, such as 2h or 30d
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    within: Option<Duration>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -49,17 +56,24 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    pub fn execute(self) -> Result<()> {
+    pub fn execute(mut self) -> Result<()> {
+        if self.within.is_some() {
+            self.search.default_bound(FIRST_TRIAL_BOUND);
+        }
         let plan = match &self.plan {
             Some(path) => Plan::load(path)?,
             None => self.search.into_plan(self.equation.unwrap_or_default())?,
         };
+        let is_in_a_hurry = self.seconds.or(self.within).is_none();
         let limits = LimitFlags {
-            max_time: self.seconds.is_none().then_some(run::Estimate::PATIENCE),
+            max_time: is_in_a_hurry.then_some(run::Estimate::PATIENCE),
             max_pages: None,
         };
         let settings = self.machine.settings(&limits, &Signals::catch()?);
-        let estimate = run::estimate(&plan, &settings, self.seconds)?;
+        let (plan, estimate) = match self.within {
+            Some(time) => run::largest_affordable(&plan, &settings, self.seconds, time, announce)?,
+            None => (plan.clone(), run::estimate(&plan, &settings, self.seconds)?),
+        };
         if estimate.scale().is_none() && !estimate.is_out_of_reach() {
             warn("no batch finished in time to be measured; `--seconds 1` waits for one");
         }
@@ -69,6 +83,15 @@ impl Estimate {
             to_table(&plan.question, &estimate, settings.kernel).print()
         }
     }
+}
+
+fn announce(trial: &Trial) {
+    let outcome = match &trial.outcome {
+        Outcome::Seconds(seconds) => format!("about {}", duration(*seconds)),
+        Outcome::TooLong => "too long".into(),
+        Outcome::Refused(refusal) => refusal.to_string(),
+    };
+    say(format_args!("To {}: {outcome}", grouped(trial.bound)));
 }
 
 fn parse_seconds(text: &str) -> std::result::Result<Duration, &'static str> {
@@ -143,7 +166,9 @@ fn add_method(table: &mut Table, method: &MethodText) {
 fn add_case(table: &mut Table, case: &CaseText) {
     table.row("case", &case.title);
     let mut add_saving = |text: &str, factor: f64| {
-        table.row("", format!("{:>6}x less: {text}", rounded(factor)));
+        if factor >= LEAST_SAVING_SHOWN {
+            table.row("", format!("{:>6}x less: {text}", rounded(factor)));
+        }
     };
     let mut savings: Vec<_> = case.savings.iter().collect();
     savings.sort_by(|(_, one), (_, other)| other.total_cmp(one));

@@ -100,6 +100,11 @@ pub struct SearchFlags {
 }
 
 impl SearchFlags {
+    /// Sets the bound, unless one was given.
+    pub fn default_bound(&mut self, bound: u64) {
+        self.bound.get_or_insert_with(|| bound.to_string());
+    }
+
     pub fn into_plan(self, equation: String) -> Result<Plan> {
         let options = PlanOptions {
             equation,

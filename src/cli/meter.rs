@@ -79,7 +79,7 @@ impl Meter {
     fn line(&self, done: u64, total: u64) -> String {
         let (share, pages) = (percent(done, total), counted(total, "page"));
         let line = format!("{share}, {} of {pages}", grouped(done));
-        let Some(rate) = self.pace.pages_per_second() else {
+        let Some(rate) = self.pace.pages_per_second().filter(|_| done < total) else {
             return line;
         };
         let left = duration((total - done) as f64 / rate);
@@ -126,5 +126,6 @@ mod tests {
         assert!(line.ends_with("4.2 min left at 50.0 s/page"), "{line}");
         assert_eq!(update(600, 5), (line.clone(), due));
         assert_eq!(update(700, 5), (line, 1300));
+        assert_eq!(update(1300, 10).0, "100.0%, 10 of 10 pages");
     }
 }

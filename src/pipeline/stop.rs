@@ -29,6 +29,11 @@ impl Stop {
         Stop::new(Arc::clone(&self.flag), None)
     }
 
+    /// The same flag, and a clock that starts now.
+    pub fn with_time_limit(&self, limit: Duration) -> Stop {
+        Stop::new(Arc::clone(&self.flag), Some(limit))
+    }
+
     pub fn reason(&self) -> Option<StopReason> {
         if self.flag.load(Ordering::Relaxed) {
             Some(StopReason::Requested)

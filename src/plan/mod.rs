@@ -34,7 +34,7 @@ pub use filter::Filter;
 pub use flags::PlanOptions;
 pub use instance::{Goal, Instance, height};
 pub use options::{Congruences, Domain, EngineChoice};
-pub use quantity::{RangeSpec, parse_integer, parse_memory, parse_time};
+pub use quantity::{MAX_BOUND, RangeSpec, parse_integer, parse_memory, parse_time};
 pub use question::{FIRST_HEIGHT, Question};
 pub use search::Search;
 pub use spec::SearchSpec;

@@ -196,6 +196,11 @@ impl Question {
             .unwrap_or(0)
     }
 
+    /// Whether some variable has no range of its own, so that the bound matters.
+    pub fn heeds_bound(&self) -> bool {
+        self.spec.ranges.len() < self.variables().len()
+    }
+
     /// Whether `first` has no bound to stop at.
     pub fn is_unbounded(&self) -> bool {
         self.spec.grows() && self.spec.bound.is_none() && i128::from(self.reach()) == MAX_BOUND

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Question, Tuning};
+use super::{Question, SearchSpec, Tuning};
+use crate::Result;
 
 /// A question, and how to run it.
 #[derive(Debug, Clone)]
@@ -23,6 +24,17 @@ impl Plan {
             .dir
             .clone()
             .unwrap_or_else(|| Path::new(RUNS).join(file.file_stem().unwrap_or_default()))
+    }
+
+    pub fn with_bound(&self, bound: u64) -> Result<Plan> {
+        let spec = SearchSpec {
+            bound: Some(bound),
+            ..self.question.spec().clone()
+        };
+        Ok(Plan {
+            question: Arc::new(Question::from_spec(&spec)?),
+            ..self.clone()
+        })
     }
 }
 

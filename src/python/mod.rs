@@ -226,6 +226,7 @@ fn estimate(
     py: Python<'_>,
     source: Source,
     seconds: Option<f64>,
+    within: Option<String>,
     limits: Vec<(String, String)>,
     listener: Py<PyAny>,
 ) -> PyResult<String> {
@@ -233,15 +234,25 @@ fn estimate(
         .map(Duration::try_from_secs_f64)
         .transpose()
         .map_err(|_| Error::Usage("seconds: give a number such as 10 or 0.5".into()))?;
+    let within = within
+        .map(|text| parse_time(&text))
+        .transpose()
+        .map_err(|error| Error::Usage(format!("within: {error}")))?;
     let limits = limits_from(limits)?;
-    let limits = if seconds.is_none() {
+    let limits = if seconds.or(within).is_none() {
         limits.max_time(Estimate::PATIENCE)
     } else {
         limits
     };
     wait_for(py, limits, &listener, move |limits| {
         let (plan, settings) = (source.plan()?.0, limits.settings());
-        let estimate = with_crew(|| crate::run::estimate(&plan, &settings, seconds))?;
+        let (plan, estimate) = with_crew(|| match within {
+            Some(time) => crate::run::largest_affordable(&plan, &settings, seconds, time, |_| ()),
+            None => Ok((
+                plan.clone(),
+                crate::run::estimate(&plan, &settings, seconds)?,
+            )),
+        })?;
         Ok(estimate
             .to_json(&plan.question, settings.kernel)
             .to_string())
@@ -258,6 +269,7 @@ fn decimal(number: BigInt) -> String {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let py = module.py();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("FIRST_TRIAL_BOUND", crate::run::FIRST_TRIAL_BOUND)?;
     module.add("InputError", py.get_type::<InputError>())?;
     module.add("IntegrityError", py.get_type::<IntegrityError>())?;
     module.add("BusyError", py.get_type::<BusyError>())?;

@@ -1,12 +1,12 @@
 //! A search from start to claim: engines, pipeline and checkpoints put together. Nothing here prints.
 
 mod advance;
+mod affordable;
 mod answer;
 mod claim;
 mod combine;
 mod estimate;
 mod evidence;
-
 mod merge;
 mod progress;
 mod selftest;
@@ -21,7 +21,7 @@ pub mod words;
 mod tests;
 
 pub use advance::{Event, Observer};
-
+pub use affordable::{FIRST_TRIAL_BOUND, Outcome, Trial, largest_affordable};
 #[cfg(feature = "python")]
 pub use answer::Row;
 pub use combine::{Combined, Member, combine};
