@@ -34,6 +34,7 @@ fn every_published_run_is_complete_and_its_solutions_hold() {
             "powers-4-1-4 4963",
             "powers-6-1-5 0",
             "powers-6-1-5-more 0",
+            "powers-6-2-2 0",
             "record-1e9 1",
             "record-3e8 1",
             "record-5e8 1"
