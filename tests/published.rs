@@ -30,6 +30,7 @@ fn every_published_run_is_complete_and_its_solutions_hold() {
             "cross-check-1e8 1",
             "euler 9",
             "euler-1e9 15",
+            "euler-2e9 19",
             "paper 1",
             "powers-4-1-4 4963",
             "powers-6-1-5 0",
