@@ -1,5 +1,6 @@
 //! Primes, modular arithmetic, exact polynomials, and small helpers for counts and ranges.
 
+mod cancelling;
 mod counting;
 mod lifting;
 mod modular;
@@ -10,6 +11,7 @@ mod roots;
 #[cfg(test)]
 mod tests;
 
+pub use cancelling::cancelling_bases;
 pub use counting::counts_to_cursors;
 pub use lifting::{Class, root_classes};
 pub use modular::*;

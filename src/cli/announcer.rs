@@ -61,8 +61,7 @@ pub fn present(
         name_columns(&run, display.format);
     }
     print_solutions(&run, display.format)?;
-    let left_out = run.question.left_out();
-    if !display.quiet && !left_out.is_empty() {
+    if let left_out @ [_, ..] = &(!display.quiet).then(|| run.left_out()).unwrap_or_default()[..] {
         say(format_args!(
             "note: the rules leave out {}; `--all`, or `all = true` in a plan, takes every tuple",
             left_out.join(", ")

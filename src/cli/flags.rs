@@ -38,9 +38,15 @@ pub struct SearchFlags {
         help_heading = "Search"
     )]
     variables: Vec<String>,
+    /// Only tuples with gcd 1, if the equation is homogeneous [default: if all others are their multiples]
+    #[arg(long, conflicts_with_all = ["imprimitive", "all"], help_heading = "Search")]
+    primitive: bool,
     /// Also report multiples of solutions of a homogeneous equation
     #[arg(long, help_heading = "Search")]
     imprimitive: bool,
+    /// Leave out all solutions in which some parts cancel [default: only like powers that all cancel in pairs]
+    #[arg(long, conflicts_with_all = ["trivial", "all"], help_heading = "Search")]
+    nontrivial: bool,
     /// Also report trivial solutions, in which some of the parts cancel
     #[arg(long, help_heading = "Search")]
     trivial: bool,
@@ -111,8 +117,8 @@ impl SearchFlags {
             bound: self.bound,
             domain: self.domain,
             ranges: self.ranges,
-            imprimitive: self.imprimitive,
-            trivial: self.trivial,
+            primitive: (self.primitive || self.imprimitive).then_some(self.primitive),
+            trivial: (self.trivial || self.nontrivial).then_some(self.trivial),
             expand: self.expand,
             all: self.all,
             conditions: self.conditions,

@@ -7,7 +7,7 @@ use num_traits::ToPrimitive;
 
 use super::part::{Part, Term, groups};
 use super::permutation::SignedPermutation;
-use super::values::{WrappingForm, has_vanishing_subsum};
+use super::values::{WrappingForm, has_vanishing_subsum, pairs_off};
 
 /// F = lhs − rhs with its denominators cleared. In a system, or for some value of a parameter, a
 /// variable may be in no term; it is then a part without terms.
@@ -160,6 +160,14 @@ impl Equation {
             has_vanishing_subsum(&mut self.wrapping.residues(solution)[..=self.parts.len()])
         } else {
             has_vanishing_subsum(&mut self.part_values(solution).collect::<Vec<_>>())
+        }
+    }
+
+    /// Whether the non-zero parts of a solution all cancel in pairs, of which there are two or more.
+    pub fn cancels_in_pairs(&self, solution: &[i128]) -> bool {
+        match self.wrapping.is_exact(solution) {
+            true => pairs_off(&mut self.wrapping.residues(solution)[..=self.parts.len()]),
+            false => pairs_off(&mut self.part_values(solution).collect::<Vec<_>>()),
         }
     }
 

@@ -22,6 +22,7 @@ mod parser;
 mod part;
 mod permutation;
 mod read;
+mod scaling;
 mod size;
 mod span;
 mod symbols;

@@ -86,6 +86,14 @@ where
     count >= 4 && extends_to_zero(&T::zero(), &values[..count - 1])
 }
 
+/// Whether the non-zero `values` fall into two or more pairs v, −v.
+pub fn pairs_off<T: num_traits::Signed + Ord + Clone>(values: &mut [T]) -> bool {
+    values.sort_unstable();
+    let mut mirrored = values.iter().zip(values.iter().rev());
+    mirrored.all(|(low, high)| *low == -high.clone())
+        && values.iter().filter(|value| !value.is_zero()).count() >= 4
+}
+
 fn extends_to_zero<T: num_traits::Zero + Clone>(sum: &T, rest: &[T]) -> bool {
     rest.iter().enumerate().any(|(index, value)| {
         let sum = sum.clone() + value.clone();

@@ -65,15 +65,17 @@ impl PlanBuilder {
         self
     }
 
-    /// Whether only tuples with gcd 1 count, if the equation is homogeneous. By default they do.
+    /// Whether only tuples with gcd 1 count, if the equation is homogeneous. By default they do
+    /// if each other solution is a multiple of one of them.
     pub fn primitive(mut self, primitive: bool) -> PlanBuilder {
-        self.0.imprimitive = !primitive;
+        self.0.primitive = Some(primitive);
         self
     }
 
-    /// Whether solutions in which some of the parts cancel are reported too.
+    /// Whether solutions in which some of the parts cancel are reported too. By default only like powers
+    /// that all cancel in pairs are left out.
     pub fn trivial(mut self, trivial: bool) -> PlanBuilder {
-        self.0.trivial = trivial;
+        self.0.trivial = Some(trivial);
         self
     }
 

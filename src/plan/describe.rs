@@ -2,8 +2,9 @@
 
 use super::implied::UNBOUNDED;
 use super::quantity::MAX_BOUND;
+use super::rules::Statement;
 use super::sweep::{Parameter, describe_values};
-use super::{Goal, Question};
+use super::{Domain, Goal, LeftOut, Question, Trivial};
 
 impl Question {
     /// What is searched, such as `|x|, |y| <= 100 and 1 <= z <= 50, where x < y, for n = 1..9`.
@@ -62,6 +63,34 @@ impl Question {
         }
     }
 
+    /// Whether some search reports only tuples with gcd 1.
+    fn is_primitive(&self) -> bool {
+        self.spec().primitive == Some(true)
+            && (self.statements()).any(|statement| statement.system.is_homogeneous())
+    }
+
+    /// Whether some search may have a solution that it leaves out as trivial.
+    fn may_leave_out_trivial(&self) -> bool {
+        let (spec, primitive) = (self.spec(), self.spec().primitive == Some(true));
+        let trivial = spec.trivial.filter(|&rule| rule != Trivial::Reported(true));
+        trivial.is_some_and(|trivial| {
+            self.statements().any(|Statement { system, conditions }| {
+                let left_out = LeftOut::new(trivial, spec.domain, &system);
+                left_out.may_apply(&system, &conditions, self.asked(), primitive)
+            })
+        })
+    }
+
+    /// What is reported: `solution`, `primitive solution`, or `non-trivial primitive solution`.
+    pub fn solution_noun(&self) -> String {
+        let words = [
+            ("non-trivial ", self.may_leave_out_trivial()),
+            ("primitive ", self.is_primitive()),
+            ("solution", true),
+        ];
+        String::from_iter(words.into_iter().filter(|word| word.1).map(|word| word.0))
+    }
+
     /// The rules that apply, such as `primitive solutions only (gcd 1); trivial solutions left
     /// out; one per orbit of the 16 symmetries of the equation and the box`.
     pub fn describe_rules(&self) -> String {
@@ -69,15 +98,25 @@ impl Question {
         // Homogeneity and symmetries depend on the value of a parameter.
         let is_sweep = self.values().len() > 1;
         let mut rules = Vec::new();
-        if is_sweep && spec.primitive {
-            rules.push("primitive solutions only (gcd 1) where the equation is homogeneous".into());
-        } else if instance.rules.primitive {
-            rules.push("primitive solutions only (gcd 1)".into());
-        } else if is_sweep || instance.system.is_homogeneous() {
-            rules.push("imprimitive solutions included".into());
+        match self.is_primitive() {
+            true if is_sweep => rules
+                .push("primitive solutions only (gcd 1) where the equation is homogeneous".into()),
+            true => rules.push("primitive solutions only (gcd 1)".into()),
+            false if instance.system.is_homogeneous() => {
+                rules.push("imprimitive solutions included".into())
+            }
+            false => {}
         }
-        let trivial = if spec.trivial { "included" } else { "left out" };
-        rules.push(format!("trivial solutions {trivial}"));
+        rules.push(String::from(match (spec.trivial, spec.domain) {
+            (Some(Trivial::Reported(false)), _) => "trivial solutions left out",
+            (Some(Trivial::Unpaired), Domain::Nonnegative) => {
+                "trivial solutions left out if all terms cancel in two or more pairs"
+            }
+            (Some(Trivial::Unpaired), _) => {
+                "trivial solutions left out if all terms cancel in pairs"
+            }
+            _ => "trivial solutions included",
+        }));
         let listed = if self.goal() == Goal::Count {
             "counted"
         } else {
@@ -91,25 +130,34 @@ impl Question {
         rules.join("; ")
     }
 
-    /// The kinds of tuples that the rules may have left out.
-    pub fn left_out(&self) -> Vec<&'static str> {
-        let (spec, search) = (self.spec(), self.search());
-        let (is_sweep, equation) = (self.values().len() > 1, search.equation());
-        let parts = equation.parts().len() + usize::from(*equation.constant() != 0.into());
-        let may_be_trivial =
-            parts >= 4 || search.system().is_homogeneous() && self.variables().len() >= 3;
+    /// The kinds of tuples that the rules may have left out, given some of the rows that have a solution.
+    pub fn left_out(&self, rows: &[Vec<i128>]) -> Vec<&'static str> {
+        let (spec, instance) = (self.spec(), self.search().instance());
+        let has_copy = |row: &Vec<i128>| {
+            let (values, tuple) = row.split_at(spec.parameters.len());
+            let is_own = |own: &Vec<i64>| {
+                own.iter()
+                    .map(|&v| i128::from(v))
+                    .eq(values.iter().copied())
+            };
+            let number = self.values().iter().position(is_own);
+            (number.and_then(|number| self.instance_at(number))).is_some_and(|at| {
+                match spec.count {
+                    true => at.group.order() > 1,
+                    false => at.has_symmetric_copy(tuple),
+                }
+            })
+        };
+        let has_gcd_one = (instance.conditions.iter()).any(|c| c.coprime_variables().is_some());
         let kinds = [
             (
                 "multiples",
-                spec.primitive && (is_sweep || search.primitive()),
+                !rows.is_empty() && !has_gcd_one && self.is_primitive(),
             ),
-            (
-                "trivial solutions",
-                !spec.trivial && (is_sweep || may_be_trivial),
-            ),
+            ("trivial solutions", self.may_leave_out_trivial()),
             (
                 "symmetric copies",
-                !spec.expand && (is_sweep || search.instance().group.order() > 1),
+                !spec.expand && rows.iter().any(has_copy),
             ),
         ];
         kinds
@@ -157,14 +205,19 @@ impl Question {
                 }
             }
         }
-        if same_equation {
-            compare("primitive", &|question| match question.values().len() {
-                1 => question.search().primitive().to_string(),
-                _ => question.spec().primitive.to_string(),
+        // A plan that leaves a rule unsaid continues a run with any.
+        let [primitive_is_unsaid, trivial_is_unsaid] = other.unsaid_rules;
+        if same_equation && !primitive_is_unsaid {
+            compare("primitive", &|question| question.is_primitive().to_string());
+        }
+        if !trivial_is_unsaid {
+            compare("trivial", &|question| match question.spec().trivial {
+                _ if !question.may_leave_out_trivial() => "true".into(),
+                Some(Trivial::Unpaired) => "unsaid".into(),
+                _ => "false".into(),
             });
         }
         let or_none = |text: String| if text.is_empty() { "none".into() } else { text };
-        compare("trivial", &|question| question.spec().trivial.to_string());
         compare("expand", &|question| question.spec().expand.to_string());
         compare("where", &|question| or_none(question.describe_conditions()));
         compare("for", &|question| or_none(question.describe_parameters()));

@@ -13,7 +13,8 @@ use super::spelling::{folded, recognise, suggest};
 use super::sweep::Parameter;
 use super::tidy::tidy;
 use super::{
-    Plan, Question, RangeSpec, RunSettings, SearchSpec, Tuning, parse_integer, parse_memory,
+    Plan, Question, RangeSpec, RunSettings, SearchSpec, Trivial, Tuning, parse_integer,
+    parse_memory,
 };
 use crate::{Error, Result};
 
@@ -193,7 +194,7 @@ impl Draft<'_> {
             ));
         }
         if self.lists_all {
-            (self.spec.primitive, self.spec.trivial, self.spec.expand) = (false, true, true);
+            self.spec.list_every_tuple();
         }
         if self.spec.equation.is_empty() {
             return Err(Error::Usage(
@@ -277,8 +278,8 @@ impl Draft<'_> {
             "all" => self.lists_all = switch(value)?,
             "bound" => self.spec.bound = Some(parse_bound(&scalar(value)?)?),
             "domain" => self.spec.domain = scalar(value)?.parse()?,
-            "primitive" => self.spec.primitive = switch(value)?,
-            "trivial" => self.spec.trivial = switch(value)?,
+            "primitive" => self.spec.primitive = Some(switch(value)?),
+            "trivial" => self.spec.trivial = Some(Trivial::Reported(switch(value)?)),
             "expand" => self.spec.expand = switch(value)?,
             "engine" => self.spec.engine = scalar(value)?.parse()?,
             "congruences" => self.spec.congruences = scalar(value)?.parse()?,

@@ -2,7 +2,7 @@
 
 use super::quantity::{parse_bound, parse_range};
 use super::sweep::Parameter;
-use super::{Plan, Question, RangeSpec, RunSettings, SearchSpec, Tuning};
+use super::{Plan, Question, RangeSpec, RunSettings, SearchSpec, Trivial, Tuning};
 use crate::{Error, Result};
 
 /// The flags of `solve` and `estimate`, as typed.
@@ -13,8 +13,8 @@ pub struct PlanOptions {
     pub domain: Option<String>,
     /// Each like `x=1..1000` or `z=any`.
     pub ranges: Vec<String>,
-    pub imprimitive: bool,
-    pub trivial: bool,
+    pub primitive: Option<bool>,
+    pub trivial: Option<bool>,
     pub expand: bool,
     /// Short for the three above.
     pub all: bool,
@@ -35,7 +35,7 @@ pub struct PlanOptions {
 impl PlanOptions {
     /// Checks the flags as a plan file would be checked.
     pub fn into_plan(self) -> Result<Plan> {
-        let spec = SearchSpec {
+        let mut spec = SearchSpec {
             equation: self.equation,
             bound: self.bound.as_deref().map(parse_bound).transpose()?,
             domain: choice(self.domain)?,
@@ -44,9 +44,9 @@ impl PlanOptions {
                 .iter()
                 .map(|flag| named_range(flag))
                 .collect::<Result<_>>()?,
-            primitive: !(self.imprimitive || self.all),
-            trivial: self.trivial || self.all,
-            expand: self.expand || self.all,
+            primitive: self.primitive,
+            trivial: self.trivial.map(Trivial::Reported),
+            expand: self.expand,
             conditions: self.conditions,
             parameters: self
                 .parameters
@@ -61,6 +61,9 @@ impl PlanOptions {
             engine: choice(self.engine)?,
             congruences: choice(self.congruences)?,
         };
+        if self.all {
+            spec.list_every_tuple();
+        }
         if let Some((_, fault)) = self.tuning.fault(spec.engine) {
             return Err(Error::Usage(fault));
         }

@@ -9,6 +9,7 @@ use num_rational::BigRational;
 
 use super::group::{Group, Point};
 use super::implied::UNBOUNDED;
+use super::rules::{LeftOut, Trivial};
 use super::spec::SearchSpec;
 use crate::equation::{Condition, Formula, MAX_VARIABLES, Span, System, Tuple};
 use crate::{Error, Result};
@@ -30,7 +31,7 @@ pub struct Rules {
     pub goal: Goal,
     /// Only tuples with gcd 1 count: it was asked for, and the system is homogeneous.
     pub primitive: bool,
-    pub trivial: bool,
+    pub left_out: LeftOut,
     pub expand: bool,
 }
 
@@ -86,14 +87,15 @@ impl Instance {
                 group.order()
             )));
         }
+        let trivial = spec.trivial.unwrap_or(Trivial::Reported(true));
         let rules = Rules {
             goal: match (spec.first, spec.count) {
                 (true, _) => Goal::First,
                 (_, true) => Goal::Count,
                 _ => Goal::List,
             },
-            primitive: spec.primitive && system.is_homogeneous(),
-            trivial: spec.trivial,
+            primitive: spec.primitive == Some(true) && system.is_homogeneous(),
+            left_out: LeftOut::new(trivial, spec.domain, &system),
             expand: spec.expand,
         };
         Ok(Instance {
@@ -153,13 +155,9 @@ impl Instance {
 
     /// The rules that do not depend on the member of an orbit, but for the one on cancelling parts.
     pub(super) fn is_admitted(&self, tuple: &[i128]) -> bool {
-        let is_degenerate = || {
-            tuple.len() >= 3
-                && tuple.iter().filter(|&&value| value != 0).count() <= 2
-                && self.system.is_homogeneous()
-        };
+        let nonzero = || tuple.iter().filter(|&&value| value != 0).count();
         self.system.is_solution(tuple)
-            && (self.rules.trivial || !is_degenerate())
+            && !(self.rules.left_out.two_nonzero && nonzero() <= 2)
             && (!self.rules.primitive || is_primitive(tuple))
     }
 
@@ -209,6 +207,19 @@ impl Instance {
             ControlFlow::Continue(())
         });
         best
+    }
+
+    /// Whether another member of its orbit meets the conditions.
+    pub(super) fn has_symmetric_copy(&self, tuple: &[i128]) -> bool {
+        let mut has_copy = false;
+        self.for_each_member(tuple, |member| {
+            has_copy = member != tuple;
+            match has_copy {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
+        });
+        has_copy
     }
 
     /// The tuples that are listed for a representative, sorted. There may be too many to hold: ask

@@ -60,7 +60,7 @@ pub fn searched_box(instance: &Instance, height: Option<i128>) -> Result<Option<
 }
 
 /// Cuts off the ends of each range at which the conditions cannot hold.
-fn by_conditions(mut ranges: Ranges, conditions: &[Condition]) -> Option<Ranges> {
+pub fn by_conditions(mut ranges: Ranges, conditions: &[Condition]) -> Option<Ranges> {
     let mentioned = conditions
         .iter()
         .fold(0, |bits, condition| bits | condition.variables());

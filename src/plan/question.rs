@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::instance::{Goal, Instance};
 use super::quantity::MAX_BOUND;
 use super::region::{asked_ranges, named_ranges};
+use super::rules::{Statement, settled_rules};
 use super::search::Search;
 use super::spec::SearchSpec;
 use super::sweep::{MOST_SEARCHES, combinations, too_many_values};
@@ -20,6 +21,8 @@ pub const FIRST_HEIGHT: u64 = 2;
 #[derive(Debug)]
 pub struct Question {
     spec: SearchSpec,
+    /// Whether `primitive` and `trivial` are defaults.
+    pub(super) unsaid_rules: [bool; 2],
     texts: Texts,
     asked: Vec<(i128, i128)>,
     /// For each search, the values of the parameters.
@@ -89,12 +92,18 @@ impl Question {
         let first_values = defined(&spec.parameters, &values[0]);
         (texts.system.substitute(&first_values))
             .map_err(|error| at_values(&spec.parameters, &values[0], error))?;
-        let spec = SearchSpec {
+        let mut spec = SearchSpec {
             equation: texts.system.to_string(),
             ranges: named_ranges(variables, &spec.ranges)?,
             ..spec.clone()
         };
         let asked = asked_ranges(variables, &spec)?;
+        let unsaid_rules = [spec.primitive.is_none(), spec.trivial.is_none()];
+        // A value that is refused is named when its search is planned.
+        let statements =
+            (values.iter()).filter_map(|values| texts.statement(&spec.parameters, values).ok());
+        let (primitive, trivial) = settled_rules(&spec, &asked, statements);
+        (spec.primitive, spec.trivial) = (Some(primitive), Some(trivial));
         let search = texts.search(
             &spec,
             &asked,
@@ -113,6 +122,7 @@ impl Question {
         });
         Ok(Question {
             spec,
+            unsaid_rules,
             texts,
             asked,
             values,
@@ -174,6 +184,13 @@ impl Question {
                 .ok()
                 .map(Arc::new),
         }
+    }
+
+    /// Of each search that is not refused.
+    pub(super) fn statements(&self) -> impl Iterator<Item = Statement> {
+        let statement =
+            |values: &Vec<i64>| self.texts.statement(&self.spec.parameters, values).ok();
+        self.values.iter().filter_map(statement)
     }
 
     /// Says for which search an error arose.

@@ -9,7 +9,7 @@ use super::group::Point;
 use super::implied::UNBOUNDED;
 use super::instance::{Goal, Instance, is_inside};
 use super::narrowing::searched_box;
-use super::{Congruences, EngineChoice};
+use super::{Congruences, EngineChoice, LeftOut};
 use crate::Result;
 use crate::equation::{Condition, Equation, SignedPermutation, System, Tuple};
 
@@ -87,9 +87,9 @@ impl Search {
         self.instance.rules.primitive
     }
 
-    /// Whether trivial solutions are reported too.
-    pub fn trivial(&self) -> bool {
-        self.instance.rules.trivial
+    /// The trivial solutions that an engine may skip.
+    pub fn left_out(&self) -> LeftOut {
+        self.instance.rules.left_out
     }
 
     pub fn goal(&self) -> Goal {
@@ -116,7 +116,10 @@ impl Search {
         tuple.len() == self.ranges.len()
             && is_inside(&self.ranges, tuple)
             && self.instance.is_admitted(tuple)
-            && (self.trivial() || !self.equation.has_cancelling_parts(tuple))
+            && !match self.left_out() {
+                LeftOut { subsums: true, .. } => self.equation.has_cancelling_parts(tuple),
+                LeftOut { pairs, .. } => pairs && self.equation.cancels_in_pairs(tuple),
+            }
     }
 
     /// The representative of the tuple's orbit, if that is to be reported.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::quantity::RangeSpec;
 use super::sweep::Parameter;
-use super::{Congruences, Domain, EngineChoice};
+use super::{Congruences, Domain, EngineChoice, Trivial};
 
 /// Everything that defines a search. Checkpoints store it as JSON, so no name ever changes. A key
 /// from a later release is refused, since without it this would be another search.
@@ -19,8 +19,9 @@ pub struct SearchSpec {
     pub domain: Domain,
     /// By the name of the variable.
     pub ranges: Vec<(String, RangeSpec)>,
-    pub primitive: bool,
-    pub trivial: bool,
+    /// This and `trivial` are `None` only in a plan that leaves them unsaid. A run stores both.
+    pub primitive: Option<bool>,
+    pub trivial: Option<Trivial>,
     pub expand: bool,
     pub engine: EngineChoice,
     pub congruences: Congruences,
@@ -48,9 +49,15 @@ impl SearchSpec {
     pub fn new(equation: String) -> SearchSpec {
         SearchSpec {
             equation,
-            primitive: true,
             ..SearchSpec::default()
         }
+    }
+
+    /// Turns all three rules off.
+    pub fn list_every_tuple(&mut self) {
+        self.primitive = Some(false);
+        self.trivial = Some(Trivial::Reported(true));
+        self.expand = true;
     }
 
     /// Whether the first solution can be looked for in growing boxes.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::instance::Instance;
+use super::rules::Statement;
 use super::search::Search;
 use super::spec::SearchSpec;
 use super::sweep::{Parameter, describe_values};
@@ -92,13 +93,9 @@ impl Texts {
         ))
     }
 
-    pub fn instance(
-        &self,
-        spec: &SearchSpec,
-        asked: &[(i128, i128)],
-        values: &[i64],
-    ) -> Result<Instance> {
-        let (variables, mut defined) = (self.system.variables(), defined(&spec.parameters, values));
+    /// The equations and conditions at these values of the parameters.
+    pub fn statement(&self, parameters: &[Parameter], values: &[i64]) -> Result<Statement> {
+        let (variables, defined) = (self.system.variables(), defined(parameters, values));
         let (system, mut conditions) = self.system.substitute(&defined)?;
         for condition in &self.conditions {
             conditions.push(condition.resolve(Scope {
@@ -107,6 +104,17 @@ impl Texts {
             })?);
         }
         conditions.retain(|condition| condition.variables() != 0 || !condition.holds(&[]));
+        Ok(Statement { system, conditions })
+    }
+
+    pub fn instance(
+        &self,
+        spec: &SearchSpec,
+        asked: &[(i128, i128)],
+        values: &[i64],
+    ) -> Result<Instance> {
+        let (variables, mut defined) = (self.system.variables(), defined(&spec.parameters, values));
+        let Statement { system, conditions } = self.statement(&spec.parameters, values)?;
         let mut instance = Instance::new(spec, system, asked.to_vec(), conditions)?;
         // A shown column sees no other, so that no formula grows by being put into another.
         for (_, formula) in &self.shown {

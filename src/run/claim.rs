@@ -7,7 +7,19 @@ use super::words::{counted, tuple};
 use crate::checkpoint::MethodText;
 use crate::plan::Goal;
 
+/// So many rows are looked at for a symmetric copy.
+const SAMPLED_ROWS: usize = 100;
+
 impl RunState {
+    /// The kinds of tuples that the rules may have left out.
+    pub fn left_out(&self) -> Vec<&'static str> {
+        let is_count = self.question.goal() == Goal::Count;
+        let rows = self.solutions().map(|row| row.into_owned());
+        let with_solutions = rows.filter(|row| !is_count || row.last() != Some(&0));
+        self.question
+            .left_out(&Vec::from_iter(with_solutions.take(SAMPLED_ROWS)))
+    }
+
     /// What was established; `None` unless the whole search is done and has passed its checks.
     pub fn claim(&self) -> Option<String> {
         if !(self.is_finished() && self.is_complete()) {
@@ -22,8 +34,9 @@ impl RunState {
             question.describe_rules()
         );
         let (equation, order) = (question.equation(), question.describe_order());
+        let noun = question.solution_noun();
         let mut finding = match (question.goal(), question.spec().parameters.is_empty()) {
-            _ if total == 0 => format!("{equation} has no solution {scope}"),
+            _ if total == 0 => format!("{equation} has no {noun} {scope}"),
             (Goal::First, true) => {
                 let first = format!(
                     "{} = {}",
@@ -31,27 +44,21 @@ impl RunState {
                     tuple(&self.solutions().next()?)
                 );
                 format!(
-                    "{equation} has the first solution {first} {scope}, and none with a smaller {order}"
+                    "{equation} has the first {noun} {first} {scope}, and none with a smaller {order}"
                 )
             }
             (Goal::First, false) => format!(
-                "{equation} has a first solution for {} {scope}, each as listed and none with a smaller {order}",
+                "{equation} has a first {noun} for {} {scope}, each as listed and none with a smaller {order}",
                 counted(total, "value")
             ),
-            (_, true) => format!(
-                "{equation} has exactly {} {scope}",
-                counted(total, "solution")
-            ),
+            (_, true) => format!("{equation} has exactly {} {scope}", counted(total, &noun)),
             (_, false) => format!(
                 "{equation} has exactly {} in all {scope}",
-                counted(total, "solution")
+                counted(total, &noun)
             ),
         };
         if total > 0 && !without.is_empty() {
-            finding += &format!(
-                ", and no solution for {}",
-                question.describe_values(&without)
-            );
+            finding += &format!(", and no {noun} for {}", question.describe_values(&without));
         }
         let off = match self.checks_off() {
             off if off.is_empty() => String::new(),

@@ -34,10 +34,11 @@ impl ZeroLines {
         // unless they are 0, since the constant is not; in a homogeneous equation z is 0 and it is trivial too.
         let ([of_u, of_t], x, constant) = (factor.basis()[0], factor.pair[0], equation.constant());
         let parts_cancel = equation.parts().len() == 3 && of_t != 0 && dividend[0] == *constant;
-        if !search.trivial()
-            && parts_cancel
-            && (*constant != BigInt::ZERO || equation.homogeneous_degree().is_some())
-        {
+        let is_left_out = match *constant == BigInt::ZERO {
+            true => search.left_out().two_nonzero,
+            false => search.left_out().subsums,
+        };
+        if parts_cancel && is_left_out {
             roots.clear();
             integer_roots(
                 &coefficients_in(&equation.parts()[x].terms, x),

@@ -58,7 +58,8 @@ pub trait Confirm {
     /// Every two different tuples of a mirrored side.
     fn within(&mut self, id_pairs: &[IdPair]) -> Result<(), Halt>;
 
-    fn reports_trivial(&self) -> bool;
+    /// Whether solutions whose parts all cancel in pairs count.
+    fn reports_pairs(&self) -> bool;
 }
 
 impl Confirm for Confirmer<'_> {
@@ -70,8 +71,8 @@ impl Confirm for Confirmer<'_> {
         Confirmer::within(self, id_pairs)
     }
 
-    fn reports_trivial(&self) -> bool {
-        self.search.trivial()
+    fn reports_pairs(&self) -> bool {
+        !self.search.left_out().pairs
     }
 }
 
@@ -310,7 +311,7 @@ impl Join {
         // solution too. It is trivial if two parts of t are non-zero, since each cancels against
         // its own copy: 1³ + 2³ = 1³ + 2³. With one, as in 0³ + 2³ = 0³ + 2³, it is not, and then
         // one half of t is zero. So those tuples are tried, or all if trivial solutions count.
-        let (all, id_pairs) = (job.confirmer.reports_trivial(), &mut self.id_pairs[Stored]);
+        let (all, id_pairs) = (job.confirmer.reports_pairs(), &mut self.id_pairs[Stored]);
         self.logs[Stored].revisit_tiles(job.sources[Stored], all, |lists, tile| {
             id_pairs.clear();
             lists.id_pairs(tile, all, id_pairs);

@@ -16,23 +16,36 @@ use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{IdPair, Shape, Side, SideId};
 use crate::engine::{Control, Halt, Stage, Tally};
 
-use crate::plan::Search;
+use crate::plan::{LeftOut, Search};
 
 /// With at most this many tuples on one side, every pair is tried, which spares the set-up of
 /// grouping by exact value.
 const FEW: usize = 4;
-/// Tuples grouped at once. More take memory; fewer mean going through the other side more often.
+/// Values grouped at once. More take memory; fewer mean going through the other side more often.
 const GROUPED: usize = 1 << 13;
 
 /// What a side's own parts already say about the rule for trivial solutions.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 enum Kind {
     /// All its parts are zero.
     AllZero,
-    /// Some of its non-zero parts sum to zero, as in x⁴ − z⁴ at x = z. The solution is then trivial
-    /// unless all parts of the partner are zero.
+    /// Some of its non-zero parts sum to zero, as in x⁴ − z⁴ at x = z, and all such solutions are left out.
     Cancelling,
+    /// Only solutions that cancel in pairs are left out. Some parts of this side do, and these remain.
+    Remaining(Vec<BigInt>),
     Ordinary,
+}
+
+impl Kind {
+    /// Whether two sides of these kinds surely make a solution that is left out.
+    fn is_trivial_with(&self, other: &Kind) -> bool {
+        match (self, other) {
+            (Kind::AllZero, _) | (_, Kind::AllZero) => false,
+            (Kind::Cancelling, _) | (_, Kind::Cancelling) => true,
+            (Kind::Remaining(own), Kind::Remaining(theirs)) => own == theirs,
+            _ => false,
+        }
+    }
 }
 
 pub struct Confirmer<'a> {
@@ -106,54 +119,59 @@ impl Confirmer<'_> {
             }
         }
 
-        // Cancelling tuples can be very many, and need only the all-zero partners.
-        let (mut groups, mut grouped) = (HashMap::<BigInt, Vec<IdPair>>::new(), 0);
-        let (mut cancelling, mut all_zero) = (Vec::new(), Vec::new());
+        let mut groups = HashMap::<BigInt, HashMap<Kind, Vec<IdPair>>>::new();
         for (place, &id_pair) in id_pairs[short].iter().enumerate() {
             self.control.check()?;
-            match self.classify(short, id_pair) {
-                (_, Kind::Cancelling) => cancelling.push(id_pair),
-                (_, Kind::AllZero) => all_zero.push(id_pair),
-                (value, Kind::Ordinary) => {
-                    groups.entry(value).or_default().push(id_pair);
-                    grouped += 1;
-                }
-            }
-            if grouped < GROUPED && place + 1 < id_pairs[short].len() {
+            let (value, kind) = self.classify(short, id_pair);
+            let of_value = groups.entry(value).or_default();
+            of_value.entry(kind).or_default().push(id_pair);
+            if groups.len() < GROUPED && place + 1 < id_pairs[short].len() {
                 continue;
             }
             for &own in id_pairs[short.other()] {
                 self.control.check()?;
                 let (value, kind) = self.classify(short.other(), own);
-                if value.is_zero() {
-                    try_all(self, own, &all_zero)?;
-                }
-                match kind {
-                    Kind::AllZero => try_all(self, own, &cancelling)?,
-                    Kind::Ordinary => {
-                        try_all(self, own, groups.get(&value).map_or(&[], Vec::as_slice))?
+                for (other, partners) in groups.get(&value).into_iter().flatten() {
+                    if !kind.is_trivial_with(other) {
+                        try_all(self, own, partners)?;
                     }
-                    Kind::Cancelling => {}
                 }
             }
-            (groups, grouped, cancelling, all_zero) = Default::default();
+            groups.clear();
         }
         Ok(())
     }
 
     fn classify(&self, side: SideId, id_pair: IdPair) -> (BigInt, Kind) {
-        let parts = nonzero_parts(&self.shape.sides[side], id_pair);
-        let kind = if self.search.trivial() {
-            Kind::Ordinary
-        } else if parts.is_empty() {
-            Kind::AllZero
-        } else if some_cancel(&parts) {
-            Kind::Cancelling
-        } else {
-            Kind::Ordinary
+        let (parts, left_out) = (
+            nonzero_parts(&self.shape.sides[side], id_pair),
+            self.search.left_out(),
+        );
+        let value = parts.iter().sum();
+        let kind = match left_out {
+            _ if parts.is_empty() => Kind::AllZero,
+            LeftOut { subsums: true, .. } if some_cancel(&parts) => Kind::Cancelling,
+            LeftOut { pairs: true, .. } => match without_pairs(&parts) {
+                remaining if remaining.len() < parts.len() => Kind::Remaining(remaining),
+                _ => Kind::Ordinary,
+            },
+            _ => Kind::Ordinary,
         };
-        (parts.into_iter().sum(), kind)
+        (value, kind)
     }
+}
+
+/// What remains, in rising order, when each v has cancelled a −v.
+fn without_pairs(parts: &[BigInt]) -> Vec<BigInt> {
+    let mut remaining: Vec<BigInt> = Vec::new();
+    for part in parts {
+        match remaining.iter().position(|other| *other == -part) {
+            Some(partner) => _ = remaining.swap_remove(partner),
+            None => remaining.push(part.clone()),
+        }
+    }
+    remaining.sort_unstable();
+    remaining
 }
 
 fn nonzero_parts(side: &Side, [inner, outer]: IdPair) -> Vec<BigInt> {

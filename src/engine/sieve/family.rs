@@ -127,7 +127,7 @@ impl Family {
         let is_trivial = found.iter().filter(|&&value| value != 0).count() <= 2;
         // A multiple is reported with its primitive solution, which is found too.
         if found.iter().fold(0, |gcd, value| value.gcd(&gcd)) != 1
-            || is_trivial && !search.trivial()
+            || is_trivial && search.left_out().two_nonzero
         {
             return Ok(());
         }

@@ -68,9 +68,9 @@ fn every_key_is_read() {
     );
     assert!(
         search.instance().is_free(2)
-            && search.trivial()
+            && !search.left_out().pairs
             && question.spec().expand
-            && !question.spec().primitive
+            && question.spec().primitive == Some(false)
     );
     assert_eq!(
         (search.engine(), search.congruences()),

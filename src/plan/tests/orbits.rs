@@ -60,7 +60,7 @@ fn random_search(rng: &mut Rng) -> Search {
     );
     let mut options = options(&text, 2, &[]);
     options.domain = Some(["integers", "integers", "nonnegative"][rng.usize(..3)].into());
-    (options.imprimitive, options.trivial) = (rng.bool(), rng.bool());
+    (options.primitive, options.trivial) = (Some(!rng.bool()), Some(rng.bool()));
     for name in &names[..[0, 0, 1, 2][rng.usize(..4)]] {
         options.ranges.push(format!(
             "{name}={}",
@@ -143,7 +143,7 @@ fn is_reported(search: &Search, tuple: &[i128]) -> bool {
             || (1..(1 << values.len()) - 1).any(|set| subsum(set) == BigInt::ZERO)
     };
     values.iter().sum::<BigInt>() == BigInt::ZERO
-        && (search.trivial() || !trivial())
+        && (!search.left_out().subsums || !trivial())
         && (!search.primitive() || tuple.iter().fold(0, |divisor, x| x.gcd(&divisor)) == 1)
 }
 

@@ -1,5 +1,5 @@
 use super::options;
-use crate::plan::{Congruences, Domain, EngineChoice, Question, RangeSpec, SearchSpec};
+use crate::plan::{Congruences, Domain, EngineChoice, Question, RangeSpec, SearchSpec, Trivial};
 
 fn question(equation: &str, bound: i128, ranges: &[&str]) -> std::sync::Arc<Question> {
     options(equation, bound, ranges)
@@ -21,7 +21,7 @@ fn the_box_and_the_rules_are_stated() {
          one per orbit of the 16 symmetries of the equation and the box"
     );
     let mut all = options("x^2+y^2=z^2", 9, &[]);
-    (all.imprimitive, all.trivial, all.expand) = (true, true, true);
+    all.all = true;
     assert_eq!(
         all.into_plan().unwrap().question.describe_rules(),
         "imprimitive solutions included; trivial solutions included; every tuple listed"
@@ -51,8 +51,8 @@ fn differences_are_named_and_spelling_is_none() {
     );
     let changed = SearchSpec {
         domain: Domain::Positive,
-        primitive: false,
-        trivial: true,
+        primitive: Some(false),
+        trivial: Some(Trivial::Reported(false)),
         engine: EngineChoice::Hash,
         ..base.spec().clone()
     };
@@ -60,7 +60,6 @@ fn differences_are_named_and_spelling_is_none() {
         base.differences(&Question::from_spec(&changed).unwrap()),
         [
             "domain: integers versus positive",
-            "trivial: false versus true",
             "engine: auto versus hash"
         ]
     );
@@ -75,15 +74,18 @@ fn the_stored_form_never_changes() {
             ("x".into(), RangeSpec::Between(-1, 2)),
             ("y".into(), RangeSpec::Any),
         ],
+        primitive: Some(true),
+        trivial: Some(Trivial::Reported(false)),
         expand: true,
         engine: EngineChoice::H64b,
         congruences: Congruences::Paper,
         ..SearchSpec::new("x = y".into())
     };
     assert_eq!(Question::from_spec(&spec).unwrap().spec(), &spec);
-    let bytes = bincode::serde::encode_to_vec(&spec, bincode::config::standard()).unwrap();
-    assert_eq!(
-        bytes,
-        b"\x05x = y\x01\x09\x02\x02\x01x\x00\x01\x04\x01y\x01\x01\x00\x01\x06\x02"
-    );
+    let stored = r#"{"equation":"x = y","bound":9,"domain":"positive","ranges":[["x",{"Between":[-1,2]}],["y","Any"]],"primitive":true,"trivial":false,"expand":true,"engine":"h64b","congruences":"paper"}"#;
+    assert_eq!(serde_json::to_string(&spec).unwrap(), stored);
+    let unpaired = stored.replace(r#""trivial":false"#, r#""trivial":"unpaired""#);
+    let read: SearchSpec = serde_json::from_str(&unpaired).unwrap();
+    assert_eq!(read.trivial, Some(Trivial::Unpaired));
+    assert_eq!(serde_json::to_string(&read).unwrap(), unpaired);
 }

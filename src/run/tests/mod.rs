@@ -1,4 +1,5 @@
 mod borders;
+mod defaults;
 mod evidence;
 mod faults;
 mod model;

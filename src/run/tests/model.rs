@@ -19,7 +19,7 @@ fn is_prime(x: i128) -> bool {
     x > 1 && (2..x).all(|d| x % d != 0)
 }
 
-const CONDITIONS: [(&str, Test); 20] = [
+const CONDITIONS: [(&str, Test); 25] = [
     ("X < Y", |[x, y, _], _, _| x < y),
     ("X <= Y <= Z", |[x, y, z], _, _| x <= y && y <= z),
     ("0 < X < Y", |[x, y, _], _, _| 0 < x && x < y),
@@ -47,6 +47,13 @@ const CONDITIONS: [(&str, Test); 20] = [
         x.max(y) - y.min(z) <= 3 + k
     }),
     ("X*Y > K && !(Z = 0)", |[x, y, z], k, _| x * y > k && z != 0),
+    ("X + Y = 2K", |[x, y, _], k, _| x + y == 2 * k),
+    ("X + Y <= 3K - 3", |[x, y, _], k, _| x + y <= 3 * k - 3),
+    ("not X^2 < K*K/2", |[x, ..], k, _| 2 * x * x >= k * k),
+    ("not 3 | X Y", |[x, y, _], _, _| x * y % 3 != 0),
+    ("X % 2 = K or square(X Y)", |[x, y, _], k, _| {
+        x.rem_euclid(2) == k || (0..=x * y).any(|r| r * r == x * y)
+    }),
     ("X + Y != n", |[x, y, _], _, n| x + y != n),
 ];
 
@@ -57,6 +64,7 @@ pub enum Asked {
     Count,
 }
 
+#[derive(Clone)]
 pub struct Model {
     /// Each equation is the first polynomial plus n times the second.
     equations: Vec<[Polynomial; 2]>,
@@ -193,7 +201,8 @@ impl Model {
             if rng.u8(..10) > 0 {
                 common
             } else {
-                (rng.i128(-side..0), rng.i128(0..side))
+                let low = rng.i128(-side..4);
+                (low, rng.i128(low.max(-3)..side))
             }
         };
         let ranges = Vec::from_iter((0..count).map(range));
@@ -330,7 +339,68 @@ impl Model {
         (low..=high).flat_map(rows_at).collect()
     }
 
-    fn listed(&self, n: i128) -> Vec<Tuple> {
+    /// The plan of a list with the default rules.
+    pub fn plan_with_defaults(&self) -> String {
+        let list = Model {
+            asked: Asked::List,
+            ..self.clone()
+        };
+        let is_rule =
+            |line: &&str| line.starts_with("primitive =") || line.starts_with("trivial =");
+        let text = list.plan_text("");
+        Vec::from_iter(text.lines().filter(|line| !is_rule(line))).join("\n")
+    }
+
+    /// The solutions that `rows` hide: each is no symmetric copy of a multiple of a row, and no like powers that
+    /// cancel in pairs. It also tells how many solutions are not rows themselves.
+    pub fn hidden_by(&self, rows: &[Tuple]) -> (Vec<Tuple>, usize) {
+        let every_tuple = Model {
+            primitive: false,
+            trivial: true,
+            expand: true,
+            ..self.clone()
+        };
+        let (low, high) = self.values.unwrap_or((0, 0));
+        let (mut hidden, mut left_out) = (Vec::new(), 0);
+        for n in low..=high {
+            let rows = BTreeSet::from_iter(rows.iter().filter_map(|row| match self.values {
+                Some(_) => (row[0] == n).then_some(&row[1..]),
+                None => Some(&row[..]),
+            }));
+            let (system, group) = self.system_and_group(n);
+            let solutions = every_tuple.listed(n);
+            assert!(rows.iter().all(|row| solutions.iter().any(|s| s == row)));
+            left_out += solutions.len() - rows.len();
+            let degrees = |equation: &Polynomial| {
+                BTreeSet::from_iter(equation.keys().map(|e| e.iter().sum::<u32>()))
+            };
+            let is_homogeneous = system.iter().all(|equation| degrees(equation).len() == 1);
+            let has_row = |tuple: &Tuple| {
+                let common = tuple.iter().fold(0, |all, &x| gcd(all, x));
+                let divisors = [1, if is_homogeneous { common } else { 1 }];
+                divisors.contains(&0)
+                    || divisors.iter().any(|divisor| {
+                        group.iter().any(|map| {
+                            let image = map.iter().map(|&(v, sign)| sign * tuple[v] / divisor);
+                            rows.contains(&Vec::from_iter(image)[..])
+                        })
+                    })
+            };
+            let cancels_in_pairs = |tuple: &Tuple| {
+                system.iter().all(|equation| {
+                    let values = Vec::from_iter(equation.iter().map(|term| value([term], tuple)));
+                    let times = |value: i128| values.iter().filter(|&&v| v == value).count();
+                    degrees(equation).range(1..).count() <= 1
+                        && (equation.keys()).all(|e| e.iter().filter(|&&e| e > 0).count() <= 1)
+                        && values.iter().all(|&value| times(value) == times(-value))
+                })
+            };
+            hidden.extend((solutions.into_iter()).filter(|s| !has_row(s) && !cancels_in_pairs(s)));
+        }
+        (hidden, left_out)
+    }
+
+    fn system_and_group(&self, n: i128) -> (BTreeSet<Polynomial>, Vec<Map>) {
         let count = self.ranges.len();
         let at_n = |[fixed, swept]: &[Polynomial; 2]| {
             normalised(&sum(fixed
@@ -350,6 +420,11 @@ impl Model {
                     .iter()
                     .all(|equation| system.contains(&normalised(&substituted(equation, map))))
         });
+        (system, group)
+    }
+
+    fn listed(&self, n: i128) -> Vec<Tuple> {
+        let (system, group) = self.system_and_group(n);
         let meets = |tuple: &Tuple| {
             self.divisor != Some(-tuple[0])
                 && self.conditions.iter().all(|&(kind, variables, k)| {

@@ -62,6 +62,22 @@ fn random_questions_equal_brute_force_on_every_engine() {
 }
 
 #[test]
+fn the_default_rules_hide_no_solution() {
+    let (rounds, mut with_rules) = (rounds(800), 0);
+    for seed in 0..rounds {
+        let model = Model::random(&mut fastrand::Rng::with_seed(seed << 32));
+        let text = model.plan_with_defaults();
+        let run = Plan::parse(&text).and_then(|p| solve(&p, &Settings::default(), &mut |_| {}));
+        if let Some(run) = unless_refused(run, &text) {
+            let (hidden, left_out) = model.hidden_by(&rows_of(&run));
+            assert!(hidden.is_empty(), "seed {seed}\n{text}\nhides {hidden:?}");
+            with_rules += u64::from(left_out > 0);
+        }
+    }
+    assert!(with_rules > rounds / 8, "{with_rules}");
+}
+
+#[test]
 fn shards_and_restarts_change_no_answer() {
     let mut kinds = Vec::new();
     for seed in 0..rounds(1500) / 25 {

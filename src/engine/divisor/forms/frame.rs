@@ -273,7 +273,7 @@ impl Choice {
         let equation = search.equation();
         let Some(degree) = equation
             .homogeneous_degree()
-            .filter(|_| !search.trivial() && equation.parts().len() == 4)
+            .filter(|_| search.left_out().subsums && equation.parts().len() == 4)
         else {
             return Vec::new();
         };

@@ -8,7 +8,7 @@ use num_traits::ToPrimitive;
 
 use super::frame::{Frame, linear_factors};
 use super::inequalities::Linear;
-use crate::arith::integer_roots;
+use crate::arith::{cancelling_bases, integer_roots};
 use crate::engine::shared::offer::offer;
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::equation::SignedPermutation;
@@ -55,14 +55,42 @@ impl Reporter {
         tally: &mut Tally,
         control: &Control,
     ) -> Result<(), Halt> {
-        let mut tuple = frame.tuple(point);
+        self.report_tuple(frame, frame.tuple(point), tally, control)
+    }
+
+    /// The primitive solutions of axⁿ + byⁿ + czⁿ + dwⁿ = 0 with two zeros. They lie on the lines of trivial
+    /// solutions, which the sieve skips, but the domain `nonnegative` asks for them.
+    fn with_two_zeros(&self) -> impl Iterator<Item = [i128; 4]> {
+        let term = |variable: usize| &self.search.equation().parts()[variable].terms[0];
+        let pairs = (0..4).flat_map(|first| (0..first).map(move |second| [first, second]));
+        let signs = pairs.flat_map(|pair| [[1, 1], [1, -1], [-1, 1], [-1, -1]].map(|s| (pair, s)));
+        signs.filter_map(move |(pair, signs)| {
+            let [a, b] = pair.map(term);
+            let bases = cancelling_bases(&a.coefficient, &b.coefficient, a.degree())?;
+            let mut tuple = [0; 4];
+            for place in 0..2 {
+                // A larger base is outside the box.
+                tuple[pair[place]] = i128::from(bases[place].to_i64()?) * signs[place];
+            }
+            Some(tuple)
+        })
+    }
+
+    fn report_tuple(
+        &self,
+        frame: &Frame,
+        mut tuple: [i128; 4],
+        tally: &mut Tally,
+        control: &Control,
+    ) -> Result<(), Halt> {
         if Stage::Unfolding.is_broken() {
             tuple.rotate_left(1);
         }
         // A multiple is reported with its primitive solution, which is found too. One with two zeros is trivial.
         let is_unwanted = || {
             tuple.iter().fold(0, |common, c| c.gcd(&common)) > 1
-                || !self.search.trivial() && tuple.iter().filter(|&&c| c == 0).count() >= 2
+                || self.search.left_out().two_nonzero
+                    && tuple.iter().filter(|&&c| c == 0).count() >= 2
         };
         if frame.is_homogeneous() && is_unwanted() {
             return Ok(());
@@ -98,7 +126,13 @@ impl Reporter {
         control: &Control,
     ) -> Result<(), Halt> {
         // If all four terms are parts, those of x and z cancel, and so do those of y and w. That is trivial unless one pair is 0.
-        let needs_zero = !self.search.trivial() && self.search.equation().parts().len() == 4;
+        let needs_zero =
+            self.search.left_out().subsums && self.search.equation().parts().len() == 4;
+        if needs_zero && frame.is_homogeneous() {
+            for tuple in self.with_two_zeros() {
+                self.report_tuple(frame, tuple, tally, control)?;
+            }
+        }
         let (low, high) = frame.t_range((0, 0)).unwrap_or((0, 0));
         let lines = linear_factors(&frame.right)
             .into_iter()

@@ -248,8 +248,8 @@ impl Confirm for Decider<'_> {
         self.across([id_pairs; 2])
     }
 
-    fn reports_trivial(&self) -> bool {
-        self.lists.terms.reduced.search.trivial()
+    fn reports_pairs(&self) -> bool {
+        !self.lists.terms.reduced.search.left_out().pairs
     }
 }
 
