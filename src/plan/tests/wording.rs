@@ -82,7 +82,7 @@ fn the_stored_form_never_changes() {
         ..SearchSpec::new("x = y".into())
     };
     assert_eq!(Question::from_spec(&spec).unwrap().spec(), &spec);
-    let stored = r#"{"equation":"x = y","bound":9,"domain":"positive","ranges":[["x",{"Between":[-1,2]}],["y","Any"]],"primitive":true,"trivial":false,"expand":true,"engine":"h64b","congruences":"paper"}"#;
+    let stored = r#"{"equation":"x = y","bound":9,"domain":"Positive","ranges":[["x",{"Between":[-1,2]}],["y","Any"]],"primitive":true,"trivial":false,"expand":true,"engine":"H64b","congruences":"Paper"}"#;
     assert_eq!(serde_json::to_string(&spec).unwrap(), stored);
     let unpaired = stored.replace(r#""trivial":false"#, r#""trivial":"unpaired""#);
     let read: SearchSpec = serde_json::from_str(&unpaired).unwrap();

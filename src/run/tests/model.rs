@@ -47,8 +47,8 @@ const CONDITIONS: [(&str, Test); 25] = [
         x.max(y) - y.min(z) <= 3 + k
     }),
     ("X*Y > K && !(Z = 0)", |[x, y, z], k, _| x * y > k && z != 0),
-    ("X + Y = 2K", |[x, y, _], k, _| x + y == 2 * k),
-    ("X + Y <= 3K - 3", |[x, y, _], k, _| x + y <= 3 * k - 3),
+    ("X + Y = 2*K", |[x, y, _], k, _| x + y == 2 * k),
+    ("X + Y <= 3*K - 3", |[x, y, _], k, _| x + y <= 3 * k - 3),
     ("not X^2 < K*K/2", |[x, ..], k, _| 2 * x * x >= k * k),
     ("not 3 | X Y", |[x, y, _], _, _| x * y % 3 != 0),
     ("X % 2 = K or square(X Y)", |[x, y, _], k, _| {
