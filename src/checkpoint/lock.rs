@@ -19,11 +19,10 @@ use rustix::fs::{OFlags, Timespec, Timestamps, UTIME_NOW};
 use rustix::io::Errno;
 
 use super::disk::{Directory, Disk, Reader, Start, Writer, close};
-use super::signature::{Sighting, Signature};
+use super::foreign::require_no_foreign_file;
+use super::signature::{LOCK, Sighting, Signature};
 use super::store::cannot_write;
 use crate::{Error, Result};
-
-pub(super) const LOCK: &str = "lock";
 
 /// `Lock::holder` takes the lock for an instant, which must not turn a writer away.
 const ATTEMPTS: u32 = 20;
@@ -74,6 +73,7 @@ impl<'a> Lock<'a> {
         directory: &'a Directory,
         gives_up: &dyn Fn() -> bool,
     ) -> Result<Lock<'a>> {
+        require_no_foreign_file(directory)?;
         let failed = |cause| cannot_write(directory, LOCK, &cause);
         let file = (directory.file(LOCK, OFlags::RDWR | OFlags::CREATE)).map_err(failed)?;
         let has_flock = take_flock(terms, directory, &file)?;

@@ -7,6 +7,7 @@
 mod digest;
 mod disk;
 mod encoding;
+mod foreign;
 mod frame;
 mod frame_reader;
 mod header;

@@ -219,7 +219,7 @@ fn open_file(disk: &dyn Disk, name: &str, magic: Magic) -> Result<Option<(Vec<u8
     }
 }
 
-fn cannot_read(path: &Path, cause: &io::Error) -> Error {
+pub(super) fn cannot_read(path: &Path, cause: &io::Error) -> Error {
     Error::Failure(format!("cannot read {}: {cause}", path.display()))
 }
 

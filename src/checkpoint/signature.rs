@@ -10,6 +10,8 @@ use std::time::SystemTime;
 use rustix::io::Errno;
 use rustix::process::{Pid, test_kill_process};
 
+pub(super) const LOCK: &str = "lock";
+
 /// More than a signature takes with the longest host name, of 255 bytes.
 const MOST_BYTES: u64 = 400;
 
@@ -34,7 +36,7 @@ impl Signature {
         })
     }
 
-    fn parse(text: &str) -> Option<Signature> {
+    pub fn parse(text: &str) -> Option<Signature> {
         let (first, second) = text.strip_suffix('\n')?.split_once('\n')?;
         let (process, host) = first.strip_prefix("process ")?.split_once(" on ")?;
         let (inode, token) = second.strip_prefix("inode ")?.split_once(" token ")?;

@@ -4,8 +4,8 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::time::{Duration, SystemTime};
 
-use super::super::lock::{LOCK, Terms};
-use super::super::signature::Signature;
+use super::super::lock::Terms;
+use super::super::signature::{LOCK, Signature};
 use super::*;
 
 const NEVER: Duration = Duration::from_secs(3600);
