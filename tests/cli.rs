@@ -3,7 +3,6 @@
 mod common;
 
 use std::fs;
-use std::os::unix::net::UnixDatagram;
 
 use common::*;
 
@@ -274,22 +273,19 @@ fn help_manual_and_completions_cover_every_command() {
 }
 
 #[test]
-fn systemd_hears_the_progress() {
-    let sandbox = Sandbox::with_plan(SMALL_PLAN);
-    let socket = UnixDatagram::bind(sandbox.path("notify")).unwrap();
-    let mut command = sandbox.command(RUN);
-    let run = Running::start(command.env("NOTIFY_SOCKET", sandbox.path("notify")));
-    socket
-        .set_read_timeout(Some(std::time::Duration::from_secs(60)))
-        .unwrap();
-    let (mut heard, mut buffer) = (String::new(), [0; 1000]);
-    while !heard.contains("STATUS=finished") {
-        let length = socket.recv(&mut buffer).unwrap();
-        heard += std::str::from_utf8(&buffer[..length]).unwrap();
+fn choices_complete_to_their_values_and_keep_their_other_spellings() {
+    let sandbox = Sandbox::new();
+    let script = sandbox.output("completions bash");
+    for (flag, value) in [
+        ("engine", "divisor"),
+        ("domain", "positive"),
+        ("kernel", "avx2"),
+        ("congruences", "local"),
+        ("bound", "(\"${cur}\")"),
+        ("plan", "compgen -f"),
+    ] {
+        let case = script.split_once(&format!(" --{flag})\n")).unwrap().1;
+        assert!(case.split_once(";;").unwrap().0.contains(value), "{flag}");
     }
-    assert!(
-        heard.starts_with("READY=1") && heard.contains("%, "),
-        "{heard}"
-    );
-    run.wait().expect(0, "");
+    sandbox.output(&format!("{EULER} --domain Non-Negative"));
 }

@@ -3,6 +3,7 @@
 mod common;
 
 use std::fs;
+use std::io::{BufRead, BufReader};
 use std::time::{Duration, Instant};
 
 use common::*;
@@ -79,12 +80,16 @@ fn the_quickstart_plan_has_the_same_digest_despite_kills() {
 #[test]
 fn signals_and_the_time_limit_stop_a_run_saved() {
     let sandbox = Sandbox::with_plan(ENDLESS_PLAN);
-    for signal in [Signal::INT, Signal::TERM] {
+    for (signal, code) in [(Signal::INT, None), (Signal::TERM, Some(75))] {
         let saved = sandbox.pages_done();
         let run = Running::start(&mut sandbox.command(RUN));
         sandbox.wait_for_more_than(saved);
         let signalled = Instant::now();
-        let ended = run.end_with(signal).expect(75, "they are saved");
+        let ended = run.end_with(signal);
+        assert!(
+            ended.code == code && ended.stderr.contains("they are saved"),
+            "{ended:?}"
+        );
         assert!(signalled.elapsed() < Duration::from_secs(2));
         assert_eq!(ended.stdout, "");
     }
@@ -96,12 +101,26 @@ fn signals_and_the_time_limit_stop_a_run_saved() {
         .expect(0, "incomplete");
 }
 
+/// A shell leaves its loop only if the program dies of the signal.
 #[test]
-fn a_hangup_under_nohup_is_ignored() {
+fn ctrl_c_ends_a_search_by_the_signal() {
+    let solve = "solve a^5+b^5=c^5+d^5 --bound 2e5 --engine hash --congruences none --threads 1";
+    let sandbox = Sandbox::new();
+    let mut run = Running::start(&mut sandbox.command(solve));
+    let mut stderr = BufReader::new(run.child().stderr.take().unwrap()).lines();
+    assert!(stderr.next().unwrap().unwrap().starts_with("Searching"));
+    assert_eq!(run.end_with(Signal::INT).signal, Some(libc::SIGINT));
+    assert!(stderr.last().unwrap().unwrap().starts_with("Not finished"));
+}
+
+#[test]
+fn a_hangup_or_an_interrupt_that_was_ignored_stays_so() {
     let sandbox = Sandbox::with_plan(ENDLESS_PLAN);
-    let mut run = Running::start(&mut sandbox.script(&format!("exec nohup \"$0\" {RUN}")));
+    let mut run =
+        Running::start(&mut sandbox.script(&format!("trap '' INT; exec nohup \"$0\" {RUN}")));
     sandbox.wait_for_more_than(0);
     run.signal(Signal::HUP);
+    run.signal(Signal::INT);
     // Longer than an orderly stop takes.
     std::thread::sleep(Duration::from_secs(1));
     sandbox.wait_for_more_than(sandbox.pages_done());

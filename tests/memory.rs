@@ -80,6 +80,34 @@ fn reading_a_run_takes_no_more_memory_than_making_it() {
     }
 }
 
+/// Only Linux counts the peak in KiB.
+#[cfg(target_os = "linux")]
+#[test]
+fn sorting_stays_within_memory() {
+    // First the values are long, then the orbits.
+    for search in [
+        "x+y=z --bound 400 --domain positive --sort (10^50*x*y)^40",
+        "a^2+b^2+c^2=d^2 --bound 150 --all --sort a*b",
+    ] {
+        let solve = format!("solve {search} --threads 1 --memory 24MiB");
+        let peak = peak_of(&Sandbox::new(), &solve);
+        assert!(peak <= 24 << 10, "{search}: {peak} KiB");
+    }
+}
+
+#[test]
+fn the_default_memory_is_within_that_of_a_slurm_job() {
+    let solve = "solve x+y=z --bound 7000 --domain positive --imprimitive --threads 1";
+    for job in [
+        "SLURM_MEM_PER_NODE=32",
+        "SLURM_MEM_PER_CPU=8 SLURM_CPUS_ON_NODE=4",
+    ] {
+        let ended =
+            Running::start(&mut Sandbox::new().script(&format!("{job} \"$0\" {solve}"))).wait();
+        ended.expect(2, "24.0 MiB");
+    }
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn memory_that_the_system_refuses_is_an_error_with_advice_that_works() {

@@ -6,9 +6,10 @@ use console::style;
 
 use super::flags::{DisplayFlags, LimitFlags, MachineFlags};
 use super::listing::{name_columns, print_solutions, rescue_solutions};
-use super::meter::{BAR_DELAY, Meter, tell_systemd};
+use super::meter::{BAR_DELAY, Meter};
 use super::output::{say, stdout_is_stderr, warn};
 use super::signals::Signals;
+use super::systemd::tell_systemd;
 use crate::Result;
 use crate::checkpoint::Shard;
 use crate::plan::Question;
@@ -38,6 +39,8 @@ pub fn present(
         kernel: settings.kernel.name(),
         started: Instant::now(),
         meter: None,
+        found: 0,
+        next_count: Instant::now(),
         announced: 0,
         has_skipped: false,
         held_back: Vec::new(),
@@ -103,6 +106,9 @@ struct Announcer<'a> {
     started: Instant,
     /// There once the engine is built.
     meter: Option<Meter>,
+    found: u128,
+    /// When `found` is next brought up to date for `count`.
+    next_count: Instant,
     announced: u64,
     has_skipped: bool,
     /// Announcements that a terminal is spared if the whole result follows at once.
@@ -125,7 +131,8 @@ impl Announcer<'_> {
             Event::Found(question, solution) => self.announce(question, solution),
             Event::Progress(run) => {
                 self.release();
-                let found = || format!(", {} found", grouped(run.representatives.len() as u64));
+                self.update_found(run);
+                let found = || format!(", {} found", grouped(self.found));
                 if let Some(meter) = &mut self.meter {
                     meter.update(run.progress(), found);
                 }
@@ -140,14 +147,21 @@ impl Announcer<'_> {
         }
     }
 
+    fn update_found(&mut self, run: &RunState) {
+        let now = Instant::now();
+        if !run.question.spec().count {
+            self.found = run.representatives.len() as u128;
+        } else if now >= self.next_count {
+            self.found = run.solution_count();
+            // That may go through many orbits, so it gets a hundredth of the time.
+            self.next_count = now + 100 * now.elapsed();
+        }
+    }
+
     fn opening(&self, run: &RunState) -> String {
         let (verb, pages) = match (run.done.len(), counted(run.pages_due(), "page")) {
             (0, _) if run.question.spec().grows() && run.header.shard == Shard::WHOLE => {
-                return format!(
-                    "Searching {} with {}, in growing boxes.",
-                    run.question.equation(),
-                    run.question.describe_box()
-                );
+                return format!("Searching {}, in growing boxes.", run.describe_search());
             }
             (0, due) => ("Searching", due),
             (_, due) => (
@@ -160,9 +174,8 @@ impl Announcer<'_> {
             shard => format!("shard {shard}, "),
         };
         format!(
-            "{verb} {} with {}: {shard}{pages}, {} engine, {} kernel, {}.",
-            run.question.equation(),
-            run.question.describe_box(),
+            "{verb} {}: {shard}{pages}, {} engine, {} kernel, {}.",
+            run.describe_search(),
             run.header.engine,
             self.kernel,
             counted(run.notes.workers, "thread"),

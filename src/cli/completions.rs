@@ -1,6 +1,6 @@
 //! `diosearch completions`
 
-use clap::{Args, Command};
+use clap::{Arg, Args, Command, ValueHint};
 use clap_complete::Shell;
 
 use super::output::to_stdout;
@@ -20,10 +20,19 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn execute(self, mut program: Command) -> Result<()> {
+    pub fn execute(self, program: Command) -> Result<()> {
+        let mut program = program.mut_subcommands(|command| command.mut_args(without_file_names));
         // `generate` panics on a failed write, so it gets a buffer.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut program, "diosearch", &mut script);
         to_stdout(|out| out.write_all(&script))
+    }
+}
+
+/// A shell offers file names for any value of which it knows nothing.
+fn without_file_names(flag: Arg) -> Arg {
+    match flag.get_action().takes_values() && flag.get_value_hint() == ValueHint::Unknown {
+        true => flag.value_hint(ValueHint::Other),
+        false => flag,
     }
 }

@@ -4,11 +4,15 @@ use std::time::Duration;
 
 use clap::Args;
 
+use super::choices::{Choices, choices};
 use super::listing::Format;
 use super::signals::Signals;
 use super::stderr;
 use crate::pipeline::Stop;
-use crate::plan::{Plan, PlanOptions, Tuning, parse_integer, parse_memory, parse_time};
+use crate::plan::{
+    Congruences, Domain, EngineChoice, Plan, PlanOptions, Tuning, parse_integer, parse_memory,
+    parse_time,
+};
 use crate::run::Settings;
 use crate::simd::Kernel;
 use crate::{Error, Result};
@@ -24,8 +28,8 @@ pub struct SearchFlags {
         help_heading = "Search"
     )]
     bound: Option<String>,
-    /// integers, nonnegative or positive [default: integers]
-    #[arg(long, help_heading = "Search")]
+    /// The values of every variable [default: integers]
+    #[arg(long, value_parser = choices(Domain::NAMES), help_heading = "Search")]
     domain: Option<String>,
     /// One variable's own range, such as x=1..1000 (inclusive), z=any or y=1..; may be repeated
     #[arg(long = "range", value_name = "VAR=RANGE", help_heading = "Search")]
@@ -91,11 +95,11 @@ pub struct SearchFlags {
     )]
     sort: Option<String>,
 
-    /// auto, hash, root, divisor, sieve, or the paper's h, h64, m, h64b [default: auto]
-    #[arg(long, help_heading = "Method")]
+    /// The method; h, h64, m and h64b are the paper's [default: auto]
+    #[arg(long, value_parser = choices(EngineChoice::NAMES), help_heading = "Method")]
     engine: Option<String>,
-    /// all, local (no lemmas), paper or none [default: all]
-    #[arg(long, value_name = "LEVEL", help_heading = "Method")]
+    /// Which congruences to use; local means no lemmas [default: all]
+    #[arg(long, value_name = "LEVEL", value_parser = choices(Congruences::NAMES), help_heading = "Method")]
     congruences: Option<String>,
     /// Cut the search into at least this many pages
     #[arg(long, value_name = "N", value_parser = parse_count, help_heading = "Method")]
@@ -145,11 +149,11 @@ pub struct MachineFlags {
     /// How many cores to keep busy [default: all that this process may use]
     #[arg(long, value_name = "N", value_parser = parse_threads, help_heading = "Machine")]
     threads: Option<usize>,
-    /// The most memory to use, such as 512MiB or 2GiB [default: 1GiB]
+    /// The most memory to use, such as 512MiB or 2GiB [default: 1GiB, or less in a small container or job]
     #[arg(long, value_name = "SIZE", value_parser = parse_memory, help_heading = "Machine")]
     memory: Option<u64>,
-    /// auto (the fastest on this CPU), avx512, avx2 or portable; all give the same results
-    #[arg(long, default_value = "auto", value_parser = parse_kernel, help_heading = "Machine")]
+    /// The inner loops; auto is the fastest on this CPU, and all give the same results
+    #[arg(long, default_value = "auto", value_parser = kernels(), help_heading = "Machine")]
     kernel: Kernel,
 }
 
@@ -202,6 +206,14 @@ fn parse_threads(text: &str) -> Result<usize> {
     match text.parse() {
         Ok(threads @ 1..) => Ok(threads),
         _ => Err(refusal("expected a number of threads, at least 1")),
+    }
+}
+
+/// All of them, since a completion script may serve other machines.
+fn kernels() -> Choices<fn(&str) -> Result<Kernel>> {
+    Choices {
+        names: vec!["auto", "avx512", "avx2", "portable"],
+        parser: parse_kernel,
     }
 }
 

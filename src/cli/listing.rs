@@ -1,7 +1,7 @@
 //! The formats in which solutions are printed.
 
 use std::fmt::Display;
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, Write};
 
 use clap::ValueEnum;
 
@@ -24,13 +24,10 @@ pub enum Format {
     Gp,
 }
 
-/// Tells a reader at a terminal which value is which, in the formats that do not.
+/// Tells the reader which value is which, in the formats that do not.
 pub fn name_columns(run: &RunState, format: Format) {
     let is_nameless = matches!(format, Format::Text | Format::Gp);
-    if is_nameless
-        && (run.representatives.len() > 0 || run.question.spec().count)
-        && io::stderr().is_terminal()
-    {
+    if is_nameless && (run.representatives.len() > 0 || run.question.spec().count) {
         let names = tuple(&run.question.columns());
         say(format_args!("Solutions {names}:"));
     }
@@ -55,7 +52,14 @@ pub fn print_solutions(run: &RunState, format: Format) -> Result<()> {
 }
 
 fn write_solutions(out: &mut dyn Write, run: &RunState, format: Format) -> io::Result<()> {
-    let names = run.question.columns();
+    let mut names = run.question.columns();
+    for name in &mut names {
+        match format {
+            Format::Jsonl => *name = serde_json::to_string(name)?,
+            Format::Csv => *name = csv_text(name),
+            Format::Text | Format::Gp => {}
+        }
+    }
     let (open, comma, close) = match format {
         Format::Text => ("(", ", ", ")\n"),
         Format::Jsonl => ("{", ",", "}\n"),
@@ -75,7 +79,7 @@ fn write_solutions(out: &mut dyn Write, run: &RunState, format: Format) -> io::R
         let mut write_value = |column: usize, value: &dyn Display| {
             let before = if column == 0 { open } else { comma };
             match format {
-                Format::Jsonl => write!(out, "{before}\"{}\":{value}", names[column]),
+                Format::Jsonl => write!(out, "{before}{}:{value}", names[column]),
                 _ => write!(out, "{before}{value}"),
             }
         };
@@ -100,4 +104,29 @@ fn write_solutions(out: &mut dyn Write, run: &RunState, format: Format) -> io::R
         writeln!(out, "]")?;
     }
     Ok(())
+}
+
+/// A field that a spreadsheet reads as text. It would evaluate `@SUM(A1)` even in quotes.
+fn csv_text(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
+    let text = format!("{}{text}", if is_formula { "'" } else { "" });
+    // Some spreadsheets also part fields at a semicolon or a tab.
+    match text.contains([',', '"', '\n', '\r', ';', '\t']) {
+        true => format!("\"{}\"", text.replace('"', "\"\"")),
+        false => text,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_is_one_field_and_no_formula() {
+        let fields = ["x_1", "@SUM(A1)", " =1", "a,b", "-\"a\""].map(csv_text);
+        assert_eq!(
+            fields,
+            ["x_1", "'@SUM(A1)", "' =1", "\"a,b\"", "\"'-\"\"a\"\"\""]
+        );
+    }
 }

@@ -2,14 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use sd_notify::NotifyState;
-
 use super::output::say;
 use super::pace::Pace;
 use super::stderr;
+use super::systemd::tell_systemd;
 use crate::pipeline::process_cpu_time;
 use crate::run::Progress;
-use crate::run::words::{counted, duration, grouped, percent, rounded};
+use crate::run::words::{duration, rounded};
 
 /// Work that ends sooner than this shows no bar.
 pub const BAR_DELAY: Duration = Duration::from_millis(300);
@@ -57,17 +56,16 @@ impl Meter {
 
     fn update_at(&mut self, elapsed: Duration, progress: Progress, detail: impl Fn() -> String) {
         self.pace.note(progress, elapsed, process_cpu_time);
-        let Progress { done, total, .. } = progress;
         if elapsed >= self.systemd_due {
             self.systemd_due = elapsed + SYSTEMD_PAUSE;
-            tell_systemd(&(self.line(done, total) + &detail()));
+            tell_systemd(&(self.line(progress) + &detail()));
         }
         if self.quiet || elapsed < self.display_due {
             return;
         }
-        let line = self.line(done, total) + &detail();
+        let line = self.line(progress) + &detail();
         if self.has_bar {
-            stderr::show_bar(done, total, line);
+            stderr::show_bar(progress.share(), line);
             self.display_due = elapsed + BAR_PAUSE;
         } else if line != self.logged || elapsed >= self.display_due + LONGEST_LOG_PAUSE {
             say(&line);
@@ -76,9 +74,11 @@ impl Meter {
         }
     }
 
-    fn line(&self, done: u64, total: u64) -> String {
-        let (share, pages) = (percent(done, total), counted(total, "page"));
-        let line = format!("{share}, {} of {pages}", grouped(done));
+    fn line(&self, progress: Progress) -> String {
+        let line = progress.to_string();
+        let Some((done, total)) = progress.share() else {
+            return line;
+        };
         let Some(rate) = self.pace.pages_per_second().filter(|_| done < total) else {
             return line;
         };
@@ -96,13 +96,6 @@ impl Drop for Meter {
     }
 }
 
-/// Sets the line that `systemctl status` shows. Without systemd it does nothing.
-pub fn tell_systemd(status: &str) {
-    let one_line = status.replace('\n', " ");
-    // A search does not depend on its supervisor listening.
-    let _ = sd_notify::notify(&[NotifyState::Ready, NotifyState::Status(&one_line)]);
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -114,6 +107,7 @@ mod tests {
             total: 10,
             page_seconds: 50.0 * done as f64,
             workers: 1,
+            growing_height: None,
         };
         let mut meter = Meter::start(progress(4), false);
         meter.has_bar = false;

@@ -2,6 +2,7 @@
 
 mod allocator;
 mod announcer;
+mod choices;
 mod completions;
 mod estimate;
 mod flags;
@@ -20,6 +21,7 @@ mod solutions;
 mod solve;
 mod status;
 mod stderr;
+mod systemd;
 mod verify;
 mod which_run;
 
@@ -83,6 +85,7 @@ impl Command {
     fn execute(self) -> Result<()> {
         signals::survive_file_size_limit();
         crate::address_space::fit_heaps();
+        output::heed_no_color();
         match self {
             Command::Solve(command) => command.execute(),
             Command::Run(command) => command.execute(),
@@ -130,5 +133,6 @@ pub fn exit_code_for(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Err(Error::Unfinished(_)) => stderr::flush_unless_blocked(),
         _ => _ = stderr::flush(),
     }
+    signals::pass_on_interrupt();
     outcome.map_or_else(|error| error.exit_code(), |()| 0)
 }

@@ -15,6 +15,14 @@ use crate::{Error, Result};
 /// Large enough to make the system calls of a long listing negligible.
 pub const BUFFER_BYTES: usize = 1 << 16;
 
+/// `console` by itself lets `CLICOLOR_FORCE` win.
+pub fn heed_no_color() {
+    if std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) {
+        console::set_colors_enabled(false);
+        console::set_colors_enabled_stderr(false);
+    }
+}
+
 /// A line on stderr. It returns at once.
 pub fn say(line: impl Display) {
     stderr::write(format!("{line}\n"));

@@ -1,4 +1,7 @@
-//! The pages that this process does in a second.
+//! The pages that this process can be expected to do in a second.
+//!
+//! Pages differ in cost. So this process only tells how fast CPU time is spent, and the cost of a
+//! page is the mean of all that are done, with those of earlier processes.
 
 use std::time::Duration;
 
@@ -17,7 +20,9 @@ impl Pace {
             at_start: progress,
             cpu_at_start: process_cpu,
             done: progress.done,
-            pages_per_second: None,
+            pages_per_second: (progress.page_seconds > 0.0).then(|| {
+                progress.workers.max(1) as f64 * progress.done as f64 / progress.page_seconds
+            }),
         }
     }
 
@@ -34,10 +39,14 @@ impl Pace {
         let in_hand = finished * (cpu.as_secs_f64() / cpu_of_finished - 1.0);
         let other_workers = now.workers.saturating_sub(1) as f64;
         let pages = finished + in_hand.max(0.0).min(other_workers);
-        self.pages_per_second = Some(pages / elapsed.as_secs_f64());
+        let cost_against_mean = match cpu_of_finished > 0.0 {
+            true => (cpu_of_finished / finished) / (now.page_seconds / now.done as f64),
+            false => 1.0,
+        };
+        self.pages_per_second = Some(pages * cost_against_mean / elapsed.as_secs_f64());
     }
 
-    /// Unknown before the first page.
+    /// Unknown before the first page of the run.
     pub fn pages_per_second(&self) -> Option<f64> {
         self.pages_per_second
     }
@@ -47,14 +56,25 @@ impl Pace {
 mod tests {
     use super::*;
 
-    /// The pace of eight workers, 100 seconds after a start with 50 pages done.
+    const START: Progress = Progress {
+        done: 0,
+        total: 1000,
+        page_seconds: 0.0,
+        workers: 8,
+        growing_height: None,
+    };
+
     fn pace(finished: u64, page_seconds: f64, cpu_seconds: u64) -> Option<f64> {
-        let before = Progress {
-            done: 50,
-            total: 1000,
-            page_seconds: 7000.0,
-            workers: 8,
-        };
+        pace_after(START, finished, page_seconds, cpu_seconds)
+    }
+
+    /// The pace of eight workers, 100 seconds after they began.
+    fn pace_after(
+        before: Progress,
+        finished: u64,
+        page_seconds: f64,
+        cpu_seconds: u64,
+    ) -> Option<f64> {
         let now = Progress {
             done: before.done + finished,
             page_seconds: before.page_seconds + page_seconds,
@@ -73,6 +93,18 @@ mod tests {
         assert_eq!(pace(1, 100.0, 800), Some(0.08));
         assert_eq!(pace(1, 800.0, 800), Some(0.01));
         assert_eq!(pace(1, 50.0, 400), Some(0.08));
+    }
+
+    #[test]
+    fn the_pages_of_earlier_processes_count() {
+        let before = Progress {
+            done: 100,
+            page_seconds: 3200.0,
+            ..START
+        };
+        assert_eq!(pace_after(before, 0, 0.0, 800), Some(0.25));
+        // After these 400 cheap pages, the mean is 8 s.
+        assert_eq!(pace_after(before, 400, 800.0, 800), Some(1.0));
     }
 
     #[test]

@@ -1,42 +1,48 @@
 //! Turns signals into an orderly stop.
 
-use std::sync::Arc;
+use std::io;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 
-use libc::{SIGHUP, SIGXFSZ, c_int};
+use libc::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ, c_int};
+use signal_hook::flag;
 
 use crate::{Error, Result};
 
+/// Set by SIGINT.
+static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+
+#[derive(Default)]
 pub struct Signals {
     received: Arc<AtomicBool>,
     exit_at_once: Arc<AtomicBool>,
 }
 
 impl Signals {
-    /// Catches SIGINT and SIGTERM, and SIGHUP unless `nohup` has had it ignored.
+    /// Catches SIGTERM. SIGINT and SIGHUP are caught too, unless they are ignored, as a script has it
+    /// for its background jobs, and `nohup` for its command.
     pub fn catch() -> Result<Signals> {
-        let signals = Signals {
-            received: Arc::default(),
-            exit_at_once: Arc::default(),
-        };
-        let (received, exit_at_once) = (signals.flag(), Arc::clone(&signals.exit_at_once));
-        let under_nohup = is_ignored(SIGHUP);
-        // `ctrlc` takes SIGHUP in any case. One that arrives before it is given back must wait,
-        // and is then dropped.
-        set_blocked(SIGHUP, under_nohup);
-        let installed = ctrlc::set_handler(move || {
-            received.store(true, Ordering::SeqCst);
-            if exit_at_once.load(Ordering::SeqCst) {
-                exit_now(&Error::Unfinished(String::new()));
-            }
-        });
-        if under_nohup {
-            ignore(SIGHUP);
-            set_blocked(SIGHUP, false);
-        }
-        installed
+        let signals = Signals::default();
+        (signals.register())
             .map_err(|cause| Error::Failure(format!("cannot install a signal handler: {cause}")))?;
         Ok(signals)
+    }
+
+    fn register(&self) -> io::Result<()> {
+        if !is_ignored(SIGINT) {
+            flag::register(SIGINT, Arc::clone(&INTERRUPTED))?;
+            flag::register(SIGINT, self.flag())?;
+        }
+        let unfinished = Error::Unfinished(String::new()).exit_code().into();
+        for signal in (!is_ignored(SIGHUP))
+            .then_some(SIGHUP)
+            .into_iter()
+            .chain([SIGTERM])
+        {
+            flag::register_conditional_shutdown(signal, unfinished, self.exit_at_once.clone())?;
+            flag::register(signal, self.flag())?;
+        }
+        Ok(())
     }
 
     /// Set by the first signal.
@@ -47,6 +53,24 @@ impl Signals {
     /// From now on a signal ends the process at once, even if it is blocked on a pipe.
     pub fn nothing_left_to_save(&self) {
         self.exit_at_once.store(true, Ordering::SeqCst);
+        release_sigint();
+    }
+}
+
+/// Dies of SIGINT if one was caught. A shell takes any exit code to mean that the program has dealt
+/// with Ctrl-C, and would go on with its loop or script.
+pub fn pass_on_interrupt() {
+    release_sigint();
+    if INTERRUPTED.load(Ordering::SeqCst) {
+        // The first process of a container survives this, and exits with its code.
+        let _ = signal_hook::low_level::raise(SIGINT);
+    }
+}
+
+fn release_sigint() {
+    if !is_ignored(SIGINT) {
+        // SAFETY: the default action runs no code of ours.
+        unsafe { libc::signal(SIGINT, libc::SIG_DFL) };
     }
 }
 
@@ -58,12 +82,8 @@ pub fn exit_now(error: &Error) -> ! {
 
 /// Makes a write beyond `ulimit -f` an error that can be reported, in place of a silent death.
 pub fn survive_file_size_limit() {
-    ignore(SIGXFSZ);
-}
-
-fn ignore(signal: c_int) {
     // SAFETY: ignoring a signal runs no code of ours.
-    unsafe { libc::signal(signal, libc::SIG_IGN) };
+    unsafe { libc::signal(SIGXFSZ, libc::SIG_IGN) };
 }
 
 fn is_ignored(signal: c_int) -> bool {
@@ -72,20 +92,5 @@ fn is_ignored(signal: c_int) -> bool {
         let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut action) == 0
             && action.sa_sigaction == libc::SIG_IGN
-    }
-}
-
-fn set_blocked(signal: c_int, blocked: bool) {
-    let how = if blocked {
-        libc::SIG_BLOCK
-    } else {
-        libc::SIG_UNBLOCK
-    };
-    // SAFETY: the set is initialised before use, and only this thread's mask changes.
-    unsafe {
-        let mut set: libc::sigset_t = std::mem::zeroed();
-        libc::sigemptyset(&mut set);
-        libc::sigaddset(&mut set, signal);
-        libc::pthread_sigmask(how, &set, std::ptr::null_mut());
     }
 }

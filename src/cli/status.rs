@@ -10,7 +10,7 @@ use super::output::{Table, print_json, to_stdout, warn};
 use super::which_run;
 use crate::arith::equal_part;
 use crate::checkpoint::{PageSet, Shard};
-use crate::run::words::{counted, duration, grouped, percent};
+use crate::run::words::{counted, duration, grouped};
 use crate::run::{Combined, Member, combine};
 use crate::{Error, Result};
 
@@ -114,11 +114,14 @@ fn to_table(combined: &Combined) -> Table {
     table.row("rules", run.question.describe_rules());
     table.row("engine", &run.header.engine);
     table.row("state", state(combined));
-    let (share, pages) = (percent(done, total), counted(total, "page"));
-    table.row("done", format!("{share}, {} of {pages}", grouped(done)));
+    let progress = run.progress();
+    table.row("done", progress);
     table.row("solutions", grouped(run.solution_count()));
     table.row("CPU time", duration(run.cpu_seconds()));
-    if let Some(left) = run.eta_seconds().filter(|_| done < total) {
+    if let Some(left) = run
+        .eta_seconds()
+        .filter(|_| done < total && progress.share().is_some())
+    {
         let threads = counted(run.notes.workers.max(1), "thread");
         table.row(
             "time left",

@@ -20,8 +20,7 @@ const BLOCKED: Duration = Duration::from_millis(500);
 enum Message {
     Text(Vec<u8>),
     Bar {
-        done: u64,
-        total: u64,
+        share: Option<(u64, u64)>,
         text: String,
     },
     ClearBar,
@@ -59,10 +58,10 @@ pub fn can_show_bar() -> bool {
     !ProgressDrawTarget::stderr().is_hidden()
 }
 
-/// Skipped if stderr is behind, since the next one replaces it anyway.
-pub fn show_bar(done: u64, total: u64, text: String) {
+/// With no `share`, only the text shows. Skipped if stderr is behind, since the next one replaces it.
+pub fn show_bar(share: Option<(u64, u64)>, text: String) {
     if QUEUE.as_ref().is_some_and(Sender::is_empty) {
-        send(Message::Bar { done, total, text });
+        send(Message::Bar { share, text });
     }
 }
 
@@ -128,8 +127,10 @@ impl Screen {
                     None => print(),
                 }
             }
-            Message::Bar { done, total, text } => {
-                let bar = self.bar.get_or_insert_with(new_bar);
+            Message::Bar { share, text } => {
+                let bar = self.bar.get_or_insert_with(ProgressBar::no_length);
+                let (done, total) = share.unwrap_or_default();
+                bar.set_style(look(share.is_some()));
                 bar.set_message(text);
                 bar.update(|state| {
                     state.set_len(total);
@@ -146,8 +147,10 @@ impl Screen {
     }
 }
 
-fn new_bar() -> ProgressBar {
-    let look = ProgressStyle::with_template("{bar:24.cyan/dim} {wide_msg}");
-    let look = look.expect("the template is valid").progress_chars("━╸─");
-    ProgressBar::no_length().with_style(look)
+fn look(has_share: bool) -> ProgressStyle {
+    let look = ProgressStyle::with_template(match has_share {
+        true => "{bar:24.cyan/dim} {wide_msg}",
+        false => "{wide_msg}",
+    });
+    look.expect("the template is valid").progress_chars("━╸─")
 }

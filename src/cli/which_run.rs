@@ -53,11 +53,13 @@ pub fn choose_from(runs: &[PathBuf]) -> Error {
 pub fn one_line(path: &Path) -> String {
     match RunState::open(path) {
         Ok(run) => format!(
-            "{}  {} done  {} with {}",
+            "{}  {}  {}",
             path.display(),
-            percent(run.done.len(), run.pages_due()),
-            run.question.equation(),
-            run.question.describe_box()
+            match run.progress().share() {
+                Some((done, total)) => percent(done, total) + " done",
+                None => "growing".into(),
+            },
+            run.describe_search()
         ),
         Err(error) => format!("{}  {error}", path.display()),
     }

@@ -61,7 +61,7 @@ impl Limits {
         self
     }
 
-    /// Stays within this many bytes, in place of the plan's number or 1 GiB.
+    /// Stays within this many bytes, in place of the plan's number or the default of at most 1 GiB.
     pub fn memory(mut self, bytes: u64) -> Limits {
         self.memory = Some(bytes);
         self

@@ -116,7 +116,11 @@ impl Question {
                 .map(|parameter| parameter.name.clone()),
         );
         integer_columns.extend(if spec.count {
-            vec!["count".into()]
+            let mut name = String::from("count");
+            while integer_columns.contains(&name) {
+                name.push('_');
+            }
+            vec![name]
         } else {
             variables.to_vec()
         });

@@ -23,7 +23,13 @@ pub fn render(run: &RunState) -> String {
     };
     let figures = [
         (solutions, grouped(run.solution_count())),
-        ("Searched", percent(run.done.len(), run.header.pages)),
+        (
+            "Searched",
+            match run.progress().share() {
+                Some(_) => percent(run.done.len(), run.header.pages),
+                None => counted(run.done.len(), "page"),
+            },
+        ),
         ("CPU time", duration(run.cpu_seconds())),
         ("Engine", run.header.engine.clone()),
     ];

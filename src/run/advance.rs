@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 use bytesize::ByteSize;
 
 use super::settings::Stoppable;
-use super::words::{counted, grouped, percent};
+use super::words::{counted, percent};
 use super::{RunState, Settings};
 use crate::checkpoint::{CaseText, Expected, MethodText, PageRecord, Store};
 use crate::engine::{Engine, Method};
@@ -40,6 +40,7 @@ pub(super) fn advance(
     observer: Observer<'_>,
 ) -> Result<()> {
     let done_before = run.done.len();
+    run.memory = settings.memory;
     let mut work = Work {
         run,
         store,
@@ -234,18 +235,12 @@ impl Work<'_, '_> {
     }
 
     fn stopped(&self, reason: StopReason) -> Error {
-        let (done, due) = (self.run.done.len(), self.run.pages_due());
         let next = match self.store {
             Some(_) => "they are saved, so run again to continue",
             None => "`solve` saves nothing, `run` does",
         };
-        Error::Unfinished(format!(
-            "{} with {} of {} pages done ({}); {next}",
-            why_stopped(reason),
-            grouped(done),
-            grouped(due),
-            percent(done, due)
-        ))
+        let how_far = self.run.progress().describe_stop();
+        Error::Unfinished(format!("{} {how_far}; {next}", why_stopped(reason)))
     }
 }
 

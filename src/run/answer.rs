@@ -1,11 +1,14 @@
 //! The result of a run as it is presented: its rows, in order.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use num_rational::BigRational;
 
 use super::RunState;
+use super::default_memory::default_memory;
+use super::sorting::{Tuples, bytes_per_tuple, sorted};
 use crate::plan::{Goal, Instance, height};
 
 pub struct Row<'a> {
@@ -29,10 +32,15 @@ impl Row<'_> {
     }
 }
 
-type Tuples<'a> = Box<dyn Iterator<Item = Cow<'a, [i128]>> + 'a>;
+/// Sorting may hold this many tuples however full the memory is, so that its passes stay few.
+const LEAST_TO_SORT: u64 = 1 << 14;
 
 /// The tuples to list for the representatives of one search, which go by rising height.
-fn listed<'a>(instance: &Arc<Instance>, representatives: Vec<&'a [i128]>) -> Tuples<'a> {
+fn listed<'a>(
+    instance: &Arc<Instance>,
+    representatives: Vec<&'a [i128]>,
+    most_to_sort: usize,
+) -> Tuples<'a> {
     if instance.rules.goal == Goal::First {
         let best = representatives
             .into_iter()
@@ -43,22 +51,30 @@ fn listed<'a>(instance: &Arc<Instance>, representatives: Vec<&'a [i128]>) -> Tup
                 .into_iter(),
         );
     }
+    let Some(formula) = instance.sort.clone() else {
+        return members(instance, representatives.into_iter());
+    };
+    let (own, shared) = (Arc::clone(instance), Rc::new(representatives));
+    let tuples = move || {
+        let shared = Rc::clone(&shared);
+        members(&own, (0..shared.len()).map(move |place| shared[place]))
+    };
+    sorted(tuples, move |tuple| formula.value(tuple), most_to_sort)
+}
+
+fn members<'a>(
+    instance: &Arc<Instance>,
+    representatives: impl Iterator<Item = &'a [i128]> + 'a,
+) -> Tuples<'a> {
     let own = Arc::clone(instance);
-    let tuples: Tuples = match instance.rules.expand {
+    match instance.rules.expand {
         true => Box::new(
             representatives
-                .into_iter()
                 .flat_map(move |tuple| own.listed(tuple))
                 .map(Cow::Owned),
         ),
-        false => Box::new(representatives.into_iter().map(Cow::Borrowed)),
-    };
-    if instance.sort.is_none() {
-        return tuples;
+        false => Box::new(representatives.map(Cow::Borrowed)),
     }
-    let mut sorted = Vec::from_iter(tuples);
-    sorted.sort_by_cached_key(|tuple| instance.key(tuple));
-    Box::new(sorted.into_iter())
 }
 
 impl RunState {
@@ -144,7 +160,7 @@ impl RunState {
             Some((number, self.question.instance_at(number)?, tuples))
         });
         Box::new(with_instances.flat_map(move |(number, instance, tuples)| {
-            listed(&instance, tuples).map(move |tuple| Row {
+            listed(&instance, tuples, self.most_to_sort()).map(move |tuple| Row {
                 shown: instance
                     .shown
                     .iter()
@@ -157,6 +173,13 @@ impl RunState {
                 },
             })
         }))
+    }
+
+    /// Sorting gets a third of what the solutions leave; the rest is for the program and the allocator's slack.
+    fn most_to_sort(&self) -> usize {
+        let memory = self.memory.unwrap_or_else(default_memory);
+        let bytes = memory.saturating_sub(self.representatives.bytes()) / 3;
+        (bytes / bytes_per_tuple(self.question.variables().len())).max(LEAST_TO_SORT) as usize
     }
 
     /// The integer columns of `rows`.
@@ -181,6 +204,17 @@ impl RunState {
             .filter(is_open)
             .map(|(number, _)| number)
             .collect()
+    }
+
+    /// The height that the boxes of `first` have reached, unless its last round is known to have begun.
+    pub(super) fn growing_height(&self) -> Option<u64> {
+        let sweep = self
+            .sweep
+            .as_ref()
+            .filter(|_| self.question.spec().grows())?;
+        let round = &sweep.tasks[sweep.finished_tasks..];
+        let height = round.iter().filter_map(|task| task.height).max()?;
+        (self.pages_left() > 0 || !self.open_searches().is_empty()).then_some(height)
     }
 
     /// The rounds of `first` depend on how it is sharded, so its digest covers only the answer.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::RunState;
-use super::words::{counted, tuple};
+use super::words::{counted, shortened, tuple};
 use crate::checkpoint::MethodText;
 use crate::plan::Goal;
 
@@ -30,10 +30,13 @@ impl RunState {
         let without = Vec::from_iter((0..totals.len()).filter(|&number| totals[number] == 0));
         let scope = format!(
             "with {} [{}]",
-            question.describe_box(),
+            shortened(&question.describe_box()),
             question.describe_rules()
         );
-        let (equation, order) = (question.equation(), question.describe_order());
+        let (equation, order) = (
+            shortened(question.equation()),
+            shortened(&question.describe_order()),
+        );
         let noun = question.solution_noun();
         let mut finding = match (question.goal(), question.spec().parameters.is_empty()) {
             _ if total == 0 => format!("{equation} has no {noun} {scope}"),
@@ -58,7 +61,14 @@ impl RunState {
             ),
         };
         if total > 0 && !without.is_empty() {
-            finding += &format!(", and no {noun} for {}", question.describe_values(&without));
+            let values = question.describe_values(&without);
+            finding += &match shortened(&values) {
+                short if short == values => format!(", and no {noun} for {values}"),
+                short => format!(
+                    ", and no {noun} for {}: {short}",
+                    counted(without.len() as u64, "value")
+                ),
+            };
         }
         let off = match self.checks_off() {
             off if off.is_empty() => String::new(),
@@ -69,6 +79,12 @@ impl RunState {
             self.grounds(self.notes.method.as_ref()?),
             self.digest()
         ))
+    }
+
+    /// The equation and the box, in a few lines at most.
+    pub fn describe_search(&self) -> String {
+        let (equation, region) = (self.question.equation(), self.question.describe_box());
+        format!("{} with {}", shortened(equation), shortened(&region))
     }
 
     /// Such as `the hash engine`, or `the hash and root engines`.

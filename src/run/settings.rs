@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use bytesize::ByteSize;
 
+use super::default_memory::default_memory;
 use super::words::counted;
 use crate::Result;
 use crate::engine::{Engine, Layout, Resources, sweep};
@@ -13,8 +14,6 @@ use crate::plan::{Plan, Question, Tuning};
 use crate::simd::Kernel;
 
 type Build = fn(&Arc<Question>, &Layout, Resources) -> Result<Box<dyn Engine>>;
-
-const DEFAULT_MEMORY: u64 = 1 << 30;
 
 /// The stacks of a producer and its prober.
 const STACK_BYTES: u64 = 4 << 20;
@@ -86,7 +85,7 @@ impl Settings {
         });
         Resources {
             threads,
-            memory: self.memory.unwrap_or(DEFAULT_MEMORY).min(most),
+            memory: self.memory.unwrap_or_else(default_memory).min(most),
             kernel: self.kernel,
         }
     }

@@ -54,7 +54,8 @@ fn enter(
     // A first look without the lock: a refusal touches no file, a finished run needs no writing.
     let glimpse = load(directory, order)?.map(|(run, _)| run);
     let glimpse = match glimpse {
-        Some(run) if run.is_finished() && run.damage.is_empty() => {
+        Some(mut run) if run.is_finished() && run.damage.is_empty() => {
+            run.memory = settings.memory.or(run.memory);
             return run.require_counts().map(|()| run);
         }
         unfinished => unfinished,

@@ -21,6 +21,8 @@ pub struct RunState {
     pub(super) sweep: Option<Arc<SweepDefinition>>,
     pub header: Header,
     pub notes: Notes,
+    /// The `memory` that was asked for, which holds for listing the result too.
+    pub(super) memory: Option<u64>,
     /// What was wrong with the files when they were read.
     pub damage: Vec<String>,
     /// The slots, in `header.shard`, of the finished pages.
@@ -98,6 +100,7 @@ impl RunState {
             sweep: None,
             counted: BTreeMap::new(),
             header,
+            memory: notes.memory,
             notes,
             damage: Vec::new(),
             done: PageSet::default(),
@@ -210,6 +213,7 @@ impl RunState {
             total: self.pages_due(),
             page_seconds: self.page_millis as f64 / 1000.0,
             workers: self.notes.workers,
+            growing_height: self.growing_height(),
         }
     }
 
@@ -230,8 +234,9 @@ fn to_json(value: &impl serde::Serialize) -> String {
 
 pub(super) fn read_existing(disk: &dyn Disk) -> Result<Contents> {
     checkpoint::read(disk)?.ok_or_else(|| {
-        Error::Integrity(format!(
-            "{} holds no run: it has neither a snapshot nor a journal",
+        Error::Usage(format!(
+            "no search has begun in {}: it has neither a snapshot nor a journal. \
+             `diosearch run --plan FILE` starts one",
             disk.path().display()
         ))
     })

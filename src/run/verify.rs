@@ -128,6 +128,7 @@ impl Verified {
                 total: chosen.pages().len() as u64,
                 page_seconds,
                 workers: engine.workers() as u64,
+                growing_height: None,
             });
             Ok(())
         };

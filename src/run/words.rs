@@ -70,3 +70,20 @@ pub fn tuple<T: ToString>(values: &[T]) -> String {
     let values: Vec<_> = values.iter().map(T::to_string).collect();
     format!("({})", values.join(", "))
 }
+
+/// A long text without its middle, and with a mark that says so. It is cut between words.
+pub fn shortened(text: &str) -> String {
+    const KEPT: usize = 150;
+    if text.len() <= 3 * KEPT {
+        return text.into();
+    }
+    let start = &text[..text.floor_char_boundary(KEPT)];
+    let end = &text[text.ceil_char_boundary(text.len() - KEPT)..];
+    let start = start.rsplit_once(' ').map_or(start, |(words, _)| words);
+    let end = end.split_once(' ').map_or(end, |(_, words)| words);
+    let omitted = text[start.len()..text.len() - end.len()].chars().count();
+    format!(
+        "{start} [… {} …] {end}",
+        counted(omitted as u64, "more character")
+    )
+}

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
@@ -46,6 +47,7 @@ pub struct Sandbox(tempfile::TempDir);
 pub struct Ended {
     /// `None` if a signal killed it.
     pub code: Option<i32>,
+    pub signal: Option<i32>,
     pub stdout: String,
     pub stderr: String,
 }
@@ -55,6 +57,9 @@ pub struct Running(Option<Child>);
 
 impl Sandbox {
     pub fn new() -> Sandbox {
+        // Tests that run in the background would hand down an ignored SIGINT.
+        // SAFETY: the default action runs no code of ours.
+        unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) };
         Sandbox(tempfile::tempdir().unwrap())
     }
 
@@ -189,6 +194,7 @@ impl Running {
         } = self.0.take().unwrap().wait_with_output().unwrap();
         Ended {
             code: status.code(),
+            signal: status.signal(),
             stdout: String::from_utf8(stdout).unwrap(),
             stderr: String::from_utf8(stderr).unwrap(),
         }
