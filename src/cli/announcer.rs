@@ -64,7 +64,9 @@ pub fn present(
         name_columns(&run, display.format);
     }
     print_solutions(&run, display.format)?;
-    if let left_out @ [_, ..] = &(!display.quiet).then(|| run.left_out()).unwrap_or_default()[..] {
+    if !display.quiet
+        && let left_out @ [_, ..] = &run.left_out()[..]
+    {
         say(format_args!(
             "note: the rules leave out {}; `--all`, or `all = true` in a plan, takes every tuple",
             left_out.join(", ")

@@ -16,7 +16,7 @@ pub fn default_memory() -> u64 {
     *BYTES
 }
 
-/// The lowest of this process's cgroup, those above it, and the machine.
+/// The lowest limit of this process's cgroup and those above it, if any has one.
 fn cgroup_limit() -> Option<u64> {
     let (mut system, own) = (System::new().ok()?, sysinfo::get_current_pid().ok()?);
     let nothing = ProcessRefreshKind::nothing().without_tasks();
