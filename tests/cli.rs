@@ -38,7 +38,7 @@ fn solutions_are_announced_and_the_claim_closes_stderr() {
     let ended = Sandbox::new().call(EULER).expect(0, found);
     let claim = ended.stderr.lines().last().unwrap();
     for words in [
-        "exactly 2 solutions",
+        "exactly 2 non-trivial primitive solutions",
         "<= 240",
         "primitive",
         "trivial",
@@ -193,7 +193,7 @@ fn quiet_speaks_only_of_news() {
     let sandbox = Sandbox::with_plan(&SMALL_PLAN.replace("1500", "150"));
     let quietly = |flags| sandbox.call(&format!("{RUN} --quiet {flags}"));
     assert_eq!(quietly("--max-pages 1").expect(75, "").stderr, "");
-    assert_eq!(quietly("").expect(0, "has no solution").stdout, "");
+    assert_eq!(quietly("").expect(0, "has no non-trivial").stdout, "");
     assert_eq!(quietly("").expect(0, "").stderr, "");
 }
 
