@@ -4,6 +4,7 @@ mod common;
 
 use std::fs;
 use std::io::{BufRead, BufReader};
+use std::os::unix::process::CommandExt;
 use std::time::{Duration, Instant};
 
 use common::*;
@@ -80,14 +81,15 @@ fn the_quickstart_plan_has_the_same_digest_despite_kills() {
 #[test]
 fn signals_and_the_time_limit_stop_a_run_saved() {
     let sandbox = Sandbox::with_plan(ENDLESS_PLAN);
-    for (signal, code) in [(Signal::INT, None), (Signal::TERM, Some(75))] {
+    for signal in [Signal::INT, Signal::TERM] {
         let saved = sandbox.pages_done();
-        let run = Running::start(&mut sandbox.command(RUN));
+        // In a process group of its own, it is not in the foreground of the tests' terminal.
+        let run = Running::start(sandbox.command(RUN).process_group(0));
         sandbox.wait_for_more_than(saved);
         let signalled = Instant::now();
         let ended = run.end_with(signal);
         assert!(
-            ended.code == code && ended.stderr.contains("they are saved"),
+            ended.code == Some(75) && ended.stderr.contains("they are saved"),
             "{ended:?}"
         );
         assert!(signalled.elapsed() < Duration::from_secs(2));

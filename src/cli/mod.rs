@@ -121,6 +121,7 @@ pub fn main() -> ExitCode {
 pub fn exit_code_for(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let command = Cli::parse_from(arguments).command;
     let quiet = command.is_quiet();
+    let is_saved = matches!(command, Command::Run(_) | Command::Resume(_));
     let outcome = command.execute();
     match &outcome {
         Ok(()) => {}
@@ -133,6 +134,9 @@ pub fn exit_code_for(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Err(Error::Unfinished(_)) => stderr::flush_unless_blocked(),
         _ => _ = stderr::flush(),
     }
-    signals::pass_on_interrupt();
+    // Whoever sends a run the signal from elsewhere expects the code that says "run again".
+    if !is_saved || signals::is_in_foreground() {
+        signals::pass_on_interrupt();
+    }
     outcome.map_or_else(|error| error.exit_code(), |()| 0)
 }

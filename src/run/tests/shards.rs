@@ -65,7 +65,7 @@ fn shards_that_do_not_fit_are_refused_before_anything_is_written() {
     });
     let out = scratch.path().join("out");
     for (other, words) in [
-        (shard("1/2", "trivial = true"), "trivial: false versus true"),
+        (shard("1/2", "expand = true"), "expand: false versus true"),
         (shard("1/3", "[tuning]\nmin_pages = 11"), "cut differently"),
         (altered, "disagree on page 4"),
     ] {
