@@ -15,6 +15,7 @@ import os
 from typing import Any, Union
 
 from . import _keys, _native
+from ._messages import rewording
 from ._native import BusyError, InputError, IntegrityError, __version__
 from ._progress import Listener, Progress, Shown
 from ._run import Run
@@ -47,13 +48,14 @@ def solve(equation: object = None, *, plan: Path | None = None, progress: Shown 
     ranges
         For single variables, as in {"x": (1, 100), "y": "any", "z": (1, None)}. A pair has both its ends.
     where
-        A condition or a list of them, as in ["prime(p)", x < y].
+        A condition or a list of them, as in ["prime(p)", x < y]. Write [0 < x, x < y] or "0 < x < y":
+        on Sage's symbols, Python drops a half of 0 < x < y, of `and` and of `or` before this is called.
     params
         One search for each value, as in {"n": range(1, 31)} or {"n": [2, 3, 5]}.
     first, count
         Only the first solution, or only their number.
     primitive, trivial, expand, all
-        Which solutions are reported. By default the primitive, non-trivial ones, one for each orbit.
+        Which solutions are reported. Left unsaid, they are as for the command; all=True gives every tuple.
     show, sort
         More columns, as in {"s": "x + y"}, and a formula to order by.
     variables, engine, congruences, min_pages, and the other keys of [tuning]
@@ -65,7 +67,7 @@ def solve(equation: object = None, *, plan: Path | None = None, progress: Shown 
     `progress` is False for silence, or a function that gets each `Progress`. Bad input raises `InputError`.
     """
     limits = _keys.take_limits(keys)
-    with Listener(progress) as listener:
+    with rewording(), Listener(progress) as listener:
         return Run(_native.solve(_keys.source(equation, plan, keys), limits, listener))
 
 
@@ -84,7 +86,7 @@ def run(
     if `dir` holds another search.
     """
     limits, directory = _keys.take_limits(keys), None if dir is None else _keys.path(dir)
-    with Listener(progress) as listener:
+    with rewording(), Listener(progress) as listener:
         return Run(_native.run(_keys.source(equation, plan, keys), directory, limits, listener))
 
 
@@ -93,13 +95,14 @@ def resume(dir: Path, *, progress: Shown = True, **limits: Any) -> Run:
     taken = _keys.take_limits(limits)
     if limits:
         raise InputError(f"a run keeps its search, so resume() takes only limits; drop {', '.join(limits)}")
-    with Listener(progress) as listener:
+    with rewording(), Listener(progress) as listener:
         return Run(_native.resume(_keys.path(dir), taken, listener))
 
 
 def open(dir: Path) -> Run:
     """Reads the run in `dir` without changing it, even while another process works on it."""
-    return Run(_native.open(_keys.path(dir)))
+    with rewording():
+        return Run(_native.open(_keys.path(dir)))
 
 
 def estimate(
@@ -119,6 +122,7 @@ def estimate(
     limits, time = _keys.take_limits(keys), _keys.duration("within", within)
     if time is not None and plan is None and keys.get("bound") is None:
         keys["bound"] = _native.FIRST_TRIAL_BOUND
-    text = _native.estimate(_keys.source(equation, plan, keys), seconds, time, limits, Listener(False))
+    with rewording():
+        text = _native.estimate(_keys.source(equation, plan, keys), seconds, time, limits, Listener(False))
     figures: dict[str, Any] = json.loads(text)
     return figures

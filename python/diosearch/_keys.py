@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import datetime
+import numbers
 import operator
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import islice
-from typing import Any
+from typing import Any, Callable
 
-from . import _algebra
+from . import _formulas
 from ._native import InputError, decimal
+from ._tree import kinds
 
 _LIMITS = ("threads", "memory", "max_time", "max_pages")
 # More than a sweep may have, so that an endless iterator is refused too.
@@ -20,19 +24,44 @@ _MOST_VALUES = 2_000_000
 
 def scalar(value: Any) -> str:
     """A number exactly, a switch, or a text."""
+    if kinds("numpy", value) and getattr(value, "ndim", None) == 0:
+        value = value.item()
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, (str, Decimal)):
+        return str(value)
     if isinstance(value, Fraction):
         whole = decimal(value.numerator)
         return whole if value.denominator == 1 else f"{whole}/{decimal(value.denominator)}"
-    if hasattr(value, "__index__"):
-        try:
-            return decimal(operator.index(value))
-        except TypeError:
-            pass
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        return str(int(value))
-    return str(value)
+    with suppress(TypeError):
+        return decimal(operator.index(value))
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
+        return _whole_float(value)
+    if _formulas.is_algebraic(value):
+        return _formulas.read(value).text()
+    raise InputError(f"a {type(value).__name__} is neither a number nor a string")
+
+
+def _whole_float(value: Any) -> str:
+    """Its exact value, which may have more digits than it prints."""
+    try:
+        whole = int(value)
+    except (TypeError, ValueError, OverflowError):
+        whole = None
+    if whole is None or value - whole:
+        raise InputError(f"the floating-point number {value} is not whole; give an integer")
+    # 1e23 was typed for 10**23, but is 99999999999999991611392. Any 15 digits survive in a float.
+    typed = Context(prec=15).create_decimal(whole)
+    if typed != whole and float(typed) == float(value):
+        raise InputError(f"the floating-point number {value} is {decimal(whole)}; give an integer")
+    return decimal(whole)
+
+
+def _key(name: str, write: Callable[[Any], str], value: Any) -> str:
+    try:
+        return write(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def path(value: Any) -> str:
@@ -65,7 +94,10 @@ def _values(value: Any) -> str:
     if isinstance(value, range) and value.step == 1:
         return _range(value)
     if isinstance(value, Iterable) and not isinstance(value, str):
-        return ", ".join(map(scalar, islice(value, _MOST_VALUES)))
+        values = list(islice(value, _MOST_VALUES))
+        if len(values) == _MOST_VALUES:
+            raise InputError("there are more values than a sweep may have")
+        return ", ".join(map(scalar, values))
     return scalar(value)
 
 
@@ -73,7 +105,7 @@ def take_limits(keys: dict[str, Any]) -> list[tuple[str, str]]:
     """Removes them from `keys`."""
     limits = {name: keys.pop(name, None) for name in _LIMITS}
     limits["max_time"] = duration("max_time", limits["max_time"])
-    return [(name, scalar(value)) for name, value in limits.items() if value is not None]
+    return [(name, _key(name, scalar, value)) for name, value in limits.items() if value is not None]
 
 
 def duration(keyword: str, time: Any) -> str | None:
@@ -102,21 +134,30 @@ def source(equation: object, plan: object, keys: dict[str, Any]) -> str | list[t
     for name, table in tables.items():
         if not isinstance(table, Mapping):
             raise InputError(f'{name} is a dictionary by name, as in {name}={{"x": ...}}')
+    return _texts(_several(equation), keys, tables)
 
-    equations, conditions = _several(equation), _several(keys.pop("where", []))
-    texts = [("equation", [_algebra.text(each) for each in equations])]
+
+def _texts(system: list[Any], keys: dict[str, Any], tables: dict[str, Any]) -> list[tuple[str, list[str]]]:
+    formulas = _formulas.Formulas()
+    equations, where = formulas.system(system)
     # An equation that is a string has its own variables, in their order of appearance.
-    declared = _algebra.names(equations)
-    declared += [str(name) for name in tables["params"] if declared and str(name) not in declared]
-    variables = [str(name) for name in _several(keys.pop("variables", declared))]
-    where = [
-        *map(_algebra.text, conditions),
-        *_algebra.assumptions([*equations, *conditions, *tables["ranges"]]),
-    ]
-    texts += [(key, values) for key, values in [("variables", variables), ("where", where)] if values]
+    declared = formulas.names(system)
+    ranges, params = (
+        {formulas.name(name): value for name, value in tables[table].items()}
+        for table in ("ranges", "params")
+    )
+    declared += [name for name in params if declared and name not in declared]
+    variables = [formulas.name(name) for name in _several(keys.pop("variables", declared))]
+    where += map(formulas.condition, _several(keys.pop("where", [])))
+    columns = {str(name): formulas.text(value) for name, value in tables["show"].items()}
     if "sort" in keys:
-        keys["sort"] = _algebra.text(keys["sort"])
-    texts += [(name, [scalar(value)]) for name, value in keys.items()]
-    texts += [(f"ranges.{name}", [_range(value)]) for name, value in tables["ranges"].items()]
-    texts += [(f"for.{name}", [_values(value)]) for name, value in tables["params"].items()]
-    return texts + [(f"show.{name}", [_algebra.text(value)]) for name, value in tables["show"].items()]
+        keys["sort"] = formulas.text(keys["sort"])
+    where += formulas.assumptions([*variables, *ranges, *params])
+    formulas.check_names([*variables, *columns])
+
+    texts = [("equation", equations)]
+    texts += [(key, values) for key, values in [("variables", variables), ("where", where)] if values]
+    texts += [(name, [_key(name, scalar, value)]) for name, value in keys.items()]
+    texts += [(f"ranges.{name}", [_key(f"ranges.{name}", _range, value)]) for name, value in ranges.items()]
+    texts += [(f"for.{name}", [_key(f"params.{name}", _values, value)]) for name, value in params.items()]
+    return texts + [(f"show.{name}", [text]) for name, text in columns.items()]

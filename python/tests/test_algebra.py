@@ -1,13 +1,22 @@
 import subprocess
 import sys
+from fractions import Fraction
+from pathlib import Path
+from random import Random
 
 import diosearch
 import pytest
+import random_formulas
 import sympy
 from sympy import Eq, Mod, Ne
 
 x, y, n = sympy.symbols("x y n")
 POINTS = [(-2, 3), (-1, 4), (2, 5), (4, 9), (8, 23), (43, 282), (52, 375)]
+CIRCLE = [(a, b) for a in range(-5, 6) for b in range(-5, 6) if a * a + b * b == 25]
+
+
+def solve(equation, where=None, **keys):
+    return sorted(diosearch.solve(equation, bound=5, all=True, where=where, **keys))
 
 
 def test_neither_system_is_imported():
@@ -24,9 +33,6 @@ def test_sympy_variables_go_by_name(equation):
 
 
 def test_sympy_logic_and_assumptions():
-    def solve(equation, where=None):
-        return sorted(diosearch.solve(equation, bound=5, all=True, where=where))
-
     circle, points = Eq(x**2 + y**2, 25), solve("x^2 + y^2 = 25")
     condition = ((x > 3) | Eq(Mod(y, 2), 1)) & ~((x < 0) & Ne(y, 3)) & (abs(y) <= 4)
     assert solve(circle, condition) == [(a, b) for a, b in points if condition.subs({x: a, y: b})] != []
@@ -59,9 +65,23 @@ def test_a_sympy_system_with_a_huge_coefficient():
         (x**2 == y, None, "Eq"),
         (x - y, x != y, "Ne"),
         (x / 3.0 - y, None, "floating"),
-        (sympy.E * x - y, None, "none of the variables"),
+        (sympy.E * x - y, None, "Exp1"),
         (sympy.sqrt(x) - y, None, "sqrt"),
         (sympy.Poly(x - y, modulus=5), None, "finite"),
+        (sympy.ring("a,b", sympy.GF(5))[1], None, "finite"),
+        (Eq(x * y, 123456789012345.6), None, "floating"),
+        (Eq(x * y, 1e20), None, "floating"),
+        (sympy.Matrix([[x + y, n]]), None, "Matrix"),
+        (sympy.Function("f")(x + 1) - y, None, "`f`"),
+        (x - y, sympy.Function("Abs")(x) > 1, "`Abs`"),
+        (x - y, sympy.sqrt(x) > 1, "exponent"),
+        (x - y, 2 ** (x / 2) > 1, "exponent"),
+        (x - sympy.Symbol("abs"), abs(x + 1) > 2, "both a variable and a function"),
+        (x - y, sympy.Symbol("xy") > 1, "`xy` is none"),
+        (x - y + sympy.Dummy("d") - 2 * sympy.Dummy("d"), None, "two different symbols"),
+        (x - sympy.Symbol("t", integer=False), None, "integer=False"),
+        ("p = y", sympy.Symbol("p", positive=True) > 0, "SymPy has made True"),
+        (Eq(x, y) | Eq(x, -y), None, "only a condition"),
     ],
 )
 def test_what_would_be_misread_is_refused(equation, where, words):
@@ -69,27 +89,89 @@ def test_what_would_be_misread_is_refused(equation, where, words):
         diosearch.solve(equation, bound=5, where=where)
 
 
-def test_sage_polynomials_and_equations():
-    # Sage installs signal handlers of its own, so it gets its own process.
-    code = f"""
-from passagemath_symbolics import GF, QQ, ZZ, PolynomialRing, RealField, var
-import diosearch, pytest
-height, unused, abscissa = PolynomialRing(QQ, "height,unused,abscissa").gens()
-keys = dict(bound=ZZ(100), ranges={{height: (ZZ(1), None)}})
-run = diosearch.solve((height**2 - abscissa**3 - 17) / 2, **keys)
-assert run.variables == ["height", "abscissa"] and [row[::-1] for row in run] == {POINTS}
+def test_a_remainder_has_the_sign_of_the_divisor():
+    assert solve(Eq(x**2 + y**2, 25), Eq(x % y, -1)) == [(-4, -3), (3, -4)]
 
-x, y = var("x y")
-bound = RealField(53)("1e2")
-run = diosearch.solve(y**2 == x**3 + 17, bound=bound, ranges={{y: "any"}}, where=[y > 0, x != 2])
-assert run.variables == ["x", "y"] and list(run) == [point for point in {POINTS} if point[0] != 2]
 
-s = PolynomialRing(ZZ, "s").gen()
-t = PolynomialRing(s.parent(), "t").gen()
-assert list(diosearch.solve(s * t**2 - 12, bound=5, domain="positive")) == [(3, 2)]
-for wrong in [PolynomialRing(GF(7), "a,b")("a - b"), x / 3.0 == y, height == abscissa]:
-    with pytest.raises(diosearch.InputError):
-        diosearch.solve(wrong, bound=5)
-"""
-    ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert ended.returncode == 0, ended.stderr
+def test_rings_and_conjunctions_are_equations():
+    _, b, a = sympy.ring("b,a", sympy.QQ)
+    run = diosearch.solve(b**2 - a**3 - 17, bound=100, ranges={b: (1, None)})
+    assert run.variables == ["b", "a"] and [row[::-1] for row in run] == POINTS
+    _, a, b = sympy.field("a,b", sympy.ZZ)
+    assert solve(a / (b - 1) - 5) == [(-5, 0), (5, 2)]
+    assert solve(Eq(x + y, 7) & Eq(x * y, 12)) == [(3, 4), (4, 3)]
+    assert solve(Eq(x**2 + y**2, 25) & (x > y) & Eq(x % 2, 1)) == [(-3, -4), (3, -4), (5, 0)]
+
+
+@pytest.mark.parametrize("holds", [True, False])
+@pytest.mark.parametrize(
+    "fact",
+    [
+        "positive",
+        "negative",
+        "nonnegative",
+        "extended_nonpositive",
+        "zero",
+        "nonzero",
+        "odd",
+        "even",
+        "prime",
+        "composite",
+    ],
+)
+def test_an_assumption_means_what_sympy_says_of_each_integer(fact, holds):
+    t = sympy.Symbol("t", **{fact: holds})
+    expected = [a for a in range(-5, 6) if getattr(sympy.Integer(a), f"is_{fact}") == holds]
+    assert [row[0] for row in solve(t - y)] == expected
+    assert [row[0] for row in solve("x = t y", params={t: range(-5, 6)}, count=True)] == expected
+    assert [row[0] for row in solve("t = y", variables=[t, "y"])] == expected
+
+
+def test_assuming_holds_within_its_block():
+    with sympy.assuming(sympy.Q.positive(x - y), sympy.Q.odd(y), sympy.Q.even(n)):
+        assert solve(x**2 + y**2 - 25) == [(0, -5), (4, -3), (4, 3)]
+    assert solve(x**2 + y**2 - 25) == CIRCLE
+
+
+def evaluate(formula, a, b):
+    point = {x: sympy.Integer(a), y: sympy.Integer(b)}
+    parts = [part for part in sympy.postorder_traversal(formula) if isinstance(part, (sympy.Pow, Mod))]
+    try:
+        if formula.has(sympy.zoo) or not all(part.xreplace(point).is_Rational for part in parts):
+            return None
+    except ZeroDivisionError:
+        return None
+    value = formula.xreplace(point)
+    if isinstance(value, sympy.logic.boolalg.BooleanAtom):
+        return bool(value)
+    return Fraction(value.p, value.q) if value.is_Rational else None
+
+
+SYMPY = random_formulas.System(
+    x,
+    y,
+    sympy.Integer,
+    [abs, sympy.floor, sympy.ceiling, lambda top: sympy.binomial(top, y)],
+    [Mod, Mod, lambda a, b: a // b, sympy.Min, sympy.Max, lambda base, _: base**x],
+    [Eq, Ne, sympy.Lt, sympy.Le, sympy.Gt, sympy.Ge],
+    evaluate,
+)
+
+
+def test_random_formulas_mean_what_sympy_says():
+    random = Random(2)
+
+    def join(comparison):
+        logic = random.choice([sympy.And, sympy.Or, sympy.Xor, sympy.Implies, sympy.Nand, sympy.Nor])
+        return logic(comparison(), comparison())
+
+    random_formulas.compare_columns(SYMPY, Random(1), 100)
+    random_formulas.compare_conditions(SYMPY, random, 50, join)
+    random_formulas.compare_equations(SYMPY, Random(3), 50)
+
+
+def test_sage():
+    tests = Path(__file__).with_name("in_sage.py")
+    command = [sys.executable, "-m", "pytest", "--quiet", "-p", "no:cacheprovider", tests]
+    ended = subprocess.run(command, capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stdout + ended.stderr

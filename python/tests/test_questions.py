@@ -1,11 +1,14 @@
 import doctest
 import re
+from decimal import Decimal
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
 
 import diosearch
+import numpy
 import pytest
+import sympy
 
 ROOT = Path(__file__).parents[2]
 
@@ -56,7 +59,10 @@ def test_integers_of_any_size_are_exact():
         ("x = y", {"bond": 5}, "`bound`"),
         ("x = y", {"bound": 5, "ranges": [1, 2]}, "dictionary"),
         ("x = y", {"bound": 5, "ranges": {"x": range(0, 9, 2)}}, "step"),
-        ("x = n y", {"bound": 5, "params": {"n": []}}, "for.n"),
+        ("x = n y", {"bound": 5, "params": {"n": []}}, "params.n"),
+        ("x = n y", {"bound": 5, "params": {"n": [1e23]}}, "is 99999999999999991611392"),
+        ("x = n y", {"bound": 5, "params": {"n": [sympy.Float(123456789012345.6)]}}, "not whole"),
+        ("x = n y", {"bound": 5, "params": {"n": [1j]}}, "a complex"),
         ("x = y", {"bound": 5, "threads": 0}, "threads"),
         ("x = y", {"bound": 5, "max_time": "soon"}, "max_time"),
         ("x = y", {"bound": 5, "max_time": [1]}, "max_time"),
@@ -71,6 +77,36 @@ def test_bad_input_is_a_value_error_that_names_the_cause(equation, keys, words):
     with pytest.raises(ValueError, match=re.escape(words)) as caught:
         diosearch.solve(equation, **keys)
     assert caught.type is diosearch.InputError
+
+
+@pytest.mark.parametrize(
+    "kind", [float, numpy.float32, numpy.int64, numpy.array, sympy.Float, Decimal, Fraction]
+)
+def test_a_whole_number_of_any_type_is_exact(kind):
+    run = diosearch.solve("x = y + n", ranges={"x": "any", "y": (1, 1)}, params={"n": [kind(2.0**59)]})
+    assert list(run) == [(2**59, 2**59 + 1, 1)]
+
+
+@pytest.mark.parametrize(
+    ("equation", "keys", "words"),
+    [
+        ("x = y", {}, '`ranges={"x": "any"}`'),
+        ("x^n = y", {"bound": 5}, '`params={"n": "2..9"}`'),
+        ("x = y", {"bound": 5, "where": "k > 0"}, "with `params`"),
+        ("x + y = z", {"bound": 3000, "all": True, "memory": "1MiB"}, "`memory"),
+        ("x = y", {"bound": 6}, "its own `dir`"),
+    ],
+)
+def test_messages_name_keywords_and_no_flags(equation, keys, words):
+    diosearch.run("x = y", bound=5, dir="taken")
+    with pytest.raises((diosearch.InputError, diosearch.IntegrityError)) as caught:
+        diosearch.run(equation, dir="taken" if "dir" in words else "new", **keys)
+    assert words in str(caught.value) and "--" not in str(caught.value)
+
+
+def test_a_message_quotes_the_users_text_as_it_is():
+    with pytest.raises(diosearch.InputError, match="\n  x --all = y \\+\n"):
+        diosearch.solve("x --all = y +", bound=5)
 
 
 def test_a_table_escapes_names_and_a_frame_has_the_columns():

@@ -32,7 +32,7 @@ def test_a_run_passes_between_python_and_the_command(command):
 
 
 def test_a_time_limit_returns_the_run_even_during_planning():
-    with pytest.warns(RuntimeWarning, match="no page finished"):
+    with pytest.warns(RuntimeWarning, match="no page finished within `max_time`"):
         assert not diosearch.run(EQUATION, bound=1e6, dir="run", max_time=0.001).complete
     stopped = diosearch.solve(EQUATION, bound=3000, min_pages=10, max_pages=2, max_time="1h")
     assert not stopped.complete and stopped.pages_done == 2

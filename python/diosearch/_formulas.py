@@ -1,0 +1,119 @@
+"""Turns the formulas of a search into the texts of a plan, be they strings or SymPy or Sage objects."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from . import _sage, _sympy
+from ._native import InputError
+from ._tree import Tree, apply, kinds, number
+
+# A plan reads such a name as one variable, declared or not. It would read an undeclared xy as a product.
+_LETTER_WITH_INDEX = re.compile(r"[^\W\d_](_?\d+|_\{\d+\})?")
+
+
+def is_algebraic(value: object) -> bool:
+    return bool(kinds("sympy", value) or kinds("sage", value))
+
+
+def read(formula: object) -> Tree:
+    if isinstance(formula, bool):
+        raise InputError(
+            f"Python has made {formula} of a comparison. With SymPy write Eq(a, b) or Ne(a, b); "
+            "with polynomials of a ring write a - b, or use a string"
+        )
+    if not is_algebraic(formula):
+        raise InputError(
+            f"a {type(formula).__name__} is no formula; give a string, or a SymPy or Sage object"
+        )
+    if kinds("sage", formula):
+        return _sage.read(formula)
+    tree = _sympy.read(formula)
+    names = [str(symbol) for symbol in set(tree.symbols())]
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"{formula} has two different symbols called {name}; use one, or rename one")
+    return tree
+
+
+class Formulas:
+    """Remembers the symbols that it meets, since their assumptions are conditions too."""
+
+    def __init__(self) -> None:
+        self._symbols: list[Any] = []
+        self._functions: set[str] = set()
+
+    def _write(self, tree: Tree, *, is_equation: bool = False) -> str:
+        text = tree.text(is_equation=is_equation)
+        self._functions.update(re.findall(r"(\w+)\(", text))
+        return text
+
+    def _read(self, formula: object) -> Tree:
+        tree = read(formula)
+        self._symbols += tree.symbols()
+        return tree
+
+    def text(self, formula: object) -> str:
+        """Of a column or a sort key."""
+        return formula if isinstance(formula, str) else self._write(self._read(formula))
+
+    def name(self, symbol: object) -> str:
+        if is_algebraic(symbol):
+            self._read(symbol)
+        return str(symbol)
+
+    def system(self, formulas: list[Any]) -> tuple[list[str], list[str]]:
+        """The equations among them, and the conditions. An expression alone means `= 0`."""
+        equations, conditions = [], []
+        for formula in formulas:
+            if isinstance(formula, str):
+                equations.append(formula)
+                continue
+            for tree in self._read(formula).conjuncts():
+                statement = tree if tree.is_condition() else apply("==", tree, number(0))
+                if statement.is_equation():
+                    equations.append(self._write(tree, is_equation=True))
+                else:
+                    conditions.append(self._write(statement))
+        if conditions and not equations:
+            raise InputError(f"{conditions[0]} is only a condition; give a polynomial equation too")
+        return equations, conditions
+
+    def names(self, formulas: list[Any]) -> list[str]:
+        """Of the symbols met so far: those of the formulas' rings in their order, then the others sorted."""
+        met = sorted({str(symbol) for symbol in self._symbols})
+        ordered = [name for each in formulas for name in _sage.ring_order(each) + _sympy.ring_order(each)]
+        return list(dict.fromkeys(name for name in ordered + met if name in met))
+
+    def condition(self, formula: object) -> str:
+        if "BooleanTrue" in kinds("sympy", formula) and not self._symbols:
+            raise InputError(
+                "SymPy has made True of a condition, as it does of p > 0 for a positive p; "
+                "write it as a string, or the equation with the same symbols"
+            )
+        return self.text(formula)
+
+    def check_names(self, declared: list[str]) -> None:
+        for name in self._functions.intersection(declared):
+            raise InputError(f"`{name}` is both a variable and a function here; rename the variable")
+        for name in map(str, self._symbols):
+            if name not in declared and not _LETTER_WITH_INDEX.fullmatch(name):
+                raise InputError(f"`{name}` is none of the variables; add it to `variables`, if it is one")
+
+    def assumptions(self, other_names: Iterable[str]) -> list[str]:
+        """As conditions. Both systems simplify by them, and SymPy drops `p > 0` for a positive p."""
+        known = {*map(str, self._symbols), *other_names}
+        conditions: list[Tree] = []
+        for package, assumptions in [("sympy", _sympy.assumptions), ("sage", _sage.assumptions)]:
+            symbols = sorted({symbol for symbol in self._symbols if kinds(package, symbol)}, key=str)
+            conditions += assumptions(symbols) if symbols else []
+        for condition in conditions:
+            for name in map(str, condition.symbols()):
+                if name not in known:
+                    raise InputError(
+                        f"the assumption {condition.text()} speaks of {name}, which is not in the search; "
+                        "withdraw it"
+                    )
+        return list(dict.fromkeys(map(self._write, conditions)))
