@@ -50,6 +50,11 @@ queue_is_empty() {
     jobs=$(squeue --noheader) && [[ -z $jobs ]]
 }
 
+# queued_tasks_are "INDEX...": a job that is no array has the index N/A.
+queued_tasks_are() {
+    [[ $(squeue --noheader --array --format=%K | sort | xargs) == "$1" ]]
+}
+
 is_not_running() {
     local jobs
     jobs=$(squeue --noheader --states=running) && [[ -z $jobs ]]

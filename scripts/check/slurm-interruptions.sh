@@ -88,3 +88,52 @@ check_warning_signal() {
     cancel warned
     passed "on the warning that SBATCH_SIGNAL asks for, a task saves and requeues itself"
 }
+
+# outage DIR OPTION...: starts a task whose squeue and scontrol fail while DIR/no-squeue and
+# DIR/no-scontrol exist, and makes both. Its pauses between attempts are short.
+outage() {
+    stand_in squeue <<<'[[ ! -e no-squeue ]] || { echo >>attempts && exit 1; }'
+    stand_in scontrol <<<'[[ ! -e no-scontrol ]] || exit 1'
+    stand_in sleep <<<"((\$1 != 5)) || set -- 0.2"
+    with_stand_ins submit search.toml 1 --dir "$@"
+    freeze "$1/shards/0"
+    touch "$1"/{no-squeue,no-scontrol,attempts}
+}
+
+has_tried_ten_times() {
+    (($(wc -l <"$1/attempts") >= 10))
+}
+
+check_outage() {
+    outage failover --margin 57 -- --time=1
+    sleep 3
+    kill -CONT "$frozen"
+    wait_until has_tried_ten_times failover
+    rm failover/no-scontrol
+    # It starts again without squeue, and learns its time limit later.
+    wait_until grep --quiet "^Resuming" failover/logs/0.log
+    rm failover/no-squeue
+    wait_until grep --quiet "start 2 of" failover/logs/0.log
+    ! grep "TIME LIMIT" failover/logs/0.log || fail "the task ran into its time limit"
+    cancel failover
+
+    outage unwanted
+    scancel "$(head -n 1 unwanted/jobs)"
+    rm unwanted/no-scontrol
+    wait_until has_tried_ten_times unwanted
+    rm unwanted/no-squeue
+    wait_until queue_is_empty
+    ! grep requeueing unwanted/logs/0.log || fail "a cancelled task requeued itself"
+    passed "a task outlasts the controller's absence and requeues itself, unless it was cancelled"
+}
+
+check_overrun() {
+    # The task starts without a time limit, and gets one that ends it.
+    submit search.toml 1 --dir overrun
+    freeze overrun/shards/0
+    scontrol update JobId="$(head -n 1 overrun/jobs)" TimeLimit=0:01
+    wait_until grep --quiet "start 1 of" overrun/logs/0.log
+    expect_in_log overrun/logs/0.log "DUE TO TIME LIMIT"
+    cancel overrun
+    passed "a task that Slurm stops at its time limit requeues itself"
+}

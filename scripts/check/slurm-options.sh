@@ -1,4 +1,5 @@
 # shellcheck shell=bash
+# shellcheck disable=SC2154 # `program` and `root` are set in common.sh.
 # Cases of the Slurm check: the arguments and the environment of submit.
 
 check_bad_input() {
@@ -59,17 +60,20 @@ check_job_ids() {
 }
 
 check_refused_merge() {
-    mkdir site
-    cat >site/sbatch <<END
-#!/bin/bash
+    stand_in sbatch <<'END'
 echo "Welcome to the cluster"
-[[ \$* != *--dependency* ]] || { echo "too many jobs" >&2 && exit 1; }
-exec $(command -v sbatch) "\$@"
+[[ $* != *--dependency* ]] || { echo "too many jobs" >&2 && exit 1; }
 END
-    chmod +x site/sbatch
-    PATH=$PWD/site:$PATH expect_exit 1 "no job id for the merge" submit small.toml 2 --dir half -- --hold
+    with_stand_ins expect_exit 1 "no job id for the merge" submit small.toml 2 --dir half -- --hold
     wait_until queue_is_empty
-    passed "an array whose merge is refused is withdrawn"
+
+    # The controller goes away before the merge: squeue fails from then on, and scancel once.
+    stand_in sbatch <<<"[[ \$* != *--dependency* ]] || { touch down unheard && exit 1; }"
+    stand_in squeue <<<'[[ ! -e down ]] || exit 1'
+    stand_in scancel <<<'! rm unheard 2>/dev/null || exit 1'
+    with_stand_ins expect_exit 1 "array is cancelled" submit small.toml 2 --dir half -- --hold
+    wait_until queue_is_empty
+    passed "an array whose merge is refused or times out is withdrawn"
 }
 
 has_two_lines() {
@@ -85,7 +89,16 @@ check_waiting() {
     wait "$waiting"
     cmp awaited/solutions.txt small.txt
     wait_until queue_is_empty
-    passed "--wait queues both jobs, and returns with the result"
+
+    # The jobs are held, so a submit that waits is ended by the timeout.
+    for off in false no 0 00 true; do
+        SBATCH_WAIT=$off timeout 30 sbatch --quiet --hold --job-name=peer --output=/dev/null --wrap=true
+        scancel --name=peer
+        SBATCH_WAIT=$off DIOSEARCH=$program timeout 30 "$root/scripts/slurm/submit" small.toml 2 \
+            --dir unawaited -- --hold 2>/dev/null || fail "SBATCH_WAIT=$off made submit wait"
+        cancel unawaited
+    done
+    passed "--wait queues both jobs and returns with the result, and SBATCH_WAIT means what it does to sbatch"
 }
 
 check_odd_paths() {

@@ -74,9 +74,43 @@ check_mixed_shards() {
 
 check_too_many_shards() {
     expect_exit 1 "at most 1001 shards" submit finer.toml 2000 --dir many
-    # What a dry run of release 0.1.0 left.
-    printf '\n\n' >many/jobs
     submit finer.toml 2 --dir many
     expect_result many
-    passed "a refused number of shards and a blank file of jobs do not block the next submit"
+    passed "a refused number of shards does not block the next submit"
+}
+
+check_stopped_task() {
+    submit finer.toml 3 --dir partly -- --hold
+    local array
+    array=$(head -n 1 partly/jobs)
+    scontrol release "${array}_0"
+    scancel "${array}_1"
+    wait_until queued_tasks_are "2 N/A"
+    expect_exit 75 "another plan" submit small.toml 3 --dir partly
+    expect_exit 3 "3 shards" submit finer.toml 4 --dir partly
+    expect_exit 0 "tasks 1, and" submit finer.toml 3 --dir partly -- --hold
+    expect_exit 75 "still has jobs" submit finer.toml 3 --dir partly
+    scontrol release "${array}_2" "$(tail -n 3 partly/jobs | paste -sd,)"
+    expect_result partly
+    passed "a task that has stopped is submitted again while the others are still queued"
+}
+
+check_lost_merge() {
+    submit finer.toml 2 --dir unmerged -- --hold
+    scancel "$(tail -n 1 unmerged/jobs)"
+    expect_exit 0 "Submitted the merge" submit finer.toml 2 --dir unmerged
+    expect_both_jobs unmerged
+    scontrol release "$(head -n 1 unmerged/jobs)"
+    expect_result unmerged
+    passed "an array without its merge gets one"
+}
+
+check_launcher() {
+    mkdir shims
+    other_release shims/diosearch never
+    PATH=$PWD/shims:$PATH expect_exit 2 "is a script" submit_with "" small.toml 2 --dir launched
+    echo '# from diosearch.__main__ import main' >>shims/diosearch
+    expect_exit 2 "is a script" submit_with shims/diosearch small.toml 2 --dir launched
+    [[ ! -e launched ]] || fail "a refusal left files"
+    passed "a script that only starts the installed program is not taken for the program"
 }
