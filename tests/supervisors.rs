@@ -33,7 +33,9 @@ impl Home {
     fn cron(&self) -> Running {
         let line = CRONTAB.lines().find(|line| !line.starts_with('#')).unwrap();
         assert!(!line.contains('%'), "cron turns % into a line break");
-        let mut shell = self.0.script(line.splitn(6, ' ').last().unwrap());
+        // Cron gives each job a session of its own.
+        let mut shell = self.0.script(r#"exec setsid sh -c "$1""#);
+        shell.arg(line.splitn(6, ' ').last().unwrap());
         shell.current_dir("/").env("PATH", "/usr/bin:/bin");
         Running::start(shell.env("HOME", self.0.path("")))
     }
@@ -94,6 +96,20 @@ fn cron_is_quiet_while_another_process_has_the_run() {
     wait_until("a page is saved", || home.pages_done() > 0);
     let turned_away = home.cron().wait().expect(0, "");
     assert_eq!(turned_away.stdout + &turned_away.stderr, "");
+}
+
+#[test]
+fn cron_lowers_the_priority_of_the_process_and_of_its_session() {
+    let home = Home::with_plan("");
+    let program = home.0.path(".cargo/bin/diosearch");
+    fs::remove_file(&program).unwrap();
+    symlink("/bin/sh", program).unwrap();
+    // The shell takes the first argument, `run`, for its script.
+    let script = "nice; [ ! -e /proc/self/autogroup ] || cat /proc/self/autogroup";
+    fs::write(home.0.path("searches/run"), script).unwrap();
+    home.cron().wait().expect(0, "");
+    let priorities = home.result();
+    assert!(priorities.starts_with("19\n") && priorities.ends_with("19\n"));
 }
 
 #[test]
