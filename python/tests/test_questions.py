@@ -17,7 +17,8 @@ def test_solutions_are_plain_ints_with_a_claim():
     run = diosearch.solve("x^4 + y^4 = z^4 + w^4", bound=3e2)
     assert list(run) == [(59, 158, 133, 134), (7, 239, 157, 227), (193, 292, 256, 257)]
     assert {type(value) for row in run for value in row} == {int}
-    assert run.variables == ["x", "y", "z", "w"] and run.complete and "exactly 3 solutions" in run.claim
+    assert run.variables == ["x", "y", "z", "w"] and run.complete
+    assert "exactly 3 non-trivial primitive solutions" in run.claim
 
 
 def test_ranges_conditions_and_parameters_equal_a_brute_force():
@@ -30,6 +31,16 @@ def test_ranges_conditions_and_parameters_equal_a_brute_force():
     )
     box = product([2, 7], range(1, 10, 2), range(-5, 6), range(20))
     assert sorted(run) == [(n, x, y, z) for n, x, y, z in box if x * x + n * y == z * z and y]
+
+
+def test_a_rule_is_passed_on_only_if_it_is_given():
+    def solve(**keys):
+        return list(
+            diosearch.solve("a^2 + b^2 = c^2", bound=30, domain="positive", where="a + b + c = 24", **keys)
+        )
+
+    assert solve() == solve(primitive=None) == solve(primitive=False) == [(6, 8, 10)]
+    assert solve(primitive=True) == []
 
 
 def test_first_and_count():
