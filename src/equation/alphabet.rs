@@ -15,6 +15,7 @@ pub const AND: char = '∧';
 pub const OR: char = '∨';
 pub const NOT: char = '¬';
 pub const MODULO: char = '\u{e005}';
+pub const RELATIONS: [char; 7] = ['=', '<', '>', AT_MOST, AT_LEAST, UNEQUAL, CONGRUENT];
 
 /// The other spellings of the signs of conditions. Where one begins another, the longer comes first.
 const CONDITION_SIGNS: &[(&str, char)] = &[
@@ -86,8 +87,10 @@ pub enum Gap {
     None,
     /// The narrow space that groups the digits of a long number.
     Thin,
+    /// One space, as in the product `x y`.
+    Space,
+    /// A tab, several spaces, a dollar sign, a tag: it may part two statements, and never multiplies.
     Wide,
-    /// The end of a line, which may part two equations.
     Line,
 }
 
@@ -100,18 +103,31 @@ pub fn is_letter(c: char) -> bool {
         || matches!(c, 'α'..='ο' | 'ρ'..='ω' | 'Γ' | 'Δ' | 'Θ' | 'Λ' | 'Ξ' | 'Φ' | 'Ψ' | 'Ω')
 }
 
+pub fn starts_operand(sign: char) -> bool {
+    is_letter(sign)
+        || matches!(
+            sign,
+            '0'..='9' | '(' | '[' | '{' | '|' | FRACTION | BINOMIAL | NOT
+        )
+}
+
+pub fn ends_operand(sign: char) -> bool {
+    is_letter(sign) || matches!(sign, '0'..='9' | ')' | ']' | '}' | '|')
+}
+
+pub const WIDE_GAP: &str = "this gap does not multiply; write `*` for a product, \
+    or `;` between two whole statements";
+
 pub fn refusal(c: char) -> String {
     match c {
-        '<' | '>' | '≤' | '≥' | '≠' => {
-            "only an equation can be searched; give a condition with --where".into()
+        '±' | '∓' => format!(
+            "`{c}` stands for two cases; write a letter for the sign, as in x^2 - 2y^2 = s, and give --for s=-1,1"
+        ),
+        '∈' | 'ℤ' | 'ℕ' => {
+            "the variables are integers already; leave this out, and give signs with --domain or as x > 0".into()
         }
-        '±' | '∓' => format!("`{c}` stands for two equations; search each on its own"),
         '…' | '⋯' => "dots leave terms out; write every term".into(),
-        '≡' | '%' => {
-            "a congruence is no equation; give it with --where, or write a = b + m*k".into()
-        }
-        '!' => "neither a factorial nor `!=` makes a polynomial equation".into(),
-        '|' => "neither an absolute value nor divisibility makes a polynomial equation".into(),
+        '!' => "a factorial is no polynomial".into(),
         'π' => "π is no integer; a variable needs another letter".into(),
         '√' | '∛' => "a root is no polynomial; raise both sides to a power".into(),
         '\'' | '′' | '’' => "a variable takes an index, not a prime; write x1 for x'".into(),

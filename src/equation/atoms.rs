@@ -21,6 +21,13 @@ fn is_prose(word: &str) -> bool {
         || (length > 3 && repeats)
 }
 
+pub fn not_a_product(word: &str) -> String {
+    format!(
+        "`{word}` is no part of a polynomial; a variable is one letter, \
+         and `*` between the letters makes them a product; longer names must be listed in `variables`"
+    )
+}
+
 impl Parser {
     pub fn atom(&mut self) -> Parsed<Expr> {
         let Symbol { sign, at, .. } = self.cursor.ahead(0);
@@ -68,10 +75,7 @@ impl Parser {
 "`{word}` is not known here; the functions are abs, gcd, min, max, mod and binomial, \
                  and the predicates prime, square, odd, even and distinct"
 )),
-lower if is_prose(lower) => self.refuse(format!(
-                "`{word}` is no part of a polynomial; a variable is one letter, \
-                     and `*` between the letters makes them a product; longer names must be listed in `variables`"
-            )),
+            lower if is_prose(lower) => self.refuse(not_a_product(&word)),
             _ => self.cursor.variable(),
         }
     }
@@ -206,7 +210,7 @@ lower if is_prose(lower) => self.refuse(format!(
         self.depth -= 1;
         match (sign, self.cursor.sign()) {
             ('(', ')') | ('[', ']') | ('{', '}') | ('|', '|') => self.cursor.skip(1),
-            (_, END | '=') | ('|', _) => return fault(at, "this bracket is never closed"),
+            (_, END) | ('|', _) => return fault(at, "this bracket is never closed"),
             _ => return self.stray(),
         }
         Ok(content)

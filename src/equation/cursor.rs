@@ -187,7 +187,7 @@ impl Cursor {
         let mut separator = None;
         loop {
             let gap = self.ahead(0).gap;
-            let spaced = gap == Gap::Thin || (gap >= Gap::Wide && self.dialect == Dialect::Number);
+            let spaced = gap == Gap::Thin || (gap >= Gap::Space && self.dialect == Dialect::Number);
             let (mark, group) = match self.attached(0) {
                 Some(mark @ ('_' | ',')) => (mark, self.attached_digits(1)),
                 _ => (' ', self.digits_ahead(0)),

@@ -21,12 +21,17 @@ pub fn fault<T>(at: usize, message: impl Into<String>) -> Parsed<T> {
     })
 }
 
+/// Whether a terminal would obey it. The two ranges change the direction of writing.
+pub fn is_control(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 impl Fault {
     /// The message, then the text with a caret under the spot.
     pub fn into_error(self, what: &str, text: &str) -> Error {
         let start = self.at.saturating_sub(CONTEXT);
         let printable = |c: char| {
-            if c.is_control() || c.is_whitespace() {
+            if is_control(c) || c.is_whitespace() {
                 ' '
             } else {
                 c

@@ -10,8 +10,11 @@ pub enum Command {
 
 /// Commands that change only the looks.
 const LAYOUT: &str = "left right big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr \
-    displaystyle textstyle scriptstyle quad qquad enspace space nonumber notag boxed \
+    displaystyle textstyle scriptstyle space boxed \
     small normalsize large Large LARGE huge Huge mathrm mathit mathbf boldsymbol operatorname rm it bf";
+
+/// Commands that leave a wide gap, or stand at the end of an equation.
+const WIDE: &str = "quad qquad enspace nonumber notag begin end tag label hspace";
 
 /// Commands whose argument is no part of the formula.
 const ANNOTATIONS: &str = "begin end tag label hspace color textcolor";
@@ -41,14 +44,15 @@ pub fn command(chars: &[char], at: usize) -> Parsed<(Command, usize)> {
     }
     let length = 1 + name.len();
     let listed = |list: &str| list.split(' ').any(|entry| entry == name);
-    if listed(LAYOUT) {
-        return Ok((Command::Space(Gap::Wide), length));
-    }
+    let gap = if listed(WIDE) { Gap::Wide } else { Gap::Space };
     if listed(ANNOTATIONS) {
         return match argument_length(&chars[at + length..]) {
-            Some(argument) => Ok((Command::Space(Gap::Wide), length + argument)),
+            Some(argument) => Ok((Command::Space(gap), length + argument)),
             None => fault(at, format!("`\\{name}` needs an argument in braces")),
         };
+    }
+    if listed(LAYOUT) || listed(WIDE) {
+        return Ok((Command::Space(gap), length));
     }
     let sign = match name.as_str() {
         "frac" | "dfrac" | "tfrac" | "cfrac" => FRACTION,
@@ -82,14 +86,15 @@ fn one_character_command(rest: &[char], at: usize) -> Parsed<(Command, usize)> {
             );
         }
         ['\\', ..] => Command::Space(Gap::Line),
-        [c, ..] if c.is_whitespace() || ";:!>()[]".contains(*c) => Command::Space(Gap::Wide),
+        [' ' | ';' | ':' | '!' | '>', ..] => Command::Space(Gap::Space),
+        [c, ..] if c.is_whitespace() || "()[]".contains(*c) => Command::Space(Gap::Wide),
         _ => return fault(at, "this backslash starts no LaTeX command; remove it"),
     };
     Ok((command, 2))
 }
 
 /// The length of `{...}`, `*{...}` or a single digit at the start of `chars`.
-fn argument_length(chars: &[char]) -> Option<usize> {
+pub fn argument_length(chars: &[char]) -> Option<usize> {
     let start = chars.iter().position(|&c| c != ' ' && c != '*')?;
     if chars[start].is_ascii_digit() {
         return Some(start + 1);
@@ -104,10 +109,9 @@ fn argument_length(chars: &[char]) -> Option<usize> {
 
 fn unknown(name: &str) -> String {
     match name {
-        "le" | "leq" | "ge" | "geq" | "lt" | "gt" | "ne" | "neq" => refusal('<'),
         "pm" | "mp" => refusal('±'),
         "dots" | "cdots" | "ldots" | "sum" | "prod" => refusal('…'),
-        "equiv" | "pmod" | "bmod" | "mod" => refusal('≡'),
+        "in" | "mathbb" | "Bbb" => refusal('∈'),
         "sqrt" => refusal('√'),
         _ => format!("`\\{name}` is no part of a polynomial equation; remove it or write it out"),
     }

@@ -1,6 +1,8 @@
 //! The grammar of a condition: comparisons and predicates, joined by `and`, `or` and `not`.
 
-use super::alphabet::{AND, AT_LEAST, AT_MOST, CONGRUENT, END, MODULO, NOT, OR, UNEQUAL};
+use super::alphabet::{
+    AND, AT_LEAST, AT_MOST, CONGRUENT, END, MODULO, NOT, OR, RELATIONS, UNEQUAL,
+};
 use super::condition::{Condition, Relation};
 use super::fault::{Parsed, fault};
 use super::limits::MAX_NESTING;
@@ -9,7 +11,6 @@ use super::syntax::{Expr, Function, Kind};
 
 type Written = Condition<Expr>;
 
-const RELATIONS: [char; 7] = ['=', '<', '>', AT_MOST, AT_LEAST, UNEQUAL, CONGRUENT];
 const PREDICATES: [&str; 5] = ["prime", "square", "odd", "even", "distinct"];
 
 pub fn condition(text: &str, names: &[String]) -> Parsed<Written> {
@@ -59,7 +60,7 @@ fn congruent(left: Expr, right: Expr, modulus: Expr) -> Written {
 }
 
 /// `isprime` and `is_square` are accepted too.
-fn predicate_named(word: &str) -> Option<&'static str> {
+pub fn predicate_named(word: &str) -> Option<&'static str> {
     let word = word.to_lowercase();
     let bare = word.trim_start_matches("is").trim_start_matches('_');
     PREDICATES.into_iter().find(|&known| known == bare)
@@ -82,7 +83,7 @@ impl Parser {
     }
 
     /// Commas bind least: `a or b, c` is `(a or b) and c`.
-    fn list(&mut self) -> Parsed<Written> {
+    pub fn list(&mut self) -> Parsed<Written> {
         let mut items = vec![self.disjunction()?];
         while self.cursor.eat(',') || self.cursor.eat(';') {
             items.push(self.disjunction()?);
@@ -186,6 +187,14 @@ impl Parser {
         }
         let mut signs = Vec::new();
         while RELATIONS.contains(&self.cursor.sign()) {
+            if self.cursor.sign() == UNEQUAL
+                && signs.last() == Some(&UNEQUAL)
+                && !self.may_be_stored
+            {
+                return self.refuse(
+                    "a != b != c may or may not allow a = c; write distinct(a, b, c), or a != b, b != c",
+                );
+            }
             signs.push(self.cursor.sign());
             self.cursor.skip(1);
             sides.push(self.sum()?);

@@ -1,7 +1,8 @@
 //! Equations, conditions and formulas: from text to exact values.
 //!
 //! Text becomes `symbols` of one `alphabet`, and then a `syntax` tree, by the `parser` for formulas and
-//! by `logic` for conditions. `read` keeps those trees until the parameters have values. Then `expand`
+//! by `logic` for conditions. What a user types may have `words` too, and is cut at its `gaps` and separators
+//! into `statements`. `read` keeps those trees until the parameters have values. Then `expand`
 //! and `fraction` multiply an equation out into its `form`, a sum of `part`s, and several make a `system`.
 //! A `condition` and its `formula`s are evaluated as they stand, at a tuple or on a `span` of each variable.
 
@@ -14,6 +15,7 @@ mod fault;
 mod form;
 mod formula;
 mod fraction;
+mod gaps;
 mod interval;
 mod latex;
 mod limits;
@@ -25,12 +27,14 @@ mod read;
 mod scaling;
 mod size;
 mod span;
+mod statements;
 mod symbols;
 mod syntax;
 mod system;
 #[cfg(test)]
 mod tests;
 mod values;
+mod words;
 
 pub use condition::{Condition, Relation};
 pub use form::Equation;
@@ -40,7 +44,9 @@ pub use limits::MAX_VARIABLES;
 pub use part::{Part, Term, Tuple};
 pub use permutation::SignedPermutation;
 pub use read::{
-    WrittenCondition, WrittenFormula, WrittenSystem, integer as read_integer, variable_name,
+    WrittenCondition, WrittenFormula, WrittenSystem, integer as read_integer, long_names,
+    variable_name,
 };
 pub use span::Span;
+pub use statements::{check_typed_formula, typed_condition};
 pub use system::System;

@@ -1,60 +1,30 @@
 //! The grammar of a formula, by recursive descent. What has two readings is refused.
 
-use super::alphabet::{BINOMIAL, CHOOSE, END, FRACTION, Gap, MODULO, OVER, is_letter};
+use super::alphabet::{BINOMIAL, CHOOSE, END, FRACTION, Gap, MODULO, OVER, WIDE_GAP, is_letter};
 use super::cursor::{Cursor, Dialect};
 use super::fault::{Parsed, fault};
-use super::limits::{MAX_CHARACTERS, MAX_NESTING};
+use super::limits::MAX_NESTING;
 use super::symbols::{self, Symbol};
 use super::syntax::{Expr, Function, Kind};
 
-/// The sides of each equation or chain of a system. Without `=`, the second side is 0.
-pub fn chains(text: &str, names: &[String]) -> Parsed<Vec<Vec<Expr>>> {
-    let dialect = if names
-        .iter()
-        .fold(text.to_string(), |rest, name| {
-            if name.contains(['\\', '$']) {
-                rest.replace(name, "")
-            } else {
-                rest
-            }
-        })
-        .contains(['\\', '$'])
-    {
-        Dialect::Latex
-    } else {
-        Dialect::Plain
-    };
-    let mut parser = Parser::new(text, names, dialect, false)?;
-    let mut chains = vec![parser.chain()?];
-    while let Symbol {
-        sign: sign @ (';' | ','),
-        at,
-        ..
-    } = parser.cursor.ahead(0)
-    {
-        parser.cursor.skip(1);
-        let next = parser.chain()?;
-        if sign == ',' && (next.len() < 2 || chains[chains.len() - 1].len() < 2) {
-            return fault(at, MISPLACED_COMMA);
-        }
-        chains.push(next);
-    }
-    parser.expect_end()?;
-    for chain in chains.iter_mut().filter(|chain| chain.len() == 1) {
-        chain.push(Expr::number(0, 0));
-    }
-    Ok(chains)
-}
-
-const MISPLACED_COMMA: &str =
-    "a comma parts whole equations, each with its `=`; C(n,2) is written binomial(n,2)";
+pub const MISPLACED_COMMA: &str = "a comma or a word parts whole statements, each with its `=` or `<`; \
+    write x > 0, y > 0 for x, y > 0, and binomial(n,2) for C(n,2)";
 
 /// A formula without variables, such as `2^32-1`.
 pub fn constant(text: &str) -> Parsed<Expr> {
-    let mut parser = Parser::new(text, &[], Dialect::Number, false)?;
+    let mut parser = Parser::new(
+        &symbols::read(text, &[], false)?,
+        end_of(text),
+        &[],
+        Dialect::Number,
+    );
     let value = parser.sum()?;
     parser.expect_end()?;
     Ok(value)
+}
+
+pub fn end_of(text: &str) -> usize {
+    text.trim_end().chars().count()
 }
 
 pub struct Parser {
@@ -64,6 +34,8 @@ pub struct Parser {
     pub in_arguments: bool,
     /// Whether the text may have the signs and functions of conditions.
     pub is_condition: bool,
+    /// Checkpoints hold conditions as they were typed. In those of 0.2.0 any gap multiplies, and `!=` chains.
+    pub may_be_stored: bool,
     /// Whether the next `|` closes an absolute value.
     pub in_bars: bool,
     /// Each `%` nests what came before it, so their number is limited like brackets.
@@ -71,44 +43,45 @@ pub struct Parser {
 }
 
 impl Parser {
-    /// In a condition, x^10 is always the tenth power.
+    /// For a text as a checkpoint holds it. In a condition, x^10 is always the tenth power.
     pub fn for_conditions(text: &str, names: &[String]) -> Parsed<Parser> {
-        Parser::new(text, names, Dialect::Plain, true)
+        let symbols = symbols::read(text, names, true)?;
+        Ok(Parser {
+            is_condition: true,
+            may_be_stored: true,
+            ..Parser::new(&symbols, end_of(text), names, Dialect::Plain)
+        })
     }
 
-    fn new(text: &str, names: &[String], dialect: Dialect, is_condition: bool) -> Parsed<Parser> {
-        if text.chars().nth(MAX_CHARACTERS).is_some() {
-            return fault(
-                MAX_CHARACTERS,
-                format!("the limit is {MAX_CHARACTERS} characters"),
-            );
-        }
-        let cursor = Cursor::new(
-            symbols::read(text, names, is_condition)?,
-            names.to_vec(),
-            dialect,
-        );
-        Ok(Parser {
-            cursor,
+    /// `end` is the place in the text that follows the symbols.
+    pub fn new(symbols: &[Symbol], end: usize, names: &[String], dialect: Dialect) -> Parser {
+        let symbols = [symbols, &[Symbol::implied(END, end)]].concat();
+        Parser {
+            cursor: Cursor::new(symbols, names.to_vec(), dialect),
             depth: 0,
             in_arguments: false,
-            is_condition,
+            is_condition: false,
+            may_be_stored: false,
             in_bars: false,
             remainders: 0,
-        })
+        }
     }
 
     pub fn refuse<T>(&self, message: impl Into<String>) -> Parsed<T> {
         fault(self.cursor.at(), message)
     }
 
-    fn chain(&mut self) -> Parsed<Vec<Expr>> {
+    /// The sides of an equation, or of a chain a = b = c. Without `=`, the second side is 0.
+    pub fn chain(&mut self) -> Parsed<Vec<Expr>> {
         if self.cursor.word() == "Eq" && self.cursor.ahead(2).sign == '(' {
             return self.arguments("Eq").map(|(left, right)| vec![left, right]);
         }
         let mut sides = vec![self.sum()?];
         while self.cursor.eat('=') {
             sides.push(self.sum()?);
+        }
+        if sides.len() == 1 {
+            sides.push(Expr::number(0, 0));
         }
         Ok(sides)
     }
@@ -131,7 +104,7 @@ impl Parser {
                 "a comparison cannot stand here; join two of them with `and`"
             }
             ',' | ';' if !number => MISPLACED_COMMA,
-            '=' if !number => "`=` stands outside all brackets",
+            '=' if !number => "`=` cannot stand inside a formula's brackets",
             '.' if !number => "a point belongs inside a number; write `*` to multiply",
             ')' | ']' | '}' => "this bracket matches no opening one",
             '_' => "only a letter takes an index, and only one",
@@ -229,7 +202,10 @@ impl Parser {
 
     /// A factor that follows another with no `*` between them.
     fn implied_factor(&mut self, (divided, before): &(bool, Expr)) -> Parsed<Expr> {
-        let Symbol { sign, at, .. } = self.cursor.ahead(0);
+        let Symbol { sign, at, gap, .. } = self.cursor.ahead(0);
+        if gap >= Gap::Wide && !self.may_be_stored {
+            return fault(at, WIDE_GAP);
+        }
         if *divided {
             return fault(at, "a/bc may mean (a/b)*c or a/(b*c); add brackets or `*`");
         }

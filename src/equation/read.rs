@@ -11,6 +11,7 @@ use super::form::Equation;
 use super::formula::{Formula, Scope};
 use super::limits::{MAX_EQUATIONS, MAX_NAMES, MAX_SYSTEM_TERMS, MAX_VARIABLES};
 use super::part::Term;
+use super::statements::Statements;
 use super::syntax::{Expr, Kind};
 use super::system::System;
 use super::{logic, parser};
@@ -24,8 +25,9 @@ pub struct WrittenSystem {
     spelling: String,
     /// The sides of each chain a = b = c.
     chains: Vec<Vec<Expr>>,
+    /// The texts of the conditions that stood among the equations.
+    conditions: Vec<String>,
     variables: Vec<String>,
-    /// Those that the plan declares and that need it: all but a letter with an index.
     long_names: Vec<String>,
 }
 
@@ -38,14 +40,9 @@ impl WrittenSystem {
             ));
         }
         check_declared(declared)?;
-        let long_names = Vec::from_iter(
-            declared
-                .iter()
-                .filter(|&name| variable_name(name).as_ref() != Some(name))
-                .cloned(),
-        );
+        let long_names = long_names(declared);
         let read = || {
-            let chains = parser::chains(text, &long_names)?;
+            let Statements { chains, conditions } = Statements::read(text, &long_names)?;
             let mut pieces = Vec::new();
             for side in chains.iter().flatten() {
                 side.walk(&mut |piece| pieces.push(piece));
@@ -65,12 +62,17 @@ impl WrittenSystem {
                 text: text.into(),
                 spelling,
                 chains,
+                conditions,
                 variables,
                 long_names: long_names.clone(),
             })
         };
         let written: Parsed<_> = read();
         written.map_err(|fault| fault.into_error("equation", text))
+    }
+
+    pub fn conditions(&self) -> &[String] {
+        &self.conditions
     }
 
     pub fn long_names(&self) -> &[String] {
@@ -114,7 +116,7 @@ impl WrittenSystem {
         }
         // Checkpoints store the plain spelling, which may be longer and deeper than the text.
         if self.spelling != self.text {
-            parser::chains(&self.spelling, &self.long_names)
+            Statements::read(&self.spelling, &self.long_names)
                 .map_err(|fault| fault.into_error("equation, spelt out,", &self.spelling))?;
         }
         Ok((System::new(equations), conditions))
@@ -288,6 +290,12 @@ pub fn variable_name(text: &str) -> Option<String> {
         Kind::Variable { name, .. } => Some(name),
         _ => None,
     }
+}
+
+/// The declared names that the reader must be told of: all but a letter with an index.
+pub fn long_names(declared: &[String]) -> Vec<String> {
+    let is_long = |name: &&String| variable_name(name).as_ref() != Some(name);
+    declared.iter().filter(is_long).cloned().collect()
 }
 
 fn check_declared(names: &[String]) -> Result<()> {

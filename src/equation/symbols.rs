@@ -1,8 +1,9 @@
 //! Reduces the many ways to write a formula (ASCII, Unicode, LaTeX) to one small alphabet.
 
-use super::alphabet::{END, Gap, NAME_SIGNS, condition_sign, is_letter, refusal};
+use super::alphabet::{Gap, NAME_SIGNS, condition_sign, is_letter, refusal};
 use super::fault::{Parsed, fault};
 use super::latex::{self, Command};
+use super::limits::MAX_CHARACTERS;
 
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
@@ -12,50 +13,105 @@ pub struct Symbol {
     /// A digit, a letter, one of `+-*/^=_.,;()[]{}`, or a constant above.
     pub sign: char,
     pub gap: Gap,
+    /// Whether more was skipped before it than a plain space or the size of a bracket.
+    pub is_padded: bool,
     /// The place in the text, in characters.
     pub at: usize,
+    /// Of its spelling there; 0 if only pasted text may spell it so.
+    pub length: usize,
 }
 
-/// The symbols of `text`, without the wrapping and the punctuation of the sentence around it.
-/// The last one is `END`.
-pub fn read(text: &str, names: &[String], is_condition: bool) -> Parsed<Vec<Symbol>> {
-    let chars: Vec<char> = text.chars().collect();
-    let mut symbols = Vec::new();
-    let (mut at, mut gap) = (0, Gap::None);
-    while at < chars.len() {
-        let one =
-            name_at(&chars, at, names).map_or_else(|| read_one(&chars, at, is_condition), Ok)?;
-        let (signs, length) = match one {
-            (Command::Signs(signs), length) => (signs, length),
-            (Command::Space(width), length) => {
-                gap = gap.max(width);
-                (String::new(), length)
-            }
-        };
-        for sign in signs.chars() {
-            symbols.push(Symbol {
-                sign,
-                gap: std::mem::replace(&mut gap, Gap::None),
-                at,
-            });
+impl Symbol {
+    /// One that the text implies.
+    pub fn implied(sign: char, at: usize) -> Symbol {
+        Symbol {
+            sign,
+            gap: Gap::Space,
+            is_padded: false,
+            at,
+            length: 0,
         }
-        at += length;
     }
+}
+
+/// What some text stands for, and how many characters that takes.
+pub type Token = (Command, usize);
+
+/// The symbols of `text`, without the wrapping and the punctuation of the sentence around it.
+pub fn read(text: &str, names: &[String], is_condition: bool) -> Parsed<Vec<Symbol>> {
+    let mut symbols = scan(text, names, is_condition, |_, _, _| Ok(None))?;
     unwrap(&mut symbols);
-    if !is_condition {
-        symbols = with_lines_parted(symbols);
-    }
-    let at = text.trim_end().chars().count();
-    symbols.push(Symbol {
-        sign: END,
-        gap: Gap::Wide,
-        at,
-    });
     Ok(symbols)
 }
 
+/// All symbols of `text`. `further` is asked first at each place, with the symbols so far.
+pub fn scan(
+    text: &str,
+    names: &[String],
+    is_condition: bool,
+    further: impl Fn(&[char], usize, &[Symbol]) -> Parsed<Option<Token>>,
+) -> Parsed<Vec<Symbol>> {
+    let chars: Vec<char> = text.chars().collect();
+    if chars.len() > MAX_CHARACTERS {
+        return fault(
+            MAX_CHARACTERS,
+            format!("the limit is {MAX_CHARACTERS} characters"),
+        );
+    }
+    let mut symbols = Vec::new();
+    let (mut at, mut gap, mut is_padded, mut spacers) = (0, Gap::None, false, 0);
+    while at < chars.len() {
+        let ((command, length), is_further) = match name_at(&chars, at, names) {
+            Some(name) => (name, false),
+            None => match further(&chars, at, &symbols)? {
+                Some(token) => (token, true),
+                None => (read_one(&chars, at, is_condition)?, false),
+            },
+        };
+        match command {
+            Command::Signs(signs) => {
+                is_padded |= signs.is_empty();
+                for sign in signs.chars() {
+                    let length = if is_further { 0 } else { length };
+                    symbols.push(Symbol {
+                        sign,
+                        gap,
+                        is_padded,
+                        at,
+                        length,
+                    });
+                    (gap, is_padded, spacers) = (Gap::None, false, 0);
+                }
+            }
+            Command::Space(width) => {
+                let (skipped, rest) = chars[at..].split_at(length);
+                spacers += usize::from(matches!(
+                    skipped,
+                    ['~' | '\u{a0}'] | ['\\', ' ' | ';' | ':']
+                ));
+                gap = gap.max(if spacers > 1 { Gap::Wide } else { width });
+                is_padded |= skipped != [' '] && !shapes_a_bracket(skipped, rest);
+            }
+        }
+        at += length;
+    }
+    Ok(symbols)
+}
+
+/// As in `\left(`, `\Bigl[` and `\mathbf{`.
+fn shapes_a_bracket(skipped: &[char], rest: &[char]) -> bool {
+    let command = String::from_iter(skipped).to_lowercase();
+    match rest {
+        ['{', ..] => command.starts_with("\\math"),
+        ['(' | '[' | '|', ..] | ['\\', '{', ..] => {
+            command == "\\left" || command.starts_with("\\big")
+        }
+        _ => false,
+    }
+}
+
 /// The longest of the names that stands at `at` as a whole word, as its sign.
-fn name_at(chars: &[char], at: usize, names: &[String]) -> Option<(Command, usize)> {
+fn name_at(chars: &[char], at: usize, names: &[String]) -> Option<Token> {
     let is_whole = |name: &String| {
         let end = at + name.chars().count();
         chars
@@ -76,8 +132,7 @@ fn name_at(chars: &[char], at: usize, names: &[String]) -> Option<(Command, usiz
     Some((Command::Signs(sign.into()), name.chars().count()))
 }
 
-/// What the text at `at` stands for, and how many characters that takes.
-fn read_one(chars: &[char], at: usize, is_condition: bool) -> Parsed<(Command, usize)> {
+fn read_one(chars: &[char], at: usize, is_condition: bool) -> Parsed<Token> {
     let signs = |signs: &str, length| Ok((Command::Signs(signs.into()), length));
     if is_condition {
         if let Some((sign, length)) = condition_sign(chars, at) {
@@ -92,7 +147,7 @@ fn read_one(chars: &[char], at: usize, is_condition: bool) -> Parsed<(Command, u
                 .eq(word.chars())
         };
         if ["\\gcd", "\\min", "\\max"].into_iter().any(follows) {
-            return Ok((Command::Space(Gap::Wide), 1));
+            return Ok((Command::Space(Gap::Space), 1));
         }
         if follows("\\text{")
             && let Some(end) = chars[at..].iter().position(|&c| c == '}')
@@ -126,12 +181,16 @@ fn read_one(chars: &[char], at: usize, is_condition: bool) -> Parsed<(Command, u
         ['*', '*', ..] => signs("^", 2),
         ['=', '=', ..] => signs("=", 2),
         ['{', ',', '}', ..] => Ok((Command::Space(Gap::Thin), 3)),
-        ['{', '}', ..] => Ok((Command::Space(Gap::Wide), 2)),
+        ['{', '}', ..] => Ok((Command::Space(Gap::Space), 2)),
+        [' ' | '\u{a0}', ' ' | '\u{a0}', ..] => Ok((Command::Space(Gap::Wide), 1)),
         ['/', '/', ..] => fault(
             at,
             "`//` rounds, so it is no polynomial; write `/` to divide exactly",
         ),
-        ['+', '-', ..] | ['+', '/', '-', ..] => fault(at, "`+-` may mean ±; write one sign"),
+        ['+', '-', ..] | ['+', '/', '-', ..] => fault(
+            at,
+            "`+-` may mean ±; write one sign, or a letter s for it with --for s=-1,1",
+        ),
         ['\'' | '’', '0'..='9', ..] if at > 0 && chars[at - 1].is_ascii_digit() => {
             Ok((Command::Space(Gap::Thin), 1))
         }
@@ -141,8 +200,10 @@ fn read_one(chars: &[char], at: usize, is_condition: bool) -> Parsed<(Command, u
             '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{2061}' | '\u{feff}' => {
                 signs("", 1)
             }
-            '$' | '&' | '~' | '`' | '\u{2062}' => Ok((Command::Space(Gap::Wide), 1)),
-            '\n' | '\r' => Ok((Command::Space(Gap::Line), 1)),
+            ' ' | '\u{a0}' | '\u{2005}' | '\u{2006}' | '\u{200a}' | '\u{205f}' | '~'
+            | '\u{2062}' => Ok((Command::Space(Gap::Space), 1)),
+            '$' | '&' | '`' => Ok((Command::Space(Gap::Wide), 1)),
+            '\n' | '\r' | '\u{2028}' | '\u{2029}' => Ok((Command::Space(Gap::Line), 1)),
             c if c.is_whitespace() => Ok((Command::Space(Gap::Wide), 1)),
             _ if is_enclosing_quote(chars, at) => signs("", 1),
             c => match plain_form(c) {
@@ -184,32 +245,8 @@ fn plain_form(c: char) -> Option<char> {
     }
 }
 
-/// Puts a `;` at each line end that parts two equations. Other lines go on with the same equation:
-/// those that start with a sign, follow one, or have no `=` of their own.
-fn with_lines_parted(symbols: Vec<Symbol>) -> Vec<Symbol> {
-    let mut parted: Vec<Symbol> = Vec::new();
-    let mut has_equality = false;
-    for line in symbols.chunk_by(|_, next| next.gap != Gap::Line) {
-        let is_open = parted
-            .last()
-            .is_none_or(|last| "+-*/^=,;([{".contains(last.sign));
-        let starts_anew = !is_open
-            && !"+*/^=,;)]}".contains(line[0].sign)
-            && line.iter().any(|symbol| symbol.sign == '=');
-        if has_equality && starts_anew {
-            parted.push(Symbol {
-                sign: ';',
-                ..line[0]
-            });
-        }
-        has_equality |= line.iter().any(|symbol| symbol.sign == '=');
-        parted.extend(line);
-    }
-    parted
-}
-
 /// Drops closing punctuation, and braces around everything as in `{\displaystyle x = y.}`.
-fn unwrap(symbols: &mut Vec<Symbol>) {
+pub fn unwrap(symbols: &mut Vec<Symbol>) {
     let drop_punctuation = |symbols: &mut Vec<Symbol>| {
         symbols.pop_if(|last| matches!(last.sign, '.' | ',' | ';'));
     };

@@ -224,10 +224,10 @@ impl Question {
         compare("first", &|question| question.spec().first.to_string());
         compare("count", &|question| question.spec().count.to_string());
         compare("show", &|question| {
-            or_none(question.spec().shown.join("; "))
+            or_none(tidied(&question.spec().shown.join("; ")))
         });
         compare("sort", &|question| {
-            or_none(question.spec().sort.clone().unwrap_or_default())
+            or_none(tidied(question.spec().sort.as_deref().unwrap_or_default()))
         });
         compare("engine", &|question| question.spec().engine.to_string());
         compare("congruences", &|question| {
@@ -272,8 +272,9 @@ impl Question {
     }
 }
 
+/// An old checkpoint may hold control characters, inside a LaTeX tag.
 fn tidied(text: &str) -> String {
-    Vec::from_iter(text.split_whitespace()).join(" ")
+    Vec::from_iter(text.replace(char::is_control, " ").split_whitespace()).join(" ")
 }
 
 fn limit(names: &[&str], (low, high): (i128, i128)) -> String {

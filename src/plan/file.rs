@@ -11,6 +11,7 @@ use super::decode;
 use super::quantity::{parse_bound, parse_range, range_between};
 use super::spelling::{folded, recognise, suggest};
 use super::sweep::Parameter;
+use super::texts::from_typed;
 use super::tidy::tidy;
 use super::{
     Plan, Question, RangeSpec, RunSettings, SearchSpec, Trivial, Tuning, parse_integer,
@@ -203,7 +204,7 @@ impl Draft<'_> {
             ));
         }
         Ok(Plan {
-            question: Question::from_spec(&self.spec)?.into(),
+            question: Question::from_spec(&from_typed(self.spec)?)?.into(),
             run: self.run,
             tuning: self.tuning,
         })

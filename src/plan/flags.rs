@@ -2,6 +2,7 @@
 
 use super::quantity::{parse_bound, parse_range};
 use super::sweep::Parameter;
+use super::texts::from_typed;
 use super::{Plan, Question, RangeSpec, RunSettings, SearchSpec, Trivial, Tuning};
 use crate::{Error, Result};
 
@@ -68,7 +69,7 @@ impl PlanOptions {
             return Err(Error::Usage(fault));
         }
         Ok(Plan {
-            question: Question::from_spec(&spec)?.into(),
+            question: Question::from_spec(&from_typed(spec)?)?.into(),
             run: RunSettings::default(),
             tuning: self.tuning,
         })

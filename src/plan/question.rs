@@ -94,9 +94,11 @@ impl Question {
             .map_err(|error| at_values(&spec.parameters, &values[0], error))?;
         let mut spec = SearchSpec {
             equation: texts.system.to_string(),
+            conditions: [texts.system.conditions(), &spec.conditions].concat(),
             ranges: named_ranges(variables, &spec.ranges)?,
             ..spec.clone()
         };
+        check_keys(&spec)?;
         let asked = asked_ranges(variables, &spec)?;
         let unsaid_rules = [spec.primitive.is_none(), spec.trivial.is_none()];
         // A value that is refused is named when its search is planned.

@@ -7,7 +7,10 @@ use super::rules::Statement;
 use super::search::Search;
 use super::spec::SearchSpec;
 use super::sweep::{Parameter, describe_values};
-use crate::equation::{Formula, Scope, WrittenCondition, WrittenFormula, WrittenSystem};
+use crate::equation::{
+    Formula, Scope, WrittenCondition, WrittenFormula, WrittenSystem, check_typed_formula,
+    long_names, typed_condition, variable_name,
+};
 use crate::{Error, Result};
 
 #[derive(Debug)]
@@ -30,6 +33,35 @@ pub fn defined(parameters: &[Parameter], values: &[i64]) -> Vec<(String, Formula
         .collect()
 }
 
+/// Holds what a user has just typed to rules that the texts in an old checkpoint need not meet.
+pub fn from_typed(mut spec: SearchSpec) -> Result<SearchSpec> {
+    let parameters = spec
+        .parameters
+        .iter_mut()
+        .map(|parameter| &mut parameter.name);
+    for name in spec.variables.iter_mut().chain(parameters) {
+        if name.starts_with(['+', '-', '@']) {
+            return usage(format!(
+                "{name:?} cannot be a variable, as it reads like a formula; begin the name with a letter"
+            ));
+        }
+        if let Some(letter) = variable_name(name).filter(|_| name.starts_with('\\')) {
+            *name = letter;
+        }
+    }
+    let names = long_names(&spec.variables);
+    for text in &mut spec.conditions {
+        *text = typed_condition(text, &names)?;
+    }
+    for text in &spec.shown {
+        check_typed_formula("shown column", text, &names)?;
+    }
+    if let Some(text) = &spec.sort {
+        check_typed_formula("sort key", text, &names)?;
+    }
+    Ok(spec)
+}
+
 impl Texts {
     /// It also returns the conditions that have no variable.
     pub fn parse(spec: &SearchSpec) -> Result<(Texts, Vec<WrittenCondition>)> {
@@ -40,7 +72,7 @@ impl Texts {
         );
         let system = WrittenSystem::parse(&spec.equation, &parameters, &spec.variables)?;
         let (mut conditions, names) = (Vec::new(), system.long_names());
-        for text in &spec.conditions {
+        for text in system.conditions().iter().chain(&spec.conditions) {
             conditions.extend(WrittenCondition::parse(text, names)?.conjuncts());
         }
         let is_used =

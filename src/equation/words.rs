@@ -1,0 +1,306 @@
+//! What pasted text has besides formulas: words, the signs of other systems, and LaTeX's environments.
+//! Each is read or refused. None becomes a product of variables.
+
+use super::alphabet::{
+    AND, AT_LEAST, AT_MOST, Gap, OR, RELATIONS, UNEQUAL, condition_sign, ends_operand, refusal,
+    starts_operand,
+};
+use super::atoms::not_a_product;
+use super::fault::{Parsed, fault, is_control};
+use super::latex::{Command, argument_length};
+use super::logic::predicate_named;
+use super::symbols::{Symbol, Token, scan};
+
+const MAGMA: [(&str, char); 6] = [
+    ("eq", '='),
+    ("ne", UNEQUAL),
+    ("lt", '<'),
+    ("le", AT_MOST),
+    ("gt", '>'),
+    ("ge", AT_LEAST),
+];
+/// Each parts two statements, as a comma does.
+const LINKS: [&str; 6] = ["where", "with", "such that", "subject to", "s.t.", "given"];
+const TEXT_COMMANDS: [&str; 5] = ["\\text", "\\textrm", "\\textit", "\\textbf", "\\mbox"];
+/// Environments whose second argument describes their columns.
+const TABLES: [&str; 5] = ["array", "subarray", "tabular", "alignat", "alignedat"];
+
+pub const CONDITION_FUNCTIONS: &str = "abs gcd min max";
+const POLYNOMIAL_FUNCTIONS: &str = "binomial binom comb choose pow";
+const COMMANDS: &str = "solve isolve msolve nsolve reduce findinstance diophantine";
+/// Words that [`is_word`] would not know by their letters alone.
+const FOREIGN: &str = "eq ne lt le gt ge neq leq geq cmpeq cmpne div rem quo xor iff amp let set put \
+    but all any are not nor due sub mul add sgn tau phi fib lucas such thus plus minus implies";
+/// Words only if a space and an operand follow: `by` is a product in `ax + by = c`.
+const SHORT: &str = "an as at be by do it no of on so st to we";
+
+pub fn is_listed(list: &str, word: &str) -> bool {
+    list.split(' ')
+        .any(|entry| entry.eq_ignore_ascii_case(word))
+}
+
+/// The symbols of a text that a user has typed. Among equations `&` marks a column; elsewhere it is `and`.
+pub fn read(text: &str, names: &[String], has_equations: bool) -> Parsed<Vec<Symbol>> {
+    refuse_controls(text)?;
+    let is_latex = is_latex(text, names);
+    // With an environment the backslashes are not doubled, so `\\xy` is a line break.
+    let has_lines = text.contains("\\begin") && !text.contains("\\\\begin");
+    let symbols = scan(text, names, true, |chars, at, before| {
+        let space = |gap, length| Ok(Some((Command::Space(gap), length)));
+        let previous = before.last().map(|symbol| symbol.sign);
+        let rest = &chars[at..];
+        match *rest {
+            ['&', '&', '=', ..] => space(Gap::Wide, 2),
+            ['&', '&', ..] => Ok(Some(sign(AND, 2))),
+            ['&', ..] if has_equations => space(Gap::Wide, 1),
+            ['\\', '&', ..] => Ok(Some(sign(AND, 2))),
+            ['/', '\\', ..] if is_wedge(rest) => Ok(Some(sign(AND, 2))),
+            ['\\', '/', ..] => Ok(Some(sign(OR, 2))),
+            ['\\', '\\', '[', ..] if leading_length(&rest[2..]) > 0 => {
+                space(Gap::Line, 2 + leading_length(&rest[2..]))
+            }
+            ['\\', '\\', ..] if has_lines || letters(&rest[2..]).len() == 1 => space(Gap::Line, 2),
+            ['\\', ..] => command(chars, at, previous),
+            ['~', ..] if !is_latex && may_negate(&rest[1..]) => fault(
+                at,
+                "`~` may mean `not` or a space; write `not` or `!=`, or remove it",
+            ),
+            ['!', ..]
+                if previous.is_some_and(ends_operand)
+                    && at > 0
+                    && ends_operand(chars[at - 1])
+                    && rest.get(1) != Some(&'=') =>
+            {
+                fault(at, refusal('!'))
+            }
+            _ if at > 0 && chars[at - 1].is_ascii_alphabetic() => Ok(None),
+            _ => Ok(link(rest)
+                .or_else(|| magma(chars, at).filter(|_| previous.is_some_and(ends_operand)))),
+        }
+    })?;
+    refuse_words(&symbols)?;
+    Ok(without_system_brace(symbols, text))
+}
+
+/// They would reach the terminal in a claim, even from inside a tag.
+pub fn refuse_controls(text: &str) -> Parsed<()> {
+    match text
+        .chars()
+        .enumerate()
+        .find(|&(_, c)| is_control(c) && !c.is_whitespace())
+    {
+        Some((at, c)) => fault(at, refusal(c)),
+        None => Ok(()),
+    }
+}
+
+pub fn is_latex(text: &str, names: &[String]) -> bool {
+    let marked = names.iter().filter(|name| name.contains(['\\', '$']));
+    let rest = marked.fold(text.replace("/\\ ", ""), |rest, name| {
+        rest.replace(name, "")
+    });
+    rest.contains(['\\', '$'])
+}
+
+fn sign(sign: char, length: usize) -> Token {
+    (Command::Signs(sign.into()), length)
+}
+
+fn letters(chars: &[char]) -> String {
+    chars
+        .iter()
+        .take_while(|c| c.is_ascii_alphabetic())
+        .collect()
+}
+
+fn starts_with(chars: &[char], text: &str) -> bool {
+    chars
+        .iter()
+        .map(char::to_ascii_lowercase)
+        .take(text.len())
+        .eq(text.chars())
+}
+
+/// Tells `/\` for `and` from the division in `x/\alpha` and `x/\,y`.
+fn is_wedge(chars: &[char]) -> bool {
+    letters(&chars[2..]).len() < 2 && !chars.get(2).is_some_and(|&c| "{,;:!".contains(c))
+}
+
+/// What follows `~` in MATLAB's `x ~= y`, and in SymPy's `~(x > y)` and `~Eq(x, y)`.
+fn may_negate(after: &[char]) -> bool {
+    let after = &after[after.iter().take_while(|&&c| c == ' ').count()..];
+    matches!(after, ['(' | '=', ..]) && !starts_with(after, "=~") || letters(after).len() > 1
+}
+
+/// Of the `[2pt]` that may follow a line break; 0 if there is none.
+fn leading_length(chars: &[char]) -> usize {
+    let digits = chars[1..]
+        .iter()
+        .take_while(|&&c| c.is_ascii_digit() || ".- ".contains(c))
+        .count();
+    let has_unit = |unit: &&str| starts_with(&chars[1 + digits..], unit);
+    if digits > 0 && ["pt]", "mm]", "cm]", "em]", "ex]"].iter().any(has_unit) {
+        digits + 4
+    } else {
+        0
+    }
+}
+
+fn link(chars: &[char]) -> Option<Token> {
+    let stands_here =
+        |link: &&str| starts_with(chars, link) && letters(&chars[link.len()..]).is_empty();
+    LINKS
+        .into_iter()
+        .find(stands_here)
+        .map(|link| sign(',', link.len()))
+}
+
+/// Only with a space or a bracket on each side, and not before a binary sign: `2 ne - 1` may be a product.
+fn magma(chars: &[char], at: usize) -> Option<Token> {
+    let &(_, relation) = MAGMA
+        .iter()
+        .find(|(word, _)| chars[at..].iter().copied().take(2).eq(word.chars()))?;
+    let before = *chars[..at].last()?;
+    let is_apart = (before.is_whitespace() || before == ')')
+        && match chars[at + 2..] {
+            [_, '+' | '-', ' ', ..] | [] => false,
+            [after, ..] => after.is_whitespace() || after == '(',
+        };
+    is_apart.then(|| sign(relation, 2))
+}
+
+/// The LaTeX commands that concern whole statements.
+fn command(chars: &[char], at: usize, previous: Option<char>) -> Parsed<Option<Token>> {
+    let name = format!("\\{}", letters(&chars[at + 1..]));
+    let rest = &chars[at + name.len()..];
+    if matches!(name.as_str(), "\\left" | "\\right") && rest.first() == Some(&'.') {
+        return Ok(Some((Command::Space(Gap::Wide), name.len() + 1)));
+    }
+    let is_text = TEXT_COMMANDS.contains(&name.as_str());
+    if !is_text && !matches!(name.as_str(), "\\begin" | "\\mathrm" | "\\operatorname") {
+        return Ok(None);
+    }
+    let Some(argument) = argument_length(rest) else {
+        return Ok(None);
+    };
+    let (content, length) = (String::from_iter(&rest[..argument]), name.len() + argument);
+    let content = content.trim_matches(|c: char| c.is_whitespace() || "{}*,~".contains(c));
+    if name == "\\begin" {
+        let is_operand =
+            previous.is_some_and(|sign| RELATIONS.contains(&sign) || "+-*/^".contains(sign));
+        if is_operand || content.ends_with("matrix") && content != "matrix" {
+            return fault(
+                at,
+                "a matrix or a choice of cases is no polynomial; write it out",
+            );
+        }
+        let after = &rest[argument..];
+        let position = if matches!(after, ['[', 't' | 'b' | 'c', ']', ..]) {
+            3
+        } else {
+            0
+        };
+        let columns = argument_length(&after[position..]).filter(|_| TABLES.contains(&content));
+        return Ok(Some((
+            Command::Space(Gap::Line),
+            length + position + columns.unwrap_or(0),
+        )));
+    }
+    let word = Vec::from_iter(content.chars());
+    let is_whole = |&(_, used): &Token| used == word.len();
+    let logical = || condition_sign(&word, 0).map(|(found, used)| sign(found, used));
+    if word.is_empty() {
+        let has_comma = rest[..argument].contains(&',');
+        Ok(Some(if has_comma {
+            sign(',', length)
+        } else {
+            (Command::Space(Gap::Wide), length)
+        }))
+    } else if let Some((command, _)) = link(&word).or_else(logical).filter(is_whole) {
+        Ok(Some((command, length)))
+    } else if is_text {
+        fault(
+            at,
+            "of text, only `and`, `or`, `where`, `with` and `such that` are read; remove this, or write it as a condition",
+        )
+    } else {
+        Ok(None)
+    }
+}
+
+/// Drops the brace of `\left\{ … \right.` or `\left. … \right\}`, which has no partner.
+fn without_system_brace(mut symbols: Vec<Symbol>, text: &str) -> Vec<Symbol> {
+    let count = |sign| symbols.iter().filter(|symbol| symbol.sign == sign).count();
+    let (opening, closing) = (count('('), count(')'));
+    let is_brace = |symbol: &Symbol, sign| symbol.sign == sign && symbol.length > 1;
+    if opening == closing + 1 && text.contains("\\right.") && is_brace(&symbols[0], '(') {
+        symbols.remove(0);
+    } else if closing == opening + 1 && text.contains("\\left.") {
+        symbols.pop_if(|last| is_brace(last, ')'));
+    }
+    symbols
+}
+
+/// The Latin letters from `place` on, if a run of them starts there.
+pub fn word_at(symbols: &[Symbol], place: usize) -> String {
+    let is_letter = |symbol: &Symbol| symbol.sign.is_ascii_alphabetic();
+    if place > 0 && is_letter(&symbols[place - 1]) && symbols[place].gap == Gap::None {
+        return String::new();
+    }
+    let run = symbols[place..].iter().enumerate();
+    run.take_while(|&(step, symbol)| is_letter(symbol) && (step == 0 || symbol.gap == Gap::None))
+        .map(|(_, symbol)| symbol.sign)
+        .collect()
+}
+
+fn refuse_words(symbols: &[Symbol]) -> Parsed<()> {
+    let mut uses = [0; 128];
+    for symbol in symbols.iter().filter(|symbol| symbol.sign.is_ascii()) {
+        uses[symbol.sign as usize] += 1;
+    }
+    for (place, symbol) in symbols.iter().enumerate() {
+        let word = word_at(symbols, place);
+        let next = symbols.get(place + word.len());
+        let is_known = word == "Eq" && next.is_some_and(|next| next.sign == '(')
+            || is_listed(CONDITION_FUNCTIONS, &word)
+            || is_listed(POLYNOMIAL_FUNCTIONS, &word)
+            || predicate_named(&word).is_some();
+        if word.len() < 2 || is_known {
+            continue;
+        }
+        let leads_operand =
+            next.is_some_and(|next| next.gap >= Gap::Space && starts_operand(next.sign));
+        if is_listed(COMMANDS, &word) {
+            return fault(
+                symbol.at,
+                format!("leave out `{word}`, and give only the equations and conditions"),
+            );
+        } else if is_listed("for", &word) {
+            return fault(
+                symbol.at,
+                "`for` is not read; write `where` before a condition, and give a parameter with --for",
+            );
+        } else if is_listed("element integers", &word) {
+            return fault(symbol.at, format!("`{word}` is not read: {}", refusal('∈')));
+        } else if is_listed(FOREIGN, &word)
+            || leads_operand && is_listed(SHORT, &word)
+            || is_word(&word, &uses)
+        {
+            return fault(symbol.at, not_a_product(&word));
+        }
+    }
+    Ok(())
+}
+
+/// Tells `then` and `sigma` from `abc`, `xyzw` and `nabc`. A word has a vowel, is not in alphabetical
+/// order, and has two letters that the text `uses` nowhere else.
+fn is_word(letters: &str, uses: &[usize; 128]) -> bool {
+    let lower = letters.to_lowercase();
+    let own = letters
+        .bytes()
+        .filter(|&letter| uses[usize::from(letter)] == 1);
+    lower.len() > 2
+        && lower[1..].contains(['a', 'e', 'i', 'o'])
+        && !lower.as_bytes().is_sorted()
+        && own.count() >= 2
+}
