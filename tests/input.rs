@@ -72,3 +72,77 @@ fn a_missing_bound_is_answered_with_advice_that_works() {
     let solutions = String::from_utf8(advised.output().unwrap().stdout).unwrap();
     assert!(solutions.contains("(375, 52)"), "{solutions}");
 }
+
+#[test]
+fn a_condition_in_the_equation_is_the_same_search_as_with_where() {
+    let directory = tempfile::tempdir().unwrap();
+    for keys in [
+        "equation = 'x^2 + y^2 == 325 && 0 < x <= y'",
+        "equation = 'x^2 + y^2 = 325'\nwhere = '0 < x <= y'",
+    ] {
+        std::fs::write(
+            directory.path().join("plan.toml"),
+            format!("{keys}\nbound = 18"),
+        )
+        .unwrap();
+        let output = Command::new(env!("CARGO_BIN_EXE_diosearch"))
+            .current_dir(&directory)
+            .args(["run", "--plan", "plan.toml"])
+            .output()
+            .unwrap();
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success(), "{message}");
+        assert!(
+            message.contains("x^2 + y^2 = 325 ") && message.contains("where 0 < x <= y"),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn a_control_character_is_refused_and_not_shown() {
+    for arguments in [
+        &["x + y = z \\tag{\x1b[2J}"][..],
+        &["x + y = z\u{9b}2J"],
+        &["x + y = z", "--where", "x > 0 \\tag{\x1b[2J}"],
+        &["x + y = z", "--show", "v = x \\label{\x1b[2J}"],
+        &["x + y = z", "--sort", "x \\tag{\x1b[2J}"],
+        &["x + y = z", "--variables", "x,y,z\x1b[2J"],
+    ] {
+        let message = refusal(
+            &std::env::temp_dir(),
+            &[&["solve", "--bound", "3"], arguments].concat(),
+        );
+        assert!(!message.contains(['\x1b', '\u{9b}']), "{message:?}");
+    }
+}
+
+#[test]
+fn a_declared_name_is_no_command_and_no_formula() {
+    let search = |equation, names| {
+        [
+            "solve",
+            equation,
+            "--variables",
+            names,
+            "--bound",
+            "1",
+            "--format",
+            "csv",
+        ]
+    };
+    let message = refusal(
+        &std::env::temp_dir(),
+        &search("@SUM(A1) + y = 2", "@SUM(A1),y"),
+    );
+    assert!(
+        message.contains("begin the name with a letter"),
+        "{message}"
+    );
+    let mut program = Command::new(env!("CARGO_BIN_EXE_diosearch"));
+    let output = program
+        .args(search("\\alpha + y = 2", "\\alpha,y"))
+        .output()
+        .unwrap();
+    assert_eq!(String::from_utf8(output.stdout).unwrap(), "α,y\n1,1\n");
+}

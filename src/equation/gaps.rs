@@ -129,7 +129,7 @@ fn may_begin(symbols: &[Symbol], place: usize) -> bool {
     let Some(after) = symbols.get(place + 1) else {
         return false;
     };
-    let spacing = |symbol: &Symbol| (symbol.gap, symbol.is_padded);
+    let spacing = |symbol: &Symbol| (symbol.gap >= Gap::Wide, symbol.is_padded);
     // No number begins like the 000 of 1,000 and 1\,000.
     if groups_digits(symbols, place) {
         return after.sign != '0';

@@ -129,7 +129,9 @@ fn spell(symbols: &[Symbol], chars: &[char]) -> String {
             _ => text.extend(&chars[at..at + length]),
         }
     }
-    Vec::from_iter(text.split(' ').filter(|word| !word.is_empty())).join(" ")
+    Vec::from_iter(text.split(' ').filter(|word| !word.is_empty()))
+        .join(" ")
+        .replace("( ", "(")
 }
 
 fn is_condition(statement: &[Symbol]) -> bool {

@@ -209,8 +209,8 @@ fn command(chars: &[char], at: usize, previous: Option<char>) -> Parsed<Option<T
     let word = Vec::from_iter(content.chars());
     let is_whole = |&(_, used): &Token| used == word.len();
     let logical = || condition_sign(&word, 0).map(|(found, used)| sign(found, used));
-    if word.is_empty() {
-        let has_comma = rest[..argument].contains(&',');
+    let has_comma = rest[..argument].contains(&',');
+    if word.is_empty() || has_comma && content == "and" {
         Ok(Some(if has_comma {
             sign(',', length)
         } else {

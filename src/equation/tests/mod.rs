@@ -1,6 +1,7 @@
 mod conditions;
 mod evaluation;
 mod fuzz;
+mod pasting;
 mod reading;
 mod refusals;
 

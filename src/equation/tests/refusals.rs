@@ -53,13 +53,49 @@ fn what_has_two_readings_is_refused() {
 }
 
 #[test]
+fn what_may_or_may_not_part_statements_is_refused() {
+    assert_refused(&[
+        ("x\ty = 14", "does not multiply"),
+        ("x + y - 3\nx - y - 1", "does not multiply"),
+        (r"x = (y \tag{1} z)", "does not multiply"),
+        (r"x + y = 14\; x - y = 4", "new statement"),
+        ("[x+y==14,100*x-y==7]", "new statement"),
+        ("x + y = z, x, y > 0", "whole statements"),
+        ("x + y = z with w", "whole statements"),
+        ("x + y == z && x < 0 || y < 0", "alternatives"),
+        ("x + y = z, x != y != z", "distinct(a, b, c)"),
+        ("Eq(x, y) & ~(x > 0)", "`not`"),
+        ("x + y = z, x ~= y", "`not`"),
+        (
+            r"\begin{vmatrix} a & -b \\ -c & -d \end{vmatrix} = 1",
+            "matrix",
+        ),
+    ]);
+}
+
+#[test]
+fn words_never_become_variables() {
+    assert_refused(&[
+        ("2 ne - 1 = x", "`ne`"),
+        ("x + y = z then w", "`then`"),
+        ("so x + y = z", "`so`"),
+        ("x div y = z", "`div`"),
+        ("isolve(x^2 + y^2 - 25)", "leave out `isolve`"),
+        ("x == y && Element[x, Integers]", "--domain"),
+        ("x + y = n for n > 0", "--for"),
+        (r"x + y = z \text{ for all } x", "of text"),
+        ("x^2 - 2y^2 = ±1", "--for"),
+    ]);
+}
+
+#[test]
 fn what_is_no_polynomial_equation_is_refused() {
     assert_refused(&[
         (" ", "empty"),
         ("x^2 = ", "ends"),
         ("(x + y = z", "never closed"),
         ("x + y) = z", "matches no"),
-        ("x <= y", "only an equation"),
+        ("x <= y", "no polynomial equation"),
         ("2^x = y", "whole number"),
         ("x^-1 = y", "whole number"),
         ("x^(1/2) = y", "whole number"),
