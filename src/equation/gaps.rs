@@ -48,10 +48,17 @@ pub fn is_or(symbols: &[Symbol], place: usize) -> bool {
 /// Whether this is the comma of a number such as 1,000.
 pub fn groups_digits(symbols: &[Symbol], place: usize) -> bool {
     let is_digit = |symbol: &&Symbol| symbol.sign.is_ascii_digit() && symbol.gap == Gap::None;
-    (symbols[place].sign, symbols[place].gap) == (',', Gap::None)
-        && symbols[..place]
-            .last()
-            .is_some_and(|before| before.sign.is_ascii_digit())
+    matches!(
+        symbols[place],
+        Symbol {
+            sign: ',',
+            gap: Gap::None,
+            length: 1,
+            ..
+        }
+    ) && symbols[..place]
+        .last()
+        .is_some_and(|before| before.sign.is_ascii_digit())
         && symbols[place + 1..].iter().take_while(is_digit).count() == 3
 }
 

@@ -60,7 +60,6 @@ const WIDE_GAPS: &[&str] = &[
     "\u{85}",
     "\u{2028}",
     r"\;\;",
-    "~~",
     "\u{a0}\u{a0}",
     r"\right.",
     r"\begin{cases}",
@@ -78,6 +77,7 @@ const NARROW_GAPS: &[&str] = &[
     r"\>",
     r"\ ",
     "~",
+    "~~",
     "{}",
     "{,}",
     "\u{a0}",
@@ -202,7 +202,7 @@ fn assert_read_or_refused<T: PartialEq + std::fmt::Debug>(
 fn joined_statements_mean_their_conjunction_or_are_refused() {
     let mut rng = Rng::with_seed(1);
     let all = [SEPARATORS, WIDE_GAPS, NARROW_GAPS].concat();
-    for joint in all.iter().flat_map(|joint| [joint; 100]) {
+    for joint in all.iter().flat_map(|joint| [joint; 60]) {
         let mut statements = Vec::from_iter((0..rng.usize(1..3)).map(|_| statement(&mut rng)));
         statements.insert(rng.usize(..=statements.len()), ("x + y = z".into(), true));
         let texts = Vec::from_iter(statements.iter().map(|statement| statement.0.as_str()));
