@@ -118,31 +118,11 @@ fn a_control_character_is_refused_and_not_shown() {
 }
 
 #[test]
-fn a_declared_name_is_no_command_and_no_formula() {
-    let search = |equation, names| {
-        [
-            "solve",
-            equation,
-            "--variables",
-            names,
-            "--bound",
-            "1",
-            "--format",
-            "csv",
-        ]
-    };
-    let message = refusal(
-        &std::env::temp_dir(),
-        &search("@SUM(A1) + y = 2", "@SUM(A1),y"),
-    );
+fn an_error_repeats_no_control_character_of_a_flag() {
+    let arguments = ["solve", "x = y", "--range", "\x1b[2Jz=1..2"];
+    let message = refusal(&std::env::temp_dir(), &arguments);
     assert!(
-        message.contains("begin the name with a letter"),
-        "{message}"
+        message.contains("[2Jz") && !message.contains('\x1b'),
+        "{message:?}"
     );
-    let mut program = Command::new(env!("CARGO_BIN_EXE_diosearch"));
-    let output = program
-        .args(search("\\alpha + y = 2", "\\alpha,y"))
-        .output()
-        .unwrap();
-    assert_eq!(String::from_utf8(output.stdout).unwrap(), "α,y\n1,1\n");
 }

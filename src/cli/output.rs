@@ -35,6 +35,8 @@ pub fn warn(text: impl Display) {
 
 pub fn error(text: impl Display) {
     let label = style("error:").for_stderr().red().bold();
+    // It may quote what the user typed, which must not steer the terminal.
+    let text = (text.to_string()).replace(|c: char| c.is_control() && c != '\n', " ");
     say(format_args!("{label} {text}"));
 }
 

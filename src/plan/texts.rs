@@ -9,7 +9,7 @@ use super::spec::SearchSpec;
 use super::sweep::{Parameter, describe_values};
 use crate::equation::{
     Formula, Scope, WrittenCondition, WrittenFormula, WrittenSystem, check_typed_formula,
-    long_names, typed_condition, variable_name,
+    long_names, typed_condition,
 };
 use crate::{Error, Result};
 
@@ -35,20 +35,6 @@ pub fn defined(parameters: &[Parameter], values: &[i64]) -> Vec<(String, Formula
 
 /// Holds what a user has just typed to rules that the texts in an old checkpoint need not meet.
 pub fn from_typed(mut spec: SearchSpec) -> Result<SearchSpec> {
-    let parameters = spec
-        .parameters
-        .iter_mut()
-        .map(|parameter| &mut parameter.name);
-    for name in spec.variables.iter_mut().chain(parameters) {
-        if name.starts_with(['+', '-', '@']) {
-            return usage(format!(
-                "{name:?} cannot be a variable, as it reads like a formula; begin the name with a letter"
-            ));
-        }
-        if let Some(letter) = variable_name(name).filter(|_| name.starts_with('\\')) {
-            *name = letter;
-        }
-    }
     let names = long_names(&spec.variables);
     for text in &mut spec.conditions {
         *text = typed_condition(text, &names)?;
