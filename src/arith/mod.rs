@@ -7,6 +7,7 @@ mod modular;
 mod polynomial;
 mod prime_roots;
 mod ranges;
+mod rational_roots;
 mod roots;
 #[cfg(test)]
 mod tests;
@@ -18,4 +19,5 @@ pub use modular::*;
 pub use polynomial::Polynomial;
 pub use prime_roots::roots_mod_prime;
 pub use ranges::{equal_part, share_of};
-pub use roots::{Whole, integer_roots, rational_roots};
+pub use rational_roots::rational_roots;
+pub use roots::{Whole, integer_roots};

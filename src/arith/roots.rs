@@ -1,9 +1,8 @@
-//! The integer and rational roots of a polynomial in one variable, in 128-bit or unbounded integers.
+//! The integer roots of a polynomial in one variable, in 128-bit or unbounded integers.
 
 use num_bigint::BigInt;
 use num_integer::{Integer, Roots};
-use num_rational::BigRational;
-use num_traits::{CheckedMul, CheckedSub, Signed, ToPrimitive, Zero};
+use num_traits::{CheckedMul, CheckedSub, Signed, ToPrimitive};
 
 /// In `i128`, the caller makes sure that the values of the polynomial and its derivatives fit.
 pub trait Whole:
@@ -69,34 +68,6 @@ pub fn integer_roots<T: Whole>(
                 .for_each(|x| keep(value_at(polynomial, x).is_zero().then_some(x)));
         }
     }
-}
-
-/// Each rational root once, if the leading coefficient c and c times the root have at most 100 bits.
-///
-/// With w = c·x the polynomial becomes monic, so its rational roots are integers.
-pub fn rational_roots(coefficients: &[BigInt]) -> Vec<BigRational> {
-    let Some(degree) = coefficients.iter().rposition(|c| !c.is_zero()) else {
-        return Vec::new();
-    };
-    let (leading, most) = (&coefficients[degree], BigInt::from(1i128 << 100));
-    if leading.abs() > most {
-        return Vec::new();
-    }
-    let lower = (0..degree).map(|k| &coefficients[k] * leading.pow((degree - 1 - k) as u32));
-    let monic = Vec::from_iter(lower.chain([1.into()]));
-    // Cauchy's bound is less than this sum.
-    let reach = coefficients
-        .iter()
-        .map(BigInt::abs)
-        .sum::<BigInt>()
-        .min(most);
-    let (reach, mut roots) = (reach.to_i128().unwrap_or(0), Vec::new());
-    integer_roots(&monic, (-reach, reach), &mut roots);
-    Vec::from_iter(
-        roots
-            .iter()
-            .map(|root| BigRational::new(root.0.into(), leading.clone())),
-    )
 }
 
 #[inline]

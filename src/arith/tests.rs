@@ -130,3 +130,38 @@ fn planted_roots_modulo_large_primes_are_found() {
         assert_eq!(roots.len() as u64, num_integer::gcd(degree, prime - 1));
     }
 }
+
+#[test]
+fn planted_rational_roots_of_any_size_are_found() {
+    use num_rational::BigRational;
+    let (mut rng, prime) = (fastrand::Rng::with_seed(6), next_prime(1 << 60));
+    for _ in 0..300 {
+        let number = |rng: &mut fastrand::Rng| {
+            let size = BigInt::from(rng.u64(1..10)) << rng.choice([0, 0, 40, 110, 300]).unwrap();
+            (size + rng.u8(..2)) * rng.choice([1, 1, prime]).unwrap() * rng.choice([1, -1]).unwrap()
+        };
+        // k·(x² − 2)² has multiple roots that are not rational.
+        let factor = number(&mut rng);
+        let mut product = Vec::from([4, 0, -4, 0, 1].map(|c| &factor * c));
+        product.truncate(rng.choice([1, 5]).unwrap());
+        let mut planted = vec![];
+        for _ in 0..rng.usize(..6) {
+            // A root may be 0, repeat the last, or agree with it in its last two digits.
+            let root = match (planted.last(), rng.u8(..6)) {
+                (_, 0) => BigRational::default(),
+                (Some(last), 1) => BigRational::clone(last),
+                (Some(last), 2) => last + BigInt::from(prime).pow(2),
+                _ => BigRational::new(number(&mut rng), number(&mut rng)),
+            };
+            let mut lower = BigInt::ZERO;
+            product.push(BigInt::ZERO);
+            for c in &mut product {
+                (*c, lower) = (lower - &*c * root.numer(), &*c * root.denom());
+            }
+            planted.push(root);
+        }
+        planted.sort();
+        planted.dedup();
+        assert_eq!(rational_roots(&product), planted, "{product:?}");
+    }
+}

@@ -99,6 +99,18 @@ pub fn linear_factors(form: &Form) -> Vec<[BigInt; 2]> {
         .collect()
 }
 
+/// The rational roots x for which c and c·x are at most 2¹⁰⁰, where c is the leading coefficient. Only these give
+/// trivial lines. To miss one costs only time, and the lines decide the pages, so the limit may not change.
+pub fn short_roots(coefficients: &[BigInt]) -> Vec<BigRational> {
+    let (most, mut roots) = (BigInt::from(1) << 100, rational_roots(coefficients));
+    if let Some(leading) = coefficients.iter().rfind(|c| !c.is_zero()) {
+        roots.retain(|root| {
+            leading.abs() * root.numer().abs().max(root.denom().clone()) <= &most * root.denom()
+        });
+    }
+    roots
+}
+
 fn bounds_of(reduced: &Reduced) -> [i128; 4] {
     std::array::from_fn(|v| reduced.ranges[v].0.abs().max(reduced.ranges[v].1.abs()))
 }
@@ -282,16 +294,16 @@ impl Choice {
             let mut binomial = vec![BigInt::ZERO; degree as usize + 1];
             [binomial[degree as usize], binomial[0]] =
                 [p, q].map(|v| equation.parts()[v].terms[0].coefficient.clone());
-            rational_roots(&binomial)
+            short_roots(&binomial)
         };
         let ([x, z, y, w], [a, b]) = (
             self.variables,
             self.direction.map(|c| BigRational::from_integer(c.into())),
         );
         let mut lines = Vec::from_iter(
-            linear_factors(right)
-                .into_iter()
-                .map(|[p, q]| [0.into(), p, q]),
+            short_roots(&right.0)
+                .iter()
+                .map(|root| [0.into(), root.denom().clone(), -root.numer()]),
         );
         for (of_y, of_w) in [((x, &a), (z, &b)), ((z, &b), (x, &a))] {
             for p in ratios(of_y.0, y).into_iter().map(|ratio| ratio * of_y.1) {

@@ -45,14 +45,16 @@ mod special;
 #[cfg(test)]
 mod tests;
 
+use num_traits::Signed;
 use serde::{Deserialize, Serialize};
 
 use self::definition::FormsDefinition;
 use self::engine::{FormsEngine, REVISION};
 use self::forecast::{SETUP_COST, SLOWDOWN, Stratum};
-use self::frame::{Choice, Frame, Preference, group_of};
+use self::frame::{Choice, Frame, Preference, group_of, short_roots};
 use self::scope::Scope;
 use self::solutions::Reporter;
+use crate::arith::rational_roots;
 use crate::congruence::Reduced;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::{foreign_layout, pages_for};
@@ -174,6 +176,22 @@ impl Planner for FormsPlanner {
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
         let (definition, frames) = read(&Reduced::new(search), layout)?;
+        // Page 0 of release 0.2.0 lacks the lines of g that are not short, so such a run must not go on.
+        let (right, [most_y, most_w]) = (&frames[0].right.0, frames[0].right_bounds);
+        let are_trivial = frames[0].is_homogeneous()
+            && search.left_out().subsums
+            && search.equation().parts().len() == 4;
+        if !are_trivial {
+            let short = short_roots(right);
+            for root in rational_roots(right)
+                .iter()
+                .filter(|root| !short.contains(root))
+            {
+                if root.numer().abs() <= most_y.into() && *root.denom() <= most_w.into() {
+                    borders.note([root]);
+                }
+            }
+        }
         for frame in frames {
             borders.note(
                 frame
