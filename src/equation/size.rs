@@ -3,6 +3,7 @@
 //! Evaluation gives up on a value beyond `MAX_VALUE_BITS`, and a condition would then count as false. So a
 //! search in which that could happen is refused.
 
+use super::condition::Condition;
 use super::formula::Formula;
 use super::limits::MAX_VALUE_BITS;
 use super::span::Span;
@@ -32,6 +33,19 @@ impl Size {
             above: (self.above + other.below).max(other.above + self.below) + 1.0,
             below: self.below + other.below,
         }
+    }
+}
+
+impl Condition {
+    /// Whether it may count as false in the box only because a value is too long, in a formula of the variables
+    /// that have their bits in `variables`.
+    pub fn may_be_too_long(&self, spans: &[Span], variables: u32) -> bool {
+        let mut is_too_long = false;
+        self.for_each_formula(&mut |formula| {
+            is_too_long |=
+                formula.variables() & !variables == 0 && !formula.stays_within_limit(spans)
+        });
+        is_too_long
     }
 }
 

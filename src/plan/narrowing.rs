@@ -65,7 +65,14 @@ pub fn by_conditions(mut ranges: Ranges, conditions: &[Condition]) -> Option<Ran
         .iter()
         .fold(0, |bits, condition| bits | condition.variables());
     let mut spans = Vec::from_iter(ranges.iter().map(|&(low, high)| Span::between(low, high)));
-    let may_hold = |spans: &[Span]| conditions.iter().all(|condition| condition.may_hold(spans));
+    let may_hold = |spans: &[Span]| {
+        // A formula whose variables have one value each is evaluated. If it is too long for that, the value stays
+        // in the box, so that the search is refused.
+        let fixed = (0..spans.len()).filter(|&variable| spans[variable].point().is_some());
+        let fixed = fixed.fold(0, |bits, variable| bits | 1 << variable);
+        (conditions.iter())
+            .all(|condition| condition.may_hold(spans) || condition.may_be_too_long(spans, fixed))
+    };
     // In 0 < x < y < z each round passes the limit on by one variable at least.
     for _ in 0..ranges.len() {
         let before = ranges.clone();

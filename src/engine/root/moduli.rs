@@ -13,7 +13,7 @@ use super::definition::Scope;
 use crate::arith::{powers_up_to, primes_up_to, residue};
 use crate::engine::shared::audit::Dice;
 use crate::engine::shared::solubility::Solubility;
-use crate::equation::{Condition, Equation, MAX_VARIABLES};
+use crate::equation::{Condition, Equation, MAX_VARIABLES, Span};
 use crate::simd::{MOST_ROWS, Periods, ROW_BLOCK_BITS};
 
 // Costs in nanoseconds, on a Zen 5 with AVX-512.
@@ -66,6 +66,10 @@ impl Congruence {
             else {
                 continue;
             };
+            // The residues that are tried may be larger than any value in the box.
+            if condition.may_be_too_long(&[Span::between(0, period.into()); MAX_VARIABLES], own) {
+                continue;
+            }
             let (shared, mut tuple) = (period.gcd(&modulus.into()), [0; MAX_VARIABLES]);
             let mut is_met = vec![false; shared as usize];
             for value in 0..period {

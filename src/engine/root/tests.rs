@@ -143,3 +143,17 @@ fn long_lines_find_their_planted_points() {
         assert!(xs.iter().all(|&x| found.contains(&vec![x, 3])), "{text}");
     }
 }
+
+#[test]
+fn a_condition_that_is_too_long_only_outside_the_box_strikes_nothing() {
+    let with = |condition: &str| {
+        let text = format!(
+            "equation = \"y^2 = a^3 + b\"\nbound = 20000\nwhere = \"{condition}\"\n[ranges]\na = [-1, 1]"
+        );
+        solved_for(plan(&text).question.search(), (0, 1), 1)
+    };
+    // The row for 7 would try a = 6, which stands for −1.
+    let expected = with("a != 0");
+    assert!(expected.iter().any(|tuple| tuple[1] == -1));
+    assert_eq!(with("((a^100)^100)^60 % 7 = 1"), expected);
+}

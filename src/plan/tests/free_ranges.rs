@@ -144,3 +144,10 @@ fn implied_ranges_lose_no_solution() {
         "{proved} {both} {solutions}"
     );
 }
+
+#[test]
+fn a_value_at_which_a_condition_is_too_long_is_refused_and_not_dropped() {
+    let text = "equation = \"x = y\"\nbound = 1e6\nwhere = \"x >= 1000000, 2^x > 5\"";
+    let refusal = crate::plan::Plan::parse(text).err().unwrap().to_string();
+    assert!(refusal.contains("100,000 digits"), "{refusal}");
+}
