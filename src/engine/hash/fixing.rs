@@ -20,7 +20,8 @@ const BUCKET_COST: f64 = 2.0;
 const BLOCK_COST: f64 = 4.0;
 
 pub fn most_combinations(values: f64) -> f64 {
-    LEAST_COMBINATIONS_ALLOWED.max(4.0 * values)
+    // The number of a combination has 32 bits.
+    (4.0 * values).clamp(LEAST_COMBINATIONS_ALLOWED, u32::MAX.into())
 }
 
 /// The kinds of each variable of a half, for each modulus.

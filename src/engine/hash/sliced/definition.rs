@@ -10,7 +10,8 @@ use super::terms::{Signature, Terms};
 use crate::arith::{least_prime_factor, share_of};
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::Probed;
-use crate::congruence::{LocalTable, Modulus, Pattern, Shape, SideId, Split};
+use crate::congruence::{HALVES, LocalTable, Modulus, Pattern, Shape, SideId, Split};
+use crate::engine::hash::cells::strides;
 
 /// One number for the inner and the outer half of each side.
 pub type PerHalf<T> = [[T; 2]; 2];
@@ -124,6 +125,16 @@ impl SlicedCase {
             self.link.filter(|_| side == Probed)?,
             self.slices[Probed][Inner],
         ))
+    }
+
+    /// The number of a bucket has 32 bits. The cost model sees to that, but not for the digits that a link adds.
+    pub fn can_number_buckets(&self, terms: &Terms) -> bool {
+        self.link_of(Probed).is_none_or(|(link, slices)| {
+            let (locals, fine) = (self.locals(terms), self.moduli.len());
+            HALVES.into_iter().all(|half| {
+                strides(&locals, Probed, half)[fine] < u64::from(u32::MAX) / link.digits(slices)
+            })
+        })
     }
 
     pub fn units(&self) -> u128 {

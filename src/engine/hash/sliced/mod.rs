@@ -175,7 +175,11 @@ impl Planner for SlicedPlanner {
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
         let planned = has_short_ranges(reduced)
             .then(|| Terms::with_cases(reduced, &arrangement::rough_cost_of_cases))
-            .and_then(|(terms, cases)| planning::plan(&terms, &cases));
+            .and_then(|(terms, cases)| {
+                planning::plan(&terms, &cases).filter(|(slices, _)| {
+                    (slices.cases.iter()).all(|case| case.can_number_buckets(&terms))
+                })
+            });
         let (slices, cost) = planned.ok_or_else(|| {
             Error::Usage("the ranges are too long for slices; lower the bound".into())
         })?;
