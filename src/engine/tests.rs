@@ -1,3 +1,5 @@
+mod large_numbers;
+
 use super::testing::*;
 use super::*;
 
