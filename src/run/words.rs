@@ -77,8 +77,9 @@ pub fn shortened(text: &str) -> String {
     if text.len() <= 3 * KEPT {
         return text.into();
     }
-    let start = &text[..text.floor_char_boundary(KEPT)];
-    let end = &text[text.ceil_char_boundary(text.len() - KEPT)..];
+    let start = (0..=KEPT).rev().find_map(|end| text.get(..end));
+    let end = (text.len() - KEPT..).find_map(|start| text.get(start..));
+    let (start, end) = (start.unwrap_or_default(), end.unwrap_or_default());
     let start = start.rsplit_once(' ').map_or(start, |(words, _)| words);
     let end = end.split_once(' ').map_or(end, |(_, words)| words);
     let omitted = text[start.len()..text.len() - end.len()].chars().count();
