@@ -101,3 +101,17 @@ fn within_says_why_no_bound_serves() {
             .expect(2, cause);
     }
 }
+
+#[test]
+fn the_memory_of_the_solutions_is_counted() {
+    // 250,000 orbits of three values take 48 bytes each, at the least.
+    let search = "estimate x+y=z --bound 1000 --all --threads 1 --seconds 10";
+    let json = Sandbox::new().json(search);
+    let [solutions, all] =
+        ["solution_bytes", "memory_bytes"].map(|key| json[key].as_u64().unwrap());
+    assert!(
+        12_000_000 < solutions && solutions < all && all < 200_000_000,
+        "{json:#}"
+    );
+    assert_eq!(json["solutions_exceed_memory"], false);
+}

@@ -118,3 +118,26 @@ fn questions_beyond_a_limit_are_refused() {
             .expect(2, words);
     }
 }
+
+#[test]
+fn each_restart_of_a_long_sweep_plans_further() {
+    let sandbox = Sandbox::with_plan(
+        "equation = 'x^4 + k y^4 = z^4 + w^4'\nbound = 3000\n[for]\nk = [1, 10000]",
+    );
+    let restart = || {
+        let ended = sandbox
+            .call(&format!("{RUN} --max-time 1s"))
+            .expect(75, "of 10,000 searches planned");
+        assert!(!ended.stderr.contains("warning"), "{ended:?}");
+        let planned = ended.stderr.rsplit_once("time limit with ").unwrap().1;
+        planned
+            .split(' ')
+            .next()
+            .unwrap()
+            .replace(',', "")
+            .parse::<u64>()
+            .unwrap()
+    };
+    assert!(restart() < restart());
+    assert!(sandbox.json("status")["claim"].is_null());
+}

@@ -2,6 +2,7 @@
 
 mod cancelling;
 mod counting;
+mod large_prime;
 mod lifting;
 mod modular;
 mod polynomial;
@@ -14,6 +15,7 @@ mod tests;
 
 pub use cancelling::cancelling_bases;
 pub use counting::counts_to_cursors;
+pub use large_prime::is_large_prime;
 pub use lifting::{Class, root_classes};
 pub use modular::*;
 pub use polynomial::Polynomial;

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-/// Which search this is and how it is cut into pages. It changes only when `first` adds pages.
+/// Which search this is and how it is cut into pages. It changes only as a sweep is planned and counted.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Header {
     /// Equation, box and rules, as JSON.
@@ -22,12 +22,13 @@ pub struct Header {
 }
 
 impl Header {
-    /// Whether it is `earlier` with further pages.
+    /// Whether it is a later state of the sweep `earlier`.
     pub fn extends(&self, earlier: &Header) -> bool {
         (&self.search, &self.tuning, self.shard)
             == (&earlier.search, &earlier.tuning, earlier.shard)
-            && self.pages > earlier.pages
-            && self.search.contains("\"first\":true")
+            && self.pages >= earlier.pages
+            && self.definition != earlier.definition
+            && self.definition.starts_with("{\"layouts\":")
     }
 }
 
@@ -36,7 +37,7 @@ impl Header {
 pub struct Notes {
     /// Seconds since 1970 at the last checkpoint.
     pub saved_at: u64,
-    /// CPU time spent planning and building the engine's tables, over all restarts.
+    /// CPU time outside the finished pages, over all restarts: planning, tables, saving, and pages that were cut off.
     pub setup_millis: u64,
     /// The number of cores that were last kept busy.
     pub workers: u64,

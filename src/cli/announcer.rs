@@ -53,7 +53,7 @@ pub fn present(
     signals.nothing_left_to_save();
     // Dropping the meter clears its bar.
     let has_worked = announcer.meter.take().is_some();
-    let run = outcome.inspect_err(|error| {
+    let mut run = outcome.inspect_err(|error| {
         announcer.release();
         tell_systemd(&error.to_string());
     })?;
@@ -73,6 +73,7 @@ pub fn present(
         ));
     }
     if has_worked || !display.quiet {
+        run.book_cpu_time();
         conclude(&run);
     }
     Ok(())

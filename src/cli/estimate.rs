@@ -26,6 +26,7 @@ Examples:
 const CONGRUENCES_SHOWN: usize = 3;
 /// A smaller factor would read "1.0x less". Such a modulus serves only to cut the search into blocks.
 const LEAST_SAVING_SHOWN: f64 = 1.05;
+const LEAST_SOLUTION_BYTES_SHOWN: f64 = 1e6;
 
 /// Show the method, memory and time of a search without running it
 ///
@@ -135,7 +136,14 @@ fn to_table(question: &Question, estimate: &run::Estimate, kernel: Kernel) -> Ta
     table.row("", &engine.method.reason);
     table.row("pages", grouped(estimate.layout.pages));
     table.row("", &engine.method.paging);
-    table.row("memory", ByteSize(engine.memory_bytes));
+    if estimate.share_planned < 1.0 {
+        let share = rounded(100.0 * estimate.share_planned);
+        table.row(
+            "",
+            format!("all figures are scaled up from {share}% of the searches"),
+        );
+    }
+    add_memory(&mut table, estimate);
     add_cost(&mut table, estimate, engine.workers);
     if let Some(seconds) = estimate.least_cpu_seconds() {
         let least = duration(seconds);
@@ -152,6 +160,22 @@ fn to_table(question: &Question, estimate: &run::Estimate, kernel: Kernel) -> Ta
     }
     add_method(&mut table, &engine.method);
     table
+}
+
+fn add_memory(table: &mut Table, estimate: &run::Estimate) -> Option<()> {
+    let solutions = &estimate.solutions;
+    table.row("memory", ByteSize(estimate.memory_bytes()?));
+    if solutions.bytes >= LEAST_SOLUTION_BYTES_SHOWN {
+        let (bytes, kept) = (ByteSize(solutions.bytes as u64), rounded(solutions.kept));
+        table.row("", format!("of which {bytes} for up to {kept} solutions"));
+    }
+    if solutions.exceeds_memory {
+        table.row(
+            "",
+            "they may not fit; raise --memory, lower the bound, or only --count them",
+        );
+    }
+    Some(())
 }
 
 fn add_method(table: &mut Table, method: &MethodText) {

@@ -115,7 +115,10 @@ fn to_table(combined: &Combined) -> Table {
     table.row("engine", &run.header.engine);
     table.row("state", state(combined));
     let progress = run.progress();
-    table.row("done", progress);
+    match run.describe_planning() {
+        Some(planning) => table.row("done", format!("{}; {planning}", counted(done, "page"))),
+        None => table.row("done", progress),
+    }
     table.row("solutions", grouped(run.solution_count()));
     table.row("CPU time", duration(run.cpu_seconds()));
     if let Some(left) = run

@@ -56,6 +56,7 @@ pub fn one_line(path: &Path) -> String {
             "{}  {}  {}",
             path.display(),
             match run.progress().share() {
+                _ if !run.is_planned() => "being planned".into(),
                 Some((done, total)) => percent(done, total) + " done",
                 None => "growing".into(),
             },

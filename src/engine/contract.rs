@@ -12,8 +12,11 @@ use crate::equation::Tuple;
 use crate::plan::{EngineChoice, Search, Tuning};
 use crate::simd::Kernel;
 
-/// How a search is cut into pages. It is stored in the checkpoint, and depends on neither
-/// threads, memory nor the CPU.
+/// Shards must agree on their engine whatever memory each has, so they all choose one that fits into this.
+pub const SHARD_MEMORY: u64 = 1 << 30;
+
+/// How a search is cut into pages. It is stored in the checkpoint, and means the same with any
+/// threads, memory and CPU.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Layout {
     /// Never `Auto`.
@@ -64,6 +67,11 @@ pub trait Planner: Sync {
     /// For a search that it serves. It may still fail, if the search is beyond a limit.
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> crate::Result<Proposal>;
 
+    /// The bytes below which `build` refuses. It matters only where there is a choice of planners.
+    fn least_memory(&self, _reduced: &Reduced, _layout: &Layout) -> crate::Result<u64> {
+        Ok(0)
+    }
+
     /// Writes down everything that decides which tuples belong to which page.
     fn note_borders(
         &self,
@@ -103,6 +111,10 @@ pub struct Demand {
 }
 
 impl Demand {
+    pub fn least(&self) -> u64 {
+        self.shared.saturating_add(self.least_worker)
+    }
+
     pub fn bytes_for(&self, workers: usize) -> u64 {
         (self.worker.saturating_mul(workers as u64)).saturating_add(self.shared)
     }
@@ -142,6 +154,15 @@ pub trait Engine: Send + Sync {
 
     /// What the counts of all pages must add up to, found without going through them.
     fn expected_counts(&self) -> crate::Result<Counts>;
+
+    /// A sweep prepares `expected_counts` search by search. If it is told to pause before the last, it returns how
+    /// many it has counted, and their sum.
+    fn count_until(
+        &self,
+        _must_pause: &dyn Fn() -> bool,
+    ) -> crate::Result<Option<(usize, Counts)>> {
+        Ok(None)
+    }
 
     fn method(&self) -> Method;
 }

@@ -28,5 +28,5 @@ mod tests;
 
 pub use self::contract::*;
 #[cfg(test)]
-pub use self::registry::{audit_scope, build, lay_out};
+pub use self::registry::{audit_scope, build, choose, lay_out};
 pub use self::shared::stage::Stage;

@@ -13,6 +13,12 @@ use crate::{Error, Result};
 /// In nanoseconds: about what it takes to look for an obstruction and to plan a small search for `hash`.
 const PLANNING_COST: f64 = 2e6;
 
+/// An engine that needs k times the memory is charged k times this factor, and `WAIT` more. So one that fits is
+/// taken, unless it is so much slower that the user had better be told to raise `memory`.
+const MISFIT_FACTOR: f64 = 10.0;
+/// In nanoseconds: ten minutes.
+const WAIT: f64 = 6e11;
+
 /// The match has no catch-all, so an engine that is missing here does not compile.
 fn planner(engine: EngineChoice) -> Option<&'static dyn Planner> {
     Some(match engine {
@@ -57,10 +63,6 @@ fn candidates(choice: EngineChoice) -> Vec<(EngineChoice, &'static dyn Planner)>
         }
         _ => Vec::from_iter(named(choice)),
     };
-    // In plans and runs, `hash` includes solving for a variable.
-    if choice == EngineChoice::Hash {
-        candidates.push((choice, &root::RootPlanner));
-    }
     let variants = VARIANTS
         .iter()
         .filter(|variant| [variant.engine, EngineChoice::Auto].contains(&choice));
@@ -71,68 +73,110 @@ fn candidates(choice: EngineChoice) -> Vec<(EngineChoice, &'static dyn Planner)>
 fn planner_of(layout: &Layout) -> &'static dyn Planner {
     match VARIANTS.iter().find(|variant| (variant.is_own)(layout)) {
         Some(variant) => variant.planner,
+        // Up to release 0.2.0, a layout that is named `hash` could be that of `root`.
         None if root::is_own(layout) => &root::RootPlanner,
         None => planner(layout.engine).unwrap_or(&hash::HashPlanner),
     }
 }
 
-/// Chooses the cheapest engine that serves the search, and cuts the pages. Deterministic.
-pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
-    Ok(choose(search, tuning, false)?.0)
+/// A layout, and what the models expect of it.
+pub struct Choice {
+    pub layout: Layout,
+    /// In nanoseconds, without the solutions.
+    pub cost: f64,
+    pub least_memory: u64,
 }
 
-/// The layout with its cost in nanoseconds. For `one_of_many`, a tiny search goes to `root` at once.
-pub fn choose(search: &Search, tuning: &Tuning, one_of_many: bool) -> Result<(Layout, f64)> {
-    let mut candidates = candidates(search.engine());
-    let refusals = Vec::from_iter(
-        candidates
-            .iter()
-            .map(|(_, planner)| planner.refusal(search)),
-    );
-    if let Some(Some(first)) = refusals
-        .first()
-        .filter(|_| refusals.iter().all(Option::is_some))
-    {
-        return Err(Error::Usage(first.clone()));
-    }
-    let mut serves = refusals.iter().map(Option::is_none);
-    candidates.retain(|_| serves.next() == Some(true));
+/// The layout of a search whose memory is the default.
+#[cfg(test)]
+pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
+    Ok(choose(search, search.engine(), tuning, super::SHARD_MEMORY, false)?.layout)
+}
 
-    let reduced = Reduced::new(search);
+/// The candidates that serve the search, or else the refusal of the first.
+fn serving(
+    search: &Search,
+    engine: EngineChoice,
+) -> Result<Vec<(EngineChoice, &'static dyn Planner)>> {
+    // A value of a parameter can remove variables.
+    let parts = search.equation().parts();
+    if search.ranges().len() < 2 || parts.iter().any(|part| part.terms.is_empty()) {
+        return match engine {
+            EngineChoice::Auto | EngineChoice::Root => Ok(candidates(EngineChoice::Root)),
+            _ => Err(Error::Usage(format!(
+                "the {} engine needs two or more variables, each in some term; use `engine = \"auto\"`",
+                engine.name()
+            ))),
+        };
+    }
+    let (mut candidates, mut refusals) = (candidates(engine), Vec::new());
+    candidates.retain(|(_, planner)| {
+        let refusal = planner.refusal(search);
+        refusal.map(|refusal| refusals.push(refusal)).is_none()
+    });
+    match candidates.is_empty() {
+        true => Err(Error::Usage(refusals.swap_remove(0))),
+        false => Ok(candidates),
+    }
+}
+
+/// Chooses the cheapest planner of `engine` that serves the search and fits into `memory`, and cuts the pages.
+/// Deterministic. For `one_of_many`, `auto` gives a tiny search to `root` at once.
+pub fn choose(
+    search: &Search,
+    engine: EngineChoice,
+    tuning: &Tuning,
+    memory: u64,
+    one_of_many: bool,
+) -> Result<Choice> {
+    let (candidates, reduced) = (serving(search, engine)?, Reduced::new(search));
+    let ask = |engine: EngineChoice, planner: &dyn Planner| {
+        let proposal = planner.propose(&reduced, tuning)?;
+        let (cost, layout) = (proposal.cost, proposal.named(engine));
+        let least_memory = planner.least_memory(&reduced, &layout)?;
+        Ok(Choice {
+            layout,
+            cost,
+            least_memory,
+        })
+    };
     if one_of_many
-        && search.engine() == EngineChoice::Auto
-        && let Ok(proposal) = root::RootPlanner.propose(&reduced, tuning)
-        && proposal.cost < PLANNING_COST
+        && engine == EngineChoice::Auto
+        && let Ok(choice) = ask(EngineChoice::Root, &root::RootPlanner)
+        && choice.cost < PLANNING_COST
+        && choice.least_memory <= memory
     {
-        let cost = proposal.cost;
-        return Ok((proposal.named(EngineChoice::Root), cost));
+        return Ok(choice);
     }
     if let Some(modulus) = find_obstruction(&reduced) {
-        return Ok((
-            Proposal::new(&Obstructed { modulus }, 0, 0.0).named(candidates[0].0),
-            0.0,
-        ));
+        return Ok(Choice {
+            layout: Proposal::new(&Obstructed { modulus }, 0, 0.0).named(candidates[0].0),
+            cost: 0.0,
+            least_memory: 0,
+        });
     }
-    let mut best: Option<Result<(EngineChoice, Proposal)>> = None;
+    let charge = |choice: &Choice| match choice.least_memory as f64 / memory as f64 {
+        ..=1.0 => choice.cost,
+        excess => choice.cost * excess * MISFIT_FACTOR + WAIT,
+    };
+    let mut best: Option<Result<Choice>> = None;
     for (engine, planner) in candidates {
         let cost_to_beat = match &best {
-            Some(Ok((_, proposal))) => proposal.cost,
+            Some(Ok(choice)) => charge(choice),
             _ => f64::INFINITY,
         };
         if planner.least_cost() >= cost_to_beat {
             continue;
         }
-        match planner.propose(&reduced, tuning) {
-            Ok(proposal) if proposal.cost < cost_to_beat || cost_to_beat.is_infinite() => {
-                best = Some(Ok((engine, proposal)))
+        match ask(engine, planner) {
+            Ok(choice) if charge(&choice) < cost_to_beat || cost_to_beat.is_infinite() => {
+                best = Some(Ok(choice))
             }
             Ok(_) => {}
             Err(error) => _ = best.get_or_insert(Err(error)),
         }
     }
-    let (engine, proposal) = best.expect("some engine serves the search")?;
-    let cost = proposal.cost;
-    Ok((proposal.named(engine), cost))
+    best.expect("some engine serves the search")
 }
 
 /// Builds the tables of the engine that `layout` names, or says how much memory they need.

@@ -2,7 +2,6 @@
 
 use std::cmp::Ordering;
 
-use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
@@ -10,7 +9,7 @@ use super::formula::Formula;
 use super::limits::MAX_VARIABLES;
 use super::span::Span;
 use super::syntax::Function;
-use crate::arith::is_prime;
+use crate::arith::{is_large_prime, is_prime};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Relation {
@@ -314,11 +313,4 @@ fn is_even_in(formula: &Formula, variables: u32) -> bool {
             .operands()
             .all(|operand| is_even_in(operand, variables)),
     }
-}
-
-/// By the Baillie–PSW test, which no known composite passes.
-fn is_large_prime(number: &BigInt) -> bool {
-    let config = Some(num_prime::PrimalityTestConfig::bpsw());
-    (number.to_biguint())
-        .is_some_and(|number| num_prime::nt_funcs::is_prime(&number, config).probably())
 }

@@ -100,8 +100,8 @@ impl Limits {
         self
     }
 
-    /// Lets a search that is stopped return its incomplete [`Run`](crate::Run), and no error. Planning is then
-    /// finished even after `max_time`.
+    /// Lets a search that is stopped return its incomplete [`Run`](crate::Run), and no error. A single search
+    /// is then planned even after `max_time`.
     pub fn return_unfinished(mut self) -> Limits {
         self.returns_unfinished = true;
         self

@@ -36,6 +36,10 @@ impl Allowance {
         self.capacity
     }
 
+    pub fn tuple_bytes(&self) -> u64 {
+        self.tuple_bytes
+    }
+
     fn used(&self) -> u64 {
         self.travelling.load(Relaxed) * self.tuple_bytes + self.settled_bytes.load(Relaxed)
     }

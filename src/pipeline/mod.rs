@@ -22,7 +22,7 @@ pub mod toy;
 pub use allowance::Allowance;
 pub use sample::{Budget, Sample, sample, spread};
 pub use stop::{Stop, StopReason};
-pub use threads::{abandonable, process_cpu_time};
+pub use threads::{abandonable, process_cpu_time, timed};
 #[cfg(feature = "python")]
 pub use threads::{cannot_spawn, catch_panic};
 

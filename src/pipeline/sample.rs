@@ -14,6 +14,7 @@ use super::stop::{HaltOnDrop, Stop, TICK};
 use super::threads::{cannot_spawn, catch_panic, process_cpu_time, timed};
 use crate::Result;
 use crate::engine::{Batch, Control, Counts, Engine, Halt};
+use crate::equation::Tuple;
 
 /// A thousand CPU-years, or a year on a thousand cores. Whether a search takes half or twice that
 /// changes no decision, so nobody should wait for a better sample.
@@ -76,13 +77,14 @@ fn share_of_first_batches(engine: &dyn Engine, pages: u64) -> f64 {
         .sum()
 }
 
-/// Runs batches on all workers until the budget is met or `stop` fires.
+/// Runs batches on all workers until the budget is met or `stop` fires. `sink` gets the solutions of each.
 pub fn sample(
     engine: &Arc<dyn Engine>,
     pages: u64,
     allowance: Allowance,
     budget: Budget,
     stop: &Stop,
+    mut sink: impl FnMut(Vec<Tuple>),
 ) -> Result<Sample> {
     let (started, cpu_before) = (Instant::now(), process_cpu_time());
     let sampler = Arc::new(Sampler {
@@ -96,7 +98,7 @@ pub fn sample(
         halt: AtomicBool::new(false),
     });
     let _halt_on_return = HaltOnDrop(&sampler.halt);
-    let (sender, batches) = crossbeam_channel::bounded(1024);
+    let (sender, batches) = crossbeam_channel::bounded(engine.workers());
     for _ in 0..engine.workers() {
         let (sampler, sender) = (Arc::clone(&sampler), sender.clone());
         let worker = move || {
@@ -114,7 +116,8 @@ pub fn sample(
     while stop.reason().is_none() && !budget.is_met(&total, pages, started.elapsed()) {
         match batches.recv_timeout(TICK) {
             Ok(result) => {
-                let (page, batch) = result?;
+                let (page, batch, solutions) = result?;
+                sink(solutions);
                 total.add(batch);
                 by_page.entry(page).or_default().add(batch);
             }
@@ -204,8 +207,8 @@ impl Sampler {
         }
     }
 
-    /// Sends each batch with the number of its page.
-    fn run_worker(&self, results: &Sender<Result<(u64, Sample)>>) -> Result<()> {
+    /// Sends each batch with the number of its page, and its solutions.
+    fn run_worker(&self, results: &Sender<Result<(u64, Sample, Vec<Tuple>)>>) -> Result<()> {
         let mut buffer = self.engine.new_batch();
         let control = Control {
             stop: &self.halt,
@@ -214,13 +217,15 @@ impl Sampler {
         while let Some((page, mut batches)) = self.next_visit() {
             while let Some(index) = batches.next() {
                 let (outcome, cpu) = timed(|| self.run_batch(&mut *buffer, page, index, &control));
-                let batch = match outcome {
-                    Ok(batch) => Sample { cpu, ..batch },
+                let (batch, solutions) = match outcome {
+                    Ok((batch, solutions)) => (Sample { cpu, ..batch }, solutions),
                     Err(Halt::Stopped) => return Ok(()),
                     Err(Halt::Failed(error)) => return Err(error),
                     Err(Halt::TooManySolutions) => return Err(self.allowance.exhausted()),
                 };
-                if results.send(Ok((page, batch))).is_err() || self.halt.load(Ordering::Relaxed) {
+                if results.send(Ok((page, batch, solutions))).is_err()
+                    || self.halt.load(Ordering::Relaxed)
+                {
                     return Ok(());
                 }
                 if batch.has_rehearsals {
@@ -238,26 +243,30 @@ impl Sampler {
         page: u64,
         index: u64,
         control: &Control,
-    ) -> std::result::Result<Sample, Halt> {
+    ) -> std::result::Result<(Sample, Vec<Tuple>), Halt> {
         let share = self.engine.share(page, index);
         if self.rehearses
             && let Some(rehearsal) = buffer.rehearse(page, index, control)?
         {
-            return Ok(Sample {
+            let sample = Sample {
                 pages: share * rehearsal.share,
                 counts: rehearsal.counts,
                 has_rehearsals: true,
                 ..Sample::default()
-            });
+            };
+            return Ok((sample, Vec::new()));
         }
         buffer.generate(page, index, control)?;
-        let tally = buffer.fill_and_probe(control)?;
-        Ok(Sample {
+        let mut tally = buffer.fill_and_probe(control)?;
+        let sample = Sample {
             pages: share,
             counts: tally.counts,
             solutions: tally.solutions.len() as u64 + tally.counted.values().sum::<u128>() as u64,
             ..Sample::default()
-        })
+        };
+        // A run sorts them too.
+        tally.solutions.sort_unstable();
+        Ok((sample, tally.solutions))
     }
 }
 
@@ -314,7 +323,15 @@ mod tests {
             rehearses: true,
         };
         let allowance = Allowance::new(1 << 30, 0, 3);
-        let taken = sample(&engine, 12, allowance, five_rehearsals, &Stop::default()).unwrap();
+        let taken = sample(
+            &engine,
+            12,
+            allowance,
+            five_rehearsals,
+            &Stop::default(),
+            drop,
+        )
+        .unwrap();
         assert_eq!(taken.pages_visited, 5);
     }
 

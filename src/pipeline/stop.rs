@@ -34,6 +34,14 @@ impl Stop {
         Stop::new(Arc::clone(&self.flag), Some(limit))
     }
 
+    /// The same flag, and a deadline after this share of the time that is left, or after `most`.
+    pub fn sooner(&self, share: f64, most: Duration) -> Stop {
+        let left = self
+            .deadline
+            .map(|at| at.saturating_duration_since(Instant::now()));
+        self.with_time_limit(left.map_or(most, |left| left.mul_f64(share).min(most)))
+    }
+
     pub fn reason(&self) -> Option<StopReason> {
         if self.flag.load(Ordering::Relaxed) {
             Some(StopReason::Requested)

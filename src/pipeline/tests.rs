@@ -181,7 +181,7 @@ fn sampled(least_time: Duration, rehearses: bool) -> Sample {
         rehearses,
     };
     let (engine, allowance) = (toy(PAGES, 2, Quirk::None).0, Allowance::new(1 << 30, 0, 3));
-    sample(&engine, PAGES, allowance, budget, &Stop::default()).unwrap()
+    sample(&engine, PAGES, allowance, budget, &Stop::default(), drop).unwrap()
 }
 
 #[test]

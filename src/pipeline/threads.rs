@@ -57,7 +57,7 @@ pub fn cannot_spawn(cause: io::Error) -> Error {
 }
 
 /// The result of `task`, and the CPU time that this thread spent on it.
-pub(super) fn timed<T>(task: impl FnOnce() -> T) -> (T, Duration) {
+pub fn timed<T>(task: impl FnOnce() -> T) -> (T, Duration) {
     let start = read_clock(ClockId::ThreadCPUTime);
     let result = task();
     (result, read_clock(ClockId::ThreadCPUTime) - start)

@@ -54,7 +54,7 @@ pub struct Watch {
     pub most_busy: AtomicUsize,
 }
 
-pub fn lay_out(_: &Question, tuning: &Tuning, _: bool) -> crate::Result<Layout> {
+pub fn lay_out(_: &Question, tuning: &Tuning, _: u64) -> crate::Result<Layout> {
     Ok(Layout {
         engine: EngineChoice::Hash,
         pages: tuning.min_pages.unwrap_or(10),

@@ -5,6 +5,7 @@
 //! for what is reported. A `search` adds the finite box that `narrowing` finds, for an engine to go through.
 
 mod automorphism;
+mod decisions;
 mod decode;
 mod definite;
 mod describe;
@@ -31,6 +32,7 @@ mod tidy;
 mod tuning;
 mod whole;
 
+pub use decisions::Decisions;
 pub use filter::Filter;
 pub use flags::PlanOptions;
 pub use instance::{Goal, Instance, height};

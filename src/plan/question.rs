@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
+use super::decisions::Decisions;
 use super::instance::{Goal, Instance};
 use super::quantity::MAX_BOUND;
 use super::region::{asked_ranges, named_ranges};
 use super::rules::{Statement, settled_rules};
 use super::search::Search;
 use super::spec::SearchSpec;
-use super::sweep::{MOST_SEARCHES, combinations, too_many_values};
 use super::texts::{Texts, at_values, defined, usage};
-use crate::equation::{Scope, WrittenCondition};
 use crate::{Error, Result};
 
 /// Of parameters, of conditions and of shown columns. It keeps the work for each tuple bounded.
@@ -27,12 +26,13 @@ pub struct Question {
     asked: Vec<(i128, i128)>,
     /// For each search, the values of the parameters.
     values: Vec<Vec<i64>>,
-    /// The search for the first of them.
+    pub(super) decisions: Decisions,
+    /// The search for the first of them; while there is none, for the next that may be.
     search: Search,
     integer_columns: Vec<String>,
 }
 
-fn check_keys(spec: &SearchSpec) -> Result<()> {
+pub(super) fn check_keys(spec: &SearchSpec) -> Result<()> {
     let names = Vec::from_iter(spec.parameters.iter().map(|parameter| &parameter.name));
     if spec.first && spec.count {
         usage("`first` and `count` ask for different things; give one of them")
@@ -58,40 +58,17 @@ fn check_keys(spec: &SearchSpec) -> Result<()> {
 
 impl Question {
     /// Checks a description, as far as the first value of the parameters shows.
-    pub fn from_spec(spec: &SearchSpec) -> Result<Question> {
-        check_keys(spec)?;
-        let (texts, on_parameters) = Texts::parse(spec)?;
+    pub(super) fn new(spec: &SearchSpec, decisions: &Decisions) -> Result<Question> {
+        let (texts, _) = Texts::parse(spec)?;
         let variables = texts.system.variables();
-        let mut values = Vec::new();
-        for combination in combinations(&spec.parameters)? {
-            let defined = defined(&spec.parameters, &combination);
-            let holds = |condition: &WrittenCondition| {
-                Ok(condition
-                    .resolve(Scope {
-                        variables,
-                        defined: &defined,
-                    })?
-                    .holds(&[]))
-            };
-            if on_parameters
-                .iter()
-                .map(holds)
-                .collect::<Result<Vec<bool>>>()?
-                .iter()
-                .all(|&holds| holds)
-            {
-                values.push(combination);
-            }
-        }
-        match values.len() {
-            0 => return usage("the conditions leave no value of the parameters; widen them"),
-            1..=MOST_SEARCHES => {}
-            _ => return Err(too_many_values()),
-        }
+        let [values, untried] = decisions.values(spec)?;
+        let Some(first) = values.first().or(untried.first()) else {
+            return usage("the conditions leave no value of the parameters; widen them");
+        };
         // The equation's own faults come first, as they may explain a range that fits no variable.
-        let first_values = defined(&spec.parameters, &values[0]);
+        let first_values = defined(&spec.parameters, first);
         (texts.system.substitute(&first_values))
-            .map_err(|error| at_values(&spec.parameters, &values[0], error))?;
+            .map_err(|error| at_values(&spec.parameters, first, error))?;
         let mut spec = SearchSpec {
             equation: texts.system.to_string(),
             conditions: [texts.system.conditions(), &spec.conditions].concat(),
@@ -101,17 +78,12 @@ impl Question {
         check_keys(&spec)?;
         let asked = asked_ranges(variables, &spec)?;
         let unsaid_rules = [spec.primitive.is_none(), spec.trivial.is_none()];
-        // A value that is refused is named when its search is planned.
-        let statements =
-            (values.iter()).filter_map(|values| texts.statement(&spec.parameters, values).ok());
+        // A value that is refused is named when its search is planned. The rules must suit any that may yet be admitted.
+        let statements = (values.iter().chain(&untried))
+            .filter_map(|values| texts.statement(&spec.parameters, values).ok());
         let (primitive, trivial) = settled_rules(&spec, &asked, statements);
         (spec.primitive, spec.trivial) = (Some(primitive), Some(trivial));
-        let search = texts.search(
-            &spec,
-            &asked,
-            &values[0],
-            spec.grows().then_some(FIRST_HEIGHT),
-        )?;
+        let search = texts.search(&spec, &asked, first, spec.grows().then_some(FIRST_HEIGHT))?;
         let mut integer_columns = Vec::from_iter(
             spec.parameters
                 .iter()
@@ -132,6 +104,7 @@ impl Question {
             texts,
             asked,
             values,
+            decisions: decisions.clone(),
             search,
             integer_columns,
         })
@@ -169,7 +142,7 @@ impl Question {
         &self.search
     }
 
-    /// For each search, the values of the parameters.
+    /// For each search, the values of the parameters. There may be more to come, unless it `is_decided`.
     pub fn values(&self) -> &[Vec<i64>] {
         &self.values
     }

@@ -35,18 +35,11 @@ impl Search {
             .unwrap_or_else(|| without_solutions(&instance, height));
         instance.require_short_values(&ranges)?;
         let equation = instance.system.joined(&ranges);
-        // A value of a parameter can remove variables, and then only `root` is sure to serve.
-        let is_degenerate =
-            ranges.len() < 2 || equation.parts().iter().any(|part| part.terms.is_empty());
         Ok(Search {
             filters: (0..ranges.len())
                 .map(|variable| Filter::new(&instance, &ranges, variable).map(Arc::new))
                 .collect(),
-            engine: if is_degenerate {
-                EngineChoice::Root
-            } else {
-                engine
-            },
+            engine,
             equation: Arc::new(equation),
             instance,
             ranges,

@@ -6,9 +6,9 @@ use super::quantity::{RangeSpec, parse_range, range_end};
 use crate::equation::variable_name;
 use crate::{Error, Result};
 
-/// Each combination is tried against the conditions on the parameters before the run starts.
+/// Each combination is tried against the conditions on the parameters before the first search.
 const MOST_COMBINATIONS: u128 = 1_000_000;
-/// Each search of a sweep takes a few bytes in every checkpoint, and is planned before the first runs.
+/// Each search of a sweep takes a few bytes in every checkpoint.
 pub const MOST_SEARCHES: usize = 100_000;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

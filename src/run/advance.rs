@@ -1,16 +1,17 @@
 //! Takes a run as far as its settings allow, saving every page.
 
 use std::sync::Arc;
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, Instant, SystemTime};
 
 use bytesize::ByteSize;
 
+use super::planning::end_of_step;
 use super::settings::Stoppable;
 use super::words::{counted, percent};
 use super::{RunState, Settings};
 use crate::checkpoint::{CaseText, Expected, MethodText, PageRecord, Store};
 use crate::engine::{Engine, Method};
-use crate::pipeline::{self, Allowance, StopReason, abandonable};
+use crate::pipeline::{self, Allowance, Stop, StopReason, abandonable};
 use crate::plan::Question;
 use crate::{Error, Result};
 
@@ -26,7 +27,7 @@ pub enum Event<'a> {
     Found(&'a Question, &'a [i128]),
     /// Comes after every checkpoint, and several times a second between them.
     Progress(&'a RunState),
-    /// The disk has failed; this is the last chance to show the run's solutions.
+    /// The disk has failed, or there is none and the search cannot go on; this is the last chance to show the run's solutions.
     CannotSave(&'a RunState),
 }
 
@@ -49,12 +50,25 @@ pub(super) fn advance(
         warned_of_memory: false,
         done_before,
         has_started: false,
+        has_saved_a_step: false,
+        began: Instant::now(),
     };
-    match work.go()? {
+    let outcome = work.go();
+    // A later round of `first` can be refused, when the earlier ones have their answers.
+    if matches!(outcome, Err(Error::Usage(_)))
+        && work.store.is_none()
+        && work.run.question.spec().grows()
+    {
+        (work.observer)(Event::CannotSave(work.run));
+    }
+    match outcome? {
         Ok(()) => Ok(()),
         Err(reason) => {
+            // For the CPU time of the pages that were cut off.
+            work.save(&[])?;
             // Otherwise a quiet job could be restarted for months and get nowhere.
-            if reason == StopReason::TimeLimit && work.run.done.len() == done_before {
+            let has_advanced = work.has_saved_a_step || work.run.done.len() > done_before;
+            if reason == StopReason::TimeLimit && !has_advanced {
                 let warning = "no page finished within `--max-time`; a run needs more to advance";
                 (work.observer)(Event::Warning(warning.into()));
             }
@@ -76,43 +90,94 @@ struct Work<'a, 'disk> {
     /// The pages that were done before this call.
     done_before: u64,
     has_started: bool,
+    /// Of the planning or the counting of a sweep.
+    has_saved_a_step: bool,
+    began: Instant,
 }
 
 impl Work<'_, '_> {
     /// Does all pages, and for `first` adds rounds of them until every search is settled.
     fn go(&mut self) -> Stoppable<()> {
+        let halfway = self.settings.stop.sooner(0.5, Duration::MAX);
         loop {
+            if let Err(reason) = self.plan(&halfway)? {
+                return Ok(Err(reason));
+            }
             if let Err(reason) = self.do_pages()? {
                 return Ok(Err(reason));
+            }
+            if !self.run.is_planned() {
+                continue;
             }
             self.run.require_counts()?;
             let open = self.run.open_searches();
             let Some(sweep) = self.run.sweep.clone().filter(|_| !open.is_empty()) else {
                 return Ok(Ok(()));
             };
-            let (question, counts) = (Arc::clone(&self.run.question), self.run.counts);
-            let tuning = serde_json::from_str(&self.run.header.tuning).unwrap_or_default();
-            let cpu_before = pipeline::process_cpu_time();
-            match abandonable(&self.settings.stop, move || {
-                sweep.grown(&question, &tuning, &open, counts)
-            })? {
-                Ok(grown) => self.run.extend(grown),
-                Err(reason) => return Ok(Err(reason)),
-            }
-            self.book_setup(cpu_before);
-            if let Some(store) = &mut self.store {
-                store.extend(&self.run.header, &self.run.notes)?;
-            }
+            self.run
+                .extend(sweep.grown(&self.run.question, &open, self.run.counts));
         }
     }
 
-    fn book_setup(&mut self, cpu_before: Duration) {
-        let setup = (pipeline::process_cpu_time() - cpu_before).as_millis() as u64;
-        self.run.notes.setup_millis = self.run.notes.setup_millis.saturating_add(setup);
+    /// A sweep is planned whole before its pages, so that their number is known and a refusal comes early. But after
+    /// `halfway`, the pages that there are go first.
+    fn plan(&mut self, halfway: &Stop) -> Stoppable<()> {
+        while !self.run.is_planned() && (halfway.reason().is_none() || self.run.pages_left() == 0) {
+            if let Some(reason) = self.settings.stop.reason() {
+                return Ok(Err(reason));
+            }
+            let pause = end_of_step(&self.settings.stop, self.began.elapsed());
+            if let Err(reason) = self.run.plan_until(pause, self.settings)? {
+                return Ok(Err(reason));
+            }
+            self.save_step()?;
+            // Steps get ever shorter before a time limit.
+            if let Some(state) = self
+                .run
+                .describe_planning()
+                .filter(|_| halfway.reason().is_none())
+            {
+                (self.observer)(Event::Remark(state));
+            }
+        }
+        Ok(Ok(()))
+    }
+
+    fn save_step(&mut self) -> Result<()> {
+        self.has_saved_a_step = true;
+        self.run.book_cpu_time();
+        self.run.notes.saved_at = now();
+        match &mut self.store {
+            Some(store) => store.extend(&self.run.header, &self.run.notes),
+            None => Ok(()),
+        }
+    }
+
+    /// Finds what the pages must add up to. A sweep saves how far it has come.
+    fn count(&mut self, engine: Arc<dyn Engine>) -> Stoppable<()> {
+        while let Some(sweep) = self.run.sweep.clone() {
+            let (stop, engine) = (&self.settings.stop, Arc::clone(&engine));
+            let pause = end_of_step(stop, self.began.elapsed());
+            match abandonable(stop, move || {
+                engine.count_until(&|| pause.reason().is_some())
+            })? {
+                Ok(Some((tasks, counts))) => self.run.extend(sweep.counted(tasks, counts)),
+                Ok(None) => break,
+                Err(reason) => return Ok(Err(reason)),
+            }
+            self.save_step()?;
+            if let Some(reason) = stop.reason() {
+                return Ok(Err(reason));
+            }
+        }
+        match expected_counts(engine, self.settings)? {
+            Ok(expected) => self.run.notes.expected = Some(expected),
+            Err(reason) => return Ok(Err(reason)),
+        }
+        self.save(&[]).map(Ok)
     }
 
     fn do_pages(&mut self) -> Stoppable<()> {
-        let cpu_before = pipeline::process_cpu_time();
         // A search in memory begins and ends with this build, so its borders cannot move.
         let borders = match self.store {
             Some(_) => self
@@ -131,7 +196,6 @@ impl Work<'_, '_> {
             Ok(engine) => engine,
             Err(reason) => return Ok(Err(reason)),
         };
-        self.book_setup(cpu_before);
         let notes = &mut self.run.notes;
         notes.workers = engine.workers() as u64;
         notes.method = Some(describe(engine.method(), notes.method.take()));
@@ -158,11 +222,10 @@ impl Work<'_, '_> {
                 return Ok(Err(stopped.unwrap_or(StopReason::PageLimit)));
             }
         }
-        match expected_counts(engine, self.settings)? {
-            Ok(expected) => self.run.notes.expected = Some(expected),
-            Err(reason) => return Ok(Err(reason)),
+        match self.run.is_planned() {
+            true => self.count(engine),
+            false => Ok(Ok(())),
         }
-        self.save(&[]).map(Ok)
     }
 
     fn pages_to_do(&self) -> impl Iterator<Item = u64> + Send + use<> {
@@ -220,6 +283,7 @@ impl Work<'_, '_> {
     }
 
     fn save(&mut self, records: &[PageRecord]) -> Result<()> {
+        self.run.book_cpu_time();
         let Some(store) = &mut self.store else {
             return Ok(());
         };
@@ -239,7 +303,13 @@ impl Work<'_, '_> {
             Some(_) => "they are saved, so run again to continue",
             None => "`solve` saves nothing, `run` does",
         };
-        let how_far = self.run.progress().describe_stop();
+        let how_far = match self.run.describe_planning() {
+            Some(planning) => format!(
+                "with {planning} and {} done",
+                counted(self.run.done.len(), "page")
+            ),
+            None => self.run.progress().describe_stop(),
+        };
         Error::Unfinished(format!("{} {how_far}; {next}", why_stopped(reason)))
     }
 }

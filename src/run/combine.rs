@@ -2,11 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::RunState;
-use super::state::{descriptions_of_damage, question_in, read_existing};
+use super::state::{descriptions_of_damage, differences, question_in, read_existing};
 use super::words::{counted, ranges};
 use crate::checkpoint::{Contents, Directory, Header, Lock, Notes, PageSet, Shard};
+use crate::engine::sweep::SweepDefinition;
 use crate::{Error, Result};
 
 /// The union of the pages of some runs.
@@ -23,6 +25,7 @@ pub struct Member {
     header: Header,
     /// The slots, in `shard`, of its finished pages.
     done: PageSet,
+    is_planned: bool,
     pub pages_due: u64,
     /// The process that is working there now.
     pub holder: Option<String>,
@@ -46,7 +49,7 @@ pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
             Some(run) => run,
             None => whole.insert(empty_whole(&contents.header)?),
         };
-        require_same_search(run, &directories[0], &contents.header, path)?;
+        let is_planned = join_search(run, &directories[0], &contents.header, path)?;
         take_notes(run, &contents, path);
         let mut done = PageSet::default();
         contents.for_each_record(|record| {
@@ -66,6 +69,7 @@ pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
             shard: contents.header.shard,
             header: contents.header.clone(),
             done,
+            is_planned,
             pages_due: contents.header.shard.share_of(contents.header.pages),
             holder: Lock::holder(&directory),
             saved_at: contents.notes.saved_at,
@@ -90,12 +94,30 @@ fn empty_whole(header: &Header) -> Result<RunState> {
     RunState::new(question_in(header)?, whole, Notes::default())
 }
 
-fn require_same_search(run: &RunState, first: &Path, header: &Header, path: &Path) -> Result<()> {
-    let ours = &run.header;
-    let mut differences = Vec::new();
-    if (&ours.search, ours.variables) != (&header.search, header.variables) {
-        differences = run.question.differences(&*question_in(header)?);
+/// Fails unless `header` is of the same search, and says whether it has planned all pages. The shards of a sweep may
+/// have planned more or less of it, and `run` takes on the most.
+fn join_search(run: &mut RunState, first: &Path, header: &Header, path: &Path) -> Result<bool> {
+    if (Header {
+        shard: Shard::WHOLE,
+        ..header.clone()
+    }) == run.header
+    {
+        return Ok(run.is_planned());
     }
+    let other = empty_whole(header)?;
+    let mut differences = differences(&run.question, &other.question);
+    if differences.is_empty()
+        && let (Some(ours), Some(theirs)) = (&run.sweep, &other.sweep)
+    {
+        if ours.continues(theirs) {
+            return Ok(other.is_planned());
+        } else if theirs.continues(ours) {
+            run.question = Arc::clone(&other.question);
+            run.extend(SweepDefinition::clone(theirs));
+            return Ok(other.is_planned());
+        }
+    }
+    let ours = &run.header;
     let layout = |header: &Header| (header.engine.clone(), header.pages);
     if differences.is_empty()
         && (layout(ours) != layout(header) || ours.definition != header.definition)
@@ -110,7 +132,7 @@ fn require_same_search(run: &RunState, first: &Path, header: &Header, path: &Pat
         ));
     }
     if differences.is_empty() {
-        return Ok(());
+        return Ok(true);
     }
     Err(Error::Integrity(format!(
         "{} holds another search than {}:\n  {}",
@@ -162,7 +184,7 @@ impl Member {
     }
 
     pub fn is_done(&self) -> bool {
-        self.pages_done() == self.pages_due
+        self.is_planned && self.pages_done() == self.pages_due
     }
 
     /// Whether `page` was finished here when the directory was first read.
@@ -191,7 +213,9 @@ impl Combined {
     /// Names the pages and shards that are lacking; `None` if there are none.
     pub fn missing(&self) -> Option<String> {
         let run = &self.run;
-        if run.pages_left() == 0 {
+        if let Some(planning) = run.describe_planning() {
+            return Some(format!("an unknown number of pages ({planning})"));
+        } else if run.pages_left() == 0 {
             return None;
         }
         let mut text = format!(

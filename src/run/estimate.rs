@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use super::Settings;
 use super::advance::{describe, why_stopped};
-use crate::checkpoint::MethodText;
+use super::sampled_solutions::{SampledSolutions, SolutionCosts};
+use super::{RunState, Settings};
+use crate::checkpoint::{MethodText, Shard};
 use crate::engine::Layout;
-use crate::engine::sweep::{SweepDefinition, height_to_estimate};
-use crate::pipeline::{self, Budget, Sample, StopReason, abandonable};
+use crate::engine::sweep::{Planning, SweepDefinition, height_to_estimate};
+use crate::pipeline::{self, Budget, Sample, Stop, StopReason, abandonable, spread};
 use crate::plan::{Plan, Question};
 use crate::simd::Kernel;
 use crate::{Error, Result};
@@ -20,6 +21,9 @@ const DEFAULT_BUDGET: Budget = Budget {
     least_pages: 6.0,
     rehearses: true,
 };
+
+/// A sweep whose planning takes longer is estimated from some of its searches.
+const PLANNING_TIME: Duration = Duration::from_secs(2);
 
 #[derive(Debug, Clone)]
 pub struct Estimate {
@@ -33,6 +37,9 @@ pub struct Estimate {
     /// CPU time for building the engine, which a run does at each start.
     pub setup: Duration,
     pub sample: Sample,
+    pub solutions: SolutionCosts,
+    /// The share of a sweep's searches that were planned. The pages and the planning time are scaled up from it.
+    pub share_planned: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -53,21 +60,34 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
     let settings = settings.or(plan.run.threads, plan.run.memory);
     let stopped = |reason| Error::Unfinished(format!("{} before an estimate", why_stopped(reason)));
     let cpu_before = pipeline::process_cpu_time();
-    let (question, tuning) = (Arc::clone(&plan.question), plan.tuning.clone());
-    let (layout, height) = match question.spec().grows() {
-        false => (settings.lay_out(plan, false)?.map_err(stopped)?, None),
-        true => abandonable(&settings.stop, move || {
-            let height = if question.is_unbounded() {
-                height_to_estimate(&question, &tuning)
-            } else {
-                question.reach()
+    let Planned {
+        question,
+        layout,
+        height,
+        share,
+    } = match plan.question.is_single() {
+        true => Planned {
+            question: Arc::clone(&plan.question),
+            layout: settings.lay_out(plan, false)?.map_err(stopped)?,
+            height: None,
+            share: 1.0,
+        },
+        false => {
+            let (question, stop) = (Arc::clone(&plan.question), settings.stop.clone());
+            let planning = Planning {
+                tuning: plan.tuning.clone(),
+                resources: settings.resources(),
+                is_shard: false,
             };
-            Ok((
-                SweepDefinition::up_to(&question, &tuning, Some(height))?.to_layout(),
-                Some(height),
-            ))
-        })?
-        .map_err(stopped)?,
+            abandonable(&settings.stop, move || {
+                plan_sweep(question, &planning, &stop)
+            })?
+            .map_err(stopped)?
+        }
+    };
+    let plan = &Plan {
+        question,
+        ..plan.clone()
     };
     let cpu_planned = pipeline::process_cpu_time();
     let built = settings.build(&plan.question, &layout)?;
@@ -75,9 +95,20 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
         layout,
         height,
         engine: None,
-        planning: cpu_planned - cpu_before,
+        planning: (cpu_planned - cpu_before).div_f64(share),
         setup: pipeline::process_cpu_time() - cpu_planned,
         sample: Sample::default(),
+        solutions: SolutionCosts::default(),
+        share_planned: share,
+    };
+    let (pages, run) = (
+        estimate.layout.pages,
+        RunState::from_plan(plan, estimate.layout.clone(), Shard::WHOLE)?,
+    );
+    estimate.layout.pages = if share < 1.0 {
+        (pages as f64 / share) as u64
+    } else {
+        pages
     };
     if let Ok(engine) = built {
         estimate.engine = Some(EngineFacts {
@@ -85,18 +116,58 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
             memory_bytes: engine.memory_bytes(),
             workers: engine.workers(),
         });
-        let (pages, allowance) = (
-            estimate.layout.pages,
-            settings.allowance(&plan.question, &*engine),
-        );
         if pages > 0 {
-            estimate.sample = pipeline::sample(&engine, pages, allowance, budget, &settings.stop)?;
+            let allowance = settings.allowance(&plan.question, &*engine);
+            let mut solutions = SampledSolutions::new(run, &allowance);
+            let sink = |found| solutions.add(found);
+            estimate.sample =
+                pipeline::sample(&engine, pages, allowance, budget, &settings.stop, sink)?;
+            let under_way = (engine.workers() as f64 / estimate.layout.pages as f64).min(1.0);
+            estimate.solutions = solutions.costs(estimate.scale().unwrap_or(0.0), under_way);
         }
     }
     match settings.stop.reason() {
         Some(reason @ StopReason::Requested) => Err(stopped(reason)),
         _ => Ok(estimate),
     }
+}
+
+struct Planned {
+    question: Arc<Question>,
+    layout: Layout,
+    height: Option<u64>,
+    /// Of the searches.
+    share: f64,
+}
+
+/// All searches if that is quick, or else some that are evenly spread. `first` is planned as one round.
+fn plan_sweep(mut question: Arc<Question>, planning: &Planning, stop: &Stop) -> Result<Planned> {
+    let until = |most| {
+        let pause = stop.sooner(0.4, most);
+        move || pause.reason().is_some()
+    };
+    question = question.decided_until(&until(Duration::MAX))?;
+    while question.values().is_empty() {
+        question = question.decided_until(&until(PLANNING_TIME))?;
+    }
+    let height = question
+        .spec()
+        .grows()
+        .then(|| match question.is_unbounded() {
+            true => height_to_estimate(&question, planning),
+            false => question.reach(),
+        });
+    let searches = question.values().len();
+    let numbers = spread(searches as u64, 0).map(|number| (number as usize, height));
+    let sweep = SweepDefinition::sample(&question, planning, numbers, &until(PLANNING_TIME))?;
+    let decided =
+        (question.decisions()).map_or(1.0, |own| own.tried as f64 / own.combinations as f64);
+    Ok(Planned {
+        share: decided * sweep.tasks.len() as f64 / searches as f64,
+        layout: sweep.to_layout(),
+        question,
+        height,
+    })
 }
 
 impl Estimate {
@@ -119,14 +190,14 @@ impl Estimate {
     /// the sample; `None` unless it has two pages to compare.
     pub fn cpu_seconds_range(&self) -> Option<(f64, f64)> {
         let (least, most) = self.sample.page_seconds?;
-        let whole = |page_seconds| self.start_seconds() + page_seconds * self.layout.pages as f64;
+        let whole = |page_seconds| self.serial_seconds() + page_seconds * self.layout.pages as f64;
         Some((whole(least), whole(most)))
     }
 
     /// What the search costs at least, if batches were begun and none finished.
     pub fn least_cpu_seconds(&self) -> Option<f64> {
         let search = self.sample.least_page_seconds * self.layout.pages as f64;
-        (self.scale().is_none() && search > 0.0).then(|| self.start_seconds() + search)
+        (self.scale().is_none() && search > 0.0).then(|| self.serial_seconds() + search)
     }
 
     pub fn is_out_of_reach(&self) -> bool {
@@ -140,11 +211,17 @@ impl Estimate {
 
     fn seconds_on(&self, cores: usize) -> Option<f64> {
         let search = self.sample.cpu.as_secs_f64() * self.scale()?;
-        Some(self.start_seconds() + search / cores as f64)
+        Some(self.serial_seconds() + search / cores as f64)
     }
 
-    fn start_seconds(&self) -> f64 {
-        (self.planning + self.setup).as_secs_f64()
+    /// What is done outside the pages, on one thread.
+    fn serial_seconds(&self) -> f64 {
+        (self.planning + self.setup).as_secs_f64() + self.solutions.seconds
+    }
+
+    /// For the engine and the solutions.
+    pub fn memory_bytes(&self) -> Option<u64> {
+        Some((self.engine.as_ref()?.memory_bytes).saturating_add(self.solutions.bytes as u64))
     }
 
     /// What `estimate --json` prints.
@@ -169,7 +246,10 @@ impl Estimate {
             "obstruction": method.and_then(|method| method.obstruction),
             "height": self.height,
             "pages": self.layout.pages,
-            "memory_bytes": engine.map(|engine| engine.memory_bytes),
+            "memory_bytes": self.memory_bytes(),
+            "solution_bytes": self.solutions.bytes as u64,
+            "solutions_exceed_memory": self.solutions.exceeds_memory,
+            "share_planned": self.share_planned,
             "threads": engine.map(|engine| engine.workers),
             "cpu_seconds": self.cpu_seconds(),
             "cpu_seconds_low": self.cpu_seconds_range().map(|(low, _)| low),

@@ -43,13 +43,17 @@ pub fn merge(shards: &[PathBuf], out: &Path, observer: Observer<'_>) -> Result<C
             present.insert(record.page);
             Ok(())
         })?;
-        reopen(&lock, &contents, observer)?
+        let mut store = reopen(&lock, &contents, observer)?;
+        if combined.run.header != contents.header {
+            store.extend(&combined.run.header, &combined.run.notes)?;
+        }
+        store
     } else {
         Store::create(&lock, &combined.run.header, &combined.run.notes)?
     };
     combined.run.notes.saved_at = now();
     let copy_all = |sink: RecordSink<'_>| {
-        let mut members = combined.members.iter();
+        let mut members = (combined.members.iter()).filter(|member| member.directory != out);
         members.try_for_each(|member| copy_new_pages(member, &mut present, sink))
     };
     store.commit_all(copy_all, &combined.run.notes)?;

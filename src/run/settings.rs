@@ -39,7 +39,7 @@ pub struct Settings {
 /// Where engines come from; tests bring their own.
 #[derive(Debug, Clone, Copy)]
 pub struct Engines {
-    pub lay_out: fn(&Question, &Tuning, bool) -> Result<Layout>,
+    pub lay_out: fn(&Question, &Tuning, u64) -> Result<Layout>,
     pub borders: fn(&Question, &Layout) -> Result<u64>,
     pub build: Build,
 }
@@ -76,7 +76,7 @@ impl Settings {
         }
     }
 
-    fn resources(&self) -> Resources {
+    pub(super) fn resources(&self) -> Resources {
         let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
         let threads = self.threads.unwrap_or_else(cores).clamp(1, MAX_THREADS);
         // A growing vector maps up to twice what it holds, and three times while it is moved.
@@ -98,7 +98,11 @@ impl Settings {
         } else {
             &self.stop
         };
-        abandonable(stop, move || lay_out(&question, &tuning, is_shard))
+        let memory = match is_shard {
+            true => crate::engine::SHARD_MEMORY,
+            false => self.resources().memory,
+        };
+        abandonable(stop, move || lay_out(&question, &tuning, memory))
     }
 
     pub(super) fn borders(&self, question: &Arc<Question>, layout: &Layout) -> Stoppable<u64> {

@@ -1,9 +1,11 @@
 //! The three ways into a search: in memory, from a plan and a directory, from a directory alone.
 
 use std::path::Path;
+use std::time::Duration;
 
 use super::advance::{advance, now, why_stopped};
-use super::state::read_existing;
+use super::planning::end_of_step;
+use super::state::{differences, read_existing};
 use super::words::{counted, grouped};
 use super::{Event, Observer, RunState, Settings};
 use crate::checkpoint::{self, Contents, Directory, Disk, Lock, Shard, Store};
@@ -81,8 +83,12 @@ pub(super) fn work_in(
     settings: &Settings,
     observer: Observer<'_>,
 ) -> Result<RunState> {
+    let cpu_before = process_cpu_time();
     let (mut run, contents) = match (load(disk, order)?, order) {
-        (Some((run, contents)), _) => (run, Some(contents)),
+        (Some((mut run, contents)), _) => {
+            run.start_clock(cpu_before);
+            (run, Some(contents))
+        }
         (None, Some(order)) => (new_run(order, settings)?, None),
         (None, None) => unreachable!("`load` insists on a run if there is no plan"),
     };
@@ -131,7 +137,7 @@ fn remark_on_pages(plan: &Plan, run: &RunState, observer: Observer<'_>) {
     }
     let (pages, shards) = (run.header.pages, run.header.shard.count);
     let enough = shards.saturating_mul(PAGES_FOR_AN_EVEN_SHARE);
-    if shards > 1 && (1..enough).contains(&pages) {
+    if shards > 1 && run.is_planned() && (1..enough).contains(&pages) {
         observer(Event::Remark(format!(
             "with only {}, the work of {} shards may be uneven; `min_pages = {enough}` under [tuning] \
              would even it out, if set before any of them starts",
@@ -143,6 +149,7 @@ fn remark_on_pages(plan: &Plan, run: &RunState, observer: Observer<'_>) {
 
 fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<RunState> {
     let cpu_before = process_cpu_time();
+    let settings = settings.or(plan.run.threads, plan.run.memory);
     let layout = settings
         .lay_out(plan, shard != Shard::WHOLE)?
         .map_err(|reason| {
@@ -150,8 +157,11 @@ fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<RunState> {
             Error::Unfinished(format!("{why} while the search was being planned"))
         })?;
     let mut run = RunState::from_plan(plan, layout, shard)?;
+    run.start_clock(cpu_before);
+    // Most sweeps need only this step, and are then refused before any file is written. A stop is left to `advance`.
+    let _ = run.plan_until(end_of_step(&settings.stop, Duration::ZERO), &settings)?;
     run.notes.saved_at = now();
-    run.notes.setup_millis = (process_cpu_time() - cpu_before).as_millis() as u64;
+    run.book_cpu_time();
     Ok(run)
 }
 
@@ -172,7 +182,7 @@ fn load(disk: &dyn Disk, order: Option<Order<'_>>) -> Result<Option<(RunState, C
 }
 
 fn require_same(run: &RunState, (plan, shard): Order<'_>, directory: &Path) -> Result<()> {
-    let mut differences = run.question.differences(&plan.question);
+    let mut differences = differences(&run.question, &plan.question);
     if run.header.shard != shard {
         differences.push(format!("shard: {}, not {shard}", run.header.shard));
     }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::Progress;
 use super::solution_set::SolutionSet;
@@ -11,6 +12,7 @@ use crate::checkpoint::{
 };
 use crate::engine::sweep::SweepDefinition;
 use crate::engine::{Counts, Layout};
+use crate::pipeline::process_cpu_time;
 use crate::plan::{Plan, Question};
 use crate::{Error, Result};
 
@@ -33,6 +35,8 @@ pub struct RunState {
     pub(super) page_digest: Digest,
     pub counts: Counts,
     page_millis: u64,
+    /// If this process works on the run: its CPU time when it began, and that of the run then.
+    clock: Option<(Duration, u64)>,
     pub(super) revisions: BTreeSet<u32>,
     /// The number of pages from each.
     pub(super) origins: BTreeMap<Option<Arc<Origin>>, u64>,
@@ -78,7 +82,7 @@ impl RunState {
         RunState::new(plan.question.clone(), header, Notes::default())
     }
 
-    /// Takes on the further pages of a new round.
+    /// Takes on a later state of its sweep.
     pub(super) fn extend(&mut self, sweep: SweepDefinition) {
         let Layout {
             engine,
@@ -107,6 +111,7 @@ impl RunState {
             page_digest: Digest::default(),
             counts: Counts::default(),
             page_millis: 0,
+            clock: None,
             revisions: BTreeSet::new(),
             origins: BTreeMap::new(),
         };
@@ -162,9 +167,20 @@ impl RunState {
         self.pages_due() - self.done.len()
     }
 
+    /// False while a sweep has searches without pages.
+    pub fn is_planned(&self) -> bool {
+        self.question.is_decided() && self.sweep.as_ref().is_none_or(|sweep| sweep.is_planned())
+    }
+
+    /// Whether `pages_due` may still grow, so that a share of it says nothing.
+    pub fn may_gain_pages(&self) -> bool {
+        !self.is_planned() || self.growing_height().is_some()
+    }
+
     /// Whether `resume` has nothing left to do here. For a shard, that is less than complete.
     pub fn is_finished(&self) -> bool {
         self.pages_left() == 0
+            && self.is_planned()
             && self.notes.method.is_some()
             && self.notes.expected.is_some()
             && self.open_searches().is_empty()
@@ -173,6 +189,7 @@ impl RunState {
     /// Whether every page of the whole search is done, and no check has failed.
     pub fn is_complete(&self) -> bool {
         self.done.len() == self.header.pages
+            && self.is_planned()
             && self.require_counts().is_ok()
             && self.open_searches().is_empty()
     }
@@ -202,7 +219,23 @@ impl RunState {
         )))
     }
 
-    /// Over all restarts; work on pages that were cut off is not counted.
+    /// All CPU time of this process after `since` belongs to the run.
+    pub(super) fn start_clock(&mut self, since: Duration) {
+        self.clock = Some((
+            since,
+            self.page_millis.saturating_add(self.notes.setup_millis),
+        ));
+    }
+
+    /// Brings `cpu_seconds` up to date, if this process has worked on the run.
+    pub fn book_cpu_time(&mut self) {
+        if let Some((since, earlier)) = self.clock {
+            let whole = earlier.saturating_add((process_cpu_time() - since).as_millis() as u64);
+            self.notes.setup_millis = whole.saturating_sub(self.page_millis);
+        }
+    }
+
+    /// Over all restarts.
     pub fn cpu_seconds(&self) -> f64 {
         (self.page_millis as f64 + self.notes.setup_millis as f64) / 1000.0
     }
@@ -217,9 +250,11 @@ impl RunState {
         }
     }
 
-    /// Time left on as many cores as were last used; unknown before the first page.
+    /// Time left on as many cores as were last used; unknown before the first page, and while pages may be added.
     pub fn eta_seconds(&self) -> Option<f64> {
-        if self.pages_left() == 0 {
+        if self.may_gain_pages() {
+            return None;
+        } else if self.pages_left() == 0 {
             return Some(0.0);
         }
         let pages_left_per_worker = self.pages_left() as f64 / self.notes.workers.max(1) as f64;
@@ -247,6 +282,17 @@ pub(super) fn descriptions_of_damage(contents: &Contents) -> impl Iterator<Item 
     damage.map(|damage| damage.description.clone())
 }
 
+/// They are compared at the same values of the parameters, though one may have decided more than the other.
+pub(super) fn differences(own: &Question, other: &Question) -> Vec<String> {
+    let decisions = own
+        .decisions()
+        .filter(|&own| other.decisions() != Some(own));
+    match decisions.map(|decisions| other.at(decisions.clone())) {
+        Some(Ok(other)) => own.differences(&other),
+        _ => own.differences(other),
+    }
+}
+
 pub(super) fn question_in(header: &Header) -> Result<Arc<Question>> {
     let unreadable = |cause: &dyn std::fmt::Display| {
         Error::Integrity(format!(
@@ -255,9 +301,14 @@ pub(super) fn question_in(header: &Header) -> Result<Arc<Question>> {
         ))
     };
     let spec = serde_json::from_str(&header.search).map_err(|cause| unreadable(&cause))?;
-    let question = Question::from_spec(&spec).map_err(|cause| unreadable(&cause))?;
+    let question = match SweepDefinition::decisions_in(&header.definition) {
+        Some(decisions) => Question::with_decisions(&spec, decisions).map(Arc::new),
+        None => Question::from_spec(&spec)
+            .and_then(|question| Arc::new(question).decided_until(&|| false)),
+    };
+    let question = question.map_err(|cause| unreadable(&cause))?;
     if question.stored_length() != usize::from(header.variables) {
         return Err(unreadable(&"its solutions have the wrong length"));
     }
-    Ok(question.into())
+    Ok(question)
 }

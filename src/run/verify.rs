@@ -9,7 +9,9 @@ use super::state::read_existing;
 use super::words::{counted, tuple};
 use super::{Progress, RunState, Settings};
 use crate::checkpoint::{Contents, Directory, PageIndex, PageRecord, PageSet};
-use crate::pipeline::{self, StopReason};
+use crate::engine::Counts;
+use crate::pipeline::{self, StopReason, abandonable};
+use crate::plan::Question;
 use crate::{Error, Result};
 
 /// The faults that are named in full.
@@ -48,6 +50,9 @@ pub fn verify(
         recomputed: 0,
         other_revision: 0,
     };
+    if recompute == Recompute::All {
+        faults.extend(verified.false_decisions(settings)?);
+    }
     if faults.is_empty() && recompute != Recompute::Sample(0) {
         faults = verified.recompute(&contents, &chosen, settings, progress)?;
     }
@@ -100,6 +105,21 @@ fn choose(contents: &Contents, done: u64, recompute: Recompute) -> Result<PageIn
 }
 
 impl Verified {
+    /// Tries the values of the parameters against their conditions again.
+    fn false_decisions(&self, settings: &Settings) -> Result<Option<String>> {
+        let question = Arc::clone(&self.run.question);
+        if question.decisions().is_none() || !question.is_decided() {
+            return Ok(None);
+        }
+        let is_same = abandonable(&settings.stop, move || {
+            let fresh = Arc::new(Question::from_spec(question.spec())?).decided_until(&|| false)?;
+            Ok(fresh.values() == question.values())
+        })?;
+        let is_same = is_same.map_err(|reason| self.unfinished(reason))?;
+        Ok((!is_same)
+            .then(|| "its values of the parameters are not those that meet the conditions".into()))
+    }
+
     /// Returns the differences.
     fn recompute(
         &mut self,
@@ -112,7 +132,14 @@ impl Verified {
         let borders = settings.borders(&self.run.question, &self.run.layout()?)?;
         self.run
             .own_origin(borders.map_err(|reason| self.unfinished(reason))?)?;
-        let built = settings.build(&self.run.question, &self.run.layout()?)?;
+        let layout = match &self.run.sweep {
+            // What the run has counted is counted afresh, but for the earlier rounds of `first`.
+            Some(sweep) if !self.run.question.spec().grows() => {
+                sweep.counted(0, Counts::default()).to_layout()
+            }
+            _ => self.run.layout()?,
+        };
+        let built = settings.build(&self.run.question, &layout)?;
         let engine = built.map_err(|reason| self.unfinished(reason))?;
         let allowance = Arc::new(settings.allowance(&self.run.question, &*engine));
         let pages: Vec<u64> = chosen.pages().collect();
@@ -142,7 +169,10 @@ impl Verified {
         if let Some(reason) = stopped.filter(|_| faults.is_empty()) {
             return Err(self.unfinished(reason));
         }
-        if faults.is_empty() && self.run.done.len() == self.run.header.pages {
+        if faults.is_empty()
+            && self.run.is_planned()
+            && self.run.done.len() == self.run.header.pages
+        {
             // The stored expectation is no evidence against tampering, so count afresh.
             let counted = expected_counts(engine, &settings)?;
             self.run.require_counts()?;

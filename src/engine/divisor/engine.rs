@@ -37,7 +37,7 @@ pub struct DivisorEngine {
     workers: usize,
 }
 
-fn demand_of(sizes: &Range<u64>) -> Demand {
+pub fn demand_of(sizes: &Range<u64>) -> Demand {
     let last_prime = sizes.end.isqrt().min(LAST_TABLED);
     // At most a fifth of the tabled numbers are prime, each with 40 bytes and a few classes of 16.
     let tables = last_prime / 5 * 100 + MOST_ROW_BYTES;

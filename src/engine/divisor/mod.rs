@@ -131,9 +131,13 @@ impl Planner for DivisorPlanner {
             best.cost,
             tuning
                 .page_prime
-                .unwrap_or(pages_for(best.cost, tuning.min_pages)),
+                .unwrap_or(pages_for(search, best.cost, tuning.min_pages)),
         );
         Ok(Proposal::new(&best.into_definition(pages), pages, cost))
+    }
+
+    fn least_memory(&self, reduced: &Reduced, layout: &Layout) -> Result<u64> {
+        Ok(engine::demand_of(&read(&reduced.search, layout)?.2).least())
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {

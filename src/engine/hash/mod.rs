@@ -63,6 +63,8 @@ pub mod sliced;
 mod tests;
 mod tiles;
 
+use self::capacity::Capacity;
+use self::case::HashOutline;
 use self::definition::{HashDefinition, KeyedDefinition};
 use self::engine::{HashEngine, outlines};
 use crate::Result;
@@ -125,7 +127,7 @@ impl Planner for HashPlanner {
             return Err(lists_too_long(best.list_bytes));
         }
 
-        let pages = best.pages(tuning);
+        let pages = best.pages(&reduced.search, tuning);
         Ok(Proposal::new(
             &KeyedDefinition {
                 cells: best.definition,
@@ -133,6 +135,25 @@ impl Planner for HashPlanner {
             pages,
             best.cost,
         ))
+    }
+
+    fn least_memory(&self, reduced: &Reduced, layout: &Layout) -> Result<u64> {
+        let outlines = outlines(reduced, &layout.read::<KeyedDefinition>()?.cells)?;
+        let listed: f64 = outlines.iter().map(HashOutline::list_bytes).sum();
+        let worker = Capacity::LEAST.bytes();
+        if listed < worker as f64 {
+            return Ok(listed as u64 + worker);
+        }
+        let (tables, pieces) = (outlines.iter().map(HashOutline::gathering_bytes))
+            .fold((0.0, 0.0), |(tables, pieces), case| {
+                (tables + case.0, case.1.max(pieces))
+            });
+        // As the engine decides between the two.
+        let halves = match tables < listed / 2.0 {
+            true => tables + pieces + Capacity::LEAST.bytes_for_pieces() as f64,
+            false => listed,
+        };
+        Ok((halves as u64).saturating_add(worker))
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
@@ -199,7 +220,7 @@ fn best_cases(reduced: &Reduced) -> BestCases {
 }
 
 impl BestCases {
-    fn pages(&self, tuning: &Tuning) -> u64 {
+    fn pages(&self, search: &Search, tuning: &Tuning) -> u64 {
         // More pages than cells would leave some empty.
         let cells = self
             .definition
@@ -207,7 +228,7 @@ impl BestCases {
             .iter()
             .map(|case| case.cells)
             .fold(tuning.min_pages.unwrap_or(1), u64::max);
-        let wanted = pages_for(self.cost, tuning.min_pages).min(cells);
+        let wanted = pages_for(search, self.cost, tuning.min_pages).min(cells);
         match tuning.page_prime {
             Some(prime) => prime,
             None if wanted == 1 => 1,

@@ -34,7 +34,7 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use self::batch::{RootBatch, RootEngine};
-use self::definition::{RootDefinition, Scope};
+use self::definition::{RootDefinition, Scope, Step};
 use self::lines::Lines;
 use self::program::Program;
 use crate::congruence::Reduced;
@@ -85,9 +85,11 @@ fn read(search: &Search, layout: &Layout) -> Result<(RootDefinition, Scope, Line
     Ok((definition, scope, lines))
 }
 
-fn demand_of(program: &Program) -> Demand {
+fn demand_of(definition: &RootDefinition) -> Demand {
+    let is_scan = |step: &&Step| matches!(step, Step::Sieve { .. });
+    let scans = 1 + definition.later.iter().filter(is_scan).count();
     // The rows, and a quarter more for their index and for the classes of the wheel.
-    let worker = (program.scans() * rows::MOST_ROW_BYTES / 4 * 5) as u64;
+    let worker = (scans * rows::MOST_ROW_BYTES / 4 * 5) as u64;
     Demand {
         shared: 0,
         worker,
@@ -113,8 +115,12 @@ impl Planner for RootPlanner {
             .ok_or_else(|| Error::Usage(too_large.into()))?;
         let pages = tuning
             .page_prime
-            .unwrap_or(pages_for(cost, tuning.min_pages));
+            .unwrap_or(pages_for(search, cost, tuning.min_pages));
         Ok(Proposal::new(&Stored { root }, pages, cost))
+    }
+
+    fn least_memory(&self, _: &Reduced, layout: &Layout) -> Result<u64> {
+        Ok(demand_of(&layout.read::<Stored>()?.root).least())
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
@@ -140,7 +146,7 @@ impl Planner for RootPlanner {
         let program = Program::new(&definition, search.system().equations(), scope, None);
         Ok(Box::new(RootEngine {
             search: search.clone(),
-            workers: workers_within(resources, demand_of(&program))?,
+            workers: workers_within(resources, demand_of(&definition))?,
             batches: ((choice::uncut_cost_of(&program) / layout.pages as f64 / BATCH_COST).ceil()
                 as u64)
                 .max(1),
@@ -175,11 +181,11 @@ impl Engine for RootEngine {
     }
 
     fn memory_bytes(&self) -> u64 {
-        demand_of(&self.program).bytes_for(self.workers)
+        demand_of(&self.definition).bytes_for(self.workers)
     }
 
     fn demand(&self) -> Option<Demand> {
-        Some(demand_of(&self.program))
+        Some(demand_of(&self.definition))
     }
 
     fn expected_counts(&self) -> Result<Counts> {

@@ -12,14 +12,18 @@ pub fn workers_within(resources: Resources, demand: Demand) -> Result<usize> {
         let workers = for_workers / demand.worker.max(1);
         return Ok(resources.threads.min(workers as usize).max(1));
     }
-    Err(Error::Usage(format!(
+    Err(too_little_memory(resources, demand))
+}
+
+pub fn too_little_memory(resources: Resources, demand: Demand) -> Error {
+    Error::Usage(format!(
         "this search needs at least {} of memory for its tables, but has {}; \
          raise `memory` to {} (for every thread to work, {}), or lower the bound",
-        ByteSize(demand.shared.saturating_add(demand.least_worker)),
+        ByteSize(demand.least()),
         ByteSize(resources.memory),
         demand.advice_for(1),
         demand.advice_for(resources.threads),
-    )))
+    ))
 }
 
 /// The refusal of a search whose lists would have more entries than their ids can number.

@@ -8,6 +8,7 @@
 //! | `solubility`, `solver` | Whether a variable has a root modulo a small number, and its exact roots. |
 //! | `clean` | The numbers that can divide b·y⁴ + c·w⁴. |
 //! | `paging`, `borders` | The number of pages, their stored definition, and its hash. |
+//! | `density` | A guess at the number of solutions. |
 //! | `memory` | Workers within a limit on memory. |
 //! | `audit`, `plain_sides`, `stage` | The audit of a page, and breaking a stage to test it. |
 
@@ -15,6 +16,7 @@ pub mod audit;
 pub mod borders;
 pub mod clean;
 pub mod confirm;
+pub mod density;
 pub mod memory;
 pub mod offer;
 pub mod paging;

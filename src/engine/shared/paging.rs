@@ -3,18 +3,20 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::density::cost_of_solutions;
 use crate::engine::{Layout, Proposal};
+use crate::plan::Search;
 use crate::{Error, Result};
 
 /// No layout has more pages; beyond this, pages grow instead.
 pub const MOST_PAGES: u64 = 1_000_000_000_000;
 
-/// The number of pages for work of `cost` nanoseconds.
+/// The number of pages for a search that takes `cost` nanoseconds, and more for its solutions.
 ///
 /// A page is what a kill loses, and each costs a checkpoint. So a page lasts √T/20 seconds of a search
 /// of T seconds, but from 0.1 s, where checkpoints take 1%, to 5 s.
-pub fn pages_for(cost: f64, min_pages: Option<u64>) -> u64 {
-    let seconds = cost / 1e9;
+pub fn pages_for(search: &Search, cost: f64, min_pages: Option<u64>) -> u64 {
+    let seconds = (cost + cost_of_solutions(search)) / 1e9;
     let page_seconds = (seconds.sqrt() / 20.0).clamp(0.1, 5.0);
     let pages = (seconds / page_seconds).ceil() as u64;
     pages.max(min_pages.unwrap_or(1)).clamp(1, MOST_PAGES)

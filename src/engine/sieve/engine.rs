@@ -32,6 +32,8 @@ const MOST_TABLE_BYTES: u64 = 128 << 20;
 /// The candidates that the smallest worker holds. Fewer would save little: the buckets' fixed slack
 /// is far larger already.
 const LEAST_CAPACITY: u64 = 1 << 16;
+/// Without the table of clean numbers.
+const LEAST_SHARED_BYTES: u64 = 4 << 20;
 /// Indices into the buckets have 32 bits, and must cover the buckets' slack too.
 const MOST_CAPACITY: u64 = 1 << 30;
 /// Each slice of a rectangle builds the buckets' lists again. For the paper's equation to 10⁸,
@@ -130,9 +132,10 @@ impl SieveEngine {
             }
         }));
 
-        let spare = (resources.memory).saturating_sub(worker_bytes(LEAST_CAPACITY, limit));
+        let spare = (resources.memory)
+            .saturating_sub(LEAST_SHARED_BYTES + worker_bytes(LEAST_CAPACITY, limit));
         let has_table = Clean::table_bytes(limit) <= MOST_TABLE_BYTES.min(spare / 4);
-        let shared_bytes = (4 << 20)
+        let shared_bytes = LEAST_SHARED_BYTES
             + if has_table {
                 Clean::table_bytes(limit)
             } else {
@@ -236,4 +239,9 @@ fn worker_bytes(capacity: u64, limit: u64) -> u64 {
     let of_rectangle =
         (limit.saturating_mul(8) + (4 << 20)).min(MOST_U_LENGTH / 4 + 100 * MOST_KEYS);
     Buckets::bytes(capacity as usize) + sorted + of_rectangle
+}
+
+pub fn least_memory(family: &Family, definition: &SieveDefinition) -> Result<u64> {
+    let limit = layout::number_limit(&cases_of(family, definition)?);
+    Ok(LEAST_SHARED_BYTES + worker_bytes(LEAST_CAPACITY, limit))
 }

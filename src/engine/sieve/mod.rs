@@ -150,6 +150,10 @@ impl Planner for SievePlanner {
         Ok(layout::propose(&family_of(&reduced.search)?, tuning))
     }
 
+    fn least_memory(&self, reduced: &Reduced, layout: &Layout) -> Result<u64> {
+        engine::least_memory(&family_of(&reduced.search)?, &layout.read()?)
+    }
+
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
         let (family, definition, pages) = (
             &family_of(search)?,

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::Result;
 use crate::engine::shared::paging::foreign_layout;
 use crate::engine::{Counts, Layout};
-use crate::plan::{EngineChoice, Question};
+use crate::plan::{Decisions, EngineChoice, Question};
 
 /// The layout of one search. Small searches of a sweep often share one.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -18,6 +18,9 @@ pub struct InnerLayout {
     pub definition: String,
     /// The hash of its borders, if it has more than one page.
     pub borders: Option<u64>,
+    /// It has several pages, but only for its solutions or for `min_pages`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_small_tables: bool,
 }
 
 /// One search of the sweep, as far as one height. It is stored as a list, since there may be very many.
@@ -61,11 +64,26 @@ pub struct SweepDefinition {
     /// Cuts the tasks into **bundles** of these lengths. A bundle of several tasks is one page, and a
     /// bundle of one has the pages of that task.
     pub bundles: Vec<usize>,
-    /// The tasks of the finished rounds, and the tuples that they stored and probed.
+    /// So many of the first tasks need not be counted again, and they store and probe so many tuples.
     pub finished_tasks: usize,
     pub finished_counts: (u128, u128),
     /// Those that any task may rest on.
     pub lemmas: Vec<String>,
+    /// Those of the question. Release 0.2.0 stored none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub decisions: Option<Decisions>,
+    /// The round that is being planned. Its latest tasks may be in no bundle yet.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub round: Option<Round>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Round {
+    /// The number and the height of each.
+    pub searches: Vec<(usize, Option<u64>)>,
+    /// So many of them are tasks.
+    pub planned: usize,
 }
 
 #[derive(Debug, Clone)]
@@ -89,21 +107,26 @@ impl SweepDefinition {
     pub fn read(question: &Question, layout: &Layout) -> Result<SweepDefinition> {
         let sweep: SweepDefinition = layout.read()?;
         let mut is_searched = vec![false; question.values().len()];
-        let is_known = |task: &Task| {
-            task.layout < sweep.layouts.len()
-                && is_searched
-                    .get_mut(task.number)
-                    .map(|flag| *flag = true)
-                    .is_some()
-        };
-        let fits = sweep.tasks.iter().all(is_known)
-            && !is_searched.contains(&false)
+        let unplanned =
+            (sweep.round.iter()).flat_map(|round| round.searches.iter().skip(round.planned));
+        let mut numbers =
+            (sweep.tasks.iter().map(|task| task.number)).chain(unplanned.map(|search| search.0));
+        let bundled =
+            (sweep.bundles.iter()).try_fold(0usize, |sum, &length| sum.checked_add(length));
+        let fits = numbers.all(|number| {
+            is_searched
+                .get_mut(number)
+                .map(|flag| *flag = true)
+                .is_some()
+        }) && sweep
+            .tasks
+            .iter()
+            .all(|task| task.layout < sweep.layouts.len())
+            && (sweep.tasks.is_empty() || !is_searched.contains(&false))
             && !sweep.bundles.contains(&0)
-            && sweep
-                .bundles
-                .iter()
-                .try_fold(0usize, |sum, &length| sum.checked_add(length))
-                == Some(sweep.tasks.len())
+            && bundled.is_some_and(|bundled| {
+                bundled == sweep.tasks.len() || bundled < sweep.tasks.len() && sweep.round.is_some()
+            })
             && sweep.finished_tasks <= sweep.tasks.len()
             && sweep.pages() == layout.pages
             && sweep.bundles().all(|bundle| {
@@ -118,6 +141,30 @@ impl SweepDefinition {
         } else {
             Err(foreign_layout("its searches are not those of the sweep"))
         }
+    }
+
+    /// Those in a stored definition, which are needed to build the question that `read` takes.
+    pub fn decisions_in(definition: &str) -> Option<Decisions> {
+        #[derive(Deserialize)]
+        struct Key {
+            decisions: Decisions,
+        }
+        Some(serde_json::from_str::<Key>(definition).ok()?.decisions)
+    }
+
+    /// Whether every search of the latest round has its pages.
+    pub fn is_planned(&self) -> bool {
+        !self.tasks.is_empty() && self.round.is_none()
+    }
+
+    /// Whether it has the pages of `other`, and any further ones are those that `other` has yet to plan.
+    pub fn continues(&self, other: &SweepDefinition) -> bool {
+        let decisions = self.decisions.as_ref().zip(other.decisions.as_ref());
+        self.layouts.starts_with(&other.layouts)
+            && self.tasks.starts_with(&other.tasks)
+            && self.bundles.starts_with(&other.bundles)
+            && decisions.is_none_or(|(own, other)| own.tried >= other.tried)
+            && (!other.is_planned() || self.is_planned() && self.tasks.len() == other.tasks.len())
     }
 
     pub fn layout_of(&self, task: usize) -> &InnerLayout {

@@ -5,14 +5,20 @@ use std::sync::{Arc, OnceLock};
 use super::definition::{Bundle, SweepDefinition, Task};
 use super::pool::{Built, Pool};
 use crate::Result;
+use crate::crew::leave_if_dismissed;
 use crate::engine::registry::{borders, build, revision_of_all};
 use crate::engine::shared::paging::foreign_layout;
 use crate::engine::{Batch, Control, Counts, Engine, Halt, Method, Resources, Tally};
 use crate::plan::{Goal, Question};
 
-/// What a search of one page is given at most, if the sweep has no larger one. The rest of the memory
+/// What a search of one page, or with small tables, is given at most, if the sweep has no larger one. The rest of the memory
 /// is then left to the solutions.
-const SMALL_SEARCH_BYTES: u64 = 100 << 20;
+pub const SMALL_SEARCH_BYTES: u64 = 100 << 20;
+
+/// An engine's advice on memory adds a fifth, so following it leaves the engine enough.
+pub fn memory_for_engines(memory: u64) -> u64 {
+    memory / 6 * 5
+}
 
 pub struct SweepEngine {
     question: Arc<Question>,
@@ -31,9 +37,12 @@ impl SweepEngine {
         definition: SweepDefinition,
         resources: Resources,
     ) -> SweepEngine {
-        // An engine's advice on memory adds a fifth, so following it leaves the engine enough.
-        let mut memory = resources.memory / 6 * 5;
-        if definition.layouts.iter().all(|layout| layout.pages <= 1) {
+        let mut memory = memory_for_engines(resources.memory);
+        if definition
+            .layouts
+            .iter()
+            .all(|layout| layout.pages <= 1 || layout.has_small_tables)
+        {
             memory = memory.min(SMALL_SEARCH_BYTES * resources.threads as u64);
         }
         let resources = Resources {
@@ -63,6 +72,31 @@ impl SweepEngine {
             let _ = self.expected[task].set(engine.expected_counts()?);
         }
         Ok(Built { search, engine })
+    }
+
+    /// How many of the first tasks it has counted, and their sum. It builds those that ran in another process.
+    fn count(&self, must_pause: &dyn Fn() -> bool) -> Result<(usize, Counts)> {
+        self.pool.drop_idle();
+        let mut total = self.definition.finished_counts();
+        for task in self.definition.finished_tasks..self.expected.len() {
+            leave_if_dismissed();
+            let is_new =
+                self.definition.layout_of(task).pages > 0 && self.expected[task].get().is_none();
+            if is_new {
+                self.build_task(
+                    task,
+                    Resources {
+                        threads: 1,
+                        ..self.resources
+                    },
+                )?;
+            }
+            total += self.expected[task].get().copied().unwrap_or_default();
+            if is_new && must_pause() {
+                return Ok((task + 1, total));
+            }
+        }
+        Ok((self.expected.len(), total))
     }
 
     /// Each solution is preceded by the number of its search.
@@ -136,23 +170,11 @@ impl Engine for SweepEngine {
     }
 
     fn expected_counts(&self) -> Result<Counts> {
-        self.pool.drop_idle();
-        let mut total = self.definition.finished_counts();
-        for task in (self.definition.finished_tasks..self.expected.len())
-            .filter(|&task| self.definition.layout_of(task).pages > 0)
-        {
-            if self.expected[task].get().is_none() {
-                self.build_task(
-                    task,
-                    Resources {
-                        threads: 1,
-                        ..self.resources
-                    },
-                )?;
-            }
-            total += self.expected[task].get().copied().unwrap_or_default();
-        }
-        Ok(total)
+        Ok(self.count(&|| false)?.1)
+    }
+
+    fn count_until(&self, must_pause: &dyn Fn() -> bool) -> Result<Option<(usize, Counts)>> {
+        Ok(Some(self.count(must_pause)?).filter(|&(tasks, _)| tasks < self.expected.len()))
     }
 
     fn method(&self) -> Method {

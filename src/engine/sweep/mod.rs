@@ -8,7 +8,7 @@
 //! | file | job |
 //! |---|---|
 //! | `definition` | The tasks, their layouts and their bundles, as they are stored. |
-//! | `planning` | Plans a round. |
+//! | `planning` | Plans a round, with pauses at which a run can save it. |
 //! | `pool` | Builds the engines of the tasks within one limit on memory. |
 //! | `engine` | Runs a page. |
 //!
@@ -23,15 +23,18 @@ use std::sync::Arc;
 
 pub use self::definition::SweepDefinition;
 use self::engine::SweepEngine;
-pub use self::planning::height_to_estimate;
+pub use self::planning::{Planning, height_to_estimate};
 use super::{Engine, Layout, Resources, registry};
 use crate::Result;
 use crate::plan::{Question, Tuning};
 
-pub fn lay_out(question: &Question, tuning: &Tuning, is_shard: bool) -> Result<Layout> {
+/// A single search gets an engine that fits into `memory`. A sweep has no pages yet: see
+/// [`SweepDefinition::planned_until`].
+pub fn lay_out(question: &Question, tuning: &Tuning, memory: u64) -> Result<Layout> {
+    let search = question.search();
     match question.is_single() {
-        true => registry::lay_out(question.search(), tuning),
-        false => Ok(SweepDefinition::start(question, tuning, is_shard)?.to_layout()),
+        true => Ok(registry::choose(search, search.engine(), tuning, memory, false)?.layout),
+        false => Ok(SweepDefinition::new(question).to_layout()),
     }
 }
 

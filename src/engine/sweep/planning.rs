@@ -1,17 +1,22 @@
 //! Plans the searches of a sweep, a round at a time, and packs the small ones into pages.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use super::definition::{InnerLayout, SweepDefinition, Task};
+use super::definition::{InnerLayout, Round, SweepDefinition, Task};
+use super::engine::{SMALL_SEARCH_BYTES, memory_for_engines};
 use crate::congruence::{Lemma, Reduced};
 use crate::crew::leave_if_dismissed;
-use crate::engine::registry::{borders, choose};
-use crate::engine::{Counts, Layout};
-use crate::plan::{FIRST_HEIGHT, Question, Tuning};
+use crate::engine::registry::{Choice, borders, choose};
+use crate::engine::shared::density::cost_of_solutions;
+use crate::engine::shared::memory::too_little_memory;
+use crate::engine::{Counts, Demand, Resources, SHARD_MEMORY, root};
+use crate::plan::{EngineChoice, FIRST_HEIGHT, Question, Search, Tuning};
 use crate::{Error, Result};
 
 /// In microseconds: a bundle is closed at this cost, as checkpoints then take about 1%.
 const BUNDLE_COST: u64 = 100_000;
+/// In nanoseconds: a search below this cost would be one page, but for its solutions.
+const SMALL_SEARCH_COST: f64 = 1e8;
 /// In microseconds: parsing a search, building its engine, and its audit.
 const TASK_COST: u64 = 300;
 /// Each round of `first` costs this many times the last. With a factor c, all rounds together cost from
@@ -23,116 +28,205 @@ const TINY_ROUND: u64 = 1_000;
 /// In nanoseconds: what `estimate` looks at if `first` has no bound.
 const ESTIMATED_COST: f64 = 6e10;
 
+/// What the layouts of a sweep depend on, besides its question.
+#[derive(Debug, Clone)]
+pub struct Planning {
+    pub tuning: Tuning,
+    pub resources: Resources,
+    pub is_shard: bool,
+}
+
+impl Planning {
+    /// The layout of one search. One that cannot be built is refused now, and not when its turn comes.
+    fn choose(&self, search: &Search, engine: EngineChoice, tuning: &Tuning) -> Result<Choice> {
+        let memory = memory_for_engines(self.resources.memory);
+        let fitted = if self.is_shard {
+            memory_for_engines(SHARD_MEMORY)
+        } else {
+            memory
+        };
+        let choice = choose(search, engine, tuning, fitted, true)?;
+        let demand = Demand {
+            shared: choice.least_memory,
+            worker: 0,
+            least_worker: 0,
+        };
+        match choice.least_memory > memory {
+            true => Err(too_little_memory(
+                Resources {
+                    memory,
+                    ..self.resources
+                },
+                demand,
+            )),
+            false => Ok(choice),
+        }
+    }
+}
+
 impl SweepDefinition {
-    /// Adds these searches, each with its height, as further pages.
-    fn add_round(
-        &mut self,
+    /// With nothing planned yet.
+    pub fn new(question: &Question) -> SweepDefinition {
+        SweepDefinition {
+            decisions: question.decisions().cloned(),
+            ..SweepDefinition::default()
+        }
+    }
+
+    /// Begins a round of these searches, each with its height.
+    fn with_round(self, searches: impl Iterator<Item = (usize, Option<u64>)>) -> SweepDefinition {
+        let round = Some(Round {
+            searches: searches.collect(),
+            planned: 0,
+        });
+        SweepDefinition { round, ..self }
+    }
+
+    /// Plans one more search, and goes on until the round is planned or it `must_pause`. Where it pauses makes no
+    /// difference to the pages.
+    pub fn planned_until(
+        mut self,
         question: &Question,
-        tuning: &Tuning,
-        searches: &[(usize, Option<u64>)],
-    ) -> Result<()> {
-        let wanted_pages = tuning.min_pages.unwrap_or(1);
+        planning: &Planning,
+        must_pause: &dyn Fn() -> bool,
+    ) -> Result<SweepDefinition> {
+        // Shards cannot tell each other of a solution, so they search the whole box.
+        if planning.is_shard && question.is_unbounded() {
+            return Err(Error::Usage("shards cannot tell each other that the first solution is found, so they need a bound; give one".into()));
+        }
+        self.decisions = question.decisions().cloned();
+        if self.tasks.is_empty() && self.round.is_none() && question.is_decided() {
+            let height = (question.spec().grows() && !planning.is_shard).then_some(FIRST_HEIGHT);
+            self = self.with_round((0..question.values().len()).map(|number| (number, height)));
+        }
+        let Some(mut round) = self.round.take() else {
+            return Ok(self);
+        };
+        let (searches, min_pages) = (round.searches.len() as u64, planning.tuning.min_pages);
         let tuning = Tuning {
-            min_pages: tuning
-                .min_pages
-                .map(|pages| pages.div_ceil(searches.len() as u64)),
-            ..tuning.clone()
+            min_pages: min_pages.map(|pages| pages.div_ceil(searches.max(1))),
+            ..planning.tuning.clone()
         };
         let mut known: HashMap<InnerLayout, usize> =
             self.layouts.iter().cloned().zip(0..).collect();
-        let first_task = self.tasks.len();
-        for &(number, height) in searches {
+        let with_root = self.searches_with_root();
+        while let Some(&(number, height)) = round.searches.get(round.planned) {
             leave_if_dismissed();
             let height = height.filter(|&height| height < question.reach());
             let search = question.search_at(number, height)?;
-            let (layout, cost) =
-                choose(&search, &tuning, true).map_err(|error| question.error_at(number, error))?;
-            let borders = (layout.pages > 1)
-                .then(|| borders(&search, &layout))
-                .transpose()?;
+            // Release 0.2.0 let `root` stand in for a named engine, which may not serve the further rounds.
+            let engine = match search.engine() {
+                named if named == EngineChoice::Root || !with_root.contains(&number) => named,
+                _ => EngineChoice::Auto,
+            };
+            let Choice {
+                layout,
+                cost,
+                least_memory,
+            } = (planning.choose(&search, engine, &tuning))
+                .map_err(|error| question.error_at(number, error))?;
             for lemma in Lemma::statements(Reduced::lemma_of(&search).as_ref()) {
                 if !self.lemmas.contains(&lemma) {
                     self.lemmas.push(lemma);
                 }
             }
-            let Layout {
-                engine,
-                pages,
-                definition,
-            } = layout;
-            let layout = *known
-                .entry(InnerLayout {
-                    engine,
-                    pages,
-                    definition,
-                    borders,
-                })
-                .or_insert_with_key(|inner| {
-                    self.layouts.push(inner.clone());
-                    self.layouts.len() - 1
-                });
+            let inner = InnerLayout {
+                borders: (layout.pages > 1)
+                    .then(|| borders(&search, &layout))
+                    .transpose()?,
+                has_small_tables: layout.pages > 1
+                    && cost < SMALL_SEARCH_COST
+                    && least_memory < SMALL_SEARCH_BYTES / 2,
+                engine: layout.engine,
+                pages: layout.pages,
+                definition: layout.definition,
+            };
+            let layout = *known.entry(inner).or_insert_with_key(|inner| {
+                self.layouts.push(inner.clone());
+                self.layouts.len() - 1
+            });
+            let is_obstructed = self.layouts[layout].pages == 0;
+            let cost = if is_obstructed {
+                0
+            } else {
+                ((cost + cost_of_solutions(&search)) / 1e3) as u64
+            };
             self.tasks.push(Task {
                 number,
                 height,
                 layout,
-                cost: (cost / 1e3) as u64,
+                cost,
             });
-        }
-        let most_tasks = (searches.len() as u64 / wanted_pages).max(1) as usize;
-        let mut open_cost = BUNDLE_COST;
-        for task in first_task..self.tasks.len() {
-            let is_small = self.layout_of(task).pages <= 1;
-            match self.bundles.last_mut() {
-                Some(length) if is_small && open_cost < BUNDLE_COST && *length < most_tasks => {
-                    *length += 1
-                }
-                _ => {
-                    self.bundles.push(1);
-                    open_cost = if is_small { 0 } else { BUNDLE_COST };
-                }
+            round.planned += 1;
+            if must_pause() {
+                break;
             }
-            open_cost = open_cost
-                .saturating_add(self.tasks[task].cost)
-                .saturating_add(TASK_COST);
         }
-        Ok(())
+        let has_room = self.bundle(searches, min_pages);
+        if round.planned < round.searches.len() {
+            self.bundles
+                .truncate(self.bundles.len() - usize::from(has_room));
+            self.round = Some(round);
+        }
+        Ok(self)
     }
 
-    /// Every search of the question, as far as `height`.
-    pub fn up_to(
+    /// For an estimate: as many of `searches` as it plans before it `must_pause`.
+    pub fn sample(
         question: &Question,
-        tuning: &Tuning,
-        height: Option<u64>,
+        planning: &Planning,
+        searches: impl Iterator<Item = (usize, Option<u64>)>,
+        must_pause: &dyn Fn() -> bool,
     ) -> Result<SweepDefinition> {
-        let mut sweep = SweepDefinition::default();
-        sweep.add_round(
-            question,
-            tuning,
-            &Vec::from_iter((0..question.values().len()).map(|number| (number, height))),
-        )?;
+        let sweep = SweepDefinition::new(question).with_round(searches);
+        let mut sweep = sweep.planned_until(question, planning, must_pause)?;
+        sweep.tasks.sort_by_key(|task| task.number);
+        sweep.bundles.clear();
+        sweep.bundle(question.values().len() as u64, planning.tuning.min_pages);
         Ok(sweep)
     }
 
-    /// The first round. Shards cannot tell each other of a solution, so they search the whole box.
-    pub fn start(question: &Question, tuning: &Tuning, is_shard: bool) -> Result<SweepDefinition> {
-        if is_shard && question.is_unbounded() {
-            return Err(Error::Usage("shards cannot tell each other that the first solution is found, so they need a bound; give one".into()));
-        }
-        SweepDefinition::up_to(
-            question,
-            tuning,
-            (question.spec().grows() && !is_shard).then_some(FIRST_HEIGHT),
-        )
+    fn searches_with_root(&self) -> HashSet<usize> {
+        let is_root = Vec::from_iter(
+            self.layouts
+                .iter()
+                .map(|inner| root::is_own(&inner.layout())),
+        );
+        let tasks = self.tasks.iter().filter(|task| is_root[task.layout]);
+        tasks.map(|task| task.number).collect()
     }
 
-    /// With one more round, for the searches with these numbers. The rounds so far went through `counts`.
-    pub fn grown(
-        &self,
-        question: &Question,
-        tuning: &Tuning,
-        numbers: &[usize],
-        counts: Counts,
-    ) -> Result<SweepDefinition> {
+    /// Packs the tasks that are in no bundle into new ones, and says whether the last has room for more.
+    fn bundle(&mut self, searches: u64, min_pages: Option<u64>) -> bool {
+        let most_tasks = (searches / min_pages.unwrap_or(1)).max(1) as usize;
+        let (mut has_room, mut cost) = (false, 0u64);
+        for task in self.bundles.iter().sum()..self.tasks.len() {
+            let is_small = self.layout_of(task).pages <= 1;
+            if !(is_small && has_room) {
+                self.bundles.push(0);
+                cost = 0;
+            }
+            let length = self.bundles.last_mut().expect("a bundle is open");
+            *length += 1;
+            cost = cost
+                .saturating_add(self.tasks[task].cost)
+                .saturating_add(TASK_COST);
+            has_room = is_small && cost < BUNDLE_COST && *length < most_tasks;
+        }
+        has_room
+    }
+
+    /// Knows what the first `tasks` tasks add up to.
+    pub fn counted(&self, tasks: usize, counts: Counts) -> SweepDefinition {
+        SweepDefinition {
+            finished_tasks: tasks,
+            finished_counts: (counts.stored, counts.probed),
+            ..self.clone()
+        }
+    }
+
+    /// Begins one more round, for the searches with these numbers. The rounds so far went through `counts`.
+    pub fn grown(&self, question: &Question, numbers: &[usize], counts: Counts) -> SweepDefinition {
         let mut last_two = vec![[None; 2]; question.values().len()];
         for task in &self.tasks {
             last_two[task.number] = [
@@ -140,18 +234,10 @@ impl SweepDefinition {
                 task.height.map(|height| (height, task.cost.max(1))),
             ];
         }
-        let searches = Vec::from_iter(
-            numbers
-                .iter()
-                .map(|&number| (number, next_height(last_two[number]))),
-        );
-        let mut sweep = SweepDefinition {
-            finished_tasks: self.tasks.len(),
-            finished_counts: (counts.stored, counts.probed),
-            ..self.clone()
-        };
-        sweep.add_round(question, tuning, &searches)?;
-        Ok(sweep)
+        let searches = numbers
+            .iter()
+            .map(|&number| (number, next_height(last_two[number])));
+        self.counted(self.tasks.len(), counts).with_round(searches)
     }
 }
 
@@ -175,13 +261,13 @@ fn next_height([earlier, last]: [Option<(u64, u64)>; 2]) -> Option<u64> {
 }
 
 /// A height at which a question without a bound takes about a minute.
-pub fn height_to_estimate(question: &Question, tuning: &Tuning) -> u64 {
+pub fn height_to_estimate(question: &Question, planning: &Planning) -> u64 {
     let cost = |height: u64| {
-        Some(
-            choose(&question.search_at(0, Some(height)).ok()?, tuning, true)
-                .ok()?
-                .1,
-        )
+        let search = question.search_at(0, Some(height)).ok()?;
+        let choice = planning
+            .choose(&search, search.engine(), &planning.tuning)
+            .ok()?;
+        Some(choice.cost + cost_of_solutions(&search))
     };
     let heights = std::iter::successors(Some(FIRST_HEIGHT), |height| Some(2 * height))
         .take_while(|&height| height < question.reach());

@@ -3,6 +3,7 @@ mod defaults;
 mod evidence;
 mod faults;
 mod model;
+mod planning;
 mod questions;
 mod sabotage;
 mod shards;

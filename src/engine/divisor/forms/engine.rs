@@ -33,6 +33,14 @@ pub struct FormsEngine {
     workers: usize,
 }
 
+pub fn demand_of(frames: &[Frame]) -> Demand {
+    Demand {
+        shared: frames.iter().map(primes::bytes_for).sum(),
+        worker: WORKER_BYTES,
+        least_worker: WORKER_BYTES,
+    }
+}
+
 impl FormsEngine {
     pub fn new(
         definition: FormsDefinition,
@@ -40,11 +48,7 @@ impl FormsEngine {
         reporter: Reporter,
         resources: Resources,
     ) -> crate::Result<FormsEngine> {
-        let demand = Demand {
-            shared: frames.iter().map(primes::bytes_for).sum(),
-            worker: WORKER_BYTES,
-            least_worker: WORKER_BYTES,
-        };
+        let demand = demand_of(&frames);
         Ok(FormsEngine {
             workers: workers_within(resources, demand)?,
             scopes: frames.into_iter().map(Scope::new).collect(),

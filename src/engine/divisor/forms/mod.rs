@@ -161,7 +161,7 @@ impl Planner for FormsPlanner {
         let cost = SLOWDOWN * cost_of(&strata);
         let pages = tuning
             .page_prime
-            .unwrap_or(pages_for(cost, tuning.min_pages));
+            .unwrap_or(pages_for(&reduced.search, cost, tuning.min_pages));
         Ok(Proposal::new(
             &Keyed {
                 forms: FormsDefinition {
@@ -172,6 +172,10 @@ impl Planner for FormsPlanner {
             pages,
             cost + SETUP_COST,
         ))
+    }
+
+    fn least_memory(&self, reduced: &Reduced, layout: &Layout) -> Result<u64> {
+        Ok(engine::demand_of(&read(reduced, layout)?.1).least())
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {

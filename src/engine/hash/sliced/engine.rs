@@ -43,35 +43,62 @@ pub struct SlicedEngine {
     memory_bytes: u64,
 }
 
+/// A worker makes do with one in so many of the values that it would like to hold.
+const LEAST_SHARE: usize = 16;
+
+fn most_list_bytes(
+    terms: &Terms,
+    definition: &SlicedDefinition,
+    locals: &[Vec<LocalTable>],
+    room: f64,
+) -> u64 {
+    (definition.cases.iter().zip(locals))
+        .filter(|(case, _)| case.units() > 0)
+        .map(|(case, locals)| list_bytes(terms, case, locals, room))
+        .max()
+        .unwrap_or(0)
+}
+
+/// The values that the smaller side of a cell has.
+fn typical_cell(definition: &SlicedDefinition) -> u64 {
+    (definition.cases.iter())
+        .map(|case| case.cell_values[Stored].min(case.cell_values[Probed]))
+        .max()
+        .unwrap_or(0)
+}
+
+fn full_capacity(definition: &SlicedDefinition) -> Capacity {
+    let typical = typical_cell(definition);
+    let wanted = (typical as usize)
+        .saturating_mul(8)
+        .min(1 << 20)
+        .max((typical as usize).saturating_mul(2));
+    Capacity::for_values(wanted as f64)
+}
+
+pub fn least_memory(
+    terms: &Terms,
+    definition: &SlicedDefinition,
+    locals: &[Vec<LocalTable>],
+) -> u64 {
+    most_list_bytes(terms, definition, locals, LEAST_ROOM)
+        + full_capacity(definition).lean_share(LEAST_SHARE).bytes()
+}
+
 impl SlicedEngine {
     pub fn new(
         (terms, definition, locals): (Terms, SlicedDefinition, Vec<Vec<LocalTable>>),
         pages: u64,
         resources: Resources,
     ) -> Result<SlicedEngine> {
-        let cases = || definition.cases.iter().zip(&locals);
-        let lists = |room: f64| {
-            cases()
-                .filter(|(case, _)| case.units() > 0)
-                .map(|(case, locals)| list_bytes(&terms, case, locals, room))
-                .max()
-                .unwrap_or(0)
-        };
-        let typical = cases()
-            .map(|(case, _)| case.cell_values[Stored].min(case.cell_values[Probed]))
-            .max()
-            .unwrap_or(0);
-        let wanted = (typical as usize)
-            .saturating_mul(8)
-            .min(1 << 20)
-            .max((typical as usize).saturating_mul(2));
-        let mut capacity = Capacity::for_values(wanted as f64);
-        let least = capacity.lean_share(16);
+        let lists = |room: f64| most_list_bytes(&terms, &definition, &locals, room);
+        let (typical, mut capacity) = (typical_cell(&definition), full_capacity(&definition));
+        let least = capacity.lean_share(LEAST_SHARE);
         let demand = Demand {
             shared: 0,
             worker: lists(MOST_ROOM / 2.0)
                 + Capacity::for_values(capacity.values as f64 / 2.0).bytes(),
-            least_worker: lists(LEAST_ROOM) + least.bytes(),
+            least_worker: least_memory(&terms, &definition, &locals),
         };
         let workers = workers_within(resources, demand)?;
         // Short lists and small buffers both cost passes, so whichever would hold more of its work shrinks first.

@@ -185,12 +185,17 @@ impl Planner for SlicedPlanner {
         })?;
         let pages = tuning
             .page_prime
-            .unwrap_or(pages_for(cost, tuning.min_pages));
+            .unwrap_or(pages_for(&reduced.search, cost, tuning.min_pages));
         Ok(Proposal::new(
             &Keyed { slices },
             pages,
             cost + PLANNING_COST,
         ))
+    }
+
+    fn least_memory(&self, reduced: &Reduced, layout: &Layout) -> Result<u64> {
+        let (terms, definition, locals) = read(&reduced.search, layout)?;
+        Ok(engine::least_memory(&terms, &definition, &locals))
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {

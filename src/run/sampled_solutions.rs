@@ -1,0 +1,103 @@
+//! What it costs to keep and to list the solutions of a search, measured on those of a sample.
+
+use std::hint::black_box;
+use std::time::Duration;
+
+use super::RunState;
+use super::solution_set::SolutionSet;
+use crate::equation::Tuple;
+use crate::pipeline::{Allowance, timed};
+use crate::plan::Goal;
+
+/// About so many rows are listed for the timing.
+const ROWS_TIMED: u64 = 100_000;
+
+/// For the whole search. An orbit may recur in pages outside the sample, so they can be a few times too high.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct SolutionCosts {
+    /// Representatives, each once.
+    pub kept: f64,
+    pub bytes: f64,
+    /// On one thread.
+    pub seconds: f64,
+    pub exceeds_memory: bool,
+}
+
+pub(super) struct SampledSolutions {
+    /// It has no pages.
+    run: RunState,
+    capacity: u64,
+    tuple_bytes: u64,
+    met: u64,
+    /// Of those met, the ones that came while there was room.
+    inserted: u64,
+    inserting: Duration,
+}
+
+impl SampledSolutions {
+    pub fn new(run: RunState, allowance: &Allowance) -> SampledSolutions {
+        SampledSolutions {
+            run,
+            capacity: allowance.capacity(),
+            tuple_bytes: allowance.tuple_bytes(),
+            met: 0,
+            inserted: 0,
+            inserting: Duration::ZERO,
+        }
+    }
+
+    pub fn add(&mut self, solutions: Vec<Tuple>) {
+        self.met += solutions.len() as u64;
+        let set = &mut self.run.representatives;
+        if set.bytes() < self.capacity / 4 {
+            self.inserted += solutions.len() as u64;
+            self.inserting += timed(|| {
+                solutions
+                    .into_iter()
+                    .for_each(|tuple| _ = set.insert(&tuple))
+            })
+            .1;
+        }
+    }
+
+    /// For a search of `scale` times the sample, of which this share is under way at once.
+    pub fn costs(mut self, scale: f64, share_under_way: f64) -> SolutionCosts {
+        let set = &self.run.representatives;
+        if self.inserted == 0 || self.run.question.goal() == Goal::First {
+            return SolutionCosts::default();
+        }
+        let met = self.met as f64 * scale;
+        let factor = met / self.inserted as f64;
+        let (kept, kept_bytes) = (set.len() as f64 * factor, set.bytes() as f64 * factor);
+        SolutionCosts {
+            kept,
+            bytes: kept_bytes + met * share_under_way * self.tuple_bytes as f64,
+            seconds: self.inserting.as_secs_f64() * factor + kept * self.seconds_to_list_one(),
+            exceeds_memory: kept_bytes > self.capacity as f64,
+        }
+    }
+
+    /// With its orbit, its columns and its place in the order. It is 0 if one orbit is too large to be timed.
+    fn seconds_to_list_one(&mut self) -> f64 {
+        let instance = self.run.question.search().instance();
+        let rows = if instance.rules.expand {
+            instance.group.order()
+        } else {
+            1
+        };
+        let mut few = SolutionSet::new(self.run.question.stored_length());
+        let chosen = self
+            .run
+            .representatives
+            .unordered()
+            .take((ROWS_TIMED / rows) as usize);
+        chosen.for_each(|tuple| _ = few.insert(tuple));
+        self.run.representatives = few;
+        let list = || {
+            self.run
+                .rows()
+                .for_each(|row| row.texts().for_each(|text| drop(black_box(text))))
+        };
+        timed(list).1.as_secs_f64() / self.run.representatives.len().max(1) as f64
+    }
+}
