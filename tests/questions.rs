@@ -60,7 +60,9 @@ fn the_report_of_a_sweep_has_a_dot_or_a_ring_for_each_value() {
     let sandbox = Sandbox::with_plan(
         "equation = 'x^3 + y^3 = n z^3'\nbound = 100\ndomain = 'positive'\nfirst = true\n[for]\nn = [6, 13]",
     );
-    sandbox.call(RUN).expect(0, "no solution for n = 8, 10, 11");
+    sandbox
+        .call(RUN)
+        .expect(0, "no primitive solution for n = 8, 10, 11");
     sandbox.output(&format!("report {DIR} --out sweep.html"));
     let page = std::fs::read_to_string(sandbox.path("sweep.html")).unwrap();
     assert_eq!(

@@ -77,7 +77,9 @@ fn shards_add_up_and_an_absent_one_is_named() {
 #[test]
 fn no_solutions_is_a_result() {
     let searched = report_of_plan("equation = 'x^3 + y^3 = z^3'\nbound = 100");
-    assert!(searched.contains("has no solution") && searched.contains("Coverage"));
+    assert!(
+        searched.contains("has no non-trivial primitive solution") && searched.contains("Coverage")
+    );
     let obstructed = report_of_plan("equation = 'x^2 + y^2 = 4z + 3'\nbound = 100");
     assert!(obstructed.contains("obstruction modulo 4") && !obstructed.contains("Coverage"));
     for page in [searched, obstructed] {

@@ -98,7 +98,7 @@ fn each_orbit_is_announced_once_and_listed_by_height() {
     assert_eq!((announced, run.count_check()), (3, CountCheck::Matched));
     let digest = run.digest();
     for words in [
-        "exactly 3 solutions",
+        "exactly 3 primitive solutions",
         "<= 17",
         "primitive",
         "Lemma of revision 1",
@@ -157,7 +157,7 @@ fn another_search_is_refused_by_name() {
     for (from, to, named) in [
         ("17", "18", "bound: 17 versus 18"),
         ("z^2", "2z^2", "equation"),
-        ("bound", "trivial = true\nbound", "trivial"),
+        ("bound", "primitive = false\nbound", "primitive"),
     ] {
         let other = Plan::parse(&PYTHAGORAS.replace(from, to)).unwrap();
         assert_fails(run_in(directory, &other, &sound()), 3, named);
@@ -227,7 +227,7 @@ fn an_obstruction_is_reported_and_not_searched() {
     let run = solve(&obstructed, &quirky!(Quirk::PanicsInNewBatch), &mut |_| {}).unwrap();
     let claim = run.claim().unwrap();
     assert!(
-        claim.contains("no solution") && claim.contains("modulo 9"),
+        claim.contains("no primitive solution") && claim.contains("modulo 9"),
         "{claim}"
     );
 }
