@@ -57,17 +57,21 @@ mod crew;
 
 #[cfg(feature = "cli")]
 mod address_space;
-mod arith;
+mod math;
 
 mod simd;
 
 mod equation;
+
+mod problem;
 
 mod plan;
 
 mod congruence;
 
 mod engine;
+
+mod sweep;
 
 mod checkpoint;
 

@@ -15,7 +15,7 @@ pub struct PageRecord {
     /// `None` if the page was saved in format version 1.
     pub origin: Option<Arc<Origin>>,
     pub page: u64,
-    /// The engine revision that `stored`, `probed` and `checksum` depend on.
+    /// The engine revision that `checksum` depends on.
     pub revision: u32,
     pub stored: u128,
     pub probed: u128,
@@ -30,9 +30,16 @@ pub struct PageRecord {
 impl PageRecord {
     /// Whether two computations of a page gave the same result, as far as they can be compared.
     pub fn agrees_with(&self, other: &PageRecord) -> bool {
-        let work = |record: &PageRecord| (record.stored, record.probed, record.checksum);
         self.solutions == other.solutions
-            && self.counted == other.counted
-            && (self.revision != other.revision || work(self) == work(other))
+            && self.counts_agree_with(other)
+            && (self.revision != other.revision || self.checksum == other.checksum)
+    }
+
+    /// Only in format version 1 did the counts depend on the revision.
+    pub fn counts_agree_with(&self, other: &PageRecord) -> bool {
+        let are_comparable =
+            self.revision == other.revision || self.origin.is_some() && other.origin.is_some();
+        self.counted == other.counted
+            && (!are_comparable || (self.stored, self.probed) == (other.stored, other.probed))
     }
 }

@@ -12,7 +12,7 @@ use super::signals::Signals;
 use super::systemd::tell_systemd;
 use crate::Result;
 use crate::checkpoint::Shard;
-use crate::plan::Question;
+use crate::problem::Question;
 use crate::run::words::{counted, duration, grouped, tuple};
 use crate::run::{CountCheck, Event, Observer, RunState, Settings};
 

@@ -9,10 +9,8 @@ use super::listing::Format;
 use super::signals::Signals;
 use super::stderr;
 use crate::pipeline::Stop;
-use crate::plan::{
-    Congruences, Domain, EngineChoice, Plan, PlanOptions, Tuning, parse_integer, parse_memory,
-    parse_time,
-};
+use crate::plan::{Plan, PlanOptions, Tuning};
+use crate::problem::{Congruences, Domain, EngineChoice, parse_integer, parse_memory, parse_time};
 use crate::run::Settings;
 use crate::simd::Kernel;
 use crate::{Error, Result};

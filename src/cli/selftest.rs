@@ -4,7 +4,7 @@ use clap::Args;
 use console::style;
 
 use super::output::say;
-use crate::plan::EngineChoice;
+use crate::problem::EngineChoice;
 use crate::run::{BUILD, KnownAnswer, Settings, known_answers};
 use crate::simd::Kernel;
 use crate::{Error, Result};

@@ -8,8 +8,8 @@ use serde_json::json;
 
 use super::output::{Table, print_json, to_stdout, warn};
 use super::which_run;
-use crate::arith::equal_part;
 use crate::checkpoint::{PageSet, Shard};
+use crate::math::equal_part;
 use crate::run::words::{counted, duration, grouped};
 use crate::run::{Combined, Member, combine};
 use crate::{Error, Result};

@@ -8,7 +8,7 @@ use super::obstruction::is_soluble;
 use super::shape::{Pattern, are_twins};
 use super::summand::Summand;
 use super::{Reduced, Shape, Split};
-use crate::arith::{powers_up_to, primes_up_to};
+use crate::math::{powers_up_to, primes_up_to};
 
 /// The primes that are tried for cases. Each costs a round of planning, and the larger the prime,
 /// the less likely it is to rule out all but `MOST_CASES` patterns.

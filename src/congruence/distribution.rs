@@ -7,8 +7,8 @@
 use num_bigint::BigInt;
 
 use super::Modulus;
-use crate::arith::big_residue;
 use crate::crew::leave_if_dismissed;
+use crate::math::big_residue;
 
 /// The share of all tuples that has each code. A code that can occur has a positive share.
 #[derive(Debug, Clone)]

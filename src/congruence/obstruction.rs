@@ -5,8 +5,8 @@ use super::distribution::Distribution;
 use super::modulus::Modulus;
 use super::shape::Pattern;
 use super::summand::Summand;
-use crate::arith::{powers_up_to, primes_up_to};
-use crate::plan::Congruences;
+use crate::math::{powers_up_to, primes_up_to};
+use crate::problem::Congruences;
 
 /// Every search tries the prime powers within these limits, at up to q² steps for each part and
 /// modulus q. Missing an obstruction costs time but no solution: the search then finds nothing.

@@ -3,9 +3,9 @@
 use num_bigint::BigInt;
 
 use super::{Lemma, Modulus};
-use crate::arith::{Polynomial, least_prime_factor};
 use crate::equation::{Part, SignedPermutation};
-use crate::plan::{Congruences, Search};
+use crate::math::{Polynomial, least_prime_factor};
+use crate::problem::{Congruences, Search};
 
 /// The moduli of the paper. At `congruences = "paper"` only their divisors are exploited.
 const PAPER_MODULI: [u64; 3] = [32, 81, 625];

@@ -9,9 +9,9 @@ use super::Reduced;
 use super::distribution::Distribution;
 use super::lemma::ANY_RESIDUE;
 use super::modulus::Modulus;
-use crate::arith::{big_residue, mul_mod, pow_mod, residue};
 use crate::equation::Term;
-use crate::plan::Filter;
+use crate::math::{big_residue, mul_mod, pow_mod, residue};
+use crate::problem::Filter;
 
 /// A part in k variables has qᵏ tuples modulo q. If k > 1 and they are more than this, it is taken
 /// to reach every residue. That keeps planning quick, and can only lose a saving.

@@ -4,12 +4,13 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::shared::audit::Audit;
+use super::audit::Audit;
+use super::audit::stage::Stage;
 use super::shared::borders::Borders;
-use super::shared::stage::Stage;
 use crate::congruence::Reduced;
 use crate::equation::Tuple;
-use crate::plan::{EngineChoice, Search, Tuning};
+use crate::plan::Tuning;
+use crate::problem::{EngineChoice, Search};
 use crate::simd::Kernel;
 
 /// Shards must agree on their engine whatever memory each has, so they all choose one that fits into this.
@@ -50,14 +51,6 @@ impl Proposal {
 pub trait Planner: Sync {
     /// Why the engine does not serve this search, and what to do instead; `None` if it does.
     fn refusal(&self, search: &Search) -> Option<String>;
-
-    /// Whether `auto` may choose it.
-    fn is_automatic(&self) -> bool {
-        true
-    }
-
-    /// That of the engines which it builds.
-    fn revision(&self) -> u32;
 
     /// No proposal costs less, so `auto` need not ask for one if it has a cheaper offer.
     fn least_cost(&self) -> f64 {
@@ -119,6 +112,14 @@ impl Demand {
         (self.worker.saturating_mul(workers as u64)).saturating_add(self.shared)
     }
 
+    pub fn footprint(self, workers: usize) -> Footprint {
+        Footprint {
+            workers,
+            bytes: self.bytes_for(workers),
+            demand: Some(self),
+        }
+    }
+
     /// A value for `memory`, such as `96MiB`. It adds a fifth, for the solutions and the program.
     pub fn advice_for(&self, workers: usize) -> String {
         let mebibytes = self.bytes_for(workers) as f64 * 1.2 / f64::from(1 << 20);
@@ -126,9 +127,20 @@ impl Demand {
     }
 }
 
+/// The memory that an engine has taken.
+#[derive(Debug, Clone, Copy)]
+pub struct Footprint {
+    /// How many batches fit in memory at once: at least one, at most `Resources::threads`.
+    pub workers: usize,
+    /// At the peak, with `workers` batches alive.
+    pub bytes: u64,
+    /// `None` if memory never limits the engine.
+    pub demand: Option<Demand>,
+}
+
 pub trait Engine: Send + Sync {
-    /// Counts and checksums of two tallies are comparable only at the same revision.
-    fn revision(&self) -> u32;
+    /// Two checksums of a page are comparable only at the same revision. It is asked once the page is done.
+    fn revision(&self, page: u64) -> u32;
 
     /// The number of batches in a page, at least one. They may run in any order, at once.
     fn batches(&self, page: u64) -> u64;
@@ -141,16 +153,7 @@ pub trait Engine: Send + Sync {
     /// Buffers for one batch at a time, to be reused.
     fn new_batch(&self) -> Box<dyn Batch + '_>;
 
-    /// How many batches fit in memory at once: at least one, at most `Resources::threads`.
-    fn workers(&self) -> usize;
-
-    /// Peak bytes, with `workers` batches alive.
-    fn memory_bytes(&self) -> u64;
-
-    /// `None` if memory never limits the engine.
-    fn demand(&self) -> Option<Demand> {
-        None
-    }
+    fn footprint(&self) -> Footprint;
 
     /// What the counts of all pages must add up to, found without going through them.
     fn expected_counts(&self) -> crate::Result<Counts>;
@@ -164,7 +167,7 @@ pub trait Engine: Send + Sync {
         Ok(None)
     }
 
-    fn method(&self) -> Method;
+    fn explanation(&self) -> Explanation;
 }
 
 /// What an engine's audit covers. Every engine states one, and a test holds it to that.
@@ -179,10 +182,12 @@ pub struct AuditScope {
 /// One unit of work on its way from a producer thread to a probe thread.
 pub trait Batch: Send {
     /// The producer's stage: lists the blocks or candidates of batch `index` of `page`.
-    fn generate(&mut self, page: u64, index: u64, control: &Control) -> Result<(), Halt>;
+    fn generate(&mut self, _page: u64, _index: u64, control: &Control) -> Result<(), Halt> {
+        control.check()
+    }
 
-    /// The second stage: fills the buckets from what `generate` listed, and probes them.
-    fn fill_and_probe(&mut self, control: &Control) -> Result<Tally, Halt>;
+    /// The second stage: fills the buckets from what `generate` listed for the same batch, and probes them.
+    fn fill_and_probe(&mut self, page: u64, index: u64, control: &Control) -> Result<Tally, Halt>;
 
     /// Does work that costs as much as a share of a long batch, for an estimate to time. `None` if
     /// the batch has to be run whole.
@@ -291,7 +296,7 @@ impl Tally {
 
 /// The method in words, for `estimate`, `report` and the closing claim.
 #[derive(Debug, Clone, PartialEq, Default)]
-pub struct Method {
+pub struct Explanation {
     /// Why this engine suits the search; one sentence.
     pub reason: String,
     /// What a page is; one sentence.

@@ -11,22 +11,26 @@
 //! `contract` says what an engine must offer, and `registry` lists them and chooses one. `obstructed`
 //! stands in where a congruence leaves nothing to search, and `sweep` runs many searches as one.
 
+mod audit;
 mod contract;
+mod cost;
 mod divisor;
+mod forms;
 mod hash;
+mod method;
 mod obstructed;
 mod paper;
-mod registry;
+pub mod registry;
 mod root;
-mod shared;
+pub mod shared;
 mod sieve;
-pub mod sweep;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
 mod tests;
 
+pub use self::audit::stage::Stage;
 pub use self::contract::*;
+pub use self::method::Method;
 #[cfg(test)]
 pub use self::registry::{audit_scope, build, choose, lay_out};
-pub use self::shared::stage::Stage;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Batch, Control, Counts, Engine, Halt, Method, Tally};
+use super::{Batch, Control, Counts, Engine, Explanation, Footprint, Halt, Tally};
 
 /// It is its own stored definition.
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
@@ -12,7 +12,7 @@ pub struct Obstructed {
 }
 
 impl Engine for Obstructed {
-    fn revision(&self) -> u32 {
+    fn revision(&self, _page: u64) -> u32 {
         1
     }
 
@@ -24,37 +24,38 @@ impl Engine for Obstructed {
         Box::new(*self)
     }
 
-    fn workers(&self) -> usize {
-        1
-    }
-
-    fn memory_bytes(&self) -> u64 {
-        0
+    fn footprint(&self) -> Footprint {
+        Footprint {
+            workers: 1,
+            bytes: 0,
+            demand: None,
+        }
     }
 
     fn expected_counts(&self) -> crate::Result<Counts> {
         Ok(Counts::default())
     }
 
-    fn method(&self) -> Method {
-        Method {
+    fn explanation(&self) -> Explanation {
+        Explanation {
             reason: format!(
                 "congruences modulo {} leave nothing to search",
                 self.modulus
             ),
             paging: "there are no pages".into(),
             obstruction: Some(self.modulus),
-            ..Method::default()
+            ..Explanation::default()
         }
     }
 }
 
 impl Batch for Obstructed {
-    fn generate(&mut self, _page: u64, _index: u64, _control: &Control) -> Result<(), Halt> {
-        Ok(())
-    }
-
-    fn fill_and_probe(&mut self, _control: &Control) -> Result<Tally, Halt> {
+    fn fill_and_probe(
+        &mut self,
+        _page: u64,
+        _index: u64,
+        _control: &Control,
+    ) -> Result<Tally, Halt> {
         Ok(Tally::default())
     }
 }

@@ -1,13 +1,12 @@
-//! The list of the engines, and the choice among them.
+//! The choice among the methods, and the way into the one that a layout has.
 
-use super::contract::{AuditScope, Engine, Layout, Planner, Proposal, Resources};
-use super::divisor::forms::FormsPlanner;
-use super::hash::sliced::SlicedPlanner;
+use super::Method;
+use super::contract::{AuditScope, Engine, Layout, Proposal, Resources};
 use super::obstructed::Obstructed;
 use super::shared::borders::Borders;
-use super::{divisor, hash, paper, root, sieve};
 use crate::congruence::{Reduced, find_obstruction};
-use crate::plan::{EngineChoice, Search, Tuning};
+use crate::plan::Tuning;
+use crate::problem::{EngineChoice, Search};
 use crate::{Error, Result};
 
 /// In nanoseconds: about what it takes to look for an obstruction and to plan a small search for `hash`.
@@ -19,64 +18,10 @@ const MISFIT_FACTOR: f64 = 10.0;
 /// In nanoseconds: ten minutes.
 const WAIT: f64 = 6e11;
 
-/// The match has no catch-all, so an engine that is missing here does not compile.
-fn planner(engine: EngineChoice) -> Option<&'static dyn Planner> {
-    Some(match engine {
-        EngineChoice::Auto => return None,
-        EngineChoice::Hash => &hash::HashPlanner,
-        EngineChoice::Root => &root::RootPlanner,
-        EngineChoice::Divisor => &divisor::DivisorPlanner,
-        EngineChoice::Sieve => &sieve::SievePlanner,
-        EngineChoice::H | EngineChoice::H64 | EngineChoice::M | EngineChoice::H64b => {
-            &paper::PaperPlanner
-        }
-    })
-}
-
-/// A second way to cut the pages of an engine. A layout tells by its definition which way it has.
-struct Variant {
-    engine: EngineChoice,
-    planner: &'static dyn Planner,
-    is_own: fn(&Layout) -> bool,
-}
-
-const VARIANTS: [Variant; 2] = [
-    Variant {
-        engine: EngineChoice::Hash,
-        planner: &SlicedPlanner,
-        is_own: hash::sliced::is_own,
-    },
-    Variant {
-        engine: EngineChoice::Divisor,
-        planner: &FormsPlanner,
-        is_own: divisor::forms::is_own,
-    },
-];
-
-/// The engines that may do a search, each with the name that its run would have.
-fn candidates(choice: EngineChoice) -> Vec<(EngineChoice, &'static dyn Planner)> {
-    let named = |engine: EngineChoice| Some((engine, planner(engine)?));
-    let mut candidates = match choice {
-        EngineChoice::Auto => {
-            let all = EngineChoice::ALL.iter().copied().filter_map(named);
-            all.filter(|(_, planner)| planner.is_automatic()).collect()
-        }
-        _ => Vec::from_iter(named(choice)),
-    };
-    let variants = VARIANTS
-        .iter()
-        .filter(|variant| [variant.engine, EngineChoice::Auto].contains(&choice));
-    candidates.extend(variants.map(|variant| (variant.engine, variant.planner)));
-    candidates
-}
-
-fn planner_of(layout: &Layout) -> &'static dyn Planner {
-    match VARIANTS.iter().find(|variant| (variant.is_own)(layout)) {
-        Some(variant) => variant.planner,
-        // Up to release 0.2.0, a layout that is named `hash` could be that of `root`.
-        None if root::is_own(layout) => &root::RootPlanner,
-        None => planner(layout.engine).unwrap_or(&hash::HashPlanner),
-    }
+/// The methods that a plan with this `engine` may get, each with the name that its run would have.
+fn candidates(engine: EngineChoice) -> Vec<(EngineChoice, Method)> {
+    let named = |method: Method| Some((method.name_under(engine)?, method));
+    Method::ALL.into_iter().filter_map(named).collect()
 }
 
 /// A layout, and what the models expect of it.
@@ -94,10 +39,7 @@ pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
 }
 
 /// The candidates that serve the search, or else the refusal of the first.
-fn serving(
-    search: &Search,
-    engine: EngineChoice,
-) -> Result<Vec<(EngineChoice, &'static dyn Planner)>> {
+fn serving(search: &Search, engine: EngineChoice) -> Result<Vec<(EngineChoice, Method)>> {
     // A value of a parameter can remove variables.
     let parts = search.equation().parts();
     if search.ranges().len() < 2 || parts.iter().any(|part| part.terms.is_empty()) {
@@ -110,8 +52,8 @@ fn serving(
         };
     }
     let (mut candidates, mut refusals) = (candidates(engine), Vec::new());
-    candidates.retain(|(_, planner)| {
-        let refusal = planner.refusal(search);
+    candidates.retain(|(_, method)| {
+        let refusal = method.planner().refusal(search);
         refusal.map(|refusal| refusals.push(refusal)).is_none()
     });
     match candidates.is_empty() {
@@ -130,19 +72,22 @@ pub fn choose(
     one_of_many: bool,
 ) -> Result<Choice> {
     let (candidates, reduced) = (serving(search, engine)?, Reduced::new(search));
-    let ask = |engine: EngineChoice, planner: &dyn Planner| {
-        let proposal = planner.propose(&reduced, tuning)?;
+    let ask = |engine: EngineChoice, method: Method| {
+        let (planner, reduction) = (method.planner(), method.reduction_for(search));
+        let rewritten = reduction.map(|_| Reduced::new(&search.rewritten(reduction)));
+        let reduced = rewritten.as_ref().unwrap_or(&reduced);
+        let proposal = planner.propose(reduced, tuning)?;
         let (cost, layout) = (proposal.cost, proposal.named(engine));
-        let least_memory = planner.least_memory(&reduced, &layout)?;
+        let least_memory = planner.least_memory(reduced, &layout)?;
         Ok(Choice {
-            layout,
+            layout: reduction.into_iter().fold(layout, Layout::with_reduction),
             cost,
             least_memory,
         })
     };
     if one_of_many
         && engine == EngineChoice::Auto
-        && let Ok(choice) = ask(EngineChoice::Root, &root::RootPlanner)
+        && let Ok(choice) = ask(EngineChoice::Root, Method::Root)
         && choice.cost < PLANNING_COST
         && choice.least_memory <= memory
     {
@@ -160,15 +105,15 @@ pub fn choose(
         excess => choice.cost * excess * MISFIT_FACTOR + WAIT,
     };
     let mut best: Option<Result<Choice>> = None;
-    for (engine, planner) in candidates {
+    for (engine, method) in candidates {
         let cost_to_beat = match &best {
             Some(Ok(choice)) => charge(choice),
             _ => f64::INFINITY,
         };
-        if planner.least_cost() >= cost_to_beat {
+        if method.planner().least_cost() >= cost_to_beat {
             continue;
         }
-        match ask(engine, planner) {
+        match ask(engine, method) {
             Ok(choice) if charge(&choice) < cost_to_beat || cost_to_beat.is_infinite() => {
                 best = Some(Ok(choice))
             }
@@ -181,9 +126,12 @@ pub fn choose(
 
 /// Builds the tables of the engine that `layout` names, or says how much memory they need.
 pub fn build(search: &Search, layout: &Layout, resources: Resources) -> Result<Box<dyn Engine>> {
+    let (search, layout) = &layout.searched(search);
     match layout.pages {
         0 => Ok(Box::new(layout.read::<Obstructed>()?)),
-        _ => planner_of(layout).build(search, layout, resources),
+        _ => Method::of(layout)
+            .planner()
+            .build(search, layout, resources),
     }
 }
 
@@ -192,22 +140,15 @@ pub fn borders(search: &Search, layout: &Layout) -> Result<u64> {
     let mut borders = Borders::default();
     borders.note([layout.pages]);
     if layout.pages > 0 {
-        planner_of(layout).note_borders(search, layout, &mut borders)?;
+        let (search, layout) = &layout.searched(search);
+        Method::of(layout)
+            .planner()
+            .note_borders(search, layout, &mut borders)?;
     }
     Ok(borders.hash())
 }
 
 /// What the audit of each page of `layout` does.
 pub fn audit_scope(layout: &Layout) -> &'static AuditScope {
-    planner_of(layout).audit_scope()
-}
-
-/// A number that rises with the revision of any engine.
-pub fn revision_of_all() -> u32 {
-    let planners = EngineChoice::ALL
-        .iter()
-        .filter_map(|&engine| planner(engine));
-    (planners.chain(VARIANTS.map(|variant| variant.planner)))
-        .map(|planner| planner.revision() - 1)
-        .sum()
+    Method::of(layout).planner().audit_scope()
 }

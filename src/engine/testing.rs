@@ -5,9 +5,11 @@ use std::sync::atomic::AtomicBool;
 
 use fastrand::Rng;
 
+use super::cost::retuned_in;
 use super::{Batch, Control, Engine, Layout, Resources, Stage, Tally};
 use crate::equation::Tuple;
-use crate::plan::{EngineChoice, Plan, Search};
+use crate::plan::Plan;
+use crate::problem::{EngineChoice, Search};
 use crate::simd::Kernel;
 
 pub fn plan(text: &str) -> Plan {
@@ -34,7 +36,7 @@ pub fn run_page(engine: &dyn Engine, batch: &mut dyn Batch, page: u64) -> Tally 
     for index in 0..engine.batches(page) {
         with_control(|control| {
             batch.generate(page, index, control).unwrap();
-            tally.add(batch.fill_and_probe(control).unwrap());
+            tally.add(batch.fill_and_probe(page, index, control).unwrap());
         });
     }
     tally
@@ -82,10 +84,15 @@ fn run_on(search: &Search, layout: &Layout, kernels: Vec<Kernel>) -> Tally {
         let engine = super::build(search, layout, resources(kernel)).unwrap();
         run_pages(engine.as_ref(), layout.pages)
     };
-    let mut tallies = Vec::from_iter(kernels.into_iter().map(on));
+    // All but the first run under other costs, which must change no tally either.
+    let retuned = |(seed, kernel)| match seed {
+        0 => on(kernel),
+        _ => retuned_in(seed, || on(kernel)),
+    };
+    let mut tallies = Vec::from_iter((0..).zip(kernels).map(retuned));
     assert!(
         tallies.iter().all(|tally| *tally == tallies[0]),
-        "kernels disagree"
+        "kernels or costs disagree"
     );
     tallies.remove(0)
 }

@@ -61,7 +61,7 @@ fn an_obstruction_leaves_no_pages() {
         let layout = lay_out(plan.question.search(), &plan.tuning).unwrap();
         let engine = build(plan.question.search(), &layout, resources(Kernel::PORTABLE)).unwrap();
         assert_eq!(
-            (layout.pages, engine.method().obstruction),
+            (layout.pages, engine.explanation().obstruction),
             (0, Some(modulus))
         );
     }

@@ -7,9 +7,9 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::formula::Formula;
 use super::limits::MAX_VARIABLES;
-use super::span::Span;
-use super::syntax::Function;
-use crate::arith::{is_large_prime, is_prime};
+use super::text::syntax::Function;
+use crate::math::Span;
+use crate::math::{is_large_prime, is_prime};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Relation {

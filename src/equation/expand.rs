@@ -6,10 +6,10 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::fault::{Parsed, fault};
 use super::formula::{Formula, Scope};
 use super::limits::{MAX_BITS, MAX_DEGREE, MAX_DIGITS, MAX_PRODUCTS, MAX_TERMS, MAX_VARIABLES};
-use super::syntax::{Expr, Kind};
+use super::text::fault::{Parsed, fault};
+use super::text::syntax::{Expr, Kind};
 
 /// Each at most `MAX_DEGREE`, so that the sum of two fits.
 pub type Exponents = [u8; MAX_VARIABLES];

@@ -5,10 +5,10 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 
-use super::fault::{Parsed, fault};
 use super::limits::{MAX_DEGREE, MAX_VALUE_BITS};
-use super::span::Span;
-use super::syntax::{Expr, Function, Kind};
+use super::text::fault::{Parsed, fault};
+use super::text::syntax::{Expr, Function, Kind};
+use crate::math::Span;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Formula {

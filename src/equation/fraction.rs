@@ -7,8 +7,8 @@ use num_bigint::BigInt;
 use num_traits::Signed;
 
 use super::expand::{Expander, Exponents, Polynomial};
-use super::fault::{Parsed, fault};
-use super::syntax::{Expr, Kind};
+use super::text::fault::{Parsed, fault};
+use super::text::syntax::{Expr, Kind};
 
 #[derive(Debug, Clone)]
 pub struct Fraction {

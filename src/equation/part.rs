@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use super::Interval;
+use crate::math::Interval;
 
 /// The values of all variables, in order of first appearance.
 pub type Tuple = Vec<i128>;

@@ -7,7 +7,7 @@ use num_traits::{One, Signed, Zero};
 
 use super::condition::{Condition, Relation};
 use super::formula::Formula;
-use super::syntax::Function;
+use super::text::syntax::Function;
 
 impl Condition {
     /// Whether its form shows that it holds at t wherever it holds at g·t. So do `0 < a < b`, `odd(a)` and

@@ -6,8 +6,8 @@
 use super::condition::Condition;
 use super::formula::Formula;
 use super::limits::MAX_VALUE_BITS;
-use super::span::Span;
-use super::syntax::Function;
+use super::text::syntax::Function;
+use crate::math::Span;
 
 /// Upper limits on the binary logarithms of a numerator and a denominator.
 #[derive(Clone, Copy)]

@@ -9,7 +9,7 @@ use num_traits::{One, Signed, Zero};
 use super::form::Equation;
 use super::part::Term;
 use super::permutation::SignedPermutation;
-use crate::arith::{powers_up_to, primes_up_to};
+use crate::math::{powers_up_to, primes_up_to};
 
 /// The prime powers up to these limits are all that congruences are looked for at.
 const LAST_PRIME: u64 = 250;

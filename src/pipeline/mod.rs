@@ -59,7 +59,7 @@ pub fn process(
 ) -> Result<Option<StopReason>> {
     let schedule = Arc::new(Schedule::new(pages));
     let mut load = Load {
-        workers: engine.workers(),
+        workers: engine.footprint().workers,
         backlog: allowance.backlog_limit(),
     };
     loop {

@@ -72,7 +72,7 @@ fn batch_order(engine: &dyn Engine, page: u64) -> impl Iterator<Item = u64> + us
 fn share_of_first_batches(engine: &dyn Engine, pages: u64) -> f64 {
     let share = |page| Some(engine.share(page, batch_order(engine, page).next()?));
     page_order(pages)
-        .take(engine.workers())
+        .take(engine.footprint().workers)
         .filter_map(share)
         .sum()
 }
@@ -98,8 +98,8 @@ pub fn sample(
         halt: AtomicBool::new(false),
     });
     let _halt_on_return = HaltOnDrop(&sampler.halt);
-    let (sender, batches) = crossbeam_channel::bounded(engine.workers());
-    for _ in 0..engine.workers() {
+    let (sender, batches) = crossbeam_channel::bounded(engine.footprint().workers);
+    for _ in 0..engine.footprint().workers {
         let (sampler, sender) = (Arc::clone(&sampler), sender.clone());
         let worker = move || {
             if let Err(error) = catch_panic(|| sampler.run_worker(&sender)) {
@@ -212,7 +212,9 @@ impl Sampler {
         let mut buffer = self.engine.new_batch();
         let control = Control {
             stop: &self.halt,
-            max_solutions: self.allowance.share_for_batch(self.engine.workers()),
+            max_solutions: self
+                .allowance
+                .share_for_batch(self.engine.footprint().workers),
         };
         while let Some((page, mut batches)) = self.next_visit() {
             while let Some(index) = batches.next() {
@@ -257,7 +259,7 @@ impl Sampler {
             return Ok((sample, Vec::new()));
         }
         buffer.generate(page, index, control)?;
-        let mut tally = buffer.fill_and_probe(control)?;
+        let mut tally = buffer.fill_and_probe(page, index, control)?;
         let sample = Sample {
             pages: share,
             counts: tally.counts,

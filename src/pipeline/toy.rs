@@ -5,10 +5,12 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
 use crate::engine::{
-    Batch, Control, Counts, Engine, Halt, Layout, Method, Rehearsal, Resources, Tally,
+    Batch, Control, Counts, Engine, Explanation, Footprint, Halt, Layout, Rehearsal, Resources,
+    Tally,
 };
 use crate::equation::Tuple;
-use crate::plan::{EngineChoice, Question, Search, Tuning};
+use crate::plan::Tuning;
+use crate::problem::{EngineChoice, Question, Search};
 
 pub const BATCHES: u64 = 3;
 pub const REHEARSED_SHARE: f64 = 0.25;
@@ -118,7 +120,7 @@ impl Toy {
 }
 
 impl Engine for Toy {
-    fn revision(&self) -> u32 {
+    fn revision(&self, _page: u64) -> u32 {
         self.revision
     }
 
@@ -136,12 +138,12 @@ impl Engine for Toy {
         })
     }
 
-    fn workers(&self) -> usize {
-        self.workers
-    }
-
-    fn memory_bytes(&self) -> u64 {
-        1000
+    fn footprint(&self) -> Footprint {
+        Footprint {
+            workers: self.workers,
+            bytes: 1000,
+            demand: None,
+        }
     }
 
     fn expected_counts(&self) -> crate::Result<Counts> {
@@ -155,11 +157,11 @@ impl Engine for Toy {
         })
     }
 
-    fn method(&self) -> Method {
-        Method {
+    fn explanation(&self) -> Explanation {
+        Explanation {
             lemmas: vec![format!("Lemma of revision {}.", self.revision)],
             obstruction: (self.pages == 0).then_some(9),
-            ..Method::default()
+            ..Explanation::default()
         }
     }
 }
@@ -190,7 +192,12 @@ impl Batch for ToyBatch<'_> {
         Ok(())
     }
 
-    fn fill_and_probe(&mut self, control: &Control) -> Result<Tally, Halt> {
+    fn fill_and_probe(
+        &mut self,
+        _page: u64,
+        _index: u64,
+        control: &Control,
+    ) -> Result<Tally, Halt> {
         let (toy, page) = (self.toy, self.task.0);
         toy.keep_busy();
         assert!(!toy.shows(Quirk::PanicsInProbe, page), "on purpose");

@@ -54,6 +54,7 @@ type Buffer<'a> = Box<dyn Batch + 'a>;
 struct Generated<'a> {
     buffer: Buffer<'a>,
     page: u64,
+    index: u64,
     cpu: Duration,
 }
 
@@ -104,7 +105,15 @@ impl Shared {
             if let Err(halt) = outcome {
                 return self.end_early(halt, page);
             }
-            if to_probe.send(Generated { buffer, page, cpu }).is_err() {
+            if to_probe
+                .send(Generated {
+                    buffer,
+                    page,
+                    index,
+                    cpu,
+                })
+                .is_err()
+            {
                 break;
             }
         }
@@ -118,7 +127,11 @@ impl Shared {
         results: &Results,
     ) -> Result<()> {
         for mut batch in generated {
-            let (outcome, cpu) = timed(|| batch.buffer.fill_and_probe(&self.control()));
+            let (outcome, cpu) = timed(|| {
+                batch
+                    .buffer
+                    .fill_and_probe(batch.page, batch.index, &self.control())
+            });
             let tally = match outcome {
                 Ok(tally) => tally,
                 Err(halt) => return self.end_early(halt, batch.page),
@@ -129,7 +142,9 @@ impl Shared {
             let cpu = batch.cpu + cpu;
             if let Some(page) = self.schedule.finish_batch(batch.page, tally, cpu) {
                 let found = page.solutions_found();
-                let record = self.schedule.judge(page, self.engine.revision())?;
+                let record = self
+                    .schedule
+                    .judge(page, self.engine.revision(batch.page))?;
                 let kept = record.as_ref().map_or(0, |record| record.solutions.len());
                 self.allowance.release(found - kept);
                 self.backlog.add(kept);

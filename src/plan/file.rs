@@ -7,16 +7,13 @@ use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::decode;
-use super::quantity::{parse_bound, parse_range, range_between};
-use super::spelling::{folded, recognise, suggest};
-use super::sweep::Parameter;
-use super::texts::from_typed;
 use super::tidy::tidy;
-use super::{
-    Plan, Question, RangeSpec, RunSettings, SearchSpec, Trivial, Tuning, parse_integer,
-    parse_memory,
-};
+use super::{Plan, RunSettings, Tuning, decode};
+use crate::problem::parameters::Parameter;
+use crate::problem::quantity::{parse_bound, parse_range, range_between};
+use crate::problem::spelling::{folded, recognise, suggest};
+use crate::problem::texts::from_typed;
+use crate::problem::{Question, RangeSpec, SearchSpec, Trivial, parse_integer, parse_memory};
 use crate::{Error, Result};
 
 /// The keys of each table; the top level has no name.

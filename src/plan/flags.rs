@@ -1,9 +1,10 @@
 //! A plan given as command-line flags.
 
-use super::quantity::{parse_bound, parse_range};
-use super::sweep::Parameter;
-use super::texts::from_typed;
-use super::{Plan, Question, RangeSpec, RunSettings, SearchSpec, Trivial, Tuning};
+use super::{Plan, RunSettings, Tuning};
+use crate::problem::parameters::Parameter;
+use crate::problem::quantity::{parse_bound, parse_range};
+use crate::problem::texts::from_typed;
+use crate::problem::{Question, RangeSpec, SearchSpec, Trivial};
 use crate::{Error, Result};
 
 /// The flags of `solve` and `estimate`, as typed.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use num_prime::nt_funcs::is_prime64;
 use serde::{Deserialize, Serialize};
 
-use super::EngineChoice;
+use crate::problem::EngineChoice;
 
 /// The paper's engines keep a table entry for each residue of the page prime, so it stays below
 /// 2^26. They round `min_pages` up to a prime, and this is the last one.

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Question, SearchSpec, Tuning};
+use super::Tuning;
 use crate::Result;
+use crate::problem::{Question, SearchSpec};
 
 /// A question, and how to run it.
 #[derive(Debug, Clone)]

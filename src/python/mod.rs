@@ -18,7 +18,7 @@ use pyo3::{IntoPyObjectExt, create_exception};
 use self::waiting::wait_for;
 use crate::crew::with_crew;
 use crate::pipeline::catch_panic;
-use crate::plan::{Goal, parse_integer, parse_memory, parse_time};
+use crate::problem::{Goal, parse_integer, parse_memory, parse_time};
 use crate::run::{Estimate, Row};
 use crate::{Error, Limits, Plan, Run};
 

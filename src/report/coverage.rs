@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::markup::{facts, section};
-use crate::arith::equal_part;
+use crate::math::equal_part;
 use crate::run::words::{counted, grouped};
 use crate::run::{Combined, CountCheck, RunState};
 

@@ -2,7 +2,7 @@
 
 use super::markup::{note, section};
 use super::plot::{Axis, BOTTOM, FLOOR_GAP, LEFT, RIGHT, TOP, picture};
-use crate::plan::height;
+use crate::problem::height;
 use crate::run::RunState;
 use crate::run::words::{counted, grouped};
 

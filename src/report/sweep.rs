@@ -2,7 +2,7 @@
 
 use super::markup::{escape, formula, note, section};
 use super::plot::{Axis, BOTTOM, FLOOR_GAP, LEFT, RIGHT, TOP, picture};
-use crate::plan::{Goal, height};
+use crate::problem::{Goal, height};
 use crate::run::RunState;
 use crate::run::words::grouped;
 

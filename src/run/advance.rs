@@ -10,9 +10,9 @@ use super::settings::Stoppable;
 use super::words::{counted, percent};
 use super::{RunState, Settings};
 use crate::checkpoint::{CaseText, Expected, MethodText, PageRecord, Store};
-use crate::engine::{Engine, Method};
+use crate::engine::{Engine, Explanation};
 use crate::pipeline::{self, Allowance, Stop, StopReason, abandonable};
-use crate::plan::Question;
+use crate::problem::Question;
 use crate::{Error, Result};
 
 /// What a caller may want to show while it waits.
@@ -197,8 +197,8 @@ impl Work<'_, '_> {
             Err(reason) => return Ok(Err(reason)),
         };
         let notes = &mut self.run.notes;
-        notes.workers = engine.workers() as u64;
-        notes.method = Some(describe(engine.method(), notes.method.take()));
+        notes.workers = engine.footprint().workers as u64;
+        notes.method = Some(describe(engine.explanation(), notes.method.take()));
         let allowance = Arc::new(self.settings.allowance(&self.run.question, &*engine));
         allowance.settle(self.run.representatives.bytes())?;
         self.save(&[])?;
@@ -326,14 +326,14 @@ pub(super) fn expected_counts(engine: Arc<dyn Engine>, settings: &Settings) -> S
     abandonable(&settings.stop, move || {
         let counts = engine.expected_counts()?;
         Ok(Expected {
-            revision: engine.revision(),
+            revision: engine.revision(0),
             counts: Some((counts.stored, counts.probed)),
         })
     })
 }
 
 /// The engine's method. Lemmas that an `earlier` release relied on stay part of the claim.
-pub(super) fn describe(method: Method, earlier: Option<MethodText>) -> MethodText {
+pub(super) fn describe(method: Explanation, earlier: Option<MethodText>) -> MethodText {
     let cases = method.cases.into_iter().map(|case| CaseText {
         title: case.title,
         savings: case.savings,

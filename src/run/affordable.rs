@@ -8,7 +8,8 @@ use std::time::Duration;
 use super::words::duration;
 use super::{Estimate, Settings, estimate};
 use crate::crew::with_crew;
-use crate::plan::{MAX_BOUND, Plan};
+use crate::plan::Plan;
+use crate::problem::MAX_BOUND;
 use crate::{Error, Result};
 
 /// Where the trials begin if no bound is given. Few searches are long there.

@@ -9,7 +9,7 @@ use num_rational::BigRational;
 use super::RunState;
 use super::default_memory::default_memory;
 use super::sorting::{Tuples, bytes_per_tuple, sorted};
-use crate::plan::{Goal, Instance, height};
+use crate::problem::{Goal, Instance, height};
 
 pub struct Row<'a> {
     /// The parameters, then the variables or the count.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::RunState;
 use super::words::{counted, shortened, tuple};
 use crate::checkpoint::MethodText;
-use crate::plan::Goal;
+use crate::problem::Goal;
 
 /// So many rows are looked at for a symmetric copy.
 const SAMPLED_ROWS: usize = 100;

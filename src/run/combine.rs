@@ -8,7 +8,7 @@ use super::RunState;
 use super::state::{descriptions_of_damage, differences, question_in, read_existing};
 use super::words::{counted, ranges};
 use crate::checkpoint::{Contents, Directory, Header, Lock, Notes, PageSet, Shard};
-use crate::engine::sweep::SweepDefinition;
+use crate::sweep::SweepDefinition;
 use crate::{Error, Result};
 
 /// The union of the pages of some runs.

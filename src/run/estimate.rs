@@ -10,10 +10,11 @@ use super::sampled_solutions::{SampledSolutions, SolutionCosts};
 use super::{RunState, Settings};
 use crate::checkpoint::{MethodText, Shard};
 use crate::engine::Layout;
-use crate::engine::sweep::{Planning, SweepDefinition, height_to_estimate};
 use crate::pipeline::{self, Budget, Sample, Stop, StopReason, abandonable, spread};
-use crate::plan::{Plan, Question};
+use crate::plan::Plan;
+use crate::problem::Question;
 use crate::simd::Kernel;
+use crate::sweep::{Planning, SweepDefinition, height_to_estimate};
 use crate::{Error, Result};
 
 const DEFAULT_BUDGET: Budget = Budget {
@@ -112,9 +113,9 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
     };
     if let Ok(engine) = built {
         estimate.engine = Some(EngineFacts {
-            method: describe(engine.method(), None),
-            memory_bytes: engine.memory_bytes(),
-            workers: engine.workers(),
+            method: describe(engine.explanation(), None),
+            memory_bytes: engine.footprint().bytes,
+            workers: engine.footprint().workers,
         });
         if pages > 0 {
             let allowance = settings.allowance(&plan.question, &*engine);
@@ -122,7 +123,8 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
             let sink = |found| solutions.add(found);
             estimate.sample =
                 pipeline::sample(&engine, pages, allowance, budget, &settings.stop, sink)?;
-            let under_way = (engine.workers() as f64 / estimate.layout.pages as f64).min(1.0);
+            let under_way =
+                (engine.footprint().workers as f64 / estimate.layout.pages as f64).min(1.0);
             estimate.solutions = solutions.costs(estimate.scale().unwrap_or(0.0), under_way);
         }
     }

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use super::words::{counted, grouped};
 use super::{CountCheck, RunState};
 use crate::checkpoint::Origin;
-use crate::engine::sweep;
-use crate::{Error, Result};
+use crate::{Error, Result, sweep};
 
 /// The version, and a hash of the source files.
 pub const BUILD: &str = env!("DIOSEARCH_BUILD");

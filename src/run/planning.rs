@@ -7,8 +7,8 @@ use super::settings::Stoppable;
 use super::words::grouped;
 use super::{RunState, Settings};
 use crate::checkpoint::Shard;
-use crate::engine::sweep::Planning;
 use crate::pipeline::{Stop, abandonable};
+use crate::sweep::Planning;
 
 /// Saving a step rewrites the journal, so none is shorter unless a stop is near.
 const SHORTEST_STEP: Duration = Duration::from_secs(1);

@@ -7,7 +7,7 @@ use super::RunState;
 use super::solution_set::SolutionSet;
 use crate::equation::Tuple;
 use crate::pipeline::{Allowance, timed};
-use crate::plan::Goal;
+use crate::problem::Goal;
 
 /// About so many rows are listed for the timing.
 const ROWS_TIMED: u64 = 100_000;

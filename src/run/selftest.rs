@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use super::words::tuple;
 use super::{Settings, solve};
-use crate::plan::{EngineChoice, Plan};
+use crate::plan::Plan;
+use crate::problem::EngineChoice;
 use crate::{Error, Result};
 
 /// A search, and all of its solutions up to symmetry.

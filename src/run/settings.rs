@@ -7,11 +7,12 @@ use bytesize::ByteSize;
 
 use super::default_memory::default_memory;
 use super::words::counted;
-use crate::Result;
-use crate::engine::{Engine, Layout, Resources, sweep};
+use crate::engine::{Engine, Layout, Resources};
 use crate::pipeline::{Allowance, Stop, StopReason, abandonable};
-use crate::plan::{Plan, Question, Tuning};
+use crate::plan::{Plan, Tuning};
+use crate::problem::Question;
 use crate::simd::Kernel;
+use crate::{Result, sweep};
 
 type Build = fn(&Arc<Question>, &Layout, Resources) -> Result<Box<dyn Engine>>;
 
@@ -124,12 +125,15 @@ impl Settings {
 
     /// Says how too little memory slows `engine` down, and how much would not.
     pub(super) fn shortage_of_memory(&self, engine: &dyn Engine) -> Option<String> {
-        let (demand, resources) = (engine.demand()?, self.resources());
+        let (demand, resources) = (engine.footprint().demand?, self.resources());
         let (memory, threads) = (ByteSize(resources.memory), resources.threads);
         let effect = if resources.memory < demand.bytes_for(1) {
             "is too little for even one thread to work at full speed".into()
-        } else if engine.workers() < threads {
-            format!("is enough for {} of {threads} threads", engine.workers())
+        } else if engine.footprint().workers < threads {
+            format!(
+                "is enough for {} of {threads} threads",
+                engine.footprint().workers
+            )
         } else {
             return None;
         };
@@ -142,6 +146,6 @@ impl Settings {
 
     pub(super) fn allowance(&self, question: &Arc<Question>, engine: &dyn Engine) -> Allowance {
         let variables = question.stored_length();
-        Allowance::new(self.resources().memory, engine.memory_bytes(), variables)
+        Allowance::new(self.resources().memory, engine.footprint().bytes, variables)
     }
 }

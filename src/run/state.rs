@@ -10,10 +10,11 @@ use super::solution_set::SolutionSet;
 use crate::checkpoint::{
     self, Contents, Digest, Directory, Disk, Header, Notes, Origin, PageRecord, PageSet, Shard,
 };
-use crate::engine::sweep::SweepDefinition;
 use crate::engine::{Counts, Layout};
 use crate::pipeline::process_cpu_time;
-use crate::plan::{Plan, Question};
+use crate::plan::Plan;
+use crate::problem::Question;
+use crate::sweep::SweepDefinition;
 use crate::{Error, Result};
 
 #[derive(Debug, Clone)]
@@ -37,7 +38,8 @@ pub struct RunState {
     page_millis: u64,
     /// If this process works on the run: its CPU time when it began, and that of the run then.
     clock: Option<(Duration, u64)>,
-    pub(super) revisions: BTreeSet<u32>,
+    /// Of the pages in format version 1. Since then, what a page counts is fixed by its definition.
+    first_format_revisions: BTreeSet<u32>,
     /// The number of pages from each.
     pub(super) origins: BTreeMap<Option<Arc<Origin>>, u64>,
 }
@@ -112,7 +114,7 @@ impl RunState {
             counts: Counts::default(),
             page_millis: 0,
             clock: None,
-            revisions: BTreeSet::new(),
+            first_format_revisions: BTreeSet::new(),
             origins: BTreeMap::new(),
         };
         if !run.question.is_single() {
@@ -135,7 +137,8 @@ impl RunState {
             probed: record.probed,
         };
         self.page_millis = self.page_millis.saturating_add(record.cpu_millis);
-        self.revisions.insert(record.revision);
+        self.first_format_revisions
+            .extend(record.origin.is_none().then_some(record.revision));
         *self.origins.entry(record.origin.clone()).or_default() += 1;
         for solution in &record.solutions {
             if self.representatives.insert(solution) {
@@ -197,7 +200,10 @@ impl RunState {
     pub fn count_check(&self) -> CountCheck {
         let comparable = self.notes.expected.filter(|expected| {
             self.done.len() == self.header.pages
-                && self.revisions.iter().all(|&used| used == expected.revision)
+                && self
+                    .first_format_revisions
+                    .iter()
+                    .all(|&used| used == expected.revision)
         });
         match comparable.and_then(|expected| expected.counts) {
             None => CountCheck::NotPossible,

@@ -11,7 +11,7 @@ use super::{Progress, RunState, Settings};
 use crate::checkpoint::{Contents, Directory, PageIndex, PageRecord, PageSet};
 use crate::engine::Counts;
 use crate::pipeline::{self, StopReason, abandonable};
-use crate::plan::Question;
+use crate::problem::Question;
 use crate::{Error, Result};
 
 /// The faults that are named in full.
@@ -29,7 +29,7 @@ pub enum Recompute {
 pub struct Verified {
     pub run: RunState,
     pub recomputed: u64,
-    /// Of those, the pages of another engine revision, where only solutions can be compared.
+    /// Of those, the pages of another engine revision, whose checksums cannot be compared.
     pub other_revision: u64,
 }
 
@@ -130,7 +130,8 @@ impl Verified {
     ) -> Result<Vec<String>> {
         let settings = settings.or(None, self.run.notes.memory);
         let borders = settings.borders(&self.run.question, &self.run.layout()?)?;
-        self.run
+        let origin = self
+            .run
             .own_origin(borders.map_err(|reason| self.unfinished(reason))?)?;
         let layout = match &self.run.sweep {
             // What the run has counted is counted afresh, but for the earlier rounds of `first`.
@@ -146,6 +147,7 @@ impl Verified {
         let (mut faults, mut page_seconds) = (Vec::new(), 0.0);
         let compare = |records: &mut [PageRecord]| {
             for fresh in records {
+                fresh.origin = Some(Arc::clone(&origin));
                 let saved = contents.look_up(chosen, fresh.page)?;
                 faults.extend(self.compare(&saved.expect("the page was chosen"), fresh));
                 page_seconds += fresh.cpu_millis as f64 / 1000.0;
@@ -154,7 +156,7 @@ impl Verified {
                 done: self.recomputed,
                 total: chosen.pages().len() as u64,
                 page_seconds,
-                workers: engine.workers() as u64,
+                workers: engine.footprint().workers as u64,
                 growing_height: None,
             });
             Ok(())
@@ -194,7 +196,7 @@ impl Verified {
         if let Some(missed) = fresh.solutions.iter().find(|solution| !is_known(solution)) {
             return Some(format!("page {page} lacks the solution {}", tuple(missed)));
         }
-        (same_revision && !saved.agrees_with(fresh) || saved.counted != fresh.counted).then(|| {
+        (same_revision && !saved.agrees_with(fresh) || !saved.counts_agree_with(fresh)).then(|| {
             let (saved, fresh) = (summary(saved), summary(fresh));
             format!("page {page} was saved with {saved}, but recomputing gives {fresh}")
         })

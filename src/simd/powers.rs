@@ -10,8 +10,8 @@
 //! 32 bits, and can be computed modulo 2³².
 
 use super::kernel::Kernel;
-use super::progression::ROUNDER;
-use crate::arith::pow_mod;
+use super::periodic::progression::ROUNDER;
+use crate::math::pow_mod;
 
 const AT_ONCE: usize = 32;
 

@@ -195,7 +195,7 @@ fn powers_side_by_side_equal_single_ones() {
             )
         });
         let expected = Vec::from_iter(
-            (0..moduli.len()).map(|i| crate::arith::pow_mod(bases[i], exponents[i], moduli[i])),
+            (0..moduli.len()).map(|i| crate::math::pow_mod(bases[i], exponents[i], moduli[i])),
         );
         for kernel in Kernel::available() {
             let mut powers = bases.clone();
@@ -207,12 +207,12 @@ fn powers_side_by_side_equal_single_ones() {
 
 #[test]
 fn tables_over_a_plane_equal_a_plain_loop() {
-    use plane::*;
+    use periodic::plane::*;
     let mut rng = fastrand::Rng::with_seed(12);
     let (mut tables, mut words_found) = (Tables::default(), 0);
     for _ in 0..60 {
         let mut periods =
-            Vec::from_iter(crate::arith::primes_up_to(MOST_PERIOD as u64).map(|p| p as usize));
+            Vec::from_iter(crate::math::primes_up_to(MOST_PERIOD as u64).map(|p| p as usize));
         rng.shuffle(&mut periods);
         periods.truncate(rng.usize(..24));
         // For each row, whether the point (along, across) passes.

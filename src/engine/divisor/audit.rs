@@ -6,10 +6,10 @@ use super::listing::{KnownRoots, Lister};
 use super::region::Region;
 use super::runner::{Runner, Tables};
 use super::scope::{Scope, intersection};
-use crate::engine::shared::audit::{Audit, Dice};
+use crate::engine::audit::{Audit, Dice};
 use crate::engine::shared::offer::offer;
 use crate::engine::{Control, Halt, Tally};
-use crate::plan::Search;
+use crate::problem::Search;
 use crate::simd::Kernel;
 
 /// Sizes whose roots are counted twice.

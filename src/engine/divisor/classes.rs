@@ -3,8 +3,8 @@
 
 use super::segment::{MOST_PRIMES, Segment};
 use super::table::{RootTable, Scratch};
-use crate::arith::{Class, inverse_mod, mul_mod};
 use crate::engine::Stage;
+use crate::math::{Class, inverse_mod, mul_mod};
 
 /// The roots of h modulo one size.
 #[derive(Default)]

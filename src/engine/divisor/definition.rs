@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::factor::Factor;
 use super::scope::{Scope, Stretch, intersection};
-use crate::arith::{equal_part, share_of};
+use crate::math::{equal_part, share_of};
 
 /// Neighbouring sizes that cost about the same. Its pages are equal ranges of them. If it has more pages
 /// than sizes, each size has several, which cut the range of z.

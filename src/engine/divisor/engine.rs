@@ -15,13 +15,14 @@ use super::segment::{BYTES_FOR_A_SIZE, segment_length};
 use super::table::LAST_TABLED;
 use super::zero::ZeroLines;
 use crate::Result;
-use crate::engine::shared::audit::Dice;
+use crate::engine::audit::Dice;
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::offer::offer_once;
 use crate::engine::{
-    Batch, CaseNote, Control, Counts, Demand, Engine, Halt, Method, Resources, Tally,
+    Batch, CaseNote, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Resources,
+    Tally,
 };
-use crate::plan::Search;
+use crate::problem::Search;
 use crate::simd::Kernel;
 
 pub const REVISION: u32 = 1;
@@ -85,7 +86,7 @@ impl DivisorEngine {
 }
 
 impl Engine for DivisorEngine {
-    fn revision(&self) -> u32 {
+    fn revision(&self, _page: u64) -> u32 {
         REVISION
     }
 
@@ -96,21 +97,12 @@ impl Engine for DivisorEngine {
     fn new_batch(&self) -> Box<dyn Batch + '_> {
         Box::new(DivisorBatch {
             engine: self,
-            page: 0,
             lister: Lister::default(),
         })
     }
 
-    fn workers(&self) -> usize {
-        self.workers
-    }
-
-    fn memory_bytes(&self) -> u64 {
-        self.demand.bytes_for(self.workers)
-    }
-
-    fn demand(&self) -> Option<Demand> {
-        Some(self.demand)
+    fn footprint(&self) -> Footprint {
+        self.demand.footprint(self.workers)
     }
 
     /// The pairs of a size and a z, whether the region holds them or not.
@@ -122,7 +114,7 @@ impl Engine for DivisorEngine {
         })
     }
 
-    fn method(&self) -> Method {
+    fn explanation(&self) -> Explanation {
         let (names, factor, rows) = (
             self.search.system().variables(),
             &self.definition.factor,
@@ -142,7 +134,7 @@ impl Engine for DivisorEngine {
                 1.0 / share,
             )
         });
-        Method {
+        Explanation {
             reason: format!(
                 "d = {divisor} divides a polynomial in {z}, which leaves {z} a few classes modulo d"
             ),
@@ -153,29 +145,23 @@ impl Engine for DivisorEngine {
                 ),
                 savings: of_divisors.chain(of_points).collect(),
             }],
-            ..Method::default()
+            ..Explanation::default()
         }
     }
 }
 
 struct DivisorBatch<'a> {
     engine: &'a DivisorEngine,
-    page: u64,
     lister: Lister,
 }
 
 impl Batch for DivisorBatch<'_> {
-    fn generate(
+    fn fill_and_probe(
         &mut self,
-        page: u64,
+        number: u64,
         _index: u64,
         control: &Control,
-    ) -> std::result::Result<(), Halt> {
-        self.page = page;
-        control.check()
-    }
-
-    fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
+    ) -> std::result::Result<Tally, Halt> {
         let DivisorEngine {
             search,
             tables,
@@ -183,13 +169,13 @@ impl Batch for DivisorBatch<'_> {
             ..
         } = self.engine;
         let scope = &tables.region.scope;
-        let page = self.engine.definition.page(scope, &tables.sizes, self.page);
+        let page = self.engine.definition.page(scope, &tables.sizes, number);
         let auditor = Auditor {
             search,
             tables,
             page: &page,
             kernel: *kernel,
-            dice: Dice::new(self.page),
+            dice: Dice::new(number),
         };
         let mut tally = Tally {
             audit: auditor.run(control)?,
@@ -208,7 +194,7 @@ impl Batch for DivisorBatch<'_> {
             checksum: 0,
         };
         let sizes = runner.search(page.sizes, page.window, &mut self.lister)?;
-        for (start, stretch) in self.engine.zero_lines.of_page(self.page, self.engine.pages) {
+        for (start, stretch) in self.engine.zero_lines.of_page(number, self.engine.pages) {
             runner.offer_each(start, stretch)?;
         }
         tally.checksum = runner.checksum;

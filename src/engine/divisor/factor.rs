@@ -10,8 +10,8 @@ use num_rational::BigRational;
 use num_traits::{ToPrimitive, Zero};
 use serde::{Deserialize, Serialize};
 
-use crate::arith::rational_roots;
 use crate::equation::{Equation, Term};
+use crate::math::rational_roots;
 
 /// The **divisor** d = `scale`·u − `offset`, where u = a·x + b·y.
 ///

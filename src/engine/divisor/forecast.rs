@@ -11,7 +11,7 @@ use super::table::LAST_TABLED;
 use super::zero::ZeroLines;
 use crate::engine::shared::solver::Solver;
 use crate::equation::Equation;
-use crate::plan::Search;
+use crate::problem::Search;
 use crate::simd::Kernel;
 
 // In nanoseconds, on a Zen 5 with AVX-512.

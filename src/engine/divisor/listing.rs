@@ -14,8 +14,8 @@ use super::cofactors::Cofactors;
 use super::many_primes::{Binomial, ManyPrimes, invert, places_where};
 use super::segment::Segment;
 use super::table::RootTable;
-use crate::arith::{Class, mul_mod};
 use crate::engine::{Halt, Stage};
+use crate::math::{Class, mul_mod};
 use crate::simd::{Kernel, prefetch};
 
 /// Sizes, and classes, that go through a step together. They stay in the first-level cache.

@@ -15,8 +15,8 @@ use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::table::{RootTable, Scratch};
-use crate::arith::{Class, big_residue, is_prime, mul_mod, residue};
 use crate::engine::Stage;
+use crate::math::{Class, big_residue, is_prime, mul_mod, residue};
 use crate::simd::Kernel;
 
 /// In place of the number of roots: the prime divides all coefficients.

@@ -26,11 +26,10 @@
 mod audit;
 mod classes;
 mod cofactors;
-mod definition;
+pub(super) mod definition;
 mod engine;
-mod factor;
+pub(super) mod factor;
 mod forecast;
-pub mod forms;
 mod listing;
 mod many_primes;
 mod region;
@@ -47,7 +46,7 @@ mod zero;
 use std::ops::Range;
 
 use self::definition::DivisorDefinition;
-use self::engine::{DivisorEngine, REVISION};
+use self::engine::DivisorEngine;
 use self::factor::Factor;
 use self::forecast::{Forecast, SETUP_COST};
 use self::scope::{Scope, are_twins};
@@ -55,7 +54,8 @@ use crate::congruence::Reduced;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::{foreign_layout, pages_for};
 use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
-use crate::plan::{Search, Tuning};
+use crate::plan::Tuning;
+use crate::problem::Search;
 use crate::{Error, Result};
 
 const AUDIT: AuditScope = AuditScope {
@@ -97,10 +97,6 @@ impl Planner for DivisorPlanner {
              the other is a polynomial in the third, as in x^3 + y^3 = 30 - z^3; or in four, where both sides \
              are binary forms and one has a linear factor, as in x^4 - z^4 = 4w^4 - 2y^4; use `engine = \"auto\"`".into()
         })
-    }
-
-    fn revision(&self) -> u32 {
-        REVISION
     }
 
     fn least_cost(&self) -> f64 {

@@ -10,9 +10,9 @@ use num_traits::FromPrimitive;
 
 use super::factor::coefficients_in;
 use super::scope::{Scope, Stretch, intersection};
-use crate::arith::Polynomial;
 use crate::engine::Stage;
-use crate::equation::{Equation, Span};
+use crate::equation::Equation;
+use crate::math::{Polynomial, Span};
 
 /// A strip has a piece of t for every so many sizes, which then cost some twenty times as much as it does.
 const SIZES_FOR_A_PIECE: u64 = 2048;

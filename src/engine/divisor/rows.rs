@@ -4,10 +4,10 @@
 //! step d modulo q, one row for each residue of u serves all progressions, each from a phase of its own.
 
 use super::factor::Factor;
-use crate::arith::{inverse_mod, powers_up_to, primes_up_to, residue};
 use crate::engine::Stage;
 use crate::engine::shared::solubility::Solubility;
 use crate::equation::Equation;
+use crate::math::{inverse_mod, powers_up_to, primes_up_to, residue};
 use crate::simd::{MOST_ROWS, PerRow, Periods, ROW_BLOCK_BYTES, append_row};
 
 /// With this, the rows take at most `MOST_ROW_BYTES`, and those in use stay in the second-level cache.

@@ -16,10 +16,10 @@ use super::rows::{Rows, Short};
 use super::scope::{Stretch, intersection};
 use super::segment::segment_length;
 use super::short::short_progressions;
-use crate::arith::residue;
-use crate::engine::shared::audit::scramble;
+use crate::engine::audit::scramble;
 use crate::engine::shared::solver::Solver;
 use crate::engine::{Control, Halt, Stage};
+use crate::math::residue;
 use crate::simd::Kernel;
 
 /// Points of one progression between two looks at the stop flag: some tens of milliseconds.

@@ -7,7 +7,7 @@ use num_integer::Integer;
 use super::factor::Factor;
 use crate::congruence::Reduced;
 use crate::equation::SignedPermutation;
-use crate::plan::Search;
+use crate::problem::Search;
 
 /// Sums of two residues modulo a divisor must fit in 63 bits.
 const MOST_DIVISOR: i128 = 1 << 62;

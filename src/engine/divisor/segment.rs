@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::table::{RootTable, TabledPrime};
-use crate::arith::powers_up_to;
 use crate::engine::Stage;
+use crate::math::powers_up_to;
 
 /// A number below 2⁶² has no more distinct prime factors.
 pub const MOST_PRIMES: usize = 15;

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use num_bigint::BigInt;
 
-use crate::arith::{Class, big_residue, powers_up_to, root_classes, roots_mod_prime};
 use crate::crew::leave_if_dismissed;
 use crate::engine::Stage;
+use crate::math::{Class, big_residue, powers_up_to, root_classes, roots_mod_prime};
 
 /// The table ends here, whatever the bound. Above its square, a size may have to be factored on its own.
 pub const LAST_TABLED: u64 = 1 << 20;

@@ -8,7 +8,8 @@ use super::*;
 use crate::engine::lay_out;
 use crate::engine::testing::*;
 use crate::equation::Tuple;
-use crate::plan::{EngineChoice, Plan};
+use crate::plan::Plan;
+use crate::problem::EngineChoice;
 use crate::simd::Kernel;
 
 /// Every tuple that is reported if the search uses this factor, on each kernel.

@@ -4,8 +4,8 @@ use num_bigint::BigInt;
 
 use super::factor::coefficients_in;
 use super::scope::{Scope, Stretch};
-use crate::arith::{integer_roots, share_of};
-use crate::plan::Search;
+use crate::math::{integer_roots, share_of};
+use crate::problem::Search;
 
 #[derive(Default)]
 pub struct ZeroLines {

@@ -6,9 +6,9 @@ use super::list::{List, fingerprint};
 use super::planting::{Planting, bucket_of};
 use crate::congruence::{HALVES, HalfId, IdPair, SideId};
 
-use crate::engine::shared::audit::{Audit, Dice};
-use crate::engine::shared::plain_sides::{self, PlainSide};
-use crate::plan::Search;
+use crate::engine::audit::plain_sides::{self, PlainSide};
+use crate::engine::audit::{Audit, Dice};
+use crate::problem::Search;
 
 const LACKING: &str = "a list lacks a tuple, or has a wrong value for it";
 /// No further bucket of a half is gathered for a look once so many tuples have been, which take a millisecond.

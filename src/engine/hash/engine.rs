@@ -11,12 +11,14 @@ use super::planting::Planting;
 use crate::Result;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{Lemma, Reduced, SideId};
-use crate::engine::shared::audit::{Dice, scramble};
+use crate::engine::audit::plain_sides::PlainCases;
+use crate::engine::audit::{Dice, scramble};
 use crate::engine::shared::confirm::Confirmer;
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::foreign_layout;
-use crate::engine::shared::plain_sides::PlainCases;
-use crate::engine::{Batch, Control, Counts, Demand, Engine, Halt, Method, Resources, Tally};
+use crate::engine::{
+    Batch, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Resources, Tally,
+};
 use crate::simd::{FINGERPRINT_PRIME, Kernel};
 
 pub const REVISION: u32 = 1;
@@ -158,7 +160,7 @@ impl HashEngine {
 }
 
 impl Engine for HashEngine {
-    fn revision(&self) -> u32 {
+    fn revision(&self, _page: u64) -> u32 {
         REVISION
     }
 
@@ -196,16 +198,12 @@ impl Engine for HashEngine {
         })
     }
 
-    fn workers(&self) -> usize {
-        self.workers
-    }
-
-    fn memory_bytes(&self) -> u64 {
-        self.memory_bytes
-    }
-
-    fn demand(&self) -> Option<Demand> {
-        Some(self.demand)
+    fn footprint(&self) -> Footprint {
+        Footprint {
+            workers: self.workers,
+            bytes: self.memory_bytes,
+            demand: Some(self.demand),
+        }
     }
 
     fn expected_counts(&self) -> crate::Result<Counts> {
@@ -216,8 +214,8 @@ impl Engine for HashEngine {
         })
     }
 
-    fn method(&self) -> Method {
-        Method {
+    fn explanation(&self) -> Explanation {
+        Explanation {
             reason: "it stores one side of the equation and looks up the other".into(),
             paging: format!(
                 "a page holds the residue classes of the common value whose number is the page's, modulo {}",
@@ -273,7 +271,12 @@ impl Batch for HashBatch<'_> {
         control.check()
     }
 
-    fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
+    fn fill_and_probe(
+        &mut self,
+        _page: u64,
+        _index: u64,
+        control: &Control,
+    ) -> std::result::Result<Tally, Halt> {
         let mut tally = Tally::default();
         // The checksums of revision 1 include this number, in one cell of each batch.
         let [low, high] = [self.seed, self.seed >> 32].map(|bits| bits as u32 % FINGERPRINT_PRIME);

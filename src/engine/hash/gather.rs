@@ -8,10 +8,10 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::kinds::{Kinds, kinds_in};
-use crate::arith::counts_to_cursors;
 use crate::congruence::{Half, REJECT};
 use crate::engine::{Halt, Stage};
 use crate::equation::MAX_VARIABLES;
+use crate::math::counts_to_cursors;
 
 /// Up to so many tuples of combinations are made at once, and those without a value are dropped in a loop that has
 /// no branch. More would only take longer to clear.

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use num_bigint::BigInt;
 
-use crate::arith::{big_residue, counts_to_cursors, residue};
 use crate::congruence::{Digit, Half, ModularForm, REJECT};
 use crate::engine::Stage;
-use crate::engine::shared::audit::Dice;
+use crate::engine::audit::Dice;
+use crate::math::{big_residue, counts_to_cursors, residue};
 use crate::simd::{FINGERPRINT_PRIME, LANES, huge_vec, prefetch};
 
 pub const PRIME: u64 = FINGERPRINT_PRIME as u64;

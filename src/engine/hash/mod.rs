@@ -68,14 +68,15 @@ use self::case::HashOutline;
 use self::definition::{HashDefinition, KeyedDefinition};
 use self::engine::{HashEngine, outlines};
 use crate::Result;
-use crate::arith::next_prime;
 use crate::congruence::{Reduced, Shape, Split, choose_cases};
 use crate::engine::shared::borders::Borders;
 use crate::engine::shared::memory::lists_too_long;
 use crate::engine::shared::paging::pages_for;
 use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
 use crate::equation::Part;
-use crate::plan::{Search, Tuning};
+use crate::math::next_prime;
+use crate::plan::Tuning;
+use crate::problem::Search;
 
 const AUDIT: AuditScope = AuditScope {
     summary: "looked up tuples in its lists, and met a planted tuple if it had one to plant",
@@ -98,10 +99,6 @@ pub struct HashPlanner;
 impl Planner for HashPlanner {
     fn refusal(&self, search: &Search) -> Option<String> {
         search.equation().why_not_separable()
-    }
-
-    fn revision(&self) -> u32 {
-        engine::REVISION
     }
 
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {

@@ -10,7 +10,7 @@ use std::collections::HashMap;
 use super::case::listed_sides;
 use super::cost::{CostModel, Effect};
 use super::definition::HashCaseDefinition;
-use crate::arith::{powers_up_to, primes_up_to};
+use crate::math::{powers_up_to, primes_up_to};
 
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{Half, LocalTable, Reduced, SIDES, Shape, Split, Tuned};

@@ -5,10 +5,10 @@
 use super::gather::Classes;
 use super::kinds::Kinds;
 use super::list::{List, MIXER, PRIME, fingerprint};
-use crate::arith::{counts_to_cursors, pow_mod, residue};
 use crate::congruence::{Half, ModularForm, REJECT};
 use crate::engine::Stage;
 use crate::equation::Term;
+use crate::math::{counts_to_cursors, pow_mod, residue};
 use crate::simd::{LANES, add_fingerprints};
 
 /// A number for each value of one variable.

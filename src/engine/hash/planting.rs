@@ -11,10 +11,9 @@ use super::list::fingerprint;
 use super::log::TileLog;
 use super::tiles::{SideLists, Tile};
 use crate::congruence::HalfId::{Inner, Outer};
-use crate::congruence::IdPair;
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{HalfId, LocalTable, SideId};
-use crate::engine::shared::audit::Dice;
+use crate::congruence::{HalfId, IdPair, LocalTable, SideId};
+use crate::engine::audit::Dice;
 
 /// Blocks that are tried before a side of a cell is taken to be empty. More would plant a tuple
 /// more often in sparse cells, and cost more in empty ones.

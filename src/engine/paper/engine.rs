@@ -7,14 +7,14 @@ use super::{h, h64, h64b, m, planting, post_process};
 use crate::Result;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{Lemma, Reduced, SideId};
-use crate::engine::shared::audit::Dice;
+use crate::engine::audit::Dice;
+use crate::engine::audit::plain_sides::PlainCases;
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::foreign_layout;
-use crate::engine::shared::plain_sides::PlainCases;
 use crate::engine::{
-    Batch, Control, Counts, Demand, Engine, Halt, Method, Resources, Stage, Tally,
+    Batch, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Resources, Stage, Tally,
 };
-use crate::plan::{EngineChoice, Search};
+use crate::problem::{EngineChoice, Search};
 
 pub const REVISION: u32 = 1;
 
@@ -106,7 +106,7 @@ impl PaperEngine {
 }
 
 impl Engine for PaperEngine {
-    fn revision(&self) -> u32 {
+    fn revision(&self, _page: u64) -> u32 {
         REVISION
     }
 
@@ -118,20 +118,11 @@ impl Engine for PaperEngine {
         Box::new(PaperBatch {
             engine: self,
             matcher: self.new_matcher(),
-            page: 0,
         })
     }
 
-    fn workers(&self) -> usize {
-        self.workers
-    }
-
-    fn memory_bytes(&self) -> u64 {
-        self.demand.bytes_for(self.workers)
-    }
-
-    fn demand(&self) -> Option<Demand> {
-        Some(self.demand)
+    fn footprint(&self) -> Footprint {
+        self.demand.footprint(self.workers)
     }
 
     fn expected_counts(&self) -> crate::Result<Counts> {
@@ -142,9 +133,9 @@ impl Engine for PaperEngine {
         })
     }
 
-    fn method(&self) -> Method {
+    fn explanation(&self) -> Explanation {
         let name = self.algorithm.name().to_uppercase();
-        Method {
+        Explanation {
             reason: format!("the plan asks for Algorithm {name} of Elsenhans and Jahnel"),
             paging: format!(
                 "a page is a residue of the common value modulo {}",
@@ -164,26 +155,20 @@ impl Engine for PaperEngine {
 struct PaperBatch<'a> {
     engine: &'a PaperEngine,
     matcher: Box<dyn Matcher>,
-    page: u64,
 }
 
 impl Batch for PaperBatch<'_> {
-    fn generate(
+    fn fill_and_probe(
         &mut self,
         page: u64,
         _index: u64,
         control: &Control,
-    ) -> std::result::Result<(), Halt> {
-        self.page = page;
-        control.check()
-    }
-
-    fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
+    ) -> std::result::Result<Tally, Halt> {
         let mut tally = Tally::default();
         for case in &self.engine.cases {
             tally.add(
                 self.engine
-                    .search(case, self.page, self.matcher.as_mut(), control)?,
+                    .search(case, page, self.matcher.as_mut(), control)?,
             );
         }
         Ok(tally)

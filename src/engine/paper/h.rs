@@ -2,7 +2,7 @@
 
 use super::matcher::Matcher;
 use super::table::Table;
-use crate::arith::next_prime;
+use crate::math::next_prime;
 
 /// The hash value picks a slot, and the control value is what the slot holds. This is the largest
 /// prime of 31 bits: false hits are as rare as they can be, and no residue is the table's mark for

@@ -3,12 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::sorted::Record;
-use crate::arith::{is_prime, next_prime, powers_up_to, primes_up_to};
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{LocalTable, Reduced, SIDES, Shape, Split, Tuned, choose_cases};
 use crate::engine::Proposal;
 use crate::engine::shared::memory::lists_too_long;
-use crate::plan::{Congruences, Search, Tuning};
+use crate::math::{is_prime, next_prime, powers_up_to, primes_up_to};
+use crate::plan::Tuning;
+use crate::problem::{Congruences, Search};
 use crate::{Error, Result};
 
 /// Each list has an index of 4 bytes for each residue, and every page walks through all residues.

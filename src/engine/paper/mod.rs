@@ -46,7 +46,8 @@ use crate::Result;
 use crate::congruence::Reduced;
 use crate::engine::shared::borders::Borders;
 use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
-use crate::plan::{Search, Tuning};
+use crate::plan::Tuning;
+use crate::problem::Search;
 
 const AUDIT: AuditScope = AuditScope {
     summary: "looked up tuples in its lists, and met a planted tuple if it had one to plant",
@@ -71,14 +72,6 @@ impl Planner for PaperPlanner {
     }
 
     /// They are a reference, and `hash` is always faster.
-    fn is_automatic(&self) -> bool {
-        false
-    }
-
-    fn revision(&self) -> u32 {
-        engine::REVISION
-    }
-
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
         layout::propose(&reduced.search, tuning)
     }

@@ -8,10 +8,9 @@
 use super::layout::PaperCaseDefinition;
 use super::sorted::{Record, SortedList};
 use crate::congruence::HalfId::{Inner, Outer};
-use crate::congruence::IdPair;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{
-    Digit, HALVES, HalfId, LocalTable, Reduced, SIDES, Shape, SideId, describe_case,
+    Digit, HALVES, HalfId, IdPair, LocalTable, Reduced, SIDES, Shape, SideId, describe_case,
 };
 use crate::engine::{CaseNote, Control, Halt, Stage};
 

@@ -8,13 +8,12 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::pairs::{OuterTuple, PaperCase};
-use crate::arith::big_residue;
-use crate::congruence::IdPair;
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{HALVES, SIDES, SideId};
-use crate::engine::shared::audit::{Audit, Dice};
-use crate::engine::shared::plain_sides::{self, PlainSide};
-use crate::plan::Search;
+use crate::congruence::{HALVES, IdPair, SIDES, SideId};
+use crate::engine::audit::plain_sides::{self, PlainSide};
+use crate::engine::audit::{Audit, Dice};
+use crate::math::big_residue;
+use crate::problem::Search;
 
 /// Pairs that are tried before a side is taken to be empty. The paper's congruences leave one
 /// listed pair in a few hundred.

@@ -6,13 +6,12 @@ use std::collections::HashSet;
 
 use super::pairs::{OuterTuple, PaperCase};
 use super::planting::PlantedSide;
-use crate::congruence::IdPair;
-use crate::congruence::SideId;
 use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{IdPair, SideId};
+use crate::engine::audit::plain_sides::PlainCases;
 use crate::engine::shared::confirm::Confirmer;
-use crate::engine::shared::plain_sides::PlainCases;
 use crate::engine::{Control, Halt, Stage, Tally};
-use crate::plan::{Goal, Search};
+use crate::problem::{Goal, Search};
 
 /// Hits are collected until there are this many. Each round of post-processing goes through the
 /// page again, so more save time and take memory.

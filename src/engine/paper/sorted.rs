@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use crate::arith::counts_to_cursors;
 use crate::congruence::{Digit, Half, ModularForm, Modulus, REJECT};
 use crate::engine::Stage;
+use crate::math::counts_to_cursors;
 use crate::simd::huge_vec;
 
 #[derive(Debug, Clone, Copy, bytemuck::Zeroable)]

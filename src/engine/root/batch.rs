@@ -6,12 +6,12 @@ use super::definition::{RootDefinition, Scope};
 use super::lines::Lines;
 use super::program::{Program, Runner, Spans, Values};
 use super::rows::RowCache;
-use crate::arith::share_of;
-use crate::engine::shared::audit::{Dice, scramble};
+use crate::engine::audit::{Dice, scramble};
 use crate::engine::shared::offer::{offer, offer_once};
 use crate::engine::{Batch, Control, Halt, Stage, Tally};
-use crate::equation::{Equation, Span};
-use crate::plan::Search;
+use crate::equation::Equation;
+use crate::math::{Span, share_of};
+use crate::problem::Search;
 use crate::simd::Kernel;
 
 /// Lines share one cut of the region until they cost this many of its tests. A cut takes about 30, so
@@ -240,7 +240,12 @@ impl Batch for RootBatch<'_> {
         control.check()
     }
 
-    fn fill_and_probe(&mut self, control: &Control) -> Result<Tally, Halt> {
+    fn fill_and_probe(
+        &mut self,
+        _page: u64,
+        _index: u64,
+        control: &Control,
+    ) -> Result<Tally, Halt> {
         let (
             RootEngine {
                 search,

@@ -2,7 +2,7 @@
 
 use super::definition::{RootDefinition, Scope, Step};
 use super::program::Program;
-use crate::engine::shared::audit::Dice;
+use crate::engine::audit::Dice;
 use crate::equation::{Equation, MAX_VARIABLES};
 
 /// The words of all lines are counted in 128 bits, and no one could search more.

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::congruence::Reduced;
 use crate::equation::{Condition, Formula, Relation, SignedPermutation};
-use crate::plan::Search;
+use crate::problem::Search;
 
 /// What gives further variables of a system their values, for each solution of the steps before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::definition::{RootDefinition, Scope};
 use super::program::Values;
-use crate::arith::share_of;
 use crate::equation::MAX_VARIABLES;
+use crate::math::share_of;
 
 #[derive(Debug, Clone)]
 pub struct Lines {

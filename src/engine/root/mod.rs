@@ -42,10 +42,11 @@ use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::{foreign_layout, pages_for};
 use crate::engine::{
-    AuditScope, Batch, CaseNote, Counts, Demand, Engine, Layout, Method, Planner, Proposal,
-    Resources, Stage,
+    AuditScope, Batch, CaseNote, Counts, Demand, Engine, Explanation, Footprint, Layout, Planner,
+    Proposal, Resources, Stage,
 };
-use crate::plan::{Search, Tuning};
+use crate::plan::Tuning;
+use crate::problem::Search;
 use crate::{Error, Result};
 
 const AUDIT: AuditScope = AuditScope {
@@ -69,10 +70,6 @@ const BATCH_COST: f64 = 5e8;
 #[serde(deny_unknown_fields)]
 struct Stored {
     root: RootDefinition,
-}
-
-pub fn is_own(layout: &Layout) -> bool {
-    layout.definition.starts_with("{\"root\":")
 }
 
 fn read(search: &Search, layout: &Layout) -> Result<(RootDefinition, Scope, Lines)> {
@@ -102,10 +99,6 @@ pub struct RootPlanner;
 impl Planner for RootPlanner {
     fn refusal(&self, _: &Search) -> Option<String> {
         None
-    }
-
-    fn revision(&self) -> u32 {
-        REVISION
     }
 
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
@@ -164,7 +157,7 @@ impl Planner for RootPlanner {
 }
 
 impl Engine for RootEngine {
-    fn revision(&self) -> u32 {
+    fn revision(&self, _page: u64) -> u32 {
         REVISION
     }
 
@@ -176,16 +169,8 @@ impl Engine for RootEngine {
         Box::new(RootBatch::new(self))
     }
 
-    fn workers(&self) -> usize {
-        self.workers
-    }
-
-    fn memory_bytes(&self) -> u64 {
-        demand_of(&self.definition).bytes_for(self.workers)
-    }
-
-    fn demand(&self) -> Option<Demand> {
-        Some(demand_of(&self.definition))
+    fn footprint(&self) -> Footprint {
+        demand_of(&self.definition).footprint(self.workers)
     }
 
     fn expected_counts(&self) -> Result<Counts> {
@@ -195,7 +180,7 @@ impl Engine for RootEngine {
         })
     }
 
-    fn method(&self) -> Method {
+    fn explanation(&self) -> Explanation {
         let names = self.search.system().variables();
         let (name, moduli) = (
             &names[self.definition.solved],
@@ -230,7 +215,7 @@ impl Engine for RootEngine {
         } else {
             format!("; each solution is then extended by {}", later.join(", "))
         };
-        Method {
+        Explanation {
             reason: format!("solving for {name} is cheaper than listing its values"),
             paging: "a page is a stretch of the tuples of the other variables".into(),
             cases: vec![CaseNote {
@@ -239,7 +224,7 @@ impl Engine for RootEngine {
                 ),
                 savings: savings.collect(),
             }],
-            ..Method::default()
+            ..Explanation::default()
         }
     }
 }

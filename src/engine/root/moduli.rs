@@ -10,10 +10,10 @@ use num_modular::ModularSymbols;
 use num_traits::ToPrimitive;
 
 use super::definition::Scope;
-use crate::arith::{powers_up_to, primes_up_to, residue};
-use crate::engine::shared::audit::Dice;
+use crate::engine::audit::Dice;
 use crate::engine::shared::solubility::Solubility;
-use crate::equation::{Condition, Equation, MAX_VARIABLES, Span};
+use crate::equation::{Condition, Equation, MAX_VARIABLES};
+use crate::math::{Span, powers_up_to, primes_up_to, residue};
 use crate::simd::{MOST_ROWS, Periods, ROW_BLOCK_BITS};
 
 // Costs in nanoseconds, on a Zen 5 with AVX-512.

@@ -8,7 +8,8 @@ use super::region::Region;
 use super::rows::{LineSieve, RowCache};
 use crate::engine::shared::solver::Solver;
 use crate::engine::{Control, Halt};
-use crate::equation::{Condition, Equation, MAX_VARIABLES, Span};
+use crate::equation::{Condition, Equation, MAX_VARIABLES};
+use crate::math::Span;
 use crate::simd::Kernel;
 
 /// A stretch is halved only if it costs this many tests of the region. Fewer cut closer; more waste less

@@ -4,7 +4,8 @@
 //! lost, and boxes are halved only as long as that promises to pay.
 
 use crate::engine::Stage;
-use crate::equation::{Condition, Equation, Span};
+use crate::equation::{Condition, Equation};
+use crate::math::Span;
 
 /// Halvings that may go by without cutting anything off. Each more doubles the cost where nothing can be.
 const PATIENCE: u32 = 4;

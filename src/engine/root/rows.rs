@@ -1,8 +1,8 @@
 //! Sieves one line: finds its rows and the classes of its wheel, and ANDs the rows for each class.
 
 use super::moduli::{Line, Moduli, Symbol};
-use crate::arith::{inverse_mod, residue};
 use crate::engine::{Control, Halt, Stage};
+use crate::math::{inverse_mod, residue};
 use crate::simd::{Kernel, MOST_ROWS, PerRow, append_row};
 
 /// Rows are kept for each residue of so many fixed variables; a change of any other discards them. A

@@ -6,7 +6,7 @@ use num_integer::{Roots, gcd};
 use super::*;
 use crate::engine::testing::*;
 use crate::equation::Tuple;
-use crate::plan::EngineChoice;
+use crate::problem::EngineChoice;
 
 /// Every tuple that is reported, if the search solves for `solved`, on each kernel.
 fn solved_for(search: &Search, (solved, along): (usize, usize), pages: u64) -> BTreeSet<Tuple> {

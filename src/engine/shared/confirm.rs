@@ -11,12 +11,12 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::offer::offer_once;
-use super::plain_sides::PlainCases;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{IdPair, Shape, Side, SideId};
+use crate::engine::audit::plain_sides::PlainCases;
 use crate::engine::{Control, Halt, Stage, Tally};
 
-use crate::plan::{LeftOut, Search};
+use crate::problem::{LeftOut, Search};
 
 /// With at most this many tuples on one side, every pair is tried, which spares the set-up of
 /// grouping by exact value.

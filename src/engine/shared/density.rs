@@ -7,9 +7,9 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero, pow};
 
-use super::audit::Dice;
+use crate::engine::audit::Dice;
 use crate::equation::Equation;
-use crate::plan::Search;
+use crate::problem::Search;
 
 const SAMPLES: usize = 256;
 /// v is the size of the value with this rank. A lower rank is nearer to 0, and varies more.

@@ -1,8 +1,8 @@
 //! The one way by which an engine hands over a solution.
 
-use super::stage::Stage;
+use crate::engine::audit::stage::Stage;
 use crate::engine::{Control, Halt, Tally};
-use crate::plan::{Goal, Search};
+use crate::problem::{Goal, Search};
 
 /// Checks a tuple exactly, and keeps its representative if it is a solution to report. For `first`, it
 /// keeps only the best so far.
@@ -15,20 +15,21 @@ pub fn offer(
     if !is_heard(search, tuple, tally, control)? {
         return Ok(());
     }
-    let Some(solution) = search.accept(tuple) else {
-        return Ok(());
-    };
     let rank = |solution: &[i128]| search.instance().rank(solution);
-    match tally.solutions.last_mut() {
-        Some(last) if *last == solution => {}
-        Some(best) if search.goal() == Goal::First => {
-            if rank(&solution) < rank(best) {
-                *best = solution;
+    search.for_each_answer(tuple, &mut |answer| {
+        control.check()?;
+        match (answer, tally.solutions.last_mut()) {
+            (None, _) => {}
+            (Some(solution), Some(last)) if *last == solution => {}
+            (Some(solution), Some(best)) if search.goal() == Goal::First => {
+                if rank(&solution) < rank(best) {
+                    *best = solution;
+                }
             }
+            (Some(solution), _) => tally.solutions.push(solution),
         }
-        _ => tally.solutions.push(solution),
-    }
-    tally.keep_within(control)
+        tally.keep_within(control)
+    })
 }
 
 /// Like `offer`, for an engine that offers no solution twice. For `count` it keeps nothing: the whole
@@ -41,7 +42,7 @@ pub fn offer_once(
     control: &Control,
     is_first_of_orbit: impl FnOnce() -> bool,
 ) -> Result<(), Halt> {
-    if search.goal() != Goal::Count {
+    if search.goal() != Goal::Count || search.is_rewritten() {
         return offer(search, tuple, tally, control);
     }
     if is_heard(search, tuple, tally, control)? && search.admits(tuple) && is_first_of_orbit() {

@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 
 use super::density::cost_of_solutions;
 use crate::engine::{Layout, Proposal};
-use crate::plan::Search;
+use crate::problem::Search;
 use crate::{Error, Result};
 
 /// No layout has more pages; beyond this, pages grow instead.

@@ -4,8 +4,8 @@
 //! solution is also one modulo q, so s can be struck unless F(s, y) ≡ 0 has a root y. That depends only
 //! on s and the fixed variables modulo q.
 
-use crate::arith::{big_residue, least_prime_factor, pow_mod};
 use crate::equation::Equation;
+use crate::math::{big_residue, least_prime_factor, pow_mod};
 
 #[derive(Debug, Clone)]
 struct Monomial {

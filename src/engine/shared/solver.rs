@@ -3,9 +3,9 @@
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-use crate::arith::{Whole, integer_roots};
 use crate::engine::Stage;
 use crate::equation::{Equation, Term};
+use crate::math::{Whole, integer_roots};
 
 /// Up to this degree the coefficients need no allocation.
 const INLINE_DEGREE: usize = 7;

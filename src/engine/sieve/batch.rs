@@ -14,7 +14,8 @@ use super::probe::Prober;
 use super::right_variable::RightVariable;
 use super::strikes::{Strikes, depth_for};
 use super::task::{Findings, Planted, Task};
-use crate::engine::shared::audit::{Dice, scramble};
+use crate::engine::audit::{Dice, scramble};
+use crate::engine::shared::offer::offer;
 use crate::engine::{Batch, Control, Halt, Rehearsal, Tally};
 
 /// The candidates of a rehearsal: enough to outweigh the set-up of a batch. More would make
@@ -258,11 +259,7 @@ impl<'a> SieveBatch<'a> {
         if self.place == Some((0, 0)) {
             // The one primitive solution with x⁴ = z⁴.
             findings.solutions.push([1, 1, 0, 0]);
-            if !self.engine.search.primitive() {
-                work.tally
-                    .solutions
-                    .extend(self.engine.search.accept(&[0; 4]));
-            }
+            offer(&self.engine.search, &[0; 4], &mut work.tally, control)?;
         }
         loop {
             let task = Task {
@@ -306,7 +303,12 @@ impl Batch for SieveBatch<'_> {
         self.start(planned, &rectangle, slice, (page, audited), control)
     }
 
-    fn fill_and_probe(&mut self, control: &Control) -> Result<Tally, Halt> {
+    fn fill_and_probe(
+        &mut self,
+        _page: u64,
+        _index: u64,
+        control: &Control,
+    ) -> Result<Tally, Halt> {
         let (findings, mut tally) = self.find(control)?;
 
         tally.checksum = tally.checksum.wrapping_add(findings.checksum);

@@ -14,8 +14,8 @@ use super::case::SieveCase;
 use super::extra_five;
 use super::family::Family;
 use super::right_variable::RightVariable::{self, W, Y};
-use crate::arith::{big_residue, mul_mod, pow_mod, residue};
 use crate::engine::Stage;
+use crate::math::{big_residue, mul_mod, pow_mod, residue};
 
 /// More buckets give each a shorter list, but filling them keeps one cache line busy for each. This
 /// admits 2¹² and 5⁵. `Buckets::SLACK` allows for this many.
@@ -49,7 +49,7 @@ impl Bucketing {
     pub fn options(family: &Family, case: &SieveCase) -> Vec<Bucketing> {
         let mut options = Vec::new();
         for (listed, prime) in [(Y, 2), (W, 2), (Y, 5), (W, 5)] {
-            let count = |number: u64| crate::arith::valuation(number, prime);
+            let count = |number: u64| crate::math::valuation(number, prime);
             let of_term = |which: RightVariable| {
                 count(family.right[which].unsigned_abs()) + 4 * count(case.divisor(which))
             };

@@ -11,8 +11,8 @@ use num_traits::{Signed, ToPrimitive};
 use super::classes::{FiveAdic, Scale, TwoAdic};
 use super::family::Family;
 use super::right_variable::RightVariable::{self, W, Y};
-use crate::arith::{equal_part, inverse_mod, pow_mod, residue};
 use crate::engine::Stage;
+use crate::math::{equal_part, inverse_mod, pow_mod, residue};
 
 #[derive(Debug, Clone)]
 pub struct SieveCase {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::family::Family;
 use super::right_variable::RightVariable::{self, W, Y};
-use crate::arith::residue;
+use crate::math::residue;
 
 /// The exact powers of 2 in U and V, and the sign of V. Always U > 0 and f ≤ e.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

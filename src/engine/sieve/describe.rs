@@ -2,9 +2,9 @@
 
 use super::engine::{PlannedCase, SieveEngine};
 use crate::congruence::Lemma;
-use crate::engine::{CaseNote, Method};
+use crate::engine::{CaseNote, Explanation};
 
-pub fn method(engine: &SieveEngine) -> Method {
+pub fn method(engine: &SieveEngine) -> Explanation {
     let names = engine
         .family
         .variables
@@ -24,7 +24,7 @@ pub fn method(engine: &SieveEngine) -> Method {
             .filter(|planned| planned.case.five.divides == divides);
         case_note(engine, names, &cases.collect::<Vec<_>>())
     };
-    Method {
+    Explanation {
         reason: format!(
             "{x}^4 - {z}^4 has three factors, and only some primes can divide the other side"
         ),

@@ -12,11 +12,11 @@ use super::strikes::StrikingPrimes;
 use super::tables::Strategy;
 use super::task::BufferLimits;
 use crate::Result;
-use crate::engine::shared::clean::Clean;
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::foreign_layout;
+use crate::engine::sieve::clean::Clean;
 use crate::engine::{Demand, Resources};
-use crate::plan::Search;
+use crate::problem::Search;
 use crate::simd::Kernel;
 
 pub const REVISION: u32 = 2;

@@ -11,7 +11,7 @@ use num_bigint::BigInt;
 use super::case::SieveCase;
 use super::family::Family;
 use super::right_variable::RightVariable;
-use crate::arith::{big_residue, inverse_mod, mul_mod, pow_mod, residue};
+use crate::math::{big_residue, inverse_mod, mul_mod, pow_mod, residue};
 use crate::simd::{BLOCK, ResidueBlock};
 
 /// 5⁵: the buckets in a case that has this branch.

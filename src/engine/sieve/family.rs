@@ -5,12 +5,12 @@ use num_integer::Integer;
 
 use super::right_variable::RightVariable::{self, W, Y};
 use crate::congruence::{Lemma, Reduced};
-use crate::engine::shared::audit::Dice;
-use crate::engine::shared::clean::Quartic;
+use crate::engine::audit::Dice;
 use crate::engine::shared::offer::offer;
+use crate::engine::sieve::clean::Quartic;
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::equation::SignedPermutation;
-use crate::plan::{Congruences, Search};
+use crate::problem::{Congruences, Search};
 
 /// Keeps |U| and |V| below 2⁴¹, which the integer widths and rounding errors rely on.
 const MOST_BOUND: i128 = 1_000_000_000_000;
@@ -116,7 +116,7 @@ impl Family {
             .filter(|_| is_exact && !Stage::Confirming.is_broken())
     }
 
-    /// Offers everything that a solution stands for: signs, traded twins and multiples.
+    /// Offers everything that a solution stands for: signs and traded twins.
     pub fn report(
         &self,
         search: &Search,
@@ -125,26 +125,14 @@ impl Family {
         control: &Control,
     ) -> Result<(), Halt> {
         let is_trivial = found.iter().filter(|&&value| value != 0).count() <= 2;
-        // A multiple is reported with its primitive solution, which is found too.
+        // A multiple is lifted from its primitive solution, which is found too.
         if found.iter().fold(0, |gcd, value| value.gcd(&gcd)) != 1
             || is_trivial && search.left_out().two_nonzero
         {
             return Ok(());
         }
-        let fits = found
-            .iter()
-            .zip(self.bounds)
-            .filter_map(|(&value, bound)| bound.checked_div(value));
-        let multiples = fits
-            .min()
-            .unwrap_or(0)
-            .min(if search.primitive() { 1 } else { u64::MAX });
-        for image in self.images(search, found) {
-            for factor in 1..=i128::from(multiples) {
-                offer(search, &image.map(|value| value * factor), tally, control)?;
-            }
-        }
-        Ok(())
+        let images = self.images(search, found);
+        (images.iter()).try_for_each(|image| offer(search, image, tally, control))
     }
 
     /// Audits `report`: a made-up tuple, which solves nothing, is reported like a solution and must

@@ -6,7 +6,7 @@
 
 use super::case::{Rectangle, SieveCase};
 use super::strikes::Strikes;
-use crate::engine::shared::clean::Clean;
+use crate::engine::sieve::clean::Clean;
 use crate::engine::{Control, Halt};
 use crate::simd::{BLOCK, COMB_WORDS, Kernel};
 

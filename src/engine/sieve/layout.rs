@@ -12,8 +12,8 @@ use super::generate::MOST_POSITIONS;
 use super::strikes::{StrikingPrimes, depth_for};
 use super::tables::Strategy;
 use crate::engine::Proposal;
-use crate::engine::shared::clean::Clean;
 use crate::engine::shared::paging::MOST_PAGES;
+use crate::engine::sieve::clean::Clean;
 use crate::plan::Tuning;
 
 /// The widest strip. The generator keeps one bit for each odd u of it, 8 MiB in all, and the

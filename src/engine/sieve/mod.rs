@@ -64,6 +64,7 @@ mod bucketing;
 mod buckets;
 mod case;
 mod classes;
+mod clean;
 mod cost;
 mod describe;
 mod engine;
@@ -93,9 +94,11 @@ use crate::congruence::Reduced;
 use crate::crew::leave_if_dismissed;
 use crate::engine::shared::borders::Borders;
 use crate::engine::{
-    AuditScope, Batch, Counts, Demand, Engine, Layout, Method, Planner, Proposal, Resources, Stage,
+    AuditScope, Batch, Counts, Engine, Explanation, Footprint, Layout, Planner, Proposal,
+    Resources, Stage,
 };
-use crate::plan::{Search, Tuning};
+use crate::plan::Tuning;
+use crate::problem::Search;
 use crate::{Error, Result};
 
 const AUDIT: AuditScope = AuditScope {
@@ -140,10 +143,6 @@ impl Planner for SievePlanner {
 
     fn least_cost(&self) -> f64 {
         SET_UP_COST
-    }
-
-    fn revision(&self) -> u32 {
-        engine::REVISION
     }
 
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
@@ -203,7 +202,7 @@ impl Planner for SievePlanner {
 }
 
 impl Engine for SieveEngine {
-    fn revision(&self) -> u32 {
+    fn revision(&self, _page: u64) -> u32 {
         engine::REVISION
     }
 
@@ -225,16 +224,12 @@ impl Engine for SieveEngine {
         Box::new(batch::SieveBatch::new(self))
     }
 
-    fn workers(&self) -> usize {
-        self.workers
-    }
-
-    fn memory_bytes(&self) -> u64 {
-        self.memory_bytes
-    }
-
-    fn demand(&self) -> Option<Demand> {
-        Some(self.demand)
+    fn footprint(&self) -> Footprint {
+        Footprint {
+            workers: self.workers,
+            bytes: self.memory_bytes,
+            demand: Some(self.demand),
+        }
     }
 
     /// The positions of all lines, counted with no regard to pages or rectangles.
@@ -255,7 +250,7 @@ impl Engine for SieveEngine {
         Ok(Counts { stored: 0, probed })
     }
 
-    fn method(&self) -> Method {
+    fn explanation(&self) -> Explanation {
         describe::method(self)
     }
 }

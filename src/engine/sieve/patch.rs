@@ -15,7 +15,7 @@ use super::case::{Rectangle, SieveCase};
 use super::family::Family;
 use super::plain::{PlainCandidates, PlainProbe};
 use super::tables::Strategy;
-use crate::engine::shared::audit::{Audit, Dice};
+use crate::engine::audit::{Audit, Dice};
 
 /// A patch has a few short intervals rather than a long one, to meet several v and classes of u.
 const CANDIDATES_IN_INTERVAL: usize = 4;

@@ -14,7 +14,7 @@ use super::case::SieveCase;
 use super::family::Family;
 use super::right_variable::RightVariable::{self, W, Y};
 use super::tables::Strategy;
-use crate::arith::{big_residue, mul_mod, pow_mod, residue};
+use crate::math::{big_residue, mul_mod, pow_mod, residue};
 
 /// Beyond this prime, b·y⁴ + c·w⁴ misses no residue.
 const LAST_PRIME_WITH_GAPS: u64 = 41;

@@ -3,8 +3,8 @@
 use super::extra_five::{self, Digits};
 use super::tables::ResidueTable;
 use super::task::{Planted, Task};
-use crate::arith::counts_to_cursors;
 use crate::engine::Stage;
+use crate::math::counts_to_cursors;
 use crate::simd::{BLOCK, Candidates, Offsets, Reducer, ResidueBlock, SLOTS, prefetch};
 
 /// Ids whose cache lines are fetched before any is written. More let more misses overlap, as long

@@ -17,9 +17,9 @@
 
 use super::case::SieveCase;
 use super::family::Family;
-use crate::arith::{inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
 use crate::engine::Stage;
-use crate::engine::shared::clean::PrimeClassifier;
+use crate::engine::sieve::clean::PrimeClassifier;
+use crate::math::{inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
 use crate::simd::{Comb, Kernel, STRIKE_LANES, strike};
 
 /// Up to this prime, p⁴ fits 64 bits. Larger primes strike only if U² + V² < 2⁶⁴: then p⁴ cannot

@@ -13,7 +13,7 @@ use super::case::SieveCase;
 use super::cost::{Load, ModulusStatistics};
 use super::family::Family;
 use super::right_variable::RightVariable::{self, W, Y};
-use crate::arith::{big_residue, inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
+use crate::math::{big_residue, inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
 use crate::simd::{ROWS, RowRecipe};
 
 /// Each leaves a candidate about a quarter of the list, but multiplies the keys by p. A fifth would
@@ -88,7 +88,7 @@ impl ResidueTable {
     fn statistics(&self) -> ModulusStatistics {
         let mut sizes = vec![0.0; self.powers.len()];
         (0..self.modulus).for_each(|t| sizes[self.class_of(t)] += 1.0 / self.modulus as f64);
-        let prime = crate::arith::least_prime_factor(self.modulus) as u32;
+        let prime = crate::math::least_prime_factor(self.modulus) as u32;
         // A good prime divides u, v or u² + v² in about four ways; a bad one almost never does.
         let is_good = self
             .left_residues

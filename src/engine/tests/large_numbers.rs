@@ -8,13 +8,15 @@ use num_bigint::BigInt;
 
 use crate::congruence::Reduced;
 use crate::engine::Planner;
-use crate::engine::divisor::{DivisorPlanner, forms::FormsPlanner};
+use crate::engine::divisor::DivisorPlanner;
+use crate::engine::forms::FormsPlanner;
 use crate::engine::hash::{HashPlanner, sliced::SlicedPlanner};
 use crate::engine::paper::PaperPlanner;
 use crate::engine::root::RootPlanner;
 use crate::engine::sieve::SievePlanner;
 use crate::engine::testing::*;
-use crate::plan::{EngineChoice, Plan};
+use crate::plan::Plan;
+use crate::problem::EngineChoice;
 use crate::simd::{FINGERPRINT_PRIME, Kernel};
 
 /// Further rounds also have boxes that take longer.

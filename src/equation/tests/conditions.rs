@@ -1,5 +1,6 @@
 use crate::Error;
-use crate::equation::{Condition, Scope, Span, WrittenCondition, WrittenFormula, WrittenSystem};
+use crate::equation::{Condition, Scope, WrittenCondition, WrittenFormula, WrittenSystem};
+use crate::math::Span;
 
 fn with_scope<T>(work: impl FnOnce(Scope) -> T) -> T {
     work(Scope {

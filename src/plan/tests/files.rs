@@ -1,7 +1,8 @@
 use std::path::Path;
 
 use crate::Error;
-use crate::plan::{Congruences, EngineChoice, Plan};
+use crate::plan::Plan;
+use crate::problem::{Congruences, EngineChoice};
 
 const FULL: &str = r#"# Every key, é.
 equation = "x^2/2 + y^3 = z^3" # a "comment"
@@ -233,7 +234,7 @@ fn mutated_plans_are_refused_or_stored_faithfully() {
         let text: String = chars.into_iter().collect();
         match Plan::parse(&text) {
             Ok(Plan { question, .. }) => {
-                let stored = crate::plan::Question::from_spec(question.spec()).unwrap();
+                let stored = crate::problem::Question::from_spec(question.spec()).unwrap();
                 assert_eq!(
                     stored.search().ranges(),
                     question.search().ranges(),
@@ -265,7 +266,7 @@ fn declared_names_may_be_long_and_give_the_order() {
     assert_eq!(question.columns(), ["size", "side_or_2", "x_1"]);
     assert!(question.search().accept(&[8, 2]).is_some());
     assert!(
-        crate::plan::Question::from_spec(question.spec())
+        crate::problem::Question::from_spec(question.spec())
             .unwrap()
             .differences(&question)
             .is_empty()

@@ -5,9 +5,10 @@ mod quantities;
 mod tuning;
 mod wording;
 
-use super::{PlanOptions, Search};
+use super::PlanOptions;
 use crate::Result;
 use crate::equation::Tuple;
+use crate::problem::Search;
 
 fn options(equation: &str, bound: i128, ranges: &[&str]) -> PlanOptions {
     PlanOptions {

@@ -6,8 +6,8 @@ use num_integer::Integer;
 
 use super::{options, search, tuples_in};
 use crate::equation::{SignedPermutation, Tuple};
-use crate::plan::Search;
-use crate::plan::group::Group;
+use crate::problem::Search;
+use crate::problem::symmetry::group::Group;
 
 /// Shapes of parts in one, two and three variables.
 const SHAPES: [&[&str]; 3] = [

@@ -1,5 +1,5 @@
 use super::{options, search, try_search};
-use crate::plan::{parse_integer, parse_memory};
+use crate::problem::{parse_integer, parse_memory};
 
 #[test]
 fn integers_are_read_exactly() {

@@ -1,5 +1,5 @@
 use super::options;
-use crate::plan::{Congruences, Domain, EngineChoice, Question, RangeSpec, SearchSpec, Trivial};
+use crate::problem::{Congruences, Domain, EngineChoice, Question, RangeSpec, SearchSpec, Trivial};
 
 fn question(equation: &str, bound: i128, ranges: &[&str]) -> std::sync::Arc<Question> {
     options(equation, bound, ranges)

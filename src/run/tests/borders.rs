@@ -17,8 +17,7 @@ fn every_old_run_is_cut_where_its_release_cut_it() {
             let entry = entry.unwrap();
             if entry.path().is_dir() {
                 let run = RunState::open(&entry.path()).unwrap();
-                let borders =
-                    crate::engine::sweep::borders(&run.question, &run.layout().unwrap()).unwrap();
+                let borders = crate::sweep::borders(&run.question, &run.layout().unwrap()).unwrap();
                 actual.push(format!(
                     "{borders:016x} {folder}/{}",
                     entry.file_name().display()

@@ -3,7 +3,7 @@
 use super::super::state::read_existing;
 use super::*;
 use crate::checkpoint::{Directory, PageRecord, Store};
-use crate::plan::EngineChoice;
+use crate::problem::EngineChoice;
 
 fn check(directory: &Path, recompute: Recompute, settings: &Settings) -> Result<(u64, u64)> {
     let verified = verify(directory, recompute, settings, &mut |_| {})?;

@@ -2,9 +2,9 @@
 
 use super::*;
 use crate::checkpoint::{Directory, Lock, Store};
-use crate::engine::sweep::SweepDefinition;
 use crate::engine::{self, Counts, Layout};
-use crate::plan::EngineChoice;
+use crate::problem::EngineChoice;
+use crate::sweep::SweepDefinition;
 
 const SWEEP: &str = "equation = 'x^3 + k y^3 = z^3 + w^3'\nbound = 30\nwhere = 'prime(2^(k + 100) - 1) or k < 25'\n[for]\nk = [1, 40]";
 
@@ -288,5 +288,5 @@ fn a_sweep_whose_pages_are_for_its_solutions_leaves_them_the_memory() {
         .build(&run.question, &run.layout().unwrap())
         .unwrap()
         .unwrap();
-    assert!(run.header.pages > 10 && engine.memory_bytes() < 256 << 20);
+    assert!(run.header.pages > 10 && engine.footprint().bytes < 256 << 20);
 }

@@ -4,16 +4,18 @@ use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
 use super::*;
-use crate::engine::{self, Batch, Control, Counts, Engine, Halt, Method, Stage, Tally};
-use crate::plan::EngineChoice;
+use crate::engine::{
+    self, Batch, Control, Counts, Engine, Explanation, Footprint, Halt, Stage, Tally,
+};
+use crate::problem::EngineChoice;
 use crate::simd::Kernel;
 
 /// A real engine that does all its work with one stage broken.
 struct Broken<T>(Stage, T);
 
 impl Engine for Broken<Box<dyn Engine>> {
-    fn revision(&self) -> u32 {
-        self.1.revision()
+    fn revision(&self, page: u64) -> u32 {
+        self.1.revision(page)
     }
     fn batches(&self, page: u64) -> u64 {
         self.1.batches(page)
@@ -21,17 +23,14 @@ impl Engine for Broken<Box<dyn Engine>> {
     fn new_batch(&self) -> Box<dyn Batch + '_> {
         Box::new(Broken(self.0, self.1.new_batch()))
     }
-    fn workers(&self) -> usize {
-        self.1.workers()
-    }
-    fn memory_bytes(&self) -> u64 {
-        self.1.memory_bytes()
+    fn footprint(&self) -> Footprint {
+        self.1.footprint()
     }
     fn expected_counts(&self) -> Result<Counts> {
         self.0.broken_in(|| self.1.expected_counts())
     }
-    fn method(&self) -> Method {
-        self.1.method()
+    fn explanation(&self) -> Explanation {
+        self.1.explanation()
     }
 }
 
@@ -45,8 +44,14 @@ impl Batch for Broken<Box<dyn Batch + '_>> {
         self.0.broken_in(|| self.1.generate(page, index, control))
     }
 
-    fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
-        self.0.broken_in(|| self.1.fill_and_probe(control))
+    fn fill_and_probe(
+        &mut self,
+        page: u64,
+        index: u64,
+        control: &Control,
+    ) -> std::result::Result<Tally, Halt> {
+        self.0
+            .broken_in(|| self.1.fill_and_probe(page, index, control))
     }
 }
 
@@ -63,7 +68,7 @@ fn with_broken<T>(stage: Stage, work: impl FnOnce(Settings) -> T) -> T {
     };
     settings.engines.build = |question, layout, resources| {
         let stage = *STAGE.lock().unwrap();
-        let engine = stage.broken_in(|| engine::sweep::build(question, layout, resources))?;
+        let engine = stage.broken_in(|| crate::sweep::build(question, layout, resources))?;
         Ok(Box::new(Broken(stage, engine)))
     };
     work(settings)

@@ -5,8 +5,8 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use crate::simd::bloom::{FILTER_CHUNK as CHUNK, Filter};
-use crate::simd::fingerprints::LANES;
+use crate::simd::hash::bloom::{FILTER_CHUNK as CHUNK, Filter};
+use crate::simd::hash::fingerprints::LANES;
 use crate::simd::memory::{prefetch, read_alone};
 
 /// Chunks whose results are gathered before any is looked at, so that no load waits for a branch.

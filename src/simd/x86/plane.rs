@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use crate::simd::memory::read_alone;
-use crate::simd::plane::{MOST_TABLES, Run, TILE_WORDS, Tables};
+use crate::simd::periodic::plane::{MOST_TABLES, Run, TILE_WORDS, Tables};
 
 type Tile = [u64; TILE_WORDS];
 

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use crate::simd::residues::{BLOCK, ResidueBlock};
+use crate::simd::sieve::residues::{BLOCK, ResidueBlock};
 
 /// A fourth power, and the bits that are to say where a `ResidueBlock` holds it.
 type Target<'a> = (u8, &'a mut [u64; BLOCK / 64]);

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use crate::simd::fingerprints::{FINGERPRINT_PRIME, LANES, Padded, Staircase};
+use crate::simd::hash::fingerprints::{FINGERPRINT_PRIME, LANES, Padded, Staircase};
 
 #[target_feature(enable = "avx2")]
 fn add(inner: __m256i, outer: u32) -> __m256i {

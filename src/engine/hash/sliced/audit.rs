@@ -6,13 +6,13 @@ use num_bigint::BigInt;
 
 use super::half::{chain_of, constant_of, is_ordered, order_of, slice_of};
 use super::lists::{ALL_HALVES, Lists};
-use crate::arith::big_residue;
 use crate::congruence::SideId::Probed;
 use crate::congruence::{HALVES, HalfId, IdPair, LocalTable, ModularForm, SIDES, SideId};
+use crate::engine::audit::{Audit, Dice};
 use crate::engine::hash::cells::strides;
 use crate::engine::hash::list::fingerprint;
 use crate::engine::hash::planting::{Planting, bucket_of};
-use crate::engine::shared::audit::{Audit, Dice};
+use crate::math::big_residue;
 
 /// In each list, so many of its own tuples are looked up, so many that begin like those, and so many others.
 const TUPLES_LOOKED_UP: usize = 4;

@@ -7,11 +7,11 @@ use serde::{Deserialize, Serialize};
 use super::link::Link;
 use super::rounds;
 use super::terms::{Signature, Terms};
-use crate::arith::{least_prime_factor, share_of};
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::Probed;
 use crate::congruence::{HALVES, LocalTable, Modulus, Pattern, Shape, SideId, Split};
 use crate::engine::hash::cells::strides;
+use crate::math::{least_prime_factor, share_of};
 
 /// One number for the inner and the outer half of each side.
 pub type PerHalf<T> = [[T; 2]; 2];

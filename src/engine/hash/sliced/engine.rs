@@ -12,15 +12,16 @@ use crate::Result;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{IdPair, LocalTable, SIDES};
 
+use crate::engine::audit::Dice;
 use crate::engine::hash::capacity::Capacity;
 use crate::engine::hash::join::{Confirm, Join};
 use crate::engine::hash::pieces::OnePiece;
 use crate::engine::hash::searched::Searched;
-use crate::engine::shared::audit::Dice;
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::offer::offer_once;
 use crate::engine::{
-    Batch, CaseNote, Control, Counts, Demand, Engine, Halt, Method, Resources, Stage, Tally,
+    Batch, CaseNote, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Resources,
+    Stage, Tally,
 };
 use crate::simd::Kernel;
 
@@ -192,7 +193,7 @@ fn counts_of(case: &SlicedCase, units: u128) -> Counts {
 }
 
 impl Engine for SlicedEngine {
-    fn revision(&self) -> u32 {
+    fn revision(&self, _page: u64) -> u32 {
         REVISION
     }
 
@@ -203,22 +204,17 @@ impl Engine for SlicedEngine {
     fn new_batch(&self) -> Box<dyn Batch + '_> {
         Box::new(SlicedBatch {
             engine: self,
-            page: 0,
             lists: None,
             join: Join::new(self.kernel, self.capacity),
         })
     }
 
-    fn workers(&self) -> usize {
-        self.workers
-    }
-
-    fn memory_bytes(&self) -> u64 {
-        self.memory_bytes
-    }
-
-    fn demand(&self) -> Option<Demand> {
-        Some(self.demand)
+    fn footprint(&self) -> Footprint {
+        Footprint {
+            workers: self.workers,
+            bytes: self.memory_bytes,
+            demand: Some(self.demand),
+        }
     }
 
     fn expected_counts(&self) -> Result<Counts> {
@@ -230,12 +226,12 @@ impl Engine for SlicedEngine {
         Ok(total)
     }
 
-    fn method(&self) -> Method {
-        Method {
+    fn explanation(&self) -> Explanation {
+        Explanation {
             reason: "it stores one side of the equation and looks up the other, and makes their lists a slice at a time".into(),
             paging: "a page holds some residue classes of the common value, for some slices of the lists".into(),
             cases: self.definition.cases.iter().zip(&self.locals).map(|(case, locals)| self.note(case, locals)).collect(),
-            ..Method::default()
+            ..Explanation::default()
         }
     }
 }
@@ -282,7 +278,6 @@ impl Confirm for Decider<'_> {
 
 struct SlicedBatch<'a> {
     engine: &'a SlicedEngine,
-    page: u64,
     /// They are kept from page to page, as the next often has the same slices.
     lists: Option<Lists<'a>>,
     join: Join,
@@ -291,6 +286,7 @@ struct SlicedBatch<'a> {
 impl SlicedBatch<'_> {
     fn search(
         &mut self,
+        page: u64,
         number: usize,
         units: Range<u128>,
         tally: &mut Tally,
@@ -304,7 +300,7 @@ impl SlicedBatch<'_> {
         let lists = self
             .lists
             .get_or_insert_with(|| Lists::new(&self.engine.terms, case, locals));
-        let (mut dice, mut tries) = (Dice::new(self.page), MOST_CELLS_TRIED);
+        let (mut dice, mut tries) = (Dice::new(page), MOST_CELLS_TRIED);
         let (mut unit, mut total) = (units.start, Searched::default());
         while unit < units.end {
             let (round, slices, first) = case.unit(unit);
@@ -371,29 +367,24 @@ impl SlicedBatch<'_> {
 }
 
 impl Batch for SlicedBatch<'_> {
-    fn generate(
+    fn fill_and_probe(
         &mut self,
         page: u64,
         _index: u64,
         control: &Control,
-    ) -> std::result::Result<(), Halt> {
-        self.page = page;
-        control.check()
-    }
-
-    fn fill_and_probe(&mut self, control: &Control) -> std::result::Result<Tally, Halt> {
+    ) -> std::result::Result<Tally, Halt> {
         let (mut tally, of_cases) = (
             Tally::default(),
             self.engine
                 .definition
-                .units_of_page(self.page, self.engine.pages),
+                .units_of_page(page, self.engine.pages),
         );
         for (number, units) in of_cases
             .into_iter()
             .enumerate()
             .filter(|(_, units)| !units.is_empty())
         {
-            self.search(number, units, &mut tally, control)?;
+            self.search(page, number, units, &mut tally, control)?;
         }
         Ok(tally)
     }

@@ -20,7 +20,7 @@ use super::half::{chain_of, constant_of, is_ordered, slice_of};
 use super::link::Link;
 use super::member::{Member, Place, Sum, coarse_number, periods_of};
 use super::terms::Terms;
-use crate::arith::{big_residue, counts_to_cursors};
+use crate::math::{big_residue, counts_to_cursors};
 
 use crate::congruence::{Digit, HalfId, LocalTable, REJECT, SideId};
 use crate::engine::hash::cells::strides;

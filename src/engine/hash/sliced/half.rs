@@ -9,7 +9,7 @@ use super::terms::Terms;
 use crate::congruence::HalfId::Outer;
 use crate::congruence::SideId::Probed;
 use crate::congruence::{HalfId, SideId};
-use crate::engine::shared::audit::scramble;
+use crate::engine::audit::scramble;
 
 /// The slices go by a hash, so that they are equally long and have all residues.
 pub fn slice_of(value: i128, slices: u64) -> u64 {

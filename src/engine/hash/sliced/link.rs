@@ -9,8 +9,8 @@ use std::ops::Range;
 use num_bigint::BigInt;
 use serde::{Deserialize, Serialize};
 
-use crate::arith::big_residue;
 use crate::congruence::HalfId;
+use crate::math::big_residue;
 
 /// Keys are added in 32 bits, and each takes buckets.
 pub const MOST_LINK: u64 = 1 << 24;

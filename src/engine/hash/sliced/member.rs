@@ -10,12 +10,12 @@ use num_traits::ToPrimitive;
 use super::definition::SlicedCase;
 use super::half::{chain_of, order_of};
 use super::terms::Terms;
-use crate::arith::residue;
 use crate::congruence::SideId::Probed;
 use crate::congruence::{HalfId, LocalTable, ModularForm, SideId};
 use crate::engine::Stage;
 use crate::engine::hash::list::{MIXER, PRIME};
 use crate::engine::hash::moduli::MOST_MODULI;
+use crate::math::residue;
 
 pub const BYTES_FOR_A_VALUE: u64 = (size_of::<(i32, Sum)>() + size_of::<Place>()) as u64;
 

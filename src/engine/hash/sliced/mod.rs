@@ -40,7 +40,7 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use self::definition::{SlicedCase, SlicedDefinition};
-use self::engine::{REVISION, SlicedEngine};
+use self::engine::SlicedEngine;
 use self::link::MOST_LINK;
 use self::lists::ALL_HALVES;
 use self::terms::Terms;
@@ -50,7 +50,8 @@ use crate::congruence::{LocalTable, Reduced, Split};
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::{foreign_layout, pages_for};
 use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources};
-use crate::plan::{Search, Tuning};
+use crate::plan::Tuning;
+use crate::problem::Search;
 use crate::{Error, Result};
 
 /// With fewer parts, each list has one variable. With more, there are too many ways to arrange them.
@@ -64,10 +65,6 @@ const PLANNING_COST: f64 = 1e9;
 #[serde(deny_unknown_fields)]
 struct Keyed {
     slices: SlicedDefinition,
-}
-
-pub fn is_own(layout: &Layout) -> bool {
-    layout.definition.starts_with("{\"slices\":")
 }
 
 fn has_simple_parts(search: &Search) -> bool {
@@ -110,7 +107,7 @@ fn read(
             && case.moduli.len() + case.coarse_primes().len() <= MOST_MODULI
             && case.coarse_primes().iter().all(|&prime| {
                 prime <= MOST_POWER as u64
-                    && crate::arith::is_prime(prime)
+                    && crate::math::is_prime(prime)
                     && !definition.primes.contains(&prime)
             })
             && case
@@ -124,7 +121,7 @@ fn read(
         && definition
             .primes
             .iter()
-            .all(|&prime| crate::arith::is_prime(prime))
+            .all(|&prime| crate::math::is_prime(prime))
         && definition.weights.len() == definition.cases.len()
         && !definition.weights.contains(&0)
         && definition.cases.iter().all(fits)
@@ -162,10 +159,6 @@ impl Planner for SlicedPlanner {
     fn refusal(&self, search: &Search) -> Option<String> {
         (!(PARTS.contains(&search.ranges().len()) && has_simple_parts(search)))
             .then(|| "slices need five to eight parts in one variable each".into())
-    }
-
-    fn revision(&self) -> u32 {
-        REVISION
     }
 
     fn least_cost(&self) -> f64 {

@@ -9,12 +9,12 @@ use super::link::{Link, MOST_LINK};
 use super::lists::ALL_HALVES;
 use super::rounds;
 use super::terms::{Signature, Terms};
-use crate::arith::{least_prime_factor, powers_up_to, primes_up_to};
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{HALVES, HalfId, SIDES, SideId};
 use crate::engine::hash::cost::{CostModel, Effect};
 use crate::engine::hash::moduli::{EffectCache, MOST_MODULI, cheapest};
+use crate::math::{least_prime_factor, powers_up_to, primes_up_to};
 
 /// In nanoseconds: making an entry, beyond what the cost model has.
 const ENTRY_COST: f64 = 15.0;

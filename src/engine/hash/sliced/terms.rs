@@ -3,8 +3,8 @@
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use crate::arith::primes_up_to;
 use crate::congruence::{Reduced, Summand, are_twins, patterns};
+use crate::math::primes_up_to;
 
 /// The primes that are tried for cases.
 const LAST_PRIME: u64 = 13;

@@ -3,7 +3,7 @@ use fastrand::Rng;
 use super::*;
 use crate::engine::Tally;
 use crate::engine::testing::*;
-use crate::plan::EngineChoice;
+use crate::problem::EngineChoice;
 use crate::simd::Kernel;
 
 /// Any halves, slices and moduli must give the same solutions, not only those the planner likes.

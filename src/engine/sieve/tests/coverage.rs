@@ -7,7 +7,7 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::super::classes::Scale;
 use super::*;
-use crate::arith::big_residue;
+use crate::math::big_residue;
 
 fn searches() -> [Search; 3] {
     [

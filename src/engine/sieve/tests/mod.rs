@@ -12,9 +12,9 @@ use super::case::{Rectangle, SieveCase};
 use super::right_variable::RightVariable::{self, W, Y};
 use super::task::BufferLimits;
 use super::*;
-use crate::engine::shared::clean::Clean;
+use crate::engine::sieve::clean::Clean;
 use crate::engine::testing::*;
-use crate::plan::EngineChoice;
+use crate::problem::EngineChoice;
 use crate::simd::Kernel;
 
 /// a, b and c.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use num_bigint::BigInt;
 
 use super::*;
-use crate::arith::{big_residue, mul_mod, pow_mod, residue};
+use crate::math::{big_residue, mul_mod, pow_mod, residue};
 
 /// The equation modulo one number, for one left side: which residues of T have a partner.
 fn solvable(

@@ -5,7 +5,7 @@ use num_bigint::BigInt;
 use super::super::generate::{Generator, positions_per_line};
 use super::super::strikes::{Strikes, depth_for};
 use super::*;
-use crate::arith::{big_residue, pow_mod, primes_up_to, residue};
+use crate::math::{big_residue, pow_mod, primes_up_to, residue};
 
 const TRIPLES: [Triple; 5] = [
     SWINNERTON_DYER,
@@ -263,7 +263,7 @@ fn the_rehearsals_of_a_batch_sweep_its_positions_once_and_leave_its_tally_alone(
     with_control(|control| {
         let whole = |batch: &mut batch::SieveBatch| {
             batch.generate(0, 0, control).unwrap();
-            batch.fill_and_probe(control).unwrap()
+            batch.fill_and_probe(0, 0, control).unwrap()
         };
         let tally = whole(&mut batch);
         assert!(batch.rehearse(0, 0, control).unwrap().is_none());

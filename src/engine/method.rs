@@ -1,0 +1,125 @@
+//! The ways to search, and which of them a stored layout has.
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use super::contract::{Layout, Planner};
+use super::{divisor, forms, hash, paper, root, sieve};
+use crate::problem::{EngineChoice, Reduction, Search};
+
+/// A way to cut a search into pages and go through them. The `engine` of a plan names one or two.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Method {
+    Hash,
+    Root,
+    Divisor,
+    Sieve,
+    /// The layout's engine says which of the paper's four algorithms.
+    Paper,
+    Sliced,
+    Forms,
+}
+
+/// How a layout stores a reduction, beside the definition of the pages of the rewritten search.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WithReduction {
+    reduction: Reduction,
+    pages: Box<RawValue>,
+}
+
+impl Method {
+    /// Of two that cost the same, `auto` takes the earlier.
+    pub const ALL: [Method; 7] = {
+        use Method::*;
+        [Hash, Root, Divisor, Sieve, Paper, Sliced, Forms]
+    };
+
+    pub fn planner(self) -> &'static dyn Planner {
+        match self {
+            Method::Hash => &hash::HashPlanner,
+            Method::Root => &root::RootPlanner,
+            Method::Divisor => &divisor::DivisorPlanner,
+            Method::Sieve => &sieve::SievePlanner,
+            Method::Paper => &paper::PaperPlanner,
+            Method::Sliced => &hash::sliced::SlicedPlanner,
+            Method::Forms => &forms::FormsPlanner,
+        }
+    }
+
+    /// The name of its runs, if a plan that asks for `engine` may get this method.
+    pub fn name_under(self, engine: EngineChoice) -> Option<EngineChoice> {
+        use EngineChoice::*;
+        let names: &[EngineChoice] = match self {
+            Method::Hash | Method::Sliced => &[Hash],
+            Method::Root => &[Root],
+            Method::Divisor | Method::Forms => &[Divisor],
+            Method::Sieve => &[Sieve],
+            // They are a reference, and never the fastest.
+            Method::Paper if engine == Auto => &[],
+            Method::Paper => &[H, H64, M, H64b],
+        };
+        (names.iter().copied()).find(|&name| [name, Auto].contains(&engine))
+    }
+
+    /// The rewriting without which it cannot do this search.
+    pub fn reduction_for(self, search: &Search) -> Option<Reduction> {
+        let has_multiples = search.system().is_homogeneous() && !search.primitive();
+        (matches!(self, Method::Sieve | Method::Forms) && has_multiples)
+            .then_some(Reduction::Multiples)
+    }
+
+    /// The method of a layout of any release. Where an engine has two, the first key of the definition tells.
+    pub fn of(layout: &Layout) -> Method {
+        let parsed = layout.without_reduction();
+        let definition = parsed
+            .as_ref()
+            .map_or(&layout.definition, |p| &p.1.definition);
+        match (definition.split('"').nth(1), layout.engine) {
+            // Up to release 0.2.0, a run of `hash` could be one of `root`.
+            (Some("root"), _) | (_, EngineChoice::Root) => Method::Root,
+            (Some("slices"), _) => Method::Sliced,
+            (Some("forms"), _) => Method::Forms,
+            (_, EngineChoice::Hash | EngineChoice::Auto) => Method::Hash,
+            (_, EngineChoice::Divisor) => Method::Divisor,
+            (_, EngineChoice::Sieve) => Method::Sieve,
+            (_, EngineChoice::H | EngineChoice::H64 | EngineChoice::M | EngineChoice::H64b) => {
+                Method::Paper
+            }
+        }
+    }
+}
+
+impl Layout {
+    /// This layout of a rewritten search, as that of the search that was asked for.
+    pub(super) fn with_reduction(self, reduction: Reduction) -> Layout {
+        let pages = RawValue::from_string(self.definition).expect("a definition is JSON");
+        let stored = serde_json::to_string(&WithReduction { reduction, pages });
+        Layout {
+            definition: stored.expect("a definition is plain data"),
+            ..self
+        }
+    }
+
+    fn without_reduction(&self) -> Option<(Reduction, Layout)> {
+        let WithReduction { reduction, pages } = serde_json::from_str(&self.definition).ok()?;
+        let definition = pages.get().into();
+        Some((
+            reduction,
+            Layout {
+                definition,
+                ..*self
+            },
+        ))
+    }
+
+    /// The search that the engine goes through for the one that is `asked`, and the layout of its pages.
+    pub fn searched(&self, asked: &Search) -> (Search, Layout) {
+        let (reduction, layout) = match self.without_reduction() {
+            Some((reduction, layout)) => (Some(reduction), layout),
+            // Releases up to 0.2.0 stored none.
+            None => (Method::of(self).reduction_for(asked), self.clone()),
+        };
+        (asked.rewritten(reduction), layout)
+    }
+}

@@ -1,0 +1,227 @@
+//! The innermost rules of the grammar: numbers, names, functions and brackets.
+
+use super::alphabet::{BINOMIAL, CHOOSE, END, FRACTION, MODULO, OVER, is_letter};
+use super::cursor::Dialect;
+use super::fault::{Parsed, fault};
+use super::latex::letter_named;
+use super::parser::Parser;
+use super::symbols::Symbol;
+use super::syntax::{Expr, Function, Kind};
+use crate::equation::limits::{MAX_ARGUMENTS, MAX_NESTING};
+
+const FOREIGN_WORDS: &str = "sqrt cbrt root sin cos tan log ln exp abs mod gcd lcm floor ceil \
+    max min sum prod pi frac cdot times left right and or if in is has the over with for when solve";
+
+/// Whether nobody means these letters as a product of variables.
+fn is_prose(word: &str) -> bool {
+    let length = word.chars().count();
+    let repeats = word.chars().any(|letter| word.matches(letter).count() > 1);
+    FOREIGN_WORDS.split(' ').any(|foreign| foreign == word)
+        || (length > 2 && letter_named(word).is_some())
+        || (length > 3 && repeats)
+}
+
+pub fn not_a_product(word: &str) -> String {
+    format!(
+        "`{word}` is no part of a polynomial; a variable is one letter, \
+         and `*` between the letters makes them a product; longer names must be listed in `variables`"
+    )
+}
+
+impl Parser {
+    pub fn atom(&mut self) -> Parsed<Expr> {
+        let Symbol { sign, at, .. } = self.cursor.ahead(0);
+        let kind = match sign {
+            '0'..='9' => self.cursor.number(self.in_arguments)?,
+            '(' | '[' => Kind::Brackets(self.enclosed(Parser::remainder)?.into()),
+            '|' => Kind::Call(Function::Abs, vec![self.enclosed(Parser::remainder)?]),
+            MODULO => self.call("m", Function::Mod)?,
+            '{' => return self.invisible_group(),
+            FRACTION | BINOMIAL => {
+                self.cursor.skip(1);
+                let stacked = stack(sign == FRACTION, self.argument()?, self.argument()?);
+                if sign == FRACTION && self.cursor.sign() == '^' {
+                    return self.refuse("put brackets around a fraction that is raised to a power");
+                }
+                stacked
+            }
+            _ if is_letter(sign) => self.named()?,
+            END => return self.refuse("the text ends where a number or a variable must follow"),
+            _ => return self.refuse("a number, a variable or an opening bracket must stand here"),
+        };
+        Ok(Expr { at, kind })
+    }
+
+    /// A function or a variable.
+    fn named(&mut self) -> Parsed<Kind> {
+        let word = self.cursor.word();
+        match word.to_lowercase().as_str() {
+            "binomial" | "binom" | "comb" | "choose" => {
+                let (top, bottom) = self.arguments(&word)?;
+                Ok(stack(false, top, bottom))
+            }
+            "abs" if self.is_condition => self.call(&word, Function::Abs),
+"gcd" if self.is_condition => self.call(&word, Function::Gcd),
+"min" if self.is_condition => self.call(&word, Function::Min),
+"max" if self.is_condition => self.call(&word, Function::Max),
+"pow" => {
+                let (base, exponent) = self.arguments(&word)?;
+                Ok(Kind::Power(base.into(), exponent.into()))
+            }
+            _ if self.cursor.dialect == Dialect::Number => {
+                self.refuse("a number is written like 1000000, 1e6, 10^6 or 2^20-1")
+            }
+            lower if self.is_condition && (is_prose(lower) || self.is_called(&word)) => self.refuse(format!(
+"`{word}` is not known here; the functions are abs, gcd, min, max, mod and binomial, \
+                 and the predicates prime, square, odd, even and distinct"
+)),
+            lower if is_prose(lower) => self.refuse(not_a_product(&word)),
+            _ => self.cursor.variable(),
+        }
+    }
+
+    /// Whether a word of three or more letters is followed by a bracket, as a function would be.
+    fn is_called(&self, word: &str) -> bool {
+        let length = word.chars().count();
+        length > 2 && self.cursor.ahead(length).sign == '('
+    }
+
+    fn call(&mut self, name: &str, function: Function) -> Parsed<Kind> {
+        let at = self.cursor.at();
+        let arguments = self.argument_list(name)?;
+        match (function, arguments.len()) {
+            (Function::Abs, 2..) => fault(at, "`abs` takes one argument, as in abs(x)"),
+            (Function::Mod, 1 | 3..) => fault(at, "`mod` takes two arguments, as in mod(x, 4)"),
+            (Function::Gcd | Function::Min | Function::Max, 1) => fault(
+                at,
+                format!("`{name}` takes two or more arguments, as in {name}(x, y)"),
+            ),
+            _ => Ok(Kind::Call(function, arguments)),
+        }
+    }
+
+    /// `name(first, …)`; the name takes one symbol for each of its characters.
+    pub fn argument_list(&mut self, name: &str) -> Parsed<Vec<Expr>> {
+        self.cursor.skip(name.chars().count());
+        if !matches!(self.cursor.sign(), '(' | '[') {
+            return self.refuse("arguments in brackets must follow, as in odd(x) or gcd(x, y)");
+        }
+        let outer = std::mem::replace(&mut self.in_arguments, true);
+        let arguments = self.enclosed(|parser| {
+            let mut arguments = vec![parser.remainder()?];
+            while parser.cursor.eat(',') {
+                if arguments.len() == MAX_ARGUMENTS {
+                    return parser
+                        .refuse(format!("there may be at most {MAX_ARGUMENTS} arguments"));
+                }
+                arguments.push(parser.remainder()?);
+            }
+            Ok(arguments)
+        });
+        self.in_arguments = outer;
+        arguments
+    }
+
+    /// `name(first, second)`.
+    pub fn arguments(&mut self, name: &str) -> Parsed<(Expr, Expr)> {
+        let usage = format!("`{name}` takes two arguments, as in {name}(n, 2)");
+        self.cursor.skip(name.chars().count());
+        if !matches!(self.cursor.sign(), '(' | '[') {
+            return self.refuse(usage);
+        }
+        let outer = std::mem::replace(&mut self.in_arguments, true);
+        let arguments = self.enclosed(|parser| {
+            let first = parser.sum()?;
+            if !parser.cursor.eat(',') {
+                return parser.refuse(usage);
+            }
+            Ok((first, parser.sum()?))
+        });
+        self.in_arguments = outer;
+        arguments
+    }
+
+    /// An argument of a LaTeX command: braces, or one character as in `\frac12`.
+    fn argument(&mut self) -> Parsed<Expr> {
+        let Symbol { sign, at, .. } = self.cursor.ahead(0);
+        let kind = match sign {
+            '{' => return self.braces(),
+            '0'..='9' => Kind::Number {
+                digits: sign.into(),
+                scale: 0,
+            },
+            _ if is_letter(sign) => Kind::Variable {
+                name: self.cursor.name_of(sign),
+                subscripted: false,
+            },
+            _ => return self.refuse("an argument in braces must stand here"),
+        };
+        self.cursor.skip(1);
+        Ok(Expr { at, kind })
+    }
+
+    pub fn braces(&mut self) -> Parsed<Expr> {
+        self.enclosed(|parser| {
+            let first = parser.sum()?;
+            let sign = parser.cursor.sign();
+            if !matches!(sign, OVER | CHOOSE) {
+                return Ok(first);
+            }
+            parser.cursor.skip(1);
+            Ok(Expr {
+                at: first.at,
+                kind: stack(sign == OVER, first, parser.sum()?),
+            })
+        })
+    }
+
+    /// LaTeX does not print braces, so `2{x+y}` reads one way and prints another.
+    fn invisible_group(&mut self) -> Parsed<Expr> {
+        let (at, before) = (self.cursor.at(), self.cursor.previous());
+        let inner = self.braces()?;
+        let after = self.cursor.sign();
+        let stands_alone = matches!(before, END | '=' | '+' | '(' | '{')
+            && matches!(after, END | '=' | '+' | '-' | ')' | '}');
+        let harmless = match inner.kind {
+            Kind::Sum(_) => stands_alone,
+            Kind::Product(_) => after != '^' && before != '/',
+            _ => after != '^' || inner.is_atom(),
+        };
+        if !harmless {
+            return fault(
+                at,
+                "LaTeX does not print these braces; write round brackets to group",
+            );
+        }
+        Ok(inner)
+    }
+
+    /// What `inside` reads between the bracket at the cursor and its partner.
+    pub fn enclosed<T>(&mut self, inside: impl FnOnce(&mut Parser) -> Parsed<T>) -> Parsed<T> {
+        let Symbol { sign, at, .. } = self.cursor.ahead(0);
+        if self.depth == MAX_NESTING {
+            return self.refuse(format!("brackets may be nested at most {MAX_NESTING} deep"));
+        }
+        self.cursor.skip(1);
+        self.depth += 1;
+        let outer = std::mem::replace(&mut self.in_bars, sign == '|');
+        let content = inside(self)?;
+        self.in_bars = outer;
+        self.depth -= 1;
+        match (sign, self.cursor.sign()) {
+            ('(', ')') | ('[', ']') | ('{', '}') | ('|', '|') => self.cursor.skip(1),
+            (_, END) | ('|', _) => return fault(at, "this bracket is never closed"),
+            _ => return self.stray(),
+        }
+        Ok(content)
+    }
+}
+
+/// A fraction or a binomial coefficient.
+fn stack(fraction: bool, top: Expr, bottom: Expr) -> Kind {
+    if fraction {
+        Kind::Product(vec![(false, top), (true, bottom)])
+    } else {
+        Kind::Binomial(top.into(), bottom.into())
+    }
+}

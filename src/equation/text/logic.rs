@@ -1,0 +1,290 @@
+//! The grammar of a condition: comparisons and predicates, joined by `and`, `or` and `not`.
+
+use super::alphabet::{
+    AND, AT_LEAST, AT_MOST, CONGRUENT, END, MODULO, NOT, OR, RELATIONS, UNEQUAL,
+};
+use super::fault::{Parsed, fault};
+use super::parser::Parser;
+use super::syntax::{Expr, Function, Kind};
+use crate::equation::condition::{Condition, Relation};
+use crate::equation::limits::MAX_NESTING;
+
+type Written = Condition<Expr>;
+
+const PREDICATES: [&str; 5] = ["prime", "square", "odd", "even", "distinct"];
+
+pub fn condition(text: &str, names: &[String]) -> Parsed<Written> {
+    let mut parser = Parser::for_conditions(text, names)?;
+    let condition = parser.list()?;
+    parser.expect_end()?;
+    Ok(condition)
+}
+
+/// A formula with the functions of conditions.
+pub fn expression(text: &str, names: &[String]) -> Parsed<Expr> {
+    let mut parser = Parser::for_conditions(text, names)?;
+    let expr = parser.remainder()?;
+    parser.expect_end()?;
+    Ok(expr)
+}
+
+/// `NAME = EXPR`.
+pub fn column(text: &str, names: &[String]) -> Parsed<(String, Expr)> {
+    let mut parser = Parser::for_conditions(text, names)?;
+    let name = parser.name();
+    if name.is_empty() || !parser.cursor.eat('=') {
+        return fault(0, "a shown column needs a name; write it like v = x^2 + 1");
+    }
+    let expr = parser.remainder()?;
+    parser.expect_end()?;
+    Ok((name, expr))
+}
+
+fn joined(mut items: Vec<Written>, join: fn(Vec<Written>) -> Written) -> Written {
+    if items.len() == 1 {
+        items.remove(0)
+    } else {
+        join(items)
+    }
+}
+
+fn congruent(left: Expr, right: Expr, modulus: Expr) -> Written {
+    let at = left.at;
+    Condition::Multiple(
+        Expr {
+            at,
+            kind: Kind::Sum(vec![(false, left), (true, right)]),
+        },
+        modulus,
+    )
+}
+
+/// `isprime` and `is_square` are accepted too.
+pub fn predicate_named(word: &str) -> Option<&'static str> {
+    let word = word.to_lowercase();
+    let bare = word.trim_start_matches("is").trim_start_matches('_');
+    PREDICATES.into_iter().find(|&known| known == bare)
+}
+
+impl Parser {
+    /// Letters, digits and underscores with no space between them; `x_1` is read as `x1`.
+    fn name(&mut self) -> String {
+        let written = self.cursor.identifier(0);
+        self.cursor.skip(written.chars().count());
+        match written.split_once('_') {
+            Some((letter, index)) if index.chars().all(|c| c.is_ascii_digit()) => {
+                format!("{letter}{index}")
+            }
+            _ => written
+                .chars()
+                .map(|sign| self.cursor.name_of(sign))
+                .collect(),
+        }
+    }
+
+    /// Commas bind least: `a or b, c` is `(a or b) and c`.
+    pub fn list(&mut self) -> Parsed<Written> {
+        let mut items = vec![self.disjunction()?];
+        while self.cursor.eat(',') || self.cursor.eat(';') {
+            items.push(self.disjunction()?);
+        }
+        Ok(joined(items, Condition::All))
+    }
+
+    fn disjunction(&mut self) -> Parsed<Written> {
+        let mut items = vec![self.conjunction()?];
+        while self.cursor.sign() == OR || self.is_at_double_bar() {
+            self.cursor
+                .skip(if self.cursor.sign() == OR { 1 } else { 2 });
+            items.push(self.conjunction()?);
+        }
+        Ok(joined(items, Condition::Any))
+    }
+
+    fn conjunction(&mut self) -> Parsed<Written> {
+        let mut items = vec![self.negation()?];
+        while self.cursor.eat(AND) {
+            items.push(self.negation()?);
+        }
+        Ok(joined(items, Condition::All))
+    }
+
+    fn negation(&mut self) -> Parsed<Written> {
+        let mut is_negated = false;
+        while self.cursor.eat(NOT) {
+            is_negated = !is_negated;
+        }
+        let word = self.cursor.identifier(0);
+        let inner = if let Some(predicate) = predicate_named(&word) {
+            self.predicate(&word, predicate)?
+        } else if self.cursor.sign() == '(' && self.encloses_a_condition() {
+            self.enclosed(Parser::list)?
+        } else {
+            self.comparison()?
+        };
+        Ok(if is_negated {
+            Condition::Not(inner.into())
+        } else {
+            inner
+        })
+    }
+
+    /// Tells `(x < y or odd(x))` from `(x + y) < z`.
+    fn encloses_a_condition(&self) -> bool {
+        let mut depth = 0;
+        for step in 0.. {
+            let sign = self.cursor.ahead(step).sign;
+            depth += i32::from(sign == '(') - i32::from(sign == ')');
+            if depth == 0 || sign == END || depth as usize > MAX_NESTING {
+                break;
+            }
+            let is_logic = RELATIONS.contains(&sign) || [AND, OR, NOT].contains(&sign);
+            if is_logic || predicate_named(&self.cursor.identifier(step)).is_some() {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn predicate(&mut self, word: &str, predicate: &str) -> Parsed<Written> {
+        let at = self.cursor.at();
+        let arguments = self.argument_list(word)?;
+        let is_even = |expr: Expr| Condition::Multiple(expr, Expr::number(at, 2));
+        let each =
+            |make: &dyn Fn(Expr) -> Written| Vec::from_iter(arguments.iter().cloned().map(make));
+        let items = match predicate {
+            "prime" => each(&Condition::Prime),
+            "square" => each(&Condition::Square),
+            "even" => each(&is_even),
+            "odd" => each(&|expr| congruent(expr, Expr::number(at, 1), Expr::number(at, 2))),
+            _ if arguments.len() < 2 => {
+                return fault(
+                    at,
+                    "`distinct` takes two or more arguments, as in distinct(x, y, z)",
+                );
+            }
+            _ => {
+                let pairs = (1..arguments.len())
+                    .flat_map(|second| (0..second).map(move |first| (first, second)));
+                Vec::from_iter(pairs.map(|(a, b)| {
+                    Condition::Compare(
+                        arguments[a].clone(),
+                        Relation::Unequal,
+                        arguments[b].clone(),
+                    )
+                }))
+            }
+        };
+        Ok(joined(items, Condition::All))
+    }
+
+    /// A chain such as `0 < x <= y`, a congruence, or `3 | x`.
+    fn comparison(&mut self) -> Parsed<Written> {
+        let mut sides = vec![self.remainder()?];
+        if self.cursor.sign() == '|' && !self.is_at_double_bar() {
+            self.cursor.skip(1);
+            return Ok(Condition::Multiple(self.sum()?, sides.remove(0)));
+        }
+        let mut signs = Vec::new();
+        while RELATIONS.contains(&self.cursor.sign()) {
+            if self.cursor.sign() == UNEQUAL
+                && signs.last() == Some(&UNEQUAL)
+                && !self.may_be_stored
+            {
+                return self.refuse(
+                    "a != b != c may or may not allow a = c; write distinct(a, b, c), or a != b, b != c",
+                );
+            }
+            signs.push(self.cursor.sign());
+            self.cursor.skip(1);
+            sides.push(self.sum()?);
+            let is_of_remainders = sides[0].is_remainder() && !signs.contains(&CONGRUENT);
+            let is_equality = signs
+                .iter()
+                .all(|sign| ['=', UNEQUAL, CONGRUENT].contains(sign));
+            if self.cursor.sign() == MODULO && (is_of_remainders || !is_equality) {
+                let last = sides.pop().expect("a side was just read");
+                sides.push(self.modulo(last)?);
+            }
+        }
+        if signs.is_empty() {
+            return self.refuse(match self.cursor.sign() {
+                ',' => "each variable needs a comparison of its own; write x > 0, y > 0",
+                _ => "a comparison must follow, as in x < 5 or x != 0; or use prime, square, odd, even or distinct",
+            });
+        }
+        let modulus = self.modulus(&signs, &sides[sides.len() - 1])?;
+        let links = sides.windows(2).zip(signs).map(|(pair, sign)| {
+            let (left, right) = (pair[0].clone(), pair[1].clone());
+            match (modulus.clone(), sign) {
+                (Some(modulus), UNEQUAL) => Condition::Not(congruent(left, right, modulus).into()),
+                (Some(modulus), _) => congruent(left, right, modulus),
+                (None, '<') => Condition::Compare(left, Relation::Less, right),
+                (None, '>') => Condition::Compare(right, Relation::Less, left),
+                (None, AT_MOST) => Condition::Compare(left, Relation::AtMost, right),
+                (None, AT_LEAST) => Condition::Compare(right, Relation::AtMost, left),
+                (None, UNEQUAL) => Condition::Compare(left, Relation::Unequal, right),
+                (None, _) => Condition::Compare(left, Relation::Equal, right),
+            }
+        });
+        Ok(joined(links.collect(), Condition::All))
+    }
+
+    /// The `(mod 4)` or `mod 4` that makes a chain of equalities one of congruences.
+    fn modulus(&mut self, signs: &[char], last: &Expr) -> Parsed<Option<Expr>> {
+        let is_bracketed = self.cursor.sign() == '(' && self.cursor.ahead(1).sign == MODULO;
+        let is_congruence = signs.contains(&CONGRUENT);
+        if !is_bracketed && self.cursor.sign() != MODULO {
+            return match is_congruence {
+                true => self.refuse("a congruence needs a modulus, as in x ≡ 1 (mod 4)"),
+                false => Ok(None),
+            };
+        }
+        if signs
+            .iter()
+            .any(|sign| !['=', UNEQUAL, CONGRUENT].contains(sign))
+        {
+            return self.refuse("residues have no order; for a remainder write x % 4");
+        }
+        if !is_bracketed && !is_congruence && !last.names().is_empty() {
+            return self.refuse(
+                "this may be a congruence or a remainder; write x ≡ y (mod 4), or x = y % 4",
+            );
+        }
+        let modulus = |parser: &mut Parser| {
+            parser.cursor.skip(1);
+            parser.sum()
+        };
+        (if is_bracketed {
+            self.enclosed(modulus)
+        } else {
+            modulus(self)
+        })
+        .map(Some)
+    }
+
+    /// The word `mod` binds less than a sum: `x + y mod 3` is `(x + y) % 3`.
+    pub fn remainder(&mut self) -> Parsed<Expr> {
+        let number = self.sum()?;
+        if self.cursor.sign() == MODULO {
+            self.modulo(number)
+        } else {
+            Ok(number)
+        }
+    }
+
+    fn modulo(&mut self, number: Expr) -> Parsed<Expr> {
+        self.cursor.skip(1);
+        let (at, modulus) = (number.at, self.sum()?);
+        if matches!(modulus.kind, Kind::Sum(ref items) if items.len() > 1) {
+            return fault(
+                modulus.at,
+                "it is unclear where this modulus ends; add brackets",
+            );
+        }
+        Ok(Expr {
+            at,
+            kind: Kind::Call(Function::Mod, vec![number, modulus]),
+        })
+    }
+}

@@ -1,0 +1,404 @@
+//! From text to equations, conditions and formulas with their names still open, or to an exact integer.
+
+use std::fmt;
+
+use num_bigint::BigInt;
+
+use super::fault::{Parsed, fault};
+use super::statements::Statements;
+use super::syntax::{Expr, Kind};
+use super::{logic, parser};
+use crate::equation::condition::{Condition, Relation};
+use crate::equation::expand::Expander;
+use crate::equation::form::Equation;
+use crate::equation::formula::{Formula, Scope};
+use crate::equation::limits::{MAX_EQUATIONS, MAX_NAMES, MAX_SYSTEM_TERMS, MAX_VARIABLES};
+use crate::equation::part::Term;
+use crate::equation::system::System;
+use crate::{Error, Result};
+
+/// An equation or a system as it was written. Its parameters have no values yet.
+#[derive(Debug, Clone)]
+pub struct WrittenSystem {
+    text: String,
+    /// In plain text.
+    spelling: String,
+    /// The sides of each chain a = b = c.
+    chains: Vec<Vec<Expr>>,
+    /// The texts of the conditions that stood among the equations.
+    conditions: Vec<String>,
+    variables: Vec<String>,
+    long_names: Vec<String>,
+}
+
+impl WrittenSystem {
+    /// Reads plain text, Python, Unicode or LaTeX. If any names are `declared`, they give the variables and their order.
+    pub fn parse(text: &str, parameters: &[String], declared: &[String]) -> Result<WrittenSystem> {
+        if text.trim().is_empty() {
+            return Err(Error::Usage(
+                "the equation is empty; give one such as x^3+y^3=z^3+w^3".into(),
+            ));
+        }
+        check_declared(declared)?;
+        let long_names = long_names(declared);
+        let read = || {
+            let Statements { chains, conditions } = Statements::read(text, &long_names)?;
+            let mut pieces = Vec::new();
+            for side in chains.iter().flatten() {
+                side.walk(&mut |piece| pieces.push(piece));
+            }
+            let mut variables = variables_in_order(&pieces, parameters, declared)?;
+            variables.sort_by_key(|variable| declared.iter().position(|name| name == variable));
+            let index_mark = if declared.is_empty() {
+                index_mark(&pieces)?
+            } else {
+                ""
+            };
+            let spell = |chain: &Vec<Expr>| {
+                Vec::from_iter(chain.iter().map(|side| side.spell(index_mark))).join(" = ")
+            };
+            let spelling = Vec::from_iter(chains.iter().map(spell)).join("; ");
+            Ok(WrittenSystem {
+                text: text.into(),
+                spelling,
+                chains,
+                conditions,
+                variables,
+                long_names: long_names.clone(),
+            })
+        };
+        let written: Parsed<_> = read();
+        written.map_err(|fault| fault.into_error("equation", text))
+    }
+
+    pub fn conditions(&self) -> &[String] {
+        &self.conditions
+    }
+
+    pub fn long_names(&self) -> &[String] {
+        &self.long_names
+    }
+
+    /// In the declared order or that of first appearance, without the parameters.
+    pub fn variables(&self) -> &[String] {
+        &self.variables
+    }
+
+    pub fn mentions(&self, name: &str) -> bool {
+        self.chains
+            .iter()
+            .flatten()
+            .any(|side| side.names().contains(&name))
+    }
+
+    pub fn has_divisors(&self) -> bool {
+        self.chains
+            .iter()
+            .flatten()
+            .any(|side| !side.named_divisors().is_empty())
+    }
+
+    /// Multiplies out. It also returns the conditions that no divisor is zero.
+    pub fn substitute(&self, parameters: &[(String, Formula)]) -> Result<(System, Vec<Condition>)> {
+        let scope = Scope {
+            variables: &self.variables,
+            defined: parameters,
+        };
+        let (equations, conditions) =
+            (self.expand(scope)).map_err(|fault| fault.into_error("equation", &self.text))?;
+        if self.variables.is_empty() {
+            return Err(Error::Usage(
+                "the equation has no variable, so there is nothing to search for".into(),
+            ));
+        }
+        if parameters.is_empty() && conditions.is_empty() {
+            check_variables(&self.variables, &equations)?;
+        }
+        // Checkpoints store the plain spelling, which may be longer and deeper than the text.
+        if self.spelling != self.text {
+            Statements::read(&self.spelling, &self.long_names)
+                .map_err(|fault| fault.into_error("equation, spelt out,", &self.spelling))?;
+        }
+        Ok((System::new(equations), conditions))
+    }
+
+    fn expand(&self, scope: Scope) -> Parsed<(Vec<Equation>, Vec<Condition>)> {
+        let mut expander = Expander::new(scope);
+        let (mut equations, mut conditions, mut all_terms) = (Vec::new(), Vec::new(), 0);
+        for chain in &self.chains {
+            let sides = chain
+                .iter()
+                .map(|side| expander.fraction(side))
+                .collect::<Parsed<Vec<_>>>()?;
+            // All pairs of a chain are equated, so that its sides can trade places.
+            for (left, right) in
+                (1..sides.len()).flat_map(|right| (0..right).map(move |left| (left, right)))
+            {
+                let at = chain[right].at;
+                let difference =
+                    expander.add_fractions(sides[left].clone(), sides[right].clone(), true, at)?;
+                let terms = Vec::from_iter(difference.numerator.terms.into_iter().rev().map(
+                    |(exponents, coefficient)| {
+                        Term {
+                            coefficient,
+                            exponents: exponents[..self.variables.len()]
+                                .iter()
+                                .map(|&e| e.into())
+                                .collect(),
+                        }
+                    },
+                ));
+                all_terms += terms.len();
+                if equations.len() == MAX_EQUATIONS
+                    || !equations.is_empty() && all_terms > MAX_SYSTEM_TERMS
+                {
+                    let limits = format!("{MAX_EQUATIONS} equations and {MAX_SYSTEM_TERMS} terms");
+                    return fault(
+                        at,
+                        format!(
+                            "a system may have at most {limits}; a = b = c counts as three equations"
+                        ),
+                    );
+                }
+                equations.push(Equation::new(self.variables.clone(), terms));
+            }
+            for divisor in chain.iter().flat_map(Expr::named_divisors) {
+                conditions.push(Condition::Compare(
+                    Formula::new(divisor, scope)?,
+                    Relation::Unequal,
+                    Formula::Small(0),
+                ));
+            }
+        }
+        Ok((equations, conditions))
+    }
+}
+
+impl fmt::Display for WrittenSystem {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.pad(&self.spelling)
+    }
+}
+
+/// A condition or a formula as it was written, to be resolved for each value of the parameters.
+#[derive(Debug, Clone)]
+pub struct Written<T> {
+    /// What an error calls it.
+    what: &'static str,
+    text: String,
+    syntax: T,
+}
+
+pub type WrittenCondition = Written<Condition<Expr>>;
+pub type WrittenFormula = Written<Expr>;
+
+impl<T> Written<T> {
+    fn new(what: &'static str, text: &str, syntax: Parsed<T>) -> Result<Written<T>> {
+        let syntax = syntax.map_err(|fault| fault.into_error(what, text))?;
+        Ok(Written {
+            what,
+            text: text.into(),
+            syntax,
+        })
+    }
+}
+
+impl WrittenCondition {
+    pub fn parse(text: &str, names: &[String]) -> Result<WrittenCondition> {
+        Written::new("condition", text, logic::condition(text, names))
+    }
+
+    /// The conditions that `and` joins at its top.
+    pub fn conjuncts(self) -> Vec<WrittenCondition> {
+        let conjuncts = self.syntax.into_conjuncts().into_iter();
+        conjuncts
+            .map(|syntax| Written {
+                what: self.what,
+                text: self.text.clone(),
+                syntax,
+            })
+            .collect()
+    }
+
+    pub fn mentions(&self, name: &str) -> bool {
+        let mut is_mentioned = false;
+        self.syntax
+            .for_each_formula(&mut |expr| is_mentioned |= expr.names().contains(&name));
+        is_mentioned
+    }
+
+    pub fn resolve(&self, scope: Scope) -> Result<Condition> {
+        (self.syntax.try_map(&|expr| Formula::new(expr, scope)))
+            .map_err(|fault| fault.into_error(self.what, &self.text))
+    }
+}
+
+impl WrittenFormula {
+    /// A sort key, which may also be the name of one of the shown `columns`, however long that is.
+    pub fn parse_key(text: &str, columns: &[String], names: &[String]) -> Result<WrittenFormula> {
+        let bare = text.trim().trim_start_matches('-');
+        let column = columns.iter().any(|name| name == bare).then(|| {
+            let column = Expr {
+                at: 0,
+                kind: Kind::Variable {
+                    name: bare.into(),
+                    subscripted: false,
+                },
+            };
+            Ok(Expr {
+                at: 0,
+                kind: Kind::Sum(vec![(text.trim().starts_with('-'), column)]),
+            })
+        });
+        Written::new(
+            "sort key",
+            text,
+            column.unwrap_or_else(|| logic::expression(text, names)),
+        )
+    }
+
+    /// `NAME = EXPR`.
+    pub fn parse_column(text: &str, names: &[String]) -> Result<(String, WrittenFormula)> {
+        let Written {
+            what,
+            text,
+            syntax: (name, syntax),
+        } = Written::new("shown column", text, logic::column(text, names))?;
+        Ok((name, Written { what, text, syntax }))
+    }
+
+    pub fn resolve(&self, scope: Scope) -> Result<Formula> {
+        Formula::new(&self.syntax, scope).map_err(|fault| fault.into_error(self.what, &self.text))
+    }
+}
+
+/// The exact value of a formula such as `2.5e6` or `2^32-1`.
+pub fn integer(text: &str) -> Result<BigInt> {
+    let value = || match Expander::new(Scope::default())
+        .expand(&parser::constant(text)?)?
+        .integer()
+    {
+        Some(value) => Ok(value),
+        None => fault(0, "this is not a whole number"),
+    };
+    value().map_err(|fault| fault.into_error("number", text))
+}
+
+/// The usual spelling of a variable's name: `x1` for `x_1`, `x_{1}` and `x₁`.
+pub fn variable_name(text: &str) -> Option<String> {
+    match logic::expression(text, &[]).ok()?.kind {
+        Kind::Variable { name, .. } => Some(name),
+        _ => None,
+    }
+}
+
+/// The declared names that the reader must be told of: all but a letter with an index.
+pub fn long_names(declared: &[String]) -> Vec<String> {
+    let is_long = |name: &&String| variable_name(name).as_ref() != Some(name);
+    declared.iter().filter(is_long).cloned().collect()
+}
+
+fn check_declared(names: &[String]) -> Result<()> {
+    let refuse = |message: String| Err(Error::Usage(message));
+    for (place, name) in names.iter().enumerate() {
+        if !name.chars().any(char::is_alphabetic)
+            || name.starts_with(|c: char| c.is_ascii_digit())
+            || name.contains(|c: char| c.is_whitespace() || c.is_control() || ",;=\"".contains(c))
+        {
+            return refuse(format!(
+                "{name:?} cannot be a variable; a name has a letter, begins with no digit, and has no space and none of , ; = \""
+            ));
+        } else if names[..place].contains(name) {
+            return refuse(format!("`{name}` stands twice in `variables`; keep one"));
+        } else if place == MAX_NAMES {
+            return refuse(format!("`variables` may list at most {MAX_NAMES} names"));
+        }
+    }
+    Ok(())
+}
+
+fn variables_in_order(
+    pieces: &[&Expr],
+    parameters: &[String],
+    declared: &[String],
+) -> Parsed<Vec<String>> {
+    let mut variables = Vec::new();
+    for piece in pieces {
+        if let Kind::Variable { name, .. } = &piece.kind
+            && !variables.contains(name)
+            && !parameters.contains(name)
+        {
+            if !declared.is_empty() && !declared.contains(name) {
+                return fault(
+                    piece.at,
+                    format!(
+                        "`{name}` is none of the variables {}; add it to `variables`, if it is one",
+                        declared.join(", ")
+                    ),
+                );
+            }
+            if variables.len() == MAX_VARIABLES {
+                return fault(
+                    piece.at,
+                    format!("`{name}` is one more than the limit of {MAX_VARIABLES} variables"),
+                );
+            }
+            variables.push(name.clone());
+        }
+    }
+    Ok(variables)
+}
+
+/// A PDF turns y² = x³ into `y2 = x3`. Where the indices look like that, they need their `_`:
+/// there is no power, several variables have an index, and none has 0 or 1.
+fn index_mark(pieces: &[&Expr]) -> Parsed<&'static str> {
+    let mut indexed = Vec::new();
+    for piece in pieces {
+        match &piece.kind {
+            Kind::Power(..) => return Ok(""),
+            Kind::Variable { name, subscripted } => {
+                match name.split_at(
+                    name.find(|c: char| c.is_ascii_digit())
+                        .unwrap_or(name.len()),
+                ) {
+                    (_, "") => {}
+                    (_, "0" | "1") => return Ok(""),
+                    (letter, index) => indexed.push((piece.at, letter, index, *subscripted)),
+                }
+            }
+            _ => {}
+        }
+    }
+    match indexed[..] {
+        [] | [_] => Ok(""),
+        [(at, letter, index, _), ..] if indexed.iter().all(|variable| !variable.3) => {
+            let advice =
+                format!("write {letter}^{index} for a power, or {letter}_{index} for an index");
+            fault(at, format!("the exponents seem to be lost; {advice}"))
+        }
+        _ => Ok("_"),
+    }
+}
+
+/// Without parameters, an equation that has lost a variable is most likely a slip.
+fn check_variables(variables: &[String], equations: &[Equation]) -> Result<()> {
+    let terms = Vec::from_iter(equations.iter().flat_map(Equation::terms));
+    let occurs = |index: usize| terms.iter().any(|term| term.exponents[index] > 0);
+    let message = if terms.is_empty() {
+        "the two sides are equal as polynomials: this is an identity, and every tuple solves it"
+            .into()
+    } else if !(0..variables.len()).any(occurs) {
+        "every variable cancels out and the sides differ by a constant, so there is no solution"
+            .into()
+    } else if let Some(lost) = (0..variables.len()).find(|&index| !occurs(index)) {
+        format!(
+            "`{}` cancels out, so any value would do; write the equation without it",
+            variables[lost]
+        )
+    } else if let [only] = variables {
+        format!("the equation has only the variable `{only}`; a search needs two or more")
+    } else {
+        return Ok(());
+    };
+    Err(Error::Usage(message))
+}

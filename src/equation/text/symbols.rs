@@ -1,0 +1,265 @@
+//! Reduces the many ways to write a formula (ASCII, Unicode, LaTeX) to one small alphabet.
+
+use super::alphabet::{Gap, NAME_SIGNS, condition_sign, is_letter, refusal};
+use super::fault::{Parsed, fault};
+use super::latex::{self, Command};
+use crate::equation::limits::MAX_CHARACTERS;
+
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
+
+#[derive(Debug, Clone, Copy)]
+pub struct Symbol {
+    /// A digit, a letter, one of `+-*/^=_.,;()[]{}`, or a constant above.
+    pub sign: char,
+    pub gap: Gap,
+    /// Whether more was skipped before it than a plain space or the size of a bracket.
+    pub is_padded: bool,
+    /// The place in the text, in characters.
+    pub at: usize,
+    /// Of its spelling there; 0 if only pasted text may spell it so.
+    pub length: usize,
+}
+
+impl Symbol {
+    /// One that the text implies.
+    pub fn implied(sign: char, at: usize) -> Symbol {
+        Symbol {
+            sign,
+            gap: Gap::Space,
+            is_padded: false,
+            at,
+            length: 0,
+        }
+    }
+}
+
+/// What some text stands for, and how many characters that takes.
+pub type Token = (Command, usize);
+
+/// The symbols of `text`, without the wrapping and the punctuation of the sentence around it.
+pub fn read(text: &str, names: &[String], is_condition: bool) -> Parsed<Vec<Symbol>> {
+    let mut symbols = scan(text, names, is_condition, |_, _, _| Ok(None))?;
+    unwrap(&mut symbols);
+    Ok(symbols)
+}
+
+/// All symbols of `text`. `further` is asked first at each place, with the symbols so far.
+pub fn scan(
+    text: &str,
+    names: &[String],
+    is_condition: bool,
+    further: impl Fn(&[char], usize, &[Symbol]) -> Parsed<Option<Token>>,
+) -> Parsed<Vec<Symbol>> {
+    let chars: Vec<char> = text.chars().collect();
+    if chars.len() > MAX_CHARACTERS {
+        return fault(
+            MAX_CHARACTERS,
+            format!("the limit is {MAX_CHARACTERS} characters"),
+        );
+    }
+    let mut symbols = Vec::new();
+    let (mut at, mut gap, mut is_padded, mut spacers) = (0, Gap::None, false, 0);
+    while at < chars.len() {
+        let ((command, length), is_further) = match name_at(&chars, at, names) {
+            Some(name) => (name, false),
+            None => match further(&chars, at, &symbols)? {
+                Some(token) => (token, true),
+                None => (read_one(&chars, at, is_condition)?, false),
+            },
+        };
+        match command {
+            Command::Signs(signs) => {
+                is_padded |= signs.is_empty();
+                for sign in signs.chars() {
+                    let length = if is_further { 0 } else { length };
+                    symbols.push(Symbol {
+                        sign,
+                        gap,
+                        is_padded,
+                        at,
+                        length,
+                    });
+                    (gap, is_padded, spacers) = (Gap::None, false, 0);
+                }
+            }
+            Command::Space(width) => {
+                let (skipped, rest) = chars[at..].split_at(length);
+                spacers += usize::from(matches!(
+                    skipped,
+                    ['~' | '\u{a0}'] | ['\\', ' ' | ';' | ':']
+                ));
+                gap = gap.max(if spacers > 1 { Gap::Wide } else { width });
+                is_padded |= skipped != [' '] && !shapes_a_bracket(skipped, rest);
+            }
+        }
+        at += length;
+    }
+    Ok(symbols)
+}
+
+/// As in `\left(`, `\Bigl[` and `\mathbf{`.
+fn shapes_a_bracket(skipped: &[char], rest: &[char]) -> bool {
+    let command = String::from_iter(skipped).to_lowercase();
+    match rest {
+        ['{', ..] => command.starts_with("\\math"),
+        ['(' | '[' | '|', ..] | ['\\', '{', ..] => {
+            command == "\\left" || command.starts_with("\\big")
+        }
+        _ => false,
+    }
+}
+
+/// The longest of the names that stands at `at` as a whole word, as its sign.
+fn name_at(chars: &[char], at: usize, names: &[String]) -> Option<Token> {
+    let is_whole = |name: &String| {
+        let end = at + name.chars().count();
+        chars
+            .get(at..end)
+            .is_some_and(|written| written.iter().copied().eq(name.chars()))
+            && !chars[..at]
+                .last()
+                .is_some_and(|&c| c.is_alphabetic() || c == '_' || c == '\\')
+            && !chars
+                .get(end)
+                .is_some_and(|&c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')
+    };
+    let (name, sign) = names
+        .iter()
+        .zip(NAME_SIGNS)
+        .filter(|(name, _)| is_whole(name))
+        .max_by_key(|(name, _)| name.len())?;
+    Some((Command::Signs(sign.into()), name.chars().count()))
+}
+
+fn read_one(chars: &[char], at: usize, is_condition: bool) -> Parsed<Token> {
+    let signs = |signs: &str, length| Ok((Command::Signs(signs.into()), length));
+    if is_condition {
+        if let Some((sign, length)) = condition_sign(chars, at) {
+            return signs(&sign.to_string(), length);
+        }
+        // The backslash of \gcd, \min and \max, and the \text around a word, mean nothing.
+        let follows = |word: &str| {
+            chars[at..]
+                .iter()
+                .copied()
+                .take(word.len())
+                .eq(word.chars())
+        };
+        if ["\\gcd", "\\min", "\\max"].into_iter().any(follows) {
+            return Ok((Command::Space(Gap::Space), 1));
+        }
+        if follows("\\text{")
+            && let Some(end) = chars[at..].iter().position(|&c| c == '}')
+        {
+            let word = Vec::from_iter(
+                chars[at + 6..at + end]
+                    .iter()
+                    .copied()
+                    .filter(|c| !c.is_whitespace()),
+            );
+            if let Some((sign, _)) = word.first().and_then(|_| condition_sign(&word, 0)) {
+                return signs(&sign.to_string(), end + 1);
+            }
+        }
+    }
+    for (digits, mark) in [(SUPERSCRIPTS, '^'), (SUBSCRIPTS, '_')] {
+        let digit = |c: &char| {
+            digits
+                .chars()
+                .zip('0'..='9')
+                .find(|(d, _)| d == c)
+                .map(|d| d.1)
+        };
+        let run: String = chars[at..].iter().map_while(digit).collect();
+        if !run.is_empty() {
+            return signs(&format!("{mark}{{{run}}}"), run.len());
+        }
+    }
+    match chars[at..] {
+        ['\\', ..] => latex::command(chars, at),
+        ['*', '*', ..] => signs("^", 2),
+        ['=', '=', ..] => signs("=", 2),
+        ['{', ',', '}', ..] => Ok((Command::Space(Gap::Thin), 3)),
+        ['{', '}', ..] => Ok((Command::Space(Gap::Space), 2)),
+        [' ' | '\u{a0}', ' ' | '\u{a0}', ..] => Ok((Command::Space(Gap::Wide), 1)),
+        ['/', '/', ..] => fault(
+            at,
+            "`//` rounds, so it is no polynomial; write `/` to divide exactly",
+        ),
+        ['+', '-', ..] | ['+', '/', '-', ..] => fault(
+            at,
+            "`+-` may mean ±; write one sign, or a letter s for it with --for s=-1,1",
+        ),
+        ['\'' | '’', '0'..='9', ..] if at > 0 && chars[at - 1].is_ascii_digit() => {
+            Ok((Command::Space(Gap::Thin), 1))
+        }
+        ['.', '.', ..] => fault(at, refusal('…')),
+        _ => match chars[at] {
+            '\u{2009}' | '\u{202f}' => Ok((Command::Space(Gap::Thin), 1)),
+            '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{2061}' | '\u{feff}' => {
+                signs("", 1)
+            }
+            ' ' | '\u{a0}' | '\u{2005}' | '\u{2006}' | '\u{200a}' | '\u{205f}' | '~'
+            | '\u{2062}' => Ok((Command::Space(Gap::Space), 1)),
+            '$' | '&' | '`' => Ok((Command::Space(Gap::Wide), 1)),
+            '\n' | '\r' | '\u{2028}' | '\u{2029}' => Ok((Command::Space(Gap::Line), 1)),
+            c if c.is_whitespace() => Ok((Command::Space(Gap::Wide), 1)),
+            _ if is_enclosing_quote(chars, at) => signs("", 1),
+            c => match plain_form(c) {
+                Some(sign) => Ok((Command::Signs(sign.into()), 1)),
+                None => fault(at, refusal(c)),
+            },
+        },
+    }
+}
+
+/// Quotes that a shell has left around the whole text.
+fn is_enclosing_quote(chars: &[char], at: usize) -> bool {
+    let last = chars.len() - 1;
+    (at == 0 || at == last) && [0, last].iter().all(|&end| "\"'“”‘’".contains(chars[end]))
+}
+
+fn plain_form(c: char) -> Option<char> {
+    let nth = |first: char, offset: u32| char::from_u32(first as u32 + offset);
+    let offset = |first: char| c as u32 - first as u32;
+    match c {
+        _ if NAME_SIGNS.contains(&c) => None,
+        _ if c.is_ascii_digit() || is_letter(c) || "+-*/^=_.,;()[]{}".contains(c) => Some(c),
+        '−' | '‐' | '‑' | '‒' | '–' | '—' | '﹣' => Some('-'),
+        '·' | '⋅' | '∙' | '•' | '×' | '∗' | '✕' | '⨯' => Some('*'),
+        '÷' | '∕' | '⁄' => Some('/'),
+        'ˆ' => Some('^'),
+        'ℎ' => Some('h'),
+        'ℓ' => Some('l'),
+        'µ' => Some('μ'),
+        // Full-width ASCII, then the bold and italic alphabets that PDFs use for formulas.
+        '！'..='～' => nth('!', offset('！')).and_then(plain_form),
+        '𝐀'..='𝚣' => match offset('𝐀') % 52 {
+            upper @ 0..26 => nth('A', upper),
+            lower => nth('a', lower - 26),
+        },
+        '𝛼'..='𝜔' => nth('α', offset('𝛼')).and_then(plain_form),
+        '𝟎'..='𝟿' => nth('0', offset('𝟎') % 10),
+        _ => None,
+    }
+}
+
+/// Drops closing punctuation, and braces around everything as in `{\displaystyle x = y.}`.
+pub fn unwrap(symbols: &mut Vec<Symbol>) {
+    let drop_punctuation = |symbols: &mut Vec<Symbol>| {
+        symbols.pop_if(|last| matches!(last.sign, '.' | ',' | ';'));
+    };
+    drop_punctuation(symbols);
+    let mut depth = 0;
+    let closing = symbols.iter().position(|symbol| {
+        depth += i32::from(symbol.sign == '{') - i32::from(symbol.sign == '}');
+        depth <= 0
+    });
+    let wrapped = closing.is_some_and(|at| at > 0 && at + 1 == symbols.len());
+    if wrapped && symbols.iter().any(|symbol| symbol.sign == '=') {
+        symbols.pop();
+        symbols.remove(0);
+        drop_punctuation(symbols);
+    }
+}

@@ -1,0 +1,237 @@
+//! Proves finite ranges for the variables whose range is `any`.
+//!
+//! Each part must cancel the others, which confines its value to a target. A tail of a
+//! variable's range is cut off if interval arithmetic shows that the part misses the target there.
+
+use num_bigint::BigInt;
+use num_traits::ToPrimitive;
+
+use super::definite::radial_form;
+use crate::equation::{Equation, Part, System};
+use crate::math::{End, Interval};
+use crate::{Error, Result};
+
+/// No implied range reaches beyond this.
+const LIMIT: i128 = 10i128.pow(36);
+
+/// Stands for an infinite end of a range.
+pub const UNBOUNDED: i128 = i128::MAX;
+
+/// So many other variables of a part are split by sign, each into three cases.
+const MAX_SPLITS: usize = 3;
+
+/// Narrows the infinite ranges to finite ones that lose no solution; `None` if there is none.
+pub fn finite_ranges(system: &System, asked: &[(i128, i128)]) -> Result<Option<Vec<(i128, i128)>>> {
+    let free: Vec<bool> = asked
+        .iter()
+        .map(|range| range.0 == -UNBOUNDED || range.1 == UNBOUNDED)
+        .collect();
+    let end = |value: i128| match value {
+        UNBOUNDED => End::Infinity,
+        _ if value == -UNBOUNDED => End::MinusInfinity,
+        _ => End::at(value),
+    };
+    let mut ranges: Vec<_> = asked
+        .iter()
+        .map(|&(low, high)| Interval {
+            low: end(low),
+            high: end(high),
+        })
+        .collect();
+    // One variable's range may rest on another's, so a chain of them needs a round for each.
+    for _ in free.iter().filter(|&&free| free) {
+        let before = ranges.clone();
+        for equation in system.equations() {
+            match confined_by(equation, ranges, &free) {
+                Some(narrowed) => ranges = narrowed,
+                None => return Ok(None),
+            }
+        }
+        if ranges == before {
+            break;
+        }
+    }
+    let finite = |(range, name): (&Interval, &String)| {
+        let ends = range
+            .ends()
+            .and_then(|(low, high)| low.to_i128().zip(high.to_i128()));
+        ends.ok_or_else(|| {
+            Error::Usage(format!(
+                "the range of {name} cannot be `any`: no limit on {name} up to 10^36 could be \
+                 proved from the other ranges; give it a range, or narrow the others"
+            ))
+        })
+    };
+    ranges
+        .iter()
+        .zip(system.variables())
+        .map(finite)
+        .collect::<Result<_>>()
+        .map(Some)
+}
+
+/// Confines each part in turn to the values that the others can cancel.
+fn confined_by(
+    equation: &Equation,
+    mut ranges: Vec<Interval>,
+    free: &[bool],
+) -> Option<Vec<Interval>> {
+    let parts = equation.parts();
+    let values = Vec::from_iter(parts.iter().map(|part| enclose(part, &ranges, free)));
+    for (index, part) in parts.iter().enumerate() {
+        let others = values
+            .iter()
+            .enumerate()
+            .filter(|(other, _)| *other != index);
+        let constant = Interval::point(equation.constant().clone());
+        let target = others
+            .fold(constant, |sum, (_, value)| sum.plus(value))
+            .negated();
+        if !part.terms.is_empty() {
+            ranges = confine(part, &ranges, free, &target)?;
+        } else if parts.iter().all(|part| part.terms.is_empty())
+            && *equation.constant() != BigInt::ZERO
+        {
+            return None;
+        }
+    }
+    Some(ranges)
+}
+
+/// The values of a part. Term by term, y^2 - 5y seems to have no least value; but it is
+/// positive outside a finite range, and bounded inside.
+fn enclose(part: &Part, ranges: &[Interval], free: &[bool]) -> Interval {
+    let mut values = part.enclose(ranges);
+    let within = |target| confine(part, ranges, free, &target).map(|inside| part.enclose(&inside));
+    if values.low == End::MinusInfinity {
+        values.low = within(Interval::at_most(0)).map_or(End::at(0), |v| v.low.min(End::at(0)));
+    }
+    if values.high == End::Infinity {
+        values.high = within(Interval::at_least(0)).map_or(End::at(0), |v| v.high.max(End::at(0)));
+    }
+    values
+}
+
+/// A smaller box with every point at which the part lies in `target`; `None` if there is none.
+fn confine(
+    part: &Part,
+    ranges: &[Interval],
+    free: &[bool],
+    target: &Interval,
+) -> Option<Vec<Interval>> {
+    let mut ranges = ranges.to_vec();
+    if let Some(form) = radial_form(part, &ranges) {
+        let target = target.times(&Interval::point(form.scale));
+        let reaches = |radius: i128| {
+            radius <= 0
+                || horner(&form.coefficients, &Interval::at_least(radius))
+                    .intersection(&target)
+                    .is_some()
+        };
+        if let Some(radius) = last_where(reaches) {
+            for variable in form.variables {
+                ranges[variable] =
+                    ranges[variable].intersection(&Interval::between(-radius, radius))?;
+            }
+        }
+    }
+    for &variable in part.variables.iter().filter(|&&variable| free[variable]) {
+        let cases: Vec<_> = sign_cases(part, &ranges, variable)
+            .iter()
+            .map(|case| coefficients(part, case, variable))
+            .collect();
+        let possible = |tail: Interval| {
+            let pieces = tail
+                .intersection(&ranges[variable])
+                .map_or(Vec::new(), |tail| by_sign(&tail));
+            pieces.iter().any(|piece| {
+                cases
+                    .iter()
+                    .any(|case| horner(case, piece).intersection(target).is_some())
+            })
+        };
+        let high = last_where(|start| possible(Interval::at_least(start)));
+        let low = last_where(|start| possible(Interval::at_most(-start)));
+        let kept = Interval {
+            low: low.map_or(End::MinusInfinity, |low| End::at(-low)),
+            high: high.map_or(End::Infinity, End::at),
+        };
+        ranges[variable] = ranges[variable].intersection(&kept)?;
+    }
+    Some(ranges)
+}
+
+/// A number in ±`LIMIT` whose successor fails `holds`, as low as bisection finds it.
+fn last_where(holds: impl Fn(i128) -> bool) -> Option<i128> {
+    let (mut low, mut fails) = (-LIMIT, LIMIT + 1);
+    if holds(fails) {
+        return None;
+    }
+    while fails - low > 1 {
+        let middle = low.midpoint(fails);
+        if holds(middle) {
+            low = middle
+        } else {
+            fails = middle
+        }
+    }
+    Some(low)
+}
+
+/// The negative, zero and positive pieces of a range.
+fn by_sign(range: &Interval) -> Vec<Interval> {
+    let signs = [
+        Interval::at_most(-1),
+        Interval::between(0, 0),
+        Interval::at_least(1),
+    ];
+    signs
+        .iter()
+        .filter_map(|sign| sign.intersection(range))
+        .collect()
+}
+
+/// Boxes that cover `ranges`. In x*y, the factor x is then either 0 or at least 1 in size.
+fn sign_cases(part: &Part, ranges: &[Interval], variable: usize) -> Vec<Vec<Interval>> {
+    let others = part.variables.iter().filter(|&&other| other != variable);
+    let mut cases = vec![ranges.to_vec()];
+    for &other in others
+        .filter(|&&other| by_sign(&ranges[other]).len() > 1)
+        .take(MAX_SPLITS)
+    {
+        let split = |case: &Vec<Interval>| {
+            let with = |piece| [&case[..other], &[piece], &case[other + 1..]].concat();
+            by_sign(&case[other])
+                .into_iter()
+                .map(with)
+                .collect::<Vec<_>>()
+        };
+        cases = cases.iter().flat_map(split).collect();
+    }
+    cases
+}
+
+/// The part as a polynomial in one variable, from the constant up.
+fn coefficients(part: &Part, ranges: &[Interval], variable: usize) -> Vec<Interval> {
+    let mut ranges = ranges.to_vec();
+    ranges[variable] = Interval::between(1, 1);
+    let mut coefficients = Vec::new();
+    for term in &part.terms {
+        let power = term.exponents[variable] as usize;
+        coefficients.resize(
+            coefficients.len().max(power + 1),
+            Interval::point(BigInt::ZERO),
+        );
+        coefficients[power] = coefficients[power].plus(&term.enclose(&ranges));
+    }
+    coefficients
+}
+
+/// Horner's rule lets the leading term outgrow the others even on an infinite interval.
+fn horner(coefficients: &[Interval], values: &Interval) -> Interval {
+    let zero = Interval::point(BigInt::ZERO);
+    coefficients
+        .iter()
+        .rev()
+        .fold(zero, |sum, coefficient| sum.times(values).plus(coefficient))
+}

@@ -1,0 +1,290 @@
+//! A question in words: its box, its rules, and how it differs from another.
+
+use super::bounds::implied::UNBOUNDED;
+use super::parameters::{Parameter, describe_values};
+use super::quantity::MAX_BOUND;
+use super::rules::Statement;
+use super::{Domain, Goal, LeftOut, Question, Trivial};
+
+impl Question {
+    /// What is searched, such as `|x|, |y| <= 100 and 1 <= z <= 50, where x < y, for n = 1..9`.
+    pub fn describe_box(&self) -> String {
+        let mut groups: Vec<((i128, i128), Vec<&str>)> = Vec::new();
+        for (name, range) in self.variables().iter().zip(self.asked()) {
+            match groups.iter_mut().find(|(shared, _)| shared == range) {
+                Some((_, names)) => names.push(name),
+                None => groups.push((*range, vec![name])),
+            }
+        }
+        groups.sort_by_key(|(range, _)| range.0 == -UNBOUNDED || range.1 == UNBOUNDED);
+        let limits = groups.iter().map(|(range, names)| limit(names, *range));
+        let mut text = Vec::from_iter(limits).join(" and ");
+        if self.is_unbounded() {
+            text = text.replace(&MAX_BOUND.to_string(), "10^18");
+        }
+        if !self.spec().conditions.is_empty() {
+            text += &format!(", where {}", self.describe_conditions());
+        }
+        if !self.spec().parameters.is_empty() {
+            text += &format!(", for {}", self.describe_parameters());
+        }
+        text
+    }
+
+    /// A semicolon binds less than any word of a condition, so this reads back as the same.
+    fn describe_conditions(&self) -> String {
+        Vec::from_iter(self.spec().conditions.iter().map(|text| tidied(text))).join("; ")
+    }
+
+    fn describe_parameters(&self) -> String {
+        Vec::from_iter(self.spec().parameters.iter().map(Parameter::describe)).join(" and ")
+    }
+
+    /// The values of the parameters in the searches with these numbers.
+    pub fn describe_values(&self, numbers: &[usize]) -> String {
+        describe_values(
+            &self.spec().parameters,
+            numbers.iter().map(|&number| &self.values()[number][..]),
+        )
+    }
+
+    /// What the first solution has least of.
+    pub fn describe_order(&self) -> String {
+        let bounded = self
+            .variables()
+            .iter()
+            .enumerate()
+            .filter(|&(variable, _)| !self.search().instance().is_free(variable));
+        let names = Vec::from_iter(bounded.map(|(_, name)| name.as_str()));
+        match &self.spec().sort {
+            Some(key) => format!("value of {}", tidied(key)),
+            None if names.is_empty() || names.len() == self.variables().len() => "height".into(),
+            None => format!("height in {}", names.join(", ")),
+        }
+    }
+
+    /// Whether some search reports only tuples with gcd 1.
+    fn is_primitive(&self) -> bool {
+        self.spec().primitive == Some(true)
+            && (self.statements()).any(|statement| statement.system.is_homogeneous())
+    }
+
+    /// Whether some search may have a solution that it leaves out as trivial.
+    fn may_leave_out_trivial(&self) -> bool {
+        let (spec, primitive) = (self.spec(), self.spec().primitive == Some(true));
+        let trivial = spec.trivial.filter(|&rule| rule != Trivial::Reported(true));
+        trivial.is_some_and(|trivial| {
+            self.statements().any(|Statement { system, conditions }| {
+                let left_out = LeftOut::new(trivial, spec.domain, &system);
+                left_out.may_apply(&system, &conditions, self.asked(), primitive)
+            })
+        })
+    }
+
+    /// What is reported: `solution`, `primitive solution`, or `non-trivial primitive solution`.
+    pub fn solution_noun(&self) -> String {
+        let words = [
+            ("non-trivial ", self.may_leave_out_trivial()),
+            ("primitive ", self.is_primitive()),
+            ("solution", true),
+        ];
+        String::from_iter(words.into_iter().filter(|word| word.1).map(|word| word.0))
+    }
+
+    /// The rules that apply, such as `primitive solutions only (gcd 1); trivial solutions left
+    /// out; one per orbit of the 16 symmetries of the equation and the box`.
+    pub fn describe_rules(&self) -> String {
+        let (spec, instance) = (self.spec(), self.search().instance());
+        // Homogeneity and symmetries depend on the value of a parameter.
+        let is_sweep = self.values().len() > 1;
+        let mut rules = Vec::new();
+        match self.is_primitive() {
+            true if is_sweep => rules
+                .push("primitive solutions only (gcd 1) where the equation is homogeneous".into()),
+            true => rules.push("primitive solutions only (gcd 1)".into()),
+            false if instance.system.is_homogeneous() => {
+                rules.push("imprimitive solutions included".into())
+            }
+            false => {}
+        }
+        rules.push(String::from(match (spec.trivial, spec.domain) {
+            (Some(Trivial::Reported(false)), _) => "trivial solutions left out",
+            (Some(Trivial::Unpaired), Domain::Nonnegative) => {
+                "trivial solutions left out if all terms cancel in two or more pairs"
+            }
+            (Some(Trivial::Unpaired), _) => {
+                "trivial solutions left out if all terms cancel in pairs"
+            }
+            _ => "trivial solutions included",
+        }));
+        let listed = if self.goal() == Goal::Count {
+            "counted"
+        } else {
+            "listed"
+        };
+        rules.push(match instance.group.order() {
+            count if spec.expand || count == 1 && !is_sweep => format!("every tuple {listed}"),
+            _ if is_sweep => "one per orbit of the symmetries of the equation and the box".into(),
+            count => format!("one per orbit of the {count} symmetries of the equation and the box"),
+        });
+        rules.join("; ")
+    }
+
+    /// The kinds of tuples that the rules may have left out, given some of the rows that have a solution.
+    pub fn left_out(&self, rows: &[Vec<i128>]) -> Vec<&'static str> {
+        let (spec, instance) = (self.spec(), self.search().instance());
+        let has_copy = |row: &Vec<i128>| {
+            let (values, tuple) = row.split_at(spec.parameters.len());
+            let is_own = |own: &Vec<i64>| {
+                own.iter()
+                    .map(|&v| i128::from(v))
+                    .eq(values.iter().copied())
+            };
+            let number = self.values().iter().position(is_own);
+            (number.and_then(|number| self.instance_at(number))).is_some_and(|at| {
+                match spec.count {
+                    true => at.group.order() > 1,
+                    false => at.has_symmetric_copy(tuple),
+                }
+            })
+        };
+        let has_gcd_one = (instance.conditions.iter()).any(|c| c.coprime_variables().is_some());
+        let kinds = [
+            (
+                "multiples",
+                !rows.is_empty() && !has_gcd_one && self.is_primitive(),
+            ),
+            ("trivial solutions", self.may_leave_out_trivial()),
+            (
+                "symmetric copies",
+                !spec.expand && rows.iter().any(has_copy),
+            ),
+        ];
+        kinds
+            .into_iter()
+            .filter(|kind| kind.1)
+            .map(|kind| kind.0)
+            .collect()
+    }
+
+    /// One line for each thing that differs, with this question's value before the other's.
+    /// The spelling of one equation does not count, nor does a constant factor in it.
+    pub fn differences(&self, other: &Question) -> Vec<String> {
+        let mut lines = Vec::new();
+        let mut compare = |what: &str, show: &dyn Fn(&Question) -> String| {
+            let (own, theirs) = (show(self), show(other));
+            if own.replace(' ', "") != theirs.replace(' ', "") {
+                lines.push(format!("{what}: {own} versus {theirs}"));
+            }
+        };
+        let same_equation = self.is_equivalent_to(other);
+        if same_equation {
+            // Solutions are stored as tuples, so the order of the variables matters.
+            compare("order of the variables", &|question| {
+                question.variables().join(", ")
+            });
+        } else {
+            compare("equation", &|question| question.equation().into());
+        }
+        if self.variables() != other.variables() || self.asked() != other.asked() {
+            compare("bound", &|question| {
+                question
+                    .spec()
+                    .bound
+                    .map_or("none".into(), |b| b.to_string())
+            });
+            compare("domain", &|question| question.spec().domain.to_string());
+            for name in self.variables() {
+                let ranged = |question: &Question| {
+                    question.spec().ranges.iter().any(|range| range.0 == *name)
+                };
+                if ranged(self) || ranged(other) {
+                    compare(&format!("range of {name}"), &|question| {
+                        question.describe_range(name)
+                    });
+                }
+            }
+        }
+        // A plan that leaves a rule unsaid continues a run with any.
+        let [primitive_is_unsaid, trivial_is_unsaid] = other.unsaid_rules;
+        if same_equation && !primitive_is_unsaid {
+            compare("primitive", &|question| question.is_primitive().to_string());
+        }
+        if !trivial_is_unsaid {
+            compare("trivial", &|question| match question.spec().trivial {
+                _ if !question.may_leave_out_trivial() => "true".into(),
+                Some(Trivial::Unpaired) => "unsaid".into(),
+                _ => "false".into(),
+            });
+        }
+        let or_none = |text: String| if text.is_empty() { "none".into() } else { text };
+        compare("expand", &|question| question.spec().expand.to_string());
+        compare("where", &|question| or_none(question.describe_conditions()));
+        compare("for", &|question| or_none(question.describe_parameters()));
+        compare("first", &|question| question.spec().first.to_string());
+        compare("count", &|question| question.spec().count.to_string());
+        compare("show", &|question| {
+            or_none(tidied(&question.spec().shown.join("; ")))
+        });
+        compare("sort", &|question| {
+            or_none(tidied(question.spec().sort.as_deref().unwrap_or_default()))
+        });
+        compare("engine", &|question| question.spec().engine.to_string());
+        compare("congruences", &|question| {
+            question.spec().congruences.to_string()
+        });
+        lines
+    }
+
+    /// Parameters and divisors leave no trace in the terms, so with them only the text can tell.
+    fn is_equivalent_to(&self, other: &Question) -> bool {
+        let is_plain =
+            |question: &Question| question.spec().parameters.is_empty() && !question.has_divisors();
+        self.equation() == other.equation()
+            || match (
+                self.search().system().equations(),
+                other.search().system().equations(),
+            ) {
+                ([own], [theirs]) => {
+                    is_plain(self) && is_plain(other) && own.is_equivalent_to(theirs)
+                }
+                _ => false,
+            }
+    }
+
+    fn describe_range(&self, name: &str) -> String {
+        let index = self.variables().iter().position(|own| own == name);
+        let is_any = |range: &(String, super::RangeSpec)| {
+            range.0 == name && range.1 == super::RangeSpec::Any
+        };
+        let end = |end: i128| {
+            if end.abs() == UNBOUNDED {
+                String::new()
+            } else {
+                end.to_string()
+            }
+        };
+        match index.map(|index| self.asked()[index]) {
+            None => "none".into(),
+            Some(_) if self.spec().ranges.iter().any(is_any) => "any".into(),
+            Some((low, high)) => format!("{}..{}", end(low), end(high)),
+        }
+    }
+}
+
+/// An old checkpoint may hold control characters, inside a LaTeX tag.
+fn tidied(text: &str) -> String {
+    Vec::from_iter(text.replace(char::is_control, " ").split_whitespace()).join(" ")
+}
+
+fn limit(names: &[&str], (low, high): (i128, i128)) -> String {
+    let list = names.join(", ");
+    match high {
+        UNBOUNDED if low == -UNBOUNDED => format!("{list} of any size"),
+        UNBOUNDED => format!("{list} >= {low} of any size"),
+        _ if low == -UNBOUNDED => format!("{list} <= {high} of any size"),
+        _ if low == high => format!("{} = {low}", names.join(" = ")),
+        _ if low == -high => format!("|{}| <= {high}", names.join("|, |")),
+        _ => format!("{low} <= {list} <= {high}"),
+    }
+}

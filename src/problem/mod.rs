@@ -1,0 +1,34 @@
+//! What is asked, and what is searched for it.
+//!
+//! A `spec` is plain data, with `options` and a `quantity` here and there. A `question` parses its `texts` and goes
+//! through the values of its `parameters`, as far as its `decisions` admit them. Each value gives an `instance`: what is
+//! asked, with its `symmetry` and its `rules`. A `search` is what an engine goes through for it: a finite box within the
+//! `bounds`, a `filter` on each variable, and perhaps a `reduction` whose solutions are lifted back.
+
+mod bounds;
+mod decisions;
+mod describe;
+mod filter;
+mod instance;
+mod options;
+pub mod parameters;
+pub mod quantity;
+mod question;
+mod reduction;
+mod rules;
+mod search;
+mod spec;
+pub mod spelling;
+pub mod symmetry;
+pub mod texts;
+
+pub use decisions::Decisions;
+pub use filter::Filter;
+pub use instance::{Goal, Instance, height};
+pub use options::{Congruences, Domain, EngineChoice};
+pub use quantity::{MAX_BOUND, RangeSpec, parse_integer, parse_memory, parse_time};
+pub use question::{FIRST_HEIGHT, Question};
+pub use reduction::Reduction;
+pub use rules::{LeftOut, Trivial};
+pub use search::Search;
+pub use spec::SearchSpec;

@@ -1,0 +1,255 @@
+//! All that a plan asks: one search for each value of its parameters, and how to present the result.
+
+use std::sync::Arc;
+
+use super::bounds::region::{asked_ranges, named_ranges};
+use super::decisions::Decisions;
+use super::instance::{Goal, Instance};
+use super::quantity::MAX_BOUND;
+use super::rules::{Statement, settled_rules};
+use super::search::Search;
+use super::spec::SearchSpec;
+use super::texts::{Texts, at_values, defined, usage};
+use crate::{Error, Result};
+
+/// Of parameters, of conditions and of shown columns. It keeps the work for each tuple bounded.
+const MOST_OF_A_KIND: usize = 100;
+/// The height of the first box that `first` tries: with twelve variables, it is still quick.
+pub const FIRST_HEIGHT: u64 = 2;
+
+#[derive(Debug)]
+pub struct Question {
+    spec: SearchSpec,
+    /// Whether `primitive` and `trivial` are defaults.
+    pub(super) unsaid_rules: [bool; 2],
+    texts: Texts,
+    asked: Vec<(i128, i128)>,
+    /// For each search, the values of the parameters.
+    values: Vec<Vec<i64>>,
+    pub(super) decisions: Decisions,
+    /// The search for the first of them; while there is none, for the next that may be.
+    search: Search,
+    integer_columns: Vec<String>,
+}
+
+pub(super) fn check_keys(spec: &SearchSpec) -> Result<()> {
+    let names = Vec::from_iter(spec.parameters.iter().map(|parameter| &parameter.name));
+    if spec.first && spec.count {
+        usage("`first` and `count` ask for different things; give one of them")
+    } else if spec.count && (spec.sort.is_some() || !spec.shown.is_empty()) {
+        usage(
+            "`count` lists no solutions, so there is nothing to show or sort; drop one of the two",
+        )
+    } else if names.len().max(spec.conditions.len()).max(spec.shown.len()) > MOST_OF_A_KIND {
+        usage(format!(
+            "there may be at most {MOST_OF_A_KIND} each of parameters, conditions and shown columns"
+        ))
+    } else if let Some(place) =
+        (0..names.len()).find(|&place| names[..place].contains(&names[place]))
+    {
+        usage(format!(
+            "the parameter {0} is given twice; list its values once, as in {0}=2,5..9",
+            names[place]
+        ))
+    } else {
+        Ok(())
+    }
+}
+
+impl Question {
+    /// Checks a description, as far as the first value of the parameters shows.
+    pub(super) fn new(spec: &SearchSpec, decisions: &Decisions) -> Result<Question> {
+        let (texts, _) = Texts::parse(spec)?;
+        let variables = texts.system.variables();
+        let [values, untried] = decisions.values(spec)?;
+        let Some(first) = values.first().or(untried.first()) else {
+            return usage("the conditions leave no value of the parameters; widen them");
+        };
+        // The equation's own faults come first, as they may explain a range that fits no variable.
+        let first_values = defined(&spec.parameters, first);
+        (texts.system.substitute(&first_values))
+            .map_err(|error| at_values(&spec.parameters, first, error))?;
+        let mut spec = SearchSpec {
+            equation: texts.system.to_string(),
+            conditions: [texts.system.conditions(), &spec.conditions].concat(),
+            ranges: named_ranges(variables, &spec.ranges)?,
+            ..spec.clone()
+        };
+        check_keys(&spec)?;
+        let asked = asked_ranges(variables, &spec)?;
+        let unsaid_rules = [spec.primitive.is_none(), spec.trivial.is_none()];
+        // A value that is refused is named when its search is planned. The rules must suit any that may yet be admitted.
+        let statements = (values.iter().chain(&untried))
+            .filter_map(|values| texts.statement(&spec.parameters, values).ok());
+        let (primitive, trivial) = settled_rules(&spec, &asked, statements);
+        (spec.primitive, spec.trivial) = (Some(primitive), Some(trivial));
+        let search = texts.search(&spec, &asked, first, spec.grows().then_some(FIRST_HEIGHT))?;
+        let mut integer_columns = Vec::from_iter(
+            spec.parameters
+                .iter()
+                .map(|parameter| parameter.name.clone()),
+        );
+        integer_columns.extend(if spec.count {
+            let mut name = String::from("count");
+            while integer_columns.contains(&name) {
+                name.push('_');
+            }
+            vec![name]
+        } else {
+            variables.to_vec()
+        });
+        Ok(Question {
+            spec,
+            unsaid_rules,
+            texts,
+            asked,
+            values,
+            decisions: decisions.clone(),
+            search,
+            integer_columns,
+        })
+    }
+
+    /// The description from which `from_spec` builds the same question.
+    pub fn spec(&self) -> &SearchSpec {
+        &self.spec
+    }
+
+    /// The equation or the system, in plain text.
+    pub fn equation(&self) -> &str {
+        &self.spec.equation
+    }
+
+    pub fn variables(&self) -> &[String] {
+        self.texts.system.variables()
+    }
+
+    pub(super) fn has_divisors(&self) -> bool {
+        self.texts.system.has_divisors()
+    }
+
+    pub fn goal(&self) -> Goal {
+        self.search.goal()
+    }
+
+    /// Whether it is one search whose solutions are listed. Any other question is run as a sweep.
+    pub fn is_single(&self) -> bool {
+        self.spec.parameters.is_empty() && self.goal() == Goal::List
+    }
+
+    /// The search of a single question, or the first of a sweep.
+    pub fn search(&self) -> &Search {
+        &self.search
+    }
+
+    /// For each search, the values of the parameters. There may be more to come, unless it `is_decided`.
+    pub fn values(&self) -> &[Vec<i64>] {
+        &self.values
+    }
+
+    /// The search with this number; with a `height`, only so far.
+    pub fn search_at(&self, number: usize, height: Option<u64>) -> Result<Search> {
+        self.texts
+            .search(&self.spec, &self.asked, &self.values[number], height)
+    }
+
+    /// `None` if there is no such search, or it is refused.
+    pub fn instance_at(&self, number: usize) -> Option<Arc<Instance>> {
+        match number {
+            0 => Some(Arc::clone(self.search.instance())),
+            _ => self
+                .texts
+                .instance(&self.spec, &self.asked, self.values.get(number)?)
+                .ok()
+                .map(Arc::new),
+        }
+    }
+
+    /// Of each search that is not refused.
+    pub(super) fn statements(&self) -> impl Iterator<Item = Statement> {
+        let statement =
+            |values: &Vec<i64>| self.texts.statement(&self.spec.parameters, values).ok();
+        self.values.iter().filter_map(statement)
+    }
+
+    /// Says for which search an error arose.
+    pub fn error_at(&self, number: usize, error: Error) -> Error {
+        at_values(&self.spec.parameters, &self.values[number], error)
+    }
+
+    /// The range of each variable; an open end is `UNBOUNDED`.
+    pub(super) fn asked(&self) -> &[(i128, i128)] {
+        &self.asked
+    }
+
+    /// The largest absolute value of a variable that is not free.
+    pub fn reach(&self) -> u64 {
+        let bounded =
+            (0..self.asked.len()).filter(|&variable| !self.search.instance().is_free(variable));
+        bounded
+            .map(|variable| self.asked[variable].1.max(-self.asked[variable].0) as u64)
+            .max()
+            .unwrap_or(0)
+    }
+
+    /// Whether some variable has no range of its own, so that the bound matters.
+    pub fn heeds_bound(&self) -> bool {
+        self.spec.ranges.len() < self.variables().len()
+    }
+
+    /// Whether `first` has no bound to stop at.
+    pub fn is_unbounded(&self) -> bool {
+        self.spec.grows() && self.spec.bound.is_none() && i128::from(self.reach()) == MAX_BOUND
+    }
+
+    /// The length of a solution as a page holds it: in a sweep, the number of its search comes first.
+    pub fn stored_length(&self) -> usize {
+        self.variables().len() + usize::from(!self.is_single())
+    }
+
+    /// Whether a stored solution is the representative of an orbit that is to be reported.
+    pub fn is_stored_solution(
+        &self,
+        stored: &[i128],
+        last_search: &mut Option<(usize, Search)>,
+    ) -> bool {
+        let (number, tuple) = if self.is_single() {
+            (0, stored)
+        } else {
+            (
+                usize::try_from(stored[0]).unwrap_or(usize::MAX),
+                &stored[1..],
+            )
+        };
+        let height = self.spec.grows().then(|| {
+            self.search
+                .instance()
+                .bounded_height(tuple)
+                .min(self.reach().into()) as u64
+        });
+        if height.is_some() || last_search.as_ref().is_none_or(|(last, _)| *last != number) {
+            *last_search = (number < self.values.len())
+                .then(|| self.search_at(number, height).ok())
+                .flatten()
+                .map(|search| (number, search));
+        }
+        last_search
+            .as_ref()
+            .is_some_and(|(_, search)| search.accept(tuple).as_deref() == Some(tuple))
+    }
+
+    /// The bound or, if none was given, the largest absolute value in the given ranges.
+    pub fn bound(&self) -> u64 {
+        self.spec.bound.unwrap_or_else(|| self.reach())
+    }
+
+    /// The names of the columns that hold integers: all but the shown ones.
+    pub fn integer_columns(&self) -> &[String] {
+        &self.integer_columns
+    }
+
+    pub fn columns(&self) -> Vec<String> {
+        let shown = self.texts.shown.iter().map(|(name, _)| name.clone());
+        self.integer_columns.iter().cloned().chain(shown).collect()
+    }
+}

@@ -1,0 +1,67 @@
+//! A search as plain data.
+
+use std::ops::Not;
+
+use serde::{Deserialize, Serialize};
+
+use super::parameters::Parameter;
+use super::quantity::RangeSpec;
+use super::{Congruences, Domain, EngineChoice, Trivial};
+
+/// Everything that defines a search. Checkpoints store it as JSON, so no name ever changes. A key
+/// from a later release is refused, since without it this would be another search.
+#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SearchSpec {
+    pub equation: String,
+    /// May be missing if every variable has a range.
+    pub bound: Option<u64>,
+    pub domain: Domain,
+    /// By the name of the variable.
+    pub ranges: Vec<(String, RangeSpec)>,
+    /// This and `trivial` are `None` only in a plan that leaves them unsaid. A run stores both.
+    pub primitive: Option<bool>,
+    pub trivial: Option<Trivial>,
+    pub expand: bool,
+    pub engine: EngineChoice,
+    pub congruences: Congruences,
+    /// The texts of `where`. This key and those below are stored only where they are used.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub conditions: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub parameters: Vec<Parameter>,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub first: bool,
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub count: bool,
+    /// Each like `v = x^2 + 1`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub shown: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sort: Option<String>,
+    /// Declared names, which may be long: the variables in their order, and perhaps parameters.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub variables: Vec<String>,
+}
+
+impl SearchSpec {
+    /// The defaults, with no bound yet.
+    pub fn new(equation: String) -> SearchSpec {
+        SearchSpec {
+            equation,
+            ..SearchSpec::default()
+        }
+    }
+
+    /// Turns all three rules off.
+    pub fn list_every_tuple(&mut self) {
+        self.primitive = Some(false);
+        self.trivial = Some(Trivial::Reported(true));
+        self.expand = true;
+    }
+
+    /// Whether the first solution can be looked for in growing boxes.
+    pub fn grows(&self) -> bool {
+        self.first && self.sort.is_none()
+    }
+}

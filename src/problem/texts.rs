@@ -1,0 +1,192 @@
+//! The texts of a plan, parsed once, and the search that they give at each value of the parameters.
+
+use std::sync::Arc;
+
+use super::instance::Instance;
+use super::parameters::{Parameter, describe_values};
+use super::rules::Statement;
+use super::search::Search;
+use super::spec::SearchSpec;
+use crate::equation::{
+    Formula, Scope, WrittenCondition, WrittenFormula, WrittenSystem, check_typed_formula,
+    long_names, typed_condition,
+};
+use crate::{Error, Result};
+
+#[derive(Debug)]
+pub struct Texts {
+    pub system: WrittenSystem,
+    /// Those that have a variable.
+    conditions: Vec<WrittenCondition>,
+    pub shown: Vec<(String, WrittenFormula)>,
+    sort: Option<WrittenFormula>,
+}
+
+pub fn usage<T>(message: impl Into<String>) -> Result<T> {
+    Err(Error::Usage(message.into()))
+}
+
+pub fn defined(parameters: &[Parameter], values: &[i64]) -> Vec<(String, Formula)> {
+    let named = parameters.iter().zip(values);
+    named
+        .map(|(parameter, &value)| (parameter.name.clone(), Formula::Small(value)))
+        .collect()
+}
+
+/// Holds what a user has just typed to rules that the texts in an old checkpoint need not meet.
+pub fn from_typed(mut spec: SearchSpec) -> Result<SearchSpec> {
+    let names = long_names(&spec.variables);
+    for text in &mut spec.conditions {
+        *text = typed_condition(text, &names)?;
+    }
+    for text in &spec.shown {
+        check_typed_formula("shown column", text, &names)?;
+    }
+    if let Some(text) = &spec.sort {
+        check_typed_formula("sort key", text, &names)?;
+    }
+    Ok(spec)
+}
+
+impl Texts {
+    /// It also returns the conditions that have no variable.
+    pub fn parse(spec: &SearchSpec) -> Result<(Texts, Vec<WrittenCondition>)> {
+        let parameters = Vec::from_iter(
+            spec.parameters
+                .iter()
+                .map(|parameter| parameter.name.clone()),
+        );
+        let system = WrittenSystem::parse(&spec.equation, &parameters, &spec.variables)?;
+        let (mut conditions, names) = (Vec::new(), system.long_names());
+        for text in system.conditions().iter().chain(&spec.conditions) {
+            conditions.extend(WrittenCondition::parse(text, names)?.conjuncts());
+        }
+        let is_used =
+            |name: &&String| system.mentions(name) || conditions.iter().any(|c| c.mentions(name));
+        if let Some(unused) = parameters.iter().find(|name| !is_used(name)) {
+            return usage(format!(
+                "the parameter {unused} is in neither the equation nor a condition; check its spelling, or drop it"
+            ));
+        }
+        if let Some(absent) = spec
+            .variables
+            .iter()
+            .find(|name| !system.mentions(name) && !parameters.contains(name))
+        {
+            return usage(format!(
+                "the variable `{absent}` is not in the equation; check its spelling, or drop it"
+            ));
+        }
+        let has_variable = |condition: &WrittenCondition| {
+            parameters.is_empty()
+                || system
+                    .variables()
+                    .iter()
+                    .any(|name| condition.mentions(name))
+        };
+        let (conditions, on_parameters) = conditions.into_iter().partition(has_variable);
+
+        let (mut shown, mut columns) = (Vec::new(), [system.variables(), &parameters].concat());
+        for text in &spec.shown {
+            let (name, formula) = WrittenFormula::parse_column(text, names)?;
+            if columns.contains(&name) {
+                return usage(format!(
+                    "there is a column `{name}` already; give the shown one another name"
+                ));
+            }
+            columns.push(name.clone());
+            shown.push((name, formula));
+        }
+        let sort = (spec.sort.as_ref())
+            .map(|text| WrittenFormula::parse_key(text, &columns, names))
+            .transpose()?;
+        Ok((
+            Texts {
+                system,
+                conditions,
+                shown,
+                sort,
+            },
+            on_parameters,
+        ))
+    }
+
+    /// The equations and conditions at these values of the parameters.
+    pub fn statement(&self, parameters: &[Parameter], values: &[i64]) -> Result<Statement> {
+        let (variables, defined) = (self.system.variables(), defined(parameters, values));
+        let (system, mut conditions) = self.system.substitute(&defined)?;
+        for condition in &self.conditions {
+            conditions.push(condition.resolve(Scope {
+                variables,
+                defined: &defined,
+            })?);
+        }
+        conditions.retain(|condition| condition.variables() != 0 || !condition.holds(&[]));
+        Ok(Statement { system, conditions })
+    }
+
+    pub fn instance(
+        &self,
+        spec: &SearchSpec,
+        asked: &[(i128, i128)],
+        values: &[i64],
+    ) -> Result<Instance> {
+        let (variables, mut defined) = (self.system.variables(), defined(&spec.parameters, values));
+        let Statement { system, conditions } = self.statement(&spec.parameters, values)?;
+        let mut instance = Instance::new(spec, system, asked.to_vec(), conditions)?;
+        // A shown column sees no other, so that no formula grows by being put into another.
+        for (_, formula) in &self.shown {
+            instance.shown.push(formula.resolve(Scope {
+                variables,
+                defined: &defined,
+            })?);
+        }
+        defined.extend(
+            self.shown
+                .iter()
+                .map(|(name, _)| name.clone())
+                .zip(instance.shown.iter().cloned()),
+        );
+        let scope = Scope {
+            variables,
+            defined: &defined,
+        };
+        instance.sort = self
+            .sort
+            .as_ref()
+            .map(|sort| sort.resolve(scope))
+            .transpose()?;
+        Ok(instance)
+    }
+
+    pub fn search(
+        &self,
+        spec: &SearchSpec,
+        asked: &[(i128, i128)],
+        values: &[i64],
+        height: Option<u64>,
+    ) -> Result<Search> {
+        let instance = self.instance(spec, asked, values);
+        instance
+            .and_then(|instance| {
+                Search::new(
+                    Arc::new(instance),
+                    height.map(i128::from),
+                    spec.engine,
+                    spec.congruences,
+                )
+            })
+            .map_err(|error| at_values(&spec.parameters, values, error))
+    }
+}
+
+/// Says for which value of the parameters something is refused.
+pub fn at_values(parameters: &[Parameter], values: &[i64], error: Error) -> Error {
+    match error {
+        Error::Usage(cause) if !values.is_empty() => Error::Usage(format!(
+            "for {}: {cause}",
+            describe_values(parameters, [values].into_iter())
+        )),
+        other => other,
+    }
+}

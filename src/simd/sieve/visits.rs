@@ -1,0 +1,262 @@
+//! Collects the candidates that visit a group of the list, and ANDs their rows.
+//!
+//! ```text
+//! for each candidate whose key fits the group:
+//!     bits = AND over the seven primes p of row(p, the candidate's left residue modulo p)
+//!     for each set bit i: write (the candidate's id, i)
+//! ```
+//!
+//! 1. `gather` first copies those candidates, the **visitors**, side by side, and turns their
+//!    residues into the addresses of rows. All pieces of the group then reuse that.
+//! 2. It copies in fixed steps and prefetches ahead, since the spans are short and scattered.
+//! 3. `visit` only notes, for 64 visitors with no branch, whether any bit is left. It then computes
+//!    the few that have one again.
+//!
+//! This is plain code for `Kernel::vectorised`.
+
+use std::ops::Range;
+
+use super::residues::ResidueBlock;
+use super::rows::{BitRows, ROWS, RowRecipe, TABLE_BYTES};
+use crate::math::counts_to_cursors;
+use crate::simd::kernel::Kernel;
+use crate::simd::memory::{prefetch, read_alone};
+
+/// Spans are copied in whole steps of this many candidates, so that short ones need no branch. A
+/// larger step copies more in vain.
+const STEP: usize = 16;
+/// While one span is copied, the one so many later is fetched into the cache. Too few leave the
+/// fetch unfinished, and the first so many of a group are not fetched at all.
+const SPANS_AHEAD: usize = 4;
+/// The bytes that describe a candidate: its left residue for each row, and last a **tag** to sort
+/// by, which holds the digits of the extra-five branch.
+pub const SLOTS: usize = ROWS + 1;
+
+/// Candidates, each with an id and its `SLOTS` bytes.
+#[derive(Default)]
+pub struct Candidates {
+    /// Both go on for at least `STEP` places after the last candidate.
+    ids: Vec<u32>,
+    left_residues: Vec<u64>,
+}
+
+impl Candidates {
+    /// The ids of `count` candidates, to be overwritten.
+    pub fn ids_mut(&mut self, count: usize) -> &mut [u32] {
+        grow(&mut self.ids, count + STEP);
+        grow(&mut self.left_residues, count + STEP);
+        &mut self.ids[..count]
+    }
+
+    pub fn ids(&self, places: Range<usize>) -> &[u32] {
+        &self.ids[places]
+    }
+
+    #[inline(always)]
+    pub fn set_left_residues(
+        &mut self,
+        places: Range<usize>,
+        residue_blocks: &[ResidueBlock; SLOTS],
+    ) {
+        let count = places.len().min(residue_blocks[0].len());
+        let left_residues = &mut self.left_residues[places.start..][..count];
+        for (place, left_residues) in left_residues.iter_mut().enumerate() {
+            let mut pairs = [0u16; SLOTS / 2];
+            for (prime, residue_block) in residue_blocks.iter().enumerate() {
+                pairs[prime / 2] |= residue_block[place] << (8 * (prime % 2));
+            }
+            let bits = |pair: usize| u64::from(pairs[pair]) << (16 * pair);
+            *left_residues = (bits(0) | bits(1) | bits(2) | bits(3)).to_le();
+        }
+    }
+
+    /// A counting sort of the first `count` into `sorted`. Returns where each tag's candidates
+    /// start, and last where all end.
+    pub fn sort_by_tag(&self, count: usize, sorted: &mut Candidates) -> [u32; 257] {
+        let tag = |left_residues: u64| usize::from(left_residues.to_ne_bytes()[ROWS]);
+        let mut starts = [0u32; 257];
+        let cursors = &mut starts[1..];
+        for &left_residues in &self.left_residues[..count] {
+            cursors[tag(left_residues)] += 1;
+        }
+        counts_to_cursors(cursors);
+        sorted.ids_mut(count);
+        let (to_ids, to_left_residues) = (
+            sorted.ids.as_mut_slice(),
+            sorted.left_residues.as_mut_slice(),
+        );
+        for (&id, &left_residues) in self.ids.iter().zip(&self.left_residues[..count]) {
+            let place = cursors[tag(left_residues)] as usize;
+            cursors[tag(left_residues)] += 1;
+            prefetch(to_ids, place + 16);
+            prefetch(to_left_residues, place + 8);
+            (to_ids[place], to_left_residues[place]) = (id, left_residues);
+        }
+        starts
+    }
+}
+
+/// Some of the candidates, side by side.
+#[derive(Default)]
+pub struct Visitors {
+    count: usize,
+    ids: Vec<u32>,
+    /// For each visitor, 8 times the number of each of its rows; see `TABLE_BYTES`.
+    rows: Vec<[u16; SLOTS]>,
+}
+
+/// A candidate and a listed value that all of the candidate's rows allow.
+#[derive(Clone, Copy)]
+pub struct Passed {
+    pub id: u32,
+    /// Of the value, among those for which the rows were built.
+    pub index: u32,
+}
+
+fn grow<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
+    if buffer.len() < len {
+        buffer.resize(len, T::default());
+    }
+}
+
+impl Kernel {
+    /// Makes the candidates in these spans the visitors.
+    pub fn gather(
+        self,
+        candidates: &Candidates,
+        spans: &[Range<u32>],
+        recipe: &RowRecipe,
+        visitors: &mut Visitors,
+    ) {
+        visitors.count = spans.iter().map(|span| span.len()).sum();
+        grow(&mut visitors.ids, visitors.count + STEP);
+        grow(&mut visitors.rows, visitors.count + STEP);
+        let first_rows: [u16; SLOTS * STEP] =
+            std::array::from_fn(|slot| *recipe.first_rows.get(slot % SLOTS).unwrap_or(&0));
+        let (ids, left_residues) = (
+            candidates.ids.as_slice(),
+            candidates.left_residues.as_slice(),
+        );
+        let (to_ids, to_rows) = (visitors.ids.as_mut_slice(), visitors.rows.as_mut_slice());
+        self.vectorised(
+            #[inline(always)]
+            || {
+                let mut filled = 0;
+                for (number, span) in spans.iter().enumerate() {
+                    let later = spans.get(number + SPANS_AHEAD).unwrap_or(span).start as usize;
+                    prefetch(ids, later);
+                    prefetch(left_residues, later);
+                    let mut done = 0;
+                    while done < span.len() {
+                        prefetch(ids, later + done + STEP);
+                        prefetch(left_residues, later + done + STEP / 2);
+                        prefetch(left_residues, later + done + STEP);
+                        let (from, to) = (span.start as usize + done, filled + done);
+                        to_ids[to..to + STEP].copy_from_slice(&ids[from..from + STEP]);
+                        let bytes: &[u8] = bytemuck::cast_slice(&left_residues[from..from + STEP]);
+                        widen(
+                            bytes,
+                            &first_rows,
+                            to_rows[to..to + STEP].as_flattened_mut(),
+                        );
+                        done += STEP;
+                    }
+                    filled += span.len();
+                }
+            },
+        );
+    }
+
+    /// Lists each pair of one of these visitors and a value that all its rows allow.
+    pub fn visit(
+        self,
+        rows: &BitRows,
+        visitors: &Visitors,
+        some: Range<usize>,
+        passed: &mut Vec<Passed>,
+    ) {
+        let (table, ids) = (rows.bytes(), &visitors.ids[some.clone()]);
+        let places = &visitors.rows[some];
+        passed.clear();
+        self.vectorised(
+            #[inline(always)]
+            || match rows.words {
+                2 => visit::<2>(table, places, ids, passed),
+                4 => visit::<4>(table, places, ids, passed),
+                _ => visit::<8>(table, places, ids, passed),
+            },
+        );
+    }
+}
+
+impl Visitors {
+    /// All visitors, in ranges of at most this length.
+    pub fn chunks(&self, length: usize) -> impl Iterator<Item = Range<usize>> {
+        let starts = (0..self.count).step_by(length);
+        starts.map(move |start| start..self.count.min(start + length))
+    }
+}
+
+#[inline(always)]
+fn widen(left_residues: &[u8], first_rows: &[u16; SLOTS * STEP], rows: &mut [u16]) {
+    for (slot, first) in first_rows.iter().enumerate() {
+        rows[slot] = (first + u16::from(left_residues[slot])) << 3;
+    }
+}
+
+#[inline(always)]
+fn and_rows<const WORDS: usize>(table: &[u8; TABLE_BYTES], rows: &[u16; SLOTS]) -> [u64; WORDS] {
+    let mut left = [u64::MAX; WORDS];
+    for row in &rows[..ROWS] {
+        let words = table[usize::from(read_alone(row)) * WORDS..][..8 * WORDS]
+            .as_chunks()
+            .0;
+        for (left, &word) in left.iter_mut().zip(words) {
+            *left &= u64::from_ne_bytes(word);
+        }
+    }
+    left
+}
+
+/// Few visitors pass, so it is cheaper to work out their words again than to store all.
+#[inline(always)]
+fn visit<const WORDS: usize>(
+    table: &[u8; TABLE_BYTES],
+    visitors: &[[u16; SLOTS]],
+    ids: &[u32],
+    passed: &mut Vec<Passed>,
+) {
+    for (visitors, ids) in visitors.chunks(64).zip(ids.chunks(64)) {
+        // One bit for each visitor, the last one lowest.
+        let mut passing = 0u64;
+        for rows in visitors {
+            let mut any = 0;
+            for word in and_rows::<WORDS>(table, rows) {
+                any |= word;
+            }
+            passing = 2 * passing + u64::from(any != 0);
+        }
+        while passing != 0 {
+            let visitor = visitors.len() - 1 - passing.trailing_zeros() as usize;
+            passing &= passing - 1;
+            let left = and_rows::<WORDS>(table, &visitors[visitor]);
+            let mut used = 0u32;
+            for (word, &bits) in left.iter().enumerate() {
+                used |= u32::from(bits != 0) << word;
+            }
+            // Nearly always there is one word with one bit, so both loops are predictable.
+            while used != 0 {
+                let word = used.trailing_zeros();
+                used &= used - 1;
+                let mut bits = left[word as usize % WORDS];
+                while bits != 0 {
+                    passed.push(Passed {
+                        id: ids[visitor],
+                        index: 64 * word + bits.trailing_zeros(),
+                    });
+                    bits &= bits - 1;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! The stored definition of the pages of a sweep.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Result;
+use crate::engine::shared::paging::foreign_layout;
+use crate::engine::{Counts, Layout};
+use crate::problem::{Decisions, EngineChoice, Question};
+
+/// The layout of one search. Small searches of a sweep often share one.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct InnerLayout {
+    pub engine: EngineChoice,
+    pub pages: u64,
+    pub definition: String,
+    /// The hash of its borders, if it has more than one page.
+    pub borders: Option<u64>,
+    /// It has several pages, but only for its solutions or for `min_pages`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_small_tables: bool,
+}
+
+/// One search of the sweep, as far as one height. It is stored as a list, since there may be very many.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "StoredTask", into = "StoredTask")]
+pub struct Task {
+    /// Of the values of the parameters.
+    pub number: usize,
+    /// `None` for the whole box.
+    pub height: Option<u64>,
+    /// An index into `layouts`.
+    pub layout: usize,
+    /// By the engine's model, in microseconds.
+    pub cost: u64,
+}
+
+type StoredTask = (usize, Option<u64>, usize, u64);
+
+impl From<StoredTask> for Task {
+    fn from((number, height, layout, cost): StoredTask) -> Task {
+        Task {
+            number,
+            height,
+            layout,
+            cost,
+        }
+    }
+}
+
+impl From<Task> for StoredTask {
+    fn from(task: Task) -> StoredTask {
+        (task.number, task.height, task.layout, task.cost)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SweepDefinition {
+    pub layouts: Vec<InnerLayout>,
+    pub tasks: Vec<Task>,
+    /// Cuts the tasks into **bundles** of these lengths. A bundle of several tasks is one page, and a
+    /// bundle of one has the pages of that task.
+    pub bundles: Vec<usize>,
+    /// So many of the first tasks need not be counted again, and they store and probe so many tuples.
+    pub finished_tasks: usize,
+    pub finished_counts: (u128, u128),
+    /// Those that any task may rest on.
+    pub lemmas: Vec<String>,
+    /// Those of the question. Release 0.2.0 stored none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub decisions: Option<Decisions>,
+    /// The round that is being planned. Its latest tasks may be in no bundle yet.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub round: Option<Round>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Round {
+    /// The number and the height of each.
+    pub searches: Vec<(usize, Option<u64>)>,
+    /// So many of them are tasks.
+    pub planned: usize,
+}
+
+#[derive(Debug, Clone)]
+pub struct Bundle {
+    pub tasks: Range<usize>,
+    pub pages: Range<u64>,
+}
+
+impl InnerLayout {
+    pub fn layout(&self) -> Layout {
+        Layout {
+            engine: self.engine,
+            pages: self.pages,
+            definition: self.definition.clone(),
+        }
+    }
+}
+
+impl SweepDefinition {
+    /// Refuses a definition that does not fit the question or its own pages.
+    pub fn read(question: &Question, layout: &Layout) -> Result<SweepDefinition> {
+        let sweep: SweepDefinition = layout.read()?;
+        let mut is_searched = vec![false; question.values().len()];
+        let unplanned =
+            (sweep.round.iter()).flat_map(|round| round.searches.iter().skip(round.planned));
+        let mut numbers =
+            (sweep.tasks.iter().map(|task| task.number)).chain(unplanned.map(|search| search.0));
+        let bundled =
+            (sweep.bundles.iter()).try_fold(0usize, |sum, &length| sum.checked_add(length));
+        let fits = numbers.all(|number| {
+            is_searched
+                .get_mut(number)
+                .map(|flag| *flag = true)
+                .is_some()
+        }) && sweep
+            .tasks
+            .iter()
+            .all(|task| task.layout < sweep.layouts.len())
+            && (sweep.tasks.is_empty() || !is_searched.contains(&false))
+            && !sweep.bundles.contains(&0)
+            && bundled.is_some_and(|bundled| {
+                bundled == sweep.tasks.len() || bundled < sweep.tasks.len() && sweep.round.is_some()
+            })
+            && sweep.finished_tasks <= sweep.tasks.len()
+            && sweep.pages() == layout.pages
+            && sweep.bundles().all(|bundle| {
+                bundle.tasks.len() == 1
+                    || bundle
+                        .tasks
+                        .clone()
+                        .all(|task| sweep.layout_of(task).pages <= 1)
+            });
+        if fits {
+            Ok(sweep)
+        } else {
+            Err(foreign_layout("its searches are not those of the sweep"))
+        }
+    }
+
+    /// Those in a stored definition, which are needed to build the question that `read` takes.
+    pub fn decisions_in(definition: &str) -> Option<Decisions> {
+        #[derive(Deserialize)]
+        struct Key {
+            decisions: Decisions,
+        }
+        Some(serde_json::from_str::<Key>(definition).ok()?.decisions)
+    }
+
+    /// Whether every search of the latest round has its pages.
+    pub fn is_planned(&self) -> bool {
+        !self.tasks.is_empty() && self.round.is_none()
+    }
+
+    /// Whether it has the pages of `other`, and any further ones are those that `other` has yet to plan.
+    pub fn continues(&self, other: &SweepDefinition) -> bool {
+        let decisions = self.decisions.as_ref().zip(other.decisions.as_ref());
+        self.layouts.starts_with(&other.layouts)
+            && self.tasks.starts_with(&other.tasks)
+            && self.bundles.starts_with(&other.bundles)
+            && decisions.is_none_or(|(own, other)| own.tried >= other.tried)
+            && (!other.is_planned() || self.is_planned() && self.tasks.len() == other.tasks.len())
+    }
+
+    pub fn layout_of(&self, task: usize) -> &InnerLayout {
+        &self.layouts[self.tasks[task].layout]
+    }
+
+    pub fn bundles(&self) -> impl Iterator<Item = Bundle> {
+        self.bundles
+            .iter()
+            .scan((0, 0u64), |(task, page), &length| {
+                let pages = if length == 1 {
+                    self.layout_of(*task).pages.max(1)
+                } else {
+                    1
+                };
+                let bundle = Bundle {
+                    tasks: *task..*task + length,
+                    pages: *page..page.saturating_add(pages),
+                };
+                (*task, *page) = (bundle.tasks.end, bundle.pages.end);
+                Some(bundle)
+            })
+    }
+
+    pub fn pages(&self) -> u64 {
+        self.bundles().last().map_or(0, |bundle| bundle.pages.end)
+    }
+
+    pub fn finished_counts(&self) -> Counts {
+        Counts {
+            stored: self.finished_counts.0,
+            probed: self.finished_counts.1,
+        }
+    }
+
+    /// It is named after the engine of its dearest task.
+    pub fn to_layout(&self) -> Layout {
+        let dearest = (0..self.tasks.len()).max_by_key(|&task| self.tasks[task].cost);
+        Layout {
+            engine: dearest.map_or(EngineChoice::Root, |task| self.layout_of(task).engine),
+            pages: self.pages(),
+            definition: serde_json::to_string(self).expect("a definition is plain data"),
+        }
+    }
+
+    /// The searches that could go on to a greater height, each with the height that it has reached.
+    /// An obstruction holds at every height.
+    pub fn growing(&self, question: &Question) -> Vec<(usize, u64)> {
+        let mut reached = vec![None; question.values().len()];
+        for (place, task) in self.tasks.iter().enumerate() {
+            reached[task.number] = task.height.filter(|_| self.layout_of(place).pages > 0);
+        }
+        reached
+            .into_iter()
+            .enumerate()
+            .filter_map(|(number, height)| Some((number, height?)))
+            .collect()
+    }
+}

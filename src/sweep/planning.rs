@@ -1,0 +1,280 @@
+//! Plans the searches of a sweep, a round at a time, and packs the small ones into pages.
+
+use std::collections::{HashMap, HashSet};
+
+use super::definition::{InnerLayout, Round, SweepDefinition, Task};
+use super::engine::{SMALL_SEARCH_BYTES, memory_for_engines};
+use crate::congruence::{Lemma, Reduced};
+use crate::crew::leave_if_dismissed;
+use crate::engine::registry::{Choice, borders, choose};
+use crate::engine::shared::density::cost_of_solutions;
+use crate::engine::shared::memory::too_little_memory;
+use crate::engine::{Counts, Demand, Method, Resources, SHARD_MEMORY};
+use crate::plan::Tuning;
+use crate::problem::{EngineChoice, FIRST_HEIGHT, Question, Search};
+use crate::{Error, Result};
+
+/// In microseconds: a bundle is closed at this cost, as checkpoints then take about 1%.
+const BUNDLE_COST: u64 = 100_000;
+/// In nanoseconds: a search below this cost would be one page, but for its solutions.
+const SMALL_SEARCH_COST: f64 = 1e8;
+/// In microseconds: parsing a search, building its engine, and its audit.
+const TASK_COST: u64 = 300;
+/// Each round of `first` costs this many times the last. With a factor c, all rounds together cost from
+/// c/(c − 1) to c²/(c − 1) times one search to the answer's height: at worst 4 for c = 2, and on average
+/// least, 2.72, for c = e.
+const ROUND_GROWTH: f64 = 2.4;
+/// In microseconds. Below this a round is mostly set-up, so the height is at least doubled.
+const TINY_ROUND: u64 = 1_000;
+/// In nanoseconds: what `estimate` looks at if `first` has no bound.
+const ESTIMATED_COST: f64 = 6e10;
+
+/// What the layouts of a sweep depend on, besides its question.
+#[derive(Debug, Clone)]
+pub struct Planning {
+    pub tuning: Tuning,
+    pub resources: Resources,
+    pub is_shard: bool,
+}
+
+impl Planning {
+    /// The layout of one search. One that cannot be built is refused now, and not when its turn comes.
+    fn choose(&self, search: &Search, engine: EngineChoice, tuning: &Tuning) -> Result<Choice> {
+        let memory = memory_for_engines(self.resources.memory);
+        let fitted = if self.is_shard {
+            memory_for_engines(SHARD_MEMORY)
+        } else {
+            memory
+        };
+        let choice = choose(search, engine, tuning, fitted, true)?;
+        let demand = Demand {
+            shared: choice.least_memory,
+            worker: 0,
+            least_worker: 0,
+        };
+        match choice.least_memory > memory {
+            true => Err(too_little_memory(
+                Resources {
+                    memory,
+                    ..self.resources
+                },
+                demand,
+            )),
+            false => Ok(choice),
+        }
+    }
+}
+
+impl SweepDefinition {
+    /// With nothing planned yet.
+    pub fn new(question: &Question) -> SweepDefinition {
+        SweepDefinition {
+            decisions: question.decisions().cloned(),
+            ..SweepDefinition::default()
+        }
+    }
+
+    /// Begins a round of these searches, each with its height.
+    fn with_round(self, searches: impl Iterator<Item = (usize, Option<u64>)>) -> SweepDefinition {
+        let round = Some(Round {
+            searches: searches.collect(),
+            planned: 0,
+        });
+        SweepDefinition { round, ..self }
+    }
+
+    /// Plans one more search, and goes on until the round is planned or it `must_pause`. Where it pauses makes no
+    /// difference to the pages.
+    pub fn planned_until(
+        mut self,
+        question: &Question,
+        planning: &Planning,
+        must_pause: &dyn Fn() -> bool,
+    ) -> Result<SweepDefinition> {
+        // Shards cannot tell each other of a solution, so they search the whole box.
+        if planning.is_shard && question.is_unbounded() {
+            return Err(Error::Usage("shards cannot tell each other that the first solution is found, so they need a bound; give one".into()));
+        }
+        self.decisions = question.decisions().cloned();
+        if self.tasks.is_empty() && self.round.is_none() && question.is_decided() {
+            let height = (question.spec().grows() && !planning.is_shard).then_some(FIRST_HEIGHT);
+            self = self.with_round((0..question.values().len()).map(|number| (number, height)));
+        }
+        let Some(mut round) = self.round.take() else {
+            return Ok(self);
+        };
+        let (searches, min_pages) = (round.searches.len() as u64, planning.tuning.min_pages);
+        let tuning = Tuning {
+            min_pages: min_pages.map(|pages| pages.div_ceil(searches.max(1))),
+            ..planning.tuning.clone()
+        };
+        let mut known: HashMap<InnerLayout, usize> =
+            self.layouts.iter().cloned().zip(0..).collect();
+        let with_root = self.searches_with_root();
+        while let Some(&(number, height)) = round.searches.get(round.planned) {
+            leave_if_dismissed();
+            let height = height.filter(|&height| height < question.reach());
+            let search = question.search_at(number, height)?;
+            // Release 0.2.0 let `root` stand in for a named engine, which may not serve the further rounds.
+            let engine = match search.engine() {
+                named if named == EngineChoice::Root || !with_root.contains(&number) => named,
+                _ => EngineChoice::Auto,
+            };
+            let Choice {
+                layout,
+                cost,
+                least_memory,
+            } = (planning.choose(&search, engine, &tuning))
+                .map_err(|error| question.error_at(number, error))?;
+            let (searched, _) = layout.searched(&search);
+            for lemma in Lemma::statements(Reduced::lemma_of(&searched).as_ref()) {
+                if !self.lemmas.contains(&lemma) {
+                    self.lemmas.push(lemma);
+                }
+            }
+            let inner = InnerLayout {
+                borders: (layout.pages > 1)
+                    .then(|| borders(&search, &layout))
+                    .transpose()?,
+                has_small_tables: layout.pages > 1
+                    && cost < SMALL_SEARCH_COST
+                    && least_memory < SMALL_SEARCH_BYTES / 2,
+                engine: layout.engine,
+                pages: layout.pages,
+                definition: layout.definition,
+            };
+            let layout = *known.entry(inner).or_insert_with_key(|inner| {
+                self.layouts.push(inner.clone());
+                self.layouts.len() - 1
+            });
+            let is_obstructed = self.layouts[layout].pages == 0;
+            let cost = if is_obstructed {
+                0
+            } else {
+                ((cost + cost_of_solutions(&search)) / 1e3) as u64
+            };
+            self.tasks.push(Task {
+                number,
+                height,
+                layout,
+                cost,
+            });
+            round.planned += 1;
+            if must_pause() {
+                break;
+            }
+        }
+        let has_room = self.bundle(searches, min_pages);
+        if round.planned < round.searches.len() {
+            self.bundles
+                .truncate(self.bundles.len() - usize::from(has_room));
+            self.round = Some(round);
+        }
+        Ok(self)
+    }
+
+    /// For an estimate: as many of `searches` as it plans before it `must_pause`.
+    pub fn sample(
+        question: &Question,
+        planning: &Planning,
+        searches: impl Iterator<Item = (usize, Option<u64>)>,
+        must_pause: &dyn Fn() -> bool,
+    ) -> Result<SweepDefinition> {
+        let sweep = SweepDefinition::new(question).with_round(searches);
+        let mut sweep = sweep.planned_until(question, planning, must_pause)?;
+        sweep.tasks.sort_by_key(|task| task.number);
+        sweep.bundles.clear();
+        sweep.bundle(question.values().len() as u64, planning.tuning.min_pages);
+        Ok(sweep)
+    }
+
+    fn searches_with_root(&self) -> HashSet<usize> {
+        let is_root = Vec::from_iter(
+            self.layouts
+                .iter()
+                .map(|inner| Method::of(&inner.layout()) == Method::Root),
+        );
+        let tasks = self.tasks.iter().filter(|task| is_root[task.layout]);
+        tasks.map(|task| task.number).collect()
+    }
+
+    /// Packs the tasks that are in no bundle into new ones, and says whether the last has room for more.
+    fn bundle(&mut self, searches: u64, min_pages: Option<u64>) -> bool {
+        let most_tasks = (searches / min_pages.unwrap_or(1)).max(1) as usize;
+        let (mut has_room, mut cost) = (false, 0u64);
+        for task in self.bundles.iter().sum()..self.tasks.len() {
+            let is_small = self.layout_of(task).pages <= 1;
+            if !(is_small && has_room) {
+                self.bundles.push(0);
+                cost = 0;
+            }
+            let length = self.bundles.last_mut().expect("a bundle is open");
+            *length += 1;
+            cost = cost
+                .saturating_add(self.tasks[task].cost)
+                .saturating_add(TASK_COST);
+            has_room = is_small && cost < BUNDLE_COST && *length < most_tasks;
+        }
+        has_room
+    }
+
+    /// Knows what the first `tasks` tasks add up to.
+    pub fn counted(&self, tasks: usize, counts: Counts) -> SweepDefinition {
+        SweepDefinition {
+            finished_tasks: tasks,
+            finished_counts: (counts.stored, counts.probed),
+            ..self.clone()
+        }
+    }
+
+    /// Begins one more round, for the searches with these numbers. The rounds so far went through `counts`.
+    pub fn grown(&self, question: &Question, numbers: &[usize], counts: Counts) -> SweepDefinition {
+        let mut last_two = vec![[None; 2]; question.values().len()];
+        for task in &self.tasks {
+            last_two[task.number] = [
+                last_two[task.number][1],
+                task.height.map(|height| (height, task.cost.max(1))),
+            ];
+        }
+        let searches = numbers
+            .iter()
+            .map(|&number| (number, next_height(last_two[number])));
+        self.counted(self.tasks.len(), counts).with_round(searches)
+    }
+}
+
+/// From the height and the cost of the last two rounds, as if the cost were a power of the height.
+fn next_height([earlier, last]: [Option<(u64, u64)>; 2]) -> Option<u64> {
+    let (height, cost) = last?;
+    let factor = match earlier {
+        Some((earlier_height, earlier_cost)) if cost >= TINY_ROUND => {
+            let exponent = (cost as f64 / earlier_cost as f64).ln()
+                / (height as f64 / earlier_height as f64).ln();
+            // In 64ths, so that the last bits of a logarithm cannot give two machines different heights.
+            (64.0 * ROUND_GROWTH.powf(1.0 / exponent.clamp(1.0, 8.0))).round() as u128
+        }
+        _ => 128,
+    };
+    Some(
+        (u128::from(height) * factor)
+            .div_ceil(64)
+            .min(u64::MAX.into()) as u64,
+    )
+}
+
+/// A height at which a question without a bound takes about a minute.
+pub fn height_to_estimate(question: &Question, planning: &Planning) -> u64 {
+    let cost = |height: u64| {
+        let search = question.search_at(0, Some(height)).ok()?;
+        let choice = planning
+            .choose(&search, search.engine(), &planning.tuning)
+            .ok()?;
+        Some(choice.cost + cost_of_solutions(&search))
+    };
+    let heights = std::iter::successors(Some(FIRST_HEIGHT), |height| Some(2 * height))
+        .take_while(|&height| height < question.reach());
+    let is_cheap = |&height: &u64| {
+        cost(height).is_some_and(|cost| cost * (question.values().len() as f64) < ESTIMATED_COST)
+    };
+    heights.take_while(is_cheap).last().unwrap_or(FIRST_HEIGHT)
+}
