@@ -9,7 +9,7 @@ use super::listing::Format;
 use super::signals::Signals;
 use super::stderr;
 use crate::pipeline::Stop;
-use crate::plan::{Plan, PlanOptions, Tuning};
+use crate::plan::{Draft, Plan};
 use crate::problem::{Congruences, Domain, EngineChoice, parse_integer, parse_memory, parse_time};
 use crate::run::Settings;
 use crate::simd::Kernel;
@@ -114,33 +114,49 @@ impl SearchFlags {
     }
 
     pub fn into_plan(self, equation: String) -> Result<Plan> {
-        let options = PlanOptions {
-            equation,
-            bound: self.bound,
-            domain: self.domain,
-            ranges: self.ranges,
-            primitive: (self.primitive || self.imprimitive).then_some(self.primitive),
-            trivial: (self.trivial || self.nontrivial).then_some(self.trivial),
-            expand: self.expand,
-            all: self.all,
-            conditions: self.conditions,
-            parameters: self.parameters,
-            first: self.first,
-            count: self.count,
-            shown: self.shown,
-            sort: self.sort,
-            variables: self.variables,
-            engine: self.engine,
-            congruences: self.congruences,
-            tuning: Tuning {
-                min_pages: self.min_pages,
-                page_prime: self.page_prime,
-                ..Tuning::default()
-            },
-        };
-        options.into_plan()
+        let switch = |on: bool, off: bool| (on || off).then(|| on.to_string());
+        let mut draft = Draft::default();
+        draft.set("variables", &self.variables)?;
+        draft.set("where", &self.conditions)?;
+        for (key, text) in [
+            ("equation", Some(equation)),
+            ("bound", self.bound),
+            ("domain", self.domain),
+            ("primitive", switch(self.primitive, self.imprimitive)),
+            ("trivial", switch(self.trivial, self.nontrivial)),
+            ("expand", switch(self.expand, false)),
+            ("all", switch(self.all, false)),
+            ("first", switch(self.first, false)),
+            ("count", switch(self.count, false)),
+            ("sort", self.sort),
+            ("engine", self.engine),
+            ("congruences", self.congruences),
+            ("min_pages", self.min_pages.map(|pages| pages.to_string())),
+            ("page_prime", self.page_prime.map(|prime| prime.to_string())),
+        ] {
+            text.map_or(Ok(()), |text| draft.set(key, &[text]))?;
+        }
+        for (table, flags, advice) in [
+            ("ranges", self.ranges, NO_RANGE),
+            ("for", self.parameters, NO_VALUES),
+            ("show", self.shown, NO_COLUMN),
+        ] {
+            for flag in flags {
+                let (name, value) = (flag.split_once('='))
+                    .filter(|(name, value)| {
+                        !name.contains(['<', '>', '.']) && !value.trim().is_empty()
+                    })
+                    .ok_or_else(|| refusal(&format!("`{flag}` {advice}")))?;
+                draft.set(&format!("{table}.{}", name.trim()), &[value.trim().into()])?;
+            }
+        }
+        draft.finish()
     }
 }
+
+const NO_RANGE: &str = "is not a range; write it like x=1..1000 or z=any";
+const NO_VALUES: &str = "does not give a parameter its values; write it like n=1..30 or n=2,3,5..9";
+const NO_COLUMN: &str = "is not a column; write it like v = x^2 + 1";
 
 #[derive(Args)]
 pub struct MachineFlags {

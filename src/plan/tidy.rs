@@ -2,16 +2,26 @@
 
 use toml::de::DeValue;
 
-use super::decode::{MAX_PLAN_BYTES, too_long};
+use crate::problem::texts::usage;
 use crate::{Error, Result};
 
 const DOUBLE_QUOTES: [char; 6] = ['"', '“', '”', '„', '«', '»'];
 const SINGLE_QUOTES: [char; 4] = ['\'', '‘', '’', '‚'];
 
-pub fn tidy(text: &str) -> Result<String> {
-    if text.len() > MAX_PLAN_BYTES {
-        return Err(too_long());
+pub const MAX_PLAN_BYTES: usize = 1 << 20;
+
+const NO_TEXT: &str =
+    "this is neither UTF-8 nor UTF-16 with a byte-order mark; save the plan as UTF-8";
+
+pub fn check_length(plan: &[u8]) -> Result<()> {
+    match plan.len() {
+        ..=MAX_PLAN_BYTES => Ok(()),
+        _ => usage("it is longer than the limit of 1 MiB; is this the right file?"),
     }
+}
+
+pub fn tidy(text: &str) -> Result<String> {
+    check_length(text.as_bytes())?;
     let text = text
         .trim_end_matches('\u{1a}')
         .replace("\r\r\n", "\n")
@@ -25,13 +35,12 @@ pub fn tidy(text: &str) -> Result<String> {
     for (index, line) in text.lines().enumerate() {
         let refuse = |cause: &str| Error::Usage(format!("line {}: {cause}", index + 1));
         let line = match open {
+            _ if line.contains('\0') => return Err(refuse(NO_TEXT)),
             Some(delimiter) => multi_line(line, delimiter, &mut open),
             None => statement(line, &mut open).map_err(refuse)?,
         };
-        if line.contains([char::REPLACEMENT_CHARACTER, '\0']) {
-            return Err(refuse(
-                "this is not UTF-8 or UTF-16 text; save the plan as UTF-8",
-            ));
+        if line.contains(char::REPLACEMENT_CHARACTER) {
+            return Err(refuse(NO_TEXT));
         }
         strict += &line;
         strict.push('\n');

@@ -1,7 +1,5 @@
 //! The `[tuning]` table, and the values that each engine can take.
 
-use std::ops::RangeInclusive;
-
 use num_prime::nt_funcs::is_prime64;
 use serde::{Deserialize, Serialize};
 
@@ -10,10 +8,6 @@ use crate::problem::EngineChoice;
 /// The paper's engines keep a table entry for each residue of the page prime, so it stays below
 /// 2^26. They round `min_pages` up to a prime, and this is the last one.
 const LAST_PAPER_PAGE_PRIME: u64 = (1 << 26) - 5;
-
-/// Engines other than the paper's ignore the two `_bits` keys. Release 0.1.0 let these values pass
-/// there, so plans with them must still load.
-const IGNORED_BITS: RangeInclusive<u32> = 1..=40;
 
 /// The `[tuning]` table: fixed when a run starts.
 #[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -42,23 +36,19 @@ impl Tuning {
             true => (LAST_PAPER_PAGE_PRIME, "a prime below 2^26 for this engine"),
             false => (u32::MAX.into(), "a prime below 2^32"),
         };
-        let bits_within = |range: RangeInclusive<u32>| {
-            move |bits| range.contains(&bits) || (!is_paper && IGNORED_BITS.contains(&bits))
-        };
         let is_page_count = |pages| (1..=most_pages).contains(&pages);
         let is_page_prime = |prime| prime <= most_prime && is_prime64(prime);
-        let is_buffer_count =
-            |count: u32| count.is_power_of_two() && (count <= 1 << 20 || !is_paper);
+        let is_buffer_count = |count: u32| count.is_power_of_two() && count <= 1 << 20;
 
         let (key, rule) = if !self.page_prime.is_none_or(is_page_prime) {
             ("page_prime", prime_rule)
         } else if !self.min_pages.is_none_or(is_page_count) {
             ("min_pages", pages_rule)
-        } else if !self.table_bits.is_none_or(bits_within(4..=31)) {
+        } else if !self.table_bits.is_none_or(|bits| (4..=31).contains(&bits)) {
             ("table_bits", "from 4 to 31")
         } else if !self.buffers.is_none_or(is_buffer_count) {
             ("buffers", "a power of two, at most 2^20")
-        } else if !self.buffer_bits.is_none_or(bits_within(1..=30)) {
+        } else if !self.buffer_bits.is_none_or(|bits| (1..=30).contains(&bits)) {
             ("buffer_bits", "from 1 to 30")
         } else {
             return None;

@@ -1,5 +1,6 @@
 //! Numbers, ranges and sizes as people write them.
 
+use bytesize::{ByteSize, MIB};
 use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
@@ -36,31 +37,14 @@ pub fn parse_memory(text: &str) -> Result<u64> {
         let message = format!("the memory `{text}` {cause}; write it like 512MiB or 2GiB");
         Err(Error::Usage(message))
     };
-    let lower = text.trim().to_lowercase();
-    let number = lower.trim_end_matches(|c: char| c.is_ascii_alphabetic());
-    let unit = &lower[number.len()..];
-    let mut letters = unit.chars();
-    let power = letters
-        .next()
-        .and_then(|prefix| "kmgt".find(prefix))
-        .map(|index| index as u32 + 1);
-    let scale = match (power, letters.as_str()) {
-        (Some(power), "" | "i" | "ib") => 1024u64.pow(power),
-        (Some(power), "b") => 1000u64.pow(power),
-        _ if matches!(unit, "" | "b" | "bytes") => 1,
-        _ => return refuse("has an unknown unit"),
-    };
-    // In thousandths, so that 1.5GiB stays exact.
-    let thousandths = parse_integer(&format!("({number})*1000"))
-        .ok()
-        .filter(|_| !number.contains([',', '(', ')']));
-    let bytes =
-        thousandths.and_then(|count| u64::try_from(count.checked_mul(scale.into())? / 1000).ok());
-    match bytes {
-        None => refuse("is not a size"),
-        Some(bytes) if bytes < 1 << 20 && unit.is_empty() => refuse("has no unit"),
-        Some(0) => refuse("is zero"),
-        Some(bytes) => Ok(bytes),
+    let size = text.trim();
+    let is_binary = size.ends_with(['k', 'm', 'g', 't', 'K', 'M', 'G', 'T']);
+    match format!("{size}{}", if is_binary { "iB" } else { "" }).parse() {
+        // What is too large saturates.
+        Err(_) | Ok(ByteSize(u64::MAX)) => refuse("is not a size"),
+        Ok(ByteSize(..MIB)) if !size.ends_with(char::is_alphabetic) => refuse("has no unit"),
+        Ok(ByteSize(0)) => refuse("is zero"),
+        Ok(ByteSize(bytes)) => Ok(bytes),
     }
 }
 

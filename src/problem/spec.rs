@@ -45,14 +45,6 @@ pub struct SearchSpec {
 }
 
 impl SearchSpec {
-    /// The defaults, with no bound yet.
-    pub fn new(equation: String) -> SearchSpec {
-        SearchSpec {
-            equation,
-            ..SearchSpec::default()
-        }
-    }
-
     /// Turns all three rules off.
     pub fn list_every_tuple(&mut self) {
         self.primitive = Some(false);

@@ -92,28 +92,25 @@ fn every_key_is_read() {
 }
 
 #[test]
-fn encodings_do_not_matter() {
+fn a_plan_is_utf8_or_marked_utf16() {
     let marked = format!("\u{feff}{FULL}").replace('\n', "\r\n");
-    for text in [FULL, &marked] {
-        assert_is_full(text.as_bytes());
-        assert_is_full(
-            &text
-                .encode_utf16()
-                .flat_map(u16::to_le_bytes)
-                .collect::<Vec<_>>(),
-        );
-        assert_is_full(
-            &text
-                .encode_utf16()
-                .flat_map(u16::to_be_bytes)
-                .collect::<Vec<_>>(),
-        );
-        assert_is_full(
-            &text
-                .chars()
-                .flat_map(|c| u32::from(c).to_le_bytes())
-                .collect::<Vec<_>>(),
-        );
+    let is_refused = |bytes: &[u8]| {
+        let message = load(bytes).unwrap_err().to_string();
+        assert!(message.contains("save the plan as UTF-8"), "{message}");
+    };
+    assert_is_full(FULL.as_bytes());
+    assert_is_full(marked.as_bytes());
+    for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(to_bytes));
+        assert_is_full(&utf16(&marked));
+        is_refused(&utf16(FULL));
+        // Half of the last digit is missing.
+        is_refused(utf16(marked.trim_end()).split_last().unwrap().1);
+    }
+    for to_bytes in [u32::to_le_bytes, u32::to_be_bytes] {
+        is_refused(&Vec::from_iter(
+            marked.chars().map(u32::from).flat_map(to_bytes),
+        ));
     }
     let latin1 = |text: &str| text.chars().map(|c| c as u8).collect::<Vec<_>>();
     assert_is_full(&latin1(FULL));
@@ -192,6 +189,7 @@ fn a_mistake_is_named_with_its_line() {
         ("threads = 2", "threads = 0", "line 16: threads"),
         ("200003", "200001", "prime"),
         ("1024", "1000", "power of two"),
+        ("expand = true", "show = 1", "write [show] on a line"),
         ("equation", "# equation", "no equation"),
     ] {
         let message = Plan::parse(&FULL.replace(from, to))

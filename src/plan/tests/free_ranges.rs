@@ -1,6 +1,6 @@
 //! The ranges that `any` implies.
 
-use super::{options, search, try_search, tuples_in};
+use super::{search, search_in, try_search, tuples_in};
 use crate::equation::SignedPermutation;
 
 #[test]
@@ -19,18 +19,8 @@ fn simple_implied_ranges_are_tight() {
         search("y=x^2", 10i128.pow(18), &["y=any"]).ranges()[0],
         (0, 10i128.pow(36))
     );
-    let mut positive = options("y^2=x^3+17", 100, &["y=any"]);
-    positive.domain = Some("positive".into());
-    assert_eq!(
-        positive
-            .into_plan()
-            .unwrap()
-            .question
-            .search()
-            .clone()
-            .ranges()[0],
-        (5, 1000)
-    );
+    let positive = search_in("positive", "y^2=x^3+17", 100, &["y=any"]);
+    assert_eq!(positive.unwrap().ranges()[0], (5, 1000));
 }
 
 #[test]
@@ -106,14 +96,9 @@ fn implied_ranges_lose_no_solution() {
             rng.i32(-9..30)
         );
         let free = [&["x=any"][..], &["y=any"], &["x=any", "y=any"]][rng.usize(..3)];
-        let mut options = options(&text, 3, free);
         let (domain, least) =
             [("integers", -20), ("integers", -20), ("positive", 1)][rng.usize(..3)];
-        options.domain = Some(domain.into());
-        let Ok(search) = options
-            .into_plan()
-            .map(|plan| plan.question.search().clone())
-        else {
+        let Ok(search) = search_in(domain, &text, 3, free) else {
             continue;
         };
         proved += 1;

@@ -5,26 +5,29 @@ mod quantities;
 mod tuning;
 mod wording;
 
-use super::PlanOptions;
+use super::Plan;
 use crate::Result;
 use crate::equation::Tuple;
 use crate::problem::Search;
 
-fn options(equation: &str, bound: i128, ranges: &[&str]) -> PlanOptions {
-    PlanOptions {
-        equation: equation.into(),
-        bound: Some(bound.to_string()),
-        ranges: ranges.iter().map(|&range| range.into()).collect(),
-        ..PlanOptions::default()
-    }
+/// The plan of these keys, and of ranges like `x=1..9`.
+fn plan_of(keys: &[(&str, &str)], ranges: &[&str]) -> Result<Plan> {
+    let ranges = ranges.iter().map(|range| range.split_once('=').unwrap());
+    let keys = (keys.iter().map(|&(key, text)| (key.into(), text)))
+        .chain(ranges.map(|(name, range)| (format!("ranges.{}", name.trim()), range)));
+    Plan::from_keys(&Vec::from_iter(
+        keys.map(|(key, text)| (key, vec![text.into()])),
+    ))
+}
+
+fn search_in(domain: &str, equation: &str, bound: i128, ranges: &[&str]) -> Result<Search> {
+    let bound = &bound.to_string();
+    let keys = [("equation", equation), ("bound", bound), ("domain", domain)];
+    Ok(plan_of(&keys, ranges)?.question.search().clone())
 }
 
 fn try_search(equation: &str, bound: i128, ranges: &[&str]) -> Result<Search> {
-    Ok(options(equation, bound, ranges)
-        .into_plan()?
-        .question
-        .search()
-        .clone())
+    search_in("integers", equation, bound, ranges)
 }
 
 fn search(equation: &str, bound: i128, ranges: &[&str]) -> Search {

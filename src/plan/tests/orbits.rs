@@ -4,7 +4,7 @@ use fastrand::Rng;
 use num_bigint::BigInt;
 use num_integer::Integer;
 
-use super::{options, search, tuples_in};
+use super::{plan_of, search, tuples_in};
 use crate::equation::{SignedPermutation, Tuple};
 use crate::problem::Search;
 use crate::problem::symmetry::group::Group;
@@ -58,16 +58,24 @@ fn random_search(rng: &mut Rng) -> Search {
         parts.join(" + "),
         [0, 0, 0, 2][rng.usize(..4)]
     );
-    let mut options = options(&text, 2, &[]);
-    options.domain = Some(["integers", "integers", "nonnegative"][rng.usize(..3)].into());
-    (options.primitive, options.trivial) = (Some(!rng.bool()), Some(rng.bool()));
-    for name in &names[..[0, 0, 1, 2][rng.usize(..4)]] {
-        options.ranges.push(format!(
+    let keys = [
+        ("equation", &text[..]),
+        ("bound", "2"),
+        (
+            "domain",
+            ["integers", "integers", "nonnegative"][rng.usize(..3)],
+        ),
+        ("primitive", ["yes", "no"][usize::from(rng.bool())]),
+        ("trivial", ["no", "yes"][usize::from(rng.bool())]),
+    ];
+    let ranges = Vec::from_iter(names[..[0, 0, 1, 2][rng.usize(..4)]].iter().map(|name| {
+        format!(
             "{name}={}",
             ["0..2", "-2..0", "-1..1", "0..0"][rng.usize(..4)]
-        ));
-    }
-    options.into_plan().unwrap().question.search().clone()
+        )
+    }));
+    let plan = plan_of(&keys, &Vec::from_iter(ranges.iter().map(String::as_str)));
+    plan.unwrap().question.search().clone()
 }
 
 fn all_signed_permutations(count: usize) -> Vec<SignedPermutation> {

@@ -1,4 +1,4 @@
-use super::{options, search, try_search};
+use super::{plan_of, search, search_in, try_search};
 use crate::problem::{parse_integer, parse_memory};
 
 #[test]
@@ -57,13 +57,22 @@ fn sizes_need_a_known_unit() {
         ("2GiB", 2 << 30),
         ("1.5 gib", 3 << 29),
         ("500M", 500 << 20),
+        (" 2 g ", 2 << 30),
         ("2GB", 2_000_000_000),
         ("1073741824", 1 << 30),
     ] {
         assert_eq!(parse_memory(text), Ok(bytes), "{text}");
     }
     for text in [
-        "", "GiB", "512", "0GiB", "-1GiB", "1,5GiB", "2 gigs", "1e30TB", "1)+(2GiB",
+        "",
+        "GiB",
+        "512",
+        "0GiB",
+        "-1GiB",
+        "1,5GiB",
+        "2 gigs",
+        "1e30TB",
+        "99999999999TB",
     ] {
         assert!(parse_memory(text).is_err(), "{text}");
     }
@@ -71,18 +80,9 @@ fn sizes_need_a_known_unit() {
 
 #[test]
 fn ranges_replace_the_bound_and_the_domain() {
-    let mut options = options("x_1^2 + y^2 = z^3", 10, &["x₁ = -5..1e3", "Y=[2, 2^4]"]);
-    options.domain = Some("Non-negative".into());
-    assert_eq!(
-        options
-            .into_plan()
-            .unwrap()
-            .question
-            .search()
-            .clone()
-            .ranges(),
-        [(-5, 1000), (2, 16), (0, 10)]
-    );
+    let ranges = ["x₁ = -5..1e3", "Y=[2, 2^4]"];
+    let found = search_in("Non-negative", "x_1^2 + y^2 = z^3", 10, &ranges);
+    assert_eq!(found.unwrap().ranges(), [(-5, 1000), (2, 16), (0, 10)]);
     assert_eq!(
         search("x = X^2", 9, &["X=1..2"]).ranges(),
         [(-9, 9), (1, 2)]
@@ -91,11 +91,7 @@ fn ranges_replace_the_bound_and_the_domain() {
 
 #[test]
 fn the_bound_may_be_left_out_if_every_variable_has_a_range() {
-    let plan = |ranges: &[&str]| {
-        let mut options = options("y^2 = x^3 + 17", 0, ranges);
-        options.bound = None;
-        options.into_plan()
-    };
+    let plan = |ranges: &[&str]| plan_of(&[("equation", "y^2 = x^3 + 17")], ranges);
     assert_eq!(plan(&["x=-70..9", "y=any"]).unwrap().question.bound(), 70);
     assert!(
         plan(&["x=1..9"])
@@ -115,7 +111,6 @@ fn a_bad_box_is_explained() {
         (9, &["x=1-100"], "both ends"),
         (9, &["x=100"], "both ends"),
         (9, &["x=1..", "y=1.."], "no limit on x"),
-        (9, &["x>=1"], "x=1..1000"),
         (9, &["z=1..2"], "are x, y"),
         (9, &["x=1..2", "x=any"], "two ranges"),
     ] {

@@ -17,6 +17,13 @@ fn the_limit_that_a_refusal_names_is_the_one_that_holds() {
             ["0", "31", "50"],
         ),
         ("h", "table_bits", "4 to 31", ["4", "31"], ["3", "32", "50"]),
+        (
+            "hash",
+            "table_bits",
+            "4 to 31",
+            ["4", "31"],
+            ["1", "32", "40"],
+        ),
         ("h64b", "buffers", "2^20", ["1", "2^20"], ["3", "2^21", "0"]),
         (
             "m",
@@ -64,9 +71,6 @@ fn the_limit_that_a_refusal_names_is_the_one_that_holds() {
 }
 
 #[test]
-fn values_that_the_engine_ignores_still_load() {
-    for setting in ["buffer_bits = 40", "table_bits = 1", "buffers = '2^30'"] {
-        assert!(plan("hash", setting).is_ok(), "{setting}");
-    }
+fn a_page_prime_lifts_the_limit_on_min_pages() {
     assert!(plan("h", "min_pages = 1e9\ntuning.page_prime = 7").is_ok());
 }

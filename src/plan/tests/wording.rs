@@ -1,11 +1,9 @@
-use super::options;
+use super::plan_of;
 use crate::problem::{Congruences, Domain, EngineChoice, Question, RangeSpec, SearchSpec, Trivial};
 
 fn question(equation: &str, bound: i128, ranges: &[&str]) -> std::sync::Arc<Question> {
-    options(equation, bound, ranges)
-        .into_plan()
-        .unwrap()
-        .question
+    let keys = [("equation", equation), ("bound", &bound.to_string())];
+    plan_of(&keys, ranges).unwrap().question
 }
 
 #[test]
@@ -20,10 +18,9 @@ fn the_box_and_the_rules_are_stated() {
         "primitive solutions only (gcd 1); trivial solutions left out; \
          one per orbit of the 16 symmetries of the equation and the box"
     );
-    let mut all = options("x^2+y^2=z^2", 9, &[]);
-    all.all = true;
+    let keys = [("equation", "x^2+y^2=z^2"), ("bound", "9"), ("all", "true")];
     assert_eq!(
-        all.into_plan().unwrap().question.describe_rules(),
+        plan_of(&keys, &[]).unwrap().question.describe_rules(),
         "imprimitive solutions included; trivial solutions included; every tuple listed"
     );
 }
@@ -79,7 +76,8 @@ fn the_stored_form_never_changes() {
         expand: true,
         engine: EngineChoice::H64b,
         congruences: Congruences::Paper,
-        ..SearchSpec::new("x = y".into())
+        equation: "x = y".into(),
+        ..SearchSpec::default()
     };
     assert_eq!(Question::from_spec(&spec).unwrap().spec(), &spec);
     let stored = r#"{"equation":"x = y","bound":9,"domain":"Positive","ranges":[["x",{"Between":[-1,2]}],["y","Any"]],"primitive":true,"trivial":false,"expand":true,"engine":"H64b","congruences":"Paper"}"#;

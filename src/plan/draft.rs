@@ -1,0 +1,189 @@
+//! The keys of a plan, and what each sets. Files, flags, the builder and Python all fill in a `Draft`.
+
+use std::collections::HashMap;
+
+use super::{Plan, RunSettings, Tuning};
+use crate::problem::parameters::Parameter;
+use crate::problem::quantity::{parse_bound, parse_range, range_between};
+use crate::problem::spelling::{folded, suggest};
+use crate::problem::texts::{from_typed, usage};
+use crate::problem::{Question, SearchSpec, Trivial, parse_integer, parse_memory};
+use crate::{Error, Result};
+
+/// A key's name, and how its value is read. A value is one text or a list of them.
+type Key = (&'static str, fn(&mut Draft, &[String]) -> Result<()>);
+
+/// The keys of each table; the top level has no name. No two tables share a key.
+pub const TABLES: [(&str, &[Key]); 3] = [("", SEARCH), ("run", RUN), ("tuning", TUNING)];
+
+/// The tables whose keys are the user's own names.
+pub const OPEN_TABLES: [&str; 3] = ["ranges", "for", "show"];
+
+#[rustfmt::skip]
+const SEARCH: &[Key] = &[
+    ("equation", |draft, value| put(&mut draft.spec.equation, value.join("; "))),
+    ("variables", |draft, value| put(&mut draft.spec.variables, names(value))),
+    ("bound", |draft, value| put(&mut draft.spec.bound, parse_bound(one(value)?)?)),
+    ("domain", |draft, value| choose(&mut draft.spec.domain, value)),
+    ("primitive", |draft, value| put(&mut draft.spec.primitive, switch(value)?)),
+    ("trivial", |draft, value| put(&mut draft.spec.trivial, Trivial::Reported(switch(value)?))),
+    ("expand", |draft, value| put(&mut draft.spec.expand, switch(value)?)),
+    ("all", |draft, value| put(&mut draft.lists_all, switch(value)?)),
+    ("where", |draft, value| append(&mut draft.spec.conditions, value)),
+    ("first", |draft, value| put(&mut draft.spec.first, switch(value)?)),
+    ("count", |draft, value| put(&mut draft.spec.count, switch(value)?)),
+    ("sort", |draft, value| put(&mut draft.spec.sort, one(value)?.to_string())),
+    ("engine", |draft, value| choose(&mut draft.spec.engine, value)),
+    ("congruences", |draft, value| choose(&mut draft.spec.congruences, value)),
+];
+
+#[rustfmt::skip]
+const RUN: &[Key] = &[
+    ("threads", |draft, value| put(&mut draft.run.threads, threads(value)?)),
+    ("memory", |draft, value| put(&mut draft.run.memory, parse_memory(one(value)?)?)),
+    ("dir", |draft, value| put(&mut draft.run.dir, directory(value)?)),
+];
+
+#[rustfmt::skip]
+const TUNING: &[Key] = &[
+    ("min_pages", |draft, value| put(&mut draft.tuning.min_pages, count::<u64>(value)?)),
+    ("page_prime", |draft, value| put(&mut draft.tuning.page_prime, count::<u64>(value)?)),
+    ("table_bits", |draft, value| put(&mut draft.tuning.table_bits, count::<u32>(value)?)),
+    ("buffers", |draft, value| put(&mut draft.tuning.buffers, count::<u32>(value)?)),
+    ("buffer_bits", |draft, value| put(&mut draft.tuning.buffer_bits, count::<u32>(value)?)),
+];
+
+const MAX_THREADS: usize = 4096;
+
+/// A plan whose keys are still being read.
+#[derive(Default)]
+pub struct Draft {
+    pub(super) spec: SearchSpec,
+    /// The key `all`, which overrules three others wherever it stands.
+    lists_all: bool,
+    run: RunSettings,
+    tuning: Tuning,
+    /// The line of each key that was read from a file.
+    pub(super) lines: HashMap<&'static str, usize>,
+}
+
+impl Plan {
+    /// Reads keys that come from a program, named as for [`Draft::set`]. An error names its key.
+    pub fn from_keys(keys: &[(String, Vec<String>)]) -> Result<Plan> {
+        let mut keys = Vec::from_iter(keys);
+        keys.sort_by_key(|(key, _)| key != "variables");
+        let mut draft = Draft::default();
+        for (key, value) in keys {
+            (draft.set(key, value)).or_else(|error| usage(format!("{key}: {error}")))?;
+        }
+        draft.finish()
+    }
+}
+
+impl Draft {
+    /// A key of `[run]` or `[tuning]` stands alone, and one of an open table is like `ranges.x`.
+    /// `variables` must be set before a parameter that it declares.
+    pub fn set(&mut self, key: &str, value: &[String]) -> Result<()> {
+        let spec = &mut self.spec;
+        match (key.split_once('.'), value) {
+            (Some(("ranges", name)), [range]) => {
+                spec.ranges.push((name.into(), parse_range(range)?))
+            }
+            (Some(("ranges", name)), [low, high]) => {
+                spec.ranges.push((name.into(), range_between(low, high)?))
+            }
+            (Some(("ranges", _)), _) => return usage("a range has two ends, as in [1, 100_000]"),
+            (Some(("for", name)), _) => {
+                let values = match value {
+                    [values] => values.clone(),
+                    // As in [ranges], two numbers are the ends of a range.
+                    _ => format!("[{}]", value.join(", ")),
+                };
+                (spec.parameters).push(Parameter::parse(name, &values, &spec.variables)?)
+            }
+            (Some(("show", name)), _) => spec.shown.push(format!("{name} = {}", one(value)?)),
+            _ => {
+                let keys = || TABLES.iter().flat_map(|table| table.1);
+                let Some((_, read)) = keys().find(|known| known.0 == key) else {
+                    let known = Vec::from_iter(keys().map(|known| known.0));
+                    return usage(format!("unknown key `{key}`; {}", suggest(key, &known)));
+                };
+                return read(self, value);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Plan> {
+        // Only now is the engine known, on which the limits depend.
+        if let Some((key, fault)) = self.tuning.fault(self.spec.engine) {
+            let line = self.lines.get(key).map(|line| format!("line {line}: "));
+            return usage(line.unwrap_or_default() + &fault);
+        }
+        if self.lists_all {
+            self.spec.list_every_tuple();
+        }
+        Ok(Plan {
+            question: Question::from_spec(&from_typed(self.spec)?)?.into(),
+            run: self.run,
+            tuning: self.tuning,
+        })
+    }
+}
+
+fn put<T>(field: &mut T, value: impl Into<T>) -> Result<()> {
+    *field = value.into();
+    Ok(())
+}
+
+fn append(list: &mut Vec<String>, value: &[String]) -> Result<()> {
+    list.extend_from_slice(value);
+    Ok(())
+}
+
+fn choose<T: std::str::FromStr<Err = Error>>(field: &mut T, value: &[String]) -> Result<()> {
+    put(field, one(value)?.parse::<T>()?)
+}
+
+fn one(value: &[String]) -> Result<&str> {
+    match value {
+        [text] => Ok(text),
+        _ => usage("give one number or text here, not a list"),
+    }
+}
+
+fn names(value: &[String]) -> Vec<String> {
+    let names = value.iter().flat_map(|text| text.split(','));
+    names.map(|name| name.trim().into()).collect()
+}
+
+fn switch(value: &[String]) -> Result<bool> {
+    let text = one(value)?;
+    match folded(text).as_str() {
+        "true" | "yes" => Ok(true),
+        "false" | "no" => Ok(false),
+        _ => usage(format!("write true or false, not `{text}`")),
+    }
+}
+
+fn count<T: TryFrom<i128>>(value: &[String]) -> Result<T> {
+    let number = parse_integer(one(value)?)?;
+    let cause = if number < 0 { "negative" } else { "too large" };
+    T::try_from(number).or_else(|_| usage(format!("{number} is {cause}")))
+}
+
+fn threads(value: &[String]) -> Result<usize> {
+    match count(value)? {
+        threads @ 1..=MAX_THREADS => Ok(threads),
+        _ => usage(format!(
+            "give 1 to {MAX_THREADS}, or leave the key out to use every CPU"
+        )),
+    }
+}
+
+fn directory(value: &[String]) -> Result<std::path::PathBuf> {
+    match one(value)? {
+        name if name.trim().is_empty() => usage("name a directory, or leave the key out"),
+        name => Ok(name.into()),
+    }
+}
