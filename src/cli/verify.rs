@@ -29,6 +29,9 @@ pub struct Verify {
     /// Recompute this many finished pages, other ones at each call
     #[arg(long, value_name = "N", default_value_t = 8, value_parser = parse_count)]
     sample: u64,
+    /// Recompute this page, counted from 0; may be repeated
+    #[arg(long = "page", value_name = "N", value_parser = parse_count, conflicts_with_all = ["sample", "all"])]
+    pages: Vec<u64>,
     /// Recompute every finished page
     #[arg(long, conflicts_with = "sample")]
     all: bool,
@@ -43,6 +46,7 @@ impl Verify {
             .settings(&LimitFlags::default(), &Signals::catch()?);
         let recompute = match self.all {
             true => Recompute::All,
+            false if !self.pages.is_empty() => Recompute::Pages(&self.pages),
             false => Recompute::Sample(self.sample),
         };
         let mut meter = None;

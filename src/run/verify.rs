@@ -19,9 +19,10 @@ const FAULTS_SHOWN: usize = 10;
 
 /// Which finished pages to compute again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Recompute {
+pub enum Recompute<'a> {
     /// This many, evenly spread from a random start, so that each call checks others.
     Sample(u64),
+    Pages(&'a [u64]),
     All,
 }
 
@@ -91,6 +92,7 @@ fn choose(contents: &Contents, done: u64, recompute: Recompute) -> Result<PageIn
     let wanted = match recompute {
         Recompute::Sample(count) => count.min(done),
         Recompute::All => done,
+        Recompute::Pages(pages) => return choose_exactly(contents, pages),
     };
     let start = RandomState::new().hash_one(()) % done.max(1);
     let mut positions = PageSet::default();
@@ -102,6 +104,16 @@ fn choose(contents: &Contents, done: u64, recompute: Recompute) -> Result<PageIn
         position += 1;
         positions.contains(position - 1)
     })
+}
+
+fn choose_exactly(contents: &Contents, pages: &[u64]) -> Result<PageIndex> {
+    let chosen = contents.index(|page| pages.contains(&page))?;
+    match (pages.iter()).find(|&&page| chosen.pages().all(|found| found != page)) {
+        Some(page) => Err(Error::Usage(format!(
+            "the run has no finished page {page}; pages count from 0, and `status` says how many are done"
+        ))),
+        None => Ok(chosen),
+    }
 }
 
 impl Verified {

@@ -1,10 +1,8 @@
 //! Commands, flags, formats and exit codes, as a user or a script meets them.
 
-mod common;
-
 use std::fs;
 
-use common::*;
+use crate::common::*;
 
 const EULER: &str = "solve x^4+y^4=z^4+w^4 --bound 240";
 
@@ -80,6 +78,9 @@ fn bad_usage_exits_with_2_and_names_the_cause() {
         ("solve x^2=y^3", "bound"),
         ("solve x^2+xy+y^2=7 --bound 9 --engine h64", "x*y"),
         ("solve x^2=y^3 --bound 9 --engine hsah", "hash"),
+        ("solve x^2=y^3 --bound 9 --range x>=1", "x=1..1000"),
+        ("solve x^2=y^3+n --bound 9 --for n=", "n=1..30"),
+        ("solve x^2=y^3 --bound 9 --show x+y", "write it like"),
         ("solve x^2=y^3 --bound 9 --threads 0", "at least 1"),
         ("solve x^2=y^3 --bound 9 --memory lots", "2GiB"),
         ("solve x^2=y^3 --bound 9 --kernel neon", "portable"),

@@ -1,10 +1,8 @@
 //! The real program in directories that hold no run.
 
-mod common;
-
 use std::fs;
 
-use common::*;
+use crate::common::*;
 
 #[test]
 fn a_users_file_with_the_name_of_one_of_ours_is_left_alone() {

@@ -1,8 +1,6 @@
 //! What `diosearch estimate` tells, and in which order.
 
-mod common;
-
-use common::Sandbox;
+use crate::common::Sandbox;
 
 /// Thousands of years, by dozens of congruences. `--seconds 0` ends the sample after one batch.
 const HOPELESS: &str = "estimate x^3+y^3+z^3=33 --bound 1e12 --engine root --threads 1 --seconds 0";

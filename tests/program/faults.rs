@@ -1,13 +1,11 @@
 //! The real program on a machine's bad days. Whatever happens, the result must be the same.
 
-mod common;
-
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::os::unix::process::CommandExt;
 use std::time::{Duration, Instant};
 
-use common::*;
+use crate::common::*;
 use rustix::process::Signal;
 
 /// Starts the run and kills it, up to `kills` times, then lets it finish.
@@ -66,12 +64,12 @@ fn the_known_solution_is_found_despite_kills() {
 
 /// With the slower engine, so that the search lasts for many kills.
 fn quickstart_plan() -> String {
-    let plan = include_str!("../config/quickstart.toml");
+    let plan = include_str!("../../config/quickstart.toml");
     format!("{plan}engine = 'hash'\n")
 }
 
 #[test]
-#[ignore = "searches the quickstart plan twice; for `cargo test --release -- --ignored`"]
+#[ignore = "searches the quickstart plan twice; scripts/check/ignored runs it"]
 fn the_quickstart_plan_has_the_same_digest_despite_kills() {
     let sandbox = Sandbox::with_plan(&quickstart_plan());
     assert!(kill_and_finish(&sandbox, 50, Duration::from_millis(300)) > 0);

@@ -1,8 +1,6 @@
 //! Published results, through the real program.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 fn solve(arguments: &str) -> Vec<Vec<i64>> {
     serde_json::from_str(&Sandbox::new().output(&format!("solve {arguments} --format gp"))).unwrap()
@@ -55,11 +53,16 @@ fn the_ten_projective_points_of_swinnerton_dyers_quartic() {
 #[test]
 fn the_selftest_passes_through_every_engine() {
     let ended = Sandbox::new().call("selftest").expect(0, "checks passed");
+    let passed = |engine: &str| {
+        let mut lines = ended.stderr.lines();
+        lines.any(|line| {
+            line.split_whitespace()
+                .take(3)
+                .eq(["ok", engine, "portable"])
+        })
+    };
     for engine in ["hash", "root", "divisor", "sieve", "h", "h64", "m", "h64b"] {
-        assert!(
-            ended.stderr.contains(&format!(" {engine:<7} portable")),
-            "{engine}"
-        );
+        assert!(passed(engine), "{engine}");
     }
 }
 

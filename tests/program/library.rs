@@ -35,6 +35,20 @@ fn a_built_plan_is_the_plan_of_the_same_keys() {
 }
 
 #[test]
+fn conditions_add_up_and_names_may_be_declared_last() {
+    let plan = Plan::builder("x + y = total")
+        .parameter("total", 7..=7)
+        .condition("x > 1")
+        .condition("x < y")
+        .show("product", "x*y")
+        .bound(9)
+        .variables(&["total", "x", "y"]);
+    let run = plan.build().unwrap().solve(&Limits::default()).unwrap();
+    assert_eq!(run.columns(), ["total", "x", "y", "product"]);
+    assert_eq!(Vec::from_iter(run.solutions()), [[7, 3, 4], [7, 2, 5]]);
+}
+
+#[test]
 fn progress_is_reported_from_the_start_to_the_last_page() {
     let heard = Arc::new(Mutex::new(Vec::new()));
     let log = Arc::clone(&heard);

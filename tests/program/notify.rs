@@ -1,11 +1,9 @@
 //! The real program with a socket in `NOTIFY_SOCKET`.
 
-mod common;
-
 use std::os::unix::net::UnixDatagram;
 use std::time::Duration;
 
-use common::*;
+use crate::common::*;
 
 /// All that a run of `plan` says on `socket`.
 fn heard(socket: &UnixDatagram, name: impl AsRef<std::ffi::OsStr>, plan: &str) -> String {

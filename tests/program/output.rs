@@ -1,8 +1,6 @@
 //! What the real program prints for odd names, long questions and searches without a known end.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 #[test]
 fn names_stay_text_in_json_and_csv() {

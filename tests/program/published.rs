@@ -1,11 +1,9 @@
 //! The finished runs that ship with the project must open, and their solutions must hold.
 
-mod common;
-
 use std::fs;
 use std::path::Path;
 
-use common::*;
+use crate::common::*;
 
 #[test]
 fn every_published_run_is_complete_and_its_solutions_hold() {
@@ -43,23 +41,13 @@ fn every_published_run_is_complete_and_its_solutions_hold() {
     );
 }
 
-/// scripts/check/published does this for all runs; these have short pages and a short set-up.
+/// scripts/check/published recomputes a page for each method and format.
 #[test]
-fn a_published_page_of_each_engine_is_recomputed() {
-    for name in ["euler", "biquadrates-1e6"] {
-        let sandbox = Sandbox::new();
-        sandbox.copy_in(
-            &Path::new(env!("CARGO_MANIFEST_DIR"))
-                .join("checkpoints/published")
-                .join(name),
-            DIR,
-        );
-        let verified = sandbox
-            .call(&format!("verify {DIR} --sample 1"))
-            .expect(0, "exactly, 1 of");
-        assert!(
-            !verified.stderr.contains("Another revision"),
-            "{verified:?}"
-        );
-    }
+fn verify_recomputes_the_pages_that_are_named() {
+    let sandbox = Sandbox::new();
+    let published = Path::new(env!("CARGO_MANIFEST_DIR")).join("checkpoints/published");
+    sandbox.copy_in(&published.join("biquadrates-1e6"), DIR);
+    let verify = |pages: &str| sandbox.call(&format!("verify {DIR} {pages}"));
+    verify("--page 1 --page 10 --page 1").expect(0, "exactly, 2 of 461");
+    verify("--page 1 --page 461").expect(2, "no finished page 461");
 }

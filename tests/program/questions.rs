@@ -1,8 +1,6 @@
 //! Conditions, parameters, `first` and `count`, through the real program.
 
-mod common;
-
-use common::*;
+use crate::common::*;
 
 #[test]
 fn first_without_a_bound_stops_and_resumes() {

@@ -1,10 +1,8 @@
 //! `diosearch report`, on runs in every state.
 
-mod common;
-
 use std::fs;
 
-use common::{DIR, RUN, SMALL_PLAN, Sandbox};
+use crate::common::{DIR, RUN, SMALL_PLAN, Sandbox};
 
 /// The page for `directories`, checked to be self-contained and free of broken numbers.
 #[track_caller]

@@ -1,18 +1,18 @@
 //! The command lines of the systemd unit and the crontab, as they stand in `scripts/`.
 
-mod common;
-
 use std::fs::{self, File};
 use std::os::unix::fs::symlink;
 use std::os::unix::net::UnixDatagram;
 use std::process::Command;
 use std::time::Duration;
 
-use common::{ENDLESS_PLAN, Ended, PROGRAM, Running, SMALL_PLAN, Sandbox, undisturbed, wait_until};
+use crate::common::{
+    ENDLESS_PLAN, Ended, PROGRAM, Running, SMALL_PLAN, Sandbox, undisturbed, wait_until,
+};
 use rustix::process::Signal;
 
-const UNIT: &str = include_str!("../scripts/diosearch@.service");
-const CRONTAB: &str = include_str!("../scripts/crontab");
+const UNIT: &str = include_str!("../../scripts/diosearch@.service");
+const CRONTAB: &str = include_str!("../../scripts/crontab");
 
 const BAD_PLAN: &str = "equation = 'x^2 = y^3'\nbuond = 10";
 

@@ -1,11 +1,9 @@
 //! The real program with stdout and stderr on one terminal.
 
-mod common;
-
 use std::fs::File;
 use std::io::Read;
 
-use common::*;
+use crate::common::*;
 use rustix::fs::{Mode, OFlags};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::{Action, tcflow};
