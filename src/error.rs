@@ -13,7 +13,8 @@ pub enum Error {
     /// A checkpoint that is unusable or belongs to another search, or a failed check.
     #[error("{0}")]
     Integrity(String),
-    /// Not finished; the same call will make further progress.
+    /// Not finished, and the same call may be repeated later: a limit stopped the search, or another
+    /// process is working in its directory.
     #[error("{0}")]
     Unfinished(String),
 }

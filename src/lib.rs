@@ -46,6 +46,15 @@
 //!
 //! [`Plan::builder`] makes a plan without TOML, and [`Limits::on_progress`] reports how a search goes.
 //! With `default-features = false`, the crate leaves out the program and its dependencies.
+//!
+//! # What may surprise
+//!
+//! - [`Error::Unfinished`] also means that another process is working in the run's directory.
+//! - [`Run::variables`] names every value of a solution: the parameters come first, and a count
+//!   has the one name `count` in place of the variables.
+//! - A call that is stopped ends its busy threads by unwinding them, without a message. In a program
+//!   built with `panic = "abort"` that aborts the process. What was saved is intact.
+//! - Estimating, verifying, merging and shards are in the `diosearch` program only.
 #![warn(missing_docs)]
 // Estimating, merging, verifying and reporting are reached only through the program.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]

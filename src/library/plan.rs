@@ -33,7 +33,8 @@ impl Plan {
     ///
     /// Safe to repeat: it continues a run that exists, and returns a finished one at once. Ends
     /// with [`Error::Unfinished`](crate::Error::Unfinished) if `limits` stop it first, or if
-    /// another process is working in `directory`.
+    /// another process is working in `directory`. With [`Limits::return_unfinished`], a run that has
+    /// begun is returned when it is stopped.
     pub fn run(&self, directory: impl AsRef<Path>, limits: &Limits) -> Result<Run> {
         let (directory, settings) = (directory.as_ref(), limits.settings());
         with_crew(|| {
