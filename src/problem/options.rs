@@ -44,9 +44,6 @@ pub enum Congruences {
 macro_rules! named_choices {
     ($choice:ident, $what:literal, $($variant:ident = $name:literal),+) => {
         impl $choice {
-            #[allow(dead_code)]
-            pub const ALL: &[$choice] = &[$($choice::$variant),+];
-
             /// The name of every choice.
             pub const NAMES: &[&str] = &[$($name),+];
 

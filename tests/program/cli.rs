@@ -290,3 +290,12 @@ fn choices_complete_to_their_values_and_keep_their_other_spellings() {
     }
     sandbox.output(&format!("{EULER} --domain Non-Negative"));
 }
+
+#[test]
+fn verify_recomputes_the_pages_that_are_named() {
+    let sandbox = Sandbox::with_plan(SMALL_PLAN);
+    sandbox.output(RUN);
+    let verify = |pages: &str| sandbox.call(&format!("verify {DIR} {pages}"));
+    verify("--page 1 --page 10 --page 1").expect(0, "exactly, 2 of");
+    verify("--page 1 --page 1000").expect(2, "no finished page 1000");
+}

@@ -1,4 +1,5 @@
 //! The finished runs that ship with the project must open, and their solutions must hold.
+//! scripts/check/published recomputes pages of them.
 
 use std::fs;
 use std::path::Path;
@@ -39,15 +40,4 @@ fn every_published_run_is_complete_and_its_solutions_hold() {
             "record-5e8 1"
         ]
     );
-}
-
-/// scripts/check/published recomputes a page for each method and format.
-#[test]
-fn verify_recomputes_the_pages_that_are_named() {
-    let sandbox = Sandbox::new();
-    let published = Path::new(env!("CARGO_MANIFEST_DIR")).join("checkpoints/published");
-    sandbox.copy_in(&published.join("biquadrates-1e6"), DIR);
-    let verify = |pages: &str| sandbox.call(&format!("verify {DIR} {pages}"));
-    verify("--page 1 --page 10 --page 1").expect(0, "exactly, 2 of 461");
-    verify("--page 1 --page 461").expect(2, "no finished page 461");
 }
