@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use super::part::{Part, Term, groups};
+use super::Term;
+use super::part::{Part, groups};
 use super::permutation::SignedPermutation;
 use super::values::{WrappingForm, has_vanishing_subsum, pairs_off};
 

@@ -20,11 +20,12 @@ mod tests;
 mod text;
 mod values;
 
+pub use crate::math::Term;
 pub use condition::{Condition, Relation};
 pub use form::Equation;
 pub use formula::{Formula, Scope};
 pub use limits::MAX_VARIABLES;
-pub use part::{Part, Term, Tuple};
+pub use part::{Part, Tuple};
 pub use permutation::SignedPermutation;
 pub use system::System;
 pub use text::read::{

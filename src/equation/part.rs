@@ -1,20 +1,12 @@
-//! Monomials and their sums, evaluated exactly.
+//! The parts of an equation: sums of terms that share no variable with each other.
 
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use crate::math::Interval;
+use crate::math::{Interval, Term};
 
 /// The values of all variables, in order of first appearance.
 pub type Tuple = Vec<i128>;
-
-/// A monomial with its non-zero coefficient.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Term {
-    pub coefficient: BigInt,
-    /// One for each variable of the equation.
-    pub exponents: Vec<u32>,
-}
 
 /// The monomials of one group of variables that shares no monomial with the others.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -22,42 +14,6 @@ pub struct Part {
     /// Indices of the group's variables, rising.
     pub variables: Vec<usize>,
     pub terms: Vec<Term>,
-}
-
-impl Term {
-    pub fn degree(&self) -> u32 {
-        self.exponents.iter().sum()
-    }
-
-    /// The indices of the variables that occur, rising.
-    pub fn variables(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.exponents.len()).filter(|&variable| self.exponents[variable] > 0)
-    }
-
-    /// `tuple` holds all variables of the equation.
-    pub fn evaluate(&self, tuple: &[i128]) -> BigInt {
-        self.variables()
-            .fold(self.coefficient.clone(), |product, variable| {
-                product * BigInt::from(tuple[variable]).pow(self.exponents[variable])
-            })
-    }
-
-    /// The least and greatest value on a box, exactly.
-    pub fn enclose(&self, ranges: &[Interval]) -> Interval {
-        self.variables().fold(
-            Interval::point(self.coefficient.clone()),
-            |product, variable| product.times(&ranges[variable].pow(self.exponents[variable])),
-        )
-    }
-
-    /// The monomial without its coefficient, such as `x^2*y`.
-    pub fn monomial(&self, names: &[String]) -> String {
-        let power = |variable: usize| match self.exponents[variable] {
-            1 => names[variable].clone(),
-            exponent => format!("{}^{exponent}", names[variable]),
-        };
-        self.variables().map(power).collect::<Vec<_>>().join("*")
-    }
 }
 
 /// Labels each variable with the first of its group. It also returns the term, if any, that has joined

@@ -6,8 +6,8 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
+use super::Term;
 use super::form::Equation;
-use super::part::Term;
 use super::permutation::SignedPermutation;
 use crate::math::{powers_up_to, primes_up_to};
 

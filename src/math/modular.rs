@@ -108,30 +108,35 @@ pub fn valuation(number: u64, prime: u64) -> u32 {
         .count() as u32
 }
 
-/// A modulus up to 5000, for many residues.
+/// A modulus below 2³², for many remainders by Lemire's two multiplications: the fractional part of
+/// n/modulus, times the modulus.
 #[derive(Debug, Clone, Copy)]
 pub struct SmallModulus {
     value: u64,
-    /// ⌈2⁶⁴/value⌉.
+    /// ⌈2⁶⁴/value⌉, modulo 2⁶⁴.
     reciprocal: u64,
 }
 
 impl SmallModulus {
-    /// It is at least 2.
+    #[inline]
     pub fn new(value: u64) -> SmallModulus {
         SmallModulus {
             value,
-            reciprocal: u64::MAX / value + 1,
+            reciprocal: (u64::MAX / value).wrapping_add(1),
         }
     }
 
-    /// Of a number up to 2³⁹ times the modulus in size, by Lemire's two multiplications.
+    /// Exact while the number times the modulus fits in 64 bits.
+    #[inline(always)]
+    pub fn remainder(self, number: u64) -> usize {
+        let fraction = self.reciprocal.wrapping_mul(number);
+        ((u128::from(fraction) * u128::from(self.value)) >> 64) as usize
+    }
+
+    /// For a modulus up to 5000, and a number from −2³⁹ times the modulus to 2⁴⁹.
     #[inline(always)]
     pub fn residue(self, number: i64) -> usize {
-        let fraction = self
-            .reciprocal
-            .wrapping_mul((number + (self.value << 39) as i64) as u64);
-        ((u128::from(fraction) * u128::from(self.value)) >> 64) as usize
+        self.remainder((number + (self.value << 39) as i64) as u64)
     }
 
     #[inline(always)]

@@ -57,12 +57,7 @@ impl Polynomial {
     /// p(x + 1) − p(x).
     fn difference(&self) -> Polynomial {
         let mut shifted = self.coefficients.clone();
-        for start in 0..shifted.len() {
-            for index in (start..shifted.len() - 1).rev() {
-                let higher = shifted[index + 1].clone();
-                shifted[index] += higher;
-            }
-        }
+        shift(&mut shifted, BigInt::clone);
         shifted.pop();
         let pairs = shifted.iter().zip(&self.coefficients);
         Polynomial::new(pairs.map(|(new, old)| new - old).collect())
@@ -106,6 +101,16 @@ impl Polynomial {
         }
         let first = first_where(piece, |x| !before(x));
         (!after(first)).then(|| (first, first_where((first, piece.1), after) - 1))
+    }
+}
+
+/// Turns the coefficients of p(x) into those of p(x + c). `times` multiplies by c.
+pub(super) fn shift<T: std::ops::AddAssign>(coefficients: &mut [T], times: impl Fn(&T) -> T) {
+    for done in 0..coefficients.len() {
+        for index in (done..coefficients.len() - 1).rev() {
+            let carried = times(&coefficients[index + 1]);
+            coefficients[index] += carried;
+        }
     }
 }
 

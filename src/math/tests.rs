@@ -165,3 +165,78 @@ fn planted_rational_roots_of_any_size_are_found() {
         assert_eq!(rational_roots(&product), planted, "{product:?}");
     }
 }
+
+#[test]
+fn joined_residues_are_those_of_the_number() {
+    for (m, n) in [
+        (1, 1),
+        (1, 7),
+        (8, 1),
+        (16, 125),
+        (35, 9),
+        (3, (1 << 61) - 1),
+    ] {
+        for x in (0..2000).chain([m * n - 1]).map(|x| x % (m * n)) {
+            assert_eq!(chinese((x % m, m), (x % n, n)), x);
+            assert_eq!(CoprimeModuli::new(m, n).join(x % m, x % n), x);
+            let summand = |factor| mul_mod(x % factor, idempotent(factor, m * n), m * n);
+            assert_eq!((summand(m) + summand(n)) % (m * n), x);
+        }
+    }
+}
+
+#[test]
+fn remainders_by_multiplication_are_exact_to_their_limit() {
+    for modulus in (1..300).chain([4999, 65_537, u32::MAX.into()]) {
+        let last = u64::MAX / modulus;
+        for number in (0..300).chain(last - 300..=last) {
+            let remainder = SmallModulus::new(modulus).remainder(number);
+            assert_eq!(remainder as u64, number % modulus);
+        }
+    }
+}
+
+#[test]
+fn a_nested_polynomial_has_the_values_of_its_terms() {
+    let terms = [(3, [2, 1, 0]), (-5, [2, 0, 3]), (7, [0, 0, 0])].map(|(c, exponents)| Term {
+        coefficient: c.into(),
+        exponents: exponents.into(),
+    });
+    let nested = Nested::new(&terms, [0, usize::MAX], BigInt::clone);
+    assert_eq!(nested.degrees(), [2, 0]);
+    let tuple = [11i128, -4, 6];
+    let values = nested.substituted(|product, v, exponent| product * tuple[v].pow(exponent));
+    for (([of_x, _], value), term) in values.zip(&terms) {
+        assert_eq!(value * tuple[0].pow(of_x as u32), term.evaluate(&tuple));
+    }
+}
+
+#[test]
+fn a_binary_form_has_the_same_value_in_each_ring() {
+    let form = BinaryForm([2, 0, -3, 5].map(BigInt::from).into());
+    assert_eq!(form.value([4, 7]), (2 * 343 - 3 * 16 * 7 + 5 * 64).into());
+    assert_eq!(form.modulo(101).value([4, 7]), 670 % 101);
+    assert_eq!(form.scaled([4.0, 7.0]).iter().sum::<f64>(), 670.0);
+}
+
+#[test]
+fn enclosures_hold_the_exact_values() {
+    // (x − 1000)⁵ multiplied out, whose terms nearly cancel. At sixteenths its value is exact.
+    let coefficients = [-1e15, 5e12, -1e10, 1e7, -5e3, 1.0];
+    for first in -40..40 {
+        for width in [0, 1, 7, 300] {
+            let at = |k: i32| 1000.0 + f64::from(k) / 16.0;
+            let (low, high) = enclose_values(&coefficients, (at(first), at(first + width)));
+            let value = |k: i32| i64::from(k).pow(5) as f64 / f64::from(1 << 20);
+            assert!(low <= value(first) && value(first + width) <= high);
+        }
+    }
+    for degree in 1..7 {
+        for k in 0..=100u64 {
+            let value = k.pow(degree) as f64 / (1u64 << (7 * degree)) as f64;
+            let ((low, high), root) = (enclose_root(value, degree as usize), k as f64 / 128.0);
+            assert!(k == 0 || low <= root);
+            assert!(root < high && high - low < 1e-4);
+        }
+    }
+}

@@ -8,12 +8,12 @@ use super::fault::{Parsed, fault};
 use super::statements::Statements;
 use super::syntax::{Expr, Kind};
 use super::{logic, parser};
+use crate::equation::Term;
 use crate::equation::condition::{Condition, Relation};
 use crate::equation::expand::Expander;
 use crate::equation::form::Equation;
 use crate::equation::formula::{Formula, Scope};
 use crate::equation::limits::{MAX_EQUATIONS, MAX_NAMES, MAX_SYSTEM_TERMS, MAX_VARIABLES};
-use crate::equation::part::Term;
 use crate::equation::system::System;
 use crate::{Error, Result};
 
