@@ -8,7 +8,7 @@ use super::obstruction::is_soluble;
 use super::shape::{Pattern, are_twins};
 use super::summand::Summand;
 use super::{Reduced, Shape, Split};
-use crate::math::{powers_up_to, primes_up_to};
+use crate::math::{pairs_below, powers_up_to, primes_up_to};
 
 /// The primes that are tried for cases. Each costs a round of planning, and the larger the prime,
 /// the less likely it is to rule out all but `MOST_CASES` patterns.
@@ -74,8 +74,7 @@ pub fn patterns(reduced: &Reduced, prime: u64) -> Option<Vec<Pattern>> {
     let modulus = Some(reduced.modulus(power)).filter(|modulus| modulus.primitive)?;
     let count = reduced.parts().len();
     let summands = Vec::from_iter((0..count).map(|part| Summand::new(reduced, part, false, None)));
-    let twins: Vec<(usize, usize)> = (0..count)
-        .flat_map(|b| (0..b).map(move |a| (a, b)))
+    let twins: Vec<(usize, usize)> = pairs_below(count)
         .filter(|&(a, b)| are_twins(reduced, &summands[a], &summands[b]))
         .collect();
     let all = (0..1usize << count).map(|bits| Pattern {

@@ -9,9 +9,9 @@ use num_bigint::BigInt;
 
 use super::distribution::Distribution;
 use super::modulus::Modulus;
-use super::summand::{ModularForm, Summand};
+use super::summand::Summand;
 use crate::crew::leave_if_dismissed;
-use crate::equation::Term;
+use crate::math::{ModularForm, Term};
 
 /// A weight that rules a tuple out. Real keys are far smaller, and a sum of 32 weights, more than
 /// any case has moduli, does not overflow.

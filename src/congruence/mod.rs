@@ -44,6 +44,7 @@ mod summand;
 #[cfg(test)]
 mod tests;
 
+pub use crate::math::ModularForm;
 pub use cases::{Tuned, choose_cases, patterns};
 pub use describe::describe_case;
 pub use half::{Digit, Half, REJECT};
@@ -54,4 +55,4 @@ pub use modulus::Modulus;
 pub use obstruction::find_obstruction;
 pub use reduced::Reduced;
 pub use shape::{IdPair, Pattern, Shape, Side, Split, are_twins};
-pub use summand::{ModularForm, Summand};
+pub use summand::Summand;

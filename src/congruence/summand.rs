@@ -10,7 +10,7 @@ use super::distribution::Distribution;
 use super::lemma::ANY_RESIDUE;
 use super::modulus::Modulus;
 use crate::equation::Term;
-use crate::math::{big_residue, mul_mod, pow_mod, residue};
+use crate::math::{ModularForm, mul_mod, residue};
 use crate::problem::Filter;
 
 /// A part in k variables has qᵏ tuples modulo q. If k > 1 and they are more than this, it is taken
@@ -183,66 +183,4 @@ fn values_from_zero(coefficients: &[u64], q: u64) -> impl Iterator<Item = u64> +
         }
         value
     })
-}
-
-/// A polynomial modulo a number below 2⁶³.
-#[derive(Debug, Clone)]
-pub struct ModularForm {
-    modulus: u64,
-    terms: Vec<ModularTerm>,
-}
-
-#[derive(Debug, Clone)]
-struct ModularTerm {
-    coefficient: u64,
-    exponents: Vec<u32>,
-}
-
-impl ModularForm {
-    pub fn new(terms: &[Term], modulus: u64) -> ModularForm {
-        let reduce = |term: &Term| {
-            let coefficient = big_residue(&term.coefficient, modulus);
-            ModularTerm {
-                coefficient,
-                exponents: term.exponents.clone(),
-            }
-        };
-        ModularForm {
-            modulus,
-            terms: terms.iter().map(reduce).collect(),
-        }
-    }
-
-    pub fn evaluate(&self, tuple: &[i128]) -> u64 {
-        let values = (self.terms.iter()).map(|term| self.monomial(term, tuple, usize::MAX));
-        values.fold(0, |sum, value| (sum + value) % self.modulus)
-    }
-
-    /// The coefficients, by rising degree, in the variable `kept` when the others are as given.
-    pub fn coefficients_in(&self, kept: usize, tuple: &[i128], coefficients: &mut Vec<u64>) {
-        coefficients.clear();
-        coefficients.push(0);
-        for term in &self.terms {
-            let degree = term
-                .exponents
-                .get(kept)
-                .map_or(0, |&exponent| exponent as usize);
-            if coefficients.len() <= degree {
-                coefficients.resize(degree + 1, 0);
-            }
-            let sum = coefficients[degree] + self.monomial(term, tuple, kept);
-            coefficients[degree] = sum % self.modulus;
-        }
-    }
-
-    fn monomial(&self, term: &ModularTerm, tuple: &[i128], skipped: usize) -> u64 {
-        let mut product = term.coefficient;
-        for (index, (&exponent, &x)) in term.exponents.iter().zip(tuple).enumerate() {
-            if exponent > 0 && index != skipped {
-                let power = pow_mod(residue(x, self.modulus), exponent.into(), self.modulus);
-                product = mul_mod(product, power, self.modulus);
-            }
-        }
-        product
-    }
 }

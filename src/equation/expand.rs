@@ -1,45 +1,39 @@
 //! Multiplies a formula out, exactly and within the limits.
 
-use std::collections::BTreeMap;
-
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::formula::{Formula, Scope};
-use super::limits::{MAX_BITS, MAX_DEGREE, MAX_DIGITS, MAX_PRODUCTS, MAX_TERMS, MAX_VARIABLES};
+use super::limits::{MAX_BITS, MAX_DEGREE, MAX_DIGITS, MAX_PRODUCTS, MAX_TERMS};
 use super::text::fault::{Parsed, fault};
 use super::text::syntax::{Expr, Kind};
+use crate::math::{CONSTANT, Multivariate};
 
-/// Each at most `MAX_DEGREE`, so that the sum of two fits.
-pub type Exponents = [u8; MAX_VARIABLES];
-const CONSTANT: Exponents = [0; MAX_VARIABLES];
-
-/// A polynomial with integer coefficients over a positive denominator.
+/// A polynomial with rational coefficients.
 #[derive(Debug, Clone)]
-pub struct Polynomial {
-    /// No coefficient is zero.
-    pub terms: BTreeMap<Exponents, BigInt>,
+pub struct Expansion {
+    pub numerator: Multivariate,
+    /// Positive.
     pub denominator: BigInt,
 }
 
-impl Polynomial {
-    pub fn monomial(exponents: Exponents, numerator: BigInt, denominator: BigInt) -> Polynomial {
-        let terms = (!numerator.is_zero())
-            .then_some((exponents, numerator))
-            .into_iter()
-            .collect();
-        Polynomial { terms, denominator }
+impl Expansion {
+    pub fn new(numerator: Multivariate, denominator: BigInt) -> Expansion {
+        Expansion {
+            numerator,
+            denominator,
+        }
     }
 
-    pub fn ratio(numerator: impl Into<BigInt>, denominator: impl Into<BigInt>) -> Polynomial {
-        Polynomial::monomial(CONSTANT, numerator.into(), denominator.into())
+    pub fn ratio(numerator: impl Into<BigInt>, denominator: impl Into<BigInt>) -> Expansion {
+        let numerator = Multivariate::monomial(CONSTANT, numerator.into());
+        Expansion::new(numerator, denominator.into())
     }
 
     /// The numerator, if there is no variable.
     fn constant(&self) -> Option<BigInt> {
-        let constant = self.terms.keys().all(|exponents| *exponents == CONSTANT);
-        constant.then(|| self.terms.values().sum())
+        (self.degree() == 0).then(|| self.numerator.0.values().sum())
     }
 
     pub fn integer(&self) -> Option<BigInt> {
@@ -47,41 +41,33 @@ impl Polynomial {
     }
 
     pub fn degree(&self) -> u32 {
-        let degree = |exponents: &Exponents| exponents.iter().map(|&e| u32::from(e)).sum();
-        self.terms.keys().map(degree).max().unwrap_or(0)
+        self.numerator.degree()
     }
 
     fn bits(&self) -> u64 {
-        self.terms
-            .values()
-            .chain([&self.denominator])
-            .map(BigInt::bits)
-            .max()
-            .unwrap_or(0)
+        let bits = self.numerator.0.values().map(BigInt::bits);
+        bits.fold(self.denominator.bits(), u64::max)
     }
 
     /// The cost of a product with one small term, in the units of `MAX_PRODUCTS`.
     fn weight(&self) -> u64 {
-        self.terms.len() as u64 * (1 + self.bits() / 512)
+        self.numerator.0.len() as u64 * (1 + self.bits() / 512)
     }
 
-    /// In lowest terms, or the limit that it breaks.
-    fn reduced(mut self, at: usize) -> Parsed<Polynomial> {
-        self.terms.retain(|_, coefficient| !coefficient.is_zero());
+    /// It fails if the result breaks a limit.
+    fn in_lowest_terms(mut self, at: usize) -> Parsed<Expansion> {
         let mut common = self.denominator.clone();
-        for coefficient in self.terms.values() {
+        for coefficient in self.numerator.0.values() {
             if common.is_one() {
                 break;
             }
             common = common.gcd(&(coefficient % &common));
         }
         if !common.is_one() {
-            self.terms
-                .values_mut()
-                .for_each(|coefficient| *coefficient /= &common);
+            self.numerator.0.values_mut().for_each(|c| *c /= &common);
             self.denominator /= common;
         }
-        if self.terms.len() > MAX_TERMS {
+        if self.numerator.0.len() > MAX_TERMS {
             return too_many_terms(at);
         }
         if self.bits() > MAX_BITS {
@@ -116,49 +102,35 @@ impl Expander<'_> {
         Expander { scope, products: 0 }
     }
 
-    pub fn expand(&mut self, expr: &Expr) -> Parsed<Polynomial> {
+    pub fn expand(&mut self, expr: &Expr) -> Parsed<Expansion> {
         match &expr.kind {
             Kind::Number { digits, scale } => {
-                let digits = digits
-                    .bytes()
-                    .fold(BigInt::ZERO, |n, digit| n * 10 + (digit - b'0'));
+                let digits = digits.parse::<BigInt>().unwrap_or_default();
                 let ten_to = |power: i32| BigInt::from(10).pow(power.max(0).unsigned_abs());
-                Polynomial::ratio(digits * ten_to(*scale), ten_to(-scale)).reduced(expr.at)
+                Expansion::ratio(digits * ten_to(*scale), ten_to(-scale)).in_lowest_terms(expr.at)
             }
-            Kind::Variable { name, .. } => {
-                let index = match self.scope.look_up(name, expr.at)? {
-                    Formula::Variable(index) => index,
-                    value => {
-                        return Ok(Polynomial::ratio(value.integer(&[]).unwrap_or_default(), 1));
-                    }
-                };
-                let mut exponents = CONSTANT;
-                exponents[index] = 1;
-                Ok(Polynomial::monomial(
-                    exponents,
-                    BigInt::one(),
-                    BigInt::one(),
-                ))
-            }
+            Kind::Variable { name, .. } => Ok(match self.scope.look_up(name, expr.at)? {
+                Formula::Variable(index) => Expansion::new(Multivariate::variable(index), 1.into()),
+                value => Expansion::ratio(value.integer(&[]).unwrap_or_default(), 1),
+            }),
             Kind::Sum(items) => {
-                items
-                    .iter()
-                    .try_fold(Polynomial::ratio(0, 1), |sum, (subtracted, item)| {
-                        let summand = self.expand(item)?;
-                        self.add(sum, summand, *subtracted, item.at)
-                    })
+                let mut sum = Expansion::ratio(0, 1);
+                for (subtracted, item) in items {
+                    let summand = self.expand(item)?;
+                    sum = self.add(sum, summand, *subtracted, item.at)?;
+                }
+                Ok(sum)
             }
             Kind::Product(items) => {
-                items
-                    .iter()
-                    .try_fold(Polynomial::ratio(1, 1), |product, (divides, item)| {
-                        let factor = if *divides {
-                            self.reciprocal(item)?
-                        } else {
-                            self.expand(item)?
-                        };
-                        self.multiply(&product, &factor, item.at)
-                    })
+                let mut product = Expansion::ratio(1, 1);
+                for (divides, item) in items {
+                    let factor = match divides {
+                        true => self.reciprocal(item)?,
+                        false => self.expand(item)?,
+                    };
+                    product = self.multiply(&product, &factor, item.at)?;
+                }
+                Ok(product)
             }
             Kind::Power(base, exponent) => self.power(base, exponent),
             Kind::Binomial(top, bottom) => self.binomial(top, bottom),
@@ -169,26 +141,23 @@ impl Expander<'_> {
 
     pub fn add(
         &mut self,
-        mut sum: Polynomial,
-        other: Polynomial,
+        mut sum: Expansion,
+        other: Expansion,
         subtract: bool,
         at: usize,
-    ) -> Parsed<Polynomial> {
+    ) -> Parsed<Expansion> {
         self.spend(sum.weight() / 8 + other.weight(), at)?;
         let common = sum.denominator.lcm(&other.denominator);
         if common != sum.denominator {
             self.spend(8 * sum.weight(), at)?;
             let scale = &common / &sum.denominator;
-            sum.terms
-                .values_mut()
-                .for_each(|coefficient| *coefficient *= &scale);
+            sum.numerator.0.values_mut().for_each(|c| *c *= &scale);
         }
         let scale = &common / other.denominator * if subtract { -1 } else { 1 };
-        for (exponents, coefficient) in other.terms {
-            *sum.terms.entry(exponents).or_default() += coefficient * &scale;
-        }
+        sum.numerator
+            .add_multiple(&other.numerator, CONSTANT, &scale);
         sum.denominator = common;
-        sum.reduced(at)
+        sum.in_lowest_terms(at)
     }
 
     fn spend(&mut self, products: u64, at: usize) -> Parsed<()> {
@@ -203,34 +172,26 @@ impl Expander<'_> {
 
     pub fn multiply(
         &mut self,
-        left: &Polynomial,
-        right: &Polynomial,
+        left: &Expansion,
+        right: &Expansion,
         at: usize,
-    ) -> Parsed<Polynomial> {
+    ) -> Parsed<Expansion> {
         if left.degree() + right.degree() > MAX_DEGREE {
             return degree_too_high(at);
         }
         self.spend(8 + left.weight() * right.weight(), at)?;
-        let mut terms: BTreeMap<Exponents, BigInt> = BTreeMap::new();
-        for (first, a) in &left.terms {
-            for (second, b) in &right.terms {
-                *terms
-                    .entry(std::array::from_fn(|i| first[i] + second[i]))
-                    .or_default() += a * b;
-            }
+        let mut product = Multivariate::default();
+        for (&exponents, coefficient) in &left.numerator.0 {
+            product.add_multiple(&right.numerator, exponents, coefficient);
             // Twice the limit, since terms may still cancel.
-            if terms.len() > 2 * MAX_TERMS {
+            if product.0.len() > 2 * MAX_TERMS {
                 return too_many_terms(at);
             }
         }
-        Polynomial {
-            terms,
-            denominator: &left.denominator * &right.denominator,
-        }
-        .reduced(at)
+        Expansion::new(product, &left.denominator * &right.denominator).in_lowest_terms(at)
     }
 
-    fn reciprocal(&mut self, divisor: &Expr) -> Parsed<Polynomial> {
+    fn reciprocal(&mut self, divisor: &Expr) -> Parsed<Expansion> {
         let value = self.expand(divisor)?;
         match value.constant() {
             None => fault(
@@ -238,7 +199,7 @@ impl Expander<'_> {
                 "only a number can divide here; multiply both sides by this denominator",
             ),
             Some(zero) if zero.is_zero() => fault(divisor.at, "this divides by zero"),
-            Some(number) => Ok(Polynomial::ratio(
+            Some(number) => Ok(Expansion::ratio(
                 value.denominator * number.signum(),
                 number.abs(),
             )),
@@ -247,11 +208,8 @@ impl Expander<'_> {
 
     /// The value of a formula that must be 0, 1, 2, ...; a huge one is cut to `u32::MAX`.
     pub fn count(&mut self, expr: &Expr, what: &str) -> Parsed<u32> {
-        if let Some(name) = expr
-            .names()
-            .into_iter()
-            .find(|name| self.scope.variables.iter().any(|v| v == name))
-        {
+        let is_variable = |name: &&str| self.scope.variables.iter().any(|v| v == name);
+        if let Some(name) = expr.names().into_iter().find(is_variable) {
             return fault(
                 expr.at,
                 format!(
@@ -265,13 +223,13 @@ impl Expander<'_> {
         }
     }
 
-    fn power(&mut self, base: &Expr, exponent: &Expr) -> Parsed<Polynomial> {
+    fn power(&mut self, base: &Expr, exponent: &Expr) -> Parsed<Expansion> {
         let (value, at) = (self.expand(base)?, exponent.at);
         let count = self.count(exponent, "an exponent")?;
         self.raise(&value, count, at)
     }
 
-    pub fn raise(&mut self, value: &Polynomial, count: u32, at: usize) -> Parsed<Polynomial> {
+    pub fn raise(&mut self, value: &Expansion, count: u32, at: usize) -> Parsed<Expansion> {
         if value.degree().saturating_mul(count) > MAX_DEGREE {
             return degree_too_high(at);
         }
@@ -282,20 +240,20 @@ impl Expander<'_> {
             );
         }
         // Squaring would multiply two long polynomials, which costs more than many short steps.
-        (0..count).try_fold(Polynomial::ratio(1, 1), |power, _| {
+        (0..count).try_fold(Expansion::ratio(1, 1), |power, _| {
             self.multiply(&power, value, at)
         })
     }
 
-    fn binomial(&mut self, top: &Expr, bottom: &Expr) -> Parsed<Polynomial> {
+    fn binomial(&mut self, top: &Expr, bottom: &Expr) -> Parsed<Expansion> {
         let (value, at) = (self.expand(top)?, bottom.at);
         let count = self.count(bottom, "the lower entry of a binomial coefficient")?;
         if count > MAX_DEGREE {
             return fault(at, format!("the lower entry may be at most {MAX_DEGREE}"));
         }
-        (0..count).try_fold(Polynomial::ratio(1, 1), |product, step| {
-            let factor = self.add(value.clone(), Polynomial::ratio(step, 1), true, at)?;
-            let factor = self.multiply(&factor, &Polynomial::ratio(1, step + 1), at)?;
+        (0..count).try_fold(Expansion::ratio(1, 1), |product, step| {
+            let factor = self.add(value.clone(), Expansion::ratio(step, 1), true, at)?;
+            let factor = self.multiply(&factor, &Expansion::ratio(1, step + 1), at)?;
             self.multiply(&product, &factor, at)
         })
     }

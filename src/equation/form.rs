@@ -1,14 +1,12 @@
 //! The equation F = 0, multiplied out, and what can be asked of it at a tuple.
 
-use std::collections::BTreeMap;
-
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use super::Term;
 use super::part::{Part, groups};
 use super::permutation::SignedPermutation;
 use super::values::{WrappingForm, has_vanishing_subsum, pairs_off};
+use crate::math::{Multivariate, Term};
 
 /// F = lhs − rhs with its denominators cleared. In a system, or for some value of a parameter, a
 /// variable may be in no term; it is then a part without terms.
@@ -58,40 +56,10 @@ impl Equation {
         self.with_terms(terms)
     }
 
-    /// The equation after a linear change of two variables: variable `pair[i]` is replaced by
-    /// `rows[i][0]` times the first of the pair plus `rows[i][1]` times the second.
+    /// See [`Multivariate::with_pair_replaced`].
     pub fn with_pair_replaced(&self, pair: [usize; 2], rows: [[i128; 2]; 2]) -> Equation {
-        let mut sums = BTreeMap::<Vec<u32>, BigInt>::new();
-        for term in &self.terms {
-            // By rising exponent of the second variable.
-            let mut form = vec![term.coefficient.clone()];
-            for (variable, [first, second]) in pair.into_iter().zip(rows) {
-                for _ in 0..term.exponents[variable] {
-                    let mut lower = BigInt::ZERO;
-                    for c in &mut form {
-                        (*c, lower) = (&*c * first + lower, &*c * second);
-                    }
-                    form.push(lower);
-                }
-            }
-            let (mut exponents, degree) = (term.exponents.clone(), form.len() as u32 - 1);
-            for (exponent, coefficient) in (0..).zip(form) {
-                (exponents[pair[0]], exponents[pair[1]]) = (degree - exponent, exponent);
-                *sums.entry(exponents.clone()).or_default() += coefficient;
-            }
-        }
-        let terms = sums
-            .into_iter()
-            .rev()
-            .filter(|(_, coefficient)| *coefficient != BigInt::ZERO);
-        self.with_terms(
-            terms
-                .map(|(exponents, coefficient)| Term {
-                    coefficient,
-                    exponents,
-                })
-                .collect(),
-        )
+        let replaced = Multivariate::from_terms(&self.terms).with_pair_replaced(pair, rows);
+        self.with_terms(replaced.into_terms(self.variables.len()))
     }
 
     /// F at a tuple, by the plainest means.
@@ -182,24 +150,20 @@ impl Equation {
 
     /// Whether the map turns F into ± the `other` F.
     pub fn is_mapped_to(&self, other: &Equation, map: &SignedPermutation) -> bool {
+        if !map.acts_on(self.variables.len()) || self.terms.len() != other.terms.len() {
+            return false;
+        }
         let mut flips = None;
-        map.acts_on(self.variables.len())
-            && self.terms.len() == other.terms.len()
-            && self
-                .terms
-                .iter()
-                .map(|term| map.substitute(term))
-                .all(|image| {
-                    let found = other
-                        .terms
-                        .binary_search_by(|term| image.exponents.cmp(&term.exponents));
-                    found.is_ok_and(|index| {
-                        let coefficient = &other.terms[index].coefficient;
-                        let flipped = *coefficient != image.coefficient;
-                        coefficient.magnitude() == image.coefficient.magnitude()
-                            && *flips.get_or_insert(flipped) == flipped
-                    })
-                })
+        self.terms.iter().all(|term| {
+            let image = map.substitute(term);
+            let found = (other.terms).binary_search_by(|term| image.exponents.cmp(&term.exponents));
+            found.is_ok_and(|index| {
+                let coefficient = &other.terms[index].coefficient;
+                let flipped = *coefficient != image.coefficient;
+                coefficient.magnitude() == image.coefficient.magnitude()
+                    && *flips.get_or_insert(flipped) == flipped
+            })
+        })
     }
 
     /// Whether the two differ only in a constant factor and the order of their variables.

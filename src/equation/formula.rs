@@ -243,10 +243,10 @@ impl Formula {
     pub fn span(&self, spans: &[Span]) -> Span {
         match self {
             Formula::Small(value) => Span::between((*value).into(), (*value).into()),
-            Formula::Large(value) => Span {
-                low: Span::around(value.floor().numer()).low,
-                high: Span::around(value.ceil().numer()).high,
-            },
+            Formula::Large(value) => Span::new(
+                Span::around(value.floor().numer()).low,
+                Span::around(value.ceil().numer()).high,
+            ),
             Formula::Variable(index) => spans[*index],
             Formula::Sum(items) => items.iter().fold(Span::ZERO, |sum, (subtracted, item)| {
                 let item = item.span(spans);
@@ -276,22 +276,12 @@ impl Formula {
                     first
                 };
                 all.fold(first, |a, b| match function {
-                    Function::Mod => Span {
-                        low: 0.0,
-                        high: b.abs().high,
-                    },
-                    Function::Gcd => Span {
-                        low: 0.0,
-                        high: a.high.max(b.abs().high),
-                    },
-                    Function::Min => Span {
-                        low: a.low.min(b.low),
-                        high: a.high.min(b.high),
-                    },
-                    Function::Max | Function::Abs => Span {
-                        low: a.low.max(b.low),
-                        high: a.high.max(b.high),
-                    },
+                    Function::Mod => Span::new(0.0, b.abs().high),
+                    Function::Gcd => Span::new(0.0, a.high.max(b.abs().high)),
+                    Function::Min => Span::new(a.low.min(b.low), a.high.min(b.high)),
+                    Function::Max | Function::Abs => {
+                        Span::new(a.low.max(b.low), a.high.max(b.high))
+                    }
                 })
             }
         }

@@ -3,34 +3,34 @@
 //! A division is carried out where it is exact, as in (x³ − 1)/(x − 1). Otherwise the divisor is kept
 //! as a denominator, which the equation is multiplied by in the end.
 
-use num_bigint::BigInt;
 use num_traits::Signed;
 
-use super::expand::{Expander, Exponents, Polynomial};
+use super::expand::{Expander, Expansion};
 use super::text::fault::{Parsed, fault};
 use super::text::syntax::{Expr, Kind};
+use crate::math::Multivariate;
 
 #[derive(Debug, Clone)]
 pub struct Fraction {
-    pub numerator: Polynomial,
+    pub top: Expansion,
     /// `None` for 1.
-    denominator: Option<Polynomial>,
+    bottom: Option<Expansion>,
 }
 
-impl From<Polynomial> for Fraction {
-    fn from(numerator: Polynomial) -> Fraction {
-        Fraction {
-            numerator,
-            denominator: None,
-        }
+impl From<Expansion> for Fraction {
+    fn from(top: Expansion) -> Fraction {
+        Fraction { top, bottom: None }
     }
 }
 
 impl Fraction {
-    fn denominator(&self) -> Polynomial {
-        self.denominator
-            .clone()
-            .unwrap_or_else(|| Polynomial::ratio(1, 1))
+    fn new(top: Expansion, bottom: Expansion) -> Fraction {
+        let bottom = Some(bottom);
+        Fraction { top, bottom }
+    }
+
+    fn bottom(&self) -> Expansion {
+        (self.bottom.clone()).unwrap_or_else(|| Expansion::ratio(1, 1))
     }
 }
 
@@ -42,38 +42,38 @@ impl Expander<'_> {
         match &expr.kind {
             Kind::Brackets(inner) => self.fraction(inner),
             Kind::Sum(items) => {
-                items
-                    .iter()
-                    .try_fold(Polynomial::ratio(0, 1).into(), |sum, (subtracted, item)| {
-                        let summand = self.fraction(item)?;
-                        self.add_fractions(sum, summand, *subtracted, item.at)
-                    })
+                let mut sum = Expansion::ratio(0, 1).into();
+                for (subtracted, item) in items {
+                    let summand = self.fraction(item)?;
+                    sum = self.add_fractions(sum, summand, *subtracted, item.at)?;
+                }
+                Ok(sum)
             }
-            Kind::Product(items) => items.iter().try_fold(
-                Polynomial::ratio(1, 1).into(),
-                |product, (divides, item)| {
+            Kind::Product(items) => {
+                let mut product = Fraction::from(Expansion::ratio(1, 1));
+                for (divides, item) in items {
                     let mut factor = self.fraction(item)?;
-                    if *divides && factor.numerator.terms.is_empty() {
+                    if *divides && factor.top.numerator.0.is_empty() {
                         if item.names().is_empty() {
                             return fault(item.at, "this divides by zero");
                         }
                         // The condition that no divisor is zero leaves no solution, so any factor will do.
-                        factor = Polynomial::ratio(1, 1).into();
+                        factor = Expansion::ratio(1, 1).into();
                     } else if *divides {
-                        factor = Fraction {
-                            numerator: factor.denominator(),
-                            denominator: Some(factor.numerator),
-                        };
+                        factor = Fraction::new(factor.bottom(), factor.top);
                     }
-                    self.multiply_fractions(&product, &factor, item.at)
-                },
-            ),
+                    let top = self.multiply(&product.top, &factor.top, item.at)?;
+                    let bottom = self.multiply(&product.bottom(), &factor.bottom(), item.at)?;
+                    product = self.cancelled(top, bottom, item.at)?;
+                }
+                Ok(product)
+            }
             Kind::Power(base, exponent) => {
                 let (base, at) = (self.fraction(base)?, exponent.at);
                 let count = self.count(exponent, "an exponent")?;
-                let numerator = self.raise(&base.numerator, count, at)?;
-                let denominator = self.raise(&base.denominator(), count, at)?;
-                self.cancelled(numerator, denominator, at)
+                let top = self.raise(&base.top, count, at)?;
+                let bottom = self.raise(&base.bottom(), count, at)?;
+                self.cancelled(top, bottom, at)
             }
             _ => self.expand(expr).map(Fraction::from),
         }
@@ -86,93 +86,65 @@ impl Expander<'_> {
         subtract: bool,
         at: usize,
     ) -> Parsed<Fraction> {
-        if sum.denominator.is_none() && other.denominator.is_none() {
+        if sum.bottom.is_none() && other.bottom.is_none() {
             return self
-                .add(sum.numerator, other.numerator, subtract, at)
+                .add(sum.top, other.top, subtract, at)
                 .map(Fraction::from);
         }
         // With the denominators in the ratio a : b, the common one is b times the first.
-        let ratio = self.cancelled(sum.denominator(), other.denominator(), at)?;
-        let (a, b) = match (
-            &ratio.denominator,
-            self.quotient(&other.denominator(), &sum.denominator(), at)?,
-        ) {
-            (Some(_), Some(multiple)) => (Polynomial::ratio(1, 1), multiple),
-            _ => (ratio.numerator.clone(), ratio.denominator()),
+        let ratio = self.cancelled(sum.bottom(), other.bottom(), at)?;
+        let multiple = self.quotient(&other.bottom(), &sum.bottom(), at)?;
+        let (a, b) = match (&ratio.bottom, multiple) {
+            (Some(_), Some(multiple)) => (Expansion::ratio(1, 1), multiple),
+            _ => (ratio.top.clone(), ratio.bottom()),
         };
-        let (first, second) = (
-            self.multiply(&sum.numerator, &b, at)?,
-            self.multiply(&other.numerator, &a, at)?,
-        );
-        let numerator = self.add(first, second, subtract, at)?;
-        let denominator = self.multiply(&sum.denominator(), &b, at)?;
-        self.cancelled(numerator, denominator, at)
-    }
-
-    fn multiply_fractions(
-        &mut self,
-        left: &Fraction,
-        right: &Fraction,
-        at: usize,
-    ) -> Parsed<Fraction> {
-        let numerator = self.multiply(&left.numerator, &right.numerator, at)?;
-        let denominator = self.multiply(&left.denominator(), &right.denominator(), at)?;
-        self.cancelled(numerator, denominator, at)
+        let first = self.multiply(&sum.top, &b, at)?;
+        let second = self.multiply(&other.top, &a, at)?;
+        let top = self.add(first, second, subtract, at)?;
+        let bottom = self.multiply(&sum.bottom(), &b, at)?;
+        self.cancelled(top, bottom, at)
     }
 
     /// Divides if that is exact, and otherwise cancels the common powers of the variables.
     fn cancelled(
         &mut self,
-        mut numerator: Polynomial,
-        mut denominator: Polynomial,
+        mut top: Expansion,
+        mut bottom: Expansion,
         at: usize,
     ) -> Parsed<Fraction> {
-        if let Some(quotient) = self.quotient(&numerator, &denominator, at)? {
+        if let Some(quotient) = self.quotient(&top, &bottom, at)? {
             return Ok(quotient.into());
         }
-        let all = numerator
-            .terms
-            .keys()
-            .chain(denominator.terms.keys())
-            .copied();
-        let common = all
+        let all = top.numerator.0.keys().chain(bottom.numerator.0.keys());
+        let common = (all.copied())
             .reduce(|a, b| std::array::from_fn(|v| a[v].min(b[v])))
             .unwrap_or_default();
-        for polynomial in [&mut numerator, &mut denominator] {
-            let terms = std::mem::take(&mut polynomial.terms).into_iter();
-            polynomial.terms = terms
+        for terms in [&mut top.numerator.0, &mut bottom.numerator.0] {
+            *terms = (std::mem::take(terms).into_iter())
                 .map(|(e, c)| (std::array::from_fn(|v| e[v] - common[v]), c))
                 .collect();
         }
-        Ok(Fraction {
-            numerator,
-            denominator: Some(denominator),
-        })
+        Ok(Fraction::new(top, bottom))
     }
 
     /// Long division by leading terms; `None` if it leaves a remainder.
     fn quotient(
         &mut self,
-        dividend: &Polynomial,
-        divisor: &Polynomial,
+        dividend: &Expansion,
+        divisor: &Expansion,
         at: usize,
-    ) -> Parsed<Option<Polynomial>> {
-        let (lead, lead_coefficient) = divisor
-            .terms
-            .last_key_value()
-            .expect("a divisor is not zero");
-        let (mut rest, mut quotient) = (dividend.clone(), Polynomial::ratio(0, 1));
-        while let Some((top, coefficient)) = rest.terms.last_key_value() {
+    ) -> Parsed<Option<Expansion>> {
+        let (lead, lead_coefficient) =
+            (divisor.numerator.0.last_key_value()).expect("a divisor is not zero");
+        let (mut rest, mut quotient) = (dividend.clone(), Expansion::ratio(0, 1));
+        while let Some((top, coefficient)) = rest.numerator.0.last_key_value() {
             if top.iter().zip(lead).any(|(top, lead)| top < lead) {
                 return Ok(None);
             }
-            let exponents: Exponents = std::array::from_fn(|v| top[v] - lead[v]);
-            let numerator: BigInt = coefficient * &divisor.denominator * lead_coefficient.signum();
-            let step = Polynomial::monomial(
-                exponents,
-                numerator,
-                &rest.denominator * lead_coefficient.abs(),
-            );
+            let exponents = std::array::from_fn(|v| top[v] - lead[v]);
+            let factor = coefficient * &divisor.denominator * lead_coefficient.signum();
+            let step = Multivariate::monomial(exponents, factor);
+            let step = Expansion::new(step, &rest.denominator * lead_coefficient.abs());
             // No term of an exact quotient can raise the degree.
             if step.degree() + divisor.degree() > dividend.degree() {
                 return Ok(None);

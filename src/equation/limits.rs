@@ -1,6 +1,7 @@
 //! Limits on an equation. They lie far above real use, and make every refusal quick.
 
-pub const MAX_VARIABLES: usize = 12;
+pub use crate::math::MAX_VARIABLES;
+
 /// Of declared variables and parameters together.
 pub const MAX_NAMES: usize = 128;
 pub const MAX_CHARACTERS: usize = 20_000;

@@ -1,15 +1,12 @@
 //! One or more equations in the same variables.
 
-use std::collections::BTreeMap;
-
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::Term;
 use super::form::Equation;
 use super::permutation::SignedPermutation;
-use crate::math::{powers_up_to, primes_up_to};
+use crate::math::{CONSTANT, Multivariate, Term, powers_up_to, primes_up_to};
 
 /// The prime powers up to these limits are all that congruences are looked for at.
 const LAST_PRIME: u64 = 250;
@@ -21,53 +18,30 @@ pub struct System {
     equations: Vec<Equation>,
 }
 
-/// Adds up like terms, and sorts them by falling exponents.
-fn collected(terms: impl Iterator<Item = Term>) -> Vec<Term> {
-    let mut sums: BTreeMap<Vec<u32>, BigInt> = BTreeMap::new();
-    for term in terms {
-        *sums.entry(term.exponents).or_default() += term.coefficient;
-    }
-    let nonzero = sums.into_iter().rev().filter(|(_, sum)| !sum.is_zero());
-    nonzero
-        .map(|(exponents, coefficient)| Term {
-            coefficient,
-            exponents,
-        })
-        .collect()
-}
-
 impl System {
     pub(super) fn new(mut equations: Vec<Equation>) -> System {
-        if equations.len() > 1 {
-            // Symmetries compare the equations with each other, so each loses its common factor.
-            for equation in &mut equations {
-                let content = (equation.terms().iter())
-                    .fold(BigInt::zero(), |gcd, term| gcd.gcd(&term.coefficient));
-                let divided = |term: &Term| Term {
-                    coefficient: &term.coefficient / &content,
-                    ..term.clone()
-                };
-                *equation = equation.with_terms(equation.terms().iter().map(divided).collect());
-            }
-            let mut kept: Vec<Equation> = Vec::new();
-            for equation in equations
-                .iter()
-                .filter(|equation| !equation.terms().is_empty())
-            {
-                if !kept
-                    .iter()
-                    .any(|earlier| earlier.is_equivalent_to(equation))
-                {
-                    kept.push(equation.clone());
-                }
-            }
-            equations = if kept.is_empty() {
-                vec![equations.remove(0)]
-            } else {
-                kept
-            };
+        if equations.len() == 1 {
+            return System { equations };
         }
-        System { equations }
+        let mut kept: Vec<Equation> = Vec::new();
+        for equation in &equations {
+            let terms = equation.terms();
+            if terms.is_empty() || kept.iter().any(|other| other.is_equivalent_to(equation)) {
+                continue;
+            }
+            // Symmetries compare the equations with each other, so each loses its common factor.
+            let content =
+                (terms.iter()).fold(BigInt::zero(), |gcd, term| gcd.gcd(&term.coefficient));
+            let mut terms = terms.to_vec();
+            terms
+                .iter_mut()
+                .for_each(|term| term.coefficient /= &content);
+            kept.push(equation.with_terms(terms));
+        }
+        if kept.is_empty() {
+            kept.push(equations.remove(0));
+        }
+        System { equations: kept }
     }
 
     pub fn equations(&self) -> &[Equation] {
@@ -103,25 +77,12 @@ impl System {
         if let [only] = &self.equations[..] {
             return only.terms().to_vec();
         }
-        let product = |a: &Term, b: &Term| Term {
-            coefficient: &a.coefficient * &b.coefficient,
-            exponents: a
-                .exponents
-                .iter()
-                .zip(&b.exponents)
-                .map(|(a, b)| a + b)
-                .collect(),
-        };
-        collected(
-            self.equations
-                .iter()
-                .map(Equation::terms)
-                .flat_map(|terms| {
-                    terms
-                        .iter()
-                        .flat_map(move |a| terms.iter().map(move |b| product(a, b)))
-                }),
-        )
+        let mut sum = Multivariate::default();
+        for equation in &self.equations {
+            let own = Multivariate::from_terms(equation.terms());
+            sum.add_multiple(&own.times(&own), CONSTANT, &BigInt::one());
+        }
+        sum.into_terms(self.variables().len())
     }
 
     /// One equation with the same solutions in a box: F₁ + K·F₂ + K²·F₃ + ….
@@ -149,16 +110,12 @@ impl System {
                 e.terms().iter().map(Term::degree).max(),
             ))
         });
-        let weights = std::iter::successors(Some(BigInt::one()), |weight| Some(weight * &base));
-        let weighted = equations
-            .iter()
-            .zip(weights)
-            .flat_map(|(equation, weight)| {
-                (equation.terms().iter()).map(move |term| Term {
-                    coefficient: &term.coefficient * &weight,
-                    ..term.clone()
-                })
-            });
-        equations[0].with_terms(collected(weighted))
+        let (mut sum, mut weight) = (Multivariate::default(), BigInt::one());
+        for equation in &equations {
+            let own = Multivariate::from_terms(equation.terms());
+            sum.add_multiple(&own, CONSTANT, &weight);
+            weight *= &base;
+        }
+        equations[0].with_terms(sum.into_terms(ranges.len()))
     }
 }

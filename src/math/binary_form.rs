@@ -4,6 +4,7 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::modular::{big_residue, mul_mod};
+use super::roots::value_at;
 
 /// The i-th coefficient is that of pⁱ·qⁿ⁻ⁱ, at the point (p, q).
 #[derive(Debug, Clone)]
@@ -29,10 +30,7 @@ impl BinaryForm {
     }
 
     pub fn value(&self, [p, q]: [i128; 2]) -> BigInt {
-        self.at_second(q)
-            .into_iter()
-            .rev()
-            .fold(BigInt::ZERO, |sum, c| sum * p + c)
+        value_at(&self.at_second(q), p)
     }
 
     pub fn modulo(&self, modulus: u64) -> BinaryFormModulo {

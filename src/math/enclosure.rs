@@ -3,8 +3,6 @@
 //! They use only +, −, × and ÷, so every machine gets the same bits. Stored pages of two forms depend on those
 //! bits: a change to any result needs a new definition of pages.
 
-use super::polynomial::shift;
-
 /// Rounding moves the value of a polynomial by less than 5·10⁻¹⁵ of the sizes of its terms.
 const ROUNDING: f64 = 2e-14;
 /// The radius of an interval is widened by this share, which is far more than its rounding error.
@@ -16,7 +14,11 @@ pub fn enclose_values(coefficients: &[f64], (low, high): (f64, f64)) -> (f64, f6
     let centre = (low + high) / 2.0;
     let radius = (high - centre).max(centre - low) * (1.0 + MARGIN);
     let mut shifted = coefficients.to_vec();
-    shift(&mut shifted, |higher| centre * higher);
+    for done in 0..shifted.len() {
+        for index in (done..shifted.len() - 1).rev() {
+            shifted[index] += centre * shifted[index + 1];
+        }
+    }
     let size = |coefficients: &[f64], x: f64| {
         (coefficients.iter().rev()).fold(0.0, |sum, c| sum * x + c.abs())
     };

@@ -52,29 +52,24 @@ pub struct Interval {
 }
 
 impl Interval {
+    pub fn new(low: End, high: End) -> Interval {
+        Interval { low, high }
+    }
+
     pub fn point(value: BigInt) -> Interval {
         Interval::between(value.clone(), value)
     }
 
     pub fn between<T: Into<BigInt>>(low: T, high: T) -> Interval {
-        Interval {
-            low: End::at(low),
-            high: End::at(high),
-        }
+        Interval::new(End::at(low), End::at(high))
     }
 
     pub fn at_least(low: impl Into<BigInt>) -> Interval {
-        Interval {
-            low: End::at(low),
-            high: End::Infinity,
-        }
+        Interval::new(End::at(low), End::Infinity)
     }
 
     pub fn at_most(high: impl Into<BigInt>) -> Interval {
-        Interval {
-            low: End::MinusInfinity,
-            high: End::at(high),
-        }
+        Interval::new(End::MinusInfinity, End::at(high))
     }
 
     /// Both ends, if they are finite.
@@ -87,10 +82,7 @@ impl Interval {
 
     pub fn intersection(&self, other: &Interval) -> Option<Interval> {
         let (low, high) = ((&self.low).max(&other.low), (&self.high).min(&other.high));
-        (low <= high).then(|| Interval {
-            low: low.clone(),
-            high: high.clone(),
-        })
+        (low <= high).then(|| Interval::new(low.clone(), high.clone()))
     }
 
     pub fn negated(&self) -> Interval {
@@ -98,10 +90,7 @@ impl Interval {
     }
 
     pub fn plus(&self, other: &Interval) -> Interval {
-        Interval {
-            low: self.low.plus(&other.low),
-            high: self.high.plus(&other.high),
-        }
+        Interval::new(self.low.plus(&other.low), self.high.plus(&other.high))
     }
 
     pub fn times(&self, other: &Interval) -> Interval {

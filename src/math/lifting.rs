@@ -15,16 +15,11 @@ pub struct Class {
 ///
 /// The coefficients are residues modulo `power`, which is below 2⁶³.
 pub fn root_classes(coefficients: Vec<u64>, prime: u64, power: u64, classes: &mut Vec<Class>) {
-    descend(
-        coefficients,
-        prime,
-        power,
-        Class {
-            residue: 0,
-            modulus: 1,
-        },
-        classes,
-    );
+    let all = Class {
+        residue: 0,
+        modulus: 1,
+    };
+    descend(coefficients, prime, power, all, classes);
 }
 
 /// `f` is the polynomial on `class`, as a function of the number of steps. For each root r modulo p,

@@ -1,4 +1,21 @@
-//! Primes, modular arithmetic, exact polynomials, and small helpers for counts and ranges.
+//! The mathematics that knows nothing of searches: one file for each object.
+//!
+//! | file | job |
+//! |---|---|
+//! | `modular` | Arithmetic modulo a 64-bit number; small primes; remainders without division. |
+//! | `chinese` | The Chinese remainder theorem. |
+//! | `large_prime` | Whether a number beyond 64 bits is prime. |
+//! | `polynomial` | A polynomial in one variable, and the integers at which it has given values. |
+//! | `roots` | Its integer roots, by bisection between its turning points. |
+//! | `prime_roots`, `lifting` | Its roots modulo a prime, and modulo a prime power. |
+//! | `rational_roots` | Its rational roots. |
+//! | `cancelling` | The solutions of a·xⁿ + b·yⁿ = 0. |
+//! | `binary_form` | A homogeneous polynomial in two variables. |
+//! | `multivariate`, `term` | A polynomial in several variables: its algebra, and its values. |
+//! | `interval` | Intervals of integers, exactly. |
+//! | `span` | The same in floating point, rounded outwards. |
+//! | `enclosure` | Bounds on polynomials and roots for real numbers. |
+//! | `ranges`, `counting` | The parts and pairs of a range; the middle step of a counting sort. |
 
 // Until the engines have adopted the shared types.
 #![allow(dead_code, unused_imports)]
@@ -19,6 +36,7 @@ mod ranges;
 mod rational_roots;
 mod roots;
 mod span;
+mod term;
 #[cfg(test)]
 mod tests;
 
@@ -31,10 +49,11 @@ pub use interval::{End, Interval};
 pub use large_prime::is_large_prime;
 pub use lifting::{Class, root_classes};
 pub use modular::*;
-pub use multivariate::{Nested, Term};
+pub use multivariate::{CONSTANT, MAX_VARIABLES, Multivariate};
 pub use polynomial::Polynomial;
 pub use prime_roots::roots_mod_prime;
-pub use ranges::{equal_part, share_of};
+pub use ranges::{equal_part, pairs_below, share_of};
 pub use rational_roots::rational_roots;
 pub use roots::{Whole, integer_roots};
 pub use span::Span;
+pub use term::{ModularForm, Nested, Term};

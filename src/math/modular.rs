@@ -85,7 +85,7 @@ pub fn next_prime(start: u64) -> u64 {
 }
 
 pub fn primes_up_to(limit: u64) -> impl Iterator<Item = u64> {
-    primes_from(2).take_while(move |&prime| prime <= limit)
+    num_prime::nt_funcs::primes(limit).into_iter()
 }
 
 /// The powers of `prime` up to `limit`, from the first on.

@@ -1,105 +1,91 @@
-//! Polynomials in several variables, as lists of terms.
+//! Sums and products of polynomials in several variables.
+
+use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
+use num_traits::Zero;
 
-use super::interval::Interval;
+use super::term::Term;
 
-/// A monomial with its non-zero coefficient.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Term {
-    pub coefficient: BigInt,
-    /// One for each variable of the equation.
-    pub exponents: Vec<u32>,
-}
+pub const MAX_VARIABLES: usize = 12;
 
-impl Term {
+/// One for each variable. The reader's limit on the degree is so low that the sum of two fits.
+pub type Exponents = [u8; MAX_VARIABLES];
+pub const CONSTANT: Exponents = [0; MAX_VARIABLES];
+
+/// The coefficient of each monomial. None is zero.
+#[derive(Debug, Clone, Default)]
+pub struct Multivariate(pub BTreeMap<Exponents, BigInt>);
+
+impl Multivariate {
+    pub fn monomial(exponents: Exponents, coefficient: BigInt) -> Multivariate {
+        let term = (!coefficient.is_zero()).then_some((exponents, coefficient));
+        Multivariate(term.into_iter().collect())
+    }
+
+    pub fn variable(index: usize) -> Multivariate {
+        Multivariate::monomial(std::array::from_fn(|v| u8::from(v == index)), 1.into())
+    }
+
+    /// No two of the terms are alike.
+    pub fn from_terms(terms: &[Term]) -> Multivariate {
+        let padded =
+            |term: &Term| std::array::from_fn(|v| term.exponents.get(v).map_or(0, |&e| e as u8));
+        let entry = |term: &Term| (padded(term), term.coefficient.clone());
+        Multivariate(terms.iter().map(entry).collect())
+    }
+
+    /// By falling exponents, with an exponent for each of so many variables.
+    pub fn into_terms(self, variables: usize) -> Vec<Term> {
+        let term = |(exponents, coefficient): (Exponents, BigInt)| Term {
+            coefficient,
+            exponents: exponents[..variables].iter().map(|&e| e.into()).collect(),
+        };
+        self.0.into_iter().rev().map(term).collect()
+    }
+
     pub fn degree(&self) -> u32 {
-        self.exponents.iter().sum()
+        let degree = |exponents: &Exponents| exponents.iter().map(|&e| u32::from(e)).sum();
+        self.0.keys().map(degree).max().unwrap_or(0)
     }
 
-    /// The indices of the variables that occur, rising.
-    pub fn variables(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.exponents.len()).filter(|&variable| self.exponents[variable] > 0)
+    /// Adds `other`, times the monomial with these exponents and the coefficient `factor`.
+    pub fn add_multiple(&mut self, other: &Multivariate, exponents: Exponents, factor: &BigInt) {
+        for (own, coefficient) in &other.0 {
+            let monomial = std::array::from_fn(|v| own[v] + exponents[v]);
+            let sum = self.0.entry(monomial).or_default();
+            *sum += coefficient * factor;
+            if sum.is_zero() {
+                self.0.remove(&monomial);
+            }
+        }
     }
 
-    /// `tuple` holds all variables of the equation.
-    pub fn evaluate(&self, tuple: &[i128]) -> BigInt {
-        self.variables()
-            .fold(self.coefficient.clone(), |product, variable| {
-                product * BigInt::from(tuple[variable]).pow(self.exponents[variable])
-            })
+    pub fn times(&self, other: &Multivariate) -> Multivariate {
+        let mut product = Multivariate::default();
+        for (&exponents, coefficient) in &self.0 {
+            product.add_multiple(other, exponents, coefficient);
+        }
+        product
     }
 
-    /// The least and greatest value on a box, exactly.
-    pub fn enclose(&self, ranges: &[Interval]) -> Interval {
-        self.variables().fold(
-            Interval::point(self.coefficient.clone()),
-            |product, variable| product.times(&ranges[variable].pow(self.exponents[variable])),
-        )
-    }
-
-    /// The monomial without its coefficient, such as `x^2*y`.
-    pub fn monomial(&self, names: &[String]) -> String {
-        let power = |variable: usize| match self.exponents[variable] {
-            1 => names[variable].clone(),
-            exponent => format!("{}^{exponent}", names[variable]),
-        };
-        self.variables().map(power).collect::<Vec<_>>().join("*")
-    }
-}
-
-/// A polynomial in N outer variables, whose coefficients are polynomials in the other, inner ones. It serves to
-/// substitute many values for the inner variables. With x outer, 3·x²·y + x²·z is (3·y + z)·x².
-#[derive(Debug, Clone)]
-pub struct Nested<T, const N: usize>(Vec<NestedTerm<T, N>>);
-
-#[derive(Debug, Clone)]
-struct NestedTerm<T, const N: usize> {
-    coefficient: T,
-    outer: [usize; N],
-    /// Each inner variable that occurs, with its exponent.
-    inner: Vec<(usize, u32)>,
-}
-
-impl<T: Clone, const N: usize> Nested<T, N> {
-    /// `convert` takes a coefficient into the ring of the calculation. An outer variable that the terms do
-    /// not have counts as one with the exponent 0.
-    pub fn new<'a>(
-        terms: impl IntoIterator<Item = &'a Term>,
-        outer: [usize; N],
-        convert: impl Fn(&BigInt) -> T,
-    ) -> Self {
-        let nested = |term: &Term| NestedTerm {
-            coefficient: convert(&term.coefficient),
-            outer: outer.map(|v| term.exponents.get(v).map_or(0, |&e| e as usize)),
-            inner: (term.variables().filter(|v| !outer.contains(v)))
-                .map(|v| (v, term.exponents[v]))
-                .collect(),
-        };
-        Nested(terms.into_iter().map(nested).collect())
-    }
-
-    /// For each term, the exponents of the outer variables.
-    pub fn exponents(&self) -> impl ExactSizeIterator<Item = [usize; N]> {
-        self.0.iter().map(|term| term.outer)
-    }
-
-    /// The degree in each outer variable.
-    pub fn degrees(&self) -> [usize; N] {
-        std::array::from_fn(|k| self.exponents().map(|e| e[k]).max().unwrap_or(0))
-    }
-
-    /// For each term, its outer exponents and the value of the rest. `times_power(product, variable, exponent)`
-    /// multiplies by a power of the value of an inner variable.
-    #[inline]
-    pub fn substituted(
-        &self,
-        times_power: impl Fn(T, usize, u32) -> T,
-    ) -> impl Iterator<Item = ([usize; N], T)> {
-        self.0.iter().map(move |term| {
-            let step = |product, &(variable, exponent)| times_power(product, variable, exponent);
-            let value = term.inner.iter().fold(term.coefficient.clone(), step);
-            (term.outer, value)
-        })
+    /// After a linear change of two variables: variable `pair[i]` is replaced by `rows[i][0]` times the first of
+    /// the pair plus `rows[i][1]` times the second.
+    pub fn with_pair_replaced(&self, pair: [usize; 2], rows: [[i128; 2]; 2]) -> Multivariate {
+        let powers = rows.map(|row| {
+            let mut linear = Multivariate::default();
+            for (v, factor) in pair.into_iter().zip(row) {
+                linear.add_multiple(&Multivariate::variable(v), CONSTANT, &factor.into());
+            }
+            let one = Multivariate::monomial(CONSTANT, 1.into());
+            let all = std::iter::successors(Some(one), |power| Some(power.times(&linear)));
+            Vec::from_iter(all.take(self.degree() as usize + 1))
+        });
+        let mut sum = Multivariate::default();
+        for (&(mut others), coefficient) in &self.0 {
+            let [i, j] = pair.map(|v| usize::from(std::mem::take(&mut others[v])));
+            sum.add_multiple(&powers[0][i].times(&powers[1][j]), others, coefficient);
+        }
+        sum
     }
 }

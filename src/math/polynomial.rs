@@ -1,10 +1,9 @@
 //! Integer polynomials in one variable, inverted exactly by bisection on monotone pieces.
 
 use num_bigint::BigInt;
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{ToPrimitive, Zero};
 
-/// An inclusive range of integers.
-type Interval = (i128, i128);
+use super::roots::{first_where, monotone_pieces, value_at};
 
 #[derive(Debug, Clone)]
 pub struct Polynomial {
@@ -38,7 +37,7 @@ impl Polynomial {
     pub fn evaluate(&self, x: i128) -> BigInt {
         match self.evaluate_narrow(x) {
             Some(value) => value.into(),
-            None => (self.coefficients.iter().rev()).fold(BigInt::zero(), |sum, c| sum * x + c),
+            None => value_at(&self.coefficients, x),
         }
     }
 
@@ -54,43 +53,26 @@ impl Polynomial {
         }
     }
 
-    /// p(x + 1) − p(x).
-    fn difference(&self) -> Polynomial {
-        let mut shifted = self.coefficients.clone();
-        shift(&mut shifted, BigInt::clone);
-        shifted.pop();
-        let pairs = shifted.iter().zip(&self.coefficients);
-        Polynomial::new(pairs.map(|(new, old)| new - old).collect())
-    }
-
-    /// Disjoint intervals that cover `range`, on each of which the polynomial is monotone.
-    ///
-    /// A piece ends where p(x + 1) − p(x) changes sign. That has a lower degree, so its own
-    /// monotone pieces come by recursion, and bisection finds the one change of sign that each can
-    /// hold.
-    pub fn monotone_pieces(&self, (low, high): Interval) -> Vec<Interval> {
-        if self.coefficients.len() <= 2 || high - low <= 1 {
-            return vec![(low, high)];
-        }
-        let slope = self.difference();
-        let falls = |x: i128| slope.evaluate(x).is_negative();
-        let mut starts = vec![low];
-        for (from, to) in slope.monotone_pieces((low, high - 1)) {
-            let at_start = falls(from);
-            if from > low && at_start != falls(from - 1) {
-                starts.push(from);
-            }
-            let turn = first_where((from, to), |x| falls(x) != at_start);
-            if turn <= to {
-                starts.push(turn);
-            }
-        }
-        starts.push(high + 1);
-        starts.windows(2).map(|s| (s[0], s[1] - 1)).collect()
+    /// Rising, disjoint ranges that cover `range`, on the integers of each of which the polynomial is monotone.
+    pub fn monotone_pieces(&self, range: (i128, i128)) -> Vec<(i128, i128)> {
+        let mut pieces = monotone_pieces(&self.coefficients, range);
+        // Those are also cut where a derivative turns, as x³ is at 0. Fewer pieces need fewer preimages.
+        pieces.dedup_by(|later, kept| {
+            let values = [kept.0, kept.1, later.0, later.1].map(|x| self.evaluate(x));
+            let joins = values.is_sorted() || values.iter().rev().is_sorted();
+            kept.1 = if joins { later.1 } else { kept.1 };
+            joins
+        });
+        pieces
     }
 
     /// The integers of a monotone piece at which `least <= p(x) <= most`.
-    pub fn preimage(&self, piece: Interval, least: &BigInt, most: &BigInt) -> Option<Interval> {
+    pub fn preimage(
+        &self,
+        piece: (i128, i128),
+        least: &BigInt,
+        most: &BigInt,
+    ) -> Option<(i128, i128)> {
         let rises = self.evaluate(piece.0) <= self.evaluate(piece.1);
         let too_low = |x: i128| self.compare(x, least).is_lt();
         let too_high = |x: i128| self.compare(x, most).is_gt();
@@ -102,28 +84,4 @@ impl Polynomial {
         let first = first_where(piece, |x| !before(x));
         (!after(first)).then(|| (first, first_where((first, piece.1), after) - 1))
     }
-}
-
-/// Turns the coefficients of p(x) into those of p(x + c). `times` multiplies by c.
-pub(super) fn shift<T: std::ops::AddAssign>(coefficients: &mut [T], times: impl Fn(&T) -> T) {
-    for done in 0..coefficients.len() {
-        for index in (done..coefficients.len() - 1).rev() {
-            let carried = times(&coefficients[index + 1]);
-            coefficients[index] += carried;
-        }
-    }
-}
-
-/// The first integer of the range at which a test that stays true holds, or one past its end.
-fn first_where((mut low, high): Interval, holds: impl Fn(i128) -> bool) -> i128 {
-    let mut end = high + 1;
-    while low < end {
-        let middle = low + (end - low) / 2;
-        if holds(middle) {
-            end = middle;
-        } else {
-            low = middle + 1;
-        }
-    }
-    low
 }

@@ -1,4 +1,4 @@
-//! Cuts a range into equal parts.
+//! The equal parts of a range, and the pairs of its numbers.
 
 use std::ops::Range;
 
@@ -14,4 +14,9 @@ pub fn share_of(whole: &Range<u128>, part: u64, parts: u64) -> Range<u128> {
     let (total, parts) = (whole.end - whole.start, u128::from(parts));
     let start = |part: u128| whole.start + total / parts * part + (total % parts).min(part);
     start(part.into())..start(u128::from(part) + 1)
+}
+
+/// Each (a, b) with a < b < `count`, by rising b.
+pub fn pairs_below(count: usize) -> impl Iterator<Item = (usize, usize)> {
+    (1..count).flat_map(|b| (0..b).map(move |a| (a, b)))
 }

@@ -1,4 +1,5 @@
-//! The integer roots of a polynomial in one variable, in 128-bit or unbounded integers.
+//! The integer roots of a polynomial in one variable, and the pieces on which it is monotone, in 128-bit or
+//! unbounded integers.
 
 use num_bigint::BigInt;
 use num_integer::{Integer, Roots};
@@ -57,15 +58,14 @@ pub fn integer_roots<T: Whole>(
             }
         }
         polynomial => {
-            let mut near = Vec::from_iter(
-                brackets(polynomial, low, high)
-                    .into_iter()
-                    .flat_map(|k| [k, high.min(k + 1)]),
-            );
-            near.sort_unstable();
-            near.dedup();
-            near.into_iter()
-                .for_each(|x| keep(value_at(polynomial, x).is_zero().then_some(x)));
+            let sign = |x: i128| value_at(polynomial, x).signum();
+            for piece in monotone_pieces(polynomial, (low, high)) {
+                let root = match sign(piece.0).is_zero() {
+                    true => Some(piece.0),
+                    false => first_change(piece, sign),
+                };
+                keep(root.filter(|&x| sign(x).is_zero()));
+            }
         }
     }
 }
@@ -82,45 +82,49 @@ fn exact_quotient<T: Whole>(dividend: &T, divisor: &T) -> Option<i128> {
     remainder.is_zero().then(|| quotient.to_i128())?
 }
 
-fn value_at<T: Whole>(coefficients: &[T], x: i128) -> T {
+pub(super) fn value_at<T: Whole>(coefficients: &[T], x: i128) -> T {
     (coefficients.iter().rev()).fold(T::zero(), |sum, c| sum * x.into() + c.clone())
 }
 
-/// Rising integers k such that each real root in the range lies in some [k, k + 1].
+/// Rising, disjoint ranges that cover `range`. From the one end of each to the other, the polynomial is monotone.
 ///
-/// Between the brackets of its derivative a polynomial is monotone, so bisection finds its one root there.
-fn brackets<T: Whole>(coefficients: &[T], low: i128, high: i128) -> Vec<i128> {
-    if coefficients.len() < 2 {
-        return Vec::new();
+/// The derivative has a lower degree, so its own pieces come by recursion. In each it changes its sign at most
+/// once, and bisection finds where.
+pub(super) fn monotone_pieces<T: Whole>(
+    coefficients: &[T],
+    range: (i128, i128),
+) -> Vec<(i128, i128)> {
+    if coefficients.len() <= 2 {
+        return vec![range];
     }
-    let derivative = Vec::from_iter(
-        (1..)
-            .zip(&coefficients[1..])
-            .map(|(power, c)| c.clone() * T::from(power)),
-    );
-    let turns = brackets(&derivative, low, high);
-    let sign = |x: i128| value_at(coefficients, x).signum();
-    let (mut found, mut start) = (turns.clone(), low);
-    for end in turns.into_iter().chain([high]) {
-        if start <= end {
-            let (first_sign, mut last) = (sign(start), end);
-            if first_sign.is_zero() {
-                found.push(start);
-            } else if sign(end) != first_sign {
-                while last - start > 1 {
-                    let middle = start.midpoint(last);
-                    if sign(middle) == first_sign {
-                        start = middle
-                    } else {
-                        last = middle
-                    }
-                }
-                found.push(start);
-            }
+    let powers = (1..).zip(&coefficients[1..]);
+    let derivative = Vec::from_iter(powers.map(|(power, c)| c.clone() * T::from(power)));
+    let mut pieces = Vec::new();
+    for (from, to) in monotone_pieces(&derivative, range) {
+        match first_change((from, to), |x| value_at(&derivative, x).is_negative()) {
+            Some(turn) => pieces.extend([(from, turn - 1), (turn, to)]),
+            None => pieces.push((from, to)),
         }
-        start = end + 1;
     }
-    found.sort_unstable();
-    found.dedup();
-    found
+    pieces
+}
+
+/// The first integer at which a monotone function differs from its value at `low`.
+fn first_change<V: Eq>((low, high): (i128, i128), value: impl Fn(i128) -> V) -> Option<i128> {
+    let first = value(low);
+    (value(high) != first).then(|| first_where((low + 1, high - 1), |x| value(x) != first))
+}
+
+/// The first integer of the range at which a test that stays true holds, or one past its end.
+pub(super) fn first_where((mut low, high): (i128, i128), holds: impl Fn(i128) -> bool) -> i128 {
+    let mut end = high + 1;
+    while low < end {
+        let middle = low + (end - low) / 2;
+        if holds(middle) {
+            end = middle;
+        } else {
+            low = middle + 1;
+        }
+    }
+    low
 }

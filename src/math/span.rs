@@ -17,18 +17,13 @@ pub struct Span {
 }
 
 impl Span {
-    pub const ANY: Span = Span {
-        low: f64::NEG_INFINITY,
-        high: f64::INFINITY,
-    };
-    pub const ZERO: Span = Span {
-        low: 0.0,
-        high: 0.0,
-    };
-    pub const ONE: Span = Span {
-        low: 1.0,
-        high: 1.0,
-    };
+    pub const ANY: Span = Span::new(f64::NEG_INFINITY, f64::INFINITY);
+    pub const ZERO: Span = Span::new(0.0, 0.0);
+    pub const ONE: Span = Span::new(1.0, 1.0);
+
+    pub const fn new(low: f64, high: f64) -> Span {
+        Span { low, high }
+    }
 
     /// From two ends that may each have been rounded once.
     #[inline]
@@ -77,10 +72,7 @@ impl Span {
     }
 
     pub fn negated(self) -> Span {
-        Span {
-            low: -self.high,
-            high: -self.low,
-        }
+        Span::new(-self.high, -self.low)
     }
 
     #[inline]
@@ -108,17 +100,14 @@ impl Span {
         // A quotient of integers below 2⁵³ is never rounded past an integer that it is not.
         let (a, b) = (self.low / divisor.low, self.low / divisor.high);
         let (c, d) = (self.high / divisor.low, self.high / divisor.high);
-        Span {
-            low: a.min(b).min(c).min(d).floor(),
-            high: a.max(b).max(c).max(d).ceil(),
-        }
+        Span::new(
+            a.min(b).min(c).min(d).floor(),
+            a.max(b).max(c).max(d).ceil(),
+        )
     }
 
     pub fn abs(self) -> Span {
-        Span {
-            low: self.low.max(-self.high).max(0.0),
-            high: self.high.max(-self.low),
-        }
+        Span::new(self.low.max(-self.high).max(0.0), self.high.max(-self.low))
     }
 
     pub fn pow(self, exponent: u32) -> Span {
@@ -129,15 +118,9 @@ impl Span {
         };
         // Powers rise with their base, so each end can be raised on its own.
         let raised = |end: f64| {
-            let end = Span {
-                low: end.min(f64::MAX),
-                high: end.max(f64::MIN),
-            };
+            let end = Span::new(end.min(f64::MAX), end.max(f64::MIN));
             (0..exponent).fold(Span::ONE, |power, _| power.times(end))
         };
-        Span {
-            low: raised(base.low).low,
-            high: raised(base.high).high,
-        }
+        Span::new(raised(base.low).low, raised(base.high).high)
     }
 }

@@ -24,6 +24,29 @@ fn preimages_equal_a_plain_scan() {
 }
 
 #[test]
+fn integer_roots_equal_a_plain_scan() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    for _ in 0..5000 {
+        // Factors a·x − b with small a and b give multiple roots, and several between two integers.
+        let mut coefficients = vec![rng.i128(1..4)];
+        for _ in 0..rng.usize(1..8) {
+            let (a, b, mut lower) = (rng.i128(-3..=3), rng.i128(-9..=9), 0);
+            coefficients.push(0);
+            for c in &mut coefficients {
+                (*c, lower) = (a * lower - b * *c, *c);
+            }
+        }
+        coefficients[0] += rng.i128(-1..=1) * rng.i128(0..2);
+        let (low, high, mut roots) = (rng.i128(-12..=0), rng.i128(0..12), Vec::new());
+        integer_roots(&coefficients, (low, high), &mut roots);
+        roots.sort_unstable();
+        let found = roots.into_iter().flat_map(|(first, last)| first..=last);
+        let is_root = |&x: &i128| coefficients.iter().rfold(0, |sum, c| sum * x + c) == 0;
+        assert!(found.eq((low..=high).filter(is_root)), "{coefficients:?}");
+    }
+}
+
+#[test]
 fn roots_are_exact_beyond_128_bits() {
     let ninth = Polynomial::from_terms([(&BigInt::from(3), 9)]);
     let root = 10i128.pow(30) + 7;
@@ -197,7 +220,7 @@ fn remainders_by_multiplication_are_exact_to_their_limit() {
 }
 
 #[test]
-fn a_nested_polynomial_has_the_values_of_its_terms() {
+fn each_shape_of_a_polynomial_has_the_values_of_its_terms() {
     let terms = [(3, [2, 1, 0]), (-5, [2, 0, 3]), (7, [0, 0, 0])].map(|(c, exponents)| Term {
         coefficient: c.into(),
         exponents: exponents.into(),
@@ -209,6 +232,19 @@ fn a_nested_polynomial_has_the_values_of_its_terms() {
     for (([of_x, _], value), term) in values.zip(&terms) {
         assert_eq!(value * tuple[0].pow(of_x as u32), term.evaluate(&tuple));
     }
+    let value = |terms: &[Term], tuple| {
+        terms
+            .iter()
+            .map(|term| term.evaluate(tuple))
+            .sum::<BigInt>()
+    };
+    let residue = big_residue(&value(&terms, &tuple), 1009);
+    assert_eq!(ModularForm::new(&terms, 1009).evaluate(&tuple), residue);
+    let replaced = Multivariate::from_terms(&terms).with_pair_replaced([2, 0], [[2, -1], [0, 3]]);
+    assert_eq!(
+        value(&replaced.into_terms(3), &tuple),
+        value(&terms, &[33, -4, 1])
+    );
 }
 
 #[test]

@@ -8,13 +8,14 @@ use super::fault::{Parsed, fault};
 use super::statements::Statements;
 use super::syntax::{Expr, Kind};
 use super::{logic, parser};
-use crate::equation::Term;
+
 use crate::equation::condition::{Condition, Relation};
 use crate::equation::expand::Expander;
 use crate::equation::form::Equation;
 use crate::equation::formula::{Formula, Scope};
 use crate::equation::limits::{MAX_EQUATIONS, MAX_NAMES, MAX_SYSTEM_TERMS, MAX_VARIABLES};
 use crate::equation::system::System;
+use crate::math::pairs_below;
 use crate::{Error, Result};
 
 /// An equation or a system as it was written. Its parameters have no values yet.
@@ -131,23 +132,11 @@ impl WrittenSystem {
                 .map(|side| expander.fraction(side))
                 .collect::<Parsed<Vec<_>>>()?;
             // All pairs of a chain are equated, so that its sides can trade places.
-            for (left, right) in
-                (1..sides.len()).flat_map(|right| (0..right).map(move |left| (left, right)))
-            {
+            for (left, right) in pairs_below(sides.len()) {
                 let at = chain[right].at;
                 let difference =
                     expander.add_fractions(sides[left].clone(), sides[right].clone(), true, at)?;
-                let terms = Vec::from_iter(difference.numerator.terms.into_iter().rev().map(
-                    |(exponents, coefficient)| {
-                        Term {
-                            coefficient,
-                            exponents: exponents[..self.variables.len()]
-                                .iter()
-                                .map(|&e| e.into())
-                                .collect(),
-                        }
-                    },
-                ));
+                let terms = difference.top.numerator.into_terms(self.variables.len());
                 all_terms += terms.len();
                 if equations.len() == MAX_EQUATIONS
                     || !equations.is_empty() && all_terms > MAX_SYSTEM_TERMS

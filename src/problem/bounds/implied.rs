@@ -33,10 +33,7 @@ pub fn finite_ranges(system: &System, asked: &[(i128, i128)]) -> Result<Option<V
     };
     let mut ranges: Vec<_> = asked
         .iter()
-        .map(|&(low, high)| Interval {
-            low: end(low),
-            high: end(high),
-        })
+        .map(|&(low, high)| Interval::new(end(low), end(high)))
         .collect();
     // One variable's range may rest on another's, so a chain of them needs a round for each.
     for _ in free.iter().filter(|&&free| free) {
@@ -152,10 +149,10 @@ fn confine(
         };
         let high = last_where(|start| possible(Interval::at_least(start)));
         let low = last_where(|start| possible(Interval::at_most(-start)));
-        let kept = Interval {
-            low: low.map_or(End::MinusInfinity, |low| End::at(-low)),
-            high: high.map_or(End::Infinity, End::at),
-        };
+        let kept = Interval::new(
+            low.map_or(End::MinusInfinity, |low| End::at(-low)),
+            high.map_or(End::Infinity, End::at),
+        );
         ranges[variable] = ranges[variable].intersection(&kept)?;
     }
     Some(ranges)
