@@ -1,4 +1,6 @@
 //! Chooses the cases of a search, and the sides of each, by an engine's own measure of cost.
+//!
+//! The limits here may change freely, since a run keeps the cases that it began with.
 
 use std::collections::BTreeMap;
 
@@ -10,7 +12,7 @@ use super::summand::Summand;
 use super::{Reduced, Shape, Split};
 use crate::math::{pairs_below, powers_up_to, primes_up_to};
 
-/// The primes that are tried for cases. Each costs a round of planning, and the larger the prime,
+/// The primes that are tried for cases. Each is planned anew, and the larger the prime,
 /// the less likely it is to rule out all but `MOST_CASES` patterns.
 const CASE_PRIMES_UP_TO: u64 = 13;
 /// A pattern is tested modulo the highest power of its prime up to this. A higher one could rule

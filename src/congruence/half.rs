@@ -16,9 +16,9 @@ use crate::math::{ModularForm, Term};
 /// A weight that rules a tuple out. Real keys are far smaller, and a sum of 32 weights, more than
 /// any case has moduli, does not overflow.
 pub const REJECT: u64 = 1 << 58;
-/// Tuples in a segment. More spread the cost of a visit; these have 16 KiB of keys, which stay in
+/// Tuples in one visit of a scan. More spread the cost of a visit; these have 16 KiB of keys, which stay in
 /// the first-level cache.
-const SEGMENT_LENGTH: usize = 2048;
+const MOST_KEYS: usize = 2048;
 /// A shorter period of weights is repeated up to this length, so that adding it is a loop long
 /// enough for vectors. More would cost time at the start of each line.
 const LEAST_PERIOD: usize = 256;
@@ -31,8 +31,8 @@ pub struct Digit {
     pub weights: Vec<u64>,
 }
 
-/// A piece of a line: consecutive tuples that differ in the last variable only.
-pub struct Segment<'a> {
+/// Consecutive tuples that differ in the last variable only.
+pub struct KeyedTuples<'a> {
     pub first: &'a [i128],
     /// Only halves with short ids are scanned.
     pub first_id: u32,
@@ -294,22 +294,18 @@ impl Half {
     }
 
     /// Visits every tuple by rising id, with the sum of its digits' weights as its key.
-    pub fn scan(&self, digits: &[Digit], mut visit: impl FnMut(Segment)) {
+    pub fn scan(&self, digits: &[Digit], mut visit: impl FnMut(KeyedTuples)) {
         let forms: Vec<ModularForm> = (digits.iter())
             .map(|digit| ModularForm::new(&self.terms, digit.modulus.value))
             .collect();
-        let mut keys = Vec::with_capacity(SEGMENT_LENGTH);
+        let mut keys = Vec::with_capacity(MOST_KEYS);
         let mut tuple = vec![0; self.width()];
         // Each line runs through the same values of the last coordinate, so its filter is asked once for each.
         let (mut filters, last) = (Vec::from_iter(self.filters()), self.coordinates.last());
-        let is_barred = (filters
-            .pop_if(|(place, _)| *place + 1 == self.width())
-            .zip(last))
-        .map(|((_, keeps), last)| {
-            (
-                last.low,
-                Vec::from_iter((last.low..=last.high).map(|value| !keeps(value))),
-            )
+        let last_filter = filters.pop_if(|(place, _)| *place + 1 == self.width());
+        let is_barred = last_filter.zip(last).map(|((_, keeps), last)| {
+            let is_barred = (last.low..=last.high).map(|value| !keeps(value));
+            (last.low, Vec::from_iter(is_barred))
         });
         self.for_each_line(0, 0, &mut tuple, &mut |tuple, line_id, length| {
             if !filters.iter().all(|(place, keeps)| keeps(tuple[*place])) {
@@ -331,10 +327,10 @@ impl Half {
                 }));
                 periods.push(period.repeat(length.min(LEAST_PERIOD).div_ceil(period.len())));
             }
-            for done in (0..length).step_by(SEGMENT_LENGTH) {
+            for done in (0..length).step_by(MOST_KEYS) {
                 leave_if_dismissed();
                 keys.clear();
-                keys.resize(SEGMENT_LENGTH.min(length - done), 0);
+                keys.resize(MOST_KEYS.min(length - done), 0);
                 for period in &periods {
                     add_cyclically(&mut keys, period, done % period.len());
                 }
@@ -345,7 +341,7 @@ impl Half {
                         .for_each(|(key, &is_barred)| *key += REJECT * u64::from(is_barred));
                 }
                 step_to(tuple, done);
-                visit(Segment {
+                visit(KeyedTuples {
                     first: tuple,
                     first_id: line_id as u32 + done as u32,
                     keys: &keys,

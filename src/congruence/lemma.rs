@@ -13,6 +13,7 @@ const MULTIPLE_OF_8: u8 = 0b0000_0001;
 const ODD_OR_MULTIPLE_OF_8: u8 = 0b1010_1011;
 
 /// The coefficients of four fourth powers that sum to zero, each with its variable's residues.
+/// They decide what is admissible, so a change needs a new definition of pages.
 const TABLE: [[(i64, u8); 4]; 2] = [
     [
         (1, ANY_RESIDUE),

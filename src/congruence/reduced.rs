@@ -1,4 +1,6 @@
 //! A search with its box cut down by sign changes and by the sizes of the parts.
+//!
+//! Stored pages are made of these ranges, so cutting them otherwise needs a new definition of pages.
 
 use num_bigint::BigInt;
 
@@ -22,7 +24,7 @@ impl Reduced {
     pub fn new(search: &Search) -> Reduced {
         let mut reduced = Reduced::by_signs(search);
         // A narrower range of one variable bounds its part more tightly, which can narrow the
-        // others in a second round.
+        // others in a second pass.
         for _ in 0..2 {
             reduced.ranges = tightened(search, &reduced.ranges);
         }
@@ -85,7 +87,7 @@ impl Reduced {
         let all: Vec<usize> = (0..self.ranges.len()).collect();
         let mut terms = self.parts().iter().flat_map(|part| &part.terms);
         *equation.constant() == BigInt::ZERO
-            && terms.all(|term| term.exponents.iter().sum::<u32>() % 2 == 1)
+            && terms.all(|term| term.degree() % 2 == 1)
             && is_sign_symmetry(&self.search, &all)
     }
 }
@@ -132,18 +134,18 @@ fn sign_free_variables(search: &Search, part: &Part) -> Vec<usize> {
 /// the equation lies in [a, b], the part must lie in [−b, −a].
 fn tightened(search: &Search, ranges: &[(i128, i128)]) -> Vec<(i128, i128)> {
     let equation = search.equation();
-    let spans: Vec<(BigInt, BigInt)> = (equation.parts().iter())
+    let values: Vec<(BigInt, BigInt)> = (equation.parts().iter())
         .map(|part| part.value_range(ranges))
         .collect();
-    let least: BigInt = spans.iter().map(|span| &span.0).sum::<BigInt>() + equation.constant();
-    let most: BigInt = spans.iter().map(|span| &span.1).sum::<BigInt>() + equation.constant();
+    let least: BigInt = values.iter().map(|own| &own.0).sum::<BigInt>() + equation.constant();
+    let most: BigInt = values.iter().map(|own| &own.1).sum::<BigInt>() + equation.constant();
     let mut narrower = ranges.to_vec();
-    for (part, span) in equation.parts().iter().zip(&spans) {
+    for (part, own) in equation.parts().iter().zip(&values) {
         let Some(polynomial) = univariate(part) else {
             continue;
         };
         let range = &mut narrower[part.variables[0]];
-        let (from, to) = (&span.1 - &most, &span.0 - &least);
+        let (from, to) = (&own.1 - &most, &own.0 - &least);
         *range = (polynomial.monotone_pieces(*range).into_iter())
             .filter_map(|piece| polynomial.preimage(piece, &from, &to))
             .reduce(|first, last| (first.0, last.1))

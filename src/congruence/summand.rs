@@ -14,7 +14,8 @@ use crate::math::{ModularForm, mul_mod, residue};
 use crate::problem::Filter;
 
 /// A part in k variables has qᵏ tuples modulo q. If k > 1 and they are more than this, it is taken
-/// to reach every residue. That keeps planning quick, and can only lose a saving.
+/// to reach every residue. That keeps planning quick, and can only lose a saving. It decides which
+/// residues are admissible, so another value needs a new definition of pages.
 const MOST_RESIDUE_TUPLES: u64 = 1 << 14;
 
 #[derive(Debug, Clone)]
@@ -23,14 +24,14 @@ pub struct Summand {
     pub variables: Vec<usize>,
     /// The form is written in the negatives of those variables.
     pub flipped: bool,
-    pub form: Form,
+    pub form: SummandForm,
     /// For each variable, the values that conditions leave.
     pub filters: Vec<Option<Arc<Filter>>>,
 }
 
 /// Two summands with equal forms take the same values in the same way.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Form {
+pub struct SummandForm {
     /// With one exponent for each of the summand's own variables.
     pub terms: Vec<Term>,
     pub ranges: Vec<(i128, i128)>,
@@ -65,8 +66,9 @@ impl Summand {
         terms.sort_by(|a, b| a.exponents.cmp(&b.exponents));
         let mut ranges: Vec<_> = variables.iter().map(|&v| reduced.ranges[v]).collect();
 
-        // Writing −x³ as (−x)³ lets equal forms be recognised.
-        let is_odd = |term: &Term| term.exponents.iter().sum::<u32>() % 2 == 1;
+        // Writing −x³ as (−x)³ lets equal forms be recognised. Ids depend on this choice, so another
+        // rule needs a new definition of pages.
+        let is_odd = |term: &Term| term.degree() % 2 == 1;
         let leading_odd = terms.iter().rfind(|term| is_odd(term));
         let flipped = leading_odd.is_some_and(|term| term.coefficient.is_negative());
         if flipped {
@@ -78,7 +80,7 @@ impl Summand {
             }
         }
         let allowed = |&v: &usize| (reduced.lemma.as_ref()).map_or(ANY_RESIDUE, |l| l.residues[v]);
-        let form = Form {
+        let form = SummandForm {
             terms,
             ranges,
             residues: variables.iter().map(allowed).collect(),
@@ -105,7 +107,7 @@ impl Summand {
     }
 }
 
-impl Form {
+impl SummandForm {
     pub fn tuples(&self) -> f64 {
         let lengths = self.ranges.iter().map(|range| range.1 - range.0 + 1);
         lengths.map(|length| length as f64).product()

@@ -8,8 +8,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 use super::formula::Formula;
 use super::limits::MAX_VARIABLES;
 use super::text::syntax::Function;
-use crate::math::Span;
-use crate::math::{is_large_prime, is_prime};
+use crate::math::{Span, is_large_prime, is_prime};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Relation {
@@ -303,7 +302,7 @@ fn is_even_in(formula: &Formula, variables: u32) -> bool {
     };
     match formula {
         Formula::Variable(index) => variables >> index & 1 == 0,
-        Formula::Call(Function::Abs | Function::Gcd, arguments) => {
+        Formula::Call(function, arguments) if function.is_even() => {
             arguments.iter().all(is_even_or_plain)
         }
         Formula::Power(base, exponent) if matches!(**exponent, Formula::Small(power) if power % 2 == 0) => {

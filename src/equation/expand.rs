@@ -4,10 +4,10 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::formula::{Formula, Scope};
+use super::formula::{Bindings, Formula};
 use super::limits::{MAX_BITS, MAX_DEGREE, MAX_DIGITS, MAX_PRODUCTS, MAX_TERMS};
 use super::text::fault::{Parsed, fault};
-use super::text::syntax::{Expr, Kind};
+use super::text::syntax::{Expr, Node};
 use crate::math::{CONSTANT, Multivariate};
 
 /// A polynomial with rational coefficients.
@@ -93,27 +93,30 @@ fn degree_too_high<T>(at: usize) -> Parsed<T> {
 
 pub struct Expander<'a> {
     /// With at most `MAX_VARIABLES` variables, and integers for its other names.
-    scope: Scope<'a>,
+    bindings: Bindings<'a>,
     products: u64,
 }
 
 impl Expander<'_> {
-    pub fn new(scope: Scope<'_>) -> Expander<'_> {
-        Expander { scope, products: 0 }
+    pub fn new(bindings: Bindings<'_>) -> Expander<'_> {
+        Expander {
+            bindings,
+            products: 0,
+        }
     }
 
     pub fn expand(&mut self, expr: &Expr) -> Parsed<Expansion> {
-        match &expr.kind {
-            Kind::Number { digits, scale } => {
+        match &expr.node {
+            Node::Number { digits, scale } => {
                 let digits = digits.parse::<BigInt>().unwrap_or_default();
                 let ten_to = |power: i32| BigInt::from(10).pow(power.max(0).unsigned_abs());
                 Expansion::ratio(digits * ten_to(*scale), ten_to(-scale)).in_lowest_terms(expr.at)
             }
-            Kind::Variable { name, .. } => Ok(match self.scope.look_up(name, expr.at)? {
+            Node::Variable { name, .. } => Ok(match self.bindings.look_up(name, expr.at)? {
                 Formula::Variable(index) => Expansion::new(Multivariate::variable(index), 1.into()),
                 value => Expansion::ratio(value.integer(&[]).unwrap_or_default(), 1),
             }),
-            Kind::Sum(items) => {
+            Node::Sum(items) => {
                 let mut sum = Expansion::ratio(0, 1);
                 for (subtracted, item) in items {
                     let summand = self.expand(item)?;
@@ -121,7 +124,7 @@ impl Expander<'_> {
                 }
                 Ok(sum)
             }
-            Kind::Product(items) => {
+            Node::Product(items) => {
                 let mut product = Expansion::ratio(1, 1);
                 for (divides, item) in items {
                     let factor = match divides {
@@ -132,10 +135,10 @@ impl Expander<'_> {
                 }
                 Ok(product)
             }
-            Kind::Power(base, exponent) => self.power(base, exponent),
-            Kind::Binomial(top, bottom) => self.binomial(top, bottom),
-            Kind::Brackets(inner) => self.expand(inner),
-            Kind::Call(..) => fault(expr.at, "this function is no part of a polynomial"),
+            Node::Power(base, exponent) => self.power(base, exponent),
+            Node::Binomial(top, bottom) => self.binomial(top, bottom),
+            Node::Brackets(inner) => self.expand(inner),
+            Node::Call(..) => fault(expr.at, "this function is no part of a polynomial"),
         }
     }
 
@@ -208,7 +211,7 @@ impl Expander<'_> {
 
     /// The value of a formula that must be 0, 1, 2, ...; a huge one is cut to `u32::MAX`.
     pub fn count(&mut self, expr: &Expr, what: &str) -> Parsed<u32> {
-        let is_variable = |name: &&str| self.scope.variables.iter().any(|v| v == name);
+        let is_variable = |name: &&str| self.bindings.variables.iter().any(|v| v == name);
         if let Some(name) = expr.names().into_iter().find(is_variable) {
             return fault(
                 expr.at,

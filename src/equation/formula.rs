@@ -7,7 +7,7 @@ use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 
 use super::limits::{MAX_DEGREE, MAX_VALUE_BITS};
 use super::text::fault::{Parsed, fault};
-use super::text::syntax::{Expr, Function, Kind};
+use super::text::syntax::{Expr, Function, Node};
 use crate::math::Span;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -26,13 +26,13 @@ pub enum Formula {
 
 /// What the names in a text stand for.
 #[derive(Clone, Copy, Default)]
-pub struct Scope<'a> {
+pub struct Bindings<'a> {
     pub variables: &'a [String],
     /// Parameters with their values, and shown columns.
     pub defined: &'a [(String, Formula)],
 }
 
-impl Scope<'_> {
+impl Bindings<'_> {
     pub(super) fn look_up(&self, name: &str, at: usize) -> Parsed<Formula> {
         if let Some(index) = self.variables.iter().position(|known| known == name) {
             return Ok(Formula::Variable(index));
@@ -55,28 +55,28 @@ impl Scope<'_> {
 }
 
 impl Formula {
-    pub(super) fn new(expr: &Expr, scope: Scope) -> Parsed<Formula> {
-        let new = |expr: &Expr| Formula::new(expr, scope);
+    pub(super) fn new(expr: &Expr, bindings: Bindings) -> Parsed<Formula> {
+        let new = |expr: &Expr| Formula::new(expr, bindings);
         let marked = |items: &[(bool, Expr)]| -> Parsed<_> {
             items
                 .iter()
                 .map(|(mark, item)| Ok((*mark, new(item)?)))
                 .collect()
         };
-        let formula = match &expr.kind {
-            Kind::Number { digits, scale } => {
+        let formula = match &expr.node {
+            Node::Number { digits, scale } => {
                 let digits = BigRational::from(digits.parse::<BigInt>().unwrap_or_default());
                 return Ok(Formula::constant(
                     digits * BigRational::from(BigInt::from(10)).pow(*scale),
                 ));
             }
-            Kind::Variable { name, .. } => return scope.look_up(name, expr.at),
-            Kind::Brackets(inner) => return new(inner),
-            Kind::Sum(items) => Formula::Sum(marked(items)?),
-            Kind::Product(items) => Formula::Product(marked(items)?),
-            Kind::Power(base, exponent) => Formula::Power(new(base)?.into(), new(exponent)?.into()),
-            Kind::Binomial(top, bottom) => Formula::Binomial(new(top)?.into(), new(bottom)?.into()),
-            Kind::Call(function, arguments) => {
+            Node::Variable { name, .. } => return bindings.look_up(name, expr.at),
+            Node::Brackets(inner) => return new(inner),
+            Node::Sum(items) => Formula::Sum(marked(items)?),
+            Node::Product(items) => Formula::Product(marked(items)?),
+            Node::Power(base, exponent) => Formula::Power(new(base)?.into(), new(exponent)?.into()),
+            Node::Binomial(top, bottom) => Formula::Binomial(new(top)?.into(), new(bottom)?.into()),
+            Node::Call(function, arguments) => {
                 Formula::Call(*function, arguments.iter().map(new).collect::<Parsed<_>>()?)
             }
         };
@@ -150,12 +150,10 @@ impl Formula {
                 let mut values = arguments
                     .iter()
                     .map(|a| a.small_value(tuple).filter(|&v| v != i128::MIN));
-                let first = values.next()??;
-                let first = if matches!(function, Function::Abs | Function::Gcd) {
-                    first.abs()
-                } else {
-                    first
-                };
+                let mut first = values.next()??;
+                if function.is_even() {
+                    first = first.abs();
+                }
                 values.try_fold(first, |a, b| match function {
                     Function::Mod => a.checked_rem_euclid(b?),
                     Function::Gcd => Some(a.gcd(&b?)),
@@ -176,26 +174,23 @@ impl Formula {
             Formula::Small(_) | Formula::Variable(_) => None,
             Formula::Large(value) => Some(value.clone()),
             Formula::Sum(items) => {
-                items
-                    .iter()
-                    .try_fold(BigRational::zero(), |sum, (subtracted, item)| {
-                        let item = item.value(tuple)?;
-                        Some(if *subtracted { sum - item } else { sum + item })
-                    })
+                let mut sum = BigRational::zero();
+                for (subtracted, item) in items {
+                    let item = item.value(tuple)?;
+                    sum += if *subtracted { -item } else { item };
+                }
+                Some(sum)
             }
             Formula::Product(items) => {
-                items
-                    .iter()
-                    .try_fold(BigRational::one(), |product, (divides, item)| {
-                        let item = item
-                            .value(tuple)
-                            .filter(|item| !(*divides && item.is_zero()))?;
-                        within_limit(if *divides {
-                            product / item
-                        } else {
-                            product * item
-                        })
-                    })
+                let mut product = BigRational::one();
+                for (divides, item) in items {
+                    product = within_limit(match (divides, item.value(tuple)?) {
+                        (true, zero) if zero.is_zero() => return None,
+                        (true, item) => product / item,
+                        (false, item) => product * item,
+                    })?;
+                }
+                Some(product)
             }
             Formula::Power(base, exponent) => power(base.value(tuple)?, exponent.integer(tuple)?),
             Formula::Binomial(top, bottom) => {
@@ -210,12 +205,10 @@ impl Formula {
             }
             Formula::Call(function, arguments) => {
                 let mut values = arguments.iter().map(|argument| argument.value(tuple));
-                let first = values.next()??;
-                let first = if matches!(function, Function::Abs | Function::Gcd) {
-                    first.abs()
-                } else {
-                    first
-                };
+                let mut first = values.next()??;
+                if function.is_even() {
+                    first = first.abs();
+                }
                 values.try_fold(first, |a, b| {
                     let b = b?;
                     match function {
@@ -269,12 +262,10 @@ impl Formula {
             Formula::Binomial(..) => Span::ANY,
             Formula::Call(function, arguments) => {
                 let mut all = arguments.iter().map(|argument| argument.span(spans));
-                let first = all.next().unwrap_or(Span::ANY);
-                let first = if matches!(function, Function::Abs | Function::Gcd) {
-                    first.abs()
-                } else {
-                    first
-                };
+                let mut first = all.next().unwrap_or(Span::ANY);
+                if function.is_even() {
+                    first = first.abs();
+                }
                 all.fold(first, |a, b| match function {
                     Function::Mod => Span::new(0.0, b.abs().high),
                     Function::Gcd => Span::new(0.0, a.high.max(b.abs().high)),

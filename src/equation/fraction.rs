@@ -7,7 +7,7 @@ use num_traits::Signed;
 
 use super::expand::{Expander, Expansion};
 use super::text::fault::{Parsed, fault};
-use super::text::syntax::{Expr, Kind};
+use super::text::syntax::{Expr, Node};
 use crate::math::Multivariate;
 
 #[derive(Debug, Clone)]
@@ -39,9 +39,9 @@ impl Expander<'_> {
         if expr.named_divisors().is_empty() {
             return self.expand(expr).map(Fraction::from);
         }
-        match &expr.kind {
-            Kind::Brackets(inner) => self.fraction(inner),
-            Kind::Sum(items) => {
+        match &expr.node {
+            Node::Brackets(inner) => self.fraction(inner),
+            Node::Sum(items) => {
                 let mut sum = Expansion::ratio(0, 1).into();
                 for (subtracted, item) in items {
                     let summand = self.fraction(item)?;
@@ -49,7 +49,7 @@ impl Expander<'_> {
                 }
                 Ok(sum)
             }
-            Kind::Product(items) => {
+            Node::Product(items) => {
                 let mut product = Fraction::from(Expansion::ratio(1, 1));
                 for (divides, item) in items {
                     let mut factor = self.fraction(item)?;
@@ -68,7 +68,7 @@ impl Expander<'_> {
                 }
                 Ok(product)
             }
-            Kind::Power(base, exponent) => {
+            Node::Power(base, exponent) => {
                 let (base, at) = (self.fraction(base)?, exponent.at);
                 let count = self.count(exponent, "an exponent")?;
                 let top = self.raise(&base.top, count, at)?;

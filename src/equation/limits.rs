@@ -6,6 +6,7 @@ pub use crate::math::MAX_VARIABLES;
 pub const MAX_NAMES: usize = 128;
 pub const MAX_CHARACTERS: usize = 20_000;
 pub const MAX_NESTING: usize = 50;
+/// At most 127, since exponents are bytes while two polynomials are multiplied.
 pub const MAX_DEGREE: u32 = 100;
 pub const MAX_TERMS: usize = 5_000;
 pub const MAX_DIGITS: usize = 1_000;

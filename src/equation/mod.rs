@@ -1,12 +1,15 @@
 //! Equations, conditions and formulas: from text to exact values.
 //!
-//! `text` reads a syntax tree, and keeps it until the parameters have values. Then `expand`
-//! and `fraction` multiply an equation out into its `form`, a sum of `part`s, and several make a `system`.
-//! A `condition` and its `formula`s are evaluated as they stand, at a tuple or on a `span` of each variable.
+//! `text` reads a syntax tree, and keeps it until the parameters have values. Then `expand` and `fraction` multiply
+//! it out within the `limits`. The `expanded` equation is a sum of `part`s, whose `values` are quick to find, and
+//! several equations make a `system`. A `permutation` with signs may keep it.
+//!
+//! A `condition` and its `formula`s are evaluated as they stand, at a tuple or on a box. `size` bounds their
+//! values, and `scaling` says what becomes of them at a multiple of a tuple.
 
 mod condition;
 mod expand;
-mod form;
+mod expanded;
 mod formula;
 mod fraction;
 mod limits;
@@ -22,8 +25,8 @@ mod values;
 
 pub use crate::math::Term;
 pub use condition::{Condition, Relation};
-pub use form::Equation;
-pub use formula::{Formula, Scope};
+pub use expanded::Equation;
+pub use formula::{Bindings, Formula};
 pub use limits::MAX_VARIABLES;
 pub use part::{Part, Tuple};
 pub use permutation::SignedPermutation;

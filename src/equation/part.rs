@@ -8,17 +8,17 @@ use crate::math::{Interval, Term};
 /// The values of all variables, in order of first appearance.
 pub type Tuple = Vec<i128>;
 
-/// The monomials of one group of variables that shares no monomial with the others.
+/// The monomials of a set of variables that shares no monomial with the others.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Part {
-    /// Indices of the group's variables, rising.
+    /// Indices of its variables, rising.
     pub variables: Vec<usize>,
     pub terms: Vec<Term>,
 }
 
-/// Labels each variable with the first of its group. It also returns the term, if any, that has joined
-/// the last two groups into one.
-pub(super) fn groups(variables: usize, terms: &[Term]) -> (Vec<usize>, Option<&Term>) {
+/// Labels each variable with the first of its part. It also returns the term, if any, that has joined
+/// the last two parts into one.
+pub(super) fn part_labels(variables: usize, terms: &[Term]) -> (Vec<usize>, Option<&Term>) {
     let mut labels: Vec<usize> = (0..variables).collect();
     for term in terms {
         let joined: Vec<usize> = term.variables().map(|variable| labels[variable]).collect();
@@ -35,9 +35,9 @@ pub(super) fn groups(variables: usize, terms: &[Term]) -> (Vec<usize>, Option<&T
 }
 
 impl Part {
-    /// One for each connected group of variables, by first variable.
+    /// In the order of their first variables.
     pub fn all(variables: usize, terms: &[Term]) -> Vec<Part> {
-        let (labels, _) = groups(variables, terms);
+        let (labels, _) = part_labels(variables, terms);
         let part = |first: usize| Part {
             variables: (0..variables).filter(|&v| labels[v] == first).collect(),
             terms: terms

@@ -17,11 +17,12 @@ struct Size {
 }
 
 impl Size {
+    fn new(above: f64, below: f64) -> Size {
+        Size { above, below }
+    }
+
     fn whole(most: f64) -> Size {
-        Size {
-            above: most.max(1.0).log2(),
-            below: 0.0,
-        }
+        Size::new(most.max(1.0).log2(), 0.0)
     }
 
     fn larger(self) -> f64 {
@@ -29,10 +30,10 @@ impl Size {
     }
 
     fn plus(self, other: Size) -> Size {
-        Size {
-            above: (self.above + other.below).max(other.above + self.below) + 1.0,
-            below: self.below + other.below,
-        }
+        Size::new(
+            (self.above + other.below).max(other.above + self.below) + 1.0,
+            self.below + other.below,
+        )
     }
 }
 
@@ -61,54 +62,38 @@ impl Formula {
             .map(|operand| operand.size(spans))
             .collect::<Option<Vec<Size>>>()?;
         let most = |formula: &Formula| formula.span(spans).abs().high;
-        let size =
-            match self {
-                Formula::Small(_) | Formula::Variable(_) => Size::whole(most(self)),
-                Formula::Large(value) => Size {
-                    above: value.numer().bits() as f64,
-                    below: value.denom().bits() as f64,
-                },
-                Formula::Product(items) => items.iter().zip(sizes).fold(
-                    Size::whole(1.0),
-                    |product, ((divides, _), size)| {
-                        let (above, below) = if *divides {
-                            (size.below, size.above)
-                        } else {
-                            (size.above, size.below)
-                        };
-                        Size {
-                            above: product.above + above,
-                            below: product.below + below,
-                        }
-                    },
-                ),
-                // Every power of 0, 1 and −1 is short.
-                Formula::Power(..) if sizes[0].larger() == 0.0 => sizes[0],
-                Formula::Power(_, exponent) => {
-                    let (bits, is_whole) = (
-                        sizes[0].larger() * most(exponent),
-                        sizes[0].below == 0.0 && exponent.span(spans).low >= 0.0,
-                    );
-                    Size {
-                        above: bits,
-                        below: if is_whole { 0.0 } else { bits },
-                    }
-                }
-                Formula::Binomial(_, count) => {
-                    let count = most(count);
-                    let bits = count
-                        * (sizes[0].plus(Size::whole(count)).larger() + Size::whole(count).above);
-                    Size {
-                        above: bits,
-                        below: if sizes[0].below == 0.0 { 0.0 } else { bits },
-                    }
-                }
-                Formula::Call(Function::Mod, _) => Size {
-                    above: sizes[1].above + sizes[0].below,
-                    below: sizes[0].below + sizes[1].below,
-                },
-                Formula::Sum(_) | Formula::Call(..) => sizes.into_iter().reduce(Size::plus)?,
-            };
+        let size = match self {
+            Formula::Small(_) | Formula::Variable(_) => Size::whole(most(self)),
+            Formula::Large(value) => {
+                Size::new(value.numer().bits() as f64, value.denom().bits() as f64)
+            }
+            Formula::Product(items) => {
+                let times = |product: Size, ((divides, _), size): (&(bool, _), Size)| match divides
+                {
+                    true => Size::new(product.above + size.below, product.below + size.above),
+                    false => Size::new(product.above + size.above, product.below + size.below),
+                };
+                items.iter().zip(sizes).fold(Size::whole(1.0), times)
+            }
+            // Every power of 0, 1 and −1 is short.
+            Formula::Power(..) if sizes[0].larger() == 0.0 => sizes[0],
+            Formula::Power(_, exponent) => {
+                let bits = sizes[0].larger() * most(exponent);
+                let is_whole = sizes[0].below == 0.0 && exponent.span(spans).low >= 0.0;
+                Size::new(bits, if is_whole { 0.0 } else { bits })
+            }
+            Formula::Binomial(_, count) => {
+                let count = most(count);
+                let bits =
+                    count * (sizes[0].plus(Size::whole(count)).larger() + Size::whole(count).above);
+                Size::new(bits, if sizes[0].below == 0.0 { 0.0 } else { bits })
+            }
+            Formula::Call(Function::Mod, _) => Size::new(
+                sizes[1].above + sizes[0].below,
+                sizes[0].below + sizes[1].below,
+            ),
+            Formula::Sum(_) | Formula::Call(..) => sizes.into_iter().reduce(Size::plus)?,
+        };
         (size.larger() + 2.0 < MAX_VALUE_BITS as f64).then_some(size)
     }
 }

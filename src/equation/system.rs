@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::form::Equation;
+use super::expanded::Equation;
 use super::permutation::SignedPermutation;
 use crate::math::{CONSTANT, Multivariate, Term, powers_up_to, primes_up_to};
 

@@ -12,7 +12,7 @@ pub type Residues = [i128; MAX_VARIABLES + 1];
 
 /// The equation modulo 2^128.
 #[derive(Debug, Clone)]
-pub struct WrappingForm {
+pub struct WrappingTerms {
     terms: Nested<i128, 0>,
     /// For each term, the place of its part in `Residues`.
     slots: Vec<usize>,
@@ -20,8 +20,8 @@ pub struct WrappingForm {
     exact_height: Option<u128>,
 }
 
-impl WrappingForm {
-    pub fn new(terms: &[Term], parts: &[Part]) -> WrappingForm {
+impl WrappingTerms {
+    pub fn new(terms: &[Term], parts: &[Part]) -> WrappingTerms {
         let slot = |term: &Term| {
             let owns = |part: &Part| term.variables().any(|v| part.variables.contains(&v));
             parts.iter().position(owns).unwrap_or(parts.len())
@@ -34,7 +34,7 @@ impl WrappingForm {
         let exact_height = (BigInt::from(i128::MAX) / weight.max(1.into()))
             .nth_root(degree.max(1))
             .to_u128();
-        WrappingForm {
+        WrappingTerms {
             terms: Nested::new(terms, [], low_bits),
             slots: terms.iter().map(slot).collect(),
             exact_height: exact_height.filter(|&height| height > 0),

@@ -13,7 +13,7 @@ use super::texts::{Texts, defined, usage};
 use super::{Question, SearchSpec};
 use crate::Result;
 use crate::crew::leave_if_dismissed;
-use crate::equation::{Condition, Scope};
+use crate::equation::{Bindings, Condition};
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -44,7 +44,7 @@ impl Decisions {
             let defined = &defined(&spec.parameters, combination);
             let resolved = written
                 .iter()
-                .map(|condition| condition.resolve(Scope { variables, defined }));
+                .map(|condition| condition.resolve(Bindings { variables, defined }));
             let conditions = resolved.collect::<Result<Vec<_>>>()?;
             if !conditions.is_empty() && must_pause(&self, &conditions) {
                 break;

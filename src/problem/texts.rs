@@ -8,7 +8,7 @@ use super::rules::Statement;
 use super::search::Search;
 use super::spec::SearchSpec;
 use crate::equation::{
-    Formula, Scope, WrittenCondition, WrittenFormula, WrittenSystem, check_typed_formula,
+    Bindings, Formula, WrittenCondition, WrittenFormula, WrittenSystem, check_typed_formula,
     long_names, typed_condition,
 };
 use crate::{Error, Result};
@@ -116,7 +116,7 @@ impl Texts {
         let (variables, defined) = (self.system.variables(), defined(parameters, values));
         let (system, mut conditions) = self.system.substitute(&defined)?;
         for condition in &self.conditions {
-            conditions.push(condition.resolve(Scope {
+            conditions.push(condition.resolve(Bindings {
                 variables,
                 defined: &defined,
             })?);
@@ -136,7 +136,7 @@ impl Texts {
         let mut instance = Instance::new(spec, system, asked.to_vec(), conditions)?;
         // A shown column sees no other, so that no formula grows by being put into another.
         for (_, formula) in &self.shown {
-            instance.shown.push(formula.resolve(Scope {
+            instance.shown.push(formula.resolve(Bindings {
                 variables,
                 defined: &defined,
             })?);
@@ -147,14 +147,14 @@ impl Texts {
                 .map(|(name, _)| name.clone())
                 .zip(instance.shown.iter().cloned()),
         );
-        let scope = Scope {
+        let bindings = Bindings {
             variables,
             defined: &defined,
         };
         instance.sort = self
             .sort
             .as_ref()
-            .map(|sort| sort.resolve(scope))
+            .map(|sort| sort.resolve(bindings))
             .transpose()?;
         Ok(instance)
     }

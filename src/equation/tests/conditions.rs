@@ -1,16 +1,16 @@
 use crate::Error;
-use crate::equation::{Condition, Scope, WrittenCondition, WrittenFormula, WrittenSystem};
+use crate::equation::{Bindings, Condition, WrittenCondition, WrittenFormula, WrittenSystem};
 use crate::math::Span;
 
-fn with_scope<T>(work: impl FnOnce(Scope) -> T) -> T {
-    work(Scope {
+fn with_bindings<T>(work: impl FnOnce(Bindings) -> T) -> T {
+    work(Bindings {
         variables: &["x".into(), "y".into(), "z".into()],
         defined: &[],
     })
 }
 
 fn condition(text: &str) -> crate::Result<Condition> {
-    with_scope(|scope| WrittenCondition::parse(text, &[])?.resolve(scope))
+    with_bindings(|bindings| WrittenCondition::parse(text, &[])?.resolve(bindings))
 }
 
 type Plain = fn(i128, i128, i128) -> bool;
@@ -100,11 +100,11 @@ fn every_spelling_of_a_condition_means_what_it_says_and_spans_lose_nothing() {
 #[test]
 fn a_formula_is_exact_at_any_size() {
     let value = |text: &str, tuple: [i128; 3]| {
-        with_scope(|scope| {
+        with_bindings(|bindings| {
             WrittenFormula::parse_column(text, &[])
                 .unwrap()
                 .1
-                .resolve(scope)
+                .resolve(bindings)
         })
         .unwrap()
         .value(&tuple)

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::equation::{Condition, Scope, WrittenCondition, WrittenSystem, typed_condition};
+use crate::equation::{Bindings, Condition, WrittenCondition, WrittenSystem, typed_condition};
 use crate::{Error, Result};
 
 /// Each must part any two statements.
@@ -163,7 +163,7 @@ fn statement(rng: &mut Rng) -> (String, bool) {
 
 fn resolved(texts: &[impl AsRef<str>]) -> Vec<Condition> {
     let variables = ["x", "y", "z", "x1"].map(String::from);
-    let scope = Scope {
+    let bindings = Bindings {
         variables: &variables,
         defined: &[],
     };
@@ -173,7 +173,7 @@ fn resolved(texts: &[impl AsRef<str>]) -> Vec<Condition> {
             .conjuncts()
     });
     written
-        .map(|condition| condition.resolve(scope).unwrap())
+        .map(|condition| condition.resolve(bindings).unwrap())
         .collect()
 }
 

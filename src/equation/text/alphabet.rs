@@ -1,6 +1,6 @@
 //! The small alphabet that all spellings of a formula are reduced to, and why other signs are refused.
 
-// Symbols that have no ASCII form. `plain_form` lets none of them through from the text.
+// Tokens that have no ASCII form. `plain_form` lets none of them through from the text.
 pub const FRACTION: char = '\u{e000}';
 pub const BINOMIAL: char = '\u{e001}';
 pub const OVER: char = '\u{e002}';
@@ -72,16 +72,12 @@ pub fn condition_sign(chars: &[char], at: usize) -> Option<(char, usize)> {
         let is_letter_at = |place: usize| chars.get(place).is_some_and(char::is_ascii_alphabetic);
         let is_inside_word = at > 0 && is_letter_at(at - 1) && is_letter_at(at)
             || is_letter_at(at + length - 1) && is_letter_at(at + length);
-        let written = chars
-            .get(at..at + length)?
-            .iter()
-            .map(char::to_ascii_lowercase);
-        (written.eq(spelling.chars()) && !is_inside_word).then_some((sign, length))
+        (starts_like(&chars[at..], spelling) && !is_inside_word).then_some((sign, length))
     });
     spelt.or_else(|| "<>|%≤≥≠≡∧∨¬".contains(chars[at]).then_some((chars[at], 1)))
 }
 
-/// What stands between a symbol and the one before it.
+/// What stands between a token and the one before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Gap {
     None,
@@ -103,12 +99,34 @@ pub fn is_letter(c: char) -> bool {
         || matches!(c, 'α'..='ο' | 'ρ'..='ω' | 'Γ' | 'Δ' | 'Θ' | 'Λ' | 'Ξ' | 'Φ' | 'Ψ' | 'Ω')
 }
 
+/// The Latin letters at the start of `chars`.
+pub fn letters(chars: &[char]) -> String {
+    String::from_iter(chars.iter().take_while(|c| c.is_ascii_alphabetic()))
+}
+
+pub fn starts_with(chars: &[char], text: &str) -> bool {
+    (text.chars().enumerate()).all(|(place, c)| chars.get(place) == Some(&c))
+}
+
+/// The same in any case; `text` is in lower case.
+pub fn starts_like(chars: &[char], text: &str) -> bool {
+    let lower = chars.iter().map(char::to_ascii_lowercase);
+    lower.take(text.chars().count()).eq(text.chars())
+}
+
+/// The place of the brace that closes the first sign; 0 if that opens none.
+pub fn closing_brace(mut signs: impl Iterator<Item = char>) -> Option<usize> {
+    let mut depth = 0;
+    signs.position(|sign| {
+        depth += i32::from(sign == '{') - i32::from(sign == '}');
+        depth <= 0
+    })
+}
+
 pub fn starts_operand(sign: char) -> bool {
     is_letter(sign)
-        || matches!(
-            sign,
-            '0'..='9' | '(' | '[' | '{' | '|' | FRACTION | BINOMIAL | NOT
-        )
+        || sign.is_ascii_digit()
+        || matches!(sign, '(' | '[' | '{' | '|' | FRACTION | BINOMIAL | NOT)
 }
 
 pub fn ends_operand(sign: char) -> bool {
@@ -117,6 +135,8 @@ pub fn ends_operand(sign: char) -> bool {
 
 pub const WIDE_GAP: &str = "this gap does not multiply; write `*` for a product, \
     or `;` between two whole statements";
+
+pub const WHOLE_EXPONENT: &str = "an exponent must be a whole number, 0 or more";
 
 pub fn refusal(c: char) -> String {
     match c {
@@ -131,7 +151,7 @@ pub fn refusal(c: char) -> String {
         'π' => "π is no integer; a variable needs another letter".into(),
         '√' | '∛' => "a root is no polynomial; raise both sides to a power".into(),
         '\'' | '′' | '’' => "a variable takes an index, not a prime; write x1 for x'".into(),
-        '⁻' | '⁺' | 'ⁿ' => "an exponent must be a whole number, 0 or more".into(),
+        '⁻' | '⁺' | 'ⁿ' => WHOLE_EXPONENT.into(),
         _ if c.is_alphabetic() => format!(
             "`{c}` (U+{:04X}) cannot be a variable; use a Latin or a small Greek letter",
             c as u32

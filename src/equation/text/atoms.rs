@@ -2,12 +2,15 @@
 
 use super::alphabet::{BINOMIAL, CHOOSE, END, FRACTION, MODULO, OVER, is_letter};
 use super::cursor::Dialect;
-use super::fault::{Parsed, fault};
+use super::fault::{Parsed, fault, too_deep};
 use super::latex::letter_named;
 use super::parser::Parser;
-use super::symbols::Symbol;
-use super::syntax::{Expr, Function, Kind};
+use super::syntax::{Expr, Function, Node};
+use super::tokens::Token;
 use crate::equation::limits::{MAX_ARGUMENTS, MAX_NESTING};
+
+const KNOWN_NAMES: &str = "the functions are abs, gcd, min, max, mod and binomial, \
+    and the predicates prime, square, odd, even and distinct";
 
 const FOREIGN_WORDS: &str = "sqrt cbrt root sin cos tan log ln exp abs mod gcd lcm floor ceil \
     max min sum prod pi frac cdot times left right and or if in is has the over with for when solve";
@@ -30,11 +33,11 @@ pub fn not_a_product(word: &str) -> String {
 
 impl Parser {
     pub fn atom(&mut self) -> Parsed<Expr> {
-        let Symbol { sign, at, .. } = self.cursor.ahead(0);
-        let kind = match sign {
+        let Token { sign, at, .. } = self.cursor.ahead(0);
+        let node = match sign {
             '0'..='9' => self.cursor.number(self.in_arguments)?,
-            '(' | '[' => Kind::Brackets(self.enclosed(Parser::remainder)?.into()),
-            '|' => Kind::Call(Function::Abs, vec![self.enclosed(Parser::remainder)?]),
+            '(' | '[' => Node::Brackets(self.enclosed(Parser::remainder)?.into()),
+            '|' => Node::Call(Function::Abs, vec![self.enclosed(Parser::remainder)?]),
             MODULO => self.call("m", Function::Mod)?,
             '{' => return self.invisible_group(),
             FRACTION | BINOMIAL => {
@@ -49,11 +52,11 @@ impl Parser {
             END => return self.refuse("the text ends where a number or a variable must follow"),
             _ => return self.refuse("a number, a variable or an opening bracket must stand here"),
         };
-        Ok(Expr { at, kind })
+        Ok(Expr { at, node })
     }
 
     /// A function or a variable.
-    fn named(&mut self) -> Parsed<Kind> {
+    fn named(&mut self) -> Parsed<Node> {
         let word = self.cursor.word();
         match word.to_lowercase().as_str() {
             "binomial" | "binom" | "comb" | "choose" => {
@@ -61,20 +64,19 @@ impl Parser {
                 Ok(stack(false, top, bottom))
             }
             "abs" if self.is_condition => self.call(&word, Function::Abs),
-"gcd" if self.is_condition => self.call(&word, Function::Gcd),
-"min" if self.is_condition => self.call(&word, Function::Min),
-"max" if self.is_condition => self.call(&word, Function::Max),
-"pow" => {
+            "gcd" if self.is_condition => self.call(&word, Function::Gcd),
+            "min" if self.is_condition => self.call(&word, Function::Min),
+            "max" if self.is_condition => self.call(&word, Function::Max),
+            "pow" => {
                 let (base, exponent) = self.arguments(&word)?;
-                Ok(Kind::Power(base.into(), exponent.into()))
+                Ok(Node::Power(base.into(), exponent.into()))
             }
             _ if self.cursor.dialect == Dialect::Number => {
                 self.refuse("a number is written like 1000000, 1e6, 10^6 or 2^20-1")
             }
-            lower if self.is_condition && (is_prose(lower) || self.is_called(&word)) => self.refuse(format!(
-"`{word}` is not known here; the functions are abs, gcd, min, max, mod and binomial, \
-                 and the predicates prime, square, odd, even and distinct"
-)),
+            lower if self.is_condition && (is_prose(lower) || self.is_called(&word)) => {
+                self.refuse(format!("`{word}` is not known here; {KNOWN_NAMES}"))
+            }
             lower if is_prose(lower) => self.refuse(not_a_product(&word)),
             _ => self.cursor.variable(),
         }
@@ -86,7 +88,7 @@ impl Parser {
         length > 2 && self.cursor.ahead(length).sign == '('
     }
 
-    fn call(&mut self, name: &str, function: Function) -> Parsed<Kind> {
+    fn call(&mut self, name: &str, function: Function) -> Parsed<Node> {
         let at = self.cursor.at();
         let arguments = self.argument_list(name)?;
         match (function, arguments.len()) {
@@ -96,18 +98,14 @@ impl Parser {
                 at,
                 format!("`{name}` takes two or more arguments, as in {name}(x, y)"),
             ),
-            _ => Ok(Kind::Call(function, arguments)),
+            _ => Ok(Node::Call(function, arguments)),
         }
     }
 
-    /// `name(first, …)`; the name takes one symbol for each of its characters.
+    /// `name(first, …)`.
     pub fn argument_list(&mut self, name: &str) -> Parsed<Vec<Expr>> {
-        self.cursor.skip(name.chars().count());
-        if !matches!(self.cursor.sign(), '(' | '[') {
-            return self.refuse("arguments in brackets must follow, as in odd(x) or gcd(x, y)");
-        }
-        let outer = std::mem::replace(&mut self.in_arguments, true);
-        let arguments = self.enclosed(|parser| {
+        let usage = "arguments in brackets must follow, as in odd(x) or gcd(x, y)";
+        self.after_name(name, usage, |parser| {
             let mut arguments = vec![parser.remainder()?];
             while parser.cursor.eat(',') {
                 if arguments.len() == MAX_ARGUMENTS {
@@ -117,61 +115,60 @@ impl Parser {
                 arguments.push(parser.remainder()?);
             }
             Ok(arguments)
-        });
-        self.in_arguments = outer;
-        arguments
+        })
     }
 
     /// `name(first, second)`.
     pub fn arguments(&mut self, name: &str) -> Parsed<(Expr, Expr)> {
         let usage = format!("`{name}` takes two arguments, as in {name}(n, 2)");
+        self.after_name(name, &usage, |parser| {
+            let first = parser.sum()?;
+            if !parser.cursor.eat(',') {
+                return parser.refuse(&usage);
+            }
+            Ok((first, parser.sum()?))
+        })
+    }
+
+    /// What `inside` reads in the brackets after a name, which takes one token for each of its characters.
+    fn after_name<T>(
+        &mut self,
+        name: &str,
+        usage: &str,
+        inside: impl FnOnce(&mut Parser) -> Parsed<T>,
+    ) -> Parsed<T> {
         self.cursor.skip(name.chars().count());
         if !matches!(self.cursor.sign(), '(' | '[') {
             return self.refuse(usage);
         }
         let outer = std::mem::replace(&mut self.in_arguments, true);
-        let arguments = self.enclosed(|parser| {
-            let first = parser.sum()?;
-            if !parser.cursor.eat(',') {
-                return parser.refuse(usage);
-            }
-            Ok((first, parser.sum()?))
-        });
+        let arguments = self.enclosed(inside);
         self.in_arguments = outer;
         arguments
     }
 
     /// An argument of a LaTeX command: braces, or one character as in `\frac12`.
     fn argument(&mut self) -> Parsed<Expr> {
-        let Symbol { sign, at, .. } = self.cursor.ahead(0);
-        let kind = match sign {
+        let Token { sign, at, .. } = self.cursor.ahead(0);
+        let node = match sign {
             '{' => return self.braces(),
-            '0'..='9' => Kind::Number {
-                digits: sign.into(),
-                scale: 0,
-            },
-            _ if is_letter(sign) => Kind::Variable {
-                name: self.cursor.name_of(sign),
-                subscripted: false,
-            },
+            '0'..='9' => Node::integer(sign),
+            _ if is_letter(sign) => Node::variable(self.cursor.name_of(sign)),
             _ => return self.refuse("an argument in braces must stand here"),
         };
         self.cursor.skip(1);
-        Ok(Expr { at, kind })
+        Ok(Expr { at, node })
     }
 
     pub fn braces(&mut self) -> Parsed<Expr> {
         self.enclosed(|parser| {
             let first = parser.sum()?;
-            let sign = parser.cursor.sign();
+            let (at, sign) = (first.at, parser.cursor.sign());
             if !matches!(sign, OVER | CHOOSE) {
                 return Ok(first);
             }
             parser.cursor.skip(1);
-            Ok(Expr {
-                at: first.at,
-                kind: stack(sign == OVER, first, parser.sum()?),
-            })
+            Ok(stack(sign == OVER, first, parser.sum()?).at(at))
         })
     }
 
@@ -182,9 +179,9 @@ impl Parser {
         let after = self.cursor.sign();
         let stands_alone = matches!(before, END | '=' | '+' | '(' | '{')
             && matches!(after, END | '=' | '+' | '-' | ')' | '}');
-        let harmless = match inner.kind {
-            Kind::Sum(_) => stands_alone,
-            Kind::Product(_) => after != '^' && before != '/',
+        let harmless = match inner.node {
+            Node::Sum(_) => stands_alone,
+            Node::Product(_) => after != '^' && before != '/',
             _ => after != '^' || inner.is_atom(),
         };
         if !harmless {
@@ -198,9 +195,9 @@ impl Parser {
 
     /// What `inside` reads between the bracket at the cursor and its partner.
     pub fn enclosed<T>(&mut self, inside: impl FnOnce(&mut Parser) -> Parsed<T>) -> Parsed<T> {
-        let Symbol { sign, at, .. } = self.cursor.ahead(0);
+        let Token { sign, at, .. } = self.cursor.ahead(0);
         if self.depth == MAX_NESTING {
-            return self.refuse(format!("brackets may be nested at most {MAX_NESTING} deep"));
+            return too_deep(at);
         }
         self.cursor.skip(1);
         self.depth += 1;
@@ -218,10 +215,10 @@ impl Parser {
 }
 
 /// A fraction or a binomial coefficient.
-fn stack(fraction: bool, top: Expr, bottom: Expr) -> Kind {
+fn stack(fraction: bool, top: Expr, bottom: Expr) -> Node {
     if fraction {
-        Kind::Product(vec![(false, top), (true, bottom)])
+        Node::Product(vec![(false, top), (true, bottom)])
     } else {
-        Kind::Binomial(top.into(), bottom.into())
+        Node::Binomial(top.into(), bottom.into())
     }
 }

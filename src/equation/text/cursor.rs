@@ -1,9 +1,9 @@
-//! A place in a list of symbols, and the words of a formula: numbers, indices and names.
+//! A place in a list of tokens, and the words of a formula: numbers, indices and names.
 
 use super::alphabet::{END, Gap, NAME_SIGNS, is_letter};
 use super::fault::{Parsed, fault};
-use super::symbols::Symbol;
-use super::syntax::Kind;
+use super::syntax::Node;
+use super::tokens::Token;
 use crate::equation::limits::MAX_DIGITS;
 
 /// What a text is meant to be. It decides what `1e8`, `100 000` and `x^10` mean.
@@ -15,26 +15,26 @@ pub enum Dialect {
     Number,
 }
 
-pub struct Cursor {
+pub struct TextCursor {
     /// Ends in `END`, which is never passed.
-    symbols: Vec<Symbol>,
+    tokens: Vec<Token>,
     next: usize,
     names: Vec<String>,
     pub dialect: Dialect,
 }
 
-impl Cursor {
-    pub fn new(symbols: Vec<Symbol>, names: Vec<String>, dialect: Dialect) -> Cursor {
-        Cursor {
-            symbols,
+impl TextCursor {
+    pub fn new(tokens: Vec<Token>, names: Vec<String>, dialect: Dialect) -> TextCursor {
+        TextCursor {
+            tokens,
             next: 0,
             names,
             dialect,
         }
     }
 
-    pub fn ahead(&self, steps: usize) -> Symbol {
-        self.symbols[(self.next + steps).min(self.symbols.len() - 1)]
+    pub fn ahead(&self, steps: usize) -> Token {
+        self.tokens[(self.next + steps).min(self.tokens.len() - 1)]
     }
 
     pub fn sign(&self) -> char {
@@ -49,11 +49,11 @@ impl Cursor {
     pub fn previous(&self) -> char {
         self.next
             .checked_sub(1)
-            .map_or(END, |before| self.symbols[before].sign)
+            .map_or(END, |before| self.tokens[before].sign)
     }
 
     pub fn skip(&mut self, steps: usize) {
-        self.next = (self.next + steps).min(self.symbols.len() - 1);
+        self.next = (self.next + steps).min(self.tokens.len() - 1);
     }
 
     pub fn eat(&mut self, sign: char) -> bool {
@@ -65,8 +65,8 @@ impl Cursor {
     /// The sign `steps` ahead, if no space comes before it.
     fn attached(&self, steps: usize) -> Option<char> {
         Some(self.ahead(steps))
-            .filter(|symbol| symbol.gap == Gap::None)
-            .map(|symbol| symbol.sign)
+            .filter(|token| token.gap == Gap::None)
+            .map(|token| token.sign)
     }
 
     /// The unbroken run of `wanted` signs that starts `steps` ahead.
@@ -120,7 +120,7 @@ impl Cursor {
     }
 
     /// A letter and its index, if it has one.
-    pub fn variable(&mut self) -> Parsed<Kind> {
+    pub fn variable(&mut self) -> Parsed<Node> {
         let mut name = self.name_of(self.sign());
         self.skip(1);
         let subscripted = self.sign() == '_';
@@ -129,7 +129,7 @@ impl Cursor {
         } else if self.attached(0).is_some() {
             name += &self.digits();
         }
-        Ok(Kind::Variable { name, subscripted })
+        Ok(Node::Variable { name, subscripted })
     }
 
     /// The digits of `_1` or `_{12}`.
@@ -145,7 +145,7 @@ impl Cursor {
 
     /// A number with its digit groups, decimals and power of ten. Inside the arguments of a
     /// function a comma ends it.
-    pub fn number(&mut self, in_arguments: bool) -> Parsed<Kind> {
+    pub fn number(&mut self, in_arguments: bool) -> Parsed<Node> {
         let at = self.at();
         let mut digits = self.digits();
         let leading_group = digits.len() <= 3 && !digits.starts_with('0');
@@ -176,7 +176,7 @@ impl Cursor {
         if digits.len() > MAX_DIGITS || exponent.unsigned_abs() as usize > MAX_DIGITS {
             return fault(at, format!("a number may have at most {MAX_DIGITS} digits"));
         }
-        Ok(Kind::Number {
+        Ok(Node::Number {
             digits,
             scale: exponent - decimals.len() as i32,
         })

@@ -1,11 +1,19 @@
 //! What each LaTeX command means in a formula.
 
-use super::alphabet::{BINOMIAL, CHOOSE, FRACTION, Gap, OVER, refusal};
+use super::alphabet::{BINOMIAL, CHOOSE, FRACTION, Gap, OVER, closing_brace, letters, refusal};
 use super::fault::{Parsed, fault};
 
-pub enum Command {
+/// What some text stands for.
+pub enum Meaning {
     Signs(String),
     Space(Gap),
+}
+
+/// With the number of characters that it takes.
+pub type Reading = (Meaning, usize);
+
+pub fn read_sign(sign: impl Into<String>, length: usize) -> Reading {
+    (Meaning::Signs(sign.into()), length)
 }
 
 /// Commands that change only the looks.
@@ -33,12 +41,9 @@ pub fn letter_named(name: &str) -> Option<char> {
 }
 
 /// The command whose backslash is at `at`, and its length in characters.
-pub fn command(chars: &[char], at: usize) -> Parsed<(Command, usize)> {
+pub fn command(chars: &[char], at: usize) -> Parsed<Reading> {
     let rest = &chars[at + 1..];
-    let name: String = rest
-        .iter()
-        .take_while(|c| c.is_ascii_alphabetic())
-        .collect();
+    let name = letters(rest);
     if name.is_empty() {
         return one_character_command(rest, at);
     }
@@ -47,12 +52,12 @@ pub fn command(chars: &[char], at: usize) -> Parsed<(Command, usize)> {
     let gap = if listed(WIDE) { Gap::Wide } else { Gap::Space };
     if listed(ANNOTATIONS) {
         return match argument_length(&chars[at + length..]) {
-            Some(argument) => Ok((Command::Space(gap), length + argument)),
+            Some(argument) => Ok((Meaning::Space(gap), length + argument)),
             None => fault(at, format!("`\\{name}` needs an argument in braces")),
         };
     }
     if listed(LAYOUT) || listed(WIDE) {
-        return Ok((Command::Space(gap), length));
+        return Ok((Meaning::Space(gap), length));
     }
     let sign = match name.as_str() {
         "frac" | "dfrac" | "tfrac" | "cfrac" => FRACTION,
@@ -70,14 +75,14 @@ pub fn command(chars: &[char], at: usize) -> Parsed<(Command, usize)> {
             None => return fault(at, unknown(&name)),
         },
     };
-    Ok((Command::Signs(sign.into()), length))
+    Ok(read_sign(sign, length))
 }
 
-fn one_character_command(rest: &[char], at: usize) -> Parsed<(Command, usize)> {
-    let command = match rest {
-        [',', ..] => Command::Space(Gap::Thin),
-        ['{', ..] => Command::Signs("(".into()),
-        ['}', ..] => Command::Signs(")".into()),
+fn one_character_command(rest: &[char], at: usize) -> Parsed<Reading> {
+    let meaning = match rest {
+        [',', ..] => Meaning::Space(Gap::Thin),
+        ['{', ..] => Meaning::Signs("(".into()),
+        ['}', ..] => Meaning::Signs(")".into()),
         // A doubled backslash before a name may be a line break or an escaped command.
         ['\\', next, ..] if next.is_ascii_alphabetic() => {
             return fault(
@@ -85,12 +90,12 @@ fn one_character_command(rest: &[char], at: usize) -> Parsed<(Command, usize)> {
                 "write a command with one backslash, or leave out the line break",
             );
         }
-        ['\\', ..] => Command::Space(Gap::Line),
-        [' ' | ';' | ':' | '!' | '>', ..] => Command::Space(Gap::Space),
-        [c, ..] if c.is_whitespace() || "()[]".contains(*c) => Command::Space(Gap::Wide),
+        ['\\', ..] => Meaning::Space(Gap::Line),
+        [' ' | ';' | ':' | '!' | '>', ..] => Meaning::Space(Gap::Space),
+        [c, ..] if c.is_whitespace() || "()[]".contains(*c) => Meaning::Space(Gap::Wide),
         _ => return fault(at, "this backslash starts no LaTeX command; remove it"),
     };
-    Ok((command, 2))
+    Ok((meaning, 2))
 }
 
 /// The length of `{...}`, `*{...}` or a single digit at the start of `chars`.
@@ -99,11 +104,7 @@ pub fn argument_length(chars: &[char]) -> Option<usize> {
     if chars[start].is_ascii_digit() {
         return Some(start + 1);
     }
-    let mut depth = 0;
-    let end = chars[start..].iter().position(|&c| {
-        depth += i32::from(c == '{') - i32::from(c == '}');
-        depth <= 0
-    })?;
+    let end = closing_brace(chars[start..].iter().copied())?;
     (end > 0).then_some(start + end + 1)
 }
 

@@ -5,27 +5,22 @@ use super::alphabet::{
 };
 use super::fault::{Parsed, fault};
 use super::parser::Parser;
-use super::syntax::{Expr, Function, Kind};
+use super::syntax::{Expr, Function, Node};
 use crate::equation::condition::{Condition, Relation};
 use crate::equation::limits::MAX_NESTING;
+use crate::math::pairs_below;
 
-type Written = Condition<Expr>;
+type Tree = Condition<Expr>;
 
 const PREDICATES: [&str; 5] = ["prime", "square", "odd", "even", "distinct"];
 
-pub fn condition(text: &str, names: &[String]) -> Parsed<Written> {
-    let mut parser = Parser::for_conditions(text, names)?;
-    let condition = parser.list()?;
-    parser.expect_end()?;
-    Ok(condition)
+pub fn condition(text: &str, names: &[String]) -> Parsed<Tree> {
+    Parser::for_conditions(text, names)?.whole(Parser::list)
 }
 
 /// A formula with the functions of conditions.
 pub fn expression(text: &str, names: &[String]) -> Parsed<Expr> {
-    let mut parser = Parser::for_conditions(text, names)?;
-    let expr = parser.remainder()?;
-    parser.expect_end()?;
-    Ok(expr)
+    Parser::for_conditions(text, names)?.whole(Parser::remainder)
 }
 
 /// `NAME = EXPR`.
@@ -35,12 +30,10 @@ pub fn column(text: &str, names: &[String]) -> Parsed<(String, Expr)> {
     if name.is_empty() || !parser.cursor.eat('=') {
         return fault(0, "a shown column needs a name; write it like v = x^2 + 1");
     }
-    let expr = parser.remainder()?;
-    parser.expect_end()?;
-    Ok((name, expr))
+    Ok((name, parser.whole(Parser::remainder)?))
 }
 
-fn joined(mut items: Vec<Written>, join: fn(Vec<Written>) -> Written) -> Written {
+fn joined(mut items: Vec<Tree>, join: fn(Vec<Tree>) -> Tree) -> Tree {
     if items.len() == 1 {
         items.remove(0)
     } else {
@@ -48,15 +41,14 @@ fn joined(mut items: Vec<Written>, join: fn(Vec<Written>) -> Written) -> Written
     }
 }
 
-fn congruent(left: Expr, right: Expr, modulus: Expr) -> Written {
+fn congruent(left: Expr, right: Expr, modulus: Expr) -> Tree {
     let at = left.at;
-    Condition::Multiple(
-        Expr {
-            at,
-            kind: Kind::Sum(vec![(false, left), (true, right)]),
-        },
-        modulus,
-    )
+    let difference = Node::Sum(vec![(false, left), (true, right)]);
+    Condition::Multiple(difference.at(at), modulus)
+}
+
+fn has_order(signs: &[char]) -> bool {
+    (signs.iter()).any(|sign| ['<', '>', AT_MOST, AT_LEAST].contains(sign))
 }
 
 /// `isprime` and `is_square` are accepted too.
@@ -83,7 +75,7 @@ impl Parser {
     }
 
     /// Commas bind least: `a or b, c` is `(a or b) and c`.
-    pub fn list(&mut self) -> Parsed<Written> {
+    pub fn list(&mut self) -> Parsed<Tree> {
         let mut items = vec![self.disjunction()?];
         while self.cursor.eat(',') || self.cursor.eat(';') {
             items.push(self.disjunction()?);
@@ -91,7 +83,7 @@ impl Parser {
         Ok(joined(items, Condition::All))
     }
 
-    fn disjunction(&mut self) -> Parsed<Written> {
+    fn disjunction(&mut self) -> Parsed<Tree> {
         let mut items = vec![self.conjunction()?];
         while self.cursor.sign() == OR || self.is_at_double_bar() {
             self.cursor
@@ -101,7 +93,7 @@ impl Parser {
         Ok(joined(items, Condition::Any))
     }
 
-    fn conjunction(&mut self) -> Parsed<Written> {
+    fn conjunction(&mut self) -> Parsed<Tree> {
         let mut items = vec![self.negation()?];
         while self.cursor.eat(AND) {
             items.push(self.negation()?);
@@ -109,7 +101,7 @@ impl Parser {
         Ok(joined(items, Condition::All))
     }
 
-    fn negation(&mut self) -> Parsed<Written> {
+    fn negation(&mut self) -> Parsed<Tree> {
         let mut is_negated = false;
         while self.cursor.eat(NOT) {
             is_negated = !is_negated;
@@ -146,17 +138,17 @@ impl Parser {
         false
     }
 
-    fn predicate(&mut self, word: &str, predicate: &str) -> Parsed<Written> {
+    fn predicate(&mut self, word: &str, predicate: &str) -> Parsed<Tree> {
         let at = self.cursor.at();
         let arguments = self.argument_list(word)?;
-        let is_even = |expr: Expr| Condition::Multiple(expr, Expr::number(at, 2));
+        let number = |value: u32| Node::integer(value).at(at);
         let each =
-            |make: &dyn Fn(Expr) -> Written| Vec::from_iter(arguments.iter().cloned().map(make));
+            |make: &dyn Fn(Expr) -> Tree| Vec::from_iter(arguments.iter().cloned().map(make));
         let items = match predicate {
             "prime" => each(&Condition::Prime),
             "square" => each(&Condition::Square),
-            "even" => each(&is_even),
-            "odd" => each(&|expr| congruent(expr, Expr::number(at, 1), Expr::number(at, 2))),
+            "even" => each(&|expr| Condition::Multiple(expr, number(2))),
+            "odd" => each(&|expr| congruent(expr, number(1), number(2))),
             _ if arguments.len() < 2 => {
                 return fault(
                     at,
@@ -164,22 +156,18 @@ impl Parser {
                 );
             }
             _ => {
-                let pairs = (1..arguments.len())
-                    .flat_map(|second| (0..second).map(move |first| (first, second)));
-                Vec::from_iter(pairs.map(|(a, b)| {
-                    Condition::Compare(
-                        arguments[a].clone(),
-                        Relation::Unequal,
-                        arguments[b].clone(),
-                    )
-                }))
+                let unequal = |a: &Expr, b: &Expr| {
+                    Condition::Compare(a.clone(), Relation::Unequal, b.clone())
+                };
+                let pairs = pairs_below(arguments.len());
+                Vec::from_iter(pairs.map(|(a, b)| unequal(&arguments[a], &arguments[b])))
             }
         };
         Ok(joined(items, Condition::All))
     }
 
     /// A chain such as `0 < x <= y`, a congruence, or `3 | x`.
-    fn comparison(&mut self) -> Parsed<Written> {
+    fn comparison(&mut self) -> Parsed<Tree> {
         let mut sides = vec![self.remainder()?];
         if self.cursor.sign() == '|' && !self.is_at_double_bar() {
             self.cursor.skip(1);
@@ -199,10 +187,8 @@ impl Parser {
             self.cursor.skip(1);
             sides.push(self.sum()?);
             let is_of_remainders = sides[0].is_remainder() && !signs.contains(&CONGRUENT);
-            let is_equality = signs
-                .iter()
-                .all(|sign| ['=', UNEQUAL, CONGRUENT].contains(sign));
-            if self.cursor.sign() == MODULO && (is_of_remainders || !is_equality) {
+
+            if self.cursor.sign() == MODULO && (is_of_remainders || has_order(&signs)) {
                 let last = sides.pop().expect("a side was just read");
                 sides.push(self.modulo(last)?);
             }
@@ -240,10 +226,7 @@ impl Parser {
                 false => Ok(None),
             };
         }
-        if signs
-            .iter()
-            .any(|sign| !['=', UNEQUAL, CONGRUENT].contains(sign))
-        {
+        if has_order(signs) {
             return self.refuse("residues have no order; for a remainder write x % 4");
         }
         if !is_bracketed && !is_congruence && !last.names().is_empty() {
@@ -255,12 +238,10 @@ impl Parser {
             parser.cursor.skip(1);
             parser.sum()
         };
-        (if is_bracketed {
-            self.enclosed(modulus)
-        } else {
-            modulus(self)
-        })
-        .map(Some)
+        match is_bracketed {
+            true => self.enclosed(modulus).map(Some),
+            false => modulus(self).map(Some),
+        }
     }
 
     /// The word `mod` binds less than a sum: `x + y mod 3` is `(x + y) % 3`.
@@ -276,15 +257,12 @@ impl Parser {
     fn modulo(&mut self, number: Expr) -> Parsed<Expr> {
         self.cursor.skip(1);
         let (at, modulus) = (number.at, self.sum()?);
-        if matches!(modulus.kind, Kind::Sum(ref items) if items.len() > 1) {
+        if matches!(modulus.node, Node::Sum(ref items) if items.len() > 1) {
             return fault(
                 modulus.at,
                 "it is unclear where this modulus ends; add brackets",
             );
         }
-        Ok(Expr {
-            at,
-            kind: Kind::Call(Function::Mod, vec![number, modulus]),
-        })
+        Ok(Node::Call(Function::Mod, vec![number, modulus]).at(at))
     }
 }

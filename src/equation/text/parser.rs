@@ -1,10 +1,14 @@
 //! The grammar of a formula, by recursive descent. What has two readings is refused.
+//!
+//! `atoms` and `logic` add further rules to the `Parser`.
 
-use super::alphabet::{BINOMIAL, CHOOSE, END, FRACTION, Gap, MODULO, OVER, WIDE_GAP, is_letter};
-use super::cursor::{Cursor, Dialect};
+use super::alphabet::{
+    BINOMIAL, CHOOSE, END, FRACTION, Gap, MODULO, OVER, WHOLE_EXPONENT, WIDE_GAP, is_letter,
+};
+use super::cursor::{Dialect, TextCursor};
 use super::fault::{Parsed, fault};
-use super::symbols::{self, Symbol};
-use super::syntax::{Expr, Function, Kind};
+use super::syntax::{Expr, Function, Node};
+use super::tokens::{self, Token};
 use crate::equation::limits::MAX_NESTING;
 
 pub const MISPLACED_COMMA: &str = "a comma or a word parts whole statements, each with its `=` or `<`; \
@@ -12,15 +16,8 @@ pub const MISPLACED_COMMA: &str = "a comma or a word parts whole statements, eac
 
 /// A formula without variables, such as `2^32-1`.
 pub fn constant(text: &str) -> Parsed<Expr> {
-    let mut parser = Parser::new(
-        &symbols::read(text, &[], false)?,
-        end_of(text),
-        &[],
-        Dialect::Number,
-    );
-    let value = parser.sum()?;
-    parser.expect_end()?;
-    Ok(value)
+    let tokens = tokens::read(text, &[], false)?;
+    Parser::new(&tokens, end_of(text), &[], Dialect::Number).whole(Parser::sum)
 }
 
 pub fn end_of(text: &str) -> usize {
@@ -28,7 +25,7 @@ pub fn end_of(text: &str) -> usize {
 }
 
 pub struct Parser {
-    pub cursor: Cursor,
+    pub cursor: TextCursor,
     /// The number of open brackets.
     pub depth: usize,
     pub in_arguments: bool,
@@ -45,19 +42,19 @@ pub struct Parser {
 impl Parser {
     /// For a text as a checkpoint holds it. In a condition, x^10 is always the tenth power.
     pub fn for_conditions(text: &str, names: &[String]) -> Parsed<Parser> {
-        let symbols = symbols::read(text, names, true)?;
+        let tokens = tokens::read(text, names, true)?;
         Ok(Parser {
             is_condition: true,
             may_be_stored: true,
-            ..Parser::new(&symbols, end_of(text), names, Dialect::Plain)
+            ..Parser::new(&tokens, end_of(text), names, Dialect::Plain)
         })
     }
 
-    /// `end` is the place in the text that follows the symbols.
-    pub fn new(symbols: &[Symbol], end: usize, names: &[String], dialect: Dialect) -> Parser {
-        let symbols = [symbols, &[Symbol::implied(END, end)]].concat();
+    /// `end` is the place in the text that follows the tokens.
+    pub fn new(tokens: &[Token], end: usize, names: &[String], dialect: Dialect) -> Parser {
+        let tokens = [tokens, &[Token::implied(END, end)]].concat();
         Parser {
-            cursor: Cursor::new(symbols, names.to_vec(), dialect),
+            cursor: TextCursor::new(tokens, names.to_vec(), dialect),
             depth: 0,
             in_arguments: false,
             is_condition: false,
@@ -81,19 +78,21 @@ impl Parser {
             sides.push(self.sum()?);
         }
         if sides.len() == 1 {
-            sides.push(Expr::number(0, 0));
+            sides.push(Node::integer(0).at(0));
         }
         Ok(sides)
     }
 
-    pub fn expect_end(&self) -> Parsed<()> {
+    /// What `rule` reads, which must be all that is left.
+    pub fn whole<T>(mut self, rule: fn(&mut Parser) -> Parsed<T>) -> Parsed<T> {
+        let content = rule(&mut self)?;
         match self.cursor.sign() {
-            END => Ok(()),
+            END => Ok(content),
             _ => self.stray(),
         }
     }
 
-    /// Says why the formula cannot go on with the present symbol.
+    /// Says why the formula cannot go on with the present token.
     pub fn stray<T>(&self) -> Parsed<T> {
         let number = self.cursor.dialect == Dialect::Number;
         self.refuse(match self.cursor.sign() {
@@ -123,7 +122,7 @@ impl Parser {
             let (product, is_spent) = self.product(is_negated && is_leading)?;
             items.push((is_negated && !is_spent, product));
         }
-        Ok(gather(at, items, Kind::Sum))
+        Ok(gather(at, items, Node::Sum))
     }
 
     /// Passes any signs, and says whether they negate.
@@ -136,7 +135,7 @@ impl Parser {
         negated
     }
 
-    /// It also says whether a remainder has taken a `leading_minus` in.
+    /// It also says whether a `leading_minus` has become part of a remainder, as in −x % 3.
     fn product(&mut self, leading_minus: bool) -> Parsed<(Expr, bool)> {
         let (at, mut is_spent) = (self.cursor.at(), false);
         let mut items = vec![(false, self.power()?)];
@@ -147,17 +146,17 @@ impl Parser {
                     return self.refuse(format!("there may be at most {MAX_NESTING} remainders"));
                 }
                 self.remainders += 1;
-                let number = gather(at, std::mem::take(&mut items), Kind::Product);
-                let number = gather(at, vec![(leading_minus && !is_spent, number)], Kind::Sum);
+                let number = gather(at, std::mem::take(&mut items), Node::Product);
+                let number = gather(at, vec![(leading_minus && !is_spent, number)], Node::Sum);
                 is_spent = leading_minus;
-                let kind = Kind::Call(Function::Mod, vec![number, self.signed_factor()?]);
-                items.push((false, Expr { at, kind }));
+                let node = Node::Call(Function::Mod, vec![number, self.signed_factor()?]);
+                items.push((false, Expr { at, node }));
                 continue;
             }
             let factor = if matches!(sign, '*' | '/') {
                 self.signed_factor()?
             } else if sign == '(' && self.cursor.ahead(1).sign == MODULO {
-                return Ok((gather(at, items, Kind::Product), is_spent));
+                return Ok((gather(at, items, Node::Product), is_spent));
             } else if sign.is_ascii_digit()
                 || is_letter(sign)
                 || self.opens_bars()
@@ -165,7 +164,7 @@ impl Parser {
             {
                 self.implied_factor(&items[items.len() - 1])?
             } else {
-                return Ok((gather(at, items, Kind::Product), is_spent));
+                return Ok((gather(at, items, Node::Product), is_spent));
             };
             items.push((sign == '/', factor));
         }
@@ -175,7 +174,7 @@ impl Parser {
     fn signed_factor(&mut self) -> Parsed<Expr> {
         self.cursor.skip(1);
         let at = self.cursor.at();
-        Ok(gather(at, vec![(self.signs(), self.power()?)], Kind::Sum))
+        Ok(gather(at, vec![(self.signs(), self.power()?)], Node::Sum))
     }
 
     /// Whether the cursor is at the `||` that means `or`.
@@ -189,12 +188,8 @@ impl Parser {
         if self.cursor.sign() != '|' || self.in_bars || self.is_at_double_bar() {
             return false;
         }
-        let ahead = (1..).map(|step| {
-            (
-                self.cursor.ahead(step).sign,
-                self.cursor.ahead(step + 1).sign,
-            )
-        });
+        let sign = |step: usize| self.cursor.ahead(step).sign;
+        let ahead = (1..).map(|step| (sign(step), sign(step + 1)));
         let mut ends = ahead.filter(|&(sign, _)| sign == END || "|<>=≤≥≠≡∧∨,;".contains(sign));
         ends.next()
             .is_some_and(|(sign, next)| sign == '|' && next != '|')
@@ -202,7 +197,7 @@ impl Parser {
 
     /// A factor that follows another with no `*` between them.
     fn implied_factor(&mut self, (divided, before): &(bool, Expr)) -> Parsed<Expr> {
-        let Symbol { sign, at, gap, .. } = self.cursor.ahead(0);
+        let Token { sign, at, gap, .. } = self.cursor.ahead(0);
         if gap >= Gap::Wide && !self.may_be_stored {
             return fault(at, WIDE_GAP);
         }
@@ -210,27 +205,22 @@ impl Parser {
             return fault(at, "a/bc may mean (a/b)*c or a/(b*c); add brackets or `*`");
         }
         let factor = self.power()?;
-        let mut constant = true;
-        factor.walk(&mut |piece| constant &= !matches!(piece.kind, Kind::Variable { .. }));
-        let base = match &factor.kind {
-            Kind::Power(base, _) => base,
-            _ => &factor,
-        };
-        let bracketed = match &base.kind {
-            Kind::Brackets(inner) => Some(&inner.kind),
+        let (constant, base) = (factor.names().is_empty(), factor.base());
+        let bracketed = match base {
+            Node::Brackets(inner) => Some(&inner.node),
             _ => None,
         };
-        let message = match (&before.kind, bracketed) {
-            _ if sign.is_ascii_digit() || matches!(base.kind, Kind::Number { .. }) => {
+        let message = match (&before.node, bracketed) {
+            _ if sign.is_ascii_digit() || matches!(base, Node::Number { .. }) => {
                 "an operator is missing before this number; write `*`, `^` or `+`"
             }
-            (Kind::Number { .. }, _) if matches!(sign, FRACTION | '{') && constant => {
+            (Node::Number { .. }, _) if matches!(sign, FRACTION | '{') && constant => {
                 "this may be a mixed number or a product; write `+` or `*` before the fraction"
             }
-            (_, Some(Kind::Number { .. })) => {
+            (_, Some(Node::Number { .. })) => {
                 "this may be a label, an index or a factor; remove it, or write `*` before it"
             }
-            (Kind::Variable { .. }, Some(Kind::Variable { .. })) => {
+            (Node::Variable { .. }, Some(Node::Variable { .. })) => {
                 "this may be a function or a product; write the function out, or `*` to multiply"
             }
             _ => return Ok(factor),
@@ -245,7 +235,7 @@ impl Parser {
         }
         let exponent = self.exponent()?;
         // LaTeX lets the index follow the exponent: x^2_1.
-        if let Kind::Variable { name, subscripted } = &mut base.kind
+        if let Node::Variable { name, subscripted } = &mut base.node
             && self.cursor.sign() == '_'
             && name.chars().all(is_letter)
         {
@@ -255,10 +245,8 @@ impl Parser {
         if self.cursor.sign() == '^' {
             return self.refuse("a^b^c may mean (a^b)^c or a^(b^c); add brackets");
         }
-        Ok(Expr {
-            at: base.at,
-            kind: Kind::Power(base.into(), exponent.into()),
-        })
+        let at = base.at;
+        Ok(Node::Power(base.into(), exponent.into()).at(at))
     }
 
     fn exponent(&mut self) -> Parsed<Expr> {
@@ -266,10 +254,9 @@ impl Parser {
         match self.cursor.sign() {
             '{' => self.braces(),
             '(' => self.atom(),
-            sign if is_letter(sign) && self.cursor.dialect != Dialect::Number => Ok(Expr {
-                at,
-                kind: self.cursor.variable()?,
-            }),
+            sign if is_letter(sign) && self.cursor.dialect != Dialect::Number => {
+                Ok(self.cursor.variable()?.at(at))
+            }
             '0'..='9' => {
                 let digits = self.cursor.digits();
                 if digits.len() > 1 && self.cursor.dialect == Dialect::Latex {
@@ -277,25 +264,19 @@ impl Parser {
                     return fault(at, format!("{message}; write ^{{{digits}}} to raise all"));
                 }
                 if self.cursor.sign() == '.' {
-                    return fault(at, "an exponent must be a whole number, 0 or more");
+                    return fault(at, WHOLE_EXPONENT);
                 }
-                Ok(Expr {
-                    at,
-                    kind: Kind::Number { digits, scale: 0 },
-                })
+                Ok(Node::integer(digits).at(at))
             }
-            _ => self.refuse("an exponent must be a whole number, 0 or more"),
+            _ => self.refuse(WHOLE_EXPONENT),
         }
     }
 }
 
 /// A sum or product of `items`, or the only item itself.
-fn gather(at: usize, mut items: Vec<(bool, Expr)>, kind: fn(Vec<(bool, Expr)>) -> Kind) -> Expr {
+fn gather(at: usize, mut items: Vec<(bool, Expr)>, node: fn(Vec<(bool, Expr)>) -> Node) -> Expr {
     match items.as_slice() {
         [(false, _)] => items.remove(0).1,
-        _ => Expr {
-            at,
-            kind: kind(items),
-        },
+        _ => node(items).at(at),
     }
 }

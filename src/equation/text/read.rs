@@ -5,14 +5,14 @@ use std::fmt;
 use num_bigint::BigInt;
 
 use super::fault::{Parsed, fault};
-use super::statements::Statements;
-use super::syntax::{Expr, Kind};
-use super::{logic, parser};
+
+use super::syntax::{Expr, Node};
+use super::{logic, parser, statements};
 
 use crate::equation::condition::{Condition, Relation};
 use crate::equation::expand::Expander;
-use crate::equation::form::Equation;
-use crate::equation::formula::{Formula, Scope};
+use crate::equation::expanded::Equation;
+use crate::equation::formula::{Bindings, Formula};
 use crate::equation::limits::{MAX_EQUATIONS, MAX_NAMES, MAX_SYSTEM_TERMS, MAX_VARIABLES};
 use crate::equation::system::System;
 use crate::math::pairs_below;
@@ -43,7 +43,7 @@ impl WrittenSystem {
         check_declared(declared)?;
         let long_names = long_names(declared);
         let read = || {
-            let Statements { chains, conditions } = Statements::read(text, &long_names)?;
+            let (chains, conditions) = statements::read(text, &long_names)?;
             let mut pieces = Vec::new();
             for side in chains.iter().flatten() {
                 side.walk(&mut |piece| pieces.push(piece));
@@ -86,27 +86,25 @@ impl WrittenSystem {
     }
 
     pub fn mentions(&self, name: &str) -> bool {
-        self.chains
-            .iter()
-            .flatten()
-            .any(|side| side.names().contains(&name))
+        self.sides().any(|side| side.names().contains(&name))
     }
 
     pub fn has_divisors(&self) -> bool {
-        self.chains
-            .iter()
-            .flatten()
-            .any(|side| !side.named_divisors().is_empty())
+        self.sides().any(|side| !side.named_divisors().is_empty())
+    }
+
+    fn sides(&self) -> impl Iterator<Item = &Expr> {
+        self.chains.iter().flatten()
     }
 
     /// Multiplies out. It also returns the conditions that no divisor is zero.
     pub fn substitute(&self, parameters: &[(String, Formula)]) -> Result<(System, Vec<Condition>)> {
-        let scope = Scope {
+        let bindings = Bindings {
             variables: &self.variables,
             defined: parameters,
         };
         let (equations, conditions) =
-            (self.expand(scope)).map_err(|fault| fault.into_error("equation", &self.text))?;
+            (self.expand(bindings)).map_err(|fault| fault.into_error("equation", &self.text))?;
         if self.variables.is_empty() {
             return Err(Error::Usage(
                 "the equation has no variable, so there is nothing to search for".into(),
@@ -117,14 +115,14 @@ impl WrittenSystem {
         }
         // Checkpoints store the plain spelling, which may be longer and deeper than the text.
         if self.spelling != self.text {
-            Statements::read(&self.spelling, &self.long_names)
+            statements::read(&self.spelling, &self.long_names)
                 .map_err(|fault| fault.into_error("equation, spelt out,", &self.spelling))?;
         }
         Ok((System::new(equations), conditions))
     }
 
-    fn expand(&self, scope: Scope) -> Parsed<(Vec<Equation>, Vec<Condition>)> {
-        let mut expander = Expander::new(scope);
+    fn expand(&self, bindings: Bindings) -> Parsed<(Vec<Equation>, Vec<Condition>)> {
+        let mut expander = Expander::new(bindings);
         let (mut equations, mut conditions, mut all_terms) = (Vec::new(), Vec::new(), 0);
         for chain in &self.chains {
             let sides = chain
@@ -153,7 +151,7 @@ impl WrittenSystem {
             }
             for divisor in chain.iter().flat_map(Expr::named_divisors) {
                 conditions.push(Condition::Compare(
-                    Formula::new(divisor, scope)?,
+                    Formula::new(divisor, bindings)?,
                     Relation::Unequal,
                     Formula::Small(0),
                 ));
@@ -216,8 +214,8 @@ impl WrittenCondition {
         is_mentioned
     }
 
-    pub fn resolve(&self, scope: Scope) -> Result<Condition> {
-        (self.syntax.try_map(&|expr| Formula::new(expr, scope)))
+    pub fn resolve(&self, bindings: Bindings) -> Result<Condition> {
+        (self.syntax.try_map(&|expr| Formula::new(expr, bindings)))
             .map_err(|fault| fault.into_error(self.what, &self.text))
     }
 }
@@ -225,45 +223,33 @@ impl WrittenCondition {
 impl WrittenFormula {
     /// A sort key, which may also be the name of one of the shown `columns`, however long that is.
     pub fn parse_key(text: &str, columns: &[String], names: &[String]) -> Result<WrittenFormula> {
-        let bare = text.trim().trim_start_matches('-');
-        let column = columns.iter().any(|name| name == bare).then(|| {
-            let column = Expr {
-                at: 0,
-                kind: Kind::Variable {
-                    name: bare.into(),
-                    subscripted: false,
-                },
-            };
-            Ok(Expr {
-                at: 0,
-                kind: Kind::Sum(vec![(text.trim().starts_with('-'), column)]),
-            })
-        });
-        Written::new(
-            "sort key",
-            text,
-            column.unwrap_or_else(|| logic::expression(text, names)),
-        )
+        let (bare, is_falling) = (
+            text.trim().trim_start_matches('-'),
+            text.trim().starts_with('-'),
+        );
+        let syntax = match columns.iter().any(|name| name == bare) {
+            true => Ok(Node::Sum(vec![(is_falling, Node::variable(bare).at(0))]).at(0)),
+            false => logic::expression(text, names),
+        };
+        Written::new("sort key", text, syntax)
     }
 
     /// `NAME = EXPR`.
     pub fn parse_column(text: &str, names: &[String]) -> Result<(String, WrittenFormula)> {
-        let Written {
-            what,
-            text,
-            syntax: (name, syntax),
-        } = Written::new("shown column", text, logic::column(text, names))?;
-        Ok((name, Written { what, text, syntax }))
+        let what = "shown column";
+        let (name, syntax) = Written::new(what, text, logic::column(text, names))?.syntax;
+        Ok((name, Written::new(what, text, Ok(syntax))?))
     }
 
-    pub fn resolve(&self, scope: Scope) -> Result<Formula> {
-        Formula::new(&self.syntax, scope).map_err(|fault| fault.into_error(self.what, &self.text))
+    pub fn resolve(&self, bindings: Bindings) -> Result<Formula> {
+        Formula::new(&self.syntax, bindings)
+            .map_err(|fault| fault.into_error(self.what, &self.text))
     }
 }
 
 /// The exact value of a formula such as `2.5e6` or `2^32-1`.
 pub fn integer(text: &str) -> Result<BigInt> {
-    let value = || match Expander::new(Scope::default())
+    let value = || match Expander::new(Bindings::default())
         .expand(&parser::constant(text)?)?
         .integer()
     {
@@ -275,8 +261,8 @@ pub fn integer(text: &str) -> Result<BigInt> {
 
 /// The usual spelling of a variable's name: `x1` for `x_1`, `x_{1}` and `x₁`.
 pub fn variable_name(text: &str) -> Option<String> {
-    match logic::expression(text, &[]).ok()?.kind {
-        Kind::Variable { name, .. } => Some(name),
+    match logic::expression(text, &[]).ok()?.node {
+        Node::Variable { name, .. } => Some(name),
         _ => None,
     }
 }
@@ -313,7 +299,7 @@ fn variables_in_order(
 ) -> Parsed<Vec<String>> {
     let mut variables = Vec::new();
     for piece in pieces {
-        if let Kind::Variable { name, .. } = &piece.kind
+        if let Node::Variable { name, .. } = &piece.node
             && !variables.contains(name)
             && !parameters.contains(name)
         {
@@ -343,13 +329,11 @@ fn variables_in_order(
 fn index_mark(pieces: &[&Expr]) -> Parsed<&'static str> {
     let mut indexed = Vec::new();
     for piece in pieces {
-        match &piece.kind {
-            Kind::Power(..) => return Ok(""),
-            Kind::Variable { name, subscripted } => {
-                match name.split_at(
-                    name.find(|c: char| c.is_ascii_digit())
-                        .unwrap_or(name.len()),
-                ) {
+        match &piece.node {
+            Node::Power(..) => return Ok(""),
+            Node::Variable { name, subscripted } => {
+                let digits = name.find(|c: char| c.is_ascii_digit());
+                match name.split_at(digits.unwrap_or(name.len())) {
                     (_, "") => {}
                     (_, "0" | "1") => return Ok(""),
                     (letter, index) => indexed.push((piece.at, letter, index, *subscripted)),

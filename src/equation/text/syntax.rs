@@ -4,11 +4,11 @@
 #[derive(Debug, Clone)]
 pub struct Expr {
     pub at: usize,
-    pub kind: Kind,
+    pub node: Node,
 }
 
 #[derive(Debug, Clone)]
-pub enum Kind {
+pub enum Node {
     /// `digits` times ten to the power `scale`.
     Number {
         digits: String,
@@ -40,31 +40,53 @@ pub enum Function {
     Mod,
 }
 
+impl Node {
+    pub fn at(self, at: usize) -> Expr {
+        Expr { at, node: self }
+    }
+
+    pub fn integer(digits: impl ToString) -> Node {
+        let digits = digits.to_string();
+        Node::Number { digits, scale: 0 }
+    }
+
+    /// Without `_`.
+    pub fn variable(name: impl Into<String>) -> Node {
+        let (name, subscripted) = (name.into(), false);
+        Node::Variable { name, subscripted }
+    }
+}
+
+impl Function {
+    /// Whether the signs of its arguments do not matter.
+    pub fn is_even(self) -> bool {
+        matches!(self, Function::Abs | Function::Gcd)
+    }
+}
+
 impl Expr {
     /// Calls `visit` on every piece, in the order of the text.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);
-        match &self.kind {
-            Kind::Number { .. } | Kind::Variable { .. } => {}
-            Kind::Sum(items) | Kind::Product(items) => {
+        match &self.node {
+            Node::Number { .. } | Node::Variable { .. } => {}
+            Node::Sum(items) | Node::Product(items) => {
                 items.iter().for_each(|(_, item)| item.walk(visit));
             }
-            Kind::Power(first, second) | Kind::Binomial(first, second) => {
+            Node::Power(first, second) | Node::Binomial(first, second) => {
                 first.walk(visit);
                 second.walk(visit);
             }
-            Kind::Brackets(inner) => inner.walk(visit),
-            Kind::Call(_, arguments) => arguments.iter().for_each(|argument| argument.walk(visit)),
+            Node::Brackets(inner) => inner.walk(visit),
+            Node::Call(_, arguments) => arguments.iter().for_each(|argument| argument.walk(visit)),
         }
     }
 
-    pub fn number(at: usize, value: u32) -> Expr {
-        Expr {
-            at,
-            kind: Kind::Number {
-                digits: value.to_string(),
-                scale: 0,
-            },
+    /// What is under the exponent, if it has one.
+    pub fn base(&self) -> &Node {
+        match &self.node {
+            Node::Power(base, _) => &base.node,
+            other => other,
         }
     }
 
@@ -72,7 +94,7 @@ impl Expr {
     pub fn names(&self) -> Vec<&str> {
         let mut names = Vec::new();
         self.walk(&mut |piece| {
-            if let Kind::Variable { name, .. } = &piece.kind {
+            if let Node::Variable { name, .. } = &piece.node {
                 names.push(name.as_str());
             }
         });
@@ -83,7 +105,7 @@ impl Expr {
     pub fn named_divisors(&self) -> Vec<&Expr> {
         let mut divisors = Vec::new();
         self.walk(&mut |piece| {
-            if let Kind::Product(items) = &piece.kind {
+            if let Node::Product(items) = &piece.node {
                 let named = items
                     .iter()
                     .filter(|(divides, item)| *divides && !item.names().is_empty());
@@ -94,12 +116,12 @@ impl Expr {
     }
 
     pub fn is_remainder(&self) -> bool {
-        matches!(self.kind, Kind::Call(Function::Mod, _))
+        matches!(self.node, Node::Call(Function::Mod, _))
     }
 
     /// Whether it can stand under an exponent without brackets.
     pub fn is_atom(&self) -> bool {
-        !matches!(self.kind, Kind::Sum(_) | Kind::Product(_) | Kind::Power(..))
+        !matches!(self.node, Node::Sum(_) | Node::Product(_) | Node::Power(..))
     }
 
     /// The plain spelling, which reads back as the same formula. `index_mark` goes between a
@@ -109,14 +131,14 @@ impl Expr {
             text if bare => text,
             text => format!("({text})"),
         };
-        match &self.kind {
-            Kind::Number { digits, scale: 0 } => digits.clone(),
-            Kind::Number { digits, scale } => spell_decimal(digits, *scale),
-            Kind::Variable { name, .. } => match name.find(|c: char| c.is_ascii_digit()) {
+        match &self.node {
+            Node::Number { digits, scale: 0 } => digits.clone(),
+            Node::Number { digits, scale } => spell_decimal(digits, *scale),
+            Node::Variable { name, .. } => match name.find(|c: char| c.is_ascii_digit()) {
                 Some(index) => format!("{}{index_mark}{}", &name[..index], &name[index..]),
                 None => name.clone(),
             },
-            Kind::Sum(items) => {
+            Node::Sum(items) => {
                 let mut text = String::new();
                 for (subtracted, item) in items {
                     text += match (text.is_empty(), subtracted) {
@@ -125,15 +147,15 @@ impl Expr {
                         (false, false) => " + ",
                         (false, true) => " - ",
                     };
-                    text += &enclosed(item, !matches!(item.kind, Kind::Sum(_)));
+                    text += &enclosed(item, !matches!(item.node, Node::Sum(_)));
                 }
                 text
             }
-            Kind::Product(items) => {
+            Node::Product(items) => {
                 let mut text = String::new();
                 for (place, (divides, item)) in items.iter().enumerate() {
-                    let leads = place == 0 && matches!(item.kind, Kind::Product(_));
-                    let bare = leads || item.is_atom() || matches!(item.kind, Kind::Power(..));
+                    let leads = place == 0 && matches!(item.node, Node::Product(_));
+                    let bare = leads || item.is_atom() || matches!(item.node, Node::Power(..));
                     let factor = enclosed(item, bare);
                     if *divides {
                         text.push('/');
@@ -144,33 +166,22 @@ impl Expr {
                 }
                 text
             }
-            Kind::Power(base, exponent) => {
+            Node::Power(base, exponent) => {
                 let whole = matches!(
-                    exponent.kind,
-                    Kind::Number { scale: 0, .. } | Kind::Brackets(_) | Kind::Variable { .. }
+                    exponent.node,
+                    Node::Number { scale: 0, .. } | Node::Brackets(_) | Node::Variable { .. }
                 );
-                format!(
-                    "{}^{}",
-                    enclosed(base, base.is_atom()),
-                    enclosed(exponent, whole)
-                )
+                enclosed(base, base.is_atom()) + "^" + &enclosed(exponent, whole)
             }
-            Kind::Binomial(top, bottom) => {
-                format!(
-                    "binomial({}, {})",
-                    top.spell(index_mark),
-                    bottom.spell(index_mark)
-                )
+            Node::Binomial(top, bottom) => {
+                let [top, bottom] = [top, bottom].map(|entry| entry.spell(index_mark));
+                format!("binomial({top}, {bottom})")
             }
-            Kind::Brackets(inner) => enclosed(inner, false),
-            Kind::Call(function, arguments) => {
-                let arguments =
-                    Vec::from_iter(arguments.iter().map(|argument| argument.spell(index_mark)));
-                format!(
-                    "{}({})",
-                    format!("{function:?}").to_lowercase(),
-                    arguments.join(", ")
-                )
+            Node::Brackets(inner) => enclosed(inner, false),
+            Node::Call(function, arguments) => {
+                let name = format!("{function:?}").to_lowercase();
+                let arguments = arguments.iter().map(|argument| argument.spell(index_mark));
+                format!("{name}({})", Vec::from_iter(arguments).join(", "))
             }
         }
     }
@@ -178,12 +189,8 @@ impl Expr {
 
 /// Whether `first` and `second` may stand side by side, as in `2y^4`. Not so `2e3`.
 fn takes_coefficient(first: &Expr, second: &Expr) -> bool {
-    let base = match &second.kind {
-        Kind::Power(base, _) => base,
-        _ => second,
-    };
-    matches!(first.kind, Kind::Number { .. })
-        && matches!(&base.kind, Kind::Variable { name, .. } if !name.starts_with(['e', 'E']))
+    matches!(first.node, Node::Number { .. })
+        && matches!(second.base(), Node::Variable { name, .. } if !name.starts_with(['e', 'E']))
 }
 
 fn spell_decimal(digits: &str, scale: i32) -> String {

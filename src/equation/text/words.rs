@@ -2,14 +2,14 @@
 //! Each is read or refused. None becomes a product of variables.
 
 use super::alphabet::{
-    AND, AT_LEAST, AT_MOST, Gap, OR, RELATIONS, UNEQUAL, condition_sign, ends_operand, refusal,
-    starts_operand,
+    AND, AT_LEAST, AT_MOST, Gap, OR, RELATIONS, UNEQUAL, condition_sign, ends_operand, letters,
+    refusal, starts_like, starts_operand, starts_with,
 };
 use super::atoms::not_a_product;
 use super::fault::{Parsed, fault, is_control};
-use super::latex::{Command, argument_length};
+use super::latex::{Meaning, Reading, argument_length, read_sign};
 use super::logic::predicate_named;
-use super::symbols::{Symbol, Token, scan};
+use super::tokens::{Token, scan};
 
 const MAGMA: [(&str, char); 6] = [
     ("eq", '='),
@@ -39,23 +39,23 @@ pub fn is_listed(list: &str, word: &str) -> bool {
         .any(|entry| entry.eq_ignore_ascii_case(word))
 }
 
-/// The symbols of a text that a user has typed. Among equations `&` marks a column; elsewhere it is `and`.
-pub fn read(text: &str, names: &[String], has_equations: bool) -> Parsed<Vec<Symbol>> {
+/// The tokens of a text that a user has typed. Among equations `&` marks a column; elsewhere it is `and`.
+pub fn read(text: &str, names: &[String], has_equations: bool) -> Parsed<Vec<Token>> {
     refuse_controls(text)?;
     let is_latex = is_latex(text, names);
     // With an environment the backslashes are not doubled, so `\\xy` is a line break.
     let has_lines = text.contains("\\begin") && !text.contains("\\\\begin");
-    let symbols = scan(text, names, true, |chars, at, before| {
-        let space = |gap, length| Ok(Some((Command::Space(gap), length)));
-        let previous = before.last().map(|symbol| symbol.sign);
+    let tokens = scan(text, names, true, |chars, at, before| {
+        let space = |gap, length| Ok(Some((Meaning::Space(gap), length)));
+        let previous = before.last().map(|token| token.sign);
         let rest = &chars[at..];
         match *rest {
             ['&', '&', '=', ..] => space(Gap::Wide, 2),
-            ['&', '&', ..] => Ok(Some(sign(AND, 2))),
+            ['&', '&', ..] => Ok(Some(read_sign(AND, 2))),
             ['&', ..] if has_equations => space(Gap::Wide, 1),
-            ['\\', '&', ..] => Ok(Some(sign(AND, 2))),
-            ['/', '\\', ..] if is_wedge(rest) => Ok(Some(sign(AND, 2))),
-            ['\\', '/', ..] => Ok(Some(sign(OR, 2))),
+            ['\\', '&', ..] => Ok(Some(read_sign(AND, 2))),
+            ['/', '\\', ..] if is_wedge(rest) => Ok(Some(read_sign(AND, 2))),
+            ['\\', '/', ..] => Ok(Some(read_sign(OR, 2))),
             ['\\', '\\', '[', ..] if leading_length(&rest[2..]) > 0 => {
                 space(Gap::Line, 2 + leading_length(&rest[2..]))
             }
@@ -78,20 +78,15 @@ pub fn read(text: &str, names: &[String], has_equations: bool) -> Parsed<Vec<Sym
                 .or_else(|| magma(chars, at).filter(|_| previous.is_some_and(ends_operand)))),
         }
     })?;
-    refuse_words(&symbols)?;
-    Ok(without_system_brace(symbols, text))
+    refuse_words(&tokens)?;
+    Ok(without_system_brace(tokens, text))
 }
 
 /// They would reach the terminal in a claim, even from inside a tag.
 pub fn refuse_controls(text: &str) -> Parsed<()> {
-    match text
-        .chars()
-        .enumerate()
-        .find(|&(_, c)| is_control(c) && !c.is_whitespace())
-    {
-        Some((at, c)) => fault(at, refusal(c)),
-        None => Ok(()),
-    }
+    let mut chars = text.chars().enumerate();
+    let control = chars.find(|&(_, c)| is_control(c) && !c.is_whitespace());
+    control.map_or(Ok(()), |(at, c)| fault(at, refusal(c)))
 }
 
 pub fn is_latex(text: &str, names: &[String]) -> bool {
@@ -102,25 +97,6 @@ pub fn is_latex(text: &str, names: &[String]) -> bool {
     rest.contains(['\\', '$'])
 }
 
-fn sign(sign: char, length: usize) -> Token {
-    (Command::Signs(sign.into()), length)
-}
-
-fn letters(chars: &[char]) -> String {
-    chars
-        .iter()
-        .take_while(|c| c.is_ascii_alphabetic())
-        .collect()
-}
-
-fn starts_with(chars: &[char], text: &str) -> bool {
-    chars
-        .iter()
-        .map(char::to_ascii_lowercase)
-        .take(text.len())
-        .eq(text.chars())
-}
-
 /// Tells `/\` for `and` from the division in `x/\alpha` and `x/\,y`.
 fn is_wedge(chars: &[char]) -> bool {
     letters(&chars[2..]).len() < 2 && !chars.get(2).is_some_and(|&c| "{,;:!".contains(c))
@@ -129,7 +105,7 @@ fn is_wedge(chars: &[char]) -> bool {
 /// What follows `~` in MATLAB's `x ~= y`, and in SymPy's `~(x > y)` and `~Eq(x, y)`.
 fn may_negate(after: &[char]) -> bool {
     let after = &after[after.iter().take_while(|&&c| c == ' ').count()..];
-    matches!(after, ['(' | '=', ..]) && !starts_with(after, "=~") || letters(after).len() > 1
+    matches!(after, ['(' | '=', ..]) && !starts_like(after, "=~") || letters(after).len() > 1
 }
 
 /// Of the `[2pt]` that may follow a line break; 0 if there is none.
@@ -138,7 +114,7 @@ fn leading_length(chars: &[char]) -> usize {
         .iter()
         .take_while(|&&c| c.is_ascii_digit() || ".- ".contains(c))
         .count();
-    let has_unit = |unit: &&str| starts_with(&chars[1 + digits..], unit);
+    let has_unit = |unit: &&str| starts_like(&chars[1 + digits..], unit);
     if digits > 0 && ["pt]", "mm]", "cm]", "em]", "ex]"].iter().any(has_unit) {
         digits + 4
     } else {
@@ -146,35 +122,35 @@ fn leading_length(chars: &[char]) -> usize {
     }
 }
 
-fn link(chars: &[char]) -> Option<Token> {
+fn link(chars: &[char]) -> Option<Reading> {
     let stands_here =
-        |link: &&str| starts_with(chars, link) && letters(&chars[link.len()..]).is_empty();
+        |link: &&str| starts_like(chars, link) && letters(&chars[link.len()..]).is_empty();
     LINKS
         .into_iter()
         .find(stands_here)
-        .map(|link| sign(',', link.len()))
+        .map(|link| read_sign(',', link.len()))
 }
 
 /// Only with a space or a bracket on each side, and not before a binary sign: `2 ne - 1` may be a product.
-fn magma(chars: &[char], at: usize) -> Option<Token> {
+fn magma(chars: &[char], at: usize) -> Option<Reading> {
     let &(_, relation) = MAGMA
         .iter()
-        .find(|(word, _)| chars[at..].iter().copied().take(2).eq(word.chars()))?;
+        .find(|(word, _)| starts_with(&chars[at..], word))?;
     let before = *chars[..at].last()?;
     let is_apart = (before.is_whitespace() || before == ')')
         && match chars[at + 2..] {
             [_, '+' | '-', ' ', ..] | [] => false,
             [after, ..] => after.is_whitespace() || after == '(',
         };
-    is_apart.then(|| sign(relation, 2))
+    is_apart.then(|| read_sign(relation, 2))
 }
 
 /// The LaTeX commands that concern whole statements.
-fn command(chars: &[char], at: usize, previous: Option<char>) -> Parsed<Option<Token>> {
+fn command(chars: &[char], at: usize, previous: Option<char>) -> Parsed<Option<Reading>> {
     let name = format!("\\{}", letters(&chars[at + 1..]));
     let rest = &chars[at + name.len()..];
     if matches!(name.as_str(), "\\left" | "\\right") && rest.first() == Some(&'.') {
-        return Ok(Some((Command::Space(Gap::Wide), name.len() + 1)));
+        return Ok(Some((Meaning::Space(Gap::Wide), name.len() + 1)));
     }
     let is_text = TEXT_COMMANDS.contains(&name.as_str());
     if !is_text && !matches!(name.as_str(), "\\begin" | "\\mathrm" | "\\operatorname") {
@@ -195,29 +171,23 @@ fn command(chars: &[char], at: usize, previous: Option<char>) -> Parsed<Option<T
             );
         }
         let after = &rest[argument..];
-        let position = if matches!(after, ['[', 't' | 'b' | 'c', ']', ..]) {
-            3
-        } else {
-            0
-        };
+        let position = 3 * usize::from(matches!(after, ['[', 't' | 'b' | 'c', ']', ..]));
         let columns = argument_length(&after[position..]).filter(|_| TABLES.contains(&content));
         return Ok(Some((
-            Command::Space(Gap::Line),
+            Meaning::Space(Gap::Line),
             length + position + columns.unwrap_or(0),
         )));
     }
     let word = Vec::from_iter(content.chars());
-    let is_whole = |&(_, used): &Token| used == word.len();
-    let logical = || condition_sign(&word, 0).map(|(found, used)| sign(found, used));
+    let is_whole = |&(_, used): &Reading| used == word.len();
+    let logical = || condition_sign(&word, 0).map(|(found, used)| read_sign(found, used));
     let has_comma = rest[..argument].contains(&',');
-    if word.is_empty() || has_comma && content == "and" {
-        Ok(Some(if has_comma {
-            sign(',', length)
-        } else {
-            (Command::Space(Gap::Wide), length)
-        }))
-    } else if let Some((command, _)) = link(&word).or_else(logical).filter(is_whole) {
-        Ok(Some((command, length)))
+    if has_comma && (word.is_empty() || content == "and") {
+        Ok(Some(read_sign(',', length)))
+    } else if word.is_empty() {
+        Ok(Some((Meaning::Space(Gap::Wide), length)))
+    } else if let Some((meaning, _)) = link(&word).or_else(logical).filter(is_whole) {
+        Ok(Some((meaning, length)))
     } else if is_text {
         fault(
             at,
@@ -229,38 +199,38 @@ fn command(chars: &[char], at: usize, previous: Option<char>) -> Parsed<Option<T
 }
 
 /// Drops the brace of `\left\{ … \right.` or `\left. … \right\}`, which has no partner.
-fn without_system_brace(mut symbols: Vec<Symbol>, text: &str) -> Vec<Symbol> {
-    let count = |sign| symbols.iter().filter(|symbol| symbol.sign == sign).count();
+fn without_system_brace(mut tokens: Vec<Token>, text: &str) -> Vec<Token> {
+    let count = |sign| tokens.iter().filter(|token| token.sign == sign).count();
     let (opening, closing) = (count('('), count(')'));
-    let is_brace = |symbol: &Symbol, sign| symbol.sign == sign && symbol.length > 1;
-    if opening == closing + 1 && text.contains("\\right.") && is_brace(&symbols[0], '(') {
-        symbols.remove(0);
+    let is_brace = |token: &Token, sign| token.sign == sign && token.length > 1;
+    if opening == closing + 1 && text.contains("\\right.") && is_brace(&tokens[0], '(') {
+        tokens.remove(0);
     } else if closing == opening + 1 && text.contains("\\left.") {
-        symbols.pop_if(|last| is_brace(last, ')'));
+        tokens.pop_if(|last| is_brace(last, ')'));
     }
-    symbols
+    tokens
 }
 
 /// The Latin letters from `place` on, if a run of them starts there.
-pub fn word_at(symbols: &[Symbol], place: usize) -> String {
-    let is_letter = |symbol: &Symbol| symbol.sign.is_ascii_alphabetic();
-    if place > 0 && is_letter(&symbols[place - 1]) && symbols[place].gap == Gap::None {
+pub fn word_at(tokens: &[Token], place: usize) -> String {
+    let is_letter = |token: &Token| token.sign.is_ascii_alphabetic();
+    if place > 0 && is_letter(&tokens[place - 1]) && tokens[place].gap == Gap::None {
         return String::new();
     }
-    let run = symbols[place..].iter().enumerate();
-    run.take_while(|&(step, symbol)| is_letter(symbol) && (step == 0 || symbol.gap == Gap::None))
-        .map(|(_, symbol)| symbol.sign)
+    let run = tokens[place..].iter().enumerate();
+    run.take_while(|&(step, token)| is_letter(token) && (step == 0 || token.gap == Gap::None))
+        .map(|(_, token)| token.sign)
         .collect()
 }
 
-fn refuse_words(symbols: &[Symbol]) -> Parsed<()> {
+fn refuse_words(tokens: &[Token]) -> Parsed<()> {
     let mut uses = [0; 128];
-    for symbol in symbols.iter().filter(|symbol| symbol.sign.is_ascii()) {
-        uses[symbol.sign as usize] += 1;
+    for token in tokens.iter().filter(|token| token.sign.is_ascii()) {
+        uses[token.sign as usize] += 1;
     }
-    for (place, symbol) in symbols.iter().enumerate() {
-        let word = word_at(symbols, place);
-        let next = symbols.get(place + word.len());
+    for (place, token) in tokens.iter().enumerate() {
+        let word = word_at(tokens, place);
+        let next = tokens.get(place + word.len());
         let is_known = word == "Eq" && next.is_some_and(|next| next.sign == '(')
             || is_listed(CONDITION_FUNCTIONS, &word)
             || is_listed(POLYNOMIAL_FUNCTIONS, &word)
@@ -270,24 +240,22 @@ fn refuse_words(symbols: &[Symbol]) -> Parsed<()> {
         }
         let leads_operand =
             next.is_some_and(|next| next.gap >= Gap::Space && starts_operand(next.sign));
-        if is_listed(COMMANDS, &word) {
-            return fault(
-                symbol.at,
-                format!("leave out `{word}`, and give only the equations and conditions"),
-            );
+        let message = if is_listed(COMMANDS, &word) {
+            format!("leave out `{word}`, and give only the equations and conditions")
         } else if is_listed("for", &word) {
-            return fault(
-                symbol.at,
-                "`for` is not read; write `where` before a condition, and give a parameter with --for",
-            );
+            "`for` is not read; write `where` before a condition, and give a parameter with --for"
+                .into()
         } else if is_listed("element integers", &word) {
-            return fault(symbol.at, format!("`{word}` is not read: {}", refusal('∈')));
+            format!("`{word}` is not read: {}", refusal('∈'))
         } else if is_listed(FOREIGN, &word)
             || leads_operand && is_listed(SHORT, &word)
             || is_word(&word, &uses)
         {
-            return fault(symbol.at, not_a_product(&word));
-        }
+            not_a_product(&word)
+        } else {
+            continue;
+        };
+        return fault(token.at, message);
     }
     Ok(())
 }

@@ -19,7 +19,7 @@ const HALF_WIDTH: i32 = 1 << 12;
 const MAX_ENCLOSURES: usize = 20_000;
 
 /// `scale` times the part, as a polynomial in the largest absolute value of `variables`.
-pub struct RadialForm {
+pub struct RadialPolynomial {
     pub variables: Vec<usize>,
     /// From the constant up.
     pub coefficients: Vec<Interval>,
@@ -30,7 +30,7 @@ pub struct RadialForm {
 type Facet = Vec<(i32, i32)>;
 
 /// `None` if fewer than two variables are unbounded, or the leading form changes its sign.
-pub fn radial_form(part: &Part, ranges: &[Interval]) -> Option<RadialForm> {
+pub fn radial_polynomial(part: &Part, ranges: &[Interval]) -> Option<RadialPolynomial> {
     let variables: Vec<usize> = part
         .variables
         .iter()
@@ -78,7 +78,7 @@ pub fn radial_form(part: &Part, ranges: &[Interval]) -> Option<RadialForm> {
         let missing = BigInt::from(HALF_WIDTH).pow(degree - power);
         enclose(&layer(power), &cube).times(&Interval::point(missing))
     });
-    Some(RadialForm {
+    Some(RadialPolynomial {
         coefficients: lower.chain([leading]).collect(),
         scale: BigInt::from(HALF_WIDTH).pow(degree),
         variables,

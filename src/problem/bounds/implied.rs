@@ -6,7 +6,7 @@
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use super::definite::radial_form;
+use super::definite::radial_polynomial;
 use crate::equation::{Equation, Part, System};
 use crate::math::{End, Interval};
 use crate::{Error, Result};
@@ -17,7 +17,7 @@ const LIMIT: i128 = 10i128.pow(36);
 /// Stands for an infinite end of a range.
 pub const UNBOUNDED: i128 = i128::MAX;
 
-/// So many other variables of a part are split by sign, each into three cases.
+/// So many other variables of a part are split by sign, each into three pieces.
 const MAX_SPLITS: usize = 3;
 
 /// Narrows the infinite ranges to finite ones that lose no solution; `None` if there is none.
@@ -35,7 +35,7 @@ pub fn finite_ranges(system: &System, asked: &[(i128, i128)]) -> Result<Option<V
         .iter()
         .map(|&(low, high)| Interval::new(end(low), end(high)))
         .collect();
-    // One variable's range may rest on another's, so a chain of them needs a round for each.
+    // One variable's range may rest on another's, so a chain of them needs a pass for each.
     for _ in free.iter().filter(|&&free| free) {
         let before = ranges.clone();
         for equation in system.equations() {
@@ -117,34 +117,31 @@ fn confine(
     target: &Interval,
 ) -> Option<Vec<Interval>> {
     let mut ranges = ranges.to_vec();
-    if let Some(form) = radial_form(part, &ranges) {
-        let target = target.times(&Interval::point(form.scale));
+    if let Some(radial) = radial_polynomial(part, &ranges) {
+        let target = target.times(&Interval::point(radial.scale));
         let reaches = |radius: i128| {
             radius <= 0
-                || horner(&form.coefficients, &Interval::at_least(radius))
+                || horner(&radial.coefficients, &Interval::at_least(radius))
                     .intersection(&target)
                     .is_some()
         };
         if let Some(radius) = last_where(reaches) {
-            for variable in form.variables {
+            for variable in radial.variables {
                 ranges[variable] =
                     ranges[variable].intersection(&Interval::between(-radius, radius))?;
             }
         }
     }
     for &variable in part.variables.iter().filter(|&&variable| free[variable]) {
-        let cases: Vec<_> = sign_cases(part, &ranges, variable)
-            .iter()
-            .map(|case| coefficients(part, case, variable))
-            .collect();
+        let boxes = split_by_signs(part, &ranges, variable).into_iter();
+        let polynomials = Vec::from_iter(boxes.map(|one| coefficients(part, &one, variable)));
         let possible = |tail: Interval| {
             let pieces = tail
                 .intersection(&ranges[variable])
                 .map_or(Vec::new(), |tail| by_sign(&tail));
             pieces.iter().any(|piece| {
-                cases
-                    .iter()
-                    .any(|case| horner(case, piece).intersection(target).is_some())
+                let mut values = polynomials.iter().map(|one| horner(one, piece));
+                values.any(|values| values.intersection(target).is_some())
             })
         };
         let high = last_where(|start| possible(Interval::at_least(start)));
@@ -189,23 +186,23 @@ fn by_sign(range: &Interval) -> Vec<Interval> {
 }
 
 /// Boxes that cover `ranges`. In x*y, the factor x is then either 0 or at least 1 in size.
-fn sign_cases(part: &Part, ranges: &[Interval], variable: usize) -> Vec<Vec<Interval>> {
+fn split_by_signs(part: &Part, ranges: &[Interval], variable: usize) -> Vec<Vec<Interval>> {
     let others = part.variables.iter().filter(|&&other| other != variable);
-    let mut cases = vec![ranges.to_vec()];
+    let mut boxes = vec![ranges.to_vec()];
     for &other in others
         .filter(|&&other| by_sign(&ranges[other]).len() > 1)
         .take(MAX_SPLITS)
     {
-        let split = |case: &Vec<Interval>| {
-            let with = |piece| [&case[..other], &[piece], &case[other + 1..]].concat();
-            by_sign(&case[other])
+        let split = |ranges: &Vec<Interval>| {
+            let with = |piece| [&ranges[..other], &[piece], &ranges[other + 1..]].concat();
+            by_sign(&ranges[other])
                 .into_iter()
                 .map(with)
                 .collect::<Vec<_>>()
         };
-        cases = cases.iter().flat_map(split).collect();
+        boxes = boxes.iter().flat_map(split).collect();
     }
-    cases
+    boxes
 }
 
 /// The part as a polynomial in one variable, from the constant up.

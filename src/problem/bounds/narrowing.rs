@@ -74,7 +74,7 @@ pub fn by_conditions(mut ranges: Ranges, conditions: &[Condition]) -> Option<Ran
         (conditions.iter())
             .all(|condition| condition.may_hold(spans) || condition.may_be_too_long(spans, fixed))
     };
-    // In 0 < x < y < z each round passes the limit on by one variable at least.
+    // In 0 < x < y < z each pass hands the limit on by one variable at least.
     for _ in 0..ranges.len() {
         let before = ranges.clone();
         for variable in (0..ranges.len()).filter(|variable| mentioned >> variable & 1 == 1) {

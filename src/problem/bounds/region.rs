@@ -61,13 +61,17 @@ pub fn asked_ranges(variables: &[String], spec: &SearchSpec) -> Result<Vec<(i128
         match (given.map(|(_, range)| *range), spec.bound) {
             (Some(RangeSpec::Any), _) => Ok(up_to(UNBOUNDED)),
             (Some(RangeSpec::From(low)), _) => Ok((low.into(), UNBOUNDED)),
-(Some(RangeSpec::UpTo(high)), _) => match up_to(UNBOUNDED).0 {
-low @ 0.. => checked_range(name, low, high.into()),
-open => Ok((open, high.into())),
-},
-(None, None) if spec.grows() => Ok(up_to(MAX_BOUND)),
-(None, None) if spec.first => Err(Error::Usage("the least value of a sort key can lie at any height, so `first` with `sort` needs a bound; give one".into())),
-(Some(RangeSpec::Between(low, high)), _) => {
+            (Some(RangeSpec::UpTo(high)), _) => match up_to(UNBOUNDED).0 {
+                low @ 0.. => checked_range(name, low, high.into()),
+                open => Ok((open, high.into())),
+            },
+            (None, None) if spec.grows() => Ok(up_to(MAX_BOUND)),
+            (None, None) if spec.first => Err(Error::Usage(
+                "the least value of a sort key can lie at any height, so `first` with `sort` \
+                 needs a bound; give one"
+                    .into(),
+            )),
+            (Some(RangeSpec::Between(low, high)), _) => {
                 checked_range(name, low.into(), high.into())
             }
             (None, Some(0)) if spec.domain == Domain::Positive => Err(Error::Usage(

@@ -15,7 +15,7 @@ use crate::{Error, Result};
 const MAX_STEPS: usize = 300_000_000;
 
 /// A variable, and whether it is negated.
-pub type Source = (usize, bool);
+pub type SignedVariable = (usize, bool);
 
 /// A term as seen through the variables placed so far.
 #[derive(Clone, Copy)]
@@ -49,7 +49,7 @@ pub fn keeps_box(ranges: &[(i128, i128)], map: &SignedPermutation) -> bool {
             .all(|place| fits(ranges, place, (map.source[place], map.negated[place])))
 }
 
-fn fits(ranges: &[(i128, i128)], place: usize, (variable, negated): Source) -> bool {
+fn fits(ranges: &[(i128, i128)], place: usize, (variable, negated): SignedVariable) -> bool {
     let (low, high) = ranges[variable];
     ranges[place] == if negated { (-high, -low) } else { (low, high) }
 }
@@ -61,11 +61,11 @@ impl<'a> Finder<'a> {
             |test: &dyn Fn(usize) -> bool| (0..count).filter(|&j| test(j)).map(|j| 1 << j).sum();
         let terms = system.invariant_terms();
         let unplaced = terms.iter().map(|term| {
-            let mut shape = term.exponents.clone();
-            shape.sort_unstable();
+            let mut sorted = term.exponents.clone();
+            sorted.sort_unstable();
             View {
                 hash: BuildHasherDefault::<DefaultHasher>::default()
-                    .hash_one((shape, term.coefficient.magnitude())),
+                    .hash_one((sorted, term.coefficient.magnitude())),
                 negative: term.coefficient.is_negative(),
                 undecided: mask(&|j| term.exponents[j] % 2 == 1),
             }
@@ -99,12 +99,16 @@ impl<'a> Finder<'a> {
     }
 
     /// Whether a symmetry exchanges the two sources and moves no other variable.
-    pub fn are_twins(&self, first: Source, second: Source) -> bool {
+    pub fn are_twins(&self, first: SignedVariable, second: SignedVariable) -> bool {
         self.exchanges[first.0][usize::from(first.1 != second.1)] >> second.0 & 1 == 1
     }
 
     /// A symmetry that fixes the variables before `place`, and fills `place` from `source`.
-    pub fn find(&mut self, place: usize, source: Source) -> Result<Option<SignedPermutation>> {
+    pub fn find(
+        &mut self,
+        place: usize,
+        source: SignedVariable,
+    ) -> Result<Option<SignedPermutation>> {
         if self.are_twins((place, false), source) {
             return Ok(Some(SignedPermutation::exchange(
                 self.ranges.len(),
@@ -113,7 +117,7 @@ impl<'a> Finder<'a> {
                 source.1,
             )));
         }
-        let start: Vec<Source> = (0..place)
+        let start: Vec<SignedVariable> = (0..place)
             .map(|fixed| (fixed, false))
             .chain([source])
             .collect();
@@ -132,8 +136,8 @@ impl<'a> Finder<'a> {
 
     fn extend(
         &mut self,
-        start: &[Source],
-        chosen: &mut Vec<Source>,
+        start: &[SignedVariable],
+        chosen: &mut Vec<SignedVariable>,
         views: &[View],
     ) -> Result<Option<SignedPermutation>> {
         let (place, count) = (chosen.len(), self.ranges.len());
@@ -142,7 +146,7 @@ impl<'a> Finder<'a> {
             let map = SignedPermutation { source, negated };
             return Ok(self.system.is_kept_by(&map).then_some(map));
         }
-        let mut tried: Vec<Source> = Vec::new();
+        let mut tried: Vec<SignedVariable> = Vec::new();
         for source in (0..count).flat_map(|variable| [(variable, false), (variable, true)]) {
             if start.get(place).is_some_and(|&forced| forced != source)
                 || chosen.iter().any(|used| used.0 == source.0)
@@ -172,7 +176,7 @@ impl<'a> Finder<'a> {
         Ok(None)
     }
 
-    fn place(&self, views: &[View], (variable, negated): Source) -> Vec<View> {
+    fn place(&self, views: &[View], (variable, negated): SignedVariable) -> Vec<View> {
         let placed = views.iter().zip(&self.terms).map(|(view, term)| {
             let exponent = term.exponents[variable];
             View {

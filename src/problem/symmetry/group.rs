@@ -24,7 +24,7 @@ pub struct Group {
 struct Level {
     /// The first is the identity.
     moves: Vec<Move>,
-    /// Remembers `fewest_negatives` for each pattern of signs from this place on.
+    /// Remembers `fewest_negatives` for each choice of signs from this place on.
     fewest: Vec<AtomicU8>,
 }
 
@@ -63,10 +63,10 @@ impl Group {
                     sources.push(source);
                 }
             }
-            let patterns = 3usize.pow((count - place) as u32);
+            let choices = 3usize.pow((count - place) as u32);
             levels.push(Level {
                 moves,
-                fewest: (0..patterns).map(|_| AtomicU8::new(UNKNOWN)).collect(),
+                fewest: (0..choices).map(|_| AtomicU8::new(UNKNOWN)).collect(),
             });
         }
         Ok(Group { levels })
@@ -219,13 +219,13 @@ impl Group {
         let Some(level) = self.levels.get(place + 1) else {
             return here;
         };
-        let pattern = (place + 1..self.levels.len()).fold(0, |pattern, later| {
-            3 * pattern + (step.map.image_at(later, point).signum() + 1) as usize
+        let signs = (place + 1..self.levels.len()).fold(0, |signs, later| {
+            3 * signs + (step.map.image_at(later, point).signum() + 1) as usize
         });
-        let mut fewest = level.fewest[pattern].load(Relaxed);
+        let mut fewest = level.fewest[signs].load(Relaxed);
         if fewest == UNKNOWN {
             fewest = self.fewest_negatives(place + 1, &step.apply(point));
-            level.fewest[pattern].store(fewest, Relaxed);
+            level.fewest[signs].store(fewest, Relaxed);
         }
         here + fewest
     }

@@ -3,9 +3,9 @@
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use super::part::{Part, groups};
+use super::part::{Part, part_labels};
 use super::permutation::SignedPermutation;
-use super::values::{WrappingForm, has_vanishing_subsum, pairs_off};
+use super::values::{WrappingTerms, has_vanishing_subsum, pairs_off};
 use crate::math::{Multivariate, Term};
 
 /// F = lhs − rhs with its denominators cleared. In a system, or for some value of a parameter, a
@@ -17,7 +17,7 @@ pub struct Equation {
     parts: Vec<Part>,
     constant: BigInt,
     homogeneous_degree: Option<u32>,
-    wrapping: WrappingForm,
+    wrapping: WrappingTerms,
 }
 
 impl Equation {
@@ -28,7 +28,7 @@ impl Equation {
         Equation {
             constant: constants.map(|term| &term.coefficient).sum(),
             homogeneous_degree: degree.filter(|&d| terms.iter().all(|term| term.degree() == d)),
-            wrapping: WrappingForm::new(&terms, &parts),
+            wrapping: WrappingTerms::new(&terms, &parts),
             variables,
             terms,
             parts,
@@ -77,14 +77,14 @@ impl Equation {
         &self.terms
     }
 
-    /// One for each connected group of variables, by first variable.
+    /// In the order of their first variables.
     pub fn parts(&self) -> &[Part] {
         &self.parts
     }
 
-    /// Why the variables do not fall into two or more groups; `None` if they do.
+    /// Why there are not two or more parts; `None` if there are.
     pub fn why_not_separable(&self) -> Option<String> {
-        let joining = groups(self.variables.len(), &self.terms).1?;
+        let joining = part_labels(self.variables.len(), &self.terms).1?;
         Some(format!(
             "the equation does not separate into f(...) = g(...) with different variables \
              on each side: the monomial {} joins the groups",

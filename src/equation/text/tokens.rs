@@ -1,16 +1,18 @@
 //! Reduces the many ways to write a formula (ASCII, Unicode, LaTeX) to one small alphabet.
 
-use super::alphabet::{Gap, NAME_SIGNS, condition_sign, is_letter, refusal};
+use super::alphabet::{
+    Gap, NAME_SIGNS, closing_brace, condition_sign, is_letter, refusal, starts_with,
+};
 use super::fault::{Parsed, fault};
-use super::latex::{self, Command};
+use super::latex::{self, Meaning, Reading, read_sign};
 use crate::equation::limits::MAX_CHARACTERS;
 
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
 
 #[derive(Debug, Clone, Copy)]
-pub struct Symbol {
-    /// A digit, a letter, one of `+-*/^=_.,;()[]{}`, or a constant above.
+pub struct Token {
+    /// A digit, a letter, one of `+-*/^=_.,;()[]{}`, or a constant of `alphabet`.
     pub sign: char,
     pub gap: Gap,
     /// Whether more was skipped before it than a plain space or the size of a bracket.
@@ -21,10 +23,10 @@ pub struct Symbol {
     pub length: usize,
 }
 
-impl Symbol {
+impl Token {
     /// One that the text implies.
-    pub fn implied(sign: char, at: usize) -> Symbol {
-        Symbol {
+    pub fn implied(sign: char, at: usize) -> Token {
+        Token {
             sign,
             gap: Gap::Space,
             is_padded: false,
@@ -34,23 +36,20 @@ impl Symbol {
     }
 }
 
-/// What some text stands for, and how many characters that takes.
-pub type Token = (Command, usize);
-
-/// The symbols of `text`, without the wrapping and the punctuation of the sentence around it.
-pub fn read(text: &str, names: &[String], is_condition: bool) -> Parsed<Vec<Symbol>> {
-    let mut symbols = scan(text, names, is_condition, |_, _, _| Ok(None))?;
-    unwrap(&mut symbols);
-    Ok(symbols)
+/// The tokens of `text`, without the wrapping and the punctuation of the sentence around it.
+pub fn read(text: &str, names: &[String], is_condition: bool) -> Parsed<Vec<Token>> {
+    let mut tokens = scan(text, names, is_condition, |_, _, _| Ok(None))?;
+    unwrap(&mut tokens);
+    Ok(tokens)
 }
 
-/// All symbols of `text`. `further` is asked first at each place, with the symbols so far.
+/// All tokens of `text`. `further` is asked first at each place, with the tokens so far.
 pub fn scan(
     text: &str,
     names: &[String],
     is_condition: bool,
-    further: impl Fn(&[char], usize, &[Symbol]) -> Parsed<Option<Token>>,
-) -> Parsed<Vec<Symbol>> {
+    further: impl Fn(&[char], usize, &[Token]) -> Parsed<Option<Reading>>,
+) -> Parsed<Vec<Token>> {
     let chars: Vec<char> = text.chars().collect();
     if chars.len() > MAX_CHARACTERS {
         return fault(
@@ -58,22 +57,22 @@ pub fn scan(
             format!("the limit is {MAX_CHARACTERS} characters"),
         );
     }
-    let mut symbols = Vec::new();
+    let mut tokens = Vec::new();
     let (mut at, mut gap, mut is_padded, mut spacers) = (0, Gap::None, false, 0);
     while at < chars.len() {
-        let ((command, length), is_further) = match name_at(&chars, at, names) {
+        let ((meaning, length), is_further) = match name_at(&chars, at, names) {
             Some(name) => (name, false),
-            None => match further(&chars, at, &symbols)? {
-                Some(token) => (token, true),
+            None => match further(&chars, at, &tokens)? {
+                Some(reading) => (reading, true),
                 None => (read_one(&chars, at, is_condition)?, false),
             },
         };
-        match command {
-            Command::Signs(signs) => {
+        match meaning {
+            Meaning::Signs(signs) => {
                 is_padded |= signs.is_empty();
                 for sign in signs.chars() {
                     let length = if is_further { 0 } else { length };
-                    symbols.push(Symbol {
+                    tokens.push(Token {
                         sign,
                         gap,
                         is_padded,
@@ -83,7 +82,7 @@ pub fn scan(
                     (gap, is_padded, spacers) = (Gap::None, false, 0);
                 }
             }
-            Command::Space(width) => {
+            Meaning::Space(width) => {
                 let (skipped, rest) = chars[at..].split_at(length);
                 spacers += usize::from(matches!(
                     skipped,
@@ -95,7 +94,7 @@ pub fn scan(
         }
         at += length;
     }
-    Ok(symbols)
+    Ok(tokens)
 }
 
 /// As in `\left(`, `\Bigl[` and `\mathbf{`.
@@ -111,66 +110,45 @@ fn shapes_a_bracket(skipped: &[char], rest: &[char]) -> bool {
 }
 
 /// The longest of the names that stands at `at` as a whole word, as its sign.
-fn name_at(chars: &[char], at: usize, names: &[String]) -> Option<Token> {
+fn name_at(chars: &[char], at: usize, names: &[String]) -> Option<Reading> {
     let is_whole = |name: &String| {
-        let end = at + name.chars().count();
-        chars
-            .get(at..end)
-            .is_some_and(|written| written.iter().copied().eq(name.chars()))
-            && !chars[..at]
-                .last()
-                .is_some_and(|&c| c.is_alphabetic() || c == '_' || c == '\\')
-            && !chars
-                .get(end)
-                .is_some_and(|&c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')
+        let (before, after) = (chars[..at].last(), chars.get(at + name.chars().count()));
+        starts_with(&chars[at..], name)
+            && !before.is_some_and(|&c| c.is_alphabetic() || c == '_' || c == '\\')
+            && !after.is_some_and(|&c| c.is_alphabetic() || c.is_ascii_digit() || c == '_')
     };
     let (name, sign) = names
         .iter()
         .zip(NAME_SIGNS)
         .filter(|(name, _)| is_whole(name))
         .max_by_key(|(name, _)| name.len())?;
-    Some((Command::Signs(sign.into()), name.chars().count()))
+    Some(read_sign(sign, name.chars().count()))
 }
 
-fn read_one(chars: &[char], at: usize, is_condition: bool) -> Parsed<Token> {
-    let signs = |signs: &str, length| Ok((Command::Signs(signs.into()), length));
+fn read_one(chars: &[char], at: usize, is_condition: bool) -> Parsed<Reading> {
+    let signs = |signs: &str, length| Ok(read_sign(signs, length));
+    let space = |gap, length| Ok((Meaning::Space(gap), length));
     if is_condition {
         if let Some((sign, length)) = condition_sign(chars, at) {
-            return signs(&sign.to_string(), length);
+            return Ok(read_sign(sign, length));
         }
         // The backslash of \gcd, \min and \max, and the \text around a word, mean nothing.
-        let follows = |word: &str| {
-            chars[at..]
-                .iter()
-                .copied()
-                .take(word.len())
-                .eq(word.chars())
-        };
+        let follows = |word: &str| starts_with(&chars[at..], word);
         if ["\\gcd", "\\min", "\\max"].into_iter().any(follows) {
-            return Ok((Command::Space(Gap::Space), 1));
+            return space(Gap::Space, 1);
         }
         if follows("\\text{")
             && let Some(end) = chars[at..].iter().position(|&c| c == '}')
         {
-            let word = Vec::from_iter(
-                chars[at + 6..at + end]
-                    .iter()
-                    .copied()
-                    .filter(|c| !c.is_whitespace()),
-            );
+            let mut word = chars[at + 6..at + end].to_vec();
+            word.retain(|c| !c.is_whitespace());
             if let Some((sign, _)) = word.first().and_then(|_| condition_sign(&word, 0)) {
-                return signs(&sign.to_string(), end + 1);
+                return Ok(read_sign(sign, end + 1));
             }
         }
     }
     for (digits, mark) in [(SUPERSCRIPTS, '^'), (SUBSCRIPTS, '_')] {
-        let digit = |c: &char| {
-            digits
-                .chars()
-                .zip('0'..='9')
-                .find(|(d, _)| d == c)
-                .map(|d| d.1)
-        };
+        let digit = |&c: &char| char::from_digit(digits.chars().position(|d| d == c)? as u32, 10);
         let run: String = chars[at..].iter().map_while(digit).collect();
         if !run.is_empty() {
             return signs(&format!("{mark}{{{run}}}"), run.len());
@@ -180,9 +158,9 @@ fn read_one(chars: &[char], at: usize, is_condition: bool) -> Parsed<Token> {
         ['\\', ..] => latex::command(chars, at),
         ['*', '*', ..] => signs("^", 2),
         ['=', '=', ..] => signs("=", 2),
-        ['{', ',', '}', ..] => Ok((Command::Space(Gap::Thin), 3)),
-        ['{', '}', ..] => Ok((Command::Space(Gap::Space), 2)),
-        [' ' | '\u{a0}', ' ' | '\u{a0}', ..] => Ok((Command::Space(Gap::Wide), 1)),
+        ['{', ',', '}', ..] => space(Gap::Thin, 3),
+        ['{', '}', ..] => space(Gap::Space, 2),
+        [' ' | '\u{a0}', ' ' | '\u{a0}', ..] => space(Gap::Wide, 1),
         ['/', '/', ..] => fault(
             at,
             "`//` rounds, so it is no polynomial; write `/` to divide exactly",
@@ -192,22 +170,22 @@ fn read_one(chars: &[char], at: usize, is_condition: bool) -> Parsed<Token> {
             "`+-` may mean ±; write one sign, or a letter s for it with --for s=-1,1",
         ),
         ['\'' | '’', '0'..='9', ..] if at > 0 && chars[at - 1].is_ascii_digit() => {
-            Ok((Command::Space(Gap::Thin), 1))
+            space(Gap::Thin, 1)
         }
         ['.', '.', ..] => fault(at, refusal('…')),
         _ => match chars[at] {
-            '\u{2009}' | '\u{202f}' => Ok((Command::Space(Gap::Thin), 1)),
+            '\u{2009}' | '\u{202f}' => space(Gap::Thin, 1),
             '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{2061}' | '\u{feff}' => {
                 signs("", 1)
             }
             ' ' | '\u{a0}' | '\u{2005}' | '\u{2006}' | '\u{200a}' | '\u{205f}' | '~'
-            | '\u{2062}' => Ok((Command::Space(Gap::Space), 1)),
-            '$' | '&' | '`' => Ok((Command::Space(Gap::Wide), 1)),
-            '\n' | '\r' | '\u{2028}' | '\u{2029}' => Ok((Command::Space(Gap::Line), 1)),
-            c if c.is_whitespace() => Ok((Command::Space(Gap::Wide), 1)),
+            | '\u{2062}' => space(Gap::Space, 1),
+            '$' | '&' | '`' => space(Gap::Wide, 1),
+            '\n' | '\r' | '\u{2028}' | '\u{2029}' => space(Gap::Line, 1),
+            c if c.is_whitespace() => space(Gap::Wide, 1),
             _ if is_enclosing_quote(chars, at) => signs("", 1),
             c => match plain_form(c) {
-                Some(sign) => Ok((Command::Signs(sign.into()), 1)),
+                Some(sign) => Ok(read_sign(sign, 1)),
                 None => fault(at, refusal(c)),
             },
         },
@@ -246,20 +224,16 @@ fn plain_form(c: char) -> Option<char> {
 }
 
 /// Drops closing punctuation, and braces around everything as in `{\displaystyle x = y.}`.
-pub fn unwrap(symbols: &mut Vec<Symbol>) {
-    let drop_punctuation = |symbols: &mut Vec<Symbol>| {
-        symbols.pop_if(|last| matches!(last.sign, '.' | ',' | ';'));
+pub fn unwrap(tokens: &mut Vec<Token>) {
+    let drop_punctuation = |tokens: &mut Vec<Token>| {
+        tokens.pop_if(|last| matches!(last.sign, '.' | ',' | ';'));
     };
-    drop_punctuation(symbols);
-    let mut depth = 0;
-    let closing = symbols.iter().position(|symbol| {
-        depth += i32::from(symbol.sign == '{') - i32::from(symbol.sign == '}');
-        depth <= 0
-    });
-    let wrapped = closing.is_some_and(|at| at > 0 && at + 1 == symbols.len());
-    if wrapped && symbols.iter().any(|symbol| symbol.sign == '=') {
-        symbols.pop();
-        symbols.remove(0);
-        drop_punctuation(symbols);
+    drop_punctuation(tokens);
+    let closing = closing_brace(tokens.iter().map(|token| token.sign));
+    let wrapped = closing.is_some_and(|at| at > 0 && at + 1 == tokens.len());
+    if wrapped && tokens.iter().any(|token| token.sign == '=') {
+        tokens.pop();
+        tokens.remove(0);
+        drop_punctuation(tokens);
     }
 }
