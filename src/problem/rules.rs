@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 use serde::{Deserialize, Serialize};
 
-use super::bounds::narrowing::by_conditions;
+use super::bounds::conditions::by_conditions;
 use super::{Domain, SearchSpec};
 use crate::equation::{Condition, Equation, System};
 use crate::math::cancelling_bases;

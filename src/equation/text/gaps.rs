@@ -82,7 +82,7 @@ fn cut_in(
     between: RangeInclusive<usize>,
 ) -> Parsed<Option<usize>> {
     let outermost = depths[between.clone()].iter().min();
-    let places = Vec::from_iter(between.filter(|&place| Some(&depths[place]) == outermost));
+    let mut places = Vec::from_iter(between.filter(|&place| Some(&depths[place]) == outermost));
     let is_separator = |&place: &usize| {
         matches!(tokens[place].sign, ',' | ';' | AND) && !groups_digits(tokens, place)
             || is_or(tokens, place)
@@ -90,12 +90,11 @@ fn cut_in(
     if places.iter().any(is_separator) {
         return Ok(None);
     }
-    let mut possible = places;
-    possible.retain(|&place| may_begin(tokens, place));
-    let Some(widest) = possible.iter().map(|&place| tokens[place].gap).max() else {
+    places.retain(|&place| may_begin(tokens, place));
+    let Some(widest) = places.iter().map(|&place| tokens[place].gap).max() else {
         return Ok(None);
     };
-    let (signs, operands): (Vec<usize>, Vec<usize>) = (possible.iter())
+    let (signs, operands): (Vec<usize>, Vec<usize>) = (places.iter())
         .filter(|&&place| tokens[place].gap == widest)
         .partition(|&&place| matches!(tokens[place].sign, '+' | '-'));
     let is_negation = |place: usize| {

@@ -1,6 +1,7 @@
 //! From the box that is asked for, its `region`, to the one that is searched. The equations give `implied` ranges, also
-//! by a `definite` form, and `narrowing` joins those with the conditions.
+//! by a `definite` form, and `narrowing` joins those with what the `conditions` leave.
 
+pub mod conditions;
 mod definite;
 pub mod implied;
 pub mod narrowing;

@@ -1,15 +1,11 @@
 //! The box that engines have to search: the one asked for, cut down by the conditions and the equations.
 
-use super::implied::{UNBOUNDED, finite_ranges};
+use super::conditions::{Ends, Ranges, by_conditions};
+use super::implied::finite_ranges;
 use crate::Result;
 use crate::equation::Condition;
-use crate::math::Span;
 use crate::problem::instance::Instance;
-use crate::problem::quantity::MAX_BOUND;
 use crate::problem::symmetry::group::Group;
-
-type Ends = (i128, i128);
-type Ranges = Vec<Ends>;
 
 /// A finite box with a member of every orbit that is reported, up to `height` in the variables that are
 /// not free. `None` if there is no such orbit.
@@ -29,12 +25,8 @@ pub fn searched_box(instance: &Instance, height: Option<i128>) -> Result<Option<
             finite_ranges(system, &ranges)?.and_then(|ranges| shrunk_to_symmetry(ranges, group))
         );
     }
-    let conditions = Vec::from_iter(
-        instance
-            .conditions
-            .iter()
-            .map(Condition::without_strict_orders),
-    );
+    let conditions = instance.conditions.iter();
+    let conditions = Vec::from_iter(conditions.map(Condition::without_strict_orders));
     let Some(ranges) = by_conditions(ranges, &conditions) else {
         return Ok(None);
     };
@@ -58,67 +50,6 @@ pub fn searched_box(instance: &Instance, height: Option<i128>) -> Result<Option<
     let is_better = wide != narrow
         && work(&wide, group.order()) < work(&narrow, Group::new(system, &narrow)?.order());
     Ok(Some(if is_better { wide } else { narrow }))
-}
-
-/// Cuts off the ends of each range at which the conditions cannot hold.
-pub fn by_conditions(mut ranges: Ranges, conditions: &[Condition]) -> Option<Ranges> {
-    let mentioned = conditions
-        .iter()
-        .fold(0, |bits, condition| bits | condition.variables());
-    let mut spans = Vec::from_iter(ranges.iter().map(|&(low, high)| Span::between(low, high)));
-    let may_hold = |spans: &[Span]| {
-        // A formula whose variables have one value each is evaluated. If it is too long for that, the value stays
-        // in the box, so that the search is refused.
-        let fixed = (0..spans.len()).filter(|&variable| spans[variable].point().is_some());
-        let fixed = fixed.fold(0, |bits, variable| bits | 1 << variable);
-        (conditions.iter())
-            .all(|condition| condition.may_hold(spans) || condition.may_be_too_long(spans, fixed))
-    };
-    // In 0 < x < y < z each pass hands the limit on by one variable at least.
-    for _ in 0..ranges.len() {
-        let before = ranges.clone();
-        for variable in (0..ranges.len()).filter(|variable| mentioned >> variable & 1 == 1) {
-            let mut may_hold_in = |low: i128, high: i128| {
-                spans[variable] = Span::between(low, high);
-                may_hold(&spans)
-            };
-            let (low, high) = ranges[variable];
-            let low = least_possible(low, high, |end| may_hold_in(low, end));
-            let high = -least_possible(-high, -low, |end| may_hold_in(-end, high));
-            ranges[variable] = (low, high);
-            may_hold_in(low, high).then_some(())?;
-        }
-        if ranges == before {
-            break;
-        }
-    }
-    may_hold(&spans).then_some(ranges)
-}
-
-/// A number of the range such that `is_possible_up_to` has ruled out all before it.
-fn least_possible(low: i128, high: i128, mut is_possible_up_to: impl FnMut(i128) -> bool) -> i128 {
-    let mut ruled_out = if low == -UNBOUNDED {
-        high.min(-MAX_BOUND)
-    } else {
-        low
-    };
-    let mut last = if high == UNBOUNDED {
-        ruled_out.max(MAX_BOUND)
-    } else {
-        high
-    };
-    if ruled_out == last || is_possible_up_to(ruled_out) {
-        return low;
-    }
-    while last - ruled_out > 1 {
-        let middle = ruled_out.midpoint(last);
-        if is_possible_up_to(middle) {
-            last = middle
-        } else {
-            ruled_out = middle
-        }
-    }
-    last
 }
 
 /// Replaces each range by `merge` of it and its images, until the group keeps the box.
