@@ -29,9 +29,9 @@ fn integer_roots_equal_a_plain_scan() {
     for _ in 0..5000 {
         // Factors a·x − b with small a and b give multiple roots, and several between two integers.
         let mut coefficients = vec![rng.i128(1..4)];
-        for _ in 0..rng.usize(1..8) {
+        for degree in 1..=rng.usize(1..8) {
             let (a, b, mut lower) = (rng.i128(-3..=3), rng.i128(-9..=9), 0);
-            coefficients.push(0);
+            coefficients.resize(degree + 1, 0);
             for c in &mut coefficients {
                 (*c, lower) = (a * lower - b * *c, *c);
             }
