@@ -1,4 +1,6 @@
 //! Chooses the cases of a search, and the sides of each, by an engine's own measure of cost.
+//!
+//! The limits here may change freely, since a run keeps the cases that it began with.
 
 use std::collections::BTreeMap;
 
@@ -8,9 +10,9 @@ use super::obstruction::is_soluble;
 use super::shape::{Pattern, are_twins};
 use super::summand::Summand;
 use super::{Reduced, Shape, Split};
-use crate::math::{powers_up_to, primes_up_to};
+use crate::math::{pairs_below, powers_up_to, primes_up_to};
 
-/// The primes that are tried for cases. Each costs a round of planning, and the larger the prime,
+/// The primes that are tried for cases. Each is planned anew, and the larger the prime,
 /// the less likely it is to rule out all but `MOST_CASES` patterns.
 const CASE_PRIMES_UP_TO: u64 = 13;
 /// A pattern is tested modulo the highest power of its prime up to this. A higher one could rule
@@ -74,8 +76,7 @@ pub fn patterns(reduced: &Reduced, prime: u64) -> Option<Vec<Pattern>> {
     let modulus = Some(reduced.modulus(power)).filter(|modulus| modulus.primitive)?;
     let count = reduced.parts().len();
     let summands = Vec::from_iter((0..count).map(|part| Summand::new(reduced, part, false, None)));
-    let twins: Vec<(usize, usize)> = (0..count)
-        .flat_map(|b| (0..b).map(move |a| (a, b)))
+    let twins: Vec<(usize, usize)> = pairs_below(count)
         .filter(|&(a, b)| are_twins(reduced, &summands[a], &summands[b]))
         .collect();
     let all = (0..1usize << count).map(|bits| Pattern {

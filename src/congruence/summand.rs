@@ -10,11 +10,12 @@ use super::distribution::Distribution;
 use super::lemma::ANY_RESIDUE;
 use super::modulus::Modulus;
 use crate::equation::Term;
-use crate::math::{big_residue, mul_mod, pow_mod, residue};
+use crate::math::{ModularForm, mul_mod, residue};
 use crate::problem::Filter;
 
 /// A part in k variables has qᵏ tuples modulo q. If k > 1 and they are more than this, it is taken
-/// to reach every residue. That keeps planning quick, and can only lose a saving.
+/// to reach every residue. That keeps planning quick, and can only lose a saving. It decides which
+/// residues are admissible, so another value needs a new definition of pages.
 const MOST_RESIDUE_TUPLES: u64 = 1 << 14;
 
 #[derive(Debug, Clone)]
@@ -23,14 +24,14 @@ pub struct Summand {
     pub variables: Vec<usize>,
     /// The form is written in the negatives of those variables.
     pub flipped: bool,
-    pub form: Form,
+    pub form: SummandForm,
     /// For each variable, the values that conditions leave.
     pub filters: Vec<Option<Arc<Filter>>>,
 }
 
 /// Two summands with equal forms take the same values in the same way.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Form {
+pub struct SummandForm {
     /// With one exponent for each of the summand's own variables.
     pub terms: Vec<Term>,
     pub ranges: Vec<(i128, i128)>,
@@ -65,8 +66,9 @@ impl Summand {
         terms.sort_by(|a, b| a.exponents.cmp(&b.exponents));
         let mut ranges: Vec<_> = variables.iter().map(|&v| reduced.ranges[v]).collect();
 
-        // Writing −x³ as (−x)³ lets equal forms be recognised.
-        let is_odd = |term: &Term| term.exponents.iter().sum::<u32>() % 2 == 1;
+        // Writing −x³ as (−x)³ lets equal forms be recognised. Ids depend on this choice, so another
+        // rule needs a new definition of pages.
+        let is_odd = |term: &Term| term.degree() % 2 == 1;
         let leading_odd = terms.iter().rfind(|term| is_odd(term));
         let flipped = leading_odd.is_some_and(|term| term.coefficient.is_negative());
         if flipped {
@@ -78,7 +80,7 @@ impl Summand {
             }
         }
         let allowed = |&v: &usize| (reduced.lemma.as_ref()).map_or(ANY_RESIDUE, |l| l.residues[v]);
-        let form = Form {
+        let form = SummandForm {
             terms,
             ranges,
             residues: variables.iter().map(allowed).collect(),
@@ -105,7 +107,7 @@ impl Summand {
     }
 }
 
-impl Form {
+impl SummandForm {
     pub fn tuples(&self) -> f64 {
         let lengths = self.ranges.iter().map(|range| range.1 - range.0 + 1);
         lengths.map(|length| length as f64).product()
@@ -183,66 +185,4 @@ fn values_from_zero(coefficients: &[u64], q: u64) -> impl Iterator<Item = u64> +
         }
         value
     })
-}
-
-/// A polynomial modulo a number below 2⁶³.
-#[derive(Debug, Clone)]
-pub struct ModularForm {
-    modulus: u64,
-    terms: Vec<ModularTerm>,
-}
-
-#[derive(Debug, Clone)]
-struct ModularTerm {
-    coefficient: u64,
-    exponents: Vec<u32>,
-}
-
-impl ModularForm {
-    pub fn new(terms: &[Term], modulus: u64) -> ModularForm {
-        let reduce = |term: &Term| {
-            let coefficient = big_residue(&term.coefficient, modulus);
-            ModularTerm {
-                coefficient,
-                exponents: term.exponents.clone(),
-            }
-        };
-        ModularForm {
-            modulus,
-            terms: terms.iter().map(reduce).collect(),
-        }
-    }
-
-    pub fn evaluate(&self, tuple: &[i128]) -> u64 {
-        let values = (self.terms.iter()).map(|term| self.monomial(term, tuple, usize::MAX));
-        values.fold(0, |sum, value| (sum + value) % self.modulus)
-    }
-
-    /// The coefficients, by rising degree, in the variable `kept` when the others are as given.
-    pub fn coefficients_in(&self, kept: usize, tuple: &[i128], coefficients: &mut Vec<u64>) {
-        coefficients.clear();
-        coefficients.push(0);
-        for term in &self.terms {
-            let degree = term
-                .exponents
-                .get(kept)
-                .map_or(0, |&exponent| exponent as usize);
-            if coefficients.len() <= degree {
-                coefficients.resize(degree + 1, 0);
-            }
-            let sum = coefficients[degree] + self.monomial(term, tuple, kept);
-            coefficients[degree] = sum % self.modulus;
-        }
-    }
-
-    fn monomial(&self, term: &ModularTerm, tuple: &[i128], skipped: usize) -> u64 {
-        let mut product = term.coefficient;
-        for (index, (&exponent, &x)) in term.exponents.iter().zip(tuple).enumerate() {
-            if exponent > 0 && index != skipped {
-                let power = pow_mod(residue(x, self.modulus), exponent.into(), self.modulus);
-                product = mul_mod(product, power, self.modulus);
-            }
-        }
-        product
-    }
 }
