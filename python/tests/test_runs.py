@@ -143,3 +143,8 @@ def test_the_command_is_the_program(command):
     assert command("--version").stdout.split() == ["diosearch", diosearch.__version__]
     assert command("solve", "x^2 +", "--bound", "1").returncode == 2
     assert command("selftest").returncode == 0
+
+
+def test_a_stored_value_may_have_any_size():
+    run = diosearch.open(Path(__file__).parents[2] / "tests" / "large-values")
+    assert list(run)[-1] == (38, 4 * 10**38, 4, 2 * 10**38)

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use bincode::config::{self, Config};
+use num_bigint::BigInt;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Origin, PageRecord};
+use super::{Header, Origin, PageRecord};
+use crate::problem::{Number, Solution};
 
 /// Without a limit, a false length makes the decoder allocate terabytes.
 const MAX_DESCRIPTION_BYTES: usize = 1 << 28;
@@ -19,6 +21,9 @@ const ORIGIN_FOLLOWS: u64 = u64::MAX;
 
 /// Likewise, where the counted solutions of the next record are stated.
 const COUNTS_FOLLOW: u64 = u64::MAX - 1;
+
+/// Stands in place of a value of 2¹²⁷ or more in size, whose bytes follow. It is the one `i128` of that size.
+const LARGE_FOLLOWS: i128 = i128::MIN;
 
 fn config() -> impl Config {
     config::standard().with_limit::<MAX_DESCRIPTION_BYTES>()
@@ -69,7 +74,7 @@ impl Records {
 }
 
 /// `None` unless the whole payload is well formed.
-pub fn decode_records(mut bytes: &[u8], variables: u8) -> Option<Vec<PageRecord>> {
+pub fn decode_records(mut bytes: &[u8], header: &Header) -> Option<Vec<PageRecord>> {
     let (mut records, mut origin) = (Vec::new(), None);
     while !bytes.is_empty() {
         if take(&mut { bytes }) == Some(ORIGIN_FOLLOWS) {
@@ -90,7 +95,7 @@ pub fn decode_records(mut bytes: &[u8], variables: u8) -> Option<Vec<PageRecord>
         records.push(PageRecord {
             origin: origin.clone(),
             counted,
-            ..take_record(&mut bytes, variables)?
+            ..take_record(&mut bytes, header)?
         });
     }
     Some(records)
@@ -107,22 +112,53 @@ pub fn put_record(bytes: &mut Vec<u8>, record: &PageRecord) {
         record.solutions.len() as u64,
     );
     put(bytes, &start);
-    for value in record.solutions.iter().flatten() {
-        put(bytes, value);
+    for solution in &record.solutions {
+        put_solution(bytes, solution);
     }
 }
 
+fn put_solution(bytes: &mut Vec<u8>, solution: &Solution<'_>) {
+    let search = solution.search.map(|number| Number::Small(number.into()));
+    for value in search.into_iter().chain(solution.values.iter()) {
+        match value {
+            Number::Small(value) => put(bytes, &value),
+            Number::Large(value) => put(bytes, &(LARGE_FOLLOWS, value.to_signed_bytes_le())),
+        }
+    }
+}
+
+fn take_solution(bytes: &mut &[u8], header: &Header) -> Option<Solution<'static>> {
+    let search = match header.is_sweep() {
+        true => Some(take::<i128>(bytes)?.try_into().ok()?),
+        false => None,
+    };
+    let count = usize::from(header.variables) - usize::from(search.is_some());
+    let (mut small, mut large) = (Vec::with_capacity(count), Vec::new());
+    for _ in 0..count {
+        small.push(take(bytes)?);
+        if small.last() == Some(&LARGE_FOLLOWS) {
+            let length: usize = take(bytes)?;
+            large.push(BigInt::from_signed_bytes_le(bytes.split_off(..length)?));
+        }
+    }
+    let values = if large.is_empty() {
+        small.into()
+    } else {
+        let widened = |value| match value {
+            LARGE_FOLLOWS => large.remove(0),
+            _ => BigInt::from(value),
+        };
+        small.into_iter().map(widened).collect()
+    };
+    Some(Solution { search, values })
+}
+
 /// Reads value by value, so that a record may be of any size and a false count allocates nothing.
-pub fn take_record(bytes: &mut &[u8], variables: u8) -> Option<PageRecord> {
+pub fn take_record(bytes: &mut &[u8], header: &Header) -> Option<PageRecord> {
     let (page, revision, stored, probed, checksum, cpu_millis, count): RecordStart = take(bytes)?;
     let mut solutions = Vec::new();
     for _ in 0..count {
-        let mut solution = Vec::with_capacity(variables.into());
-        for _ in 0..variables {
-            // No box holds the one value that cannot be negated.
-            solution.push(take(bytes).filter(|&value| value != i128::MIN)?);
-        }
-        solutions.push(solution);
+        solutions.push(take_solution(bytes, header)?);
     }
     Some(PageRecord {
         origin: None,
@@ -144,8 +180,13 @@ pub fn encode_result(record: &PageRecord) -> Vec<u8> {
         record.stored,
         record.probed,
         record.checksum.to_le_bytes(),
-        &record.solutions,
+        record.solutions.len(),
     ));
+    for solution in &record.solutions {
+        let length = solution.values.iter().len() + usize::from(solution.search.is_some());
+        put(&mut bytes, &length);
+        put_solution(&mut bytes, solution);
+    }
     if !record.counted.is_empty() {
         put(&mut bytes, &record.counted);
     }

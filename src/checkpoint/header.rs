@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::engine::Explanation;
+
 /// Which search this is and how it is cut into pages. It changes only as a sweep is planned and counted.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Header {
@@ -12,7 +14,7 @@ pub struct Header {
     pub search: String,
     /// The tuning that the pages were laid out with, as JSON.
     pub tuning: String,
-    /// The length of a solution.
+    /// The length of a solution. In a sweep, that includes the number of its search.
     pub variables: u8,
     pub engine: String,
     pub pages: u64,
@@ -28,7 +30,11 @@ impl Header {
             == (&earlier.search, &earlier.tuning, earlier.shard)
             && self.pages >= earlier.pages
             && self.definition != earlier.definition
-            && self.definition.starts_with("{\"layouts\":")
+            && self.is_sweep()
+    }
+
+    pub fn is_sweep(&self) -> bool {
+        self.definition.starts_with("{\"layouts\":")
     }
 }
 
@@ -45,44 +51,16 @@ pub struct Notes {
     pub threads: Option<u64>,
     pub memory: Option<u64>,
     /// Known once the engine has been built.
-    pub method: Option<MethodText>,
+    pub method: Option<Explanation>,
     /// Known once the last page of the shard is done.
     pub expected: Option<Expected>,
-}
-
-/// The engine's account of its method, kept so that reading a run needs no engine.
-#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
-pub struct MethodText {
-    pub reason: String,
-    pub paging: String,
-    pub cases: Vec<CaseText>,
-    pub lemmas: Vec<String>,
-    pub obstruction: Option<u64>,
-}
-
-impl MethodText {
-    /// Adds the lemmas of `other` that are not here yet.
-    pub fn adopt_lemmas(&mut self, other: &MethodText) {
-        for lemma in &other.lemmas {
-            if !self.lemmas.contains(lemma) {
-                self.lemmas.push(lemma.clone());
-            }
-        }
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct CaseText {
-    pub title: String,
-    /// Each congruence in words, with the factor by which it cuts the work.
-    pub savings: Vec<(String, f64)>,
 }
 
 /// What the counts of all pages must add up to.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Expected {
     pub revision: u32,
-    /// Stored and probed tuples; `None` if the engine has no independent count.
+    /// Stored and probed; `None` if the engine has no independent count.
     pub counts: Option<(u128, u128)>,
 }
 

@@ -51,7 +51,7 @@ pub struct Lock<'a> {
 }
 
 /// How a lock is taken. Tests use it to stand in for other file systems, and to wait less.
-pub(super) struct Terms {
+pub(super) struct LockTerms {
     pub flock: fn(&File) -> std::result::Result<(), TryLockError>,
     pub heartbeat: Duration,
     pub silence: Duration,
@@ -60,7 +60,7 @@ pub(super) struct Terms {
 impl<'a> Lock<'a> {
     /// `gives_up` can end the wait for the heartbeat of an earlier writer.
     pub fn acquire(directory: &'a Directory, gives_up: &dyn Fn() -> bool) -> Result<Lock<'a>> {
-        let terms = Terms {
+        let terms = LockTerms {
             flock: File::try_lock,
             heartbeat: HEARTBEAT,
             silence: SILENCE,
@@ -69,7 +69,7 @@ impl<'a> Lock<'a> {
     }
 
     pub(super) fn acquire_on(
-        terms: &Terms,
+        terms: &LockTerms,
         directory: &'a Directory,
         gives_up: &dyn Fn() -> bool,
     ) -> Result<Lock<'a>> {
@@ -170,7 +170,7 @@ impl Drop for Lock<'_> {
 }
 
 /// Says whether the file system has `flock`.
-fn take_flock(terms: &Terms, directory: &Directory, file: &File) -> Result<bool> {
+fn take_flock(terms: &LockTerms, directory: &Directory, file: &File) -> Result<bool> {
     // Lustre without the mount option `flock`, NFS without its lock daemon, and others.
     const LACKING: [Errno; 4] = [Errno::NOSYS, Errno::NOLCK, Errno::OPNOTSUPP, Errno::NOTSUP];
     for _ in 0..ATTEMPTS {
@@ -192,7 +192,11 @@ fn take_flock(terms: &Terms, directory: &Directory, file: &File) -> Result<bool>
 }
 
 /// Returns when no earlier writer shows a sign of life, and fails if one does.
-fn outwait_signer(terms: &Terms, directory: &Directory, gives_up: &dyn Fn() -> bool) -> Result<()> {
+fn outwait_signer(
+    terms: &LockTerms,
+    directory: &Directory,
+    gives_up: &dyn Fn() -> bool,
+) -> Result<()> {
     let (first, started) = (look(directory), Instant::now());
     loop {
         let latest = look(directory);

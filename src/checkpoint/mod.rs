@@ -26,7 +26,7 @@ mod tests;
 pub use digest::Digest;
 pub use disk::{Directory, Disk, close};
 pub use frame::{JOURNAL, SNAPSHOT};
-pub use header::{CaseText, Expected, Header, MethodText, Notes, Shard};
+pub use header::{Expected, Header, Notes, Shard};
 pub use lock::Lock;
 pub use page_set::PageSet;
 pub use read::{Contents, PageIndex, holds_run, read};

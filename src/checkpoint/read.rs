@@ -110,7 +110,7 @@ impl Contents {
         let (payload, _) = frame
             .and_then(|frame| frame.ok_or_else(changed))
             .map_err(|cause| cannot_read(&self.journal_path, &cause))?;
-        let records = encoding::decode_records(&payload, self.header.variables);
+        let records = encoding::decode_records(&payload, &self.header);
         records.ok_or_else(|| cannot_read(&self.journal_path, &changed()))
     }
 }
@@ -250,7 +250,7 @@ fn decode_journal_head(file: &[u8]) -> Option<(Header, usize)> {
 }
 
 fn is_plausible(header: &Header) -> bool {
-    header.variables > 0 && header.shard.index < header.shard.count
+    header.variables > header.is_sweep().into() && header.shard.index < header.shard.count
 }
 
 /// Walks the frames from `start`, stepping over bad bytes until `saved` records are found.
@@ -294,7 +294,7 @@ fn scan(
 /// The slots of a frame's records, if all are well formed, in the shard, and new.
 fn new_slots(payload: &[u8], header: &Header, seen: &PageSet) -> Option<Vec<u64>> {
     let mut slots = Vec::new();
-    for PageRecord { page, .. } in encoding::decode_records(payload, header.variables)? {
+    for PageRecord { page, .. } in encoding::decode_records(payload, header)? {
         let slot = header.shard.slot_of(page)?;
         if page >= header.pages || seen.contains(slot) {
             return None;

@@ -2,6 +2,9 @@
 
 use std::sync::Arc;
 
+use crate::engine::Method;
+use crate::problem::Solution;
+
 /// What computed a page. A page with an origin has passed its audit.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Origin {
@@ -21,25 +24,18 @@ pub struct PageRecord {
     pub probed: u128,
     pub checksum: u64,
     pub cpu_millis: u64,
-    /// Orbit representatives, in lexicographic order, each once.
-    pub solutions: Vec<Vec<i128>>,
+    /// In lexicographic order, each once.
+    pub solutions: Vec<Solution<'static>>,
     /// Solutions that were counted and not kept, each number with that of its search.
     pub counted: Vec<(u64, u128)>,
 }
 
 impl PageRecord {
-    /// Whether two computations of a page gave the same result, as far as they can be compared.
-    pub fn agrees_with(&self, other: &PageRecord) -> bool {
-        self.solutions == other.solutions
-            && self.counts_agree_with(other)
-            && (self.revision != other.revision || self.checksum == other.checksum)
-    }
-
-    /// Only in format version 1 did the counts depend on the revision.
-    pub fn counts_agree_with(&self, other: &PageRecord) -> bool {
-        let are_comparable =
-            self.revision == other.revision || self.origin.is_some() && other.origin.is_some();
+    /// Whether two computations of a page counted and summed the same, as far as their revisions can be compared.
+    pub fn has_sums_of(&self, other: &PageRecord, method: Method) -> bool {
         self.counted == other.counted
-            && (!are_comparable || (self.stored, self.probed) == (other.stored, other.probed))
+            && (self.revision != other.revision || self.checksum == other.checksum)
+            && (!method.counts_alike_at(self.revision, other.revision)
+                || (self.stored, self.probed) == (other.stored, other.probed))
     }
 }

@@ -12,8 +12,8 @@ use super::signals::Signals;
 use super::systemd::tell_systemd;
 use crate::Result;
 use crate::checkpoint::Shard;
-use crate::problem::Question;
-use crate::run::words::{counted, duration, grouped, tuple};
+use crate::problem::{Question, Solution};
+use crate::run::words::{counted, describe, duration, grouped, tuple};
 use crate::run::{CountCheck, Event, Observer, RunState, Settings};
 
 /// So many solutions are announced in a row, and one more for each `REFILL` that passes.
@@ -94,9 +94,9 @@ pub fn conclude(run: &RunState) {
     };
     let check = match run.count_check() {
         CountCheck::Matched if run.header.pages > 0 => {
-            "; the tuples add up to an independent count"
+            format!("; the {} add up to an independent count", run.unit())
         }
-        _ => "",
+        _ => String::new(),
     };
     say(format_args!("Finished in {cpu} of CPU time{check}."));
     run.describe_audits().into_iter().for_each(say);
@@ -185,16 +185,12 @@ impl Announcer<'_> {
         )
     }
 
-    fn announce(&mut self, question: &Question, stored: &[i128]) {
+    fn announce(&mut self, question: &Question, solution: &Solution<'_>) {
         let refills = self.started.elapsed().as_secs() / REFILL.as_secs();
         self.announced = self.announced.max(refills);
         if self.announced < BURST + refills {
             self.announced += 1;
-            let (number, solution) = stored.split_at(usize::from(!question.is_single()));
-            let (names, mut values) = (tuple(question.variables()), tuple(solution));
-            if !question.spec().parameters.is_empty() {
-                values += &format!(" for {}", question.describe_values(&[number[0] as usize]));
-            }
+            let (names, values) = (tuple(question.variables()), describe(solution, question));
             let label = style("found").for_stderr().green().bold();
             self.held_back.push(format!("{label} {names} = {values}"));
         } else if !std::mem::replace(&mut self.has_skipped, true) {

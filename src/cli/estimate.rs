@@ -9,7 +9,7 @@ use clap::{Args, ValueHint};
 use super::flags::{LimitFlags, MachineFlags, SearchFlags};
 use super::output::{Table, print_json, say, warn};
 use super::signals::Signals;
-use crate::checkpoint::{CaseText, MethodText};
+use crate::engine::{CaseNote, Explanation};
 use crate::plan::Plan;
 use crate::problem::{Question, parse_time};
 use crate::run::words::{counted, duration, grouped, rounded};
@@ -179,7 +179,7 @@ fn add_memory(table: &mut Table, estimate: &run::Estimate) -> Option<()> {
     Some(())
 }
 
-fn add_method(table: &mut Table, method: &MethodText) {
+fn add_method(table: &mut Table, method: &Explanation) {
     for case in &method.cases {
         add_case(table, case);
     }
@@ -188,7 +188,7 @@ fn add_method(table: &mut Table, method: &MethodText) {
     }
 }
 
-fn add_case(table: &mut Table, case: &CaseText) {
+fn add_case(table: &mut Table, case: &CaseNote) {
     table.row("case", &case.title);
     let mut add_saving = |text: &str, factor: f64| {
         if factor >= LEAST_SAVING_SHOWN {
@@ -216,11 +216,11 @@ fn add_cost(table: &mut Table, estimate: &run::Estimate, workers: usize) -> Opti
     let (sample, scale) = (&estimate.sample, estimate.scale()?);
     let scaled = |count: u128| rounded(count as f64 * scale);
     let (stored, probed) = (scaled(sample.counts.stored), scaled(sample.counts.probed));
-    let tuples = match sample.counts.stored {
-        0 => format!("about {probed} probed"),
+    let work = match sample.counts.stored {
+        0 => format!("about {probed}"),
         _ => format!("about {stored} stored and {probed} probed"),
     };
-    table.row("tuples", tuples);
+    table.row("to search", format!("{work} {}", estimate.unit));
     let (cpu, setup) = (estimate.cpu_seconds()?, estimate.setup.as_secs_f64());
     let (cpu, setup) = (duration(cpu), duration(setup));
     table.row(

@@ -28,7 +28,7 @@ pub enum Format {
 pub fn name_columns(run: &RunState, format: Format) {
     let is_nameless = matches!(format, Format::Text | Format::Gp);
     if is_nameless && (run.representatives.len() > 0 || run.question.spec().count) {
-        let names = tuple(&run.question.columns());
+        let names = tuple(run.question.columns());
         say(format_args!("Solutions {names}:"));
     }
 }
@@ -38,7 +38,7 @@ pub fn rescue_solutions(run: &RunState, format: Format) {
     warn(format_args!(
         "the search cannot go on. It is incomplete, with {} {} so far:",
         counted(run.solution_count(), "solution"),
-        tuple(&run.question.columns())
+        tuple(run.question.columns())
     ));
     let mut out = BufWriter::with_capacity(BUFFER_BYTES, Paced);
     // It fails only if stderr is blocked and a stop is due, and then nothing more can be said.
@@ -84,9 +84,9 @@ fn write_solutions(out: &mut dyn Write, run: &RunState, format: Format) -> io::R
             }
         };
         for (column, value) in row.integers.iter().enumerate() {
-            write_value(column, value)?;
+            write_value(column, &value)?;
         }
-        for (column, value) in (row.integers.len()..).zip(&row.shown) {
+        for (column, value) in (row.integers.iter().len()..).zip(&row.shown) {
             match (value, format) {
                 (Some(value), Format::Jsonl) if !value.is_integer() => {
                     write_value(column, &format_args!("\"{value}\""))?

@@ -93,6 +93,7 @@ fn to_json(combined: &Combined) -> serde_json::Value {
         "rules": run.question.describe_rules(),
         "stored": run.counts.stored,
         "probed": run.counts.probed,
+        "unit": run.unit(),
         "cpu_seconds": run.cpu_seconds(),
         "eta_seconds": run.eta_seconds(),
         "checkpoint_age_seconds": age(run.notes.saved_at),
@@ -120,6 +121,9 @@ fn to_table(combined: &Combined) -> Table {
         None => table.row("done", progress),
     }
     table.row("solutions", grouped(run.solution_count()));
+    if done > 0 {
+        table.row("searched", run.describe_counts());
+    }
     table.row("CPU time", duration(run.cpu_seconds()));
     if let Some(left) = run
         .eta_seconds()

@@ -64,12 +64,15 @@ impl Verify {
         ));
         if verified.other_revision > 0 {
             say(format_args!(
-                "Another revision of the engine did {} of them, so only their solutions were compared.",
+                "Another revision of the engine did {} of them, so their checksums were not compared.",
                 grouped(verified.other_revision)
             ));
         }
         if run.count_check() == CountCheck::Matched {
-            say("The tuples of all pages add up to an independent count.");
+            let unit = run.unit();
+            say(format_args!(
+                "The {unit} of all pages add up to an independent count."
+            ));
         }
         match run.claim() {
             Some(claim) => say(claim),

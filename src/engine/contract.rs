@@ -4,13 +4,14 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use serde::{Deserialize, Serialize};
+
 use super::audit::Audit;
 use super::audit::stage::Stage;
 use super::shared::borders::Borders;
 use crate::congruence::Reduced;
-use crate::equation::Tuple;
 use crate::plan::Tuning;
-use crate::problem::{EngineChoice, Search};
+use crate::problem::{EngineChoice, Search, Solution};
 use crate::simd::Kernel;
 
 /// Shards must agree on their engine whatever memory each has, so they all choose one that fits into this.
@@ -236,7 +237,7 @@ pub enum Halt {
     Failed(crate::Error),
 }
 
-/// How many tuples went through each side of a page.
+/// What went through each side of a page, in the [unit](super::Method::unit) of its method.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub struct Counts {
     pub stored: u128,
@@ -253,8 +254,8 @@ impl std::ops::AddAssign for Counts {
 /// The result of a batch or, summed in any order, of a page.
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
 pub struct Tally {
-    /// Orbit representatives from `Search::accept`, unsorted. One may recur, also in other pages.
-    pub solutions: Vec<Tuple>,
+    /// From `offer`, unsorted. One may recur, also in other pages.
+    pub solutions: Vec<Solution<'static>>,
     /// For `count`: solutions that were counted and not kept, by the number of their search.
     pub counted: BTreeMap<u64, u128>,
     pub counts: Counts,
@@ -294,8 +295,9 @@ impl Tally {
     }
 }
 
-/// The method in words, for `estimate`, `report` and the closing claim.
-#[derive(Debug, Clone, PartialEq, Default)]
+/// The method in words, for `estimate`, `report` and the closing claim. A run stores it, so that reading the run needs
+/// no engine: its fields and their order are part of the file format.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 pub struct Explanation {
     /// Why this engine suits the search; one sentence.
     pub reason: String,
@@ -308,7 +310,18 @@ pub struct Explanation {
     pub obstruction: Option<u64>,
 }
 
-#[derive(Debug, Clone, PartialEq, Default)]
+impl Explanation {
+    /// Adds the lemmas of `other` that are not here yet.
+    pub fn adopt_lemmas(&mut self, other: &Explanation) {
+        for lemma in &other.lemmas {
+            if !self.lemmas.contains(lemma) {
+                self.lemmas.push(lemma.clone());
+            }
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 pub struct CaseNote {
     /// What holds in this case, and what is stored and probed.
     pub title: String,

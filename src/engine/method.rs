@@ -47,6 +47,26 @@ impl Method {
         }
     }
 
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
+
+    /// What its pages count, in the plural.
+    pub fn unit(self) -> &'static str {
+        match self {
+            Method::Hash | Method::Root | Method::Sieve | Method::Paper => "tuples",
+            Method::Sliced => "expected tuples",
+            Method::Divisor => "divisor-value pairs",
+            Method::Forms => "divisors and lattices",
+        }
+    }
+
+    /// Whether a page has the same counts at these two revisions. Only the first of `root` and of the sieve
+    /// counted in a way of their own, and no later one may.
+    pub fn counts_alike_at(self, a: u32, b: u32) -> bool {
+        !matches!(self, Method::Root | Method::Sieve) || (a == 1) == (b == 1)
+    }
+
     /// The name of its runs, if a plan that asks for `engine` may get this method.
     pub fn name_under(self, engine: EngineChoice) -> Option<EngineChoice> {
         use EngineChoice::*;

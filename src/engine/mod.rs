@@ -5,15 +5,16 @@
 //! | `hash` | Store the values of one side of the equation, and look up those of the other. |
 //! | `root` | Go through all variables but one, sieve modulo small primes, and solve for the last. |
 //! | `divisor` | A linear factor of one side divides the other: go through its values, and the roots modulo each. |
+//! | `forms` | The same for two binary forms: the values of the other side that it divides lie in lattices. |
 //! | `sieve` | For a(x⁴ − z⁴) = by⁴ + cw⁴: only some primes can divide the factors of x⁴ − z⁴. |
 //! | `paper` | The four algorithms of Elsenhans and Jahnel, as a reference. |
 //!
-//! `contract` says what an engine must offer, and `registry` lists them and chooses one. `obstructed`
-//! stands in where a congruence leaves nothing to search, and `sweep` runs many searches as one.
+//! `contract` says what an engine must offer, `method` names each planner, and `registry` chooses one by its `cost`.
+//! `obstructed` stands in where a congruence leaves nothing to search. `audit` and `shared` serve all engines.
 
 mod audit;
 mod contract;
-mod cost;
+pub mod cost;
 mod divisor;
 mod forms;
 mod hash;

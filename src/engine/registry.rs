@@ -2,6 +2,7 @@
 
 use super::Method;
 use super::contract::{AuditScope, Engine, Layout, Proposal, Resources};
+use super::cost::Cost;
 use super::obstructed::Obstructed;
 use super::shared::borders::Borders;
 use crate::congruence::{Reduced, find_obstruction};
@@ -9,14 +10,14 @@ use crate::plan::Tuning;
 use crate::problem::{EngineChoice, Search};
 use crate::{Error, Result};
 
-/// In nanoseconds: about what it takes to look for an obstruction and to plan a small search for `hash`.
-const PLANNING_COST: f64 = 2e6;
+/// About what it takes to look for an obstruction and to plan a small search for `hash`.
+const PLANNING_COST: Cost = Cost::nanos(2e6);
 
 /// An engine that needs k times the memory is charged k times this factor, and `WAIT` more. So one that fits is
 /// taken, unless it is so much slower that the user had better be told to raise `memory`.
 const MISFIT_FACTOR: f64 = 10.0;
-/// In nanoseconds: ten minutes.
-const WAIT: f64 = 6e11;
+/// Ten minutes of a user's patience, on any CPU.
+const WAIT: Cost = Cost::nanos(6e11);
 
 /// The methods that a plan with this `engine` may get, each with the name that its run would have.
 fn candidates(engine: EngineChoice) -> Vec<(EngineChoice, Method)> {
@@ -25,7 +26,7 @@ fn candidates(engine: EngineChoice) -> Vec<(EngineChoice, Method)> {
 }
 
 /// A layout, and what the models expect of it.
-pub struct Choice {
+pub struct Chosen {
     pub layout: Layout,
     /// In nanoseconds, without the solutions.
     pub cost: f64,
@@ -70,7 +71,7 @@ pub fn choose(
     tuning: &Tuning,
     memory: u64,
     one_of_many: bool,
-) -> Result<Choice> {
+) -> Result<Chosen> {
     let (candidates, reduced) = (serving(search, engine)?, Reduced::new(search));
     let ask = |engine: EngineChoice, method: Method| {
         let (planner, reduction) = (method.planner(), method.reduction_for(search));
@@ -79,7 +80,7 @@ pub fn choose(
         let proposal = planner.propose(reduced, tuning)?;
         let (cost, layout) = (proposal.cost, proposal.named(engine));
         let least_memory = planner.least_memory(reduced, &layout)?;
-        Ok(Choice {
+        Ok(Chosen {
             layout: reduction.into_iter().fold(layout, Layout::with_reduction),
             cost,
             least_memory,
@@ -88,23 +89,23 @@ pub fn choose(
     if one_of_many
         && engine == EngineChoice::Auto
         && let Ok(choice) = ask(EngineChoice::Root, Method::Root)
-        && choice.cost < PLANNING_COST
+        && choice.cost < PLANNING_COST.get()
         && choice.least_memory <= memory
     {
         return Ok(choice);
     }
     if let Some(modulus) = find_obstruction(&reduced) {
-        return Ok(Choice {
+        return Ok(Chosen {
             layout: Proposal::new(&Obstructed { modulus }, 0, 0.0).named(candidates[0].0),
             cost: 0.0,
             least_memory: 0,
         });
     }
-    let charge = |choice: &Choice| match choice.least_memory as f64 / memory as f64 {
+    let charge = |choice: &Chosen| match choice.least_memory as f64 / memory as f64 {
         ..=1.0 => choice.cost,
-        excess => choice.cost * excess * MISFIT_FACTOR + WAIT,
+        excess => choice.cost * excess * MISFIT_FACTOR + WAIT.get(),
     };
-    let mut best: Option<Result<Choice>> = None;
+    let mut best: Option<Result<Chosen>> = None;
     for (engine, method) in candidates {
         let cost_to_beat = match &best {
             Some(Ok(choice)) => charge(choice),

@@ -9,7 +9,7 @@ use super::cost::retuned_in;
 use super::{Batch, Control, Engine, Layout, Resources, Stage, Tally};
 use crate::equation::Tuple;
 use crate::plan::Plan;
-use crate::problem::{EngineChoice, Search};
+use crate::problem::{EngineChoice, Search, Solution};
 use crate::simd::Kernel;
 
 pub fn plan(text: &str) -> Plan {
@@ -111,10 +111,10 @@ pub fn run_plan(plan: &Plan) -> Tally {
 }
 
 /// Every tuple of the orbits of the solutions.
-pub fn expanded(search: &Search, solutions: &[Tuple]) -> BTreeSet<Tuple> {
+pub fn expanded(search: &Search, solutions: &[Solution<'_>]) -> BTreeSet<Tuple> {
     solutions
         .iter()
-        .flat_map(|tuple| search.instance().group.orbit(tuple))
+        .flat_map(|found| search.instance().group.orbit(found.values.small().unwrap()))
         .collect()
 }
 

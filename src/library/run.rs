@@ -44,6 +44,11 @@ impl Run {
     }
 
     /// The solutions so far, by the values of the parameters, the sort key, and height (largest absolute value).
+    ///
+    /// # Panics
+    ///
+    /// At a value of 2¹²⁷ or more in size, which only a variable with an open range can have.
+    /// [`rows`](Run::rows) has values of any size.
     pub fn solutions(&self) -> impl Iterator<Item = Vec<i128>> {
         self.0.solutions().map(|solution| solution.into_owned())
     }

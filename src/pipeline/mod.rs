@@ -38,7 +38,7 @@ use crate::engine::Engine;
 use backlog::Backlog;
 use schedule::Schedule;
 use stop::{HaltOnDrop, TICK};
-use worker::{Load, Shared};
+use worker::{Shared, Workload};
 
 /// After this, workers that have not answered a request to stop are left behind.
 const GRACE: Duration = Duration::from_millis(500);
@@ -58,7 +58,7 @@ pub fn process(
     mut sink: impl FnMut(&mut [PageRecord]) -> Result<()>,
 ) -> Result<Option<StopReason>> {
     let schedule = Arc::new(Schedule::new(pages));
-    let mut load = Load {
+    let mut load = Workload {
         workers: engine.footprint().workers,
         backlog: allowance.backlog_limit(),
     };

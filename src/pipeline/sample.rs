@@ -14,7 +14,7 @@ use super::stop::{HaltOnDrop, Stop, TICK};
 use super::threads::{cannot_spawn, catch_panic, process_cpu_time, timed};
 use crate::Result;
 use crate::engine::{Batch, Control, Counts, Engine, Halt};
-use crate::equation::Tuple;
+use crate::problem::Solution;
 
 /// A thousand CPU-years, or a year on a thousand cores. Whether a search takes half or twice that
 /// changes no decision, so nobody should wait for a better sample.
@@ -84,7 +84,7 @@ pub fn sample(
     allowance: Allowance,
     budget: Budget,
     stop: &Stop,
-    mut sink: impl FnMut(Vec<Tuple>),
+    mut sink: impl FnMut(Vec<Solution<'static>>),
 ) -> Result<Sample> {
     let (started, cpu_before) = (Instant::now(), process_cpu_time());
     let sampler = Arc::new(Sampler {
@@ -177,13 +177,13 @@ impl Sample {
 }
 
 /// A page, and those of its batches that have not been run.
-type Visit = (u64, Box<dyn Iterator<Item = u64> + Send>);
+type PageVisit = (u64, Box<dyn Iterator<Item = u64> + Send>);
 
 /// A page with rehearsed batches is so long that the whole sample could go into it, and pages
 /// differ in cost. So after a rehearsal, the rest of the page waits until all others had a turn.
 struct Agenda {
     unvisited: Box<dyn Iterator<Item = u64> + Send>,
-    postponed: VecDeque<Visit>,
+    postponed: VecDeque<PageVisit>,
 }
 
 struct Sampler {
@@ -199,7 +199,7 @@ impl Sampler {
         self.agenda.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn next_visit(&self) -> Option<Visit> {
+    fn next_visit(&self) -> Option<PageVisit> {
         let unvisited = self.agenda().unvisited.next();
         match unvisited {
             Some(page) => Some((page, Box::new(batch_order(&*self.engine, page)))),
@@ -208,7 +208,10 @@ impl Sampler {
     }
 
     /// Sends each batch with the number of its page, and its solutions.
-    fn run_worker(&self, results: &Sender<Result<(u64, Sample, Vec<Tuple>)>>) -> Result<()> {
+    fn run_worker(
+        &self,
+        results: &Sender<Result<(u64, Sample, Vec<Solution<'static>>)>>,
+    ) -> Result<()> {
         let mut buffer = self.engine.new_batch();
         let control = Control {
             stop: &self.halt,
@@ -245,7 +248,7 @@ impl Sampler {
         page: u64,
         index: u64,
         control: &Control,
-    ) -> std::result::Result<(Sample, Vec<Tuple>), Halt> {
+    ) -> std::result::Result<(Sample, Vec<Solution<'static>>), Halt> {
         let share = self.engine.share(page, index);
         if self.rehearses
             && let Some(rehearsal) = buffer.rehearse(page, index, control)?

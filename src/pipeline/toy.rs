@@ -10,7 +10,7 @@ use crate::engine::{
 };
 use crate::equation::Tuple;
 use crate::plan::Tuning;
-use crate::problem::{EngineChoice, Question, Search};
+use crate::problem::{EngineChoice, Question, Search, Solution};
 
 pub const BATCHES: u64 = 3;
 pub const REHEARSED_SHARE: f64 = 0.25;
@@ -45,6 +45,8 @@ pub struct Toy {
     workers: usize,
     quirk: Quirk,
     pub revision: u32,
+    /// Page p also has those whose place here is p modulo the pages.
+    pub given: Vec<Solution<'static>>,
     pub watch: Arc<Watch>,
 }
 
@@ -56,12 +58,13 @@ pub struct Watch {
     pub most_busy: AtomicUsize,
 }
 
-pub fn lay_out(_: &Question, tuning: &Tuning, _: u64) -> crate::Result<Layout> {
-    Ok(Layout {
+pub fn lay_out(_: &Question, tuning: &Tuning, _: u64) -> crate::Result<(Layout, Option<f64>)> {
+    let layout = Layout {
         engine: EngineChoice::Hash,
         pages: tuning.min_pages.unwrap_or(10),
         definition: "{}".into(),
-    })
+    };
+    Ok((layout, None))
 }
 
 impl Toy {
@@ -72,6 +75,7 @@ impl Toy {
             workers,
             quirk,
             revision: 1,
+            given: Vec::new(),
             watch: Arc::default(),
         }
     }
@@ -133,7 +137,6 @@ impl Engine for Toy {
         assert!(self.quirk != Quirk::PanicsInNewBatch, "on purpose");
         Box::new(ToyBatch {
             toy: self,
-            task: (0, 0),
             numbers: Vec::new(),
         })
     }
@@ -168,7 +171,6 @@ impl Engine for Toy {
 
 struct ToyBatch<'a> {
     toy: &'a Toy,
-    task: (u64, u64),
     numbers: Vec<u64>,
 }
 
@@ -185,20 +187,14 @@ impl Batch for ToyBatch<'_> {
         control.check()?;
         toy.keep_busy();
         assert!(!toy.shows(Quirk::PanicsInGenerate, page), "on purpose");
-        self.task = (page, index);
         let numbers =
             (page + index * toy.pages..toy.box_size()).step_by((toy.pages * BATCHES) as usize);
         self.numbers = numbers.skip(toy.shows(Quirk::Skips, page).into()).collect();
         Ok(())
     }
 
-    fn fill_and_probe(
-        &mut self,
-        _page: u64,
-        _index: u64,
-        control: &Control,
-    ) -> Result<Tally, Halt> {
-        let (toy, page) = (self.toy, self.task.0);
+    fn fill_and_probe(&mut self, page: u64, index: u64, control: &Control) -> Result<Tally, Halt> {
+        let toy = self.toy;
         toy.keep_busy();
         assert!(!toy.shows(Quirk::PanicsInProbe, page), "on purpose");
         while toy.shows(Quirk::Deaf, page) {
@@ -209,7 +205,7 @@ impl Batch for ToyBatch<'_> {
         }
         let mut tally = Tally::default();
         let mut passes = true;
-        if self.task == (ODD_PAGE, 0) {
+        if (page, index) == (ODD_PAGE, 0) {
             let tries = toy.watch.odd_page_tries.fetch_add(1, SeqCst);
             passes = !matches!(toy.quirk, Quirk::Unsound(n) if tries < n);
         }
@@ -219,7 +215,7 @@ impl Batch for ToyBatch<'_> {
         for &number in &self.numbers {
             tally.counts.probed += 1;
             tally.checksum += number * u64::from(toy.revision);
-            let solution = toy.search.accept(&toy.tuple(number));
+            let solution = toy.search.accept(&toy.tuple(number)).map(Solution::from);
             tally
                 .solutions
                 .extend(solution.filter(|_| toy.quirk != Quirk::Blind));
@@ -227,6 +223,12 @@ impl Batch for ToyBatch<'_> {
                 return Err(Halt::TooManySolutions);
             }
         }
+        let given = toy
+            .given
+            .iter()
+            .skip(page as usize)
+            .step_by(toy.pages as usize);
+        tally.solutions.extend(given.cloned());
         toy.watch.batches_done.fetch_add(1, SeqCst);
         Ok(tally)
     }

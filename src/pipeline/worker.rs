@@ -21,7 +21,7 @@ pub struct Shared {
     pub engine: Arc<dyn Engine>,
     pub schedule: Arc<Schedule>,
     pub allowance: Arc<Allowance>,
-    pub load: Load,
+    pub load: Workload,
     pub backlog: Backlog,
     pub halt: AtomicBool,
     /// Set, with `halt`, when the solutions in progress have outgrown the allowance.
@@ -30,17 +30,17 @@ pub struct Shared {
 
 /// How much work may be under way at once.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Load {
+pub struct Workload {
     pub workers: usize,
     /// No batch begins while more solutions than this wait for the writer.
     pub backlog: u64,
 }
 
-impl Load {
+impl Workload {
     /// Half the workers and no backlog. `None` for one worker with no backlog: each of its pages has
     /// all the allowance that the saved solutions leave, so no other load would fit either.
-    pub fn lighter(self) -> Option<Load> {
-        let lighter = Load {
+    pub fn lighter(self) -> Option<Workload> {
+        let lighter = Workload {
             workers: (self.workers / 2).max(1),
             backlog: 0,
         };

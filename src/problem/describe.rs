@@ -1,9 +1,10 @@
 //! A question in words: its box, its rules, and how it differs from another.
 
 use super::bounds::implied::UNBOUNDED;
+use super::integers::Integers;
 use super::parameters::{Parameter, describe_values};
 use super::quantity::MAX_BOUND;
-use super::rules::Statement;
+use super::rules::Constraints;
 use super::{Domain, Goal, LeftOut, Question, Trivial};
 
 impl Question {
@@ -66,7 +67,7 @@ impl Question {
     /// Whether some search reports only tuples with gcd 1.
     fn is_primitive(&self) -> bool {
         self.spec().primitive == Some(true)
-            && (self.statements()).any(|statement| statement.system.is_homogeneous())
+            && (self.constraints()).any(|each| each.system.is_homogeneous())
     }
 
     /// Whether some search may have a solution that it leaves out as trivial.
@@ -74,10 +75,11 @@ impl Question {
         let (spec, primitive) = (self.spec(), self.spec().primitive == Some(true));
         let trivial = spec.trivial.filter(|&rule| rule != Trivial::Reported(true));
         trivial.is_some_and(|trivial| {
-            self.statements().any(|Statement { system, conditions }| {
-                let left_out = LeftOut::new(trivial, spec.domain, &system);
-                left_out.may_apply(&system, &conditions, self.asked(), primitive)
-            })
+            self.constraints()
+                .any(|Constraints { system, conditions }| {
+                    let left_out = LeftOut::new(trivial, spec.domain, &system);
+                    left_out.may_apply(&system, &conditions, self.asked(), primitive)
+                })
         })
     }
 
@@ -130,23 +132,16 @@ impl Question {
         rules.join("; ")
     }
 
-    /// The kinds of tuples that the rules may have left out, given some of the rows that have a solution.
-    pub fn left_out(&self, rows: &[Vec<i128>]) -> Vec<&'static str> {
+    /// The kinds of tuples that the rules may have left out, given some of the listed solutions, each with the number of
+    /// its search. A count that is not 0 stands for its solutions.
+    pub fn left_out(&self, rows: &[(usize, Integers<'_>)]) -> Vec<&'static str> {
         let (spec, instance) = (self.spec(), self.search().instance());
-        let has_copy = |row: &Vec<i128>| {
-            let (values, tuple) = row.split_at(spec.parameters.len());
-            let is_own = |own: &Vec<i64>| {
-                own.iter()
-                    .map(|&v| i128::from(v))
-                    .eq(values.iter().copied())
-            };
-            let number = self.values().iter().position(is_own);
-            (number.and_then(|number| self.instance_at(number))).is_some_and(|at| {
-                match spec.count {
+        let has_copy = |(number, tuple): &(usize, Integers<'_>)| {
+            self.instance_at(*number)
+                .is_some_and(|at| match spec.count {
                     true => at.group.order() > 1,
                     false => at.has_symmetric_copy(tuple),
-                }
-            })
+                })
         };
         let has_gcd_one = (instance.conditions.iter()).any(|c| c.coprime_variables().is_some());
         let kinds = [

@@ -1,18 +1,22 @@
 //! A question at one value of its parameters: which tuples are reported, and by which member of their
 //! orbit. It knows nothing of how they are searched for.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
+use num_traits::One;
 
 use super::bounds::implied::UNBOUNDED;
+use super::integers::{Integers, height};
 use super::rules::{LeftOut, Trivial};
 use super::spec::SearchSpec;
 use super::symmetry::group::{Group, Point};
-use crate::equation::{Condition, Formula, MAX_VARIABLES, System, Tuple};
+use crate::equation::{Condition, Formula, MAX_VARIABLES, System};
 use crate::math::Span;
 use crate::{Error, Result};
 
@@ -57,14 +61,6 @@ pub struct Instance {
     pub rules: Rules,
     pub shown: Vec<Formula>,
     pub sort: Option<Formula>,
-}
-
-pub fn height(tuple: &[i128]) -> u128 {
-    tuple
-        .iter()
-        .map(|value| value.unsigned_abs())
-        .max()
-        .unwrap_or(0)
 }
 
 pub fn is_inside(ranges: &[(i128, i128)], tuple: &[i128]) -> bool {
@@ -149,26 +145,29 @@ impl Instance {
         low == -UNBOUNDED || high == UNBOUNDED
     }
 
-    pub fn meets_conditions(&self, tuple: &[i128]) -> bool {
-        self.conditions
-            .iter()
-            .all(|condition| condition.holds(tuple))
+    pub fn meets_conditions(&self, tuple: &Integers<'_>) -> bool {
+        (self.conditions.iter()).all(|condition| tuple.meets(condition))
     }
 
-    /// The rules that do not depend on the member of an orbit, but for the one on cancelling parts.
-    pub(super) fn is_admitted(&self, tuple: &[i128]) -> bool {
-        let nonzero = || tuple.iter().filter(|&&value| value != 0).count();
-        self.system.is_solution(tuple)
-            && !(self.rules.left_out.two_nonzero && nonzero() <= 2)
+    /// The rules on zeros and on the gcd, which do not depend on the member of an orbit.
+    #[inline]
+    pub(super) fn is_admitted(&self, tuple: &Integers<'_>) -> bool {
+        let nonzero = || tuple.clamped().iter().filter(|&&value| value != 0).count();
+        !(self.rules.left_out.two_nonzero && nonzero() <= 2)
             && (!self.rules.primitive || is_primitive(tuple))
     }
 
-    /// Visits the members of an orbit that meet the conditions, some of them more than once.
-    fn for_each_member(&self, tuple: &[i128], mut visit: impl FnMut(&[i128]) -> ControlFlow<()>) {
-        let (count, most) = (tuple.len(), height(tuple) as i128);
+    /// Visits the signed ranks of the members of an orbit that meet the conditions, some of them more than once.
+    fn for_each_member(
+        &self,
+        tuple: &Integers<'_>,
+        mut visit: impl FnMut(&[i128]) -> ControlFlow<()>,
+    ) {
+        let ranks = tuple.signed_ranks();
+        let (count, most) = (ranks.len(), height(&ranks) as i128);
         let may_hold = |point: &Point, placed: usize| {
-            // Few members are left near the end, and to try them costs no more than this test.
-            if placed + 2 > count {
+            // Few members are left near the end, and to try them costs no more than this test. Ranks bound no value.
+            if placed + 2 > count || tuple.small().is_none() {
                 return true;
             }
             let mut spans = [Span::between(-most, most); MAX_VARIABLES];
@@ -179,21 +178,16 @@ impl Instance {
                 .iter()
                 .all(|condition| condition.may_hold(&spans))
         };
-        let _ = self
-            .group
-            .for_each_image(
-                tuple,
-                &may_hold,
-                &mut |member| match self.meets_conditions(member) {
-                    true => visit(member),
-                    false => ControlFlow::Continue(()),
-                },
-            );
+        let visit = &mut |member: &[i128]| match self.meets_conditions(&tuple.member(member)) {
+            true => visit(member),
+            false => ControlFlow::Continue(()),
+        };
+        let _ = self.group.for_each_image(&ranks, &may_hold, visit);
     }
 
     /// The best member of an orbit that meets the conditions; `None` if none does.
-    pub fn representative(&self, tuple: &[i128]) -> Option<Tuple> {
-        let best_of_all = self.group.representative(tuple);
+    pub fn representative(&self, tuple: &Integers<'_>) -> Option<Integers<'static>> {
+        let best_of_all = tuple.member(self.group.representative(&tuple.signed_ranks()));
         if self.meets_conditions(&best_of_all) {
             return Some(best_of_all);
         }
@@ -201,21 +195,21 @@ impl Instance {
             let order = Vec::from_iter(member.iter().map(|&value| (value < 0, value.abs())));
             (member.iter().filter(|&&value| value < 0).count(), order)
         };
-        let mut best: Option<Tuple> = None;
+        let mut best: Option<Vec<i128>> = None;
         self.for_each_member(tuple, |member| {
             if best.as_ref().is_none_or(|best| rank(member) < rank(best)) {
                 best = Some(member.to_vec());
             }
             ControlFlow::Continue(())
         });
-        best
+        best.map(|best| tuple.member(best))
     }
 
     /// Whether another member of its orbit meets the conditions.
-    pub(super) fn has_symmetric_copy(&self, tuple: &[i128]) -> bool {
+    pub(super) fn has_symmetric_copy(&self, tuple: &Integers<'_>) -> bool {
         let mut has_copy = false;
         self.for_each_member(tuple, |member| {
-            has_copy = member != tuple;
+            has_copy = tuple.member(member) != *tuple;
             match has_copy {
                 true => ControlFlow::Break(()),
                 false => ControlFlow::Continue(()),
@@ -226,25 +220,32 @@ impl Instance {
 
     /// The tuples that are listed for a representative, sorted. There may be too many to hold: ask
     /// `listed_count` first.
-    pub fn listed(&self, representative: &[i128]) -> Vec<Tuple> {
-        if !self.rules.expand {
-            return vec![representative.to_vec()];
+    pub fn listed(&self, representative: &Integers<'_>) -> Vec<Integers<'static>> {
+        let ranks = representative.signed_ranks();
+        let members = if !self.rules.expand {
+            vec![ranks.into_owned()]
         } else if self.conditions.is_empty() {
-            return self.group.orbit(representative);
-        }
-        let mut members = BTreeSet::new();
-        self.for_each_member(representative, |member| {
-            members.insert(member.to_vec());
-            ControlFlow::Continue(())
-        });
-        members.into_iter().collect()
+            self.group.orbit(&ranks)
+        } else {
+            let mut members = BTreeSet::new();
+            self.for_each_member(representative, |member| {
+                members.insert(member.to_vec());
+                ControlFlow::Continue(())
+            });
+            Vec::from_iter(members)
+        };
+        Vec::from_iter(
+            members
+                .into_iter()
+                .map(|ranks| representative.member(ranks)),
+        )
     }
 
     /// How many tuples are listed for the orbit of any solution: none if no member meets the conditions.
-    pub fn listed_count(&self, tuple: &[i128]) -> u64 {
+    pub fn listed_count(&self, tuple: &Integers<'_>) -> u64 {
         match (self.rules.expand, self.conditions.is_empty()) {
             (false, true) => 1,
-            (true, true) => self.group.orbit_size(tuple),
+            (true, true) => self.group.orbit_size(&tuple.signed_ranks()),
             _ if self.group.order() == 1 => self.meets_conditions(tuple).into(),
             (true, false) => self.listed(tuple).len() as u64,
             (false, false) => {
@@ -259,41 +260,41 @@ impl Instance {
     }
 
     /// The height in the variables that are not free.
-    pub fn bounded_height(&self, tuple: &[i128]) -> u128 {
+    pub fn bounded_height(&self, tuple: &Integers<'_>) -> u128 {
+        let tuple = tuple.clamped();
         let bounded = (0..tuple.len()).filter(|&variable| !self.is_free(variable));
-        bounded
-            .map(|variable| tuple[variable].unsigned_abs())
-            .max()
-            .unwrap_or(0)
+        (bounded.map(|variable| tuple[variable].unsigned_abs()).max()).unwrap_or(0)
     }
 
     /// The value of the sort key, or else the bounded height.
-    pub fn key(&self, tuple: &[i128]) -> Key {
+    fn key(&self, tuple: &Integers<'_>) -> Key {
         match &self.sort {
-            Some(sort) => sort.value(tuple).map_or(Key::Undefined, Key::Value),
+            Some(sort) => tuple.value_of(sort).map_or(Key::Undefined, Key::Value),
             None => Key::Height(self.bounded_height(tuple)),
         }
     }
 
     /// The first tuple that is listed for a representative, with its key.
-    pub fn first_listed(&self, representative: &[i128]) -> Option<(Key, Tuple)> {
-        self.listed(representative)
-            .into_iter()
-            .map(|member| (self.key(&member), member))
-            .min()
+    pub fn first_listed(&self, representative: &Integers<'_>) -> Option<(Key, Integers<'static>)> {
+        let members = self.listed(representative).into_iter();
+        members.map(|member| (self.key(&member), member)).min()
     }
 
-    /// The least of these belongs to the orbit with the first solution.
-    pub fn rank(&self, representative: &[i128]) -> (Option<Key>, u128, Tuple) {
-        let key = match self.sort {
+    /// Orders representatives so that the least belongs to the orbit with the first solution.
+    pub fn cmp_for_first<'a>(&self, a: &Integers<'a>, b: &Integers<'a>) -> Ordering {
+        let key = |representative| match self.sort {
             Some(_) => self.first_listed(representative).map(|(key, _)| key),
             None => Some(self.key(representative)),
         };
-        (key, height(representative), representative.to_vec())
+        key(a).cmp(&key(b)).then_with(|| a.cmp_by_height(b))
     }
 }
 
-fn is_primitive(tuple: &[i128]) -> bool {
+fn is_primitive(tuple: &Integers<'_>) -> bool {
+    let Some(tuple) = tuple.small() else {
+        let gcd = (tuple.iter()).fold(BigInt::ZERO, |gcd, value| gcd.gcd(&value.into()));
+        return gcd.is_one();
+    };
     let mut divisor = 0u128;
     tuple.iter().map(|value| value.unsigned_abs()).any(|value| {
         divisor = match (u64::try_from(divisor), u64::try_from(value)) {

@@ -4,12 +4,14 @@
 //! through the values of its `parameters`, as far as its `decisions` admit them. Each value gives an `instance`: what is
 //! asked, with its `symmetry` and its `rules`. A `search` is what an engine goes through for it: a finite box within the
 //! `bounds`, a `filter` on each variable, and perhaps a `reduction` whose solutions are lifted back.
+//! A solution holds `integers` of any size. `describe` and `spelling` put a question into words.
 
 mod bounds;
 mod decisions;
 mod describe;
 mod filter;
 mod instance;
+mod integers;
 mod options;
 pub mod parameters;
 pub mod quantity;
@@ -24,7 +26,8 @@ pub mod texts;
 
 pub use decisions::Decisions;
 pub use filter::Filter;
-pub use instance::{Goal, Instance, height};
+pub use instance::{Goal, Instance};
+pub use integers::{Integers, Number, Solution, height};
 pub use options::{Congruences, Domain, EngineChoice};
 pub use quantity::{MAX_BOUND, RangeSpec, parse_integer, parse_memory, parse_time};
 pub use question::{FIRST_HEIGHT, Question};

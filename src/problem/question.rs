@@ -6,7 +6,7 @@ use super::bounds::region::{asked_ranges, named_ranges};
 use super::decisions::Decisions;
 use super::instance::{Goal, Instance};
 use super::quantity::MAX_BOUND;
-use super::rules::{Statement, settled_rules};
+use super::rules::{Constraints, settled_rules};
 use super::search::Search;
 use super::spec::SearchSpec;
 use super::texts::{Texts, at_values, defined, usage};
@@ -79,9 +79,9 @@ impl Question {
         let asked = asked_ranges(variables, &spec)?;
         let unsaid_rules = [spec.primitive.is_none(), spec.trivial.is_none()];
         // A value that is refused is named when its search is planned. The rules must suit any that may yet be admitted.
-        let statements = (values.iter().chain(&untried))
-            .filter_map(|values| texts.statement(&spec.parameters, values).ok());
-        let (primitive, trivial) = settled_rules(&spec, &asked, statements);
+        let constraints = (values.iter().chain(&untried))
+            .filter_map(|values| texts.constraints(&spec.parameters, values).ok());
+        let (primitive, trivial) = settled_rules(&spec, &asked, constraints);
         (spec.primitive, spec.trivial) = (Some(primitive), Some(trivial));
         let search = texts.search(&spec, &asked, first, spec.grows().then_some(FIRST_HEIGHT))?;
         let mut integer_columns = Vec::from_iter(
@@ -166,10 +166,10 @@ impl Question {
     }
 
     /// Of each search that is not refused.
-    pub(super) fn statements(&self) -> impl Iterator<Item = Statement> {
-        let statement =
-            |values: &Vec<i64>| self.texts.statement(&self.spec.parameters, values).ok();
-        self.values.iter().filter_map(statement)
+    pub(super) fn constraints(&self) -> impl Iterator<Item = Constraints> {
+        let constraints =
+            |values: &Vec<i64>| self.texts.constraints(&self.spec.parameters, values).ok();
+        self.values.iter().filter_map(constraints)
     }
 
     /// Says for which search an error arose.
@@ -205,37 +205,6 @@ impl Question {
     /// The length of a solution as a page holds it: in a sweep, the number of its search comes first.
     pub fn stored_length(&self) -> usize {
         self.variables().len() + usize::from(!self.is_single())
-    }
-
-    /// Whether a stored solution is the representative of an orbit that is to be reported.
-    pub fn is_stored_solution(
-        &self,
-        stored: &[i128],
-        last_search: &mut Option<(usize, Search)>,
-    ) -> bool {
-        let (number, tuple) = if self.is_single() {
-            (0, stored)
-        } else {
-            (
-                usize::try_from(stored[0]).unwrap_or(usize::MAX),
-                &stored[1..],
-            )
-        };
-        let height = self.spec.grows().then(|| {
-            self.search
-                .instance()
-                .bounded_height(tuple)
-                .min(self.reach().into()) as u64
-        });
-        if height.is_some() || last_search.as_ref().is_none_or(|(last, _)| *last != number) {
-            *last_search = (number < self.values.len())
-                .then(|| self.search_at(number, height).ok())
-                .flatten()
-                .map(|search| (number, search));
-        }
-        last_search
-            .as_ref()
-            .is_some_and(|(_, search)| search.accept(tuple).as_deref() == Some(tuple))
     }
 
     /// The bound or, if none was given, the largest absolute value in the given ranges.

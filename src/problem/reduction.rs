@@ -2,10 +2,14 @@
 //!
 //! A reduction owes one thing: each solution of the question is the lift of some solution of the rewritten
 //! search. It may lift too much, since every lifted tuple is checked against the question as it was asked.
+//! A lift may be of any size where a range is open. Conditions and columns have no value beyond 100,000 digits,
+//! so a reduction whose lifts can take them that far must refuse the question.
 
 use serde::{Deserialize, Serialize};
 
+use super::bounds::implied::UNBOUNDED;
 use super::instance::Instance;
+use super::integers::Integers;
 
 /// It is stored with the run, so no name changes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -28,17 +32,20 @@ impl Reduction {
     /// Visits all that a solution of the rewritten search stands for in `ranges`, the box of the question.
     pub(super) fn lift<E>(
         self,
-        solution: &[i128],
+        solution: &Integers<'_>,
         ranges: &[(i128, i128)],
-        visit: &mut impl FnMut(&[i128]) -> Result<(), E>,
+        visit: &mut impl FnMut(&Integers<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         match self {
             Reduction::Multiples => {
-                let fitting = (solution.iter().zip(ranges))
-                    .filter_map(|(value, &(low, high))| high.max(-low).checked_div(value.abs()));
-                (1..=fitting.min().unwrap_or(1)).try_for_each(|factor| {
-                    visit(&Vec::from_iter(solution.iter().map(|value| value * factor)))
-                })
+                let values = solution.clamped();
+                // An open end limits nothing.
+                let fitting = (values.iter().zip(ranges))
+                    .map(|(value, &(low, high))| (value.abs(), high.max(-low)))
+                    .filter(|&(_, reach)| reach != UNBOUNDED)
+                    .filter_map(|(size, reach)| reach.checked_div(size));
+                (1..=fitting.min().unwrap_or(1))
+                    .try_for_each(|factor| visit(&solution.times(factor)))
             }
         }
     }

@@ -34,8 +34,8 @@ pub struct LeftOut {
     pub subsums: bool,
 }
 
-/// A question at one value of its parameters, before it has rules.
-pub struct Statement {
+/// What a tuple must satisfy at one value of the parameters, before the rules.
+pub struct Constraints {
     pub system: System,
     pub conditions: Vec<Condition>,
 }
@@ -53,7 +53,7 @@ impl LeftOut {
                 two_nonzero: may_have_zeros && domain != Domain::Nonnegative,
                 pairs: true,
                 // Of four parts, only two and two can add up to 0.
-                subsums: columns(system).len() <= 4,
+                subsums: coefficients(system).len() <= 4,
             },
         }
     }
@@ -66,8 +66,8 @@ impl LeftOut {
         asked: &[(i128, i128)],
         primitive: bool,
     ) -> bool {
-        let columns = columns(system);
-        if !(self.two_nonzero || self.pairs && columns.len() >= 4) {
+        let coefficients = coefficients(system);
+        if !(self.two_nonzero || self.pairs && coefficients.len() >= 4) {
             return false;
         }
         let Some(mut ranges) = by_conditions(asked.to_vec(), conditions) else {
@@ -82,46 +82,48 @@ impl LeftOut {
         ranges.push((1, 1));
         let may_vanish = |term: usize| {
             (ranges[term].0..=ranges[term].1).contains(&0)
-                || columns[term].iter().all(Zero::is_zero)
+                || coefficients[term].iter().all(Zero::is_zero)
         };
         let has_sign = |term: usize, is_negative: bool| match is_negative {
             true => ranges[term].0 < 0,
             false => ranges[term].1 > 0,
         };
         let may_cancel = |a: usize, b: usize| {
-            (degrees.iter().zip(&columns[a]).zip(&columns[b])).all(|((&degree, of_a), of_b)| {
-                let may_be_opposite = |is_negative: bool| {
-                    let is_opposite = (*of_a < BigInt::ZERO) != (*of_b < BigInt::ZERO);
-                    has_sign(a, is_negative) && has_sign(b, is_negative == is_opposite)
-                };
-                of_a.is_zero() && of_b.is_zero()
-                    || cancelling_bases(of_a, of_b, degree).is_some()
-                        && (degree % 2 == 0 || [false, true].into_iter().any(may_be_opposite))
-            })
+            (degrees.iter().zip(&coefficients[a]).zip(&coefficients[b])).all(
+                |((&degree, of_a), of_b)| {
+                    let may_be_opposite = |is_negative: bool| {
+                        let is_opposite = (*of_a < BigInt::ZERO) != (*of_b < BigInt::ZERO);
+                        has_sign(a, is_negative) && has_sign(b, is_negative == is_opposite)
+                    };
+                    of_a.is_zero() && of_b.is_zero()
+                        || cancelling_bases(of_a, of_b, degree).is_some()
+                            && (degree % 2 == 0 || [false, true].into_iter().any(may_be_opposite))
+                },
+            )
         };
-        if self.subsums && columns.len() > 4 {
+        if self.subsums && coefficients.len() > 4 {
             // Each of the two sums that vanish needs a positive and a negative term.
             let with_sign = |is_negative: bool| {
                 let may_have = |term: &usize| {
-                    let power_is_negative = is_negative != (columns[*term][0] < BigInt::ZERO);
+                    let power_is_negative = is_negative != (coefficients[*term][0] < BigInt::ZERO);
                     match degrees[..] {
                         [even] if even % 2 == 0 => !power_is_negative,
                         [_] => has_sign(*term, power_is_negative),
                         _ => true,
                     }
                 };
-                (0..columns.len()).filter(may_have).count()
+                (0..coefficients.len()).filter(may_have).count()
             };
             if with_sign(false).min(with_sign(true)) >= 2 {
                 return true;
             }
         }
-        let has_idle_variable = columns.iter().any(|c| c.iter().all(Zero::is_zero));
+        let has_idle_variable = coefficients.iter().any(|c| c.iter().all(Zero::is_zero));
         let least_pairs = match self.two_nonzero {
             true => usize::from(primitive && !has_idle_variable),
             false => 2,
         };
-        let terms = Vec::from_iter(0..columns.len());
+        let terms = Vec::from_iter(0..coefficients.len());
         may_pair_off(&terms, least_pairs, &may_vanish, &may_cancel)
     }
 }
@@ -146,16 +148,16 @@ fn may_pair_off(
 }
 
 /// For each variable, and for the constant if there is one, the sum of its coefficients in each equation.
-fn columns(system: &System) -> Vec<Vec<BigInt>> {
-    let column = |variable: Option<usize>| {
+fn coefficients(system: &System) -> Vec<Vec<BigInt>> {
+    let of_term = |variable: Option<usize>| {
         let coefficient = |equation: &Equation| {
             let own = (equation.terms().iter()).filter(|term| term.variables().next() == variable);
             own.map(|term| &term.coefficient).sum()
         };
         Vec::from_iter(system.equations().iter().map(coefficient))
     };
-    let constant = Some(column(None)).filter(|column| !column.iter().all(BigInt::is_zero));
-    let variables = (0..system.variables().len()).map(|variable| column(Some(variable)));
+    let constant = Some(of_term(None)).filter(|of_term| !of_term.iter().all(BigInt::is_zero));
+    let variables = (0..system.variables().len()).map(|variable| of_term(Some(variable)));
     variables.chain(constant).collect()
 }
 
@@ -170,7 +172,7 @@ fn like_powers(system: &System) -> Option<Vec<u32>> {
     system.equations().iter().map(degree_of).collect()
 }
 
-impl Statement {
+impl Constraints {
     /// Whether dividing a solution by its gcd surely gives a solution of the same question.
     fn survives_division(&self, asked: &[(i128, i128)]) -> bool {
         let has_gcd_one = |condition: &Condition| condition.coprime_variables().is_some();
@@ -182,21 +184,21 @@ impl Statement {
 }
 
 /// The rules of `spec`, with a default for each that it leaves unsaid. A rule is on only if that is right for
-/// each of the `statements`, and the one on trivial solutions only if it can matter for some.
+/// the constraints `of_each_value`, and the one on trivial solutions only if it can matter for some.
 pub fn settled_rules(
     spec: &SearchSpec,
     asked: &[(i128, i128)],
-    mut statements: impl Iterator<Item = Statement>,
+    mut of_each_value: impl Iterator<Item = Constraints>,
 ) -> (bool, Trivial) {
     let (mut survives, mut are_like_powers) = (spec.primitive.is_none(), spec.trivial.is_none());
     // Whether the rule can matter, among all solutions and among the primitive ones.
     let (mut may_apply, mut is_whole_rule) = ([false; 2], true);
-    while let Some(statement) = (survives || are_like_powers)
-        .then(|| statements.next())
+    while let Some(constraints) = (survives || are_like_powers)
+        .then(|| of_each_value.next())
         .flatten()
     {
-        let Statement { system, conditions } = &statement;
-        survives = survives && statement.survives_division(asked);
+        let Constraints { system, conditions } = &constraints;
+        survives = survives && constraints.survives_division(asked);
         are_like_powers = are_like_powers
             && like_powers(system).is_some_and(|degrees| degrees.iter().any(|&n| n >= 2));
         if are_like_powers {

@@ -3,22 +3,24 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use num_bigint::BigInt;
+
 use super::bounds::implied::UNBOUNDED;
 use super::bounds::narrowing::searched_box;
 use super::filter::Filter;
 use super::instance::{Goal, Instance, is_inside};
 use super::symmetry::automorphism::{is_symmetry, keeps_box};
 use super::symmetry::group::Point;
-use super::{Congruences, EngineChoice, LeftOut, Reduction};
+use super::{Congruences, EngineChoice, Integers, LeftOut, Reduction};
 use crate::Result;
-use crate::equation::{Condition, Equation, SignedPermutation, System, Tuple};
+use crate::equation::{Condition, Equation, PartValues, SignedPermutation, System};
 
 #[derive(Debug, Clone)]
 pub struct Search {
     /// What was asked, or what a reduction has made of that.
     instance: Arc<Instance>,
     /// The reduction, and the search that it was applied to.
-    origin: Option<(Reduction, Arc<Search>)>,
+    asked: Option<(Reduction, Arc<Search>)>,
     equation: Arc<Equation>,
     ranges: Vec<(i128, i128)>,
     filters: Vec<Option<Arc<Filter>>>,
@@ -45,10 +47,23 @@ impl Search {
             engine,
             equation: Arc::new(equation),
             instance,
-            origin: None,
+            asked: None,
             ranges,
             congruences,
         })
+    }
+
+    /// It checks tuples against the box as it was asked for, open ends and all. No engine can go through it.
+    pub fn for_checking(instance: Arc<Instance>) -> Search {
+        Search {
+            equation: Arc::new(instance.system.joined(&instance.asked)),
+            ranges: instance.asked.clone(),
+            filters: vec![None; instance.asked.len()],
+            instance,
+            asked: None,
+            engine: EngineChoice::Auto,
+            congruences: Congruences::default(),
+        }
     }
 
     /// The search whose solutions `reduction` lifts to those of this one.
@@ -58,36 +73,37 @@ impl Search {
         };
         Search {
             instance: Arc::new(reduction.rewrite(&self.instance)),
-            origin: Some((reduction, Arc::new(self.clone()))),
+            asked: Some((reduction, Arc::new(self.clone()))),
             ..self.clone()
         }
     }
 
     pub fn is_rewritten(&self) -> bool {
-        self.origin.is_some()
+        self.asked.is_some()
     }
 
     /// The question as it was asked.
     pub fn instance(&self) -> &Arc<Instance> {
-        match &self.origin {
+        match &self.asked {
             Some((_, asked)) => asked.instance(),
             None => &self.instance,
         }
     }
 
-    /// Lifts a tuple that an engine has found, and visits what the question [accepts](Search::accept) of each lift.
+    /// Lifts a tuple that an engine has found, and visits the [answer](Search::answer) of the question to each lift.
     pub fn for_each_answer<E>(
         &self,
-        tuple: &[i128],
-        visit: &mut dyn FnMut(Option<Tuple>) -> std::result::Result<(), E>,
+        tuple: &Integers<'_>,
+        visit: &mut dyn FnMut(Option<Integers<'static>>) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
-        match &self.origin {
-            None => visit(self.accept(tuple)),
-            Some((reduction, asked)) if self.system().is_solution(tuple) => {
-                let check = &mut |lifted: &[i128]| asked.for_each_answer(lifted, visit);
+        match &self.asked {
+            None => visit(self.answer(tuple)),
+            // Most tuples that an engine offers are no solution, and their lifts would be checked in vain.
+            Some(_) if tuple.small().is_some_and(|t| !self.system().is_solution(t)) => Ok(()),
+            Some((reduction, asked)) => {
+                let check = &mut |lifted: &Integers<'_>| asked.for_each_answer(lifted, visit);
                 reduction.lift(tuple, &asked.ranges, check)
             }
-            Some(_) => Ok(()),
         }
     }
 
@@ -148,17 +164,37 @@ impl Search {
     pub fn admits(&self, tuple: &[i128]) -> bool {
         tuple.len() == self.ranges.len()
             && is_inside(&self.ranges, tuple)
-            && self.instance.is_admitted(tuple)
+            && self.system().is_solution(tuple)
+            && self.instance.is_admitted(&tuple.into())
             && !match self.left_out() {
                 LeftOut { subsums: true, .. } => self.equation.has_cancelling_parts(tuple),
                 LeftOut { pairs, .. } => pairs && self.equation.cancels_in_pairs(tuple),
             }
     }
 
+    fn admits_large(&self, tuple: &Integers<'_>, values: &[BigInt]) -> bool {
+        let mut parts = PartValues::new(self.system(), self.equation.parts(), values);
+        is_inside(&self.ranges, &tuple.clamped())
+            && parts.add_up_to_zero()
+            && self.instance.is_admitted(tuple)
+            && !match self.left_out() {
+                LeftOut { subsums: true, .. } => parts.have_vanishing_subsum(),
+                LeftOut { pairs, .. } => pairs && parts.cancel_in_pairs(),
+            }
+    }
+
     /// The representative of the tuple's orbit, if that is to be reported.
-    pub fn accept(&self, tuple: &[i128]) -> Option<Tuple> {
-        self.admits(tuple)
-            .then(|| self.instance.representative(tuple))?
+    pub fn answer(&self, tuple: &Integers<'_>) -> Option<Integers<'static>> {
+        let is_admitted = match tuple {
+            Integers::Small(values) => self.admits(values),
+            Integers::Large(values) => self.admits_large(tuple, values),
+        };
+        is_admitted.then(|| self.instance.representative(tuple))?
+    }
+
+    #[cfg(test)]
+    pub fn accept(&self, tuple: &[i128]) -> Option<Vec<i128>> {
+        Some(self.answer(&tuple.into())?.clamped().into())
     }
 
     /// Whether the orbit has a member before `tuple`, in lexicographic order, that lies in `ranges` and

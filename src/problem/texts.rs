@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::instance::Instance;
 use super::parameters::{Parameter, describe_values};
-use super::rules::Statement;
+use super::rules::Constraints;
 use super::search::Search;
 use super::spec::SearchSpec;
 use crate::equation::{
@@ -112,7 +112,7 @@ impl Texts {
     }
 
     /// The equations and conditions at these values of the parameters.
-    pub fn statement(&self, parameters: &[Parameter], values: &[i64]) -> Result<Statement> {
+    pub fn constraints(&self, parameters: &[Parameter], values: &[i64]) -> Result<Constraints> {
         let (variables, defined) = (self.system.variables(), defined(parameters, values));
         let (system, mut conditions) = self.system.substitute(&defined)?;
         for condition in &self.conditions {
@@ -122,7 +122,7 @@ impl Texts {
             })?);
         }
         conditions.retain(|condition| condition.variables() != 0 || !condition.holds(&[]));
-        Ok(Statement { system, conditions })
+        Ok(Constraints { system, conditions })
     }
 
     pub fn instance(
@@ -132,7 +132,7 @@ impl Texts {
         values: &[i64],
     ) -> Result<Instance> {
         let (variables, mut defined) = (self.system.variables(), defined(&spec.parameters, values));
-        let Statement { system, conditions } = self.statement(&spec.parameters, values)?;
+        let Constraints { system, conditions } = self.constraints(&spec.parameters, values)?;
         let mut instance = Instance::new(spec, system, asked.to_vec(), conditions)?;
         // A shown column sees no other, so that no formula grows by being put into another.
         for (_, formula) in &self.shown {

@@ -18,8 +18,8 @@ use pyo3::{IntoPyObjectExt, create_exception};
 use self::waiting::wait_for;
 use crate::crew::with_crew;
 use crate::pipeline::catch_panic;
-use crate::problem::{Goal, parse_integer, parse_memory, parse_time};
-use crate::run::{Estimate, Row};
+use crate::problem::{Goal, Number, parse_integer, parse_memory, parse_time};
+use crate::run::{Estimate, OutputRow};
 use crate::{Error, Limits, Plan, Run};
 
 create_exception!(
@@ -56,16 +56,16 @@ type Keys = Vec<(String, Vec<String>)>;
 
 /// A plan file, or keys.
 #[derive(FromPyObject)]
-enum Source {
+enum PlanSource {
     Keys(Keys),
     File(PathBuf),
 }
 
-impl Source {
+impl PlanSource {
     fn plan(&self) -> crate::Result<Plan> {
         match self {
-            Source::Keys(keys) => crate::plan::Plan::from_keys(keys).map(Plan),
-            Source::File(path) => Plan::load(path),
+            PlanSource::Keys(keys) => crate::plan::Plan::from_keys(keys).map(Plan),
+            PlanSource::File(path) => Plan::load(path),
         }
     }
 }
@@ -99,7 +99,7 @@ const LISTING: &str = "listing the solutions";
 
 fn list_of<'py, 'a>(
     py: Python<'py>,
-    rows: impl Iterator<Item = Row<'a>>,
+    rows: impl Iterator<Item = OutputRow<'a>>,
 ) -> PyResult<Bound<'py, PyList>> {
     let (fraction, list) = (
         py.import("fractions")?.getattr("Fraction")?,
@@ -107,8 +107,8 @@ fn list_of<'py, 'a>(
     );
     for (number, row) in rows.enumerate() {
         py.check_signals()?;
-        // A shown value can be of any size.
-        if !row.shown.is_empty() && number % 16 == 0 {
+        // Shown and large values can be of any size.
+        if (!row.shown.is_empty() || row.integers.small().is_none()) && number % 16 == 0 {
             headroom::beyond(0, LISTING)?;
         }
         let shown = row.shown.iter().map(|value| match value {
@@ -116,7 +116,10 @@ fn list_of<'py, 'a>(
             Some(value) if value.is_integer() => value.numer().into_bound_py_any(py),
             Some(value) => fraction.call1((value.numer(), value.denom())),
         });
-        let integers = row.integers.iter().map(|value| value.into_bound_py_any(py));
+        let integers = row.integers.iter().map(|value| match value {
+            Number::Small(value) => value.into_bound_py_any(py),
+            Number::Large(value) => value.into_bound_py_any(py),
+        });
         list.append(PyTuple::new(
             py,
             integers.chain(shown).collect::<PyResult<Vec<_>>>()?,
@@ -168,7 +171,7 @@ impl NativeRun {
 #[pyfunction]
 fn solve(
     py: Python<'_>,
-    source: Source,
+    source: PlanSource,
     limits: Vec<(String, String)>,
     listener: Py<PyAny>,
 ) -> PyResult<NativeRun> {
@@ -181,7 +184,7 @@ fn solve(
 #[pyfunction]
 fn run(
     py: Python<'_>,
-    source: Source,
+    source: PlanSource,
     directory: Option<PathBuf>,
     limits: Vec<(String, String)>,
     listener: Py<PyAny>,
@@ -190,8 +193,8 @@ fn run(
         let plan = source.plan()?;
         match (directory, &source) {
             (Some(directory), _) => plan.run(directory, limits),
-            (None, Source::File(file)) => plan.run(plan.0.directory(file), limits),
-            (None, Source::Keys(_)) => Err(Error::Usage(
+            (None, PlanSource::File(file)) => plan.run(plan.0.directory(file), limits),
+            (None, PlanSource::Keys(_)) => Err(Error::Usage(
                 "a run needs a directory; give dir=, or use solve(), which writes no files".into(),
             )),
         }
@@ -224,7 +227,7 @@ fn open(py: Python<'_>, directory: PathBuf) -> PyResult<NativeRun> {
 #[pyfunction]
 fn estimate(
     py: Python<'_>,
-    source: Source,
+    source: PlanSource,
     seconds: Option<f64>,
     within: Option<String>,
     limits: Vec<(String, String)>,

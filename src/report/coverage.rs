@@ -18,7 +18,7 @@ pub fn render(combined: &Combined) -> String {
     let (done, pages) = (grouped(run.done.len()), counted(run.header.pages, "page"));
     let mut rows = vec![("Done", format!("{done} of {pages}"))];
     rows.extend(combined.missing().map(|missing| ("Missing", missing)));
-    rows.push(("Tuples", tuples(run)));
+    rows.push(("Searched", counts(run)));
     rows.extend(run.describe_audits().map(|audits| ("Audits", audits)));
     if run.done.len() > 0 {
         rows.push(("Builds", run.describe_builds()));
@@ -43,12 +43,11 @@ fn page_map(run: &RunState) -> String {
     html + "</div>\n"
 }
 
-fn tuples(run: &RunState) -> String {
+fn counts(run: &RunState) -> String {
     let check = match run.count_check() {
         CountCheck::Matched => ", which an independent count confirms",
         CountCheck::Failed(_) => ", which an independent count contradicts",
         CountCheck::NotPossible => "",
     };
-    let (stored, probed) = (grouped(run.counts.stored), grouped(run.counts.probed));
-    format!("{stored} stored and {probed} probed{check}")
+    run.describe_counts() + check
 }

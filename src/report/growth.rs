@@ -1,8 +1,10 @@
 //! The number of solutions against their height, as a staircase on logarithmic axes.
 
+use num_bigint::BigUint;
+
 use super::markup::{note, section};
 use super::plot::{Axis, BOTTOM, FLOOR_GAP, LEFT, RIGHT, TOP, picture};
-use crate::problem::height;
+use crate::problem::Integers;
 use crate::run::RunState;
 use crate::run::words::{counted, grouped};
 
@@ -10,23 +12,22 @@ use crate::run::words::{counted, grouped};
 const MOST_DOTS: usize = 60;
 
 /// There are `count` solutions of at most this `height`.
-#[derive(Clone, Copy)]
-struct Step {
-    height: u128,
+struct Stair {
+    height: BigUint,
     count: u128,
 }
 
 /// Empty if there is nothing to draw.
 pub fn render(run: &RunState) -> String {
     let tuples = run.by_search().remove(0);
-    let Some(highest) = tuples.last().map(|tuple| height(tuple)) else {
+    let Some(highest) = tuples.iter().next_back().map(|tuple| tuple.height()) else {
         return String::new();
     };
-    let reach = highest.max(run.question.reach().into());
-    let across = Axis::logarithmic(reach, LEFT, RIGHT);
-    let up = Axis::logarithmic(run.solution_count(), BOTTOM - FLOOR_GAP, TOP);
-    let steps = visible_steps(run, &tuples, &across);
-    let marks = staircase(&steps, reach, &across, &up);
+    let reach = highest.clone().max(run.question.reach().into());
+    let across = Axis::logarithmic(&reach, LEFT, RIGHT);
+    let up = Axis::logarithmic(&run.solution_count().into(), BOTTOM - FLOOR_GAP, TOP);
+    let steps = visible_steps(run, tuples.iter(), &across);
+    let marks = staircase(&steps, &reach, &across, &up);
     let picture = picture(
         (&across, "height"),
         (&up, "solutions up to this height"),
@@ -40,32 +41,30 @@ pub fn render(run: &RunState) -> String {
 }
 
 /// At most one step for each unit of width, however many solutions there are.
-fn visible_steps(run: &RunState, tuples: &[&[i128]], across: &Axis) -> Vec<Step> {
-    let column = |step: &Step| across.place(step.height as f64) as u32;
-    let mut steps: Vec<Step> = Vec::new();
-    let mut count = 0;
+fn visible_steps<'a>(
+    run: &RunState,
+    tuples: impl Iterator<Item = Integers<'a>>,
+    across: &Axis,
+) -> Vec<Stair> {
+    let (mut steps, mut count, mut last_unit) = (Vec::new(), 0, None);
     for tuple in tuples {
-        count += u128::from(run.question.search().instance().listed_count(tuple));
-        let height = height(tuple);
-        let step = Step { height, count };
-        steps.pop_if(|last| column(last) == column(&step));
-        steps.push(step);
+        count += u128::from(run.question.search().instance().listed_count(&tuple));
+        let height = tuple.height();
+        let unit = across.place(&height) as u32;
+        steps.pop_if(|_| last_unit == Some(unit));
+        steps.push(Stair { height, count });
+        last_unit = Some(unit);
     }
     steps
 }
 
-fn staircase(steps: &[Step], reach: u128, across: &Axis, up: &Axis) -> String {
-    let place = |step: &Step| {
-        (
-            across.place(step.height as f64),
-            up.place(step.count as f64),
-        )
-    };
+fn staircase(steps: &[Stair], reach: &BigUint, across: &Axis, up: &Axis) -> String {
+    let place = |step: &Stair| (across.place(&step.height), up.place(&step.count.into()));
     let mut path = format!("M{:.1} {BOTTOM}", place(&steps[0]).0);
     for (x, y) in steps.iter().map(place) {
         path += &format!("H{x:.1}V{y:.1}");
     }
-    path += &format!("H{:.1}", across.place(reach as f64));
+    path += &format!("H{:.1}", across.place(reach));
     let mut svg = format!(
         "<path class=\"area\" d=\"{path}V{BOTTOM}Z\"/>\n<path class=\"line\" d=\"{path}\"/>\n"
     );
@@ -75,7 +74,7 @@ fn staircase(steps: &[Step], reach: u128, across: &Axis, up: &Axis) -> String {
             svg += &format!(
                 "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\"><title>{} up to {}</title></circle>\n",
                 counted(step.count, "solution"),
-                grouped(step.height)
+                grouped(&step.height)
             );
         }
     }

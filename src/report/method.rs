@@ -1,7 +1,7 @@
 //! The engine's account of how it searched: pages, cases, congruences and lemmas.
 
 use super::markup::{facts, prose, section};
-use crate::checkpoint::{CaseText, MethodText};
+use crate::engine::{CaseNote, Explanation};
 use crate::run::RunState;
 use crate::run::words::rounded;
 
@@ -13,7 +13,7 @@ pub fn render(run: &RunState) -> String {
     section("Method", &body)
 }
 
-fn account(method: &MethodText) -> String {
+fn account(method: &Explanation) -> String {
     let mut rows = vec![("Approach", method.reason.clone())];
     match method.obstruction {
         Some(modulus) => rows.push(("Obstruction", format!("modulo {modulus}"))),
@@ -27,7 +27,7 @@ fn account(method: &MethodText) -> String {
     facts("facts", &rows) + &cases
 }
 
-fn case(case: &CaseText) -> String {
+fn case(case: &CaseNote) -> String {
     let mut html = format!("<h3>{}</h3>\n", prose(&case.title));
     if case.savings.is_empty() {
         return html;

@@ -28,13 +28,10 @@ pub fn render(combined: &Combined) -> String {
     };
     let sections = [
         summary::render(run),
-        match (
-            run.question.is_single(),
-            run.question.spec().parameters.is_empty(),
-        ) {
-            (true, _) => growth::render(run),
-            (false, true) => String::new(),
-            (false, false) => sweep::render(run),
+        match run.question.spec().parameters.is_empty() {
+            false => sweep::render(run),
+            true if run.question.is_single() => growth::render(run),
+            true => String::new(),
         },
         solutions::render(run),
         coverage::render(combined),

@@ -1,5 +1,8 @@
 //! The axes and the frame of a plot, in SVG.
 
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+
 use super::markup::escape;
 
 /// The frame of the plot within a picture of 800 by 330 units.
@@ -34,10 +37,10 @@ impl Axis {
     }
 
     /// From 1 to the first power of 10 that is at least `most`.
-    pub fn logarithmic(most: u128, start: f64, end: f64) -> Axis {
+    pub fn logarithmic(most: &BigUint, start: f64, end: f64) -> Axis {
         Axis {
             least: 0,
-            most: ((most.max(2) - 1).ilog10() + 1).into(),
+            most: (most.max(&2u8.into()) - 1u8).to_string().len() as i128,
             is_logarithmic: true,
             start,
             end,
@@ -45,15 +48,16 @@ impl Axis {
     }
 
     /// On a logarithmic axis, 0 is drawn at 1.
-    pub fn place(&self, value: f64) -> f64 {
-        self.place_of_tick(if self.is_logarithmic {
-            value.max(1.0).log10()
-        } else {
-            value
+    pub fn place(&self, value: &BigUint) -> f64 {
+        let shift = value.bits().saturating_sub(u128::BITS.into());
+        let leading = (value >> shift).to_f64().expect("it has 128 bits at most");
+        self.place_of_tick(match self.is_logarithmic {
+            true => leading.max(1.0).log10() + shift as f64 * std::f64::consts::LOG10_2,
+            false => leading,
         })
     }
 
-    fn place_of_tick(&self, tick: f64) -> f64 {
+    pub fn place_of_tick(&self, tick: f64) -> f64 {
         self.start
             + (self.end - self.start) * (tick - self.least as f64) / (self.most - self.least) as f64
     }

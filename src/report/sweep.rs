@@ -1,8 +1,10 @@
 //! What each value of the parameter gave: the number of its solutions, or the least height of one.
 
+use num_bigint::BigUint;
+
 use super::markup::{escape, formula, note, section};
 use super::plot::{Axis, BOTTOM, FLOOR_GAP, LEFT, RIGHT, TOP, picture};
-use crate::problem::{Goal, height};
+use crate::problem::{Goal, Integers};
 use crate::run::RunState;
 use crate::run::words::grouped;
 
@@ -16,14 +18,9 @@ const SIDE_GAP: f64 = 12.0;
 pub fn render(run: &RunState) -> String {
     let question = &run.question;
     let totals = run.totals();
-    let (measure, amounts): (&str, Vec<Option<u128>>) = match question.goal() {
-        Goal::Count => (
-            "solutions",
-            totals
-                .iter()
-                .map(|&total| Some(total).filter(|&total| total > 0))
-                .collect(),
-        ),
+    let positive = |&total: &u128| (total > 0).then(|| total.into());
+    let (measure, amounts): (&str, Vec<Option<BigUint>>) = match question.goal() {
+        Goal::Count => ("solutions", totals.iter().map(positive).collect()),
         _ => ("least height", least_heights(run)),
     };
     // Several parameters have no common scale, so their combinations stand in the order of the table.
@@ -47,21 +44,33 @@ pub fn render(run: &RunState) -> String {
         LEFT + SIDE_GAP,
         RIGHT - SIDE_GAP,
     );
-    let most = amounts.iter().flatten().copied().max().unwrap_or(1);
-    let up = match most {
-        ..=MOST_LINEAR => Axis::linear(0, most as i128, BOTTOM - FLOOR_GAP, TOP),
-        _ => Axis::logarithmic(most, BOTTOM - FLOOR_GAP, TOP),
+    let most = amounts.iter().flatten().max().cloned().unwrap_or_default();
+    let up = match u128::try_from(&most) {
+        Ok(most @ ..=MOST_LINEAR) => Axis::linear(0, most as i128, BOTTOM - FLOOR_GAP, TOP),
+        _ => Axis::logarithmic(&most, BOTTOM - FLOOR_GAP, TOP),
     };
-    let mut dots = Vec::from_iter(places.iter().zip(&amounts).enumerate().map(|(number, (&place, amount))| {
-        let (class, y) = amount.map_or((" class=\"none\"", BOTTOM), |amount| ("", up.place(amount as f64)));
-        let x = across.place(place as f64);
+    let dot = |number: usize| {
+        let (x, amount) = (
+            across.place_of_tick(places[number] as f64),
+            &amounts[number],
+        );
+        let (class, y, words) = match amount {
+            Some(amount) => (
+                "",
+                up.place(amount),
+                format!("{measure} {}", grouped(amount)),
+            ),
+            None => (" class=\"none\"", BOTTOM, "no solution".into()),
+        };
         if places.len() > MOST_LABELLED {
             return format!("<circle{class} cx=\"{x:.0}\" cy=\"{y:.0}\" r=\"1.5\"/>\n");
         }
-        let amount = amount.map_or("no solution".into(), |amount| format!("{measure} {}", grouped(amount)));
         let label = escape(&question.describe_values(&[number]));
-        format!("<circle{class} cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\"><title>{label}: {amount}</title></circle>\n")
-    }));
+        format!(
+            "<circle{class} cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\"><title>{label}: {words}</title></circle>\n"
+        )
+    };
+    let mut dots = Vec::from_iter((0..places.len()).map(dot));
     dots.sort_unstable();
     dots.dedup();
     let mut body = picture((&across, name), (&up, measure), &dots.concat());
@@ -77,17 +86,11 @@ pub fn render(run: &RunState) -> String {
     section("By the parameter", &body)
 }
 
-fn least_heights(run: &RunState) -> Vec<Option<u128>> {
+fn least_heights(run: &RunState) -> Vec<Option<BigUint>> {
     let instance = run.question.search().instance();
-    let height = |tuple: &&[i128]| {
-        if run.question.spec().grows() {
-            instance.bounded_height(tuple)
-        } else {
-            height(tuple)
-        }
+    let height = |tuple: Integers<'_>| match run.question.spec().grows() {
+        true => instance.bounded_height(&tuple).into(),
+        false => tuple.height(),
     };
-    run.by_search()
-        .iter()
-        .map(|tuples| tuples.iter().map(height).min())
-        .collect()
+    Vec::from_iter((run.by_search().iter()).map(|found| found.iter().map(height).min()))
 }

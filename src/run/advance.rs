@@ -9,10 +9,10 @@ use super::planning::end_of_step;
 use super::settings::Stoppable;
 use super::words::{counted, percent};
 use super::{RunState, Settings};
-use crate::checkpoint::{CaseText, Expected, MethodText, PageRecord, Store};
-use crate::engine::{Engine, Explanation};
+use crate::checkpoint::{Expected, PageRecord, Store};
+use crate::engine::Engine;
 use crate::pipeline::{self, Allowance, Stop, StopReason, abandonable};
-use crate::problem::Question;
+use crate::problem::{Question, Solution};
 use crate::{Error, Result};
 
 /// What a caller may want to show while it waits.
@@ -23,8 +23,8 @@ pub enum Event<'a> {
     Remark(String),
     /// The engine is built and there is work to do.
     Started(&'a RunState),
-    /// A solution that this run had not found before, as a page holds it.
-    Found(&'a Question, &'a [i128]),
+    /// A solution that this run had not found before.
+    Found(&'a Question, &'a Solution<'a>),
     /// Comes after every checkpoint, and several times a second between them.
     Progress(&'a RunState),
     /// The disk has failed, or there is none and the search cannot go on; this is the last chance to show the run's solutions.
@@ -42,7 +42,7 @@ pub(super) fn advance(
 ) -> Result<()> {
     let done_before = run.done.len();
     run.memory = settings.memory;
-    let mut work = Work {
+    let mut work = Advance {
         run,
         store,
         settings,
@@ -55,15 +55,16 @@ pub(super) fn advance(
     };
     let outcome = work.go();
     // A later round of `first` can be refused, when the earlier ones have their answers.
-    if matches!(outcome, Err(Error::Usage(_)))
+    if matches!(outcome, Err(EarlyEnd::Failed(Error::Usage(_))))
         && work.store.is_none()
         && work.run.question.spec().grows()
     {
         (work.observer)(Event::CannotSave(work.run));
     }
-    match outcome? {
+    match outcome {
         Ok(()) => Ok(()),
-        Err(reason) => {
+        Err(EarlyEnd::Failed(error)) => Err(error),
+        Err(EarlyEnd::Stopped(reason)) => {
             // For the CPU time of the pages that were cut off.
             work.save(&[])?;
             // Otherwise a quiet job could be restarted for months and get nowhere.
@@ -81,7 +82,27 @@ pub(super) fn advance(
     }
 }
 
-struct Work<'a, 'disk> {
+/// Both pass through `?`, so `??` follows a step that is `Stoppable`.
+enum EarlyEnd {
+    Stopped(StopReason),
+    Failed(Error),
+}
+
+impl From<StopReason> for EarlyEnd {
+    fn from(reason: StopReason) -> EarlyEnd {
+        EarlyEnd::Stopped(reason)
+    }
+}
+
+impl From<Error> for EarlyEnd {
+    fn from(error: Error) -> EarlyEnd {
+        EarlyEnd::Failed(error)
+    }
+}
+
+type Outcome = std::result::Result<(), EarlyEnd>;
+
+struct Advance<'a, 'disk> {
     run: &'a mut RunState,
     store: Option<&'a mut Store<'disk>>,
     settings: &'a Settings,
@@ -95,24 +116,20 @@ struct Work<'a, 'disk> {
     began: Instant,
 }
 
-impl Work<'_, '_> {
+impl Advance<'_, '_> {
     /// Does all pages, and for `first` adds rounds of them until every search is settled.
-    fn go(&mut self) -> Stoppable<()> {
+    fn go(&mut self) -> Outcome {
         let halfway = self.settings.stop.sooner(0.5, Duration::MAX);
         loop {
-            if let Err(reason) = self.plan(&halfway)? {
-                return Ok(Err(reason));
-            }
-            if let Err(reason) = self.do_pages()? {
-                return Ok(Err(reason));
-            }
+            self.plan(&halfway)?;
+            self.do_pages()?;
             if !self.run.is_planned() {
                 continue;
             }
             self.run.require_counts()?;
             let open = self.run.open_searches();
             let Some(sweep) = self.run.sweep.clone().filter(|_| !open.is_empty()) else {
-                return Ok(Ok(()));
+                return Ok(());
             };
             self.run
                 .extend(sweep.grown(&self.run.question, &open, self.run.counts));
@@ -121,26 +138,24 @@ impl Work<'_, '_> {
 
     /// A sweep is planned whole before its pages, so that their number is known and a refusal comes early. But after
     /// `halfway`, the pages that there are go first.
-    fn plan(&mut self, halfway: &Stop) -> Stoppable<()> {
+    fn plan(&mut self, halfway: &Stop) -> Outcome {
         while !self.run.is_planned() && (halfway.reason().is_none() || self.run.pages_left() == 0) {
-            if let Some(reason) = self.settings.stop.reason() {
-                return Ok(Err(reason));
-            }
+            self.heed_stop()?;
             let pause = end_of_step(&self.settings.stop, self.began.elapsed());
-            if let Err(reason) = self.run.plan_until(pause, self.settings)? {
-                return Ok(Err(reason));
-            }
+            self.run.plan_until(pause, self.settings)??;
             self.save_step()?;
             // Steps get ever shorter before a time limit.
-            if let Some(state) = self
-                .run
-                .describe_planning()
-                .filter(|_| halfway.reason().is_none())
+            if halfway.reason().is_none()
+                && let Some(state) = self.run.describe_planning()
             {
                 (self.observer)(Event::Remark(state));
             }
         }
-        Ok(Ok(()))
+        Ok(())
+    }
+
+    fn heed_stop(&self) -> Outcome {
+        (self.settings.stop.reason()).map_or(Ok(()), |reason| Err(reason.into()))
     }
 
     fn save_step(&mut self) -> Result<()> {
@@ -154,51 +169,35 @@ impl Work<'_, '_> {
     }
 
     /// Finds what the pages must add up to. A sweep saves how far it has come.
-    fn count(&mut self, engine: Arc<dyn Engine>) -> Stoppable<()> {
+    fn count(&mut self, engine: Arc<dyn Engine>) -> Outcome {
         while let Some(sweep) = self.run.sweep.clone() {
             let (stop, engine) = (&self.settings.stop, Arc::clone(&engine));
             let pause = end_of_step(stop, self.began.elapsed());
-            match abandonable(stop, move || {
-                engine.count_until(&|| pause.reason().is_some())
-            })? {
-                Ok(Some((tasks, counts))) => self.run.extend(sweep.counted(tasks, counts)),
-                Ok(None) => break,
-                Err(reason) => return Ok(Err(reason)),
-            }
+            let step = move || engine.count_until(&|| pause.reason().is_some());
+            let Some((tasks, counts)) = abandonable(stop, step)?? else {
+                break;
+            };
+            self.run.extend(sweep.counted(tasks, counts));
             self.save_step()?;
-            if let Some(reason) = stop.reason() {
-                return Ok(Err(reason));
-            }
+            self.heed_stop()?;
         }
-        match expected_counts(engine, self.settings)? {
-            Ok(expected) => self.run.notes.expected = Some(expected),
-            Err(reason) => return Ok(Err(reason)),
-        }
-        self.save(&[]).map(Ok)
+        self.run.notes.expected = Some(expected_counts(engine, self.settings)??);
+        Ok(self.save(&[])?)
     }
 
-    fn do_pages(&mut self) -> Stoppable<()> {
+    fn do_pages(&mut self) -> Outcome {
+        let (question, layout) = (&self.run.question, self.run.layout()?);
         // A search in memory begins and ends with this build, so its borders cannot move.
         let borders = match self.store {
-            Some(_) => self
-                .settings
-                .borders(&self.run.question, &self.run.layout()?)?,
-            None => Ok(0),
+            Some(_) => self.settings.borders(question, &layout)??,
+            None => 0,
         };
-        let origin = match borders {
-            Ok(borders) => self.run.own_origin(borders)?,
-            Err(reason) => return Ok(Err(reason)),
-        };
-        let engine = match self
-            .settings
-            .build(&self.run.question, &self.run.layout()?)?
-        {
-            Ok(engine) => engine,
-            Err(reason) => return Ok(Err(reason)),
-        };
-        let notes = &mut self.run.notes;
-        notes.workers = engine.footprint().workers as u64;
-        notes.method = Some(describe(engine.explanation(), notes.method.take()));
+        let origin = self.run.own_origin(borders)?;
+        let engine = self.settings.build(question, &layout)??;
+        let (notes, mut method) = (&mut self.run.notes, engine.explanation());
+        // Lemmas that an earlier release relied on stay part of the claim.
+        method.adopt_lemmas(&notes.method.take().unwrap_or_default());
+        (notes.workers, notes.method) = (engine.footprint().workers as u64, Some(method));
         let allowance = Arc::new(self.settings.allowance(&self.run.question, &*engine));
         allowance.settle(self.run.representatives.bytes())?;
         self.save(&[])?;
@@ -219,12 +218,12 @@ impl Work<'_, '_> {
             };
             let stopped = pipeline::process(&engine, pages, &allowance, stop, sink)?;
             if self.run.pages_left() > 0 {
-                return Ok(Err(stopped.unwrap_or(StopReason::PageLimit)));
+                return Err(stopped.unwrap_or(StopReason::PageLimit).into());
             }
         }
         match self.run.is_planned() {
             true => self.count(engine),
-            false => Ok(Ok(())),
+            false => Ok(()),
         }
     }
 
@@ -242,11 +241,11 @@ impl Work<'_, '_> {
 
     fn take_in(&mut self, records: &[PageRecord], allowance: &Allowance) -> Result<()> {
         // The orbits of a sweep are taken to be like those of its first search.
-        let (question, instance) = (&self.run.question, self.run.question.search().instance());
+        let instance = self.run.question.search().instance();
         if instance.rules.expand && allowance.admit_orbit(instance.group.order()).is_err() {
             let found = records.iter().flat_map(|record| &record.solutions);
-            let mut tuples = found.map(|stored| &stored[usize::from(!question.is_single())..]);
-            tuples.try_for_each(|tuple| allowance.admit_orbit(instance.group.orbit_size(tuple)))?;
+            let mut sizes = found.map(|it| instance.group.orbit_size(&it.values.signed_ranks()));
+            sizes.try_for_each(|size| allowance.admit_orbit(size))?;
         }
         for record in records {
             self.run.add(record, |question, solution| {
@@ -330,25 +329,6 @@ pub(super) fn expected_counts(engine: Arc<dyn Engine>, settings: &Settings) -> S
             counts: Some((counts.stored, counts.probed)),
         })
     })
-}
-
-/// The engine's method. Lemmas that an `earlier` release relied on stay part of the claim.
-pub(super) fn describe(method: Explanation, earlier: Option<MethodText>) -> MethodText {
-    let cases = method.cases.into_iter().map(|case| CaseText {
-        title: case.title,
-        savings: case.savings,
-    });
-    let mut text = MethodText {
-        reason: method.reason,
-        paging: method.paging,
-        cases: cases.collect(),
-        lemmas: method.lemmas,
-        obstruction: method.obstruction,
-    };
-    if let Some(earlier) = earlier {
-        text.adopt_lemmas(&earlier);
-    }
-    text
 }
 
 /// Seconds since 1970.

@@ -8,94 +8,95 @@ use num_rational::BigRational;
 
 use super::RunState;
 use super::default_memory::default_memory;
-use super::sorting::{Tuples, bytes_per_tuple, sorted};
-use crate::problem::{Goal, Instance, height};
+use super::sorting::{Listing, bytes_per_tuple, sorted};
+use crate::problem::{Goal, Instance, Integers, Number, height};
+use crate::sweep::SweepDefinition;
 
-pub struct Row<'a> {
+pub struct OutputRow<'a> {
     /// The parameters, then the variables or the count.
-    pub integers: Cow<'a, [i128]>,
+    pub integers: Integers<'a>,
     /// `None` where the formula is undefined.
     pub shown: Vec<Option<BigRational>>,
 }
 
-impl Row<'_> {
+impl OutputRow<'_> {
     /// Every column in decimal, a fraction like `3/2`, and an undefined value as `None`.
     pub fn texts(&self) -> impl Iterator<Item = Option<String>> {
-        let shown = self
-            .shown
-            .iter()
-            .map(|value| value.as_ref().map(BigRational::to_string));
-        self.integers
-            .iter()
-            .map(|value| Some(value.to_string()))
-            .chain(shown)
+        let shown = (self.shown.iter()).map(|value| value.as_ref().map(BigRational::to_string));
+        let integers = self.integers.iter().map(|value| Some(value.to_string()));
+        integers.chain(shown)
+    }
+}
+
+/// The representatives of one search, by rising height. Every large one is higher than all small ones.
+#[derive(Clone, Default)]
+pub struct Representatives<'a> {
+    small: Vec<&'a [i128]>,
+    large: Vec<Integers<'a>>,
+}
+
+impl<'a> Representatives<'a> {
+    fn len(&self) -> usize {
+        self.small.len() + self.large.len()
+    }
+
+    fn get(&self, place: usize) -> Integers<'a> {
+        match self.small.get(place) {
+            Some(&tuple) => tuple.into(),
+            None => self.large[place - self.small.len()].clone(),
+        }
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Integers<'a>> {
+        (0..self.len()).map(|place| self.get(place))
     }
 }
 
 /// Sorting may hold this many tuples however full the memory is, so that its passes stay few.
 const LEAST_TO_SORT: u64 = 1 << 14;
 
-/// The tuples to list for the representatives of one search, which go by rising height.
+/// The tuples to list for the representatives of one search.
 fn listed<'a>(
     instance: &Arc<Instance>,
-    representatives: Vec<&'a [i128]>,
+    found: Representatives<'a>,
     most_to_sort: usize,
-) -> Tuples<'a> {
+) -> Listing<'a> {
     if instance.rules.goal == Goal::First {
-        let best = representatives
-            .into_iter()
-            .min_by_key(|tuple| instance.rank(tuple));
-        return Box::new(
-            best.and_then(|best| instance.first_listed(best))
-                .map(|(_, tuple)| Cow::Owned(tuple))
-                .into_iter(),
-        );
+        let best = found.iter().min_by(|a, b| instance.cmp_for_first(a, b));
+        let first = best.and_then(|best| instance.first_listed(&best));
+        return Box::new(first.map(|(_, tuple)| tuple).into_iter());
     }
-    let Some(formula) = instance.sort.clone() else {
-        return members(instance, representatives.into_iter());
+    let (own, found) = (Arc::clone(instance), Rc::new(found));
+    let members = move || -> Listing<'a> {
+        let (own, found) = (Arc::clone(&own), Rc::clone(&found));
+        let representatives = (0..found.len()).map(move |place| found.get(place));
+        match own.rules.expand {
+            true => Box::new(
+                representatives.flat_map(move |tuple| -> Vec<Integers<'a>> { own.listed(&tuple) }),
+            ),
+            false => Box::new(representatives),
+        }
     };
-    let (own, shared) = (Arc::clone(instance), Rc::new(representatives));
-    let tuples = move || {
-        let shared = Rc::clone(&shared);
-        members(&own, (0..shared.len()).map(move |place| shared[place]))
-    };
-    sorted(tuples, move |tuple| formula.value(tuple), most_to_sort)
-}
-
-fn members<'a>(
-    instance: &Arc<Instance>,
-    representatives: impl Iterator<Item = &'a [i128]> + 'a,
-) -> Tuples<'a> {
-    let own = Arc::clone(instance);
-    match instance.rules.expand {
-        true => Box::new(
-            representatives
-                .flat_map(move |tuple| own.listed(tuple))
-                .map(Cow::Owned),
-        ),
-        false => Box::new(representatives.map(Cow::Borrowed)),
+    match instance.sort.clone() {
+        Some(formula) => sorted(members, move |tuple| tuple.value_of(&formula), most_to_sort),
+        None => members(),
     }
 }
 
 impl RunState {
-    /// The representatives of each search, by rising height.
-    pub fn by_search(&self) -> Vec<Vec<&[i128]>> {
-        let mut searches = vec![Vec::new(); self.question.values().len()];
-        if self.question.is_single() {
-            searches[0].extend(self.representatives.unordered());
-        } else {
-            // `verify` names a row whose number is no search's.
-            for row in self.representatives.unordered() {
-                if let Some(search) = usize::try_from(row[0])
-                    .ok()
-                    .and_then(|number| searches.get_mut(number))
-                {
-                    search.push(&row[1..]);
-                }
+    pub fn by_search(&self) -> Vec<Representatives<'_>> {
+        let mut searches = vec![Representatives::default(); self.question.values().len()];
+        for solution in self.representatives.unordered() {
+            match (searches.get_mut(solution.search_number()), solution.values) {
+                (Some(found), Integers::Small(Cow::Borrowed(tuple))) => found.small.push(tuple),
+                (Some(found), large) => found.large.push(large),
+                // `verify` names a solution whose number is no search's.
+                (None, _) => {}
             }
         }
-        for tuples in &mut searches {
-            tuples.sort_unstable_by_key(|&tuple| (height(tuple), tuple));
+        for Representatives { small, large } in &mut searches {
+            small.sort_unstable_by_key(|&tuple| (height(tuple), tuple));
+            large.sort_unstable_by(Integers::cmp_by_height);
         }
         searches
     }
@@ -106,25 +107,18 @@ impl RunState {
         if self.question.is_single() && !spec.expand {
             return vec![self.representatives.len() as u128];
         }
-        let total = |(number, tuples): (usize, Vec<&[i128]>)| {
-            let kept = match (spec.first, spec.expand && !tuples.is_empty()) {
-                (true, _) => tuples.len().min(1) as u128,
-                (false, false) => tuples.len() as u128,
-                (false, true) => (self.question.instance_at(number).iter())
-                    .flat_map(|instance| {
-                        tuples
-                            .iter()
-                            .map(|tuple| u128::from(instance.listed_count(tuple)))
-                    })
-                    .sum(),
+        let total = |(number, found): (usize, Representatives<'_>)| {
+            let kept = match (spec.first, spec.expand && found.len() > 0) {
+                (true, _) => found.len().min(1) as u128,
+                (false, false) => found.len() as u128,
+                (false, true) => self.question.instance_at(number).map_or(0, |instance| {
+                    let counts = found.iter().map(|tuple| instance.listed_count(&tuple));
+                    counts.map(u128::from).sum()
+                }),
             };
             kept.saturating_add(self.counted.get(&(number as u64)).copied().unwrap_or(0))
         };
-        self.by_search()
-            .into_iter()
-            .enumerate()
-            .map(total)
-            .collect()
+        Vec::from_iter(self.by_search().into_iter().enumerate().map(total))
     }
 
     /// How many solutions are listed or counted in all.
@@ -132,44 +126,34 @@ impl RunState {
         self.totals().into_iter().fold(0, u128::saturating_add)
     }
 
+    /// For each search that has a solution: its number, its instance, and its tuples in order.
+    pub(super) fn listings(&self) -> impl Iterator<Item = (usize, Arc<Instance>, Listing<'_>)> {
+        let searches = self.by_search().into_iter().enumerate();
+        searches
+            .filter(|(_, found)| found.len() > 0)
+            .filter_map(|(number, found)| {
+                let instance = self.question.instance_at(number)?;
+                let tuples = listed(&instance, found, self.most_to_sort());
+                Some((number, instance, tuples))
+            })
+    }
+
     /// By the values of the parameters, then by the sort key, then by height.
-    pub fn rows(&self) -> Box<dyn Iterator<Item = Row<'_>> + '_> {
+    pub fn rows(&self) -> Box<dyn Iterator<Item = OutputRow<'_>> + '_> {
         let values = self.question.values();
-        let after_values = move |number: usize, rest: &[i128]| {
-            Cow::Owned(
-                values[number]
-                    .iter()
-                    .map(|&value| i128::from(value))
-                    .chain(rest.iter().copied())
-                    .collect(),
-            )
-        };
         if self.question.goal() == Goal::Count {
-            let row = move |(number, total): (usize, u128)| Row {
-                integers: after_values(number, &[total as i128]),
+            let row = |(total, values): (u128, &Vec<i64>)| OutputRow {
+                integers: Integers::from_iter([total.into()]).after(values),
                 shown: Vec::new(),
             };
-            return Box::new(self.totals().into_iter().enumerate().map(row));
+            return Box::new(self.totals().into_iter().zip(values).map(row));
         }
-        let searches = self
-            .by_search()
-            .into_iter()
-            .enumerate()
-            .filter(|(_, tuples)| !tuples.is_empty());
-        let with_instances = searches.filter_map(|(number, tuples)| {
-            Some((number, self.question.instance_at(number)?, tuples))
-        });
-        Box::new(with_instances.flat_map(move |(number, instance, tuples)| {
-            listed(&instance, tuples, self.most_to_sort()).map(move |tuple| Row {
-                shown: instance
-                    .shown
-                    .iter()
-                    .map(|formula| formula.value(&tuple))
-                    .collect(),
-                integers: if values[number].is_empty() {
-                    tuple
-                } else {
-                    after_values(number, &tuple)
+        Box::new(self.listings().flat_map(move |(number, instance, tuples)| {
+            tuples.map(move |tuple| OutputRow {
+                shown: Vec::from_iter(instance.shown.iter().map(|f| tuple.value_of(f))),
+                integers: match &values[number][..] {
+                    [] => tuple,
+                    parameters => tuple.after(parameters),
                 },
             })
         }))
@@ -184,34 +168,34 @@ impl RunState {
 
     /// The integer columns of `rows`.
     pub fn solutions(&self) -> impl Iterator<Item = Cow<'_, [i128]>> {
-        self.rows().map(|row| row.integers)
+        self.rows().map(|row| match row.integers {
+            Integers::Small(values) => values,
+            Integers::Large(_) => {
+                panic!("a solution exceeds 128 bits; `Run::rows` has it in decimal")
+            }
+        })
+    }
+
+    fn growing_sweep(&self) -> Option<&SweepDefinition> {
+        (self.sweep.as_deref()).filter(|_| self.question.spec().grows())
     }
 
     /// The searches of `first` that have to go on to a greater height.
     pub(super) fn open_searches(&self) -> Vec<usize> {
-        let Some(sweep) = self.sweep.as_ref().filter(|_| self.question.spec().grows()) else {
+        let Some(sweep) = self.growing_sweep() else {
             return Vec::new();
         };
         let (found, instance) = (self.by_search(), self.question.search().instance());
         let is_open = |&(number, height): &(usize, u64)| {
-            found[number]
-                .iter()
-                .all(|tuple| instance.bounded_height(tuple) > height.into())
+            (found[number].iter()).all(|tuple| instance.bounded_height(&tuple) > height.into())
         };
-        sweep
-            .growing(&self.question)
-            .into_iter()
-            .filter(is_open)
-            .map(|(number, _)| number)
-            .collect()
+        let open = sweep.growing(&self.question).into_iter().filter(is_open);
+        open.map(|(number, _)| number).collect()
     }
 
     /// The height that the boxes of `first` have reached, unless its last round is known to have begun.
     pub(super) fn growing_height(&self) -> Option<u64> {
-        let sweep = self
-            .sweep
-            .as_ref()
-            .filter(|_| self.question.spec().grows())?;
+        let sweep = self.growing_sweep()?;
         let round = &sweep.tasks[sweep.finished_tasks..];
         let height = round.iter().filter_map(|task| task.height).max()?;
         (self.pages_left() > 0 || !self.open_searches().is_empty()).then_some(height)
@@ -223,8 +207,13 @@ impl RunState {
             return self.page_digest.to_string();
         }
         let mut hasher = blake3::Hasher::new();
-        for value in self.solutions().flat_map(Cow::into_owned) {
-            hasher.update(&value.to_le_bytes());
+        for row in self.rows() {
+            for value in row.integers.iter() {
+                match value {
+                    Number::Small(value) => hasher.update(&value.to_le_bytes()),
+                    Number::Large(value) => hasher.update(format!("({value})").as_bytes()),
+                };
+            }
         }
         hasher.finalize().to_hex()[..32].into()
     }

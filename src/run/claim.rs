@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::RunState;
 use super::words::{counted, shortened, tuple};
-use crate::checkpoint::MethodText;
-use crate::problem::Goal;
+use crate::engine::Explanation;
+use crate::problem::{Goal, Integers};
 
 /// So many rows are looked at for a symmetric copy.
 const SAMPLED_ROWS: usize = 100;
@@ -13,11 +13,18 @@ const SAMPLED_ROWS: usize = 100;
 impl RunState {
     /// The kinds of tuples that the rules may have left out.
     pub fn left_out(&self) -> Vec<&'static str> {
-        let is_count = self.question.goal() == Goal::Count;
-        let rows = self.solutions().map(|row| row.into_owned());
-        let with_solutions = rows.filter(|row| !is_count || row.last() != Some(&0));
-        self.question
-            .left_out(&Vec::from_iter(with_solutions.take(SAMPLED_ROWS)))
+        let some: Vec<_> = if self.question.goal() == Goal::Count {
+            let totals = self.totals().into_iter().enumerate();
+            let counts = totals.filter(|&(_, total)| total > 0).take(SAMPLED_ROWS);
+            counts
+                .map(|(number, _)| (number, Integers::from(&[])))
+                .collect()
+        } else {
+            let tuples =
+                (self.listings()).flat_map(|(number, _, tuples)| tuples.map(move |t| (number, t)));
+            tuples.take(SAMPLED_ROWS).collect()
+        };
+        self.question.left_out(&some)
     }
 
     /// What was established; `None` unless the whole search is done and has passed its checks.
@@ -44,7 +51,7 @@ impl RunState {
                 let first = format!(
                     "{} = {}",
                     tuple(question.variables()),
-                    tuple(&self.solutions().next()?)
+                    tuple(self.rows().next()?.integers.iter())
                 );
                 format!(
                     "{equation} has the first {noun} {first} {scope}, and none with a smaller {order}"
@@ -102,7 +109,7 @@ impl RunState {
         }
     }
 
-    fn grounds(&self, method: &MethodText) -> String {
+    fn grounds(&self, method: &Explanation) -> String {
         let search = match method.obstruction {
             Some(modulus) => format!("by an obstruction modulo {modulus}, without a search"),
             None => format!(

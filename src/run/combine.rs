@@ -8,6 +8,7 @@ use super::RunState;
 use super::state::{descriptions_of_damage, differences, question_in, read_existing};
 use super::words::{counted, ranges};
 use crate::checkpoint::{Contents, Directory, Header, Lock, Notes, PageSet, Shard};
+use crate::engine::Method;
 use crate::sweep::SweepDefinition;
 use crate::{Error, Result};
 
@@ -79,7 +80,11 @@ pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
     let mut run = whole.ok_or_else(|| Error::Usage("name at least one directory".into()))?;
     run.require_same_borders()?;
     for (first, later) in repeaters {
-        require_agreement(&members[first], later.into_iter().map(|at| &members[at]))?;
+        require_agreement(
+            &members[first],
+            later.into_iter().map(|at| &members[at]),
+            run.method(),
+        )?;
     }
     let unfinished = members.iter().filter(|member| !member.is_done());
     run.notes.workers = unfinished.fold(0, |sum, member| sum.saturating_add(member.workers));
@@ -108,14 +113,13 @@ fn join_search(run: &mut RunState, first: &Path, header: &Header, path: &Path) -
     let mut differences = differences(&run.question, &other.question);
     if differences.is_empty()
         && let (Some(ours), Some(theirs)) = (&run.sweep, &other.sweep)
+        && (ours.continues(theirs) || theirs.continues(ours))
     {
-        if ours.continues(theirs) {
-            return Ok(other.is_planned());
-        } else if theirs.continues(ours) {
+        if !ours.continues(theirs) {
             run.question = Arc::clone(&other.question);
             run.extend(SweepDefinition::clone(theirs));
-            return Ok(other.is_planned());
         }
+        return Ok(other.is_planned());
     }
     let ours = &run.header;
     let layout = |header: &Header| (header.engine.clone(), header.pages);
@@ -158,13 +162,17 @@ fn take_notes(run: &mut RunState, contents: &Contents, path: &Path) {
     run.damage.extend(located);
 }
 
-fn require_agreement<'a>(first: &Member, later: impl Iterator<Item = &'a Member>) -> Result<()> {
+fn require_agreement<'a>(
+    first: &Member,
+    later: impl Iterator<Item = &'a Member>,
+    method: Method,
+) -> Result<()> {
     let originals = first.read_again()?;
     let index = originals.index(|_| true)?;
     for member in later {
         member.read_again()?.for_each_record(|copy| {
             let original = originals.look_up(&index, copy.page)?;
-            if original.is_none_or(|original| copy.agrees_with(&original)) {
+            if original.is_none_or(|it| it.solutions == copy.solutions && it.has_sums_of(&copy, method)) {
                 return Ok(());
             }
             Err(Error::Integrity(format!(

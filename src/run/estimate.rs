@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use super::advance::{describe, why_stopped};
+use super::advance::why_stopped;
 use super::sampled_solutions::{SampledSolutions, SolutionCosts};
 use super::{RunState, Settings};
-use crate::checkpoint::{MethodText, Shard};
-use crate::engine::Layout;
+use crate::checkpoint::Shard;
+use crate::engine::{Explanation, Layout, Method};
 use crate::pipeline::{self, Budget, Sample, Stop, StopReason, abandonable, spread};
 use crate::plan::Plan;
 use crate::problem::Question;
@@ -29,6 +29,10 @@ const PLANNING_TIME: Duration = Duration::from_secs(2);
 #[derive(Debug, Clone)]
 pub struct Estimate {
     pub layout: Layout,
+    /// The CPU time by the cost model of the planner, in nanoseconds; `None` for a sweep.
+    pub forecast: Option<f64>,
+    /// What the counts of the sample count.
+    pub unit: String,
     /// For `first`, the height of the one search that is measured.
     pub height: Option<u64>,
     /// `None` if time ran out while the engine was being built.
@@ -45,7 +49,7 @@ pub struct Estimate {
 
 #[derive(Debug, Clone)]
 pub struct EngineFacts {
-    pub method: MethodText,
+    pub method: Explanation,
     pub memory_bytes: u64,
     pub workers: usize,
 }
@@ -61,59 +65,51 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
     let settings = settings.or(plan.run.threads, plan.run.memory);
     let stopped = |reason| Error::Unfinished(format!("{} before an estimate", why_stopped(reason)));
     let cpu_before = pipeline::process_cpu_time();
-    let Planned {
-        question,
-        layout,
-        height,
-        share,
-    } = match plan.question.is_single() {
-        true => Planned {
+    let planned = if plan.question.is_single() {
+        let (layout, forecast) = settings.lay_out(plan, false)?.map_err(stopped)?;
+        Planned {
             question: Arc::clone(&plan.question),
-            layout: settings.lay_out(plan, false)?.map_err(stopped)?,
+            layout,
+            forecast,
             height: None,
             share: 1.0,
-        },
-        false => {
-            let (question, stop) = (Arc::clone(&plan.question), settings.stop.clone());
-            let planning = Planning {
-                tuning: plan.tuning.clone(),
-                resources: settings.resources(),
-                is_shard: false,
-            };
-            abandonable(&settings.stop, move || {
-                plan_sweep(question, &planning, &stop)
-            })?
-            .map_err(stopped)?
         }
+    } else {
+        let (question, stop) = (Arc::clone(&plan.question), settings.stop.clone());
+        let planning = settings.planning(plan.tuning.clone(), false);
+        let task = move || plan_sweep(question, &planning, &stop);
+        abandonable(&settings.stop, task)?.map_err(stopped)?
     };
+    let (layout, share) = (planned.layout, planned.share);
     let plan = &Plan {
-        question,
+        question: planned.question,
         ..plan.clone()
     };
     let cpu_planned = pipeline::process_cpu_time();
     let built = settings.build(&plan.question, &layout)?;
+    let setup = pipeline::process_cpu_time() - cpu_planned;
+    let (pages, run) = (
+        layout.pages,
+        RunState::from_plan(plan, layout.clone(), Shard::WHOLE)?,
+    );
     let mut estimate = Estimate {
         layout,
-        height,
+        forecast: planned.forecast,
+        unit: run.unit(),
+        height: planned.height,
         engine: None,
         planning: (cpu_planned - cpu_before).div_f64(share),
-        setup: pipeline::process_cpu_time() - cpu_planned,
+        setup,
         sample: Sample::default(),
         solutions: SolutionCosts::default(),
         share_planned: share,
     };
-    let (pages, run) = (
-        estimate.layout.pages,
-        RunState::from_plan(plan, estimate.layout.clone(), Shard::WHOLE)?,
-    );
-    estimate.layout.pages = if share < 1.0 {
-        (pages as f64 / share) as u64
-    } else {
-        pages
-    };
+    if share < 1.0 {
+        estimate.layout.pages = (pages as f64 / share) as u64;
+    }
     if let Ok(engine) = built {
         estimate.engine = Some(EngineFacts {
-            method: describe(engine.explanation(), None),
+            method: engine.explanation(),
             memory_bytes: engine.footprint().bytes,
             workers: engine.footprint().workers,
         });
@@ -137,6 +133,7 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
 struct Planned {
     question: Arc<Question>,
     layout: Layout,
+    forecast: Option<f64>,
     height: Option<u64>,
     /// Of the searches.
     share: f64,
@@ -167,6 +164,7 @@ fn plan_sweep(mut question: Arc<Question>, planning: &Planning, stop: &Stop) -> 
     Ok(Planned {
         share: decided * sweep.tasks.len() as f64 / searches as f64,
         layout: sweep.to_layout(),
+        forecast: None,
         question,
         height,
     })
@@ -240,6 +238,8 @@ impl Estimate {
             "equation": question.equation().to_string(),
             "bound": question.bound(),
             "engine": self.layout.engine.name(),
+            "method": question.is_single().then(|| Method::of(&self.layout).name()),
+            "forecast_seconds": self.forecast.map(|nanos| nanos / 1e9),
             "kernel": kernel.name(),
             "reason": method.map(|method| &method.reason),
             "paging": method.map(|method| &method.paging),
@@ -266,6 +266,7 @@ impl Estimate {
             "sampled_cpu_seconds": sample.cpu.as_secs_f64(),
             "sampled_stored": sample.counts.stored,
             "sampled_probed": sample.counts.probed,
+            "unit": self.unit,
             "sampled_solutions": sample.solutions,
             "peak_rss_bytes": peak_rss_bytes(),
         })

@@ -58,6 +58,15 @@ impl RunState {
         Vec::from_iter(self.builds().map(build)).join(", ")
     }
 
+    /// Such as `12 stored and 3,456 probed tuples`.
+    pub fn describe_counts(&self) -> String {
+        let (probed, unit) = (grouped(self.counts.probed), self.unit());
+        match self.counts.stored {
+            0 => format!("{probed} {unit}"),
+            stored => format!("{} stored and {probed} probed {unit}", grouped(stored)),
+        }
+    }
+
     fn unaudited_pages(&self) -> u64 {
         self.origins.get(&None).copied().unwrap_or(0)
     }
@@ -91,9 +100,10 @@ impl RunState {
             && self.is_finished()
             && self.count_check() == CountCheck::NotPossible
         {
-            off.push(
-                "the count of tuples, as several revisions of the engine did the pages".into(),
-            );
+            let unit = self.unit();
+            off.push(format!(
+                "the count of {unit}, as an early revision of the engine counted in another way"
+            ));
         }
         off
     }

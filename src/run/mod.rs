@@ -1,4 +1,15 @@
 //! A search from start to claim: engines, pipeline and checkpoints put together. Nothing here prints.
+//!
+//! | files | job |
+//! |---|---|
+//! | `start`, `settings`, `default_memory` | Opens or creates a run, and says what it may use. |
+//! | `advance`, `planning`, `progress` | Plans, does and saves its pages. |
+//! | `state`, `solution_set` | What is known of it. |
+//! | `answer`, `sorting` | Its solutions as they are listed. |
+//! | `claim`, `evidence`, `words` | What it has established, and by which checks. |
+//! | `combine`, `merge` | Several directories as one run. |
+//! | `verify`, `selftest` | Checks a run, and this machine. |
+//! | `estimate`, `sampled_solutions`, `affordable` | What a search will cost, and how far it can go. |
 
 mod advance;
 mod affordable;
@@ -27,7 +38,7 @@ mod tests;
 pub use advance::{Event, Observer};
 pub use affordable::{FIRST_TRIAL_BOUND, Outcome, Trial, largest_affordable};
 #[cfg(feature = "python")]
-pub use answer::Row;
+pub use answer::OutputRow;
 pub use combine::{Combined, Member, combine};
 pub use estimate::{Estimate, estimate};
 pub use evidence::BUILD;

@@ -8,7 +8,6 @@ use super::words::grouped;
 use super::{RunState, Settings};
 use crate::checkpoint::Shard;
 use crate::pipeline::{Stop, abandonable};
-use crate::sweep::Planning;
 
 /// Saving a step rewrites the journal, so none is shorter unless a stop is near.
 const SHORTEST_STEP: Duration = Duration::from_secs(1);
@@ -27,18 +26,13 @@ impl RunState {
             return Ok(Ok(()));
         };
         let question = Arc::clone(&self.question);
-        let planning = Planning {
-            tuning: serde_json::from_str(&self.header.tuning).unwrap_or_default(),
-            resources: settings.resources(),
-            is_shard: self.header.shard != Shard::WHOLE,
-        };
+        let tuning = serde_json::from_str(&self.header.tuning).unwrap_or_default();
+        let planning = settings.planning(tuning, self.header.shard != Shard::WHOLE);
         let planned = abandonable(&settings.stop, move || {
             let must_pause = || pause.reason().is_some();
             let question = question.decided_until(&must_pause)?;
-            Ok((
-                sweep.planned_until(&question, &planning, &must_pause)?,
-                question,
-            ))
+            let sweep = sweep.planned_until(&question, &planning, &must_pause)?;
+            Ok((sweep, question))
         })?;
         Ok(planned.map(|(sweep, question)| {
             self.question = question;
@@ -58,10 +52,6 @@ impl RunState {
             ),
             (None, None) => (0, self.question.values().len(), "searches planned"),
         };
-        Some(format!(
-            "{} of {} {what}",
-            grouped(done as u64),
-            grouped(total as u64)
-        ))
+        Some(format!("{} of {} {what}", grouped(done), grouped(total)))
     }
 }

@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use super::RunState;
 use super::solution_set::SolutionSet;
-use crate::equation::Tuple;
 use crate::pipeline::{Allowance, timed};
-use crate::problem::Goal;
+use crate::problem::{Goal, Solution};
 
 /// About so many rows are listed for the timing.
 const ROWS_TIMED: u64 = 100_000;
@@ -46,17 +45,13 @@ impl SampledSolutions {
         }
     }
 
-    pub fn add(&mut self, solutions: Vec<Tuple>) {
+    pub fn add(&mut self, solutions: Vec<Solution<'static>>) {
         self.met += solutions.len() as u64;
         let set = &mut self.run.representatives;
         if set.bytes() < self.capacity / 4 {
             self.inserted += solutions.len() as u64;
-            self.inserting += timed(|| {
-                solutions
-                    .into_iter()
-                    .for_each(|tuple| _ = set.insert(&tuple))
-            })
-            .1;
+            let insert = || (solutions.into_iter()).for_each(|found| _ = set.insert(&found));
+            self.inserting += timed(insert).1;
         }
     }
 
@@ -80,18 +75,13 @@ impl SampledSolutions {
     /// With its orbit, its columns and its place in the order. It is 0 if one orbit is too large to be timed.
     fn seconds_to_list_one(&mut self) -> f64 {
         let instance = self.run.question.search().instance();
-        let rows = if instance.rules.expand {
-            instance.group.order()
-        } else {
-            1
+        let rows = match instance.rules.expand {
+            true => instance.group.order(),
+            false => 1,
         };
-        let mut few = SolutionSet::new(self.run.question.stored_length());
-        let chosen = self
-            .run
-            .representatives
-            .unordered()
-            .take((ROWS_TIMED / rows) as usize);
-        chosen.for_each(|tuple| _ = few.insert(tuple));
+        let mut few = SolutionSet::new(&self.run.header);
+        let chosen = (self.run.representatives.unordered()).take((ROWS_TIMED / rows) as usize);
+        chosen.for_each(|tuple| _ = few.insert(&tuple));
         self.run.representatives = few;
         let list = || {
             self.run

@@ -99,15 +99,19 @@ impl KnownAnswer {
     pub fn check(&self, engine: EngineChoice, settings: &Settings) -> Result<String> {
         let plan = Plan::parse(&format!("{}\nengine = '{}'", self.plan, engine.name()))?;
         let run = solve(&plan, settings, &mut |_| {})?;
-        let mut unexpected: BTreeSet<_> = run.representatives.unordered().collect();
-        for known in self.solutions {
-            let representative = plan.question.search().accept(known);
-            if !representative.is_some_and(|tuple| unexpected.remove(&tuple[..])) {
+        let mut unexpected: BTreeSet<_> =
+            (run.representatives.unordered().map(|found| found.values)).collect();
+        for known in self.solutions.iter().copied() {
+            let representative = plan.question.search().answer(&known.into());
+            if !representative.is_some_and(|tuple| unexpected.remove(&tuple)) {
                 return Err(Error::Integrity(format!("missed {}", tuple(known))));
             }
         }
         match unexpected.first() {
-            Some(extra) => Err(Error::Integrity(format!("reported {}", tuple(extra)))),
+            Some(extra) => Err(Error::Integrity(format!(
+                "reported {}",
+                tuple(extra.iter())
+            ))),
             None => Ok(run.digest()),
         }
     }

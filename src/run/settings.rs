@@ -12,6 +12,7 @@ use crate::pipeline::{Allowance, Stop, StopReason, abandonable};
 use crate::plan::{Plan, Tuning};
 use crate::problem::Question;
 use crate::simd::Kernel;
+use crate::sweep::Planning;
 use crate::{Result, sweep};
 
 type Build = fn(&Arc<Question>, &Layout, Resources) -> Result<Box<dyn Engine>>;
@@ -40,7 +41,7 @@ pub struct Settings {
 /// Where engines come from; tests bring their own.
 #[derive(Debug, Clone, Copy)]
 pub struct Engines {
-    pub lay_out: fn(&Question, &Tuning, u64) -> Result<Layout>,
+    pub lay_out: fn(&Question, &Tuning, u64) -> Result<(Layout, Option<f64>)>,
     pub borders: fn(&Question, &Layout) -> Result<u64>,
     pub build: Build,
 }
@@ -91,7 +92,17 @@ impl Settings {
         }
     }
 
-    pub(super) fn lay_out(&self, plan: &Plan, is_shard: bool) -> Stoppable<Layout> {
+    pub(super) fn planning(&self, tuning: Tuning, is_shard: bool) -> Planning {
+        let resources = self.resources();
+        Planning {
+            tuning,
+            resources,
+            is_shard,
+        }
+    }
+
+    /// For a single search, also its planner's forecast in nanoseconds.
+    pub(super) fn lay_out(&self, plan: &Plan, is_shard: bool) -> Stoppable<(Layout, Option<f64>)> {
         let (question, tuning) = (plan.question.clone(), plan.tuning.clone());
         let lay_out = self.engines.lay_out;
         let stop = if self.returns_unfinished {

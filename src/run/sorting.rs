@@ -4,14 +4,15 @@
 //! those do not decide. With `expand` the tuples themselves may not fit. Then each pass over all of them
 //! picks the least that are still to come.
 
-use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-pub type Tuples<'a> = Box<dyn Iterator<Item = Cow<'a, [i128]>> + 'a>;
+use crate::problem::Integers;
+
+pub type Listing<'a> = Box<dyn Iterator<Item = Integers<'a>> + 'a>;
 
 const LEADING_BITS: u64 = 80;
 /// Keeps the binary exponent of any value positive.
@@ -22,7 +23,7 @@ struct Entry<'a> {
     rounded: i128,
     /// Among the unsorted tuples. It breaks ties.
     place: usize,
-    tuple: Cow<'a, [i128]>,
+    tuple: Integers<'a>,
 }
 
 /// The bytes that sorting takes for each tuple that it holds, with the allocator's own.
@@ -33,16 +34,16 @@ pub fn bytes_per_tuple(variables: usize) -> u64 {
 /// Sorts stably by `value`, with undefined values last. It holds at most `most` tuples at a time, and
 /// calls `tuples` once for each pass.
 pub fn sorted<'a>(
-    tuples: impl Fn() -> Tuples<'a> + 'a,
-    value: impl Fn(&[i128]) -> Option<BigRational> + 'a,
+    tuples: impl Fn() -> Listing<'a> + 'a,
+    value: impl Fn(&Integers<'a>) -> Option<BigRational> + 'a,
     most: usize,
-) -> Tuples<'a> {
+) -> Listing<'a> {
     let (most, mut floor, mut is_done) = (most.max(2), None, false);
     let next_pass = move || {
         if is_done {
             return None;
         }
-        let compare = |a: &Entry<'_>, b: &Entry<'_>| {
+        let compare = |a: &Entry<'a>, b: &Entry<'a>| {
             let exactly = || match a.rounded.is_odd() {
                 true => value(&a.tuple).cmp(&value(&b.tuple)),
                 false => Ordering::Equal,
@@ -58,7 +59,7 @@ pub fn sorted<'a>(
                 place,
                 tuple,
             };
-            let is_below = |limit: &Entry<'_>| compare(&entry, limit).is_lt();
+            let is_below = |limit: &Entry<'a>| compare(&entry, limit).is_lt();
             if floor.as_ref().is_some_and(is_below) || !ceiling.as_ref().is_none_or(is_below) {
                 continue;
             }
@@ -132,10 +133,10 @@ mod tests {
         expected.sort_by_cached_key(|tuple| (tuple[3] == 0, value(tuple)));
         for (most, count) in [(0, 30), (40, 600), (600, 600), (601, 600), (9, 0)] {
             let tuples = &tuples[..count];
-            let all = || Box::new(tuples.iter().map(|tuple| Cow::from(&tuple[..]))) as Tuples<'_>;
+            let all = || Box::new(tuples.iter().map(|tuple| Integers::from(tuple))) as Listing<'_>;
             let expected = expected.iter().filter(|tuple| tuple[4] < count as i128);
             assert!(
-                sorted(all, value, most).eq(expected.map(|tuple| &tuple[..])),
+                sorted(all, |tuple| value(&tuple.clamped()), most).eq(expected.map(Integers::from)),
                 "{most}"
             );
         }

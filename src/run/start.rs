@@ -150,7 +150,7 @@ fn remark_on_pages(plan: &Plan, run: &RunState, observer: Observer<'_>) {
 fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<RunState> {
     let cpu_before = process_cpu_time();
     let settings = settings.or(plan.run.threads, plan.run.memory);
-    let layout = settings
+    let (layout, _) = settings
         .lay_out(plan, shard != Shard::WHOLE)?
         .map_err(|reason| {
             let why = why_stopped(reason);

@@ -10,10 +10,10 @@ use super::solution_set::SolutionSet;
 use crate::checkpoint::{
     self, Contents, Digest, Directory, Disk, Header, Notes, Origin, PageRecord, PageSet, Shard,
 };
-use crate::engine::{Counts, Layout};
+use crate::engine::{Counts, Layout, Method};
 use crate::pipeline::process_cpu_time;
 use crate::plan::Plan;
-use crate::problem::Question;
+use crate::problem::{Question, Solution};
 use crate::sweep::SweepDefinition;
 use crate::{Error, Result};
 
@@ -38,18 +38,18 @@ pub struct RunState {
     page_millis: u64,
     /// If this process works on the run: its CPU time when it began, and that of the run then.
     clock: Option<(Duration, u64)>,
-    /// Of the pages in format version 1. Since then, what a page counts is fixed by its definition.
-    first_format_revisions: BTreeSet<u32>,
+    /// Of the finished pages.
+    revisions: BTreeSet<u32>,
     /// The number of pages from each.
     pub(super) origins: BTreeMap<Option<Arc<Origin>>, u64>,
 }
 
-/// Whether the pages went through as many tuples as were counted without them.
+/// Whether the pages add up to a count that was made without them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum CountCheck {
     Matched,
     Failed(Counts),
-    /// Pages are missing, or come from different engine revisions.
+    /// Pages are missing, or come from a revision that counted in another way.
     NotPossible,
 }
 
@@ -86,22 +86,15 @@ impl RunState {
 
     /// Takes on a later state of its sweep.
     pub(super) fn extend(&mut self, sweep: SweepDefinition) {
-        let Layout {
-            engine,
-            pages,
-            definition,
-        } = sweep.to_layout();
-        (
-            self.header.engine,
-            self.header.pages,
-            self.header.definition,
-        ) = (engine.name().into(), pages, definition);
+        let layout = sweep.to_layout();
+        self.header.engine = layout.engine.name().into();
+        (self.header.pages, self.header.definition) = (layout.pages, layout.definition);
         (self.sweep, self.notes.expected) = (Some(sweep.into()), None);
     }
 
     pub(super) fn new(question: Arc<Question>, header: Header, notes: Notes) -> Result<RunState> {
         let mut run = RunState {
-            representatives: SolutionSet::new(header.variables.into()),
+            representatives: SolutionSet::new(&header),
             question,
             sweep: None,
             counted: BTreeMap::new(),
@@ -114,7 +107,7 @@ impl RunState {
             counts: Counts::default(),
             page_millis: 0,
             clock: None,
-            first_format_revisions: BTreeSet::new(),
+            revisions: BTreeSet::new(),
             origins: BTreeMap::new(),
         };
         if !run.question.is_single() {
@@ -124,7 +117,11 @@ impl RunState {
     }
 
     /// Takes in a page of this shard that is not yet done, and calls `on_new` for new solutions.
-    pub(super) fn add(&mut self, record: &PageRecord, mut on_new: impl FnMut(&Question, &[i128])) {
+    pub(super) fn add(
+        &mut self,
+        record: &PageRecord,
+        mut on_new: impl FnMut(&Question, &Solution<'_>),
+    ) {
         let slot = self.header.shard.slot_of(record.page);
         assert!(slot.is_some_and(|slot| self.done.insert(slot)));
         self.page_digest.add(record);
@@ -137,8 +134,7 @@ impl RunState {
             probed: record.probed,
         };
         self.page_millis = self.page_millis.saturating_add(record.cpu_millis);
-        self.first_format_revisions
-            .extend(record.origin.is_none().then_some(record.revision));
+        self.revisions.insert(record.revision);
         *self.origins.entry(record.origin.clone()).or_default() += 1;
         for solution in &record.solutions {
             if self.representatives.insert(solution) {
@@ -159,6 +155,22 @@ impl RunState {
             pages: self.header.pages,
             definition: self.header.definition.clone(),
         })
+    }
+
+    /// What `counts` counts.
+    pub fn unit(&self) -> String {
+        let methods = match &self.sweep {
+            Some(sweep) if !sweep.layouts.is_empty() => Vec::from_iter(sweep.methods()),
+            _ => vec![self.method()],
+        };
+        let units = BTreeSet::from_iter(methods.into_iter().map(Method::unit));
+        Vec::from_iter(units).join(" or ")
+    }
+
+    /// Of a sweep, it tells only the engine of the dearest search.
+    pub(super) fn method(&self) -> Method {
+        self.layout()
+            .map_or(Method::Hash, |layout| Method::of(&layout))
     }
 
     /// The number of pages that this run, or this shard of it, has to do.
@@ -199,11 +211,10 @@ impl RunState {
 
     pub fn count_check(&self) -> CountCheck {
         let comparable = self.notes.expected.filter(|expected| {
+            let method = self.method();
             self.done.len() == self.header.pages
-                && self
-                    .first_format_revisions
-                    .iter()
-                    .all(|&used| used == expected.revision)
+                && (self.revisions.iter())
+                    .all(|&used| method.counts_alike_at(used, expected.revision))
         });
         match comparable.and_then(|expected| expected.counts) {
             None => CountCheck::NotPossible,
@@ -219,9 +230,13 @@ impl RunState {
             return Ok(());
         };
         Err(Error::Integrity(format!(
-            "the pages stored {} and probed {} tuples, but an independent count gives {} and {}; \
+            "the pages stored {} and probed {} {}, but an independent count gives {} and {}; \
              solutions may be missing. `diosearch verify --all` looks for the faulty pages",
-            self.counts.stored, self.counts.probed, expected.stored, expected.probed
+            self.counts.stored,
+            self.counts.probed,
+            self.unit(),
+            expected.stored,
+            expected.probed
         )))
     }
 
@@ -313,7 +328,9 @@ pub(super) fn question_in(header: &Header) -> Result<Arc<Question>> {
             .and_then(|question| Arc::new(question).decided_until(&|| false)),
     };
     let question = question.map_err(|cause| unreadable(&cause))?;
-    if question.stored_length() != usize::from(header.variables) {
+    if question.stored_length() != usize::from(header.variables)
+        || question.is_single() == header.is_sweep()
+    {
         return Err(unreadable(&"its solutions have the wrong length"));
     }
     Ok(question)

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use super::advance::{expected_counts, why_stopped};
 use super::state::read_existing;
-use super::words::{counted, tuple};
+use super::words::{counted, describe};
 use super::{Progress, RunState, Settings};
 use crate::checkpoint::{Contents, Directory, PageIndex, PageRecord, PageSet};
-use crate::engine::Counts;
+use crate::engine::{Counts, Method};
 use crate::pipeline::{self, StopReason, abandonable};
-use crate::problem::Question;
+use crate::problem::{Question, Search, Solution};
 use crate::{Error, Result};
 
 /// The faults that are named in full.
@@ -73,12 +73,26 @@ pub fn verify(
 /// One more than `FAULTS_SHOWN` at most.
 fn false_solutions(contents: &Contents, run: &RunState) -> Result<Vec<String>> {
     let mut faults = Vec::new();
-    let mut last_search = None;
+    let mut last: Option<(usize, Option<Search>)> = None;
+    let mut is_true = |solution: &Solution<'_>| {
+        let number = solution.search_number();
+        last.take_if(|(last, _)| *last != number);
+        let as_asked = || {
+            (
+                number,
+                run.question.instance_at(number).map(Search::for_checking),
+            )
+        };
+        let search = last.get_or_insert_with(as_asked).1.as_ref();
+        search.is_some_and(|search| {
+            search.answer(&solution.values).as_ref() == Some(&solution.values)
+        })
+    };
     contents.for_each_record(|record| {
         let wrong = (record.solutions.iter())
-            .filter(|&solution| !run.question.is_stored_solution(solution, &mut last_search))
+            .filter(|&solution| !is_true(solution))
             .map(|solution| {
-                let (page, solution) = (record.page, tuple(solution));
+                let (page, solution) = (record.page, describe(solution, &run.question));
                 format!("page {page} lists {solution}, which is no solution of this search")
             });
         faults.extend(wrong.take(FAULTS_SHOWN + 1 - faults.len()));
@@ -145,11 +159,12 @@ impl Verified {
         let allowance = Arc::new(settings.allowance(&self.run.question, &*engine));
         let pages: Vec<u64> = chosen.pages().collect();
         let (mut faults, mut page_seconds) = (Vec::new(), 0.0);
+        let method = self.run.method();
         let compare = |records: &mut [PageRecord]| {
             for fresh in records {
                 fresh.origin = Some(Arc::clone(&origin));
                 let saved = contents.look_up(chosen, fresh.page)?;
-                faults.extend(self.compare(&saved.expect("the page was chosen"), fresh));
+                faults.extend(self.compare(&saved.expect("the page was chosen"), fresh, method));
                 page_seconds += fresh.cpu_millis as f64 / 1000.0;
             }
             progress(Progress {
@@ -183,20 +198,27 @@ impl Verified {
         Ok(faults)
     }
 
-    fn compare(&mut self, saved: &PageRecord, fresh: &PageRecord) -> Option<String> {
+    fn compare(
+        &mut self,
+        saved: &PageRecord,
+        fresh: &PageRecord,
+        method: Method,
+    ) -> Option<String> {
         self.recomputed += 1;
         let page = saved.page;
         let same_revision = saved.revision == fresh.revision;
         self.other_revision += u64::from(!same_revision);
-        // Another revision may meet an orbit on another of its pages.
-        let is_known = |solution: &Vec<i128>| match same_revision {
+        // An early revision may meet an orbit on another of its pages.
+        let is_known = |solution: &Solution<'static>| match same_revision {
             true => saved.solutions.binary_search(solution).is_ok(),
             false => self.run.representatives.contains(solution),
         };
         if let Some(missed) = fresh.solutions.iter().find(|solution| !is_known(solution)) {
-            return Some(format!("page {page} lacks the solution {}", tuple(missed)));
+            let missed = describe(missed, &self.run.question);
+            return Some(format!("page {page} lacks the solution {missed}"));
         }
-        (same_revision && !saved.agrees_with(fresh) || !saved.counts_agree_with(fresh)).then(|| {
+        let has_other_solutions = same_revision && saved.solutions != fresh.solutions;
+        (has_other_solutions || !saved.has_sums_of(fresh, method)).then(|| {
             let (saved, fresh) = (summary(saved), summary(fresh));
             format!("page {page} was saved with {saved}, but recomputing gives {fresh}")
         })

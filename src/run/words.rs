@@ -1,8 +1,10 @@
 //! Numbers for people to read.
 
+use crate::problem::{Question, Solution};
+
 /// 1234567 as `1,234,567`.
-pub fn grouped(number: impl Into<u128>) -> String {
-    let digits = number.into().to_string();
+pub fn grouped(number: impl ToString) -> String {
+    let digits = number.to_string();
     let mut text = String::new();
     for (position, digit) in digits.char_indices() {
         if position > 0 && (digits.len() - position) % 3 == 0 {
@@ -66,9 +68,19 @@ pub fn ranges(ranges: impl IntoIterator<Item = std::ops::Range<u64>>) -> String 
 }
 
 /// `(3, 4, 5)`.
-pub fn tuple<T: ToString>(values: &[T]) -> String {
-    let values: Vec<_> = values.iter().map(T::to_string).collect();
+pub fn tuple(values: impl IntoIterator<Item: ToString>) -> String {
+    let values: Vec<_> = values.into_iter().map(|value| value.to_string()).collect();
     format!("({})", values.join(", "))
+}
+
+/// `(3, 4, 5)`, or in a sweep over parameters `(3, 4, 5) for k = 2`.
+pub fn describe(solution: &Solution<'_>, question: &Question) -> String {
+    let (values, number) = (tuple(solution.values.iter()), solution.search_number());
+    match question.values().get(number) {
+        Some(parameters) if parameters.is_empty() => values,
+        Some(_) => format!("{values} for {}", question.describe_values(&[number])),
+        None => format!("{values} for a search number {number}"),
+    }
 }
 
 /// A long text without its middle, and with a mark that says so. It is cut between words.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Result;
 use crate::engine::shared::paging::foreign_layout;
-use crate::engine::{Counts, Layout};
+use crate::engine::{Counts, Layout, Method};
 use crate::problem::{Decisions, EngineChoice, Question};
 
 /// The layout of one search. Small searches of a sweep often share one.
@@ -64,7 +64,7 @@ pub struct SweepDefinition {
     /// Cuts the tasks into **bundles** of these lengths. A bundle of several tasks is one page, and a
     /// bundle of one has the pages of that task.
     pub bundles: Vec<usize>,
-    /// So many of the first tasks need not be counted again, and they store and probe so many tuples.
+    /// So many of the first tasks need not be counted again, and they have these counts, stored and probed.
     pub finished_tasks: usize,
     pub finished_counts: (u128, u128),
     /// Those that any task may rest on.
@@ -113,15 +113,10 @@ impl SweepDefinition {
             (sweep.tasks.iter().map(|task| task.number)).chain(unplanned.map(|search| search.0));
         let bundled =
             (sweep.bundles.iter()).try_fold(0usize, |sum, &length| sum.checked_add(length));
-        let fits = numbers.all(|number| {
-            is_searched
-                .get_mut(number)
-                .map(|flag| *flag = true)
-                .is_some()
-        }) && sweep
-            .tasks
-            .iter()
-            .all(|task| task.layout < sweep.layouts.len())
+        let mut mark = |number: usize| is_searched.get_mut(number).map(|flag| *flag = true);
+        let is_small = |task| sweep.layout_of(task).pages <= 1;
+        let fits = numbers.all(|number| mark(number).is_some())
+            && (sweep.tasks.iter()).all(|task| task.layout < sweep.layouts.len())
             && (sweep.tasks.is_empty() || !is_searched.contains(&false))
             && !sweep.bundles.contains(&0)
             && bundled.is_some_and(|bundled| {
@@ -129,18 +124,9 @@ impl SweepDefinition {
             })
             && sweep.finished_tasks <= sweep.tasks.len()
             && sweep.pages() == layout.pages
-            && sweep.bundles().all(|bundle| {
-                bundle.tasks.len() == 1
-                    || bundle
-                        .tasks
-                        .clone()
-                        .all(|task| sweep.layout_of(task).pages <= 1)
-            });
-        if fits {
-            Ok(sweep)
-        } else {
-            Err(foreign_layout("its searches are not those of the sweep"))
-        }
+            && (sweep.bundles()).all(|mut b| b.tasks.len() == 1 || b.tasks.all(is_small));
+        (fits.then_some(sweep))
+            .ok_or_else(|| foreign_layout("its searches are not those of the sweep"))
     }
 
     /// Those in a stored definition, which are needed to build the question that `read` takes.
@@ -175,10 +161,9 @@ impl SweepDefinition {
         self.bundles
             .iter()
             .scan((0, 0u64), |(task, page), &length| {
-                let pages = if length == 1 {
-                    self.layout_of(*task).pages.max(1)
-                } else {
-                    1
+                let pages = match length {
+                    1 => self.layout_of(*task).pages.max(1),
+                    _ => 1,
                 };
                 let bundle = Bundle {
                     tasks: *task..*task + length,
@@ -194,10 +179,13 @@ impl SweepDefinition {
     }
 
     pub fn finished_counts(&self) -> Counts {
-        Counts {
-            stored: self.finished_counts.0,
-            probed: self.finished_counts.1,
-        }
+        let (stored, probed) = self.finished_counts;
+        Counts { stored, probed }
+    }
+
+    /// Of each layout.
+    pub fn methods(&self) -> impl Iterator<Item = Method> {
+        self.layouts.iter().map(|inner| Method::of(&inner.layout()))
     }
 
     /// It is named after the engine of its dearest task.

@@ -1,5 +1,6 @@
 //! Runs a page of a sweep on the engines of its tasks.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use super::definition::{Bundle, SweepDefinition, Task};
@@ -22,7 +23,8 @@ pub fn memory_for_engines(memory: u64) -> u64 {
     memory / 6 * 5
 }
 
-/// The revision of a page is this plus those of its searches. Release 0.2.0 gave all pages one number, below this.
+/// The revision of a page is this plus those of its own searches. None ever falls, so the sum changes whenever one
+/// does. Release 0.2.0 gave all pages one number, below this.
 const FIRST_REVISION: u32 = 100;
 
 pub struct SweepEngine {
@@ -46,20 +48,13 @@ impl SweepEngine {
     pub fn new(
         question: Arc<Question>,
         definition: SweepDefinition,
-        resources: Resources,
+        mut resources: Resources,
     ) -> SweepEngine {
-        let mut memory = memory_for_engines(resources.memory);
-        if definition
-            .layouts
-            .iter()
-            .all(|layout| layout.pages <= 1 || layout.has_small_tables)
-        {
-            memory = memory.min(SMALL_SEARCH_BYTES * resources.threads as u64);
+        resources.memory = memory_for_engines(resources.memory);
+        if (definition.layouts.iter()).all(|layout| layout.pages <= 1 || layout.has_small_tables) {
+            resources.memory =
+                (resources.memory).min(SMALL_SEARCH_BYTES * resources.threads as u64);
         }
-        let resources = Resources {
-            memory,
-            ..resources
-        };
         SweepEngine {
             bundles: definition.bundles().collect(),
             built: vec![OnceLock::new(); definition.tasks.len()],
@@ -97,23 +92,18 @@ impl SweepEngine {
     fn count(&self, must_pause: &dyn Fn() -> bool) -> Result<(usize, Counts)> {
         self.pool.drop_idle();
         let mut total = self.definition.finished_counts();
+        let one_thread = Resources {
+            threads: 1,
+            ..self.resources
+        };
         for task in self.definition.finished_tasks..self.built.len() {
             leave_if_dismissed();
-            let is_new =
-                self.definition.layout_of(task).pages > 0 && self.built[task].get().is_none();
+            let built = &self.built[task];
+            let is_new = self.definition.layout_of(task).pages > 0 && built.get().is_none();
             if is_new {
-                self.build_task(
-                    task,
-                    Resources {
-                        threads: 1,
-                        ..self.resources
-                    },
-                )?;
+                self.build_task(task, one_thread)?;
             }
-            total += self.built[task]
-                .get()
-                .map(|built| built.expected)
-                .unwrap_or_default();
+            total += built.get().map(|built| built.expected).unwrap_or_default();
             if is_new && must_pause() {
                 return Ok((task + 1, total));
             }
@@ -121,7 +111,6 @@ impl SweepEngine {
         Ok((self.built.len(), total))
     }
 
-    /// Each solution is preceded by the number of its search.
     fn run_task(
         &self,
         task: usize,
@@ -141,10 +130,8 @@ impl SweepEngine {
             batch.generate(page, index, control)?;
             tally.add(batch.fill_and_probe(page, index, control)?);
             if search.goal() == Goal::First {
-                let best = tally
-                    .solutions
-                    .drain(..)
-                    .min_by_key(|solution| search.instance().rank(solution));
+                let (found, instance) = (tally.solutions.drain(..), search.instance());
+                let best = found.min_by(|a, b| instance.cmp_for_first(&a.values, &b.values));
                 tally.solutions.extend(best);
             }
             tally.keep_within(control)?;
@@ -154,25 +141,19 @@ impl SweepEngine {
             tally.audit.check(false, fault);
         }
         let number = self.definition.tasks[task].number;
-        tally
-            .solutions
-            .iter_mut()
-            .for_each(|solution| solution.insert(0, number as i128));
-        tally.counted = tally
-            .counted
-            .into_values()
-            .map(|count| (number as u64, count))
-            .collect();
+        for solution in &mut tally.solutions {
+            solution.search = Some(number as u32);
+        }
+        let counts = tally.counted.into_values();
+        tally.counted = counts.map(|count| (number as u64, count)).collect();
         Ok(tally)
     }
 }
 
 impl Engine for SweepEngine {
     fn revision(&self, page: u64) -> u32 {
-        let tasks = self
-            .bundle_of(page)
-            .into_iter()
-            .flat_map(|bundle| bundle.tasks.clone());
+        let bundle = self.bundle_of(page).into_iter();
+        let tasks = bundle.flat_map(|bundle| bundle.tasks.clone());
         let revisions = tasks.filter_map(|task| Some(self.built[task].get()?.revision));
         revisions.fold(FIRST_REVISION, u32::wrapping_add)
     }
@@ -182,7 +163,7 @@ impl Engine for SweepEngine {
     }
 
     fn new_batch(&self) -> Box<dyn Batch + '_> {
-        Box::new(SweepBatch { engine: self })
+        Box::new(self)
     }
 
     fn footprint(&self) -> Footprint {
@@ -202,23 +183,12 @@ impl Engine for SweepEngine {
     }
 
     fn explanation(&self) -> Explanation {
-        let mut engines = Vec::from_iter(
-            self.definition
-                .layouts
-                .iter()
-                .map(|layout| layout.engine.name()),
-        );
-        engines.sort_unstable();
-        engines.dedup();
-        let engines = engines.join(" or ");
+        let SweepDefinition { layouts, tasks, .. } = &self.definition;
+        let engines = BTreeSet::from_iter(layouts.iter().map(|layout| layout.engine.name()));
+        let engines = Vec::from_iter(engines).join(" or ");
+        let grows = tasks.iter().any(|task| task.height.is_some());
         Explanation {
-            reason: match (
-                self.definition
-                    .tasks
-                    .iter()
-                    .any(|task| task.height.is_some()),
-                self.question.values().len(),
-            ) {
+            reason: match (grows, self.question.values().len()) {
                 (true, _) => format!(
                     "the box grows in rounds until it holds a solution; each round is a search by {engines}"
                 ),
@@ -234,27 +204,17 @@ impl Engine for SweepEngine {
     }
 }
 
-struct SweepBatch<'a> {
-    engine: &'a SweepEngine,
-}
-
-impl Batch for SweepBatch<'_> {
+impl Batch for &SweepEngine {
     fn fill_and_probe(
         &mut self,
         page: u64,
         _index: u64,
         control: &Control,
     ) -> std::result::Result<Tally, Halt> {
-        let bundle = self
-            .engine
-            .bundle_of(page)
-            .expect("the page is one of the sweep");
+        let bundle = self.bundle_of(page).expect("the page is one of the sweep");
         let mut tally = Tally::default();
         for task in bundle.tasks.clone() {
-            tally.add(
-                self.engine
-                    .run_task(task, page - bundle.pages.start, control)?,
-            );
+            tally.add(self.run_task(task, page - bundle.pages.start, control)?);
             tally.keep_within(control)?;
         }
         Ok(tally)

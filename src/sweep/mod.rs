@@ -2,18 +2,20 @@
 //!
 //! To the pipeline a sweep is an engine like any other. Its pages are those of its large searches, and
 //! bundles of whole small ones, so checkpoints, shards and `verify` need nothing new. A solution is
-//! stored with the number of its search in front. `first` adds a **round** of pages whenever all pages
+//! stored with the number of its search. `first` adds a **round** of pages whenever all pages
 //! are done and some search has no solution yet.
 //!
 //! | file | job |
 //! |---|---|
 //! | `definition` | The tasks, their layouts and their bundles, as they are stored. |
 //! | `planning` | Plans a round, with pauses at which a run can save it. |
+//! | `cost` | The times that `planning` goes by. |
 //! | `pool` | Builds the engines of the tasks within one limit on memory. |
 //! | `engine` | Runs a page. |
 //!
 //! The functions here take any question, and pass a single search on to its own engine.
 
+mod cost;
 mod definition;
 mod engine;
 mod planning;
@@ -29,14 +31,15 @@ use crate::engine::{Engine, Layout, Resources, registry};
 use crate::plan::Tuning;
 use crate::problem::Question;
 
-/// A single search gets an engine that fits into `memory`. A sweep has no pages yet: see
-/// [`SweepDefinition::planned_until`].
-pub fn lay_out(question: &Question, tuning: &Tuning, memory: u64) -> Result<Layout> {
-    let search = question.search();
-    match question.is_single() {
-        true => Ok(registry::choose(search, search.engine(), tuning, memory, false)?.layout),
-        false => Ok(SweepDefinition::new(question).to_layout()),
+/// A single search gets an engine that fits into `memory`, and its planner's forecast in nanoseconds. A sweep has no
+/// pages yet: see [`SweepDefinition::planned_until`].
+pub fn lay_out(question: &Question, tuning: &Tuning, memory: u64) -> Result<(Layout, Option<f64>)> {
+    if !question.is_single() {
+        return Ok((SweepDefinition::new(question).to_layout(), None));
     }
+    let search = question.search();
+    let chosen = registry::choose(search, search.engine(), tuning, memory, false)?;
+    Ok((chosen.layout, Some(chosen.cost)))
 }
 
 pub fn build(
@@ -47,19 +50,17 @@ pub fn build(
     if question.is_single() {
         return registry::build(question.search(), layout, resources);
     }
-    Ok(Box::new(SweepEngine::new(
-        Arc::clone(question),
-        SweepDefinition::read(question, layout)?,
-        resources,
-    )))
+    let definition = SweepDefinition::read(question, layout)?;
+    let engine = SweepEngine::new(Arc::clone(question), definition, resources);
+    Ok(Box::new(engine))
 }
 
-/// A sweep stores the borders of each search in its definition, and checks them when it comes to that search.
+/// The hash that is saved with each page. A sweep gains pages as it is planned, so it saves 0. Its definition holds
+/// the hash of each search, which is checked when that search is built.
 pub fn borders(question: &Question, layout: &Layout) -> Result<u64> {
-    if question.is_single() {
-        registry::borders(question.search(), layout)
-    } else {
-        Ok(0)
+    match question.is_single() {
+        true => registry::borders(question.search(), layout),
+        false => Ok(0),
     }
 }
 

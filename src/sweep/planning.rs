@@ -2,11 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::cost;
 use super::definition::{InnerLayout, Round, SweepDefinition, Task};
 use super::engine::{SMALL_SEARCH_BYTES, memory_for_engines};
 use crate::congruence::{Lemma, Reduced};
 use crate::crew::leave_if_dismissed;
-use crate::engine::registry::{Choice, borders, choose};
+use crate::engine::registry::{Chosen, borders, choose};
 use crate::engine::shared::density::cost_of_solutions;
 use crate::engine::shared::memory::too_little_memory;
 use crate::engine::{Counts, Demand, Method, Resources, SHARD_MEMORY};
@@ -14,20 +15,10 @@ use crate::plan::Tuning;
 use crate::problem::{EngineChoice, FIRST_HEIGHT, Question, Search};
 use crate::{Error, Result};
 
-/// In microseconds: a bundle is closed at this cost, as checkpoints then take about 1%.
-const BUNDLE_COST: u64 = 100_000;
-/// In nanoseconds: a search below this cost would be one page, but for its solutions.
-const SMALL_SEARCH_COST: f64 = 1e8;
-/// In microseconds: parsing a search, building its engine, and its audit.
-const TASK_COST: u64 = 300;
-/// Each round of `first` costs this many times the last. With a factor c, all rounds together cost from
-/// c/(c − 1) to c²/(c − 1) times one search to the answer's height: at worst 4 for c = 2, and on average
-/// least, 2.72, for c = e.
+/// Each round of `first` costs c times the last. All rounds together then cost from c/(c − 1) to c²/(c − 1) times one
+/// search to the answer's height. The worst case is least for c = 2, at 4, and the average for c = e, at 2.72.
+/// This c lies between, and is within 3% of both.
 const ROUND_GROWTH: f64 = 2.4;
-/// In microseconds. Below this a round is mostly set-up, so the height is at least doubled.
-const TINY_ROUND: u64 = 1_000;
-/// In nanoseconds: what `estimate` looks at if `first` has no bound.
-const ESTIMATED_COST: f64 = 6e10;
 
 /// What the layouts of a sweep depend on, besides its question.
 #[derive(Debug, Clone)]
@@ -39,12 +30,12 @@ pub struct Planning {
 
 impl Planning {
     /// The layout of one search. One that cannot be built is refused now, and not when its turn comes.
-    fn choose(&self, search: &Search, engine: EngineChoice, tuning: &Tuning) -> Result<Choice> {
-        let memory = memory_for_engines(self.resources.memory);
-        let fitted = if self.is_shard {
-            memory_for_engines(SHARD_MEMORY)
-        } else {
-            memory
+    fn choose(&self, search: &Search, engine: EngineChoice, tuning: &Tuning) -> Result<Chosen> {
+        let mut resources = self.resources;
+        resources.memory = memory_for_engines(resources.memory);
+        let fitted = match self.is_shard {
+            true => memory_for_engines(SHARD_MEMORY),
+            false => resources.memory,
         };
         let choice = choose(search, engine, tuning, fitted, true)?;
         let demand = Demand {
@@ -52,14 +43,8 @@ impl Planning {
             worker: 0,
             least_worker: 0,
         };
-        match choice.least_memory > memory {
-            true => Err(too_little_memory(
-                Resources {
-                    memory,
-                    ..self.resources
-                },
-                demand,
-            )),
+        match choice.least_memory > resources.memory {
+            true => Err(too_little_memory(resources, demand)),
             false => Ok(choice),
         }
     }
@@ -120,7 +105,7 @@ impl SweepDefinition {
                 named if named == EngineChoice::Root || !with_root.contains(&number) => named,
                 _ => EngineChoice::Auto,
             };
-            let Choice {
+            let Chosen {
                 layout,
                 cost,
                 least_memory,
@@ -137,7 +122,7 @@ impl SweepDefinition {
                     .then(|| borders(&search, &layout))
                     .transpose()?,
                 has_small_tables: layout.pages > 1
-                    && cost < SMALL_SEARCH_COST
+                    && cost < cost::SMALL_SEARCH.get()
                     && least_memory < SMALL_SEARCH_BYTES / 2,
                 engine: layout.engine,
                 pages: layout.pages,
@@ -147,11 +132,9 @@ impl SweepDefinition {
                 self.layouts.push(inner.clone());
                 self.layouts.len() - 1
             });
-            let is_obstructed = self.layouts[layout].pages == 0;
-            let cost = if is_obstructed {
-                0
-            } else {
-                ((cost + cost_of_solutions(&search)) / 1e3) as u64
+            let cost = match self.layouts[layout].pages {
+                0 => 0,
+                _ => ((cost + cost_of_solutions(&search)) / 1e3) as u64,
             };
             self.tasks.push(Task {
                 number,
@@ -189,11 +172,7 @@ impl SweepDefinition {
     }
 
     fn searches_with_root(&self) -> HashSet<usize> {
-        let is_root = Vec::from_iter(
-            self.layouts
-                .iter()
-                .map(|inner| Method::of(&inner.layout()) == Method::Root),
-        );
+        let is_root = Vec::from_iter(self.methods().map(|method| method == Method::Root));
         let tasks = self.tasks.iter().filter(|task| is_root[task.layout]);
         tasks.map(|task| task.number).collect()
     }
@@ -201,19 +180,17 @@ impl SweepDefinition {
     /// Packs the tasks that are in no bundle into new ones, and says whether the last has room for more.
     fn bundle(&mut self, searches: u64, min_pages: Option<u64>) -> bool {
         let most_tasks = (searches / min_pages.unwrap_or(1)).max(1) as usize;
-        let (mut has_room, mut cost) = (false, 0u64);
+        let (mut has_room, mut cost) = (false, 0.0);
         for task in self.bundles.iter().sum()..self.tasks.len() {
             let is_small = self.layout_of(task).pages <= 1;
             if !(is_small && has_room) {
                 self.bundles.push(0);
-                cost = 0;
+                cost = 0.0;
             }
             let length = self.bundles.last_mut().expect("a bundle is open");
             *length += 1;
-            cost = cost
-                .saturating_add(self.tasks[task].cost)
-                .saturating_add(TASK_COST);
-            has_room = is_small && cost < BUNDLE_COST && *length < most_tasks;
+            cost += self.tasks[task].cost as f64 * 1e3 + cost::TASK.get();
+            has_room = is_small && cost < cost::BUNDLE.get() && *length < most_tasks;
         }
         has_room
     }
@@ -247,7 +224,7 @@ impl SweepDefinition {
 fn next_height([earlier, last]: [Option<(u64, u64)>; 2]) -> Option<u64> {
     let (height, cost) = last?;
     let factor = match earlier {
-        Some((earlier_height, earlier_cost)) if cost >= TINY_ROUND => {
+        Some((earlier_height, earlier_cost)) if cost as f64 * 1e3 >= cost::TINY_ROUND.get() => {
             let exponent = (cost as f64 / earlier_cost as f64).ln()
                 / (height as f64 / earlier_height as f64).ln();
             // In 64ths, so that the last bits of a logarithm cannot give two machines different heights.
@@ -274,7 +251,9 @@ pub fn height_to_estimate(question: &Question, planning: &Planning) -> u64 {
     let heights = std::iter::successors(Some(FIRST_HEIGHT), |height| Some(2 * height))
         .take_while(|&height| height < question.reach());
     let is_cheap = |&height: &u64| {
-        cost(height).is_some_and(|cost| cost * (question.values().len() as f64) < ESTIMATED_COST)
+        cost(height).is_some_and(|cost| {
+            cost * (question.values().len() as f64) < cost::ESTIMATED_SEARCH.get()
+        })
     };
     heights.take_while(is_cheap).last().unwrap_or(FIRST_HEIGHT)
 }

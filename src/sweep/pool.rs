@@ -61,7 +61,8 @@ impl Pool {
         build: &dyn Fn(Resources) -> Result<Built>,
     ) -> std::result::Result<Lease<'_>, Halt> {
         let all = self.resources.threads;
-        let mut portions = pages.clamp(1, all as u64) as usize;
+        let threads = pages.clamp(1, all as u64) as usize;
+        let mut portions = threads;
         loop {
             let mut lease = self.reserve(task, portions, control)?;
             if lease.built.is_some() {
@@ -69,7 +70,7 @@ impl Pool {
             }
             let memory = self.resources.memory / all as u64 * portions as u64;
             match build(Resources {
-                threads: pages.clamp(1, all as u64) as usize,
+                threads,
                 memory,
                 ..self.resources
             }) {
@@ -97,20 +98,19 @@ impl Pool {
         control: &Control,
     ) -> std::result::Result<Lease<'_>, Halt> {
         let mut slots = self.slots();
+        let lease = |built| Lease {
+            pool: self,
+            task,
+            built,
+        };
         loop {
             control.check()?;
             if let Some(slot) = slots.iter_mut().find(|slot| slot.task == task) {
-                if slot
-                    .built
-                    .as_ref()
-                    .is_some_and(|built| slot.users < built.engine.footprint().workers)
+                if let Some(built) = &slot.built
+                    && slot.users < built.engine.footprint().workers
                 {
                     slot.users += 1;
-                    return Ok(Lease {
-                        pool: self,
-                        task,
-                        built: slot.built.clone(),
-                    });
+                    return Ok(lease(Some(Arc::clone(built))));
                 }
             } else {
                 let fits = |slots: &[Slot]| {
@@ -129,18 +129,11 @@ impl Pool {
                         users: 1,
                         built: None,
                     });
-                    return Ok(Lease {
-                        pool: self,
-                        task,
-                        built: None,
-                    });
+                    return Ok(lease(None));
                 }
             }
-            slots = self
-                .changed
-                .wait_timeout(slots, PATIENCE)
-                .unwrap_or_else(PoisonError::into_inner)
-                .0;
+            let woken = self.changed.wait_timeout(slots, PATIENCE);
+            slots = woken.unwrap_or_else(PoisonError::into_inner).0;
         }
     }
 

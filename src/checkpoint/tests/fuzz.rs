@@ -37,7 +37,7 @@ fn file(magic: Magic, head: &[u8]) -> Vec<u8> {
 fn random_disk(header: &Header, random: &mut Rng) -> FaultyDisk {
     let header = mutate(encoding::encode(header), random);
     let notes = Notes {
-        method: Some(MethodText::default()),
+        method: Some(Default::default()),
         expected: Some(Expected {
             revision: 1,
             counts: None,
@@ -74,7 +74,7 @@ fn exercise(disk: &FaultyDisk) -> bool {
     let Ok(run) = RunState::from_contents(&contents) else {
         return false;
     };
-    assert_eq!(run.solutions().count() as u128, run.solution_count());
+    assert_eq!(run.rows().count() as u128, run.solution_count());
     assert!(run.claim().is_none() || run.eta_seconds() == Some(0.0));
     true
 }
@@ -104,5 +104,5 @@ fn a_false_length_allocates_nothing() {
     let mut bytes = Vec::new();
     encoding::put_record(&mut bytes, &record(1));
     bytes.splice(bytes.len() - 1.., huge);
-    assert_eq!(encoding::take_record(&mut &bytes[..], 2), None);
+    assert_eq!(encoding::take_record(&mut &bytes[..], &header(2)), None);
 }

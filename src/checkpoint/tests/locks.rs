@@ -4,20 +4,20 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::time::{Duration, SystemTime};
 
-use super::super::lock::Terms;
+use super::super::lock::LockTerms;
 use super::super::signature::{LOCK, Signature};
 use super::*;
 
 const NEVER: Duration = Duration::from_secs(3600);
 
 /// Each writer is granted `flock`, as if each had a node of its own.
-const LOCAL: Terms = Terms {
+const LOCAL: LockTerms = LockTerms {
     flock: |_| Ok(()),
     heartbeat: Duration::from_millis(10),
     silence: NEVER,
 };
 
-const ABSENT: Terms = Terms {
+const ABSENT: LockTerms = LockTerms {
     flock: |_| {
         Err(TryLockError::Error(io::Error::from_raw_os_error(
             libc::ENOSYS,
@@ -44,7 +44,7 @@ fn assert_names_this_process<T>(result: crate::Result<T>, words: &str) {
 
 #[test]
 fn a_lock_names_its_holder_and_ends_with_it() {
-    let real = Terms {
+    let real = LockTerms {
         flock: File::try_lock,
         ..LOCAL
     };
@@ -65,7 +65,7 @@ fn a_lock_names_its_holder_and_ends_with_it() {
 #[test]
 fn a_silent_writer_is_replaced_and_then_changes_nothing() {
     let ((scratch, directory), notes) = (scratch(), Notes::default());
-    let terms = Terms {
+    let terms = LockTerms {
         heartbeat: NEVER,
         silence: Duration::from_millis(1),
         ..ABSENT

@@ -21,7 +21,11 @@ fn header(pages: u64) -> Header {
 
 /// Every third page has solutions; the numbers have the size that long runs give them.
 fn record(page: u64) -> PageRecord {
-    let solutions = [vec![-i128::MAX, page.into()], vec![7, i128::MAX]];
+    let mut solutions =
+        [vec![-i128::MAX, page.into()], vec![7, i128::MAX]].map(crate::problem::Solution::from);
+    if page % 1000 == 6 {
+        solutions[1].values = [i128::MIN.into(), 7.into()].into_iter().collect();
+    }
     let origin = |number: u64| Origin {
         build: format!("0.2.0+{number:012}"),
         borders: u64::MAX - number,
@@ -78,7 +82,7 @@ fn records_and_notes_come_back_as_written() {
 fn a_page_may_hold_any_number_of_solutions() {
     let (disk, notes) = (FaultyDisk::empty(), Notes::default());
     let rich = [PageRecord {
-        solutions: (0..300_000).map(|x| vec![x, -x]).collect(),
+        solutions: (0..300_000).map(|x| vec![x, -x].into()).collect(),
         ..record(0)
     }];
     let mut store = Store::create(&disk, &header(1), &notes).unwrap();
@@ -188,7 +192,7 @@ fn the_digest_ignores_order_and_timing_but_nothing_else() {
         with(|record| record.stored += 1),
         with(|record| record.probed += 1),
         with(|record| record.checksum ^= 1),
-        with(|record| record.solutions[0][1] += 1),
+        with(|record| record.solutions[0].values = record.solutions[0].values.times(2)),
         digest(&[record(1)]),
         plain,
     ]);

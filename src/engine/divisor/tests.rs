@@ -148,7 +148,9 @@ fn solutions_far_from_the_origin_are_found() {
                 y - 90,
             );
             assert!(
-                run_plan(&plan(&text)).solutions.contains(&vec![x, y, z]),
+                run_plan(&plan(&text))
+                    .solutions
+                    .contains(&vec![x, y, z].into()),
                 "{text}"
             );
         }

@@ -244,7 +244,7 @@ fn is_found_by_its_divisor(text: &str, solution: Tuple) -> bool {
     assert_eq!(tally.fault(), None, "{text}");
     tally
         .solutions
-        .contains(&search.accept(&solution).expect(text))
+        .contains(&search.accept(&solution).expect(text).into())
 }
 
 /// Each equation is made to have a solution whose d has a repeated prime, one that divides y and w, or both.

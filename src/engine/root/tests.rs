@@ -18,7 +18,7 @@ fn solved_for(search: &Search, (solved, along): (usize, usize), pages: u64) -> B
     };
     let layout = Proposal::new(&Stored { root }, pages, 0.0).named(EngineChoice::Root);
     let mut tuples = expanded(search, &run_on_each_kernel(search, &layout).solutions);
-    tuples.retain(|tuple| search.instance().meets_conditions(tuple));
+    tuples.retain(|tuple| search.instance().meets_conditions(&tuple.into()));
     tuples
 }
 

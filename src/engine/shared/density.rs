@@ -8,14 +8,15 @@ use num_integer::Integer;
 use num_traits::{ToPrimitive, Zero, pow};
 
 use crate::engine::audit::Dice;
+use crate::engine::cost::Cost;
 use crate::equation::Equation;
 use crate::problem::Search;
 
 const SAMPLES: usize = 256;
 /// v is the size of the value with this rank. A lower rank is nearer to 0, and varies more.
 const RANK: usize = 8;
-/// In nanoseconds: checking a solution exactly, and finding its representative.
-const SOLUTION_COST: f64 = 200.0;
+/// Checking a solution exactly, and finding its representative.
+const SOLUTION_COST: Cost = Cost::nanos(200.0);
 /// Engines use most symmetries, and meet about so many members of an orbit.
 const MEMBERS_MET: f64 = 4.0;
 /// A box with fewer tuples cannot fill a page with its solutions.
@@ -36,7 +37,7 @@ pub fn cost_of_solutions(search: &Search) -> f64 {
         .map(|equation| share_of_zeros(equation, search.ranges()))
         .product();
     let symmetries = search.instance().group.order() as f64;
-    tuples * share * (MEMBERS_MET / symmetries).min(1.0) * SOLUTION_COST
+    tuples * share * (MEMBERS_MET / symmetries).min(1.0) * SOLUTION_COST.get()
 }
 
 fn share_of_zeros(equation: &Equation, ranges: &[(i128, i128)]) -> f64 {

@@ -2,7 +2,7 @@
 
 use crate::engine::audit::stage::Stage;
 use crate::engine::{Control, Halt, Tally};
-use crate::problem::{Goal, Search};
+use crate::problem::{Goal, Search, Solution};
 
 /// Checks a tuple exactly, and keeps its representative if it is a solution to report. For `first`, it
 /// keeps only the best so far.
@@ -15,18 +15,24 @@ pub fn offer(
     if !is_heard(search, tuple, tally, control)? {
         return Ok(());
     }
-    let rank = |solution: &[i128]| search.instance().rank(solution);
-    search.for_each_answer(tuple, &mut |answer| {
+    search.for_each_answer(&tuple.into(), &mut |answer| {
         control.check()?;
         match (answer, tally.solutions.last_mut()) {
             (None, _) => {}
-            (Some(solution), Some(last)) if *last == solution => {}
-            (Some(solution), Some(best)) if search.goal() == Goal::First => {
-                if rank(&solution) < rank(best) {
-                    *best = solution;
+            (Some(values), Some(last)) if last.values == values => {}
+            (Some(values), Some(best)) if search.goal() == Goal::First => {
+                if search
+                    .instance()
+                    .cmp_for_first(&values, &best.values)
+                    .is_lt()
+                {
+                    best.values = values;
                 }
             }
-            (Some(solution), _) => tally.solutions.push(solution),
+            (Some(values), _) => tally.solutions.push(Solution {
+                search: None,
+                values,
+            }),
         }
         tally.keep_within(control)
     })
@@ -46,7 +52,7 @@ pub fn offer_once(
         return offer(search, tuple, tally, control);
     }
     if is_heard(search, tuple, tally, control)? && search.admits(tuple) && is_first_of_orbit() {
-        let count = search.instance().listed_count(tuple);
+        let count = search.instance().listed_count(&tuple.into());
         if count > 0 {
             *tally.counted.entry(0).or_default() += u128::from(count);
         }

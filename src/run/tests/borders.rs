@@ -1,12 +1,32 @@
-//! The pages of format version 1 carry no hash of their borders, so these are pinned here.
+//! The borders of all stored runs are pinned here, since pages of format version 1 and of sweeps carry no hash of them.
 //!
 //! If this test fails, the change would make old runs skip tuples. Keep the old way of cutting for
 //! the old definitions; never change a pinned value.
 
 use super::*;
+use crate::engine::registry;
+use crate::engine::shared::borders::Borders;
 
-/// `tests/borders` has large layouts by the first release, each with no page done.
+/// `tests/borders` has large layouts from several releases, each with no page done.
 const PINNED: &str = include_str!("../../../tests/borders/pinned.txt");
+
+/// For a sweep: which pages each search has, and where it cuts them.
+fn borders_of(run: &RunState) -> u64 {
+    let Some(sweep) = &run.sweep else {
+        return crate::sweep::borders(&run.question, &run.layout().unwrap()).unwrap();
+    };
+    let mut borders = Borders::default();
+    for bundle in sweep.bundles() {
+        for place in bundle.tasks {
+            let task = sweep.tasks[place];
+            let search = run.question.search_at(task.number, task.height).unwrap();
+            let own = registry::borders(&search, &sweep.layout_of(place).layout()).unwrap();
+            borders.note(&run.question.values()[task.number]);
+            borders.note([bundle.pages.start, bundle.pages.end, own]);
+        }
+    }
+    borders.hash()
+}
 
 #[test]
 fn every_old_run_is_cut_where_its_release_cut_it() {
@@ -17,7 +37,7 @@ fn every_old_run_is_cut_where_its_release_cut_it() {
             let entry = entry.unwrap();
             if entry.path().is_dir() {
                 let run = RunState::open(&entry.path()).unwrap();
-                let borders = crate::sweep::borders(&run.question, &run.layout().unwrap()).unwrap();
+                let borders = borders_of(&run);
                 actual.push(format!(
                     "{borders:016x} {folder}/{}",
                     entry.file_name().display()
@@ -89,8 +109,8 @@ fn a_key_from_a_later_release_is_refused() {
     search.search = with_key(&search.search, "{");
     definition.definition = with_key(&definition.definition, "{\"root\":{");
     for header in [search, definition] {
-        let disk = crate::checkpoint::Directory::open(scratch.path()).unwrap();
-        crate::checkpoint::Store::create(&disk, &header, &run.notes).unwrap();
+        let disk = Directory::open(scratch.path()).unwrap();
+        Store::create(&disk, &header, &run.notes).unwrap();
         assert_fails(
             resume(scratch.path(), &Settings::default(), &mut |_| {}),
             3,

@@ -2,7 +2,7 @@
 
 use super::super::state::read_existing;
 use super::*;
-use crate::checkpoint::{Directory, PageRecord, Store};
+use crate::checkpoint::PageRecord;
 use crate::problem::EngineChoice;
 
 fn check(directory: &Path, recompute: Recompute, settings: &Settings) -> Result<(u64, u64)> {
@@ -44,11 +44,11 @@ fn a_tampered_record_is_caught_despite_its_checksum() {
     type Tampering = fn(&mut PageRecord);
     let tamperings: [(Tampering, &str); 4] = [
         (
-            |record| record.solutions.retain(|s| s[2] != 13),
+            |record| record.solutions.retain(|s| *s != vec![5, 12, 13]),
             "lacks the solution (5, 12, 13)",
         ),
         (
-            |record| record.solutions.push(vec![9, 9, 9]),
+            |record| record.solutions.push(vec![9, 9, 9].into()),
             "(9, 9, 9), which is no solution",
         ),
         (
@@ -95,12 +95,23 @@ fn a_later_revision_finishes_and_verifies_an_old_run() {
     let (solutions, claim) = result_of(&run);
     assert_eq!(
         (solutions, run.count_check()),
-        (undisturbed().0, CountCheck::NotPossible)
+        (undisturbed().0, CountCheck::Matched)
     );
     assert!(claim.contains("revision 1") && claim.contains("revision 2"));
     assert_eq!(
         check(scratch.path(), Recompute::All, &revised()),
         Ok((10, 4))
+    );
+    // Counts are compared across revisions, page by page.
+    let moved =
+        |record: &PageRecord| u128::from(record.page == 0).wrapping_sub((record.page == 1).into());
+    tamper(scratch.path(), |record| {
+        record.probed = record.probed.wrapping_add(moved(record))
+    });
+    assert_fails(
+        check(scratch.path(), Recompute::All, &revised()),
+        3,
+        "page 1 was saved with",
     );
     tamper(scratch.path(), |record| {
         record.revision = 1;

@@ -1,10 +1,13 @@
+mod altered;
 mod borders;
 mod defaults;
 mod evidence;
 mod faults;
+mod large;
 mod model;
 mod planning;
 mod questions;
+mod retuning;
 mod sabotage;
 mod shards;
 
@@ -13,7 +16,7 @@ use std::time::Duration;
 
 use super::settings::Engines;
 use super::*;
-use crate::checkpoint::{Shard, holds_run};
+use crate::checkpoint::{Directory, Lock, Shard, Store, holds_run};
 use crate::pipeline::Stop;
 use crate::pipeline::toy::{self, Quirk, Toy};
 use crate::plan::Plan;
@@ -67,6 +70,28 @@ fn revised() -> Settings {
 
 fn run_in(directory: &Path, plan: &Plan, settings: &Settings) -> Result<RunState> {
     run(plan, directory, Shard::WHOLE, settings, &mut |_| {})
+}
+
+/// A run that has taken so many steps, each of one value or one search.
+fn after_steps(plan: &Plan, shard: Shard, steps: usize) -> RunState {
+    let settings = Settings::default();
+    let mut run = RunState::from_plan(
+        plan,
+        settings.lay_out(plan, false).unwrap().unwrap().0,
+        shard,
+    )
+    .unwrap();
+    for _ in 0..steps {
+        let at_once = settings.stop.with_time_limit(Duration::ZERO);
+        run.plan_until(at_once, &settings).unwrap().unwrap();
+    }
+    run
+}
+
+fn store_in(directory: &Path, run: &RunState) {
+    let directory = Directory::create(directory).unwrap();
+    let lock = Lock::acquire(&directory, &|| false).unwrap();
+    Store::create(&lock, &run.header, &run.notes).unwrap();
 }
 
 /// The solutions, and the claim, which holds the digest.

@@ -1,7 +1,6 @@
 //! The choice of the engine, the number of pages, and sweeps that are planned in steps.
 
 use super::*;
-use crate::checkpoint::{Directory, Lock, Store};
 use crate::engine::{self, Counts, Layout};
 use crate::problem::EngineChoice;
 use crate::sweep::SweepDefinition;
@@ -20,29 +19,15 @@ fn with_memory(mebibytes: u64) -> Settings {
 }
 
 fn layout_of(text: &str, settings: &Settings, is_shard: bool) -> Layout {
-    settings.lay_out(&parsed(text), is_shard).unwrap().unwrap()
+    settings
+        .lay_out(&parsed(text), is_shard)
+        .unwrap()
+        .unwrap()
+        .0
 }
 
 fn quietly(text: &str, settings: &Settings) -> Result<RunState> {
     solve(&parsed(text), settings, &mut |_| {})
-}
-
-/// A run that has taken so many steps, each of one value or one search.
-fn after_steps(plan: &Plan, shard: Shard, steps: usize) -> RunState {
-    let settings = Settings::default();
-    let mut run =
-        RunState::from_plan(plan, settings.lay_out(plan, false).unwrap().unwrap(), shard).unwrap();
-    for _ in 0..steps {
-        let at_once = settings.stop.with_time_limit(Duration::ZERO);
-        run.plan_until(at_once, &settings).unwrap().unwrap();
-    }
-    run
-}
-
-fn store_in(directory: &Path, run: &RunState) {
-    let directory = Directory::create(directory).unwrap();
-    let lock = Lock::acquire(&directory, &|| false).unwrap();
-    Store::create(&lock, &run.header, &run.notes).unwrap();
 }
 
 #[test]
@@ -200,6 +185,26 @@ fn shards_that_have_planned_more_or_less_are_merged() {
     merge(&shards, &out, &mut |_| {}).unwrap();
     let whole = solve(&plan, &settings, &mut |_| {}).unwrap();
     assert_eq!(result_of(&RunState::open(&out).unwrap()), result_of(&whole));
+}
+
+#[test]
+fn a_page_of_a_sweep_has_the_revisions_of_its_own_searches() {
+    // `root` serves k = 0, which removes a variable, and another engine the other.
+    let run = quietly("equation = 'x^4 + k y^4 = z^4 + 4k w^4'\nbound = 2e4\nfor = { k = '0, 2' }\n[tuning]\nmin_pages = 2", &Settings::default()).unwrap();
+    let (sweep, resources) = (run.sweep.as_ref().unwrap(), Settings::default().resources());
+    let whole = crate::sweep::build(
+        &run.question,
+        &sweep.counted(0, Counts::default()).to_layout(),
+        resources,
+    )
+    .unwrap();
+    whole.expected_counts().unwrap();
+    assert!(sweep.methods().any(|method| method != engine::Method::Root));
+    for (task, bundle) in sweep.bundles().enumerate() {
+        let search = run.question.search_at(task, None).unwrap();
+        let own = engine::build(&search, &sweep.layout_of(task).layout(), resources).unwrap();
+        assert_eq!(whole.revision(bundle.pages.start), 100 + own.revision(0));
+    }
 }
 
 #[test]

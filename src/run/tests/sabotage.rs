@@ -1,78 +1,12 @@
 //! The engine contract: with any one stage broken, a run ends in exit 3 and not in a claim.
 
 use std::collections::BTreeSet;
-use std::sync::{Mutex, PoisonError};
 
+use super::altered::{Alteration, with_altered};
 use super::*;
-use crate::engine::{
-    self, Batch, Control, Counts, Engine, Explanation, Footprint, Halt, Stage, Tally,
-};
+use crate::engine::{self, Stage};
 use crate::problem::EngineChoice;
 use crate::simd::Kernel;
-
-/// A real engine that does all its work with one stage broken.
-struct Broken<T>(Stage, T);
-
-impl Engine for Broken<Box<dyn Engine>> {
-    fn revision(&self, page: u64) -> u32 {
-        self.1.revision(page)
-    }
-    fn batches(&self, page: u64) -> u64 {
-        self.1.batches(page)
-    }
-    fn new_batch(&self) -> Box<dyn Batch + '_> {
-        Box::new(Broken(self.0, self.1.new_batch()))
-    }
-    fn footprint(&self) -> Footprint {
-        self.1.footprint()
-    }
-    fn expected_counts(&self) -> Result<Counts> {
-        self.0.broken_in(|| self.1.expected_counts())
-    }
-    fn explanation(&self) -> Explanation {
-        self.1.explanation()
-    }
-}
-
-impl Batch for Broken<Box<dyn Batch + '_>> {
-    fn generate(
-        &mut self,
-        page: u64,
-        index: u64,
-        control: &Control,
-    ) -> std::result::Result<(), Halt> {
-        self.0.broken_in(|| self.1.generate(page, index, control))
-    }
-
-    fn fill_and_probe(
-        &mut self,
-        page: u64,
-        index: u64,
-        control: &Control,
-    ) -> std::result::Result<Tally, Halt> {
-        self.0
-            .broken_in(|| self.1.fill_and_probe(page, index, control))
-    }
-}
-
-/// Calls `work` with settings whose engines have `stage` broken.
-fn with_broken<T>(stage: Stage, work: impl FnOnce(Settings) -> T) -> T {
-    // A function pointer can hold no stage, so the tests take turns with a static one.
-    static TURN: Mutex<()> = Mutex::new(());
-    static STAGE: Mutex<Stage> = Mutex::new(Stage::Offering);
-    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
-    *STAGE.lock().unwrap() = stage;
-    let mut settings = Settings {
-        threads: Some(1),
-        ..Settings::default()
-    };
-    settings.engines.build = |question, layout, resources| {
-        let stage = *STAGE.lock().unwrap();
-        let engine = stage.broken_in(|| crate::sweep::build(question, layout, resources))?;
-        Ok(Box::new(Broken(stage, engine)))
-    };
-    work(settings)
-}
 
 const SWINNERTON_DYER: &str = "equation = 'x^4+2y^4 = z^4+4w^4'\n";
 
@@ -107,7 +41,7 @@ fn searches() -> Vec<(String, &'static [Stage])> {
 #[track_caller]
 fn assert_is_caught(stage: Stage, text: &str, max_pages: Option<u64>) {
     let plan = Plan::parse(text).unwrap();
-    let result = with_broken(stage, |settings| {
+    let result = with_altered(Alteration::Broken(stage), |settings| {
         solve(
             &plan,
             &Settings {
@@ -177,7 +111,7 @@ fn a_kernel_that_loses_rare_hits_is_caught_by_the_other() {
     }
     let scratch = tempfile::tempdir().unwrap();
     let plan = Plan::parse(&format!("{SWINNERTON_DYER}bound = 3e6")).unwrap();
-    with_broken(Stage::RareHit, |mut settings| {
+    with_altered(Alteration::Broken(Stage::RareHit), |mut settings| {
         run_in(scratch.path(), &plan, &settings).unwrap();
         let check =
             |settings: &Settings| verify(scratch.path(), Recompute::All, settings, &mut |_| {});

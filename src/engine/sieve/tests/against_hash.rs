@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use num_integer::Integer;
 
 use super::*;
-use crate::equation::Tuple;
 
 /// Triples with several small solutions: for each (b, c), the a that the most quotients give.
 fn rich_triples() -> Vec<Triple> {
@@ -53,7 +52,7 @@ fn rich_triples() -> Vec<Triple> {
         .collect()
 }
 
-fn solutions(text: &str, engine: &str) -> Vec<Tuple> {
+fn solutions(text: &str, engine: &str) -> Vec<crate::problem::Solution<'static>> {
     let plan = plan(&format!("engine = \"{engine}\"\n{text}"));
     let layout = crate::engine::lay_out(plan.question.search(), &plan.tuning).unwrap();
     let engine =
