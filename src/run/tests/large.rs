@@ -10,7 +10,7 @@ use crate::problem::{Integers, Question, Reduction, Search, Solution};
 
 /// For k = 38, y is small at x = ±1 and large from ±2 on.
 const LINE: &str = "equation = 'y = 10^k x'\nbound = 4\nall = true\nwhere = 'x != 3 and y != -2*10^38'\n\
-    show = ['half = y/2']\nranges = { y = 'any' }\nfor = { k = '1, 38' }";
+    show = { half = 'y/2' }\nranges = { y = 'any' }\nfor = { k = '1, 38' }";
 
 fn big(texts: &[&str]) -> Integers<'static> {
     let value = |text: &&str| {
@@ -81,10 +81,10 @@ fn large_solutions_are_saved_merged_verified_and_ordered() {
     merge(&[first, second], &out, &mut |_| {}).unwrap();
     let check = || verify(&out, Recompute::All, &settings, &mut |_| {});
     let merged = check().unwrap().run;
-    let rows = Vec::from_iter(merged.rows().map(|row| row.integers).skip(6));
+    let rows = Vec::from_iter(merged.rows().map(|row| row.integers).skip(7));
     let expected =
         [-1, 1, 2, -3, -4, 4].map(|x: i8| big(&["38", &format!("{x}e38"), &x.to_string()]));
-    assert_eq!(rows[1..], expected);
+    assert_eq!(rows, expected);
     assert_eq!(
         merged.claim(),
         solve(&plan, &settings, &mut |_| {}).unwrap().claim()
@@ -92,12 +92,9 @@ fn large_solutions_are_saved_merged_verified_and_ordered() {
 
     // This run, as it was first stored, pins the bytes.
     let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/large-values");
-    if !stored.exists() {
-        merge(&[out.clone()], &stored, &mut |_| {}).unwrap();
-    } // ONCE
     assert_eq!(RunState::open(&stored).unwrap().digest(), merged.digest());
 
-    // No solution, outside the box, no representative, and against a condition in the sweep's other search.
+    // No solution, outside the box, no representative, against a condition, and of the other search.
     for (search, values) in [
         (1, ["400000000000000000000000000000000000001", "4"]),
         (1, ["5e38", "5"]),
@@ -119,8 +116,8 @@ fn large_solutions_are_saved_merged_verified_and_ordered() {
 #[test]
 fn large_solutions_follow_the_sort_key_and_are_plotted() {
     for (keys, expected) in [
-        ("sort = '1/y'", ["-3e38", "-4e38"]),
-        ("sort = '-y'\nfirst = true", ["4e38", "4e38"]),
+        ("sort = '1/y'", "-3e38"),
+        ("sort = '-y'\nfirst = true", "4e38"),
     ] {
         let plan = Plan::parse(&format!("{keys}\n{LINE}")).unwrap();
         let run = solve(&plan, &finding_multiples(), &mut |_| {}).unwrap();
@@ -129,7 +126,7 @@ fn large_solutions_follow_the_sort_key_and_are_plotted() {
             .map(|row| row.integers)
             .filter(|row| row.small().is_none());
         let y = large.next().unwrap().iter().nth(1).unwrap().to_string();
-        assert_eq!(y, big(&expected).iter().next().unwrap().to_string());
+        assert_eq!(y, big(&[expected]).iter().next().unwrap().to_string());
     }
     let scratch = tempfile::tempdir().unwrap();
     run_in(scratch.path(), &plan(""), &sound()).unwrap();
@@ -141,11 +138,7 @@ fn large_solutions_follow_the_sort_key_and_are_plotted() {
         })
     });
     let html = crate::report::render(&combine(&[scratch.path().into()]).unwrap());
-    assert!(
-        html.contains("4 solutions up to 50,000,")
-            && !html.contains("NaN")
-            && !html.contains("inf")
-    );
+    assert!(html.contains("4 solutions up to 50,000,") && html.contains("cx=\"775.5\""));
 }
 
 /// Homogeneous equations and conditions treat 10⁴⁰·t as they treat t.

@@ -189,21 +189,18 @@ fn shards_that_have_planned_more_or_less_are_merged() {
 
 #[test]
 fn a_page_of_a_sweep_has_the_revisions_of_its_own_searches() {
-    // `root` serves k = 0, which removes a variable, and another engine the other.
-    let run = quietly("equation = 'x^4 + k y^4 = z^4 + 4k w^4'\nbound = 2e4\nfor = { k = '0, 2' }\n[tuning]\nmin_pages = 2", &Settings::default()).unwrap();
-    let (sweep, resources) = (run.sweep.as_ref().unwrap(), Settings::default().resources());
-    let whole = crate::sweep::build(
-        &run.question,
-        &sweep.counted(0, Counts::default()).to_layout(),
-        resources,
-    )
-    .unwrap();
-    whole.expected_counts().unwrap();
-    assert!(sweep.methods().any(|method| method != engine::Method::Root));
-    for (task, bundle) in sweep.bundles().enumerate() {
-        let search = run.question.search_at(task, None).unwrap();
-        let own = engine::build(&search, &sweep.layout_of(task).layout(), resources).unwrap();
-        assert_eq!(whole.revision(bundle.pages.start), 100 + own.revision(0));
+    for name in ["hash", "root"] {
+        let text = format!(
+            "equation = 'x^2 + k = y^3'\nbound = 30\nengine = '{name}'\nfor = {{ k = [1, 2] }}"
+        );
+        let run = after_steps(&parsed(&text), Shard::WHOLE, 2);
+        let resources = Settings::default().resources();
+        let whole = crate::sweep::build(&run.question, &run.layout().unwrap(), resources).unwrap();
+        whole.expected_counts().unwrap();
+        let first = run.sweep.as_ref().unwrap().layout_of(0).layout();
+        let own = engine::build(run.question.search(), &first, resources).unwrap();
+        assert_eq!(run.header.pages, 1);
+        assert_eq!(whole.revision(0), 100 + 2 * own.revision(0));
     }
 }
 

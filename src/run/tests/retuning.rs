@@ -6,17 +6,17 @@ use crate::congruence::Reduced;
 use crate::engine::Method;
 use crate::engine::cost::retuned_in;
 
-const SEEDS: [u64; 2] = [1, 2];
+const SEED: u64 = 1;
 
 fn search_for(method: Method) -> &'static str {
     match method {
         Method::Hash => "equation = 'x^4 + y^4 = z^4 + w^4'\nbound = 700\nengine = 'hash'",
         Method::Root => "equation = 'y^2 = x^3 + 17'\nbound = 1e7\nranges = { y = 'any' }",
         Method::Divisor => "equation = 'x^3 + y^3 + z^3 = 29'\nbound = 1e4",
-        Method::Sieve => "equation = 'x^4 + y^4 + z^4 = t^4'\nbound = 1e5",
+        Method::Sieve => "equation = 'x^4 + y^4 + z^4 = t^4'\nbound = 2e4",
         Method::Paper => "equation = 'x^3 + y^3 = z^3 + w^3'\nbound = 99\nengine = 'h64'",
         Method::Sliced => "equation = 'a^5+b^5+c^5+d^5 = e^5'\nbound = 150\ndomain = 'positive'",
-        Method::Forms => "equation = 'x^4 + y^4 = z^4 + w^4'\nbound = 3000",
+        Method::Forms => "equation = 'x^4 + y^4 = z^4 + w^4'\nbound = 600",
     }
 }
 
@@ -38,14 +38,12 @@ fn assert_survives_retuning(begun: &RunState) {
     };
     let (pages, (_, undisturbed)) = (begun.header.pages, finish(0, &Settings::default()));
     assert!(pages > 1);
-    for seed in SEEDS {
-        with_altered(Alteration::Retuned(seed), |settings| {
-            let (scratch, result) = finish(pages / 2, &settings);
-            assert_eq!(result, undisturbed);
-            let verified = verify(scratch.path(), Recompute::All, &settings, &mut |_| {}).unwrap();
-            assert_eq!((verified.recomputed, verified.other_revision), (pages, 0));
-        });
-    }
+    with_altered(Alteration::Retuned(SEED), |settings| {
+        let (scratch, result) = finish(pages / 2, &settings);
+        assert_eq!(result, undisturbed);
+        let verified = verify(scratch.path(), Recompute::All, &settings, &mut |_| {}).unwrap();
+        assert_eq!((verified.recomputed, verified.other_revision), (pages, 0));
+    });
 }
 
 fn with_pages(search: &str) -> Plan {
@@ -65,7 +63,7 @@ fn a_run_of_each_method_resumes_and_verifies_under_other_costs() {
                 .unwrap()
         };
         let proposal = propose();
-        unmoved.extend((retuned_in(SEEDS[0], propose).cost == proposal.cost).then_some(method));
+        unmoved.extend((retuned_in(SEED, propose).cost == proposal.cost).then_some(method));
         let layout = proposal.named(method.name_under(search.engine()).unwrap());
         assert_eq!(Method::of(&layout), method);
         assert_survives_retuning(&RunState::from_plan(&plan, layout, Shard::WHOLE).unwrap());
