@@ -15,6 +15,7 @@ use crate::simd::Kernel;
 use crate::sweep::Planning;
 use crate::{Result, sweep};
 
+type LayOut = fn(&Question, &Tuning, u64) -> Result<(Layout, Option<f64>)>;
 type Build = fn(&Arc<Question>, &Layout, Resources) -> Result<Box<dyn Engine>>;
 
 /// The stacks of a producer and its prober.
@@ -41,7 +42,7 @@ pub struct Settings {
 /// Where engines come from; tests bring their own.
 #[derive(Debug, Clone, Copy)]
 pub struct Engines {
-    pub lay_out: fn(&Question, &Tuning, u64) -> Result<(Layout, Option<f64>)>,
+    pub lay_out: LayOut,
     pub borders: fn(&Question, &Layout) -> Result<u64>,
     pub build: Build,
 }

@@ -133,7 +133,7 @@ mod tests {
         expected.sort_by_cached_key(|tuple| (tuple[3] == 0, value(tuple)));
         for (most, count) in [(0, 30), (40, 600), (600, 600), (601, 600), (9, 0)] {
             let tuples = &tuples[..count];
-            let all = || Box::new(tuples.iter().map(|tuple| Integers::from(tuple))) as Listing<'_>;
+            let all = || Box::new(tuples.iter().map(Integers::from)) as Listing<'_>;
             let expected = expected.iter().filter(|tuple| tuple[4] < count as i128);
             assert!(
                 sorted(all, |tuple| value(&tuple.clamped()), most).eq(expected.map(Integers::from)),
