@@ -3,14 +3,11 @@
 //! That can take hours, as with `prime(2^p - 1)`. So reading a plan stops at the first large number. A run decides the
 //! rest, a few values at a time, and stores the outcome.
 
-use std::sync::Arc;
-
 use serde::{Deserialize, Serialize};
 
+use super::SearchSpec;
 use super::parameters::{MOST_SEARCHES, combinations, too_many_values};
-use super::question::check_keys;
 use super::texts::{Texts, defined, usage};
-use super::{Question, SearchSpec};
 use crate::Result;
 use crate::crew::leave_if_dismissed;
 use crate::equation::{Bindings, Condition};
@@ -26,12 +23,16 @@ pub struct Decisions {
 }
 
 impl Decisions {
-    fn is_complete(&self) -> bool {
+    pub(super) fn admits_none(&self) -> bool {
+        self.admitted.is_empty()
+    }
+
+    pub(super) fn is_complete(&self) -> bool {
         self.tried == self.combinations
     }
 
     /// Before each combination, `must_pause` is shown the conditions that it would have to meet.
-    fn continued(
+    pub(super) fn continued(
         mut self,
         spec: &SearchSpec,
         must_pause: impl Fn(&Decisions, &[Condition]) -> bool,
@@ -71,68 +72,5 @@ impl Decisions {
         }
         let values = self.admitted.iter().map(|&place| all[place].clone());
         Ok([values.collect(), all[self.tried..].to_vec()])
-    }
-}
-
-fn has_only_small_values(condition: &Condition) -> bool {
-    let mut is_small = true;
-    condition.for_each_formula(&mut |formula| is_small &= formula.small_value(&[]).is_some());
-    is_small
-}
-
-impl Question {
-    /// Checks a description, and decides the conditions on its parameters as far as that is quick.
-    pub fn from_spec(spec: &SearchSpec) -> Result<Question> {
-        check_keys(spec)?;
-        let decisions = Decisions::default().continued(spec, |_, conditions| {
-            !conditions.iter().all(has_only_small_values)
-        })?;
-        Question::with_decisions(spec, decisions)
-    }
-
-    /// Takes `decisions` on trust.
-    pub fn with_decisions(spec: &SearchSpec, decisions: Decisions) -> Result<Question> {
-        check_keys(spec)?;
-        match Question::new(spec, &decisions) {
-            // The fault may be that of a value which the conditions rule out.
-            Err(_) if decisions.admitted.is_empty() && decisions.tried < decisions.combinations => {
-                let has_one =
-                    |decisions: &Decisions, _: &[Condition]| !decisions.admitted.is_empty();
-                Question::new(spec, &decisions.continued(spec, has_one)?)
-            }
-            result => result,
-        }
-    }
-
-    /// Whether `values` has all values of the parameters.
-    pub fn is_decided(&self) -> bool {
-        self.decisions.is_complete()
-    }
-
-    /// What a run has to store, if anything.
-    pub fn decisions(&self) -> Option<&Decisions> {
-        let spec = self.spec();
-        (!spec.parameters.is_empty() && !spec.conditions.is_empty()).then_some(&self.decisions)
-    }
-
-    /// Tries one more combination, if there is one, and goes on until it `must_pause`.
-    pub fn decided_until(self: Arc<Self>, must_pause: &dyn Fn() -> bool) -> Result<Arc<Question>> {
-        if self.is_decided() {
-            return Ok(self);
-        }
-        let decisions = self
-            .decisions
-            .clone()
-            .continued(self.spec(), |decisions, _| {
-                decisions.tried > self.decisions.tried && must_pause()
-            })?;
-        self.at(decisions).map(Arc::new)
-    }
-
-    /// The same question, with other decisions.
-    pub fn at(&self, decisions: Decisions) -> Result<Question> {
-        let mut question = Question::with_decisions(self.spec(), decisions)?;
-        question.unsaid_rules = self.unsaid_rules;
-        Ok(question)
     }
 }

@@ -13,7 +13,8 @@ use num_traits::One;
 
 use super::bounds::implied::UNBOUNDED;
 use super::integers::{Integers, height};
-use super::rules::{LeftOut, Trivial};
+use super::options::Trivial;
+use super::rules::LeftOut;
 use super::spec::SearchSpec;
 use super::symmetry::group::{Group, Point};
 use crate::equation::{Condition, Formula, MAX_VARIABLES, System};

@@ -7,6 +7,7 @@
 //! A solution holds `integers` of any size. `describe` and `spelling` put a question into words.
 
 mod bounds;
+mod deciding;
 mod decisions;
 mod describe;
 mod filter;
@@ -28,10 +29,10 @@ pub use decisions::Decisions;
 pub use filter::Filter;
 pub use instance::{Goal, Instance};
 pub use integers::{Integers, Number, Solution, height};
-pub use options::{Congruences, Domain, EngineChoice};
+pub use options::{Congruences, Domain, EngineChoice, Trivial};
 pub use quantity::{MAX_BOUND, RangeSpec, parse_integer, parse_memory, parse_time};
 pub use question::{FIRST_HEIGHT, Question};
 pub use reduction::Reduction;
-pub use rules::{LeftOut, Trivial};
+pub use rules::LeftOut;
 pub use search::Search;
 pub use spec::SearchSpec;

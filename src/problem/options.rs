@@ -106,3 +106,14 @@ named_choices!(
     Paper = "paper",
     None = "none"
 );
+
+/// Which trivial solutions are reported. It is stored as `true`, `false` or `"unpaired"`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Trivial {
+    /// Those whose terms do not all cancel in pairs.
+    Unpaired,
+    /// All, or none.
+    #[serde(untagged)]
+    Reported(bool),
+}

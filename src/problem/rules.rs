@@ -5,23 +5,11 @@
 
 use num_bigint::BigInt;
 use num_traits::Zero;
-use serde::{Deserialize, Serialize};
 
 use super::bounds::conditions::by_conditions;
-use super::{Domain, SearchSpec};
+use super::{Domain, SearchSpec, Trivial};
 use crate::equation::{Condition, Equation, System};
 use crate::math::cancelling_bases;
-
-/// Which trivial solutions are reported. It is stored as `true`, `false` or `"unpaired"`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Trivial {
-    /// Those whose terms do not all cancel in pairs.
-    Unpaired,
-    /// All, or none.
-    #[serde(untagged)]
-    Reported(bool),
-}
 
 /// The solutions that one search leaves out as trivial. The constant counts as a part.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -58,6 +46,10 @@ impl LeftOut {
         }
     }
 
+    fn has_room(&self, system: &System) -> bool {
+        self.two_nonzero || self.pairs && coefficients(system).len() >= 4
+    }
+
     /// Whether a solution in this box may be left out. It errs towards yes.
     pub fn may_apply(
         &self,
@@ -67,7 +59,7 @@ impl LeftOut {
         primitive: bool,
     ) -> bool {
         let coefficients = coefficients(system);
-        if !(self.two_nonzero || self.pairs && coefficients.len() >= 4) {
+        if !self.has_room(system) {
             return false;
         }
         let Some(mut ranges) = by_conditions(asked.to_vec(), conditions) else {
@@ -184,20 +176,20 @@ impl Constraints {
 }
 
 /// The rules of `spec`, with a default for each that it leaves unsaid. A rule is on only if that is right for
-/// the constraints `of_each_value`, and the one on trivial solutions only if it can matter for some.
+/// the constraints `of_each_value`, and the one on trivial solutions only if some has enough terms for it. It is on
+/// even if the box has no trivial solution, since some engines search the whole cube around the box.
 pub fn settled_rules(
     spec: &SearchSpec,
     asked: &[(i128, i128)],
     mut of_each_value: impl Iterator<Item = Constraints>,
 ) -> (bool, Trivial) {
     let (mut survives, mut are_like_powers) = (spec.primitive.is_none(), spec.trivial.is_none());
-    // Whether the rule can matter, among all solutions and among the primitive ones.
-    let (mut may_apply, mut is_whole_rule) = ([false; 2], true);
+    let (mut has_room, mut is_whole_rule) = (false, true);
     while let Some(constraints) = (survives || are_like_powers)
         .then(|| of_each_value.next())
         .flatten()
     {
-        let Constraints { system, conditions } = &constraints;
+        let system = &constraints.system;
         survives = survives && constraints.survives_division(asked);
         are_like_powers = are_like_powers
             && like_powers(system).is_some_and(|degrees| degrees.iter().any(|&n| n >= 2));
@@ -205,16 +197,16 @@ pub fn settled_rules(
             let left_out = LeftOut::new(Trivial::Unpaired, spec.domain, system);
             is_whole_rule &=
                 left_out == LeftOut::new(Trivial::Reported(false), spec.domain, system);
-            for (primitive, may) in [false, true].into_iter().zip(&mut may_apply) {
-                *may = *may || left_out.may_apply(system, conditions, asked, primitive);
-            }
+            has_room |= left_out.has_room(system);
         }
     }
-    let primitive = spec.primitive.unwrap_or(survives);
-    let default = match are_like_powers && may_apply[usize::from(primitive)] {
+    let default = match are_like_powers && has_room {
         false => Trivial::Reported(true),
         true if is_whole_rule => Trivial::Reported(false),
         true => Trivial::Unpaired,
     };
-    (primitive, spec.trivial.unwrap_or(default))
+    (
+        spec.primitive.unwrap_or(survives),
+        spec.trivial.unwrap_or(default),
+    )
 }
