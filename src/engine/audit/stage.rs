@@ -33,7 +33,7 @@ pub enum Stage {
     CleanNumbers,
     Strikes,
     Buckets,
-    /// The residues by which the sieve's candidates are grouped.
+    /// The residues by which the sieve's candidates are sorted.
     Keys,
     /// The residues that select a candidate's bit rows.
     LeftResidues,

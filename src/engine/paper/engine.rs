@@ -2,9 +2,8 @@
 
 use super::layout::PaperDefinition;
 use super::matcher::Matcher;
-use super::pairs::{PaperCase, PaperOutline};
+use super::pairs::{CaseWithoutLists, PaperCase};
 use super::{h, h64, h64b, m, planting, post_process};
-use crate::Result;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{Lemma, Reduced, SideId};
 use crate::engine::audit::Dice;
@@ -12,20 +11,24 @@ use crate::engine::audit::plain_sides::PlainCases;
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::foreign_layout;
 use crate::engine::{
-    Batch, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Resources, Stage, Tally,
+    Batch, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Layout, Resources, Stage,
+    Tally,
 };
 use crate::problem::{EngineChoice, Search};
 
 pub const REVISION: u32 = 1;
 
-pub fn outlines(reduced: &Reduced, definition: &PaperDefinition) -> Result<Vec<PaperOutline>> {
+pub fn bare_cases(
+    reduced: &Reduced,
+    definition: &PaperDefinition,
+) -> crate::Result<Vec<CaseWithoutLists>> {
     if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
         return Err(foreign_layout("its cases do not fit the equation"));
     }
     Ok(definition
         .cases
         .iter()
-        .map(|case| PaperOutline::new(reduced, case))
+        .map(|case| CaseWithoutLists::new(reduced, case))
         .collect())
 }
 
@@ -34,21 +37,19 @@ pub struct PaperEngine {
     reduced: Reduced,
     definition: PaperDefinition,
     pub(super) cases: Vec<PaperCase>,
-
-    workers: usize,
-    demand: Demand,
+    footprint: Footprint,
 }
 
 impl PaperEngine {
     pub fn new(
         search: &Search,
-        algorithm: EngineChoice,
-        definition: PaperDefinition,
+        layout: &Layout,
         resources: Resources,
-    ) -> Result<PaperEngine> {
+    ) -> crate::Result<PaperEngine> {
+        let (algorithm, definition) = (layout.engine, layout.read::<PaperDefinition>()?);
         let reduced = Reduced::by_signs(search);
-        let outlines = outlines(&reduced, &definition)?;
-        let list_bytes: f64 = outlines
+        let bare_cases = bare_cases(&reduced, &definition)?;
+        let list_bytes: f64 = bare_cases
             .iter()
             .map(|o| o.list_bytes(definition.page_prime))
             .sum();
@@ -66,36 +67,26 @@ impl PaperEngine {
             worker: worker_bytes,
             least_worker: worker_bytes,
         };
-        let workers = workers_within(resources, demand)?;
+        let footprint = demand.footprint(workers_within(resources, demand)?);
         let value_modulus = match algorithm {
             EngineChoice::H => h::H::value_modulus(definition.table_bits),
             _ => 0,
         };
-        let case = |outline| PaperCase::new(outline, definition.page_prime, value_modulus);
+        let case = |bare| PaperCase::new(bare, definition.page_prime, value_modulus);
         Ok(PaperEngine {
-            cases: outlines.into_iter().map(case).collect(),
-            demand,
+            cases: bare_cases.into_iter().map(case).collect(),
             algorithm,
             reduced,
             definition,
-            workers,
+            footprint,
         })
     }
 
     pub(super) fn new_matcher(&self) -> Box<dyn Matcher> {
-        let PaperDefinition {
-            table_bits,
-            buffers,
-            buffer_bits,
-            ..
-        } = self.definition;
-        let constant_bits = self
-            .cases
-            .iter()
-            .map(PaperCase::constant_bits)
-            .max()
-            .unwrap_or(0);
-        let h64 = || h64::H64::new(table_bits, constant_bits);
+        let (definition, table_bits) = (&self.definition, self.definition.table_bits);
+        let (buffers, buffer_bits) = (definition.buffers, definition.buffer_bits);
+        let constant_bits = self.cases.iter().map(PaperCase::constant_bits).max();
+        let h64 = || h64::H64::new(table_bits, constant_bits.unwrap_or(0));
         match self.algorithm {
             EngineChoice::H => Box::new(h::H::new(table_bits)),
             EngineChoice::M => Box::new(m::M::new(table_bits)),
@@ -122,7 +113,7 @@ impl Engine for PaperEngine {
     }
 
     fn footprint(&self) -> Footprint {
-        self.demand.footprint(self.workers)
+        self.footprint
     }
 
     fn expected_counts(&self) -> crate::Result<Counts> {
@@ -158,18 +149,11 @@ struct PaperBatch<'a> {
 }
 
 impl Batch for PaperBatch<'_> {
-    fn fill_and_probe(
-        &mut self,
-        page: u64,
-        _index: u64,
-        control: &Control,
-    ) -> std::result::Result<Tally, Halt> {
+    fn fill_and_probe(&mut self, page: u64, _index: u64, control: &Control) -> Result<Tally, Halt> {
         let mut tally = Tally::default();
         for case in &self.engine.cases {
-            tally.add(
-                self.engine
-                    .search(case, page, self.matcher.as_mut(), control)?,
-            );
+            let matcher = self.matcher.as_mut();
+            tally.add(self.engine.search(case, page, matcher, control)?);
         }
         Ok(tally)
     }
@@ -183,16 +167,11 @@ impl PaperEngine {
         page: u64,
         matcher: &mut dyn Matcher,
         control: &Control,
-    ) -> std::result::Result<Tally, Halt> {
+    ) -> Result<Tally, Halt> {
         let (mut tally, mut dice) = (Tally::default(), Dice::new(page));
         planting::check_lists(case, &mut dice, &mut tally.audit);
-        let planted = planting::plant(
-            &self.reduced.search,
-            case,
-            page,
-            &mut dice,
-            &mut tally.audit,
-        );
+        let search = &self.reduced.search;
+        let planted = planting::plant(search, case, page, &mut dice, &mut tally.audit);
         let all_cases = PlainCases {
             cases: self
                 .cases
@@ -202,8 +181,7 @@ impl PaperEngine {
             ranges: &self.reduced.ranges,
             sorts_mirrored: false,
         };
-        let mut hits =
-            post_process::Hits::new((&self.reduced.search, &all_cases), case, page, planted);
+        let mut hits = post_process::Hits::new(search, &all_cases, case, page, planted);
         let sum = |values: &[u64]| values.iter().fold(0u64, |sum, &v| sum.wrapping_add(v));
 
         // Linear probing slows down as the table fills, and needs one free slot to end. So the
@@ -215,11 +193,8 @@ impl PaperEngine {
             let (mut seen, mut checksum) = (0u64, 0u64);
             matcher.clear();
             let stored = case.for_each_chunk(Stored, page, control, |values| {
-                let place = |pass: u64| {
-                    (pass * capacity)
-                        .saturating_sub(seen)
-                        .min(values.len() as u64) as usize
-                };
+                let before = |pass: u64| (pass * capacity).saturating_sub(seen) as usize;
+                let place = |pass: u64| before(pass).min(values.len());
                 if !Stage::Storing.is_broken() {
                     matcher.store(&values[place(pass)..place(pass + 1)]);
                 }

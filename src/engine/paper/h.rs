@@ -1,16 +1,16 @@
 //! Algorithm H: the hash value and the control value are residues modulo two primes.
 
 use super::matcher::Matcher;
-use super::table::Table;
+use super::table::ControlTable;
 use crate::math::next_prime;
 
 /// The hash value picks a slot, and the control value is what the slot holds. This is the largest
 /// prime of 31 bits: false hits are as rare as they can be, and no residue is the table's mark for
-/// a free slot.
+/// a free slot. Checksums sum values modulo a multiple of it, so it may not change.
 const CONTROL_PRIME: u64 = (1 << 31) - 1;
 
 pub struct H {
-    table: Table,
+    table: ControlTable,
     hash_prime: u64,
 }
 
@@ -27,7 +27,7 @@ impl H {
     pub fn new(table_bits: u32) -> H {
         let hash_prime = H::hash_prime(table_bits);
         H {
-            table: Table::new(hash_prime as usize),
+            table: ControlTable::new(hash_prime as usize),
             hash_prime,
         }
     }

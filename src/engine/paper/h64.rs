@@ -1,13 +1,13 @@
 //! Algorithm H64: the hash value and the control value are disjoint bits of the value mod 2⁶⁴.
 
 use super::matcher::Matcher;
-use super::table::Table;
+use super::table::ControlTable;
 
 /// The most that keeps a control value apart from the table's 32-bit mark for a free slot.
 const CONTROL_BITS: u32 = 31;
 
 pub struct H64 {
-    table: Table,
+    table: ControlTable,
     pub table_bits: u32,
     skipped_bits: u32,
 }
@@ -17,7 +17,7 @@ impl H64 {
     /// slots unused. They are skipped, as far as that leaves the hash value within the 64 bits.
     pub fn new(table_bits: u32, constant_bits: u32) -> H64 {
         H64 {
-            table: Table::new(1 << table_bits),
+            table: ControlTable::new(1 << table_bits),
             table_bits,
             skipped_bits: constant_bits.min(63 - table_bits),
         }

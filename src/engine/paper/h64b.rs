@@ -1,5 +1,5 @@
 //! Algorithm H64B: H64 behind buffers that presort values by the top bits of their hash value,
-//! so that emptying a buffer touches one cache-sized stretch of the table.
+//! so that emptying a buffer touches one cache-sized part of the table.
 
 use super::h64::H64;
 use super::matcher::Matcher;

@@ -1,7 +1,9 @@
-//! The cases, congruences and table sizes of the paper's engines.
+//! The cases, congruences and table sizes of the paper's engines. The definition stores them
+//! all, so every choice in this file may change.
 
 use serde::{Deserialize, Serialize};
 
+use super::cost::{ENTRY, PAIR};
 use super::sorted::Record;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{LocalTable, Reduced, SIDES, Shape, Split, Tuned, choose_cases};
@@ -18,9 +20,11 @@ const MOST_PAGE_PRIME: u64 = 1 << 26;
 /// The paper's buffers each serve 2¹⁷ slots, which is 512 KiB of the table. Fewer slots fit a
 /// smaller cache, but take more buffers.
 const SLOTS_PER_BUFFER_BITS: u32 = 17;
-/// Nanoseconds for each pair, roughly. `auto` never chooses these engines, so it only scales the
-/// costs by which cases are compared.
-const PAIR_COST: f64 = 15.0;
+/// Every page walks the lists, so it should hold this many pairs for each of their entries.
+const PAIRS_PER_ENTRY: f64 = 4.0;
+/// The fewest pairs in a page. If both sides are the same form every look-up hits, so fewer take as long.
+const LEAST_PAIRS: f64 = 16e6;
+const LEAST_MIRRORED_PAIRS: f64 = 1e6;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -57,24 +61,17 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
         return Err(lists_too_long(entries * size_of::<Record>() as f64));
     }
 
-    // Every page walks the lists, so it should hold several times as many pairs.
     let pairs: f64 = cases.iter().flat_map(|case| case.pairs).sum();
-    // If both sides are the same form every look-up hits, which makes a page slow.
-    let least_pairs = if cases.iter().any(|case| case.mirrored) {
-        1e6
-    } else {
-        16e6
-    };
-    let pages = (pairs / (4.0 * entries).max(least_pairs)).min(MOST_PAGE_PRIME as f64 / 2.0) as u64;
+    let is_mirrored = cases.iter().any(|case| case.mirrored);
+    let least_pairs = [LEAST_PAIRS, LEAST_MIRRORED_PAIRS][usize::from(is_mirrored)];
+    let in_page = (PAIRS_PER_ENTRY * entries).max(least_pairs);
+    let pages = (pairs / in_page).min(MOST_PAGE_PRIME as f64 / 2.0) as u64;
     let least = pages
         .max(tuning.min_pages.unwrap_or(0))
         .min(MOST_PAGE_PRIME + 1);
     let page_prime = tuning.page_prime.unwrap_or(next_prime(least));
-    let stored = cases
-        .iter()
-        .map(|case| case.pairs[Stored])
-        .fold(0.0, f64::max)
-        / page_prime as f64;
+    let stored = cases.iter().map(|case| case.pairs[Stored]);
+    let stored = stored.fold(0.0, f64::max) / page_prime as f64;
     // By default the table is at most half full, and has at most 2²⁷ slots (512 MiB).
     let table_bits =
         (tuning.table_bits).unwrap_or(((2.0 * stored).log2().ceil() as u32).clamp(8, 27));
@@ -90,7 +87,7 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
         cases: cases.into_iter().map(|case| case.definition).collect(),
     };
     definition.check()?;
-    Ok(Proposal::new(&definition, page_prime, PAIR_COST * pairs))
+    Ok(Proposal::new(&definition, page_prime, PAIR.get() * pairs))
 }
 
 impl PaperDefinition {
@@ -147,7 +144,7 @@ fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<SizedCase> {
     }
     let entries: f64 = entries.iter().sum();
     Tuned {
-        cost: PAIR_COST * (pairs[Stored] + pairs[Probed] + 4.0 * entries),
+        cost: PAIR.get() * (pairs[Stored] + pairs[Probed]) + ENTRY.get() * entries,
         case: SizedCase {
             has_ids: shape.halves().all(|half| half.has_short_ids()),
             definition: PaperCaseDefinition {

@@ -13,6 +13,7 @@
 //! | file | job |
 //! |---|---|
 //! | `layout` | Chooses the cases, the moduli, the page prime and the size of the table. |
+//! | `cost` | What a case costs. |
 //! | `sorted` | The tuples of a half, sorted by their residue modulo p. |
 //! | `pairs` | Lists the admissible values of one side of a page. |
 //! | `matcher` | What the four algorithms have in common. |
@@ -25,6 +26,7 @@
 
 #[cfg(test)]
 mod by_factoring;
+mod cost;
 mod engine;
 mod h;
 mod h64;
@@ -40,7 +42,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use self::engine::{PaperEngine, outlines};
+use self::engine::{PaperEngine, bare_cases};
 use self::layout::PaperDefinition;
 use crate::Result;
 use crate::congruence::Reduced;
@@ -71,7 +73,6 @@ impl Planner for PaperPlanner {
         search.equation().why_not_separable()
     }
 
-    /// They are a reference, and `hash` is always faster.
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
         layout::propose(&reduced.search, tuning)
     }
@@ -79,8 +80,8 @@ impl Planner for PaperPlanner {
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
         let definition: PaperDefinition = layout.read()?;
         borders.note([definition.page_prime]);
-        for outline in outlines(&Reduced::by_signs(search), &definition)? {
-            borders.note_shape(&outline.shape);
+        for bare in bare_cases(&Reduced::by_signs(search), &definition)? {
+            borders.note_shape(&bare.shape);
         }
         Ok(())
     }
@@ -91,12 +92,7 @@ impl Planner for PaperPlanner {
         layout: &Layout,
         resources: Resources,
     ) -> Result<Box<dyn Engine>> {
-        Ok(Box::new(PaperEngine::new(
-            search,
-            layout.engine,
-            layout.read()?,
-            resources,
-        )?))
+        Ok(Box::new(PaperEngine::new(search, layout, resources)?))
     }
 
     fn audit_scope(&self) -> &'static AuditScope {

@@ -4,6 +4,9 @@
 //! applied in one of two ways. A strong one is **folded** into the enumeration: an outer tuple
 //! visits only the classes of inner tuples that go with it. A weak one is **tested** for each pair,
 //! by a table.
+//!
+//! Which congruences are applied decides what a page counts and sums, so `STRONG` and `MOST_CLASSES` may not
+//! change.
 
 use super::layout::PaperCaseDefinition;
 use super::sorted::{Record, SortedList};
@@ -26,7 +29,7 @@ const MOST_CLASSES: usize = 4096;
 const CHUNK_VALUES: usize = 2048;
 
 /// Several congruences taken together, for one side.
-struct Conditions {
+struct JointCongruences {
     /// Indices of local tables.
     tables: Vec<usize>,
     /// The number of inner and of outer classes.
@@ -36,14 +39,14 @@ struct Conditions {
 }
 
 /// The congruences of one side, by how they are applied.
-struct SideConditions {
-    folded: Conditions,
-    tested: Conditions,
+struct SideCongruences {
+    folded: JointCongruences,
+    tested: JointCongruences,
 }
 
-impl Conditions {
-    fn new() -> Conditions {
-        Conditions {
+impl JointCongruences {
+    fn new() -> JointCongruences {
+        JointCongruences {
             tables: Vec::new(),
             classes: [1, 1],
             partners: vec![vec![0]],
@@ -72,23 +75,34 @@ impl Conditions {
         self.partners = partners;
         true
     }
+
+    /// By outer and inner class, whether they go together.
+    fn passes(&self) -> Vec<Vec<bool>> {
+        let mut passes = vec![vec![false; self.classes[Inner]]; self.partners.len()];
+        for (of_outer, partners) in passes.iter_mut().zip(&self.partners) {
+            partners
+                .iter()
+                .for_each(|&i| of_outer[usize::from(i)] = true);
+        }
+        passes
+    }
 }
 
 /// A case before its lists are made.
-pub struct PaperOutline {
+pub struct CaseWithoutLists {
     pub shape: Shape,
     locals: Vec<LocalTable>,
-    /// The folded and the tested conditions of each side.
-    conditions: [SideConditions; 2],
+    /// The folded and the tested congruences of each side.
+    congruences: [SideCongruences; 2],
 }
 
-impl PaperOutline {
-    pub fn new(reduced: &Reduced, definition: &PaperCaseDefinition) -> PaperOutline {
+impl CaseWithoutLists {
+    pub fn new(reduced: &Reduced, definition: &PaperCaseDefinition) -> CaseWithoutLists {
         let shape = Shape::new(reduced, definition.split.clone());
         let local = |&modulus: &u64| LocalTable::new(&shape, reduced.modulus(modulus));
         let locals: Vec<LocalTable> = definition.moduli.iter().map(local).collect();
-        let conditions = SIDES.map(|side| {
-            let [mut folded, mut tested] = [Conditions::new(), Conditions::new()];
+        let congruences = SIDES.map(|side| {
+            let [mut folded, mut tested] = [JointCongruences::new(), JointCongruences::new()];
             for (table, local) in locals.iter().enumerate() {
                 let own = &local.sides[side];
                 let kept = own.share() / (own.listed[Inner] * own.listed[Outer]);
@@ -97,12 +111,12 @@ impl PaperOutline {
                     tested.try_add(&locals, table, side);
                 }
             }
-            SideConditions { folded, tested }
+            SideCongruences { folded, tested }
         });
-        PaperOutline {
+        CaseWithoutLists {
             shape,
             locals,
-            conditions,
+            congruences,
         }
     }
 
@@ -121,9 +135,9 @@ impl PaperOutline {
     /// Digits whose sum has the folded class in bits 16 to 31 and the tested class below.
     fn digits(&self, side: SideId, half: HalfId) -> Vec<Digit> {
         let mut strides = vec![0; self.locals.len()];
-        let SideConditions { folded, tested } = &self.conditions[side];
-        for (conditions, mut stride) in [(folded, 1 << 16), (tested, 1)] {
-            for &table in &conditions.tables {
+        let SideCongruences { folded, tested } = &self.congruences[side];
+        for (congruences, mut stride) in [(folded, 1 << 16), (tested, 1)] {
+            for &table in &congruences.tables {
                 strides[table] = stride;
                 stride *= self.locals[table].sides[side].codes[half].len() as u64;
             }
@@ -138,7 +152,7 @@ impl PaperOutline {
 pub struct PaperCase {
     pub shape: Shape,
     pub locals: Vec<LocalTable>,
-    conditions: [SideConditions; 2],
+    congruences: [SideCongruences; 2],
     /// For each side, by outer and inner class, whether a pair passes the tested congruences.
     passes: [Vec<Vec<bool>>; 2],
     pub lists: [[SortedList; 2]; 2],
@@ -155,34 +169,19 @@ pub struct OuterTuple {
 }
 
 impl PaperCase {
-    pub fn new(outline: PaperOutline, page_prime: u64, value_modulus: u64) -> PaperCase {
+    pub fn new(bare: CaseWithoutLists, page_prime: u64, value_modulus: u64) -> PaperCase {
         let lists = SIDES.map(|side| {
             HALVES.map(|half| {
-                let digits = outline.digits(side, half);
-                SortedList::new(
-                    outline.shape.sides[side].halves()[half],
-                    digits,
-                    page_prime,
-                    value_modulus,
-                )
+                let digits = bare.digits(side, half);
+                let half = bare.shape.sides[side].halves()[half];
+                SortedList::new(half, digits, page_prime, value_modulus)
             })
         });
-        let passes = outline
-            .conditions
-            .each_ref()
-            .map(|SideConditions { tested, .. }| {
-                Vec::from_iter(tested.partners.iter().map(|partners| {
-                    let mut row = vec![false; tested.classes[Inner]];
-                    partners
-                        .iter()
-                        .for_each(|&class| row[usize::from(class)] = true);
-                    row
-                }))
-            });
+        let passes = bare.congruences.each_ref().map(|own| own.tested.passes());
         PaperCase {
-            shape: outline.shape,
-            locals: outline.locals,
-            conditions: outline.conditions,
+            shape: bare.shape,
+            locals: bare.locals,
+            congruences: bare.congruences,
             passes,
             lists,
             page_prime,
@@ -209,12 +208,13 @@ impl PaperCase {
     pub fn for_each_pair(
         &self,
         side: SideId,
-        (page, only): (u64, Option<OuterTuple>),
+        page: u64,
+        only: Option<OuterTuple>,
         control: &Control,
         mut visit: impl FnMut(u64, IdPair, bool) -> Result<(), Halt>,
     ) -> Result<u128, Halt> {
         let [inner, outer] = &self.lists[side];
-        let folded = &self.conditions[side].folded;
+        let folded = &self.congruences[side].folded;
         let shape = &self.shape.sides[side];
         let [inner_shift, outer_shift] = shape.halves().map(|half| half.leading_shift());
         let mut by_class: Vec<&[Record]> = vec![&[]; folded.classes[Inner]];
@@ -233,7 +233,7 @@ impl PaperCase {
             }
             let inners = inner.with_residue((page + self.page_prime - residue) % self.page_prime);
             let classes = || inners.chunk_by(|a, b| a.folded == b.folded);
-            classes().for_each(|group| by_class[usize::from(group[0].folded)] = group);
+            classes().for_each(|alike| by_class[usize::from(alike[0].folded)] = alike);
             for b in outers {
                 control.check()?;
                 let passes = &self.passes[side][usize::from(b.tested)];
@@ -257,7 +257,7 @@ impl PaperCase {
                     }
                 }
             }
-            classes().for_each(|group| by_class[usize::from(group[0].folded)] = &[]);
+            classes().for_each(|alike| by_class[usize::from(alike[0].folded)] = &[]);
         }
         Ok(count.into())
     }
@@ -271,7 +271,7 @@ impl PaperCase {
         mut visit: impl FnMut(&[u64]) -> Result<(), Halt>,
     ) -> Result<u128, Halt> {
         let (mut chunk, mut len) = ([0; CHUNK_VALUES], 0);
-        let count = self.for_each_pair(side, (page, None), control, |value, _, admitted| {
+        let count = self.for_each_pair(side, page, None, control, |value, _, admitted| {
             chunk[len % CHUNK_VALUES] = value;
             len += usize::from(admitted);
             if len == CHUNK_VALUES {
@@ -287,7 +287,7 @@ impl PaperCase {
     /// What `for_each_pair` must count over all pages, from the sizes of the classes alone.
     pub fn count_pairs(&self, side: SideId) -> u128 {
         let [inner, outer] = self.lists[side].each_ref().map(SortedList::class_sizes);
-        let SideConditions { folded, tested } = &self.conditions[side];
+        let SideCongruences { folded, tested } = &self.congruences[side];
         let partners_of = |&[f, t]: &[u16; 2]| -> u128 {
             let tested = &tested.partners[usize::from(t)];
             let classes = folded.partners[usize::from(f)]

@@ -4,10 +4,8 @@
 //! it also probes A's value, as if B had that. The hit goes through the post-processing, and A with B
 //! must be offered as a solution.
 
-use num_bigint::BigInt;
-use num_traits::ToPrimitive;
-
 use super::pairs::{OuterTuple, PaperCase};
+use super::sorted::shortened;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{HALVES, IdPair, SIDES, SideId};
 use crate::engine::audit::plain_sides::{self, PlainSide};
@@ -19,9 +17,9 @@ use crate::problem::Search;
 /// listed pair in a few hundred.
 const MOST_PAIRS_TRIED: usize = 4096;
 
-/// A member of the planted tuple: its A or its B.
+/// One side of the planted tuple: its A or its B.
 #[derive(Clone, Copy)]
-pub struct PlantedSide {
+pub struct PlantedPair {
     pub id_pair: IdPair,
     pub outer: OuterTuple,
     pub value: u64,
@@ -32,16 +30,6 @@ fn plain_side(case: &PaperCase, side: SideId) -> PlainSide<'_> {
         shape: &case.shape,
         locals: &case.locals,
         side,
-    }
-}
-
-/// A value as the lists keep it.
-fn shortened(case: &PaperCase, value: &BigInt) -> u64 {
-    match case.value_modulus {
-        0 => (value & BigInt::from(u64::MAX))
-            .to_u64()
-            .expect("it has 64 bits"),
-        modulus => big_residue(value, modulus),
     }
 }
 
@@ -63,12 +51,13 @@ pub fn check_lists(case: &PaperCase, dice: &mut Dice, audit: &mut Audit) {
             tuples.extend(own);
         }
         for tuple in tuples {
+            let value = shortened(&tuple.value, case.value_modulus);
             let records = list.with_residue(big_residue(&tuple.value, case.page_prime));
             let found = records
                 .iter()
                 .find(|record| u64::from(record.id) == tuple.id);
             audit.check(
-                found.is_some_and(|record| record.value == shortened(case, &tuple.value)),
+                found.is_some_and(|record| record.value == value),
                 "a list lacks a tuple, or has a wrong value for it",
             );
         }
@@ -92,14 +81,14 @@ fn draw(
     })
 }
 
-/// The stored and the probed member; `None` if no tuple was found on some side of the page.
+/// The stored and the probed side; `None` if no tuple was found on some side of the page.
 pub fn plant(
     search: &Search,
     case: &PaperCase,
     page: u64,
     dice: &mut Dice,
     audit: &mut Audit,
-) -> Option<[PlantedSide; 2]> {
+) -> Option<[PlantedPair; 2]> {
     let drawn = [
         draw(case, Stored, page, dice)?,
         draw(case, Probed, page, dice)?,
@@ -110,9 +99,9 @@ pub fn plant(
         drawn.map(|(id_pair, _)| id_pair),
         audit,
     );
-    Some(SIDES.map(|side| PlantedSide {
+    Some(SIDES.map(|side| PlantedPair {
         id_pair: drawn[side].0,
         outer: drawn[side].1,
-        value: shortened(case, &values[side]),
+        value: shortened(&values[side], case.value_modulus),
     }))
 }

@@ -5,7 +5,7 @@
 use std::collections::HashSet;
 
 use super::pairs::{OuterTuple, PaperCase};
-use super::planting::PlantedSide;
+use super::planting::PlantedPair;
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{IdPair, SideId};
 use crate::engine::audit::plain_sides::PlainCases;
@@ -13,7 +13,7 @@ use crate::engine::shared::confirm::Confirmer;
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::problem::{Goal, Search};
 
-/// Hits are collected until there are this many. Each round of post-processing goes through the
+/// Hits are collected until there are this many. Each post-processing goes through the
 /// page again, so more save time and take memory.
 const MOST_HITS: usize = 1 << 20;
 /// The memory set aside for hits and the tuples that are found for them.
@@ -24,19 +24,20 @@ pub struct Hits<'a> {
     all_cases: &'a PlainCases<'a>,
     case: &'a PaperCase,
     page: u64,
-    /// For `count`, the hits of earlier rounds. A round finds all tuples of a value, so it must not come twice.
+    /// For `count`, the hits that are done. All tuples of a value are found at once, so it must not come twice.
     confirmed: HashSet<u64>,
-    /// The stored and the probed member of the planted tuple, until their hit has come.
-    planted: Option<[PlantedSide; 2]>,
+    /// The stored and the probed side of the planted tuple, until their hit has come.
+    planted: Option<[PlantedPair; 2]>,
     pub values: Vec<u64>,
 }
 
 impl<'a> Hits<'a> {
     pub fn new(
-        (search, all_cases): (&'a Search, &'a PlainCases<'a>),
+        search: &'a Search,
+        all_cases: &'a PlainCases<'a>,
         case: &'a PaperCase,
         page: u64,
-        planted: Option<[PlantedSide; 2]>,
+        planted: Option<[PlantedPair; 2]>,
     ) -> Hits<'a> {
         Hits {
             search,
@@ -80,12 +81,12 @@ impl<'a> Hits<'a> {
         self.confirm(&values, None, control, tally)
     }
 
-    /// Finds the tuples of rising `hits`. For the planted hit, only the outer tuples of its members
+    /// Finds the tuples of rising `hits`. For the planted hit, only the outer tuples of its two sides
     /// are gone through, or every page would be enumerated twice.
     fn confirm(
         &self,
         hits: &[u64],
-        planted: Option<[PlantedSide; 2]>,
+        planted: Option<[PlantedPair; 2]>,
         control: &Control,
         tally: &mut Tally,
     ) -> Result<(), Halt> {
@@ -104,8 +105,8 @@ impl<'a> Hits<'a> {
             tally,
             planted: planted.map(|members| members.map(|member| member.id_pair)),
         };
-        for group in probed.chunk_by(|a, b| a.0 == b.0) {
-            let value = group[0].0.wrapping_sub(shift);
+        for alike in probed.chunk_by(|a, b| a.0 == b.0) {
+            let value = alike[0].0.wrapping_sub(shift);
             let from = stored.partition_point(|&(other, _)| other < value);
             let partners = stored[from..]
                 .iter()
@@ -113,7 +114,7 @@ impl<'a> Hits<'a> {
             let partners: Vec<IdPair> = partners.map(|&(_, ids)| ids).collect();
             confirmer.across([
                 &partners,
-                &Vec::from_iter(group.iter().map(|&(_, ids)| ids)),
+                &Vec::from_iter(alike.iter().map(|&(_, ids)| ids)),
             ])?;
         }
         Ok(())
@@ -140,18 +141,13 @@ impl<'a> Hits<'a> {
             values
                 .iter()
                 .for_each(|&value| may_be_hit[place(value)] = true);
-            self.case.for_each_pair(
-                side,
-                (self.page, only),
-                control,
-                |value, id_pair, admitted| {
-                    if may_be_hit[place(value)] && admitted && values.binary_search(&value).is_ok()
-                    {
-                        tuples.push((value, id_pair));
-                    }
-                    Ok(())
-                },
-            )?;
+            let keep = |value: u64, id_pair: IdPair, admitted: bool| {
+                if may_be_hit[place(value)] && admitted && values.binary_search(&value).is_ok() {
+                    tuples.push((value, id_pair));
+                }
+                Ok(())
+            };
+            (self.case).for_each_pair(side, self.page, only, control, keep)?;
         }
         tuples.sort_unstable();
         Ok(tuples)

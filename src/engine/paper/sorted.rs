@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
-use num_traits::ToPrimitive;
 
 use crate::congruence::{Digit, Half, ModularForm, Modulus, REJECT};
 use crate::engine::Stage;
-use crate::math::counts_to_cursors;
+use crate::math::{big_residue, counts_to_cursors};
 use crate::simd::huge_vec;
 
 #[derive(Debug, Clone, Copy, bytemuck::Zeroable)]
@@ -115,17 +114,16 @@ impl SortedList {
     }
 }
 
+/// A value as the lists keep it; a modulus of zero stands for 2⁶⁴.
+pub fn shortened(value: &BigInt, modulus: u64) -> u64 {
+    match modulus {
+        0 => u64::try_from(value & BigInt::from(u64::MAX)).expect("it has 64 bits"),
+        _ => big_residue(value, modulus),
+    }
+}
+
 fn evaluator(half: &Half, modulus: u64) -> impl Fn(&[i128]) -> u64 {
-    let low_bits = |c: &BigInt| {
-        (c & BigInt::from(u64::MAX))
-            .to_u64()
-            .expect("it has 64 bits")
-    };
-    let coefficients: Vec<u64> = half
-        .terms
-        .iter()
-        .map(|t| low_bits(&t.coefficient))
-        .collect();
+    let coefficients = Vec::from_iter(half.terms.iter().map(|t| shortened(&t.coefficient, 0)));
     let modular = (modulus > 0).then(|| ModularForm::new(&half.terms, modulus));
     move |tuple| match &modular {
         Some(form) => form.evaluate(tuple),

@@ -5,13 +5,13 @@ use crate::simd::huge_vec;
 const FREE: u32 = u32::MAX;
 
 /// The caller keeps at least one slot free.
-pub struct Table {
+pub struct ControlTable {
     slots: Vec<u32>,
 }
 
-impl Table {
-    pub fn new(slots: usize) -> Table {
-        Table {
+impl ControlTable {
+    pub fn new(slots: usize) -> ControlTable {
+        ControlTable {
             slots: huge_vec(slots),
         }
     }

@@ -14,13 +14,7 @@ fn check_ratios(plan: &Plan, pages: std::ops::Range<u64>) {
         memory: plan.run.memory.unwrap_or(1 << 30),
         ..resources(Kernel::PORTABLE)
     };
-    let engine = PaperEngine::new(
-        plan.question.search(),
-        layout.engine,
-        layout.read().unwrap(),
-        resources,
-    )
-    .unwrap();
+    let engine = PaperEngine::new(plan.question.search(), &layout, resources).unwrap();
     let mut matcher = engine.new_matcher();
     let whole =
         |case: &PaperCase| case.count_pairs(Probed) as f64 / case.count_pairs(Stored) as f64;
@@ -40,9 +34,9 @@ fn check_ratios(plan: &Plan, pages: std::ops::Range<u64>) {
     assert_papers_ratios("these pages", ratios, 0.01);
 }
 
-fn assert_papers_ratios(scope: &str, mut ratios: Vec<f64>, tolerance: f64) {
+fn assert_papers_ratios(pages: &str, mut ratios: Vec<f64>, tolerance: f64) {
     ratios.sort_by(f64::total_cmp);
-    println!("probed : stored = {ratios:.3?} on {scope}");
+    println!("probed : stored = {ratios:.3?} on {pages}");
     assert_eq!(ratios.len(), 2);
     for (measured, published) in ratios.iter().zip([3.601, 33.901]) {
         assert!((measured / published - 1.0).abs() < tolerance, "{ratios:?}");

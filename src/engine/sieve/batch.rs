@@ -1,19 +1,19 @@
-//! One rectangle, or a slice of it, on its way through the three stages.
+//! One rectangle, or the portion of it that fits a worker, on its way through the three stages.
 
 use std::ops::RangeInclusive;
 
 use num_bigint::BigInt;
 
-use super::buckets::Buckets;
+use super::buckets::CandidateBuckets;
 use super::case::Rectangle;
-use super::engine::{PlannedCase, SieveEngine};
-use super::generate::{Generator, Lines, positions_per_line};
+use super::engine::{PreparedCase, SieveEngine};
+use super::generate::{Generator, LineIds, positions_per_line};
+use super::input::{Findings, PlantedValue, ProbeInput};
 use super::patch::Patch;
 use super::plain::PlainCandidates;
 use super::probe::Prober;
 use super::right_variable::RightVariable;
 use super::strikes::{Strikes, depth_for};
-use super::task::{Findings, Planted, Task};
 use crate::engine::audit::{Dice, scramble};
 use crate::engine::shared::offer::offer;
 use crate::engine::{Batch, Control, Halt, Rehearsal, Tally};
@@ -25,24 +25,21 @@ const REHEARSED: f64 = 1e7;
 pub struct SieveBatch<'a> {
     engine: &'a SieveEngine,
     generator: Generator,
-    lines: Lines,
-    buckets: Buckets,
+    lines: LineIds,
+    buckets: CandidateBuckets,
     line_buckets: Vec<u16>,
     prober: Prober,
-    work: Option<Work<'a>>,
-    /// The page and the index of the batch.
-    place: Option<(u64, u64)>,
+    work: Option<BatchState<'a>>,
 }
 
-struct Work<'a> {
-    planned: &'a PlannedCase,
-    slice: Rectangle,
-    /// Those of the whole rectangle, so that a tally does not depend on how the rectangle is
-    /// sliced.
+struct BatchState<'a> {
+    prepared: &'a PreparedCase,
+    portion: Rectangle,
+    /// Those of the whole rectangle, so that a tally does not depend on how the rectangle is cut.
     multipliers: RangeInclusive<u64>,
     strikes: Strikes<'a>,
-    planted: Option<Planted>,
-    /// The audited patch, if it lies in this slice, and the candidates that the real pass has in
+    planted: Option<PlantedValue>,
+    /// The audited patch, if it lies in this portion, and the candidates that the real pass has in
     /// it.
     patch: Option<Patch>,
     in_patch: Vec<[u64; 2]>,
@@ -55,41 +52,31 @@ impl<'a> SieveBatch<'a> {
         SieveBatch {
             engine,
             generator: Generator::default(),
-            lines: Lines::default(),
-            buckets: Buckets::new(engine.capacity),
+            lines: LineIds::default(),
+            buckets: CandidateBuckets::new(engine.capacity),
             line_buckets: Vec::new(),
             prober: Prober::default(),
             work: None,
-            place: None,
         }
     }
 
-    /// Generates the candidates of a slice of a rectangle. The rectangle has `audited` candidates
+    /// Generates the candidates of a portion of a rectangle. The rectangle has `audited` candidates
     /// in its patch.
     pub(super) fn start(
         &mut self,
-        planned: &'a PlannedCase,
+        prepared: &'a PreparedCase,
         rectangle: &Rectangle,
-        slice: Rectangle,
-        (page, audited): (u64, usize),
+        portion: Rectangle,
+        page: u64,
+        audited: usize,
         control: &Control,
     ) -> Result<(), Halt> {
-        let engine = self.engine;
-        let case = &planned.case;
-        let mut work = Work {
-            planned,
-            multipliers: case.multipliers(
-                &engine.family,
-                planned.strategy.bucketing.listed,
-                rectangle,
-            ),
-            strikes: Strikes::new(
-                &engine.family,
-                &engine.primes,
-                case,
-                positions_per_line(case, rectangle),
-            ),
-            slice,
+        let (engine, case) = (self.engine, &prepared.case);
+        let mut work = BatchState {
+            prepared,
+            multipliers: case.multipliers(prepared.strategy.bucketing.listed, rectangle),
+            strikes: Strikes::new(&engine.primes, case, positions_per_line(case, rectangle)),
+            portion,
             planted: None,
             patch: None,
             in_patch: Vec::new(),
@@ -97,12 +84,11 @@ impl<'a> SieveBatch<'a> {
             tally: Tally::default(),
         };
         self.generator
-            .start(&engine.clean, case, &work.slice, control)?;
+            .start(&engine.clean, case, &work.portion, control)?;
         self.restart(&work);
         let seed = scramble(page) ^ rectangle.u.start ^ scramble(rectangle.v.start);
-        // The first slice of each rectangle carries the planted value, whatever the number of
-        // slices.
-        if work.slice.v.start == rectangle.v.start {
+        // The first portion of each rectangle carries the planted value, however many there are.
+        if work.portion.v.start == rectangle.v.start {
             work.planted = Some(self.plant(&work, seed));
         }
         work.patch = self.patch(&work, rectangle, audited, &mut Dice::new(seed));
@@ -111,45 +97,41 @@ impl<'a> SieveBatch<'a> {
         Ok(())
     }
 
-    /// The rectangle's patch, if it starts in this slice.
+    /// The rectangle's patch, if it starts in this portion.
     #[inline(never)] // So that a profile shows what the audit costs.
     fn patch(
         &self,
-        work: &Work,
+        work: &BatchState,
         rectangle: &Rectangle,
         audited: usize,
         dice: &mut Dice,
     ) -> Option<Patch> {
-        let (engine, PlannedCase { case, strategy, .. }) = (self.engine, work.planned);
+        let (engine, PreparedCase { case, strategy, .. }) = (self.engine, work.prepared);
         let first_v = rectangle.v.start + dice.below((rectangle.v.end - rectangle.v.start).max(1));
-        if audited == 0 || !work.slice.v.contains(&first_v) {
+        if audited == 0 || !work.portion.v.contains(&first_v) {
             return None;
         }
         let depth = depth_for(positions_per_line(case, rectangle)).min(engine.primes.depth);
-        let plain = PlainCandidates::new(&engine.family, case, &engine.trial_divisors, depth);
-        let mut patch = Patch::new(&plain, &work.slice, first_v, audited, dice);
-        patch.probe_plainly(
-            &plain,
-            (&engine.family, case, strategy),
-            &work.multipliers,
-            dice,
-        );
+        let plain = PlainCandidates {
+            case,
+            primes: &engine.trial_divisors,
+            depth,
+        };
+        let mut patch = Patch::new(&plain, &work.portion, first_v, audited, dice);
+        patch.probe_plainly(&plain, strategy, &work.multipliers, dice);
         Some(patch)
     }
 
-    fn restart(&mut self, work: &Work) {
-        self.lines.restart(&work.planned.case, &work.slice);
+    fn restart(&mut self, work: &BatchState) {
+        self.lines.restart(&work.prepared.case, &work.portion);
         self.buckets
-            .restart(work.planned.strategy.bucketing.buckets as usize);
+            .restart(work.prepared.strategy.bucketing.buckets as usize);
     }
 
     /// Makes a left side from a random y and w of the case, and puts it in its bucket.
-    fn plant(&mut self, work: &Work, seed: u64) -> Planted {
-        let (family, case, bucketing) = (
-            &self.engine.family,
-            &work.planned.case,
-            &work.planned.strategy.bucketing,
-        );
+    fn plant(&mut self, work: &BatchState, seed: u64) -> PlantedValue {
+        let (case, bucketing) = (&work.prepared.case, &work.prepared.strategy.bucketing);
+        let family = &case.family;
         let (first, last) = work.multipliers.clone().into_inner();
         let random = (first + scramble(seed) % (last - first + 1)) | 1;
         // A multiple of the bucketing's prime would have a class listed for its sake alone.
@@ -162,7 +144,7 @@ impl<'a> SieveBatch<'a> {
         let left = term(bucketing.listed, multiplier) + term(other, partner);
         let (id, bucket) = (self.lines.push([0, 0]), bucketing.bucket_of(&left));
         self.buckets.fill(id, &[0], &[bucket]);
-        Planted {
+        PlantedValue {
             id,
             bucket: bucket.into(),
             left,
@@ -170,82 +152,55 @@ impl<'a> SieveBatch<'a> {
         }
     }
 
-    /// Generates candidates into the buckets until the slice ends or the worker is full.
-    fn fill(&mut self, work: &mut Work, control: &Control) -> Result<(), Halt> {
-        let (engine, case, bucketing) = (
-            self.engine,
-            &work.planned.case,
-            &work.planned.strategy.bucketing,
-        );
+    /// Generates candidates into the buckets until the portion ends or the worker is full.
+    fn fill(&mut self, work: &mut BatchState, control: &Control) -> Result<(), Halt> {
+        let (case, bucketing) = (&work.prepared.case, &work.prepared.strategy.bucketing);
+        let kernel = self.engine.kernel;
         while !self.buckets.is_full() && !self.lines.is_full() {
             control.check()?;
             let Some(line) =
-                self.generator
-                    .next_line(engine.kernel, case, &work.slice, &mut work.strikes)
+                (self.generator).next_line(kernel, case, &work.portion, &mut work.strikes)
             else {
                 work.is_generated = true;
                 break;
             };
             work.tally.counts.probed += u128::from(line.swept);
-            let Some(&last) = line.positions.last() else {
+            if line.positions.is_empty() {
                 continue;
-            };
-            if let Some(interval) = work.patch.as_ref().and_then(|patch| patch.interval(line.v)) {
-                let all_u = line
-                    .positions
-                    .iter()
-                    .map(|&position| line.origin + u64::from(position) * case.step());
-                work.in_patch
-                    .extend(all_u.filter(|u| interval.contains(u)).map(|u| [u, line.v]));
             }
-            let positions = line
-                .positions
-                .iter()
-                .fold(0u32, |sum, position| sum.wrapping_add(position + 1));
-            work.tally.checksum = work.tally.checksum.wrapping_add(scramble(
-                line.origin ^ scramble(line.v) ^ u64::from(positions),
-            ));
-            bucketing.line_buckets(
-                &engine.family,
-                case,
-                (line.origin, line.v),
-                last as usize + 1,
-                &mut self.line_buckets,
-            );
-            let first_id = self.lines.push(
-                [
-                    line.origin - work.slice.u.start,
-                    line.v - work.slice.v.start,
-                ]
-                .map(|o| o as u32),
-            );
+            if let Some(interval) = work.patch.as_ref().and_then(|patch| patch.interval(line.v)) {
+                let u_at = |&position: &u32| line.origin + u64::from(position) * case.step();
+                let inside = (line.positions.iter().map(u_at)).filter(|u| interval.contains(u));
+                work.in_patch.extend(inside.map(|u| [u, line.v]));
+            }
+            let positions = (line.positions.iter()).fold(0u32, |sum, k| sum.wrapping_add(k + 1));
+            let summand = scramble(line.origin ^ scramble(line.v) ^ u64::from(positions));
+            work.tally.checksum = work.tally.checksum.wrapping_add(summand);
+            bucketing.line_buckets(case, &line, &mut self.line_buckets);
+            let offsets = [
+                line.origin - work.portion.u.start,
+                line.v - work.portion.v.start,
+            ];
+            let first_id = self.lines.push(offsets.map(|offset| offset as u32));
             self.buckets
                 .fill(first_id, line.positions, &self.line_buckets);
         }
         Ok(())
     }
 
-    /// Every solution of the batch, primitive or not, with the rest of its tally.
-    pub fn find(&mut self, control: &Control) -> Result<(Findings, Tally), Halt> {
-        self.probe(1, control)
-    }
-
     /// Imitates one of a batch's equal parts. Alone, its candidates would share the cost of a
     /// bucket's list among too few, so as many buckets are pooled as there are parts.
     pub(super) fn rehearse_part(
         &mut self,
-        (page, index): (u64, u64),
-        (part, parts): (u64, u64),
+        page: u64,
+        index: u64,
+        part: u64,
+        parts: u64,
         control: &Control,
     ) -> Result<Rehearsal, Halt> {
-        let (planned, rectangle, slice) = self.engine.slice(page, index);
-        self.start(
-            planned,
-            &rectangle,
-            slice.slice(part, parts),
-            (page, 0),
-            control,
-        )?;
+        let (prepared, rectangle, portion) = self.engine.portion(page, index);
+        let portion = portion.portion(part, parts);
+        self.start(prepared, &rectangle, portion, page, 0, control)?;
         let (_, tally) = self.probe(parts as usize, control)?;
         Ok(Rehearsal {
             share: 1.0 / parts as f64,
@@ -253,33 +208,29 @@ impl<'a> SieveBatch<'a> {
         })
     }
 
-    fn probe(&mut self, pooled: usize, control: &Control) -> Result<(Findings, Tally), Halt> {
+    /// Every solution of the batch, primitive or not, with the rest of its tally. Only a rehearsal pools
+    /// more than one bucket.
+    pub fn probe(&mut self, pooled: usize, control: &Control) -> Result<(Findings, Tally), Halt> {
         let mut work = self.work.take().expect("`generate` comes first");
         let (mut findings, has_planted) = (Findings::default(), work.planted.is_some());
-        if self.place == Some((0, 0)) {
-            // The one primitive solution with x⁴ = z⁴.
-            findings.solutions.push([1, 1, 0, 0]);
-            offer(&self.engine.search, &[0; 4], &mut work.tally, control)?;
-        }
         loop {
-            let task = Task {
+            let input = ProbeInput {
                 kernel: self.engine.kernel,
                 buffer_limits: self.engine.buffer_limits,
-                family: &self.engine.family,
-                case: &work.planned.case,
-                strategy: &work.planned.strategy,
+                control,
+                case: &work.prepared.case,
+                strategy: &work.prepared.strategy,
                 multipliers: work.multipliers.clone(),
                 lines: &self.lines,
                 planted: work.planted.as_ref(),
                 patch: work.patch.as_ref(),
                 pooled,
             };
-            self.prober
-                .probe(&task, &self.buckets, &mut findings, control)?;
+            findings = self.prober.probe(&input, &self.buckets, findings)?;
             if work.is_generated {
                 break;
             }
-            // The slice had more candidates than forecast.
+            // The portion had more candidates than forecast.
             work.planted = None;
             self.restart(&work);
             self.fill(&mut work, control)?;
@@ -297,26 +248,24 @@ impl<'a> SieveBatch<'a> {
 
 impl Batch for SieveBatch<'_> {
     fn generate(&mut self, page: u64, index: u64, control: &Control) -> Result<(), Halt> {
-        let (planned, rectangle, slice) = self.engine.slice(page, index);
-        self.place = Some((page, index));
-        let audited = self.engine.audited_in(page, &planned.case, &rectangle);
-        self.start(planned, &rectangle, slice, (page, audited), control)
+        let (prepared, rectangle, portion) = self.engine.portion(page, index);
+        let audited = self.engine.audited_in(page, &prepared.case, &rectangle);
+        self.start(prepared, &rectangle, portion, page, audited, control)
     }
 
-    fn fill_and_probe(
-        &mut self,
-        _page: u64,
-        _index: u64,
-        control: &Control,
-    ) -> Result<Tally, Halt> {
-        let (findings, mut tally) = self.find(control)?;
-
+    fn fill_and_probe(&mut self, page: u64, index: u64, control: &Control) -> Result<Tally, Halt> {
+        let (mut findings, mut tally) = self.probe(1, control)?;
         tally.checksum = tally.checksum.wrapping_add(findings.checksum);
         let (family, search) = (&self.engine.family, &self.engine.search);
+        if (page, index) == (0, 0) {
+            // No case holds the solutions with x⁴ = z⁴: zero, and one that is primitive.
+            offer(search, &[0; 4], &mut tally, control)?;
+            findings.solutions.push([1, 1, 0, 0]);
+        }
         for found in findings.solutions {
             family.report(search, found, &mut tally, control)?;
         }
-        if let Some((page, 0)) = self.place {
+        if index == 0 {
             family.plant_and_report(search, &mut Dice::new(page), &mut tally, control)?;
         }
         Ok(tally)
@@ -328,12 +277,12 @@ impl Batch for SieveBatch<'_> {
         index: u64,
         control: &Control,
     ) -> Result<Option<Rehearsal>, Halt> {
-        let (planned, _, slice) = self.engine.slice(page, index);
-        let parts = (planned.forecast.density * slice.area() / REHEARSED) as u64;
+        let (prepared, _, portion) = self.engine.portion(page, index);
+        let parts = (prepared.forecast.density * portion.area() / REHEARSED) as u64;
         if parts < 2 {
             return Ok(None);
         }
         let part = scramble(scramble(page) ^ index) % parts;
-        (self.rehearse_part((page, index), (part, parts), control)).map(Some)
+        (self.rehearse_part(page, index, part, parts, control)).map(Some)
     }
 }

@@ -12,13 +12,13 @@ use num_bigint::BigInt;
 
 use super::case::SieveCase;
 use super::extra_five;
-use super::family::Family;
+use super::generate::SievedLine;
 use super::right_variable::RightVariable::{self, W, Y};
 use crate::engine::Stage;
-use crate::math::{big_residue, mul_mod, pow_mod, residue};
+use crate::math::{big_residue, mul_mod, residue};
 
 /// More buckets give each a shorter list, but filling them keeps one cache line busy for each. This
-/// admits 2¹² and 5⁵. `Buckets::SLACK` allows for this many.
+/// admits 2¹² and 5⁵. `CandidateBuckets::SLACK` allows for this many. It may not change; see `best`.
 const MOST_BUCKETS: u64 = 4096;
 
 #[derive(Debug, Clone, Copy)]
@@ -44,39 +44,50 @@ pub struct BranchResidues {
 }
 
 impl Bucketing {
-    /// The four choices of the listed variable and the prime. One that tells nothing has one
-    /// bucket.
-    pub fn options(family: &Family, case: &SieveCase) -> Vec<Bucketing> {
-        let mut options = Vec::new();
-        for (listed, prime) in [(Y, 2), (W, 2), (Y, 5), (W, 5)] {
-            let count = |number: u64| crate::math::valuation(number, prime);
-            let of_term = |which: RightVariable| {
-                count(family.right[which].unsigned_abs()) + 4 * count(case.divisor(which))
-            };
-            let (own, other) = (of_term(listed), of_term(listed.other()));
-            let unit = prime
-                .checked_pow(own)
-                .filter(|&unit| other > own && unit < 1 << 50);
-            // Fourth powers of units are 1 modulo 16 and modulo 5, which tells a little more.
-            let power = |exponent: u32| prime.pow(exponent.min(MOST_BUCKETS.ilog(prime)));
-            let (unit, other_divisor, buckets) = match unit {
-                Some(unit) => (
-                    unit,
-                    power(other - own),
-                    power(other - own + if prime == 2 { 4 } else { 1 }),
-                ),
-                None => (1, 1, 1),
-            };
-            options.push(Bucketing {
-                listed,
-                prime,
+    /// Of the four choices of the listed variable and the prime, the one that leaves a candidate the fewest
+    /// values. It decides the survivors of stored runs, so it may not change.
+    pub fn best(case: &SieveCase) -> Bucketing {
+        let values = |own: &Bucketing| own.whole_length(case) * own.classes().0 / own.classes().1;
+        let options = [(Y, 2), (W, 2), (Y, 5), (W, 5)].into_iter();
+        (options.map(|(listed, prime)| Bucketing::new(case, listed, prime)))
+            .min_by(|a, b| values(a).total_cmp(&values(b)))
+            .expect("there are four")
+    }
+
+    /// The number of all T in the box.
+    pub fn whole_length(&self, case: &SieveCase) -> f64 {
+        let most = case.family.right_bound(self.listed) / case.divisor(self.listed);
+        ((most >> u8::from(self.is_odd)) + 1) as f64
+    }
+
+    /// It has one bucket if the prime tells nothing.
+    fn new(case: &SieveCase, listed: RightVariable, prime: u64) -> Bucketing {
+        let count = |number: u64| crate::math::valuation(number, prime);
+        let of_term = |which: RightVariable| {
+            count(case.family.right[which].unsigned_abs()) + 4 * count(case.divisor(which))
+        };
+        let (own, other) = (of_term(listed), of_term(listed.other()));
+        let unit = prime
+            .checked_pow(own)
+            .filter(|&unit| other > own && unit < 1 << 50);
+        // Fourth powers of units are 1 modulo 16 and modulo 5, which tells a little more.
+        let power = |exponent: u32| prime.pow(exponent.min(MOST_BUCKETS.ilog(prime)));
+        let (unit, other_divisor, buckets) = match unit {
+            Some(unit) => (
                 unit,
-                buckets,
-                other_divisor,
-                is_odd: case.two.is_exact[listed],
-            });
+                power(other - own),
+                power(other - own + if prime == 2 { 4 } else { 1 }),
+            ),
+            None => (1, 1, 1),
+        };
+        Bucketing {
+            listed,
+            prime,
+            unit,
+            buckets,
+            other_divisor,
+            is_odd: case.two.is_exact[listed],
         }
-        options
     }
 
     /// About how many values of T⁴ modulo `buckets` one bucket goes with, and how many there are.
@@ -112,22 +123,16 @@ impl Bucketing {
         (big_residue(left, self.modulus()) / self.unit) as u16
     }
 
-    /// The buckets of the positions of a line, for one period or at least `positions` positions.
-    pub fn line_buckets(
-        &self,
-        family: &Family,
-        case: &SieveCase,
-        (origin, v): (u64, u64),
-        positions: usize,
-        buckets: &mut Vec<u16>,
-    ) {
+    /// The buckets of the positions of a line, for one period or up to its last candidate.
+    pub fn line_buckets(&self, case: &SieveCase, line: &SievedLine, buckets: &mut Vec<u16>) {
         let modulus = self.modulus();
-        let difference = i128::from(case.scale.difference(v));
-        let origin = origin + case.step() * u64::from(Stage::Buckets.is_broken());
+        let positions = line.positions.last().map_or(0, |&last| last as usize + 1);
+        let difference = i128::from(case.scale.difference(line.v));
+        let origin = line.origin + case.step() * u64::from(Stage::Buckets.is_broken());
         let mut state = [0, 1, 2, 3].map(|k| {
             let sum = i128::from(case.scale.sum(origin + k * case.step()));
             let factors = [
-                family.a.into(),
+                case.family.a.into(),
                 sum * difference,
                 (sum * sum + difference * difference) / 2,
             ];
@@ -154,16 +159,8 @@ impl Bucketing {
 
     /// For each bucket, the residues of the T that can go with it. With `split`, those of the
     /// extra-five branch are kept apart.
-    pub fn residues(&self, family: &Family, case: &SieveCase, split: bool) -> Vec<BranchResidues> {
-        let term = |which: RightVariable, multiplier: u64| {
-            let modulus = self.modulus();
-            let power = pow_mod(
-                mul_mod(multiplier, case.divisor(which), modulus),
-                4,
-                modulus,
-            );
-            mul_mod(residue(family.right[which].into(), modulus), power, modulus) / self.unit
-        };
+    pub fn residues(&self, case: &SieveCase, split: bool) -> Vec<BranchResidues> {
+        let term = |which, multiplier| case.term(which, multiplier, self.modulus()) / self.unit;
         let others = BTreeSet::from_iter((0..self.buckets).map(|s| term(self.listed.other(), s)));
         let mut residues = vec![BranchResidues::default(); self.buckets as usize];
         for t in (0..self.period()).filter(|t| !self.is_odd || t % 2 == 1) {

@@ -1,6 +1,7 @@
 //! Stage two: the candidates' ids, presorted into buckets that grow block by block.
 
 use super::generate::MOST_POSITIONS;
+use crate::math::SmallModulus;
 use crate::simd::{huge_vec, prefetch};
 
 /// The ids by which a bucket grows. Larger blocks waste more at the end of each bucket, and smaller
@@ -13,33 +14,33 @@ const PREFETCHED: usize = 128;
 
 /// The free part of a bucket's last block, as indices into `ids`.
 #[derive(Clone, Copy, Default)]
-struct Cursor {
+struct FreeSpace {
     next: u32,
     end: u32,
 }
 
-pub struct Buckets {
+pub struct CandidateBuckets {
     ids: Vec<u32>,
     /// One for each bucket.
-    cursors: Vec<Cursor>,
+    cursors: Vec<FreeSpace>,
     /// The starts of each bucket's blocks.
     blocks: Vec<Vec<u32>>,
     used: usize,
     len: usize,
 }
 
-impl Buckets {
+impl CandidateBuckets {
     /// The ids that must fit beyond a worker's capacity: a block for each bucket, a line, and the
     /// planted candidate.
     const SLACK: usize = 4097 * BUCKET_BLOCK + 2 * MOST_POSITIONS as usize;
 
     pub fn bytes(capacity: usize) -> u64 {
-        4 * (capacity + Buckets::SLACK) as u64
+        4 * (capacity + CandidateBuckets::SLACK) as u64
     }
 
-    pub fn new(capacity: usize) -> Buckets {
-        Buckets {
-            ids: huge_vec(capacity + Buckets::SLACK),
+    pub fn new(capacity: usize) -> CandidateBuckets {
+        CandidateBuckets {
+            ids: huge_vec(capacity + CandidateBuckets::SLACK),
             cursors: Vec::new(),
             blocks: Vec::new(),
             used: 0,
@@ -48,29 +49,26 @@ impl Buckets {
     }
 
     pub fn restart(&mut self, buckets: usize) {
-        self.cursors = vec![Cursor::default(); buckets];
+        self.cursors = vec![FreeSpace::default(); buckets];
         self.blocks = vec![Vec::new(); buckets];
         (self.used, self.len) = (0, 0);
     }
 
     pub fn is_full(&self) -> bool {
-        self.len + Buckets::SLACK >= self.ids.len()
+        self.len + CandidateBuckets::SLACK >= self.ids.len()
     }
 
     /// Adds the positions of a line. Position k has id `first_id + k`, and its bucket repeats with
     /// `period`.
     pub fn fill(&mut self, first_id: u32, positions: &[u32], period: &[u16]) {
-        // Lemire's remainder by multiplication, exact for all 32-bit numbers.
-        let length = period.len() as u64;
-        let reciprocal = (u64::MAX / length).wrapping_add(1);
+        let length = SmallModulus::new(period.len() as u64);
         let (ids, cursors) = (self.ids.as_mut_slice(), self.cursors.as_mut_slice());
         let mut buckets = [0u16; PREFETCHED];
         for positions in positions.chunks(PREFETCHED) {
             // Fetching a chunk's cache lines first lets their misses overlap; those of stores do
             // not.
             for (bucket, &position) in buckets.iter_mut().zip(positions) {
-                let fraction = reciprocal.wrapping_mul(position.into());
-                *bucket = period[((u128::from(fraction) * u128::from(length)) >> 64) as usize];
+                *bucket = period[length.remainder(position.into())];
                 prefetch(ids, cursors[usize::from(*bucket)].next as usize);
             }
             for (bucket, &position) in buckets.iter().map(|&b| usize::from(b)).zip(positions) {
@@ -96,21 +94,18 @@ impl Buckets {
         let (next, end) = (cursor.next as usize, cursor.end as usize);
         self.blocks[bucket].iter().map(move |&start| {
             let start = start as usize;
-            &self.ids[start..if start + BUCKET_BLOCK == end {
-                next
-            } else {
-                start + BUCKET_BLOCK
-            }]
+            let full = start + BUCKET_BLOCK;
+            &self.ids[start..if full == end { next } else { full }]
         })
     }
 }
 
 #[cold]
-fn open_block(blocks: &mut Vec<u32>, used: &mut usize) -> Cursor {
+fn open_block(blocks: &mut Vec<u32>, used: &mut usize) -> FreeSpace {
     let start = *used as u32;
     blocks.push(start);
     *used += BUCKET_BLOCK;
-    Cursor {
+    FreeSpace {
         next: start,
         end: *used as u32,
     }

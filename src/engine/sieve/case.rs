@@ -12,10 +12,11 @@ use super::classes::{FiveAdic, Scale, TwoAdic};
 use super::family::Family;
 use super::right_variable::RightVariable::{self, W, Y};
 use crate::engine::Stage;
-use crate::math::{equal_part, inverse_mod, pow_mod, residue};
+use crate::math::{CoprimeModuli, equal_part, mul_mod, pow_mod, residue};
 
 #[derive(Debug, Clone)]
 pub struct SieveCase {
+    pub family: Arc<Family>,
     pub scale: Scale,
     pub two: TwoAdic,
     pub five: Arc<FiveAdic>,
@@ -36,25 +37,27 @@ impl Rectangle {
     }
 
     /// One of so many equal ranges of v.
-    pub fn slice(&self, index: u64, slices: u64) -> Rectangle {
+    pub fn portion(&self, index: u64, portions: u64) -> Rectangle {
         Rectangle {
             u: self.u.clone(),
-            v: equal_part(&self.v, index, slices),
+            v: equal_part(&self.v, index, portions),
         }
     }
 }
 
 impl SieveCase {
-    /// Together they hold every primitive solution with x⁴ ≠ z⁴, up to signs and twins.
+    /// Together they hold every primitive solution with x⁴ ≠ z⁴, up to signs and twins. Their order and their
+    /// classes decide which page holds a pair, so they may not change.
     pub fn all(family: &Family) -> Vec<SieveCase> {
         let fives: Vec<Arc<FiveAdic>> = FiveAdic::all(family).into_iter().map(Arc::new).collect();
-        let mut cases = Vec::new();
+        let (shared, mut cases) = (Arc::new(family.clone()), Vec::new());
         for scale in Scale::all(family) {
             let twos = [false, true].map(|ordered| TwoAdic::new(family, scale, ordered));
             cases.extend(fives.iter().filter_map(|five| {
                 let can_trade =
                     family.right[Y] == family.right[W] && five.divides[Y] == five.divides[W];
                 Some(SieveCase {
+                    family: shared.clone(),
                     scale,
                     two: twos[usize::from(can_trade)].clone()?,
                     five: five.clone(),
@@ -76,6 +79,7 @@ impl SieveCase {
                 sign: 1,
             };
             cases.push(SieveCase {
+                family: shared,
                 scale,
                 two: nothing,
                 five: fives[0].clone(),
@@ -93,6 +97,20 @@ impl SieveCase {
     /// The number that divides y, or w, in every solution of this case.
     pub fn divisor(&self, which: RightVariable) -> u64 {
         (if self.five.divides[which] { 5 } else { 1 }) << self.two.least_twos[which]
+    }
+
+    /// b·y⁴ or c·w⁴ modulo a number, where that variable is `multiplier` times its divisor.
+    pub fn term(&self, which: RightVariable, multiplier: u64, modulus: u64) -> u64 {
+        let power = pow_mod(
+            mul_mod(multiplier, self.divisor(which), modulus),
+            4,
+            modulus,
+        );
+        mul_mod(
+            residue(self.family.right[which].into(), modulus),
+            power,
+            modulus,
+        )
     }
 
     /// The u that go with v. With equal powers of 2, U and V can trade places, so u ≥ v.
@@ -121,15 +139,10 @@ impl SieveCase {
         let set = self.two.allowed[v as usize % 16];
         let sums = &self.five.allowed[residue(self.scale.difference(v).into(), fives) as usize];
         let unscale = pow_mod(fives.div_ceil(2), self.scale.f.into(), fives);
-        let lift = inverse_mod(fives % twos, twos);
-        (0..twos)
-            .filter(move |odd| set >> odd & 1 == 1)
-            .flat_map(move |odd| {
-                sums.iter().map(move |&sum| {
-                    let low = u64::from(sum) * unscale % fives;
-                    low + fives * (odd.wrapping_sub(low).wrapping_mul(lift) % twos)
-                })
-            })
+        let moduli = CoprimeModuli::new(fives, twos);
+        let at_five = move |&sum: &u16| u64::from(sum) * unscale % fives;
+        let at_two = (0..twos).filter(move |odd| set >> odd & 1 == 1);
+        at_two.flat_map(move |odd| sums.iter().map(move |sum| moduli.join(at_five(sum), odd)))
     }
 
     /// The positions of a line that count: the k for which `origin + step·k` lies in `u` and, with
@@ -145,12 +158,8 @@ impl SieveCase {
     /// w, they come from c·w⁴ = N − b·y⁴ with N at the lowest and highest corner and y at 0 and at
     /// its bound. The range is widened to end in an odd number, so that it holds a T to plant even
     /// where T must be odd.
-    pub fn multipliers(
-        &self,
-        family: &Family,
-        which: RightVariable,
-        rectangle: &Rectangle,
-    ) -> RangeInclusive<u64> {
+    pub fn multipliers(&self, which: RightVariable, rectangle: &Rectangle) -> RangeInclusive<u64> {
+        let family = &self.family;
         let (u_low, v_low) = (rectangle.u.start | 1, rectangle.v.start | 1);
         let u_high = rectangle.u.end.min(self.u_range(v_low).end) | 1;
         let corner = |u: u64, v: u64| family.left_side(self.scale.sum(u), self.scale.difference(v));

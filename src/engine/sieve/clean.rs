@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
+use super::family::Family;
 use crate::crew::{Crew, leave_if_dismissed};
 use crate::engine::Stage;
 use crate::math::{mul_mod, pow_mod, powers_up_to, residue};
@@ -17,44 +18,33 @@ const SEGMENT: u64 = 1 << 15;
 /// Threads take this many words of the table at a time. Smaller shares even out their work, but
 /// each starts the sieve anew.
 const SHARE_WORDS: usize = 1 << 12;
-/// The longest table of quadratic characters. Each call of `sieve` makes a new one, so a longer one
+/// The longest table of quadratic characters. Each call of `sieve` fills its own, so a longer one
 /// would seldom be filled enough to pay.
-const MOST_SYMBOL_PERIOD: u64 = 1 << 16;
-
-/// The coefficients of a(x⁴ − z⁴) = b·y⁴ + c·w⁴.
-#[derive(Debug, Clone, Copy)]
-pub struct Quartic {
-    pub a: i64,
-    pub b: i64,
-    pub c: i64,
-}
+const MOST_PERIOD: u64 = 1 << 16;
 
 /// Tells bad primes from the others, by Euler's criterion.
+#[derive(Clone)]
 pub struct PrimeClassifier {
-    form: Quartic,
+    /// a, b and c.
+    coefficients: [i64; 3],
     /// Whether −bc is a square modulo a prime depends only on the prime modulo 4bc.
     is_square: Vec<Option<bool>>,
 }
 
 impl PrimeClassifier {
-    pub fn new(form: Quartic) -> PrimeClassifier {
-        let period = (form.b * form.c).unsigned_abs().saturating_mul(4);
+    pub fn new(family: &Family) -> PrimeClassifier {
+        let [b, c] = family.right;
+        let period = (b * c).unsigned_abs().saturating_mul(4);
+        let length = if period <= MOST_PERIOD { period } else { 0 };
         PrimeClassifier {
-            form,
-            is_square: vec![
-                None;
-                if period <= MOST_SYMBOL_PERIOD {
-                    period as usize
-                } else {
-                    0
-                }
-            ],
+            coefficients: [family.a, b, c],
+            is_square: vec![None; length as usize],
         }
     }
 
     pub fn is_bad(&mut self, prime: u64) -> bool {
         let divides = |k: i64| k.unsigned_abs() >= prime && k.unsigned_abs().is_multiple_of(prime);
-        let Quartic { a, b, c } = self.form;
+        let [a, b, c] = self.coefficients;
         if prime == 2 || [a, b, c].into_iter().any(divides) {
             return false;
         }
@@ -79,7 +69,7 @@ impl PrimeClassifier {
 
 /// The clean odd numbers up to a limit, from a table if there is one, else sieved when asked for.
 pub struct Clean {
-    form: Quartic,
+    classifier: PrimeClassifier,
     /// The odd primes up to the root of the limit, and whether each is bad.
     primes: Vec<(u64, bool)>,
     /// Bit i stands for 2i + 1.
@@ -87,16 +77,13 @@ pub struct Clean {
 }
 
 impl Clean {
-    pub fn new(form: Quartic, limit: u64) -> Clean {
-        let mut classifier = PrimeClassifier::new(form);
-        let primes = num_prime::nt_funcs::primes(limit.isqrt() + 2)
-            .into_iter()
-            .filter(|&p| p > 2);
+    pub fn new(family: &Family, limit: u64) -> Clean {
+        let mut classifier = PrimeClassifier::new(family);
+        let primes = num_prime::nt_funcs::primes(limit.isqrt() + 2);
+        let primes = Vec::from_iter(primes[1..].iter().map(|&p| (p, classifier.is_bad(p))));
         Clean {
-            form,
-            primes: primes
-                .map(|prime| (prime, classifier.is_bad(prime)))
-                .collect(),
+            classifier,
+            primes,
             table: Vec::new(),
         }
     }
@@ -105,9 +92,9 @@ impl Clean {
         (limit / 128 + 1) * 8
     }
 
-    pub fn with_table(form: Quartic, limit: u64, threads: usize) -> Clean {
+    pub fn with_table(family: &Family, limit: u64, threads: usize) -> Clean {
         let mut table = vec![0u64; Clean::table_bytes(limit) as usize / 8];
-        let clean = Clean::new(form, limit);
+        let clean = Clean::new(family, limit);
         let helpers = threads.min(table.len().div_ceil(SHARE_WORDS)) - 1;
         let shares = Mutex::new((0u64..).zip(table.chunks_mut(SHARE_WORDS)));
         let crew = Crew::own();
@@ -159,7 +146,7 @@ impl Clean {
     /// A segmented sieve of Eratosthenes over the numbers 2i + 1, for i in `indices`. A bad prime
     /// rules out its multiples, except where its exponent is a multiple of 4.
     fn sieve(&self, indices: Range<u64>, mut visit: impl FnMut(u64)) {
-        let mut classifier = PrimeClassifier::new(self.form);
+        let mut classifier = self.classifier.clone();
         // The part of each number that small primes make up; zero once it is known to be unclean.
         let mut smooth: Vec<u64> = Vec::new();
         let segment = SEGMENT.max(4 * self.primes.len() as u64);

@@ -1,38 +1,105 @@
-//! What a way of probing costs, in nanoseconds for each candidate on a Skylake core.
+//! The sieve's costs, and the model of the probe. The costs only shape the definitions of new runs. The
+//! formulas also choose for runs of release 0.2.0, so they may not change; see `RELEASE_0_2_0`.
 //!
-//! This steers the choice among ways that all find the same solutions. They differ in their
-//! survivors, which a page's checksum covers, so a change here needs a new revision of the engine.
+//! To measure a cost, profile a few pages of a release build with debug information, count its events, and
+//! divide the time of the function that its comment names by that count.
 
 use super::bucketing::Bucketing;
-
 use super::extra_five::DIGITS;
+use crate::engine::cost::Cost;
 use crate::simd::ROW_BITS;
 
-/// More keys allow finer groups, but each takes about 100 bytes, mostly in the lists of the groups
-/// that it visits.
+/// More keys allow finer sublists, but each takes about 100 bytes, mostly in the sublists' lists of
+/// keys. It limits the choices of stored runs too, so it may not change.
 pub const MOST_KEYS: u64 = 1 << 18;
-/// Candidates that are sorted at once, in 48 bytes each. A larger bucket takes several rounds, and
-/// each round builds the list and its rows again.
+/// Candidates that are sorted at once, in 48 bytes each. A larger bucket is taken in several shares, and
+/// each share builds the list and its rows again.
 pub const MOST_SORTED: usize = 1 << 21;
+/// The share of all values of the listed variable that a typical rectangle has to list.
+pub const LISTED_SHARE: f64 = 0.65;
 
-/// Putting one candidate in its bucket, and sorting it by key.
-const CANDIDATE: f64 = 45.0;
-/// Finding a candidate's digits and sorting by them.
-const DIGIT_SORT: f64 = 10.0;
-/// One candidate's visit to one group, apart from the rows.
-const VISIT: f64 = 3.5;
-/// ANDing the rows of one visit, if they have all `ROW_BITS` bits.
-const FULL_ROWS: f64 = 6.0;
-/// The floating-point test of one survivor.
-const SURVIVOR: f64 = 20.0;
-/// Dealing one listed value to its group.
-const LISTED_VALUE: f64 = 4.0;
-/// Building all rows for one piece of a group, of up to `ROW_BITS` values.
-const BUILDING_ROWS: f64 = 2500.0;
-/// Looking up where the candidates of one key lie.
-const KEY: f64 = 2.0;
-/// Copying the candidates of one key to the visitors, if it has any.
-const SPAN: f64 = 10.0;
+/// Finding the classes and the primes of a search, whatever its bound.
+pub const SEARCH: Cost = Cost::nanos(5e7);
+/// Setting up one case.
+pub const CASE: Cost = Cost::nanos(2e6);
+/// Sieving the clean numbers, for each integer up to the limit: `Clean::sieve`.
+pub const CLEAN_NUMBER: Cost = Cost::nanos(15.0);
+/// Setting up the clean u and the strikes, for each position along u: `Generator::start`.
+pub const SET_UP: Cost = Cost::nanos(200.0);
+/// Sieving one position of a line: `Generator::next_line`, at two lengths of lines.
+pub const POSITION: Cost = Cost::nanos(0.8);
+/// Starting a line, which finds the first strike of every prime: the rest of `next_line`.
+pub const LINE: Cost = Cost::nanos(2.5e4);
+/// Putting one candidate in its bucket, and sorting it by key: `CandidateBuckets::fill` and `Sorted::sort`.
+const CANDIDATE: Cost = Cost::nanos(45.0);
+/// Finding a candidate's digits and sorting by them: `Digits::find` and `sort_by_digits`.
+const DIGIT_SORT: Cost = Cost::nanos(10.0);
+/// ANDing the rows of one visit, if they have all `ROW_BITS` bits: `Kernel::visit`, at two lengths of rows.
+const FULL_ROWS: Cost = Cost::nanos(6.0);
+/// One candidate's visit to one sublist, apart from the rows: the rest of `visit`.
+const VISIT: Cost = Cost::nanos(3.5);
+/// The floating-point test of one survivor: `PendingSurvivors::settle`.
+const SURVIVOR: Cost = Cost::nanos(20.0);
+/// Dealing one listed value to its sublist: `Prober::list`.
+const LISTED_VALUE: Cost = Cost::nanos(4.0);
+/// Building all rows for one piece of a sublist, of up to `ROW_BITS` values: `build_rows`.
+const BUILDING_ROWS: Cost = Cost::nanos(2500.0);
+/// Looking up where the candidates of one key lie: `find_ranges`.
+const KEY: Cost = Cost::nanos(2.0);
+/// Copying the candidates of one key to the visitors, if it has any: `Kernel::gather`.
+const GATHERING: Cost = Cost::nanos(10.0);
+
+/// The figures that choose how a case is probed. Each is named after its constant.
+pub struct ProbeFigures {
+    candidate: f64,
+    digit_sort: f64,
+    full_rows: f64,
+    visit: f64,
+    survivor: f64,
+    listed_value: f64,
+    building_rows: f64,
+    key: f64,
+    gathering: f64,
+    listed_share: f64,
+    row_bits: f64,
+    most_sorted: f64,
+}
+
+impl ProbeFigures {
+    /// Releases up to 0.2.0 stored no choice, but made it at every start, from these figures and from the
+    /// forecast of the candidates. Neither may change, or their checksums would no longer verify.
+    pub const RELEASE_0_2_0: ProbeFigures = ProbeFigures {
+        candidate: 45.0,
+        digit_sort: 10.0,
+        full_rows: 6.0,
+        visit: 3.5,
+        survivor: 20.0,
+        listed_value: 4.0,
+        building_rows: 2500.0,
+        key: 2.0,
+        gathering: 10.0,
+        listed_share: 0.65,
+        row_bits: 512.0,
+        most_sorted: 2_097_152.0,
+    };
+
+    pub fn for_new_runs() -> ProbeFigures {
+        ProbeFigures {
+            candidate: CANDIDATE.get(),
+            digit_sort: DIGIT_SORT.get(),
+            full_rows: FULL_ROWS.get(),
+            visit: VISIT.get(),
+            survivor: SURVIVOR.get(),
+            listed_value: LISTED_VALUE.get(),
+            building_rows: BUILDING_ROWS.get(),
+            key: KEY.get(),
+            gathering: GATHERING.get(),
+            listed_share: LISTED_SHARE,
+            row_bits: ROW_BITS as f64,
+            most_sorted: MOST_SORTED as f64,
+        }
+    }
+}
 
 /// How well one modulus narrows the list.
 #[derive(Clone, Copy)]
@@ -46,7 +113,8 @@ pub struct ModulusStatistics {
 }
 
 /// One bucket's work.
-pub struct Load {
+pub struct BucketLoad<'a> {
+    figures: &'a ProbeFigures,
     candidates: f64,
     /// The length of its list, and of each branch of that.
     listed: f64,
@@ -55,58 +123,57 @@ pub struct Load {
     surviving: f64,
 }
 
-impl Load {
+impl<'a> BucketLoad<'a> {
     pub fn new(
+        figures: &'a ProbeFigures,
         bucketing: &Bucketing,
         rows: &[ModulusStatistics],
         candidates: f64,
-        length: f64,
-    ) -> Load {
+        whole_length: f64,
+    ) -> BucketLoad<'a> {
+        let length = figures.listed_share * whole_length;
         let (partners, classes) = bucketing.classes();
-        Load {
-            candidates: (candidates / classes).clamp(1.0, MOST_SORTED as f64),
+        BucketLoad {
+            figures,
+            candidates: (candidates / classes).clamp(1.0, figures.most_sorted),
             listed: length * partners / classes,
             in_branch: length / classes,
             surviving: rows.iter().map(|row| row.list_share).product(),
         }
     }
 
-    /// With one list for both branches.
-    pub fn whole(&self, grouping: &[ModulusStatistics]) -> f64 {
-        CANDIDATE + self.pass(grouping, self.listed)
-    }
-
-    /// With the extra-five branch on its own.
-    pub fn split(&self, grouping: &[ModulusStatistics]) -> f64 {
+    /// In nanoseconds for each candidate, with the extra-five branch on its own or in one list with the rest.
+    pub fn cost(&self, key_tables: &[ModulusStatistics], splits_extra_five: bool) -> f64 {
+        if !splits_extra_five {
+            return self.figures.candidate + self.pass(key_tables, self.listed);
+        }
         let digits = ModulusStatistics {
             modulus: DIGITS as f64,
             classes: DIGITS as f64,
             visited_classes: 1.0,
             list_share: 1.0 / DIGITS as f64,
         };
-        let passes = self.pass(grouping, self.in_branch) + self.pass(&[digits], self.in_branch);
-        CANDIDATE + DIGIT_SORT + passes
+        let passes = self.pass(key_tables, self.in_branch) + self.pass(&[digits], self.in_branch);
+        self.figures.candidate + self.figures.digit_sort + passes
     }
 
     /// The cost for each candidate of probing one list of this length: its own visits, and its
     /// share of the work that the whole bucket needs once.
-    fn pass(&self, grouping: &[ModulusStatistics], listed: f64) -> f64 {
-        let product = |of: fn(&ModulusStatistics) -> f64| grouping.iter().map(of).product::<f64>();
-        let (keys, groups) = (product(|m| m.modulus), product(|m| m.classes));
-        if keys > MOST_KEYS as f64 {
-            return f64::INFINITY;
-        }
-        let (visits, values) = (
-            product(|m| m.visited_classes),
-            listed * product(|m| m.list_share),
-        );
-        let pieces = listed / ROW_BITS as f64 + 0.5 * groups;
-        let shared = LISTED_VALUE * listed
-            + BUILDING_ROWS * pieces
-            + KEY * keys * (1.0 + visits)
-            + SPAN * keys.min(self.candidates) * visits;
-        VISIT * visits
-            + values * (FULL_ROWS / ROW_BITS as f64 + SURVIVOR * self.surviving)
+    fn pass(&self, key_tables: &[ModulusStatistics], listed: f64) -> f64 {
+        let product =
+            |of: fn(&ModulusStatistics) -> f64| key_tables.iter().map(of).product::<f64>();
+        let (keys, sublists) = (product(|m| m.modulus), product(|m| m.classes));
+        let (figures, visits) = (self.figures, product(|m| m.visited_classes));
+        let values = listed * product(|m| m.list_share);
+        // The last piece of each sublist is half empty, on average.
+        let pieces = listed / figures.row_bits + 0.5 * sublists;
+        // Each key is gone through once by the sort, and once for each sublist that it visits.
+        let shared = figures.listed_value * listed
+            + figures.building_rows * pieces
+            + figures.key * keys * (1.0 + visits)
+            + figures.gathering * keys.min(self.candidates) * visits;
+        figures.visit * visits
+            + values * (figures.full_rows / figures.row_bits + figures.survivor * self.surviving)
             + shared / self.candidates
     }
 }

@@ -1,6 +1,8 @@
 //! The sieve's method in words.
 
-use super::engine::{PlannedCase, SieveEngine};
+use std::collections::BTreeMap;
+
+use super::engine::{PreparedCase, SieveEngine};
 use crate::congruence::Lemma;
 use crate::engine::{CaseNote, Explanation};
 
@@ -10,39 +12,28 @@ pub fn method(engine: &SieveEngine) -> Explanation {
         .variables
         .map(|v| engine.search.equation().variables()[v].as_str());
     let [x, z, ..] = names;
-    let mut patterns: Vec<[bool; 2]> = engine
-        .cases
-        .iter()
-        .map(|planned| planned.case.five.divides)
-        .collect();
-    patterns.sort_unstable();
-    patterns.dedup();
-    let note = |divides: [bool; 2]| {
-        let cases = engine
-            .cases
-            .iter()
-            .filter(|planned| planned.case.five.divides == divides);
-        case_note(engine, names, &cases.collect::<Vec<_>>())
-    };
+    let mut by_pattern = BTreeMap::<_, Vec<_>>::new();
+    for prepared in &engine.cases {
+        let divides = prepared.case.five.divides;
+        by_pattern.entry(divides).or_default().push(prepared);
+    }
+    let note = |cases: &Vec<_>| case_note(engine, names, cases);
     Explanation {
         reason: format!(
             "{x}^4 - {z}^4 has three factors, and only some primes can divide the other side"
         ),
         paging: format!("a page is a set of rectangles in the plane of {x} + {z} and {x} - {z}"),
-        cases: patterns.into_iter().map(note).collect(),
+        cases: by_pattern.values().map(note).collect(),
         lemmas: Lemma::statements(engine.family.lemma.as_ref()),
         obstruction: None,
     }
 }
 
 /// All scales of one pattern at 5, told by the largest.
-fn case_note(engine: &SieveEngine, [x, z, y, w]: [&str; 4], cases: &[&PlannedCase]) -> CaseNote {
-    let by_size = |a: &&&PlannedCase, b: &&&PlannedCase| {
-        a.forecast.candidates.total_cmp(&b.forecast.candidates)
-    };
-    let largest = cases
-        .iter()
-        .max_by(by_size)
+fn case_note(engine: &SieveEngine, [x, z, y, w]: [&str; 4], cases: &[&PreparedCase]) -> CaseNote {
+    let candidates = |prepared: &&PreparedCase| prepared.forecast.candidates;
+    let largest = (cases.iter())
+        .max_by(|a, b| candidates(a).total_cmp(&candidates(b)))
         .expect("the pattern comes from a case");
     let (five, strategy) = (&largest.case.five, &largest.strategy);
     let pattern = match five.divides {
@@ -51,12 +42,9 @@ fn case_note(engine: &SieveEngine, [x, z, y, w]: [&str; 4], cases: &[&PlannedCas
         [false, true] => format!("5 divides {w} but not {y}"),
         [false, false] => format!("5 divides neither {y} nor {w}"),
     };
-    let candidates: f64 = cases
-        .iter()
-        .map(|planned| planned.forecast.candidates)
-        .sum();
-    let two_adic_share = |planned: &&PlannedCase| {
-        let (scale, two) = (planned.case.scale, &planned.case.two);
+    let candidates: f64 = cases.iter().map(candidates).sum();
+    let two_adic_share = |prepared: &&PreparedCase| {
+        let (scale, two) = (prepared.case.scale, &prepared.case.two);
         let classes: u32 = two.allowed.iter().map(|set| set.count_ones()).sum();
         let halves = scale.f + scale.e + u32::from(scale.f == scale.e);
         f64::from(classes) / 256.0 * 2.0 * 0.5f64.powi(halves as i32)
@@ -70,12 +58,9 @@ fn case_note(engine: &SieveEngine, [x, z, y, w]: [&str; 4], cases: &[&PlannedCas
     } else {
         partners
     };
-    let moduli = Vec::from_iter(
-        strategy
-            .grouping
-            .iter()
-            .map(|table| table.modulus.to_string()),
-    );
+    let (tables, prime) = (&strategy.key_tables, strategy.bucketing.prime);
+    let moduli = Vec::from_iter(tables.iter().map(|table| table.modulus.to_string()));
+    let visited: f64 = tables.iter().map(|t| t.statistics().list_share).product();
     let mut savings = vec![
         (
             format!("powers of 2: classes of ({x}, {z})"),
@@ -90,15 +75,12 @@ fn case_note(engine: &SieveEngine, [x, z, y, w]: [&str; 4], cases: &[&PlannedCas
             (pairs * by_two * five.share() / candidates.max(1.0)).max(1.0),
         ),
         (
-            format!(
-                "buckets modulo a power of {}: values of {listed}",
-                strategy.bucketing.prime
-            ),
+            format!("buckets modulo a power of {prime}: values of {listed}"),
             classes / partners,
         ),
         (
-            format!("groups modulo {}: values of {listed}", moduli.join(", ")),
-            1.0 / strategy.grouped_share(),
+            format!("sublists modulo {}: values of {listed}", moduli.join(", ")),
+            1.0 / visited,
         ),
     ];
     savings.retain(|saving| saving.1 > 1.0);

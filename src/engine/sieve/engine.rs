@@ -2,23 +2,24 @@
 
 use std::ops::RangeInclusive;
 
-use super::buckets::Buckets;
+use super::buckets::CandidateBuckets;
 use super::case::{Rectangle, SieveCase};
-use super::cost::{MOST_KEYS, MOST_SORTED};
+use super::clean::Clean;
+use super::cost::{MOST_KEYS, MOST_SORTED, ProbeFigures};
 use super::family::Family;
-use super::layout::{self, Forecast, Forecaster, MOST_U_LENGTH, MOST_V_LENGTH, SieveDefinition};
-use super::pages::Pages;
+use super::input::BufferLimits;
+use super::layout::{self, CaseForecast, MOST_U_LENGTH, MOST_V_LENGTH};
+use super::pages::{Pages, SieveDefinition};
+use super::strategy::{ProbeChooser, ProbeStrategy};
 use super::strikes::StrikingPrimes;
-use super::tables::Strategy;
-use super::task::BufferLimits;
 use crate::Result;
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::foreign_layout;
-use crate::engine::sieve::clean::Clean;
-use crate::engine::{Demand, Resources};
+use crate::engine::{Demand, Footprint, Layout, Resources};
 use crate::problem::Search;
 use crate::simd::Kernel;
 
+/// Of the checksum, which sums the candidates of each line and all survivors.
 pub const REVISION: u32 = 2;
 
 /// A rectangle has one candidate in so many audited, which costs about half a percent. Auditing
@@ -36,24 +37,24 @@ const LEAST_CAPACITY: u64 = 1 << 16;
 const LEAST_SHARED_BYTES: u64 = 4 << 20;
 /// Indices into the buckets have 32 bits, and must cover the buckets' slack too.
 const MOST_CAPACITY: u64 = 1 << 30;
-/// Each slice of a rectangle builds the buckets' lists again. For the paper's equation to 10⁸,
-/// about three slices cost a fifth more than one, and the smallest workers many times as much.
-const MOST_CHEAP_SLICES: u64 = 3;
+/// Each batch of a rectangle builds the buckets' lists again. For the paper's equation to 10⁸,
+/// about three batches cost a fifth more than one, and the smallest workers many times as much.
+const MOST_CHEAP_BATCHES: u64 = 3;
 /// Forecasts of a rectangle's candidates are good to about this factor. A larger margin takes
-/// memory; with a smaller one, more rectangles need a second slice.
+/// memory; with a smaller one, more rectangles need a second batch.
 const FORECAST_MARGIN: f64 = 1.3;
 
-pub struct PlannedCase {
+pub struct PreparedCase {
     pub case: SieveCase,
-    pub strategy: Strategy,
-    pub forecast: Forecast,
+    pub strategy: ProbeStrategy,
+    pub forecast: CaseForecast,
 }
 
-pub struct SlicedRectangle<'a> {
-    pub planned: &'a PlannedCase,
+pub struct PageRectangle<'a> {
+    pub prepared: &'a PreparedCase,
     pub rectangle: Rectangle,
-    /// The number of slices in which it fits a worker.
-    pub slices: u64,
+    /// The number of equal ranges of v that each fit a worker.
+    pub batches: u64,
     /// Of its page.
     pub share: f64,
 }
@@ -65,15 +66,13 @@ pub struct SieveEngine {
     pub primes: StrikingPrimes,
     /// The odd primes that the audit divides by.
     pub trial_divisors: Vec<u32>,
-    pub cases: Vec<PlannedCase>,
+    pub cases: Vec<PreparedCase>,
     pub pages: Pages,
     pub kernel: Kernel,
     pub buffer_limits: BufferLimits,
     /// The candidates that a worker holds.
     pub capacity: usize,
-    pub demand: Demand,
-    pub workers: usize,
-    pub memory_bytes: u64,
+    pub footprint: Footprint,
 }
 
 /// The cases of the family, if they are those of the definition.
@@ -82,8 +81,8 @@ pub fn cases_of(family: &Family, definition: &SieveDefinition) -> Result<Vec<Sie
     let is_same = cases.len() == definition.cases.len()
         && cases.iter().zip(&definition.cases).all(|(case, stored)| {
             (case.scale, case.five.divides) == (stored.scale, stored.fives)
-                && stored.strip.is_multiple_of(case.step())
-                && (1..=MOST_U_LENGTH).contains(&stored.strip)
+                && stored.width.is_multiple_of(case.step())
+                && (1..=MOST_U_LENGTH).contains(&stored.width)
                 && (1..=u32::MAX.into()).contains(&stored.weight)
         });
     match is_same {
@@ -96,55 +95,40 @@ impl SieveEngine {
     pub fn new(
         search: &Search,
         family: Family,
-        definition: &SieveDefinition,
-        pages: u64,
+        layout: &Layout,
         resources: Resources,
     ) -> Result<SieveEngine> {
+        let definition = &layout.read()?;
         let cases = cases_of(&family, definition)?;
         let limit = layout::number_limit(&cases);
-        let (primes, mut clean) = (
-            layout::striking_primes(&family, &cases),
-            Clean::new(family.quartic(), limit),
-        );
-        let forecaster = Forecaster::new(&family, &primes, &clean);
-        let pages = Pages::new(
-            pages,
-            cases
-                .iter()
-                .cloned()
-                .zip(definition.cases.clone())
-                .collect(),
-        );
-        let mut largest = 0;
-        let planned = Vec::from_iter(cases.into_iter().enumerate().map(|(number, case)| {
-            let forecast = forecaster.forecast(&case);
+        let primes = layout::striking_primes(&family, &cases);
+        let mut clean = Clean::new(&family, limit);
+        let pages = Pages::new(layout.pages, &cases, definition);
+        let (mut prepared, mut largest) = (Vec::new(), 0);
+        for (number, (case, stored)) in cases.into_iter().zip(&definition.cases).enumerate() {
+            let forecast = CaseForecast::new(&case, &primes, &clean);
             let in_page = forecast.density * pages.area_of_page(number);
             largest = largest.max((in_page.min(forecast.candidates) * FORECAST_MARGIN) as u64);
-            PlannedCase {
-                strategy: forecaster.strategy(
-                    &case,
-                    forecast,
-                    definition.cases[number].strip,
-                    in_page,
-                ),
+            let choice = stored.probe.clone().unwrap_or_else(|| {
+                let candidates = forecast.in_rectangle(&case, stored.width, in_page);
+                let chooser = ProbeChooser::new(&case);
+                chooser.cheapest(&ProbeFigures::RELEASE_0_2_0, candidates).0
+            });
+            prepared.push(PreparedCase {
+                strategy: ProbeStrategy::new(&case, &choice)?,
                 case,
                 forecast,
-            }
-        }));
+            });
+        }
 
         let spare = (resources.memory)
             .saturating_sub(LEAST_SHARED_BYTES + worker_bytes(LEAST_CAPACITY, limit));
         let has_table = Clean::table_bytes(limit) <= MOST_TABLE_BYTES.min(spare / 4);
-        let shared_bytes = LEAST_SHARED_BYTES
-            + if has_table {
-                Clean::table_bytes(limit)
-            } else {
-                0
-            };
+        let shared_bytes = LEAST_SHARED_BYTES + u64::from(has_table) * Clean::table_bytes(limit);
         let mut capacity = largest.clamp(LEAST_CAPACITY, MOST_CAPACITY);
         let demand = Demand {
             shared: shared_bytes,
-            worker: worker_bytes((capacity / MOST_CHEAP_SLICES).max(LEAST_CAPACITY), limit),
+            worker: worker_bytes((capacity / MOST_CHEAP_BATCHES).max(LEAST_CAPACITY), limit),
             least_worker: worker_bytes(LEAST_CAPACITY, limit),
         };
         let workers = workers_within(resources, demand)?;
@@ -153,7 +137,7 @@ impl SieveEngine {
             capacity -= capacity / 16;
         }
         if has_table {
-            clean = Clean::with_table(family.quartic(), limit, workers);
+            clean = Clean::with_table(&family, limit, workers);
         }
         let divisors = num_prime::nt_funcs::primes(primes.depth.max(limit.isqrt()) + 2);
         Ok(SieveEngine {
@@ -162,48 +146,44 @@ impl SieveEngine {
             family,
             clean,
             primes,
-            cases: planned,
+            cases: prepared,
             pages,
             kernel: resources.kernel,
             buffer_limits: BufferLimits::USUAL,
             capacity: capacity as usize,
-            demand,
-            workers,
-            memory_bytes: shared_bytes + workers as u64 * worker_bytes(capacity, limit),
+            footprint: Footprint {
+                workers,
+                bytes: shared_bytes + workers as u64 * worker_bytes(capacity, limit),
+                demand: Some(demand),
+            },
         })
     }
 
-    pub fn rectangles_of(&self, page: u64) -> impl Iterator<Item = SlicedRectangle<'_>> {
-        self.pages
-            .rectangles(page)
-            .into_iter()
-            .map(|(number, rectangle, share)| {
-                let (planned, height) = (&self.cases[number], rectangle.v.end - rectangle.v.start);
-                let area = rectangle.area().min(self.pages.area_of_page(number));
-                let slices = (planned.forecast.density * area / self.capacity as f64).ceil() as u64;
-                SlicedRectangle {
-                    planned,
-                    rectangle,
-                    slices: slices.max(height.div_ceil(MOST_V_LENGTH)).min(height),
-                    share,
-                }
-            })
+    pub fn rectangles_of(&self, page: u64) -> impl Iterator<Item = PageRectangle<'_>> {
+        let rectangles = self.pages.rectangles(page).into_iter();
+        rectangles.map(|(number, rectangle, share)| {
+            let (prepared, height) = (&self.cases[number], rectangle.v.end - rectangle.v.start);
+            let area = rectangle.area().min(self.pages.area_of_page(number));
+            let fitting = (prepared.forecast.density * area / self.capacity as f64).ceil() as u64;
+            PageRectangle {
+                prepared,
+                rectangle,
+                batches: fitting.max(height.div_ceil(MOST_V_LENGTH)).min(height),
+                share,
+            }
+        })
     }
 
     /// How many candidates of a rectangle of this page are audited.
     pub fn audited_in(&self, page: u64, case: &SieveCase, rectangle: &Rectangle) -> usize {
-        let candidates = |sliced: &SlicedRectangle| {
-            sliced
-                .planned
-                .forecast
-                .candidates_in(&sliced.planned.case, &sliced.rectangle)
+        let candidates = |one: &PageRectangle| {
+            (one.prepared.forecast).candidates_in(&one.prepared.case, &one.rectangle)
         };
-        let is_alike =
-            |sliced: &SlicedRectangle| sliced.planned.case.five.divides == case.five.divides;
+        let is_alike = |one: &PageRectangle| one.prepared.case.five.divides == case.five.divides;
         let mut rectangles = Vec::from_iter(self.rectangles_of(page).filter(is_alike));
         rectangles.sort_by(|a, b| candidates(b).total_cmp(&candidates(a)));
-        let is_own = |sliced: &SlicedRectangle| {
-            std::ptr::eq(&sliced.planned.case, case) && sliced.rectangle == *rectangle
+        let is_own = |one: &PageRectangle| {
+            std::ptr::eq(&one.prepared.case, case) && one.rectangle == *rectangle
         };
         rectangles.iter().position(is_own).map_or(0, |rank| {
             let least = if rank == 0 { *AUDITED.start() } else { 0 };
@@ -212,20 +192,14 @@ impl SieveEngine {
         })
     }
 
-    /// The case, the rectangle and the part of it that make up a batch.
-    pub fn slice(&self, page: u64, mut index: u64) -> (&PlannedCase, Rectangle, Rectangle) {
-        for SlicedRectangle {
-            planned,
-            rectangle,
-            slices,
-            ..
-        } in self.rectangles_of(page)
-        {
-            if index < slices {
-                let slice = rectangle.slice(index, slices);
-                return (planned, rectangle, slice);
+    /// The case, the rectangle and the portion of it that make up a batch.
+    pub fn portion(&self, page: u64, mut index: u64) -> (&PreparedCase, Rectangle, Rectangle) {
+        for one in self.rectangles_of(page) {
+            if index < one.batches {
+                let portion = one.rectangle.portion(index, one.batches);
+                return (one.prepared, one.rectangle, portion);
             }
-            index -= slices;
+            index -= one.batches;
         }
         // A page with no rectangle still checks itself.
         let nothing = Rectangle { u: 0..2, v: 0..0 };
@@ -238,7 +212,7 @@ fn worker_bytes(capacity: u64, limit: u64) -> u64 {
     let sorted = 48 * capacity.min(MOST_SORTED as u64);
     let of_rectangle =
         (limit.saturating_mul(8) + (4 << 20)).min(MOST_U_LENGTH / 4 + 100 * MOST_KEYS);
-    Buckets::bytes(capacity as usize) + sorted + of_rectangle
+    CandidateBuckets::bytes(capacity as usize) + sorted + of_rectangle
 }
 
 pub fn least_memory(family: &Family, definition: &SieveDefinition) -> Result<u64> {

@@ -9,7 +9,6 @@
 use num_bigint::BigInt;
 
 use super::case::SieveCase;
-use super::family::Family;
 use super::right_variable::RightVariable;
 use crate::math::{big_residue, inverse_mod, mul_mod, pow_mod, residue};
 use crate::simd::{BLOCK, ResidueBlock};
@@ -25,10 +24,8 @@ pub fn digits_of(left: &BigInt) -> u16 {
 }
 
 /// The digits of the listed term, for each residue of T modulo 5⁸.
-pub fn digits_of_terms(family: &Family, case: &SieveCase, listed: RightVariable) -> Vec<u16> {
-    let factor = residue(family.right[listed].into(), MODULUS)
-        * pow_mod(case.divisor(listed), 4, MODULUS)
-        % MODULUS;
+pub fn digits_of_terms(case: &SieveCase, listed: RightVariable) -> Vec<u16> {
+    let factor = case.term(listed, 1, MODULUS);
     let term = |t: u64| (t * t % MODULUS).pow(2) * factor % MODULUS;
     (0..MODULUS).map(|t| (term(t) / BUCKETS) as u16).collect()
 }
@@ -39,7 +36,7 @@ pub struct Digits {
     corner_u: u32,
     corner_v: u32,
     /// 2^(e−f).
-    stretch: u32,
+    v_factor: u32,
     /// Turns u·v′(u² + v′²) into the left side, and undoes the divisions by 2³².
     factor: u32,
     /// −1/5⁸ modulo 2³².
@@ -47,16 +44,16 @@ pub struct Digits {
 }
 
 impl Digits {
-    pub fn new(family: &Family, case: &SieveCase, [u, v]: [u64; 2]) -> Digits {
+    pub fn new(case: &SieveCase, [u, v]: [u64; 2]) -> Digits {
         let scale = case.scale;
         let two_to = |exponent: u32| pow_mod(2, exponent.into(), MODULUS);
         // The left side is ±a·2^(4f−1) times that form, and `find` divides by 2³² eight times:
         // once for each of the four factors u or v′ in a term, and in four more calls of `reduce`.
-        let signed = residue((family.a * scale.sign).into(), MODULUS);
+        let signed = residue((case.family.a * scale.sign).into(), MODULUS);
         Digits {
             corner_u: (u % MODULUS) as u32,
             corner_v: (v % MODULUS) as u32,
-            stretch: two_to(scale.e - scale.f) as u32,
+            v_factor: two_to(scale.e - scale.f) as u32,
             factor: mul_mod(signed, two_to(4 * scale.f + 8 * 32 - 1), MODULUS) as u32,
             inverse: (inverse_mod(MODULUS, 1 << 32) as u32).wrapping_neg(),
         }
@@ -75,7 +72,7 @@ impl Digits {
         let times = |a: u32, b: u32| u64::from(a) * u64::from(b);
         for place in 0..BLOCK {
             let u = self.reduce((self.corner_u + us[place]).into());
-            let v = self.reduce(times(self.corner_v + vs[place], self.stretch));
+            let v = self.reduce(times(self.corner_v + vs[place], self.v_factor));
             let (product, squares) = (times(u, v), times(u, u) + times(v, v));
             let form = self.reduce(times(self.reduce(product), self.reduce(squares)));
             let left = self.reduce(times(form, self.factor));

@@ -1,4 +1,4 @@
-//! Recognises a(x⁴ − z⁴) = b·y⁴ + c·w⁴, and turns its primitive solutions into the search's.
+//! Recognises a(x⁴ − z⁴) = b·y⁴ + c·w⁴, and puts back the signs and twins of its solutions.
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -7,7 +7,6 @@ use super::right_variable::RightVariable::{self, W, Y};
 use crate::congruence::{Lemma, Reduced};
 use crate::engine::audit::Dice;
 use crate::engine::shared::offer::offer;
-use crate::engine::sieve::clean::Quartic;
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::equation::SignedPermutation;
 use crate::problem::{Congruences, Search};
@@ -80,11 +79,6 @@ impl Family {
             lemma: Lemma::of(search.equation())
                 .filter(|_| search.congruences() == Congruences::All),
         })
-    }
-
-    pub fn quartic(&self) -> Quartic {
-        let (a, [b, c]) = (self.a, self.right);
-        Quartic { a, b, c }
     }
 
     pub fn right_bound(&self, which: RightVariable) -> u64 {

@@ -2,25 +2,26 @@
 //!
 //! A **line** has one clean v, and the u = origin + step·k of one residue class. Each k is a
 //! **position**, and has one bit. A rectangle that is too wide for one line is cut into
-//! **columns**. A **candidate** is a position whose u is clean and that no prime has struck.
+//! sections. A **candidate** is a position whose u is clean and that no prime has struck.
 
 use super::case::{Rectangle, SieveCase};
+use super::clean::Clean;
 use super::strikes::Strikes;
-use crate::engine::sieve::clean::Clean;
 use crate::engine::{Control, Halt};
 use crate::simd::{BLOCK, COMB_WORDS, Kernel};
 
 /// A line of this many bits, 32 KiB, fits the first-level cache. Longer lines would miss it at each
-/// strike, and shorter ones pay more often for finding each prime's first strike.
+/// strike, and shorter ones pay more often for finding each prime's first strike. The length of
+/// a line sets the depth of its strikes, and so the candidates of stored runs: it may not change.
 pub const MOST_POSITIONS: u64 = 1 << 18;
-/// The clean numbers are fetched in stretches of this length, between looks at the stop flag. A
+/// The clean numbers are fetched in ranges of this length, between looks at the stop flag. A
 /// longer one delays a stop; each one starts the sieve anew if there is no table.
-const STRETCH: u64 = 1 << 22;
+const FETCHED: u64 = 1 << 22;
 
 /// Says which (u, v) a candidate's 32-bit **id** stands for: its high bits number a line, and its
 /// low `position_bits` are a position on it.
 #[derive(Debug, Default)]
-pub struct Lines {
+pub struct LineIds {
     /// The corner of the rectangle.
     pub corner_u: u64,
     pub corner_v: u64,
@@ -30,7 +31,7 @@ pub struct Lines {
     pub offsets: Vec<[u32; 2]>,
 }
 
-impl Lines {
+impl LineIds {
     pub fn restart(&mut self, case: &SieveCase, rectangle: &Rectangle) {
         (self.corner_u, self.corner_v) = (rectangle.u.start, rectangle.v.start);
         self.step = case.step() as u32;
@@ -84,15 +85,15 @@ impl Lines {
     }
 }
 
-/// Keeps `Lines::offsets` within 4 MiB. A batch with more lines is probed in several parts.
+/// Keeps `LineIds::offsets` within 4 MiB. A batch with more lines is probed in several parts.
 pub const MOST_LINES: usize = 1 << 19;
 
 pub fn positions_per_line(case: &SieveCase, rectangle: &Rectangle) -> u64 {
     let across = (rectangle.u.end - rectangle.u.start).div_ceil(case.step());
     match across.div_ceil(MOST_POSITIONS) {
         ..=1 => across,
-        // Each column starts at a whole word of the rectangle's clean numbers.
-        columns => (across.div_ceil(columns)).next_multiple_of(64 * COMB_WORDS as u64),
+        // Each section starts at a whole word of the rectangle's clean numbers.
+        sections => (across.div_ceil(sections)).next_multiple_of(64 * COMB_WORDS as u64),
     }
 }
 
@@ -102,10 +103,10 @@ pub struct Generator {
     /// The clean u of the rectangle: for each odd residue, one bit for each position.
     clean: Vec<u64>,
     words_per_line: usize,
-    columns: usize,
+    sections: usize,
     /// The clean v that are still to come, falling.
     pending: Vec<u64>,
-    /// The residues and columns that are left for the current v.
+    /// The residues and sections that are left for the current v.
     lines: Vec<(u64, usize)>,
     v: u64,
     line: Vec<u64>,
@@ -113,7 +114,7 @@ pub struct Generator {
 }
 
 /// One line's candidates.
-pub struct Line<'a> {
+pub struct SievedLine<'a> {
     /// The u of position 0.
     pub origin: u64,
     pub v: u64,
@@ -141,15 +142,15 @@ impl Generator {
         self.words_per_line = (positions_per_line(case, rectangle) as usize)
             .div_ceil(64)
             .next_multiple_of(COMB_WORDS);
-        let column_length = positions_per_line(case, rectangle) * case.step();
-        self.columns = (rectangle.u.end - rectangle.u.start).div_ceil(column_length) as usize;
-        let (step, across) = (case.step() as u32, self.columns * self.words_per_line);
+        let section_length = positions_per_line(case, rectangle) * case.step();
+        self.sections = (rectangle.u.end - rectangle.u.start).div_ceil(section_length) as usize;
+        let (step, across) = (case.step() as u32, self.sections * self.words_per_line);
         self.clean.clear();
         self.clean.resize(step as usize / 2 * across, 0);
         let end = rectangle.u.end.min(case.u_range(least_v).end);
-        for start in (rectangle.u.start..end).step_by(STRETCH as usize) {
+        for start in (rectangle.u.start..end).step_by(FETCHED as usize) {
             control.check()?;
-            clean.for_each(start..end.min(start + STRETCH), |u| {
+            clean.for_each(start..end.min(start + FETCHED), |u| {
                 let offset = (u - rectangle.u.start) as u32;
                 let (position, residue) = ((offset / step) as usize, (offset % step) as usize);
                 self.clean[residue / 2 * across + position / 64] |= 1 << (position % 64);
@@ -164,16 +165,16 @@ impl Generator {
         case: &SieveCase,
         rectangle: &Rectangle,
         strikes: &mut Strikes,
-    ) -> Option<Line<'_>> {
+    ) -> Option<SievedLine<'_>> {
         while self.lines.is_empty() {
             self.v = self.pending.pop()?;
             for residue in case.residues(self.v) {
-                (self.lines).extend((0..self.columns).map(|column| (residue, column)));
+                (self.lines).extend((0..self.sections).map(|section| (residue, section)));
             }
         }
-        let (residue, column) = self.lines.pop()?;
+        let (residue, section) = self.lines.pop()?;
         let length = positions_per_line(case, rectangle) * case.step();
-        let start = rectangle.u.start + column as u64 * length;
+        let start = rectangle.u.start + section as u64 * length;
         let origin = start + residue;
         let inside = case.positions(
             origin,
@@ -184,19 +185,19 @@ impl Generator {
             .div_ceil(64)
             .next_multiple_of(COMB_WORDS)
             .min(self.words_per_line);
-        let first = (residue as usize / 2 * self.columns + column) * self.words_per_line;
+        let first = (residue as usize / 2 * self.sections + section) * self.words_per_line;
         let clean = &self.clean[first..][..words];
         let mut positions: &[u32] = &[];
         // Whole classes can be without a clean number, as 3, 5 and 7 mod 8 are for Euler's
         // equation.
         if !inside.is_empty() && clean.iter().any(|&word| word != 0) {
             self.line.resize(words, 0);
-            strikes.apply(kernel, (origin, self.v), clean, &mut self.line);
+            strikes.apply(kernel, origin, self.v, clean, &mut self.line);
             positions = kernel.list_bits(&self.line, &mut self.positions);
             let place = |end: u64| positions.partition_point(|&position| u64::from(position) < end);
             positions = &positions[place(inside.start)..place(inside.end)];
         }
-        Some(Line {
+        Some(SievedLine {
             origin,
             v: self.v,
             swept: inside.end - inside.start,

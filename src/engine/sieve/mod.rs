@@ -26,38 +26,39 @@
 //!
 //! Hashing touches every admissible pair on both sides. Here few pairs (x, z) become candidates,
 //! and the others are struck out as bits, never computed. The pairs (y, w) are not enumerated at
-//! all. A candidate meets only the part of the list that its bucket and its groups allow, and tests
+//! all. A candidate meets only the part of the list that its bucket and its sublists allow, and tests
 //! up to 512 values of that by ANDing seven rows of bits.
 //!
 //! # The files
 //!
 //! | section of docs/sieve.md | file | job |
 //! |---|---|---|
-//! | (opening) | `family` | Recognises the equation; restores signs, twins and multiples. |
+//! | (opening) | `family` | Recognises the equation; restores signs and twins. |
 //! | | `right_variable` | Names y and w. |
-//! | Clean numbers | `shared::clean` | Tells bad primes, and sieves the clean numbers. |
+//! | Clean numbers | `clean` | Tells bad primes, and sieves the clean numbers. |
 //! | Cases, Lemmas | `classes` | The residues of (u, v) that 2 and 5 allow. |
 //! | | `case` | One case: its region of (u, v), and the range of its list. |
 //! | Pages | `layout` | Forecasts each case, and proposes the definition of pages. |
 //! | | `pages` | Turns a page number into rectangles of (u, v). |
-//! | | `engine` | Shared tables; cuts rectangles into slices that fit a worker. |
-//! | The three stages, Rehearsals | `batch` | Takes one slice through all stages. |
+//! | | `engine` | Shared tables; cuts rectangles into batches that fit a worker. |
+//! | The three stages, Rehearsals | `batch` | Takes one batch through all stages. |
 //! | 1. Generate | `generate` | Goes through the lines of a rectangle. |
 //! | | `strikes` | Strikes positions from a line, prime by prime. |
 //! | 2. Fill buckets | `bucketing` | Chooses the listed variable and the buckets' modulus. |
 //! | | `buckets` | Stores the candidates. |
-//! | 3. Probe | `tables` | Which T fit which N modulo small numbers; the strategy. |
-//! | | `cost` | The cost model that chooses the strategy. |
-//! | | `task` | The probe's input and output. |
+//! | 3. Probe | `tables` | Which T fit which N modulo small numbers. |
+//! | | `strategy` | Chooses those numbers. |
+//! | | `cost` | The costs, and the model that prices a choice. |
+//! | | `input` | The probe's input and output. |
 //! | | `sorted` | Sorts a bucket's candidates by key. |
-//! | | `probe` | Lists the T, and has each candidate visit its groups. |
+//! | | `probe` | Lists the T, and has each candidate visit its sublists. |
 //! | | `extra_five` | A shortcut for solutions with one more factor 5. |
 //! | Rounding and widths | `survivors` | The floating-point root and the exact decision. |
 //! | The audit | `plain` | The same sieve by trial division. Read it before the fast stages. |
 //! | | `patch` | Compares the two on a few candidates. |
 //! | | `describe` | The method in words, for the user. |
 //!
-//! The inner loops are in `crate::simd`.
+//! The inner loops are in `crate::simd::sieve`.
 
 mod batch;
 mod bucketing;
@@ -71,6 +72,7 @@ mod engine;
 mod extra_five;
 mod family;
 mod generate;
+mod input;
 mod layout;
 mod pages;
 mod patch;
@@ -78,16 +80,16 @@ mod plain;
 mod probe;
 mod right_variable;
 mod sorted;
+mod strategy;
 mod strikes;
 mod survivors;
 mod tables;
-mod task;
 #[cfg(test)]
 mod tests;
 
-use self::engine::{PlannedCase, SieveEngine, cases_of};
+use self::case::SieveCase;
+use self::engine::{PreparedCase, SieveEngine, cases_of};
 use self::family::Family;
-use self::layout::SieveDefinition;
 use self::pages::Pages;
 use self::right_variable::RightVariable::{W, Y};
 use crate::congruence::Reduced;
@@ -122,9 +124,6 @@ const AUDIT: AuditScope = AuditScope {
     ],
 };
 
-/// In nanoseconds: finding the classes and the primes, whatever the bound.
-const SET_UP_COST: f64 = 5e7;
-
 fn family_of(search: &Search) -> Result<Family> {
     Family::of(search).map_err(|reason| {
         Error::Usage(format!(
@@ -142,7 +141,7 @@ impl Planner for SievePlanner {
     }
 
     fn least_cost(&self) -> f64 {
-        SET_UP_COST
+        cost::SEARCH.get()
     }
 
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
@@ -154,11 +153,7 @@ impl Planner for SievePlanner {
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
-        let (family, definition, pages) = (
-            &family_of(search)?,
-            &layout.read::<SieveDefinition>()?,
-            layout.pages,
-        );
+        let (family, definition) = (&family_of(search)?, &layout.read()?);
         let cases = cases_of(family, definition)?;
         borders.note(family.variables);
         borders.note(family.bounds);
@@ -166,18 +161,12 @@ impl Planner for SievePlanner {
         for (number, case) in cases.iter().enumerate() {
             borders.note(case.two.allowed);
             borders.note([case.divisor(Y), case.divisor(W), case.five.modulus]);
-            if !cases[..number]
-                .iter()
-                .any(|earlier| earlier.five.divides == case.five.divides)
-            {
+            let is_alike = |earlier: &SieveCase| earlier.five.divides == case.five.divides;
+            if !cases[..number].iter().any(is_alike) {
                 case.five.allowed.iter().for_each(|sums| borders.note(sums));
             }
         }
-        Pages::new(
-            pages,
-            cases.into_iter().zip(definition.cases.clone()).collect(),
-        )
-        .note_borders(borders);
+        Pages::new(layout.pages, &cases, definition).note_borders(borders);
         Ok(())
     }
 
@@ -187,13 +176,8 @@ impl Planner for SievePlanner {
         layout: &Layout,
         resources: Resources,
     ) -> Result<Box<dyn Engine>> {
-        Ok(Box::new(SieveEngine::new(
-            search,
-            family_of(search)?,
-            &layout.read()?,
-            layout.pages,
-            resources,
-        )?))
+        let engine = SieveEngine::new(search, family_of(search)?, layout, resources)?;
+        Ok(Box::new(engine))
     }
 
     fn audit_scope(&self) -> &'static AuditScope {
@@ -207,15 +191,13 @@ impl Engine for SieveEngine {
     }
 
     fn batches(&self, page: u64) -> u64 {
-        self.rectangles_of(page)
-            .map(|rectangle| rectangle.slices)
-            .sum::<u64>()
-            .max(1)
+        let batches = self.rectangles_of(page).map(|rectangle| rectangle.batches);
+        batches.sum::<u64>().max(1)
     }
 
     fn share(&self, page: u64, index: u64) -> f64 {
         let mut shares = (self.rectangles_of(page)).flat_map(|rectangle| {
-            (0..rectangle.slices).map(move |_| rectangle.share / rectangle.slices as f64)
+            (0..rectangle.batches).map(move |_| rectangle.share / rectangle.batches as f64)
         });
         shares.nth(index as usize).unwrap_or(1.0)
     }
@@ -225,17 +207,13 @@ impl Engine for SieveEngine {
     }
 
     fn footprint(&self) -> Footprint {
-        Footprint {
-            workers: self.workers,
-            bytes: self.memory_bytes,
-            demand: Some(self.demand),
-        }
+        self.footprint
     }
 
     /// The positions of all lines, counted with no regard to pages or rectangles.
     fn expected_counts(&self) -> crate::Result<Counts> {
         let mut probed = 0;
-        for PlannedCase { case, .. } in &self.cases {
+        for PreparedCase { case, .. } in &self.cases {
             let everywhere = 0..u64::MAX;
             self.clean.for_each(0..case.v_end(&everywhere), |v| {
                 leave_if_dismissed();

@@ -11,10 +11,9 @@ use std::ops::{Range, RangeInclusive};
 
 use num_bigint::BigInt;
 
-use super::case::{Rectangle, SieveCase};
-use super::family::Family;
+use super::case::Rectangle;
 use super::plain::{PlainCandidates, PlainProbe};
-use super::tables::Strategy;
+use super::strategy::ProbeStrategy;
 use crate::engine::audit::{Audit, Dice};
 
 /// A patch has a few short intervals rather than a long one, to meet several v and classes of u.
@@ -23,7 +22,7 @@ const CANDIDATES_IN_INTERVAL: usize = 4;
 const PAIRS_IN_INTERVAL: usize = 128;
 /// Bounds the cost where most intervals turn out to hold no candidate.
 const INTERVALS_FOR_CANDIDATE: usize = 8;
-/// Bounds the cost where few v are clean, or few meet the slice inside the box.
+/// Bounds the cost where few v are clean, or few meet the portion inside the box.
 const MOST_V_TRIED: usize = 1 << 12;
 /// Listed values that are tried with each candidate: about as dear as its trial division.
 const VALUES_TRIED: f64 = 16_384.0;
@@ -65,7 +64,7 @@ pub struct Patch {
     /// Each v with its range of u.
     intervals: Vec<(u64, Range<u64>)>,
     /// Holds the v of all intervals.
-    v_span: Range<u64>,
+    v_range: Range<u64>,
     candidates: Vec<[u64; 2]>,
     /// Candidates that no T can solve. The probe may put them into any bucket.
     hopeless: Vec<[u64; 2]>,
@@ -77,16 +76,16 @@ pub struct Patch {
 }
 
 impl Patch {
-    /// Goes through a slice from `first_v` on, until the patch has `wanted` candidates.
+    /// Goes through a portion from `first_v` on, until the patch has `wanted` candidates.
     pub fn new(
         plain: &PlainCandidates,
-        slice: &Rectangle,
+        portion: &Rectangle,
         first_v: u64,
         wanted: usize,
         dice: &mut Dice,
     ) -> Patch {
         let mut patch = Patch::default();
-        let all_v = (first_v..slice.v.end).chain(slice.v.start..first_v);
+        let all_v = (first_v..portion.v.end).chain(portion.v.start..first_v);
         for v in all_v.take(MOST_V_TRIED).filter(|v| v % 2 == 1) {
             if patch.candidates.len() >= wanted
                 || patch.intervals.len() >= wanted * INTERVALS_FOR_CANDIDATE
@@ -94,7 +93,7 @@ impl Patch {
                 break;
             }
             let own = plain.u_range(v);
-            let u = own.start.max(slice.u.start)..own.end.min(slice.u.end);
+            let u = own.start.max(portion.u.start)..own.end.min(portion.u.end);
             if !u.is_empty() && plain.is_clean(v) {
                 let start = u.start + dice.below((u.end - u.start).div_ceil(2));
                 patch.add_interval(plain, v, start..u.end, wanted);
@@ -102,7 +101,7 @@ impl Patch {
         }
         patch.intervals.sort_by_key(|interval| interval.0);
         if let (Some(first), Some(last)) = (patch.intervals.first(), patch.intervals.last()) {
-            patch.v_span = first.0..last.0 + 1;
+            patch.v_range = first.0..last.0 + 1;
         }
         patch.candidates.sort_unstable();
         patch
@@ -139,11 +138,11 @@ impl Patch {
     pub fn probe_plainly(
         &mut self,
         plain: &PlainCandidates,
-        (family, case, strategy): (&Family, &SieveCase, &Strategy),
+        strategy: &ProbeStrategy,
         multipliers: &RangeInclusive<u64>,
         dice: &mut Dice,
     ) {
-        let (probe, bucketing) = (PlainProbe::new(family, case, strategy), &strategy.bucketing);
+        let (probe, bucketing) = (PlainProbe::new(plain.case, strategy), &strategy.bucketing);
         let (partners, classes) = bucketing.classes();
         let (first, end) = (*multipliers.start(), multipliers.end() + 1);
         let length = ((VALUES_TRIED * classes / partners) as u64).min(end - first);
@@ -182,7 +181,7 @@ impl Patch {
     /// The range of u that the patch has for this v.
     #[inline]
     pub fn interval(&self, v: u64) -> Option<&Range<u64>> {
-        if !self.v_span.contains(&v) {
+        if !self.v_range.contains(&v) {
             return None;
         }
         let place = self

@@ -11,9 +11,9 @@ use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
 use super::case::SieveCase;
-use super::family::Family;
 use super::right_variable::RightVariable::{self, W, Y};
-use super::tables::Strategy;
+use super::strategy::ProbeStrategy;
+use super::tables::ResidueTable;
 use crate::math::{big_residue, mul_mod, pow_mod, residue};
 
 /// Beyond this prime, b·y⁴ + c·w⁴ misses no residue.
@@ -29,23 +29,13 @@ const MOST_STEPS: u64 = 1 << 14;
 
 /// Decides which pairs (u, v) of a case are candidates.
 pub struct PlainCandidates<'a> {
-    family: &'a Family,
-    case: &'a SieveCase,
+    pub case: &'a SieveCase,
     /// The odd primes up to `depth` and up to the root of any u or v.
-    primes: &'a [u32],
-    depth: u64,
+    pub primes: &'a [u32],
+    pub depth: u64,
 }
 
-impl<'a> PlainCandidates<'a> {
-    pub fn new(family: &'a Family, case: &'a SieveCase, primes: &'a [u32], depth: u64) -> Self {
-        PlainCandidates {
-            family,
-            case,
-            primes,
-            depth,
-        }
-    }
-
+impl PlainCandidates<'_> {
     /// x + z and x − z.
     pub fn sum_and_difference(&self, u: u64, v: u64) -> (i128, i128) {
         let scale = self.case.scale;
@@ -62,13 +52,13 @@ impl<'a> PlainCandidates<'a> {
     /// N = a(x⁴ − z⁴).
     pub fn left_side(&self, u: u64, v: u64) -> BigInt {
         let [x, z] = self.x_and_z(u, v).map(|root| BigInt::from(root).pow(4));
-        (x - z) * self.family.a
+        (x - z) * self.case.family.a
     }
 
     /// The u for which the larger of |x| and |z| is within its bound.
     pub fn u_range(&self, v: u64) -> Range<u64> {
         let scale = self.case.scale;
-        let bound = self.family.bounds[usize::from(scale.sign < 0)];
+        let bound = self.case.family.bounds[usize::from(scale.sign < 0)];
         let most = (2 * bound).saturating_sub(v << scale.e) >> scale.f;
         (if scale.f == scale.e { v } else { 1 })..most + 1
     }
@@ -89,7 +79,8 @@ impl<'a> PlainCandidates<'a> {
 
     /// By Euler's criterion: −c/b is a fourth power exactly if −c·b³ is.
     fn is_bad(&self, prime: u64) -> bool {
-        let [a, b, c] = [self.family.a, self.family.right[Y], self.family.right[W]].map(i128::from);
+        let family = &self.case.family;
+        let [a, b, c] = [family.a, family.right[Y], family.right[W]].map(i128::from);
         let exponent = (prime - 1) / 4.gcd(&(prime - 1));
         residue(a * b * c, prime) != 0
             && pow_mod(residue(-c * b.pow(3), prime), exponent, prime) != 1
@@ -142,7 +133,7 @@ impl<'a> PlainCandidates<'a> {
         let odd = (3..=LAST_PRIME_WITH_GAPS).step_by(2);
         let mut primes = odd.filter(|&n| n != 5 && (3..n).all(|divisor| n % divisor != 0));
         primes.any(|prime| {
-            let [b, c] = self.family.right.map(|k| residue(k.into(), prime));
+            let [b, c] = self.case.family.right.map(|k| residue(k.into(), prime));
             let left = big_residue(left, prime);
             !(0..prime).any(|y| (0..prime).any(|w| (b * y.pow(4) + c * w.pow(4)) % prime == left))
         })
@@ -150,7 +141,7 @@ impl<'a> PlainCandidates<'a> {
 }
 
 /// The equation modulo one small number.
-struct Congruence {
+struct SmallCongruence {
     modulus: u64,
     /// The listed term, for each residue of T.
     own: Vec<u64>,
@@ -158,7 +149,7 @@ struct Congruence {
     is_other: Vec<bool>,
 }
 
-impl Congruence {
+impl SmallCongruence {
     /// For each residue of T, whether it goes with this left side.
     fn passing(&self, left: &BigInt) -> Vec<bool> {
         let left = big_residue(left, self.modulus) + self.modulus;
@@ -169,11 +160,10 @@ impl Congruence {
 
 /// Decides which T survive with a candidate. The listed variable is T times its sure divisor.
 pub struct PlainProbe<'a> {
-    family: &'a Family,
     case: &'a SieveCase,
-    strategy: &'a Strategy,
-    grouping: Vec<Congruence>,
-    rows: Vec<Congruence>,
+    strategy: &'a ProbeStrategy,
+    key_tables: Vec<SmallCongruence>,
+    rows: Vec<SmallCongruence>,
     /// The listed term modulo the buckets' prime power, for one period of T.
     own: Vec<u64>,
     /// The values of the other term modulo that power.
@@ -181,9 +171,9 @@ pub struct PlainProbe<'a> {
 }
 
 /// What a T must meet to survive with one candidate.
-pub struct Conditions<'a> {
+pub struct CandidateConditions<'a> {
     probe: &'a PlainProbe<'a>,
-    grouping: Vec<Vec<bool>>,
+    key_tables: Vec<Vec<bool>>,
     rows: Vec<Vec<bool>>,
     /// The residues of T that the candidate's bucket allows, each with whether it is in the
     /// extra-five branch.
@@ -191,36 +181,30 @@ pub struct Conditions<'a> {
     extra_five_left: u64,
 }
 
-fn term(
-    family: &Family,
-    case: &SieveCase,
-    which: RightVariable,
-    multiplier: u64,
-    modulus: u64,
-) -> u64 {
+/// Like `SieveCase::term`, which the fast stages use.
+fn term(case: &SieveCase, which: RightVariable, multiplier: u64, modulus: u64) -> u64 {
     let root = mul_mod(multiplier, case.divisor(which), modulus);
     let square = mul_mod(root, root, modulus);
-    let coefficient = residue(family.right[which].into(), modulus);
+    let coefficient = residue(case.family.right[which].into(), modulus);
     mul_mod(coefficient, mul_mod(square, square, modulus), modulus)
 }
 
 impl<'a> PlainProbe<'a> {
-    pub fn new(family: &'a Family, case: &'a SieveCase, strategy: &'a Strategy) -> PlainProbe<'a> {
+    pub fn new(case: &'a SieveCase, strategy: &'a ProbeStrategy) -> PlainProbe<'a> {
         let (bucketing, listed) = (&strategy.bucketing, strategy.bucketing.listed);
         let terms = |which: RightVariable, period: u64, modulus: u64| {
-            Vec::from_iter((0..period).map(|t| term(family, case, which, t, modulus)))
+            Vec::from_iter((0..period).map(|t| term(case, which, t, modulus)))
         };
         // The probe makes no use of a modulus that shares a factor with a.
-        let congruences = |moduli: Vec<u64>| {
-            let used = moduli
-                .into_iter()
-                .filter(|&m| family.a.gcd(&(m as i64)) == 1);
+        let congruences = |tables: &[ResidueTable]| {
+            let moduli = tables.iter().map(|table| table.modulus);
+            let used = moduli.filter(|&m| case.family.a.gcd(&(m as i64)) == 1);
             Vec::from_iter(used.map(|modulus| {
                 let mut is_other = vec![false; modulus as usize];
                 for other in terms(listed.other(), modulus, modulus) {
                     is_other[other as usize] = true;
                 }
-                Congruence {
+                SmallCongruence {
                     modulus,
                     own: terms(listed, modulus, modulus),
                     is_other,
@@ -231,17 +215,16 @@ impl<'a> PlainProbe<'a> {
         others.sort_unstable();
         others.dedup();
         PlainProbe {
-            family,
             case,
             strategy,
-            grouping: congruences(strategy.grouping.iter().map(|t| t.modulus).collect()),
-            rows: congruences(strategy.rows.iter().map(|t| t.modulus).collect()),
+            key_tables: congruences(&strategy.key_tables),
+            rows: congruences(&strategy.rows),
             own: terms(listed, bucketing.period(), bucketing.modulus()),
             others,
         }
     }
 
-    pub fn conditions(&'a self, left: &BigInt) -> Conditions<'a> {
+    pub fn conditions(&'a self, left: &BigInt) -> CandidateConditions<'a> {
         let bucketing = &self.strategy.bucketing;
         let mut classes = Vec::new();
         for &other in &self.others {
@@ -250,9 +233,9 @@ impl<'a> PlainProbe<'a> {
             let roots = roots.filter(|(t, _)| t % 2 == 1 || !bucketing.is_odd);
             classes.extend(roots.map(|(t, _)| (t, self.strategy.splits_extra_five && other == 0)));
         }
-        Conditions {
+        CandidateConditions {
             probe: self,
-            grouping: self.grouping.iter().map(|c| c.passing(left)).collect(),
+            key_tables: self.key_tables.iter().map(|c| c.passing(left)).collect(),
             rows: self.rows.iter().map(|c| c.passing(left)).collect(),
             classes,
             extra_five_left: big_residue(left, EXTRA_FIVE_MODULUS),
@@ -261,7 +244,7 @@ impl<'a> PlainProbe<'a> {
 
     /// The T for which the listed variable is within its bound, and the other one can be too.
     pub fn needed(&self, left: &BigInt) -> Range<u64> {
-        let (family, listed) = (self.family, self.strategy.bucketing.listed);
+        let (family, listed) = (&self.case.family, self.strategy.bucketing.listed);
         let most_other =
             BigInt::from(family.right_bound(listed.other())).pow(4) * family.right[listed.other()];
         let mut ends = [left.clone(), left - most_other].map(|own| own / family.right[listed]);
@@ -279,32 +262,21 @@ impl<'a> PlainProbe<'a> {
 
     /// N and the listed term, both over the other coefficient, rounded only at the end.
     pub fn terms(&self, left: &BigInt, multiplier: u64) -> [f64; 2] {
-        let (right, listed) = (self.family.right, self.strategy.bucketing.listed);
+        let (right, listed) = (self.case.family.right, self.strategy.bucketing.listed);
         let own = (BigInt::from(multiplier) * self.case.divisor(listed)).pow(4) * right[listed];
         [left, &own].map(|term| term.to_f64().unwrap_or(f64::NAN) / right[listed.other()] as f64)
     }
 }
 
-impl Conditions<'_> {
+impl CandidateConditions<'_> {
     /// Whether the buckets' prime power alone rules the candidate out.
     pub fn is_hopeless(&self) -> bool {
         self.classes.is_empty()
     }
 
-    fn fits_extra_five_branch(&self, t: u64) -> bool {
-        let PlainProbe {
-            family,
-            case,
-            strategy,
-            ..
-        } = self.probe;
-        term(
-            family,
-            case,
-            strategy.bucketing.listed,
-            t,
-            EXTRA_FIVE_MODULUS,
-        ) == self.extra_five_left
+    pub fn fits_extra_five_branch(&self, t: u64) -> bool {
+        let (case, listed) = (self.probe.case, self.probe.strategy.bucketing.listed);
+        term(case, listed, t, EXTRA_FIVE_MODULUS) == self.extra_five_left
     }
 
     /// For a T in one of the classes.
@@ -314,7 +286,7 @@ impl Conditions<'_> {
             && if is_extra_five {
                 self.fits_extra_five_branch(t)
             } else {
-                passes(&self.grouping)
+                passes(&self.key_tables)
             }
     }
 
@@ -347,7 +319,7 @@ impl Conditions<'_> {
         for passing in self
             .rows
             .iter()
-            .chain(self.grouping.iter().filter(|_| !is_extra_five))
+            .chain(self.key_tables.iter().filter(|_| !is_extra_five))
         {
             let modulus = passing.len() as u64;
             if stride * modulus <= MOST_STRIDE {

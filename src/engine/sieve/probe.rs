@@ -3,55 +3,51 @@
 //! ```text
 //! for each bucket:
 //!     sort its candidates by key
-//!     deal the T that fit the bucket to their groups
-//!     for each group:
-//!         visitors = the candidates whose key fits the group
-//!         for each piece of the group, of up to 512 T:
+//!     deal the T that fit the bucket to their sublists
+//!     for each sublist:
+//!         visitors = the candidates whose key fits the sublist
+//!         for each piece of the sublist, of up to 512 T:
 //!             build the bit rows of the piece
 //!             for each visitor: AND its seven rows; each bit that is left is a survivor
 //! ```
 //!
-//! The group is the outer loop, so that a piece's rows are built once and stay in cache for all
+//! The sublist is the outer loop, so that a piece's rows are built once and stay in cache for all
 //! visitors.
 
 use std::ops::{Range, RangeInclusive};
 
-use super::bucketing::BranchResidues;
-use super::buckets::Buckets;
+use super::buckets::CandidateBuckets;
 use super::extra_five;
+use super::input::{Findings, ProbeInput};
 use super::sorted::{ResidueFinder, Sorted};
-use super::survivors::Survivors;
-use super::tables::Strategy;
-use super::task::{Findings, Task};
-use crate::engine::{Control, Halt, Stage};
+use super::strategy::ProbeStrategy;
+use super::survivors::PendingSurvivors;
+use crate::engine::{Halt, Stage};
 use crate::simd::{BitRows, Passed, ROW_BITS, Reducer, RowRecipe, Visitors};
 
-/// How a list is cut into groups, and who visits each.
-struct Grouping {
-    /// The group of each residue of T, modulo as many as there are.
-    groups: Vec<u16>,
+/// How the list of one branch is cut into sublists, who visits each, and how its rows are made.
+struct Branch {
+    /// The sublist of each residue of T, modulo as many as there are.
+    sublists: Vec<u16>,
     keys_of: Vec<Vec<u32>>,
+    recipe: RowRecipe,
 }
 
-impl Grouping {
-    fn by_primes(strategy: &Strategy) -> Grouping {
-        let keys_of = (0..strategy.group_count()).map(|group| strategy.keys_of(group));
-        Grouping {
-            groups: strategy.groups(),
+impl Branch {
+    fn main(strategy: &ProbeStrategy) -> Branch {
+        let keys_of = (0..strategy.sublist_count()).map(|sublist| strategy.keys_of(sublist));
+        Branch {
+            sublists: strategy.sublists(),
             keys_of: keys_of.collect(),
+            recipe: strategy.recipe(),
         }
     }
 
-    fn by_digits(task: &Task) -> Grouping {
-        Grouping {
-            groups: extra_five::digits_of_terms(
-                task.family,
-                task.case,
-                task.strategy.bucketing.listed,
-            ),
-            keys_of: (0..extra_five::DIGITS as u32)
-                .map(|key| vec![key])
-                .collect(),
+    fn extra_five(input: &ProbeInput) -> Branch {
+        Branch {
+            sublists: extra_five::digits_of_terms(input.case, input.strategy.bucketing.listed),
+            keys_of: Vec::from_iter((0..extra_five::DIGITS as u32).map(|key| vec![key])),
+            recipe: input.strategy.recipe(),
         }
     }
 }
@@ -60,99 +56,74 @@ impl Grouping {
 #[derive(Default)]
 pub struct Prober {
     sorted: Sorted,
-    /// The multipliers in each group, counted from the start of the window.
-    groups: Vec<Vec<u32>>,
-    /// Where the visitors of a group lie among the sorted candidates: one span for each key.
-    spans: Vec<Range<u32>>,
+    /// The multipliers in each sublist, counted from the start of the window.
+    sublists: Vec<Vec<u32>>,
+    /// Where the visitors of a sublist lie among the sorted candidates: one range for each key.
+    ranges: Vec<Range<u32>>,
     visitors: Visitors,
     rows: BitRows,
     passed: Vec<Passed>,
-    survivors: Survivors,
+    survivors: PendingSurvivors,
 }
 
 impl Prober {
+    /// Adds to `findings`.
     pub fn probe(
         &mut self,
-        task: &Task,
-        buckets: &Buckets,
-        findings: &mut Findings,
-        control: &Control,
-    ) -> Result<(), Halt> {
-        let strategy = task.strategy;
-        let (recipe, finder) = (strategy.recipe(), ResidueFinder::new(task));
-        let by_primes = Grouping::by_primes(strategy);
-        let by_digits = strategy
+        input: &ProbeInput,
+        buckets: &CandidateBuckets,
+        findings: Findings,
+    ) -> Result<Findings, Halt> {
+        let (strategy, finder) = (input.strategy, ResidueFinder::new(input));
+        let main = Branch::main(strategy);
+        let extra_five = strategy
             .splits_extra_five
-            .then(|| Grouping::by_digits(task));
-        self.groups.clear();
-        self.survivors = Survivors::default();
-        let residues =
-            (strategy.bucketing).residues(task.family, task.case, strategy.splits_extra_five);
+            .then(|| Branch::extra_five(input));
+        self.sublists.clear();
+        self.survivors = PendingSurvivors::default();
+        self.survivors.findings = findings;
+        let residues = (strategy.bucketing).residues(input.case, strategy.splits_extra_five);
         let occupied = Vec::from_iter(buckets.occupied());
-        for pool in occupied.chunks(task.pooled) {
-            let (bucket, BranchResidues { main, extra_five }) = (pool[0], &residues[pool[0]]);
+        for pool in occupied.chunks(input.pooled) {
+            let bucket = pool[0];
             let blocks = pool.iter().flat_map(|&bucket| buckets.blocks(bucket));
             let count: usize = blocks.clone().map(<[u32]>::len).sum();
-            let rounds = count.div_ceil(task.buffer_limits.sorted);
-            for round in 0..rounds {
-                control.check()?;
-                let share = blocks.clone().skip(round).step_by(rounds);
+            let shares = count.div_ceil(input.buffer_limits.sorted);
+            for number in 0..shares {
+                input.control.check()?;
+                let share = blocks.clone().skip(number).step_by(shares);
                 self.sorted.sort(&finder, bucket, share);
-                self.probe_branch(
-                    task,
-                    (&recipe, &by_primes),
-                    (bucket, main),
-                    findings,
-                    control,
-                )?;
-                if let Some(by_digits) = &by_digits {
+                self.probe_branch(input, &main, bucket, &residues[bucket].main)?;
+                if let Some(extra_five) = &extra_five {
                     self.sorted.sort_by_digits();
-                    self.probe_branch(
-                        task,
-                        (&recipe, by_digits),
-                        (bucket, extra_five),
-                        findings,
-                        control,
-                    )?;
+                    self.probe_branch(input, extra_five, bucket, &residues[bucket].extra_five)?;
                 }
             }
         }
-        self.survivors.settle(task, findings);
-        Ok(())
+        self.survivors.settle(input);
+        Ok(std::mem::take(&mut self.survivors.findings))
     }
 
     /// Tries the sorted candidates of a bucket with its list, and then with the audit's synthetic
     /// survivors.
     fn probe_branch(
         &mut self,
-        task: &Task,
-        tables: (&RowRecipe, &Grouping),
-        (bucket, residues): (usize, &[u64]),
-        findings: &mut Findings,
-        control: &Control,
+        input: &ProbeInput,
+        branch: &Branch,
+        bucket: usize,
+        residues: &[u64],
     ) -> Result<(), Halt> {
         if residues.is_empty() {
             return Ok(());
         }
-        self.probe_sorted(
-            task,
-            tables,
-            (residues, task.multipliers.clone()),
-            findings,
-            control,
-        )?;
-        let synthetics = task.patch.iter().flat_map(|patch| &patch.synthetics);
+        self.probe_sorted(input, branch, residues, input.multipliers.clone())?;
+        let synthetics = input.patch.iter().flat_map(|patch| &patch.synthetics);
         for synthetic in synthetics.filter(|synthetic| synthetic.bucket == bucket) {
-            self.survivors.settle(task, findings);
+            self.survivors.settle(input);
             self.survivors.synthetic = Some(*synthetic);
-            self.probe_sorted(
-                task,
-                tables,
-                (residues, synthetic.multiplier..=synthetic.multiplier),
-                findings,
-                control,
-            )?;
-            self.survivors.settle(task, findings);
+            let only = synthetic.multiplier..=synthetic.multiplier;
+            self.probe_sorted(input, branch, residues, only)?;
+            self.survivors.settle(input);
             self.survivors.synthetic = None;
         }
         Ok(())
@@ -161,80 +132,78 @@ impl Prober {
     /// Tries the sorted candidates with the multipliers of a range that have one of these residues.
     fn probe_sorted(
         &mut self,
-        task: &Task,
-        (recipe, grouping): (&RowRecipe, &Grouping),
-        (residues, multipliers): (&[u64], RangeInclusive<u64>),
-        findings: &mut Findings,
-        control: &Control,
+        input: &ProbeInput,
+        branch: &Branch,
+        residues: &[u64],
+        multipliers: RangeInclusive<u64>,
     ) -> Result<(), Halt> {
-        let period = task.strategy.bucketing.period();
+        let period = input.strategy.bucketing.period();
         // Offsets in a window stay below 2³⁰, as the kernels need.
-        let window = (task.buffer_limits.listed * period / residues.len() as u64).min(1 << 30);
+        let window = (input.buffer_limits.listed * period / residues.len() as u64).min(1 << 30);
         for start in multipliers.clone().step_by(window as usize) {
             let end = (start + window).min(multipliers.end() + 1);
-            self.list(grouping, residues, period, start..end);
-            let moduli = task.strategy.rows.iter().map(|table| table.modulus);
+            self.list(branch, residues, period, start..end);
+            let moduli = input.strategy.rows.iter().map(|table| table.modulus);
             let reducer = Reducer::new(moduli, [(start, 1), (0, 0)]);
-            for (group, keys) in grouping.keys_of.iter().enumerate() {
-                control.check()?;
-                if !self.groups[group].is_empty() && self.find_spans(keys) {
-                    self.probe_group(task, (recipe, &reducer), (group, start), findings);
+            for (sublist, keys) in branch.keys_of.iter().enumerate() {
+                input.control.check()?;
+                if !self.sublists[sublist].is_empty() && self.find_ranges(keys) {
+                    self.probe_sublist(input, &branch.recipe, &reducer, sublist, start);
                 }
             }
         }
         Ok(())
     }
 
-    /// Deals the multipliers of a window to their groups.
-    fn list(&mut self, grouping: &Grouping, residues: &[u64], period: u64, window: Range<u64>) {
-        let count = self.groups.len().max(grouping.keys_of.len());
-        self.groups.resize(count, Vec::new());
-        self.groups.iter_mut().for_each(Vec::clear);
-        let (groups, group_of) = (self.groups.as_mut_slice(), grouping.groups.as_slice());
-        let modulus = group_of.len();
+    /// Deals the multipliers of a window to their sublists.
+    fn list(&mut self, branch: &Branch, residues: &[u64], period: u64, window: Range<u64>) {
+        let count = self.sublists.len().max(branch.keys_of.len());
+        self.sublists.resize(count, Vec::new());
+        self.sublists.iter_mut().for_each(Vec::clear);
+        let (sublists, sublist_of) = (self.sublists.as_mut_slice(), branch.sublists.as_slice());
+        let modulus = sublist_of.len();
         let advance = period as usize % modulus;
-        for residue in residues
-            .iter()
-            .skip(usize::from(Stage::Listing.is_broken()) * residues.len().div_ceil(2))
-        {
+        let lost = usize::from(Stage::Listing.is_broken()) * residues.len().div_ceil(2);
+        for residue in &residues[lost..] {
             let first = (residue + period - window.start % period) % period;
             let mut place = ((window.start + first) % modulus as u64) as usize;
             for offset in
                 (first as u32..(window.end - window.start) as u32).step_by(period as usize)
             {
-                groups[usize::from(group_of[place])].push(offset);
+                sublists[usize::from(sublist_of[place])].push(offset);
                 place = (place + advance).min((place + advance).wrapping_sub(modulus));
             }
         }
     }
 
-    /// Notes the span of each of these keys that has candidates, and returns whether there is one.
-    fn find_spans(&mut self, keys: &[u32]) -> bool {
-        self.spans.resize(keys.len(), 0..0);
-        let (starts, spans) = (self.sorted.starts.as_slice(), self.spans.as_mut_slice());
+    /// Notes where the candidates of these keys lie, and returns whether there are any.
+    fn find_ranges(&mut self, keys: &[u32]) -> bool {
+        self.ranges.resize(keys.len(), 0..0);
+        let (starts, ranges) = (self.sorted.starts.as_slice(), self.ranges.as_mut_slice());
         let mut count = 0;
         for &key in keys {
-            let span = starts[key as usize]..starts[key as usize + 1];
-            let is_used = !span.is_empty();
-            spans[count] = span;
+            let range = starts[key as usize]..starts[key as usize + 1];
+            let is_used = !range.is_empty();
+            ranges[count] = range;
             count += usize::from(is_used);
         }
-        self.spans.truncate(count);
+        self.ranges.truncate(count);
         count > 0
     }
 
-    fn probe_group(
+    fn probe_sublist(
         &mut self,
-        task: &Task,
-        (recipe, reducer): (&RowRecipe, &Reducer),
-        (group, start): (usize, u64),
-        findings: &mut Findings,
+        input: &ProbeInput,
+        recipe: &RowRecipe,
+        reducer: &Reducer,
+        sublist: usize,
+        start: u64,
     ) {
-        let (kernel, candidates) = (task.kernel, &self.sorted.candidates);
-        kernel.gather(candidates, &self.spans, recipe, &mut self.visitors);
-        for piece in self.groups[group].chunks(ROW_BITS) {
+        let (kernel, candidates) = (input.kernel, &self.sorted.candidates);
+        kernel.gather(candidates, &self.ranges, recipe, &mut self.visitors);
+        for piece in self.sublists[sublist].chunks(ROW_BITS) {
             kernel.build_rows(recipe, reducer, piece, &mut self.rows);
-            for some in self.visitors.chunks(task.buffer_limits.visitors) {
+            for some in self.visitors.chunks(input.buffer_limits.visitors) {
                 kernel.visit(&self.rows, &self.visitors, some, &mut self.passed);
                 if Stage::BitRows.is_broken() {
                     self.passed.clear();
@@ -243,7 +212,7 @@ impl Prober {
                 if Stage::RareHit.is_broken() && kernel != crate::simd::Kernel::PORTABLE {
                     self.passed.retain(|passed| passed.id % 1021 != 1020);
                 }
-                (self.survivors).add(task, &self.passed, piece, start, findings);
+                self.survivors.add(input, &self.passed, piece, start);
             }
         }
     }

@@ -1,8 +1,8 @@
 //! The candidates of one bucket, sorted by key, each with the left residues that select its rows.
 
 use super::extra_five::{self, Digits};
+use super::input::{PlantedValue, ProbeInput};
 use super::tables::ResidueTable;
-use super::task::{Planted, Task};
 use crate::engine::Stage;
 use crate::math::counts_to_cursors;
 use crate::simd::{BLOCK, Candidates, Offsets, Reducer, ResidueBlock, SLOTS, prefetch};
@@ -14,31 +14,29 @@ const PREFETCHED: usize = 104;
 
 /// Finds the left residues of a rectangle's candidates.
 pub struct ResidueFinder<'a> {
-    task: &'a Task<'a>,
-    grouping: Reducer,
+    input: &'a ProbeInput<'a>,
+    key_tables: Reducer,
     rows: Reducer,
     digits: Option<Digits>,
 }
 
 impl<'a> ResidueFinder<'a> {
-    pub fn new(task: &'a Task) -> ResidueFinder<'a> {
-        let (lines, scale, strategy) = (task.lines, task.case.scale, task.strategy);
+    pub fn new(input: &'a ProbeInput) -> ResidueFinder<'a> {
+        let (lines, scale, strategy) = (input.lines, input.case.scale, input.strategy);
         let corner = |stage: Stage| {
-            [
-                lines.corner_u + u64::from(stage.is_broken()),
-                lines.corner_v,
-            ]
+            let u = lines.corner_u + u64::from(stage.is_broken());
+            [u, lines.corner_v]
         };
         let reducer = |tables: &[ResidueTable], [u, v]: [u64; 2]| {
             let axes = [(u, 1), (v, 1 << (scale.e - scale.f))];
             Reducer::new(tables.iter().map(|table| table.modulus), axes)
         };
         ResidueFinder {
-            task,
-            grouping: reducer(&strategy.grouping, corner(Stage::Keys)),
+            input,
+            key_tables: reducer(&strategy.key_tables, corner(Stage::Keys)),
             rows: reducer(&strategy.rows, corner(Stage::LeftResidues)),
             digits: (strategy.splits_extra_five)
-                .then(|| Digits::new(task.family, task.case, corner(Stage::Digits))),
+                .then(|| Digits::new(input.case, corner(Stage::Digits))),
         }
     }
 
@@ -47,12 +45,13 @@ impl<'a> ResidueFinder<'a> {
     #[inline(always)]
     fn write_residues(
         &self,
-        (reducer, tables): (&Reducer, &[ResidueTable]),
+        reducer: &Reducer,
+        tables: &[ResidueTable],
         ids: &[u32],
-        planted: Option<&Planted>,
+        planted: Option<&PlantedValue>,
         residue_blocks: &mut [ResidueBlock],
     ) {
-        let offsets = self.task.lines.offsets_of(ids);
+        let offsets = self.input.lines.offsets_of(ids);
         let [us, vs] = &offsets;
         let (left_residues, rest) = residue_blocks.split_at_mut(tables.len());
         reducer.left_residues(&Offsets::new(us), &Offsets::new(vs), left_residues);
@@ -92,14 +91,14 @@ impl Sorted {
         blocks: impl Iterator<Item = &'b [u32]> + Clone,
     ) {
         let planted = finder
-            .task
+            .input
             .planted
             .filter(|planted| planted.bucket == bucket);
-        finder.task.kernel.vectorised(
+        finder.input.kernel.vectorised(
             #[inline(always)]
             || {
                 self.find_keys(finder, planted, blocks.clone());
-                self.sort_ids(finder.task.strategy.keys(), blocks);
+                self.sort_ids(finder.input.strategy.keys(), blocks);
                 self.find_left_residues(finder, planted);
             },
         );
@@ -117,15 +116,16 @@ impl Sorted {
     fn find_keys<'b>(
         &mut self,
         finder: &ResidueFinder,
-        planted: Option<&Planted>,
+        planted: Option<&PlantedValue>,
         blocks: impl Iterator<Item = &'b [u32]>,
     ) {
-        let tables = &finder.task.strategy.grouping;
+        let tables = &finder.input.strategy.key_tables;
         let mut residue_blocks = vec![[0; BLOCK]; tables.len()];
         self.keys.clear();
         for ids in blocks.flat_map(|block| block.chunks(BLOCK)) {
             finder.write_residues(
-                (&finder.grouping, tables),
+                &finder.key_tables,
+                tables,
                 ids,
                 planted,
                 &mut residue_blocks,
@@ -167,12 +167,13 @@ impl Sorted {
     }
 
     #[inline(always)]
-    fn find_left_residues(&mut self, finder: &ResidueFinder, planted: Option<&Planted>) {
+    fn find_left_residues(&mut self, finder: &ResidueFinder, planted: Option<&PlantedValue>) {
         let mut residue_blocks = [[0; BLOCK]; SLOTS];
         for start in (0..self.keys.len()).step_by(BLOCK) {
             let places = start..self.keys.len().min(start + BLOCK);
             finder.write_residues(
-                (&finder.rows, &finder.task.strategy.rows),
+                &finder.rows,
+                &finder.input.strategy.rows,
                 self.candidates.ids(places.clone()),
                 planted,
                 &mut residue_blocks,

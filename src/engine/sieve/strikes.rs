@@ -14,11 +14,14 @@
 //! p divides U² + V² where u ≡ ±√−1·V/2^f, so it strikes two arithmetic progressions of k, as in
 //! the sieve of Eratosthenes. `Fractions` finds their first terms with no division. Small primes
 //! then clear whole vectors with a `Comb`, and larger ones single bits, a `PrimeVector` at a time.
+//!
+//! A page's checksum covers its candidates. So which primes strike (`depth_for`, `MOST_DEPTH`,
+//! `MOST_WITH_EXCEPTIONS`, `LAST_PRIME_WITH_GAPS`) may not change.
 
 use super::case::SieveCase;
+use super::clean::PrimeClassifier;
 use super::family::Family;
 use crate::engine::Stage;
-use crate::engine::sieve::clean::PrimeClassifier;
 use crate::math::{inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
 use crate::simd::{Comb, Kernel, STRIKE_LANES, strike};
 
@@ -52,7 +55,7 @@ pub struct StrikingPrimes {
 
 impl StrikingPrimes {
     pub fn new(family: &Family, depth: u64) -> StrikingPrimes {
-        let mut classifier = PrimeClassifier::new(family.quartic());
+        let mut classifier = PrimeClassifier::new(family);
         let squares_fit = family.bounds[..2].iter().all(|&bound| bound < 1 << 31);
         let depth = depth.min(if squares_fit {
             MOST_DEPTH
@@ -63,14 +66,11 @@ impl StrikingPrimes {
         let bad = primes.filter(|&p| p > 5 && p <= depth && p % 4 == 1 && classifier.is_bad(p));
         let roots = Vec::from_iter(bad.map(|prime| {
             let non_square = (2..prime).find(|&g| pow_mod(g, prime / 2, prime) != 1);
-            let order = root_modulus(prime) / prime * (prime - 1);
+            let modulus = root_modulus(prime);
+            let order = modulus / prime * (prime - 1);
             (
                 prime,
-                pow_mod(
-                    non_square.expect("half are not"),
-                    order / 4,
-                    root_modulus(prime),
-                ),
+                pow_mod(non_square.expect("half are not"), order / 4, modulus),
             )
         }));
         let small = roots.iter().take_while(|root| root.0 < COMB_PRIMES_BELOW);
@@ -204,7 +204,6 @@ struct FourthPowerException {
 pub struct Strikes<'a> {
     primes: &'a StrikingPrimes,
     case: &'a SieveCase,
-    a: i64,
     /// The primes that have combs.
     combed: Vec<(u32, Fractions)>,
     vectors: Vec<PrimeVector>,
@@ -213,12 +212,7 @@ pub struct Strikes<'a> {
 }
 
 impl<'a> Strikes<'a> {
-    pub fn new(
-        family: &Family,
-        primes: &'a StrikingPrimes,
-        case: &'a SieveCase,
-        positions: u64,
-    ) -> Strikes<'a> {
+    pub fn new(primes: &'a StrikingPrimes, case: &'a SieveCase, positions: u64) -> Strikes<'a> {
         let deep_enough = primes
             .roots
             .iter()
@@ -245,7 +239,6 @@ impl<'a> Strikes<'a> {
         Strikes {
             primes,
             case,
-            a: family.a,
             combed: struck,
             vectors: larger.chunks(STRIKE_LANES).map(PrimeVector::new).collect(),
             exceptions,
@@ -254,13 +247,7 @@ impl<'a> Strikes<'a> {
     }
 
     /// Writes to `line` the bits of `clean` that are left. Bit k stands for u = origin + step·k.
-    pub fn apply(
-        &mut self,
-        kernel: Kernel,
-        (origin, v): (u64, u64),
-        clean: &[u64],
-        line: &mut [u64],
-    ) {
+    pub fn apply(&mut self, kernel: Kernel, origin: u64, v: u64, clean: &[u64], line: &mut [u64]) {
         self.combs.clear();
         for (comb, missed) in &self.primes.gaps {
             let prime = missed.len() as u64;
@@ -269,7 +256,7 @@ impl<'a> Strikes<'a> {
                 scale.sum(origin),
                 scale.sum(step),
                 scale.difference(v),
-                self.a,
+                self.case.family.a,
             ]
             .map(|number| residue(number.into(), prime) as u32);
             let doubled_left = |k: u32| {
@@ -305,12 +292,8 @@ impl<'a> Strikes<'a> {
             let [first, second] = exception.restored.at(origin, v);
             first.min(second) <= exception.limit
         };
-        for &FourthPowerException {
-            fourth,
-            exact: [root, inverse],
-            ..
-        } in self.exceptions.iter().filter(may_apply)
-        {
+        for exception in self.exceptions.iter().filter(may_apply) {
+            let (fourth, [root, inverse]) = (exception.fourth, exception.exact);
             let offset = i128::from(mul_mod(v, root, fourth));
             let centre = -i128::from(mul_mod(origin, inverse, fourth));
             for first in [centre + offset, centre - offset].map(|k| residue(k, fourth) as usize) {

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! 1. `comb` is for small p, which hit most words. It ANDs the line with a ready-made pattern, and
-//!    keeps a stretch of the line in registers while the patterns of all primes pass.
+//!    keeps a part of the line in registers while the combs of all primes pass.
 //! 2. `strike` is for large p, whose loops are so short that their ends would be mispredicted.
 //!    Sixteen primes of similar size share one loop, and a vector computes their words and masks.
 //! 3. `list_bits` writes a fixed number of positions for each word, and moves on by the true count.

@@ -8,7 +8,7 @@
 //!
 //! 1. A number is an origin plus an offset below 2³⁰. The origin is reduced once, and the offset is
 //!    split into halves of 15 bits, so all work fits 16-bit lanes.
-//! 2. Several moduli form a **pack**: the polynomial is computed once, modulo their product M.
+//! 2. Several moduli form a `Pack`: the polynomial is computed once, modulo their product M.
 //! 3. Montgomery multiplication needs no division, and its results are not reduced fully.
 //! 4. The last step, from M to each m, multiplies by a reciprocal.
 //!

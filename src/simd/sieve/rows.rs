@@ -30,11 +30,11 @@ const MOST_ROWS: usize = 2048;
 const MOST_CLASSES: usize = 512;
 /// A visitor names a row by 8 times its number, in 16 bits; times the words in a row, at most 8,
 /// that is its first byte. The table covers every such number, so reading needs no bounds check.
-pub(in crate::simd) const TABLE_BYTES: usize = (8 << 16) + size_of::<Row>();
+pub(in crate::simd) const TABLE_BYTES: usize = (8 << 16) + size_of::<RowBits>();
 
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C, align(64))]
-struct Row([u64; ROW_BITS / 64]);
+struct RowBits([u64; ROW_BITS / 64]);
 
 /// Says of which classes each row is the union.
 #[derive(Debug, Clone)]
@@ -80,16 +80,16 @@ impl RowRecipe {
 pub struct BitRows {
     /// The words in a row: 2, 4 or 8. Short rows lie close together, and so take less cache.
     pub(in crate::simd) words: usize,
-    table: Vec<Row>,
+    table: Vec<RowBits>,
     /// For each class, the values that belong to it.
-    classes: Vec<Row>,
+    classes: Vec<RowBits>,
 }
 
 impl Default for BitRows {
     fn default() -> BitRows {
         BitRows {
             words: 0,
-            table: bytemuck::zeroed_vec(TABLE_BYTES / size_of::<Row>()),
+            table: bytemuck::zeroed_vec(TABLE_BYTES / size_of::<RowBits>()),
             classes: bytemuck::zeroed_vec(MOST_CLASSES),
         }
     }
@@ -106,7 +106,7 @@ impl BitRows {
     fn unite<const WORDS: usize>(&mut self, recipe: &RowRecipe) {
         self.words = WORDS;
         let classes = &self.classes[..MOST_CLASSES];
-        let table = bytemuck::cast_slice_mut::<Row, u64>(&mut self.table);
+        let table = bytemuck::cast_slice_mut::<RowBits, u64>(&mut self.table);
         let table = &mut table.as_chunks_mut::<WORDS>().0[..MOST_ROWS];
         for (count, unions) in recipe.unions.iter().enumerate() {
             for union in unions.chunks_exact(1 + count) {
@@ -162,7 +162,7 @@ impl Kernel {
         residue_block: &ResidueBlock,
         powers: &[u8],
         block: usize,
-        classes: &mut [Row],
+        classes: &mut [RowBits],
     ) {
         let blocks = classes.iter_mut().map(|class| {
             let blocks = class.0.as_chunks_mut::<{ BLOCK / 64 }>().0;

@@ -1,14 +1,14 @@
-//! Collects the candidates that visit a group of the list, and ANDs their rows.
+//! Collects the candidates that visit a sublist of the list, and ANDs their rows.
 //!
 //! ```text
-//! for each candidate whose key fits the group:
+//! for each candidate whose key fits the sublist:
 //!     bits = AND over the seven primes p of row(p, the candidate's left residue modulo p)
 //!     for each set bit i: write (the candidate's id, i)
 //! ```
 //!
 //! 1. `gather` first copies those candidates, the **visitors**, side by side, and turns their
-//!    residues into the addresses of rows. All pieces of the group then reuse that.
-//! 2. It copies in fixed steps and prefetches ahead, since the spans are short and scattered.
+//!    residues into the addresses of rows. All pieces of the sublist then reuse that.
+//! 2. It copies in fixed steps and prefetches ahead, since the ranges are short and scattered.
 //! 3. `visit` only notes, for 64 visitors with no branch, whether any bit is left. It then computes
 //!    the few that have one again.
 //!
@@ -22,12 +22,12 @@ use crate::math::counts_to_cursors;
 use crate::simd::kernel::Kernel;
 use crate::simd::memory::{prefetch, read_alone};
 
-/// Spans are copied in whole steps of this many candidates, so that short ones need no branch. A
+/// Ranges are copied in whole steps of this many candidates, so that short ones need no branch. A
 /// larger step copies more in vain.
 const STEP: usize = 16;
-/// While one span is copied, the one so many later is fetched into the cache. Too few leave the
-/// fetch unfinished, and the first so many of a group are not fetched at all.
-const SPANS_AHEAD: usize = 4;
+/// While one range is copied, the one so many later is fetched into the cache. Too few leave the
+/// fetch unfinished, and the first so many of a sublist are not fetched at all.
+const RANGES_AHEAD: usize = 4;
 /// The bytes that describe a candidate: its left residue for each row, and last a **tag** to sort
 /// by, which holds the digits of the extra-five branch.
 pub const SLOTS: usize = ROWS + 1;
@@ -120,15 +120,15 @@ fn grow<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
 }
 
 impl Kernel {
-    /// Makes the candidates in these spans the visitors.
+    /// Makes the candidates in these ranges the visitors.
     pub fn gather(
         self,
         candidates: &Candidates,
-        spans: &[Range<u32>],
+        ranges: &[Range<u32>],
         recipe: &RowRecipe,
         visitors: &mut Visitors,
     ) {
-        visitors.count = spans.iter().map(|span| span.len()).sum();
+        visitors.count = ranges.iter().map(|range| range.len()).sum();
         grow(&mut visitors.ids, visitors.count + STEP);
         grow(&mut visitors.rows, visitors.count + STEP);
         let first_rows: [u16; SLOTS * STEP] =
@@ -142,16 +142,16 @@ impl Kernel {
             #[inline(always)]
             || {
                 let mut filled = 0;
-                for (number, span) in spans.iter().enumerate() {
-                    let later = spans.get(number + SPANS_AHEAD).unwrap_or(span).start as usize;
+                for (number, range) in ranges.iter().enumerate() {
+                    let later = ranges.get(number + RANGES_AHEAD).unwrap_or(range).start as usize;
                     prefetch(ids, later);
                     prefetch(left_residues, later);
                     let mut done = 0;
-                    while done < span.len() {
+                    while done < range.len() {
                         prefetch(ids, later + done + STEP);
                         prefetch(left_residues, later + done + STEP / 2);
                         prefetch(left_residues, later + done + STEP);
-                        let (from, to) = (span.start as usize + done, filled + done);
+                        let (from, to) = (range.start as usize + done, filled + done);
                         to_ids[to..to + STEP].copy_from_slice(&ids[from..from + STEP]);
                         let bytes: &[u8] = bytemuck::cast_slice(&left_residues[from..from + STEP]);
                         widen(
@@ -161,7 +161,7 @@ impl Kernel {
                         );
                         done += STEP;
                     }
-                    filled += span.len();
+                    filled += range.len();
                 }
             },
         );

@@ -106,14 +106,15 @@ fn probing_the_extra_five_branch_on_its_own_loses_no_solution() {
     ] {
         let c = i64::pow(x, 4) - i64::pow(z, 4) - b * i64::pow(y, 4);
         let text = plan_text([1, b, c], 600, "primitive = false");
-        let mut engine = engine(plan(&text).question.search(), Kernel::detect());
-        for PlannedCase { strategy, .. } in &mut engine.cases {
+        let search = plan(&text).question.search().clone();
+        let mut engine = engine(&search, Kernel::detect());
+        for PreparedCase { strategy, .. } in &mut engine.cases {
             strategy.splits_extra_five = strategy.bucketing.has_extra_five_branch();
             extra_five += usize::from(strategy.splits_extra_five);
         }
         let expected = solutions(&text, "hash");
         assert!(!expected.is_empty());
-        let found = run_pages(&engine, pages_of(&engine.family)).solutions;
+        let found = run_pages(&engine, layout_of(&search).pages).solutions;
         assert_eq!(found, expected, "{text}");
     }
     assert!(extra_five >= 4);
@@ -167,17 +168,9 @@ fn the_tally_depends_on_neither_lemmas_for_solutions_nor_kernel_nor_memory() {
     let family = Family::of(local.question.search()).unwrap();
     assert_eq!(family.lemma, None);
 
-    let layout = layout::propose(&family, &local.tuning).named(EngineChoice::Sieve);
+    let layout = layout_of(local.question.search());
     let tally = |capacity: usize, forecast_error: f64| {
-        let definition = layout.read().unwrap();
-        let mut engine = SieveEngine::new(
-            local.question.search(),
-            family.clone(),
-            &definition,
-            layout.pages,
-            resources(Kernel::detect()),
-        )
-        .unwrap();
+        let mut engine = engine_for(local.question.search(), &layout, Kernel::detect());
         engine.capacity = engine.capacity.min(capacity);
         engine
             .cases

@@ -7,11 +7,11 @@ use super::*;
 fn the_findings_do_not_depend_on_the_buffer_limits() {
     let mut engine = engine(&search(SWINNERTON_DYER, 10_000_000), Kernel::detect());
     let has_extra_five_branch =
-        |planned: &PlannedCase| planned.strategy.bucketing.has_extra_five_branch();
+        |prepared: &PreparedCase| prepared.strategy.bucketing.has_extra_five_branch();
     let number = engine.cases.iter().position(has_extra_five_branch).unwrap();
     engine.cases[number].strategy.splits_extra_five = true;
-    let PlannedCase { case, forecast, .. } = &engine.cases[number];
-    // Rounds share out whole blocks, so each of the 625 buckets in use must have more than one.
+    let PreparedCase { case, forecast, .. } = &engine.cases[number];
+    // Shares are made of whole blocks, so each of the 625 buckets in use must have more than one.
     let wanted = 1.5 * 625.0 * buckets::BUCKET_BLOCK as f64;
     let u = 0..case.u_range(1).end / 2;
     let height = (wanted / forecast.density) as u64 / u.end;
@@ -21,8 +21,8 @@ fn the_findings_do_not_depend_on_the_buffer_limits() {
     engine.capacity = 2 * wanted as usize;
     let mut find = |buffer_limits: BufferLimits| {
         engine.buffer_limits = buffer_limits;
-        let (mut batch, planned) = (batch::SieveBatch::new(&engine), &engine.cases[number]);
-        findings(&mut batch, planned, &rectangle, rectangle.clone())
+        let (mut batch, prepared) = (batch::SieveBatch::new(&engine), &engine.cases[number]);
+        findings(&mut batch, prepared, &rectangle, rectangle.clone())
     };
     let expected = find(BufferLimits::USUAL);
     assert!(expected.recovered == 1 && expected.checksum != 0);
@@ -36,25 +36,26 @@ fn the_findings_do_not_depend_on_the_buffer_limits() {
 
 /// Real pages have that many from a bound of about 5·10⁸ on.
 #[test]
-fn a_rectangle_with_more_positions_than_ids_has_the_findings_of_its_slices() {
+fn a_rectangle_with_more_positions_than_ids_has_the_findings_of_its_portions() {
     let engine = engine(&search([7, 3, -10], 100_000), Kernel::detect());
-    let height = |planned: &&PlannedCase| planned.case.v_end(&(0..u64::MAX));
-    let planned = engine.cases.iter().max_by_key(height).unwrap();
-    let step = planned.case.step();
+    let height = |prepared: &&PreparedCase| prepared.case.v_end(&(0..u64::MAX));
+    let prepared = engine.cases.iter().max_by_key(height).unwrap();
+    let step = prepared.case.step();
     // The longest lines use up the ids soonest, and cost little as most of each is outside the box.
     let rectangle = Rectangle {
         u: 0..generate::MOST_POSITIONS * step,
-        v: 0..height(&planned),
+        v: 0..height(&prepared),
     };
-    let pairs = candidates(&engine, &planned.case, &rectangle);
+    let pairs = candidates(&engine, &prepared.case, &rectangle);
     let lines = pairs.chunk_by(|a, b| (a.0 % step, a.1) == (b.0 % step, b.1));
     assert!(lines.count() as u64 * generate::MOST_POSITIONS > 1 << 32);
     assert!(pairs.len() < engine.capacity, "memory would run out first");
 
     let mut batch = batch::SieveBatch::new(&engine);
-    let mut checksum = |slice: Rectangle| findings(&mut batch, planned, &rectangle, slice).checksum;
-    let slices = (0..8).map(|index| checksum(rectangle.slice(index, 8)));
-    let expected = slices.fold(0, u64::wrapping_add);
+    let mut checksum =
+        |portion: Rectangle| findings(&mut batch, prepared, &rectangle, portion).checksum;
+    let portions = (0..8).map(|index| checksum(rectangle.portion(index, 8)));
+    let expected = portions.fold(0, u64::wrapping_add);
     assert_ne!(expected, 0);
     assert_eq!(checksum(rectangle.clone()), expected);
 }
@@ -63,7 +64,7 @@ fn a_rectangle_with_more_positions_than_ids_has_the_findings_of_its_slices() {
 #[test]
 fn every_line_up_to_the_last_has_ids_of_its_own() {
     for position_bits in [0, 13, 14, generate::MOST_POSITIONS.ilog2()] {
-        let mut lines = generate::Lines {
+        let mut lines = generate::LineIds {
             step: 1,
             position_bits,
             ..Default::default()

@@ -102,13 +102,13 @@ fn the_list_of_a_rectangle_covers_every_real_point_above_it() {
     let mut rng = fastrand::Rng::with_seed(12);
     for search in searches() {
         let engine = engine(&search, Kernel::detect());
-        let (family, pages) = (&engine.family, pages_of(&engine.family));
+        let (family, pages) = (&engine.family, layout_of(&search).pages);
         let sample = (0..pages).step_by(pages as usize / 100).chain([pages - 1]);
         let mut points = 0;
         for (number, rectangle, _) in sample.flat_map(|page| engine.pages.rectangles(page)) {
-            let PlannedCase { case, strategy, .. } = &engine.cases[number];
+            let PreparedCase { case, strategy, .. } = &engine.cases[number];
             let (listed, other) = (strategy.bucketing.listed, strategy.bucketing.listed.other());
-            let multipliers = case.multipliers(family, listed, &rectangle);
+            let multipliers = case.multipliers(listed, &rectangle);
             let mut end_or_any = |first: u64, last: u64| {
                 (first <= last).then(|| [first, last, rng.u64(first..=last)][rng.usize(..3)])
             };

@@ -7,12 +7,13 @@ mod coverage;
 mod plain_probe;
 mod planted;
 mod stages;
+mod stored_choice;
 
-use super::case::{Rectangle, SieveCase};
+use super::case::Rectangle;
+use super::clean::Clean;
+use super::input::BufferLimits;
 use super::right_variable::RightVariable::{self, W, Y};
-use super::task::BufferLimits;
 use super::*;
-use crate::engine::sieve::clean::Clean;
 use crate::engine::testing::*;
 use crate::problem::EngineChoice;
 use crate::simd::Kernel;
@@ -36,31 +37,27 @@ fn search(triple: Triple, bound: u64) -> Search {
 
 /// With so little memory that no table of clean numbers is made for a large bound.
 fn engine(search: &Search, kernel: Kernel) -> SieveEngine {
-    let family = Family::of(search).unwrap();
-    let layout = layout::propose(&family, &Default::default()).named(EngineChoice::Sieve);
+    engine_for(search, &layout_of(search), kernel)
+}
+
+fn engine_for(search: &Search, layout: &Layout, kernel: Kernel) -> SieveEngine {
     let resources = Resources {
         memory: 96 << 20,
         ..resources(kernel)
     };
-    SieveEngine::new(
-        search,
-        family,
-        &layout.read().unwrap(),
-        layout.pages,
-        resources,
-    )
-    .unwrap()
+    let (search, layout) = &layout.searched(search);
+    SieveEngine::new(search, Family::of(search).unwrap(), layout, resources).unwrap()
 }
 
-fn pages_of(family: &Family) -> u64 {
-    layout::propose(family, &Default::default()).pages
+fn layout_of(search: &Search) -> Layout {
+    layout::propose(&Family::of(search).unwrap(), &Default::default()).named(EngineChoice::Sieve)
 }
 
 /// The pairs (u, v) that the generator leaves in a rectangle.
 fn candidates(engine: &SieveEngine, case: &SieveCase, rectangle: &Rectangle) -> Vec<(u64, u64)> {
     let (mut generator, mut found) = (generate::Generator::default(), Vec::new());
     let positions = generate::positions_per_line(case, rectangle);
-    let mut strikes = strikes::Strikes::new(&engine.family, &engine.primes, case, positions);
+    let mut strikes = strikes::Strikes::new(&engine.primes, case, positions);
     with_control(|control| generator.start(&engine.clean, case, rectangle, control)).unwrap();
     while let Some(line) = generator.next_line(engine.kernel, case, rectangle, &mut strikes) {
         let u = |&position: &u32| line.origin + u64::from(position) * case.step();
@@ -69,19 +66,15 @@ fn candidates(engine: &SieveEngine, case: &SieveCase, rectangle: &Rectangle) -> 
     found
 }
 
-/// What a batch finds in a slice of a rectangle.
+/// What a batch finds in a portion of a rectangle.
 fn findings<'a>(
     batch: &mut batch::SieveBatch<'a>,
-    planned: &'a PlannedCase,
+    prepared: &'a PreparedCase,
     rectangle: &Rectangle,
-    slice: Rectangle,
-) -> task::Findings {
-    with_control(|control| {
-        batch
-            .start(planned, rectangle, slice, (0, 0), control)
-            .unwrap();
-        batch.find(control).unwrap().0
-    })
+    portion: Rectangle,
+) -> input::Findings {
+    with_control(|control| batch.start(prepared, rectangle, portion, 0, 0, control)).unwrap();
+    with_control(|control| batch.probe(1, control)).unwrap().0
 }
 
 /// Straight from the definition.

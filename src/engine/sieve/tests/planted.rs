@@ -34,21 +34,23 @@ fn is_met(engine: &SieveEngine, solution: Quadruple) -> bool {
     engine
         .cases
         .iter()
-        .filter(|planned| planned.case.scale == scale && fives.contains(&planned.case.five.divides))
-        .any(|planned| {
-            let step = planned.case.step();
+        .filter(|prepared| {
+            prepared.case.scale == scale && fives.contains(&prepared.case.five.divides)
+        })
+        .any(|prepared| {
+            let step = prepared.case.step();
             let start = (u / step).saturating_sub(positions_before) * step;
             let rectangle = Rectangle {
                 u: start..u + 1,
                 v: v..v + 1,
             };
-            // A slice that is not its rectangle's first carries no planted value, which saves
+            // A portion that is not its rectangle's first carries no planted value, which saves
             // listing a class.
             let whole = Rectangle {
                 v: v - 1..v + 1,
                 ..rectangle.clone()
             };
-            findings(&mut batch, planned, &whole, rectangle)
+            findings(&mut batch, prepared, &whole, rectangle)
                 .solutions
                 .iter()
                 .any(|&found| found == [x, z, y, w] || found == [x, z, w, y])

@@ -57,7 +57,7 @@ fn clean_numbers_equal_plain_factoring() {
                 .filter(|n| n % 2 == 1 && is_clean(n))
                 .collect();
             assert_eq!(
-                clean_numbers(&Clean::new(family.quartic(), range.end), range.clone()),
+                clean_numbers(&Clean::new(&family, range.end), range.clone()),
                 expected,
                 "{triple:?}"
             );
@@ -65,8 +65,8 @@ fn clean_numbers_equal_plain_factoring() {
         // Several threads share a table of this size.
         let limit = 1_200_001;
         let (table, sieve) = (
-            Clean::with_table(family.quartic(), limit, 3),
-            Clean::new(family.quartic(), limit),
+            Clean::with_table(&family, limit, 3),
+            Clean::new(&family, limit),
         );
         for range in [0..limit + 1, 7..8, 127..130, 128..1025] {
             assert_eq!(
@@ -99,8 +99,8 @@ fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
         let bad: Vec<u64> = primes_up_to(depth_for(6000))
             .filter(|&p| p > 5 && is_bad(triple, p))
             .collect();
-        for planned in engine.cases.iter().take(6) {
-            let (case, family) = (&planned.case, &engine.family);
+        for prepared in engine.cases.iter().take(6) {
+            let (case, family) = (&prepared.case, &engine.family);
             let start = rng.u64(..case.u_range(1).end / 2) / case.step() * case.step();
             let u = start..start + 6000 * case.step();
             let first_v = rng.u64(..case.v_end(&u));
@@ -146,15 +146,11 @@ fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
             for kernel in Kernel::available() {
                 let (mut generator, mut found, mut buckets) =
                     (started.clone(), BTreeSet::new(), Vec::new());
-                let mut strikes = Strikes::new(
-                    family,
-                    &engine.primes,
-                    case,
-                    positions_per_line(case, &rectangle),
-                );
+                let mut strikes =
+                    Strikes::new(&engine.primes, case, positions_per_line(case, &rectangle));
                 while let Some(line) = generator.next_line(kernel, case, &rectangle, &mut strikes) {
-                    let bucketing = &planned.strategy.bucketing;
-                    bucketing.line_buckets(family, case, (line.origin, line.v), 6000, &mut buckets);
+                    let bucketing = &prepared.strategy.bucketing;
+                    bucketing.line_buckets(case, &line, &mut buckets);
                     for &position in line.positions {
                         let u = line.origin + u64::from(position) * case.step();
                         let left =
@@ -184,25 +180,25 @@ fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
 }
 
 #[test]
-fn a_rectangle_of_several_columns_has_the_candidates_of_its_columns() {
+fn a_rectangle_of_several_sections_has_the_candidates_of_its_sections() {
     let engine = engine(&search(SWINNERTON_DYER, 100_000_000), Kernel::detect());
     let case = &engine.cases[0].case;
-    // The edge of the box cuts the last of three columns.
+    // The edge of the box cuts the last of three sections.
     let v = case.v_end(&(50_000_000..u64::MAX));
     let wide = Rectangle {
         u: 0..700_000 * case.step(),
         v: v..v + 40,
     };
-    let column = positions_per_line(case, &wide) * case.step();
-    assert_eq!(wide.u.end.div_ceil(column), 3);
-    let columns = (0..3).map(|number| Rectangle {
-        u: number * column..(number + 1) * column,
+    let section = positions_per_line(case, &wide) * case.step();
+    assert_eq!(wide.u.end.div_ceil(section), 3);
+    let sections = (0..3).map(|number| Rectangle {
+        u: number * section..(number + 1) * section,
         ..wide.clone()
     });
     let expected =
-        BTreeSet::from_iter(columns.flat_map(|rectangle| candidates(&engine, case, &rectangle)));
+        BTreeSet::from_iter(sections.flat_map(|rectangle| candidates(&engine, case, &rectangle)));
     let found = candidates(&engine, case, &wide);
-    assert!(expected.last().unwrap().0 > 2 * column);
+    assert!(expected.last().unwrap().0 > 2 * section);
     assert_eq!(found.len(), expected.len());
     assert_eq!(BTreeSet::from_iter(found), expected);
 }
@@ -216,27 +212,28 @@ fn the_probe_meets_planted_values_in_every_case_at_full_size() {
     ] {
         let engine = engine(&search(triple, bound), Kernel::detect());
         let mut batch = batch::SieveBatch::new(&engine);
-        for (page, planned) in (0..).zip(&engine.cases) {
-            let (u_end, step) = (planned.case.u_range(1).end, planned.case.step());
+        for (page, prepared) in (0..).zip(&engine.cases) {
+            let (u_end, step) = (prepared.case.u_range(1).end, prepared.case.step());
             let u = u_end / 2 / step * step..u_end / 2 + step;
-            let v = planned.case.v_end(&u) / 2;
+            let v = prepared.case.v_end(&u) / 2;
             let rectangle = Rectangle { u, v: v..v };
             // With one bucket the whole list is one class, which takes seconds.
-            if planned.strategy.bucketing.buckets == 1 && bound / planned.case.divisor(Y) > 1 << 24
+            if prepared.strategy.bucketing.buckets == 1
+                && bound / prepared.case.divisor(Y) > 1 << 24
             {
                 continue;
             }
             let (findings, tally) = with_control(|control| {
                 batch
-                    .start(planned, &rectangle, rectangle.clone(), (page, 0), control)
+                    .start(prepared, &rectangle, rectangle.clone(), page, 0, control)
                     .unwrap();
-                batch.find(control).unwrap()
+                batch.probe(1, control).unwrap()
             });
             assert_eq!(
                 (tally.fault(), findings.recovered),
                 (None, 1),
                 "{:?}",
-                planned.case.scale
+                prepared.case.scale
             );
         }
     }
@@ -267,7 +264,7 @@ fn the_rehearsals_of_a_batch_sweep_its_positions_once_and_leave_its_tally_alone(
         };
         let tally = whole(&mut batch);
         assert!(batch.rehearse(0, 0, control).unwrap().is_none());
-        let parts = (0..3).map(|part| batch.rehearse_part((0, 0), (part, 3), control).unwrap());
+        let parts = (0..3).map(|part| batch.rehearse_part(0, 0, part, 3, control).unwrap());
         let swept = Vec::from_iter(parts.map(|rehearsal| rehearsal.counts.probed));
         assert!(!swept.contains(&0));
         assert_eq!(swept.iter().sum::<u128>(), tally.counts.probed);

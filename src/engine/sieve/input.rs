@@ -6,22 +6,23 @@ use num_bigint::BigInt;
 
 use super::case::SieveCase;
 use super::cost::MOST_SORTED;
-use super::family::{Family, Quadruple};
-use super::generate::Lines;
+use super::family::Quadruple;
+use super::generate::LineIds;
 use super::patch::{Patch, Survivor};
-use super::tables::Strategy;
+use super::strategy::ProbeStrategy;
+use crate::engine::Control;
 use crate::simd::Kernel;
 
 /// What the probe needs to know of a rectangle.
-pub struct Task<'a> {
+pub struct ProbeInput<'a> {
     pub kernel: Kernel,
     pub buffer_limits: BufferLimits,
-    pub family: &'a Family,
+    pub control: &'a Control<'a>,
     pub case: &'a SieveCase,
-    pub strategy: &'a Strategy,
+    pub strategy: &'a ProbeStrategy,
     pub multipliers: RangeInclusive<u64>,
-    pub lines: &'a Lines,
-    pub planted: Option<&'a Planted>,
+    pub lines: &'a LineIds,
+    pub planted: Option<&'a PlantedValue>,
     pub patch: Option<&'a Patch>,
     /// So many buckets are probed as one. Only a rehearsal may have more than 1.
     pub pooled: usize,
@@ -33,7 +34,7 @@ pub struct Task<'a> {
 pub struct BufferLimits {
     /// Candidates that are sorted at once.
     pub sorted: usize,
-    /// Values that are dealt to the groups at once, in 4 bytes each.
+    /// Values that are dealt to the sublists at once, in 4 bytes each.
     pub listed: u64,
     /// Visitors in one call of the kernel, which bounds the survivors that wait.
     pub visitors: usize,
@@ -50,7 +51,7 @@ impl BufferLimits {
 /// A made-up left side b·y⁴ + c·w⁴. No candidate of a patch has a solution, so this checks the last
 /// stages: the root and the exact decision. It has no (u, v), so its left residues come from
 /// `left`.
-pub struct Planted {
+pub struct PlantedValue {
     pub id: u32,
     pub bucket: usize,
     pub left: BigInt,
