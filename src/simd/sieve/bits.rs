@@ -6,7 +6,7 @@
 //! for each bit that is still set: write its position
 //! ```
 //!
-//! 1. `comb` is for small p, which hit most words. It ANDs the line with a ready-made pattern, and
+//! 1. `comb` is for small p, which hit most words. It ANDs the line with ready-made bits, and
 //!    keeps a part of the line in registers while the combs of all primes pass.
 //! 2. `strike` is for large p, whose loops are so short that their ends would be mispredicted.
 //!    Sixteen primes of similar size share one loop, and a vector computes their words and masks.
@@ -25,8 +25,8 @@ const COMB_BYTES: usize = 8 * COMB_WORDS;
 /// steps as the smallest needs, so more would waste steps.
 pub const STRIKE_LANES: usize = 16;
 
-/// A pattern of all ones but for every p-th bit, p odd. As 8 is invertible modulo p, each shift of
-/// the pattern starts at some whole byte, its **phase**. For p = 3, reading from byte 0, 1 or 2
+/// A sequence of all ones but for every p-th bit, p odd. As 8 is invertible modulo p, each shift of
+/// the sequence starts at some whole byte, its **phase**. For p = 3, reading from byte 0, 1 or 2
 /// clears the positions 0, 1 or 2 modulo 3.
 #[derive(Debug, Clone)]
 pub struct Comb {
