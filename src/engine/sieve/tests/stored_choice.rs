@@ -51,29 +51,26 @@ fn a_definition_that_stores_no_choice_is_probed_as_release_0_2_0_did() {
 
 #[test]
 fn costs_change_the_choice_of_a_new_run_but_not_the_tally_of_a_stored_one() {
-    let search = search([1, -2, 17], 20_000);
-    let outcome = |layout: &Layout| {
-        let engine = engine_for(&search, layout, Kernel::detect());
-        (
-            hash_of_choices(&engine),
-            run_pages(&engine, layout.pages).checksum,
-        )
-    };
-    let layout = layout_of(&search);
-    let usual = outcome(&layout);
-    let others = [1, 2].map(|seed| {
-        assert_eq!(retuned_in(seed, || outcome(&layout)), usual);
-        outcome(&retuned_in(seed, || layout_of(&search)))
+    let search = search(SWINNERTON_DYER, 300_000);
+    let build = |layout: &Layout| engine_for(&search, layout, Kernel::detect());
+    let choices = |layout: &Layout| hash_of_choices(&build(layout));
+    let tally = |layout: &Layout| run_pages(&build(layout), layout.pages);
+    let (usual, retuned) = (layout_of(&search), |seed| {
+        retuned_in(seed, || layout_of(&search))
     });
-    let differs = |other: &(u64, u64)| other.0 != usual.0 && other.1 != usual.1;
-    assert!(others.iter().any(differs));
+    let seed = (1..20).find(|&seed| choices(&retuned(seed)) != choices(&usual));
+    let (seed, expected) = (seed.expect("the choice follows the costs"), tally(&usual));
+    assert_ne!(tally(&retuned(seed)).checksum, expected.checksum);
+    assert_eq!(retuned_in(seed, || tally(&usual)), expected);
 }
 
 #[test]
 fn an_unknown_choice_is_refused() {
     let search = search(EULER, 20_000);
     let mut layout = layout_of(&search);
-    layout.definition = layout.definition.replace("[13", "[11");
+    let mut definition: serde_json::Value = layout.read().unwrap();
+    definition["cases"][0]["probe"]["key_moduli"] = json!([11]);
+    layout.definition = definition.to_string();
     let refusal = SievePlanner.build(&search, &layout, resources(Kernel::detect()));
     assert!(refusal.err().unwrap().to_string().contains("unknown way"));
 }
