@@ -24,7 +24,7 @@ mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-pub use hash::bloom::{FILTER_CHUNK, Filter};
+pub use hash::bloom::{BloomFilter, FILTER_CHUNK};
 pub use hash::fingerprints::{FINGERPRINT_PRIME, LANES, Padded, Staircase, locate_in_rectangle};
 pub use hash::sums::add_fingerprints;
 pub use kernel::Kernel;

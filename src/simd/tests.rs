@@ -61,7 +61,8 @@ fn filters_lose_nothing_and_kernels_agree() {
             Vec::from_iter(random_list(&mut rng, len, 5000).into_iter().map(spread))
         });
         let outcomes = Kernel::available().into_iter().map(|kernel| {
-            let (mut filter, mut passed, mut repeated) = (Filter::new(), Vec::new(), Vec::new());
+            let (mut filter, mut passed, mut repeated) =
+                (BloomFilter::new(), Vec::new(), Vec::new());
             filter.reset(stored.len());
             kernel.insert(&mut filter, &stored);
             kernel.select(&filter, &probed, &mut passed);

@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 use super::{Audit, Dice};
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::{Half, HalfId, IdPair, LocalTable, SIDES, Shape, SideId};
+use crate::equation::Tuple;
 use crate::math::big_residue;
 use crate::problem::Search;
 
@@ -15,6 +16,29 @@ use crate::problem::Search;
 const TUPLES_LOOKED_UP: usize = 8;
 /// Congruences may leave a list only a small share of its tuples; this bounds the cost of drawing.
 const MOST_DRAWS: usize = 128;
+
+/// What the ids of a case stand for, however its lists are made.
+pub trait Sides {
+    /// Whether both sides come from the same lists.
+    fn is_mirrored(&self) -> bool;
+
+    /// The exact value of each part as it stands on its side, and the constant.
+    fn parts(&self, side: SideId, id_pair: IdPair) -> Vec<BigInt>;
+
+    fn tuple(&self, id_pairs: [IdPair; 2]) -> Tuple;
+
+    /// Whether a tuple that the join has met need not be offered.
+    fn skips(&self, _tuple: &[i128]) -> bool {
+        false
+    }
+
+    /// Whether no other solution that the engine offers stands for the same orbit and comes earlier.
+    fn is_first_of_orbit(&self, search: &Search, solution: &[i128]) -> bool;
+
+    fn values(&self, id_pairs: [IdPair; 2]) -> [BigInt; 2] {
+        SIDES.map(|side| self.parts(side, id_pairs[side]).iter().sum())
+    }
+}
 
 /// A tuple that a list must hold.
 pub struct Listed {
@@ -39,12 +63,10 @@ impl PlainSide<'_> {
 
     /// `None` if a congruence rules the tuple out.
     pub fn listed(&self, half: HalfId, id: u64) -> Option<Listed> {
-        let value = self
-            .half(half)
-            .is_kept(id)
-            .then(|| self.half(half).value(id))?;
+        let own = self.half(half);
+        let value = own.is_kept(id).then(|| own.value(id))?;
         let class = |local: &LocalTable| {
-            let divisible = self.half(half).divisible_if_allowed(id, local.modulus)?;
+            let divisible = own.divisible_if_allowed(id, local.modulus)?;
             let code = (local.modulus).code(big_residue(&value, local.modulus.value), divisible);
             local.sides[self.side].codes[half].binary_search(&code).ok()
         };
@@ -85,43 +107,59 @@ pub struct PlainCases<'a> {
 
 impl PlainCases<'_> {
     fn offers(&self, (shape, locals): (&Shape, &[LocalTable]), solution: &[i128]) -> bool {
-        let ids = |side: SideId| {
-            Some([
-                shape.sides[side].inner.id_of(solution)?,
-                shape.sides[side].outer.id_of(solution)?,
-            ])
+        let is_searched = |side: SideId| {
+            let [inner, outer] = shape.sides[side].halves().map(|half| half.id_of(solution));
+            let plain = PlainSide {
+                shape,
+                locals,
+                side,
+            };
+            Some([inner?, outer?]).filter(|&id_pair| plain.is_searched(id_pair))
         };
-        let [Some(stored), Some(probed)] = SIDES.map(ids) else {
+        let [Some(stored), Some(probed)] = SIDES.map(is_searched) else {
             return false;
         };
-        (!(self.sorts_mirrored && shape.mirrored) || stored <= probed)
-            && SIDES.into_iter().zip([stored, probed]).all(|(side, ids)| {
-                PlainSide {
-                    shape,
-                    locals,
-                    side,
-                }
-                .is_searched(ids)
-            })
+        !(self.sorts_mirrored && shape.mirrored) || stored <= probed
     }
 
-    /// Whether no earlier case offers this solution too, and no case an earlier member of its orbit.
-    pub fn is_first_of_orbit(&self, search: &Search, shape: &Shape, solution: &[i128]) -> bool {
-        let mut earlier = self
-            .cases
-            .iter()
-            .take_while(|case| !std::ptr::eq(case.0, shape));
-        let is_offered = |member: &[i128]| self.cases.iter().any(|&case| self.offers(case, member));
-        !earlier.any(|&case| self.offers(case, solution))
-            && !search.has_earlier_member(solution, self.ranges, &is_offered)
+    /// The sides of one of the cases.
+    pub fn sides<'a>(&'a self, shape: &'a Shape) -> impl Sides {
+        WholeSides { all: self, shape }
     }
 }
 
-pub fn values(shape: &Shape, id_pairs: [IdPair; 2]) -> [BigInt; 2] {
-    SIDES.map(|side| {
-        let (halves, [inner, outer]) = (&shape.sides[side], id_pairs[side]);
-        halves.inner.value(inner) + halves.outer.value(outer)
-    })
+struct WholeSides<'a> {
+    all: &'a PlainCases<'a>,
+    shape: &'a Shape,
+}
+
+impl Sides for WholeSides<'_> {
+    fn is_mirrored(&self) -> bool {
+        self.shape.mirrored
+    }
+
+    fn parts(&self, side: SideId, [inner, outer]: IdPair) -> Vec<BigInt> {
+        let mut parts = Vec::new();
+        self.shape.sides[side].inner.push_values(inner, &mut parts);
+        self.shape.sides[side].outer.push_values(outer, &mut parts);
+        parts
+    }
+
+    fn tuple(&self, mut id_pairs: [IdPair; 2]) -> Tuple {
+        if self.all.sorts_mirrored && self.shape.mirrored {
+            id_pairs.sort_unstable();
+        }
+        self.shape.tuple(id_pairs, self.all.ranges.len())
+    }
+
+    /// No earlier case may offer this solution too, and no case an earlier member of its orbit.
+    fn is_first_of_orbit(&self, search: &Search, solution: &[i128]) -> bool {
+        let (all, cases) = (self.all, || self.all.cases.iter().copied());
+        let mut earlier = cases().take_while(|case| !std::ptr::eq(case.0, self.shape));
+        let is_offered = |member: &[i128]| cases().any(|case| all.offers(case, member));
+        !earlier.any(|case| all.offers(case, solution))
+            && !search.has_earlier_member(solution, all.ranges, &is_offered)
+    }
 }
 
 /// Plants the tuple that is made of one tuple of each side, and returns the values of the two sides.
@@ -131,7 +169,10 @@ pub fn plant(
     id_pairs: [IdPair; 2],
     audit: &mut Audit,
 ) -> [BigInt; 2] {
-    let values = values(shape, id_pairs);
+    let values = SIDES.map(|side| {
+        let (halves, [inner, outer]) = (&shape.sides[side], id_pairs[side]);
+        halves.inner.value(inner) + halves.outer.value(outer)
+    });
     let negated = shape.split.negated();
     let tuple = shape.tuple(id_pairs, search.ranges().len());
     audit.plant(tuple, &values[negated.other()] - &values[negated]);

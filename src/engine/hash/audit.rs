@@ -1,16 +1,15 @@
 //! The audit of a case: a look into each half, and a planted tuple.
 
 use super::case::{Halves, HashCase, listed_sides};
-use super::gathered::GatheredSide;
+use super::cells::{BucketPair, bucket_of};
 use super::list::{List, fingerprint};
-use super::planting::{Planting, bucket_of};
-use crate::congruence::{HALVES, HalfId, IdPair, SideId};
-
-use crate::engine::audit::plain_sides::{self, PlainSide};
+use super::planting::Planting;
+use crate::congruence::HalfId::{Inner, Outer};
+use crate::congruence::{HALVES, HalfId, SideId};
+use crate::engine::audit::plain_sides::{PlainSide, Sides};
 use crate::engine::audit::{Audit, Dice};
-use crate::problem::Search;
 
-const LACKING: &str = "a list lacks a tuple, or has a wrong value for it";
+pub const LACKING: &str = "a list lacks a tuple, or has a wrong value for it";
 /// No further bucket of a half is gathered for a look once so many tuples have been, which take a millisecond.
 const MOST_GATHERED: usize = 100_000;
 
@@ -22,104 +21,78 @@ fn plain_side(case: &HashCase, side: SideId) -> PlainSide<'_> {
     }
 }
 
+/// Visits the lists that hold a bucket, each with its number in them, until `visit` returns false.
+fn visit_bucket(
+    case: &HashCase,
+    side: SideId,
+    half: HalfId,
+    bucket: u32,
+    mut visit: impl FnMut(&List, u32) -> bool,
+) {
+    match &case.halves {
+        Halves::Listed(lists) => _ = visit(&lists[side as usize][half], bucket),
+        Halves::Gathered(sides) => sides[side as usize].visit_bucket(half, bucket, visit),
+    }
+}
+
 /// Checks that tuples drawn from the box are in their buckets, with the right fingerprints.
 pub fn check_halves(case: &HashCase, dice: &mut Dice, audit: &mut Audit) {
     for (side, half) in listed_sides(&case.shape).flat_map(|side| HALVES.map(|half| (side, half))) {
         let plain = plain_side(case, side);
+        let mut tuples = plain.draw_listed(half, dice);
+        // Drawing can miss all tuples of a sparse half, so one more is checked that needs no luck.
         match &case.halves {
             Halves::Listed(lists) => {
-                check_list(plain, half, &lists[side as usize][half], dice, audit)
+                let list = &lists[side as usize][half];
+                if let Some(&id) = dice.choose(&list.ids[..list.len()]) {
+                    let own = plain.listed(half, id.into());
+                    audit.check(
+                        own.is_some(),
+                        "a list holds a tuple that a congruence rules out",
+                    );
+                    tuples.extend(own);
+                }
             }
-            Halves::Gathered(all) => check_gathered(plain, half, &all[side as usize], dice, audit),
+            Halves::Gathered(sides) => {
+                let own = case.shape.sides[side].halves()[half];
+                let id = own.draw(|end| dice.below(end));
+                let print = sides[side as usize].fingerprint(half, id);
+                audit.check(print == fingerprint(&own.value(id)), LACKING);
+            }
+        }
+        let mut gathered = 0;
+        for tuple in tuples {
+            let (bucket, mut print) = (bucket_of(&case.locals, side, half, &tuple.classes), None);
+            visit_bucket(case, side, half, bucket, |list, bucket| {
+                gathered += list.long_ids.len();
+                print = (list.find(bucket, tuple.id)).map(|place| list.fingerprints[place]);
+                print.is_none()
+            });
+            audit.check(print == Some(fingerprint(&tuple.value)), LACKING);
+            if gathered > MOST_GATHERED {
+                break;
+            }
         }
     }
 }
 
-fn check_list(plain: PlainSide, half: HalfId, list: &List, dice: &mut Dice, audit: &mut Audit) {
-    let mut tuples = plain.draw_listed(half, dice);
-    // Drawing can miss all tuples of a sparse list, so one of its own is looked up too.
-    if let Some(&id) = dice.choose(&list.ids[..list.len()]) {
-        let own = plain.listed(half, id.into());
-        audit.check(
-            own.is_some(),
-            "a list holds a tuple that a congruence rules out",
-        );
-        tuples.extend(own);
-    }
-    for tuple in tuples {
-        let bucket = list.bucket(bucket_of(
-            plain.locals,
-            plain.side,
-            half,
-            tuple.classes.into_iter(),
-        ));
-        let bucket = bucket.start as usize..bucket.end as usize;
-        let found = list.ids[bucket.clone()].binary_search(&(tuple.id as u32));
-        let print = found.map(|place| list.fingerprints[bucket.start + place]);
-        audit.check(print == Ok(fingerprint(&tuple.value)), LACKING);
-    }
-}
-
-fn check_gathered(
-    plain: PlainSide,
-    half: HalfId,
-    side: &GatheredSide,
-    dice: &mut Dice,
-    audit: &mut Audit,
-) {
-    let own = plain.shape.sides[plain.side].halves()[half];
-    let id = own.draw(|end| dice.below(end));
-    audit.check(
-        side.fingerprint(half, id) == fingerprint(&own.value(id)),
-        LACKING,
-    );
-    let mut gathered = 0;
-    for tuple in plain.draw_listed(half, dice) {
-        let bucket = bucket_of(plain.locals, plain.side, half, tuple.classes.into_iter());
-        let mut print = None;
-        side.visit_bucket(half, bucket, |list, bucket| {
-            gathered += list.len();
-            let place = list
-                .bucket(bucket)
-                .find(|&place| list.id(place as usize) == tuple.id);
-            print = place.map(|place| list.fingerprints[place as usize]);
-            print.is_none()
-        });
-        audit.check(print == Some(fingerprint(&tuple.value)), LACKING);
-        if gathered > MOST_GATHERED {
-            break;
-        }
-    }
-}
-
-/// `None` if no tuple was found on some side of the cell.
-pub fn plant(
-    search: &Search,
+pub fn draw_planting(
     case: &HashCase,
+    sides: &dyn Sides,
     cell: u64,
     dice: &mut Dice,
-    audit: &mut Audit,
 ) -> Option<Planting> {
-    let pick = |(side, half): (SideId, HalfId), bucket: u32, dice: &mut Dice| match &case.halves {
-        Halves::Listed(lists) => lists[side as usize][half].choose(bucket, dice),
-        Halves::Gathered(sides) => {
+    let pick = |side: SideId, buckets: BucketPair, dice: &mut Dice| {
+        let mut choose = |half: HalfId| {
             let mut id = None;
-            sides[side as usize].visit_bucket(half, bucket, |list, bucket| {
+            visit_bucket(case, side, half, buckets[half], |list, bucket| {
                 id = list.choose(bucket, dice);
                 id.is_none()
             });
             id
-        }
+        };
+        Some([choose(Inner)?, choose(Outer)?])
+            .filter(|&ids| plain_side(case, side).is_searched(ids))
     };
-    let is_searched = |side: SideId, id_pair: IdPair| plain_side(case, side).is_searched(id_pair);
-    let values = |id_pairs: [IdPair; 2]| plain_sides::values(&case.shape, id_pairs);
-    let planting = Planting::draw(
-        (&case.locals, cell),
-        (case.shape.mirrored, &pick),
-        &is_searched,
-        &values,
-        dice,
-    )?;
-    plain_sides::plant(search, &case.shape, planting.id_pairs(), audit);
-    Some(planting)
+    Planting::draw(sides, &case.locals, cell, &pick, dice)
 }

@@ -64,6 +64,12 @@ impl Capacity {
         }
     }
 
+    /// More values than `safe` are stored only if at most so many of them repeat.
+    pub fn repeats(self) -> usize {
+        self.safe / 3
+    }
+
+    /// The log of the stored side takes so many tiles. Tinier ones only cost more passes.
     pub fn stored_tiles(self) -> usize {
         (self.safe / 4).max(self.values / 12)
     }

@@ -1,14 +1,14 @@
 //! The tables of one case.
 
-use super::cells::{Cell, Cells, strides};
+use super::cells::{Cell, Cells, bucket_count, cell_count, digits, product_over};
 use super::counting;
 use super::definition::HashCaseDefinition;
-use super::gathered::GatheredSide;
+use super::gather::GatheredSide;
 use super::list::{BUCKET_BYTES, ENTRY_BYTES, List};
 use super::pieces::{OnePiece, Pieces};
 use super::tiles::SideLists;
 use crate::Result;
-use crate::congruence::HalfId::{Inner, Outer};
+
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{
     HALVES, HalfId, LocalTable, Reduced, SIDES, Shape, SideId, Split, describe_case,
@@ -18,7 +18,7 @@ use crate::engine::shared::paging::foreign_layout;
 use crate::engine::{CaseNote, Control};
 
 /// A case before its lists are made: enough to tell their size and the borders of the pages.
-pub struct HashOutline {
+pub struct CaseTables {
     shape: Shape,
     locals: Vec<LocalTable>,
 }
@@ -29,8 +29,8 @@ pub struct HashCase {
     pub cells: Cells,
     pub halves: Halves,
     pub values_per_cell: f64,
-    /// For halves too long to be listed, and so to be counted: the values that a cell is expected to have on
-    /// each side. A cell counts with those.
+    /// Halves too long to be listed cannot be counted in advance either. Then each cell counts with the values that
+    /// the average cell is expected to have on each side.
     pub nominal_pairs: Option<[u64; 2]>,
 }
 
@@ -45,34 +45,29 @@ pub fn listed_sides(shape: &Shape) -> impl Iterator<Item = SideId> + use<> {
     SIDES.into_iter().take(if shape.mirrored { 1 } else { 2 })
 }
 
-impl HashOutline {
-    pub fn new(reduced: &Reduced, definition: &HashCaseDefinition) -> Result<HashOutline> {
-        let outline = HashOutline::unchecked(reduced, definition);
-        if outline.cells() != definition.cells || !outline.shape.halves().all(|h| h.has_ids()) {
+impl CaseTables {
+    pub fn new(reduced: &Reduced, definition: &HashCaseDefinition) -> Result<CaseTables> {
+        if !definition.split.fits(reduced.parts().len()) {
+            return Err(foreign_layout("its cases do not fit the equation"));
+        }
+        let tables = CaseTables::unchecked(reduced, definition);
+        if cell_count(&tables.locals) != definition.cells
+            || !tables.shape.halves().all(|h| h.has_ids())
+        {
             return Err(foreign_layout("its cells are numbered differently"));
         }
-        Ok(outline)
+        Ok(tables)
     }
 
-    fn unchecked(reduced: &Reduced, definition: &HashCaseDefinition) -> HashOutline {
+    fn unchecked(reduced: &Reduced, definition: &HashCaseDefinition) -> CaseTables {
         let shape = Shape::new(reduced, definition.split.clone());
         let local = |&q: &u64| {
-            let highest = if definition.halved == Some(q) {
-                q / 2
-            } else {
-                q
-            };
+            let is_halved = definition.halved == Some(q);
+            let highest = if is_halved { q / 2 } else { q };
             LocalTable::restricted(&shape, reduced.modulus(q), highest)
         };
         let locals = definition.moduli.iter().map(local).collect();
-        HashOutline { shape, locals }
-    }
-
-    fn cells(&self) -> u64 {
-        self.locals
-            .iter()
-            .map(|local| local.residues.len() as u64)
-            .product()
+        CaseTables { shape, locals }
     }
 
     pub fn note_borders(&self, pages: u64, borders: &mut Borders) {
@@ -94,16 +89,15 @@ impl HashOutline {
 
     /// The memory of the tables for gathering, and that of a worker's pieces.
     pub fn gathering_bytes(&self) -> (f64, f64) {
-        listed_sides(&self.shape).fold((0.0, 0.0), |total, side| {
-            let (tables, pieces) =
-                GatheredSide::bytes(&self.shape.sides[side], (&self.locals, side));
-            let counting = if self.has_short_ids() {
-                counting::bytes_for_scanning(&self.locals, side)
-            } else {
-                0.0
-            };
-            (total.0 + tables + counting, pieces.max(total.1))
-        })
+        let (mut tables, mut pieces) = (0.0, 0.0);
+        for side in listed_sides(&self.shape) {
+            let bytes = GatheredSide::bytes(&self.shape.sides[side], &self.locals, side);
+            (tables, pieces) = (tables + bytes.0, bytes.1.max(pieces));
+            if self.has_short_ids() {
+                tables += counting::bytes_for_scanning(&self.locals, side);
+            }
+        }
+        (tables, pieces)
     }
 
     /// Infinite if a half cannot be listed.
@@ -112,126 +106,98 @@ impl HashOutline {
             return f64::INFINITY;
         }
         let of_list = |side: SideId, half: HalfId| {
-            let share: f64 = self
-                .locals
-                .iter()
-                .map(|l| l.sides[side].listed[half])
-                .product();
-            let buckets = strides(&self.locals, side, half)[self.locals.len()];
+            let share = product_over(&self.locals, |local| local.sides[side].listed[half]);
             // Three numbers for each bucket: its start, and one in each of the two tables that
             // `counting` holds at once.
             self.shape.sides[side].halves()[half].tuples() * share * ENTRY_BYTES
-                + buckets as f64 * 3.0 * BUCKET_BYTES
+                + bucket_count(&self.locals, side, half) as f64 * 3.0 * BUCKET_BYTES
         };
-        listed_sides(&self.shape)
-            .map(|side| of_list(side, Inner) + of_list(side, Outer))
-            .sum()
+        let of_sides =
+            listed_sides(&self.shape).flat_map(|side| HALVES.map(|half| of_list(side, half)));
+        of_sides.sum()
     }
 
+    /// The admissible tuples of a side, if residues were independent. It involves no cost. It cuts the batches and
+    /// gives the `nominal_pairs`, so it is part of the checksums and counts of stored runs and may never change.
     fn values(&self, side: SideId) -> f64 {
-        let share: f64 = self
-            .locals
-            .iter()
-            .map(|local| local.sides[side].share())
-            .product();
-        self.shape.sides[side].tuples() * share
+        self.shape.sides[side].tuples()
+            * product_over(&self.locals, |local| local.sides[side].share())
     }
 
     /// About the most values that the smaller side of a cell has.
     pub fn largest_cell(&self) -> f64 {
         let of_side = |side: SideId| {
             let most = |local: &LocalTable| {
-                (local.residues.iter())
-                    .map(|&r| local.sides[side].share_at(r))
-                    .fold(0.0, f64::max)
+                let shares = local
+                    .residues
+                    .iter()
+                    .map(|&r| local.sides[side].share_at(r));
+                shares.fold(0.0, f64::max)
             };
-            self.shape.sides[side].tuples() * self.locals.iter().map(most).product::<f64>()
+            self.shape.sides[side].tuples() * product_over(&self.locals, most)
         };
         of_side(Stored).min(of_side(Probed))
     }
 }
 
 impl HashCase {
-    pub fn new(outline: HashOutline, is_gathered: bool) -> HashCase {
+    pub fn new(tables: CaseTables, is_gathered: bool) -> HashCase {
+        let count = cell_count(&tables.locals).max(1) as f64;
         let nominal = |side: SideId| {
-            u64::from(side == Stored || !outline.shape.mirrored)
-                * (1 + (outline.values(side) / outline.cells().max(1) as f64) as u64)
+            u64::from(side == Stored || !tables.shape.mirrored)
+                * (1 + (tables.values(side) / count) as u64)
         };
-        let nominal_pairs = (!outline.has_short_ids()).then(|| SIDES.map(nominal));
-        let values: f64 = listed_sides(&outline.shape)
-            .map(|side| outline.values(side))
-            .sum();
-        let HashOutline { shape, locals } = outline;
+        let nominal_pairs = (!tables.has_short_ids()).then(|| SIDES.map(nominal));
+        let values = listed_sides(&tables.shape).map(|side| tables.values(side));
+        let values_per_cell = values.sum::<f64>() / count;
+        let CaseTables { shape, locals } = tables;
         let list = |side: SideId, half: HalfId| {
-            let strides = strides(&locals, side, half);
-            let digits =
-                (locals.iter().zip(&strides)).map(|(local, &s)| local.digit(side, half, s));
-            let buckets = strides[locals.len()] as usize;
-            List::new(
-                shape.sides[side].halves()[half],
-                &Vec::from_iter(digits),
-                buckets,
-            )
+            let (own, buckets) = (
+                shape.sides[side].halves(),
+                bucket_count(&locals, side, half),
+            );
+            List::new(own[half], &digits(&locals, side, half), buckets as usize)
         };
-        let cells = Cells::new(&locals, shape.sides.each_ref().map(|side| side.tuples()));
-        let gathered = |side: SideId| GatheredSide::new(&shape.sides[side], (&locals, side));
-        let halves = match is_gathered {
-            true => Halves::Gathered(listed_sides(&shape).map(gathered).collect()),
-            false => Halves::Listed(
-                listed_sides(&shape)
-                    .map(|side| HALVES.map(|half| list(side, half)))
-                    .collect(),
-            ),
-        };
+        let listed = |side: SideId| HALVES.map(|half| list(side, half));
+        let gathered = |side: SideId| GatheredSide::new(&shape.sides[side], &locals, side);
         HashCase {
-            halves,
+            halves: match is_gathered {
+                true => Halves::Gathered(listed_sides(&shape).map(gathered).collect()),
+                false => Halves::Listed(listed_sides(&shape).map(listed).collect()),
+            },
             nominal_pairs,
-            values_per_cell: values / cells.count().max(1) as f64,
-            cells,
+            values_per_cell,
+            cells: Cells::new(&locals, shape.sides.each_ref().map(|side| side.tuples())),
             shape,
             locals,
         }
     }
 
-    /// Calls `search` with the two sides of a cell. A mirrored case has its stored side twice.
-    pub fn with_sides<T>(
-        &self,
-        cell: &Cell,
-        control: &Control,
-        search: impl FnOnce([&dyn Pieces; 2]) -> T,
-    ) -> T {
+    /// The two sides of a cell. A mirrored case has its stored side twice.
+    pub fn sides<'a>(&'a self, cell: &'a Cell, control: &'a Control) -> [Box<dyn Pieces + 'a>; 2] {
         let sides = [Stored, if self.shape.mirrored { Stored } else { Probed }];
-        match &self.halves {
+        sides.map(|side| match &self.halves {
             Halves::Listed(lists) => {
-                let [stored, probed] = sides.map(|side| {
-                    let halves = &self.shape.sides[side];
-                    let shifts =
-                        (halves.ordered).then(|| halves.halves().map(|half| half.leading_shift()));
-                    OnePiece(
-                        SideLists {
-                            side,
-                            lists: &lists[side as usize],
-                            shifts,
-                        },
-                        &cell.sides[side],
-                    )
-                });
-                search([&stored, &probed])
+                let (own, lists) = (&self.shape.sides[side], &lists[side as usize]);
+                let shifts = own.ordered.then(|| own.halves().map(|h| h.leading_shift()));
+                let lists = SideLists {
+                    side,
+                    lists,
+                    shifts,
+                };
+                Box::new(OnePiece(lists, &cell.sides[side])) as Box<dyn Pieces>
             }
-            Halves::Gathered(gathered) => {
-                let [stored, probed] = sides.map(|side| {
-                    gathered[side as usize].in_cell((&self.cells, cell.number), control)
-                });
-                search([&stored, &probed])
+            Halves::Gathered(all) => {
+                Box::new(all[side as usize].in_cell(&self.cells, cell.number, control))
             }
-        }
+        })
     }
 
     /// What the cells must add up to.
     pub fn count_pairs(&self, side: SideId) -> u128 {
         match (&self.halves, self.nominal_pairs) {
             _ if side == Probed && self.shape.mirrored => 0,
-            (_, Some(pairs)) => u128::from(pairs[side]) * u128::from(self.cells.count()),
+            (_, Some(pairs)) => u128::from(pairs[side]) * u128::from(self.cells.count),
             (Halves::Listed(lists), _) => {
                 counting::pairs_in_lists(&self.locals, side, &lists[side as usize])
             }
@@ -259,7 +225,7 @@ impl HashCaseDefinition {
             halved,
             cells: 0,
         };
-        definition.cells = HashOutline::unchecked(reduced, &definition).cells();
+        definition.cells = cell_count(&CaseTables::unchecked(reduced, &definition).locals);
         definition
     }
 }

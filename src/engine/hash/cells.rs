@@ -4,19 +4,21 @@
 //! in mixed radix. For each modulus, a few pairs of an inner and an outer class add up to the
 //! residue. A block picks one such pair for each modulus, and the number of each of its buckets is
 //! Σ class · stride.
+//!
+//! The numbering of the cells decides which page holds a tuple, and so may never change.
 
 use std::ops::Range;
 
-use crate::congruence::{HALVES, HalfId, LocalTable, SIDES, SideId};
+use crate::congruence::{Digit, HALVES, HalfId, LocalTable, SIDES, SideId};
 use crate::engine::Stage;
 
 /// The numbers of an inner and an outer bucket, or the terms that some of the moduli add to them.
-pub type Buckets = [u32; 2];
+pub type BucketPair = [u32; 2];
 
 /// What one modulus contributes to the cells with one of its residues.
 struct ResidueBlocks {
     residue: u64,
-    pairs: [Vec<Buckets>; 2],
+    pairs: [Vec<BucketPair>; 2],
     shares: [f64; 2],
 }
 
@@ -25,14 +27,15 @@ pub struct Cells {
     /// lowest digit of the number of a cell.
     by_modulus: Vec<Vec<ResidueBlocks>>,
     tuples: [f64; 2],
+    pub count: u64,
 }
 
 /// The blocks of one side of a cell: each sum of an element of `near` and one of `far` is a block.
 /// `near` covers the first moduli and `far` the rest, so that n blocks take about 2√n elements.
 #[derive(Debug, Clone, Default)]
 pub struct Blocks {
-    pub near: Vec<Buckets>,
-    pub far: Vec<Buckets>,
+    pub near: Vec<BucketPair>,
+    pub far: Vec<BucketPair>,
 }
 
 #[derive(Debug, Clone)]
@@ -51,6 +54,34 @@ pub fn strides(locals: &[LocalTable], side: SideId, half: HalfId) -> Vec<u64> {
         strides.push(strides[strides.len() - 1].saturating_mul(classes));
     }
     strides
+}
+
+pub fn bucket_count(locals: &[LocalTable], side: SideId, half: HalfId) -> u64 {
+    strides(locals, side, half)[locals.len()]
+}
+
+/// The bucket of the tuples that have these classes, one for each modulus.
+pub fn bucket_of(locals: &[LocalTable], side: SideId, half: HalfId, classes: &[usize]) -> u32 {
+    let weighted = classes.iter().zip(strides(locals, side, half));
+    weighted
+        .map(|(&class, stride)| class as u64 * stride)
+        .sum::<u64>() as u32
+}
+
+/// The same for the fast code: the weights that these give to the codes of a tuple add up to its bucket.
+pub fn digits(locals: &[LocalTable], side: SideId, half: HalfId) -> Vec<Digit> {
+    let digit = |(local, stride): (&LocalTable, u64)| local.digit(side, half, stride);
+    Vec::from_iter(locals.iter().zip(strides(locals, side, half)).map(digit))
+}
+
+/// The product of one number for each modulus.
+pub fn product_over(locals: &[LocalTable], factor: impl Fn(&LocalTable) -> f64) -> f64 {
+    locals.iter().map(factor).product()
+}
+
+pub fn cell_count(locals: &[LocalTable]) -> u64 {
+    let counts = locals.iter().map(|local| local.residues.len() as u64);
+    counts.fold(1, u64::saturating_mul)
 }
 
 impl Cells {
@@ -74,22 +105,15 @@ impl Cells {
         Cells {
             by_modulus: locals.iter().enumerate().map(factors).collect(),
             tuples,
+            count: cell_count(locals),
         }
-    }
-
-    pub fn count(&self) -> u64 {
-        self.by_modulus
-            .iter()
-            .map(|factors| factors.len() as u64)
-            .product()
     }
 
     /// Page r of P holds the cells r, r + P, r + 2P, …. These are the ones at `places` in that
     /// sequence.
     pub fn of_page(&self, page: u64, pages: u64, places: Range<u64>) -> impl Iterator<Item = u64> {
-        let count = self.count();
         let numbers = places.map(move |place| place.saturating_mul(pages).saturating_add(page));
-        numbers.take_while(move |&number| number < count)
+        numbers.take_while(move |&number| number < self.count)
     }
 
     fn factors(&self, mut number: u64) -> impl Iterator<Item = &ResidueBlocks> {
@@ -106,27 +130,23 @@ impl Cells {
     }
 
     /// For each modulus, what it may add to the numbers of a block's buckets on one side of a cell.
-    pub fn pairs(&self, number: u64, side: SideId) -> impl Iterator<Item = &[Buckets]> {
+    pub fn pairs(&self, number: u64, side: SideId) -> impl Iterator<Item = &[BucketPair]> {
         let factors = self.factors(number + u64::from(Stage::Paging.is_broken()));
         factors.map(move |factor| factor.pairs[side].as_slice())
     }
 
     pub fn cell(&self, number: u64) -> Cell {
-        let share = |side: SideId| {
-            self.factors(number)
-                .map(|factor| factor.shares[side])
-                .product::<f64>()
-        };
+        let shares = |side: SideId| self.factors(number).map(move |factor| factor.shares[side]);
         Cell {
             number,
             sides: SIDES.map(|side| Blocks::new(&Vec::from_iter(self.pairs(number, side)))),
-            sizes: SIDES.map(|side| self.tuples[side] * share(side)),
+            sizes: SIDES.map(|side| self.tuples[side] * shares(side).product::<f64>()),
         }
     }
 }
 
 impl Blocks {
-    fn new(factors: &[&[Buckets]]) -> Blocks {
+    fn new(factors: &[&[BucketPair]]) -> Blocks {
         let total: f64 = factors.iter().map(|pairs| pairs.len() as f64).product();
         let (mut near, mut far) = (vec![[0, 0]], vec![[0, 0]]);
         for pairs in factors {

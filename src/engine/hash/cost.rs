@@ -1,46 +1,97 @@
 //! The cost of a case under a set of moduli.
 //!
-//! The costs are nanoseconds on a fast core. They steer the choice of the moduli, the page count and the
-//! choice of the engine, and never what is found. A run keeps the choice that it began with.
+//! The costs steer the choice of the moduli, the page count, the choice of the engine and the size of a gathered
+//! piece. None of this changes a page that is already defined, so every constant here may change freely.
 
 use super::list::{BUCKET_BYTES, ENTRY_BYTES};
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{HALVES, HalfId, LocalTable, SIDES, SideId};
+use crate::congruence::{HALVES, Half, HalfId, LocalTable, SIDES, SideId};
+use crate::engine::cost::Cost;
+use crate::simd::LANES;
 
 /// For each stored value: inserting it, and its part in narrowing.
-const STORE_COST: f64 = 1.2;
+const STORE: Cost = Cost::nanos(1.2);
 /// For each probed value: one look-up in the filter.
-const PROBE_COST: f64 = 0.6;
+const PROBE: Cost = Cost::nanos(0.6);
 /// For each vector of sums. A bucket of length n takes about n/8 + 1/2 of them.
-const VECTOR_COST: f64 = 0.5;
+const VECTOR: Cost = Cost::nanos(0.5);
 /// For each block: finding its two buckets, if the lists are in the cache.
-const BLOCK_COST: f64 = 14.0;
+const BLOCK: Cost = Cost::nanos(14.0);
 /// The same, if the lists are larger than `CACHED_LIST_BYTES`.
-const UNCACHED_BLOCK_COST: f64 = 30.0;
+const UNCACHED_BLOCK: Cost = Cost::nanos(30.0);
 /// For each cell: listing its blocks and clearing its filters. It keeps cells from being tiny.
-const CELL_COST: f64 = 2500.0;
+const CELL: Cost = Cost::nanos(2500.0);
 /// For each entry of a list: making it, once.
-const ENTRY_COST: f64 = 20.0;
+const ENTRY: Cost = Cost::nanos(20.0);
 /// For each bucket of a list: counting and placing it, once.
-const BUCKET_COST: f64 = 10.0;
+const BUCKET: Cost = Cost::nanos(10.0);
+/// For each tuple of a half in several variables, listed or not: going past it.
+const SCANNED_TUPLE: Cost = Cost::nanos(3.0);
+/// For each such tuple in the first period of a modulus on its line: working out its class.
+const SCANNED_CLASS: Cost = Cost::nanos(80.0);
+
+/// For each half of a gathered piece: setting out, and clearing its buffers.
+const PIECE_HALF: Cost = Cost::nanos(200.0);
+/// For each tuple of kinds that has the fixed classes: looking whether any values have those kinds.
+const KIND_TUPLE: Cost = Cost::nanos(2.5);
+/// For each entry of a piece: gathering it, and its fingerprint.
+const PIECE_ENTRY: Cost = Cost::nanos(20.0);
+/// For each entry of a piece and each free modulus: looking up its class.
+const FREE_CLASS: Cost = Cost::nanos(3.0);
+/// For each bucket of a piece: counting and placing it.
+const PIECE_BUCKET: Cost = Cost::nanos(2.0);
+/// For each block of a piece: finding its two buckets, which are in the cache.
+const PIECE_BLOCK: Cost = Cost::nanos(4.0);
+
 /// Stored values whose filter just fits the first-level cache. A higher number makes for larger
 /// cells and blocks, and more cache misses.
 const CACHED_VALUES: f64 = 12e3;
+/// With k times `CACHED_VALUES` in a cell, each value costs k to this power times as much.
+const CACHE_MISS_EXPONENT: f64 = 0.2;
 /// With this many stored values, fingerprints that agree by chance and further passes double the cost of
-/// a value. Well below that, the surcharge goes as the square root.
+/// a value. With a share s of them the surcharge is s, but at least `EARLY_CROWDING`·√s.
 const CROWDED_VALUES: f64 = 8e6;
-/// Where halves are gathered: for each bucket, for each tuple of kinds, and for each entry.
-const GATHER_COSTS: [f64; 3] = [60.0, 5.0, 12.0];
+const EARLY_CROWDING: f64 = 0.8;
 /// A cell with this many probed values is charged double. A cell is never divided, so it should be
 /// short beside a page.
 const LONG_CELL: f64 = 5e7;
-/// With k times `CACHED_VALUES` in a cell, each value costs k to this power times as much.
-const CACHE_MISS_EXPONENT: f64 = 0.2;
 /// The lists of a side are taken to stay in the last-level cache up to this size.
 const CACHED_LIST_BYTES: f64 = 8e6;
-/// The number of a cell must fit in 64 bits.
+/// The number of a cell must fit in 64 bits, and that of a bucket in 32.
 const MOST_CELLS: f64 = 1e18;
+const MOST_BUCKETS: f64 = 1e9;
+
+/// Buckets take memory even when empty. A list may always have 2¹⁶, else one for each entry up to 8·10⁶, and
+/// beyond that one for 8 entries.
+fn most_buckets(entries: f64) -> f64 {
+    (entries.min(8e6).max(entries / 8.0)).clamp(65536.0, MOST_BUCKETS)
+}
+
+/// Going through all tuples of a half in several variables, to list some of them.
+pub fn scan_cost(half: &Half, moduli: &[u64]) -> f64 {
+    let line = half.tuples().powf(1.0 / half.width() as f64);
+    let classes = moduli.iter().map(|&q| (q as f64 / line).min(1.0));
+    half.tuples() * (SCANNED_TUPLE.get() + SCANNED_CLASS.get() * classes.sum::<f64>())
+}
+
+/// What it takes to gather one half of the average piece.
+pub struct PieceHalf {
+    pub kind_tuples: f64,
+    pub entries: f64,
+    pub buckets: f64,
+}
+
+/// Gathering one piece, and finding its blocks.
+pub fn piece_cost(halves: [PieceHalf; 2], free_moduli: usize, blocks: f64) -> f64 {
+    let [inner, outer] = halves.map(|half| {
+        PIECE_HALF.get()
+            + KIND_TUPLE.get() * half.kind_tuples
+            + (PIECE_ENTRY.get() + FREE_CLASS.get() * free_moduli as f64) * half.entries
+            + PIECE_BUCKET.get() * half.buckets
+    });
+    inner + outer + PIECE_BLOCK.get() * blocks
+}
 
 /// What a set of moduli does to a case. Every field is a product over the moduli.
 #[derive(Debug, Clone, Copy)]
@@ -113,89 +164,81 @@ pub struct CostModel {
 }
 
 impl CostModel {
+    fn entries(&self, effect: &Effect, side: SideId, half: HalfId) -> f64 {
+        self.lengths[side][half] * effect.listed[side][half]
+    }
+
     pub fn list_bytes(&self, effect: &Effect, side: SideId) -> f64 {
         let of_half = |half: HalfId| {
-            self.lengths[side][half] * effect.listed[side][half] * ENTRY_BYTES
+            self.entries(effect, side, half) * ENTRY_BYTES
                 + effect.buckets[side][half] * BUCKET_BYTES
         };
         of_half(Inner) + of_half(Outer)
     }
 
-    pub fn bucket_lengths(&self, effect: &Effect, side: SideId) -> [f64; 2] {
-        HALVES.map(|half| {
-            self.lengths[side][half] * effect.listed[side][half]
-                / effect.buckets[side][half].max(1.0)
-        })
+    fn bucket_lengths(&self, effect: &Effect, side: SideId) -> [f64; 2] {
+        HALVES.map(|half| self.entries(effect, side, half) / effect.buckets[side][half].max(1.0))
+    }
+
+    /// Vectors lie along the inner half, so that one should have the longer buckets.
+    pub fn should_swap_halves(&self, effect: &Effect, side: SideId) -> bool {
+        let [inner, outer] = self.bucket_lengths(effect, side);
+        outer > inner
     }
 
     /// In nanoseconds; infinite if the moduli make too many buckets or cells.
     pub fn cost(&self, effect: &Effect) -> f64 {
+        if effect.cells >= MOST_CELLS {
+            return f64::INFINITY;
+        }
         let in_cell = SIDES.map(|side| self.tuples[side] * effect.cell_shares[side]);
-        let stored_side = if self.sides.len() == 2 && in_cell[Probed] < in_cell[Stored] {
-            Probed
-        } else {
-            Stored
-        };
-        let stored = in_cell[stored_side];
-        let slowdown = (stored / CACHED_VALUES).max(1.0).powf(CACHE_MISS_EXPONENT)
+        let is_swapped = self.sides.len() == 2 && in_cell[Probed] < in_cell[Stored];
+        let stored = if is_swapped { Probed } else { Stored };
+        let crowding = in_cell[stored] / CROWDED_VALUES;
+        let slowdown = ((in_cell[stored] / CACHED_VALUES).max(1.0)).powf(CACHE_MISS_EXPONENT)
             * (1.0
-                + (stored / CROWDED_VALUES).max((stored / CROWDED_VALUES).sqrt() * 0.8)
-                + in_cell[stored_side.other()] / LONG_CELL);
-        let mut cost = effect.cells * CELL_COST;
+                + crowding.max(crowding.sqrt() * EARLY_CROWDING)
+                + in_cell[stored.other()] / LONG_CELL);
+        let mut cost = effect.cells * CELL.get();
         for &side in &self.sides {
+            let per_value = if side == stored { STORE } else { PROBE };
+            let [inner, outer] = self.bucket_lengths(effect, side);
+            let vectors = 1.0 / LANES as f64 + 0.5 / inner.max(outer).max(1.0);
             let values = self.tuples[side] * effect.shares[side];
-            let per_value = if side == stored_side {
-                STORE_COST
-            } else {
-                PROBE_COST
+            cost += values * (per_value.get() * slowdown + VECTOR.get() * vectors);
+            let lists = match self.gathers {
+                true => self.gathering_cost(effect, side),
+                false => self.listing_cost(effect, side),
             };
-            let entries = HALVES.map(|half| self.lengths[side][half] * effect.listed[side][half]);
-            let buckets = effect.buckets[side];
-            let longest_bucket = self
-                .bucket_lengths(effect, side)
-                .into_iter()
-                .fold(1.0, f64::max);
-            cost +=
-                values * (per_value * slowdown + VECTOR_COST * (1.0 / 8.0 + 0.5 / longest_bucket));
-            if self.gathers {
-                let [for_bucket, for_kinds, for_entry] = GATHER_COSTS;
-                for half in HALVES {
-                    let work = for_kinds * effect.kinds[side][half] * effect.listed[side][half]
-                        + for_entry * entries[half];
-                    cost += effect.blocks[side] * (for_bucket + work / buckets[half].max(1.0));
-                }
-                // The number of a bucket has 32 bits.
-                if buckets[Inner].max(buckets[Outer]) > 1e9 {
-                    return f64::INFINITY;
-                }
-                continue;
-            }
-            let cached = self.list_bytes(effect, side) < CACHED_LIST_BYTES;
-            cost += effect.blocks[side]
-                * if cached {
-                    BLOCK_COST
-                } else {
-                    UNCACHED_BLOCK_COST
-                }
-                + (entries[Inner] + entries[Outer]) * ENTRY_COST
-                + (buckets[Inner] + buckets[Outer]) * BUCKET_COST;
-            // Buckets take memory even when empty. A list may always have 2¹⁶, else one for each
-            // entry up to 8·10⁶, beyond that one for 8 entries, and never more than 10⁹, since
-            // their numbers have 32 bits.
-            if HALVES.into_iter().any(|half| {
-                buckets[half]
-                    > entries[half]
-                        .min(8e6)
-                        .max(entries[half] / 8.0)
-                        .clamp(65536.0, 1e9)
-            }) {
-                return f64::INFINITY;
-            }
+            cost += lists.unwrap_or(f64::INFINITY);
         }
-        if effect.cells < MOST_CELLS {
-            cost
-        } else {
-            f64::INFINITY
-        }
+        cost
+    }
+
+    /// Making the lists of a side and finding their blocks; `None` if they have too many buckets.
+    fn listing_cost(&self, effect: &Effect, side: SideId) -> Option<f64> {
+        let entries = HALVES.map(|half| self.entries(effect, side, half));
+        let [inner, outer] = effect.buckets[side];
+        let is_cached = self.list_bytes(effect, side) < CACHED_LIST_BYTES;
+        let cost = effect.blocks[side] * if is_cached { BLOCK } else { UNCACHED_BLOCK }.get()
+            + (entries[Inner] + entries[Outer]) * ENTRY.get()
+            + (inner + outer) * BUCKET.get();
+        (inner <= most_buckets(entries[Inner]) && outer <= most_buckets(entries[Outer]))
+            .then_some(cost)
+    }
+
+    /// The same for gathering, as if every modulus were fixed, so that each block is a piece.
+    fn gathering_cost(&self, effect: &Effect, side: SideId) -> Option<f64> {
+        let buckets = effect.buckets[side];
+        let halves = HALVES.map(|half| {
+            let share = effect.listed[side][half] / buckets[half].max(1.0);
+            PieceHalf {
+                kind_tuples: effect.kinds[side][half] * share,
+                entries: self.lengths[side][half] * share,
+                buckets: 1.0,
+            }
+        });
+        let cost = effect.blocks[side] * piece_cost(halves, 0, 1.0);
+        (buckets[Inner].max(buckets[Outer]) <= MOST_BUCKETS).then_some(cost)
     }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::list::List;
+use super::list::{BUCKET_BYTES, List};
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::{HALVES, HalfId, LocalTable, REJECT, Side, SideId};
 use crate::crew::leave_if_dismissed;
@@ -77,40 +77,25 @@ fn product(matrices: &[Matrix], [inner, mut partners]: [Vec<u32>; 2]) -> u128 {
         }
         (partners, radices[place]) = (spread, to);
     }
-    inner
-        .into_iter()
-        .zip(partners)
-        .map(|(a, b)| u128::from(a) * u128::from(b))
-        .sum()
+    let pairs = inner.into_iter().zip(partners);
+    pairs.map(|(a, b)| u128::from(a) * u128::from(b)).sum()
 }
 
 pub fn pairs_in_lists(locals: &[LocalTable], side: SideId, lists: &[List; 2]) -> u128 {
     let sizes = |list: &List| Vec::from_iter(list.starts.windows(2).map(|w| w[1] - w[0]));
-    product(
-        &Vec::from_iter(locals.iter().map(|local| Matrix::new(local, side))),
-        lists.each_ref().map(sizes),
-    )
+    let matrices = Vec::from_iter(locals.iter().map(|local| Matrix::new(local, side)));
+    product(&matrices, lists.each_ref().map(sizes))
 }
 
 fn merged_matrices(locals: &[LocalTable], side: SideId) -> Vec<Matrix> {
-    locals
-        .iter()
-        .map(|local| Matrix::new(local, side).merged())
-        .collect()
+    Vec::from_iter(locals.iter().map(|local| Matrix::new(local, side).merged()))
 }
 
 /// What `pairs_by_scanning` needs: i, o and one more such vector.
 pub fn bytes_for_scanning(locals: &[LocalTable], side: SideId) -> f64 {
     let matrices = merged_matrices(locals, side);
-    12.0 * HALVES
-        .map(|half| {
-            matrices
-                .iter()
-                .map(|matrix| matrix.sizes[half] as f64)
-                .product::<f64>()
-        })
-        .into_iter()
-        .fold(0.0, f64::max)
+    let sizes = |half: HalfId| matrices.iter().map(move |matrix| matrix.sizes[half] as f64);
+    3.0 * BUCKET_BYTES * f64::max(sizes(Inner).product(), sizes(Outer).product())
 }
 
 /// For halves with short ids that are not listed. It goes through their tuples once.
@@ -128,11 +113,8 @@ pub fn pairs_by_scanning(locals: &[LocalTable], side: SideId, halves: &Side) -> 
         }));
         let mut sizes = vec![0; stride];
         halves.halves()[half].scan(&digits, |segment| {
-            segment
-                .keys
-                .iter()
-                .filter(|&&key| key < REJECT)
-                .for_each(|&key| sizes[key as usize] += 1);
+            let kept = segment.keys.iter().filter(|&&key| key < REJECT);
+            kept.for_each(|&key| sizes[key as usize] += 1);
         });
         sizes
     };

@@ -25,7 +25,7 @@ pub struct HashDefinition {
     pub cases: Vec<HashCaseDefinition>,
 }
 
-/// Runs of `hash` may also hold a definition of `root`, so each is stored under a key of its own.
+/// The key tells `Method::of` that the lists are not sliced.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct KeyedDefinition {

@@ -2,29 +2,26 @@
 
 use super::audit;
 use super::capacity::Capacity;
-use super::case::{HashCase, HashOutline};
+use super::case::{CaseTables, HashCase};
 use super::cells::Cell;
 use super::definition::HashDefinition;
 use super::join::Join;
 use super::moduli::LARGE_LIST_BYTES;
-use super::planting::Planting;
-use crate::Result;
+use super::planting::MOST_CELLS_TRIED;
+
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{Lemma, Reduced, SideId};
-use crate::engine::audit::plain_sides::PlainCases;
+use crate::engine::audit::plain_sides::{self, PlainCases};
 use crate::engine::audit::{Dice, scramble};
 use crate::engine::shared::confirm::Confirmer;
 use crate::engine::shared::memory::workers_within;
-use crate::engine::shared::paging::foreign_layout;
+
 use crate::engine::{
     Batch, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Resources, Tally,
 };
 use crate::simd::{FINGERPRINT_PRIME, Kernel};
 
 pub const REVISION: u32 = 1;
-
-/// Cells that are tried for a tuple to plant. Few are empty, except in the smallest searches.
-const MOST_CELLS_TRIED: usize = 8;
 
 /// A batch holds about this many values. More spread the cost of handing it from thread to thread;
 /// fewer share the work out more evenly. Each batch adds a salt to the checksum, so a change to
@@ -33,13 +30,9 @@ const BATCH_VALUES: f64 = 2e7;
 /// The most cells in a batch, which bounds the memory of their blocks where cells are small.
 const BATCH_CELLS: f64 = 256.0;
 
-pub fn outlines(reduced: &Reduced, definition: &HashDefinition) -> Result<Vec<HashOutline>> {
-    if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
-        return Err(foreign_layout("its cases do not fit the equation"));
-    }
-    (definition.cases.iter())
-        .map(|case| HashOutline::new(reduced, case))
-        .collect()
+pub fn tables_of(reduced: &Reduced, definition: &HashDefinition) -> crate::Result<Vec<CaseTables>> {
+    let cases = definition.cases.iter();
+    cases.map(|case| CaseTables::new(reduced, case)).collect()
 }
 
 pub struct HashEngine {
@@ -48,9 +41,7 @@ pub struct HashEngine {
     pages: u64,
     kernel: Kernel,
     pub(super) capacity: Capacity,
-    demand: Demand,
-    workers: usize,
-    memory_bytes: u64,
+    footprint: Footprint,
 }
 
 /// The memory that the halves take, listed or gathered.
@@ -62,11 +53,35 @@ struct Needs {
 }
 
 impl Needs {
+    fn listed(cases: &[CaseTables]) -> Needs {
+        let shared = cases.iter().map(CaseTables::list_bytes).sum::<f64>() as u64;
+        Needs {
+            shared,
+            pieces: None,
+        }
+    }
+
+    fn gathered(cases: &[CaseTables]) -> Needs {
+        let bytes = Vec::from_iter(cases.iter().map(CaseTables::gathering_bytes));
+        Needs {
+            shared: bytes.iter().map(|bytes| bytes.0).sum::<f64>() as u64,
+            pieces: Some(bytes.iter().map(|bytes| bytes.1).fold(0.0, f64::max) as u64),
+        }
+    }
+
+    /// Where memory is short. Gathering is slower, so it must save half.
+    fn lean(cases: &[CaseTables]) -> Needs {
+        let (listed, gathered) = (Needs::listed(cases), Needs::gathered(cases));
+        if gathered.shared < listed.shared / 2 {
+            gathered
+        } else {
+            listed
+        }
+    }
+
     fn worker(self, capacity: Capacity) -> u64 {
-        capacity.bytes()
-            + self
-                .pieces
-                .map_or(0, |pieces| pieces + capacity.bytes_for_pieces())
+        let pieces = self.pieces.map(|bytes| bytes + capacity.bytes_for_pieces());
+        capacity.bytes() + pieces.unwrap_or(0)
     }
 
     fn demand(self, capacity: Capacity) -> Demand {
@@ -78,50 +93,34 @@ impl Needs {
     }
 }
 
+pub fn least_memory(cases: &[CaseTables]) -> u64 {
+    let needs = match Needs::listed(cases) {
+        listed if listed.shared < Capacity::LEAST.bytes() => listed,
+        _ => Needs::lean(cases),
+    };
+    needs.demand(Capacity::LEAST).least()
+}
+
 impl HashEngine {
+    /// The halves are listed if that leaves room for a worker. Only tests say whether it `gathers`.
     pub fn new(
         reduced: Reduced,
         definition: &HashDefinition,
         pages: u64,
         resources: Resources,
-    ) -> Result<HashEngine> {
-        HashEngine::with_choice(reduced, definition, (pages, resources), None)
-    }
-
-    /// Without a choice, the halves are listed if that leaves room for a worker, or takes less memory than gathering.
-    pub(super) fn with_choice(
-        reduced: Reduced,
-        definition: &HashDefinition,
-        (pages, resources): (u64, Resources),
         gathers: Option<bool>,
-    ) -> Result<HashEngine> {
-        let outlines = outlines(&reduced, definition)?;
-        let largest = outlines
-            .iter()
-            .map(HashOutline::largest_cell)
-            .fold(0.0, f64::max);
-
+    ) -> crate::Result<HashEngine> {
+        let cases = tables_of(&reduced, definition)?;
+        let largest = (cases.iter().map(CaseTables::largest_cell)).fold(0.0, f64::max);
         let mut capacity = Capacity::for_values(2.0 * largest);
         // Half of the capacity still holds the largest cell, unless that is near the most.
         let enough = Capacity::for_values(capacity.values as f64 / 2.0);
-        let listed = Needs {
-            shared: outlines.iter().map(HashOutline::list_bytes).sum::<f64>() as u64,
-            pieces: None,
-        };
-        let gathered = || {
-            let bytes = Vec::from_iter(outlines.iter().map(HashOutline::gathering_bytes));
-            Needs {
-                shared: bytes.iter().map(|bytes| bytes.0).sum::<f64>() as u64,
-                pieces: Some(bytes.iter().map(|bytes| bytes.1).fold(0.0, f64::max) as u64),
-            }
-        };
+        let listed = Needs::listed(&cases);
         // Lists are worth a few more passes over the largest cells.
         let lean = enough.lean_share(4);
         let needs = match gathers {
-            Some(true) => gathered(),
-            None if listed.demand(lean).bytes_for(1) > resources.memory => Some(gathered())
-                .filter(|gathered| gathered.shared < listed.shared / 2)
-                .unwrap_or(listed),
+            Some(true) => Needs::gathered(&cases),
+            None if listed.demand(lean).bytes_for(1) > resources.memory => Needs::lean(&cases),
             _ => listed,
         };
         let demand = needs.demand(enough);
@@ -129,24 +128,31 @@ impl HashEngine {
         while needs.worker(capacity) > (resources.memory - demand.shared) / workers as u64 {
             capacity = capacity.shrunk();
         }
+        // Moduli that were chosen for lists are several times faster with them, so the user is told what those need.
+        let suits_lists = listed.shared as f64 <= 2.0 * LARGE_LIST_BYTES;
+        let case = |tables| HashCase::new(tables, needs.pieces.is_some());
         Ok(HashEngine {
-            cases: outlines
-                .into_iter()
-                .map(|outline| HashCase::new(outline, needs.pieces.is_some()))
-                .collect(),
+            cases: cases.into_iter().map(case).collect(),
             reduced,
             pages,
             kernel: resources.kernel,
             capacity,
-            // Moduli that were chosen for lists are several times faster with them.
-            demand: if listed.shared as f64 <= 2.0 * LARGE_LIST_BYTES {
-                listed.demand(enough)
-            } else {
-                demand
+            footprint: Footprint {
+                demand: Some(if suits_lists { listed } else { needs }.demand(enough)),
+                ..needs.demand(capacity).footprint(workers)
             },
-            workers,
-            memory_bytes: demand.shared + workers as u64 * needs.worker(capacity),
         })
+    }
+
+    /// The case that a batch of a page belongs to, and its place among the batches of that case.
+    fn locate(&self, page: u64, mut index: u64) -> Option<(&HashCase, u64)> {
+        for case in &self.cases {
+            match index.checked_sub(self.batches_of(case, page)) {
+                Some(later) => index = later,
+                None => return Some((case, index)),
+            }
+        }
+        None
     }
 
     fn cells_per_batch(case: &HashCase) -> u64 {
@@ -154,7 +160,7 @@ impl HashEngine {
     }
 
     fn batches_of(&self, case: &HashCase, page: u64) -> u64 {
-        let cells = case.cells.count().saturating_sub(page).div_ceil(self.pages);
+        let cells = case.cells.count.saturating_sub(page).div_ceil(self.pages);
         cells.div_ceil(HashEngine::cells_per_batch(case))
     }
 }
@@ -169,41 +175,27 @@ impl Engine for HashEngine {
         of_cases.sum::<u64>().max(1)
     }
 
-    fn share(&self, page: u64, mut index: u64) -> f64 {
-        let values = |case: &HashCase| case.values_per_cell * case.cells.count() as f64;
-        let total: f64 = self
-            .cases
-            .iter()
-            .filter(|case| self.batches_of(case, page) > 0)
-            .map(values)
-            .sum();
-        for case in self.cases.iter().filter(|_| total > 0.0) {
-            let batches = self.batches_of(case, page);
-            if index < batches {
-                return values(case) / total / batches as f64;
+    fn share(&self, page: u64, index: u64) -> f64 {
+        let values = |case: &HashCase| case.values_per_cell * case.cells.count as f64;
+        let present = (self.cases.iter()).filter(|case| self.batches_of(case, page) > 0);
+        match (self.locate(page, index), present.map(values).sum::<f64>()) {
+            (Some((case, _)), total) if total > 0.0 => {
+                values(case) / total / self.batches_of(case, page) as f64
             }
-            index -= batches;
+            _ => 1.0 / self.batches(page) as f64,
         }
-        1.0 / self.batches(page) as f64
     }
 
     fn new_batch(&self) -> Box<dyn Batch + '_> {
         Box::new(HashBatch {
             engine: self,
-            case: None,
             cells: Vec::new(),
-            seed: 0,
-            is_audited: false,
             join: Join::new(self.kernel, self.capacity),
         })
     }
 
     fn footprint(&self) -> Footprint {
-        Footprint {
-            workers: self.workers,
-            bytes: self.memory_bytes,
-            demand: Some(self.demand),
-        }
+        self.footprint
     }
 
     fn expected_counts(&self) -> crate::Result<Counts> {
@@ -215,17 +207,14 @@ impl Engine for HashEngine {
     }
 
     fn explanation(&self) -> Explanation {
+        let notes = self.cases.iter().map(|case| case.note(&self.reduced));
         Explanation {
             reason: "it stores one side of the equation and looks up the other".into(),
             paging: format!(
                 "a page holds the residue classes of the common value whose number is the page's, modulo {}",
                 self.pages
             ),
-            cases: self
-                .cases
-                .iter()
-                .map(|case| case.note(&self.reduced))
-                .collect(),
+            cases: notes.collect(),
             lemmas: Lemma::statements(self.reduced.lemma.as_ref()),
             obstruction: None,
         }
@@ -234,100 +223,70 @@ impl Engine for HashEngine {
 
 struct HashBatch<'a> {
     engine: &'a HashEngine,
-    case: Option<&'a HashCase>,
     cells: Vec<Cell>,
-    seed: u64,
-    /// In each page, one batch of each case is audited.
-    is_audited: bool,
     join: Join,
 }
 
 impl Batch for HashBatch<'_> {
-    fn generate(
-        &mut self,
-        page: u64,
-        mut index: u64,
-        control: &Control,
-    ) -> std::result::Result<(), Halt> {
-        let engine = self.engine;
-        self.seed = scramble(scramble(page) ^ index);
+    fn generate(&mut self, page: u64, index: u64, control: &Control) -> Result<(), Halt> {
         self.cells.clear();
-        (self.case, self.is_audited) = (None, false);
-        for case in &engine.cases {
-            if let Some(later) = index.checked_sub(engine.batches_of(case, page)) {
-                index = later;
-                continue;
-            }
-            let length = HashEngine::cells_per_batch(case);
-            let numbers =
-                (case.cells).of_page(page, engine.pages, index * length..(index + 1) * length);
-            self.is_audited = index == scramble(page) % engine.batches_of(case, page);
-            self.cells
-                .extend(numbers.map(|number| case.cells.cell(number)));
-            self.case = Some(case);
-            break;
+        if let Some((case, place)) = self.engine.locate(page, index) {
+            let (cells, length) = (&case.cells, HashEngine::cells_per_batch(case));
+            let numbers = cells.of_page(
+                page,
+                self.engine.pages,
+                place * length..(place + 1) * length,
+            );
+            self.cells.extend(numbers.map(|number| cells.cell(number)));
         }
-
         control.check()
     }
 
-    fn fill_and_probe(
-        &mut self,
-        _page: u64,
-        _index: u64,
-        control: &Control,
-    ) -> std::result::Result<Tally, Halt> {
-        let mut tally = Tally::default();
-        // The checksums of revision 1 include this number, in one cell of each batch.
-        let [low, high] = [self.seed, self.seed >> 32].map(|bits| bits as u32 % FINGERPRINT_PRIME);
+    fn fill_and_probe(&mut self, page: u64, index: u64, control: &Control) -> Result<Tally, Halt> {
+        let (engine, mut tally) = (self.engine, Tally::default());
+        let seed = scramble(scramble(page) ^ index);
+        // This salt protects nothing, but the checksums of revision 1 have it, in one cell of each batch.
+        let [low, high] = [seed, seed >> 32].map(|bits| bits as u32 % FINGERPRINT_PRIME);
         let salt = 2 * ((low + high) % FINGERPRINT_PRIME);
-        let Some(case) = self.case else {
+        let Some((case, place)) = engine.locate(page, index) else {
             tally.checksum = salt.into();
             return Ok(tally);
         };
-        let (search, mut dice) = (&self.engine.reduced.search, Dice::new(self.seed));
-        let mut planted = None;
-        if self.is_audited {
-            audit::check_halves(case, &mut dice, &mut tally.audit);
-            planted = (0..MOST_CELLS_TRIED).find_map(|_| {
-                let number = dice.choose(&self.cells)?.number;
-                Some((
-                    number,
-                    audit::plant(search, case, number, &mut dice, &mut tally.audit)?,
-                ))
-            });
-        }
+        let cases = engine.cases.iter();
         let all_cases = PlainCases {
-            cases: self
-                .engine
-                .cases
-                .iter()
-                .map(|case| (&case.shape, &case.locals[..]))
-                .collect(),
-            ranges: &self.engine.reduced.ranges,
+            cases: cases.map(|case| (&case.shape, &case.locals[..])).collect(),
+            ranges: &engine.reduced.ranges,
             sorts_mirrored: true,
         };
-        let salted = (self.seed % self.cells.len() as u64) as usize;
+        let (search, sides) = (&engine.reduced.search, &all_cases.sides(&case.shape));
+        let mut planted = None;
+        // In each page, one batch of each case is audited.
+        if place == scramble(page) % engine.batches_of(case, page) {
+            let (dice, audit) = (&mut Dice::new(seed), &mut tally.audit);
+            audit::check_halves(case, dice, audit);
+            planted = (0..MOST_CELLS_TRIED).find_map(|_| {
+                let number = dice.choose(&self.cells)?.number;
+                let planting = audit::draw_planting(case, sides, number, dice)?;
+                plain_sides::plant(search, &case.shape, planting.id_pairs(), audit);
+                Some((number, planting))
+            });
+        }
+        let salted = (seed % self.cells.len() as u64) as usize;
         for (index, cell) in self.cells.iter().enumerate() {
-            let planting = planted
-                .take_if(|(number, _)| *number == cell.number)
-                .map(|(_, planting)| planting);
-            let salt = if index == salted { salt } else { 0 };
-            let mut confirmer = Confirmer {
+            let planting = planted.take_if(|own| own.0 == cell.number).map(|own| own.1);
+            let confirmer = Confirmer {
                 search,
-                all_cases: &all_cases,
-                shape: &case.shape,
+                sides,
                 control,
                 tally: &mut tally,
-                planted: planting.as_ref().map(Planting::id_pairs),
+                planted: None,
             };
-            let searched = case.with_sides(cell, control, |sides| {
-                self.join
-                    .search_cell((sides, cell.sizes), planting, &mut confirmer, control)
-            })?;
-            tally.checksum = tally
-                .checksum
-                .wrapping_add(searched.checksum().wrapping_add(salt).into());
+            let [stored, probed] = case.sides(cell, control);
+            let sources = [&*stored, &*probed];
+            let searched = (self.join).search_cell(sources, cell.sizes, planting, confirmer)?;
+            let salt = if index == salted { salt } else { 0 };
+            let checksum = searched.checksum().wrapping_add(salt);
+            tally.checksum = tally.checksum.wrapping_add(checksum.into());
             let [stored, probed] = case.nominal_pairs.unwrap_or(searched.pairs).map(u128::from);
             tally.counts += Counts { stored, probed };
         }

@@ -2,8 +2,8 @@
 //!
 //! 1. Write the fingerprints of the stored side, as many as the capacity allows, and insert them.
 //! 2. Write those of the probed side a chunk at a time, and keep the ones that pass the filter.
-//! 3. Narrow both sets down, sort them, and merge them into groups with equal fingerprints.
-//! 4. Trace each group back to its tuples, and confirm those in exact arithmetic.
+//! 3. Narrow both sets down, sort them, and keep the equal fingerprints.
+//! 4. Trace those back to their tuples, and confirm these in exact arithmetic.
 //!
 //! These steps are one **pass**; if the stored side did not fit, more follow. In a mirrored case
 //! the stored values are matched among themselves, and then probed with those not yet stored.
@@ -15,15 +15,15 @@
 use super::capacity::{Capacity, SLACK};
 use super::log::{Placed, TileLog};
 use super::narrow::{Narrower, Repeats, Survivors, keep_repeated, keep_shared, words_for};
-use super::pieces::{Cursor, PieceNumber, Pieces};
+use super::pieces::{Pieces, TileCursor};
 use super::planting::Planting;
 use super::searched::Searched;
 use super::tiles::{SideLists, Tile};
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{IdPair, SIDES, SideId};
+use crate::congruence::{IdPair, SideId};
 use crate::engine::shared::confirm::Confirmer;
-use crate::engine::{Control, Halt, Stage};
-use crate::simd::{FILTER_CHUNK, Filter, Kernel, huge_vec};
+use crate::engine::{Halt, Stage};
+use crate::simd::{BloomFilter, FILTER_CHUNK, Kernel, huge_vec};
 
 /// Probed values are filtered as soon as there are this many (8 KiB). More spread the cost of a
 /// call; fewer leave more of the first-level cache to the filter.
@@ -45,41 +45,14 @@ pub struct Join {
     /// The values that agree with another, rising, and the tuple of each.
     agreeing: [Vec<Placed>; 2],
     id_pairs: [Vec<IdPair>; 2],
-    filter: Filter,
+    filter: BloomFilter,
     indices: Vec<u32>,
     narrower: Narrower,
 }
 
-/// Decides the tuples whose fingerprints agree.
-pub trait Confirm {
-    /// Every pair of a tuple of the stored side of the case and one of its probed side.
-    fn across(&mut self, id_pairs: [&[IdPair]; 2]) -> Result<(), Halt>;
-
-    /// Every two different tuples of a mirrored side.
-    fn within(&mut self, id_pairs: &[IdPair]) -> Result<(), Halt>;
-
-    /// Whether solutions whose parts all cancel in pairs count.
-    fn reports_pairs(&self) -> bool;
-}
-
-impl Confirm for Confirmer<'_> {
-    fn across(&mut self, id_pairs: [&[IdPair]; 2]) -> Result<(), Halt> {
-        Confirmer::across(self, id_pairs)
-    }
-
-    fn within(&mut self, id_pairs: &[IdPair]) -> Result<(), Halt> {
-        Confirmer::within(self, id_pairs)
-    }
-
-    fn reports_pairs(&self) -> bool {
-        !self.search.left_out().pairs
-    }
-}
-
 /// What the passes over one cell share.
 struct CellSearch<'a> {
-    confirmer: &'a mut dyn Confirm,
-    control: &'a Control<'a>,
+    confirmer: Confirmer<'a>,
     /// The stored and the probed side.
     sources: [&'a dyn Pieces; 2],
     planting: Option<Planting>,
@@ -100,7 +73,7 @@ impl Join {
             survivors: Default::default(),
             agreeing: Default::default(),
             id_pairs: Default::default(),
-            filter: Filter::new(),
+            filter: BloomFilter::new(),
             indices: Vec::new(),
             narrower: Narrower::new(kernel),
         }
@@ -109,25 +82,25 @@ impl Join {
     /// A mirrored case has its stored side twice. `sizes` says about how many values each side has.
     pub fn search_cell(
         &mut self,
-        (mut sources, sizes): ([&dyn Pieces; 2], [f64; 2]),
+        mut sources: [&dyn Pieces; 2],
+        sizes: [f64; 2],
         planting: Option<Planting>,
-        confirmer: &mut dyn Confirm,
-        control: &Control,
+        mut confirmer: Confirmer,
     ) -> Result<Searched, Halt> {
         if sizes[Probed] < sizes[Stored] {
             sources.reverse();
         }
+        confirmer.planted = planting.as_ref().map(Planting::id_pairs);
         let mut job = CellSearch {
             confirmer,
-            control,
             sources,
             planting,
             copy: None,
             searched: Searched::default(),
         };
-        let (mut stored, mut capacity) = (Cursor::default(), self.capacity);
+        let (mut stored, mut capacity) = (TileCursor::default(), self.capacity);
         for pass in 0.. {
-            control.check()?;
+            job.confirmer.control.check()?;
             let start = stored.clone();
             let is_any_left = loop {
                 let is_any_left = self.store(&mut stored, capacity, &mut job)?;
@@ -138,7 +111,7 @@ impl Join {
             };
             if !job.is_mirrored() {
                 job.searched.pairs[sources[Probed].side()] =
-                    self.probe(Cursor::default(), &mut job, pass == 0)?;
+                    self.probe(TileCursor::default(), &mut job, pass == 0)?;
             } else {
                 self.match_within(&mut job)?;
                 if is_any_left {
@@ -156,7 +129,7 @@ impl Join {
     /// Writes the next values of the stored side. Returns whether any tile is left.
     fn store(
         &mut self,
-        cursor: &mut Cursor,
+        cursor: &mut TileCursor,
         capacity: Capacity,
         job: &mut CellSearch,
     ) -> Result<bool, Halt> {
@@ -169,7 +142,9 @@ impl Join {
             #[inline(always)]
             |piece, lists, tile| {
                 let out = &mut self.stored[log.end as usize..];
-                job.write((self.kernel, Stored), (piece, lists, tile), out, log);
+                let written = lists.write(self.kernel, tile, out);
+                log.record(piece, lists, tile, written);
+                job.follow_planted(Stored, lists, tile, out, written, log);
                 Ok((log.end as usize) < capacity.values && log.tiles() < most_tiles)
             },
         )
@@ -189,12 +164,10 @@ impl Join {
             let most = if is_safe {
                 usize::MAX
             } else {
-                capacity.safe / 3
+                capacity.repeats()
             };
-            if !self
-                .repeats
-                .fill(self.kernel, &mut self.filter, values, most)
-            {
+            let filter = &mut self.filter;
+            if !self.repeats.fill(self.kernel, filter, values, most) {
                 return false;
             }
         }
@@ -205,7 +178,7 @@ impl Join {
     /// Probes the stored values with all from `cursor` on, and returns the number of pairs in the tiles of those.
     fn probe(
         &mut self,
-        mut cursor: Cursor,
+        mut cursor: TileCursor,
         job: &mut CellSearch,
         is_first: bool,
     ) -> Result<u64, Halt> {
@@ -220,7 +193,9 @@ impl Join {
             |piece, lists, tile| {
                 let log = &mut self.logs[Probed];
                 let out = &mut self.probed[(log.end - first) as usize..];
-                job.write((self.kernel, Probed), (piece, lists, tile), out, log);
+                let written = lists.write(self.kernel, tile, out);
+                log.record(piece, lists, tile, written);
+                job.follow_planted(Probed, lists, tile, out, written, log);
                 if (log.end - first) as usize >= PROBE_CHUNK || log.tiles() >= most {
                     self.filter_probed(first, job, is_first);
                     let log = &self.logs[Probed];
@@ -232,7 +207,7 @@ impl Join {
                         self.survivors[Probed].clear();
                     }
                     first = self.logs[Probed].end;
-                    job.control.check()?;
+                    job.confirmer.control.check()?;
                 }
                 Ok(true)
             },
@@ -252,16 +227,9 @@ impl Join {
         }
         // Whole chunks are far faster than a remainder, so some stale values are looked up too.
         self.indices.clear();
-        self.kernel.select(
-            &self.filter,
-            &self.probed[..len.next_multiple_of(FILTER_CHUNK)],
-            &mut self.indices,
-        );
-        while self
-            .indices
-            .pop_if(|index| *index as usize >= len)
-            .is_some()
-        {}
+        let chunks = &self.probed[..len.next_multiple_of(FILTER_CHUNK)];
+        self.kernel.select(&self.filter, chunks, &mut self.indices);
+        while self.indices.pop_if(|i| *i as usize >= len).is_some() {}
         if Stage::Probing.is_broken() {
             self.indices.clear();
         }
@@ -275,15 +243,13 @@ impl Join {
         }
         let [kept, probed] = &mut self.survivors;
         (self.narrower).across(&self.stored[..self.logs[Stored].end as usize], kept, probed);
-        SIDES
-            .into_iter()
-            .for_each(|role| self.survivors[role].sort_into(&mut self.agreeing[role]));
+        kept.sort_into(&mut self.agreeing[Stored]);
+        probed.sort_into(&mut self.agreeing[Probed]);
         keep_shared(&mut self.agreeing);
-        SIDES
-            .into_iter()
-            .try_for_each(|role| self.trace(role, job))?;
+        self.trace(Stored, job)?;
+        self.trace(Probed, job)?;
         let stored_side = job.sources[Stored].side();
-        for (stored, probed) in self.groups(Stored).zip(self.groups(Probed)) {
+        for (stored, probed) in self.equal_prints(Stored).zip(self.equal_prints(Probed)) {
             job.count_agreeing(stored.value, stored.real * probed.real);
             let by_side = [stored_side, stored_side.other()]
                 .map(|role| [stored.id_pairs, probed.id_pairs][role]);
@@ -294,24 +260,23 @@ impl Join {
 
     /// For a mirrored case: confirms the pairs of stored values that agree.
     fn match_within(&mut self, job: &mut CellSearch) -> Result<(), Halt> {
-        let (stored, kept) = (
-            &self.stored[..self.logs[Stored].end as usize],
-            &mut self.survivors[Stored],
-        );
+        let stored = &self.stored[..self.logs[Stored].end as usize];
+        let kept = &mut self.survivors[Stored];
         self.narrower.within(stored, &self.repeats, kept);
         kept.sort_into(&mut self.agreeing[Stored]);
         keep_repeated(&mut self.agreeing[Stored]);
         self.trace(Stored, job)?;
-        for group in self.groups(Stored) {
-            job.count_agreeing(group.value, group.real * group.real.saturating_sub(1) / 2);
-            job.confirmer.within(group.id_pairs)?;
+        for equal in self.equal_prints(Stored) {
+            job.count_agreeing(equal.value, equal.real * equal.real.saturating_sub(1) / 2);
+            job.confirmer.within(equal.id_pairs)?;
         }
 
-        // The groups above pair different tuples. But a tuple t on both sides, f(t) = f(t), is a
+        // The loop above pairs different tuples. But a tuple t on both sides, f(t) = f(t), is a
         // solution too. It is trivial if two parts of t are non-zero, since each cancels against
         // its own copy: 1³ + 2³ = 1³ + 2³. With one, as in 0³ + 2³ = 0³ + 2³, it is not, and then
         // one half of t is zero. So those tuples are tried, or all if trivial solutions count.
-        let (all, id_pairs) = (job.confirmer.reports_pairs(), &mut self.id_pairs[Stored]);
+        let all = !job.confirmer.search.left_out().pairs;
+        let id_pairs = &mut self.id_pairs[Stored];
         self.logs[Stored].revisit_tiles(job.sources[Stored], all, |lists, tile| {
             id_pairs.clear();
             lists.id_pairs(tile, all, id_pairs);
@@ -322,33 +287,25 @@ impl Join {
     }
 
     fn trace(&mut self, role: SideId, job: &CellSearch) -> Result<(), Halt> {
-        let values = (self.agreeing[role].as_slice(), &mut self.indices);
-        self.logs[role].trace(job.sources[role], values, &mut self.id_pairs[role])
+        let (values, id_pairs) = (&self.agreeing[role], &mut self.id_pairs[role]);
+        self.logs[role].trace(job.sources[role], values, &mut self.indices, id_pairs)
     }
 
     /// The traced values of one role, by rising value.
-    fn groups(&self, role: SideId) -> impl Iterator<Item = Group<'_>> {
+    fn equal_prints(&self, role: SideId) -> impl Iterator<Item = EqualPrints<'_>> {
         let mut rest = self.id_pairs[role].as_slice();
-        self.agreeing[role]
-            .chunk_by(|a, b| a.0 == b.0)
-            .map(move |values| {
-                let id_pairs;
-                (id_pairs, rest) = rest.split_at(values.len());
-                let real = values
-                    .iter()
-                    .filter(|value| !self.logs[role].is_copy(value.1))
-                    .count();
-                Group {
-                    value: values[0].0,
-                    id_pairs,
-                    real,
-                }
-            })
+        let log = &self.logs[role];
+        let runs = self.agreeing[role].chunk_by(|a, b| a.0 == b.0);
+        runs.map(move |values| EqualPrints {
+            value: values[0].0,
+            id_pairs: rest.split_off(..values.len()).expect("each is traced"),
+            real: values.iter().filter(|value| !log.is_copy(value.1)).count(),
+        })
     }
 }
 
 /// The tuples of one side that have the same fingerprint.
-struct Group<'a> {
+struct EqualPrints<'a> {
     value: u32,
     id_pairs: &'a [IdPair],
     /// How many are not the planted copy.
@@ -360,21 +317,22 @@ impl CellSearch<'_> {
         self.sources[Stored].side() == self.sources[Probed].side()
     }
 
-    /// Writes the values of a tile of the stored or the probed side, and the planted copy if that follows them.
+    /// Adds the planted copy to the `written` values of a tile, if it follows them.
     #[inline(always)]
-    fn write(
+    fn follow_planted(
         &mut self,
-        (kernel, role): (Kernel, SideId),
-        (piece, lists, tile): (PieceNumber, &SideLists, Tile),
+        role: SideId,
+        lists: &SideLists,
+        tile: Tile,
         out: &mut [u32],
+        written: usize,
         log: &mut TileLog,
     ) {
-        let written = lists.write(kernel, tile, out);
-        log.record((piece, lists), tile, written);
-        if let Some(planting) = &mut self.planting {
-            self.copy = planting
-                .follow((*lists, tile), (out, written), role == Stored, log)
-                .or(self.copy);
+        if let Some(planting) = &mut self.planting
+            && let Some((offset, copy)) = planting.follow(*lists, tile, &out[..written], role)
+        {
+            (out[written], self.copy) = (copy, Some(copy));
+            log.record_copy(offset);
         }
     }
 

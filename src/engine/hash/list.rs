@@ -12,17 +12,23 @@ use crate::simd::{FINGERPRINT_PRIME, LANES, huge_vec, prefetch};
 
 pub const PRIME: u64 = FINGERPRINT_PRIME as u64;
 /// A fingerprint is the value times this, modulo `PRIME`, so that even small values use all its
-/// bits. Multiplying keeps fingerprints additive. They go into the checksums, so a change needs a
-/// new revision.
-pub const MIXER: u64 = 1_327_217_885;
+/// bits. Multiplying keeps fingerprints additive. They go into the checksums, so a change to this or
+/// to the prime needs a new revision.
+const MIXER: u64 = 1_327_217_885;
 /// An entry of a list is a fingerprint and an id.
 pub const ENTRY_BYTES: f64 = 8.0;
 /// A bucket is one element of `starts`.
 pub const BUCKET_BYTES: f64 = 4.0;
 
+/// The fingerprint of a value with this residue modulo `PRIME`.
+#[inline]
+pub fn fingerprint_of_residue(residue: u64) -> u32 {
+    (residue * MIXER % PRIME) as u32
+}
+
 /// The fingerprint of an exact value.
 pub fn fingerprint(value: &BigInt) -> u32 {
-    (big_residue(value, PRIME) * MIXER % PRIME) as u32
+    fingerprint_of_residue(big_residue(value, PRIME))
 }
 
 #[derive(Default)]
@@ -109,6 +115,16 @@ impl List {
         self.ids
             .get(place)
             .map_or_else(|| self.long_ids[place], |&id| id.into())
+    }
+
+    /// The place of an id in a bucket. Long ids need not rise.
+    pub fn find(&self, bucket: u32, id: u64) -> Option<usize> {
+        let [start, end] = [bucket, bucket + 1].map(|b| self.starts[b as usize] as usize);
+        let offset = match self.ids.get(start..end) {
+            Some(ids) => ids.binary_search(&(id as u32)).ok(),
+            None => self.long_ids[start..end].iter().position(|&own| own == id),
+        };
+        Some(start + offset?)
     }
 
     /// The id of some entry of a bucket.

@@ -45,12 +45,7 @@ impl TileLog {
     }
 
     #[inline(always)]
-    pub fn record(
-        &mut self,
-        (number, lists): (PieceNumber, &SideLists),
-        tile: Tile,
-        values: usize,
-    ) {
+    pub fn record(&mut self, number: PieceNumber, lists: &SideLists, tile: Tile, values: usize) {
         if values == 0 {
             return;
         }
@@ -87,7 +82,8 @@ impl TileLog {
     pub fn trace(
         &self,
         side: &dyn Pieces,
-        (values, order): (&[Placed], &mut Vec<u32>),
+        values: &[Placed],
+        order: &mut Vec<u32>,
         id_pairs: &mut Vec<IdPair>,
     ) -> Result<(), Halt> {
         let position = |index: u32| match (values[index as usize].1, self.copy) {
@@ -106,11 +102,7 @@ impl TileLog {
             tile = last_where(&self.tiles, tile, |&(start, _)| start <= position);
             piece = last_where(&self.pieces, piece, |next| next.first_tile as usize <= tile);
             let (start, tile) = self.tiles[tile];
-            let offset = if Stage::Tracing.is_broken() {
-                0
-            } else {
-                position - start
-            };
+            let offset = (position - start) * u32::from(!Stage::Tracing.is_broken());
             (self.pieces[piece].number, (index, tile, offset))
         });
         revisit(side, wanted, |lists, (index, tile, offset)| {
@@ -128,11 +120,7 @@ impl TileLog {
     ) -> Result<(), Halt> {
         let firsts = self.pieces.iter().map(|piece| piece.first_tile as usize);
         let ends = firsts.skip(1).chain([self.tiles.len()]);
-        let pieces = self
-            .pieces
-            .iter()
-            .zip(ends)
-            .filter(|(piece, _)| all || piece.has_zero);
+        let pieces = (self.pieces.iter().zip(ends)).filter(|(piece, _)| all || piece.has_zero);
         let tiles = pieces.flat_map(|(piece, end)| {
             let tiles = self.tiles[piece.first_tile as usize..end].iter();
             tiles.map(|&(_, tile)| (piece.number, tile))

@@ -28,11 +28,10 @@
 //! | `log` | Traces a fingerprint back to its tuple. |
 //! | `narrow` | Reduces two sets of fingerprints to those they share. |
 //! | `join`, `capacity`, `searched` | Searches one cell; the sizes of its buffers; its counts and checksum. |
-//! | `gathered` | In place of lists that outgrow the memory: makes short ones, piece by piece. |
-//! | `kinds`, `fixing`, `gather`, `piece_list` | Its steps: which values are alike, how large a piece is, its tuples, its lists. |
 //! | `audit`, `planting` | Look into the lists, and plant a tuple. |
 //! | `counting` | What the cells must add up to. |
 //! | `engine` | Pages and batches of cells; memory. |
+//! | `gather` | In place of lists that outgrow the memory: makes short ones, piece by piece. |
 //! | `sliced` | For five or more variables: lists that are made a slice at a time. |
 //!
 //! docs/method.md has the reasoning.
@@ -45,16 +44,12 @@ mod cost;
 mod counting;
 mod definition;
 mod engine;
-mod fixing;
 mod gather;
-mod gathered;
 mod join;
-mod kinds;
 mod list;
 mod log;
 mod moduli;
 mod narrow;
-mod piece_list;
 mod pieces;
 mod planting;
 mod searched;
@@ -63,12 +58,10 @@ pub mod sliced;
 mod tests;
 mod tiles;
 
-use self::capacity::Capacity;
-use self::case::HashOutline;
 use self::definition::{HashDefinition, KeyedDefinition};
-use self::engine::{HashEngine, outlines};
+use self::engine::{HashEngine, tables_of};
 use crate::Result;
-use crate::congruence::{Reduced, Shape, Split, choose_cases};
+use crate::congruence::{Reduced, choose_cases};
 use crate::engine::shared::borders::Borders;
 use crate::engine::shared::memory::lists_too_long;
 use crate::engine::shared::paging::pages_for;
@@ -104,61 +97,27 @@ impl Planner for HashPlanner {
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
         // Planning takes long for a part in several variables. If it is too long to be listed and at most one
         // variable lies outside it, `root` goes through no more tuples.
-        let tuples = |part: &Part| {
-            part.variables
-                .iter()
-                .map(|&v| (reduced.ranges[v].1 - reduced.ranges[v].0 + 1) as f64)
-                .product()
-        };
+        let length = |&v: &usize| (reduced.ranges[v].1 - reduced.ranges[v].0 + 1) as f64;
+        let tuples = |part: &Part| part.variables.iter().map(length).product();
         let most = reduced.parts().iter().map(tuples).fold(0.0, f64::max);
-        if most > f64::from(u32::MAX)
-            && reduced
-                .parts()
-                .iter()
-                .any(|part| part.variables.len() + 1 >= reduced.ranges.len())
-        {
+        let is_nearly_all = |part: &Part| part.variables.len() + 1 >= reduced.ranges.len();
+        if most > f64::from(u32::MAX) && reduced.parts().iter().any(is_nearly_all) {
             return Err(lists_too_long(most * list::ENTRY_BYTES));
         }
-        let best = best_cases(reduced);
-        if !best.is_feasible {
-            return Err(lists_too_long(best.list_bytes));
-        }
-
-        let pages = best.pages(&reduced.search, tuning);
-        Ok(Proposal::new(
-            &KeyedDefinition {
-                cells: best.definition,
-            },
-            pages,
-            best.cost,
-        ))
+        let (cells, cost) = best_cases(reduced)?;
+        let pages = page_count(&cells, &reduced.search, cost, tuning);
+        Ok(Proposal::new(&KeyedDefinition { cells }, pages, cost))
     }
 
     fn least_memory(&self, reduced: &Reduced, layout: &Layout) -> Result<u64> {
-        let outlines = outlines(reduced, &layout.read::<KeyedDefinition>()?.cells)?;
-        let listed: f64 = outlines.iter().map(HashOutline::list_bytes).sum();
-        let worker = Capacity::LEAST.bytes();
-        if listed < worker as f64 {
-            return Ok(listed as u64 + worker);
-        }
-        let (tables, pieces) = (outlines.iter().map(HashOutline::gathering_bytes))
-            .fold((0.0, 0.0), |(tables, pieces), case| {
-                (tables + case.0, case.1.max(pieces))
-            });
-        // As the engine decides between the two.
-        let halves = match tables < listed / 2.0 {
-            true => tables + pieces + Capacity::LEAST.bytes_for_pieces() as f64,
-            false => listed,
-        };
-        Ok((halves as u64).saturating_add(worker))
+        let definition = layout.read::<KeyedDefinition>()?.cells;
+        Ok(engine::least_memory(&tables_of(reduced, &definition)?))
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
-        for outline in outlines(
-            &Reduced::new(search),
-            &layout.read::<KeyedDefinition>()?.cells,
-        )? {
-            outline.note_borders(layout.pages, borders);
+        let definition = layout.read::<KeyedDefinition>()?.cells;
+        for tables in tables_of(&Reduced::new(search), &definition)? {
+            tables.note_borders(layout.pages, borders);
         }
         Ok(())
     }
@@ -170,12 +129,9 @@ impl Planner for HashPlanner {
         resources: Resources,
     ) -> Result<Box<dyn Engine>> {
         let definition = layout.read::<KeyedDefinition>()?.cells;
-        Ok(Box::new(HashEngine::new(
-            Reduced::new(search),
-            &definition,
-            layout.pages,
-            resources,
-        )?))
+        let reduced = Reduced::new(search);
+        let engine = HashEngine::new(reduced, &definition, layout.pages, resources, None)?;
+        Ok(Box::new(engine))
     }
 
     fn audit_scope(&self) -> &'static AuditScope {
@@ -183,68 +139,31 @@ impl Planner for HashPlanner {
     }
 }
 
-/// The cheapest cases and moduli that the cost model finds for a search.
-struct BestCases {
-    definition: HashDefinition,
-    /// In nanoseconds.
-    cost: f64,
-    list_bytes: f64,
-    /// No list is too long for its ids.
-    is_feasible: bool,
-}
-
-fn best_cases(reduced: &Reduced) -> BestCases {
+/// The cheapest cases and moduli that the cost model finds for a search, and their cost in nanoseconds.
+fn best_cases(reduced: &Reduced) -> Result<(HashDefinition, f64)> {
     let cache = moduli::EffectCache::default();
-    let cases = choose_cases(reduced, |shape| moduli::tune(reduced, shape, &cache));
-    let has_ids = |split: &Split| {
-        Shape::new(reduced, split.clone())
-            .halves()
-            .all(|h| h.has_ids())
-    };
-    BestCases {
-        is_feasible: cases
-            .iter()
-            .all(|tuned| has_ids(&tuned.case.definition.split)),
-        cost: cases.iter().map(|tuned| tuned.cost).sum(),
-        list_bytes: cases.iter().map(|tuned| tuned.case.list_bytes).sum(),
-        definition: HashDefinition {
-            cases: cases
-                .into_iter()
-                .map(|tuned| tuned.case.definition)
-                .collect(),
-        },
+    let tuned = choose_cases(reduced, |shape| moduli::tune(reduced, shape, &cache));
+    if !tuned.iter().all(|tuned| tuned.case.has_ids) {
+        return Err(lists_too_long(
+            tuned.iter().map(|tuned| tuned.case.list_bytes).sum(),
+        ));
     }
+    let cost = tuned.iter().map(|tuned| tuned.cost).sum();
+    let cases = Vec::from_iter(tuned.into_iter().map(|tuned| tuned.case.definition));
+    Ok((HashDefinition { cases }, cost))
 }
 
-impl BestCases {
-    fn pages(&self, search: &Search, tuning: &Tuning) -> u64 {
-        // More pages than cells would leave some empty.
-        let cells = self
-            .definition
-            .cases
-            .iter()
-            .map(|case| case.cells)
-            .fold(tuning.min_pages.unwrap_or(1), u64::max);
-        let wanted = pages_for(search, self.cost, tuning.min_pages).min(cells);
-        match tuning.page_prime {
-            Some(prime) => prime,
-            None if wanted == 1 => 1,
-            // A cell's number has one digit for each modulus. A page count with a factor in common
-            // with a digit's radix would tie pages to certain residues, and make them uneven. So it
-            // is a prime that divides no case's number of cells.
-            None => {
-                let divides = |p: u64| {
-                    self.definition
-                        .cases
-                        .iter()
-                        .any(|c| c.cells % p == 0 && c.cells > 0)
-                };
-                let mut prime = next_prime(wanted);
-                while divides(prime) {
-                    prime = next_prime(prime + 1);
-                }
-                prime
-            }
-        }
+fn page_count(definition: &HashDefinition, search: &Search, cost: f64, tuning: &Tuning) -> u64 {
+    let cells = || definition.cases.iter().map(|case| case.cells);
+    // More pages than cells would leave some empty.
+    let most = cells().fold(tuning.min_pages.unwrap_or(1), u64::max);
+    let wanted = pages_for(search, cost, tuning.min_pages).min(most);
+    // A cell's number has one digit for each modulus. A page count with a factor in common
+    // with a digit's radix would tie pages to certain residues, and make them uneven. So it
+    // is a prime that divides no case's number of cells.
+    let mut pages = if wanted == 1 { 1 } else { next_prime(wanted) };
+    while pages > 1 && cells().any(|cells| cells > 0 && cells % pages == 0) {
+        pages = next_prime(pages + 1);
     }
+    tuning.page_prime.unwrap_or(pages)
 }

@@ -2,26 +2,31 @@
 //!
 //! Each further modulus makes cells smaller, which speeds up the filter, and may rule tuples out.
 //! But it also makes buckets shorter, so that vectors are part empty and there are more blocks to
-//! look up. A cost model weighs these, and a local search finds a cheap set of moduli.
+//! look up. A cost model weighs these, and a local search finds a cheap set of moduli. A run stores its
+//! moduli, so the choice may change freely.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
 
 use super::case::listed_sides;
-use super::cost::{CostModel, Effect};
+use super::cost::{CostModel, Effect, scan_cost};
 use super::definition::HashCaseDefinition;
+use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{LocalTable, Reduced, SIDES, Shape, Split, Tuned};
 use crate::math::{powers_up_to, primes_up_to};
 
-use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{Half, LocalTable, Reduced, SIDES, Shape, Split, Tuned};
-
 /// The share of the cost that is left when only the residues from 0 to q/2 are searched.
-const HALVED_COST: f64 = 0.52;
+const HALVED_SHARE: f64 = 0.52;
+
+/// A split whose halves cannot be listed is charged so many times, so that any other wins. Its cost stays finite, so
+/// that the least bad split can be reported.
+const UNLISTABLE_PENALTY: f64 = 1e9;
 
 /// The largest prime that is tried. More candidates may give a cheaper search, but each takes up to
 /// q² steps to examine, for every split of every case.
 const MOST_PRIME: f64 = 250.0;
-/// The largest prime power that is tried, 5⁵, for the same reason.
+/// The largest prime power that is tried, 5⁵, for the same reason. Sliced layouts are checked against this and
+/// `MOST_MODULI`, so neither may fall.
 pub const MOST_POWER: f64 = 3125.0;
 /// The next power of a prime is not tried if a half might have more classes than this modulo it:
 /// the pairs of classes, and so the blocks, grow with the square.
@@ -49,21 +54,11 @@ pub const LARGE_LIST_BYTES: f64 = 0.8e9;
 /// To gather a half, each modulus has a table with its tuples of kinds; at most so many.
 const MOST_KIND_TUPLES: f64 = 1e6;
 
-pub struct PlannedCase {
+pub struct ChosenCase {
     pub definition: HashCaseDefinition,
     pub list_bytes: f64,
-}
-
-/// In nanoseconds: going through all tuples of a half, listed or not. Each line works out one period of each modulus.
-fn scan_cost(half: &Half, moduli: &[u64]) -> f64 {
-    let line = half.tuples().powf(1.0 / half.width() as f64);
-    half.tuples()
-        * (3.0
-            + 80.0
-                * moduli
-                    .iter()
-                    .map(|&modulus| (modulus as f64 / line).min(1.0))
-                    .sum::<f64>())
+    /// No half has too many tuples for its ids.
+    pub has_ids: bool,
 }
 
 /// Lists that outgrow the default `memory` make the user raise it, or slow the search down. So they are charged
@@ -77,7 +72,7 @@ fn memory_penalty(list_bytes: f64) -> f64 {
 }
 
 /// The cheapest moduli for a case with this shape, and the best order of its sides and halves.
-pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<PlannedCase> {
+pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<ChosenCase> {
     let mut model = CostModel {
         base: Effect::NONE,
         gathers: false,
@@ -85,107 +80,69 @@ pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<P
         tuples: shape.sides.each_ref().map(|side| side.tuples()),
         lengths: (shape.sides.each_ref()).map(|side| side.halves().map(|half| half.tuples())),
     };
-    let (mut moduli, mut effect) = cheapest(reduced, &model, &|modulus| {
-        cache.effect(reduced, &shape, modulus)
-    });
-    let long_halves = model
-        .sides
-        .iter()
-        .flat_map(|&side| shape.sides[side].halves())
-        .filter(|half| half.width() > 1);
-    let mut cost = model.cost(&effect)
-        + long_halves
-            .map(|half| scan_cost(half, &moduli))
-            .sum::<f64>();
-    let mut list_bytes: f64 = model
-        .sides
-        .iter()
-        .map(|&side| model.list_bytes(&effect, side))
-        .sum();
-    let is_listable = shape.halves().all(|half| half.has_short_ids());
+    let effect_of = |modulus: u64| Some(cache.effect(reduced, &shape, modulus));
+    let (mut moduli, mut effect) = cheapest(reduced, &model, &effect_of);
+    let halves = || listed_sides(&shape).flat_map(|side| shape.sides[side].halves());
+    let wide = || halves().filter(|half| half.width() > 1);
+    let mut cost = model.cost(&effect) + wide().map(|half| scan_cost(half, &moduli)).sum::<f64>();
+    let of_sides = listed_sides(&shape).map(|side| model.list_bytes(&effect, side));
+    let mut list_bytes: f64 = of_sides.sum();
+    let is_listable = halves().all(|half| half.has_short_ids());
+    let has_ids = halves().all(|half| half.has_ids());
     // Halves of single variables have no way around their memory.
-    let can_gather = shape.halves().any(|half| half.width() > 1);
+    let can_gather = wide().next().is_some();
     if !is_listable {
-        // Any other split wins. The cost stays finite, so that the least bad split can be reported.
-        cost *= 1e9;
+        cost *= UNLISTABLE_PENALTY;
     } else if can_gather {
         cost *= memory_penalty(list_bytes);
     }
-    if (!is_listable || list_bytes > LARGE_LIST_BYTES)
-        && can_gather
-        && shape.halves().all(|half| half.has_ids())
-    {
+    if (!is_listable || list_bytes > LARGE_LIST_BYTES) && can_gather && has_ids {
         model.gathers = true;
-        let gathered = cheapest(reduced, &model, &|modulus| {
-            let kinds = shape.sides.each_ref().map(|side| {
-                side.halves()
-                    .map(|half| half.kind_tuples(reduced.modulus(modulus)))
-            });
-            let effect = Effect {
-                kinds,
-                ..cache.effect(reduced, &shape, modulus)
-            };
-            if kinds
-                .as_flattened()
-                .iter()
-                .all(|&count| count <= MOST_KIND_TUPLES)
-            {
-                effect
-            } else {
-                Effect {
-                    cells: f64::MAX,
-                    ..effect
-                }
-            }
-        });
+        let effect_of = |modulus: u64| cache.gathered_effect(reduced, &shape, modulus);
+        let gathered = cheapest(reduced, &model, &effect_of);
         if model.cost(&gathered.1) < cost {
             (cost, list_bytes) = (model.cost(&gathered.1), 0.0);
             (moduli, effect) = gathered;
         }
     }
-    for side in SIDES {
-        // Vectors lie along the inner half, so that one should have the longer buckets.
-        let [inner, outer] = model.bucket_lengths(&effect, side);
-        if outer > inner {
-            shape.split.halves[side].swap(0, 1);
-        }
-    }
-    if model.tuples[Probed] * effect.shares[Probed] < model.tuples[Stored] * effect.shares[Stored] {
-        shape.split.swap_sides();
-    }
-
+    put_in_order(&mut shape.split, &model, &effect);
     // Negating a solution negates the common value, so half its residues suffice.
-
     let halved = moduli.iter().copied().max().filter(|_| reduced.is_odd());
-    if halved.is_some() {
-        cost *= HALVED_COST;
-    }
-    let definition = HashCaseDefinition::new(reduced, shape.split, moduli, halved);
     Tuned {
-        cost,
-        case: PlannedCase {
-            definition,
+        cost: cost * halved.map_or(1.0, |_| HALVED_SHARE),
+        case: ChosenCase {
+            definition: HashCaseDefinition::new(reduced, shape.split, moduli, halved),
             list_bytes,
+            has_ids,
         },
     }
 }
 
+/// Makes the right half of each side the inner one, and the smaller side the stored one.
+fn put_in_order(split: &mut Split, model: &CostModel, effect: &Effect) {
+    for side in SIDES {
+        if model.should_swap_halves(effect, side) {
+            split.halves[side].swap(0, 1);
+        }
+    }
+    if model.tuples[Probed] * effect.shares[Probed] < model.tuples[Stored] * effect.shares[Stored] {
+        split.swap_sides();
+    }
+}
+
+/// What a modulus does; `None` if neither it nor a higher power of its prime may be chosen.
+pub type EffectOf<'a> = &'a dyn Fn(u64) -> Option<Effect>;
+
 /// The cheapest moduli, with their effect together.
-pub fn cheapest(
-    reduced: &Reduced,
-    model: &CostModel,
-    effect_of: &dyn Fn(u64) -> Effect,
-) -> (Vec<u64>, Effect) {
+pub fn cheapest(reduced: &Reduced, model: &CostModel, effect_of: EffectOf) -> (Vec<u64>, Effect) {
     let mut chosen = descend(model, &candidates(reduced, model, effect_of));
     // Moduli with many blocks to a cell go first: the blocks of a cell then lie close together.
     let blocks_per_cell = |c: &Candidate| {
         c.effect.blocks[Stored].max(c.effect.blocks[Probed]) / c.effect.cells.max(1.0)
     };
     chosen.sort_by(|a, b| blocks_per_cell(b).total_cmp(&blocks_per_cell(a)));
-    (
-        chosen.iter().map(|c| c.modulus).collect(),
-        combined(model, &chosen),
-    )
+    let effect = combined(model, &chosen);
+    (chosen.iter().map(|c| c.modulus).collect(), effect)
 }
 
 /// Effects already worked out. A case's pattern matters only modulo powers of its own prime, so
@@ -200,38 +157,40 @@ impl EffectCache {
             .pattern
             .take_if(|pattern| !modulus.is_multiple_of(pattern.prime));
         let compute = || Effect::of(&LocalTable::new(shape, reduced.modulus(modulus)));
-        *self
-            .0
-            .borrow_mut()
-            .entry((split, modulus))
-            .or_insert_with(compute)
+        let mut known = self.0.borrow_mut();
+        *known.entry((split, modulus)).or_insert_with(compute)
+    }
+
+    /// `None` if the tables for gathering would be too large.
+    fn gathered_effect(&self, reduced: &Reduced, shape: &Shape, modulus: u64) -> Option<Effect> {
+        let halves = shape.sides.each_ref().map(|side| side.halves());
+        let kinds = halves.map(|side| side.map(|half| half.kind_tuples(reduced.modulus(modulus))));
+        let fits = (kinds.as_flattened().iter()).all(|&count| count <= MOST_KIND_TUPLES);
+        fits.then(|| Effect {
+            kinds,
+            ..self.effect(reduced, shape, modulus)
+        })
     }
 }
 
 /// The prime powers worth a look. The limits grow with the number of tuples W, as W^0.22 for primes
 /// and W^0.33 for powers, so that planning stays short beside the search.
-fn candidates(
-    reduced: &Reduced,
-    model: &CostModel,
-    effect_of: &dyn Fn(u64) -> Effect,
-) -> Vec<Candidate> {
+fn candidates(reduced: &Reduced, model: &CostModel, effect_of: EffectOf) -> Vec<Candidate> {
     let work = model.tuples[Stored] + model.tuples[Probed];
     let most_prime = work.powf(0.22).min(MOST_PRIME) as u64;
     let most_power = work.powf(0.33).min(MOST_POWER) as u64;
     let mut candidates = Vec::new();
     for prime in primes_up_to(most_prime) {
         for modulus in powers_up_to(prime, reduced.power_limit(prime, most_power)) {
-            let effect = effect_of(modulus);
+            let Some(effect) = effect_of(modulus) else {
+                break;
+            };
             candidates.push(Candidate {
                 modulus,
                 prime,
                 effect,
             });
-            let classes = effect
-                .buckets
-                .iter()
-                .flatten()
-                .fold(1.0, |most, &n| n.max(most));
+            let classes = effect.buckets.into_iter().flatten().fold(1.0, f64::max);
             if classes * prime as f64 > MOST_CLASSES || prime > LAST_PRIME_WITH_POWERS {
                 break;
             }
@@ -263,11 +222,8 @@ fn descend(model: &CostModel, candidates: &[Candidate]) -> Vec<Candidate> {
         }
     };
     let cost = |chosen: &Vec<Candidate>| model.cost(&combined(model, chosen));
-    let best = starts(model, candidates)
-        .into_iter()
-        .map(improve)
-        .min_by(|a, b| cost(a).total_cmp(&cost(b)));
-    best.unwrap_or_default()
+    let improved = starts(model, candidates).into_iter().map(improve);
+    (improved.min_by(|a, b| cost(a).total_cmp(&cost(b)))).unwrap_or_default()
 }
 
 /// Single steps get stuck in local minima, so the descent starts from the best few of these sets:
@@ -281,12 +237,8 @@ fn starts(model: &CostModel, candidates: &[Candidate]) -> Vec<Vec<Candidate>> {
             powers.flat_map(|&c| bases.iter().map(move |base| [base, &[c][..]].concat()));
         bases.extend(Vec::from_iter(extended));
     }
-    let mut others = Vec::from_iter(
-        candidates
-            .iter()
-            .copied()
-            .filter(|c| c.prime > 5 && c.modulus == c.prime),
-    );
+    let mut others = candidates.to_vec();
+    others.retain(|c| c.prime > 5 && c.modulus == c.prime);
     others.sort_by(|a, b| a.block_exponent().total_cmp(&b.block_exponent()));
     others.truncate(MOST_MODULI / 2);
     others.sort_by_key(|c| c.prime);
@@ -304,11 +256,7 @@ fn starts(model: &CostModel, candidates: &[Candidate]) -> Vec<Vec<Candidate>> {
         ranked.push((best.0, [&base, &others[..best.1]].concat()));
     }
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    ranked
-        .into_iter()
-        .take(STARTS)
-        .map(|start| start.1)
-        .collect()
+    Vec::from_iter(ranked.into_iter().take(STARTS).map(|start| start.1))
 }
 
 impl Candidate {

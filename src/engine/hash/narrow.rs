@@ -2,14 +2,14 @@
 //!
 //! A Bloom filter of one set passes all shared values of the other, and about 1% of the rest: the
 //! false positives. The survivors make a much smaller filter for the first set, and so on in turn.
-//! Rounds end when few values are left, or one removes no more than half, which means that most of
+//! The steps end when few values are left, or one removes no more than half, which means that most of
 //! the rest are real matches. The caller sorts what is left.
 
 use super::log::Placed;
 use crate::engine::Stage;
-use crate::simd::{Filter, Kernel};
+use crate::simd::{BloomFilter, Kernel};
 
-/// Below this many values, sorting is cheaper than another round.
+/// Below this many values, sorting is cheaper than another step.
 const FEW: usize = 24;
 
 /// Fingerprints that have passed a filter, each with its position in the output of its side.
@@ -47,12 +47,8 @@ impl Survivors {
 
     pub fn sort_into(&self, sorted: &mut Vec<Placed>) {
         sorted.clear();
-        sorted.extend(
-            self.values
-                .iter()
-                .copied()
-                .zip(self.positions.iter().copied()),
-        );
+        let placed = self.values.iter().zip(&self.positions);
+        sorted.extend(placed.map(|(&value, &position)| (value, position)));
         sorted.sort_unstable();
     }
 }
@@ -97,7 +93,7 @@ impl Repeats {
     pub fn fill(
         &mut self,
         kernel: Kernel,
-        filter: &mut Filter,
+        filter: &mut BloomFilter,
         values: &[u32],
         most: usize,
     ) -> bool {
@@ -120,9 +116,9 @@ impl Repeats {
 
 pub struct Narrower {
     kernel: Kernel,
-    filter: Filter,
+    filter: BloomFilter,
     indices: Vec<u32>,
-    /// Buffers for values mixed anew in each round, so that a false positive of one round is
+    /// Buffers for values mixed anew in each step, so that a false positive of one step is
     /// unlikely to be one in the next.
     mixed: [Vec<u32>; 2],
     repeats: Repeats,
@@ -135,22 +131,19 @@ pub fn words_for(values: usize) -> usize {
     (values * 2 / 5).max((4 * values).min(4096))
 }
 
-/// A one-to-one map of the numbers below 2³¹ that depends on the round.
-fn mix(values: &[u32], round: u32, mixed: &mut Vec<u32>) {
-    let factor = 0x9e37_79b1_u32.wrapping_pow(round);
+/// A one-to-one map of the numbers below 2³¹ that depends on the step.
+fn mix(values: &[u32], step: u32, mixed: &mut Vec<u32>) {
+    let factor = 0x9e37_79b1_u32.wrapping_pow(step);
     mixed.clear();
-    mixed.extend(
-        values
-            .iter()
-            .map(|value| (value ^ value >> 15).wrapping_mul(factor) & !(1 << 31)),
-    );
+    let mix = |value: &u32| (value ^ value >> 15).wrapping_mul(factor) & !(1 << 31);
+    mixed.extend(values.iter().map(mix));
 }
 
 impl Narrower {
     pub fn new(kernel: Kernel) -> Narrower {
         Narrower {
             kernel,
-            filter: Filter::new(),
+            filter: BloomFilter::new(),
             indices: Vec::new(),
             mixed: Default::default(),
             repeats: Repeats::default(),
@@ -183,10 +176,10 @@ impl Narrower {
         kept.take(stored, 0, &self.indices);
         let (mut filtering, mut filtered) = (kept, probed);
         let [mut members, mut tested] = std::mem::take(&mut self.mixed);
-        for round in 1.. {
+        for step in 1.. {
             let before = filtered.len();
-            mix(&filtering.values, round, &mut members);
-            mix(&filtered.values, round, &mut tested);
+            mix(&filtering.values, step, &mut members);
+            mix(&filtered.values, step, &mut tested);
             self.select(&members, &tested);
             filtered.keep(&self.indices);
             if filtering.len() + filtered.len() <= FEW || 2 * filtered.len() >= before {
@@ -203,12 +196,12 @@ impl Narrower {
         kept.clear();
         kept.take(stored, 0, &self.indices);
         let mut mixed = std::mem::take(&mut self.mixed[0]);
-        for round in 1.. {
+        for step in 1.. {
             let before = kept.len();
             if before <= FEW {
                 break;
             }
-            mix(&kept.values, round, &mut mixed);
+            mix(&kept.values, step, &mut mixed);
             self.select_repeated(&mixed);
             kept.keep(&self.indices);
             if 2 * kept.len() >= before {

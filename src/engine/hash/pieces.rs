@@ -12,14 +12,14 @@ use crate::engine::Halt;
 pub type PieceNumber = (u64, u64);
 
 /// Takes a piece. Returns the least number that it wants next, or `None` if it has had enough.
-pub type Visit<'a> =
+pub type VisitPiece<'a> =
     &'a mut dyn FnMut(PieceNumber, SideLists, &Blocks) -> Result<Option<PieceNumber>, Halt>;
 
 pub trait Pieces {
     fn side(&self) -> SideId;
 
     /// Visits the pieces from a number on, each at most once.
-    fn walk(&self, from: PieceNumber, visit: Visit) -> Result<(), Halt>;
+    fn walk(&self, from: PieceNumber, visit: VisitPiece) -> Result<(), Halt>;
 }
 
 /// A side of a cell whose lists are in memory.
@@ -30,21 +30,21 @@ impl Pieces for OnePiece<'_> {
         self.0.side
     }
 
-    fn walk(&self, _from: PieceNumber, visit: Visit) -> Result<(), Halt> {
+    fn walk(&self, _from: PieceNumber, visit: VisitPiece) -> Result<(), Halt> {
         visit((0, 0), self.0, self.1).map(drop)
     }
 }
 
 /// A place among the tiles of a side. A clone goes on from the same place.
 #[derive(Clone, Default)]
-pub struct Cursor {
+pub struct TileCursor {
     piece: PieceNumber,
     tiles: Tiles,
     /// The pairs in the tiles handed out, with those that a staircase leaves out.
     pub pairs: u64,
 }
 
-impl Cursor {
+impl TileCursor {
     /// Hands out tiles as long as `take` answers that it has room for more. Returns whether any tile is left.
     #[inline]
     pub fn advance(

@@ -4,132 +4,87 @@
 //! to be searched. When the real pass has written B's fingerprint, a copy follows it, shifted by the
 //! exact difference of their values. So A and B agree like a solution, and must be offered as one.
 
-use num_bigint::BigInt;
-
-use super::cells::strides;
+use super::cells::{BucketPair, bucket_of};
 use super::list::fingerprint;
-use super::log::TileLog;
 use super::tiles::{SideLists, Tile};
-use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{HalfId, IdPair, LocalTable, SideId};
+use crate::congruence::{HALVES, IdPair, LocalTable, SIDES, SideId};
 use crate::engine::audit::Dice;
+use crate::engine::audit::plain_sides::Sides;
 
+/// Cells that are tried for a tuple to plant. Few are empty, except in the smallest searches.
+pub const MOST_CELLS_TRIED: usize = 8;
 /// Blocks that are tried before a side of a cell is taken to be empty. More would plant a tuple
 /// more often in sparse cells, and cost more in empty ones.
 const MOST_BLOCKS_TRIED: usize = 256;
 
-/// Chooses a tuple of a bucket of a half, and gives its id.
-pub type Pick<'a> = &'a dyn Fn((SideId, HalfId), u32, &mut Dice) -> Option<u64>;
+/// Chooses a tuple of a block; `None` if there is none, or the search leaves out the one that it chose.
+pub type Pick<'a> = &'a dyn Fn(SideId, BucketPair, &mut Dice) -> Option<IdPair>;
 
-pub fn bucket_of(
+/// Draws a block of one side of a cell, one modulus at a time, and then a tuple of it.
+fn draw_member(
     locals: &[LocalTable],
+    cell: u64,
     side: SideId,
-    half: HalfId,
-    classes: impl Iterator<Item = usize>,
-) -> u32 {
-    let weighted = classes.zip(strides(locals, side, half));
-    weighted
-        .map(|(class, stride)| class as u64 * stride)
-        .sum::<u64>() as u32
+    pick: Pick,
+    dice: &mut Dice,
+) -> Option<IdPair> {
+    let mut rest = cell;
+    let pairs_in_cell = |local: &LocalTable| {
+        let count = local.residues.len() as u64;
+        let residue = local.residues[(rest % count) as usize];
+        rest /= count;
+        let pairs = local.pairs(side).filter(|pair| pair.0 == residue);
+        Vec::from_iter(pairs.map(|pair| pair.1))
+    };
+    let choices = Vec::from_iter(locals.iter().map(pairs_in_cell));
+    (0..MOST_BLOCKS_TRIED).find_map(|_| {
+        let block = choices.iter().map(|pairs| dice.choose(pairs));
+        let block: Vec<&[usize; 2]> = block.collect::<Option<_>>()?;
+        let classes = HALVES.map(|half| Vec::from_iter(block.iter().map(|pair| pair[half])));
+        let buckets = HALVES.map(|half| bucket_of(locals, side, half, &classes[half]));
+        pick(side, buckets, dice)
+    })
 }
 
-/// A member of the planted tuple: its A or its B.
-#[derive(Clone, Copy)]
-struct PlantedSide {
-    /// The side in whose lists it is. In a mirrored case that is `Stored` for both members.
-    side: SideId,
-    id_pair: IdPair,
-
-    fingerprint: u32,
-}
-
-impl PlantedSide {
-    /// Draws a block of the cell, one modulus at a time, and then an entry of each bucket.
-    fn draw(
-        (locals, cell): (&[LocalTable], u64),
-        (side, pick): (SideId, Pick),
-        is_searched: &dyn Fn(SideId, IdPair) -> bool,
-        dice: &mut Dice,
-    ) -> Option<PlantedSide> {
-        let mut rest = cell;
-        let pairs_in_cell = |local: &LocalTable| {
-            let count = local.residues.len() as u64;
-            let residue = local.residues[(rest % count) as usize];
-            rest /= count;
-            let pairs = local.pairs(side).filter(|pair| pair.0 == residue);
-            Vec::from_iter(pairs.map(|pair| pair.1))
-        };
-        let choices = Vec::from_iter(locals.iter().map(pairs_in_cell));
-        (0..MOST_BLOCKS_TRIED).find_map(|_| {
-            let block = choices.iter().map(|pairs| dice.choose(pairs));
-            let block: Vec<&[usize; 2]> = block.collect::<Option<_>>()?;
-            let mut entry = |half: HalfId| {
-                pick(
-                    (side, half),
-                    bucket_of(locals, side, half, block.iter().map(|pair| pair[half])),
-                    dice,
-                )
-            };
-            let id_pair = [entry(Inner)?, entry(Outer)?];
-            is_searched(side, id_pair).then_some(PlantedSide {
-                side,
-                id_pair,
-                fingerprint: 0,
-            })
-        })
-    }
-}
-
+/// Each array has the two **members** of the planted tuple: its A and its B.
 pub struct Planting {
-    members: [PlantedSide; 2],
+    /// The side in whose lists it is. In a mirrored case that is `Stored` for both.
+    listed_in: [SideId; 2],
+    id_pairs: [IdPair; 2],
+    fingerprints: [u32; 2],
     /// The member that is among the values stored now.
-    stored: Option<usize>,
+    stored: Option<SideId>,
 }
 
 impl Planting {
-    /// Plain code gives the `values` of the two sides. `None` if no tuple was found on some side of the cell.
-    /// The caller tells the audit.
+    /// `None` if no tuple was found on some side of the cell. The caller tells the audit.
     pub fn draw(
-        cell: (&[LocalTable], u64),
-        (mirrored, pick): (bool, Pick),
-        is_searched: &dyn Fn(SideId, IdPair) -> bool,
-        values: &dyn Fn([IdPair; 2]) -> [BigInt; 2],
+        sides: &dyn Sides,
+        locals: &[LocalTable],
+        cell: u64,
+        pick: Pick,
         dice: &mut Dice,
     ) -> Option<Planting> {
-        let mut members = [
-            PlantedSide::draw(cell, (Stored, pick), is_searched, dice)?,
-            PlantedSide::draw(
-                cell,
-                (if mirrored { Stored } else { Probed }, pick),
-                is_searched,
-                dice,
-            )?,
-        ];
-        if mirrored {
-            // A mirrored case pairs different entries, the smaller one first.
-            members.sort_by_key(|member| member.id_pair);
-            if members[0].id_pair == members[1].id_pair {
-                return None;
-            }
+        let listed_in = [Stored, if sides.is_mirrored() { Stored } else { Probed }];
+        let mut draw = |member: SideId| draw_member(locals, cell, listed_in[member], pick, dice);
+        let mut id_pairs = [draw(Stored)?, draw(Probed)?];
+        if sides.is_mirrored() {
+            // A mirrored case pairs the smaller entry first.
+            id_pairs.sort_unstable();
         }
-        let id_pairs = members.map(|member| member.id_pair);
+        let fingerprints = sides.values(id_pairs).each_ref().map(fingerprint);
         // Members with equal values would be a solution, which the real pass must not meet twice.
-        let values = values(id_pairs);
-        if fingerprint(&values[Stored]) == fingerprint(&values[Probed]) {
-            return None;
-        }
-        for (member, value) in members.iter_mut().zip(&values) {
-            member.fingerprint = fingerprint(value);
-        }
-        Some(Planting {
-            members,
+        (fingerprints[Stored] != fingerprints[Probed]).then_some(Planting {
+            listed_in,
+            id_pairs,
+            fingerprints,
             stored: None,
         })
     }
 
     pub fn id_pairs(&self) -> [IdPair; 2] {
-        self.members.map(|member| member.id_pair)
+        self.id_pairs
     }
 
     /// The stored values make way for those of the next pass.
@@ -137,33 +92,29 @@ impl Planting {
         self.stored = None;
     }
 
-    /// Looks for the members among the `written` values of a tile. If one is there and the other
-    /// is stored, it adds the shifted copy to `values` and `log`, and returns that.
+    /// Looks for the members among the values of a tile, which are stored or probed by their `role`. If one is there
+    /// and the other is stored, it returns the offset of the one and the value of its shifted copy.
     #[cold]
     pub fn follow(
         &mut self,
-        (source, tile): (SideLists, Tile),
-        (values, written): (&mut [u32], usize),
-        is_stored: bool,
-        log: &mut TileLog,
-    ) -> Option<u32> {
-        for (own, member) in self.members.iter().enumerate() {
-            if member.side != source.side || !values[..written].contains(&member.fingerprint) {
+        source: SideLists,
+        tile: Tile,
+        values: &[u32],
+        role: SideId,
+    ) -> Option<(usize, u32)> {
+        for member in SIDES {
+            let (print, id_pair) = (self.fingerprints[member], self.id_pairs[member]);
+            if self.listed_in[member] != source.side || !values.contains(&print) {
                 continue;
             }
-            let is_member = |&offset: &usize| {
-                values[offset] == member.fingerprint
-                    && source.id_pair(tile, offset) == member.id_pair
-            };
-            let Some(offset) = (0..written).find(is_member) else {
+            let is_member = |&i: &usize| values[i] == print && source.id_pair(tile, i) == id_pair;
+            let Some(offset) = (0..values.len()).find(is_member) else {
                 continue;
             };
-            if self.stored == Some(1 - own) {
-                values[written] = self.members[1 - own].fingerprint;
-                log.record_copy(offset);
-                return Some(values[written]);
-            } else if is_stored {
-                self.stored = Some(own);
+            if self.stored == Some(member.other()) {
+                return Some((offset, self.fingerprints[member.other()]));
+            } else if role == Stored {
+                self.stored = Some(member);
             }
         }
         None

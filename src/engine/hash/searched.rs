@@ -3,7 +3,7 @@
 use crate::congruence::SIDES;
 use crate::congruence::SideId::{Probed, Stored};
 
-/// What the search of a cell went through.
+/// What the search of a cell went through. A change to its sums needs a new revision.
 #[derive(Default, Clone, Copy)]
 pub struct Searched {
     /// For each side of the case: the sum of its fingerprints modulo 2³², and its pairs.
@@ -20,7 +20,7 @@ impl Searched {
             .wrapping_add(self.agreeing)
     }
 
-    /// Adds the search of a stretch of one side with a stretch of the other. A stretch meets many, and counts only
+    /// Adds the search of a portion of one side with a portion of the other. A portion meets many, and counts only
     /// where it `is_new`. So the total does not depend on how the sides were cut.
     pub fn add(&mut self, other: Searched, is_new: [bool; 2]) {
         for side in SIDES.into_iter().filter(|&side| is_new[side]) {

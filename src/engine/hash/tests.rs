@@ -3,10 +3,25 @@ use super::case::Halves;
 use super::definition::HashCaseDefinition;
 use super::*;
 use crate::congruence::SideId::Stored;
-use crate::congruence::patterns;
+use crate::congruence::{Shape, Split, patterns};
 use crate::engine::Tally;
+use crate::engine::cost::retuned_in;
 use crate::engine::testing::*;
 use crate::simd::Kernel;
+
+fn planned(reduced: &Reduced) -> HashDefinition {
+    best_cases(reduced).unwrap().0
+}
+
+fn one_case(reduced: &Reduced, halves: [[Vec<usize>; 2]; 2], moduli: &[u64]) -> HashDefinition {
+    let split = Split {
+        pattern: None,
+        halves,
+        negated_side: 1,
+    };
+    let case = HashCaseDefinition::new(reduced, split, moduli.into(), None);
+    HashDefinition { cases: vec![case] }
+}
 
 /// Any split and any moduli must give the same solutions, not only those the planner likes.
 fn random_definition(rng: &mut fastrand::Rng, reduced: &Reduced) -> HashDefinition {
@@ -14,7 +29,7 @@ fn random_definition(rng: &mut fastrand::Rng, reduced: &Reduced) -> HashDefiniti
     let by_cases =
         patterns(reduced, [2, 3, 5][rng.usize(..3)]).filter(|p| (1..8).contains(&p.len()));
     let patterns = by_cases.map_or(vec![None], |all| all.into_iter().map(Some).collect());
-    let planned = best_cases(reduced).definition.cases.remove(0).split;
+    let planned = planned(reduced).cases.remove(0).split;
     let case = |pattern| {
         let mut split = Split {
             pattern,
@@ -39,32 +54,39 @@ fn random_definition(rng: &mut fastrand::Rng, reduced: &Reduced) -> HashDefiniti
     }
 }
 
-fn run_with_capacity(
-    reduced: &Reduced,
-    definition: &HashDefinition,
-    pages: u64,
-    kernel: Kernel,
-    (capacity, piece_entries): (usize, usize),
-) -> Tally {
-    let mut engine = HashEngine::with_choice(
-        reduced.clone(),
-        definition,
-        (pages, resources(kernel)),
-        Some(piece_entries > 0),
-    )
-    .unwrap();
+/// How a worker goes through the cells, which must change no tally.
+#[derive(Clone, Copy)]
+enum Way {
+    Listed,
+    /// On the portable kernel, with room for 16 values.
+    ManyPasses,
+    /// With so many entries in a piece, and costs that depend on that number and so fix other moduli.
+    Gathered(usize),
+}
+
+fn build(reduced: &Reduced, definition: &HashDefinition, pages: u64, way: Way) -> HashEngine {
+    let (kernel, values, entries) = match way {
+        Way::Listed => (Kernel::detect(), 1 << 15, 0),
+        Way::ManyPasses => (Kernel::PORTABLE, 16, 0),
+        Way::Gathered(entries) => (Kernel::detect(), entries.max(256), entries),
+    };
+    let (reduced, gathers) = (reduced.clone(), Some(entries > 0));
+    let new = || HashEngine::new(reduced, definition, pages, resources(kernel), gathers);
+    let mut engine = retuned_in((values + entries) as u64, new).unwrap();
     engine.capacity = Capacity {
-        values: capacity,
-        safe: capacity / 2,
+        values,
+        safe: values / 2,
     };
     for case in &mut engine.cases {
         if let Halves::Gathered(sides) = &mut case.halves {
-            sides
-                .iter_mut()
-                .for_each(|side| side.most_entries = piece_entries);
+            (sides.iter_mut()).for_each(|side| side.most_entries = entries);
         }
     }
-    run_pages(&engine, pages)
+    engine
+}
+
+fn run(reduced: &Reduced, definition: &HashDefinition, pages: u64, way: Way) -> Tally {
+    run_pages(&build(reduced, definition, pages, way), pages)
 }
 
 #[test]
@@ -82,17 +104,9 @@ fn any_cases_sides_and_moduli_equal_brute_force() {
         halved += usize::from(definition.cases[0].halved.is_some());
 
         let pages = rng.u64(1..8);
-        let one_pass =
-            run_with_capacity(&reduced, &definition, pages, Kernel::detect(), (1 << 14, 0));
-        let many_passes =
-            run_with_capacity(&reduced, &definition, pages, Kernel::PORTABLE, (16, 0));
-        let gathered = run_with_capacity(
-            &reduced,
-            &definition,
-            pages,
-            Kernel::detect(),
-            (256, 1 << rng.u32(4..11)),
-        );
+        let pieces = Way::Gathered(1 << rng.u32(4..11));
+        let [one_pass, many_passes, gathered] = [Way::Listed, Way::ManyPasses, pieces]
+            .map(|way| run(&reduced, &definition, pages, way));
         assert!(one_pass == gathered, "{definition:?}\n{text}");
         assert!(
             expanded(&reduced.search, &one_pass.solutions) == problem.brute_force(),
@@ -110,23 +124,8 @@ fn blocks_larger_than_a_tile_and_cells_larger_than_a_worker_lose_nothing() {
             "equation = \"{equation}\"\nbound = 400\ndomain = \"positive\""
         ));
         let reduced = Reduced::new(plan.question.search());
-        let split = best_cases(&reduced).definition.cases.remove(0).split;
-        let cases = vec![HashCaseDefinition::new(
-            &reduced,
-            Split {
-                pattern: None,
-                ..split
-            },
-            Vec::new(),
-            None,
-        )];
-        let whole = run_with_capacity(
-            &reduced,
-            &HashDefinition { cases },
-            1,
-            Kernel::detect(),
-            (1 << 15, 0),
-        );
+        let halves = planned(&reduced).cases.remove(0).split.halves;
+        let whole = run(&reduced, &one_case(&reduced, halves, &[]), 1, Way::Listed);
         assert!(whole.solutions.len() > 20);
         assert_eq!(whole.solutions, run_plan(&plan).solutions);
     }
@@ -137,19 +136,8 @@ fn a_value_that_piles_up_is_handled() {
     // Both sides are zero on a whole diagonal, and high powers vanish modulo 2⁶⁴.
     let plan = plan("equation = \"x^16-z^16=2y^16-2w^16\"\nbound = 600\ncongruences = \"none\"");
     let reduced = Reduced::new(plan.question.search());
-    let split = Split {
-        pattern: None,
-        halves: [[vec![0], vec![1]], [vec![2], vec![3]]],
-        negated_side: 1,
-    };
-    let cases = vec![HashCaseDefinition::new(&reduced, split, vec![17], None)];
-    let tally = run_with_capacity(
-        &reduced,
-        &HashDefinition { cases },
-        3,
-        Kernel::detect(),
-        (1 << 15, 0),
-    );
+    let definition = one_case(&reduced, [[vec![0], vec![1]], [vec![2], vec![3]]], &[17]);
+    let tally = run(&reduced, &definition, 3, Way::Listed);
     assert_eq!(
         (tally.solutions.len(), tally.counts.stored),
         (0, 601 * 601 - 2 * 36 * 565)
@@ -166,16 +154,9 @@ fn gathered_halves_equal_listed_ones_under_the_planners_moduli() {
         "equation = 'a^3 + a*b*c + b^3 + 2c^3 = d^3 + d^2*f + 5f^3'\nbound = 25\ncount = true",
     ] {
         let reduced = Reduced::new(plan(search).question.search());
-        let definition = best_cases(&reduced).definition;
-        let [listed, whole, in_pieces] = [0, 1 << 14, 20].map(|entries| {
-            run_with_capacity(
-                &reduced,
-                &definition,
-                3,
-                Kernel::detect(),
-                (1 << 14, entries),
-            )
-        });
+        let definition = planned(&reduced);
+        let [listed, whole, in_pieces] = [Way::Listed, Way::Gathered(1 << 14), Way::Gathered(20)]
+            .map(|way| run(&reduced, &definition, 3, way));
         assert!(
             !listed.solutions.is_empty() || !listed.counted.is_empty(),
             "{search}"
@@ -191,29 +172,14 @@ fn a_half_with_long_ids_finds_what_root_finds() {
                     where = 'a % 1000 = 1, b % 1001 = 2, c % 7 = 3'\nengine = 'root'";
     let plan = plan(question);
     let reduced = Reduced::new(plan.question.search());
-    let split = Split {
-        pattern: None,
-        halves: [[vec![0], vec![]], [vec![1], vec![2]]],
-        negated_side: 1,
-    };
-    assert!(
-        !Shape::new(&reduced, split.clone()).sides[Stored]
-            .inner
-            .has_short_ids()
-    );
-    let cases = vec![HashCaseDefinition::new(
+    let definition = one_case(
         &reduced,
-        split,
-        vec![7, 11, 13],
-        None,
-    )];
-    let engine = HashEngine::new(
-        reduced,
-        &HashDefinition { cases },
-        5,
-        resources(Kernel::detect()),
-    )
-    .unwrap();
+        [[vec![0], vec![]], [vec![1], vec![2]]],
+        &[7, 11, 13],
+    );
+    let engine =
+        HashEngine::new(reduced, &definition, 5, resources(Kernel::detect()), None).unwrap();
+    assert!(engine.cases[0].nominal_pairs.is_some());
     let found = run_pages(&engine, 5).solutions;
     assert!(found.len() > 100);
     assert_eq!(found, run_plan(&plan).solutions);
@@ -225,25 +191,26 @@ fn the_audit_sees_each_broken_stage_of_gathered_halves() {
         "a^7 + b^7 + c^7 = d^7 + f^7 + g^7",
         "a^7 + a*b^6 + b^7 + 2c^7 = 3d^7 + f^7 + g^7",
     ] {
-        let reduced = Reduced::new(
-            plan(&format!(
-                "equation = '{equation}'\nbound = 50\ndomain = 'positive'"
-            ))
-            .question
-            .search(),
-        );
-        let definition = best_cases(&reduced).definition;
-        let build = || -> Box<dyn Engine> {
-            Box::new(
-                HashEngine::with_choice(
-                    reduced.clone(),
-                    &definition,
-                    (3, resources(Kernel::detect())),
-                    Some(true),
-                )
-                .unwrap(),
-            )
-        };
+        let text = format!("equation = '{equation}'\nbound = 50\ndomain = 'positive'");
+        let reduced = Reduced::new(plan(&text).question.search());
+        let (definition, way) = (planned(&reduced), Way::Gathered(1 << 14));
+        let build = || Box::new(build(&reduced, &definition, 3, way)) as Box<dyn Engine>;
         assert_audit_sees(AUDIT.stages, &build, 3);
     }
+}
+
+/// Batches and nominal counts come from a formula and are not stored. These are the numbers of release 0.2.0.
+#[test]
+fn the_expected_values_of_a_cell_never_change() {
+    let question = "equation = 'a^3 + b^3 + c^3 + a*b*c = d^3 + 2f^3 + 2g^3'\nbound = 3000\n\
+                    domain = 'positive'\nwhere = 'prime(a), d % 4 = 1'";
+    let reduced = Reduced::new(plan(question).question.search());
+    let definition = one_case(
+        &reduced,
+        [[vec![0], vec![]], [vec![1, 2], vec![3]]],
+        &[7, 9, 13],
+    );
+    let engine = build(&reduced, &definition, 5, Way::Gathered(1 << 14));
+    let case = &engine.cases[0];
+    assert_eq!((case.nominal_pairs, engine.batches(0)), (Some([0, 0]), 0));
 }

@@ -37,6 +37,12 @@ impl Tile {
         u64::from(self.lens[Inner]) * u64::from(self.lens[Outer])
     }
 
+    /// Its share of a field of the inner list.
+    #[inline(always)]
+    fn padded<'a>(&self, list: &'a [u32]) -> Padded<'a> {
+        Padded::new(list, self.starts[Inner] as usize, self.lens[Inner] as usize)
+    }
+
     fn range(&self, half: HalfId) -> Range<usize> {
         self.starts[half] as usize..(self.starts[half] + self.lens[half]) as usize
     }
@@ -56,26 +62,15 @@ impl<'a> SideLists<'a> {
     fn staircase(&self, tile: Tile) -> Option<Staircase<'a>> {
         Some(Staircase {
             shifts: self.shifts?,
-            inner_ids: Padded::new(
-                self.lists[Inner].ranks(),
-                tile.starts[Inner] as usize,
-                tile.lens[Inner] as usize,
-            ),
+            inner_ids: tile.padded(self.lists[Inner].ranks()),
             outer_ids: &self.lists[Outer].ranks()[tile.range(Outer)],
         })
     }
 
     #[inline(always)]
     pub fn write(&self, kernel: Kernel, tile: Tile, out: &mut [u32]) -> usize {
-        let [inner, outer] = self
-            .lists
-            .each_ref()
-            .map(|list| list.fingerprints.as_slice());
-        let inner = Padded::new(
-            inner,
-            tile.starts[Inner] as usize,
-            tile.lens[Inner] as usize,
-        );
+        let [inner, outer] = self.lists.each_ref().map(|list| &list.fingerprints[..]);
+        let inner = tile.padded(inner);
         let written = kernel.outer_sum(inner, &outer[tile.range(Outer)], self.staircase(tile), out);
         if Stage::Sums.is_broken() {
             out[..written].iter_mut().for_each(|sum| *sum ^= 1);
@@ -190,9 +185,9 @@ impl Tiles {
     /// The next tile of a block that is too large for one.
     #[cold]
     fn cut(&mut self, block: Tile) -> Tile {
-        let columns =
+        let width =
             block.lens[Inner].min(TILE_VALUES as u32 / block.lens[Outer].min(LEAST_TILE_HEIGHT));
-        let most = [columns, TILE_VALUES as u32 / columns];
+        let most = [width, TILE_VALUES as u32 / width];
         let tile = Tile {
             starts: HALVES.map(|half| block.starts[half] + self.used[half]),
             lens: HALVES.map(|half| most[half].min(block.lens[half] - self.used[half])),

@@ -98,8 +98,7 @@ impl<'a> Hits<'a> {
         let probed = self.tuples_with(Probed, &shared, only(Probed), control)?;
         let mut confirmer = Confirmer {
             search: self.search,
-            all_cases: self.all_cases,
-            shape: &self.case.shape,
+            sides: &self.all_cases.sides(&self.case.shape),
             control,
             tally,
             planted: planted.map(|members| members.map(|member| member.id_pair)),

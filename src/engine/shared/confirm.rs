@@ -12,10 +12,9 @@ use num_traits::Zero;
 
 use super::offer::offer_once;
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{IdPair, Shape, Side, SideId};
-use crate::engine::audit::plain_sides::PlainCases;
+use crate::congruence::{IdPair, SideId};
+use crate::engine::audit::plain_sides::Sides;
 use crate::engine::{Control, Halt, Stage, Tally};
-
 use crate::problem::{LeftOut, Search};
 
 /// With at most this many tuples on one side, every pair is tried, which spares the set-up of
@@ -26,23 +25,23 @@ const GROUPED: usize = 1 << 13;
 
 /// What a side's own parts already say about the rule for trivial solutions.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-enum Kind {
+enum Cancelling {
     /// All its parts are zero.
     AllZero,
     /// Some of its non-zero parts sum to zero, as in x⁴ − z⁴ at x = z, and all such solutions are left out.
-    Cancelling,
+    Subsum,
     /// Only solutions that cancel in pairs are left out. Some parts of this side do, and these remain.
-    Remaining(Vec<BigInt>),
-    Ordinary,
+    Pairs(Vec<BigInt>),
+    Nothing,
 }
 
-impl Kind {
-    /// Whether two sides of these kinds surely make a solution that is left out.
-    fn is_trivial_with(&self, other: &Kind) -> bool {
+impl Cancelling {
+    /// Whether two such sides surely make a solution that is left out.
+    fn is_trivial_with(&self, other: &Cancelling) -> bool {
         match (self, other) {
-            (Kind::AllZero, _) | (_, Kind::AllZero) => false,
-            (Kind::Cancelling, _) | (_, Kind::Cancelling) => true,
-            (Kind::Remaining(own), Kind::Remaining(theirs)) => own == theirs,
+            (Cancelling::AllZero, _) | (_, Cancelling::AllZero) => false,
+            (Cancelling::Subsum, _) | (_, Cancelling::Subsum) => true,
+            (Cancelling::Pairs(own), Cancelling::Pairs(theirs)) => own == theirs,
             _ => false,
         }
     }
@@ -50,8 +49,7 @@ impl Kind {
 
 pub struct Confirmer<'a> {
     pub search: &'a Search,
-    pub shape: &'a Shape,
-    pub all_cases: &'a PlainCases<'a>,
+    pub sides: &'a dyn Sides,
     pub control: &'a Control<'a>,
     pub tally: &'a mut Tally,
     /// The two members of a planted tuple, which are paired although their values differ.
@@ -59,15 +57,12 @@ pub struct Confirmer<'a> {
 }
 
 impl Confirmer<'_> {
-    pub fn pair(&mut self, mut id_pairs: [IdPair; 2]) -> Result<(), Halt> {
-        if self.all_cases.sorts_mirrored && self.shape.mirrored {
-            id_pairs.sort_unstable();
+    fn pair(&mut self, id_pairs: [IdPair; 2]) -> Result<(), Halt> {
+        let tuple = self.sides.tuple(id_pairs);
+        if self.planted != Some(id_pairs) && self.sides.skips(&tuple) {
+            return Ok(());
         }
-        let tuple = self.shape.tuple(id_pairs, self.search.ranges().len());
-        let is_first = || {
-            self.all_cases
-                .is_first_of_orbit(self.search, self.shape, &tuple)
-        };
+        let is_first = || self.sides.is_first_of_orbit(self.search, &tuple);
         offer_once(self.search, &tuple, self.tally, self.control, is_first)
     }
 
@@ -114,50 +109,48 @@ impl Confirmer<'_> {
             let holds = |[first, second]: [IdPair; 2]| {
                 id_pairs[Stored].contains(&first) && id_pairs[Probed].contains(&second)
             };
-            if holds([a, b]) || self.shape.mirrored && holds([b, a]) {
+            if holds([a, b]) || self.sides.is_mirrored() && holds([b, a]) {
                 self.pair([a, b])?;
             }
         }
 
-        let mut groups = HashMap::<BigInt, HashMap<Kind, Vec<IdPair>>>::new();
+        let mut by_value = HashMap::<BigInt, HashMap<Cancelling, Vec<IdPair>>>::new();
         for (place, &id_pair) in id_pairs[short].iter().enumerate() {
             self.control.check()?;
-            let (value, kind) = self.classify(short, id_pair);
-            let of_value = groups.entry(value).or_default();
-            of_value.entry(kind).or_default().push(id_pair);
-            if groups.len() < GROUPED && place + 1 < id_pairs[short].len() {
+            let (value, cancelling) = self.classify(short, id_pair);
+            let of_value = by_value.entry(value).or_default();
+            of_value.entry(cancelling).or_default().push(id_pair);
+            if by_value.len() < GROUPED && place + 1 < id_pairs[short].len() {
                 continue;
             }
             for &own in id_pairs[short.other()] {
                 self.control.check()?;
-                let (value, kind) = self.classify(short.other(), own);
-                for (other, partners) in groups.get(&value).into_iter().flatten() {
-                    if !kind.is_trivial_with(other) {
+                let (value, cancelling) = self.classify(short.other(), own);
+                for (other, partners) in by_value.get(&value).into_iter().flatten() {
+                    if !cancelling.is_trivial_with(other) {
                         try_all(self, own, partners)?;
                     }
                 }
             }
-            groups.clear();
+            by_value.clear();
         }
         Ok(())
     }
 
-    fn classify(&self, side: SideId, id_pair: IdPair) -> (BigInt, Kind) {
-        let (parts, left_out) = (
-            nonzero_parts(&self.shape.sides[side], id_pair),
-            self.search.left_out(),
-        );
+    fn classify(&self, side: SideId, id_pair: IdPair) -> (BigInt, Cancelling) {
+        let mut parts = self.sides.parts(side, id_pair);
+        parts.retain(|part| !part.is_zero());
         let value = parts.iter().sum();
-        let kind = match left_out {
-            _ if parts.is_empty() => Kind::AllZero,
-            LeftOut { subsums: true, .. } if some_cancel(&parts) => Kind::Cancelling,
+        let cancelling = match self.search.left_out() {
+            _ if parts.is_empty() => Cancelling::AllZero,
+            LeftOut { subsums: true, .. } if some_cancel(&parts) => Cancelling::Subsum,
             LeftOut { pairs: true, .. } => match without_pairs(&parts) {
-                remaining if remaining.len() < parts.len() => Kind::Remaining(remaining),
-                _ => Kind::Ordinary,
+                remaining if remaining.len() < parts.len() => Cancelling::Pairs(remaining),
+                _ => Cancelling::Nothing,
             },
-            _ => Kind::Ordinary,
+            _ => Cancelling::Nothing,
         };
-        (value, kind)
+        (value, cancelling)
     }
 }
 
@@ -172,14 +165,6 @@ fn without_pairs(parts: &[BigInt]) -> Vec<BigInt> {
     }
     remaining.sort_unstable();
     remaining
-}
-
-fn nonzero_parts(side: &Side, [inner, outer]: IdPair) -> Vec<BigInt> {
-    let mut parts = Vec::new();
-    side.inner.push_values(inner, &mut parts);
-    side.outer.push_values(outer, &mut parts);
-    parts.retain(|part| !part.is_zero());
-    parts
 }
 
 /// Whether some non-empty subset sums to zero.

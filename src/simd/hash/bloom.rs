@@ -9,21 +9,21 @@ pub const FILTER_CHUNK: usize = 64;
 /// A value's top bits choose a word, and its low 14 bits one bit in each byte of it. So values
 /// must be well mixed and below 2³¹. A value that was inserted always passes.
 #[derive(Debug, Clone)]
-pub struct Filter {
+pub struct BloomFilter {
     /// `2^(31 − shift)` of them.
     pub(in crate::simd) words: Vec<u32>,
     pub(in crate::simd) shift: u32,
 }
 
-impl Filter {
+impl BloomFilter {
     /// 16 words are the size of a cache line; a smaller filter would save nothing.
     const LEAST_WORD_BITS: u32 = 4;
     /// Caps the filter at 16 MiB. With more values it lets more strangers pass, but loses no
     /// member.
     const MOST_WORD_BITS: u32 = 22;
 
-    pub fn new() -> Filter {
-        Filter {
+    pub fn new() -> BloomFilter {
+        BloomFilter {
             words: vec![0],
             shift: 31,
         }
@@ -31,7 +31,7 @@ impl Filter {
 
     pub fn reset(&mut self, least_words: usize) {
         let bits = least_words.next_power_of_two().ilog2();
-        let bits = bits.clamp(Filter::LEAST_WORD_BITS, Filter::MOST_WORD_BITS);
+        let bits = bits.clamp(BloomFilter::LEAST_WORD_BITS, BloomFilter::MOST_WORD_BITS);
         if self.words.capacity() < 1 << bits {
             self.words = huge_vec(1 << bits);
         } else {

@@ -15,11 +15,11 @@
 //! 3. A look-up collects one bit for each value, and branches only afterwards, on 64 of them at a
 //!    time. Few values pass, and no load waits for a mispredicted branch.
 
-use super::bloom::Filter;
+use super::bloom::BloomFilter;
 use crate::simd::kernel::Kernel;
 
 impl Kernel {
-    pub fn insert(self, filter: &mut Filter, values: &[u32]) {
+    pub fn insert(self, filter: &mut BloomFilter, values: &[u32]) {
         #[cfg(target_arch = "x86_64")]
         let values = if self.has_avx2() {
             let (chunks, rest) = values.as_chunks();
@@ -36,7 +36,12 @@ impl Kernel {
     }
 
     /// Inserts the values, and appends the indices of those that passed just before.
-    pub fn insert_and_select(self, filter: &mut Filter, values: &[u32], passed: &mut Vec<u32>) {
+    pub fn insert_and_select(
+        self,
+        filter: &mut BloomFilter,
+        values: &[u32],
+        passed: &mut Vec<u32>,
+    ) {
         #[cfg_attr(not(target_arch = "x86_64"), expect(unused_mut))]
         let mut done = 0;
         #[cfg(target_arch = "x86_64")]
@@ -61,7 +66,7 @@ impl Kernel {
     }
 
     /// Appends the indices of the values that pass.
-    pub fn select(self, filter: &Filter, values: &[u32], passed: &mut Vec<u32>) {
+    pub fn select(self, filter: &BloomFilter, values: &[u32], passed: &mut Vec<u32>) {
         #[cfg_attr(not(target_arch = "x86_64"), expect(unused_mut))]
         let mut done = 0;
         #[cfg(target_arch = "x86_64")]

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use crate::simd::hash::bloom::{FILTER_CHUNK as CHUNK, Filter};
+use crate::simd::hash::bloom::{BloomFilter, FILTER_CHUNK as CHUNK};
 use crate::simd::hash::fingerprints::LANES;
 use crate::simd::memory::{prefetch, read_alone};
 
@@ -16,7 +16,7 @@ const STRIDE: usize = 16;
 /// A filter of more words than this (512 KiB) leaves the second-level cache, and prefetching pays.
 const CACHED_WORDS: usize = 1 << 17;
 
-/// The bits of `Filter::place`, for eight values. A copy shifted left by 13 brings bits 3 and 11 to
+/// The bits of `BloomFilter::place`, for eight values. A copy shifted left by 13 brings bits 3 and 11 to
 /// the start of the upper two bytes; a shuffle then maps the low three bits n of each byte to 2ⁿ.
 #[target_feature(enable = "avx2")]
 fn bits_of(values: [u32; LANES]) -> __m256i {
@@ -38,7 +38,7 @@ fn check_range(chunks: &[[u32; CHUNK]]) {
 
 /// Tells `note` of each value's index, and of its bits that were not yet set.
 #[target_feature(enable = "avx2,bmi1,bmi2")]
-pub fn insert(filter: &mut Filter, chunks: &[[u32; CHUNK]], mut note: impl FnMut(usize, u32)) {
+pub fn insert(filter: &mut BloomFilter, chunks: &[[u32; CHUNK]], mut note: impl FnMut(usize, u32)) {
     let (words, shift) = (filter.words.as_mut_slice(), filter.shift);
     let mut bits = [[0u32; LANES]; STRIDE * CHUNK / LANES];
     for (first, stride) in (0..).step_by(STRIDE * CHUNK).zip(chunks.chunks(STRIDE)) {
@@ -80,7 +80,7 @@ fn prefetch_words(words: &[u32], shift: u32, chunks: &[[u32; CHUNK]], index: usi
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
-pub fn select(filter: &Filter, chunks: &[[u32; CHUNK]], passed: &mut Vec<u32>) {
+pub fn select(filter: &BloomFilter, chunks: &[[u32; CHUNK]], passed: &mut Vec<u32>) {
     let (words, shift) = (filter.words.as_slice(), filter.shift);
     let mut masks = [0u8; STRIDE * CHUNK / LANES];
     for (first, stride) in (0u32..).step_by(STRIDE * CHUNK).zip(chunks.chunks(STRIDE)) {

@@ -4,22 +4,36 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::link::Link;
-use super::rounds;
-use super::terms::{Signature, Terms};
+use super::coarse;
+use super::diagonal::{Diagonal, DividingPrimes};
+use super::link::{Link, MOST_LINK};
 use crate::congruence::HalfId::{Inner, Outer};
-use crate::congruence::SideId::Probed;
-use crate::congruence::{HALVES, LocalTable, Modulus, Pattern, Shape, SideId, Split};
-use crate::engine::hash::cells::strides;
-use crate::math::{least_prime_factor, share_of};
+use crate::congruence::SideId::{Probed, Stored};
+use crate::congruence::{
+    HALVES, HalfId, LocalTable, Pattern, Reduced, SIDES, Shape, SideId, Split,
+};
+use crate::engine::hash::cells::{bucket_count, cell_count};
+use crate::engine::hash::moduli::{MOST_MODULI, MOST_POWER};
+use crate::math::{is_prime, least_prime_factor, share_of};
 
-/// One number for the inner and the outer half of each side.
+/// One item for the inner and the outer half of each side.
 pub type PerHalf<T> = [[T; 2]; 2];
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub const ALL_HALVES: [(SideId, HalfId); 4] = [
+    (Stored, Inner),
+    (Stored, Outer),
+    (Probed, Inner),
+    (Probed, Outer),
+];
+
+pub fn per_half<T>(item: impl Fn(SideId, HalfId) -> T) -> PerHalf<T> {
+    SIDES.map(|side| HALVES.map(|half| item(side, half)))
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SlicedCase {
-    pub signatures: Vec<Signature>,
+    pub signatures: Vec<DividingPrimes>,
     /// The parts of each half, in the order of their loops. Those of the probed side are negated.
     pub halves: PerHalf<Vec<usize>>,
     pub slices: PerHalf<u64>,
@@ -29,16 +43,16 @@ pub struct SlicedCase {
     /// Powers of distinct primes, and the number of their cells.
     pub moduli: Vec<u64>,
     pub cells: u64,
-    /// Further primes, none of which makes cases, and the number of their rounds.
+    /// Further primes, none of which makes cases, and the number of their pairs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub coarse: Option<(Vec<u64>, u64)>,
-    /// As expected: the entries of a slice of each half, and the values of each side of a cell.
+    /// As the planner expected: the entries of a slice of each half, and the values of each side of a cell.
     pub entries: PerHalf<u64>,
     pub cell_values: [u64; 2],
 }
 
-/// A **unit** is one cell with one slice of each half, in one round. The units of all cases are laid end to end, each as
-/// long as its expected values, and cut into equal pages.
+/// A **unit** is one cell with one slice of each half, for one coarse pair. The units of all cases are laid end to
+/// end, each as long as its weight, and cut into equal pages. Their order and this cut may never change.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SlicedDefinition {
@@ -48,103 +62,139 @@ pub struct SlicedDefinition {
     pub weights: Vec<u64>,
 }
 
+/// The key tells `Method::of` that the lists are sliced.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct KeyedSlices {
+    pub slices: SlicedDefinition,
+}
+
 impl SlicedCase {
-    /// The sides as one prime sees them.
-    pub fn shape(&self, terms: &Terms, modulus: u64) -> Shape {
+    /// With whole lists and no modulus.
+    pub fn new(signatures: Vec<DividingPrimes>, halves: PerHalf<Vec<usize>>) -> SlicedCase {
+        SlicedCase {
+            signatures,
+            halves,
+            slices: [[1; 2]; 2],
+            ..SlicedCase::default()
+        }
+    }
+
+    fn split(&self, pattern: Option<Pattern>) -> Split {
+        Split {
+            pattern,
+            halves: self.halves.clone(),
+            negated_side: Probed as usize,
+        }
+    }
+
+    /// The sides as the prime of one modulus sees them.
+    pub fn shape(&self, diagonal: &Diagonal, modulus: u64) -> Shape {
         let prime = least_prime_factor(modulus);
-        let divisible = self
-            .signatures
-            .iter()
-            .map(|&signature| terms.divides(prime, signature))
-            .collect();
-        let pattern = terms
-            .primes
-            .contains(&prime)
-            .then_some(Pattern { prime, divisible });
-        Shape::new(
-            &terms.reduced,
-            Split {
-                pattern,
-                halves: self.halves.clone(),
-                negated_side: Probed as usize,
-            },
-        )
+        let divides = |&signature: &DividingPrimes| diagonal.divides(prime, signature);
+        let divisible = self.signatures.iter().map(divides).collect();
+        let pattern =
+            Some(Pattern { prime, divisible }).filter(|_| diagonal.primes.contains(&prime));
+        Shape::new(&diagonal.reduced, self.split(pattern))
+    }
+
+    /// Whether only the pairs of a staircase are needed: the first inner part is at most the first outer one.
+    pub fn is_ordered(&self, diagonal: &Diagonal, side: SideId) -> bool {
+        let [inner, outer] = self.halves[side].each_ref().map(|parts| parts.first());
+        (inner.zip(outer)).is_some_and(|(&a, &b)| diagonal.order(&self.signatures, a, b).is_lt())
     }
 
     pub fn coarse_primes(&self) -> &[u64] {
         self.coarse.as_ref().map_or(&[], |coarse| &coarse.0)
     }
 
-    pub fn rounds(&self) -> u64 {
+    pub fn coarse_pairs(&self) -> u64 {
         self.coarse.as_ref().map_or(1, |coarse| coarse.1)
     }
 
     /// It takes no note of divisible tuples, so that a class is a residue.
-    pub fn coarse_local(&self, terms: &Terms, prime: u64) -> LocalTable {
-        LocalTable::new(
-            &self.shape(terms, prime),
-            Modulus {
-                primitive: false,
-                ..terms.reduced.modulus(prime)
-            },
-        )
+    pub fn coarse_local(&self, diagonal: &Diagonal, prime: u64) -> LocalTable {
+        let mut modulus = diagonal.reduced.modulus(prime);
+        modulus.primitive = false;
+        LocalTable::new(&self.shape(diagonal, prime), modulus)
     }
 
     /// Those of the moduli, and then those of the coarse primes.
-    pub fn locals(&self, terms: &Terms) -> Vec<LocalTable> {
-        let local = |&modulus: &u64| {
-            LocalTable::new(&self.shape(terms, modulus), terms.reduced.modulus(modulus))
-        };
-        self.moduli
-            .iter()
-            .map(local)
-            .chain(
-                self.coarse_primes()
-                    .iter()
-                    .map(|&prime| self.coarse_local(terms, prime)),
-            )
-            .collect()
+    pub fn locals(&self, diagonal: &Diagonal) -> Vec<LocalTable> {
+        let fine =
+            |&q: &u64| LocalTable::new(&self.shape(diagonal, q), diagonal.reduced.modulus(q));
+        let coarse = (self.coarse_primes().iter()).map(|&prime| self.coarse_local(diagonal, prime));
+        self.moduli.iter().map(fine).chain(coarse).collect()
     }
 
-    /// Sets the numbers of its cells and rounds.
+    /// Sets the numbers of its cells and coarse pairs.
     pub fn counted(mut self, locals: &[LocalTable]) -> SlicedCase {
         let (fine, coarse) = locals.split_at(self.moduli.len());
-        self.cells = fine
-            .iter()
-            .map(|local| local.residues.len() as u64)
-            .fold(1, u64::saturating_mul);
-        self.coarse
-            .iter_mut()
-            .for_each(|own| own.1 = rounds::count(coarse));
+        self.cells = cell_count(fine);
+        self.coarse = self.coarse.map(|own| (own.0, coarse::count(coarse)));
         self
     }
 
-    /// The link of a side, with the number of its slices.
-    pub fn link_of(&self, side: SideId) -> Option<(Link, u64)> {
-        Some((
-            self.link.filter(|_| side == Probed)?,
-            self.slices[Probed][Inner],
-        ))
+    pub fn link_of(&self, side: SideId) -> Option<Link> {
+        self.link.filter(|_| side == Probed)
+    }
+
+    /// How many slices each half of a side has.
+    pub fn slices_of(&self, side: SideId) -> [u64; 2] {
+        let slices = self.slices[side];
+        self.link_of(side).map_or(slices, |_| [slices[Inner]; 2])
+    }
+
+    /// By how much the link multiplies the buckets of a side.
+    pub fn digits(&self, side: SideId) -> u64 {
+        (self.link_of(side)).map_or(1, |link| link.digits(self.slices[side][Inner]))
     }
 
     /// The number of a bucket has 32 bits. The cost model sees to that, but not for the digits that a link adds.
-    pub fn can_number_buckets(&self, terms: &Terms) -> bool {
-        self.link_of(Probed).is_none_or(|(link, slices)| {
-            let (locals, fine) = (self.locals(terms), self.moduli.len());
-            HALVES.into_iter().all(|half| {
-                strides(&locals, Probed, half)[fine] < u64::from(u32::MAX) / link.digits(slices)
-            })
+    pub fn can_number_buckets(&self, diagonal: &Diagonal) -> bool {
+        let most = u64::from(u32::MAX) / self.digits(Probed);
+        self.link.is_none_or(|_| {
+            let fine = &self.locals(diagonal)[..self.moduli.len()];
+            (HALVES.into_iter()).all(|half| bucket_count(fine, Probed, half) < most)
+        })
+    }
+
+    fn fits(&self, parts: usize, primes: &[u64]) -> bool {
+        let is_sliceable = |(side, half): (SideId, HalfId)| match self.slices[side][half] {
+            slices @ ..2 => slices == 1,
+            _ => !self.halves[side][half].is_empty(),
+        };
+        let is_small = |modulus: &u64| (2..=MOST_POWER as u64).contains(modulus);
+        let is_coarse =
+            |prime: &u64| is_small(prime) && is_prime(*prime) && !primes.contains(prime);
+        self.split(None).fits(parts)
+            && self.signatures.len() == parts
+            && ALL_HALVES.into_iter().all(is_sliceable)
+            && self.moduli.len() + self.coarse_primes().len() <= MOST_MODULI
+            && self.coarse_primes().iter().all(is_coarse)
+            && self.moduli.iter().all(is_small)
+    }
+
+    pub fn is_linked_soundly(&self, diagonal: &Diagonal) -> bool {
+        let (halves, slices) = (&self.halves[Probed], self.slices[Probed]);
+        self.link.is_none_or(|link| {
+            (1..=MOST_LINK).contains(&link.modulus)
+                && (1..=link.modulus).contains(&link.step)
+                && (diagonal.chain(&self.signatures, &halves.concat())).is_multiple_of(link.modulus)
+                && halves.iter().all(|parts| !parts.is_empty())
+                && slices[Inner] <= MOST_LINK
+                && slices[Outer] == 1
         })
     }
 
     pub fn units(&self) -> u128 {
         (self.slices.as_flattened().iter()).fold(
-            u128::from(self.cells) * u128::from(self.rounds()),
+            u128::from(self.cells) * u128::from(self.coarse_pairs()),
             |units: u128, &slices| units.saturating_mul(slices.into()),
         )
     }
 
-    /// The round, the slices and the cell of a unit. The cell changes fastest.
+    /// The coarse pair, the slices and the cell of a unit. The cell changes fastest.
     pub fn unit(&self, number: u128) -> (u64, PerHalf<u64>, u64) {
         let mut rest = number / u128::from(self.cells);
         let mut digit = |count: u64| {
@@ -156,25 +206,29 @@ impl SlicedCase {
         if self.link.is_some() {
             slices[Probed][Outer] = slices[Probed][Inner];
         }
-        (
-            rest as u64,
-            slices,
-            (number % u128::from(self.cells)) as u64,
-        )
+        let cell = number % u128::from(self.cells);
+        (rest as u64, slices, cell as u64)
     }
 }
 
 impl SlicedDefinition {
+    /// Whether all its numbers are within the limits of this search, so that its tables can be made.
+    pub fn fits(&self, reduced: &Reduced) -> bool {
+        self.primes.len() <= DividingPrimes::BITS as usize
+            && self.primes.iter().all(|&prime| is_prime(prime))
+            && self.weights.len() == self.cases.len()
+            && !self.weights.contains(&0)
+            && (self.cases.iter()).all(|case| case.fits(reduced.ranges.len(), &self.primes))
+            && self.length().is_some()
+    }
+
     /// The length of all units; `None` if that is beyond 128 bits.
     pub fn length(&self) -> Option<u128> {
-        let mut lengths = self
-            .cases
-            .iter()
-            .zip(&self.weights)
-            .map(|(case, &weight)| case.units().checked_mul(weight.into()));
-        lengths
-            .try_fold(0u128, |sum, length| sum.checked_add(length?))
-            .filter(|&length| length < u128::MAX)
+        let mut length = 0u128;
+        for (case, &weight) in self.cases.iter().zip(&self.weights) {
+            length = length.checked_add(case.units().checked_mul(weight.into())?)?;
+        }
+        (length < u128::MAX).then_some(length)
     }
 
     /// For each case, the units that begin in a page.

@@ -2,127 +2,115 @@
 
 use num_bigint::BigInt;
 
-use super::definition::{PerHalf, SlicedCase};
-use super::group::{Group, Stretch, Tuples};
-use super::half::is_ordered;
-use super::rounds;
-use super::terms::Terms;
-use crate::congruence::SideId::{Probed, Stored};
+use super::coarse;
+use super::definition::{ALL_HALVES, PerHalf, SlicedCase, per_half};
+use super::diagonal::Diagonal;
+use super::half::SlicedHalf;
+use super::maker::{Portion, SliceMaker};
+use crate::congruence::SideId::Probed;
 use crate::congruence::{HALVES, HalfId, IdPair, LocalTable, SIDES, SideId};
-use crate::engine::hash::cells::{Buckets, Cell, Cells};
+use crate::engine::audit::plain_sides::Sides;
+use crate::engine::hash::cells::{BucketPair, Cell, Cells, product_over};
 use crate::engine::hash::list::List;
 use crate::engine::hash::tiles::SideLists;
 use crate::engine::{Control, Halt};
 use crate::equation::Tuple;
-
-pub const ALL_HALVES: [(SideId, HalfId); 4] = [
-    (Stored, HALVES[0]),
-    (Stored, HALVES[1]),
-    (Probed, HALVES[0]),
-    (Probed, HALVES[1]),
-];
+use crate::problem::Search;
 
 pub struct Lists<'a> {
-    pub terms: &'a Terms,
+    pub diagonal: &'a Diagonal,
     pub case: &'a SlicedCase,
-    /// Those of the whole case, and those of the round.
+    /// The tables of the whole case, and those of its coarse pair.
     case_locals: &'a [LocalTable],
     pub locals: Vec<LocalTable>,
-    round: Option<u64>,
+    coarse_pair: Option<u64>,
     cells: Cells,
-    groups: PerHalf<Group>,
-    /// Those that are in `lists`.
-    pub slices: PerHalf<Option<u64>>,
-    /// Where the stretch of each list starts, and the next.
-    stretches: PerHalf<(usize, Option<usize>)>,
+    makers: PerHalf<SliceMaker<'a>>,
+    pub lists: PerHalf<List>,
+    /// What each list holds, unless it is stale.
+    pub portions: PerHalf<Portion>,
+    is_stale: PerHalf<bool>,
     /// What each digit of the link adds to the numbers of the probed side's buckets, if both lists have entries
     /// with it. Without a link there is one digit.
-    pub linked_buckets: Vec<Buckets>,
-    pub lists: PerHalf<List>,
-    tuples: PerHalf<Tuples>,
+    pub linked_buckets: Vec<BucketPair>,
 }
 
 impl<'a> Lists<'a> {
-    pub fn new(terms: &'a Terms, case: &'a SlicedCase, locals: &'a [LocalTable]) -> Lists<'a> {
+    /// A list is cut off at about its `most_entries`.
+    pub fn new(
+        diagonal: &'a Diagonal,
+        case: &'a SlicedCase,
+        locals: &'a [LocalTable],
+        most_entries: PerHalf<usize>,
+    ) -> Lists<'a> {
         Lists {
-            groups: SIDES
-                .map(|side| HALVES.map(|half| Group::new(terms, case, locals, (side, half)))),
-            slices: Default::default(),
-            lists: Default::default(),
-            tuples: Default::default(),
-            terms,
+            diagonal,
             case,
             case_locals: locals,
             locals: Vec::new(),
-            round: None,
+            coarse_pair: None,
             cells: Cells::new(&[], [0.0; 2]),
-            stretches: Default::default(),
+            makers: per_half(|side, half| {
+                let own = SlicedHalf::new(diagonal, case, side, half);
+                SliceMaker::new(own, locals, most_entries[side][half])
+            }),
+            lists: Default::default(),
+            portions: Default::default(),
+            is_stale: [[true; 2]; 2],
             linked_buckets: Vec::new(),
         }
     }
 
-    pub fn enter_round(&mut self, round: u64) {
-        if self.round.replace(round) == Some(round) {
+    pub fn enter(&mut self, coarse_pair: u64) {
+        if self.coarse_pair.replace(coarse_pair) == Some(coarse_pair) {
             return;
         }
-        let (fine, coarse) = self.case_locals.split_at(self.case.moduli.len());
-        self.locals = [fine, &rounds::tables_of(coarse, round)].concat();
+        self.locals = coarse::tables_of(self.case_locals, self.case.moduli.len(), coarse_pair);
         for (side, half) in ALL_HALVES {
-            if self.groups[side][half].aim(&self.locals, (side, half)) {
-                self.slices[side][half] = None;
-            }
+            self.is_stale[side][half] |= self.makers[side][half].set_tables(&self.locals);
         }
-        let share = |side: SideId| {
-            self.locals
-                .iter()
-                .map(|local| local.sides[side].share())
-                .product::<f64>()
-        };
-        self.cells = Cells::new(
-            &self.locals,
-            SIDES.map(|side| {
-                self.case.cell_values[side] as f64 * self.case.cells as f64 / share(side)
-            }),
-        );
+        let tuples = SIDES.map(|side| {
+            let share = product_over(&self.locals, |local| local.sides[side].share());
+            self.case.cell_values[side] as f64 * self.case.cells as f64 / share
+        });
+        self.cells = Cells::new(&self.locals, tuples);
     }
 
-    /// Makes the stretches that it does not hold yet.
+    /// Makes the portions of these slices that begin at `starts`, unless it holds them already.
     pub fn load(
         &mut self,
         slices: PerHalf<u64>,
-        stretches: PerHalf<Stretch>,
+        starts: PerHalf<usize>,
         control: &Control,
     ) -> Result<(), Halt> {
         for (side, half) in ALL_HALVES {
-            let (slice, stretch) = (slices[side][half], stretches[side][half]);
-            if (self.slices[side][half], self.stretches[side][half].0)
-                != (Some(slice), stretch.start)
-            {
+            let (list, portion) = (&mut self.lists[side][half], &mut self.portions[side][half]);
+            let (slice, start) = (slices[side][half], starts[side][half]);
+            if self.is_stale[side][half] || (portion.slice, portion.start) != (slice, start) {
                 // The old list goes first, to save memory.
-                (
-                    self.slices[side][half],
-                    self.lists[side][half],
-                    self.tuples[side][half],
-                ) = Default::default();
-                let low = self.case.halves[side][half]
-                    .first()
-                    .map_or(0, |&part| self.terms.range(part).0);
-                let next;
-                (self.lists[side][half], self.tuples[side][half], next) =
-                    self.groups[side][half].list((slice, low), stretch, control)?;
-                (self.slices[side][half], self.stretches[side][half]) =
-                    (Some(slice), (stretch.start, next));
+                (*list, *portion) = Default::default();
+                self.is_stale[side][half] = true;
+                (*list, *portion) = self.makers[side][half].make(slice, start, control)?;
+                self.is_stale[side][half] = false;
             }
         }
-        self.linked_buckets = self.used_digits();
+        let (digits, lists) = (self.case.digits(Probed) as u32, &self.lists[Probed]);
+        let strides = HALVES.map(|half| (lists[half].starts.len() as u32 - 1) / digits);
+        let is_used = |firsts: &BucketPair| {
+            let start =
+                |half: HalfId, later: u32| lists[half].starts[(firsts[half] + later) as usize];
+            (HALVES.into_iter()).all(|half| start(half, 0) < start(half, strides[half]))
+        };
+        let firsts = (0..digits).map(|digit| strides.map(|stride| digit * stride));
+        self.linked_buckets = firsts.filter(is_used).collect();
         Ok(())
     }
 
-    /// Moves on from the stretches that it holds, as an odometer does. Returns false after the last.
-    pub fn advance(&self, stretches: &mut PerHalf<Stretch>) -> bool {
+    /// Moves `starts` on from the portions that it holds, as an odometer does. Returns false after the last.
+    pub fn advance(&self, starts: &mut PerHalf<usize>) -> bool {
         ALL_HALVES.into_iter().any(|(side, half)| {
-            let next = self.stretches[side][half].1;
-            stretches[side][half].start = next.unwrap_or(0);
+            let next = self.portions[side][half].next;
+            starts[side][half] = next.unwrap_or(0);
             next.is_some()
         })
     }
@@ -131,14 +119,10 @@ impl<'a> Lists<'a> {
     pub fn cell(&self, number: u64) -> Cell {
         let mut cell = self.cells.cell(number);
         let far = &mut cell.sides[Probed].far;
-        *far = self
-            .linked_buckets
-            .iter()
-            .flat_map(|digit| {
-                far.iter()
-                    .map(|rest| HALVES.map(|half| digit[half] + rest[half]))
-            })
-            .collect();
+        let with = |digit: BucketPair| {
+            (far.iter()).map(move |rest| HALVES.map(|half| digit[half] + rest[half]))
+        };
+        *far = self.linked_buckets.iter().copied().flat_map(with).collect();
         for (side, half) in ALL_HALVES {
             cell.sizes[side] *=
                 self.lists[side][half].len() as f64 / self.case.entries[side][half].max(1) as f64;
@@ -146,66 +130,60 @@ impl<'a> Lists<'a> {
         cell
     }
 
-    fn used_digits(&self) -> Vec<Buckets> {
-        let digits = self
-            .case
-            .link_of(Probed)
-            .map_or(1, |(link, slices)| link.digits(slices) as u32);
-        let lists = &self.lists[Probed];
-        let strides = HALVES.map(|half| (lists[half].starts.len() as u32 - 1) / digits);
-        let is_used = |firsts: &Buckets| {
-            HALVES.into_iter().all(|half| {
-                lists[half].starts[firsts[half] as usize]
-                    < lists[half].starts[(firsts[half] + strides[half]) as usize]
-            })
-        };
-        (0..digits)
-            .map(|digit| strides.map(|stride| digit * stride))
-            .filter(is_used)
-            .collect()
-    }
-
     pub fn side(&self, side: SideId) -> SideLists<'_> {
         SideLists {
             side,
             lists: &self.lists[side],
-            shifts: is_ordered(self.terms, self.case, side).then_some([0; 2]),
+            shifts: self.case.is_ordered(self.diagonal, side).then_some([0; 2]),
         }
     }
 
-    /// The value of each part of a half.
-    pub fn values(&self, (side, half): (SideId, HalfId), id: u64) -> impl Iterator<Item = i128> {
-        let parts = &self.case.halves[side][half];
-        let offsets = &self.tuples[side][half].0[id as usize * parts.len()..];
-        parts
-            .iter()
-            .zip(offsets)
-            .map(|(&part, &offset)| self.terms.range(part).0 + i128::from(offset))
+    pub fn half(&self, side: SideId, half: HalfId) -> SlicedHalf<'a> {
+        self.makers[side][half].own
     }
 
-    pub fn tuple(&self, ids: [IdPair; 2]) -> Tuple {
-        let mut tuple = vec![0; self.terms.kinds.len()];
+    /// The value of the variable of each part of a half.
+    pub fn entry(&self, side: SideId, half: HalfId, id: u64) -> impl Iterator<Item = i128> {
+        let parts = &self.case.halves[side][half];
+        let offsets = &self.portions[side][half].offsets[id as usize * parts.len()..];
+        let lows = parts.iter().map(|&part| self.diagonal.range(part).0);
+        (lows.zip(offsets)).map(|(low, &offset)| low + i128::from(offset))
+    }
+}
+
+impl Sides for Lists<'_> {
+    fn is_mirrored(&self) -> bool {
+        false
+    }
+
+    fn parts(&self, side: SideId, id_pair: IdPair) -> Vec<BigInt> {
+        let mut parts = Vec::new();
+        for half in HALVES {
+            let values = Vec::from_iter(self.entry(side, half, id_pair[half]));
+            parts.extend(self.half(side, half).on_side(&values));
+        }
+        parts
+    }
+
+    fn tuple(&self, id_pairs: [IdPair; 2]) -> Tuple {
+        let mut tuple = vec![0; self.diagonal.len()];
         for (side, half) in ALL_HALVES {
-            for (&part, value) in self.case.halves[side][half]
-                .iter()
-                .zip(self.values((side, half), ids[side][half]))
-            {
-                tuple[self.terms.summands[part].variables[0]] = self.terms.flip(part, value);
+            let values = self.entry(side, half, id_pairs[side][half]);
+            for (&part, value) in self.case.halves[side][half].iter().zip(values) {
+                tuple[self.diagonal.variable(part)] = self.diagonal.flip(part, value);
             }
         }
         tuple
     }
 
-    /// The exact sum of the parts of a half, as they stand in the equation.
-    pub fn sum(
-        &self,
-        (side, half): (SideId, HalfId),
-        values: impl Iterator<Item = i128>,
-    ) -> BigInt {
-        let parts = self.case.halves[side][half].iter();
-        parts
-            .zip(values)
-            .map(|(&part, value)| self.terms.summands[part].form.evaluate(&[value]))
-            .sum()
+    /// Twins in different halves are met in both orders.
+    fn skips(&self, tuple: &[i128]) -> bool {
+        !self.diagonal.reduced.search.equation().is_solution(tuple)
+            || !self.diagonal.is_in_order(tuple)
+    }
+
+    fn is_first_of_orbit(&self, search: &Search, solution: &[i128]) -> bool {
+        let is_offered = |member: &[i128]| self.diagonal.is_in_order(member);
+        !search.has_earlier_member(solution, &self.diagonal.reduced.ranges, &is_offered)
     }
 }

@@ -1,24 +1,26 @@
 use fastrand::Rng;
 
+use super::definition::{SlicedCase, SlicedDefinition};
+use super::link::{Link, MOST_LINK};
 use super::*;
 use crate::engine::Tally;
+use crate::engine::cost::retuned_in;
+use crate::engine::hash::capacity::Capacity;
 use crate::engine::testing::*;
 use crate::problem::EngineChoice;
 use crate::simd::Kernel;
 
 /// Any halves, slices and moduli must give the same solutions, not only those the planner likes.
-fn random_definition(rng: &mut Rng, terms: &Terms, cases: Vec<Vec<u8>>) -> SlicedDefinition {
+fn random_definition(rng: &mut Rng, diagonal: &Diagonal, cases: Vec<Vec<u8>>) -> SlicedDefinition {
     let mut case = |signatures: Vec<u8>| {
-        let (mut halves, mut parts) = (
-            <[[Vec<usize>; 2]; 2]>::default(),
-            Vec::from_iter(0..signatures.len()),
-        );
+        let mut halves = <[[Vec<usize>; 2]; 2]>::default();
+        let mut parts = Vec::from_iter(0..signatures.len());
         rng.shuffle(&mut parts);
         // Often the parts that the first prime spares form a half, which then has a chain.
-        let is_chained = rng.bool() && !terms.primes.is_empty();
+        let is_chained = rng.bool() && !diagonal.primes.is_empty();
         let is_linked = rng.bool();
         for (place, part) in parts.into_iter().enumerate() {
-            let is_spared = is_chained && !terms.divides(terms.primes[0], signatures[part]);
+            let is_spared = is_chained && !diagonal.divides(diagonal.primes[0], signatures[part]);
             let slot = if is_spared {
                 if is_linked { 1 + 2 * (place % 2) } else { 3 }
             } else if is_linked && is_chained {
@@ -37,33 +39,27 @@ fn random_definition(rng: &mut Rng, terms: &Terms, cases: Vec<Vec<u8>>) -> Slice
             .for_each(|parts| parts.sort());
         let choices: [&[u64]; 5] = [&[2, 4, 32], &[3, 9], &[5, 25], &[7], &[13]];
         let moduli = choices.map(|powers| rng.choice(powers).copied().filter(|_| rng.u8(..5) < 2));
-        let mut case = SlicedCase {
-            signatures,
-            slices: halves.each_ref().map(|side| {
-                side.each_ref().map(|parts| {
-                    if parts.is_empty() {
-                        1
-                    } else {
-                        rng.u64(1..4).min(rng.u64(1..4))
-                    }
-                })
-            }),
-            halves,
-            moduli: moduli.into_iter().flatten().take(2).collect(),
-            link: None,
-            coarse: None,
-            cells: 0,
-            entries: [[0; 2]; 2],
-            cell_values: [rng.u64(1..9), rng.u64(1..9)],
+        let mut slices = |parts: &Vec<usize>| match parts.is_empty() {
+            true => 1,
+            false => rng.u64(1..4).min(rng.u64(1..4)),
         };
-        let modulus = half::chain_of(terms, &case, &case.halves[1].concat());
+        let mut case = SlicedCase {
+            slices: halves
+                .each_ref()
+                .map(|side| side.each_ref().map(&mut slices)),
+            moduli: moduli.into_iter().flatten().take(2).collect(),
+            cell_values: [rng.u64(1..9), rng.u64(1..9)],
+            ..SlicedCase::new(signatures, halves)
+        };
+        let modulus = diagonal.chain(&case.signatures, &case.halves[1].concat());
         if is_linked && modulus <= MOST_LINK && case.halves[1].iter().all(|parts| !parts.is_empty())
         {
             let step = rng.u64(1..4).max(modulus / 500).min(modulus);
-            (case.link, case.slices[1][1]) = (Some(link::Link { modulus, step }), 1);
+            (case.link, case.slices[1][1]) = (Some(Link { modulus, step }), 1);
         }
         let is_free = |prime: &u64| {
-            !terms.primes.contains(prime) && case.moduli.iter().all(|modulus| modulus % prime != 0)
+            !diagonal.primes.contains(prime)
+                && case.moduli.iter().all(|modulus| modulus % prime != 0)
         };
         let coarse = Vec::from_iter(
             [3, 5]
@@ -73,47 +69,54 @@ fn random_definition(rng: &mut Rng, terms: &Terms, cases: Vec<Vec<u8>>) -> Slice
         );
         case.moduli.truncate(2 - coarse.len());
         case.coarse = Some((coarse, 0)).filter(|coarse| !coarse.0.is_empty());
-        let locals = case.locals(terms);
+        let locals = case.locals(diagonal);
         case.counted(&locals)
     };
     let cases = Vec::from_iter(cases.into_iter().map(&mut case));
     SlicedDefinition {
-        primes: terms.primes.clone(),
+        primes: diagonal.primes.clone(),
         weights: cases.iter().map(|_| rng.u64(1..9)).collect(),
         cases,
     }
 }
 
 /// Takes every prime that leaves at most so many cases.
-fn with_all_primes(search: &Search, most: usize) -> (Terms, Vec<Vec<u8>>) {
-    let cost = |terms: &Terms, cases: &[Vec<u8>]| {
+fn with_all_primes(search: &Search, most: usize) -> (Diagonal, Vec<Vec<u8>>) {
+    let cost = |diagonal: &Diagonal, cases: &[Vec<u8>]| {
         if cases.len() <= most {
-            0.5f64.powi(terms.primes.len() as i32)
+            0.5f64.powi(diagonal.primes.len() as i32)
         } else {
             9.0
         }
     };
-    Terms::with_cases(&Reduced::new(search), &cost)
+    Diagonal::with_cases(&Reduced::new(search), &cost)
 }
 
-fn run(
-    search: &Search,
-    slices: SlicedDefinition,
-    pages: u64,
-    (kernel, capacity): (Kernel, usize),
-) -> Tally {
-    let layout = Proposal::new(&Keyed { slices }, pages, 0.0).named(EngineChoice::Hash);
-    let mut engine =
-        SlicedEngine::new(read(search, &layout).unwrap(), pages, resources(kernel)).unwrap();
-    engine.capacity = crate::engine::hash::capacity::Capacity {
-        values: capacity,
-        safe: capacity / 2,
+/// With a capacity of up to 64 values its lists are cut into portions, and with 32 it has the portable kernel.
+fn build(search: &Search, slices: SlicedDefinition, pages: u64, values: usize) -> SlicedEngine {
+    let layout = Proposal::new(&KeyedSlices { slices }, pages, 0.0).named(EngineChoice::Hash);
+    let kernel = if values == 32 {
+        Kernel::PORTABLE
+    } else {
+        Kernel::detect()
     };
-    // A small capacity comes with lists that are cut into stretches.
-    if capacity <= 64 {
-        engine.room = capacity as f64 * 2e-4;
+    let tables = SlicedTables::read(search, &layout).unwrap();
+    let mut engine = SlicedEngine::new(tables, resources(kernel)).unwrap();
+    engine.capacity = Capacity {
+        values,
+        safe: values / 2,
+    };
+    if values <= 64 {
+        engine.scale = values as f64 * 2e-4;
     }
-    run_pages(&engine, pages)
+    engine
+}
+
+/// Each capacity comes with other costs.
+fn run(search: &Search, slices: SlicedDefinition, pages: u64, capacity: usize) -> Tally {
+    retuned_in(capacity as u64, || {
+        run_pages(&build(search, slices, pages, capacity), pages)
+    })
 }
 
 #[test]
@@ -123,23 +126,16 @@ fn any_halves_slices_and_moduli_equal_brute_force() {
         let problem = Problem::random(&mut rng, 3e4);
         let text = problem.plan_text("");
         let search = plan(&text).question.search().clone();
-        if has_simple_parts(&search) {
-            let (terms, cases) = with_all_primes(&search, 6);
-            let (definition, pages) = (random_definition(&mut rng, &terms, cases), rng.u64(1..6));
-            let tally = run(
-                &search,
-                definition.clone(),
-                pages,
-                (Kernel::detect(), 1 << 12),
-            );
+        if is_diagonal(&search) {
+            let (diagonal, cases) = with_all_primes(&search, 6);
+            let (definition, pages) =
+                (random_definition(&mut rng, &diagonal, cases), rng.u64(1..6));
+            let tally = run(&search, definition.clone(), pages, 1 << 12);
             assert!(
                 expanded(&search, &tally.solutions) == problem.brute_force(),
                 "{definition:?}\n{text}"
             );
-            assert!(
-                tally == run(&search, definition, pages, (Kernel::PORTABLE, 32)),
-                "{text}"
-            );
+            assert!(tally == run(&search, definition, pages, 32), "{text}");
             with_solutions += usize::from(!tally.solutions.is_empty());
         }
     }
@@ -151,9 +147,9 @@ fn any_halves_slices_and_moduli_equal_brute_force() {
 fn every_case_of_several_primes_finds_what_root_finds() {
     let (mut rng, mut several, mut chained, mut linked, mut coarse) =
         (Rng::with_seed(2), 0, 0, 0, 0);
-    for round in 0..60 {
+    for trial in 0..60 {
         let (degree, primes): (u32, &[i128]) =
-            [(4, &[2, 5][..]), (6, &[2, 3, 7]), (6, &[3, 7])][round % 3];
+            [(4, &[2, 5][..]), (6, &[2, 3, 7]), (6, &[3, 7])][trial % 3];
         let mut planted = [(); 4].map(|()| rng.i128(1..3));
         for &prime in primes {
             let spared = rng.usize(..4);
@@ -168,26 +164,26 @@ fn every_case_of_several_primes_finds_what_root_finds() {
             run_plan(&plan(&text)).solutions,
             plan(&text).question.search().clone(),
         );
-        let (terms, cases) = with_all_primes(&search, 16);
-        let definition = match round % 4 {
-            0 => planning::plan(&terms, &cases).unwrap().0,
-            _ => random_definition(&mut rng, &terms, cases),
+        let (diagonal, cases) = with_all_primes(&search, 16);
+        let definition = match trial % 4 {
+            0 => planning::plan(&diagonal, &cases).unwrap().0,
+            _ => random_definition(&mut rng, &diagonal, cases),
         };
-        several += usize::from(terms.primes.len() > 1 && !expected.is_empty());
+        several += usize::from(diagonal.primes.len() > 1 && !expected.is_empty());
         let has_link = |case: &SlicedCase| case.link.is_some_and(|link| link.modulus > 100);
         linked += usize::from(definition.cases.iter().any(has_link) && !expected.is_empty());
         coarse += usize::from(
-            definition.cases.iter().any(|case| case.rounds() > 1) && !expected.is_empty(),
+            definition.cases.iter().any(|case| case.coarse_pairs() > 1) && !expected.is_empty(),
         );
         let has_chain = |case: &SlicedCase| {
             case.halves
                 .as_flattened()
                 .iter()
-                .any(|parts| half::chain_of(&terms, case, parts) > 100)
+                .any(|parts| diagonal.chain(&case.signatures, parts) > 100)
         };
         chained += usize::from(definition.cases.iter().any(has_chain) && !expected.is_empty());
         assert_eq!(
-            run(&search, definition.clone(), 3, (Kernel::detect(), 1 << 12)).solutions,
+            run(&search, definition.clone(), 3, 1 << 12).solutions,
             expected,
             "{definition:?}\n{text}"
         );
@@ -196,7 +192,7 @@ fn every_case_of_several_primes_finds_what_root_finds() {
             .question
             .search()
             .clone();
-        let counted = run(&counting, definition, 2, (Kernel::detect(), 64)).counted;
+        let counted = run(&counting, definition, 2, 64).counted;
         assert_eq!(
             counted.values().sum::<u128>(),
             expected.len() as u128,
@@ -223,10 +219,10 @@ fn conditions_and_systems_give_what_root_gives() {
         let (search, expected) = (plan.question.search(), run_plan(&plan).solutions);
         assert!(!expected.is_empty(), "{question}");
         for _ in 0..4 {
-            let (terms, cases) = with_all_primes(search, 6);
-            let definition = random_definition(&mut rng, &terms, cases);
+            let (diagonal, cases) = with_all_primes(search, 6);
+            let definition = random_definition(&mut rng, &diagonal, cases);
             assert_eq!(
-                run(search, definition, 2, (Kernel::detect(), 256)).solutions,
+                run(search, definition, 2, 256).solutions,
                 expected,
                 "{question}"
             );
@@ -235,40 +231,28 @@ fn conditions_and_systems_give_what_root_gives() {
 }
 
 #[test]
-fn the_audit_sees_each_broken_stage_in_rounds_and_stretches() {
+fn the_audit_sees_each_broken_stage_with_coarse_primes_and_portions() {
     let plan = plan(
         "equation = 'a^5 + b^5 + c^5 = 2d^5 + 3f^5 + 5g^5 + 7h^5'\nbound = 40\ndomain = 'positive'",
     );
-    let (search, terms) = (
-        plan.question.search(),
-        Terms::new(Reduced::new(plan.question.search()), Vec::new()),
-    );
+    let search = plan.question.search();
+    let diagonal = Diagonal::new(Reduced::new(search), Vec::new());
+    let halves = [[vec![1, 0], vec![2]], [vec![3, 4], vec![5, 6]]];
     let case = SlicedCase {
-        signatures: vec![0; 7],
-        halves: [[vec![1, 0], vec![2]], [vec![3, 4], vec![5, 6]]],
-        slices: [[1; 2]; 2],
-        link: None,
         moduli: vec![7],
-        cells: 0,
         coarse: Some((vec![11], 0)),
-        entries: [[0; 2]; 2],
         cell_values: [1000; 2],
+        ..SlicedCase::new(vec![0; 7], halves)
     };
-    let locals = case.locals(&terms);
+    let locals = case.locals(&diagonal);
     let slices = SlicedDefinition {
         primes: Vec::new(),
         cases: vec![case.counted(&locals)],
         weights: vec![1],
     };
-    let layout = Proposal::new(&Keyed { slices }, 50, 0.0).named(EngineChoice::Hash);
     let build = || -> Box<dyn Engine> {
-        let mut engine = SlicedEngine::new(
-            read(search, &layout).unwrap(),
-            50,
-            resources(Kernel::detect()),
-        )
-        .unwrap();
-        engine.room = 5e-3;
+        let mut engine = build(search, slices.clone(), 50, 1 << 13);
+        engine.scale = 5e-3;
         Box::new(engine)
     };
     assert_audit_sees(SlicedPlanner.audit_scope().stages, &build, 5);

@@ -47,7 +47,7 @@ pub struct Gatherer {
 pub type TakeIds<'a> = &'a mut dyn FnMut(&[u64]) -> Result<bool, Halt>;
 
 /// The ids that have been found and not yet handed over.
-struct Found<'a> {
+struct PendingIds<'a> {
     ids: &'a mut Vec<u64>,
     most: usize,
     take: TakeIds<'a>,
@@ -61,39 +61,26 @@ impl Gatherer {
         let mut weights = vec![1; half.width()];
         let tuples_of = |classes: &Classes| {
             let mut tuples = vec![Vec::new(); classes.count];
-            for (number, &class) in classes
-                .of_kinds
-                .iter()
-                .enumerate()
-                .filter(|&(_, &class)| class < REJECT)
-            {
+            let all = classes.of_kinds.iter().enumerate();
+            for (number, &class) in all.filter(|&(_, &class)| class < REJECT) {
                 let weighted = kinds_in(classes.kinds, number)
                     .zip(&weights)
                     .map(|(kind, weight)| (kind * weight) as u32);
                 tuples[class as usize].extend(weighted.chain(weights.is_empty().then_some(0)));
             }
-            weights
-                .iter_mut()
-                .zip(classes.kinds)
-                .for_each(|(weight, kinds)| *weight *= kinds.samples.len());
+            for (weight, kinds) in weights.iter_mut().zip(classes.kinds) {
+                *weight *= kinds.samples.len();
+            }
             tuples
         };
         let tuples = fixed.iter().map(tuples_of).collect();
 
-        let (ranges, shifts, orders) = (
-            Vec::from_iter(half.ranges()),
-            Vec::from_iter(half.shifts()),
-            Vec::from_iter(half.orders()),
-        );
-        let variable = |v: usize| {
-            let (low, high) = ranges[v];
+        let variable = |(v, (((low, high), shift), order)): (usize, (((i128, i128), _), _))| {
             let filter = half.filters().find(|filter| filter.0 == v);
-            let is_kept = |&offset: &u32| {
-                filter
-                    .as_ref()
-                    .is_none_or(|(_, keeps)| keeps(low + i128::from(offset)))
-            };
-            let kept = Vec::from_iter((0..=(high - low) as u32).filter(is_kept));
+            let mut kept = Vec::from_iter(0..=(high - low) as u32);
+            if let Some((_, keeps)) = filter {
+                kept.retain(|&offset| keeps(low + i128::from(offset)));
+            }
             let combination = |offset: u32| {
                 let kinds = fixed.iter().rev().map(|classes| &classes.kinds[v]);
                 kinds.fold(0, |sum, kinds| {
@@ -109,13 +96,14 @@ impl Gatherer {
                 (offsets[*next as usize], *next) = (offset, *next + 1);
             }
             Variable {
-                shift: shifts[v],
-                order: orders[v],
+                shift,
+                order,
                 offsets,
                 starts,
             }
         };
-        let mut variables = Vec::from_iter((0..half.width()).map(variable));
+        let coordinates = half.ranges().zip(half.shifts()).zip(half.orders());
+        let mut variables = Vec::from_iter(coordinates.enumerate().map(variable));
         if variables.is_empty() {
             variables.push(Variable {
                 shift: 0,
@@ -136,11 +124,12 @@ impl Gatherer {
     pub fn gather(
         &self,
         classes: &[u32],
-        (ids, most): (&mut Vec<u64>, usize),
+        ids: &mut Vec<u64>,
+        most: usize,
         take: TakeIds,
     ) -> Result<(), Halt> {
         ids.clear();
-        let mut found = Found { ids, most, take };
+        let mut found = PendingIds { ids, most, take };
         // Short arrays stay in registers.
         let ended = match self.variables.len() {
             1 => self.gather_with::<1>(classes, &mut found),
@@ -161,7 +150,11 @@ impl Gatherer {
         }
     }
 
-    fn gather_with<const N: usize>(&self, classes: &[u32], found: &mut Found) -> Result<(), Ended> {
+    fn gather_with<const N: usize>(
+        &self,
+        classes: &[u32],
+        found: &mut PendingIds,
+    ) -> Result<(), Ended> {
         let width = self.width::<N>();
         // The sums over as many moduli as fit, and the tuples of the other moduli.
         let (mut sums, mut count, mut others) = ([[0; N]; AT_ONCE], 1, Vec::new());
@@ -177,12 +170,8 @@ impl Gatherer {
             }
             count *= tuples.len() / width;
         }
-        self.combine(
-            &others,
-            [0; N],
-            (&sums[..count], &mut [[0; N]; AT_ONCE]),
-            found,
-        )
+        let buffer = &mut [[0; N]; AT_ONCE];
+        self.combine(&others, [0; N], &sums[..count], buffer, found)
     }
 
     /// Adds to `base` one tuple of each of `others`, and then each of `sums`, in every way.
@@ -190,15 +179,15 @@ impl Gatherer {
         &self,
         others: &[&[u32]],
         base: [u32; N],
-        (sums, buffer): (&[[u32; N]], &mut [[u32; N]; AT_ONCE]),
-        found: &mut Found,
+        sums: &[[u32; N]],
+        buffer: &mut [[u32; N]; AT_ONCE],
+        found: &mut PendingIds,
     ) -> Result<(), Ended> {
         let variables = &self.variables[..self.width::<N>()];
         if let [tuples, rest @ ..] = others {
             let mut tuples = tuples.chunks_exact(variables.len());
-            return tuples.try_for_each(|tuple| {
-                self.combine(rest, plus(base, tuple), (sums, buffer), found)
-            });
+            return tuples
+                .try_for_each(|tuple| self.combine(rest, plus(base, tuple), sums, buffer, found));
         }
         let mut count = 0;
         for sum in sums {
@@ -218,7 +207,11 @@ impl Gatherer {
 
     /// Finds the tuples with one combination for each variable. Each has a value.
     #[inline(always)]
-    fn take<const N: usize>(&self, combinations: [u32; N], found: &mut Found) -> Result<(), Ended> {
+    fn take<const N: usize>(
+        &self,
+        combinations: [u32; N],
+        found: &mut PendingIds,
+    ) -> Result<(), Ended> {
         let width = self.width::<N>();
         let variables = &self.variables[..width];
         // The pairs of twins with different combinations are met one way only, and so are put in order.
@@ -271,7 +264,7 @@ impl Variable {
     }
 }
 
-impl Found<'_> {
+impl PendingIds<'_> {
     fn hand_over(&mut self) -> Result<(), Ended> {
         let wants_more = self.ids.is_empty() || (self.take)(self.ids).map_err(Some)?;
         self.ids.clear();

@@ -2,36 +2,30 @@
 //!
 //! Both come from tables over the single variables. Each table serves all tuples in one plain loop.
 
-use super::gather::Classes;
+use super::gatherer::Classes;
 use super::kinds::Kinds;
-use super::list::{List, MIXER, PRIME, fingerprint};
+
 use crate::congruence::{Half, ModularForm, REJECT};
 use crate::engine::Stage;
+use crate::engine::hash::list::{List, PRIME, fingerprint, fingerprint_of_residue};
 use crate::equation::Term;
 use crate::math::{counts_to_cursors, pow_mod, residue};
 use crate::simd::{LANES, add_fingerprints};
 
 /// A number for each value of one variable.
-struct Table {
+struct VariableTable {
     shift: u32,
     mask: u64,
     of_offset: Vec<u32>,
 }
 
-impl Table {
+impl VariableTable {
     /// `entry` takes an offset and its value.
-    fn new(half: &Half, variable: usize, mut entry: impl FnMut(u32, i128) -> u32) -> Table {
-        let ((low, high), shift) = half
-            .ranges()
-            .zip(half.shifts())
-            .nth(variable)
-            .expect("it is a variable of the half");
-        let of_offset = Vec::from_iter(
-            (0..)
-                .zip(low..=high)
-                .map(|(offset, value)| entry(offset, value)),
-        );
-        Table {
+    fn new(half: &Half, variable: usize, mut entry: impl FnMut(u32, i128) -> u32) -> VariableTable {
+        let mut variables = half.ranges().zip(half.shifts());
+        let ((low, high), shift) = variables.nth(variable).expect("the half has it");
+        let of_offset = Vec::from_iter((low..=high).map(|v| entry((v - low) as u32, v)));
+        VariableTable {
             shift,
             mask: of_offset.len().next_power_of_two() as u64 - 1,
             of_offset,
@@ -42,36 +36,34 @@ impl Table {
     #[inline(always)]
     fn fold(&self, ids: &[u64], totals: &mut [u32], fold: impl Fn(u32, u32) -> u32) {
         for (total, id) in totals.iter_mut().zip(ids) {
-            *total = fold(
-                *total,
-                self.of_offset[(id >> self.shift & self.mask) as usize],
-            );
+            let number = self.of_offset[(id >> self.shift & self.mask) as usize];
+            *total = fold(*total, number);
         }
     }
 }
 
 struct FreeModulus {
     /// Their sum is the number of a tuple of kinds.
-    kinds: Vec<Table>,
+    kinds: Vec<VariableTable>,
     /// For each such number, its class times the stride, or `u32::MAX` if it has no class.
     weights: Vec<u32>,
 }
 
-pub struct Lister {
+pub struct PieceLister {
     free: Vec<FreeModulus>,
-    pub buckets: usize,
+    buckets: usize,
     constant: u32,
     /// For each variable, the fingerprint of the terms in it alone.
-    summands: Vec<Table>,
+    summands: Vec<VariableTable>,
     /// For each term in several variables, the factors of its fingerprint.
-    products: Vec<Vec<Table>>,
+    products: Vec<Vec<VariableTable>>,
     /// The `leading_shift` of the half, if its side is ordered.
     lead_shift: Option<u32>,
 }
 
 /// Buffers with a number for each tuple.
 #[derive(Default)]
-pub struct Scratch([Vec<u32>; 2]);
+pub struct ListerBuffers([Vec<u32>; 2]);
 
 fn variables_of(term: &Term) -> Vec<usize> {
     (0..term.exponents.len())
@@ -91,27 +83,24 @@ fn refill(numbers: &mut Vec<u32>, len: usize, value: u32) -> &mut [u32] {
     numbers
 }
 
-impl Lister {
+impl PieceLister {
     /// The most tables that a variable has.
     pub fn tables(half: &Half, free_moduli: usize) -> usize {
         1 + free_moduli + mixed_terms(half).count()
     }
 
-    pub fn new(half: &Half, free: &[Classes], is_ordered: bool) -> Lister {
+    pub fn new(half: &Half, free: &[Classes], is_ordered: bool) -> PieceLister {
         let mut buckets = 1;
         let free_modulus = |classes: &Classes| {
             let mut radix = 1;
             let table = |(v, kinds): (usize, &Kinds)| {
-                let table = Table::new(half, v, |offset, _| kinds.of(offset) * radix);
+                let table = VariableTable::new(half, v, |offset, _| kinds.of(offset) * radix);
                 radix *= kinds.samples.len() as u32;
                 table
             };
-            let weight = |&class: &u64| {
-                if class < REJECT {
-                    (class as usize * buckets) as u32
-                } else {
-                    u32::MAX
-                }
+            let weight = |&class: &u64| match class < REJECT {
+                true => (class as usize * buckets) as u32,
+                false => u32::MAX,
             };
             let modulus = FreeModulus {
                 kinds: classes.kinds.iter().enumerate().map(table).collect(),
@@ -123,34 +112,25 @@ impl Lister {
         let free = free.iter().map(free_modulus).collect();
         let summand = |v: usize| {
             let alone = half.terms.iter().filter(|term| variables_of(term) == [v]);
-            let (form, mut point) = (
-                ModularForm::new(&Vec::from_iter(alone.cloned()), PRIME),
-                vec![0; half.width()],
-            );
-            Table::new(half, v, |_, value| {
+            let form = ModularForm::new(&Vec::from_iter(alone.cloned()), PRIME);
+            let mut point = vec![0; half.width()];
+            VariableTable::new(half, v, |_, value| {
                 point[v] = value + i128::from(Stage::Values.is_broken());
-                (form.evaluate(&point) * MIXER % PRIME) as u32
+                fingerprint_of_residue(form.evaluate(&point))
             })
         };
         let factors = |term: &Term| {
-            let factor = |(place, v): (usize, usize)| {
-                let first = if place == 0 {
-                    fingerprint(&term.coefficient).into()
-                } else {
-                    1
-                };
-                Table::new(half, v, |_, value| {
-                    (pow_mod(residue(value, PRIME), term.exponents[v].into(), PRIME) * first
-                        % PRIME) as u32
+            // The first factor takes the coefficient.
+            let mut coefficient = u64::from(fingerprint(&term.coefficient));
+            let factor = |v: usize| {
+                let (times, exponent) = (std::mem::replace(&mut coefficient, 1), term.exponents[v]);
+                VariableTable::new(half, v, |_, value| {
+                    (pow_mod(residue(value, PRIME), exponent.into(), PRIME) * times % PRIME) as u32
                 })
             };
-            variables_of(term)
-                .into_iter()
-                .enumerate()
-                .map(factor)
-                .collect()
+            variables_of(term).into_iter().map(factor).collect()
         };
-        Lister {
+        PieceLister {
             free,
             buckets,
             constant: fingerprint(&half.constant),
@@ -161,9 +141,9 @@ impl Lister {
     }
 
     /// Makes `list` that of these tuples, less those that a free modulus rules out.
-    pub fn fill(&self, list: &mut List, ids: &[u64], scratch: &mut Scratch) {
-        self.sort(list, ids, scratch);
-        self.write_fingerprints(&list.long_ids, &mut list.fingerprints, scratch);
+    pub fn fill(&self, list: &mut List, ids: &[u64], buffers: &mut ListerBuffers) {
+        self.sort(list, ids, buffers);
+        self.write_fingerprints(&list.long_ids, &mut list.fingerprints, buffers);
         list.has_zero = list.fingerprints.contains(&0);
         list.fingerprints.extend([0; LANES]);
         list.leads.clear();
@@ -178,7 +158,7 @@ impl Lister {
         &self,
         ids: &[u64],
         sums: &mut Vec<u32>,
-        Scratch([products, _]): &mut Scratch,
+        ListerBuffers([products, _]): &mut ListerBuffers,
     ) {
         let sums = refill(sums, ids.len(), self.constant);
         self.summands
@@ -197,14 +177,18 @@ impl Lister {
     }
 
     /// Fills `starts` and `long_ids`. Only a staircase needs the ids of a bucket to rise.
-    fn sort(&self, list: &mut List, ids: &[u64], Scratch([numbers, buckets]): &mut Scratch) {
+    fn sort(
+        &self,
+        list: &mut List,
+        ids: &[u64],
+        ListerBuffers([numbers, buckets]): &mut ListerBuffers,
+    ) {
         let buckets = refill(buckets, ids.len(), 0);
         for modulus in &self.free {
             let numbers = refill(numbers, ids.len(), 0);
-            modulus
-                .kinds
-                .iter()
-                .for_each(|table| table.fold(ids, numbers, |sum, kind| sum + kind));
+            for table in &modulus.kinds {
+                table.fold(ids, numbers, |sum, kind| sum + kind);
+            }
             // A tuple without a class goes to one more bucket, which is dropped.
             for (bucket, &mut number) in buckets.iter_mut().zip(numbers) {
                 *bucket = bucket

@@ -1,0 +1,29 @@
+//! What sliced lists cost beyond the model of `hash`. These only shape new layouts, and may change freely.
+
+use crate::engine::cost::Cost;
+
+/// Planning one search.
+pub const PLANNING: Cost = Cost::nanos(1e9);
+/// Making an entry of a slice, beyond what an entry of a whole list costs.
+pub const ENTRY: Cost = Cost::nanos(15.0);
+/// Looking for the values of a part that fit a chain.
+pub const LOOKUP: Cost = Cost::nanos(80.0);
+/// The look-ups of one slice may take so long. Any page may have to make its slices, so it is far less than a page.
+pub const LONGEST_LISTING: Cost = Cost::nanos(1e9);
+
+/// Before the moduli are known: making an entry and placing it in its bucket.
+pub const ROUGH_ENTRY: Cost = Cost::nanos(35.0);
+/// Before the moduli are known: writing a value, and storing or probing it.
+pub const ROUGH_VALUE: Cost = Cost::nanos(1.0);
+/// Before the moduli are known: finding the buckets of a block.
+pub const ROUGH_BLOCK: Cost = Cost::nanos(20.0);
+/// Where the blocks are not counted either: a value with its share of a block.
+pub const ROUGH_VALUE_IN_BLOCK: Cost = Cost::nanos(1.5);
+
+/// The entries of a slice. With more, the other side is gone through less often, and a worker needs more
+/// memory: about 35 bytes for each.
+pub const SLICE_ENTRIES: f64 = 3e6;
+
+pub fn slices_for(entries: f64) -> f64 {
+    (entries / SLICE_ENTRIES).ceil().max(1.0)
+}
