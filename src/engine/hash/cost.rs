@@ -32,11 +32,11 @@ const SCANNED_TUPLE: Cost = Cost::nanos(3.0);
 const SCANNED_CLASS: Cost = Cost::nanos(80.0);
 
 /// For each half of a gathered piece: setting out, and clearing its buffers.
-const PIECE_HALF: Cost = Cost::nanos(200.0);
+const PIECE_HALF: Cost = Cost::nanos(56.0);
 /// For each tuple of kinds that has the fixed classes: looking whether any values have those kinds.
-const KIND_TUPLE: Cost = Cost::nanos(2.5);
+const KIND_TUPLE: Cost = Cost::nanos(5.0);
 /// For each entry of a piece: gathering it, and its fingerprint.
-const PIECE_ENTRY: Cost = Cost::nanos(20.0);
+const PIECE_ENTRY: Cost = Cost::nanos(12.0);
 /// For each entry of a piece and each free modulus: looking up its class.
 const FREE_CLASS: Cost = Cost::nanos(3.0);
 /// For each bucket of a piece: counting and placing it.

@@ -199,7 +199,7 @@ fn the_audit_sees_each_broken_stage_of_gathered_halves() {
     }
 }
 
-/// Batches and nominal counts come from a formula and are not stored. These are the numbers of release 0.2.0.
+/// Batches and nominal counts come from a formula and are not stored, so stored runs rely on these numbers.
 #[test]
 fn the_expected_values_of_a_cell_never_change() {
     let question = "equation = 'a^3 + b^3 + c^3 + a*b*c = d^3 + 2f^3 + 2g^3'\nbound = 3000\n\
@@ -212,5 +212,8 @@ fn the_expected_values_of_a_cell_never_change() {
     );
     let engine = build(&reduced, &definition, 5, Way::Gathered(1 << 14));
     let case = &engine.cases[0];
-    assert_eq!((case.nominal_pairs, engine.batches(0)), (Some([0, 0]), 0));
+    assert_eq!(
+        (case.nominal_pairs, engine.batches(0)),
+        (Some([32_967_033, 8_233_517]), 164)
+    );
 }
