@@ -10,7 +10,7 @@ use crate::crew::leave_if_dismissed;
 use crate::engine::registry::{borders, build};
 use crate::engine::shared::paging::foreign_layout;
 use crate::engine::{
-    Batch, Control, Counts, Engine, Explanation, Footprint, Halt, Resources, Tally,
+    Batch, Control, Counts, Engine, Explanation, Footprint, Halt, Method, Resources, Tally,
 };
 use crate::problem::{Goal, Question};
 
@@ -23,9 +23,15 @@ pub fn memory_for_engines(memory: u64) -> u64 {
     memory / 6 * 5
 }
 
-/// The revision of a page is this plus those of its own searches. None ever falls, so the sum changes whenever one
-/// does. Release 0.2.0 gave all pages one number, below this.
-const FIRST_REVISION: u32 = 100;
+/// Release 0.2.0 gave every page this revision. A page now adds how far those of its own searches have risen since.
+const FIRST_REVISION: u32 = 4;
+
+fn revision_in_first_sweeps(method: Method) -> u32 {
+    match method {
+        Method::Root | Method::Sieve | Method::Sliced | Method::Forms => 2,
+        _ => 1,
+    }
+}
 
 pub struct SweepEngine {
     question: Arc<Question>,
@@ -41,7 +47,7 @@ pub struct SweepEngine {
 #[derive(Clone, Copy)]
 struct BuiltTask {
     expected: Counts,
-    revision: u32,
+    later_revisions: u32,
 }
 
 impl SweepEngine {
@@ -82,7 +88,9 @@ impl SweepEngine {
         if self.built[task].get().is_none() {
             let _ = self.built[task].set(BuiltTask {
                 expected: engine.expected_counts()?,
-                revision: engine.revision(0),
+                later_revisions: engine
+                    .revision(0)
+                    .saturating_sub(revision_in_first_sweeps(Method::of(&layout))),
             });
         }
         Ok(Built { search, engine })
@@ -154,7 +162,7 @@ impl Engine for SweepEngine {
     fn revision(&self, page: u64) -> u32 {
         let bundle = self.bundle_of(page).into_iter();
         let tasks = bundle.flat_map(|bundle| bundle.tasks.clone());
-        let revisions = tasks.filter_map(|task| Some(self.built[task].get()?.revision));
+        let revisions = tasks.filter_map(|task| Some(self.built[task].get()?.later_revisions));
         revisions.fold(FIRST_REVISION, u32::wrapping_add)
     }
 

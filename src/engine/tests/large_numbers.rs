@@ -7,13 +7,7 @@ use fastrand::Rng;
 use num_bigint::BigInt;
 
 use crate::congruence::Reduced;
-use crate::engine::Planner;
-use crate::engine::divisor::DivisorPlanner;
-use crate::engine::forms::FormsPlanner;
-use crate::engine::hash::{HashPlanner, sliced::SlicedPlanner};
-use crate::engine::paper::PaperPlanner;
-use crate::engine::root::RootPlanner;
-use crate::engine::sieve::SievePlanner;
+use crate::engine::Method;
 use crate::engine::testing::*;
 use crate::plan::Plan;
 use crate::problem::EngineChoice;
@@ -230,17 +224,17 @@ impl Planter {
     }
 }
 
-const PLANNERS: [(&str, EngineChoice, &dyn Planner); 10] = [
-    ("root", EngineChoice::Root, &RootPlanner),
-    ("hash", EngineChoice::Hash, &HashPlanner),
-    ("sliced", EngineChoice::Hash, &SlicedPlanner),
-    ("divisor", EngineChoice::Divisor, &DivisorPlanner),
-    ("forms", EngineChoice::Divisor, &FormsPlanner),
-    ("sieve", EngineChoice::Sieve, &SievePlanner),
-    ("h", EngineChoice::H, &PaperPlanner),
-    ("h64", EngineChoice::H64, &PaperPlanner),
-    ("m", EngineChoice::M, &PaperPlanner),
-    ("h64b", EngineChoice::H64b, &PaperPlanner),
+const METHODS: [(&str, EngineChoice, Method); 10] = [
+    ("root", EngineChoice::Root, Method::Root),
+    ("hash", EngineChoice::Hash, Method::Hash),
+    ("sliced", EngineChoice::Hash, Method::Sliced),
+    ("divisor", EngineChoice::Divisor, Method::Divisor),
+    ("forms", EngineChoice::Divisor, Method::Forms),
+    ("sieve", EngineChoice::Sieve, Method::Sieve),
+    ("h", EngineChoice::H, Method::Paper),
+    ("h64", EngineChoice::H64, Method::Paper),
+    ("m", EngineChoice::M, Method::Paper),
+    ("h64b", EngineChoice::H64b, Method::Paper),
 ];
 
 /// Runs each engine that accepts the plan and is quick at it, and returns their names. All must find the tuple, and
@@ -248,7 +242,8 @@ const PLANNERS: [(&str, EngineChoice, &dyn Planner); 10] = [
 fn engines_that_find(plan: &Plan, tuple: &[i128], text: &str) -> Vec<&'static str> {
     let search = plan.question.search();
     let (reduced, mut first, mut names) = (Reduced::new(search), None, Vec::new());
-    for (name, engine, planner) in PLANNERS {
+    for (name, engine, method) in METHODS {
+        let planner = method.planner();
         let proposal = (planner.refusal(search).is_none())
             .then(|| planner.propose(&reduced, &plan.tuning).ok())
             .flatten();
@@ -257,7 +252,7 @@ fn engines_that_find(plan: &Plan, tuple: &[i128], text: &str) -> Vec<&'static st
             continue;
         };
         let layout = proposal.named(engine);
-        let built = planner.build(search, &layout, resources(Kernel::detect()));
+        let built = crate::engine::build(search, &layout, resources(Kernel::detect()));
         let found = expanded(search, &run_pages(&*built.unwrap(), layout.pages).solutions);
         assert!(found.contains(tuple), "{name} lost {tuple:?} in\n{text}");
         assert!(
@@ -303,7 +298,7 @@ fn each_engine_finds_a_solution_planted_among_large_coefficients() {
             *accepted.entry(name).or_default() += 1;
         }
     }
-    for (name, ..) in PLANNERS {
+    for (name, ..) in METHODS {
         assert!(accepted.get(name) >= Some(&(rounds / 14)), "{accepted:?}");
     }
 }

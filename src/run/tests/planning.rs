@@ -189,7 +189,7 @@ fn shards_that_have_planned_more_or_less_are_merged() {
 
 #[test]
 fn a_page_of_a_sweep_has_the_revisions_of_its_own_searches() {
-    for name in ["hash", "root"] {
+    for (name, first_revision) in [("hash", 1), ("root", 2)] {
         let text = format!(
             "equation = 'x^2 + k = y^3'\nbound = 30\nengine = '{name}'\nfor = {{ k = [1, 2] }}"
         );
@@ -200,7 +200,10 @@ fn a_page_of_a_sweep_has_the_revisions_of_its_own_searches() {
         let first = run.sweep.as_ref().unwrap().layout_of(0).layout();
         let own = engine::build(run.question.search(), &first, resources).unwrap();
         assert_eq!(run.header.pages, 1);
-        assert_eq!(whole.revision(0), 100 + 2 * own.revision(0));
+        assert_eq!(
+            whole.revision(0),
+            4 + 2 * (own.revision(0) - first_revision)
+        );
     }
 }
 
