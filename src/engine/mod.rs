@@ -22,6 +22,7 @@ mod obstructed;
 mod paper;
 pub mod registry;
 mod root;
+mod rows;
 pub mod shared;
 mod sieve;
 #[cfg(test)]

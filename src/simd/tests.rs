@@ -171,7 +171,7 @@ fn progressions_of_any_length_equal_a_plain_loop() {
             };
             kernel
                 .vectorised(|| {
-                    Periods::new(&moduli).sieve((&bytes, &starts), phases, length, &mut report)
+                    Periods::new(&moduli).sieve(&bytes, &starts, phases, length, &mut report)
                 })
                 .unwrap();
             assert_eq!(found, Vec::from_iter((0..length).filter(passes)));

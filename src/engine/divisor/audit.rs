@@ -2,13 +2,12 @@
 
 use super::definition::Page;
 use super::forecast::solver;
-use super::listing::{KnownRoots, Lister};
+use super::listing::{KnownRoots, RootLister};
 use super::region::Region;
 use super::runner::{Runner, Tables};
-use super::scope::{Scope, intersection};
 use crate::engine::audit::{Audit, Dice};
-use crate::engine::shared::offer::offer;
-use crate::engine::{Control, Halt, Tally};
+use crate::engine::rows::found::audit_of;
+use crate::engine::{Control, Halt};
 use crate::problem::Search;
 use crate::simd::Kernel;
 
@@ -41,16 +40,13 @@ impl Auditor<'_> {
         let counted = first..sizes.end.min(first + COUNTED_SIZES);
         let plain = KnownRoots::new(self.tables.roots.table.dividend.clone(), 1, 1..1);
         audit.check(
-            self.tables.roots.census(self.kernel, counted.clone())
-                == plain.census(self.kernel, counted),
+            self.tables.roots.root_totals(self.kernel, counted.clone())
+                == plain.root_totals(self.kernel, counted),
             "the table of roots differs from factoring each divisor",
         );
         let draws = Vec::from_iter((0..MOST_DRAWS).filter_map(|_| self.draw()));
-        if let Some(&tuple) = draws
-            .iter()
-            .find(|&&tuple| scope.holds(&scope.factor.restore(tuple)))
-            .or(draws.first())
-        {
+        let is_inside = |tuple: &&[i128; 3]| scope.holds(&scope.factor.restore(**tuple));
+        if let Some(&tuple) = draws.iter().find(is_inside).or(draws.first()) {
             audit.add(self.plant(tuple, control)?);
         }
         Ok(audit)
@@ -59,18 +55,10 @@ impl Auditor<'_> {
     /// u, t and z, with u and z of the page.
     fn draw(&mut self) -> Option<[i128; 3]> {
         let (scope, dice) = (&self.tables.region.scope, &mut self.dice);
-        let (first, last) = (
-            i128::from(self.page.sizes.start),
-            i128::from(self.page.sizes.end - 1),
-        );
-        let divisors = [(first, last), (-last, -first)][dice.below(2) as usize];
-        let u = dice.within(intersection(
-            scope.factor.u_range(divisors),
-            scope.u_range(),
-        )?);
+        let (sign, factor) = ([1, -1][dice.below(2) as usize], &scope.factor);
+        let u = dice.within(scope.u_range_of(sign, &self.page.sizes)?);
         let mut tuple = [dice.within(self.page.window); 3];
-        (tuple[scope.factor.pair[0]], tuple[scope.factor.pair[1]]) =
-            (u, dice.within(scope.t_range((u, u))?));
+        (tuple[factor.pair[0]], tuple[factor.pair[1]]) = (u, dice.within(scope.t_range((u, u))?));
         Some(tuple)
     }
 
@@ -78,64 +66,38 @@ impl Auditor<'_> {
     fn plant(&mut self, tuple: [i128; 3], control: &Control) -> Result<Audit, Halt> {
         let (search, real) = (self.search, &self.tables.region.scope);
         let (factor, planted) = (real.factor, real.factor.restore(tuple));
-        let ([u, t], z) = (
-            factor.pair.map(|place| tuple[place]),
-            tuple[factor.confined],
-        );
-        let scope = match real.is_ordered(&planted) {
-            true => real.clone(),
-            false => Scope {
-                twins: Vec::new(),
-                is_u_smaller: false,
-                ..real.clone()
-            },
-        };
+        let [u, t] = factor.pair.map(|place| tuple[place]);
+        let (z, mut scope) = (tuple[factor.confined], real.clone());
+        if !real.is_ordered(&planted) {
+            (scope.twins, scope.is_u_smaller) = (Vec::new(), false);
+        }
         let shifted = search.equation().through(&planted);
         let changed = factor.change(&shifted);
         let mut solver = solver(&scope, &changed);
         solver.range = (solver.range.0.max(t - REACH), solver.range.1.min(t + REACH));
-        let size = factor.divisor_at(u).abs();
+        let size = factor.divisor_at(u).unsigned_abs() as u64;
         // Of the cofactors it needs just one, and takes the way that the real pass does.
-        let cofactor = size as u64
-            / num_prime::nt_funcs::factorize64(size as u64)
-                .into_keys()
-                .max()
-                .unwrap_or(1);
+        let primes = num_prime::nt_funcs::factorize64(size).into_keys();
+        let cofactor = size / primes.max().unwrap_or(1);
         let is_listed = self.tables.roots.cofactors.roots_of(cofactor).is_some();
+        let cofactors = cofactor..cofactor + u64::from(is_listed);
         let tables = Tables {
             sizes: self.tables.sizes.clone(),
-            roots: KnownRoots::new(
-                factor.dividend(&changed),
-                size as u64,
-                cofactor..cofactor + u64::from(is_listed),
-            ),
+            summed: 0..0,
+            roots: KnownRoots::new(factor.dividend(&changed), size, cofactors),
             rows: self.tables.rows.for_one_u(&changed, &factor, u),
             region: Region::new(scope, &shifted, &changed),
             solver,
         };
         let most = MOST_NEIGHBOURS[self.dice.below(2) as usize];
-        let [below, above] = [(); 2].map(|()| size * i128::from(self.dice.below(most)));
-        let window = (
-            self.page.window.0.max(z - below),
-            self.page.window.1.min(z + above),
-        );
-
-        // It may be a true solution, which the real pass must not meet twice.
-        let mut own = Tally::default();
-        own.audit
-            .plant(planted.to_vec(), search.equation().value(&planted));
-        let mut found = |tuple: &[i128]| match tuple == planted {
-            true => offer(search, tuple, &mut own, control),
-            false => Ok(()),
-        };
-        let mut runner = Runner {
-            tables: &tables,
-            kernel: self.kernel,
-            control,
-            found: &mut found,
-            checksum: 0,
-        };
-        runner.search(size as u64..size as u64 + 1, window, &mut Lister::default())?;
-        Ok(own.audit)
+        let mut distance = || i128::from(size) * i128::from(self.dice.below(most));
+        let (low, high) = self.page.window;
+        let window = (low.max(z - distance()), high.min(z + distance()));
+        audit_of(search, &planted, control, |found| {
+            let mut runner = Runner::new(&tables, self.kernel, control, found);
+            runner
+                .search(size..size + 1, window, &mut RootLister::default())
+                .map(drop)
+        })
     }
 }

@@ -1,26 +1,26 @@
 //! The roots of h modulo any one size, joined from those modulo its prime powers by the Chinese remainder
 //! theorem.
 
-use super::segment::{MOST_PRIMES, Segment};
-use super::table::{RootTable, Scratch};
+use super::segment::{Factored, MOST_PRIMES};
+use super::table::{RootBuffers, RootTable};
 use crate::engine::Stage;
 use crate::math::{Class, inverse_mod, mul_mod};
 
 /// The roots of h modulo one size.
 #[derive(Default)]
-pub struct Roots {
+pub struct JoinedRoots {
     size: u64,
     /// Each prime power of the size, with the end of its classes in `summands`.
     powers: Vec<(u64, usize)>,
     /// A class modulo one prime power, by the residue that is 0 modulo the others.
     summands: Vec<Class>,
-    scratch: Scratch,
+    buffers: RootBuffers,
 }
 
-impl Roots {
+impl JoinedRoots {
     /// For a size of the segment that is not struck. Returns whether there is any root.
     #[inline]
-    pub fn find(&mut self, table: &RootTable, segment: &Segment, size: u64) -> bool {
+    pub fn find(&mut self, table: &RootTable, segment: &Factored, size: u64) -> bool {
         self.size = size;
         self.powers.clear();
         self.summands.clear();
@@ -33,7 +33,7 @@ impl Roots {
             match table.classes_of(tabled, exponent) {
                 Some(classes) => self.summands.extend(classes),
                 None => {
-                    table.find_classes(tabled.prime, power, &mut self.summands, &mut self.scratch)
+                    table.find_classes(tabled.prime, power, &mut self.summands, &mut self.buffers)
                 }
             }
             self.powers.push((power, self.summands.len()));
@@ -56,7 +56,7 @@ impl Roots {
 
     #[inline]
     fn add_power(&mut self, table: &RootTable, prime: u64, power: u64) {
-        table.find_classes(prime, power, &mut self.summands, &mut self.scratch);
+        table.find_classes(prime, power, &mut self.summands, &mut self.buffers);
         self.powers.push((power, self.summands.len()));
     }
 

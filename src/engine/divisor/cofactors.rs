@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::classes::Roots;
-use super::segment::{Segment, segment_length};
+use super::classes::JoinedRoots;
+use super::segment::{Factored, segment_length};
 use super::table::RootTable;
 use crate::crew::leave_if_dismissed;
 
@@ -21,7 +21,7 @@ const LEFT_OUT: u32 = u32::MAX;
 pub struct Cofactors {
     first: u64,
     /// For each number, the start and the end of its roots; both are `LEFT_OUT` if they are not listed.
-    spans: Vec<[u32; 2]>,
+    places: Vec<[u32; 2]>,
     roots: Vec<u32>,
 }
 
@@ -37,9 +37,12 @@ impl Cofactors {
     }
 
     pub fn new(table: &RootTable, numbers: Range<u64>) -> Cofactors {
-        let (mut segment, mut joined, length) =
-            (Segment::default(), Roots::default(), segment_length(0));
-        let (mut spans, mut roots) = (Vec::with_capacity(numbers.clone().count()), Vec::new());
+        let (mut segment, mut joined, length) = (
+            Factored::default(),
+            JoinedRoots::default(),
+            segment_length(0),
+        );
+        let (mut places, mut roots) = (Vec::with_capacity(numbers.clone().count()), Vec::new());
         for start in numbers.clone().step_by(length as usize) {
             leave_if_dismissed();
             let piece = start..numbers.end.min(start + length);
@@ -47,9 +50,9 @@ impl Cofactors {
             segment.factor(table);
             for number in piece {
                 let first = roots.len();
-                if segment.wings_of(number) != 0 && joined.find(table, &segment, number) {
+                if segment.wanted_for(number) != 0 && joined.find(table, &segment, number) {
                     if joined.count() > MOST_ROOTS || first + MOST_ROOTS as usize > MOST_ENTRIES {
-                        spans.push([LEFT_OUT; 2]);
+                        places.push([LEFT_OUT; 2]);
                         continue;
                     }
                     let Ok(()) = joined.for_each_class::<std::convert::Infallible>(|class| {
@@ -59,12 +62,12 @@ impl Cofactors {
                         Ok(())
                     });
                 }
-                spans.push([first as u32, roots.len() as u32]);
+                places.push([first as u32, roots.len() as u32]);
             }
         }
         Cofactors {
             first: numbers.start,
-            spans,
+            places,
             roots,
         }
     }
@@ -72,7 +75,7 @@ impl Cofactors {
     /// `None` if they are not listed.
     #[inline]
     pub fn roots_of(&self, number: u64) -> Option<&[u32]> {
-        let [start, end] = *self.spans.get(number.wrapping_sub(self.first) as usize)?;
+        let [start, end] = *self.places.get(number.wrapping_sub(self.first) as usize)?;
         self.roots.get(start as usize..end as usize)
     }
 }

@@ -29,6 +29,10 @@ pub struct DivisorDefinition {
     pub point_bits: u8,
     /// About so many sizes have any z in the region, which decides how long a table of cofactors pays.
     pub busy_sizes: u64,
+    /// The checksum covers the roots modulo a sample of these sizes. It is the longest range of sizes that had
+    /// any z in the region when the run began, so they are factored anyway. Releases up to 0.2.0 stored none.
+    #[serde(default)]
+    pub summed: Range<u64>,
     pub bands: Vec<Band>,
 }
 
@@ -75,6 +79,7 @@ pub fn turn_of(page: u64, pages: u64, items: u64) -> (u64, u64, u64) {
 }
 
 impl Band {
+    /// A change here moves the borders of pages.
     fn page(&self, start: u64, whole: Stretch, page: u64) -> Page {
         if self.pages <= self.end - start {
             return Page {
@@ -82,22 +87,15 @@ impl Band {
                 window: whole,
             };
         }
-        let (number, turn, turns) = turn_of(page, self.pages, self.end - start);
+        let (number, place, count) = turn_of(page, self.pages, self.end - start);
         let (low, high) = self.busy.unwrap_or(whole);
-        let share = share_of(&(0..(high - low + 1) as u128), turn, turns);
+        let share = share_of(&(0..(high - low + 1) as u128), place, count);
+        let (first, last) = (low + share.start as i128, low + share.end as i128 - 1);
         Page {
             sizes: start + number..start + number + 1,
             window: (
-                if turn == 0 {
-                    whole.0
-                } else {
-                    low + share.start as i128
-                },
-                if turn + 1 == turns {
-                    whole.1
-                } else {
-                    low + share.end as i128 - 1
-                },
+                if place == 0 { whole.0 } else { first },
+                if place + 1 == count { whole.1 } else { last },
             ),
         }
     }

@@ -6,7 +6,7 @@ use super::audit::Auditor;
 use super::cofactors::Cofactors;
 use super::definition::DivisorDefinition;
 use super::forecast::solver;
-use super::listing::{KnownRoots, Lister};
+use super::listing::{KnownRoots, RootLister};
 use super::region::Region;
 use super::rows::{MOST_ROW_BYTES, Rows};
 use super::runner::{Runner, Tables};
@@ -14,10 +14,9 @@ use super::scope::Scope;
 use super::segment::{BYTES_FOR_A_SIZE, segment_length};
 use super::table::LAST_TABLED;
 use super::zero::ZeroLines;
-use crate::Result;
 use crate::engine::audit::Dice;
+use crate::engine::rows::found::tally_of;
 use crate::engine::shared::memory::workers_within;
-use crate::engine::shared::offer::offer_once;
 use crate::engine::{
     Batch, CaseNote, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Resources,
     Tally,
@@ -25,7 +24,8 @@ use crate::engine::{
 use crate::problem::Search;
 use crate::simd::Kernel;
 
-pub const REVISION: u32 = 1;
+/// The checksum of a page covers the solutions that it finds in the scope, and `Runner::checksum`.
+const REVISION: u32 = 2;
 
 pub struct DivisorEngine {
     search: Search,
@@ -54,25 +54,25 @@ pub fn demand_of(sizes: &Range<u64>) -> Demand {
 impl DivisorEngine {
     pub fn new(
         search: &Search,
-        (definition, scope, sizes): (DivisorDefinition, Scope, Range<u64>),
+        definition: DivisorDefinition,
+        scope: Scope,
+        sizes: Range<u64>,
         resources: Resources,
-    ) -> Result<DivisorEngine> {
+    ) -> crate::Result<DivisorEngine> {
         let (factor, demand) = (definition.factor, demand_of(&sizes));
         let workers = workers_within(resources, demand)?;
         let changed = factor.change(search.equation());
         let (dividend, solver) = (factor.dividend(&changed), solver(&scope, &changed));
         let points = (1u128 << definition.point_bits.min(127)) as f64;
+        let cofactors = Cofactors::range_for(definition.busy_sizes.min(sizes.end));
         Ok(DivisorEngine {
             search: search.clone(),
             pages: definition.bands.iter().map(|band| band.pages).sum(),
             zero_lines: ZeroLines::new(search, &scope, &dividend),
             tables: Tables {
-                roots: KnownRoots::new(
-                    dividend,
-                    sizes.end,
-                    Cofactors::range_for(definition.busy_sizes.min(sizes.end)),
-                ),
-                rows: Rows::choose(&changed, &factor, points * solver.cost()),
+                roots: KnownRoots::new(dividend, sizes.end, cofactors),
+                rows: Rows::choose(&changed, &factor, points, solver.cost()),
+                summed: definition.summed.clone(),
                 region: Region::new(scope, search.equation(), &changed),
                 sizes,
                 solver,
@@ -97,7 +97,7 @@ impl Engine for DivisorEngine {
     fn new_batch(&self) -> Box<dyn Batch + '_> {
         Box::new(DivisorBatch {
             engine: self,
-            lister: Lister::default(),
+            lister: RootLister::default(),
         })
     }
 
@@ -106,7 +106,7 @@ impl Engine for DivisorEngine {
     }
 
     /// The pairs of a size and a z, whether the region holds them or not.
-    fn expected_counts(&self) -> Result<Counts> {
+    fn expected_counts(&self) -> crate::Result<Counts> {
         let (sizes, (low, high)) = (&self.tables.sizes, self.tables.region.scope.z_range());
         Ok(Counts {
             stored: 0,
@@ -115,24 +115,17 @@ impl Engine for DivisorEngine {
     }
 
     fn explanation(&self) -> Explanation {
-        let (names, factor, rows) = (
-            self.search.system().variables(),
-            &self.definition.factor,
-            &self.tables.rows,
-        );
+        let names = self.search.system().variables();
+        let (factor, rows) = (&self.definition.factor, &self.tables.rows);
         let (divisor, z) = (factor.describe(names), &names[factor.confined]);
         let of_divisors = rows.admitted.iter().map(|(modulus, keys)| {
             let kept = keys.iter().filter(|&&is_kept| is_kept).count().max(1);
-            (
-                format!("modulo {modulus}: only some values of d have a solution"),
-                f64::from(*modulus) / kept as f64,
-            )
+            let words = format!("modulo {modulus}: only some values of d have a solution");
+            (words, f64::from(*modulus) / kept as f64)
         });
-        let of_points = (rows.moduli.iter()).map(|(modulus, share)| {
-            (
-                format!("modulo {modulus}: the last unknown must be a root (a bit row)"),
-                1.0 / share,
-            )
+        let of_points = rows.moduli.iter().map(|(modulus, share)| {
+            let words = format!("modulo {modulus}: the last unknown must be a root (a bit row)");
+            (words, 1.0 / share)
         });
         Explanation {
             reason: format!(
@@ -152,52 +145,31 @@ impl Engine for DivisorEngine {
 
 struct DivisorBatch<'a> {
     engine: &'a DivisorEngine,
-    lister: Lister,
+    lister: RootLister,
 }
 
 impl Batch for DivisorBatch<'_> {
-    fn fill_and_probe(
-        &mut self,
-        number: u64,
-        _index: u64,
-        control: &Control,
-    ) -> std::result::Result<Tally, Halt> {
-        let DivisorEngine {
-            search,
-            tables,
-            kernel,
-            ..
-        } = self.engine;
-        let scope = &tables.region.scope;
-        let page = self.engine.definition.page(scope, &tables.sizes, number);
+    fn fill_and_probe(&mut self, number: u64, _: u64, control: &Control) -> Result<Tally, Halt> {
+        let (engine, search, tables) = (self.engine, &self.engine.search, &self.engine.tables);
+        let (scope, kernel) = (&tables.region.scope, engine.kernel);
+        let page = engine.definition.page(scope, &tables.sizes, number);
         let auditor = Auditor {
             search,
             tables,
             page: &page,
-            kernel: *kernel,
+            kernel,
             dice: Dice::new(number),
         };
-        let mut tally = Tally {
-            audit: auditor.run(control)?,
-            ..Tally::default()
-        };
-        let mut found = |tuple: &[i128]| {
-            let is_first =
-                || !search.has_earlier_member(tuple, &scope.ranges, &|member| scope.holds(member));
-            offer_once(search, tuple, &mut tally, control, is_first)
-        };
-        let mut runner = Runner {
-            tables,
-            kernel: *kernel,
-            control,
-            found: &mut found,
-            checksum: 0,
-        };
-        let sizes = runner.search(page.sizes, page.window, &mut self.lister)?;
-        for (start, stretch) in self.engine.zero_lines.of_page(number, self.engine.pages) {
-            runner.offer_each(start, stretch)?;
-        }
-        tally.checksum = runner.checksum;
+        let (audit, mut sizes, mut checksum) = (auditor.run(control)?, 0, 0);
+        let holds = |tuple: &[i128]| scope.holds(tuple);
+        let mut tally = tally_of(search, &scope.ranges, holds, control, |found| {
+            let mut runner = Runner::new(tables, kernel, control, found);
+            sizes = runner.search(page.sizes, page.window, &mut self.lister)?;
+            checksum = runner.checksum;
+            let mut zero_lines = engine.zero_lines.of_page(number, engine.pages);
+            zero_lines.try_for_each(|(start, stretch)| runner.offer_each(start, stretch))
+        })?;
+        (tally.audit, tally.checksum) = (audit, tally.checksum.wrapping_add(checksum));
         tally.counts.probed =
             u128::from(sizes).saturating_mul((page.window.1 - page.window.0 + 1) as u128);
         Ok(tally)

@@ -52,11 +52,8 @@ impl Factor {
     /// Every factor that the engine can use.
     pub fn all(equation: &Equation) -> Vec<Factor> {
         let mut factors = Vec::new();
-        for part in equation
-            .parts()
-            .iter()
-            .filter(|part| equation.variables().len() == 3 && !part.terms.is_empty())
-        {
+        let parts = equation.parts().iter();
+        for part in parts.filter(|part| equation.variables().len() == 3 && !part.terms.is_empty()) {
             let &[confined] = &part.variables[..] else {
                 continue;
             };
@@ -80,13 +77,8 @@ impl Factor {
         let ([u, t], changed) = (self.pair, self.change(equation));
         let degree = changed.terms().iter().map(|term| term.exponents[t]).max();
         let of_power = |power: u32| {
-            coefficients_in(
-                changed
-                    .terms()
-                    .iter()
-                    .filter(|term| term.exponents[t] == power),
-                u,
-            )
+            let terms = changed.terms().iter();
+            coefficients_in(terms.filter(|term| term.exponents[t] == power), u)
         };
         let coefficients = Vec::from_iter((1..=degree.unwrap_or(0)).map(of_power));
         let Some(highest) = coefficients.last() else {
@@ -108,6 +100,7 @@ impl Factor {
     }
 
     /// x and y as combinations of u and t. The determinant is 1, so integers go to integers both ways.
+    /// Another basis would move the borders of pages.
     pub fn basis(&self) -> [[i128; 2]; 2] {
         let [a, b] = self.direction.map(i128::from);
         let bezout = a.extended_gcd(&b);
@@ -147,16 +140,10 @@ impl Factor {
     /// h, which the divisor divides at every solution; `changed` is the equation in u, t and z.
     pub fn dividend(&self, changed: &Equation) -> Vec<BigInt> {
         let ([u, t], z, terms) = (self.pair, self.confined, changed.terms());
-        let in_u = coefficients_in(
-            terms
-                .iter()
-                .filter(|term| term.exponents[t] + term.exponents[z] == 0),
-            u,
-        );
-        let constant = value_at(
-            &in_u,
-            &BigRational::new(self.offset.into(), self.scale.into()),
-        );
+        let is_in_u = |term: &&Term| term.exponents[t] + term.exponents[z] == 0;
+        let in_u = coefficients_in(terms.iter().filter(is_in_u), u);
+        let at_zero_divisor = BigRational::new(self.offset.into(), self.scale.into());
+        let constant = value_at(&in_u, &at_zero_divisor);
         let mut dividend = coefficients_in(terms.iter().filter(|term| term.exponents[z] > 0), z);
         dividend.iter_mut().for_each(|c| *c *= constant.denom());
         dividend[0] = constant.numer().clone();
@@ -191,16 +178,12 @@ pub fn linear_text<'a>(terms: impl Iterator<Item = (i128, &'a str)>) -> String {
 
 /// The linear factors a·x + b·y of the terms of G of highest degree. A factor of G − g begins with one.
 fn directions(equation: &Equation, [x, _]: [usize; 2], confined: usize) -> Vec<[i32; 2]> {
-    let terms = || {
-        equation
-            .terms()
-            .iter()
-            .filter(|term| term.exponents[confined] == 0)
-    };
-    let Some(degree @ 1..) = terms().map(Term::degree).max() else {
+    let terms = equation.terms().iter();
+    let terms = terms.filter(|term| term.exponents[confined] == 0);
+    let Some(degree @ 1..) = terms.clone().map(Term::degree).max() else {
         return Vec::new();
     };
-    let top = coefficients_in(terms().filter(|term| term.degree() == degree), x);
+    let top = coefficients_in(terms.filter(|term| term.degree() == degree), x);
     let direction =
         |ratio: BigRational| Some([ratio.denom().to_i32()?, (-ratio.numer()).to_i32()?]);
     let mut directions = Vec::from_iter(rational_roots(&top).into_iter().filter_map(direction));

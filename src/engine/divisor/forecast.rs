@@ -1,32 +1,20 @@
-//! The cost of a search, strip by strip, and the bands that give all pages about the same.
+//! The cost of a search, range by range, and the bands that give all pages about the same.
 
 use std::ops::Range;
 
+use super::cost;
 use super::definition::{Band, DivisorDefinition};
 use super::listing::KnownRoots;
 use super::many_primes::Binomial;
-use super::region::{Region, strips};
+use super::region::{Region, size_ranges};
 use super::scope::{Scope, Stretch};
 use super::table::LAST_TABLED;
 use super::zero::ZeroLines;
-use crate::engine::shared::solver::Solver;
+use crate::engine::rows::solver::Solver;
 use crate::equation::Equation;
 use crate::problem::Search;
 use crate::simd::Kernel;
 
-// In nanoseconds, on a Zen 5 with AVX-512.
-/// Planning, tables and an audit.
-pub const SETUP_COST: f64 = 2e6;
-/// Factoring one size.
-const SIZE_COST: f64 = 12.0;
-/// The roots modulo one size that has some, with those in vain for others: for h = a·zˡ + b, for another
-/// quadratic, and otherwise for each unit of the square of its degree.
-const BINOMIAL_ROOTS_COST: f64 = 120.0;
-const QUADRATIC_ROOTS_COST: f64 = 500.0;
-const GENERAL_ROOTS_COST: f64 = 300.0;
-const PROGRESSION_COST: f64 = 30.0;
-const POINT_COST: f64 = 0.02;
-const OFFER_COST: f64 = 150.0;
 /// The share of the points that the rows let through, unless t is linear.
 const SURVIVING: f64 = 1e-4;
 
@@ -35,7 +23,7 @@ const SAMPLED_SIZES: Range<u64> = 129..257;
 /// A band ends where the cost of a size changes by this factor. Less gives more even pages, but more bands.
 const MOST_CONTRAST: f64 = 1.5;
 
-/// A strip, or several.
+/// A range of sizes, with its cost.
 struct Costed {
     sizes: Range<u64>,
     cost: f64,
@@ -55,12 +43,11 @@ impl Costed {
     }
 }
 
-/// For a size with roots: vectors take only primes below 2³¹, and the sieve factors only sizes up to the square
-/// of its last prime.
+/// What a large size with roots costs more.
 fn surcharge(size: u64) -> f64 {
     match size {
-        _ if size > LAST_TABLED * LAST_TABLED => 40_000.0,
-        _ if size >> 31 > 0 => 1000.0,
+        _ if size > LAST_TABLED * LAST_TABLED => cost::FACTORED_ALONE.get(),
+        _ if size >> 31 > 0 => cost::WITHOUT_VECTORS.get(),
         _ => 0.0,
     }
 }
@@ -90,53 +77,50 @@ impl Forecast {
         let changed = scope.factor.change(search.equation());
         let (dividend, solver) = (scope.factor.dividend(&changed), solver(&scope, &changed));
         let point_cost = match solver.degree() {
-            ..=1 => solver.cost() + OFFER_COST,
-            _ => POINT_COST + SURVIVING * solver.cost(),
+            ..=1 => solver.cost() + cost::OFFER.get(),
+            _ => cost::POINT.get() + SURVIVING * solver.cost(),
         };
         let roots_cost = match (Binomial::of(&dividend), dividend.len() - 1) {
-            (Some(_), _) => BINOMIAL_ROOTS_COST,
-            (None, ..=2) => QUADRATIC_ROOTS_COST,
-            (None, degree) => GENERAL_ROOTS_COST * (degree * degree) as f64,
+            (Some(_), _) => cost::BINOMIAL_ROOTS.get(),
+            (None, ..=2) => cost::QUADRATIC_ROOTS.get(),
+            (None, degree) => cost::GENERAL_ROOTS.get() * (degree * degree) as f64,
         };
-        let zero_cost = OFFER_COST * ZeroLines::new(search, &scope, &dividend).points();
-        let census = KnownRoots::new(dividend, SAMPLED_SIZES.end, 1..1)
-            .census(Kernel::PORTABLE, SAMPLED_SIZES);
-        let counts = Vec::from_iter(census.iter().map(|entry| entry.0));
+        let zero_cost = cost::OFFER.get() * ZeroLines::new(search, &scope, &dividend).points();
+        let root_totals = KnownRoots::new(dividend, SAMPLED_SIZES.end, 1..1)
+            .root_totals(Kernel::PORTABLE, SAMPLED_SIZES);
+        let counts = Vec::from_iter(root_totals.iter().map(|entry| entry.0));
         let mean = |sum: u64| (sum + 1) as f64 / counts.len() as f64;
-        let (roots, with_roots) = (
-            mean(counts.iter().sum()),
-            mean(counts.iter().map(|&count| count.min(1)).sum()),
-        );
+        let roots = mean(counts.iter().sum());
+        let with_roots = mean(counts.iter().map(|&count| count.min(1)).sum());
 
         let (region, mut points) = (Region::new(scope, search.equation(), &changed), 0.0);
-        let strip_cost = |strip: Range<u64>| {
-            let wings = region.wings(&strip, region.scope.z_range());
-            let mut cost = 0.0;
-            for wing in &wings {
-                let divisors = (wing.u.1 - wing.u.0 + 1) as f64;
-                let length: f64 = wing
+        let with_cost = |sizes: Range<u64>| {
+            let (ranges, mut cost) = (region.divisor_ranges(&sizes, region.scope.z_range()), 0.0);
+            for range in &ranges {
+                let classes = (range.u.1 - range.u.0 + 1) as f64 * roots;
+                let lengths = range
                     .stretches
                     .iter()
-                    .map(|(low, high)| (high - low + 1) as f64)
-                    .sum();
-                let own = divisors * roots * length / strip.start.midpoint(strip.end - 1) as f64;
+                    .map(|(low, high)| (high - low + 1) as f64);
+                let own =
+                    classes * lengths.sum::<f64>() / sizes.start.midpoint(sizes.end - 1) as f64;
                 points += own;
                 cost += own * point_cost
-                    + divisors * roots * PROGRESSION_COST * wing.stretches.len() as f64;
+                    + classes * cost::PROGRESSION.get() * range.stretches.len() as f64;
             }
-            if !wings.is_empty() {
-                cost += (strip.end - strip.start) as f64
-                    * (SIZE_COST + with_roots * (roots_cost + surcharge(strip.start)));
+            if !ranges.is_empty() {
+                let size_cost =
+                    cost::SIZE.get() + with_roots * (roots_cost + surcharge(sizes.start));
+                cost += (sizes.end - sizes.start) as f64 * size_cost;
             }
-            Costed {
-                sizes: strip,
-                cost,
-                busy: hull(wings.into_iter().flat_map(|wing| wing.stretches)),
-            }
+            let busy = hull(ranges.into_iter().flat_map(|range| range.stretches));
+            Costed { sizes, cost, busy }
         };
-        let costed = Vec::from_iter(strips(sizes.clone(), &sizes).map(strip_cost));
+        let costed = Vec::from_iter(size_ranges(sizes.clone(), &sizes).map(with_cost));
         Forecast {
-            cost: SETUP_COST + zero_cost + costed.iter().map(|strip| strip.cost).sum::<f64>(),
+            cost: cost::SETUP.get()
+                + zero_cost
+                + costed.iter().map(|range| range.cost).sum::<f64>(),
             scope: region.scope,
             costed,
             points,
@@ -144,15 +128,14 @@ impl Forecast {
     }
 
     pub fn into_definition(self, pages: u64) -> DivisorDefinition {
-        let page_cost = self
-            .costed
-            .iter()
-            .map(|strip| strip.cost)
-            .sum::<f64>()
-            .max(1.0)
-            / pages as f64;
-        let busy = self.costed.iter().filter(|strip| strip.busy.is_some());
-        let busy_sizes = busy.map(|strip| strip.sizes.end - strip.sizes.start).sum();
+        let whole: f64 = self.costed.iter().map(|range| range.cost).sum();
+        let page_cost = whole.max(1.0) / pages as f64;
+        let busy = self.costed.iter().filter(|range| range.busy.is_some());
+        let busy_sizes = busy.map(|range| range.sizes.end - range.sizes.start).sum();
+        let summed = (self.costed.split(|range| range.busy.is_none()))
+            .filter_map(|busy| Some(busy.first()?.sizes.start..busy.last()?.sizes.end))
+            .max_by_key(|sizes| sizes.end - sizes.start)
+            .unwrap_or_default();
         let (mut bands, mut given, mut spent) = (Vec::new(), 0, 0.0);
         let mut costed = self.costed.into_iter().peekable();
         while let Some(mut open) = costed.next() {
@@ -189,6 +172,7 @@ impl Forecast {
             factor: self.scope.factor,
             point_bits: (self.points as u128).max(1).ilog2() as u8,
             busy_sizes,
+            summed,
             bands,
         }
     }

@@ -9,10 +9,10 @@ use std::ops::Range;
 
 use num_bigint::BigInt;
 
-use super::classes::Roots;
+use super::classes::JoinedRoots;
 use super::cofactors::Cofactors;
 use super::many_primes::{Binomial, ManyPrimes, invert, places_where};
-use super::segment::Segment;
+use super::segment::Factored;
 use super::table::RootTable;
 use crate::engine::{Halt, Stage};
 use crate::math::{Class, mul_mod};
@@ -39,27 +39,22 @@ impl KnownRoots {
         }
     }
 
-    /// For each of a few sizes, how many residues are roots, and their sum modulo 2¹²⁸.
-    pub fn census(&self, kernel: Kernel, sizes: Range<u64>) -> Vec<(u64, u128)> {
-        let (mut lister, mut census) = (Lister::default(), vec![(0, 0u128); sizes.clone().count()]);
+    /// For each of a few sizes, how many residues are roots, and their sum modulo 2⁶⁴.
+    pub fn root_totals(&self, kernel: Kernel, sizes: Range<u64>) -> Vec<(u64, u64)> {
+        let (mut lister, mut root_totals) = (
+            RootLister::default(),
+            vec![(0, 0u64); sizes.clone().count()],
+        );
         lister.segment.reset(&sizes, 1);
         let _ = lister.list(self, kernel, &mut |listed| {
-            for &SizeClass { size, class, .. } in listed {
-                let (entry, count) = (
-                    &mut census[(size - sizes.start) as usize],
-                    size / class.modulus,
-                );
-                let twice_mean = 2 * (class.residue % class.modulus) + size - class.modulus;
-                *entry = (
-                    entry.0 + count,
-                    entry
-                        .1
-                        .wrapping_add(u128::from(count) * u128::from(twice_mean) / 2),
-                );
+            for entry in listed {
+                let (count, sum) = entry.count_and_sum();
+                let total = &mut root_totals[(entry.size - sizes.start) as usize];
+                *total = (total.0 + count, total.1.wrapping_add(sum));
             }
             Ok(())
         });
-        census
+        root_totals
     }
 }
 
@@ -68,23 +63,38 @@ impl KnownRoots {
 pub struct SizeClass {
     pub size: u64,
     pub class: Class,
-    /// One bit for each wing that wants the size.
-    pub wings: u8,
+    /// Its entry of `Factored::wanted`.
+    pub wanted: u8,
 }
 
-pub type Visit<'a> = &'a mut dyn FnMut(&[SizeClass]) -> Result<(), Halt>;
+impl SizeClass {
+    /// Of its members below the size, modulo 2⁶⁴. So the totals are the same however the roots fall into classes.
+    pub fn count_and_sum(&self) -> (u64, u64) {
+        let Class { residue, modulus } = self.class;
+        let (count, twice_mean) = (
+            self.size / modulus,
+            2 * (residue % modulus) + self.size - modulus,
+        );
+        (
+            count,
+            (u128::from(count) * u128::from(twice_mean) / 2) as u64,
+        )
+    }
+}
+
+pub type OnClasses<'a> = &'a mut dyn FnMut(&[SizeClass]) -> Result<(), Halt>;
 
 #[derive(Default)]
-pub struct Lister {
+pub struct RootLister {
     /// The caller resets it, and says which sizes are wanted.
-    pub segment: Segment,
+    pub segment: Factored,
     unstruck: Vec<u64>,
     of_primes: ManyPrimes,
-    joined: Roots,
+    joined: JoinedRoots,
     listed: Vec<SizeClass>,
 }
 
-fn flush_if_full(listed: &mut Vec<SizeClass>, visit: Visit) -> Result<(), Halt> {
+fn flush_if_full(listed: &mut Vec<SizeClass>, visit: OnClasses) -> Result<(), Halt> {
     if listed.len() >= AT_ONCE {
         visit(listed)?;
         listed.clear();
@@ -92,10 +102,15 @@ fn flush_if_full(listed: &mut Vec<SizeClass>, visit: Visit) -> Result<(), Halt> 
     Ok(())
 }
 
-impl Lister {
+impl RootLister {
     /// Passes on disjoint classes that hold just the roots, a few hundred at a time.
-    pub fn list(&mut self, known: &KnownRoots, kernel: Kernel, visit: Visit) -> Result<(), Halt> {
-        let Lister {
+    pub fn list(
+        &mut self,
+        known: &KnownRoots,
+        kernel: Kernel,
+        visit: OnClasses,
+    ) -> Result<(), Halt> {
+        let RootLister {
             segment,
             unstruck,
             of_primes,
@@ -144,19 +159,20 @@ impl Lister {
                     others.push(size);
                     continue;
                 };
-                let wings = segment.wings_of(size);
+                let wanted = segment.wanted_for(size);
                 for first in of_cofactor.iter().map(|&root| u64::from(root)) {
                     // first + m·k is `second` modulo p if k = (second − first)/m.
                     let lag = prime - first % prime + u64::from(Stage::Combining.is_broken());
                     listed.extend(of_prime.iter().map(|second| {
                         let residue = first + cofactor * mul_mod(second + lag, inverse, prime);
+                        let class = Class {
+                            residue,
+                            modulus: size,
+                        };
                         SizeClass {
                             size,
-                            class: Class {
-                                residue,
-                                modulus: size,
-                            },
-                            wings,
+                            class,
+                            wanted,
                         }
                     }));
                 }
@@ -168,7 +184,7 @@ impl Lister {
                         listed.push(SizeClass {
                             size,
                             class,
-                            wings: segment.wings_of(size),
+                            wanted: segment.wanted_for(size),
                         });
                         flush_if_full(listed, visit)
                     })?;

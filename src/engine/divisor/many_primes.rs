@@ -14,7 +14,7 @@
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::table::{RootTable, Scratch};
+use super::table::{RootBuffers, RootTable};
 use crate::engine::Stage;
 use crate::math::{Class, big_residue, is_prime, mul_mod, residue};
 use crate::simd::Kernel;
@@ -60,7 +60,7 @@ pub struct ManyPrimes {
     counts: Vec<u8>,
     roots: Vec<u64>,
     classes: Vec<Class>,
-    scratch: Scratch,
+    buffers: RootBuffers,
 }
 
 fn residues(number: &BigInt, primes: &[u64]) -> Vec<u64> {
@@ -75,11 +75,8 @@ fn residues(number: &BigInt, primes: &[u64]) -> Vec<u64> {
 
 /// The inverse of each residue, by Fermat's little theorem. 0 stays 0, as the primes are odd.
 pub fn invert(kernel: Kernel, residues: &mut [u64], primes: &[u64]) {
-    kernel.raise(
-        residues,
-        &Vec::from_iter(primes.iter().map(|prime| prime - 2)),
-        primes,
-    );
+    let exponents = Vec::from_iter(primes.iter().map(|prime| prime - 2));
+    kernel.raise(residues, &exponents, primes);
 }
 
 /// The places at which a test holds. It has no branch, as the tests here are as good as random.
@@ -112,21 +109,16 @@ impl ManyPrimes {
         };
         for place in singles {
             self.classes.clear();
-            table.find_classes(
-                primes[place],
-                primes[place],
-                &mut self.classes,
-                &mut self.scratch,
-            );
+            let prime = primes[place];
+            table.find_classes(prime, prime, &mut self.classes, &mut self.buffers);
             self.counts[place] = match self.classes[..] {
                 [Class { modulus: 1, .. }] => EVERY_RESIDUE,
                 _ => self.classes.len() as u8,
             };
             let roots = &mut self.roots[place * self.degree..];
-            roots
-                .iter_mut()
-                .zip(&self.classes)
-                .for_each(|(root, class)| *root = class.residue);
+            for (root, class) in roots.iter_mut().zip(&self.classes) {
+                *root = class.residue;
+            }
         }
     }
 
@@ -138,10 +130,8 @@ impl ManyPrimes {
         primes: &[u64],
     ) -> Vec<usize> {
         let (l, length) = (binomial.degree, primes.len());
-        let mut values = residues(
-            &(&binomial.value + u8::from(Stage::ModularRoots.is_broken())),
-            primes,
-        );
+        let value = &binomial.value + u8::from(Stage::ModularRoots.is_broken());
+        let mut values = residues(&value, primes);
         if binomial.leading != 1.into() {
             let mut inverses = residues(&binomial.leading, primes);
             invert(kernel, &mut inverses, primes);
@@ -159,6 +149,10 @@ impl ManyPrimes {
         }
         let mut powers = values.clone();
         kernel.raise(&mut powers, &exponents, primes);
+        #[cfg(test)]
+        if Stage::RareHit.is_broken() && kernel != Kernel::PORTABLE {
+            powers.iter_mut().take(1).for_each(|power| *power = 0);
+        }
         let mut checks = powers.clone();
         kernel.raise(&mut checks, &vec![l; length], primes);
         for i in 0..length {
@@ -173,11 +167,8 @@ impl ManyPrimes {
             }
             let moduli = Vec::from_iter(open.iter().map(|&i| primes[i]));
             let mut unities = vec![g; open.len()];
-            kernel.raise(
-                &mut unities,
-                &Vec::from_iter(moduli.iter().map(|prime| prime / l)),
-                &moduli,
-            );
+            let exponents = Vec::from_iter(moduli.iter().map(|prime| prime / l));
+            kernel.raise(&mut unities, &exponents, &moduli);
             for (&i, &unity) in open.iter().zip(&unities) {
                 self.counts[i] = l as u8;
                 for place in i * self.degree + 1..(i + 1) * self.degree {

@@ -12,8 +12,8 @@
 //! |---|---|
 //! | `factor` | Finds d and h, and the coordinates u and t. |
 //! | `scope` | The box, and what its symmetries save. |
-//! | `region` | The values of z that can go with a strip of divisors. |
-//! | `definition`, `forecast` | The pages, and the cost by which they are cut. |
+//! | `region` | The values of z that can go with a range of divisors. |
+//! | `definition`, `forecast`, `cost` | The pages, and the cost by which they are cut. |
 //! | `segment` | Factors the divisors. |
 //! | `table`, `cofactors`, `many_primes` | The roots of h modulo small prime powers, small numbers, and large primes. |
 //! | `listing`, `classes` | Join those into the roots modulo each d: quickly for most, and in general. |
@@ -21,11 +21,11 @@
 //! | `runner` | The loop over divisors, roots and progressions. |
 //! | `zero` | The divisor 0. |
 //! | `engine`, `audit` | Runs a page, and audits it. |
-//! | `forms` | For a binary form in place of h. |
 
 mod audit;
 mod classes;
 mod cofactors;
+mod cost;
 pub(super) mod definition;
 mod engine;
 pub(super) mod factor;
@@ -48,7 +48,7 @@ use std::ops::Range;
 use self::definition::DivisorDefinition;
 use self::engine::DivisorEngine;
 use self::factor::Factor;
-use self::forecast::{Forecast, SETUP_COST};
+use self::forecast::Forecast;
 use self::scope::{Scope, are_twins};
 use crate::congruence::Reduced;
 use crate::engine::shared::borders::{Borders, sampled_pages};
@@ -81,11 +81,8 @@ fn read(search: &Search, layout: &Layout) -> Result<(DivisorDefinition, Scope, R
     let sizes = scope
         .sizes()
         .filter(|sizes| definition.fits(&scope, sizes, layout.pages));
-    Ok((
-        definition,
-        scope,
-        sizes.ok_or_else(|| foreign_layout("its pages do not cover the divisors"))?,
-    ))
+    let sizes = sizes.ok_or_else(|| foreign_layout("its pages do not cover the divisors"))?;
+    Ok((definition, scope, sizes))
 }
 
 pub struct DivisorPlanner;
@@ -100,7 +97,7 @@ impl Planner for DivisorPlanner {
     }
 
     fn least_cost(&self) -> f64 {
-        SETUP_COST
+        cost::SETUP.get()
     }
 
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
@@ -111,9 +108,8 @@ impl Planner for DivisorPlanner {
         };
         let forecast = |factor: Factor| {
             let scope = Scope::new(reduced, factor);
-            scope
-                .sizes()
-                .map(|sizes| Forecast::new(search, scope, sizes))
+            let sizes = scope.sizes()?;
+            Some(Forecast::new(search, scope, sizes))
         };
         let forecasts = Factor::all(search.equation())
             .into_iter()
@@ -123,12 +119,8 @@ impl Planner for DivisorPlanner {
         let best = forecasts
             .min_by(|a, b| a.cost.total_cmp(&b.cost))
             .ok_or_else(|| Error::Usage(too_large.into()))?;
-        let (cost, pages) = (
-            best.cost,
-            tuning
-                .page_prime
-                .unwrap_or(pages_for(search, best.cost, tuning.min_pages)),
-        );
+        let (cost, forced) = (best.cost, tuning.page_prime);
+        let pages = forced.unwrap_or(pages_for(search, cost, tuning.min_pages));
         Ok(Proposal::new(&best.into_definition(pages), pages, cost))
     }
 
@@ -155,11 +147,9 @@ impl Planner for DivisorPlanner {
         layout: &Layout,
         resources: Resources,
     ) -> Result<Box<dyn Engine>> {
-        Ok(Box::new(DivisorEngine::new(
-            search,
-            read(search, layout)?,
-            resources,
-        )?))
+        let (definition, scope, sizes) = read(search, layout)?;
+        let engine = DivisorEngine::new(search, definition, scope, sizes, resources)?;
+        Ok(Box::new(engine))
     }
 
     fn audit_scope(&self) -> &'static AuditScope {

@@ -1,4 +1,4 @@
-//! Cuts the divisors into strips, and finds the values of z for which a strip can have a real solution.
+//! Cuts the sizes into ranges, and finds the values of z for which a range can have a real solution.
 //!
 //! The range of t is taken in pieces. On each, interval arithmetic encloses G, and z must bring H(z) into
 //! the negative of that. An enclosure is never too small, so nothing is lost.
@@ -11,16 +11,17 @@ use num_traits::FromPrimitive;
 use super::factor::coefficients_in;
 use super::scope::{Scope, Stretch, intersection};
 use crate::engine::Stage;
-use crate::equation::Equation;
+use crate::equation::{Equation, Term};
 use crate::math::{Polynomial, Span};
 
-/// A strip has a piece of t for every so many sizes, which then cost some twenty times as much as it does.
+/// The range of t is cut into one piece for every so many sizes. Enclosing a piece then costs a twentieth of
+/// factoring them.
 const SIZES_FOR_A_PIECE: u64 = 2048;
 const PIECES: (u64, u64) = (4, 48);
-/// From this size on, a strip is 1/32 of its start wide, not 1/4. Narrow strips hug the region.
-const NARROW_STRIPS: u64 = 1 << 20;
-/// No strip is wider than this share of all sizes, so that a box far from the origin has several.
-const LEAST_STRIPS: u64 = 16;
+/// From this size on, a range is 1/32 of its start wide, not 1/4. Narrow ranges hug the region.
+const NARROW_FROM: u64 = 1 << 20;
+/// No range is wider than this share of all sizes, so that a box far from the origin has several.
+const LEAST_RANGES: u64 = 16;
 
 /// Each coefficient, with the exponents of two variables.
 struct Side(Vec<(Span, [u32; 2])>);
@@ -59,8 +60,8 @@ pub struct Region {
     monotone: Vec<Stretch>,
 }
 
-/// The divisors of one sign in a strip.
-pub struct Wing {
+/// The divisors of one sign in a range of sizes.
+pub struct DivisorRange {
     pub sign: i128,
     pub u: Stretch,
     /// Of z: rising, disjoint, and at least one.
@@ -68,17 +69,16 @@ pub struct Wing {
 }
 
 /// Cuts `sizes`, which are some of `all`.
-pub fn strips(sizes: Range<u64>, all: &Range<u64>) -> impl Iterator<Item = Range<u64>> + use<> {
-    let (mut next, widest) = (sizes.start, (all.end - all.start) / LEAST_STRIPS);
+pub fn size_ranges(
+    sizes: Range<u64>,
+    all: &Range<u64>,
+) -> impl Iterator<Item = Range<u64>> + use<> {
+    let (mut next, widest) = (sizes.start, (all.end - all.start) / LEAST_RANGES);
     std::iter::from_fn(move || {
-        let width = if next < NARROW_STRIPS {
-            next / 4
-        } else {
-            next / 32
-        };
-        let strip = next..sizes.end.min(next + width.min(widest).max(1));
-        next = strip.end;
-        (!strip.is_empty()).then_some(strip)
+        let width = next / if next < NARROW_FROM { 4 } else { 32 };
+        let range = next..sizes.end.min(next + width.min(widest).max(1));
+        next = range.end;
+        (!range.is_empty()).then_some(range)
     })
 }
 
@@ -86,10 +86,8 @@ impl Region {
     /// `changed` is the equation in u, t and z.
     pub fn new(scope: Scope, equation: &Equation, changed: &Equation) -> Region {
         let z = scope.factor.confined;
-        let right = equation
-            .terms()
-            .iter()
-            .filter(|term| term.exponents[z] == term.degree());
+        let is_right = |term: &&Term| term.exponents[z] == term.degree();
+        let right = equation.terms().iter().filter(is_right);
         let right = Polynomial::new(coefficients_in(right, z));
         Region {
             left: [equation, changed].map(|equation| Side::new(equation, scope.factor.pair)),
@@ -99,23 +97,19 @@ impl Region {
         }
     }
 
-    /// The wings of a strip that can have a solution with z in `window`.
-    pub fn wings(&self, strip: &Range<u64>, window: Stretch) -> Vec<Wing> {
-        let (first, last) = (i128::from(strip.start), i128::from(strip.end - 1));
-        let pieces = ((strip.end - strip.start) / SIZES_FOR_A_PIECE).clamp(PIECES.0, PIECES.1);
-        let wing = |(sign, divisors): (i128, Stretch)| {
-            let u = intersection(self.scope.factor.u_range(divisors), self.scope.u_range())?;
+    /// The divisors of each sign with these sizes, if they can have a solution with z in `window`.
+    pub fn divisor_ranges(&self, sizes: &Range<u64>, window: Stretch) -> Vec<DivisorRange> {
+        let pieces = ((sizes.end - sizes.start) / SIZES_FOR_A_PIECE).clamp(PIECES.0, PIECES.1);
+        let of_sign = |sign: i128| {
+            let u = self.scope.u_range_of(sign, sizes)?;
             let stretches = self.stretches(u, window, pieces.into());
-            (!stretches.is_empty() && !Stage::Region.is_broken()).then_some(Wing {
+            (!stretches.is_empty() && !Stage::Region.is_broken()).then_some(DivisorRange {
                 sign,
                 u,
                 stretches,
             })
         };
-        [(1, (first, last)), (-1, (-last, -first))]
-            .into_iter()
-            .filter_map(wing)
-            .collect()
+        [1, -1].into_iter().filter_map(of_sign).collect()
     }
 
     fn stretches(&self, u: Stretch, window: Stretch, pieces: i128) -> Vec<Stretch> {
@@ -143,11 +137,8 @@ impl Region {
                 Some((least, most)) => self.right.preimage(piece, least, most),
                 None => Some(piece),
             };
-            stretches.extend(
-                self.monotone
-                    .iter()
-                    .filter_map(|&piece| preimage(intersection(piece, allowed)?)),
-            );
+            let pieces = self.monotone.iter();
+            stretches.extend(pieces.filter_map(|&piece| preimage(intersection(piece, allowed)?)));
         }
         stretches.sort_unstable();
         stretches.dedup_by(|later, kept| {

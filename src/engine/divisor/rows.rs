@@ -5,9 +5,10 @@
 
 use super::factor::Factor;
 use crate::engine::Stage;
-use crate::engine::shared::solubility::Solubility;
+use crate::engine::rows::choice::{Chosen, Sieving, Tried, periods_of};
+use crate::engine::rows::solubility::Solubility;
 use crate::equation::Equation;
-use crate::math::{inverse_mod, powers_up_to, primes_up_to, residue};
+use crate::math::{inverse_mod, powers_up_to, residue};
 use crate::simd::{MOST_ROWS, PerRow, Periods, ROW_BLOCK_BYTES, append_row};
 
 /// With this, the rows take at most `MOST_ROW_BYTES`, and those in use stay in the second-level cache.
@@ -15,25 +16,25 @@ const LAST_PRIME: u64 = 151;
 pub const MOST_ROW_BYTES: u64 = 1 << 20;
 /// The highest power of a prime that is tested.
 const MOST_POWER: u64 = 49;
-/// After so many moduli in a row that strike nothing, t is taken to have roots modulo all.
-const MOST_USELESS: usize = 6;
+/// The tables up to this prime are always made: a divisor that they rule out needs no roots.
+const LAST_FREE_PRIME: u64 = 3;
 
 /// One modulus.
-struct Table {
+struct RowTable {
     modulus: u32,
     /// For each residue of u, and then of z. Residues of u that are not wanted have an empty list.
     passes: Vec<Vec<bool>>,
 }
 
-impl Table {
-    fn new(changed: &Equation, factor: &Factor, modulus: u32, only_u: Option<i128>) -> Table {
+impl RowTable {
+    fn new(changed: &Equation, factor: &Factor, modulus: u32, only_u: Option<i128>) -> RowTable {
         let solubility = Solubility::new(changed, factor.confined, factor.pair[1], modulus);
         let passes =
             |key: u32| match only_u.is_none_or(|u| residue(u, modulus.into()) == u64::from(key)) {
                 true => solubility.passes(|_| key),
                 false => Vec::new(),
             };
-        Table {
+        RowTable {
             modulus,
             passes: (0..modulus).map(passes).collect(),
         }
@@ -49,6 +50,11 @@ impl Table {
 
     fn admits(&self, key: usize) -> bool {
         self.passes[key].contains(&true)
+    }
+
+    fn admitted(&self) -> (u32, Vec<bool>) {
+        let keys = 0..self.passes.len();
+        (self.modulus, keys.map(|key| self.admits(key)).collect())
     }
 
     /// Of the points whose u is admitted, those that the rows keep.
@@ -89,58 +95,49 @@ pub struct Short {
 pub const MOST_SHORT_OFFSET: i128 = 1 << 47;
 
 impl Rows {
-    /// Takes one power of each prime in turn, while the survivors cost more than its table would.
-    /// Without any row they would cost `left` nanoseconds.
-    pub fn choose(changed: &Equation, factor: &Factor, mut left: f64) -> Rows {
-        let (mut tables, mut useless) = (Vec::new(), 0);
-        for prime in primes_up_to(LAST_PRIME) {
+    /// For about so many points, if a survivor costs so many nanoseconds. The step of a progression is d, so
+    /// there is no wheel.
+    pub fn choose(changed: &Equation, factor: &Factor, points: f64, survivor_cost: f64) -> Rows {
+        let sieving = Sieving {
+            lines: 1.0,
+            length: points,
+            survivor_cost,
+            last_prime: LAST_PRIME,
+            least_share: 0.0,
+        };
+        let mut admitted = Vec::new();
+        let moduli = sieving.choose(|prime, _, budget| {
             let modulus = powers_up_to(prime, MOST_POWER).last().unwrap_or(prime) as u32;
             let cost = f64::from(modulus)
                 * Solubility::new(changed, factor.confined, factor.pair[1], modulus).cost();
-            if prime > 3 && 0.4 * left < cost
-                || useless == MOST_USELESS
-                || tables.len() == MOST_ROWS
-            {
-                break;
-            }
-            let table = Table::new(changed, factor, modulus, None);
+            let is_worth_it = prime <= LAST_FREE_PRIME || cost <= budget;
+            let test = is_worth_it.then(|| RowTable::new(changed, factor, modulus, None))?;
+            admitted.extend(Some(test.admitted()).filter(|(_, keys)| keys.contains(&false)));
             // A row needs an odd period, so a power of 2 can only rule out u.
-            let share = if prime == 2 { 1.0 } else { table.share(factor) };
-            useless = if share > 0.95 { useless + 1 } else { 0 };
-            left *= share;
-            tables.push((table, share));
-        }
-        tables.sort_by(|a, b| a.1.total_cmp(&b.1));
-        Rows::new(factor, &tables)
+            let shares = vec![(modulus, if prime == 2 { 1.0 } else { test.share(factor) })];
+            Some(Tried { test, cost, shares })
+        });
+        Rows::new(factor, &moduli.rows, admitted)
     }
 
     /// The same moduli for another equation, and for one u only.
     pub fn for_one_u(&self, changed: &Equation, factor: &Factor, u: i128) -> Rows {
-        let is_no_row =
-            |(modulus, _): &&(u32, Vec<bool>)| self.moduli.iter().all(|row| row.0 != *modulus);
-        let others = self
-            .admitted
-            .iter()
-            .filter(is_no_row)
-            .map(|(modulus, _)| (*modulus, 1.0));
-        let table =
-            |(modulus, share): (u32, f64)| (Table::new(changed, factor, modulus, Some(u)), share);
-        Rows::new(
-            factor,
-            &Vec::from_iter(self.moduli.iter().copied().chain(others).map(table)),
-        )
+        let table = |modulus: u32| RowTable::new(changed, factor, modulus, Some(u));
+        let rows = self.moduli.iter().map(|&(period, share)| Chosen {
+            test: table(period),
+            period,
+            share,
+        });
+        let admitted = self.admitted.iter().map(|entry| table(entry.0).admitted());
+        Rows::new(factor, &Vec::from_iter(rows), admitted.collect())
     }
 
-    fn new(factor: &Factor, tables: &[(Table, f64)]) -> Rows {
-        let (mut moduli, mut bytes, mut to_phase) = (Vec::new(), Vec::new(), Vec::new());
+    fn new(factor: &Factor, rows: &[Chosen<RowTable>], admitted: Vec<(u32, Vec<bool>)>) -> Rows {
+        let (mut bytes, mut to_phase) = (Vec::new(), Vec::new());
         let (mut starts, mut first_entries) = ([0; MOST_ROWS], [0; MOST_ROWS]);
-        for (row, (table, share)) in tables
-            .iter()
-            .filter(|(_, share)| *share <= 0.95)
-            .enumerate()
-        {
+        let shift = u64::from(Stage::BitRows.is_broken());
+        for (row, Chosen { test: table, .. }) in rows.iter().enumerate() {
             let modulus = u64::from(table.modulus);
-            moduli.push((table.modulus, *share));
             (starts[row], first_entries[row]) = (bytes.len() as u32, to_phase.len() as u32);
             for (key, passes) in table.passes.iter().enumerate() {
                 let stride = table.stride(factor, key).filter(|_| table.admits(key));
@@ -148,27 +145,17 @@ impl Rows {
                     stride.map_or(0, |stride| inverse_mod(8 * stride % modulus, modulus) as u8),
                 );
                 match stride {
-                    Some(stride) => append_row(
-                        &mut bytes,
-                        passes,
-                        stride + u64::from(Stage::BitRows.is_broken()),
-                    ),
+                    Some(stride) => append_row(&mut bytes, passes, stride + shift),
                     None => bytes.resize(bytes.len() + modulus as usize + ROW_BLOCK_BYTES, u8::MAX),
                 }
             }
         }
         // For the lanes beyond the last row.
         to_phase.push(0);
-        let admitted = tables.iter().map(|(table, _)| {
-            (
-                table.modulus,
-                Vec::from_iter((0..table.passes.len()).map(|key| table.admits(key))),
-            )
-        });
         Rows {
-            admitted: admitted.filter(|(_, keys)| keys.contains(&false)).collect(),
-            periods: Periods::new(&moduli),
-            moduli,
+            admitted,
+            periods: periods_of(rows),
+            moduli: rows.iter().map(|row| (row.period, row.share)).collect(),
             bytes,
             starts,
             first_entries,

@@ -9,15 +9,16 @@
 
 use std::ops::Range;
 
-use super::listing::{KnownRoots, Lister, SizeClass};
+use super::listing::{KnownRoots, RootLister, SizeClass};
 use super::many_primes::places_where;
-use super::region::{Region, Wing, strips};
+use super::region::{DivisorRange, Region, size_ranges};
 use super::rows::{Rows, Short};
 use super::scope::{Stretch, intersection};
 use super::segment::segment_length;
 use super::short::short_progressions;
 use crate::engine::audit::scramble;
-use crate::engine::shared::solver::Solver;
+use crate::engine::rows::found::Found;
+use crate::engine::rows::solver::Solver;
 use crate::engine::{Control, Halt, Stage};
 use crate::math::residue;
 use crate::simd::Kernel;
@@ -26,13 +27,21 @@ use crate::simd::Kernel;
 const MOST_POINTS_AT_ONCE: u128 = 1 << 32;
 
 /// Long enough for vectors.
-const PERIODS_IN_A_PATTERN: usize = 16;
+const PERIODS_AT_ONCE: usize = 16;
+
+/// The checksum covers the roots modulo d if u is 1 modulo this, whether or not the search needs them: what it
+/// needs depends on the region and on the costs. More divisors would take more time. A change needs a new revision.
+const SUMMED_STEP: u64 = 127;
+/// The bit of `Factored::wanted` for those. The two below it are for the two signs.
+const FOR_CHECKSUM: u8 = 4;
 
 /// What all workers read.
 pub struct Tables {
     pub region: Region,
     /// Of all pages.
     pub sizes: Range<u64>,
+    /// As in the definition.
+    pub summed: Range<u64>,
     pub roots: KnownRoots,
     pub rows: Rows,
     /// For t, in the equation in u, t and z.
@@ -40,103 +49,114 @@ pub struct Tables {
 }
 
 pub struct Runner<'a> {
-    pub tables: &'a Tables,
-    pub kernel: Kernel,
-    pub control: &'a Control<'a>,
-    /// Gets each solution in the scope, once.
-    pub found: &'a mut dyn FnMut(&[i128]) -> Result<(), Halt>,
-    /// A sum over the roots and the survivors.
+    tables: &'a Tables,
+    kernel: Kernel,
+    control: &'a Control<'a>,
+    found: Found<'a>,
+    /// A sum over the roots modulo a sample of the divisors.
     pub checksum: u64,
 }
 
-impl Runner<'_> {
+impl<'a> Runner<'a> {
+    pub fn new(tables: &'a Tables, kernel: Kernel, control: &'a Control, found: Found<'a>) -> Self {
+        Runner {
+            tables,
+            kernel,
+            control,
+            found,
+            checksum: 0,
+        }
+    }
+
     /// Returns the number of sizes that it went through.
     pub fn search(
         &mut self,
         sizes: Range<u64>,
         window: Stretch,
-        lister: &mut Lister,
+        lister: &mut RootLister,
     ) -> Result<u64, Halt> {
         let (tables, mut count) = (self.tables, 0);
-        let (shift, length) = (
-            u64::from(Stage::Paging.is_broken()),
-            segment_length(tables.roots.table.last_prime),
-        );
-        for strip in strips(sizes.start + shift..sizes.end + shift, &tables.sizes) {
+        let shift = u64::from(Stage::Paging.is_broken());
+        let length = segment_length(tables.roots.table.last_prime);
+        for mut sizes in size_ranges(sizes.start + shift..sizes.end + shift, &tables.sizes) {
             self.control.check()?;
-            let wings = tables.region.wings(&strip, window);
-            for start in strip
-                .clone()
-                .step_by(length as usize)
-                .take_while(|_| !wings.is_empty())
-            {
-                self.search_segment(start..strip.end.min(start + length), &wings, lister)?;
+            count += sizes.end - sizes.start;
+            let ranges = tables.region.divisor_ranges(&sizes, window);
+            if ranges.is_empty() {
+                sizes = self.summed_among(&sizes);
             }
-            count += strip.end - strip.start;
+            for start in sizes.clone().step_by(length as usize) {
+                self.search_segment(start..sizes.end.min(start + length), &ranges, lister)?;
+            }
         }
         Ok(count)
+    }
+
+    fn summed_among(&self, sizes: &Range<u64>) -> Range<u64> {
+        sizes.start.max(self.tables.summed.start)..sizes.end.min(self.tables.summed.end)
     }
 
     fn search_segment(
         &mut self,
         sizes: Range<u64>,
-        wings: &[Wing],
-        lister: &mut Lister,
+        ranges: &[DivisorRange],
+        lister: &mut RootLister,
     ) -> Result<(), Halt> {
         let wanted = lister.segment.reset(&sizes, 0);
-        for (number, wing) in wings.iter().enumerate() {
-            self.mark_admitted(wing, 1 << number, &sizes, wanted);
+        for (number, range) in ranges.iter().enumerate() {
+            self.mark_admitted(range.sign, 1 << number, &sizes, wanted);
+        }
+        let (scope, summed) = (&self.tables.region.scope, self.summed_among(&sizes));
+        for (low, high) in [1, -1]
+            .iter()
+            .filter_map(|&sign| scope.u_range_of(sign, &summed))
+        {
+            let first = low + i128::from(residue(1 - low, SUMMED_STEP));
+            for u in (first..=high).step_by(SUMMED_STEP as usize) {
+                let size = scope.factor.divisor_at(u).unsigned_abs() as u64;
+                wanted[(size - sizes.start) as usize] |= FOR_CHECKSUM;
+            }
         }
         // d and −d share their roots.
         lister.list(&self.tables.roots, self.kernel, &mut |listed| {
             self.control.check()?;
-            self.checksum = listed.iter().fold(self.checksum, |sum, entry| {
-                sum.wrapping_add(entry.class.residue)
-            });
-            for (number, wing) in wings.iter().enumerate() {
-                let places =
-                    places_where(listed.len(), |place| listed[place].wings >> number & 1 == 1);
-                for &stretch in &wing.stretches {
-                    self.search_stretch(listed, &places, wing, stretch)?;
+            for entry in listed.iter().filter(|e| e.wanted & FOR_CHECKSUM != 0) {
+                let (count, sum) = entry.count_and_sum();
+                let summand = (scramble(entry.size) | 1).wrapping_mul(sum.wrapping_add(count));
+                self.checksum = self.checksum.wrapping_add(summand);
+            }
+            for (number, range) in ranges.iter().enumerate() {
+                let places = places_where(listed.len(), |place| {
+                    listed[place].wanted >> number & 1 == 1
+                });
+                for &stretch in &range.stretches {
+                    self.search_stretch(listed, &places, range, stretch)?;
                 }
             }
             Ok(())
         })
     }
 
-    /// Sets `bit` for each size whose u is in the wing, and leaves some z modulo each modulus.
-    fn mark_admitted(&self, wing: &Wing, bit: u8, sizes: &Range<u64>, wanted: &mut [u8]) {
-        let factor = &self.tables.region.scope.factor;
-        let ends = [sizes.start, sizes.end - 1].map(|size| wing.sign * i128::from(size));
-        let Some((low, high)) = intersection(
-            factor.u_range((ends[0].min(ends[1]), ends[0].max(ends[1]))),
-            wing.u,
-        ) else {
+    /// Sets `bit` for each size whose divisor of this sign leaves some z modulo each modulus.
+    fn mark_admitted(&self, sign: i128, bit: u8, sizes: &Range<u64>, wanted: &mut [u8]) {
+        let (scope, factor) = (&self.tables.region.scope, &self.tables.region.scope.factor);
+        let Some((low, high)) = scope.u_range_of(sign, sizes) else {
             return;
         };
         // The size rises by the scale with each step of u, away from d = 0.
-        let (inner, outer) = if wing.sign > 0 {
-            (low, high)
-        } else {
-            (high, low)
-        };
+        let (inner, outer) = if sign > 0 { (low, high) } else { (high, low) };
         let first = (factor.divisor_at(inner).unsigned_abs() as u64 - sizes.start) as usize;
         let mut bits = vec![bit; outer.abs_diff(inner) as usize + 1];
         for (modulus, keys) in &self.tables.rows.admitted {
             let is_admitted =
-                |steps: i128| keys[residue(inner + wing.sign * steps, (*modulus).into()) as usize];
-            let period = Vec::from_iter(
-                (0..i128::from(*modulus)).map(|steps| bit * u8::from(is_admitted(steps))),
-            );
-            let pattern = period.repeat(PERIODS_IN_A_PATTERN);
-            for chunk in bits.chunks_mut(pattern.len()) {
-                chunk
-                    .iter_mut()
-                    .zip(&pattern)
-                    .for_each(|(bit, kept)| *bit &= kept);
+                |steps: i128| keys[residue(inner + sign * steps, (*modulus).into()) as usize];
+            let period = (0..i128::from(*modulus)).map(|steps| bit * u8::from(is_admitted(steps)));
+            let masks = Vec::from_iter(period).repeat(PERIODS_AT_ONCE);
+            for chunk in bits.chunks_mut(masks.len()) {
+                chunk.iter_mut().zip(&masks).for_each(|(bit, m)| *bit &= m);
             }
         }
-        let add = |(wings, bit): (&mut u8, u8)| *wings |= bit;
+        let add = |(wanted, bit): (&mut u8, u8)| *wanted |= bit;
         match factor.scale as usize {
             // Without a step, the loop is vectorised.
             1 => wanted[first..].iter_mut().zip(bits).for_each(add),
@@ -152,21 +172,19 @@ impl Runner<'_> {
         &mut self,
         listed: &[SizeClass],
         places: &[usize],
-        wing: &Wing,
+        range: &DivisorRange,
         (low, high): Stretch,
     ) -> Result<(), Halt> {
         let factor = &self.tables.region.scope.factor;
-        let (mut shorts, others) = short_progressions(listed, places, (factor, wing), (low, high));
+        let (mut shorts, others) = short_progressions(listed, places, factor, range, (low, high));
         // A progression starts at the end of the stretch from which d points inwards.
-        let start = if wing.sign > 0 { low } else { high };
+        let start = if range.sign > 0 { low } else { high };
         for SizeClass { size, class, .. } in others {
-            let step = wing.sign * i128::from(size);
-            let (u, least) = (
-                factor.u_range((step, step)).0,
-                residue(
-                    wing.sign * (i128::from(class.residue) - start),
-                    class.modulus,
-                ),
+            let step = range.sign * i128::from(size);
+            let u = factor.u_range((step, step)).0;
+            let least = residue(
+                range.sign * (i128::from(class.residue) - start),
+                class.modulus,
             );
             // A class of multiple roots has several progressions.
             for offset in (least..size)
@@ -175,17 +193,15 @@ impl Runner<'_> {
                 .take_while(|&offset| offset <= high - low)
             {
                 let count = (high - low - offset) as u128 / u128::from(size) + 1;
-                self.sieve(u, (start + wing.sign * offset, step), count)?;
+                self.sieve(u, start + range.sign * offset, step, count)?;
             }
         }
-        self.tables.rows.filter((wing.u.0, low), &mut shorts);
+        self.tables.rows.filter((range.u.0, low), &mut shorts);
         for Short { u, z, mut points } in shorts {
-            let (u, first) = (wing.u.0 + i128::from(u), low + i128::from(z));
+            let (u, first) = (range.u.0 + i128::from(u), low + i128::from(z));
             while points != 0 {
-                self.solve(
-                    u,
-                    first + factor.divisor_at(u) * i128::from(points.trailing_zeros()),
-                )?;
+                let steps = i128::from(points.trailing_zeros());
+                self.solve(u, first + factor.divisor_at(u) * steps)?;
                 points &= points - 1;
             }
         }
@@ -193,12 +209,7 @@ impl Runner<'_> {
     }
 
     /// A progression of any length.
-    fn sieve(
-        &mut self,
-        u: i128,
-        (mut first, step): (i128, i128),
-        mut count: u128,
-    ) -> Result<(), Halt> {
+    fn sieve(&mut self, u: i128, mut first: i128, step: i128, mut count: u128) -> Result<(), Halt> {
         let rows = &self.tables.rows;
         while count > 0 {
             self.control.check()?;
@@ -209,13 +220,11 @@ impl Runner<'_> {
                     let (starts, phases) = rows.select(u, first);
                     let mut survivor = |k: u64| self.solve(u, first + step * i128::from(k));
                     rows.periods
-                        .sieve((&rows.bytes, &starts), phases, length, &mut survivor)
+                        .sieve(&rows.bytes, &starts, phases, length, &mut survivor)
                 },
             )?;
-            (first, count) = (
-                first + step * i128::from(length),
-                count - u128::from(length),
-            );
+            first += step * i128::from(length);
+            count -= u128::from(length);
         }
         Ok(())
     }
@@ -223,7 +232,6 @@ impl Runner<'_> {
     #[inline(never)]
     fn solve(&mut self, u: i128, z: i128) -> Result<(), Halt> {
         self.control.check()?;
-        self.checksum = self.checksum.wrapping_add(scramble(z as u64) ^ u as u64);
         let (scope, mut values) = (&self.tables.region.scope, Vec::new());
         let mut tuple = [z; 3];
         tuple[scope.factor.pair[0]] = u;

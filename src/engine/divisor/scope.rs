@@ -1,4 +1,5 @@
-//! The tuples that the engine goes through. They hold a member of every orbit.
+//! The tuples that the engine goes through. They hold a member of every orbit. A change to them moves the
+//! borders of pages.
 
 use std::ops::Range;
 
@@ -100,6 +101,13 @@ impl Scope {
         combination(self.factor.direction.map(i128::from), x, y)
     }
 
+    /// The values of u whose divisor has this sign and one of these sizes.
+    pub fn u_range_of(&self, sign: i128, sizes: &Range<u64>) -> Option<Stretch> {
+        let divisors = (i128::from(sizes.start), i128::from(sizes.end) - 1);
+        let u = (!sizes.is_empty()).then(|| self.factor.u_range(scaled(sign, divisors)))?;
+        intersection(u, self.u_range())
+    }
+
     /// The **sizes** |d| of the divisors other than 0; never empty. `None` if they are too large.
     pub fn sizes(&self) -> Option<Range<u64>> {
         let (low, high) = self.u_range();
@@ -140,12 +148,8 @@ impl Scope {
 
     /// The part of `window` that the twins allow for z, if x and y have these values.
     pub fn z_range_beside(&self, pair: [Stretch; 2], window: Stretch) -> Option<Stretch> {
-        let mut twins = self
-            .factor
-            .pair
-            .iter()
-            .zip(pair)
-            .filter(|(variable, _)| self.twins.contains(variable));
+        let pair = self.factor.pair.iter().zip(pair);
+        let mut twins = pair.filter(|(variable, _)| self.twins.contains(variable));
         twins.try_fold(window, |range, (_, (low, high))| {
             intersection(range, (low.min(-high), high.max(-low)))
         })

@@ -17,12 +17,12 @@ pub fn segment_length(last_prime: u64) -> u64 {
 }
 
 #[derive(Default)]
-pub struct Segment {
+pub struct Factored {
     start: u64,
     /// Every prime up to this has been looked for.
     last_prime: u64,
-    /// For each size, one bit for each wing in which it is wanted. A struck size has none.
-    wings: Vec<u8>,
+    /// For each size, one bit for each use of its roots. A struck size has none.
+    wanted: Vec<u8>,
     /// The product of the prime powers that were found.
     smooth: Vec<u64>,
     counts: Vec<u8>,
@@ -30,18 +30,19 @@ pub struct Segment {
     primes: Vec<u32>,
 }
 
-impl Segment {
-    /// Begins anew, with every size wanted in these wings.
-    pub fn reset(&mut self, sizes: &Range<u64>, wings: u8) -> &mut [u8] {
+impl Factored {
+    /// Begins anew, with these bits for every size.
+    pub fn reset(&mut self, sizes: &Range<u64>, wanted: u8) -> &mut [u8] {
         self.start = sizes.start;
-        self.wings.clear();
-        self.wings.resize((sizes.end - sizes.start) as usize, wings);
-        &mut self.wings
+        self.wanted.clear();
+        self.wanted
+            .resize((sizes.end - sizes.start) as usize, wanted);
+        &mut self.wanted
     }
 
     /// It also strikes the multiples of each prime power modulo which h has no root.
     pub fn factor(&mut self, table: &RootTable) {
-        let (start, length) = (self.start, self.wings.len());
+        let (start, length) = (self.start, self.wanted.len());
         let last = start + length as u64 - 1;
         self.last_prime = table.last_prime.min(last.isqrt());
         self.counts.clear();
@@ -50,8 +51,8 @@ impl Segment {
         self.smooth.resize(length, 1);
         self.primes
             .resize(self.primes.len().max(MOST_PRIMES * length), 0);
-        let (wings, smooth, counts) = (
-            &mut self.wings[..length],
+        let (wanted, smooth, counts) = (
+            &mut self.wanted[..length],
             &mut self.smooth[..length],
             &mut self.counts[..length],
         );
@@ -66,7 +67,7 @@ impl Segment {
                 }
                 let places = (first..length).step_by(power as usize);
                 if tabled.rootless == Some(power) || Stage::Factoring.is_broken() {
-                    places.for_each(|place| wings[place] = 0);
+                    places.for_each(|place| wanted[place] = 0);
                     break;
                 } else if power > tabled.prime {
                     places.for_each(|place| smooth[place] *= tabled.prime);
@@ -82,18 +83,18 @@ impl Segment {
 
     /// Replaces `sizes` by those that have not been struck.
     pub fn list_unstruck(&self, sizes: &mut Vec<u64>) {
-        sizes.resize(self.wings.len(), 0);
+        sizes.resize(self.wanted.len(), 0);
         let mut kept = 0;
-        for (size, &wings) in (self.start..).zip(&self.wings) {
+        for (size, &wanted) in (self.start..).zip(&self.wanted) {
             sizes[kept] = size;
-            kept += usize::from(wings != 0);
+            kept += usize::from(wanted != 0);
         }
         sizes.truncate(kept);
     }
 
     #[inline]
-    pub fn wings_of(&self, size: u64) -> u8 {
-        self.wings[(size - self.start) as usize]
+    pub fn wanted_for(&self, size: u64) -> u8 {
+        self.wanted[(size - self.start) as usize]
     }
 
     /// Those that were looked for, rising.

@@ -3,28 +3,27 @@
 
 use super::factor::Factor;
 use super::listing::SizeClass;
-use super::region::Wing;
+use super::region::DivisorRange;
 use super::rows::{MOST_SHORT_OFFSET, Short};
 use super::scope::Stretch;
 
-/// For the classes in these places: the short progressions in a stretch, with the wing's least u and the
+/// For the classes in these places: the short progressions in a stretch, with the least u of the range and the
 /// stretch's least z as their origin; and the classes that are left to do.
 #[inline(never)]
 pub fn short_progressions(
     listed: &[SizeClass],
     places: &[usize],
-    (factor, wing): (&Factor, &Wing),
+    factor: &Factor,
+    range: &DivisorRange,
     (low, high): Stretch,
 ) -> (Vec<Short>, Vec<SizeClass>) {
-    let is_narrow = (high - low).max(wing.u.1 - wing.u.0) < MOST_SHORT_OFFSET;
+    let is_narrow = (high - low).max(range.u.1 - range.u.0) < MOST_SHORT_OFFSET;
     let Some(low_size) = u64::try_from(low.unsigned_abs()).ok().filter(|_| is_narrow) else {
-        return (
-            Vec::new(),
-            places.iter().map(|&place| listed[place]).collect(),
-        );
+        let all = places.iter().map(|&place| listed[place]);
+        return (Vec::new(), all.collect());
     };
-    let (last, is_rising, scale) = ((high - low) as u64, wing.sign > 0, factor.scale as u64);
-    let origin_size = factor.divisor_at(wing.u.0).unsigned_abs() as u64;
+    let (last, is_rising, scale) = ((high - low) as u64, range.sign > 0, factor.scale as u64);
+    let origin_size = factor.divisor_at(range.u.0).unsigned_abs() as u64;
     let (mut shorts, mut others) = (Vec::with_capacity(places.len()), Vec::new());
     for &entry in places.iter().map(|&place| &listed[place]) {
         let SizeClass { size, class, .. } = entry;

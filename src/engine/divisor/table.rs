@@ -41,7 +41,7 @@ impl RootTable {
             powers: Vec::new(),
             classes: Vec::new(),
         };
-        let (mut classes, mut scratch) = (Vec::new(), Scratch::default());
+        let (mut classes, mut buffers) = (Vec::new(), RootBuffers::default());
         for prime in num_prime::nt_funcs::primes(last_prime + 1)
             .into_iter()
             .filter(|&prime| prime <= last_prime)
@@ -50,7 +50,7 @@ impl RootTable {
             for power in powers_up_to(prime, last_prime.max(LEAST_TABLED_POWER)) {
                 leave_if_dismissed();
                 let start = classes.len() as u32;
-                table.find_classes(prime, power, &mut classes, &mut scratch);
+                table.find_classes(prime, power, &mut classes, &mut buffers);
                 table.powers.push(start..classes.len() as u32);
                 rootless = rootless.or((start == classes.len() as u32).then_some(power));
             }
@@ -77,11 +77,9 @@ impl RootTable {
         prime: u64,
         power: u64,
         classes: &mut Vec<Class>,
-        Scratch {
-            coefficients,
-            roots,
-        }: &mut Scratch,
+        buffers: &mut RootBuffers,
     ) {
+        let (coefficients, roots) = (&mut buffers.coefficients, &mut buffers.roots);
         coefficients.clear();
         coefficients.extend(self.dividend.iter().map(|c| big_residue(c, power)));
         if Stage::ModularRoots.is_broken() {
@@ -100,7 +98,7 @@ impl RootTable {
 }
 
 #[derive(Default)]
-pub struct Scratch {
+pub struct RootBuffers {
     coefficients: Vec<u64>,
     roots: Vec<u64>,
 }

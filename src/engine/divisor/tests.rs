@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use num_bigint::BigInt;
 
-use super::listing::{KnownRoots, Lister};
+use super::listing::{KnownRoots, RootLister};
 use super::*;
 use crate::engine::lay_out;
 use crate::engine::testing::*;
@@ -107,7 +107,7 @@ fn every_factor_of_random_equations_equals_brute_force() {
     assert!(with_solutions > 250, "{with_solutions}");
 }
 
-/// These have long progressions, many rows, narrow strips and large prime factors.
+/// These have long progressions, many rows, narrow ranges of sizes and large prime factors.
 #[test]
 fn larger_searches_equal_those_of_root() {
     for search in [
@@ -181,7 +181,7 @@ fn the_classes_hold_just_the_roots_modulo_each_size() {
         );
         let (start, mut lister, mut listed) = (
             rng.u64(1..3000).min(1 + round as u64 * 10),
-            Lister::default(),
+            RootLister::default(),
             Vec::new(),
         );
         lister.segment.reset(&(start..start + 100), 1);
@@ -233,12 +233,35 @@ fn large_sizes_have_the_same_roots_with_and_without_tables() {
         for sizes in [1 << 24, (1 << 31) - 2000, 1 << 35, 1 << 50].map(|start| start..start + 4000)
         {
             assert!(
-                quick.census(Kernel::detect(), sizes.clone())
-                    == plain.census(Kernel::PORTABLE, sizes),
+                quick.root_totals(Kernel::detect(), sizes.clone())
+                    == plain.root_totals(Kernel::PORTABLE, sizes),
                 "{dividend:?}"
             );
         }
     }
+}
+
+/// The tables decide how multiple roots fall into classes, and the rows decide which divisors are skipped.
+#[test]
+fn the_checksum_is_the_same_with_any_tables_and_sees_a_faulty_kernel() {
+    let plan = plan("equation = 'x^3 + y^3 + z^3 = 108'\nbound = 2e5\nengine = 'divisor'");
+    let search = plan.question.search();
+    let layout = lay_out(search, &plan.tuning).unwrap();
+    let run = |point_bits: u8, busy_sizes: u64| {
+        let mut definition: DivisorDefinition = layout.read().unwrap();
+        (definition.point_bits, definition.busy_sizes) = (point_bits, busy_sizes);
+        let layout = Proposal::new(&definition, layout.pages, 0.0).named(layout.engine);
+        let engine = DivisorPlanner
+            .build(search, &layout, resources(Kernel::detect()))
+            .unwrap();
+        let tally = run_page(&*engine, &mut *engine.new_batch(), 0);
+        (tally.solutions.len(), tally.checksum)
+    };
+    let sound = run(20, 1 << 20);
+    assert_eq!(run(8, 0), sound);
+    let faulty = Stage::RareHit.broken_in(|| run(20, 1 << 20));
+    assert_eq!(faulty.0, sound.0);
+    assert_eq!(faulty == sound, Kernel::detect() == Kernel::PORTABLE);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Chooses the variable to solve for, and for a system the order of its equations.
 
-use super::definition::{RootDefinition, Scope, Step};
+use super::definition::{RootDefinition, Scope, Step, bits_of};
 use super::program::Program;
 use crate::engine::audit::Dice;
 use crate::equation::{Equation, MAX_VARIABLES};
@@ -20,52 +20,33 @@ pub fn choose(equations: &[Equation], scope: &Scope) -> Option<(RootDefinition, 
     let count = scope.ranges.len() - 1;
     let mut rough = Vec::new();
     for (number, equation) in equations.iter().enumerate() {
-        let own = variables_of(equation, count, 0);
-        let own = if own.is_empty() {
-            (0..count).collect()
-        } else {
-            own
-        };
+        let mut own = variables_of(equation, count, 0);
+        if own.is_empty() {
+            own.extend(0..count);
+        }
         for &solved in &own {
-            let others = own.iter().copied().filter(|&variable| variable != solved);
-            let points: f64 = others
-                .clone()
-                .map(|variable| scope.length(variable) as f64)
-                .product();
-            let along = others
-                .max_by_key(|&variable| scope.length(variable))
-                .unwrap_or(count);
-            let weight = match equation
-                .terms()
-                .iter()
-                .map(|term| term.exponents[solved])
-                .max()
-            {
+            let others = Vec::from_iter(own.iter().copied().filter(|&v| v != solved));
+            let points = scope.volume(&others);
+            let along = others.into_iter().max_by_key(|&v| scope.length(v));
+            let exponents = equation.terms().iter().map(|term| term.exponents[solved]);
+            // A cubic keeps more points than a quadratic, and its roots are dearer.
+            let weight = match exponents.max() {
                 Some(2) => 1.0,
                 Some(3..) => 2.0,
                 _ => LINEAR_PENALTY,
             };
-            let known = own.iter().fold(0, |bits, variable| bits | 1 << variable);
-            let later = later_steps(equations, scope, known);
-            if points < MOST_POINTS {
-                rough.push((
-                    points * weight,
-                    RootDefinition {
-                        solved,
-                        along,
-                        equation: number,
-                        later,
-                    },
-                ));
-            }
+            let definition = RootDefinition {
+                solved,
+                along: along.unwrap_or(count),
+                equation: number,
+                later: later_steps(equations, scope, bits_of(&own)),
+            };
+            rough.extend((points < MOST_POINTS).then_some((points * weight, definition)));
         }
     }
     rough.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let tried = if rough.first()?.0 < SMALL_SEARCH {
-        1
-    } else {
-        DEFINITIONS_TRIED
-    };
+    let is_small = rough.first()?.0 < SMALL_SEARCH;
+    let tried = if is_small { 1 } else { DEFINITIONS_TRIED };
     let costed = rough.into_iter().take(tried).map(|(_, definition)| {
         let cost = cost_of(&Program::new(&definition, equations, scope.clone(), None));
         (definition, cost)
@@ -83,19 +64,12 @@ fn variables_of(equation: &Equation, count: usize, known: u32) -> Vec<usize> {
 fn later_steps(equations: &[Equation], scope: &Scope, mut known: u32) -> Vec<Step> {
     let (count, mut steps) = (scope.ranges.len() - 1, Vec::new());
     loop {
-        let open = equations
-            .iter()
-            .enumerate()
-            .filter_map(|(number, equation)| {
-                let mut unknown = variables_of(equation, count, known);
-                unknown.sort_by_key(|&variable| scope.length(variable));
-                let solved = unknown.pop()?;
-                let points: f64 = unknown
-                    .iter()
-                    .map(|&variable| scope.length(variable) as f64)
-                    .product();
-                Some((points, number, solved, unknown))
-            });
+        let open = (0..equations.len()).filter_map(|number| {
+            let mut unknown = variables_of(&equations[number], count, known);
+            unknown.sort_by_key(|&variable| scope.length(variable));
+            let solved = unknown.pop()?;
+            Some((scope.volume(&unknown), number, solved, unknown))
+        });
         let Some((_, equation, solved, mut unknown)) = open.min_by(|a, b| a.0.total_cmp(&b.0))
         else {
             break;
@@ -111,28 +85,22 @@ fn later_steps(equations: &[Equation], scope: &Scope, mut known: u32) -> Vec<Ste
         steps.extend(unknown.into_iter().map(Step::Each).chain([last]));
         known |= equations[equation].occurring();
     }
-    steps.extend(
-        (0..count)
-            .filter(|variable| known >> variable & 1 == 0)
-            .map(Step::Each),
-    );
+    let free = (0..count).filter(|variable| known >> variable & 1 == 0);
+    steps.extend(free.map(Step::Each));
     steps
 }
 
 /// Of all lines, if the region cut nothing away; in nanoseconds.
 pub fn uncut_cost_of(program: &Program) -> f64 {
     let (scope, first) = (&program.scope, &program.first);
-    let lines: f64 = program
-        .outer
-        .iter()
-        .map(|&variable| scope.length(variable) as f64)
-        .product();
+    let lines = scope.volume(&program.outer);
     lines * first.cost(scope.length(first.along) as f64) + program.later_cost
 }
 
 /// Of the whole search, in nanoseconds.
 fn cost_of(program: &Program) -> f64 {
     let (whole, first) = (uncut_cost_of(program), &program.first);
+    // The sample may take a hundredth of the search.
     let is_worth_sampling = whole > 100.0 * f64::from(REGION_SAMPLES) * first.region.cost();
     let share = if is_worth_sampling {
         share_in_region(program)
@@ -144,12 +112,7 @@ fn cost_of(program: &Program) -> f64 {
 
 fn share_in_region(program: &Program) -> f64 {
     let mut dice = Dice::new(0);
-    let fixed = program
-        .outer
-        .iter()
-        .fold(1 << program.first.along, |bits, variable| {
-            bits | 1 << variable
-        });
+    let fixed = bits_of(&program.outer) | 1 << program.first.along;
     let is_inside = |_: &u32| {
         let mut tuple = [0; MAX_VARIABLES + 1];
         for (value, &range) in tuple.iter_mut().zip(&program.scope.ranges) {

@@ -39,13 +39,15 @@ pub struct RootDefinition {
     pub later: Vec<Step>,
 }
 
+/// One bit for each variable.
+pub fn bits_of(variables: &[usize]) -> u32 {
+    variables.iter().fold(0, |bits, v| bits | 1 << v)
+}
+
 impl Step {
     pub fn variables(self) -> Vec<usize> {
         match self {
-            Step::Each(variable)
-            | Step::Solve {
-                solved: variable, ..
-            } => vec![variable],
+            Step::Each(solved) | Step::Solve { solved, .. } => vec![solved],
             Step::Sieve { solved, along, .. } => vec![solved, along],
         }
     }
@@ -68,10 +70,7 @@ impl RootDefinition {
             solved: self.solved,
             along: self.along,
         };
-        let mut known = self
-            .outer_variables(count)
-            .iter()
-            .fold(0u32, |bits, variable| bits | 1 << variable);
+        let mut known = bits_of(&self.outer_variables(count));
         [first].iter().chain(&self.later).all(|step| {
             let is_new = |(place, variable): (usize, usize)| {
                 variable < count + place
@@ -112,17 +111,11 @@ impl Scope {
         }
         .ranges;
         for part in search.equation().parts() {
-            let variables = part
-                .variables
-                .iter()
-                .fold(0, |bits, variable| bits | 1 << variable);
-            if !conditions
-                .iter()
-                .all(|condition| condition.ignores_signs(variables))
-            {
-                part.variables
-                    .iter()
-                    .for_each(|&variable| ranges[variable] = search.ranges()[variable]);
+            let variables = bits_of(&part.variables);
+            if !conditions.iter().all(|c| c.ignores_signs(variables)) {
+                for &variable in &part.variables {
+                    ranges[variable] = search.ranges()[variable];
+                }
             }
         }
         let count = ranges.len();
@@ -149,9 +142,12 @@ impl Scope {
         (self.ranges[variable].1 - self.ranges[variable].0 + 1) as u128
     }
 
+    /// The number of tuples of these variables.
+    pub fn volume(&self, variables: &[usize]) -> f64 {
+        variables.iter().map(|&v| self.length(v) as f64).product()
+    }
+
     pub fn holds(&self, tuple: &[i128]) -> bool {
-        self.conditions
-            .iter()
-            .all(|condition| condition.holds(tuple))
+        self.conditions.iter().all(|c| c.holds(tuple))
     }
 }

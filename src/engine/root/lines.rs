@@ -1,4 +1,5 @@
-//! The numbering of the lines and their words, from which the pages are cut.
+//! The numbering of the lines and their words, from which the pages are cut. A change to it moves the
+//! borders of pages.
 
 use std::ops::Range;
 
@@ -18,7 +19,7 @@ pub struct Lines {
 }
 
 /// Neighbouring lines, or a part of one.
-pub struct Strip {
+pub struct Neighbours {
     /// With the values of the outer variables in its first line.
     pub first: Values,
     /// The first outer variable takes so many values.
@@ -65,7 +66,7 @@ impl Lines {
     }
 
     /// Cuts a range of words where a line is incomplete, or the second outer variable changes.
-    pub fn strips(&self, words: Range<u128>) -> impl Iterator<Item = Strip> {
+    pub fn neighbours(&self, words: Range<u128>) -> impl Iterator<Item = Neighbours> {
         let mut next = words.start;
         std::iter::from_fn(move || {
             let left = words.end.checked_sub(next).filter(|&left| left > 0)?;
@@ -81,7 +82,7 @@ impl Lines {
             };
             let taken = left.min(self.words - word);
             next += lines * taken;
-            Some(Strip {
+            Some(Neighbours {
                 first,
                 lines,
                 points: 64 * word..self.length.min(64 * (word + taken)),

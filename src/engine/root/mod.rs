@@ -12,16 +12,17 @@
 //! | file | job |
 //! |---|---|
 //! | `definition` | The stored order of the variables; the box and conditions that are searched. |
-//! | `choice` | Chooses that order, by cost. |
+//! | `choice`, `cost` | Chooses that order. |
 //! | `lines` | Numbers the lines, and cuts them into pages. |
 //! | `region` | Cuts away stretches without a real root. |
-//! | `moduli` | Chooses the rows and the wheel, and folds conditions into them. |
+//! | `moduli` | What strikes points modulo a prime power: the equation, and conditions. |
 //! | `rows` | Sieves one line. |
 //! | `program` | Joins those into steps, and runs them. |
 //! | `batch` | Goes through the lines of a batch; the audit. |
 
 mod batch;
 mod choice;
+mod cost;
 mod definition;
 mod lines;
 mod moduli;
@@ -30,6 +31,8 @@ mod region;
 mod rows;
 #[cfg(test)]
 mod tests;
+
+use std::iter::repeat;
 
 use serde::{Deserialize, Serialize};
 
@@ -60,20 +63,18 @@ const AUDIT: AuditScope = AuditScope {
         Stage::Offering,
     ],
 };
-const REVISION: u32 = 2;
-
-/// In nanoseconds. Shorter batches give `estimate` a finer sample, but leave less for the wheel to gain.
-const BATCH_COST: f64 = 5e8;
+/// The checksum of a page covers the solutions that it finds in the scope, and nothing else.
+const REVISION: u32 = 3;
 
 /// A definition is stored under a key of its own, since a run of `hash` may hold one too.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Stored {
+struct KeyedDefinition {
     root: RootDefinition,
 }
 
 fn read(search: &Search, layout: &Layout) -> Result<(RootDefinition, Scope, Lines)> {
-    let (definition, scope) = (layout.read::<Stored>()?.root, Scope::new(search));
+    let (definition, scope) = (layout.read::<KeyedDefinition>()?.root, Scope::new(search));
     let lines = definition
         .fits(search)
         .then(|| Lines::new(&definition, &scope))
@@ -83,10 +84,10 @@ fn read(search: &Search, layout: &Layout) -> Result<(RootDefinition, Scope, Line
 }
 
 fn demand_of(definition: &RootDefinition) -> Demand {
-    let is_scan = |step: &&Step| matches!(step, Step::Sieve { .. });
-    let scans = 1 + definition.later.iter().filter(is_scan).count();
+    let sieves = |step: &&Step| matches!(step, Step::Sieve { .. });
+    let sieving = 1 + definition.later.iter().filter(sieves).count();
     // The rows, and a quarter more for their index and for the classes of the wheel.
-    let worker = (scans * rows::MOST_ROW_BYTES / 4 * 5) as u64;
+    let worker = (sieving * rows::MOST_ROW_BYTES / 4 * 5) as u64;
     Demand {
         shared: 0,
         worker,
@@ -109,11 +110,11 @@ impl Planner for RootPlanner {
         let pages = tuning
             .page_prime
             .unwrap_or(pages_for(search, cost, tuning.min_pages));
-        Ok(Proposal::new(&Stored { root }, pages, cost))
+        Ok(Proposal::new(&KeyedDefinition { root }, pages, cost))
     }
 
     fn least_memory(&self, _: &Reduced, layout: &Layout) -> Result<u64> {
-        Ok(demand_of(&layout.read::<Stored>()?.root).least())
+        Ok(demand_of(&layout.read::<KeyedDefinition>()?.root).least())
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
@@ -135,24 +136,29 @@ impl Planner for RootPlanner {
         layout: &Layout,
         resources: Resources,
     ) -> Result<Box<dyn Engine>> {
+        Ok(Box::new(RootEngine::new(search, layout, resources)?))
+    }
+
+    fn audit_scope(&self) -> &'static AuditScope {
+        &AUDIT
+    }
+}
+
+impl RootEngine {
+    fn new(search: &Search, layout: &Layout, resources: Resources) -> Result<RootEngine> {
         let (definition, scope, lines) = read(search, layout)?;
         let program = Program::new(&definition, search.system().equations(), scope, None);
-        Ok(Box::new(RootEngine {
+        let page_cost = choice::uncut_cost_of(&program) / layout.pages as f64;
+        Ok(RootEngine {
             search: search.clone(),
             workers: workers_within(resources, demand_of(&definition))?,
-            batches: ((choice::uncut_cost_of(&program) / layout.pages as f64 / BATCH_COST).ceil()
-                as u64)
-                .max(1),
+            batches: ((page_cost / cost::BATCH.get()).ceil() as u64).max(1),
             pages: layout.pages,
             kernel: resources.kernel,
             definition,
             program,
             lines,
-        }))
-    }
-
-    fn audit_scope(&self) -> &'static AuditScope {
-        &AUDIT
+        })
     }
 }
 
@@ -166,7 +172,10 @@ impl Engine for RootEngine {
     }
 
     fn new_batch(&self) -> Box<dyn Batch + '_> {
-        Box::new(RootBatch::new(self))
+        Box::new(RootBatch {
+            engine: self,
+            caches: self.program.new_caches(),
+        })
     }
 
     fn footprint(&self) -> Footprint {
@@ -186,30 +195,15 @@ impl Engine for RootEngine {
             &names[self.definition.solved],
             &self.program.first.sieve.moduli,
         );
-        let wheel = moduli
-            .wheel
-            .iter()
-            .map(|(congruence, _, share)| (congruence, "classes that are skipped", share));
-        let rows = moduli
-            .rows
-            .iter()
-            .map(|(congruence, share)| (congruence, "a bit row", share));
-        let savings = wheel.chain(rows).map(|(congruence, how, share)| {
-            (
-                format!(
-                    "modulo {}: {name} must be a root ({how})",
-                    congruence.modulus()
-                ),
-                1.0 / share.max(0.01),
-            )
+        let wheel = moduli.wheel.iter().zip(repeat("classes that are skipped"));
+        let rows = moduli.rows.iter().zip(repeat("a bit row"));
+        let savings = wheel.chain(rows).map(|(chosen, how)| {
+            let modulus = chosen.test.modulus();
+            let words = format!("modulo {modulus}: {name} must be a root ({how})");
+            (words, 1.0 / chosen.share.max(0.01))
         });
-        let later = Vec::from_iter(
-            self.definition
-                .later
-                .iter()
-                .flat_map(|step| step.variables())
-                .map(|v| names[v].as_str()),
-        );
+        let later = self.definition.later.iter().flat_map(|s| s.variables());
+        let later = Vec::from_iter(later.map(|v| names[v].as_str()));
         let then = if later.is_empty() {
             String::new()
         } else {

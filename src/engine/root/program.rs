@@ -1,12 +1,12 @@
 //! The steps that give all variables their values, made ready to run.
 
-use num_bigint::BigInt;
-
-use super::definition::{RootDefinition, Scope, Step};
-use super::moduli::{Line, Moduli};
+use super::cost;
+use super::definition::{RootDefinition, Scope, Step, bits_of};
+use super::moduli::{LONGEST_STRETCH, Line, ModularTest};
 use super::region::Region;
 use super::rows::{LineSieve, RowCache};
-use crate::engine::shared::solver::Solver;
+use crate::engine::rows::found::Found;
+use crate::engine::rows::solver::Solver;
 use crate::engine::{Control, Halt};
 use crate::equation::{Condition, Equation, MAX_VARIABLES};
 use crate::math::Span;
@@ -15,10 +15,6 @@ use crate::simd::Kernel;
 /// A stretch is halved only if it costs this many tests of the region. Fewer cut closer; more waste less
 /// where nothing can be cut.
 const TESTS_IN_A_STRETCH: f64 = 8.0;
-/// Of offering a solution, in nanoseconds. It matters for a linear variable, where most points give one.
-const OFFER_COST: f64 = 100.0;
-/// A batch has at most about so many points of one line.
-const LONGEST_STRETCH: f64 = 1e12;
 
 /// A tuple, and the extra variable of `Scope`.
 pub type Values = [i128; MAX_VARIABLES + 1];
@@ -26,7 +22,7 @@ pub type Spans = [Span; MAX_VARIABLES + 1];
 
 /// Sieves a line, and solves for a variable at each survivor.
 #[derive(Debug, Clone)]
-pub struct Scan {
+pub struct SieveStep {
     pub along: usize,
     pub sieve: LineSieve,
     pub region: Region,
@@ -38,7 +34,7 @@ pub struct Scan {
 pub enum Action {
     Each(usize),
     Solve(Solver),
-    Scan(Box<Scan>),
+    Sieve(Box<SieveStep>),
 }
 
 #[derive(Debug, Clone)]
@@ -47,33 +43,28 @@ pub struct Program {
     pub outer: Vec<usize>,
     /// The conditions on the outer variables alone, which decide for a whole line.
     pub on_lines: Vec<Condition>,
-    pub first: Scan,
+    pub first: SieveStep,
     pub later: Vec<Action>,
     /// For the later steps: about how many nanoseconds they take in all.
     pub later_cost: f64,
 }
 
-impl Scan {
+impl SieveStep {
     /// With `like`, it takes over that choice of moduli.
-    fn new(line: Line, lines: f64, like: Option<&Scan>) -> Scan {
+    fn new(line: Line, lines: f64, like: Option<&SieveStep>) -> SieveStep {
         let solver = Solver::new(line.equation, line.solved, &line.scope.ranges);
-        let survivor_cost = solver.cost()
-            + if solver.degree() <= 1 {
-                OFFER_COST
-            } else {
-                0.0
-            };
-        let length = line.scope.length(line.along) as f64;
+        let offer_cost = cost::OFFER.get() * f64::from(solver.degree() <= 1);
         let moduli = match like {
-            Some(like) => like.sieve.moduli.for_line(&line),
-            None => Moduli::choose(
-                &line,
-                lines * (length / LONGEST_STRETCH).max(1.0),
-                length.min(LONGEST_STRETCH),
-                survivor_cost,
-            ),
+            Some(like) => {
+                let mut moduli = like.sieve.moduli.clone();
+                for chosen in moduli.wheel.iter_mut().chain(&mut moduli.rows) {
+                    chosen.test = ModularTest::new(&line, chosen.test.modulus());
+                }
+                moduli
+            }
+            None => line.choose_moduli(lines, solver.cost() + offer_cost),
         };
-        Scan {
+        SieveStep {
             along: line.along,
             sieve: LineSieve::new(&line, moduli),
             region: Region::new(line.equation, &line.scope.conditions),
@@ -118,17 +109,9 @@ impl Program {
         like: Option<&Program>,
     ) -> Program {
         let outer = definition.outer_variables(scope.ranges.len() - 1);
-        let mut fixed = outer.iter().fold(0, |bits, variable| bits | 1 << variable);
-        let on_lines = scope
-            .conditions
-            .iter()
-            .filter(|condition| condition.variables() & !fixed == 0)
-            .cloned()
-            .collect();
-        let lines: f64 = outer
-            .iter()
-            .map(|&variable| scope.length(variable) as f64)
-            .product();
+        let (mut fixed, lines) = (bits_of(&outer), scope.volume(&outer));
+        let mut on_lines = scope.conditions.clone();
+        on_lines.retain(|condition| condition.variables() & !fixed == 0);
         let line = |equation: usize, along: usize, solved: usize, fixed: u32| Line {
             equation: &equations[equation],
             scope: &scope,
@@ -136,17 +119,9 @@ impl Program {
             solved,
             fixed,
         };
-        let RootDefinition {
-            equation,
-            along,
-            solved,
-            ..
-        } = *definition;
-        let first = Scan::new(
-            line(equation, along, solved, fixed),
-            lines,
-            like.map(|like| &like.first),
-        );
+        let (equation, along, solved) = (definition.equation, definition.along, definition.solved);
+        let like_first = like.map(|like| &like.first);
+        let first = SieveStep::new(line(equation, along, solved, fixed), lines, like_first);
         fixed |= 1 << along | 1 << solved;
 
         // Families such as Pythagorean triples give about one solution a line, whatever chance says.
@@ -172,21 +147,18 @@ impl Program {
                     along,
                 } => {
                     let like = like.and_then(|like| match &like.later[place] {
-                        Action::Scan(scan) => Some(&**scan),
+                        Action::Sieve(step) => Some(&**step),
                         _ => None,
                     });
-                    let scan = Scan::new(line(equation, along, solved, fixed), found, like);
+                    let step = SieveStep::new(line(equation, along, solved, fixed), found, like);
                     let length = scope.length(along) as f64;
-                    later_cost += found * (scan.cost(length) + scan.region.cost())
-                        + scan.sieve.moduli.table_cost;
+                    later_cost += found * (step.cost(length) + step.region.cost())
+                        + step.sieve.moduli.table_cost;
                     found += solutions(equation, solved, found * length);
-                    Action::Scan(scan.into())
+                    Action::Sieve(step.into())
                 }
             });
-            fixed = step
-                .variables()
-                .iter()
-                .fold(fixed, |bits, variable| bits | 1 << variable);
+            fixed |= bits_of(&step.variables());
         }
         Program {
             scope,
@@ -210,28 +182,19 @@ impl Program {
         spans
     }
 
-    pub fn scans(&self) -> usize {
-        1 + self
-            .later
-            .iter()
-            .filter(|action| matches!(action, Action::Scan(_)))
-            .count()
+    /// Empty ones, one for each step that sieves.
+    pub fn new_caches(&self) -> Vec<RowCache> {
+        let later = self.later.iter().filter(|a| matches!(a, Action::Sieve(_)));
+        (0..=later.count()).map(|_| RowCache::default()).collect()
     }
 }
 
 /// As if the values of F were spread evenly over their range.
 fn chance_of_a_root(equation: &Equation, solved: usize, scope: &Scope) -> f64 {
     let corner = Vec::from_iter(scope.ranges.iter().map(|&(low, high)| high.max(-low)));
-    let size = equation
-        .terms()
-        .iter()
-        .map(|term| term.evaluate(&corner).magnitude().clone())
-        .max();
-    (scope.length(solved) as f64
-        / Span::around(&BigInt::from(size.unwrap_or_default()))
-            .high
-            .max(1.0))
-    .min(1.0)
+    let terms = equation.terms().iter();
+    let sizes = terms.map(|term| Span::around(&term.evaluate(&corner)).abs().high);
+    (scope.length(solved) as f64 / sizes.fold(1.0, f64::max)).min(1.0)
 }
 
 /// Runs a program on the lines that it is given.
@@ -240,39 +203,29 @@ pub struct Runner<'a> {
     pub kernel: Kernel,
     pub control: &'a Control<'a>,
     /// Gets each tuple that has passed all steps and meets the conditions.
-    pub found: &'a mut dyn FnMut(&[i128]) -> Result<(), Halt>,
-    /// A sum over the survivors of the first step.
-    pub checksum: u64,
+    pub found: Found<'a>,
 }
 
 impl Runner<'_> {
-    /// `caches` has one for each scan, from this one on.
-    pub fn scan(
+    /// `caches` has one for each step that sieves, from this one on.
+    pub fn sieve(
         &mut self,
-        (scan, later): (&Scan, &[Action]),
+        step: &SieveStep,
+        later: &[Action],
         caches: &mut [RowCache],
         line: &Values,
         stretches: &[(i128, i128)],
     ) -> Result<(), Halt> {
-        let (cache, caches) = caches.split_first_mut().expect("each scan has a cache");
+        let (cache, caches) = caches
+            .split_first_mut()
+            .expect("each step that sieves has a cache");
         let (mut tuple, mut roots) = (*line, Vec::new());
-        let is_first = later.len() == self.program.later.len();
-        scan.sieve.sieve(
-            (self.kernel, self.control),
-            cache,
-            line,
-            stretches,
-            &mut |point| {
-                tuple[scan.along] = point;
-                if is_first {
-                    let mixed = tuple.iter().fold(0u64, |mixed, &value| {
-                        mixed.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ value as u64
-                    });
-                    self.checksum = self.checksum.wrapping_add(mixed);
-                }
-                self.solve(&scan.solver, later, caches, tuple, &mut roots)
-            },
-        )
+        let (kernel, control) = (self.kernel, self.control);
+        let mut survivor = |point| {
+            tuple[step.along] = point;
+            self.solve(&step.solver, later, caches, tuple, &mut roots)
+        };
+        (step.sieve).sieve(kernel, control, cache, line, stretches, &mut survivor)
     }
 
     #[inline]
@@ -323,16 +276,13 @@ impl Runner<'_> {
             [Action::Solve(solver), later @ ..] => {
                 self.solve(solver, later, caches, *tuple, &mut Vec::new())
             }
-            [Action::Scan(scan), later @ ..] => {
-                let stretches = scan.stretches(
-                    &mut self.program.spans(tuple, scan.fixed),
-                    scope.ranges[scan.along],
-                    1.0,
-                );
+            [Action::Sieve(step), later @ ..] => {
+                let mut spans = self.program.spans(tuple, step.fixed);
+                let stretches = step.stretches(&mut spans, scope.ranges[step.along], 1.0);
                 if stretches.is_empty() {
                     Ok(())
                 } else {
-                    self.scan((scan, later), caches, tuple, &stretches)
+                    self.sieve(step, later, caches, tuple, &stretches)
                 }
             }
         }

@@ -3,14 +3,13 @@
 //! Interval arithmetic can only show that a box has no solution, never that it has one. So nothing is
 //! lost, and boxes are halved only as long as that promises to pay.
 
+use super::cost;
 use crate::engine::Stage;
 use crate::equation::{Condition, Equation};
 use crate::math::Span;
 
 /// Halvings that may go by without cutting anything off. Each more doubles the cost where nothing can be.
 const PATIENCE: u32 = 4;
-/// Of one monomial or one condition, in nanoseconds.
-const SPAN_COST: f64 = 30.0;
 
 #[derive(Debug, Clone)]
 pub struct Region {
@@ -35,7 +34,7 @@ impl Region {
 
     /// Of `may_hold`, in nanoseconds.
     pub fn cost(&self) -> f64 {
-        SPAN_COST * (1 + self.monomials.len() + self.conditions.len()) as f64
+        cost::SPAN.get() * (1 + self.monomials.len() + self.conditions.len()) as f64
     }
 
     /// False only if the box has no solution that meets the conditions.

@@ -1,9 +1,10 @@
 //! Sieves one line: finds its rows and the classes of its wheel, and ANDs the rows for each class.
 
-use super::moduli::{Line, Moduli, Symbol};
+use super::moduli::{JacobiTest, Line, ModularTest, passing_classes};
+use crate::engine::rows::choice::{Moduli, periods_of};
 use crate::engine::{Control, Halt, Stage};
 use crate::math::{inverse_mod, residue};
-use crate::simd::{Kernel, MOST_ROWS, PerRow, append_row};
+use crate::simd::{Kernel, MOST_ROWS, PerRow, Periods, append_row};
 
 /// Rows are kept for each residue of so many fixed variables; a change of any other discards them. A
 /// third would take up to 251³ rows for one modulus.
@@ -18,8 +19,9 @@ const EMPTY: u32 = u32::MAX - 1;
 /// What is the same for all lines.
 #[derive(Debug, Clone)]
 pub struct LineSieve {
-    pub moduli: Moduli,
-    symbol: Option<Symbol>,
+    pub moduli: Moduli<ModularTest>,
+    periods: Periods,
+    jacobi: Option<JacobiTest>,
     relevant: Vec<usize>,
     wheel: u64,
     /// For each factor of the wheel, the number that is 1 modulo it and 0 modulo the others.
@@ -45,36 +47,17 @@ pub struct RowCache {
 }
 
 impl LineSieve {
-    pub fn new(line: &Line, moduli: Moduli) -> LineSieve {
-        let relevant = line.relevant_variables();
-        let wheel: u64 = moduli
-            .wheel
-            .iter()
-            .map(|factor| u64::from(factor.1))
-            .product();
-        let unit = |step: u64| {
-            if step == 1 {
-                0
-            } else {
-                wheel / step * inverse_mod(wheel / step % step, step)
-            }
-        };
-        let (periods, mut entries) = (*moduli.periods.periods(), 0);
+    pub fn new(line: &Line, moduli: Moduli<ModularTest>) -> LineSieve {
+        let (relevant, periods) = (line.relevant_variables(), periods_of(&moduli.rows));
+        let factors = moduli.wheel.iter().map(|factor| u64::from(factor.period));
+        let (wheel, mut entries) = (factors.clone().product::<u64>(), 0);
+        let unit = |step: u64| wheel / step * inverse_mod(wheel / step % step, step);
+        let to_phase = |q: u32| inverse_mod(8 * wheel % u64::from(q), q.into()) as f64;
         LineSieve {
-            symbol: line.symbol(),
-            units: moduli
-                .wheel
-                .iter()
-                .map(|factor| unit(factor.1.into()))
-                .collect(),
-            to_phase: periods.map(|q| {
-                if q == 1 {
-                    0.0
-                } else {
-                    inverse_mod(8 * wheel % u64::from(q), q.into()) as f64
-                }
-            }),
-            first_entries: periods.map(|q| {
+            jacobi: line.jacobi_test(),
+            units: factors.map(unit).collect(),
+            to_phase: periods.periods().map(to_phase),
+            first_entries: periods.periods().map(|q| {
                 let first = entries as u32;
                 entries += (q as usize).pow(relevant.len().min(KEYED_VARIABLES) as u32);
                 first
@@ -82,6 +65,7 @@ impl LineSieve {
             entries,
             relevant,
             wheel,
+            periods,
             moduli,
         }
     }
@@ -101,12 +85,8 @@ impl LineSieve {
             let keys = |modulus: u32| (modulus as usize).pow(self.keyed().len() as u32);
             cache.bytes.clear();
             cache.starts = vec![UNKNOWN; self.entries];
-            cache.factors = self
-                .moduli
-                .wheel
-                .iter()
-                .map(|factor| vec![None; keys(factor.0.modulus())])
-                .collect();
+            let tests = self.moduli.wheel.iter().map(|factor| &factor.test);
+            cache.factors = tests.map(|test| vec![None; keys(test.modulus())]).collect();
             cache.valid_for = others.collect();
         }
     }
@@ -114,7 +94,7 @@ impl LineSieve {
     /// Where the line's rows start; `None` if one of them is empty.
     #[inline(always)]
     fn find_rows(&self, cache: &mut RowCache, tuple: &[i128]) -> Option<PerRow<u32>> {
-        let (periods, mut keys) = (&self.moduli.periods, [0; MOST_ROWS]);
+        let (periods, mut keys) = (&self.periods, [0; MOST_ROWS]);
         for &variable in self.keyed() {
             let residues = periods.residues_of(tuple[variable]);
             for row in 0..MOST_ROWS {
@@ -141,7 +121,7 @@ impl LineSieve {
         tuple: &[i128],
     ) -> Option<u32> {
         if cache.starts[entry] == UNKNOWN {
-            let mut passes = self.moduli.rows[row].0.passes(tuple);
+            let mut passes = self.moduli.rows[row].test.passes(tuple);
             if Stage::BitRows.is_broken() {
                 passes.rotate_left(1);
             }
@@ -160,56 +140,44 @@ impl LineSieve {
         let ([classes, next], wheel) = (&mut cache.classes, self.wheel as u32);
         classes.clear();
         classes.push(0);
-        for (((congruence, step, _), unit), known) in self
-            .moduli
-            .wheel
-            .iter()
-            .zip(&self.units)
-            .zip(&mut cache.factors)
-        {
-            let modulus = u64::from(congruence.modulus());
+        let factors = self.moduli.wheel.iter().zip(&self.units);
+        for ((factor, unit), known) in factors.zip(&mut cache.factors) {
+            let modulus = u64::from(factor.test.modulus());
             let key = self.keyed().iter().fold(0, |key, &variable| {
                 key * modulus + residue(tuple[variable], modulus)
             });
             let own = known[key as usize].get_or_insert_with(|| {
-                let passes = congruence.passes(tuple);
-                let passing = (0..*step as usize)
-                    .filter(|&class| passes[class..].iter().step_by(*step as usize).any(|&p| p));
-                passing
+                passing_classes(&factor.test.passes(tuple), factor.period)
                     .map(|class| (class as u64 * unit % self.wheel) as u32)
                     .collect()
             });
             next.clear();
             for &summand in own.iter() {
-                next.extend(
-                    classes
-                        .iter()
-                        .map(|class| (class + summand).min((class + summand).wrapping_sub(wheel))),
-                );
+                let sums = classes.iter().map(|class| class + summand);
+                next.extend(sums.map(|sum| sum.min(sum.wrapping_sub(wheel))));
             }
             std::mem::swap(classes, next);
         }
         if Stage::Wheel.is_broken() {
-            classes
-                .iter_mut()
-                .for_each(|class| *class = (*class + 1) % wheel);
+            classes.iter_mut().for_each(|c| *c = (*c + 1) % wheel);
         }
     }
 
     /// Reports each s of the `stretches` that passes all congruences with the fixed variables of `tuple`.
     pub fn sieve(
         &self,
-        (kernel, control): (Kernel, &Control),
+        kernel: Kernel,
+        control: &Control,
         cache: &mut RowCache,
         tuple: &[i128],
         stretches: &[(i128, i128)],
         report: &mut dyn FnMut(i128) -> Result<(), Halt>,
     ) -> Result<(), Halt> {
-        if self.symbol.is_some_and(|symbol| !symbol.allows(tuple)) {
+        if self.jacobi.is_some_and(|test| !test.allows(tuple)) {
             return Ok(());
         }
         self.refresh(cache, tuple);
-        let (periods, wheel) = (&self.moduli.periods, self.wheel);
+        let (periods, wheel) = (&self.periods, self.wheel);
         kernel.vectorised(
             #[inline(always)]
             || {
@@ -233,14 +201,9 @@ impl LineSieve {
                                     * self.to_phase[row]
                             },
                         );
-                        let mut report_point =
-                            |k: u64| report(low + i128::from(offset + k * wheel));
-                        periods.sieve(
-                            (&cache.bytes, &starts),
-                            phases,
-                            steps + u64::from(offset <= rest),
-                            &mut report_point,
-                        )?;
+                        let mut report = |k: u64| report(low + i128::from(offset + k * wheel));
+                        let length = steps + u64::from(offset <= rest);
+                        periods.sieve(&cache.bytes, &starts, phases, length, &mut report)?;
                     }
                 }
                 Ok(())

@@ -7,6 +7,7 @@ use super::*;
 use crate::engine::testing::*;
 use crate::equation::Tuple;
 use crate::problem::EngineChoice;
+use crate::simd::Kernel;
 
 /// Every tuple that is reported, if the search solves for `solved`, on each kernel.
 fn solved_for(search: &Search, (solved, along): (usize, usize), pages: u64) -> BTreeSet<Tuple> {
@@ -16,7 +17,7 @@ fn solved_for(search: &Search, (solved, along): (usize, usize), pages: u64) -> B
         equation: 0,
         later: Vec::new(),
     };
-    let layout = Proposal::new(&Stored { root }, pages, 0.0).named(EngineChoice::Root);
+    let layout = Proposal::new(&KeyedDefinition { root }, pages, 0.0).named(EngineChoice::Root);
     let mut tuples = expanded(search, &run_on_each_kernel(search, &layout).solutions);
     tuples.retain(|tuple| search.instance().meets_conditions(tuple));
     tuples
@@ -156,4 +157,15 @@ fn a_condition_that_is_too_long_only_outside_the_box_strikes_nothing() {
     let expected = with("a != 0");
     assert!(expected.iter().any(|tuple| tuple[1] == -1));
     assert_eq!(with("((a^100)^100)^60 % 7 = 1"), expected);
+}
+
+#[test]
+fn the_number_of_batches_changes_no_tally() {
+    let plan = plan("equation = 'x^2 + y^2 = z^2 + 1'\nbound = 200\ncount = true\nengine = 'root'");
+    let search = plan.question.search();
+    let layout = crate::engine::lay_out(search, &plan.tuning).unwrap();
+    let mut engine = RootEngine::new(search, &layout, resources(Kernel::detect())).unwrap();
+    let tally = run_pages(&engine, layout.pages);
+    engine.batches += 6;
+    assert!(tally.checksum != 0 && run_pages(&engine, layout.pages) == tally);
 }

@@ -5,7 +5,6 @@
 //! |---|---|
 //! | `offer` | Handing over a solution. |
 //! | `confirm` | From equal fingerprints of two sides to exact solutions. |
-//! | `solubility`, `solver` | Whether a variable has a root modulo a small number, and its exact roots. |
 //! | `paging`, `borders` | The number of pages, their stored definition, and its hash. |
 //! | `density` | A guess at the number of solutions. |
 //! | `memory` | Workers within a limit on memory. |
@@ -16,5 +15,3 @@ pub mod density;
 pub mod memory;
 pub mod offer;
 pub mod paging;
-pub mod solubility;
-pub mod solver;

@@ -21,6 +21,9 @@ pub const ROW_BLOCK_BITS: u64 = 8 * ROW_BLOCK_BYTES as u64;
 const WORDS: usize = ROW_BLOCK_BYTES / 8;
 /// Up to here, one word at a time is quicker than a block.
 const MOST_BITS_BY_WORDS: u64 = 192;
+/// A block or a word is first tested when so many of its bits are expected to be left. A test that fails now
+/// and then costs as much as a few rows, by the mispredicted branch.
+const MOST_BITS_AT_A_TEST: f64 = 0.15;
 
 /// Adding and subtracting this rounds a number below 2⁵¹ to an integer, which the low bits of the sum hold.
 pub(in crate::simd) const ROUNDER: f64 = (3u64 << 51) as f64;
@@ -47,12 +50,11 @@ pub struct Periods {
 impl Periods {
     /// Each modulus comes with the share of the points that its row keeps.
     pub fn new(moduli: &[(u32, f64)]) -> Periods {
-        // A test that fails now and then costs as much as a few rows, by the mispredicted branch.
         let eager_for = |bits: f64| {
             let left = moduli.iter().scan(bits, |left, modulus| {
                 Some(std::mem::replace(left, *left * modulus.1))
             });
-            left.take_while(|&left| left > 0.15).count()
+            left.take_while(|&left| left > MOST_BITS_AT_A_TEST).count()
         };
         let periods = std::array::from_fn(|row| moduli.get(row).map_or(1, |modulus| modulus.0));
         Periods {
@@ -105,14 +107,15 @@ impl Periods {
     #[inline(always)]
     pub fn sieve<E>(
         &self,
-        (bytes, starts): (&[u8], &PerRow<u32>),
+        bytes: &[u8],
+        starts: &PerRow<u32>,
         mut phases: PerRow<u32>,
         length: u64,
         report: &mut dyn FnMut(u64) -> Result<(), E>,
     ) -> Result<(), E> {
         let (eager, count) = (self.eager.min(MOST_ROWS), self.count.min(MOST_ROWS));
         if length <= MOST_BITS_BY_WORDS {
-            return self.sieve_by_words((bytes, starts), phases, length, report);
+            return self.sieve_by_words(bytes, starts, phases, length, report);
         }
         let mut first = 0;
         while first < length {
@@ -153,7 +156,8 @@ impl Periods {
     #[inline(always)]
     fn sieve_by_words<E>(
         &self,
-        (bytes, starts): (&[u8], &PerRow<u32>),
+        bytes: &[u8],
+        starts: &PerRow<u32>,
         mut places: PerRow<u32>,
         length: u64,
         report: &mut dyn FnMut(u64) -> Result<(), E>,

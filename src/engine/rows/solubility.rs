@@ -4,6 +4,7 @@
 //! solution is also one modulo q, so s can be struck unless F(s, y) ≡ 0 has a root y. That depends only
 //! on s and the fixed variables modulo q.
 
+use super::cost;
 use crate::equation::Equation;
 use crate::math::{big_residue, least_prime_factor, pow_mod};
 
@@ -72,15 +73,14 @@ impl Solubility {
 
     /// Of `passes`, in nanoseconds.
     pub fn cost(&self) -> f64 {
+        // For each s and each power of y: its coefficient, and then a look-up or half of all y.
         let for_root = if self.is_separate || self.has_discriminant() {
             3
         } else {
             self.modulus as usize / 2
         };
-        200.0
-            + 3.0
-                * f64::from(self.modulus)
-                * ((self.along_degree + for_root) * (self.solved_degree + 1)) as f64
+        let products = (self.along_degree + for_root) * (self.solved_degree + 1);
+        cost::TABLE.get() + cost::TABLE_PRODUCT.get() * f64::from(self.modulus) * products as f64
     }
 
     /// For each residue of s, whether there is a root. `fixed` gives the residue of a variable.

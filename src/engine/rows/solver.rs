@@ -3,6 +3,7 @@
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
+use super::cost;
 use crate::engine::Stage;
 use crate::equation::{Equation, Term};
 use crate::math::{Whole, integer_roots};
@@ -76,13 +77,20 @@ impl Solver {
 
     /// Of one call, in nanoseconds.
     pub fn cost(&self) -> f64 {
-        let bisection = ((self.range.1 - self.range.0) as f64 + 2.0).log2();
+        let halvings = ((self.range.1 - self.range.0) as f64 + 2.0).log2();
         let finding = match self.degree {
-            ..=1 => 20.0,
-            2 => 60.0,
-            degree => 300.0 + 4.0 * (degree * degree) as f64 * bisection,
+            ..=1 => cost::LINEAR_ROOT.get(),
+            2 => cost::QUADRATIC_ROOTS.get(),
+            degree => {
+                cost::HIGHER_ROOTS.get()
+                    + cost::BISECTION.get() * (degree * degree) as f64 * halvings
+            }
         };
-        (finding + 8.0 * self.wide.len() as f64) * if self.narrow.is_some() { 1.0 } else { 12.0 }
+        let factor = self
+            .narrow
+            .as_ref()
+            .map_or(cost::BIG_INTEGER_FACTOR, |_| 1.0);
+        (finding + cost::MONOMIAL.get() * self.wide.len() as f64) * factor
     }
 
     /// Replaces `roots` by the intervals of values that solve the equation with the rest of `tuple`.

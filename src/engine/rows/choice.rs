@@ -1,0 +1,184 @@
+//! Chooses the moduli by which lines are sieved, and how each is used: as a bit row, or in the wheel.
+//!
+//! The **wheel** is a product M of small prime powers. Only the classes modulo M that pass are sieved at
+//! all, each as a progression with the step M. That saves more than a row, but shortens the progressions,
+//! so it suits long lines. No choice changes a tally: a modulus strikes only points without a solution.
+
+use super::cost;
+use crate::math::primes_up_to;
+use crate::simd::{MOST_ROWS, Periods, ROW_BLOCK_BITS};
+
+/// One more prime is expected to strike this share of the survivors: 1/2 for a quadratic, 1/3 for a cubic.
+const EXPECTED_STRIKES: f64 = 0.4;
+/// A modulus that keeps a larger share of the points is useless.
+const MOST_SHARE: f64 = 0.95;
+/// After so many useless moduli one after another, the equation is taken to have roots modulo all.
+const MOST_USELESS: usize = 6;
+/// A few more than there are rows, since some go into the wheel.
+const MOST_MODULI: usize = MOST_ROWS + 4;
+/// Larger primes strike no more than these, and would make the wheel too large for any line.
+const LAST_WHEEL_PRIME: u32 = 23;
+/// The classes of a line are listed, so this bounds that list.
+const MOST_WHEEL: f64 = (1 << 22) as f64;
+/// A change of the wheel is made if it leaves at most this share of the time. Less is within the model's error.
+const CLEAR_GAIN: f64 = 0.98;
+/// Setting up and testing a block takes as long as so many rows.
+const ROWS_FOR_A_BLOCK: usize = 4;
+
+/// What is to be sieved.
+pub struct Sieving {
+    pub lines: f64,
+    /// Of a line, in points.
+    pub length: f64,
+    /// Of solving at one point, in nanoseconds.
+    pub survivor_cost: f64,
+    pub last_prime: u64,
+    /// No modulus is trusted to keep less: a sample of a few lines can be empty where most lines are not.
+    pub least_share: f64,
+}
+
+/// A power of one prime, as an engine has tried it.
+pub struct Tried<T> {
+    pub test: T,
+    /// Of its tables, in nanoseconds.
+    pub cost: f64,
+    /// The modulus, with the share of its classes that pass. If it may go into the wheel, the lower
+    /// powers come first, from 1 on.
+    pub shares: Vec<(u32, f64)>,
+}
+
+impl<T> Tried<T> {
+    fn as_row(&self) -> (u32, f64) {
+        self.shares[self.shares.len() - 1]
+    }
+
+    /// `exponent` is that of its prime in the wheel. A row needs an odd period.
+    fn is_row(&self, exponent: usize) -> bool {
+        exponent == 0 && self.as_row().0 % 2 == 1
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Chosen<T> {
+    pub test: T,
+    /// Of the row; or the factor of the wheel, which may be a lower power than the test has.
+    pub period: u32,
+    /// Of the classes modulo the period, those that pass.
+    pub share: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Moduli<T> {
+    pub wheel: Vec<Chosen<T>>,
+    /// The most selective first.
+    pub rows: Vec<Chosen<T>>,
+    /// In nanoseconds: for each point with its survivors, for each line, and for the tables.
+    pub point_cost: f64,
+    pub line_cost: f64,
+    pub table_cost: f64,
+}
+
+impl Sieving {
+    /// Takes one power of each prime in turn, while the survivors cost more than its tables would.
+    /// `try_prime` gets a prime, the number of points that are left and the nanoseconds that its tables may
+    /// cost. It returns `None` if they would cost more.
+    pub fn choose<T>(
+        &self,
+        mut try_prime: impl FnMut(u64, f64, f64) -> Option<Tried<T>>,
+    ) -> Moduli<T> {
+        let (mut useful, mut points, mut useless) = (Vec::new(), self.lines * self.length, 0);
+        for prime in primes_up_to(self.last_prime) {
+            let budget = EXPECTED_STRIKES * points * self.survivor_cost;
+            let Some(tried) = try_prime(prime, points, budget) else {
+                break;
+            };
+            let share = tried.as_row().1;
+            useless = if share > MOST_SHARE { useless + 1 } else { 0 };
+            if useless == 0 {
+                points *= share.max(self.least_share);
+                useful.push(tried);
+            }
+            if useless == MOST_USELESS || useful.len() == MOST_MODULI {
+                break;
+            }
+        }
+        useful.sort_by(|a, b| a.as_row().1.total_cmp(&b.as_row().1));
+
+        let exponents = self.best_wheel(&useful);
+        let (point_cost, line_cost) = self.costs(&useful, &exponents);
+        let table_cost = useful.iter().map(|tried| tried.cost).sum();
+        let (mut wheel, mut rows) = (Vec::new(), Vec::new());
+        for (tried, exponent) in useful.into_iter().zip(exponents) {
+            let (list, (period, share)) = match tried.is_row(exponent) {
+                true => (&mut rows, tried.as_row()),
+                false => (&mut wheel, tried.shares[exponent]),
+            };
+            let test = tried.test;
+            list.push(Chosen {
+                test,
+                period,
+                share,
+            });
+        }
+        rows.truncate(MOST_ROWS);
+        Moduli {
+            wheel,
+            rows,
+            point_cost,
+            line_cost,
+            table_cost,
+        }
+    }
+
+    /// The exponent of each prime in the wheel. From none at all, it changes one at a time while that pays.
+    fn best_wheel<T>(&self, useful: &[Tried<T>]) -> Vec<usize> {
+        let total = |exponents: &[usize]| {
+            let (point_cost, line_cost) = self.costs(useful, exponents);
+            point_cost * self.length + line_cost
+        };
+        let is_small =
+            |&place: &usize| matches!(useful[place].shares[..], [_, (..=LAST_WHEEL_PRIME, _), ..]);
+        let mut best = vec![0; useful.len()];
+        loop {
+            let trials = (0..useful.len())
+                .filter(is_small)
+                .flat_map(|place| (0..useful[place].shares.len()).map(move |new| (place, new)))
+                .map(|(place, new)| [&best[..place], &[new], &best[place + 1..]].concat())
+                .map(|trial| (total(&trial), trial));
+            match trials.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((cost, better)) if cost < CLEAR_GAIN * total(&best) => best = better,
+                _ => return best,
+            }
+        }
+    }
+
+    /// Of a point and of a line, under the wheel with these exponents.
+    fn costs<T>(&self, useful: &[Tried<T>], exponents: &[usize]) -> (f64, f64) {
+        let (mut rows, mut wheel, mut kept) = (Vec::new(), 1.0, 1.0);
+        for (tried, &exponent) in useful.iter().zip(exponents) {
+            if tried.is_row(exponent) {
+                rows.push(tried.as_row());
+            } else {
+                wheel *= f64::from(tried.shares[exponent].0);
+                kept *= tried.shares[exponent].1;
+            }
+        }
+        if wheel > MOST_WHEEL {
+            return (0.0, f64::INFINITY);
+        }
+        rows.truncate(MOST_ROWS);
+        let block_cost = cost::ROW.get() * (Periods::new(&rows).eager() + ROWS_FOR_A_BLOCK) as f64;
+        let surviving: f64 = rows.iter().map(|row| row.1).product();
+        (
+            kept * (block_cost / ROW_BLOCK_BITS as f64 + surviving * self.survivor_cost),
+            // On average half of the last block of a progression is beyond its end.
+            cost::LINE.get() + kept * wheel * (cost::PROGRESSION.get() + block_cost / 2.0),
+        )
+    }
+}
+
+pub fn periods_of<T>(rows: &[Chosen<T>]) -> Periods {
+    Periods::new(&Vec::from_iter(
+        rows.iter().map(|row| (row.period, row.share)),
+    ))
+}
