@@ -4,7 +4,7 @@ use super::definition::Page;
 use super::forecast::solver;
 use super::listing::{KnownRoots, RootLister};
 use super::region::Region;
-use super::runner::{Runner, Tables};
+use super::runner::{Runner, SharedTables};
 use crate::engine::audit::{Audit, Dice};
 use crate::engine::rows::found::audit_of;
 use crate::engine::{Control, Halt};
@@ -23,7 +23,7 @@ const REACH: i128 = 2;
 
 pub struct Auditor<'a> {
     pub search: &'a Search,
-    pub tables: &'a Tables,
+    pub tables: &'a SharedTables,
     pub page: &'a Page,
     pub kernel: Kernel,
     pub dice: Dice,
@@ -81,7 +81,7 @@ impl Auditor<'_> {
         let cofactor = size / primes.max().unwrap_or(1);
         let is_listed = self.tables.roots.cofactors.roots_of(cofactor).is_some();
         let cofactors = cofactor..cofactor + u64::from(is_listed);
-        let tables = Tables {
+        let tables = SharedTables {
             sizes: self.tables.sizes.clone(),
             summed: 0..0,
             roots: KnownRoots::new(factor.dividend(&changed), size, cofactors),

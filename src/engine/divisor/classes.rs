@@ -4,7 +4,7 @@
 use super::segment::{Factored, MOST_PRIMES};
 use super::table::{RootBuffers, RootTable};
 use crate::engine::Stage;
-use crate::math::{Class, inverse_mod, mul_mod};
+use crate::math::{Class, idempotent, mul_mod};
 
 /// The roots of h modulo one size.
 #[derive(Default)]
@@ -60,25 +60,21 @@ impl JoinedRoots {
         self.powers.push((power, self.summands.len()));
     }
 
-    /// Multiplies each residue by the unit that is 1 modulo its prime power and 0 modulo the others. The
-    /// units add up to 1, which gives that of the last and largest prime without an inversion.
+    /// Multiplies each residue by its idempotent, which is 1 modulo its prime power and 0 modulo the others.
+    /// They add up to 1, which gives that of the last and largest prime without an inversion.
     #[inline]
     fn make_summands(&mut self) {
-        let (size, mut start, mut remaining) = (self.size, 0, 1);
+        let (size, mut start, mut remaining) = (self.size, 0, 1u64);
         for &(power, end) in &self.powers {
-            let unit = match end == self.summands.len() {
+            let own = match end == self.summands.len() {
                 true => remaining,
-                false => size / power * inverse_mod(size / power % power, power),
+                false => idempotent(power, size),
             };
-            remaining = remaining
-                .wrapping_sub(unit)
-                .min(remaining.wrapping_sub(unit).wrapping_add(size));
+            let rest = remaining.wrapping_sub(own);
+            remaining = rest.min(rest.wrapping_add(size));
+            let factor = own + u64::from(Stage::Combining.is_broken());
             for class in &mut self.summands[start..end] {
-                class.residue = mul_mod(
-                    class.residue,
-                    unit + u64::from(Stage::Combining.is_broken()),
-                    size,
-                );
+                class.residue = mul_mod(class.residue, factor, size);
             }
             start = end;
         }
@@ -92,22 +88,13 @@ impl JoinedRoots {
         mut visit: impl FnMut(Class) -> Result<(), E>,
     ) -> Result<(), E> {
         let count = self.powers.len();
-        let start_of = |level: usize| {
-            if level == 0 {
-                0
-            } else {
-                self.powers[level - 1].1
-            }
-        };
+        let start_of = |level: usize| level.checked_sub(1).map_or(0, |below| self.powers[below].1);
         // An odometer: level i has chosen the summand `chosen[i]`, and `sums[i]` joins those before it.
-        let (mut chosen, mut sums) = (
-            [0; MOST_PRIMES],
-            [Class {
-                residue: 0,
-                modulus: 1,
-            }; MOST_PRIMES + 1],
-        );
-        let mut changed = 0;
+        let all = Class {
+            residue: 0,
+            modulus: 1,
+        };
+        let (mut chosen, mut sums, mut changed) = ([0; MOST_PRIMES], [all; MOST_PRIMES + 1], 0);
         loop {
             for level in changed..count {
                 if level > changed {

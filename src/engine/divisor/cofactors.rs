@@ -37,11 +37,8 @@ impl Cofactors {
     }
 
     pub fn new(table: &RootTable, numbers: Range<u64>) -> Cofactors {
-        let (mut segment, mut joined, length) = (
-            Factored::default(),
-            JoinedRoots::default(),
-            segment_length(0),
-        );
+        let (mut segment, mut joined) = (Factored::default(), JoinedRoots::default());
+        let length = segment_length(0);
         let (mut places, mut roots) = (Vec::with_capacity(numbers.clone().count()), Vec::new());
         for start in numbers.clone().step_by(length as usize) {
             leave_if_dismissed();

@@ -9,7 +9,7 @@ use super::forecast::solver;
 use super::listing::{KnownRoots, RootLister};
 use super::region::Region;
 use super::rows::{MOST_ROW_BYTES, Rows};
-use super::runner::{Runner, Tables};
+use super::runner::{Runner, SharedTables};
 use super::scope::Scope;
 use super::segment::{BYTES_FOR_A_SIZE, segment_length};
 use super::table::LAST_TABLED;
@@ -31,7 +31,7 @@ pub struct DivisorEngine {
     search: Search,
     definition: DivisorDefinition,
     pages: u64,
-    tables: Tables,
+    tables: SharedTables,
     zero_lines: ZeroLines,
     kernel: Kernel,
     demand: Demand,
@@ -69,7 +69,7 @@ impl DivisorEngine {
             search: search.clone(),
             pages: definition.bands.iter().map(|band| band.pages).sum(),
             zero_lines: ZeroLines::new(search, &scope, &dividend),
-            tables: Tables {
+            tables: SharedTables {
                 roots: KnownRoots::new(dividend, sizes.end, cofactors),
                 rows: Rows::choose(&changed, &factor, points, solver.cost()),
                 summed: definition.summed.clone(),

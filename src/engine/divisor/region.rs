@@ -12,7 +12,7 @@ use super::factor::coefficients_in;
 use super::scope::{Scope, Stretch, intersection};
 use crate::engine::Stage;
 use crate::equation::{Equation, Term};
-use crate::math::{Polynomial, Span};
+use crate::math::{Nested, Polynomial, Span};
 
 /// The range of t is cut into one piece for every so many sizes. Enclosing a piece then costs a twentieth of
 /// factoring them.
@@ -23,38 +23,19 @@ const NARROW_FROM: u64 = 1 << 20;
 /// No range is wider than this share of all sizes, so that a box far from the origin has several.
 const LEAST_RANGES: u64 = 16;
 
-/// Each coefficient, with the exponents of two variables.
-struct Side(Vec<(Span, [u32; 2])>);
-
-impl Side {
-    fn new(equation: &Equation, pair: [usize; 2]) -> Side {
-        let monomials = equation.terms().iter().map(|term| {
-            (
-                Span::around(&term.coefficient),
-                pair.map(|v| term.exponents[v]),
-            )
-        });
-        Side(
-            monomials
-                .filter(|(_, exponents)| *exponents != [0, 0])
-                .collect(),
-        )
-    }
-
-    fn span(&self, ranges: [Stretch; 2]) -> Span {
-        let [first, second] = ranges.map(|(low, high)| Span::between(low, high));
-        let term = |&(coefficient, [i, j]): &(Span, [u32; 2])| {
-            coefficient.times(first.pow(i)).times(second.pow(j))
-        };
-        self.0.iter().map(term).fold(Span::ZERO, Span::plus)
-    }
+/// Encloses a polynomial in two variables on these ranges.
+fn enclose(polynomial: &Nested<Span, 2>, ranges: [Stretch; 2]) -> Span {
+    let [first, second] = ranges.map(|(low, high)| Span::between(low, high));
+    (polynomial.substituted(|coefficient, _, _| coefficient))
+        .map(|([i, j], c)| c.times(first.pow(i as u32)).times(second.pow(j as u32)))
+        .fold(Span::ZERO, Span::plus)
 }
 
 pub struct Region {
     pub scope: Scope,
     /// G in x and y, and in u and t. The first encloses well where d is large, and the second where the
     /// terms of the first nearly cancel.
-    left: [Side; 2],
+    left: [Nested<Span, 2>; 2],
     /// H, with the constant.
     right: Polynomial,
     monotone: Vec<Stretch>,
@@ -89,8 +70,12 @@ impl Region {
         let is_right = |term: &&Term| term.exponents[z] == term.degree();
         let right = equation.terms().iter().filter(is_right);
         let right = Polynomial::new(coefficients_in(right, z));
+        let left = |equation: &Equation| {
+            let terms = equation.terms().iter().filter(|term| !is_right(term));
+            Nested::new(terms, scope.factor.pair, Span::around)
+        };
         Region {
-            left: [equation, changed].map(|equation| Side::new(equation, scope.factor.pair)),
+            left: [equation, changed].map(left),
             monotone: right.monotone_pieces(scope.z_range()),
             right,
             scope,
@@ -130,7 +115,7 @@ impl Region {
                 continue;
             };
             let [first, second] =
-                [self.left[0].span(pair), self.left[1].span([u, t])].map(Span::negated);
+                [(0, pair), (1, [u, t])].map(|(k, at)| enclose(&self.left[k], at).negated());
             let ends = BigInt::from_f64(first.low.max(second.low))
                 .zip(BigInt::from_f64(first.high.min(second.high)));
             let preimage = |piece: Stretch| match &ends {

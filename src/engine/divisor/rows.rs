@@ -8,7 +8,7 @@ use crate::engine::Stage;
 use crate::engine::rows::choice::{Chosen, Sieving, Tried, periods_of};
 use crate::engine::rows::solubility::Solubility;
 use crate::equation::Equation;
-use crate::math::{inverse_mod, powers_up_to, residue};
+use crate::math::{SmallModulus, inverse_mod, powers_up_to, residue};
 use crate::simd::{MOST_ROWS, PerRow, Periods, ROW_BLOCK_BYTES, append_row};
 
 /// With this, the rows take at most `MOST_ROW_BYTES`, and those in use stay in the second-level cache.
@@ -92,6 +92,7 @@ pub struct Short {
     pub points: u64,
 }
 
+/// So that an offset times two moduli fits in 64 bits, as `SmallModulus::remainder` needs.
 pub const MOST_SHORT_OFFSET: i128 = 1 << 47;
 
 impl Rows {
@@ -171,21 +172,15 @@ impl Rows {
                 break;
             }
             let (modulus, mut kept) = (u64::from(modulus), 0);
-            // The fraction of n/q, times q. It is exact while n·q fits in 64 bits.
-            let reciprocal = u64::MAX / modulus + 1;
-            let reduce = |n: u64| {
-                ((u128::from(reciprocal.wrapping_mul(n)) * u128::from(modulus)) >> 64) as usize
-            };
+            let small = SmallModulus::new(modulus);
             let (u, z) = (residue(origin.0, modulus), residue(origin.1, modulus));
-            let (bytes, to_phase) = (
-                &self.bytes[self.starts[row] as usize..],
-                &self.to_phase[self.first_entries[row] as usize..],
-            );
+            let bytes = &self.bytes[self.starts[row] as usize..];
+            let to_phase = &self.to_phase[self.first_entries[row] as usize..];
             for place in 0..progressions.len() {
                 let mut short = progressions[place];
-                let key = reduce(u + short.u);
+                let key = small.remainder(u + short.u);
                 let start = key * (modulus as usize + ROW_BLOCK_BYTES)
-                    + reduce((z + short.z) * u64::from(to_phase[key]));
+                    + small.remainder((z + short.z) * u64::from(to_phase[key]));
                 short.points &= u64::from_le_bytes(bytes[start..start + 8].as_chunks().0[0]);
                 progressions[kept] = short;
                 kept += usize::from(short.points != 0);

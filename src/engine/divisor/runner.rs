@@ -36,7 +36,7 @@ const SUMMED_STEP: u64 = 127;
 const FOR_CHECKSUM: u8 = 4;
 
 /// What all workers read.
-pub struct Tables {
+pub struct SharedTables {
     pub region: Region,
     /// Of all pages.
     pub sizes: Range<u64>,
@@ -49,7 +49,7 @@ pub struct Tables {
 }
 
 pub struct Runner<'a> {
-    tables: &'a Tables,
+    tables: &'a SharedTables,
     kernel: Kernel,
     control: &'a Control<'a>,
     found: Found<'a>,
@@ -58,7 +58,12 @@ pub struct Runner<'a> {
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(tables: &'a Tables, kernel: Kernel, control: &'a Control, found: Found<'a>) -> Self {
+    pub fn new(
+        tables: &'a SharedTables,
+        kernel: Kernel,
+        control: &'a Control,
+        found: Found<'a>,
+    ) -> Self {
         Runner {
             tables,
             kernel,
@@ -107,10 +112,8 @@ impl<'a> Runner<'a> {
             self.mark_admitted(range.sign, 1 << number, &sizes, wanted);
         }
         let (scope, summed) = (&self.tables.region.scope, self.summed_among(&sizes));
-        for (low, high) in [1, -1]
-            .iter()
-            .filter_map(|&sign| scope.u_range_of(sign, &summed))
-        {
+        let of_signs = [1, -1].map(|sign| scope.u_range_of(sign, &summed));
+        for (low, high) in of_signs.into_iter().flatten() {
             let first = low + i128::from(residue(1 - low, SUMMED_STEP));
             for u in (first..=high).step_by(SUMMED_STEP as usize) {
                 let size = scope.factor.divisor_at(u).unsigned_abs() as u64;

@@ -16,6 +16,7 @@ pub fn segment_length(last_prime: u64) -> u64 {
     (2 * last_prime).clamp(1 << 14, 1 << 18)
 }
 
+/// The sizes of one segment of the sieve, with their small primes.
 #[derive(Default)]
 pub struct Factored {
     start: u64,
@@ -51,15 +52,9 @@ impl Factored {
         self.smooth.resize(length, 1);
         self.primes
             .resize(self.primes.len().max(MOST_PRIMES * length), 0);
-        let (wanted, smooth, counts) = (
-            &mut self.wanted[..length],
-            &mut self.smooth[..length],
-            &mut self.counts[..length],
-        );
-        for (index, tabled) in (0..)
-            .zip(&table.primes)
-            .take_while(|(_, tabled)| tabled.prime <= self.last_prime)
-        {
+        let (wanted, smooth) = (&mut self.wanted[..length], &mut self.smooth[..length]);
+        let (counts, primes) = (&mut self.counts[..length], (0..).zip(&table.primes));
+        for (index, tabled) in primes.take_while(|(_, tabled)| tabled.prime <= self.last_prime) {
             for power in powers_up_to(tabled.prime, last) {
                 let first = (start.next_multiple_of(power) - start) as usize;
                 if first >= length {
@@ -121,14 +116,8 @@ impl Factored {
         let place = (size - self.start) as usize;
         let (rest, count) = (size / self.smooth[place], usize::from(self.counts[place]));
         let index = self.primes[count.saturating_sub(1) * self.counts.len() + place];
-        let found = table
-            .primes
-            .get(index as usize)
-            .map_or(1, |tabled| tabled.prime);
-        (size > 1 && self.proves_prime(rest)).then_some(std::hint::select_unpredictable(
-            rest > 1,
-            rest,
-            found,
-        ))
+        let found = table.primes.get(index as usize).map_or(1, |t| t.prime);
+        let largest = std::hint::select_unpredictable(rest > 1, rest, found);
+        (size > 1 && self.proves_prime(rest)).then_some(largest)
     }
 }

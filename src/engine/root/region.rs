@@ -6,55 +6,36 @@
 use super::cost;
 use crate::engine::Stage;
 use crate::equation::{Condition, Equation};
-use crate::math::Span;
+use crate::math::{Nested, Span};
 
 /// Halvings that may go by without cutting anything off. Each more doubles the cost where nothing can be.
 const PATIENCE: u32 = 4;
 
 #[derive(Debug, Clone)]
 pub struct Region {
-    /// Each coefficient, with the variables and their exponents.
-    monomials: Vec<(Span, Vec<(usize, u32)>)>,
+    polynomial: Nested<Span, 0>,
     conditions: Vec<Condition>,
 }
 
 impl Region {
     pub fn new(equation: &Equation, conditions: &[Condition]) -> Region {
-        let monomials = equation.terms().iter().map(|term| {
-            (
-                Span::around(&term.coefficient),
-                term.variables().map(|v| (v, term.exponents[v])).collect(),
-            )
-        });
         Region {
-            monomials: monomials.collect(),
+            polynomial: Nested::new(equation.terms(), [], Span::around),
             conditions: conditions.to_vec(),
         }
     }
 
     /// Of `may_hold`, in nanoseconds.
     pub fn cost(&self) -> f64 {
-        cost::SPAN.get() * (1 + self.monomials.len() + self.conditions.len()) as f64
+        cost::SPAN.get() * (1 + self.polynomial.exponents().len() + self.conditions.len()) as f64
     }
 
     /// False only if the box has no solution that meets the conditions.
     pub fn may_hold(&self, spans: &[Span]) -> bool {
-        let monomial = |(coefficient, powers): &(Span, Vec<(usize, u32)>)| {
-            powers
-                .iter()
-                .fold(*coefficient, |product, &(variable, exponent)| {
-                    product.times(spans[variable].pow(exponent))
-                })
-        };
-        self.conditions
-            .iter()
-            .all(|condition| condition.may_hold(spans))
-            && self
-                .monomials
-                .iter()
-                .map(monomial)
-                .fold(Span::ZERO, Span::plus)
-                .holds_zero()
+        let times_power = |product: Span, v: usize, exponent| product.times(spans[v].pow(exponent));
+        let terms = self.polynomial.substituted(times_power).map(|term| term.1);
+        self.conditions.iter().all(|c| c.may_hold(spans))
+            && terms.fold(Span::ZERO, Span::plus).holds_zero()
             && !Stage::Region.is_broken()
     }
 

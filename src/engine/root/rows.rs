@@ -3,7 +3,7 @@
 use super::moduli::{JacobiTest, Line, ModularTest, passing_classes};
 use crate::engine::rows::choice::{Moduli, periods_of};
 use crate::engine::{Control, Halt, Stage};
-use crate::math::{inverse_mod, residue};
+use crate::math::{idempotent, inverse_mod, residue};
 use crate::simd::{Kernel, MOST_ROWS, PerRow, Periods, append_row};
 
 /// Rows are kept for each residue of so many fixed variables; a change of any other discards them. A
@@ -25,7 +25,7 @@ pub struct LineSieve {
     relevant: Vec<usize>,
     wheel: u64,
     /// For each factor of the wheel, the number that is 1 modulo it and 0 modulo the others.
-    units: Vec<u64>,
+    idempotents: Vec<u64>,
     /// Byte b of a row starts at s = 8·M·b. These are the inverses of 8·M.
     to_phase: PerRow<f64>,
     /// Where each row's entries start in `RowCache::starts`.
@@ -39,7 +39,7 @@ pub struct RowCache {
     bytes: Vec<u8>,
     /// For each modulus and key, where the row starts in `bytes`.
     starts: Vec<u32>,
-    /// For each factor of the wheel and key, the classes that pass, each times the factor's unit.
+    /// For each factor of the wheel and key, the classes that pass, each times the factor's idempotent.
     factors: Vec<Vec<Option<Vec<u32>>>>,
     /// The values of the relevant variables that are not keyed.
     valid_for: Vec<i128>,
@@ -51,11 +51,10 @@ impl LineSieve {
         let (relevant, periods) = (line.relevant_variables(), periods_of(&moduli.rows));
         let factors = moduli.wheel.iter().map(|factor| u64::from(factor.period));
         let (wheel, mut entries) = (factors.clone().product::<u64>(), 0);
-        let unit = |step: u64| wheel / step * inverse_mod(wheel / step % step, step);
         let to_phase = |q: u32| inverse_mod(8 * wheel % u64::from(q), q.into()) as f64;
         LineSieve {
             jacobi: line.jacobi_test(),
-            units: factors.map(unit).collect(),
+            idempotents: factors.map(|factor| idempotent(factor, wheel)).collect(),
             to_phase: periods.periods().map(to_phase),
             first_entries: periods.periods().map(|q| {
                 let first = entries as u32;
@@ -140,15 +139,15 @@ impl LineSieve {
         let ([classes, next], wheel) = (&mut cache.classes, self.wheel as u32);
         classes.clear();
         classes.push(0);
-        let factors = self.moduli.wheel.iter().zip(&self.units);
-        for ((factor, unit), known) in factors.zip(&mut cache.factors) {
+        let factors = self.moduli.wheel.iter().zip(&self.idempotents);
+        for ((factor, idempotent), known) in factors.zip(&mut cache.factors) {
             let modulus = u64::from(factor.test.modulus());
             let key = self.keyed().iter().fold(0, |key, &variable| {
                 key * modulus + residue(tuple[variable], modulus)
             });
             let own = known[key as usize].get_or_insert_with(|| {
                 passing_classes(&factor.test.passes(tuple), factor.period)
-                    .map(|class| (class as u64 * unit % self.wheel) as u32)
+                    .map(|class| (class as u64 * idempotent % self.wheel) as u32)
                     .collect()
             });
             next.clear();

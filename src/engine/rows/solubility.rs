@@ -6,23 +6,15 @@
 
 use super::cost;
 use crate::equation::Equation;
-use crate::math::{big_residue, least_prime_factor, pow_mod};
-
-#[derive(Debug, Clone)]
-struct Monomial {
-    coefficient: u32,
-    of_along: usize,
-    of_solved: usize,
-    /// Each fixed variable with its exponent.
-    powers: Vec<(usize, u32)>,
-}
+use crate::math::{Nested, big_residue, least_prime_factor, pow_mod};
 
 /// An equation modulo a prime power below 256.
 #[derive(Debug, Clone)]
 pub struct Solubility {
     pub modulus: u32,
     pub prime: u32,
-    monomials: Vec<Monomial>,
+    /// In s and y.
+    polynomial: Nested<u32, 2>,
     along_degree: usize,
     solved_degree: usize,
     /// No monomial has both s and y, so the values of the part in y can be listed once for the line.
@@ -31,38 +23,17 @@ pub struct Solubility {
 
 impl Solubility {
     pub fn new(equation: &Equation, along: usize, solved: usize, modulus: u32) -> Solubility {
-        let monomials = Vec::from_iter(equation.terms().iter().map(|term| {
-            Monomial {
-                coefficient: big_residue(&term.coefficient, modulus.into()) as u32,
-                of_along: term
-                    .exponents
-                    .get(along)
-                    .map_or(0, |&exponent| exponent as usize),
-                of_solved: term.exponents[solved] as usize,
-                powers: term
-                    .variables()
-                    .filter(|&v| v != along && v != solved)
-                    .map(|v| (v, term.exponents[v]))
-                    .collect(),
-            }
-        }));
+        let reduced = |c: &_| big_residue(c, modulus.into()) as u32;
+        let polynomial = Nested::new(equation.terms(), [along, solved], reduced);
+        let [along_degree, solved_degree] = polynomial.degrees();
+        let is_separate = polynomial.exponents().all(|e| e.contains(&0));
         Solubility {
             modulus,
             prime: least_prime_factor(modulus.into()) as u32,
-            along_degree: monomials
-                .iter()
-                .map(|monomial| monomial.of_along)
-                .max()
-                .unwrap_or(0),
-            solved_degree: monomials
-                .iter()
-                .map(|monomial| monomial.of_solved)
-                .max()
-                .unwrap_or(0),
-            is_separate: monomials
-                .iter()
-                .all(|monomial| monomial.of_along == 0 || monomial.of_solved == 0),
-            monomials,
+            polynomial,
+            along_degree,
+            solved_degree,
+            is_separate,
         }
     }
 
@@ -86,29 +57,18 @@ impl Solubility {
     /// For each residue of s, whether there is a root. `fixed` gives the residue of a variable.
     pub fn passes(&self, fixed: impl Fn(usize) -> u32) -> Vec<bool> {
         let (q, width) = (self.modulus, self.along_degree + 1);
-        // Row j is the coefficient of yʲ, as a polynomial in s.
+        // Chunk j is the coefficient of yʲ, as a polynomial in s.
         let mut table = vec![0; width * (self.solved_degree + 1).max(3)];
-        for monomial in &self.monomials {
-            let times_power = |product: u32, &(variable, exponent): &(usize, u32)| {
-                product * pow_mod(fixed(variable).into(), exponent.into(), q.into()) as u32 % q
-            };
-            let entry = &mut table[monomial.of_solved * width + monomial.of_along];
-            *entry = (*entry
-                + monomial
-                    .powers
-                    .iter()
-                    .fold(monomial.coefficient, times_power))
-                % q;
-        }
-        let horner = |coefficients: &[u32], x: u32| {
-            coefficients
-                .iter()
-                .rev()
-                .fold(0, |sum, c| (sum * x + c) % q)
+        let times_power = |product: u32, variable: usize, exponent: u32| {
+            product * pow_mod(fixed(variable).into(), exponent.into(), q.into()) as u32 % q
         };
+        for ([i, j], value) in self.polynomial.substituted(times_power) {
+            table[j * width + i] = (table[j * width + i] + value) % q;
+        }
+        let horner = |terms: &[u32], x: u32| terms.iter().rfold(0, |sum, c| (sum * x + c) % q);
         let mut is_value = vec![false; q as usize];
         if self.is_separate {
-            let mut part = Vec::from_iter(table.chunks(width).map(|row| row[0]));
+            let mut part = Vec::from_iter(table.chunks(width).map(|in_s| in_s[0]));
             part[0] = 0;
             (0..q).for_each(|y| is_value[((q - horner(&part, y)) % q) as usize] = true);
             return (0..q)
@@ -119,7 +79,7 @@ impl Solubility {
         let mut in_solved = Vec::new();
         let has_root = |s: u32| {
             in_solved.clear();
-            in_solved.extend(table.chunks(width).map(|row| horner(row, s)));
+            in_solved.extend(table.chunks(width).map(|in_s| horner(in_s, s)));
             match in_solved[..] {
                 [c, b, 0] if self.has_discriminant() => b != 0 || c == 0,
                 [c, b, a] if self.has_discriminant() => {
