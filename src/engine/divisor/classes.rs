@@ -1,26 +1,26 @@
 //! The roots of h modulo any one size, joined from those modulo its prime powers by the Chinese remainder
 //! theorem.
 
-use super::segment::{MOST_PRIMES, Segment};
-use super::table::{RootTable, Scratch};
+use super::segment::{Factored, MOST_PRIMES};
+use super::table::{RootBuffers, RootTable};
 use crate::engine::Stage;
-use crate::math::{Class, inverse_mod, mul_mod};
+use crate::math::{Class, idempotent, mul_mod};
 
 /// The roots of h modulo one size.
 #[derive(Default)]
-pub struct Roots {
+pub struct JoinedRoots {
     size: u64,
     /// Each prime power of the size, with the end of its classes in `summands`.
     powers: Vec<(u64, usize)>,
     /// A class modulo one prime power, by the residue that is 0 modulo the others.
     summands: Vec<Class>,
-    scratch: Scratch,
+    buffers: RootBuffers,
 }
 
-impl Roots {
+impl JoinedRoots {
     /// For a size of the segment that is not struck. Returns whether there is any root.
     #[inline]
-    pub fn find(&mut self, table: &RootTable, segment: &Segment, size: u64) -> bool {
+    pub fn find(&mut self, table: &RootTable, segment: &Factored, size: u64) -> bool {
         self.size = size;
         self.powers.clear();
         self.summands.clear();
@@ -33,7 +33,7 @@ impl Roots {
             match table.classes_of(tabled, exponent) {
                 Some(classes) => self.summands.extend(classes),
                 None => {
-                    table.find_classes(tabled.prime, power, &mut self.summands, &mut self.scratch)
+                    table.find_classes(tabled.prime, power, &mut self.summands, &mut self.buffers)
                 }
             }
             self.powers.push((power, self.summands.len()));
@@ -56,29 +56,25 @@ impl Roots {
 
     #[inline]
     fn add_power(&mut self, table: &RootTable, prime: u64, power: u64) {
-        table.find_classes(prime, power, &mut self.summands, &mut self.scratch);
+        table.find_classes(prime, power, &mut self.summands, &mut self.buffers);
         self.powers.push((power, self.summands.len()));
     }
 
-    /// Multiplies each residue by the unit that is 1 modulo its prime power and 0 modulo the others. The
-    /// units add up to 1, which gives that of the last and largest prime without an inversion.
+    /// Multiplies each residue by its idempotent, which is 1 modulo its prime power and 0 modulo the others.
+    /// They add up to 1, which gives that of the last and largest prime without an inversion.
     #[inline]
     fn make_summands(&mut self) {
-        let (size, mut start, mut remaining) = (self.size, 0, 1);
+        let (size, mut start, mut remaining) = (self.size, 0, 1u64);
         for &(power, end) in &self.powers {
-            let unit = match end == self.summands.len() {
+            let own = match end == self.summands.len() {
                 true => remaining,
-                false => size / power * inverse_mod(size / power % power, power),
+                false => idempotent(power, size),
             };
-            remaining = remaining
-                .wrapping_sub(unit)
-                .min(remaining.wrapping_sub(unit).wrapping_add(size));
+            let rest = remaining.wrapping_sub(own);
+            remaining = rest.min(rest.wrapping_add(size));
+            let factor = own + u64::from(Stage::Combining.is_broken());
             for class in &mut self.summands[start..end] {
-                class.residue = mul_mod(
-                    class.residue,
-                    unit + u64::from(Stage::Combining.is_broken()),
-                    size,
-                );
+                class.residue = mul_mod(class.residue, factor, size);
             }
             start = end;
         }
@@ -92,22 +88,13 @@ impl Roots {
         mut visit: impl FnMut(Class) -> Result<(), E>,
     ) -> Result<(), E> {
         let count = self.powers.len();
-        let start_of = |level: usize| {
-            if level == 0 {
-                0
-            } else {
-                self.powers[level - 1].1
-            }
-        };
+        let start_of = |level: usize| level.checked_sub(1).map_or(0, |below| self.powers[below].1);
         // An odometer: level i has chosen the summand `chosen[i]`, and `sums[i]` joins those before it.
-        let (mut chosen, mut sums) = (
-            [0; MOST_PRIMES],
-            [Class {
-                residue: 0,
-                modulus: 1,
-            }; MOST_PRIMES + 1],
-        );
-        let mut changed = 0;
+        let all = Class {
+            residue: 0,
+            modulus: 1,
+        };
+        let (mut chosen, mut sums, mut changed) = ([0; MOST_PRIMES], [all; MOST_PRIMES + 1], 0);
         loop {
             for level in changed..count {
                 if level > changed {
