@@ -209,7 +209,7 @@ fn powers_side_by_side_equal_single_ones() {
 fn tables_over_a_plane_equal_a_plain_loop() {
     use periodic::plane::*;
     let mut rng = fastrand::Rng::with_seed(12);
-    let (mut tables, mut words_found) = (Tables::default(), 0);
+    let (mut tables, mut words_found) = (RowTables::default(), 0);
     for _ in 0..60 {
         let mut periods =
             Vec::from_iter(crate::math::primes_up_to(MOST_PERIOD as u64).map(|p| p as usize));
@@ -245,7 +245,7 @@ fn tables_over_a_plane_equal_a_plain_loop() {
             for (start, &period) in starts.iter_mut().zip(tables.periods()) {
                 *start = (first % u32::from(period)) as u16;
             }
-            runs.push(Run {
+            runs.push(WordRun {
                 starts,
                 tiles,
                 first,

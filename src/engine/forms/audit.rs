@@ -6,16 +6,17 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
-use super::coset::{Coset, Point, determinant, moved};
-use super::frame::{Frame, MOST_DIVISOR, dot};
+use super::frame::{Frame, MOST_DIVISOR};
 use super::lattices::for_number;
-use super::plane::{Lattice, Plane};
-use super::rows::{Row, Source};
-use super::scope::Scope;
+use super::outline::InnerRegion;
+use super::plane::{Plane, Prepared};
+use super::rows::{PlaneRow, RowSource};
+use super::sharing::Cut;
 use super::solutions::{Reporter, solve};
+use super::tables::FrameTables;
 use crate::engine::audit::{Audit, Dice};
 use crate::engine::{Control, Halt, Tally};
-use crate::math::residue;
+use crate::math::{Point, determinant, moved, residue};
 
 /// Lattice points that are tried for one that passes all rows. About one in 20,000 does, in 50 ns each.
 const MOST_POINTS_TRIED: i128 = 1 << 16;
@@ -25,8 +26,8 @@ const MOST_POINTS_TESTED: usize = 16;
 const MOST_RAYS: usize = 16;
 
 /// Takes a small point and a divisor of g there, and looks for the point in the lattices of that divisor.
-pub fn check_lattices(scope: &Scope, dice: &mut Dice, audit: &mut Audit) {
-    let (frame, [y, w]) = (&scope.frame, [(); 2].map(|()| dice.within((1, 500))));
+pub fn check_lattices(tables: &FrameTables, dice: &mut Dice, audit: &mut Audit) {
+    let (frame, [y, w]) = (&tables.frame, [(); 2].map(|()| dice.within((1, 500))));
     let point = [y, w].map(|c| c / y.gcd(&w));
     let Some(value @ 1..) = frame.right.value(point).abs().to_u64() else {
         return;
@@ -34,21 +35,14 @@ pub fn check_lattices(scope: &Scope, dice: &mut Dice, audit: &mut Audit) {
     let mut number = 1u64;
     for (prime, exponent) in num_prime::nt_funcs::factorize64(value)
         .into_iter()
-        .filter(|(prime, _)| scope.special_primes().all(|special| special != *prime))
+        .filter(|(prime, _)| tables.special_primes().all(|special| special != *prime))
     {
         number = Some(number.saturating_mul(prime.pow(exponent as u32)))
             .filter(|&larger| i128::from(larger) < MOST_DIVISOR)
             .unwrap_or(number);
     }
-    let images = Vec::from_iter(
-        frame
-            .turns
-            .iter()
-            .map(|turn| turn.map(|row| row[0] * point[0] + row[1] * point[1])),
-    );
-    let is_found = for_number(frame, number)
-        .iter()
-        .any(|lattice| images.iter().any(|&image| lattice.holds(image)));
+    let is_found = (for_number(frame, number).iter())
+        .any(|lattice| frame.images(point).any(|image| lattice.holds(image)));
     audit.check(
         is_found,
         "a point is in no lattice of a divisor of its value",
@@ -82,7 +76,7 @@ pub fn plant(
                 .plant(tuple.to_vec(), reporter.search.equation().value(&tuple));
             solve(frame, d, &value)
                 .filter(|&root| root == t)
-                .try_for_each(|t| reporter.report(frame, at(t), &mut own, control))?;
+                .try_for_each(|t| reporter.report(frame, frame.tuple(at(t)), &mut own, control))?;
         }
     }
     let point @ [_, t, y, w] = [
@@ -99,12 +93,10 @@ pub fn plant(
 }
 
 /// Whether a point passes a row, worked out from the equation itself if the prime is ordinary.
-fn plain_test<'a>(frame: &Frame, d: u64, row: &Row<'a>) -> Box<dyn Fn(Point) -> bool + 'a> {
+fn plain_test<'a>(frame: &Frame, d: u64, row: &PlaneRow<'a>) -> Box<dyn Fn(Point) -> bool + 'a> {
     let p = row.modulus;
-    if let Source::Special(scaled, pattern) = row.source {
-        return Box::new(move |point| {
-            pattern.keeps(scaled.classes_of(p, [moved(point, -1, scaled.coset.origin)])[0])
-        });
+    if let RowSource::Special(scaled, _) = row.source {
+        return Box::new(|point| scaled.keeps(point));
     }
     let (left, right, mut is_taken) = (
         frame.left.modulo(p),
@@ -115,26 +107,24 @@ fn plain_test<'a>(frame: &Frame, d: u64, row: &Row<'a>) -> Box<dyn Fn(Point) -> 
     Box::new(move |point| is_taken[right.value(point.map(|c| residue(c, p))) as usize])
 }
 
-/// A point of the lattice that passes its rows, and at which g lies between two values of G. With its b.
-fn find_witness(frame: &Frame, lattice: &Lattice, dice: &mut Dice) -> Option<(Point, i64)> {
-    let (d, basis, range) = (
-        lattice.d,
-        &lattice.basis,
-        frame.t_range((lattice.d, lattice.d))?,
-    );
-    let mut values =
-        [range.0, range.1, dice.within(range)].map(|t| frame.left.value([t, d.into()]));
-    values.sort();
-    let is_inside = |point @ [y, w]: Point| {
-        let at = [d.into(), 0, y, w];
-        frame
-            .right_limits
-            .0
-            .iter()
-            .all(|(linear, &most)| dot(*linear, at) <= most)
-            && frame.trivial_lines.iter().all(|line| dot(*line, at) != 0)
-            && (&values[0]..=&values[2]).contains(&&frame.right.value(point))
-    };
+/// A point of the page's lines that passes their rows and lies in the region. With its b.
+fn find_witness(prepared: &Prepared, cut: Option<&Cut>, dice: &mut Dice) -> Option<(Point, i64)> {
+    let Prepared {
+        lattice,
+        basis,
+        strategy,
+        ..
+    } = prepared;
+    let (frame, d) = (lattice.frame, lattice.d);
+    let region = InnerRegion::new(frame, d)?;
+    // These come from the definition, and not from what the sieve was told.
+    let (mut first, last) = cut.map_or((i64::MIN, i64::MAX), |cut| {
+        (cut.lines.start, cut.lines.end - 1)
+    });
+    if lattice.is_halved() {
+        first = first.max(basis.half_plane());
+    }
+    let lines = i128::from(first)..=i128::from(last);
     let index = determinant(basis.along, basis.across);
     let coordinates = |point: Point| {
         [
@@ -143,22 +133,23 @@ fn find_witness(frame: &Frame, lattice: &Lattice, dice: &mut Dice) -> Option<(Po
         ]
         .map(|c| c / index)
     };
-    let least_b = basis
-        .half_plane()
-        .filter(|_| frame.turns.contains(&[[-1, 0], [0, -1]]))
-        .map_or(i128::MIN, i128::from);
+    let wanted: BigInt = region.values.iter().sum::<BigInt>() / 3 + &region.values[1];
     let [a, b] = (0..MOST_RAYS).find_map(|_| {
         let ray = frame.right_bounds.map(|bound| dice.within((-bound, bound)));
-        let wanted: BigInt = values.iter().sum::<BigInt>() / 3 + &values[1];
         let radius = (wanted.to_f64()? / 2.0 / frame.right.value(ray).to_f64()?)
             .powf(1.0 / frame.right.degree() as f64);
         let [a, b] = coordinates(ray.map(|c| (c as f64 * radius.min(1.0)) as i128));
-        (b >= least_b && is_inside(basis.point(a, b))).then_some([a, b])
+        let b = if cut.is_some() {
+            b.clamp(first.into(), last.into())
+        } else {
+            b
+        };
+        (lines.contains(&b) && region.holds(basis.point(a, b))).then_some([a, b])
     })?;
     let tests = Vec::from_iter(
         lattice
             .rows
-            .of(lattice.strategy.wheel.rows | lattice.strategy.anded)
+            .of(strategy.wheel.rows | strategy.anded)
             .map(|row| plain_test(frame, d, row)),
     );
     // It goes through ever larger squares that have this point as a corner.
@@ -166,24 +157,26 @@ fn find_witness(frame: &Frame, lattice: &Lattice, dice: &mut Dice) -> Option<(Po
         .map(|k| (k.isqrt(), k - k.isqrt().pow(2)))
         .map(|(side, place)| (a + side.min(place), b + side.min(2 * side - place)));
     let passing = near
+        .filter(|(_, b)| lines.contains(b))
         .map(|(a, b)| (basis.point(a, b), b as i64))
         .filter(|&(point, _)| tests.iter().all(|test| test(point)));
     passing
         .take(MOST_POINTS_TESTED)
-        .find(|&(point, _)| is_inside(point))
+        .find(|&(point, _)| region.holds(point))
 }
 
 /// Checks a lattice's basis and screens, and has the real sieve meet a witness. Returns whether there was one.
 pub fn check_sieve(
-    frame: &Frame,
-    (coset, lattice): (&Coset, &Lattice),
+    prepared: &Prepared,
+    cut: Option<&Cut>,
     plane: &mut Plane,
-    (dice, audit): (&mut Dice, &mut Audit),
+    dice: &mut Dice,
+    audit: &mut Audit,
     control: &Control,
 ) -> Result<bool, Halt> {
-    let (d, basis) = (lattice.d, &lattice.basis);
-    let has_index = determinant(basis.along, basis.across).unsigned_abs()
-        == u128::from(coset.period) * u128::from(coset.step);
+    let (lattice, basis) = (prepared.lattice, &prepared.basis);
+    let (frame, d, coset) = (lattice.frame, lattice.d, lattice.coset);
+    let has_index = determinant(basis.along, basis.across).unsigned_abs() == coset.index();
     audit.check(
         has_index
             && [(0, 0), (1, 0), (0, 1)]
@@ -192,8 +185,8 @@ pub fn check_sieve(
         "a reduced basis has other points",
     );
     if let Some(
-        row @ &Row {
-            source: Source::Ordinary(prime),
+        row @ &PlaneRow {
+            source: RowSource::Ordinary(prime),
             ..
         },
     ) = dice.choose(&lattice.rows.all)
@@ -213,7 +206,7 @@ pub fn check_sieve(
         prime.screen(d, &mut points);
         audit.check(points == expected, "a prime screens the wrong points");
     }
-    let Some((witness, line)) = find_witness(frame, lattice, dice) else {
+    let Some((witness, line)) = find_witness(prepared, cut, dice) else {
         return Ok(false);
     };
     let mut is_met = false;
@@ -225,7 +218,7 @@ pub fn check_sieve(
         survivors.clear();
         Ok(())
     };
-    plane.sieve((frame, lattice), &mut takes, &mut found, control)?;
+    plane.sieve(prepared, &mut takes, &mut found, control)?;
     audit.check(is_met, "the sieve lost a point that passes all its rows");
     Ok(true)
 }

@@ -1,10 +1,9 @@
 //! Cosets of lattices in the plane of (y, w): in normal form, and in a reduced basis.
 
+use num_bigint::BigInt;
 use num_integer::Integer;
 
-use crate::math::{inverse_mod, mul_mod, residue};
-
-pub type Point = [i128; 2];
+use crate::math::{Point, chinese, determinant, gauss_reduced, moved, mul_mod, residue};
 
 /// The points `origin` + σ·(`period`, 0) + τ·(`slope`, `step`), for all integers σ and τ. The slope is less than
 /// the period. For y ≡ r·w (mod d) those are d, r and 1.
@@ -22,25 +21,6 @@ pub struct Basis {
     pub origin: Point,
     pub along: Point,
     pub across: Point,
-}
-
-pub fn determinant(p: Point, q: Point) -> i128 {
-    p[0] * q[1] - p[1] * q[0]
-}
-
-/// p + k·q.
-pub fn moved(p: Point, k: i128, q: Point) -> Point {
-    [p[0] + k * q[0], p[1] + k * q[1]]
-}
-
-/// The number below m·n that is a modulo m and b modulo n.
-fn chinese((a, m): (u64, u64), (b, n): (u64, u64)) -> u64 {
-    match (m, n) {
-        (1, _) => b,
-        (_, 1) => a,
-        _ if a == b => a,
-        _ => a + m * mul_mod((b + n - a % n) % n, inverse_mod(m % n, n), n),
-    }
 }
 
 impl Coset {
@@ -62,8 +42,8 @@ impl Coset {
         ]
     }
 
-    pub fn index(&self) -> f64 {
-        self.period as f64 * self.step as f64
+    pub fn index(&self) -> u128 {
+        u128::from(self.period) * u128::from(self.step)
     }
 
     /// The least coset that has these points and one more vector. All numbers are below 2⁶².
@@ -121,34 +101,56 @@ impl Coset {
         }
     }
 
-    /// By Gauss's algorithm, with lengths measured in these units of y and w. Rounding can make the basis less
-    /// short, but every step keeps the points.
+    /// A basis that is short in these units of y and w, found in floating point.
     pub fn reduced(&self, units: [f64; 2]) -> Basis {
         let float = |p: Point| [p[0] as i64 as f64 / units[0], p[1] as i64 as f64 / units[1]];
         let dot = |p: [f64; 2], q: [f64; 2]| p[0] * q[0] + p[1] * q[1];
-        let nearest = |x: f64| i128::from((x + 0.5f64.copysign(x)) as i64);
-        let [mut across, mut along] = self.generators();
-        loop {
-            let short = float(along);
-            across = moved(
-                across,
-                -nearest(dot(float(across), short) / dot(short, short)),
-                along,
-            );
-            if dot(float(across), float(across)) >= dot(short, short) {
-                break;
-            }
-            (along, across) = (across, along);
-        }
-        let origin = moved(
-            self.origin,
-            -determinant(along, self.origin) / determinant(along, across),
-            across,
+        let nearest = |a: &f64, b: &f64| i128::from((a / b + 0.5f64.copysign(a / b)) as i64);
+        let basis = self.reduced_by(|p, q| dot(float(p), float(q)), nearest);
+        // The origin moves along its line to the middle, where a is small.
+        let (origin, along) = (
+            [0, 1].map(|k| basis.origin[k] as f64 / units[k]),
+            float(basis.along),
         );
-        let a = dot([0, 1].map(|k| origin[k] as f64 / units[k]), float(along))
-            / dot(float(along), float(along));
+        let a = nearest(&dot(origin, along), &dot(along, along));
         Basis {
-            origin: moved(origin, -nearest(a), along),
+            origin: basis.point(-a, 0),
+            ..basis
+        }
+    }
+
+    /// The same in integers. Pages that share a lattice number its lines by this basis, so it may not change.
+    pub fn exactly_reduced(&self, units: [u64; 2]) -> Basis {
+        let dot = |p: Point, q: Point| {
+            BigInt::from(p[0]) * q[0] * units[1] * units[1]
+                + BigInt::from(p[1]) * q[1] * units[0] * units[0]
+        };
+        let nearest = |a: &BigInt, b: &BigInt| {
+            let quotient = (a * 2u8 + b).div_floor(&(b * 2u8));
+            i128::try_from(quotient).expect("a step is no longer than the vector that it shortens")
+        };
+        let basis = self.reduced_by(dot, nearest);
+        let a = nearest(
+            &dot(basis.origin, basis.along),
+            &dot(basis.along, basis.along),
+        );
+        Basis {
+            origin: basis.point(-a, 0),
+            ..basis
+        }
+    }
+
+    /// Line 0 is next to the point (0, 0).
+    fn reduced_by<N: PartialOrd>(
+        &self,
+        dot: impl Fn(Point, Point) -> N,
+        nearest: impl Fn(&N, &N) -> i128,
+    ) -> Basis {
+        let [first, second] = self.generators();
+        let [along, across] = gauss_reduced([second, first], dot, nearest);
+        let line = determinant(along, self.origin) / determinant(along, across);
+        Basis {
+            origin: moved(self.origin, -line, across),
             along,
             across,
         }
@@ -160,14 +162,10 @@ impl Basis {
         moved(moved(self.origin, a, self.along), b, self.across)
     }
 
-    /// If negation keeps the coset, the least b of a half-plane that has each point or its negative.
-    pub fn half_plane(&self) -> Option<i64> {
-        let (twice, index) = (
-            self.origin.map(|c| 2 * c),
-            determinant(self.along, self.across),
-        );
-        let (b, rest) = determinant(self.along, twice).div_rem(&index);
+    /// For a coset that negation keeps: the least b of a half-plane that has each point or its negative.
+    pub fn half_plane(&self) -> i64 {
         // The negative of a point at b′ lies at −b′ − b.
-        (rest == 0 && determinant(twice, self.across) % index == 0).then(|| -b.div_euclid(2) as i64)
+        let b = 2 * determinant(self.along, self.origin) / determinant(self.along, self.across);
+        -b.div_euclid(2) as i64
     }
 }

@@ -11,12 +11,17 @@ use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 use serde::{Deserialize, Serialize};
 
-use super::form::Form;
-use super::inequalities::{D, Inequalities, Linear, T, W, Y};
 use crate::congruence::{Lemma, Reduced};
 use crate::equation::{Equation, SignedPermutation};
-use crate::math::rational_roots;
+use crate::math::{BinaryForm, Inequalities, Point, rational_roots};
 use crate::problem::{Congruences, Search};
+
+/// The coefficients of d, t, y and w in a linear form, or their values at a point; and the place of each.
+pub type Linear = [i128; 4];
+pub const D: usize = 0;
+pub const T: usize = 1;
+pub const Y: usize = 2;
+pub const W: usize = 3;
 
 /// Divisors and variables stay below this. With 26 bits for the small primes, a lattice's moduli then fit in 62.
 pub const MOST_DIVISOR: i128 = 1 << 36;
@@ -36,7 +41,7 @@ pub enum Preference {
 /// What a definition stores of a frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Choice {
+pub struct DivisorChoice {
     /// The variables that play x, z, y and w.
     pub variables: [usize; 4],
     /// d = a·x + b·z, with coprime a and b.
@@ -44,31 +49,32 @@ pub struct Choice {
     pub preference: Preference,
 }
 
-/// One for positive d, or two if the group cannot change its sign. In each, d is positive.
+/// The equation in the variables d, t, y and w, for positive d. If the group cannot negate d, a second frame has −d
+/// in its place.
 #[derive(Debug, Clone)]
 pub struct Frame {
-    pub left: Form,
-    pub right: Form,
+    pub left: BinaryForm,
+    pub right: BinaryForm,
     /// Each variable of the equation in terms of d, t, y and w.
     pub variables: [Linear; 4],
     pub bounds: [i128; 4],
     /// Of y and w.
     pub right_bounds: [i128; 2],
     /// What the box and the preference imply for d and t, and for d, y and w.
-    t_limits: Inequalities,
-    pub right_limits: Inequalities,
+    t_limits: Inequalities<4>,
+    pub right_limits: Inequalities<4>,
     pub last_divisor: u64,
-    /// Forms that have no more factors 2 than d.
+    /// With `Preference::MostTwos`: the other images of d, none of which has more factors 2 than d.
     pub mirrors: Vec<Linear>,
     /// The maps of (y, w) that come from members of the group which keep d; each as its two rows.
-    pub turns: Vec<[[i128; 2]; 2]>,
+    pub right_maps: Vec<[[i128; 2]; 2]>,
     /// Linear forms in d, y and w. Where one vanishes, every solution is trivial.
     pub trivial_lines: Vec<Linear>,
     pub lemma: Option<Lemma>,
 }
 
 /// The terms in a pair of variables; `None` unless they are a form.
-fn form_in(equation: &Equation, [p, q]: [usize; 2], sign: i32) -> Option<Form> {
+pub fn form_in(equation: &Equation, [p, q]: [usize; 2], sign: i32) -> Option<BinaryForm> {
     let terms = Vec::from_iter(
         equation
             .terms()
@@ -82,11 +88,11 @@ fn form_in(equation: &Equation, [p, q]: [usize; 2], sign: i32) -> Option<Form> {
             .then_some(())?;
         coefficients[term.exponents[p] as usize] = &term.coefficient * sign;
     }
-    (coefficients.len() <= MOST_DEGREE + 1).then_some(Form(coefficients))
+    (coefficients.len() <= MOST_DEGREE + 1).then_some(BinaryForm(coefficients))
 }
 
 /// Each as (a, b), for the factor a·p + b·q.
-pub fn linear_factors(form: &Form) -> Vec<[BigInt; 2]> {
+pub fn linear_factors(form: &BinaryForm) -> Vec<[BigInt; 2]> {
     let finite = rational_roots(&form.0)
         .into_iter()
         .map(|root| [root.denom().clone(), -root.numer()]);
@@ -131,9 +137,9 @@ pub fn group_of(reduced: &Reduced) -> Vec<SignedPermutation> {
         .collect()
 }
 
-impl Choice {
+impl DivisorChoice {
     /// Every way to serve the search, whatever its bounds.
-    pub fn all(search: &Search) -> Vec<Choice> {
+    pub fn all(search: &Search) -> Vec<DivisorChoice> {
         let (equation, mut choices) = (search.equation(), Vec::new());
         if equation.variables().len() != 4
             || search.system().equations().len() > 1
@@ -165,7 +171,7 @@ impl Choice {
                 .filter_map(|[a, b]| Some([small(a)?, small(b)?]))
             {
                 choices.extend(
-                    [Preference::Largest, Preference::MostTwos].map(|preference| Choice {
+                    [Preference::Largest, Preference::MostTwos].map(|preference| DivisorChoice {
                         variables,
                         direction,
                         preference,
@@ -184,9 +190,16 @@ impl Choice {
         divisor
     }
 
+    /// Whether G is c·dⁿ. Then it does not depend on t, whose step in (x, z) is (−b, a).
+    pub fn is_power_of_divisor(&self, left: &BinaryForm) -> bool {
+        let [a, b] = self.direction.map(i128::from);
+        let values = (0..=left.degree() as i128).map(|t| left.value([a - t * b, b + t * a]));
+        BTreeSet::from_iter(values).len() == 1
+    }
+
     /// `None` if the box is too large.
     pub fn frames(&self, reduced: &Reduced, group: &[SignedPermutation]) -> Option<Vec<Frame>> {
-        let negated = Choice {
+        let negated = DivisorChoice {
             direction: self.direction.map(|c| -c),
             ..*self
         };
@@ -248,18 +261,18 @@ impl Choice {
                 form[T..] > [0; 3][..] || form[T..] != [0; 3] && !images.contains(&form.map(|c| -c))
             }));
         }
-        let turn = |map: &SignedPermutation| {
+        let right_map = |map: &SignedPermutation| {
             [y, w].map(|to| {
                 [y, w].map(|from| {
                     i128::from(map.source[to] == from) * if map.negated[to] { -1 } else { 1 }
                 })
             })
         };
-        let turns = BTreeSet::from_iter(
+        let right_maps = BTreeSet::from_iter(
             group
                 .iter()
                 .filter(|map| self.keeps_pairs(map) && map.apply(&self.divisor()) == self.divisor())
-                .map(turn),
+                .map(right_map),
         );
         let left = form_in(&changed, [z, x], 1)?;
         let right = form_in(&changed, [y, w], -1)?;
@@ -269,7 +282,7 @@ impl Choice {
             right_limits: limits.without(T),
             right_bounds: [bounds[y], bounds[w]],
             last_divisor: last_divisor as u64,
-            turns: turns.into_iter().collect(),
+            right_maps: right_maps.into_iter().collect(),
             lemma: Lemma::of(search.equation())
                 .filter(|_| search.congruences() == Congruences::All),
             left,
@@ -281,7 +294,7 @@ impl Choice {
     }
 
     /// In x⁴ − z⁴ = w⁴ − y⁴ these are y = ±w, and d = ±w ± y. docs/forms.md has the proof.
-    fn trivial_lines(&self, search: &Search, right: &Form) -> Vec<Linear> {
+    fn trivial_lines(&self, search: &Search, right: &BinaryForm) -> Vec<Linear> {
         let equation = search.equation();
         let Some(degree) = equation
             .homogeneous_degree()
@@ -333,8 +346,17 @@ impl Frame {
 
     /// For some d in a range; `None` if there is none.
     pub fn t_range(&self, (first, last): (u64, u64)) -> Option<(i128, i128)> {
-        Some(self.t_limits.range_of(T, (first.into(), last.into())))
+        Some(self.t_limits.range_of(T, D, (first.into(), last.into())))
             .filter(|(low, high)| low <= high)
+    }
+
+    /// The images of (y, w) that stand for the same solutions.
+    pub fn images(&self, [y, w]: Point) -> impl Iterator<Item = Point> {
+        (self.right_maps.iter()).map(move |map| map.map(|row| row[0] * y + row[1] * w))
+    }
+
+    pub fn is_trivial(&self, d: u64, [y, w]: Point) -> bool {
+        (self.trivial_lines.iter()).any(|line| dot(*line, [d.into(), 0, y, w]) == 0)
     }
 
     pub fn tuple(&self, point: Linear) -> [i128; 4] {

@@ -1,14 +1,13 @@
 //! The lattices in which (y, w) lies if a number divides g(y, w).
 
 use super::coset::Coset;
-use super::form::Form;
 use super::frame::Frame;
 use crate::engine::Stage;
-use crate::math::{mul_mod, root_classes};
+use crate::math::{BinaryForm, mul_mod, root_classes};
 
 /// A lattice for the points whose coordinates have `level` factors p in common. `None` stands for
 /// that many or more.
-pub struct Leveled {
+pub struct LeveledCoset {
     pub coset: Coset,
     pub level: Option<u32>,
 }
@@ -17,7 +16,7 @@ pub struct Leveled {
 ///
 /// Write it as pʲ·(y, w), with y or w prime to p. Then pᵏ⁻ʲᵐ divides g(y, w), so y/w is a root of g(r, 1), or
 /// w/y is a multiple of p and a root of g(1, s). Once j·m ≥ k, every point will do.
-pub fn for_prime_power(form: &Form, prime: u64, exponent: u32) -> Vec<Leveled> {
+pub fn for_prime_power(form: &BinaryForm, prime: u64, exponent: u32) -> Vec<LeveledCoset> {
     let (degree, mut all, mut classes) = (form.degree() as u32, Vec::new(), Vec::new());
     let top = exponent.div_ceil(degree);
     for level in 0..top {
@@ -36,7 +35,7 @@ pub fn for_prime_power(form: &Form, prime: u64, exponent: u32) -> Vec<Leveled> {
             classes
                 .drain(..)
                 .skip(usize::from(Stage::ModularRoots.is_broken()))
-                .map(|class| Leveled {
+                .map(|class| LeveledCoset {
                     coset: Coset {
                         period: common * class.modulus,
                         slope: common * class.residue,
@@ -48,21 +47,21 @@ pub fn for_prime_power(form: &Form, prime: u64, exponent: u32) -> Vec<Leveled> {
         );
         root_classes(reversed, prime, power, &mut classes);
         all.extend(classes.drain(..).map(|class| {
-            Leveled {
+            LeveledCoset {
                 coset: Coset::multiples_of(common * prime * class.modulus)
                     .with_vector([common.into(), (common * prime * class.residue).into()]),
                 level: Some(level),
             }
         }));
     }
-    all.push(Leveled {
+    all.push(LeveledCoset {
         coset: Coset::multiples_of(prime.pow(top)),
         level: None,
     });
     all
 }
 
-/// Those for the part of d that has no special prime. Of lattices that a turn maps to each other, it has the least.
+/// Those for the part of d that has no special prime. Of lattices that the group exchanges, it has the least.
 pub fn for_number(frame: &Frame, number: u64) -> Vec<Coset> {
     let mut all = vec![Coset::WHOLE];
     for (prime, exponent) in num_prime::nt_funcs::factorize64(number) {
@@ -91,28 +90,16 @@ pub fn for_number(frame: &Frame, number: u64) -> Vec<Coset> {
             .for_each(|coset| coset.slope = (coset.slope + 1) % coset.period);
     }
     all.sort_unstable();
-    let turned = |coset: &Coset, turn: &[[i128; 2]; 2]| {
-        let vectors = coset
-            .generators()
-            .map(|[y, w]| turn.map(|row| row[0] * y + row[1] * w));
-        vectors
-            .into_iter()
-            .fold(Coset::multiples_of(number), Coset::with_vector)
+    let image = |coset: &Coset, map: &[[i128; 2]; 2]| {
+        let vectors = (coset.generators()).map(|[y, w]| map.map(|row| row[0] * y + row[1] * w));
+        (vectors.into_iter()).fold(Coset::multiples_of(number), Coset::with_vector)
     };
-    // Each lattice stands for itself and its negative. An image that is not in the list stands for nothing.
-    let turns = || {
-        frame
-            .turns
-            .iter()
-            .filter(|turn| turn[0][0] != turn[1][1] || turn[0][0] == 0)
-    };
+    // Negation keeps each lattice. An image that is not in the list stands for nothing.
     let has_lesser_image = |coset: &Coset| {
-        turns()
-            .map(|turn| turned(coset, turn))
+        (frame.right_maps.iter())
+            .filter(|map| map[0][0] != map[1][1] || map[0][0] == 0)
+            .map(|map| image(coset, map))
             .any(|image| image < *coset && all.binary_search(&image).is_ok())
     };
-    all.iter()
-        .copied()
-        .filter(|coset| !has_lesser_image(coset))
-        .collect()
+    Vec::from_iter(all.iter().copied().filter(|coset| !has_lesser_image(coset)))
 }

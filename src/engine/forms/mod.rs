@@ -14,51 +14,54 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `form`, `inequalities`, `coset` | The arithmetic of forms, linear limits and lattices. |
 //! | `frame` | Finds d and t; what the symmetries save; the lines of trivial solutions. |
-//! | `lattices`, `special` | The lattices of a divisor, and what the primes up to 13 add. |
-//! | `outline`, `columns` | The region of (y, w) as a polygon, and in the coordinates of a lattice. |
+//! | `coset`, `lattices`, `special` | The lattices of a divisor, and what the primes up to 13 add. |
+//! | `outline`, `ribbons` | The region of (y, w) as a polygon, and in the coordinates of a lattice. |
 //! | `primes`, `rows` | The congruences, and which of them a lattice is sieved by. |
 //! | `plane` | Sieves one lattice. |
-//! | `scope` | The tables of a frame, and the lattices of one d. |
+//! | `tables` | The tables of a frame, and the lattices of one d. |
 //! | `solutions` | Solves for t, and puts back images and multiples; the divisor 0. |
-//! | `definition`, `forecast` | The pages, and the cost by which they are cut. |
+//! | `definition`, `forecast`, `cost` | The pages, and the costs by which they are cut. |
+//! | `sharing`, `turns` | How pages share the lattices of a range of d; and how those of release 0.2.0 did. |
 //! | `engine`, `audit` | Runs a page, and audits it. |
 
 mod audit;
-mod columns;
 mod coset;
+mod cost;
 mod definition;
 mod engine;
 mod forecast;
-mod form;
 mod frame;
-mod inequalities;
 mod lattices;
 mod outline;
 mod plane;
 mod primes;
+mod ribbons;
 mod rows;
-mod scope;
+mod sharing;
 mod solutions;
 mod special;
+mod tables;
 #[cfg(test)]
 mod tests;
+mod turns;
 
-use num_traits::Signed;
+use std::cell::LazyCell;
+use std::ops::RangeInclusive;
+
 use serde::{Deserialize, Serialize};
 
+use self::cost::{Figures, SETUP, SLOWDOWN};
 use self::definition::FormsDefinition;
-use self::engine::{FormsEngine, REVISION};
-use self::forecast::{SETUP_COST, SLOWDOWN, Stratum};
-use self::frame::{Choice, Frame, Preference, group_of, short_roots};
-use self::scope::Scope;
+use self::engine::FormsEngine;
+use self::forecast::Stratum;
+use self::frame::{DivisorChoice, Frame, Preference, form_in, group_of, linear_factors};
 use self::solutions::Reporter;
+use self::tables::FrameTables;
 use crate::congruence::Reduced;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::{foreign_layout, pages_for};
 use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
-use crate::math::rational_roots;
 use crate::plan::Tuning;
 use crate::problem::{EngineChoice, Goal, Search};
 use crate::{Error, Result};
@@ -67,6 +70,7 @@ const AUDIT: AuditScope = AuditScope {
     summary: "found a known point in the lattices of its divisor, had the sieve meet a point that plain code \
               picked if there was one, and solved a planted value",
     stages: &[
+        Stage::Paging,
         Stage::Factoring,
         Stage::ModularRoots,
         Stage::Combining,
@@ -80,6 +84,13 @@ const AUDIT: AuditScope = AuditScope {
     ],
 };
 
+/// So many divisors with a lattice are drawn from each stratum, to choose among the divisors.
+const ROUGH_HITS: u64 = 12;
+/// Even pages need a finer forecast. It gets a hit for each so many nanoseconds of the search, which costs under a
+/// thousandth of that. With too few it is left out, and with the most it takes half a second.
+const TIME_FOR_A_HIT: f64 = 3e9;
+const FINE_HITS: RangeInclusive<u64> = 10..=100;
+
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Keyed {
@@ -88,7 +99,7 @@ struct Keyed {
 
 fn read(reduced: &Reduced, layout: &Layout) -> Result<(FormsDefinition, Vec<Frame>)> {
     let definition = layout.read::<Keyed>()?.forms;
-    let is_served = Choice::all(&reduced.search).contains(&definition.choice);
+    let is_served = DivisorChoice::all(&reduced.search).contains(&definition.choice);
     match is_served
         .then(|| definition.choice.frames(reduced, &group_of(reduced)))
         .flatten()
@@ -100,30 +111,37 @@ fn read(reduced: &Reduced, layout: &Layout) -> Result<(FormsDefinition, Vec<Fram
     }
 }
 
+/// Whether the solutions may outgrow any memory. Below degree 4 they are too many anyway. Above, about B² lie on a
+/// plane, such as x = z, y = w. That needs a linear factor of g too, or a G that is a power of d. With four separate
+/// terms such planes are trivial.
+fn has_many_solutions(search: &Search, choice: &DivisorChoice) -> bool {
+    let (equation, [x, z, y, w]) = (search.equation(), choice.variables);
+    let has_plane = form_in(equation, [y, w], 1).is_some_and(|g| !linear_factors(&g).is_empty())
+        || form_in(equation, [x, z], 1).is_some_and(|left| choice.is_power_of_divisor(&left));
+    let are_planes_left_out = search.left_out().subsums && equation.parts().len() == 4;
+    equation.terms().iter().any(|term| term.degree() < 4) || has_plane && !are_planes_left_out
+}
+
 pub struct FormsPlanner;
 
 impl Planner for FormsPlanner {
     fn refusal(&self, search: &Search) -> Option<String> {
-        // It keeps what it counts, and below degree 4 that can outgrow any memory.
-        let is_rich = search
-            .equation()
-            .terms()
-            .iter()
-            .any(|term| term.degree() < 4);
-        let is_left_to_hash =
-            is_rich && search.goal() == Goal::Count && search.engine() == EngineChoice::Auto;
-        (is_left_to_hash || Choice::all(search).is_empty())
+        // It keeps what it counts, and `hash` does not.
+        let may_decline = search.goal() == Goal::Count && search.engine() == EngineChoice::Auto;
+        let choice = DivisorChoice::all(search).pop();
+        choice
+            .is_none_or(|choice| may_decline && has_many_solutions(search, &choice))
             .then(|| "it does not serve this search".into())
     }
 
     fn least_cost(&self) -> f64 {
-        SETUP_COST
+        SETUP.get()
     }
 
     fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
-        let (group, all) = (group_of(reduced), Choice::all(&reduced.search));
+        let (group, all) = (group_of(reduced), DivisorChoice::all(&reduced.search));
         // A divisor that the group maps to an earlier one would give the same search again.
-        let is_same = |a: &Choice, b: &Choice| {
+        let is_same = |a: &DivisorChoice, b: &DivisorChoice| {
             a.preference == b.preference
                 && group.iter().any(|map| {
                     [1, -1]
@@ -140,31 +158,31 @@ impl Planner for FormsPlanner {
         });
         let cost_of = |strata: &[Stratum]| strata.iter().map(|stratum| stratum.cost).sum::<f64>();
         let priced = useful.map(|(choice, frames)| {
-            let scopes = Vec::from_iter(frames.into_iter().map(Scope::new));
-            (forecast::strata(&scopes, 1, 12), choice, scopes)
+            let tables = Vec::from_iter(
+                frames
+                    .into_iter()
+                    .map(|frame| FrameTables::new(frame, Figures::current())),
+            );
+            (forecast::strata(&tables, 1, ROUGH_HITS), choice, tables)
         });
         let too_large = "the divisor engine serves four variables only while they and the linear factor are below 2^36; lower the bound";
-        let (mut strata, choice, scopes) = priced
+        let (mut strata, choice, tables) = priced
             .min_by(|a, b| cost_of(&a.0).total_cmp(&cost_of(&b.0)))
             .ok_or_else(|| Error::Usage(too_large.into()))?;
-        // Even pages need a finer forecast. It takes under a thousandth of the search, and half a second at most.
-        if cost_of(&strata) > 3e10 {
-            strata = forecast::strata(&scopes, 4, (cost_of(&strata) / 3e9).min(100.0) as u64);
+        let hits = (cost_of(&strata) / TIME_FOR_A_HIT) as u64;
+        if hits >= *FINE_HITS.start() {
+            strata = forecast::strata(&tables, 4, hits.min(*FINE_HITS.end()));
         }
         let cost = SLOWDOWN * cost_of(&strata);
         let pages = tuning
             .page_prime
             .unwrap_or(pages_for(&reduced.search, cost, tuning.min_pages));
-        Ok(Proposal::new(
-            &Keyed {
-                forms: FormsDefinition {
-                    choice,
-                    bands: forecast::bands(&strata, pages),
-                },
-            },
-            pages,
-            cost + SETUP_COST,
-        ))
+        let forms = FormsDefinition {
+            choice,
+            by_weight: true,
+            bands: forecast::bands(&strata, pages),
+        };
+        Ok(Proposal::new(&Keyed { forms }, pages, cost + SETUP.get()))
     }
 
     fn least_memory(&self, reduced: &Reduced, layout: &Layout) -> Result<u64> {
@@ -173,48 +191,37 @@ impl Planner for FormsPlanner {
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
         let (definition, frames) = read(&Reduced::new(search), layout)?;
-        // Page 0 of release 0.2.0 lacks the lines of g that are not short, so such a run must not go on.
-        let (right, [most_y, most_w]) = (&frames[0].right.0, frames[0].right_bounds);
-        let are_trivial = frames[0].is_homogeneous()
-            && search.left_out().subsums
-            && search.equation().parts().len() == 4;
-        if !are_trivial {
-            let short = short_roots(right);
-            for root in rational_roots(right)
-                .iter()
-                .filter(|root| !short.contains(root))
-            {
-                if root.numer().abs() <= most_y.into() && *root.denom() <= most_w.into() {
-                    borders.note([root]);
-                }
-            }
+        if !definition.by_weight {
+            turns::note_lost_lines(search, &frames[0], borders);
         }
-        for frame in frames {
-            borders.note(
-                frame
-                    .variables
-                    .iter()
-                    .chain(&frame.mirrors)
-                    .flatten()
-                    .chain(&frame.bounds),
-            );
-            borders.note(
-                frame
-                    .right_limits
-                    .0
-                    .iter()
-                    .flat_map(|(linear, most)| linear.iter().chain([most])),
-            );
+        for frame in &frames {
+            let forms = frame.variables.iter().chain(&frame.mirrors);
+            borders.note(forms.flatten().chain(&frame.bounds));
+            let limits = frame.right_limits.0.iter();
+            borders.note(limits.flat_map(|(linear, most)| linear.iter().chain([most])));
         }
-        // The pages that take turns share out the lines as this revision makes them.
-        borders.note([REVISION]);
+        if !definition.by_weight {
+            borders.note([turns::REVISION]);
+        }
+        let tables = LazyCell::new(|| {
+            Vec::from_iter(
+                frames
+                    .into_iter()
+                    .map(|frame| FrameTables::new(frame, Figures::current())),
+            )
+        });
         for page in sampled_pages(layout.pages).map(|page| definition.page(page)) {
             borders.note([
                 page.divisors.start,
                 page.divisors.end,
-                page.turn,
-                page.turns,
+                page.place,
+                page.sharers,
             ]);
+            if let Some(spread) = page.spread {
+                tables
+                    .iter()
+                    .for_each(|tables| spread.note_cuts(tables, &page, borders));
+            }
         }
         Ok(())
     }
@@ -227,11 +234,14 @@ impl Planner for FormsPlanner {
     ) -> Result<Box<dyn Engine>> {
         let reduced = Reduced::new(search);
         let (definition, frames) = read(&reduced, layout)?;
+        let figures = if definition.by_weight {
+            Figures::current()
+        } else {
+            turns::FIGURES
+        };
+        let reporter = Reporter::new(search, &group_of(&reduced));
         Ok(Box::new(FormsEngine::new(
-            definition,
-            frames,
-            Reporter::new(search, &group_of(&reduced)),
-            resources,
+            definition, frames, figures, reporter, resources,
         )?))
     }
 

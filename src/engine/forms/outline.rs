@@ -4,25 +4,22 @@
 //! the radius, so the ray keeps one interval of radii. The plane is cut into **sectors**, in each of which one
 //! interval serves all rays. The sector that wastes the most is halved, until the waste is small.
 //!
-//! It uses only +, −, × and ÷, so every machine gets the same polygon.
+//! It uses only +, −, × and ÷, so every machine gets the same polygon. The pages of `turns` depend on its bits.
 
 use std::collections::BinaryHeap;
 
-use super::frame::Frame;
-use super::inequalities::{D, W, Y};
-use crate::engine::Stage;
+use num_bigint::BigInt;
 
-/// A sector is left alone if it wastes less than this share of the area, or about so many lattice points:
-/// those cost as much as two more edges.
-const LEAST_WASTED_SHARE: f64 = 1e-4;
-const LEAST_WASTED_POINTS: f64 = 5e3;
-const MOST_SECTORS: usize = 1000;
-/// Rounding moves the value of a polynomial by less than 5·10⁻¹⁵ of the sizes of its terms.
-const ROUNDING: f64 = 2e-14;
-/// Every other limit is widened by this share, which is far more than its rounding error.
+use super::cost::Figures;
+use super::frame::{D, Frame, W, Y, dot};
+use crate::engine::Stage;
+use crate::math::{Point, enclose_root, enclose_values};
+
+/// Each limit comes from under 30 operations, which round it by less than 10⁻¹⁴. It is widened by this share.
 const MARGIN: f64 = 1e-9;
 
-type Interval = (f64, f64);
+/// From the first to the second.
+type Ends = (f64, f64);
 
 #[derive(Default)]
 pub struct Outline {
@@ -37,8 +34,8 @@ pub struct Outline {
 #[derive(Clone, Copy)]
 struct Sector {
     face: usize,
-    slopes: Interval,
-    radii: Interval,
+    slopes: Ends,
+    radii: Ends,
 }
 
 /// The point τ of a face of the square. The faces follow each other around it.
@@ -46,31 +43,8 @@ fn direction(face: usize, tau: f64) -> [f64; 2] {
     [[1.0, tau], [-tau, 1.0], [-1.0, -tau], [tau, -1.0]][face]
 }
 
-/// Holds the values of a polynomial on an interval: its Taylor expansion at the centre bounds them.
-fn enclose(coefficients: &[f64], (low, high): Interval) -> Interval {
-    let centre = (low + high) / 2.0;
-    let (radius, mut shifted) = (
-        (high - centre).max(centre - low) * (1.0 + MARGIN),
-        coefficients.to_vec(),
-    );
-    for done in 0..shifted.len() {
-        (done..shifted.len() - 1)
-            .rev()
-            .for_each(|i| shifted[i] += centre * shifted[i + 1]);
-    }
-    let size = |coefficients: &[f64], x: f64| {
-        coefficients
-            .iter()
-            .rev()
-            .fold(0.0, |sum, c| sum * x + c.abs())
-    };
-    let spread =
-        radius * size(&shifted[1..], radius) + ROUNDING * size(coefficients, centre.abs() + radius);
-    (shifted[0] - spread, shifted[0] + spread)
-}
-
 /// Keeps the x of an interval with `factor`·x ≤ `most`.
-fn restrict((low, high): &mut Interval, factor: f64, most: f64) {
+fn restrict((low, high): &mut Ends, factor: f64, most: f64) {
     if factor > 0.0 {
         *high = high.min(most / factor);
     } else if factor < 0.0 {
@@ -80,39 +54,21 @@ fn restrict((low, high): &mut Interval, factor: f64, most: f64) {
     }
 }
 
-/// Two close numbers between which the root of a number from 0 to 1 lies. It decides the bits one by one.
-fn root(value: f64, degree: usize) -> Interval {
-    let power = |bits: u64| {
-        (1..degree).fold(f64::from_bits(bits), |power, _| {
-            power * f64::from_bits(bits)
-        })
-    };
-    let bits = (38..62).rev().fold(0, |bits, bit| {
-        if power(bits | 1 << bit) <= value {
-            bits | 1 << bit
-        } else {
-            bits
-        }
-    });
-    (f64::from_bits(bits), f64::from_bits(bits + (1 << 38)))
-}
-
 /// What the sectors of one range of d are cut from.
-struct Limits {
+struct RayLimits {
     /// g on each face, as a polynomial in τ.
     faces: [Vec<f64>; 4],
-    values: Interval,
+    values: Ends,
     /// Each with its factors of y and w in the unit square, and its greatest value.
     lines: Vec<([f64; 2], f64)>,
 }
 
-impl Limits {
-    fn new(frame: &Frame, (first, last): (u64, u64), units: [f64; 2]) -> Option<Limits> {
+impl RayLimits {
+    fn new(frame: &Frame, (first, last): (u64, u64), units: [f64; 2]) -> Option<RayLimits> {
         // G(t, d) = dⁿ·G(t/d, 1).
         let ((low, high), ends) = (frame.t_range((first, last))?, [first as f64, last as f64]);
-        let hull = |a: Interval, b: Interval| (a.0.min(b.0), a.1.max(b.1));
-        let widened =
-            |(low, high): Interval| (low - MARGIN * low.abs(), high + MARGIN * high.abs());
+        let hull = |a: Ends, b: Ends| (a.0.min(b.0), a.1.max(b.1));
+        let widened = |(low, high): Ends| (low - MARGIN * low.abs(), high + MARGIN * high.abs());
         let ratios = ends.map(|d| widened((low as f64 / d, high as f64 / d)));
         let ((from, to), left) = (hull(ratios[0], ratios[1]), frame.left.scaled([1.0; 2]));
         let border = |k: u32| {
@@ -123,7 +79,7 @@ impl Limits {
             }
         };
         let (least, most) = (0..64)
-            .map(|k| enclose(&left, (border(k), border(k + 1))))
+            .map(|k| enclose_values(&left, (border(k), border(k + 1))))
             .reduce(hull)?;
         let values = ends.map(|d| {
             (0..frame.left.degree()).fold((least, most), |(least, most), _| (least * d, most * d))
@@ -146,7 +102,7 @@ impl Limits {
                     + MARGIN * (1.0 + (most as f64).abs() + factors[0].abs() + factors[1].abs()),
             )
         };
-        Some(Limits {
+        Some(RayLimits {
             faces: std::array::from_fn(on_face),
             values: widened(hull(values[0], values[1])),
             lines: frame.right_limits.0.iter().map(line).collect(),
@@ -154,9 +110,9 @@ impl Limits {
     }
 
     /// Both ends are 0 if there is none.
-    fn radii(&self, face: usize, slopes: Interval) -> Interval {
+    fn radii(&self, face: usize, slopes: Ends) -> Ends {
         let ((least, most), degree, mut powers) = (
-            enclose(&self.faces[face], slopes),
+            enclose_values(&self.faces[face], slopes),
             self.faces[face].len() - 1,
             (0.0, 1.0),
         );
@@ -166,8 +122,8 @@ impl Limits {
             return (0.0, 0.0);
         }
         let mut radii = (
-            root(powers.0, degree).0,
-            root(powers.1, degree).1.clamp(MARGIN * MARGIN, 1.0),
+            enclose_root(powers.0, degree).0,
+            enclose_root(powers.1, degree).1.clamp(MARGIN * MARGIN, 1.0),
         );
         for &([of_y, of_w], most) in &self.lines {
             let [a, b] = [slopes.0, slopes.1]
@@ -179,25 +135,51 @@ impl Limits {
     }
 }
 
+/// A part of every outline of d, in exact arithmetic: g lies between the values of G at the ends and the middle of the
+/// range of t.
+pub struct InnerRegion<'a> {
+    frame: &'a Frame,
+    d: u64,
+    /// Those three, rising.
+    pub values: [BigInt; 3],
+}
+
+impl InnerRegion<'_> {
+    pub fn new(frame: &Frame, d: u64) -> Option<InnerRegion<'_>> {
+        let (low, high) = frame.t_range((d, d))?;
+        let mut values = [low, (low + high) >> 1, high].map(|t| frame.left.value([t, d.into()]));
+        values.sort();
+        Some(InnerRegion { frame, d, values })
+    }
+
+    /// The trivial lines are left out.
+    pub fn holds(&self, point @ [y, w]: Point) -> bool {
+        let mut limits = self.frame.right_limits.0.iter();
+        limits.all(|(linear, &most)| dot(*linear, [self.d.into(), 0, y, w]) <= most)
+            && !self.frame.is_trivial(self.d, point)
+            && (&self.values[0]..=&self.values[2]).contains(&&self.frame.right.value(point))
+    }
+}
+
 impl Sector {
-    fn area_of(&self, (inner, outer): Interval) -> f64 {
+    fn area_of(&self, (inner, outer): Ends) -> f64 {
         (outer * outer - inner * inner).max(0.0) * (self.slopes.1 - self.slopes.0) / 2.0
     }
 
     /// The area beyond what both of its borders need.
-    fn waste(&self, limits: &Limits) -> f64 {
+    fn waste(&self, limits: &RayLimits) -> f64 {
         let [a, b] = [self.slopes.0, self.slopes.1].map(|tau| limits.radii(self.face, (tau, tau)));
         (self.area_of(self.radii) - self.area_of((a.0.max(b.0), a.1.min(b.1)))).max(0.0)
     }
 }
 
 impl Outline {
-    pub fn new(frame: &Frame, divisors: (u64, u64)) -> Outline {
+    pub fn new(frame: &Frame, divisors: (u64, u64), figures: &Figures) -> Outline {
         let units = frame.right_bounds.map(|bound| (bound + 1) as f64);
-        let Some(limits) = Limits::new(frame, divisors, units) else {
+        let Some(limits) = RayLimits::new(frame, divisors, units) else {
             return Outline::default();
         };
-        let sector = |face: usize, slopes: Interval| Sector {
+        let sector = |face: usize, slopes: Ends| Sector {
             face,
             slopes,
             radii: limits.radii(face, slopes),
@@ -214,10 +196,10 @@ impl Outline {
             .iter()
             .map(|sector| sector.area_of(sector.radii))
             .sum();
-        let least_waste = LEAST_WASTED_POINTS * divisors.0 as f64 / (units[0] * units[1]);
+        let least_waste = figures.least_wasted_points * divisors.0 as f64 / (units[0] * units[1]);
         while let Some((waste, place)) = queue.pop()
-            && f64::from_bits(waste) > least_waste.max(area * LEAST_WASTED_SHARE)
-            && sectors.len() < MOST_SECTORS
+            && f64::from_bits(waste) > least_waste.max(area * figures.least_wasted_share)
+            && sectors.len() < figures.most_sectors
         {
             let whole @ Sector {
                 face,

@@ -1,14 +1,16 @@
 //! Sieves the points of one lattice within an outline.
 
-use super::columns::{COLUMNS_AT_ONCE, Columns};
-use super::coset::{Basis, Coset, Point, moved};
-use super::frame::{Frame, dot};
+use super::coset::Basis;
+use super::frame::dot;
 use super::outline::Outline;
-use super::rows::{Rows, Strategy};
+use super::ribbons::{RIBBONS_AT_ONCE, Ribbons};
+use super::rows::Strategy;
+use super::sharing::Cut;
+use super::tables::Lattice;
 use crate::engine::{Control, Halt, Stage};
-use crate::math::{SmallModulus, inverse_mod};
+use crate::math::{Point, SmallModulus, inverse_mod, moved};
 use crate::simd::Kernel;
-use crate::simd::periodic::plane::{MOST_TABLES, Periodic, Run, Starts, TILE_WORDS, Tables};
+use crate::simd::periodic::plane::{MOST_TABLES, Periodic, RowTables, Starts, TILE_WORDS, WordRun};
 
 /// The kernel is called for about so many tiles, and no run has more.
 const TILES_AT_ONCE: usize = 128;
@@ -17,16 +19,15 @@ const RUN_WORDS: usize = TILES_AT_ONCE * TILE_WORDS;
 const SURVIVORS_AT_ONCE: usize = 512;
 
 /// A lattice, as it is to be sieved.
-pub struct Lattice<'a> {
-    pub d: u64,
+pub struct Prepared<'a> {
+    pub lattice: &'a Lattice<'a>,
     pub basis: Basis,
     /// The first and the last b.
     pub lines: (i64, i64),
-    pub rows: &'a Rows<'a>,
     pub strategy: Strategy,
 }
 
-/// Which of the lines to sieve. They come in bundles, each with the first b and the step between its lines.
+/// Whether to sieve some lines, given the first b, the step between them and their number.
 pub type Takes<'a> = &'a mut dyn FnMut(i64, i64, i64) -> bool;
 /// Takes survivors, and leaves the vector empty.
 pub type Found<'a> = &'a mut dyn FnMut(&mut Vec<[i64; 2]>) -> Result<(), Halt>;
@@ -34,17 +35,17 @@ pub type Found<'a> = &'a mut dyn FnMut(&mut Vec<[i64; 2]>) -> Result<(), Halt>;
 /// The buffers of one worker.
 pub struct Plane {
     kernel: Kernel,
-    columns: Columns,
+    ribbons: Ribbons,
     anded: Vec<Periodic>,
     wheel: Vec<Periodic>,
-    tables: Tables,
+    tables: RowTables,
     /// For each row, and for each table: its period, and the inverse of M modulo that.
     of_rows: Vec<(SmallModulus, usize)>,
     of_tables: Vec<(SmallModulus, usize)>,
     /// For each offset below M, the starts that go with it.
     offsets: Vec<Starts>,
     is_allowed: Vec<bool>,
-    runs: Vec<Run>,
+    runs: Vec<WordRun>,
     /// For each run, its first a and its words.
     extents: Vec<(i64, u32)>,
     words: Vec<(u64, u32)>,
@@ -52,7 +53,7 @@ pub struct Plane {
 }
 
 /// 64 lines, M apart.
-struct Bundle<'a> {
+struct SpacedLines<'a> {
     basis: &'a Basis,
     first: i64,
     step: i64,
@@ -76,10 +77,10 @@ impl Plane {
     pub fn new(kernel: Kernel) -> Plane {
         Plane {
             kernel,
-            columns: Columns::default(),
+            ribbons: Ribbons::default(),
             anded: vec![Periodic::default(); MOST_TABLES],
             wheel: Vec::new(),
-            tables: Tables::default(),
+            tables: RowTables::default(),
             of_rows: Vec::new(),
             of_tables: Vec::new(),
             offsets: Vec::new(),
@@ -91,135 +92,135 @@ impl Plane {
         }
     }
 
-    /// `None` if no line meets the outline. Otherwise this lattice is the next that it can sieve.
+    /// `None` if no line of the cut meets the outline. Otherwise this lattice is the next that it can sieve.
     pub fn prepare<'a>(
         &mut self,
-        (frame, outline): (&Frame, &Outline),
-        (d, coset): (u64, &Coset),
-        rows: &'a Rows<'a>,
-    ) -> Option<Lattice<'a>> {
+        lattice: &'a Lattice,
+        outline: &Outline,
+        cut: Option<&Cut>,
+    ) -> Option<Prepared<'a>> {
         outline.edges.first()?;
-        let basis = coset.reduced(outline.reach);
-        let (mut first, last, mut slant) = self.columns.place(outline, &basis);
-        let mut points = outline.area / coset.index();
-        if let Some(half) = basis
-            .half_plane()
-            .filter(|_| frame.turns.contains(&[[-1, 0], [0, -1]]))
-        {
-            (first, points, slant) = (first.max(half), points / 2.0, slant / 2.0);
+        let basis = cut.map_or_else(|| lattice.coset.reduced(outline.reach), |cut| cut.basis);
+        let (mut first, mut last, mut slant) = self.ribbons.place(outline, &basis);
+        let mut points = outline.area / (lattice.coset.period as f64 * lattice.coset.step as f64);
+        if lattice.is_halved() {
+            (first, points, slant) = (first.max(basis.half_plane()), points / 2.0, slant / 2.0);
         }
-        (first <= last).then(|| Lattice {
-            strategy: rows.strategy(points, (last - first + 1) as u64, slant),
+        if let Some(Cut {
+            lines, fraction, ..
+        }) = cut
+        {
+            let all = (last - first + 1) as f64;
+            (first, last) = (first.max(lines.start), last.min(lines.end - 1));
+            (points, slant) = (
+                points * fraction,
+                slant * (last as f64 - first as f64 + 1.0) / all,
+            );
+        }
+        if Stage::Paging.is_broken() {
+            last = last.min(first);
+        }
+        (first <= last).then(|| Prepared {
+            strategy: lattice
+                .rows
+                .strategy(points, (last - first + 1) as u64, slant),
             lines: (first, last),
-            d,
+            lattice,
             basis,
-            rows,
         })
     }
 
     pub fn sieve(
         &mut self,
-        (frame, lattice): (&Frame, &Lattice),
+        prepared: &Prepared,
         takes: Takes,
         found: Found,
         control: &Control,
     ) -> Result<(), Halt> {
-        let (
-            Lattice {
-                basis,
-                strategy,
-                lines: (first, last),
-                ..
-            },
-            m,
-        ) = (lattice, lattice.strategy.wheel.modulus as i64);
+        let (lattice, basis, (first, last)) = (prepared.lattice, &prepared.basis, prepared.lines);
+        let (m, is_by_line) = (
+            prepared.strategy.wheel.modulus as i64,
+            prepared.strategy.is_by_line,
+        );
         let on = |line: &[i128; 4], d: u64, [y, w]: Point| dot(*line, [d.into(), 0, y, w]);
         let trivial_b = |line: &[i128; 4]| {
             let (offset, step) = (on(line, lattice.d, basis.origin), on(line, 0, basis.across));
             (on(line, 0, basis.along) == 0 && offset % step == 0).then(|| (-offset / step) as i64)
         };
-        let trivial = Vec::from_iter(frame.trivial_lines.iter().filter_map(trivial_b));
-        let (width, gap) = if strategy.is_by_line {
-            (1, 64 * 24)
-        } else {
-            (64 * m, 24 * m)
-        };
+        let trivial = Vec::from_iter(lattice.frame.trivial_lines.iter().filter_map(trivial_b));
+        // The lines of a ribbon, and the steps of a from one word to the next.
+        let (width, word_step) = if is_by_line { (1, 64) } else { (64 * m, m) };
+        let gap = lattice.rows.figures.gap_words * word_step;
         let (mut runs, mut is_filled) = (Vec::new(), false);
         self.survivors.clear();
-        for start in (*first..=*last).step_by((COLUMNS_AT_ONCE * width) as usize) {
-            let count = ((last - start) / width + 1).min(COLUMNS_AT_ONCE);
-            self.columns.cut(start, width, count as usize);
-            for (column, left) in (0..count as usize).zip((start..).step_by(width as usize)) {
-                self.columns.runs(column, gap, &mut runs);
-                for b in (left..=*last).take(m as usize).filter(|_| !runs.is_empty()) {
-                    let lines = if strategy.is_by_line {
+        for start in (first..=last).step_by((RIBBONS_AT_ONCE * width) as usize) {
+            let count = ((last - start) / width + 1).min(RIBBONS_AT_ONCE);
+            self.ribbons.cut(start, width, count as usize);
+            for (ribbon, left) in (0..count as usize).zip((start..).step_by(width as usize)) {
+                self.ribbons.runs(ribbon, gap, &mut runs);
+                for b in (left..=last).take(m as usize).filter(|_| !runs.is_empty()) {
+                    let lines = if is_by_line {
                         1
                     } else {
                         ((last - b) / m + 1).min(64)
                     };
-                    let is_here =
-                        |&&line: &&i64| line >= b && (line - b) % m == 0 && (line - b) / m < lines;
-                    let mask = trivial
-                        .iter()
-                        .filter(is_here)
-                        .fold(u64::MAX >> (64 - lines), |mask, line| {
-                            mask & !(1 << ((line - b) / m))
-                        });
+                    let mut mask = u64::MAX >> (64 - lines);
+                    for line in &trivial {
+                        if (line - b) % m == 0 && (0..lines).contains(&((line - b) / m)) {
+                            mask &= !(1 << ((line - b) / m));
+                        }
+                    }
                     if mask == 0 || !takes(b, m, lines) {
                         continue;
                     }
                     control.check()?;
-                    if strategy.is_by_line {
-                        let folded = Basis {
-                            origin: basis.point(0, b.into()),
-                            along: scaled(basis.along, 64),
-                            across: basis.along,
-                        };
-                        self.fill_rows(lattice, &folded);
-                        let runs = Vec::from_iter(
-                            runs.iter().map(|&(first, last)| (first >> 6, last >> 6)),
-                        );
-                        self.sieve_bundle(
-                            lattice,
-                            &Bundle {
-                                basis: &folded,
-                                first: 0,
-                                step: 1,
-                                mask: u64::MAX,
-                            },
-                            &runs,
-                            found,
-                        )?;
-                    } else {
-                        if !std::mem::replace(&mut is_filled, true) {
-                            self.fill_rows(lattice, basis);
-                        }
-                        self.sieve_bundle(
-                            lattice,
-                            &Bundle {
-                                basis,
-                                first: b,
-                                step: m,
-                                mask,
-                            },
-                            &runs,
-                            found,
-                        )?;
+                    if is_by_line {
+                        self.sieve_line(prepared, b, &runs, found)?;
+                        continue;
                     }
+                    if !std::mem::replace(&mut is_filled, true) {
+                        self.fill_rows(prepared, basis);
+                    }
+                    let spaced = SpacedLines {
+                        basis,
+                        first: b,
+                        step: m,
+                        mask,
+                    };
+                    self.sieve_spaced(prepared, &spaced, &runs, found)?;
                 }
             }
         }
         found(&mut self.survivors)
     }
 
-    /// The rows go in steps of M both ways, so that the point (a, b) is their word a/M and their bit b/M, modulo p.
-    fn fill_rows(
+    /// Folds one line into 64: its point 64·a + b becomes the point a of line b.
+    fn sieve_line(
         &mut self,
-        Lattice {
-            d, rows, strategy, ..
-        }: &Lattice,
-        basis: &Basis,
-    ) {
+        prepared: &Prepared,
+        line: i64,
+        runs: &[(i64, i64)],
+        found: Found,
+    ) -> Result<(), Halt> {
+        let basis = &Basis {
+            origin: prepared.basis.point(0, line.into()),
+            along: scaled(prepared.basis.along, 64),
+            across: prepared.basis.along,
+        };
+        self.fill_rows(prepared, basis);
+        let runs = Vec::from_iter(runs.iter().map(|&(first, last)| (first >> 6, last >> 6)));
+        let spaced = SpacedLines {
+            basis,
+            first: 0,
+            step: 1,
+            mask: u64::MAX,
+        };
+        self.sieve_spaced(prepared, &spaced, &runs, found)
+    }
+
+    /// The rows go in steps of M both ways, so that the point (a, b) is their word a/M and their bit b/M, modulo p.
+    fn fill_rows(&mut self, prepared: &Prepared, basis: &Basis) {
+        let (Lattice { d, rows, .. }, strategy) = (prepared.lattice, &prepared.strategy);
         let m = strategy.wheel.modulus;
         let coarse = Basis {
             along: scaled(basis.along, m as i64),
@@ -272,28 +273,29 @@ impl Plane {
         );
     }
 
-    fn sieve_bundle(
+    fn sieve_spaced(
         &mut self,
-        lattice: &Lattice,
-        bundle: &Bundle,
+        prepared: &Prepared,
+        spaced: &SpacedLines,
         runs: &[(i64, i64)],
         found: Found,
     ) -> Result<(), Halt> {
-        let (m, mut tiles) = (bundle.step, 0);
+        let (m, mut tiles) = (spaced.step, 0);
         self.kernel.fill_tables(
             &mut self.tables,
             &self.anded,
-            &over_wheel(bundle.first, &self.of_rows),
+            &over_wheel(spaced.first, &self.of_rows),
         );
         self.is_allowed.clear();
         self.is_allowed
             .resize(m as usize, !Stage::Wheel.is_broken());
-        for (row, Periodic([words, ..])) in lattice
+        for (row, Periodic([words, ..])) in prepared
+            .lattice
             .rows
-            .of(lattice.strategy.wheel.rows)
+            .of(prepared.strategy.wheel.rows)
             .zip(&self.wheel)
         {
-            let bit = bundle.first.rem_euclid(row.modulus as i64);
+            let bit = spaced.first.rem_euclid(row.modulus as i64);
             for period in self.is_allowed.chunks_mut(row.modulus as usize) {
                 period
                     .iter_mut()
@@ -313,7 +315,7 @@ impl Plane {
             for offset in 0..m.min(last - first + 1) {
                 if self.is_allowed[class as usize] {
                     let words = (words + i64::from(offset < longer)) as u32;
-                    let run = Run {
+                    let run = WordRun {
                         starts: self.tables.moved(&starts, &self.offsets[offset as usize]),
                         tiles: words.div_ceil(TILE_WORDS as u32),
                         first: (self.runs.len() * RUN_WORDS) as u32,
@@ -322,30 +324,30 @@ impl Plane {
                     self.extents.push((first + offset, words));
                     tiles += run.tiles as usize;
                     if tiles >= TILES_AT_ONCE {
-                        self.flush(bundle, found)?;
+                        self.flush(spaced, found)?;
                         tiles = 0;
                     }
                 }
                 class = if class + 1 == m { 0 } else { class + 1 };
             }
         }
-        self.flush(bundle, found)
+        self.flush(spaced, found)
     }
 
     /// ANDs the runs so far. A point far outside the box may wrap around in 64 bits; then it is checked in vain.
-    fn flush(&mut self, bundle: &Bundle, found: Found) -> Result<(), Halt> {
+    fn flush(&mut self, spaced: &SpacedLines, found: Found) -> Result<(), Halt> {
         let count = self
             .kernel
-            .and_tables(&self.tables, &self.runs, bundle.mask, &mut self.words);
+            .and_tables(&self.tables, &self.runs, spaced.mask, &mut self.words);
         let Basis {
             origin,
             along,
             across,
-        } = *bundle.basis;
+        } = *spaced.basis;
         let [origin, along, across] = [
-            moved(origin, bundle.first.into(), across),
+            moved(origin, spaced.first.into(), across),
             along,
-            scaled(across, bundle.step),
+            scaled(across, spaced.step),
         ]
         .map(|vector| vector.map(|c| c as i64));
         self.runs.clear();
@@ -355,7 +357,7 @@ impl Plane {
                 extents[position as usize / RUN_WORDS],
                 position % RUN_WORDS as u32,
             );
-            let a = first + i64::from(index) * bundle.step;
+            let a = first + i64::from(index) * spaced.step;
             while word != 0 && index < words {
                 let bit = i64::from(word.trailing_zeros());
                 self.survivors.push([0, 1].map(|k| {

@@ -2,19 +2,19 @@
 
 use std::sync::OnceLock;
 
-use super::coset::{Basis, Point};
-use super::form::Form;
+use super::coset::Basis;
 use super::frame::Frame;
 use crate::engine::Stage;
-use crate::math::{SmallModulus, inverse_mod, pow_mod, primes_up_to, residue};
+use crate::math::{BinaryForm, Point, SmallModulus, inverse_mod, pow_mod, primes_up_to, residue};
 use crate::simd::periodic::plane::{MOST_PERIOD, Periodic, TILE_WORDS};
 
-/// The last prime: its residues fit a byte. All leave about one point in 10⁹ of a cubic in t.
+/// The last prime: its residues fit a byte. All leave about one point in 10⁹ of a cubic in t. The checksum covers
+/// those points, and the pages of `turns` depend on this and on `LAST_KEPT`.
 const LAST_PRIME: u64 = 251;
 /// Up to this prime the lines are kept, in 16·p³ bytes each: 30 MB in all.
 const LAST_KEPT: u64 = 73;
 
-pub struct Prime {
+pub struct OrdinaryPrime {
     pub prime: u64,
     pub modulus: SmallModulus,
     inverses: Vec<u8>,
@@ -45,7 +45,7 @@ pub fn bytes_for(frame: &Frame) -> u64 {
 }
 
 /// Visits each point (p, q) modulo a prime with the form's value there: that at (r·q, q) is qⁿ times that at (r, 1).
-fn for_each_value(form: &Form, prime: u64, mut visit: impl FnMut([usize; 2], u8)) {
+fn for_each_value(form: &BinaryForm, prime: u64, mut visit: impl FnMut([usize; 2], u8)) {
     let (modular, p) = (form.modulo(prime), prime as u32);
     let on_line = Vec::from_iter((0..prime).map(|r| modular.value([r, 1]) as u32));
     for q in 1..p {
@@ -60,8 +60,8 @@ fn for_each_value(form: &Form, prime: u64, mut visit: impl FnMut([usize; 2], u8)
     (0..prime).for_each(|r| visit([r as usize, 0], modular.value([r, 0]) as u8));
 }
 
-impl Prime {
-    pub fn new(frame: &Frame, prime: u64) -> Prime {
+impl OrdinaryPrime {
+    pub fn new(frame: &Frame, prime: u64) -> OrdinaryPrime {
         let p = prime as usize;
         let (mut values, mut is_taken, mut counts) =
             (vec![0; p * p], vec![false; p * p], vec![0; p]);
@@ -80,7 +80,7 @@ impl Prime {
                 .sum::<u32>() as f64
                 / (p * p) as f64
         };
-        Prime {
+        OrdinaryPrime {
             modulus: SmallModulus::new(prime),
             inverses: (0..prime)
                 .map(|unit| inverse_mod(unit.max(1), prime) as u8)

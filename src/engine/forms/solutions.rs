@@ -6,8 +6,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::ToPrimitive;
 
-use super::frame::{Frame, linear_factors};
-use super::inequalities::Linear;
+use super::frame::{Frame, Linear, linear_factors};
 use crate::engine::shared::offer::offer;
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::equation::SignedPermutation;
@@ -47,17 +46,6 @@ impl Reporter {
         }
     }
 
-    /// Offers its images.
-    pub fn report(
-        &self,
-        frame: &Frame,
-        point: Linear,
-        tally: &mut Tally,
-        control: &Control,
-    ) -> Result<(), Halt> {
-        self.report_tuple(frame, frame.tuple(point), tally, control)
-    }
-
     /// The primitive solutions of axⁿ + byⁿ + czⁿ + dwⁿ = 0 with two zeros. They lie on the lines of trivial
     /// solutions, which the sieve skips, but the domain `nonnegative` asks for them.
     fn with_two_zeros(&self) -> impl Iterator<Item = [i128; 4]> {
@@ -76,7 +64,8 @@ impl Reporter {
         })
     }
 
-    fn report_tuple(
+    /// Offers the images of a solution.
+    pub fn report(
         &self,
         frame: &Frame,
         mut tuple: [i128; 4],
@@ -111,7 +100,7 @@ impl Reporter {
             self.search.left_out().subsums && self.search.equation().parts().len() == 4;
         if needs_zero && frame.is_homogeneous() {
             for tuple in self.with_two_zeros() {
-                self.report_tuple(frame, tuple, tally, control)?;
+                self.report(frame, tuple, tally, control)?;
             }
         }
         let (low, high) = frame.t_range((0, 0)).unwrap_or((0, 0));
@@ -119,7 +108,7 @@ impl Reporter {
             .into_iter()
             .filter_map(|[a, b]| Some([b.to_i64()?, (-a).to_i64()?].map(i128::from)));
         let (mut report, most) = (
-            |point: Linear| self.report(frame, point, tally, control),
+            |point: Linear| self.report(frame, frame.tuple(point), tally, control),
             if frame.is_homogeneous() { 1 } else { i128::MAX },
         );
         (low.max(-most)..=high.min(most)).try_for_each(|t| report([0, t, 0, 0]))?;

@@ -5,49 +5,50 @@
 //! power pᵏ in d. The equation is homogeneous, so a solution for d = pᵏ·u is u times a p-adic one for pᵏ.
 //!
 //! The values of G(t, pᵏ) are enclosed in residue classes, one for each class of t. A class of (y, w) is kept if its
-//! values of g meet one of those. The kept classes span a coset, and what they leave of it is a **pattern**.
+//! values of g meet one of those. The kept classes span a coset, and a bit row strikes the other classes of that.
+//!
+//! Pages share out the cosets by their kept classes, so a change to either needs a new definition of pages.
 
 use std::sync::OnceLock;
 
 use num_integer::Integer;
 
-use super::coset::{Coset, Point, moved};
-use super::frame::{Frame, dot};
-use super::inequalities::{D, Linear, W, Y};
-use super::lattices::{Leveled, for_prime_power};
-use crate::math::{Class, inverse_mod, residue, valuation};
+use super::coset::Coset;
+use super::frame::{D, Frame, Linear, W, Y, dot};
+use super::lattices::{LeveledCoset, for_prime_power};
+use crate::math::{Class, Point, inverse_mod, moved, residue, valuation};
 
 /// Each with the factors by which a coset's moduli may exceed its power in d: 26 bits in all.
 const PRIMES: [(u64, u32); 6] = [(2, 6), (3, 3), (5, 2), (7, 1), (11, 1), (13, 1)];
-/// A pattern that keeps more is not worth a row.
+/// If more is kept, that is not worth a row.
 const MOST_SHARE: f64 = 0.9;
 
 /// Which points of a coset are kept, by their σ and τ modulo a power of its prime.
 #[derive(Debug, Clone)]
-pub struct Pattern {
+pub struct KeptClasses {
     pub modulus: u64,
     pub share: f64,
     kept: Vec<bool>,
 }
 
-pub struct Local {
+pub struct LocalCoset {
     coset: Coset,
-    pub pattern: Option<Pattern>,
+    pub classes: Option<KeptClasses>,
 }
 
-/// A `Local` for one d.
+/// A `LocalCoset` for one d.
 #[derive(Clone, Copy)]
-pub struct Scaled<'a> {
+pub struct ScaledCoset<'a> {
     pub coset: Coset,
-    pub pattern: Option<&'a Pattern>,
+    pub classes: Option<&'a KeptClasses>,
     /// d without its factors p.
     unit: u64,
 }
 
-/// For each special prime and each of its powers, once they are asked for. An equation that is not homogeneous has none.
+/// For each special prime and each of its powers, the cosets, once they are asked for. An equation that is not homogeneous has none.
 pub struct Specials(Vec<((u64, u32), Powers)>);
 
-type Powers = Vec<OnceLock<Vec<Local>>>;
+type Powers = Vec<OnceLock<Vec<LocalCoset>>>;
 
 /// The work for one prime power.
 struct Analysis<'a> {
@@ -89,7 +90,7 @@ fn has_more_twos<const N: usize>(form: &Linear, point: Linear, steps: [Linear; N
 }
 
 impl Analysis<'_> {
-    fn run(frame: &Frame, (prime, extra): (u64, u32), exponent: u32) -> Vec<Local> {
+    fn run(frame: &Frame, prime: u64, extra: u32, exponent: u32) -> Vec<LocalCoset> {
         let (degree, d) = (frame.left.degree(), prime.pow(exponent));
         // An n-th power of a unit is fixed modulo a higher power of p if p divides n.
         let modulus = match prime {
@@ -145,7 +146,7 @@ impl Analysis<'_> {
     }
 
     /// For each class of (σ, τ), σ first.
-    fn kept_classes(&self, Leveled { coset, level }: &Leveled) -> Vec<bool> {
+    fn kept_classes(&self, LeveledCoset { coset, level }: &LeveledCoset) -> Vec<bool> {
         let (right, degree, q) = (
             self.frame.right.modulo(self.precision),
             self.frame.right.degree() as i128,
@@ -195,7 +196,7 @@ impl Analysis<'_> {
     }
 
     /// Narrows the coset to the span of its kept classes, until that is all of it. `None` if none is kept.
-    fn refine(&self, lattice: Leveled) -> Option<Local> {
+    fn refine(&self, lattice: LeveledCoset) -> Option<LocalCoset> {
         let (kept, coset, q) = (self.kept_classes(&lattice), lattice.coset, self.modulus);
         let [first, second] = coset.generators();
         let points = (0..q * q)
@@ -218,27 +219,27 @@ impl Analysis<'_> {
             span.with_vector(moved(point, -1, origin))
         });
         if span.index() > coset.index() && span.period.max(span.step) <= self.most_period {
-            return self.refine(Leveled {
+            return self.refine(LeveledCoset {
                 coset: span,
                 ..lattice
             });
         }
-        let mut pattern = Pattern::new(q, kept);
-        while pattern.modulus > self.prime {
-            let (fine, coarse) = (pattern.modulus, pattern.modulus / self.prime);
+        let mut classes = KeptClasses::new(q, kept);
+        while classes.modulus > self.prime {
+            let (fine, coarse) = (classes.modulus, classes.modulus / self.prime);
             let mut kept = vec![false; (coarse * coarse) as usize];
             (0..fine * fine).for_each(|class| {
                 kept[(class / fine % coarse * coarse + class % coarse) as usize] |=
-                    pattern.kept[class as usize]
+                    classes.kept[class as usize]
             });
-            match Pattern::new(coarse, kept) {
-                coarser if coarser.share * MOST_SHARE <= pattern.share => pattern = coarser,
+            match KeptClasses::new(coarse, kept) {
+                coarser if coarser.share * MOST_SHARE <= classes.share => classes = coarser,
                 _ => break,
             }
         }
-        Some(Local {
+        Some(LocalCoset {
             coset,
-            pattern: Some(pattern).filter(|pattern| pattern.share <= MOST_SHARE),
+            classes: Some(classes).filter(|classes| classes.share <= MOST_SHARE),
         })
     }
 }
@@ -255,13 +256,17 @@ impl Frame {
     }
 }
 
-impl Pattern {
-    fn new(modulus: u64, kept: Vec<bool>) -> Pattern {
-        Pattern {
+impl KeptClasses {
+    fn new(modulus: u64, kept: Vec<bool>) -> KeptClasses {
+        KeptClasses {
             modulus,
             share: kept.iter().filter(|&&is_kept| is_kept).count() as f64 / kept.len() as f64,
             kept,
         }
+    }
+
+    pub fn count(&self) -> usize {
+        self.kept.iter().filter(|&&is_kept| is_kept).count()
     }
 
     #[inline]
@@ -270,8 +275,14 @@ impl Pattern {
     }
 }
 
-impl Scaled<'_> {
-    /// The σ and τ by which the pattern knows each of some vectors of the lattice.
+impl ScaledCoset<'_> {
+    pub fn keeps(&self, point: Point) -> bool {
+        let vector = moved(point, -1, self.coset.origin);
+        (self.classes)
+            .is_none_or(|classes| classes.keeps(self.classes_of(classes.modulus, [vector])[0]))
+    }
+
+    /// The σ and τ of some vectors of the lattice, as `KeptClasses::keeps` wants them.
     pub fn classes_of<const N: usize>(&self, modulus: u64, vectors: [Point; N]) -> [[u32; 2]; N] {
         let inverse = inverse_mod(self.unit % modulus, modulus);
         vectors.map(|vector| {
@@ -312,7 +323,7 @@ impl Specials {
         &'a self,
         frame: &Frame,
         d: u64,
-        all: &mut Vec<Vec<Scaled<'a>>>,
+        all: &mut Vec<Vec<ScaledCoset<'a>>>,
     ) -> Option<u64> {
         let mut rest = d;
         all.resize(self.0.len(), Vec::new());
@@ -322,18 +333,18 @@ impl Specials {
             } else {
                 valuation(d, prime.0)
             };
-            let locals =
-                slots[exponent as usize].get_or_init(|| Analysis::run(frame, *prime, exponent));
+            let locals = slots[exponent as usize]
+                .get_or_init(|| Analysis::run(frame, prime.0, prime.1, exponent));
             locals.first()?;
             let unit = d / prime.0.pow(exponent);
             rest /= prime.0.pow(exponent);
             own.clear();
-            own.extend(locals.iter().map(|local| Scaled {
+            own.extend(locals.iter().map(|local| ScaledCoset {
                 coset: Coset {
                     origin: local.coset.origin.map(|c| c * i128::from(unit)),
                     ..local.coset
                 },
-                pattern: local.pattern.as_ref(),
+                classes: local.classes.as_ref(),
                 unit,
             }));
         }

@@ -1,9 +1,13 @@
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 use num_bigint::BigInt;
 use num_integer::Integer;
 
-use super::definition::Band;
+use super::definition::DivisorBand;
+use super::sharing::{FULL_RADIUS, Spread};
 use super::*;
+use crate::engine::cost::retuned_in;
 use crate::engine::testing::*;
 use crate::equation::Tuple;
 
@@ -120,9 +124,13 @@ fn run(
     }
 }
 
-fn last_divisor(search: &Search, choice: Choice) -> u64 {
+fn frames_of(search: &Search, choice: DivisorChoice) -> Vec<Frame> {
     let reduced = Reduced::new(search);
-    choice.frames(&reduced, &group_of(&reduced)).unwrap()[0].last_divisor
+    choice.frames(&reduced, &group_of(&reduced)).unwrap()
+}
+
+fn last_divisor(search: &Search, choice: DivisorChoice) -> u64 {
+    frames_of(search, choice)[0].last_divisor
 }
 
 #[test]
@@ -153,7 +161,7 @@ fn any_divisor_and_preference_equal_hash_on_rich_equations_under_every_rule() {
         }
         let Some(plan) = crate::plan::Plan::parse(&text)
             .ok()
-            .filter(|plan| !Choice::all(plan.question.search()).is_empty())
+            .filter(|plan| !DivisorChoice::all(plan.question.search()).is_empty())
         else {
             continue;
         };
@@ -164,22 +172,39 @@ fn any_divisor_and_preference_equal_hash_on_rich_equations_under_every_rule() {
             layout.pages,
         )
         .solutions;
-        let choice = rng.choice(Choice::all(search)).unwrap();
+        let choice = rng.choice(DivisorChoice::all(search)).unwrap();
         let end = last_divisor(search, choice) + 1;
+        // Any spread must do, however badly it fits. Some layouts are of the old kind.
+        let by_weight = rng.u8(..4) > 0;
+        let mut radii = [(); 8].map(|()| rng.u32(..=FULL_RADIUS));
+        radii.sort();
+        let reach = [(); 2].map(|()| rng.u64(1..2 * bound as u64));
         let bands = vec![
-            Band {
+            DivisorBand {
                 end: end.min(9),
                 ranges: 2,
-                pages: rng.u64(2..6),
+                pages: rng.u64(3..12),
+                spread: by_weight.then_some(Spread { reach, radii }),
             },
-            Band {
+            DivisorBand {
                 end,
                 ranges: 2,
                 pages: 2,
+                spread: None,
             },
         ];
         let kernel = rng.choice(Kernel::available()).unwrap();
-        let found = run(search, FormsDefinition { choice, bands }, &[], kernel).solutions;
+        let found = run(
+            search,
+            FormsDefinition {
+                choice,
+                by_weight,
+                bands,
+            },
+            &[],
+            kernel,
+        )
+        .solutions;
         assert!(
             found == expected,
             "{choice:?}: {} of {}\n{text}",
@@ -216,6 +241,77 @@ fn larger_searches_equal_hash_on_each_kernel() {
     }
 }
 
+/// Far more pages than lattices, so that most lattices are cut.
+#[test]
+fn no_tuning_changes_a_page_and_shared_lattices_lose_nothing() {
+    for (equation, bound) in [
+        ("x^3 + y^3 = 2z^3 + 3w^3", 250),
+        ("x^4 + y^4 = z^4 + w^4", 300),
+        ("x^4 - z^4 = 3y^3 + y w^2 + w^3", 90),
+    ] {
+        let text = format!("equation = '{equation}'\nbound = {bound}\nengine = ");
+        let ours = plan(&format!("{text}'divisor'\n[tuning]\nmin_pages = 700"));
+        let search = ours.question.search();
+        let layout = crate::engine::lay_out(search, &ours.tuning).unwrap();
+        let other = Figures {
+            most_wheel: 1,
+            gap_words: 0,
+            outline_reuse: 3,
+            most_sectors: 4,
+            ..retuned_in(5, Figures::current)
+        };
+        let [usual, retuned] = [Figures::current(), other].map(|figures| {
+            let reduced = Reduced::new(search);
+            let (definition, frames) = read(&reduced, &layout).unwrap();
+            let reporter = Reporter::new(search, &group_of(&reduced));
+            FormsEngine::new(
+                definition,
+                frames,
+                figures,
+                reporter,
+                resources(Kernel::detect()),
+            )
+            .unwrap()
+        });
+        for page in 0..layout.pages {
+            let [a, b] = [&usual, &retuned].map(|engine| {
+                let tally = run_page(engine, &mut *engine.new_batch(), page);
+                (
+                    BTreeSet::from_iter(tally.solutions),
+                    tally.counts,
+                    tally.checksum,
+                )
+            });
+            assert_eq!(a, b, "{equation}: page {page}");
+        }
+        let expected = run_plan(&plan(&format!("{text}'hash'"))).solutions;
+        assert!(
+            !expected.is_empty() && run_pages(&usual, layout.pages).solutions == expected,
+            "{equation}"
+        );
+    }
+}
+
+#[test]
+fn auto_does_not_count_a_plane_of_solutions_by_two_forms() {
+    for (equation, more, is_refused) in [
+        ("(x-z)(x^4+2z^4) = (y-w)(10^31 y^4+w^4)", "", true),
+        ("(x+2z)^4 = y^4 + 15w^4", "", true),
+        ("x^5 + y^5 = z^5 + w^5", "trivial = true", true),
+        ("x^5 + y^5 = z^5 + w^5", "", false),
+        ("(x-z)(x^4+2z^4) = y^5 + 3w^5", "", false),
+    ] {
+        let plan = plan(&format!(
+            "equation = '{equation}'\nbound = 2e4\ncount = true\n{more}"
+        ));
+        assert_eq!(
+            FormsPlanner.refusal(plan.question.search()).is_some(),
+            is_refused,
+            "{equation} {more}"
+        );
+    }
+}
+
 /// Whether the one divisor |x| + |z| gives this solution.
 fn is_found_by_its_divisor(text: &str, solution: Tuple) -> bool {
     let plan = plan(text);
@@ -223,21 +319,26 @@ fn is_found_by_its_divisor(text: &str, solution: Tuple) -> bool {
         plan.question.search(),
         (solution[0].abs() + solution[1].abs()) as u64,
     );
-    let choice = Choice {
+    let choice = DivisorChoice {
         variables: [0, 1, 2, 3],
         direction: [1, 1],
         preference: Preference::Largest,
     };
     let bands = [d, d + 1, last_divisor(search, choice) + 1]
-        .map(|end| Band {
+        .map(|end| DivisorBand {
             end,
             ranges: 1,
             pages: 1,
+            spread: None,
         })
         .to_vec();
     let tally = run(
         search,
-        FormsDefinition { choice, bands },
+        FormsDefinition {
+            choice,
+            by_weight: true,
+            bands,
+        },
         &[1],
         Kernel::detect(),
     );
@@ -309,44 +410,28 @@ fn eulers_family_of_equal_sums_is_found_up_to_ten_million() {
 #[test]
 fn the_thin_arms_of_a_small_divisor_leave_few_survivors() {
     let plan = plan("equation = 'x^4 + 2y^4 = z^4 + 4w^4'\nbound = 1e8\ncongruences = 'local'");
-    let reduced = Reduced::new(plan.question.search());
-    let is_largest = |choice: &Choice| choice.preference == Preference::Largest;
-    let choice = Choice::all(&reduced.search)
+    let search = plan.question.search();
+    let is_largest = |choice: &DivisorChoice| choice.preference == Preference::Largest;
+    let choice = DivisorChoice::all(search)
         .into_iter()
         .find(is_largest)
         .unwrap();
-    let scope = Scope::new(
-        choice
-            .frames(&reduced, &group_of(&reduced))
-            .unwrap()
-            .remove(0),
-    );
+    let tables = FrameTables::new(frames_of(search, choice).remove(0), Figures::current());
     let (mut plane, mut lattices, mut survivors) = (plane::Plane::new(Kernel::detect()), 0, 0);
-
+    let mut count = |found: &mut Vec<[i64; 2]>| {
+        survivors += std::mem::take(found).len();
+        Ok(())
+    };
     for d in 13_040..13_050 {
-        let outline = outline::Outline::new(&scope.frame, (d, d));
-        scope
-            .for_each_coset(d, &mut Vec::new(), &mut |coset, rows| {
-                let lattice = plane
-                    .prepare((&scope.frame, &outline), (d, coset), rows)
-                    .unwrap();
-                lattices += 1;
-                let mut count = |found: &mut Vec<[i64; 2]>| {
-                    survivors += std::mem::take(found).len();
-                    Ok(())
-                };
-                with_control(|control| {
-                    plane.sieve(
-                        (&scope.frame, &lattice),
-                        &mut |_, _, _| true,
-                        &mut count,
-                        control,
-                    )
-                })
-            })
-            .unwrap();
+        let outline = outline::Outline::new(&tables.frame, (d, d), &tables.figures);
+        let sieved = tables.for_each_lattice(d, &mut Vec::new(), &mut |lattice| {
+            let prepared = plane.prepare(lattice, &outline, None).unwrap();
+            lattices += 1;
+            with_control(|control| plane.sieve(&prepared, &mut |_, _, _| true, &mut count, control))
+        });
+        sieved.unwrap();
     }
-    // The columns of each cover about 10⁸ points, and the outline holds 10⁴.
+    // The ribbons of each cover about 10⁸ points, and the outline holds 10⁴.
     assert!(
         lattices > 0 && survivors < 1_000_000 * lattices,
         "{survivors} in {lattices}"
@@ -360,15 +445,11 @@ fn the_bit_rows_of_a_prime_equal_a_search_for_roots() {
     // Only a homogeneous equation keeps the lines of its small primes.
     for equation in ["x^4 + 2y^4 = z^4 + 4w^4", "x^5 - z^5 = y^3 + y w^2 + 3w^3"] {
         let plan = plan(&format!("equation = '{equation}'\nbound = 1000"));
-        let reduced = Reduced::new(plan.question.search());
-        let choice = Choice::all(&reduced.search).remove(0);
-        let frame = choice
-            .frames(&reduced, &group_of(&reduced))
-            .unwrap()
-            .remove(0);
+        let search = plan.question.search();
+        let frame = frames_of(search, DivisorChoice::all(search)[0]).remove(0);
         for p in crate::math::primes_up_to(MOST_PERIOD as u64).skip(1) {
             let (prime, left, right) = (
-                primes::Prime::new(&frame, p),
+                primes::OrdinaryPrime::new(&frame, p),
                 frame.left.modulo(p),
                 frame.right.modulo(p),
             );

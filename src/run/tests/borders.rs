@@ -33,6 +33,30 @@ fn every_old_run_is_cut_where_its_release_cut_it() {
     );
 }
 
+/// The checksum of these pages covers every survivor, so it differs if a page gains or loses a few lines.
+fn assert_old_pages_hold_their_points(name: &str, pages: u64) {
+    let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/borders");
+    let verified = verify(
+        &directory.join(name),
+        Recompute::All,
+        &Settings::default(),
+        &mut |_| {},
+    )
+    .unwrap();
+    assert_eq!((verified.recomputed, verified.other_revision), (pages, 0));
+}
+
+#[test]
+fn short_pages_that_take_turns_at_ten_billion_hold_the_points_that_their_release_gave_them() {
+    assert_old_pages_hold_their_points("divisor-forms-1e10-short-pages", 18);
+}
+
+#[test]
+#[ignore = "two pages of full length"]
+fn usual_pages_that_take_turns_at_ten_billion_hold_the_points_that_their_release_gave_them() {
+    assert_old_pages_hold_their_points("divisor-forms-1e10-begun", 2);
+}
+
 /// A later release that would cut the same definition elsewhere.
 fn moved() -> Settings {
     let mut settings = sound();

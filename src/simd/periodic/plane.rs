@@ -21,6 +21,7 @@ use crate::simd::kernel::Kernel;
 pub const MOST_TABLES: usize = 32;
 pub const TILE_WORDS: usize = 32;
 /// The longest period of a row, and of a pair. Twelve pairs and all rows have fewer than 2¹⁶ words.
+/// The pages that release 0.2.0 stored for two forms depend on these and on `MOST_TABLES`.
 pub const MOST_PERIOD: usize = 127;
 pub const MOST_PAIR_PERIOD: usize = 4800;
 const MOST_PAIRS: usize = 12;
@@ -41,7 +42,7 @@ struct CacheLine([u64; 8]);
 
 /// Words to go through. The position of the first is `first`, and they count up from there.
 #[derive(Clone, Copy)]
-pub struct Run {
+pub struct WordRun {
     pub starts: Starts,
     pub tiles: u32,
     pub first: u32,
@@ -49,17 +50,17 @@ pub struct Run {
 
 /// It has `period` words from `origin` on, and a tile more.
 #[derive(Clone, Copy)]
-struct Table {
+struct Placement {
     origin: usize,
     period: usize,
 }
 
 #[derive(Default)]
-pub struct Tables {
+pub struct RowTables {
     storage: Vec<CacheLine>,
-    rows: Vec<Table>,
+    rows: Vec<Placement>,
     /// Each with its two rows.
-    pairs: Vec<[Table; 3]>,
+    pairs: Vec<[Placement; 3]>,
     /// Of the tables that are ANDed: their number; and for each its origin, its period, and a tile modulo that.
     pub(in crate::simd) count: usize,
     pub(in crate::simd) origins: Starts,
@@ -73,14 +74,14 @@ impl Default for Periodic {
     }
 }
 
-impl Tables {
+impl RowTables {
     /// Makes room for rows with these coprime periods. Pairs get periods up to `pair_period`.
     pub fn arrange(&mut self, periods: impl Iterator<Item = usize>, pair_period: usize) {
         let mut words = 0;
         let mut table = |period: usize| {
             let origin = words;
             words += (period + 2 * TILE_WORDS).next_multiple_of(8);
-            Table { origin, period }
+            Placement { origin, period }
         };
         self.rows.clear();
         self.rows.extend(periods.map(&mut table));
@@ -143,7 +144,7 @@ impl Tables {
     #[inline(always)]
     fn fill(&mut self, rows: &[Periodic], shifts: &Starts) {
         let words: &mut [u64] = cast_slice_mut(&mut self.storage);
-        for ((&Table { origin, period }, Periodic(parts)), &shift) in
+        for ((&Placement { origin, period }, Periodic(parts)), &shift) in
             self.rows.iter().zip(rows).zip(shifts)
         {
             let (table, shift) = (&mut words[origin..], usize::from(shift));
@@ -198,7 +199,7 @@ fn shifted<const WORDS: usize>(low: &[u64], high: &[u64], shift: usize) -> [u64;
 
 impl Kernel {
     /// Fills the table of each row with the 64 points across from its shift on, which is below its period.
-    pub fn fill_tables(self, tables: &mut Tables, rows: &[Periodic], shifts: &Starts) {
+    pub fn fill_tables(self, tables: &mut RowTables, rows: &[Periodic], shifts: &Starts) {
         self.vectorised(
             #[inline(always)]
             || tables.fill(rows, shifts),
@@ -209,8 +210,8 @@ impl Kernel {
     /// for all words of the runs, and two more.
     pub fn and_tables(
         self,
-        tables: &Tables,
-        runs: &[Run],
+        tables: &RowTables,
+        runs: &[WordRun],
         mask: u64,
         found: &mut [(u64, u32)],
     ) -> usize {

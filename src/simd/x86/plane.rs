@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use crate::simd::memory::read_alone;
-use crate::simd::periodic::plane::{MOST_TABLES, Run, TILE_WORDS, Tables};
+use crate::simd::periodic::plane::{MOST_TABLES, RowTables, TILE_WORDS, WordRun};
 
 type Tile = [u64; TILE_WORDS];
 
@@ -35,8 +35,8 @@ fn words_left(mut tile: [__m256i; TILE_WORDS / 4]) -> u32 {
 
 #[target_feature(enable = "avx2,bmi1,bmi2")]
 pub fn and_tables_avx2(
-    tables: &Tables,
-    runs: &[Run],
+    tables: &RowTables,
+    runs: &[WordRun],
     mask: u64,
     found: &mut [(u64, u32)],
 ) -> usize {
@@ -58,8 +58,8 @@ pub fn and_tables_avx2(
 
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi1,bmi2")]
 pub fn and_tables_avx512(
-    tables: &Tables,
-    runs: &[Run],
+    tables: &RowTables,
+    runs: &[WordRun],
     mask: u64,
     found: &mut [(u64, u32)],
 ) -> usize {
@@ -83,13 +83,13 @@ pub fn and_tables_avx512(
     })
 }
 
-/// `and_tile` gets a place in `Tables::words` for each table, and returns the AND of the tiles there, with a bit for
+/// `and_tile` gets a place in `RowTables::words` for each table, and returns the AND of the tiles there, with a bit for
 /// each word of it that is not zero. Those tiles lie within the words: a start stays below its table's period, and
-/// `Tables::arrange` has made room for a tile more.
+/// `RowTables::arrange` has made room for a tile more.
 #[inline(always)]
 fn and_tiles(
-    tables: &Tables,
-    runs: &[Run],
+    tables: &RowTables,
+    runs: &[WordRun],
     found: &mut [(u64, u32)],
     and_tile: impl Fn(&[u16]) -> (Tile, u32),
 ) -> usize {
@@ -97,7 +97,7 @@ fn and_tiles(
     let (mut tiles, mut lefts) = ([[0; TILE_WORDS]; STRIDE], [(0, 0); STRIDE]);
     let (mut runs, mut count) = (runs.iter(), 0);
     // What is left of the run that is being queued.
-    let mut run = Run {
+    let mut run = WordRun {
         starts: [0; MOST_TABLES],
         tiles: 0,
         first: 0,
@@ -120,7 +120,7 @@ fn and_tiles(
                 *place = run.starts[table] + tables.origins[table];
             }
             firsts[queued] = run.first;
-            run = Run {
+            run = WordRun {
                 starts: tables.moved(&run.starts, &tables.steps),
                 tiles: run.tiles - 1,
                 first: run.first + TILE_WORDS as u32,
