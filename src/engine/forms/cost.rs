@@ -56,7 +56,7 @@ pub struct Figures {
     /// The wheel is made from so many of the least moduli, and is at most so large.
     pub wheel_candidates: usize,
     pub most_wheel: u64,
-    /// Two runs are joined if fewer words than this lie between them.
+    /// Two runs are joined if fewer words than this lie between them. At 0, both could have the same word.
     pub gap_words: i64,
     /// The outline made for d serves up to d + d/`outline_reuse`, and is larger by about as much.
     pub outline_reuse: u64,

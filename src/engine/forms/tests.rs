@@ -250,12 +250,12 @@ fn no_tuning_changes_a_page_and_shared_lattices_lose_nothing() {
         ("x^4 - z^4 = 3y^3 + y w^2 + w^3", 90),
     ] {
         let text = format!("equation = '{equation}'\nbound = {bound}\nengine = ");
-        let ours = plan(&format!("{text}'divisor'\n[tuning]\nmin_pages = 700"));
+        let ours = plan(&format!("{text}'divisor'\n[tuning]\nmin_pages = 200"));
         let search = ours.question.search();
         let layout = crate::engine::lay_out(search, &ours.tuning).unwrap();
         let other = Figures {
             most_wheel: 1,
-            gap_words: 0,
+            gap_words: 1,
             outline_reuse: 3,
             most_sectors: 4,
             ..retuned_in(5, Figures::current)

@@ -5,7 +5,7 @@
 
 use super::*;
 
-/// `tests/borders` has large layouts by the first release, each with no page done.
+/// `tests/borders` has layouts that are too large to finish in a test.
 const PINNED: &str = include_str!("../../../tests/borders/pinned.txt");
 
 #[test]
