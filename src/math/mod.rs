@@ -18,15 +18,16 @@
 //! | `ranges`, `counting` | The parts and pairs of a range; the middle step of a counting sort. |
 
 // Until the engines have adopted the shared types.
-#![allow(dead_code, unused_imports)]
 
 mod binary_form;
 mod cancelling;
 mod chinese;
 mod counting;
 mod enclosure;
+mod inequalities;
 mod interval;
 mod large_prime;
+mod lattice;
 mod lifting;
 mod modular;
 mod multivariate;
@@ -45,8 +46,10 @@ pub use cancelling::cancelling_bases;
 pub use chinese::{CoprimeModuli, chinese, idempotent};
 pub use counting::counts_to_cursors;
 pub use enclosure::{enclose_root, enclose_values};
+pub use inequalities::Inequalities;
 pub use interval::{End, Interval};
 pub use large_prime::is_large_prime;
+pub use lattice::{Point, determinant, gauss_reduced, moved};
 pub use lifting::{Class, root_classes};
 pub use modular::*;
 pub use multivariate::{CONSTANT, MAX_VARIABLES, Multivariate};

@@ -7,7 +7,7 @@ use super::*;
 use crate::engine::registry;
 use crate::engine::shared::borders::Borders;
 
-/// `tests/borders` has large layouts from several releases, each with no page done.
+/// `tests/borders` has layouts that are too large to finish in a test.
 const PINNED: &str = include_str!("../../../tests/borders/pinned.txt");
 
 /// For a sweep: which pages each search has, and where it cuts them.
@@ -51,6 +51,30 @@ fn every_old_run_is_cut_where_its_release_cut_it() {
         "now:\n{}",
         actual.join("\n")
     );
+}
+
+/// The checksum of these pages covers every survivor, so it differs if a page gains or loses a few lines.
+fn assert_old_pages_hold_their_points(name: &str, pages: u64) {
+    let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/borders");
+    let verified = verify(
+        &directory.join(name),
+        Recompute::All,
+        &Settings::default(),
+        &mut |_| {},
+    )
+    .unwrap();
+    assert_eq!((verified.recomputed, verified.other_revision), (pages, 0));
+}
+
+#[test]
+fn short_pages_that_take_turns_at_ten_billion_hold_the_points_that_their_release_gave_them() {
+    assert_old_pages_hold_their_points("divisor-forms-1e10-short-pages", 18);
+}
+
+#[test]
+#[ignore = "two pages of full length"]
+fn usual_pages_that_take_turns_at_ten_billion_hold_the_points_that_their_release_gave_them() {
+    assert_old_pages_hold_their_points("divisor-forms-1e10-begun", 2);
 }
 
 /// A later release that would cut the same definition elsewhere.
