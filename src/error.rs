@@ -50,4 +50,4 @@ impl OutOfMemory {
 }
 
 /// The result of any fallible call in this crate.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;

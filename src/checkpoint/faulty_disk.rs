@@ -23,10 +23,10 @@ pub enum Fault {
 }
 
 #[derive(Clone)]
-pub struct FaultyDisk(RefCell<State>);
+pub struct FaultyDisk(RefCell<DiskState>);
 
 #[derive(Clone, Default)]
-struct State {
+struct DiskState {
     files: Vec<File>,
     /// The directory as it was last synced, then after each change; the last is the live one.
     listings: Vec<BTreeMap<String, usize>>,
@@ -46,7 +46,7 @@ impl FaultyDisk {
     }
 
     pub fn with_files(files: BTreeMap<String, Vec<u8>>) -> FaultyDisk {
-        let mut state = State::default();
+        let mut state = DiskState::default();
         state
             .listings
             .push(files.keys().cloned().zip(0..).collect());
@@ -109,7 +109,7 @@ impl FaultyDisk {
         }
     }
 
-    fn change<T>(&self, change: impl FnOnce(&mut State) -> io::Result<T>) -> io::Result<T> {
+    fn change<T>(&self, change: impl FnOnce(&mut DiskState) -> io::Result<T>) -> io::Result<T> {
         match self.next_fault(false) {
             Some((kind, _)) => Err(kind.into()),
             None => change(&mut self.0.borrow_mut()),
@@ -154,7 +154,7 @@ impl Writer for FaultyWriter<'_> {
     }
 }
 
-impl State {
+impl DiskState {
     fn listing(&self) -> BTreeMap<String, usize> {
         self.listings.last().cloned().unwrap_or_default()
     }

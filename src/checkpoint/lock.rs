@@ -52,7 +52,7 @@ pub struct Lock<'a> {
 
 /// How a lock is taken. Tests use it to stand in for other file systems, and to wait less.
 pub(super) struct LockTerms {
-    pub flock: fn(&File) -> std::result::Result<(), TryLockError>,
+    pub flock: fn(&File) -> Result<(), TryLockError>,
     pub heartbeat: Duration,
     pub silence: Duration,
 }

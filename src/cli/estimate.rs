@@ -96,7 +96,7 @@ fn announce(trial: &Trial) {
     say(format_args!("To {}: {outcome}", grouped(trial.bound)));
 }
 
-fn parse_seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok();
     seconds
         .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())

@@ -9,7 +9,7 @@ use super::index::SideId::Probed;
 use super::obstruction::is_soluble;
 use super::shape::{Pattern, are_twins};
 use super::summand::Summand;
-use super::{Reduced, Shape, Split};
+use super::{Shape, Split, Trimmed};
 use crate::math::{pairs_below, powers_up_to, primes_up_to};
 
 /// The primes that are tried for cases. Each is planned anew, and the larger the prime,
@@ -42,21 +42,21 @@ pub struct Tuned<T> {
 }
 
 /// Cases that together hold a member of every orbit of solutions.
-pub fn choose_cases<T>(reduced: &Reduced, tune: impl Fn(Shape) -> Tuned<T>) -> Vec<Tuned<T>> {
+pub fn choose_cases<T>(trimmed: &Trimmed, tune: impl Fn(Shape) -> Tuned<T>) -> Vec<Tuned<T>> {
     let best_for = |pattern: Option<Pattern>| {
-        (promising_splits(reduced, pattern).into_iter())
-            .map(|split| tune(Shape::new(reduced, split)))
+        (promising_splits(trimmed, pattern).into_iter())
+            .map(|split| tune(Shape::new(trimmed, split)))
             .min_by(|a, b| a.cost.total_cmp(&b.cost))
             .expect("two parts can be split")
     };
     let mut best = vec![best_for(None)];
-    if best[0].cost < CHEAP || reduced.parts().len() > MOST_PARTS_FOR_CASES {
+    if best[0].cost < CHEAP || trimmed.parts().len() > MOST_PARTS_FOR_CASES {
         return best;
     }
     let mut cost_to_beat = best[0].cost * WORTHWHILE;
     for prime in primes_up_to(CASE_PRIMES_UP_TO) {
         let Some(patterns) =
-            patterns(reduced, prime).filter(|p| (1..=MOST_CASES).contains(&p.len()))
+            patterns(trimmed, prime).filter(|p| (1..=MOST_CASES).contains(&p.len()))
         else {
             continue;
         };
@@ -71,13 +71,13 @@ pub fn choose_cases<T>(reduced: &Reduced, tune: impl Fn(Shape) -> Tuned<T>) -> V
 
 /// The ways in which `prime` can divide the parts of a primitive solution. Of patterns that differ
 /// by swapping twins, one is kept. `None` if primitivity is not used at this prime.
-pub fn patterns(reduced: &Reduced, prime: u64) -> Option<Vec<Pattern>> {
-    let power = powers_up_to(prime, reduced.power_limit(prime, MOST_PATTERN_MODULUS)).last()?;
-    let modulus = Some(reduced.modulus(power)).filter(|modulus| modulus.primitive)?;
-    let count = reduced.parts().len();
-    let summands = Vec::from_iter((0..count).map(|part| Summand::new(reduced, part, false, None)));
+pub fn patterns(trimmed: &Trimmed, prime: u64) -> Option<Vec<Pattern>> {
+    let power = powers_up_to(prime, trimmed.power_limit(prime, MOST_PATTERN_MODULUS)).last()?;
+    let modulus = Some(trimmed.modulus(power)).filter(|modulus| modulus.primitive)?;
+    let count = trimmed.parts().len();
+    let summands = Vec::from_iter((0..count).map(|part| Summand::new(trimmed, part, false, None)));
     let twins: Vec<(usize, usize)> = pairs_below(count)
-        .filter(|&(a, b)| are_twins(reduced, &summands[a], &summands[b]))
+        .filter(|&(a, b)| are_twins(trimmed, &summands[a], &summands[b]))
         .collect();
     let all = (0..1usize << count).map(|bits| Pattern {
         prime,
@@ -85,20 +85,20 @@ pub fn patterns(reduced: &Reduced, prime: u64) -> Option<Vec<Pattern>> {
     });
     let is_sorted = |p: &Pattern| twins.iter().all(|&(a, b)| p.divisible[a] >= p.divisible[b]);
     Some(Vec::from_iter(all.filter(|p| {
-        is_sorted(p) && is_soluble(reduced, Some(p), modulus)
+        is_sorted(p) && is_soluble(trimmed, Some(p), modulus)
     })))
 }
 
 /// The splits that look best by the sizes of their sides alone.
-fn promising_splits(reduced: &Reduced, pattern: Option<Pattern>) -> Vec<Split> {
-    let count = reduced.parts().len();
+fn promising_splits(trimmed: &Trimmed, pattern: Option<Pattern>) -> Vec<Split> {
+    let count = trimmed.parts().len();
     // Summand i is part i on the stored side, and summand count + i the same part negated. The kind
     // of a summand is the index of the first with the same form. Splits with the same kinds on each
     // side (their signature) are equally good, so only one of them is kept.
     let summands: Vec<Summand> = (0..2 * count)
         .map(|i| {
             let divisibility = Pattern::of_part(pattern.as_ref(), i % count);
-            Summand::new(reduced, i % count, i >= count, divisibility)
+            Summand::new(trimmed, i % count, i >= count, divisibility)
         })
         .collect();
     let kind_of = |own: &Summand| summands.iter().take_while(|s| s.form != own.form).count();

@@ -1,11 +1,11 @@
 //! A case in words.
 
 use super::index::SideId::{Probed, Stored};
-use super::{LocalTable, Reduced, Shape, Side};
+use super::{LocalTable, Shape, Side, Trimmed};
 
 /// What holds in the case, and what is stored and probed.
-pub fn describe_case(reduced: &Reduced, shape: &Shape, mirrored: bool) -> String {
-    let names = reduced.search.equation().variables();
+pub fn describe_case(trimmed: &Trimmed, shape: &Shape, mirrored: bool) -> String {
+    let names = trimmed.search.equation().variables();
     let list = |mut variables: Vec<usize>| {
         variables.sort_unstable();
         Vec::from_iter(variables.iter().map(|&v| names[v].as_str())).join(", ")
@@ -20,7 +20,7 @@ pub fn describe_case(reduced: &Reduced, shape: &Shape, mirrored: bool) -> String
     let Some(pattern) = &shape.split.pattern else {
         return work;
     };
-    let parts = reduced.parts().iter().zip(&pattern.divisible);
+    let parts = trimmed.parts().iter().zip(&pattern.divisible);
     let divided = parts.filter(|&(_, &divisible)| divisible);
     match list(
         divided

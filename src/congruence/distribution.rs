@@ -6,32 +6,32 @@
 
 use num_bigint::BigInt;
 
-use super::Modulus;
+use super::PrimePower;
 use crate::crew::leave_if_dismissed;
 use crate::math::big_residue;
 
 /// The share of all tuples that has each code. A code that can occur has a positive share.
 #[derive(Debug, Clone)]
 pub struct Distribution {
-    modulus: Modulus,
+    modulus: PrimePower,
     pub shares: Vec<f64>,
 }
 
 impl Distribution {
-    pub fn empty(modulus: Modulus) -> Distribution {
+    pub fn empty(modulus: PrimePower) -> Distribution {
         let shares = vec![0.0; modulus.codes()];
         Distribution { modulus, shares }
     }
 
     /// Of the empty tuple, all of whose variables the prime divides.
-    pub fn constant(value: &BigInt, modulus: Modulus) -> Distribution {
+    pub fn constant(value: &BigInt, modulus: PrimePower) -> Distribution {
         let mut point = Distribution::empty(modulus);
         point.shares[modulus.code(big_residue(value, modulus.value), true)] = 1.0;
         point
     }
 
     /// The safe stand-in for a distribution that is too costly to find.
-    pub fn everything(modulus: Modulus) -> Distribution {
+    pub fn everything(modulus: PrimePower) -> Distribution {
         let mut all = Distribution::empty(modulus);
         for residue in 0..modulus.value {
             let share = 1.0 / modulus.value as f64;

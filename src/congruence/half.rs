@@ -8,10 +8,10 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 
 use super::distribution::Distribution;
-use super::modulus::Modulus;
+use super::modulus::PrimePower;
 use super::summand::Summand;
 use crate::crew::leave_if_dismissed;
-use crate::math::{ModularForm, Term};
+use crate::math::{PolynomialModulo, Term};
 
 /// A weight that rules a tuple out. Real keys are far smaller, and a sum of 32 weights, more than
 /// any case has moduli, does not overflow.
@@ -27,7 +27,7 @@ const LEAST_PERIOD: usize = 256;
 /// the weights, and so a number in mixed radix with one digit for each modulus.
 #[derive(Debug, Clone)]
 pub struct Digit {
-    pub modulus: Modulus,
+    pub modulus: PrimePower,
     pub weights: Vec<u64>,
 }
 
@@ -188,7 +188,7 @@ impl Half {
     }
 
     /// Whether the modulus's prime divides the whole tuple; `None` if the case or a lemma bars it.
-    pub fn divisible_if_allowed(&self, id: u64, modulus: Modulus) -> Option<bool> {
+    pub fn divisible_if_allowed(&self, id: u64, modulus: PrimePower) -> Option<bool> {
         self.tuple_divisible_if_allowed(&Vec::from_iter(self.decode(id)), modulus)
     }
 
@@ -249,13 +249,13 @@ impl Half {
         values.push(self.constant.clone());
     }
 
-    pub fn distribution(&self, modulus: Modulus) -> Distribution {
+    pub fn distribution(&self, modulus: PrimePower) -> Distribution {
         let start = Distribution::constant(&self.constant, modulus);
         (self.summands.iter()).fold(start, |sum, s| sum.plus(&s.form.distribution(modulus)))
     }
 
     /// The tuples of residues that a class can tell apart. Of a part in one variable, only the code matters.
-    pub fn kind_tuples(&self, modulus: Modulus) -> f64 {
+    pub fn kind_tuples(&self, modulus: PrimePower) -> f64 {
         let of_summand = |summand: &Summand| match summand.variables.len() {
             1 => summand.form.distribution(modulus).support().len() as f64,
             _ => summand
@@ -268,7 +268,7 @@ impl Half {
         self.summands.iter().map(of_summand).product()
     }
 
-    fn tuple_divisible_if_allowed(&self, tuple: &[i128], modulus: Modulus) -> Option<bool> {
+    fn tuple_divisible_if_allowed(&self, tuple: &[i128], modulus: PrimePower) -> Option<bool> {
         let (mut rest, mut all_divisible) = (tuple, true);
         for summand in &self.summands {
             let own;
@@ -279,7 +279,7 @@ impl Half {
     }
 
     /// `form` is that of the half, modulo the digit's modulus.
-    pub fn weight(&self, digit: &Digit, form: &ModularForm, tuple: &[i128]) -> u64 {
+    pub fn weight(&self, digit: &Digit, form: &PolynomialModulo, tuple: &[i128]) -> u64 {
         match self.tuple_divisible_if_allowed(tuple, digit.modulus) {
             Some(divisible) => digit.weights[digit.modulus.code(form.evaluate(tuple), divisible)],
             None => REJECT,
@@ -295,8 +295,8 @@ impl Half {
 
     /// Visits every tuple by rising id, with the sum of its digits' weights as its key.
     pub fn scan(&self, digits: &[Digit], mut visit: impl FnMut(KeyedTuples)) {
-        let forms: Vec<ModularForm> = (digits.iter())
-            .map(|digit| ModularForm::new(&self.terms, digit.modulus.value))
+        let forms: Vec<PolynomialModulo> = (digits.iter())
+            .map(|digit| PolynomialModulo::new(&self.terms, digit.modulus.value))
             .collect();
         let mut keys = Vec::with_capacity(MOST_KEYS);
         let mut tuple = vec![0; self.width()];

@@ -6,7 +6,7 @@ use super::distribution::Distribution;
 use super::index::HalfId::{Inner, Outer};
 use super::index::SideId::Stored;
 use super::index::{HALVES, HalfId, SIDES, SideId};
-use super::{Digit, Modulus, REJECT, Shape};
+use super::{Digit, PrimePower, REJECT, Shape};
 
 /// What a local table says of one side. The codes of a half that are of any use are numbered 0, 1,
 /// …, and that number is a tuple's **class**: its code is `codes[half][class]`.
@@ -25,19 +25,19 @@ pub struct LocalSide {
 /// The admissible residues of one case modulo one prime power.
 #[derive(Debug, Clone)]
 pub struct LocalTable {
-    pub modulus: Modulus,
+    pub modulus: PrimePower,
     /// The residues that the common value of the sides can have, rising.
     pub residues: Vec<u64>,
     pub sides: [LocalSide; 2],
 }
 
 impl LocalTable {
-    pub fn new(shape: &Shape, modulus: Modulus) -> LocalTable {
+    pub fn new(shape: &Shape, modulus: PrimePower) -> LocalTable {
         LocalTable::restricted(shape, modulus, modulus.value)
     }
 
     /// The table for values whose residue is at most `highest`.
-    pub fn restricted(shape: &Shape, modulus: Modulus, highest: u64) -> LocalTable {
+    pub fn restricted(shape: &Shape, modulus: PrimePower, highest: u64) -> LocalTable {
         let halves = (shape.sides.each_ref()).map(|s| s.halves().map(|h| h.distribution(modulus)));
         let sums = halves.each_ref().map(|[inner, outer]| inner.plus(outer));
         let sides = SIDES.map(|side| {
@@ -45,9 +45,9 @@ impl LocalTable {
             let mut shares = sums[side].shares.clone();
             for (code, share) in shares.iter_mut().enumerate() {
                 // A tuple that the prime divides needs a partner that it does not divide.
-                let residue = Modulus::residue_of(code);
+                let residue = PrimePower::residue_of(code);
                 let occurs = |divisible: bool| other[modulus.code(residue, divisible)] > 0.0;
-                let has_partner = occurs(false) || !Modulus::is_divisible(code) && occurs(true);
+                let has_partner = occurs(false) || !PrimePower::is_divisible(code) && occurs(true);
                 if !has_partner || residue > highest {
                     *share = 0.0;
                 }
@@ -69,7 +69,7 @@ impl LocalTable {
         let classes = (0..outer.len()).flat_map(|o| (0..inner.len()).map(move |i| [i, o]));
         classes.filter_map(|[i, o]| {
             let code = self.modulus.join(inner[i], outer[o]);
-            (side.shares[code] > 0.0).then_some((Modulus::residue_of(code), [i, o]))
+            (side.shares[code] > 0.0).then_some((PrimePower::residue_of(code), [i, o]))
         })
     }
 
@@ -93,7 +93,7 @@ impl LocalTable {
                 ))
             });
             let share = |(code, share): (usize, &f64)| {
-                share * f64::from(Modulus::residue_of(code) == residue) * kept.len() as f64
+                share * f64::from(PrimePower::residue_of(code) == residue) * kept.len() as f64
                     / pairs.len() as f64
             };
             LocalSide {
@@ -137,7 +137,7 @@ impl LocalTable {
 }
 
 impl LocalSide {
-    fn new(modulus: Modulus, halves: &[Distribution; 2], shares: Vec<f64>) -> LocalSide {
+    fn new(modulus: PrimePower, halves: &[Distribution; 2], shares: Vec<f64>) -> LocalSide {
         let mut used = HALVES.map(|_| vec![false; modulus.codes()]);
         let mut pairs = 0;
         let outer = halves[Outer].support();

@@ -10,13 +10,13 @@
 //! parts in one variable each take about q² steps, whatever the size of the box. It saves much,
 //! because by the Chinese remainder theorem the savings at different primes multiply.
 //!
-//! A [`Reduced`] search is cut into **cases**, by which parts a small prime divides. Each case has
+//! A [`Trimmed`] search is cut into **cases**, by which parts a small prime divides. Each case has
 //! a [`Shape`]: two sides, each the sum of an inner and an outer [`Half`]. A [`LocalTable`] says
 //! which residues of those halves can meet modulo one prime power. docs/method.md has the proofs.
 //!
 //! | file | job |
 //! |---|---|
-//! | `reduced` | Cuts the box down by sign changes and by size. |
+//! | `trimmed` | Cuts the box down by sign changes and by size. |
 //! | `lemma` | Conditions on two particular quartics that no congruence shows. |
 //! | `modulus` | A prime power, and the code of a tuple modulo it. |
 //! | `distribution` | How often each code occurs; convolution. |
@@ -38,21 +38,21 @@ mod lemma;
 mod local;
 mod modulus;
 mod obstruction;
-mod reduced;
 mod shape;
 mod summand;
 #[cfg(test)]
 mod tests;
+mod trimmed;
 
-pub use crate::math::ModularForm;
+pub use crate::math::PolynomialModulo;
 pub use cases::{Tuned, choose_cases, patterns};
 pub use describe::describe_case;
 pub use half::{Digit, Half, REJECT};
 pub use index::{HALVES, HalfId, SIDES, SideId};
 pub use lemma::Lemma;
 pub use local::LocalTable;
-pub use modulus::Modulus;
+pub use modulus::PrimePower;
 pub use obstruction::find_obstruction;
-pub use reduced::Reduced;
 pub use shape::{IdPair, Pattern, Shape, Side, Split, are_twins};
 pub use summand::Summand;
+pub use trimmed::Trimmed;

@@ -7,14 +7,14 @@
 
 /// A power `value` of `prime`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Modulus {
+pub struct PrimePower {
     pub value: u64,
     pub prime: u64,
     /// Whether primitivity is used at this modulus. If not, no code is marked as divisible.
     pub primitive: bool,
 }
 
-impl Modulus {
+impl PrimePower {
     pub fn code(self, residue: u64, divisible: bool) -> usize {
         2 * residue as usize + usize::from(divisible && self.primitive)
     }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::index::SideId::{Probed, Stored};
 use super::index::{SIDES, SideId};
 use super::summand::{Divisibility, Summand};
-use super::{Half, Reduced};
+use super::{Half, Trimmed};
 use crate::equation::{SignedPermutation, Tuple};
 
 /// For each part, whether one prime divides all its variables.
@@ -82,22 +82,22 @@ impl Split {
 }
 
 impl Side {
-    fn new(reduced: &Reduced, split: &Split, side: SideId) -> Side {
+    fn new(trimmed: &Trimmed, split: &Split, side: SideId) -> Side {
         let negated = side == split.negated();
         let [inner, outer] = split.halves[side].each_ref().map(|parts| {
             Vec::from_iter(parts.iter().map(|&part| {
                 let divisibility = Pattern::of_part(split.pattern.as_ref(), part);
-                Summand::new(reduced, part, negated, divisibility)
+                Summand::new(trimmed, part, negated, divisibility)
             }))
         });
         let ordered =
-            (inner.first().zip(outer.first())).is_some_and(|(a, b)| are_twins(reduced, a, b));
+            (inner.first().zip(outer.first())).is_some_and(|(a, b)| are_twins(trimmed, a, b));
         // For twins a ≤ b ≤ c ≤ d the inner half is (b, a) and the outer (c, d). So coordinates
         // fall within the inner half and rise within the outer, and `ordered` asks for b ≤ c.
         let half = |summands: Vec<Summand>, direction: Ordering, constant: BigInt| {
             let mut orders = vec![Ordering::Equal];
             orders.extend(summands.windows(2).map(|pair| {
-                if are_twins(reduced, &pair[0], &pair[1]) {
+                if are_twins(trimmed, &pair[0], &pair[1]) {
                     direction
                 } else {
                     Ordering::Equal
@@ -105,7 +105,7 @@ impl Side {
             }));
             Half::new(summands, &orders, constant)
         };
-        let constant = reduced.search.equation().constant() * -i32::from(negated);
+        let constant = trimmed.search.equation().constant() * -i32::from(negated);
         Side {
             inner: half(inner, Ordering::Less, BigInt::ZERO),
             outer: half(outer, Ordering::Greater, constant),
@@ -141,13 +141,13 @@ impl Side {
 }
 
 impl Shape {
-    pub fn new(reduced: &Reduced, split: Split) -> Shape {
-        let sides = SIDES.map(|side| Side::new(reduced, &split, side));
+    pub fn new(trimmed: &Trimmed, split: Split) -> Shape {
+        let sides = SIDES.map(|side| Side::new(trimmed, &split, side));
         let mirrored = sides[Stored].inner.is_like(&sides[Probed].inner)
             && sides[Stored].outer.is_like(&sides[Probed].outer)
             && sides[Stored].ordered == sides[Probed].ordered
             && swapping_is_symmetry(
-                reduced,
+                trimmed,
                 sides[Stored].summands().zip(sides[Probed].summands()),
             );
         Shape {
@@ -173,15 +173,15 @@ impl Shape {
 
 /// Whether two summands of a side are **twins**: the same form in one variable each, such that
 /// swapping the variables is a symmetry of the search.
-pub fn are_twins(reduced: &Reduced, a: &Summand, b: &Summand) -> bool {
-    a.variables.len() == 1 && a.form == b.form && swapping_is_symmetry(reduced, [(a, b)])
+pub fn are_twins(trimmed: &Trimmed, a: &Summand, b: &Summand) -> bool {
+    a.variables.len() == 1 && a.form == b.form && swapping_is_symmetry(trimmed, [(a, b)])
 }
 
 fn swapping_is_symmetry<'a>(
-    reduced: &Reduced,
+    trimmed: &Trimmed,
     pairs: impl IntoIterator<Item = (&'a Summand, &'a Summand)>,
 ) -> bool {
-    let mut map = SignedPermutation::identity(reduced.ranges.len());
+    let mut map = SignedPermutation::identity(trimmed.ranges.len());
     for (a, b) in pairs {
         for (&x, &y) in a.variables.iter().zip(&b.variables) {
             map.source.swap(x, y);
@@ -189,5 +189,5 @@ fn swapping_is_symmetry<'a>(
             map.negated[y] = a.flipped != b.flipped;
         }
     }
-    reduced.search.is_symmetry(&map)
+    trimmed.search.is_symmetry(&map)
 }

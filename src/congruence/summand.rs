@@ -5,12 +5,12 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use num_traits::Signed;
 
-use super::Reduced;
+use super::Trimmed;
 use super::distribution::Distribution;
 use super::lemma::ANY_RESIDUE;
-use super::modulus::Modulus;
+use super::modulus::PrimePower;
 use crate::equation::Term;
-use crate::math::{ModularForm, mul_mod, residue};
+use crate::math::{PolynomialModulo, mul_mod, residue};
 use crate::problem::Filter;
 
 /// A part in k variables has qᵏ tuples modulo q. If k > 1 and they are more than this, it is taken
@@ -50,12 +50,12 @@ pub struct Divisibility {
 
 impl Summand {
     pub fn new(
-        reduced: &Reduced,
+        trimmed: &Trimmed,
         part: usize,
         negated: bool,
         divisibility: Option<Divisibility>,
     ) -> Summand {
-        let part = &reduced.parts()[part];
+        let part = &trimmed.parts()[part];
         let variables = part.variables.clone();
         let mut terms: Vec<Term> = (part.terms.iter())
             .map(|term| Term {
@@ -64,7 +64,7 @@ impl Summand {
             })
             .collect();
         terms.sort_by(|a, b| a.exponents.cmp(&b.exponents));
-        let mut ranges: Vec<_> = variables.iter().map(|&v| reduced.ranges[v]).collect();
+        let mut ranges: Vec<_> = variables.iter().map(|&v| trimmed.ranges[v]).collect();
 
         // Writing −x³ as (−x)³ lets equal forms be recognised. Ids depend on this choice, so another
         // rule needs a new definition of pages.
@@ -79,7 +79,7 @@ impl Summand {
                 *range = (-range.1, -range.0);
             }
         }
-        let allowed = |&v: &usize| (reduced.lemma.as_ref()).map_or(ANY_RESIDUE, |l| l.residues[v]);
+        let allowed = |&v: &usize| (trimmed.lemma.as_ref()).map_or(ANY_RESIDUE, |l| l.residues[v]);
         let form = SummandForm {
             terms,
             ranges,
@@ -89,7 +89,7 @@ impl Summand {
         Summand {
             filters: variables
                 .iter()
-                .map(|&v| reduced.search.filter(v).cloned())
+                .map(|&v| trimmed.search.filter(v).cloned())
                 .collect(),
             variables,
             flipped,
@@ -119,7 +119,7 @@ impl SummandForm {
 
     /// Whether the modulus's prime divides every variable. `None` if the case's pattern or a lemma
     /// rules the tuple out.
-    pub fn divisible_if_allowed(&self, tuple: &[i128], modulus: Modulus) -> Option<bool> {
+    pub fn divisible_if_allowed(&self, tuple: &[i128], modulus: PrimePower) -> Option<bool> {
         let divisible = tuple.iter().all(|&x| residue(x, modulus.prime) == 0);
         let mut allowed = tuple.iter().zip(&self.residues);
         let barred = self.divisibility
@@ -131,13 +131,13 @@ impl SummandForm {
         (!barred).then_some(divisible)
     }
 
-    pub fn distribution(&self, modulus: Modulus) -> Distribution {
+    pub fn distribution(&self, modulus: PrimePower) -> Distribution {
         let q = modulus.value;
         let count = q.saturating_pow(self.ranges.len() as u32);
         if count > MOST_RESIDUE_TUPLES.max(q) {
             return Distribution::everything(modulus);
         }
-        let form = ModularForm::new(&self.terms, q);
+        let form = PolynomialModulo::new(&self.terms, q);
         let mut distribution = Distribution::empty(modulus);
         let (mut tuple, mut coefficients) = (vec![0; self.ranges.len()], Vec::new());
         // What `divisible_if_allowed` sees of a variable: its residue modulo 8, or whether an odd prime divides it.

@@ -2,15 +2,15 @@ use super::index::SideId::Probed;
 use super::*;
 use crate::plan::Plan;
 
-fn quartic(congruences: &str) -> Reduced {
+fn quartic(congruences: &str) -> Trimmed {
     let text =
         format!("equation = \"x^4+2y^4=z^4+4w^4\"\nbound = 1e8\ncongruences = \"{congruences}\"");
-    Reduced::by_signs(&Plan::parse(&text).unwrap().question.search().clone())
+    Trimmed::by_signs(&Plan::parse(&text).unwrap().question.search().clone())
 }
 
 /// Case N (x, z against y, w) and case S (z, w against x, y), from the derived patterns.
-fn cases(reduced: &Reduced) -> [Shape; 2] {
-    let mut patterns = patterns(reduced, 5).unwrap();
+fn cases(trimmed: &Trimmed) -> [Shape; 2] {
+    let mut patterns = patterns(trimmed, 5).unwrap();
     patterns.sort_by_key(|pattern| pattern.divisible.clone());
     let divisible: Vec<&[bool]> = patterns.iter().map(|p| p.divisible.as_slice()).collect();
     assert_eq!(
@@ -23,12 +23,12 @@ fn cases(reduced: &Reduced) -> [Shape; 2] {
             halves: sides.map(|side| side.map(|part| vec![part])),
             negated_side,
         };
-        Shape::new(reduced, split)
+        Shape::new(trimmed, split)
     })
 }
 
-fn shares(reduced: &Reduced, shape: &Shape, modulus: u64) -> [f64; 2] {
-    LocalTable::new(shape, reduced.modulus(modulus))
+fn shares(trimmed: &Trimmed, shape: &Shape, modulus: u64) -> [f64; 2] {
+    LocalTable::new(shape, trimmed.modulus(modulus))
         .sides
         .map(|side| side.share())
 }
@@ -42,26 +42,26 @@ fn assert_close(found: [f64; 2], expected: [f64; 2]) {
 
 #[test]
 fn the_papers_congruences_are_derived() {
-    let reduced = quartic("local");
-    let [n, s] = cases(&reduced);
+    let trimmed = quartic("local");
+    let [n, s] = cases(&trimmed);
     for case in [&n, &s] {
         assert_close(
-            shares(&reduced, case, 625),
+            shares(&trimmed, case, 625),
             [2000.0 / 390_625.0, 1.0 / 25.0],
         );
     }
-    assert_close(shares(&reduced, &n, 32), [1.0 / 8.0, 1.0 / 4.0]);
-    assert_close(shares(&reduced, &s, 32), [1.0 / 4.0, 1.0 / 4.0]);
-    assert_close(shares(&reduced, &n, 81), [112.0 / 243.0, 1.0]);
-    assert_close(shares(&reduced, &s, 81), [1.0, 112.0 / 243.0]);
+    assert_close(shares(&trimmed, &n, 32), [1.0 / 8.0, 1.0 / 4.0]);
+    assert_close(shares(&trimmed, &s, 32), [1.0 / 4.0, 1.0 / 4.0]);
+    assert_close(shares(&trimmed, &n, 81), [112.0 / 243.0, 1.0]);
+    assert_close(shares(&trimmed, &s, 81), [1.0, 112.0 / 243.0]);
 }
 
 #[test]
 fn the_residues_missed_modulo_13_and_17_are_derived() {
-    let reduced = quartic("local");
-    let [n, s] = cases(&reduced);
+    let trimmed = quartic("local");
+    let [n, s] = cases(&trimmed);
     let missed = |shape: &Shape, modulus: u64| {
-        let residues = LocalTable::new(shape, reduced.modulus(modulus)).residues;
+        let residues = LocalTable::new(shape, trimmed.modulus(modulus)).residues;
         Vec::from_iter((0..modulus).filter(|r| !residues.contains(r)))
     };
     assert_eq!(missed(&n, 13), [1, 3, 9]);
@@ -79,7 +79,7 @@ fn lemmas_come_only_with_all_congruences() {
         statement,
         "in a primitive solution 4 divides y and 8 divides w"
     );
-    let probed = |reduced: &Reduced| shares(reduced, &cases(reduced)[0], 512)[Probed];
+    let probed = |trimmed: &Trimmed| shares(trimmed, &cases(trimmed)[0], 512)[Probed];
     assert!((probed(&without) / probed(&with) - 8.0).abs() < 1e-9);
 }
 

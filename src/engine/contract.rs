@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::audit::Audit;
 use super::audit::stage::Stage;
 use super::shared::borders::Borders;
-use crate::congruence::Reduced;
+use crate::congruence::Trimmed;
 use crate::plan::Tuning;
 use crate::problem::{EngineChoice, Search, Solution};
 use crate::simd::Kernel;
@@ -59,10 +59,10 @@ pub trait Planner: Sync {
     }
 
     /// For a search that it serves. It may still fail, if the search is beyond a limit.
-    fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> crate::Result<Proposal>;
+    fn propose(&self, trimmed: &Trimmed, tuning: &Tuning) -> crate::Result<Proposal>;
 
     /// The bytes below which `build` refuses. It matters only where there is a choice of planners.
-    fn least_memory(&self, _reduced: &Reduced, _layout: &Layout) -> crate::Result<u64> {
+    fn least_memory(&self, _trimmed: &Trimmed, _layout: &Layout) -> crate::Result<u64> {
         Ok(0)
     }
 

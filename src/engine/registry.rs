@@ -5,7 +5,7 @@ use super::contract::{AuditScope, Engine, Layout, Proposal, Resources};
 use super::cost::Cost;
 use super::obstructed::Obstructed;
 use super::shared::borders::Borders;
-use crate::congruence::{Reduced, find_obstruction};
+use crate::congruence::{Trimmed, find_obstruction};
 use crate::plan::Tuning;
 use crate::problem::{EngineChoice, Search};
 use crate::{Error, Result};
@@ -72,14 +72,14 @@ pub fn choose(
     memory: u64,
     one_of_many: bool,
 ) -> Result<Chosen> {
-    let (candidates, reduced) = (serving(search, engine)?, Reduced::new(search));
+    let (candidates, trimmed) = (serving(search, engine)?, Trimmed::new(search));
     let ask = |engine: EngineChoice, method: Method| {
         let (planner, reduction) = (method.planner(), method.reduction_for(search));
-        let rewritten = reduction.map(|_| Reduced::new(&search.rewritten(reduction)));
-        let reduced = rewritten.as_ref().unwrap_or(&reduced);
-        let proposal = planner.propose(reduced, tuning)?;
+        let rewritten = reduction.map(|_| Trimmed::new(&search.rewritten(reduction)));
+        let trimmed = rewritten.as_ref().unwrap_or(&trimmed);
+        let proposal = planner.propose(trimmed, tuning)?;
         let (cost, layout) = (proposal.cost, proposal.named(engine));
-        let least_memory = planner.least_memory(reduced, &layout)?;
+        let least_memory = planner.least_memory(trimmed, &layout)?;
         Ok(Chosen {
             layout: reduction.into_iter().fold(layout, Layout::with_reduction),
             cost,
@@ -94,7 +94,7 @@ pub fn choose(
     {
         return Ok(choice);
     }
-    if let Some(modulus) = find_obstruction(&reduced) {
+    if let Some(modulus) = find_obstruction(&trimmed) {
         return Ok(Chosen {
             layout: Proposal::new(&Obstructed { modulus }, 0, 0.0).named(candidates[0].0),
             cost: 0.0,

@@ -24,9 +24,9 @@ pub struct Progress {
 }
 
 /// The wrapper keeps `Limits` unwind safe, as it is without a callback.
-struct Callback<T: ?Sized>(Arc<AssertUnwindSafe<Box<Function<T>>>>);
+struct Callback<T: ?Sized>(Arc<AssertUnwindSafe<Box<Listener<T>>>>);
 
-type Function<T> = dyn Fn(&T) + Send + Sync;
+type Listener<T> = dyn Fn(&T) + Send + Sync;
 
 impl<T: ?Sized> Clone for Callback<T> {
     fn clone(&self) -> Callback<T> {

@@ -5,7 +5,7 @@ use super::prime_roots::roots_mod_prime;
 
 /// The integers that are `residue` modulo `modulus`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Class {
+pub struct ResidueClass {
     pub residue: u64,
     pub modulus: u64,
 }
@@ -14,8 +14,13 @@ pub struct Class {
 /// z³ ≡ 0 (mod 2⁹) has 64 roots, but they are one class: 0 modulo 8.
 ///
 /// The coefficients are residues modulo `power`, which is below 2⁶³.
-pub fn root_classes(coefficients: Vec<u64>, prime: u64, power: u64, classes: &mut Vec<Class>) {
-    let all = Class {
+pub fn root_classes(
+    coefficients: Vec<u64>,
+    prime: u64,
+    power: u64,
+    classes: &mut Vec<ResidueClass>,
+) {
+    let all = ResidueClass {
         residue: 0,
         modulus: 1,
     };
@@ -24,7 +29,13 @@ pub fn root_classes(coefficients: Vec<u64>, prime: u64, power: u64, classes: &mu
 
 /// `f` is the polynomial on `class`, as a function of the number of steps. For each root r modulo p,
 /// p divides all coefficients of f(r + p·z), so each step leaves a lower power to be met.
-fn descend(mut f: Vec<u64>, prime: u64, mut power: u64, class: Class, classes: &mut Vec<Class>) {
+fn descend(
+    mut f: Vec<u64>,
+    prime: u64,
+    mut power: u64,
+    class: ResidueClass,
+    classes: &mut Vec<ResidueClass>,
+) {
     while power > 1 && f.iter().all(|c| c.is_multiple_of(prime)) {
         f.iter_mut().for_each(|c| *c /= prime);
         power /= prime;
@@ -50,7 +61,7 @@ fn descend(mut f: Vec<u64>, prime: u64, mut power: u64, class: Class, classes: &
                 );
             }
         }
-        let narrower = Class {
+        let narrower = ResidueClass {
             residue: class.residue + class.modulus * root,
             modulus: class.modulus * prime,
         };

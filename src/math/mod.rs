@@ -12,12 +12,11 @@
 //! | `cancelling` | The solutions of a·xⁿ + b·yⁿ = 0. |
 //! | `binary_form` | A homogeneous polynomial in two variables. |
 //! | `multivariate`, `term` | A polynomial in several variables: its algebra, and its values. |
+//! | `lattice`, `inequalities` | Reduced bases in the plane; systems of linear inequalities, by Fourier and Motzkin. |
 //! | `interval` | Intervals of integers, exactly. |
 //! | `span` | The same in floating point, rounded outwards. |
 //! | `enclosure` | Bounds on polynomials and roots for real numbers. |
 //! | `ranges`, `counting` | The parts and pairs of a range; the middle step of a counting sort. |
-
-// Until the engines have adopted the shared types.
 
 mod binary_form;
 mod cancelling;
@@ -41,7 +40,7 @@ mod term;
 #[cfg(test)]
 mod tests;
 
-pub use binary_form::{BinaryForm, BinaryFormModulo};
+pub use binary_form::BinaryForm;
 pub use cancelling::cancelling_bases;
 pub use chinese::{CoprimeModuli, chinese, idempotent};
 pub use counting::counts_to_cursors;
@@ -50,13 +49,13 @@ pub use inequalities::Inequalities;
 pub use interval::{End, Interval};
 pub use large_prime::is_large_prime;
 pub use lattice::{Point, determinant, gauss_reduced, moved};
-pub use lifting::{Class, root_classes};
+pub use lifting::{ResidueClass, root_classes};
 pub use modular::*;
 pub use multivariate::{CONSTANT, MAX_VARIABLES, Multivariate};
 pub use polynomial::Polynomial;
 pub use prime_roots::roots_mod_prime;
 pub use ranges::{equal_part, pairs_below, share_of};
 pub use rational_roots::rational_roots;
-pub use roots::{Whole, integer_roots};
+pub use roots::{ExactInteger, integer_roots};
 pub use span::Span;
-pub use term::{ModularForm, Nested, Term};
+pub use term::{Nested, PolynomialModulo, Term};

@@ -6,16 +6,16 @@ use num_integer::{Integer, Roots};
 use num_traits::{CheckedMul, CheckedSub, Signed, ToPrimitive};
 
 /// In `i128`, the caller makes sure that the values of the polynomial and its derivatives fit.
-pub trait Whole:
+pub trait ExactInteger:
     Integer + Signed + Roots + Clone + From<i128> + Into<BigInt> + ToPrimitive + CheckedMul + CheckedSub
 {
 }
-impl Whole for i128 {}
-impl Whole for BigInt {}
+impl ExactInteger for i128 {}
+impl ExactInteger for BigInt {}
 
 /// Appends the roots from `low` to `high`, each once, as intervals. Only the zero polynomial has one that
 /// is more than a point. The coefficients go by rising degree.
-pub fn integer_roots<T: Whole>(
+pub fn integer_roots<T: ExactInteger>(
     coefficients: &[T],
     (low, high): (i128, i128),
     roots: &mut Vec<(i128, i128)>,
@@ -71,7 +71,7 @@ pub fn integer_roots<T: Whole>(
 }
 
 #[inline]
-fn exact_quotient<T: Whole>(dividend: &T, divisor: &T) -> Option<i128> {
+fn exact_quotient<T: ExactInteger>(dividend: &T, divisor: &T) -> Option<i128> {
     // The processor divides 64 bits by itself.
     if let (Some(dividend), Some(divisor)) = (dividend.to_i64(), divisor.to_i64())
         && dividend != i64::MIN
@@ -82,7 +82,7 @@ fn exact_quotient<T: Whole>(dividend: &T, divisor: &T) -> Option<i128> {
     remainder.is_zero().then(|| quotient.to_i128())?
 }
 
-pub(super) fn value_at<T: Whole>(coefficients: &[T], x: i128) -> T {
+pub(super) fn value_at<T: ExactInteger>(coefficients: &[T], x: i128) -> T {
     (coefficients.iter().rev()).fold(T::zero(), |sum, c| sum * x.into() + c.clone())
 }
 
@@ -90,7 +90,7 @@ pub(super) fn value_at<T: Whole>(coefficients: &[T], x: i128) -> T {
 ///
 /// The derivative has a lower degree, so its own pieces come by recursion. In each it changes its sign at most
 /// once, and bisection finds where.
-pub(super) fn monotone_pieces<T: Whole>(
+pub(super) fn monotone_pieces<T: ExactInteger>(
     coefficients: &[T],
     range: (i128, i128),
 ) -> Vec<(i128, i128)> {

@@ -107,15 +107,15 @@ impl<T: Clone, const N: usize> Nested<T, N> {
 
 /// A polynomial modulo a number below 2⁶³.
 #[derive(Debug, Clone)]
-pub struct ModularForm {
+pub struct PolynomialModulo {
     modulus: u64,
     terms: Nested<u64, 0>,
 }
 
-impl ModularForm {
-    pub fn new(terms: &[Term], modulus: u64) -> ModularForm {
+impl PolynomialModulo {
+    pub fn new(terms: &[Term], modulus: u64) -> PolynomialModulo {
         let terms = Nested::new(terms, [], |c| big_residue(c, modulus));
-        ModularForm { modulus, terms }
+        PolynomialModulo { modulus, terms }
     }
 
     pub fn evaluate(&self, tuple: &[i128]) -> u64 {

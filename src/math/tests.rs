@@ -239,7 +239,10 @@ fn each_shape_of_a_polynomial_has_the_values_of_its_terms() {
             .sum::<BigInt>()
     };
     let residue = big_residue(&value(&terms, &tuple), 1009);
-    assert_eq!(ModularForm::new(&terms, 1009).evaluate(&tuple), residue);
+    assert_eq!(
+        PolynomialModulo::new(&terms, 1009).evaluate(&tuple),
+        residue
+    );
     let replaced = Multivariate::from_terms(&terms).with_pair_replaced([2, 0], [[2, -1], [0, 3]]);
     assert_eq!(
         value(&replaced.into_terms(3), &tuple),

@@ -248,7 +248,7 @@ impl Sampler {
         page: u64,
         index: u64,
         control: &Control,
-    ) -> std::result::Result<(Sample, Vec<Solution<'static>>), Halt> {
+    ) -> Result<(Sample, Vec<Solution<'static>>), Halt> {
         let share = self.engine.share(page, index);
         if self.rehearses
             && let Some(rehearsal) = buffer.rehearse(page, index, control)?

@@ -15,7 +15,7 @@ use crate::{Error, Result, crew};
 pub fn abandonable<T: Send + 'static>(
     stop: &Stop,
     task: impl FnOnce() -> Result<T> + Send + 'static,
-) -> Result<std::result::Result<T, StopReason>> {
+) -> Result<Result<T, StopReason>> {
     let (sender, receiver) = crossbeam_channel::bounded(1);
     crew::spawn("set-up", move || drop(sender.send(catch_panic(task)))).map_err(cannot_spawn)?;
     loop {

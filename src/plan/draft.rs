@@ -11,16 +11,16 @@ use crate::problem::{Question, SearchSpec, Trivial, parse_integer, parse_memory}
 use crate::{Error, Result};
 
 /// A key's name, and how its value is read. A value is one text or a list of them.
-type Key = (&'static str, fn(&mut Draft, &[String]) -> Result<()>);
+type KeyReader = (&'static str, fn(&mut Draft, &[String]) -> Result<()>);
 
 /// The keys of each table; the top level has no name. No two tables share a key.
-pub const TABLES: [(&str, &[Key]); 3] = [("", SEARCH), ("run", RUN), ("tuning", TUNING)];
+pub const TABLES: [(&str, &[KeyReader]); 3] = [("", SEARCH), ("run", RUN), ("tuning", TUNING)];
 
 /// The tables whose keys are the user's own names.
 pub const OPEN_TABLES: [&str; 3] = ["ranges", "for", "show"];
 
 #[rustfmt::skip]
-const SEARCH: &[Key] = &[
+const SEARCH: &[KeyReader] = &[
     ("equation", |draft, value| put(&mut draft.spec.equation, value.join("; "))),
     ("variables", |draft, value| put(&mut draft.spec.variables, names(value))),
     ("bound", |draft, value| put(&mut draft.spec.bound, parse_bound(one(value)?)?)),
@@ -38,14 +38,14 @@ const SEARCH: &[Key] = &[
 ];
 
 #[rustfmt::skip]
-const RUN: &[Key] = &[
+const RUN: &[KeyReader] = &[
     ("threads", |draft, value| put(&mut draft.run.threads, threads(value)?)),
     ("memory", |draft, value| put(&mut draft.run.memory, parse_memory(one(value)?)?)),
     ("dir", |draft, value| put(&mut draft.run.dir, directory(value)?)),
 ];
 
 #[rustfmt::skip]
-const TUNING: &[Key] = &[
+const TUNING: &[KeyReader] = &[
     ("min_pages", |draft, value| put(&mut draft.tuning.min_pages, count::<u64>(value)?)),
     ("page_prime", |draft, value| put(&mut draft.tuning.page_prime, count::<u64>(value)?)),
     ("table_bits", |draft, value| put(&mut draft.tuning.table_bits, count::<u32>(value)?)),

@@ -138,7 +138,7 @@ fn keys_of(table: &str) -> Vec<&'static str> {
     keys.map(|key| key.0).chain(tables).collect()
 }
 
-fn known_key(table: &str, written: &str) -> std::result::Result<&'static str, String> {
+fn known_key(table: &str, written: &str) -> Result<&'static str, String> {
     let own = keys_of(table);
     recognise(written, &own).ok_or_else(|| {
         misplaced(written)

@@ -49,10 +49,7 @@ pub fn tidy(text: &str) -> Result<String> {
 }
 
 /// A line outside any string, without its comment.
-fn statement(
-    line: &str,
-    open: &mut Option<&'static str>,
-) -> std::result::Result<String, &'static str> {
+fn statement(line: &str, open: &mut Option<&'static str>) -> Result<String, &'static str> {
     let Some(split) = line
         .find(['=', '#'])
         .filter(|&at| line[at..].starts_with('='))
@@ -92,7 +89,7 @@ fn plain(text: &str) -> String {
 }
 
 /// A value that starts with one of `quotes`.
-fn quoted(value: &str, quotes: &[char]) -> std::result::Result<String, &'static str> {
+fn quoted(value: &str, quotes: &[char]) -> Result<String, &'static str> {
     let mut chars = value.chars();
     let opening = chars.next();
     let inside = chars.as_str();
@@ -118,7 +115,7 @@ fn quoted(value: &str, quotes: &[char]) -> std::result::Result<String, &'static 
 }
 
 /// Quotes what TOML would not read bare, such as `10^8`, `100,000`, `True` or `[1, 10^6]`.
-fn unquoted(value: &str) -> std::result::Result<String, &'static str> {
+fn unquoted(value: &str) -> Result<String, &'static str> {
     let strict = plain(value);
     let continues = strict.starts_with(['[', '{'])
         && strict.matches(['[', '{']).count() > strict.matches([']', '}']).count();

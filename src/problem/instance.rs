@@ -16,7 +16,7 @@ use super::integers::{Integers, height};
 use super::options::Trivial;
 use super::rules::LeftOut;
 use super::spec::SearchSpec;
-use super::symmetry::group::{Group, Point};
+use super::symmetry::group::{Group, PaddedTuple};
 use crate::equation::{Condition, Formula, MAX_VARIABLES, System};
 use crate::math::Span;
 use crate::{Error, Result};
@@ -166,7 +166,7 @@ impl Instance {
     ) {
         let ranks = tuple.signed_ranks();
         let (count, most) = (ranks.len(), height(&ranks) as i128);
-        let may_hold = |point: &Point, placed: usize| {
+        let may_hold = |point: &PaddedTuple, placed: usize| {
             // Few members are left near the end, and to try them costs no more than this test. Ranks bound no value.
             if placed + 2 > count || tuple.small().is_none() {
                 return true;

@@ -10,7 +10,7 @@ use super::bounds::narrowing::searched_box;
 use super::filter::Filter;
 use super::instance::{Goal, Instance, is_inside};
 use super::symmetry::automorphism::{is_symmetry, keeps_box};
-use super::symmetry::group::Point;
+use super::symmetry::group::PaddedTuple;
 use super::{Congruences, EngineChoice, Integers, LeftOut, Reduction};
 use crate::Result;
 use crate::equation::{Condition, Equation, PartValues, SignedPermutation, System};
@@ -94,8 +94,8 @@ impl Search {
     pub fn for_each_answer<E>(
         &self,
         tuple: &Integers<'_>,
-        visit: &mut dyn FnMut(Option<Integers<'static>>) -> std::result::Result<(), E>,
-    ) -> std::result::Result<(), E> {
+        visit: &mut dyn FnMut(Option<Integers<'static>>) -> Result<(), E>,
+    ) -> Result<(), E> {
         match &self.asked {
             None => visit(self.answer(tuple)),
             // Most tuples that an engine offers are no solution, and their lifts would be checked in vain.
@@ -205,7 +205,7 @@ impl Search {
         ranges: &[(i128, i128)],
         test: &dyn Fn(&[i128]) -> bool,
     ) -> bool {
-        let may_lead = |point: &Point, placed: usize| {
+        let may_lead = |point: &PaddedTuple, placed: usize| {
             point[..placed] <= tuple[..placed] && is_inside(&ranges[..placed], point)
         };
         let mut visit = |member: &[i128]| match member != tuple && test(member) {

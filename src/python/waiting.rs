@@ -17,7 +17,7 @@ const TICK: Duration = Duration::from_millis(50);
 /// As much as a program's main thread has, for deeply nested equations.
 const STACK_BYTES: usize = 8 << 20;
 
-enum Message<T> {
+enum Notice<T> {
     Progress(Progress),
     Warning(String),
     Done(Result<T>),
@@ -37,27 +37,27 @@ pub fn wait_for<T: Send + 'static>(
     let limits = limits
         .within_address_space(headroom)
         .stop_on(Arc::clone(&stop))
-        .on_progress(move |progress| drop(for_progress.send(Message::Progress(progress))))
-        .on_warning(move |warning| drop(for_warnings.send(Message::Warning(warning.into()))));
+        .on_progress(move |progress| drop(for_progress.send(Notice::Progress(progress))))
+        .on_warning(move |warning| drop(for_warnings.send(Notice::Warning(warning.into()))));
     let builder = std::thread::Builder::new()
         .name("diosearch".into())
         .stack_size(STACK_BYTES);
     let thread = builder
-        .spawn(move || drop(sender.send(Message::Done(catch_panic(|| work(&limits))))))
+        .spawn(move || drop(sender.send(Notice::Done(catch_panic(|| work(&limits))))))
         .map_err(cannot_spawn)?;
     let listen = || loop {
         match py.detach(|| messages.recv_timeout(TICK)) {
-            Ok(Message::Done(Err(Error::Usage(message))))
+            Ok(Notice::Done(Err(Error::Usage(message))))
                 if headroom.is_some() && message.contains(" of memory") =>
             {
                 let note = "The limit on this process (`ulimit -v`, `ulimit -d`) may have lowered `memory`";
                 return Err(Error::Usage(format!("{message}. {note}")).into());
             }
-            Ok(Message::Done(result)) => return Ok(result?),
-            Ok(Message::Warning(warning)) => {
+            Ok(Notice::Done(result)) => return Ok(result?),
+            Ok(Notice::Warning(warning)) => {
                 drop(listener.call_method1(py, "warning", (warning,))?)
             }
-            Ok(Message::Progress(Progress {
+            Ok(Notice::Progress(Progress {
                 pages_done,
                 pages_total,
                 solutions,

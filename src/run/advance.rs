@@ -100,7 +100,7 @@ impl From<Error> for EarlyEnd {
     }
 }
 
-type Outcome = std::result::Result<(), EarlyEnd>;
+type Continued = Result<(), EarlyEnd>;
 
 struct Advance<'a, 'disk> {
     run: &'a mut RunState,
@@ -118,7 +118,7 @@ struct Advance<'a, 'disk> {
 
 impl Advance<'_, '_> {
     /// Does all pages, and for `first` adds rounds of them until every search is settled.
-    fn go(&mut self) -> Outcome {
+    fn go(&mut self) -> Continued {
         let halfway = self.settings.stop.sooner(0.5, Duration::MAX);
         loop {
             self.plan(&halfway)?;
@@ -138,7 +138,7 @@ impl Advance<'_, '_> {
 
     /// A sweep is planned whole before its pages, so that their number is known and a refusal comes early. But after
     /// `halfway`, the pages that there are go first.
-    fn plan(&mut self, halfway: &Stop) -> Outcome {
+    fn plan(&mut self, halfway: &Stop) -> Continued {
         while !self.run.is_planned() && (halfway.reason().is_none() || self.run.pages_left() == 0) {
             self.heed_stop()?;
             let pause = end_of_step(&self.settings.stop, self.began.elapsed());
@@ -154,7 +154,7 @@ impl Advance<'_, '_> {
         Ok(())
     }
 
-    fn heed_stop(&self) -> Outcome {
+    fn heed_stop(&self) -> Continued {
         (self.settings.stop.reason()).map_or(Ok(()), |reason| Err(reason.into()))
     }
 
@@ -169,7 +169,7 @@ impl Advance<'_, '_> {
     }
 
     /// Finds what the pages must add up to. A sweep saves how far it has come.
-    fn count(&mut self, engine: Arc<dyn Engine>) -> Outcome {
+    fn count(&mut self, engine: Arc<dyn Engine>) -> Continued {
         while let Some(sweep) = self.run.sweep.clone() {
             let (stop, engine) = (&self.settings.stop, Arc::clone(&engine));
             let pause = end_of_step(stop, self.began.elapsed());
@@ -185,7 +185,7 @@ impl Advance<'_, '_> {
         Ok(self.save(&[])?)
     }
 
-    fn do_pages(&mut self) -> Outcome {
+    fn do_pages(&mut self) -> Continued {
         let (question, layout) = (&self.run.question, self.run.layout()?);
         // A search in memory begins and ends with this build, so its borders cannot move.
         let borders = match self.store {

@@ -67,7 +67,7 @@ impl Default for Settings {
 }
 
 /// The result of a step that a stop may cut short.
-pub(super) type Stoppable<T> = Result<std::result::Result<T, StopReason>>;
+pub(super) type Stoppable<T> = Result<Result<T, StopReason>>;
 
 impl Settings {
     /// These settings, with the given values where they have none.

@@ -119,12 +119,7 @@ impl SweepEngine {
         Ok((self.built.len(), total))
     }
 
-    fn run_task(
-        &self,
-        task: usize,
-        page: u64,
-        control: &Control,
-    ) -> std::result::Result<Tally, Halt> {
+    fn run_task(&self, task: usize, page: u64, control: &Control) -> Result<Tally, Halt> {
         let (pages, mut tally) = (self.definition.layout_of(task).pages, Tally::default());
         if pages == 0 {
             return Ok(tally);
@@ -213,12 +208,7 @@ impl Engine for SweepEngine {
 }
 
 impl Batch for &SweepEngine {
-    fn fill_and_probe(
-        &mut self,
-        page: u64,
-        _index: u64,
-        control: &Control,
-    ) -> std::result::Result<Tally, Halt> {
+    fn fill_and_probe(&mut self, page: u64, _index: u64, control: &Control) -> Result<Tally, Halt> {
         let bundle = self.bundle_of(page).expect("the page is one of the sweep");
         let mut tally = Tally::default();
         for task in bundle.tasks.clone() {

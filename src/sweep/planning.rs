@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::cost;
 use super::definition::{InnerLayout, Round, SweepDefinition, Task};
 use super::engine::{SMALL_SEARCH_BYTES, memory_for_engines};
-use crate::congruence::{Lemma, Reduced};
+use crate::congruence::{Lemma, Trimmed};
 use crate::crew::leave_if_dismissed;
 use crate::engine::registry::{Chosen, borders, choose};
 use crate::engine::shared::density::cost_of_solutions;
@@ -112,7 +112,7 @@ impl SweepDefinition {
             } = (planning.choose(&search, engine, &tuning))
                 .map_err(|error| question.error_at(number, error))?;
             let (searched, _) = layout.searched(&search);
-            for lemma in Lemma::statements(Reduced::lemma_of(&searched).as_ref()) {
+            for lemma in Lemma::statements(Trimmed::lemma_of(&searched).as_ref()) {
                 if !self.lemmas.contains(&lemma) {
                     self.lemmas.push(lemma);
                 }

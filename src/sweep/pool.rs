@@ -59,7 +59,7 @@ impl Pool {
         pages: u64,
         control: &Control,
         build: &dyn Fn(Resources) -> Result<Built>,
-    ) -> std::result::Result<Lease<'_>, Halt> {
+    ) -> Result<Lease<'_>, Halt> {
         let all = self.resources.threads;
         let threads = pages.clamp(1, all as u64) as usize;
         let mut portions = threads;
@@ -91,12 +91,7 @@ impl Pool {
     }
 
     /// A lease without an engine obliges its holder to build it.
-    fn reserve(
-        &self,
-        task: usize,
-        portions: usize,
-        control: &Control,
-    ) -> std::result::Result<Lease<'_>, Halt> {
+    fn reserve(&self, task: usize, portions: usize, control: &Control) -> Result<Lease<'_>, Halt> {
         let mut slots = self.slots();
         let lease = |built| Lease {
             pool: self,

@@ -4,7 +4,7 @@
 use super::segment::{Factored, MOST_PRIMES};
 use super::table::{RootBuffers, RootTable};
 use crate::engine::Stage;
-use crate::math::{Class, idempotent, mul_mod};
+use crate::math::{ResidueClass, idempotent, mul_mod};
 
 /// The roots of h modulo one size.
 #[derive(Default)]
@@ -13,7 +13,7 @@ pub struct JoinedRoots {
     /// Each prime power of the size, with the end of its classes in `summands`.
     powers: Vec<(u64, usize)>,
     /// A class modulo one prime power, by the residue that is 0 modulo the others.
-    summands: Vec<Class>,
+    summands: Vec<ResidueClass>,
     buffers: RootBuffers,
 }
 
@@ -85,12 +85,12 @@ impl JoinedRoots {
     #[inline(always)]
     pub fn for_each_class<E>(
         &self,
-        mut visit: impl FnMut(Class) -> Result<(), E>,
+        mut visit: impl FnMut(ResidueClass) -> Result<(), E>,
     ) -> Result<(), E> {
         let count = self.powers.len();
         let start_of = |level: usize| level.checked_sub(1).map_or(0, |below| self.powers[below].1);
         // An odometer: level i has chosen the summand `chosen[i]`, and `sums[i]` joins those before it.
-        let all = Class {
+        let all = ResidueClass {
             residue: 0,
             modulus: 1,
         };
@@ -102,7 +102,7 @@ impl JoinedRoots {
                 }
                 let summand = self.summands[chosen[level]];
                 let sum = sums[level].residue + summand.residue;
-                sums[level + 1] = Class {
+                sums[level + 1] = ResidueClass {
                     residue: sum.min(sum.wrapping_sub(self.size)),
                     modulus: sums[level].modulus * summand.modulus,
                 };

@@ -15,7 +15,7 @@ use super::many_primes::{Binomial, ManyPrimes, invert, places_where};
 use super::segment::Factored;
 use super::table::RootTable;
 use crate::engine::{Halt, Stage};
-use crate::math::{Class, mul_mod};
+use crate::math::{ResidueClass, mul_mod};
 use crate::simd::{Kernel, prefetch};
 
 /// Sizes, and classes, that go through a step together. They stay in the first-level cache.
@@ -62,7 +62,7 @@ impl KnownRoots {
 #[derive(Debug, Clone, Copy)]
 pub struct SizeClass {
     pub size: u64,
-    pub class: Class,
+    pub class: ResidueClass,
     /// Its entry of `Factored::wanted`.
     pub wanted: u8,
 }
@@ -70,7 +70,7 @@ pub struct SizeClass {
 impl SizeClass {
     /// Of its members below the size, modulo 2⁶⁴. So the totals are the same however the roots fall into classes.
     pub fn count_and_sum(&self) -> (u64, u64) {
-        let Class { residue, modulus } = self.class;
+        let ResidueClass { residue, modulus } = self.class;
         let (count, twice_mean) = (
             self.size / modulus,
             2 * (residue % modulus) + self.size - modulus,
@@ -165,7 +165,7 @@ impl RootLister {
                     let lag = prime - first % prime + u64::from(Stage::Combining.is_broken());
                     listed.extend(of_prime.iter().map(|second| {
                         let residue = first + cofactor * mul_mod(second + lag, inverse, prime);
-                        let class = Class {
+                        let class = ResidueClass {
                             residue,
                             modulus: size,
                         };

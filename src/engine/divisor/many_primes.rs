@@ -16,7 +16,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::table::{RootBuffers, RootTable};
 use crate::engine::Stage;
-use crate::math::{Class, big_residue, is_prime, mul_mod, residue};
+use crate::math::{ResidueClass, big_residue, is_prime, mul_mod, residue};
 use crate::simd::Kernel;
 
 /// In place of the number of roots: the prime divides all coefficients.
@@ -59,7 +59,7 @@ pub struct ManyPrimes {
     degree: usize,
     counts: Vec<u8>,
     roots: Vec<u64>,
-    classes: Vec<Class>,
+    classes: Vec<ResidueClass>,
     buffers: RootBuffers,
 }
 
@@ -112,7 +112,7 @@ impl ManyPrimes {
             let prime = primes[place];
             table.find_classes(prime, prime, &mut self.classes, &mut self.buffers);
             self.counts[place] = match self.classes[..] {
-                [Class { modulus: 1, .. }] => EVERY_RESIDUE,
+                [ResidueClass { modulus: 1, .. }] => EVERY_RESIDUE,
                 _ => self.classes.len() as u8,
             };
             let roots = &mut self.roots[place * self.degree..];

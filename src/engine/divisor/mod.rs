@@ -50,7 +50,7 @@ use self::engine::DivisorEngine;
 use self::factor::Factor;
 use self::forecast::Forecast;
 use self::scope::{Scope, are_twins};
-use crate::congruence::Reduced;
+use crate::congruence::Trimmed;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::{foreign_layout, pages_for};
 use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
@@ -77,7 +77,7 @@ fn read(search: &Search, layout: &Layout) -> Result<(DivisorDefinition, Scope, R
     if !Factor::all(search.equation()).contains(&definition.factor) {
         return Err(foreign_layout("its divisor is no factor of the equation"));
     }
-    let scope = Scope::new(&Reduced::new(search), definition.factor);
+    let scope = Scope::new(&Trimmed::new(search), definition.factor);
     let sizes = scope
         .sizes()
         .filter(|sizes| definition.fits(&scope, sizes, layout.pages));
@@ -100,14 +100,14 @@ impl Planner for DivisorPlanner {
         cost::SETUP.get()
     }
 
-    fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
-        let search = &reduced.search;
+    fn propose(&self, trimmed: &Trimmed, tuning: &Tuning) -> Result<Proposal> {
+        let search = &trimmed.search;
         // A twin of an earlier variable would give the same search again.
         let is_new = |factor: &Factor| {
             !(0..factor.confined).any(|earlier| are_twins(search, earlier, factor.confined))
         };
         let forecast = |factor: Factor| {
-            let scope = Scope::new(reduced, factor);
+            let scope = Scope::new(trimmed, factor);
             let sizes = scope.sizes()?;
             Some(Forecast::new(search, scope, sizes))
         };
@@ -124,8 +124,8 @@ impl Planner for DivisorPlanner {
         Ok(Proposal::new(&best.into_definition(pages), pages, cost))
     }
 
-    fn least_memory(&self, reduced: &Reduced, layout: &Layout) -> Result<u64> {
-        Ok(engine::demand_of(&read(&reduced.search, layout)?.2).least())
+    fn least_memory(&self, trimmed: &Trimmed, layout: &Layout) -> Result<u64> {
+        Ok(engine::demand_of(&read(&trimmed.search, layout)?.2).least())
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {

@@ -5,7 +5,7 @@
 
 use super::factor::Factor;
 use crate::engine::Stage;
-use crate::engine::rows::choice::{Chosen, Sieving, Tried, periods_of};
+use crate::engine::rows::choice::{RowsAndWheel, Sieving, Tried, periods_of};
 use crate::engine::rows::solubility::Solubility;
 use crate::equation::Equation;
 use crate::math::{SmallModulus, inverse_mod, powers_up_to, residue};
@@ -124,7 +124,7 @@ impl Rows {
     /// The same moduli for another equation, and for one u only.
     pub fn for_one_u(&self, changed: &Equation, factor: &Factor, u: i128) -> Rows {
         let table = |modulus: u32| RowTable::new(changed, factor, modulus, Some(u));
-        let rows = self.moduli.iter().map(|&(period, share)| Chosen {
+        let rows = self.moduli.iter().map(|&(period, share)| RowsAndWheel {
             test: table(period),
             period,
             share,
@@ -133,11 +133,15 @@ impl Rows {
         Rows::new(factor, &Vec::from_iter(rows), admitted.collect())
     }
 
-    fn new(factor: &Factor, rows: &[Chosen<RowTable>], admitted: Vec<(u32, Vec<bool>)>) -> Rows {
+    fn new(
+        factor: &Factor,
+        rows: &[RowsAndWheel<RowTable>],
+        admitted: Vec<(u32, Vec<bool>)>,
+    ) -> Rows {
         let (mut bytes, mut to_phase) = (Vec::new(), Vec::new());
         let (mut starts, mut first_entries) = ([0; MOST_ROWS], [0; MOST_ROWS]);
         let shift = u64::from(Stage::BitRows.is_broken());
-        for (row, Chosen { test: table, .. }) in rows.iter().enumerate() {
+        for (row, RowsAndWheel { test: table, .. }) in rows.iter().enumerate() {
             let modulus = u64::from(table.modulus);
             (starts[row], first_entries[row]) = (bytes.len() as u32, to_phase.len() as u32);
             for (key, passes) in table.passes.iter().enumerate() {

@@ -6,7 +6,7 @@ use std::ops::Range;
 use num_integer::Integer;
 
 use super::factor::Factor;
-use crate::congruence::Reduced;
+use crate::congruence::Trimmed;
 use crate::equation::SignedPermutation;
 use crate::problem::Search;
 
@@ -52,13 +52,13 @@ pub fn are_twins(search: &Search, first: usize, second: usize) -> bool {
 }
 
 impl Scope {
-    pub fn new(reduced: &Reduced, factor: Factor) -> Scope {
-        let is_twin = |&variable: &usize| are_twins(&reduced.search, variable, factor.confined);
+    pub fn new(trimmed: &Trimmed, factor: Factor) -> Scope {
+        let is_twin = |&variable: &usize| are_twins(&trimmed.search, variable, factor.confined);
         Scope {
             twins: factor.pair.into_iter().filter(is_twin).collect(),
             is_u_smaller: factor.direction.contains(&0)
-                && are_twins(&reduced.search, factor.pair[0], factor.pair[1]),
-            ranges: reduced.ranges.clone(),
+                && are_twins(&trimmed.search, factor.pair[0], factor.pair[1]),
+            ranges: trimmed.ranges.clone(),
             factor,
         }
     }

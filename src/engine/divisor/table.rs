@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 
 use crate::crew::leave_if_dismissed;
 use crate::engine::Stage;
-use crate::math::{Class, big_residue, powers_up_to, root_classes, roots_mod_prime};
+use crate::math::{ResidueClass, big_residue, powers_up_to, root_classes, roots_mod_prime};
 
 /// The table ends here, whatever the bound. Above its square, a size may have to be factored on its own.
 pub const LAST_TABLED: u64 = 1 << 20;
@@ -27,7 +27,7 @@ pub struct RootTable {
     pub primes: Vec<TabledPrime>,
     /// Each in `classes`.
     powers: Vec<Range<u32>>,
-    classes: Vec<Class>,
+    classes: Vec<ResidueClass>,
 }
 
 impl RootTable {
@@ -65,7 +65,7 @@ impl RootTable {
 
     /// For the power of a tabled prime with this exponent; `None` if the table does not go so far.
     #[inline]
-    pub fn classes_of(&self, tabled: &TabledPrime, exponent: usize) -> Option<&[Class]> {
+    pub fn classes_of(&self, tabled: &TabledPrime, exponent: usize) -> Option<&[ResidueClass]> {
         let classes = &self.powers[tabled.powers.clone().nth(exponent - 1)? as usize];
         Some(&self.classes[classes.start as usize..classes.end as usize])
     }
@@ -76,7 +76,7 @@ impl RootTable {
         &self,
         prime: u64,
         power: u64,
-        classes: &mut Vec<Class>,
+        classes: &mut Vec<ResidueClass>,
         buffers: &mut RootBuffers,
     ) {
         let (coefficients, roots) = (&mut buffers.coefficients, &mut buffers.roots);
@@ -90,7 +90,7 @@ impl RootTable {
         }
         roots.clear();
         roots_mod_prime(coefficients, prime, roots);
-        classes.extend(roots.iter().map(|&residue| Class {
+        classes.extend(roots.iter().map(|&residue| ResidueClass {
             residue,
             modulus: prime,
         }));

@@ -14,7 +14,7 @@ use crate::simd::Kernel;
 
 /// Every tuple that is reported if the search uses this factor, on each kernel.
 fn solved_by(search: &Search, factor: Factor, pages: u64) -> BTreeSet<Tuple> {
-    let scope = Scope::new(&Reduced::new(search), factor);
+    let scope = Scope::new(&Trimmed::new(search), factor);
     let sizes = scope.sizes().unwrap();
     let mut definition = Forecast::new(search, scope, sizes).into_definition(pages);
     // As many rows as a large search has.

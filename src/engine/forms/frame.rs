@@ -11,7 +11,7 @@ use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 use serde::{Deserialize, Serialize};
 
-use crate::congruence::{Lemma, Reduced};
+use crate::congruence::{Lemma, Trimmed};
 use crate::equation::{Equation, SignedPermutation};
 use crate::math::{BinaryForm, Inequalities, Point, rational_roots};
 use crate::problem::{Congruences, Search};
@@ -117,12 +117,12 @@ pub fn short_roots(coefficients: &[BigInt]) -> Vec<BigRational> {
     roots
 }
 
-fn bounds_of(reduced: &Reduced) -> [i128; 4] {
-    std::array::from_fn(|v| reduced.ranges[v].0.abs().max(reduced.ranges[v].1.abs()))
+fn bounds_of(trimmed: &Trimmed) -> [i128; 4] {
+    std::array::from_fn(|v| trimmed.ranges[v].0.abs().max(trimmed.ranges[v].1.abs()))
 }
 
-pub fn group_of(reduced: &Reduced) -> Vec<SignedPermutation> {
-    let (equation, bounds) = (reduced.search.equation(), bounds_of(reduced));
+pub fn group_of(trimmed: &Trimmed) -> Vec<SignedPermutation> {
+    let (equation, bounds) = (trimmed.search.equation(), bounds_of(trimmed));
     let sources = (0..256).map(|code| Vec::from_iter((0..4).map(|place| code >> (2 * place) & 3)));
     let sources = sources.filter(|source| {
         (0..4).all(|place| source.contains(&place) && bounds[source[place]] == bounds[place])
@@ -198,7 +198,7 @@ impl DivisorChoice {
     }
 
     /// `None` if the box is too large.
-    pub fn frames(&self, reduced: &Reduced, group: &[SignedPermutation]) -> Option<Vec<Frame>> {
+    pub fn frames(&self, trimmed: &Trimmed, group: &[SignedPermutation]) -> Option<Vec<Frame>> {
         let negated = DivisorChoice {
             direction: self.direction.map(|c| -c),
             ..*self
@@ -209,7 +209,7 @@ impl DivisorChoice {
         [self, &negated]
             .iter()
             .take(2 - usize::from(is_symmetric))
-            .map(|choice| choice.frame(reduced, group))
+            .map(|choice| choice.frame(trimmed, group))
             .collect()
     }
 
@@ -219,8 +219,8 @@ impl DivisorChoice {
             .all(|&v| self.variables[..2].contains(&map.source[v]))
     }
 
-    fn frame(&self, reduced: &Reduced, group: &[SignedPermutation]) -> Option<Frame> {
-        let (search, bounds, [x, z, y, w]) = (&reduced.search, bounds_of(reduced), self.variables);
+    fn frame(&self, trimmed: &Trimmed, group: &[SignedPermutation]) -> Option<Frame> {
+        let (search, bounds, [x, z, y, w]) = (&trimmed.search, bounds_of(trimmed), self.variables);
         let [a, b] = self.direction.map(i128::from);
         bounds
             .iter()

@@ -58,7 +58,7 @@ use self::forecast::Stratum;
 use self::frame::{DivisorChoice, Frame, Preference, form_in, group_of, linear_factors};
 use self::solutions::Reporter;
 use self::tables::FrameTables;
-use crate::congruence::Reduced;
+use crate::congruence::Trimmed;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::{foreign_layout, pages_for};
 use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
@@ -97,11 +97,11 @@ struct Keyed {
     forms: FormsDefinition,
 }
 
-fn read(reduced: &Reduced, layout: &Layout) -> Result<(FormsDefinition, Vec<Frame>)> {
+fn read(trimmed: &Trimmed, layout: &Layout) -> Result<(FormsDefinition, Vec<Frame>)> {
     let definition = layout.read::<Keyed>()?.forms;
-    let is_served = DivisorChoice::all(&reduced.search).contains(&definition.choice);
+    let is_served = DivisorChoice::all(&trimmed.search).contains(&definition.choice);
     match is_served
-        .then(|| definition.choice.frames(reduced, &group_of(reduced)))
+        .then(|| definition.choice.frames(trimmed, &group_of(trimmed)))
         .flatten()
     {
         Some(frames) if definition.fits(frames[0].last_divisor, layout.pages) => {
@@ -138,8 +138,8 @@ impl Planner for FormsPlanner {
         SETUP.get()
     }
 
-    fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
-        let (group, all) = (group_of(reduced), DivisorChoice::all(&reduced.search));
+    fn propose(&self, trimmed: &Trimmed, tuning: &Tuning) -> Result<Proposal> {
+        let (group, all) = (group_of(trimmed), DivisorChoice::all(&trimmed.search));
         // A divisor that the group maps to an earlier one would give the same search again.
         let is_same = |a: &DivisorChoice, b: &DivisorChoice| {
             a.preference == b.preference
@@ -152,7 +152,7 @@ impl Planner for FormsPlanner {
         let new = all.iter().enumerate().filter(|&(place, choice)| {
             !all[..place].iter().any(|earlier| is_same(earlier, choice))
         });
-        let framed = new.filter_map(|(_, choice)| Some((*choice, choice.frames(reduced, &group)?)));
+        let framed = new.filter_map(|(_, choice)| Some((*choice, choice.frames(trimmed, &group)?)));
         let useful = framed.filter(|(choice, frames)| {
             choice.preference == Preference::Largest || !frames[0].mirrors.is_empty()
         });
@@ -176,7 +176,7 @@ impl Planner for FormsPlanner {
         let cost = SLOWDOWN * cost_of(&strata);
         let pages = tuning
             .page_prime
-            .unwrap_or(pages_for(&reduced.search, cost, tuning.min_pages));
+            .unwrap_or(pages_for(&trimmed.search, cost, tuning.min_pages));
         let forms = FormsDefinition {
             choice,
             by_weight: true,
@@ -185,12 +185,12 @@ impl Planner for FormsPlanner {
         Ok(Proposal::new(&Keyed { forms }, pages, cost + SETUP.get()))
     }
 
-    fn least_memory(&self, reduced: &Reduced, layout: &Layout) -> Result<u64> {
-        Ok(engine::demand_of(&read(reduced, layout)?.1).least())
+    fn least_memory(&self, trimmed: &Trimmed, layout: &Layout) -> Result<u64> {
+        Ok(engine::demand_of(&read(trimmed, layout)?.1).least())
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
-        let (definition, frames) = read(&Reduced::new(search), layout)?;
+        let (definition, frames) = read(&Trimmed::new(search), layout)?;
         if !definition.by_weight {
             turns::note_lost_lines(search, &frames[0], borders);
         }
@@ -232,14 +232,14 @@ impl Planner for FormsPlanner {
         layout: &Layout,
         resources: Resources,
     ) -> Result<Box<dyn Engine>> {
-        let reduced = Reduced::new(search);
-        let (definition, frames) = read(&reduced, layout)?;
+        let trimmed = Trimmed::new(search);
+        let (definition, frames) = read(&trimmed, layout)?;
         let figures = if definition.by_weight {
             Figures::current()
         } else {
             turns::FIGURES
         };
-        let reporter = Reporter::new(search, &group_of(&reduced));
+        let reporter = Reporter::new(search, &group_of(&trimmed));
         Ok(Box::new(FormsEngine::new(
             definition, frames, figures, reporter, resources,
         )?))

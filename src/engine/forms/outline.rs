@@ -19,7 +19,7 @@ use crate::math::{Point, enclose_root, enclose_values};
 const MARGIN: f64 = 1e-9;
 
 /// From the first to the second.
-type Ends = (f64, f64);
+type Bounds = (f64, f64);
 
 #[derive(Default)]
 pub struct Outline {
@@ -34,8 +34,8 @@ pub struct Outline {
 #[derive(Clone, Copy)]
 struct Sector {
     face: usize,
-    slopes: Ends,
-    radii: Ends,
+    slopes: Bounds,
+    radii: Bounds,
 }
 
 /// The point τ of a face of the square. The faces follow each other around it.
@@ -44,7 +44,7 @@ fn direction(face: usize, tau: f64) -> [f64; 2] {
 }
 
 /// Keeps the x of an interval with `factor`·x ≤ `most`.
-fn restrict((low, high): &mut Ends, factor: f64, most: f64) {
+fn restrict((low, high): &mut Bounds, factor: f64, most: f64) {
     if factor > 0.0 {
         *high = high.min(most / factor);
     } else if factor < 0.0 {
@@ -58,7 +58,7 @@ fn restrict((low, high): &mut Ends, factor: f64, most: f64) {
 struct RayLimits {
     /// g on each face, as a polynomial in τ.
     faces: [Vec<f64>; 4],
-    values: Ends,
+    values: Bounds,
     /// Each with its factors of y and w in the unit square, and its greatest value.
     lines: Vec<([f64; 2], f64)>,
 }
@@ -67,8 +67,8 @@ impl RayLimits {
     fn new(frame: &Frame, (first, last): (u64, u64), units: [f64; 2]) -> Option<RayLimits> {
         // G(t, d) = dⁿ·G(t/d, 1).
         let ((low, high), ends) = (frame.t_range((first, last))?, [first as f64, last as f64]);
-        let hull = |a: Ends, b: Ends| (a.0.min(b.0), a.1.max(b.1));
-        let widened = |(low, high): Ends| (low - MARGIN * low.abs(), high + MARGIN * high.abs());
+        let hull = |a: Bounds, b: Bounds| (a.0.min(b.0), a.1.max(b.1));
+        let widened = |(low, high): Bounds| (low - MARGIN * low.abs(), high + MARGIN * high.abs());
         let ratios = ends.map(|d| widened((low as f64 / d, high as f64 / d)));
         let ((from, to), left) = (hull(ratios[0], ratios[1]), frame.left.scaled([1.0; 2]));
         let border = |k: u32| {
@@ -110,7 +110,7 @@ impl RayLimits {
     }
 
     /// Both ends are 0 if there is none.
-    fn radii(&self, face: usize, slopes: Ends) -> Ends {
+    fn radii(&self, face: usize, slopes: Bounds) -> Bounds {
         let ((least, most), degree, mut powers) = (
             enclose_values(&self.faces[face], slopes),
             self.faces[face].len() - 1,
@@ -162,7 +162,7 @@ impl InnerRegion<'_> {
 }
 
 impl Sector {
-    fn area_of(&self, (inner, outer): Ends) -> f64 {
+    fn area_of(&self, (inner, outer): Bounds) -> f64 {
         (outer * outer - inner * inner).max(0.0) * (self.slopes.1 - self.slopes.0) / 2.0
     }
 
@@ -179,7 +179,7 @@ impl Outline {
         let Some(limits) = RayLimits::new(frame, divisors, units) else {
             return Outline::default();
         };
-        let sector = |face: usize, slopes: Ends| Sector {
+        let sector = |face: usize, slopes: Bounds| Sector {
             face,
             slopes,
             radii: limits.radii(face, slopes),

@@ -30,7 +30,7 @@ pub struct Prepared<'a> {
 /// Whether to sieve some lines, given the first b, the step between them and their number.
 pub type Takes<'a> = &'a mut dyn FnMut(i64, i64, i64) -> bool;
 /// Takes survivors, and leaves the vector empty.
-pub type Found<'a> = &'a mut dyn FnMut(&mut Vec<[i64; 2]>) -> Result<(), Halt>;
+pub type OnSurvivors<'a> = &'a mut dyn FnMut(&mut Vec<[i64; 2]>) -> Result<(), Halt>;
 
 /// The buffers of one worker.
 pub struct Plane {
@@ -134,7 +134,7 @@ impl Plane {
         &mut self,
         prepared: &Prepared,
         takes: Takes,
-        found: Found,
+        found: OnSurvivors,
         control: &Control,
     ) -> Result<(), Halt> {
         let (lattice, basis, (first, last)) = (prepared.lattice, &prepared.basis, prepared.lines);
@@ -200,7 +200,7 @@ impl Plane {
         prepared: &Prepared,
         line: i64,
         runs: &[(i64, i64)],
-        found: Found,
+        found: OnSurvivors,
     ) -> Result<(), Halt> {
         let basis = &Basis {
             origin: prepared.basis.point(0, line.into()),
@@ -278,7 +278,7 @@ impl Plane {
         prepared: &Prepared,
         spaced: &SpacedLines,
         runs: &[(i64, i64)],
-        found: Found,
+        found: OnSurvivors,
     ) -> Result<(), Halt> {
         let (m, mut tiles) = (spaced.step, 0);
         self.kernel.fill_tables(
@@ -335,7 +335,7 @@ impl Plane {
     }
 
     /// ANDs the runs so far. A point far outside the box may wrap around in 64 bits; then it is checked in vain.
-    fn flush(&mut self, spaced: &SpacedLines, found: Found) -> Result<(), Halt> {
+    fn flush(&mut self, spaced: &SpacedLines, found: OnSurvivors) -> Result<(), Halt> {
         let count = self
             .kernel
             .and_tables(&self.tables, &self.runs, spaced.mask, &mut self.words);

@@ -16,7 +16,7 @@ use num_integer::Integer;
 use super::coset::Coset;
 use super::frame::{D, Frame, Linear, W, Y, dot};
 use super::lattices::{LeveledCoset, for_prime_power};
-use crate::math::{Class, Point, inverse_mod, moved, residue, valuation};
+use crate::math::{Point, ResidueClass, inverse_mod, moved, residue, valuation};
 
 /// Each with the factors by which a coset's moduli may exceed its power in d: 26 bits in all.
 const PRIMES: [(u64, u32); 6] = [(2, 6), (3, 3), (5, 2), (7, 1), (11, 1), (13, 1)];
@@ -61,12 +61,12 @@ struct Analysis<'a> {
     d: i128,
     /// For each class of t modulo `t_modulus`: its least member, and the class that holds the values of G there.
     t_modulus: i128,
-    values: Vec<(i128, Class)>,
+    values: Vec<(i128, ResidueClass)>,
 }
 
 /// The least class that holds all values of a polynomial, given those at 0, 1, …, its degree, or on that triangle
 /// in two variables. Every other value is the first plus a whole combination of the differences.
-fn enclosing(mut values: impl Iterator<Item = u64>, precision: u64) -> Class {
+fn enclosing(mut values: impl Iterator<Item = u64>, precision: u64) -> ResidueClass {
     let first = values.next().unwrap_or(0);
     let modulus = values.fold(precision, |modulus, value| {
         if value.abs_diff(first) % modulus == 0 {
@@ -75,7 +75,7 @@ fn enclosing(mut values: impl Iterator<Item = u64>, precision: u64) -> Class {
             modulus.gcd(&value.abs_diff(first))
         }
     });
-    Class {
+    ResidueClass {
         residue: first % modulus,
         modulus,
     }

@@ -125,8 +125,8 @@ fn run(
 }
 
 fn frames_of(search: &Search, choice: DivisorChoice) -> Vec<Frame> {
-    let reduced = Reduced::new(search);
-    choice.frames(&reduced, &group_of(&reduced)).unwrap()
+    let trimmed = Trimmed::new(search);
+    choice.frames(&trimmed, &group_of(&trimmed)).unwrap()
 }
 
 fn last_divisor(search: &Search, choice: DivisorChoice) -> u64 {
@@ -261,9 +261,9 @@ fn no_tuning_changes_a_page_and_shared_lattices_lose_nothing() {
             ..retuned_in(5, Figures::current)
         };
         let [usual, retuned] = [Figures::current(), other].map(|figures| {
-            let reduced = Reduced::new(search);
-            let (definition, frames) = read(&reduced, &layout).unwrap();
-            let reporter = Reporter::new(search, &group_of(&reduced));
+            let trimmed = Trimmed::new(search);
+            let (definition, frames) = read(&trimmed, &layout).unwrap();
+            let reporter = Reporter::new(search, &group_of(&trimmed));
             FormsEngine::new(
                 definition,
                 frames,

@@ -11,7 +11,7 @@ use crate::Result;
 
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{
-    HALVES, HalfId, LocalTable, Reduced, SIDES, Shape, SideId, Split, describe_case,
+    HALVES, HalfId, LocalTable, SIDES, Shape, SideId, Split, Trimmed, describe_case,
 };
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::foreign_layout;
@@ -46,11 +46,11 @@ pub fn listed_sides(shape: &Shape) -> impl Iterator<Item = SideId> + use<> {
 }
 
 impl CaseTables {
-    pub fn new(reduced: &Reduced, definition: &HashCaseDefinition) -> Result<CaseTables> {
-        if !definition.split.fits(reduced.parts().len()) {
+    pub fn new(trimmed: &Trimmed, definition: &HashCaseDefinition) -> Result<CaseTables> {
+        if !definition.split.fits(trimmed.parts().len()) {
             return Err(foreign_layout("its cases do not fit the equation"));
         }
-        let tables = CaseTables::unchecked(reduced, definition);
+        let tables = CaseTables::unchecked(trimmed, definition);
         if cell_count(&tables.locals) != definition.cells
             || !tables.shape.halves().all(|h| h.has_ids())
         {
@@ -59,12 +59,12 @@ impl CaseTables {
         Ok(tables)
     }
 
-    fn unchecked(reduced: &Reduced, definition: &HashCaseDefinition) -> CaseTables {
-        let shape = Shape::new(reduced, definition.split.clone());
+    fn unchecked(trimmed: &Trimmed, definition: &HashCaseDefinition) -> CaseTables {
+        let shape = Shape::new(trimmed, definition.split.clone());
         let local = |&q: &u64| {
             let is_halved = definition.halved == Some(q);
             let highest = if is_halved { q / 2 } else { q };
-            LocalTable::restricted(&shape, reduced.modulus(q), highest)
+            LocalTable::restricted(&shape, trimmed.modulus(q), highest)
         };
         let locals = definition.moduli.iter().map(local).collect();
         CaseTables { shape, locals }
@@ -207,25 +207,25 @@ impl HashCase {
         }
     }
 
-    pub fn note(&self, reduced: &Reduced) -> CaseNote {
+    pub fn note(&self, trimmed: &Trimmed) -> CaseNote {
         let mut tuples = self.shape.sides.each_ref().map(|side| side.tuples());
         let savings = self.locals.iter().map(|local| local.saving(&mut tuples));
         CaseNote {
-            title: describe_case(reduced, &self.shape, self.shape.mirrored),
+            title: describe_case(trimmed, &self.shape, self.shape.mirrored),
             savings: savings.collect(),
         }
     }
 }
 
 impl HashCaseDefinition {
-    pub fn new(reduced: &Reduced, split: Split, moduli: Vec<u64>, halved: Option<u64>) -> Self {
+    pub fn new(trimmed: &Trimmed, split: Split, moduli: Vec<u64>, halved: Option<u64>) -> Self {
         let mut definition = HashCaseDefinition {
             split,
             moduli,
             halved,
             cells: 0,
         };
-        definition.cells = cell_count(&CaseTables::unchecked(reduced, &definition).locals);
+        definition.cells = cell_count(&CaseTables::unchecked(trimmed, &definition).locals);
         definition
     }
 }

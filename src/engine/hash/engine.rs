@@ -10,7 +10,7 @@ use super::moduli::LARGE_LIST_BYTES;
 use super::planting::MOST_CELLS_TRIED;
 
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{Lemma, Reduced, SideId};
+use crate::congruence::{Lemma, SideId, Trimmed};
 use crate::engine::audit::plain_sides::{self, PlainCases};
 use crate::engine::audit::{Dice, scramble};
 use crate::engine::shared::confirm::Confirmer;
@@ -30,13 +30,13 @@ const BATCH_VALUES: f64 = 2e7;
 /// The most cells in a batch, which bounds the memory of their blocks where cells are small.
 const BATCH_CELLS: f64 = 256.0;
 
-pub fn tables_of(reduced: &Reduced, definition: &HashDefinition) -> crate::Result<Vec<CaseTables>> {
+pub fn tables_of(trimmed: &Trimmed, definition: &HashDefinition) -> crate::Result<Vec<CaseTables>> {
     let cases = definition.cases.iter();
-    cases.map(|case| CaseTables::new(reduced, case)).collect()
+    cases.map(|case| CaseTables::new(trimmed, case)).collect()
 }
 
 pub struct HashEngine {
-    reduced: Reduced,
+    trimmed: Trimmed,
     pub(super) cases: Vec<HashCase>,
     pages: u64,
     kernel: Kernel,
@@ -104,13 +104,13 @@ pub fn least_memory(cases: &[CaseTables]) -> u64 {
 impl HashEngine {
     /// The halves are listed if that leaves room for a worker. Only tests say whether it `gathers`.
     pub fn new(
-        reduced: Reduced,
+        trimmed: Trimmed,
         definition: &HashDefinition,
         pages: u64,
         resources: Resources,
         gathers: Option<bool>,
     ) -> crate::Result<HashEngine> {
-        let cases = tables_of(&reduced, definition)?;
+        let cases = tables_of(&trimmed, definition)?;
         let largest = (cases.iter().map(CaseTables::largest_cell)).fold(0.0, f64::max);
         let mut capacity = Capacity::for_values(2.0 * largest);
         // Half of the capacity still holds the largest cell, unless that is near the most.
@@ -133,7 +133,7 @@ impl HashEngine {
         let case = |tables| HashCase::new(tables, needs.pieces.is_some());
         Ok(HashEngine {
             cases: cases.into_iter().map(case).collect(),
-            reduced,
+            trimmed,
             pages,
             kernel: resources.kernel,
             capacity,
@@ -207,7 +207,7 @@ impl Engine for HashEngine {
     }
 
     fn explanation(&self) -> Explanation {
-        let notes = self.cases.iter().map(|case| case.note(&self.reduced));
+        let notes = self.cases.iter().map(|case| case.note(&self.trimmed));
         Explanation {
             reason: "it stores one side of the equation and looks up the other".into(),
             paging: format!(
@@ -215,7 +215,7 @@ impl Engine for HashEngine {
                 self.pages
             ),
             cases: notes.collect(),
-            lemmas: Lemma::statements(self.reduced.lemma.as_ref()),
+            lemmas: Lemma::statements(self.trimmed.lemma.as_ref()),
             obstruction: None,
         }
     }
@@ -255,10 +255,10 @@ impl Batch for HashBatch<'_> {
         let cases = engine.cases.iter();
         let all_cases = PlainCases {
             cases: cases.map(|case| (&case.shape, &case.locals[..])).collect(),
-            ranges: &engine.reduced.ranges,
+            ranges: &engine.trimmed.ranges,
             sorts_mirrored: true,
         };
-        let (search, sides) = (&engine.reduced.search, &all_cases.sides(&case.shape));
+        let (search, sides) = (&engine.trimmed.search, &all_cases.sides(&case.shape));
         let mut planted = None;
         // In each page, one batch of each case is audited.
         if place == scramble(page) % engine.batches_of(case, page) {

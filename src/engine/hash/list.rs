@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use num_bigint::BigInt;
 
-use crate::congruence::{Digit, Half, ModularForm, REJECT};
+use crate::congruence::{Digit, Half, PolynomialModulo, REJECT};
 use crate::engine::Stage;
 use crate::engine::audit::Dice;
 use crate::math::{big_residue, counts_to_cursors, residue};
@@ -61,7 +61,7 @@ impl List {
         let mut fingerprints = huge_vec(len + LANES);
         let mut ids = huge_vec(len + LANES);
 
-        let form = ModularForm::new(&half.terms, PRIME);
+        let form = PolynomialModulo::new(&half.terms, PRIME);
         let mut coefficients = Vec::new();
         half.scan(digits, |segment| {
             form.coefficients_in(

@@ -61,7 +61,7 @@ mod tiles;
 use self::definition::{HashDefinition, KeyedDefinition};
 use self::engine::{HashEngine, tables_of};
 use crate::Result;
-use crate::congruence::{Reduced, choose_cases};
+use crate::congruence::{Trimmed, choose_cases};
 use crate::engine::shared::borders::Borders;
 use crate::engine::shared::memory::lists_too_long;
 use crate::engine::shared::paging::pages_for;
@@ -94,29 +94,29 @@ impl Planner for HashPlanner {
         search.equation().why_not_separable()
     }
 
-    fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
+    fn propose(&self, trimmed: &Trimmed, tuning: &Tuning) -> Result<Proposal> {
         // Planning takes long for a part in several variables. If it is too long to be listed and at most one
         // variable lies outside it, `root` goes through no more tuples.
-        let length = |&v: &usize| (reduced.ranges[v].1 - reduced.ranges[v].0 + 1) as f64;
+        let length = |&v: &usize| (trimmed.ranges[v].1 - trimmed.ranges[v].0 + 1) as f64;
         let tuples = |part: &Part| part.variables.iter().map(length).product();
-        let most = reduced.parts().iter().map(tuples).fold(0.0, f64::max);
-        let is_nearly_all = |part: &Part| part.variables.len() + 1 >= reduced.ranges.len();
-        if most > f64::from(u32::MAX) && reduced.parts().iter().any(is_nearly_all) {
+        let most = trimmed.parts().iter().map(tuples).fold(0.0, f64::max);
+        let is_nearly_all = |part: &Part| part.variables.len() + 1 >= trimmed.ranges.len();
+        if most > f64::from(u32::MAX) && trimmed.parts().iter().any(is_nearly_all) {
             return Err(lists_too_long(most * list::ENTRY_BYTES));
         }
-        let (cells, cost) = best_cases(reduced)?;
-        let pages = page_count(&cells, &reduced.search, cost, tuning);
+        let (cells, cost) = best_cases(trimmed)?;
+        let pages = page_count(&cells, &trimmed.search, cost, tuning);
         Ok(Proposal::new(&KeyedDefinition { cells }, pages, cost))
     }
 
-    fn least_memory(&self, reduced: &Reduced, layout: &Layout) -> Result<u64> {
+    fn least_memory(&self, trimmed: &Trimmed, layout: &Layout) -> Result<u64> {
         let definition = layout.read::<KeyedDefinition>()?.cells;
-        Ok(engine::least_memory(&tables_of(reduced, &definition)?))
+        Ok(engine::least_memory(&tables_of(trimmed, &definition)?))
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
         let definition = layout.read::<KeyedDefinition>()?.cells;
-        for tables in tables_of(&Reduced::new(search), &definition)? {
+        for tables in tables_of(&Trimmed::new(search), &definition)? {
             tables.note_borders(layout.pages, borders);
         }
         Ok(())
@@ -129,8 +129,8 @@ impl Planner for HashPlanner {
         resources: Resources,
     ) -> Result<Box<dyn Engine>> {
         let definition = layout.read::<KeyedDefinition>()?.cells;
-        let reduced = Reduced::new(search);
-        let engine = HashEngine::new(reduced, &definition, layout.pages, resources, None)?;
+        let trimmed = Trimmed::new(search);
+        let engine = HashEngine::new(trimmed, &definition, layout.pages, resources, None)?;
         Ok(Box::new(engine))
     }
 
@@ -140,9 +140,9 @@ impl Planner for HashPlanner {
 }
 
 /// The cheapest cases and moduli that the cost model finds for a search, and their cost in nanoseconds.
-fn best_cases(reduced: &Reduced) -> Result<(HashDefinition, f64)> {
+fn best_cases(trimmed: &Trimmed) -> Result<(HashDefinition, f64)> {
     let cache = moduli::EffectCache::default();
-    let tuned = choose_cases(reduced, |shape| moduli::tune(reduced, shape, &cache));
+    let tuned = choose_cases(trimmed, |shape| moduli::tune(trimmed, shape, &cache));
     if !tuned.iter().all(|tuned| tuned.case.has_ids) {
         return Err(lists_too_long(
             tuned.iter().map(|tuned| tuned.case.list_bytes).sum(),

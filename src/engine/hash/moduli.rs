@@ -12,7 +12,7 @@ use super::case::listed_sides;
 use super::cost::{CostModel, Effect, scan_cost};
 use super::definition::HashCaseDefinition;
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{LocalTable, Reduced, SIDES, Shape, Split, Tuned};
+use crate::congruence::{LocalTable, SIDES, Shape, Split, Trimmed, Tuned};
 use crate::math::{powers_up_to, primes_up_to};
 
 /// The share of the cost that is left when only the residues from 0 to q/2 are searched.
@@ -72,7 +72,7 @@ fn memory_penalty(list_bytes: f64) -> f64 {
 }
 
 /// The cheapest moduli for a case with this shape, and the best order of its sides and halves.
-pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<ChosenCase> {
+pub fn tune(trimmed: &Trimmed, mut shape: Shape, cache: &EffectCache) -> Tuned<ChosenCase> {
     let mut model = CostModel {
         base: Effect::NONE,
         gathers: false,
@@ -80,8 +80,8 @@ pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<C
         tuples: shape.sides.each_ref().map(|side| side.tuples()),
         lengths: (shape.sides.each_ref()).map(|side| side.halves().map(|half| half.tuples())),
     };
-    let effect_of = |modulus: u64| Some(cache.effect(reduced, &shape, modulus));
-    let (mut moduli, mut effect) = cheapest(reduced, &model, &effect_of);
+    let effect_of = |modulus: u64| Some(cache.effect(trimmed, &shape, modulus));
+    let (mut moduli, mut effect) = cheapest(trimmed, &model, &effect_of);
     let halves = || listed_sides(&shape).flat_map(|side| shape.sides[side].halves());
     let wide = || halves().filter(|half| half.width() > 1);
     let mut cost = model.cost(&effect) + wide().map(|half| scan_cost(half, &moduli)).sum::<f64>();
@@ -98,8 +98,8 @@ pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<C
     }
     if (!is_listable || list_bytes > LARGE_LIST_BYTES) && can_gather && has_ids {
         model.gathers = true;
-        let effect_of = |modulus: u64| cache.gathered_effect(reduced, &shape, modulus);
-        let gathered = cheapest(reduced, &model, &effect_of);
+        let effect_of = |modulus: u64| cache.gathered_effect(trimmed, &shape, modulus);
+        let gathered = cheapest(trimmed, &model, &effect_of);
         if model.cost(&gathered.1) < cost {
             (cost, list_bytes) = (model.cost(&gathered.1), 0.0);
             (moduli, effect) = gathered;
@@ -107,11 +107,11 @@ pub fn tune(reduced: &Reduced, mut shape: Shape, cache: &EffectCache) -> Tuned<C
     }
     put_in_order(&mut shape.split, &model, &effect);
     // Negating a solution negates the common value, so half its residues suffice.
-    let halved = moduli.iter().copied().max().filter(|_| reduced.is_odd());
+    let halved = moduli.iter().copied().max().filter(|_| trimmed.is_odd());
     Tuned {
         cost: cost * halved.map_or(1.0, |_| HALVED_SHARE),
         case: ChosenCase {
-            definition: HashCaseDefinition::new(reduced, shape.split, moduli, halved),
+            definition: HashCaseDefinition::new(trimmed, shape.split, moduli, halved),
             list_bytes,
             has_ids,
         },
@@ -134,8 +134,8 @@ fn put_in_order(split: &mut Split, model: &CostModel, effect: &Effect) {
 pub type EffectOf<'a> = &'a dyn Fn(u64) -> Option<Effect>;
 
 /// The cheapest moduli, with their effect together.
-pub fn cheapest(reduced: &Reduced, model: &CostModel, effect_of: EffectOf) -> (Vec<u64>, Effect) {
-    let mut chosen = descend(model, &candidates(reduced, model, effect_of));
+pub fn cheapest(trimmed: &Trimmed, model: &CostModel, effect_of: EffectOf) -> (Vec<u64>, Effect) {
+    let mut chosen = descend(model, &candidates(trimmed, model, effect_of));
     // Moduli with many blocks to a cell go first: the blocks of a cell then lie close together.
     let blocks_per_cell = |c: &Candidate| {
         c.effect.blocks[Stored].max(c.effect.blocks[Probed]) / c.effect.cells.max(1.0)
@@ -151,37 +151,37 @@ pub fn cheapest(reduced: &Reduced, model: &CostModel, effect_of: EffectOf) -> (V
 pub struct EffectCache(RefCell<HashMap<(Split, u64), Effect>>);
 
 impl EffectCache {
-    pub fn effect(&self, reduced: &Reduced, shape: &Shape, modulus: u64) -> Effect {
+    pub fn effect(&self, trimmed: &Trimmed, shape: &Shape, modulus: u64) -> Effect {
         let mut split = shape.split.clone();
         split
             .pattern
             .take_if(|pattern| !modulus.is_multiple_of(pattern.prime));
-        let compute = || Effect::of(&LocalTable::new(shape, reduced.modulus(modulus)));
+        let compute = || Effect::of(&LocalTable::new(shape, trimmed.modulus(modulus)));
         let mut known = self.0.borrow_mut();
         *known.entry((split, modulus)).or_insert_with(compute)
     }
 
     /// `None` if the tables for gathering would be too large.
-    fn gathered_effect(&self, reduced: &Reduced, shape: &Shape, modulus: u64) -> Option<Effect> {
+    fn gathered_effect(&self, trimmed: &Trimmed, shape: &Shape, modulus: u64) -> Option<Effect> {
         let halves = shape.sides.each_ref().map(|side| side.halves());
-        let kinds = halves.map(|side| side.map(|half| half.kind_tuples(reduced.modulus(modulus))));
+        let kinds = halves.map(|side| side.map(|half| half.kind_tuples(trimmed.modulus(modulus))));
         let fits = (kinds.as_flattened().iter()).all(|&count| count <= MOST_KIND_TUPLES);
         fits.then(|| Effect {
             kinds,
-            ..self.effect(reduced, shape, modulus)
+            ..self.effect(trimmed, shape, modulus)
         })
     }
 }
 
 /// The prime powers worth a look. The limits grow with the number of tuples W, as W^0.22 for primes
 /// and W^0.33 for powers, so that planning stays short beside the search.
-fn candidates(reduced: &Reduced, model: &CostModel, effect_of: EffectOf) -> Vec<Candidate> {
+fn candidates(trimmed: &Trimmed, model: &CostModel, effect_of: EffectOf) -> Vec<Candidate> {
     let work = model.tuples[Stored] + model.tuples[Probed];
     let most_prime = work.powf(0.22).min(MOST_PRIME) as u64;
     let most_power = work.powf(0.33).min(MOST_POWER) as u64;
     let mut candidates = Vec::new();
     for prime in primes_up_to(most_prime) {
-        for modulus in powers_up_to(prime, reduced.power_limit(prime, most_power)) {
+        for modulus in powers_up_to(prime, trimmed.power_limit(prime, most_power)) {
             let Some(effect) = effect_of(modulus) else {
                 break;
             };

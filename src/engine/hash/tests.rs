@@ -9,27 +9,27 @@ use crate::engine::cost::retuned_in;
 use crate::engine::testing::*;
 use crate::simd::Kernel;
 
-fn planned(reduced: &Reduced) -> HashDefinition {
-    best_cases(reduced).unwrap().0
+fn planned(trimmed: &Trimmed) -> HashDefinition {
+    best_cases(trimmed).unwrap().0
 }
 
-fn one_case(reduced: &Reduced, halves: [[Vec<usize>; 2]; 2], moduli: &[u64]) -> HashDefinition {
+fn one_case(trimmed: &Trimmed, halves: [[Vec<usize>; 2]; 2], moduli: &[u64]) -> HashDefinition {
     let split = Split {
         pattern: None,
         halves,
         negated_side: 1,
     };
-    let case = HashCaseDefinition::new(reduced, split, moduli.into(), None);
+    let case = HashCaseDefinition::new(trimmed, split, moduli.into(), None);
     HashDefinition { cases: vec![case] }
 }
 
 /// Any split and any moduli must give the same solutions, not only those the planner likes.
-fn random_definition(rng: &mut fastrand::Rng, reduced: &Reduced) -> HashDefinition {
-    let count = reduced.parts().len();
+fn random_definition(rng: &mut fastrand::Rng, trimmed: &Trimmed) -> HashDefinition {
+    let count = trimmed.parts().len();
     let by_cases =
-        patterns(reduced, [2, 3, 5][rng.usize(..3)]).filter(|p| (1..8).contains(&p.len()));
+        patterns(trimmed, [2, 3, 5][rng.usize(..3)]).filter(|p| (1..8).contains(&p.len()));
     let patterns = by_cases.map_or(vec![None], |all| all.into_iter().map(Some).collect());
-    let planned = planned(reduced).cases.remove(0).split;
+    let planned = planned(trimmed).cases.remove(0).split;
     let case = |pattern| {
         let mut split = Split {
             pattern,
@@ -46,8 +46,8 @@ fn random_definition(rng: &mut fastrand::Rng, reduced: &Reduced) -> HashDefiniti
         let choices: [&[u64]; 5] = [&[2, 4, 8, 32], &[3, 9], &[5, 25], &[7], &[13]];
         let moduli = choices.map(|powers| rng.choice(powers).copied().filter(|_| rng.u8(..5) < 2));
         let moduli: Vec<u64> = moduli.into_iter().flatten().take(3).collect();
-        let halved = moduli.last().copied().filter(|_| reduced.is_odd());
-        HashCaseDefinition::new(reduced, split, moduli, halved)
+        let halved = moduli.last().copied().filter(|_| trimmed.is_odd());
+        HashCaseDefinition::new(trimmed, split, moduli, halved)
     };
     HashDefinition {
         cases: patterns.into_iter().map(case).collect(),
@@ -64,14 +64,14 @@ enum Way {
     Gathered(usize),
 }
 
-fn build(reduced: &Reduced, definition: &HashDefinition, pages: u64, way: Way) -> HashEngine {
+fn build(trimmed: &Trimmed, definition: &HashDefinition, pages: u64, way: Way) -> HashEngine {
     let (kernel, values, entries) = match way {
         Way::Listed => (Kernel::detect(), 1 << 15, 0),
         Way::ManyPasses => (Kernel::PORTABLE, 16, 0),
         Way::Gathered(entries) => (Kernel::detect(), entries.max(256), entries),
     };
-    let (reduced, gathers) = (reduced.clone(), Some(entries > 0));
-    let new = || HashEngine::new(reduced, definition, pages, resources(kernel), gathers);
+    let (trimmed, gathers) = (trimmed.clone(), Some(entries > 0));
+    let new = || HashEngine::new(trimmed, definition, pages, resources(kernel), gathers);
     let mut engine = retuned_in((values + entries) as u64, new).unwrap();
     engine.capacity = Capacity {
         values,
@@ -85,8 +85,8 @@ fn build(reduced: &Reduced, definition: &HashDefinition, pages: u64, way: Way) -
     engine
 }
 
-fn run(reduced: &Reduced, definition: &HashDefinition, pages: u64, way: Way) -> Tally {
-    run_pages(&build(reduced, definition, pages, way), pages)
+fn run(trimmed: &Trimmed, definition: &HashDefinition, pages: u64, way: Way) -> Tally {
+    run_pages(&build(trimmed, definition, pages, way), pages)
 }
 
 #[test]
@@ -96,9 +96,9 @@ fn any_cases_sides_and_moduli_equal_brute_force() {
     for _ in 0..350 {
         let problem = Problem::random(&mut rng, 4e4);
         let text = problem.plan_text("");
-        let reduced = Reduced::new(plan(&text).question.search());
-        let definition = random_definition(&mut rng, &reduced);
-        let shape = Shape::new(&reduced, definition.cases[0].split.clone());
+        let trimmed = Trimmed::new(plan(&text).question.search());
+        let definition = random_definition(&mut rng, &trimmed);
+        let shape = Shape::new(&trimmed, definition.cases[0].split.clone());
         mirrored += usize::from(shape.mirrored);
         ordered += usize::from(shape.sides[Stored].ordered);
         halved += usize::from(definition.cases[0].halved.is_some());
@@ -106,10 +106,10 @@ fn any_cases_sides_and_moduli_equal_brute_force() {
         let pages = rng.u64(1..8);
         let pieces = Way::Gathered(1 << rng.u32(4..11));
         let [one_pass, many_passes, gathered] = [Way::Listed, Way::ManyPasses, pieces]
-            .map(|way| run(&reduced, &definition, pages, way));
+            .map(|way| run(&trimmed, &definition, pages, way));
         assert!(one_pass == gathered, "{definition:?}\n{text}");
         assert!(
-            expanded(&reduced.search, &one_pass.solutions) == problem.brute_force(),
+            expanded(&trimmed.search, &one_pass.solutions) == problem.brute_force(),
             "{definition:?}\n{text}"
         );
         assert!(one_pass == many_passes, "{definition:?}\n{text}");
@@ -123,9 +123,9 @@ fn blocks_larger_than_a_tile_and_cells_larger_than_a_worker_lose_nothing() {
         let plan = plan(&format!(
             "equation = \"{equation}\"\nbound = 400\ndomain = \"positive\""
         ));
-        let reduced = Reduced::new(plan.question.search());
-        let halves = planned(&reduced).cases.remove(0).split.halves;
-        let whole = run(&reduced, &one_case(&reduced, halves, &[]), 1, Way::Listed);
+        let trimmed = Trimmed::new(plan.question.search());
+        let halves = planned(&trimmed).cases.remove(0).split.halves;
+        let whole = run(&trimmed, &one_case(&trimmed, halves, &[]), 1, Way::Listed);
         assert!(whole.solutions.len() > 20);
         assert_eq!(whole.solutions, run_plan(&plan).solutions);
     }
@@ -135,9 +135,9 @@ fn blocks_larger_than_a_tile_and_cells_larger_than_a_worker_lose_nothing() {
 fn a_value_that_piles_up_is_handled() {
     // Both sides are zero on a whole diagonal, and high powers vanish modulo 2⁶⁴.
     let plan = plan("equation = \"x^16-z^16=2y^16-2w^16\"\nbound = 600\ncongruences = \"none\"");
-    let reduced = Reduced::new(plan.question.search());
-    let definition = one_case(&reduced, [[vec![0], vec![1]], [vec![2], vec![3]]], &[17]);
-    let tally = run(&reduced, &definition, 3, Way::Listed);
+    let trimmed = Trimmed::new(plan.question.search());
+    let definition = one_case(&trimmed, [[vec![0], vec![1]], [vec![2], vec![3]]], &[17]);
+    let tally = run(&trimmed, &definition, 3, Way::Listed);
     assert_eq!(
         (tally.solutions.len(), tally.counts.stored),
         (0, 601 * 601 - 2 * 36 * 565)
@@ -153,10 +153,10 @@ fn gathered_halves_equal_listed_ones_under_the_planners_moduli() {
         "equation = 'a^4 + a*b^3 - 3b^4 = c^4 + 2d^4'\nbound = 500",
         "equation = 'a^3 + a*b*c + b^3 + 2c^3 = d^3 + d^2*f + 5f^3'\nbound = 25\ncount = true",
     ] {
-        let reduced = Reduced::new(plan(search).question.search());
-        let definition = planned(&reduced);
+        let trimmed = Trimmed::new(plan(search).question.search());
+        let definition = planned(&trimmed);
         let [listed, whole, in_pieces] = [Way::Listed, Way::Gathered(1 << 14), Way::Gathered(20)]
-            .map(|way| run(&reduced, &definition, 3, way));
+            .map(|way| run(&trimmed, &definition, 3, way));
         assert!(
             !listed.solutions.is_empty() || !listed.counted.is_empty(),
             "{search}"
@@ -171,14 +171,14 @@ fn a_half_with_long_ids_finds_what_root_finds() {
     let question = "equation = 'a^2 + a*b + b^2 = c^2 + 2d^2'\nbound = 7e4\ndomain = 'positive'\n\
                     where = 'a % 1000 = 1, b % 1001 = 2, c % 7 = 3'\nengine = 'root'";
     let plan = plan(question);
-    let reduced = Reduced::new(plan.question.search());
+    let trimmed = Trimmed::new(plan.question.search());
     let definition = one_case(
-        &reduced,
+        &trimmed,
         [[vec![0], vec![]], [vec![1], vec![2]]],
         &[7, 11, 13],
     );
     let engine =
-        HashEngine::new(reduced, &definition, 5, resources(Kernel::detect()), None).unwrap();
+        HashEngine::new(trimmed, &definition, 5, resources(Kernel::detect()), None).unwrap();
     assert!(engine.cases[0].nominal_pairs.is_some());
     let found = run_pages(&engine, 5).solutions;
     assert!(found.len() > 100);
@@ -192,9 +192,9 @@ fn the_audit_sees_each_broken_stage_of_gathered_halves() {
         "a^7 + a*b^6 + b^7 + 2c^7 = 3d^7 + f^7 + g^7",
     ] {
         let text = format!("equation = '{equation}'\nbound = 50\ndomain = 'positive'");
-        let reduced = Reduced::new(plan(&text).question.search());
-        let (definition, way) = (planned(&reduced), Way::Gathered(1 << 14));
-        let build = || Box::new(build(&reduced, &definition, 3, way)) as Box<dyn Engine>;
+        let trimmed = Trimmed::new(plan(&text).question.search());
+        let (definition, way) = (planned(&trimmed), Way::Gathered(1 << 14));
+        let build = || Box::new(build(&trimmed, &definition, 3, way)) as Box<dyn Engine>;
         assert_audit_sees(AUDIT.stages, &build, 3);
     }
 }
@@ -204,13 +204,13 @@ fn the_audit_sees_each_broken_stage_of_gathered_halves() {
 fn the_expected_values_of_a_cell_never_change() {
     let question = "equation = 'a^3 + b^3 + c^3 + a*b*c = d^3 + 2f^3 + 2g^3'\nbound = 3000\n\
                     domain = 'positive'\nwhere = 'prime(a), d % 4 = 1'";
-    let reduced = Reduced::new(plan(question).question.search());
+    let trimmed = Trimmed::new(plan(question).question.search());
     let definition = one_case(
-        &reduced,
+        &trimmed,
         [[vec![0], vec![]], [vec![1, 2], vec![3]]],
         &[7, 9, 13],
     );
-    let engine = build(&reduced, &definition, 5, Way::Gathered(1 << 14));
+    let engine = build(&trimmed, &definition, 5, Way::Gathered(1 << 14));
     let case = &engine.cases[0];
     assert_eq!(
         (case.nominal_pairs, engine.batches(0)),

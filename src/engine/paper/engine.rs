@@ -5,7 +5,7 @@ use super::matcher::Matcher;
 use super::pairs::{CaseWithoutLists, PaperCase};
 use super::{h, h64, h64b, m, planting, post_process};
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{Lemma, Reduced, SideId};
+use crate::congruence::{Lemma, SideId, Trimmed};
 use crate::engine::audit::Dice;
 use crate::engine::audit::plain_sides::PlainCases;
 use crate::engine::shared::memory::workers_within;
@@ -19,22 +19,22 @@ use crate::problem::{EngineChoice, Search};
 pub const REVISION: u32 = 1;
 
 pub fn bare_cases(
-    reduced: &Reduced,
+    trimmed: &Trimmed,
     definition: &PaperDefinition,
 ) -> crate::Result<Vec<CaseWithoutLists>> {
-    if !(definition.cases.iter()).all(|case| case.split.fits(reduced.parts().len())) {
+    if !(definition.cases.iter()).all(|case| case.split.fits(trimmed.parts().len())) {
         return Err(foreign_layout("its cases do not fit the equation"));
     }
     Ok(definition
         .cases
         .iter()
-        .map(|case| CaseWithoutLists::new(reduced, case))
+        .map(|case| CaseWithoutLists::new(trimmed, case))
         .collect())
 }
 
 pub struct PaperEngine {
     algorithm: EngineChoice,
-    reduced: Reduced,
+    trimmed: Trimmed,
     definition: PaperDefinition,
     pub(super) cases: Vec<PaperCase>,
     footprint: Footprint,
@@ -47,8 +47,8 @@ impl PaperEngine {
         resources: Resources,
     ) -> crate::Result<PaperEngine> {
         let (algorithm, definition) = (layout.engine, layout.read::<PaperDefinition>()?);
-        let reduced = Reduced::by_signs(search);
-        let bare_cases = bare_cases(&reduced, &definition)?;
+        let trimmed = Trimmed::by_signs(search);
+        let bare_cases = bare_cases(&trimmed, &definition)?;
         let list_bytes: f64 = bare_cases
             .iter()
             .map(|o| o.list_bytes(definition.page_prime))
@@ -76,7 +76,7 @@ impl PaperEngine {
         Ok(PaperEngine {
             cases: bare_cases.into_iter().map(case).collect(),
             algorithm,
-            reduced,
+            trimmed,
             definition,
             footprint,
         })
@@ -135,9 +135,9 @@ impl Engine for PaperEngine {
             cases: self
                 .cases
                 .iter()
-                .map(|case| case.note(&self.reduced))
+                .map(|case| case.note(&self.trimmed))
                 .collect(),
-            lemmas: Lemma::statements(self.reduced.lemma.as_ref()),
+            lemmas: Lemma::statements(self.trimmed.lemma.as_ref()),
             obstruction: None,
         }
     }
@@ -170,7 +170,7 @@ impl PaperEngine {
     ) -> Result<Tally, Halt> {
         let (mut tally, mut dice) = (Tally::default(), Dice::new(page));
         planting::check_lists(case, &mut dice, &mut tally.audit);
-        let search = &self.reduced.search;
+        let search = &self.trimmed.search;
         let planted = planting::plant(search, case, page, &mut dice, &mut tally.audit);
         let all_cases = PlainCases {
             cases: self
@@ -178,7 +178,7 @@ impl PaperEngine {
                 .iter()
                 .map(|case| (&case.shape, &case.locals[..]))
                 .collect(),
-            ranges: &self.reduced.ranges,
+            ranges: &self.trimmed.ranges,
             sorts_mirrored: false,
         };
         let mut hits = post_process::Hits::new(search, &all_cases, case, page, planted);

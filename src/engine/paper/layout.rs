@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::cost::{ENTRY, PAIR};
 use super::sorted::Record;
 use crate::congruence::SideId::{Probed, Stored};
-use crate::congruence::{LocalTable, Reduced, SIDES, Shape, Split, Tuned, choose_cases};
+use crate::congruence::{LocalTable, SIDES, Shape, Split, Trimmed, Tuned, choose_cases};
 use crate::engine::Proposal;
 use crate::engine::shared::memory::lists_too_long;
 use crate::math::{is_prime, next_prime, powers_up_to, primes_up_to};
@@ -53,8 +53,8 @@ struct SizedCase {
 }
 
 pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
-    let reduced = Reduced::by_signs(search);
-    let tuned = choose_cases(&reduced, |shape| tune(&reduced, shape));
+    let trimmed = Trimmed::by_signs(search);
+    let tuned = choose_cases(&trimmed, |shape| tune(&trimmed, shape));
     let cases: Vec<SizedCase> = tuned.into_iter().map(|tuned| tuned.case).collect();
     let entries: f64 = cases.iter().map(|case| case.entries).sum();
     if !cases.iter().all(|case| case.has_ids) {
@@ -109,10 +109,10 @@ impl PaperDefinition {
     }
 }
 
-fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<SizedCase> {
+fn tune(trimmed: &Trimmed, mut shape: Shape) -> Tuned<SizedCase> {
     let mut pairs = shape.sides.each_ref().map(|side| side.tuples());
     let mut entries: Vec<f64> = shape.halves().map(|half| half.tuples()).collect();
-    let most_prime = match reduced.search.congruences() {
+    let most_prime = match trimmed.search.congruences() {
         Congruences::None => 0,
         Congruences::Paper => 5,
         Congruences::Local | Congruences::All => 17,
@@ -123,8 +123,8 @@ fn tune(reduced: &Reduced, mut shape: Shape) -> Tuned<SizedCase> {
         let kept = |local: &LocalTable| local.sides[Stored].share() * local.sides[Probed].share();
         // A higher power makes more classes, so it is taken only if it removes over 2% more.
         let mut best: Option<LocalTable> = None;
-        for power in powers_up_to(prime, reduced.power_limit(prime, most_power)) {
-            let local = LocalTable::new(&shape, reduced.modulus(power));
+        for power in powers_up_to(prime, trimmed.power_limit(prime, most_power)) {
+            let local = LocalTable::new(&shape, trimmed.modulus(power));
             if kept(&local) < 0.98 * best.as_ref().map_or(1.0, kept) {
                 best = Some(local);
             }

@@ -45,7 +45,7 @@ mod tests;
 use self::engine::{PaperEngine, bare_cases};
 use self::layout::PaperDefinition;
 use crate::Result;
-use crate::congruence::Reduced;
+use crate::congruence::Trimmed;
 use crate::engine::shared::borders::Borders;
 use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
 use crate::plan::Tuning;
@@ -73,14 +73,14 @@ impl Planner for PaperPlanner {
         search.equation().why_not_separable()
     }
 
-    fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
-        layout::propose(&reduced.search, tuning)
+    fn propose(&self, trimmed: &Trimmed, tuning: &Tuning) -> Result<Proposal> {
+        layout::propose(&trimmed.search, tuning)
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
         let definition: PaperDefinition = layout.read()?;
         borders.note([definition.page_prime]);
-        for bare in bare_cases(&Reduced::by_signs(search), &definition)? {
+        for bare in bare_cases(&Trimmed::by_signs(search), &definition)? {
             borders.note_shape(&bare.shape);
         }
         Ok(())

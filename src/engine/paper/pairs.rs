@@ -13,7 +13,7 @@ use super::sorted::{Record, SortedList};
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{
-    Digit, HALVES, HalfId, IdPair, LocalTable, Reduced, SIDES, Shape, SideId, describe_case,
+    Digit, HALVES, HalfId, IdPair, LocalTable, SIDES, Shape, SideId, Trimmed, describe_case,
 };
 use crate::engine::{CaseNote, Control, Halt, Stage};
 
@@ -97,9 +97,9 @@ pub struct CaseWithoutLists {
 }
 
 impl CaseWithoutLists {
-    pub fn new(reduced: &Reduced, definition: &PaperCaseDefinition) -> CaseWithoutLists {
-        let shape = Shape::new(reduced, definition.split.clone());
-        let local = |&modulus: &u64| LocalTable::new(&shape, reduced.modulus(modulus));
+    pub fn new(trimmed: &Trimmed, definition: &PaperCaseDefinition) -> CaseWithoutLists {
+        let shape = Shape::new(trimmed, definition.split.clone());
+        let local = |&modulus: &u64| LocalTable::new(&shape, trimmed.modulus(modulus));
         let locals: Vec<LocalTable> = definition.moduli.iter().map(local).collect();
         let congruences = SIDES.map(|side| {
             let [mut folded, mut tested] = [JointCongruences::new(), JointCongruences::new()];
@@ -301,7 +301,7 @@ impl PaperCase {
             .sum()
     }
 
-    pub fn note(&self, reduced: &Reduced) -> CaseNote {
+    pub fn note(&self, trimmed: &Trimmed) -> CaseNote {
         let mut tuples = self.shape.sides.each_ref().map(|side| side.tuples());
         let savings = self
             .locals
@@ -309,7 +309,7 @@ impl PaperCase {
             .map(|local| local.saving(&mut tuples))
             .collect();
         let ratio = tuples[Probed] / tuples[Stored].max(f64::MIN_POSITIVE);
-        let case = describe_case(reduced, &self.shape, false);
+        let case = describe_case(trimmed, &self.shape, false);
         CaseNote {
             title: format!("{case}; probed : stored = {ratio:.3}"),
             savings,

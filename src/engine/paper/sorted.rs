@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 
-use crate::congruence::{Digit, Half, ModularForm, Modulus, REJECT};
+use crate::congruence::{Digit, Half, PolynomialModulo, PrimePower, REJECT};
 use crate::engine::Stage;
 use crate::math::{big_residue, counts_to_cursors};
 use crate::simd::huge_vec;
@@ -32,7 +32,7 @@ impl SortedList {
         page_prime: u64,
         value_modulus: u64,
     ) -> SortedList {
-        let modulus = Modulus {
+        let modulus = PrimePower {
             value: page_prime,
             prime: page_prime,
             primitive: false,
@@ -43,7 +43,7 @@ impl SortedList {
                 if is_dropped(code) {
                     REJECT
                 } else {
-                    Modulus::residue_of(code as usize) << 32
+                    PrimePower::residue_of(code as usize) << 32
                 }
             })
             .collect();
@@ -124,7 +124,7 @@ pub fn shortened(value: &BigInt, modulus: u64) -> u64 {
 
 fn evaluator(half: &Half, modulus: u64) -> impl Fn(&[i128]) -> u64 {
     let coefficients = Vec::from_iter(half.terms.iter().map(|t| shortened(&t.coefficient, 0)));
-    let modular = (modulus > 0).then(|| ModularForm::new(&half.terms, modulus));
+    let modular = (modulus > 0).then(|| PolynomialModulo::new(&half.terms, modulus));
     move |tuple| match &modular {
         Some(form) => form.evaluate(tuple),
         None => (half.terms.iter().zip(&coefficients)).fold(0u64, |sum, (term, &coefficient)| {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::congruence::Reduced;
+use crate::congruence::Trimmed;
 use crate::equation::{Condition, Formula, Relation, SignedPermutation};
 use crate::problem::Search;
 
@@ -105,9 +105,9 @@ impl Scope {
     pub fn new(search: &Search) -> Scope {
         let mut conditions = search.conditions().to_vec();
         let mut ranges = if conditions.is_empty() {
-            Reduced::new(search)
+            Trimmed::new(search)
         } else {
-            Reduced::by_signs(search)
+            Trimmed::by_signs(search)
         }
         .ranges;
         for part in search.equation().parts() {

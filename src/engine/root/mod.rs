@@ -40,7 +40,7 @@ use self::batch::{RootBatch, RootEngine};
 use self::definition::{RootDefinition, Scope, Step};
 use self::lines::Lines;
 use self::program::Program;
-use crate::congruence::Reduced;
+use crate::congruence::Trimmed;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::memory::workers_within;
 use crate::engine::shared::paging::{foreign_layout, pages_for};
@@ -102,8 +102,8 @@ impl Planner for RootPlanner {
         None
     }
 
-    fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
-        let search = &reduced.search;
+    fn propose(&self, trimmed: &Trimmed, tuning: &Tuning) -> Result<Proposal> {
+        let search = &trimmed.search;
         let too_large = "this search would go through more than 10^30 tuples; lower the bound, or narrow a range";
         let (root, cost) = choice::choose(search.system().equations(), &Scope::new(search))
             .ok_or_else(|| Error::Usage(too_large.into()))?;
@@ -113,7 +113,7 @@ impl Planner for RootPlanner {
         Ok(Proposal::new(&KeyedDefinition { root }, pages, cost))
     }
 
-    fn least_memory(&self, _: &Reduced, layout: &Layout) -> Result<u64> {
+    fn least_memory(&self, _: &Trimmed, layout: &Layout) -> Result<u64> {
         Ok(demand_of(&layout.read::<KeyedDefinition>()?.root).least())
     }
 

@@ -59,7 +59,7 @@ impl<T> Tried<T> {
 }
 
 #[derive(Debug, Clone)]
-pub struct Chosen<T> {
+pub struct RowsAndWheel<T> {
     pub test: T,
     /// Of the row; or the factor of the wheel, which may be a lower power than the test has.
     pub period: u32,
@@ -69,9 +69,9 @@ pub struct Chosen<T> {
 
 #[derive(Debug, Clone)]
 pub struct Moduli<T> {
-    pub wheel: Vec<Chosen<T>>,
+    pub wheel: Vec<RowsAndWheel<T>>,
     /// The most selective first.
-    pub rows: Vec<Chosen<T>>,
+    pub rows: Vec<RowsAndWheel<T>>,
     /// In nanoseconds: for each point with its survivors, for each line, and for the tables.
     pub point_cost: f64,
     pub line_cost: f64,
@@ -114,7 +114,7 @@ impl Sieving {
                 false => (&mut wheel, tried.shares[exponent]),
             };
             let test = tried.test;
-            list.push(Chosen {
+            list.push(RowsAndWheel {
                 test,
                 period,
                 share,
@@ -177,7 +177,7 @@ impl Sieving {
     }
 }
 
-pub fn periods_of<T>(rows: &[Chosen<T>]) -> Periods {
+pub fn periods_of<T>(rows: &[RowsAndWheel<T>]) -> Periods {
     Periods::new(&Vec::from_iter(
         rows.iter().map(|row| (row.period, row.share)),
     ))

@@ -23,8 +23,8 @@ pub struct Solubility {
 
 impl Solubility {
     pub fn new(equation: &Equation, along: usize, solved: usize, modulus: u32) -> Solubility {
-        let reduced = |c: &_| big_residue(c, modulus.into()) as u32;
-        let polynomial = Nested::new(equation.terms(), [along, solved], reduced);
+        let trimmed = |c: &_| big_residue(c, modulus.into()) as u32;
+        let polynomial = Nested::new(equation.terms(), [along, solved], trimmed);
         let [along_degree, solved_degree] = polynomial.degrees();
         let is_separate = polynomial.exponents().all(|e| e.contains(&0));
         Solubility {

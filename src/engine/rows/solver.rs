@@ -6,7 +6,7 @@ use num_traits::{Signed, ToPrimitive};
 use super::cost;
 use crate::engine::Stage;
 use crate::equation::Equation;
-use crate::math::{Nested, Whole, integer_roots};
+use crate::math::{ExactInteger, Nested, integer_roots};
 
 /// Up to this degree the coefficients need no allocation.
 const INLINE_DEGREE: usize = 7;
@@ -82,7 +82,7 @@ impl Solver {
     }
 
     #[inline]
-    fn solve_in<T: Whole>(
+    fn solve_in<T: ExactInteger>(
         &self,
         polynomial: &Nested<T, 1>,
         coefficients: &mut [T],

@@ -196,7 +196,7 @@ impl FiveAdic {
             let factor = a * v % modulus;
             let allows = |&u: &u64| {
                 let is_primitive = u % 5 != 0 || !v.is_multiple_of(5) || divides != [true; 2];
-                // Reduced twice, so that each division has only 32 bits.
+                // Trimmed twice, so that each division has only 32 bits.
                 let doubled = u * (u * u + v * v) % modulus * factor % modulus;
                 is_primitive && is_doubled_value[doubled as usize]
             };

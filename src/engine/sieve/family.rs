@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 
 use super::right_variable::RightVariable::{self, W, Y};
-use crate::congruence::{Lemma, Reduced};
+use crate::congruence::{Lemma, Trimmed};
 use crate::engine::audit::Dice;
 use crate::engine::shared::offer::offer;
 use crate::engine::{Control, Halt, Stage, Tally};
@@ -60,7 +60,7 @@ impl Family {
             (x, z, k) = (z, x, k.map(|k| -k));
         }
 
-        let ranges = Reduced::new(search).ranges;
+        let ranges = Trimmed::new(search).ranges;
         let bound = |own: usize| {
             let twins = (0..4).filter(|&v| k[v] == k[own]);
             twins

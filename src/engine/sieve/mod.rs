@@ -92,7 +92,7 @@ use self::engine::{PreparedCase, SieveEngine, cases_of};
 use self::family::Family;
 use self::pages::Pages;
 use self::right_variable::RightVariable::{W, Y};
-use crate::congruence::Reduced;
+use crate::congruence::Trimmed;
 use crate::crew::leave_if_dismissed;
 use crate::engine::shared::borders::Borders;
 use crate::engine::{
@@ -144,12 +144,12 @@ impl Planner for SievePlanner {
         cost::SEARCH.get()
     }
 
-    fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
-        Ok(layout::propose(&family_of(&reduced.search)?, tuning))
+    fn propose(&self, trimmed: &Trimmed, tuning: &Tuning) -> Result<Proposal> {
+        Ok(layout::propose(&family_of(&trimmed.search)?, tuning))
     }
 
-    fn least_memory(&self, reduced: &Reduced, layout: &Layout) -> Result<u64> {
-        engine::least_memory(&family_of(&reduced.search)?, &layout.read()?)
+    fn least_memory(&self, trimmed: &Trimmed, layout: &Layout) -> Result<u64> {
+        engine::least_memory(&family_of(&trimmed.search)?, &layout.read()?)
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {

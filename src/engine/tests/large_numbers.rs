@@ -6,7 +6,7 @@ use std::ops::{Add, Mul, Sub};
 use fastrand::Rng;
 use num_bigint::BigInt;
 
-use crate::congruence::Reduced;
+use crate::congruence::Trimmed;
 use crate::engine::Method;
 use crate::engine::testing::*;
 use crate::plan::Plan;
@@ -241,11 +241,11 @@ const METHODS: [(&str, EngineChoice, Method); 10] = [
 /// the same other solutions.
 fn engines_that_find(plan: &Plan, tuple: &[i128], text: &str) -> Vec<&'static str> {
     let search = plan.question.search();
-    let (reduced, mut first, mut names) = (Reduced::new(search), None, Vec::new());
+    let (trimmed, mut first, mut names) = (Trimmed::new(search), None, Vec::new());
     for (name, engine, method) in METHODS {
         let planner = method.planner();
         let proposal = (planner.refusal(search).is_none())
-            .then(|| planner.propose(&reduced, &plan.tuning).ok())
+            .then(|| planner.propose(&trimmed, &plan.tuning).ok())
             .flatten();
         let most_cost = planner.least_cost() + if name == "root" { 5e6 } else { 1e8 };
         let Some(proposal) = proposal.filter(|proposal| proposal.cost < most_cost) else {

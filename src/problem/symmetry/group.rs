@@ -13,7 +13,7 @@ use crate::Result;
 use crate::equation::{MAX_VARIABLES, SignedPermutation, System, Tuple};
 
 /// A tuple padded with zeros.
-pub type Point = [i128; MAX_VARIABLES];
+pub type PaddedTuple = [i128; MAX_VARIABLES];
 
 const UNKNOWN: u8 = u8::MAX;
 
@@ -35,8 +35,8 @@ struct Move {
 }
 
 impl Move {
-    fn apply(&self, point: &Point) -> Point {
-        let mut image = Point::default();
+    fn apply(&self, point: &PaddedTuple) -> PaddedTuple {
+        let mut image = PaddedTuple::default();
         for (place, value) in image.iter_mut().enumerate().take(self.map.source.len()) {
             *value = self.map.image_at(place, point);
         }
@@ -119,10 +119,10 @@ impl Group {
     pub fn for_each_image(
         &self,
         tuple: &[i128],
-        is_wanted: &impl Fn(&Point, usize) -> bool,
+        is_wanted: &impl Fn(&PaddedTuple, usize) -> bool,
         visit: &mut impl FnMut(&[i128]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let mut start = Point::default();
+        let mut start = PaddedTuple::default();
         start[..tuple.len()].copy_from_slice(tuple);
         self.descend(0, &start, is_wanted, visit)
     }
@@ -130,8 +130,8 @@ impl Group {
     fn descend(
         &self,
         place: usize,
-        point: &Point,
-        is_wanted: &impl Fn(&Point, usize) -> bool,
+        point: &PaddedTuple,
+        is_wanted: &impl Fn(&PaddedTuple, usize) -> bool,
         visit: &mut impl FnMut(&[i128]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let Some(level) = self.levels.get(place) else {
@@ -170,8 +170,8 @@ impl Group {
     }
 
     /// The representative, and the number of symmetries that lead to it.
-    fn best_image(&self, tuple: &[i128]) -> (Point, u64) {
-        let mut start = Point::default();
+    fn best_image(&self, tuple: &[i128]) -> (PaddedTuple, u64) {
+        let mut start = PaddedTuple::default();
         start[..tuple.len()].copy_from_slice(tuple);
         // Equal values can tie, so several points may lead; they agree before `place`.
         let (mut leaders, mut next) = (vec![(start, 1)], Vec::new());
@@ -214,7 +214,7 @@ impl Group {
     }
 
     /// The fewest negative entries from `place` on that are possible after `step`.
-    fn negatives_after(&self, place: usize, step: &Move, point: &Point) -> u8 {
+    fn negatives_after(&self, place: usize, step: &Move, point: &PaddedTuple) -> u8 {
         let here = u8::from(step.map.image_at(place, point) < 0);
         let Some(level) = self.levels.get(place + 1) else {
             return here;
@@ -231,7 +231,7 @@ impl Group {
     }
 
     /// The fewest negative entries from `place` on, if the places before it are fixed.
-    fn fewest_negatives(&self, place: usize, point: &Point) -> u8 {
+    fn fewest_negatives(&self, place: usize, point: &PaddedTuple) -> u8 {
         let moves = self.levels[place].moves.iter();
         moves
             .map(|step| self.negatives_after(place, step, point))
@@ -240,7 +240,7 @@ impl Group {
     }
 }
 
-fn merge_equal(points: &mut Vec<(Point, u64)>) {
+fn merge_equal(points: &mut Vec<(PaddedTuple, u64)>) {
     points.sort_unstable();
     points.dedup_by(|later, kept| {
         let equal = later.0 == kept.0;

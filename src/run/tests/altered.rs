@@ -47,7 +47,7 @@ impl Engine for Altered<Box<dyn Engine>> {
     }
 }
 
-type Halting<T> = std::result::Result<T, Halt>;
+type Halting<T> = Result<T, Halt>;
 
 impl Batch for Altered<Box<dyn Batch + '_>> {
     fn generate(&mut self, page: u64, index: u64, control: &Control) -> Halting<()> {

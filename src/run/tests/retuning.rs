@@ -2,7 +2,7 @@
 
 use super::altered::{Alteration, with_altered};
 use super::*;
-use crate::congruence::Reduced;
+use crate::congruence::Trimmed;
 use crate::engine::Method;
 use crate::engine::cost::retuned_in;
 
@@ -59,7 +59,7 @@ fn a_run_of_each_method_resumes_and_verifies_under_other_costs() {
         let propose = || {
             method
                 .planner()
-                .propose(&Reduced::new(search), &plan.tuning)
+                .propose(&Trimmed::new(search), &plan.tuning)
                 .unwrap()
         };
         let proposal = propose();

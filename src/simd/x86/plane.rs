@@ -7,7 +7,7 @@ use bytemuck::cast;
 use crate::simd::memory::read_alone;
 use crate::simd::periodic::plane::{MOST_TABLES, RowTables, TILE_WORDS, WordRun};
 
-type Tile = [u64; TILE_WORDS];
+type Words = [u64; TILE_WORDS];
 
 /// Tiles that are ANDed before any is looked at, so that no load waits for a branch.
 const STRIDE: usize = 16;
@@ -91,7 +91,7 @@ fn and_tiles(
     tables: &RowTables,
     runs: &[WordRun],
     found: &mut [(u64, u32)],
-    and_tile: impl Fn(&[u16]) -> (Tile, u32),
+    and_tile: impl Fn(&[u16]) -> (Words, u32),
 ) -> usize {
     let (mut places, mut firsts) = ([[0; MOST_TABLES]; STRIDE], [0; STRIDE]);
     let (mut tiles, mut lefts) = ([[0; TILE_WORDS]; STRIDE], [(0, 0); STRIDE]);

@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use crate::congruence::{Half, LocalTable, ModularForm};
+use crate::congruence::{Half, LocalTable, PolynomialModulo};
 
 /// The kinds of one variable modulo q.
 pub struct Kinds {
@@ -17,7 +17,7 @@ pub fn kinds_of(half: &Half, local: &LocalTable) -> Vec<Kinds> {
     let modulus = local.modulus;
     let mut all = Vec::new();
     for summand in &half.summands {
-        let form = ModularForm::new(&summand.form.terms, modulus.value);
+        let form = PolynomialModulo::new(&summand.form.terms, modulus.value);
         for &(low, high) in &summand.form.ranges {
             let (mut seen, mut samples) = (HashMap::new(), Vec::new());
             let kind = |value: i128| {

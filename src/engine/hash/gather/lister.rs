@@ -5,7 +5,7 @@
 use super::gatherer::Classes;
 use super::kinds::Kinds;
 
-use crate::congruence::{Half, ModularForm, REJECT};
+use crate::congruence::{Half, PolynomialModulo, REJECT};
 use crate::engine::Stage;
 use crate::engine::hash::list::{List, PRIME, fingerprint, fingerprint_of_residue};
 use crate::equation::Term;
@@ -112,7 +112,7 @@ impl PieceLister {
         let free = free.iter().map(free_modulus).collect();
         let summand = |v: usize| {
             let alone = half.terms.iter().filter(|term| variables_of(term) == [v]);
-            let form = ModularForm::new(&Vec::from_iter(alone.cloned()), PRIME);
+            let form = PolynomialModulo::new(&Vec::from_iter(alone.cloned()), PRIME);
             let mut point = vec![0; half.width()];
             VariableTable::new(half, v, |_, value| {
                 point[v] = value + i128::from(Stage::Values.is_broken());

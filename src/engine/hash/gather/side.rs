@@ -5,7 +5,7 @@ use super::gatherer::{Classes, Gatherer};
 use super::kinds::{kinds_in, kinds_of};
 use super::lister::{ListerBuffers, PieceLister};
 use crate::congruence::HalfId::{Inner, Outer};
-use crate::congruence::{HALVES, Half, HalfId, LocalTable, ModularForm, Side, SideId};
+use crate::congruence::{HALVES, Half, HalfId, LocalTable, PolynomialModulo, Side, SideId};
 use crate::crew::leave_if_dismissed;
 use crate::engine::hash::cells::{Blocks, BucketPair, Cells, strides};
 use crate::engine::hash::list::{BUCKET_BYTES, List};
@@ -76,7 +76,7 @@ impl GatheredSide {
             let of_modulus = |m: usize| {
                 let (local, kinds) = (&locals[m], kinds[half_id][m].as_slice());
                 let digit = local.digit(side_id, half_id, 1);
-                let form = ModularForm::new(&half.terms, local.modulus.value);
+                let form = PolynomialModulo::new(&half.terms, local.modulus.value);
                 let class = |number: usize| {
                     leave_if_dismissed();
                     let sample = kinds_in(kinds, number)

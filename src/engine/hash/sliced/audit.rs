@@ -9,7 +9,7 @@ use super::half::{SlicedHalf, slice_of};
 use super::lists::Lists;
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::Probed;
-use crate::congruence::{HALVES, HalfId, LocalTable, ModularForm, SideId};
+use crate::congruence::{HALVES, HalfId, LocalTable, PolynomialModulo, SideId};
 use crate::engine::audit::plain_sides::Sides;
 use crate::engine::audit::{Audit, Dice};
 use crate::engine::hash::cells::{BucketPair, bucket_count, bucket_of};
@@ -91,11 +91,15 @@ impl PlainSlice<'_> {
         let before: BigInt = own.on_side(values).sum();
         let coarse = Vec::from_iter(self.locals[own.case.moduli.len()..].iter().map(|local| {
             let q = local.modulus.value;
-            (local, big_residue(&before, q), ModularForm::new(terms, q))
+            (
+                local,
+                big_residue(&before, q),
+                PolynomialModulo::new(terms, q),
+            )
         }));
-        let form = ModularForm::new(terms, own.chain);
+        let form = PolynomialModulo::new(terms, own.chain);
         move |value| {
-            let fits = |(local, before, form): &(&LocalTable, u64, ModularForm)| {
+            let fits = |(local, before, form): &(&LocalTable, u64, PolynomialModulo)| {
                 let (q, last) = (local.modulus.value, form.evaluate(&[value]));
                 let sum = before + if own.side == Probed { q - last } else { last };
                 local.sides[own.side].codes[own.half].contains(&local.modulus.code(sum % q, false))

@@ -10,7 +10,7 @@ use super::link::{Link, MOST_LINK};
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{
-    HALVES, HalfId, LocalTable, Pattern, Reduced, SIDES, Shape, SideId, Split,
+    HALVES, HalfId, LocalTable, Pattern, SIDES, Shape, SideId, Split, Trimmed,
 };
 use crate::engine::hash::cells::{bucket_count, cell_count};
 use crate::engine::hash::moduli::{MOST_MODULI, MOST_POWER};
@@ -95,7 +95,7 @@ impl SlicedCase {
         let divisible = self.signatures.iter().map(divides).collect();
         let pattern =
             Some(Pattern { prime, divisible }).filter(|_| diagonal.primes.contains(&prime));
-        Shape::new(&diagonal.reduced, self.split(pattern))
+        Shape::new(&diagonal.trimmed, self.split(pattern))
     }
 
     /// Whether only the pairs of a staircase are needed: the first inner part is at most the first outer one.
@@ -114,7 +114,7 @@ impl SlicedCase {
 
     /// It takes no note of divisible tuples, so that a class is a residue.
     pub fn coarse_local(&self, diagonal: &Diagonal, prime: u64) -> LocalTable {
-        let mut modulus = diagonal.reduced.modulus(prime);
+        let mut modulus = diagonal.trimmed.modulus(prime);
         modulus.primitive = false;
         LocalTable::new(&self.shape(diagonal, prime), modulus)
     }
@@ -122,7 +122,7 @@ impl SlicedCase {
     /// Those of the moduli, and then those of the coarse primes.
     pub fn locals(&self, diagonal: &Diagonal) -> Vec<LocalTable> {
         let fine =
-            |&q: &u64| LocalTable::new(&self.shape(diagonal, q), diagonal.reduced.modulus(q));
+            |&q: &u64| LocalTable::new(&self.shape(diagonal, q), diagonal.trimmed.modulus(q));
         let coarse = (self.coarse_primes().iter()).map(|&prime| self.coarse_local(diagonal, prime));
         self.moduli.iter().map(fine).chain(coarse).collect()
     }
@@ -213,12 +213,12 @@ impl SlicedCase {
 
 impl SlicedDefinition {
     /// Whether all its numbers are within the limits of this search, so that its tables can be made.
-    pub fn fits(&self, reduced: &Reduced) -> bool {
+    pub fn fits(&self, trimmed: &Trimmed) -> bool {
         self.primes.len() <= DividingPrimes::BITS as usize
             && self.primes.iter().all(|&prime| is_prime(prime))
             && self.weights.len() == self.cases.len()
             && !self.weights.contains(&0)
-            && (self.cases.iter()).all(|case| case.fits(reduced.ranges.len(), &self.primes))
+            && (self.cases.iter()).all(|case| case.fits(trimmed.ranges.len(), &self.primes))
             && self.length().is_some()
     }
 

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
-use crate::congruence::{Reduced, Summand, are_twins, patterns};
+use crate::congruence::{Summand, Trimmed, are_twins, patterns};
 use crate::math::primes_up_to;
 use crate::problem::Search;
 
@@ -31,15 +31,15 @@ pub fn is_diagonal(search: &Search) -> bool {
     parts.len() == search.ranges().len() && parts.iter().all(|part| !part.terms.is_empty())
 }
 
-pub fn has_short_ranges(reduced: &Reduced) -> bool {
-    let mut ranges = reduced.ranges.iter();
+pub fn has_short_ranges(trimmed: &Trimmed) -> bool {
+    let mut ranges = trimmed.ranges.iter();
     ranges.all(|&(low, high)| high - low < MOST_VALUES && high.max(-low) < i64::MAX.into())
 }
 
 /// An equation whose parts have one variable each. A value is that of the summand's own variable, which may be flipped.
 #[derive(Debug, Clone)]
 pub struct Diagonal {
-    pub reduced: Reduced,
+    pub trimmed: Trimmed,
     pub summands: Vec<Summand>,
     /// For each part, the first that is its twin, or itself.
     pub first_twins: Vec<usize>,
@@ -47,28 +47,28 @@ pub struct Diagonal {
 }
 
 impl Diagonal {
-    pub fn new(reduced: Reduced, primes: Vec<u64>) -> Diagonal {
+    pub fn new(trimmed: Trimmed, primes: Vec<u64>) -> Diagonal {
         let summands = Vec::from_iter(
-            (0..reduced.parts().len()).map(|part| Summand::new(&reduced, part, false, None)),
+            (0..trimmed.parts().len()).map(|part| Summand::new(&trimmed, part, false, None)),
         );
         let first_twin = |part: usize| {
-            let is_twin = |&other: &usize| are_twins(&reduced, &summands[other], &summands[part]);
+            let is_twin = |&other: &usize| are_twins(&trimmed, &summands[other], &summands[part]);
             (0..part).find(is_twin).unwrap_or(part)
         };
         Diagonal {
             first_twins: (0..summands.len()).map(first_twin).collect(),
             summands,
-            reduced,
+            trimmed,
             primes,
         }
     }
 
     /// Chooses the primes, the most telling first. Returns the signatures of the parts in each case.
     pub fn with_cases(
-        reduced: &Reduced,
+        trimmed: &Trimmed,
         cost: &dyn Fn(&Diagonal, &[Vec<DividingPrimes>]) -> f64,
     ) -> (Diagonal, Vec<Vec<DividingPrimes>>) {
-        let mut diagonal = Diagonal::new(reduced.clone(), Vec::new());
+        let mut diagonal = Diagonal::new(trimmed.clone(), Vec::new());
         let mut ranked = Vec::from_iter(
             primes_up_to(LAST_PRIME).filter_map(|prime| diagonal.possible_patterns(prime)),
         );
@@ -106,7 +106,7 @@ impl Diagonal {
             firsts.sort_unstable();
             firsts
         };
-        let patterns = patterns(&self.reduced, prime)?;
+        let patterns = patterns(&self.trimmed, prime)?;
         let sorted = Vec::from_iter(
             patterns
                 .iter()
@@ -126,7 +126,7 @@ impl Diagonal {
     }
 
     pub fn constant(&self) -> &BigInt {
-        self.reduced.search.equation().constant()
+        self.trimmed.search.equation().constant()
     }
 
     pub fn variable(&self, part: usize) -> usize {
@@ -135,7 +135,7 @@ impl Diagonal {
 
     /// The variables of these parts, in words.
     pub fn names(&self, parts: &[usize]) -> String {
-        let all = self.reduced.search.system().variables();
+        let all = self.trimmed.search.system().variables();
         let names = Vec::from_iter(parts.iter().map(|&part| &*all[self.variable(part)]));
         if names.is_empty() {
             "none".into()
@@ -232,7 +232,7 @@ impl Diagonal {
     pub fn cancellable_sums(&self, parts: &[usize]) -> (BigInt, BigInt) {
         let mut sums = (-self.constant(), -self.constant());
         for other in (0..self.len()).filter(|part| !parts.contains(part)) {
-            let (least, most) = self.reduced.parts()[other].value_range(&self.reduced.ranges);
+            let (least, most) = self.trimmed.parts()[other].value_range(&self.trimmed.ranges);
             sums = (sums.0 - most, sums.1 - least);
         }
         sums
@@ -240,9 +240,9 @@ impl Diagonal {
 
     /// No term of the equation is larger in the box.
     pub fn magnitude(&self) -> f64 {
-        let ranges = self.reduced.ranges.iter();
+        let ranges = self.trimmed.ranges.iter();
         let corner = Vec::from_iter(ranges.map(|&(low, high)| high.max(-low)));
-        let terms = self.reduced.search.equation().terms().iter();
+        let terms = self.trimmed.search.equation().terms().iter();
         let sizes = terms.map(|term| term.evaluate(&corner).magnitude().to_f64());
         sizes.map(|size| size.unwrap_or(f64::INFINITY)).sum()
     }

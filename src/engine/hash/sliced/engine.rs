@@ -185,7 +185,7 @@ impl CaseSearch<'_, '_> {
             self.tries = planting.as_ref().map_or(self.tries - 1, |_| 0);
         }
         let confirmer = Confirmer {
-            search: &lists.diagonal.reduced.search,
+            search: &lists.diagonal.trimmed.search,
             sides: lists,
             control: self.control,
             tally: self.tally,

@@ -178,12 +178,12 @@ impl Sides for Lists<'_> {
 
     /// Twins in different halves are met in both orders.
     fn skips(&self, tuple: &[i128]) -> bool {
-        !self.diagonal.reduced.search.equation().is_solution(tuple)
+        !self.diagonal.trimmed.search.equation().is_solution(tuple)
             || !self.diagonal.is_in_order(tuple)
     }
 
     fn is_first_of_orbit(&self, search: &Search, solution: &[i128]) -> bool {
         let is_offered = |member: &[i128]| self.diagonal.is_in_order(member);
-        !search.has_earlier_member(solution, &self.diagonal.reduced.ranges, &is_offered)
+        !search.has_earlier_member(solution, &self.diagonal.trimmed.ranges, &is_offered)
     }
 }

@@ -16,7 +16,7 @@ use num_traits::ToPrimitive;
 
 use super::half::{SlicedHalf, slice_of};
 use super::link::Link;
-use super::part::{PartValues, SortedValue, Sum, coarse_number, periods_of};
+use super::part::{SortedValue, Sum, ValuesOfPart, coarse_number, periods_of};
 use crate::congruence::{Digit, LocalTable, REJECT};
 use crate::engine::hash::cells::{bucket_count, digits};
 use crate::engine::hash::list::{List, PRIME, fingerprint};
@@ -33,7 +33,7 @@ const LOOKAHEAD: usize = 16;
 
 pub struct SliceMaker<'a> {
     pub own: SlicedHalf<'a>,
-    parts: Vec<PartValues>,
+    parts: Vec<ValuesOfPart>,
     /// The sum of no part.
     start: Sum,
     /// The least and the greatest sum that is listed.
@@ -73,7 +73,7 @@ impl<'a> SliceMaker<'a> {
         let margin = SIZE_MARGIN * own.diagonal.magnitude();
         SliceMaker {
             own,
-            parts: Vec::from_iter((0..own.parts.len()).map(|i| PartValues::new(own, locals, i))),
+            parts: Vec::from_iter((0..own.parts.len()).map(|i| ValuesOfPart::new(own, locals, i))),
             start: Sum {
                 codes: std::array::from_fn(|k| locals.get(k).map_or(0, code)),
                 fingerprint: fingerprint(&constant),
@@ -106,7 +106,7 @@ impl<'a> SliceMaker<'a> {
     #[inline(always)]
     fn add(&self, a: &Sum, b: &Sum) -> Sum {
         let mut codes = [0; MOST_MODULI];
-        // As in `Modulus::join`.
+        // As in `PrimePower::join`.
         for (k, code) in codes.iter_mut().enumerate() {
             let sum = (a.codes[k] & !1) + (b.codes[k] & !1);
             *code = sum.min(sum.wrapping_sub(self.periods[k])) | a.codes[k] & b.codes[k] & 1;

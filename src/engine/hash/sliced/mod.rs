@@ -43,7 +43,7 @@ use self::definition::KeyedSlices;
 use self::diagonal::{Diagonal, has_short_ranges, is_diagonal};
 use self::engine::SlicedEngine;
 use self::tables::SlicedTables;
-use crate::congruence::Reduced;
+use crate::congruence::Trimmed;
 use crate::engine::shared::borders::Borders;
 use crate::engine::shared::paging::pages_for;
 use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources};
@@ -66,22 +66,22 @@ impl Planner for SlicedPlanner {
         cost::PLANNING.get()
     }
 
-    fn propose(&self, reduced: &Reduced, tuning: &Tuning) -> Result<Proposal> {
-        let planned = has_short_ranges(reduced)
-            .then(|| Diagonal::with_cases(reduced, &arrangement::rough_cost_of_cases))
+    fn propose(&self, trimmed: &Trimmed, tuning: &Tuning) -> Result<Proposal> {
+        let planned = has_short_ranges(trimmed)
+            .then(|| Diagonal::with_cases(trimmed, &arrangement::rough_cost_of_cases))
             .and_then(|(diagonal, cases)| planning::plan(&diagonal, &cases));
         let (slices, cost) = planned.ok_or_else(|| {
             Error::Usage("the ranges are too long for slices; lower the bound".into())
         })?;
         let pages = tuning
             .page_prime
-            .unwrap_or(pages_for(&reduced.search, cost, tuning.min_pages));
+            .unwrap_or(pages_for(&trimmed.search, cost, tuning.min_pages));
         let cost = cost + self.least_cost();
         Ok(Proposal::new(&KeyedSlices { slices }, pages, cost))
     }
 
-    fn least_memory(&self, reduced: &Reduced, layout: &Layout) -> Result<u64> {
-        Ok(SlicedTables::read(&reduced.search, layout)?.least_memory())
+    fn least_memory(&self, trimmed: &Trimmed, layout: &Layout) -> Result<u64> {
+        Ok(SlicedTables::read(&trimmed.search, layout)?.least_memory())
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {

@@ -10,7 +10,7 @@ use num_traits::ToPrimitive;
 use super::half::SlicedHalf;
 use super::link::Link;
 use crate::congruence::SideId::Probed;
-use crate::congruence::{LocalTable, ModularForm};
+use crate::congruence::{LocalTable, PolynomialModulo};
 use crate::engine::Stage;
 use crate::engine::hash::list::{PRIME, fingerprint_of_residue};
 use crate::engine::hash::moduli::MOST_MODULI;
@@ -42,7 +42,7 @@ pub struct SortedValue {
     pub index: u32,
 }
 
-pub struct PartValues {
+pub struct ValuesOfPart {
     /// Each value, less the low end of the range, rising.
     pub values: Vec<(i32, Sum)>,
     /// That of this part and all before it. It divides the chain of the half.
@@ -77,12 +77,16 @@ fn sums_of(own: SlicedHalf, terms: &[Term], locals: &[LocalTable]) -> impl Fn(i1
         false => value,
     };
     let codes = Vec::from_iter(locals.iter().map(|local| {
-        let (q, form) = (local.modulus, ModularForm::new(terms, local.modulus.value));
+        let (q, form) = (
+            local.modulus,
+            PolynomialModulo::new(terms, local.modulus.value),
+        );
         let value = |x: u64| signed(form.evaluate(&[x.into()]), q.value);
         Vec::from_iter((0..q.value).map(|x| q.code(value(x), x.is_multiple_of(q.prime)) as u16))
     }));
     let moduli = [PRIME, own.chain, own.link.map_or(1, |link| link.modulus)];
-    let [for_print, for_chain, for_link] = moduli.map(|modulus| ModularForm::new(terms, modulus));
+    let [for_print, for_chain, for_link] =
+        moduli.map(|modulus| PolynomialModulo::new(terms, modulus));
     let float = |term: &Term| {
         (
             term.coefficient.to_f64().unwrap_or(f64::NAN),
@@ -107,9 +111,9 @@ fn sums_of(own: SlicedHalf, terms: &[Term], locals: &[LocalTable]) -> impl Fn(i1
     }
 }
 
-impl PartValues {
+impl ValuesOfPart {
     /// Those of the `place`-th part of a half.
-    pub fn new(own: SlicedHalf, locals: &[LocalTable], place: usize) -> PartValues {
+    pub fn new(own: SlicedHalf, locals: &[LocalTable], place: usize) -> ValuesOfPart {
         let (diagonal, signatures, part) = (own.diagonal, &own.case.signatures, own.parts[place]);
         let sum = sums_of(own, &diagonal.summands[part].form.terms, locals);
         let (low, high) = diagonal.range(part);
@@ -129,7 +133,7 @@ impl PartValues {
         sorted.sort_unstable();
         let samples = BTreeMap::from_iter(sorted.iter().map(|value| (value.coarse, value.index)));
         let order = |&earlier: &usize| diagonal.order(signatures, earlier, part);
-        PartValues {
+        ValuesOfPart {
             orders: own.parts[..place].iter().map(order).collect(),
             coarse_samples: samples.into_iter().collect(),
             chain,

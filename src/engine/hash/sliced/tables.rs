@@ -6,7 +6,7 @@ use super::diagonal::{Diagonal, has_short_ranges, is_diagonal};
 use super::half::{SlicedHalf, slice_of};
 use crate::Result;
 use crate::congruence::SideId::Probed;
-use crate::congruence::{LocalTable, Reduced};
+use crate::congruence::{LocalTable, Trimmed};
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::foreign_layout;
 use crate::engine::{CaseNote, Layout};
@@ -22,11 +22,11 @@ pub struct SlicedTables {
 
 impl SlicedTables {
     pub fn read(search: &Search, layout: &Layout) -> Result<SlicedTables> {
-        let (definition, reduced) = (layout.read::<KeyedSlices>()?.slices, Reduced::new(search));
-        if !(is_diagonal(search) && has_short_ranges(&reduced) && definition.fits(&reduced)) {
+        let (definition, trimmed) = (layout.read::<KeyedSlices>()?.slices, Trimmed::new(search));
+        if !(is_diagonal(search) && has_short_ranges(&trimmed) && definition.fits(&trimmed)) {
             return Err(foreign_layout("its cases do not fit the equation"));
         }
-        let diagonal = Diagonal::new(reduced, definition.primes.clone());
+        let diagonal = Diagonal::new(trimmed, definition.primes.clone());
         let cases = || definition.cases.iter();
         if !cases().all(|case| case.is_linked_soundly(&diagonal)) {
             return Err(foreign_layout("its links do not follow from the equation"));
@@ -50,7 +50,7 @@ impl SlicedTables {
     /// What is noted here may never change.
     pub fn note_borders(&self, borders: &mut Borders) {
         let diagonal = &self.diagonal;
-        borders.note_ranges(&diagonal.reduced.ranges);
+        borders.note_ranges(&diagonal.trimmed.ranges);
         borders.note(&diagonal.first_twins);
         borders.note(diagonal.summands.iter().map(|summand| summand.flipped));
         borders.note((-2..30).flat_map(|x| [slice_of(x, 1000), diagonal.signature(x).into()]));

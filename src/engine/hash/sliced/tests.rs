@@ -89,7 +89,7 @@ fn with_all_primes(search: &Search, most: usize) -> (Diagonal, Vec<Vec<u8>>) {
             9.0
         }
     };
-    Diagonal::with_cases(&Reduced::new(search), &cost)
+    Diagonal::with_cases(&Trimmed::new(search), &cost)
 }
 
 /// With a capacity of up to 64 values its lists are cut into portions, and with 32 it has the portable kernel.
@@ -236,7 +236,7 @@ fn the_audit_sees_each_broken_stage_with_coarse_primes_and_portions() {
         "equation = 'a^5 + b^5 + c^5 = 2d^5 + 3f^5 + 5g^5 + 7h^5'\nbound = 40\ndomain = 'positive'",
     );
     let search = plan.question.search();
-    let diagonal = Diagonal::new(Reduced::new(search), Vec::new());
+    let diagonal = Diagonal::new(Trimmed::new(search), Vec::new());
     let halves = [[vec![1, 0], vec![2]], [vec![3, 4], vec![5, 6]]];
     let case = SlicedCase {
         moduli: vec![7],

@@ -41,7 +41,7 @@ impl Arranged<'_> {
     /// What a modulus would do without chains and links.
     fn plain_effect(&self, modulus: u64) -> Effect {
         let shape = self.bare_case().shape(self.diagonal, modulus);
-        self.cache.effect(&self.diagonal.reduced, &shape, modulus)
+        self.cache.effect(&self.diagonal.trimmed, &shape, modulus)
     }
 
     /// The share of a half's tuples that has the signatures of the case and fits the chain, at the k-th prime.
@@ -132,7 +132,7 @@ impl Arranged<'_> {
             }
         };
         let model = self.model(coarse, slices);
-        let (moduli, effect) = cheapest(&self.diagonal.reduced, &model, &effect_of);
+        let (moduli, effect) = cheapest(&self.diagonal.trimmed, &model, &effect_of);
         let values = SIDES.map(|side| model.tuples[side] * effect.shares[side]);
         let mut case = SlicedCase {
             slices: slices.map(|side| side.map(|slices| slices as u64)),

@@ -4,7 +4,7 @@
 
 use num_bigint::BigInt;
 
-use super::{Lemma, Modulus};
+use super::{Lemma, PrimePower};
 use crate::equation::{Part, SignedPermutation};
 use crate::math::{Polynomial, least_prime_factor};
 use crate::problem::{Congruences, Search};
@@ -13,26 +13,26 @@ use crate::problem::{Congruences, Search};
 const PAPER_MODULI: [u64; 3] = [32, 81, 625];
 
 #[derive(Debug, Clone)]
-pub struct Reduced {
+pub struct Trimmed {
     pub search: Search,
     /// A box that holds a member of every orbit of solutions.
     pub ranges: Vec<(i128, i128)>,
     pub lemma: Option<Lemma>,
 }
 
-impl Reduced {
-    pub fn new(search: &Search) -> Reduced {
-        let mut reduced = Reduced::by_signs(search);
+impl Trimmed {
+    pub fn new(search: &Search) -> Trimmed {
+        let mut trimmed = Trimmed::by_signs(search);
         // A narrower range of one variable bounds its part more tightly, which can narrow the
         // others in a second pass.
         for _ in 0..2 {
-            reduced.ranges = tightened(search, &reduced.ranges);
+            trimmed.ranges = tightened(search, &trimmed.ranges);
         }
-        reduced
+        trimmed
     }
 
     /// Without regard to size, as in the paper.
-    pub fn by_signs(search: &Search) -> Reduced {
+    pub fn by_signs(search: &Search) -> Trimmed {
         let mut ranges = search.ranges().to_vec();
         for part in search.equation().parts() {
             for variable in sign_free_variables(search, part) {
@@ -40,10 +40,10 @@ impl Reduced {
             }
         }
 
-        Reduced {
+        Trimmed {
             search: search.clone(),
             ranges,
-            lemma: Reduced::lemma_of(search),
+            lemma: Trimmed::lemma_of(search),
         }
     }
 
@@ -58,13 +58,13 @@ impl Reduced {
     }
 
     /// A prime power, with what the `congruences` level lets it use.
-    pub fn modulus(&self, value: u64) -> Modulus {
+    pub fn modulus(&self, value: u64) -> PrimePower {
         let primitive = match self.search.congruences() {
             Congruences::All | Congruences::Local => true,
             Congruences::Paper => PAPER_MODULI.iter().any(|m| m.is_multiple_of(value)),
             Congruences::None => false,
         };
-        Modulus {
+        PrimePower {
             value,
             prime: least_prime_factor(value),
             primitive: primitive && self.search.primitive(),
