@@ -80,8 +80,6 @@ pub trait Planner: Sync {
         layout: &Layout,
         resources: Resources,
     ) -> crate::Result<Box<dyn Engine>>;
-
-    fn audit_scope(&self) -> &'static AuditScope;
 }
 
 /// What an engine may use. None of it changes a page's tally.
@@ -105,6 +103,15 @@ pub struct Demand {
 }
 
 impl Demand {
+    /// For workers that cannot make do with less.
+    pub fn fixed(shared: u64, worker: u64) -> Demand {
+        Demand {
+            shared,
+            worker,
+            least_worker: worker,
+        }
+    }
+
     pub fn least(&self) -> u64 {
         self.shared.saturating_add(self.least_worker)
     }
@@ -144,7 +151,9 @@ pub trait Engine: Send + Sync {
     fn revision(&self, page: u64) -> u32;
 
     /// The number of batches in a page, at least one. They may run in any order, at once.
-    fn batches(&self, page: u64) -> u64;
+    fn batches(&self, _page: u64) -> u64 {
+        1
+    }
 
     /// About the share of its page's cost that a batch has.
     fn share(&self, page: u64, _index: u64) -> f64 {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::contract::{Layout, Planner};
+use super::contract::{AuditScope, Layout, Planner};
 use super::{divisor, forms, hash, paper, root, sieve};
 use crate::problem::{EngineChoice, Reduction, Search};
 
@@ -44,6 +44,17 @@ impl Method {
             Method::Paper => &paper::PaperPlanner,
             Method::Sliced => &hash::sliced::SlicedPlanner,
             Method::Forms => &forms::FormsPlanner,
+        }
+    }
+
+    pub fn audit_scope(self) -> &'static AuditScope {
+        match self {
+            Method::Hash | Method::Sliced => &hash::AUDIT,
+            Method::Root => &root::AUDIT,
+            Method::Divisor => &divisor::AUDIT,
+            Method::Sieve => &sieve::AUDIT,
+            Method::Paper => &paper::AUDIT,
+            Method::Forms => &forms::AUDIT,
         }
     }
 

@@ -16,10 +16,6 @@ impl Engine for Obstructed {
         1
     }
 
-    fn batches(&self, _page: u64) -> u64 {
-        1
-    }
-
     fn new_batch(&self) -> Box<dyn Batch + '_> {
         Box::new(*self)
     }
@@ -50,12 +46,7 @@ impl Engine for Obstructed {
 }
 
 impl Batch for Obstructed {
-    fn fill_and_probe(
-        &mut self,
-        _page: u64,
-        _index: u64,
-        _control: &Control,
-    ) -> Result<Tally, Halt> {
+    fn fill_and_probe(&mut self, _: u64, _: u64, _: &Control) -> Result<Tally, Halt> {
         Ok(Tally::default())
     }
 }

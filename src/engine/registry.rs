@@ -151,5 +151,5 @@ pub fn borders(search: &Search, layout: &Layout) -> Result<u64> {
 
 /// What the audit of each page of `layout` does.
 pub fn audit_scope(layout: &Layout) -> &'static AuditScope {
-    Method::of(layout).planner().audit_scope()
+    Method::of(layout).audit_scope()
 }

@@ -16,7 +16,7 @@ use super::table::LAST_TABLED;
 use super::zero::ZeroLines;
 use crate::engine::audit::Dice;
 use crate::engine::rows::found::tally_of;
-use crate::engine::shared::memory::workers_within;
+use crate::engine::shared::memory::footprint_within;
 use crate::engine::{
     Batch, CaseNote, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Resources,
     Tally,
@@ -34,8 +34,7 @@ pub struct DivisorEngine {
     tables: SharedTables,
     zero_lines: ZeroLines,
     kernel: Kernel,
-    demand: Demand,
-    workers: usize,
+    footprint: Footprint,
 }
 
 pub fn demand_of(sizes: &Range<u64>) -> Demand {
@@ -44,11 +43,7 @@ pub fn demand_of(sizes: &Range<u64>) -> Demand {
     let tables = last_prime / 5 * 100 + MOST_ROW_BYTES;
     // An audit has tables of its own.
     let worker = segment_length(last_prime) * BYTES_FOR_A_SIZE + tables;
-    Demand {
-        shared: tables + Cofactors::bytes_for(sizes.end),
-        worker,
-        least_worker: worker,
-    }
+    Demand::fixed(tables + Cofactors::bytes_for(sizes.end), worker)
 }
 
 impl DivisorEngine {
@@ -59,8 +54,8 @@ impl DivisorEngine {
         sizes: Range<u64>,
         resources: Resources,
     ) -> crate::Result<DivisorEngine> {
-        let (factor, demand) = (definition.factor, demand_of(&sizes));
-        let workers = workers_within(resources, demand)?;
+        let factor = definition.factor;
+        let footprint = footprint_within(resources, demand_of(&sizes))?;
         let changed = factor.change(search.equation());
         let (dividend, solver) = (factor.dividend(&changed), solver(&scope, &changed));
         let points = (1u128 << definition.point_bits.min(127)) as f64;
@@ -79,8 +74,7 @@ impl DivisorEngine {
             },
             kernel: resources.kernel,
             definition,
-            demand,
-            workers,
+            footprint,
         })
     }
 }
@@ -88,10 +82,6 @@ impl DivisorEngine {
 impl Engine for DivisorEngine {
     fn revision(&self, _page: u64) -> u32 {
         REVISION
-    }
-
-    fn batches(&self, _page: u64) -> u64 {
-        1
     }
 
     fn new_batch(&self) -> Box<dyn Batch + '_> {
@@ -102,7 +92,7 @@ impl Engine for DivisorEngine {
     }
 
     fn footprint(&self) -> Footprint {
-        self.demand.footprint(self.workers)
+        self.footprint
     }
 
     /// The pairs of a size and a z, whether the region holds them or not.

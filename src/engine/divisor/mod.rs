@@ -58,7 +58,7 @@ use crate::plan::Tuning;
 use crate::problem::Search;
 use crate::{Error, Result};
 
-const AUDIT: AuditScope = AuditScope {
+pub const AUDIT: AuditScope = AuditScope {
     summary: "recounted the roots modulo a few of its divisors, searched one again with a shifted constant, and met the tuple planted so",
     stages: &[
         Stage::Paging,
@@ -119,8 +119,7 @@ impl Planner for DivisorPlanner {
         let best = forecasts
             .min_by(|a, b| a.cost.total_cmp(&b.cost))
             .ok_or_else(|| Error::Usage(too_large.into()))?;
-        let (cost, forced) = (best.cost, tuning.page_prime);
-        let pages = forced.unwrap_or(pages_for(search, cost, tuning.min_pages));
+        let (cost, pages) = (best.cost, pages_for(search, best.cost, tuning));
         Ok(Proposal::new(&best.into_definition(pages), pages, cost))
     }
 
@@ -150,9 +149,5 @@ impl Planner for DivisorPlanner {
         let (definition, scope, sizes) = read(search, layout)?;
         let engine = DivisorEngine::new(search, definition, scope, sizes, resources)?;
         Ok(Box::new(engine))
-    }
-
-    fn audit_scope(&self) -> &'static AuditScope {
-        &AUDIT
     }
 }

@@ -15,7 +15,7 @@ use super::{audit, primes, turns};
 use crate::congruence::Lemma;
 use crate::engine::audit::{Dice, scramble};
 use crate::engine::divisor::factor::linear_text;
-use crate::engine::shared::memory::workers_within;
+use crate::engine::shared::memory::footprint_within;
 use crate::engine::{
     Batch, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Resources, Tally,
 };
@@ -34,16 +34,16 @@ pub struct FormsEngine {
     frames: Vec<FrameTables>,
     reporter: Reporter,
     kernel: Kernel,
-    demand: Demand,
-    workers: usize,
+    footprint: Footprint,
 }
 
 pub fn demand_of(frames: &[Frame]) -> Demand {
-    Demand {
-        shared: frames.iter().map(primes::bytes_for).sum(),
-        worker: WORKER_BYTES,
-        least_worker: WORKER_BYTES,
-    }
+    Demand::fixed(frames.iter().map(primes::bytes_for).sum(), WORKER_BYTES)
+}
+
+pub fn tables_of(frames: Vec<Frame>, figures: Figures) -> Vec<FrameTables> {
+    let tables = |frame| FrameTables::new(frame, figures);
+    frames.into_iter().map(tables).collect()
 }
 
 impl FormsEngine {
@@ -54,17 +54,12 @@ impl FormsEngine {
         reporter: Reporter,
         resources: Resources,
     ) -> crate::Result<FormsEngine> {
-        let demand = demand_of(&frames);
         Ok(FormsEngine {
-            workers: workers_within(resources, demand)?,
-            frames: frames
-                .into_iter()
-                .map(|frame| FrameTables::new(frame, figures))
-                .collect(),
+            footprint: footprint_within(resources, demand_of(&frames))?,
+            frames: tables_of(frames, figures),
             kernel: resources.kernel,
             definition,
             reporter,
-            demand,
         })
     }
 
@@ -91,10 +86,6 @@ impl Engine for FormsEngine {
         }
     }
 
-    fn batches(&self, _page: u64) -> u64 {
-        1
-    }
-
     fn new_batch(&self) -> Box<dyn Batch + '_> {
         Box::new(FormsBatch {
             engine: self,
@@ -103,7 +94,7 @@ impl Engine for FormsEngine {
     }
 
     fn footprint(&self) -> Footprint {
-        self.demand.footprint(self.workers)
+        self.footprint
     }
 
     fn expected_counts(&self) -> crate::Result<Counts> {
@@ -274,12 +265,7 @@ impl FormsBatch<'_> {
 }
 
 impl Batch for FormsBatch<'_> {
-    fn fill_and_probe(
-        &mut self,
-        number: u64,
-        _index: u64,
-        control: &Control,
-    ) -> Result<Tally, Halt> {
+    fn fill_and_probe(&mut self, number: u64, _: u64, control: &Control) -> Result<Tally, Halt> {
         let (engine, mut tally) = (self.engine, Tally::default());
         if number == 0 {
             engine

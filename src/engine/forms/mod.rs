@@ -53,11 +53,11 @@ use serde::{Deserialize, Serialize};
 
 use self::cost::{Figures, SETUP, SLOWDOWN};
 use self::definition::FormsDefinition;
-use self::engine::FormsEngine;
+use self::engine::{FormsEngine, tables_of};
 use self::forecast::Stratum;
 use self::frame::{DivisorChoice, Frame, Preference, form_in, group_of, linear_factors};
 use self::solutions::Reporter;
-use self::tables::FrameTables;
+
 use crate::congruence::Trimmed;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::{foreign_layout, pages_for};
@@ -66,7 +66,7 @@ use crate::plan::Tuning;
 use crate::problem::{EngineChoice, Goal, Search};
 use crate::{Error, Result};
 
-const AUDIT: AuditScope = AuditScope {
+pub const AUDIT: AuditScope = AuditScope {
     summary: "found a known point in the lattices of its divisor, had the sieve meet a point that plain code \
               picked if there was one, and solved a planted value",
     stages: &[
@@ -158,11 +158,7 @@ impl Planner for FormsPlanner {
         });
         let cost_of = |strata: &[Stratum]| strata.iter().map(|stratum| stratum.cost).sum::<f64>();
         let priced = useful.map(|(choice, frames)| {
-            let tables = Vec::from_iter(
-                frames
-                    .into_iter()
-                    .map(|frame| FrameTables::new(frame, Figures::current())),
-            );
+            let tables = tables_of(frames, Figures::current());
             (forecast::strata(&tables, 1, ROUGH_HITS), choice, tables)
         });
         let too_large = "the divisor engine serves four variables only while they and the linear factor are below 2^36; lower the bound";
@@ -174,9 +170,7 @@ impl Planner for FormsPlanner {
             strata = forecast::strata(&tables, 4, hits.min(*FINE_HITS.end()));
         }
         let cost = SLOWDOWN * cost_of(&strata);
-        let pages = tuning
-            .page_prime
-            .unwrap_or(pages_for(&trimmed.search, cost, tuning.min_pages));
+        let pages = pages_for(&trimmed.search, cost, tuning);
         let forms = FormsDefinition {
             choice,
             by_weight: true,
@@ -203,13 +197,7 @@ impl Planner for FormsPlanner {
         if !definition.by_weight {
             borders.note([turns::REVISION]);
         }
-        let tables = LazyCell::new(|| {
-            Vec::from_iter(
-                frames
-                    .into_iter()
-                    .map(|frame| FrameTables::new(frame, Figures::current())),
-            )
-        });
+        let tables = LazyCell::new(|| tables_of(frames, Figures::current()));
         for page in sampled_pages(layout.pages).map(|page| definition.page(page)) {
             borders.note([
                 page.divisors.start,
@@ -243,9 +231,5 @@ impl Planner for FormsPlanner {
         Ok(Box::new(FormsEngine::new(
             definition, frames, figures, reporter, resources,
         )?))
-    }
-
-    fn audit_scope(&self) -> &'static AuditScope {
-        &AUDIT
     }
 }

@@ -71,7 +71,7 @@ use crate::math::next_prime;
 use crate::plan::Tuning;
 use crate::problem::Search;
 
-const AUDIT: AuditScope = AuditScope {
+pub const AUDIT: AuditScope = AuditScope {
     summary: "looked up tuples in its lists, and met a planted tuple if it had one to plant",
     stages: &[
         Stage::Listing,
@@ -133,10 +133,6 @@ impl Planner for HashPlanner {
         let engine = HashEngine::new(trimmed, &definition, layout.pages, resources, None)?;
         Ok(Box::new(engine))
     }
-
-    fn audit_scope(&self) -> &'static AuditScope {
-        &AUDIT
-    }
 }
 
 /// The cheapest cases and moduli that the cost model finds for a search, and their cost in nanoseconds.
@@ -157,7 +153,7 @@ fn page_count(definition: &HashDefinition, search: &Search, cost: f64, tuning: &
     let cells = || definition.cases.iter().map(|case| case.cells);
     // More pages than cells would leave some empty.
     let most = cells().fold(tuning.min_pages.unwrap_or(1), u64::max);
-    let wanted = pages_for(search, cost, tuning.min_pages).min(most);
+    let wanted = pages_for(search, cost, tuning).min(most);
     // A cell's number has one digit for each modulus. A page count with a factor in common
     // with a digit's radix would tie pages to certain residues, and make them uneven. So it
     // is a prime that divides no case's number of cells.

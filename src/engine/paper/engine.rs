@@ -8,7 +8,7 @@ use crate::congruence::SideId::{Probed, Stored};
 use crate::congruence::{Lemma, SideId, Trimmed};
 use crate::engine::audit::Dice;
 use crate::engine::audit::plain_sides::PlainCases;
-use crate::engine::shared::memory::workers_within;
+use crate::engine::shared::memory::footprint_within;
 use crate::engine::shared::paging::foreign_layout;
 use crate::engine::{
     Batch, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Layout, Resources, Stage,
@@ -61,13 +61,8 @@ impl PaperEngine {
             }
             _ => 4 * slots,
         };
-        let worker_bytes = matcher_bytes + post_process::BYTES;
-        let demand = Demand {
-            shared: list_bytes as u64,
-            worker: worker_bytes,
-            least_worker: worker_bytes,
-        };
-        let footprint = demand.footprint(workers_within(resources, demand)?);
+        let demand = Demand::fixed(list_bytes as u64, matcher_bytes + post_process::BYTES);
+        let footprint = footprint_within(resources, demand)?;
         let value_modulus = match algorithm {
             EngineChoice::H => h::H::value_modulus(definition.table_bits),
             _ => 0,
@@ -99,10 +94,6 @@ impl PaperEngine {
 impl Engine for PaperEngine {
     fn revision(&self, _page: u64) -> u32 {
         REVISION
-    }
-
-    fn batches(&self, _page: u64) -> u64 {
-        1
     }
 
     fn new_batch(&self) -> Box<dyn Batch + '_> {

@@ -51,7 +51,7 @@ use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, St
 use crate::plan::Tuning;
 use crate::problem::Search;
 
-const AUDIT: AuditScope = AuditScope {
+pub const AUDIT: AuditScope = AuditScope {
     summary: "looked up tuples in its lists, and met a planted tuple if it had one to plant",
     stages: &[
         Stage::Listing,
@@ -93,9 +93,5 @@ impl Planner for PaperPlanner {
         resources: Resources,
     ) -> Result<Box<dyn Engine>> {
         Ok(Box::new(PaperEngine::new(search, layout, resources)?))
-    }
-
-    fn audit_scope(&self) -> &'static AuditScope {
-        &AUDIT
     }
 }

@@ -9,7 +9,7 @@ use super::program::{Program, Runner, Spans, Values};
 use super::rows::RowCache;
 use crate::engine::audit::{Audit, Dice, scramble};
 use crate::engine::rows::found::{Found, audit_of, tally_of};
-use crate::engine::{Batch, Control, Halt, Stage, Tally};
+use crate::engine::{Batch, Control, Footprint, Halt, Stage, Tally};
 use crate::math::{Span, share_of};
 use crate::problem::Search;
 use crate::simd::Kernel;
@@ -31,7 +31,7 @@ pub struct RootEngine {
     pub pages: u64,
     pub batches: u64,
     pub kernel: Kernel,
-    pub workers: usize,
+    pub footprint: Footprint,
 }
 
 pub struct RootBatch<'a> {

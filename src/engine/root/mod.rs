@@ -42,7 +42,7 @@ use self::lines::Lines;
 use self::program::Program;
 use crate::congruence::Trimmed;
 use crate::engine::shared::borders::{Borders, sampled_pages};
-use crate::engine::shared::memory::workers_within;
+use crate::engine::shared::memory::footprint_within;
 use crate::engine::shared::paging::{foreign_layout, pages_for};
 use crate::engine::{
     AuditScope, Batch, CaseNote, Counts, Demand, Engine, Explanation, Footprint, Layout, Planner,
@@ -52,7 +52,7 @@ use crate::plan::Tuning;
 use crate::problem::Search;
 use crate::{Error, Result};
 
-const AUDIT: AuditScope = AuditScope {
+pub const AUDIT: AuditScope = AuditScope {
     summary: "searched a stretch of its own again with a shifted constant, and met the tuple planted so",
     stages: &[
         Stage::Paging,
@@ -87,12 +87,7 @@ fn demand_of(definition: &RootDefinition) -> Demand {
     let sieves = |step: &&Step| matches!(step, Step::Sieve { .. });
     let sieving = 1 + definition.later.iter().filter(sieves).count();
     // The rows, and a quarter more for their index and for the classes of the wheel.
-    let worker = (sieving * rows::MOST_ROW_BYTES / 4 * 5) as u64;
-    Demand {
-        shared: 0,
-        worker,
-        least_worker: worker,
-    }
+    Demand::fixed(0, (sieving * rows::MOST_ROW_BYTES / 4 * 5) as u64)
 }
 
 pub struct RootPlanner;
@@ -107,9 +102,7 @@ impl Planner for RootPlanner {
         let too_large = "this search would go through more than 10^30 tuples; lower the bound, or narrow a range";
         let (root, cost) = choice::choose(search.system().equations(), &Scope::new(search))
             .ok_or_else(|| Error::Usage(too_large.into()))?;
-        let pages = tuning
-            .page_prime
-            .unwrap_or(pages_for(search, cost, tuning.min_pages));
+        let pages = pages_for(search, cost, tuning);
         Ok(Proposal::new(&KeyedDefinition { root }, pages, cost))
     }
 
@@ -138,10 +131,6 @@ impl Planner for RootPlanner {
     ) -> Result<Box<dyn Engine>> {
         Ok(Box::new(RootEngine::new(search, layout, resources)?))
     }
-
-    fn audit_scope(&self) -> &'static AuditScope {
-        &AUDIT
-    }
 }
 
 impl RootEngine {
@@ -151,7 +140,7 @@ impl RootEngine {
         let page_cost = choice::uncut_cost_of(&program) / layout.pages as f64;
         Ok(RootEngine {
             search: search.clone(),
-            workers: workers_within(resources, demand_of(&definition))?,
+            footprint: footprint_within(resources, demand_of(&definition))?,
             batches: ((page_cost / cost::BATCH.get()).ceil() as u64).max(1),
             pages: layout.pages,
             kernel: resources.kernel,
@@ -179,7 +168,7 @@ impl Engine for RootEngine {
     }
 
     fn footprint(&self) -> Footprint {
-        demand_of(&self.definition).footprint(self.workers)
+        self.footprint
     }
 
     fn expected_counts(&self) -> Result<Counts> {

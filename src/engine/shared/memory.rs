@@ -2,7 +2,7 @@
 
 use bytesize::ByteSize;
 
-use crate::engine::{Demand, Resources};
+use crate::engine::{Demand, Footprint, Resources};
 use crate::{Error, Result};
 
 /// How many workers fit at full speed, or else one slow worker, or a refusal that says what is needed.
@@ -13,6 +13,11 @@ pub fn workers_within(resources: Resources, demand: Demand) -> Result<usize> {
         return Ok(resources.threads.min(workers as usize).max(1));
     }
     Err(too_little_memory(resources, demand))
+}
+
+/// The footprint of as many workers as fit.
+pub fn footprint_within(resources: Resources, demand: Demand) -> Result<Footprint> {
+    Ok(demand.footprint(workers_within(resources, demand)?))
 }
 
 pub fn too_little_memory(resources: Resources, demand: Demand) -> Error {

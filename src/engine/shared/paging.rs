@@ -5,21 +5,28 @@ use serde::de::DeserializeOwned;
 
 use super::density::cost_of_solutions;
 use crate::engine::{Layout, Proposal};
+use crate::plan::Tuning;
 use crate::problem::Search;
 use crate::{Error, Result};
 
 /// No layout has more pages; beyond this, pages grow instead.
 pub const MOST_PAGES: u64 = 1_000_000_000_000;
 
-/// The number of pages for a search that takes `cost` nanoseconds, and more for its solutions.
+/// The number of pages for a search that takes `cost` nanoseconds, and more for its solutions,
+/// unless the plan sets it.
 ///
 /// A page is what a kill loses, and each costs a checkpoint. So a page lasts √T/20 seconds of a search
 /// of T seconds, but from 0.1 s, where checkpoints take 1%, to 5 s.
-pub fn pages_for(search: &Search, cost: f64, min_pages: Option<u64>) -> u64 {
+pub fn pages_for(search: &Search, cost: f64, tuning: &Tuning) -> u64 {
+    if let Some(forced) = tuning.page_prime {
+        return forced;
+    }
     let seconds = (cost + cost_of_solutions(search)) / 1e9;
     let page_seconds = (seconds.sqrt() / 20.0).clamp(0.1, 5.0);
     let pages = (seconds / page_seconds).ceil() as u64;
-    pages.max(min_pages.unwrap_or(1)).clamp(1, MOST_PAGES)
+    pages
+        .max(tuning.min_pages.unwrap_or(1))
+        .clamp(1, MOST_PAGES)
 }
 
 impl Proposal {

@@ -103,7 +103,7 @@ use crate::plan::Tuning;
 use crate::problem::Search;
 use crate::{Error, Result};
 
-const AUDIT: AuditScope = AuditScope {
+pub const AUDIT: AuditScope = AuditScope {
     summary: "had a patch recomputed by trial division and exact arithmetic, with the same candidates \
               and survivors, and solved a planted value",
     stages: &[
@@ -178,10 +178,6 @@ impl Planner for SievePlanner {
     ) -> Result<Box<dyn Engine>> {
         let engine = SieveEngine::new(search, family_of(search)?, layout, resources)?;
         Ok(Box::new(engine))
-    }
-
-    fn audit_scope(&self) -> &'static AuditScope {
-        &AUDIT
     }
 }
 

@@ -56,10 +56,6 @@ impl Engine for SlicedEngine {
         REVISION
     }
 
-    fn batches(&self, _page: u64) -> u64 {
-        1
-    }
-
     fn new_batch(&self) -> Box<dyn Batch + '_> {
         Box::new(SlicedBatch {
             engine: self,

@@ -46,7 +46,7 @@ use self::tables::SlicedTables;
 use crate::congruence::Trimmed;
 use crate::engine::shared::borders::Borders;
 use crate::engine::shared::paging::pages_for;
-use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources};
+use crate::engine::{Engine, Layout, Planner, Proposal, Resources};
 use crate::plan::Tuning;
 use crate::problem::Search;
 use crate::{Error, Result};
@@ -73,9 +73,7 @@ impl Planner for SlicedPlanner {
         let (slices, cost) = planned.ok_or_else(|| {
             Error::Usage("the ranges are too long for slices; lower the bound".into())
         })?;
-        let pages = tuning
-            .page_prime
-            .unwrap_or(pages_for(&trimmed.search, cost, tuning.min_pages));
+        let pages = pages_for(&trimmed.search, cost, tuning);
         let cost = cost + self.least_cost();
         Ok(Proposal::new(&KeyedSlices { slices }, pages, cost))
     }
@@ -96,9 +94,5 @@ impl Planner for SlicedPlanner {
     ) -> Result<Box<dyn Engine>> {
         let tables = SlicedTables::read(search, layout)?;
         Ok(Box::new(SlicedEngine::new(tables, resources)?))
-    }
-
-    fn audit_scope(&self) -> &'static AuditScope {
-        &super::AUDIT
     }
 }

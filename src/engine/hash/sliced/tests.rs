@@ -255,5 +255,5 @@ fn the_audit_sees_each_broken_stage_with_coarse_primes_and_portions() {
         engine.scale = 5e-3;
         Box::new(engine)
     };
-    assert_audit_sees(SlicedPlanner.audit_scope().stages, &build, 5);
+    assert_audit_sees(crate::engine::hash::AUDIT.stages, &build, 5);
 }
