@@ -16,6 +16,14 @@ pub fn plan(text: &str) -> Plan {
     Plan::parse(text).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
+pub fn search_of(text: &str) -> Search {
+    plan(text).question.search().clone()
+}
+
+pub fn layout_for(plan: &Plan) -> crate::Result<Layout> {
+    super::lay_out(plan.question.search(), &plan.tuning)
+}
+
 pub fn resources(kernel: Kernel) -> Resources {
     Resources {
         threads: 1,
@@ -74,16 +82,18 @@ pub fn assert_audit_sees(stages: &[Stage], build: &dyn Fn() -> Box<dyn Engine>, 
     }
 }
 
+pub fn run_layout(search: &Search, layout: &Layout, kernel: Kernel) -> Tally {
+    let engine = super::build(search, layout, resources(kernel)).unwrap();
+    run_pages(engine.as_ref(), layout.pages)
+}
+
 /// Runs a layout on every kernel; their tallies must agree.
 pub fn run_on_each_kernel(search: &Search, layout: &Layout) -> Tally {
     run_on(search, layout, Kernel::available())
 }
 
 fn run_on(search: &Search, layout: &Layout, kernels: Vec<Kernel>) -> Tally {
-    let on = |kernel| {
-        let engine = super::build(search, layout, resources(kernel)).unwrap();
-        run_pages(engine.as_ref(), layout.pages)
-    };
+    let on = |kernel| run_layout(search, layout, kernel);
     // All but the first run under other costs, which must change no tally either.
     let retuned = |(seed, kernel)| match seed {
         0 => on(kernel),
@@ -99,7 +109,7 @@ fn run_on(search: &Search, layout: &Layout, kernels: Vec<Kernel>) -> Tally {
 
 /// Runs a plan on each kernel; their tallies must agree.
 pub fn run_plan(plan: &Plan) -> Tally {
-    let layout = super::lay_out(plan.question.search(), &plan.tuning).unwrap();
+    let layout = layout_for(plan).unwrap();
     // The other engines have the same loops for AVX-512 as for AVX2.
     let is_new =
         |kernel: &Kernel| layout.engine == EngineChoice::Sieve || kernel.name() != "avx512";
@@ -116,6 +126,27 @@ pub fn expanded(search: &Search, solutions: &[Solution<'_>]) -> BTreeSet<Tuple> 
         .iter()
         .flat_map(|found| search.instance().group.orbit(found.values.small().unwrap()))
         .collect()
+}
+
+/// Of the form with these coefficients of pⁿ, pⁿ⁻¹q, …, qⁿ.
+pub fn value_of(coefficients: &[i128], [p, q]: [i128; 2]) -> i128 {
+    (0..)
+        .zip(coefficients)
+        .map(|(i, c)| c * p.pow(coefficients.len() as u32 - 1 - i) * q.pow(i))
+        .sum()
+}
+
+/// The coefficients of such a form times ap + bq.
+pub fn times_linear(form: &[i128], [a, b]: [i128; 2]) -> Vec<i128> {
+    (0..=form.len())
+        .map(|i| a * form.get(i).unwrap_or(&0) + b * form.get(i.wrapping_sub(1)).unwrap_or(&0))
+        .collect()
+}
+
+/// The lines of a plan's table of ranges.
+pub fn ranges_text(names: &[char], ranges: &[(i128, i128)]) -> String {
+    let line = |(name, (low, high)): (&char, &(i128, i128))| format!("{name} = [{low}, {high}]\n");
+    names.iter().zip(ranges).map(line).collect()
 }
 
 /// A coefficient with the exponents of a part's one or two variables.
@@ -202,10 +233,7 @@ impl Problem {
             }
             first += width;
         }
-        let ranges = NAMES.iter().zip(&self.ranges);
-        let ranges: String = ranges
-            .map(|(name, (low, high))| format!("{name} = [{low}, {high}]\n"))
-            .collect();
+        let ranges = ranges_text(&NAMES, &self.ranges);
         let Problem {
             constant,
             primitive,

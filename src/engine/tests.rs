@@ -58,7 +58,7 @@ fn values_beyond_128_bits_are_confirmed_exactly() {
 fn an_obstruction_leaves_no_pages() {
     for (equation, modulus) in [("x^2+y^2=3z^2", 4), ("x^3+y^3+z^3=4", 9)] {
         let plan = plan(&format!("equation = \"{equation}\"\nbound = 1e9"));
-        let layout = lay_out(plan.question.search(), &plan.tuning).unwrap();
+        let layout = layout_for(&plan).unwrap();
         let engine = build(plan.question.search(), &layout, resources(Kernel::PORTABLE)).unwrap();
         assert_eq!(
             (layout.pages, engine.explanation().obstruction),
@@ -70,7 +70,7 @@ fn an_obstruction_leaves_no_pages() {
 #[test]
 fn too_little_memory_is_refused_with_the_amount() {
     let plan = plan("equation = \"x^5+2y^5=3z^5+4w^5\"\nbound = 1e8");
-    let layout = lay_out(plan.question.search(), &plan.tuning).unwrap();
+    let layout = layout_for(&plan).unwrap();
     let refusal = build(plan.question.search(), &layout, resources(Kernel::PORTABLE))
         .err()
         .unwrap();

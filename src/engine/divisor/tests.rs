@@ -5,10 +5,8 @@ use num_bigint::BigInt;
 
 use super::listing::{KnownRoots, RootLister};
 use super::*;
-use crate::engine::lay_out;
 use crate::engine::testing::*;
 use crate::equation::Tuple;
-use crate::plan::Plan;
 use crate::problem::EngineChoice;
 use crate::simd::Kernel;
 
@@ -75,14 +73,9 @@ fn every_factor_of_random_equations_equals_brute_force() {
             left.0,
             right.0,
             rng.bool(),
-            String::from_iter(
-                ["x", "y", "z"]
-                    .iter()
-                    .zip(ranges)
-                    .map(|(name, (low, high))| format!("{name} = [{low}, {high}]\n"))
-            )
+            ranges_text(&['x', 'y', 'z'], &ranges)
         );
-        let search = plan(&text).question.search().clone();
+        let search = search_of(&text);
         let [xs, ys, zs] = ranges.map(|(low, high)| low..=high);
         let mut expected = BTreeSet::new();
         for (x, y) in xs.flat_map(|x| ys.clone().map(move |y| (x, y))) {
@@ -157,6 +150,11 @@ fn solutions_far_from_the_origin_are_found() {
     }
 }
 
+fn known_roots(dividend: &[i128], most: u64, cofactors: Range<u64>) -> KnownRoots {
+    let dividend = dividend.iter().map(|&c| BigInt::from(c));
+    KnownRoots::new(dividend.collect(), most, cofactors)
+}
+
 #[test]
 fn the_classes_hold_just_the_roots_modulo_each_size() {
     let mut rng = Rng::with_seed(3);
@@ -165,10 +163,7 @@ fn the_classes_hold_just_the_roots_modulo_each_size() {
         let mut dividend = vec![[1, 1, 6, -72][rng.usize(..4)]];
         for _ in 0..rng.usize(1..5) {
             let (a, b) = (rng.i128(1..3), 3 * rng.i128(-2..3));
-            dividend = Vec::from_iter((0..=dividend.len()).map(|k| {
-                b * dividend.get(k).unwrap_or(&0)
-                    + a * dividend.get(k.wrapping_sub(1)).unwrap_or(&0)
-            }));
+            dividend = times_linear(&dividend, [b, a]);
         }
         if round % 2 == 0 {
             dividend[1..].fill(0);
@@ -176,11 +171,7 @@ fn the_classes_hold_just_the_roots_modulo_each_size() {
         }
         dividend[0] += [0, 0, 64, 30][rng.usize(..4)];
         let (most, cofactors) = [(1, 1..1), (50, 1..9), (5000, 1..500)][round % 3].clone();
-        let known = KnownRoots::new(
-            dividend.iter().map(|&c| BigInt::from(c)).collect(),
-            most,
-            cofactors,
-        );
+        let known = known_roots(&dividend, most, cofactors);
         let (start, mut lister, mut listed) = (
             rng.u64(1..3000).min(1 + round as u64 * 10),
             RootLister::default(),
@@ -201,12 +192,7 @@ fn the_classes_hold_just_the_roots_modulo_each_size() {
                 (class.residue % class.modulus..size).step_by(class.modulus as usize)
             }));
             found.sort_unstable();
-            let value = |z: u64| {
-                dividend
-                    .iter()
-                    .rev()
-                    .fold(0, |sum, c| sum * i128::from(z) + c)
-            };
+            let value = |z: u64| value_of(&dividend, [1, z.into()]);
             assert_eq!(
                 found,
                 Vec::from_iter((0..size).filter(|&z| value(z) % i128::from(size) == 0)),
@@ -224,13 +210,7 @@ fn large_sizes_have_the_same_roots_with_and_without_tables() {
         &[-2, 0, 0, 0, 0, 3],
         &[5, 1, 0, 1],
     ] {
-        let known = |most: u64, cofactors| {
-            KnownRoots::new(
-                dividend.iter().map(|&c| BigInt::from(c)).collect(),
-                most,
-                cofactors,
-            )
-        };
+        let known = |most, cofactors| known_roots(dividend, most, cofactors);
         let (quick, plain) = (known(1 << 36, 1..1 << 16), known(1, 1..1));
         for sizes in [1 << 24, (1 << 31) - 2000, 1 << 35, 1 << 50].map(|start| start..start + 4000)
         {
@@ -248,7 +228,7 @@ fn large_sizes_have_the_same_roots_with_and_without_tables() {
 fn the_checksum_is_the_same_with_any_tables_and_sees_a_faulty_kernel() {
     let plan = plan("equation = 'x^3 + y^3 + z^3 = 108'\nbound = 2e5\nengine = 'divisor'");
     let search = plan.question.search();
-    let layout = lay_out(search, &plan.tuning).unwrap();
+    let layout = layout_for(&plan).unwrap();
     let run = |point_bits: u8, busy_sizes: u64| {
         let mut definition: DivisorDefinition = layout.read().unwrap();
         (definition.point_bits, definition.busy_sizes) = (point_bits, busy_sizes);
@@ -268,10 +248,7 @@ fn the_checksum_is_the_same_with_any_tables_and_sees_a_faulty_kernel() {
 
 #[test]
 fn auto_takes_it_where_it_wins_in_any_spelling() {
-    let engine = |text: &str| {
-        let plan = Plan::parse(text).unwrap();
-        lay_out(plan.question.search(), &plan.tuning).map(|layout| layout.engine)
-    };
+    let engine = |text: &str| layout_for(&plan(text)).map(|layout| layout.engine);
     for equation in [
         "x^3 + y^3 + z^3 = 30",
         "30 - c^3 = (a + b)(a^2 - ab + b^2)",

@@ -24,19 +24,6 @@ fn text_of(coefficients: &[impl std::fmt::Display], [p, q]: [char; 2]) -> String
     )
 }
 
-fn value_of(coefficients: &[i128], [p, q]: [i128; 2]) -> i128 {
-    (0..)
-        .zip(coefficients)
-        .map(|(i, c)| c * p.pow(coefficients.len() as u32 - 1 - i) * q.pow(i))
-        .sum()
-}
-
-fn times_linear(form: &[i128], [a, b]: [i128; 2]) -> Vec<i128> {
-    (0..=form.len())
-        .map(|i| a * form.get(i).unwrap_or(&0) + b * form.get(i.wrapping_sub(1)).unwrap_or(&0))
-        .collect()
-}
-
 fn random_form(rng: &mut Rng, degree: usize, linear_factors: usize) -> Vec<i128> {
     let small = |rng: &mut Rng| {
         rng.choice([1i128, 1, 1, 2, 3, 4, 5]).unwrap() * rng.choice([1, -1]).unwrap()
@@ -105,23 +92,14 @@ fn rich_equation(rng: &mut Rng) -> (String, usize) {
     )
 }
 
-fn run(
-    search: &Search,
-    forms: FormsDefinition,
-    pages: &[u64],
-    kernel: Kernel,
-) -> crate::engine::Tally {
-    let count = forms.bands.iter().map(|band| band.pages).sum();
-    let engine = crate::engine::build(
-        search,
-        &Proposal::new(&Keyed { forms }, count, 0.0).named(EngineChoice::Divisor),
-        resources(kernel),
-    )
-    .unwrap();
-    match pages {
-        [page] => run_page(&*engine, &mut *engine.new_batch(), *page),
-        _ => run_pages(&*engine, count),
-    }
+fn layout_of(choice: DivisorChoice, by_weight: bool, bands: Vec<DivisorBand>) -> Layout {
+    let count = bands.iter().map(|band| band.pages).sum();
+    let forms = FormsDefinition {
+        choice,
+        by_weight,
+        bands,
+    };
+    Proposal::new(&Keyed { forms }, count, 0.0).named(EngineChoice::Divisor)
 }
 
 fn frames_of(search: &Search, choice: DivisorChoice) -> Vec<Frame> {
@@ -166,12 +144,7 @@ fn any_divisor_and_preference_equal_hash_on_rich_equations_under_every_rule() {
             continue;
         };
         let search = plan.question.search();
-        let layout = crate::engine::lay_out(search, &plan.tuning).unwrap();
-        let expected = run_pages(
-            &*crate::engine::build(search, &layout, resources(Kernel::detect())).unwrap(),
-            layout.pages,
-        )
-        .solutions;
+        let expected = run_layout(search, &layout_for(&plan).unwrap(), Kernel::detect()).solutions;
         let choice = rng.choice(DivisorChoice::all(search)).unwrap();
         let end = last_divisor(search, choice) + 1;
         // Any spread must do, however badly it fits. Some layouts are of the old kind.
@@ -194,17 +167,7 @@ fn any_divisor_and_preference_equal_hash_on_rich_equations_under_every_rule() {
             },
         ];
         let kernel = rng.choice(Kernel::available()).unwrap();
-        let found = run(
-            search,
-            FormsDefinition {
-                choice,
-                by_weight,
-                bands,
-            },
-            &[],
-            kernel,
-        )
-        .solutions;
+        let found = run_layout(search, &layout_of(choice, by_weight, bands), kernel).solutions;
         assert!(
             found == expected,
             "{choice:?}: {} of {}\n{text}",
@@ -252,7 +215,7 @@ fn no_tuning_changes_a_page_and_shared_lattices_lose_nothing() {
         let text = format!("equation = '{equation}'\nbound = {bound}\nengine = ");
         let ours = plan(&format!("{text}'divisor'\n[tuning]\nmin_pages = 200"));
         let search = ours.question.search();
-        let layout = crate::engine::lay_out(search, &ours.tuning).unwrap();
+        let layout = layout_for(&ours).unwrap();
         let other = Figures {
             most_wheel: 1,
             gap_words: 1,
@@ -314,11 +277,8 @@ fn auto_does_not_count_a_plane_of_solutions_by_two_forms() {
 
 /// Whether the one divisor |x| + |z| gives this solution.
 fn is_found_by_its_divisor(text: &str, solution: Tuple) -> bool {
-    let plan = plan(text);
-    let (search, d) = (
-        plan.question.search(),
-        (solution[0].abs() + solution[1].abs()) as u64,
-    );
+    let search = &search_of(text);
+    let d = (solution[0].abs() + solution[1].abs()) as u64;
     let choice = DivisorChoice {
         variables: [0, 1, 2, 3],
         direction: [1, 1],
@@ -332,16 +292,9 @@ fn is_found_by_its_divisor(text: &str, solution: Tuple) -> bool {
             spread: None,
         })
         .to_vec();
-    let tally = run(
-        search,
-        FormsDefinition {
-            choice,
-            by_weight: true,
-            bands,
-        },
-        &[1],
-        Kernel::detect(),
-    );
+    let layout = layout_of(choice, true, bands);
+    let engine = crate::engine::build(search, &layout, resources(Kernel::detect())).unwrap();
+    let tally = run_page(&*engine, &mut *engine.new_batch(), 1);
     assert_eq!(tally.fault(), None, "{text}");
     tally
         .solutions
@@ -416,7 +369,7 @@ fn the_thin_arms_of_a_small_divisor_leave_few_survivors() {
         .into_iter()
         .find(is_largest)
         .unwrap();
-    let tables = FrameTables::new(frames_of(search, choice).remove(0), Figures::current());
+    let tables = tables::FrameTables::new(frames_of(search, choice).remove(0), Figures::current());
     let (mut plane, mut lattices, mut survivors) = (plane::Plane::new(Kernel::detect()), 0, 0);
     let mut count = |found: &mut Vec<[i64; 2]>| {
         survivors += std::mem::take(found).len();

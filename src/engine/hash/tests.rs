@@ -96,7 +96,7 @@ fn any_cases_sides_and_moduli_equal_brute_force() {
     for _ in 0..350 {
         let problem = Problem::random(&mut rng, 4e4);
         let text = problem.plan_text("");
-        let trimmed = Trimmed::new(plan(&text).question.search());
+        let trimmed = Trimmed::new(&search_of(&text));
         let definition = random_definition(&mut rng, &trimmed);
         let shape = Shape::new(&trimmed, definition.cases[0].split.clone());
         mirrored += usize::from(shape.mirrored);
@@ -153,7 +153,7 @@ fn gathered_halves_equal_listed_ones_under_the_planners_moduli() {
         "equation = 'a^4 + a*b^3 - 3b^4 = c^4 + 2d^4'\nbound = 500",
         "equation = 'a^3 + a*b*c + b^3 + 2c^3 = d^3 + d^2*f + 5f^3'\nbound = 25\ncount = true",
     ] {
-        let trimmed = Trimmed::new(plan(search).question.search());
+        let trimmed = Trimmed::new(&search_of(search));
         let definition = planned(&trimmed);
         let [listed, whole, in_pieces] = [Way::Listed, Way::Gathered(1 << 14), Way::Gathered(20)]
             .map(|way| run(&trimmed, &definition, 3, way));
@@ -192,7 +192,7 @@ fn the_audit_sees_each_broken_stage_of_gathered_halves() {
         "a^7 + a*b^6 + b^7 + 2c^7 = 3d^7 + f^7 + g^7",
     ] {
         let text = format!("equation = '{equation}'\nbound = 50\ndomain = 'positive'");
-        let trimmed = Trimmed::new(plan(&text).question.search());
+        let trimmed = Trimmed::new(&search_of(&text));
         let (definition, way) = (planned(&trimmed), Way::Gathered(1 << 14));
         let build = || Box::new(build(&trimmed, &definition, 3, way)) as Box<dyn Engine>;
         assert_audit_sees(AUDIT.stages, &build, 3);
@@ -204,7 +204,7 @@ fn the_audit_sees_each_broken_stage_of_gathered_halves() {
 fn the_expected_values_of_a_cell_never_change() {
     let question = "equation = 'a^3 + b^3 + c^3 + a*b*c = d^3 + 2f^3 + 2g^3'\nbound = 3000\n\
                     domain = 'positive'\nwhere = 'prime(a), d % 4 = 1'";
-    let trimmed = Trimmed::new(plan(question).question.search());
+    let trimmed = Trimmed::new(&search_of(question));
     let definition = one_case(
         &trimmed,
         [[vec![0], vec![]], [vec![1, 2], vec![3]]],

@@ -2,14 +2,14 @@ use super::by_factoring::quartic_representations;
 use super::pairs::PaperCase;
 use super::*;
 use crate::congruence::SideId::{Probed, Stored};
+use crate::engine::Tally;
 use crate::engine::testing::*;
-use crate::engine::{Tally, lay_out};
 use crate::plan::Plan;
 use crate::simd::Kernel;
 
 /// Checks the probed : stored ratio of each case, in the whole search and on some pages.
 fn check_ratios(plan: &Plan, pages: std::ops::Range<u64>) {
-    let layout = lay_out(plan.question.search(), &plan.tuning).unwrap();
+    let layout = layout_for(plan).unwrap();
     let resources = Resources {
         memory: plan.run.memory.unwrap_or(1 << 30),
         ..resources(Kernel::PORTABLE)

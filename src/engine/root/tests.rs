@@ -29,7 +29,7 @@ fn solving_for_any_variable_equals_brute_force() {
     for _ in 0..200 {
         let problem = Problem::random(&mut rng, 2e4);
         let text = problem.plan_text("");
-        let search = plan(&text).question.search().clone();
+        let search = search_of(&text);
         let count = search.ranges().len();
         let solved = rng.usize(..count);
         let along = (solved + rng.usize(1..count)) % count;
@@ -105,11 +105,7 @@ fn rational_points_of_curves_equal_a_plain_loop() {
             "equation = '0pq {terms} = t^2'\nwhere = 'gcd(p, q) = 1, t >= 0'\nall = true\n[ranges]\np = [-900, 900]\nq = [1, 300]\nt = 'any'"
         );
         let point = |(p, q): (i128, i128)| {
-            let value: i128 = coefficients
-                .iter()
-                .enumerate()
-                .map(|(k, c)| c * p.pow(k as u32) * q.pow((degree - k) as u32))
-                .sum();
+            let value = value_of(&coefficients, [q, p]);
             (value >= 0 && value.sqrt().pow(2) == value && gcd(p, q) == 1)
                 .then(|| vec![p, q, value.sqrt()])
         };
@@ -119,7 +115,7 @@ fn rational_points_of_curves_equal_a_plain_loop() {
                 .filter_map(point),
         );
         assert!(
-            solved_for(plan(&text).question.search(), (2, 0), 3) == expected,
+            solved_for(&search_of(&text), (2, 0), 3) == expected,
             "{text}"
         );
         points += expected.len();
@@ -140,7 +136,7 @@ fn long_lines_find_their_planted_points() {
             "equation = '{}{roots} + 3^{degree} = y^{degree}'\nall = true\n[ranges]\nx = [{low}, {high}]\ny = 'any'",
             rng.i32(2..30)
         );
-        let found = solved_for(plan(&text).question.search(), (1, 0), 2);
+        let found = solved_for(&search_of(&text), (1, 0), 2);
         assert!(xs.iter().all(|&x| found.contains(&vec![x, 3])), "{text}");
     }
 }
@@ -151,7 +147,7 @@ fn a_condition_that_is_too_long_only_outside_the_box_strikes_nothing() {
         let text = format!(
             "equation = \"y^2 = a^3 + b\"\nbound = 20000\nwhere = \"{condition}\"\n[ranges]\na = [-1, 1]"
         );
-        solved_for(plan(&text).question.search(), (0, 1), 1)
+        solved_for(&search_of(&text), (0, 1), 1)
     };
     // The row for 7 would try a = 6, which stands for −1.
     let expected = with("a != 0");
@@ -163,7 +159,7 @@ fn a_condition_that_is_too_long_only_outside_the_box_strikes_nothing() {
 fn the_number_of_batches_changes_no_tally() {
     let plan = plan("equation = 'x^2 + y^2 = z^2 + 1'\nbound = 200\ncount = true\nengine = 'root'");
     let search = plan.question.search();
-    let layout = crate::engine::lay_out(search, &plan.tuning).unwrap();
+    let layout = layout_for(&plan).unwrap();
     let mut engine = RootEngine::new(search, &layout, resources(Kernel::detect())).unwrap();
     let tally = run_pages(&engine, layout.pages);
     engine.batches += 6;

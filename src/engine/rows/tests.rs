@@ -1,6 +1,6 @@
+use crate::engine::build;
 use crate::engine::cost::retuned_in;
-use crate::engine::testing::{plan, resources, run_pages};
-use crate::engine::{build, lay_out};
+use crate::engine::testing::{layout_for, plan, resources, run_pages};
 use crate::simd::Kernel;
 
 #[test]
@@ -14,7 +14,7 @@ fn other_costs_choose_other_moduli_and_give_the_same_tallies() {
     ] {
         let plan = plan(&format!("{text}\n[tuning]\nmin_pages = 3"));
         let search = plan.question.search();
-        let layout = lay_out(search, &plan.tuning).unwrap();
+        let layout = layout_for(&plan).unwrap();
         let engine = || build(search, &layout, resources(Kernel::detect())).unwrap();
         let usual = engine();
         let tally = run_pages(&*usual, layout.pages);

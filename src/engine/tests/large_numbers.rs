@@ -251,9 +251,8 @@ fn engines_that_find(plan: &Plan, tuple: &[i128], text: &str) -> Vec<&'static st
         let Some(proposal) = proposal.filter(|proposal| proposal.cost < most_cost) else {
             continue;
         };
-        let layout = proposal.named(engine);
-        let built = crate::engine::build(search, &layout, resources(Kernel::detect()));
-        let found = expanded(search, &run_pages(&*built.unwrap(), layout.pages).solutions);
+        let tally = run_layout(search, &proposal.named(engine), Kernel::detect());
+        let found = expanded(search, &tally.solutions);
         assert!(found.contains(tuple), "{name} lost {tuple:?} in\n{text}");
         assert!(
             found == *first.get_or_insert_with(|| found.clone()),

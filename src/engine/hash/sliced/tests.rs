@@ -125,7 +125,7 @@ fn any_halves_slices_and_moduli_equal_brute_force() {
     for _ in 0..400 {
         let problem = Problem::random(&mut rng, 3e4);
         let text = problem.plan_text("");
-        let search = plan(&text).question.search().clone();
+        let search = search_of(&text);
         if is_diagonal(&search) {
             let (diagonal, cases) = with_all_primes(&search, 6);
             let (definition, pages) =
@@ -160,10 +160,7 @@ fn every_case_of_several_primes_finds_what_root_finds() {
         let coefficient: i128 = planted.iter().map(|x| x.pow(degree)).sum();
         let text = format!("equation = 'a^n + b^n + c^n + d^n = {coefficient}*v^n'\nbound = 84\ndomain = 'nonnegative'\nengine = 'root'\nranges = {{ v = [1, 3] }}")
             .replace("^n", &format!("^{degree}"));
-        let (expected, search) = (
-            run_plan(&plan(&text)).solutions,
-            plan(&text).question.search().clone(),
-        );
+        let (expected, search) = (run_plan(&plan(&text)).solutions, search_of(&text));
         let (diagonal, cases) = with_all_primes(&search, 16);
         let definition = match trial % 4 {
             0 => planning::plan(&diagonal, &cases).unwrap().0,
@@ -188,10 +185,7 @@ fn every_case_of_several_primes_finds_what_root_finds() {
             "{definition:?}\n{text}"
         );
 
-        let counting = plan(&format!("count = true\n{text}"))
-            .question
-            .search()
-            .clone();
+        let counting = search_of(&format!("count = true\n{text}"));
         let counted = run(&counting, definition, 2, 64).counted;
         assert_eq!(
             counted.values().sum::<u128>(),

@@ -54,10 +54,8 @@ fn rich_triples() -> Vec<Triple> {
 
 fn solutions(text: &str, engine: &str) -> Vec<crate::problem::Solution<'static>> {
     let plan = plan(&format!("engine = \"{engine}\"\n{text}"));
-    let layout = crate::engine::lay_out(plan.question.search(), &plan.tuning).unwrap();
-    let engine =
-        crate::engine::build(plan.question.search(), &layout, resources(Kernel::detect())).unwrap();
-    run_pages(engine.as_ref(), layout.pages).solutions
+    let layout = layout_for(&plan).unwrap();
+    run_layout(plan.question.search(), &layout, Kernel::detect()).solutions
 }
 
 #[test]
@@ -105,7 +103,7 @@ fn probing_the_extra_five_branch_on_its_own_loses_no_solution() {
     ] {
         let c = i64::pow(x, 4) - i64::pow(z, 4) - b * i64::pow(y, 4);
         let text = plan_text([1, b, c], 600, "primitive = false");
-        let search = plan(&text).question.search().clone();
+        let search = search_of(&text);
         let mut engine = engine(&search, Kernel::detect());
         for PreparedCase { strategy, .. } in &mut engine.cases {
             strategy.splits_extra_five = strategy.bucketing.has_extra_five_branch();
@@ -145,9 +143,7 @@ fn an_equation_outside_the_family_is_refused_with_the_reason() {
         let plan = plan(&format!(
             "equation = \"{equation}\"\nbound = 100\nengine = \"sieve\""
         ));
-        let refusal = crate::engine::lay_out(plan.question.search(), &plan.tuning)
-            .unwrap_err()
-            .to_string();
+        let refusal = layout_for(&plan).unwrap_err().to_string();
         assert!(refusal.contains(reason), "{refusal}");
     }
 }

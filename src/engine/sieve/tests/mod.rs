@@ -29,10 +29,7 @@ fn plan_text([a, b, c]: Triple, bound: u64, extra: &str) -> String {
 }
 
 fn search(triple: Triple, bound: u64) -> Search {
-    plan(&plan_text(triple, bound, ""))
-        .question
-        .search()
-        .clone()
+    search_of(&plan_text(triple, bound, ""))
 }
 
 /// With so little memory that no table of clean numbers is made for a large bound.
