@@ -33,7 +33,7 @@ pub struct Question {
 }
 
 pub(super) fn check_keys(spec: &SearchSpec) -> Result<()> {
-    let names = Vec::from_iter(spec.parameters.iter().map(|parameter| &parameter.name));
+    let names = spec.parameter_names();
     if spec.first && spec.count {
         usage("`first` and `count` ask for different things; give one of them")
     } else if spec.count && (spec.sort.is_some() || !spec.shown.is_empty()) {
@@ -84,11 +84,7 @@ impl Question {
         let (primitive, trivial) = settled_rules(&spec, &asked, constraints);
         (spec.primitive, spec.trivial) = (Some(primitive), Some(trivial));
         let search = texts.search(&spec, &asked, first, spec.grows().then_some(FIRST_HEIGHT))?;
-        let mut integer_columns = Vec::from_iter(
-            spec.parameters
-                .iter()
-                .map(|parameter| parameter.name.clone()),
-        );
+        let mut integer_columns = spec.parameter_names();
         integer_columns.extend(if spec.count {
             let mut name = String::from("count");
             while integer_columns.contains(&name) {

@@ -52,6 +52,10 @@ impl SearchSpec {
         self.expand = true;
     }
 
+    pub(super) fn parameter_names(&self) -> Vec<String> {
+        Vec::from_iter(self.parameters.iter().map(|own| own.name.clone()))
+    }
+
     /// Whether the first solution can be looked for in growing boxes.
     pub fn grows(&self) -> bool {
         self.first && self.sort.is_none()

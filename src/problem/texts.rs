@@ -51,11 +51,7 @@ pub fn from_typed(mut spec: SearchSpec) -> Result<SearchSpec> {
 impl Texts {
     /// It also returns the conditions that have no variable.
     pub fn parse(spec: &SearchSpec) -> Result<(Texts, Vec<WrittenCondition>)> {
-        let parameters = Vec::from_iter(
-            spec.parameters
-                .iter()
-                .map(|parameter| parameter.name.clone()),
-        );
+        let parameters = spec.parameter_names();
         let system = WrittenSystem::parse(&spec.equation, &parameters, &spec.variables)?;
         let (mut conditions, names) = (Vec::new(), system.long_names());
         for text in system.conditions().iter().chain(&spec.conditions) {
