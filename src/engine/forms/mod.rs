@@ -57,7 +57,6 @@ use self::engine::{FormsEngine, tables_of};
 use self::forecast::Stratum;
 use self::frame::{DivisorChoice, Frame, Preference, form_in, group_of, linear_factors};
 use self::solutions::Reporter;
-
 use crate::congruence::Trimmed;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::{foreign_layout, pages_for};
