@@ -5,8 +5,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
 use crate::engine::{
-    Batch, Control, Counts, Engine, Explanation, Footprint, Halt, Layout, Rehearsal, Resources,
-    Tally,
+    Batch, Control, Counts, Engine, Explanation, Footprint, Halt, Layout, Rehearsal, Tally,
 };
 use crate::equation::Tuple;
 use crate::plan::Tuning;
@@ -78,20 +77,6 @@ impl Toy {
             given: Vec::new(),
             watch: Arc::default(),
         }
-    }
-
-    pub fn build(
-        search: &Search,
-        layout: &Layout,
-        resources: Resources,
-        quirk: Quirk,
-    ) -> crate::Result<Box<dyn Engine>> {
-        Ok(Box::new(Toy::new(
-            search,
-            layout.pages,
-            resources.threads,
-            quirk,
-        )))
     }
 
     fn box_size(&self) -> u64 {

@@ -25,14 +25,10 @@ pub fn render(run: &RunState) -> String {
     };
     // Several parameters have no common scale, so their combinations stand in the order of the table.
     let (name, places): (&str, Vec<i128>) = match &question.spec().parameters[..] {
-        [only] => (
-            &only.name,
-            question
-                .values()
-                .iter()
-                .map(|value| value[0].into())
-                .collect(),
-        ),
+        [only] => {
+            let values = question.values().iter();
+            (&only.name, values.map(|value| value[0].into()).collect())
+        }
         _ => (
             "combination of the parameters",
             (1..=totals.len() as i128).collect(),
@@ -50,11 +46,8 @@ pub fn render(run: &RunState) -> String {
         _ => Axis::logarithmic(&most, BOTTOM - FLOOR_GAP, TOP),
     };
     let dot = |number: usize| {
-        let (x, amount) = (
-            across.place_of_tick(places[number] as f64),
-            &amounts[number],
-        );
-        let (class, y, words) = match amount {
+        let x = across.place_of_tick(places[number] as f64);
+        let (class, y, words) = match &amounts[number] {
             Some(amount) => (
                 "",
                 up.place(amount),

@@ -211,9 +211,9 @@ impl Advance<'_, '_> {
             }
             let (pages, stop) = (self.pages_to_do(), &self.settings.stop);
             let sink = |records: &mut [PageRecord]| {
-                records
-                    .iter_mut()
-                    .for_each(|record| record.origin = Some(Arc::clone(&origin)));
+                for record in &mut *records {
+                    record.origin = Some(Arc::clone(&origin));
+                }
                 self.take_in(records, &allowance)
             };
             let stopped = pipeline::process(&engine, pages, &allowance, stop, sink)?;

@@ -91,22 +91,21 @@ pub fn combine(directories: &[PathBuf]) -> Result<Combined> {
     Ok(Combined { run, members })
 }
 
-fn empty_whole(header: &Header) -> Result<RunState> {
-    let whole = Header {
+fn unsharded(header: &Header) -> Header {
+    Header {
         shard: Shard::WHOLE,
         ..header.clone()
-    };
-    RunState::new(question_in(header)?, whole, Notes::default())
+    }
+}
+
+fn empty_whole(header: &Header) -> Result<RunState> {
+    RunState::new(question_in(header)?, unsharded(header), Notes::default())
 }
 
 /// Fails unless `header` is of the same search, and says whether it has planned all pages. The shards of a sweep may
 /// have planned more or less of it, and `run` takes on the most.
 fn join_search(run: &mut RunState, first: &Path, header: &Header, path: &Path) -> Result<bool> {
-    if (Header {
-        shard: Shard::WHOLE,
-        ..header.clone()
-    }) == run.header
-    {
+    if unsharded(header) == run.header {
         return Ok(run.is_planned());
     }
     let other = empty_whole(header)?;
@@ -122,10 +121,10 @@ fn join_search(run: &mut RunState, first: &Path, header: &Header, path: &Path) -
         return Ok(other.is_planned());
     }
     let ours = &run.header;
-    let layout = |header: &Header| (header.engine.clone(), header.pages);
-    if differences.is_empty()
-        && (layout(ours) != layout(header) || ours.definition != header.definition)
-    {
+    let is_cut_alike = ours.engine == header.engine
+        && ours.pages == header.pages
+        && ours.definition == header.definition;
+    if differences.is_empty() && !is_cut_alike {
         differences.push(format!(
             "its pages are cut differently ({} of {} against {} of {}); \
              shards need the same [tuning] and the same release at their start",

@@ -9,7 +9,7 @@ use super::advance::why_stopped;
 use super::sampled_solutions::{SampledSolutions, SolutionCosts};
 use super::{RunState, Settings};
 use crate::checkpoint::Shard;
-use crate::engine::{Explanation, Layout, Method};
+use crate::engine::{Explanation, Footprint, Layout, Method};
 use crate::pipeline::{self, Budget, Sample, Stop, StopReason, abandonable, spread};
 use crate::plan::Plan;
 use crate::problem::Question;
@@ -88,10 +88,8 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
     let cpu_planned = pipeline::process_cpu_time();
     let built = settings.build(&plan.question, &layout)?;
     let setup = pipeline::process_cpu_time() - cpu_planned;
-    let (pages, run) = (
-        layout.pages,
-        RunState::from_plan(plan, layout.clone(), Shard::WHOLE)?,
-    );
+    let pages = layout.pages;
+    let run = RunState::from_plan(plan, layout.clone(), Shard::WHOLE)?;
     let mut estimate = Estimate {
         layout,
         forecast: planned.forecast,
@@ -108,10 +106,11 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
         estimate.layout.pages = (pages as f64 / share) as u64;
     }
     if let Ok(engine) = built {
+        let Footprint { workers, bytes, .. } = engine.footprint();
         estimate.engine = Some(EngineFacts {
             method: engine.explanation(),
-            memory_bytes: engine.footprint().bytes,
-            workers: engine.footprint().workers,
+            memory_bytes: bytes,
+            workers,
         });
         if pages > 0 {
             let allowance = settings.allowance(&plan.question, &*engine);
@@ -119,8 +118,7 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
             let sink = |found| solutions.add(found);
             estimate.sample =
                 pipeline::sample(&engine, pages, allowance, budget, &settings.stop, sink)?;
-            let under_way =
-                (engine.footprint().workers as f64 / estimate.layout.pages as f64).min(1.0);
+            let under_way = (workers as f64 / estimate.layout.pages as f64).min(1.0);
             estimate.solutions = solutions.costs(estimate.scale().unwrap_or(0.0), under_way);
         }
     }

@@ -94,10 +94,9 @@ impl Settings {
     }
 
     pub(super) fn planning(&self, tuning: Tuning, is_shard: bool) -> Planning {
-        let resources = self.resources();
         Planning {
             tuning,
-            resources,
+            resources: self.resources(),
             is_shard,
         }
     }
@@ -137,15 +136,13 @@ impl Settings {
 
     /// Says how too little memory slows `engine` down, and how much would not.
     pub(super) fn shortage_of_memory(&self, engine: &dyn Engine) -> Option<String> {
-        let (demand, resources) = (engine.footprint().demand?, self.resources());
+        let footprint = engine.footprint();
+        let (demand, workers, resources) = (footprint.demand?, footprint.workers, self.resources());
         let (memory, threads) = (ByteSize(resources.memory), resources.threads);
         let effect = if resources.memory < demand.bytes_for(1) {
             "is too little for even one thread to work at full speed".into()
-        } else if engine.footprint().workers < threads {
-            format!(
-                "is enough for {} of {threads} threads",
-                engine.footprint().workers
-            )
+        } else if workers < threads {
+            format!("is enough for {workers} of {threads} threads")
         } else {
             return None;
         };

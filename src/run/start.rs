@@ -54,8 +54,7 @@ fn enter(
     observer: Observer<'_>,
 ) -> Result<RunState> {
     // A first look without the lock: a refusal touches no file, a finished run needs no writing.
-    let glimpse = load(directory, order)?.map(|(run, _)| run);
-    let glimpse = match glimpse {
+    let glimpse = match load(directory, order)?.map(|(run, _)| run) {
         Some(mut run) if run.is_finished() && run.damage.is_empty() => {
             run.memory = settings.memory.or(run.memory);
             return run.require_counts().map(|()| run);

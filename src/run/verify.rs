@@ -78,13 +78,8 @@ fn false_solutions(contents: &Contents, run: &RunState) -> Result<Vec<String>> {
     let mut is_true = |solution: &Solution<'_>| {
         let number = solution.search_number();
         last.take_if(|(last, _)| *last != number);
-        let as_asked = || {
-            (
-                number,
-                run.question.instance_at(number).map(Search::for_checking),
-            )
-        };
-        let search = last.get_or_insert_with(as_asked).1.as_ref();
+        let as_asked = || run.question.instance_at(number).map(Search::for_checking);
+        let search = last.get_or_insert_with(|| (number, as_asked())).1.as_ref();
         search.is_some_and(|search| {
             search.answer(&solution.values).as_ref() == Some(&solution.values)
         })
@@ -155,16 +150,16 @@ impl Verified {
         progress: &mut dyn FnMut(Progress),
     ) -> Result<Vec<String>> {
         let settings = settings.or(None, self.run.notes.memory);
-        let borders = settings.borders(&self.run.question, &self.run.layout()?)?;
-        let origin = self
-            .run
-            .own_origin(borders.map_err(|reason| self.unfinished(reason))?)?;
+        let layout = self.run.layout()?;
+        let borders = settings.borders(&self.run.question, &layout)?;
+        let borders = borders.map_err(|reason| self.unfinished(reason))?;
+        let origin = self.run.own_origin(borders)?;
         let layout = match &self.run.sweep {
             // What the run has counted is counted afresh, but for the earlier rounds of `first`.
             Some(sweep) if !self.run.question.spec().grows() => {
                 sweep.counted(0, Counts::default()).to_layout()
             }
-            _ => self.run.layout()?,
+            _ => layout,
         };
         let built = settings.build(&self.run.question, &layout)?;
         let engine = built.map_err(|reason| self.unfinished(reason))?;

@@ -30,10 +30,9 @@ fn borders_of(run: &RunState) -> u64 {
 
 #[test]
 fn every_old_run_is_cut_where_its_release_cut_it() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut actual = Vec::new();
     for folder in ["checkpoints/published", "tests/borders", "tests/fixtures"] {
-        for entry in std::fs::read_dir(root.join(folder)).unwrap() {
+        for entry in std::fs::read_dir(in_repository(folder)).unwrap() {
             let entry = entry.unwrap();
             if entry.path().is_dir() {
                 let run = RunState::open(&entry.path()).unwrap();
@@ -55,15 +54,11 @@ fn every_old_run_is_cut_where_its_release_cut_it() {
 
 /// The checksum of these pages covers every survivor, so it differs if a page gains or loses a few lines.
 fn assert_old_pages_hold_their_points(name: &str, pages: u64) {
-    let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/borders");
-    let verified = verify(
-        &directory.join(name),
-        Recompute::All,
-        &Settings::default(),
-        &mut |_| {},
-    )
-    .unwrap();
-    assert_eq!((verified.recomputed, verified.other_revision), (pages, 0));
+    let directory = in_repository("tests/borders");
+    assert_eq!(
+        recomputed(&directory.join(name), &Settings::default()),
+        Ok((pages, 0))
+    );
 }
 
 #[test]
@@ -90,11 +85,7 @@ fn a_build_with_other_borders_neither_continues_nor_verifies_a_run() {
     let directory = scratch.path();
     assert_fails(run_in(directory, &plan(""), &at_most(4)), 75, "");
     assert_fails(run_in(directory, &plan(""), &moved()), 3, "other borders");
-    assert_fails(
-        verify(directory, Recompute::All, &moved(), &mut |_| {}),
-        3,
-        "other borders",
-    );
+    assert_fails(verify_all(directory, &moved()), 3, "other borders");
     // The hash is in the journal, so it outlives the snapshot.
     std::fs::remove_file(directory.join("snapshot")).unwrap();
     assert_fails(run_in(directory, &plan(""), &moved()), 3, "other borders");
@@ -107,15 +98,13 @@ fn a_build_with_other_borders_neither_continues_nor_verifies_a_run() {
 fn shards_with_different_borders_are_not_merged() {
     let scratch = tempfile::tempdir().unwrap();
     let shards = [(0, sound()), (1, moved())].map(|(index, settings)| {
-        let (directory, shard) = (
-            scratch.path().join(index.to_string()),
-            Shard { index, count: 2 },
-        );
-        run(&plan(""), &directory, shard, &settings, &mut |_| {}).unwrap();
+        let directory = scratch.path().join(index.to_string());
+        let shard = Shard { index, count: 2 };
+        run_shard(&directory, &plan(""), shard, &settings).unwrap();
         directory
     });
     assert_fails(
-        merge(&shards, &scratch.path().join("all"), &mut |_| {}),
+        merge_into(&shards, &scratch.path().join("all")),
         3,
         "different borders",
     );
@@ -124,9 +113,7 @@ fn shards_with_different_borders_are_not_merged() {
 #[test]
 fn a_key_from_a_later_release_is_refused() {
     let scratch = tempfile::tempdir().unwrap();
-    let run =
-        RunState::open(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/hash-root"))
-            .unwrap();
+    let run = RunState::open(&in_repository("tests/fixtures/hash-root")).unwrap();
     let with_key =
         |json: &str, after: &str| json.replacen(after, &format!("{after}\"novel\":1,"), 1);
     let (mut search, mut definition) = (run.header.clone(), run.header.clone());
@@ -136,7 +123,7 @@ fn a_key_from_a_later_release_is_refused() {
         let disk = Directory::open(scratch.path()).unwrap();
         Store::create(&disk, &header, &run.notes).unwrap();
         assert_fails(
-            resume(scratch.path(), &Settings::default(), &mut |_| {}),
+            resume_in(scratch.path(), &Settings::default()),
             3,
             "unknown field `novel`",
         );

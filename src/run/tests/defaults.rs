@@ -6,10 +6,6 @@ use fastrand::Rng;
 
 use super::*;
 
-fn solved(text: &str) -> Result<RunState> {
-    solve(&Plan::parse(text)?, &Settings::default(), &mut |_| {})
-}
-
 /// The rule as the manual states it, for Σ cᵢ·xᵢⁿ + constant = 0.
 fn is_listed(terms: &[i128], tuple: &[i128], constant: i128, domain: &str) -> bool {
     let terms = Vec::from_iter(terms.iter().chain([&constant]).filter(|&&term| term != 0));
@@ -118,14 +114,8 @@ fn a_plan_that_leaves_the_rules_unsaid_continues_a_run_with_any() {
     let unsaid = "equation = 'y^2 z = x^3 - x z^2'\nbound = 50\n";
     let directory = tempfile::tempdir().unwrap();
     let go = |keys: &str| {
-        let plan = Plan::parse(&format!("{unsaid}{keys}")).unwrap();
-        run(
-            &plan,
-            directory.path(),
-            Shard::WHOLE,
-            &Settings::default(),
-            &mut |_| {},
-        )
+        let plan = parsed(&format!("{unsaid}{keys}"));
+        run_in(directory.path(), &plan, &Settings::default())
     };
     assert_eq!(go("trivial = false").unwrap().solution_count(), 0);
     let claim = go("").unwrap().claim().unwrap();

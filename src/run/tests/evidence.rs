@@ -5,11 +5,6 @@ use super::*;
 use crate::checkpoint::PageRecord;
 use crate::problem::EngineChoice;
 
-fn check(directory: &Path, recompute: Recompute, settings: &Settings) -> Result<(u64, u64)> {
-    let verified = verify(directory, recompute, settings, &mut |_| {})?;
-    Ok((verified.recomputed, verified.other_revision))
-}
-
 /// Writes the run anew, with valid checksums, after `change` has had its way with the records.
 pub(super) fn tamper(directory: &Path, change: impl Fn(&mut PageRecord)) {
     let disk = Directory::open(directory).unwrap();
@@ -35,7 +30,8 @@ fn a_sound_run_is_verified() {
         (Recompute::Sample(99), 10),
         (Recompute::Sample(0), 0),
     ] {
-        assert_eq!(check(run.path(), recompute, &sound()), Ok((pages, 0)));
+        let verified = verify(run.path(), recompute, &sound(), &mut |_| {}).unwrap();
+        assert_eq!((verified.recomputed, verified.other_revision), (pages, 0));
     }
 }
 
@@ -64,7 +60,7 @@ fn a_tampered_record_is_caught_despite_its_checksum() {
         let run = finished(&sound());
         tamper(run.path(), change);
         assert!(RunState::open(run.path()).unwrap().damage.is_empty());
-        assert_fails(check(run.path(), Recompute::All, &sound()), 3, words);
+        assert_fails(recomputed(run.path(), &sound()), 3, words);
     }
 }
 
@@ -80,28 +76,21 @@ fn counts_that_do_not_add_up_forbid_the_claim_for_good() {
     }
     let run = RunState::open(scratch.path()).unwrap();
     assert_eq!((run.is_complete(), run.claim()), (false, None));
-    assert_fails(
-        check(scratch.path(), Recompute::All, &sound()),
-        3,
-        "page 2 was saved",
-    );
+    assert_fails(recomputed(scratch.path(), &sound()), 3, "page 2 was saved");
 }
 
 #[test]
 fn a_later_revision_finishes_and_verifies_an_old_run() {
     let scratch = tempfile::tempdir().unwrap();
     assert_fails(run_in(scratch.path(), &plan(""), &at_most(4)), 75, "");
-    let run = resume(scratch.path(), &revised(), &mut |_| {}).unwrap();
+    let run = resume_in(scratch.path(), &revised()).unwrap();
     let (solutions, claim) = result_of(&run);
     assert_eq!(
         (solutions, run.count_check()),
         (undisturbed().0, CountCheck::Matched)
     );
     assert!(claim.contains("revision 1") && claim.contains("revision 2"));
-    assert_eq!(
-        check(scratch.path(), Recompute::All, &revised()),
-        Ok((10, 4))
-    );
+    assert_eq!(recomputed(scratch.path(), &revised()), Ok((10, 4)));
     // Counts are compared across revisions, page by page.
     let moved =
         |record: &PageRecord| u128::from(record.page == 0).wrapping_sub((record.page == 1).into());
@@ -109,7 +98,7 @@ fn a_later_revision_finishes_and_verifies_an_old_run() {
         record.probed = record.probed.wrapping_add(moved(record))
     });
     assert_fails(
-        check(scratch.path(), Recompute::All, &revised()),
+        recomputed(scratch.path(), &revised()),
         3,
         "page 1 was saved with",
     );
@@ -117,11 +106,7 @@ fn a_later_revision_finishes_and_verifies_an_old_run() {
         record.revision = 1;
         record.solutions.clear();
     });
-    assert_fails(
-        check(scratch.path(), Recompute::All, &revised()),
-        3,
-        "lacks",
-    );
+    assert_fails(recomputed(scratch.path(), &revised()), 3, "lacks");
 }
 
 #[test]

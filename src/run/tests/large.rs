@@ -65,21 +65,14 @@ fn finding_multiples() -> Settings {
 
 #[test]
 fn large_solutions_are_saved_merged_verified_and_ordered() {
-    let (plan, settings) = (Plan::parse(LINE).unwrap(), finding_multiples());
+    let (plan, settings) = (parsed(LINE), finding_multiples());
     let scratch = tempfile::tempdir().unwrap();
     let [first, second, out] = ["0", "1", "out"].map(|name| scratch.path().join(name));
     for (index, directory) in [(0, &first), (1, &second)] {
-        run(
-            &plan,
-            directory,
-            Shard { index, count: 2 },
-            &settings,
-            &mut |_| {},
-        )
-        .unwrap();
+        run_shard(directory, &plan, Shard { index, count: 2 }, &settings).unwrap();
     }
-    merge(&[first, second], &out, &mut |_| {}).unwrap();
-    let check = || verify(&out, Recompute::All, &settings, &mut |_| {});
+    merge_into(&[first, second], &out).unwrap();
+    let check = || verify_all(&out, &settings);
     let merged = check().unwrap().run;
     let rows = Vec::from_iter(merged.rows().map(|row| row.integers).skip(7));
     let expected =
@@ -87,11 +80,11 @@ fn large_solutions_are_saved_merged_verified_and_ordered() {
     assert_eq!(rows, expected);
     assert_eq!(
         merged.claim(),
-        solve(&plan, &settings, &mut |_| {}).unwrap().claim()
+        solve_with(&plan, &settings).unwrap().claim()
     );
 
     // This run, as it was first stored, pins the bytes.
-    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/large-values");
+    let stored = in_repository("tests/large-values");
     assert_eq!(RunState::open(&stored).unwrap().digest(), merged.digest());
 
     // No solution, outside the box, no representative, against a condition, and of the other search.
@@ -119,8 +112,8 @@ fn large_solutions_follow_the_sort_key_and_are_plotted() {
         ("sort = '1/y'", "-3e38"),
         ("sort = '-y'\nfirst = true", "4e38"),
     ] {
-        let plan = Plan::parse(&format!("{keys}\n{LINE}")).unwrap();
-        let run = solve(&plan, &finding_multiples(), &mut |_| {}).unwrap();
+        let plan = parsed(&format!("{keys}\n{LINE}"));
+        let run = solve_with(&plan, &finding_multiples()).unwrap();
         let mut large = run
             .rows()
             .map(|row| row.integers)
@@ -151,7 +144,7 @@ fn a_large_tuple_has_the_rules_and_the_orbit_of_a_small_one_like_it() {
         "equation = 'a + b = c + d; a^3 + b^3 = c^3 + d^3'\ntrivial = false",
         "equation = 'a + b = c + d; a^2 + 2b^2 = 3c d'\ntrivial = true\nwhere = 'a < 0'",
     ] {
-        let plan = Plan::parse(&format!("{keys}\nbound = 4\nprimitive = false")).unwrap();
+        let plan = parsed(&format!("{keys}\nbound = 4\nprimitive = false"));
         let mut open = crate::problem::Instance::clone(plan.question.search().instance());
         open.asked.fill((-i128::MAX, i128::MAX));
         let (search, mut answers) = (Search::for_checking(open.into()), 0);
@@ -177,7 +170,7 @@ fn a_large_tuple_has_the_rules_and_the_orbit_of_a_small_one_like_it() {
         }
         assert!(answers > 0 || keys.contains("false"), "{keys}");
     }
-    let line = Plan::parse(&LINE.replace("all = true", "primitive = true")).unwrap();
+    let line = parsed(&LINE.replace("all = true", "primitive = true"));
     assert_eq!(
         lifted(&as_asked(&line.question, 1), &[10i128.pow(38), 1]).len(),
         1
@@ -188,7 +181,7 @@ fn a_large_tuple_has_the_rules_and_the_orbit_of_a_small_one_like_it() {
 fn a_reduction_is_stored_and_its_lifts_must_meet_the_box_and_the_conditions() {
     let text = "equation = 'x^4 + y^4 = z^4 + w^4'\nbound = 700\nprimitive = false\ndomain = 'positive'\n\
         engine = 'divisor'\nwhere = 'x + y + z + w != 3*484'\nranges = { x = [200, 700], y = [1, 300], z = [1, 699] }";
-    let plan = Plan::parse(text).unwrap();
+    let plan = parsed(text);
     let search = plan.question.search();
     let layout = crate::engine::lay_out(search, &plan.tuning).unwrap();
     assert!(

@@ -11,12 +11,13 @@ mod retuning;
 mod sabotage;
 mod shards;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::settings::Engines;
 use super::*;
 use crate::checkpoint::{Directory, Lock, Shard, Store, holds_run};
+use crate::engine::Layout;
 use crate::pipeline::Stop;
 use crate::pipeline::toy::{self, Quirk, Toy};
 use crate::plan::Plan;
@@ -24,8 +25,12 @@ use crate::{Error, Result};
 
 const PYTHAGORAS: &str = "equation = 'x^2+y^2 = z^2'\nbound = 17\ndomain = 'positive'\n";
 
+fn parsed(text: &str) -> Plan {
+    Plan::parse(text).unwrap()
+}
+
 fn plan(more: &str) -> Plan {
-    Plan::parse(&format!("{PYTHAGORAS}{more}")).unwrap()
+    parsed(&format!("{PYTHAGORAS}{more}"))
 }
 
 /// Settings whose engine is the toy, with a quirk.
@@ -37,7 +42,8 @@ macro_rules! quirky {
                 lay_out: toy::lay_out,
                 borders: |_, layout| Ok(layout.pages),
                 build: |question, layout, resources| {
-                    Toy::build(question.search(), layout, resources, $quirk)
+                    let toy = Toy::new(question.search(), layout.pages, resources.threads, $quirk);
+                    Ok(Box::new(toy))
                 },
             },
             ..Settings::default()
@@ -68,19 +74,61 @@ fn revised() -> Settings {
     settings
 }
 
+fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+fn layout_of(plan: &Plan, settings: &Settings, is_shard: bool) -> Layout {
+    settings.lay_out(plan, is_shard).unwrap().unwrap().0
+}
+
+fn solve_with(plan: &Plan, settings: &Settings) -> Result<RunState> {
+    solve(plan, settings, &mut |_| {})
+}
+
+fn quietly(text: &str, settings: &Settings) -> Result<RunState> {
+    solve_with(&Plan::parse(text)?, settings)
+}
+
+fn solved(text: &str) -> Result<RunState> {
+    quietly(text, &Settings::default())
+}
+
+fn resume_in(directory: &Path, settings: &Settings) -> Result<RunState> {
+    resume(directory, settings, &mut |_| {})
+}
+
+fn merge_into(shards: &[PathBuf], out: &Path) -> Result<Combined> {
+    merge(shards, out, &mut |_| {})
+}
+
+fn verify_all(directory: &Path, settings: &Settings) -> Result<verify::Verified> {
+    verify(directory, Recompute::All, settings, &mut |_| {})
+}
+
+/// The pages that a full verification recomputes, and those among them of another revision.
+fn recomputed(directory: &Path, settings: &Settings) -> Result<(u64, u64)> {
+    let verified = verify_all(directory, settings)?;
+    Ok((verified.recomputed, verified.other_revision))
+}
+
+fn rows_of(run: &RunState) -> Vec<Vec<i128>> {
+    run.solutions().map(|row| row.into_owned()).collect()
+}
+
+fn run_shard(directory: &Path, plan: &Plan, shard: Shard, settings: &Settings) -> Result<RunState> {
+    run(plan, directory, shard, settings, &mut |_| {})
+}
+
 fn run_in(directory: &Path, plan: &Plan, settings: &Settings) -> Result<RunState> {
-    run(plan, directory, Shard::WHOLE, settings, &mut |_| {})
+    run_shard(directory, plan, Shard::WHOLE, settings)
 }
 
 /// A run that has taken so many steps, each of one value or one search.
 fn after_steps(plan: &Plan, shard: Shard, steps: usize) -> RunState {
     let settings = Settings::default();
-    let mut run = RunState::from_plan(
-        plan,
-        settings.lay_out(plan, false).unwrap().unwrap().0,
-        shard,
-    )
-    .unwrap();
+    let layout = layout_of(plan, &settings, false);
+    let mut run = RunState::from_plan(plan, layout, shard).unwrap();
     for _ in 0..steps {
         let at_once = settings.stop.with_time_limit(Duration::ZERO);
         run.plan_until(at_once, &settings).unwrap().unwrap();
@@ -96,12 +144,11 @@ fn store_in(directory: &Path, run: &RunState) {
 
 /// The solutions, and the claim, which holds the digest.
 fn result_of(run: &RunState) -> (Vec<Vec<i128>>, String) {
-    let solutions = run.solutions().map(|solution| solution.into_owned());
-    (solutions.collect(), run.claim().unwrap())
+    (rows_of(run), run.claim().unwrap())
 }
 
 fn undisturbed() -> (Vec<Vec<i128>>, String) {
-    result_of(&solve(&plan(""), &sound(), &mut |_| {}).unwrap())
+    result_of(&solve_with(&plan(""), &sound()).unwrap())
 }
 
 #[track_caller]
@@ -136,7 +183,7 @@ fn each_orbit_is_announced_once_and_listed_by_height() {
 #[test]
 fn orbits_are_expanded_only_for_output() {
     let signed = PYTHAGORAS.replace("domain = 'positive'", "expand = true");
-    let run = solve(&Plan::parse(&signed).unwrap(), &sound(), &mut |_| {}).unwrap();
+    let run = solve_with(&parsed(&signed), &sound()).unwrap();
     let heights: Vec<_> = run.solutions().map(|solution| solution[2].abs()).collect();
     assert_eq!(heights, [[5; 16], [13; 16], [17; 16]].concat());
     assert_eq!((run.solution_count(), run.representatives.len()), (48, 3));
@@ -151,7 +198,7 @@ fn a_page_limit_is_exact_and_restarts_change_nothing() {
         let mut settings = at_most(3);
         settings.threads = Some(threads);
         settings.engines.lay_out = |_, _, _| panic!("a run keeps its layout");
-        assert_fails(resume(directory, &settings, &mut |_| {}), 75, "page limit");
+        assert_fails(resume_in(directory, &settings), 75, "page limit");
         let run = RunState::open(directory).unwrap();
         assert_eq!((run.done.len(), run.claim()), (done, None));
     }
@@ -184,15 +231,11 @@ fn another_search_is_refused_by_name() {
         ("z^2", "2z^2", "equation"),
         ("bound", "primitive = false\nbound", "primitive"),
     ] {
-        let other = Plan::parse(&PYTHAGORAS.replace(from, to)).unwrap();
+        let other = parsed(&PYTHAGORAS.replace(from, to));
         assert_fails(run_in(directory, &other, &sound()), 3, named);
     }
     let shard = Shard { index: 1, count: 2 };
-    assert_fails(
-        run(&plan(""), directory, shard, &sound(), &mut |_| {}),
-        3,
-        "shard",
-    );
+    assert_fails(run_shard(directory, &plan(""), shard, &sound()), 3, "shard");
     let retuned = plan("[run]\nthreads = 3\nmemory = '64MiB'\n[tuning]\nmin_pages = 99");
     let finished = run_in(directory, &retuned, &sound()).unwrap();
     assert_eq!(result_of(&finished), undisturbed());
@@ -209,7 +252,7 @@ fn resume_remembers_the_plans_run_table() {
         "",
     );
     settings.max_pages = None;
-    let run = resume(scratch.path(), &settings, &mut |_| {}).unwrap();
+    let run = resume_in(scratch.path(), &settings).unwrap();
     assert_eq!(run.notes.workers, 7);
 }
 
@@ -249,7 +292,7 @@ fn a_refused_start_leaves_no_run_behind() {
 fn an_obstruction_is_reported_and_not_searched() {
     let mut obstructed = plan("");
     obstructed.tuning.min_pages = Some(0);
-    let run = solve(&obstructed, &quirky!(Quirk::PanicsInNewBatch), &mut |_| {}).unwrap();
+    let run = solve_with(&obstructed, &quirky!(Quirk::PanicsInNewBatch)).unwrap();
     let claim = run.claim().unwrap();
     assert!(
         claim.contains("no primitive solution") && claim.contains("modulo 9"),
@@ -261,7 +304,7 @@ fn an_obstruction_is_reported_and_not_searched() {
 fn solutions_that_outgrow_memory_stop_the_run_until_it_gets_more() {
     let text = "equation = 'x+y = z'\nbound = 250\ndomain = 'positive'\nprimitive = false
                 [ranges]\nx = [1, 3]\n[tuning]\nmin_pages = 31";
-    let (scratch, rich) = (tempfile::tempdir().unwrap(), Plan::parse(text).unwrap());
+    let (scratch, rich) = (tempfile::tempdir().unwrap(), parsed(text));
     let mut settings = sound();
     for memory in [2000, 40_000] {
         settings.memory = Some(memory);
@@ -277,9 +320,9 @@ fn an_orbit_that_outgrows_memory_is_refused() {
     let text = "equation = 'a^2+b^2+c^2+d^2+e^2 = 30'\nbound = 4\nexpand = true";
     let mut settings = sound();
     settings.memory = Some(300_000);
-    let mut wide = Plan::parse(text).unwrap();
+    let mut wide = parsed(text);
     wide.tuning.min_pages = Some(50_000);
-    assert_fails(solve(&wide, &settings, &mut |_| {}), 2, "expands to");
+    assert_fails(solve_with(&wide, &settings), 2, "expands to");
 }
 
 #[test]

@@ -1,15 +1,11 @@
 //! The choice of the engine, the number of pages, and sweeps that are planned in steps.
 
 use super::*;
-use crate::engine::{self, Counts, Layout};
+use crate::engine::{self, Counts};
 use crate::problem::EngineChoice;
 use crate::sweep::SweepDefinition;
 
 const SWEEP: &str = "equation = 'x^3 + k y^3 = z^3 + w^3'\nbound = 30\nwhere = 'prime(2^(k + 100) - 1) or k < 25'\n[for]\nk = [1, 40]";
-
-fn parsed(text: &str) -> Plan {
-    Plan::parse(text).unwrap()
-}
 
 fn with_memory(mebibytes: u64) -> Settings {
     Settings {
@@ -18,16 +14,11 @@ fn with_memory(mebibytes: u64) -> Settings {
     }
 }
 
-fn layout_of(text: &str, settings: &Settings, is_shard: bool) -> Layout {
-    settings
-        .lay_out(&parsed(text), is_shard)
-        .unwrap()
-        .unwrap()
-        .0
-}
-
-fn quietly(text: &str, settings: &Settings) -> Result<RunState> {
-    solve(&parsed(text), settings, &mut |_| {})
+fn within(time: Duration) -> Settings {
+    Settings {
+        stop: Stop::default().with_time_limit(time),
+        ..Settings::default()
+    }
 }
 
 #[test]
@@ -35,7 +26,7 @@ fn the_named_engine_searches_or_refuses() {
     let settings = Settings::default();
     let curve = "equation = 'y^2 = x^3 + 17'\nbound = 1e5\n";
     assert_eq!(
-        layout_of(curve, &settings, false).engine,
+        layout_of(&parsed(curve), &settings, false).engine,
         EngineChoice::Root
     );
     let named = quietly(&format!("{curve}engine = 'hash'"), &settings).unwrap();
@@ -65,17 +56,14 @@ fn a_stored_run_in_which_root_stood_in_goes_on_to_further_rounds() {
     assert!(old.header.search.contains("Hash") && old.header.definition.contains("Hash"));
     let scratch = tempfile::tempdir().unwrap();
     store_in(scratch.path(), &old);
-    let resumed = resume(scratch.path(), &Settings::default(), &mut |_| {}).unwrap();
-    assert_eq!(
-        result_of(&resumed).0,
-        result_of(&quietly(text, &Settings::default()).unwrap()).0
-    );
+    let resumed = resume_in(scratch.path(), &Settings::default()).unwrap();
+    assert_eq!(rows_of(&resumed), rows_of(&solved(text).unwrap()));
     assert!(resumed.header.pages > old.header.pages);
 }
 
 #[test]
 fn auto_takes_an_engine_that_fits_and_shards_agree_on_it() {
-    let system = "equation = 'x + y = 10; x - y = 2'\nbound = 1e8";
+    let system = &parsed("equation = 'x + y = 10; x - y = 2'\nbound = 1e8");
     let engine = |mebibytes, is_shard| layout_of(system, &with_memory(mebibytes), is_shard).engine;
     assert_eq!(
         [engine(1024, false), engine(16384, false)],
@@ -153,10 +141,8 @@ fn pauses_change_no_page_and_a_run_continues_from_each() {
     assert!(!plan.question.is_decided() && whole.header.pages < 25);
     assert_eq!(after_steps(&plan, Shard::WHOLE, 70).header, whole.header);
     for steps in [0, 3, 41, 55] {
-        let (scratch, paused) = (
-            tempfile::tempdir().unwrap(),
-            after_steps(&plan, Shard::WHOLE, steps),
-        );
+        let scratch = tempfile::tempdir().unwrap();
+        let paused = after_steps(&plan, Shard::WHOLE, steps);
         assert!(paused.may_gain_pages() && !paused.is_complete() && paused.eta_seconds().is_none());
         store_in(scratch.path(), &paused);
         assert_eq!(
@@ -168,22 +154,20 @@ fn pauses_change_no_page_and_a_run_continues_from_each() {
 
 #[test]
 fn shards_that_have_planned_more_or_less_are_merged() {
-    let (plan, settings) = (
-        parsed(&format!("{SWEEP}\n[tuning]\nmin_pages = 9")),
-        Settings::default(),
-    );
+    let plan = parsed(&format!("{SWEEP}\n[tuning]\nmin_pages = 9"));
+    let settings = Settings::default();
     let scratch = tempfile::tempdir().unwrap();
     let [first, second, out] = ["first", "second", "out"].map(|name| scratch.path().join(name));
     let shards = [first.clone(), second.clone()];
     store_in(&first, &after_steps(&plan, "0/2".parse().unwrap(), 2));
     store_in(&second, &after_steps(&plan, "1/2".parse().unwrap(), 55));
     for directory in [&second, &first] {
-        let merged = merge(&shards, &out, &mut |_| {}).unwrap();
+        let merged = merge_into(&shards, &out).unwrap();
         assert!(merged.run.claim().is_none() && merged.missing().is_some());
-        resume(directory, &settings, &mut |_| {}).unwrap();
+        resume_in(directory, &settings).unwrap();
     }
-    merge(&shards, &out, &mut |_| {}).unwrap();
-    let whole = solve(&plan, &settings, &mut |_| {}).unwrap();
+    merge_into(&shards, &out).unwrap();
+    let whole = solve_with(&plan, &settings).unwrap();
     assert_eq!(result_of(&RunState::open(&out).unwrap()), result_of(&whole));
 }
 
@@ -209,7 +193,7 @@ fn a_page_of_a_sweep_has_the_revisions_of_its_own_searches() {
 
 #[test]
 fn a_count_in_steps_has_the_same_sum() {
-    let whole = quietly(SWEEP, &Settings::default()).unwrap();
+    let whole = solved(SWEEP).unwrap();
     let (mut sweep, mut steps) = (SweepDefinition::clone(whole.sweep.as_ref().unwrap()), 0);
     let counts: Counts = loop {
         let engine = Settings::default()
@@ -226,20 +210,13 @@ fn a_count_in_steps_has_the_same_sum() {
 
 #[test]
 fn stored_decisions_are_trusted_by_all_but_a_full_verification() {
-    let (mut forged, scratch) = (
-        after_steps(&parsed(SWEEP), Shard::WHOLE, 70),
-        tempfile::tempdir().unwrap(),
-    );
+    let scratch = tempfile::tempdir().unwrap();
+    let mut forged = after_steps(&parsed(SWEEP), Shard::WHOLE, 70);
     forged.header.search = forged.header.search.replace("k < 25", "k < 24");
     store_in(scratch.path(), &forged);
-    let resumed = resume(scratch.path(), &Settings::default(), &mut |_| {}).unwrap();
+    let resumed = resume_in(scratch.path(), &Settings::default()).unwrap();
     assert_eq!(resumed.question.values(), forged.question.values());
-    let verified = verify(
-        scratch.path(),
-        Recompute::All,
-        &Settings::default(),
-        &mut |_| {},
-    );
+    let verified = verify_all(scratch.path(), &Settings::default());
     assert_fails(verified, 3, "not those that meet the conditions");
 }
 
@@ -253,10 +230,7 @@ fn a_fault_at_a_value_that_the_conditions_rule_out_is_none() {
 fn an_estimate_scales_up_the_searches_that_it_has_planned() {
     let plan =
         parsed("equation = 'x^4 + k y^4 = z^4 + w^4'\nbound = 300\nfor = { k = [1, 100000] }");
-    let settings = Settings {
-        stop: Stop::default().with_time_limit(Duration::from_secs(2)),
-        ..Settings::default()
-    };
+    let settings = within(Duration::from_secs(2));
     let estimate = estimate(&plan, &settings, Some(Duration::ZERO)).unwrap();
     assert!(
         estimate.share_planned < 0.5 && estimate.layout.pages > 300,
@@ -270,11 +244,8 @@ fn a_long_primality_test_ends_with_its_call() {
     let plan = parsed(
         "equation = 'x^2 + 7 = 8y + p'\nbound = 10\nwhere = 'prime(2^p - 1)'\nfor = { p = 216091 }",
     );
-    let settings = Settings {
-        stop: Stop::default().with_time_limit(Duration::from_millis(200)),
-        ..Settings::default()
-    };
-    let outcome = crate::crew::with_crew(|| solve(&plan, &settings, &mut |_| {}));
+    let settings = within(Duration::from_millis(200));
+    let outcome = crate::crew::with_crew(|| solve_with(&plan, &settings));
     assert_fails(outcome, 75, "0 of 1 values tried");
 }
 

@@ -18,10 +18,6 @@ fn rounds(usual: u64) -> u64 {
     std::env::var("DIOSEARCH_FUZZ_ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap())
 }
 
-fn rows_of(run: &RunState) -> Vec<Vec<i128>> {
-    run.solutions().map(|row| row.into_owned()).collect()
-}
-
 fn unless_refused<T>(result: Result<T>, text: &str) -> Option<T> {
     match result {
         Err(Error::Usage(cause)) if REFUSALS.iter().any(|words| cause.contains(words)) => None,
@@ -46,7 +42,7 @@ fn random_questions_equal_brute_force_on_every_engine() {
             threads: Some(rng.usize(1..3)),
             ..Settings::default()
         };
-        let run = Plan::parse(&text).and_then(|plan| solve(&plan, &settings, &mut |_| {}));
+        let run = quietly(&text, &settings);
         if let Some(run) = unless_refused(run, &text) {
             assert!(
                 rows_of(&run) == model.rows(),
@@ -67,7 +63,7 @@ fn the_default_rules_hide_no_solution() {
     for seed in 0..rounds {
         let model = Model::random(&mut fastrand::Rng::with_seed(seed << 32));
         let text = model.plan_with_defaults();
-        let run = Plan::parse(&text).and_then(|p| solve(&p, &Settings::default(), &mut |_| {}));
+        let run = solved(&text);
         if let Some(run) = unless_refused(run, &text) {
             let (hidden, left_out) = model.hidden_by(&rows_of(&run));
             assert!(hidden.is_empty(), "seed {seed}\n{text}\nhides {hidden:?}");
@@ -87,28 +83,28 @@ fn shards_and_restarts_change_no_answer() {
             "engine = '{}'\n[tuning]\nmin_pages = 7",
             ["auto", "hash"][rng.usize(..2)]
         ));
-        let whole = Plan::parse(&text)
-            .and_then(|plan| Ok((solve(&plan, &Settings::default(), &mut |_| {})?, plan)));
-        let Some((whole, plan)) = unless_refused(whole, &text) else {
+        let Some(whole) = unless_refused(solved(&text), &text) else {
             continue;
         };
+        let plan = parsed(&text);
         let (scratch, shards) = (tempfile::tempdir().unwrap(), rng.u64(1..4));
         let settings = Settings {
             max_pages: Some(rng.u64(2..6)),
             ..Settings::default()
         };
         let directories = Vec::from_iter((0..shards).map(|index| {
-            let (directory, shard) = (
-                scratch.path().join(index.to_string()),
-                format!("{index}/{shards}").parse().unwrap(),
-            );
-            while let Err(error) = run(&plan, &directory, shard, &settings, &mut |_| {}) {
+            let directory = scratch.path().join(index.to_string());
+            let shard = Shard {
+                index,
+                count: shards,
+            };
+            while let Err(error) = run_shard(&directory, &plan, shard, &settings) {
                 assert!(matches!(error, Error::Unfinished(_)), "{error}\n{text}");
             }
             directory
         }));
         let out = scratch.path().join("merged");
-        merge(&directories, &out, &mut |_| {}).unwrap();
+        merge_into(&directories, &out).unwrap();
         let merged = RunState::open(&out).unwrap();
         assert_eq!(
             (rows_of(&merged), merged.digest()),
@@ -116,8 +112,7 @@ fn shards_and_restarts_change_no_answer() {
             "{text}"
         );
         assert!(merged.claim().is_some(), "{text}");
-        verify(&out, Recompute::All, &Settings::default(), &mut |_| {})
-            .unwrap_or_else(|error| panic!("{error}\n{text}"));
+        verify_all(&out, &Settings::default()).unwrap_or_else(|error| panic!("{error}\n{text}"));
         kinds.push(model.asked);
     }
     assert!(

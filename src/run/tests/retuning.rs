@@ -30,9 +30,9 @@ fn assert_survives_retuning(begun: &RunState) {
                 max_pages: Some(pages_before),
                 ..Settings::default()
             };
-            assert_fails(resume(scratch.path(), &some, &mut |_| {}), 75, "page limit");
+            assert_fails(resume_in(scratch.path(), &some), 75, "page limit");
         }
-        let run = resume(scratch.path(), settings, &mut |_| {}).unwrap();
+        let run = resume_in(scratch.path(), settings).unwrap();
         assert_eq!(run.count_check(), CountCheck::Matched);
         (scratch, result_of(&run))
     };
@@ -41,13 +41,12 @@ fn assert_survives_retuning(begun: &RunState) {
     with_altered(Alteration::Retuned(SEED), |settings| {
         let (scratch, result) = finish(pages / 2, &settings);
         assert_eq!(result, undisturbed);
-        let verified = verify(scratch.path(), Recompute::All, &settings, &mut |_| {}).unwrap();
-        assert_eq!((verified.recomputed, verified.other_revision), (pages, 0));
+        assert_eq!(recomputed(scratch.path(), &settings), Ok((pages, 0)));
     });
 }
 
 fn with_pages(search: &str) -> Plan {
-    Plan::parse(&format!("{search}\n[tuning]\nmin_pages = 6")).unwrap()
+    parsed(&format!("{search}\n[tuning]\nmin_pages = 6"))
 }
 
 #[test]

@@ -40,16 +40,9 @@ fn searches() -> Vec<(String, &'static [Stage])> {
 
 #[track_caller]
 fn assert_is_caught(stage: Stage, text: &str, max_pages: Option<u64>) {
-    let plan = Plan::parse(text).unwrap();
-    let result = with_altered(Alteration::Broken(stage), |settings| {
-        solve(
-            &plan,
-            &Settings {
-                max_pages,
-                ..settings
-            },
-            &mut |_| {},
-        )
+    let result = with_altered(Alteration::Broken(stage), |mut settings| {
+        settings.max_pages = max_pages;
+        quietly(text, &settings)
     });
     let error = result
         .err()
@@ -64,13 +57,8 @@ fn assert_is_caught(stage: Stage, text: &str, max_pages: Option<u64>) {
 fn every_broken_stage_of_every_engine_fails_the_audit() {
     let mut engines = BTreeSet::from(["auto"]);
     for (text, unused) in searches() {
-        let plan = Plan::parse(&text).unwrap();
-        assert!(
-            solve(&plan, &Settings::default(), &mut |_| {})
-                .unwrap()
-                .claim()
-                .is_some()
-        );
+        let plan = parsed(&text);
+        assert!(solved(&text).unwrap().claim().is_some());
         let layout = engine::lay_out(plan.question.search(), &plan.tuning).unwrap();
         engines.insert(layout.engine.name());
         let stages = engine::audit_scope(&layout).stages;
@@ -100,7 +88,7 @@ fn broken_digits_fail_the_audit_of_the_first_page() {
 
 #[test]
 fn an_engine_without_an_audit_finishes_no_page() {
-    let unaudited = solve(&plan(""), &quirky!(Quirk::Unaudited), &mut |_| {});
+    let unaudited = solve_with(&plan(""), &quirky!(Quirk::Unaudited));
     assert_fails(unaudited, 3, "the engine checked nothing");
 }
 
@@ -110,11 +98,10 @@ fn a_kernel_that_loses_rare_hits_is_caught_by_the_other() {
         return eprintln!("skipped: this CPU has only one kernel");
     }
     let scratch = tempfile::tempdir().unwrap();
-    let plan = Plan::parse(&format!("{SWINNERTON_DYER}bound = 3e6")).unwrap();
+    let plan = parsed(&format!("{SWINNERTON_DYER}bound = 3e6"));
     with_altered(Alteration::Broken(Stage::RareHit), |mut settings| {
         run_in(scratch.path(), &plan, &settings).unwrap();
-        let check =
-            |settings: &Settings| verify(scratch.path(), Recompute::All, settings, &mut |_| {});
+        let check = |settings: &Settings| verify_all(scratch.path(), settings);
         assert!(check(&settings).is_ok());
         settings.kernel = Kernel::PORTABLE;
         assert_fails(check(&settings), 3, "recomputing gives");

@@ -1,7 +1,5 @@
 //! Shards, and their union.
 
-use std::path::PathBuf;
-
 use super::super::state::read_existing;
 use super::evidence::tamper;
 use super::*;
@@ -9,19 +7,9 @@ use crate::checkpoint::{Directory, Header, JOURNAL, Notes, PageRecord, Store};
 
 fn shard_in(parent: &Path, plan: &Plan, shard: &str, settings: &Settings) -> PathBuf {
     let directory = parent.join(shard.replace('/', "-"));
-    let outcome = run(
-        plan,
-        &directory,
-        shard.parse().unwrap(),
-        settings,
-        &mut |_| {},
-    );
+    let outcome = run_shard(&directory, plan, shard.parse().unwrap(), settings);
     assert!(matches!(outcome, Ok(_) | Err(Error::Unfinished(_))));
     directory
-}
-
-fn join(shards: &[PathBuf], out: &Path) -> Result<Combined> {
-    merge(shards, out, &mut |_| {})
 }
 
 #[test]
@@ -32,11 +20,11 @@ fn overlapping_shards_merge_to_the_unsharded_result() {
     assert_eq!(RunState::open(&shards[0]).unwrap().claim(), None);
     let out = scratch.path().join("out");
     for _ in 0..2 {
-        assert_eq!(join(&shards, &out).unwrap().missing(), None);
+        assert_eq!(merge_into(&shards, &out).unwrap().missing(), None);
         assert_eq!(result_of(&RunState::open(&out).unwrap()), undisturbed());
     }
-    assert_fails(join(&shards, &shards[0]), 2, "both an input");
-    assert_fails(join(&shards[1..], &shards[0]), 2, "holds shard 2/3");
+    assert_fails(merge_into(&shards, &shards[0]), 2, "both an input");
+    assert_fails(merge_into(&shards[1..], &shards[0]), 2, "holds shard 2/3");
 }
 
 #[test]
@@ -46,11 +34,11 @@ fn what_is_missing_is_named_and_resume_supplies_it() {
         .map(|(name, pages)| shard_in(scratch.path(), &plan(""), name, &at_most(pages)));
     let out = scratch.path().join("out");
     assert_eq!(
-        join(&shards, &out).unwrap().missing().unwrap(),
+        merge_into(&shards, &out).unwrap().missing().unwrap(),
         "6 pages (1-2, 5-7, 9); absent: shard 1-2 of 4; unfinished: shard 3 of 4"
     );
-    assert_fails(resume(&out, &at_most(2), &mut |_| {}), 75, "6 of 10");
-    assert_eq!(join(&shards, &out).unwrap().run.done.len(), 6);
+    assert_fails(resume_in(&out, &at_most(2)), 75, "6 of 10");
+    assert_eq!(merge_into(&shards, &out).unwrap().run.done.len(), 6);
     let finished = run_in(&out, &plan(""), &sound()).unwrap();
     assert_eq!(result_of(&finished), undisturbed());
 }
@@ -69,7 +57,7 @@ fn shards_that_do_not_fit_are_refused_before_anything_is_written() {
         (shard("1/3", "[tuning]\nmin_pages = 11"), "cut differently"),
         (altered, "disagree on page 4"),
     ] {
-        assert_fails(join(&[first.clone(), other], &out), 3, words);
+        assert_fails(merge_into(&[first.clone(), other], &out), 3, words);
         assert!(!out.exists());
     }
 }
@@ -79,7 +67,7 @@ fn a_damaged_shard_gives_only_its_good_pages() {
     let scratch = tempfile::tempdir().unwrap();
     let shards = ["0/2", "1/2"].map(|name| shard_in(scratch.path(), &plan(""), name, &sound()));
     std::fs::write(shards[1].join(JOURNAL), "").unwrap();
-    let merged = join(&shards, &scratch.path().join("out")).unwrap();
+    let merged = merge_into(&shards, &scratch.path().join("out")).unwrap();
     assert_eq!((merged.run.done.len(), merged.run.damage.len()), (5, 1));
     assert_eq!(std::fs::read(shards[1].join(JOURNAL)).unwrap(), b"");
 }
@@ -125,7 +113,7 @@ fn a_thousand_shards_of_a_million_pages_merge() {
     };
     let shards: Vec<_> = (0..SHARDS).map(write_shard).collect();
     let out = scratch.path().join("out");
-    let merged = join(&shards, &out).unwrap().run;
+    let merged = merge_into(&shards, &out).unwrap().run;
     let reread = RunState::open(&out).unwrap();
     assert!(reread.is_complete());
     assert_eq!(
