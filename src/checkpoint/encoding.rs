@@ -86,11 +86,9 @@ pub fn decode_records(mut bytes: &[u8], header: &Header) -> Option<Vec<PageRecor
                 })
             });
         }
-        let has_counts = take(&mut { bytes }) == Some(COUNTS_FOLLOW);
-        let (_, counted): (u64, _) = if has_counts {
-            take(&mut bytes)?
-        } else {
-            Default::default()
+        let counted = match take(&mut { bytes }) {
+            Some(COUNTS_FOLLOW) => take::<(u64, _)>(&mut bytes)?.1,
+            _ => Vec::new(),
         };
         records.push(PageRecord {
             origin: origin.clone(),

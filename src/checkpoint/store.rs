@@ -87,13 +87,8 @@ impl<'a> Store<'a> {
     /// Goes on with a header that [extends](Header::extends) the present one.
     pub fn extend(&mut self, header: &Header, notes: &Notes) -> Result<()> {
         let contents = super::read(self.disk)?;
-        *self = Store::new(
-            self.disk,
-            header,
-            contents
-                .as_ref()
-                .map_or(0, |contents| contents.scan.records),
-        );
+        let records = contents.as_ref().map_or(0, |old| old.scan.records);
+        *self = Store::new(self.disk, header, records);
         self.write_journal(contents.as_ref())?;
         self.save_notes(notes)
     }

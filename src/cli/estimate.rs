@@ -9,7 +9,7 @@ use clap::{Args, ValueHint};
 use super::flags::{LimitFlags, MachineFlags, SearchFlags};
 use super::output::{Table, print_json, say, warn};
 use super::signals::Signals;
-use crate::engine::{CaseNote, Explanation};
+use crate::engine::CaseNote;
 use crate::plan::Plan;
 use crate::problem::{Question, parse_time};
 use crate::run::words::{counted, duration, grouped, rounded};
@@ -159,7 +159,12 @@ fn to_table(question: &Question, estimate: &run::Estimate, kernel: Kernel) -> Ta
             "out of reach; lower the bound, or narrow a range",
         );
     }
-    add_method(&mut table, &engine.method);
+    for case in &engine.method.cases {
+        add_case(&mut table, case);
+    }
+    for lemma in &engine.method.lemmas {
+        table.row("lemma", lemma);
+    }
     table
 }
 
@@ -177,15 +182,6 @@ fn add_memory(table: &mut Table, estimate: &run::Estimate) -> Option<()> {
         );
     }
     Some(())
-}
-
-fn add_method(table: &mut Table, method: &Explanation) {
-    for case in &method.cases {
-        add_case(table, case);
-    }
-    for lemma in &method.lemmas {
-        table.row("lemma", lemma);
-    }
 }
 
 fn add_case(table: &mut Table, case: &CaseNote) {

@@ -115,31 +115,26 @@ fn to_table(combined: &Combined) -> Table {
     table.row("rules", run.question.describe_rules());
     table.row("engine", &run.header.engine);
     table.row("state", state(combined));
-    let progress = run.progress();
     match run.describe_planning() {
         Some(planning) => table.row("done", format!("{}; {planning}", counted(done, "page"))),
-        None => table.row("done", progress),
+        None => table.row("done", run.progress()),
     }
     table.row("solutions", grouped(run.solution_count()));
     if done > 0 {
         table.row("searched", run.describe_counts());
     }
     table.row("CPU time", duration(run.cpu_seconds()));
-    if let Some(left) = run
-        .eta_seconds()
-        .filter(|_| done < total && progress.share().is_some())
-    {
+    if let Some(left) = run.eta_seconds().filter(|_| done < total) {
         let threads = counted(run.notes.workers.max(1), "thread");
         table.row(
             "time left",
             format!("about {} on {threads}", duration(left)),
         );
     }
-    if let Some(seconds) = age(run.notes.saved_at) {
-        match seconds {
-            0 => table.row("checkpoint", "just now"),
-            _ => table.row("checkpoint", format!("{} ago", duration(seconds as f64))),
-        }
+    match age(run.notes.saved_at) {
+        Some(0) => table.row("checkpoint", "just now"),
+        Some(seconds) => table.row("checkpoint", format!("{} ago", duration(seconds as f64))),
+        None => {}
     }
     if done > 0 {
         table.row("builds", run.describe_builds());
@@ -150,10 +145,8 @@ fn to_table(combined: &Combined) -> Table {
         None => ("pages", page_map(&run.done, total), LEGEND.into()),
     };
     for (number, line) in glyphs.chunks(MAP_WIDTH).enumerate() {
-        table.row(
-            if number == 0 { label } else { "" },
-            String::from_iter(line),
-        );
+        let label = if number == 0 { label } else { "" };
+        table.row(label, String::from_iter(line));
     }
     if done < total {
         table.row("", legend);

@@ -3,7 +3,6 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{RecvTimeoutError, Sender};
@@ -98,8 +97,9 @@ pub fn sample(
         halt: AtomicBool::new(false),
     });
     let _halt_on_return = HaltOnDrop(&sampler.halt);
-    let (sender, batches) = crossbeam_channel::bounded(engine.footprint().workers);
-    for _ in 0..engine.footprint().workers {
+    let workers = engine.footprint().workers;
+    let (sender, batches) = crossbeam_channel::bounded(workers);
+    for _ in 0..workers {
         let (sampler, sender) = (Arc::clone(&sampler), sender.clone());
         let worker = move || {
             if let Err(error) = catch_panic(|| sampler.run_worker(&sender)) {
@@ -213,11 +213,10 @@ impl Sampler {
         results: &Sender<Result<(u64, Sample, Vec<Solution<'static>>)>>,
     ) -> Result<()> {
         let mut buffer = self.engine.new_batch();
+        let workers = self.engine.footprint().workers;
         let control = Control {
             stop: &self.halt,
-            max_solutions: self
-                .allowance
-                .share_for_batch(self.engine.footprint().workers),
+            max_solutions: self.allowance.share_for_batch(workers),
         };
         while let Some((page, mut batches)) = self.next_visit() {
             while let Some(index) = batches.next() {

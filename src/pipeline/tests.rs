@@ -7,8 +7,15 @@ use crate::plan::Plan;
 
 const PAGES: u64 = 12;
 
-fn toy(pages: u64, workers: usize, quirk: Quirk) -> (Arc<dyn Engine>, Arc<Watch>) {
-    let plan = Plan::parse("equation = 'x^2+y^2 = z^2'\nbound = 13").unwrap();
+type Watched = (Arc<dyn Engine>, Arc<Watch>);
+
+fn toy(pages: u64, workers: usize, quirk: Quirk) -> Watched {
+    let text = "equation = 'x^2+y^2 = z^2'\nbound = 13";
+    toy_for(text, pages, workers, quirk)
+}
+
+fn toy_for(text: &str, pages: u64, workers: usize, quirk: Quirk) -> Watched {
+    let plan = Plan::parse(text).unwrap();
     let toy = Toy::new(plan.question.search(), pages, workers, quirk);
     let watch = Arc::clone(&toy.watch);
     (Arc::new(toy), watch)
@@ -127,15 +134,10 @@ fn a_deadline_ends_a_trillion_pages() {
 
 #[test]
 fn an_error_of_the_writer_ends_the_workers() {
-    let engine = toy(u64::MAX / 8, 2, Quirk::Slow).0;
+    let pages = u64::MAX / 8;
+    let engine = toy(pages, 2, Quirk::Slow).0;
     let broken = |_: &mut [PageRecord]| Err(Error::Failure("disk".into()));
-    let ending = process(
-        &engine,
-        0..u64::MAX / 8,
-        &ample_room(),
-        &Stop::default(),
-        broken,
-    );
+    let ending = process(&engine, 0..pages, &ample_room(), &Stop::default(), broken);
     assert_eq!(ending, Err(Error::Failure("disk".into())));
     while Arc::strong_count(&engine) > 1 {
         std::thread::yield_now();
@@ -202,16 +204,9 @@ fn a_rehearsal_of_every_batch_counts_only_for_its_share() {
 }
 
 /// About 2,000 solutions, a few dozen to a page.
-fn rich_toy(pages: u64, workers: usize) -> (Arc<dyn Engine>, Arc<Watch>) {
+fn rich_toy(pages: u64, workers: usize) -> Watched {
     let text = "equation = 'x+y = z'\nbound = 90\ndomain = 'positive'\nprimitive = false";
-    let toy = Toy::new(
-        &Plan::parse(text).unwrap().question.search().clone(),
-        pages,
-        workers,
-        Quirk::None,
-    );
-    let watch = Arc::clone(&toy.watch);
-    (Arc::new(toy), watch)
+    toy_for(text, pages, workers, Quirk::None)
 }
 
 #[test]

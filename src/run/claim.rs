@@ -40,10 +40,8 @@ impl RunState {
             shortened(&question.describe_box()),
             question.describe_rules()
         );
-        let (equation, order) = (
-            shortened(question.equation()),
-            shortened(&question.describe_order()),
-        );
+        let equation = shortened(question.equation());
+        let order = shortened(&question.describe_order());
         let noun = question.solution_noun();
         let mut finding = match (question.goal(), question.spec().parameters.is_empty()) {
             _ if total == 0 => format!("{equation} has no {noun} {scope}"),

@@ -87,17 +87,14 @@ fn shards_and_restarts_change_no_answer() {
             continue;
         };
         let plan = parsed(&text);
-        let (scratch, shards) = (tempfile::tempdir().unwrap(), rng.u64(1..4));
+        let (scratch, count) = (tempfile::tempdir().unwrap(), rng.u64(1..4));
         let settings = Settings {
             max_pages: Some(rng.u64(2..6)),
             ..Settings::default()
         };
-        let directories = Vec::from_iter((0..shards).map(|index| {
+        let directories = Vec::from_iter((0..count).map(|index| {
             let directory = scratch.path().join(index.to_string());
-            let shard = Shard {
-                index,
-                count: shards,
-            };
+            let shard = Shard { index, count };
             while let Err(error) = run_shard(&directory, &plan, shard, &settings) {
                 assert!(matches!(error, Error::Unfinished(_)), "{error}\n{text}");
             }

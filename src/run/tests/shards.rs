@@ -3,6 +3,7 @@
 use super::super::state::read_existing;
 use super::evidence::tamper;
 use super::*;
+use crate::checkpoint::faulty_disk::FaultyDisk;
 use crate::checkpoint::{Directory, Header, JOURNAL, Notes, PageRecord, Store};
 
 fn shard_in(parent: &Path, plan: &Plan, shard: &str, settings: &Settings) -> PathBuf {
@@ -95,10 +96,7 @@ fn a_thousand_shards_of_a_million_pages_merge() {
             ..PageRecord::default()
         };
         // Through memory, to spare the test a thousand syncs.
-        let (disk, notes) = (
-            crate::checkpoint::faulty_disk::FaultyDisk::empty(),
-            Notes::default(),
-        );
+        let (disk, notes) = (FaultyDisk::empty(), Notes::default());
         let records: Vec<_> = (0..1000).map(record).collect();
         Store::create(&disk, &header, &notes)
             .unwrap()
