@@ -1,7 +1,7 @@
 //! A disk in memory that fails at a chosen operation and forgets what was never synced.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Cursor, ErrorKind, Write};
 use std::path::Path;
 
@@ -83,10 +83,7 @@ impl FaultyDisk {
     pub fn after_reboot(&self, random: &mut fastrand::Rng) -> FaultyDisk {
         let state = self.0.borrow();
         let mut files = BTreeMap::new();
-        let mut names: Vec<_> = state.listings.iter().flat_map(BTreeMap::keys).collect();
-        names.sort();
-        names.dedup();
-        for name in names {
+        for name in BTreeSet::from_iter(state.listings.iter().flat_map(BTreeMap::keys)) {
             if let Some(&file) = random.choice(&state.listings).unwrap().get(name) {
                 files.insert(name.clone(), state.files[file].after_reboot(random));
             }

@@ -24,6 +24,13 @@ pub fn preamble(magic: Magic, version: u32) -> Vec<u8> {
     bytes
 }
 
+/// The preamble of today's version, and a `HEAD` frame.
+pub fn file_head(magic: Magic, payload: &[u8]) -> Vec<u8> {
+    let mut bytes = preamble(magic, FORMAT_VERSION);
+    Framing::HEAD.append(&mut bytes, payload);
+    bytes
+}
+
 /// The version that a file states, which may be garbage unless `preamble` reproduces its start.
 pub fn stated_version(file: &[u8], magic: Magic) -> Option<u32> {
     let version = file.strip_prefix(&magic)?.first_chunk()?;
@@ -70,12 +77,10 @@ impl Framing {
 
     /// The payload of the intact frame at `start`, and where that frame ends.
     pub fn open(&self, file: &[u8], start: usize) -> Option<(Range<usize>, usize)> {
-        let length = file.get(start..)?.strip_prefix(&self.tag)?.first_chunk()?;
-        let length = usize::try_from(u64::from_le_bytes(*length)).ok()?;
-        let payload = start + 12..(start + 12).checked_add(length)?;
-        let checksum: &[u8; 32] = file.get(payload.end..)?.first_chunk()?;
-        let end = payload.end + checksum.len();
-        (blake3::keyed_hash(&self.key, &file[start..payload.end]) == *checksum)
-            .then_some((payload, end))
+        let frame = file.get(start..)?;
+        let size = self.stated_size(frame)?;
+        let (covered, checksum) = frame.get(..size)?.split_last_chunk::<32>()?;
+        (blake3::keyed_hash(&self.key, covered) == *checksum)
+            .then_some((start + 12..start + covered.len(), start + size))
     }
 }

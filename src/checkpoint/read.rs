@@ -69,15 +69,11 @@ impl Contents {
     pub fn index(&self, mut is_wanted: impl FnMut(u64) -> bool) -> Result<PageIndex> {
         let mut entries = Vec::new();
         for &start in &self.scan.frames {
-            let pages = self
-                .records_at(start)?
-                .into_iter()
-                .map(|record| record.page);
-            entries.extend(
-                pages
-                    .filter(|&page| is_wanted(page))
-                    .map(|page| (page, start)),
-            );
+            for PageRecord { page, .. } in self.records_at(start)? {
+                if is_wanted(page) {
+                    entries.push((page, start));
+                }
+            }
         }
         entries.sort_unstable();
         Ok(PageIndex(entries))

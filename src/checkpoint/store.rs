@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::disk::{Reader, Start};
 use super::encoding::Records;
-use super::frame::{self, FORMAT_VERSION, FRAME_OVERHEAD, Framing, JOURNAL_MAGIC, SNAPSHOT_MAGIC};
+use super::frame::{self, FRAME_OVERHEAD, Framing, JOURNAL_MAGIC, SNAPSHOT_MAGIC};
 use super::{Contents, Disk, Header, JOURNAL, Notes, PageRecord, SNAPSHOT, encoding};
 use crate::{Error, Result};
 
@@ -78,9 +78,8 @@ impl<'a> Store<'a> {
     }
 
     pub fn save_notes(&self, notes: &Notes) -> Result<()> {
-        let mut file = frame::preamble(SNAPSHOT_MAGIC, FORMAT_VERSION);
         let payload = encoding::encode(&(&self.header, self.records, notes));
-        Framing::HEAD.append(&mut file, &payload);
+        let file = frame::file_head(SNAPSHOT_MAGIC, &payload);
         self.replace(SNAPSHOT, |out| self.explain(SNAPSHOT, out.write_all(&file)))
     }
 
@@ -112,8 +111,7 @@ impl<'a> Store<'a> {
 
     /// Replaces the journal by one with the good records of `contents`, if any.
     fn write_journal(&self, contents: Option<&Contents>) -> Result<()> {
-        let mut head = frame::preamble(JOURNAL_MAGIC, FORMAT_VERSION);
-        Framing::HEAD.append(&mut head, &encoding::encode(&self.header));
+        let head = frame::file_head(JOURNAL_MAGIC, &encoding::encode(&self.header));
         self.replace(JOURNAL, |out| {
             self.explain(JOURNAL, out.write_all(&head))?;
             if let Some(contents) = contents {

@@ -135,7 +135,11 @@ impl Expander<'_> {
                 }
                 Ok(product)
             }
-            Node::Power(base, exponent) => self.power(base, exponent),
+            Node::Power(base, exponent) => {
+                let base = self.expand(base)?;
+                let count = self.count(exponent, "an exponent")?;
+                self.raise(&base, count, exponent.at)
+            }
             Node::Binomial(top, bottom) => self.binomial(top, bottom),
             Node::Brackets(inner) => self.expand(inner),
             Node::Call(..) => fault(expr.at, "this function is no part of a polynomial"),
@@ -224,12 +228,6 @@ impl Expander<'_> {
             Some(count) if !count.is_negative() => Ok(count.to_u32().unwrap_or(u32::MAX)),
             _ => fault(expr.at, format!("{what} must be a whole number, 0 or more")),
         }
-    }
-
-    fn power(&mut self, base: &Expr, exponent: &Expr) -> Parsed<Expansion> {
-        let (value, at) = (self.expand(base)?, exponent.at);
-        let count = self.count(exponent, "an exponent")?;
-        self.raise(&value, count, at)
     }
 
     pub fn raise(&mut self, value: &Expansion, count: u32, at: usize) -> Parsed<Expansion> {

@@ -24,8 +24,7 @@ impl PartValues {
         for equation in system.equations() {
             sums.iter_mut().for_each(|sum| *sum *= &base);
             for term in equation.terms() {
-                let owns = |part: &Part| term.variables().any(|v| part.variables.contains(&v));
-                sums[parts.iter().position(owns).unwrap_or(parts.len())] += value(term);
+                sums[Part::index_of(parts, term)] += value(term);
             }
         }
         PartValues(sums)

@@ -52,6 +52,12 @@ impl Part {
             .collect()
     }
 
+    /// The index of the part that a term belongs to; for a constant, the number of parts.
+    pub(super) fn index_of(parts: &[Part], term: &Term) -> usize {
+        let owns = |part: &Part| term.variables().any(|v| part.variables.contains(&v));
+        parts.iter().position(owns).unwrap_or(parts.len())
+    }
+
     /// `tuple` holds all variables of the equation.
     pub fn evaluate(&self, tuple: &[i128]) -> BigInt {
         self.terms.iter().map(|term| term.evaluate(tuple)).sum()

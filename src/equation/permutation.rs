@@ -59,13 +59,8 @@ impl SignedPermutation {
             exponents[self.source[place]] = exponent;
             flipped ^= self.negated[place] && exponent % 2 == 1;
         }
-        let coefficient = if flipped {
-            -&term.coefficient
-        } else {
-            term.coefficient.clone()
-        };
         Term {
-            coefficient,
+            coefficient: &term.coefficient * if flipped { -1 } else { 1 },
             exponents,
         }
     }

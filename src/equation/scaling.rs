@@ -25,7 +25,7 @@ impl Condition {
             }
             _ if self.variables() == 0 => true,
             Condition::Compare(left, _, right) | Condition::Multiple(left, right)
-                if scale_alike(left, right) =>
+                if common_degree([left, right].into_iter()).is_some() =>
             {
                 true
             }
@@ -87,10 +87,6 @@ fn keeps_comparison(
 
 fn constant(formula: &Formula) -> Option<BigRational> {
     (formula.variables() == 0).then(|| formula.value(&[]))?
-}
-
-fn scale_alike(left: &Formula, right: &Formula) -> bool {
-    common_degree([left, right].into_iter()).is_some()
 }
 
 /// 0 has every degree.

@@ -22,10 +22,7 @@ pub struct WrappingTerms {
 
 impl WrappingTerms {
     pub fn new(terms: &[Term], parts: &[Part]) -> WrappingTerms {
-        let slot = |term: &Term| {
-            let owns = |part: &Part| term.variables().any(|v| part.variables.contains(&v));
-            parts.iter().position(owns).unwrap_or(parts.len())
-        };
+        let slot = |term| Part::index_of(parts, term);
         let low_bits =
             |c: &BigInt| (c & BigInt::from(u128::MAX)).to_u128().expect("128 bits") as i128;
         // The terms' absolute values add up to at most weight * height^degree.

@@ -13,6 +13,13 @@ fn with_file(disk: &FaultyDisk, name: &str, bytes: Option<Vec<u8>>) -> FaultyDis
     FaultyDisk::with_files(files)
 }
 
+#[track_caller]
+fn assert_unreadable(disk: &FaultyDisk, words: &str) {
+    let error = read(disk).err().unwrap();
+    assert_eq!(error.exit_code(), 3);
+    assert!(error.to_string().contains(words), "{error}");
+}
+
 /// Checks that the damage is seen, that only true records survive, and that repair is clean.
 /// Returns the number of pages lost.
 fn recover(disk: &FaultyDisk, name: &str) -> u64 {
@@ -96,28 +103,15 @@ fn an_older_snapshot_costs_no_page() {
 #[test]
 fn two_ruined_files_are_unusable() {
     let disk = with_file(&saved_run(PAGES), SNAPSHOT, Some(Vec::new()));
-    let error = read(&with_file(&disk, JOURNAL, Some(vec![7; 500])))
-        .err()
-        .unwrap();
-    assert_eq!(error.exit_code(), 3);
-    assert!(
-        error
-            .to_string()
-            .contains("snapshot is empty and the journal is damaged")
-    );
+    let disk = with_file(&disk, JOURNAL, Some(vec![7; 500]));
+    assert_unreadable(&disk, "snapshot is empty and the journal is damaged");
 }
 
 #[test]
 fn the_journal_of_another_search_gives_no_page() {
     let mut foreign = saved_run(PAGES + 1).files().remove(JOURNAL).unwrap();
     let disk = with_file(&saved_run(PAGES), JOURNAL, Some(foreign.clone()));
-    assert!(
-        read(&disk)
-            .err()
-            .unwrap()
-            .to_string()
-            .contains("different runs")
-    );
+    assert_unreadable(&disk, "different runs");
     foreign[PREAMBLE_BYTES] ^= 1;
     assert_eq!(records_on(&with_file(&disk, JOURNAL, Some(foreign))), []);
 }
@@ -126,10 +120,7 @@ fn the_journal_of_another_search_gives_no_page() {
 fn a_newer_format_is_refused_by_name() {
     let disk = saved_run(PAGES);
     for (name, magic) in [(JOURNAL, JOURNAL_MAGIC), (SNAPSHOT, SNAPSHOT_MAGIC)] {
-        let error = read(&with_file(&disk, name, Some(preamble(magic, 3))))
-            .err()
-            .unwrap();
-        assert_eq!(error.exit_code(), 3);
-        assert!(error.to_string().contains("format version 3"), "{error}");
+        let newer = with_file(&disk, name, Some(preamble(magic, 3)));
+        assert_unreadable(&newer, "format version 3");
     }
 }

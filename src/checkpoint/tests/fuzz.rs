@@ -2,9 +2,7 @@
 
 use fastrand::Rng;
 
-use super::super::frame::{
-    FORMAT_VERSION, Framing, JOURNAL_MAGIC, Magic, SNAPSHOT_MAGIC, preamble,
-};
+use super::super::frame::{Framing, JOURNAL_MAGIC, SNAPSHOT_MAGIC, file_head};
 use super::*;
 use crate::plan::Plan;
 use crate::run::RunState;
@@ -28,12 +26,6 @@ fn mutate(mut bytes: Vec<u8>, random: &mut Rng) -> Vec<u8> {
     bytes
 }
 
-fn file(magic: Magic, head: &[u8]) -> Vec<u8> {
-    let mut file = preamble(magic, FORMAT_VERSION);
-    Framing::HEAD.append(&mut file, head);
-    file
-}
-
 fn random_disk(header: &Header, random: &mut Rng) -> FaultyDisk {
     let header = mutate(encoding::encode(header), random);
     let notes = Notes {
@@ -45,8 +37,8 @@ fn random_disk(header: &Header, random: &mut Rng) -> FaultyDisk {
         ..Notes::default()
     };
     let rest = mutate(encoding::encode(&(random.u64(..8), notes)), random);
-    let snapshot = file(SNAPSHOT_MAGIC, &[&header[..], &rest].concat());
-    let mut journal = file(JOURNAL_MAGIC, &header);
+    let snapshot = file_head(SNAPSHOT_MAGIC, &[&header[..], &rest].concat());
+    let mut journal = file_head(JOURNAL_MAGIC, &header);
     for _ in 0..random.u8(..8) {
         let mut payload = encoding::Records::default();
         for _ in 0..random.u8(..3) {

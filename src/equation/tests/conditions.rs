@@ -1,5 +1,5 @@
 use crate::Error;
-use crate::equation::{Bindings, Condition, WrittenCondition, WrittenFormula, WrittenSystem};
+use crate::equation::{Bindings, Condition, WrittenCondition, WrittenFormula};
 use crate::math::Span;
 
 fn with_bindings<T>(work: impl FnOnce(Bindings) -> T) -> T {
@@ -100,15 +100,9 @@ fn every_spelling_of_a_condition_means_what_it_says_and_spans_lose_nothing() {
 #[test]
 fn a_formula_is_exact_at_any_size() {
     let value = |text: &str, tuple: [i128; 3]| {
-        with_bindings(|bindings| {
-            WrittenFormula::parse_column(text, &[])
-                .unwrap()
-                .1
-                .resolve(bindings)
-        })
-        .unwrap()
-        .value(&tuple)
-        .map(|value| value.to_string())
+        let (_, written) = WrittenFormula::parse_column(text, &[]).unwrap();
+        let formula = with_bindings(|bindings| written.resolve(bindings)).unwrap();
+        formula.value(&tuple).map(|value| value.to_string())
     };
     assert_eq!(
         value("v = x^5 + 1", [10i128.pow(10), 0, 0]),
@@ -143,11 +137,7 @@ fn a_bad_condition_gets_a_caret_and_a_fix() {
 
 #[test]
 fn limits_on_conditions_and_systems_are_named() {
-    let system = |text: &str| {
-        WrittenSystem::parse(text, &[], &[])
-            .and_then(|system| system.substitute(&[]))
-            .err()
-    };
+    let system = |text: &str| super::Read::new(text).err();
     for (error, words) in [
         (
             condition(&format!("{}x > 0", "(".repeat(60))).err(),

@@ -37,29 +37,18 @@ fn trivial_means_a_vanishing_subsum_or_two_variables() {
         ("x^2=4y^2", &[2, 1], false),
         ("y^2=x^3+1", &[1, 0], false),
     ] {
-        assert!(parse(text).is_solution(tuple));
-        let ranges = String::from_iter(
-            parse(text)
-                .variables()
-                .iter()
-                .zip(tuple)
-                .map(|(name, value)| format!("{name} = [{value}, {value}]\n")),
-        );
+        let equation = parse(text);
+        assert!(equation.is_solution(tuple));
+        let values = equation.variables().iter().zip(tuple);
+        let ranges = String::from_iter(values.map(|(name, x)| format!("{name} = [{x}, {x}]\n")));
         let plan = crate::plan::Plan::parse(&format!(
             "equation = '{text}'\nprimitive = false\n[ranges]\n{ranges}"
         ));
-        match plan {
-            Ok(plan) => assert_eq!(
-                !plan.question.search().admits(tuple),
-                trivial,
-                "{text} {tuple:?}"
-            ),
-            Err(_) => assert_eq!(
-                parse(text).has_cancelling_parts(tuple),
-                trivial,
-                "{text} {tuple:?}"
-            ),
-        }
+        let is_left_out = match plan {
+            Ok(plan) => !plan.question.search().admits(tuple),
+            Err(_) => equation.has_cancelling_parts(tuple),
+        };
+        assert_eq!(is_left_out, trivial, "{text} {tuple:?}");
     }
 }
 

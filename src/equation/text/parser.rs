@@ -3,7 +3,8 @@
 //! `atoms` and `logic` add further rules to the `Parser`.
 
 use super::alphabet::{
-    BINOMIAL, CHOOSE, END, FRACTION, Gap, MODULO, OVER, WHOLE_EXPONENT, WIDE_GAP, is_letter,
+    BINOMIAL, CHOOSE, END, FRACTION, Gap, MODULO, OVER, RELATIONS, WHOLE_EXPONENT, WIDE_GAP,
+    is_letter,
 };
 use super::cursor::{Dialect, TextCursor};
 use super::fault::{Parsed, fault};
@@ -99,7 +100,7 @@ impl Parser {
             ',' if number => {
                 "a comma must be followed by three digits; the decimal mark is a point"
             }
-            _ if self.is_condition && "<>=≤≥≠≡".contains(self.cursor.sign()) => {
+            _ if self.is_condition && RELATIONS.contains(&self.cursor.sign()) => {
                 "a comparison cannot stand here; join two of them with `and`"
             }
             ',' | ';' if !number => MISPLACED_COMMA,

@@ -1,5 +1,6 @@
 use std::path::Path;
 
+use super::assert_refused;
 use crate::Error;
 use crate::plan::Plan;
 use crate::problem::{Congruences, EngineChoice};
@@ -94,10 +95,7 @@ fn every_key_is_read() {
 #[test]
 fn a_plan_is_utf8_or_marked_utf16() {
     let marked = format!("\u{feff}{FULL}").replace('\n', "\r\n");
-    let is_refused = |bytes: &[u8]| {
-        let message = load(bytes).unwrap_err().to_string();
-        assert!(message.contains("save the plan as UTF-8"), "{message}");
-    };
+    let is_refused = |bytes: &[u8]| assert_refused(load(bytes), "save the plan as UTF-8");
     assert_is_full(FULL.as_bytes());
     assert_is_full(marked.as_bytes());
     for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
@@ -114,13 +112,9 @@ fn a_plan_is_utf8_or_marked_utf16() {
     }
     let latin1 = |text: &str| text.chars().map(|c| c as u8).collect::<Vec<_>>();
     assert_is_full(&latin1(FULL));
-    let message = load(&latin1(&FULL.replace("^2", "²")))
-        .unwrap_err()
-        .to_string();
-    assert!(
-        message.contains("line 2") && message.contains("UTF-8"),
-        "{message}"
-    );
+    for words in ["line 2", "UTF-8"] {
+        assert_refused(load(&latin1(&FULL.replace("^2", "²"))), words);
+    }
 }
 
 #[test]
@@ -192,23 +186,10 @@ fn a_mistake_is_named_with_its_line() {
         ("expand = true", "show = 1", "write [show] on a line"),
         ("equation", "# equation", "no equation"),
     ] {
-        let message = Plan::parse(&FULL.replace(from, to))
-            .unwrap_err()
-            .to_string();
-        assert!(message.contains(cause), "{to}: {message}");
+        assert_refused(Plan::parse(&FULL.replace(from, to)), cause);
     }
-    assert!(
-        load(&vec![b' '; 2 << 20])
-            .unwrap_err()
-            .to_string()
-            .contains("1 MiB")
-    );
-    assert!(
-        Plan::load(Path::new("absent.toml"))
-            .unwrap_err()
-            .to_string()
-            .contains("absent.toml")
-    );
+    assert_refused(load(&vec![b' '; 2 << 20]), "1 MiB");
+    assert_refused(Plan::load(Path::new("absent.toml")), "absent.toml");
 }
 
 #[test]
@@ -273,12 +254,7 @@ fn declared_names_may_be_long_and_give_the_order() {
         ("'x_1', ", "none of the variables"),
         (", 'size'", "cannot be a parameter"),
     ] {
-        assert!(
-            Plan::parse(&text.replace(wrong, ""))
-                .unwrap_err()
-                .to_string()
-                .contains(words)
-        );
+        assert_refused(Plan::parse(&text.replace(wrong, "")), words);
     }
     for (extra, words) in [
         ("'q'", "not in the equation"),
@@ -286,6 +262,6 @@ fn declared_names_may_be_long_and_give_the_order() {
         ("'2x'", "cannot be a variable"),
     ] {
         let text = text.replace("'size']", &format!("'size', {extra}]"));
-        assert!(Plan::parse(&text).unwrap_err().to_string().contains(words));
+        assert_refused(Plan::parse(&text), words);
     }
 }

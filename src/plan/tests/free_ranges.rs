@@ -1,6 +1,6 @@
 //! The ranges that `any` implies.
 
-use super::{search, search_in, try_search, tuples_in};
+use super::{assert_refused, search, search_in, try_search, tuples_in};
 use crate::equation::SignedPermutation;
 
 #[test]
@@ -51,11 +51,8 @@ fn a_range_without_a_proof_is_refused() {
         ("x^2+2xy+y^2=z", &["x=any", "y=any"]),
         ("x=y^19", &["x=any"]),
     ] {
-        let message = try_search(equation, 100, ranges).unwrap_err().to_string();
-        assert!(
-            message.contains("range of x cannot be `any`"),
-            "{equation}: {message}"
-        );
+        let refused = try_search(equation, 100, ranges);
+        assert_refused(refused, "range of x cannot be `any`");
     }
 }
 
@@ -133,6 +130,5 @@ fn implied_ranges_lose_no_solution() {
 #[test]
 fn a_value_at_which_a_condition_is_too_long_is_refused_and_not_dropped() {
     let text = "equation = \"x = y\"\nbound = 1e6\nwhere = \"x >= 1000000, 2^x > 5\"";
-    let refusal = crate::plan::Plan::parse(text).err().unwrap().to_string();
-    assert!(refusal.contains("100,000 digits"), "{refusal}");
+    assert_refused(crate::plan::Plan::parse(text), "100,000 digits");
 }

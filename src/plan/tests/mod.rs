@@ -34,6 +34,12 @@ fn search(equation: &str, bound: i128, ranges: &[&str]) -> Search {
     try_search(equation, bound, ranges).unwrap_or_else(|error| panic!("{equation}: {error}"))
 }
 
+#[track_caller]
+fn assert_refused<T>(result: Result<T>, words: &str) {
+    let message = result.err().expect(words).to_string();
+    assert!(message.contains(words), "{words}: {message}");
+}
+
 fn tuples_in(ranges: &[(i128, i128)]) -> Vec<Tuple> {
     ranges
         .iter()

@@ -98,27 +98,18 @@ fn all_signed_permutations(count: usize) -> Vec<SignedPermutation> {
     maps
 }
 
-fn value(search: &Search, tuple: &[i128]) -> BigInt {
-    search
-        .equation()
-        .terms()
-        .iter()
-        .map(|term| term.evaluate(tuple))
-        .sum()
-}
-
 /// Judges by the values at large random points, not by the terms.
 fn naive_group(search: &Search, rng: &mut Rng) -> Vec<SignedPermutation> {
     let count = search.ranges().len();
     let point: Tuple = (0..count).map(|_| rng.i64(..).into()).collect();
-    let expected = value(search, &point);
+    let expected = search.equation().value(&point);
     let (lows, highs): (Tuple, Tuple) = search.ranges().iter().copied().unzip();
     let keeps = |map: &SignedPermutation| {
         let corners = map.apply(&lows).into_iter().zip(map.apply(&highs));
         corners
             .map(|(a, b)| (a.min(b), a.max(b)))
             .eq(search.ranges().iter().copied())
-            && value(search, &map.apply(&point)).magnitude() == expected.magnitude()
+            && search.equation().value(&map.apply(&point)).magnitude() == expected.magnitude()
     };
     let judged = all_signed_permutations(count).into_iter().filter(|map| {
         assert_eq!(
@@ -163,11 +154,8 @@ fn random_searches_agree_with_the_naive_listing() {
         let search = random_search(&mut rng);
         let maps = naive_group(&search, &mut rng);
         let context = format!("{:?} on {:?}", search.equation().terms(), search.ranges());
-        assert_eq!(
-            search.instance().group.order(),
-            maps.len() as u64,
-            "{context}"
-        );
+        let group = &search.instance().group;
+        assert_eq!(group.order(), maps.len() as u64, "{context}");
         symmetric += usize::from(maps.len() > 2);
         let mut tuples = tuples_in(search.ranges());
         rng.shuffle(&mut tuples);
@@ -183,21 +171,10 @@ fn random_searches_agree_with_the_naive_listing() {
                 .iter()
                 .min_by_key(rank)
                 .filter(|_| is_reported(&search, tuple));
-            assert_eq!(
-                search.accept(tuple).as_ref(),
-                expected,
-                "{context} at {tuple:?}"
-            );
-            assert_eq!(
-                search.instance().group.orbit_size(tuple),
-                orbit.len() as u64,
-                "{context} at {tuple:?}"
-            );
-            assert_eq!(
-                search.instance().group.orbit(tuple),
-                orbit,
-                "{context} at {tuple:?}"
-            );
+            let context = format!("{context} at {tuple:?}");
+            assert_eq!(search.accept(tuple).as_ref(), expected, "{context}");
+            assert_eq!(group.orbit_size(tuple), orbit.len() as u64, "{context}");
+            assert_eq!(group.orbit(tuple), orbit, "{context}");
             reported += usize::from(expected.is_some());
         }
     }

@@ -1,4 +1,4 @@
-use super::{plan_of, search, search_in, try_search};
+use super::{assert_refused, plan_of, search, search_in, try_search};
 use crate::problem::{parse_integer, parse_memory};
 
 #[test]
@@ -93,12 +93,7 @@ fn ranges_replace_the_bound_and_the_domain() {
 fn the_bound_may_be_left_out_if_every_variable_has_a_range() {
     let plan = |ranges: &[&str]| plan_of(&[("equation", "y^2 = x^3 + 17")], ranges);
     assert_eq!(plan(&["x=-70..9", "y=any"]).unwrap().question.bound(), 70);
-    assert!(
-        plan(&["x=1..9"])
-            .unwrap_err()
-            .to_string()
-            .contains("y has no range")
-    );
+    assert_refused(plan(&["x=1..9"]), "y has no range");
 }
 
 #[test]
@@ -114,9 +109,6 @@ fn a_bad_box_is_explained() {
         (9, &["z=1..2"], "are x, y"),
         (9, &["x=1..2", "x=any"], "two ranges"),
     ] {
-        let message = try_search("x = y^2", bound, ranges)
-            .unwrap_err()
-            .to_string();
-        assert!(message.contains(cause), "{ranges:?}: {message}");
+        assert_refused(try_search("x = y^2", bound, ranges), cause);
     }
 }
