@@ -277,8 +277,6 @@ impl Sampler {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::pipeline::toy::{BATCHES, Quirk, REHEARSED_SHARE, Toy};
-    use crate::plan::Plan;
 
     fn measured(pages: f64, seconds: u64) -> Sample {
         Sample {
@@ -314,29 +312,6 @@ mod tests {
             ..budget
         };
         assert!(!one_batch.is_met(&unfinished, 1_100_000_000, least_time));
-    }
-
-    #[test]
-    fn each_rehearsal_is_of_another_page() {
-        let plan = Plan::parse("equation = 'x^2+y^2 = z^2'\nbound = 13").unwrap();
-        let engine: Arc<dyn Engine> =
-            Arc::new(Toy::new(plan.question.search(), 12, 1, Quirk::None));
-        let five_rehearsals = Budget {
-            least_time: Duration::ZERO,
-            least_pages: 4.5 * REHEARSED_SHARE / BATCHES as f64,
-            rehearses: true,
-        };
-        let allowance = Allowance::new(1 << 30, 0, 3);
-        let taken = sample(
-            &engine,
-            12,
-            allowance,
-            five_rehearsals,
-            &Stop::default(),
-            drop,
-        )
-        .unwrap();
-        assert_eq!(taken.pages_visited, 5);
     }
 
     #[test]

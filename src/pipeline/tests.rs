@@ -176,22 +176,23 @@ fn a_spread_visits_all_and_begins_evenly() {
     }
 }
 
-fn sampled(least_time: Duration, rehearses: bool) -> Sample {
+fn sampled(workers: usize, least_time: Duration, least_pages: f64, rehearses: bool) -> Sample {
     let budget = Budget {
         least_time,
-        least_pages: 0.0,
+        least_pages,
         rehearses,
     };
-    let (engine, allowance) = (toy(PAGES, 2, Quirk::None).0, Allowance::new(1 << 30, 0, 3));
+    let engine = toy(PAGES, workers, Quirk::None).0;
+    let allowance = Allowance::new(1 << 30, 0, 3);
     sample(&engine, PAGES, allowance, budget, &Stop::default(), drop).unwrap()
 }
 
 #[test]
 fn a_sample_scales_to_the_whole() {
-    let all = sampled(Duration::MAX, false);
+    let all = sampled(2, Duration::MAX, 0.0, false);
     assert_eq!((all.pages, all.counts.probed), (PAGES as f64, 27 * 27 * 27));
 
-    let one = sampled(Duration::ZERO, false);
+    let one = sampled(2, Duration::ZERO, 0.0, false);
     assert_eq!(one.pages, 1.0 / BATCHES as f64);
     let scaled = one.counts.probed as f64 * PAGES as f64 / one.pages;
     assert!((scaled / all.counts.probed as f64 - 1.0).abs() < 0.01);
@@ -199,8 +200,15 @@ fn a_sample_scales_to_the_whole() {
 
 #[test]
 fn a_rehearsal_of_every_batch_counts_only_for_its_share() {
-    let all = sampled(Duration::MAX, true);
+    let all = sampled(2, Duration::MAX, 0.0, true);
     assert!((all.pages - REHEARSED_SHARE * PAGES as f64).abs() < 1e-9);
+}
+
+#[test]
+fn each_rehearsal_is_of_another_page() {
+    let five_rehearsals = 4.5 * REHEARSED_SHARE / BATCHES as f64;
+    let taken = sampled(1, Duration::ZERO, five_rehearsals, true);
+    assert_eq!(taken.pages_visited, 5);
 }
 
 /// About 2,000 solutions, a few dozen to a page.

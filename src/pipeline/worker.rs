@@ -105,15 +105,13 @@ impl Shared {
             if let Err(halt) = outcome {
                 return self.end_early(halt, page);
             }
-            if to_probe
-                .send(Generated {
-                    buffer,
-                    page,
-                    index,
-                    cpu,
-                })
-                .is_err()
-            {
+            let batch = Generated {
+                buffer,
+                page,
+                index,
+                cpu,
+            };
+            if to_probe.send(batch).is_err() {
                 break;
             }
         }

@@ -1,6 +1,6 @@
 //! A question in words: its box, its rules, and how it differs from another.
 
-use super::bounds::implied::UNBOUNDED;
+use super::bounds::implied::{UNBOUNDED, is_open};
 use super::integers::Integers;
 use super::parameters::{Parameter, describe_values};
 use super::quantity::MAX_BOUND;
@@ -17,7 +17,7 @@ impl Question {
                 None => groups.push((*range, vec![name])),
             }
         }
-        groups.sort_by_key(|(range, _)| range.0 == -UNBOUNDED || range.1 == UNBOUNDED);
+        groups.sort_by_key(|(range, _)| is_open(range));
         let limits = groups.iter().map(|(range, names)| limit(names, *range));
         let mut text = Vec::from_iter(limits).join(" and ");
         if self.is_unbounded() {
@@ -51,12 +51,8 @@ impl Question {
 
     /// What the first solution has least of.
     pub fn describe_order(&self) -> String {
-        let bounded = self
-            .variables()
-            .iter()
-            .enumerate()
-            .filter(|&(variable, _)| !self.search().instance().is_free(variable));
-        let names = Vec::from_iter(bounded.map(|(_, name)| name.as_str()));
+        let bounded = self.search().instance().bounded_variables();
+        let names = Vec::from_iter(bounded.map(|variable| self.variables()[variable].as_str()));
         match &self.spec().sort {
             Some(key) => format!("value of {}", tidied(key)),
             None if names.is_empty() || names.len() == self.variables().len() => "height".into(),
@@ -235,16 +231,10 @@ impl Question {
     fn is_equivalent_to(&self, other: &Question) -> bool {
         let is_plain =
             |question: &Question| question.spec().parameters.is_empty() && !question.has_divisors();
+        let equations = [self, other].map(|question| question.search().system().equations());
         self.equation() == other.equation()
-            || match (
-                self.search().system().equations(),
-                other.search().system().equations(),
-            ) {
-                ([own], [theirs]) => {
-                    is_plain(self) && is_plain(other) && own.is_equivalent_to(theirs)
-                }
-                _ => false,
-            }
+            || matches!(equations, [[own], [theirs]]
+                if is_plain(self) && is_plain(other) && own.is_equivalent_to(theirs))
     }
 
     fn describe_range(&self, name: &str) -> String {

@@ -11,7 +11,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::One;
 
-use super::bounds::implied::UNBOUNDED;
+use super::bounds::implied::is_open;
 use super::integers::{Integers, height};
 use super::options::Trivial;
 use super::rules::LeftOut;
@@ -142,8 +142,12 @@ impl Instance {
 
     /// Whether the variable's range has an open end, and so follows from the others.
     pub fn is_free(&self, variable: usize) -> bool {
-        let (low, high) = self.asked[variable];
-        low == -UNBOUNDED || high == UNBOUNDED
+        is_open(&self.asked[variable])
+    }
+
+    /// The variables that are not free.
+    pub(super) fn bounded_variables(&self) -> impl Iterator<Item = usize> {
+        (0..self.asked.len()).filter(|&variable| !self.is_free(variable))
     }
 
     pub fn meets_conditions(&self, tuple: &Integers<'_>) -> bool {
@@ -159,11 +163,12 @@ impl Instance {
     }
 
     /// Visits the signed ranks of the members of an orbit that meet the conditions, some of them more than once.
+    /// Says whether `visit` broke off.
     fn for_each_member(
         &self,
         tuple: &Integers<'_>,
         mut visit: impl FnMut(&[i128]) -> ControlFlow<()>,
-    ) {
+    ) -> bool {
         let ranks = tuple.signed_ranks();
         let (count, most) = (ranks.len(), height(&ranks) as i128);
         let may_hold = |point: &PaddedTuple, placed: usize| {
@@ -183,7 +188,9 @@ impl Instance {
             true => visit(member),
             false => ControlFlow::Continue(()),
         };
-        let _ = self.group.for_each_image(&ranks, &may_hold, visit);
+        self.group
+            .for_each_image(&ranks, &may_hold, visit)
+            .is_break()
     }
 
     /// The best member of an orbit that meets the conditions; `None` if none does.
@@ -208,15 +215,10 @@ impl Instance {
 
     /// Whether another member of its orbit meets the conditions.
     pub(super) fn has_symmetric_copy(&self, tuple: &Integers<'_>) -> bool {
-        let mut has_copy = false;
-        self.for_each_member(tuple, |member| {
-            has_copy = tuple.member(member) != *tuple;
-            match has_copy {
-                true => ControlFlow::Break(()),
-                false => ControlFlow::Continue(()),
-            }
-        });
-        has_copy
+        self.for_each_member(tuple, |member| match tuple.member(member) != *tuple {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        })
     }
 
     /// The tuples that are listed for a representative, sorted. There may be too many to hold: ask
@@ -249,14 +251,7 @@ impl Instance {
             (true, true) => self.group.orbit_size(&tuple.signed_ranks()),
             _ if self.group.order() == 1 => self.meets_conditions(tuple).into(),
             (true, false) => self.listed(tuple).len() as u64,
-            (false, false) => {
-                let mut is_met = false;
-                self.for_each_member(tuple, |_| {
-                    is_met = true;
-                    ControlFlow::Break(())
-                });
-                is_met.into()
-            }
+            (false, false) => u64::from(self.for_each_member(tuple, |_| ControlFlow::Break(()))),
         }
     }
 

@@ -69,6 +69,10 @@ impl Parameter {
         Ok(Parameter { name, stretches })
     }
 
+    fn values(&self) -> impl Iterator<Item = i64> {
+        self.stretches.iter().flat_map(|&(low, high)| low..=high)
+    }
+
     fn count(&self) -> u128 {
         self.stretches
             .iter()
@@ -134,20 +138,17 @@ pub fn combinations(parameters: &[Parameter]) -> Result<Vec<Vec<i64>>> {
     if count > MOST_COMBINATIONS {
         return Err(too_many_values());
     }
-    Ok(parameters
-        .iter()
-        .fold(vec![Vec::new()], |earlier, parameter| {
-            let values = || {
+    let mut all = vec![Vec::new()];
+    for parameter in parameters {
+        all = (all.iter())
+            .flat_map(|start| {
                 parameter
-                    .stretches
-                    .iter()
-                    .flat_map(|&(low, high)| low..=high)
-            };
-            earlier
-                .iter()
-                .flat_map(|start| values().map(move |value| [&start[..], &[value]].concat()))
-                .collect()
-        }))
+                    .values()
+                    .map(move |value| [&start[..], &[value]].concat())
+            })
+            .collect();
+    }
+    Ok(all)
 }
 
 pub fn too_many_values() -> Error {

@@ -38,12 +38,10 @@ impl Axis {
 
     /// From 1 to the first power of 10 that is at least `most`.
     pub fn logarithmic(most: &BigUint, start: f64, end: f64) -> Axis {
+        let digits = (most.max(&2u8.into()) - 1u8).to_string().len();
         Axis {
-            least: 0,
-            most: (most.max(&2u8.into()) - 1u8).to_string().len() as i128,
             is_logarithmic: true,
-            start,
-            end,
+            ..Axis::linear(0, digits as i128, start, end)
         }
     }
 

@@ -58,15 +58,9 @@ pub fn radial_polynomial(part: &Part, ranges: &[Interval]) -> Option<RadialPolyn
         }
         layer.enclose(&ranges)
     };
-    let side = |&v: &usize| {
-        (
-            if ranges[v].low < End::at(0) {
-                -HALF_WIDTH
-            } else {
-                0
-            },
-            HALF_WIDTH,
-        )
+    let side = |&v: &usize| match ranges[v].low < End::at(0) {
+        true => (-HALF_WIDTH, HALF_WIDTH),
+        false => (0, HALF_WIDTH),
     };
     let cube: Facet = variables.iter().map(side).collect();
 

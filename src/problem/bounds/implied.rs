@@ -17,15 +17,17 @@ const LIMIT: i128 = 10i128.pow(36);
 /// Stands for an infinite end of a range.
 pub const UNBOUNDED: i128 = i128::MAX;
 
+/// Whether either end is infinite.
+pub fn is_open(&(low, high): &(i128, i128)) -> bool {
+    low == -UNBOUNDED || high == UNBOUNDED
+}
+
 /// So many other variables of a part are split by sign, each into three pieces.
 const MAX_SPLITS: usize = 3;
 
 /// Narrows the infinite ranges to finite ones that lose no solution; `None` if there is none.
 pub fn finite_ranges(system: &System, asked: &[(i128, i128)]) -> Result<Option<Vec<(i128, i128)>>> {
-    let free: Vec<bool> = asked
-        .iter()
-        .map(|range| range.0 == -UNBOUNDED || range.1 == UNBOUNDED)
-        .collect();
+    let free = Vec::from_iter(asked.iter().map(is_open));
     let end = |value: i128| match value {
         UNBOUNDED => End::Infinity,
         _ if value == -UNBOUNDED => End::MinusInfinity,

@@ -38,14 +38,8 @@ pub fn searched_box(instance: &Instance, height: Option<i128>) -> Result<Option<
     // With x > 5, x and y can no longer trade places, which costs a factor 2 to save five values.
     let wide = widened_to_symmetry(narrow.clone(), group);
     let work = |ranges: &Ranges, symmetries: u64| {
-        let bounded = ranges
-            .iter()
-            .enumerate()
-            .filter(|&(variable, _)| !instance.is_free(variable));
-        bounded
-            .map(|(_, (low, high))| (high - low + 1) as f64)
-            .product::<f64>()
-            / symmetries as f64
+        let length = |variable: usize| (ranges[variable].1 - ranges[variable].0 + 1) as f64;
+        instance.bounded_variables().map(length).product::<f64>() / symmetries as f64
     };
     let is_better = wide != narrow
         && work(&wide, group.order()) < work(&narrow, Group::new(system, &narrow)?.order());

@@ -18,11 +18,8 @@ pub fn named_ranges(
             .unwrap_or_else(|| written.clone());
         // Letter case tells variables apart, so it is overlooked only if there is no exact match.
         let exact = variables.iter().position(|known| *known == name);
-        let Some(index) = exact.or_else(|| {
-            variables
-                .iter()
-                .position(|known| known.eq_ignore_ascii_case(&name))
-        }) else {
+        let is_alike = |known: &String| known.eq_ignore_ascii_case(&name);
+        let Some(index) = exact.or_else(|| variables.iter().position(is_alike)) else {
             return Err(Error::Usage(format!(
                 "there is a range for `{written}`, but the variables of the equation are {}",
                 variables.join(", ")
