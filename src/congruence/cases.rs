@@ -25,7 +25,7 @@ const MOST_PARTS_FOR_CASES: usize = 8;
 /// Cases must bring the cost down to this share, since each needs lists of its own.
 const WORTHWHILE: f64 = 0.8;
 /// Below this cost in nanoseconds, looking for cases takes longer than it can save.
-const CHEAP: f64 = 2e7;
+const CHEAP: f64 = 2.6e7;
 /// The splits of a case that the engine's cost model sees. More could find a better one, and
 /// planning takes that much longer.
 const SPLITS_TRIED: usize = 4;

@@ -161,10 +161,6 @@ impl Engine for SweepEngine {
         revisions.fold(FIRST_REVISION, u32::wrapping_add)
     }
 
-    fn batches(&self, _page: u64) -> u64 {
-        1
-    }
-
     fn new_batch(&self) -> Box<dyn Batch + '_> {
         Box::new(self)
     }

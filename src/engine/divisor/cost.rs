@@ -5,17 +5,17 @@ use crate::engine::cost::Cost;
 /// Planning, tables and an audit.
 pub const SETUP: Cost = Cost::nanos(2e6);
 /// Factoring one size.
-pub const SIZE: Cost = Cost::nanos(12.0);
+pub const SIZE: Cost = Cost::nanos(4.8);
 /// The roots modulo one size that has some, with the work in vain on those that have none: for
 /// h = a·zˡ + b, for another quadratic, and otherwise for each unit of the square of the degree.
-pub const BINOMIAL_ROOTS: Cost = Cost::nanos(120.0);
-pub const QUADRATIC_ROOTS: Cost = Cost::nanos(500.0);
-pub const GENERAL_ROOTS: Cost = Cost::nanos(300.0);
+pub const BINOMIAL_ROOTS: Cost = Cost::nanos(48.0);
+pub const QUADRATIC_ROOTS: Cost = Cost::nanos(200.0);
+pub const GENERAL_ROOTS: Cost = Cost::nanos(120.0);
 /// More for such a size above 2³¹, where vectors do not serve; and for one that is factored on its own.
-pub const WITHOUT_VECTORS: Cost = Cost::nanos(1000.0);
-pub const FACTORED_ALONE: Cost = Cost::nanos(40_000.0);
+pub const WITHOUT_VECTORS: Cost = Cost::nanos(400.0);
+pub const FACTORED_ALONE: Cost = Cost::nanos(1.6e4);
 /// Starting one progression, and sieving one of its points.
-pub const PROGRESSION: Cost = Cost::nanos(30.0);
-pub const POINT: Cost = Cost::nanos(0.02);
+pub const PROGRESSION: Cost = Cost::nanos(12.0);
+pub const POINT: Cost = Cost::nanos(0.008);
 /// Offering a solution.
 pub const OFFER: Cost = Cost::nanos(150.0);

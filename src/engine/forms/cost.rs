@@ -33,8 +33,6 @@ pub const EDGE: Cost = Cost::nanos(30.0);
 /// Pages that share a range each list all its lattices, at about 60 µs for one. So a range gets one lattice for each
 /// so much time of a page, which wastes 2%.
 pub const PAGE_FOR_A_LATTICE: Cost = Cost::nanos(3e6);
-/// Whole searches took so many times the sum of their steps.
-pub const SLOWDOWN: f64 = 1.5;
 
 /// All that tunes the sieving of a lattice. The times are the costs above, in nanoseconds.
 ///

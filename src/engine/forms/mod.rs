@@ -51,7 +51,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use self::cost::{Figures, SETUP, SLOWDOWN};
+use self::cost::{Figures, SETUP};
 use self::definition::FormsDefinition;
 use self::engine::{FormsEngine, tables_of};
 use self::forecast::Stratum;
@@ -168,7 +168,7 @@ impl Planner for FormsPlanner {
         if hits >= *FINE_HITS.start() {
             strata = forecast::strata(&tables, 4, hits.min(*FINE_HITS.end()));
         }
-        let cost = SLOWDOWN * cost_of(&strata);
+        let cost = cost_of(&strata);
         let pages = pages_for(&trimmed.search, cost, tuning);
         let forms = FormsDefinition {
             choice,

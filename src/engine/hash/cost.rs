@@ -11,38 +11,38 @@ use crate::engine::cost::Cost;
 use crate::simd::LANES;
 
 /// For each stored value: inserting it, and its part in narrowing.
-const STORE: Cost = Cost::nanos(1.2);
+const STORE: Cost = Cost::nanos(1.6);
 /// For each probed value: one look-up in the filter.
-const PROBE: Cost = Cost::nanos(0.6);
+const PROBE: Cost = Cost::nanos(0.78);
 /// For each vector of sums. A bucket of length n takes about n/8 + 1/2 of them.
-const VECTOR: Cost = Cost::nanos(0.5);
+const VECTOR: Cost = Cost::nanos(0.65);
 /// For each block: finding its two buckets, if the lists are in the cache.
-const BLOCK: Cost = Cost::nanos(14.0);
+const BLOCK: Cost = Cost::nanos(18.0);
 /// The same, if the lists are larger than `CACHED_LIST_BYTES`.
-const UNCACHED_BLOCK: Cost = Cost::nanos(30.0);
+const UNCACHED_BLOCK: Cost = Cost::nanos(39.0);
 /// For each cell: listing its blocks and clearing its filters. It keeps cells from being tiny.
-const CELL: Cost = Cost::nanos(2500.0);
+const CELL: Cost = Cost::nanos(3200.0);
 /// For each entry of a list: making it, once.
-const ENTRY: Cost = Cost::nanos(20.0);
+const ENTRY: Cost = Cost::nanos(26.0);
 /// For each bucket of a list: counting and placing it, once.
-const BUCKET: Cost = Cost::nanos(10.0);
+const BUCKET: Cost = Cost::nanos(13.0);
 /// For each tuple of a half in several variables, listed or not: going past it.
-const SCANNED_TUPLE: Cost = Cost::nanos(3.0);
+const SCANNED_TUPLE: Cost = Cost::nanos(3.9);
 /// For each such tuple in the first period of a modulus on its line: working out its class.
-const SCANNED_CLASS: Cost = Cost::nanos(80.0);
+const SCANNED_CLASS: Cost = Cost::nanos(100.0);
 
 /// For each half of a gathered piece: setting out, and clearing its buffers.
-const PIECE_HALF: Cost = Cost::nanos(56.0);
+const PIECE_HALF: Cost = Cost::nanos(73.0);
 /// For each tuple of kinds that has the fixed classes: looking whether any values have those kinds.
-const KIND_TUPLE: Cost = Cost::nanos(5.0);
+const KIND_TUPLE: Cost = Cost::nanos(6.5);
 /// For each entry of a piece: gathering it, and its fingerprint.
-const PIECE_ENTRY: Cost = Cost::nanos(12.0);
+const PIECE_ENTRY: Cost = Cost::nanos(16.0);
 /// For each entry of a piece and each free modulus: looking up its class.
-const FREE_CLASS: Cost = Cost::nanos(3.0);
+const FREE_CLASS: Cost = Cost::nanos(3.9);
 /// For each bucket of a piece: counting and placing it.
-const PIECE_BUCKET: Cost = Cost::nanos(2.0);
+const PIECE_BUCKET: Cost = Cost::nanos(2.6);
 /// For each block of a piece: finding its two buckets, which are in the cache.
-const PIECE_BLOCK: Cost = Cost::nanos(4.0);
+const PIECE_BLOCK: Cost = Cost::nanos(5.2);
 
 /// Stored values whose filter just fits the first-level cache. A higher number makes for larger
 /// cells and blocks, and more cache misses.

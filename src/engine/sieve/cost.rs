@@ -21,33 +21,33 @@ pub const LISTED_SHARE: f64 = 0.65;
 /// Finding the classes and the primes of a search, whatever its bound.
 pub const SEARCH: Cost = Cost::nanos(5e7);
 /// Setting up one case.
-pub const CASE: Cost = Cost::nanos(2e6);
+pub const CASE: Cost = Cost::nanos(1.4e6);
 /// Sieving the clean numbers, for each integer up to the limit: `Clean::sieve`.
-pub const CLEAN_NUMBER: Cost = Cost::nanos(15.0);
+pub const CLEAN_NUMBER: Cost = Cost::nanos(10.0);
 /// Setting up the clean u and the strikes, for each position along u: `Generator::start`.
-pub const SET_UP: Cost = Cost::nanos(200.0);
+pub const SET_UP: Cost = Cost::nanos(140.0);
 /// Sieving one position of a line: `Generator::next_line`, at two lengths of lines.
-pub const POSITION: Cost = Cost::nanos(0.8);
+pub const POSITION: Cost = Cost::nanos(0.56);
 /// Starting a line, which finds the first strike of every prime: the rest of `next_line`.
-pub const LINE: Cost = Cost::nanos(2.5e4);
+pub const LINE: Cost = Cost::nanos(1.8e4);
 /// Putting one candidate in its bucket, and sorting it by key: `CandidateBuckets::fill` and `Sorted::sort`.
-const CANDIDATE: Cost = Cost::nanos(45.0);
+const CANDIDATE: Cost = Cost::nanos(31.0);
 /// Finding a candidate's digits and sorting by them: `Digits::find` and `sort_by_digits`.
-const DIGIT_SORT: Cost = Cost::nanos(10.0);
+const DIGIT_SORT: Cost = Cost::nanos(7.0);
 /// ANDing the rows of one visit, if they have all `ROW_BITS` bits: `Kernel::visit`, at two lengths of rows.
-const FULL_ROWS: Cost = Cost::nanos(6.0);
+const FULL_ROWS: Cost = Cost::nanos(4.2);
 /// One candidate's visit to one sublist, apart from the rows: the rest of `visit`.
-const VISIT: Cost = Cost::nanos(3.5);
+const VISIT: Cost = Cost::nanos(2.4);
 /// The floating-point test of one survivor: `PendingSurvivors::settle`.
-const SURVIVOR: Cost = Cost::nanos(20.0);
+const SURVIVOR: Cost = Cost::nanos(14.0);
 /// Dealing one listed value to its sublist: `Prober::list`.
-const LISTED_VALUE: Cost = Cost::nanos(4.0);
+const LISTED_VALUE: Cost = Cost::nanos(2.8);
 /// Building all rows for one piece of a sublist, of up to `ROW_BITS` values: `build_rows`.
-const BUILDING_ROWS: Cost = Cost::nanos(2500.0);
+const BUILDING_ROWS: Cost = Cost::nanos(1800.0);
 /// Looking up where the candidates of one key lie: `find_ranges`.
-const KEY: Cost = Cost::nanos(2.0);
+const KEY: Cost = Cost::nanos(1.4);
 /// Copying the candidates of one key to the visitors, if it has any: `Kernel::gather`.
-const GATHERING: Cost = Cost::nanos(10.0);
+const GATHERING: Cost = Cost::nanos(7.0);
 
 /// The figures that choose how a case is probed. Each is named after its constant.
 pub struct ProbeFigures {

@@ -3,22 +3,22 @@
 use crate::engine::cost::Cost;
 
 /// Planning one search.
-pub const PLANNING: Cost = Cost::nanos(1e9);
+pub const PLANNING: Cost = Cost::nanos(1.3e9);
 /// Making an entry of a slice, beyond what an entry of a whole list costs.
-pub const ENTRY: Cost = Cost::nanos(15.0);
+pub const ENTRY: Cost = Cost::nanos(20.0);
 /// Looking for the values of a part that fit a chain.
-pub const LOOKUP: Cost = Cost::nanos(80.0);
+pub const LOOKUP: Cost = Cost::nanos(100.0);
 /// The look-ups of one slice may take so long. Any page may have to make its slices, so it is far less than a page.
-pub const LONGEST_LISTING: Cost = Cost::nanos(1e9);
+pub const LONGEST_LISTING: Cost = Cost::nanos(1.3e9);
 
 /// Before the moduli are known: making an entry and placing it in its bucket.
-pub const ROUGH_ENTRY: Cost = Cost::nanos(35.0);
+pub const ROUGH_ENTRY: Cost = Cost::nanos(46.0);
 /// Before the moduli are known: writing a value, and storing or probing it.
-pub const ROUGH_VALUE: Cost = Cost::nanos(1.0);
+pub const ROUGH_VALUE: Cost = Cost::nanos(1.3);
 /// Before the moduli are known: finding the buckets of a block.
-pub const ROUGH_BLOCK: Cost = Cost::nanos(20.0);
+pub const ROUGH_BLOCK: Cost = Cost::nanos(26.0);
 /// Where the blocks are not counted either: a value with its share of a block.
-pub const ROUGH_VALUE_IN_BLOCK: Cost = Cost::nanos(1.5);
+pub const ROUGH_VALUE_IN_BLOCK: Cost = Cost::nanos(2.0);
 
 /// The entries of a slice. With more, the other side is gone through less often, and a worker needs more
 /// memory: about 35 bytes for each.
