@@ -11,7 +11,7 @@ use crate::problem::{EngineChoice, Search};
 use crate::{Error, Result};
 
 /// About what it takes to look for an obstruction and to plan a small search for `hash`.
-const PLANNING_COST: Cost = Cost::nanos(2e6);
+const PLANNING_COST: Cost = Cost::nanos(3.2e6);
 
 /// An engine that needs k times the memory is charged k times this factor, and `WAIT` more. So one that fits is
 /// taken, unless it is so much slower that the user had better be told to raise `memory`.

@@ -69,6 +69,7 @@ impl Question {
         let first_values = defined(&spec.parameters, first);
         (texts.system.substitute(&first_values))
             .map_err(|error| at_values(&spec.parameters, first, error))?;
+        texts.system.require_readable_spelling()?;
         let mut spec = SearchSpec {
             equation: texts.system.to_string(),
             conditions: [texts.system.conditions(), &spec.conditions].concat(),

@@ -9,7 +9,7 @@ use num_traits::{ToPrimitive, Zero, pow};
 
 use crate::engine::audit::Dice;
 use crate::engine::cost::Cost;
-use crate::equation::Equation;
+use crate::equation::{Equation, Term};
 use crate::problem::Search;
 
 const SAMPLES: usize = 256;
@@ -19,8 +19,8 @@ const RANK: usize = 8;
 const SOLUTION_COST: Cost = Cost::nanos(200.0);
 /// Engines use most symmetries, and meet about so many members of an orbit.
 const MEMBERS_MET: f64 = 4.0;
-/// A box with fewer tuples cannot fill a page with its solutions.
-const FEW_TUPLES: f64 = 1e5;
+/// Fewer solutions cannot fill a page, and are not worth a sample.
+const FEW_SOLUTIONS: f64 = 1e5;
 
 /// In nanoseconds. It uses only arithmetic that gives the same bits on every machine.
 pub fn cost_of_solutions(search: &Search) -> f64 {
@@ -28,8 +28,12 @@ pub fn cost_of_solutions(search: &Search) -> f64 {
         .ranges()
         .iter()
         .map(|(low, high)| (high - low + 1) as f64);
-    let tuples: f64 = lengths.product();
-    if tuples < FEW_TUPLES {
+    let tuples: f64 = lengths.clone().product();
+    // A polynomial of degree n vanishes on at most n/L of a box whose sides are at least L long.
+    let degree = search.equation().terms().iter().map(Term::degree).max();
+    let shortest = lengths.fold(f64::INFINITY, f64::min);
+    let most_share = degree.map_or(1.0, |degree| (f64::from(degree) / shortest).min(1.0));
+    if tuples * most_share < FEW_SOLUTIONS {
         return 0.0;
     }
     let equations = search.system().equations().iter();

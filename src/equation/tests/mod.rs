@@ -15,10 +15,9 @@ struct Read(Equation, String);
 impl Read {
     fn new(text: &str) -> Result<Read> {
         let written = WrittenSystem::parse(text, &[], &[])?;
-        Ok(Read(
-            written.substitute(&[])?.0.equations()[0].clone(),
-            written.to_string(),
-        ))
+        let equation = written.substitute(&[])?.0.equations()[0].clone();
+        written.require_readable_spelling()?;
+        Ok(Read(equation, written.to_string()))
     }
 }
 

@@ -113,12 +113,13 @@ impl WrittenSystem {
         if parameters.is_empty() && conditions.is_empty() {
             check_variables(&self.variables, &equations)?;
         }
-        // Checkpoints store the plain spelling, which may be longer and deeper than the text.
-        if self.spelling != self.text {
-            statements::read(&self.spelling, &self.long_names)
-                .map_err(|fault| fault.into_error("equation, spelt out,", &self.spelling))?;
-        }
         Ok((System::new(equations), conditions))
+    }
+
+    /// Checkpoints store the plain spelling, which may be longer and deeper than the text.
+    pub fn require_readable_spelling(&self) -> Result<()> {
+        let read = statements::read(&self.spelling, &self.long_names).map(drop);
+        read.map_err(|fault| fault.into_error("equation, spelt out,", &self.spelling))
     }
 
     fn expand(&self, bindings: Bindings) -> Parsed<(Vec<Equation>, Vec<Condition>)> {
