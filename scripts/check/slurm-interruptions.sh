@@ -95,7 +95,9 @@ outage() {
     stand_in squeue <<<'[[ ! -e no-squeue ]] || { echo >>attempts && exit 1; }'
     stand_in scontrol <<<'[[ ! -e no-scontrol ]] || exit 1'
     stand_in sleep <<<"((\$1 != 5)) || set -- 0.2"
-    with_stand_ins submit search.toml 1 --dir "$@"
+    # It must outlast two slices on any machine.
+    sed 's/2000$/50000/; s/200$/100000/' search.toml >long.toml
+    with_stand_ins submit long.toml 1 --dir "$@"
     freeze "$1/shards/0"
     touch "$1"/{no-squeue,no-scontrol,attempts}
 }
