@@ -72,3 +72,16 @@ fn a_run_of_version_1_is_migrated_and_its_claim_names_the_checks_that_were_off()
             .starts_with(env!("CARGO_PKG_VERSION"))
     );
 }
+
+/// Release 0.2.0 finished it, and claimed that there is no solution. (1, 1, 1, 1) is one.
+#[test]
+fn a_run_that_is_known_to_miss_solutions_opens_but_claims_nothing() {
+    let sandbox = Sandbox::new();
+    let run = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/missed-solutions");
+    sandbox.copy_in(&run, DIR);
+    for command in ["resume", "verify --sample 0", "status"] {
+        let ended = sandbox.call(&format!("{command} {DIR}"));
+        let ended = ended.expect(3, "search again in a new directory");
+        assert!(!(ended.stdout + &ended.stderr).contains("has no"));
+    }
+}

@@ -50,7 +50,7 @@ impl Report {
             Some(_) => say(format_args!("Wrote {out}.")),
             None => say(format_args!("Wrote {out}; the search is incomplete.")),
         }
-        run.require_counts()
+        run.require_sound()
     }
 }
 

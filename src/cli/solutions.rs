@@ -34,13 +34,13 @@ impl Solutions {
         run.damage.iter().for_each(warn);
         name_columns(&run, self.format);
         print_solutions(&run, self.format)?;
-        if !run.is_complete() && run.require_counts().is_ok() {
+        if !run.is_complete() && run.require_sound().is_ok() {
             warn(format_args!(
                 "the search is incomplete, with {} of {} done; there may be more solutions",
                 grouped(run.done.len()),
                 counted(run.header.pages, "page")
             ));
         }
-        run.require_counts()
+        run.require_sound()
     }
 }

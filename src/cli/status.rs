@@ -54,7 +54,7 @@ impl Status {
         } else {
             to_table(&combined).print()?;
         }
-        combined.run.require_counts()
+        combined.run.require_sound()
     }
 
     /// For runs that do not add up to one search.
@@ -159,7 +159,7 @@ fn state(combined: &Combined) -> String {
     let running = members.iter().filter(|member| member.holder.is_some());
     match (members, running.count()) {
         _ if combined.run.is_complete() => "complete".into(),
-        _ if combined.run.require_counts().is_err() => "failed its final check".into(),
+        _ if combined.run.require_sound().is_err() => "failed its final check".into(),
         ([only], _) => {
             let state = match &only.holder {
                 Some(holder) => format!("running as {holder}"),

@@ -33,6 +33,7 @@ mod tests;
 
 pub use self::audit::stage::Stage;
 pub use self::contract::*;
+pub use self::forms::lacks_solutions;
 pub use self::method::Method;
 #[cfg(test)]
 pub use self::registry::{audit_scope, build, choose, lay_out};

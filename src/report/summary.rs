@@ -38,7 +38,7 @@ pub fn render(run: &RunState) -> String {
 
 /// The class, the label and the words of the box at the top.
 fn verdict(run: &RunState) -> (&'static str, &'static str, String) {
-    if let Err(failure) = run.require_counts() {
+    if let Err(failure) = run.require_sound() {
         let text = format!("Nothing is established: {failure}.");
         return ("failed", "Failed check", text);
     }

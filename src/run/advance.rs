@@ -126,7 +126,7 @@ impl Advance<'_, '_> {
             if !self.run.is_planned() {
                 continue;
             }
-            self.run.require_counts()?;
+            self.run.require_sound()?;
             let open = self.run.open_searches();
             let Some(sweep) = self.run.sweep.clone().filter(|_| !open.is_empty()) else {
                 return Ok(());

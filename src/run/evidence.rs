@@ -13,6 +13,9 @@ pub const BUILD: &str = env!("DIOSEARCH_BUILD");
 impl RunState {
     /// The origin of the pages that this build computes, given where it cuts them.
     pub(super) fn own_origin(&self, borders: u64) -> Result<Arc<Origin>> {
+        if self.done.len() < self.header.pages {
+            self.require_sound()?;
+        }
         let mut origins = self.origins.keys().flatten();
         if let Some(other) = origins.find(|origin| origin.borders != borders) {
             return Err(Error::Integrity(format!(

@@ -57,7 +57,7 @@ pub fn merge(shards: &[PathBuf], out: &Path, observer: Observer<'_>) -> Result<C
         members.try_for_each(|member| copy_new_pages(member, &mut present, sink))
     };
     store.commit_all(copy_all, &combined.run.notes)?;
-    combined.run.require_counts()?;
+    combined.run.require_sound()?;
     Ok(combined)
 }
 

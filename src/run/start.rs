@@ -57,7 +57,7 @@ fn enter(
     let glimpse = match load(directory, order)?.map(|(run, _)| run) {
         Some(mut run) if run.is_finished() && run.damage.is_empty() => {
             run.memory = settings.memory.or(run.memory);
-            return run.require_counts().map(|()| run);
+            return run.require_sound().map(|()| run);
         }
         unfinished => unfinished,
     };

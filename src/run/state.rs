@@ -10,7 +10,7 @@ use super::solution_set::SolutionSet;
 use crate::checkpoint::{
     self, Contents, Digest, Directory, Disk, Header, Notes, Origin, PageRecord, PageSet, Shard,
 };
-use crate::engine::{Counts, Layout, Method};
+use crate::engine::{Counts, Layout, Method, lacks_solutions};
 use crate::pipeline::process_cpu_time;
 use crate::plan::Plan;
 use crate::problem::{Question, Solution};
@@ -40,6 +40,8 @@ pub struct RunState {
     clock: Option<(Duration, u64)>,
     /// Of the finished pages.
     revisions: BTreeSet<u32>,
+    /// The release that began it is known to miss solutions of this question.
+    lacks_solutions: bool,
     /// The number of pages from each.
     pub(super) origins: BTreeMap<Option<Arc<Origin>>, u64>,
 }
@@ -108,11 +110,27 @@ impl RunState {
             page_millis: 0,
             clock: None,
             revisions: BTreeSet::new(),
+            lacks_solutions: false,
             origins: BTreeMap::new(),
         };
         if !run.question.is_single() {
             run.sweep = Some(SweepDefinition::read(&run.question, &run.layout()?)?.into());
         }
+        let is_faulty = |number: usize, height: Option<u64>, layout: &Layout| {
+            Method::of(layout) == Method::Forms
+                && (run.question.search_at(number, height))
+                    .is_ok_and(|search| lacks_solutions(&search, layout))
+        };
+        run.lacks_solutions = match &run.sweep {
+            None => run.layout().is_ok_and(|layout| is_faulty(0, None, &layout)),
+            Some(sweep) => (sweep.tasks.iter()).any(|task| {
+                is_faulty(
+                    task.number,
+                    task.height,
+                    &sweep.layouts[task.layout].layout(),
+                )
+            }),
+        };
         Ok(run)
     }
 
@@ -205,7 +223,7 @@ impl RunState {
     pub fn is_complete(&self) -> bool {
         self.done.len() == self.header.pages
             && self.is_planned()
-            && self.require_counts().is_ok()
+            && self.require_sound().is_ok()
             && self.open_searches().is_empty()
     }
 
@@ -225,7 +243,15 @@ impl RunState {
         }
     }
 
-    pub fn require_counts(&self) -> Result<()> {
+    /// Fails if the run is known to miss solutions, or has failed its closing count.
+    pub fn require_sound(&self) -> Result<()> {
+        if self.lacks_solutions {
+            return Err(Error::Integrity(
+                "release 0.2.0 began this run, and missed the solutions of this equation at which \
+                 both sides are 0; search again in a new directory"
+                    .into(),
+            ));
+        }
         let CountCheck::Failed(expected) = self.count_check() else {
             return Ok(());
         };

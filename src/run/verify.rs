@@ -57,7 +57,7 @@ pub fn verify(
     if faults.is_empty() && recompute != Recompute::Sample(0) {
         faults = verified.recompute(&contents, &chosen, settings, progress)?;
     }
-    faults.extend(verified.run.require_counts().err().map(|e| e.to_string()));
+    faults.extend(verified.run.require_sound().err().map(|e| e.to_string()));
     if faults.is_empty() {
         return Ok(verified);
     }
@@ -199,7 +199,7 @@ impl Verified {
         {
             // The stored expectation is no evidence against tampering, so count afresh.
             let counted = expected_counts(engine, &settings)?;
-            self.run.require_counts()?;
+            self.run.require_sound()?;
             self.run.notes.expected = Some(counted.map_err(|reason| self.unfinished(reason))?);
         }
         Ok(faults)

@@ -121,6 +121,13 @@ fn has_many_solutions(search: &Search, choice: &DivisorChoice) -> bool {
     equation.terms().iter().any(|term| term.degree() < 4) || has_plane && !are_planes_left_out
 }
 
+/// Whether release 0.2.0 made this layout, and missed solutions of this search.
+pub fn lacks_solutions(search: &Search, layout: &Layout) -> bool {
+    read(&Trimmed::new(search), layout).is_ok_and(|(definition, frames)| {
+        !definition.by_weight && turns::has_lost_lines(search, &frames[0])
+    })
+}
+
 pub struct FormsPlanner;
 
 impl Planner for FormsPlanner {
@@ -184,9 +191,6 @@ impl Planner for FormsPlanner {
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
         let (definition, frames) = read(&Trimmed::new(search), layout)?;
-        if !definition.by_weight {
-            turns::note_lost_lines(search, &frames[0], borders);
-        }
         for frame in &frames {
             let forms = frame.variables.iter().chain(&frame.mirrors);
             borders.note(forms.flatten().chain(&frame.bounds));

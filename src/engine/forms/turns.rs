@@ -10,7 +10,6 @@ use super::cost::Figures;
 use super::definition::DivisorPage;
 use super::frame::{Frame, short_roots};
 use crate::engine::audit::scramble;
-use crate::engine::shared::borders::Borders;
 use crate::math::rational_roots;
 use crate::problem::Search;
 
@@ -49,16 +48,13 @@ pub fn checksum(d: u64, survivors: &[[i64; 2]]) -> u64 {
     terms.fold(0, u64::wrapping_add)
 }
 
-/// Page 0 of that release lacks the lines of g that are not short. This gives such a run other borders, so that it
-/// does not go on.
-pub fn note_lost_lines(search: &Search, frame: &Frame, borders: &mut Borders) {
+/// Page 0 of that release lacks the solutions on the lines of g that are not short.
+pub fn has_lost_lines(search: &Search, frame: &Frame) -> bool {
     let are_trivial =
         frame.is_homogeneous() && search.left_out().subsums && search.equation().parts().len() == 4;
     let ([most_y, most_w], short) = (frame.right_bounds, short_roots(&frame.right.0));
-    for root in rational_roots(&frame.right.0) {
+    rational_roots(&frame.right.0).iter().any(|root| {
         let is_in_box = root.numer().abs() <= most_y.into() && *root.denom() <= most_w.into();
-        if is_in_box && !are_trivial && !short.contains(&root) {
-            borders.note([root]);
-        }
-    }
+        is_in_box && !are_trivial && !short.contains(root)
+    })
 }

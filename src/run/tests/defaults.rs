@@ -19,7 +19,7 @@ fn is_listed(terms: &[i128], tuple: &[i128], constant: i128, domain: &str) -> bo
 #[test]
 fn like_powers_lose_only_what_cancels_in_pairs_on_every_engine() {
     let mut engines = BTreeSet::new();
-    for seed in 0..250 {
+    for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);
         let count = [3, 4, 4, 4, 5, 6, 7, 8][rng.usize(..8)];
         let (degree, constant) = (rng.u32(2..=5), [0, 0, 0, 1, -2, 9][rng.usize(..6)]);

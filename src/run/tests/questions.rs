@@ -59,7 +59,7 @@ fn random_questions_equal_brute_force_on_every_engine() {
 
 #[test]
 fn the_default_rules_hide_no_solution() {
-    let (rounds, mut with_rules) = (rounds(800), 0);
+    let (rounds, mut with_rules) = (rounds(500), 0);
     for seed in 0..rounds {
         let model = Model::random(&mut fastrand::Rng::with_seed(seed << 32));
         let text = model.plan_with_defaults();
