@@ -126,3 +126,13 @@ fn a_plan_that_leaves_the_rules_unsaid_continues_a_run_with_any() {
     let refusal = go("trivial = true").err().unwrap().to_string();
     assert!(refusal.contains("trivial: false versus true"), "{refusal}");
 }
+
+/// With x = 2y and z = 3w all terms cancel, so two forms skip that line. Its points with two zeros are wanted.
+#[test]
+fn two_forms_list_a_single_pair_in_the_domain_nonnegative() {
+    let text = "equation = 'x^3 - z^3 = 8y^3 - 27w^3'\nbound = 12\ndomain = 'nonnegative'";
+    let rows = |engine: &str| rows_of(&solved(&format!("{text}\nengine = '{engine}'")).unwrap());
+    let found = rows("divisor");
+    assert!(found.contains(&vec![2, 0, 1, 0]), "{found:?}");
+    assert_eq!(found, rows("root"));
+}
