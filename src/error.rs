@@ -10,6 +10,9 @@ pub enum Error {
     /// A bad command line, plan or equation.
     #[error("{0}")]
     Usage(String),
+    /// The question has no bound and no limit, and no proof was found that its solutions are finitely many.
+    #[error("{0}")]
+    Unbounded(String),
     /// A checkpoint that is unusable or belongs to another search, or a failed check.
     #[error("{0}")]
     Integrity(String),
@@ -24,9 +27,23 @@ impl Error {
     pub fn exit_code(&self) -> u8 {
         match self {
             Error::Failure(_) => 1,
-            Error::Usage(_) => 2,
+            Error::Usage(_) | Error::Unbounded(_) => 2,
             Error::Integrity(_) => 3,
             Error::Unfinished(_) => 75,
+        }
+    }
+
+    /// Whether the question has to change.
+    pub(crate) fn is_refusal(&self) -> bool {
+        matches!(self, Error::Usage(_) | Error::Unbounded(_))
+    }
+
+    /// Says in front of a refusal what it is about.
+    pub(crate) fn about(self, subject: &str) -> Error {
+        match self {
+            Error::Usage(cause) => Error::Usage(format!("{subject}: {cause}")),
+            Error::Unbounded(cause) => Error::Unbounded(format!("{subject}: {cause}")),
+            other => other,
         }
     }
 }

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use console::style;
+use num_bigint::BigUint;
 
 use super::flags::{DisplayFlags, LimitFlags, MachineFlags};
 use super::listing::{name_columns, print_solutions, rescue_solutions};
@@ -39,7 +40,7 @@ pub fn present(
         kernel: settings.kernel.name(),
         started: Instant::now(),
         meter: None,
-        found: 0,
+        found: BigUint::ZERO,
         next_count: Instant::now(),
         announced: 0,
         has_skipped: false,
@@ -71,6 +72,11 @@ pub fn present(
             "note: the rules leave out {}; `--all`, or `all = true` in a plan, takes every tuple",
             left_out.join(", ")
         ));
+    }
+    if run.complete_height().is_some() {
+        say(
+            "note: larger solutions may exist; `--limit`, `--bound` or `--max-time` takes the list further",
+        );
     }
     if has_worked || !display.quiet {
         run.book_cpu_time();
@@ -109,7 +115,7 @@ struct Announcer<'a> {
     started: Instant,
     /// There once the engine is built.
     meter: Option<Meter>,
-    found: u128,
+    found: BigUint,
     /// When `found` is next brought up to date for `count`.
     next_count: Instant,
     announced: u64,
@@ -135,7 +141,7 @@ impl Announcer<'_> {
             Event::Progress(run) => {
                 self.release();
                 self.update_found(run);
-                let found = || format!(", {} found", grouped(self.found));
+                let found = || format!(", {} found", grouped(&self.found));
                 if let Some(meter) = &mut self.meter {
                     meter.update(run.progress(), found);
                 }
@@ -153,7 +159,7 @@ impl Announcer<'_> {
     fn update_found(&mut self, run: &RunState) {
         let now = Instant::now();
         if !run.question.spec().count {
-            self.found = run.representatives.len() as u128;
+            self.found = run.representatives.len().into();
         } else if now >= self.next_count {
             self.found = run.solution_count();
             // That may go through many orbits, so it gets a hundredth of the time.

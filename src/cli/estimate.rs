@@ -12,7 +12,7 @@ use super::signals::Signals;
 use crate::engine::CaseNote;
 use crate::plan::Plan;
 use crate::problem::{Question, parse_time};
-use crate::run::words::{counted, duration, grouped, rounded};
+use crate::run::words::{counted, duration, grouped, rounded, spelt};
 use crate::run::{FIRST_TRIAL_BOUND, Outcome, Trial};
 use crate::simd::Kernel;
 use crate::{Result, run};
@@ -108,13 +108,11 @@ fn to_table(question: &Question, estimate: &run::Estimate, kernel: Kernel) -> Ta
     table.row("equation", question.equation());
     table.row("box", question.describe_box());
     table.row("rules", question.describe_rules());
-    if let Some(height) = estimate.height {
-        let height = grouped(height);
+    if let Some(height) = &estimate.height {
+        let height = spelt(height);
         table.row(
             "first",
-            format!(
-                "stops at the first solution; these figures are for one search to height {height}"
-            ),
+            format!("stops at its limit; these figures are for one search to height {height}"),
         );
     }
     let engine = estimate.engine.as_ref();

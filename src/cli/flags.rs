@@ -18,7 +18,7 @@ use crate::{Error, Result};
 // The keys of a plan. Their values stay text, so that the plan module checks them as in a file.
 #[derive(Args)]
 pub struct SearchFlags {
-    /// The largest absolute value of each variable, such as 1000, 2.5e6 or 10^8
+    /// The largest absolute value of each variable, such as 1000, 2.5e6 or 10^100 [default: none]
     #[arg(
         long,
         value_name = "B",
@@ -72,7 +72,16 @@ pub struct SearchFlags {
     #[arg(long = "for", value_name = "NAME=VALUES", help_heading = "Question")]
     parameters: Vec<String>,
 
-    /// Only the first solution, for each value of the parameters; --bound is then optional
+    /// Only the first N solutions by height, for each value of the parameters
+    #[arg(
+        long,
+        value_name = "N",
+        allow_negative_numbers = true,
+        help_heading = "Question"
+    )]
+    limit: Option<String>,
+
+    /// Short for --limit 1
     #[arg(long, help_heading = "Question")]
     first: bool,
 
@@ -127,6 +136,7 @@ impl SearchFlags {
             ("expand", switch(self.expand, false)),
             ("all", switch(self.all, false)),
             ("first", switch(self.first, false)),
+            ("limit", self.limit),
             ("count", switch(self.count, false)),
             ("sort", self.sort),
             ("engine", self.engine),

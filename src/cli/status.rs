@@ -10,6 +10,7 @@ use super::output::{Table, print_json, to_stdout, warn};
 use super::which_run;
 use crate::checkpoint::{PageSet, Shard};
 use crate::math::equal_part;
+use crate::problem::Numeral;
 use crate::run::words::{counted, duration, grouped};
 use crate::run::{Combined, Member, combine};
 use crate::{Error, Result};
@@ -85,7 +86,7 @@ fn to_json(combined: &Combined) -> serde_json::Value {
         "running": members.iter().any(|member| member.holder.is_some()),
         "pages_done": run.done.len(),
         "pages_total": run.header.pages,
-        "solutions": run.solution_count(),
+        "solutions": Numeral::new(run.solution_count()),
         "engine": run.header.engine,
         "equation": run.question.equation().to_string(),
         "bound": run.question.bound(),

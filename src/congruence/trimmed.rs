@@ -22,6 +22,13 @@ pub struct Trimmed {
 
 impl Trimmed {
     pub fn new(search: &Search) -> Trimmed {
+        if !search.is_small() {
+            return Trimmed {
+                search: search.clone(),
+                ranges: search.ranges().to_vec(),
+                lemma: None,
+            };
+        }
         let mut trimmed = Trimmed::by_signs(search);
         // A narrower range of one variable bounds its part more tightly, which can narrow the
         // others in a second pass.

@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 
 use super::audit::Audit;
@@ -64,6 +65,11 @@ pub trait Planner: Sync {
     /// The bytes below which `build` refuses. It matters only where there is a choice of planners.
     fn least_memory(&self, _trimmed: &Trimmed, _layout: &Layout) -> crate::Result<u64> {
         Ok(0)
+    }
+
+    /// If it takes open ranges, why the search is finite all the same. It follows the word "since".
+    fn why_finite(&self, _layout: &Layout) -> Option<String> {
+        None
     }
 
     /// Writes down everything that decides which tuples belong to which page.
@@ -242,7 +248,7 @@ impl Control<'_> {
 pub enum Halt {
     Stopped,
     TooManySolutions,
-    /// A sweep could not build the engine of one of its searches.
+    /// A sweep could not build the engine of one of its searches, or a page is beyond a limit.
     Failed(crate::Error),
 }
 
@@ -265,7 +271,8 @@ impl std::ops::AddAssign for Counts {
 pub struct Tally {
     /// From `offer`, unsorted. One may recur, also in other pages.
     pub solutions: Vec<Solution<'static>>,
-    /// For `count`: solutions that were counted and not kept, by the number of their search.
+    /// For `count`: solutions that were counted and not kept. The low 32 bits of a key are the number of their search.
+    /// If its high bits are k, the value counts in units of 2⁶⁴ᵏ.
     pub counted: BTreeMap<u64, u128>,
     pub counts: Counts,
     /// A wrapping sum over the values that the page went through.
@@ -283,6 +290,13 @@ impl Tally {
         self.counts += other.counts;
         self.checksum = self.checksum.wrapping_add(other.checksum);
         self.audit.add(other.audit);
+    }
+
+    /// Adds solutions that were counted without being visited.
+    pub fn count_many(&mut self, count: &BigUint) {
+        for (place, digit) in (0u64..).zip(count.iter_u64_digits()) {
+            *self.counted.entry(place << 32).or_default() += u128::from(digit);
+        }
     }
 
     /// Gives up if there are more solutions than `control` allows.

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::contract::{AuditScope, Layout, Planner};
-use super::{divisor, forms, hash, paper, root, sieve};
+use super::{divisor, fibre, forms, hash, paper, root, sieve};
 use crate::problem::{EngineChoice, Reduction, Search};
 
 /// A way to cut a search into pages and go through them. The `engine` of a plan names one or two.
@@ -18,6 +18,7 @@ pub enum Method {
     Paper,
     Sliced,
     Forms,
+    Fibre,
 }
 
 /// How a layout stores a reduction, beside the definition of the pages of the rewritten search.
@@ -30,9 +31,9 @@ struct WithReduction {
 
 impl Method {
     /// Of two that cost the same, `auto` takes the earlier.
-    pub const ALL: [Method; 7] = {
+    pub const ALL: [Method; 8] = {
         use Method::*;
-        [Hash, Root, Divisor, Sieve, Paper, Sliced, Forms]
+        [Hash, Root, Divisor, Sieve, Paper, Sliced, Forms, Fibre]
     };
 
     pub fn planner(self) -> &'static dyn Planner {
@@ -44,6 +45,7 @@ impl Method {
             Method::Paper => &paper::PaperPlanner,
             Method::Sliced => &hash::sliced::SlicedPlanner,
             Method::Forms => &forms::FormsPlanner,
+            Method::Fibre => &fibre::FibrePlanner,
         }
     }
 
@@ -55,6 +57,7 @@ impl Method {
             Method::Sieve => &sieve::AUDIT,
             Method::Paper => &paper::AUDIT,
             Method::Forms => &forms::AUDIT,
+            Method::Fibre => &fibre::AUDIT,
         }
     }
 
@@ -69,6 +72,7 @@ impl Method {
             Method::Sliced => "expected tuples",
             Method::Divisor => "divisor-value pairs",
             Method::Forms => "divisors and lattices",
+            Method::Fibre => "values",
         }
     }
 
@@ -86,6 +90,7 @@ impl Method {
             Method::Root => &[Root],
             Method::Divisor | Method::Forms => &[Divisor],
             Method::Sieve => &[Sieve],
+            Method::Fibre => &[Fibre],
             // They are a reference, and never the fastest.
             Method::Paper if engine == Auto => &[],
             Method::Paper => &[H, H64, M, H64b],
@@ -113,6 +118,7 @@ impl Method {
             (Some("forms"), _) => Method::Forms,
             (_, EngineChoice::Hash | EngineChoice::Auto) => Method::Hash,
             (_, EngineChoice::Divisor) => Method::Divisor,
+            (_, EngineChoice::Fibre) => Method::Fibre,
             (_, EngineChoice::Sieve) => Method::Sieve,
             (_, EngineChoice::H | EngineChoice::H64 | EngineChoice::M | EngineChoice::H64b) => {
                 Method::Paper
@@ -142,6 +148,15 @@ impl Layout {
                 ..*self
             },
         ))
+    }
+
+    /// Why its search is finite although a range is open. It follows the word "since".
+    pub fn why_finite(&self) -> String {
+        match self.without_reduction() {
+            Some((_, layout)) => layout.why_finite(),
+            None => (Method::of(self).planner().why_finite(self))
+                .unwrap_or_else(|| "inequalities confine each variable".into()),
+        }
     }
 
     /// The search that the engine goes through for the one that is `asked`, and the layout of its pages.

@@ -6,6 +6,7 @@
 //! | `root` | Go through all variables but one, sieve modulo small primes, and solve for the last. |
 //! | `divisor` | A linear factor of one side divides the other: go through its values, and the roots modulo each. |
 //! | `forms` | The same for two binary forms: the values of the other side that it divides lie in lattices. |
+//! | `fibre` | Fix all variables but two, and solve the line, conic or Thue equation that is left. |
 //! | `sieve` | For a(x⁴ − z⁴) = by⁴ + cw⁴: only some primes can divide the factors of x⁴ − z⁴. |
 //! | `paper` | The four algorithms of Elsenhans and Jahnel, as a reference. |
 //!
@@ -16,6 +17,7 @@ mod audit;
 mod contract;
 pub mod cost;
 mod divisor;
+mod fibre;
 mod forms;
 mod hash;
 mod method;

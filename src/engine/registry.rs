@@ -41,11 +41,23 @@ pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
 
 /// The candidates that serve the search, or else the refusal of the first.
 fn serving(search: &Search, engine: EngineChoice) -> Result<Vec<(EngineChoice, Method)>> {
-    // A value of a parameter can remove variables.
+    use EngineChoice::{Auto, Fibre, Root};
+    if !search.is_small() || search.ranges().is_empty() {
+        let is_open = search.region().iter().any(|range| range.reach().is_none());
+        let cause = format!(
+            "the {engine} engine needs variables with finite ranges up to 10^36; give a smaller bound, or use `engine = \"auto\"`"
+        );
+        return match engine {
+            Auto | Fibre => Ok(candidates(Fibre)),
+            _ if is_open => Err(Error::Unbounded(cause)),
+            _ => Err(Error::Usage(cause)),
+        };
+    }
     let parts = search.equation().parts();
     if search.ranges().len() < 2 || parts.iter().any(|part| part.terms.is_empty()) {
         return match engine {
-            EngineChoice::Auto | EngineChoice::Root => Ok(candidates(EngineChoice::Root)),
+            Auto => Ok([Root, Fibre].map(candidates).concat()),
+            Root | Fibre => Ok(candidates(engine)),
             _ => Err(Error::Usage(format!(
                 "the {} engine needs two or more variables, each in some term; use `engine = \"auto\"`",
                 engine.name()
@@ -64,7 +76,7 @@ fn serving(search: &Search, engine: EngineChoice) -> Result<Vec<(EngineChoice, M
 }
 
 /// Chooses the cheapest planner of `engine` that serves the search and fits into `memory`, and cuts the pages.
-/// Deterministic. For `one_of_many`, `auto` gives a tiny search to `root` at once.
+/// Deterministic. For `one_of_many`, `auto` gives a tiny search to `root` or `fibre` at once.
 pub fn choose(
     search: &Search,
     engine: EngineChoice,
@@ -86,13 +98,19 @@ pub fn choose(
             least_memory,
         })
     };
-    if one_of_many
-        && engine == EngineChoice::Auto
-        && let Ok(choice) = ask(EngineChoice::Root, Method::Root)
-        && choice.cost < PLANNING_COST.get()
-        && choice.least_memory <= memory
-    {
-        return Ok(choice);
+    if one_of_many {
+        let quick = [Method::Root, Method::Fibre].into_iter();
+        let quick = quick.filter_map(|method| candidates.iter().find(|own| own.1 == method));
+        for &(name, method) in
+            quick.filter(|own| engine == EngineChoice::Auto || own.1 == Method::Fibre)
+        {
+            if let Ok(choice) = ask(name, method)
+                && choice.cost < PLANNING_COST.get()
+                && choice.least_memory <= memory
+            {
+                return Ok(choice);
+            }
+        }
     }
     if let Some(modulus) = find_obstruction(&trimmed) {
         return Ok(Chosen {

@@ -43,27 +43,29 @@ impl Condition {
     pub fn may_be_too_long(&self, spans: &[Span], variables: u32) -> bool {
         let mut is_too_long = false;
         self.for_each_formula(&mut |formula| {
-            is_too_long |=
-                formula.variables() & !variables == 0 && !formula.stays_within_limit(spans)
+            is_too_long |= formula.variables() & !variables == 0
+                && !formula.stays_within_limit(spans, f64::INFINITY)
         });
         is_too_long
     }
 }
 
 impl Formula {
-    /// Whether no value on the way to its own can be too long to evaluate.
-    pub fn stays_within_limit(&self, spans: &[Span]) -> bool {
-        self.size(spans).is_some()
+    /// Whether no value on the way to its own can be too long to evaluate. Spans end near 10³⁰⁸, so
+    /// `most_bits` says how long a variable can be.
+    pub fn stays_within_limit(&self, spans: &[Span], most_bits: f64) -> bool {
+        self.size(spans, most_bits).is_some()
     }
 
-    fn size(&self, spans: &[Span]) -> Option<Size> {
+    fn size(&self, spans: &[Span], most_bits: f64) -> Option<Size> {
         let sizes = self
             .operands()
-            .map(|operand| operand.size(spans))
+            .map(|operand| operand.size(spans, most_bits))
             .collect::<Option<Vec<Size>>>()?;
         let most = |formula: &Formula| formula.span(spans).abs().high;
         let size = match self {
-            Formula::Small(_) | Formula::Variable(_) => Size::whole(most(self)),
+            Formula::Small(_) => Size::whole(most(self)),
+            Formula::Variable(_) => Size::new(Size::whole(most(self)).above.min(most_bits), 0.0),
             Formula::Large(value) => {
                 Size::new(value.numer().bits() as f64, value.denom().bits() as f64)
             }

@@ -34,6 +34,11 @@ impl PlanBuilder {
         self.with("bound", bound)
     }
 
+    /// Like `bound`, for a text such as `"1e100"`.
+    pub fn large_bound(self, bound: &str) -> PlanBuilder {
+        self.with("bound", bound)
+    }
+
     /// Declares the variables, in the order of their columns. These names may be long.
     pub fn variables(mut self, names: &[&str]) -> PlanBuilder {
         let names = names.iter().map(|&name| name.into()).collect();
@@ -52,6 +57,11 @@ impl PlanBuilder {
             &format!("ranges.{variable}"),
             format!("{}..{}", range.start(), range.end()),
         )
+    }
+
+    /// Like `range`, for a text such as `"10^30..10^30+100"` or `"1.."`.
+    pub fn large_range(self, variable: &str, range: &str) -> PlanBuilder {
+        self.with(&format!("ranges.{variable}"), range)
     }
 
     /// Lets a variable be as large as the others make it.
@@ -97,6 +107,11 @@ impl PlanBuilder {
     /// Asks only for the first solution, for each value of the parameters.
     pub fn first(self) -> PlanBuilder {
         self.with("first", true)
+    }
+
+    /// Asks only for the first `rows` solutions, for each value of the parameters.
+    pub fn limit(self, rows: u64) -> PlanBuilder {
+        self.with("limit", rows)
     }
 
     /// Asks only for the number of solutions, for each value of the parameters.

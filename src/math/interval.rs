@@ -16,6 +16,13 @@ impl End {
         End::At(value.into())
     }
 
+    pub fn finite(&self) -> Option<&BigInt> {
+        match self {
+            End::At(value) => Some(value),
+            _ => None,
+        }
+    }
+
     /// Zero times infinity is zero, since an infinite end is never attained.
     fn times(&self, other: &End) -> End {
         match (self, other) {
@@ -78,6 +85,16 @@ impl Interval {
             (End::At(low), End::At(high)) => Some((low.clone(), high.clone())),
             _ => None,
         }
+    }
+
+    /// The largest absolute value in it, if there is one.
+    pub fn reach(&self) -> Option<BigInt> {
+        Some((-self.low.finite()?).max(self.high.finite()?.clone()))
+    }
+
+    pub fn contains(&self, value: &BigInt) -> bool {
+        self.low.finite().is_none_or(|low| low <= value)
+            && self.high.finite().is_none_or(|high| value <= high)
     }
 
     pub fn intersection(&self, other: &Interval) -> Option<Interval> {

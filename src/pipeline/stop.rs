@@ -34,6 +34,14 @@ impl Stop {
         Stop::new(Arc::clone(&self.flag), Some(limit))
     }
 
+    /// With this limit from now, unless it has one.
+    pub fn or_time_limit(&self, limit: Duration) -> Stop {
+        match self.deadline {
+            Some(_) => self.clone(),
+            None => self.with_time_limit(limit),
+        }
+    }
+
     /// The same flag, and a deadline after this share of the time that is left, or after `most`.
     pub fn sooner(&self, share: f64, most: Duration) -> Stop {
         let left = self

@@ -31,6 +31,7 @@ const SEARCH: &[KeyReader] = &[
     ("all", |draft, value| put(&mut draft.lists_all, switch(value)?)),
     ("where", |draft, value| append(&mut draft.spec.conditions, value)),
     ("first", |draft, value| put(&mut draft.spec.first, switch(value)?)),
+    ("limit", |draft, value| put(&mut draft.limit, rows(value)?)),
     ("count", |draft, value| put(&mut draft.spec.count, switch(value)?)),
     ("sort", |draft, value| put(&mut draft.spec.sort, one(value)?.to_string())),
     ("engine", |draft, value| choose(&mut draft.spec.engine, value)),
@@ -61,6 +62,7 @@ pub struct Draft {
     pub(super) spec: SearchSpec,
     /// The key `all`, which overrules three others wherever it stands.
     lists_all: bool,
+    limit: Option<u64>,
     run: RunSettings,
     tuning: Tuning,
     /// The line of each key that was read from a file.
@@ -123,6 +125,13 @@ impl Draft {
         if self.lists_all {
             self.spec.list_every_tuple();
         }
+        match self.limit {
+            Some(2..) if self.spec.first => {
+                return usage("`first` is short for a `limit` of 1; give one of them");
+            }
+            Some(rows) => self.spec.set_limit(rows),
+            None => {}
+        }
         Ok(Plan {
             question: Question::from_spec(&from_typed(self.spec)?)?.into(),
             run: self.run,
@@ -170,6 +179,13 @@ fn count<T: TryFrom<i128>>(value: &[String]) -> Result<T> {
     let number = parse_integer(one(value)?)?;
     let cause = if number < 0 { "negative" } else { "too large" };
     T::try_from(number).or_else(|_| usage(format!("{number} is {cause}")))
+}
+
+fn rows(value: &[String]) -> Result<u64> {
+    match count(value)? {
+        0 => usage("a limit of 0 asks for nothing; give 1 or more, or leave it out"),
+        rows => Ok(rows),
+    }
 }
 
 fn threads(value: &[String]) -> Result<usize> {

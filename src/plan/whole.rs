@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Tuning;
 use crate::Result;
-use crate::problem::{Question, SearchSpec};
+use crate::problem::{Numeral, Question, SearchSpec};
 
 /// A question, and how to run it.
 #[derive(Debug, Clone)]
@@ -29,7 +29,7 @@ impl Plan {
 
     pub fn with_bound(&self, bound: u64) -> Result<Plan> {
         let spec = SearchSpec {
-            bound: Some(bound),
+            bound: Some(Numeral::new(bound)),
             ..self.question.spec().clone()
         };
         Ok(Plan {

@@ -1,27 +1,35 @@
 //! A question in words: its box, its rules, and how it differs from another.
 
-use super::bounds::implied::{UNBOUNDED, is_open};
 use super::integers::Integers;
 use super::parameters::{Parameter, describe_values};
-use super::quantity::MAX_BOUND;
 use super::rules::Constraints;
-use super::{Domain, Goal, LeftOut, Question, Trivial};
+use super::{Domain, Goal, LeftOut, Numeral, Question, Trivial};
+use crate::math::{End, Interval};
 
 impl Question {
     /// What is searched, such as `|x|, |y| <= 100 and 1 <= z <= 50, where x < y, for n = 1..9`.
     pub fn describe_box(&self) -> String {
-        let mut groups: Vec<((i128, i128), Vec<&str>)> = Vec::new();
-        for (name, range) in self.variables().iter().zip(self.asked()) {
-            match groups.iter_mut().find(|(shared, _)| shared == range) {
+        self.describe_box_as(false)
+    }
+
+    /// Only a search that `is_whole` has shown anything of a variable without a bound at any size.
+    pub fn describe_box_as(&self, is_whole: bool) -> String {
+        let mut groups: Vec<((&Interval, bool), Vec<&str>)> = Vec::new();
+        for (variable, name) in self.variables().iter().enumerate() {
+            let is_proved = is_whole || self.asked().is_free(variable);
+            let range = (&self.asked().exact[variable], is_proved);
+            match groups.iter_mut().find(|(shared, _)| *shared == range) {
                 Some((_, names)) => names.push(name),
-                None => groups.push((*range, vec![name])),
+                None => groups.push((range, vec![name])),
             }
         }
-        groups.sort_by_key(|(range, _)| is_open(range));
-        let limits = groups.iter().map(|(range, names)| limit(names, *range));
+        groups.sort_by_key(|((range, _), _)| range.reach().is_none());
+        let limits = groups
+            .iter()
+            .map(|&((range, is_proved), ref names)| limit(names, range, is_proved));
         let mut text = Vec::from_iter(limits).join(" and ");
-        if self.is_unbounded() {
-            text = text.replace(&MAX_BOUND.to_string(), "10^18");
+        if text.is_empty() {
+            text = "no variable".into();
         }
         if !self.spec().conditions.is_empty() {
             text += &format!(", where {}", self.describe_conditions());
@@ -74,7 +82,7 @@ impl Question {
             self.constraints()
                 .any(|Constraints { system, conditions }| {
                     let left_out = LeftOut::new(trivial, spec.domain, &system);
-                    left_out.may_apply(&system, &conditions, self.asked(), primitive)
+                    left_out.may_apply(&system, &conditions, &self.asked().outer, primitive)
                 })
         })
     }
@@ -182,6 +190,7 @@ impl Question {
                 question
                     .spec()
                     .bound
+                    .as_ref()
                     .map_or("none".into(), |b| b.to_string())
             });
             compare("domain", &|question| question.spec().domain.to_string());
@@ -213,6 +222,9 @@ impl Question {
         compare("where", &|question| or_none(question.describe_conditions()));
         compare("for", &|question| or_none(question.describe_parameters()));
         compare("first", &|question| question.spec().first.to_string());
+        compare("limit", &|question| {
+            (question.spec().limit).map_or("none".into(), |rows| rows.to_string())
+        });
         compare("count", &|question| question.spec().count.to_string());
         compare("show", &|question| {
             or_none(tidied(&question.spec().shown.join("; ")))
@@ -242,17 +254,11 @@ impl Question {
         let is_any = |range: &(String, super::RangeSpec)| {
             range.0 == name && range.1 == super::RangeSpec::Any
         };
-        let end = |end: i128| {
-            if end.abs() == UNBOUNDED {
-                String::new()
-            } else {
-                end.to_string()
-            }
-        };
-        match index.map(|index| self.asked()[index]) {
+        let end = |end: &End| spelt(end).unwrap_or_default();
+        match index.map(|index| &self.asked().exact[index]) {
             None => "none".into(),
             Some(_) if self.spec().ranges.iter().any(is_any) => "any".into(),
-            Some((low, high)) => format!("{}..{}", end(low), end(high)),
+            Some(range) => format!("{}..{}", end(&range.low), end(&range.high)),
         }
     }
 }
@@ -262,14 +268,25 @@ fn tidied(text: &str) -> String {
     Vec::from_iter(text.replace(char::is_control, " ").split_whitespace()).join(" ")
 }
 
-fn limit(names: &[&str], (low, high): (i128, i128)) -> String {
+fn spelt(end: &End) -> Option<String> {
+    Some(Numeral(end.finite()?.clone()).to_string())
+}
+
+fn limit(names: &[&str], range: &Interval, is_proved: bool) -> String {
+    let size = if is_proved {
+        "of any size"
+    } else {
+        "unbounded"
+    };
     let list = names.join(", ");
-    match high {
-        UNBOUNDED if low == -UNBOUNDED => format!("{list} of any size"),
-        UNBOUNDED => format!("{list} >= {low} of any size"),
-        _ if low == -UNBOUNDED => format!("{list} <= {high} of any size"),
-        _ if low == high => format!("{} = {low}", names.join(" = ")),
-        _ if low == -high => format!("|{}| <= {high}", names.join("|, |")),
-        _ => format!("{low} <= {list} <= {high}"),
+    match (spelt(&range.low), spelt(&range.high)) {
+        (None, None) => format!("{list} {size}"),
+        (Some(low), None) => format!("{list} >= {low} {size}"),
+        (None, Some(high)) => format!("{list} <= {high} {size}"),
+        (Some(low), Some(high)) if low == high => format!("{} = {low}", names.join(" = ")),
+        (_, Some(high)) if *range == range.negated() => {
+            format!("|{}| <= {high}", names.join("|, |"))
+        }
+        (Some(low), Some(high)) => format!("{low} <= {list} <= {high}"),
     }
 }

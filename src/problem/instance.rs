@@ -1,33 +1,37 @@
 //! A question at one value of its parameters: which tuples are reported, and by which member of their
 //! orbit. It knows nothing of how they are searched for.
 
-use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::One;
 
-use super::bounds::implied::is_open;
+use super::bounds::implied::UNBOUNDED;
+use super::bounds::region::{Region, outer_ends};
 use super::integers::{Integers, height};
 use super::options::Trivial;
 use super::rules::LeftOut;
 use super::spec::SearchSpec;
 use super::symmetry::group::{Group, PaddedTuple};
 use crate::equation::{Condition, Formula, MAX_VARIABLES, System};
-use crate::math::Span;
+use crate::math::{Interval, Span};
 use crate::{Error, Result};
 
 /// Conditions may have to be tried on every member of an orbit, which takes seconds at this size.
 const MOST_SYMMETRIES_WITH_CONDITIONS: u64 = 50_000_000;
 
+/// Where a range is open, formulas are checked in advance for values of so many bits, or 10¹⁰⁰⁰.
+pub const BITS_IF_OPEN: u64 = 3_323;
+
 /// What a search has to find out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Goal {
     List,
+    /// The first rows, as many as the limit says.
     First,
     Count,
 }
@@ -36,6 +40,8 @@ pub enum Goal {
 #[derive(Debug, Clone, Copy)]
 pub struct Rules {
     pub goal: Goal,
+    /// The number of rows that `Goal::First` asks for.
+    pub most_rows: usize,
     /// Only tuples with gcd 1 count: it was asked for, and the system is homogeneous.
     pub primitive: bool,
     pub left_out: LeftOut,
@@ -45,7 +51,7 @@ pub struct Rules {
 /// Sorts like the value of a sort key, with undefined ones last.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Key {
-    Height(u128),
+    Height(BigUint),
     Value(BigRational),
     Undefined,
 }
@@ -55,7 +61,7 @@ pub struct Instance {
     pub system: System,
     /// The box as asked for, infinite where a variable is free. It defines the symmetries, so
     /// that representatives do not depend on how tightly a free variable can be confined.
-    pub asked: Vec<(i128, i128)>,
+    pub asked: Arc<Region>,
     pub group: Arc<Group>,
     /// All must hold.
     pub conditions: Vec<Condition>,
@@ -75,10 +81,10 @@ impl Instance {
     pub(super) fn new(
         spec: &SearchSpec,
         system: System,
-        asked: Vec<(i128, i128)>,
+        asked: Arc<Region>,
         conditions: Vec<Condition>,
     ) -> Result<Instance> {
-        let group = Group::new(&system, &asked)?;
+        let group = Group::new(&system, &asked.shape)?;
         if !conditions.is_empty() && group.order() > MOST_SYMMETRIES_WITH_CONDITIONS {
             return Err(Error::Usage(format!(
                 "conditions are tried on whole orbits, and {} symmetries are more than the limit of \
@@ -93,6 +99,7 @@ impl Instance {
                 (_, true) => Goal::Count,
                 _ => Goal::List,
             },
+            most_rows: spec.most_rows().try_into().unwrap_or(usize::MAX),
             primitive: spec.primitive == Some(true) && system.is_homogeneous(),
             left_out: LeftOut::new(trivial, spec.domain, &system),
             expand: spec.expand,
@@ -108,31 +115,37 @@ impl Instance {
         })
     }
 
-    /// Refuses formulas that cannot be evaluated on every member of the orbits in `ranges`.
-    pub(super) fn require_short_values(&self, ranges: &[(i128, i128)]) -> Result<()> {
+    /// Refuses formulas that cannot be evaluated on every member of the orbits in `region`.
+    pub(super) fn require_short_values(&self, region: &[Interval]) -> Result<()> {
+        if self.conditions.is_empty() && self.shown.is_empty() && self.sort.is_none() {
+            return Ok(());
+        }
+        let (ranges, shape) = (
+            Vec::from_iter(region.iter().map(outer_ends)),
+            &self.asked.shape,
+        );
         // Each round of narrowing can have dropped one value at which a formula is too long.
         let margin = MAX_VARIABLES as i128;
         let size = |(low, high): (i128, i128)| (high.max(-low), high.min(-low));
-        let may_trade = |a: usize, b: usize| {
-            self.group.order() > 1 && size(self.asked[a]) == size(self.asked[b])
-        };
+        let may_trade =
+            |a: usize, b: usize| self.group.order() > 1 && size(shape[a]) == size(shape[b]);
         let reach = |variable: usize| {
             let images =
                 (0..ranges.len()).filter(|&other| other == variable || may_trade(other, variable));
-            images
-                .map(|other| ranges[other].1.max(-ranges[other].0) + margin)
-                .max()
-                .unwrap_or(0)
+            let reaches = images.map(|other| size(ranges[other]).0.saturating_add(margin));
+            reaches.max().unwrap_or(UNBOUNDED)
         };
         let span = |(variable, &(low, high)): (usize, &(i128, i128))| {
             Span::between(low.max(-reach(variable)), high.min(reach(variable)))
         };
-        let spans = Vec::from_iter(self.asked.iter().enumerate().map(span));
+        let spans = Vec::from_iter(self.asked.outer.iter().enumerate().map(span));
+        let bits = |range: &Interval| range.reach().map_or(BITS_IF_OPEN, |reach| reach.bits());
+        let most_bits = region.iter().map(bits).fold(128, u64::max) as f64;
         let mut formulas = Vec::from_iter(self.shown.iter().chain(&self.sort));
         for condition in &self.conditions {
             condition.for_each_formula(&mut |formula| formulas.push(formula));
         }
-        match formulas.iter().all(|formula| formula.stays_within_limit(&spans)) {
+        match formulas.iter().all(|formula| formula.stays_within_limit(&spans, most_bits)) {
             true => Ok(()),
             false => Err(Error::Usage(
                 "a condition or a column may have more than 100,000 digits in this box; narrow the range of its exponent, or lower the bound".into(),
@@ -140,14 +153,14 @@ impl Instance {
         }
     }
 
-    /// Whether the variable's range has an open end, and so follows from the others.
+    /// Whether the variable's range was given with an open end, so that it does not count towards the height.
     pub fn is_free(&self, variable: usize) -> bool {
-        is_open(&self.asked[variable])
+        self.asked.is_free(variable)
     }
 
     /// The variables that are not free.
     pub(super) fn bounded_variables(&self) -> impl Iterator<Item = usize> {
-        (0..self.asked.len()).filter(|&variable| !self.is_free(variable))
+        (0..self.asked.exact.len()).filter(|&variable| !self.is_free(variable))
     }
 
     pub fn meets_conditions(&self, tuple: &Integers<'_>) -> bool {
@@ -256,10 +269,10 @@ impl Instance {
     }
 
     /// The height in the variables that are not free.
-    pub fn bounded_height(&self, tuple: &Integers<'_>) -> u128 {
-        let tuple = tuple.clamped();
-        let bounded = (0..tuple.len()).filter(|&variable| !self.is_free(variable));
-        (bounded.map(|variable| tuple[variable].unsigned_abs()).max()).unwrap_or(0)
+    pub fn bounded_height(&self, tuple: &Integers<'_>) -> BigUint {
+        let bounded = tuple.iter().enumerate().filter(|(v, _)| !self.is_free(*v));
+        let sizes = bounded.map(|(_, value)| BigInt::from(value).into_parts().1);
+        sizes.max().unwrap_or_default()
     }
 
     /// The value of the sort key, or else the bounded height.
@@ -270,19 +283,34 @@ impl Instance {
         }
     }
 
-    /// The first tuple that is listed for a representative, with its key.
-    pub fn first_listed(&self, representative: &Integers<'_>) -> Option<(Key, Integers<'static>)> {
-        let members = self.listed(representative).into_iter();
-        members.map(|member| (self.key(&member), member)).min()
+    /// Keeps, in order, the representatives of as many orbits as the limit can need: those with the first solutions.
+    pub fn keep_first<'a, T>(&self, found: &mut Vec<T>, values: impl Fn(&T) -> &Integers<'a>) {
+        found.sort_by_cached_key(|one| {
+            let representative = values(one);
+            let key = match self.sort {
+                Some(_) => (self.listed(representative).iter().map(|m| self.key(m))).min(),
+                None => Some(self.key(representative)),
+            };
+            (key, representative.height(), representative.clone())
+        });
+        found.dedup_by(|a, b| values(a) == values(b));
+        found.truncate(self.rules.most_rows);
     }
 
-    /// Orders representatives so that the least belongs to the orbit with the first solution.
-    pub fn cmp_for_first<'a>(&self, a: &Integers<'a>, b: &Integers<'a>) -> Ordering {
-        let key = |representative| match self.sort {
-            Some(_) => self.first_listed(representative).map(|(key, _)| key),
-            None => Some(self.key(representative)),
-        };
-        key(a).cmp(&key(b)).then_with(|| a.cmp_by_height(b))
+    /// The rows that the limit leaves of these orbits.
+    pub fn first_rows(&self, mut representatives: Vec<Integers<'_>>) -> Vec<Integers<'static>> {
+        self.keep_first(&mut representatives, |tuple| tuple);
+        let mut rows = Vec::new();
+        for representative in &representatives {
+            rows.append(&mut self.listed(representative));
+            // The members of an orbit have one height, but any values of a sort key.
+            if self.sort.is_none() && rows.len() >= self.rules.most_rows {
+                break;
+            }
+        }
+        rows.sort_by_cached_key(|row| self.key(row));
+        rows.truncate(self.rules.most_rows);
+        rows
     }
 }
 

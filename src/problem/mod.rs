@@ -1,8 +1,8 @@
 //! What is asked, and what is searched for it.
 //!
-//! A `spec` is plain data, with `options` and a `quantity` here and there. A `question` parses its `texts` and goes
+//! A `spec` is plain data, with `options`, a `quantity` and a `numeral` here and there. A `question` parses its `texts` and goes
 //! through the values of its `parameters`, as far as its `decisions` admit them. Each value gives an `instance`: what is
-//! asked, with its `symmetry` and its `rules`. A `search` is what an engine goes through for it: a finite box within the
+//! asked, with its `symmetry` and its `rules`. A `search` is what an engine goes through for it: a box within the
 //! `bounds`, a `filter` on each variable, and perhaps a `reduction` whose solutions are lifted back.
 //! A solution holds `integers` of any size. `describe` and `spelling` put a question into words.
 
@@ -13,6 +13,7 @@ mod describe;
 mod filter;
 mod instance;
 mod integers;
+mod numeral;
 mod options;
 pub mod parameters;
 pub mod quantity;
@@ -25,12 +26,14 @@ pub mod spelling;
 pub mod symmetry;
 pub mod texts;
 
+pub use bounds::region::Region;
 pub use decisions::Decisions;
 pub use filter::Filter;
 pub use instance::{Goal, Instance};
 pub use integers::{Integers, Number, Solution, height};
+pub use numeral::Numeral;
 pub use options::{Congruences, Domain, EngineChoice, Trivial};
-pub use quantity::{MAX_BOUND, RangeSpec, parse_integer, parse_memory, parse_time};
+pub use quantity::{MAX_SMALL_BOUND, RangeSpec, parse_integer, parse_memory, parse_time};
 pub use question::{FIRST_HEIGHT, Question};
 pub use reduction::Reduction;
 pub use rules::LeftOut;

@@ -29,6 +29,7 @@ pub enum EngineChoice {
     H64b,
     Root,
     Divisor,
+    Fibre,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -92,6 +93,7 @@ named_choices!(
     Hash = "hash",
     Root = "root",
     Divisor = "divisor",
+    Fibre = "fibre",
     Sieve = "sieve",
     H = "h",
     H64 = "h64",

@@ -1,8 +1,10 @@
 //! The parameters of a question, and the values that they go through.
 
+use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
-use super::quantity::{RangeSpec, parse_range, range_end};
+use super::Numeral;
+use super::quantity::{MAX_SMALL_BOUND, RangeSpec, parse_range, range_end, too_large};
 use crate::equation::variable_name;
 use crate::{Error, Result};
 
@@ -32,13 +34,20 @@ impl Parameter {
                 "`{name}` cannot be a parameter; like a variable, it is one letter with an optional index, or listed in `variables`"
             )));
         };
+        let small = |value: &Numeral| {
+            let small = value
+                .0
+                .to_i64()
+                .filter(|&v| i128::from(v).abs() <= MAX_SMALL_BOUND);
+            small.ok_or_else(|| too_large(&format!("a value of the parameter {name}")))
+        };
         let stretch = |piece: &str| match piece.contains("..")
             || piece.contains('…')
             || piece.starts_with('[')
         {
-            false => range_end(piece).map(|value| (value, value)),
+            false => small(&range_end(piece)?).map(|value| (value, value)),
             true => match parse_range(piece)? {
-                RangeSpec::Between(low, high) if low <= high => Ok((low, high)),
+                RangeSpec::Between(low, high) if low <= high => Ok((small(&low)?, small(&high)?)),
                 _ => Err(Error::Usage(format!(
                     "the values `{piece}` of {name} need both ends, the lower one first, as in 1..30"
                 ))),

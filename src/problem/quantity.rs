@@ -1,27 +1,31 @@
 //! Numbers, ranges and sizes as people write them.
 
 use bytesize::{ByteSize, MIB};
-use num_traits::ToPrimitive;
+use num_bigint::BigUint;
+use num_traits::{Signed, ToPrimitive};
 use serde::{Deserialize, Serialize};
 
+use super::Numeral;
 use crate::equation::read_integer;
 use crate::{Error, Result};
 
 /// What replaces the bound for one variable.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub enum RangeSpec {
     /// Both ends are included, whatever the domain.
-    Between(i64, i64),
+    Between(Numeral, Numeral),
     /// Whatever the other variables imply, within the domain.
     Any,
     /// Like `Any`, from this value on.
-    From(i64),
+    From(Numeral),
     /// Like `Any`, up to this value.
-    UpTo(i64),
+    UpTo(Numeral),
 }
 
-/// The limit on the bound and on the ends of a range.
-pub const MAX_BOUND: i128 = 10i128.pow(18);
+/// The limit on the bound and on the ends of a range is 10 to this power.
+pub const MAX_BOUND_DIGITS: u32 = 1000;
+/// No search that goes through the values of a variable gets this far. It is the limit on a parameter.
+pub const MAX_SMALL_BOUND: i128 = 10i128.pow(18);
 
 /// Reads `100_000`, `100,000`, `2.5e6`, `10^8` or `2^32-1`, exactly.
 pub fn parse_integer(text: &str) -> Result<i128> {
@@ -52,13 +56,12 @@ pub fn too_large(what: &str) -> Error {
     Error::Usage(format!("{what} is too large; the limit is 10^18"))
 }
 
-pub fn parse_bound(text: &str) -> Result<u64> {
-    match parse_integer(text)? {
-        ..0 => Err(Error::Usage(format!(
+pub fn parse_bound(text: &str) -> Result<Numeral> {
+    match range_end(text)? {
+        bound if bound.0.is_negative() => Err(Error::Usage(format!(
             "the bound `{text}` is negative, but it limits absolute values; drop the sign"
         ))),
-        bound @ ..=MAX_BOUND => Ok(bound as u64),
-        _ => Err(too_large("the bound")),
+        bound => Ok(bound),
     }
 }
 
@@ -98,10 +101,13 @@ pub fn range_between(low: &str, high: &str) -> Result<RangeSpec> {
     Ok(RangeSpec::Between(range_end(low)?, range_end(high)?))
 }
 
-pub fn range_end(text: &str) -> Result<i64> {
-    match parse_integer(text)? {
-        value if value.unsigned_abs() <= MAX_BOUND as u128 => Ok(value as i64),
-        _ => Err(too_large(&format!("`{}`", text.trim()))),
+pub fn range_end(text: &str) -> Result<Numeral> {
+    let value = read_integer(text)?;
+    match value.bits() < 128 || *value.magnitude() <= BigUint::from(10u8).pow(MAX_BOUND_DIGITS) {
+        true => Ok(Numeral(value)),
+        false => Err(Error::Usage(format!(
+            "a bound or an end of a range is too large; the limit is 10^{MAX_BOUND_DIGITS}"
+        ))),
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::bounds::region::{asked_ranges, named_ranges};
+use super::Numeral;
+use super::bounds::region::{Region, asked_region, named_ranges};
 use super::decisions::Decisions;
 use super::instance::{Goal, Instance};
-use super::quantity::MAX_BOUND;
 use super::rules::{Constraints, settled_rules};
 use super::search::Search;
 use super::spec::SearchSpec;
@@ -23,7 +23,7 @@ pub struct Question {
     /// Whether `primitive` and `trivial` are defaults.
     pub(super) unsaid_rules: [bool; 2],
     texts: Texts,
-    asked: Vec<(i128, i128)>,
+    asked: Arc<Region>,
     /// For each search, the values of the parameters.
     values: Vec<Vec<i64>>,
     pub(super) decisions: Decisions,
@@ -35,7 +35,14 @@ pub struct Question {
 pub(super) fn check_keys(spec: &SearchSpec) -> Result<()> {
     let names = spec.parameter_names();
     if spec.first && spec.count {
-        usage("`first` and `count` ask for different things; give one of them")
+        let key = if spec.limit.is_some() {
+            "limit"
+        } else {
+            "first"
+        };
+        usage(format!(
+            "`{key}` and `count` ask for different things; give one of them"
+        ))
     } else if spec.count && (spec.sort.is_some() || !spec.shown.is_empty()) {
         usage(
             "`count` lists no solutions, so there is nothing to show or sort; drop one of the two",
@@ -77,14 +84,17 @@ impl Question {
             ..spec.clone()
         };
         check_keys(&spec)?;
-        let asked = asked_ranges(variables, &spec)?;
+        spec.grows_without_end &=
+            spec.grows() && spec.bound.is_none() && spec.ranges.len() < variables.len();
+        let asked = Arc::new(asked_region(variables, &spec)?);
         let unsaid_rules = [spec.primitive.is_none(), spec.trivial.is_none()];
         // A value that is refused is named when its search is planned. The rules must suit any that may yet be admitted.
         let constraints = (values.iter().chain(&untried))
             .filter_map(|values| texts.constraints(&spec.parameters, values).ok());
-        let (primitive, trivial) = settled_rules(&spec, &asked, constraints);
+        let (primitive, trivial) = settled_rules(&spec, &asked.outer, constraints);
         (spec.primitive, spec.trivial) = (Some(primitive), Some(trivial));
-        let search = texts.search(&spec, &asked, first, spec.grows().then_some(FIRST_HEIGHT))?;
+        let height = spec.grows().then(|| Numeral::new(FIRST_HEIGHT));
+        let search = texts.search(&spec, &asked, first, height.as_ref())?;
         let mut integer_columns = spec.parameter_names();
         integer_columns.extend(if spec.count {
             let mut name = String::from("count");
@@ -145,7 +155,7 @@ impl Question {
     }
 
     /// The search with this number; with a `height`, only so far.
-    pub fn search_at(&self, number: usize, height: Option<u64>) -> Result<Search> {
+    pub fn search_at(&self, number: usize, height: Option<&Numeral>) -> Result<Search> {
         self.texts
             .search(&self.spec, &self.asked, &self.values[number], height)
     }
@@ -174,19 +184,13 @@ impl Question {
         at_values(&self.spec.parameters, &self.values[number], error)
     }
 
-    /// The range of each variable; an open end is `UNBOUNDED`.
-    pub(super) fn asked(&self) -> &[(i128, i128)] {
+    pub fn asked(&self) -> &Region {
         &self.asked
     }
 
-    /// The largest absolute value of a variable that is not free.
-    pub fn reach(&self) -> u64 {
-        let bounded =
-            (0..self.asked.len()).filter(|&variable| !self.search.instance().is_free(variable));
-        bounded
-            .map(|variable| self.asked[variable].1.max(-self.asked[variable].0) as u64)
-            .max()
-            .unwrap_or(0)
+    /// The largest absolute value of a variable that is not free; `None` if there is no bound.
+    pub fn reach(&self) -> Option<Numeral> {
+        self.asked.reach().map(Numeral)
     }
 
     /// Whether some variable has no range of its own, so that the bound matters.
@@ -194,9 +198,9 @@ impl Question {
         self.spec.ranges.len() < self.variables().len()
     }
 
-    /// Whether `first` has no bound to stop at.
+    /// Whether a variable has neither a bound nor a range.
     pub fn is_unbounded(&self) -> bool {
-        self.spec.grows() && self.spec.bound.is_none() && i128::from(self.reach()) == MAX_BOUND
+        self.spec.bound.is_none() && self.heeds_bound()
     }
 
     /// The length of a solution as a page holds it: in a sweep, the number of its search comes first.
@@ -205,8 +209,8 @@ impl Question {
     }
 
     /// The bound or, if none was given, the largest absolute value in the given ranges.
-    pub fn bound(&self) -> u64 {
-        self.spec.bound.unwrap_or_else(|| self.reach())
+    pub fn bound(&self) -> Option<Numeral> {
+        self.spec.bound.clone().or_else(|| self.reach())
     }
 
     /// The names of the columns that hold integers: all but the shown ones.

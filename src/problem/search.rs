@@ -1,12 +1,13 @@
-//! One search, as an engine sees it: an equation, a finite box, and the symmetries that it may use.
+//! One search, as an engine sees it: an equation, a box, and the symmetries that it may use.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use super::bounds::implied::UNBOUNDED;
+use super::bounds::implied::is_open;
 use super::bounds::narrowing::searched_box;
+use super::bounds::region::{interval_of, outer_ends};
 use super::filter::Filter;
 use super::instance::{Goal, Instance, is_inside};
 use super::symmetry::automorphism::{is_symmetry, keeps_box};
@@ -14,6 +15,7 @@ use super::symmetry::group::PaddedTuple;
 use super::{Congruences, EngineChoice, Integers, LeftOut, Reduction};
 use crate::Result;
 use crate::equation::{Condition, Equation, PartValues, SignedPermutation, System};
+use crate::math::{End, Interval};
 
 #[derive(Debug, Clone)]
 pub struct Search {
@@ -23,6 +25,8 @@ pub struct Search {
     asked: Option<(Reduction, Arc<Search>)>,
     equation: Arc<Equation>,
     ranges: Vec<(i128, i128)>,
+    /// The box, if `ranges` cannot hold it.
+    large: Option<Arc<[Interval]>>,
     filters: Vec<Option<Arc<Filter>>>,
     engine: EngineChoice,
     congruences: Congruences,
@@ -32,33 +36,38 @@ impl Search {
     /// With a `height`, the variables that are not free go only so far.
     pub(super) fn new(
         instance: Arc<Instance>,
-        height: Option<i128>,
+        height: Option<&BigInt>,
         engine: EngineChoice,
         congruences: Congruences,
     ) -> Result<Search> {
-        let ranges = searched_box(&instance, height)?
+        let region = searched_box(&instance, height)?
             .unwrap_or_else(|| without_solutions(&instance, height));
-        instance.require_short_values(&ranges)?;
-        let equation = instance.system.joined(&ranges);
-        Ok(Search {
-            filters: (0..ranges.len())
-                .map(|variable| Filter::new(&instance, &ranges, variable).map(Arc::new))
-                .collect(),
+        instance.require_short_values(&region)?;
+        let mut search = Search {
             engine,
-            equation: Arc::new(equation),
-            instance,
-            asked: None,
-            ranges,
             congruences,
-        })
+            ..Search::in_box(instance, &region)
+        };
+        for variable in (0..region.len()).filter(|_| search.large.is_none()) {
+            let filter = Filter::new(&search.instance, &search.ranges, variable);
+            search.filters[variable] = filter.map(Arc::new);
+        }
+        Ok(search)
     }
 
-    /// It checks tuples against the box as it was asked for, open ends and all. No engine can go through it.
+    /// It checks tuples against the box as it was asked for, open ends and all.
     pub fn for_checking(instance: Arc<Instance>) -> Search {
+        let asked = Arc::clone(&instance.asked);
+        Search::in_box(instance, &asked.exact)
+    }
+
+    fn in_box(instance: Arc<Instance>, region: &[Interval]) -> Search {
+        let ranges = Vec::from_iter(region.iter().map(outer_ends));
         Search {
-            equation: Arc::new(instance.system.joined(&instance.asked)),
-            ranges: instance.asked.clone(),
-            filters: vec![None; instance.asked.len()],
+            equation: Arc::new(instance.system.joined(&ranges)),
+            large: ranges.iter().any(is_open).then(|| region.into()),
+            filters: vec![None; ranges.len()],
+            ranges,
             instance,
             asked: None,
             engine: EngineChoice::Auto,
@@ -120,10 +129,29 @@ impl Search {
         &self.instance.conditions
     }
 
-    /// For each variable its least and greatest value: never empty, at most 10^18 in size, or
-    /// 10^36 for a free variable.
+    /// Whether the box is finite, and no end is beyond 10³⁶. Only `fibre` serves other searches.
+    pub fn is_small(&self) -> bool {
+        self.large.is_none()
+    }
+
+    /// For each variable its least and greatest value; never empty. Unless the search `is_small`, these only enclose
+    /// the `region`.
     pub fn ranges(&self) -> &[(i128, i128)] {
         &self.ranges
+    }
+
+    /// The box, exactly.
+    pub fn region(&self) -> Vec<Interval> {
+        match &self.large {
+            Some(region) => region.to_vec(),
+            None => self.ranges.iter().map(interval_of).collect(),
+        }
+    }
+
+    fn is_in_large_box(&self, tuple: &Integers<'_>) -> bool {
+        self.large.as_ref().is_none_or(|region| {
+            (region.iter().zip(tuple.iter())).all(|(range, value)| range.contains(&value.into()))
+        })
     }
 
     /// The values of a variable that an engine may leave out. Every symmetry keeps these.
@@ -156,7 +184,7 @@ impl Search {
     /// Whether an engine may skip the image of a tuple under this map: it is in the same orbit, and in
     /// the searched box too.
     pub fn is_symmetry(&self, map: &SignedPermutation) -> bool {
-        is_symmetry(self.system(), &self.instance.asked, map) && keeps_box(&self.ranges, map)
+        is_symmetry(self.system(), &self.instance.asked.shape, map) && keeps_box(&self.ranges, map)
     }
 
     /// Whether it is a solution in the box that the rules admit. Conditions are not looked at.
@@ -165,6 +193,7 @@ impl Search {
         tuple.len() == self.ranges.len()
             && is_inside(&self.ranges, tuple)
             && self.system().is_solution(tuple)
+            && self.is_in_large_box(&tuple.into())
             && self.instance.is_admitted(&tuple.into())
             && !match self.left_out() {
                 LeftOut { subsums: true, .. } => self.equation.has_cancelling_parts(tuple),
@@ -175,6 +204,7 @@ impl Search {
     fn admits_large(&self, tuple: &Integers<'_>, values: &[BigInt]) -> bool {
         let mut parts = PartValues::new(self.system(), self.equation.parts(), values);
         is_inside(&self.ranges, &tuple.clamped())
+            && self.is_in_large_box(tuple)
             && parts.add_up_to_zero()
             && self.instance.is_admitted(tuple)
             && !match self.left_out() {
@@ -220,12 +250,14 @@ impl Search {
 }
 
 /// Any box is right for a search that has nothing to report.
-fn without_solutions(instance: &Instance, height: Option<i128>) -> Vec<(i128, i128)> {
+fn without_solutions(instance: &Instance, height: Option<&BigInt>) -> Vec<Interval> {
     let is_cut = height.is_some() || !instance.conditions.is_empty();
-    let range = |&(low, high): &(i128, i128)| match is_cut || low == -UNBOUNDED || high == UNBOUNDED
-    {
-        true => (0.clamp(low, high), 0.clamp(low, high)),
-        false => (low, high),
+    let range = |asked: &Interval| match is_cut || is_open(&outer_ends(asked)) {
+        true => {
+            let nearest_to_zero = End::at(0).clamp(asked.low.clone(), asked.high.clone());
+            Interval::new(nearest_to_zero.clone(), nearest_to_zero)
+        }
+        false => asked.clone(),
     };
-    instance.asked.iter().map(range).collect()
+    instance.asked.exact.iter().map(range).collect()
 }

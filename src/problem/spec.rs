@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::parameters::Parameter;
 use super::quantity::RangeSpec;
-use super::{Congruences, Domain, EngineChoice, Trivial};
+use super::{Congruences, Domain, EngineChoice, Numeral, Trivial};
 
 /// Everything that defines a search. Checkpoints store it as JSON, so no name ever changes. A key
 /// from a later release is refused, since without it this would be another search.
@@ -14,8 +14,8 @@ use super::{Congruences, Domain, EngineChoice, Trivial};
 #[serde(deny_unknown_fields)]
 pub struct SearchSpec {
     pub equation: String,
-    /// May be missing if every variable has a range.
-    pub bound: Option<u64>,
+    /// Without it, a variable that has no range may have any size.
+    pub bound: Option<Numeral>,
     pub domain: Domain,
     /// By the name of the variable.
     pub ranges: Vec<(String, RangeSpec)>,
@@ -32,6 +32,12 @@ pub struct SearchSpec {
     pub parameters: Vec<Parameter>,
     #[serde(default, skip_serializing_if = "Not::not")]
     pub first: bool,
+    /// With `first`, the number of rows if it is more than one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub limit: Option<u64>,
+    /// `first` has no bound, and needs one for some variable. Without this, as in release 0.2.0, the box ends at 10¹⁸.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub grows_without_end: bool,
     #[serde(default, skip_serializing_if = "Not::not")]
     pub count: bool,
     /// Each like `v = x^2 + 1`.
@@ -56,7 +62,17 @@ impl SearchSpec {
         Vec::from_iter(self.parameters.iter().map(|own| own.name.clone()))
     }
 
-    /// Whether the first solution can be looked for in growing boxes.
+    /// Asks for the first `rows` rows of each search.
+    pub fn set_limit(&mut self, rows: u64) {
+        (self.first, self.limit) = (true, Some(rows).filter(|&rows| rows > 1));
+    }
+
+    /// With `first`, the rows of each search.
+    pub fn most_rows(&self) -> u64 {
+        self.limit.unwrap_or(1)
+    }
+
+    /// Whether the first solutions can be looked for in growing boxes.
     pub fn grows(&self) -> bool {
         self.first && self.sort.is_none()
     }

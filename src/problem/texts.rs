@@ -7,6 +7,7 @@ use super::parameters::{Parameter, describe_values};
 use super::rules::Constraints;
 use super::search::Search;
 use super::spec::SearchSpec;
+use super::{Numeral, Region};
 use crate::equation::{
     Bindings, Formula, WrittenCondition, WrittenFormula, WrittenSystem, check_typed_formula,
     long_names, typed_condition,
@@ -45,6 +46,7 @@ pub fn from_typed(mut spec: SearchSpec) -> Result<SearchSpec> {
     if let Some(text) = &spec.sort {
         check_typed_formula("sort key", text, &names)?;
     }
+    spec.grows_without_end = true;
     Ok(spec)
 }
 
@@ -62,15 +64,6 @@ impl Texts {
         if let Some(unused) = parameters.iter().find(|name| !is_used(name)) {
             return usage(format!(
                 "the parameter {unused} is in neither the equation nor a condition; check its spelling, or drop it"
-            ));
-        }
-        if let Some(absent) = spec
-            .variables
-            .iter()
-            .find(|name| !system.mentions(name) && !parameters.contains(name))
-        {
-            return usage(format!(
-                "the variable `{absent}` is not in the equation; check its spelling, or drop it"
             ));
         }
         let has_variable = |condition: &WrittenCondition| {
@@ -124,12 +117,12 @@ impl Texts {
     pub fn instance(
         &self,
         spec: &SearchSpec,
-        asked: &[(i128, i128)],
+        asked: &Arc<Region>,
         values: &[i64],
     ) -> Result<Instance> {
         let (variables, mut defined) = (self.system.variables(), defined(&spec.parameters, values));
         let Constraints { system, conditions } = self.constraints(&spec.parameters, values)?;
-        let mut instance = Instance::new(spec, system, asked.to_vec(), conditions)?;
+        let mut instance = Instance::new(spec, system, Arc::clone(asked), conditions)?;
         // A shown column sees no other, so that no formula grows by being put into another.
         for (_, formula) in &self.shown {
             instance.shown.push(formula.resolve(Bindings {
@@ -158,16 +151,16 @@ impl Texts {
     pub fn search(
         &self,
         spec: &SearchSpec,
-        asked: &[(i128, i128)],
+        asked: &Arc<Region>,
         values: &[i64],
-        height: Option<u64>,
+        height: Option<&Numeral>,
     ) -> Result<Search> {
         let instance = self.instance(spec, asked, values);
         instance
             .and_then(|instance| {
                 Search::new(
                     Arc::new(instance),
-                    height.map(i128::from),
+                    height.map(|height| &height.0),
                     spec.engine,
                     spec.congruences,
                 )
@@ -178,11 +171,11 @@ impl Texts {
 
 /// Says for which value of the parameters something is refused.
 pub fn at_values(parameters: &[Parameter], values: &[i64], error: Error) -> Error {
-    match error {
-        Error::Usage(cause) if !values.is_empty() => Error::Usage(format!(
-            "for {}: {cause}",
+    match values {
+        [] => error,
+        _ => error.about(&format!(
+            "for {}",
             describe_values(parameters, [values].into_iter())
         )),
-        other => other,
     }
 }

@@ -44,7 +44,7 @@ create_exception!(
 impl From<Error> for PyErr {
     fn from(error: Error) -> PyErr {
         match error {
-            Error::Usage(message) => InputError::new_err(message),
+            Error::Usage(message) | Error::Unbounded(message) => InputError::new_err(message),
             Error::Integrity(message) => IntegrityError::new_err(message),
             Error::Unfinished(message) => BusyError::new_err(message),
             Error::Failure(message) => PyOSError::new_err(message),
@@ -141,7 +141,7 @@ impl NativeRun {
         let run = &self.0.0;
         if run.question.goal() != Goal::Count && crate::address_space::left().is_some() {
             let each = ROW_BYTES + VALUE_BYTES * self.0.columns().len() as u128;
-            let bytes = py.detach(|| run.solution_count()).saturating_mul(each);
+            let bytes = py.detach(|| run.solution_count()) * each;
             headroom::beyond(bytes.try_into().unwrap_or(u64::MAX), LISTING)?;
         }
         // Sorting them takes a while, and needs no GIL.

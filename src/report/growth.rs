@@ -23,9 +23,13 @@ pub fn render(run: &RunState) -> String {
     let Some(highest) = tuples.iter().next_back().map(|tuple| tuple.height()) else {
         return String::new();
     };
-    let reach = highest.clone().max(run.question.reach().into());
+    let reach = highest.clone().max(
+        run.question
+            .reach()
+            .map_or(BigUint::ZERO, |reach| reach.0.into_parts().1),
+    );
     let across = Axis::logarithmic(&reach, LEFT, RIGHT);
-    let up = Axis::logarithmic(&run.solution_count().into(), BOTTOM - FLOOR_GAP, TOP);
+    let up = Axis::logarithmic(&run.solution_count(), BOTTOM - FLOOR_GAP, TOP);
     let steps = visible_steps(run, tuples.iter(), &across);
     let marks = staircase(&steps, &reach, &across, &up);
     let picture = picture(

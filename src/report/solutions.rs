@@ -9,15 +9,15 @@ const MOST_ROWS: usize = 1000;
 
 pub fn render(run: &RunState) -> String {
     let count = match run.question.spec().count {
-        true => run.question.values().len() as u128,
+        true => run.question.values().len().into(),
         false => run.solution_count(),
     };
-    let mut body = match (count, run.is_complete()) {
+    let mut body = match (count.bits(), run.is_complete()) {
         (0, true) => "<p>There is none.</p>\n".into(),
         (0, false) => "<p>None has been found so far.</p>\n".into(),
         _ => table(run),
     };
-    if count > MOST_ROWS as u128 {
+    if count > MOST_ROWS.into() {
         body += &note(format_args!(
             "These are the first {} of {}; <code>diosearch solutions</code> prints them all.",
             grouped(MOST_ROWS as u64),

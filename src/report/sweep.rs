@@ -18,7 +18,7 @@ const SIDE_GAP: f64 = 12.0;
 pub fn render(run: &RunState) -> String {
     let question = &run.question;
     let totals = run.totals();
-    let positive = |&total: &u128| (total > 0).then(|| total.into());
+    let positive = |total: &BigUint| (total.bits() > 0).then(|| total.clone());
     let (measure, amounts): (&str, Vec<Option<BigUint>>) = match question.goal() {
         Goal::Count => ("solutions", totals.iter().map(positive).collect()),
         _ => ("least height", least_heights(run)),
@@ -67,7 +67,7 @@ pub fn render(run: &RunState) -> String {
     dots.sort_unstable();
     dots.dedup();
     let mut body = picture((&across, name), (&up, measure), &dots.concat());
-    let without = Vec::from_iter((0..totals.len()).filter(|&number| totals[number] == 0));
+    let without = Vec::from_iter((0..totals.len()).filter(|&number| totals[number].bits() == 0));
     body += &note(match (without.is_empty(), run.is_complete()) {
         (true, _) => "Every value has a solution.".into(),
         (false, true) => format!(
@@ -82,7 +82,7 @@ pub fn render(run: &RunState) -> String {
 fn least_heights(run: &RunState) -> Vec<Option<BigUint>> {
     let instance = run.question.search().instance();
     let height = |tuple: Integers<'_>| match run.question.spec().grows() {
-        true => instance.bounded_height(&tuple).into(),
+        true => instance.bounded_height(&tuple),
         false => tuple.height(),
     };
     Vec::from_iter((run.by_search().iter()).map(|found| found.iter().map(height).min()))

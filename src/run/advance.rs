@@ -55,7 +55,7 @@ pub(super) fn advance(
     };
     let outcome = work.go();
     // A later round of `first` can be refused, when the earlier ones have their answers.
-    if matches!(outcome, Err(EarlyEnd::Failed(Error::Usage(_))))
+    if matches!(&outcome, Err(EarlyEnd::Failed(error)) if error.is_refusal())
         && work.store.is_none()
         && work.run.question.spec().grows()
     {

@@ -5,11 +5,13 @@
 
 use std::time::Duration;
 
+use num_traits::ToPrimitive;
+
 use super::words::duration;
 use super::{Estimate, Settings, estimate};
 use crate::crew::with_crew;
 use crate::plan::Plan;
-use crate::problem::MAX_BOUND;
+use crate::problem::MAX_SMALL_BOUND;
 use crate::{Error, Result};
 
 /// Where the trials begin if no bound is given. Few searches are long there.
@@ -65,7 +67,9 @@ pub fn largest_affordable(
         ));
     }
     let (mut trials, mut best) = (Vec::new(), None);
-    let mut next = Some(plan.question.bound().max(1));
+    let mut next = (plan.question.bound()).map_or(Some(FIRST_TRIAL_BOUND), |bound| {
+        Some(bound.0.clamp(1.into(), MAX_SMALL_BOUND.into()).to_u64()?)
+    });
     while let Some(bound) = next {
         let measured = plan.with_bound(bound).and_then(|plan| {
             Ok(measure(&plan, settings, seconds, allowed)?.map(|estimate| (plan, estimate)))
@@ -75,7 +79,7 @@ pub fn largest_affordable(
                 (estimate.wall_seconds()).map_or(Outcome::TooLong, Outcome::Seconds)
             }
             Ok(None) => Outcome::TooLong,
-            Err(refusal @ Error::Usage(_)) => Outcome::Refused(refusal.clone()),
+            Err(refusal) if refusal.is_refusal() => Outcome::Refused(refusal.clone()),
             Err(error) => return Err(error.clone()),
         };
         let trial = Trial { bound, outcome };
@@ -146,7 +150,12 @@ fn next_bound(trials: &[Trial], allowed: f64) -> Option<u64> {
     }
     // A tenth away from both, which is finer than an estimate can tell.
     let (least, most) = (low + (low / 10).max(1), high - (high / 10).max(1));
-    let bound = two_digits((guess as u64).min(most).max(least).min(MAX_BOUND as u64));
+    let bound = two_digits(
+        (guess as u64)
+            .min(most)
+            .max(least)
+            .min(MAX_SMALL_BOUND as u64),
+    );
     (low < bound && bound < high).then_some(bound)
 }
 
@@ -228,7 +237,7 @@ mod tests {
 
     #[test]
     fn the_trials_end_if_every_bound_fits_or_none() {
-        assert_eq!(search(100, 60.0, |_| Some(0.0)).0, MAX_BOUND as u64);
+        assert_eq!(search(100, 60.0, |_| Some(0.0)).0, MAX_SMALL_BOUND as u64);
         assert_eq!(search(100, 60.0, |_| Some(61.0)).0, 0);
         assert_eq!(search(100, 60.0, |_| None), (0, 3));
     }

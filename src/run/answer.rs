@@ -4,12 +4,13 @@ use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
 
 use super::RunState;
 use super::default_memory::default_memory;
 use super::sorting::{Listing, bytes_per_tuple, sorted};
-use crate::problem::{Goal, Instance, Integers, Number, height};
+use crate::problem::{Goal, Instance, Integers, Number, Numeral, Solution, height};
 use crate::sweep::SweepDefinition;
 
 pub struct OutputRow<'a> {
@@ -62,9 +63,8 @@ fn listed<'a>(
     most_to_sort: usize,
 ) -> Listing<'a> {
     if instance.rules.goal == Goal::First {
-        let best = found.iter().min_by(|a, b| instance.cmp_for_first(a, b));
-        let first = best.and_then(|best| instance.first_listed(&best));
-        return Box::new(first.map(|(_, tuple)| tuple).into_iter());
+        let rows: Vec<Integers<'a>> = instance.first_rows(found.iter().collect());
+        return Box::new(rows.into_iter());
     }
     let (own, found) = (Arc::clone(instance), Rc::new(found));
     let members = move || -> Listing<'a> {
@@ -86,7 +86,16 @@ fn listed<'a>(
 impl RunState {
     pub fn by_search(&self) -> Vec<Representatives<'_>> {
         let mut searches = vec![Representatives::default(); self.question.values().len()];
-        for solution in self.representatives.unordered() {
+        let instance = self.question.search().instance();
+        // The round that was under way when a list ended has only some of its solutions.
+        let is_listed = |solution: &Solution<'_>| {
+            let reached = self.listed_up_to.as_ref();
+            let height = reached.and_then(|reached| reached[solution.search_number()].as_ref());
+            height.is_none_or(|height| {
+                instance.bounded_height(&solution.values) <= *height.magnitude()
+            })
+        };
+        for solution in self.representatives.unordered().filter(is_listed) {
             match (searches.get_mut(solution.search_number()), solution.values) {
                 (Some(found), Integers::Small(Cow::Borrowed(tuple))) => found.small.push(tuple),
                 (Some(found), large) => found.large.push(large),
@@ -102,28 +111,44 @@ impl RunState {
     }
 
     /// For each search, how many solutions are listed or counted.
-    pub fn totals(&self) -> Vec<u128> {
+    pub fn totals(&self) -> Vec<BigUint> {
         let spec = self.question.spec();
         if self.question.is_single() && !spec.expand {
-            return vec![self.representatives.len() as u128];
+            return vec![self.representatives.len().into()];
         }
-        let total = |(number, found): (usize, Representatives<'_>)| {
-            let kept = match (spec.first, spec.expand && found.len() > 0) {
-                (true, _) => found.len().min(1) as u128,
-                (false, false) => found.len() as u128,
-                (false, true) => self.question.instance_at(number).map_or(0, |instance| {
-                    let counts = found.iter().map(|tuple| instance.listed_count(&tuple));
-                    counts.map(u128::from).sum()
-                }),
-            };
-            kept.saturating_add(self.counted.get(&(number as u64)).copied().unwrap_or(0))
+        let kept = |(number, found): (usize, Representatives<'_>)| {
+            let rows = self.rows_of(number, found.iter());
+            BigUint::from(if spec.first {
+                rows.min(spec.most_rows().into())
+            } else {
+                rows
+            })
         };
-        Vec::from_iter(self.by_search().into_iter().enumerate().map(total))
+        let mut totals = Vec::from_iter(self.by_search().into_iter().enumerate().map(kept));
+        for (&key, &count) in &self.counted {
+            if let Some(total) = totals.get_mut(key as u32 as usize) {
+                *total += BigUint::from(count) << (64 * (key >> 32));
+            }
+        }
+        totals
+    }
+
+    /// The number of rows for these representatives, before any limit.
+    fn rows_of<'a>(&self, number: usize, found: impl Iterator<Item = Integers<'a>>) -> u128 {
+        let (spec, mut found) = (self.question.spec(), found.peekable());
+        if !spec.expand || spec.first && spec.limit.is_none() || found.peek().is_none() {
+            return found.count() as u128;
+        }
+        self.question.instance_at(number).map_or(0, |instance| {
+            found
+                .map(|tuple| u128::from(instance.listed_count(&tuple)))
+                .sum()
+        })
     }
 
     /// How many solutions are listed or counted in all.
-    pub fn solution_count(&self) -> u128 {
-        self.totals().into_iter().fold(0, u128::saturating_add)
+    pub fn solution_count(&self) -> BigUint {
+        self.totals().into_iter().sum()
     }
 
     /// For each search that has a solution: its number, its instance, and its tuples in order.
@@ -142,7 +167,7 @@ impl RunState {
     pub fn rows(&self) -> Box<dyn Iterator<Item = OutputRow<'_>> + '_> {
         let values = self.question.values();
         if self.question.goal() == Goal::Count {
-            let row = |(total, values): (u128, &Vec<i64>)| OutputRow {
+            let row = |(total, values): (BigUint, &Vec<i64>)| OutputRow {
                 integers: Integers::from_iter([total.into()]).after(values),
                 shown: Vec::new(),
             };
@@ -186,8 +211,11 @@ impl RunState {
             return Vec::new();
         };
         let (found, instance) = (self.by_search(), self.question.search().instance());
-        let is_open = |&(number, height): &(usize, u64)| {
-            (found[number].iter()).all(|tuple| instance.bounded_height(&tuple) > height.into())
+        let is_open = |&(number, height): &(usize, &Numeral)| {
+            let is_reached =
+                |tuple: &Integers<'_>| BigInt::from(instance.bounded_height(tuple)) <= height.0;
+            let rows = self.rows_of(number, found[number].iter().filter(is_reached));
+            rows < self.question.spec().most_rows().into()
         };
         let open = sweep.growing(&self.question).into_iter().filter(is_open);
         open.map(|(number, _)| number).collect()
@@ -197,8 +225,9 @@ impl RunState {
     pub(super) fn growing_height(&self) -> Option<u64> {
         let sweep = self.growing_sweep()?;
         let round = &sweep.tasks[sweep.finished_tasks..];
-        let height = round.iter().filter_map(|task| task.height).max()?;
-        (self.pages_left() > 0 || !self.open_searches().is_empty()).then_some(height)
+        let height = round.iter().filter_map(|task| task.height.as_ref()).max()?;
+        (self.pages_left() > 0 || !self.open_searches().is_empty())
+            .then(|| u64::try_from(&height.0).unwrap_or(u64::MAX))
     }
 
     /// The rounds of `first` depend on how it is sharded, so its digest covers only the answer.

@@ -2,9 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use num_bigint::BigUint;
+use num_traits::Zero;
+
 use super::RunState;
-use super::words::{counted, shortened, tuple};
-use crate::engine::Explanation;
+use super::words::{counted, shortened, spelt, tuple};
+use crate::engine::{Explanation, Layout};
 use crate::problem::{Goal, Integers};
 
 /// So many rows are looked at for a symmetric copy.
@@ -15,7 +18,9 @@ impl RunState {
     pub fn left_out(&self) -> Vec<&'static str> {
         let some: Vec<_> = if self.question.goal() == Goal::Count {
             let totals = self.totals().into_iter().enumerate();
-            let counts = totals.filter(|&(_, total)| total > 0).take(SAMPLED_ROWS);
+            let counts = totals
+                .filter(|(_, total)| !total.is_zero())
+                .take(SAMPLED_ROWS);
             counts
                 .map(|(number, _)| (number, Integers::from(&[])))
                 .collect()
@@ -27,25 +32,53 @@ impl RunState {
         self.question.left_out(&some)
     }
 
-    /// What was established; `None` unless the whole search is done and has passed its checks.
+    /// What was established; `None` unless the whole search is done and has passed its checks, or it is a list up to a height.
     pub fn claim(&self) -> Option<String> {
-        if !(self.is_finished() && self.is_complete()) {
+        let complete_height = self.complete_height();
+        if !(self.is_finished() && self.is_complete() || complete_height.is_some()) {
             return None;
         }
         let (question, totals) = (&self.question, self.totals());
-        let total = totals.iter().copied().fold(0, u128::saturating_add);
-        let without = Vec::from_iter((0..totals.len()).filter(|&number| totals[number] == 0));
+        let total: BigUint = totals.iter().sum();
+        let without = Vec::from_iter((0..totals.len()).filter(|&number| totals[number].is_zero()));
+        let most_rows = question.spec().most_rows();
+        let is_cut = |total: &BigUint| question.goal() == Goal::First && *total >= most_rows.into();
+        // Whether it says of some search that it has no further solution.
+        let is_whole =
+            complete_height.is_none() && !(question.spec().grows() && totals.iter().all(is_cut));
         let scope = format!(
             "with {} [{}]",
-            shortened(&question.describe_box()),
+            shortened(&question.describe_box_as(is_whole)),
             question.describe_rules()
         );
         let equation = shortened(question.equation());
         let order = shortened(&question.describe_order());
         let noun = question.solution_noun();
-        let mut finding = match (question.goal(), question.spec().parameters.is_empty()) {
-            _ if total == 0 => format!("{equation} has no {noun} {scope}"),
-            (Goal::First, true) => {
+        let solutions = counted(&total, &noun);
+        let mut finding = match (&complete_height, question.spec().parameters.is_empty()) {
+            (Some(height), _) if total.is_zero() => {
+                format!(
+                    "{equation} has no {noun} up to {order} {} {scope}",
+                    spelt(height)
+                )
+            }
+            (Some(height), _) => format!(
+                "{equation} has the {solutions} listed {scope}, and no other up to {order} {}",
+                spelt(height)
+            ),
+            _ if total.is_zero() => format!("{equation} has no {noun} {scope}"),
+            (_, true) if !totals.iter().any(is_cut) => {
+                format!("{equation} has exactly {solutions} {scope}")
+            }
+            (_, false) if most_rows == 1 && totals.iter().any(is_cut) => format!(
+                "{equation} has a first {noun} for {} {scope}, each as listed and none with a smaller {order}",
+                counted(&total, "value")
+            ),
+            (_, false) if totals.iter().any(is_cut) => format!(
+                "{equation} has the {solutions} listed {scope}: for each value the first {most_rows} by {order}, or all that there are"
+            ),
+            (_, false) => format!("{equation} has exactly {solutions} in all {scope}"),
+            (_, true) if most_rows == 1 => {
                 let first = format!(
                     "{} = {}",
                     tuple(question.variables()),
@@ -55,17 +88,11 @@ impl RunState {
                     "{equation} has the first {noun} {first} {scope}, and none with a smaller {order}"
                 )
             }
-            (Goal::First, false) => format!(
-                "{equation} has a first {noun} for {} {scope}, each as listed and none with a smaller {order}",
-                counted(total, "value")
-            ),
-            (_, true) => format!("{equation} has exactly {} {scope}", counted(total, &noun)),
-            (_, false) => format!(
-                "{equation} has exactly {} in all {scope}",
-                counted(total, &noun)
+            (_, true) => format!(
+                "{equation} has the first {solutions} as listed {scope}, and no other with a smaller {order} than the last"
             ),
         };
-        if total > 0 && !without.is_empty() {
+        if !total.is_zero() && !without.is_empty() && complete_height.is_none() {
             let values = question.describe_values(&without);
             finding += &match shortened(&values) {
                 short if short == values => format!(", and no {noun} for {values}"),
@@ -107,13 +134,40 @@ impl RunState {
         }
     }
 
+    /// The reasons of the searches that have an open range, as a clause.
+    fn why_finite(&self) -> String {
+        let asked = self.question.asked();
+        let has_free = (0..asked.exact.len()).any(|variable| asked.is_free(variable));
+        let is_open = |is_cut: bool| has_free || !is_cut && asked.reach().is_none();
+        let layouts = match &self.sweep {
+            None => Vec::from_iter(self.layout().ok().filter(|_| is_open(false))),
+            Some(sweep) => {
+                let open = sweep
+                    .tasks
+                    .iter()
+                    .filter(|task| is_open(task.height.is_some()));
+                let places = BTreeSet::from_iter(open.map(|task| task.layout));
+                Vec::from_iter(
+                    places
+                        .into_iter()
+                        .map(|place| sweep.layouts[place].layout()),
+                )
+            }
+        };
+        let searched = layouts.iter().filter(|layout| layout.pages > 0);
+        match Vec::from_iter(BTreeSet::from_iter(searched.map(Layout::why_finite))) {
+            reasons if reasons.is_empty() => String::new(),
+            reasons => format!(", which is finite since {}", reasons.join(", or ")),
+        }
+    }
+
     fn grounds(&self, method: &Explanation) -> String {
         let search = match method.obstruction {
             Some(modulus) => format!("by an obstruction modulo {modulus}, without a search"),
             None => format!(
                 "by a complete search of {} with {}",
-                counted(self.header.pages, "page"),
-                self.engines()
+                counted(self.done.len(), "page"),
+                self.engines() + &self.why_finite()
             ),
         };
         let statements = method.lemmas.iter();

@@ -12,7 +12,7 @@ use crate::checkpoint::Shard;
 use crate::engine::{Explanation, Footprint, Layout, Method};
 use crate::pipeline::{self, Budget, Sample, Stop, StopReason, abandonable, spread};
 use crate::plan::Plan;
-use crate::problem::Question;
+use crate::problem::{Numeral, Question};
 use crate::simd::Kernel;
 use crate::sweep::{Planning, SweepDefinition, height_to_estimate};
 use crate::{Error, Result};
@@ -34,7 +34,7 @@ pub struct Estimate {
     /// What the counts of the sample count.
     pub unit: String,
     /// For `first`, the height of the one search that is measured.
-    pub height: Option<u64>,
+    pub height: Option<Numeral>,
     /// `None` if time ran out while the engine was being built.
     pub engine: Option<EngineFacts>,
     /// CPU time for laying out the pages, which a run does once.
@@ -132,7 +132,7 @@ struct Planned {
     question: Arc<Question>,
     layout: Layout,
     forecast: Option<f64>,
-    height: Option<u64>,
+    height: Option<Numeral>,
     /// Of the searches.
     share: f64,
 }
@@ -147,15 +147,12 @@ fn plan_sweep(mut question: Arc<Question>, planning: &Planning, stop: &Stop) -> 
     while question.values().is_empty() {
         question = question.decided_until(&until(PLANNING_TIME))?;
     }
-    let height = question
-        .spec()
-        .grows()
-        .then(|| match question.is_unbounded() {
-            true => height_to_estimate(&question, planning),
-            false => question.reach(),
-        });
+    let height = question.spec().grows().then(|| match question.reach() {
+        Some(reach) if !question.is_unbounded() => reach,
+        _ => height_to_estimate(&question, planning),
+    });
     let searches = question.values().len();
-    let numbers = spread(searches as u64, 0).map(|number| (number as usize, height));
+    let numbers = spread(searches as u64, 0).map(|number| (number as usize, height.clone()));
     let sweep = SweepDefinition::sample(&question, planning, numbers, &until(PLANNING_TIME))?;
     let decided =
         (question.decisions()).map_or(1.0, |own| own.tried as f64 / own.combinations as f64);

@@ -19,6 +19,7 @@ mod combine;
 mod default_memory;
 mod estimate;
 mod evidence;
+mod listing;
 mod merge;
 mod planning;
 mod progress;

@@ -11,8 +11,15 @@ pub struct Progress {
     /// The CPU time of the pages that are done.
     pub page_seconds: f64,
     pub workers: u64,
-    /// While `first` may go on to larger boxes, the height of the largest so far. `total` grows with it.
+    /// While `first` may go on to larger boxes, the height of the largest so far, or `u64::MAX`. `total` grows with it.
     pub growing_height: Option<u64>,
+}
+
+fn height_in_words(height: u64) -> String {
+    match height {
+        u64::MAX => "beyond 10^19".into(),
+        _ => grouped(height),
+    }
 }
 
 impl Progress {
@@ -28,7 +35,7 @@ impl Progress {
         match self.growing_height {
             Some(height) => format!(
                 "in the box of height {}, with {pages} done",
-                grouped(height)
+                height_in_words(height)
             ),
             None if done == total => format!("before the final check, with {pages} done"),
             None => format!(
@@ -49,7 +56,7 @@ impl fmt::Display for Progress {
                 f,
                 "{}, now in the box of height {}",
                 counted(done, "page"),
-                grouped(height)
+                height_in_words(height)
             ),
             None => write!(
                 f,

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::advance::{advance, now, why_stopped};
+use super::listing::{can_be_listed, list_by_height};
 use super::planning::end_of_step;
 use super::state::{differences, read_existing};
 use super::words::{counted, grouped};
@@ -25,9 +26,14 @@ pub(super) type Order<'a> = (&'a Plan, Shard);
 /// Searches without writing a file.
 pub fn solve(plan: &Plan, settings: &Settings, observer: Observer<'_>) -> Result<RunState> {
     let settings = settings.or(plan.run.threads, plan.run.memory);
-    let mut run = new_run((plan, Shard::WHOLE), &settings)?;
-    advance(&mut run, None, &settings, observer)?;
-    Ok(run)
+    let whole = new_run((plan, Shard::WHOLE), &settings)
+        .and_then(|mut run| advance(&mut run, None, &settings, observer).map(|()| run));
+    match whole {
+        Err(Error::Unbounded(_)) if can_be_listed(&plan.question) => {
+            list_by_height(plan, &settings, observer)
+        }
+        whole => whole,
+    }
 }
 
 /// Starts the run in `directory`, continues it, or returns it if it is finished.
@@ -118,7 +124,7 @@ pub(super) fn work_in(
             }
         }
         Ok(()) => {}
-        Err(refusal @ Error::Usage(_)) if is_new => {
+        Err(refusal) if refusal.is_refusal() && is_new => {
             // The plan has to change, and an empty run of the old one would stand in its way.
             store.discard();
             return Err(refusal);
@@ -146,7 +152,7 @@ fn remark_on_pages(plan: &Plan, run: &RunState, observer: Observer<'_>) {
     }
 }
 
-fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<RunState> {
+pub(super) fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<RunState> {
     let cpu_before = process_cpu_time();
     let settings = settings.or(plan.run.threads, plan.run.memory);
     let (layout, _) = settings

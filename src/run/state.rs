@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::Progress;
+use super::listing::Reached;
 use super::solution_set::SolutionSet;
 use crate::checkpoint::{
     self, Contents, Digest, Directory, Disk, Header, Notes, Origin, PageRecord, PageSet, Shard,
@@ -13,7 +14,7 @@ use crate::checkpoint::{
 use crate::engine::{Counts, Layout, Method, lacks_solutions};
 use crate::pipeline::process_cpu_time;
 use crate::plan::Plan;
-use crate::problem::{Question, Solution};
+use crate::problem::{Numeral, Question, Solution};
 use crate::sweep::SweepDefinition;
 use crate::{Error, Result};
 
@@ -42,6 +43,8 @@ pub struct RunState {
     revisions: BTreeSet<u32>,
     /// The release that began it is known to miss solutions of this question.
     lacks_solutions: bool,
+    /// Only for a list by rising height.
+    pub(super) listed_up_to: Option<Reached>,
     /// The number of pages from each.
     pub(super) origins: BTreeMap<Option<Arc<Origin>>, u64>,
 }
@@ -111,25 +114,32 @@ impl RunState {
             clock: None,
             revisions: BTreeSet::new(),
             lacks_solutions: false,
+            listed_up_to: None,
             origins: BTreeMap::new(),
         };
         if !run.question.is_single() {
             run.sweep = Some(SweepDefinition::read(&run.question, &run.layout()?)?.into());
         }
-        let is_faulty = |number: usize, height: Option<u64>, layout: &Layout| {
-            Method::of(layout) == Method::Forms
-                && (run.question.search_at(number, height))
-                    .is_ok_and(|search| lacks_solutions(&search, layout))
+        let is_forms = |layout: &Layout| Method::of(layout) == Method::Forms;
+        let is_faulty = |number: usize, height: Option<&Numeral>, layout: &Layout| {
+            (run.question.search_at(number, height))
+                .is_ok_and(|search| lacks_solutions(&search, layout))
         };
         run.lacks_solutions = match &run.sweep {
-            None => run.layout().is_ok_and(|layout| is_faulty(0, None, &layout)),
-            Some(sweep) => (sweep.tasks.iter()).any(|task| {
-                is_faulty(
-                    task.number,
-                    task.height,
-                    &sweep.layouts[task.layout].layout(),
-                )
-            }),
+            None => {
+                (run.layout()).is_ok_and(|layout| is_forms(&layout) && is_faulty(0, None, &layout))
+            }
+            Some(sweep) => {
+                let layouts = sweep
+                    .layouts
+                    .iter()
+                    .map(|inner| Some(inner.layout()).filter(is_forms));
+                let layouts = Vec::from_iter(layouts);
+                sweep.tasks.iter().any(|task| {
+                    (layouts[task.layout].as_ref())
+                        .is_some_and(|layout| is_faulty(task.number, task.height.as_ref(), layout))
+                })
+            }
         };
         Ok(run)
     }
@@ -224,6 +234,7 @@ impl RunState {
         self.done.len() == self.header.pages
             && self.is_planned()
             && self.require_sound().is_ok()
+            && self.complete_height().is_none()
             && self.open_searches().is_empty()
     }
 

@@ -1,6 +1,6 @@
 //! Numbers for people to read.
 
-use crate::problem::{Question, Solution};
+use crate::problem::{Numeral, Question, Solution};
 
 /// 1234567 as `1,234,567`.
 pub fn grouped(number: impl ToString) -> String {
@@ -15,11 +15,19 @@ pub fn grouped(number: impl ToString) -> String {
     text
 }
 
+/// Like [`grouped`], but a large round number stays like `10^100`.
+pub fn spelt(number: &Numeral) -> String {
+    match number.to_string() {
+        power if power.contains('^') || power.starts_with('-') => power,
+        digits => grouped(digits),
+    }
+}
+
 /// `1 page`, `2 pages`.
-pub fn counted(number: impl Into<u128>, noun: &str) -> String {
-    match number.into() {
-        1 => format!("1 {noun}"),
-        number => format!("{} {noun}s", grouped(number)),
+pub fn counted(number: impl ToString, noun: &str) -> String {
+    match grouped(number).as_str() {
+        "1" => format!("1 {noun}"),
+        number => format!("{number} {noun}s"),
     }
 }
 

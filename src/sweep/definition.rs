@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::Result;
 use crate::engine::shared::paging::foreign_layout;
 use crate::engine::{Counts, Layout, Method};
-use crate::problem::{Decisions, EngineChoice, Question};
+use crate::problem::{Decisions, EngineChoice, Numeral, Question};
 
 /// The layout of one search. Small searches of a sweep often share one.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -24,20 +24,20 @@ pub struct InnerLayout {
 }
 
 /// One search of the sweep, as far as one height. It is stored as a list, since there may be very many.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(from = "StoredTask", into = "StoredTask")]
 pub struct Task {
     /// Of the values of the parameters.
     pub number: usize,
     /// `None` for the whole box.
-    pub height: Option<u64>,
+    pub height: Option<Numeral>,
     /// An index into `layouts`.
     pub layout: usize,
     /// By the engine's model, in microseconds.
     pub cost: u64,
 }
 
-type StoredTask = (usize, Option<u64>, usize, u64);
+type StoredTask = (usize, Option<Numeral>, usize, u64);
 
 impl From<StoredTask> for Task {
     fn from((number, height, layout, cost): StoredTask) -> Task {
@@ -81,7 +81,7 @@ pub struct SweepDefinition {
 #[serde(deny_unknown_fields)]
 pub struct Round {
     /// The number and the height of each.
-    pub searches: Vec<(usize, Option<u64>)>,
+    pub searches: Vec<(usize, Option<Numeral>)>,
     /// So many of them are tasks.
     pub planned: usize,
 }
@@ -200,10 +200,11 @@ impl SweepDefinition {
 
     /// The searches that could go on to a greater height, each with the height that it has reached.
     /// An obstruction holds at every height.
-    pub fn growing(&self, question: &Question) -> Vec<(usize, u64)> {
+    pub fn growing(&self, question: &Question) -> Vec<(usize, &Numeral)> {
         let mut reached = vec![None; question.values().len()];
         for (place, task) in self.tasks.iter().enumerate() {
-            reached[task.number] = task.height.filter(|_| self.layout_of(place).pages > 0);
+            reached[task.number] =
+                (task.height.as_ref()).filter(|_| self.layout_of(place).pages > 0);
         }
         reached
             .into_iter()

@@ -77,8 +77,8 @@ impl SweepEngine {
     }
 
     fn build_task(&self, task: usize, resources: Resources) -> Result<Built> {
-        let (Task { number, height, .. }, inner) =
-            (self.definition.tasks[task], self.definition.layout_of(task));
+        let Task { number, height, .. } = &self.definition.tasks[task];
+        let (number, height, inner) = (*number, height.as_ref(), self.definition.layout_of(task));
         let (search, layout) = (self.question.search_at(number, height)?, inner.layout());
         if inner.borders.is_some() && inner.borders != Some(borders(&search, &layout)?) {
             return Err(foreign_layout("it would cut the pages at other borders"));
@@ -128,14 +128,16 @@ impl SweepEngine {
             self.build_task(task, resources)
         })?;
         let Built { search, engine } = lease.built();
-        let mut batch = engine.new_batch();
+        let (mut batch, number) = (engine.new_batch(), self.definition.tasks[task].number);
         for index in 0..engine.batches(page) {
             batch.generate(page, index, control)?;
-            tally.add(batch.fill_and_probe(page, index, control)?);
+            let outcome = batch.fill_and_probe(page, index, control);
+            tally.add(outcome.map_err(|halt| match halt {
+                Halt::Failed(error) => Halt::Failed(self.question.error_at(number, error)),
+                other => other,
+            })?);
             if search.goal() == Goal::First {
-                let (found, instance) = (tally.solutions.drain(..), search.instance());
-                let best = found.min_by(|a, b| instance.cmp_for_first(&a.values, &b.values));
-                tally.solutions.extend(best);
+                (search.instance()).keep_first(&mut tally.solutions, |solution| &solution.values);
             }
             tally.keep_within(control)?;
         }
@@ -143,12 +145,11 @@ impl SweepEngine {
         if let Some(fault) = tally.fault() {
             tally.audit.check(false, fault);
         }
-        let number = self.definition.tasks[task].number;
         for solution in &mut tally.solutions {
             solution.search = Some(number as u32);
         }
-        let counts = tally.counted.into_values();
-        tally.counted = counts.map(|count| (number as u64, count)).collect();
+        let counts = tally.counted.into_iter();
+        tally.counted = (counts.map(|(key, count)| (key | number as u64, count))).collect();
         Ok(tally)
     }
 }

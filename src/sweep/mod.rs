@@ -9,6 +9,7 @@
 //! |---|---|
 //! | `definition` | The tasks, their layouts and their bundles, as they are stored. |
 //! | `planning` | Plans a round, with pauses at which a run can save it. |
+//! | `rounds` | How far a round goes. |
 //! | `cost` | The times that `planning` goes by. |
 //! | `pool` | Builds the engines of the tasks within one limit on memory. |
 //! | `engine` | Runs a page. |
@@ -20,6 +21,7 @@ mod definition;
 mod engine;
 mod planning;
 mod pool;
+mod rounds;
 
 use std::sync::Arc;
 

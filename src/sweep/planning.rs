@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::cost;
 use super::definition::{InnerLayout, Round, SweepDefinition, Task};
 use super::engine::{SMALL_SEARCH_BYTES, memory_for_engines};
+use super::rounds::{Planned, next_height, planned_round};
 use crate::congruence::{Lemma, Trimmed};
 use crate::crew::leave_if_dismissed;
 use crate::engine::registry::{Chosen, borders, choose};
@@ -12,13 +13,9 @@ use crate::engine::shared::density::cost_of_solutions;
 use crate::engine::shared::memory::too_little_memory;
 use crate::engine::{Counts, Demand, Method, Resources, SHARD_MEMORY};
 use crate::plan::Tuning;
-use crate::problem::{EngineChoice, FIRST_HEIGHT, Question, Search};
+use crate::problem::quantity::MAX_SMALL_BOUND;
+use crate::problem::{EngineChoice, FIRST_HEIGHT, Numeral, Question, Search};
 use crate::{Error, Result};
-
-/// Each round of `first` costs c times the last. All rounds together then cost from c/(c − 1) to c²/(c − 1) times one
-/// search to the answer's height. The worst case is least for c = 2, at 4, and the average for c = e, at 2.72.
-/// This c lies between, and is within 3% of both.
-const ROUND_GROWTH: f64 = 2.4;
 
 /// What the layouts of a sweep depend on, besides its question.
 #[derive(Debug, Clone)]
@@ -29,6 +26,27 @@ pub struct Planning {
 }
 
 impl Planning {
+    fn plan(
+        &self,
+        search: Search,
+        height: Option<Numeral>,
+        engine: EngineChoice,
+        tuning: &Tuning,
+    ) -> Result<Planned> {
+        let chosen = self.choose(&search, engine, tuning)?;
+        let cost = match chosen.layout.pages {
+            0 => 0.0,
+            _ if chosen.layout.engine == EngineChoice::Fibre => chosen.cost,
+            _ => chosen.cost + cost_of_solutions(&search),
+        };
+        Ok(Planned {
+            height,
+            search,
+            chosen,
+            cost,
+        })
+    }
+
     /// The layout of one search. One that cannot be built is refused now, and not when its turn comes.
     fn choose(&self, search: &Search, engine: EngineChoice, tuning: &Tuning) -> Result<Chosen> {
         let mut resources = self.resources;
@@ -60,7 +78,10 @@ impl SweepDefinition {
     }
 
     /// Begins a round of these searches, each with its height.
-    fn with_round(self, searches: impl Iterator<Item = (usize, Option<u64>)>) -> SweepDefinition {
+    fn with_round(
+        self,
+        searches: impl Iterator<Item = (usize, Option<Numeral>)>,
+    ) -> SweepDefinition {
         let round = Some(Round {
             searches: searches.collect(),
             planned: 0,
@@ -77,13 +98,15 @@ impl SweepDefinition {
         must_pause: &dyn Fn() -> bool,
     ) -> Result<SweepDefinition> {
         // Shards cannot tell each other of a solution, so they search the whole box.
-        if planning.is_shard && question.is_unbounded() {
+        if planning.is_shard && question.spec().grows() && question.is_unbounded() {
             return Err(Error::Usage("shards cannot tell each other that the first solution is found, so they need a bound; give one".into()));
         }
         self.decisions = question.decisions().cloned();
         if self.tasks.is_empty() && self.round.is_none() && question.is_decided() {
-            let height = (question.spec().grows() && !planning.is_shard).then_some(FIRST_HEIGHT);
-            self = self.with_round((0..question.values().len()).map(|number| (number, height)));
+            let height =
+                (question.spec().grows() && !planning.is_shard).then(|| Numeral::new(FIRST_HEIGHT));
+            self = self
+                .with_round((0..question.values().len()).map(|number| (number, height.clone())));
         }
         let Some(mut round) = self.round.take() else {
             return Ok(self);
@@ -96,21 +119,28 @@ impl SweepDefinition {
         let mut known: HashMap<InnerLayout, usize> =
             self.layouts.iter().cloned().zip(0..).collect();
         let with_root = self.searches_with_root();
-        while let Some(&(number, height)) = round.searches.get(round.planned) {
+        while let Some((number, height)) = round.searches.get(round.planned).cloned() {
             leave_if_dismissed();
-            let height = height.filter(|&height| height < question.reach());
-            let search = question.search_at(number, height)?;
             // Release 0.2.0 let `root` stand in for a named engine, which may not serve the further rounds.
-            let engine = match search.engine() {
+            let engine = match question.spec().engine {
                 named if named == EngineChoice::Root || !with_root.contains(&number) => named,
                 _ => EngineChoice::Auto,
             };
+            let Planned {
+                height,
+                search,
+                chosen,
+                cost: whole_cost,
+            } = planned_round(question, height, |height| {
+                let search = question.search_at(number, height.as_ref())?;
+                (planning.plan(search, height, engine, &tuning))
+                    .map_err(|error| question.error_at(number, error))
+            })?;
             let Chosen {
                 layout,
                 cost,
                 least_memory,
-            } = (planning.choose(&search, engine, &tuning))
-                .map_err(|error| question.error_at(number, error))?;
+            } = chosen;
             let (searched, _) = layout.searched(&search);
             for lemma in Lemma::statements(Trimmed::lemma_of(&searched).as_ref()) {
                 if !self.lemmas.contains(&lemma) {
@@ -132,10 +162,7 @@ impl SweepDefinition {
                 self.layouts.push(inner.clone());
                 self.layouts.len() - 1
             });
-            let cost = match self.layouts[layout].pages {
-                0 => 0,
-                _ => ((cost + cost_of_solutions(&search)) / 1e3) as u64,
-            };
+            let cost = (whole_cost / 1e3) as u64;
             self.tasks.push(Task {
                 number,
                 height,
@@ -160,7 +187,7 @@ impl SweepDefinition {
     pub fn sample(
         question: &Question,
         planning: &Planning,
-        searches: impl Iterator<Item = (usize, Option<u64>)>,
+        searches: impl Iterator<Item = (usize, Option<Numeral>)>,
         must_pause: &dyn Fn() -> bool,
     ) -> Result<SweepDefinition> {
         let sweep = SweepDefinition::new(question).with_round(searches);
@@ -210,7 +237,9 @@ impl SweepDefinition {
         for task in &self.tasks {
             last_two[task.number] = [
                 last_two[task.number][1],
-                task.height.map(|height| (height, task.cost.max(1))),
+                task.height
+                    .as_ref()
+                    .map(|height| (height, task.cost.max(1))),
             ];
         }
         let searches = numbers
@@ -220,40 +249,16 @@ impl SweepDefinition {
     }
 }
 
-/// From the height and the cost of the last two rounds, as if the cost were a power of the height.
-fn next_height([earlier, last]: [Option<(u64, u64)>; 2]) -> Option<u64> {
-    let (height, cost) = last?;
-    let factor = match earlier {
-        Some((earlier_height, earlier_cost)) if cost as f64 * 1e3 >= cost::TINY_ROUND.get() => {
-            let exponent = (cost as f64 / earlier_cost as f64).ln()
-                / (height as f64 / earlier_height as f64).ln();
-            // In 64ths, so that the last bits of a logarithm cannot give two machines different heights.
-            (64.0 * ROUND_GROWTH.powf(1.0 / exponent.clamp(1.0, 8.0))).round() as u128
-        }
-        _ => 128,
-    };
-    Some(
-        (u128::from(height) * factor)
-            .div_ceil(64)
-            .min(u64::MAX.into()) as u64,
-    )
-}
-
 /// A height at which a question without a bound takes about a minute.
-pub fn height_to_estimate(question: &Question, planning: &Planning) -> u64 {
-    let cost = |height: u64| {
-        let search = question.search_at(0, Some(height)).ok()?;
-        let choice = planning
-            .choose(&search, search.engine(), &planning.tuning)
-            .ok()?;
-        Some(choice.cost + cost_of_solutions(&search))
-    };
-    let heights = std::iter::successors(Some(FIRST_HEIGHT), |height| Some(2 * height))
-        .take_while(|&height| height < question.reach());
-    let is_cheap = |&height: &u64| {
-        cost(height).is_some_and(|cost| {
-            cost * (question.values().len() as f64) < cost::ESTIMATED_SEARCH.get()
+pub fn height_to_estimate(question: &Question, planning: &Planning) -> Numeral {
+    let is_cheap = |height: &Numeral| {
+        let planned = question.search_at(0, Some(height)).and_then(|search| {
+            planning.plan(search, None, question.spec().engine, &planning.tuning)
+        });
+        planned.is_ok_and(|planned| {
+            planned.cost * (question.values().len() as f64) < cost::ESTIMATED_SEARCH.get()
         })
     };
-    heights.take_while(is_cheap).last().unwrap_or(FIRST_HEIGHT)
+    let heights = (1..=MAX_SMALL_BOUND.ilog2()).map(|bits| Numeral::new(1u64 << bits));
+    (heights.take_while(is_cheap).last()).unwrap_or(Numeral::new(FIRST_HEIGHT))
 }

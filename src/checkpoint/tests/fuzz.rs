@@ -66,7 +66,7 @@ fn exercise(disk: &FaultyDisk) -> bool {
     let Ok(run) = RunState::from_contents(&contents) else {
         return false;
     };
-    assert_eq!(run.rows().count() as u128, run.solution_count());
+    assert_eq!(run.solution_count(), run.rows().count().into());
     assert!(run.claim().is_none() || run.eta_seconds() == Some(0.0));
     true
 }

@@ -24,6 +24,10 @@ const FEW_SOLUTIONS: f64 = 1e5;
 
 /// In nanoseconds. It uses only arithmetic that gives the same bits on every machine.
 pub fn cost_of_solutions(search: &Search) -> f64 {
+    // Its planner knows where the solutions lie.
+    if !search.is_small() {
+        return 0.0;
+    }
     let lengths = search
         .ranges()
         .iter()

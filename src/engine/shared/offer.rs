@@ -1,41 +1,71 @@
 //! The one way by which an engine hands over a solution.
 
+use num_bigint::BigUint;
+
 use crate::engine::audit::stage::Stage;
 use crate::engine::{Control, Halt, Tally};
-use crate::problem::{Goal, Search, Solution};
+use crate::problem::{Goal, Integers, Search, Solution};
 
-/// Checks a tuple exactly, and keeps its representative if it is a solution to report. For `first`, it
-/// keeps only the best so far.
+/// Checks a tuple exactly, and keeps its representative if it is a solution to report. With a limit, it
+/// keeps little more than the best so far.
 pub fn offer(
     search: &Search,
     tuple: &[i128],
     tally: &mut Tally,
     control: &Control,
 ) -> Result<(), Halt> {
-    if !is_heard(search, tuple, tally, control)? {
-        return Ok(());
+    match is_heard(search, tuple, tally, control)? {
+        true => keep(search, &tuple.into(), tally, control),
+        false => Ok(()),
     }
-    search.for_each_answer(&tuple.into(), &mut |answer| {
+}
+
+/// Like `offer`, for values of any size.
+pub fn offer_integers(
+    search: &Search,
+    tuple: &Integers<'_>,
+    tally: &mut Tally,
+    control: &Control,
+) -> Result<(), Halt> {
+    match tuple.small() {
+        Some(small) => offer(search, small, tally, control),
+        None if Stage::Offering.is_broken() => Ok(()),
+        None => keep(search, tuple, tally, control),
+    }
+}
+
+fn keep(
+    search: &Search,
+    tuple: &Integers<'_>,
+    tally: &mut Tally,
+    control: &Control,
+) -> Result<(), Halt> {
+    let instance = search.instance();
+    search.for_each_answer(tuple, &mut |answer| {
         control.check()?;
-        match (answer, tally.solutions.last_mut()) {
-            (None, _) => {}
-            (Some(values), Some(last)) if last.values == values => {}
-            (Some(values), Some(best)) if search.goal() == Goal::First => {
-                if search
-                    .instance()
-                    .cmp_for_first(&values, &best.values)
-                    .is_lt()
-                {
-                    best.values = values;
-                }
-            }
-            (Some(values), _) => tally.solutions.push(Solution {
-                search: None,
-                values,
-            }),
+        let found = &mut tally.solutions;
+        let is_new = |values: &Integers<'_>| found.last().is_none_or(|last| last.values != *values);
+        let Some(values) = answer.filter(is_new) else {
+            return Ok(());
+        };
+        found.push(Solution {
+            search: None,
+            values,
+        });
+        if search.goal() == Goal::First && found.len().is_multiple_of(instance.rules.most_rows) {
+            instance.keep_first(found, |solution| &solution.values);
         }
         tally.keep_within(control)
     })
+}
+
+/// Once a limit is reached by what was offered, no tuple matters whose height in the variables that are not free is
+/// above this.
+pub fn height_to_beat(search: &Search, tally: &Tally) -> Option<BigUint> {
+    let instance = search.instance();
+    let last = tally.solutions.get(instance.rules.most_rows - 1);
+    last.filter(|_| search.goal() == Goal::First && instance.sort.is_none())
+        .map(|last| instance.bounded_height(&last.values))
 }
 
 /// Like `offer`, for an engine that offers no solution twice. For `count` it keeps nothing: the whole

@@ -49,7 +49,13 @@ impl WrittenSystem {
                 side.walk(&mut |piece| pieces.push(piece));
             }
             let mut variables = variables_in_order(&pieces, parameters, declared)?;
-            variables.sort_by_key(|variable| declared.iter().position(|name| name == variable));
+            if !declared.is_empty() {
+                variables = declared.to_vec();
+                variables.retain(|name| !parameters.contains(name));
+            }
+            if variables.len() > MAX_VARIABLES {
+                return fault(0, format!("there may be at most {MAX_VARIABLES} variables"));
+            }
             let index_mark = if declared.is_empty() {
                 index_mark(&pieces)?
             } else {
@@ -105,13 +111,10 @@ impl WrittenSystem {
         };
         let (equations, conditions) =
             (self.expand(bindings)).map_err(|fault| fault.into_error("equation", &self.text))?;
-        if self.variables.is_empty() {
+        if self.variables.is_empty() && parameters.is_empty() {
             return Err(Error::Usage(
                 "the equation has no variable, so there is nothing to search for".into(),
             ));
-        }
-        if parameters.is_empty() && conditions.is_empty() {
-            check_variables(&self.variables, &equations)?;
         }
         Ok((System::new(equations), conditions))
     }
@@ -352,27 +355,4 @@ fn index_mark(pieces: &[&Expr]) -> Parsed<&'static str> {
         }
         _ => Ok("_"),
     }
-}
-
-/// Without parameters, an equation that has lost a variable is most likely a slip.
-fn check_variables(variables: &[String], equations: &[Equation]) -> Result<()> {
-    let terms = Vec::from_iter(equations.iter().flat_map(Equation::terms));
-    let occurs = |index: usize| terms.iter().any(|term| term.exponents[index] > 0);
-    let message = if terms.is_empty() {
-        "the two sides are equal as polynomials: this is an identity, and every tuple solves it"
-            .into()
-    } else if !(0..variables.len()).any(occurs) {
-        "every variable cancels out and the sides differ by a constant, so there is no solution"
-            .into()
-    } else if let Some(lost) = (0..variables.len()).find(|&index| !occurs(index)) {
-        format!(
-            "`{}` cancels out, so any value would do; write the equation without it",
-            variables[lost]
-        )
-    } else if let [only] = variables {
-        format!("the equation has only the variable `{only}`; a search needs two or more")
-    } else {
-        return Ok(());
-    };
-    Err(Error::Usage(message))
 }

@@ -153,7 +153,10 @@ fn the_way_of_typing_does_not_matter() {
 #[test]
 fn a_float_is_read_from_its_digits() {
     let plan = Plan::parse("equation = 'x = y^2'\nbound = 9.007_199_254_740_993e15").unwrap();
-    assert_eq!(plan.question.bound(), 9_007_199_254_740_993);
+    assert_eq!(
+        plan.question.bound().unwrap().0,
+        9_007_199_254_740_993u64.into()
+    );
 }
 
 #[test]

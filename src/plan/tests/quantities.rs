@@ -92,7 +92,15 @@ fn ranges_replace_the_bound_and_the_domain() {
 #[test]
 fn the_bound_may_be_left_out_if_every_variable_has_a_range() {
     let plan = |ranges: &[&str]| plan_of(&[("equation", "y^2 = x^3 + 17")], ranges);
-    assert_eq!(plan(&["x=-70..9", "y=any"]).unwrap().question.bound(), 70);
+    assert_eq!(
+        plan(&["x=-70..9", "y=any"])
+            .unwrap()
+            .question
+            .bound()
+            .unwrap()
+            .0,
+        70.into()
+    );
     assert_refused(plan(&["x=1..9"]), "y has no range");
 }
 

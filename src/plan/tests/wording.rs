@@ -1,5 +1,7 @@
 use super::plan_of;
-use crate::problem::{Congruences, Domain, EngineChoice, Question, RangeSpec, SearchSpec, Trivial};
+use crate::problem::{
+    Congruences, Domain, EngineChoice, Numeral, Question, RangeSpec, SearchSpec, Trivial,
+};
 
 fn question(equation: &str, bound: i128, ranges: &[&str]) -> std::sync::Arc<Question> {
     let keys = [("equation", equation), ("bound", &bound.to_string())];
@@ -65,10 +67,13 @@ fn differences_are_named_and_spelling_is_none() {
 #[test]
 fn the_stored_form_never_changes() {
     let spec = SearchSpec {
-        bound: Some(9),
+        bound: Some(Numeral::new(9)),
         domain: Domain::Positive,
         ranges: vec![
-            ("x".into(), RangeSpec::Between(-1, 2)),
+            (
+                "x".into(),
+                RangeSpec::Between(Numeral::new(-1), Numeral::new(2)),
+            ),
             ("y".into(), RangeSpec::Any),
         ],
         primitive: Some(true),

@@ -3,7 +3,7 @@
 use super::implied::UNBOUNDED;
 use crate::equation::Condition;
 use crate::math::Span;
-use crate::problem::quantity::MAX_BOUND;
+use crate::problem::quantity::MAX_SMALL_BOUND;
 
 pub type Ends = (i128, i128);
 pub type Ranges = Vec<Ends>;
@@ -46,12 +46,12 @@ pub fn by_conditions(mut ranges: Ranges, conditions: &[Condition]) -> Option<Ran
 /// A number of the range such that `is_possible_up_to` has ruled out all before it.
 fn least_possible(low: i128, high: i128, mut is_possible_up_to: impl FnMut(i128) -> bool) -> i128 {
     let mut ruled_out = if low == -UNBOUNDED {
-        high.min(-MAX_BOUND)
+        high.min(-MAX_SMALL_BOUND)
     } else {
         low
     };
     let mut last = if high == UNBOUNDED {
-        ruled_out.max(MAX_BOUND)
+        ruled_out.max(MAX_SMALL_BOUND)
     } else {
         high
     };

@@ -1,18 +1,18 @@
-//! Proves finite ranges for the variables whose range is `any`.
+//! Proves finite ranges for the variables whose range has an open end.
 //!
 //! Each part must cancel the others, which confines its value to a target. A tail of a
 //! variable's range is cut off if interval arithmetic shows that the part misses the target there.
 
 use num_bigint::BigInt;
-use num_traits::ToPrimitive;
 
+use super::conditions::{Ends, Ranges};
 use super::definite::radial_polynomial;
+use super::region::{interval_of, outer_ends};
 use crate::equation::{Equation, Part, System};
 use crate::math::{End, Interval};
-use crate::{Error, Result};
 
 /// No implied range reaches beyond this.
-const LIMIT: i128 = 10i128.pow(36);
+pub const LIMIT: i128 = 10i128.pow(36);
 
 /// Stands for an infinite end of a range.
 pub const UNBOUNDED: i128 = i128::MAX;
@@ -25,48 +25,21 @@ pub fn is_open(&(low, high): &(i128, i128)) -> bool {
 /// So many other variables of a part are split by sign, each into three pieces.
 const MAX_SPLITS: usize = 3;
 
-/// Narrows the infinite ranges to finite ones that lose no solution; `None` if there is none.
-pub fn finite_ranges(system: &System, asked: &[(i128, i128)]) -> Result<Option<Vec<(i128, i128)>>> {
+/// Narrows the infinite ranges, to finite ones where it can, and loses no solution; `None` if there is none.
+pub fn implied_ranges(system: &System, asked: &[Ends]) -> Option<Ranges> {
     let free = Vec::from_iter(asked.iter().map(is_open));
-    let end = |value: i128| match value {
-        UNBOUNDED => End::Infinity,
-        _ if value == -UNBOUNDED => End::MinusInfinity,
-        _ => End::at(value),
-    };
-    let mut ranges: Vec<_> = asked
-        .iter()
-        .map(|&(low, high)| Interval::new(end(low), end(high)))
-        .collect();
+    let mut ranges = Vec::from_iter(asked.iter().map(interval_of));
     // One variable's range may rest on another's, so a chain of them needs a pass for each.
     for _ in free.iter().filter(|&&free| free) {
         let before = ranges.clone();
         for equation in system.equations() {
-            match confined_by(equation, ranges, &free) {
-                Some(narrowed) => ranges = narrowed,
-                None => return Ok(None),
-            }
+            ranges = confined_by(equation, ranges, &free)?;
         }
         if ranges == before {
             break;
         }
     }
-    let finite = |(range, name): (&Interval, &String)| {
-        let ends = range
-            .ends()
-            .and_then(|(low, high)| low.to_i128().zip(high.to_i128()));
-        ends.ok_or_else(|| {
-            Error::Usage(format!(
-                "the range of {name} cannot be `any`: no limit on {name} up to 10^36 could be \
-                 proved from the other ranges; give it a range, or narrow the others"
-            ))
-        })
-    };
-    ranges
-        .iter()
-        .zip(system.variables())
-        .map(finite)
-        .collect::<Result<_>>()
-        .map(Some)
+    Some(ranges.iter().map(outer_ends).collect())
 }
 
 /// Confines each part in turn to the values that the others can cancel.

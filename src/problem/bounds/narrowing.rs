@@ -1,39 +1,45 @@
 //! The box that engines have to search: the one asked for, cut down by the conditions and the equations.
 
+use num_bigint::BigInt;
+
 use super::conditions::{Ends, Ranges, by_conditions};
-use super::implied::finite_ranges;
+use super::implied::{implied_ranges, is_open};
+use super::region::{interval_of, outer_ends};
 use crate::Result;
 use crate::equation::Condition;
+use crate::math::Interval;
 use crate::problem::instance::Instance;
 use crate::problem::symmetry::group::Group;
 
-/// A finite box with a member of every orbit that is reported, up to `height` in the variables that are
+/// A box with a member of every orbit that is reported, up to `height` in the variables that are
 /// not free. `None` if there is no such orbit.
-pub fn searched_box(instance: &Instance, height: Option<i128>) -> Result<Option<Ranges>> {
-    let mut ranges = instance.asked.clone();
-    for (variable, (low, high)) in ranges.iter_mut().enumerate() {
-        if let Some(height) = height.filter(|_| !instance.is_free(variable)) {
-            (*low, *high) = ((*low).max(-height), (*high).min(height));
-        }
-    }
-    if ranges.iter().any(|(low, high)| low > high) {
+pub fn searched_box(instance: &Instance, height: Option<&BigInt>) -> Result<Option<Vec<Interval>>> {
+    let Some(exact) = instance.asked.up_to(height) else {
         return Ok(None);
-    }
+    };
+    let ranges = narrowed(instance, exact.iter().map(outer_ends).collect())?;
+    Ok(ranges.and_then(|ranges| {
+        let both = ranges.iter().map(interval_of).zip(&exact);
+        both.map(|(narrow, exact)| narrow.intersection(exact))
+            .collect()
+    }))
+}
+
+fn narrowed(instance: &Instance, ranges: Ranges) -> Result<Option<Ranges>> {
     let (system, group) = (&instance.system, &instance.group);
     if instance.conditions.is_empty() {
         return Ok(
-            finite_ranges(system, &ranges)?.and_then(|ranges| shrunk_to_symmetry(ranges, group))
+            implied_ranges(system, &ranges).and_then(|ranges| shrunk_to_symmetry(ranges, group))
         );
     }
     let conditions = instance.conditions.iter();
     let conditions = Vec::from_iter(conditions.map(Condition::without_strict_orders));
-    let Some(ranges) = by_conditions(ranges, &conditions) else {
-        return Ok(None);
-    };
-    let Some(narrow) =
-        finite_ranges(system, &ranges)?.and_then(|ranges| by_conditions(ranges, &conditions))
-    else {
-        return Ok(None);
+    let narrow = by_conditions(ranges, &conditions)
+        .and_then(|ranges| implied_ranges(system, &ranges))
+        .and_then(|ranges| by_conditions(ranges, &conditions));
+    let narrow = match narrow {
+        Some(narrow) if !narrow.iter().any(is_open) => narrow,
+        open_or_empty => return Ok(open_or_empty),
     };
     // With x > 5, x and y can no longer trade places, which costs a factor 2 to save five values.
     let wide = widened_to_symmetry(narrow.clone(), group);

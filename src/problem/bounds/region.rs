@@ -1,10 +1,106 @@
 //! The box that a bound, a domain and ranges ask for.
 
-use super::implied::UNBOUNDED;
+use num_bigint::BigInt;
+use num_traits::{Signed, ToPrimitive};
+
+use super::conditions::{Ends, Ranges};
+use super::implied::{LIMIT, UNBOUNDED};
 use crate::equation::variable_name;
-use crate::problem::quantity::{MAX_BOUND, too_large};
+use crate::math::{End, Interval};
+use crate::problem::quantity::MAX_SMALL_BOUND;
 use crate::problem::{Domain, RangeSpec, SearchSpec};
 use crate::{Error, Result};
+
+/// A box whose ends have any size, or are infinite.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Region {
+    pub exact: Vec<Interval>,
+    /// The [`outer_ends`] of each range.
+    pub outer: Ranges,
+    /// A box with the same symmetries: each end beyond 10³⁶ has a stand-in, with the same sign and in the same order.
+    pub shape: Ranges,
+    /// One bit for each variable that does not count towards the height, as its range was given with an open end.
+    free: u32,
+}
+
+/// The least range around `interval` whose ends are at most 10³⁶ in size, or else `UNBOUNDED`.
+pub fn outer_ends(interval: &Interval) -> Ends {
+    let clamped = |end: &End| match end.finite().and_then(BigInt::to_i128) {
+        Some(value) => value,
+        None if *end < End::at(0) => -UNBOUNDED,
+        None => UNBOUNDED,
+    };
+    let outwards = |high: i128| match high > LIMIT {
+        true => UNBOUNDED,
+        false => high.max(-LIMIT),
+    };
+    let low = clamped(&interval.low).max(-UNBOUNDED);
+    (-outwards(-low), outwards(clamped(&interval.high)))
+}
+
+/// `UNBOUNDED` becomes an infinite end.
+pub fn interval_of(&(low, high): &Ends) -> Interval {
+    let end = |value: i128| match value {
+        UNBOUNDED => End::Infinity,
+        _ if value == -UNBOUNDED => End::MinusInfinity,
+        _ => End::at(value),
+    };
+    Interval::new(end(low), end(high))
+}
+
+impl Region {
+    pub fn new(exact: Vec<Interval>, free: u32) -> Region {
+        let sizes = || {
+            let ends = exact.iter().flat_map(|range| [&range.low, &range.high]);
+            ends.filter_map(End::finite).map(BigInt::magnitude)
+        };
+        // A free variable and one that only lacks a bound differ in the height, so they cannot trade places.
+        let stand_in = |end: &End, is_free: bool| {
+            let size = match end.finite() {
+                Some(value) => (value.abs().to_i128().filter(|&size| size <= LIMIT))
+                    .unwrap_or_else(|| {
+                        LIMIT + 1 + sizes().filter(|&size| size < value.magnitude()).count() as i128
+                    }),
+                None => UNBOUNDED - i128::from(!is_free),
+            };
+            if *end < End::at(0) { -size } else { size }
+        };
+        let shape = exact.iter().enumerate().map(|(variable, range)| {
+            let is_free = free >> variable & 1 == 1;
+            (
+                stand_in(&range.low, is_free),
+                stand_in(&range.high, is_free),
+            )
+        });
+        Region {
+            outer: exact.iter().map(outer_ends).collect(),
+            shape: shape.collect(),
+            exact,
+            free,
+        }
+    }
+
+    pub fn is_free(&self, variable: usize) -> bool {
+        self.free >> variable & 1 == 1
+    }
+
+    /// The greatest height in it; `None` if there is none.
+    pub fn reach(&self) -> Option<BigInt> {
+        let counted = (0..self.exact.len()).filter(|&variable| !self.is_free(variable));
+        let mut sizes = counted.map(|variable| self.exact[variable].reach());
+        sizes.try_fold(BigInt::ZERO, |most, size| Some(most.max(size?)))
+    }
+
+    /// Its part up to `height`; `None` if that is empty.
+    pub fn up_to(&self, height: Option<&BigInt>) -> Option<Vec<Interval>> {
+        let cube = height.map(|height| Interval::between(-height, height.clone()));
+        let cut = |(variable, range): (usize, &Interval)| match &cube {
+            Some(cube) if !self.is_free(variable) => range.intersection(cube),
+            _ => Some(range.clone()),
+        };
+        self.exact.iter().enumerate().map(cut).collect()
+    }
+}
 
 /// The ranges under the equation's own names, in its order.
 pub fn named_ranges(
@@ -25,7 +121,7 @@ pub fn named_ranges(
                 variables.join(", ")
             )));
         };
-        if slots[index].replace(*range).is_some() {
+        if slots[index].replace(range.clone()).is_some() {
             return Err(Error::Usage(format!(
                 "{} has two ranges; keep one",
                 variables[index]
@@ -40,60 +136,46 @@ pub fn named_ranges(
         .collect())
 }
 
-/// The range of each variable; a free one reaches to `UNBOUNDED`.
-pub fn asked_ranges(variables: &[String], spec: &SearchSpec) -> Result<Vec<(i128, i128)>> {
-    if spec
-        .bound
-        .is_some_and(|bound| i128::from(bound) > MAX_BOUND)
-    {
-        return Err(too_large("the bound"));
-    }
-    let up_to = |bound: i128| match spec.domain {
-        Domain::Integers => (-bound, bound),
-        Domain::Nonnegative => (0, bound),
-        Domain::Positive => (1, bound),
+pub fn asked_region(variables: &[String], spec: &SearchSpec) -> Result<Region> {
+    let lowest = match spec.domain {
+        Domain::Integers => End::MinusInfinity,
+        Domain::Nonnegative => End::at(0),
+        Domain::Positive => End::at(1),
     };
-    let range_of = |name: &String| {
+    let domain = Interval::new(lowest, End::Infinity);
+    let bound = match &spec.bound {
+        None if spec.grows() && !spec.grows_without_end => Some(MAX_SMALL_BOUND.into()),
+        bound => bound.as_ref().map(|bound| bound.0.clone()),
+    };
+    let (mut exact, mut free) = (Vec::new(), 0);
+    for (variable, name) in variables.iter().enumerate() {
         let given = spec.ranges.iter().find(|(other, _)| other == name);
-        match (given.map(|(_, range)| *range), spec.bound) {
-            (Some(RangeSpec::Any), _) => Ok(up_to(UNBOUNDED)),
-            (Some(RangeSpec::From(low)), _) => Ok((low.into(), UNBOUNDED)),
-            (Some(RangeSpec::UpTo(high)), _) => match up_to(UNBOUNDED).0 {
-                low @ 0.. => checked_range(name, low, high.into()),
-                open => Ok((open, high.into())),
+        let range = match (given.map(|(_, range)| range), &bound) {
+            (Some(RangeSpec::Any), _) | (None, None) => domain.clone(),
+            (Some(RangeSpec::From(low)), _) => Interval::at_least(low.0.clone()),
+            (Some(RangeSpec::UpTo(high)), _) => match domain.low.finite() {
+                Some(low) => checked_range(name, low, &high.0)?,
+                None => Interval::at_most(high.0.clone()),
             },
-            (None, None) if spec.grows() => Ok(up_to(MAX_BOUND)),
-            (None, None) if spec.first => Err(Error::Usage(
-                "the least value of a sort key can lie at any height, so `first` with `sort` \
-                 needs a bound; give one"
-                    .into(),
-            )),
-            (Some(RangeSpec::Between(low, high)), _) => {
-                checked_range(name, low.into(), high.into())
-            }
-            (None, Some(0)) if spec.domain == Domain::Positive => Err(Error::Usage(
-                "no positive integer is within the bound 0; raise the bound".into(),
-            )),
-            (None, Some(bound)) => Ok(up_to(bound.into())),
-            (None, None) => Err(Error::Usage(format!(
-                "the bound is missing, and {name} has no range of its own; \
-                 give `bound = 1000` in a plan, or `--bound 1000` on the command line. \
-                 If the other ranges confine {name}, `{name} = \"any\"` under [ranges], or \
-                 `--range {name}=any`, lets it be as large as they make it"
-            ))),
-        }
-    };
-    variables.iter().map(range_of).collect()
+            (Some(RangeSpec::Between(low, high)), _) => checked_range(name, &low.0, &high.0)?,
+            (None, Some(bound)) => (domain.intersection(&Interval::between(-bound, bound.clone())))
+                .ok_or_else(|| {
+                    Error::Usage(
+                        "no positive integer is within the bound 0; raise the bound".into(),
+                    )
+                })?,
+        };
+        free |= u32::from(given.is_some() && range.reach().is_none()) << variable;
+        exact.push(range);
+    }
+    Ok(Region::new(exact, free))
 }
 
-fn checked_range(name: &str, low: i128, high: i128) -> Result<(i128, i128)> {
-    if low.abs().max(high.abs()) > MAX_BOUND {
-        return Err(too_large(&format!("the range of {name}")));
-    }
+fn checked_range(name: &str, low: &BigInt, high: &BigInt) -> Result<Interval> {
     if low > high {
         return Err(Error::Usage(format!(
             "the range of {name} is empty, since {low} is above {high}; give the lower end first"
         )));
     }
-    Ok((low, high))
+    Ok(Interval::between(low.clone(), high.clone()))
 }

@@ -18,8 +18,11 @@ fn borders_of(run: &RunState) -> u64 {
     let mut borders = Borders::default();
     for bundle in sweep.bundles() {
         for place in bundle.tasks {
-            let task = sweep.tasks[place];
-            let search = run.question.search_at(task.number, task.height).unwrap();
+            let task = &sweep.tasks[place];
+            let search = run
+                .question
+                .search_at(task.number, task.height.as_ref())
+                .unwrap();
             let own = registry::borders(&search, &sweep.layout_of(place).layout()).unwrap();
             borders.note(&run.question.values()[task.number]);
             borders.note([bundle.pages.start, bundle.pages.end, own]);

@@ -117,7 +117,7 @@ fn a_plan_that_leaves_the_rules_unsaid_continues_a_run_with_any() {
         let plan = parsed(&format!("{unsaid}{keys}"));
         run_in(directory.path(), &plan, &Settings::default())
     };
-    assert_eq!(go("trivial = false").unwrap().solution_count(), 0);
+    assert_eq!(go("trivial = false").unwrap().solution_count(), 0u8.into());
     let claim = go("").unwrap().claim().unwrap();
     assert!(
         claim.contains("no non-trivial primitive solution"),

@@ -6,7 +6,8 @@ use super::evidence::tamper;
 use super::*;
 use crate::engine::shared::offer::offer;
 use crate::engine::{Control, Tally};
-use crate::problem::{Integers, Question, Reduction, Search, Solution};
+use crate::math::{End, Interval};
+use crate::problem::{Integers, Question, Reduction, Region, Search, Solution};
 
 /// For k = 38, y is small at x = ±1 and large from ±2 on.
 const LINE: &str = "equation = 'y = 10^k x'\nbound = 4\nall = true\nwhere = 'x != 3 and y != -2*10^38'\n\
@@ -146,7 +147,8 @@ fn a_large_tuple_has_the_rules_and_the_orbit_of_a_small_one_like_it() {
     ] {
         let plan = parsed(&format!("{keys}\nbound = 4\nprimitive = false"));
         let mut open = crate::problem::Instance::clone(plan.question.search().instance());
-        open.asked.fill((-i128::MAX, i128::MAX));
+        let any = Interval::new(End::MinusInfinity, End::Infinity);
+        open.asked = Region::new(vec![any; open.asked.exact.len()], u32::MAX).into();
         let (search, mut answers) = (Search::for_checking(open.into()), 0);
         for number in 0..7i128.pow(4) {
             let small = Integers::from(Vec::from_iter(

@@ -186,7 +186,10 @@ fn orbits_are_expanded_only_for_output() {
     let run = solve_with(&parsed(&signed), &sound()).unwrap();
     let heights: Vec<_> = run.solutions().map(|solution| solution[2].abs()).collect();
     assert_eq!(heights, [[5; 16], [13; 16], [17; 16]].concat());
-    assert_eq!((run.solution_count(), run.representatives.len()), (48, 3));
+    assert_eq!(
+        (run.solution_count(), run.representatives.len()),
+        (48u8.into(), 3)
+    );
 }
 
 #[test]
@@ -312,7 +315,7 @@ fn solutions_that_outgrow_memory_stop_the_run_until_it_gets_more() {
     }
     assert!(RunState::open(scratch.path()).unwrap().done.len() > 0);
     let finished = run_in(scratch.path(), &rich, &sound()).unwrap();
-    assert_eq!(finished.solution_count(), 249 + 248 + 247);
+    assert_eq!(finished.solution_count(), (249u32 + 248 + 247).into());
 }
 
 #[test]

@@ -30,7 +30,7 @@ fn the_named_engine_searches_or_refuses() {
         EngineChoice::Root
     );
     let named = quietly(&format!("{curve}engine = 'hash'"), &settings).unwrap();
-    assert!(named.counts.stored > 0 && named.solution_count() == 7);
+    assert!(named.counts.stored > 0 && named.solution_count() == 7u8.into());
     for (search, words) in [
         ("equation = 'x^3 + y^3 + z^3 = 5xyz'", "separate"),
         (
@@ -79,7 +79,7 @@ fn auto_takes_an_engine_that_fits_and_shards_agree_on_it() {
         "equation = 'y^2 = x^3 + k'\nbound = 999\nfor = { k = [16, 17] }",
         &with_memory(16),
     );
-    assert_eq!(curve.unwrap().totals(), [1, 7]);
+    assert_eq!(curve.unwrap().totals(), [1u8, 7].map(Into::into));
 }
 
 #[test]

@@ -51,7 +51,7 @@ fn random_questions_equal_brute_force_on_every_engine() {
                 model.rows()
             );
             assert!(run.claim().is_some());
-            with_solutions += u64::from(run.solution_count() > 0);
+            with_solutions += u64::from(run.solution_count().bits() > 0);
         }
     }
     assert!(with_solutions > rounds / 4, "{with_solutions}");
