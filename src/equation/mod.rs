@@ -5,13 +5,14 @@
 //! several equations make a `system`. A `permutation` with signs may keep it.
 //!
 //! A `condition` and its `formula`s are evaluated as they stand, at a tuple or on a box. `size` bounds their
-//! values, and `scaling` says what becomes of them at a multiple of a tuple.
+//! values, and `scaling` says what becomes of them at a multiple of a tuple. A comparison may be a polynomial `inequality`.
 
 mod condition;
 mod expand;
 mod expanded;
 mod formula;
 mod fraction;
+mod inequality;
 mod large;
 mod limits;
 mod part;

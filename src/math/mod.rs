@@ -54,7 +54,7 @@ pub use large_prime::is_large_prime;
 pub use lattice::{Point, determinant, gauss_reduced, moved};
 pub use lifting::{ResidueClass, root_classes};
 pub use modular::*;
-pub use multivariate::{CONSTANT, MAX_VARIABLES, Multivariate};
+pub use multivariate::{CONSTANT, Exponents, MAX_VARIABLES, Multivariate};
 pub use polynomial::Polynomial;
 pub use prime_roots::roots_mod_prime;
 pub use ranges::{equal_part, pairs_below, share_of};

@@ -14,7 +14,7 @@ pub type Exponents = [u8; MAX_VARIABLES];
 pub const CONSTANT: Exponents = [0; MAX_VARIABLES];
 
 /// The coefficient of each monomial. None is zero.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Multivariate(pub BTreeMap<Exponents, BigInt>);
 
 impl Multivariate {
@@ -47,6 +47,26 @@ impl Multivariate {
     pub fn degree(&self) -> u32 {
         let degree = |exponents: &Exponents| exponents.iter().map(|&e| u32::from(e)).sum();
         self.0.keys().map(degree).max().unwrap_or(0)
+    }
+
+    /// One bit for each variable that occurs.
+    pub fn variable_bits(&self) -> u32 {
+        let all = (self.0.keys()).fold(CONSTANT, |all, own| {
+            std::array::from_fn(|v| all[v] | own[v])
+        });
+        (0..MAX_VARIABLES).fold(0, |bits, v| bits | u32::from(all[v] > 0) << v)
+    }
+
+    /// With a number in place of a variable.
+    pub fn with_value(&self, variable: usize, value: &BigInt) -> Multivariate {
+        let mut terms: BTreeMap<Exponents, BigInt> = BTreeMap::new();
+        for (&(mut exponents), coefficient) in &self.0 {
+            let exponent = std::mem::take(&mut exponents[variable]);
+            *terms.entry(exponents).or_default() +=
+                (0..exponent).fold(coefficient.clone(), |c, _| c * value);
+        }
+        terms.retain(|_, coefficient| !coefficient.is_zero());
+        Multivariate(terms)
     }
 
     /// Adds `other`, times the monomial with these exponents and the coefficient `factor`.

@@ -26,10 +26,11 @@ pub mod spelling;
 pub mod symmetry;
 pub mod texts;
 
+pub use bounds::propagation::{Narrower, bits_in};
 pub use bounds::region::Region;
 pub use decisions::Decisions;
 pub use filter::Filter;
-pub use instance::{Goal, Instance};
+pub use instance::{BITS_IF_OPEN, Goal, Instance};
 pub use integers::{Integers, Number, Solution, height};
 pub use numeral::Numeral;
 pub use options::{Congruences, Domain, EngineChoice, Trivial};
