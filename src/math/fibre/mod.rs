@@ -1,8 +1,13 @@
 //! The integer points of those curves F(x, y) = 0 that need no search.
 
+mod int;
+mod line;
+mod window;
+
 use num_bigint::{BigInt, BigUint};
 
 use super::{Factorer, Interval, Unsolved};
+pub use line::{Line, solve_lines};
 
 /// The terms c·xⁱ·yʲ of F, as `([i, j], c)`. No two are alike, and no c is 0.
 pub type Terms = [([u8; 2], BigInt)];
