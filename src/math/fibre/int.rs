@@ -120,6 +120,9 @@ impl Int {
 
     #[inline]
     pub fn exact_quotient(&self, divisor: &Int) -> Option<Int> {
+        if *divisor == 1 {
+            return Some(self.clone());
+        }
         let quotient = self / divisor;
         (&quotient * divisor == *self).then_some(quotient)
     }
@@ -274,5 +277,48 @@ impl PartialEq<i128> for Int {
     #[inline]
     fn eq(&self, other: &i128) -> bool {
         matches!(self, Small(value) if value == other)
+    }
+}
+
+/// For the few loops that run in `i64` where their numbers are known to fit. They divide only positive numbers.
+pub trait Word:
+    Clone
+    + Ord
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Rem<Output = Self>
+    + Neg<Output = Self>
+{
+    fn of(value: &Int) -> Self;
+    fn int(&self) -> Int;
+    fn bits(&self) -> u64;
+}
+
+impl Word for i64 {
+    #[inline]
+    fn of(value: &Int) -> i64 {
+        value.word().expect("the caller has checked the size")
+    }
+    #[inline]
+    fn int(&self) -> Int {
+        Small((*self).into())
+    }
+    #[inline]
+    fn bits(&self) -> u64 {
+        (64 - self.unsigned_abs().leading_zeros()).into()
+    }
+}
+
+impl Word for Int {
+    fn of(value: &Int) -> Int {
+        value.clone()
+    }
+    fn int(&self) -> Int {
+        self.clone()
+    }
+    fn bits(&self) -> u64 {
+        Int::bits(self)
     }
 }

@@ -10,8 +10,8 @@ use crate::math::{Interval, Unsolved};
 /// The points `start + t·step`. The step is primitive.
 #[derive(Debug, Clone)]
 pub struct Line {
-    start: [Int; 2],
-    step: [Int; 2],
+    pub(super) start: [Int; 2],
+    pub(super) step: [Int; 2],
 }
 
 impl Line {

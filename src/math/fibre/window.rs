@@ -69,6 +69,32 @@ impl Window {
         }
     }
 
+    /// The least window that holds `scale·v + shift` for all its v.
+    pub fn image(&self, scale: &Int, shift: &Int) -> Window {
+        let moved = |sign| self.end(sign).map(|end| end * scale + shift);
+        match scale.sign() {
+            0 => Window::between(shift.clone(), shift.clone()),
+            sign => Window {
+                low: moved(-sign),
+                high: moved(sign),
+            },
+        }
+    }
+
+    pub fn plus(self, other: Window) -> Window {
+        Window {
+            low: self.low.zip(other.low).map(|(a, b)| a + b),
+            high: self.high.zip(other.high).map(|(a, b)| a + b),
+        }
+    }
+
+    pub fn at_least(low: Int) -> Window {
+        Window {
+            low: Some(low),
+            high: None,
+        }
+    }
+
     /// The t for which it holds `start + t·step`.
     pub fn steps(&self, start: &Int, step: &Int) -> Window {
         match step.sign() {
