@@ -1,6 +1,42 @@
 //! Prime factors and divisors of integers of any size.
 
+use std::sync::LazyLock;
+
 use num_bigint::BigUint;
+use num_integer::Integer;
+use num_modular::{Montgomery, Reducer};
+use num_traits::{CheckedMul, One, ToPrimitive, Zero};
+
+use super::large_prime::is_large_prime;
+use super::modular::{is_prime, primes_up_to};
+use super::splitting::{rho, split};
+
+/// Trial division of a 64-bit number ends here, and that of a number beyond 128 bits at the second.
+const TRIAL_LIMITS: [u64; 2] = [1 << 11, 1 << 16];
+/// What the parts beyond 128 bits of one number may take together. It is counted in steps, not read from a clock.
+const LARGE_PARTS_NANOS: u64 = 1_200_000_000;
+/// The test of a longer prime would hold up a stop.
+const LONGEST_PRIME_BITS: u64 = 5000;
+
+/// An odd prime p divides n just if n·p⁻¹ modulo 2⁶⁴ is small enough to be the quotient.
+struct TrialPrime {
+    prime: u64,
+    inverse: u64,
+    most_quotient: u64,
+}
+
+static TRIAL_PRIMES: LazyLock<Vec<TrialPrime>> = LazyLock::new(|| {
+    let newton = |p: u64, x: u64| x.wrapping_mul(2u64.wrapping_sub(p.wrapping_mul(x)));
+    Vec::from_iter(
+        primes_up_to(TRIAL_LIMITS[0])
+            .skip(1)
+            .map(|prime| TrialPrime {
+                prime,
+                inverse: (0..5).fold(prime, |x, _| newton(prime, x)),
+                most_quotient: u64::MAX / prime,
+            }),
+    )
+});
 
 /// Each prime, rising, with its exponent.
 pub type Factors = Vec<(BigUint, u32)>;
@@ -9,7 +45,7 @@ pub type Factors = Vec<(BigUint, u32)>;
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Unsolved {
     Stopped,
-    /// This composite number is beyond the limit.
+    /// This part of the number is beyond the limit.
     BeyondFactoring(BigUint),
     /// The ranges are open, and the points in them are not known to be finitely many.
     Unbounded,
@@ -39,23 +75,166 @@ impl<'a> Factorer<'a> {
         }
     }
 
-    /// Primes that are tried first. They change the time, and never a result.
+    /// Primes that are divided out first. They never change the factors, but can bring a number within the limit.
     pub fn expected_primes(&mut self) -> &mut Vec<BigUint> {
         &mut self.expected
     }
 
-    /// For a positive number.
+    /// For a positive number. It succeeds below 2¹²⁸, and beyond if a fixed number of steps leaves only primes, powers
+    /// and parts below that.
     pub fn factors(&mut self, number: &BigUint) -> Result<Factors, Unsolved> {
-        Ok(num_prime::nt_funcs::factorize(number.clone())
-            .into_iter()
-            .map(|(p, e)| (p, e as u32))
-            .collect())
+        assert!(!number.is_zero(), "0 has no prime factors");
+        let (mut rest, mut factors) = (number.clone(), Factors::with_capacity(8));
+        for prime in &self.expected {
+            divide_out(&mut rest, prime, &mut factors);
+        }
+        match rest.to_u64() {
+            Some(small) => factor_small(small, 1, &mut factors),
+            None => self.factor_large(rest, &mut factors)?,
+        }
+        factors.sort_unstable();
+        factors.dedup_by(|later, first| {
+            let is_same = later.0 == first.0;
+            first.1 += if is_same { later.1 } else { 0 };
+            is_same
+        });
+        let is_right = match number.to_u64() {
+            Some(small) => small_product(&factors) == Some(small),
+            None => *number == factors.iter().map(|(p, e)| p.pow(*e)).product(),
+        };
+        assert!(is_right, "the factors of {number} do not multiply back");
+        Ok(factors)
+    }
+
+    fn factor_large(&self, mut rest: BigUint, factors: &mut Factors) -> Result<(), Unsolved> {
+        for prime in primes_up_to(TRIAL_LIMITS[usize::from(rest.bits() > 128)]) {
+            if rest.bits() <= 64 {
+                break;
+            } else if rest.bits() > LONGEST_PRIME_BITS {
+                self.check_stop()?;
+            }
+            divide_out(&mut rest, &prime.into(), factors);
+        }
+        let (mut parts, mut nanos_left) = (vec![(rest, 1)], LARGE_PARTS_NANOS);
+        while let Some((part, exponent)) = parts.pop() {
+            let beyond = || Unsolved::BeyondFactoring(part.clone());
+            if let Some(small) = part.to_u64() {
+                factor_small(small, exponent, factors);
+            } else if let Some((root, degree)) = self.as_power(&part)? {
+                parts.push((root, exponent * degree));
+            } else if part.bits() > LONGEST_PRIME_BITS {
+                return Err(beyond());
+            } else if is_large_prime(&part.clone().into()) {
+                factors.push((part, exponent));
+            } else {
+                let factor = if let Some(wide) = part.to_u128() {
+                    let ring = <Montgomery<u128> as Reducer<u128>>::new(&wide);
+                    split(&ring, &mut |_| self.check_stop())?.into()
+                } else {
+                    let words = part.bits().div_ceil(64);
+                    let mut spend = |products: u64| {
+                        let nanos = products * (130 + 20 * words + 2 * words * words);
+                        nanos_left = nanos_left.checked_sub(nanos).ok_or_else(beyond)?;
+                        self.check_stop()
+                    };
+                    // The test that found it composite.
+                    spend(part.bits())?;
+                    split(&part, &mut spend)?
+                };
+                parts.extend([(&part / &factor, exponent), (factor, exponent)]);
+            }
+        }
+        Ok(())
+    }
+
+    /// A root and its degree, for a number without a prime below the first trial limit.
+    fn as_power(&self, number: &BigUint) -> Result<Option<(BigUint, u32)>, Unsolved> {
+        for degree in primes_up_to(number.bits() / u64::from(TRIAL_LIMITS[0].ilog2()) + 1) {
+            self.check_stop()?;
+            // Modulo a prime q = kd + 1, the k-th power of a d-th power is 0 or 1. That spares nearly all roots.
+            let mut tests = (1..)
+                .map(|k| (k, k * degree + 1))
+                .filter(|&(_, q)| is_prime(q))
+                .take(4);
+            if tests.all(|(k, q)| (number % q).modpow(&k.into(), &q.into()).bits() <= 1) {
+                let root = number.nth_root(degree as u32);
+                if root.pow(degree as u32) == *number {
+                    return Ok(Some((root, degree as u32)));
+                }
+            }
+        }
+        Ok(None)
     }
 }
 
-/// About what factoring a random number of so many bits takes.
+fn divide_out(rest: &mut BigUint, prime: &BigUint, factors: &mut Factors) {
+    let mut exponent = 0;
+    if let (Some(mut small), Some(prime)) = (rest.to_u64(), prime.to_u64()) {
+        while small.is_multiple_of(prime) {
+            (small, exponent) = (small / prime, exponent + 1);
+        }
+        *rest = small.into();
+    } else {
+        while Integer::is_multiple_of(rest, prime) {
+            *rest /= prime;
+            exponent += 1;
+        }
+    }
+    factors.extend((exponent > 0).then(|| (prime.clone(), exponent)));
+}
+
+/// Appends the primes of `rest` to the power `exponent`, some perhaps more than once.
+fn factor_small(mut rest: u64, exponent: u32, factors: &mut Factors) {
+    let twos = rest.trailing_zeros();
+    rest >>= twos;
+    factors.extend((twos > 0).then(|| (2u8.into(), twos * exponent)));
+    for group in TRIAL_PRIMES.chunks(16) {
+        if group[0].prime * group[0].prime > rest {
+            break;
+        }
+        for trial in group {
+            let mut count = 0;
+            while rest.wrapping_mul(trial.inverse) <= trial.most_quotient {
+                (rest, count) = (rest.wrapping_mul(trial.inverse), count + exponent);
+            }
+            if count > 0 {
+                factors.push((trial.prime.into(), count));
+            }
+        }
+    }
+    if rest > 1 {
+        factor_after_trial(rest, exponent, factors);
+    }
+}
+
+fn factor_after_trial(number: u64, exponent: u32, factors: &mut Factors) {
+    if number < TRIAL_LIMITS[0].pow(2) || is_prime(number) {
+        return factors.push((number.into(), exponent));
+    }
+    if number.isqrt().pow(2) == number {
+        return factor_after_trial(number.isqrt(), 2 * exponent, factors);
+    }
+    let ring = <Montgomery<u64> as Reducer<u64>>::new(&number);
+    let attempt = |constant| rho::<_, ()>(&ring, constant, 1 << 20, &mut |_| Ok(())).ok()?;
+    let factor = (3..).find_map(attempt).expect("the attempts have no end");
+    factor_after_trial(factor, exponent, factors);
+    factor_after_trial(number / factor, exponent, factors);
+}
+
+fn small_product(factors: &[(BigUint, u32)]) -> Option<u64> {
+    (factors.iter()).try_fold(1u64, |all, (p, e)| {
+        all.checked_mul(p.to_u64()?.checked_pow(*e)?)
+    })
+}
+
+/// About what factoring a random number of so many bits takes, or giving up on it.
 pub fn factoring_nanos(bits: u64) -> f64 {
-    100.0 + (bits as f64 / 5.0).exp2()
+    /// Measured for 0, 16, 32, … bits.
+    const NANOS: [f64; 13] = [
+        60.0, 200.0, 800.0, 4e3, 2.5e4, 2e5, 6e5, 2e6, 8e6, 6e7, 2e8, 4e8, 1e9,
+    ];
+    let at = |place: u64| NANOS[place.min(12) as usize];
+    at(bits / 16) + (at(bits / 16 + 1) - at(bits / 16)) * (bits % 16).pow(2) as f64 / 256.0
 }
 
 /// The positive divisors, up to `most` if that is given, in any order.
@@ -64,13 +243,113 @@ pub fn for_each_divisor<E>(
     most: Option<&BigUint>,
     visit: &mut dyn FnMut(&BigUint) -> Result<(), E>,
 ) -> Result<(), E> {
-    let Some(((prime, exponent), rest)) = factors.split_first() else {
-        return visit(&BigUint::ONE);
-    };
-    for_each_divisor(rest, most, &mut |divisor| {
-        let multiples = (0..=*exponent).map(|power| divisor * prime.pow(power));
-        multiples
-            .filter(|d| most.is_none_or(|most| d <= most))
-            .try_for_each(|d| visit(&d))
-    })
+    match most
+        .and_then(BigUint::to_u64)
+        .or_else(|| small_product(factors))
+    {
+        Some(0) => Ok(()),
+        Some(most) => {
+            let small = Vec::from_iter(factors.iter().filter_map(|(p, e)| Some((p.to_u64()?, *e))));
+            multiples(&1, &small, Some(&most), &mut |&d: &u64| visit(&d.into()))
+        }
+        None => multiples(&BigUint::one(), factors, most, &mut |d| visit(d)),
+    }
+}
+
+/// `divisor` times each divisor of the product of `factors`.
+fn multiples<T: CheckedMul + Ord + Clone, E>(
+    divisor: &T,
+    factors: &[(T, u32)],
+    most: Option<&T>,
+    visit: &mut impl FnMut(&T) -> Result<(), E>,
+) -> Result<(), E> {
+    visit(divisor)?;
+    for (place, (prime, exponent)) in factors.iter().enumerate() {
+        let mut multiple = divisor.clone();
+        for _ in 0..*exponent {
+            match multiple.checked_mul(prime) {
+                Some(next) if most.is_none_or(|most| next <= *most) => multiple = next,
+                _ => break,
+            }
+            multiples(&multiple, &factors[..place], most, visit)?;
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::next_prime;
+
+    fn mersenne(exponent: u32) -> BigUint {
+        (BigUint::one() << exponent) - 1u8
+    }
+
+    #[test]
+    fn products_of_known_primes_come_apart() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for round in 0..400 {
+            let mut planted = std::collections::BTreeMap::new();
+            for _ in 0..random.u32(0..5) {
+                let bits = random.u32(1..if round % 8 == 0 { 36 } else { 20 });
+                let prime = BigUint::from(next_prime(random.u64(..1 << bits)));
+                *planted.entry(prime).or_insert(0) += random.u32(1..3);
+            }
+            planted.extend(
+                (round % 50 == 0)
+                    .then(|| (mersenne(521), 6))
+                    .filter(|_| planted.len() < 2),
+            );
+            let number = planted.iter().map(|(p, e)| p.pow(*e)).product();
+            let mut factorer = Factorer::new(&|| false);
+            (factorer.expected_primes())
+                .extend([3u8, 3, 7].map(BigUint::from).into_iter().take(round % 4));
+            assert_eq!(factorer.factors(&number), Ok(Vec::from_iter(planted)));
+        }
+    }
+
+    #[test]
+    fn a_hard_number_is_stopped_or_refused_unless_a_prime_is_expected() {
+        let hard = mersenne(1279) * mersenne(2203);
+        assert_eq!(
+            Factorer::new(&|| true).factors(&hard),
+            Err(Unsolved::Stopped)
+        );
+        let mut factorer = Factorer::new(&|| false);
+        assert_eq!(
+            factorer.factors(&hard),
+            Err(Unsolved::BeyondFactoring(hard.clone()))
+        );
+        factorer.expected_primes().push(mersenne(2203));
+        assert_eq!(factorer.factors(&hard).map(|factors| factors.len()), Ok(2));
+    }
+
+    #[test]
+    fn each_divisor_up_to_the_limit_comes_once() {
+        let divisors = |number: &BigUint, most: Option<BigUint>| {
+            let (factors, mut all) = (
+                Factorer::new(&|| false).factors(number).unwrap(),
+                Vec::new(),
+            );
+            let mut keep = |d: &BigUint| -> Result<(), ()> {
+                all.push(d.clone());
+                Ok(())
+            };
+            for_each_divisor(&factors, most.as_ref(), &mut keep).unwrap();
+            all.sort();
+            all
+        };
+        for (number, most) in (1..400u32).map(|n| (n, n * 7 % 90)) {
+            let plain = (1..=most).filter(|d| number % d == 0).map(BigUint::from);
+            assert_eq!(
+                divisors(&number.into(), Some(most.into())),
+                Vec::from_iter(plain)
+            );
+        }
+        let large = mersenne(89) * 12u8;
+        let counts =
+            [None, Some(mersenne(89)), Some(5u8.into())].map(|most| divisors(&large, most).len());
+        assert_eq!(counts, [12, 7, 4]);
+    }
 }

@@ -5,6 +5,7 @@
 //! | `modular` | Arithmetic modulo a 64-bit number; small primes; remainders without division. |
 //! | `chinese` | The Chinese remainder theorem. |
 //! | `large_prime` | Whether a number beyond 64 bits is prime. |
+//! | `factoring`, `splitting` | Prime factors and divisors; the rho method and elliptic curves. |
 //! | `polynomial` | A polynomial in one variable, and the integers at which it has given values. |
 //! | `roots` | Its integer roots, by bisection between its turning points. |
 //! | `prime_roots`, `lifting` | Its roots modulo a prime, and modulo a prime power. |
@@ -38,6 +39,7 @@ mod ranges;
 mod rational_roots;
 mod roots;
 mod span;
+mod splitting;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -59,6 +61,6 @@ pub use polynomial::Polynomial;
 pub use prime_roots::roots_mod_prime;
 pub use ranges::{equal_part, pairs_below, share_of};
 pub use rational_roots::rational_roots;
-pub use roots::{ExactInteger, integer_roots};
+pub use roots::{ExactInteger, integer_roots, integer_roots_in};
 pub use span::Span;
 pub use term::{Nested, PolynomialModulo, Term};

@@ -69,7 +69,7 @@ pub fn inverse_mod(unit: u64, modulus: u64) -> u64 {
 }
 
 pub fn is_prime(number: u64) -> bool {
-    num_prime::nt_funcs::is_prime64(number)
+    machine_prime::is_prime(number)
 }
 
 /// The primes from `start` on, rising.

@@ -3,31 +3,95 @@
 
 use num_bigint::BigInt;
 use num_integer::{Integer, Roots};
-use num_traits::{CheckedMul, CheckedSub, Signed, ToPrimitive};
+use num_traits::{CheckedMul, CheckedSub, Signed, ToPrimitive, Zero};
+
+use super::interval::Interval;
 
 /// In `i128`, the caller makes sure that the values of the polynomial and its derivatives fit.
 pub trait ExactInteger:
     Integer + Signed + Roots + Clone + From<i128> + Into<BigInt> + ToPrimitive + CheckedMul + CheckedSub
 {
+    /// The same number, if it fits.
+    fn fitting(number: impl ExactInteger) -> Option<Self>;
 }
-impl ExactInteger for i128 {}
-impl ExactInteger for BigInt {}
+
+impl ExactInteger for i128 {
+    #[inline]
+    fn fitting(number: impl ExactInteger) -> Option<i128> {
+        number.to_i128()
+    }
+}
+
+impl ExactInteger for BigInt {
+    fn fitting(number: impl ExactInteger) -> Option<BigInt> {
+        Some(number.into())
+    }
+}
 
 /// Appends the roots from `low` to `high`, each once, as intervals. Only the zero polynomial has one that
 /// is more than a point. The coefficients go by rising degree.
 pub fn integer_roots<T: ExactInteger>(
     coefficients: &[T],
-    (low, high): (i128, i128),
+    range: (i128, i128),
     roots: &mut Vec<(i128, i128)>,
+) {
+    roots_between(coefficients, range, roots);
+}
+
+/// The roots in a range of any size, rising. The polynomial is not zero.
+pub fn integer_roots_in(coefficients: &[BigInt], range: &Interval) -> Vec<BigInt> {
+    let is_used = |c: &BigInt| !c.is_zero();
+    let lowest = (coefficients.iter().position(is_used)).expect("the polynomial is not 0");
+    let highest = coefficients.iter().rposition(is_used).unwrap_or(lowest);
+    let mut roots = Vec::from_iter((lowest > 0).then_some(BigInt::ZERO));
+    match &coefficients[lowest..=highest] {
+        [constant, middle @ .., leading] if !middle.iter().any(is_used) => {
+            let degree = middle.len() as u32 + 1;
+            let (power, rest) = (-constant).div_rem(leading);
+            if rest.is_zero() && (degree % 2 == 1 || power.is_positive()) {
+                let root = power.nth_root(degree);
+                if root.pow(degree) == power {
+                    roots.extend((degree % 2 == 0).then(|| -&root));
+                    roots.push(root);
+                }
+            }
+        }
+        others => {
+            let (bound, mut found) = (root_bound(others), Vec::new());
+            let near = range.intersection(&Interval::between(-&bound, bound));
+            if let Some(ends) = near.and_then(|near| near.ends()) {
+                roots_between(others, ends, &mut found);
+            }
+            roots.extend(found.into_iter().map(|(root, _)| root));
+        }
+    }
+    roots.retain(|root| range.contains(root));
+    roots.sort();
+    roots
+}
+
+/// No root is as large as twice the largest |cₙ₋ₖ/cₙ|^(1/k), by Fujiwara's bound. The last coefficient is not 0.
+pub(super) fn root_bound(coefficients: &[BigInt]) -> BigInt {
+    let leading = coefficients.last().map_or(0, BigInt::bits);
+    let lower = (1..).zip(coefficients.iter().rev().skip(1));
+    let bits = lower.map(|(k, c)| (c.bits() + 1).saturating_sub(leading).div_ceil(k));
+    BigInt::from(2) << bits.max().unwrap_or(0)
+}
+
+/// The values are of the type `T`, and the arguments of the type `X`.
+fn roots_between<T: ExactInteger + From<X>, X: ExactInteger>(
+    coefficients: &[T],
+    (low, high): (X, X),
+    roots: &mut Vec<(X, X)>,
 ) {
     let length = coefficients
         .iter()
         .rposition(|c| !c.is_zero())
         .map_or(0, |top| top + 1);
-    let mut keep = |root: Option<i128>| {
+    let mut keep = |root: Option<X>| {
         roots.extend(
-            root.filter(|root| (low..=high).contains(root))
-                .map(|root| (root, root)),
+            root.filter(|root| low <= *root && *root <= high)
+                .map(|root| (root.clone(), root)),
         )
     };
     match &coefficients[..length] {
@@ -42,7 +106,15 @@ pub fn integer_roots<T: ExactInteger>(
                 .and_then(|(bb, four_ac)| bb.checked_sub(&four_ac))
             else {
                 let wide: [BigInt; 3] = [c, b, a].map(|k| k.clone().into());
-                return integer_roots::<BigInt>(&wide, (low, high), roots);
+                let mut found = Vec::new();
+                roots_between::<BigInt, BigInt>(
+                    &wide,
+                    (low.clone().into(), high.clone().into()),
+                    &mut found,
+                );
+                return found
+                    .into_iter()
+                    .for_each(|(root, _)| keep(X::fitting(root)));
             };
             let root = if discriminant.is_negative() {
                 return;
@@ -58,51 +130,55 @@ pub fn integer_roots<T: ExactInteger>(
             }
         }
         polynomial => {
-            let sign = |x: i128| value_at(polynomial, x).signum();
-            for piece in monotone_pieces(polynomial, (low, high)) {
-                let root = match sign(piece.0).is_zero() {
+            let sign = |x: X| value_at(polynomial, x).signum();
+            for piece in monotone_pieces(polynomial, (low.clone(), high.clone())) {
+                let root = match sign(piece.0.clone()).is_zero() {
                     true => Some(piece.0),
                     false => first_change(piece, sign),
                 };
-                keep(root.filter(|&x| sign(x).is_zero()));
+                keep(root.filter(|x| sign(x.clone()).is_zero()));
             }
         }
     }
 }
 
 #[inline]
-fn exact_quotient<T: ExactInteger>(dividend: &T, divisor: &T) -> Option<i128> {
+fn exact_quotient<T: ExactInteger, X: ExactInteger>(dividend: &T, divisor: &T) -> Option<X> {
     // The processor divides 64 bits by itself.
     if let (Some(dividend), Some(divisor)) = (dividend.to_i64(), divisor.to_i64())
         && dividend != i64::MIN
     {
-        return (dividend % divisor == 0).then(|| (dividend / divisor).into());
+        return (dividend % divisor == 0).then(|| i128::from(dividend / divisor).into());
     }
     let (quotient, remainder) = dividend.div_rem(divisor);
-    remainder.is_zero().then(|| quotient.to_i128())?
+    remainder.is_zero().then(|| X::fitting(quotient))?
 }
 
-pub(super) fn value_at<T: ExactInteger>(coefficients: &[T], x: i128) -> T {
-    (coefficients.iter().rev()).fold(T::zero(), |sum, c| sum * x.into() + c.clone())
+pub(super) fn value_at<T: ExactInteger + From<X>, X>(coefficients: &[T], x: X) -> T {
+    let x = T::from(x);
+    (coefficients.iter().rev()).fold(T::zero(), |sum, c| sum * x.clone() + c.clone())
 }
 
 /// Rising, disjoint ranges that cover `range`. From the one end of each to the other, the polynomial is monotone.
 ///
 /// The derivative has a lower degree, so its own pieces come by recursion. In each it changes its sign at most
 /// once, and bisection finds where.
-pub(super) fn monotone_pieces<T: ExactInteger>(
+pub(super) fn monotone_pieces<T: ExactInteger + From<X>, X: ExactInteger>(
     coefficients: &[T],
-    range: (i128, i128),
-) -> Vec<(i128, i128)> {
+    range: (X, X),
+) -> Vec<(X, X)> {
     if coefficients.len() <= 2 {
         return vec![range];
     }
     let powers = (1..).zip(&coefficients[1..]);
-    let derivative = Vec::from_iter(powers.map(|(power, c)| c.clone() * T::from(power)));
+    let derivative =
+        Vec::from_iter(powers.map(|(power, c)| c.clone() * <T as From<i128>>::from(power)));
     let mut pieces = Vec::new();
     for (from, to) in monotone_pieces(&derivative, range) {
-        match first_change((from, to), |x| value_at(&derivative, x).is_negative()) {
-            Some(turn) => pieces.extend([(from, turn - 1), (turn, to)]),
+        match first_change((from.clone(), to.clone()), |x| {
+            value_at(&derivative, x).is_negative()
+        }) {
+            Some(turn) => pieces.extend([(from, turn.clone() - X::one()), (turn, to)]),
             None => pieces.push((from, to)),
         }
     }
@@ -110,20 +186,24 @@ pub(super) fn monotone_pieces<T: ExactInteger>(
 }
 
 /// The first integer at which a monotone function differs from its value at `low`.
-fn first_change<V: Eq>((low, high): (i128, i128), value: impl Fn(i128) -> V) -> Option<i128> {
-    let first = value(low);
-    (value(high) != first).then(|| first_where((low + 1, high - 1), |x| value(x) != first))
+fn first_change<X: ExactInteger, V: Eq>((low, high): (X, X), value: impl Fn(X) -> V) -> Option<X> {
+    let first = value(low.clone());
+    (value(high.clone()) != first)
+        .then(|| first_where((low + X::one(), high - X::one()), |x| value(x) != first))
 }
 
 /// The first integer of the range at which a test that stays true holds, or one past its end.
-pub(super) fn first_where((mut low, high): (i128, i128), holds: impl Fn(i128) -> bool) -> i128 {
-    let mut end = high + 1;
+pub(super) fn first_where<X: ExactInteger>(
+    (mut low, high): (X, X),
+    holds: impl Fn(X) -> bool,
+) -> X {
+    let mut end = high + X::one();
     while low < end {
-        let middle = low + (end - low) / 2;
-        if holds(middle) {
+        let middle = low.clone() + (end.clone() - low.clone()) / X::from(2);
+        if holds(middle.clone()) {
             end = middle;
         } else {
-            low = middle + 1;
+            low = middle + X::one();
         }
     }
     low
