@@ -9,7 +9,7 @@ use super::form::{Basis, Form, IDENTITY, Vector, combine, step_basis};
 use super::int::{Int, ONE, ZERO};
 use super::to_factor::ToFactor;
 use super::window::{Window, offer};
-use super::{Effort, Sink};
+use super::{Effort, Sink, pell};
 use crate::math::{Factorer, Interval, Unsolved};
 
 /// So many candidates share one walk along the cycle. More would save walks, and take more memory.
@@ -21,8 +21,8 @@ const MOST_STEPS: u32 = 1_000_000;
 /// form(denominator·(x, y) − centre) = number.
 pub struct Central {
     pub(super) form: Form,
-    discriminant: Int,
-    number: Int,
+    pub(super) discriminant: Int,
+    pub(super) number: Int,
     pub(super) centre: Vector,
     pub(super) denominator: Int,
     to_factor: ToFactor,
@@ -87,7 +87,7 @@ impl Central {
         };
         let size = (self.number.bits() + self.discriminant.bits()) as f64;
         Effort {
-            nanos: 600.0 + size * (25.0 + size / 4.0) + walked * (20.0 + walked / 100.0),
+            nanos: 1000.0 + size * (25.0 + size / 4.0) + walked * (20.0 + walked / 100.0),
             factored_bits: self.to_factor.bits(),
             points: (4.0 + walked) / self.discriminant.abs().float().sqrt(),
         }
@@ -147,10 +147,15 @@ impl Central {
                 .then_some(())
                 .ok_or(Unsolved::Unbounded);
         }
+        let windows = ranges.map(Window::of);
+        if !self.is_ellipse()
+            && let Some(outcome) = pell::solve(self, &windows, factorer, sink)
+        {
+            return outcome;
+        }
         let Some(reduced) = self.reduced(factorer)? else {
             return Ok(());
         };
-        let windows = ranges.map(Window::of);
         if !self.is_ellipse() {
             return reduced.for_each_batch(factorer, |batch| {
                 [false, true].into_iter().try_for_each(|is_backwards| {

@@ -6,6 +6,7 @@
 //! | `line`, `parabola` | Progressions. |
 //! | `product` | A square discriminant: the divisors of one number. |
 //! | `central`, `form`, `cycle` | Ellipses and hyperbolas; reduction of quadratic forms; the walk along reduced ones. |
+//! | `pell` | The hyperbolas for which half a period is enough. |
 //! | `congruence`, `to_factor` | Quadratic congruences; the least numbers to factor. |
 //! | `int`, `window` | Integers and ranges that are quick while they are small. |
 
@@ -17,6 +18,7 @@ mod form;
 mod int;
 mod line;
 mod parabola;
+mod pell;
 mod product;
 #[cfg(test)]
 mod tests;
@@ -122,7 +124,7 @@ impl Fibre {
             Fibre::Point(_) => unfactored(50.0, 1.0),
             Fibre::Lines(lines) => {
                 let counts = lines.iter().map(|line| line.count(ranges).unwrap_or(1e300));
-                unfactored(200.0 * lines.len() as f64, counts.sum())
+                unfactored(400.0 * lines.len() as f64, counts.sum())
             }
             Fibre::Product(product) => product.effort(ranges),
             Fibre::Central(conic) => conic.effort(ranges),

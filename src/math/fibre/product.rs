@@ -54,7 +54,7 @@ impl Product {
         let [x, y] = ranges.map(|range| Window::of(range).length());
         let points = (divisors / classes).min(x).min(y);
         Effort {
-            nanos: 400.0 + 5.0 * divisors + 60.0 * points,
+            nanos: 900.0 + 5.0 * divisors + 60.0 * points,
             factored_bits: self.to_factor.bits(),
             points,
         }

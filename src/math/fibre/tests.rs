@@ -288,6 +288,41 @@ fn planted_points_with_large_constants_are_found() {
     }
 }
 
+/// x² + bxy + cy² = 1 takes a shortcut. With (x + y, x + 2y) for (x, y), it takes the whole walk.
+#[test]
+fn half_a_period_gives_what_the_whole_walk_gives() {
+    for seed in rounds(300) {
+        let rng = &mut Rng::with_seed(seed);
+        let (b, c) = (
+            rng.i64(-9..9),
+            -rng.i64(13..[50, 3000, 300_000][seed as usize % 3]),
+        );
+        let sheared = [1 + b + c, 2 + 3 * b + 4 * c, 1 + 2 * b + 4 * c, 0, 0, -1].map(BigInt::from);
+        let walked = solved(&sheared, &cube(90), None).unwrap();
+        let mut expected: BTreeSet<Point> =
+            walked.iter().map(|[x, y]| [x + y, x + 2 * y]).collect();
+        let mut conic = [1, b, c, 0, 0, -1].map(BigInt::from);
+        if rng.bool() {
+            conic.swap(0, 2);
+            expected = expected.into_iter().map(|[x, y]| [y, x]).collect();
+        }
+        // The ranges end just at a solution.
+        expected.retain(|point| height(point).bits() < 290);
+        let most = BigInt::from(expected.iter().map(height).max().unwrap());
+        let ranges = [(); 2].map(|()| Interval::between(-&most, most.clone()));
+        assert_eq!(
+            solved(&conic, &ranges, None).unwrap(),
+            expected,
+            "{conic:?}"
+        );
+        let last = expected.pop_last().unwrap();
+        assert_eq!(
+            solved(&conic, &last.clone().map(Interval::point), None).unwrap(),
+            [last].into()
+        );
+    }
+}
+
 fn cube(digits: u32) -> [Interval; 2] {
     let most = BigInt::from(10).pow(digits);
     [(); 2].map(|()| Interval::between(-&most, most.clone()))
