@@ -14,6 +14,7 @@ mod congruence;
 mod conic;
 mod cycle;
 mod form;
+mod higher;
 mod int;
 mod line;
 mod parabola;
