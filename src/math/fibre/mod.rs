@@ -15,6 +15,7 @@ mod congruence;
 mod conic;
 mod cycle;
 mod form;
+mod higher;
 mod int;
 mod line;
 mod parabola;
