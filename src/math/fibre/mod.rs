@@ -7,6 +7,7 @@
 //! | `product` | A square discriminant: the divisors of one number. |
 //! | `central`, `form`, `cycle` | Ellipses and hyperbolas; reduction of quadratic forms; the walk along reduced ones. |
 //! | `pell` | The hyperbolas for which half a period is enough. |
+//! | `higher` | Degree 3 and more. |
 //! | `congruence`, `to_factor` | Quadratic congruences; the least numbers to factor. |
 //! | `int`, `window` | Integers and ranges that are quick while they are small. |
 
@@ -30,6 +31,7 @@ use num_bigint::{BigInt, BigUint};
 
 use super::{Factorer, Interval, Unsolved};
 use central::Central;
+use higher::Higher;
 use int::Int;
 pub use line::{Line, solve_lines};
 use parabola::Parabola;
@@ -77,10 +79,6 @@ pub struct Effort {
 }
 
 /// A curve of a kind that can be solved.
-#[expect(
-    clippy::large_enum_variant,
-    reason = "it lives on the stack, and is made millions of times"
-)]
 pub enum Fibre {
     Nothing,
     Point([Int; 2]),
@@ -88,6 +86,7 @@ pub enum Fibre {
     Product(Product),
     Central(Central),
     Parabola(Parabola),
+    Higher(Higher),
 }
 
 impl Fibre {
@@ -95,8 +94,9 @@ impl Fibre {
     pub fn recognise(terms: &Terms) -> Option<Fibre> {
         let degrees = terms.iter().map(|&([i, j], _)| u16::from(i) + u16::from(j));
         match degrees.max()? {
+            0 => None,
             1 | 2 => Some(conic::recognise(terms)),
-            _ => None,
+            _ => Higher::recognise(terms).map(Fibre::Higher),
         }
     }
 
@@ -111,6 +111,7 @@ impl Fibre {
             Fibre::Central(conic) if conic.is_ellipse() => "an ellipse",
             Fibre::Central(_) => "a hyperbola",
             Fibre::Parabola(_) => "a parabola",
+            Fibre::Higher(curve) => curve.kind(),
         }
     }
 
@@ -130,6 +131,7 @@ impl Fibre {
             Fibre::Product(product) => product.effort(ranges),
             Fibre::Central(conic) => conic.effort(ranges),
             Fibre::Parabola(parabola) => parabola.effort(ranges),
+            Fibre::Higher(curve) => curve.effort(ranges),
         }
     }
 
@@ -148,6 +150,7 @@ impl Fibre {
             Fibre::Product(_) => Some("a number has finitely many divisors"),
             Fibre::Central(conic) => conic.why_finite(ranges, factorer)?,
             Fibre::Parabola(parabola) => parabola.why_finite(ranges, factorer)?,
+            Fibre::Higher(curve) => curve.why_finite(ranges, factorer)?,
         })
     }
 
@@ -165,6 +168,7 @@ impl Fibre {
             Fibre::Product(product) => product.solve(ranges, factorer, sink),
             Fibre::Central(conic) => conic.solve(ranges, factorer, sink),
             Fibre::Parabola(parabola) => parabola.solve(ranges, factorer, sink),
+            Fibre::Higher(curve) => curve.solve(ranges, factorer, sink),
         }
     }
 }

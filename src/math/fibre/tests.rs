@@ -148,14 +148,10 @@ fn huge(rng: &mut Rng, most_bits: u32) -> BigInt {
     ((BigInt::from(rng.i128(..)) << 128) + rng.u128(..)) >> (255 - bits)
 }
 
-fn rounds(usual: u64) -> std::ops::Range<u64> {
-    0..usual * option_env!("CONIC_ROUNDS").map_or(1, |factor| factor.parse().unwrap())
-}
-
 #[test]
 fn conics_agree_with_a_plain_loop() {
     let mut kinds = BTreeSet::new();
-    for seed in rounds(3000) {
+    for seed in 0..3000 {
         let rng = &mut Rng::with_seed(seed);
         let shift = [(); 2].map(|()| {
             if seed % 3 == 0 {
@@ -195,7 +191,7 @@ fn conics_agree_with_a_plain_loop() {
 #[test]
 fn open_ranges_are_solved_exactly_if_a_reason_is_given() {
     let mut reasons = BTreeSet::new();
-    for seed in rounds(600) {
+    for seed in 0..600 {
         let rng = &mut Rng::with_seed(seed);
         let conic = random_conic(rng);
         let Some(fibre) = fibre(&conic) else { continue };
@@ -239,7 +235,7 @@ fn open_ranges_are_solved_exactly_if_a_reason_is_given() {
 /// A point is put far out on a curve with a small constant, by a change of basis or by the unit of a hyperbola.
 #[test]
 fn points_far_out_are_found_in_the_least_window() {
-    for seed in rounds(400) {
+    for seed in 0..400 {
         let rng = &mut Rng::with_seed(seed);
         let (x, y) = (
             BigInt::from(rng.i32(-300..300)),
@@ -272,7 +268,7 @@ fn points_far_out_are_found_in_the_least_window() {
 
 #[test]
 fn planted_points_with_large_constants_are_found() {
-    for seed in rounds(200) {
+    for seed in 0..200 {
         let rng = &mut Rng::with_seed(seed);
         let mut conic = random_conic(rng);
         let point = [(); 2].map(|()| huge(rng, 20));
@@ -291,7 +287,7 @@ fn planted_points_with_large_constants_are_found() {
 /// x² + bxy + cy² = 1 takes a shortcut. With (x + y, x + 2y) for (x, y), it takes the whole walk.
 #[test]
 fn half_a_period_gives_what_the_whole_walk_gives() {
-    for seed in rounds(300) {
+    for seed in 0..300 {
         let rng = &mut Rng::with_seed(seed);
         let (b, c) = (
             rng.i64(-9..9),
