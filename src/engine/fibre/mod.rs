@@ -1,15 +1,52 @@
-//! Fixes the variables one by one, and solves for the last two by number theory.
+//! Fixes the variables one by one, and solves for the last two by number theory. docs/fibres.md has the proofs.
+//!
+//! Each range is narrowed anew for each prefix. An equation with one variable left gives its roots, and one with two is
+//! a **fibre**: a line, a conic or another curve whose points need no search. It serves boxes of any size, and open ones.
+//!
+//! | file | job |
+//! |---|---|
+//! | `definition` | Which page holds a tuple. |
+//! | `scope` | Which members of an orbit are searched. |
+//! | `step`, `cost` | Chooses the step at a prefix. |
+//! | `walk` | Takes the steps. |
+//! | `answers`, `progression` | Keeps or counts the solutions, those on a line without a list. |
+//! | `survey`, `planning` | Estimates the tree of prefixes; chooses the order and the pages. |
+//! | `engine` | Runs and audits a page. |
 
+mod answers;
+mod cost;
+mod definition;
+mod engine;
+mod planning;
+mod progression;
+mod scope;
+mod step;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+use self::definition::Definition;
+use self::engine::FibreEngine;
+use self::scope::Scope;
+use crate::Result;
 use crate::congruence::Trimmed;
-use crate::engine::shared::borders::Borders;
-use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources};
+use crate::engine::shared::borders::{Borders, sampled_pages};
+use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
 use crate::plan::Tuning;
 use crate::problem::Search;
-use crate::{Error, Result};
 
 pub const AUDIT: AuditScope = AuditScope {
-    summary: "",
-    stages: &[],
+    summary: "took its steps again with a shifted constant, and met the tuple planted so",
+    stages: &[
+        Stage::Paging,
+        Stage::Region,
+        Stage::Listing,
+        Stage::Values,
+        Stage::Factoring,
+        Stage::Roots,
+        Stage::Offering,
+    ],
 };
 
 pub struct FibrePlanner;
@@ -19,15 +56,32 @@ impl Planner for FibrePlanner {
         None
     }
 
-    fn propose(&self, _: &Trimmed, _: &Tuning) -> Result<Proposal> {
-        Err(Error::Unbounded("the fibre engine is being written".into()))
+    fn least_cost(&self) -> f64 {
+        cost::SET_UP.get()
     }
 
-    fn note_borders(&self, _: &Search, _: &Layout, _: &mut Borders) -> Result<()> {
-        unimplemented!()
+    fn propose(&self, trimmed: &Trimmed, tuning: &Tuning) -> Result<Proposal> {
+        planning::propose(&trimmed.search, tuning)
     }
 
-    fn build(&self, _: &Search, _: &Layout, _: Resources) -> Result<Box<dyn Engine>> {
-        unimplemented!()
+    fn why_finite(&self, layout: &Layout) -> Option<String> {
+        layout.read::<Definition>().ok()?.finite
+    }
+
+    fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
+        let (scope, definition) = (Scope::new(search), Definition::read(layout, search.ranges().len())?);
+        for range in &scope.ranges {
+            borders.note([&range.low, &range.high].map(|end| end.finite().map_or("open".into(), ToString::to_string)));
+        }
+        // The orders that the scope has added.
+        borders.note(scope.conditions[search.conditions().len()..].iter().map(|(variables, _)| variables));
+        for page in sampled_pages(layout.pages).map(|number| definition.page(number)) {
+            borders.note((0..scope.ranges.len()).map(|variable| page.first_from(variable, 0.into())));
+        }
+        Ok(())
+    }
+
+    fn build(&self, search: &Search, layout: &Layout, resources: Resources) -> Result<Box<dyn Engine>> {
+        Ok(Box::new(FibreEngine::new(search, layout, resources)?))
     }
 }
