@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::contract::{AuditScope, Layout, Planner};
+use super::shared::paging::foreign_layout;
 use super::{divisor, fibre, forms, hash, paper, root, sieve};
+use crate::Result;
 use crate::problem::{EngineChoice, Reduction, Search};
 
 /// A way to cut a search into pages and go through them. The `engine` of a plan names one or two.
@@ -21,7 +23,8 @@ pub enum Method {
     Fibre,
 }
 
-/// How a layout stores a reduction, beside the definition of the pages of the rewritten search.
+/// How a layout stores a reduction, beside the definition of the pages of the rewritten search. That may
+/// hold a reduction too.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct WithReduction {
@@ -107,11 +110,10 @@ impl Method {
 
     /// The method of a layout of any release. Where an engine has two, the first key of the definition tells.
     pub fn of(layout: &Layout) -> Method {
-        let parsed = layout.without_reduction();
-        let definition = parsed
-            .as_ref()
-            .map_or(&layout.definition, |p| &p.1.definition);
-        match (definition.split('"').nth(1), layout.engine) {
+        if let Some((_, inner)) = layout.without_reduction() {
+            return Method::of(&inner);
+        }
+        match (layout.definition.split('"').nth(1), layout.engine) {
             // Up to release 0.2.0, a run of `hash` could be one of `root`.
             (Some("root"), _) | (_, EngineChoice::Root) => Method::Root,
             (Some("slices"), _) => Method::Sliced,
@@ -152,20 +154,26 @@ impl Layout {
 
     /// Why its search is finite although a range is open. It follows the word "since".
     pub fn why_finite(&self) -> String {
+        (self.reason_beyond_inequalities()).unwrap_or_else(|| Reduction::BY_INEQUALITIES.into())
+    }
+
+    fn reason_beyond_inequalities(&self) -> Option<String> {
         match self.without_reduction() {
-            Some((_, layout)) => layout.why_finite(),
-            None => (Method::of(self).planner().why_finite(self))
-                .unwrap_or_else(|| "inequalities confine each variable".into()),
+            Some((reduction, inner)) => reduction.why_finite(inner.reason_beyond_inequalities()),
+            None => Method::of(self).planner().why_finite(self),
         }
     }
 
     /// The search that the engine goes through for the one that is `asked`, and the layout of its pages.
-    pub fn searched(&self, asked: &Search) -> (Search, Layout) {
-        let (reduction, layout) = match self.without_reduction() {
-            Some((reduction, layout)) => (Some(reduction), layout),
-            // Releases up to 0.2.0 stored none.
-            None => (Method::of(self).reduction_for(asked), self.clone()),
+    pub fn searched(&self, asked: &Search) -> Result<(Search, Layout)> {
+        // Releases up to 0.2.0 stored none.
+        let unstored = || Some((Method::of(self).reduction_for(asked)?, self.clone()));
+        let Some((reduction, inner)) = self.without_reduction().or_else(unstored) else {
+            return Ok((asked.clone(), self.clone()));
         };
-        (asked.rewritten(reduction), layout)
+        let search = asked.rewritten(&reduction);
+        inner.searched(
+            &search.ok_or_else(|| foreign_layout("its reduction does not fit the question"))?,
+        )
     }
 }

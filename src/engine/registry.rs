@@ -1,17 +1,26 @@
 //! The choice among the methods, and the way into the one that a layout has.
 
+use std::cell::OnceCell;
+
 use super::Method;
 use super::contract::{AuditScope, Engine, Layout, Proposal, Resources};
 use super::cost::Cost;
 use super::obstructed::Obstructed;
 use super::shared::borders::Borders;
+use super::shared::density::cost_of_solutions;
 use crate::congruence::{Trimmed, find_obstruction};
 use crate::plan::Tuning;
-use crate::problem::{EngineChoice, Search};
+use crate::problem::{EngineChoice, Reduction, Search};
 use crate::{Error, Result};
 
 /// About what it takes to look for an obstruction and to plan a small search for `hash`.
 const PLANNING_COST: Cost = Cost::nanos(3.2e6);
+
+/// About what it takes to plan a large search for all methods. A reduced search that costs less is taken at once.
+const SLOW_PLANNING_COST: Cost = Cost::nanos(3e7);
+
+/// The models are rough, so a reduction must promise to be this many times as fast.
+const LEAST_GAIN: f64 = 1.5;
 
 /// An engine that needs k times the memory is charged k times this factor, and `WAIT` more. So one that fits is
 /// taken, unless it is so much slower that the user had better be told to raise `memory`.
@@ -28,7 +37,7 @@ fn candidates(engine: EngineChoice) -> Vec<(EngineChoice, Method)> {
 /// A layout, and what the models expect of it.
 pub struct Chosen {
     pub layout: Layout,
-    /// In nanoseconds, without the solutions.
+    /// In nanoseconds; without the solutions, but for `fibre`.
     pub cost: f64,
     pub least_memory: u64,
 }
@@ -75,8 +84,133 @@ fn serving(search: &Search, engine: EngineChoice) -> Result<Vec<(EngineChoice, M
     }
 }
 
-/// Chooses the cheapest planner of `engine` that serves the search and fits into `memory`, and cuts the pages.
-/// Deterministic. For `one_of_many`, `auto` gives a tiny search to `root` or `fibre` at once.
+/// A search as it is asked or as it is reduced, with the methods that serve it.
+struct Variant {
+    reduction: Option<Reduction>,
+    trimmed: Trimmed,
+    methods: Vec<(EngineChoice, Method)>,
+    cost_of_solutions: OnceCell<f64>,
+}
+
+impl Variant {
+    fn new(search: &Search, reduction: Option<Reduction>, engine: EngineChoice) -> Result<Variant> {
+        Ok(Variant {
+            reduction,
+            methods: serving(search, engine)?,
+            trimmed: Trimmed::new(search),
+            cost_of_solutions: OnceCell::new(),
+        })
+    }
+
+    /// `None` if the engine does not serve the result.
+    fn reduced(asked: &Search, reduction: Reduction, engine: EngineChoice) -> Option<Variant> {
+        Variant::new(&asked.rewritten(&reduction)?, Some(reduction), engine).ok()
+    }
+
+    /// Whether it differs enough from the search as asked to be planned. Engines trim a box by themselves.
+    fn may_gain(&self, asked: &Variant) -> bool {
+        let tuples = |Trimmed { search, ranges, .. }: &Trimmed| -> f64 {
+            let length = |(variable, &(low, high)): (usize, &(i128, i128))| {
+                let share = search.filter(variable).map_or(1.0, |filter| filter.share);
+                (high as f64 - low as f64 + 1.0) * share
+            };
+            ranges.iter().enumerate().map(length).product()
+        };
+        self.trimmed.search.is_changed()
+            || !asked.trimmed.search.is_small()
+            || tuples(&self.trimmed) * LEAST_GAIN < tuples(&asked.trimmed)
+    }
+
+    fn stored(&self, layout: Layout) -> Layout {
+        (self.reduction.iter().cloned()).fold(layout, Layout::with_reduction)
+    }
+
+    fn obstructed(&self) -> Option<Chosen> {
+        let modulus = find_obstruction(&self.trimmed)?;
+        let layout = Proposal::new(&Obstructed { modulus }, 0, 0.0).named(self.methods[0].0);
+        Some(Chosen {
+            layout: self.stored(layout),
+            cost: 0.0,
+            least_memory: 0,
+        })
+    }
+
+    fn ask(&self, engine: EngineChoice, method: Method, tuning: &Tuning) -> Result<Chosen> {
+        let (planner, search) = (method.planner(), &self.trimmed.search);
+        let needed = method.reduction_for(search);
+        let rewritten =
+            (needed.as_ref()).and_then(|own| Some(Trimmed::new(&search.rewritten(own)?)));
+        let trimmed = rewritten.as_ref().unwrap_or(&self.trimmed);
+        let proposal = planner.propose(trimmed, tuning)?;
+        let (cost, layout) = (proposal.cost, proposal.named(engine));
+        let least_memory = planner.least_memory(trimmed, &layout)?;
+        Ok(Chosen {
+            layout: self.stored(needed.into_iter().fold(layout, Layout::with_reduction)),
+            cost,
+            least_memory,
+        })
+    }
+
+    /// What is compared of a method whose model says `cost`. Only that of `fibre` includes the solutions.
+    fn charge(&self, method: Method, cost: f64) -> f64 {
+        let of_solutions = || cost_of_solutions(&self.trimmed.search);
+        let whole = match method {
+            Method::Fibre => cost,
+            _ => cost + self.cost_of_solutions.get_or_init(of_solutions),
+        };
+        match self.reduction {
+            Some(_) => whole * LEAST_GAIN,
+            None => whole,
+        }
+    }
+}
+
+/// The best of the proposals so far.
+struct Contest<'a> {
+    tuning: &'a Tuning,
+    memory: u64,
+    /// With its charge, its own cost and its method, of which the first that differs decides.
+    best: Option<((f64, f64, Method), Chosen)>,
+    /// The most telling: one of a finite search, then one of the search as asked, then that of the first method.
+    refusal: Option<((bool, bool, Option<Method>), Error)>,
+}
+
+impl Contest<'_> {
+    fn charge_to_beat(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |best| best.0.0)
+    }
+
+    fn refuse(&mut self, error: Error, is_reduced: bool, method: Option<Method>) {
+        let rank = (matches!(error, Error::Unbounded(_)), is_reduced, method);
+        if self.refusal.as_ref().is_none_or(|first| rank < first.0) {
+            self.refusal = Some((rank, error));
+        }
+    }
+
+    fn enter(&mut self, variant: &Variant, is_asked: impl Fn(Method) -> bool) {
+        for &(engine, method) in variant.methods.iter().filter(|own| is_asked(own.1)) {
+            if variant.charge(method, method.planner().least_cost()) > self.charge_to_beat() {
+                continue;
+            }
+            match variant.ask(engine, method, self.tuning) {
+                Ok(choice) => {
+                    let cost = match choice.least_memory as f64 / self.memory as f64 {
+                        ..=1.0 => choice.cost,
+                        excess => choice.cost * excess * MISFIT_FACTOR + WAIT.get(),
+                    };
+                    let rank = (variant.charge(method, cost), cost, method);
+                    if self.best.as_ref().is_none_or(|best| rank < best.0) {
+                        self.best = Some((rank, choice));
+                    }
+                }
+                Err(error) => self.refuse(error, variant.reduction.is_some(), Some(method)),
+            }
+        }
+    }
+}
+
+/// Chooses the cheapest planner of `engine` that serves the search, as it is or reduced, and fits into `memory`, and
+/// cuts the pages. Deterministic. For `one_of_many`, `auto` gives a tiny search to `root` or `fibre` at once.
 pub fn choose(
     search: &Search,
     engine: EngineChoice,
@@ -84,68 +218,82 @@ pub fn choose(
     memory: u64,
     one_of_many: bool,
 ) -> Result<Chosen> {
-    let (candidates, trimmed) = (serving(search, engine)?, Trimmed::new(search));
-    let ask = |engine: EngineChoice, method: Method| {
-        let (planner, reduction) = (method.planner(), method.reduction_for(search));
-        let rewritten = reduction.map(|_| Trimmed::new(&search.rewritten(reduction)));
-        let trimmed = rewritten.as_ref().unwrap_or(&trimmed);
-        let proposal = planner.propose(trimmed, tuning)?;
-        let (cost, layout) = (proposal.cost, proposal.named(engine));
-        let least_memory = planner.least_memory(trimmed, &layout)?;
-        Ok(Chosen {
-            layout: reduction.into_iter().fold(layout, Layout::with_reduction),
-            cost,
-            least_memory,
-        })
+    let mut contest = Contest {
+        tuning,
+        memory,
+        best: None,
+        refusal: None,
     };
-    if one_of_many {
-        let quick = [Method::Root, Method::Fibre].into_iter();
-        let quick = quick.filter_map(|method| candidates.iter().find(|own| own.1 == method));
-        for &(name, method) in
-            quick.filter(|own| engine == EngineChoice::Auto || own.1 == Method::Fibre)
+    let asked = Variant::new(search, None, engine);
+    let asked = asked
+        .map_err(|error| contest.refuse(error, false, None))
+        .ok();
+    let is_quick =
+        |method| engine != EngineChoice::Auto || matches!(method, Method::Root | Method::Fibre);
+    if let Some(asked) = &asked {
+        let is_early = |method| {
+            one_of_many
+                && is_quick(method)
+                && (engine == EngineChoice::Auto || method == Method::Fibre)
+        };
+        for early in [Method::Root, Method::Fibre]
+            .into_iter()
+            .filter(|&own| is_early(own))
         {
-            if let Ok(choice) = ask(name, method)
-                && choice.cost < PLANNING_COST.get()
-                && choice.least_memory <= memory
-            {
+            contest.enter(asked, |method| method == early);
+            let is_tiny = |best: &mut ((f64, f64, Method), Chosen)| best.0.1 < PLANNING_COST.get();
+            if let Some((_, choice)) = contest.best.take_if(is_tiny) {
                 return Ok(choice);
             }
         }
-    }
-    if let Some(modulus) = find_obstruction(&trimmed) {
-        return Ok(Chosen {
-            layout: Proposal::new(&Obstructed { modulus }, 0, 0.0).named(candidates[0].0),
-            cost: 0.0,
-            least_memory: 0,
-        });
-    }
-    let charge = |choice: &Chosen| match choice.least_memory as f64 / memory as f64 {
-        ..=1.0 => choice.cost,
-        excess => choice.cost * excess * MISFIT_FACTOR + WAIT.get(),
-    };
-    let mut best: Option<Result<Chosen>> = None;
-    for (engine, method) in candidates {
-        let cost_to_beat = match &best {
-            Some(Ok(choice)) => charge(choice),
-            _ => f64::INFINITY,
-        };
-        if method.planner().least_cost() >= cost_to_beat {
-            continue;
+        if let Some(choice) = asked.obstructed() {
+            return Ok(choice);
         }
-        match ask(engine, method) {
-            Ok(choice) if charge(&choice) < cost_to_beat || cost_to_beat.is_infinite() => {
-                best = Some(Ok(choice))
-            }
-            Ok(_) => {}
-            Err(error) => _ = best.get_or_insert(Err(error)),
+        contest.enter(asked, |method| is_quick(method) && !is_early(method));
+    }
+
+    // The paper's algorithms are a reference, and stay as they are.
+    let is_reference = Method::Paper.name_under(engine).is_some();
+    let mut reduced = Vec::new();
+    if contest.charge_to_beat() >= PLANNING_COST.get() && !is_reference {
+        let all = search.reductions().into_iter();
+        reduced.extend(all.filter_map(|own| Variant::reduced(search, own, engine)));
+        reduced.retain(|own| asked.as_ref().is_none_or(|asked| own.may_gain(asked)));
+    }
+    for variant in &reduced {
+        if let Some(choice) = variant.obstructed() {
+            return Ok(choice);
+        }
+        contest.enter(variant, is_quick);
+    }
+    for variant in reduced.iter().chain(&asked) {
+        if reduced.is_empty() || contest.charge_to_beat() >= SLOW_PLANNING_COST.get() {
+            contest.enter(variant, |method| !is_quick(method));
         }
     }
-    best.expect("some engine serves the search")
+    match contest.best {
+        Some((_, choice)) => Ok(choice),
+        None => Err(contest.refusal.expect("some engine has refused").1),
+    }
+}
+
+/// The layout of a search under a reduction, whatever it costs; `None` if the engine does not serve the result.
+#[cfg(test)]
+pub fn lay_out_reduced(
+    search: &Search,
+    reduction: Reduction,
+    engine: EngineChoice,
+) -> Option<Layout> {
+    let variant = Variant::reduced(search, reduction, engine)?;
+    let (engine, method) = variant.methods[0];
+    let choice =
+        (variant.obstructed()).or_else(|| variant.ask(engine, method, &Tuning::default()).ok());
+    Some(choice?.layout)
 }
 
 /// Builds the tables of the engine that `layout` names, or says how much memory they need.
 pub fn build(search: &Search, layout: &Layout, resources: Resources) -> Result<Box<dyn Engine>> {
-    let (search, layout) = &layout.searched(search);
+    let (search, layout) = &layout.searched(search)?;
     match layout.pages {
         0 => Ok(Box::new(layout.read::<Obstructed>()?)),
         _ => Method::of(layout)
@@ -159,7 +307,7 @@ pub fn borders(search: &Search, layout: &Layout) -> Result<u64> {
     let mut borders = Borders::default();
     borders.note([layout.pages]);
     if layout.pages > 0 {
-        let (search, layout) = &layout.searched(search);
+        let (search, layout) = &layout.searched(search)?;
         Method::of(layout)
             .planner()
             .note_borders(search, layout, &mut borders)?;

@@ -1,5 +1,7 @@
 mod large_numbers;
 
+mod reductions;
+
 use super::testing::*;
 use super::*;
 

@@ -29,7 +29,7 @@ pub use condition::{Condition, Relation};
 pub use expanded::Equation;
 pub use formula::{Bindings, Formula};
 pub use large::PartValues;
-pub use limits::MAX_VARIABLES;
+pub use limits::{MAX_BITS, MAX_DEGREE, MAX_EQUATIONS, MAX_SYSTEM_TERMS, MAX_VARIABLES};
 pub use part::{Part, Tuple};
 pub use permutation::SignedPermutation;
 pub use system::System;
@@ -38,3 +38,4 @@ pub use text::read::{
     variable_name,
 };
 pub use text::statements::{check_typed_formula, typed_condition};
+pub use text::syntax::Function;

@@ -44,6 +44,17 @@ impl System {
         System { equations: kept }
     }
 
+    /// Each polynomial is 0. Without any, every tuple is a solution.
+    pub fn of(variables: &[String], polynomials: &[Multivariate]) -> System {
+        let equation = |own: &Multivariate| {
+            Equation::new(variables.into(), own.clone().into_terms(variables.len()))
+        };
+        match polynomials {
+            [] => System::new(vec![equation(&Multivariate::default())]),
+            _ => System::new(polynomials.iter().map(equation).collect()),
+        }
+    }
+
     pub fn equations(&self) -> &[Equation] {
         &self.equations
     }

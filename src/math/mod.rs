@@ -13,6 +13,7 @@
 //! | `binary_form` | A homogeneous polynomial in two variables. |
 //! | `multivariate`, `term` | A polynomial in several variables: its algebra, and its values. |
 //! | `lattice`, `inequalities` | Reduced bases in the plane; systems of linear inequalities, by Fourier and Motzkin. |
+//! | `matrix` | Row operations; the integer solutions of linear equations, with a short basis. |
 //! | `interval` | Intervals of integers, exactly. |
 //! | `span` | The same in floating point, rounded outwards. |
 //! | `enclosure` | Bounds on polynomials and roots for real numbers. |
@@ -30,6 +31,7 @@ mod interval;
 mod large_prime;
 mod lattice;
 mod lifting;
+mod matrix;
 mod modular;
 mod multivariate;
 mod polynomial;
@@ -53,8 +55,9 @@ pub use interval::{End, Interval};
 pub use large_prime::is_large_prime;
 pub use lattice::{Point, determinant, gauss_reduced, moved};
 pub use lifting::{ResidueClass, root_classes};
+pub use matrix::{AffineLattice, Row, cancelled, echelon};
 pub use modular::*;
-pub use multivariate::{CONSTANT, MAX_VARIABLES, Multivariate};
+pub use multivariate::{CONSTANT, Exponents, MAX_VARIABLES, Multivariate};
 pub use polynomial::Polynomial;
 pub use prime_roots::roots_mod_prime;
 pub use ranges::{equal_part, pairs_below, share_of};

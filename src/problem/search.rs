@@ -1,5 +1,6 @@
 //! One search, as an engine sees it: an equation, a box, and the symmetries that it may use.
 
+use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -10,8 +11,9 @@ use super::bounds::narrowing::searched_box;
 use super::bounds::region::{interval_of, outer_ends};
 use super::filter::Filter;
 use super::instance::{Goal, Instance, is_inside};
+use super::reduction::{Lift, Rewritten};
 use super::symmetry::automorphism::{is_symmetry, keeps_box};
-use super::symmetry::group::PaddedTuple;
+use super::symmetry::group::{Group, PaddedTuple};
 use super::{Congruences, EngineChoice, Integers, LeftOut, Reduction};
 use crate::Result;
 use crate::equation::{Condition, Equation, PartValues, SignedPermutation, System};
@@ -21,8 +23,8 @@ use crate::math::{End, Interval};
 pub struct Search {
     /// What was asked, or what a reduction has made of that.
     instance: Arc<Instance>,
-    /// The reduction, and the search that it was applied to.
-    asked: Option<(Reduction, Arc<Search>)>,
+    /// The lift of that reduction, and the search that it was applied to.
+    asked: Option<(Lift, Arc<Search>)>,
     equation: Arc<Equation>,
     ranges: Vec<(i128, i128)>,
     /// The box, if `ranges` cannot hold it.
@@ -43,16 +45,25 @@ impl Search {
         let region = searched_box(&instance, height)?
             .unwrap_or_else(|| without_solutions(&instance, height));
         instance.require_short_values(&region)?;
+        Ok(Search::with_filters(instance, &region, engine, congruences))
+    }
+
+    fn with_filters(
+        instance: Arc<Instance>,
+        region: &[Interval],
+        engine: EngineChoice,
+        congruences: Congruences,
+    ) -> Search {
         let mut search = Search {
             engine,
             congruences,
-            ..Search::in_box(instance, &region)
+            ..Search::in_box(instance, region)
         };
         for variable in (0..region.len()).filter(|_| search.large.is_none()) {
             let filter = Filter::new(&search.instance, &search.ranges, variable);
             search.filters[variable] = filter.map(Arc::new);
         }
-        Ok(search)
+        search
     }
 
     /// It checks tuples against the box as it was asked for, open ends and all.
@@ -75,20 +86,67 @@ impl Search {
         }
     }
 
-    /// The search whose solutions `reduction` lifts to those of this one.
-    pub fn rewritten(&self, reduction: Option<Reduction>) -> Search {
-        let Some(reduction) = reduction else {
-            return self.clone();
-        };
-        Search {
-            instance: Arc::new(reduction.rewrite(&self.instance)),
-            asked: Some((reduction, Arc::new(self.clone()))),
-            ..self.clone()
-        }
+    /// The reductions that may make it cheaper, or finite.
+    pub fn reductions(&self) -> Vec<Reduction> {
+        Reduction::candidates(&self.instance, self.region())
     }
 
+    /// The search whose solutions `reduction` lifts to those of this one; `None` if it is none of this search.
+    pub fn rewritten(&self, reduction: &Reduction) -> Option<Search> {
+        let Rewritten {
+            instance,
+            region,
+            lift,
+        } = reduction.rewrite(&self.instance)?;
+        let instance = Arc::new(instance);
+        let search = match region {
+            Some(region) => Search::with_filters(instance, &region, self.engine, self.congruences),
+            None => Search {
+                instance,
+                ..self.clone()
+            },
+        };
+        let asked = lift.map(|lift| (lift, Arc::new(self.clone())));
+        Some(Search {
+            asked: asked.or_else(|| self.asked.clone()),
+            ..search
+        })
+    }
+
+    /// Whether its solutions have to be lifted to those of the question.
     pub fn is_rewritten(&self) -> bool {
         self.asked.is_some()
+    }
+
+    /// Whether its variables are not those of the question.
+    pub fn is_changed(&self) -> bool {
+        (self.asked.as_ref())
+            .is_some_and(|(lift, asked)| matches!(lift, Lift::Polynomials(_)) || asked.is_changed())
+    }
+
+    /// Whether each orbit of the question is the answer of just one of its own, so that it can be counted there.
+    pub fn has_distinct_answers(&self) -> bool {
+        (self.asked.as_ref()).is_none_or(|(lift, asked)| {
+            matches!(lift, Lift::Polynomials(_)) && asked.has_distinct_answers()
+        })
+    }
+
+    /// How many tuples the question lists for the orbit of a solution, if it `has_distinct_answers`.
+    pub fn listed_count(&self, tuple: &Integers<'_>) -> u64 {
+        if !self.is_rewritten() {
+            return self.instance.listed_count(tuple);
+        }
+        let mut count = 0;
+        let Ok(()) = self.for_each_answer::<Infallible>(tuple, &mut |answer| {
+            count += answer.map_or(0, |answer| self.instance().listed_count(&answer));
+            Ok(())
+        });
+        count
+    }
+
+    /// The symmetries of its own equations and variables.
+    pub fn group(&self) -> &Group {
+        &self.instance.group
     }
 
     /// The question as it was asked.
@@ -109,9 +167,19 @@ impl Search {
             None => visit(self.answer(tuple)),
             // Most tuples that an engine offers are no solution, and their lifts would be checked in vain.
             Some(_) if tuple.small().is_some_and(|t| !self.system().is_solution(t)) => Ok(()),
-            Some((reduction, asked)) => {
-                let check = &mut |lifted: &Integers<'_>| asked.for_each_answer(lifted, visit);
-                reduction.lift(tuple, &asked.ranges, check)
+            Some((lift, asked)) => {
+                lift.for_each(tuple, self.group(), &asked.ranges, &mut |lifted| {
+                    match lift {
+                        Lift::Multiples => asked.for_each_answer(lifted, visit),
+                        Lift::Polynomials(_) if !asked.instance.meets_conditions(lifted) => {
+                            visit(None)
+                        }
+                        // Each solution is a lift, so an orbit is reported only where its representative is.
+                        Lift::Polynomials(_) => {
+                            visit(asked.answer(lifted).filter(|best| best == lifted))
+                        }
+                    }
+                })
             }
         }
     }

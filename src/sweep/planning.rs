@@ -141,7 +141,7 @@ impl SweepDefinition {
                 cost,
                 least_memory,
             } = chosen;
-            let (searched, _) = layout.searched(&search);
+            let (searched, _) = layout.searched(&search)?;
             for lemma in Lemma::statements(Trimmed::lemma_of(&searched).as_ref()) {
                 if !self.lemmas.contains(&lemma) {
                     self.lemmas.push(lemma);

@@ -17,6 +17,8 @@ const SAMPLES: usize = 256;
 const RANK: usize = 8;
 /// Checking a solution exactly, and finding its representative.
 const SOLUTION_COST: Cost = Cost::nanos(200.0);
+/// Lifting one member of its orbit after a change of variables.
+const LIFT_COST: Cost = Cost::nanos(400.0);
 /// Engines use most symmetries, and meet about so many members of an orbit.
 const MEMBERS_MET: f64 = 4.0;
 /// Fewer solutions cannot fill a page, and are not worth a sample.
@@ -44,8 +46,12 @@ pub fn cost_of_solutions(search: &Search) -> f64 {
     let share: f64 = equations
         .map(|equation| share_of_zeros(equation, search.ranges()))
         .product();
-    let symmetries = search.instance().group.order() as f64;
-    tuples * share * (MEMBERS_MET / symmetries).min(1.0) * SOLUTION_COST.get()
+    let symmetries = search.group().order() as f64;
+    let cost = match search.is_changed() {
+        true => SOLUTION_COST.get() + symmetries * LIFT_COST.get(),
+        false => SOLUTION_COST.get(),
+    };
+    tuples * share * (MEMBERS_MET / symmetries).min(1.0) * cost
 }
 
 fn share_of_zeros(equation: &Equation, ranges: &[(i128, i128)]) -> f64 {

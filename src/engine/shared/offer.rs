@@ -52,7 +52,9 @@ fn keep(
             search: None,
             values,
         });
-        if search.goal() == Goal::First && found.len().is_multiple_of(instance.rules.most_rows) {
+        if instance.rules.goal == Goal::First
+            && found.len().is_multiple_of(instance.rules.most_rows)
+        {
             instance.keep_first(found, |solution| &solution.values);
         }
         tally.keep_within(control)
@@ -78,11 +80,11 @@ pub fn offer_once(
     control: &Control,
     is_first_of_orbit: impl FnOnce() -> bool,
 ) -> Result<(), Halt> {
-    if search.goal() != Goal::Count || search.is_rewritten() {
+    if search.goal() != Goal::Count || !search.has_distinct_answers() {
         return offer(search, tuple, tally, control);
     }
     if is_heard(search, tuple, tally, control)? && search.admits(tuple) && is_first_of_orbit() {
-        let count = search.instance().listed_count(&tuple.into());
+        let count = search.listed_count(&tuple.into());
         if count > 0 {
             *tally.counted.entry(0).or_default() += u128::from(count);
         }

@@ -84,6 +84,6 @@ fn shrunk_to_symmetry(ranges: Ranges, group: &Group) -> Option<Ranges> {
 }
 
 /// The least box around `ranges` that the group keeps.
-fn widened_to_symmetry(ranges: Ranges, group: &Group) -> Ranges {
+pub fn widened_to_symmetry(ranges: Ranges, group: &Group) -> Ranges {
     made_symmetric(ranges, group, |a, b| (a.0.min(b.0), a.1.max(b.1)))
 }

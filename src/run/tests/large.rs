@@ -32,7 +32,7 @@ fn lifted(search: &Search, tuple: &[i128]) -> Vec<Solution<'static>> {
         stop,
         max_solutions: usize::MAX,
     };
-    let search = search.rewritten(Some(Reduction::Multiples));
+    let search = search.rewritten(&Reduction::Multiples).unwrap();
     offer(&search, tuple, &mut tally, &control).unwrap();
     tally.solutions
 }
