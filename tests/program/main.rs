@@ -20,3 +20,4 @@ mod questions;
 mod report;
 mod supervisors;
 mod terminal;
+mod unbounded;

@@ -80,6 +80,8 @@ pub struct Model {
     /// The coefficients of a linear sort key.
     sort: Option<Vec<i128>>,
     pub asked: Asked,
+    /// The rows of `Asked::First`.
+    limit: usize,
 }
 
 fn sum(terms: impl Iterator<Item = (Vec<u32>, i128)>) -> Polynomial {
@@ -261,6 +263,7 @@ impl Model {
             sort: (asked != Asked::Count && rng.u8(..5) == 0)
                 .then(|| (0..count).map(|_| rng.i128(-2..=2)).collect()),
             asked,
+            limit: [1, 1, 2, 5][rng.usize(..4)],
         }
     }
 
@@ -294,12 +297,14 @@ impl Model {
         } = self;
         // The product in front fixes the order of the variables.
         let mut text = format!(
-            "equation = '0{} + {} = 0'\nwhere = {conditions:?}\nprimitive = {primitive}\ntrivial = {trivial}\nexpand = {expand}\nfirst = {}\ncount = {}\n",
+            "equation = '0{} + {} = 0'\nwhere = {conditions:?}\nprimitive = {primitive}\ntrivial = {trivial}\nexpand = {expand}\ncount = {}\n",
             String::from_iter(names.iter().map(|name| format!("*{name}"))),
             equations.join(" = 0; "),
-            *asked == Asked::First,
             *asked == Asked::Count,
         );
+        if *asked == Asked::First {
+            text += &format!("limit = {}\n", self.limit);
+        }
         if let Some(sort) = &self.sort {
             text += &format!(
                 "sort = '0{}'\n",
@@ -330,7 +335,7 @@ impl Model {
             let mut rows = self.listed(n);
             match self.asked {
                 Asked::List => {}
-                Asked::First => rows.truncate(1),
+                Asked::First => rows.truncate(self.limit),
                 Asked::Count => rows = vec![vec![rows.len() as i128]],
             }
             rows.into_iter()

@@ -4,15 +4,7 @@ use super::model::{Asked, Model};
 use super::*;
 
 /// The reasons for which a random question may be refused.
-const REFUSALS: [&str; 7] = [
-    "cancels out",
-    "identity",
-    "only the variable",
-    "does not separate",
-    "engine",
-    "cannot be",
-    "by zero",
-];
+const REFUSALS: [&str; 4] = ["does not separate", "engine", "cannot be", "by zero"];
 
 fn rounds(usual: u64) -> u64 {
     std::env::var("DIOSEARCH_FUZZ_ROUNDS").map_or(usual, |rounds| rounds.parse().unwrap())
@@ -32,8 +24,9 @@ fn random_questions_equal_brute_force_on_every_engine() {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let model = Model::random(rng);
         let engine = [
-            "auto", "auto", "root", "root", "hash", "hash", "hash", "h", "m", "h64b",
-        ][rng.usize(..10)];
+            "auto", "auto", "root", "root", "hash", "hash", "hash", "h", "m", "h64b", "fibre",
+            "fibre",
+        ][rng.usize(..12)];
         let text = model.plan_text(&format!(
             "engine = '{engine}'\n[tuning]\nmin_pages = {}",
             rng.u32(1..6)
@@ -81,7 +74,7 @@ fn shards_and_restarts_change_no_answer() {
         let model = Model::random(rng);
         let text = model.plan_text(&format!(
             "engine = '{}'\n[tuning]\nmin_pages = 7",
-            ["auto", "hash"][rng.usize(..2)]
+            ["auto", "hash", "fibre"][rng.usize(..3)]
         ));
         let Some(whole) = unless_refused(solved(&text), &text) else {
             continue;
