@@ -25,7 +25,7 @@ class Run(Sequence[Row]):
     Attributes:
         variables: The name of each column: the parameters, the variables or "count", and those of `show`.
         complete: Whether the whole box has been searched.
-        claim: One sentence of what a complete search has established, or None.
+        claim: One sentence of what a complete search, or a list up to a height, has established, or None.
         digest: A hash of the finished pages that does not depend on threads, shards or restarts.
         pages_done, pages_total: How far it has come.
     """

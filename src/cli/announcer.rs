@@ -73,11 +73,6 @@ pub fn present(
             left_out.join(", ")
         ));
     }
-    if run.complete_height().is_some() {
-        say(
-            "note: larger solutions may exist; `--limit`, `--bound` or `--max-time` takes the list further",
-        );
-    }
     if has_worked || !display.quiet {
         run.book_cpu_time();
         conclude(&run);

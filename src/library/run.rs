@@ -47,7 +47,7 @@ impl Run {
     ///
     /// # Panics
     ///
-    /// At a value of 2¹²⁷ or more in size, which only a variable with an open range can have.
+    /// At a value of 2¹²⁷ or more in size.
     /// [`rows`](Run::rows) has values of any size.
     pub fn solutions(&self) -> impl Iterator<Item = Vec<i128>> {
         self.0.solutions().map(|solution| solution.into_owned())

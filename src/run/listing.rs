@@ -7,6 +7,7 @@ use num_bigint::BigInt;
 
 use super::advance::advance;
 use super::start::new_run;
+use super::words::{shortened, spelt};
 use super::{Event, Observer, RunState, Settings};
 use crate::checkpoint::Shard;
 use crate::pipeline::StopReason;
@@ -60,6 +61,12 @@ pub(super) fn list_by_height(
         (Err(error), _) => return Err(error),
     }
     run.listed_up_to = reached;
+    if let Some(height) = run.complete_height() {
+        observer(Event::Warning(format!(
+            "the list is complete up to height {}, and larger solutions may exist; `--limit` or `--bound` says how far to go",
+            shortened(&spelt(&height))
+        )));
+    }
     Ok(run)
 }
 
