@@ -147,7 +147,7 @@ fn no_reduction_loses_a_solution() {
         let Ok(plan) = Plan::parse(&text) else {
             continue;
         };
-        let search = plan.question.search();
+        let search = &plan.question.search_at(0, None).unwrap();
         let expected = brute_force(search);
         for reduction in search.reductions() {
             let others = [EngineChoice::Hash];
@@ -257,9 +257,7 @@ fn multiples_may_stand_on_a_change() {
         .with_reduction(Reduction::Multiples)
         .with_reduction(change.clone());
     assert!(layout.searched(&search).unwrap().0.primitive() && primitive.is_changed());
-    let mut expected = brute_force(&search);
-    // It is not primitive, so `root` does not offer it.
-    expected.remove(&vec![0; 4].into());
+    let expected = brute_force(&search);
     assert_agrees(&search, run(&search, &layout), &expected, "");
 }
 
