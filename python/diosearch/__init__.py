@@ -44,7 +44,8 @@ def solve(equation: object = None, *, plan: Path | None = None, progress: Shown 
     The keywords are the keys of a plan:
 
     bound, domain
-        The largest absolute value, and "integers", "nonnegative" or "positive".
+        The largest absolute value, and "integers", "nonnegative" or "positive". Without a bound, and without a
+        proof that the solutions are finitely many, it lists them by height for a while, warns, and `complete` is false.
     ranges
         For single variables, as in {"x": (1, 100), "y": "any", "z": (1, None)}. A pair has both its ends.
     where
@@ -52,8 +53,8 @@ def solve(equation: object = None, *, plan: Path | None = None, progress: Shown 
         on Sage's symbols, Python drops a half of 0 < x < y, of `and` and of `or` before this is called.
     params
         One search for each value, as in {"n": range(1, 31)} or {"n": [2, 3, 5]}.
-    first, count
-        Only the first solution, or only their number.
+    limit, first, count
+        Only so many solutions, only the first, or only their number.
     primitive, trivial, expand, all
         Which solutions are reported. Left unsaid, they are as for the command; all=True gives every tuple.
     show, sort

@@ -32,7 +32,7 @@ fn lifted(search: &Search, tuple: &[i128]) -> Vec<Solution<'static>> {
         stop,
         max_solutions: usize::MAX,
     };
-    let search = search.rewritten(Some(Reduction::Multiples));
+    let search = search.rewritten(&Reduction::Multiples).unwrap();
     offer(&search, tuple, &mut tally, &control).unwrap();
     tally.solutions
 }
@@ -191,7 +191,7 @@ fn a_reduction_is_stored_and_its_lifts_must_meet_the_box_and_the_conditions() {
             .definition
             .starts_with(r#"{"reduction":"multiples","pages":{"forms""#)
     );
-    assert!(layout.searched(search).0.primitive() && !search.primitive());
+    assert!(layout.searched(search).unwrap().0.primitive() && !search.primitive());
     assert_eq!(
         lifted(search, &[158, 59, 134, 133]),
         [vec![316, 118, 268, 266], vec![632, 236, 536, 532]]
