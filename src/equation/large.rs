@@ -46,12 +46,17 @@ impl PartValues {
 impl Formula {
     /// With these values in place of the variables.
     pub fn at(&self, tuple: &[BigInt]) -> Formula {
-        let at = |formula: &Formula| formula.at(tuple);
+        self.with_variables(&|index| Formula::constant(tuple[index].clone().into()))
+    }
+
+    /// With a formula in place of each variable.
+    pub fn with_variables(&self, image: &impl Fn(usize) -> Formula) -> Formula {
+        let at = |formula: &Formula| formula.with_variables(image);
         let each =
             |items: &[(bool, Formula)]| items.iter().map(|(mark, f)| (*mark, at(f))).collect();
         match self {
             Formula::Small(_) | Formula::Large(_) => self.clone(),
-            Formula::Variable(index) => Formula::constant(tuple[*index].clone().into()),
+            Formula::Variable(index) => image(*index),
             Formula::Sum(items) => Formula::Sum(each(items)),
             Formula::Product(items) => Formula::Product(each(items)),
             Formula::Power(a, b) => Formula::Power(at(a).into(), at(b).into()),

@@ -18,10 +18,15 @@ pub const MOST_PAGES: u64 = 1_000_000_000_000;
 /// A page is what a kill loses, and each costs a checkpoint. So a page lasts √T/20 seconds of a search
 /// of T seconds, but from 0.1 s, where checkpoints take 1%, to 5 s.
 pub fn pages_for(search: &Search, cost: f64, tuning: &Tuning) -> u64 {
+    pages_of_cost(cost + cost_of_solutions(search), tuning)
+}
+
+/// The same for a cost that includes the solutions.
+pub fn pages_of_cost(cost: f64, tuning: &Tuning) -> u64 {
     if let Some(forced) = tuning.page_prime {
         return forced;
     }
-    let seconds = (cost + cost_of_solutions(search)) / 1e9;
+    let seconds = cost / 1e9;
     let page_seconds = (seconds.sqrt() / 20.0).clamp(0.1, 5.0);
     let pages = (seconds / page_seconds).ceil() as u64;
     pages
