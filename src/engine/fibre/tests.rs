@@ -10,7 +10,7 @@ use crate::engine::cost::retuned_in;
 use crate::engine::testing::{plan, run_layout, with_control};
 use crate::engine::{Halt, Tally};
 use crate::plan::Plan;
-use crate::problem::{EngineChoice, Goal, Integers};
+use crate::problem::{EngineChoice, Goal, Integers, Question};
 use crate::simd::Kernel;
 
 const NAMES: [&str; 4] = ["x", "y", "z", "w"];
@@ -261,10 +261,13 @@ fn a_search_without_an_end_is_refused_by_the_planner_or_by_its_page() {
         .unwrap();
     let outcome = with_control(|control| engine.new_batch().fill_and_probe(0, 0, control));
     assert!(matches!(outcome, Err(Halt::Failed(Error::Unbounded(_)))));
-    assert!(matches!(
-        layout_of(&self::plan(&format!("{text}\nlimit = 1"))),
-        Err(Error::Unbounded(_))
-    ));
+    // The rounds of a list by rising height go by the planner alone.
+    let mut spec = plan.question.spec().clone();
+    spec.set_limit(1);
+    spec.grows_without_end = true;
+    let question = Question::from_spec(&spec).unwrap();
+    let refusal = planning::propose(question.search(), &plan.tuning);
+    assert!(matches!(refusal, Err(Error::Unbounded(_))));
 }
 
 #[test]
