@@ -229,9 +229,9 @@ fn small_product(factors: &[(BigUint, u32)]) -> Option<u64> {
 
 /// About what factoring a random number of so many bits takes, or giving up on it.
 pub fn factoring_nanos(bits: u64) -> f64 {
-    /// Measured for 0, 16, 32, … bits.
+    /// For 0, 16, 32, … bits. Measured up to 160; beyond that, it rises to the cost of giving up.
     const NANOS: [f64; 13] = [
-        60.0, 200.0, 800.0, 4e3, 2.5e4, 2e5, 6e5, 2e6, 8e6, 6e7, 2e8, 4e8, 1e9,
+        60.0, 200.0, 1.2e3, 7e3, 4e4, 3e5, 6e5, 2e6, 1e7, 4e7, 1e8, 2e8, 1e9,
     ];
     let at = |place: u64| NANOS[place.min(12) as usize];
     at(bits / 16) + (at(bits / 16 + 1) - at(bits / 16)) * (bits % 16).pow(2) as f64 / 256.0

@@ -346,3 +346,35 @@ fn integer_roots_of_any_size_are_found() {
         assert_eq!(integer_roots_in(&algebra::big(&f), &range), roots);
     }
 }
+
+/// x → x − ay carries the points (0, ±1) and (±1, ±1) to the end of a partial quotient near a, where a jump lands.
+#[test]
+fn a_shear_keeps_the_number_of_points() {
+    let (all, wide) = (
+        Interval::new(End::MinusInfinity, End::Infinity),
+        Interval::between(-100_000, 100_000),
+    );
+    let forms = [
+        (
+            curve(&[([3, 0], 2), ([1, 2], 5), ([0, 3], 1), ([0, 0], -1)]),
+            &wide,
+        ),
+        (curve(&[([4, 0], 3), ([0, 4], 1), ([0, 0], -1)]), &all),
+        (
+            curve(&[([4, 0], 1), ([2, 2], -5), ([0, 4], 6), ([0, 0], -2)]),
+            &all,
+        ),
+    ];
+    for (form, range) in forms {
+        let count = |a: i64| {
+            let sheared = substituted(
+                &form,
+                [&curve(&[([1, 0], 1), ([0, 1], -a)]), &curve(&[([0, 1], 1)])],
+            );
+            solved(&sheared, [range; 2], None).unwrap().len()
+        };
+        let plain = count(0);
+        assert!(plain > 0);
+        (1..120).for_each(|a| assert_eq!(count(a), plain, "{form:?} {a}"));
+    }
+}
