@@ -363,6 +363,9 @@ fn large_primes_and_powers_take_few_steps() {
         -power * 3,
     ];
     assert_eq!(count(&product, 70), 2 * 201 * 2);
+    // (x − 3·2⁴⁰)(y − 5·2⁴⁰) = 15·2⁸⁰ is factored in two parts that share a prime.
+    let product = [0, 1, 0, -5i64 << 40, -3 << 40, 0].map(BigInt::from);
+    assert_eq!(count(&product, 30), 2 * 81 * 4);
 }
 
 #[test]
