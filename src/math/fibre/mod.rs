@@ -6,6 +6,8 @@
 //! | `line`, `parabola` | Progressions. |
 //! | `product` | A square discriminant: the divisors of one number. |
 //! | `central`, `form`, `cycle` | Ellipses and hyperbolas; reduction of quadratic forms; the walk along reduced ones. |
+//! | `pell` | The hyperbolas for which half a period is enough. |
+//! | `higher` | Degree 3 and more. |
 //! | `congruence`, `to_factor` | Quadratic congruences; the least numbers to factor. |
 //! | `int`, `window` | Integers and ranges that are quick while they are small. |
 
@@ -18,6 +20,7 @@ mod higher;
 mod int;
 mod line;
 mod parabola;
+mod pell;
 mod product;
 #[cfg(test)]
 mod tests;
@@ -28,6 +31,7 @@ use num_bigint::{BigInt, BigUint};
 
 use super::{Factorer, Interval, Unsolved};
 use central::Central;
+use higher::Higher;
 use int::Int;
 pub use line::{Line, solve_lines};
 use parabola::Parabola;
@@ -75,10 +79,6 @@ pub struct Effort {
 }
 
 /// A curve of a kind that can be solved.
-#[expect(
-    clippy::large_enum_variant,
-    reason = "it lives on the stack, and is made millions of times"
-)]
 pub enum Fibre {
     Nothing,
     Point([Int; 2]),
@@ -86,6 +86,7 @@ pub enum Fibre {
     Product(Product),
     Central(Central),
     Parabola(Parabola),
+    Higher(Higher),
 }
 
 impl Fibre {
@@ -93,8 +94,9 @@ impl Fibre {
     pub fn recognise(terms: &Terms) -> Option<Fibre> {
         let degrees = terms.iter().map(|&([i, j], _)| u16::from(i) + u16::from(j));
         match degrees.max()? {
+            0 => None,
             1 | 2 => Some(conic::recognise(terms)),
-            _ => None,
+            _ => Higher::recognise(terms).map(Fibre::Higher),
         }
     }
 
@@ -109,6 +111,7 @@ impl Fibre {
             Fibre::Central(conic) if conic.is_ellipse() => "an ellipse",
             Fibre::Central(_) => "a hyperbola",
             Fibre::Parabola(_) => "a parabola",
+            Fibre::Higher(curve) => curve.kind(),
         }
     }
 
@@ -123,11 +126,12 @@ impl Fibre {
             Fibre::Point(_) => unfactored(50.0, 1.0),
             Fibre::Lines(lines) => {
                 let counts = lines.iter().map(|line| line.count(ranges).unwrap_or(1e300));
-                unfactored(200.0 * lines.len() as f64, counts.sum())
+                unfactored(400.0 * lines.len() as f64, counts.sum())
             }
             Fibre::Product(product) => product.effort(ranges),
             Fibre::Central(conic) => conic.effort(ranges),
             Fibre::Parabola(parabola) => parabola.effort(ranges),
+            Fibre::Higher(curve) => curve.effort(ranges),
         }
     }
 
@@ -146,6 +150,7 @@ impl Fibre {
             Fibre::Product(_) => Some("a number has finitely many divisors"),
             Fibre::Central(conic) => conic.why_finite(ranges, factorer)?,
             Fibre::Parabola(parabola) => parabola.why_finite(ranges, factorer)?,
+            Fibre::Higher(curve) => curve.why_finite(ranges, factorer)?,
         })
     }
 
@@ -163,6 +168,7 @@ impl Fibre {
             Fibre::Product(product) => product.solve(ranges, factorer, sink),
             Fibre::Central(conic) => conic.solve(ranges, factorer, sink),
             Fibre::Parabola(parabola) => parabola.solve(ranges, factorer, sink),
+            Fibre::Higher(curve) => curve.solve(ranges, factorer, sink),
         }
     }
 }

@@ -148,14 +148,10 @@ fn huge(rng: &mut Rng, most_bits: u32) -> BigInt {
     ((BigInt::from(rng.i128(..)) << 128) + rng.u128(..)) >> (255 - bits)
 }
 
-fn rounds(usual: u64) -> std::ops::Range<u64> {
-    0..usual * option_env!("CONIC_ROUNDS").map_or(1, |factor| factor.parse().unwrap())
-}
-
 #[test]
 fn conics_agree_with_a_plain_loop() {
     let mut kinds = BTreeSet::new();
-    for seed in rounds(3000) {
+    for seed in 0..3000 {
         let rng = &mut Rng::with_seed(seed);
         let shift = [(); 2].map(|()| {
             if seed % 3 == 0 {
@@ -195,7 +191,7 @@ fn conics_agree_with_a_plain_loop() {
 #[test]
 fn open_ranges_are_solved_exactly_if_a_reason_is_given() {
     let mut reasons = BTreeSet::new();
-    for seed in rounds(600) {
+    for seed in 0..600 {
         let rng = &mut Rng::with_seed(seed);
         let conic = random_conic(rng);
         let Some(fibre) = fibre(&conic) else { continue };
@@ -239,7 +235,7 @@ fn open_ranges_are_solved_exactly_if_a_reason_is_given() {
 /// A point is put far out on a curve with a small constant, by a change of basis or by the unit of a hyperbola.
 #[test]
 fn points_far_out_are_found_in_the_least_window() {
-    for seed in rounds(400) {
+    for seed in 0..400 {
         let rng = &mut Rng::with_seed(seed);
         let (x, y) = (
             BigInt::from(rng.i32(-300..300)),
@@ -272,7 +268,7 @@ fn points_far_out_are_found_in_the_least_window() {
 
 #[test]
 fn planted_points_with_large_constants_are_found() {
-    for seed in rounds(200) {
+    for seed in 0..200 {
         let rng = &mut Rng::with_seed(seed);
         let mut conic = random_conic(rng);
         let point = [(); 2].map(|()| huge(rng, 20));
@@ -285,6 +281,41 @@ fn planted_points_with_large_constants_are_found() {
                 "{conic:?}"
             );
         }
+    }
+}
+
+/// x² + bxy + cy² = 1 takes a shortcut. With (x + y, x + 2y) for (x, y), it takes the whole walk.
+#[test]
+fn half_a_period_gives_what_the_whole_walk_gives() {
+    for seed in 0..300 {
+        let rng = &mut Rng::with_seed(seed);
+        let (b, c) = (
+            rng.i64(-9..9),
+            -rng.i64(13..[50, 3000, 300_000][seed as usize % 3]),
+        );
+        let sheared = [1 + b + c, 2 + 3 * b + 4 * c, 1 + 2 * b + 4 * c, 0, 0, -1].map(BigInt::from);
+        let walked = solved(&sheared, &cube(90), None).unwrap();
+        let mut expected: BTreeSet<Point> =
+            walked.iter().map(|[x, y]| [x + y, x + 2 * y]).collect();
+        let mut conic = [1, b, c, 0, 0, -1].map(BigInt::from);
+        if rng.bool() {
+            conic.swap(0, 2);
+            expected = expected.into_iter().map(|[x, y]| [y, x]).collect();
+        }
+        // The ranges end just at a solution.
+        expected.retain(|point| height(point).bits() < 290);
+        let most = BigInt::from(expected.iter().map(height).max().unwrap());
+        let ranges = [(); 2].map(|()| Interval::between(-&most, most.clone()));
+        assert_eq!(
+            solved(&conic, &ranges, None).unwrap(),
+            expected,
+            "{conic:?}"
+        );
+        let last = expected.pop_last().unwrap();
+        assert_eq!(
+            solved(&conic, &last.clone().map(Interval::point), None).unwrap(),
+            [last].into()
+        );
     }
 }
 
@@ -332,6 +363,9 @@ fn large_primes_and_powers_take_few_steps() {
         -power * 3,
     ];
     assert_eq!(count(&product, 70), 2 * 201 * 2);
+    // (x − 3·2⁴⁰)(y − 5·2⁴⁰) = 15·2⁸⁰ is factored in two parts that share a prime.
+    let product = [0, 1, 0, -5i64 << 40, -3 << 40, 0].map(BigInt::from);
+    assert_eq!(count(&product, 30), 2 * 81 * 4);
 }
 
 #[test]
