@@ -51,7 +51,7 @@ pub fn integer_roots_in(coefficients: &[BigInt], range: &Interval) -> Vec<BigInt
             if rest.is_zero() && (degree % 2 == 1 || power.is_positive()) {
                 let root = power.nth_root(degree);
                 if root.pow(degree) == power {
-                    roots.extend((degree % 2 == 0).then(|| -&root));
+                    roots.extend(degree.is_multiple_of(2).then(|| -&root));
                     roots.push(root);
                 }
             }
