@@ -1,7 +1,5 @@
 //! Prime factors and divisors of integers of any size.
 
-use std::sync::LazyLock;
-
 use num_bigint::BigUint;
 use num_integer::Integer;
 use num_modular::{Montgomery, Reducer};
@@ -9,34 +7,14 @@ use num_traits::{CheckedMul, One, ToPrimitive, Zero};
 
 use super::large_prime::is_large_prime;
 use super::modular::{is_prime, primes_up_to};
-use super::splitting::{rho, split};
+use super::splitting::split;
 
-/// Trial division of a 64-bit number ends here, and that of a number beyond 128 bits at the second.
+/// Trial division of a number of up to 128 bits ends here, and that of a longer one at the second.
 const TRIAL_LIMITS: [u64; 2] = [1 << 11, 1 << 16];
 /// What the parts beyond 128 bits of one number may take together. It is counted in steps, not read from a clock.
 const LARGE_PARTS_NANOS: u64 = 1_200_000_000;
 /// The test of a longer prime would hold up a stop.
 const LONGEST_PRIME_BITS: u64 = 5000;
-
-/// An odd prime p divides n just if n·p⁻¹ modulo 2⁶⁴ is small enough to be the quotient.
-struct TrialPrime {
-    prime: u64,
-    inverse: u64,
-    most_quotient: u64,
-}
-
-static TRIAL_PRIMES: LazyLock<Vec<TrialPrime>> = LazyLock::new(|| {
-    let newton = |p: u64, x: u64| x.wrapping_mul(2u64.wrapping_sub(p.wrapping_mul(x)));
-    Vec::from_iter(
-        primes_up_to(TRIAL_LIMITS[0])
-            .skip(1)
-            .map(|prime| TrialPrime {
-                prime,
-                inverse: (0..5).fold(prime, |x, _| newton(prime, x)),
-                most_quotient: u64::MAX / prime,
-            }),
-    )
-});
 
 /// Each prime, rising, with its exponent.
 pub type Factors = Vec<(BigUint, u32)>;
@@ -183,42 +161,13 @@ fn divide_out(rest: &mut BigUint, prime: &BigUint, factors: &mut Factors) {
     factors.extend((exponent > 0).then(|| (prime.clone(), exponent)));
 }
 
-/// Appends the primes of `rest` to the power `exponent`, some perhaps more than once.
-fn factor_small(mut rest: u64, exponent: u32, factors: &mut Factors) {
-    let twos = rest.trailing_zeros();
-    rest >>= twos;
-    factors.extend((twos > 0).then(|| (2u8.into(), twos * exponent)));
-    for group in TRIAL_PRIMES.chunks(16) {
-        if group[0].prime * group[0].prime > rest {
-            break;
-        }
-        for trial in group {
-            let mut count = 0;
-            while rest.wrapping_mul(trial.inverse) <= trial.most_quotient {
-                (rest, count) = (rest.wrapping_mul(trial.inverse), count + exponent);
-            }
-            if count > 0 {
-                factors.push((trial.prime.into(), count));
-            }
-        }
+/// Appends the primes of `number` to the power `exponent`.
+fn factor_small(number: u64, exponent: u32, factors: &mut Factors) {
+    if number > 1 {
+        let found = machine_factor::factorize(number);
+        let powers = found.factors.into_iter().zip(found.powers).take(found.len);
+        factors.extend(powers.map(|(prime, power)| (prime.into(), u32::from(power) * exponent)));
     }
-    if rest > 1 {
-        factor_after_trial(rest, exponent, factors);
-    }
-}
-
-fn factor_after_trial(number: u64, exponent: u32, factors: &mut Factors) {
-    if number < TRIAL_LIMITS[0].pow(2) || is_prime(number) {
-        return factors.push((number.into(), exponent));
-    }
-    if number.isqrt().pow(2) == number {
-        return factor_after_trial(number.isqrt(), 2 * exponent, factors);
-    }
-    let ring = <Montgomery<u64> as Reducer<u64>>::new(&number);
-    let attempt = |constant| rho::<_, ()>(&ring, constant, 1 << 20, &mut |_| Ok(())).ok()?;
-    let factor = (3..).find_map(attempt).expect("the attempts have no end");
-    factor_after_trial(factor, exponent, factors);
-    factor_after_trial(number / factor, exponent, factors);
 }
 
 fn small_product(factors: &[(BigUint, u32)]) -> Option<u64> {
@@ -306,6 +255,22 @@ mod tests {
             (factorer.expected_primes())
                 .extend([3u8, 3, 7].map(BigUint::from).into_iter().take(round % 4));
             assert_eq!(factorer.factors(&number), Ok(Vec::from_iter(planted)));
+        }
+    }
+
+    #[test]
+    fn small_numbers_and_powers_of_primes_come_apart() {
+        let powers =
+            primes_up_to(3000).flat_map(|prime| crate::math::powers_up_to(prime, u64::MAX / 3000));
+        for number in (1..20_000).chain(powers.flat_map(|power| [power, power * 2999])) {
+            // `factors` multiplies them back.
+            let factors = Factorer::new(&|| false).factors(&number.into()).unwrap();
+            assert!(
+                factors
+                    .iter()
+                    .all(|(prime, _)| is_prime(prime.to_u64().unwrap())),
+                "{number}"
+            );
         }
     }
 

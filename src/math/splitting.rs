@@ -1,51 +1,61 @@
-//! A proper factor of a composite number, by Pollard's rho method and Lenstra's elliptic curves.
+//! A proper factor of a composite number beyond 64 bits: num-prime's rho method, and then Lenstra's elliptic curves.
 //!
-//! The crates that have these cannot be stopped, draw random numbers, or are under the LGPL.
+//! Rho alone takes minutes for two primes of 19 digits. The crates that have elliptic curves cannot be stopped, start
+//! threads of their own, or are under the LGPL.
 
 use num_bigint::BigUint;
 use num_integer::Integer;
 use num_modular::{Montgomery, Reducer};
+use num_prime::factor::pollard_rho;
 use num_traits::One;
 
 use super::modular::primes_up_to;
+
+/// Enough for most primes of up to six digits, which a curve would tend to find all at once.
+const RHO_STEPS: usize = 1024;
 
 /// The integers modulo an odd number. The factor of Montgomery's form is a unit, so it changes no gcd.
 pub trait Ring {
     type Number: Integer + Clone;
     fn modulus(&self) -> Self::Number;
     fn element(&self, small: u64) -> Self::Number;
+    /// Pollard's method, with x → x² + `constant`.
+    fn rho(&self, constant: u64) -> Option<Self::Number>;
     fn plus(&self, a: &Self::Number, b: &Self::Number) -> Self::Number;
     fn minus(&self, a: &Self::Number, b: &Self::Number) -> Self::Number;
     fn times(&self, a: &Self::Number, b: &Self::Number) -> Self::Number;
 }
 
-impl<T: Integer + Clone + From<u64>> Ring for Montgomery<T>
-where
-    Montgomery<T>: Reducer<T>,
-{
-    type Number = T;
-    fn modulus(&self) -> T {
+impl Ring for Montgomery<u128> {
+    type Number = u128;
+    fn rho(&self, constant: u64) -> Option<u128> {
+        pollard_rho(&Ring::modulus(self), 2, constant.into(), RHO_STEPS).0
+    }
+    fn modulus(&self) -> u128 {
         Reducer::modulus(self)
     }
-    fn element(&self, small: u64) -> T {
+    fn element(&self, small: u64) -> u128 {
         self.transform(small.into())
     }
     #[inline(always)]
-    fn plus(&self, a: &T, b: &T) -> T {
+    fn plus(&self, a: &u128, b: &u128) -> u128 {
         self.add(a, b)
     }
     #[inline(always)]
-    fn minus(&self, a: &T, b: &T) -> T {
+    fn minus(&self, a: &u128, b: &u128) -> u128 {
         self.sub(a, b)
     }
     #[inline(always)]
-    fn times(&self, a: &T, b: &T) -> T {
+    fn times(&self, a: &u128, b: &u128) -> u128 {
         self.mul(a, b)
     }
 }
 
 impl Ring for BigUint {
     type Number = BigUint;
+    fn rho(&self, constant: u64) -> Option<BigUint> {
+        pollard_rho(self, 2u8.into(), constant.into(), RHO_STEPS).0
+    }
     fn modulus(&self) -> BigUint {
         self.clone()
     }
@@ -71,49 +81,16 @@ fn proper_factor<R: Ring>(ring: &R, multiple: &R::Number) -> Option<R::Number> {
     Some(multiple.gcd(&ring.modulus())).filter(|gcd| !gcd.is_one() && *gcd != ring.modulus())
 }
 
-/// Brent's form: x → x² + `constant` cycles modulo a prime p within about √p steps. One gcd serves many steps.
-pub fn rho<R: Ring, E>(
-    ring: &R,
-    constant: u64,
-    longest_cycle: u64,
-    spend: Spend<E>,
-) -> Result<Option<R::Number>, E> {
-    let constant = ring.element(constant);
-    let next = |x: &R::Number| ring.minus(&ring.times(x, x), &constant);
-    let (mut x, mut product) = (ring.element(2), R::Number::one());
-    for doublings in 6..=longest_cycle.ilog2() {
-        let (fixed, batch) = (x.clone(), ((1u64 << doublings) / 4).clamp(64, 512));
-        for _ in 0..(1 << doublings) / batch {
-            spend(2 * batch)?;
-            let mut again = x.clone();
-            for _ in 0..batch {
-                x = next(&x);
-                product = ring.times(&product, &ring.minus(&x, &fixed));
-            }
-            match product.gcd(&ring.modulus()) {
-                gcd if gcd.is_one() => {}
-                gcd if gcd != ring.modulus() => return Ok(Some(gcd)),
-                _ => {
-                    return Ok((0..batch).find_map(|_| {
-                        again = next(&again);
-                        proper_factor(ring, &ring.minus(&again, &fixed))
-                    }));
-                }
-            }
-        }
-    }
-    Ok(None)
-}
-
 /// It goes on until it has a factor or `spend` fails. The number is not a prime power.
 pub fn split<R: Ring, E>(ring: &R, spend: Spend<E>) -> Result<R::Number, E> {
     for attempt in 0.. {
         // The bound starts again from time to time, as too high a one finds all primes at once.
         let round = attempt % 200;
-        if round % 50 == 0
-            && let Some(factor) = rho(ring, 3 + attempt, 2048, spend)?
-        {
-            return Ok(factor);
+        if round % 50 == 0 {
+            spend(3 * RHO_STEPS as u64)?;
+            if let Some(factor) = ring.rho(3 + attempt) {
+                return Ok(factor);
+            }
         }
         if let Some(factor) = Curve::new(ring, 6 + attempt).factor(150 + 60 * round, spend)? {
             return Ok(factor);
