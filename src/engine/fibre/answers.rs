@@ -29,7 +29,9 @@ pub struct Answers<'a> {
 fn with_integers<T>(values: &[BigInt], work: impl FnOnce(&Integers<'_>) -> T) -> T {
     let mut small = [0; MAX_VARIABLES];
     let read = |(small, value): (&mut i128, &BigInt)| {
-        (value.to_i128().filter(|&value| value != i128::MIN)).map(|value| *small = value).is_some()
+        (value.to_i128().filter(|&value| value != i128::MIN))
+            .map(|value| *small = value)
+            .is_some()
     };
     match small.iter_mut().zip(values).all(read) {
         true => work(&small[..values.len()].into()),
@@ -59,14 +61,17 @@ impl<'a> Answers<'a> {
 
     /// No solution matters any more in which the variable is larger in size.
     pub fn reach(&self, variable: usize) -> Option<&BigUint> {
-        let counts = |_: &&BigUint| !self.search.is_rewritten() && !self.search.instance().is_free(variable);
+        let counts =
+            |_: &&BigUint| !self.search.is_rewritten() && !self.search.instance().is_free(variable);
         self.height_to_beat.as_ref().filter(counts)
     }
 
     /// Takes each solution of the equations in the scope's box, once.
     pub fn add(&mut self, values: &[BigInt]) -> Result<(), Halt> {
         self.control.check()?;
-        let is_beaten = |(v, value): (usize, &BigInt)| self.reach(v).is_some_and(|reach| value.magnitude() > reach);
+        let is_beaten = |(v, value): (usize, &BigInt)| {
+            self.reach(v).is_some_and(|reach| value.magnitude() > reach)
+        };
         if values.iter().enumerate().any(is_beaten) {
             return Ok(());
         }
@@ -74,7 +79,8 @@ impl<'a> Answers<'a> {
             if tuple.small().is_none() {
                 self.require_short_values(values)?;
             }
-            let is_counted = self.search.goal() == Goal::Count && self.search.has_distinct_answers();
+            let is_counted =
+                self.search.goal() == Goal::Count && self.search.has_distinct_answers();
             match self.planted {
                 Some(planted) if tuple.small() != Some(planted) => {}
                 None if is_counted => self.count += self.count_of(tuple),
@@ -94,18 +100,24 @@ impl<'a> Answers<'a> {
             all.trim(self.search, self.scope);
         }
         for variable in 0..self.scope.ranges.len() {
-            self.reach(variable).inspect(|reach| all.keep_within(variable, reach));
+            self.reach(variable)
+                .inspect(|reach| all.keep_within(variable, reach));
         }
         let is_cut = all.moving().any(|variable| page.cuts(variable));
-        match self.counting.filter(|counting| !is_cut && counting.effort(&all).is_some()) {
+        match self
+            .counting
+            .filter(|counting| !is_cut && counting.effort(&all).is_some())
+        {
             Some(counting) => counting.classes(self.scope, &all, |values, size| {
                 self.require_short_values(values)?;
                 self.count += size * with_integers(values, |tuple| self.count_of(tuple));
                 self.control.check()
             }),
-            None => all.try_for_each(|values| match (0..values.len()).all(|v| page.has(v, &values[v])) {
-                true => self.add(values),
-                false => self.control.check(),
+            None => all.try_for_each(|values| {
+                match (0..values.len()).all(|v| page.has(v, &values[v])) {
+                    true => self.add(values),
+                    false => self.control.check(),
+                }
             }),
         }
     }
@@ -113,13 +125,27 @@ impl<'a> Answers<'a> {
     /// A whole orbit is counted at its first member in the scope.
     fn count_of(&self, tuple: &Integers<'_>) -> u64 {
         let (search, scope) = (self.search, self.scope);
-        let is_admitted = || tuple.small().map_or_else(|| search.answer(tuple).is_some(), |small| search.admits(small));
+        let is_admitted = || {
+            tuple.small().map_or_else(
+                || search.answer(tuple).is_some(),
+                |small| search.admits(small),
+            )
+        };
         let is_first = || {
             let ranks = [(-(MAX_VARIABLES as i128), MAX_VARIABLES as i128); MAX_VARIABLES];
-            let ranges = if tuple.small().is_some() { search.ranges() } else { &ranks };
-            !search.has_earlier_member(&tuple.signed_ranks(), ranges, &|member| scope.holds(&tuple.member(member)))
+            let ranges = if tuple.small().is_some() {
+                search.ranges()
+            } else {
+                &ranks
+            };
+            !search.has_earlier_member(&tuple.signed_ranks(), ranges, &|member| {
+                scope.holds(&tuple.member(member))
+            })
         };
-        match scope.meets_conditions(tuple) && is_admitted() && (search.group().order() == 1 || is_first()) {
+        match scope.meets_conditions(tuple)
+            && is_admitted()
+            && (search.group().order() == 1 || is_first())
+        {
             true => search.listed_count(tuple),
             false => 0,
         }
@@ -127,7 +153,10 @@ impl<'a> Answers<'a> {
 
     /// A condition without a value would count as false.
     fn require_short_values(&self, values: &[BigInt]) -> Result<(), Halt> {
-        let (bits, instance) = (values.iter().map(BigInt::bits).max().unwrap_or(0), self.search.instance());
+        let (bits, instance) = (
+            values.iter().map(BigInt::bits).max().unwrap_or(0),
+            self.search.instance(),
+        );
         if bits <= BITS_IF_OPEN {
             return Ok(());
         }
@@ -136,7 +165,12 @@ impl<'a> Answers<'a> {
         for condition in self.search.conditions() {
             condition.for_each_formula(&mut |formula| formulas.push(formula));
         }
-        let spans = Vec::from_iter(self.search.ranges().iter().map(|&(low, high)| Span::between(low, high)));
+        let spans = Vec::from_iter(
+            self.search
+                .ranges()
+                .iter()
+                .map(|&(low, high)| Span::between(low, high)),
+        );
         match formulas.iter().all(|formula| formula.stays_within_limit(&spans, bits as f64)) {
             true => Ok(()),
             false => Err(Halt::Failed(Error::Usage(
@@ -155,10 +189,16 @@ impl<'a> Answers<'a> {
         solutions.dedup();
         let mix = |mixed: u64, value: Number<'_>| match value {
             Number::Small(value) => scramble(mixed ^ value as u64),
-            Number::Large(value) => value.iter_u64_digits().fold(mixed, |mixed, digit| scramble(mixed ^ digit)),
+            Number::Large(value) => value
+                .iter_u64_digits()
+                .fold(mixed, |mixed, digit| scramble(mixed ^ digit)),
         };
-        let sums = solutions.iter().map(|solution| solution.values.iter().fold(1, mix));
-        self.tally.checksum = sums.chain(self.count.iter_u64_digits()).fold(0, u64::wrapping_add);
+        let sums = solutions
+            .iter()
+            .map(|solution| solution.values.iter().fold(1, mix));
+        self.tally.checksum = sums
+            .chain(self.count.iter_u64_digits())
+            .fold(0, u64::wrapping_add);
         self.tally.count_many(&self.count);
         self.tally
     }

@@ -51,7 +51,11 @@ impl Digit {
         let Interval { low, high } = &ranges[self.variable];
         let first = self.stretch_of(low.finite().or(high.finite()).unwrap_or(&BigInt::ZERO));
         let last = &first + (MOST_COUNTED - 1);
-        (first, high.finite().map_or(last.clone(), |high| self.stretch_of(high).min(last)))
+        (
+            first,
+            high.finite()
+                .map_or(last.clone(), |high| self.stretch_of(high).min(last)),
+        )
     }
 }
 
@@ -66,14 +70,17 @@ impl Definition {
             let period = digit.stretch.checked_mul(digit.modulus.into());
             digit.variable < variables
                 && period.is_some_and(|period| (1..=LONGEST_PERIOD).contains(&period))
-                && digits[..place].iter().all(|other| other.variable != digit.variable)
+                && digits[..place]
+                    .iter()
+                    .all(|other| other.variable != digit.variable)
         };
         let fits = order.len() == variables
             && (0..variables).all(|variable| order.contains(&variable))
             && digits.len() <= MOST_DIGITS
             && digits.iter().enumerate().all(is_valid)
             && definition.pages() == layout.pages;
-        fits.then_some(definition).ok_or_else(|| foreign_layout("it has other variables"))
+        fits.then_some(definition)
+            .ok_or_else(|| foreign_layout("it has other variables"))
     }
 
     pub fn pages(&self) -> u64 {
@@ -92,7 +99,9 @@ impl Definition {
     /// What `Page::count` adds up to.
     pub fn count(&self, ranges: &[Interval]) -> u128 {
         let counted = self.digits.iter().map(|digit| digit.counted(ranges));
-        counted.map(|(first, last)| (last - first + 1u8).to_u128().unwrap_or(0)).product()
+        counted
+            .map(|(first, last)| (last - first + 1u8).to_u128().unwrap_or(0))
+            .product()
     }
 }
 
@@ -124,17 +133,23 @@ impl Page {
         let is_own = |(digit, own): &(Digit, u64)| {
             digit.stretch_of(value).mod_floor(&digit.modulus.into()) == (*own).into()
         };
-        self.digit_of(variable).is_none_or(|digit| is_own(digit) && !Stage::Paging.is_broken())
+        self.digit_of(variable)
+            .is_none_or(|digit| is_own(digit) && !Stage::Paging.is_broken())
     }
 
     /// The range from the first of its values in this page to the last.
     pub fn trimmed(&self, variable: usize, range: &Interval) -> Option<Interval> {
-        let (Some((digit, own)), Some((low, high))) = (self.digit_of(variable), range.ends()) else {
+        let (Some((digit, own)), Some((low, high))) = (self.digit_of(variable), range.ends())
+        else {
             return Some(range.clone());
         };
         let stretch = digit.stretch_of(&high);
         let last = &stretch - (&stretch - own).mod_floor(&digit.modulus.into());
-        let ends = [self.first_from(variable, low), (last + 1) * digit.stretch - 1].map(End::At);
+        let ends = [
+            self.first_from(variable, low),
+            (last + 1) * digit.stretch - 1,
+        ]
+        .map(End::At);
         let [low, high] = ends;
         Interval::new(low, high).intersection(range)
     }
@@ -144,7 +159,9 @@ impl Page {
         let own_stretches = |(digit, _): &(Digit, u64)| {
             let (first, last) = digit.counted(ranges);
             let own = digit.stretch_of(&self.first_from(digit.variable, first * digit.stretch));
-            ((last - own).div_floor(&digit.modulus.into()) + 1u8).to_u128().unwrap_or(0)
+            ((last - own).div_floor(&digit.modulus.into()) + 1u8)
+                .to_u128()
+                .unwrap_or(0)
         };
         self.0.iter().map(own_stretches).product()
     }

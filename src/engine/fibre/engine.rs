@@ -12,7 +12,10 @@ use super::survey::{Note, Survey};
 use super::walk::Walk;
 use crate::Result;
 use crate::engine::audit::{Audit, Dice};
-use crate::engine::{Batch, CaseNote, Control, Counts, Engine, Explanation, Footprint, Halt, Layout, Resources, Tally};
+use crate::engine::{
+    Batch, CaseNote, Control, Counts, Engine, Explanation, Footprint, Halt, Layout, Resources,
+    Tally,
+};
 use crate::math::{CONSTANT, Factorer, Interval, Multivariate};
 use crate::problem::Search;
 
@@ -36,10 +39,16 @@ pub struct FibreEngine {
 
 impl FibreEngine {
     pub fn new(search: &Search, layout: &Layout, resources: Resources) -> Result<FibreEngine> {
-        let (scope, definition) = (Scope::new(search), Definition::read(layout, search.ranges().len())?);
+        let (scope, definition) = (
+            Scope::new(search),
+            Definition::read(layout, search.ranges().len())?,
+        );
         let (start, mut primes) = (Prefix::empty(search, &scope), Vec::new());
         if Guide::new(&scope, &definition.order, &start).is_smooth {
-            let coefficients = start.equations.iter().flat_map(|equation| equation.0.values());
+            let coefficients = start
+                .equations
+                .iter()
+                .flat_map(|equation| equation.0.values());
             for coefficient in coefficients.filter(|c| (2..=64).contains(&c.bits())) {
                 let factors = Factorer::new(&|| false).factors(coefficient.magnitude());
                 primes.extend(factors.into_iter().flatten().map(|(prime, _)| prime));
@@ -64,19 +73,35 @@ impl FibreEngine {
 
     /// Shifts the constant of each equation so that a tuple of the page is a solution, and searches around it. Its
     /// values are small, so that the shifted constants are easy to factor.
-    fn audit(&self, page: &Page, mut dice: Dice, shortcuts: Shortcuts, control: &Control) -> Result<Audit, Halt> {
+    fn audit(
+        &self,
+        page: &Page,
+        mut dice: Dice,
+        shortcuts: Shortcuts,
+        control: &Control,
+    ) -> Result<Audit, Halt> {
         let mut least = 0;
         let values = Vec::from_iter((0..self.start.ranges.len()).map(|variable| {
             least += 1 + dice.below(2);
             page.first_from(variable, least.into())
         }));
-        let planted = Vec::from_iter(values.iter().map(|value| value.to_i128().expect("a period is short")));
+        let planted = Vec::from_iter(
+            values
+                .iter()
+                .map(|value| value.to_i128().expect("a period is short")),
+        );
         let mut start = self.start.clone();
         for (place, &variable) in self.definition.order.iter().rev().enumerate() {
             let reach = i128::from(place < AUDITED_VARIABLES);
-            start.ranges[variable] = Interval::between(planted[variable] - reach, planted[variable] + reach);
+            start.ranges[variable] =
+                Interval::between(planted[variable] - reach, planted[variable] + reach);
         }
-        let equations = self.search.system().equations().iter().filter(|e| !e.terms().is_empty());
+        let equations = self
+            .search
+            .system()
+            .equations()
+            .iter()
+            .filter(|e| !e.terms().is_empty());
         for (shifted, equation) in start.equations.iter_mut().zip(equations) {
             let value = Multivariate::monomial(CONSTANT, equation.value(&planted));
             shifted.add_multiple(&value, CONSTANT, &BigInt::from(-1));
@@ -88,7 +113,11 @@ impl FibreEngine {
             false => &unconditional,
         };
         let mut walk = Walk {
-            guide: Guide { scope, is_smooth: false, ..self.guide() },
+            guide: Guide {
+                scope,
+                is_smooth: false,
+                ..self.guide()
+            },
             page,
             shortcuts,
             answers: Answers::new(&self.search, scope, None, Some(&planted), control),
@@ -108,7 +137,13 @@ impl Batch for &FibreEngine {
             guide: self.guide(),
             page,
             shortcuts: Shortcuts::IfCheaper,
-            answers: Answers::new(&self.search, &self.scope, self.counting.as_ref(), None, control),
+            answers: Answers::new(
+                &self.search,
+                &self.scope,
+                self.counting.as_ref(),
+                None,
+                control,
+            ),
             primes: &self.primes,
             has_taken_shortcut: false,
         };
@@ -149,16 +184,26 @@ impl Engine for FibreEngine {
     }
 
     fn explanation(&self) -> Explanation {
-        let (names, mut survey) = (self.search.system().variables(), Survey::new(&self.search, self.guide(), self.counting.as_ref()));
+        let (names, mut survey) = (
+            self.search.system().variables(),
+            Survey::new(&self.search, self.guide(), self.counting.as_ref()),
+        );
         // A descent that fails still shows steps, and the pages will report the failure.
         _ = survey.descend(&self.start, if names.len() > 2 { 8 } else { 1 });
         let steps = Vec::from_iter(survey.longest_path.iter().map(|note| match *note {
             Note::Each(v) => format!("{} goes through its narrowed range", names[v]),
             Note::Divisors(v) => format!("{} goes through the divisors of a number", names[v]),
             Note::Roots(v) => format!("{} is found as a root", names[v]),
-            Note::Curve([u, v], kind) => format!("{} and {} are solved for on {kind}", names[u], names[v]),
+            Note::Curve([u, v], kind) => {
+                format!("{} and {} are solved for on {kind}", names[u], names[v])
+            }
         }));
-        let cut = Vec::from_iter(self.definition.digits.iter().map(|digit| names[digit.variable].as_str()));
+        let cut = Vec::from_iter(
+            self.definition
+                .digits
+                .iter()
+                .map(|digit| names[digit.variable].as_str()),
+        );
         Explanation {
             reason: "narrowing each range and solving for the last variables is cheaper than listing them".into(),
             paging: match cut.is_empty() {

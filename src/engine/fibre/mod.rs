@@ -69,19 +69,35 @@ impl Planner for FibrePlanner {
     }
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
-        let (scope, definition) = (Scope::new(search), Definition::read(layout, search.ranges().len())?);
+        let (scope, definition) = (
+            Scope::new(search),
+            Definition::read(layout, search.ranges().len())?,
+        );
         for range in &scope.ranges {
-            borders.note([&range.low, &range.high].map(|end| end.finite().map_or("open".into(), ToString::to_string)));
+            borders.note(
+                [&range.low, &range.high]
+                    .map(|end| end.finite().map_or("open".into(), ToString::to_string)),
+            );
         }
         // The orders that the scope has added.
-        borders.note(scope.conditions[search.conditions().len()..].iter().map(|(variables, _)| variables));
+        borders.note(
+            scope.conditions[search.conditions().len()..]
+                .iter()
+                .map(|(variables, _)| variables),
+        );
         for page in sampled_pages(layout.pages).map(|number| definition.page(number)) {
-            borders.note((0..scope.ranges.len()).map(|variable| page.first_from(variable, 0.into())));
+            borders
+                .note((0..scope.ranges.len()).map(|variable| page.first_from(variable, 0.into())));
         }
         Ok(())
     }
 
-    fn build(&self, search: &Search, layout: &Layout, resources: Resources) -> Result<Box<dyn Engine>> {
+    fn build(
+        &self,
+        search: &Search,
+        layout: &Layout,
+        resources: Resources,
+    ) -> Result<Box<dyn Engine>> {
         Ok(Box::new(FibreEngine::new(search, layout, resources)?))
     }
 }

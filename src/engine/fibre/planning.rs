@@ -31,12 +31,18 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
     let scope = Scope::new(search);
     let (counting, mut start) = (Counting::new(search, &scope), Prefix::empty(search, &scope));
     let count = start.ranges.len();
-    let open = |prefix: &Prefix| Vec::from_iter((0..count).filter(|&v| prefix.ranges[v].reach().is_none()));
+    let open = |prefix: &Prefix| {
+        Vec::from_iter((0..count).filter(|&v| prefix.ranges[v].reach().is_none()))
+    };
     let was_open = !open(&start).is_empty();
     if count > 2 {
         // If the box is empty, the first step finds that again.
         let mut narrow = start.clone();
-        let Prefix { equations, ranges, unfixed } = &mut narrow;
+        let Prefix {
+            equations,
+            ranges,
+            unfixed,
+        } = &mut narrow;
         let outcome = (0..2).try_for_each(|_| {
             scope.narrower.by_lines(equations, ranges, *unfixed)?;
             scope.narrower.by_sizes(equations, ranges, *unfixed)
@@ -45,7 +51,8 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
     }
     let (orders, open) = (orders(&scope, &start), open(&start));
     let descent_cost = count as f64 * (1.0 + start.terms()) * cost::NARROWING.get();
-    let is_worth = |descents: u32, cost: f64| f64::from(descents) * descent_cost < PLANNING_SHARE * cost;
+    let is_worth =
+        |descents: u32, cost: f64| f64::from(descents) * descent_cost < PLANNING_SHARE * cost;
     let mut best: Option<Result<Survey>> = None;
     for order in &orders {
         // The least of several rough estimates of a lopsided tree is only the luckiest.
@@ -60,10 +67,22 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
         }
     }
     let mut survey = best.expect("there is an order")?;
-    let most = if survey.may_be_lopsided() { MOST_LOPSIDED_DESCENTS } else { MOST_DESCENTS };
+    let most = if survey.may_be_lopsided() {
+        MOST_LOPSIDED_DESCENTS
+    } else {
+        MOST_DESCENTS
+    };
     // A lopsided tree shows its size only to many descents, the more the deeper it is.
-    let least = if open.is_empty() { 0 } else { 1 << count.min(8) };
-    while count > 2 && survey.is_sample && survey.descents < most && (survey.descents < least || is_worth(survey.descents, survey.cost())) {
+    let least = if open.is_empty() {
+        0
+    } else {
+        1 << count.min(8)
+    };
+    while count > 2
+        && survey.is_sample
+        && survey.descents < most
+        && (survey.descents < least || is_worth(survey.descents, survey.cost()))
+    {
         survey.descend(&start, survey.descents)?;
     }
     // With a limit, an open box is tried in place of rounds that would have found the answer.
@@ -80,7 +99,11 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
     };
     let cost = survey.cost() + cost::SET_UP.get();
     let definition = Definition {
-        order: if survey.order().is_sorted() { Vec::new() } else { survey.order().to_vec() },
+        order: if survey.order().is_sorted() {
+            Vec::new()
+        } else {
+            survey.order().to_vec()
+        },
         digits: digits(&survey, &start, pages_of_cost(cost, tuning), tuning),
         finite: reason.filter(|_| was_open).map(String::from),
     };
@@ -94,7 +117,10 @@ fn orders(scope: &Scope, start: &Prefix) -> Vec<Vec<usize>> {
         return vec![rising];
     }
     let lengths = Vec::from_iter(rising.iter().map(|&v| start.length(v).min(1e25)));
-    let occurring = start.equations.iter().fold(0, |bits, e| bits | e.variable_bits());
+    let occurring = start
+        .equations
+        .iter()
+        .fold(0, |bits, e| bits | e.variable_bits());
     rising.sort_by_key(|&v| {
         let above = std::cmp::Reverse(scope.narrower.variables_above(v));
         (occurring >> v & 1 == 0, lengths[v] as u128, above)
@@ -102,20 +128,30 @@ fn orders(scope: &Scope, start: &Prefix) -> Vec<Vec<usize>> {
     // The prefixes before the curve, the same with the values of a curve that is likely to be searched, and the order.
     let mut all: Vec<(f64, f64, Vec<usize>)> = Vec::new();
     for equation in &start.equations {
-        let (own, rest): (Vec<usize>, Vec<usize>) = rising.iter().partition(|&v| equation.variable_bits() >> v & 1 == 1);
+        let (own, rest): (Vec<usize>, Vec<usize>) = rising
+            .iter()
+            .partition(|&v| equation.variable_bits() >> v & 1 == 1);
         for (i, j) in pairs_below(own.len()) {
             let pair = [i.max(j), i.min(j)].map(|place| own[own.len() - 1 - place]);
             let outer = Vec::from_iter(own.iter().copied().filter(|v| !pair.contains(v)));
             let prefixes: f64 = outer.iter().map(|&v| lengths[v]).product();
             let is_at_most = |degree: u8, of: &[usize]| {
-                (equation.0.keys()).all(|exponents| of.iter().map(|&v| exponents[v]).sum::<u8>() <= degree)
+                (equation.0.keys())
+                    .all(|exponents| of.iter().map(|&v| exponents[v]).sum::<u8>() <= degree)
             };
             let is_known = is_at_most(2, &pair) || pair.iter().any(|&v| is_at_most(1, &[v]));
-            let values = if is_known { prefixes } else { prefixes * lengths[pair[0]] };
+            let values = if is_known {
+                prefixes
+            } else {
+                prefixes * lengths[pair[0]]
+            };
             all.push((prefixes, values, [&outer[..], &pair, &rest].concat()));
         }
     }
-    let fewest = all.iter().min_by(|a, b| a.0.total_cmp(&b.0)).map(|own| own.2.clone());
+    let fewest = all
+        .iter()
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|own| own.2.clone());
     all.sort_by(|a, b| a.1.total_cmp(&b.1));
     let mut orders = Vec::from_iter(all.into_iter().take(2).map(|own| own.2));
     let last = fewest.unwrap_or(rising);
@@ -132,19 +168,26 @@ fn digits(survey: &Survey, start: &Prefix, pages: u64, tuning: &Tuning) -> Vec<D
     let mut listed = Vec::from_iter((0..start.ranges.len()).filter(|&v| levels[v].length() >= 2.0));
     listed.sort_by(|&a, &b| levels[a].cost_below.total_cmp(&levels[b].cost_below));
     let mut digits: Vec<Digit> = Vec::new();
-    let mut raise = |variable: usize, wanted: u64, most: f64, stretch: &dyn Fn(u64) -> Option<u128>| {
-        let own = digits.iter().position(|digit| digit.variable == variable);
-        let modulus_now = own.map_or(1, |own| digits[own].modulus);
-        let others = digits.iter().map(|digit| digit.modulus).product::<u64>() / modulus_now;
-        let modulus = wanted.div_ceil(others).min(most as u64);
-        if modulus > modulus_now && let Some(stretch) = stretch(modulus) {
-            let digit = Digit { variable, stretch, modulus };
-            match own {
-                Some(own) => digits[own] = digit,
-                None => digits.extend((digits.len() < MOST_DIGITS).then_some(digit)),
+    let mut raise =
+        |variable: usize, wanted: u64, most: f64, stretch: &dyn Fn(u64) -> Option<u128>| {
+            let own = digits.iter().position(|digit| digit.variable == variable);
+            let modulus_now = own.map_or(1, |own| digits[own].modulus);
+            let others = digits.iter().map(|digit| digit.modulus).product::<u64>() / modulus_now;
+            let modulus = wanted.div_ceil(others).min(most as u64);
+            if modulus > modulus_now
+                && let Some(stretch) = stretch(modulus)
+            {
+                let digit = Digit {
+                    variable,
+                    stretch,
+                    modulus,
+                };
+                match own {
+                    Some(own) => digits[own] = digit,
+                    None => digits.extend((digits.len() < MOST_DIGITS).then_some(digit)),
+                }
             }
-        }
-    };
+        };
     for share in REPEATED_SHARES {
         let wanted = match share.is_finite() {
             true => pages,
@@ -152,7 +195,9 @@ fn digits(survey: &Survey, start: &Prefix, pages: u64, tuning: &Tuning) -> Vec<D
         };
         for &variable in &listed {
             let repeated = (survey.total_cost - levels[variable].cost_below).max(1.0);
-            let most = levels[variable].length().min(share * survey.total_cost / repeated);
+            let most = levels[variable]
+                .length()
+                .min(share * survey.total_cost / repeated);
             raise(variable, wanted, most, &|_| Some(1));
         }
         // Each page gets one stretch of a curve, wherever the range begins.

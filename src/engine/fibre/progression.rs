@@ -52,11 +52,19 @@ impl Progression {
         let variable = prefix.unfixed.ilog2() as usize;
         let (low, high) = prefix.ranges[variable].ends()?;
         let count = (high - &low + 1u8).into_parts().1;
-        Some(Progression::new(prefix.tuple(), [variable], [low], [&1.into()], count))
+        Some(Progression::new(
+            prefix.tuple(),
+            [variable],
+            [low],
+            [&1.into()],
+            count,
+        ))
     }
 
     pub fn length(&self) -> f64 {
-        (&self.last - &self.first + 1u8).to_f64().map_or(0.0, |length| length.max(0.0))
+        (&self.last - &self.first + 1u8)
+            .to_f64()
+            .map_or(0.0, |length| length.max(0.0))
     }
 
     pub fn moving(&self) -> impl Iterator<Item = usize> {
@@ -64,10 +72,18 @@ impl Progression {
     }
 
     pub fn at(&self, t: &BigInt) -> Vec<BigInt> {
-        Vec::from_iter(self.start.iter().zip(&self.step).map(|(start, step)| start + t * step))
+        Vec::from_iter(
+            self.start
+                .iter()
+                .zip(&self.step)
+                .map(|(start, step)| start + t * step),
+        )
     }
 
-    pub fn try_for_each<E>(&self, mut visit: impl FnMut(&[BigInt]) -> Result<(), E>) -> Result<(), E> {
+    pub fn try_for_each<E>(
+        &self,
+        mut visit: impl FnMut(&[BigInt]) -> Result<(), E>,
+    ) -> Result<(), E> {
         let (mut tuple, mut t) = (self.at(&self.first), self.first.clone());
         while t <= self.last {
             visit(&tuple)?;
@@ -126,17 +142,26 @@ impl Counting {
     /// `None` if the rules or a reduction follow no such pattern.
     pub fn new(search: &Search, scope: &Scope) -> Option<Counting> {
         let (order, left_out) = (search.group().order(), search.left_out());
-        let may_cancel = (left_out.pairs || left_out.subsums) && search.equation().parts().len() > 2;
+        let may_cancel =
+            (left_out.pairs || left_out.subsums) && search.equation().parts().len() > 2;
         let is_plain = !(search.is_rewritten() || search.primitive() || may_cancel);
         (search.goal() == Goal::Count && is_plain && order <= MOST_SYMMETRIES).then_some(())?;
         let (mut linear, mut period, mut irregular) = (Vec::new(), 1, 0);
         for (variables, condition) in &scope.conditions {
             let border = match condition.clone() {
-                Condition::Compare(left, Relation::Unequal, right) => Condition::Compare(left, Relation::AtMost, right),
+                Condition::Compare(left, Relation::Unequal, right) => {
+                    Condition::Compare(left, Relation::AtMost, right)
+                }
                 other => other,
             };
-            let own = condition.period().filter(|&own| own <= LONGEST_PERIOD).map(|own| own.lcm(&period));
-            if border.inequalities().is_some_and(|all| all.iter().all(|one| one.degree() <= 1)) {
+            let own = condition
+                .period()
+                .filter(|&own| own <= LONGEST_PERIOD)
+                .map(|own| own.lcm(&period));
+            if border
+                .inequalities()
+                .is_some_and(|all| all.iter().all(|one| one.degree() <= 1))
+            {
                 linear.push(border);
             } else if let Some(common @ ..=LONGEST_PERIOD) = own {
                 period = common;
@@ -155,7 +180,8 @@ impl Counting {
     /// About how many tuples `classes` takes the time of; `None` if it does not serve, or is no quicker than the list.
     pub fn effort(&self, all: &Progression) -> Option<f64> {
         let effort = ((self.period + 4) * 2 * self.images.len() as u64) as f64;
-        (effort < all.length() && all.moving().all(|v| self.irregular >> v & 1 == 0)).then_some(effort)
+        (effort < all.length() && all.moving().all(|v| self.irregular >> v & 1 == 0))
+            .then_some(effort)
     }
 
     /// Visits one tuple of each class, with the size of the class.
@@ -174,23 +200,41 @@ impl Counting {
         };
         for image in &self.images {
             let [start, step] = [&all.start, &all.step].map(|tuple| {
-                Vec::from_iter(image.iter().map(|place| &tuple[place.unsigned_abs() as usize - 1] * place.signum()))
+                Vec::from_iter(
+                    image
+                        .iter()
+                        .map(|place| &tuple[place.unsigned_abs() as usize - 1] * place.signum()),
+                )
             });
-            self.borders.lines().iter().for_each(|line| cut(line.along(&start, &step)));
+            self.borders
+                .lines()
+                .iter()
+                .for_each(|line| cut(line.along(&start, &step)));
             for (v, range) in scope.ranges.iter().enumerate() {
                 let ends = [range.low.finite(), range.high.finite(), Some(&BigInt::ZERO)];
-                ends.into_iter().flatten().for_each(|end| cut((&start[v] - end, step[v].clone())));
+                ends.into_iter()
+                    .flatten()
+                    .for_each(|end| cut((&start[v] - end, step[v].clone())));
             }
         }
         for (v, w) in pairs_below(all.start.len()).filter(|_| self.images.len() > 1) {
             for sign in [1, -1] {
-                cut((&all.start[v] + &all.start[w] * sign, &all.step[v] + &all.step[w] * sign));
+                cut((
+                    &all.start[v] + &all.start[w] * sign,
+                    &all.step[v] + &all.step[w] * sign,
+                ));
             }
         }
         cuts.sort_unstable();
         for piece in cuts.windows(2) {
-            for t in (0..self.period).map(|offset| &piece[0] + offset).take_while(|t| *t < piece[1]) {
-                visit(&all.at(&t), (&piece[1] - t).magnitude().div_ceil(&self.period.into()))?;
+            for t in (0..self.period)
+                .map(|offset| &piece[0] + offset)
+                .take_while(|t| *t < piece[1])
+            {
+                visit(
+                    &all.at(&t),
+                    (&piece[1] - t).magnitude().div_ceil(&self.period.into()),
+                )?;
             }
         }
         Ok(())

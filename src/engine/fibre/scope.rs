@@ -22,7 +22,11 @@ impl Scope {
     /// definition of pages.
     pub fn new(search: &Search) -> Scope {
         let (mut ranges, mut conditions) = (search.region(), search.conditions().to_vec());
-        let count = if search.group().order() > 1 { ranges.len() } else { 0 };
+        let count = if search.group().order() > 1 {
+            ranges.len()
+        } else {
+            0
+        };
         for (variable, range) in ranges.iter_mut().enumerate().take(count) {
             let mut negation = SignedPermutation::identity(count);
             negation.negated[variable] = true;
@@ -36,11 +40,16 @@ impl Scope {
         for later in 0..count {
             let is_twin = |&earlier: &usize| {
                 ranges[earlier] == ranges[later]
-                    && search.is_symmetry(&SignedPermutation::exchange(count, earlier, later, false))
+                    && search
+                        .is_symmetry(&SignedPermutation::exchange(count, earlier, later, false))
                     && are_symmetric(search.conditions(), [earlier, later])
             };
             let order = |earlier| {
-                Condition::Compare(Formula::Variable(earlier), Relation::AtMost, Formula::Variable(later))
+                Condition::Compare(
+                    Formula::Variable(earlier),
+                    Relation::AtMost,
+                    Formula::Variable(later),
+                )
             };
             conditions.extend((0..later).rev().find(is_twin).map(order));
         }
@@ -52,11 +61,14 @@ impl Scope {
     }
 
     pub fn meets_conditions(&self, tuple: &Integers<'_>) -> bool {
-        self.conditions.iter().all(|(_, condition)| tuple.meets(condition))
+        self.conditions
+            .iter()
+            .all(|(_, condition)| tuple.meets(condition))
     }
 
     pub fn holds(&self, tuple: &Integers<'_>) -> bool {
-        (self.ranges.iter().zip(tuple.iter())).all(|(range, value)| range.contains(&BigInt::from(value)))
+        (self.ranges.iter().zip(tuple.iter()))
+            .all(|(range, value)| range.contains(&BigInt::from(value)))
             && self.meets_conditions(tuple)
     }
 }

@@ -7,7 +7,9 @@ use super::cost;
 use super::scope::Scope;
 use crate::engine::Stage;
 use crate::math::fibre::{Effort, Fibre};
-use crate::math::{CONSTANT, Interval, MAX_VARIABLES, Multivariate, factoring_nanos, integer_roots_in};
+use crate::math::{
+    CONSTANT, Interval, MAX_VARIABLES, Multivariate, factoring_nanos, integer_roots_in,
+};
 use crate::problem::{Search, bits_in};
 
 /// A range of so few values is not worth narrowing, nor a factoring.
@@ -26,7 +28,10 @@ pub struct Prefix {
     pub unfixed: u32,
 }
 
-#[expect(clippy::large_enum_variant, reason = "it lives on the stack, and is made millions of times")]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "it lives on the stack, and is made millions of times"
+)]
 pub enum Step {
     /// No solution has this prefix.
     Nothing,
@@ -73,9 +78,15 @@ pub struct Guide<'a> {
 
 impl Prefix {
     pub fn empty(search: &Search, scope: &Scope) -> Prefix {
-        let equations = search.system().equations().iter().filter(|e| !e.terms().is_empty());
+        let equations = search
+            .system()
+            .equations()
+            .iter()
+            .filter(|e| !e.terms().is_empty());
         Prefix {
-            equations: equations.map(|e| Multivariate::from_terms(e.terms())).collect(),
+            equations: equations
+                .map(|e| Multivariate::from_terms(e.terms()))
+                .collect(),
             ranges: scope.ranges.clone(),
             unfixed: (1 << scope.ranges.len()) - 1,
         }
@@ -83,7 +94,9 @@ impl Prefix {
 
     pub fn length(&self, variable: usize) -> f64 {
         let Interval { low, high } = &self.ranges[variable];
-        let length = |(low, high): (&BigInt, &BigInt)| (high - low + 1u8).to_f64().map(|length| length.min(1e300));
+        let length = |(low, high): (&BigInt, &BigInt)| {
+            (high - low + 1u8).to_f64().map(|length| length.min(1e300))
+        };
         (low.finite().zip(high.finite()).and_then(length)).unwrap_or(f64::INFINITY)
     }
 
@@ -98,7 +111,11 @@ impl Prefix {
 
     /// The values so far; anything for the other variables.
     pub fn tuple(&self) -> Vec<BigInt> {
-        Vec::from_iter(self.ranges.iter().map(|range| range.low.finite().cloned().unwrap_or_default()))
+        Vec::from_iter(
+            self.ranges
+                .iter()
+                .map(|range| range.low.finite().cloned().unwrap_or_default()),
+        )
     }
 
     pub fn within(&self, variable: usize, range: Interval) -> Prefix {
@@ -117,7 +134,11 @@ impl Prefix {
         let (unfixed, mut small) = (self.unfixed & !added, [0; MAX_VARIABLES]);
         for (variables, condition) in &scope.conditions {
             let read = |v: usize| {
-                let value = ranges[v].low.finite().and_then(BigInt::to_i128).filter(|&x| x != i128::MIN);
+                let value = ranges[v]
+                    .low
+                    .finite()
+                    .and_then(BigInt::to_i128)
+                    .filter(|&x| x != i128::MIN);
                 value.map(|value| small[v] = value).is_some()
             };
             if variables & added != 0 && variables & unfixed == 0 && bits_in(*variables).all(read) {
@@ -127,9 +148,15 @@ impl Prefix {
         let put_in = |equation: &Multivariate| {
             let (first, value) = values[0];
             let equation = equation.with_value(first, value);
-            (values[1..].iter()).fold(equation, |equation, &(v, value)| equation.with_value(v, value))
+            (values[1..].iter()).fold(equation, |equation, &(v, value)| {
+                equation.with_value(v, value)
+            })
         };
-        let equations = self.equations.iter().map(put_in).filter(|e| !e.0.is_empty());
+        let equations = self
+            .equations
+            .iter()
+            .map(put_in)
+            .filter(|e| !e.0.is_empty());
         (!Stage::Values.is_broken()).then(|| Prefix {
             equations: equations.collect(),
             ranges,
@@ -157,7 +184,11 @@ impl<'a> Guide<'a> {
             let free = equation.0.keys().filter(|exponents| pair.clone().all(|&v| exponents[v] == 0));
             free.count() <= 1 && !equation.0.contains_key(&CONSTANT)
         });
-        Guide { scope, order, is_smooth }
+        Guide {
+            scope,
+            order,
+            is_smooth,
+        }
     }
 
     /// Of the part of a number that has to be factored.
@@ -172,7 +203,8 @@ impl<'a> Guide<'a> {
 
     /// It narrows the ranges on the way.
     pub fn step(&self, prefix: &mut Prefix, shortcuts: Shortcuts) -> Step {
-        self.step_unless_empty(prefix, shortcuts).unwrap_or(Step::Nothing)
+        self.step_unless_empty(prefix, shortcuts)
+            .unwrap_or(Step::Nothing)
     }
 
     fn step_unless_empty(&self, prefix: &mut Prefix, shortcuts: Shortcuts) -> Option<Step> {
@@ -197,7 +229,9 @@ impl<'a> Guide<'a> {
         // A curve leaves few points, so it comes before a variable that multiplies the work.
         let of_curves = prefix.equations_in(2).fold(0, |bits, (own, _)| bits | own);
         self.narrow(prefix, of_curves)?;
-        let mut next = prefix.shortest(of_curves).filter(|&v| prefix.length(v).is_finite());
+        let mut next = prefix
+            .shortest(of_curves)
+            .filter(|&v| prefix.length(v).is_finite());
         for &variable in self.order {
             if next.is_none() && (prefix.unfixed & !of_curves) >> variable & 1 == 1 {
                 self.narrow(prefix, 1 << variable)?;
@@ -207,13 +241,19 @@ impl<'a> Guide<'a> {
         let length = next.map_or(f64::INFINITY, |next| prefix.length(next));
         let is_worth = |bits: u64| match shortcuts {
             Shortcuts::Never => false,
-            Shortcuts::IfCheaper => length > FEW_VALUES && factoring_nanos(bits) < length * prefix.value_cost() / 2.0,
+            Shortcuts::IfCheaper => {
+                length > FEW_VALUES && factoring_nanos(bits) < length * prefix.value_cost() / 2.0
+            }
             Shortcuts::UpTo(most) => bits <= most,
         };
         for &variable in next.iter().chain(self.order) {
             for equation in &prefix.equations {
                 if let Some(constant) = equation.0.get(&CONSTANT)
-                    && equation.0.keys().skip(1).all(|exponents| exponents[variable] > 0)
+                    && equation
+                        .0
+                        .keys()
+                        .skip(1)
+                        .all(|exponents| exponents[variable] > 0)
                     && is_worth(constant.bits())
                 {
                     return Some(Step::Divisors(variable, constant.magnitude().clone()));
@@ -235,12 +275,20 @@ impl<'a> Guide<'a> {
     fn best_curve(&self, prefix: &mut Prefix, shortcuts: Shortcuts) -> Option<Option<Curve>> {
         let mut best: Option<(f64, Curve)> = None;
         for place in 0..prefix.equations.len() {
-            let (equation, variables) = (&prefix.equations[place], prefix.equations[place].variable_bits());
+            let (equation, variables) = (
+                &prefix.equations[place],
+                prefix.equations[place].variable_bits(),
+            );
             if variables.count_ones() != 2 || matches!(shortcuts, Shortcuts::Never) {
                 continue;
             }
             let pair = [variables.trailing_zeros(), variables.ilog2()].map(|v| v as usize);
-            let terms = Vec::from_iter(equation.0.iter().map(|(own, c)| (pair.map(|v| own[v]), c.clone())));
+            let terms = Vec::from_iter(
+                equation
+                    .0
+                    .iter()
+                    .map(|(own, c)| (pair.map(|v| own[v]), c.clone())),
+            );
             let Some(fibre) = Fibre::recognise(&terms) else {
                 continue;
             };
@@ -258,7 +306,15 @@ impl<'a> Guide<'a> {
             let cost = self.cost_of(&effort) + effort.points * prefix.value_cost();
             if is_worth && best.as_ref().is_none_or(|best| cost < best.0) {
                 let is_last = prefix.unfixed == variables && prefix.equations.len() == 1;
-                best = Some((cost, Curve { pair, fibre, effort, is_last }));
+                best = Some((
+                    cost,
+                    Curve {
+                        pair,
+                        fibre,
+                        effort,
+                        is_last,
+                    },
+                ));
             }
         }
         Some(best.map(|best| best.1))
@@ -266,15 +322,28 @@ impl<'a> Guide<'a> {
 
     /// In 1/x + 2/y + 3/z = 1, one variable is below 8 in size. So x is, or else y or z are.
     fn cases(&self, prefix: &Prefix) -> Option<Step> {
-        let occurring = prefix.equations.iter().fold(0, |bits, e| bits | e.variable_bits());
+        let occurring = prefix
+            .equations
+            .iter()
+            .fold(0, |bits, e| bits | e.variable_bits());
         let is_too_large = |bits: &u32| self.cannot_all_be_large(prefix, occurring, 1 << bits);
         if !is_too_large(&MOST_CASE_BITS) {
             return Some(Step::Open);
         }
-        let size = 1i64 << (0..MOST_CASE_BITS).find(is_too_large).unwrap_or(MOST_CASE_BITS);
-        let pieces = [Interval::between(1 - size, size - 1), Interval::at_least(size), Interval::at_most(-size)];
-        let variable = bits_in(occurring).find(|&v| pieces[0].intersection(&prefix.ranges[v]).is_some())?;
-        let pieces = pieces.iter().filter_map(|piece| piece.intersection(&prefix.ranges[variable]));
+        let size = 1i64
+            << (0..MOST_CASE_BITS)
+                .find(is_too_large)
+                .unwrap_or(MOST_CASE_BITS);
+        let pieces = [
+            Interval::between(1 - size, size - 1),
+            Interval::at_least(size),
+            Interval::at_most(-size),
+        ];
+        let variable =
+            bits_in(occurring).find(|&v| pieces[0].intersection(&prefix.ranges[v]).is_some())?;
+        let pieces = pieces
+            .iter()
+            .filter_map(|piece| piece.intersection(&prefix.ranges[variable]));
         Some(Step::Cases(variable, pieces.collect()))
     }
 
@@ -284,6 +353,12 @@ impl<'a> Guide<'a> {
         };
         let tails = [Interval::at_least(size), Interval::at_most(-size)].into_iter();
         let mut tails = tails.filter_map(|tail| tail.intersection(&prefix.ranges[variable]));
-        tails.all(|tail| self.cannot_all_be_large(&prefix.within(variable, tail), variables ^ 1 << variable, size))
+        tails.all(|tail| {
+            self.cannot_all_be_large(
+                &prefix.within(variable, tail),
+                variables ^ 1 << variable,
+                size,
+            )
+        })
     }
 }

@@ -82,14 +82,16 @@ pub struct Survey<'a> {
 }
 
 pub fn too_costly() -> Error {
-    Error::Usage("this search would take more than 10^30 steps; lower the bound, or narrow a range".into())
+    Error::Usage(
+        "this search would take more than 10^30 steps; lower the bound, or narrow a range".into(),
+    )
 }
 
 /// The first points and progressions of a curve.
 struct Probe {
- tuple: Vec<BigInt>,
- pair: [usize; 2],
- runs: Vec<Progression>,
+    tuple: Vec<BigInt>,
+    pair: [usize; 2],
+    runs: Vec<Progression>,
 }
 
 impl Sink for Probe {
@@ -97,9 +99,22 @@ impl Sink for Probe {
         self.progression(point.map(BigInt::clone), [&BigInt::ZERO; 2], 1u8.into())
     }
 
-    fn progression(&mut self, start: [BigInt; 2], step: [&BigInt; 2], count: BigUint) -> Result<(), Unsolved> {
-        self.runs.push(Progression::new(self.tuple.clone(), self.pair, start, step, count));
-        (self.runs.len() < MOST_CHILDREN / 10).then_some(()).ok_or(Unsolved::Stopped)
+    fn progression(
+        &mut self,
+        start: [BigInt; 2],
+        step: [&BigInt; 2],
+        count: BigUint,
+    ) -> Result<(), Unsolved> {
+        self.runs.push(Progression::new(
+            self.tuple.clone(),
+            self.pair,
+            start,
+            step,
+            count,
+        ));
+        (self.runs.len() < MOST_CHILDREN / 10)
+            .then_some(())
+            .ok_or(Unsolved::Stopped)
     }
 }
 
@@ -200,29 +215,47 @@ impl<'a> Survey<'a> {
             Step::Done => self.spend(weight * cost::SOLUTION.get()),
             Step::Roots(variable, roots) => {
                 self.path.push(Note::Roots(variable));
-                let degree = prefix.equations.iter().map(|e| e.degree()).min().unwrap_or(1);
+                let degree = prefix
+                    .equations
+                    .iter()
+                    .map(|e| e.degree())
+                    .min()
+                    .unwrap_or(1);
                 self.spend(weight * f64::from(degree) * cost::ROOTS.get());
-                self.children(prefix, &[variable], roots.len() as f64, weight, |i| vec![roots[i as usize].clone()])?;
+                self.children(prefix, &[variable], roots.len() as f64, weight, |i| {
+                    vec![roots[i as usize].clone()]
+                })?;
             }
             Step::Cases(variable, pieces) => {
                 self.spend(narrowing * 10.0);
                 let drawn = self.dice.below(pieces.len() as u64) as usize;
                 let (count, is_whole) = (pieces.len() as f64, self.prefixes_left.is_some());
                 self.is_sample = true;
-                for (_, piece) in pieces.into_iter().enumerate().filter(|(i, _)| is_whole || *i == drawn) {
+                for (_, piece) in pieces
+                    .into_iter()
+                    .enumerate()
+                    .filter(|(i, _)| is_whole || *i == drawn)
+                {
                     self.visit(prefix.within(variable, piece), weight * count)?;
                 }
             }
             Step::Each(variable) => {
                 self.path.push(Note::Each(variable));
                 self.spend(narrowing);
-                if let Some(effort) = Progression::of_last(prefix).and_then(|all| self.counting?.effort(&all)) {
+                if let Some(effort) =
+                    Progression::of_last(prefix).and_then(|all| self.counting?.effort(&all))
+                {
                     self.spend(weight * effort * cost::SOLUTION.get());
                     return Ok(true);
                 }
-                let (length, (low, high)) = (prefix.length(variable), prefix.ranges[variable].ends().expect("it is finite"));
+                let (length, (low, high)) = (
+                    prefix.length(variable),
+                    prefix.ranges[variable].ends().expect("it is finite"),
+                );
                 self.list(variable, length, weight);
-                let value = |i: f64| vec![(&low + BigInt::from_f64(i).unwrap_or_default()).min(high.clone())];
+                let value = |i: f64| {
+                    vec![(&low + BigInt::from_f64(i).unwrap_or_default()).min(high.clone())]
+                };
                 self.children(prefix, &[variable], length, weight, value)?;
             }
             Step::Divisors(variable, constant) => {
@@ -255,14 +288,19 @@ impl<'a> Survey<'a> {
         // Half of the draws first choose the number of bits of the place plus 1.
         let octave_of = |place: f64| (place as u128 + 1).ilog2();
         let octaves = octave_of(count - 1.0) + 1;
-        let ends = |octave: u32| [octave, octave + 1].map(|bits| (((1u128 << bits) - 1) as f64).min(count));
+        let ends = |octave: u32| {
+            [octave, octave + 1].map(|bits| (((1u128 << bits) - 1) as f64).min(count))
+        };
         let [low, high] = match self.dice.below(2 * u64::from(octaves)) as u32 {
             octave if octave < octaves => ends(octave),
             _ => [0.0, count],
         };
         let place = (low + share * (high - low)).floor().min(count - 1.0);
         let [low, high] = ends(octave_of(place));
-        (place, 2.0 / (1.0 / count + 1.0 / (f64::from(octaves) * (high - low).max(1.0))))
+        (
+            place,
+            2.0 / (1.0 / count + 1.0 / (f64::from(octaves) * (high - low).max(1.0))),
+        )
     }
 
     /// `child` gives the values of the variables at each place below `count`.
@@ -279,7 +317,12 @@ impl<'a> Survey<'a> {
         }
         self.spend(weight * count * prefix.value_cost());
         let scope = self.guide.scope;
-        let extended = |place: f64| prefix.extended(scope, &Vec::from_iter(variables.iter().copied().zip(&child(place))));
+        let extended = |place: f64| {
+            prefix.extended(
+                scope,
+                &Vec::from_iter(variables.iter().copied().zip(&child(place))),
+            )
+        };
         if let Some(left) = self.prefixes_left.filter(|&left| f64::from(left) >= count) {
             self.prefixes_left = Some(left - count as u32);
             let mut all = (0..count as u32).filter_map(|place| extended(place.into()));
@@ -300,10 +343,18 @@ impl<'a> Survey<'a> {
 
     /// Whether `auto` should rather leave this to another engine than risk a factoring that is out of reach.
     fn is_risky(&self, bits: u64) -> bool {
-        self.guide.hard_bits(bits) > SAFE_BITS && self.search.is_small() && self.search.engine() == EngineChoice::Auto
+        self.guide.hard_bits(bits) > SAFE_BITS
+            && self.search.is_small()
+            && self.search.engine() == EngineChoice::Auto
     }
 
-    fn divisors(&mut self, prefix: &Prefix, variable: usize, constant: &BigUint, weight: f64) -> Result<bool> {
+    fn divisors(
+        &mut self,
+        prefix: &Prefix,
+        variable: usize,
+        constant: &BigUint,
+        weight: f64,
+    ) -> Result<bool> {
         let factors = match self.with_factorer(false, |factorer| factorer.factors(constant)) {
             Ok(factors) => factors,
             Err(_) if self.is_risky(constant.bits()) => return Ok(false),
@@ -313,25 +364,49 @@ impl<'a> Survey<'a> {
         let reach = range.reach().map(|reach| reach.into_parts().1);
         let listing = for_each_divisor(&factors, reach.as_ref(), &mut |divisor| {
             let divisor = BigInt::from(divisor.clone());
-            values.extend([-&divisor, divisor].into_iter().filter(|value| range.contains(value)));
+            values.extend(
+                [-&divisor, divisor]
+                    .into_iter()
+                    .filter(|value| range.contains(value)),
+            );
             seen += 1;
             (seen < MOST_CHILDREN).then_some(()).ok_or(())
         });
         let mut scale = 1.0;
         if listing.is_err() {
             self.leave_out_children(prefix)?;
-            let all: f64 = factors.iter().map(|(_, exponent)| f64::from(exponent + 1)).product();
+            let all: f64 = factors
+                .iter()
+                .map(|(_, exponent)| f64::from(exponent + 1))
+                .product();
             scale = (all.min(prefix.length(variable)) / seen as f64).max(1.0);
         }
         values.sort_unstable();
         self.list(variable, values.len() as f64 * scale, weight);
-        self.children(prefix, &[variable], values.len() as f64, weight * scale, |i| vec![values[i as usize].clone()])?;
+        self.children(
+            prefix,
+            &[variable],
+            values.len() as f64,
+            weight * scale,
+            |i| vec![values[i as usize].clone()],
+        )?;
         Ok(true)
     }
 
     fn curve(&mut self, prefix: &Prefix, curve: &Curve, weight: f64) -> Result<bool> {
-        let (Curve { pair, fibre, effort, .. }, is_first) = (curve, self.path.len() == 1);
-        let (ranges, shorter) = (pair.map(|v| &prefix.ranges[v]), prefix.length(pair[0]).min(prefix.length(pair[1])));
+        let (
+            Curve {
+                pair,
+                fibre,
+                effort,
+                ..
+            },
+            is_first,
+        ) = (curve, self.path.len() == 1);
+        let (ranges, shorter) = (
+            pair.map(|v| &prefix.ranges[v]),
+            prefix.length(pair[0]).min(prefix.length(pair[1])),
+        );
         let (is_risky, is_dense) = (self.is_risky(effort.factored_bits), effort.points > DENSE);
         let beyond = |cause: &Unsolved| refusal(self.search, prefix.unfixed, cause);
         if is_risky && !(is_first && shorter > SHORT_RANGE) {
@@ -340,13 +415,24 @@ impl<'a> Survey<'a> {
         if ranges.iter().any(|range| range.reach().is_none()) {
             match self.with_factorer(is_first, |factorer| fibre.why_finite(ranges, factorer)) {
                 Ok(Some(reason)) => self.why_finite = Some(reason),
-                Err(cause @ Unsolved::BeyondFactoring(_)) if shorter.is_infinite() => return Err(beyond(&cause)),
+                Err(cause @ Unsolved::BeyondFactoring(_)) if shorter.is_infinite() => {
+                    return Err(beyond(&cause));
+                }
                 _ => return Ok(false),
             }
         }
-        let (mut probe, mut outcome) = (Probe { tuple: prefix.tuple(), pair: *pair, runs: Vec::new() }, Err(Unsolved::Stopped));
+        let (mut probe, mut outcome) = (
+            Probe {
+                tuple: prefix.tuple(),
+                pair: *pair,
+                runs: Vec::new(),
+            },
+            Err(Unsolved::Stopped),
+        );
         if is_risky || is_dense || !curve.is_last {
-            outcome = self.with_factorer(is_risky, |factorer| fibre.solve(ranges, factorer, &mut probe));
+            outcome = self.with_factorer(is_risky, |factorer| {
+                fibre.solve(ranges, factorer, &mut probe)
+            });
         }
         if let (true, Err(cause @ Unsolved::BeyondFactoring(_))) = (is_risky, &outcome) {
             return Err(refusal(self.search, prefix.unfixed, cause));
@@ -356,7 +442,8 @@ impl<'a> Survey<'a> {
         if curve.is_last {
             let listed = |all: &mut Progression| {
                 all.trim(self.search, self.guide.scope);
-                (self.counting.and_then(|counting| counting.effort(all))).map_or((all.length(), 0.0), |e| (0.0, e))
+                (self.counting.and_then(|counting| counting.effort(all)))
+                    .map_or((all.length(), 0.0), |e| (0.0, e))
             };
             let sum = |sums: (f64, f64), own: (f64, f64)| (sums.0 + own.0, sums.1 + own.1);
             let (points, counted) = match outcome {
@@ -367,7 +454,11 @@ impl<'a> Survey<'a> {
                 return Err(too_costly());
             }
             let is_cut = |&v: &usize| points > DENSE && prefix.length(v) > 1.0;
-            let cut = pair.iter().copied().filter(is_cut).min_by(|&a, &b| prefix.length(a).total_cmp(&prefix.length(b)));
+            let cut = pair
+                .iter()
+                .copied()
+                .filter(is_cut)
+                .min_by(|&a, &b| prefix.length(a).total_cmp(&prefix.length(b)));
             self.dense = self.dense.or(cut);
             self.spend(weight * (points + counted) * cost::SOLUTION.get());
             return Ok(true);
@@ -386,7 +477,8 @@ impl<'a> Survey<'a> {
                 }
                 (place, run) = (place - run.length(), next);
             }
-            let tuple = run.at(&BigInt::from_f64(place.min(run.length() - 1.0)).unwrap_or_default());
+            let tuple =
+                run.at(&BigInt::from_f64(place.min(run.length() - 1.0)).unwrap_or_default());
             pair.map(|variable| tuple[variable].clone()).into()
         })?;
         Ok(true)

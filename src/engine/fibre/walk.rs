@@ -61,7 +61,11 @@ impl Walk<'_> {
         let step = self.guide.step(&mut prefix, Shortcuts::Never);
         let is_too_long = matches!(step, Step::Each(v) if prefix.length(v) > LONGEST_DETOUR);
         match cause != Unsolved::Unbounded && is_too_long || self.take(&prefix, step)?.is_some() {
-            true => Err(Halt::Failed(refusal(self.answers.search, prefix.unfixed, &cause))),
+            true => Err(Halt::Failed(refusal(
+                self.answers.search,
+                prefix.unfixed,
+                &cause,
+            ))),
             false => Ok(()),
         }
     }
@@ -75,11 +79,12 @@ impl Walk<'_> {
             Step::Roots(variable, roots) => {
                 (roots.iter()).try_for_each(|root| self.extend(prefix, &[(variable, root)]))?
             }
-            Step::Cases(variable, pieces) => {
-                (pieces.into_iter()).try_for_each(|piece| self.go(prefix.within(variable, piece)))?
-            }
+            Step::Cases(variable, pieces) => (pieces.into_iter())
+                .try_for_each(|piece| self.go(prefix.within(variable, piece)))?,
             Step::Each(variable) => self.each(prefix, variable)?,
-            Step::Divisors(variable, constant) => return self.divisors(prefix, variable, &constant),
+            Step::Divisors(variable, constant) => {
+                return self.divisors(prefix, variable, &constant);
+            }
             Step::Curve(curve) => return self.solve(prefix, &curve),
         }
         Ok(None)
@@ -87,7 +92,9 @@ impl Walk<'_> {
 
     fn extend(&mut self, prefix: &Prefix, values: &[(usize, &BigInt)]) -> Result<(), Halt> {
         self.answers.control.check()?;
-        let is_own = values.iter().all(|&(variable, value)| self.page.has(variable, value));
+        let is_own = values
+            .iter()
+            .all(|&(variable, value)| self.page.has(variable, value));
         match is_own.then(|| prefix.extended(self.guide.scope, values)) {
             Some(Some(longer)) => self.go(longer),
             _ => Ok(()),
@@ -107,20 +114,28 @@ impl Walk<'_> {
         Ok(())
     }
 
-    fn divisors(&mut self, prefix: &Prefix, variable: usize, constant: &BigUint) -> Result<Option<Unsolved>, Halt> {
+    fn divisors(
+        &mut self,
+        prefix: &Prefix,
+        variable: usize,
+        constant: &BigUint,
+    ) -> Result<Option<Unsolved>, Halt> {
         self.has_taken_shortcut = true;
         let (range, control) = (&prefix.ranges[variable], self.answers.control);
-        let factors = match Factorer::new(&|| control.stop.load(Ordering::Relaxed)).factors(constant) {
-            Err(Unsolved::Stopped) => return Err(Halt::Stopped),
-            Err(cause) => return Ok(Some(cause)),
-            Ok(_) if Stage::Factoring.is_broken() => return Ok(None),
-            Ok(factors) => factors,
-        };
+        let factors =
+            match Factorer::new(&|| control.stop.load(Ordering::Relaxed)).factors(constant) {
+                Err(Unsolved::Stopped) => return Err(Halt::Stopped),
+                Err(cause) => return Ok(Some(cause)),
+                Ok(_) if Stage::Factoring.is_broken() => return Ok(None),
+                Ok(factors) => factors,
+            };
         let reach = range.reach().map(|reach| reach.into_parts().1);
         for_each_divisor(&factors, reach.as_ref(), &mut |divisor| {
             control.check()?;
             let divisor = BigInt::from(divisor.clone());
-            let mut values = [-&divisor, divisor].into_iter().filter(|value| range.contains(value));
+            let mut values = [-&divisor, divisor]
+                .into_iter()
+                .filter(|value| range.contains(value));
             values.try_for_each(|value| self.extend(prefix, &[(variable, &value)]))
         })?;
         Ok(None)
@@ -128,7 +143,9 @@ impl Walk<'_> {
 
     fn solve(&mut self, prefix: &Prefix, curve: &Curve) -> Result<Option<Unsolved>, Halt> {
         self.has_taken_shortcut = true;
-        let [Some(first), Some(second)] = curve.pair.map(|v| self.page.trimmed(v, &prefix.ranges[v])) else {
+        let [Some(first), Some(second)] =
+            curve.pair.map(|v| self.page.trimmed(v, &prefix.ranges[v]))
+        else {
             return Ok(None);
         };
         let (tuple, control, search) = (prefix.tuple(), self.answers.control, self.answers.search);
@@ -136,7 +153,8 @@ impl Walk<'_> {
         let mut factorer = Factorer::new(&must_stop);
         if self.guide.is_smooth && curve.effort.factored_bits > LEAST_SMOOTH_BITS {
             let mut primes = self.primes.to_vec();
-            let fixed = bits_in(!prefix.unfixed & ((1 << tuple.len()) - 1)).map(|v| tuple[v].magnitude());
+            let fixed =
+                bits_in(!prefix.unfixed & ((1 << tuple.len()) - 1)).map(|v| tuple[v].magnitude());
             for value in fixed.filter(|value| (2..=128).contains(&value.bits())) {
                 let factors = factorer.factors(value).map_err(|_| Halt::Stopped)?;
                 primes.extend(factors.into_iter().map(|(prime, _)| prime));
@@ -154,13 +172,17 @@ impl Walk<'_> {
         };
         let solved = match Stage::Factoring.is_broken() {
             true => Ok(()),
-            false => curve.fibre.solve([&first, &second], &mut factorer, &mut points),
+            false => curve
+                .fibre
+                .solve([&first, &second], &mut factorer, &mut points),
         };
         match (solved, points.outcome) {
             (_, Some(Err(halt))) => Err(halt),
             (Err(Unsolved::Stopped), _) => Err(Halt::Stopped),
             // Another step would meet the points so far again.
-            (Err(cause), Some(Ok(()))) => Err(Halt::Failed(refusal(search, prefix.unfixed, &cause))),
+            (Err(cause), Some(Ok(()))) => {
+                Err(Halt::Failed(refusal(search, prefix.unfixed, &cause)))
+            }
             (solved, _) => Ok(solved.err()),
         }
     }
@@ -196,17 +218,25 @@ impl Sink for Points<'_, '_> {
         self.note(outcome)
     }
 
-    fn progression(&mut self, start: [BigInt; 2], step: [&BigInt; 2], count: BigUint) -> Result<(), Unsolved> {
+    fn progression(
+        &mut self,
+        start: [BigInt; 2],
+        step: [&BigInt; 2],
+        count: BigUint,
+    ) -> Result<(), Unsolved> {
         let ([u, v], walk) = (self.curve.pair, &mut *self.walk);
         let all = Progression::new(self.tuple.clone(), self.curve.pair, start, step, count);
         let outcome = match self.curve.is_last {
             true => walk.answers.add_progression(all, walk.page),
-            false => all.try_for_each(|tuple| walk.extend(self.prefix, &[(u, &tuple[u]), (v, &tuple[v])])),
+            false => all
+                .try_for_each(|tuple| walk.extend(self.prefix, &[(u, &tuple[u]), (v, &tuple[v])])),
         };
         self.note(outcome)
     }
 
     fn reach(&self) -> [Option<&BigUint>; 2] {
-        self.curve.pair.map(|variable| self.walk.answers.reach(variable))
+        self.curve
+            .pair
+            .map(|variable| self.walk.answers.reach(variable))
     }
 }

@@ -140,7 +140,7 @@ fn assert_agrees(
 
 #[test]
 fn no_reduction_loses_a_solution() {
-    let rounds = std::env::var("DIOSEARCH_FUZZ_ROUNDS").map_or(2500, |own| own.parse().unwrap());
+    let rounds = std::env::var("DIOSEARCH_FUZZ_ROUNDS").map_or(2000, |own| own.parse().unwrap());
     let mut met = BTreeMap::<&str, u64>::new();
     for seed in 0..rounds {
         let text = random_plan(&mut Rng::with_seed(seed));
@@ -150,10 +150,14 @@ fn no_reduction_loses_a_solution() {
         let search = &plan.question.search_at(0, None).unwrap();
         let expected = brute_force(search);
         for reduction in search.reductions() {
-            let others = [EngineChoice::Hash];
+            let others = [
+                EngineChoice::Hash,
+                EngineChoice::Divisor,
+                EngineChoice::Fibre,
+            ];
             for &engine in [EngineChoice::Root]
                 .iter()
-                .chain(others.get(seed as usize % 8))
+                .chain(others.get(seed as usize % 6))
             {
                 if let Some(layout) = lay_out_reduced(search, reduction.clone(), engine) {
                     let about = format!("seed {seed}\n{text}{}", layout.definition);

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use num_traits::Zero;
 
 use super::quotient::Quotient;
+use crate::equation::MAX_SYSTEM_TERMS;
 use crate::math::{CONSTANT, Exponents, MAX_VARIABLES, Multivariate, Row, cancelled, echelon};
 
 /// Of Sylvester's matrix. Its determinant takes up to 2ⁿ·n products.
@@ -32,9 +33,11 @@ pub fn simplified(equations: &[Multivariate]) -> Vec<Multivariate> {
         return reduced.iter().map(polynomial).collect();
     }
     let total = |rows: &[Row]| rows.iter().map(terms_in).sum::<usize>();
-    let (own, other) = (sparse(rows), sparse(reduced));
-    let is_own = own.len() == other.len() && total(&own) <= total(&other);
-    (if is_own { own } else { other }.iter().map(polynomial)).collect()
+    // It would take long to shorten rows that have filled up.
+    let other = (total(&reduced) <= MAX_SYSTEM_TERMS).then(|| sparse(reduced));
+    let own = sparse(rows);
+    let other = other.filter(|other| other.len() < own.len() || total(other) < total(&own));
+    other.unwrap_or(own).iter().map(polynomial).collect()
 }
 
 fn terms_in(row: &Row) -> usize {
