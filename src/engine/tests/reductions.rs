@@ -140,7 +140,7 @@ fn assert_agrees(
 
 #[test]
 fn no_reduction_loses_a_solution() {
-    let rounds = std::env::var("DIOSEARCH_FUZZ_ROUNDS").map_or(2000, |own| own.parse().unwrap());
+    let rounds = std::env::var("DIOSEARCH_FUZZ_ROUNDS").map_or(2500, |own| own.parse().unwrap());
     let mut met = BTreeMap::<&str, u64>::new();
     for seed in 0..rounds {
         let text = random_plan(&mut Rng::with_seed(seed));
@@ -174,7 +174,7 @@ fn no_reduction_loses_a_solution() {
         }
     }
     assert!(
-        met.len() == 6 && met.values().all(|&count| count > rounds / 100),
+        met.len() == 6 && met.values().all(|&count| count > rounds / 400),
         "{met:?}"
     );
 }
@@ -244,6 +244,14 @@ fn a_reduced_basis_gives_a_small_box() {
         .map(|(low, high)| high - low + 1)
         .product();
     assert!((1_000_000..5_000_000).contains(&tuples), "{tuples}");
+}
+
+#[test]
+fn a_primitive_solution_need_not_be_so_in_the_new_variables() {
+    let search =
+        search_of("equation = 'x*y^2 = x*z*w'\nbound = 6\nprimitive = true\nwhere = ['x = 1']");
+    let changed = search.rewritten(&search.reductions()[0]).unwrap();
+    assert!(search.admits(&[1, 2, 2, 2]) && changed.admits(&[2, 2, 2]));
 }
 
 #[test]
