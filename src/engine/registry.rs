@@ -165,14 +165,16 @@ impl Variant {
     }
 }
 
+/// The least is the most telling: that of a finite search, then of the search as asked, then of the first method.
+type RefusalRank = (bool, bool, Option<Method>);
+
 /// The best of the proposals so far.
 struct Contest<'a> {
     tuning: &'a Tuning,
     memory: u64,
     /// With its charge, its own cost and its method, of which the first that differs decides.
     best: Option<((f64, f64, Method), Chosen)>,
-    /// The most telling: one of a finite search, then one of the search as asked, then that of the first method.
-    refusal: Option<((bool, bool, Option<Method>), Error)>,
+    refusal: Option<(RefusalRank, Error)>,
 }
 
 impl Contest<'_> {
