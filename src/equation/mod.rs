@@ -5,13 +5,14 @@
 //! several equations make a `system`. A `permutation` with signs may keep it.
 //!
 //! A `condition` and its `formula`s are evaluated as they stand, at a tuple or on a box. `size` bounds their
-//! values, and `scaling` says what becomes of them at a multiple of a tuple.
+//! values, and `scaling` says what becomes of them at a multiple of a tuple. A comparison may be a polynomial `inequality`.
 
 mod condition;
 mod expand;
 mod expanded;
 mod formula;
 mod fraction;
+mod inequality;
 mod large;
 mod limits;
 mod part;
@@ -29,7 +30,7 @@ pub use condition::{Condition, Relation};
 pub use expanded::Equation;
 pub use formula::{Bindings, Formula};
 pub use large::PartValues;
-pub use limits::MAX_VARIABLES;
+pub use limits::{MAX_BITS, MAX_DEGREE, MAX_EQUATIONS, MAX_SYSTEM_TERMS, MAX_VARIABLES};
 pub use part::{Part, Tuple};
 pub use permutation::SignedPermutation;
 pub use system::System;
@@ -38,3 +39,4 @@ pub use text::read::{
     variable_name,
 };
 pub use text::statements::{check_typed_formula, typed_condition};
+pub use text::syntax::Function;

@@ -42,7 +42,7 @@ fn engine_for(search: &Search, layout: &Layout, kernel: Kernel) -> SieveEngine {
         memory: 96 << 20,
         ..resources(kernel)
     };
-    let (search, layout) = &layout.searched(search);
+    let (search, layout) = &layout.searched(search).unwrap();
     SieveEngine::new(search, Family::of(search).unwrap(), layout, resources).unwrap()
 }
 
