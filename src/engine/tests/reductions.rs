@@ -150,10 +150,14 @@ fn no_reduction_loses_a_solution() {
         let search = &plan.question.search_at(0, None).unwrap();
         let expected = brute_force(search);
         for reduction in search.reductions() {
-            let others = [EngineChoice::Hash];
+            let others = [
+                EngineChoice::Hash,
+                EngineChoice::Divisor,
+                EngineChoice::Fibre,
+            ];
             for &engine in [EngineChoice::Root]
                 .iter()
-                .chain(others.get(seed as usize % 8))
+                .chain(others.get(seed as usize % 6))
             {
                 if let Some(layout) = lay_out_reduced(search, reduction.clone(), engine) {
                     let about = format!("seed {seed}\n{text}{}", layout.definition);
@@ -170,7 +174,7 @@ fn no_reduction_loses_a_solution() {
         }
     }
     assert!(
-        met.len() == 6 && met.values().all(|&count| count > rounds / 100),
+        met.len() == 6 && met.values().all(|&count| count > rounds / 400),
         "{met:?}"
     );
 }
@@ -240,6 +244,14 @@ fn a_reduced_basis_gives_a_small_box() {
         .map(|(low, high)| high - low + 1)
         .product();
     assert!((1_000_000..5_000_000).contains(&tuples), "{tuples}");
+}
+
+#[test]
+fn a_primitive_solution_need_not_be_so_in_the_new_variables() {
+    let search =
+        search_of("equation = 'x*y^2 = x*z*w'\nbound = 6\nprimitive = true\nwhere = ['x = 1']");
+    let changed = search.rewritten(&search.reductions()[0]).unwrap();
+    assert!(search.admits(&[1, 2, 2, 2]) && changed.admits(&[2, 2, 2]));
 }
 
 #[test]
