@@ -111,6 +111,9 @@ impl Interval {
     }
 
     pub fn times(&self, other: &Interval) -> Interval {
+        if self.low >= ZERO && other.low >= ZERO {
+            return Interval::new(self.low.times(&other.low), self.high.times(&other.high));
+        }
         let mut corners = [
             self.low.times(&other.low),
             self.low.times(&other.high),

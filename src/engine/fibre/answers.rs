@@ -146,7 +146,10 @@ impl<'a> Answers<'a> {
             && is_admitted()
             && (search.group().order() == 1 || is_first())
         {
-            true => search.listed_count(tuple),
+            true if search.is_rewritten() || search.instance().rules.expand => {
+                search.listed_count(tuple)
+            }
+            true => 1,
             false => 0,
         }
     }

@@ -12,7 +12,9 @@ pub const NARROWING: Cost = Cost::nanos(900.0);
 pub const ROOTS: Cost = Cost::nanos(100.0);
 /// Recognising a fibre, and narrowing by the linear conditions.
 pub const FIBRE: Cost = Cost::nanos(600.0);
-/// Checking a solution, and keeping or counting it.
-pub const SOLUTION: Cost = Cost::nanos(400.0);
+/// Checking a solution, and keeping or counting it, for each variable.
+pub const SOLUTION: Cost = Cost::nanos(200.0);
+/// Trying one divisor of a number.
+pub const DIVISOR: Cost = Cost::nanos(18.0);
 /// Building the engine, and its audit.
 pub const SET_UP: Cost = Cost::nanos(1e4);

@@ -7,7 +7,7 @@ use super::answers::Answers;
 use super::definition::{Definition, Page};
 use super::progression::Counting;
 use super::scope::Scope;
-use super::step::{Guide, Prefix, Shortcuts};
+use super::step::{Guide, Prefix, Shortcuts, primes_of};
 use super::survey::{Note, Survey};
 use super::walk::Walk;
 use crate::Result;
@@ -16,7 +16,7 @@ use crate::engine::{
     Batch, CaseNote, Control, Counts, Engine, Explanation, Footprint, Halt, Layout, Resources,
     Tally,
 };
-use crate::math::{CONSTANT, Factorer, Interval, Multivariate};
+use crate::math::{CONSTANT, Interval, Multivariate};
 use crate::problem::Search;
 
 /// The checksum of a page covers the solutions that it reports, and its count.
@@ -43,19 +43,10 @@ impl FibreEngine {
             Scope::new(search),
             Definition::read(layout, search.ranges().len())?,
         );
-        let (start, mut primes) = (Prefix::empty(search, &scope), Vec::new());
-        if Guide::new(&scope, &definition.order, &start).is_smooth {
-            let coefficients = start
-                .equations
-                .iter()
-                .flat_map(|equation| equation.0.values());
-            for coefficient in coefficients.filter(|c| (2..=64).contains(&c.bits())) {
-                let factors = Factorer::new(&|| false).factors(coefficient.magnitude());
-                primes.extend(factors.into_iter().flatten().map(|(prime, _)| prime));
-            }
-            primes.sort_unstable();
-            primes.dedup();
-        }
+        let start = Prefix::empty(search, &scope);
+        let is_smooth = Guide::new(&scope, &definition.order, &start).is_smooth;
+        let equations = start.equations.iter().filter(|_| is_smooth);
+        let primes = primes_of(equations.flat_map(|equation| equation.0.values()));
         Ok(FibreEngine {
             search: search.clone(),
             counting: Counting::new(search, &scope),

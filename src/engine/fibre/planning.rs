@@ -17,10 +17,12 @@ use crate::problem::{Goal, Search};
 
 /// For each order that is tried.
 const DESCENTS: u32 = 8;
-/// The best order gets more while they cost less than this share of the search, up to the numbers below.
+/// The best order gets more while they cost less than this share of the search, up to so many prefixes.
 const PLANNING_SHARE: f64 = 0.002;
-const MOST_DESCENTS: u32 = 32;
-const MOST_LOPSIDED_DESCENTS: u32 = 4096;
+const MOST_VISITS: u32 = 100;
+const MOST_LOPSIDED_VISITS: u32 = 10_000;
+/// Each triples the time of a descent.
+const MOST_EXACT_LEVELS: usize = 6;
 /// Of a tree that is walked to be certain that it is finite.
 const MOST_PREFIXES: u32 = 10_000;
 /// Each page repeats the steps before a variable that has a digit. They may add the first share to the work; the second
@@ -50,13 +52,13 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
         start = outcome.map_or(start, |()| narrow);
     }
     let (orders, open) = (orders(&scope, &start), open(&start));
-    let descent_cost = count as f64 * (1.0 + start.terms()) * cost::NARROWING.get();
-    let is_worth =
-        |descents: u32, cost: f64| f64::from(descents) * descent_cost < PLANNING_SHARE * cost;
+    let visit_cost = (1.0 + start.terms()) * cost::NARROWING.get();
+    let is_worth = |visits: u32, cost: f64| f64::from(visits) * visit_cost < PLANNING_SHARE * cost;
     let mut best: Option<Result<Survey>> = None;
     for order in &orders {
         // The least of several rough estimates of a lopsided tree is only the luckiest.
-        if matches!(&best, Some(Ok(best)) if !open.is_empty() || !is_worth(1, best.cost())) {
+        if matches!(&best, Some(Ok(best)) if !open.is_empty() || !is_worth(count as u32, best.cost()))
+        {
             break;
         }
         let mut survey = Survey::new(search, Guide::new(&scope, order, &start), counting.as_ref());
@@ -68,20 +70,24 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
     }
     let mut survey = best.expect("there is an order")?;
     let most = if survey.may_be_lopsided() {
-        MOST_LOPSIDED_DESCENTS
+        MOST_LOPSIDED_VISITS
     } else {
-        MOST_DESCENTS
+        MOST_VISITS
     };
-    // A lopsided tree shows its size only to many descents, the more the deeper it is.
-    let least = if open.is_empty() {
-        0
-    } else {
-        1 << count.min(8)
-    };
+    // A deep and lopsided tree hides its size from descents that are left to chance.
+    if count > 4 && survey.may_be_lopsided() && survey.is_sample {
+        survey = Survey::new(
+            search,
+            Guide::new(&scope, survey.order(), &start),
+            counting.as_ref(),
+        );
+        survey.exact_levels = (count - 3).min(MOST_EXACT_LEVELS);
+        survey.descend(&start, 1)?;
+    }
     while count > 2
         && survey.is_sample
-        && survey.descents < most
-        && (survey.descents < least || is_worth(survey.descents, survey.cost()))
+        && survey.visits < most
+        && is_worth(survey.visits, survey.cost())
     {
         survey.descend(&start, survey.descents)?;
     }

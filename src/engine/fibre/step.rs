@@ -8,7 +8,7 @@ use super::scope::Scope;
 use crate::engine::Stage;
 use crate::math::fibre::{Effort, Fibre};
 use crate::math::{
-    CONSTANT, Interval, MAX_VARIABLES, Multivariate, factoring_nanos, integer_roots_in,
+    CONSTANT, Factorer, Interval, MAX_VARIABLES, Multivariate, factoring_nanos, integer_roots_in,
 };
 use crate::problem::{Search, bits_in};
 
@@ -76,6 +76,18 @@ pub struct Guide<'a> {
     pub is_smooth: bool,
 }
 
+/// The primes of those numbers that are quickly factored, each once.
+pub fn primes_of<'a>(numbers: impl Iterator<Item = &'a BigInt>) -> Vec<BigUint> {
+    let (mut factorer, mut primes) = (Factorer::new(&|| false), Vec::new());
+    for number in numbers.filter(|number| (2..=64).contains(&number.bits())) {
+        let factors = factorer.factors(number.magnitude()).into_iter().flatten();
+        primes.extend(factors.map(|(prime, _)| prime));
+    }
+    primes.sort_unstable();
+    primes.dedup();
+    primes
+}
+
 impl Prefix {
     pub fn empty(search: &Search, scope: &Scope) -> Prefix {
         let equations = search
@@ -107,6 +119,16 @@ impl Prefix {
     /// Of one value of a variable, without the steps after it.
     pub fn value_cost(&self) -> f64 {
         cost::VALUE.get() + self.terms() * cost::TERM.get()
+    }
+
+    pub fn solution_cost(&self) -> f64 {
+        self.ranges.len() as f64 * cost::SOLUTION.get()
+    }
+
+    /// Those of the fixed variables.
+    pub fn values(&self) -> impl Iterator<Item = &BigInt> {
+        let fixed = (0..self.ranges.len()).filter(|variable| self.unfixed >> variable & 1 == 0);
+        fixed.filter_map(|variable| self.ranges[variable].low.finite())
     }
 
     /// The values so far; anything for the other variables.
@@ -193,7 +215,7 @@ impl<'a> Guide<'a> {
 
     /// Of the part of a number that has to be factored.
     pub fn hard_bits(&self, bits: u64) -> u64 {
-        if self.is_smooth { bits / 3 } else { bits }
+        if self.is_smooth { bits / 2 } else { bits }
     }
 
     /// Without its points.

@@ -8,10 +8,10 @@ use num_traits::FromPrimitive;
 
 use super::cost;
 use super::progression::{Counting, Progression};
-use super::step::{Curve, Guide, Prefix, Shortcuts, Step};
+use super::step::{Curve, Guide, Prefix, Shortcuts, Step, primes_of};
 use super::walk::refusal;
 use crate::engine::audit::Dice;
-use crate::math::fibre::Sink;
+use crate::math::fibre::{Fibre, Sink};
 use crate::math::{Factorer, MAX_VARIABLES, Unsolved, factoring_nanos, for_each_divisor};
 use crate::problem::{EngineChoice, Search, bits_in};
 use crate::{Error, Result};
@@ -29,6 +29,8 @@ const MOST_CHILDREN: usize = 1000;
 const DENSE: f64 = 1e4;
 /// Values that are drawn to find one that meets the conditions.
 const MOST_DRAWS: u32 = 8;
+/// The children that an exact level takes.
+const LEAST_CHILDREN: f64 = 3.0;
 
 /// A step, for words.
 #[derive(Debug, Clone, Copy)]
@@ -68,7 +70,11 @@ pub struct Survey<'a> {
     path: Vec<Note>,
     /// One bit for each variable of the path whose values are gone through.
     listed: u32,
+    /// For so many more levels, it takes each of the least children and draws only from the others.
+    pub exact_levels: usize,
     pub descents: u32,
+    /// Of prefixes.
+    pub visits: u32,
     /// Whether it has left out a child.
     pub is_sample: bool,
     /// Like the levels, summed over the descents.
@@ -130,7 +136,9 @@ impl<'a> Survey<'a> {
             stratum: None,
             path: Vec::new(),
             listed: 0,
+            exact_levels: 0,
             descents: 0,
+            visits: 0,
             is_sample: false,
             total_cost: 0.0,
             levels: Default::default(),
@@ -191,6 +199,7 @@ impl<'a> Survey<'a> {
 
     fn visit(&mut self, mut prefix: Prefix, weight: f64) -> Result<()> {
         let (depth, listed) = (self.path.len(), self.listed);
+        self.visits += 1;
         for shortcuts in [Shortcuts::IfCheaper, Shortcuts::Never] {
             let step = self.guide.step(&mut prefix, shortcuts);
             let is_taken = self.take(&prefix, step, weight)?;
@@ -212,7 +221,7 @@ impl<'a> Survey<'a> {
         match step {
             Step::Nothing => {}
             Step::Open => return Ok(false),
-            Step::Done => self.spend(weight * cost::SOLUTION.get()),
+            Step::Done => self.spend(weight * prefix.solution_cost()),
             Step::Roots(variable, roots) => {
                 self.path.push(Note::Roots(variable));
                 let degree = prefix
@@ -245,7 +254,7 @@ impl<'a> Survey<'a> {
                 if let Some(effort) =
                     Progression::of_last(prefix).and_then(|all| self.counting?.effort(&all))
                 {
-                    self.spend(weight * effort * cost::SOLUTION.get());
+                    self.spend(weight * effort * prefix.solution_cost());
                     return Ok(true);
                 }
                 let (length, (low, high)) = (
@@ -331,13 +340,25 @@ impl<'a> Survey<'a> {
         if count > 1.0 || count > 0.0 && self.prefixes_left.is_some() {
             self.leave_out_children(prefix)?;
         }
-        let stratum = self.stratum.take();
-        for draws in 1..=MOST_DRAWS.min(count as u32) {
-            let (place, share) = self.draw(count, stratum);
-            if let Some(longer) = extended(place) {
-                return self.visit(longer, weight * share / f64::from(draws));
+        let (stratum, levels) = (self.stratum.take(), self.exact_levels);
+        let taken = if levels > 0 {
+            count.min(LEAST_CHILDREN)
+        } else {
+            0.0
+        };
+        for longer in (0..taken as u32).filter_map(|place| extended(place.into())) {
+            self.exact_levels = levels - 1;
+            self.visit(longer, weight)?;
+        }
+        self.exact_levels = 0;
+        for draws in 1..=MOST_DRAWS.min((count - taken) as u32) {
+            let (place, share) = self.draw(count - taken, stratum);
+            if let Some(longer) = extended(taken + place) {
+                self.visit(longer, weight * share / f64::from(draws))?;
+                break;
             }
         }
+        self.exact_levels = levels;
         Ok(())
     }
 
@@ -438,6 +459,13 @@ impl<'a> Survey<'a> {
             return Err(refusal(self.search, prefix.unfixed, cause));
         }
         self.spend(weight * self.guide.cost_of(effort));
+        if self.guide.is_smooth && matches!(fibre, Fibre::Product(_)) {
+            // A product of many values has far more divisors than most numbers of its size; its square has 3 for each prime.
+            let divisors = primes_of(prefix.values())
+                .iter()
+                .fold(1.0, |count, _| count * 3.0);
+            self.spend(weight * divisors * cost::DIVISOR.get());
+        }
         let mut runs = probe.runs;
         if curve.is_last {
             let listed = |all: &mut Progression| {
@@ -460,7 +488,7 @@ impl<'a> Survey<'a> {
                 .filter(is_cut)
                 .min_by(|&a, &b| prefix.length(a).total_cmp(&prefix.length(b)));
             self.dense = self.dense.or(cut);
-            self.spend(weight * (points + counted) * cost::SOLUTION.get());
+            self.spend(weight * (points + counted) * prefix.solution_cost());
             return Ok(true);
         }
         let (seen, mut scale) = (runs.iter().map(Progression::length).sum::<f64>(), 1.0);

@@ -7,17 +7,17 @@ use num_bigint::{BigInt, BigUint};
 use super::answers::Answers;
 use super::definition::Page;
 use super::progression::Progression;
-use super::step::{Curve, Guide, Prefix, Shortcuts, Step};
+use super::step::{Curve, Guide, Prefix, Shortcuts, Step, primes_of};
 use crate::Error;
 use crate::engine::{Halt, Stage};
 use crate::math::fibre::Sink;
 use crate::math::{Factorer, Unsolved, for_each_divisor};
-use crate::problem::{Search, bits_in};
+use crate::problem::Search;
 
 /// Where a factoring is out of reach, a range of so many values is gone through instead. That takes about a minute.
 const LONGEST_DETOUR: f64 = 1e8;
 /// A shorter number is factored sooner than the values of its prefix.
-const LEAST_SMOOTH_BITS: u64 = 32;
+const LEAST_SMOOTH_BITS: u64 = 40;
 
 pub struct Walk<'a> {
     pub guide: Guide<'a>,
@@ -152,16 +152,7 @@ impl Walk<'_> {
         let must_stop = || control.stop.load(Ordering::Relaxed);
         let mut factorer = Factorer::new(&must_stop);
         if self.guide.is_smooth && curve.effort.factored_bits > LEAST_SMOOTH_BITS {
-            let mut primes = self.primes.to_vec();
-            let fixed =
-                bits_in(!prefix.unfixed & ((1 << tuple.len()) - 1)).map(|v| tuple[v].magnitude());
-            for value in fixed.filter(|value| (2..=128).contains(&value.bits())) {
-                let factors = factorer.factors(value).map_err(|_| Halt::Stopped)?;
-                primes.extend(factors.into_iter().map(|(prime, _)| prime));
-            }
-            primes.sort_unstable();
-            primes.dedup();
-            *factorer.expected_primes() = primes;
+            *factorer.expected_primes() = [&primes_of(prefix.values()), self.primes].concat();
         }
         let mut points = Points {
             walk: self,

@@ -92,6 +92,14 @@ fn on_surface(
         let faces = [low, high].into_iter().filter(|&end| end != 0);
         facets.extend(faces.map(|end| narrowed(cube, axis, (end, end))));
     }
+    // A zero on an axis settles it, as for x*y; the cutting would take milliseconds to find that.
+    let may_vanish_on_axis = |facet: &Facet| {
+        let nearest = |&(low, high): &(i32, i32)| (0.clamp(low, high), 0.clamp(low, high));
+        enclose(&facet.iter().map(nearest).collect()).contains(&BigInt::ZERO)
+    };
+    if facets.iter().any(may_vanish_on_axis) {
+        return None;
+    }
     let mut made = facets.len();
     let mut hull: Option<(BigInt, BigInt)> = None;
     while let Some(facet) = facets.pop_front() {

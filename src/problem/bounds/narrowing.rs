@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 
 use super::conditions::{Ends, Ranges, by_conditions};
-use super::implied::{implied_ranges, is_open};
+use super::implied::{LIMIT, implied_ranges, is_open};
 use super::region::{interval_of, outer_ends};
 use crate::Result;
 use crate::equation::Condition;
@@ -17,6 +17,11 @@ pub fn searched_box(instance: &Instance, height: Option<&BigInt>) -> Result<Opti
     let Some(exact) = instance.asked.up_to(height) else {
         return Ok(None);
     };
+    // A round that leaps is solved as a curve, in less time than this would take.
+    let is_leap = height.is_some_and(|height| *height > LIMIT.into());
+    if is_leap && exact.len() == 2 && exact.iter().all(|range| range.reach().is_some()) {
+        return Ok(Some(exact));
+    }
     let ranges = narrowed(instance, exact.iter().map(outer_ends).collect())?;
     Ok(ranges.and_then(|ranges| {
         let both = ranges.iter().map(interval_of).zip(&exact);
