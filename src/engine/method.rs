@@ -75,7 +75,7 @@ impl Method {
             Method::Sliced => "expected tuples",
             Method::Divisor => "divisor-value pairs",
             Method::Forms => "divisors and lattices",
-            Method::Fibre => "values",
+            Method::Fibre => "stretches",
         }
     }
 

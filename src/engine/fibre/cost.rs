@@ -9,7 +9,7 @@ pub const VALUE: Cost = Cost::nanos(150.0);
 /// Cutting the tails off one range, for each term.
 pub const NARROWING: Cost = Cost::nanos(900.0);
 /// Finding the roots of a polynomial, for each degree.
-pub const ROOTS: Cost = Cost::nanos(100.0);
+pub const ROOTS: Cost = Cost::nanos(300.0);
 /// Recognising a fibre, and narrowing by the linear conditions.
 pub const FIBRE: Cost = Cost::nanos(600.0);
 /// Checking a solution, and keeping or counting it, for each variable.

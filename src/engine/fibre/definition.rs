@@ -9,9 +9,9 @@ use crate::engine::shared::paging::foreign_layout;
 use crate::engine::{Layout, Stage};
 use crate::math::{End, Interval};
 
-/// With `MOST_COUNTED`, it keeps the closing count within 128 bits.
 pub const MOST_DIGITS: usize = 3;
-const MOST_COUNTED: u64 = 1 << 40;
+/// A page counts at most 2 to this power, so that all pages together stay within 64 bits.
+const COUNTED_BITS: usize = 22;
 /// Of a modulus times its stretch, so that each page has a tuple of 128 bits for the audit.
 pub const LONGEST_PERIOD: u128 = 1 << 120;
 
@@ -47,10 +47,10 @@ impl Digit {
     }
 
     /// The first and the last stretch that the closing count covers: all of a range, or else the first ones.
-    fn counted(&self, ranges: &[Interval]) -> (BigInt, BigInt) {
+    fn counted(&self, ranges: &[Interval], digits: usize) -> (BigInt, BigInt) {
         let Interval { low, high } = &ranges[self.variable];
         let first = self.stretch_of(low.finite().or(high.finite()).unwrap_or(&BigInt::ZERO));
-        let last = &first + (MOST_COUNTED - 1);
+        let last = &first + (u128::from(self.modulus) << (COUNTED_BITS / digits)) - 1u8;
         (
             first,
             high.finite()
@@ -98,7 +98,10 @@ impl Definition {
 
     /// What `Page::count` adds up to.
     pub fn count(&self, ranges: &[Interval]) -> u128 {
-        let counted = self.digits.iter().map(|digit| digit.counted(ranges));
+        let counted = self
+            .digits
+            .iter()
+            .map(|digit| digit.counted(ranges, self.digits.len()));
         counted
             .map(|(first, last)| (last - first + 1u8).to_u128().unwrap_or(0))
             .product()
@@ -157,7 +160,7 @@ impl Page {
     /// Its tuples of stretches in the box.
     pub fn count(&self, ranges: &[Interval]) -> u128 {
         let own_stretches = |(digit, _): &(Digit, u64)| {
-            let (first, last) = digit.counted(ranges);
+            let (first, last) = digit.counted(ranges, self.0.len());
             let own = digit.stretch_of(&self.first_from(digit.variable, first * digit.stretch));
             ((last - own).div_floor(&digit.modulus.into()) + 1u8)
                 .to_u128()

@@ -344,6 +344,23 @@ fn a_dense_curve_and_a_searched_one_are_cut_into_pages() {
 }
 
 #[test]
+fn a_solution_at_which_a_condition_has_no_value_fails_its_page() {
+    let plan = plan(
+        "equation = 'y = x^5'\nwhere = ['y^90 != 2']\nranges = { x = '10^300..10^300', y = 'any' }",
+    );
+    let resources = crate::engine::testing::resources(Kernel::PORTABLE);
+    let engine = FibrePlanner
+        .build(
+            plan.question.search(),
+            &layout_of(&plan).unwrap(),
+            resources,
+        )
+        .unwrap();
+    let outcome = with_control(|control| engine.new_batch().fill_and_probe(0, 0, control));
+    assert!(matches!(outcome, Err(Halt::Failed(Error::Usage(_)))));
+}
+
+#[test]
 fn what_cannot_be_done_is_refused() {
     let refusal = |text: &str| layout_of(&plan(text)).unwrap_err().to_string();
     for equation in ["x + y = 1", "y^2 = x^3 + 17", "x^3 + y^3 + z^3 = 33"] {

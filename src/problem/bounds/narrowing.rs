@@ -17,12 +17,14 @@ pub fn searched_box(instance: &Instance, height: Option<&BigInt>) -> Result<Opti
     let Some(exact) = instance.asked.up_to(height) else {
         return Ok(None);
     };
-    // A round that leaps is solved as a curve, in less time than this would take.
+    // A round that leaps is solved as a curve, in less time than its implied ranges would take.
     let is_leap = height.is_some_and(|height| *height > LIMIT.into());
-    if is_leap && exact.len() == 2 && exact.iter().all(|range| range.reach().is_some()) {
-        return Ok(Some(exact));
-    }
-    let ranges = narrowed(instance, exact.iter().map(outer_ends).collect())?;
+    let outer = exact.iter().map(outer_ends).collect();
+    let ranges =
+        match is_leap && exact.len() == 2 && exact.iter().all(|range| range.reach().is_some()) {
+            true => by_conditions(outer, &instance.conditions),
+            false => narrowed(instance, outer)?,
+        };
     Ok(ranges.and_then(|ranges| {
         let both = ranges.iter().map(interval_of).zip(&exact);
         both.map(|(narrow, exact)| narrow.intersection(exact))
