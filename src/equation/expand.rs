@@ -109,6 +109,9 @@ impl Expander<'_> {
         match &expr.node {
             Node::Number { digits, scale } => {
                 let digits = digits.parse::<BigInt>().unwrap_or_default();
+                if *scale == 0 {
+                    return Expansion::ratio(digits, 1).in_lowest_terms(expr.at);
+                }
                 let ten_to = |power: i32| BigInt::from(10).pow(power.max(0).unsigned_abs());
                 Expansion::ratio(digits * ten_to(*scale), ten_to(-scale)).in_lowest_terms(expr.at)
             }
@@ -125,8 +128,8 @@ impl Expander<'_> {
                 Ok(sum)
             }
             Node::Product(items) => {
-                let mut product = Expansion::ratio(1, 1);
-                for (divides, item) in items {
+                let mut product = self.expand(&items[0].1)?;
+                for (divides, item) in &items[1..] {
                     let factor = match divides {
                         true => self.reciprocal(item)?,
                         false => self.expand(item)?,
@@ -154,7 +157,10 @@ impl Expander<'_> {
         at: usize,
     ) -> Parsed<Expansion> {
         self.spend(sum.weight() / 8 + other.weight(), at)?;
-        let common = sum.denominator.lcm(&other.denominator);
+        let common = match other.denominator.is_one() {
+            true => sum.denominator.clone(),
+            false => sum.denominator.lcm(&other.denominator),
+        };
         if common != sum.denominator {
             self.spend(8 * sum.weight(), at)?;
             let scale = &common / &sum.denominator;
@@ -241,7 +247,8 @@ impl Expander<'_> {
             );
         }
         // Squaring would multiply two long polynomials, which costs more than many short steps.
-        (0..count).try_fold(Expansion::ratio(1, 1), |power, _| {
+        let start = if count == 0 { Expansion::ratio(1, 1) } else { value.clone() };
+        (1..count).try_fold(start, |power, _| {
             self.multiply(&power, value, at)
         })
     }

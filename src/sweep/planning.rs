@@ -37,7 +37,7 @@ impl Planning {
         let cost = match chosen.layout.pages {
             0 => 0.0,
             _ if chosen.layout.engine == EngineChoice::Fibre => chosen.cost,
-            _ => chosen.cost + cost_of_solutions(&search),
+            _ => chosen.cost + cost_of_solutions(&chosen.layout.searched(&search)?.0),
         };
         Ok(Planned {
             height,
