@@ -16,6 +16,9 @@ use crate::{Error, Result};
 /// About what it takes to look for an obstruction and to plan a small search for `hash`.
 const PLANNING_COST: Cost = Cost::nanos(3.2e6);
 
+/// About what it takes `root` to plan and begin a curve.
+const ROOT_PLANNING_COST: Cost = Cost::nanos(1e5);
+
 /// About what it takes to plan a large search for all methods. A reduced search that costs less is taken at once.
 const SLOW_PLANNING_COST: Cost = Cost::nanos(3e7);
 
@@ -191,7 +194,9 @@ impl Contest<'_> {
 
     fn enter(&mut self, variant: &Variant, is_asked: impl Fn(Method) -> bool) {
         for &(engine, method) in variant.methods.iter().filter(|own| is_asked(own.1)) {
-            if variant.charge(method, method.planner().least_cost()) > self.charge_to_beat() {
+            if self.best.is_some()
+                && variant.charge(method, method.planner().least_cost()) > self.charge_to_beat()
+            {
                 continue;
             }
             match variant.ask(engine, method, self.tuning) {
@@ -238,12 +243,20 @@ pub fn choose(
                 && is_quick(method)
                 && (engine == EngineChoice::Auto || method == Method::Fibre)
         };
-        for early in [Method::Root, Method::Fibre]
-            .into_iter()
-            .filter(|&own| is_early(own))
-        {
+        // Planning a curve for `root` takes longer than `fibre` needs for most conics.
+        let early = match search.ranges().len() {
+            ..=2 => [
+                (Method::Fibre, ROOT_PLANNING_COST),
+                (Method::Root, PLANNING_COST),
+            ],
+            _ => [
+                (Method::Root, PLANNING_COST),
+                (Method::Fibre, PLANNING_COST),
+            ],
+        };
+        for (early, tiny) in early.into_iter().filter(|own| is_early(own.0)) {
             contest.enter(asked, |method| method == early);
-            let is_tiny = |best: &mut ((f64, f64, Method), Chosen)| best.0.1 < PLANNING_COST.get();
+            let is_tiny = |best: &mut ((f64, f64, Method), Chosen)| best.0.1 < tiny.get();
             if let Some((_, choice)) = contest.best.take_if(is_tiny) {
                 return Ok(choice);
             }

@@ -247,10 +247,12 @@ impl Expander<'_> {
             );
         }
         // Squaring would multiply two long polynomials, which costs more than many short steps.
-        let start = if count == 0 { Expansion::ratio(1, 1) } else { value.clone() };
-        (1..count).try_fold(start, |power, _| {
-            self.multiply(&power, value, at)
-        })
+        let start = if count == 0 {
+            Expansion::ratio(1, 1)
+        } else {
+            value.clone()
+        };
+        (1..count).try_fold(start, |power, _| self.multiply(&power, value, at))
     }
 
     fn binomial(&mut self, top: &Expr, bottom: &Expr) -> Parsed<Expansion> {

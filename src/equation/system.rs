@@ -1,5 +1,7 @@
 //! One or more equations in the same variables.
 
+use std::sync::Arc;
+
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
@@ -15,13 +17,15 @@ const LAST_POWER: u64 = 3125;
 #[derive(Debug, Clone)]
 pub struct System {
     /// There is at least one.
-    equations: Vec<Equation>,
+    equations: Arc<[Equation]>,
 }
 
 impl System {
     pub(super) fn new(mut equations: Vec<Equation>) -> System {
         if equations.len() == 1 {
-            return System { equations };
+            return System {
+                equations: equations.into(),
+            };
         }
         let mut kept: Vec<Equation> = Vec::new();
         for equation in &equations {
@@ -41,7 +45,9 @@ impl System {
         if kept.is_empty() {
             kept.push(equations.remove(0));
         }
-        System { equations: kept }
+        System {
+            equations: kept.into(),
+        }
     }
 
     /// Each polynomial is 0. Without any, every tuple is a solution.
@@ -89,7 +95,7 @@ impl System {
             return only.terms().to_vec();
         }
         let mut sum = Multivariate::default();
-        for equation in &self.equations {
+        for equation in self.equations() {
             let own = Multivariate::from_terms(equation.terms());
             sum.add_multiple(&own.times(&own), CONSTANT, &BigInt::one());
         }
@@ -114,7 +120,7 @@ impl System {
         while base <= 2 * &most {
             base *= 3;
         }
-        let mut equations = Vec::from_iter(&self.equations);
+        let mut equations = Vec::from_iter(self.equations());
         equations.sort_by_key(|e| {
             std::cmp::Reverse((
                 e.occurring().count_ones(),

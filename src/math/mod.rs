@@ -51,7 +51,7 @@ pub use cancelling::cancelling_bases;
 pub use chinese::{CoprimeModuli, chinese, idempotent};
 pub use counting::counts_to_cursors;
 pub use enclosure::{enclose_root, enclose_values};
-pub use factoring::{Factorer, Factors, Unsolved, factoring_nanos, for_each_divisor};
+pub use factoring::{Factorer, Unsolved, factoring_nanos, for_each_divisor};
 pub use inequalities::Inequalities;
 pub use interval::{End, Interval};
 pub use large_prime::is_large_prime;

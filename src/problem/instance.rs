@@ -82,9 +82,9 @@ impl Instance {
         spec: &SearchSpec,
         system: System,
         asked: Arc<Region>,
+        group: Arc<Group>,
         conditions: Vec<Condition>,
     ) -> Result<Instance> {
-        let group = Group::new(&system, &asked.shape)?;
         if !conditions.is_empty() && group.order() > MOST_SYMMETRIES_WITH_CONDITIONS {
             return Err(Error::Usage(format!(
                 "conditions are tried on whole orbits, and {} symmetries are more than the limit of \
@@ -107,7 +107,7 @@ impl Instance {
         Ok(Instance {
             system,
             asked,
-            group: Arc::new(group),
+            group,
             conditions,
             rules,
             shown: Vec::new(),

@@ -1,6 +1,7 @@
 //! A bound, an end of a range or a height: an integer of any size, as a run stores it and a claim spells it.
 
 use std::fmt;
+use std::sync::LazyLock;
 
 use num_bigint::BigInt;
 use num_traits::ToPrimitive;
@@ -9,6 +10,12 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 /// In JSON it is a number up to 10¹⁸, and beyond that a text such as `"25e99"`.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Numeral(pub BigInt);
+
+pub const MAX_BOUND_DIGITS: u32 = 1000;
+/// The limit on the bound and on the ends of a range. A sweep may store it as the height of every search, so it is
+/// spelt and read without arithmetic.
+pub static MAX_BOUND: LazyLock<Numeral> =
+    LazyLock::new(|| Numeral(BigInt::from(10).pow(MAX_BOUND_DIGITS)));
 
 const LONGEST_PLAIN: u64 = 10u64.pow(18);
 
@@ -23,6 +30,9 @@ impl Numeral {
 
     /// The digits before the zeros at its end, and the number of those.
     fn scientific(&self) -> (String, usize) {
+        if *self == *MAX_BOUND {
+            return ("1".into(), MAX_BOUND_DIGITS as usize);
+        }
         let decimal = self.0.to_string();
         let digits = decimal.trim_end_matches('0');
         (digits.into(), decimal.len() - digits.len())
@@ -67,7 +77,11 @@ impl<'de> Deserialize<'de> for Numeral {
         let value = match Stored::deserialize(deserializer)? {
             Stored::Plain(value) => Some(value.into()),
             Stored::Scientific(text) => text.split_once('e').and_then(|(digits, zeros)| {
-                Some(digits.parse::<BigInt>().ok()? * BigInt::from(10).pow(zeros.parse().ok()?))
+                let power = match zeros.parse().ok()? {
+                    MAX_BOUND_DIGITS => MAX_BOUND.0.clone(),
+                    zeros => BigInt::from(10).pow(zeros),
+                };
+                Some(digits.parse::<BigInt>().ok()? * power)
             }),
         };
         (value.map(Numeral)).ok_or_else(|| serde::de::Error::custom("this is no integer"))

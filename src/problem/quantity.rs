@@ -1,11 +1,10 @@
 //! Numbers, ranges and sizes as people write them.
 
 use bytesize::{ByteSize, MIB};
-use num_bigint::BigUint;
 use num_traits::{Signed, ToPrimitive};
 use serde::{Deserialize, Serialize};
 
-use super::Numeral;
+use super::{MAX_BOUND, MAX_BOUND_DIGITS, Numeral};
 use crate::equation::read_integer;
 use crate::{Error, Result};
 
@@ -22,8 +21,6 @@ pub enum RangeSpec {
     UpTo(Numeral),
 }
 
-/// The limit on the bound and on the ends of a range is 10 to this power.
-pub const MAX_BOUND_DIGITS: u32 = 1000;
 /// No search that goes through the values of a variable gets this far. It is the limit on a parameter.
 pub const MAX_SMALL_BOUND: i128 = 10i128.pow(18);
 
@@ -103,7 +100,7 @@ pub fn range_between(low: &str, high: &str) -> Result<RangeSpec> {
 
 pub fn range_end(text: &str) -> Result<Numeral> {
     let value = read_integer(text)?;
-    match value.bits() < 128 || *value.magnitude() <= BigUint::from(10u8).pow(MAX_BOUND_DIGITS) {
+    match value.magnitude() <= MAX_BOUND.0.magnitude() {
         true => Ok(Numeral(value)),
         false => Err(Error::Usage(format!(
             "a bound or an end of a range is too large; the limit is 10^{MAX_BOUND_DIGITS}"

@@ -23,6 +23,7 @@ pub struct LeftOut {
 }
 
 /// What a tuple must satisfy at one value of the parameters, before the rules.
+#[derive(Debug, Clone)]
 pub struct Constraints {
     pub system: System,
     pub conditions: Vec<Condition>,

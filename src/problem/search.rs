@@ -7,7 +7,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 use super::bounds::implied::is_open;
-use super::bounds::narrowing::searched_box;
+use super::bounds::narrowing::{box_of_plain_curve, searched_box};
 use super::bounds::region::{interval_of, outer_ends};
 use super::filter::Filter;
 use super::instance::{Goal, Instance, is_inside};
@@ -25,7 +25,8 @@ pub struct Search {
     instance: Arc<Instance>,
     /// The lift of that reduction, and the search that it was applied to.
     asked: Option<(Lift, Arc<Search>)>,
-    equation: Arc<Equation>,
+    /// Only for several equations.
+    joined: Option<Arc<Equation>>,
     ranges: Vec<(i128, i128)>,
     /// The box, if `ranges` cannot hold it.
     large: Option<Arc<[Interval]>>,
@@ -42,6 +43,12 @@ impl Search {
         engine: EngineChoice,
         congruences: Congruences,
     ) -> Result<Search> {
+        if [EngineChoice::Auto, EngineChoice::Fibre].contains(&engine)
+            && let Some(region) = box_of_plain_curve(&instance, height)
+            && instance.require_short_values(&region).is_ok()
+        {
+            return Ok(Search::with_filters(instance, &region, engine, congruences));
+        }
         let region = searched_box(&instance, height)?
             .unwrap_or_else(|| without_solutions(&instance, height));
         instance.require_short_values(&region)?;
@@ -75,7 +82,8 @@ impl Search {
     fn in_box(instance: Arc<Instance>, region: &[Interval]) -> Search {
         let ranges = Vec::from_iter(region.iter().map(outer_ends));
         Search {
-            equation: Arc::new(instance.system.joined(&ranges)),
+            joined: (instance.system.equations().len() > 1)
+                .then(|| instance.system.joined(&ranges).into()),
             large: ranges.iter().any(is_open).then(|| region.into()),
             filters: vec![None; ranges.len()],
             ranges,
@@ -190,7 +198,7 @@ impl Search {
 
     /// The equation; for a system, the one that [joins](System::joined) all.
     pub fn equation(&self) -> &Equation {
-        &self.equation
+        (self.joined.as_deref()).unwrap_or_else(|| &self.system().equations()[0])
     }
 
     pub fn conditions(&self) -> &[Condition] {
@@ -264,13 +272,13 @@ impl Search {
             && self.is_in_large_box(&tuple.into())
             && self.instance.is_admitted(&tuple.into())
             && !match self.left_out() {
-                LeftOut { subsums: true, .. } => self.equation.has_cancelling_parts(tuple),
-                LeftOut { pairs, .. } => pairs && self.equation.cancels_in_pairs(tuple),
+                LeftOut { subsums: true, .. } => self.equation().has_cancelling_parts(tuple),
+                LeftOut { pairs, .. } => pairs && self.equation().cancels_in_pairs(tuple),
             }
     }
 
     fn admits_large(&self, tuple: &Integers<'_>, values: &[BigInt]) -> bool {
-        let mut parts = PartValues::new(self.system(), self.equation.parts(), values);
+        let mut parts = PartValues::new(self.system(), self.equation().parts(), values);
         is_inside(&self.ranges, &tuple.clamped())
             && self.is_in_large_box(tuple)
             && parts.add_up_to_zero()

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::instance::Instance;
 use super::parameters::{Parameter, describe_values};
+use super::reused::Reused;
 use super::rules::Constraints;
 use super::search::Search;
 use super::spec::SearchSpec;
@@ -21,6 +22,7 @@ pub struct Texts {
     conditions: Vec<WrittenCondition>,
     pub shown: Vec<(String, WrittenFormula)>,
     sort: Option<WrittenFormula>,
+    reused: Reused,
 }
 
 pub fn usage<T>(message: impl Into<String>) -> Result<T> {
@@ -95,6 +97,7 @@ impl Texts {
                 conditions,
                 shown,
                 sort,
+                reused: Reused::default(),
             },
             on_parameters,
         ))
@@ -102,6 +105,10 @@ impl Texts {
 
     /// The equations and conditions at these values of the parameters.
     pub fn constraints(&self, parameters: &[Parameter], values: &[i64]) -> Result<Constraints> {
+        (self.reused).constraints(values, || self.expanded(parameters, values))
+    }
+
+    fn expanded(&self, parameters: &[Parameter], values: &[i64]) -> Result<Constraints> {
         let (variables, defined) = (self.system.variables(), defined(parameters, values));
         let (system, mut conditions) = self.system.substitute(&defined)?;
         for condition in &self.conditions {
@@ -122,7 +129,8 @@ impl Texts {
     ) -> Result<Instance> {
         let (variables, mut defined) = (self.system.variables(), defined(&spec.parameters, values));
         let Constraints { system, conditions } = self.constraints(&spec.parameters, values)?;
-        let mut instance = Instance::new(spec, system, Arc::clone(asked), conditions)?;
+        let group = self.reused.group(&system, asked)?;
+        let mut instance = Instance::new(spec, system, Arc::clone(asked), group, conditions)?;
         // A shown column sees no other, so that no formula grows by being put into another.
         for (_, formula) in &self.shown {
             instance.shown.push(formula.resolve(Bindings {

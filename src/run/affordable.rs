@@ -68,7 +68,7 @@ pub fn largest_affordable(
     }
     let (mut trials, mut best) = (Vec::new(), None);
     let mut next = (plan.question.bound()).map_or(Some(FIRST_TRIAL_BOUND), |bound| {
-        Some(bound.0.clamp(1.into(), MAX_SMALL_BOUND.into()).to_u64()?)
+        bound.0.clamp(1.into(), MAX_SMALL_BOUND.into()).to_u64()
     });
     while let Some(bound) = next {
         let measured = plan.with_bound(bound).and_then(|plan| {

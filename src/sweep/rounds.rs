@@ -6,8 +6,10 @@ use num_traits::ToPrimitive;
 use super::cost;
 use crate::Result;
 use crate::engine::registry::Chosen;
-use crate::problem::quantity::{MAX_BOUND_DIGITS, MAX_SMALL_BOUND};
-use crate::problem::{EngineChoice, FIRST_HEIGHT, Numeral, Question, Search};
+use crate::problem::quantity::MAX_SMALL_BOUND;
+use crate::problem::{
+    EngineChoice, FIRST_HEIGHT, MAX_BOUND, MAX_BOUND_DIGITS, Numeral, Question, Search,
+};
 
 /// Each round costs c times the last. All rounds together then cost from c/(c − 1) to c²/(c − 1) times one
 /// search to the answer's height. The worst case is least for c = 2, at 4, and the average for c = e, at 2.72.
@@ -46,10 +48,9 @@ pub fn planned_round(
     let system = question.search().system();
     let may_leap = system.variables().len() <= system.equations().len() + 1
         && [EngineChoice::Auto, EngineChoice::Fibre].contains(&question.spec().engine);
-    let power_of_ten = |digits: u32| Some(Numeral(BigInt::from(10).pow(digits)));
     if may_leap
         && height == Numeral::new(FIRST_HEIGHT)
-        && let Some(leap) = within(power_of_ten(MAX_BOUND_DIGITS), 0.0)
+        && let Some(leap) = within(Some(MAX_BOUND.clone()), 0.0)
     {
         return Ok(leap);
     }
@@ -67,8 +68,12 @@ pub fn planned_round(
         (is_large && is_worth_a_try).then(|| within(None, ROUND_GROWTH * step_cost))?
     };
     let leap = || {
-        (may_leap && digits >= MAX_BOUND_DIGITS)
-            .then(|| within(power_of_ten(2 * digits), LEAP_GROWTH * step_cost))?
+        (may_leap && digits >= MAX_BOUND_DIGITS).then(|| {
+            within(
+                Some(Numeral(BigInt::from(10).pow(2 * digits))),
+                LEAP_GROWTH * step_cost,
+            )
+        })?
     };
     whole().or_else(leap).map_or(step, Ok)
 }

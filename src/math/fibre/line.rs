@@ -1,7 +1,5 @@
 //! The integer points of lines.
 
-use num_bigint::BigInt;
-
 use super::Sink;
 use super::int::{Int, ZERO};
 use super::window::Window;
@@ -16,10 +14,6 @@ pub struct Line {
 
 impl Line {
     /// ax + by + c = 0. `None` if it has no integer point, or if a = b = 0.
-    pub fn new(a: &BigInt, b: &BigInt, c: &BigInt) -> Option<Line> {
-        Line::of(&a.into(), &b.into(), &c.into())
-    }
-
     pub(super) fn of(a: &Int, b: &Int, c: &Int) -> Option<Line> {
         let common = Some(a.gcd(b)).filter(|common| !common.is_zero())?;
         let common = if b.sign() < 0 { -common } else { common };
@@ -45,10 +39,6 @@ impl Line {
         self.across(point) - self.across(self.start.each_ref())
     }
 
-    pub fn contains(&self, point: [&BigInt; 2]) -> bool {
-        self.offset(point.map(Int::from).each_ref()).is_zero()
-    }
-
     fn steps(&self, windows: &[Window; 2]) -> Window {
         let [x, y] = [0, 1].map(|axis| windows[axis].steps(&self.start[axis], &self.step[axis]));
         x.and(y)
@@ -58,10 +48,6 @@ impl Line {
     pub fn count(&self, ranges: [&Interval; 2]) -> Option<f64> {
         let steps = self.steps(&ranges.map(Window::of));
         steps.ends().map(|_| steps.length())
-    }
-
-    pub fn solve(&self, ranges: [&Interval; 2], sink: &mut dyn Sink) -> Result<(), Unsolved> {
-        solve_lines(std::slice::from_ref(self), ranges, sink)
     }
 
     fn hand_over(&self, first: &Int, last: &Int, sink: &mut dyn Sink) -> Result<(), Unsolved> {

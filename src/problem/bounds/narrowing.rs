@@ -6,7 +6,7 @@ use super::conditions::{Ends, Ranges, by_conditions};
 use super::implied::{LIMIT, implied_ranges, is_open};
 use super::region::{interval_of, outer_ends};
 use crate::Result;
-use crate::equation::Condition;
+use crate::equation::{Condition, Term};
 use crate::math::Interval;
 use crate::problem::instance::Instance;
 use crate::problem::symmetry::group::Group;
@@ -30,6 +30,21 @@ pub fn searched_box(instance: &Instance, height: Option<&BigInt>) -> Result<Opti
         both.map(|(narrow, exact)| narrow.intersection(exact))
             .collect()
     }))
+}
+
+/// The box as it is asked, for a conic or a form equal to a constant, if it is too large for all engines but `fibre`.
+/// That solves such a curve in less time than the narrowing takes.
+pub fn box_of_plain_curve(instance: &Instance, height: Option<&BigInt>) -> Option<Vec<Interval>> {
+    let [equation] = instance.system.equations() else {
+        return None;
+    };
+    let degrees = equation.terms().iter().map(Term::degree);
+    let top = degrees.clone().max()?;
+    let is_plain = top <= 2 || degrees.clone().all(|degree| degree == top || degree == 0);
+    (is_plain && equation.variables().len() == 2).then_some(())?;
+    let region = instance.asked.up_to(height)?;
+    let is_large = |v: usize| !instance.is_free(v) && is_open(&outer_ends(&region[v]));
+    (is_large(0) || is_large(1)).then_some(region)
 }
 
 fn narrowed(instance: &Instance, ranges: Ranges) -> Result<Option<Ranges>> {
