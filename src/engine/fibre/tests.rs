@@ -266,7 +266,7 @@ fn a_search_without_an_end_is_refused_by_the_planner_or_by_its_page() {
     spec.set_limit(1);
     spec.grows_without_end = true;
     let question = Question::from_spec(&spec).unwrap();
-    let refusal = planning::propose(question.search(), &plan.tuning);
+    let refusal = planning::propose(&question.search_at(0, None).unwrap(), &plan.tuning);
     assert!(matches!(refusal, Err(Error::Unbounded(_))));
 }
 
