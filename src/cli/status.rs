@@ -11,7 +11,7 @@ use super::which_run;
 use crate::checkpoint::{PageSet, Shard};
 use crate::math::equal_part;
 use crate::problem::Numeral;
-use crate::run::words::{counted, duration, grouped};
+use crate::run::words::{counted, duration, grouped, json_count};
 use crate::run::{Combined, Member, combine};
 use crate::{Error, Result};
 
@@ -92,8 +92,8 @@ fn to_json(combined: &Combined) -> serde_json::Value {
         "bound": run.question.bound(),
         "box": run.question.describe_box(),
         "rules": run.question.describe_rules(),
-        "stored": run.counts.stored,
-        "probed": run.counts.probed,
+        "stored": json_count(run.counts.stored),
+        "probed": json_count(run.counts.probed),
         "unit": run.unit(),
         "cpu_seconds": run.cpu_seconds(),
         "eta_seconds": run.eta_seconds(),

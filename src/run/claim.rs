@@ -9,6 +9,7 @@ use super::RunState;
 use super::words::{counted, shortened, spelt, tuple};
 use crate::engine::{Explanation, Layout};
 use crate::problem::{Goal, Integers};
+use crate::sweep::Task;
 
 /// So many rows are looked at for a symmetric copy.
 const SAMPLED_ROWS: usize = 100;
@@ -142,10 +143,10 @@ impl RunState {
         let layouts = match &self.sweep {
             None => Vec::from_iter(self.layout().ok().filter(|_| is_open(false))),
             Some(sweep) => {
-                let open = sweep
-                    .tasks
-                    .iter()
-                    .filter(|task| is_open(task.height.is_some()));
+                // An obstruction holds at every height.
+                let is_cut =
+                    |task: &Task| task.height.is_some() && sweep.layouts[task.layout].pages > 0;
+                let open = sweep.tasks.iter().filter(|task| is_open(is_cut(task)));
                 let places = BTreeSet::from_iter(open.map(|task| task.layout));
                 Vec::from_iter(
                     places
@@ -154,8 +155,7 @@ impl RunState {
                 )
             }
         };
-        let searched = layouts.iter().filter(|layout| layout.pages > 0);
-        match Vec::from_iter(BTreeSet::from_iter(searched.map(Layout::why_finite))) {
+        match Vec::from_iter(BTreeSet::from_iter(layouts.iter().map(Layout::why_finite))) {
             reasons if reasons.is_empty() => String::new(),
             reasons => format!(", which is finite since {}", reasons.join(", or ")),
         }

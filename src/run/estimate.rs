@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::advance::why_stopped;
 use super::sampled_solutions::{SampledSolutions, SolutionCosts};
+use super::words::json_count;
 use super::{RunState, Settings};
 use crate::checkpoint::Shard;
 use crate::engine::{Explanation, Footprint, Layout, Method};
@@ -259,8 +260,8 @@ impl Estimate {
             "sampled_pages": sample.pages,
             "sampled_distinct_pages": sample.pages_visited,
             "sampled_cpu_seconds": sample.cpu.as_secs_f64(),
-            "sampled_stored": sample.counts.stored,
-            "sampled_probed": sample.counts.probed,
+            "sampled_stored": json_count(sample.counts.stored),
+            "sampled_probed": json_count(sample.counts.probed),
             "unit": self.unit,
             "sampled_solutions": sample.solutions,
             "peak_rss_bytes": peak_rss_bytes(),

@@ -23,6 +23,11 @@ pub fn spelt(number: &Numeral) -> String {
     }
 }
 
+/// JSON has no integers beyond 64 bits, so a larger count is rounded.
+pub fn json_count(count: u128) -> serde_json::Value {
+    u64::try_from(count).map_or_else(|_| (count as f64).into(), Into::into)
+}
+
 /// `1 page`, `2 pages`.
 pub fn counted(number: impl ToString, noun: &str) -> String {
     match grouped(number).as_str() {

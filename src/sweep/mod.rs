@@ -25,7 +25,7 @@ mod rounds;
 
 use std::sync::Arc;
 
-pub use self::definition::SweepDefinition;
+pub use self::definition::{SweepDefinition, Task};
 use self::engine::SweepEngine;
 pub use self::planning::{Planning, height_to_estimate};
 use crate::Result;

@@ -75,7 +75,7 @@ fn each_plan_key_is_a_flag() {
 fn bad_usage_exits_with_2_and_names_the_cause() {
     let sandbox = Sandbox::with_plan(SMALL_PLAN);
     for (arguments, words) in [
-        ("solve x^2=y^3", "bound"),
+        ("solve x^2=y^3 --count", "bound"),
         ("solve x^2+xy+y^2=7 --bound 9 --engine h64", "x*y"),
         ("solve x^2=y^3 --bound 9 --engine hsah", "hash"),
         ("solve x^2=y^3 --bound 9 --range x>=1", "x=1..1000"),

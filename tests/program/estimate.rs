@@ -3,7 +3,7 @@
 use crate::common::Sandbox;
 
 /// Thousands of years, by dozens of congruences. `--seconds 0` ends the sample after one batch.
-const HOPELESS: &str = "estimate x^3+y^3+z^3=33 --bound 1e12 --engine root --threads 1 --seconds 0";
+const HOPELESS: &str = "estimate x^3+y^3+z^3=33 --bound 4e12 --engine root --threads 1 --seconds 0";
 
 /// Pages of a few milliseconds, and far too many for a sample to finish them.
 const MANY_PAGES: &str =

@@ -27,7 +27,7 @@ fn bad_flags_are_usage_errors() {
         (&["(a+b+c+d)^9999=z", "--bound", "9"], "degree"),
         (&["-x^2=y^3", "--bound", "2.5"], "whole number"),
         (&["x^2=y^3", "--bound", "-5"], "negative"),
-        (&["x^2=y^3"], "--bound"),
+        (&["x^2=y^3", "--count"], "give a bound"),
         (&["x^2=y^3", "--bound", "9", "--range", "y=9..1"], "empty"),
         (
             &["x^2=y^3", "--bound", "9", "--domain", "postive"],
@@ -60,17 +60,6 @@ fn a_bad_plan_is_named_and_starts_no_run() {
         "{message}"
     );
     assert_eq!(std::fs::read_dir(&directory).unwrap().count(), 1);
-}
-
-#[test]
-fn a_missing_bound_is_answered_with_advice_that_works() {
-    let search = ["solve", "y^2 = x^3 + 17", "--range", "x=-9..60"];
-    let message = refusal(&std::env::temp_dir(), &search);
-    assert!(message.contains("`--range y=any`"), "{message}");
-    let mut program = Command::new(env!("CARGO_BIN_EXE_diosearch"));
-    let advised = program.args(search).args(["--range", "y=any"]);
-    let solutions = String::from_utf8(advised.output().unwrap().stdout).unwrap();
-    assert!(solutions.contains("(375, 52)"), "{solutions}");
 }
 
 #[test]

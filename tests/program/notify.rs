@@ -38,7 +38,7 @@ fn systemd_hears_the_progress() {
 
 #[test]
 fn the_progress_of_first_has_a_height_and_no_percentage() {
-    let heard = heard_at_a_path("equation = 'x^3 + y^3 = 1729'\nfirst = true");
+    let heard = heard_at_a_path("equation = 'x^3 + y^3 + z^3 = 29'\nfirst = true");
     assert!(
         heard.contains("box of height 2") && !heard.contains('%'),
         "{heard}"

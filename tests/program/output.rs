@@ -60,7 +60,7 @@ fn no_message_is_as_long_as_a_long_question() {
 
 #[test]
 fn a_stop_of_first_names_no_percentage() {
-    let sandbox = Sandbox::with_plan("equation = 'x^3 + y^3 = 1729'\nfirst = true");
+    let sandbox = Sandbox::with_plan("equation = 'x^3 + y^3 + z^3 = 29'\nfirst = true");
     let stopped = sandbox
         .call(&format!("{RUN} --max-pages 1"))
         .expect(75, "box of height");

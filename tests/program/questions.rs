@@ -4,7 +4,7 @@ use crate::common::*;
 
 #[test]
 fn first_without_a_bound_stops_and_resumes() {
-    let plan = "equation = 'x^2 - 61y^2 = 1'\nfirst = true\nwhere = 'y > 0'\n[ranges]\nx = '1..'";
+    let plan = "equation = 'x^2 - 61y^2 = 1'\nfirst = true\nwhere = 'y > 0'\nengine = 'root'\n[ranges]\nx = '1..'";
     let (sandbox, mut stops) = (Sandbox::with_plan(plan), 0);
     while sandbox.call(&format!("{RUN} --max-pages 5")).code == Some(75) {
         assert!(sandbox.json("status")["claim"].is_null());
@@ -16,7 +16,7 @@ fn first_without_a_bound_stops_and_resumes() {
     let verified = sandbox.call(&format!("verify {DIR} --all"));
     verified.expect(
         0,
-        "(1766319049, 226153980) with |y| <= 10^18 and x >= 1 of any size, where y > 0",
+        "(1766319049, 226153980) with x >= 1 of any size and y unbounded, where y > 0",
     );
     sandbox
         .call(&format!("{RUN} --shard 0/2"))

@@ -114,7 +114,7 @@ fn bounds_ranges_rows_and_counts_have_any_size() {
 fn a_variable_may_cancel_or_be_only_declared_and_a_sweep_needs_none() {
     assert_eq!(
         rows(&solve("x+y=y+1 --bound 1 --all")),
-        ["(1, -1)", "(1, 0)", "(1, 1)"]
+        ["(1, 0)", "(1, -1)", "(1, 1)"]
     );
     assert_eq!(
         rows(&solve("x=1 --variables x,t --bound 2 --domain positive")),

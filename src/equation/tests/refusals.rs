@@ -113,14 +113,8 @@ fn what_is_no_polynomial_equation_is_refused() {
 }
 
 #[test]
-fn what_cannot_be_searched_is_explained() {
-    assert_refused(&[
-        ("1 + 1 = 2", "no variable"),
-        ("x^2 = 4", "two or more"),
-        ("(x+y)^2 = x^2 + 2xy + y^2", "identity"),
-        ("x + y = y + x + 1", "no solution"),
-        ("x + y + z = w + y", "`y` cancels"),
-    ]);
+fn an_equation_needs_a_variable() {
+    assert_refused(&[("1 + 1 = 2", "no variable")]);
 }
 
 #[test]

@@ -178,7 +178,7 @@ fn a_mistake_is_named_with_its_line() {
         ("bound = 1e8", "bound: 1e8", "line 3"),
         ("1e8", "", "value is missing"),
         ("1e8", "100.000", "thousands"),
-        ("1e8", "99999999999999999999", "10^18"),
+        ("1e8", "1.5e1000", "1000"),
         ("1e8", "[1, 2]", "one number"),
         ("\"hash\"", "\"hash", "line 8: the text in quotes"),
         ("false", "maybe", "true or false"),
@@ -259,11 +259,7 @@ fn declared_names_may_be_long_and_give_the_order() {
     ] {
         assert_refused(Plan::parse(&text.replace(wrong, "")), words);
     }
-    for (extra, words) in [
-        ("'q'", "not in the equation"),
-        ("'x_1'", "twice"),
-        ("'2x'", "cannot be a variable"),
-    ] {
+    for (extra, words) in [("'x_1'", "twice"), ("'2x'", "cannot be a variable")] {
         let text = text.replace("'size']", &format!("'size', {extra}]"));
         assert_refused(Plan::parse(&text), words);
     }

@@ -44,15 +44,14 @@ fn definite_forms_confine_all_their_variables() {
 }
 
 #[test]
-fn a_range_without_a_proof_is_refused() {
+fn a_range_without_a_proof_stays_open() {
     for (equation, ranges) in [
         ("x^2-2y^2=1", &["x=any", "y=any"][..]),
         ("xy=z^2-1", &["x=any"]),
         ("x^2+2xy+y^2=z", &["x=any", "y=any"]),
         ("x=y^19", &["x=any"]),
     ] {
-        let refused = try_search(equation, 100, ranges);
-        assert_refused(refused, "range of x cannot be `any`");
+        assert!(!search(equation, 100, ranges).is_small(), "{equation}");
     }
 }
 

@@ -90,7 +90,7 @@ fn ranges_replace_the_bound_and_the_domain() {
 }
 
 #[test]
-fn the_bound_may_be_left_out_if_every_variable_has_a_range() {
+fn without_a_bound_the_ranges_give_one_if_every_variable_has_one() {
     let plan = |ranges: &[&str]| plan_of(&[("equation", "y^2 = x^3 + 17")], ranges);
     assert_eq!(
         plan(&["x=-70..9", "y=any"])
@@ -101,19 +101,17 @@ fn the_bound_may_be_left_out_if_every_variable_has_a_range() {
             .0,
         70.into()
     );
-    assert_refused(plan(&["x=1..9"]), "y has no range");
+    assert_eq!(plan(&["x=1..9"]).unwrap().question.bound(), None);
 }
 
 #[test]
 fn a_bad_box_is_explained() {
     for (bound, ranges, cause) in [
         (-1, &[][..], "negative"),
-        (10i128.pow(18) + 1, &[], "10^18"),
-        (9, &["x=0..2e18"], "10^18"),
+        (9, &["x=0..10^1000+1"], "10^1000"),
         (9, &["x=5..1"], "empty"),
         (9, &["x=1-100"], "both ends"),
         (9, &["x=100"], "both ends"),
-        (9, &["x=1..", "y=1.."], "no limit on x"),
         (9, &["z=1..2"], "are x, y"),
         (9, &["x=1..2", "x=any"], "two ranges"),
     ] {

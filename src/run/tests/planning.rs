@@ -63,14 +63,12 @@ fn a_stored_run_in_which_root_stood_in_goes_on_to_further_rounds() {
 
 #[test]
 fn auto_takes_an_engine_that_fits_and_shards_agree_on_it() {
-    let system = &parsed("equation = 'x + y = 10; x - y = 2'\nbound = 1e8");
-    let engine = |mebibytes, is_shard| layout_of(system, &with_memory(mebibytes), is_shard).engine;
+    let curve = &parsed("equation = 'y^2 = x^3 + 17'\nbound = 1e7");
+    let engine = |mebibytes, is_shard| layout_of(curve, &with_memory(mebibytes), is_shard).engine;
+    assert_eq!(engine(1024, false), EngineChoice::Root);
+    assert_ne!(engine(16, false), EngineChoice::Root);
     assert_eq!(
-        [engine(1024, false), engine(16384, false)],
-        [EngineChoice::Root, EngineChoice::Hash]
-    );
-    assert_eq!(
-        [engine(64, true), engine(16384, true)],
+        [engine(16, true), engine(16384, true)],
         [EngineChoice::Root; 2]
     );
 
