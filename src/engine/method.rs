@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::contract::{AuditScope, Layout, Planner};
+use super::obstructed::Obstructed;
 use super::shared::paging::foreign_layout;
 use super::{divisor, fibre, forms, hash, paper, root, sieve};
 use crate::Result;
@@ -160,6 +161,10 @@ impl Layout {
     fn reason_beyond_inequalities(&self) -> Option<String> {
         match self.without_reduction() {
             Some((reduction, inner)) => reduction.why_finite(inner.reason_beyond_inequalities()),
+            None if self.pages == 0 => {
+                let Obstructed { modulus } = self.read().ok()?;
+                Some(format!("there is an obstruction modulo {modulus}"))
+            }
             None => Method::of(self).planner().why_finite(self),
         }
     }

@@ -140,3 +140,14 @@ fn a_factoring_out_of_reach_gets_no_claim() {
     let few = solve(&format!("{hard} --range x=1..1000 --range y=any")).expect(0, "exactly 1 ");
     assert_eq!(rows(&few).len(), 1);
 }
+
+#[test]
+fn a_linear_equation_in_many_variables_is_counted() {
+    let coins = solve("a+2b+5c+10d+20f+50g+100h=200 --domain nonnegative --count --max-time 60s");
+    assert_eq!(rows(&coins.expect(0, "of any size")), ["(73681)"]);
+}
+
+#[test]
+fn an_obstruction_is_named_as_the_reason_for_any_size() {
+    solve("x^3+y^3+z^3=4 --first").expect(0, "obstruction modulo 9");
+}

@@ -41,7 +41,15 @@ impl Change {
         for requirement in &self.conditions {
             conditions.push(requirement.read(count, &asked.conditions, &lift)?);
         }
-        let whole = Region::new(region.clone(), 0);
+        let mut whole = Region::new(region.clone(), 0);
+        // Only conditions bind a variable that is in no equation. Its symmetries would save nothing, and each member of
+        // an orbit has to be lifted. So it gets a shape that no other has.
+        let terms = || system.equations().iter().flat_map(|own| own.terms());
+        for (variable, shape) in (1..).zip(&mut whole.shape) {
+            if terms().all(|term| term.exponents[variable as usize - 1] == 0) {
+                *shape = (variable, variable);
+            }
+        }
         let instance = Instance {
             group: Arc::new(Group::new(&system, &whole.shape).ok()?),
             asked: Arc::new(whole),
