@@ -237,6 +237,9 @@ pub fn choose(
         .ok();
     let is_quick =
         |method| engine != EngineChoice::Auto || matches!(method, Method::Root | Method::Fibre);
+    // Such a search seldom reduces, so all methods are asked first. One of them may make the attempt needless.
+    let is_plain = search.conditions().is_empty()
+        && matches!(search.system().equations(), [only] if only.terms().iter().any(|term| term.degree() > 1));
     if let Some(asked) = &asked {
         let is_early = |method| {
             one_of_many
@@ -265,6 +268,7 @@ pub fn choose(
             return Ok(choice);
         }
         contest.enter(asked, |method| is_quick(method) && !is_early(method));
+        contest.enter(asked, |method| is_plain && !is_quick(method));
     }
 
     // The paper's algorithms are a reference, and stay as they are.
@@ -281,7 +285,7 @@ pub fn choose(
         }
         contest.enter(variant, is_quick);
     }
-    for variant in reduced.iter().chain(&asked) {
+    for variant in reduced.iter().chain(asked.iter().filter(|_| !is_plain)) {
         if reduced.is_empty() || contest.charge_to_beat() >= SLOW_PLANNING_COST.get() {
             contest.enter(variant, |method| !is_quick(method));
         }
