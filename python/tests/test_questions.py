@@ -63,7 +63,7 @@ def test_integers_of_any_size_are_exact():
     ("equation", "keys", "words"),
     [
         ("x^2 +", {"bound": 5}, "the text ends"),
-        ("x = y", {}, "bound"),
+        ("x = y", {"count": True}, "bound"),
         ("x = y", {"bound": 2.5}, "bound: "),
         ("x = y", {"bound": float("nan")}, "bound: "),
         ("x = y", {"bound": 10**5000}, "bound: "),
@@ -101,7 +101,7 @@ def test_a_whole_number_of_any_type_is_exact(kind):
 @pytest.mark.parametrize(
     ("equation", "keys", "words"),
     [
-        ("x = y", {}, '`ranges={"x": "any"}`'),
+        ("x = y", {}, "give a bound"),
         ("x^n = y", {"bound": 5}, '`params={"n": "2..9"}`'),
         ("x = y", {"bound": 5, "where": "k > 0"}, "with `params`"),
         ("x + y = z", {"bound": 3000, "all": True, "memory": "1MiB"}, "`memory"),

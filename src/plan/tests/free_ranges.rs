@@ -1,6 +1,6 @@
 //! The ranges that `any` implies.
 
-use super::{assert_refused, search, search_in, try_search, tuples_in};
+use super::{assert_refused, search, search_in, tuples_in};
 use crate::equation::SignedPermutation;
 
 #[test]
