@@ -46,6 +46,8 @@ def solve(equation: object = None, *, plan: Path | None = None, progress: Shown 
     bound, domain
         The largest absolute value, and "integers", "nonnegative" or "positive". Without a bound, and without a
         proof that the solutions are finitely many, it lists them by height for a while, warns, and `complete` is false.
+    rational
+        The variables that are fractions, as in ["x", "y"]. With domain="rationals" all are.
     ranges
         For single variables, as in {"x": (1, 100), "y": "any", "z": (1, None)}. A pair has both its ends.
     where

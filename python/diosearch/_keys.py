@@ -148,6 +148,7 @@ def _texts(system: list[Any], keys: dict[str, Any], tables: dict[str, Any]) -> l
     )
     declared += [name for name in params if declared and name not in declared]
     variables = [formulas.name(name) for name in _several(keys.pop("variables", declared))]
+    rational = [formulas.name(name) for name in _several(keys.pop("rational", []))]
     where += map(formulas.condition, _several(keys.pop("where", [])))
     columns = {str(name): formulas.text(value) for name, value in tables["show"].items()}
     if "sort" in keys:
@@ -156,7 +157,8 @@ def _texts(system: list[Any], keys: dict[str, Any], tables: dict[str, Any]) -> l
     formulas.check_names([*variables, *columns])
 
     texts = [("equation", equations)]
-    texts += [(key, values) for key, values in [("variables", variables), ("where", where)] if values]
+    lists = {"variables": variables, "rational": rational, "where": where}
+    texts += [(key, values) for key, values in lists.items() if values]
     texts += [(name, [_key(name, scalar, value)]) for name, value in keys.items()]
     texts += [(f"ranges.{name}", [_key(f"ranges.{name}", _range, value)]) for name, value in ranges.items()]
     texts += [(f"for.{name}", [_key(f"params.{name}", _values, value)]) for name, value in params.items()]

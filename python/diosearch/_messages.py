@@ -14,7 +14,10 @@ _SWITCHES = {
     "nontrivial": "trivial=False",
 }
 _TABLES = {"for": "params", "range": "ranges", "show": "show"}
-_SAME = "bound limit domain where sort variables engine congruences threads memory max-time max-pages dir within"
+_SAME = (
+    "bound limit domain rational where sort variables engine congruences "
+    "threads memory max-time max-pages dir within"
+)
 _PHRASES = {
     " on the command line": " as a keyword",
     "`diosearch run --plan FILE`": "`run()`",

@@ -13,7 +13,7 @@ from ._keys import scalar
 if TYPE_CHECKING:
     import pandas
 
-# Its values are ints. One of `show` may also be a Fraction, or None where it is undefined.
+# Its values are ints. A rational one may be a Fraction, and one of `show` also None where it is undefined.
 Row = tuple[Any, ...]
 
 _ROWS_SHOWN = 50

@@ -18,7 +18,7 @@ use crate::{Error, Result};
 // The keys of a plan. Their values stay text, so that the plan module checks them as in a file.
 #[derive(Args)]
 pub struct SearchFlags {
-    /// The largest absolute value of each variable, such as 1000, 2.5e6 or 10^100 [default: none]
+    /// The largest absolute value of each variable, or height of a rational point, such as 1000, 2.5e6 or 10^100 [default: none]
     #[arg(
         long,
         value_name = "B",
@@ -29,6 +29,14 @@ pub struct SearchFlags {
     /// The values of every variable [default: integers]
     #[arg(long, value_parser = choices(Domain::NAMES), help_heading = "Search")]
     domain: Option<String>,
+    /// The variables that are fractions, if not all are, as in x,y
+    #[arg(
+        long,
+        value_name = "NAMES",
+        value_delimiter = ',',
+        help_heading = "Search"
+    )]
+    rational: Vec<String>,
     /// One variable's own range, such as x=1..1000 (inclusive), z=any or y=1..; may be repeated
     #[arg(long = "range", value_name = "VAR=RANGE", help_heading = "Search")]
     ranges: Vec<String>,
@@ -126,6 +134,7 @@ impl SearchFlags {
         let switch = |on: bool, off: bool| (on || off).then(|| on.to_string());
         let mut draft = Draft::default();
         draft.set("variables", &self.variables)?;
+        draft.set("rational", &self.rational)?;
         draft.set("where", &self.conditions)?;
         for (key, text) in [
             ("equation", Some(equation)),

@@ -86,7 +86,7 @@ fn write_solutions(out: &mut dyn Write, run: &RunState, format: Format) -> io::R
         for (column, value) in row.integers.iter().enumerate() {
             write_value(column, &value)?;
         }
-        for (column, value) in (row.integers.iter().len()..).zip(&row.shown) {
+        for (column, value) in (row.integers.iter().len()..).zip(&row.fractions) {
             match (value, format) {
                 (Some(value), Format::Jsonl) if !value.is_integer() => {
                     write_value(column, &format_args!("\"{value}\""))?

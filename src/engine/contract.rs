@@ -55,7 +55,7 @@ pub trait Planner: Sync {
     fn refusal(&self, search: &Search) -> Option<String>;
 
     /// No proposal costs less, so `auto` need not ask for one if it has a cheaper offer.
-    fn least_cost(&self) -> f64 {
+    fn least_cost(&self, _: &Search) -> f64 {
         0.0
     }
 
@@ -250,6 +250,12 @@ pub enum Halt {
     TooManySolutions,
     /// A sweep could not build the engine of one of its searches, or a page is beyond a limit.
     Failed(crate::Error),
+}
+
+impl From<crate::Error> for Halt {
+    fn from(error: crate::Error) -> Halt {
+        Halt::Failed(error)
+    }
 }
 
 /// What went through each side of a page, in the [unit](super::Method::unit) of its method.

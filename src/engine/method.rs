@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 use super::contract::{AuditScope, Layout, Planner};
 use super::obstructed::Obstructed;
 use super::shared::paging::foreign_layout;
-use super::{divisor, fibre, forms, hash, paper, root, sieve};
+use super::{divisor, fibre, forms, hash, lattice, paper, root, sieve};
 use crate::Result;
 use crate::problem::{EngineChoice, Reduction, Search};
 
@@ -22,6 +22,7 @@ pub enum Method {
     Sliced,
     Forms,
     Fibre,
+    Lattice,
 }
 
 /// How a layout stores a reduction, beside the definition of the pages of the rewritten search. That may
@@ -35,9 +36,11 @@ struct WithReduction {
 
 impl Method {
     /// Of two that cost the same, `auto` takes the earlier.
-    pub const ALL: [Method; 8] = {
+    pub const ALL: [Method; 9] = {
         use Method::*;
-        [Hash, Root, Divisor, Sieve, Paper, Sliced, Forms, Fibre]
+        [
+            Hash, Root, Divisor, Sieve, Paper, Sliced, Forms, Lattice, Fibre,
+        ]
     };
 
     pub fn planner(self) -> &'static dyn Planner {
@@ -50,6 +53,7 @@ impl Method {
             Method::Sliced => &hash::sliced::SlicedPlanner,
             Method::Forms => &forms::FormsPlanner,
             Method::Fibre => &fibre::FibrePlanner,
+            Method::Lattice => &lattice::LatticePlanner,
         }
     }
 
@@ -62,6 +66,7 @@ impl Method {
             Method::Paper => &paper::AUDIT,
             Method::Forms => &forms::AUDIT,
             Method::Fibre => &fibre::AUDIT,
+            Method::Lattice => &lattice::AUDIT,
         }
     }
 
@@ -77,6 +82,7 @@ impl Method {
             Method::Divisor => "divisor-value pairs",
             Method::Forms => "divisors and lattices",
             Method::Fibre => "stretches",
+            Method::Lattice => "lattices",
         }
     }
 
@@ -95,6 +101,7 @@ impl Method {
             Method::Divisor | Method::Forms => &[Divisor],
             Method::Sieve => &[Sieve],
             Method::Fibre => &[Fibre],
+            Method::Lattice => &[Lattice],
             // They are a reference, and never the fastest.
             Method::Paper if engine == Auto => &[],
             Method::Paper => &[H, H64, M, H64b],
@@ -105,7 +112,7 @@ impl Method {
     /// The rewriting without which it cannot do this search.
     pub fn reduction_for(self, search: &Search) -> Option<Reduction> {
         let has_multiples = search.system().is_homogeneous() && !search.primitive();
-        (matches!(self, Method::Sieve | Method::Forms) && has_multiples)
+        (matches!(self, Method::Sieve | Method::Forms | Method::Lattice) && has_multiples)
             .then_some(Reduction::Multiples)
     }
 
@@ -122,6 +129,7 @@ impl Method {
             (_, EngineChoice::Hash | EngineChoice::Auto) => Method::Hash,
             (_, EngineChoice::Divisor) => Method::Divisor,
             (_, EngineChoice::Fibre) => Method::Fibre,
+            (_, EngineChoice::Lattice) => Method::Lattice,
             (_, EngineChoice::Sieve) => Method::Sieve,
             (_, EngineChoice::H | EngineChoice::H64 | EngineChoice::M | EngineChoice::H64b) => {
                 Method::Paper

@@ -7,6 +7,7 @@
 //! | `divisor` | A linear factor of one side divides the other: go through its values, and the roots modulo each. |
 //! | `forms` | The same for two binary forms: the values of the other side that it divides lie in lattices. |
 //! | `fibre` | Fix all variables but two, and solve the line, conic or Thue equation that is left. |
+//! | `lattice` | The points of a curve that agree modulo some primes lie in a lattice with few short vectors. |
 //! | `sieve` | For a(x⁴ − z⁴) = by⁴ + cw⁴: only some primes can divide the factors of x⁴ − z⁴. |
 //! | `paper` | The four algorithms of Elsenhans and Jahnel, as a reference. |
 //!
@@ -20,6 +21,7 @@ mod divisor;
 mod fibre;
 mod forms;
 mod hash;
+mod lattice;
 mod method;
 mod obstructed;
 mod paper;

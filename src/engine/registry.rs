@@ -60,6 +60,8 @@ fn serving(search: &Search, engine: EngineChoice) -> Result<Vec<(EngineChoice, M
             "the {engine} engine needs variables with finite ranges up to 10^36; give a smaller bound, or use `engine = \"auto\"`"
         );
         return match engine {
+            Auto if search.large_root().is_some() => Ok([Root, Fibre].map(candidates).concat()),
+            Root if search.large_root().is_some() => Ok(candidates(Root)),
             Auto | Fibre => Ok(candidates(Fibre)),
             _ if is_open => Err(Error::Unbounded(cause)),
             _ => Err(Error::Usage(cause)),
@@ -195,7 +197,8 @@ impl Contest<'_> {
     fn enter(&mut self, variant: &Variant, is_asked: impl Fn(Method) -> bool) {
         for &(engine, method) in variant.methods.iter().filter(|own| is_asked(own.1)) {
             if self.best.is_some()
-                && variant.charge(method, method.planner().least_cost()) > self.charge_to_beat()
+                && variant.charge(method, method.planner().least_cost(&variant.trimmed.search))
+                    > self.charge_to_beat()
             {
                 continue;
             }
@@ -217,7 +220,7 @@ impl Contest<'_> {
 }
 
 /// Chooses the cheapest planner of `engine` that serves the search, as it is or reduced, and fits into `memory`, and
-/// cuts the pages. Deterministic. For `one_of_many`, `auto` gives a tiny search to `root` or `fibre` at once.
+/// cuts the pages. Deterministic. For `one_of_many`, `auto` gives a tiny search to a method that plans quickly.
 pub fn choose(
     search: &Search,
     engine: EngineChoice,
@@ -235,8 +238,10 @@ pub fn choose(
     let asked = asked
         .map_err(|error| contest.refuse(error, false, None))
         .ok();
-    let is_quick =
-        |method| engine != EngineChoice::Auto || matches!(method, Method::Root | Method::Fibre);
+    let is_quick = |method| {
+        engine != EngineChoice::Auto
+            || matches!(method, Method::Root | Method::Lattice | Method::Fibre)
+    };
     // Such a search seldom reduces, so all methods are asked first. One of them may make the attempt needless.
     let is_plain = search.conditions().is_empty()
         && matches!(search.system().equations(), [only] if only.terms().iter().any(|term| term.degree() > 1));
@@ -248,16 +253,17 @@ pub fn choose(
         };
         // Planning a curve for `root` takes longer than `fibre` needs for most conics.
         let early = match search.ranges().len() {
-            ..=2 => [
+            ..=2 => &[
                 (Method::Fibre, ROOT_PLANNING_COST),
                 (Method::Root, PLANNING_COST),
-            ],
-            _ => [
+            ][..],
+            _ => &[
                 (Method::Root, PLANNING_COST),
+                (Method::Lattice, PLANNING_COST),
                 (Method::Fibre, PLANNING_COST),
             ],
         };
-        for (early, tiny) in early.into_iter().filter(|own| is_early(own.0)) {
+        for &(early, tiny) in early.iter().filter(|own| is_early(own.0)) {
             contest.enter(asked, |method| method == early);
             let is_tiny = |best: &mut ((f64, f64, Method), Chosen)| best.0.1 < tiny.get();
             if let Some((_, choice)) = contest.best.take_if(is_tiny) {

@@ -31,13 +31,8 @@ impl Expansion {
         Expansion::new(numerator, denominator.into())
     }
 
-    /// The numerator, if there is no variable.
-    fn constant(&self) -> Option<BigInt> {
-        (self.degree() == 0).then(|| self.numerator.0.values().sum())
-    }
-
     pub fn integer(&self) -> Option<BigInt> {
-        self.constant().filter(|_| self.denominator.is_one())
+        (self.numerator.as_constant()).filter(|_| self.denominator.is_one())
     }
 
     pub fn degree(&self) -> u32 {
@@ -92,7 +87,7 @@ fn degree_too_high<T>(at: usize) -> Parsed<T> {
 }
 
 pub struct Expander<'a> {
-    /// With at most `MAX_VARIABLES` variables, and integers for its other names.
+    /// With at most `MAX_VARIABLES` variables, and numbers for its other names.
     bindings: Bindings<'a>,
     products: u64,
 }
@@ -117,7 +112,10 @@ impl Expander<'_> {
             }
             Node::Variable { name, .. } => Ok(match self.bindings.look_up(name, expr.at)? {
                 Formula::Variable(index) => Expansion::new(Multivariate::variable(index), 1.into()),
-                value => Expansion::ratio(value.integer(&[]).unwrap_or_default(), 1),
+                number => {
+                    let (above, below) = number.value(&[]).unwrap_or_default().into_raw();
+                    Expansion::ratio(above, below)
+                }
             }),
             Node::Sum(items) => {
                 let mut sum = Expansion::ratio(0, 1);
@@ -206,7 +204,7 @@ impl Expander<'_> {
 
     fn reciprocal(&mut self, divisor: &Expr) -> Parsed<Expansion> {
         let value = self.expand(divisor)?;
-        match value.constant() {
+        match value.numerator.as_constant() {
             None => fault(
                 divisor.at,
                 "only a number can divide here; multiply both sides by this denominator",

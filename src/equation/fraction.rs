@@ -115,14 +115,10 @@ impl Expander<'_> {
         if let Some(quotient) = self.quotient(&top, &bottom, at)? {
             return Ok(quotient.into());
         }
-        let all = top.numerator.0.keys().chain(bottom.numerator.0.keys());
-        let common = (all.copied())
-            .reduce(|a, b| std::array::from_fn(|v| a[v].min(b[v])))
-            .unwrap_or_default();
-        for terms in [&mut top.numerator.0, &mut bottom.numerator.0] {
-            *terms = (std::mem::take(terms).into_iter())
-                .map(|(e, c)| (std::array::from_fn(|v| e[v] - common[v]), c))
-                .collect();
+        let [above, below] = [&top, &bottom].map(|own| own.numerator.common_monomial());
+        let common = std::array::from_fn(|v| above[v].min(below[v]));
+        for own in [&mut top, &mut bottom] {
+            own.numerator = own.numerator.over_monomial(common);
         }
         Ok(Fraction::new(top, bottom))
     }

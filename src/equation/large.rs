@@ -12,11 +12,23 @@ use super::{Condition, Equation, Formula, Part, System, Term};
 pub struct PartValues(Vec<BigInt>);
 
 impl PartValues {
-    /// As in `System::joined`, the equations are the digits of one number, in a base that suits this tuple.
     pub fn new(system: &System, parts: &[Part], tuple: &[BigInt]) -> PartValues {
+        PartValues::over(system, parts, tuple, &1.into())
+    }
+
+    /// At `tuple`/`denominator`, times a power of the denominator. As in `System::joined`, the equations are the
+    /// digits of one number, in a base that suits this tuple.
+    pub fn over(
+        system: &System,
+        parts: &[Part],
+        tuple: &[BigInt],
+        denominator: &BigInt,
+    ) -> PartValues {
+        let all = system.equations().iter().flat_map(Equation::terms);
+        let degree = all.map(Term::degree).max().unwrap_or(0);
         let value = |term: &Term| {
             let powers = term.variables().map(|v| tuple[v].pow(term.exponents[v]));
-            &term.coefficient * powers.product::<BigInt>()
+            &term.coefficient * powers.product::<BigInt>() * denominator.pow(degree - term.degree())
         };
         let terms = system.equations().iter().flat_map(Equation::terms);
         let base = terms.map(|term| value(term).abs()).sum::<BigInt>() + 1;

@@ -35,8 +35,8 @@ pub use part::{Part, Tuple};
 pub use permutation::SignedPermutation;
 pub use system::System;
 pub use text::read::{
-    WrittenCondition, WrittenFormula, WrittenSystem, integer as read_integer, long_names,
-    variable_name,
+    WrittenCondition, WrittenFormula, WrittenSystem, fraction as read_fraction,
+    integer as read_integer, long_names, variable_name,
 };
 pub use text::statements::{check_typed_formula, typed_condition};
 pub use text::syntax::Function;

@@ -16,6 +16,25 @@ impl Condition {
         self.keeps_truth(true)
     }
 
+    /// Whether its form shows that it is the same at t and at r·t, for any fraction r > 0.
+    pub fn is_homogeneous(&self) -> bool {
+        fn has_gcd(formula: &Formula) -> bool {
+            matches!(formula, Formula::Call(Function::Gcd, _)) || formula.operands().any(has_gcd)
+        }
+        match self {
+            Condition::Not(inner) => inner.is_homogeneous(),
+            Condition::All(items) | Condition::Any(items) => {
+                items.iter().all(Condition::is_homogeneous)
+            }
+            Condition::Compare(left, _, right) | Condition::Multiple(left, right) => {
+                common_degree([left, right].into_iter()).is_some()
+                    && !has_gcd(left)
+                    && !has_gcd(right)
+            }
+            _ => self.variables() == 0,
+        }
+    }
+
     /// Whether it surely has this truth value at t if it has it at g·t.
     fn keeps_truth(&self, truth: bool) -> bool {
         match self {

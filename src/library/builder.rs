@@ -46,9 +46,14 @@ impl PlanBuilder {
         self
     }
 
-    /// `"integers"`, which is the default, `"nonnegative"` or `"positive"`.
+    /// `"integers"`, which is the default, `"nonnegative"`, `"positive"` or `"rationals"`.
     pub fn domain(self, domain: &str) -> PlanBuilder {
         self.with("domain", domain)
+    }
+
+    /// Makes these variables fractions. [`Run::rows`](crate::Run::rows) has their values.
+    pub fn rational(self, names: &[&str]) -> PlanBuilder {
+        self.with("rational", names.join(","))
     }
 
     /// Replaces the bound and the domain for one variable.
@@ -102,6 +107,11 @@ impl PlanBuilder {
             &format!("for.{name}"),
             format!("{}..{}", values.start(), values.end()),
         )
+    }
+
+    /// Like `parameter`, for a text such as `"1/2, 3, 5..9"`.
+    pub fn parameter_list(self, name: &str, values: &str) -> PlanBuilder {
+        self.with(&format!("for.{name}"), values)
     }
 
     /// Asks only for the first solution, for each value of the parameters.

@@ -47,8 +47,7 @@ impl Run {
     ///
     /// # Panics
     ///
-    /// At a value of 2¹²⁷ or more in size.
-    /// [`rows`](Run::rows) has values of any size.
+    /// At a fraction, and at a value of 2¹²⁷ or more in size. [`rows`](Run::rows) has all values.
     pub fn solutions(&self) -> impl Iterator<Item = Vec<i128>> {
         self.0.solutions().map(|solution| solution.into_owned())
     }

@@ -13,6 +13,7 @@
 //! | `cancelling` | The solutions of a·xⁿ + b·yⁿ = 0. |
 //! | `binary_form` | A homogeneous polynomial in two variables. |
 //! | `multivariate`, `term` | A polynomial in several variables: its algebra, and its values. |
+//! | `squarefree` | A form without its repeated factors. |
 //! | `lattice`, `inequalities` | Reduced bases in the plane; systems of linear inequalities, by Fourier and Motzkin. |
 //! | `matrix` | Row operations; the integer solutions of linear equations, with a short basis. |
 //! | `interval` | Intervals of integers, exactly. |
@@ -42,6 +43,7 @@ mod rational_roots;
 mod roots;
 mod span;
 mod splitting;
+mod squarefree;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -66,4 +68,5 @@ pub use ranges::{equal_part, pairs_below, share_of};
 pub use rational_roots::rational_roots;
 pub use roots::{ExactInteger, integer_roots, integer_roots_in};
 pub use span::Span;
+pub use squarefree::without_repeated_factors;
 pub use term::{Nested, PolynomialModulo, Term};

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
+use num_integer::Integer;
 use num_traits::Zero;
 
 use super::term::Term;
@@ -55,6 +56,79 @@ impl Multivariate {
             std::array::from_fn(|v| all[v] | own[v])
         });
         (0..MAX_VARIABLES).fold(0, |bits, v| bits | u32::from(all[v] > 0) << v)
+    }
+
+    pub fn degree_in(&self, variable: usize) -> u8 {
+        self.0.keys().map(|own| own[variable]).max().unwrap_or(0)
+    }
+
+    /// Its value, if it has no variable.
+    pub fn as_constant(&self) -> Option<BigInt> {
+        (self.degree() == 0).then(|| self.0.values().sum())
+    }
+
+    /// The gcd of its coefficients.
+    pub fn content(&self) -> BigInt {
+        self.0.values().fold(BigInt::ZERO, |gcd, own| gcd.gcd(own))
+    }
+
+    /// The greatest monomial that divides it.
+    pub fn common_monomial(&self) -> Exponents {
+        std::array::from_fn(|v| self.0.keys().map(|own| own[v]).min().unwrap_or(0))
+    }
+
+    /// Divided by a monomial that divides it.
+    pub fn over_monomial(&self, divisor: Exponents) -> Multivariate {
+        let lowered = |own: &Exponents| std::array::from_fn(|v| own[v] - divisor[v]);
+        Multivariate(
+            self.0
+                .iter()
+                .map(|(own, c)| (lowered(own), c.clone()))
+                .collect(),
+        )
+    }
+
+    /// As a polynomial in one variable, by rising degree.
+    pub fn coefficients_in(&self, variable: usize) -> Vec<Multivariate> {
+        let mut all = vec![Multivariate::default(); usize::from(self.degree_in(variable)) + 1];
+        for (&(mut exponents), coefficient) in &self.0 {
+            let degree = std::mem::take(&mut exponents[variable]);
+            all[usize::from(degree)]
+                .0
+                .insert(exponents, coefficient.clone());
+        }
+        all
+    }
+
+    /// With powers of `variable` that bring each term to this degree.
+    pub fn homogenised(&self, variable: usize, degree: u32) -> Multivariate {
+        let raised = |(&(mut exponents), coefficient): (&Exponents, &BigInt)| {
+            exponents[variable] += degree as u8 - exponents.iter().sum::<u8>();
+            (exponents, coefficient.clone())
+        };
+        Multivariate(self.0.iter().map(raised).collect())
+    }
+
+    pub fn derivative(&self, variable: usize) -> Multivariate {
+        let terms = self
+            .0
+            .iter()
+            .filter(|(exponents, _)| exponents[variable] > 0);
+        let lowered = |(&(mut exponents), coefficient): (&Exponents, &BigInt)| {
+            exponents[variable] -= 1;
+            (exponents, coefficient * (exponents[variable] + 1))
+        };
+        Multivariate(terms.map(lowered).collect())
+    }
+
+    pub fn value_at(&self, values: &[BigInt]) -> BigInt {
+        let terms = self.0.iter().map(|(exponents, coefficient)| {
+            let powers = values.iter().zip(exponents).filter(|power| *power.1 > 0);
+            powers.fold(coefficient.clone(), |product, (value, &exponent)| {
+                product * value.pow(exponent.into())
+            })
+        });
+        terms.sum()
     }
 
     /// With a number in place of a variable.

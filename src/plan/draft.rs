@@ -25,6 +25,7 @@ const SEARCH: &[KeyReader] = &[
     ("variables", |draft, value| put(&mut draft.spec.variables, names(value))),
     ("bound", |draft, value| put(&mut draft.spec.bound, parse_bound(one(value)?)?)),
     ("domain", |draft, value| choose(&mut draft.spec.domain, value)),
+    ("rational", |draft, value| append(&mut draft.spec.rational, &names(value))),
     ("primitive", |draft, value| put(&mut draft.spec.primitive, switch(value)?)),
     ("trivial", |draft, value| put(&mut draft.spec.trivial, Trivial::Reported(switch(value)?))),
     ("expand", |draft, value| put(&mut draft.spec.expand, switch(value)?)),

@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::SearchSpec;
-use super::parameters::{MOST_SEARCHES, combinations, too_many_values};
+use super::parameters::{MOST_SEARCHES, Value, combinations, too_many_values};
 use super::texts::{Texts, defined, usage};
 use crate::Result;
 use crate::crew::leave_if_dismissed;
@@ -62,7 +62,7 @@ impl Decisions {
     }
 
     /// The values that are admitted, and those that have not been tried.
-    pub(super) fn values(&self, spec: &SearchSpec) -> Result<[Vec<Vec<i64>>; 2]> {
+    pub(super) fn values(&self, spec: &SearchSpec) -> Result<[Vec<Vec<Value>>; 2]> {
         let all = combinations(&spec.parameters)?;
         if self.combinations != all.len()
             || self.tried > all.len()

@@ -14,10 +14,14 @@ impl Question {
 
     /// Only a search that `is_whole` has shown anything of a variable without a bound at any size.
     pub fn describe_box_as(&self, is_whole: bool) -> String {
+        let (asked, names) = (self.asked(), self.variables());
         let mut groups: Vec<((&Interval, bool), Vec<&str>)> = Vec::new();
-        for (variable, name) in self.variables().iter().enumerate() {
-            let is_proved = is_whole || self.asked().is_free(variable);
-            let range = (&self.asked().exact[variable], is_proved);
+        for (variable, name) in names
+            .iter()
+            .enumerate()
+            .filter(|own| !asked.is_rational(own.0))
+        {
+            let range = (&asked.exact[variable], is_whole || asked.is_free(variable));
             match groups.iter_mut().find(|(shared, _)| *shared == range) {
                 Some((_, names)) => names.push(name),
                 None => groups.push((range, vec![name])),
@@ -27,7 +31,8 @@ impl Question {
         let limits = groups
             .iter()
             .map(|&((range, is_proved), ref names)| limit(names, range, is_proved));
-        let mut text = Vec::from_iter(limits).join(" and ");
+        let mut text =
+            Vec::from_iter(limits.chain(self.describe_fractions(is_whole))).join(" and ");
         if text.is_empty() {
             text = "no variable".into();
         }
@@ -38,6 +43,43 @@ impl Question {
             text += &format!(", for {}", self.describe_parameters());
         }
         text
+    }
+
+    /// Such as `x, y rational`, `x of height <= 100`, `y of any height` and `x > 0`.
+    fn describe_fractions(&self, is_whole: bool) -> Vec<String> {
+        let (asked, names) = (self.asked(), self.variables());
+        let with = |test: &dyn Fn(usize) -> bool, words: &str| {
+            let chosen = Vec::from_iter(
+                (0..names.len())
+                    .filter(|&v| test(v))
+                    .map(|v| names[v].as_str()),
+            );
+            (!chosen.is_empty()).then(|| format!("{} {words}", chosen.join(", ")))
+        };
+        let height = match &asked.rationals.bound {
+            Some(bound) => format!("of height <= {}", Numeral(bound.clone())),
+            None if is_whole => "of any size".into(),
+            None => "unbounded".into(),
+        };
+        let is_rational = |v: usize| asked.is_rational(v);
+        let is_bounded = |v: usize| is_rational(v) && !asked.is_free(v);
+        let has_common_height = (0..names.len()).any(is_bounded);
+        let has_range = |v: usize| self.spec().ranges.iter().any(|range| range.0 == names[v]);
+        let nonnegative = self.spec().domain == Domain::Nonnegative;
+        let mut all = vec![
+            with(&is_rational, "rational"),
+            with(&|v| has_common_height && asked.is_under_bound(v), &height),
+            with(&|v| is_rational(v) && asked.is_free(v), "of any height"),
+            with(&|v| asked.is_positive(v), "> 0"),
+            with(&|v| is_rational(v) && nonnegative && !has_range(v), ">= 0"),
+        ];
+        for v in (0..names.len()).filter(|&v| is_rational(v) && has_range(v)) {
+            let Interval { low, high } = &asked.exact[v];
+            let low = spelt(low).filter(|_| !asked.is_positive(v));
+            all.push(low.map(|low| format!("{} >= {low}", names[v])));
+            all.push(spelt(high).map(|high| format!("{} <= {high}", names[v])));
+        }
+        all.into_iter().flatten().collect()
     }
 
     /// A semicolon binds less than any word of a condition, so this reads back as the same.
@@ -82,6 +124,15 @@ impl Question {
             self.constraints()
                 .any(|Constraints { system, conditions }| {
                     let left_out = LeftOut::new(trivial, spec.domain, &system);
+                    // Narrowing knows only integers.
+                    if self.is_rational() {
+                        return left_out.may_apply(
+                            &system,
+                            &[],
+                            &vec![(-1, 1); self.variables().len()],
+                            false,
+                        );
+                    }
                     left_out.may_apply(&system, &conditions, &self.asked().outer, primitive)
                 })
         })
@@ -105,10 +156,13 @@ impl Question {
         let is_sweep = self.values().len() > 1;
         let mut rules = Vec::new();
         match self.is_primitive() {
+            true if spec.domain == Domain::Rationals || !spec.rational.is_empty() => {
+                rules.push("primitive integer solutions stand for the rational ones".into())
+            }
             true if is_sweep => rules
                 .push("primitive solutions only (gcd 1) where the equation is homogeneous".into()),
             true => rules.push("primitive solutions only (gcd 1)".into()),
-            false if instance.system.is_homogeneous() => {
+            false if instance.system.is_homogeneous() && !self.is_rational() => {
                 rules.push("imprimitive solutions included".into())
             }
             false => {}
@@ -193,6 +247,7 @@ impl Question {
                     .as_ref()
                     .map_or("none".into(), |b| b.to_string())
             });
+            compare("rational", &|question| question.spec().rational.join(", "));
             compare("domain", &|question| question.spec().domain.to_string());
             for name in self.variables() {
                 let ranged = |question: &Question| {
@@ -243,7 +298,8 @@ impl Question {
     fn is_equivalent_to(&self, other: &Question) -> bool {
         let is_plain =
             |question: &Question| question.spec().parameters.is_empty() && !question.has_divisors();
-        let equations = [self, other].map(|question| question.search().system().equations());
+        let equations =
+            [self, other].map(|question| question.search().instance().system.equations());
         self.equation() == other.equation()
             || matches!(equations, [[own], [theirs]]
                 if is_plain(self) && is_plain(other) && own.is_equivalent_to(theirs))

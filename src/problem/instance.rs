@@ -2,6 +2,7 @@
 //! orbit. It knows nothing of how they are searched for.
 
 use std::collections::BTreeSet;
+use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -12,13 +13,14 @@ use num_traits::One;
 
 use super::bounds::implied::UNBOUNDED;
 use super::bounds::region::{Region, outer_ends};
+use super::fractions::{Fractions, as_fractions};
 use super::integers::{Integers, height};
 use super::options::Trivial;
 use super::rules::LeftOut;
 use super::spec::SearchSpec;
 use super::symmetry::group::{Group, PaddedTuple};
-use crate::equation::{Condition, Formula, MAX_VARIABLES, System};
-use crate::math::{Interval, Span};
+use crate::equation::{Condition, Equation, Formula, MAX_VARIABLES, System};
+use crate::math::{Interval, Multivariate, Span};
 use crate::{Error, Result};
 
 /// Conditions may have to be tried on every member of an orbit, which takes seconds at this size.
@@ -68,6 +70,8 @@ pub struct Instance {
     pub rules: Rules,
     pub shown: Vec<Formula>,
     pub sort: Option<Formula>,
+    /// For a rational question. All else then speaks of its numerators, and of one more variable for their denominator.
+    pub fractions: Option<Arc<Fractions>>,
 }
 
 pub fn is_inside(ranges: &[(i128, i128)], tuple: &[i128]) -> bool {
@@ -112,6 +116,54 @@ impl Instance {
             rules,
             shown: Vec::new(),
             sort: None,
+            fractions: None,
+        })
+    }
+
+    /// A rational question, with x/d in place of each variable x.
+    pub(super) fn over_denominator(self) -> Result<Instance> {
+        self.require_short_values(&self.asked.exact)?;
+        let (count, mut names) = (self.asked.exact.len(), self.system.variables().to_vec());
+        names.push("their denominator".into());
+        let homogeneous = |equation: &Equation| {
+            let polynomial = Multivariate::from_terms(equation.terms());
+            polynomial.homogenised(count, polynomial.degree())
+        };
+        let system = System::of(
+            &names,
+            &Vec::from_iter(self.system.equations().iter().map(homogeneous)),
+        );
+        let quotient = |v: usize| {
+            Formula::Product(vec![
+                (false, Formula::Variable(v)),
+                (true, Formula::Variable(count)),
+            ])
+        };
+        let divided = |formula: &Formula| formula.with_variables(&quotient);
+        let conditions = self.conditions.iter().map(|condition| {
+            let Ok(condition) = condition.try_map(&|formula| Ok::<_, Infallible>(divided(formula)));
+            condition
+        });
+        let numerators = self.asked.of_numerators();
+        Ok(Instance {
+            group: Arc::new(Group::new(&system, &numerators.shape)?),
+            asked: Arc::new(numerators),
+            system,
+            conditions: conditions.collect(),
+            rules: Rules {
+                primitive: true,
+                left_out: LeftOut::NONE,
+                ..self.rules
+            },
+            shown: self.shown.iter().map(divided).collect(),
+            sort: self.sort.as_ref().map(divided),
+            fractions: Some(Arc::new(Fractions {
+                parts: self.system.joined(&vec![(0, 0); count]).parts().to_vec(),
+                system: self.system,
+                conditions: self.conditions,
+                region: self.asked,
+                left_out: self.rules.left_out,
+            })),
         })
     }
 
@@ -173,6 +225,7 @@ impl Instance {
         let nonzero = || tuple.clamped().iter().filter(|&&value| value != 0).count();
         !(self.rules.left_out.two_nonzero && nonzero() <= 2)
             && (!self.rules.primitive || is_primitive(tuple))
+            && self.fractions.as_ref().is_none_or(|own| own.admits(tuple))
     }
 
     /// Visits the signed ranks of the members of an orbit that meet the conditions, some of them more than once.
@@ -270,9 +323,17 @@ impl Instance {
 
     /// The height in the variables that are not free.
     pub fn bounded_height(&self, tuple: &Integers<'_>) -> BigUint {
+        if let Some(fractions) = &self.fractions {
+            return fractions.height(tuple);
+        }
         let bounded = tuple.iter().enumerate().filter(|(v, _)| !self.is_free(*v));
         let sizes = bounded.map(|(_, value)| BigInt::from(value).into_parts().1);
         sizes.max().unwrap_or_default()
+    }
+
+    /// The height by which rows are ordered.
+    pub fn height(&self, tuple: &Integers<'_>) -> BigUint {
+        (self.fractions.as_ref()).map_or_else(|| tuple.height(), |own| own.height(tuple))
     }
 
     /// The value of the sort key, or else the bounded height.
@@ -291,7 +352,16 @@ impl Instance {
                 Some(_) => (self.listed(representative).iter().map(|m| self.key(m))).min(),
                 None => Some(self.key(representative)),
             };
-            (key, representative.height(), representative.clone())
+            let point = self
+                .fractions
+                .as_ref()
+                .map(|_| as_fractions(representative));
+            (
+                key,
+                self.height(representative),
+                point,
+                representative.clone(),
+            )
         });
         found.dedup_by(|a, b| values(a) == values(b));
         found.truncate(self.rules.most_rows);

@@ -70,8 +70,8 @@ impl Integers<'_> {
     }
 
     /// With `first` in front.
-    pub fn after(&self, first: &[i64]) -> Integers<'static> {
-        let first = first.iter().map(|&value| i128::from(value));
+    pub fn after(&self, first: impl Iterator<Item = i64>) -> Integers<'static> {
+        let first = first.map(i128::from);
         match self.small() {
             Some(own) => Vec::from_iter(first.chain(own.iter().copied())).into(),
             None => first.map(BigInt::from).chain(self.big()).collect(),

@@ -4,13 +4,14 @@
 //! through the values of its `parameters`, as far as its `decisions` admit them. Each value gives an `instance`: what is
 //! asked, with its `symmetry` and its `rules`. A `search` is what an engine goes through for it: a box within the
 //! `bounds`, a `filter` on each variable, and perhaps a `reduction` whose solutions are lifted back.
-//! A solution holds `integers` of any size. `describe` and `spelling` put a question into words.
+//! A solution holds `integers` of any size, which may stand for `fractions`. `describe` and `spelling` put a question into words.
 
 mod bounds;
 mod deciding;
 mod decisions;
 mod describe;
 mod filter;
+mod fractions;
 mod instance;
 mod integers;
 mod numeral;
@@ -31,6 +32,7 @@ pub use bounds::propagation::{Narrower, bits_in};
 pub use bounds::region::Region;
 pub use decisions::Decisions;
 pub use filter::Filter;
+pub use fractions::as_fractions;
 pub use instance::{BITS_IF_OPEN, Goal, Instance};
 pub use integers::{Integers, Number, Solution, height};
 pub use numeral::{MAX_BOUND, MAX_BOUND_DIGITS, Numeral};

@@ -8,13 +8,14 @@ use serde::{Deserialize, Serialize};
 use super::spelling::{folded, suggest};
 use crate::{Error, Result};
 
-/// The signs that a variable without a range of its own may have.
+/// The values that a variable without a range of its own may have.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 pub enum Domain {
     #[default]
     Integers,
     Nonnegative,
     Positive,
+    Rationals,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default, Serialize, Deserialize)]
@@ -30,6 +31,7 @@ pub enum EngineChoice {
     Root,
     Divisor,
     Fibre,
+    Lattice,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -84,7 +86,8 @@ named_choices!(
     "domain",
     Integers = "integers",
     Nonnegative = "nonnegative",
-    Positive = "positive"
+    Positive = "positive",
+    Rationals = "rationals"
 );
 named_choices!(
     EngineChoice,
@@ -94,6 +97,7 @@ named_choices!(
     Root = "root",
     Divisor = "divisor",
     Fibre = "fibre",
+    Lattice = "lattice",
     Sieve = "sieve",
     H = "h",
     H64 = "h64",

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::Numeral;
-use super::bounds::region::{Region, asked_region, named_ranges};
+use super::bounds::region::{Region, asked_region, named_ranges, rational_variables};
 use super::decisions::Decisions;
 use super::instance::{Goal, Instance};
+use super::parameters::Value;
 use super::rules::{Constraints, settled_rules};
 use super::search::Search;
 use super::spec::SearchSpec;
 use super::texts::{Texts, at_values, defined, usage};
+use super::{Domain, Numeral, RangeSpec};
 use crate::{Error, Result};
 
 /// Of parameters, of conditions and of shown columns. It keeps the work for each tuple bounded.
@@ -25,7 +26,7 @@ pub struct Question {
     texts: Texts,
     asked: Arc<Region>,
     /// For each search, the values of the parameters.
-    values: Vec<Vec<i64>>,
+    values: Vec<Vec<Value>>,
     pub(super) decisions: Decisions,
     /// The search for the first of them; while there is none, for the next that may be.
     search: Search,
@@ -63,6 +64,52 @@ pub(super) fn check_keys(spec: &SearchSpec) -> Result<()> {
     }
 }
 
+/// One bit for each such variable. If the question is homogeneous, its primitive integer solutions stand for the
+/// rational ones, and there is none. Either way this settles the rule `primitive`.
+fn searched_as_fractions(
+    variables: &[String],
+    spec: &mut SearchSpec,
+    mut of_each_value: impl Iterator<Item = Constraints> + Clone,
+) -> Result<u32> {
+    let rational = rational_variables(variables, spec)?;
+    if rational == 0 {
+        return Ok(0);
+    }
+    let is_sign = |(_, range): &(String, RangeSpec)| match range {
+        RangeSpec::Any => true,
+        RangeSpec::From(end) | RangeSpec::UpTo(end) => end.0.bits() == 0,
+        RangeSpec::Between(..) => false,
+    };
+    let is_homogeneous = spec.primitive != Some(false)
+        && rational.count_ones() as usize == variables.len()
+        && spec.ranges.iter().all(is_sign)
+        && of_each_value.clone().all(|each| each.is_homogeneous());
+    if !is_homogeneous
+        && spec.primitive == Some(true)
+        && of_each_value.any(|each| each.system.is_homogeneous())
+    {
+        return usage(
+            "fractions have no gcd, and the ranges or conditions tell a solution from its multiples; drop `primitive`",
+        );
+    }
+    spec.primitive = Some(is_homogeneous);
+    Ok(if is_homogeneous { 0 } else { rational })
+}
+
+/// Whether some variable needs the bound: it has no range of its own, or is a fraction in an interval.
+fn heeds_bound(variables: &[String], spec: &SearchSpec, rational: u32) -> bool {
+    variables.iter().enumerate().any(|(variable, name)| {
+        match spec.ranges.iter().find(|range| range.0 == *name) {
+            Some((_, RangeSpec::Between(..))) => rational >> variable & 1 == 1,
+            Some((_, RangeSpec::UpTo(_))) => {
+                rational >> variable & 1 == 1
+                    && matches!(spec.domain, Domain::Positive | Domain::Nonnegative)
+            }
+            range => range.is_none(),
+        }
+    })
+}
+
 impl Question {
     /// Checks a description, as far as the first value of the parameters shows.
     pub(super) fn new(spec: &SearchSpec, decisions: &Decisions) -> Result<Question> {
@@ -84,13 +131,15 @@ impl Question {
             ..spec.clone()
         };
         check_keys(&spec)?;
-        spec.grows_without_end &=
-            spec.grows() && spec.bound.is_none() && spec.ranges.len() < variables.len();
-        let asked = Arc::new(asked_region(variables, &spec)?);
         let unsaid_rules = [spec.primitive.is_none(), spec.trivial.is_none()];
         // A value that is refused is named when its search is planned. The rules must suit any that may yet be admitted.
+        let parameters = spec.parameters.clone();
         let constraints = (values.iter().chain(&untried))
-            .filter_map(|values| texts.constraints(&spec.parameters, values).ok());
+            .filter_map(|values| texts.constraints(&parameters, values).ok());
+        let rational = searched_as_fractions(variables, &mut spec, constraints.clone())?;
+        spec.grows_without_end &=
+            spec.grows() && spec.bound.is_none() && heeds_bound(variables, &spec, rational);
+        let asked = Arc::new(asked_region(variables, &spec, rational)?);
         let (primitive, trivial) = settled_rules(&spec, &asked.outer, constraints);
         (spec.primitive, spec.trivial) = (Some(primitive), Some(trivial));
         let height = spec.grows().then(|| Numeral::new(FIRST_HEIGHT));
@@ -150,7 +199,7 @@ impl Question {
     }
 
     /// For each search, the values of the parameters. There may be more to come, unless it `is_decided`.
-    pub fn values(&self) -> &[Vec<i64>] {
+    pub fn values(&self) -> &[Vec<Value>] {
         &self.values
     }
 
@@ -175,7 +224,7 @@ impl Question {
     /// Of each search that is not refused.
     pub(super) fn constraints(&self) -> impl Iterator<Item = Constraints> {
         let constraints =
-            |values: &Vec<i64>| self.texts.constraints(&self.spec.parameters, values).ok();
+            |values: &Vec<Value>| self.texts.constraints(&self.spec.parameters, values).ok();
         self.values.iter().filter_map(constraints)
     }
 
@@ -193,9 +242,13 @@ impl Question {
         self.asked.reach().map(Numeral)
     }
 
-    /// Whether some variable has no range of its own, so that the bound matters.
     pub fn heeds_bound(&self) -> bool {
-        self.spec.ranges.len() < self.variables().len()
+        heeds_bound(self.variables(), &self.spec, self.asked.rationals.variables)
+    }
+
+    /// Whether its solutions are numerators with their common denominator.
+    pub fn is_rational(&self) -> bool {
+        self.asked.rationals.variables != 0
     }
 
     /// Whether a variable has neither a bound nor a range.
@@ -205,7 +258,7 @@ impl Question {
 
     /// The length of a solution as a page holds it: in a sweep, the number of its search comes first.
     pub fn stored_length(&self) -> usize {
-        self.variables().len() + usize::from(!self.is_single())
+        self.variables().len() + usize::from(self.is_rational()) + usize::from(!self.is_single())
     }
 
     /// The bound or, if none was given, the largest absolute value in the given ranges.
@@ -213,7 +266,7 @@ impl Question {
         self.spec.bound.clone().or_else(|| self.reach())
     }
 
-    /// The names of the columns that hold integers: all but the shown ones.
+    /// The names of all columns but the shown ones.
     pub fn integer_columns(&self) -> &[String] {
         &self.integer_columns
     }

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use num_traits::Signed;
 
 use super::Region;
+use super::parameters::Value;
 use super::rules::Constraints;
 use super::symmetry::group::Group;
 use crate::Result;
@@ -22,7 +23,7 @@ type Pattern = Vec<(Vec<u32>, bool, usize)>;
 /// It belongs to one question, and so to one box.
 #[derive(Debug, Default)]
 pub struct Reused {
-    by_values: Mutex<HashMap<Vec<i64>, Constraints>>,
+    by_values: Mutex<HashMap<Vec<Value>, Constraints>>,
     last_group: Mutex<Option<(Pattern, Arc<Group>)>>,
 }
 
@@ -41,7 +42,7 @@ fn few_terms(system: &System) -> Option<&[Term]> {
 impl Reused {
     pub fn constraints(
         &self,
-        values: &[i64],
+        values: &[Value],
         expand: impl FnOnce() -> Result<Constraints>,
     ) -> Result<Constraints> {
         if let Some(known) = locked(&self.by_values).get(values) {

@@ -8,7 +8,7 @@ use num_traits::Zero;
 
 use super::bounds::conditions::by_conditions;
 use super::{Domain, SearchSpec, Trivial};
-use crate::equation::{Condition, Equation, System};
+use crate::equation::{Condition, Equation, PartValues, System};
 use crate::math::cancelling_bases;
 
 /// The solutions that one search leaves out as trivial. The constant counts as a part.
@@ -30,6 +30,25 @@ pub struct Constraints {
 }
 
 impl LeftOut {
+    pub const NONE: LeftOut = LeftOut {
+        two_nonzero: false,
+        pairs: false,
+        subsums: false,
+    };
+
+    pub fn has_any(&self) -> bool {
+        *self != LeftOut::NONE
+    }
+
+    /// Whether it has the solution with these values, whose `parts` are given.
+    pub fn has(&self, values: &[BigInt], parts: &mut PartValues) -> bool {
+        self.two_nonzero && values.iter().filter(|value| !value.is_zero()).count() <= 2
+            || match self.subsums {
+                true => parts.have_vanishing_subsum(),
+                false => self.pairs && parts.cancel_in_pairs(),
+            }
+    }
+
     pub fn new(trivial: Trivial, domain: Domain, system: &System) -> LeftOut {
         let may_have_zeros = system.is_homogeneous() && system.variables().len() >= 3;
         match trivial {
@@ -166,6 +185,11 @@ fn like_powers(system: &System) -> Option<Vec<u32>> {
 }
 
 impl Constraints {
+    /// Whether all positive multiples of a rational solution are solutions.
+    pub fn is_homogeneous(&self) -> bool {
+        self.system.is_homogeneous() && self.conditions.iter().all(Condition::is_homogeneous)
+    }
+
     /// Whether dividing a solution by its gcd surely gives a solution of the same question.
     fn survives_division(&self, asked: &[(i128, i128)]) -> bool {
         let has_gcd_one = |condition: &Condition| condition.coprime_variables().is_some();

@@ -1,6 +1,5 @@
 //! One search, as an engine sees it: an equation, a box, and the symmetries that it may use.
 
-use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -11,13 +10,13 @@ use super::bounds::narrowing::{box_of_plain_curve, searched_box};
 use super::bounds::region::{interval_of, outer_ends};
 use super::filter::Filter;
 use super::instance::{Goal, Instance, is_inside};
-use super::reduction::{Lift, Rewritten};
+use super::reduction::{Lift, Rewritten, without_denominators};
 use super::symmetry::automorphism::{is_symmetry, keeps_box};
 use super::symmetry::group::{Group, PaddedTuple};
 use super::{Congruences, EngineChoice, Integers, LeftOut, Reduction};
-use crate::Result;
 use crate::equation::{Condition, Equation, PartValues, SignedPermutation, System};
-use crate::math::{End, Interval};
+use crate::math::{End, Interval, Multivariate};
+use crate::{Error, Result};
 
 #[derive(Debug, Clone)]
 pub struct Search {
@@ -43,6 +42,14 @@ impl Search {
         engine: EngineChoice,
         congruences: Congruences,
     ) -> Result<Search> {
+        if let Some(fractions) = &instance.fractions {
+            let (integral, division) = without_denominators(fractions, instance.rules, height)?;
+            let asked = Arc::new(Search::for_checking(instance));
+            return Ok(Search {
+                asked: Some((Lift::Fractions(division.into()), asked)),
+                ..Search::new(Arc::new(integral), None, engine, congruences)?
+            });
+        }
         if [EngineChoice::Auto, EngineChoice::Fibre].contains(&engine)
             && let Some(region) = box_of_plain_curve(&instance, height)
             && instance.require_short_values(&region).is_ok()
@@ -129,14 +136,18 @@ impl Search {
     /// Whether its variables are not those of the question.
     pub fn is_changed(&self) -> bool {
         (self.asked.as_ref())
-            .is_some_and(|(lift, asked)| matches!(lift, Lift::Polynomials(_)) || asked.is_changed())
+            .is_some_and(|(lift, asked)| !matches!(lift, Lift::Multiples) || asked.is_changed())
+    }
+
+    /// Whether its solutions stand for their multiples. They may then lie anywhere in the cube around the box.
+    pub fn lifts_multiples(&self) -> bool {
+        matches!(self.asked, Some((Lift::Multiples, _)))
     }
 
     /// Whether each orbit of the question is the answer of just one of its own, so that it can be counted there.
     pub fn has_distinct_answers(&self) -> bool {
-        (self.asked.as_ref()).is_none_or(|(lift, asked)| {
-            matches!(lift, Lift::Polynomials(_)) && asked.has_distinct_answers()
-        })
+        (self.asked.as_ref())
+            .is_none_or(|(lift, asked)| lift.is_one_to_one() && asked.has_distinct_answers())
     }
 
     /// How many tuples the question lists for the orbit of a solution, if it `has_distinct_answers`.
@@ -145,10 +156,11 @@ impl Search {
             return self.instance.listed_count(tuple);
         }
         let mut count = 0;
-        let Ok(()) = self.for_each_answer::<Infallible>(tuple, &mut |answer| {
+        let lifted = self.for_each_answer::<Error>(tuple, &mut |answer| {
             count += answer.map_or(0, |answer| self.instance().listed_count(&answer));
             Ok(())
         });
+        lifted.expect("only a lift that is not one to one can fail");
         count
     }
 
@@ -166,7 +178,7 @@ impl Search {
     }
 
     /// Lifts a tuple that an engine has found, and visits the [answer](Search::answer) of the question to each lift.
-    pub fn for_each_answer<E>(
+    pub fn for_each_answer<E: From<Error>>(
         &self,
         tuple: &Integers<'_>,
         visit: &mut dyn FnMut(Option<Integers<'static>>) -> Result<(), E>,
@@ -179,13 +191,14 @@ impl Search {
                 lift.for_each(tuple, self.group(), &asked.ranges, &mut |lifted| {
                     match lift {
                         Lift::Multiples => asked.for_each_answer(lifted, visit),
-                        Lift::Polynomials(_) if !asked.instance.meets_conditions(lifted) => {
-                            visit(None)
-                        }
+                        _ if !asked.instance.meets_conditions(lifted) => visit(None),
                         // Each solution is a lift, so an orbit is reported only where its representative is.
-                        Lift::Polynomials(_) => {
-                            visit(asked.answer(lifted).filter(|best| best == lifted))
-                        }
+                        _ => match asked.answer(lifted).filter(|best| best == lifted) {
+                            Some(best) if asked.is_rewritten() => {
+                                asked.for_each_answer(&best, visit)
+                            }
+                            answer => visit(answer),
+                        },
                     }
                 })
             }
@@ -205,9 +218,21 @@ impl Search {
         &self.instance.conditions
     }
 
-    /// Whether the box is finite, and no end is beyond 10³⁶. Only `fibre` serves other searches.
+    /// Whether the box is finite, and no end is beyond 10³⁶. Other searches need `fibre`, or a `large_root`.
     pub fn is_small(&self) -> bool {
         self.large.is_none()
+    }
+
+    /// The variable y of an equation c·yⁿ + … = 0 in which all occur, if only its range is beyond 10³⁶.
+    pub fn large_root(&self) -> Option<usize> {
+        let mut large = (0..self.ranges.len()).filter(|&v| is_open(&self.ranges[v]));
+        let (Some(y), None, [equation]) = (large.next(), large.next(), self.system().equations())
+        else {
+            return None;
+        };
+        let coefficients = Multivariate::from_terms(equation.terms()).coefficients_in(y);
+        let has_all = equation.occurring().count_ones() as usize == self.ranges.len();
+        (has_all && coefficients.last()?.degree() == 0).then_some(y)
     }
 
     /// For each variable its least and greatest value; never empty. Unless the search `is_small`, these only enclose
@@ -283,10 +308,7 @@ impl Search {
             && self.is_in_large_box(tuple)
             && parts.add_up_to_zero()
             && self.instance.is_admitted(tuple)
-            && !match self.left_out() {
-                LeftOut { subsums: true, .. } => parts.have_vanishing_subsum(),
-                LeftOut { pairs, .. } => pairs && parts.cancel_in_pairs(),
-            }
+            && !self.left_out().has(values, &mut parts)
     }
 
     /// The representative of the tuple's orbit, if that is to be reported.

@@ -48,6 +48,9 @@ pub struct SearchSpec {
     /// Declared names, which may be long: the variables in their order, and perhaps parameters.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub variables: Vec<String>,
+    /// The variables that are fractions, if the domain does not make them all so.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rational: Vec<String>,
 }
 
 impl SearchSpec {

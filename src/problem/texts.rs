@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::instance::Instance;
-use super::parameters::{Parameter, describe_values};
+use super::parameters::{Parameter, Value, describe_values, widened};
 use super::reused::Reused;
 use super::rules::Constraints;
 use super::search::Search;
@@ -29,10 +29,10 @@ pub fn usage<T>(message: impl Into<String>) -> Result<T> {
     Err(Error::Usage(message.into()))
 }
 
-pub fn defined(parameters: &[Parameter], values: &[i64]) -> Vec<(String, Formula)> {
+pub fn defined(parameters: &[Parameter], values: &[Value]) -> Vec<(String, Formula)> {
     let named = parameters.iter().zip(values);
     named
-        .map(|(parameter, &value)| (parameter.name.clone(), Formula::Small(value)))
+        .map(|(parameter, &value)| (parameter.name.clone(), Formula::constant(widened(value))))
         .collect()
 }
 
@@ -104,11 +104,11 @@ impl Texts {
     }
 
     /// The equations and conditions at these values of the parameters.
-    pub fn constraints(&self, parameters: &[Parameter], values: &[i64]) -> Result<Constraints> {
+    pub fn constraints(&self, parameters: &[Parameter], values: &[Value]) -> Result<Constraints> {
         (self.reused).constraints(values, || self.expanded(parameters, values))
     }
 
-    fn expanded(&self, parameters: &[Parameter], values: &[i64]) -> Result<Constraints> {
+    fn expanded(&self, parameters: &[Parameter], values: &[Value]) -> Result<Constraints> {
         let (variables, defined) = (self.system.variables(), defined(parameters, values));
         let (system, mut conditions) = self.system.substitute(&defined)?;
         for condition in &self.conditions {
@@ -125,7 +125,7 @@ impl Texts {
         &self,
         spec: &SearchSpec,
         asked: &Arc<Region>,
-        values: &[i64],
+        values: &[Value],
     ) -> Result<Instance> {
         let (variables, mut defined) = (self.system.variables(), defined(&spec.parameters, values));
         let Constraints { system, conditions } = self.constraints(&spec.parameters, values)?;
@@ -153,14 +153,17 @@ impl Texts {
             .as_ref()
             .map(|sort| sort.resolve(bindings))
             .transpose()?;
-        Ok(instance)
+        match asked.rationals.variables {
+            0 => Ok(instance),
+            _ => instance.over_denominator(),
+        }
     }
 
     pub fn search(
         &self,
         spec: &SearchSpec,
         asked: &Arc<Region>,
-        values: &[i64],
+        values: &[Value],
         height: Option<&Numeral>,
     ) -> Result<Search> {
         let instance = self.instance(spec, asked, values);
@@ -178,7 +181,7 @@ impl Texts {
 }
 
 /// Says for which value of the parameters something is refused.
-pub fn at_values(parameters: &[Parameter], values: &[i64], error: Error) -> Error {
+pub fn at_values(parameters: &[Parameter], values: &[Value], error: Error) -> Error {
     match values {
         [] => error,
         _ => error.about(&format!(

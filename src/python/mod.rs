@@ -108,10 +108,10 @@ fn list_of<'py, 'a>(
     for (number, row) in rows.enumerate() {
         py.check_signals()?;
         // Shown and large values can be of any size.
-        if (!row.shown.is_empty() || row.integers.small().is_none()) && number % 16 == 0 {
+        if (!row.fractions.is_empty() || row.integers.small().is_none()) && number % 16 == 0 {
             headroom::beyond(0, LISTING)?;
         }
-        let shown = row.shown.iter().map(|value| match value {
+        let shown = row.fractions.iter().map(|value| match value {
             None => Ok(py.None().into_bound(py)),
             Some(value) if value.is_integer() => value.numer().into_bound_py_any(py),
             Some(value) => fraction.call1((value.numer(), value.denom())),

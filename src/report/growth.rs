@@ -20,7 +20,12 @@ struct Stair {
 /// Empty if there is nothing to draw.
 pub fn render(run: &RunState) -> String {
     let tuples = run.by_search().remove(0);
-    let Some(highest) = tuples.iter().next_back().map(|tuple| tuple.height()) else {
+    let instance = run.question.search().instance();
+    let Some(highest) = tuples
+        .iter()
+        .next_back()
+        .map(|tuple| instance.height(&tuple))
+    else {
         return String::new();
     };
     let reach = highest.clone().max(
@@ -38,7 +43,11 @@ pub fn render(run: &RunState) -> String {
         &marks,
     );
     let caption = note(format_args!(
-        "The height of a solution is its largest absolute value; the greatest here is {}.",
+        "The height of a solution is {}; the greatest here is {}.",
+        match run.question.is_rational() {
+            true => "the largest numerator of its bounded variables, or their common denominator",
+            false => "its largest absolute value",
+        },
         grouped(highest)
     ));
     section("Solutions by height", &(picture + &caption))
@@ -52,8 +61,9 @@ fn visible_steps<'a>(
 ) -> Vec<Stair> {
     let (mut steps, mut count, mut last_unit) = (Vec::new(), 0, None);
     for tuple in tuples {
-        count += u128::from(run.question.search().instance().listed_count(&tuple));
-        let height = tuple.height();
+        let instance = run.question.search().instance();
+        count += u128::from(instance.listed_count(&tuple));
+        let height = instance.height(&tuple);
         let unit = across.place(&height) as u32;
         steps.pop_if(|_| last_unit == Some(unit));
         steps.push(Stair { height, count });

@@ -23,11 +23,14 @@ pub fn render(run: &RunState) -> String {
         Goal::Count => ("solutions", totals.iter().map(positive).collect()),
         _ => ("least height", least_heights(run)),
     };
-    // Several parameters have no common scale, so their combinations stand in the order of the table.
+    // Fractions, and the combinations of several parameters, stand in the order of the table.
     let (name, places): (&str, Vec<i128>) = match &question.spec().parameters[..] {
-        [only] => {
+        [only] if only.fractions.is_empty() => {
             let values = question.values().iter();
-            (&only.name, values.map(|value| value[0].into()).collect())
+            (
+                &only.name,
+                values.map(|value| value[0].to_integer().into()).collect(),
+            )
         }
         _ => (
             "combination of the parameters",
@@ -83,7 +86,7 @@ fn least_heights(run: &RunState) -> Vec<Option<BigUint>> {
     let instance = run.question.search().instance();
     let height = |tuple: Integers<'_>| match run.question.spec().grows() {
         true => instance.bounded_height(&tuple),
-        false => tuple.height(),
+        false => instance.height(&tuple),
     };
     Vec::from_iter((run.by_search().iter()).map(|found| found.iter().map(height).min()))
 }

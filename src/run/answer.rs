@@ -6,30 +6,72 @@ use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
 use num_rational::BigRational;
+use num_traits::ToPrimitive;
 
 use super::RunState;
 use super::default_memory::default_memory;
 use super::sorting::{Listing, bytes_per_tuple, sorted};
-use crate::problem::{Goal, Instance, Integers, Number, Numeral, Solution, height};
+use crate::problem::parameters::{Value, widened};
+use crate::problem::{Goal, Instance, Integers, Number, Numeral, Solution, as_fractions, height};
 use crate::sweep::SweepDefinition;
 
+/// The parameters, the variables or the count, and the shown columns.
 pub struct OutputRow<'a> {
-    /// The parameters, then the variables or the count.
+    /// All but the shown columns, unless one of them may be a fraction; then none.
     pub integers: Integers<'a>,
-    /// `None` where the formula is undefined.
-    pub shown: Vec<Option<BigRational>>,
+    /// The other columns; `None` where a formula is undefined.
+    pub fractions: Vec<Option<BigRational>>,
 }
 
-impl OutputRow<'_> {
+impl<'a> OutputRow<'a> {
+    /// If the tuple `is_rational`, it ends with its denominator.
+    fn new(
+        parameters: &[Value],
+        tuple: Integers<'a>,
+        is_rational: bool,
+        shown: Vec<Option<BigRational>>,
+    ) -> OutputRow<'a> {
+        if !is_rational && parameters.iter().all(Value::is_integer) {
+            let integers = match parameters {
+                [] => tuple,
+                _ => tuple.after(parameters.iter().map(Value::to_integer)),
+            };
+            return OutputRow {
+                integers,
+                fractions: shown,
+            };
+        }
+        let values = match is_rational {
+            true => as_fractions(&tuple),
+            false => tuple
+                .iter()
+                .map(|value| BigInt::from(value).into())
+                .collect(),
+        };
+        let values = parameters.iter().copied().map(widened).chain(values);
+        OutputRow {
+            integers: Integers::from(&[]),
+            fractions: values.map(Some).chain(shown).collect(),
+        }
+    }
+
     /// Every column in decimal, a fraction like `3/2`, and an undefined value as `None`.
     pub fn texts(&self) -> impl Iterator<Item = Option<String>> {
-        let shown = (self.shown.iter()).map(|value| value.as_ref().map(BigRational::to_string));
+        let fractions =
+            (self.fractions.iter()).map(|value| value.as_ref().map(BigRational::to_string));
         let integers = self.integers.iter().map(|value| Some(value.to_string()));
-        integers.chain(shown)
+        integers.chain(fractions)
+    }
+
+    /// Those of the fractions that are among the first `columns`.
+    fn fractions_before(&self, columns: usize) -> impl Iterator<Item = &BigRational> {
+        let count = columns.saturating_sub(self.integers.iter().len());
+        self.fractions[..count].iter().flatten()
     }
 }
 
-/// The representatives of one search, by rising height. Every large one is higher than all small ones.
+/// The representatives of one search, by rising height. Every large one is higher than all small ones, and
+/// all rational points count as large.
 #[derive(Clone, Default)]
 pub struct Representatives<'a> {
     small: Vec<&'a [i128]>,
@@ -87,6 +129,7 @@ impl RunState {
     pub fn by_search(&self) -> Vec<Representatives<'_>> {
         let mut searches = vec![Representatives::default(); self.question.values().len()];
         let instance = self.question.search().instance();
+        let is_rational = self.question.is_rational();
         // The round that was under way when a list ended has only some of its solutions.
         let is_listed = |solution: &Solution<'_>| {
             let reached = self.listed_up_to.as_ref();
@@ -97,7 +140,9 @@ impl RunState {
         };
         for solution in self.representatives.unordered().filter(is_listed) {
             match (searches.get_mut(solution.search_number()), solution.values) {
-                (Some(found), Integers::Small(Cow::Borrowed(tuple))) => found.small.push(tuple),
+                (Some(found), Integers::Small(Cow::Borrowed(tuple))) if !is_rational => {
+                    found.small.push(tuple)
+                }
                 (Some(found), large) => found.large.push(large),
                 // `verify` names a solution whose number is no search's.
                 (None, _) => {}
@@ -105,7 +150,12 @@ impl RunState {
         }
         for Representatives { small, large } in &mut searches {
             small.sort_unstable_by_key(|&tuple| (height(tuple), tuple));
-            large.sort_unstable_by(Integers::cmp_by_height);
+            match is_rational {
+                true => {
+                    large.sort_by_cached_key(|tuple| (instance.height(tuple), as_fractions(tuple)))
+                }
+                false => large.sort_unstable_by(Integers::cmp_by_height),
+            }
         }
         searches
     }
@@ -167,19 +217,20 @@ impl RunState {
     pub fn rows(&self) -> Box<dyn Iterator<Item = OutputRow<'_>> + '_> {
         let values = self.question.values();
         if self.question.goal() == Goal::Count {
-            let row = |(total, values): (BigUint, &Vec<i64>)| OutputRow {
-                integers: Integers::from_iter([total.into()]).after(values),
-                shown: Vec::new(),
+            let row = |(total, values): (BigUint, &Vec<Value>)| {
+                OutputRow::new(
+                    values,
+                    Integers::from_iter([total.into()]),
+                    false,
+                    Vec::new(),
+                )
             };
             return Box::new(self.totals().into_iter().zip(values).map(row));
         }
         Box::new(self.listings().flat_map(move |(number, instance, tuples)| {
-            tuples.map(move |tuple| OutputRow {
-                shown: Vec::from_iter(instance.shown.iter().map(|f| tuple.value_of(f))),
-                integers: match &values[number][..] {
-                    [] => tuple,
-                    parameters => tuple.after(parameters),
-                },
+            tuples.map(move |tuple| {
+                let shown = Vec::from_iter(instance.shown.iter().map(|f| tuple.value_of(f)));
+                OutputRow::new(&values[number], tuple, instance.fractions.is_some(), shown)
             })
         }))
     }
@@ -193,10 +244,17 @@ impl RunState {
 
     /// The integer columns of `rows`.
     pub fn solutions(&self) -> impl Iterator<Item = Cow<'_, [i128]>> {
-        self.rows().map(|row| match row.integers {
-            Integers::Small(values) => values,
-            Integers::Large(_) => {
-                panic!("a solution exceeds 128 bits; `Run::rows` has it in decimal")
+        let columns = self.question.integer_columns().len();
+        self.rows().map(move |row| {
+            let small =
+                |value: &BigRational| value.numer().to_i128().filter(|_| value.is_integer());
+            let rest: Option<Vec<i128>> = row.fractions_before(columns).map(small).collect();
+            match (row.integers, rest) {
+                (Integers::Small(values), Some(rest)) if rest.is_empty() => values,
+                (Integers::Small(_), Some(rest)) => rest.into(),
+                _ => panic!(
+                    "a solution exceeds 128 bits or is a fraction; `Run::rows` has it in decimal"
+                ),
             }
         })
     }
@@ -242,6 +300,9 @@ impl RunState {
                     Number::Small(value) => hasher.update(&value.to_le_bytes()),
                     Number::Large(value) => hasher.update(format!("({value})").as_bytes()),
                 };
+            }
+            for value in row.fractions_before(self.question.integer_columns().len()) {
+                hasher.update(format!("({value})").as_bytes());
             }
         }
         hasher.finalize().to_hex()[..32].into()

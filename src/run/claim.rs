@@ -83,7 +83,7 @@ impl RunState {
                 let first = format!(
                     "{} = {}",
                     tuple(question.variables()),
-                    tuple(self.rows().next()?.integers.iter())
+                    tuple((self.rows().next()?.texts().flatten()).take(question.variables().len()))
                 );
                 format!(
                     "{equation} has the first {noun} {first} {scope}, and none with a smaller {order}"

@@ -1,6 +1,6 @@
 //! Numbers for people to read.
 
-use crate::problem::{Numeral, Question, Solution};
+use crate::problem::{Numeral, Question, Solution, as_fractions};
 
 /// 1234567 as `1,234,567`.
 pub fn grouped(number: impl ToString) -> String {
@@ -88,7 +88,11 @@ pub fn tuple(values: impl IntoIterator<Item: ToString>) -> String {
 
 /// `(3, 4, 5)`, or in a sweep over parameters `(3, 4, 5) for k = 2`.
 pub fn describe(solution: &Solution<'_>, question: &Question) -> String {
-    let (values, number) = (tuple(solution.values.iter()), solution.search_number());
+    let values = match question.is_rational() {
+        true => tuple(as_fractions(&solution.values)),
+        false => tuple(solution.values.iter()),
+    };
+    let number = solution.search_number();
     match question.values().get(number) {
         Some(parameters) if parameters.is_empty() => values,
         Some(_) => format!("{values} for {}", question.describe_values(&[number])),

@@ -10,9 +10,11 @@
 //! | `memory` | Prefetching and huge pages. |
 //! | `hash`, `sieve` | The loops of those engines. |
 //! | `periodic` | The bit rows of `root`, `divisor` and two forms. |
+//! | `boxes` | The zeros of a polynomial on the vectors of a lattice. |
 //! | `powers` | Many modular powers at once. |
 //! | `x86` | The steps that need the intrinsics of AVX2 or AVX-512. |
 
+mod boxes;
 mod hash;
 mod kernel;
 mod memory;
@@ -24,6 +26,7 @@ mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+pub use boxes::{BoxBuffers, Edge, MOST_POINTS, WrappingPolynomial};
 pub use hash::bloom::{BloomFilter, FILTER_CHUNK};
 pub use hash::fingerprints::{FINGERPRINT_PRIME, LANES, Padded, Staircase, locate_in_rectangle};
 pub use hash::sums::add_fingerprints;

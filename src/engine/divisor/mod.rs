@@ -96,7 +96,7 @@ impl Planner for DivisorPlanner {
         })
     }
 
-    fn least_cost(&self) -> f64 {
+    fn least_cost(&self, _: &Search) -> f64 {
         cost::SETUP.get()
     }
 

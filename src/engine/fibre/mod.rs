@@ -33,6 +33,7 @@ use crate::Result;
 use crate::congruence::Trimmed;
 use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::{AuditScope, Engine, Layout, Planner, Proposal, Resources, Stage};
+use crate::equation::Equation;
 use crate::plan::Tuning;
 use crate::problem::Search;
 
@@ -56,8 +57,19 @@ impl Planner for FibrePlanner {
         None
     }
 
-    fn least_cost(&self) -> f64 {
-        cost::SET_UP.get()
+    fn least_cost(&self, search: &Search) -> f64 {
+        // A form of higher degree leaves a curve of that degree for each value of some variable.
+        let is_form =
+            |own: &Equation| own.homogeneous_degree() > Some(2) && own.occurring().count_ones() > 2;
+        let lengths = search
+            .ranges()
+            .iter()
+            .map(|&(low, high)| high as f64 - low as f64);
+        let curves = match search.system().equations() {
+            [only] if is_form(only) && search.is_small() => lengths.fold(f64::INFINITY, f64::min),
+            _ => 0.0,
+        };
+        cost::SET_UP.get() + curves * cost::FIBRE.get()
     }
 
     fn propose(&self, trimmed: &Trimmed, tuning: &Tuning) -> Result<Proposal> {

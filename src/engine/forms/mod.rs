@@ -140,7 +140,7 @@ impl Planner for FormsPlanner {
             .then(|| "it does not serve this search".into())
     }
 
-    fn least_cost(&self) -> f64 {
+    fn least_cost(&self, _: &Search) -> f64 {
         SETUP.get()
     }
 

@@ -9,8 +9,9 @@ use super::program::{Program, Runner, Spans, Values};
 use super::rows::RowCache;
 use crate::engine::audit::{Audit, Dice, scramble};
 use crate::engine::rows::found::{Found, audit_of, tally_of};
+use crate::engine::shared::offer::offer_integers;
 use crate::engine::{Batch, Control, Footprint, Halt, Stage, Tally};
-use crate::math::{Span, share_of};
+use crate::math::{Interval, Span, share_of};
 use crate::problem::Search;
 use crate::simd::Kernel;
 
@@ -109,6 +110,7 @@ impl RootEngine {
             kernel: self.kernel,
             control,
             found,
+            large_solutions: Vec::new(),
         }
     }
 
@@ -145,6 +147,9 @@ impl RootEngine {
                 *high = (*high).min(planted[variable] + AUDITED_REACH);
             }
         }
+        if let Some((variable, range)) = &mut scope.large {
+            *range = Interval::between(scope.ranges[*variable].0, scope.ranges[*variable].1);
+        }
         planted.pop();
         let equations = self.search.system().equations().iter();
         let equations = Vec::from_iter(equations.map(|equation| equation.through(&planted)));
@@ -178,12 +183,17 @@ impl Batch for RootBatch<'_> {
             true => engine.audit(&words, Dice::new(page), control)?,
             false => Audit::default(),
         };
-        let holds = |tuple: &[i128]| scope.holds(tuple);
+        let (holds, mut large_solutions) = (|tuple: &[i128]| scope.holds(tuple), Vec::new());
         let mut tally = tally_of(&engine.search, &scope.ranges, holds, control, |found| {
             let mut runner = engine.runner(&engine.program, control, found);
             points = runner.search_words(&engine.lines, words, &mut self.caches)?;
+            large_solutions = runner.large_solutions;
             Ok(())
         })?;
+        // An orbit lies on one side of 10³⁶, so those that are kept here are counted nowhere else.
+        for solution in &large_solutions {
+            offer_integers(&engine.search, solution, &mut tally, control)?;
+        }
         (tally.audit, tally.counts.probed) = (audit, points);
         Ok(tally)
     }

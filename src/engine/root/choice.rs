@@ -24,7 +24,10 @@ pub fn choose(equations: &[Equation], scope: &Scope) -> Option<(RootDefinition, 
         if own.is_empty() {
             own.extend(0..count);
         }
-        for &solved in &own {
+        for &solved in own
+            .iter()
+            .filter(|&&v| scope.large.as_ref().is_none_or(|large| large.0 == v))
+        {
             let others = Vec::from_iter(own.iter().copied().filter(|&v| v != solved));
             let points = scope.volume(&others);
             let along = others.into_iter().max_by_key(|&v| scope.length(v));

@@ -4,7 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::congruence::Trimmed;
 use crate::equation::{Condition, Formula, Relation, SignedPermutation};
+use crate::math::Interval;
 use crate::problem::Search;
+
+const MOST_SMALL: i128 = 10i128.pow(36);
 
 /// What gives further variables of a system their values, for each solution of the steps before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -71,22 +74,23 @@ impl RootDefinition {
             along: self.along,
         };
         let mut known = bits_of(&self.outer_variables(count));
-        [first].iter().chain(&self.later).all(|step| {
-            let is_new = |(place, variable): (usize, usize)| {
-                variable < count + place
-                    && (known & 1 << variable == 0) & {
-                        known |= 1 << variable;
-                        true
+        search.large_root().is_none_or(|large| large == self.solved)
+            && [first].iter().chain(&self.later).all(|step| {
+                let is_new = |(place, variable): (usize, usize)| {
+                    variable < count + place
+                        && (known & 1 << variable == 0) & {
+                            known |= 1 << variable;
+                            true
+                        }
+                };
+                step.variables().into_iter().enumerate().all(is_new)
+                    && match *step {
+                        Step::Each(_) => true,
+                        Step::Solve { equation, .. } | Step::Sieve { equation, .. } => equations
+                            .get(equation)
+                            .is_some_and(|e| e.occurring() & !known == 0),
                     }
-            };
-            step.variables().into_iter().enumerate().all(is_new)
-                && match *step {
-                    Step::Each(_) => true,
-                    Step::Solve { equation, .. } | Step::Sieve { equation, .. } => equations
-                        .get(equation)
-                        .is_some_and(|e| e.occurring() & !known == 0),
-                }
-        })
+            })
     }
 }
 
@@ -96,6 +100,8 @@ pub struct Scope {
     /// With one more variable, whose range is 0..0.
     pub ranges: Vec<(i128, i128)>,
     pub conditions: Vec<Condition>,
+    /// The one variable whose range passes 10³⁶, with that range. It is solved for, and `ranges` has a part of it.
+    pub large: Option<(usize, Interval)>,
 }
 
 impl Scope {
@@ -104,6 +110,22 @@ impl Scope {
     /// which page holds an orbit, so changing it needs a new definition of pages.
     pub fn new(search: &Search) -> Scope {
         let mut conditions = search.conditions().to_vec();
+        if let Some(variable) = search.large_root() {
+            let mut ranges = [search.ranges(), &[(0, 0)]].concat();
+            let (low, high) = &mut ranges[variable];
+            (*low, *high) = (
+                (*low).clamp(-MOST_SMALL, MOST_SMALL),
+                (*high).clamp(-MOST_SMALL, MOST_SMALL),
+            );
+            // They are tried on each solution all the same.
+            conditions.retain(|condition| condition.variables() >> variable & 1 == 0);
+            let large = Some((variable, search.region().swap_remove(variable)));
+            return Scope {
+                ranges,
+                conditions,
+                large,
+            };
+        }
         let mut ranges = if conditions.is_empty() {
             Trimmed::new(search)
         } else {
@@ -135,7 +157,11 @@ impl Scope {
             conditions.extend((0..later).rev().filter(is_twin).map(order));
         }
         ranges.push((0, 0));
-        Scope { ranges, conditions }
+        Scope {
+            ranges,
+            conditions,
+            large: None,
+        }
     }
 
     pub fn length(&self, variable: usize) -> u128 {

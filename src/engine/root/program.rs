@@ -1,5 +1,7 @@
 //! The steps that give all variables their values, made ready to run.
 
+use num_traits::ToPrimitive;
+
 use super::cost;
 use super::definition::{RootDefinition, Scope, Step, bits_of};
 use super::moduli::{LONGEST_STRETCH, Line, ModularTest};
@@ -10,6 +12,7 @@ use crate::engine::rows::solver::Solver;
 use crate::engine::{Control, Halt};
 use crate::equation::{Condition, Equation, MAX_VARIABLES};
 use crate::math::Span;
+use crate::problem::Integers;
 use crate::simd::Kernel;
 
 /// A stretch is halved only if it costs this many tests of the region. Fewer cut closer; more waste less
@@ -179,6 +182,9 @@ impl Program {
                 _ => Span::between(low, high),
             };
         }
+        if let Some((variable, _)) = self.scope.large {
+            spans[variable] = Span::ANY;
+        }
         spans
     }
 
@@ -204,6 +210,8 @@ pub struct Runner<'a> {
     pub control: &'a Control<'a>,
     /// Gets each tuple that has passed all steps and meets the conditions.
     pub found: Found<'a>,
+    /// Those in which the `large` variable is beyond its part of the range.
+    pub large_solutions: Vec<Integers<'static>>,
 }
 
 impl Runner<'_> {
@@ -238,7 +246,33 @@ impl Runner<'_> {
         roots: &mut Vec<(i128, i128)>,
     ) -> Result<(), Halt> {
         self.control.check()?;
-        solver.solve(&tuple, roots);
+        let scope = &self.program.scope;
+        match &scope.large {
+            None => solver.solve(&tuple, roots),
+            Some((solved, range)) => {
+                roots.clear();
+                for root in solver.roots_in(&tuple, range) {
+                    match root
+                        .to_i128()
+                        .filter(|root| (solver.range.0..=solver.range.1).contains(root))
+                    {
+                        Some(small) => roots.push((small, small)),
+                        None if scope.holds(&tuple) => {
+                            let value = |v: usize| {
+                                if v == *solved {
+                                    root.clone()
+                                } else {
+                                    tuple[v].into()
+                                }
+                            };
+                            self.large_solutions
+                                .push((0..scope.ranges.len() - 1).map(value).collect());
+                        }
+                        None => {}
+                    }
+                }
+            }
+        }
         for &(low, high) in roots.iter() {
             self.go_through(solver.solved, (low, high), later, caches, &mut tuple)?;
         }

@@ -6,7 +6,7 @@ use num_traits::{Signed, ToPrimitive};
 use super::cost;
 use crate::engine::Stage;
 use crate::equation::Equation;
-use crate::math::{ExactInteger, Nested, integer_roots};
+use crate::math::{ExactInteger, Interval, Nested, integer_roots, integer_roots_in};
 
 /// Up to this degree the coefficients need no allocation.
 const INLINE_DEGREE: usize = 7;
@@ -78,6 +78,21 @@ impl Solver {
         }
         if Stage::Roots.is_broken() {
             roots.clear();
+        }
+    }
+
+    /// Like `solve`, in a range of any size. The leading coefficient is not 0.
+    pub fn roots_in(&self, tuple: &[i128], range: &Interval) -> Vec<BigInt> {
+        let mut coefficients = vec![BigInt::ZERO; self.degree + 1];
+        let times_power = |product, variable: usize, exponent| {
+            product * BigInt::from(tuple[variable]).pow(exponent)
+        };
+        for ([degree], value) in self.wide.substituted(times_power) {
+            coefficients[degree] += value;
+        }
+        match Stage::Roots.is_broken() {
+            true => Vec::new(),
+            false => integer_roots_in(&coefficients, range),
         }
     }
 

@@ -140,7 +140,7 @@ impl Planner for SievePlanner {
         family_of(search).err().map(|error| error.to_string())
     }
 
-    fn least_cost(&self) -> f64 {
+    fn least_cost(&self, _: &Search) -> f64 {
         cost::SEARCH.get()
     }
 

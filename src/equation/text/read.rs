@@ -3,6 +3,7 @@
 use std::fmt;
 
 use num_bigint::BigInt;
+use num_rational::BigRational;
 
 use super::fault::{Parsed, fault};
 
@@ -261,6 +262,15 @@ pub fn integer(text: &str) -> Result<BigInt> {
         None => fault(0, "this is not a whole number"),
     };
     value().map_err(|fault| fault.into_error("number", text))
+}
+
+/// Like `integer`, for a number such as `-9/20` or `0.25`.
+pub fn fraction(text: &str) -> Result<BigRational> {
+    let value =
+        parser::constant(text).and_then(|expr| Expander::new(Bindings::default()).expand(&expr));
+    let value = value.map_err(|fault| fault.into_error("number", text))?;
+    let numerator = value.numerator.as_constant().unwrap_or_default();
+    Ok(BigRational::new(numerator, value.denominator))
 }
 
 /// The usual spelling of a variable's name: `x1` for `x_1`, `x_{1}` and `x₁`.

@@ -1,11 +1,12 @@
 //! The box that a bound, a domain and ranges ask for.
 
 use num_bigint::BigInt;
+use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive};
 
 use super::conditions::{Ends, Ranges};
 use super::implied::{LIMIT, UNBOUNDED};
-use crate::equation::variable_name;
+use crate::equation::{MAX_VARIABLES, variable_name};
 use crate::math::{End, Interval};
 use crate::problem::quantity::MAX_SMALL_BOUND;
 use crate::problem::{Domain, RangeSpec, SearchSpec};
@@ -21,6 +22,19 @@ pub struct Region {
     pub shape: Ranges,
     /// One bit for each variable that does not count towards the height, as its range was given with an open end.
     free: u32,
+    pub rationals: Rationals,
+}
+
+/// What a box of fractions has beside its ranges. Each set has one bit for each variable.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub struct Rationals {
+    pub variables: u32,
+    /// Those that must be above the low end of their range, which is 0.
+    positive: u32,
+    /// Those that have a common height: the rational ones that are not free, and the integers without a range.
+    under_bound: u32,
+    /// On that height.
+    pub bound: Option<BigInt>,
 }
 
 /// The least range around `interval` whose ends are at most 10³⁶ in size, or else `UNBOUNDED`.
@@ -77,7 +91,61 @@ impl Region {
             shape: shape.collect(),
             exact,
             free,
+            rationals: Rationals::default(),
         }
+    }
+
+    /// The box of the numerators and their common denominator. It is open, but has the symmetries of this one.
+    pub fn of_numerators(&self) -> Region {
+        let count = self.exact.len();
+        let mut exact = vec![Interval::new(End::MinusInfinity, End::Infinity); count];
+        exact.push(Interval::at_least(1));
+        let sizes = || {
+            self.shape
+                .iter()
+                .flat_map(|&(low, high)| [low.abs(), high.abs()])
+        };
+        let shape = self.shape.iter().enumerate().map(|(v, &(low, high))| {
+            // Only variables of one kind can trade places.
+            let kind = [
+                self.is_rational(v),
+                self.is_under_bound(v),
+                self.is_positive(v),
+            ];
+            let rank = |end: i128| sizes().filter(|&size| size < end.abs()).count() as i128 + 1;
+            let marked = |end: i128| {
+                kind.iter()
+                    .fold(rank(end), |sum, &bit| 2 * sum + i128::from(bit))
+            };
+            (low.signum() * marked(low), high.signum() * marked(high))
+        });
+        Region {
+            shape: shape.chain([(1, 1)]).collect(),
+            ..Region::new(exact, self.free | 1 << count)
+        }
+    }
+
+    pub fn is_rational(&self, variable: usize) -> bool {
+        self.rationals.variables >> variable & 1 == 1
+    }
+
+    pub fn is_positive(&self, variable: usize) -> bool {
+        self.rationals.positive >> variable & 1 == 1
+    }
+
+    pub fn is_under_bound(&self, variable: usize) -> bool {
+        self.rationals.under_bound >> variable & 1 == 1
+    }
+
+    /// Whether the variable may be this fraction, whose denominator is positive. Its height is not looked at.
+    pub fn holds(&self, variable: usize, numerator: &BigInt, denominator: &BigInt) -> bool {
+        let ends = [
+            numerator.div_floor(denominator),
+            numerator.div_ceil(denominator),
+        ];
+        ends.iter().all(|end| self.exact[variable].contains(end))
+            && (self.is_rational(variable) || ends[0] == ends[1])
+            && (!self.is_positive(variable) || numerator.is_positive())
     }
 
     pub fn is_free(&self, variable: usize) -> bool {
@@ -87,7 +155,10 @@ impl Region {
     /// The greatest height in it; `None` if there is none.
     pub fn reach(&self) -> Option<BigInt> {
         let counted = (0..self.exact.len()).filter(|&variable| !self.is_free(variable));
-        let mut sizes = counted.map(|variable| self.exact[variable].reach());
+        let mut sizes = counted.map(|variable| match self.is_rational(variable) {
+            true => self.rationals.bound.clone(),
+            false => self.exact[variable].reach(),
+        });
         sizes.try_fold(BigInt::ZERO, |most, size| Some(most.max(size?)))
     }
 
@@ -102,6 +173,36 @@ impl Region {
     }
 }
 
+/// `key` begins the message for a name that is no variable's.
+fn place_of(variables: &[String], written: &String, key: &str) -> Result<usize> {
+    let name = variable_name(written)
+        .filter(|_| !variables.contains(written))
+        .unwrap_or_else(|| written.clone());
+    // Letter case tells variables apart, so it is overlooked only if there is no exact match.
+    let exact = variables.iter().position(|known| *known == name);
+    let is_alike = |known: &String| known.eq_ignore_ascii_case(&name);
+    exact
+        .or_else(|| variables.iter().position(is_alike))
+        .ok_or_else(|| {
+            Error::Usage(format!(
+                "{key} `{written}`, but the variables of the equation are {}",
+                variables.join(", ")
+            ))
+        })
+}
+
+/// One bit for each variable that the plan makes rational.
+pub fn rational_variables(variables: &[String], spec: &SearchSpec) -> Result<u32> {
+    let mut bits = match spec.domain {
+        Domain::Rationals => (1 << variables.len()) - 1,
+        _ => 0,
+    };
+    for written in &spec.rational {
+        bits |= 1 << place_of(variables, written, "`rational` names")?;
+    }
+    Ok(bits)
+}
+
 /// The ranges under the equation's own names, in its order.
 pub fn named_ranges(
     variables: &[String],
@@ -109,18 +210,7 @@ pub fn named_ranges(
 ) -> Result<Vec<(String, RangeSpec)>> {
     let mut slots = vec![None; variables.len()];
     for (written, range) in ranges {
-        let name = variable_name(written)
-            .filter(|_| !variables.contains(written))
-            .unwrap_or_else(|| written.clone());
-        // Letter case tells variables apart, so it is overlooked only if there is no exact match.
-        let exact = variables.iter().position(|known| *known == name);
-        let is_alike = |known: &String| known.eq_ignore_ascii_case(&name);
-        let Some(index) = exact.or_else(|| variables.iter().position(is_alike)) else {
-            return Err(Error::Usage(format!(
-                "there is a range for `{written}`, but the variables of the equation are {}",
-                variables.join(", ")
-            )));
-        };
+        let index = place_of(variables, written, "there is a range for")?;
         if slots[index].replace(range.clone()).is_some() {
             return Err(Error::Usage(format!(
                 "{} has two ranges; keep one",
@@ -136,19 +226,22 @@ pub fn named_ranges(
         .collect())
 }
 
-pub fn asked_region(variables: &[String], spec: &SearchSpec) -> Result<Region> {
-    let lowest = match spec.domain {
-        Domain::Integers => End::MinusInfinity,
-        Domain::Nonnegative => End::at(0),
-        Domain::Positive => End::at(1),
-    };
-    let domain = Interval::new(lowest, End::Infinity);
+/// `rational` has one bit for each variable that is searched as a fraction.
+pub fn asked_region(variables: &[String], spec: &SearchSpec, rational: u32) -> Result<Region> {
     let bound = match &spec.bound {
         None if spec.grows() && !spec.grows_without_end => Some(MAX_SMALL_BOUND.into()),
         bound => bound.as_ref().map(|bound| bound.0.clone()),
     };
     let (mut exact, mut free) = (Vec::new(), 0);
+    let (mut positive, mut under_bound) = (0, 0);
     for (variable, name) in variables.iter().enumerate() {
+        let is_rational = rational >> variable & 1 == 1;
+        let lowest = match spec.domain {
+            Domain::Integers | Domain::Rationals => End::MinusInfinity,
+            Domain::Nonnegative => End::at(0),
+            Domain::Positive => End::at(u8::from(!is_rational)),
+        };
+        let domain = Interval::new(lowest, End::Infinity);
         let given = spec.ranges.iter().find(|(other, _)| other == name);
         let range = match (given.map(|(_, range)| range), &bound) {
             (Some(RangeSpec::Any), _) | (None, None) => domain.clone(),
@@ -165,10 +258,32 @@ pub fn asked_region(variables: &[String], spec: &SearchSpec) -> Result<Region> {
                     )
                 })?,
         };
-        free |= u32::from(given.is_some() && range.reach().is_none()) << variable;
+        let is_free = given.is_some() && range.reach().is_none();
+        let has_own_low_end = matches!(
+            given,
+            Some((_, RangeSpec::From(_) | RangeSpec::Between(..)))
+        );
+        free |= u32::from(is_free) << variable;
+        positive |= u32::from(spec.domain == Domain::Positive && !has_own_low_end) << variable;
+        under_bound |= u32::from(given.is_none() || is_rational && !is_free) << variable;
         exact.push(range);
     }
-    Ok(Region::new(exact, free))
+    let mut region = Region::new(exact, free);
+    if rational != 0 {
+        if variables.len() == MAX_VARIABLES {
+            return Err(Error::Usage(format!(
+                "the denominator counts as a variable, so a rational question may have at most {}",
+                MAX_VARIABLES - 1
+            )));
+        }
+        region.rationals = Rationals {
+            variables: rational,
+            positive: positive & rational,
+            under_bound,
+            bound: bound.filter(|_| under_bound != 0),
+        };
+    }
+    Ok(region)
 }
 
 fn checked_range(name: &str, low: &BigInt, high: &BigInt) -> Result<Interval> {

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
+use super::dividing::Division;
 use super::quotient::Quotient;
 use super::stored::Change;
+use crate::Error;
 use crate::math::Interval;
 use crate::problem::bounds::implied::UNBOUNDED;
 use crate::problem::bounds::region::Region;
@@ -20,6 +22,7 @@ pub enum Lift {
     Multiples,
     /// One for each variable of the question.
     Polynomials(Arc<[Quotient]>),
+    Fractions(Arc<Division>),
 }
 
 /// What a reduction makes of a question.
@@ -60,17 +63,14 @@ impl Change {
                     goal => goal,
                 },
                 primitive: self.primitive && system.is_homogeneous(),
-                left_out: LeftOut {
-                    two_nonzero: false,
-                    pairs: false,
-                    subsums: false,
-                },
+                left_out: LeftOut::NONE,
                 ..asked.rules
             },
             system,
             conditions,
             shown: Vec::new(),
             sort: None,
+            fractions: None,
         };
         Some(Rewritten {
             instance,
@@ -81,9 +81,18 @@ impl Change {
 }
 
 impl Lift {
+    /// Whether each solution of the question is the lift of just one tuple.
+    pub fn is_one_to_one(&self) -> bool {
+        match self {
+            Lift::Multiples => false,
+            Lift::Polynomials(_) => true,
+            Lift::Fractions(division) => !division.may_vanish,
+        }
+    }
+
     /// Visits all that a solution of the rewritten search stands for. `group` has the symmetries of that search,
     /// and `ranges` is the box of the question.
-    pub fn for_each<E>(
+    pub fn for_each<E: From<Error>>(
         &self,
         solution: &Integers<'_>,
         group: &Group,
@@ -110,6 +119,8 @@ impl Lift {
                 });
                 lifts.try_for_each(|lifted| visit(&lifted))
             }
+            Lift::Fractions(division) => (group.orbit(&solution.signed_ranks()).into_iter())
+                .try_for_each(|ranks| division.for_each(&solution.member(ranks), visit)),
         }
     }
 }

@@ -6,9 +6,13 @@
 //! `confining` finds a smaller box, and `elimination` a change of variables, with `linear` equations, `consequences`
 //! of the others and the arithmetic of a `quotient`. Only the outcome is `stored`, so these may improve at any time.
 //! `lift` makes a search of it, and leads back.
+//!
+//! A rational question always goes through `clearing` its denominators first, and back by `dividing`.
 
+mod clearing;
 mod confining;
 mod consequences;
+mod dividing;
 mod elimination;
 mod lift;
 mod linear;
@@ -17,6 +21,7 @@ mod stored;
 
 use serde::{Deserialize, Serialize};
 
+pub(super) use self::clearing::without_denominators;
 pub(super) use self::lift::{Lift, Rewritten};
 use self::stored::{Bounds, Change};
 use super::instance::Instance;

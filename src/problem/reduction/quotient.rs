@@ -118,13 +118,7 @@ impl Quotient {
 
     /// Its value, if that is an integer.
     pub fn integer_at(&self, values: &[BigInt]) -> Option<BigInt> {
-        let terms = self.numerator.0.iter().map(|(exponents, coefficient)| {
-            let powers = values.iter().zip(exponents).filter(|power| *power.1 > 0);
-            powers.fold(coefficient.clone(), |product, (value, &exponent)| {
-                product * value.pow(exponent.into())
-            })
-        });
-        let (value, remainder) = terms.sum::<BigInt>().div_rem(&self.denominator);
+        let (value, remainder) = self.numerator.value_at(values).div_rem(&self.denominator);
         remainder.is_zero().then_some(value)
     }
 

@@ -97,7 +97,6 @@ impl Bounds {
 }
 
 impl Requirement {
-    /// A polynomial is compared as its positive terms against its negative ones: y − x > 0 is x < y.
     pub(super) fn read(
         &self,
         variables: usize,
@@ -112,20 +111,21 @@ impl Requirement {
                 return asked.get(*place)?.try_map(&lifted).ok();
             }
         };
-        let (mut below, mut above) = (Multivariate::default(), Multivariate::default());
-        for (exponents, coefficient) in terms.read(variables)?.0 {
-            let side = match coefficient.is_negative() {
-                true => &mut below,
-                false => &mut above,
-            };
-            side.0.insert(exponents, coefficient.abs());
-        }
-        Some(Condition::Compare(
-            written(&below),
-            relation,
-            written(&above),
-        ))
+        Some(compared_with_zero(relation, terms.read(variables)?))
     }
+}
+
+/// A polynomial is compared as its negative terms against its positive ones: 0 < y − x is x < y.
+pub(super) fn compared_with_zero(relation: Relation, polynomial: Multivariate) -> Condition {
+    let (mut below, mut above) = (Multivariate::default(), Multivariate::default());
+    for (exponents, coefficient) in polynomial.0 {
+        let side = match coefficient.is_negative() {
+            true => &mut below,
+            false => &mut above,
+        };
+        side.0.insert(exponents, coefficient.abs());
+    }
+    Condition::Compare(written(&below), relation, written(&above))
 }
 
 impl Change {
@@ -143,7 +143,7 @@ impl Change {
     }
 }
 
-fn number(value: &BigInt) -> Formula {
+pub(super) fn number(value: &BigInt) -> Formula {
     Formula::constant(value.clone().into())
 }
 

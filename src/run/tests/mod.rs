@@ -7,6 +7,7 @@ mod large;
 mod model;
 mod planning;
 mod questions;
+mod rationals;
 mod retuning;
 mod sabotage;
 mod shards;

@@ -62,7 +62,7 @@ impl Planner for SlicedPlanner {
             .then(|| "slices need five to eight parts in one variable each".into())
     }
 
-    fn least_cost(&self) -> f64 {
+    fn least_cost(&self, _: &Search) -> f64 {
         cost::PLANNING.get()
     }
 

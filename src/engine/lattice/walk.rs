@@ -1,0 +1,328 @@
+//! Goes through a range of lattices, depth first, and tries their vectors.
+
+use std::array::from_fn;
+use std::cmp::Ordering;
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use num_integer::Integer;
+
+use super::basis::{Basis, Cube, PRIME_LIMIT};
+use super::cost;
+use super::curve::Curve;
+use super::discs::{Discs, reduced};
+use super::lines::needed_points;
+use crate::engine::rows::found::Found;
+use crate::engine::{Control, Halt, Stage};
+use crate::equation::Tuple;
+use crate::math::{pairs_below, primes_up_to};
+use crate::problem::Search;
+use crate::simd::{BoxBuffers, Edge, Kernel, MOST_POINTS};
+
+/// A line with fewer vectors in a lattice is gone through without a closer look.
+const FEW_VECTORS: f64 = 50.0;
+/// A lattice is cut once more only if that promises to be this many times as fast.
+const LEAST_GAIN: f64 = 3.0;
+
+/// All lattices of a curve.
+pub struct Tree {
+    pub curve: Curve,
+    pub levels: Vec<Discs>,
+    /// The other primes, for the rare lattice that has too many vectors.
+    spare: Vec<(u64, OnceLock<Discs>)>,
+    /// For an audit, the point whose discs are the only ones.
+    planted: Option<Tuple>,
+}
+
+impl Tree {
+    pub fn new(curve: Curve, levels: Vec<Discs>) -> Tree {
+        let is_spare = |prime: &u64| levels.iter().all(|level| level.prime.value != *prime);
+        let spare = primes_up_to(PRIME_LIMIT)
+            .filter(is_spare)
+            .map(|prime| (prime, OnceLock::new()));
+        Tree {
+            spare: spare.collect(),
+            curve,
+            levels,
+            planted: None,
+        }
+    }
+
+    /// The one lattice of a primitive point, on a curve that is bent through it.
+    pub fn bent_through(&self, point: &[i128]) -> Tree {
+        let curve = self.curve.bent_through(point);
+        let levels = self
+            .levels
+            .iter()
+            .map(|level| Discs::around(&curve, level.prime.value, point));
+        let levels = levels.collect();
+        Tree {
+            planted: Some(point.to_vec()),
+            ..Tree::new(curve, levels)
+        }
+    }
+
+    pub fn lattices_below(&self, level: usize) -> u64 {
+        self.levels[level..]
+            .iter()
+            .map(|discs| discs.all.len() as u64)
+            .product()
+    }
+
+    fn spare_discs(&self, place: usize) -> &Discs {
+        let (prime, discs) = &self.spare[place];
+        discs.get_or_init(|| match &self.planted {
+            Some(point) => Discs::around(&self.curve, *prime, point),
+            None => Discs::new(&self.curve, *prime),
+        })
+    }
+
+    /// A symmetry may keep a disc of the first level. Then several images of a point are met, and only this one counts.
+    pub fn leading_image(&self, point: &[i128]) -> Tuple {
+        let prime = self.levels[0].prime.value;
+        let own = reduced(point, prime);
+        self.curve
+            .greatest_image(point, |image| reduced(image, prime) == own)
+    }
+}
+
+pub struct Walk<'a> {
+    pub tree: &'a Tree,
+    pub search: &'a Search,
+    pub kernel: Kernel,
+    pub control: &'a Control<'a>,
+    /// Gets the images of each primitive solution in the cube that `Curve::unfolded` gives, once.
+    pub found: Found<'a>,
+}
+
+impl Walk<'_> {
+    /// Returns the number of lattices that it has gone through.
+    pub fn through(self, lattices: Range<u64>) -> Result<u64, Halt> {
+        match self.tree.curve.reach.len() {
+            3 => Walker::<3>::run(self, lattices),
+            4 => Walker::<4>::run(self, lattices),
+            5 => Walker::<5>::run(self, lattices),
+            _ => Walker::<6>::run(self, lattices),
+        }
+    }
+}
+
+/// A walk in N variables.
+struct Walker<'a, const N: usize> {
+    walk: Walk<'a>,
+    cube: Cube<N>,
+    buffers: BoxBuffers,
+    zeros: Vec<usize>,
+    /// The number of vectors that cost as much as one lattice.
+    vectors_per_lattice: f64,
+    /// The lines that were met, by their Plücker coordinates, with their `needed_points`.
+    lines: HashMap<Vec<i128>, Option<Vec<Tuple>>>,
+    visited: u64,
+}
+
+impl<'a, const N: usize> Walker<'a, N> {
+    fn run(walk: Walk<'a>, lattices: Range<u64>) -> Result<u64, Halt> {
+        let curve = &walk.tree.curve;
+        let mut walker = Walker::<N> {
+            cube: Cube::new(&curve.reach),
+            buffers: curve.filter.new_buffers(),
+            zeros: Vec::new(),
+            vectors_per_lattice: cost::of_lattice(N) / curve.vector_cost(),
+            lines: HashMap::new(),
+            visited: 0,
+            walk,
+        };
+        if !lattices.is_empty() {
+            walker.descend(0, &Basis::of_all_vectors(), lattices)?;
+        }
+        Ok(walker.visited)
+    }
+
+    /// `lattices` counts from the first one below `parent`.
+    fn descend(
+        &mut self,
+        level: usize,
+        parent: &Basis<N>,
+        lattices: Range<u64>,
+    ) -> Result<(), Halt> {
+        self.walk.control.check()?;
+        let tree = self.walk.tree;
+        let (Discs { prime, all }, each) = (&tree.levels[level], tree.lattices_below(level + 1));
+        for place in lattices.start / each + u64::from(Stage::Paging.is_broken())
+            ..lattices.end.div_ceil(each)
+        {
+            let basis = parent.within(&all[place as usize].congruences, prime, &self.cube);
+            if level + 1 == tree.levels.len() {
+                self.search(&basis, 0)?;
+                self.visited += 1;
+            } else {
+                let first = place * each;
+                self.descend(
+                    level + 1,
+                    &basis,
+                    lattices.start.saturating_sub(first)..each.min(lattices.end - first),
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Finds the solutions in a lattice, which so many spare primes have cut.
+    fn search(&mut self, basis: &Basis<N>, cuts: usize) -> Result<(), Halt> {
+        let (tree, vectors) = (self.walk.tree, basis.vectors_to_try());
+        match basis.rank {
+            0 => return Ok(()),
+            1 => return self.try_vector(basis.vectors[0]),
+            2 if vectors > FEW_VECTORS && self.is_spared_line(basis)? => return Ok(()),
+            _ => {}
+        }
+        let is_worth_cutting =
+            |spare: &(u64, _)| vectors > LEAST_GAIN * spare.0 as f64 * self.vectors_per_lattice;
+        if !tree.spare.get(cuts).is_some_and(is_worth_cutting) {
+            let (last, most) = (basis.rank - 1, basis.most.map(|most| most as i64));
+            let lows = from_fn(|k| if k < last { -most[k] } else { 0 });
+            return self.try_box(
+                basis,
+                lows,
+                from_fn(|k| if k <= last { most[k] } else { 0 }),
+            );
+        }
+        self.walk.control.check()?;
+        let Discs { prime, all } = tree.spare_discs(cuts);
+        all.iter().try_for_each(|disc| {
+            let child = basis.within(&disc.congruences, prime, &self.cube);
+            let mut entries = child.vectors[..child.rank].iter().flatten();
+            match entries.all(|entry| entry % prime.value as i64 == 0) {
+                true => Ok(()),
+                false => self.search(&child, cuts + 1),
+            }
+        })
+    }
+
+    /// Tries the vectors with coefficients in these ranges. Of v and −v it takes the one whose last is positive.
+    fn try_box(&mut self, basis: &Basis<N>, lows: [i64; N], highs: [i64; N]) -> Result<(), Halt> {
+        let edges: [Edge<N>; N] = from_fn(|k| Edge {
+            step: basis.vectors[k],
+            length: (highs[k] - lows[k] + 1) as usize,
+        });
+        let edges = &edges[..basis.rank];
+        if (edges.iter()).fold(1usize, |points, edge| points.saturating_mul(edge.length))
+            > MOST_POINTS
+        {
+            self.walk.control.check()?;
+            let k = (0..edges.len())
+                .rfind(|&k| edges[k].length > 1)
+                .expect("it has many points");
+            let (mut lower, mut upper) = (highs, lows);
+            lower[k] = lows[k] + edges[k].length as i64 / 2 - 1;
+            upper[k] = lower[k] + 1;
+            self.try_box(basis, lows, lower)?;
+            return self.try_box(basis, upper, highs);
+        }
+        let combination = |factors: [i64; N]| {
+            from_fn(|v| {
+                (0..basis.rank)
+                    .map(|k| factors[k] * basis.vectors[k][v])
+                    .sum()
+            })
+        };
+        // The vectors that come before 0 are those whose last coefficient is negative.
+        let before_zero = match (0..N).all(|k| (lows[k]..=highs[k]).contains(&0)) {
+            true => {
+                (0..basis.rank).rfold(0, |place, k| place * edges[k].length + -lows[k] as usize)
+            }
+            false => 0,
+        };
+        let (filter, mut zeros) = (
+            &self.walk.tree.curve.filter,
+            std::mem::take(&mut self.zeros),
+        );
+        (self.walk.kernel).zeros_in_box(
+            filter,
+            &mut self.buffers,
+            combination(lows),
+            edges,
+            before_zero,
+            &mut zeros,
+        );
+        for mut place in zeros.drain(..).filter(|_| !Stage::Probing.is_broken()) {
+            let mut factors = lows;
+            for (factor, edge) in factors.iter_mut().zip(edges) {
+                (*factor, place) = (*factor + (place % edge.length) as i64, place / edge.length);
+            }
+            if factors.iter().rev().cmp(&[0; N]) == Ordering::Greater {
+                self.try_vector(combination(factors))?;
+            }
+        }
+        self.zeros = zeros;
+        Ok(())
+    }
+
+    fn try_vector(&mut self, vector: [i64; N]) -> Result<(), Halt> {
+        let (tree, point) = (self.walk.tree, vector.map(i128::from));
+        let is_solution = (0..N).all(|v| vector[v].abs() <= tree.curve.reach[v])
+            && tree.curve.system.is_solution(&point)
+            && vector.iter().fold(0, |gcd, entry| entry.gcd(&gcd)) == 1;
+        if !is_solution || tree.leading_image(&point) != point.max(point.map(|entry| -entry)) {
+            return Ok(());
+        }
+        let images = tree
+            .curve
+            .unfolded(&point)
+            .into_iter()
+            .filter(|_| !Stage::Unfolding.is_broken());
+        images
+            .into_iter()
+            .try_for_each(|image| (self.walk.found)(&image))
+    }
+
+    /// If a lattice of rank 2 lies in a line of the curve of which only some points are needed, it tries those.
+    fn is_spared_line(&mut self, basis: &Basis<N>) -> Result<bool, Halt> {
+        let (tree, [a, b]) = (
+            self.walk.tree,
+            [0, 1].map(|k| basis.vectors[k].map(i128::from)),
+        );
+        let is_on_curve = |t: u32| {
+            tree.curve
+                .system
+                .is_solution(&from_fn::<_, N, _>(|v| a[v] + i128::from(t) * b[v]))
+        };
+        if tree.planted.is_some() || !is_on_curve(0) || !is_on_curve(1) {
+            return Ok(false);
+        }
+        let minor = |u: &[i128], w: &[i128], (i, j): (usize, usize)| u[i] * w[j] - u[j] * w[i];
+        let pair = pairs_below(N)
+            .find(|&pair| minor(&a, &b, pair) != 0)
+            .expect("they are independent");
+        let (area, minors) = (
+            minor(&a, &b, pair),
+            pairs_below(N).map(|pair| minor(&a, &b, pair)),
+        );
+        let mut coordinates = Vec::from_iter(minors);
+        let gcd = coordinates.iter().fold(0, |gcd, own| own.gcd(&gcd)) * area.signum();
+        coordinates.iter_mut().for_each(|own| *own /= gcd);
+        let needed = self.lines.entry(coordinates).or_insert_with(|| {
+            // A form of degree d that has d + 1 zeros on a line vanishes on it.
+            let is_in_curve = (2..=tree.curve.degrees().into_iter().max()?).all(is_on_curve);
+            is_in_curve.then(|| needed_points(self.walk.search, &tree.curve, [&a, &b]))?
+        });
+        let Some(needed) = needed else {
+            return Ok(false);
+        };
+        // Its coefficients are these two quotients, by Cramer's rule.
+        let is_in_lattice = |point: &&Tuple| {
+            minor(point, &b, pair) % area == 0 && minor(&a, point, pair) % area == 0
+        };
+        let points = Vec::from_iter(
+            needed
+                .iter()
+                .filter(is_in_lattice)
+                .map(|point| from_fn(|v| point[v] as i64)),
+        );
+        points
+            .into_iter()
+            .try_for_each(|point| self.try_vector(point))?;
+        Ok(true)
+    }
+}
