@@ -151,3 +151,11 @@ def test_the_examples_of_the_docs_hold():
             doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
         )
         assert tried and not failed
+
+
+def test_rational_points_are_fractions():
+    run = diosearch.solve("x^3 + y^3 = u", domain="rationals", bound=50, params={"u": [6, Fraction(9, 8)]})
+    assert run[0] == (Fraction(9, 8), Fraction(1, 2), 1)
+    assert run[-1] == (6, Fraction(17, 21), Fraction(37, 21))
+    x, n = sympy.symbols("x n")
+    assert list(diosearch.solve(2 * x - n, rational=[x], ranges={n: (1, 1)}, bound=5)) == [(1, Fraction(1, 2))]

@@ -66,9 +66,15 @@ impl Question {
         let has_common_height = (0..names.len()).any(is_bounded);
         let has_range = |v: usize| self.spec().ranges.iter().any(|range| range.0 == names[v]);
         let nonnegative = self.spec().domain == Domain::Nonnegative;
+        let is_limited = |v: usize| has_common_height && asked.is_under_bound(v);
+        let is_alike = (0..names.len()).all(|v| is_rational(v) == is_limited(v));
         let mut all = vec![
-            with(&is_rational, "rational"),
-            with(&|v| has_common_height && asked.is_under_bound(v), &height),
+            with(
+                &|v| is_rational(v) && is_alike,
+                &format!("rational and {height}"),
+            ),
+            with(&|v| is_rational(v) && !is_alike, "rational"),
+            with(&|v| is_limited(v) && !is_alike, &height),
             with(&|v| is_rational(v) && asked.is_free(v), "of any height"),
             with(&|v| asked.is_positive(v), "> 0"),
             with(&|v| is_rational(v) && nonnegative && !has_range(v), ">= 0"),

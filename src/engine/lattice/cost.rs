@@ -14,6 +14,8 @@ pub const RESIDUE: Cost = Cost::nanos(2.0);
 pub const DISC: Cost = Cost::nanos(100.0);
 /// Planning, building the engine, and an audit.
 pub const SET_UP: Cost = Cost::nanos(3e5);
+/// The most that is spent on choosing primes.
+pub const PLANNING: Cost = Cost::nanos(5e8);
 /// A batch. Shorter ones give `estimate` a finer sample.
 pub const BATCH: Cost = Cost::nanos(1e8);
 

@@ -7,6 +7,7 @@ use std::collections::HashSet;
 use num_bigint::BigInt;
 
 use super::cost;
+use super::line::Line;
 use crate::Result;
 use crate::engine::shared::paging::foreign_layout;
 use crate::equation::{SignedPermutation, System, Tuple};
@@ -33,6 +34,8 @@ pub struct Curve {
     classes: Vec<SignedPermutation>,
     /// It vanishes where all forms do.
     pub filter: WrappingPolynomial,
+    /// Lines in it whose points are left out. The symmetries permute them.
+    pub spared: Vec<Line>,
 }
 
 fn forms_of(system: &System) -> impl Iterator<Item = Multivariate> {
@@ -112,11 +115,23 @@ impl Curve {
             system,
             symmetries,
             classes,
+            spared: Vec::new(),
         }
     }
 
     pub fn degrees(&self) -> Vec<u32> {
         forms_of(&self.system).map(|form| form.degree()).collect()
+    }
+
+    /// A form of degree d that has d + 1 zeros on a line vanishes on it.
+    pub fn has_line(&self, [a, b]: &[Tuple; 2]) -> bool {
+        let point = |t: i128| Vec::from_iter(a.iter().zip(b).map(|(a, b)| a + t * b));
+        let degrees = self
+            .system
+            .equations()
+            .iter()
+            .filter_map(|own| own.homogeneous_degree());
+        (0..=degrees.max().unwrap_or(0)).all(|t| self.system.is_solution(&point(t.into())))
     }
 
     pub fn vector_cost(&self) -> f64 {
@@ -148,6 +163,7 @@ impl Curve {
         Curve {
             filter: filter_of(&system),
             system,
+            spared: Vec::new(),
             ..self.clone()
         }
     }

@@ -10,9 +10,12 @@ use serde::{Deserialize, Serialize};
 use super::basis::PRIME_LIMIT;
 use super::curve::Curve;
 use super::discs::Discs;
+use super::line::Line;
 use crate::Result;
 use crate::engine::shared::paging::foreign_layout;
+use crate::equation::Tuple;
 use crate::math::{is_prime, share_of};
+use crate::problem::Search;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -21,9 +24,20 @@ pub struct Definition {
     pub degrees: Vec<u32>,
     /// Each with its number of discs. The first has one of each orbit.
     pub primes: Vec<(u64, u64)>,
+    /// Two points of each line that has no discs. The few points that are needed of those belong to page 0.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub spared: Vec<[Tuple; 2]>,
 }
 
 impl Definition {
+    pub fn curve(&self, search: &Search) -> Result<Curve> {
+        let mut curve = Curve::stored(search, &self.degrees)?;
+        let line = |pair: &[Tuple; 2]| Line::through(pair.clone()).filter(|_| curve.has_line(pair));
+        let spared: Option<Vec<Line>> = self.spared.iter().map(line).collect();
+        curve.spared = spared.ok_or_else(|| foreign_layout("it has other lines"))?;
+        Ok(curve)
+    }
+
     pub fn lattices(&self) -> u128 {
         (self.primes.iter()).fold(1, |count, &(_, discs)| count.saturating_mul(discs.into()))
     }

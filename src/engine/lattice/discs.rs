@@ -157,6 +157,14 @@ impl Discs {
                 modulo.discs_beside(point, &mut all);
             }
         }
+        // By Hensel's lemma, a smooth disc has only one branch of the curve.
+        all.retain(|disc| {
+            disc.congruences.len() < 2 * last - 1
+                || !curve
+                    .spared
+                    .iter()
+                    .any(|line| line.has(&disc.point, Some(prime)))
+        });
         let prime = Prime::new(prime);
         Discs { prime, all }
     }

@@ -3,19 +3,21 @@
 use num_integer::Integer;
 
 use super::cost;
-use super::curve::Curve;
 use super::definition::Definition;
 use super::discs::is_first_image;
 use super::planning::cost_of;
+use super::sparing::needed_points;
 use super::walk::{Tree, Walk};
 use crate::Result;
 use crate::engine::audit::{Audit, Dice};
 use crate::engine::rows::found::{audit_of, tally_of};
 use crate::engine::shared::memory::footprint_within;
+use crate::engine::shared::paging::foreign_layout;
 use crate::engine::{
     Batch, CaseNote, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Layout,
     Resources, Tally,
 };
+use crate::equation::Tuple;
 use crate::math::share_of;
 use crate::problem::Search;
 use crate::simd::Kernel;
@@ -30,6 +32,8 @@ pub struct LatticeEngine {
     search: Search,
     definition: Definition,
     tree: Tree,
+    /// The solutions that are in no lattice: 0, and those on the spared lines.
+    apart: Vec<Tuple>,
     pages: u64,
     batches: u64,
     kernel: Kernel,
@@ -39,7 +43,16 @@ pub struct LatticeEngine {
 impl LatticeEngine {
     pub fn new(search: &Search, layout: &Layout, resources: Resources) -> Result<LatticeEngine> {
         let definition: Definition = layout.read()?;
-        let curve = Curve::stored(search, &definition.degrees)?;
+        let curve = definition.curve(search)?;
+        let mut apart =
+            Vec::from_iter(search.lifts_multiples().then(|| vec![0; curve.reach.len()]));
+        for line in &curve.spared {
+            let needed = needed_points(search, &curve, line)
+                .ok_or_else(|| foreign_layout("it spares other lines"))?;
+            apart.extend(needed.iter().flat_map(|point| curve.unfolded(point)));
+        }
+        apart.sort_unstable();
+        apart.dedup();
         let levels = definition.levels(&curve)?;
         let cost = cost_of(
             &curve,
@@ -56,6 +69,7 @@ impl LatticeEngine {
             kernel: resources.kernel,
             footprint: footprint_within(resources, Demand::fixed(SHARED_BYTES, WORKER_BYTES))?,
             definition,
+            apart,
         })
     }
 
@@ -84,7 +98,6 @@ impl LatticeEngine {
         audit_of(&self.search, &planted, control, |found| {
             let walk = Walk {
                 tree: &tree,
-                search: &self.search,
                 kernel: self.kernel,
                 control,
                 found,
@@ -162,9 +175,6 @@ impl Batch for &LatticeEngine {
                 .any(|image| image == tuple)
         };
         let mut tally = tally_of(search, search.ranges(), is_offered, control, |found| {
-            if search.lifts_multiples() && (page, index) == (0, 0) {
-                found(&vec![0; search.ranges().len()])?;
-            }
             let found = &mut |tuple: &[i128]| {
                 let mut ranges = search.ranges().iter().zip(tuple);
                 match search.lifts_multiples()
@@ -174,9 +184,11 @@ impl Batch for &LatticeEngine {
                     false => Ok(()),
                 }
             };
+            if (page, index) == (0, 0) {
+                self.apart.iter().try_for_each(|tuple| found(tuple))?;
+            }
             let walk = Walk {
                 tree,
-                search,
                 kernel: self.kernel,
                 control,
                 found,

@@ -16,7 +16,7 @@
 //! | `discs` | The discs modulo one prime, and their congruences. |
 //! | `basis` | A lattice: cuts it by a congruence, reduces it, and bounds its vectors in the cube. |
 //! | `walk` | Goes through the lattices, and tries their vectors. |
-//! | `lines` | Spares the lines of a curve that have no solution to report. |
+//! | `line`, `sparing` | The lines of a curve that have no solution to report. |
 //! | `engine` | Runs and audits a page. |
 
 mod basis;
@@ -25,13 +25,14 @@ mod curve;
 mod definition;
 mod discs;
 mod engine;
-mod lines;
+mod line;
 mod planning;
+mod sparing;
 #[cfg(test)]
 mod tests;
 mod walk;
 
-use self::curve::{Curve, MOST_HEIGHT, MOST_VARIABLES};
+use self::curve::{MOST_HEIGHT, MOST_VARIABLES};
 use self::definition::Definition;
 use self::engine::LatticeEngine;
 use crate::Result;
@@ -45,7 +46,6 @@ pub const AUDIT: AuditScope = AuditScope {
     summary: "bent the curve through a planted point, and met that in its lattice",
     stages: &[
         Stage::Paging,
-        Stage::ModularRoots,
         Stage::Values,
         Stage::Combining,
         Stage::Region,
@@ -91,7 +91,7 @@ impl Planner for LatticePlanner {
 
     fn note_borders(&self, search: &Search, layout: &Layout, borders: &mut Borders) -> Result<()> {
         let definition: Definition = layout.read()?;
-        let curve = Curve::stored(search, &definition.degrees)?;
+        let curve = definition.curve(search)?;
         borders.note(&curve.reach);
         for level in definition.levels(&curve)? {
             borders.note(level.all.iter().flat_map(|disc| &disc.point));

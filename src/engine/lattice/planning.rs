@@ -6,6 +6,7 @@ use super::cost;
 use super::curve::Curve;
 use super::definition::Definition;
 use super::discs::Discs;
+use super::sparing::lines_to_spare;
 use crate::engine::Proposal;
 use crate::engine::shared::paging::pages_for;
 use crate::math::{pairs_below, primes_up_to};
@@ -18,6 +19,8 @@ const PLANNING_SHARE: f64 = 0.01;
 const LAST_CHOICES: usize = 24;
 /// A box of coefficients has about this many times the vectors of the cube, for each variable beyond two.
 const SURPLUS: f64 = 3.5;
+/// At which lines are looked for.
+const LEAST_PRIMES: [u64; 2] = [7, 11];
 /// Far beyond any search, and within 64 bits.
 const MOST_LATTICES: f64 = 1e18;
 
@@ -111,22 +114,47 @@ fn best_of(curve: &Curve, candidates: &mut [Candidate]) -> (Vec<Candidate>, f64)
     best
 }
 
-pub fn propose(search: &Search, tuning: &Tuning) -> Proposal {
-    let curve = Curve::new(search);
+/// The primes that are worth a look.
+fn candidates(curve: &Curve) -> Vec<Candidate> {
     let (mut candidates, mut spent, mut next_look) = (Vec::new(), 0.0, 0.0);
     for prime in primes_up_to(PRIME_LIMIT) {
-        candidates.push(Candidate::new(&curve, prime));
-        spent += Discs::cost(&curve, prime);
+        candidates.push(Candidate::new(curve, prime));
+        spent += Discs::cost(curve, prime);
         if spent >= next_look {
             next_look = 2.0 * spent;
-            if next_look > PLANNING_SHARE * best_of(&curve, &mut candidates).1 {
+            if next_look
+                > (PLANNING_SHARE * best_of(curve, &mut candidates).1).min(cost::PLANNING.get())
+            {
                 break;
             }
+        }
+    }
+    candidates.sort_by_key(|own| own.prime);
+    candidates
+}
+
+pub fn propose(search: &Search, tuning: &Tuning) -> Proposal {
+    let mut curve = Curve::new(search);
+    let mut candidates = candidates(&curve);
+    // A line alone has p + 1 discs.
+    if candidates.iter().all(|own| own.discs > own.prime as f64) {
+        let primes = match candidates[..] {
+            [.., before, last] if before.prime > LEAST_PRIMES[0] => [before.prime, last.prime],
+            _ => LEAST_PRIMES,
+        };
+        curve.spared = lines_to_spare(search, &curve, primes);
+        if !curve.spared.is_empty() {
+            candidates = self::candidates(&curve);
         }
     }
     let (primes, cost) = best_of(&curve, &mut candidates);
     let mut definition = Definition {
         degrees: curve.degrees(),
+        spared: curve
+            .spared
+            .iter()
+            .map(|line| line.through.clone())
+            .collect(),
         primes: primes
             .iter()
             .map(|own| (own.prime, own.discs as u64))

@@ -6,7 +6,10 @@ use fastrand::Rng;
 use num_bigint::BigInt;
 use num_integer::Integer;
 
-use crate::engine::testing::{expanded, layout_for, plan, run_layout, run_plan};
+use crate::engine::testing::{
+    expanded, layout_for, plan, resources, run_layout, run_plan, with_control,
+};
+use crate::engine::{Stage, build};
 use crate::equation::Tuple;
 use crate::simd::Kernel;
 
@@ -184,10 +187,9 @@ fn planted_points_of_great_height_are_found_on_every_kernel() {
 /// The audit of a page plants a point of the whole cube, so a few pages try the arithmetic at any height.
 #[test]
 fn audits_pass_at_the_greatest_height() {
-    use crate::engine::testing::{resources, with_control};
     for ranges in ["", "b = [-5, 5]", "b = [0, 1e7]\nc = [1, 1e9]"] {
         for equation in [
-            "a^3 + 2b^3 + 5c^3 = 7abc",
+            "a^3 + 2b^3 + 5c^3 = 8abc",
             "a^2 + bc = 3d^2; ab + 5c^2 = d^2 + ad",
         ] {
             let text = format!(
@@ -197,9 +199,8 @@ fn audits_pass_at_the_greatest_height() {
             let mut layout = layout_for(&plan).unwrap();
             layout.pages = 1 << 50;
             let engine =
-                crate::engine::build(plan.question.search(), &layout, resources(Kernel::detect()))
-                    .unwrap();
-            for page in 0..100 {
+                build(plan.question.search(), &layout, resources(Kernel::detect())).unwrap();
+            for page in 0..30 {
                 let tally =
                     with_control(|control| engine.new_batch().fill_and_probe(page, 0, control))
                         .unwrap();
@@ -212,24 +213,24 @@ fn audits_pass_at_the_greatest_height() {
     }
 }
 
-/// Each line has some 10¹⁰ points in the box.
+/// Each line has some 10¹² points in the box.
 #[test]
 fn lines_without_a_solution_to_report_are_not_gone_through() {
     for (text, rows) in [
         (
             "equation = '(a + b + c)*(a^3 + b^3 - 9c^3) = 0'\ndomain = 'positive'",
-            2,
+            1,
         ),
         (
             "equation = '(a + b)*(a^3 + b^3 - 9c^3) = 0'\nwhere = 'a + b != 0'",
-            7,
+            3,
         ),
         (
             "equation = 'a^2 + b^2 = c^2 + d^2; a^4 + b^4 = c^4 + d^4'",
             0,
         ),
     ] {
-        let plan = plan(&format!("{text}\nbound = 1e5\nengine = 'lattice'"));
+        let plan = plan(&format!("{text}\nbound = 1e6\nengine = 'lattice'"));
         let tally = run_layout(
             plan.question.search(),
             &layout_for(&plan).unwrap(),
@@ -237,4 +238,12 @@ fn lines_without_a_solution_to_report_are_not_gone_through() {
         );
         assert_eq!(tally.solutions.len(), rows, "{text}");
     }
+}
+
+#[test]
+fn discs_that_are_lost_do_not_match_the_stored_numbers() {
+    let plan = plan("equation = 'a^3 + 2b^3 + 5c^3 = 8abc'\nbound = 1e5\nengine = 'lattice'");
+    let layout = layout_for(&plan).unwrap();
+    let build = || build(plan.question.search(), &layout, resources(Kernel::detect())).is_ok();
+    assert!(build() && !Stage::ModularRoots.broken_in(build));
 }

@@ -2,7 +2,6 @@
 
 use std::array::from_fn;
 use std::cmp::Ordering;
-use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -12,16 +11,12 @@ use super::basis::{Basis, Cube, PRIME_LIMIT};
 use super::cost;
 use super::curve::Curve;
 use super::discs::{Discs, reduced};
-use super::lines::needed_points;
 use crate::engine::rows::found::Found;
 use crate::engine::{Control, Halt, Stage};
 use crate::equation::Tuple;
-use crate::math::{pairs_below, primes_up_to};
-use crate::problem::Search;
+use crate::math::primes_up_to;
 use crate::simd::{BoxBuffers, Edge, Kernel, MOST_POINTS};
 
-/// A line with fewer vectors in a lattice is gone through without a closer look.
-const FEW_VECTORS: f64 = 50.0;
 /// A lattice is cut once more only if that promises to be this many times as fast.
 const LEAST_GAIN: f64 = 3.0;
 
@@ -89,10 +84,9 @@ impl Tree {
 
 pub struct Walk<'a> {
     pub tree: &'a Tree,
-    pub search: &'a Search,
     pub kernel: Kernel,
     pub control: &'a Control<'a>,
-    /// Gets the images of each primitive solution in the cube that `Curve::unfolded` gives, once.
+    /// Gets the images of each primitive solution in the cube, off the spared lines, that `Curve::unfolded` gives; once.
     pub found: Found<'a>,
 }
 
@@ -116,8 +110,6 @@ struct Walker<'a, const N: usize> {
     zeros: Vec<usize>,
     /// The number of vectors that cost as much as one lattice.
     vectors_per_lattice: f64,
-    /// The lines that were met, by their Plücker coordinates, with their `needed_points`.
-    lines: HashMap<Vec<i128>, Option<Vec<Tuple>>>,
     visited: u64,
 }
 
@@ -129,7 +121,6 @@ impl<'a, const N: usize> Walker<'a, N> {
             buffers: curve.filter.new_buffers(),
             zeros: Vec::new(),
             vectors_per_lattice: cost::of_lattice(N) / curve.vector_cost(),
-            lines: HashMap::new(),
             visited: 0,
             walk,
         };
@@ -174,7 +165,6 @@ impl<'a, const N: usize> Walker<'a, N> {
         match basis.rank {
             0 => return Ok(()),
             1 => return self.try_vector(basis.vectors[0]),
-            2 if vectors > FEW_VECTORS && self.is_spared_line(basis)? => return Ok(()),
             _ => {}
         }
         let is_worth_cutting =
@@ -263,6 +253,7 @@ impl<'a, const N: usize> Walker<'a, N> {
         let (tree, point) = (self.walk.tree, vector.map(i128::from));
         let is_solution = (0..N).all(|v| vector[v].abs() <= tree.curve.reach[v])
             && tree.curve.system.is_solution(&point)
+            && !tree.curve.spared.iter().any(|line| line.has(&point, None))
             && vector.iter().fold(0, |gcd, entry| entry.gcd(&gcd)) == 1;
         if !is_solution || tree.leading_image(&point) != point.max(point.map(|entry| -entry)) {
             return Ok(());
@@ -275,54 +266,5 @@ impl<'a, const N: usize> Walker<'a, N> {
         images
             .into_iter()
             .try_for_each(|image| (self.walk.found)(&image))
-    }
-
-    /// If a lattice of rank 2 lies in a line of the curve of which only some points are needed, it tries those.
-    fn is_spared_line(&mut self, basis: &Basis<N>) -> Result<bool, Halt> {
-        let (tree, [a, b]) = (
-            self.walk.tree,
-            [0, 1].map(|k| basis.vectors[k].map(i128::from)),
-        );
-        let is_on_curve = |t: u32| {
-            tree.curve
-                .system
-                .is_solution(&from_fn::<_, N, _>(|v| a[v] + i128::from(t) * b[v]))
-        };
-        if tree.planted.is_some() || !is_on_curve(0) || !is_on_curve(1) {
-            return Ok(false);
-        }
-        let minor = |u: &[i128], w: &[i128], (i, j): (usize, usize)| u[i] * w[j] - u[j] * w[i];
-        let pair = pairs_below(N)
-            .find(|&pair| minor(&a, &b, pair) != 0)
-            .expect("they are independent");
-        let (area, minors) = (
-            minor(&a, &b, pair),
-            pairs_below(N).map(|pair| minor(&a, &b, pair)),
-        );
-        let mut coordinates = Vec::from_iter(minors);
-        let gcd = coordinates.iter().fold(0, |gcd, own| own.gcd(&gcd)) * area.signum();
-        coordinates.iter_mut().for_each(|own| *own /= gcd);
-        let needed = self.lines.entry(coordinates).or_insert_with(|| {
-            // A form of degree d that has d + 1 zeros on a line vanishes on it.
-            let is_in_curve = (2..=tree.curve.degrees().into_iter().max()?).all(is_on_curve);
-            is_in_curve.then(|| needed_points(self.walk.search, &tree.curve, [&a, &b]))?
-        });
-        let Some(needed) = needed else {
-            return Ok(false);
-        };
-        // Its coefficients are these two quotients, by Cramer's rule.
-        let is_in_lattice = |point: &&Tuple| {
-            minor(point, &b, pair) % area == 0 && minor(&a, point, pair) % area == 0
-        };
-        let points = Vec::from_iter(
-            needed
-                .iter()
-                .filter(is_in_lattice)
-                .map(|point| from_fn(|v| point[v] as i64)),
-        );
-        points
-            .into_iter()
-            .try_for_each(|point| self.try_vector(point))?;
-        Ok(true)
     }
 }

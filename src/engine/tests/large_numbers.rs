@@ -247,7 +247,7 @@ fn engines_that_find(plan: &Plan, tuple: &[i128], text: &str) -> Vec<&'static st
         let proposal = (planner.refusal(search).is_none())
             .then(|| planner.propose(&trimmed, &plan.tuning).ok())
             .flatten();
-        let most_cost = planner.least_cost() + if name == "root" { 5e6 } else { 1e8 };
+        let most_cost = planner.least_cost(search) + if name == "root" { 5e6 } else { 1e8 };
         let Some(proposal) = proposal.filter(|proposal| proposal.cost < most_cost) else {
             continue;
         };

@@ -235,7 +235,7 @@ fn the_rules_speak_of_the_question_as_it_was_asked() {
         ["17/21 37/21"]
     );
     assert_eq!(
-        rows("equation = 'x^3 + y^3 + z^3 = 1'\nbound = 6")[0],
+        rows("equation = 'x^3 + y^3 + z^3 = 1'\nbound = 6")[1],
         "1/2 2/3 5/6"
     );
     assert_eq!(rows("equation = '6x^2 + 1 = 5x'"), ["1/2", "1/3"]);
@@ -250,7 +250,7 @@ fn a_free_variable_may_pass_any_size() {
     let text = "equation = 'y^2 = x^30*(x^2 - 999999)'\ndomain = 'rationals'\nbound = 3000\nengine = 'root'";
     let xs = |text: &str| {
         let run = solved(&format!("{text}\nranges = {{ y = '0..' }}")).unwrap();
-        BTreeSet::from_iter(run.rows().map(|row| row.texts().next()))
+        BTreeSet::from_iter(run.rows().map(|row| row.texts().flatten().nth(1)))
     };
     let (mut low, high) = (xs(&text.replace("x^30*", "")), xs(text));
     low.insert(Some("0".into()));

@@ -29,7 +29,7 @@ fn searches() -> Vec<(String, &'static [Stage])> {
         ("equation = 'x^2 + y^2 + z^2 = 10^6 + 3'\nengine = 'fibre'\n[tuning]\nmin_pages = 3".into(), &[Stage::Roots]),
         ("equation = 'y^3 + y = x^4 + 7'\nbound = 1e3\nengine = 'fibre'\n[tuning]\nmin_pages = 3".into(), &[Stage::Factoring]),
         ("equation = 'x*y*z*(x^3 + y^3 + z^3) = 1340*10^6'\nbound = 1e4\nengine = 'fibre'\n[tuning]\nmin_pages = 3".into(), &[Stage::Listing]),
-        ("equation = 'x^3 + 2y^3 + 5z^3 = 7xyz'\nbound = 1e5\nengine = 'lattice'\n[tuning]\nmin_pages = 3".into(), &[]),
+        ("equation = 'x^3 + 2y^3 + 5z^3 = 8xyz'\nbound = 1e5\nengine = 'lattice'\n[tuning]\nmin_pages = 3".into(), &[]),
     ];
     for engine in ["hash", "h", "h64", "m", "h64b"] {
         for equation in ["x^5+2y^5 = 3z^5+7w^5", "x^6+y^6 = z^6+w^6"] {

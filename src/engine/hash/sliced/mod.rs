@@ -74,7 +74,7 @@ impl Planner for SlicedPlanner {
             Error::Usage("the ranges are too long for slices; lower the bound".into())
         })?;
         let pages = pages_for(&trimmed.search, cost, tuning);
-        let cost = cost + self.least_cost();
+        let cost = cost + self.least_cost(&trimmed.search);
         Ok(Proposal::new(&KeyedSlices { slices }, pages, cost))
     }
 

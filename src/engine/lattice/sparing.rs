@@ -4,18 +4,27 @@
 //! it is trivial. None of this changes along an arc on which no variable and no such condition is 0. So the ends of
 //! those arcs are all that is needed.
 
+use std::collections::HashSet;
+
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::curve::Curve;
+use super::basis::{Basis, Cube};
+use super::curve::{Curve, MOST_HEIGHT};
+use super::discs::{Disc, Discs};
+use super::line::Line;
+use crate::engine::audit::Dice;
 use crate::equation::{Condition, MAX_BITS, PartValues, Relation, Tuple};
 use crate::math::{CONSTANT, Multivariate};
 use crate::problem::Search;
 
-/// An entry of a reduced basis, or a sum of two, has at most so many bits.
-const ENTRY_BITS: u64 = 48;
+/// An entry of a point of a `Line`, or a sum of two, has at most so many bits.
+const ENTRY_BITS: u64 = 41;
+/// The discs that are drawn for each component. A line that they all miss is gone through.
+const DRAWS: usize = 12;
+const MOST_COMPONENTS: usize = 30;
 
 /// A linear form that must be positive, or at least not negative.
 struct Border {
@@ -91,8 +100,65 @@ fn is_trivial(search: &Search, line: [&[i128]; 2]) -> bool {
     }
 }
 
-/// For the line through two vectors: `None` if all its points are needed, or else the primitive ones that are, up to sign.
-pub fn needed_points(search: &Search, curve: &Curve, line: [&[i128]; 2]) -> Option<Vec<Tuple>> {
+/// Lines of the curve that can be spared, with all their images. Where two discs are on a line, the shortest vectors of
+/// their lattice are too, unless the line's coefficients are as large as the product of the primes.
+pub fn lines_to_spare(search: &Search, curve: &Curve, primes: [u64; 2]) -> Vec<Line> {
+    let [first, second] = primes.map(|prime| Discs::new(curve, prime));
+    let pairs = match curve.reach.len() {
+        3 => shortest_pairs::<3>(&first, &second),
+        4 => shortest_pairs::<4>(&first, &second),
+        5 => shortest_pairs::<5>(&first, &second),
+        _ => shortest_pairs::<6>(&first, &second),
+    };
+    let (mut seen, mut spared) = (HashSet::new(), Vec::new());
+    for line in pairs
+        .filter(|pair| curve.has_line(pair))
+        .filter_map(Line::through)
+    {
+        if !seen.contains(&line.coordinates) {
+            let images = curve
+                .symmetries
+                .iter()
+                .map(|map| line.through.each_ref().map(|own| map.apply(own)));
+            let images = images
+                .filter_map(Line::through)
+                .filter(|own| seen.insert(own.coordinates.clone()));
+            let images = Vec::from_iter(images);
+            spared.extend(needed_points(search, curve, &line).map_or(Vec::new(), |_| images));
+        }
+    }
+    spared
+}
+
+type Pairs<'a> = Box<dyn Iterator<Item = [Tuple; 2]> + 'a>;
+
+fn shortest_pairs<'a, const N: usize>(first: &'a Discs, second: &'a Discs) -> Pairs<'a> {
+    let within = |basis: Basis<N>, disc: &Disc, discs: &Discs| {
+        basis.within(
+            &disc.congruences,
+            &discs.prime,
+            &Cube::new(&[MOST_HEIGHT as i64; N]),
+        )
+    };
+    let (mut dice, components) = (
+        Dice::new(0),
+        first.all.len().div_ceil(first.prime.value as usize),
+    );
+    let drawn =
+        (0..DRAWS * components.min(MOST_COMPONENTS)).filter_map(move |_| dice.choose(&first.all));
+    Box::new(drawn.flat_map(move |disc| {
+        let parent = within(Basis::of_all_vectors(), disc, first);
+        let children = second
+            .all
+            .iter()
+            .map(move |disc| within(parent, disc, second));
+        children.map(|child| [0, 1].map(|k| child.vectors[k].map(i128::from).to_vec()))
+    }))
+}
+
+/// `None` if all its points are needed, or else the primitive ones that are, up to sign.
+pub fn needed_points(search: &Search, curve: &Curve, line: &Line) -> Option<Vec<Tuple>> {
+    let line = line.through.each_ref().map(|own| &own[..]);
     let (borders, denominators, is_trivial) = (
         borders(search),
         denominators(search),
