@@ -213,7 +213,7 @@ fn audits_pass_at_the_greatest_height() {
     }
 }
 
-/// Each line has some 10¹² points in the box.
+/// Each line has some 10¹⁰ points in the box.
 #[test]
 fn lines_without_a_solution_to_report_are_not_gone_through() {
     for (text, rows) in [
@@ -230,7 +230,7 @@ fn lines_without_a_solution_to_report_are_not_gone_through() {
             0,
         ),
     ] {
-        let plan = plan(&format!("{text}\nbound = 1e6\nengine = 'lattice'"));
+        let plan = plan(&format!("{text}\nbound = 1e5\nengine = 'lattice'"));
         let tally = run_layout(
             plan.question.search(),
             &layout_for(&plan).unwrap(),

@@ -165,6 +165,12 @@ impl<'a, const N: usize> Walker<'a, N> {
         match basis.rank {
             0 => return Ok(()),
             1 => return self.try_vector(basis.vectors[0]),
+            2 if tree.curve.spared.iter().any(|line| {
+                [0, 1].map(|k| line.has(&basis.vectors[k].map(i128::from), None)) == [true; 2]
+            }) =>
+            {
+                return Ok(());
+            }
             _ => {}
         }
         let is_worth_cutting =
