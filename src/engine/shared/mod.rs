@@ -12,6 +12,7 @@
 pub mod borders;
 pub mod confirm;
 pub mod density;
+pub mod loops;
 pub mod memory;
 pub mod offer;
 pub mod paging;
