@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 use super::contract::{AuditScope, Layout, Planner};
 use super::obstructed::Obstructed;
 use super::shared::paging::foreign_layout;
-use super::{divisor, fibre, forms, hash, lattice, paper, root, sieve};
+use super::{divisor, fibre, forms, hash, lattice, paper, root, sieve, terms};
 use crate::Result;
 use crate::problem::{EngineChoice, Reduction, Search};
 
@@ -23,6 +23,7 @@ pub enum Method {
     Forms,
     Fibre,
     Lattice,
+    Terms,
 }
 
 /// How a layout stores a reduction, beside the definition of the pages of the rewritten search. That may
@@ -36,10 +37,10 @@ struct WithReduction {
 
 impl Method {
     /// Of two that cost the same, `auto` takes the earlier.
-    pub const ALL: [Method; 9] = {
+    pub const ALL: [Method; 10] = {
         use Method::*;
         [
-            Hash, Root, Divisor, Sieve, Paper, Sliced, Forms, Lattice, Fibre,
+            Hash, Root, Divisor, Sieve, Paper, Sliced, Forms, Lattice, Fibre, Terms,
         ]
     };
 
@@ -54,6 +55,7 @@ impl Method {
             Method::Forms => &forms::FormsPlanner,
             Method::Fibre => &fibre::FibrePlanner,
             Method::Lattice => &lattice::LatticePlanner,
+            Method::Terms => &terms::TermsPlanner,
         }
     }
 
@@ -67,6 +69,7 @@ impl Method {
             Method::Forms => &forms::AUDIT,
             Method::Fibre => &fibre::AUDIT,
             Method::Lattice => &lattice::AUDIT,
+            Method::Terms => &terms::AUDIT,
         }
     }
 
@@ -77,7 +80,7 @@ impl Method {
     /// What its pages count, in the plural.
     pub fn unit(self) -> &'static str {
         match self {
-            Method::Hash | Method::Root | Method::Sieve | Method::Paper => "tuples",
+            Method::Hash | Method::Root | Method::Sieve | Method::Paper | Method::Terms => "tuples",
             Method::Sliced => "expected tuples",
             Method::Divisor => "divisor-value pairs",
             Method::Forms => "divisors and lattices",
@@ -102,6 +105,7 @@ impl Method {
             Method::Sieve => &[Sieve],
             Method::Fibre => &[Fibre],
             Method::Lattice => &[Lattice],
+            Method::Terms => &[Terms],
             // They are a reference, and never the fastest.
             Method::Paper if engine == Auto => &[],
             Method::Paper => &[H, H64, M, H64b],
@@ -130,6 +134,7 @@ impl Method {
             (_, EngineChoice::Divisor) => Method::Divisor,
             (_, EngineChoice::Fibre) => Method::Fibre,
             (_, EngineChoice::Lattice) => Method::Lattice,
+            (_, EngineChoice::Terms) => Method::Terms,
             (_, EngineChoice::Sieve) => Method::Sieve,
             (_, EngineChoice::H | EngineChoice::H64 | EngineChoice::M | EngineChoice::H64b) => {
                 Method::Paper

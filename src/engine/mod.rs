@@ -8,6 +8,7 @@
 //! | `forms` | The same for two binary forms: the values of the other side that it divides lie in lattices. |
 //! | `fibre` | Fix all variables but two, and solve the line, conic or Thue equation that is left. |
 //! | `lattice` | The points of a curve that agree modulo some primes lie in a lattice with few short vectors. |
+//! | `terms` | For exponents and factorials: test the tuples modulo primes before a huge value is formed. |
 //! | `sieve` | For a(x⁴ − z⁴) = by⁴ + cw⁴: only some primes can divide the factors of x⁴ − z⁴. |
 //! | `paper` | The four algorithms of Elsenhans and Jahnel, as a reference. |
 //!
@@ -30,6 +31,7 @@ mod root;
 mod rows;
 pub mod shared;
 mod sieve;
+mod terms;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]

@@ -53,7 +53,13 @@ pub fn lay_out(search: &Search, tuning: &Tuning) -> Result<Layout> {
 
 /// The candidates that serve the search, or else the refusal of the first.
 fn serving(search: &Search, engine: EngineChoice) -> Result<Vec<(EngineChoice, Method)>> {
-    use EngineChoice::{Auto, Fibre, Root};
+    use EngineChoice::{Auto, Fibre, Root, Terms};
+    if !search.formulas().is_empty() {
+        return match engine {
+            Auto | Terms => Ok(candidates(Terms)),
+            _ => Err(Error::Usage(format!("the {engine} engine needs polynomial equations; use `engine = \"auto\"`"))),
+        };
+    }
     if !search.is_small() || search.ranges().is_empty() {
         let is_open = search.region().iter().any(|range| range.reach().is_none());
         let cause = format!(
@@ -234,6 +240,10 @@ pub fn choose(
         best: None,
         refusal: None,
     };
+    // Congruences and reductions know only polynomials.
+    if !search.formulas().is_empty() {
+        return Variant::new(search, None, engine)?.ask(EngineChoice::Terms, Method::Terms, tuning);
+    }
     let asked = Variant::new(search, None, engine);
     let asked = asked
         .map_err(|error| contest.refuse(error, false, None))

@@ -7,6 +7,7 @@
 //! | `confirm` | From equal fingerprints of two sides to exact solutions. |
 //! | `paging`, `borders` | The number of pages, their stored definition, and its hash. |
 //! | `density` | A guess at the number of solutions. |
+//! | `loops` | Nested loops that narrow each range for each prefix. |
 //! | `memory` | Workers within a limit on memory. |
 
 pub mod borders;

@@ -4,7 +4,7 @@
 //! search. It may lift too much, since every lifted tuple is checked against the question as it was asked.
 //!
 //! `confining` finds a smaller box, and `elimination` a change of variables, with `linear` equations, `consequences`
-//! of the others and the arithmetic of a `quotient`. Only the outcome is `stored`, so these may improve at any time.
+//! of the others and the arithmetic of a `quotient`. `hiding` turns conditions into equations. Only the outcome is `stored`, so these may improve at any time.
 //! `lift` makes a search of it, and leads back.
 //!
 //! A rational question always goes through `clearing` its denominators first, and back by `dividing`.
@@ -14,6 +14,7 @@ mod confining;
 mod consequences;
 mod dividing;
 mod elimination;
+mod hiding;
 mod lift;
 mod linear;
 mod quotient;
@@ -49,7 +50,8 @@ impl Reduction {
             )];
         };
         let narrowed = confining::narrowed(asked, &region, &narrow).map(Reduction::Narrowed);
-        let changes = elimination::changes(asked, narrow).into_iter();
+        let hidden = hiding::with_hidden_variables(asked, narrow.clone());
+        let changes = elimination::changes(asked, narrow).into_iter().chain(hidden);
         let changes = changes.map(|change| Reduction::Change(change.into()));
         changes.chain(narrowed).collect()
     }

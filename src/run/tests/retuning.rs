@@ -16,6 +16,7 @@ fn search_for(method: Method) -> &'static str {
         Method::Sieve => "equation = 'x^4 + y^4 + z^4 = t^4'\nbound = 2e4",
         Method::Fibre => "equation = 'x^2 + y^2 + z^2 = 1000003'\nengine = 'fibre'",
         Method::Lattice => "equation = 'x^3 + y^3 + z^3 = 6xyz'\nbound = 2e4\nengine = 'lattice'",
+        Method::Terms => "equation = 'x^2 + 7 = 2^n'\nranges = { n = [0, 2000], x = 'any' }",
         Method::Paper => "equation = 'x^3 + y^3 = z^3 + w^3'\nbound = 99\nengine = 'h64'",
         Method::Sliced => "equation = 'a^5+b^5+c^5+d^5 = e^5'\nbound = 150\ndomain = 'positive'",
         Method::Forms => "equation = 'x^4 + y^4 = z^4 + w^4'\nbound = 600",

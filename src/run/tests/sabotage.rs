@@ -30,6 +30,8 @@ fn searches() -> Vec<(String, &'static [Stage])> {
         ("equation = 'y^3 + y = x^4 + 7'\nbound = 1e3\nengine = 'fibre'\n[tuning]\nmin_pages = 3".into(), &[Stage::Factoring]),
         ("equation = 'x*y*z*(x^3 + y^3 + z^3) = 1340*10^6'\nbound = 1e4\nengine = 'fibre'\n[tuning]\nmin_pages = 3".into(), &[Stage::Listing]),
         ("equation = 'x^3 + 2y^3 + 5z^3 = 8xyz'\nbound = 1e5\nengine = 'lattice'\n[tuning]\nmin_pages = 3".into(), &[]),
+        ("equation = '3^n + 5 = y^2'\n[ranges]\nn = [0, 500]\ny = 'any'".into(), &[Stage::Probing, Stage::Values]),
+        ("equation = 'a*2^a + 11 = b*3^b'\nbound = 900\ndomain = 'positive'".into(), &[Stage::ModularRoots, Stage::Roots]),
     ];
     for engine in ["hash", "h", "h64", "m", "h64b"] {
         for equation in ["x^5+2y^5 = 3z^5+7w^5", "x^6+y^6 = z^6+w^6"] {
