@@ -87,7 +87,7 @@ fn lemmas_come_only_with_all_congruences() {
 fn lemmas_are_found_in_any_spelling_and_for_no_other_equation() {
     let lemma = |text: &str| {
         let written = crate::equation::WrittenSystem::parse(text, &[], &[]).unwrap();
-        let (system, _) = written.substitute(&[]).unwrap();
+        let system = written.substitute(&[]).unwrap().system;
         Lemma::of(&system.equations()[0]).map(|l| l.statement)
     };
     let respelt = lemma("12a^4 - 6b^4 = 3c^4 - 3d^4").unwrap();

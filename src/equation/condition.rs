@@ -5,9 +5,11 @@ use std::cmp::Ordering;
 use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
+use super::exact::{Evaluator, factors};
 use super::formula::Formula;
 use super::limits::MAX_VARIABLES;
 use super::text::syntax::Function;
+use crate::math::sequences::{is_perfect_power, small_factors};
 use crate::math::{Span, is_large_prime, is_prime};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -26,6 +28,11 @@ pub enum Condition<F = Formula> {
     Multiple(F, F),
     Prime(F),
     Square(F),
+    /// No square of a prime divides it, so it is not 0.
+    Squarefree(F),
+    Cube(F),
+    /// aᵏ for an integer a and some k ≥ 2.
+    Power(F),
     Not(Box<Condition<F>>),
     All(Vec<Condition<F>>),
     Any(Vec<Condition<F>>),
@@ -48,6 +55,9 @@ impl<F> Condition<F> {
             }
             Condition::Prime(number) => Condition::Prime(map(number)?),
             Condition::Square(number) => Condition::Square(map(number)?),
+            Condition::Squarefree(number) => Condition::Squarefree(map(number)?),
+            Condition::Cube(number) => Condition::Cube(map(number)?),
+            Condition::Power(number) => Condition::Power(map(number)?),
             Condition::Not(inner) => Condition::Not(inner.try_map(map)?.into()),
             Condition::All(items) => Condition::All(each(items)?),
             Condition::Any(items) => Condition::Any(each(items)?),
@@ -70,7 +80,11 @@ impl<F> Condition<F> {
             Condition::Compare(first, _, second) | Condition::Multiple(first, second) => {
                 [first, second].into_iter().for_each(visit)
             }
-            Condition::Prime(number) | Condition::Square(number) => visit(number),
+            Condition::Prime(number)
+            | Condition::Square(number)
+            | Condition::Squarefree(number)
+            | Condition::Cube(number)
+            | Condition::Power(number) => visit(number),
             Condition::Not(inner) => inner.for_each_formula(visit),
             Condition::All(items) | Condition::Any(items) => {
                 items.iter().for_each(|item| item.for_each_formula(visit))
@@ -93,8 +107,7 @@ impl Condition {
             Condition::Compare(left, relation, right) => {
                 let order = match (left.small_value(tuple), right.small_value(tuple)) {
                     (Some(left), Some(right)) => Some(left.cmp(&right)),
-                    _ => (left.value(tuple).zip(right.value(tuple)))
-                        .map(|(left, right)| left.cmp(&right)),
+                    _ => Evaluator::new(tuple).compare(left, right).ok(),
                 };
                 order.is_some_and(match relation {
                     Relation::Less => Ordering::is_lt,
@@ -104,15 +117,7 @@ impl Condition {
                 })
             }
             Condition::Multiple(number, divisor) => {
-                match (number.small_value(tuple), divisor.small_value(tuple)) {
-                    (Some(number), Some(divisor @ 1..)) => number % divisor == 0,
-                    _ => (number.value(tuple).zip(divisor.value(tuple))).is_some_and(
-                        |(number, divisor)| {
-                            number.is_zero()
-                                || !divisor.is_zero() && (number / divisor).is_integer()
-                        },
-                    ),
-                }
+                is_multiple(number, divisor, tuple) == Some(true)
             }
             Condition::Prime(number) => match number.small_value(tuple).map(u64::try_from) {
                 Some(Ok(small)) => is_prime(small),
@@ -120,9 +125,23 @@ impl Condition {
                     .integer(tuple)
                     .is_some_and(|number| is_large_prime(&number)),
             },
-            Condition::Square(number) => number
-                .integer(tuple)
-                .is_some_and(|n| !n.is_negative() && n.sqrt().pow(2) == n),
+            Condition::Square(number) => match number.small_value(tuple) {
+                Some(n) => n.checked_isqrt().is_some_and(|root| root * root == n),
+                None => (number.integer(tuple))
+                    .is_some_and(|n| !n.is_negative() && n.sqrt().pow(2) == n),
+            },
+            Condition::Squarefree(number) => {
+                number
+                    .integer(tuple)
+                    .is_some_and(|n| match n.magnitude().to_u64() {
+                        Some(small) => small > 0 && small_factors(small).all(|(_, e)| e == 1),
+                        None => {
+                            factors(n.magnitude()).is_ok_and(|all| all.iter().all(|(_, e)| *e == 1))
+                        }
+                    })
+            }
+            Condition::Cube(number) => number.integer(tuple).is_some_and(|n| n.cbrt().pow(3) == n),
+            Condition::Power(number) => number.integer(tuple).is_some_and(|n| is_perfect_power(&n)),
             Condition::Not(inner) => !inner.holds(tuple),
             Condition::All(items) => items.iter().all(|item| item.holds(tuple)),
             Condition::Any(items) => items.iter().any(|item| item.holds(tuple)),
@@ -156,7 +175,10 @@ impl Condition {
         {
             return self.holds(&tuple) == wanted;
         }
+        let mut may_be_defined = true;
+        self.for_each_formula(&mut |formula| may_be_defined &= formula.may_be_defined(spans));
         match self {
+            _ if !may_be_defined => !wanted,
             // A compound side may be undefined somewhere, where the comparison is false.
             Condition::Compare(left, _, right)
                 if !(wanted || is_plain(left) && is_plain(right)) =>
@@ -236,7 +258,7 @@ impl Condition {
             Condition::All(items) | Condition::Any(items) => {
                 items.iter().map(Condition::period).try_fold(1, lcm)
             }
-            Condition::Prime(_) | Condition::Square(_) => None,
+            _ => None,
         }
     }
 
@@ -253,13 +275,39 @@ impl Condition {
             Condition::Compare(first, _, second) | Condition::Multiple(first, second) => {
                 is_even(first) && is_even(second)
             }
-            Condition::Prime(number) | Condition::Square(number) => is_even(number),
+            Condition::Prime(number)
+            | Condition::Square(number)
+            | Condition::Squarefree(number)
+            | Condition::Cube(number)
+            | Condition::Power(number) => is_even(number),
             Condition::Not(inner) => inner.ignores_signs(variables),
             Condition::All(items) | Condition::Any(items) => {
                 items.iter().all(|item| item.ignores_signs(variables))
             }
         }
     }
+}
+
+/// `None` if a value is undefined.
+fn is_multiple(number: &Formula, divisor: &Formula, tuple: &[i128]) -> Option<bool> {
+    if let Some(divisor) = divisor.small_value(tuple).map(i128::unsigned_abs) {
+        if let Some(number) = number.small_value(tuple) {
+            return Some(number.unsigned_abs().is_multiple_of(divisor));
+        } else if let Ok(divisor @ 1..) = divisor.try_into()
+            && let Some(residue) = number.small_residue(tuple, divisor)
+        {
+            return Some(residue == 0);
+        }
+    }
+    let mut evaluator = Evaluator::new(tuple);
+    let divisor = evaluator.value(divisor).ok()?;
+    if let Some(modulus) = divisor.clone().integer()
+        && let Some(residue) = number.large_residue(tuple, &modulus, &|part| part.integer(tuple))
+    {
+        return Some(residue.is_zero());
+    }
+    let number = evaluator.value(number).ok()?;
+    Some(number.is_zero() || evaluator.tower.over(&number, &divisor)?.integer().is_some())
 }
 
 fn read_points(formula: &Formula, spans: &[Span], tuple: &mut [i128]) -> bool {
@@ -296,7 +344,7 @@ fn period_of(number: &Formula, divisor: &Formula) -> Option<u64> {
     }
 }
 
-fn is_even_in(formula: &Formula, variables: u32) -> bool {
+pub(super) fn is_even_in(formula: &Formula, variables: u32) -> bool {
     let is_even_or_plain = |operand: &Formula| {
         matches!(operand, Formula::Variable(_)) || is_even_in(operand, variables)
     };

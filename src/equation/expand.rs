@@ -143,7 +143,14 @@ impl Expander<'_> {
             }
             Node::Binomial(top, bottom) => self.binomial(top, bottom),
             Node::Brackets(inner) => self.expand(inner),
-            Node::Call(..) => fault(expr.at, "this function is no part of a polynomial"),
+            Node::Call(..) => match Formula::new(expr, self.bindings)? {
+                Formula::Small(value) => Ok(Expansion::ratio(value, 1)),
+                Formula::Large(value) => {
+                    let (above, below) = value.into_raw();
+                    Expansion::ratio(above, below).in_lowest_terms(expr.at)
+                }
+                _ => fault(expr.at, "this function is no part of a polynomial"),
+            },
         }
     }
 
@@ -220,16 +227,11 @@ impl Expander<'_> {
     /// The value of a formula that must be 0, 1, 2, ...; a huge one is cut to `u32::MAX`.
     pub fn count(&mut self, expr: &Expr, what: &str) -> Parsed<u32> {
         let is_variable = |name: &&str| self.bindings.variables.iter().any(|v| v == name);
-        if let Some(name) = expr.names().into_iter().find(is_variable) {
-            return fault(
-                expr.at,
-                format!(
-                    "{what} must be a whole number, 0 or more; to search for each {name} in turn, give --for {name}=2..9"
-                ),
-            );
-        }
+        let is_constant = !expr.names().iter().any(is_variable);
         match self.expand(expr)?.integer() {
-            Some(count) if !count.is_negative() => Ok(count.to_u32().unwrap_or(u32::MAX)),
+            Some(count) if is_constant && !count.is_negative() => {
+                Ok(count.to_u32().unwrap_or(u32::MAX))
+            }
             _ => fault(expr.at, format!("{what} must be a whole number, 0 or more")),
         }
     }

@@ -1,14 +1,13 @@
-//! An expression in a condition, a shown column or a sort key. Its value is an exact fraction.
+//! An expression in a condition, a shown column, a sort key, or an equation that is no polynomial.
 
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
+use num_traits::{Pow, ToPrimitive};
 
-use super::limits::{MAX_DEGREE, MAX_VALUE_BITS};
 use super::text::fault::{Parsed, fault};
 use super::text::syntax::{Expr, Function, Node};
-use crate::math::Span;
+use crate::math::sequences::{FACTORIALS, FIBONACCI, LUCAS, small_binomial, small_factors};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Formula {
@@ -74,7 +73,12 @@ impl Formula {
             Node::Brackets(inner) => return new(inner),
             Node::Sum(items) => Formula::Sum(marked(items)?),
             Node::Product(items) => Formula::Product(marked(items)?),
-            Node::Power(base, exponent) => Formula::Power(new(base)?.into(), new(exponent)?.into()),
+            Node::Power(base, exponent) => match (new(base)?, new(exponent)?) {
+                (base, Formula::Large(half)) if half == BigRational::new(1.into(), 2.into()) => {
+                    Formula::Call(Function::Sqrt, vec![base])
+                }
+                (base, exponent) => Formula::Power(base.into(), exponent.into()),
+            },
             Node::Binomial(top, bottom) => Formula::Binomial(new(top)?.into(), new(bottom)?.into()),
             Node::Call(function, arguments) => {
                 Formula::Call(*function, arguments.iter().map(new).collect::<Parsed<_>>()?)
@@ -92,7 +96,7 @@ impl Formula {
         small.map_or(Formula::Large(value), Formula::Small)
     }
 
-    pub(super) fn operands(&self) -> Box<dyn Iterator<Item = &Formula> + '_> {
+    pub fn operands(&self) -> Box<dyn Iterator<Item = &Formula> + '_> {
         match self {
             Formula::Small(_) | Formula::Large(_) | Formula::Variable(_) => {
                 Box::new([].into_iter())
@@ -115,6 +119,24 @@ impl Formula {
                 .operands()
                 .fold(0, |bits, operand| bits | operand.variables()),
         }
+    }
+
+    /// Whether its form shows that its values are integers.
+    pub fn is_integral(&self) -> bool {
+        match self {
+            Formula::Small(_) | Formula::Variable(_) => true,
+            Formula::Large(value) => value.is_integer(),
+            Formula::Product(items) if items.iter().any(|(divides, _)| *divides) => false,
+            Formula::Power(_, exponent) if !matches!(**exponent, Formula::Small(0..)) => false,
+            Formula::Call(Function::Sqrt, _) => false,
+            _ => self.operands().all(Formula::is_integral),
+        }
+    }
+
+    /// How many square roots it takes.
+    pub fn roots(&self) -> usize {
+        let own = usize::from(matches!(self, Formula::Call(Function::Sqrt, _)));
+        own + self.operands().map(Formula::roots).sum::<usize>()
     }
 
     /// The value, if it and every step to it is an integer of 128 bits. That is the common case.
@@ -146,156 +168,62 @@ impl Formula {
             }),
             Formula::Power(base, exponent) => (base.small_value(tuple)?)
                 .checked_pow(exponent.small_value(tuple)?.try_into().ok()?),
+            Formula::Binomial(top, bottom) => {
+                match (top.small_value(tuple)?, bottom.small_value(tuple)?) {
+                    (n @ 0.., k) if k < 0 || k > n => Some(0),
+                    (n @ 0.., k) => small_binomial(n, k),
+                    (n, k @ 0..) => {
+                        small_binomial(k.checked_sub(n)? - 1, k).map(|c| c * (1 - k % 2 * 2))
+                    }
+                    _ => None,
+                }
+            }
+            Formula::Call(Function::Mod, arguments) => {
+                let modulus = arguments[1].small_value(tuple)?;
+                match arguments[0].small_value(tuple) {
+                    Some(number) => number.checked_rem_euclid(modulus),
+                    None => {
+                        let modulus = modulus.unsigned_abs().try_into().ok().filter(|&m| m > 0)?;
+                        arguments[0].small_residue(tuple, modulus).map(i128::from)
+                    }
+                }
+            }
             Formula::Call(function, arguments) => {
                 let mut values = arguments
                     .iter()
                     .map(|a| a.small_value(tuple).filter(|&v| v != i128::MIN));
-                let mut first = values.next()??;
-                if function.is_even() {
-                    first = first.abs();
-                }
+                let first = small_of_one(*function, values.next()??)?;
                 values.try_fold(first, |a, b| match function {
-                    Function::Mod => a.checked_rem_euclid(b?),
                     Function::Gcd => Some(a.gcd(&b?)),
                     Function::Min => Some(a.min(b?)),
-                    Function::Max | Function::Abs => Some(a.max(b?)),
+                    _ => Some(a.max(b?)),
                 })
             }
             _ => None,
         }
     }
-
-    /// `None` where it is undefined: a division by zero, a gcd of fractions, a power beyond the limit.
-    pub fn value(&self, tuple: &[i128]) -> Option<BigRational> {
-        if let Some(small) = self.small_value(tuple) {
-            return Some(BigInt::from(small).into());
-        }
-        let value = match self {
-            Formula::Small(_) | Formula::Variable(_) => None,
-            Formula::Large(value) => Some(value.clone()),
-            Formula::Sum(items) => {
-                let mut sum = BigRational::zero();
-                for (subtracted, item) in items {
-                    let item = item.value(tuple)?;
-                    sum += if *subtracted { -item } else { item };
-                }
-                Some(sum)
-            }
-            Formula::Product(items) => {
-                let mut product = BigRational::one();
-                for (divides, item) in items {
-                    product = within_limit(match (divides, item.value(tuple)?) {
-                        (true, zero) if zero.is_zero() => return None,
-                        (true, item) => product / item,
-                        (false, item) => product * item,
-                    })?;
-                }
-                Some(product)
-            }
-            Formula::Power(base, exponent) => power(base.value(tuple)?, exponent.integer(tuple)?),
-            Formula::Binomial(top, bottom) => {
-                let (top, count) = (top.value(tuple)?, bottom.integer(tuple)?.to_u32()?);
-                (0..count.min(MAX_VALUE_BITS as u32 + 1)).try_fold(
-                    BigRational::one(),
-                    |product, step| {
-                        let factor = (&top - BigInt::from(step)) / BigInt::from(step + 1);
-                        within_limit(product * factor).filter(|_| u64::from(step) < MAX_VALUE_BITS)
-                    },
-                )
-            }
-            Formula::Call(function, arguments) => {
-                let mut values = arguments.iter().map(|argument| argument.value(tuple));
-                let mut first = values.next()??;
-                if function.is_even() {
-                    first = first.abs();
-                }
-                values.try_fold(first, |a, b| {
-                    let b = b?;
-                    match function {
-                        Function::Mod => {
-                            (!b.is_zero()).then(|| &a - (&a / b.abs()).floor() * b.abs())
-                        }
-                        Function::Gcd => (a.is_integer() && b.is_integer())
-                            .then(|| a.numer().gcd(b.numer()).into()),
-                        Function::Min => Some(a.min(b)),
-                        Function::Max | Function::Abs => Some(a.max(b)),
-                    }
-                })
-            }
-        };
-        within_limit(value?)
-    }
-
-    pub fn integer(&self, tuple: &[i128]) -> Option<BigInt> {
-        self.value(tuple)
-            .filter(BigRational::is_integer)
-            .map(|value| value.to_integer())
-    }
-
-    /// Holds every value that it has in a box.
-    pub fn span(&self, spans: &[Span]) -> Span {
-        match self {
-            Formula::Small(value) => Span::between((*value).into(), (*value).into()),
-            Formula::Large(value) => Span::new(
-                Span::around(value.floor().numer()).low,
-                Span::around(value.ceil().numer()).high,
-            ),
-            Formula::Variable(index) => spans[*index],
-            Formula::Sum(items) => items.iter().fold(Span::ZERO, |sum, (subtracted, item)| {
-                let item = item.span(spans);
-                sum.plus(if *subtracted { item.negated() } else { item })
-            }),
-            Formula::Product(items) => items.iter().fold(Span::ONE, |product, (divides, item)| {
-                let item = item.span(spans);
-                if *divides {
-                    product.over(item)
-                } else {
-                    product.times(item)
-                }
-            }),
-            Formula::Power(base, exponent) => match **exponent {
-                Formula::Small(exponent) if (0..=MAX_DEGREE.into()).contains(&exponent) => {
-                    base.span(spans).pow(exponent as u32)
-                }
-                _ => Span::ANY,
-            },
-            Formula::Binomial(..) => Span::ANY,
-            Formula::Call(function, arguments) => {
-                let mut all = arguments.iter().map(|argument| argument.span(spans));
-                let mut first = all.next().unwrap_or(Span::ANY);
-                if function.is_even() {
-                    first = first.abs();
-                }
-                all.fold(first, |a, b| match function {
-                    Function::Mod => Span::new(0.0, b.abs().high),
-                    Function::Gcd => Span::new(0.0, a.high.max(b.abs().high)),
-                    Function::Min => Span::new(a.low.min(b.low), a.high.min(b.high)),
-                    Function::Max | Function::Abs => {
-                        Span::new(a.low.max(b.low), a.high.max(b.high))
-                    }
-                })
-            }
-        }
-    }
 }
 
-fn bits(value: &BigRational) -> u64 {
-    value.numer().bits().max(value.denom().bits())
-}
-
-fn within_limit(value: BigRational) -> Option<BigRational> {
-    (bits(&value) <= MAX_VALUE_BITS).then_some(value)
-}
-
-fn power(base: BigRational, exponent: BigInt) -> Option<BigRational> {
-    if base.is_zero() && exponent.is_negative() {
-        return None;
-    }
-    // The powers of 0, 1 and −1 depend only on whether the exponent is zero, odd or even.
-    let exponent = match bits(&base) {
-        ..=1 if !exponent.is_zero() => 2 - i32::from(exponent.is_odd()),
-        _ => exponent.to_i32()?,
+/// For a function of several arguments, what it makes of the first.
+fn small_of_one(function: Function, n: i128) -> Option<i128> {
+    let at = |table: &[i128], place: i128| table.get(usize::try_from(place).ok()?).copied();
+    let signed = |size: i128| match n < 0 && function.changes_sign_at(n % 2 == 0) {
+        true => -size,
+        false => size,
     };
-    ((bits(&base) - 1) * u64::from(exponent.unsigned_abs()) <= MAX_VALUE_BITS)
-        .then(|| Pow::pow(base, exponent))
+    let product = |of_power: fn(i128, u32) -> i128| {
+        let factors = small_factors(u64::try_from(n).ok().filter(|&n| n > 0)?);
+        Some(factors.map(|(p, e)| of_power(p.into(), e)).product())
+    };
+    match function {
+        Function::Min | Function::Max | Function::Mod => Some(n),
+        Function::Abs | Function::Gcd => Some(n.abs()),
+        Function::Factorial => at(&FACTORIALS, n),
+        Function::Fibonacci => at(&FIBONACCI, n.abs()).map(signed),
+        Function::Lucas => at(&LUCAS, n.abs()).map(signed),
+        Function::Phi => product(|p, e| p.pow(e - 1) * (p - 1)),
+        Function::Sigma => product(|p, e| (0..e).fold(1, |sum, _| sum * p + 1)),
+        Function::Tau => product(|_, e| i128::from(e) + 1),
+        Function::Sqrt => n.checked_isqrt().filter(|root| root * root == n),
+    }
 }

@@ -21,3 +21,11 @@ pub const MAX_SYSTEM_TERMS: usize = 500;
 pub const MAX_ARGUMENTS: usize = 100;
 /// Of a value in a condition or a shown column: about 100,000 digits.
 pub const MAX_VALUE_BITS: u64 = 332_200;
+/// Of a value in an equation that is no polynomial: about 10 million digits.
+pub const MAX_TERM_BITS: u64 = 33_220_000;
+/// Every number up to this size can be factored.
+pub const MAX_FACTORED_BITS: u64 = 128;
+/// Of the products for n! modulo m.
+pub const MAX_FACTORIAL_STEPS: u64 = 1_000_000_000;
+/// In one equation, comparison or column. Each can multiply the work of an exact sign by five.
+pub const MAX_ROOTS: usize = 8;

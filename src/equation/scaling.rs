@@ -61,7 +61,7 @@ impl Condition {
             Condition::Square(number) => {
                 is_integer_form(number) && degree(number).is_some_and(|degree| degree % 2 == 0)
             }
-            Condition::Multiple(..) | Condition::Prime(_) => false,
+            _ => false,
         }
     }
 }
@@ -130,25 +130,21 @@ fn degree(formula: &Formula) -> Option<i64> {
             _ => None,
         },
         // The gcd of fractions is undefined, and g·t may clear them.
-        Formula::Call(Function::Gcd, arguments) if !arguments.iter().all(is_integral) => None,
-        Formula::Sum(_) | Formula::Call(..) => common_degree(formula.operands()),
+        Formula::Call(Function::Gcd, arguments) if !arguments.iter().all(Formula::is_integral) => {
+            None
+        }
+        Formula::Sum(_)
+        | Formula::Call(
+            Function::Abs | Function::Gcd | Function::Min | Function::Max | Function::Mod,
+            _,
+        ) => common_degree(formula.operands()),
         _ => None,
-    }
-}
-
-/// Whether its form shows that its values are integers.
-fn is_integral(formula: &Formula) -> bool {
-    match formula {
-        Formula::Large(value) => value.is_integer(),
-        Formula::Product(items) if items.iter().any(|(divides, _)| *divides) => false,
-        Formula::Power(_, exponent) if !matches!(**exponent, Formula::Small(0..)) => false,
-        _ => formula.operands().all(is_integral),
     }
 }
 
 /// Its value at t is then an integer that divides its value at g·t.
 fn is_integer_form(formula: &Formula) -> bool {
-    is_integral(formula) && degree(formula).is_some()
+    formula.is_integral() && degree(formula).is_some()
 }
 
 /// As in `odd(f)`, which says that 2 divides f − 1.

@@ -6,6 +6,8 @@
 //! | `chinese` | The Chinese remainder theorem. |
 //! | `large_prime` | Whether a number beyond 64 bits is prime. |
 //! | `factoring`, `splitting` | Prime factors and divisors; the rho method and elliptic curves. |
+//! | `sequences` | Factorials, binomial coefficients, Fibonacci numbers and perfect powers. |
+//! | `radicals` | Exact arithmetic with square roots. |
 //! | `polynomial` | A polynomial in one variable, and the integers at which it has given values. |
 //! | `roots` | Its integer roots, by bisection between its turning points. |
 //! | `prime_roots`, `lifting` | Its roots modulo a prime, and modulo a prime power. |
@@ -38,9 +40,11 @@ mod modular;
 mod multivariate;
 mod polynomial;
 mod prime_roots;
+mod radicals;
 mod ranges;
 mod rational_roots;
 mod roots;
+pub mod sequences;
 mod span;
 mod splitting;
 mod squarefree;
@@ -64,6 +68,7 @@ pub use modular::*;
 pub use multivariate::{CONSTANT, Exponents, MAX_VARIABLES, Multivariate};
 pub use polynomial::Polynomial;
 pub use prime_roots::roots_mod_prime;
+pub use radicals::{Real, Tower, gcd};
 pub use ranges::{equal_part, pairs_below, share_of};
 pub use rational_roots::rational_roots;
 pub use roots::{ExactInteger, integer_roots, integer_roots_in};

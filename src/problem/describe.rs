@@ -119,7 +119,7 @@ impl Question {
     /// Whether some search reports only tuples with gcd 1.
     fn is_primitive(&self) -> bool {
         self.spec().primitive == Some(true)
-            && (self.constraints()).any(|each| each.system.is_homogeneous())
+            && (self.constraints()).any(|each| each.has_primitive_rule())
     }
 
     /// Whether some search may have a solution that it leaves out as trivial.
@@ -127,8 +127,10 @@ impl Question {
         let (spec, primitive) = (self.spec(), self.spec().primitive == Some(true));
         let trivial = spec.trivial.filter(|&rule| rule != Trivial::Reported(true));
         trivial.is_some_and(|trivial| {
-            self.constraints()
-                .any(|Constraints { system, conditions }| {
+            self.constraints().filter(|each| each.is_polynomial).any(
+                |Constraints {
+                     system, conditions, ..
+                 }| {
                     let left_out = LeftOut::new(trivial, spec.domain, &system);
                     // Narrowing knows only integers.
                     if self.is_rational() {
@@ -140,7 +142,8 @@ impl Question {
                         );
                     }
                     left_out.may_apply(&system, &conditions, &self.asked().outer, primitive)
-                })
+                },
+            )
         })
     }
 
@@ -161,7 +164,9 @@ impl Question {
         // Homogeneity and symmetries depend on the value of a parameter.
         let is_sweep = self.values().len() > 1;
         let mut rules = Vec::new();
+        let has_rules = self.constraints().any(|each| each.is_polynomial);
         match self.is_primitive() {
+            _ if !has_rules => {}
             true if spec.domain == Domain::Rationals || !spec.rational.is_empty() => {
                 rules.push("primitive integer solutions stand for the rational ones".into())
             }
@@ -173,7 +178,7 @@ impl Question {
             }
             false => {}
         }
-        rules.push(String::from(match (spec.trivial, spec.domain) {
+        let trivial = match (spec.trivial, spec.domain) {
             (Some(Trivial::Reported(false)), _) => "trivial solutions left out",
             (Some(Trivial::Unpaired), Domain::Nonnegative) => {
                 "trivial solutions left out if all terms cancel in two or more pairs"
@@ -182,7 +187,8 @@ impl Question {
                 "trivial solutions left out if all terms cancel in pairs"
             }
             _ => "trivial solutions included",
-        }));
+        };
+        rules.extend(has_rules.then(|| trivial.into()));
         let listed = if self.goal() == Goal::Count {
             "counted"
         } else {
@@ -300,10 +306,13 @@ impl Question {
         lines
     }
 
-    /// Parameters and divisors leave no trace in the terms, so with them only the text can tell.
+    /// Parameters, divisors and formulas leave no trace in the terms, so with them only the text can tell.
     fn is_equivalent_to(&self, other: &Question) -> bool {
-        let is_plain =
-            |question: &Question| question.spec().parameters.is_empty() && !question.has_divisors();
+        let is_plain = |question: &Question| {
+            question.spec().parameters.is_empty()
+                && !question.has_divisors()
+                && question.constraints().all(|each| each.is_polynomial)
+        };
         let equations =
             [self, other].map(|question| question.search().instance().system.equations());
         self.equation() == other.equation()

@@ -16,7 +16,7 @@ use super::bounds::region::{Region, outer_ends};
 use super::fractions::{Fractions, as_fractions};
 use super::integers::{Integers, height};
 use super::options::Trivial;
-use super::rules::LeftOut;
+use super::rules::{Constraints, LeftOut};
 use super::spec::SearchSpec;
 use super::symmetry::group::{Group, PaddedTuple};
 use crate::equation::{Condition, Equation, Formula, MAX_VARIABLES, System};
@@ -61,6 +61,8 @@ pub enum Key {
 #[derive(Debug, Clone)]
 pub struct Instance {
     pub system: System,
+    /// left − right of each equation that is no polynomial.
+    pub formulas: Vec<Formula>,
     /// The box as asked for, infinite where a variable is free. It defines the symmetries, so
     /// that representatives do not depend on how tightly a free variable can be confined.
     pub asked: Arc<Region>,
@@ -84,11 +86,17 @@ pub fn is_inside(ranges: &[(i128, i128)], tuple: &[i128]) -> bool {
 impl Instance {
     pub(super) fn new(
         spec: &SearchSpec,
-        system: System,
+        constraints: Constraints,
         asked: Arc<Region>,
         group: Arc<Group>,
-        conditions: Vec<Condition>,
     ) -> Result<Instance> {
+        let primitive = spec.primitive == Some(true) && constraints.has_primitive_rule();
+        let Constraints {
+            system,
+            formulas,
+            conditions,
+            is_polynomial,
+        } = constraints;
         if !conditions.is_empty() && group.order() > MOST_SYMMETRIES_WITH_CONDITIONS {
             return Err(Error::Usage(format!(
                 "conditions are tried on whole orbits, and {} symmetries are more than the limit of \
@@ -96,7 +104,7 @@ impl Instance {
                 group.order()
             )));
         }
-        let trivial = spec.trivial.unwrap_or(Trivial::Reported(true));
+        let trivial = (spec.trivial.filter(|_| is_polynomial)).unwrap_or(Trivial::Reported(true));
         let rules = Rules {
             goal: match (spec.first, spec.count) {
                 (true, _) => Goal::First,
@@ -104,12 +112,13 @@ impl Instance {
                 _ => Goal::List,
             },
             most_rows: spec.most_rows().try_into().unwrap_or(usize::MAX),
-            primitive: spec.primitive == Some(true) && system.is_homogeneous(),
+            primitive,
             left_out: LeftOut::new(trivial, spec.domain, &system),
             expand: spec.expand,
         };
         Ok(Instance {
             system,
+            formulas,
             asked,
             group,
             conditions,
@@ -149,6 +158,7 @@ impl Instance {
             group: Arc::new(Group::new(&system, &numerators.shape)?),
             asked: Arc::new(numerators),
             system,
+            formulas: Vec::new(),
             conditions: conditions.collect(),
             rules: Rules {
                 primitive: true,
@@ -188,21 +198,49 @@ impl Instance {
             reaches.max().unwrap_or(UNBOUNDED)
         };
         let span = |(variable, &(low, high)): (usize, &(i128, i128))| {
-            Span::between(low.max(-reach(variable)), high.min(reach(variable)))
+            let (own_low, own_high) = match self.group.order() {
+                1 => (
+                    ranges[variable].0.saturating_sub(margin),
+                    ranges[variable].1.saturating_add(margin),
+                ),
+                _ => (-reach(variable), reach(variable)),
+            };
+            Span::between(low.max(own_low), high.min(own_high))
         };
         let spans = Vec::from_iter(self.asked.outer.iter().enumerate().map(span));
         let bits = |range: &Interval| range.reach().map_or(BITS_IF_OPEN, |reach| reach.bits());
         let most_bits = region.iter().map(bits).fold(128, u64::max) as f64;
-        let mut formulas = Vec::from_iter(self.shown.iter().chain(&self.sort));
-        for condition in &self.conditions {
-            condition.for_each_formula(&mut |formula| formulas.push(formula));
+        self.require_short_values_in(&spans, most_bits)
+    }
+
+    fn require_short_values_in(&self, spans: &[Span], most_bits: f64) -> Result<()> {
+        for formula in self.shown.iter().chain(&self.sort) {
+            formula.check_size(spans, most_bits)?;
         }
-        match formulas.iter().all(|formula| formula.stays_within_limit(&spans, most_bits)) {
-            true => Ok(()),
-            false => Err(Error::Usage(
-                "a condition or a column may have more than 100,000 digits in this box; narrow the range of its exponent, or lower the bound".into(),
-            )),
+        let mut conditions = self.conditions.iter();
+        Ok(conditions.try_for_each(|condition| condition.check_size(spans, most_bits))?)
+    }
+
+    /// Whether each of the `formulas` is 0. Their solutions may be far longer than was checked in advance, so it also fails if
+    /// one is too long for the conditions.
+    pub(super) fn solves_formulas(&self, tuple: &Integers<'_>) -> Result<bool> {
+        for formula in &self.formulas {
+            let vanishes = match tuple {
+                Integers::Small(values) => formula.vanishes_at_small(values)?,
+                Integers::Large(values) => formula.vanishes_at(values)?,
+            };
+            if !vanishes {
+                return Ok(false);
+            }
         }
+        if let (Integers::Large(values), [_, ..]) = (tuple, &self.formulas[..]) {
+            let most_bits = values.iter().map(BigInt::bits).max().unwrap_or(0);
+            self.require_short_values_in(
+                &Vec::from_iter(values.iter().map(Span::around)),
+                most_bits as f64,
+            )?;
+        }
+        Ok(true)
     }
 
     /// Whether the variable's range was given with an open end, so that it does not count towards the height.

@@ -86,7 +86,7 @@ fn searched_as_fractions(
         && of_each_value.clone().all(|each| each.is_homogeneous());
     if !is_homogeneous
         && spec.primitive == Some(true)
-        && of_each_value.any(|each| each.system.is_homogeneous())
+        && of_each_value.any(|each| each.has_primitive_rule())
     {
         return usage(
             "fractions have no gcd, and the ranges or conditions tell a solution from its multiples; drop `primitive`",

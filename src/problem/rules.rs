@@ -8,7 +8,7 @@ use num_traits::Zero;
 
 use super::bounds::conditions::by_conditions;
 use super::{Domain, SearchSpec, Trivial};
-use crate::equation::{Condition, Equation, PartValues, System};
+use crate::equation::{Condition, Equation, Formula, PartValues, System};
 use crate::math::cancelling_bases;
 
 /// The solutions that one search leaves out as trivial. The constant counts as a part.
@@ -26,7 +26,11 @@ pub struct LeftOut {
 #[derive(Debug, Clone)]
 pub struct Constraints {
     pub system: System,
+    /// Each must be 0.
+    pub formulas: Vec<Formula>,
     pub conditions: Vec<Condition>,
+    /// There is an equation, and no formula. Only then do the rules apply.
+    pub is_polynomial: bool,
 }
 
 impl LeftOut {
@@ -185,15 +189,19 @@ fn like_powers(system: &System) -> Option<Vec<u32>> {
 }
 
 impl Constraints {
+    pub fn has_primitive_rule(&self) -> bool {
+        self.is_polynomial && self.system.is_homogeneous()
+    }
+
     /// Whether all positive multiples of a rational solution are solutions.
     pub fn is_homogeneous(&self) -> bool {
-        self.system.is_homogeneous() && self.conditions.iter().all(Condition::is_homogeneous)
+        self.has_primitive_rule() && self.conditions.iter().all(Condition::is_homogeneous)
     }
 
     /// Whether dividing a solution by its gcd surely gives a solution of the same question.
     fn survives_division(&self, asked: &[(i128, i128)]) -> bool {
         let has_gcd_one = |condition: &Condition| condition.coprime_variables().is_some();
-        self.system.is_homogeneous()
+        self.has_primitive_rule()
             && (self.conditions.iter().any(has_gcd_one)
                 || asked.iter().all(|&(low, high)| low <= 1 && high >= -1)
                     && self.conditions.iter().all(Condition::survives_division))
@@ -217,6 +225,7 @@ pub fn settled_rules(
         let system = &constraints.system;
         survives = survives && constraints.survives_division(asked);
         are_like_powers = are_like_powers
+            && constraints.is_polynomial
             && like_powers(system).is_some_and(|degrees| degrees.iter().any(|&n| n >= 2));
         if are_like_powers {
             let left_out = LeftOut::new(Trivial::Unpaired, spec.domain, system);

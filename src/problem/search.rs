@@ -14,7 +14,7 @@ use super::reduction::{Lift, Rewritten, without_denominators};
 use super::symmetry::automorphism::{is_symmetry, keeps_box};
 use super::symmetry::group::{Group, PaddedTuple};
 use super::{Congruences, EngineChoice, Integers, LeftOut, Reduction};
-use crate::equation::{Condition, Equation, PartValues, SignedPermutation, System};
+use crate::equation::{Condition, Equation, Formula, PartValues, SignedPermutation, System};
 use crate::math::{End, Interval, Multivariate};
 use crate::{Error, Result};
 
@@ -184,7 +184,7 @@ impl Search {
         visit: &mut dyn FnMut(Option<Integers<'static>>) -> Result<(), E>,
     ) -> Result<(), E> {
         match &self.asked {
-            None => visit(self.answer(tuple)),
+            None => visit(self.checked_answer(tuple)?),
             // Most tuples that an engine offers are no solution, and their lifts would be checked in vain.
             Some(_) if tuple.small().is_some_and(|t| !self.system().is_solution(t)) => Ok(()),
             Some((lift, asked)) => {
@@ -193,7 +193,7 @@ impl Search {
                         Lift::Multiples => asked.for_each_answer(lifted, visit),
                         _ if !asked.instance.meets_conditions(lifted) => visit(None),
                         // Each solution is a lift, so an orbit is reported only where its representative is.
-                        _ => match asked.answer(lifted).filter(|best| best == lifted) {
+                        _ => match asked.checked_answer(lifted)?.filter(|best| best == lifted) {
                             Some(best) if asked.is_rewritten() => {
                                 asked.for_each_answer(&best, visit)
                             }
@@ -212,6 +212,11 @@ impl Search {
     /// The equation; for a system, the one that [joins](System::joined) all.
     pub fn equation(&self) -> &Equation {
         (self.joined.as_deref()).unwrap_or_else(|| &self.system().equations()[0])
+    }
+
+    /// left − right of each equation that is no polynomial. The `system` has the others.
+    pub fn formulas(&self) -> &[Formula] {
+        &self.instance.formulas
     }
 
     pub fn conditions(&self) -> &[Condition] {
@@ -288,7 +293,7 @@ impl Search {
         is_symmetry(self.system(), &self.instance.asked.shape, map) && keeps_box(&self.ranges, map)
     }
 
-    /// Whether it is a solution in the box that the rules admit. Conditions are not looked at.
+    /// Whether it is a solution in the box that the rules admit. Formulas and conditions are not looked at.
     #[inline]
     pub fn admits(&self, tuple: &[i128]) -> bool {
         tuple.len() == self.ranges.len()
@@ -313,11 +318,19 @@ impl Search {
 
     /// The representative of the tuple's orbit, if that is to be reported.
     pub fn answer(&self, tuple: &Integers<'_>) -> Option<Integers<'static>> {
+        self.checked_answer(tuple).ok()?
+    }
+
+    /// The same, but it fails where a formula is out of reach.
+    fn checked_answer(&self, tuple: &Integers<'_>) -> Result<Option<Integers<'static>>> {
         let is_admitted = match tuple {
             Integers::Small(values) => self.admits(values),
             Integers::Large(values) => self.admits_large(tuple, values),
         };
-        is_admitted.then(|| self.instance.representative(tuple))?
+        Ok(match is_admitted && self.instance.solves_formulas(tuple)? {
+            true => self.instance.representative(tuple),
+            false => None,
+        })
     }
 
     #[cfg(test)]

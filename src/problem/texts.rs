@@ -8,10 +8,11 @@ use super::reused::Reused;
 use super::rules::Constraints;
 use super::search::Search;
 use super::spec::SearchSpec;
+use super::symmetry::group::Group;
 use super::{Numeral, Region};
 use crate::equation::{
-    Bindings, Formula, WrittenCondition, WrittenFormula, WrittenSystem, check_typed_formula,
-    long_names, typed_condition,
+    Bindings, Formula, Statements, Substituted, WrittenCondition, WrittenFormula, WrittenSystem,
+    check_typed_formula, long_names, typed_condition,
 };
 use crate::{Error, Result};
 
@@ -56,7 +57,12 @@ impl Texts {
     /// It also returns the conditions that have no variable.
     pub fn parse(spec: &SearchSpec) -> Result<(Texts, Vec<WrittenCondition>)> {
         let parameters = spec.parameter_names();
-        let system = WrittenSystem::parse(&spec.equation, &parameters, &spec.variables)?;
+        let system = WrittenSystem::parse_beside(
+            &spec.equation,
+            &spec.conditions,
+            &parameters,
+            &spec.variables,
+        )?;
         let (mut conditions, names) = (Vec::new(), system.long_names());
         for text in system.conditions().iter().chain(&spec.conditions) {
             conditions.extend(WrittenCondition::parse(text, names)?.conjuncts());
@@ -110,7 +116,11 @@ impl Texts {
 
     fn expanded(&self, parameters: &[Parameter], values: &[Value]) -> Result<Constraints> {
         let (variables, defined) = (self.system.variables(), defined(parameters, values));
-        let (system, mut conditions) = self.system.substitute(&defined)?;
+        let Substituted {
+            system,
+            formulas,
+            mut conditions,
+        } = self.system.substitute(&defined)?;
         for condition in &self.conditions {
             conditions.push(condition.resolve(Bindings {
                 variables,
@@ -118,7 +128,13 @@ impl Texts {
             })?);
         }
         conditions.retain(|condition| condition.variables() != 0 || !condition.holds(&[]));
-        Ok(Constraints { system, conditions })
+        let is_polynomial = formulas.is_empty() && self.system.has_equation();
+        Ok(Constraints {
+            system,
+            formulas,
+            conditions,
+            is_polynomial,
+        })
     }
 
     pub fn instance(
@@ -128,9 +144,32 @@ impl Texts {
         values: &[Value],
     ) -> Result<Instance> {
         let (variables, mut defined) = (self.system.variables(), defined(&spec.parameters, values));
-        let Constraints { system, conditions } = self.constraints(&spec.parameters, values)?;
-        let group = self.reused.group(&system, asked)?;
-        let mut instance = Instance::new(spec, system, Arc::clone(asked), group, conditions)?;
+        let constraints = self.constraints(&spec.parameters, values)?;
+        let (asked, group) = if constraints.is_polynomial {
+            (
+                Arc::clone(asked),
+                self.reused.group(&constraints.system, asked)?,
+            )
+        } else if asked.rationals.variables != 0 {
+            return usage(
+                "a rational question needs polynomial equations; write a fraction as p/q in integers, with gcd(p, q) = 1 and q > 0",
+            );
+        } else {
+            let asked = with_symmetries_of(
+                asked,
+                Statements {
+                    formulas: &constraints.formulas,
+                    conditions: if self.system.has_equation() {
+                        &[]
+                    } else {
+                        &constraints.conditions
+                    },
+                },
+            );
+            let group = Group::new(&constraints.system, &asked.shape)?;
+            (Arc::new(asked), Arc::new(group))
+        };
+        let mut instance = Instance::new(spec, constraints, Arc::clone(&asked), group)?;
         // A shown column sees no other, so that no formula grows by being put into another.
         for (_, formula) in &self.shown {
             instance.shown.push(formula.resolve(Bindings {
@@ -178,6 +217,20 @@ impl Texts {
             })
             .map_err(|error| at_values(&spec.parameters, values, error))
     }
+}
+
+/// The same box, in whose `shape` only twins trade places, and a variable changes its sign only if that does not matter.
+fn with_symmetries_of(asked: &Region, statements: Statements) -> Region {
+    let mut region = asked.clone();
+    for (variable, &(low, high)) in asked.shape.iter().enumerate() {
+        let is_twin = |&other: &usize| {
+            asked.shape[other] == (low, high) && statements.are_twins(other, variable)
+        };
+        let class = (0..variable).find(is_twin).unwrap_or(variable) as i128 + 1;
+        let is_even = low == -high && statements.ignore_sign_of(variable);
+        region.shape[variable] = (if is_even { -class } else { class }, class);
+    }
+    region
 }
 
 /// Says for which value of the parameters something is refused.

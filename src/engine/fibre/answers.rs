@@ -164,17 +164,17 @@ impl<'a> Answers<'a> {
             return Ok(());
         }
         let columns = instance.shown.iter().chain(&instance.sort);
-        let mut formulas = Vec::from_iter(columns.filter(|_| !self.search.is_changed()));
-        for condition in self.search.conditions() {
-            condition.for_each_formula(&mut |formula| formulas.push(formula));
-        }
+        let mut columns = columns.filter(|_| !self.search.is_changed());
         let spans = Vec::from_iter(
             self.search
                 .ranges()
                 .iter()
                 .map(|&(low, high)| Span::between(low, high)),
         );
-        match formulas.iter().all(|formula| formula.stays_within_limit(&spans, bits as f64)) {
+        let mut conditions = self.search.conditions().iter();
+        match columns.all(|formula| formula.check_size(&spans, bits as f64).is_ok())
+            && conditions.all(|condition| condition.check_size(&spans, bits as f64).is_ok())
+        {
             true => Ok(()),
             false => Err(Halt::Failed(Error::Usage(
                 "at a solution, a condition or a column may have more than 100,000 digits; give a bound, or lower its degree".into(),

@@ -15,7 +15,7 @@ struct Read(Equation, String);
 impl Read {
     fn new(text: &str) -> Result<Read> {
         let written = WrittenSystem::parse(text, &[], &[])?;
-        let equation = written.substitute(&[])?.0.equations()[0].clone();
+        let equation = written.substitute(&[])?.system.equations()[0].clone();
         written.require_readable_spelling()?;
         Ok(Read(equation, written.to_string()))
     }

@@ -6,6 +6,8 @@ pub const BINOMIAL: char = '\u{e001}';
 pub const OVER: char = '\u{e002}';
 pub const CHOOSE: char = '\u{e003}';
 pub const END: char = '\u{e004}';
+pub const FACTORIAL: char = '\u{e006}';
+pub const ROOT: char = '√';
 // These, and `<`, `>`, `|` and `%`, occur only in conditions.
 pub const AT_MOST: char = '≤';
 pub const AT_LEAST: char = '≥';
@@ -15,7 +17,24 @@ pub const AND: char = '∧';
 pub const OR: char = '∨';
 pub const NOT: char = '¬';
 pub const MODULO: char = '\u{e005}';
-pub const RELATIONS: [char; 7] = ['=', '<', '>', AT_MOST, AT_LEAST, UNEQUAL, CONGRUENT];
+pub const IN: char = '∈';
+pub const NOT_IN: char = '∉';
+/// The `..` of `x in {2, 6..8}`.
+pub const THROUGH: char = '‥';
+pub const RELATIONS: [char; 9] = [
+    '=', '<', '>', AT_MOST, AT_LEAST, UNEQUAL, CONGRUENT, IN, NOT_IN,
+];
+
+/// They are read only before a set in braces.
+const MEMBERSHIPS: [(&str, char); 7] = [
+    ("in", IN),
+    ("\\in", IN),
+    ("∈", IN),
+    ("not in", NOT_IN),
+    ("\\notin", NOT_IN),
+    ("\\not\\in", NOT_IN),
+    ("∉", NOT_IN),
+];
 
 /// The other spellings of the signs of conditions. Where one begins another, the longer comes first.
 const CONDITION_SIGNS: &[(&str, char)] = &[
@@ -67,7 +86,17 @@ const CONDITION_SIGNS: &[(&str, char)] = &[
 
 /// The sign of a condition that stands at `at`, and its length. A word must stand alone.
 pub fn condition_sign(chars: &[char], at: usize) -> Option<(char, usize)> {
-    let spelt = CONDITION_SIGNS.iter().find_map(|&(spelling, sign)| {
+    let has_set = |(spelling, _): &&(&str, char)| {
+        let rest = chars
+            .get(at + spelling.chars().count()..)
+            .unwrap_or_default();
+        let rest = &rest[rest.iter().take(2).take_while(|&&c| c == ' ').count()..];
+        ["{", "\\{", "\\left\\{", "\\lbrace"]
+            .iter()
+            .any(|brace| starts_with(rest, brace))
+    };
+    let mut signs = MEMBERSHIPS.iter().filter(has_set).chain(CONDITION_SIGNS);
+    let spelt = signs.find_map(|&(spelling, sign)| {
         let length = spelling.chars().count();
         let is_letter_at = |place: usize| chars.get(place).is_some_and(char::is_ascii_alphabetic);
         let is_inside_word = at > 0 && is_letter_at(at - 1) && is_letter_at(at)
@@ -126,11 +155,14 @@ pub fn closing_brace(mut signs: impl Iterator<Item = char>) -> Option<usize> {
 pub fn starts_operand(sign: char) -> bool {
     is_letter(sign)
         || sign.is_ascii_digit()
-        || matches!(sign, '(' | '[' | '{' | '|' | FRACTION | BINOMIAL | NOT)
+        || matches!(
+            sign,
+            '(' | '[' | '{' | '|' | FRACTION | BINOMIAL | ROOT | NOT
+        )
 }
 
 pub fn ends_operand(sign: char) -> bool {
-    is_letter(sign) || matches!(sign, '0'..='9' | ')' | ']' | '}' | '|')
+    is_letter(sign) || matches!(sign, '0'..='9' | ')' | ']' | '}' | '|' | FACTORIAL)
 }
 
 pub const WIDE_GAP: &str = "this gap does not multiply; write `*` for a product, \
@@ -144,14 +176,14 @@ pub fn refusal(c: char) -> String {
             "`{c}` stands for two cases; write a letter for the sign, as in x^2 - 2y^2 = s, and give --for s=-1,1"
         ),
         '∈' | 'ℤ' | 'ℕ' => {
-            "the variables are integers already; leave this out, and give signs with --domain or as x > 0".into()
+            "the variables are integers already; leave this out, and give signs with --domain or as x > 0, or values as x in {2, 5, 6..8}".into()
         }
         '…' | '⋯' => "dots leave terms out; write every term".into(),
-        '!' => "a factorial is no polynomial".into(),
+        '!' => "a factorial cannot stand here; write the number out".into(),
         'π' => "π is no integer; a variable needs another letter".into(),
-        '√' | '∛' => "a root is no polynomial; raise both sides to a power".into(),
+        '√' | '∛' => "only square roots are read, as in sqrt(x); raise both sides to a power".into(),
         '\'' | '′' | '’' => "a variable takes an index, not a prime; write x1 for x'".into(),
-        '⁻' | '⁺' | 'ⁿ' => WHOLE_EXPONENT.into(),
+        '⁻' | '⁺' => WHOLE_EXPONENT.into(),
         _ if c.is_alphabetic() => format!(
             "`{c}` (U+{:04X}) cannot be a variable; use a Latin or a small Greek letter",
             c as u32

@@ -1,16 +1,20 @@
 //! The innermost rules of the grammar: numbers, names, functions and brackets.
 
-use super::alphabet::{BINOMIAL, CHOOSE, END, FRACTION, MODULO, OVER, is_letter};
+use super::alphabet::{
+    BINOMIAL, CHOOSE, END, FACTORIAL, FRACTION, MODULO, OVER, ROOT, is_letter, refusal,
+    starts_operand,
+};
 use super::cursor::Dialect;
 use super::fault::{Parsed, fault, too_deep};
+use super::functions::{false_friend, function_named};
 use super::latex::letter_named;
 use super::parser::Parser;
 use super::syntax::{Expr, Function, Node};
 use super::tokens::Token;
 use crate::equation::limits::{MAX_ARGUMENTS, MAX_NESTING};
 
-const KNOWN_NAMES: &str = "the functions are abs, gcd, min, max, mod and binomial, \
-    and the predicates prime, square, odd, even and distinct";
+const KNOWN_NAMES: &str = "the functions are abs, gcd, min, max, mod, binomial, factorial, fibonacci, lucas, \
+    phi, sigma, tau and sqrt, and the predicates prime, square, cube, power, squarefree, odd, even and distinct";
 
 const FOREIGN_WORDS: &str = "sqrt cbrt root sin cos tan log ln exp abs mod gcd lcm floor ceil \
     max min sum prod pi frac cdot times left right and or if in is has the over with for when solve";
@@ -39,11 +43,12 @@ impl Parser {
             '(' | '[' => Node::Brackets(self.enclosed(Parser::remainder)?.into()),
             '|' => Node::Call(Function::Abs, vec![self.enclosed(Parser::remainder)?]),
             MODULO => self.call("m", Function::Mod)?,
+            ROOT => self.root()?,
             '{' => return self.invisible_group(),
             FRACTION | BINOMIAL => {
                 self.cursor.skip(1);
                 let stacked = stack(sign == FRACTION, self.argument()?, self.argument()?);
-                if sign == FRACTION && self.cursor.sign() == '^' {
+                if sign == FRACTION && matches!(self.cursor.sign(), '^' | FACTORIAL) {
                     return self.refuse("put brackets around a fraction that is raised to a power");
                 }
                 stacked
@@ -58,6 +63,18 @@ impl Parser {
     /// A function or a variable.
     fn named(&mut self) -> Parsed<Node> {
         let word = self.cursor.word();
+        let name = if word.is_empty() {
+            String::new()
+        } else {
+            self.cursor.identifier(0)
+        };
+        if matches!(self.cursor.ahead(name.chars().count()).sign, '(' | '[') {
+            if let Some(function) = function_named(&name) {
+                return self.function(&name, function);
+            } else if let Some(advice) = false_friend(&name) {
+                return self.refuse(advice);
+            }
+        }
         match word.to_lowercase().as_str() {
             "binomial" | "binom" | "comb" | "choose" => {
                 let (top, bottom) = self.arguments(&word)?;
@@ -80,6 +97,70 @@ impl Parser {
             lower if is_prose(lower) => self.refuse(not_a_product(&word)),
             _ => self.cursor.variable(),
         }
+    }
+
+    /// A function of one argument. The sum of the k-th powers of the divisors is `sigma` or `tau` if k is 1 or 0.
+    fn function(&mut self, name: &str, mut function: Function) -> Parsed<Node> {
+        let at = self.cursor.at();
+        let mut arguments = self.argument_list(name)?;
+        // Mathematica has k first, and the others last.
+        let is_mathematica = name == "DivisorSigma";
+        if function == Function::Sigma && (arguments.len() == 2 || is_mathematica) {
+            let k = arguments.remove(usize::from(!is_mathematica));
+            function = match k.spell("").as_str() {
+                "0" if arguments.len() == 1 => Function::Tau,
+                "1" if arguments.len() == 1 => Function::Sigma,
+                _ => {
+                    return fault(
+                        k.at,
+                        "only the powers 0 and 1 of the divisors are summed; write tau(n) or sigma(n)",
+                    );
+                }
+            };
+        }
+        match arguments.len() {
+            1 => self.unless_declared(at, function, arguments),
+            _ => fault(at, format!("`{name}` takes one argument, as in {name}(n)")),
+        }
+    }
+
+    /// Its plain spelling would read back as the variable.
+    fn unless_declared(&self, at: usize, function: Function, arguments: Vec<Expr>) -> Parsed<Node> {
+        match function.name() {
+            name if self.cursor.is_declared(name) => fault(
+                at,
+                format!(
+                    "this is the function `{name}`, so give the variable `{name}` another name"
+                ),
+            ),
+            _ => Ok(Node::Call(function, arguments)),
+        }
+    }
+
+    /// `\sqrt{x + 1}`, `√(x + 1)` or `√x`.
+    fn root(&mut self) -> Parsed<Node> {
+        let Token { at, length, .. } = self.cursor.ahead(0);
+        self.cursor.skip(1);
+        let radicand = match self.cursor.sign() {
+            '[' => return fault(at, refusal(ROOT)),
+            '{' => self.braces()?,
+            '(' => self.enclosed(Parser::remainder)?,
+            sign => {
+                let radicand = match sign {
+                    '0'..='9' if length == 1 => self.atom()?,
+                    _ if length == 1 && is_letter(sign) => self.cursor.variable()?.at(at),
+                    _ => self.argument()?,
+                };
+                let next = self.cursor.sign();
+                if next != '|' && next != ROOT && starts_operand(next)
+                    || matches!(next, '^' | FACTORIAL)
+                {
+                    return self.refuse("it is unclear where this root ends; write sqrt(…)");
+                }
+                radicand
+            }
+        };
+        self.unless_declared(at, Function::Sqrt, vec![radicand])
     }
 
     /// Whether a word of three or more letters is followed by a bracket, as a function would be.
@@ -181,8 +262,8 @@ impl Parser {
             && matches!(after, END | '=' | '+' | '-' | ')' | '}');
         let harmless = match inner.node {
             Node::Sum(_) => stands_alone,
-            Node::Product(_) => after != '^' && before != '/',
-            _ => after != '^' || inner.is_atom(),
+            Node::Product(_) => !matches!(after, '^' | FACTORIAL) && before != '/',
+            _ => !matches!(after, '^' | FACTORIAL) || inner.is_atom(),
         };
         if !harmless {
             return fault(

@@ -111,6 +111,10 @@ impl TextCursor {
         digits
     }
 
+    pub fn is_declared(&self, name: &str) -> bool {
+        self.names.iter().any(|declared| declared == name)
+    }
+
     /// A letter, or the declared name that it stands for.
     pub fn name_of(&self, sign: char) -> String {
         NAME_SIGNS

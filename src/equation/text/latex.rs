@@ -1,6 +1,8 @@
 //! What each LaTeX command means in a formula.
 
-use super::alphabet::{BINOMIAL, CHOOSE, FRACTION, Gap, OVER, closing_brace, letters, refusal};
+use super::alphabet::{
+    BINOMIAL, CHOOSE, FRACTION, Gap, OVER, ROOT, closing_brace, letters, refusal,
+};
 use super::fault::{Parsed, fault};
 
 /// What some text stands for.
@@ -62,6 +64,7 @@ pub fn command(chars: &[char], at: usize) -> Parsed<Reading> {
     let sign = match name.as_str() {
         "frac" | "dfrac" | "tfrac" | "cfrac" => FRACTION,
         "binom" | "dbinom" | "tbinom" => BINOMIAL,
+        "sqrt" => ROOT,
         "over" => OVER,
         "choose" => CHOOSE,
         "cdot" | "times" | "ast" => '*',
@@ -113,7 +116,6 @@ fn unknown(name: &str) -> String {
         "pm" | "mp" => refusal('±'),
         "dots" | "cdots" | "ldots" | "sum" | "prod" => refusal('…'),
         "in" | "mathbb" | "Bbb" => refusal('∈'),
-        "sqrt" => refusal('√'),
         _ => format!("`\\{name}` is no part of a polynomial equation; remove it or write it out"),
     }
 }

@@ -1,7 +1,8 @@
 //! The grammar of a condition: comparisons and predicates, joined by `and`, `or` and `not`.
 
 use super::alphabet::{
-    AND, AT_LEAST, AT_MOST, CONGRUENT, END, MODULO, NOT, OR, RELATIONS, UNEQUAL,
+    AND, AT_LEAST, AT_MOST, CONGRUENT, END, IN, MODULO, NOT, NOT_IN, OR, RELATIONS, THROUGH,
+    UNEQUAL,
 };
 use super::fault::{Parsed, fault};
 use super::parser::Parser;
@@ -12,7 +13,16 @@ use crate::math::pairs_below;
 
 type Tree = Condition<Expr>;
 
-const PREDICATES: [&str; 5] = ["prime", "square", "odd", "even", "distinct"];
+const PREDICATES: [&str; 8] = [
+    "prime",
+    "square",
+    "cube",
+    "power",
+    "squarefree",
+    "odd",
+    "even",
+    "distinct",
+];
 
 pub fn condition(text: &str, names: &[String]) -> Parsed<Tree> {
     Parser::for_conditions(text, names)?.whole(Parser::list)
@@ -51,10 +61,14 @@ fn has_order(signs: &[char]) -> bool {
     (signs.iter()).any(|sign| ['<', '>', AT_MOST, AT_LEAST].contains(sign))
 }
 
-/// `isprime` and `is_square` are accepted too.
+/// `isprime`, `is_square`, `is_perfect_power` and `SquareFreeQ` are accepted too.
 pub fn predicate_named(word: &str) -> Option<&'static str> {
     let word = word.to_lowercase();
-    let bare = word.trim_start_matches("is").trim_start_matches('_');
+    let bare = match word.trim_start_matches("is").trim_start_matches('_') {
+        "perfect_power" => "power",
+        "squarefreeq" => "squarefree",
+        other => other,
+    };
     PREDICATES.into_iter().find(|&known| known == bare)
 }
 
@@ -147,6 +161,36 @@ impl Parser {
         let items = match predicate {
             "prime" => each(&Condition::Prime),
             "square" => each(&Condition::Square),
+            "cube" => each(&Condition::Cube),
+            "squarefree" => each(&Condition::Squarefree),
+            // In PARI/GP, a second argument is the exponent.
+            "power" if word != "power" && arguments.len() > 1 => {
+                match (&arguments[..], arguments[1].spell("").as_str()) {
+                    ([n, _], "2") => vec![Condition::Square(n.clone())],
+                    ([n, _], "3") => vec![Condition::Cube(n.clone())],
+                    _ => {
+                        return fault(
+                            at,
+                            "only the exponents 2 and 3 can be asked for here; write an equation such as n = y^5",
+                        );
+                    }
+                }
+            }
+            "power" if arguments.len() > 1 => {
+                return fault(
+                    at,
+                    "`power` takes one argument, as in power(n); write a power as x^2",
+                );
+            }
+            // There, 0, 1 and −1 are no powers.
+            "power" if word == "ispower" => {
+                let size = Node::Call(Function::Abs, arguments.clone()).at(at);
+                vec![
+                    Condition::Compare(number(1), Relation::Less, size),
+                    Condition::Power(arguments[0].clone()),
+                ]
+            }
+            "power" => each(&Condition::Power),
             "even" => each(&|expr| Condition::Multiple(expr, number(2))),
             "odd" => each(&|expr| congruent(expr, number(1), number(2))),
             _ if arguments.len() < 2 => {
@@ -173,6 +217,9 @@ impl Parser {
             self.cursor.skip(1);
             return Ok(Condition::Multiple(self.sum()?, sides.remove(0)));
         }
+        if matches!(self.cursor.sign(), IN | NOT_IN) {
+            return self.membership(&sides[0]);
+        }
         let mut signs = Vec::new();
         while RELATIONS.contains(&self.cursor.sign()) {
             if self.cursor.sign() == UNEQUAL
@@ -182,6 +229,9 @@ impl Parser {
                 return self.refuse(
                     "a != b != c may or may not allow a = c; write distinct(a, b, c), or a != b, b != c",
                 );
+            }
+            if matches!(self.cursor.sign(), IN | NOT_IN) {
+                return self.refuse("a set needs a condition of its own; write x < y, y in {2, 5}");
             }
             signs.push(self.cursor.sign());
             self.cursor.skip(1);
@@ -214,6 +264,35 @@ impl Parser {
             }
         });
         Ok(joined(links.collect(), Condition::All))
+    }
+
+    /// `in {2, 5, 6..8}`, as comparisons, by which a range can be narrowed.
+    fn membership(&mut self, member: &Expr) -> Parsed<Tree> {
+        let is_negated = self.cursor.sign() == NOT_IN;
+        self.cursor.skip(1);
+        let outer = std::mem::replace(&mut self.in_arguments, true);
+        let items = self.enclosed(|parser| {
+            let mut items = Vec::new();
+            while items.is_empty() || parser.cursor.eat(',') {
+                let first = parser.sum()?;
+                items.push(match parser.cursor.eat(THROUGH) {
+                    false => Condition::Compare(member.clone(), Relation::Equal, first),
+                    true => Condition::All(vec![
+                        Condition::Compare(first, Relation::AtMost, member.clone()),
+                        Condition::Compare(member.clone(), Relation::AtMost, parser.sum()?),
+                        Condition::Multiple(member.clone(), Node::integer(1).at(member.at)),
+                    ]),
+                });
+            }
+            Ok(items)
+        });
+        self.in_arguments = outer;
+        let any = joined(items?, Condition::Any);
+        Ok(if is_negated {
+            Condition::Not(any.into())
+        } else {
+            any
+        })
     }
 
     /// The `(mod 4)` or `mod 4` that makes a chain of equalities one of congruences.

@@ -1,6 +1,6 @@
 //! From text to syntax trees.
 //!
-//! Text becomes `tokens` of one `alphabet`, with `latex` commands and `words` read or refused. `gaps` and
+//! Text becomes `tokens` of one `alphabet`, with `latex` commands, `functions` and `words` read or refused. `gaps` and
 //! `statements` part it into equations and conditions. The `parser`, with its `cursor` and its `atoms`, makes the
 //! `syntax` tree of a formula, and `logic` that of a condition. `read` keeps the trees; a `fault` points at a spot.
 
@@ -8,6 +8,7 @@ mod alphabet;
 mod atoms;
 mod cursor;
 pub mod fault;
+mod functions;
 mod gaps;
 mod latex;
 mod logic;

@@ -3,11 +3,12 @@
 //! `atoms` and `logic` add further rules to the `Parser`.
 
 use super::alphabet::{
-    BINOMIAL, CHOOSE, END, FRACTION, Gap, MODULO, OVER, RELATIONS, WHOLE_EXPONENT, WIDE_GAP,
-    is_letter,
+    BINOMIAL, CHOOSE, END, FACTORIAL, FRACTION, Gap, MODULO, OVER, RELATIONS, ROOT, WHOLE_EXPONENT,
+    WIDE_GAP, is_letter,
 };
 use super::cursor::{Dialect, TextCursor};
 use super::fault::{Parsed, fault};
+use super::functions::function_named;
 use super::syntax::{Expr, Function, Node};
 use super::tokens::{self, Token};
 use crate::equation::limits::MAX_NESTING;
@@ -161,7 +162,7 @@ impl Parser {
             } else if sign.is_ascii_digit()
                 || is_letter(sign)
                 || self.opens_bars()
-                || matches!(sign, '(' | '[' | '{' | FRACTION | BINOMIAL)
+                || matches!(sign, '(' | '[' | '{' | FRACTION | BINOMIAL | ROOT)
             {
                 self.implied_factor(&items[items.len() - 1])?
             } else {
@@ -231,6 +232,13 @@ impl Parser {
 
     fn power(&mut self) -> Parsed<Expr> {
         let mut base = self.atom()?;
+        if self.cursor.eat(FACTORIAL) {
+            if self.cursor.sign() == FACTORIAL {
+                return self.refuse("n!! may be a double factorial, which is not read; write (n!)! for a factorial of one");
+            }
+            let at = base.at;
+            base = Node::Call(Function::Factorial, vec![base]).at(at);
+        }
         if !self.cursor.eat('^') {
             return Ok(base);
         }
@@ -246,6 +254,9 @@ impl Parser {
         if self.cursor.sign() == '^' {
             return self.refuse("a^b^c may mean (a^b)^c or a^(b^c); add brackets");
         }
+        if self.cursor.sign() == FACTORIAL {
+            return self.refuse("a^n! may mean (a^n)! or a^(n!); add brackets");
+        }
         let at = base.at;
         Ok(Node::Power(base.into(), exponent.into()).at(at))
     }
@@ -255,6 +266,7 @@ impl Parser {
         match self.cursor.sign() {
             '{' => self.braces(),
             '(' => self.atom(),
+            _ if function_named(&self.cursor.identifier(0)).is_some() => self.atom(),
             sign if is_letter(sign) && self.cursor.dialect != Dialect::Number => {
                 Ok(self.cursor.variable()?.at(at))
             }
@@ -269,6 +281,9 @@ impl Parser {
                 }
                 Ok(Node::integer(digits).at(at))
             }
+            '-' => self.refuse(format!(
+                "{WHOLE_EXPONENT}, or stand in brackets, as in 2^(-n)"
+            )),
             _ => self.refuse(WHOLE_EXPONENT),
         }
     }

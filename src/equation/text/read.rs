@@ -4,6 +4,7 @@ use std::fmt;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
+use num_traits::One;
 
 use super::fault::{Parsed, fault};
 
@@ -14,7 +15,9 @@ use crate::equation::condition::{Condition, Relation};
 use crate::equation::expand::Expander;
 use crate::equation::expanded::Equation;
 use crate::equation::formula::{Bindings, Formula};
-use crate::equation::limits::{MAX_EQUATIONS, MAX_NAMES, MAX_SYSTEM_TERMS, MAX_VARIABLES};
+use crate::equation::limits::{
+    MAX_EQUATIONS, MAX_NAMES, MAX_ROOTS, MAX_SYSTEM_TERMS, MAX_VARIABLES,
+};
 use crate::equation::system::System;
 use crate::math::pairs_below;
 use crate::{Error, Result};
@@ -33,23 +36,61 @@ pub struct WrittenSystem {
     long_names: Vec<String>,
 }
 
+/// What the equations say at one value of the parameters.
+pub struct Substituted {
+    /// The polynomial equations, or 0 = 0.
+    pub system: System,
+    /// left − right of each other equation.
+    pub formulas: Vec<Formula>,
+    /// That no divisor of a polynomial equation is zero.
+    pub conditions: Vec<Condition>,
+}
+
 impl WrittenSystem {
     /// Reads plain text, Python, Unicode or LaTeX. If any names are `declared`, they give the variables and their order.
+    #[cfg(test)]
     pub fn parse(text: &str, parameters: &[String], declared: &[String]) -> Result<WrittenSystem> {
-        if text.trim().is_empty() {
+        WrittenSystem::parse_beside(text, &[], parameters, declared)
+    }
+
+    /// If the text has no equation, its conditions and the `further` ones name the variables.
+    pub fn parse_beside(
+        text: &str,
+        further: &[String],
+        parameters: &[String],
+        declared: &[String],
+    ) -> Result<WrittenSystem> {
+        if text.trim().is_empty() && further.is_empty() {
             return Err(Error::Usage(
                 "the equation is empty; give one such as x^3+y^3=z^3+w^3".into(),
             ));
         }
         check_declared(declared)?;
         let long_names = long_names(declared);
+        let (chains, conditions) = match text.trim() {
+            "" => Default::default(),
+            _ => statements::read(text, &long_names)
+                .map_err(|fault| fault.into_error("equation", text))?,
+        };
+        let mut variables = Vec::new();
+        for text in conditions
+            .iter()
+            .chain(further)
+            .filter(|_| chains.is_empty())
+        {
+            let (condition, mut pieces) = (WrittenCondition::parse(text, &long_names)?, Vec::new());
+            (condition.syntax)
+                .for_each_formula(&mut |side| side.walk(&mut |piece| pieces.push(piece)));
+            pieces.sort_by_key(|piece| piece.at);
+            add_variables(&mut variables, &pieces, parameters, declared)
+                .map_err(|fault| fault.into_error("condition", text))?;
+        }
         let read = || {
-            let (chains, conditions) = statements::read(text, &long_names)?;
             let mut pieces = Vec::new();
             for side in chains.iter().flatten() {
                 side.walk(&mut |piece| pieces.push(piece));
             }
-            let mut variables = variables_in_order(&pieces, parameters, declared)?;
+            add_variables(&mut variables, &pieces, parameters, declared)?;
             if !declared.is_empty() {
                 variables = declared.to_vec();
                 variables.retain(|name| !parameters.contains(name));
@@ -96,6 +137,10 @@ impl WrittenSystem {
         self.sides().any(|side| side.names().contains(&name))
     }
 
+    pub fn has_equation(&self) -> bool {
+        !self.chains.is_empty()
+    }
+
     pub fn has_divisors(&self) -> bool {
         self.sides().any(|side| !side.named_divisors().is_empty())
     }
@@ -104,45 +149,54 @@ impl WrittenSystem {
         self.chains.iter().flatten()
     }
 
-    /// Multiplies out. It also returns the conditions that no divisor is zero.
-    pub fn substitute(&self, parameters: &[(String, Formula)]) -> Result<(System, Vec<Condition>)> {
+    /// Multiplies out what is a polynomial.
+    pub fn substitute(&self, parameters: &[(String, Formula)]) -> Result<Substituted> {
         let bindings = Bindings {
             variables: &self.variables,
             defined: parameters,
         };
-        let (equations, conditions) =
+        let substituted =
             (self.expand(bindings)).map_err(|fault| fault.into_error("equation", &self.text))?;
         if self.variables.is_empty() && parameters.is_empty() {
             return Err(Error::Usage(
                 "the equation has no variable, so there is nothing to search for".into(),
             ));
         }
-        Ok((System::new(equations), conditions))
+        Ok(substituted)
     }
 
     /// Checkpoints store the plain spelling, which may be longer and deeper than the text.
     pub fn require_readable_spelling(&self) -> Result<()> {
+        if !self.has_equation() {
+            return Ok(());
+        }
         let read = statements::read(&self.spelling, &self.long_names).map(drop);
         read.map_err(|fault| fault.into_error("equation, spelt out,", &self.spelling))
     }
 
-    fn expand(&self, bindings: Bindings) -> Parsed<(Vec<Equation>, Vec<Condition>)> {
+    fn expand(&self, bindings: Bindings) -> Parsed<Substituted> {
         let mut expander = Expander::new(bindings);
         let (mut equations, mut conditions, mut all_terms) = (Vec::new(), Vec::new(), 0);
+        let mut formulas = Vec::new();
         for chain in &self.chains {
-            let sides = chain
-                .iter()
-                .map(|side| expander.fraction(side))
-                .collect::<Parsed<Vec<_>>>()?;
+            let polynomial = |side| match expander.fraction(side) {
+                Err(_) if may_be_no_polynomial(side) => Ok(None),
+                fraction => fraction.map(Some),
+            };
+            let sides = chain.iter().map(polynomial).collect::<Parsed<Vec<_>>>()?;
             // All pairs of a chain are equated, so that its sides can trade places.
             for (left, right) in pairs_below(sides.len()) {
                 let at = chain[right].at;
-                let difference =
-                    expander.add_fractions(sides[left].clone(), sides[right].clone(), true, at)?;
-                let terms = difference.top.numerator.into_terms(self.variables.len());
-                all_terms += terms.len();
-                if equations.len() == MAX_EQUATIONS
-                    || !equations.is_empty() && all_terms > MAX_SYSTEM_TERMS
+                if let (Some(left), Some(right)) = (sides[left].clone(), sides[right].clone()) {
+                    let difference = expander.add_fractions(left, right, true, at)?;
+                    let terms = difference.top.numerator.into_terms(self.variables.len());
+                    all_terms += terms.len();
+                    equations.push(Equation::new(self.variables.clone(), terms));
+                } else {
+                    formulas.push(difference(&chain[left], &chain[right], bindings)?);
+                }
+                if equations.len() + formulas.len() > MAX_EQUATIONS
+                    || equations.len() > 1 && all_terms > MAX_SYSTEM_TERMS
                 {
                     let limits = format!("{MAX_EQUATIONS} equations and {MAX_SYSTEM_TERMS} terms");
                     return fault(
@@ -152,9 +206,13 @@ impl WrittenSystem {
                         ),
                     );
                 }
-                equations.push(Equation::new(self.variables.clone(), terms));
             }
-            for divisor in chain.iter().flat_map(Expr::named_divisors) {
+            let has_polynomial = sides.iter().flatten().count() > 1;
+            for divisor in chain
+                .iter()
+                .filter(|_| has_polynomial)
+                .flat_map(Expr::named_divisors)
+            {
                 conditions.push(Condition::Compare(
                     Formula::new(divisor, bindings)?,
                     Relation::Unequal,
@@ -162,7 +220,88 @@ impl WrittenSystem {
                 ));
             }
         }
-        Ok((equations, conditions))
+        let system = match equations.is_empty() {
+            true => System::of(&self.variables, &[]),
+            false => System::new(equations),
+        };
+        Ok(Substituted {
+            system,
+            formulas,
+            conditions,
+        })
+    }
+}
+
+/// Whether it has a function, a root, or a name in an exponent or in the lower entry of a binomial coefficient.
+fn may_be_no_polynomial(side: &Expr) -> bool {
+    let mut has_other_term = false;
+    side.walk(&mut |piece| {
+        has_other_term |= match &piece.node {
+            Node::Call(..) => true,
+            Node::Power(_, count) | Node::Binomial(_, count) => {
+                !count.names().is_empty() || is_half(count, Bindings::default()) == Some(true)
+            }
+            _ => false,
+        }
+    });
+    has_other_term
+}
+
+/// `None` unless it is a constant that is no integer.
+fn is_half(exponent: &Expr, bindings: Bindings) -> Option<bool> {
+    match Formula::new(exponent, bindings).ok()? {
+        Formula::Large(value) if !value.is_integer() => Some((value * BigInt::from(2)).is_one()),
+        _ => None,
+    }
+}
+
+/// left − right. With x^(1/3) it would be undefined everywhere, which nobody means.
+fn difference(left: &Expr, right: &Expr, bindings: Bindings) -> Parsed<Formula> {
+    let difference = Node::Sum(vec![(false, left.clone()), (true, right.clone())]).at(left.at);
+    let mut pieces = Vec::new();
+    difference.walk(&mut |piece| pieces.push(piece));
+    for piece in pieces {
+        if let Node::Power(_, exponent) = &piece.node
+            && is_half(exponent, bindings) == Some(false)
+        {
+            return fault(
+                exponent.at,
+                "an exponent must be a whole number or 1/2; raise both sides to a power",
+            );
+        }
+    }
+    with_few_roots(&difference, bindings)
+}
+
+fn with_few_roots(expr: &Expr, bindings: Bindings) -> Parsed<Formula> {
+    let formula = Formula::new(expr, bindings)?;
+    match formula.roots() {
+        ..=MAX_ROOTS => Ok(formula),
+        _ => too_many_roots(expr.at),
+    }
+}
+
+fn too_many_roots<T>(at: usize) -> Parsed<T> {
+    fault(
+        at,
+        format!(
+            "an equation, a comparison or a column may have at most {MAX_ROOTS} square roots; square some away"
+        ),
+    )
+}
+
+/// The most that any one comparison or predicate takes.
+fn most_roots(condition: &Condition) -> usize {
+    match condition {
+        Condition::Not(inner) => most_roots(inner),
+        Condition::All(items) | Condition::Any(items) => {
+            items.iter().map(most_roots).max().unwrap_or(0)
+        }
+        _ => {
+            let mut roots = 0;
+            condition.for_each_formula(&mut |formula| roots += formula.roots());
+            roots
+        }
     }
 }
 
@@ -221,6 +360,10 @@ impl WrittenCondition {
 
     pub fn resolve(&self, bindings: Bindings) -> Result<Condition> {
         (self.syntax.try_map(&|expr| Formula::new(expr, bindings)))
+            .and_then(|condition| match most_roots(&condition) {
+                ..=MAX_ROOTS => Ok(condition),
+                _ => too_many_roots(0),
+            })
             .map_err(|fault| fault.into_error(self.what, &self.text))
     }
 }
@@ -247,7 +390,7 @@ impl WrittenFormula {
     }
 
     pub fn resolve(&self, bindings: Bindings) -> Result<Formula> {
-        Formula::new(&self.syntax, bindings)
+        with_few_roots(&self.syntax, bindings)
             .map_err(|fault| fault.into_error(self.what, &self.text))
     }
 }
@@ -306,12 +449,12 @@ fn check_declared(names: &[String]) -> Result<()> {
     Ok(())
 }
 
-fn variables_in_order(
+fn add_variables(
+    variables: &mut Vec<String>,
     pieces: &[&Expr],
     parameters: &[String],
     declared: &[String],
-) -> Parsed<Vec<String>> {
-    let mut variables = Vec::new();
+) -> Parsed<()> {
     for piece in pieces {
         if let Node::Variable { name, .. } = &piece.node
             && !variables.contains(name)
@@ -335,7 +478,7 @@ fn variables_in_order(
             variables.push(name.clone());
         }
     }
-    Ok(variables)
+    Ok(())
 }
 
 /// A PDF turns y² = x³ into `y2 = x3`. Where the indices look like that, they need their `_`:

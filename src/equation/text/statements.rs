@@ -1,7 +1,8 @@
 //! Cuts a typed text into its statements, and sorts them into equations and conditions.
 
 use super::alphabet::{
-    AND, CONGRUENT, Gap, MODULO, NOT, OR, RELATIONS, WIDE_GAP, ends_operand, starts_operand,
+    AND, CONGRUENT, FACTORIAL, Gap, MODULO, NOT, OR, RELATIONS, UNEQUAL, WIDE_GAP, ends_operand,
+    starts_operand,
 };
 use super::cursor::Dialect;
 use super::fault::{Parsed, fault};
@@ -13,7 +14,7 @@ use super::tokens::{self, Token};
 use super::words::{self, CONDITION_FUNCTIONS, is_listed, word_at};
 use crate::Result;
 
-/// The sides of each equation or chain a = b = c, of which there is at least one, and each condition as `where`
+/// The sides of each equation or chain a = b = c, and each condition as `where`
 /// would give it.
 pub fn read(text: &str, names: &[String]) -> Parsed<(Vec<Vec<Expr>>, Vec<String>)> {
     let mut tokens = words::read(text, names, true)?;
@@ -41,19 +42,40 @@ pub fn read(text: &str, names: &[String]) -> Parsed<(Vec<Vec<Expr>>, Vec<String>
             chains.push(Parser::new(statement, end, names, dialect).whole(Parser::chain)?);
         }
     }
-    if chains.is_empty() {
-        return match (0..tokens.len()).find(|&place| is_or(&tokens, place)) {
-            Some(place) => fault(
-                tokens[place].at,
-                "equations cannot be alternatives; search each on its own, or put brackets around conditions that `or` joins",
-            ),
-            None => fault(
-                0,
-                "there is no polynomial equation here; an inequality, a congruence or a function such as abs or gcd is a condition, and needs one beside it",
-            ),
-        };
+    refuse_unclear_factorial(&tokens, &chars, chains.is_empty())?;
+    if chains.is_empty() && conditions.is_empty() {
+        return fault(0, "there is neither an equation nor a condition here");
+    }
+    // As a condition, `x^2 = y or x^3 = y` could only be tried on every tuple.
+    let is_plain = |place: usize| {
+        tokens[place].sign == '=' || is_or(&tokens, place) || !is_condition(&tokens[place..=place])
+    };
+    if chains.is_empty()
+        && let Some(&place) = outermost(&tokens, |place| is_or(&tokens, place)).first()
+        && tokens.iter().any(|token| token.sign == '=')
+        && (0..tokens.len()).all(|place| is_plain(place) || tokens[place].sign == AND)
+    {
+        return fault(
+            tokens[place].at,
+            "equations cannot be alternatives; search each on its own, or put brackets around conditions that `or` joins",
+        );
     }
     Ok((chains, conditions))
+}
+
+/// `n!=m` says that n is not m. That is unlikely to be meant beside a factorial, or if it leaves no equation.
+fn refuse_unclear_factorial(tokens: &[Token], chars: &[char], lacks_equation: bool) -> Parsed<()> {
+    let is_unclear =
+        |token: &&Token| token.sign == UNEQUAL && token.gap == Gap::None && chars[token.at] == '!';
+    match tokens.iter().find(is_unclear) {
+        Some(token) if lacks_equation || tokens.iter().any(|token| token.sign == FACTORIAL) => {
+            fault(
+                token.at,
+                "this may be a factorial or `not equal`; write n! = m or n != m, with the space",
+            )
+        }
+        _ => Ok(()),
+    }
 }
 
 /// A condition as a checkpoint is to hold it: as it was typed, unless it has words or gaps that stand for signs.
@@ -61,6 +83,7 @@ pub fn typed_condition(text: &str, names: &[String]) -> Result<String> {
     let read = || {
         let mut tokens = with_gaps_parted(words::read(text, names, false)?)?;
         tokens::unwrap(&mut tokens);
+        refuse_unclear_factorial(&tokens, &Vec::from_iter(text.chars()), false)?;
         check_condition(&tokens, end_of(text), names)?;
         let signs = |tokens: &[Token]| String::from_iter(tokens.iter().map(|token| token.sign));
         Ok(match tokens::read(text, names, true) {

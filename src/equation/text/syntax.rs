@@ -26,7 +26,6 @@ pub enum Node {
     Power(Box<Expr>, Box<Expr>),
     Binomial(Box<Expr>, Box<Expr>),
     Brackets(Box<Expr>),
-    /// Only in conditions, shown columns and sort keys.
     Call(Function, Vec<Expr>),
 }
 
@@ -38,6 +37,16 @@ pub enum Function {
     Max,
     /// The remainder, which is never negative.
     Mod,
+    // These have one argument, and may stand in an equation too.
+    Factorial,
+    Fibonacci,
+    Lucas,
+    Phi,
+    /// The sum of the divisors.
+    Sigma,
+    /// The number of divisors.
+    Tau,
+    Sqrt,
 }
 
 impl Node {
@@ -61,6 +70,37 @@ impl Function {
     /// Whether the signs of its arguments do not matter.
     pub fn is_even(self) -> bool {
         matches!(self, Function::Abs | Function::Gcd)
+    }
+
+    /// Below this it is undefined.
+    pub fn least_argument(self) -> Option<u8> {
+        match self {
+            Function::Factorial | Function::Sqrt => Some(0),
+            Function::Phi | Function::Sigma | Function::Tau => Some(1),
+            _ => None,
+        }
+    }
+
+    /// Whether f(−n) = −f(n) for such an n: Fibonacci numbers at even places, and Lucas numbers at odd ones.
+    pub fn changes_sign_at(self, is_even: bool) -> bool {
+        is_even == (self == Function::Fibonacci)
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Function::Abs => "abs",
+            Function::Gcd => "gcd",
+            Function::Min => "min",
+            Function::Max => "max",
+            Function::Mod => "mod",
+            Function::Factorial => "factorial",
+            Function::Fibonacci => "fibonacci",
+            Function::Lucas => "lucas",
+            Function::Phi => "phi",
+            Function::Sigma => "sigma",
+            Function::Tau => "tau",
+            Function::Sqrt => "sqrt",
+        }
     }
 }
 
@@ -178,8 +218,13 @@ impl Expr {
                 format!("binomial({top}, {bottom})")
             }
             Node::Brackets(inner) => enclosed(inner, false),
+            Node::Call(Function::Factorial, arguments) => {
+                let n = &arguments[0];
+                let is_factorial = matches!(n.node, Node::Call(Function::Factorial, _));
+                enclosed(n, n.is_atom() && !is_factorial) + "!"
+            }
             Node::Call(function, arguments) => {
-                let name = format!("{function:?}").to_lowercase();
+                let name = function.name();
                 let arguments = arguments.iter().map(|argument| argument.spell(index_mark));
                 format!("{name}({})", Vec::from_iter(arguments).join(", "))
             }

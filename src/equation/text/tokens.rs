@@ -1,9 +1,11 @@
 //! Reduces the many ways to write a formula (ASCII, Unicode, LaTeX) to one small alphabet.
 
 use super::alphabet::{
-    Gap, NAME_SIGNS, closing_brace, condition_sign, is_letter, refusal, starts_with,
+    FACTORIAL, Gap, IN, NAME_SIGNS, NOT_IN, ROOT, THROUGH, closing_brace, condition_sign,
+    ends_operand, is_letter, refusal, starts_with,
 };
 use super::fault::{Parsed, fault};
+use super::functions::{module_length, with_greek_functions};
 use super::latex::{self, Meaning, Reading, read_sign};
 use crate::equation::limits::MAX_CHARACTERS;
 
@@ -60,8 +62,10 @@ pub fn scan(
     let mut tokens = Vec::new();
     let (mut at, mut gap, mut is_padded, mut spacers) = (0, Gap::None, false, 0);
     while at < chars.len() {
-        let ((meaning, length), is_further) = match name_at(&chars, at, names) {
-            Some(name) => (name, false),
+        let known = name_at(&chars, at, names)
+            .or_else(|| in_context(&chars, at, &tokens, gap).filter(|_| is_condition));
+        let ((meaning, length), is_further) = match known {
+            Some(reading) => (reading, false),
             None => match further(&chars, at, &tokens)? {
                 Some(reading) => (reading, true),
                 None => (read_one(&chars, at, is_condition)?, false),
@@ -94,7 +98,24 @@ pub fn scan(
         }
         at += length;
     }
-    Ok(tokens)
+    Ok(with_greek_functions(tokens))
+}
+
+/// What depends on the tokens `before` it: the `!` of a factorial, the dots in a set, and the name of a module.
+fn in_context(chars: &[char], at: usize, before: &[Token], gap: Gap) -> Option<Reading> {
+    let sign = |back: usize| before.iter().nth_back(back).map_or(' ', |token| token.sign);
+    let is_attached = gap == Gap::None && ends_operand(sign(0));
+    match chars[at..] {
+        ['!', '=', ..] | ['.', '.', '.', ..] => None,
+        ['!', ..] if is_attached && [sign(1), sign(0)] != ['|', '|'] => {
+            Some(read_sign(FACTORIAL, 1))
+        }
+        ['.', '.', ..] if before.iter().any(|token| matches!(token.sign, IN | NOT_IN)) => {
+            Some(read_sign(THROUGH, 2))
+        }
+        _ if is_attached && is_letter(sign(0)) => None,
+        _ => module_length(&chars[at..]).map(|length| (Meaning::Space(Gap::Space), length)),
+    }
 }
 
 /// As in `\left(`, `\Bigl[` and `\mathbf{`.
@@ -156,6 +177,7 @@ fn read_one(chars: &[char], at: usize, is_condition: bool) -> Parsed<Reading> {
     }
     match chars[at..] {
         ['\\', ..] => latex::command(chars, at),
+        ['ⁿ', ..] => signs("^{n}", 1),
         ['*', '*', ..] => signs("^", 2),
         ['=', '=', ..] => signs("=", 2),
         ['{', ',', '}', ..] => space(Gap::Thin, 3),
@@ -208,6 +230,8 @@ fn plain_form(c: char) -> Option<char> {
         '·' | '⋅' | '∙' | '•' | '×' | '∗' | '✕' | '⨯' => Some('*'),
         '÷' | '∕' | '⁄' => Some('/'),
         'ˆ' => Some('^'),
+        ROOT => Some(ROOT),
+        'ϕ' => Some('φ'),
         'ℎ' => Some('h'),
         'ℓ' => Some('l'),
         'µ' => Some('μ'),

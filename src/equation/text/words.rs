@@ -7,6 +7,7 @@ use super::alphabet::{
 };
 use super::atoms::not_a_product;
 use super::fault::{Parsed, fault, is_control};
+use super::functions::{false_friend, function_named};
 use super::latex::{Meaning, Reading, argument_length, read_sign};
 use super::logic::predicate_named;
 use super::tokens::{Token, scan};
@@ -65,14 +66,6 @@ pub fn read(text: &str, names: &[String], has_equations: bool) -> Parsed<Vec<Tok
                 at,
                 "`~` may mean `not` or a space; write `not` or `!=`, or remove it",
             ),
-            ['!', ..]
-                if previous.is_some_and(ends_operand)
-                    && at > 0
-                    && ends_operand(chars[at - 1])
-                    && rest.get(1) != Some(&'=') =>
-            {
-                fault(at, refusal('!'))
-            }
             _ if at > 0 && chars[at - 1].is_ascii_alphabetic() => Ok(None),
             _ => Ok(link(rest)
                 .or_else(|| magma(chars, at).filter(|_| previous.is_some_and(ends_operand)))),
@@ -223,15 +216,40 @@ pub fn word_at(tokens: &[Token], place: usize) -> String {
         .collect()
 }
 
+/// The words from `place` on that `_` joins, as in `euler_phi`.
+fn name_at(tokens: &[Token], place: usize) -> String {
+    let mut name = word_at(tokens, place);
+    while let [mark, next, ..] = tokens[place + name.len()..]
+        && (1..20).contains(&name.len())
+        && mark.sign == '_'
+        && next.sign.is_ascii_alphabetic()
+    {
+        name = format!("{name}_{}", word_at(tokens, place + name.len() + 1));
+    }
+    name
+}
+
 fn refuse_words(tokens: &[Token]) -> Parsed<()> {
     let mut uses = [0; 128];
     for token in tokens.iter().filter(|token| token.sign.is_ascii()) {
         uses[token.sign as usize] += 1;
     }
+    let mut known_up_to = 0;
     for (place, token) in tokens.iter().enumerate() {
         let word = word_at(tokens, place);
         let next = tokens.get(place + word.len());
-        let is_known = word == "Eq" && next.is_some_and(|next| next.sign == '(')
+        let name = name_at(tokens, place);
+        if let Some(advice) = false_friend(&name) {
+            return fault(token.at, advice);
+        }
+        // The later words of `euler_phi` and `is_square` belong to the first.
+        let is_called =
+            (tokens.get(place + name.len())).is_some_and(|next| matches!(next.sign, '(' | '['));
+        if is_called && function_named(&name).is_some() || predicate_named(&name).is_some() {
+            known_up_to = place + name.len();
+        }
+        let is_known = place < known_up_to
+            || word == "Eq" && next.is_some_and(|next| next.sign == '(')
             || is_listed(CONDITION_FUNCTIONS, &word)
             || is_listed(POLYNOMIAL_FUNCTIONS, &word)
             || predicate_named(&word).is_some();

@@ -441,6 +441,7 @@ fn with_these_bounded(
     }
     let integral = Region::new(ranges, solved | bits(&|v| region.is_free(v)));
     let instance = Instance {
+        formulas: Vec::new(),
         group: Arc::new(Group::new(&system, &integral.shape)?),
         asked: Arc::new(integral),
         rules: Rules {

@@ -54,6 +54,7 @@ impl Change {
             }
         }
         let instance = Instance {
+            formulas: Vec::new(),
             group: Arc::new(Group::new(&system, &whole.shape).ok()?),
             asked: Arc::new(whole),
             rules: Rules {
