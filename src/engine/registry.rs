@@ -57,7 +57,9 @@ fn serving(search: &Search, engine: EngineChoice) -> Result<Vec<(EngineChoice, M
     if !search.formulas().is_empty() {
         return match engine {
             Auto | Terms => Ok(candidates(Terms)),
-            _ => Err(Error::Usage(format!("the {engine} engine needs polynomial equations; use `engine = \"auto\"`"))),
+            _ => Err(Error::Usage(format!(
+                "the {engine} engine needs polynomial equations; use `engine = \"auto\"`"
+            ))),
         };
     }
     if !search.is_small() || search.ranges().is_empty() {

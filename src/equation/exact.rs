@@ -55,13 +55,25 @@ impl Formula {
         if let Some(value) = self.small_value(tuple) {
             return Ok(value == 0);
         }
+        Ok(self.as_term(tuple)?.is_some_and(|value| value.is_zero()))
+    }
+
+    /// Like `value`, within the limits of an equation. It fails beyond those.
+    pub fn exact_value(&self, tuple: &[BigInt]) -> Result<Option<BigRational>> {
+        Ok(self
+            .at(tuple)
+            .as_term(&[])?
+            .and_then(|value| value.rational()))
+    }
+
+    fn as_term(&self, tuple: &[i128]) -> Result<Option<Real>> {
         let mut evaluator = Evaluator {
             most_bits: MAX_TERM_BITS,
             ..Evaluator::new(tuple)
         };
         match evaluator.value(self) {
-            Ok(value) => Ok(value.is_zero()),
-            Err(Undefined) => Ok(false),
+            Ok(value) => Ok(Some(value)),
+            Err(Undefined) => Ok(None),
             Err(TooLong) => Err(Error::Usage(
                 "a term of the equation has more than 10 million digits in this box; narrow the range of its exponent or argument".into(),
             )),

@@ -1,7 +1,7 @@
 //! A condition as polynomial inequalities: |x| < y/2 is y − 2x − 1 ≥ 0 and y + 2x − 1 ≥ 0.
 
 use num_bigint::BigInt;
-use num_traits::Signed;
+use num_traits::{One, Signed};
 
 use super::limits::MAX_DEGREE;
 use super::text::syntax::Function;
@@ -92,6 +92,34 @@ impl Quotient {
             }
             _ => Some(vec![Quotient::of(formula)?]),
         }
+    }
+}
+
+impl Formula {
+    /// Stored pages rest on the very form that this gives.
+    pub fn of_polynomial(polynomial: &Multivariate) -> Formula {
+        let joined = |mut items: Vec<Formula>, empty, join: fn(_) -> Formula| match items.len() {
+            0 => Formula::Small(empty),
+            1 => items.remove(0),
+            _ => join(Vec::from_iter(items.into_iter().map(|item| (false, item)))),
+        };
+        let terms = polynomial.0.iter().rev().map(|(exponents, coefficient)| {
+            let powers = (0..).zip(exponents).filter_map(|(index, &exponent)| {
+                let variable = Formula::Variable(index);
+                (exponent > 0).then(|| match exponent {
+                    1 => variable,
+                    _ => Formula::Power(variable.into(), Formula::Small(exponent.into()).into()),
+                })
+            });
+            let factor =
+                (!coefficient.is_one()).then(|| Formula::constant(coefficient.clone().into()));
+            joined(
+                factor.into_iter().chain(powers).collect(),
+                1,
+                Formula::Product,
+            )
+        });
+        joined(terms.collect(), 0, Formula::Sum)
     }
 }
 

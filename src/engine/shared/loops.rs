@@ -27,8 +27,18 @@ impl Demands {
     fn on(&self, variable: usize) -> Demands {
         let has = |bits: u32| bits >> variable & 1 == 1;
         Demands {
-            formulas: Vec::from_iter(self.formulas.iter().filter(|own| has(own.variables())).cloned()),
-            conditions: Vec::from_iter(self.conditions.iter().filter(|own| has(own.variables())).cloned()),
+            formulas: Vec::from_iter(
+                self.formulas
+                    .iter()
+                    .filter(|own| has(own.variables()))
+                    .cloned(),
+            ),
+            conditions: Vec::from_iter(
+                self.conditions
+                    .iter()
+                    .filter(|own| has(own.variables()))
+                    .cloned(),
+            ),
         }
     }
 
@@ -39,7 +49,12 @@ impl Demands {
     }
 
     /// Cuts the tails off a range; `None` if nothing is left. An end beyond `MOST_VALUE` stands for that of the span.
-    fn narrowed(&self, spans: &mut Spans, variable: usize, (low, high): (i128, i128)) -> Option<(i128, i128)> {
+    fn narrowed(
+        &self,
+        spans: &mut Spans,
+        variable: usize,
+        (low, high): (i128, i128),
+    ) -> Option<(i128, i128)> {
         let (whole, most) = (spans[variable], i128::from(MOST_VALUE));
         let mut may_hold = |low: i128, high: i128| {
             let part = Span::between(low, high);
@@ -51,14 +66,21 @@ impl Demands {
         };
         let kept = may_hold(low, high).then(|| {
             let low = first_possible(low, high, |end| may_hold(low, end));
-            (low, -first_possible(-high, -low, |end| may_hold(-end, high)))
+            (
+                low,
+                -first_possible(-high, -low, |end| may_hold(-end, high)),
+            )
         });
         spans[variable] = whole;
         kept
     }
 
     /// A part of the box with all its solutions; `None` if there are none.
-    pub fn narrowed_box(&self, mut spans: Spans, mut ranges: Vec<(i128, i128)>) -> Option<(Spans, Vec<(i128, i128)>)> {
+    pub fn narrowed_box(
+        &self,
+        mut spans: Spans,
+        mut ranges: Vec<(i128, i128)>,
+    ) -> Option<(Spans, Vec<(i128, i128)>)> {
         let most = i128::from(MOST_VALUE);
         // Each pass hands an end on by one variable at least.
         for _ in 0..=ranges.len() {
@@ -91,7 +113,11 @@ fn first_possible(low: i128, high: i128, mut is_possible_up_to: impl FnMut(i128)
     let (mut ruled_out, mut first) = (low, high);
     while first - ruled_out > 1 {
         let middle = ruled_out.midpoint(first);
-        *if is_possible_up_to(middle) { &mut first } else { &mut ruled_out } = middle;
+        *if is_possible_up_to(middle) {
+            &mut first
+        } else {
+            &mut ruled_out
+        } = middle;
     }
     first
 }
@@ -120,18 +146,24 @@ impl Loops {
     pub fn new(ranges: &[(usize, (i64, i64))], spans: Spans, demands: &Demands) -> Loops {
         let length = |&(_, (low, high)): &(usize, (i64, i64))| u128::from(high.abs_diff(low)) + 1;
         let mut known = 0;
-        let levels = ranges.iter().enumerate().map(|(place, &(variable, (low, high)))| {
-            known |= 1 << variable;
-            let narrowing = demands.on(variable);
-            let decided = narrowing.conditions.iter().filter(|own| own.variables() & !known == 0);
-            Level {
-                variable,
-                range: (low.into(), high.into()),
-                below: ranges[place + 1..].iter().map(length).product(),
-                decided: decided.cloned().collect(),
-                narrowing,
-            }
-        });
+        let levels = ranges
+            .iter()
+            .enumerate()
+            .map(|(place, &(variable, (low, high)))| {
+                known |= 1 << variable;
+                let narrowing = demands.on(variable);
+                let decided = narrowing
+                    .conditions
+                    .iter()
+                    .filter(|own| own.variables() & !known == 0);
+                Level {
+                    variable,
+                    range: (low.into(), high.into()),
+                    below: ranges[place + 1..].iter().map(length).product(),
+                    decided: decided.cloned().collect(),
+                    narrowing,
+                }
+            });
         Loops {
             levels: levels.collect(),
             spans,
@@ -155,7 +187,13 @@ impl Loops {
     /// Visits what is left of the tuples with these numbers, of which there is at least one. Conditions on the innermost
     /// variable only narrow its range. An empty range is visited now and then, so that the visitor can stop.
     pub fn for_each_line<E>(&self, numbers: Range<u128>, visit: Visit<'_, E>) -> Result<(), E> {
-        self.descend(&self.levels, numbers, &mut [0; MAX_VARIABLES], self.spans, visit)
+        self.descend(
+            &self.levels,
+            numbers,
+            &mut [0; MAX_VARIABLES],
+            self.spans,
+            visit,
+        )
     }
 
     fn descend<E>(
@@ -169,9 +207,14 @@ impl Loops {
         let Some((level, later)) = levels.split_first() else {
             return visit(values, (0, 0));
         };
-        let [low, high] = [numbers.start, numbers.end - 1].map(|own| level.range.0 + (own / level.below) as i128);
+        let [low, high] =
+            [numbers.start, numbers.end - 1].map(|own| level.range.0 + (own / level.below) as i128);
         let low = low + i128::from(Stage::Paging.is_broken()) * (high - low + 1);
-        let narrow = (low <= high).then(|| level.narrowing.narrowed(&mut spans, level.variable, (low, high)));
+        let narrow = (low <= high).then(|| {
+            level
+                .narrowing
+                .narrowed(&mut spans, level.variable, (low, high))
+        });
         let (low, high) = narrow.flatten().unwrap_or((1, 0));
         if later.is_empty() || low > high {
             return visit(values, (low, high));
@@ -181,7 +224,8 @@ impl Loops {
             let first = (value - level.range.0) as u128 * level.below;
             match level.decided.iter().all(|own| own.holds(values)) {
                 true => {
-                    let own = numbers.start.saturating_sub(first)..level.below.min(numbers.end - first);
+                    let own =
+                        numbers.start.saturating_sub(first)..level.below.min(numbers.end - first);
                     self.descend(later, own, values, spans, visit)?
                 }
                 false => visit(values, (1, 0))?,

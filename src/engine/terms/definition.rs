@@ -51,7 +51,10 @@ pub fn bits_of(variables: impl IntoIterator<Item = usize>) -> u32 {
 }
 
 pub fn volume(ranges: &Ranges) -> f64 {
-    ranges.iter().map(|&(_, (low, high))| high as f64 - low as f64 + 1.0).product()
+    ranges
+        .iter()
+        .map(|&(_, (low, high))| high as f64 - low as f64 + 1.0)
+        .product()
 }
 
 /// The equations, the conditions and the box. The polynomial equations come last.
@@ -64,11 +67,21 @@ pub struct Scope {
 
 impl Scope {
     pub fn new(search: &Search) -> Scope {
-        let polynomials = search.system().equations().iter().filter(|own| !own.terms().is_empty());
-        let polynomials = polynomials.map(|own| Formula::of_polynomial(&Multivariate::from_terms(own.terms())));
+        let polynomials = search
+            .system()
+            .equations()
+            .iter()
+            .filter(|own| !own.terms().is_empty());
+        let polynomials =
+            polynomials.map(|own| Formula::of_polynomial(&Multivariate::from_terms(own.terms())));
         Scope {
             demands: Demands {
-                formulas: search.formulas().iter().cloned().chain(polynomials).collect(),
+                formulas: search
+                    .formulas()
+                    .iter()
+                    .cloned()
+                    .chain(polynomials)
+                    .collect(),
                 conditions: search.conditions().to_vec(),
             },
             region: search.region(),
@@ -79,8 +92,12 @@ impl Scope {
     pub fn spans(&self) -> Spans {
         let mut spans = [Span::ZERO; MAX_VARIABLES];
         for (span, Interval { low, high }) in spans.iter_mut().zip(&self.region) {
-            span.low = low.finite().map_or(f64::NEG_INFINITY, |low| Span::around(low).low);
-            span.high = high.finite().map_or(f64::INFINITY, |high| Span::around(high).high);
+            span.low = low
+                .finite()
+                .map_or(f64::NEG_INFINITY, |low| Span::around(low).low);
+            span.high = high
+                .finite()
+                .map_or(f64::INFINITY, |high| Span::around(high).high);
         }
         spans
     }
@@ -104,14 +121,19 @@ pub fn summands(formula: &Formula) -> Vec<(bool, &Formula)> {
     let Formula::Sum(items) = formula else {
         return vec![(false, formula)];
     };
-    let inner = items.iter().flat_map(|(outer, item)| summands(item).into_iter().map(|(own, f)| (own != *outer, f)));
+    let inner = items.iter().flat_map(|(outer, item)| {
+        summands(item)
+            .into_iter()
+            .map(|(own, f)| (own != *outer, f))
+    });
     inner.collect()
 }
 
 impl Definition {
     pub fn read(layout: &Layout, scope: &Scope) -> Result<Definition> {
         let definition: Definition = layout.read()?;
-        (definition.fits(scope).then_some(definition)).ok_or_else(|| foreign_layout("it has other variables"))
+        (definition.fits(scope).then_some(definition))
+            .ok_or_else(|| foreign_layout("it has other variables"))
     }
 
     pub fn stored(&self) -> impl Iterator<Item = &(usize, (i64, i64))> + Clone {
@@ -125,8 +147,14 @@ impl Definition {
 
     /// Whether each variable gets its value once, and before an equation needs it.
     fn fits(&self, scope: &Scope) -> bool {
-        let (formulas, ranges) = (&scope.demands.formulas, self.loops.iter().chain(self.stored()));
-        let solved = self.steps.iter().flat_map(|step| step.variables.iter().copied());
+        let (formulas, ranges) = (
+            &scope.demands.formulas,
+            self.loops.iter().chain(self.stored()),
+        );
+        let solved = self
+            .steps
+            .iter()
+            .flat_map(|step| step.variables.iter().copied());
         let mut all = Vec::from_iter(ranges.clone().map(|own| own.0).chain(solved));
         all.sort_unstable();
         if !all.into_iter().eq(0..scope.region.len()) {
@@ -134,17 +162,25 @@ impl Definition {
         }
         let mut known = self.listed();
         let is_table = |table: &Table| {
-            let equation = formulas.get(table.equation).filter(|own| own.variables() & !self.listed() == 0);
+            let equation = formulas
+                .get(table.equation)
+                .filter(|own| own.variables() & !self.listed() == 0);
             volume(&table.ranges) <= MOST_STORED
-                && equation.is_some_and(|own| sides(own, bits_of(table.ranges.iter().map(|own| own.0))).is_some())
+                && equation.is_some_and(|own| {
+                    sides(own, bits_of(table.ranges.iter().map(|own| own.0))).is_some()
+                })
         };
         let is_step = |step: &Step| {
             known |= bits_of(step.variables.iter().copied());
-            let equation = formulas.get(step.equation).filter(|own| own.variables() & !known == 0);
+            let equation = formulas
+                .get(step.equation)
+                .filter(|own| own.variables() & !known == 0);
             (1..=2).contains(&step.variables.len())
-                && equation.is_some_and(|own| in_variables(own, &step.variables, &|_| Some(1)).is_some())
+                && equation
+                    .is_some_and(|own| in_variables(own, &step.variables, &|_| Some(1)).is_some())
         };
-        (ranges.clone()).all(|&(_, (low, high))| -MOST_VALUE <= low && low <= high && high <= MOST_VALUE)
+        (ranges.clone())
+            .all(|&(_, (low, high))| -MOST_VALUE <= low && low <= high && high <= MOST_VALUE)
             && volume(&self.loops) <= MOST_TUPLES
             && self.table.iter().all(is_table)
             && self.steps.iter().all(is_step)

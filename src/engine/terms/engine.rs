@@ -16,7 +16,9 @@ use crate::Result;
 use crate::engine::audit::{Audit, Dice, scramble};
 use crate::engine::shared::memory::footprint_within;
 use crate::engine::shared::offer::offer_integers;
-use crate::engine::{Batch, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Layout, Resources, Tally};
+use crate::engine::{
+    Batch, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Layout, Resources, Tally,
+};
 use crate::equation::Formula;
 use crate::math::{Interval, share_of};
 use crate::problem::{Integers, Search};
@@ -35,7 +37,10 @@ const SMALL: i128 = 12;
 const REACH: i128 = 2;
 
 pub fn demand_of(definition: &Definition) -> Demand {
-    let stored = definition.table.as_ref().map_or(0.0, |table| volume(&table.ranges));
+    let stored = definition
+        .table
+        .as_ref()
+        .map_or(0.0, |table| volume(&table.ranges));
     Demand::fixed((stored * STORED_BYTES) as u64, WORKER_BYTES)
 }
 
@@ -48,10 +53,24 @@ pub struct TermsEngine {
 }
 
 impl Program {
-    fn solve(&self, numbers: Range<u128>, filters: &mut Filters, control: &Control, solved: Solved) -> Result<(), Halt> {
-        let mut solver = Solver { scope: &self.scope, control, solved: &mut |tuple| solved(tuple) };
+    fn solve(
+        &self,
+        numbers: Range<u128>,
+        filters: &mut Filters,
+        control: &Control,
+        solved: Solved,
+    ) -> Result<(), Halt> {
+        let mut solver = Solver {
+            scope: &self.scope,
+            control,
+            solved: &mut |tuple| solved(tuple),
+        };
         self.run(numbers, filters, control, &mut |tuple| {
-            let mut tuple = Vec::from_iter(tuple[..self.scope.region.len()].iter().map(|&value| BigInt::from(value)));
+            let mut tuple = Vec::from_iter(
+                tuple[..self.scope.region.len()]
+                    .iter()
+                    .map(|&value| BigInt::from(value)),
+            );
             solver.solve(&self.definition.steps, &mut tuple)
         })
     }
@@ -59,14 +78,20 @@ impl Program {
     /// The same around a tuple, without conditions, and with `value` of each formula taken from it.
     fn shifted(&self, tuple: &[i128], value: impl Fn(&Formula) -> Formula) -> Program {
         let (mut definition, mut scope) = (self.definition.clone(), self.scope.clone());
-        let table = definition.table.iter_mut().flat_map(|table| &mut table.ranges);
+        let table = definition
+            .table
+            .iter_mut()
+            .flat_map(|table| &mut table.ranges);
         for (variable, range) in definition.loops.iter_mut().chain(table) {
             *range = (tuple[*variable] as i64, tuple[*variable] as i64);
         }
         if let Some((_, range)) = definition.loops.last_mut() {
             range.0 -= REACH as i64;
         }
-        scope.region = tuple.iter().map(|value| Interval::between(value - REACH, value + REACH)).collect();
+        scope.region = tuple
+            .iter()
+            .map(|value| Interval::between(value - REACH, value + REACH))
+            .collect();
         scope.demands.conditions.clear();
         for formula in &mut scope.demands.formulas {
             *formula = Formula::Sum(vec![(false, formula.clone()), (true, value(formula))]);
@@ -90,25 +115,48 @@ impl TermsEngine {
     }
 
     /// Plants a small tuple, with constants from exact arithmetic, and follows it to the end.
-    fn audit_near(&self, dice: &mut Dice, filters: &mut Filters, control: &Control, audit: &mut Audit) -> Result<(), Halt> {
+    fn audit_near(
+        &self,
+        dice: &mut Dice,
+        filters: &mut Filters,
+        control: &Control,
+        audit: &mut Audit,
+    ) -> Result<(), Halt> {
         let formulas = &self.program.scope.demands.formulas;
         for draw in 0..MOST_DRAWS as i128 {
             let most = (SMALL - draw).max(2);
             let tuple = Vec::from_iter(self.search.ranges().iter().map(|_| dice.within((1, most))));
             let exact = Vec::from_iter(tuple.iter().map(|&value| BigInt::from(value)));
-            let program = self.program.shifted(&tuple, |own| own.value(&tuple).map_or_else(|| own.at(&exact), Formula::constant));
-            if !(formulas.iter().all(|own| has_roots(own) || own.value(&tuple).is_some())
-                && program.scope.demands.formulas.iter().all(|own| own.vanishes_at(&exact) == Ok(true)))
+            let program = self.program.shifted(&tuple, |own| {
+                own.value(&tuple)
+                    .map_or_else(|| own.at(&exact), Formula::constant)
+            });
+            if !(formulas
+                .iter()
+                .all(|own| has_roots(own) || own.value(&tuple).is_some())
+                && program
+                    .scope
+                    .demands
+                    .formulas
+                    .iter()
+                    .all(|own| own.vanishes_at(&exact) == Ok(true)))
             {
                 continue;
             }
             // It may be a true solution, so it gets a tally of its own.
             let mut tally = Tally::default();
-            tally.audit.plant(tuple.clone(), self.search.equation().value(&tuple));
-            let outcome = program.solve(0..program.loops.tuples(), filters, control, &mut |found| match found == exact {
-                true => offer_integers(&self.search, &(&tuple).into(), &mut tally, control),
-                false => Ok(()),
-            });
+            tally
+                .audit
+                .plant(tuple.clone(), self.search.equation().value(&tuple));
+            let outcome = program.solve(
+                0..program.loops.tuples(),
+                filters,
+                control,
+                &mut |found| match found == exact {
+                    true => offer_integers(&self.search, &(&tuple).into(), &mut tally, control),
+                    false => Ok(()),
+                },
+            );
             // A neighbour may be beyond a limit.
             if !matches!(outcome, Err(Halt::Failed(_))) {
                 audit.add(tally.audit);
@@ -119,7 +167,13 @@ impl TermsEngine {
     }
 
     /// Plants a tuple of the page, whose values may be too large to form, and follows it through the filters.
-    fn audit_far(&self, numbers: &Range<u128>, dice: &mut Dice, filters: &mut Filters, control: &Control) -> Result<bool, Halt> {
+    fn audit_far(
+        &self,
+        numbers: &Range<u128>,
+        dice: &mut Dice,
+        filters: &mut Filters,
+        control: &Control,
+    ) -> Result<bool, Halt> {
         let (definition, count) = (&self.program.definition, self.search.ranges().len());
         let number = dice.within((numbers.start as i128, numbers.end as i128 - 1));
         let mut tuple = self.program.loops.tuple(number as u128)[..count].to_vec();
@@ -137,9 +191,18 @@ impl TermsEngine {
             Ok(())
         })?;
         // Where a formula has no value, nothing was planted.
-        let alone = Tuples { width: count.max(1), values: tuple.iter().map(|&own| own as i64).chain([0]).take(count.max(1)).collect() };
+        let alone = Tuples {
+            width: count.max(1),
+            values: tuple
+                .iter()
+                .map(|&own| own as i64)
+                .chain([0])
+                .take(count.max(1))
+                .collect(),
+        };
         let mut is_undefined = |own: &Formula| {
-            filters.large[0].residues(own, &alone, false)[0] == UNDEFINED || own.vanishes_at(&exact) == Ok(false)
+            filters.large[0].residues(own, &alone, false)[0] == UNDEFINED
+                || own.vanishes_at(&exact) == Ok(false)
         };
         Ok(is_met || program.scope.demands.formulas.iter().any(&mut is_undefined))
     }
@@ -163,20 +226,41 @@ impl Engine for TermsEngine {
     }
 
     fn expected_counts(&self) -> Result<Counts> {
-        let lengths = self.program.definition.loops.iter().map(|&(_, (low, high))| u128::from(high.abs_diff(low)) + 1);
-        Ok(Counts { stored: 0, probed: lengths.product() })
+        let lengths = self
+            .program
+            .definition
+            .loops
+            .iter()
+            .map(|&(_, (low, high))| u128::from(high.abs_diff(low)) + 1);
+        Ok(Counts {
+            stored: 0,
+            probed: lengths.product(),
+        })
     }
 
     fn explanation(&self) -> Explanation {
         let (definition, names) = (&self.program.definition, &self.program.scope.names);
         let clause = |variables: Vec<usize>, words: &str| {
             let names = Vec::from_iter(variables.iter().map(|&variable| names[variable].as_str()));
-            if names.is_empty() { String::new() } else { format!(", and {words} {}", names.join(", ")) }
+            if names.is_empty() {
+                String::new()
+            } else {
+                format!(", and {words} {}", names.join(", "))
+            }
         };
         let stored = clause(definition.stored().map(|own| own.0).collect(), "looks up");
-        let solved = clause(definition.steps.iter().flat_map(|step| step.variables.clone()).collect(), "solves for");
+        let solved = clause(
+            definition
+                .steps
+                .iter()
+                .flat_map(|step| step.variables.clone())
+                .collect(),
+            "solves for",
+        );
         Explanation {
-            reason: format!("it tests the tuples modulo primes before it forms a large value{stored}{solved}"),
+            reason: format!(
+                "it tests the tuples modulo primes before it forms a large value{stored}{solved}"
+            ),
             paging: "a page is a stretch of the tuples that are gone through".into(),
             ..Explanation::default()
         }
@@ -198,15 +282,20 @@ impl Batch for (&TermsEngine, Filters) {
             tally.audit.check(is_met, "a planted tuple was struck");
         }
         let (mut checksum, conditions) = (0u64, engine.search.conditions());
-        engine.program.solve(numbers.clone(), filters, control, &mut |values| {
-            let tuple = Integers::from_iter(values.iter().cloned());
-            if !conditions.iter().all(|own| tuple.meets(own)) {
-                return Ok(());
-            }
-            let digits = values.iter().flat_map(|value| value.iter_u64_digits().chain([value.sign() as u64]));
-            checksum = checksum.wrapping_add(digits.fold(1, |mixed, digit| scramble(mixed ^ digit)));
-            offer_integers(&engine.search, &tuple, &mut tally, control)
-        })?;
+        engine
+            .program
+            .solve(numbers.clone(), filters, control, &mut |values| {
+                let tuple = Integers::from_iter(values.iter().cloned());
+                if !conditions.iter().all(|own| tuple.meets(own)) {
+                    return Ok(());
+                }
+                let digits = values
+                    .iter()
+                    .flat_map(|value| value.iter_u64_digits().chain([value.sign() as u64]));
+                checksum =
+                    checksum.wrapping_add(digits.fold(1, |mixed, digit| scramble(mixed ^ digit)));
+                offer_integers(&engine.search, &tuple, &mut tally, control)
+            })?;
         (tally.checksum, tally.counts.probed) = (checksum, numbers.end - numbers.start);
         Ok(tally)
     }

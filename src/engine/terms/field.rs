@@ -30,14 +30,19 @@ impl Field {
 
     #[inline]
     pub fn reduced(&self, number: u64) -> u64 {
-        let rest = number - ((u128::from(number) * u128::from(self.reciprocal)) >> 64) as u64 * self.prime;
+        let rest =
+            number - ((u128::from(number) * u128::from(self.reciprocal)) >> 64) as u64 * self.prime;
         rest.min(rest.wrapping_sub(self.prime))
     }
 
     #[inline]
     pub fn residue(&self, number: i64) -> u64 {
         let size = self.reduced(number.unsigned_abs());
-        if number < 0 { self.minus(0, size) } else { size }
+        if number < 0 {
+            self.minus(0, size)
+        } else {
+            size
+        }
     }
 
     #[inline]
@@ -64,9 +69,11 @@ impl Field {
         let Some(top) = exponent.checked_ilog2() else {
             return 1;
         };
-        (0..top).rev().fold(base, |power, bit| match (self.times(power, power), exponent >> bit & 1) {
-            (square, 0) => square,
-            (square, _) => self.times(square, base),
+        (0..top).rev().fold(base, |power, bit| {
+            match (self.times(power, power), exponent >> bit & 1) {
+                (square, 0) => square,
+                (square, _) => self.times(square, base),
+            }
         })
     }
 
@@ -84,7 +91,11 @@ impl Field {
     }
 
     fn signed(&self, residue: u64, is_negated: bool) -> u64 {
-        if is_negated { self.minus(0, residue) } else { residue }
+        if is_negated {
+            self.minus(0, residue)
+        } else {
+            residue
+        }
     }
 
     /// n!, from an earlier m and m! if that is the shortest way. Near p, the factors are small negative numbers, and
@@ -119,7 +130,8 @@ impl Field {
         if first <= last {
             let mut inverse = inverse_mod(self.factorials[last as usize][0].into(), self.prime);
             for n in (first..=last).rev() {
-                (self.factorials[n as usize][1], inverse) = (inverse as u32, self.times(inverse, n));
+                (self.factorials[n as usize][1], inverse) =
+                    (inverse as u32, self.times(inverse, n));
             }
         }
     }
@@ -131,7 +143,10 @@ impl Field {
             return self.times(factorial.into(), self.times(a, b));
         }
         let k = k.min(n - k);
-        self.times(self.product(n - k + 1, n), inverse_mod(self.product(1, k), self.prime))
+        self.times(
+            self.product(n - k + 1, n),
+            inverse_mod(self.product(1, k), self.prime),
+        )
     }
 
     /// F(n) and F(n + 1), from those at m and at n − m.
@@ -144,12 +159,14 @@ impl Field {
     /// F(n) and F(n + 1), for any integer n.
     pub fn fibonacci(&self, n: i64) -> [u64; 2] {
         let (step, size) = (if n < 0 { [1, 0] } else { [1, 1] }, n.unsigned_abs());
-        (0..u64::BITS - size.leading_zeros()).rev().fold([0, 1], |pair, bit| {
-            match (self.fibonacci_sum(pair, pair), size >> bit & 1) {
-                (double, 0) => double,
-                (double, _) => self.fibonacci_sum(double, step),
-            }
-        })
+        (0..u64::BITS - size.leading_zeros())
+            .rev()
+            .fold([0, 1], |pair, bit| {
+                match (self.fibonacci_sum(pair, pair), size >> bit & 1) {
+                    (double, 0) => double,
+                    (double, _) => self.fibonacci_sum(double, step),
+                }
+            })
     }
 
     /// Makes `is_power` a look-up for this k.

@@ -33,13 +33,23 @@ pub struct Filters {
 
 /// The greatest argument of a factorial or a binomial coefficient. Modulo a smaller prime, that tells nothing.
 fn greatest_argument(formula: &Formula, tuples: &Tuples) -> u64 {
-    let greatest = |own: &Formula| integers(own, tuples).into_iter().flatten().map(i64::unsigned_abs).max().unwrap_or(0);
+    let greatest = |own: &Formula| {
+        integers(own, tuples)
+            .into_iter()
+            .flatten()
+            .map(i64::unsigned_abs)
+            .max()
+            .unwrap_or(0)
+    };
     let own = match formula {
         Formula::Call(Function::Factorial, arguments) => greatest(&arguments[0]),
         Formula::Binomial(top, bottom) => greatest(top).saturating_add(greatest(bottom)),
         _ => 0,
     };
-    formula.operands().map(|inner| greatest_argument(inner, tuples)).fold(own, u64::max)
+    formula
+        .operands()
+        .map(|inner| greatest_argument(inner, tuples))
+        .fold(own, u64::max)
 }
 
 impl Filters {
@@ -53,7 +63,9 @@ impl Filters {
     /// Keeps the tuples at which the formula may be 0.
     pub fn keep_zeros(&mut self, formula: &Formula, tuples: &mut Tuples) {
         if has_roots(formula) {
-            return tuples.retain(|_, tuple| Reals::of(formula, &widened(tuple)).is_some_and(Reals::holds_zero));
+            return tuples.retain(|_, tuple| {
+                Reals::of(formula, &widened(tuple)).is_some_and(Reals::holds_zero)
+            });
         }
         for field in self.large.iter_mut().rev() {
             if tuples.len() > 0 {
@@ -74,11 +86,22 @@ impl Filters {
             [0, .., ..=MOST_DEGREE] => 1,
             _ => return,
         };
-        let start = polynomial.values().map(|own| greatest_argument(own, tuples)).fold(LEAST_PRIME, u64::max);
-        let candidates = (start.div_ceil(k)..).map_while(|multiple| multiple.checked_mul(k)?.checked_add(1));
+        let start = polynomial
+            .values()
+            .map(|own| greatest_argument(own, tuples))
+            .fold(LEAST_PRIME, u64::max);
+        let candidates =
+            (start.div_ceil(k)..).map_while(|multiple| multiple.checked_mul(k)?.checked_add(1));
         let (mut idle, mut most_idle) = (0, IDLE_PRIMES_IF_SMALL);
-        for prime in candidates.take_while(|&own| own < PRIME_LIMIT).filter(|&own| is_prime(own)) {
-            let is_small = |tuple: &[i64]| polynomial.values().all(|own| own.small_value(&widened(tuple)).is_some());
+        for prime in candidates
+            .take_while(|&own| own < PRIME_LIMIT)
+            .filter(|&own| is_prime(own))
+        {
+            let is_small = |tuple: &[i64]| {
+                polynomial
+                    .values()
+                    .all(|own| own.small_value(&widened(tuple)).is_some())
+            };
             if idle == IDLE_PRIMES_IF_SMALL && !tuples.iter().all(is_small) {
                 most_idle = IDLE_PRIMES;
             }
@@ -90,7 +113,8 @@ impl Filters {
                 self.kept.clear();
             }
             // A table pays only if it serves many tuples.
-            let is_kept = prime <= MOST_KEPT_PRIME && start == LEAST_PRIME && 4 * before as u64 > prime;
+            let is_kept =
+                prime <= MOST_KEPT_PRIME && start == LEAST_PRIME && 4 * before as u64 > prime;
             match self.kept.get_mut(&(prime, k)) {
                 Some(field) => strike(field, polynomial, k, tuples),
                 None if is_kept => {
@@ -108,19 +132,26 @@ impl Filters {
 /// For a + b·y with square roots: −a/b must be near an integer.
 fn keep_integral(polynomial: &Coefficients, tuples: &mut Tuples) {
     if polynomial.values().any(has_roots) {
-        tuples.retain(|_, tuple| linear_root(polynomial, &widened(tuple)).is_some_and(|root| root.0.ceil() <= root.1));
+        tuples.retain(|_, tuple| {
+            linear_root(polynomial, &widened(tuple)).is_some_and(|root| root.0.ceil() <= root.1)
+        });
     }
 }
 
 /// Of a + b·y; `None` only if a coefficient is undefined.
 pub fn linear_root(polynomial: &Coefficients, tuple: &[i128]) -> Option<Reals> {
-    let [a, b] = [polynomial.first_key_value()?, polynomial.last_key_value()?].map(|own| Reals::of(own.1, tuple));
+    let [a, b] = [polynomial.first_key_value()?, polynomial.last_key_value()?]
+        .map(|own| Reals::of(own.1, tuple));
     Some(a?.negated().over(b?))
 }
 
 /// By one prime. With k > 1, which divides p − 1, the polynomial is quadratic or a·yᵏ + c.
 fn strike(field: &mut Field, polynomial: &Coefficients, k: u64, tuples: &mut Tuples) {
-    let mut columns = Vec::from_iter(polynomial.values().map(|own| field.residues(own, tuples, false)));
+    let mut columns = Vec::from_iter(
+        polynomial
+            .values()
+            .map(|own| field.residues(own, tuples, false)),
+    );
     let (field, is_broken) = (&*field, Stage::ModularRoots.is_broken());
     // Where one is not known, the tuple stays.
     let decide = |worst: u64, has_root: &mut dyn FnMut() -> bool| match worst {
@@ -133,26 +164,41 @@ fn strike(field: &mut Field, polynomial: &Coefficients, k: u64, tuples: &mut Tup
         tuples.retain(|i, _| {
             let worst = c[i].max(inverses[i]);
             match worst < UNKNOWN {
-                true => field.is_power(field.minus(0, field.times(c[i], inverses[i])), k) != is_broken,
+                true => {
+                    field.is_power(field.minus(0, field.times(c[i], inverses[i])), k) != is_broken
+                }
                 false => worst == UNKNOWN,
             }
         });
     } else if k == 2 {
         let [c, b, a] = [0, 1, 2].map(|place| &columns[place]);
-        let discriminant = |i: usize| field.minus(field.times(b[i], b[i]), field.times(field.times(a[i], 4), c[i]));
-        tuples.retain(|i, _| decide(a[i].max(b[i]).max(c[i]), &mut || field.is_power(discriminant(i), 2)));
+        let discriminant = |i: usize| {
+            field.minus(
+                field.times(b[i], b[i]),
+                field.times(field.times(a[i], 4), c[i]),
+            )
+        };
+        tuples.retain(|i, _| {
+            decide(a[i].max(b[i]).max(c[i]), &mut || {
+                field.is_power(discriminant(i), 2)
+            })
+        });
     } else {
         let degree = polynomial.last_key_value().map_or(0, |own| own.0[0]);
         let (mut dense, mut roots) = (vec![0; degree as usize + 1], Vec::new());
         tuples.retain(|i, _| {
-            (polynomial.keys().zip(&columns)).for_each(|(own, column)| dense[own[0] as usize] = column[i]);
-            decide(dense.iter().fold(0, |worst, &own| own.max(worst)), &mut || {
-                roots.clear();
-                dense.iter().all(|&own| own == 0) || {
-                    roots_mod_prime(&dense, field.prime, &mut roots);
-                    !roots.is_empty()
-                }
-            })
+            (polynomial.keys().zip(&columns))
+                .for_each(|(own, column)| dense[own[0] as usize] = column[i]);
+            decide(
+                dense.iter().fold(0, |worst, &own| own.max(worst)),
+                &mut || {
+                    roots.clear();
+                    dense.iter().all(|&own| own == 0) || {
+                        roots_mod_prime(&dense, field.prime, &mut roots);
+                        !roots.is_empty()
+                    }
+                },
+            )
         });
     }
 }

@@ -57,7 +57,8 @@ pub struct TermsPlanner;
 
 impl Planner for TermsPlanner {
     fn refusal(&self, search: &Search) -> Option<String> {
-        let refusal = "the terms engine is for equations that are no polynomials; use `engine = \"auto\"`";
+        let refusal =
+            "the terms engine is for equations that are no polynomials; use `engine = \"auto\"`";
         search.formulas().is_empty().then(|| refusal.into())
     }
 
@@ -81,7 +82,12 @@ impl Planner for TermsPlanner {
         Ok(())
     }
 
-    fn build(&self, search: &Search, layout: &Layout, resources: Resources) -> Result<Box<dyn Engine>> {
+    fn build(
+        &self,
+        search: &Search,
+        layout: &Layout,
+        resources: Resources,
+    ) -> Result<Box<dyn Engine>> {
         Ok(Box::new(TermsEngine::new(search, layout, resources)?))
     }
 }

@@ -23,7 +23,12 @@ fn add(sum: &mut Coefficients, exponents: [i64; 2], is_subtracted: bool, summand
     let total = match (earlier, is_subtracted, summand) {
         (None, false, summand) => summand,
         (None, true, Formula::Small(value @ 0..)) => Formula::Small(-value),
-        (earlier, _, summand) => Formula::Sum(earlier.into_iter().chain([(is_subtracted, summand)]).collect()),
+        (earlier, _, summand) => Formula::Sum(
+            earlier
+                .into_iter()
+                .chain([(is_subtracted, summand)])
+                .collect(),
+        ),
     };
     sum.insert(exponents, total);
 }
@@ -31,12 +36,20 @@ fn add(sum: &mut Coefficients, exponents: [i64; 2], is_subtracted: bool, summand
 fn times(left: &Coefficients, right: &Coefficients) -> Option<Coefficients> {
     (left.len() * right.len() <= MOST_TERMS).then_some(())?;
     let mut product = Coefficients::new();
-    for ((a, f), (b, g)) in left.iter().flat_map(|own| right.iter().map(move |other| (own, other))) {
+    for ((a, f), (b, g)) in left
+        .iter()
+        .flat_map(|own| right.iter().map(move |other| (own, other)))
+    {
         let coefficient = match (f, g) {
             (Formula::Small(1), other) | (other, Formula::Small(1)) => other.clone(),
             _ => Formula::Product(vec![(false, f.clone()), (false, g.clone())]),
         };
-        add(&mut product, [a[0].checked_add(b[0])?, a[1].checked_add(b[1])?], false, coefficient);
+        add(
+            &mut product,
+            [a[0].checked_add(b[0])?, a[1].checked_add(b[1])?],
+            false,
+            coefficient,
+        );
     }
     Some(product)
 }
@@ -48,7 +61,10 @@ fn raised(base: &Coefficients, exponent: i64) -> Option<Coefficients> {
                 Formula::Small(1) => Formula::Small(1),
                 _ => Formula::Power(coefficient.clone().into(), Formula::Small(exponent).into()),
             };
-            Some(BTreeMap::from([([own[0].checked_mul(exponent)?, own[1].checked_mul(exponent)?], power)]))
+            Some(BTreeMap::from([(
+                [own[0].checked_mul(exponent)?, own[1].checked_mul(exponent)?],
+                power,
+            )]))
         }
         None if (0..=MOST_POWER).contains(&exponent) => {
             (0..exponent).try_fold(constant(Formula::Small(1)), |power, _| times(&power, base))
@@ -62,7 +78,9 @@ fn is_polynomial(formula: &Formula) -> bool {
     match formula {
         Formula::Small(_) | Formula::Variable(_) => true,
         Formula::Sum(_) => formula.operands().all(is_polynomial),
-        Formula::Product(items) => items.iter().all(|(divides, item)| !divides && is_polynomial(item)),
+        Formula::Product(items) => items
+            .iter()
+            .all(|(divides, item)| !divides && is_polynomial(item)),
         _ => false,
     }
 }
@@ -82,16 +100,32 @@ pub fn in_variables(
             let exponents = [0, 1].map(|place| i64::from(variables.get(place) == Some(own)));
             Some(BTreeMap::from([(exponents, Formula::Small(1))]))
         }
-        Formula::Sum(items) => items.iter().try_fold(Coefficients::new(), |mut sum, (is_subtracted, item)| {
-            inner(item)?.into_iter().for_each(|(own, summand)| add(&mut sum, own, *is_subtracted, summand));
-            Some(sum)
-        }),
+        Formula::Sum(items) => {
+            items
+                .iter()
+                .try_fold(Coefficients::new(), |mut sum, (is_subtracted, item)| {
+                    inner(item)?
+                        .into_iter()
+                        .for_each(|(own, summand)| add(&mut sum, own, *is_subtracted, summand));
+                    Some(sum)
+                })
+        }
         Formula::Product(items) => items.iter().try_fold(one(), |product, (divides, item)| {
-            times(&product, &if *divides { raised(&inner(item)?, -1)? } else { inner(item)? })
+            times(
+                &product,
+                &if *divides {
+                    raised(&inner(item)?, -1)?
+                } else {
+                    inner(item)?
+                },
+            )
         }),
         Formula::Power(base, exponent) => match **exponent {
             Formula::Small(exponent) => raised(&inner(base)?, exponent),
-            _ if matches!(**base, Formula::Variable(_)) && is_polynomial(exponent) && !has_one(exponent) => {
+            _ if matches!(**base, Formula::Variable(_))
+                && is_polynomial(exponent)
+                && !has_one(exponent) =>
+            {
                 raised(&inner(base)?, value_of(exponent)?)
             }
             _ => None,
@@ -101,8 +135,15 @@ pub fn in_variables(
                 return None;
             };
             (0..count).try_fold(one(), |product, step| {
-                let lowered = Formula::Sum(vec![(false, (**top).clone()), (true, Formula::Small(step))]);
-                times(&product, &inner(&Formula::Product(vec![(false, lowered), (true, Formula::Small(step + 1))]))?)
+                let lowered =
+                    Formula::Sum(vec![(false, (**top).clone()), (true, Formula::Small(step))]);
+                times(
+                    &product,
+                    &inner(&Formula::Product(vec![
+                        (false, lowered),
+                        (true, Formula::Small(step + 1)),
+                    ]))?,
+                )
             })
         }
         _ => None,
@@ -113,7 +154,10 @@ pub fn in_variables(
 pub fn without_poles(coefficients: Coefficients) -> Option<Coefficients> {
     let least = [0, 1].map(|place| coefficients.keys().map(|own| own[place]).fold(0, i64::min));
     let raised = |(own, coefficient): ([i64; 2], Formula)| {
-        Some(([own[0].checked_sub(least[0])?, own[1].checked_sub(least[1])?], coefficient))
+        Some((
+            [own[0].checked_sub(least[0])?, own[1].checked_sub(least[1])?],
+            coefficient,
+        ))
     };
     coefficients.into_iter().map(raised).collect()
 }

@@ -49,15 +49,28 @@ fn for_each_column<E>(
     check: &dyn Fn() -> Result<(), E>,
     take: &mut dyn FnMut(&mut Tuples) -> Result<(), E>,
 ) -> Result<(), E> {
-    let mut tuples = Tuples { width, values: Vec::new() };
+    let mut tuples = Tuples {
+        width,
+        values: Vec::new(),
+    };
     loops.for_each_line(numbers, &mut |values, (mut low, high)| {
         check()?;
         while low <= high {
-            let (start, count) = (tuples.values.len(), (COLUMN - tuples.len()).min((high - low + 1).min(COLUMN as i128) as usize));
+            let (start, count) = (
+                tuples.values.len(),
+                (COLUMN - tuples.len()).min((high - low + 1).min(COLUMN as i128) as usize),
+            );
             tuples.values.resize(start + count * width, 0);
-            for (tuple, value) in tuples.values[start..].chunks_exact_mut(width).zip(low as i64..) {
+            for (tuple, value) in tuples.values[start..]
+                .chunks_exact_mut(width)
+                .zip(low as i64..)
+            {
                 for (variable, own) in tuple.iter_mut().enumerate() {
-                    *own = if Some(variable) == innermost { value } else { values[variable] as i64 };
+                    *own = if Some(variable) == innermost {
+                        value
+                    } else {
+                        values[variable] as i64
+                    };
                 }
             }
             low += count as i128;
@@ -69,7 +82,11 @@ fn for_each_column<E>(
         }
         Ok(())
     })?;
-    if tuples.len() > 0 { take(&mut tuples) } else { Ok(()) }
+    if tuples.len() > 0 {
+        take(&mut tuples)
+    } else {
+        Ok(())
+    }
 }
 
 impl Stored {
@@ -79,33 +96,60 @@ impl Stored {
         let bits = bits_of(variables.iter().copied());
         let [own, probed] = sides(&scope.demands.formulas[table.equation], bits)?;
         let loops = Loops::new(&table.ranges, scope.spans(), &scope.demands);
-        let conditions = Vec::from_iter(scope.demands.conditions.iter().filter(|own| own.variables() & !bits == 0));
-        let (mut field, mut entries, mut unknown) = (Field::new(LARGE_PRIMES[0]), Vec::new(), Vec::new());
+        let conditions = Vec::from_iter(
+            scope
+                .demands
+                .conditions
+                .iter()
+                .filter(|own| own.variables() & !bits == 0),
+        );
+        let (mut field, mut entries, mut unknown) =
+            (Field::new(LARGE_PRIMES[0]), Vec::new(), Vec::new());
         let check = || {
             leave_if_dismissed();
             Ok::<(), std::convert::Infallible>(())
         };
         let (innermost, width) = (variables.last().copied(), scope.region.len());
-        let Ok(()) = for_each_column(&loops, innermost, width, 0..loops.tuples(), &check, &mut |tuples| {
-            for (tuple, residue) in tuples.iter().zip(field.residues(&own, tuples, true)) {
-                let number = table.ranges.iter().fold(0, |number, &(variable, (low, high))| {
-                    number * (high - low + 1) + tuple[variable] - low
-                });
-                match residue {
-                    UNDEFINED => {}
-                    _ if !conditions.iter().all(|own| own.holds(&widened(tuple))) => {}
-                    UNKNOWN => unknown.push(number as u32),
-                    _ => entries.push((residue as u32, number as u32)),
+        let Ok(()) = for_each_column(
+            &loops,
+            innermost,
+            width,
+            0..loops.tuples(),
+            &check,
+            &mut |tuples| {
+                for (tuple, residue) in tuples.iter().zip(field.residues(&own, tuples, true)) {
+                    let number = table
+                        .ranges
+                        .iter()
+                        .fold(0, |number, &(variable, (low, high))| {
+                            number * (high - low + 1) + tuple[variable] - low
+                        });
+                    match residue {
+                        UNDEFINED => {}
+                        _ if !conditions.iter().all(|own| own.holds(&widened(tuple))) => {}
+                        UNKNOWN => unknown.push(number as u32),
+                        _ => entries.push((residue as u32, number as u32)),
+                    }
                 }
-            }
-            Ok(())
-        });
+                Ok(())
+            },
+        );
         entries.sort_unstable();
         let shift = 31 - entries.len().max(1).ilog2();
         let mut starts = vec![0; (1 << (32 - shift)) + 1];
-        entries.iter().for_each(|entry| starts[(entry.0 >> shift) as usize + 1] += 1);
+        entries
+            .iter()
+            .for_each(|entry| starts[(entry.0 >> shift) as usize + 1] += 1);
         (1..starts.len()).for_each(|place| starts[place] += starts[place - 1]);
-        Some(Stored { loops, variables, probed, entries, starts, shift, unknown })
+        Some(Stored {
+            loops,
+            variables,
+            probed,
+            entries,
+            starts,
+            shift,
+            unknown,
+        })
     }
 
     /// The numbers of the tuples that may have this residue.
@@ -115,9 +159,14 @@ impl Stored {
             _ if Stage::Probing.is_broken() => (&[][..], &[][..]),
             UNDEFINED => (&[][..], &[][..]),
             UNKNOWN => (&self.entries[..], &self.unknown[..]),
-            _ => (&self.entries[self.starts[bucket] as usize..self.starts[bucket + 1] as usize], &self.unknown[..]),
+            _ => (
+                &self.entries[self.starts[bucket] as usize..self.starts[bucket + 1] as usize],
+                &self.unknown[..],
+            ),
         };
-        let equal = near.iter().filter(move |entry| residue == UNKNOWN || u64::from(entry.0) == residue);
+        let equal = near
+            .iter()
+            .filter(move |entry| residue == UNKNOWN || u64::from(entry.0) == residue);
         equal.map(|entry| entry.1).chain(unknown.iter().copied())
     }
 }
@@ -133,32 +182,68 @@ impl Program {
         }
     }
 
-    pub fn run(&self, numbers: Range<u128>, filters: &mut Filters, control: &Control, passed: Passed) -> Result<(), Halt> {
-        let (innermost, width) = (self.definition.loops.last().map(|own| own.0), self.scope.region.len().max(1));
-        for_each_column(&self.loops, innermost, width, numbers, &|| control.check(), &mut |tuples| {
-            let Some(stored) = &self.stored else {
-                return self.filter(tuples, filters, passed);
-            };
-            let mut joined = Tuples { width, values: Vec::new() };
-            for (tuple, residue) in tuples.iter().zip(filters.large[0].residues(&stored.probed, tuples, true)) {
-                for number in stored.matches(residue) {
-                    let (other, start) = (stored.loops.tuple(number.into()), joined.values.len());
-                    joined.values.extend_from_slice(tuple);
-                    stored.variables.iter().for_each(|&v| joined.values[start + v] = other[v] as i64);
-                    if joined.len() == COLUMN {
-                        control.check()?;
-                        self.filter(&mut joined, filters, passed)?;
-                        joined.values.clear();
+    pub fn run(
+        &self,
+        numbers: Range<u128>,
+        filters: &mut Filters,
+        control: &Control,
+        passed: Passed,
+    ) -> Result<(), Halt> {
+        let (innermost, width) = (
+            self.definition.loops.last().map(|own| own.0),
+            self.scope.region.len().max(1),
+        );
+        for_each_column(
+            &self.loops,
+            innermost,
+            width,
+            numbers,
+            &|| control.check(),
+            &mut |tuples| {
+                let Some(stored) = &self.stored else {
+                    return self.filter(tuples, filters, passed);
+                };
+                let mut joined = Tuples {
+                    width,
+                    values: Vec::new(),
+                };
+                for (tuple, residue) in
+                    tuples
+                        .iter()
+                        .zip(filters.large[0].residues(&stored.probed, tuples, true))
+                {
+                    for number in stored.matches(residue) {
+                        let (other, start) =
+                            (stored.loops.tuple(number.into()), joined.values.len());
+                        joined.values.extend_from_slice(tuple);
+                        stored
+                            .variables
+                            .iter()
+                            .for_each(|&v| joined.values[start + v] = other[v] as i64);
+                        if joined.len() == COLUMN {
+                            control.check()?;
+                            self.filter(&mut joined, filters, passed)?;
+                            joined.values.clear();
+                        }
                     }
                 }
-            }
-            self.filter(&mut joined, filters, passed)
-        })
+                self.filter(&mut joined, filters, passed)
+            },
+        )
     }
 
-    fn filter(&self, tuples: &mut Tuples, filters: &mut Filters, passed: Passed) -> Result<(), Halt> {
+    fn filter(
+        &self,
+        tuples: &mut Tuples,
+        filters: &mut Filters,
+        passed: Passed,
+    ) -> Result<(), Halt> {
         let (demands, listed) = (&self.scope.demands, self.definition.listed());
-        for formula in demands.formulas.iter().filter(|own| own.variables() & !listed == 0) {
+        for formula in demands
+            .formulas
+            .iter()
+            .filter(|own| own.variables() & !listed == 0)
+        {
             filters.keep_zeros(formula, tuples);
         }
         for step in &self.definition.steps {
@@ -167,20 +252,35 @@ impl Program {
                 continue;
             }
             // Tuples with the same exponents have the same polynomial.
-            let (varying, mut rest) = (in_exponents(formula, &step.variables), std::mem::take(&mut tuples.values));
+            let (varying, mut rest) = (
+                in_exponents(formula, &step.variables),
+                std::mem::take(&mut tuples.values),
+            );
             while !rest.is_empty() {
                 let width = tuples.width;
-                let differs = |other: &[i64]| (0..width).any(|v| varying >> v & 1 == 1 && other[v] != rest[v]);
-                let end = (varying != 0).then(|| rest.chunks_exact(width).position(differs)).flatten();
+                let differs = |other: &[i64]| {
+                    (0..width).any(|v| varying >> v & 1 == 1 && other[v] != rest[v])
+                };
+                let end = (varying != 0)
+                    .then(|| rest.chunks_exact(width).position(differs))
+                    .flatten();
                 let later = rest.split_off(end.map_or(rest.len(), |end| end * width));
-                let mut alike = Tuples { width, values: std::mem::replace(&mut rest, later) };
-                if let Some(polynomial) = polynomial_at(&self.scope, step, &widened(&alike.values[..width])) {
+                let mut alike = Tuples {
+                    width,
+                    values: std::mem::replace(&mut rest, later),
+                };
+                if let Some(polynomial) =
+                    polynomial_at(&self.scope, step, &widened(&alike.values[..width]))
+                {
                     filters.keep_soluble(&polynomial, &mut alike);
                 }
                 tuples.values.append(&mut alike.values);
             }
         }
-        let conditions = demands.conditions.iter().filter(|own| own.variables() & !listed == 0);
+        let conditions = demands
+            .conditions
+            .iter()
+            .filter(|own| own.variables() & !listed == 0);
         tuples.retain(|_, tuple| conditions.clone().all(|own| own.holds(&widened(tuple))));
         tuples.iter().try_for_each(passed)
     }

@@ -59,14 +59,20 @@ pub fn widened(tuple: &[i64]) -> [i128; MAX_VARIABLES] {
 pub fn integers(formula: &Formula, tuples: &Tuples) -> Vec<Option<i64>> {
     match *formula {
         Formula::Variable(variable) => tuples.iter().map(|tuple| Some(tuple[variable])).collect(),
-        _ => (tuples.iter()).map(|tuple| formula.small_value(&widened(tuple))?.try_into().ok()).collect(),
+        _ => (tuples.iter())
+            .map(|tuple| formula.small_value(&widened(tuple))?.try_into().ok())
+            .collect(),
     }
 }
 
 #[inline]
 fn joined(mut left: Vec<u64>, right: &[u64], mut join: impl FnMut(u64, u64) -> u64) -> Vec<u64> {
     for (a, &b) in left.iter_mut().zip(right) {
-        *a = if (*a).max(b) >= UNKNOWN { (*a).max(b) } else { join(*a, b) };
+        *a = if (*a).max(b) >= UNKNOWN {
+            (*a).max(b)
+        } else {
+            join(*a, b)
+        };
     }
     left
 }
@@ -76,14 +82,20 @@ impl Field {
     pub fn residues(&mut self, formula: &Formula, tuples: &Tuples, is_kept: bool) -> Vec<u64> {
         let count = tuples.len();
         if count > 1 && formula.variables() == 0 {
-            let one = Tuples { width: 1, values: vec![0] };
+            let one = Tuples {
+                width: 1,
+                values: vec![0],
+            };
             return vec![self.residues(formula, &one, is_kept)[0]; count];
         }
         match formula {
             Formula::Small(value) => vec![self.residue(*value); count],
             Formula::Variable(variable) => {
                 let shift = i64::from(Stage::Values.is_broken());
-                tuples.iter().map(|tuple| self.residue(tuple[*variable] + shift)).collect()
+                tuples
+                    .iter()
+                    .map(|tuple| self.residue(tuple[*variable] + shift))
+                    .collect()
             }
             Formula::Sum(items) | Formula::Product(items) => {
                 let (is_sum, mut whole) = (matches!(formula, Formula::Sum(_)), None);
@@ -98,7 +110,9 @@ impl Field {
                         (true, false) => joined(before, &own, |a, b| self.plus(a, b)),
                         (true, true) => joined(before, &own, |a, b| self.minus(a, b)),
                         (false, false) => joined(before, &own, |a, b| self.times(a, b)),
-                        (false, true) => joined(before, &self.inverses(own), |a, b| self.times(a, b)),
+                        (false, true) => {
+                            joined(before, &self.inverses(own), |a, b| self.times(a, b))
+                        }
                     });
                 }
                 whole.unwrap_or_else(|| vec![u64::from(!is_sum); count])
@@ -111,24 +125,43 @@ impl Field {
                 let tops = integers(top, tuples);
                 self.prepare_factorials(&tops, is_kept);
                 let pairs = tops.into_iter().zip(integers(bottom, tuples));
-                pairs.map(|(n, k)| n.zip(k).map_or(UNKNOWN, |(n, k)| self.any_binomial(n, k))).collect()
+                pairs
+                    .map(|(n, k)| n.zip(k).map_or(UNKNOWN, |(n, k)| self.any_binomial(n, k)))
+                    .collect()
             }
-            Formula::Call(Function::Factorial, arguments) => self.factorials(integers(&arguments[0], tuples), is_kept),
-            Formula::Call(function @ (Function::Fibonacci | Function::Lucas), arguments) => {
-                self.fibonacci_numbers(integers(&arguments[0], tuples), *function == Function::Lucas)
+            Formula::Call(Function::Factorial, arguments) => {
+                self.factorials(integers(&arguments[0], tuples), is_kept)
             }
+            Formula::Call(function @ (Function::Fibonacci | Function::Lucas), arguments) => self
+                .fibonacci_numbers(
+                    integers(&arguments[0], tuples),
+                    *function == Function::Lucas,
+                ),
             Formula::Call(Function::Sqrt, _) => vec![UNKNOWN; count],
-            Formula::Call(function @ (Function::Phi | Function::Sigma | Function::Tau), arguments) => {
+            Formula::Call(
+                function @ (Function::Phi | Function::Sigma | Function::Tau),
+                arguments,
+            ) => {
                 let arguments = integers(&arguments[0], tuples);
                 let (first, table) = table_for(*function, &arguments);
                 let residue = |(argument, tuple): (Option<i64>, &[i64])| match argument {
                     Some(..=0) => UNDEFINED,
-                    Some(n) if !table.is_empty() => self.reduced(table[(n as u64 - first) as usize]),
+                    Some(n) if !table.is_empty() => {
+                        self.reduced(table[(n as u64 - first) as usize])
+                    }
                     _ => self.plainly(formula, tuple),
                 };
-                arguments.iter().copied().zip(tuples.iter()).map(residue).collect()
+                arguments
+                    .iter()
+                    .copied()
+                    .zip(tuples.iter())
+                    .map(residue)
+                    .collect()
             }
-            _ => tuples.iter().map(|tuple| self.plainly(formula, tuple)).collect(),
+            _ => tuples
+                .iter()
+                .map(|tuple| self.plainly(formula, tuple))
+                .collect(),
         }
     }
 
@@ -163,9 +196,13 @@ impl Field {
                 (_, None) | (0, Some(..0)) => UNKNOWN,
                 (base, Some(exponent)) => {
                     let power = match exponent.checked_sub(last.1) {
-                        Some(step @ 0..) if base == last.0 => self.times(last.2, self.power(base, step as u64)),
+                        Some(step @ 0..) if base == last.0 => {
+                            self.times(last.2, self.power(base, step as u64))
+                        }
                         // By Fermat's theorem.
-                        _ if exponent < 0 => self.power(base, exponent.rem_euclid(self.prime as i64 - 1) as u64),
+                        _ if exponent < 0 => {
+                            self.power(base, exponent.rem_euclid(self.prime as i64 - 1) as u64)
+                        }
                         _ => self.power(base, exponent as u64),
                     };
                     last = (base, exponent, power);
@@ -199,12 +236,20 @@ impl Field {
 
     fn any_binomial(&self, n: i64, k: i64) -> u64 {
         // For a negative n it is ± that of k − n − 1.
-        let top = if n < 0 { i128::from(k) - i128::from(n) - 1 } else { n.into() };
+        let top = if n < 0 {
+            i128::from(k) - i128::from(n) - 1
+        } else {
+            n.into()
+        };
         match (n, k) {
             (..0, ..0) => UNDEFINED,
             _ if k < 0 || i128::from(k) > top => 0,
             _ if top >= self.prime.into() => UNKNOWN,
-            _ if top as u64 > MOST_TABULATED && (k as u64).min(top as u64 - k as u64) > MOST_FACTORS => UNKNOWN,
+            _ if top as u64 > MOST_TABULATED
+                && (k as u64).min(top as u64 - k as u64) > MOST_FACTORS =>
+            {
+                UNKNOWN
+            }
             (..0, _) if k % 2 == 1 => self.minus(0, self.binomial(top as u64, k as u64)),
             _ => self.binomial(top as u64, k as u64),
         }
@@ -220,17 +265,30 @@ impl Field {
                 None => self.fibonacci(n),
             };
             at = n;
-            if is_lucas { self.minus(self.plus(pair[1], pair[1]), pair[0]) } else { pair[0] }
+            if is_lucas {
+                self.minus(self.plus(pair[1], pair[1]), pair[0])
+            } else {
+                pair[0]
+            }
         };
-        arguments.into_iter().map(|argument| argument.map_or(UNKNOWN, &mut residue)).collect()
+        arguments
+            .into_iter()
+            .map(|argument| argument.map_or(UNKNOWN, &mut residue))
+            .collect()
     }
 }
 
 /// The least positive argument, and the values from there to the greatest; none if a sieve would not pay.
 fn table_for(function: Function, arguments: &[Option<i64>]) -> (u64, Vec<u64>) {
-    let positive = arguments.iter().flatten().filter(|&&n| n > 0).map(|&n| n as u64);
+    let positive = arguments
+        .iter()
+        .flatten()
+        .filter(|&&n| n > 0)
+        .map(|&n| n as u64);
     match positive.clone().min().zip(positive.max()) {
-        Some((low, high @ ..=MOST_ARGUMENT)) if high - low + high.isqrt() <= MOST_SIEVE_STEPS * arguments.len() as u64 => {
+        Some((low, high @ ..=MOST_ARGUMENT))
+            if high - low + high.isqrt() <= MOST_SIEVE_STEPS * arguments.len() as u64 =>
+        {
             (low, sieved(function, low, high))
         }
         _ => (0, Vec::new()),

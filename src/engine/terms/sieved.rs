@@ -26,7 +26,12 @@ pub fn sieved(function: Function, low: u64, high: u64) -> Vec<u64> {
         }
     }
     // What is left is a prime.
-    for ((value, factored), n) in values.iter_mut().zip(factored).zip(low..).filter(|own| own.0.1 < own.1) {
+    for ((value, factored), n) in values
+        .iter_mut()
+        .zip(factored)
+        .zip(low..)
+        .filter(|own| own.0.1 < own.1)
+    {
         *value *= at_power(n / factored, n / factored, 1);
     }
     values

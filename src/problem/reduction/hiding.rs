@@ -29,29 +29,45 @@ fn hidden(condition: &Condition) -> Option<Hidden<'_>> {
         Condition::Square(formula) => (formula, 1.into(), 2, Interval::at_least(0)),
         Condition::Cube(formula) => (formula, 1.into(), 3, any),
         Condition::Multiple(formula, modulus) if modulus.variables() == 0 => {
-            let modulus = modulus.integer(&[]).filter(|own| *own >= LEAST_MODULUS.into())?;
+            let modulus = modulus
+                .integer(&[])
+                .filter(|own| *own >= LEAST_MODULUS.into())?;
             (formula, modulus, 1, any)
         }
-        Condition::Compare(Formula::Call(Function::Abs, inner), Relation::Less | Relation::AtMost, Formula::Small(most @ 0..)) => {
-            (&inner[0], 1.into(), 1, Interval::between(-most, *most))
-        }
+        Condition::Compare(
+            Formula::Call(Function::Abs, inner),
+            Relation::Less | Relation::AtMost,
+            Formula::Small(most @ 0..),
+        ) => (&inner[0], 1.into(), 1, Interval::between(-most, *most)),
         _ => return None,
     };
-    Some(Hidden { formula, factor, exponent, range })
+    Some(Hidden {
+        formula,
+        factor,
+        exponent,
+        range,
+    })
 }
 
 /// The question with one more variable and equation for each such condition on a polynomial; `None` if it has none.
 pub fn with_hidden_variables(asked: &Instance, mut region: Vec<Interval>) -> Option<Change> {
     let (count, mut names) = (region.len(), asked.system.variables().to_vec());
-    let own = asked.system.equations().iter().filter(|own| !own.terms().is_empty());
+    let own = asked
+        .system
+        .equations()
+        .iter()
+        .filter(|own| !own.terms().is_empty());
     let mut equations = Vec::from_iter(own.map(|own| Multivariate::from_terms(own.terms())));
     let (lift, mut conditions) = (Quotient::variables(count), Vec::new());
     for (place, condition) in asked.conditions.iter().enumerate() {
         let has_room = names.len() < MAX_VARIABLES && equations.len() < MAX_EQUATIONS;
-        let found = hidden(condition).filter(|_| has_room).and_then(|own| Some((Quotient::of(own.formula, &lift)?, own)));
+        let found = hidden(condition)
+            .filter(|_| has_room)
+            .and_then(|own| Some((Quotient::of(own.formula, &lift)?, own)));
         // A linear form in a range is narrowed as it is.
         let is_new = |(quotient, own): &(Quotient, Hidden)| {
-            quotient.denominator.is_one() && quotient.numerator.degree() > u32::from(own.range.reach().is_some())
+            quotient.denominator.is_one()
+                && quotient.numerator.degree() > u32::from(own.range.reach().is_some())
         };
         let Some((Quotient { mut numerator, .. }, own)) = found.filter(is_new) else {
             conditions.push(Requirement::Asked(place));
@@ -65,15 +81,24 @@ pub fn with_hidden_variables(asked: &Instance, mut region: Vec<Interval>) -> Opt
         region.push(own.range);
     }
     (names.len() > count).then_some(())?;
-    let kept = conditions.iter().map(|own| own.read(names.len(), &asked.conditions, &lift));
-    let region = confined(&System::of(&names, &equations), &kept.collect::<Option<Vec<_>>>()?, region)?;
+    let kept = conditions
+        .iter()
+        .map(|own| own.read(names.len(), &asked.conditions, &lift));
+    let region = confined(
+        &System::of(&names, &equations),
+        &kept.collect::<Option<Vec<_>>>()?,
+        region,
+    )?;
     let change = Change {
         variables: names,
         equations: equations.iter().map(Terms::new).collect(),
         bounds: Bounds::new(&region, Vec::new()),
         conditions,
         primitive: false,
-        lift: lift.iter().map(|own| (Terms::new(&own.numerator), Numeral::new(1))).collect(),
+        lift: lift
+            .iter()
+            .map(|own| (Terms::new(&own.numerator), Numeral::new(1)))
+            .collect(),
     };
     (change.rewrite(asked)?.instance.group.order() <= MOST_SYMMETRIES).then_some(change)
 }

@@ -51,7 +51,9 @@ impl Reduction {
         };
         let narrowed = confining::narrowed(asked, &region, &narrow).map(Reduction::Narrowed);
         let hidden = hiding::with_hidden_variables(asked, narrow.clone());
-        let changes = elimination::changes(asked, narrow).into_iter().chain(hidden);
+        let changes = elimination::changes(asked, narrow)
+            .into_iter()
+            .chain(hidden);
         let changes = changes.map(|change| Reduction::Change(change.into()));
         changes.chain(narrowed).collect()
     }

@@ -125,7 +125,11 @@ pub(super) fn compared_with_zero(relation: Relation, polynomial: Multivariate) -
         };
         side.0.insert(exponents, coefficient.abs());
     }
-    Condition::Compare(written(&below), relation, written(&above))
+    Condition::Compare(
+        Formula::of_polynomial(&below),
+        relation,
+        Formula::of_polynomial(&above),
+    )
 }
 
 impl Change {
@@ -147,39 +151,15 @@ pub(super) fn number(value: &BigInt) -> Formula {
     Formula::constant(value.clone().into())
 }
 
-fn written(polynomial: &Multivariate) -> Formula {
-    let joined = |mut items: Vec<Formula>, empty, join: fn(_) -> Formula| match items.len() {
-        0 => Formula::Small(empty),
-        1 => items.remove(0),
-        _ => join(Vec::from_iter(items.into_iter().map(|item| (false, item)))),
-    };
-    let terms = polynomial.0.iter().rev().map(|(exponents, coefficient)| {
-        let powers = (0..).zip(exponents).filter_map(|(index, &exponent)| {
-            let variable = Formula::Variable(index);
-            (exponent > 0).then(|| match exponent {
-                1 => variable,
-                _ => Formula::Power(variable.into(), Formula::Small(exponent.into()).into()),
-            })
-        });
-        let factor = (!coefficient.is_one()).then(|| number(coefficient));
-        joined(
-            factor.into_iter().chain(powers).collect(),
-            1,
-            Formula::Product,
-        )
-    });
-    joined(terms.collect(), 0, Formula::Sum)
-}
-
 fn substituted(formula: &Formula, lift: &[Quotient]) -> Formula {
     let inner = |formula: &Formula| substituted(formula, lift);
     let marked = |items: &[(bool, Formula)]| items.iter().map(|i| (i.0, inner(&i.1))).collect();
     match formula {
         Formula::Small(_) | Formula::Large(_) => formula.clone(),
         Formula::Variable(index) => match &lift[*index] {
-            whole if whole.denominator.is_one() => written(&whole.numerator),
+            whole if whole.denominator.is_one() => Formula::of_polynomial(&whole.numerator),
             quotient => Formula::Product(vec![
-                (false, written(&quotient.numerator)),
+                (false, Formula::of_polynomial(&quotient.numerator)),
                 (true, number(&quotient.denominator)),
             ]),
         },
