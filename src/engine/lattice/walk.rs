@@ -11,12 +11,15 @@ use super::basis::{Basis, Cube, PRIME_LIMIT};
 use super::cost;
 use super::curve::Curve;
 use super::discs::{Discs, reduced};
+use super::line::Line;
 use crate::engine::rows::found::Found;
 use crate::engine::{Control, Halt, Stage};
 use crate::equation::Tuple;
 use crate::math::primes_up_to;
 use crate::simd::{BoxBuffers, Edge, Kernel, MOST_POINTS};
 
+/// Near a spared line many vectors are zeros, and cost so many times as much as others.
+const WEIGHT_NEAR_A_LINE: f64 = 100.0;
 /// A lattice is cut once more only if that promises to be this many times as fast.
 const LEAST_GAIN: f64 = 3.0;
 
@@ -162,19 +165,21 @@ impl<'a, const N: usize> Walker<'a, N> {
     /// Finds the solutions in a lattice, which so many spare primes have cut.
     fn search(&mut self, basis: &Basis<N>, cuts: usize) -> Result<(), Halt> {
         let (tree, vectors) = (self.walk.tree, basis.vectors_to_try());
-        match basis.rank {
+        let in_spared_line = |count: usize| {
+            let has = |line: &Line, vector: &[i64; N]| line.has(&vector.map(i128::from), None);
+            (tree.curve.spared.iter())
+                .any(|line| basis.vectors[..count].iter().all(|own| has(line, own)))
+        };
+        let weight = match basis.rank {
             0 => return Ok(()),
             1 => return self.try_vector(basis.vectors[0]),
-            2 if tree.curve.spared.iter().any(|line| {
-                [0, 1].map(|k| line.has(&basis.vectors[k].map(i128::from), None)) == [true; 2]
-            }) =>
-            {
-                return Ok(());
-            }
-            _ => {}
-        }
-        let is_worth_cutting =
-            |spare: &(u64, _)| vectors > LEAST_GAIN * spare.0 as f64 * self.vectors_per_lattice;
+            2 if in_spared_line(2) => return Ok(()),
+            _ if in_spared_line(1) => WEIGHT_NEAR_A_LINE,
+            _ => 1.0,
+        };
+        let is_worth_cutting = |spare: &(u64, _)| {
+            weight * vectors > LEAST_GAIN * spare.0 as f64 * self.vectors_per_lattice
+        };
         if !tree.spare.get(cuts).is_some_and(is_worth_cutting) {
             let (last, most) = (basis.rank - 1, basis.most.map(|most| most as i64));
             let lows = from_fn(|k| if k < last { -most[k] } else { 0 });
