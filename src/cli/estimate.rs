@@ -36,7 +36,7 @@ const LEAST_SOLUTION_BYTES_SHOWN: f64 = 1e6;
 #[command(after_help = EXAMPLES)]
 pub struct Estimate {
     /// The equation, as in "x^3 + y^3 = z^3 + w^3"
-    #[arg(allow_hyphen_values = true, required_unless_present = "plan")]
+    #[arg(allow_hyphen_values = true, required_unless_present_any = ["plan", "conditions"])]
     equation: Option<String>,
     /// A plan file, in place of the equation and its flags
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]

@@ -37,7 +37,7 @@ pub struct SearchFlags {
         help_heading = "Search"
     )]
     rational: Vec<String>,
-    /// One variable's own range, such as x=1..1000 (inclusive), z=any or y=1..; may be repeated
+    /// One variable's own range, such as x=1..1000 (inclusive), z=any, y=1.. or x=2,5,6..8; may be repeated
     #[arg(long = "range", value_name = "VAR=RANGE", help_heading = "Search")]
     ranges: Vec<String>,
     /// The variables in the order of their columns; these names may be long, as in width,height

@@ -22,8 +22,8 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Solve {
     /// The equation, as in "x^3 + y^3 = z^3 + w^3"
-    #[arg(allow_hyphen_values = true)]
-    equation: String,
+    #[arg(allow_hyphen_values = true, required_unless_present = "conditions")]
+    equation: Option<String>,
     #[command(flatten)]
     search: SearchFlags,
     /// Stop after this long, such as 90s or 30m [default: 10s for a list without a bound]
@@ -37,7 +37,7 @@ pub struct Solve {
 
 impl Solve {
     pub fn execute(self) -> Result<()> {
-        let plan = self.search.into_plan(self.equation)?;
+        let plan = self.search.into_plan(self.equation.unwrap_or_default())?;
         let limits = LimitFlags {
             max_time: self.max_time,
             max_pages: None,

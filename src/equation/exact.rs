@@ -200,7 +200,12 @@ impl<'a> Evaluator<'a> {
     }
 
     fn call(&mut self, function: Function, arguments: &[Formula]) -> Valued<Real> {
-        if function == Function::Mod
+        if let (Function::Former, Formula::Binomial(_, k)) = (function, &arguments[0])
+            && self.integer(k)?.is_negative()
+        {
+            return Err(Undefined);
+        } else if function == Function::Mod
+            && arguments.iter().all(Formula::has_few_remainders)
             && let Ok(modulus) = self.integer(&arguments[1])
             && let Some(residue) =
                 arguments[0].large_residue(self.tuple, &modulus, &|part| part.integer(self.tuple))
@@ -211,7 +216,7 @@ impl<'a> Evaluator<'a> {
         let first = match function {
             Function::Sqrt => return self.tower.sqrt(first).ok_or(Undefined),
             Function::Abs | Function::Gcd => self.tower.abs(first),
-            Function::Min | Function::Max | Function::Mod => first,
+            Function::Min | Function::Max | Function::Mod | Function::Former => first,
             _ => {
                 let n = first.integer().ok_or(Undefined)?;
                 return self.of_integer(function, n).map(Real::from);

@@ -53,9 +53,34 @@ impl Bindings<'_> {
     }
 }
 
+/// In release 0.2.0, 2ˣ and binomial coefficients narrowed no range, and x^(1/2) and binomial(n, −1) were undefined.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    Present,
+    Former,
+}
+
+impl Reading {
+    pub fn new(is_present: bool) -> Reading {
+        if is_present {
+            Reading::Present
+        } else {
+            Reading::Former
+        }
+    }
+}
+
 impl Formula {
     pub(super) fn new(expr: &Expr, bindings: Bindings) -> Parsed<Formula> {
-        let new = |expr: &Expr| Formula::new(expr, bindings);
+        Formula::read(expr, bindings, Reading::Present)
+    }
+
+    pub(super) fn read(expr: &Expr, bindings: Bindings, reading: Reading) -> Parsed<Formula> {
+        let new = |expr: &Expr| Formula::read(expr, bindings, reading);
+        let changed = |term: Formula| match reading {
+            Reading::Present => term,
+            Reading::Former => Formula::Call(Function::Former, vec![term]),
+        };
         let marked = |items: &[(bool, Expr)]| -> Parsed<_> {
             items
                 .iter()
@@ -74,21 +99,38 @@ impl Formula {
             Node::Sum(items) => Formula::Sum(marked(items)?),
             Node::Product(items) => Formula::Product(marked(items)?),
             Node::Power(base, exponent) => match (new(base)?, new(exponent)?) {
-                (base, Formula::Large(half)) if half == BigRational::new(1.into(), 2.into()) => {
+                (base, Formula::Large(half))
+                    if reading == Reading::Present
+                        && half == BigRational::new(1.into(), 2.into()) =>
+                {
                     Formula::Call(Function::Sqrt, vec![base])
                 }
-                (base, exponent) => Formula::Power(base.into(), exponent.into()),
+                (base, exponent @ Formula::Small(0..=100)) => {
+                    Formula::Power(base.into(), exponent.into())
+                }
+                (base, exponent) => changed(Formula::Power(base.into(), exponent.into())),
             },
-            Node::Binomial(top, bottom) => Formula::Binomial(new(top)?.into(), new(bottom)?.into()),
+            Node::Binomial(top, bottom) => {
+                changed(Formula::Binomial(new(top)?.into(), new(bottom)?.into()))
+            }
             Node::Call(function, arguments) => {
                 Formula::Call(*function, arguments.iter().map(new).collect::<Parsed<_>>()?)
             }
         };
         let is_folded = formula
+            .unmarked()
             .operands()
             .all(|operand| matches!(operand, Formula::Small(_) | Formula::Large(_)));
         let value = is_folded.then(|| formula.value(&[])).flatten();
         Ok(value.map_or(formula, Formula::constant))
+    }
+
+    /// Without the mark of the [former reading](Reading).
+    pub(super) fn unmarked(&self) -> &Formula {
+        match self {
+            Formula::Call(Function::Former, term) => &term[0],
+            other => other,
+        }
     }
 
     pub fn constant(value: BigRational) -> Formula {
@@ -178,10 +220,15 @@ impl Formula {
                     _ => None,
                 }
             }
+            Formula::Call(Function::Former, term) => match &term[0] {
+                Formula::Binomial(_, k) if k.small_value(tuple)? < 0 => None,
+                term => term.small_value(tuple),
+            },
             Formula::Call(Function::Mod, arguments) => {
                 let modulus = arguments[1].small_value(tuple)?;
                 match arguments[0].small_value(tuple) {
                     Some(number) => number.checked_rem_euclid(modulus),
+                    None if !arguments[0].has_few_remainders() => None,
                     None => {
                         let modulus = modulus.unsigned_abs().try_into().ok().filter(|&m| m > 0)?;
                         arguments[0].small_residue(tuple, modulus).map(i128::from)
@@ -216,7 +263,7 @@ fn small_of_one(function: Function, n: i128) -> Option<i128> {
         Some(factors.map(|(p, e)| of_power(p.into(), e)).product())
     };
     match function {
-        Function::Min | Function::Max | Function::Mod => Some(n),
+        Function::Min | Function::Max | Function::Mod | Function::Former => Some(n),
         Function::Abs | Function::Gcd => Some(n.abs()),
         Function::Factorial => at(&FACTORIALS, n),
         Function::Fibonacci => at(&FIBONACCI, n.abs()).map(signed),

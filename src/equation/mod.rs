@@ -33,7 +33,7 @@ mod values;
 pub use crate::math::Term;
 pub use condition::{Condition, Relation};
 pub use expanded::Equation;
-pub use formula::{Bindings, Formula};
+pub use formula::{Bindings, Formula, Reading};
 pub use large::PartValues;
 pub use limits::{MAX_BITS, MAX_DEGREE, MAX_EQUATIONS, MAX_SYSTEM_TERMS, MAX_VARIABLES};
 pub use part::{Part, Tuple};

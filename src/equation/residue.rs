@@ -72,6 +72,15 @@ struct Reducer<'a, M> {
 }
 
 impl Formula {
+    /// A residue is tried after the value, so each remainder inside another can double the work.
+    pub(super) fn has_few_remainders(&self) -> bool {
+        fn depth(formula: &Formula) -> usize {
+            let own = usize::from(matches!(formula, Formula::Call(Function::Mod, _)));
+            own + formula.operands().map(depth).max().unwrap_or(0)
+        }
+        depth(self) <= 3
+    }
+
     /// For a modulus of at least 1. `None` if a part is no integer, as 2^(−1) is, or one that has to be formed exceeds 128 bits.
     pub fn small_residue(&self, tuple: &[i128], modulus: u64) -> Option<u64> {
         let exact: Exact = &|_| None;
@@ -131,6 +140,9 @@ impl<M: Modulus> Reducer<'_, M> {
                     Some(Ok(small)) => Some(m.power(&base, small)),
                     _ => self.large_power(&base, &self.formed(exponent)?),
                 }
+            }
+            Formula::Call(Function::Former, term) if matches!(term[0], Formula::Power(..)) => {
+                self.reduce(&term[0])
             }
             Formula::Call(Function::Factorial, n) => self.factorial(&self.formed(&n[0])?),
             Formula::Call(function @ (Function::Fibonacci | Function::Lucas), n) => {

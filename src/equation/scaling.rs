@@ -135,7 +135,12 @@ fn degree(formula: &Formula) -> Option<i64> {
         }
         Formula::Sum(_)
         | Formula::Call(
-            Function::Abs | Function::Gcd | Function::Min | Function::Max | Function::Mod,
+            Function::Abs
+            | Function::Former
+            | Function::Gcd
+            | Function::Min
+            | Function::Max
+            | Function::Mod,
             _,
         ) => common_degree(formula.operands()),
         _ => None,

@@ -141,6 +141,9 @@ impl Formula {
         most_bits: f64,
     ) -> Result<Size, Excess> {
         self.size(spans, most_bits).or_else(|excess| {
+            if !(self.has_few_remainders() && modulus.has_few_remainders()) {
+                return Err(excess);
+            }
             let is_integer = |part: &Formula| {
                 part.size(spans, most_bits)
                     .is_ok_and(|size| size.below == 0.0 && part.roots() == 0)
@@ -148,6 +151,7 @@ impl Formula {
             let (mut parts, mut exponents) = (vec![self], Vec::new());
             let mut is_reduced = is_integer(modulus);
             while let Some(part) = parts.pop() {
+                let part = part.unmarked();
                 match part {
                     Formula::Sum(_) => parts.extend(part.operands()),
                     Formula::Product(items) if items.iter().all(|item| !item.0) => {

@@ -116,6 +116,7 @@ fn of_one(function: Function, n: Span) -> Span {
     let n = (function.least_argument()).map_or(n, |least| at_least(n, least.into()));
     match function {
         Function::Min | Function::Max | Function::Mod => n,
+        Function::Former => Span::ANY,
         Function::Abs | Function::Gcd => n.abs(),
         Function::Factorial => rising(&FACTORIALS, n),
         Function::Fibonacci | Function::Lucas => {

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::{Plan, RunSettings, Tuning};
+use crate::problem::lists::parse_range_or_list;
 use crate::problem::parameters::Parameter;
-use crate::problem::quantity::{parse_bound, parse_range, range_between};
+use crate::problem::quantity::{parse_bound, range_between};
 use crate::problem::spelling::{folded, suggest};
 use crate::problem::texts::{from_typed, usage};
 use crate::problem::{Question, SearchSpec, Trivial, parse_integer, parse_memory};
@@ -63,6 +64,8 @@ pub struct Draft {
     pub(super) spec: SearchSpec,
     /// The key `all`, which overrules three others wherever it stands.
     lists_all: bool,
+    /// The conditions of the ranges that are lists. They come after all others, wherever they stand.
+    memberships: Vec<String>,
     limit: Option<u64>,
     run: RunSettings,
     tuning: Tuning,
@@ -90,12 +93,18 @@ impl Draft {
         let spec = &mut self.spec;
         match (key.split_once('.'), value) {
             (Some(("ranges", name)), [range]) => {
-                spec.ranges.push((name.into(), parse_range(range)?))
+                let (range, condition) = parse_range_or_list(name, range)?;
+                spec.ranges.push((name.into(), range));
+                self.memberships.extend(condition);
             }
             (Some(("ranges", name)), [low, high]) => {
                 spec.ranges.push((name.into(), range_between(low, high)?))
             }
-            (Some(("ranges", _)), _) => return usage("a range has two ends, as in [1, 100_000]"),
+            (Some(("ranges", _)), _) => {
+                return usage(
+                    "a range has two ends, as in [1, 100_000]; a list is a text, as in \"2, 5, 6..8\"",
+                );
+            }
             (Some(("for", name)), _) => {
                 let values = match value {
                     [values] => values.clone(),
@@ -123,6 +132,7 @@ impl Draft {
             let line = self.lines.get(key).map(|line| format!("line {line}: "));
             return usage(line.unwrap_or_default() + &fault);
         }
+        self.spec.conditions.append(&mut self.memberships);
         if self.lists_all {
             self.spec.list_every_tuple();
         }

@@ -36,7 +36,7 @@ impl Plan {
         let document = DeTable::parse(text).map_err(|error| syntax_error(text, &error))?;
         let mut draft = Draft::default();
         read_table(&mut draft, text, "", document.get_ref())?;
-        if draft.spec.equation.is_empty() {
+        if draft.spec.equation.is_empty() && draft.spec.conditions.is_empty() {
             return usage(
                 "the plan has no equation; add a line like equation = \"x^3 + y^3 = z^3 + w^3\"",
             );

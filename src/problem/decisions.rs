@@ -50,6 +50,7 @@ impl Decisions {
             if !conditions.is_empty() && must_pause(&self, &conditions) {
                 break;
             }
+            (conditions.iter()).try_for_each(|condition| condition.check_size(&[], 0.0))?;
             if conditions.iter().all(|condition| condition.holds(&[])) {
                 self.admitted.push(self.tried);
             }

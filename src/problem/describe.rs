@@ -7,6 +7,14 @@ use super::{Domain, Goal, LeftOut, Numeral, Question, Trivial};
 use crate::math::{End, Interval};
 
 impl Question {
+    /// What has the solutions, in a sentence.
+    pub fn subject(&self) -> &str {
+        match self.equation() {
+            "" => "the question",
+            equation => equation,
+        }
+    }
+
     /// What is searched, such as `|x|, |y| <= 100 and 1 <= z <= 50, where x < y, for n = 1..9`.
     pub fn describe_box(&self) -> String {
         self.describe_box_as(false)
@@ -194,10 +202,15 @@ impl Question {
         } else {
             "listed"
         };
+        let kept = if self.equation().is_empty() {
+            "conditions"
+        } else {
+            "equation"
+        };
         rules.push(match instance.group.order() {
             count if spec.expand || count == 1 && !is_sweep => format!("every tuple {listed}"),
-            _ if is_sweep => "one per orbit of the symmetries of the equation and the box".into(),
-            count => format!("one per orbit of the {count} symmetries of the equation and the box"),
+            _ if is_sweep => format!("one per orbit of the symmetries of the {kept} and the box"),
+            count => format!("one per orbit of the {count} symmetries of the {kept} and the box"),
         });
         rules.join("; ")
     }

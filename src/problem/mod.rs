@@ -14,6 +14,7 @@ mod filter;
 mod fractions;
 mod instance;
 mod integers;
+pub mod lists;
 mod numeral;
 mod options;
 pub mod parameters;

@@ -139,6 +139,7 @@ impl Question {
         let rational = searched_as_fractions(variables, &mut spec, constraints.clone())?;
         spec.grows_without_end &=
             spec.grows() && spec.bound.is_none() && heeds_bound(variables, &spec, rational);
+        spec.knows_other_terms &= texts.has_changed_terms;
         let asked = Arc::new(asked_region(variables, &spec, rational)?);
         let (primitive, trivial) = settled_rules(&spec, &asked.outer, constraints);
         (spec.primitive, spec.trivial) = (Some(primitive), Some(trivial));
@@ -171,7 +172,7 @@ impl Question {
         &self.spec
     }
 
-    /// The equation or the system, in plain text.
+    /// The equation or the system, in plain text; empty if there are only conditions.
     pub fn equation(&self) -> &str {
         &self.spec.equation
     }

@@ -40,6 +40,10 @@ pub struct SearchSpec {
     pub grows_without_end: bool,
     #[serde(default, skip_serializing_if = "Not::not")]
     pub count: bool,
+    /// A condition or a column has a power or a binomial coefficient that release 0.2.0 read otherwise. Without this it is
+    /// read as there, since the box of a stored run depends on it.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub knows_other_terms: bool,
     /// Each like `v = x^2 + 1`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub shown: Vec<String>,

@@ -11,8 +11,8 @@ use super::spec::SearchSpec;
 use super::symmetry::group::Group;
 use super::{Numeral, Region};
 use crate::equation::{
-    Bindings, Formula, Statements, Substituted, WrittenCondition, WrittenFormula, WrittenSystem,
-    check_typed_formula, long_names, typed_condition,
+    Bindings, Condition, Formula, Function, Reading, Statements, Substituted, WrittenCondition,
+    WrittenFormula, WrittenSystem, check_typed_formula, long_names, typed_condition,
 };
 use crate::{Error, Result};
 
@@ -23,6 +23,8 @@ pub struct Texts {
     conditions: Vec<WrittenCondition>,
     pub shown: Vec<(String, WrittenFormula)>,
     sort: Option<WrittenFormula>,
+    /// Whether `knows_other_terms` matters.
+    pub has_changed_terms: bool,
     reused: Reused,
 }
 
@@ -50,6 +52,7 @@ pub fn from_typed(mut spec: SearchSpec) -> Result<SearchSpec> {
         check_typed_formula("sort key", text, &names)?;
     }
     spec.grows_without_end = true;
+    spec.knows_other_terms = true;
     Ok(spec)
 }
 
@@ -64,8 +67,11 @@ impl Texts {
             &spec.variables,
         )?;
         let (mut conditions, names) = (Vec::new(), system.long_names());
+        let (reading, mut has_changed_terms) = (Reading::new(spec.knows_other_terms), false);
         for text in system.conditions().iter().chain(&spec.conditions) {
-            conditions.extend(WrittenCondition::parse(text, names)?.conjuncts());
+            let condition = WrittenCondition::parse(text, names)?.with(reading);
+            has_changed_terms |= condition.has_changed_terms();
+            conditions.extend(condition.conjuncts());
         }
         let is_used =
             |name: &&String| system.mentions(name) || conditions.iter().any(|c| c.mentions(name));
@@ -92,17 +98,21 @@ impl Texts {
                 ));
             }
             columns.push(name.clone());
-            shown.push((name, formula));
+            has_changed_terms |= formula.has_changed_terms();
+            shown.push((name, formula.with(reading)));
         }
         let sort = (spec.sort.as_ref())
             .map(|text| WrittenFormula::parse_key(text, &columns, names))
-            .transpose()?;
+            .transpose()?
+            .map(|key| key.with(reading));
+        has_changed_terms |= sort.as_ref().is_some_and(WrittenFormula::has_changed_terms);
         Ok((
             Texts {
                 system,
                 conditions,
                 shown,
                 sort,
+                has_changed_terms,
                 reused: Reused::default(),
             },
             on_parameters,
@@ -127,7 +137,9 @@ impl Texts {
                 defined: &defined,
             })?);
         }
-        conditions.retain(|condition| condition.variables() != 0 || !condition.holds(&[]));
+        conditions.retain(|own| {
+            own.variables() != 0 || own.check_size(&[], 0.0).is_err() || !own.holds(&[])
+        });
         let is_polynomial = formulas.is_empty() && self.system.has_equation();
         Ok(Constraints {
             system,
@@ -192,6 +204,9 @@ impl Texts {
             .as_ref()
             .map(|sort| sort.resolve(bindings))
             .transpose()?;
+        for column in instance.shown.iter().chain(&instance.sort) {
+            require_rational(column, &instance.conditions)?;
+        }
         match asked.rationals.variables {
             0 => Ok(instance),
             _ => instance.over_denominator(),
@@ -216,6 +231,20 @@ impl Texts {
                 )
             })
             .map_err(|error| at_values(&spec.parameters, values, error))
+    }
+}
+
+/// A cell holds a fraction or nothing, so an irrational value would look undefined.
+fn require_rational(column: &Formula, conditions: &[Condition]) -> Result<()> {
+    match column {
+        Formula::Call(Function::Sqrt, radicand)
+            if !conditions.contains(&Condition::Square(radicand[0].clone())) =>
+        {
+            usage(
+                "a shown column or a sort key cannot be irrational; for sqrt(E) add the condition square(E), or use E itself",
+            )
+        }
+        _ => (column.operands()).try_for_each(|operand| require_rational(operand, conditions)),
     }
 }
 

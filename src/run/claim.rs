@@ -52,7 +52,7 @@ impl RunState {
             shortened(&question.describe_box_as(is_whole)),
             question.describe_rules()
         );
-        let equation = shortened(question.equation());
+        let equation = shortened(question.subject());
         let order = shortened(&question.describe_order());
         let noun = question.solution_noun();
         let solutions = counted(&total, &noun);
@@ -116,7 +116,7 @@ impl RunState {
 
     /// The equation and the box, in a few lines at most.
     pub fn describe_search(&self) -> String {
-        let (equation, region) = (self.question.equation(), self.question.describe_box());
+        let (equation, region) = (self.question.subject(), self.question.describe_box());
         format!("{} with {}", shortened(equation), shortened(&region))
     }
 

@@ -2,14 +2,14 @@ use crate::Error;
 use crate::equation::{Bindings, Condition, WrittenCondition, WrittenFormula};
 use crate::math::Span;
 
-fn with_bindings<T>(work: impl FnOnce(Bindings) -> T) -> T {
+pub fn with_bindings<T>(work: impl FnOnce(Bindings) -> T) -> T {
     work(Bindings {
         variables: &["x".into(), "y".into(), "z".into()],
         defined: &[],
     })
 }
 
-fn condition(text: &str) -> crate::Result<Condition> {
+pub fn condition(text: &str) -> crate::Result<Condition> {
     with_bindings(|bindings| WrittenCondition::parse(text, &[])?.resolve(bindings))
 }
 

@@ -4,6 +4,7 @@ mod fuzz;
 mod pasting;
 mod reading;
 mod refusals;
+mod terms;
 
 use super::{Equation, WrittenSystem};
 use crate::Result;

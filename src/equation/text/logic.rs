@@ -164,7 +164,7 @@ impl Parser {
             "cube" => each(&Condition::Cube),
             "squarefree" => each(&Condition::Squarefree),
             // In PARI/GP, a second argument is the exponent.
-            "power" if word != "power" && arguments.len() > 1 => {
+            "power" if word == "ispower" && arguments.len() > 1 => {
                 match (&arguments[..], arguments[1].spell("").as_str()) {
                     ([n, _], "2") => vec![Condition::Square(n.clone())],
                     ([n, _], "3") => vec![Condition::Cube(n.clone())],
@@ -182,8 +182,8 @@ impl Parser {
                     "`power` takes one argument, as in power(n); write a power as x^2",
                 );
             }
-            // There, 0, 1 and −1 are no powers.
-            "power" if word == "ispower" => {
+            // There and in SymPy, 0, 1 and −1 are no powers.
+            "power" if matches!(word, "ispower" | "perfect_power") => {
                 let size = Node::Call(Function::Abs, arguments.clone()).at(at);
                 vec![
                     Condition::Compare(number(1), Relation::Less, size),

@@ -14,7 +14,7 @@ use super::{logic, parser, statements};
 use crate::equation::condition::{Condition, Relation};
 use crate::equation::expand::Expander;
 use crate::equation::expanded::Equation;
-use crate::equation::formula::{Bindings, Formula};
+use crate::equation::formula::{Bindings, Formula, Reading};
 use crate::equation::limits::{
     MAX_EQUATIONS, MAX_NAMES, MAX_ROOTS, MAX_SYSTEM_TERMS, MAX_VARIABLES,
 };
@@ -207,14 +207,10 @@ impl WrittenSystem {
                     );
                 }
             }
-            let has_polynomial = sides.iter().flatten().count() > 1;
-            for divisor in chain
-                .iter()
-                .filter(|_| has_polynomial)
-                .flat_map(Expr::named_divisors)
-            {
+            let polynomials = chain.iter().zip(&sides).filter(|side| side.1.is_some());
+            for divisor in polynomials.flat_map(|side| side.0.named_divisors()) {
                 conditions.push(Condition::Compare(
-                    Formula::new(divisor, bindings)?,
+                    Formula::read(divisor, bindings, Reading::Former)?,
                     Relation::Unequal,
                     Formula::Small(0),
                 ));
@@ -270,11 +266,11 @@ fn difference(left: &Expr, right: &Expr, bindings: Bindings) -> Parsed<Formula> 
             );
         }
     }
-    with_few_roots(&difference, bindings)
+    with_few_roots(&difference, bindings, Reading::Present)
 }
 
-fn with_few_roots(expr: &Expr, bindings: Bindings) -> Parsed<Formula> {
-    let formula = Formula::new(expr, bindings)?;
+fn with_few_roots(expr: &Expr, bindings: Bindings, reading: Reading) -> Parsed<Formula> {
+    let formula = Formula::read(expr, bindings, reading)?;
     match formula.roots() {
         ..=MAX_ROOTS => Ok(formula),
         _ => too_many_roots(expr.at),
@@ -318,6 +314,7 @@ pub struct Written<T> {
     what: &'static str,
     text: String,
     syntax: T,
+    reading: Reading,
 }
 
 pub type WrittenCondition = Written<Condition<Expr>>;
@@ -330,7 +327,12 @@ impl<T> Written<T> {
             what,
             text: text.into(),
             syntax,
+            reading: Reading::Present,
         })
+    }
+
+    pub fn with(self, reading: Reading) -> Written<T> {
+        Written { reading, ..self }
     }
 }
 
@@ -347,6 +349,7 @@ impl WrittenCondition {
                 what: self.what,
                 text: self.text.clone(),
                 syntax,
+                reading: self.reading,
             })
             .collect()
     }
@@ -358,13 +361,22 @@ impl WrittenCondition {
         is_mentioned
     }
 
+    /// Whether the [`Reading`] can matter.
+    pub fn has_changed_terms(&self) -> bool {
+        let mut has_one = false;
+        (self.syntax).for_each_formula(&mut |expr| has_one |= expr.has_changed_terms());
+        has_one
+    }
+
     pub fn resolve(&self, bindings: Bindings) -> Result<Condition> {
-        (self.syntax.try_map(&|expr| Formula::new(expr, bindings)))
-            .and_then(|condition| match most_roots(&condition) {
-                ..=MAX_ROOTS => Ok(condition),
-                _ => too_many_roots(0),
-            })
-            .map_err(|fault| fault.into_error(self.what, &self.text))
+        (self
+            .syntax
+            .try_map(&|expr| Formula::read(expr, bindings, self.reading)))
+        .and_then(|condition| match most_roots(&condition) {
+            ..=MAX_ROOTS => Ok(condition),
+            _ => too_many_roots(0),
+        })
+        .map_err(|fault| fault.into_error(self.what, &self.text))
     }
 }
 
@@ -389,8 +401,12 @@ impl WrittenFormula {
         Ok((name, Written::new(what, text, Ok(syntax))?))
     }
 
+    pub fn has_changed_terms(&self) -> bool {
+        self.syntax.has_changed_terms()
+    }
+
     pub fn resolve(&self, bindings: Bindings) -> Result<Formula> {
-        with_few_roots(&self.syntax, bindings)
+        with_few_roots(&self.syntax, bindings, self.reading)
             .map_err(|fault| fault.into_error(self.what, &self.text))
     }
 }

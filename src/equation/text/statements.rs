@@ -46,20 +46,6 @@ pub fn read(text: &str, names: &[String]) -> Parsed<(Vec<Vec<Expr>>, Vec<String>
     if chains.is_empty() && conditions.is_empty() {
         return fault(0, "there is neither an equation nor a condition here");
     }
-    // As a condition, `x^2 = y or x^3 = y` could only be tried on every tuple.
-    let is_plain = |place: usize| {
-        tokens[place].sign == '=' || is_or(&tokens, place) || !is_condition(&tokens[place..=place])
-    };
-    if chains.is_empty()
-        && let Some(&place) = outermost(&tokens, |place| is_or(&tokens, place)).first()
-        && tokens.iter().any(|token| token.sign == '=')
-        && (0..tokens.len()).all(|place| is_plain(place) || tokens[place].sign == AND)
-    {
-        return fault(
-            tokens[place].at,
-            "equations cannot be alternatives; search each on its own, or put brackets around conditions that `or` joins",
-        );
-    }
     Ok((chains, conditions))
 }
 

@@ -47,6 +47,8 @@ pub enum Function {
     /// The number of divisors.
     Tau,
     Sqrt,
+    /// No text has it. It marks a term of a stored run that is read as in release 0.2.0.
+    Former,
 }
 
 impl Node {
@@ -100,6 +102,7 @@ impl Function {
             Function::Sigma => "sigma",
             Function::Tau => "tau",
             Function::Sqrt => "sqrt",
+            Function::Former => "",
         }
     }
 }
@@ -153,6 +156,18 @@ impl Expr {
             }
         });
         divisors
+    }
+
+    /// Whether it has a binomial coefficient, or an exponent other than 0 to 99.
+    pub fn has_changed_terms(&self) -> bool {
+        let mut has_one = false;
+        self.walk(&mut |piece| {
+            has_one |= match &piece.node {
+                Node::Power(_, exponent) => !matches!(&exponent.node, Node::Number { digits, scale: 0 } if digits.len() <= 2),
+                other => matches!(other, Node::Binomial(..)),
+            }
+        });
+        has_one
     }
 
     pub fn is_remainder(&self) -> bool {

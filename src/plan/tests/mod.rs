@@ -2,6 +2,7 @@ mod files;
 mod free_ranges;
 mod orbits;
 mod quantities;
+mod terms;
 mod tuning;
 mod wording;
 
