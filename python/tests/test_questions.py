@@ -102,7 +102,7 @@ def test_a_whole_number_of_any_type_is_exact(kind):
     ("equation", "keys", "words"),
     [
         ("x = y", {}, "give a bound"),
-        ("x^n = y", {"bound": 5}, '`params={"n": "2..9"}`'),
+        ("x^2 = ±y", {"bound": 5}, '`params={"s": "-1,1"}`'),
         ("x = y", {"bound": 5, "where": "k > 0"}, "with `params`"),
         ("x + y = z", {"bound": 3000, "all": True, "memory": "1MiB"}, "`memory"),
         ("x = y", {"bound": 6}, "its own `dir`"),

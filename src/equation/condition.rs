@@ -7,7 +7,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::exact::{Evaluator, factors};
 use super::formula::Formula;
-use super::limits::MAX_VARIABLES;
+use super::limits::{MAX_FACTORED_BITS, MAX_VARIABLES};
 use super::text::syntax::Function;
 use crate::math::sequences::{is_perfect_power, small_factors};
 use crate::math::{Span, is_large_prime, is_prime};
@@ -135,9 +135,8 @@ impl Condition {
                     .integer(tuple)
                     .is_some_and(|n| match n.magnitude().to_u64() {
                         Some(small) => small > 0 && small_factors(small).all(|(_, e)| e == 1),
-                        None => {
-                            factors(n.magnitude()).is_ok_and(|all| all.iter().all(|(_, e)| *e == 1))
-                        }
+                        None => factors(n.magnitude(), MAX_FACTORED_BITS)
+                            .is_ok_and(|all| all.iter().all(|(_, e)| *e == 1)),
                     })
             }
             Condition::Cube(number) => number.integer(tuple).is_some_and(|n| n.cbrt().pow(3) == n),

@@ -8,7 +8,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::formula::Formula;
-use super::limits::{MAX_TERM_BITS, MAX_VALUE_BITS};
+use super::limits::{MAX_FACTORED_BITS, MAX_TERM_BITS, MAX_VALUE_BITS};
 use super::text::syntax::Function;
 use crate::math::sequences::{binomial, factorial, fibonacci_pair, power};
 use crate::math::{Factorer, Real, Tower, gcd};
@@ -29,6 +29,7 @@ type Valued<T> = Result<T, NoValue>;
 pub struct Evaluator<'a> {
     tuple: &'a [i128],
     most_bits: u64,
+    most_factored_bits: u64,
     pub tower: Tower,
 }
 
@@ -57,6 +58,7 @@ impl Formula {
         }
         let mut evaluator = Evaluator {
             most_bits: MAX_TERM_BITS,
+            most_factored_bits: u64::MAX,
             ..Evaluator::new(tuple)
         };
         match evaluator.value(self) {
@@ -73,7 +75,10 @@ impl Formula {
 }
 
 /// Each prime of a positive number, with its exponent.
-pub fn factors(number: &BigUint) -> Valued<Vec<(BigUint, u32)>> {
+pub fn factors(number: &BigUint, most_bits: u64) -> Valued<Vec<(BigUint, u32)>> {
+    if number.bits() > most_bits {
+        return Err(BeyondFactoring);
+    }
     (Factorer::new(&|| false).factors(number)).map_err(|_| BeyondFactoring)
 }
 
@@ -83,6 +88,7 @@ impl<'a> Evaluator<'a> {
         Evaluator {
             tuple,
             most_bits: MAX_VALUE_BITS,
+            most_factored_bits: MAX_FACTORED_BITS,
             tower: Tower::default(),
         }
     }
@@ -267,7 +273,7 @@ impl<'a> Evaluator<'a> {
                     Function::Sigma => (p.pow(e + 1) - 1u8) / (p - 1u8),
                     _ => BigUint::one() + e,
                 };
-                let factors = factors(n.magnitude())?.into_iter();
+                let factors = factors(n.magnitude(), self.most_factored_bits)?.into_iter();
                 Ok(factors.map(of_power).product::<BigUint>().into())
             }
         }

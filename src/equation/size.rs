@@ -51,7 +51,7 @@ impl From<Excess> for crate::Error {
                 "a condition or a column may have more than 100,000 digits in this box; narrow the range of its exponent, or lower the bound"
             }
             Excess::Factoring => {
-                "in a condition or a column, squarefree, phi, sigma and tau take numbers up to 2^128, and this box may have larger ones; narrow the ranges of their variables"
+                "in a condition or a column, squarefree, phi, sigma and tau take numbers below 2^128, and this box may have larger ones; narrow the ranges of their variables"
             }
         }))
     }
@@ -128,7 +128,7 @@ impl Formula {
 
     fn require_factors(&self, size: Size, spans: &[Span]) -> Result<(), Excess> {
         let bits = size.above.min(self.span(spans).abs().high.log2());
-        (bits <= MAX_FACTORED_BITS as f64)
+        (bits < MAX_FACTORED_BITS as f64 - 1e-9)
             .then_some(())
             .ok_or(Excess::Factoring)
     }

@@ -94,7 +94,7 @@ fn questions_beyond_a_limit_are_refused() {
         ),
         ("x^2=y+n --for n=1..9 --where n>9", "leave no value"),
         ("x^2=y --for n=1..9", "neither the equation nor a condition"),
-        ("x^n=y --for n=100..101", "for n = 101"),
+        ("x^n=y --for n=2,1/3", "for n = 1/3"),
         ("x^2=y --where ((x^100)^100)^100>0", "100,000 digits"),
         (
             "x^2=y --range x=1..1e6 --range y=any --where 2^x>y",

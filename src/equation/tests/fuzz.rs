@@ -1,10 +1,14 @@
 //! Mutated equations. `DIOSEARCH_FUZZ_ROUNDS` lengthens the run.
 
+use num_rational::BigRational;
+
 use super::{Read, assert_same};
 use crate::Error;
-use crate::equation::read_integer;
+use crate::equation::{WrittenSystem, read_integer};
 
-const SEEDS: [&str; 8] = [
+const SEEDS: [&str; 10] = [
+    "2^n n! + phi(x+1)^2 = √y + x^(1/2)",
+    r"\sigma(n)\sqrt{x_1} = \binom{n}{k}! - 2^{lucas(k)}",
     "x^4+2y^4=z^4+4w^4",
     "n(n+1)(2n+1)/6 = binomial(m,2)",
     r"$\frac{x_{1}^{2}}{3}+{y \choose 2}=\left(z-1\right)^3\tag{1}$",
@@ -15,7 +19,19 @@ const SEEDS: [&str; 8] = [
     "2.5e6*(2^32-1)",
 ];
 
-const PIECES: &str = r"x y e E 0 1 2 9 000 99 + - * / ^ ** = == ( ) [ ] { } _ . , ; $ & ' \ \, \\ ² ₁ 𝑥 α é \frac \binom \over \choose \tag \left binomial( pow( Eq( ^{ ^(0) 1.500 e- {}";
+const PIECES: &str = r"x y e E 0 1 2 9 000 99 + - * / ^ ** = == ( ) [ ] { } _ . , ; $ & ' \ \, \\ ² ₁ 𝑥 α é \frac \binom \over \choose \tag \left binomial( pow( Eq( ^{ ^(0) 1.500 e- {} ! √ φ( tau(";
+
+/// Their values at one tuple.
+fn formulas(text: &str) -> Vec<Option<BigRational>> {
+    let substituted = WrittenSystem::parse(text, &[], &[]).and_then(|own| own.substitute(&[]));
+    Vec::from_iter(
+        substituted
+            .unwrap()
+            .formulas
+            .iter()
+            .map(|own| own.value(&[4; 12])),
+    )
+}
 
 /// Whatever the text, it is refused as bad input, or prints in a form that means the same.
 fn check(text: &str) -> bool {
@@ -24,9 +40,12 @@ fn check(text: &str) -> bool {
         "{text}"
     );
     match Read::new(text) {
+        // It has only conditions, which are stored as they were typed.
+        Ok(equation) if equation.to_string().is_empty() => false,
         Ok(equation) => {
             let again = super::parse(&equation.to_string());
             assert_same(&equation, &again);
+            assert_eq!(formulas(text), formulas(&equation.to_string()), "{text}");
             assert_eq!(equation.to_string(), again.to_string(), "{text}");
             true
         }

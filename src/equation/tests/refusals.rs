@@ -89,23 +89,18 @@ fn words_never_become_variables() {
 }
 
 #[test]
-fn what_is_no_polynomial_equation_is_refused() {
+fn what_is_no_equation_is_refused() {
     assert_refused(&[
         (" ", "empty"),
         ("x^2 = ", "ends"),
         ("(x + y = z", "never closed"),
         ("x + y) = z", "matches no"),
-        ("x <= y", "no polynomial equation"),
-        ("2^x = y", "whole number"),
         ("x^-1 = y", "whole number"),
-        ("x^(1/2) = y", "whole number"),
+        ("x^(1/3) = y", "whole number"),
         ("x^2.5 = y", "whole number"),
         ("x/(1-1) = y", "by zero"),
         ("x//2 = y", "rounds"),
-        ("sqrt(x) = y", "`sqrt`"),
-        ("n! + 1 = m^2", "factorial"),
         ("x_n = y", "index"),
-        ("binomial(n, k) = y", "lower entry"),
         (r"x_1 + \cdots + x_5 = y", "every term"),
         ("х^2 = y", "U+0445"),
         ("x\u{e000} = y", "U+E000"),

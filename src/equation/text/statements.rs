@@ -46,6 +46,16 @@ pub fn read(text: &str, names: &[String]) -> Parsed<(Vec<Vec<Expr>>, Vec<String>
     if chains.is_empty() && conditions.is_empty() {
         return fault(0, "there is neither an equation nor a condition here");
     }
+    // In `x + y = z and x < 0 or y < 0`, the `or` would cancel the equation.
+    if chains.is_empty()
+        && let Some(&place) = outermost(&tokens, |place| is_or(&tokens, place)).first()
+        && tokens.iter().any(|token| token.sign == '=')
+    {
+        return fault(
+            tokens[place].at,
+            "equations cannot be alternatives; search each on its own, or put brackets around conditions that `or` joins",
+        );
+    }
     Ok((chains, conditions))
 }
 
