@@ -126,7 +126,7 @@ def source(equation: object, plan: object, keys: dict[str, Any]) -> str | list[t
         if equation is not None or keys:
             raise InputError("a plan file has the whole search; beside it give only dir and limits")
         return path(plan)
-    if equation is None:
+    if equation is None and "where" not in keys:
         raise InputError('give an equation, as in "x^3 + y^3 = z^3 + w^3", or plan=')
     if "dir" in keys:
         raise InputError("only run() keeps a directory; use it, or drop dir=")
@@ -134,7 +134,7 @@ def source(equation: object, plan: object, keys: dict[str, Any]) -> str | list[t
     for name, table in tables.items():
         if not isinstance(table, Mapping):
             raise InputError(f'{name} is a dictionary by name, as in {name}={{"x": ...}}')
-    return _texts(_several(equation), keys, tables)
+    return _texts([] if equation is None else _several(equation), keys, tables)
 
 
 def _texts(system: list[Any], keys: dict[str, Any], tables: dict[str, Any]) -> list[tuple[str, list[str]]]:

@@ -105,7 +105,9 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
 
 fn to_table(question: &Question, estimate: &run::Estimate, kernel: Kernel) -> Table {
     let mut table = Table::default();
-    table.row("equation", question.equation());
+    if !question.equation().is_empty() {
+        table.row("equation", question.equation());
+    }
     table.row("box", question.describe_box());
     table.row("rules", question.describe_rules());
     if let Some(height) = &estimate.height {

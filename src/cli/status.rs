@@ -111,7 +111,9 @@ fn to_table(combined: &Combined) -> Table {
     let Combined { run, members, .. } = combined;
     let (done, total) = (run.done.len(), run.header.pages);
     let mut table = Table::default();
-    table.row("equation", run.question.equation());
+    if !run.question.equation().is_empty() {
+        table.row("equation", run.question.equation());
+    }
     table.row("box", run.question.describe_box());
     table.row("rules", run.question.describe_rules());
     table.row("engine", &run.header.engine);

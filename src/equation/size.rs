@@ -48,7 +48,7 @@ impl From<Excess> for crate::Error {
     fn from(excess: Excess) -> crate::Error {
         crate::Error::Usage(String::from(match excess {
             Excess::Digits => {
-                "a condition or a column may have more than 100,000 digits in this box; narrow the range of its exponent, or lower the bound"
+                "a condition or a column may have more than 100,000 digits in this box; narrow the range of its exponent at both ends, or lower the bound"
             }
             Excess::Factoring => {
                 "in a condition or a column, squarefree, phi, sigma and tau take numbers below 2^128, and this box may have larger ones; narrow the ranges of their variables"
