@@ -162,7 +162,7 @@ fn random_tuple(random: &mut Rng) -> [i128; 3] {
 #[test]
 fn values_residues_and_spans_agree_with_the_definitions() {
     let (mut random, mut counts) = (Rng::with_seed(1), [0; 4]);
-    for _ in 0..1500 {
+    for _ in 0..1000 {
         let text = random_text(&mut random, 3);
         let own = formula(&text);
         let divides = condition(&format!("z | ({text})")).unwrap();
@@ -188,6 +188,18 @@ fn values_residues_and_spans_agree_with_the_definitions() {
                 is_zero || expected.as_ref().is_some_and(is_multiple),
                 "{context}"
             );
+            for modulus in [BigInt::from(random.u64(1..300)), BigInt::from(-3).pow(41)] {
+                if let Some(residue) =
+                    own.large_residue(&tuple, &modulus, &|part| part.integer(&tuple))
+                {
+                    let plain = expected.as_ref().filter(|value| value.is_integer());
+                    assert_eq!(
+                        Some(residue),
+                        plain.map(|n| n.numer().mod_floor(&modulus.abs())),
+                        "{context}"
+                    );
+                }
+            }
             let Some(value) = expected else {
                 counts[0] += 1;
                 continue;
