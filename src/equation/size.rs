@@ -48,10 +48,10 @@ impl From<Excess> for crate::Error {
     fn from(excess: Excess) -> crate::Error {
         crate::Error::Usage(String::from(match excess {
             Excess::Digits => {
-                "a condition or a column may have more than 100,000 digits in this box; narrow the range of its exponent, or lower the bound"
+                "a condition or a column may have more than 100,000 digits in this box; narrow the range of its exponent at both ends, or lower the bound"
             }
             Excess::Factoring => {
-                "in a condition or a column, squarefree, phi, sigma and tau take numbers up to 2^128, and this box may have larger ones; narrow the ranges of their variables"
+                "in a condition or a column, squarefree, phi, sigma and tau take numbers below 2^128, and this box may have larger ones; narrow the ranges of their variables"
             }
         }))
     }
@@ -128,7 +128,7 @@ impl Formula {
 
     fn require_factors(&self, size: Size, spans: &[Span]) -> Result<(), Excess> {
         let bits = size.above.min(self.span(spans).abs().high.log2());
-        (bits <= MAX_FACTORED_BITS as f64)
+        (bits < MAX_FACTORED_BITS as f64 - 1e-9)
             .then_some(())
             .ok_or(Excess::Factoring)
     }
@@ -141,6 +141,9 @@ impl Formula {
         most_bits: f64,
     ) -> Result<Size, Excess> {
         self.size(spans, most_bits).or_else(|excess| {
+            if !(self.has_few_remainders() && modulus.has_few_remainders()) {
+                return Err(excess);
+            }
             let is_integer = |part: &Formula| {
                 part.size(spans, most_bits)
                     .is_ok_and(|size| size.below == 0.0 && part.roots() == 0)
@@ -148,6 +151,7 @@ impl Formula {
             let (mut parts, mut exponents) = (vec![self], Vec::new());
             let mut is_reduced = is_integer(modulus);
             while let Some(part) = parts.pop() {
+                let part = part.unmarked();
                 match part {
                     Formula::Sum(_) => parts.extend(part.operands()),
                     Formula::Product(items) if items.iter().all(|item| !item.0) => {
