@@ -81,6 +81,7 @@ mod congruence;
 mod engine;
 
 mod sweep;
+mod table;
 
 mod checkpoint;
 

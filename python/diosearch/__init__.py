@@ -55,8 +55,8 @@ def solve(equation: object = None, *, plan: Path | None = None, progress: Shown 
         on Sage's symbols, Python drops a half of 0 < x < y, of `and` and of `or` before this is called.
     params
         One search for each value, as in {"n": range(1, 31)} or {"n": [2, 3, 5]}.
-    limit, first, count
-        Only so many solutions, only the first, or only their number.
+    limit, first, count, missing
+        Only so many solutions, only the first, only their number, or only the values of `params` that have none.
     primitive, trivial, expand, all
         Which solutions are reported. Left unsaid, they are as for the command; all=True gives every tuple.
     show, sort

@@ -31,10 +31,12 @@ impl Header {
             && self.pages >= earlier.pages
             && self.definition != earlier.definition
             && self.is_sweep()
+            && self.engine != "table"
     }
 
+    /// Whether each solution is stored with the number of its search, or of its value in a table.
     pub fn is_sweep(&self) -> bool {
-        self.definition.starts_with("{\"layouts\":")
+        self.definition.starts_with("{\"layouts\":") || self.engine == "table"
     }
 }
 

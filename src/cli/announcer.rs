@@ -132,6 +132,8 @@ impl Announcer<'_> {
                 }
                 self.meter = Some(Meter::start(run.progress(), self.display.quiet));
             }
+            // Its rows are no news.
+            Event::Found(question, _) if question.spec().table || question.spec().missing => {}
             Event::Found(question, solution) => self.announce(question, solution),
             Event::Progress(run) => {
                 self.release();
@@ -153,7 +155,7 @@ impl Announcer<'_> {
 
     fn update_found(&mut self, run: &RunState) {
         let now = Instant::now();
-        if !run.question.spec().count {
+        if !run.question.spec().count && !run.question.spec().missing {
             self.found = run.representatives.len().into();
         } else if now >= self.next_count {
             self.found = run.solution_count();
@@ -164,7 +166,11 @@ impl Announcer<'_> {
 
     fn opening(&self, run: &RunState) -> String {
         let (verb, pages) = match (run.done.len(), counted(run.pages_due(), "page")) {
-            (0, _) if run.question.spec().grows() && run.header.shard == Shard::WHOLE => {
+            (0, _)
+                if run.question.spec().grows()
+                    && !run.question.spec().table
+                    && run.header.shard == Shard::WHOLE =>
+            {
                 return format!("Searching {}, in growing boxes.", run.describe_search());
             }
             (0, due) => ("Searching", due),

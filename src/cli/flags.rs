@@ -97,6 +97,10 @@ pub struct SearchFlags {
     #[arg(long, help_heading = "Question")]
     count: bool,
 
+    /// Only the values of the parameters for which there is no solution
+    #[arg(long, help_heading = "Question")]
+    missing: bool,
+
     /// One more column, such as "v = t(t+1)/2"; may be repeated
     #[arg(long = "show", value_name = "NAME=FORMULA", help_heading = "Question")]
     shown: Vec<String>,
@@ -147,6 +151,7 @@ impl SearchFlags {
             ("first", switch(self.first, false)),
             ("limit", self.limit),
             ("count", switch(self.count, false)),
+            ("missing", switch(self.missing, false)),
             ("sort", self.sort),
             ("engine", self.engine),
             ("congruences", self.congruences),

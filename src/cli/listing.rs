@@ -5,9 +5,11 @@ use std::io::{self, BufWriter, Write};
 
 use clap::ValueEnum;
 
+use super::bfile;
 use super::output::{BUFFER_BYTES, say, to_stdout, warn};
 use super::stderr::Paced;
 use crate::Result;
+use crate::problem::Question;
 use crate::run::RunState;
 use crate::run::words::{counted, tuple};
 
@@ -22,12 +24,31 @@ pub enum Format {
     Csv,
     /// A list of vectors for PARI/GP, Sage and Magma: [[3,4,5]]
     Gp,
+    /// A b-file for the OEIS, from a sweep with one number for each n: 25 2
+    Bfile,
+}
+
+impl Format {
+    /// Refuses a question whose rows it cannot print.
+    pub fn require_fit(self, question: &Question) -> Result<()> {
+        match self {
+            Format::Bfile => bfile::require_sequence(question),
+            _ => Ok(()),
+        }
+    }
 }
 
 /// Tells the reader which value is which, in the formats that do not.
 pub fn name_columns(run: &RunState, format: Format) {
     let is_nameless = matches!(format, Format::Text | Format::Gp);
-    if is_nameless && (run.representatives.len() > 0 || run.question.spec().count) {
+    if is_nameless && run.question.spec().missing {
+        if run.solution_count().bits() > 0 {
+            say(format_args!(
+                "No solution for {}:",
+                tuple(run.question.columns())
+            ));
+        }
+    } else if is_nameless && (run.representatives.len() > 0 || run.question.spec().count) {
         let names = tuple(run.question.columns());
         say(format_args!("Solutions {names}:"));
     }
@@ -48,6 +69,9 @@ pub fn rescue_solutions(run: &RunState, format: Format) {
 }
 
 pub fn print_solutions(run: &RunState, format: Format) -> Result<()> {
+    if format == Format::Bfile {
+        bfile::require_integers(run)?;
+    }
     to_stdout(|out| write_solutions(out, run, format))
 }
 
@@ -57,7 +81,7 @@ fn write_solutions(out: &mut dyn Write, run: &RunState, format: Format) -> io::R
         match format {
             Format::Jsonl => *name = serde_json::to_string(name)?,
             Format::Csv => *name = csv_text(name),
-            Format::Text | Format::Gp => {}
+            Format::Text | Format::Gp | Format::Bfile => {}
         }
     }
     let (open, comma, close) = match format {
@@ -65,12 +89,13 @@ fn write_solutions(out: &mut dyn Write, run: &RunState, format: Format) -> io::R
         Format::Jsonl => ("{", ",", "}\n"),
         Format::Csv => ("", ",", "\n"),
         Format::Gp => ("[", ",", "]"),
+        Format::Bfile => return bfile::write(out, run),
     };
     match format {
         Format::Csv => writeln!(out, "{}", names.join(","))?,
         // All on one line, since GP ends an expression at a line break.
         Format::Gp => write!(out, "[")?,
-        Format::Text | Format::Jsonl => {}
+        Format::Text | Format::Jsonl | Format::Bfile => {}
     }
     for (number, row) in run.rows().enumerate() {
         if format == Format::Gp && number > 0 {
@@ -95,7 +120,7 @@ fn write_solutions(out: &mut dyn Write, run: &RunState, format: Format) -> io::R
                 (None, Format::Jsonl) => write_value(column, &"null")?,
                 (None, Format::Csv) => write_value(column, &"")?,
                 (None, Format::Gp) => write_value(column, &"\"undefined\"")?,
-                (None, Format::Text) => write_value(column, &"undefined")?,
+                (None, Format::Text | Format::Bfile) => write_value(column, &"undefined")?,
             }
         }
         out.write_all(close.as_bytes())?;

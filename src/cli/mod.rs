@@ -2,6 +2,7 @@
 
 mod allocator;
 mod announcer;
+mod bfile;
 mod choices;
 mod completions;
 mod estimate;

@@ -6,7 +6,9 @@ use clap::{Args, ValueHint};
 
 use super::announcer::present;
 use super::flags::{DisplayFlags, LimitFlags, MachineFlags};
+use super::listing::Format;
 use super::which_run;
+use crate::run::RunState;
 use crate::{Result, run};
 
 const EXAMPLES: &str = "\
@@ -32,6 +34,11 @@ pub struct Resume {
 impl Resume {
     pub fn execute(self) -> Result<()> {
         let directory = self.dir.map_or_else(which_run::the_unfinished_one, Ok)?;
+        if self.display.format == Format::Bfile {
+            self.display
+                .format
+                .require_fit(&RunState::open(&directory)?.question)?;
+        }
         present(
             &self.machine,
             &self.limits,

@@ -44,6 +44,7 @@ pub struct RunCommand {
 impl RunCommand {
     pub fn execute(self) -> Result<()> {
         let plan = Plan::load(&self.plan)?;
+        self.display.format.require_fit(&plan.question)?;
         let directory = self.directory(&plan);
         let shard = self.shard.unwrap_or(Shard::WHOLE);
         present(

@@ -38,6 +38,7 @@ pub struct Solve {
 impl Solve {
     pub fn execute(self) -> Result<()> {
         let plan = self.search.into_plan(self.equation)?;
+        self.display.format.require_fit(&plan.question)?;
         let limits = LimitFlags {
             max_time: self.max_time,
             max_pages: None,

@@ -127,6 +127,8 @@ impl Method {
             (Some("slices"), _) => Method::Sliced,
             (Some("forms"), _) => Method::Forms,
             (_, EngineChoice::Hash | EngineChoice::Auto) => Method::Hash,
+            // A table is no search, so it has no method of its own.
+            (_, EngineChoice::Table) => Method::Hash,
             (_, EngineChoice::Divisor) => Method::Divisor,
             (_, EngineChoice::Fibre) => Method::Fibre,
             (_, EngineChoice::Lattice) => Method::Lattice,

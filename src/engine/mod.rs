@@ -14,7 +14,7 @@
 //! `contract` says what an engine must offer, `method` names each planner, and `registry` chooses one by its `cost`.
 //! `obstructed` stands in where a congruence leaves nothing to search. `audit` and `shared` serve all engines.
 
-mod audit;
+pub mod audit;
 mod contract;
 pub mod cost;
 mod divisor;

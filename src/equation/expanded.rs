@@ -132,6 +132,26 @@ impl Equation {
         }
     }
 
+    /// `has_cancelling_parts` with `subsums`, or else `cancels_in_pairs`, if the constant is the one that makes the tuple
+    /// a solution.
+    pub fn cancels_with_any_constant(&self, tuple: &[i128], subsums: bool) -> bool {
+        if !self.wrapping.is_exact(tuple) {
+            let own = self.through(tuple);
+            return if subsums {
+                own.has_cancelling_parts(tuple)
+            } else {
+                own.cancels_in_pairs(tuple)
+            };
+        }
+        let values = &mut self.wrapping.residues(tuple)[..=self.parts.len()];
+        values[self.parts.len()] = -values[..self.parts.len()].iter().sum::<i128>();
+        if subsums {
+            has_vanishing_subsum(values)
+        } else {
+            pairs_off(values)
+        }
+    }
+
     /// Whether the non-zero parts of a solution all cancel in pairs, of which there are two or more.
     pub fn cancels_in_pairs(&self, solution: &[i128]) -> bool {
         match self.wrapping.is_exact(solution) {

@@ -129,6 +129,11 @@ impl PlanBuilder {
         self.with("count", true)
     }
 
+    /// Asks only for the values of the parameters for which there is no solution.
+    pub fn missing(self) -> PlanBuilder {
+        self.with("missing", true)
+    }
+
     /// Adds a column to [`Run::rows`](crate::Run::rows).
     pub fn show(self, name: &str, formula: &str) -> PlanBuilder {
         self.with(&format!("show.{name}"), formula)

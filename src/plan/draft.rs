@@ -34,6 +34,7 @@ const SEARCH: &[KeyReader] = &[
     ("first", |draft, value| put(&mut draft.spec.first, switch(value)?)),
     ("limit", |draft, value| put(&mut draft.limit, rows(value)?)),
     ("count", |draft, value| put(&mut draft.spec.count, switch(value)?)),
+    ("missing", |draft, value| put(&mut draft.spec.missing, switch(value)?)),
     ("sort", |draft, value| put(&mut draft.spec.sort, one(value)?.to_string())),
     ("engine", |draft, value| choose(&mut draft.spec.engine, value)),
     ("congruences", |draft, value| choose(&mut draft.spec.congruences, value)),
@@ -126,6 +127,10 @@ impl Draft {
         if self.lists_all {
             self.spec.list_every_tuple();
         }
+        if self.spec.missing {
+            self.check_missing()?;
+            self.spec.first = true;
+        }
         match self.limit {
             Some(2..) if self.spec.first => {
                 return usage("`first` is short for a `limit` of 1; give one of them");
@@ -134,10 +139,30 @@ impl Draft {
             None => {}
         }
         Ok(Plan {
-            question: Question::from_spec(&from_typed(self.spec)?)?.into(),
+            question: Question::cheapest(&from_typed(self.spec)?)?.into(),
             run: self.run,
             tuning: self.tuning,
         })
+    }
+
+    fn check_missing(&self) -> Result<()> {
+        let spec = &self.spec;
+        let others = [
+            ("first", spec.first),
+            ("limit", self.limit.is_some()),
+            ("count", spec.count),
+            ("show", !spec.shown.is_empty()),
+            ("sort", spec.sort.is_some()),
+        ];
+        match others.iter().find(|other| other.1) {
+            Some((key, _)) => usage(format!(
+                "`missing` lists no solutions, so it does not go with `{key}`; drop one of the two"
+            )),
+            None if spec.parameters.is_empty() => usage(
+                "`missing` lists values of a parameter, and there is none; give one, as in `--for n=1..100`",
+            ),
+            None => Ok(()),
+        }
     }
 }
 

@@ -17,6 +17,9 @@ impl Question {
     /// Checks a description, and decides the conditions on its parameters as far as that is quick.
     pub fn from_spec(spec: &SearchSpec) -> Result<Question> {
         check_keys(spec)?;
+        if spec.table {
+            return Question::new(spec, &Decisions::default());
+        }
         let decisions = Decisions::default().continued(spec, |_, conditions| {
             !conditions.iter().all(has_only_small_values)
         })?;
@@ -44,7 +47,8 @@ impl Question {
     /// What a run has to store, if anything.
     pub fn decisions(&self) -> Option<&Decisions> {
         let spec = self.spec();
-        (!spec.parameters.is_empty() && !spec.conditions.is_empty()).then_some(&self.decisions)
+        (!spec.parameters.is_empty() && !spec.conditions.is_empty() && !spec.table)
+            .then_some(&self.decisions)
     }
 
     /// Tries one more combination, if there is one, and goes on until it `must_pause`.

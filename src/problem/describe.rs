@@ -126,22 +126,23 @@ impl Question {
     fn may_leave_out_trivial(&self) -> bool {
         let (spec, primitive) = (self.spec(), self.spec().primitive == Some(true));
         let trivial = spec.trivial.filter(|&rule| rule != Trivial::Reported(true));
-        trivial.is_some_and(|trivial| {
-            self.constraints()
-                .any(|Constraints { system, conditions }| {
-                    let left_out = LeftOut::new(trivial, spec.domain, &system);
-                    // Narrowing knows only integers.
-                    if self.is_rational() {
-                        return left_out.may_apply(
-                            &system,
-                            &[],
-                            &vec![(-1, 1); self.variables().len()],
-                            false,
-                        );
-                    }
-                    left_out.may_apply(&system, &conditions, &self.asked().outer, primitive)
-                })
-        })
+        self.may_cancel_for_some_value()
+            || trivial.is_some_and(|trivial| {
+                self.constraints()
+                    .any(|Constraints { system, conditions }| {
+                        let left_out = LeftOut::new(trivial, spec.domain, &system);
+                        // Narrowing knows only integers.
+                        if self.is_rational() {
+                            return left_out.may_apply(
+                                &system,
+                                &[],
+                                &vec![(-1, 1); self.variables().len()],
+                                false,
+                            );
+                        }
+                        left_out.may_apply(&system, &conditions, &self.asked().outer, primitive)
+                    })
+            })
     }
 
     /// What is reported: `solution`, `primitive solution`, or `non-trivial primitive solution`.
@@ -287,6 +288,7 @@ impl Question {
             (question.spec().limit).map_or("none".into(), |rows| rows.to_string())
         });
         compare("count", &|question| question.spec().count.to_string());
+        compare("missing", &|question| question.spec().missing.to_string());
         compare("show", &|question| {
             or_none(tidied(&question.spec().shown.join("; ")))
         });

@@ -4,6 +4,7 @@
 //! through the values of its `parameters`, as far as its `decisions` admit them. Each value gives an `instance`: what is
 //! asked, with its `symmetry` and its `rules`. A `search` is what an engine goes through for it: a box within the
 //! `bounds`, a `filter` on each variable, and perhaps a `reduction` whose solutions are lifted back.
+//! If the parameter stands alone, the question may be a `table`.
 //! A solution holds `integers` of any size, which may stand for `fractions`. `describe` and `spelling` put a question into words.
 
 mod bounds;
@@ -26,6 +27,7 @@ mod search;
 mod spec;
 pub mod spelling;
 pub mod symmetry;
+pub mod table;
 pub mod texts;
 
 pub use bounds::propagation::{Narrower, bits_in};

@@ -32,6 +32,7 @@ pub enum EngineChoice {
     Divisor,
     Fibre,
     Lattice,
+    Table,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -98,6 +99,7 @@ named_choices!(
     Divisor = "divisor",
     Fibre = "fibre",
     Lattice = "lattice",
+    Table = "table",
     Sieve = "sieve",
     H = "h",
     H64 = "h64",

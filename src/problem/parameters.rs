@@ -124,7 +124,7 @@ impl Parameter {
         values
     }
 
-    fn count(&self) -> u128 {
+    pub fn count(&self) -> u128 {
         let lengths =
             (self.stretches.iter()).map(|&(low, high)| u128::from(high.abs_diff(low)) + 1);
         lengths.sum::<u128>() + self.fractions.len() as u128

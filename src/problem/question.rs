@@ -9,6 +9,7 @@ use super::parameters::Value;
 use super::rules::{Constraints, settled_rules};
 use super::search::Search;
 use super::spec::SearchSpec;
+use super::table::Table;
 use super::texts::{Texts, at_values, defined, usage};
 use super::{Domain, Numeral, RangeSpec};
 use crate::{Error, Result};
@@ -25,7 +26,8 @@ pub struct Question {
     pub(super) unsaid_rules: [bool; 2],
     texts: Texts,
     asked: Arc<Region>,
-    /// For each search, the values of the parameters.
+    table: Option<Table>,
+    /// For each search, the values of the parameters. A table has a few typical ones.
     values: Vec<Vec<Value>>,
     pub(super) decisions: Decisions,
     /// The search for the first of them; while there is none, for the next that may be.
@@ -115,7 +117,11 @@ impl Question {
     pub(super) fn new(spec: &SearchSpec, decisions: &Decisions) -> Result<Question> {
         let (texts, _) = Texts::parse(spec)?;
         let variables = texts.system.variables();
-        let [values, untried] = decisions.values(spec)?;
+        let table = spec.table.then(|| Table::new(spec)).transpose()?;
+        let [values, untried] = match &table {
+            Some(table) => [table.typical_values()?, Vec::new()],
+            None => decisions.values(spec)?,
+        };
         let Some(first) = values.first().or(untried.first()) else {
             return usage("the conditions leave no value of the parameters; widen them");
         };
@@ -151,6 +157,8 @@ impl Question {
                 name.push('_');
             }
             vec![name]
+        } else if spec.missing {
+            Vec::new()
         } else {
             variables.to_vec()
         });
@@ -159,6 +167,7 @@ impl Question {
             unsaid_rules,
             texts,
             asked,
+            table,
             values,
             decisions: decisions.clone(),
             search,
@@ -191,6 +200,23 @@ impl Question {
     /// Whether it is one search whose solutions are listed. Any other question is run as a sweep.
     pub fn is_single(&self) -> bool {
         self.spec.parameters.is_empty() && self.goal() == Goal::List
+    }
+
+    pub fn table(&self) -> Option<&Table> {
+        self.table.as_ref()
+    }
+
+    /// For any value of a table.
+    pub fn instance_for(&self, n: i64) -> Result<Arc<Instance>> {
+        (self.texts.instance(&self.spec, &self.asked, &[n.into()])).map(Arc::new)
+    }
+
+    /// Whether it is a table in which the rule on trivial solutions may strike at an ordinary value.
+    pub fn may_cancel_for_some_value(&self) -> bool {
+        let instance = self.search.instance();
+        self.table().is_some_and(Table::has_both_signs)
+            && instance.rules.left_out.pairs
+            && instance.system.equations()[0].parts().len() >= 3
     }
 
     /// The search of a single question, or the first of a sweep.
@@ -258,6 +284,9 @@ impl Question {
 
     /// The length of a solution as a page holds it: in a sweep, the number of its search comes first.
     pub fn stored_length(&self) -> usize {
+        if self.spec.table {
+            return 1 + self.integer_columns.len();
+        }
         self.variables().len() + usize::from(self.is_rational()) + usize::from(!self.is_single())
     }
 

@@ -40,6 +40,12 @@ pub struct SearchSpec {
     pub grows_without_end: bool,
     #[serde(default, skip_serializing_if = "Not::not")]
     pub count: bool,
+    /// Only the values of the parameters without a solution are listed. `first` is set too, as it searches for them.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub missing: bool,
+    /// One pass serves all values of the parameter. Without this, each has a search of its own.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub table: bool,
     /// Each like `v = x^2 + 1`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub shown: Vec<String>,

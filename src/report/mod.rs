@@ -8,6 +8,7 @@ mod plot;
 mod solutions;
 mod summary;
 mod sweep;
+mod table;
 
 use self::markup::{escape, formula};
 use crate::run::Combined;
@@ -29,7 +30,8 @@ pub fn render(combined: &Combined) -> String {
     let sections = [
         summary::render(run),
         match run.question.spec().parameters.is_empty() {
-            false => sweep::render(run),
+            false => (run.question.table())
+                .map_or_else(|| sweep::render(run), |own| table::render(run, own)),
             true if run.question.is_single() => growth::render(run),
             true => String::new(),
         },

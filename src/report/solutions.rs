@@ -9,6 +9,7 @@ const MOST_ROWS: usize = 1000;
 
 pub fn render(run: &RunState) -> String {
     let count = match run.question.spec().count {
+        true if run.question.spec().table => run.representatives.len().into(),
         true => run.question.values().len().into(),
         false => run.solution_count(),
     };

@@ -242,7 +242,10 @@ impl Advance<'_, '_> {
     fn take_in(&mut self, records: &[PageRecord], allowance: &Allowance) -> Result<()> {
         // The orbits of a sweep are taken to be like those of its first search.
         let instance = self.run.question.search().instance();
-        if instance.rules.expand && allowance.admit_orbit(instance.group.order()).is_err() {
+        if instance.rules.expand
+            && !self.run.question.spec().table
+            && allowance.admit_orbit(instance.group.order()).is_err()
+        {
             let found = records.iter().flat_map(|record| &record.solutions);
             let mut sizes = found.map(|it| instance.group.orbit_size(&it.values.signed_ranks()));
             sizes.try_for_each(|size| allowance.admit_orbit(size))?;

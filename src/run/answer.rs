@@ -198,7 +198,7 @@ impl RunState {
 
     /// How many solutions are listed or counted in all.
     pub fn solution_count(&self) -> BigUint {
-        self.totals().into_iter().sum()
+        (self.tabulated_count()).unwrap_or_else(|| self.totals().into_iter().sum())
     }
 
     /// For each search that has a solution: its number, its instance, and its tuples in order.
@@ -215,6 +215,9 @@ impl RunState {
 
     /// By the values of the parameters, then by the sort key, then by height.
     pub fn rows(&self) -> Box<dyn Iterator<Item = OutputRow<'_>> + '_> {
+        if let Some(rows) = self.tabulated_rows() {
+            return rows;
+        }
         let values = self.question.values();
         if self.question.goal() == Goal::Count {
             let row = |(total, values): (BigUint, &Vec<Value>)| {

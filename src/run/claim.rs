@@ -8,7 +8,7 @@ use num_traits::Zero;
 use super::RunState;
 use super::words::{counted, shortened, spelt, tuple};
 use crate::engine::{Explanation, Layout};
-use crate::problem::{Goal, Integers};
+use crate::problem::{Goal, Integers, Numeral, Reduction};
 use crate::sweep::Task;
 
 /// So many rows are looked at for a symmetric copy.
@@ -17,7 +17,19 @@ const SAMPLED_ROWS: usize = 100;
 impl RunState {
     /// The kinds of tuples that the rules may have left out.
     pub fn left_out(&self) -> Vec<&'static str> {
-        let some: Vec<_> = if self.question.goal() == Goal::Count {
+        let spec = self.question.spec();
+        let some: Vec<_> = if spec.missing {
+            Vec::new()
+        } else if spec.table {
+            // Its first value has the symmetries of all.
+            let rows = self
+                .rows()
+                .filter_map(|row| Some(row.integers.small()?[1..].to_vec()));
+            let rows = rows
+                .filter(|rest| !spec.count || rest[0] > 0)
+                .take(SAMPLED_ROWS);
+            rows.map(|rest| (0, Integers::Small(rest.into()))).collect()
+        } else if self.question.goal() == Goal::Count {
             let totals = self.totals().into_iter().enumerate();
             let counts = totals
                 .filter(|(_, total)| !total.is_zero())
@@ -39,6 +51,34 @@ impl RunState {
         if !(self.is_finished() && self.is_complete() || complete_height.is_some()) {
             return None;
         }
+        let equation = shortened(self.question.equation());
+        let order = shortened(&self.question.describe_order());
+        let finding = match self.tabulated_finding(|is_whole| self.scope(is_whole), &order) {
+            Some(finding) => format!("{equation} {finding}"),
+            None => self.finding(complete_height, &equation, &order)?,
+        };
+        let off = match self.checks_off() {
+            off if off.is_empty() => String::new(),
+            off => format!(" [checks that were off: {}]", off.join("; ")),
+        };
+        Some(format!(
+            "{finding}, {}{off}; digest {}.",
+            self.grounds(self.notes.method.as_ref()?),
+            self.digest()
+        ))
+    }
+
+    fn scope(&self, is_whole: bool) -> String {
+        let region = shortened(&self.question.describe_box_as(is_whole));
+        format!("with {region} [{}]", self.question.describe_rules())
+    }
+
+    fn finding(
+        &self,
+        complete_height: Option<Numeral>,
+        equation: &str,
+        order: &str,
+    ) -> Option<String> {
         let (question, totals) = (&self.question, self.totals());
         let total: BigUint = totals.iter().sum();
         let without = Vec::from_iter((0..totals.len()).filter(|&number| totals[number].is_zero()));
@@ -47,13 +87,7 @@ impl RunState {
         // Whether it says of some search that it has no further solution.
         let is_whole =
             complete_height.is_none() && !(question.spec().grows() && totals.iter().all(is_cut));
-        let scope = format!(
-            "with {} [{}]",
-            shortened(&question.describe_box_as(is_whole)),
-            question.describe_rules()
-        );
-        let equation = shortened(question.equation());
-        let order = shortened(&question.describe_order());
+        let scope = self.scope(is_whole);
         let noun = question.solution_noun();
         let solutions = counted(&total, &noun);
         let mut finding = match (&complete_height, question.spec().parameters.is_empty()) {
@@ -103,15 +137,7 @@ impl RunState {
                 ),
             };
         }
-        let off = match self.checks_off() {
-            off if off.is_empty() => String::new(),
-            off => format!(" [checks that were off: {}]", off.join("; ")),
-        };
-        Some(format!(
-            "{finding}, {}{off}; digest {}.",
-            self.grounds(self.notes.method.as_ref()?),
-            self.digest()
-        ))
+        Some(finding)
     }
 
     /// The equation and the box, in a few lines at most.
@@ -141,6 +167,9 @@ impl RunState {
         let has_free = (0..asked.exact.len()).any(|variable| asked.is_free(variable));
         let is_open = |is_cut: bool| has_free || !is_cut && asked.reach().is_none();
         let layouts = match &self.sweep {
+            None if self.question.spec().table && is_open(false) => {
+                return format!(", which is finite since {}", Reduction::BY_INEQUALITIES);
+            }
             None => Vec::from_iter(self.layout().ok().filter(|_| is_open(false))),
             Some(sweep) => {
                 // An obstruction holds at every height.

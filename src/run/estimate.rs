@@ -66,7 +66,7 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
     let settings = settings.or(plan.run.threads, plan.run.memory);
     let stopped = |reason| Error::Unfinished(format!("{} before an estimate", why_stopped(reason)));
     let cpu_before = pipeline::process_cpu_time();
-    let planned = if plan.question.is_single() {
+    let planned = if plan.question.is_single() || plan.question.spec().table {
         let (layout, forecast) = settings.lay_out(plan, false)?.map_err(stopped)?;
         Planned {
             question: Arc::clone(&plan.question),

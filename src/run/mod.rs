@@ -30,6 +30,7 @@ mod solution_set;
 mod sorting;
 mod start;
 mod state;
+mod tables;
 mod verify;
 pub mod words;
 

@@ -58,7 +58,9 @@ impl SampledSolutions {
     /// For a search of `scale` times the sample, of which this share is under way at once.
     pub fn costs(mut self, scale: f64, share_under_way: f64) -> SolutionCosts {
         let set = &self.run.representatives;
-        if self.inserted == 0 || self.run.question.goal() == Goal::First {
+        if self.inserted == 0
+            || self.run.question.goal() == Goal::First && !self.run.question.spec().table
+        {
             return SolutionCosts::default();
         }
         let met = self.met as f64 * scale;
@@ -75,7 +77,7 @@ impl SampledSolutions {
     /// With its orbit, its columns and its place in the order. It is 0 if one orbit is too large to be timed.
     fn seconds_to_list_one(&mut self) -> f64 {
         let instance = self.run.question.search().instance();
-        let rows = match instance.rules.expand {
+        let rows = match instance.rules.expand && !self.run.question.spec().table {
             true => instance.group.order(),
             false => 1,
         };

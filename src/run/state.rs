@@ -117,7 +117,7 @@ impl RunState {
             listed_up_to: None,
             origins: BTreeMap::new(),
         };
-        if !run.question.is_single() {
+        if !run.question.is_single() && !run.question.spec().table {
             run.sweep = Some(SweepDefinition::read(&run.question, &run.layout()?)?.into());
         }
         let is_forms = |layout: &Layout| Method::of(layout) == Method::Forms;
@@ -188,6 +188,7 @@ impl RunState {
     /// What `counts` counts.
     pub fn unit(&self) -> String {
         let methods = match &self.sweep {
+            None if self.question.spec().table => return "values".into(),
             Some(sweep) if !sweep.layouts.is_empty() => Vec::from_iter(sweep.methods()),
             _ => vec![self.method()],
         };

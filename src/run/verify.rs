@@ -76,6 +76,9 @@ fn false_solutions(contents: &Contents, run: &RunState) -> Result<Vec<String>> {
     let mut faults = Vec::new();
     let mut last: Option<(usize, Option<Search>)> = None;
     let mut is_true = |solution: &Solution<'_>| {
+        if let (Some(table), spec) = (run.question.table(), run.question.spec()) {
+            return table.may_have_row(&solution.values, !spec.count && !spec.missing);
+        }
         let number = solution.search_number();
         last.take_if(|(last, _)| *last != number);
         let as_asked = || run.question.instance_at(number).map(Search::for_checking);

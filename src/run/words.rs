@@ -93,6 +93,9 @@ pub fn describe(solution: &Solution<'_>, question: &Question) -> String {
         false => tuple(solution.values.iter()),
     };
     let number = solution.search_number();
+    if question.spec().table {
+        return values;
+    }
     match question.values().get(number) {
         Some(parameters) if parameters.is_empty() => values,
         Some(_) => format!("{values} for {}", question.describe_values(&[number])),

@@ -14,7 +14,7 @@
 //! | `pool` | Builds the engines of the tasks within one limit on memory. |
 //! | `engine` | Runs a page. |
 //!
-//! The functions here take any question, and pass a single search on to its own engine.
+//! The functions here take any question, and pass a single search or a table on to its own engine.
 
 mod cost;
 mod definition;
@@ -32,11 +32,14 @@ use crate::Result;
 use crate::engine::{Engine, Layout, Resources, registry};
 use crate::plan::Tuning;
 use crate::problem::Question;
+use crate::table;
 
 /// A single search gets an engine that fits into `memory`, and its planner's forecast in nanoseconds. A sweep has no
 /// pages yet: see [`SweepDefinition::planned_until`].
 pub fn lay_out(question: &Question, tuning: &Tuning, memory: u64) -> Result<(Layout, Option<f64>)> {
-    if !question.is_single() {
+    if let Some(own) = question.table() {
+        return table::lay_out(question, own, tuning).map(|(layout, cost)| (layout, Some(cost)));
+    } else if !question.is_single() {
         return Ok((SweepDefinition::new(question).to_layout(), None));
     }
     let search = question.search();
@@ -49,7 +52,9 @@ pub fn build(
     layout: &Layout,
     resources: Resources,
 ) -> Result<Box<dyn Engine>> {
-    if question.is_single() {
+    if let Some(own) = question.table() {
+        return table::build(question, own, layout, resources);
+    } else if question.is_single() {
         return registry::build(question.search(), layout, resources);
     }
     let definition = SweepDefinition::read(question, layout)?;
@@ -62,7 +67,7 @@ pub fn build(
 pub fn borders(question: &Question, layout: &Layout) -> Result<u64> {
     match question.is_single() {
         true => registry::borders(question.search(), layout),
-        false => Ok(0),
+        false => (question.table()).map_or(Ok(0), |own| table::borders(own, layout)),
     }
 }
 
@@ -70,6 +75,7 @@ pub fn borders(question: &Question, layout: &Layout) -> Result<u64> {
 pub fn audit_summary(question: &Question, layout: &Layout) -> &'static str {
     match question.is_single() {
         true => registry::audit_scope(layout).summary,
+        false if question.spec().table => table::AUDIT.summary,
         false => "passed the audit of the engine of each search in it",
     }
 }

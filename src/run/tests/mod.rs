@@ -11,6 +11,7 @@ mod rationals;
 mod retuning;
 mod sabotage;
 mod shards;
+mod tables;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;

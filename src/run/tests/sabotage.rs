@@ -74,6 +74,13 @@ fn every_broken_stage_of_every_engine_fails_the_audit() {
             assert_is_caught(stage, &text, None);
         }
     }
+    for goal in ["count", "first", "missing"] {
+        let text = format!("equation = 'n = x^2+2y^2+3z^2'\n{goal} = true\nfor.n = '1..3000'");
+        engines.insert(parsed(&text).question.table().map_or("auto", |_| "table"));
+        for &stage in crate::table::AUDIT.stages {
+            assert_is_caught(stage, &text, None);
+        }
+    }
     assert_eq!(
         engines,
         BTreeSet::from_iter(EngineChoice::NAMES.iter().copied())
