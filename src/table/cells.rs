@@ -1,5 +1,7 @@
 //! Fills the cells of a window, and makes rows of them.
 
+use std::cell::Cell;
+
 use super::judge::Judge;
 use super::runs::Run;
 use super::walk::{Break, Walk};
@@ -59,18 +61,19 @@ impl Pass<'_> {
     pub fn count(mut self, rows: Rows<'_>) -> Result<(), Halt> {
         let (wanted, complete, x) = (self.wanted(), self.completer(), self.walk.x);
         let (mut counts, mut total) = (vec![0u64; wanted.len()], 0u128);
+        let window = Cell::new(self.window);
         let (weights, judge) = (self.judge.plain_weights(), &mut self.judge);
         match weights {
             Some(fold) if judge.admits_all() => {
                 self.walk
-                    .for_each_run(self.window, self.control, self.audit, |values, run| {
+                    .for_each_run(&window, self.control, self.audit, |values, run| {
                         total += add_run(&mut counts, &fold, x, values, run);
                         Ok(())
                     })
             }
             _ => self
                 .walk
-                .for_each_run(self.window, self.control, self.audit, |values, run| {
+                .for_each_run(&window, self.control, self.audit, |values, run| {
                     one_by_one(run, self.control, |x, cell| {
                         complete(values, x, cell);
                         if wanted[cell] && judge.admits(values) {
@@ -105,9 +108,10 @@ impl Pass<'_> {
         let (wanted, complete) = (self.wanted(), self.completer());
         let (mut open, values) = (wanted.clone(), self.values());
         let mut left = open.iter().filter(|&&is_open| is_open).count();
+        let (window, scale) = (Cell::new(self.window), self.table.scale);
         let admits_all = self.judge.admits_all();
         self.walk
-            .for_each_run(self.window, self.control, self.audit, |values, run| {
+            .for_each_run(&window, self.control, self.audit, |values, run| {
                 let (open, mut met) = (&mut open[..], 0);
                 match admits_all {
                     _ if Stage::Storing.is_broken() => {}
@@ -123,7 +127,17 @@ impl Pass<'_> {
                     })?,
                 }
                 left -= met;
-                if left == 0 { Err(Break::Done) } else { Ok(()) }
+                if left == 0 {
+                    return Err(Break::Done);
+                } else if met > 0 {
+                    // The values without a solution are often the least, whose tuples are few.
+                    let (low, high) = window.get();
+                    let is_open = |n: &i64| open[((n - self.window.0) * scale) as usize];
+                    let mut ends = low..=high;
+                    let low = ends.find(is_open).unwrap_or(low);
+                    window.set((low, ends.rfind(is_open).unwrap_or(low)));
+                }
+                Ok(())
             })?;
         for (n, cell) in values.filter(|own| wanted[own.1]) {
             rows(n, !open[cell], open[cell].then_some(&[]));
@@ -143,9 +157,10 @@ impl Pass<'_> {
                 .map(|&is_wanted| if is_wanted { NONE } else { -1 }),
         );
         let mut tuples = vec![0; (self.window.1 - first + 1) as usize * count];
+        let window = Cell::new(self.window);
         let is_ranked = i64::from(ranking.contains(&variable));
         self.walk
-            .for_each_run(self.window, self.control, self.audit, |values, run| {
+            .for_each_run(&window, self.control, self.audit, |values, run| {
                 let outer = ranking.iter().filter(|&&v| v != variable);
                 let outer = outer.map(|&v| values[v].abs() as i64).max().unwrap_or(0);
                 one_by_one(run, self.control, |x, cell| {

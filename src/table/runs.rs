@@ -12,6 +12,8 @@ use crate::equation::{Condition, Formula, MAX_VARIABLES};
 pub const MOST_SUMMAND: i128 = 1 << 60;
 /// A curve of high degree is not cut into shorter pieces to find where it turns.
 const SHORT_PIECE: i64 = 4;
+/// Where f does not depend on x, no window limits the length of a run, and a stop has to wait for its end.
+const LONGEST_FLAT_RUN: usize = 1 << 20;
 
 /// Rising values of x, each with its cell: the amount by which f exceeds the least wanted number.
 #[derive(Clone, Copy)]
@@ -139,7 +141,19 @@ pub fn of_polynomial<E>(
         coefficients = rest;
     }
     let (cell, step, first, last) = match *coefficients {
-        [cell] if (0..cells).contains(&cell) => (cell, 0, low, high),
+        [cell] if (0..cells).contains(&cell) => {
+            return (low..=high)
+                .step_by(LONGEST_FLAT_RUN)
+                .try_for_each(|first| {
+                    let length = LONGEST_FLAT_RUN.min((high - first + 1) as usize);
+                    visit(Run::Steps {
+                        first,
+                        length,
+                        cell,
+                        step: 0,
+                    })
+                });
+        }
         [_] => return Ok(()),
         [cell, step] if step > 0 => (
             cell,

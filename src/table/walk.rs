@@ -1,5 +1,7 @@
 //! Goes through the tuples whose f lies in a window, a run at a time.
 
+use std::cell::Cell;
+
 use num_traits::ToPrimitive;
 
 use super::runs::{List, MOST_SUMMAND, Run, of_polynomial};
@@ -135,16 +137,19 @@ impl Walk {
     }
 
     /// Gives `visit` each run, with the values of the outer variables. Some lines are checked for the `audit`.
+    ///
+    /// The visitor may narrow the window, which shortens the outer loops. The cells stay those of the whole window.
     pub fn for_each_run(
         &self,
-        window: Window,
+        window: &Cell<Window>,
         control: &Control,
         audit: &mut Audit,
         visit: impl FnMut(&mut Values, Run<'_>) -> Result<(), Break>,
     ) -> Result<(), Halt> {
         let mut walker = Walker {
             walk: self,
-            window,
+            window: window.get(),
+            narrowed: window,
             control,
             audit,
             visit,
@@ -211,6 +216,7 @@ struct Term {
 struct Walker<'a, V> {
     walk: &'a Walk,
     window: Window,
+    narrowed: &'a Cell<Window>,
     control: &'a Control<'a>,
     audit: &'a mut Audit,
     visit: V,
@@ -225,7 +231,7 @@ impl<V: FnMut(&mut Values, Run<'_>) -> Result<(), Break>> Walker<'_, V> {
     fn descend(&mut self, level: usize, mut ranges: Ranges) -> Result<(), Break> {
         let walk = self.walk;
         let v = walk.nest.variables[level];
-        let (low, high) = walk.nest.narrowed(ranges, v, self.window);
+        let (low, high) = walk.nest.narrowed(ranges, v, self.narrowed.get());
         let is_last = level + 1 >= walk.decided.len();
         if low > high {
             return Ok(());
@@ -311,6 +317,7 @@ impl<V: FnMut(&mut Values, Run<'_>) -> Result<(), Break>> Walker<'_, V> {
             Vec::new(),
         );
         let mut visit = |run: Run<'_>| {
+            self.control.check().map_err(Break::Halt)?;
             if is_audited {
                 ends.push([run.at(0), run.at(run.length() - 1)]);
             }

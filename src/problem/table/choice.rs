@@ -3,7 +3,7 @@
 use super::fold::Fold;
 use super::form::Table;
 use super::nest::Nest;
-use crate::problem::parameters::{MOST_SEARCHES, too_many_values};
+use crate::problem::parameters::too_many_values;
 use crate::problem::texts::usage;
 use crate::problem::{EngineChoice, Question, SearchSpec};
 use crate::{Error, Result};
@@ -40,13 +40,17 @@ impl Question {
         } else if spec.engine != EngineChoice::Auto || values < FEWEST_VALUES {
             return Question::from_spec(spec);
         }
-        match as_table() {
-            Ok((question, nest)) if values > MOST_SEARCHES as u128 || is_cheaper(&question, &nest) => Ok(question),
-            Ok(_) => Question::from_spec(spec),
-            Err(cause) => Question::from_spec(spec).or_else(|error| match error == too_many_values() {
-                true => usage(format!("{error}. One pass takes 10^8 values, but does not serve this question: {cause}")),
-                false => Err(error),
+        let table = match as_table() {
+            Ok((question, nest)) if is_cheaper(&question, &nest) => return Ok(question),
+            dearer => dearer.map(|own| own.0),
+        };
+        match Question::from_spec(spec) {
+            Err(error) if error == too_many_values() => table.or_else(|cause| {
+                usage(format!(
+                    "{error}. One pass takes 10^8 values, but does not serve this question: {cause}"
+                ))
             }),
+            sweep => sweep,
         }
     }
 
