@@ -7,6 +7,14 @@ use super::{Domain, Goal, LeftOut, Numeral, Question, Trivial};
 use crate::math::{End, Interval};
 
 impl Question {
+    /// What has the solutions, in a sentence.
+    pub fn subject(&self) -> &str {
+        match self.equation() {
+            "" => "the question",
+            equation => equation,
+        }
+    }
+
     /// What is searched, such as `|x|, |y| <= 100 and 1 <= z <= 50, where x < y, for n = 1..9`.
     pub fn describe_box(&self) -> String {
         self.describe_box_as(false)
@@ -119,30 +127,35 @@ impl Question {
     /// Whether some search reports only tuples with gcd 1.
     fn is_primitive(&self) -> bool {
         self.spec().primitive == Some(true)
-            && (self.constraints()).any(|each| each.system.is_homogeneous())
+            && (self.constraints()).any(|each| each.has_primitive_rule())
     }
 
     /// Whether some search may have a solution that it leaves out as trivial.
     fn may_leave_out_trivial(&self) -> bool {
         let (spec, primitive) = (self.spec(), self.spec().primitive == Some(true));
+        if self.may_cancel_for_some_value() {
+            return true;
+        }
         let trivial = spec.trivial.filter(|&rule| rule != Trivial::Reported(true));
-        self.may_cancel_for_some_value()
-            || trivial.is_some_and(|trivial| {
-                self.constraints()
-                    .any(|Constraints { system, conditions }| {
-                        let left_out = LeftOut::new(trivial, spec.domain, &system);
-                        // Narrowing knows only integers.
-                        if self.is_rational() {
-                            return left_out.may_apply(
-                                &system,
-                                &[],
-                                &vec![(-1, 1); self.variables().len()],
-                                false,
-                            );
-                        }
-                        left_out.may_apply(&system, &conditions, &self.asked().outer, primitive)
-                    })
-            })
+        trivial.is_some_and(|trivial| {
+            self.constraints().filter(|each| each.is_polynomial).any(
+                |Constraints {
+                     system, conditions, ..
+                 }| {
+                    let left_out = LeftOut::new(trivial, spec.domain, &system);
+                    // Narrowing knows only integers.
+                    if self.is_rational() {
+                        return left_out.may_apply(
+                            &system,
+                            &[],
+                            &vec![(-1, 1); self.variables().len()],
+                            false,
+                        );
+                    }
+                    left_out.may_apply(&system, &conditions, &self.asked().outer, primitive)
+                },
+            )
+        })
     }
 
     /// What is reported: `solution`, `primitive solution`, or `non-trivial primitive solution`.
@@ -162,7 +175,9 @@ impl Question {
         // Homogeneity and symmetries depend on the value of a parameter.
         let is_sweep = self.values().len() > 1;
         let mut rules = Vec::new();
+        let has_rules = self.constraints().any(|each| each.is_polynomial);
         match self.is_primitive() {
+            _ if !has_rules => {}
             true if spec.domain == Domain::Rationals || !spec.rational.is_empty() => {
                 rules.push("primitive integer solutions stand for the rational ones".into())
             }
@@ -174,7 +189,7 @@ impl Question {
             }
             false => {}
         }
-        rules.push(String::from(match (spec.trivial, spec.domain) {
+        let trivial = match (spec.trivial, spec.domain) {
             (Some(Trivial::Reported(false)), _) => "trivial solutions left out",
             (Some(Trivial::Unpaired), Domain::Nonnegative) => {
                 "trivial solutions left out if all terms cancel in two or more pairs"
@@ -183,16 +198,22 @@ impl Question {
                 "trivial solutions left out if all terms cancel in pairs"
             }
             _ => "trivial solutions included",
-        }));
+        };
+        rules.extend(has_rules.then(|| trivial.into()));
         let listed = if self.goal() == Goal::Count {
             "counted"
         } else {
             "listed"
         };
+        let kept = if self.equation().is_empty() {
+            "conditions"
+        } else {
+            "equation"
+        };
         rules.push(match instance.group.order() {
             count if spec.expand || count == 1 && !is_sweep => format!("every tuple {listed}"),
-            _ if is_sweep => "one per orbit of the symmetries of the equation and the box".into(),
-            count => format!("one per orbit of the {count} symmetries of the equation and the box"),
+            _ if is_sweep => format!("one per orbit of the symmetries of the {kept} and the box"),
+            count => format!("one per orbit of the {count} symmetries of the {kept} and the box"),
         });
         rules.join("; ")
     }
@@ -302,10 +323,13 @@ impl Question {
         lines
     }
 
-    /// Parameters and divisors leave no trace in the terms, so with them only the text can tell.
+    /// Parameters, divisors and formulas leave no trace in the terms, so with them only the text can tell.
     fn is_equivalent_to(&self, other: &Question) -> bool {
-        let is_plain =
-            |question: &Question| question.spec().parameters.is_empty() && !question.has_divisors();
+        let is_plain = |question: &Question| {
+            question.spec().parameters.is_empty()
+                && !question.has_divisors()
+                && question.constraints().all(|each| each.is_polynomial)
+        };
         let equations =
             [self, other].map(|question| question.search().instance().system.equations());
         self.equation() == other.equation()

@@ -88,7 +88,7 @@ fn searched_as_fractions(
         && of_each_value.clone().all(|each| each.is_homogeneous());
     if !is_homogeneous
         && spec.primitive == Some(true)
-        && of_each_value.any(|each| each.system.is_homogeneous())
+        && of_each_value.any(|each| each.has_primitive_rule())
     {
         return usage(
             "fractions have no gcd, and the ranges or conditions tell a solution from its multiples; drop `primitive`",
@@ -145,6 +145,7 @@ impl Question {
         let rational = searched_as_fractions(variables, &mut spec, constraints.clone())?;
         spec.grows_without_end &=
             spec.grows() && spec.bound.is_none() && heeds_bound(variables, &spec, rational);
+        spec.knows_other_terms &= texts.has_changed_terms;
         let asked = Arc::new(asked_region(variables, &spec, rational)?);
         let (primitive, trivial) = settled_rules(&spec, &asked.outer, constraints);
         (spec.primitive, spec.trivial) = (Some(primitive), Some(trivial));
@@ -180,7 +181,7 @@ impl Question {
         &self.spec
     }
 
-    /// The equation or the system, in plain text.
+    /// The equation or the system, in plain text; empty if there are only conditions.
     pub fn equation(&self) -> &str {
         &self.spec.equation
     }

@@ -8,10 +8,11 @@ use super::reused::Reused;
 use super::rules::Constraints;
 use super::search::Search;
 use super::spec::SearchSpec;
+use super::symmetry::group::Group;
 use super::{Numeral, Region};
 use crate::equation::{
-    Bindings, Formula, WrittenCondition, WrittenFormula, WrittenSystem, check_typed_formula,
-    long_names, typed_condition,
+    Bindings, Condition, Formula, Function, Reading, Statements, Substituted, WrittenCondition,
+    WrittenFormula, WrittenSystem, check_typed_formula, long_names, typed_condition,
 };
 use crate::{Error, Result};
 
@@ -22,6 +23,8 @@ pub struct Texts {
     conditions: Vec<WrittenCondition>,
     pub shown: Vec<(String, WrittenFormula)>,
     sort: Option<WrittenFormula>,
+    /// Whether `knows_other_terms` matters.
+    pub has_changed_terms: bool,
     reused: Reused,
 }
 
@@ -49,6 +52,7 @@ pub fn from_typed(mut spec: SearchSpec) -> Result<SearchSpec> {
         check_typed_formula("sort key", text, &names)?;
     }
     spec.grows_without_end = true;
+    spec.knows_other_terms = true;
     Ok(spec)
 }
 
@@ -56,10 +60,18 @@ impl Texts {
     /// It also returns the conditions that have no variable.
     pub fn parse(spec: &SearchSpec) -> Result<(Texts, Vec<WrittenCondition>)> {
         let parameters = spec.parameter_names();
-        let system = WrittenSystem::parse(&spec.equation, &parameters, &spec.variables)?;
+        let system = WrittenSystem::parse_beside(
+            &spec.equation,
+            &spec.conditions,
+            &parameters,
+            &spec.variables,
+        )?;
         let (mut conditions, names) = (Vec::new(), system.long_names());
+        let (reading, mut has_changed_terms) = (Reading::new(spec.knows_other_terms), false);
         for text in system.conditions().iter().chain(&spec.conditions) {
-            conditions.extend(WrittenCondition::parse(text, names)?.conjuncts());
+            let condition = WrittenCondition::parse(text, names)?.with(reading);
+            has_changed_terms |= condition.has_changed_terms();
+            conditions.extend(condition.conjuncts());
         }
         let is_used =
             |name: &&String| system.mentions(name) || conditions.iter().any(|c| c.mentions(name));
@@ -86,17 +98,21 @@ impl Texts {
                 ));
             }
             columns.push(name.clone());
-            shown.push((name, formula));
+            has_changed_terms |= formula.has_changed_terms();
+            shown.push((name, formula.with(reading)));
         }
         let sort = (spec.sort.as_ref())
             .map(|text| WrittenFormula::parse_key(text, &columns, names))
-            .transpose()?;
+            .transpose()?
+            .map(|key| key.with(reading));
+        has_changed_terms |= sort.as_ref().is_some_and(WrittenFormula::has_changed_terms);
         Ok((
             Texts {
                 system,
                 conditions,
                 shown,
                 sort,
+                has_changed_terms,
                 reused: Reused::default(),
             },
             on_parameters,
@@ -110,15 +126,27 @@ impl Texts {
 
     fn expanded(&self, parameters: &[Parameter], values: &[Value]) -> Result<Constraints> {
         let (variables, defined) = (self.system.variables(), defined(parameters, values));
-        let (system, mut conditions) = self.system.substitute(&defined)?;
+        let Substituted {
+            system,
+            formulas,
+            mut conditions,
+        } = self.system.substitute(&defined)?;
         for condition in &self.conditions {
             conditions.push(condition.resolve(Bindings {
                 variables,
                 defined: &defined,
             })?);
         }
-        conditions.retain(|condition| condition.variables() != 0 || !condition.holds(&[]));
-        Ok(Constraints { system, conditions })
+        conditions.retain(|own| {
+            own.variables() != 0 || own.check_size(&[], 0.0).is_err() || !own.holds(&[])
+        });
+        let is_polynomial = formulas.is_empty() && self.system.has_equation();
+        Ok(Constraints {
+            system,
+            formulas,
+            conditions,
+            is_polynomial,
+        })
     }
 
     pub fn instance(
@@ -128,9 +156,32 @@ impl Texts {
         values: &[Value],
     ) -> Result<Instance> {
         let (variables, mut defined) = (self.system.variables(), defined(&spec.parameters, values));
-        let Constraints { system, conditions } = self.constraints(&spec.parameters, values)?;
-        let group = self.reused.group(&system, asked)?;
-        let mut instance = Instance::new(spec, system, Arc::clone(asked), group, conditions)?;
+        let constraints = self.constraints(&spec.parameters, values)?;
+        let (asked, group) = if constraints.is_polynomial {
+            (
+                Arc::clone(asked),
+                self.reused.group(&constraints.system, asked)?,
+            )
+        } else if asked.rationals.variables != 0 {
+            return usage(
+                "a rational question needs polynomial equations; write a fraction as p/q in integers, with gcd(p, q) = 1 and q > 0",
+            );
+        } else {
+            let asked = with_symmetries_of(
+                asked,
+                Statements {
+                    formulas: &constraints.formulas,
+                    conditions: if self.system.has_equation() {
+                        &[]
+                    } else {
+                        &constraints.conditions
+                    },
+                },
+            );
+            let group = Group::new(&constraints.system, &asked.shape)?;
+            (Arc::new(asked), Arc::new(group))
+        };
+        let mut instance = Instance::new(spec, constraints, Arc::clone(&asked), group)?;
         // A shown column sees no other, so that no formula grows by being put into another.
         for (_, formula) in &self.shown {
             instance.shown.push(formula.resolve(Bindings {
@@ -153,6 +204,9 @@ impl Texts {
             .as_ref()
             .map(|sort| sort.resolve(bindings))
             .transpose()?;
+        for column in instance.shown.iter().chain(&instance.sort) {
+            require_rational(column, &instance.conditions)?;
+        }
         match asked.rationals.variables {
             0 => Ok(instance),
             _ => instance.over_denominator(),
@@ -178,6 +232,34 @@ impl Texts {
             })
             .map_err(|error| at_values(&spec.parameters, values, error))
     }
+}
+
+/// A cell holds a fraction or nothing, so an irrational value would look undefined.
+fn require_rational(column: &Formula, conditions: &[Condition]) -> Result<()> {
+    match column {
+        Formula::Call(Function::Sqrt, radicand)
+            if !conditions.contains(&Condition::Square(radicand[0].clone())) =>
+        {
+            usage(
+                "a shown column or a sort key cannot be irrational; for sqrt(E) add the condition square(E), or use E itself",
+            )
+        }
+        _ => (column.operands()).try_for_each(|operand| require_rational(operand, conditions)),
+    }
+}
+
+/// The same box, in whose `shape` only twins trade places, and a variable changes its sign only if that does not matter.
+fn with_symmetries_of(asked: &Region, statements: Statements) -> Region {
+    let mut region = asked.clone();
+    for (variable, &(low, high)) in asked.shape.iter().enumerate() {
+        let is_twin = |&other: &usize| {
+            asked.shape[other] == (low, high) && statements.are_twins(other, variable)
+        };
+        let class = (0..variable).find(is_twin).unwrap_or(variable) as i128 + 1;
+        let is_even = low == -high && statements.ignore_sign_of(variable);
+        region.shape[variable] = (if is_even { -class } else { class }, class);
+    }
+    region
 }
 
 /// Says for which value of the parameters something is refused.

@@ -51,7 +51,7 @@ impl RunState {
         if !(self.is_finished() && self.is_complete() || complete_height.is_some()) {
             return None;
         }
-        let equation = shortened(self.question.equation());
+        let equation = shortened(self.question.subject());
         let order = shortened(&self.question.describe_order());
         let finding = match self.tabulated_finding(|is_whole| self.scope(is_whole), &order) {
             Some(finding) => format!("{equation} {finding}"),
@@ -142,7 +142,7 @@ impl RunState {
 
     /// The equation and the box, in a few lines at most.
     pub fn describe_search(&self) -> String {
-        let (equation, region) = (self.question.equation(), self.question.describe_box());
+        let (equation, region) = (self.question.subject(), self.question.describe_box());
         format!("{} with {}", shortened(equation), shortened(&region))
     }
 

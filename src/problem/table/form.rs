@@ -7,7 +7,7 @@ use num_rational::BigRational;
 
 use crate::Result;
 use crate::crew::leave_if_dismissed;
-use crate::equation::{Condition, Formula, MAX_VARIABLES, Term};
+use crate::equation::{Condition, Formula, Function, MAX_VARIABLES, Term};
 use crate::math::Span;
 use crate::problem::bounds::region::{Region, asked_region, interval_of, named_ranges};
 use crate::problem::parameters::{Parameter, Value};
@@ -178,7 +178,7 @@ impl Table {
         let Some((scale, summands)) = only_equation(&search).and_then(|zero| solved_for(n, &zero))
         else {
             return usage(format!(
-                "it needs one equation in which {name} stands alone, as in {name} = x^2 + y^2"
+                "it needs one equation without roots in which {name} stands alone, as in {name} = x^2 + y^2"
             ));
         };
         let size = i128::from(first.0.abs().max(last.1.abs()));
@@ -307,8 +307,14 @@ fn only_equation(search: &Search) -> Option<Formula> {
     let [equation] = search.system().equations() else {
         return None;
     };
-    let terms = equation.terms().iter();
-    Some(Formula::Sum(
-        terms.map(|term| (false, formula_of(term))).collect(),
-    ))
+    match (equation.terms(), search.formulas()) {
+        // Its summands would be irrational.
+        ([], [formula]) => Some(formula.clone()).filter(|own| !has_root(own)),
+        (terms, []) => Some(Formula::Sum(terms.iter().map(|term| (false, formula_of(term))).collect())),
+        _ => None,
+    }
+}
+
+fn has_root(formula: &Formula) -> bool {
+    matches!(formula, Formula::Call(Function::Sqrt, _)) || formula.operands().any(has_root)
 }

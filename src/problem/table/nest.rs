@@ -100,6 +100,11 @@ impl Nest {
                 "it needs a bound, as the values of the parameter do not confine each variable",
             );
         }
+        // A value that is too large to form must not pass for an undefined one.
+        if ranges[0].0 <= ranges[0].1 {
+            let spans = ranges.map(|(low, high)| Span::between(low.into(), high.into()));
+            table.f.check_size(&spans, 64.0)?;
+        }
         nest.variables.sort_by_key(|&v| ranges[v].1 - ranges[v].0);
         Ok(nest)
     }

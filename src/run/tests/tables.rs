@@ -56,6 +56,18 @@ const SUMS: &[&str] = &[
     "x^2 + y^2 + 0z",
 ];
 
+const OTHER_SUMS: &[&str] = &[
+    "x^2 + y^2 + 3^z",
+    "2^x + 2^y",
+    "2^x - 2^y + 1",
+    "x! + y",
+    "x*2^y - z^2",
+    "x^y + z",
+    "phi(x) + sigma(y)",
+    "binomial(x, y) + x(x+1)/2",
+    "fibonacci(x) + fibonacci(y) + z/2",
+];
+
 const CONDITIONS: &[&str] = &[
     "x <= y",
     "0 < y < x",
@@ -118,7 +130,7 @@ fn counts_by_brute_force(sweep: &Question) -> Vec<u64> {
     let count = |number: usize| {
         let search = crate::problem::Search::for_checking(sweep.instance_at(number).unwrap());
         let solves = |tuple: &&Vec<i128>| {
-            search.admits(tuple) && search.conditions().iter().all(|own| own.holds(tuple))
+            search.answer(&tuple[..].into()).is_some() && search.conditions().iter().all(|own| own.holds(tuple))
         };
         tuples.iter().filter(solves).count() as u64
     };
@@ -164,6 +176,11 @@ fn compare_random_tables(seed: u64, sums: &[&str], rounds: u32, with_sweep: bool
 #[test]
 fn random_tables_have_the_rows_of_their_sweeps() {
     compare_random_tables(1, SUMS, 150, true);
+}
+
+#[test]
+fn random_tables_with_other_terms_have_the_rows_of_a_brute_force() {
+    compare_random_tables(2, OTHER_SUMS, 100, false);
 }
 
 #[test]
