@@ -9,6 +9,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{Builder, JoinHandle};
 
+use crate::error::{Result, caught};
+
 #[derive(Default)]
 struct Members {
     is_dismissed: AtomicBool,
@@ -59,10 +61,11 @@ impl Drop for Dismissal {
     }
 }
 
-pub fn with_crew<T>(call: impl FnOnce() -> T) -> T {
+/// It also returns an error that has unwound.
+pub fn with_crew<T>(call: impl FnOnce() -> Result<T>) -> Result<T> {
     let members = Arc::<Members>::default();
     let _dismissal = Dismissal(Arc::clone(&members), OWN.replace(Crew(Some(members))));
-    call()
+    caught(call)
 }
 
 /// Starts a thread in the crew of this one.

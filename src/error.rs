@@ -38,6 +38,11 @@ impl Error {
         matches!(self, Error::Usage(_) | Error::Unbounded(_))
     }
 
+    /// Leaves an iterator, or another place that cannot return an error, for the nearest `caught` or `catch_panic`.
+    pub(crate) fn unwind(self) -> ! {
+        std::panic::resume_unwind(Box::new(self))
+    }
+
     /// Says in front of a refusal what it is about.
     pub(crate) fn about(self, subject: &str) -> Error {
         match self {
@@ -46,6 +51,15 @@ impl Error {
             other => other,
         }
     }
+}
+
+/// Returns an error that [unwinds](Error::unwind) out of `task`.
+pub(crate) fn caught<T>(task: impl FnOnce() -> Result<T>) -> Result<T> {
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(task));
+    outcome.unwrap_or_else(|payload| match payload.downcast::<Error>() {
+        Ok(error) => Err(*error),
+        Err(other) => std::panic::resume_unwind(other),
+    })
 }
 
 /// The system has refused an allocation. It has a message without allocating.

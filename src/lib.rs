@@ -74,6 +74,8 @@ mod equation;
 
 mod problem;
 
+mod spill;
+
 mod plan;
 
 mod congruence;

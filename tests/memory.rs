@@ -38,26 +38,59 @@ fn word_after<'a>(text: &'a str, before: &str) -> &'a str {
     rest.split([' ', '`']).next().unwrap()
 }
 
+/// Only Linux counts the peak in KiB.
+#[cfg(target_os = "linux")]
 #[test]
-fn ten_million_solutions_are_refused_within_memory() {
-    // The cap is above `--memory`, which leaves room for thread stacks.
-    let solve = "solve x+y=z --bound 7000 --domain positive --imprimitive --threads 2";
-    let ended = capped("-d 120000", &format!("{solve} --memory 64MiB"));
-    assert_eq!(ended.expect(2, "too many solutions").stdout, "");
+fn every_command_keeps_within_memory_however_many_solutions_a_page_has() {
+    // Its one page has 960,000 solutions, which take 100 MB as a list.
+    let plan = "equation = 'x + 2y = 3z + 1'\nbound = 850\n[run]\nthreads = 1\nmemory = '8MiB'\n\
+                [tuning]\npage_prime = 2";
+    let sandbox = Sandbox::with_plan(plan);
+    let of_nothing = peak_of(&sandbox, "solve x=y+z --bound 2");
+    for arguments in [
+        RUN.into(),
+        format!("report {DIR} --out page.html"),
+        format!("merge --out joined {DIR}"),
+        "verify joined --all".into(),
+    ] {
+        let peak = peak_of(&sandbox, &arguments) - of_nothing;
+        assert!(peak <= 12 << 10, "{arguments}: {peak} KiB");
+    }
+}
+
+const RICH: &str = "x+2y=3z+1 --bound 150 --threads 1 --memory 2MiB";
+
+#[test]
+fn a_temporary_file_that_fails_is_a_clear_error_and_loses_no_page() {
+    let plan = "equation = 'x + 2y = 3z + 1'\nbound = 150\n[tuning]\nmin_pages = 100";
+    let sandbox = Sandbox::with_plan(plan);
+    let call = |before: &str, arguments: &str| {
+        Running::start(&mut sandbox.script(&format!("{before} \"$0\" {arguments}"))).wait()
+    };
+    let failed = call(
+        "TMPDIR=/nowhere",
+        &format!("{RUN} --threads 1 --memory 2MiB"),
+    );
+    let failed = failed.expect(1, "cannot write a temporary file in /nowhere");
+    assert_eq!(failed.expect(1, "TMPDIR").stdout, "");
+    assert!(sandbox.json(&format!("status {DIR}"))["pages_done"].as_u64() > Some(0));
+    let whole = sandbox.call(&format!("solve {RICH}")).expect(0, "").stdout;
+    assert!(sandbox.call(RUN).expect(0, "").stdout == whole);
+
+    // The limit stands in for a full disk. Here the search fits, and sorting does not.
+    let sort = "solve a^2+b^2+c^2=d^2 --bound 80 --all --sort a*b --threads 1 --memory 8MiB";
+    let failed = call("ulimit -f 8;", sort).expect(1, "cannot write a temporary file in /");
+    assert_eq!(failed.stdout, "");
 }
 
 #[test]
-fn a_few_rich_pages_cause_no_false_alarm() {
-    let solve = "solve x+y=z --bound 600 --min-pages 200 --memory 32MiB --threads 1";
-    let ended = Sandbox::new().call(solve).expect(0, "");
-    assert!(!ended.stderr.contains("warning"), "{}", ended.stderr);
-}
-
-#[test]
-fn solutions_that_are_filling_the_memory_get_a_warning_first() {
-    let solve = "solve x+y=z --bound 1500 --min-pages 200 --memory 32MiB --threads 1";
-    let ended = Sandbox::new().call(solve).expect(2, "too many solutions");
-    ended.expect(2, "the search stops if they fill it");
+fn temporary_files_have_no_name_and_head_ends_the_list_quietly() {
+    // The program is blocked on the pipe while the directory is listed.
+    let script =
+        format!("mkdir t; TMPDIR=t \"$0\" solve {RICH} --quiet | {{ head -n 1; ls -A t; }}");
+    let ended = Running::start(&mut Sandbox::new().script(&script)).wait();
+    assert_eq!(ended.stdout, "(-1, 1, 0)\n");
+    assert!(!ended.stderr.contains("error"), "{}", ended.stderr);
 }
 
 #[test]
@@ -97,7 +130,7 @@ fn sorting_stays_within_memory() {
 
 #[test]
 fn the_default_memory_is_within_that_of_a_slurm_job() {
-    let solve = "solve x+y=z --bound 7000 --domain positive --imprimitive --threads 1";
+    let solve = "solve a^2+b^2+c^2+d^2+e^2+f^2+g^2=140 --bound 7 --all --threads 1";
     for job in [
         "SLURM_MEM_PER_NODE=32",
         "SLURM_MEM_PER_CPU=8 SLURM_CPUS_ON_NODE=4",

@@ -11,7 +11,7 @@ pub struct Digest([u128; 2]);
 
 impl Digest {
     pub fn add(&mut self, record: &PageRecord) {
-        let hash = blake3::hash(&encoding::encode_result(record));
+        let hash = encoding::hash_of_result(record);
         let (halves, _) = hash.as_bytes().as_chunks();
         for (sum, half) in self.0.iter_mut().zip(halves) {
             *sum = sum.wrapping_add(u128::from_le_bytes(*half));

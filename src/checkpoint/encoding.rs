@@ -1,20 +1,21 @@
-//! The payloads of frames. This is the only module that knows bincode.
+//! The payloads of frames. Only this module and `page_solutions` know bincode.
 
+use std::io::Read;
 use std::sync::Arc;
 
 use bincode::config::{self, Config};
-use num_bigint::BigInt;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::page_solutions::{PageSolutions, Shape, put_solution};
 use super::{Header, Origin, PageRecord};
-use crate::problem::{Number, Solution};
+use crate::spill::{Spool, SpoolReader};
 
 /// Without a limit, a false length makes the decoder allocate terabytes.
 const MAX_DESCRIPTION_BYTES: usize = 1 << 28;
 
-/// Page, revision, stored, probed, checksum, CPU milliseconds, number of solutions.
-type RecordStart = (u64, u32, u128, u128, [u8; 8], u64, u64);
+/// After the page: revision, stored, probed, checksum, CPU milliseconds, number of solutions.
+type RecordStart = (u32, u128, u128, [u8; 8], u64, u64);
 
 /// Stands in place of a page number where the origin of the following records is stated.
 const ORIGIN_FOLLOWS: u64 = u64::MAX;
@@ -22,8 +23,8 @@ const ORIGIN_FOLLOWS: u64 = u64::MAX;
 /// Likewise, where the counted solutions of the next record are stated.
 const COUNTS_FOLLOW: u64 = u64::MAX - 1;
 
-/// Stands in place of a value of 2¹²⁷ or more in size, whose bytes follow. It is the one `i128` of that size.
-const LARGE_FOLLOWS: i128 = i128::MIN;
+/// Hashed at once.
+const PIECE_BYTES: usize = 1 << 16;
 
 fn config() -> impl Config {
     config::standard().with_limit::<MAX_DESCRIPTION_BYTES>()
@@ -34,10 +35,8 @@ fn put(bytes: &mut Vec<u8>, value: &impl Serialize) {
         .expect("plain data can always be written to memory");
 }
 
-fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Option<T> {
-    let (value, used) = bincode::serde::decode_from_slice(bytes, config()).ok()?;
-    *bytes = &bytes[used..];
-    Some(value)
+fn take<T: DeserializeOwned>(reader: &mut SpoolReader) -> Option<T> {
+    bincode::serde::decode_from_std_read(reader, config()).ok()
 }
 
 pub fn encode(value: &impl Serialize) -> Vec<u8> {
@@ -47,8 +46,9 @@ pub fn encode(value: &impl Serialize) -> Vec<u8> {
 }
 
 /// Unlike bincode, refuses trailing bytes.
-pub fn decode<T: DeserializeOwned>(mut bytes: &[u8]) -> Option<T> {
-    take(&mut bytes).filter(|_| bytes.is_empty())
+pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
+    let (value, used) = bincode::serde::decode_from_slice(bytes, config()).ok()?;
+    (used == bytes.len()).then_some(value)
 }
 
 /// The payload of a `PAGE` frame. An origin is stated once for all records that follow it.
@@ -59,7 +59,14 @@ pub struct Records {
 }
 
 impl Records {
+    #[cfg(test)]
     pub fn push(&mut self, record: &PageRecord) {
+        self.push_start(record);
+        self.push_solutions(record);
+    }
+
+    /// All of a record but its solutions, which must follow.
+    pub fn push_start(&mut self, record: &PageRecord) {
         if record.origin != self.origin {
             self.origin = record.origin.clone();
             let stated =
@@ -69,110 +76,65 @@ impl Records {
         if !record.counted.is_empty() {
             put(&mut self.bytes, &(COUNTS_FOLLOW, &record.counted));
         }
-        put_record(&mut self.bytes, record);
+        let start: RecordStart = (
+            record.revision,
+            record.stored,
+            record.probed,
+            record.checksum.to_le_bytes(),
+            record.cpu_millis,
+            record.solutions.len() as u64,
+        );
+        put(&mut self.bytes, &(record.page, start));
+    }
+
+    pub fn push_solutions(&mut self, record: &PageRecord) {
+        let copied = record.solutions.packed().read_to_end(&mut self.bytes);
+        copied.expect("a spool returns no error");
     }
 }
 
 /// `None` unless the whole payload is well formed.
-pub fn decode_records(mut bytes: &[u8], header: &Header) -> Option<Vec<PageRecord>> {
+pub fn decode_records(payload: &Arc<Spool>, header: &Header) -> Option<Vec<PageRecord>> {
+    let reader = &mut payload.read(0..payload.len());
+    let shape = Shape {
+        has_search: header.is_sweep(),
+        length: header.variables.into(),
+    };
     let (mut records, mut origin) = (Vec::new(), None);
-    while !bytes.is_empty() {
-        if take(&mut { bytes }) == Some(ORIGIN_FOLLOWS) {
-            let (_, stated): (u64, Option<(String, [u8; 8])>) = take(&mut bytes)?;
+    while !reader.peek().is_empty() {
+        let (mut page, mut counted) = (take(reader)?, Vec::new());
+        if page == ORIGIN_FOLLOWS {
+            let stated: Option<(String, [u8; 8])> = take(reader)?;
             origin = stated.map(|(build, borders)| {
                 Arc::new(Origin {
                     build,
                     borders: u64::from_le_bytes(borders),
                 })
             });
+            page = take(reader)?;
         }
-        let counted = match take(&mut { bytes }) {
-            Some(COUNTS_FOLLOW) => take::<(u64, _)>(&mut bytes)?.1,
-            _ => Vec::new(),
-        };
+        if page == COUNTS_FOLLOW {
+            (counted, page) = take(reader)?;
+        }
+        let (revision, stored, probed, checksum, cpu_millis, count): RecordStart = take(reader)?;
         records.push(PageRecord {
             origin: origin.clone(),
+            page,
+            revision,
+            stored,
+            probed,
+            checksum: u64::from_le_bytes(checksum),
+            cpu_millis,
+            solutions: PageSolutions::take(payload, reader, count.try_into().ok()?, shape)?,
             counted,
-            ..take_record(&mut bytes, header)?
         });
     }
     Some(records)
 }
 
-pub fn put_record(bytes: &mut Vec<u8>, record: &PageRecord) {
-    let start: RecordStart = (
-        record.page,
-        record.revision,
-        record.stored,
-        record.probed,
-        record.checksum.to_le_bytes(),
-        record.cpu_millis,
-        record.solutions.len() as u64,
-    );
-    put(bytes, &start);
-    for solution in &record.solutions {
-        put_solution(bytes, solution);
-    }
-}
-
-fn put_solution(bytes: &mut Vec<u8>, solution: &Solution<'_>) {
-    let search = solution.search.map(|number| Number::Small(number.into()));
-    for value in search.into_iter().chain(solution.values.iter()) {
-        match value {
-            Number::Small(value) => put(bytes, &value),
-            Number::Large(value) => put(bytes, &(LARGE_FOLLOWS, value.to_signed_bytes_le())),
-        }
-    }
-}
-
-fn take_solution(bytes: &mut &[u8], header: &Header) -> Option<Solution<'static>> {
-    let search = match header.is_sweep() {
-        true => Some(take::<i128>(bytes)?.try_into().ok()?),
-        false => None,
-    };
-    let count = usize::from(header.variables) - usize::from(search.is_some());
-    let (mut small, mut large) = (Vec::with_capacity(count), Vec::new());
-    for _ in 0..count {
-        small.push(take(bytes)?);
-        if small.last() == Some(&LARGE_FOLLOWS) {
-            let length: usize = take(bytes)?;
-            large.push(BigInt::from_signed_bytes_le(bytes.split_off(..length)?));
-        }
-    }
-    let values = if large.is_empty() {
-        small.into()
-    } else {
-        let widened = |value| match value {
-            LARGE_FOLLOWS => large.remove(0),
-            _ => BigInt::from(value),
-        };
-        small.into_iter().map(widened).collect()
-    };
-    Some(Solution { search, values })
-}
-
-/// Reads value by value, so that a record may be of any size and a false count allocates nothing.
-pub fn take_record(bytes: &mut &[u8], header: &Header) -> Option<PageRecord> {
-    let (page, revision, stored, probed, checksum, cpu_millis, count): RecordStart = take(bytes)?;
-    let mut solutions = Vec::new();
-    for _ in 0..count {
-        solutions.push(take_solution(bytes, header)?);
-    }
-    Some(PageRecord {
-        origin: None,
-        counted: Vec::new(),
-        page,
-        revision,
-        stored,
-        probed,
-        checksum: u64::from_le_bytes(checksum),
-        cpu_millis,
-        solutions,
-    })
-}
-
 /// What the digest covers: everything but origin, revision and timing.
-pub fn encode_result(record: &PageRecord) -> Vec<u8> {
+pub fn hash_of_result(record: &PageRecord) -> blake3::Hash {
+    let mut hasher = blake3::Hasher::new();
     let mut bytes = encode(&(
         record.page,
         record.stored,
@@ -180,13 +142,17 @@ pub fn encode_result(record: &PageRecord) -> Vec<u8> {
         record.checksum.to_le_bytes(),
         record.solutions.len(),
     ));
-    for solution in &record.solutions {
+    for solution in record.solutions.iter() {
         let length = solution.values.iter().len() + usize::from(solution.search.is_some());
         put(&mut bytes, &length);
-        put_solution(&mut bytes, solution);
+        put_solution(&mut bytes, &solution);
+        if bytes.len() >= PIECE_BYTES {
+            hasher.update(&bytes);
+            bytes.clear();
+        }
     }
     if !record.counted.is_empty() {
         put(&mut bytes, &record.counted);
     }
-    bytes
+    hasher.update(&bytes).finalize()
 }

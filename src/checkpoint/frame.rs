@@ -5,8 +5,10 @@ use std::ops::Range;
 /// The version that is written. All earlier ones are read.
 pub const FORMAT_VERSION: u32 = 2;
 pub const PREAMBLE_BYTES: usize = 20;
-/// Tag, length and checksum.
-pub const FRAME_OVERHEAD: usize = 4 + 8 + 32;
+/// Tag and length.
+pub const FRAME_START_BYTES: usize = 4 + 8;
+/// With the checksum.
+pub const FRAME_OVERHEAD: usize = FRAME_START_BYTES + blake3::OUT_LEN;
 
 /// The names of the two files.
 pub const JOURNAL: &str = "journal";
@@ -59,13 +61,19 @@ impl Framing {
         }
     }
 
+    /// What stands before a payload of this length, and the checksum so far.
+    pub fn start(&self, length: usize) -> (Vec<u8>, blake3::Hasher) {
+        let start = [&self.tag[..], &(length as u64).to_le_bytes()].concat();
+        let mut checksum = blake3::Hasher::new_keyed(&self.key);
+        checksum.update(&start);
+        (start, checksum)
+    }
+
     pub fn append(&self, file: &mut Vec<u8>, payload: &[u8]) {
-        let start = file.len();
-        file.extend(self.tag);
-        file.extend((payload.len() as u64).to_le_bytes());
+        let (start, mut checksum) = self.start(payload.len());
+        file.extend(start);
         file.extend(payload);
-        let checksum = blake3::keyed_hash(&self.key, &file[start..]);
-        file.extend(checksum.as_bytes());
+        file.extend(checksum.update(payload).finalize().as_bytes());
     }
 
     /// The size of the whole frame that begins with `start`, if that can be believed.
@@ -80,7 +88,9 @@ impl Framing {
         let frame = file.get(start..)?;
         let size = self.stated_size(frame)?;
         let (covered, checksum) = frame.get(..size)?.split_last_chunk::<32>()?;
-        (blake3::keyed_hash(&self.key, covered) == *checksum)
-            .then_some((start + 12..start + covered.len(), start + size))
+        (blake3::keyed_hash(&self.key, covered) == *checksum).then_some((
+            start + FRAME_START_BYTES..start + covered.len(),
+            start + size,
+        ))
     }
 }

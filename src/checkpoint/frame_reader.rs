@@ -1,9 +1,16 @@
 //! Takes frames from a file one at a time, so that a journal need not fit in memory.
 
 use std::io::{self, BufReader, Read, SeekFrom};
+use std::sync::Arc;
 
 use super::disk::Reader;
-use super::frame::{FRAME_OVERHEAD, Framing, PREAMBLE_BYTES};
+use super::frame::{FRAME_OVERHEAD, FRAME_START_BYTES, Framing, PREAMBLE_BYTES};
+use crate::spill::Spool;
+
+/// A longer payload is copied to a temporary file.
+const MOST_HELD_BYTES: usize = 4 << 20;
+/// Read at once.
+const PIECE_BYTES: usize = 1 << 16;
 
 pub struct FrameReader {
     file: BufReader<Box<dyn Reader>>,
@@ -38,16 +45,22 @@ impl FrameReader {
         &mut self,
         framing: &Framing,
         start: usize,
-    ) -> io::Result<Option<(Vec<u8>, usize)>> {
+    ) -> io::Result<Option<(Arc<Spool>, usize)>> {
         let Some(size) = self.frame_size(framing, start)? else {
             return Ok(None);
         };
-        let mut bytes = self.bytes(start, size)?;
-        Ok(framing.open(&bytes, 0).map(|(payload, _)| {
-            bytes.truncate(payload.end);
-            bytes.drain(..payload.start);
-            (bytes, start + size)
-        }))
+        let (_, mut checksum) = framing.start(size - FRAME_OVERHEAD);
+        let (mut payload, end) = (
+            Spool::holding(MOST_HELD_BYTES),
+            start + size - blake3::OUT_LEN,
+        );
+        for place in (start + FRAME_START_BYTES..end).step_by(PIECE_BYTES) {
+            let piece = self.bytes(place, PIECE_BYTES.min(end - place))?;
+            checksum.update(&piece);
+            payload.append(&piece);
+        }
+        let is_intact = checksum.finalize() == self.bytes(end, blake3::OUT_LEN)?[..];
+        Ok(is_intact.then(|| (payload.into(), start + size)))
     }
 
     /// `None` unless the bytes at `start` announce a frame that ends within the file.

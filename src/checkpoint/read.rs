@@ -3,12 +3,14 @@
 use std::cell::RefCell;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::frame::{
     self, FORMAT_VERSION, Framing, JOURNAL_MAGIC, Magic, PREAMBLE_BYTES, SNAPSHOT_MAGIC,
 };
 use super::frame_reader::FrameReader;
 use super::{Disk, Header, JOURNAL, Notes, PageRecord, PageSet, SNAPSHOT, encoding};
+use crate::spill::Spool;
 use crate::{Error, Result};
 
 /// The header, the number of records that the journal must have, and the notes.
@@ -288,7 +290,7 @@ fn scan(
 }
 
 /// The slots of a frame's records, if all are well formed, in the shard, and new.
-fn new_slots(payload: &[u8], header: &Header, seen: &PageSet) -> Option<Vec<u64>> {
+fn new_slots(payload: &Arc<Spool>, header: &Header, seen: &PageSet) -> Option<Vec<u64>> {
     let mut slots = Vec::new();
     for PageRecord { page, .. } in encoding::decode_records(payload, header)? {
         let slot = header.shard.slot_of(page)?;

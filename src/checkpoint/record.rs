@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::page_solutions::PageSolutions;
 use crate::engine::Method;
-use crate::problem::Solution;
 
 /// What computed a page. A page with an origin has passed its audit.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,8 +24,7 @@ pub struct PageRecord {
     pub probed: u128,
     pub checksum: u64,
     pub cpu_millis: u64,
-    /// In lexicographic order, each once.
-    pub solutions: Vec<Solution<'static>>,
+    pub solutions: PageSolutions,
     /// Solutions that were counted and not kept, each number with that of its search.
     pub counted: Vec<(u64, u128)>,
 }

@@ -128,17 +128,32 @@ impl<'a> Store<'a> {
         source: impl FnOnce(RecordSink<'_>) -> Result<()>,
     ) -> Result<u64> {
         let (mut payload, mut frames, mut records) = (Records::default(), Vec::new(), 0);
-        source(&mut |record| {
-            records += 1;
-            payload.push(record);
-            if payload.bytes.len() >= FRAME_PAYLOAD_BYTES {
-                self.framing
-                    .append(&mut frames, &std::mem::take(&mut payload).bytes);
-            }
+        let mut drain = |frames: &mut Vec<u8>| {
             if frames.len() >= WRITE_BYTES {
-                self.explain(JOURNAL, out.write_all(&frames))?;
+                self.explain(JOURNAL, out.write_all(frames))?;
                 frames.clear();
             }
+            Ok(())
+        };
+        source(&mut |record| {
+            records += 1;
+            payload.push_start(record);
+            let length = payload.bytes.len() + record.solutions.packed_bytes();
+            if length < FRAME_PAYLOAD_BYTES {
+                payload.push_solutions(record);
+                return Ok(());
+            }
+            // The solutions may not fit in memory, so they pass through in pieces.
+            let (start, mut checksum) = self.framing.start(length);
+            frames.extend(start);
+            let mut put = |piece: &[u8]| {
+                checksum.update(piece);
+                frames.extend(piece);
+                drain(&mut frames)
+            };
+            put(&std::mem::take(&mut payload).bytes)?;
+            record.solutions.packed().try_for_each(put)?;
+            frames.extend(checksum.finalize().as_bytes());
             Ok(())
         })?;
         if !payload.bytes.is_empty() {

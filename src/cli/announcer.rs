@@ -141,7 +141,7 @@ impl Announcer<'_> {
                     meter.update(run.progress(), found);
                 }
             }
-            Event::CannotSave(run) if run.representatives.len() > 0 => {
+            Event::CannotSave(run) if !run.representatives.is_empty() => {
                 // The list has them all, and no bar may come between its pieces.
                 self.held_back.clear();
                 self.meter = None;
@@ -154,7 +154,7 @@ impl Announcer<'_> {
     fn update_found(&mut self, run: &RunState) {
         let now = Instant::now();
         if !run.question.spec().count {
-            self.found = run.representatives.len().into();
+            self.found = run.representatives.taken().into();
         } else if now >= self.next_count {
             self.found = run.solution_count();
             // That may go through many orbits, so it gets a hundredth of the time.

@@ -176,7 +176,7 @@ fn add_memory(table: &mut Table, estimate: &run::Estimate) -> Option<()> {
     if solutions.exceeds_memory {
         table.row(
             "",
-            "they may not fit; raise --memory, lower the bound, or only --count them",
+            "those that do not fit go to temporary files; --count needs none",
         );
     }
     Some(())

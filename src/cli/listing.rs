@@ -27,7 +27,7 @@ pub enum Format {
 /// Tells the reader which value is which, in the formats that do not.
 pub fn name_columns(run: &RunState, format: Format) {
     let is_nameless = matches!(format, Format::Text | Format::Gp);
-    if is_nameless && (run.representatives.len() > 0 || run.question.spec().count) {
+    if is_nameless && (!run.representatives.is_empty() || run.question.spec().count) {
         let names = tuple(run.question.columns());
         say(format_args!("Solutions {names}:"));
     }

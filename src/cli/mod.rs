@@ -31,6 +31,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 pub use self::allocator::Allocator;
+use crate::error::caught;
 use crate::{Error, Result};
 
 const EXAMPLES: &str = "\
@@ -122,7 +123,7 @@ pub fn exit_code_for(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let command = Cli::parse_from(arguments).command;
     let quiet = command.is_quiet();
     let is_saved = matches!(command, Command::Run(_) | Command::Resume(_));
-    let outcome = command.execute();
+    let outcome = caught(|| command.execute());
     match &outcome {
         Ok(()) => {}
         Err(Error::Unfinished(_)) if quiet => {}

@@ -10,6 +10,7 @@ use rustix::fs::{OFlags, fcntl_getfl, fstat};
 
 use super::stderr;
 use crate::checkpoint::close;
+use crate::error::caught;
 use crate::{Error, Result};
 
 /// Large enough to make the system calls of a long listing negligible.
@@ -48,7 +49,14 @@ pub fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result
     } else {
         stderr::flush_unless_blocked();
     }
-    match fill_stdout(write) {
+    // A temporary file may fail in the midst of a listing.
+    let mut failure = None;
+    let outcome = fill_stdout(|out| {
+        caught(|| Ok(write(out)))
+            .unwrap_or_else(|error| Err(io::Error::other(failure.insert(error).clone())))
+    });
+    failure.map_or(Ok(()), Err)?;
+    match outcome {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::Failure(format!("cannot write to stdout: {cause}")))
         }

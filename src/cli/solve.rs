@@ -17,7 +17,7 @@ Examples:
   diosearch solve \"y^2 = x^3 + 17\" --bound 1e6 --range y=any --format csv
   diosearch solve \"x^3 + y^3 = n z^3\" --bound 500 --for n=1..20 --where \"0 < x <= y\" --first";
 
-/// Search in one line, writing no files
+/// Search in one line, saving nothing
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Solve {

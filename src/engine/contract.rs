@@ -2,6 +2,7 @@
 //! [`Batch`]es turn a page number into solutions and counts.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use num_bigint::BigUint;
@@ -9,10 +10,12 @@ use serde::{Deserialize, Serialize};
 
 use super::audit::Audit;
 use super::audit::stage::Stage;
+use super::set_aside::{SetAside, exceeds};
 use super::shared::borders::Borders;
 use crate::congruence::Trimmed;
+use crate::error::caught;
 use crate::plan::Tuning;
-use crate::problem::{EngineChoice, Search, Solution};
+use crate::problem::{EngineChoice, Instance, Search, Solution};
 use crate::simd::Kernel;
 
 /// Shards must agree on their engine whatever memory each has, so they all choose one that fits into this.
@@ -229,7 +232,7 @@ pub struct Rehearsal {
 #[derive(Debug, Clone, Copy)]
 pub struct Control<'a> {
     pub stop: &'a AtomicBool,
-    /// A batch gives up rather than hold more solutions than this.
+    /// A batch sets solutions aside rather than hold more than this.
     pub max_solutions: usize,
 }
 
@@ -247,7 +250,6 @@ impl Control<'_> {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Halt {
     Stopped,
-    TooManySolutions,
     /// A sweep could not build the engine of one of its searches, or a page is beyond a limit.
     Failed(crate::Error),
 }
@@ -275,8 +277,9 @@ impl std::ops::AddAssign for Counts {
 /// The result of a batch or, summed in any order, of a page.
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
 pub struct Tally {
-    /// From `offer`, unsorted. One may recur, also in other pages.
+    /// From `offer`, unsorted. One may recur, also in other pages. These are only the latest: `for_each_solution` has all.
     pub solutions: Vec<Solution<'static>>,
+    pub set_aside: SetAside,
     /// For `count`: solutions that were counted and not kept. The low 32 bits of a key are the number of their search.
     /// If its high bits are k, the value counts in units of 2⁶⁴ᵏ.
     pub counted: BTreeMap<u64, u128>,
@@ -290,6 +293,7 @@ pub struct Tally {
 impl Tally {
     pub fn add(&mut self, mut other: Tally) {
         self.solutions.append(&mut other.solutions);
+        self.set_aside.add(other.set_aside);
         for (number, count) in other.counted {
             *self.counted.entry(number).or_default() += count;
         }
@@ -305,17 +309,59 @@ impl Tally {
         }
     }
 
-    /// Gives up if there are more solutions than `control` allows.
+    /// With repetitions.
+    pub fn solutions_offered(&self) -> usize {
+        self.set_aside.count + self.solutions.len()
+    }
+
+    /// Moves the solutions to a temporary file if there are more than `control` allows.
     pub fn keep_within(&mut self, control: &Control) -> Result<(), Halt> {
-        if self.solutions.len() > control.max_solutions {
-            self.solutions.sort_unstable();
-            self.solutions.dedup();
-            // Giving up at half keeps the sorting rare.
-            if self.solutions.len() > control.max_solutions / 2 {
-                return Err(Halt::TooManySolutions);
-            }
+        Ok(self.hold_at_most(control.max_solutions)?)
+    }
+
+    pub fn hold_at_most(&mut self, solutions: usize) -> crate::Result<()> {
+        if !exceeds(&self.solutions, solutions) {
+            return Ok(());
         }
-        Ok(())
+        caught(|| {
+            self.set_aside.take_from(&mut self.solutions, solutions);
+            Ok(())
+        })
+    }
+
+    /// Keeps only the solutions that the limit can need.
+    pub fn keep_first(&mut self, instance: &Arc<Instance>) {
+        match self.set_aside.is_empty() {
+            true => instance.keep_first(&mut self.solutions, |solution| &solution.values),
+            false => self.set_aside.keep_first(&mut self.solutions, instance),
+        }
+        let is_reached = self.solutions_offered() == instance.rules.most_rows;
+        let last = self.solutions.last().filter(|_| is_reached);
+        self.set_aside.last_within_limit = last.map(|last| last.values.clone());
+    }
+
+    /// In a sweep, marks all solutions as those of this search.
+    pub fn give_to_search(&mut self, number: u32) {
+        (self.solutions.iter_mut()).for_each(|solution| solution.search = Some(number));
+        self.set_aside.give_to_search(Some(number));
+    }
+
+    /// Each once.
+    pub fn for_each_solution(&mut self, mut visit: impl FnMut(&Solution<'static>)) {
+        self.solutions.sort_unstable();
+        self.solutions.dedup();
+        match self.set_aside.is_empty() {
+            true => self.solutions.iter().for_each(visit),
+            false => (self.set_aside.clone().with(self.solutions.iter().cloned()))
+                .for_each(|solution| visit(&solution)),
+        }
+    }
+
+    /// In lexicographic order, each once.
+    pub fn take_solutions(&mut self) -> Box<dyn Iterator<Item = Solution<'static>>> {
+        self.solutions.sort_unstable();
+        self.solutions.dedup();
+        std::mem::take(&mut self.set_aside).with(std::mem::take(&mut self.solutions).into_iter())
     }
 
     /// Why a whole page has failed its audit, if it has.

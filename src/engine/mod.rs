@@ -28,6 +28,7 @@ mod paper;
 pub mod registry;
 mod root;
 mod rows;
+mod set_aside;
 pub mod shared;
 mod sieve;
 #[cfg(test)]

@@ -124,7 +124,7 @@ impl Limits {
                 (callback.0.0)(&Progress {
                     pages_done: run.done.len(),
                     pages_total: run.header.pages,
-                    solutions: run.representatives.len() as u64,
+                    solutions: run.representatives.taken() as u64,
                     time_left: run
                         .eta_seconds()
                         .and_then(|left| Duration::try_from_secs_f64(left).ok()),

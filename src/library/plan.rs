@@ -22,7 +22,7 @@ impl Plan {
         crate::plan::Plan::load(path.as_ref()).map(Plan)
     }
 
-    /// Searches the whole box, writing no files. Without a bound, a limit or a proof that the solutions are finitely
+    /// Searches the whole box, saving nothing. Without a bound, a limit or a proof that the solutions are finitely
     /// many, it lists them by height for ten seconds or 100 rows; that run is not complete, and its claim names the height.
     ///
     /// Ends with [`Error::Unfinished`](crate::Error::Unfinished) if `limits` stop it first.

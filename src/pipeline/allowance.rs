@@ -1,20 +1,24 @@
-//! Keeps the solutions of a search within its memory.
-
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+//! Shares out the memory that the engine leaves to the solutions. What exceeds a share goes to temporary files.
+//!
+//! | share | for |
+//! |---|---|
+//! | 1/2 | the solutions of the run |
+//! | 3/8 | the pages in progress |
+//! | 1/8 | the pages that wait for the writer |
 
 use bytesize::ByteSize;
 
 use crate::{Error, Result};
 
-/// The account of the bytes that solutions take, on their way to the writer and after.
-#[derive(Debug)]
+/// With fewer, a batch would spend its time on merging.
+const LEAST_FOR_A_BATCH: u64 = 256;
+
+#[derive(Debug, Clone, Copy)]
 pub struct Allowance {
     memory: u64,
     capacity: u64,
-    /// A tuple on its way: its allocation, its place in a growing list, its encoding, its copy.
+    /// A tuple in a batch: its allocation, its place in a growing list, its encoding.
     tuple_bytes: u64,
-    travelling: AtomicU64,
-    settled_bytes: AtomicU64,
 }
 
 impl Allowance {
@@ -25,32 +29,32 @@ impl Allowance {
         Allowance {
             memory,
             // The rest is for the program itself and the allocator's slack.
-            capacity: (unused - unused / 8).max(memory / 16),
-            tuple_bytes: 40 * variables as u64 + 64,
-            travelling: AtomicU64::new(0),
-            settled_bytes: AtomicU64::new(0),
+            capacity: (unused - unused / 4).max(memory / 16),
+            tuple_bytes: 16 * variables as u64 + 128,
         }
-    }
-
-    pub fn capacity(&self) -> u64 {
-        self.capacity
     }
 
     pub fn tuple_bytes(&self) -> u64 {
         self.tuple_bytes
     }
 
-    fn used(&self) -> u64 {
-        self.travelling.load(Relaxed) * self.tuple_bytes + self.settled_bytes.load(Relaxed)
+    pub fn for_run(&self) -> u64 {
+        self.capacity / 2
     }
 
-    /// Notes how many bytes the writer now holds for good.
-    pub fn settle(&self, bytes: u64) -> Result<()> {
-        self.settled_bytes.store(bytes, Relaxed);
-        if bytes > self.capacity {
-            return Err(self.exhausted());
-        }
-        Ok(())
+    pub fn for_pages(&self) -> u64 {
+        self.capacity / 8 * 3
+    }
+
+    /// The bytes of solutions that may wait for the writer while workers work on.
+    pub(super) fn backlog_limit(&self) -> u64 {
+        self.capacity / 8
+    }
+
+    /// How many solutions each of `workers` batches may hold, and as many the page to which it adds.
+    pub(super) fn share_for_batch(&self, workers: usize) -> usize {
+        let tuples = self.for_pages() / self.tuple_bytes / (2 * workers as u64);
+        tuples.max(LEAST_FOR_A_BATCH) as usize
     }
 
     /// Checks that an orbit of this size can be listed when the search has ended.
@@ -63,40 +67,5 @@ impl Allowance {
             )));
         }
         Ok(())
-    }
-
-    /// Says whether they fit.
-    pub(super) fn claim(&self, tuples: usize) -> bool {
-        self.travelling.fetch_add(tuples as u64, Relaxed);
-        self.used() <= self.capacity
-    }
-
-    /// For when no worker is at work and the writer has taken every finished page.
-    pub(super) fn release_all(&self) {
-        self.travelling.store(0, Relaxed);
-    }
-
-    /// How many solutions may wait for the writer while workers work on. An eighth of the allowance
-    /// bridges a slow checkpoint, and leaves most of it to the pages in progress.
-    pub(super) fn backlog_limit(&self) -> u64 {
-        self.capacity / 8 / self.tuple_bytes
-    }
-
-    pub(super) fn release(&self, tuples: usize) {
-        self.travelling.fetch_sub(tuples as u64, Relaxed);
-    }
-
-    /// How many solutions each of `workers` batches may hold.
-    pub(super) fn share_for_batch(&self, workers: usize) -> usize {
-        let tuples = self.capacity.saturating_sub(self.used()) / self.tuple_bytes;
-        usize::try_from(tuples).unwrap_or(usize::MAX) / workers
-    }
-
-    pub(super) fn exhausted(&self) -> Error {
-        Error::Usage(format!(
-            "this search has too many solutions to hold in {} of memory; \
-             raise `--memory`, or narrow the search by a smaller bound or ranges",
-            ByteSize(self.memory)
-        ))
     }
 }

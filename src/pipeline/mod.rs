@@ -38,7 +38,7 @@ use crate::engine::Engine;
 use backlog::Backlog;
 use schedule::Schedule;
 use stop::{HaltOnDrop, TICK};
-use worker::{Shared, Workload};
+use worker::Shared;
 
 /// After this, workers that have not answered a request to stop are left behind.
 const GRACE: Duration = Duration::from_millis(500);
@@ -46,56 +46,31 @@ const GRACE: Duration = Duration::from_millis(500);
 /// Computes `pages` and hands each to `sink`, together with all that finished while `sink` was
 /// busy. `sink` is also called with no pages several times a second.
 ///
-/// When the solutions in progress outgrow `allowance`, the open pages begin again under a lighter load.
-/// So whether a search fits depends on neither the number of workers nor the speed of `sink`.
-///
 /// Returns why it stopped early, or `None` if every page was handed over.
 pub fn process(
     engine: &Arc<dyn Engine>,
     pages: impl Iterator<Item = u64> + Send + 'static,
-    allowance: &Arc<Allowance>,
+    allowance: Allowance,
     stop: &Stop,
     mut sink: impl FnMut(&mut [PageRecord]) -> Result<()>,
 ) -> Result<Option<StopReason>> {
-    let schedule = Arc::new(Schedule::new(pages));
-    let mut load = Workload {
-        workers: engine.footprint().workers,
-        backlog: allowance.backlog_limit(),
-    };
-    loop {
-        if let Some(reason) = stop.reason() {
-            return Ok(Some(reason));
-        }
-        let shared = Arc::new(Shared {
-            engine: Arc::clone(engine),
-            schedule: Arc::clone(&schedule),
-            allowance: Arc::clone(allowance),
-            load,
-            backlog: Backlog::default(),
-            halt: AtomicBool::new(false),
-            is_crowded: AtomicBool::new(false),
-        });
-        let stopped = run_workers(&shared, stop, &mut sink)?;
-        if stopped.is_some() || !shared.is_crowded.load(Ordering::Relaxed) {
-            return Ok(stopped);
-        }
-        load = load.lighter().ok_or_else(|| allowance.exhausted())?;
-        schedule.restart_open_pages();
-        allowance.release_all();
+    if let Some(reason) = stop.reason() {
+        return Ok(Some(reason));
     }
-}
-
-/// `Ok(None)` means that every worker has ended, for want of pages or of allowance.
-fn run_workers(
-    shared: &Arc<Shared>,
-    stop: &Stop,
-    sink: &mut impl FnMut(&mut [PageRecord]) -> Result<()>,
-) -> Result<Option<StopReason>> {
+    let workers = engine.footprint().workers;
+    let shared = Arc::new(Shared {
+        engine: Arc::clone(engine),
+        schedule: Schedule::new(pages),
+        max_solutions: allowance.share_for_batch(workers),
+        most_waiting: allowance.backlog_limit(),
+        backlog: Backlog::default(),
+        halt: AtomicBool::new(false),
+    });
     let _halt_on_return = HaltOnDrop(&shared.halt);
     // Unbounded, since it is solutions that take memory, and `Backlog` bounds those.
     let (sender, results) = crossbeam_channel::unbounded();
-    for _ in 0..shared.load.workers {
-        worker::start(shared, sender.clone())?;
+    for _ in 0..workers {
+        worker::start(&shared, sender.clone())?;
     }
     drop(sender);
 
@@ -123,9 +98,8 @@ fn run_workers(
         sink(&mut records)?;
         let saved = records
             .into_iter()
-            .map(|record| record.solutions.len())
+            .map(|record| record.solutions.packed_bytes())
             .sum();
-        shared.allowance.release(saved);
         shared.backlog.remove(saved);
         if workers_ended || halted_at.is_some_and(|at| at.elapsed() > GRACE && results.is_empty()) {
             return failure.map_or(Ok(stopped), Err);

@@ -12,8 +12,8 @@ use super::Allowance;
 use super::stop::{HaltOnDrop, Stop, TICK};
 use super::threads::{cannot_spawn, catch_panic, process_cpu_time, timed};
 use crate::Result;
+use crate::checkpoint::PageSolutions;
 use crate::engine::{Batch, Control, Counts, Engine, Halt};
-use crate::problem::Solution;
 
 /// A thousand CPU-years, or a year on a thousand cores. Whether a search takes half or twice that
 /// changes no decision, so nobody should wait for a better sample.
@@ -83,7 +83,7 @@ pub fn sample(
     allowance: Allowance,
     budget: Budget,
     stop: &Stop,
-    mut sink: impl FnMut(Vec<Solution<'static>>),
+    mut sink: impl FnMut(PageSolutions),
 ) -> Result<Sample> {
     let (started, cpu_before) = (Instant::now(), process_cpu_time());
     let sampler = Arc::new(Sampler {
@@ -208,10 +208,7 @@ impl Sampler {
     }
 
     /// Sends each batch with the number of its page, and its solutions.
-    fn run_worker(
-        &self,
-        results: &Sender<Result<(u64, Sample, Vec<Solution<'static>>)>>,
-    ) -> Result<()> {
+    fn run_worker(&self, results: &Sender<Result<(u64, Sample, PageSolutions)>>) -> Result<()> {
         let mut buffer = self.engine.new_batch();
         let workers = self.engine.footprint().workers;
         let control = Control {
@@ -225,7 +222,6 @@ impl Sampler {
                     Ok((batch, solutions)) => (Sample { cpu, ..batch }, solutions),
                     Err(Halt::Stopped) => return Ok(()),
                     Err(Halt::Failed(error)) => return Err(error),
-                    Err(Halt::TooManySolutions) => return Err(self.allowance.exhausted()),
                 };
                 if results.send(Ok((page, batch, solutions))).is_err()
                     || self.halt.load(Ordering::Relaxed)
@@ -247,7 +243,7 @@ impl Sampler {
         page: u64,
         index: u64,
         control: &Control,
-    ) -> Result<(Sample, Vec<Solution<'static>>), Halt> {
+    ) -> Result<(Sample, PageSolutions), Halt> {
         let share = self.engine.share(page, index);
         if self.rehearses
             && let Some(rehearsal) = buffer.rehearse(page, index, control)?
@@ -258,19 +254,19 @@ impl Sampler {
                 has_rehearsals: true,
                 ..Sample::default()
             };
-            return Ok((sample, Vec::new()));
+            return Ok((sample, PageSolutions::default()));
         }
         buffer.generate(page, index, control)?;
         let mut tally = buffer.fill_and_probe(page, index, control)?;
         let sample = Sample {
             pages: share,
             counts: tally.counts,
-            solutions: tally.solutions.len() as u64 + tally.counted.values().sum::<u128>() as u64,
+            solutions: tally.solutions_offered() as u64
+                + tally.counted.values().sum::<u128>() as u64,
             ..Sample::default()
         };
-        // A run sorts them too.
-        tally.solutions.sort_unstable();
-        Ok((sample, tally.solutions))
+        // A run sorts and packs them too.
+        Ok((sample, PageSolutions::from_tally(&mut tally)))
     }
 }
 

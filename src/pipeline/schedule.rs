@@ -1,10 +1,10 @@
 //! Hands out batches page by page, and adds their tallies up to page records.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use crate::checkpoint::PageRecord;
+use crate::checkpoint::{PageRecord, PageSolutions};
 use crate::engine::{Engine, Tally};
 use crate::{Error, Result};
 
@@ -13,8 +13,6 @@ pub struct Schedule(Mutex<State>);
 struct State {
     fresh: Box<dyn Iterator<Item = u64> + Send>,
     to_redo: Vec<u64>,
-    /// Pages that were broken off, through no fault of theirs.
-    to_restart: BTreeSet<u64>,
     /// The page being handed out, and the indices of its batches that are left.
     current: (u64, std::ops::Range<u64>),
     open: HashMap<u64, OpenPage>,
@@ -31,18 +29,11 @@ pub struct OpenPage {
     cpu: Duration,
 }
 
-impl OpenPage {
-    pub fn solutions_found(&self) -> usize {
-        self.tally.solutions.len()
-    }
-}
-
 impl Schedule {
     pub fn new(pages: impl Iterator<Item = u64> + Send + 'static) -> Schedule {
         Schedule(Mutex::new(State {
             fresh: Box::new(pages.fuse()),
             to_redo: Vec::new(),
-            to_restart: BTreeSet::new(),
             current: (0, 0..0),
             open: HashMap::new(),
             unbilled: Duration::ZERO,
@@ -59,9 +50,7 @@ impl Schedule {
         let mut state = self.state();
         if state.current.1.is_empty() {
             let redone = state.to_redo.pop();
-            let page = redone
-                .or_else(|| state.to_restart.pop_first())
-                .or_else(|| state.fresh.next())?;
+            let page = redone.or_else(|| state.fresh.next())?;
             let batches = engine.batches(page);
             assert!(batches > 0, "page {page} has no batch");
             let opened = OpenPage {
@@ -76,30 +65,24 @@ impl Schedule {
         Some((state.current.0, state.current.1.next()?))
     }
 
-    /// Forgets the work on all open pages, and queues them again. No worker may be at work.
-    pub fn restart_open_pages(&self) {
-        let mut state = self.state();
-        state.current = (0, 0..0);
-        for (page, open) in std::mem::take(&mut state.open) {
-            if open.is_second_try {
-                state.to_redo.push(page);
-            } else {
-                state.to_restart.insert(page);
-            }
-        }
-    }
-
-    /// Returns the page if this was its last batch.
-    pub fn finish_batch(&self, page: u64, tally: Tally, cpu: Duration) -> Option<OpenPage> {
+    /// Returns the page if this was its last batch. After a failure the page is never finished.
+    pub fn finish_batch(
+        &self,
+        page: u64,
+        tally: Tally,
+        cpu: Duration,
+        max_solutions: usize,
+    ) -> Result<Option<OpenPage>> {
         let mut state = self.state();
         let open = state.open.get_mut(&page).expect("the page is open");
         open.tally.add(tally);
         open.cpu += cpu;
-        open.batches_left -= 1;
-        if open.batches_left > 0 {
-            return None;
+        if open.batches_left > 1 {
+            open.tally.hold_at_most(max_solutions)?;
+            open.batches_left -= 1;
+            return Ok(None);
         }
-        state.open.remove(&page)
+        Ok(state.open.remove(&page))
     }
 
     /// The record of a page that passed its audit. One that failed is queued again, once.
@@ -118,9 +101,8 @@ impl Schedule {
             self.state().to_redo.push(page);
             return Ok(None);
         }
-        tally.solutions.sort_unstable();
-        tally.solutions.dedup();
         Ok(Some(PageRecord {
+            solutions: PageSolutions::from_tally(&mut tally),
             origin: None,
             counted: tally.counted.into_iter().collect(),
             page,
@@ -129,7 +111,6 @@ impl Schedule {
             probed: tally.counts.probed,
             checksum: tally.checksum,
             cpu_millis: self.bill(finished.cpu),
-            solutions: tally.solutions,
         }))
     }
 

@@ -21,14 +21,14 @@ fn toy_for(text: &str, pages: u64, workers: usize, quirk: Quirk) -> Watched {
     (Arc::new(toy), watch)
 }
 
-fn ample_room() -> Arc<Allowance> {
-    Arc::new(Allowance::new(1 << 30, 0, 3))
+fn ample_room() -> Allowance {
+    Allowance::new(1 << 30, 0, 3)
 }
 
 /// How it ended, and the pages in order, without their timing.
 fn run(engine: &Arc<dyn Engine>, stop: &Stop) -> (Result<Option<StopReason>>, Vec<PageRecord>) {
     let mut records = Vec::new();
-    let ending = process(engine, 0..PAGES, &ample_room(), stop, |finished| {
+    let ending = process(engine, 0..PAGES, ample_room(), stop, |finished| {
         records.extend_from_slice(finished);
         Ok(())
     });
@@ -66,7 +66,7 @@ fn any_number_of_workers_gives_the_same_pages_and_uses_no_more_cores() {
 fn workers_work_on_while_the_writer_is_blocked() {
     let (engine, watch) = toy(PAGES, 2, Quirk::None);
     let mut pages = 0;
-    let ending = process(&engine, 0..PAGES, &ample_room(), &Stop::default(), |done| {
+    let ending = process(&engine, 0..PAGES, ample_room(), &Stop::default(), |done| {
         while watch.batches_done.load(SeqCst) < PAGES * BATCHES {
             std::thread::yield_now();
         }
@@ -81,7 +81,7 @@ fn a_stuck_page_holds_up_neither_later_pages_nor_a_stop() {
     let (engine, _) = toy(PAGES, BATCHES as usize + 1, Quirk::Deaf);
     let (flag, mut pages) = (Arc::<AtomicBool>::default(), 0);
     let stop = Stop::new(Arc::clone(&flag), None);
-    let ending = process(&engine, 0..PAGES, &ample_room(), &stop, |done| {
+    let ending = process(&engine, 0..PAGES, ample_room(), &stop, |done| {
         pages += done.len() as u64;
         flag.store(pages == PAGES - 1, SeqCst);
         Ok(())
@@ -128,7 +128,7 @@ fn a_deadline_ends_a_trillion_pages() {
     let pages = 10u64.pow(12);
     let stop = Stop::new(Arc::default(), Some(Duration::from_millis(30)));
     let engine = toy(pages, 2, Quirk::Slow).0;
-    let ending = process(&engine, 0..pages, &ample_room(), &stop, |_| Ok(()));
+    let ending = process(&engine, 0..pages, ample_room(), &stop, |_| Ok(()));
     assert_eq!(ending, Ok(Some(StopReason::TimeLimit)));
 }
 
@@ -137,7 +137,7 @@ fn an_error_of_the_writer_ends_the_workers() {
     let pages = u64::MAX / 8;
     let engine = toy(pages, 2, Quirk::Slow).0;
     let broken = |_: &mut [PageRecord]| Err(Error::Failure("disk".into()));
-    let ending = process(&engine, 0..pages, &ample_room(), &Stop::default(), broken);
+    let ending = process(&engine, 0..pages, ample_room(), &Stop::default(), broken);
     assert_eq!(ending, Err(Error::Failure("disk".into())));
     while Arc::strong_count(&engine) > 1 {
         std::thread::yield_now();
@@ -211,19 +211,19 @@ fn each_rehearsal_is_of_another_page() {
     assert_eq!(taken.pages_visited, 5);
 }
 
-/// About 2,000 solutions, a few dozen to a page.
+/// About 2,000 solutions, too many for three pages to hold.
 fn rich_toy(pages: u64, workers: usize) -> Watched {
     let text = "equation = 'x+y = z'\nbound = 90\ndomain = 'positive'\nprimitive = false";
     toy_for(text, pages, workers, Quirk::None)
 }
 
 #[test]
-fn whether_solutions_fit_depends_on_neither_the_writer_nor_the_workers() {
-    const PAGES: u64 = 61;
+fn pages_depend_on_neither_the_memory_nor_the_writer_nor_the_workers() {
+    const PAGES: u64 = 3;
     let pages_within = |memory: u64, workers: usize, stalls: bool| {
         let ((engine, watch), mut pages) = (rich_toy(PAGES, workers), Vec::new());
-        let allowance = Arc::new(Allowance::new(memory, 0, 3));
-        let ending = process(&engine, 0..PAGES, &allowance, &Stop::default(), |done| {
+        let allowance = Allowance::new(memory, 0, 3);
+        let ending = process(&engine, 0..PAGES, allowance, &Stop::default(), |done| {
             // The first write lasts until the workers have come to rest.
             let mut seen = u64::MAX;
             while stalls && pages.is_empty() && seen != watch.batches_done.load(SeqCst) {
@@ -233,16 +233,13 @@ fn whether_solutions_fit_depends_on_neither_the_writer_nor_the_workers() {
             pages.extend(done.iter().map(|r| (r.page, r.solutions.clone(), r.probed)));
             Ok(())
         });
-        pages.sort();
+        pages.sort_by_key(|page| page.0);
         ending.map(|_| pages)
     };
     let truth = pages_within(1 << 30, 1, false).unwrap();
     assert!(truth.iter().map(|page| page.0).eq(0..PAGES));
     for (workers, stalls) in [(1, true), (4, true), (32, false)] {
-        // The first has allowance for about two pages, the second for less than one.
-        assert!(pages_within(30_000, workers, stalls).unwrap() == truth);
-        let refusal = pages_within(3000, workers, stalls).unwrap_err();
-        assert!(refusal.to_string().contains("too many solutions"));
+        assert!(pages_within(3000, workers, stalls).unwrap() == truth);
     }
 }
 

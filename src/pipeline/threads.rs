@@ -8,7 +8,7 @@ use crossbeam_channel::RecvTimeoutError;
 use rustix::time::{ClockId, clock_gettime};
 
 use super::stop::{Stop, StopReason, TICK};
-use crate::error::OutOfMemory;
+use crate::error::{OutOfMemory, caught};
 use crate::{Error, Result, crew};
 
 /// Runs `task`, which cannot be interrupted, on a thread that is left to its crew if `stop` fires.
@@ -33,7 +33,7 @@ pub fn abandonable<T: Send + 'static>(
 
 /// Turns a panic into an error. The caller must not use what `task` was working on.
 pub fn catch_panic<T>(task: impl FnOnce() -> Result<T>) -> Result<T> {
-    panic::catch_unwind(AssertUnwindSafe(task)).unwrap_or_else(|payload| {
+    panic::catch_unwind(AssertUnwindSafe(|| caught(task))).unwrap_or_else(|payload| {
         if let Some(refusal) = payload.downcast_ref::<OutOfMemory>() {
             return Err(Error::Failure(refusal.to_string()));
         }

@@ -204,9 +204,7 @@ impl Batch for ToyBatch<'_> {
             tally
                 .solutions
                 .extend(solution.filter(|_| toy.quirk != Quirk::Blind));
-            if tally.solutions.len() > control.max_solutions {
-                return Err(Halt::TooManySolutions);
-            }
+            tally.keep_within(control)?;
         }
         let given = toy
             .given

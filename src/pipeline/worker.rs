@@ -7,7 +7,6 @@ use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-use super::Allowance;
 use super::backlog::Backlog;
 use super::schedule::Schedule;
 use super::threads::{cannot_spawn, catch_panic, timed};
@@ -19,33 +18,13 @@ use crate::engine::{Batch, Control, Engine, Halt};
 /// What all workers have in common.
 pub struct Shared {
     pub engine: Arc<dyn Engine>,
-    pub schedule: Arc<Schedule>,
-    pub allowance: Arc<Allowance>,
-    pub load: Workload,
+    pub schedule: Schedule,
+    /// In memory, for a batch and for an open page.
+    pub max_solutions: usize,
+    /// No batch begins while more bytes of solutions than this wait for the writer.
+    pub most_waiting: u64,
     pub backlog: Backlog,
     pub halt: AtomicBool,
-    /// Set, with `halt`, when the solutions in progress have outgrown the allowance.
-    pub is_crowded: AtomicBool,
-}
-
-/// How much work may be under way at once.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Workload {
-    pub workers: usize,
-    /// No batch begins while more solutions than this wait for the writer.
-    pub backlog: u64,
-}
-
-impl Workload {
-    /// Half the workers and no backlog. `None` for one worker with no backlog: each of its pages has
-    /// all the allowance that the saved solutions leave, so no other load would fit either.
-    pub fn lighter(self) -> Option<Workload> {
-        let lighter = Workload {
-            workers: (self.workers / 2).max(1),
-            backlog: 0,
-        };
-        (lighter != self).then_some(lighter)
-    }
 }
 
 type Results = Sender<Result<PageRecord>>;
@@ -94,7 +73,7 @@ impl Shared {
         // failed its audit is still there to redo it.
         for mut buffer in [self.engine.new_batch()].into_iter().chain(emptied) {
             self.backlog
-                .wait_until_within(self.load.backlog, &self.halt);
+                .wait_until_within(self.most_waiting, &self.halt);
             if self.halt.load(Ordering::Relaxed) {
                 break;
             }
@@ -134,18 +113,17 @@ impl Shared {
                 Ok(tally) => tally,
                 Err(halt) => return self.end_early(halt, batch.page),
             };
-            if !self.allowance.claim(tally.solutions.len()) {
-                return self.end_early(Halt::TooManySolutions, batch.page);
-            }
             let cpu = batch.cpu + cpu;
-            if let Some(page) = self.schedule.finish_batch(batch.page, tally, cpu) {
-                let found = page.solutions_found();
+            if let Some(page) =
+                (self.schedule).finish_batch(batch.page, tally, cpu, self.max_solutions)?
+            {
                 let record = self
                     .schedule
                     .judge(page, self.engine.revision(batch.page))?;
-                let kept = record.as_ref().map_or(0, |record| record.solutions.len());
-                self.allowance.release(found - kept);
-                self.backlog.add(kept);
+                let waiting = record
+                    .as_ref()
+                    .map(|record| record.solutions.packed_bytes());
+                self.backlog.add(waiting.unwrap_or(0));
                 if record.is_some_and(|record| results.send(Ok(record)).is_err()) {
                     break;
                 }
@@ -160,17 +138,12 @@ impl Shared {
     fn control(&self) -> Control<'_> {
         Control {
             stop: &self.halt,
-            max_solutions: self.allowance.share_for_batch(self.load.workers),
+            max_solutions: self.max_solutions,
         }
     }
 
     fn end_early(&self, halt: Halt, page: u64) -> Result<()> {
         match halt {
-            Halt::TooManySolutions => {
-                self.is_crowded.store(true, Ordering::Relaxed);
-                self.halt.store(true, Ordering::Relaxed);
-                Ok(())
-            }
             Halt::Failed(error) => Err(error),
             Halt::Stopped if self.halt.load(Ordering::Relaxed) => Ok(()),
             Halt::Stopped => Err(crate::Error::Failure(format!(

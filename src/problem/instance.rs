@@ -58,6 +58,16 @@ pub enum Key {
     Undefined,
 }
 
+impl Key {
+    pub fn value(self) -> Option<BigRational> {
+        match self {
+            Key::Height(height) => Some(BigInt::from(height).into()),
+            Key::Value(value) => Some(value),
+            Key::Undefined => None,
+        }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Instance {
     pub system: System,
@@ -344,14 +354,24 @@ impl Instance {
         }
     }
 
+    /// The least of its rows.
+    pub fn key_of_orbit(&self, representative: &Integers<'_>) -> Key {
+        match self.sort {
+            Some(_) => (self
+                .listed(representative)
+                .iter()
+                .map(|m| self.key(m))
+                .min())
+            .unwrap_or(Key::Undefined),
+            None => self.key(representative),
+        }
+    }
+
     /// Keeps, in order, the representatives of as many orbits as the limit can need: those with the first solutions.
     pub fn keep_first<'a, T>(&self, found: &mut Vec<T>, values: impl Fn(&T) -> &Integers<'a>) {
         found.sort_by_cached_key(|one| {
             let representative = values(one);
-            let key = match self.sort {
-                Some(_) => (self.listed(representative).iter().map(|m| self.key(m))).min(),
-                None => Some(self.key(representative)),
-            };
+            let key = self.key_of_orbit(representative);
             let point = self
                 .fractions
                 .as_ref()
@@ -367,7 +387,8 @@ impl Instance {
         found.truncate(self.rules.most_rows);
     }
 
-    /// The rows that the limit leaves of these orbits.
+    /// The rows that the limit leaves of these orbits: the plain version of `spill::first_rows`.
+    #[cfg(test)]
     pub fn first_rows(&self, mut representatives: Vec<Integers<'_>>) -> Vec<Integers<'static>> {
         self.keep_first(&mut representatives, |tuple| tuple);
         let mut rows = Vec::new();

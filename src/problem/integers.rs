@@ -131,14 +131,6 @@ impl Integers<'_> {
         }
     }
 
-    /// By height, and then lexicographically.
-    pub fn cmp_by_height(&self, other: &Self) -> Ordering {
-        match (self.small(), other.small()) {
-            (Some(own), Some(other)) => (height(own), own).cmp(&(height(other), other)),
-            _ => (self.height(), self).cmp(&(other.height(), other)),
-        }
-    }
-
     pub fn value_of(&self, formula: &Formula) -> Option<BigRational> {
         match self {
             Integers::Small(values) => formula.value(values),

@@ -17,6 +17,7 @@ use pyo3::{IntoPyObjectExt, create_exception};
 
 use self::waiting::wait_for;
 use crate::crew::with_crew;
+use crate::error::caught;
 use crate::pipeline::catch_panic;
 use crate::problem::{Goal, Number, parse_integer, parse_memory, parse_time};
 use crate::run::{Estimate, OutputRow};
@@ -141,26 +142,28 @@ impl NativeRun {
         let run = &self.0.0;
         if run.question.goal() != Goal::Count && crate::address_space::left().is_some() {
             let each = ROW_BYTES + VALUE_BYTES * self.0.columns().len() as u128;
-            let bytes = py.detach(|| run.solution_count()) * each;
+            let bytes = py.detach(|| caught(|| Ok(run.solution_count())))? * each;
             headroom::beyond(bytes.try_into().unwrap_or(u64::MAX), LISTING)?;
         }
         // Sorting them takes a while, and needs no GIL.
         py.detach(|| {
-            let rows = run.rows();
-            Python::attach(|py| list_of(py, rows).map(Bound::unbind))
+            caught(|| {
+                let rows = run.rows();
+                Ok(Python::attach(|py| list_of(py, rows).map(Bound::unbind)))
+            })?
         })
     }
 
-    fn claim(&self) -> Option<String> {
-        self.0.claim()
+    fn claim(&self) -> PyResult<Option<String>> {
+        Ok(caught(|| Ok(self.0.0.claim()))?)
     }
 
-    fn is_complete(&self) -> bool {
-        self.0.is_complete()
+    fn is_complete(&self) -> PyResult<bool> {
+        Ok(caught(|| Ok(self.0.0.is_complete()))?)
     }
 
-    fn digest(&self) -> String {
-        self.0.digest()
+    fn digest(&self) -> PyResult<String> {
+        Ok(caught(|| Ok(self.0.0.digest()))?)
     }
 
     fn pages(&self) -> (u64, u64) {
@@ -195,7 +198,7 @@ fn run(
             (Some(directory), _) => plan.run(directory, limits),
             (None, PlanSource::File(file)) => plan.run(plan.0.directory(file), limits),
             (None, PlanSource::Keys(_)) => Err(Error::Usage(
-                "a run needs a directory; give dir=, or use solve(), which writes no files".into(),
+                "a run needs a directory; give dir=, or use solve(), which saves nothing".into(),
             )),
         }
     };

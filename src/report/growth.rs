@@ -19,13 +19,9 @@ struct Stair {
 
 /// Empty if there is nothing to draw.
 pub fn render(run: &RunState) -> String {
-    let tuples = run.by_search().remove(0);
+    let tuples = || run.by_search().flat_map(|(_, found)| found);
     let instance = run.question.search().instance();
-    let Some(highest) = tuples
-        .iter()
-        .next_back()
-        .map(|tuple| instance.height(&tuple))
-    else {
+    let Some(highest) = tuples().last().map(|tuple| instance.height(&tuple)) else {
         return String::new();
     };
     let reach = highest.clone().max(
@@ -35,7 +31,7 @@ pub fn render(run: &RunState) -> String {
     );
     let across = Axis::logarithmic(&reach, LEFT, RIGHT);
     let up = Axis::logarithmic(&run.solution_count(), BOTTOM - FLOOR_GAP, TOP);
-    let steps = visible_steps(run, tuples.iter(), &across);
+    let steps = visible_steps(run, tuples(), &across);
     let marks = staircase(&steps, &reach, &across, &up);
     let picture = picture(
         (&across, "height"),

@@ -88,5 +88,9 @@ fn least_heights(run: &RunState) -> Vec<Option<BigUint>> {
         true => instance.bounded_height(&tuple),
         false => instance.height(&tuple),
     };
-    Vec::from_iter((run.by_search().iter()).map(|found| found.iter().map(height).min()))
+    let mut least = vec![None; run.question.values().len()];
+    for (number, found) in run.by_search() {
+        least[number] = found.map(height).min();
+    }
+    least
 }

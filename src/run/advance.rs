@@ -3,14 +3,13 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
-use bytesize::ByteSize;
-
 use super::planning::end_of_step;
 use super::settings::Stoppable;
-use super::words::{counted, percent};
+use super::words::counted;
 use super::{RunState, Settings};
 use crate::checkpoint::{Expected, PageRecord, Store};
 use crate::engine::Engine;
+use crate::error::caught;
 use crate::pipeline::{self, Allowance, Stop, StopReason, abandonable};
 use crate::problem::{Question, Solution};
 use crate::{Error, Result};
@@ -23,7 +22,7 @@ pub enum Event<'a> {
     Remark(String),
     /// The engine is built and there is work to do.
     Started(&'a RunState),
-    /// A solution that this run had not found before.
+    /// A solution that this run had not found before, or one that recurs after it has left memory.
     Found(&'a Question, &'a Solution<'a>),
     /// Comes after every checkpoint, and several times a second between them.
     Progress(&'a RunState),
@@ -41,13 +40,12 @@ pub(super) fn advance(
     observer: Observer<'_>,
 ) -> Result<()> {
     let done_before = run.done.len();
-    run.memory = settings.memory;
+    run.memory = Some(settings.resources().memory);
     let mut work = Advance {
         run,
         store,
         settings,
         observer,
-        warned_of_memory: false,
         done_before,
         has_started: false,
         has_saved_a_step: false,
@@ -107,7 +105,6 @@ struct Advance<'a, 'disk> {
     store: Option<&'a mut Store<'disk>>,
     settings: &'a Settings,
     observer: Observer<'a>,
-    warned_of_memory: bool,
     /// The pages that were done before this call.
     done_before: u64,
     has_started: bool,
@@ -198,8 +195,8 @@ impl Advance<'_, '_> {
         // Lemmas that an earlier release relied on stay part of the claim.
         method.adopt_lemmas(&notes.method.take().unwrap_or_default());
         (notes.workers, notes.method) = (engine.footprint().workers as u64, Some(method));
-        let allowance = Arc::new(self.settings.allowance(&self.run.question, &*engine));
-        allowance.settle(self.run.representatives.bytes())?;
+        let allowance = self.settings.allowance(&self.run.question, &*engine);
+        self.run.representatives.keep_within(allowance.for_run());
         self.save(&[])?;
         if !std::mem::replace(&mut self.has_started, true) {
             (self.observer)(Event::Started(self.run));
@@ -216,7 +213,7 @@ impl Advance<'_, '_> {
                 }
                 self.take_in(records, &allowance)
             };
-            let stopped = pipeline::process(&engine, pages, &allowance, stop, sink)?;
+            let stopped = pipeline::process(&engine, pages, allowance, stop, sink)?;
             if self.run.pages_left() > 0 {
                 return Err(stopped.unwrap_or(StopReason::PageLimit).into());
             }
@@ -243,42 +240,25 @@ impl Advance<'_, '_> {
         // The orbits of a sweep are taken to be like those of its first search.
         let instance = self.run.question.search().instance();
         if instance.rules.expand && allowance.admit_orbit(instance.group.order()).is_err() {
-            let found = records.iter().flat_map(|record| &record.solutions);
+            let found = records.iter().flat_map(|record| record.solutions.iter());
             let mut sizes = found.map(|it| instance.group.orbit_size(&it.values.signed_ranks()));
             sizes.try_for_each(|size| allowance.admit_orbit(size))?;
         }
-        for record in records {
-            self.run.add(record, |question, solution| {
-                (self.observer)(Event::Found(question, solution));
-            });
-        }
+        // The pages are saved even if a temporary file fails.
+        let added = caught(|| {
+            for record in records {
+                self.run.add(record, |question, solution| {
+                    (self.observer)(Event::Found(question, solution));
+                });
+            }
+            Ok(())
+        });
         if !records.is_empty() {
             self.save(records)?;
-            allowance.settle(self.run.representatives.bytes())?;
-            self.warn_of_memory(allowance);
         }
+        added?;
         (self.observer)(Event::Progress(self.run));
         Ok(())
-    }
-
-    /// Warns when the solutions have taken over half of their allowance, and a larger share of it than
-    /// of the pages is done. It forecasts no total: often a few pages hold nearly all solutions.
-    fn warn_of_memory(&mut self, allowance: &Allowance) {
-        let solutions = &self.run.representatives;
-        let (done, due) = (self.run.done.len(), self.run.pages_due());
-        let share_taken = solutions.bytes() as f64 / allowance.capacity() as f64;
-        if self.warned_of_memory || share_taken <= (done as f64 / due as f64).max(0.5) {
-            return;
-        }
-        self.warned_of_memory = true;
-        (self.observer)(Event::Warning(format!(
-            "with {} of the pages done, {} take {} of the {} that `--memory` leaves them; \
-             the search stops if they fill it",
-            percent(done, due),
-            counted(solutions.len() as u64, "solution"),
-            ByteSize(solutions.bytes()),
-            ByteSize(allowance.capacity())
-        )));
     }
 
     fn save(&mut self, records: &[PageRecord]) -> Result<()> {

@@ -1,7 +1,6 @@
 //! The result of a run as it is presented: its rows, in order.
 
 use std::borrow::Cow;
-use std::rc::Rc;
 use std::sync::Arc;
 
 use num_bigint::{BigInt, BigUint};
@@ -10,9 +9,10 @@ use num_traits::ToPrimitive;
 
 use super::RunState;
 use super::default_memory::default_memory;
-use super::sorting::{Listing, bytes_per_tuple, sorted};
+use super::state::LEAST_SHARE;
 use crate::problem::parameters::{Value, widened};
-use crate::problem::{Goal, Instance, Integers, Number, Numeral, Solution, as_fractions, height};
+use crate::problem::{Goal, Instance, Integers, Number, Numeral, as_fractions};
+use crate::spill::{Listing, first_rows, sorted};
 use crate::sweep::SweepDefinition;
 
 /// The parameters, the variables or the count, and the shown columns.
@@ -70,111 +70,44 @@ impl<'a> OutputRow<'a> {
     }
 }
 
-/// The representatives of one search, by rising height. Every large one is higher than all small ones, and
-/// all rational points count as large.
-#[derive(Clone, Default)]
-pub struct Representatives<'a> {
-    small: Vec<&'a [i128]>,
-    large: Vec<Integers<'a>>,
-}
-
-impl<'a> Representatives<'a> {
-    fn len(&self) -> usize {
-        self.small.len() + self.large.len()
-    }
-
-    fn get(&self, place: usize) -> Integers<'a> {
-        match self.small.get(place) {
-            Some(&tuple) => tuple.into(),
-            None => self.large[place - self.small.len()].clone(),
-        }
-    }
-
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Integers<'a>> {
-        (0..self.len()).map(|place| self.get(place))
-    }
-}
-
-/// Sorting may hold this many tuples however full the memory is, so that its passes stay few.
-const LEAST_TO_SORT: u64 = 1 << 14;
-
-/// The tuples to list for the representatives of one search.
-fn listed<'a>(
-    instance: &Arc<Instance>,
-    found: Representatives<'a>,
-    most_to_sort: usize,
-) -> Listing<'a> {
+/// The tuples to list for the representatives of one search. Sorting them may take `bytes`.
+fn listed<'a>(instance: &Arc<Instance>, found: Listing<'a>, bytes: u64) -> Listing<'a> {
     if instance.rules.goal == Goal::First {
-        let rows: Vec<Integers<'a>> = instance.first_rows(found.iter().collect());
-        return Box::new(rows.into_iter());
+        return first_rows(instance, found, bytes);
     }
-    let (own, found) = (Arc::clone(instance), Rc::new(found));
-    let members = move || -> Listing<'a> {
-        let (own, found) = (Arc::clone(&own), Rc::clone(&found));
-        let representatives = (0..found.len()).map(move |place| found.get(place));
-        match own.rules.expand {
-            true => Box::new(
-                representatives.flat_map(move |tuple| -> Vec<Integers<'a>> { own.listed(&tuple) }),
-            ),
-            false => Box::new(representatives),
-        }
+    let own = Arc::clone(instance);
+    let members: Listing<'a> = match own.rules.expand {
+        true => Box::new(found.flat_map(move |tuple| own.listed(&tuple))),
+        false => found,
     };
     match instance.sort.clone() {
-        Some(formula) => sorted(members, move |tuple| tuple.value_of(&formula), most_to_sort),
-        None => members(),
+        Some(formula) => sorted(members, move |tuple| tuple.value_of(&formula), bytes),
+        None => members,
     }
 }
 
 impl RunState {
-    pub fn by_search(&self) -> Vec<Representatives<'_>> {
-        let mut searches = vec![Representatives::default(); self.question.values().len()];
-        let instance = self.question.search().instance();
-        let is_rational = self.question.is_rational();
-        // The round that was under way when a list ended has only some of its solutions.
-        let is_listed = |solution: &Solution<'_>| {
-            let reached = self.listed_up_to.as_ref();
-            let height = reached.and_then(|reached| reached[solution.search_number()].as_ref());
-            height.is_none_or(|height| {
-                instance.bounded_height(&solution.values) <= *height.magnitude()
-            })
-        };
-        for solution in self.representatives.unordered().filter(is_listed) {
-            match (searches.get_mut(solution.search_number()), solution.values) {
-                (Some(found), Integers::Small(Cow::Borrowed(tuple))) if !is_rational => {
-                    found.small.push(tuple)
-                }
-                (Some(found), large) => found.large.push(large),
-                // `verify` names a solution whose number is no search's.
-                (None, _) => {}
-            }
-        }
-        for Representatives { small, large } in &mut searches {
-            small.sort_unstable_by_key(|&tuple| (height(tuple), tuple));
-            match is_rational {
-                true => {
-                    large.sort_by_cached_key(|tuple| (instance.height(tuple), as_fractions(tuple)))
-                }
-                false => large.sort_unstable_by(Integers::cmp_by_height),
-            }
-        }
-        searches
-    }
-
     /// For each search, how many solutions are listed or counted.
     pub fn totals(&self) -> Vec<BigUint> {
         let spec = self.question.spec();
         if self.question.is_single() && !spec.expand {
             return vec![self.representatives.len().into()];
         }
-        let kept = |(number, found): (usize, Representatives<'_>)| {
-            let rows = self.rows_of(number, found.iter());
+        let count_rows = || {
+            let mut counts = vec![0; self.question.values().len()];
+            for (number, found) in self.by_search() {
+                counts[number] = self.rows_of(number, found);
+            }
+            counts
+        };
+        let kept = |&rows: &u128| {
             BigUint::from(if spec.first {
                 rows.min(spec.most_rows().into())
             } else {
                 rows
             })
         };
-        let mut totals = Vec::from_iter(self.by_search().into_iter().enumerate().map(kept));
+        let mut totals = Vec::from_iter(self.row_counts.get_or_init(count_rows).iter().map(kept));
         for (&key, &count) in &self.counted {
             if let Some(total) = totals.get_mut(key as u32 as usize) {
                 *total += BigUint::from(count) << (64 * (key >> 32));
@@ -201,16 +134,13 @@ impl RunState {
         self.totals().into_iter().sum()
     }
 
-    /// For each search that has a solution: its number, its instance, and its tuples in order.
+    /// For each search that has a solution: its number, its instance, and its tuples in order. See `by_search`.
     pub(super) fn listings(&self) -> impl Iterator<Item = (usize, Arc<Instance>, Listing<'_>)> {
-        let searches = self.by_search().into_iter().enumerate();
-        searches
-            .filter(|(_, found)| found.len() > 0)
-            .filter_map(|(number, found)| {
-                let instance = self.question.instance_at(number)?;
-                let tuples = listed(&instance, found, self.most_to_sort());
-                Some((number, instance, tuples))
-            })
+        self.by_search().filter_map(|(number, found)| {
+            let instance = self.question.instance_at(number)?;
+            let tuples = listed(&instance, found, self.bytes_to_sort());
+            Some((number, instance, tuples))
+        })
     }
 
     /// By the values of the parameters, then by the sort key, then by height.
@@ -235,11 +165,9 @@ impl RunState {
         }))
     }
 
-    /// Sorting gets a third of what the solutions leave; the rest is for the program and the allocator's slack.
-    fn most_to_sort(&self) -> usize {
-        let memory = self.memory.unwrap_or_else(default_memory);
-        let bytes = memory.saturating_sub(self.representatives.bytes()) / 3;
-        (bytes / bytes_per_tuple(self.question.variables().len())).max(LEAST_TO_SORT) as usize
+    /// A run that is only read does not know what `--memory` it had, and so takes little.
+    fn bytes_to_sort(&self) -> u64 {
+        (self.memory).map_or_else(|| default_memory() / LEAST_SHARE, |memory| memory / 4)
     }
 
     /// The integer columns of `rows`.
@@ -268,15 +196,27 @@ impl RunState {
         let Some(sweep) = self.growing_sweep() else {
             return Vec::new();
         };
-        let (found, instance) = (self.by_search(), self.question.search().instance());
-        let is_open = |&(number, height): &(usize, &Numeral)| {
-            let is_reached =
-                |tuple: &Integers<'_>| BigInt::from(instance.bounded_height(tuple)) <= height.0;
-            let rows = self.rows_of(number, found[number].iter().filter(is_reached));
-            rows < self.question.spec().most_rows().into()
-        };
-        let open = sweep.growing(&self.question).into_iter().filter(is_open);
-        open.map(|(number, _)| number).collect()
+        let (growing, instance) = (
+            sweep.growing(&self.question),
+            self.question.search().instance(),
+        );
+        let mut heights = vec![None; self.question.values().len()];
+        for &(number, height) in &growing {
+            heights[number] = Some(height);
+        }
+        for (number, found) in self.by_search() {
+            let is_settled = |height: &mut &Numeral| {
+                let is_reached =
+                    |tuple: &Integers<'_>| BigInt::from(instance.bounded_height(tuple)) <= height.0;
+                self.rows_of(number, found.filter(is_reached))
+                    >= self.question.spec().most_rows().into()
+            };
+            heights[number].take_if(is_settled);
+        }
+        let numbers = growing.into_iter().map(|(number, _)| number);
+        numbers
+            .filter(|&number| heights[number].is_some())
+            .collect()
     }
 
     /// The height that the boxes of `first` have reached, unless its last round is known to have begun.

@@ -146,6 +146,7 @@ fn join_search(run: &mut RunState, first: &Path, header: &Header, path: &Path) -
 }
 
 fn take_notes(run: &mut RunState, contents: &Contents, path: &Path) {
+    run.keep_to(run.memory.or(contents.notes.memory));
     let (ours, theirs) = (&mut run.notes, &contents.notes);
     ours.saved_at = ours.saved_at.max(theirs.saved_at);
     ours.setup_millis = ours.setup_millis.saturating_add(theirs.setup_millis);

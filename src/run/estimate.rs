@@ -115,8 +115,8 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
         });
         if pages > 0 {
             let allowance = settings.allowance(&plan.question, &*engine);
-            let mut solutions = SampledSolutions::new(run, &allowance);
-            let sink = |found| solutions.add(found);
+            let mut solutions = SampledSolutions::new(run, allowance);
+            let sink = |found| solutions.add(&found);
             estimate.sample =
                 pipeline::sample(&engine, pages, allowance, budget, &settings.stop, sink)?;
             let under_way = (workers as f64 / estimate.layout.pages as f64).min(1.0);

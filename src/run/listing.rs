@@ -61,6 +61,7 @@ pub(super) fn list_by_height(
         (Err(error), _) => return Err(error),
     }
     run.listed_up_to = reached;
+    run.row_counts.take();
     if let Some(height) = run.complete_height() {
         observer(Event::Warning(format!(
             "the list is complete up to height {}, and larger solutions may exist; `--limit` or `--bound` says how far to go",

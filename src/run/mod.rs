@@ -5,7 +5,7 @@
 //! | `start`, `settings`, `default_memory` | Opens or creates a run, and says what it may use. |
 //! | `advance`, `planning`, `progress` | Plans, does and saves its pages. |
 //! | `state`, `solution_set` | What is known of it. |
-//! | `answer`, `sorting` | Its solutions as they are listed. |
+//! | `answer`, `by_search` | Its solutions as they are listed. |
 //! | `claim`, `evidence`, `words` | What it has established, and by which checks. |
 //! | `combine`, `merge` | Several directories as one run. |
 //! | `verify`, `selftest` | Checks a run, and this machine. |
@@ -14,6 +14,7 @@
 mod advance;
 mod affordable;
 mod answer;
+mod by_search;
 mod claim;
 mod combine;
 mod default_memory;
@@ -27,7 +28,6 @@ mod sampled_solutions;
 mod selftest;
 mod settings;
 mod solution_set;
-mod sorting;
 mod start;
 mod state;
 mod verify;

@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use super::RunState;
 use super::solution_set::SolutionSet;
+use crate::checkpoint::PageSolutions;
 use crate::pipeline::{Allowance, timed};
-use crate::problem::{Goal, Solution};
+use crate::problem::Goal;
 
 /// About so many rows are listed for the timing.
 const ROWS_TIMED: u64 = 100_000;
@@ -19,14 +20,14 @@ pub struct SolutionCosts {
     pub bytes: f64,
     /// On one thread.
     pub seconds: f64,
+    /// Some will go to temporary files.
     pub exceeds_memory: bool,
 }
 
 pub(super) struct SampledSolutions {
     /// It has no pages.
     run: RunState,
-    capacity: u64,
-    tuple_bytes: u64,
+    allowance: Allowance,
     met: u64,
     /// Of those met, the ones that came while there was room.
     inserted: u64,
@@ -34,25 +35,30 @@ pub(super) struct SampledSolutions {
 }
 
 impl SampledSolutions {
-    pub fn new(run: RunState, allowance: &Allowance) -> SampledSolutions {
+    pub fn new(mut run: RunState, allowance: Allowance) -> SampledSolutions {
+        run.representatives.keep_within(u64::MAX);
         SampledSolutions {
             run,
-            capacity: allowance.capacity(),
-            tuple_bytes: allowance.tuple_bytes(),
+            allowance,
             met: 0,
             inserted: 0,
             inserting: Duration::ZERO,
         }
     }
 
-    pub fn add(&mut self, solutions: Vec<Solution<'static>>) {
+    pub fn add(&mut self, solutions: &PageSolutions) {
         self.met += solutions.len() as u64;
-        let set = &mut self.run.representatives;
-        if set.bytes() < self.capacity / 4 {
-            self.inserted += solutions.len() as u64;
-            let insert = || (solutions.into_iter()).for_each(|found| _ = set.insert(&found));
-            self.inserting += timed(insert).1;
-        }
+        let (set, question) = (&mut self.run.representatives, &self.run.question);
+        let insert = || {
+            for found in solutions.iter() {
+                if self.inserted > 0 && set.bytes() > self.allowance.for_run() / 2 {
+                    break;
+                }
+                set.insert(question, &found);
+                self.inserted += 1;
+            }
+        };
+        self.inserting += timed(insert).1;
     }
 
     /// For a search of `scale` times the sample, of which this share is under way at once.
@@ -64,11 +70,13 @@ impl SampledSolutions {
         let met = self.met as f64 * scale;
         let factor = met / self.inserted as f64;
         let (kept, kept_bytes) = (set.len() as f64 * factor, set.bytes() as f64 * factor);
+        let (for_run, for_pages) = (self.allowance.for_run(), self.allowance.for_pages());
+        let under_way = met * share_under_way * self.allowance.tuple_bytes() as f64;
         SolutionCosts {
             kept,
-            bytes: kept_bytes + met * share_under_way * self.tuple_bytes as f64,
+            bytes: kept_bytes.min(for_run as f64) + under_way.min(for_pages as f64),
             seconds: self.inserting.as_secs_f64() * factor + kept * self.seconds_to_list_one(),
-            exceeds_memory: kept_bytes > self.capacity as f64,
+            exceeds_memory: kept_bytes > for_run as f64,
         }
     }
 
@@ -79,9 +87,9 @@ impl SampledSolutions {
             true => instance.group.order(),
             false => 1,
         };
-        let mut few = SolutionSet::new(&self.run.header);
-        let chosen = (self.run.representatives.unordered()).take((ROWS_TIMED / rows) as usize);
-        chosen.for_each(|tuple| _ = few.insert(&tuple));
+        let mut few = SolutionSet::new(&self.run.question, u64::MAX);
+        let chosen = (self.run.representatives.iter()).take((ROWS_TIMED / rows) as usize);
+        chosen.for_each(|tuple| _ = few.insert(&self.run.question, &tuple));
         self.run.representatives = few;
         let list = || {
             self.run

@@ -100,7 +100,7 @@ impl KnownAnswer {
         let plan = Plan::parse(&format!("{}\nengine = '{}'", self.plan, engine.name()))?;
         let run = solve(&plan, settings, &mut |_| {})?;
         let mut unexpected: BTreeSet<_> =
-            (run.representatives.unordered().map(|found| found.values)).collect();
+            (run.representatives.iter().map(|found| found.values)).collect();
         for known in self.solutions.iter().copied() {
             let representative = plan.question.search().answer(&known.into());
             if !representative.is_some_and(|tuple| unexpected.remove(&tuple)) {

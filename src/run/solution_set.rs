@@ -1,108 +1,134 @@
-//! The distinct solutions of a run, packed so that ten million fit in the default memory.
+//! The distinct solutions of a run, by search and height. Those that do not fit in memory are in temporary files.
 
-use std::collections::BTreeSet;
 use std::hash::BuildHasher;
+use std::sync::OnceLock;
 
-use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use crate::checkpoint::Header;
 use crate::error::OutOfMemory;
-use crate::problem::{Integers, Solution};
+use crate::problem::{Question, Solution};
+use crate::spill::{Sorter, key, put_by_height, take_by_height};
+
+/// For a solution's place in `places`, at its emptiest and while it grows.
+const PLACE_BYTES: u64 = 16;
 
 #[derive(Debug, Clone)]
 pub struct SolutionSet {
-    /// The values that each small solution takes.
-    length: usize,
     is_sweep: bool,
-    /// The small solutions, one after the other. In a sweep each ends with the number of its search.
-    values: Vec<i128>,
-    /// Where each starts in `values`.
-    starts: HashTable<usize>,
+    /// The number of variables of a rational question, and otherwise 0.
+    fractions: usize,
+    most_bytes: u64,
+    sorter: Sorter,
+    /// Of the keys that the sorter holds in memory.
+    places: HashTable<u32>,
     hasher: DefaultHashBuilder,
-    large: BTreeSet<Solution<'static>>,
-    large_bytes: u64,
+    /// The key that is being made.
+    key: Vec<u8>,
+    taken: usize,
+    distinct: OnceLock<usize>,
 }
 
-/// For a value of a large solution, beside its digits: its `BigInt`, and its share of the allocations.
-const LARGE_VALUE_BYTES: u64 = 100;
-
 impl SolutionSet {
-    pub fn new(header: &Header) -> SolutionSet {
+    pub fn new(question: &Question, most_bytes: u64) -> SolutionSet {
         SolutionSet {
-            length: header.variables.into(),
-            is_sweep: header.is_sweep(),
-            values: Vec::new(),
-            starts: HashTable::new(),
+            is_sweep: !question.is_single(),
+            fractions: usize::from(question.is_rational()) * question.variables().len(),
+            most_bytes,
+            sorter: Sorter::default(),
+            places: HashTable::new(),
             hasher: DefaultHashBuilder::default(),
-            large: BTreeSet::new(),
-            large_bytes: 0,
+            key: Vec::new(),
+            taken: 0,
+            distinct: OnceLock::new(),
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.taken == 0
+    }
+
+    /// It may have to go through all of them.
     pub fn len(&self) -> usize {
-        self.starts.len() + self.large.len()
+        match self.sorter.has_spilled() {
+            true => *(self.distinct).get_or_init(|| self.sorter.merge().map(|_| ()).count()),
+            false => self.taken,
+        }
     }
 
-    /// Says whether `solution` is new.
-    pub fn insert(&mut self, solution: &Solution<'_>) -> bool {
-        let tuple = match &solution.values {
-            Integers::Small(tuple) => tuple,
-            Integers::Large(values) => {
-                let is_new = self.large.insert(Solution {
-                    search: solution.search,
-                    values: Integers::Large(values.clone()),
-                });
-                let bytes = values.iter().map(|v| v.bits() / 8 + LARGE_VALUE_BYTES);
-                self.large_bytes += u64::from(is_new) * bytes.sum::<u64>();
-                return is_new;
-            }
-        };
-        // Opening a run keeps to no allowance, so the system may refuse.
-        if self.values.try_reserve(self.length).is_err() {
-            OutOfMemory::unwind(size_of_val(&self.values[..]));
+    /// Like `len` but at once: a solution that recurs after it has left memory counts again.
+    pub fn taken(&self) -> usize {
+        self.taken
+    }
+
+    pub fn keep_within(&mut self, most_bytes: u64) {
+        self.most_bytes = most_bytes;
+        if self.make_room() {
+            self.sorter.shrink();
+            self.places = HashTable::new();
         }
-        let at = |start: &usize| unpacked(&self.values[*start..][..self.length], self.is_sweep);
-        let hash_at = |start: &usize| self.hasher.hash_one(at(start));
-        if self.starts.try_reserve(1, hash_at).is_err() {
-            OutOfMemory::unwind(2 * self.starts.allocation_size());
+    }
+
+    /// Says whether the solutions had to leave memory.
+    fn make_room(&mut self) -> bool {
+        let for_places = PLACE_BYTES * self.places.len() as u64;
+        (self.sorter).keep_within(self.most_bytes.saturating_sub(for_places))
+    }
+
+    /// Says whether `solution` is none of those in memory.
+    pub fn insert(&mut self, question: &Question, solution: &Solution<'_>) -> bool {
+        if self.make_room() {
+            self.places.clear();
         }
-        let hash = self.hasher.hash_one(solution);
-        let Entry::Vacant(vacancy) = self.starts.entry(hash, |s| at(s) == *solution, hash_at)
-        else {
+        self.key.clear();
+        if self.is_sweep {
+            key::put_small(&mut self.key, solution.search_number() as i128);
+        }
+        put_by_height(
+            &mut self.key,
+            question.search().instance(),
+            &solution.values,
+        );
+        let hash = self.hasher.hash_one(&self.key[..]);
+        let is_same = |&place: &u32| self.sorter.held_key(place) == self.key;
+        if self.places.find(hash, is_same).is_some() {
             return false;
-        };
-        vacancy.insert(self.values.len());
-        self.values.extend_from_slice(tuple);
-        self.values.extend(solution.search.map(i128::from));
+        }
+        let hash_at = |&place: &u32| self.hasher.hash_one(self.sorter.held_key(place));
+        if self.places.try_reserve(1, hash_at).is_err() {
+            OutOfMemory::unwind(2 * self.places.allocation_size());
+        }
+        (self.places).insert_unique(hash, self.sorter.held() as u32, hash_at);
+        self.sorter.push(&self.key);
+        self.taken += 1;
+        self.distinct.take();
         true
     }
 
-    pub fn contains(&self, solution: &Solution<'static>) -> bool {
-        let at = |start: &usize| unpacked(&self.values[*start..][..self.length], self.is_sweep);
-        let hash = self.hasher.hash_one(solution);
-        self.large.contains(solution) || self.starts.find(hash, |s| at(s) == *solution).is_some()
+    /// By the number of the search, then by height, then lexicographically.
+    pub fn iter(&self) -> impl Iterator<Item = Solution<'static>> + use<> {
+        let (is_sweep, fractions) = (self.is_sweep, self.fractions);
+        self.sorter.merge().map(move |mut bytes| Solution {
+            search: is_sweep.then(|| key::take_small(&mut bytes) as u32),
+            values: take_by_height(bytes, fractions),
+        })
     }
 
-    pub fn unordered(&self) -> impl Iterator<Item = Solution<'_>> {
-        let small = self.values.chunks_exact(self.length);
-        let small = small.map(|packed| unpacked(packed, self.is_sweep));
-        small.chain(self.large.iter().cloned())
+    /// One of `wanted` that is not here, found in one pass.
+    pub fn first_lacking(
+        &self,
+        question: &Question,
+        wanted: impl Iterator<Item = Solution<'static>>,
+    ) -> Option<Solution<'static>> {
+        let mut sorted = SolutionSet::new(question, self.most_bytes);
+        wanted.for_each(|solution| _ = sorted.insert(question, &solution));
+        let mut present = self.iter();
+        sorted
+            .iter()
+            .find(|one| !present.any(|other| other == *one))
     }
 
-    /// Resident bytes, with the list that sorting them will need.
+    /// Resident bytes, with what sorting them will need.
     pub fn bytes(&self) -> u64 {
-        let order = self.len() * size_of::<&[i128]>();
-        (size_of_val(&self.values[..]) + self.starts.allocation_size() + order) as u64
-            + self.large_bytes
-    }
-}
-
-#[inline]
-fn unpacked(packed: &[i128], is_sweep: bool) -> Solution<'_> {
-    let (tuple, search) = packed.split_at(packed.len() - usize::from(is_sweep));
-    Solution {
-        search: search.first().map(|&number| number as u32),
-        values: tuple.into(),
+        self.sorter.bytes() + PLACE_BYTES * self.places.len() as u64
     }
 }

@@ -23,7 +23,7 @@ const PAGES_FOR_AN_EVEN_SHARE: u64 = 10;
 /// A plan, and the shard of it that is wanted.
 pub(super) type Order<'a> = (&'a Plan, Shard);
 
-/// Searches without writing a file.
+/// Searches without saving anything.
 pub fn solve(plan: &Plan, settings: &Settings, observer: Observer<'_>) -> Result<RunState> {
     let settings = settings.or(plan.run.threads, plan.run.memory);
     let whole = new_run((plan, Shard::WHOLE), &settings)
@@ -60,9 +60,8 @@ fn enter(
     observer: Observer<'_>,
 ) -> Result<RunState> {
     // A first look without the lock: a refusal touches no file, a finished run needs no writing.
-    let glimpse = match load(directory, order)?.map(|(run, _)| run) {
-        Some(mut run) if run.is_finished() && run.damage.is_empty() => {
-            run.memory = settings.memory.or(run.memory);
+    let glimpse = match load(directory, order, settings)?.map(|(run, _)| run) {
+        Some(run) if run.is_finished() && run.damage.is_empty() => {
             return run.require_sound().map(|()| run);
         }
         unfinished => unfinished,
@@ -89,7 +88,7 @@ pub(super) fn work_in(
     observer: Observer<'_>,
 ) -> Result<RunState> {
     let cpu_before = process_cpu_time();
-    let (mut run, contents) = match (load(disk, order)?, order) {
+    let (mut run, contents) = match (load(disk, order, settings)?, order) {
         (Some((mut run, contents)), _) => {
             run.start_clock(cpu_before);
             (run, Some(contents))
@@ -116,7 +115,7 @@ pub(super) fn work_in(
     let threads = run.notes.threads.map(|threads| threads as usize);
     let settings = settings.or(threads, run.notes.memory);
     match advance(&mut run, Some(&mut store), &settings, observer) {
-        Ok(()) if run.is_finished() && run.representatives.len() <= MAX_SOLUTIONS_TO_COMPACT => {
+        Ok(()) if run.is_finished() && run.representatives.taken() <= MAX_SOLUTIONS_TO_COMPACT => {
             if let Err(error) = read_existing(disk).and_then(|saved| store.compact(&saved)) {
                 observer(Event::Remark(format!(
                     "the journal stays unpacked: {error}"
@@ -171,7 +170,11 @@ pub(super) fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<R
 }
 
 /// The run on `disk`, which must be the one ordered. Without an order, there must be one.
-fn load(disk: &dyn Disk, order: Option<Order<'_>>) -> Result<Option<(RunState, Contents)>> {
+fn load(
+    disk: &dyn Disk,
+    order: Option<Order<'_>>,
+    settings: &Settings,
+) -> Result<Option<(RunState, Contents)>> {
     let contents = match order {
         Some(_) => checkpoint::read(disk)?,
         None => Some(read_existing(disk)?),
@@ -179,7 +182,8 @@ fn load(disk: &dyn Disk, order: Option<Order<'_>>) -> Result<Option<(RunState, C
     let Some(contents) = contents else {
         return Ok(None);
     };
-    let run = RunState::from_contents(&contents)?;
+    let planned = order.and_then(|(plan, _)| plan.run.memory);
+    let run = RunState::within(&contents, settings.memory.or(planned))?;
     if let Some(order) = order {
         require_same(&run, order, disk.path())?;
     }

@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::Progress;
+use super::default_memory::default_memory;
 use super::listing::Reached;
 use super::solution_set::SolutionSet;
 use crate::checkpoint::{
@@ -17,6 +18,9 @@ use crate::plan::Plan;
 use crate::problem::{Numeral, Question, Solution};
 use crate::sweep::SweepDefinition;
 use crate::{Error, Result};
+
+/// Until an engine has taken its memory, the solutions get the share that it must leave them.
+pub(super) const LEAST_SHARE: u64 = 32;
 
 #[derive(Debug, Clone)]
 pub struct RunState {
@@ -32,6 +36,8 @@ pub struct RunState {
     /// The slots, in `header.shard`, of the finished pages.
     pub done: PageSet,
     pub representatives: SolutionSet,
+    /// For each search, the rows of those before any limit. To count them may take a pass over the disk.
+    pub(super) row_counts: OnceLock<Vec<u128>>,
     /// For `count`: the solutions that are not among those, by the number of their search.
     pub(super) counted: BTreeMap<u64, u128>,
     pub(super) page_digest: Digest,
@@ -65,8 +71,14 @@ impl RunState {
     }
 
     pub fn from_contents(contents: &Contents) -> Result<RunState> {
+        RunState::within(contents, None)
+    }
+
+    /// Reads a run with this `memory` in place of its own.
+    pub(super) fn within(contents: &Contents, memory: Option<u64>) -> Result<RunState> {
         let question = question_in(&contents.header)?;
         let mut run = RunState::new(question, contents.header.clone(), contents.notes.clone())?;
+        run.keep_to(memory.or(run.memory));
         run.damage = descriptions_of_damage(contents).collect();
         contents.for_each_record(|record| {
             run.add(&record, |_, _| {});
@@ -74,6 +86,11 @@ impl RunState {
         })?;
         run.require_same_borders()?;
         Ok(run)
+    }
+
+    pub(super) fn keep_to(&mut self, memory: Option<u64>) {
+        self.memory = memory;
+        (self.representatives).keep_within(memory.unwrap_or_else(default_memory) / LEAST_SHARE);
     }
 
     pub(super) fn from_plan(plan: &Plan, layout: Layout, shard: Shard) -> Result<RunState> {
@@ -95,11 +112,14 @@ impl RunState {
         self.header.engine = layout.engine.name().into();
         (self.header.pages, self.header.definition) = (layout.pages, layout.definition);
         (self.sweep, self.notes.expected) = (Some(sweep.into()), None);
+        self.row_counts.take();
     }
 
     pub(super) fn new(question: Arc<Question>, header: Header, notes: Notes) -> Result<RunState> {
+        let memory = notes.memory.unwrap_or_else(default_memory);
         let mut run = RunState {
-            representatives: SolutionSet::new(&header),
+            representatives: SolutionSet::new(&question, memory / LEAST_SHARE),
+            row_counts: OnceLock::new(),
             question,
             sweep: None,
             counted: BTreeMap::new(),
@@ -164,9 +184,10 @@ impl RunState {
         self.page_millis = self.page_millis.saturating_add(record.cpu_millis);
         self.revisions.insert(record.revision);
         *self.origins.entry(record.origin.clone()).or_default() += 1;
-        for solution in &record.solutions {
-            if self.representatives.insert(solution) {
-                on_new(&self.question, solution);
+        self.row_counts.take();
+        for solution in record.solutions.iter() {
+            if self.representatives.insert(&self.question, &solution) {
+                on_new(&self.question, &solution);
             }
         }
     }

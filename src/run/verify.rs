@@ -42,7 +42,7 @@ pub fn verify(
     progress: &mut dyn FnMut(Progress),
 ) -> Result<Verified> {
     let contents = read_existing(&Directory::open(directory)?)?;
-    let run = RunState::from_contents(&contents)?;
+    let run = RunState::within(&contents, settings.memory)?;
     let mut faults = run.damage.clone();
     faults.extend(false_solutions(&contents, &run)?);
     let chosen = choose(&contents, run.done.len(), recompute)?;
@@ -86,9 +86,9 @@ fn false_solutions(contents: &Contents, run: &RunState) -> Result<Vec<String>> {
     };
     contents.for_each_record(|record| {
         let wrong = (record.solutions.iter())
-            .filter(|&solution| !is_true(solution))
+            .filter(|solution| !is_true(solution))
             .map(|solution| {
-                let (page, solution) = (record.page, describe(solution, &run.question));
+                let (page, solution) = (record.page, describe(&solution, &run.question));
                 format!("page {page} lists {solution}, which is no solution of this search")
             });
         faults.extend(wrong.take(FAULTS_SHOWN + 1 - faults.len()));
@@ -163,7 +163,7 @@ impl Verified {
         };
         let built = settings.build(&self.run.question, &layout)?;
         let engine = built.map_err(|reason| self.unfinished(reason))?;
-        let allowance = Arc::new(settings.allowance(&self.run.question, &*engine));
+        let allowance = settings.allowance(&self.run.question, &*engine);
         let pages: Vec<u64> = chosen.pages().collect();
         let (mut faults, mut page_seconds) = (Vec::new(), 0.0);
         let method = self.run.method();
@@ -186,7 +186,7 @@ impl Verified {
         let stopped = pipeline::process(
             &engine,
             pages.into_iter(),
-            &allowance,
+            allowance,
             &settings.stop,
             compare,
         )?;
@@ -215,13 +215,14 @@ impl Verified {
         let page = saved.page;
         let same_revision = saved.revision == fresh.revision;
         self.other_revision += u64::from(!same_revision);
-        // An early revision may meet an orbit on another of its pages.
-        let is_known = |solution: &Solution<'static>| match same_revision {
-            true => saved.solutions.binary_search(solution).is_ok(),
-            false => self.run.representatives.contains(solution),
+        let mut unsaved = lacking(fresh.solutions.iter(), saved.solutions.iter());
+        let missed = match same_revision {
+            true => unsaved.next(),
+            // An early revision may meet an orbit on another of its pages.
+            false => (self.run.representatives).first_lacking(&self.run.question, unsaved),
         };
-        if let Some(missed) = fresh.solutions.iter().find(|solution| !is_known(solution)) {
-            let missed = describe(missed, &self.run.question);
+        if let Some(missed) = missed {
+            let missed = describe(&missed, &self.run.question);
             return Some(format!("page {page} lacks the solution {missed}"));
         }
         let has_other_solutions = same_revision && saved.solutions != fresh.solutions;
@@ -235,6 +236,18 @@ impl Verified {
         let (why, pages) = (why_stopped(reason), counted(self.recomputed, "page"));
         Error::Unfinished(format!("{why} after {pages}, with no fault so far"))
     }
+}
+
+/// Those of `wanted` that are not among `present`. Both are sorted.
+fn lacking<T: Ord>(
+    wanted: impl Iterator<Item = T>,
+    present: impl Iterator<Item = T>,
+) -> impl Iterator<Item = T> {
+    let mut present = present.peekable();
+    wanted.filter(move |one| {
+        while present.next_if(|other| other < one).is_some() {}
+        present.peek() != Some(one)
+    })
 }
 
 fn summary(record: &PageRecord) -> String {

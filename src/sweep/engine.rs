@@ -137,7 +137,7 @@ impl SweepEngine {
                 other => other,
             })?);
             if search.goal() == Goal::First {
-                (search.instance()).keep_first(&mut tally.solutions, |solution| &solution.values);
+                tally.keep_first(search.instance());
             }
             tally.keep_within(control)?;
         }
@@ -145,9 +145,7 @@ impl SweepEngine {
         if let Some(fault) = tally.fault() {
             tally.audit.check(false, fault);
         }
-        for solution in &mut tally.solutions {
-            solution.search = Some(number as u32);
-        }
+        tally.give_to_search(number as u32);
         let counts = tally.counted.into_iter();
         tally.counted = (counts.map(|(key, count)| (key | number as u64, count))).collect();
         Ok(tally)

@@ -93,8 +93,12 @@ fn the_reader_survives_any_input() {
 fn a_false_length_allocates_nothing() {
     let huge = [253, 0, 0, 0, 0, 0, 64, 0, 0];
     assert_eq!(encoding::decode::<Header>(&huge), None);
-    let mut bytes = Vec::new();
-    encoding::put_record(&mut bytes, &record(1));
-    bytes.splice(bytes.len() - 1.., huge);
-    assert_eq!(encoding::take_record(&mut &bytes[..], &header(2)), None);
+    let (mut payload, mut spool) = (
+        encoding::Records::default(),
+        crate::spill::Spool::holding(0),
+    );
+    payload.push(&record(1));
+    payload.bytes.splice(payload.bytes.len() - 1.., huge);
+    spool.append(&payload.bytes);
+    assert_eq!(encoding::decode_records(&spool.into(), &header(2)), None);
 }

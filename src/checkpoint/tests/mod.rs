@@ -39,7 +39,10 @@ fn record(page: u64) -> PageRecord {
         probed: 30_000_000_000 + u128::from(page),
         checksum: page.wrapping_mul(0x9e37_79b9_7f4a_7c15),
         cpu_millis: 2500,
-        solutions: solutions[..if page.is_multiple_of(3) { 2 } else { 0 }].to_vec(),
+        solutions: solutions[..if page.is_multiple_of(3) { 2 } else { 0 }]
+            .iter()
+            .cloned()
+            .collect(),
     }
 }
 
@@ -110,7 +113,7 @@ fn a_commit_writes_as_much_late_as_early() {
 fn twenty_thousand_pages_are_packed_into_two_thirds_of_a_megabyte() {
     let (disk, notes) = (FaultyDisk::empty(), Notes::default());
     let bare = |page| PageRecord {
-        solutions: Vec::new(),
+        solutions: PageSolutions::default(),
         ..record(page)
     };
     let records: Vec<_> = (0..20_000).map(bare).collect();
@@ -192,7 +195,11 @@ fn the_digest_ignores_order_and_timing_but_nothing_else() {
         with(|record| record.stored += 1),
         with(|record| record.probed += 1),
         with(|record| record.checksum ^= 1),
-        with(|record| record.solutions[0].values = record.solutions[0].values.times(2)),
+        with(|record| {
+            record
+                .solutions
+                .edit(|all| all[0].values = all[0].values.times(2))
+        }),
         digest(&[record(1)]),
         plain,
     ]);

@@ -184,24 +184,21 @@ impl<'a> Answers<'a> {
 
     /// The checksum covers what the page reports. Which other tuples it met depends on the steps.
     pub fn into_tally(mut self) -> Tally {
-        let (instance, solutions) = (self.search.instance(), &mut self.tally.solutions);
+        let instance = self.search.instance();
         if instance.rules.goal == Goal::First {
-            instance.keep_first(solutions, |solution| &solution.values);
+            self.tally.keep_first(instance);
         }
-        solutions.sort_unstable();
-        solutions.dedup();
         let mix = |mixed: u64, value: Number<'_>| match value {
             Number::Small(value) => scramble(mixed ^ value as u64),
             Number::Large(value) => value
                 .iter_u64_digits()
                 .fold(mixed, |mixed, digit| scramble(mixed ^ digit)),
         };
-        let sums = solutions
-            .iter()
-            .map(|solution| solution.values.iter().fold(1, mix));
-        self.tally.checksum = sums
-            .chain(self.count.iter_u64_digits())
-            .fold(0, u64::wrapping_add);
+        let mut sum = self.count.iter_u64_digits().fold(0, u64::wrapping_add);
+        self.tally.for_each_solution(|solution| {
+            sum = sum.wrapping_add(solution.values.iter().fold(1, mix))
+        });
+        self.tally.checksum = sum;
         self.tally.count_many(&self.count);
         self.tally
     }

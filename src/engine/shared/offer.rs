@@ -53,9 +53,9 @@ fn keep(
             values,
         });
         if instance.rules.goal == Goal::First
-            && found.len().is_multiple_of(instance.rules.most_rows)
+            && (tally.solutions_offered()).is_multiple_of(instance.rules.most_rows)
         {
-            instance.keep_first(found, |solution| &solution.values);
+            tally.keep_first(instance);
         }
         tally.keep_within(control)
     })
@@ -65,9 +65,9 @@ fn keep(
 /// above this.
 pub fn height_to_beat(search: &Search, tally: &Tally) -> Option<BigUint> {
     let instance = search.instance();
-    let last = tally.solutions.get(instance.rules.most_rows - 1);
+    let last = tally.set_aside.last_within_limit.as_ref();
     last.filter(|_| search.goal() == Goal::First && instance.sort.is_none())
-        .map(|last| instance.bounded_height(&last.values))
+        .map(|last| instance.bounded_height(last))
 }
 
 /// Like `offer`, for an engine that offers no solution twice. For `count` it keeps nothing: the whole

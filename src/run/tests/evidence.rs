@@ -40,11 +40,15 @@ fn a_tampered_record_is_caught_despite_its_checksum() {
     type Tampering = fn(&mut PageRecord);
     let tamperings: [(Tampering, &str); 4] = [
         (
-            |record| record.solutions.retain(|s| *s != vec![5, 12, 13]),
+            |record| {
+                record
+                    .solutions
+                    .edit(|all| all.retain(|s| *s != vec![5, 12, 13]))
+            },
             "lacks the solution (5, 12, 13)",
         ),
         (
-            |record| record.solutions.push(vec![9, 9, 9].into()),
+            |record| record.solutions.edit(|all| all.push(vec![9, 9, 9].into())),
             "(9, 9, 9), which is no solution",
         ),
         (
@@ -104,7 +108,7 @@ fn a_later_revision_finishes_and_verifies_an_old_run() {
     );
     tamper(scratch.path(), |record| {
         record.revision = 1;
-        record.solutions.clear();
+        record.solutions.edit(Vec::clear);
     });
     assert_fails(recomputed(scratch.path(), &revised()), 3, "lacks");
 }

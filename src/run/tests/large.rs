@@ -98,10 +98,10 @@ fn large_solutions_are_saved_merged_verified_and_ordered() {
     ] {
         let (search, values) = (Some(search), big(&values));
         tamper(&out, |record| {
-            record.solutions = vec![Solution {
+            record.solutions = FromIterator::from_iter([Solution {
                 search,
                 values: values.clone(),
-            }]
+            }])
         });
         assert_fails(check(), 3, "which is no solution");
     }
@@ -126,9 +126,11 @@ fn large_solutions_follow_the_sort_key_and_are_plotted() {
     run_in(scratch.path(), &plan(""), &sound()).unwrap();
     let values = big(&["3e400", "4e400", "5e400"]);
     tamper(scratch.path(), |record| {
-        record.solutions.push(Solution {
-            search: None,
-            values: values.clone(),
+        record.solutions.edit(|all| {
+            all.push(Solution {
+                search: None,
+                values: values.clone(),
+            })
         })
     });
     let html = crate::report::render(&combine(&[scratch.path().into()]).unwrap());

@@ -11,6 +11,7 @@ mod rationals;
 mod retuning;
 mod sabotage;
 mod shards;
+mod spilling;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -302,21 +303,6 @@ fn an_obstruction_is_reported_and_not_searched() {
         claim.contains("no primitive solution") && claim.contains("modulo 9"),
         "{claim}"
     );
-}
-
-#[test]
-fn solutions_that_outgrow_memory_stop_the_run_until_it_gets_more() {
-    let text = "equation = 'x+y = z'\nbound = 250\ndomain = 'positive'\nprimitive = false
-                [ranges]\nx = [1, 3]\n[tuning]\nmin_pages = 31";
-    let (scratch, rich) = (tempfile::tempdir().unwrap(), parsed(text));
-    let mut settings = sound();
-    for memory in [2000, 40_000] {
-        settings.memory = Some(memory);
-        assert_fails(run_in(scratch.path(), &rich, &settings), 2, "--memory");
-    }
-    assert!(RunState::open(scratch.path()).unwrap().done.len() > 0);
-    let finished = run_in(scratch.path(), &rich, &sound()).unwrap();
-    assert_eq!(finished.solution_count(), (249u32 + 248 + 247).into());
 }
 
 #[test]
