@@ -48,7 +48,7 @@ pub fn name_columns(run: &RunState, format: Format) {
                 tuple(run.question.columns())
             ));
         }
-    } else if is_nameless && (run.representatives.len() > 0 || run.question.spec().count) {
+    } else if is_nameless && (!run.representatives.is_empty() || run.question.spec().count) {
         let names = tuple(run.question.columns());
         say(format_args!("Solutions {names}:"));
     }

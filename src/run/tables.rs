@@ -50,9 +50,7 @@ impl RunState {
                 .then(|| self.missing_searches())?;
             return Some(Box::new(missing.into_iter().map(row)));
         };
-        let mut rows = Vec::from_iter(self.representatives.unordered());
-        rows.sort_unstable_by_key(|row| row.search);
-        Some(Box::new(rows.into_iter().map(|row| OutputRow {
+        Some(Box::new(self.representatives.iter().map(|row| OutputRow {
             fractions: table.shown_in(&row.values),
             integers: row.values,
         })))

@@ -27,6 +27,10 @@ pub const AUDIT: AuditScope = AuditScope {
     ],
 };
 
+const CELL_BYTES: u64 = 9;
+/// Of a row, beside its values.
+const ROW_BYTES: u64 = 64;
+
 /// The keys under which a page states its totals.
 #[derive(Clone, Copy)]
 pub enum Total {
@@ -55,19 +59,10 @@ pub fn build(
 ) -> Result<Box<dyn Engine>> {
     let (windows, (fold, nest)) = (windows(table, layout)?, question.loops()?);
     let walk = Walk::new(table, nest, resources.memory / 2);
-    let cells = windows
-        .iter()
-        .map(|&own| walk.cells(own))
-        .max()
-        .unwrap_or(0) as u64;
-    let tuple_bytes = match question.spec().count || question.spec().missing {
-        true => 0,
-        false => 16 * table.variables() as u64,
-    };
-    let demand = Demand::fixed(
-        walk.bytes,
-        cells * 9 + cells.div_ceil(table.scale as u64) * tuple_bytes,
-    );
+    let values = windows.iter().map(|own| own.1 - own.0 + 1).max().unwrap_or(0) as u64;
+    // A first tuple is held in its cell and in its row.
+    let each = CELL_BYTES * table.scale as u64 + ROW_BYTES + 32 * question.integer_columns().len() as u64;
+    let demand = Demand::fixed(walk.bytes, values * each);
     Ok(Box::new(TableEngine {
         footprint: footprint_within(resources, demand)?,
         plain: Walk::new(table, Nest::new(table, &Fold::default())?, 0),
