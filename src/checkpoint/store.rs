@@ -133,7 +133,7 @@ impl<'a> Store<'a> {
                 self.explain(JOURNAL, out.write_all(frames))?;
                 frames.clear();
             }
-            Ok(())
+            Ok::<(), Error>(())
         };
         source(&mut |record| {
             records += 1;

@@ -59,9 +59,14 @@ pub fn build(
 ) -> Result<Box<dyn Engine>> {
     let (windows, (fold, nest)) = (windows(table, layout)?, question.loops()?);
     let walk = Walk::new(table, nest, resources.memory / 2);
-    let values = windows.iter().map(|own| own.1 - own.0 + 1).max().unwrap_or(0) as u64;
+    let values = windows
+        .iter()
+        .map(|own| own.1 - own.0 + 1)
+        .max()
+        .unwrap_or(0) as u64;
     // A first tuple is held in its cell and in its row.
-    let each = CELL_BYTES * table.scale as u64 + ROW_BYTES + 32 * question.integer_columns().len() as u64;
+    let each =
+        CELL_BYTES * table.scale as u64 + ROW_BYTES + 32 * question.integer_columns().len() as u64;
     let demand = Demand::fixed(walk.bytes, values * each);
     Ok(Box::new(TableEngine {
         footprint: footprint_within(resources, demand)?,

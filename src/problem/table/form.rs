@@ -310,7 +310,9 @@ fn only_equation(search: &Search) -> Option<Formula> {
     match (equation.terms(), search.formulas()) {
         // Its summands would be irrational.
         ([], [formula]) => Some(formula.clone()).filter(|own| !has_root(own)),
-        (terms, []) => Some(Formula::Sum(terms.iter().map(|term| (false, formula_of(term))).collect())),
+        (terms, []) => Some(Formula::Sum(
+            terms.iter().map(|term| (false, formula_of(term))).collect(),
+        )),
         _ => None,
     }
 }

@@ -130,7 +130,8 @@ fn counts_by_brute_force(sweep: &Question) -> Vec<u64> {
     let count = |number: usize| {
         let search = crate::problem::Search::for_checking(sweep.instance_at(number).unwrap());
         let solves = |tuple: &&Vec<i128>| {
-            search.answer(&tuple[..].into()).is_some() && search.conditions().iter().all(|own| own.holds(tuple))
+            search.answer(&tuple[..].into()).is_some()
+                && search.conditions().iter().all(|own| own.holds(tuple))
         };
         tuples.iter().filter(solves).count() as u64
     };
