@@ -426,7 +426,6 @@ impl Instance {
     }
 
     /// The rows that the limit leaves of these orbits: the plain version of `spill::first_rows`.
-    #[cfg(test)]
     pub fn first_rows(&self, mut representatives: Vec<Integers<'_>>) -> Vec<Integers<'static>> {
         self.keep_first(&mut representatives, |tuple| tuple);
         let mut rows = Vec::new();

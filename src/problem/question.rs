@@ -285,8 +285,8 @@ impl Question {
 
     /// The length of a solution as a page holds it: in a sweep, the number of its search comes first.
     pub fn stored_length(&self) -> usize {
-        if self.spec.table {
-            return 1 + self.integer_columns.len();
+        if let Some(table) = &self.table {
+            return 1 + table.packing.length();
         }
         self.variables().len() + usize::from(self.is_rational()) + usize::from(!self.is_single())
     }

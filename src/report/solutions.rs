@@ -3,13 +3,16 @@
 use super::markup::{escape, formula, note, section};
 use crate::run::RunState;
 use crate::run::words::grouped;
+use crate::table::Total;
 
 /// Browsers slow down on long tables, and nobody reads them.
 const MOST_ROWS: usize = 1000;
 
 pub fn render(run: &RunState) -> String {
     let count = match run.question.spec().count {
-        true if run.question.spec().table => run.representatives.len().into(),
+        true if run.question.spec().table => {
+            (run.total(Total::Solved) + run.total(Total::Unsolved)).into()
+        }
         true => run.question.values().len().into(),
         false => run.solution_count(),
     };

@@ -50,9 +50,11 @@ impl RunState {
                 .then(|| self.missing_searches())?;
             return Some(Box::new(missing.into_iter().map(row)));
         };
-        Some(Box::new(self.representatives.iter().map(|row| OutputRow {
-            fractions: table.shown_in(&row.values),
-            integers: row.values,
+        let solutions = self.representatives.iter();
+        let rows = solutions.flat_map(|own| table.packing.unpacked(own.values.clamped().into()));
+        Some(Box::new(rows.map(|row| OutputRow {
+            fractions: table.shown_in(&row),
+            integers: Integers::Small(row.into()),
         })))
     }
 

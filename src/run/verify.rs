@@ -76,8 +76,8 @@ fn false_solutions(contents: &Contents, run: &RunState) -> Result<Vec<String>> {
     let mut faults = Vec::new();
     let mut last: Option<(usize, Option<Search>)> = None;
     let mut is_true = |solution: &Solution<'_>| {
-        if let (Some(table), spec) = (run.question.table(), run.question.spec()) {
-            return table.may_have_row(&solution.values, !spec.count && !spec.missing);
+        if let Some(table) = run.question.table() {
+            return table.may_store(&solution.values);
         }
         let number = solution.search_number();
         last.take_if(|(last, _)| *last != number);

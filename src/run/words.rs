@@ -93,8 +93,9 @@ pub fn describe(solution: &Solution<'_>, question: &Question) -> String {
         false => tuple(solution.values.iter()),
     };
     let number = solution.search_number();
-    if question.spec().table {
-        return values;
+    if let Some(table) = question.table() {
+        let n = solution.values.clamped()[0];
+        return format!("what is stored at {} = {n}", table.parameter.name);
     }
     match question.values().get(number) {
         Some(parameters) if parameters.is_empty() => values,

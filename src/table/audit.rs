@@ -30,11 +30,14 @@ pub fn check_rows(
         let Some(answer) = search.answer(&tuple[..].into()) else {
             continue;
         };
-        let rows = tally.solutions.iter().filter_map(|row| row.values.small());
-        let row = rows
-            .into_iter()
-            .find(|row| row[0] == n.into())
-            .map(|row| &row[1..]);
+        let stored = tally.solutions.iter().filter_map(|own| own.values.small());
+        let row = stored
+            .take_while(|own| own[0] <= n.into())
+            .last()
+            .and_then(|own| {
+                let (_, rest) = table.packing.rows(own).find(|row| row.0 == n.into())?;
+                Some(&own[rest])
+            });
         let is_there = match row {
             _ if spec.missing => row.is_none(),
             Some(row) if spec.count => row[0] >= search.listed_count(&answer).into(),

@@ -14,7 +14,7 @@ use crate::engine::{
     AuditScope, Batch, Control, Counts, Demand, Engine, Explanation, Footprint, Halt, Layout,
     Resources, Stage, Tally,
 };
-use crate::problem::table::{Fold, Nest, Table, Window};
+use crate::problem::table::{Fold, Nest, Packing, Table, Window};
 use crate::problem::{Integers, Question, Solution};
 
 pub const AUDIT: AuditScope = AuditScope {
@@ -29,7 +29,7 @@ pub const AUDIT: AuditScope = AuditScope {
 
 const CELL_BYTES: u64 = 9;
 /// Of a row, beside its values.
-const ROW_BYTES: u64 = 64;
+const ROW_BYTES: u64 = 96;
 
 /// The keys under which a page states its totals.
 #[derive(Clone, Copy)]
@@ -64,9 +64,12 @@ pub fn build(
         .map(|own| own.1 - own.0 + 1)
         .max()
         .unwrap_or(0) as u64;
-    // A first tuple is held in its cell and in its row.
-    let each =
-        CELL_BYTES * table.scale as u64 + ROW_BYTES + 32 * question.integer_columns().len() as u64;
+    let row_bytes = match table.packing {
+        // A tuple is held in its cell and in its row.
+        Packing::Tuple(variables) => ROW_BYTES + 32 * variables as u64,
+        _ => 16,
+    };
+    let each = CELL_BYTES * table.scale as u64 + row_bytes;
     let demand = Demand::fixed(walk.bytes, values * each);
     Ok(Box::new(TableEngine {
         footprint: footprint_within(resources, demand)?,
@@ -104,42 +107,45 @@ impl TableEngine {
             control,
             audit: &mut tally.audit,
         };
-        let (mut totals, stretches) = ([0; 3], &table.parameter.stretches);
+        let (mut totals, mut packed) = ([0; 3], Vec::new());
+        let rows = &mut |n: i64, is_solved: bool, rest: Option<&[i128]>| {
+            let key = if is_solved {
+                Total::Solved
+            } else {
+                Total::Unsolved
+            };
+            totals[key as usize] += 1;
+            if let Some(rest) = rest.filter(|_| !Stage::Offering.is_broken()) {
+                totals[Total::Solutions as usize] += if spec.count { rest[0] as u128 } else { 0 };
+                table.packing.push(&mut packed, n.into(), rest);
+            }
+        };
+        match table.packing {
+            Packing::Counts => pass.count(rows),
+            Packing::Missing => pass.missing(rows),
+            Packing::Tuple(_) => pass.first(rows),
+        }?;
+        for (key, total) in (0..).zip(totals) {
+            *tally.counted.entry(key).or_default() += total;
+        }
+        let stretches = &table.parameter.stretches;
         // The last value of each stretch, with its number among all.
         let numbered = stretches.iter().scan(0, |before, &(low, high)| {
             *before += high - low + 1;
             Some((high, *before - 1))
         });
         let mut numbered = numbered.peekable();
-        let rows = &mut |n: i64, is_solved: bool, rest: Option<&[i128]>| {
-            totals[if is_solved {
-                Total::Solved
-            } else {
-                Total::Unsolved
-            } as usize] += 1;
-            let Some(rest) = rest.filter(|_| !Stage::Offering.is_broken()) else {
-                return;
-            };
-            totals[Total::Solutions as usize] += if spec.count { rest[0] as u128 } else { 0 };
+        for values in packed {
+            let n = values[0] as i64;
             while numbered.next_if(|last| last.0 < n).is_some() {}
-            let number = numbered.peek().map_or(0, |last| last.1 - (last.0 - n)) as u32;
-            let row = [&[n.into()], rest].concat();
-            let hash = row
+            let hash = values
                 .iter()
                 .fold(0, |hash, &value| scramble(hash ^ value as u64));
             tally.checksum = tally.checksum.wrapping_add(hash);
             tally.solutions.push(Solution {
-                search: Some(number),
-                values: Integers::Small(row.into()),
+                search: numbered.peek().map(|last| (last.1 - (last.0 - n)) as u32),
+                values: Integers::Small(values.into()),
             });
-        };
-        match (spec.count, spec.missing) {
-            (true, _) => pass.count(rows),
-            (_, true) => pass.missing(rows),
-            _ => pass.first(rows),
-        }?;
-        for (key, total) in (0..).zip(totals) {
-            *tally.counted.entry(key).or_default() += total;
         }
         let shared = stretches
             .iter()
@@ -203,9 +209,9 @@ impl Batch for &TableEngine {
         });
         let due = u128::from(!spec.missing) * total(Total::Solved)
             + u128::from(spec.missing || spec.count) * total(Total::Unsolved);
-        tally
-            .audit
-            .check(tally.solutions.len() as u128 == due, "a row was lost");
+        let stored = tally.solutions.iter().filter_map(|own| own.values.small());
+        let rows = stored.flat_map(|own| table.packing.rows(own)).count();
+        tally.audit.check(rows as u128 == due, "a row was lost");
         Ok(tally)
     }
 }

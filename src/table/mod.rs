@@ -2,8 +2,8 @@
 //!
 //! A page is a **window** of values of n. It goes through the tuples whose f lies in the window, and adds each to the
 //! **cell** of its n: a count, a mark or a least tuple. The cells fit into the cache, so a tuple takes about a nanosecond.
-//! The page's rows are stored as its solutions: (n, count), (n), or n and a tuple. As in a sweep, each has the number of
-//! its value before it, which keeps them in order.
+//! The page's rows are packed into its solutions. As in a sweep, each has the number of its value before it, which keeps
+//! them in order.
 //!
 //! | file | job |
 //! |---|---|

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
+use super::packing::Packing;
 use crate::Result;
 use crate::crew::leave_if_dismissed;
 use crate::equation::{Condition, Formula, Function, MAX_VARIABLES, Term};
@@ -26,6 +27,7 @@ pub struct Table {
     /// The c of c·n; positive.
     pub scale: i64,
     pub f: Formula,
+    pub packing: Packing,
     /// They add up to f.
     pub summands: Vec<Summand>,
     /// For each variable. They hold the solutions for all n, and may be open.
@@ -215,6 +217,7 @@ impl Table {
             parameter: parameter.clone(),
             scale,
             f,
+            packing: Packing::new(spec, n),
             summands,
             ranges: search.ranges()[..n].to_vec(),
             conditions,
@@ -238,36 +241,25 @@ impl Table {
             && (self.on_parameter.iter()).all(|own| own.holds(&[n.into(); MAX_VARIABLES]))
     }
 
-    /// The shown columns of a row.
-    pub fn shown_in(&self, row: &Integers<'_>) -> Vec<Option<BigRational>> {
-        let Some(tuple) = (!self.shown.is_empty())
-            .then(|| self.tuple_in(row))
-            .flatten()
-        else {
-            return Vec::new();
-        };
-        self.shown.iter().map(|own| own.value(&tuple)).collect()
+    /// The shown columns of a row: n, and then a tuple if there are any.
+    pub fn shown_in(&self, row: &[i128]) -> Vec<Option<BigRational>> {
+        let value = |own: &Formula| own.value(&[&row[1..], &row[..1]].concat());
+        self.shown.iter().map(value).collect()
     }
 
-    /// The variables of a row that has them, and then its n.
-    fn tuple_in(&self, row: &Integers<'_>) -> Option<Vec<i128>> {
-        let (n, tuple) = row.small()?.split_first()?;
-        (tuple.len() == self.variables()).then(|| [tuple, &[*n]].concat())
-    }
-
-    /// Whether a row is for a value of the table, and the tuple that it may have solves the question there.
-    pub fn may_have_row(&self, row: &Integers<'_>, has_tuple: bool) -> bool {
-        let n = row
-            .small()
-            .and_then(|row| i64::try_from(*row.first()?).ok());
-        let solves = |tuple: Vec<i128>, n: i64| {
-            (self.ranges.iter().zip(&tuple))
-                .all(|(range, value)| (range.0..=range.1).contains(value))
-                && self.f.integer(&tuple) == Some((n * self.scale).into())
-                && self.conditions.iter().all(|own| own.holds(&tuple))
+    /// Whether each row of a stored solution is for a value of the table, and its tuple solves the question there.
+    pub fn may_store(&self, solution: &Integers<'_>) -> bool {
+        let solves = |tuple: &[i128], n: i128| {
+            let values = [tuple, &[n]].concat();
+            (self.ranges.iter().zip(tuple)).all(|(range, x)| (range.0..=range.1).contains(x))
+                && self.f.integer(&values) == Some((n * i128::from(self.scale)).into())
+                && self.conditions.iter().all(|own| own.holds(&values))
         };
-        n.is_some_and(|n| {
-            self.has(n) && (!has_tuple || self.tuple_in(row).is_some_and(|tuple| solves(tuple, n)))
+        solution.small().is_some_and(|solution| {
+            self.packing.rows(solution).all(|(n, rest)| {
+                i64::try_from(n).is_ok_and(|n| self.has(n))
+                    && (!matches!(self.packing, Packing::Tuple(_)) || solves(&solution[rest], n))
+            })
         })
     }
 
