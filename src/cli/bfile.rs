@@ -58,6 +58,17 @@ pub fn require_integers(run: &RunState) -> Result<()> {
 
 /// The first column of each row, and the last.
 pub fn write(out: &mut dyn Write, run: &RunState) -> io::Result<()> {
+    let (mut line, mut digits) = (Vec::new(), itoa::Buffer::new());
+    if let Some(mut counts) = run.tabulated_counts() {
+        return counts.try_for_each(|(n, count)| {
+            line.clear();
+            line.extend_from_slice(digits.format(n).as_bytes());
+            line.push(b' ');
+            line.extend_from_slice(digits.format(count).as_bytes());
+            line.push(b'\n');
+            out.write_all(&line)
+        });
+    }
     for row in run.rows() {
         match (row.integers.small(), &row.fractions[..]) {
             (Some([n, .., value]), []) => writeln!(out, "{n} {value}")?,

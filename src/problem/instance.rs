@@ -425,7 +425,7 @@ impl Instance {
         found.truncate(self.rules.most_rows);
     }
 
-    /// The rows that the limit leaves of these orbits: the plain version of `spill::first_rows`.
+    /// The rows that the limit leaves of these orbits. For many rows there is `spill::first_rows`.
     pub fn first_rows(&self, mut representatives: Vec<Integers<'_>>) -> Vec<Integers<'static>> {
         self.keep_first(&mut representatives, |tuple| tuple);
         let mut rows = Vec::new();

@@ -7,6 +7,7 @@ use super::RunState;
 use super::answer::OutputRow;
 use super::words::{counted, grouped};
 use crate::problem::parameters::widened;
+use crate::problem::table::Packing;
 use crate::problem::{Goal, Integers};
 use crate::table::Total;
 
@@ -56,6 +57,18 @@ impl RunState {
             fractions: table.shown_in(&row),
             integers: Integers::Small(row.into()),
         })))
+    }
+
+    /// The rows of a table of counts, without the allocation that `rows` has for each.
+    pub fn tabulated_counts(&self) -> Option<impl Iterator<Item = (i64, u64)>> {
+        self.question
+            .table()
+            .filter(|own| own.packing == Packing::Counts)?;
+        Some(self.representatives.iter().flat_map(|solution| {
+            let own = solution.values.clamped();
+            let rows = Packing::Counts.rows(&own[..]);
+            Vec::from_iter(rows.map(|(n, rest)| (n as i64, own[rest.start] as u64)))
+        }))
     }
 
     /// Until a sweep is complete, any value may yet get a solution.

@@ -60,7 +60,7 @@ impl Pass<'_> {
 
     pub fn count(mut self, rows: Rows<'_>) -> Result<(), Halt> {
         let (wanted, complete, x) = (self.wanted(), self.completer(), self.walk.x);
-        let (mut counts, mut total) = (vec![0u64; wanted.len()], 0u128);
+        let (mut counts, mut total) = (Counts::new(wanted.len()), 0u128);
         let window = Cell::new(self.window);
         let (weights, judge) = (self.judge.plain_weights(), &mut self.judge);
         match weights {
@@ -81,12 +81,14 @@ impl Pass<'_> {
                                 || judge.orbit_count(values),
                                 |own| own.weight(values),
                             );
-                            counts[cell] = counts[cell].wrapping_add(weight);
+                            counts.wide[cell] = counts.wide[cell].wrapping_add(weight);
                             total += u128::from(weight);
                         }
                     })
                 }),
         }?;
+        counts.carry();
+        let counts = counts.wide;
         let sum: u128 = counts.iter().map(|&count| u128::from(count)).sum();
         if sum != total && sum as u64 == total as u64 {
             return Err(Error::Usage(
@@ -210,10 +212,52 @@ fn one_by_one(
     })
 }
 
+/// Each count is the sum of two numbers. Most additions go to those of 32 bits, twice as many of which fit into the cache.
+struct Counts {
+    narrow: Vec<u32>,
+    wide: Vec<u64>,
+    /// The sum of `narrow`.
+    held: u64,
+}
+
+impl Counts {
+    /// With greater weights, `carry` would be needed too often.
+    const MOST_NARROW_WEIGHT: u64 = 1 << 10;
+
+    fn new(cells: usize) -> Counts {
+        Counts {
+            narrow: vec![0; cells],
+            wide: vec![0; cells],
+            held: 0,
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, run: Run<'_>, weight: u64) {
+        let sum = weight.saturating_mul(run.length() as u64);
+        if weight > Counts::MOST_NARROW_WEIGHT || sum > u32::MAX.into() {
+            let wide = &mut self.wide[..];
+            return run.for_each(|_, cell| wide[cell] = wide[cell].wrapping_add(weight));
+        } else if self.held + sum > u32::MAX.into() {
+            self.carry();
+        }
+        self.held += sum;
+        let narrow = &mut self.narrow[..];
+        run.for_each(|_, cell| narrow[cell] += weight as u32);
+    }
+
+    fn carry(&mut self) {
+        for (wide, narrow) in self.wide.iter_mut().zip(&mut self.narrow) {
+            *wide = wide.wrapping_add(std::mem::take(narrow).into());
+        }
+        self.held = 0;
+    }
+}
+
 /// Adds the weight of each tuple of a run to its count, and returns their sum.
 #[inline]
 fn add_run(
-    counts: &mut [u64],
+    counts: &mut Counts,
     fold: &Fold,
     variable: usize,
     values: &mut Values,
@@ -226,7 +270,7 @@ fn add_run(
     };
     let (weight, length) = (weight_at(i128::MAX), run.length());
     if !Stage::Storing.is_broken() {
-        run.for_each(|_, cell| counts[cell] = counts[cell].wrapping_add(weight));
+        counts.add(run, weight);
     }
     let mut total = u128::from(weight) * length as u128;
     // Only at an end of its range can x be 0 with a free sign, or equal to a variable of its class.
@@ -236,7 +280,9 @@ fn add_run(
     {
         let (x, cell) = run.at(place);
         let excess = weight - weight_at(x.into());
-        counts[cell] = counts[cell].wrapping_sub(excess);
+        if excess > 0 {
+            counts.wide[cell] = counts.wide[cell].wrapping_sub(excess);
+        }
         total -= u128::from(excess);
     }
     total

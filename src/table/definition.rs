@@ -7,13 +7,13 @@ use crate::engine::shared::borders::{Borders, sampled_pages};
 use crate::engine::shared::paging::{foreign_layout, pages_of_cost};
 use crate::engine::{Layout, Proposal};
 use crate::plan::Tuning;
-use crate::problem::table::{Table, Window, Work};
+use crate::problem::table::{Packing, Table, Window, Work};
 use crate::problem::{EngineChoice, Question};
 
-/// Counts of 8 bytes then fill a level 2 cache of 512 KiB.
-const CACHED_CELLS: i64 = 1 << 16;
+/// Counts of 4 bytes then take three quarters of a level 2 cache of 512 KiB.
+const CACHED_CELLS: i64 = 3 << 15;
 /// For windows whose lines are short. More would save lines, but a page's rows must be held at once.
-const MOST_WIDTH: i64 = 1 << 17;
+const MOST_WIDTH: i64 = 1 << 18;
 pub const MOST_CELLS: i64 = 1 << 19;
 /// `min_pages` gives no more pages than this.
 const MOST_PAGES: u64 = 1 << 20;
@@ -50,7 +50,7 @@ pub fn lay_out(question: &Question, table: &Table, tuning: &Tuning) -> Result<(L
     let least = (cached as f64 * 8.0 * Work::LINE * work.lines / work.tuples.max(1.0)) as i64;
     let width_for = |pages: u64| (values as u64).div_ceil(pages.clamp(1, MOST_PAGES)) as i64;
     let width = (cached.min(width_for(pages_of_cost(cost, tuning))))
-        .max(if least > 8 * cached {
+        .max(if least > 4 * cached {
             least
         } else {
             least.min(cached)
@@ -59,6 +59,11 @@ pub fn lay_out(question: &Question, table: &Table, tuning: &Tuning) -> Result<(L
             values / pages.clamp(1, MOST_PAGES) as i64
         }))
         .clamp(1, MOST_WIDTH.min(MOST_CELLS / table.scale));
+    // A tuple takes more room than a count.
+    let width = match table.packing {
+        Packing::Tuple(_) => width.min(CACHED_CELLS),
+        _ => width,
+    };
     let pages = windows_of(table, width).len() as u64;
     let proposal = Proposal::new(&Definition { window: width }, pages, cost);
     Ok((proposal.named(EngineChoice::Table), cost))

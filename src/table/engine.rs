@@ -27,7 +27,7 @@ pub const AUDIT: AuditScope = AuditScope {
     ],
 };
 
-const CELL_BYTES: u64 = 9;
+const CELL_BYTES: u64 = 13;
 /// Of a row, beside its values.
 const ROW_BYTES: u64 = 96;
 

@@ -15,6 +15,9 @@ const SHORT_PIECE: i64 = 4;
 /// Where f does not depend on x, no window limits the length of a run, and a stop has to wait for its end.
 const LONGEST_FLAT_RUN: usize = 1 << 20;
 
+/// The first wanted cell, and the one after the last.
+pub type Cells = (i64, i64);
+
 /// Rising values of x, each with its cell: the amount by which f exceeds the least wanted number.
 #[derive(Clone, Copy)]
 pub enum Run<'a> {
@@ -127,12 +130,12 @@ fn first_failing(mut low: i64, mut end: i64, test: impl Fn(i64) -> bool) -> i64 
     low
 }
 
-/// Visits the runs from `low` to `high` in which the polynomial is in `0..cells`.
+/// Visits the runs from `low` to `high` in which the polynomial is one of the `cells`.
 #[inline]
 pub fn of_polynomial<E>(
     mut coefficients: &[i64],
     (low, high): (i64, i64),
-    cells: i64,
+    cells: Cells,
     visit: &mut impl FnMut(Run<'_>) -> Result<(), E>,
 ) -> Result<(), E> {
     while let [rest @ .., 0] = coefficients
@@ -141,7 +144,7 @@ pub fn of_polynomial<E>(
         coefficients = rest;
     }
     let (cell, step, first, last) = match *coefficients {
-        [cell] if (0..cells).contains(&cell) => {
+        [cell] if (cells.0..cells.1).contains(&cell) => {
             return (low..=high)
                 .step_by(LONGEST_FLAT_RUN)
                 .try_for_each(|first| {
@@ -158,14 +161,14 @@ pub fn of_polynomial<E>(
         [cell, step] if step > 0 => (
             cell,
             step,
-            -cell.div_euclid(step),
-            (cells - 1 - cell).div_euclid(step),
+            -(cell - cells.0).div_euclid(step),
+            (cells.1 - 1 - cell).div_euclid(step),
         ),
         [cell, step] => (
             cell,
             step,
-            -(cells - 1 - cell).div_euclid(-step),
-            cell.div_euclid(-step),
+            -(cells.1 - 1 - cell).div_euclid(-step),
+            (cell - cells.0).div_euclid(-step),
         ),
         [_, b, a] => {
             let vertex = (-b * a.signum()).div_euclid(2 * a.abs());
@@ -189,7 +192,7 @@ pub fn of_polynomial<E>(
 fn of_curve<E>(
     coefficients: &[i64],
     (low, high): (i64, i64),
-    cells: i64,
+    cells: Cells,
     visit: &mut impl FnMut(Run<'_>) -> Result<(), E>,
 ) -> Result<(), E> {
     // Horner's rule on intervals encloses the slope.
@@ -222,7 +225,7 @@ fn of_curve<E>(
 fn of_monotone<E>(
     coefficients: &[i64],
     (low, high): (i64, i64),
-    cells: i64,
+    cells: Cells,
     visit: &mut impl FnMut(Run<'_>) -> Result<(), E>,
 ) -> Result<(), E> {
     if low > high {
@@ -231,9 +234,13 @@ fn of_monotone<E>(
     let at = |x: i64| horner(coefficients, x);
     let rises = at(low) <= at(high);
     let first = first_failing(low, high + 1, |x| {
-        if rises { at(x) < 0 } else { at(x) >= cells }
+        if rises {
+            at(x) < cells.0
+        } else {
+            at(x) >= cells.1
+        }
     });
-    let end = first_failing(first, high + 1, |x| (0..cells).contains(&at(x)));
+    let end = first_failing(first, high + 1, |x| (cells.0..cells.1).contains(&at(x)));
     match first < end {
         true => visit(Run::Curve {
             first,
@@ -284,36 +291,32 @@ impl List {
         Some(List { xs, values, pieces })
     }
 
-    /// Visits the runs from `low` to `high` in which `shift` and the value add up to one of `0..cells`.
+    /// Visits the runs from `low` to `high` in which `shift` and the value add up to one of the `cells`.
     #[inline]
     pub fn runs<E>(
         &self,
         shift: i64,
         (low, high): (i64, i64),
-        cells: i64,
+        cells: Cells,
         visit: &mut impl FnMut(Run<'_>) -> Result<(), E>,
     ) -> Result<(), E> {
         for piece in &self.pieces {
             let (xs, values) = (&self.xs[piece.clone()], &self.values[piece.clone()]);
-            let first = match values[0] <= values[values.len() - 1] {
-                true => values.partition_point(|value| value + shift < 0),
-                false => values.partition_point(|value| value + shift >= cells),
+            let is_dense = xs[xs.len() - 1] - xs[0] + 1 == xs.len() as i64;
+            let place_of = |x: i64| match is_dense {
+                true => (x - xs[0]).clamp(0, xs.len() as i64) as usize,
+                false => xs.partition_point(|&own| own < x),
             };
-            let (xs, values) = (&xs[first..], &values[first..]);
-            // Most runs are short, so the end is looked for near the start.
-            let is_inside = |value: &i64| (0..cells).contains(&(value + shift));
-            let mut reach = 1;
-            while values.get(reach - 1).is_some_and(is_inside) {
-                reach *= 4;
-            }
-            let mut end = values[..(reach - 1).min(values.len())].partition_point(is_inside);
-            if end > 0 && xs[end - 1] > high {
-                end = xs[..end].partition_point(|&x| x <= high);
-            }
-            let first = match end > 0 && xs[0] < low {
-                true => xs[..end].partition_point(|&x| x < low),
-                false => 0,
-            };
+            let (start, rises) = (place_of(low), values[0] <= values[values.len() - 1]);
+            let inside = &values[start..place_of(high + 1).max(start)];
+            let (least, beyond) = (cells.0 - shift, cells.1 - shift);
+            let [first, end] =
+                match rises {
+                    true => [least, beyond]
+                        .map(|own| start + inside.partition_point(|&value| value < own)),
+                    false => [beyond, least]
+                        .map(|own| start + inside.partition_point(|&value| value >= own)),
+                };
             if first < end {
                 visit(Run::Listed {
                     xs: &xs[first..end],

@@ -138,7 +138,7 @@ impl Walk {
 
     /// Gives `visit` each run, with the values of the outer variables. Some lines are checked for the `audit`.
     ///
-    /// The visitor may narrow the window, which shortens the outer loops. The cells stay those of the whole window.
+    /// The visitor may narrow the window, which shortens the loops. The cells stay those of the whole window.
     pub fn for_each_run(
         &self,
         window: &Cell<Window>,
@@ -323,20 +323,24 @@ impl<V: FnMut(&mut Values, Run<'_>) -> Result<(), Break>> Walker<'_, V> {
             }
             (self.visit)(&mut self.values, run)
         };
-        let cells = walk.cells(window) as i64;
+        let narrowed = self.narrowed.get();
+        let cells = (
+            (narrowed.0 - window.0) * walk.scale,
+            (narrowed.1 - window.0) * walk.scale + 1,
+        );
         match &walk.inner {
             Inner::Listed(list) => list.runs(self.coefficients[0], range, cells, &mut visit)?,
             _ => of_polynomial(&self.coefficients, range, cells, &mut visit)?,
         }
         if is_audited {
-            self.check_line(*ranges, &ends);
+            self.check_line(*ranges, narrowed, &ends);
         }
         Ok(())
     }
 
     /// Each run must begin and end with the right cell, and the plain way must find nothing between the runs.
     #[cold]
-    fn check_line(&mut self, mut ranges: Ranges, ends: &[[(i64, usize); 2]]) {
+    fn check_line(&mut self, mut ranges: Ranges, narrowed: Window, ends: &[[(i64, usize); 2]]) {
         let (walk, mut values) = (self.walk, self.values);
         for &(x, cell) in ends.as_flattened() {
             values[walk.x] = x.into();
@@ -348,9 +352,8 @@ impl<V: FnMut(&mut Values, Run<'_>) -> Result<(), Break>> Walker<'_, V> {
         let starts = [low].into_iter().chain(ends.iter().map(|run| run[1].0 + 1));
         for gap in starts.zip(ends.iter().map(|run| run[0].0 - 1).chain([high])) {
             ranges[walk.x] = gap;
-            let found = walk.plain_line(ranges, self.window, &mut |run| {
-                run.map_or(Ok(()), |_| Err(()))
-            });
+            let found =
+                walk.plain_line(ranges, narrowed, &mut |run| run.map_or(Ok(()), |_| Err(())));
             self.audit
                 .check(found.is_ok(), "a line has left out a tuple");
         }

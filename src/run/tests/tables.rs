@@ -227,6 +227,21 @@ fn a_list_of_the_innermost_variable_changes_nothing() {
     assert_eq!(rows[0], rows[1]);
 }
 
+/// By Jacobi, n is a sum of four squares in 8 times as many ways as its divisors that 4 does not divide add up to.
+#[test]
+fn counts_whose_sum_exceeds_32_bits_are_exact() {
+    let run =
+        solved("equation = 'n = a^2+b^2+c^2+d^2'\ncount = true\nall = true\nfor.n = '1..30000'")
+            .unwrap();
+    let mut expected = Vec::from_iter((1..=30_000).map(|n| (n, 0)));
+    for divisor in (1..=30_000).filter(|divisor| divisor % 4 != 0) {
+        let multiples = expected.iter_mut().skip(divisor - 1).step_by(divisor);
+        multiples.for_each(|own| own.1 += 8 * divisor as u64);
+    }
+    assert!(run.header.pages == 1 && run.solution_count() > u32::MAX.into());
+    assert!(run.tabulated_counts().unwrap().eq(expected));
+}
+
 #[test]
 fn shards_of_a_table_merge_resume_and_verify() {
     let scratch = tempfile::tempdir().unwrap();
