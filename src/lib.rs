@@ -74,6 +74,8 @@ mod equation;
 
 mod problem;
 
+mod spill;
+
 mod plan;
 
 mod congruence;
@@ -81,6 +83,7 @@ mod congruence;
 mod engine;
 
 mod sweep;
+mod table;
 
 mod checkpoint;
 

@@ -132,6 +132,8 @@ impl Announcer<'_> {
                 }
                 self.meter = Some(Meter::start(run.progress(), self.display.quiet));
             }
+            // Its rows are no news.
+            Event::Found(question, _) if question.spec().table || question.spec().missing => {}
             Event::Found(question, solution) => self.announce(question, solution),
             Event::Progress(run) => {
                 self.release();
@@ -141,7 +143,7 @@ impl Announcer<'_> {
                     meter.update(run.progress(), found);
                 }
             }
-            Event::CannotSave(run) if run.representatives.len() > 0 => {
+            Event::CannotSave(run) if !run.representatives.is_empty() => {
                 // The list has them all, and no bar may come between its pieces.
                 self.held_back.clear();
                 self.meter = None;
@@ -153,8 +155,8 @@ impl Announcer<'_> {
 
     fn update_found(&mut self, run: &RunState) {
         let now = Instant::now();
-        if !run.question.spec().count {
-            self.found = run.representatives.len().into();
+        if !run.question.spec().count && !run.question.spec().missing {
+            self.found = run.representatives.taken().into();
         } else if now >= self.next_count {
             self.found = run.solution_count();
             // That may go through many orbits, so it gets a hundredth of the time.
@@ -164,7 +166,11 @@ impl Announcer<'_> {
 
     fn opening(&self, run: &RunState) -> String {
         let (verb, pages) = match (run.done.len(), counted(run.pages_due(), "page")) {
-            (0, _) if run.question.spec().grows() && run.header.shard == Shard::WHOLE => {
+            (0, _)
+                if run.question.spec().grows()
+                    && !run.question.spec().table
+                    && run.header.shard == Shard::WHOLE =>
+            {
                 return format!("Searching {}, in growing boxes.", run.describe_search());
             }
             (0, due) => ("Searching", due),

@@ -15,7 +15,7 @@
 //! `contract` says what an engine must offer, `method` names each planner, and `registry` chooses one by its `cost`.
 //! `obstructed` stands in where a congruence leaves nothing to search. `audit` and `shared` serve all engines.
 
-mod audit;
+pub mod audit;
 mod contract;
 pub mod cost;
 mod divisor;
@@ -29,6 +29,7 @@ mod paper;
 pub mod registry;
 mod root;
 mod rows;
+mod set_aside;
 pub mod shared;
 mod sieve;
 mod terms;

@@ -133,6 +133,9 @@ impl Question {
     /// Whether some search may have a solution that it leaves out as trivial.
     fn may_leave_out_trivial(&self) -> bool {
         let (spec, primitive) = (self.spec(), self.spec().primitive == Some(true));
+        if self.may_cancel_for_some_value() {
+            return true;
+        }
         let trivial = spec.trivial.filter(|&rule| rule != Trivial::Reported(true));
         trivial.is_some_and(|trivial| {
             self.constraints().filter(|each| each.is_polynomial).any(
@@ -306,6 +309,7 @@ impl Question {
             (question.spec().limit).map_or("none".into(), |rows| rows.to_string())
         });
         compare("count", &|question| question.spec().count.to_string());
+        compare("missing", &|question| question.spec().missing.to_string());
         compare("show", &|question| {
             or_none(tidied(&question.spec().shown.join("; ")))
         });

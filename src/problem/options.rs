@@ -33,6 +33,7 @@ pub enum EngineChoice {
     Fibre,
     Lattice,
     Terms,
+    Table,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -100,6 +101,7 @@ named_choices!(
     Fibre = "fibre",
     Lattice = "lattice",
     Terms = "terms",
+    Table = "table",
     Sieve = "sieve",
     H = "h",
     H64 = "h64",

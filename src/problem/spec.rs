@@ -40,6 +40,12 @@ pub struct SearchSpec {
     pub grows_without_end: bool,
     #[serde(default, skip_serializing_if = "Not::not")]
     pub count: bool,
+    /// Only the values of the parameters without a solution are listed. `first` is set too, as it searches for them.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub missing: bool,
+    /// One pass serves all values of the parameter. Without this, each has a search of its own.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub table: bool,
     /// A condition or a column has a power or a binomial coefficient that release 0.2.0 read otherwise. Without this it is
     /// read as there, since the box of a stored run depends on it.
     #[serde(default, skip_serializing_if = "Not::not")]

@@ -66,7 +66,7 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
     let settings = settings.or(plan.run.threads, plan.run.memory);
     let stopped = |reason| Error::Unfinished(format!("{} before an estimate", why_stopped(reason)));
     let cpu_before = pipeline::process_cpu_time();
-    let planned = if plan.question.is_single() {
+    let planned = if plan.question.is_single() || plan.question.spec().table {
         let (layout, forecast) = settings.lay_out(plan, false)?.map_err(stopped)?;
         Planned {
             question: Arc::clone(&plan.question),
@@ -115,8 +115,8 @@ pub fn estimate(plan: &Plan, settings: &Settings, seconds: Option<Duration>) -> 
         });
         if pages > 0 {
             let allowance = settings.allowance(&plan.question, &*engine);
-            let mut solutions = SampledSolutions::new(run, &allowance);
-            let sink = |found| solutions.add(found);
+            let mut solutions = SampledSolutions::new(run, allowance);
+            let sink = |found| solutions.add(&found);
             estimate.sample =
                 pipeline::sample(&engine, pages, allowance, budget, &settings.stop, sink)?;
             let under_way = (workers as f64 / estimate.layout.pages as f64).min(1.0);
