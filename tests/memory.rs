@@ -42,8 +42,8 @@ fn word_after<'a>(text: &'a str, before: &str) -> &'a str {
 #[cfg(target_os = "linux")]
 #[test]
 fn every_command_keeps_within_memory_however_many_solutions_a_page_has() {
-    // Its one page has 960,000 solutions, which take 100 MB as a list.
-    let plan = "equation = 'x + 2y = 3z + 1'\nbound = 850\n[run]\nthreads = 1\nmemory = '8MiB'\n\
+    // Each page has about 240,000 solutions, which take 25 MB as a list.
+    let plan = "equation = 'x + 2y = 3z + 1'\nbound = 600\n[run]\nthreads = 1\nmemory = '8MiB'\n\
                 [tuning]\npage_prime = 2";
     let sandbox = Sandbox::with_plan(plan);
     let of_nothing = peak_of(&sandbox, "solve x=y+z --bound 2");

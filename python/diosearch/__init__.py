@@ -38,7 +38,7 @@ Path = Union[str, "os.PathLike[str]"]
 
 
 def solve(equation: object = None, *, plan: Path | None = None, progress: Shown = True, **keys: Any) -> Run:
-    """Searches the whole box, and writes no files.
+    """Searches the whole box, and saves nothing.
 
     `equation` is a string, a SymPy or Sage object, or a list of them. `plan` names a plan file in its place.
     The keywords are the keys of a plan:

@@ -17,7 +17,7 @@ pub struct Progress {
     pub pages_done: u64,
     /// The pages of the whole search.
     pub pages_total: u64,
-    /// The solutions so far, one for each orbit.
+    /// The solutions so far, one for each orbit. One that recurs after it has left memory counts again.
     pub solutions: u64,
     /// The time left; `None` before the first page.
     pub time_left: Option<Duration>,

@@ -28,13 +28,14 @@ fn cramped() -> Settings {
 
 #[test]
 fn little_memory_changes_neither_the_rows_nor_the_claim() {
+    // A sweep names its engine, which `auto` would choose by the memory.
     for text in [
         "equation = 'x + 2y = 3z + 1'\nbound = 60",
         "equation = 'x + y = z'\nbound = 90\nall = true\n[tuning]\nmin_pages = 7",
         "equation = 'x + y = z'\nbound = 40\nall = true\nsort = 'x/y'",
-        "equation = 'x + 2y = z + k'\nbound = 30\nfor = { k = [1, 4] }",
-        "equation = 'x + 2y = 3z + 1'\nbound = 60\nlimit = 700",
-        "equation = 'x + y = z'\nbound = 70\nall = true\nlimit = 500\nsort = 'x*y - z'",
+        "equation = 'x + 2y = z + k'\nbound = 30\nfor = { k = [1, 4] }\nengine = 'root'",
+        "equation = 'x + 2y = 3z + 1'\nbound = 60\nlimit = 700\nengine = 'divisor'",
+        "equation = 'x + y = z'\nbound = 70\nall = true\nlimit = 500\nsort = 'x*y - z'\nengine = 'fibre'",
         "equation = 'x + 2y = 3z + 1'\nlimit = 900\nengine = 'fibre'",
         "equation = 'y = 10^50 x + z'\n[ranges]\nx = [-30, 30]\nz = [-30, 30]",
         "equation = 'x + 2y = 3z + 1'\nbound = 14\ndomain = 'rationals'",
