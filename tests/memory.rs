@@ -84,6 +84,12 @@ fn a_temporary_file_that_fails_is_a_clear_error_and_loses_no_page() {
 }
 
 #[test]
+fn a_low_soft_limit_on_open_files_is_raised() {
+    let solve = "solve x+2y=3z+1 --bound 300 --threads 1 --memory 8MiB --engine fibre";
+    capped("-Sn 12", solve).expect(0, "exactly 120,400 solutions");
+}
+
+#[test]
 fn temporary_files_have_no_name_and_head_ends_the_list_quietly() {
     // The program is blocked on the pipe while the directory is listed.
     let script =

@@ -8,6 +8,8 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
+use rustix::process::{Resource, getrlimit, setrlimit};
+
 use crate::error::{Error, OutOfMemory};
 
 /// Read or written at once. A merge has a few dozen such buffers.
@@ -48,7 +50,7 @@ impl Spool {
     fn flush(&mut self) -> io::Result<()> {
         let file = match &self.file {
             Some(file) => file,
-            None => self.file.insert(tempfile::tempfile()?),
+            None => self.file.insert(new_file()?),
         };
         file.write_all_at(&self.held, self.bytes_in_file as u64)?;
         self.bytes_in_file += self.held.len();
@@ -142,6 +144,19 @@ impl BufRead for SpoolReader {
     fn consume(&mut self, count: usize) {
         self.used += count;
     }
+}
+
+/// Each thread may have a few dozen, which on a large machine is beyond the usual soft limit of 1,024.
+fn new_file() -> io::Result<File> {
+    tempfile::tempfile().or_else(|cause| {
+        if cause.raw_os_error() != Some(libc::EMFILE) {
+            return Err(cause);
+        }
+        let mut limit = getrlimit(Resource::Nofile);
+        limit.current = limit.maximum;
+        setrlimit(Resource::Nofile, limit).map_err(|_| cause)?;
+        tempfile::tempfile()
+    })
 }
 
 #[cold]
