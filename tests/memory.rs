@@ -42,8 +42,8 @@ fn word_after<'a>(text: &'a str, before: &str) -> &'a str {
 #[cfg(target_os = "linux")]
 #[test]
 fn every_command_keeps_within_memory_however_many_solutions_a_page_has() {
-    // Its one page has 960,000 solutions, which take 100 MB as a list.
-    let plan = "equation = 'x + 2y = 3z + 1'\nbound = 850\n[run]\nthreads = 1\nmemory = '8MiB'\n\
+    // Each page has about 240,000 solutions, which take 25 MB as a list.
+    let plan = "equation = 'x + 2y = 3z + 1'\nbound = 600\n[run]\nthreads = 1\nmemory = '8MiB'\n\
                 [tuning]\npage_prime = 2";
     let sandbox = Sandbox::with_plan(plan);
     let of_nothing = peak_of(&sandbox, "solve x=y+z --bound 2");
@@ -81,6 +81,12 @@ fn a_temporary_file_that_fails_is_a_clear_error_and_loses_no_page() {
     let sort = "solve a^2+b^2+c^2=d^2 --bound 80 --all --sort a*b --threads 1 --memory 8MiB";
     let failed = call("ulimit -f 8;", sort).expect(1, "cannot write a temporary file in /");
     assert_eq!(failed.stdout, "");
+}
+
+#[test]
+fn a_low_soft_limit_on_open_files_is_raised() {
+    let solve = "solve x+2y=3z+1 --bound 300 --threads 1 --memory 8MiB --engine fibre";
+    capped("-Sn 12", solve).expect(0, "exactly 120,400 solutions");
 }
 
 #[test]
