@@ -116,7 +116,10 @@ impl Field {
         } else if n < p / 2 {
             self.product(1, n)
         } else {
-            self.signed(inverse_mod(self.product(1, p - 1 - n), p), n % 2 == 0)
+            self.signed(
+                inverse_mod(self.product(1, p - 1 - n), p),
+                n.is_multiple_of(2),
+            )
         }
     }
 

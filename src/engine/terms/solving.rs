@@ -25,6 +25,8 @@ const LONGEST_DETOUR: u32 = 100_000_000;
 /// Gets each tuple that solves all equations, in the box.
 pub type Solved<'a> = &'a mut dyn FnMut(&[BigInt]) -> Result<(), Halt>;
 
+type GoOn<'a, S> = &'a mut dyn FnMut(&mut S, &mut [BigInt]) -> Result<(), Halt>;
+
 pub struct Solver<'a> {
     pub scope: &'a Scope,
     pub control: &'a Control<'a>,
@@ -120,7 +122,7 @@ impl Solver<'_> {
         variable: usize,
         range: &Interval,
         tuple: &mut [BigInt],
-        go_on: &mut dyn FnMut(&mut Self, &mut [BigInt]) -> Result<(), Halt>,
+        go_on: GoOn<Self>,
     ) -> Result<(), Halt> {
         let name = &self.scope.names[variable];
         let Some((low, high)) = range.ends() else {

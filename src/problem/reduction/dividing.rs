@@ -54,8 +54,9 @@ impl Division {
         conditions: Vec<Condition>,
         numerators: usize,
     ) -> Division {
-        let may_vanish =
-            |own: &Multivariate| own.0.len() > 1 || own.variable_bits() % (1 << numerators) != 0;
+        let may_vanish = |own: &Multivariate| {
+            own.0.len() > 1 || own.variable_bits().trailing_zeros() < numerators as u32
+        };
         Division {
             may_vanish: denominators.iter().any(may_vanish),
             asked: Arc::clone(asked),

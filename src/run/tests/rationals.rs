@@ -11,6 +11,7 @@ use super::*;
 
 type Fraction = Ratio<i128>;
 type Terms = Vec<(i128, Vec<i32>)>;
+type Test<'a> = &'a dyn Fn(&[Fraction]) -> bool;
 
 const NAMES: [&str; 3] = ["x", "y", "z"];
 
@@ -132,7 +133,7 @@ fn bounded_variables_equal_brute_force() {
             terms
         }));
         let (zero, one) = (Fraction::zero(), Fraction::from(1));
-        let kinds: [(&str, &dyn Fn(&[Fraction]) -> bool); 6] = [
+        let kinds: [(&str, Test); 6] = [
             ("domain = 'rationals'", &|_| true),
             ("domain = 'rationals'\nwhere = '0 < x < 1, x != y'", &|p| {
                 zero < p[0] && p[0] < one && p[0] != p[1]
