@@ -80,3 +80,62 @@ pub fn write(out: &mut dyn Write, run: &RunState) -> io::Result<()> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::Plan;
+    use crate::run::{Settings, solve};
+
+    fn printed(keys: &str) -> Result<String> {
+        let plan = Plan::parse(&format!("bound = 9\ndomain = 'positive'\n{keys}"))?;
+        require_sequence(&plan.question)?;
+        let (run, mut out) = (solve(&plan, &Settings::default(), &mut |_| {})?, Vec::new());
+        require_integers(&run)?;
+        write(&mut out, &run).unwrap();
+        Ok(String::from_utf8(out).unwrap())
+    }
+
+    #[test]
+    fn one_integer_for_each_value_is_printed() {
+        let products = "equation = 'x*y = n'\nfor.n = '3, 4, 11'";
+        for engine in ["auto", "table"] {
+            let with = |keys: &str| printed(&format!("engine = '{engine}'\n{keys}")).unwrap();
+            assert_eq!(
+                with(&format!("{products}\ncount = true")),
+                "3 1\n4 2\n11 0\n"
+            );
+            assert_eq!(
+                with(&format!("{products}\nfirst = true\nshow.s = 'x - y'")),
+                "3 -2\n4 0\n"
+            );
+            assert_eq!(
+                with("equation = 'x^2 = n'\nfor.n = '1..5'\nfirst = true"),
+                "1 1\n4 2\n"
+            );
+        }
+    }
+
+    #[test]
+    fn anything_else_is_refused_with_the_reason() {
+        for (keys, reason) in [
+            ("count = true", "no parameter"),
+            (
+                "count = true\nfor.n = '1..3'\nfor.y = '1..3'",
+                "several parameters",
+            ),
+            ("count = true\nfor.n = '1/2'", "fractions"),
+            ("for.n = '1..3'", "several rows"),
+            ("limit = 2\nfor.n = '1..3'", "several rows"),
+            ("missing = true\nfor.n = '1..3'", "values of n alone"),
+            ("first = true\nfor.n = '1..3'", "not one variable"),
+            (
+                "first = true\nfor.n = '1..3'\nshow.s = 'x/y'",
+                "is 1/2 for 2",
+            ),
+        ] {
+            let error = printed(&format!("equation = 'x*y = n'\n{keys}")).unwrap_err();
+            assert!(error.to_string().contains(reason), "{keys}: {error}");
+        }
+    }
+}

@@ -59,7 +59,7 @@ fn assert_is_caught(stage: Stage, text: &str, max_pages: Option<u64>) {
 
 #[test]
 fn every_broken_stage_of_every_engine_fails_the_audit() {
-    let mut engines = BTreeSet::from(["auto"]);
+    let mut engines = BTreeSet::from(["auto", "table"]);
     for (text, unused) in searches() {
         let plan = parsed(&text);
         assert!(solved(&text).unwrap().claim().is_some());
@@ -74,17 +74,21 @@ fn every_broken_stage_of_every_engine_fails_the_audit() {
             assert_is_caught(stage, &text, None);
         }
     }
-    for goal in ["count", "first", "missing"] {
-        let text = format!("equation = 'n = x^2+2y^2+3z^2'\n{goal} = true\nfor.n = '1..3000'");
-        engines.insert(parsed(&text).question.table().map_or("auto", |_| "table"));
-        for &stage in crate::table::AUDIT.stages {
-            assert_is_caught(stage, &text, None);
-        }
-    }
     assert_eq!(
         engines,
         BTreeSet::from_iter(EngineChoice::NAMES.iter().copied())
     );
+}
+
+#[test]
+fn every_broken_stage_of_a_table_fails_the_audit() {
+    for goal in ["count", "first", "missing"] {
+        let text = format!("equation = 'n = x^2+2y^2+3z^2'\n{goal} = true\nfor.n = '1..3000'");
+        assert!(solved(&text).unwrap().question.spec().table);
+        for &stage in crate::table::AUDIT.stages {
+            assert_is_caught(stage, &text, None);
+        }
+    }
 }
 
 /// Only large searches probe the thin branch on its own.
