@@ -73,10 +73,10 @@ impl RunState {
 
     /// Until a sweep is complete, any value may yet get a solution.
     fn missing_searches(&self) -> Vec<usize> {
-        let totals = self
-            .is_complete()
-            .then(|| self.totals())
-            .unwrap_or_default();
+        if !self.is_complete() {
+            return Vec::new();
+        }
+        let totals = self.totals();
         Vec::from_iter((0..totals.len()).filter(|&number| totals[number].is_zero()))
     }
 

@@ -12,9 +12,8 @@ use crate::problem::{EngineChoice, Question};
 
 /// Counts of 4 bytes then take three quarters of a level 2 cache of 512 KiB.
 const CACHED_CELLS: i64 = 3 << 15;
-/// For windows whose lines are short. More would save lines, but a page's rows must be held at once.
-const MOST_WIDTH: i64 = 1 << 18;
-pub const MOST_CELLS: i64 = 1 << 19;
+/// Cells beyond these come from a slower cache, so a wider window has to save more lines.
+const NEAR_CELLS: i64 = 1 << 18;
 /// `min_pages` gives no more pages than this.
 const MOST_PAGES: u64 = 1 << 20;
 
@@ -23,6 +22,15 @@ const MOST_PAGES: u64 = 1 << 20;
 struct Definition {
     /// The most values in a window.
     window: i64,
+}
+
+/// They keep a page within about 32 MiB. Stored runs depend on them, so they may only rise.
+fn most_cells(table: &Table) -> i64 {
+    match table.packing {
+        Packing::Missing => 1 << 23,
+        Packing::Counts => 1 << 20,
+        Packing::Tuple(_) => 1 << 17,
+    }
 }
 
 fn windows_of(table: &Table, width: i64) -> Vec<Window> {
@@ -49,21 +57,16 @@ pub fn lay_out(question: &Question, table: &Table, tuning: &Tuning) -> Result<(L
     // Every window begins all lines anew. At this width that takes an eighth of the time of its tuples.
     let least = (cached as f64 * 8.0 * Work::LINE * work.lines / work.tuples.max(1.0)) as i64;
     let width_for = |pages: u64| (values as u64).div_ceil(pages.clamp(1, MOST_PAGES)) as i64;
-    let width = (cached.min(width_for(pages_of_cost(cost, tuning))))
-        .max(if least > 4 * cached {
-            least
-        } else {
-            least.min(cached)
-        })
-        .min(tuning.min_pages.map_or(MOST_WIDTH, |pages| {
-            values / pages.clamp(1, MOST_PAGES) as i64
-        }))
-        .clamp(1, MOST_WIDTH.min(MOST_CELLS / table.scale));
-    // A tuple takes more room than a count.
-    let width = match table.packing {
-        Packing::Tuple(_) => width.min(CACHED_CELLS),
-        _ => width,
+    let least = match least > 4 * cached {
+        true => least.min(NEAR_CELLS / table.scale).max(least / 4),
+        false => least.min(cached),
     };
+    let most =
+        (tuning.min_pages).map_or(i64::MAX, |pages| values / pages.clamp(1, MOST_PAGES) as i64);
+    let width = cached
+        .min(width_for(pages_of_cost(cost, tuning)))
+        .max(least);
+    let width = width.min(most).clamp(1, most_cells(table) / table.scale);
     let pages = windows_of(table, width).len() as u64;
     let proposal = Proposal::new(&Definition { window: width }, pages, cost);
     Ok((proposal.named(EngineChoice::Table), cost))
@@ -72,7 +75,7 @@ pub fn lay_out(question: &Question, table: &Table, tuning: &Tuning) -> Result<(L
 /// One for each page.
 pub fn windows(table: &Table, layout: &Layout) -> Result<Vec<Window>> {
     let Definition { window } = layout.read()?;
-    let fits = (1..=MOST_CELLS / table.scale).contains(&window)
+    let fits = (1..=most_cells(table) / table.scale).contains(&window)
         && table.parameter.count() / window as u128 <= layout.pages.into();
     (fits.then(|| windows_of(table, window)))
         .filter(|windows| windows.len() as u64 == layout.pages)

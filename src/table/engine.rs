@@ -27,10 +27,6 @@ pub const AUDIT: AuditScope = AuditScope {
     ],
 };
 
-const CELL_BYTES: u64 = 13;
-/// Of a row, beside its values.
-const ROW_BYTES: u64 = 96;
-
 /// The keys under which a page states its totals.
 #[derive(Clone, Copy)]
 pub enum Total {
@@ -64,12 +60,13 @@ pub fn build(
         .map(|own| own.1 - own.0 + 1)
         .max()
         .unwrap_or(0) as u64;
-    let row_bytes = match table.packing {
-        // A tuple is held in its cell and in its row.
-        Packing::Tuple(variables) => ROW_BYTES + 32 * variables as u64,
-        _ => 16,
+    // Of a cell, and of a row. A tuple is held in both.
+    let (cell, row) = match table.packing {
+        Packing::Missing => (2, 2),
+        Packing::Counts => (13, 18),
+        Packing::Tuple(variables) => (9, 96 + 32 * variables as u64),
     };
-    let each = CELL_BYTES * table.scale as u64 + row_bytes;
+    let each = cell * table.scale as u64 + row;
     let demand = Demand::fixed(walk.bytes, values * each);
     Ok(Box::new(TableEngine {
         footprint: footprint_within(resources, demand)?,
