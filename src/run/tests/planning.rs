@@ -220,7 +220,7 @@ fn stored_decisions_are_trusted_by_all_but_a_full_verification() {
 
 #[test]
 fn a_fault_at_a_value_that_the_conditions_rule_out_is_none() {
-    let text = "equation = 'x^(227 - p) = y + 1'\nbound = 5\nwhere = 'prime(2^(p + 2) - 1) or p = 225'\nfor = { p = '126, 225' }";
+    let text = "equation = 'x = y + 1'\nbound = 5\nwhere = 'x^(10000*(226 - p)) > 0, prime(2^(p + 2) - 1) or p = 225'\nfor = { p = '126, 225' }";
     assert_eq!(parsed(text).question.values(), [[225.into()]]);
 }
 
