@@ -18,3 +18,5 @@ pub const SOLUTION: Cost = Cost::nanos(200.0);
 pub const DIVISOR: Cost = Cost::nanos(18.0);
 /// Building the engine, and its audit.
 pub const SET_UP: Cost = Cost::nanos(1e4);
+/// A first look at an equation of many terms. A search that takes less is left to its engine.
+pub const SURVEY: Cost = Cost::nanos(1e8);

@@ -69,7 +69,8 @@ impl Planner for FibrePlanner {
             [only] if is_form(only) && search.is_small() => lengths.fold(f64::INFINITY, f64::min),
             _ => 0.0,
         };
-        cost::SET_UP.get() + curves * cost::FIBRE.get()
+        let survey = f64::from(planning::is_unpromising(search)) * cost::SURVEY.get();
+        cost::SET_UP.get() + survey.max(curves * cost::FIBRE.get())
     }
 
     fn propose(&self, trimmed: &Trimmed, tuning: &Tuning) -> Result<Proposal> {

@@ -11,9 +11,9 @@ use super::survey::{Note, Survey};
 use crate::Result;
 use crate::engine::Proposal;
 use crate::engine::shared::paging::{MOST_PAGES, pages_of_cost};
-use crate::math::pairs_below;
+use crate::math::{Term, pairs_below};
 use crate::plan::Tuning;
-use crate::problem::{Goal, Search};
+use crate::problem::{EngineChoice, Goal, Search};
 
 /// For each order that is tried.
 const DESCENTS: u32 = 8;
@@ -28,6 +28,22 @@ const MOST_PREFIXES: u32 = 10_000;
 /// Each page repeats the steps before a variable that has a digit. They may add the first share to the work; the second
 /// if the pages would else be too long; and any if `min_pages` asks for it.
 const REPEATED_SHARES: [f64; 3] = [0.05, 0.5, f64::INFINITY];
+
+/// Whether `auto` will hardly take this engine: its one equation leaves no line or conic, and has so many terms that
+/// a full survey would take longer than another engine's search.
+pub fn is_unpromising(search: &Search) -> bool {
+    let ([equation], count) = (search.system().equations(), search.ranges().len()) else {
+        return false;
+    };
+    let degree_in = |variables: &[usize]| {
+        let of_term = |term: &Term| variables.iter().map(|&v| term.exponents[v]).sum::<u32>();
+        equation.terms().iter().map(of_term).max()
+    };
+    (search.engine() == EngineChoice::Auto && search.is_small())
+        && (count > 2 && equation.terms().len() > 3)
+        && (0..count).all(|v| degree_in(&[v]) > Some(1))
+        && pairs_below(count).all(|(v, w)| degree_in(&[v, w]) > Some(2))
+}
 
 pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
     let scope = Scope::new(search);
@@ -54,6 +70,7 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
     let (orders, open) = (orders(&scope, &start), open(&start));
     let visit_cost = (1.0 + start.terms()) * cost::NARROWING.get();
     let is_worth = |visits: u32, cost: f64| f64::from(visits) * visit_cost < PLANNING_SHARE * cost;
+    let is_unpromising = is_unpromising(search);
     let mut best: Option<Result<Survey>> = None;
     for order in &orders {
         // The least of several rough estimates of a lopsided tree is only the luckiest.
@@ -62,7 +79,14 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
             break;
         }
         let mut survey = Survey::new(search, Guide::new(&scope, order, &start), counting.as_ref());
-        match survey.descend(&start, if count > 2 { DESCENTS } else { 1 }) {
+        match survey.descend(
+            &start,
+            if count > 2 && !is_unpromising {
+                DESCENTS
+            } else {
+                1
+            },
+        ) {
             Ok(()) if matches!(&best, Some(Ok(best)) if best.cost() <= survey.cost()) => {}
             Ok(()) => best = Some(Ok(survey)),
             Err(error) => _ = best.get_or_insert(Err(error)),
@@ -84,7 +108,9 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
         survey.exact_levels = (count - 3).min(MOST_EXACT_LEVELS);
         survey.descend(&start, 1)?;
     }
+    let is_shortcut = |note: &Note| matches!(note, Note::Curve(..) | Note::Divisors(_));
     while count > 2
+        && (!is_unpromising || survey.longest_path.iter().any(is_shortcut))
         && survey.is_sample
         && survey.visits < most
         && is_worth(survey.visits, survey.cost())

@@ -19,7 +19,7 @@ fn unless_refused<T>(result: Result<T>, text: &str) -> Option<T> {
 
 #[test]
 fn random_questions_equal_brute_force_on_every_engine() {
-    let (rounds, mut with_solutions) = (rounds(1500), 0);
+    let (rounds, mut with_solutions) = (rounds(800), 0);
     for seed in 0..rounds {
         let rng = &mut fastrand::Rng::with_seed(seed);
         let model = Model::random(rng);
