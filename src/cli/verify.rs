@@ -57,11 +57,16 @@ impl Verify {
         drop(meter);
 
         let run = &verified.run;
+        // The records of a table are no solutions: only recomputing its page checks a count or a missing value.
+        let solutions = counted(run.representatives.len() as u64, "solution");
+        let rechecked = match run.question.table() {
+            Some(_) => String::new(),
+            None => format!("{solutions} rechecked exactly, "),
+        };
         say(format_args!(
-            "Verified {}: the files are intact, {} rechecked exactly, \
+            "Verified {}: the files are intact, {rechecked}\
              {} of {} recomputed with the {} kernel and found equal.",
             self.dir.display(),
-            counted(run.representatives.len() as u64, "solution"),
             grouped(verified.recomputed),
             counted(run.done.len(), "finished page"),
             settings.kernel.name()

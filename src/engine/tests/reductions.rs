@@ -179,6 +179,44 @@ fn no_reduction_loses_a_solution() {
     );
 }
 
+#[test]
+fn hidden_variables_lose_no_solution() {
+    let mut with_solutions = 0;
+    for seed in 0..120 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut condition = || {
+            let value = format!(
+                "({})*x^2 + ({})*y^{} + ({})",
+                rng.i8(-2..3),
+                rng.i8(1..3),
+                rng.u8(1..4),
+                rng.i8(-9..9)
+            );
+            match rng.u8(..4) {
+                0 => format!("square({value})"),
+                1 => format!("cube({value})"),
+                2 => format!("4096 | 512*({value})"),
+                _ => format!("abs({value}) <= 3"),
+            }
+        };
+        let conditions = Vec::from_iter((0..1 + seed % 2).map(|_| condition()));
+        let text = format!(
+            "equation = {conditions:?}\nbound = 12\ncount = {}",
+            seed % 3 == 0
+        );
+        let search = &plan(&text).question.search_at(0, None).unwrap();
+        let expected = brute_force(search);
+        for reduction in search.reductions() {
+            let engine = [EngineChoice::Root, EngineChoice::Fibre][seed as usize / 2 % 2];
+            let layout = lay_out_reduced(search, reduction, engine).unwrap();
+            assert_agrees(search, run(search, &layout), &expected, &text);
+            with_solutions +=
+                u32::from(layout.definition.contains("hidden") && !expected.is_empty());
+        }
+    }
+    assert!(with_solutions > 40, "{with_solutions}");
+}
+
 /// The search that is gone through, and the solutions.
 fn solved(text: &str) -> (Search, Vec<Vec<i128>>) {
     let plan = plan(text);
