@@ -44,8 +44,9 @@ def solve(equation: object = None, *, plan: Path | None = None, progress: Shown 
     The keywords are the keys of a plan:
 
     bound, domain
-        The largest absolute value, and "integers", "nonnegative" or "positive". Without a bound, and without a
-        proof that the solutions are finitely many, it lists them by height for a while, warns, and `complete` is false.
+        The largest absolute value, and "integers", "nonnegative" or "positive". Without a bound, and
+        without a proof that the solutions are finitely many, it lists them by height for a while, warns,
+        and `complete` is false.
     rational
         The variables that are fractions, as in ["x", "y"]. With domain="rationals" all are.
     ranges
@@ -56,7 +57,8 @@ def solve(equation: object = None, *, plan: Path | None = None, progress: Shown 
     params
         One search for each value, as in {"n": range(1, 31)} or {"n": [2, 3, 5]}.
     limit, first, count, missing
-        Only so many solutions, only the first, only their number, or only the values of `params` that have none.
+        Only so many solutions, only the first, only their number, or only the values of `params`
+        that have none.
     primitive, trivial, expand, all
         Which solutions are reported. Left unsaid, they are as for the command; all=True gives every tuple.
     show, sort

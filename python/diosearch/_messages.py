@@ -9,7 +9,10 @@ from contextlib import contextmanager
 from ._native import BusyError, InputError, IntegrityError
 
 _SWITCHES = {
-    **{flag: f"{flag}=True" for flag in ("all", "first", "count", "missing", "expand", "primitive", "trivial")},
+    **{
+        flag: f"{flag}=True"
+        for flag in ("all", "first", "count", "missing", "expand", "primitive", "trivial")
+    },
     "imprimitive": "primitive=False",
     "nontrivial": "trivial=False",
 }

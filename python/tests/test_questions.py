@@ -158,4 +158,6 @@ def test_rational_points_are_fractions():
     assert run[0] == (Fraction(9, 8), Fraction(1, 2), 1)
     assert run[-1] == (6, Fraction(17, 21), Fraction(37, 21))
     x, n = sympy.symbols("x n")
-    assert list(diosearch.solve(2 * x - n, rational=[x], ranges={n: (1, 1)}, bound=5)) == [(1, Fraction(1, 2))]
+    assert list(diosearch.solve(2 * x - n, rational=[x], ranges={n: (1, 1)}, bound=5)) == [
+        (1, Fraction(1, 2))
+    ]
