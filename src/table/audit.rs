@@ -35,7 +35,7 @@ pub fn check_rows(
             .take_while(|own| own[0] <= n.into())
             .last()
             .and_then(|own| {
-                let (_, rest) = table.packing.rows(own).find(|row| row.0 == n.into())?;
+                let (_, rest) = table.packing.rows(own).find(|row| row.0 == i128::from(n))?;
                 Some(&own[rest])
             });
         let is_there = match row {
