@@ -101,8 +101,13 @@ def test_what_would_be_misread_is_refused(equation, words):
 @pytest.mark.parametrize("kind", [RDF, RealField(53), lambda value: SR(ZZ(value)), QQ])
 def test_numbers_are_exact(kind):
     assert diosearch.solve("x = y + n", bound=1, params={"n": [kind(2**59)]}, count=True)[0][0] == 2**59
-    with pytest.raises(diosearch.InputError):
-        diosearch.solve("x = y + n", bound=1, params={"n": [kind(2**52 + 1) / 2]})
+    half = kind(2**52 + 1) / 2
+    if half.parent() in (QQ, SR):
+        row = diosearch.solve("x = y + n", bound=1, params={"n": [half]}, count=True)[0]
+        assert (row[0].numerator, row[0].denominator) == (2**52 + 1, 2)
+    else:
+        with pytest.raises(diosearch.InputError):
+            diosearch.solve("x = y + n", bound=1, params={"n": [half]})
 
 
 def evaluate(formula, a, b):

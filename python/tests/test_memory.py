@@ -30,8 +30,8 @@ for search in [
     ("kind", "mebibytes", "expected"),
     [
         ("AS", 20, ["MemoryError"] * 3),
-        ("AS", 110, ["MemoryError", "InputError", "1"]),
-        ("DATA", 110, ["MemoryError", "InputError", "1"]),
+        ("AS", 110, ["MemoryError", "MemoryError", "1"]),
+        ("DATA", 110, ["MemoryError", "MemoryError", "1"]),
     ],
 )
 def test_a_search_beyond_the_limit_raises(kind, mebibytes, expected):

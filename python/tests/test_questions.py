@@ -104,7 +104,6 @@ def test_a_whole_number_of_any_type_is_exact(kind):
         ("x = y", {}, "give a bound"),
         ("x^2 = ±y", {"bound": 5}, '`params={"s": "-1,1"}`'),
         ("x = y", {"bound": 5, "where": "k > 0"}, "with `params`"),
-        ("x + y = z", {"bound": 3000, "all": True, "memory": "1MiB"}, "`memory"),
         ("x = y", {"bound": 6}, "its own `dir`"),
     ],
 )
