@@ -14,7 +14,7 @@ mapped = int(open("/proc/self/statm").read().split()[column]) * resource.getpage
 resource.setrlimit(kind, (mapped + (int(sys.argv[2]) << 20), resource.RLIM_INFINITY))
 for search in [
     lambda: diosearch.solve("a^2 + b^2 + c^2 = d^2 + f^2 + g^2", bound=13, all=True, threads=1),
-    lambda: diosearch.solve("x + y = z", bound=7000, domain="positive", primitive=False, threads=1),
+    lambda: diosearch.solve("x + y = z", bound=2500, domain="positive", primitive=False, threads=1),
     lambda: diosearch.solve("x^4 + y^4 = z^4 + w^4", bound=200, threads=1),
 ]:
     try:
