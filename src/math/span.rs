@@ -118,8 +118,10 @@ impl Span {
         };
         // Powers rise with their base, so each end can be raised on its own.
         let raised = |end: f64| {
-            let end = Span::new(end.min(f64::MAX), end.max(f64::MIN));
-            (0..exponent).fold(Span::ONE, |power, _| power.times(end))
+            let (least, most) = (end.abs().min(f64::MAX), end.abs());
+            let times = |power: Span, _| Span::rounded(power.low * least, power.high * most);
+            let size = (0..exponent).fold(Span::ONE, times);
+            if end < 0.0 { size.negated() } else { size }
         };
         Span::new(raised(base.low).low, raised(base.high).high)
     }

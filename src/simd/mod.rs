@@ -33,7 +33,7 @@ pub use hash::sums::add_fingerprints;
 pub use kernel::Kernel;
 pub use memory::{huge_vec, prefetch};
 pub use periodic::progression::{
-    MOST_ROWS, PerRow, Periods, ROW_BLOCK_BITS, ROW_BLOCK_BYTES, append_row,
+    MOST_ROWS, PerRow, PeriodicRows, Periods, ROW_BLOCK_BITS, SHORTEST_BLOCK_BITS,
 };
 pub use sieve::bits::{COMB_WORDS, Comb, STRIKE_LANES, strike};
 pub use sieve::residues::{BLOCK, Offsets, Reducer, ResidueBlock};

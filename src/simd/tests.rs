@@ -149,13 +149,14 @@ fn progressions_of_any_length_equal_a_plain_loop() {
     let mut rng = fastrand::Rng::with_seed(11);
     for _ in 0..400 {
         let moduli = Vec::from_iter(
-            (0..rng.usize(..=MOST_ROWS)).map(|_| (2 * rng.u32(1..100) + 1, rng.f64())),
+            (0..rng.usize(..=MOST_ROWS)).map(|_| (2 * rng.u32(1..128) + 1, rng.f64())),
         );
-        let (mut bytes, mut starts, mut phases) = (Vec::new(), [0; MOST_ROWS], [0; MOST_ROWS]);
+        let (mut bytes, mut starts, mut phases) =
+            (PeriodicRows::default(), [0; MOST_ROWS], [0; MOST_ROWS]);
         let rows = Vec::from_iter(moduli.iter().enumerate().map(|(row, &(period, _))| {
             let passes = Vec::from_iter((0..period).map(|_| rng.u8(..10) > 0));
-            (starts[row], phases[row]) = (bytes.len() as u32, rng.u32(..period));
-            append_row(&mut bytes, &passes, 1);
+            (starts[row], phases[row]) = (bytes.end(), rng.u32(..period));
+            bytes.push(&passes, 1);
             passes
         }));
         let length = rng.u64(..8192) >> rng.u32(..8);

@@ -9,7 +9,7 @@ use crate::engine::rows::choice::{RowsAndWheel, Sieving, Tried, periods_of};
 use crate::engine::rows::solubility::Solubility;
 use crate::equation::Equation;
 use crate::math::{SmallModulus, inverse_mod, powers_up_to, residue};
-use crate::simd::{MOST_ROWS, PerRow, Periods, ROW_BLOCK_BYTES, append_row};
+use crate::simd::{MOST_ROWS, PerRow, PeriodicRows, Periods};
 
 /// With this, the rows take at most `MOST_ROW_BYTES`, and those in use stay in the second-level cache.
 const LAST_PRIME: u64 = 151;
@@ -75,7 +75,7 @@ pub struct Rows {
     /// The moduli that rule out whole residues of u, with those that they admit.
     pub admitted: Vec<(u32, Vec<bool>)>,
     pub periods: Periods,
-    pub bytes: Vec<u8>,
+    pub bytes: PeriodicRows,
     /// For the residue 0 of u: where each row starts in `bytes`, and its entry in `to_phase`.
     starts: PerRow<u32>,
     first_entries: PerRow<u32>,
@@ -104,6 +104,7 @@ impl Rows {
             length: points,
             survivor_cost,
             last_prime: LAST_PRIME,
+            last_row_prime: LAST_PRIME,
             least_share: 0.0,
         };
         let mut admitted = Vec::new();
@@ -138,20 +139,20 @@ impl Rows {
         rows: &[RowsAndWheel<RowTable>],
         admitted: Vec<(u32, Vec<bool>)>,
     ) -> Rows {
-        let (mut bytes, mut to_phase) = (Vec::new(), Vec::new());
+        let (mut bytes, mut to_phase) = (PeriodicRows::default(), Vec::new());
         let (mut starts, mut first_entries) = ([0; MOST_ROWS], [0; MOST_ROWS]);
         let shift = u64::from(Stage::BitRows.is_broken());
         for (row, RowsAndWheel { test: table, .. }) in rows.iter().enumerate() {
             let modulus = u64::from(table.modulus);
-            (starts[row], first_entries[row]) = (bytes.len() as u32, to_phase.len() as u32);
+            (starts[row], first_entries[row]) = (bytes.end(), to_phase.len() as u32);
             for (key, passes) in table.passes.iter().enumerate() {
                 let stride = table.stride(factor, key).filter(|_| table.admits(key));
                 to_phase.push(
                     stride.map_or(0, |stride| inverse_mod(8 * stride % modulus, modulus) as u8),
                 );
                 match stride {
-                    Some(stride) => append_row(&mut bytes, passes, stride + shift),
-                    None => bytes.resize(bytes.len() + modulus as usize + ROW_BLOCK_BYTES, u8::MAX),
+                    Some(stride) => bytes.push(passes, stride + shift),
+                    None => bytes.push(&vec![true; modulus as usize], 1),
                 }
             }
         }
@@ -178,14 +179,13 @@ impl Rows {
             let (modulus, mut kept) = (u64::from(modulus), 0);
             let small = SmallModulus::new(modulus);
             let (u, z) = (residue(origin.0, modulus), residue(origin.1, modulus));
-            let bytes = &self.bytes[self.starts[row] as usize..];
             let to_phase = &self.to_phase[self.first_entries[row] as usize..];
             for place in 0..progressions.len() {
                 let mut short = progressions[place];
                 let key = small.remainder(u + short.u);
-                let start = key * (modulus as usize + ROW_BLOCK_BYTES)
-                    + small.remainder((z + short.z) * u64::from(to_phase[key]));
-                short.points &= u64::from_le_bytes(bytes[start..start + 8].as_chunks().0[0]);
+                let start = self.starts[row] + key as u32 * PeriodicRows::bytes_for(modulus as u32);
+                let phase = small.remainder((z + short.z) * u64::from(to_phase[key]));
+                short.points &= self.bytes.word(start, phase as u32);
                 progressions[kept] = short;
                 kept += usize::from(short.points != 0);
             }
@@ -199,7 +199,7 @@ impl Rows {
         let (keys, residues) = (self.periods.residues_of(u), self.periods.residues_of(z));
         let (mut starts, mut to_phase) = (self.starts, [0; MOST_ROWS]);
         for row in 0..MOST_ROWS {
-            starts[row] += keys[row] * (self.periods.periods()[row] + ROW_BLOCK_BYTES as u32);
+            starts[row] += keys[row] * PeriodicRows::bytes_for(self.periods.periods()[row]);
             to_phase[row] = self.to_phase[(self.first_entries[row] + keys[row]) as usize].into();
         }
         (

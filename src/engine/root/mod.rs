@@ -59,6 +59,7 @@ pub const AUDIT: AuditScope = AuditScope {
         Stage::Region,
         Stage::Wheel,
         Stage::BitRows,
+        Stage::Narrowing,
         Stage::Roots,
         Stage::Offering,
     ],
@@ -86,8 +87,9 @@ fn read(search: &Search, layout: &Layout) -> Result<(RootDefinition, Scope, Line
 fn demand_of(definition: &RootDefinition) -> Demand {
     let sieves = |step: &&Step| matches!(step, Step::Sieve { .. });
     let sieving = 1 + definition.later.iter().filter(sieves).count();
-    // The rows, and a quarter more for their index and for the classes of the wheel.
-    Demand::fixed(0, (sieving * rows::MOST_ROW_BYTES / 4 * 5) as u64)
+    // A quarter more is for the index of the rows, and for the classes of the wheel.
+    let tables = moduli::MOST_ROW_BYTES + moduli::MOST_CHECK_BYTES;
+    Demand::fixed(0, (sieving * tables / 4 * 5) as u64)
 }
 
 pub struct RootPlanner;
@@ -186,7 +188,8 @@ impl Engine for RootEngine {
         );
         let wheel = moduli.wheel.iter().zip(repeat("classes that are skipped"));
         let rows = moduli.rows.iter().zip(repeat("a bit row"));
-        let savings = wheel.chain(rows).map(|(chosen, how)| {
+        let checks = moduli.checks.iter().zip(repeat("a check of survivors"));
+        let savings = wheel.chain(rows).chain(checks).map(|(chosen, how)| {
             let modulus = chosen.test.modulus();
             let words = format!("modulo {modulus}: {name} must be a root ({how})");
             (words, 1.0 / chosen.share.max(0.01))

@@ -7,10 +7,11 @@ use num_traits::ToPrimitive;
 
 use super::definition::Scope;
 use crate::engine::audit::Dice;
-use crate::engine::rows::choice::{Moduli, Sieving, Tried};
+use crate::engine::rows::choice::{Moduli, Sieving, Tried, worth_of_a_spare_row};
 use crate::engine::rows::solubility::Solubility;
 use crate::equation::{Condition, Equation, MAX_VARIABLES};
-use crate::math::{Span, powers_up_to, residue};
+use crate::math::{Span, powers_up_to, primes_up_to, residue};
+use crate::simd::PeriodicRows;
 
 /// Residues are multiplied in 32 bits, and larger moduli only make tables dearer.
 const LAST_PRIME: u64 = 251;
@@ -24,6 +25,16 @@ const MOST_SAMPLED_LINES: usize = 48;
 const LEAST_SHARE: f64 = 0.2;
 /// A batch has at most about so many points of one line.
 pub const LONGEST_STRETCH: f64 = 1e12;
+/// Tables are kept for each residue of so many fixed variables; a change of any other discards them. A
+/// third would take up to 251³ rows for one modulus.
+pub const KEYED_VARIABLES: usize = 2;
+/// Of one worker and one step: for all rows, and for the tables of all checks.
+pub const MOST_ROW_BYTES: usize = 11 << 20;
+pub const MOST_CHECK_BYTES: usize = 5 << 20;
+/// The table of a check for one key: a bit for each residue.
+pub type CheckBits = [u64; 4];
+/// A line of so many points pays for building its rows anew, so they need not all fit in memory.
+const LONG_LINE: f64 = 4e6;
 /// A condition with a longer period is not folded into the rows.
 const MOST_PERIOD: u64 = 1 << 12;
 
@@ -184,25 +195,43 @@ pub fn passing_classes(passes: &[bool], step: u32) -> impl Iterator<Item = usize
 impl Line<'_> {
     /// For so many lines, if a survivor costs so many nanoseconds.
     pub fn choose_moduli(&self, lines: f64, survivor_cost: f64) -> Moduli<ModularTest> {
-        let length = self.scope.length(self.along) as f64;
+        let (length, relevant) = (
+            self.scope.length(self.along) as f64,
+            self.relevant_variables(),
+        );
+        let (keyed, unkeyed) = relevant.split_at(relevant.len().min(KEYED_VARIABLES));
+        let keys = |modulus: u32| f64::from(modulus).powi(keyed.len() as i32);
+        let mut row_bytes = 0.0;
+        let rows_fit = |&prime: &u64| {
+            let modulus = powers_up_to(prime, MOST_POWER).last().unwrap_or(prime) as u32;
+            row_bytes += keys(modulus).min(lines) * f64::from(PeriodicRows::bytes_for(modulus));
+            row_bytes <= MOST_ROW_BYTES as f64 || length >= LONG_LINE
+        };
+        let odd_primes = primes_up_to(LAST_PRIME).skip(1);
         let sieving = Sieving {
             lines: lines * (length / LONGEST_STRETCH).max(1.0),
             length: length.min(LONGEST_STRETCH),
             survivor_cost,
             last_prime: LAST_PRIME,
+            last_row_prime: odd_primes.take_while(rows_fit).last().unwrap_or(0),
             least_share: LEAST_SHARE,
         };
-        let (relevant, mut dice) = (self.relevant_variables().len(), Dice::new(0));
-        sieving.choose(|prime, points, budget| {
+        let check_bytes = |modulus: u32| keys(modulus) * size_of::<CheckBits>() as f64;
+        let (mut dice, mut room) = (Dice::new(0), MOST_CHECK_BYTES as f64);
+        let mut moduli = sieving.choose(|prime, points, mut budget| {
+            if prime > sieving.last_row_prime {
+                room = Some(room - check_bytes(prime as u32)).filter(|&room| room >= 0.0)?;
+            } else {
+                budget += worth_of_a_spare_row(lines * length);
+            }
             // A power q has about q² table entries, and each should serve 64 points.
             let most_power = (points.sqrt() as u64 / 8).min(MOST_POWER).max(prime);
             let powers = || powers_up_to(prime, most_power).map(|power| power as u32);
             let test = ModularTest::new(self, powers().last()?);
-            let tables = f64::from(test.modulus())
-                .powi(relevant as i32)
-                .min(sieving.lines);
+            let tables = (keys(test.modulus()) * self.scope.volume(unkeyed)).min(sieving.lines);
             let cost = test.solubility.cost() * (tables + SAMPLED_LINES as f64);
-            let sample = (cost <= budget).then(|| self.sample(&test, relevant > 0, &mut dice))?;
+            let sample =
+                (cost <= budget).then(|| self.sample(&test, !keyed.is_empty(), &mut dice))?;
             let share = |step: u32| {
                 let classes = sample.iter().flat_map(|line| passing_classes(line, step));
                 // No sample can show that nothing passes.
@@ -211,7 +240,14 @@ impl Line<'_> {
             };
             let shares = [1].into_iter().chain(powers()).map(share).collect();
             Some(Tried { test, cost, shares })
-        })
+        });
+        // Moduli for which no row was left have become checks too.
+        let mut room = MOST_CHECK_BYTES as f64;
+        moduli.checks.retain(|check| {
+            room -= check_bytes(check.period);
+            room >= 0.0
+        });
+        moduli
     }
 
     /// Which residues pass on each of a few lines.

@@ -30,6 +30,9 @@ pub struct SieveStep {
     pub sieve: LineSieve,
     pub region: Region,
     pub solver: Solver,
+    /// Those conditions gcd(…) = 1 that a point decides. Every multiple of a point on a curve passes the
+    /// congruences of nearly all primes, and a gcd is cheaper than a root.
+    coprime: Vec<Condition>,
     fixed: u32,
 }
 
@@ -60,14 +63,21 @@ impl SieveStep {
         let moduli = match like {
             Some(like) => {
                 let mut moduli = like.sieve.moduli.clone();
-                for chosen in moduli.wheel.iter_mut().chain(&mut moduli.rows) {
+                let lists = [&mut moduli.wheel, &mut moduli.rows, &mut moduli.checks];
+                for chosen in lists.into_iter().flatten() {
                     chosen.test = ModularTest::new(&line, chosen.test.modulus());
                 }
                 moduli
             }
             None => line.choose_moduli(lines, solver.cost() + offer_cost),
         };
+        let mut coprime = line.scope.conditions.clone();
+        coprime.retain(|condition| {
+            let is_decided = condition.variables() & !line.fixed == 1 << line.along;
+            is_decided && condition.coprime_variables().is_some() && solver.degree() > 1
+        });
         SieveStep {
+            coprime,
             along: line.along,
             sieve: LineSieve::new(&line, moduli),
             region: Region::new(line.equation, &line.scope.conditions),
@@ -231,7 +241,10 @@ impl Runner<'_> {
         let (kernel, control) = (self.kernel, self.control);
         let mut survivor = |point| {
             tuple[step.along] = point;
-            self.solve(&step.solver, later, caches, tuple, &mut roots)
+            match step.coprime.iter().all(|condition| condition.holds(&tuple)) {
+                true => self.solve(&step.solver, later, caches, tuple, &mut roots),
+                false => Ok(()),
+            }
         };
         (step.sieve).sieve(kernel, control, cache, line, stretches, &mut survivor)
     }

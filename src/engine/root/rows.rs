@@ -1,20 +1,19 @@
-//! Sieves one line: finds its rows and the classes of its wheel, and ANDs the rows for each class.
+//! Sieves one line: finds its rows and the classes of its wheel, ANDs the rows for each class, and
+//! checks the survivors.
 
-use super::moduli::{JacobiTest, Line, ModularTest, passing_classes};
+use super::moduli::{
+    CheckBits, JacobiTest, KEYED_VARIABLES, Line, MOST_ROW_BYTES, ModularTest, passing_classes,
+};
 use crate::engine::rows::choice::{Moduli, periods_of};
 use crate::engine::{Control, Halt, Stage};
 use crate::math::{idempotent, inverse_mod, residue};
-use crate::simd::{Kernel, MOST_ROWS, PerRow, Periods, append_row};
-
-/// Rows are kept for each residue of so many fixed variables; a change of any other discards them. A
-/// third would take up to 251³ rows for one modulus.
-const KEYED_VARIABLES: usize = 2;
-/// A cache that has grown to this is emptied.
-pub const MOST_ROW_BYTES: usize = 16 << 20;
+use crate::simd::{Kernel, MOST_ROWS, PerRow, PeriodicRows, Periods};
 
 const UNKNOWN: u32 = u32::MAX;
 /// No point of the line passes.
 const EMPTY: u32 = u32::MAX - 1;
+/// The bit of a check's table that is set once it is built. No modulus has so many residues.
+const BUILT: usize = 255;
 
 /// What is the same for all lines.
 #[derive(Debug, Clone)]
@@ -36,11 +35,13 @@ pub struct LineSieve {
 /// One worker's rows, built when a line first needs them.
 #[derive(Default)]
 pub struct RowCache {
-    bytes: Vec<u8>,
-    /// For each modulus and key, where the row starts in `bytes`.
+    rows: PeriodicRows,
+    /// For each modulus and key, where the row starts in `rows`.
     starts: Vec<u32>,
     /// For each factor of the wheel and key, the classes that pass, each times the factor's idempotent.
     factors: Vec<Vec<Option<Vec<u32>>>>,
+    /// For each check and key, the residues that pass.
+    checks: Vec<Vec<CheckBits>>,
     /// The values of the relevant variables that are not keyed.
     valid_for: Vec<i128>,
     classes: [Vec<u32>; 2],
@@ -73,21 +74,51 @@ impl LineSieve {
         &self.relevant[..self.relevant.len().min(KEYED_VARIABLES)]
     }
 
+    fn key(&self, tuple: &[i128], modulus: u64) -> usize {
+        let digits = self.keyed().iter().map(|&v| residue(tuple[v], modulus));
+        digits.fold(0, |key, digit| key * modulus + digit) as usize
+    }
+
+    /// Empties the cache if it is full, or was made for other values.
     fn refresh(&self, cache: &mut RowCache, tuple: &[i128]) {
         let others = self.relevant[self.keyed().len()..]
             .iter()
             .map(|&variable| tuple[variable]);
         if cache.starts.is_empty()
-            || cache.bytes.len() > MOST_ROW_BYTES
+            || cache.rows.end() as usize > MOST_ROW_BYTES
             || !others.clone().eq(cache.valid_for.iter().copied())
         {
             let keys = |modulus: u32| (modulus as usize).pow(self.keyed().len() as u32);
-            cache.bytes.clear();
+            cache.rows.clear();
             cache.starts = vec![UNKNOWN; self.entries];
             let tests = self.moduli.wheel.iter().map(|factor| &factor.test);
             cache.factors = tests.map(|test| vec![None; keys(test.modulus())]).collect();
+            let checks = self.moduli.checks.iter();
+            cache.checks = checks
+                .map(|check| vec![[0; _]; keys(check.period)])
+                .collect();
             cache.valid_for = others.collect();
         }
+    }
+
+    /// Whether the point s of the line passes all checks.
+    fn passes_checks(&self, tables: &mut [Vec<CheckBits>], tuple: &[i128], s: i128) -> bool {
+        let has = |bits: &CheckBits, bit: usize| bits[bit / 64] >> (bit % 64) & 1 == 1;
+        self.moduli.checks.iter().zip(tables).all(|(check, table)| {
+            let bits = &mut table[self.key(tuple, check.period.into())];
+            if !has(bits, BUILT) {
+                for (bit, passes) in check
+                    .test
+                    .passes(tuple)
+                    .into_iter()
+                    .enumerate()
+                    .chain([(BUILT, true)])
+                {
+                    bits[bit / 64] |= u64::from(passes) << (bit % 64);
+                }
+            }
+            has(bits, residue(s, check.period.into()) as usize) && !Stage::Narrowing.is_broken()
+        })
     }
 
     /// Where the line's rows start; `None` if one of them is empty.
@@ -125,11 +156,11 @@ impl LineSieve {
                 passes.rotate_left(1);
             }
             cache.starts[entry] = if passes.contains(&true) {
-                cache.bytes.len() as u32
+                cache.rows.end()
             } else {
                 EMPTY
             };
-            append_row(&mut cache.bytes, &passes, self.wheel);
+            cache.rows.push(&passes, self.wheel);
         }
         Some(cache.starts[entry]).filter(|&start| start != EMPTY)
     }
@@ -141,15 +172,12 @@ impl LineSieve {
         classes.push(0);
         let factors = self.moduli.wheel.iter().zip(&self.idempotents);
         for ((factor, idempotent), known) in factors.zip(&mut cache.factors) {
-            let modulus = u64::from(factor.test.modulus());
-            let key = self.keyed().iter().fold(0, |key, &variable| {
-                key * modulus + residue(tuple[variable], modulus)
-            });
-            let own = known[key as usize].get_or_insert_with(|| {
-                passing_classes(&factor.test.passes(tuple), factor.period)
-                    .map(|class| (class as u64 * idempotent % self.wheel) as u32)
-                    .collect()
-            });
+            let own =
+                known[self.key(tuple, factor.test.modulus().into())].get_or_insert_with(|| {
+                    passing_classes(&factor.test.passes(tuple), factor.period)
+                        .map(|class| (class as u64 * idempotent % self.wheel) as u32)
+                        .collect()
+                });
             next.clear();
             for &summand in own.iter() {
                 let sums = classes.iter().map(|class| class + summand);
@@ -200,9 +228,15 @@ impl LineSieve {
                                     * self.to_phase[row]
                             },
                         );
-                        let mut report = |k: u64| report(low + i128::from(offset + k * wheel));
+                        let mut report = |k: u64| {
+                            let s = low + i128::from(offset + k * wheel);
+                            match self.passes_checks(&mut cache.checks, tuple, s) {
+                                true => report(s),
+                                false => Ok(()),
+                            }
+                        };
                         let length = steps + u64::from(offset <= rest);
-                        periods.sieve(&cache.bytes, &starts, phases, length, &mut report)?;
+                        periods.sieve(&cache.rows, &starts, phases, length, &mut report)?;
                     }
                 }
                 Ok(())

@@ -1,4 +1,5 @@
-//! Chooses the moduli by which lines are sieved, and how each is used: as a bit row, or in the wheel.
+//! Chooses the moduli by which lines are sieved, and how each is used: as a bit row, in the wheel, or as a
+//! check, which is looked up for each survivor of the rows.
 //!
 //! The **wheel** is a product M of small prime powers. Only the classes modulo M that pass are sieved at
 //! all, each as a progression with the step M. That saves more than a row, but shortens the progressions,
@@ -6,7 +7,7 @@
 
 use super::cost;
 use crate::math::primes_up_to;
-use crate::simd::{MOST_ROWS, Periods, ROW_BLOCK_BITS};
+use crate::simd::{MOST_ROWS, Periods, ROW_BLOCK_BITS, SHORTEST_BLOCK_BITS};
 
 /// One more prime is expected to strike this share of the survivors: 1/2 for a quadratic, 1/3 for a cubic.
 const EXPECTED_STRIKES: f64 = 0.4;
@@ -14,10 +15,12 @@ const EXPECTED_STRIKES: f64 = 0.4;
 const MOST_SHARE: f64 = 0.95;
 /// After so many useless moduli one after another, the equation is taken to have roots modulo all.
 const MOST_USELESS: usize = 6;
-/// A few more than there are rows, since some go into the wheel.
-const MOST_MODULI: usize = MOST_ROWS + 4;
-/// Larger primes strike no more than these, and would make the wheel too large for any line.
-const LAST_WHEEL_PRIME: u32 = 23;
+/// The wheel is first made of the primes up to here, which strike most for their size.
+const LAST_SMALL_PRIME: u32 = 23;
+/// Where the small ones strike little, as on a curve with many points, one up to here may take their place.
+const LAST_WHEEL_PRIME: u32 = 97;
+/// Fewer points do not pay for trying that.
+const LEAST_POINTS_FOR_LARGE_PRIMES: f64 = 1e9;
 /// The classes of a line are listed, so this bounds that list.
 const MOST_WHEEL: f64 = (1 << 22) as f64;
 /// A change of the wheel is made if it leaves at most this share of the time. Less is within the model's error.
@@ -33,6 +36,8 @@ pub struct Sieving {
     /// Of solving at one point, in nanoseconds.
     pub survivor_cost: f64,
     pub last_prime: u64,
+    /// The rows of a larger prime would not fit in memory, so it is a check.
+    pub last_row_prime: u64,
     /// No modulus is trusted to keep less: a sample of a few lines can be empty where most lines are not.
     pub least_share: f64,
 }
@@ -52,10 +57,17 @@ impl<T> Tried<T> {
         self.shares[self.shares.len() - 1]
     }
 
-    /// `exponent` is that of its prime in the wheel. A row needs an odd period.
-    fn is_row(&self, exponent: usize) -> bool {
-        exponent == 0 && self.as_row().0 % 2 == 1
+    /// The prime, if it may go into the wheel.
+    fn wheel_prime(&self) -> Option<u32> {
+        self.shares.get(1).map(|share| share.0)
     }
+}
+
+#[derive(Clone, Copy)]
+enum Use {
+    Wheel,
+    Row,
+    Check,
 }
 
 #[derive(Debug, Clone)]
@@ -72,6 +84,7 @@ pub struct Moduli<T> {
     pub wheel: Vec<RowsAndWheel<T>>,
     /// The most selective first.
     pub rows: Vec<RowsAndWheel<T>>,
+    pub checks: Vec<RowsAndWheel<T>>,
     /// In nanoseconds: for each point with its survivors, for each line, and for the tables.
     pub point_cost: f64,
     pub line_cost: f64,
@@ -98,7 +111,7 @@ impl Sieving {
                 points *= share.max(self.least_share);
                 useful.push(tried);
             }
-            if useless == MOST_USELESS || useful.len() == MOST_MODULI {
+            if useless == MOST_USELESS {
                 break;
             }
         }
@@ -107,11 +120,13 @@ impl Sieving {
         let exponents = self.best_wheel(&useful);
         let (point_cost, line_cost) = self.costs(&useful, &exponents);
         let table_cost = useful.iter().map(|tried| tried.cost).sum();
-        let (mut wheel, mut rows) = (Vec::new(), Vec::new());
-        for (tried, exponent) in useful.into_iter().zip(exponents) {
-            let (list, (period, share)) = match tried.is_row(exponent) {
-                true => (&mut rows, tried.as_row()),
-                false => (&mut wheel, tried.shares[exponent]),
+        let uses = Vec::from_iter(self.uses(&useful, &exponents));
+        let (mut wheel, mut rows, mut checks) = (Vec::new(), Vec::new(), Vec::new());
+        for (tried, (how, (period, share))) in useful.into_iter().zip(uses) {
+            let list = match how {
+                Use::Wheel => &mut wheel,
+                Use::Row => &mut rows,
+                Use::Check => &mut checks,
             };
             let test = tried.test;
             list.push(RowsAndWheel {
@@ -120,34 +135,78 @@ impl Sieving {
                 share,
             });
         }
-        rows.truncate(MOST_ROWS);
         Moduli {
             wheel,
             rows,
+            checks,
             point_cost,
             line_cost,
             table_cost,
         }
     }
 
-    /// The exponent of each prime in the wheel. From none at all, it changes one at a time while that pays.
+    /// The use of each modulus, with its period and share, under the wheel with these exponents.
+    fn uses<T>(
+        &self,
+        useful: &[Tried<T>],
+        exponents: &[usize],
+    ) -> impl Iterator<Item = (Use, (u32, f64))> {
+        let mut rows = 0;
+        useful.iter().zip(exponents).map(move |(tried, &exponent)| {
+            let (period, share) = tried.as_row();
+            let prime = tried.wheel_prime().unwrap_or(period);
+            // A row needs an odd period.
+            if exponent > 0 || period % 2 == 0 {
+                (Use::Wheel, tried.shares[exponent])
+            } else if rows < MOST_ROWS && u64::from(prime) <= self.last_row_prime {
+                rows += 1;
+                (Use::Row, (period, share))
+            } else {
+                (Use::Check, (period, share))
+            }
+        })
+    }
+
+    /// The exponent of each prime in the wheel. From none at all, it makes the best change while that pays:
+    /// another power of a small prime, and then a larger prime beside the others or in the place of one.
     fn best_wheel<T>(&self, useful: &[Tried<T>]) -> Vec<usize> {
         let total = |exponents: &[usize]| {
             let (point_cost, line_cost) = self.costs(useful, exponents);
             point_cost * self.length + line_cost
         };
-        let is_small =
-            |&place: &usize| matches!(useful[place].shares[..], [_, (..=LAST_WHEEL_PRIME, _), ..]);
+        let changed = |exponents: &[usize], place: usize, new: usize| {
+            [&exponents[..place], &[new], &exponents[place + 1..]].concat()
+        };
+        let up_to = |last: u32| {
+            (0..useful.len())
+                .filter(move |&place| useful[place].wheel_prime().is_some_and(|p| p <= last))
+        };
+        let may_be_large = self.lines * self.length > LEAST_POINTS_FOR_LARGE_PRIMES;
         let mut best = vec![0; useful.len()];
         loop {
-            let trials = (0..useful.len())
-                .filter(is_small)
+            let powers = up_to(LAST_SMALL_PRIME)
                 .flat_map(|place| (0..useful[place].shares.len()).map(move |new| (place, new)))
-                .map(|(place, new)| [&best[..place], &[new], &best[place + 1..]].concat())
-                .map(|trial| (total(&trial), trial));
-            match trials.min_by(|a, b| a.0.total_cmp(&b.0)) {
-                Some((cost, better)) if cost < CLEAR_GAIN * total(&best) => best = better,
-                _ => return best,
+                .map(|(place, new)| changed(&best, place, new));
+            let larger = up_to(LAST_WHEEL_PRIME)
+                .filter(|_| may_be_large)
+                .flat_map(|place| {
+                    let (with, used) = (
+                        changed(&best, place, 1),
+                        (0..best.len()).filter(|&own| best[own] > 0),
+                    );
+                    [with.clone()]
+                        .into_iter()
+                        .chain(used.map(move |own| changed(&with, own, 0)))
+                });
+            let best_of = |trials: &mut dyn Iterator<Item = Vec<usize>>| {
+                let cheapest = trials
+                    .map(|trial| (total(&trial), trial))
+                    .min_by(|a, b| a.0.total_cmp(&b.0));
+                cheapest.filter(|(cost, _)| *cost < CLEAR_GAIN * total(&best))
+            };
+            match best_of(&mut { powers }).or_else(|| best_of(&mut { larger })) {
+                Some((_, better)) => best = better,
+                None => return best,
             }
         }
     }
@@ -155,26 +214,35 @@ impl Sieving {
     /// Of a point and of a line, under the wheel with these exponents.
     fn costs<T>(&self, useful: &[Tried<T>], exponents: &[usize]) -> (f64, f64) {
         let (mut rows, mut wheel, mut kept) = (Vec::new(), 1.0, 1.0);
-        for (tried, &exponent) in useful.iter().zip(exponents) {
-            if tried.is_row(exponent) {
-                rows.push(tried.as_row());
-            } else {
-                wheel *= f64::from(tried.shares[exponent].0);
-                kept *= tried.shares[exponent].1;
+        // For each survivor of the rows: the checks that it meets, and its chance to pass them all.
+        let (mut checks, mut passing) = (0.0, 1.0);
+        for (how, (period, share)) in self.uses(useful, exponents) {
+            match how {
+                Use::Wheel => (wheel, kept) = (wheel * f64::from(period), kept * share),
+                Use::Row => rows.push((period, share)),
+                Use::Check => (checks, passing) = (checks + passing, passing * share),
             }
         }
         if wheel > MOST_WHEEL {
             return (0.0, f64::INFINITY);
         }
-        rows.truncate(MOST_ROWS);
         let block_cost = cost::ROW.get() * (Periods::new(&rows).eager() + ROWS_FOR_A_BLOCK) as f64;
+        let bit_cost = block_cost / ROW_BLOCK_BITS as f64;
         let surviving: f64 = rows.iter().map(|row| row.1).product();
+        let survivor_cost = checks * cost::CHECK.get() + passing * self.survivor_cost;
+        // The last block of a progression reaches beyond its end, and is short for what it costs to begin.
+        let progression_cost = cost::PROGRESSION.get() + bit_cost * SHORTEST_BLOCK_BITS as f64;
         (
-            kept * (block_cost / ROW_BLOCK_BITS as f64 + surviving * self.survivor_cost),
-            // On average half of the last block of a progression is beyond its end.
-            cost::LINE.get() + kept * wheel * (cost::PROGRESSION.get() + block_cost / 2.0),
+            kept * (bit_cost + surviving * survivor_cost),
+            cost::LINE.get() + kept * wheel * progression_cost,
         )
     }
+}
+
+/// A prime that is not needed for the survivors may still be a better row than another, and save about a tenth
+/// of one. For so many points, this is what its tables may cost, in nanoseconds.
+pub fn worth_of_a_spare_row(points: f64) -> f64 {
+    0.1 * cost::ROW.get() * points / ROW_BLOCK_BITS as f64
 }
 
 pub fn periods_of<T>(rows: &[RowsAndWheel<T>]) -> Periods {

@@ -4,14 +4,17 @@
 use crate::engine::cost::Cost;
 
 /// ANDing one row into one block.
-pub const ROW: Cost = Cost::nanos(2.6);
+pub const ROW: Cost = Cost::nanos(1.7);
 /// Finding the phases of a progression.
-pub const PROGRESSION: Cost = Cost::nanos(40.0);
+pub const PROGRESSION: Cost = Cost::nanos(25.0);
 /// Finding the rows of a line.
 pub const LINE: Cost = Cost::nanos(240.0);
-/// A call of `Solubility::passes`, and each of its products.
-pub const TABLE: Cost = Cost::nanos(320.0);
-pub const TABLE_PRODUCT: Cost = Cost::nanos(4.8);
+/// Looking a survivor up in the table of one modulus.
+pub const CHECK: Cost = Cost::nanos(20.0);
+/// A call of `Solubility::passes`; each residue, with its bits of a row; and a subtraction of 16 differences.
+pub const TABLE: Cost = Cost::nanos(200.0);
+pub const TABLE_ENTRY: Cost = Cost::nanos(6.0);
+pub const TABLE_DIFFERENCE: Cost = Cost::nanos(1.2);
 /// Evaluating one monomial in 128 bits.
 pub const MONOMIAL: Cost = Cost::nanos(13.0);
 /// The roots of a polynomial of degree 1, of degree 2, and of a higher one without its bisections.

@@ -7,29 +7,36 @@
 //! ```
 //!
 //! A row with an odd period of q bits also has a period of q bytes, and each of its q phases begins at
-//! some whole byte. So no shifting is needed: a block of 2,048 points is one unaligned read from each row.
+//! some whole byte. So no shifting is needed: a block of 2,048 points is eight reads of 32 bytes from each row.
 //! The first rows are ANDed unconditionally, until most blocks are empty; the rest only while a bit is left.
+//!
+//! The loop is bound by its loads, and a load that crosses a cache line counts twice. So a row is stored with
+//! overlaps: its cache line i has the bytes 32i to 32i + 63. Any 32 bytes then lie within one line.
 //!
 //! This is plain code for `Kernel::vectorised`.
 
+use bytemuck::{Pod, Zeroable};
+
 /// As many 32-bit phases as two AVX-512 registers hold.
 pub const MOST_ROWS: usize = 32;
-/// Four AVX-512 or eight AVX2 registers, so that a block stays in them. A row repeats itself for this
-/// many bytes after its first period.
-pub const ROW_BLOCK_BYTES: usize = 256;
-pub const ROW_BLOCK_BITS: u64 = 8 * ROW_BLOCK_BYTES as u64;
-const WORDS: usize = ROW_BLOCK_BYTES / 8;
+const VECTOR_BYTES: usize = 32;
+/// A block stays in the registers of AVX2.
+const BLOCK_VECTORS: usize = 8;
+const BLOCK_BYTES: usize = BLOCK_VECTORS * VECTOR_BYTES;
+pub const ROW_BLOCK_BITS: u64 = 8 * BLOCK_BYTES as u64;
+/// The last block of a progression is a multiple of this.
+pub const SHORTEST_BLOCK_BITS: u64 = ROW_BLOCK_BITS / 4;
+const LINE_BYTES: usize = 2 * VECTOR_BYTES;
 /// Up to here, one word at a time is quicker than a block.
 const MOST_BITS_BY_WORDS: u64 = 192;
 /// A block or a word is first tested when so many of its bits are expected to be left. A test that fails now
 /// and then costs as much as a few rows, by the mispredicted branch.
 const MOST_BITS_AT_A_TEST: f64 = 0.15;
 
+const ROWS_BETWEEN_TESTS: usize = 4;
+
 /// Adding and subtracting this rounds a number below 2⁵¹ to an integer, which the low bits of the sum hold.
 pub(in crate::simd) const ROUNDER: f64 = (3u64 << 51) as f64;
-
-/// Reading a block of this from byte `ROW_BLOCK_BYTES − n` on gives n bytes of ones, then zeros.
-static TAIL_MASKS: [[u8; ROW_BLOCK_BYTES]; 2] = [[0xff; ROW_BLOCK_BYTES], [0; ROW_BLOCK_BYTES]];
 
 /// One number for each row.
 pub type PerRow<T> = [T; MOST_ROWS];
@@ -63,7 +70,7 @@ impl Periods {
             eager_for_word: eager_for(64.0),
             periods,
             reciprocals: periods.map(|period| 1.0 / f64::from(period)),
-            advances: periods.map(|period| ROW_BLOCK_BYTES as u32 % period),
+            advances: periods.map(|period| BLOCK_BYTES as u32 % period),
         }
     }
 
@@ -102,54 +109,68 @@ impl Periods {
             .map(|period| number.rem_euclid(period.into()) as u32)
     }
 
-    /// Reports each k below `length` whose bit is set in all rows. Row i starts at `bytes[starts[i]]`, and
-    /// k = 0 is the lowest bit of its byte number `phases[i]`.
+    /// Reports each k below `length` whose bit is set in all rows. Row i is the one of `rows` that starts at
+    /// `starts[i]`, and k = 0 is the lowest bit of its byte number `phases[i]`.
     #[inline(always)]
     pub fn sieve<E>(
         &self,
-        bytes: &[u8],
+        rows: &PeriodicRows,
         starts: &PerRow<u32>,
         mut phases: PerRow<u32>,
         length: u64,
         report: &mut dyn FnMut(u64) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (eager, count) = (self.eager.min(MOST_ROWS), self.count.min(MOST_ROWS));
-        if length <= MOST_BITS_BY_WORDS {
-            return self.sieve_by_words(bytes, starts, phases, length, report);
-        }
-        let mut first = 0;
+        let (bytes, mut first) = (rows.bytes(), 0);
         while first < length {
             let mut places = [0; MOST_ROWS];
             for row in 0..MOST_ROWS {
-                places[row] = starts[row] + phases[row];
+                places[row] = place_of(starts[row], phases[row]);
                 let next = phases[row] + self.advances[row];
                 phases[row] = next.min(next.wrapping_sub(self.periods[row]));
             }
-            let mut block = [u64::MAX; WORDS];
-            let used = (length - first).div_ceil(8).min(ROW_BLOCK_BYTES as u64) as usize;
-            and_row(
-                &mut block,
-                TAIL_MASKS.as_flattened(),
-                ROW_BLOCK_BYTES - used,
-            );
-            for &place in &places[..eager] {
-                and_row(&mut block, bytes, place as usize);
-            }
-            let mut row = eager;
-            while has_bits(&block) {
-                if row == count {
-                    report_bits(block, first, length, report)?;
-                    break;
+            let (places, left) = (&places[..self.count], length - first);
+            let report = &mut |bit: u64| {
+                if bit < left {
+                    report(first + bit)
+                } else {
+                    Ok(())
                 }
-                let end = count.min(row + 3);
-                for &place in &places[row..end] {
-                    and_row(&mut block, bytes, place as usize);
+            };
+            match left.div_ceil(SHORTEST_BLOCK_BITS) {
+                4.. => self.sieve_block::<8, E>(bytes, places, report)?,
+                3 => self.sieve_block::<6, E>(bytes, places, report)?,
+                2 => self.sieve_block::<4, E>(bytes, places, report)?,
+                _ if left > MOST_BITS_BY_WORDS => {
+                    self.sieve_block::<2, E>(bytes, places, report)?
                 }
-                row = end;
+                _ => self.sieve_by_words(bytes, places, left, report)?,
             }
             first += ROW_BLOCK_BITS;
         }
         Ok(())
+    }
+
+    /// Reports the bits of N vectors that are set at all `places`.
+    #[inline(always)]
+    fn sieve_block<const N: usize, E>(
+        &self,
+        bytes: &[u8],
+        places: &[u32],
+        report: &mut dyn FnMut(u64) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut block = [[u64::MAX; VECTOR_BYTES / 8]; N];
+        let (mut now, mut later) = places.split_at(self.eager);
+        loop {
+            for &place in now {
+                and_row(&mut block, bytes, place as usize);
+            }
+            if !has_bits(&block) {
+                return Ok(());
+            } else if later.is_empty() {
+                return report_bits(block, report);
+            }
+            (now, later) = later.split_at(later.len().min(ROWS_BETWEEN_TESTS));
+        }
     }
 
     /// The same for a progression that would leave most of a block unused.
@@ -157,15 +178,11 @@ impl Periods {
     fn sieve_by_words<E>(
         &self,
         bytes: &[u8],
-        starts: &PerRow<u32>,
-        mut places: PerRow<u32>,
+        places: &[u32],
         length: u64,
-        report: &mut dyn FnMut(u64) -> Result<(), E>,
+        report: &mut impl FnMut(u64) -> Result<(), E>,
     ) -> Result<(), E> {
-        for row in 0..MOST_ROWS {
-            places[row] += starts[row];
-        }
-        let (eager, rest) = places[..self.count].split_at(self.eager_for_word);
+        let (eager, rest) = places.split_at(self.eager_for_word);
         for first in (0..length.div_ceil(64)).map(|word| 64 * word) {
             let and_row = |bits: u64, &place: &u32| {
                 let start = place as usize + first as usize / 8;
@@ -186,32 +203,37 @@ impl Periods {
     }
 }
 
+type Block<const N: usize> = [[u64; VECTOR_BYTES / 8]; N];
+
 #[inline(always)]
-fn and_row(block: &mut [u64; WORDS], bytes: &[u8], place: usize) {
-    let words = bytes[place..place + ROW_BLOCK_BYTES].as_chunks::<8>().0;
-    for word in 0..WORDS {
-        block[word] &= u64::from_le_bytes(words[word]);
+fn and_row<const N: usize>(block: &mut Block<N>, bytes: &[u8], place: usize) {
+    let row = &bytes[place..place + N * LINE_BYTES - VECTOR_BYTES];
+    for (number, vector) in block.iter_mut().enumerate() {
+        let words = row[number * LINE_BYTES..][..VECTOR_BYTES].as_chunks().0;
+        for word in 0..VECTOR_BYTES / 8 {
+            vector[word] &= u64::from_le_bytes(words[word]);
+        }
     }
 }
 
 #[inline(always)]
-fn has_bits(block: &[u64; WORDS]) -> bool {
-    let mut any = 0;
-    for word in block {
-        any |= word;
+fn has_bits<const N: usize>(block: &Block<N>) -> bool {
+    let mut any = [0; VECTOR_BYTES / 8];
+    for vector in block {
+        for word in 0..VECTOR_BYTES / 8 {
+            any[word] |= vector[word];
+        }
     }
-    any != 0
+    any != [0; VECTOR_BYTES / 8]
 }
 
 #[inline(never)]
-fn report_bits<E>(
-    block: [u64; WORDS],
-    first: u64,
-    length: u64,
+fn report_bits<const N: usize, E>(
+    block: Block<N>,
     report: &mut dyn FnMut(u64) -> Result<(), E>,
 ) -> Result<(), E> {
-    for (start, mut bits) in (first..).step_by(64).zip(block) {
-        while bits != 0 && start + u64::from(bits.trailing_zeros()) < length {
+    for (start, &(mut bits)) in (0..).step_by(64).zip(block.as_flattened()) {
+        while bits != 0 {
             report(start + u64::from(bits.trailing_zeros()))?;
             bits &= bits - 1;
         }
@@ -219,19 +241,75 @@ fn report_bits<E>(
     Ok(())
 }
 
-/// Appends the row whose bit k is `passes[stride·k mod q]`, where q is the length of `passes`.
-pub fn append_row(bytes: &mut Vec<u8>, passes: &[bool], stride: u64) {
-    let (start, period) = (bytes.len(), passes.len());
-    let (stride, mut place) = ((stride % period as u64) as usize, 0);
-    bytes.extend((0..period).map(|_| {
-        (0..8).fold(0, |byte, bit| {
-            let is_set = passes[place];
-            place = (place + stride).min((place + stride).wrapping_sub(period));
-            byte | u8::from(is_set) << bit
-        })
-    }));
-    let end = start + period + ROW_BLOCK_BYTES;
-    while bytes.len() < end {
-        bytes.extend_from_within(start..bytes.len().min(start + end - bytes.len()));
+/// Where the 32 bytes of a row lie that begin with byte number `phase`.
+#[inline(always)]
+fn place_of(start: u32, phase: u32) -> u32 {
+    start + phase + (phase & !(VECTOR_BYTES as u32 - 1))
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct CacheLine([u8; LINE_BYTES]);
+
+/// Rows with odd periods below 256, one after another.
+#[derive(Default)]
+pub struct PeriodicRows(Vec<CacheLine>);
+
+impl PeriodicRows {
+    /// Of one row. A block can be read from each of its phases.
+    #[inline(always)]
+    pub const fn bytes_for(period: u32) -> u32 {
+        ((period - 1) / VECTOR_BYTES as u32 + BLOCK_VECTORS as u32) * LINE_BYTES as u32
+    }
+
+    /// Where the next row will start.
+    pub fn end(&self) -> u32 {
+        self.bytes().len() as u32
+    }
+
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    #[inline(always)]
+    fn bytes(&self) -> &[u8] {
+        bytemuck::cast_slice(&self.0)
+    }
+
+    /// The first 64 bits of a row from this phase on.
+    pub fn word(&self, start: u32, phase: u32) -> u64 {
+        u64::from_le_bytes(
+            self.bytes()[place_of(start, phase) as usize..]
+                .as_chunks()
+                .0[0],
+        )
+    }
+
+    /// Appends the row whose bit k is `passes[stride·k mod q]`, where q is the length of `passes`.
+    pub fn push(&mut self, passes: &[bool], stride: u64) {
+        let period = passes.len();
+        let advanced =
+            |place: usize, step: usize| (place + step).min((place + step).wrapping_sub(period));
+        // Entry k + 7 has the eight bits from bit k on.
+        let (mut windows, mut window) = ([0; 256 + 7], 0);
+        let (stride, mut place) = ((stride % period as u64) as usize, 0);
+        for entry in &mut windows[..period + 7] {
+            window = window >> 1 | u8::from(passes[place]) << 7;
+            (*entry, place) = (window, advanced(place, stride));
+        }
+        let lines = Self::bytes_for(period as u32) as usize / LINE_BYTES;
+        let bytes = &mut [0; 256 + BLOCK_BYTES + VECTOR_BYTES][..(lines + 1) * VECTOR_BYTES];
+        let (step, mut bit) = (8 % period, 0);
+        for byte in &mut bytes[..period] {
+            (*byte, bit) = (windows[bit + 7], advanced(bit, step));
+        }
+        let mut filled = period;
+        while filled < bytes.len() {
+            let count = filled.min(bytes.len() - filled);
+            bytes.copy_within(..count, filled);
+            filled *= 2;
+        }
+        let line = |number: usize| CacheLine(bytes[number * VECTOR_BYTES..].as_chunks().0[0]);
+        self.0.extend((0..lines).map(line));
     }
 }
