@@ -69,7 +69,7 @@ pub use multivariate::{CONSTANT, Exponents, MAX_VARIABLES, Multivariate};
 pub use polynomial::Polynomial;
 pub use prime_roots::roots_mod_prime;
 pub use radicals::{Real, Tower, gcd};
-pub use ranges::{equal_part, pairs_below, share_of};
+pub use ranges::{equal_part, pairs_below, share_of, without_tails};
 pub use rational_roots::rational_roots;
 pub use roots::{ExactInteger, integer_roots, integer_roots_in};
 pub use span::Span;

@@ -104,7 +104,7 @@ impl Rows {
             length: points,
             survivor_cost,
             last_prime: LAST_PRIME,
-            last_row_prime: LAST_PRIME,
+            last_row: LAST_PRIME,
             least_share: 0.0,
         };
         let mut admitted = Vec::new();

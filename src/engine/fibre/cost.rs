@@ -10,6 +10,8 @@ pub const VALUE: Cost = Cost::nanos(150.0);
 pub const NARROWING: Cost = Cost::nanos(900.0);
 /// Finding the roots of a polynomial, for each degree.
 pub const ROOTS: Cost = Cost::nanos(300.0);
+/// One step of a bisection for them, for each unit of the square of the degree.
+pub const HALVING: Cost = Cost::nanos(60.0);
 /// Recognising a fibre, and narrowing by the linear conditions.
 pub const FIBRE: Cost = Cost::nanos(600.0);
 /// Checking a solution, and keeping or counting it, for each variable.

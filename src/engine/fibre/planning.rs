@@ -17,6 +17,8 @@ use crate::problem::{EngineChoice, Goal, Search};
 
 /// For each order that is tried.
 const DESCENTS: u32 = 8;
+/// Of a box, the share that conditions and symmetries commonly leave.
+const LEAST_LIKELY_SHARE: f64 = 0.01;
 /// The best order gets more while they cost less than this share of the search, up to so many prefixes.
 const PLANNING_SHARE: f64 = 0.002;
 const MOST_VISITS: u32 = 100;
@@ -43,6 +45,12 @@ pub fn is_unpromising(search: &Search) -> bool {
         && (count > 2 && equation.terms().len() > 3)
         && (0..count).all(|v| degree_in(&[v]) > Some(1))
         && pairs_below(count).all(|(v, w)| degree_in(&[v, w]) > Some(2))
+}
+
+/// Of finding the roots in the longest range, for each tuple of the others.
+fn cost_without_narrowing(start: &Prefix) -> f64 {
+    let lengths = || (0..start.ranges.len()).map(|variable| start.length(variable));
+    lengths().product::<f64>() / lengths().fold(1.0, f64::max) * cost::ROOTS.get()
 }
 
 pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
@@ -93,6 +101,10 @@ pub fn propose(search: &Search, tuning: &Tuning) -> Result<Proposal> {
         }
     }
     let mut survey = best.expect("there is an order")?;
+    // A single descent that ends in a narrow corner, as of a ≤ b ≤ c ≤ d, makes any search look cheap.
+    if is_unpromising && survey.cost() < LEAST_LIKELY_SHARE * cost_without_narrowing(&start) {
+        survey.descend(&start, DESCENTS)?;
+    }
     let most = if survey.may_be_lopsided() {
         MOST_LOPSIDED_VISITS
     } else {

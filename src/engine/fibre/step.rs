@@ -121,6 +121,17 @@ impl Prefix {
         cost::VALUE.get() + self.terms() * cost::TERM.get()
     }
 
+    /// Of the roots of the equation in this variable alone. Only a quadratic and a pure power need no bisection.
+    pub fn roots_cost(&self, variable: usize) -> f64 {
+        let alone = self.equations_in(1).next();
+        let (degree, terms) = alone.map_or((1, 0), |(_, own)| (own.degree(), own.0.len()));
+        let halvings = match degree > 2 && terms > 2 {
+            true => (self.length(variable) + 1.0).log2().min(64.0),
+            false => 0.0,
+        };
+        f64::from(degree) * (cost::ROOTS.get() + f64::from(degree) * halvings * cost::HALVING.get())
+    }
+
     pub fn solution_cost(&self) -> f64 {
         self.ranges.len() as f64 * cost::SOLUTION.get()
     }

@@ -224,13 +224,7 @@ impl<'a> Survey<'a> {
             Step::Done => self.spend(weight * prefix.solution_cost()),
             Step::Roots(variable, roots) => {
                 self.path.push(Note::Roots(variable));
-                let degree = prefix
-                    .equations
-                    .iter()
-                    .map(|e| e.degree())
-                    .min()
-                    .unwrap_or(1);
-                self.spend(weight * f64::from(degree) * cost::ROOTS.get());
+                self.spend(weight * prefix.roots_cost(variable));
                 self.children(prefix, &[variable], roots.len() as f64, weight, |i| {
                     vec![roots[i as usize].clone()]
                 })?;

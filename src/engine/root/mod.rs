@@ -16,7 +16,7 @@
 //! | `lines` | Numbers the lines, and cuts them into pages. |
 //! | `region` | Cuts away stretches without a real root. |
 //! | `moduli` | What strikes points modulo a prime power: the equation, and conditions. |
-//! | `rows` | Sieves one line. |
+//! | `rows` | Sieves one line, and checks the survivors. |
 //! | `program` | Joins those into steps, and runs them. |
 //! | `batch` | Goes through the lines of a batch; the audit. |
 

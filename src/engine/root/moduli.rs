@@ -213,13 +213,13 @@ impl Line<'_> {
             length: length.min(LONGEST_STRETCH),
             survivor_cost,
             last_prime: LAST_PRIME,
-            last_row_prime: odd_primes.take_while(rows_fit).last().unwrap_or(0),
+            last_row: odd_primes.take_while(rows_fit).last().unwrap_or(0),
             least_share: LEAST_SHARE,
         };
         let check_bytes = |modulus: u32| keys(modulus) * size_of::<CheckBits>() as f64;
         let (mut dice, mut room) = (Dice::new(0), MOST_CHECK_BYTES as f64);
         let mut moduli = sieving.choose(|prime, points, mut budget| {
-            if prime > sieving.last_row_prime {
+            if prime > sieving.last_row {
                 room = Some(room - check_bytes(prime as u32)).filter(|&room| room >= 0.0)?;
             } else {
                 budget += worth_of_a_spare_row(lines * length);

@@ -123,6 +123,52 @@ fn rational_points_of_curves_equal_a_plain_loop() {
     assert!(points > 500);
 }
 
+/// With two fixed variables only small primes are rows, and the others check the survivors.
+#[test]
+fn checks_in_four_variables_lose_no_solution() {
+    let mut rng = Rng::with_seed(9);
+    for _ in 0..2 {
+        let (k, m) = (rng.i128(2..9), rng.i128(1..5));
+        let text = format!(
+            "equation = 'a^3 + 2b^3 + 3c^3 + d^3 + {m}a*d^2 = {k}(abc + bcd)'\nbound = 230\nall = true\nengine = 'root'"
+        );
+        let (plan, range) = (plan(&text), || -230..=230i64);
+        let (search, layout) = (plan.question.search(), layout_for(&plan).unwrap());
+        let mut engine = RootEngine::new(search, &layout, resources(Kernel::detect())).unwrap();
+        assert!(!engine.program.first.sieve.moduli.checks.is_empty());
+        let tally = run_pages(&engine, layout.pages);
+        let found = expanded(search, &tally.solutions);
+        let (k, m, mut expected) = (k as i64, m as i64, BTreeSet::new());
+        // The plain loop takes one plane of many.
+        let a = rng.i64(1..20);
+        for (b, c) in range().flat_map(|b| range().map(move |c| (b, c))) {
+            let rest = a.pow(3) + 2 * b.pow(3) + 3 * c.pow(3) - k * a * b * c;
+            let roots = range().filter(|d| ((d + m * a) * d - k * b * c) * d + rest == 0);
+            expected.extend(roots.map(|d| [a, b, c, d].map(i128::from).to_vec()));
+        }
+        assert!(
+            !expected.is_empty() && found.iter().filter(|t| t[0] == a.into()).eq(&expected),
+            "{text}"
+        );
+        engine.program.first.sieve.moduli.checks.clear();
+        assert!(run_pages(&engine, layout.pages) == tally, "{text}");
+    }
+}
+
+#[test]
+fn auto_takes_root_for_an_ordered_cubic_in_four_variables() {
+    for (k, bound) in [(5, 5000), (4, 2000), (7, 3000), (2, 9000)] {
+        let text = format!(
+            "equation = 'a^3+b^3+c^3+d^3 = {k}(abc+abd+acd+bcd)'\nbound = {bound}\ndomain = 'positive'"
+        );
+        assert_eq!(
+            layout_for(&plan(&text)).unwrap().engine,
+            EngineChoice::Root,
+            "{text}"
+        );
+    }
+}
+
 /// One long line has a wheel. Its solutions are planted, far from the origin too.
 #[test]
 fn long_lines_find_their_planted_points() {

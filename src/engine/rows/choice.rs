@@ -15,12 +15,8 @@ const EXPECTED_STRIKES: f64 = 0.4;
 const MOST_SHARE: f64 = 0.95;
 /// After so many useless moduli one after another, the equation is taken to have roots modulo all.
 const MOST_USELESS: usize = 6;
-/// The wheel is first made of the primes up to here, which strike most for their size.
-const LAST_SMALL_PRIME: u32 = 23;
-/// Where the small ones strike little, as on a curve with many points, one up to here may take their place.
-const LAST_WHEEL_PRIME: u32 = 97;
-/// Fewer points do not pay for trying that.
-const LEAST_POINTS_FOR_LARGE_PRIMES: f64 = 1e9;
+/// Larger primes strike no more than these, and would make the wheel too large for any line.
+const LAST_WHEEL_PRIME: u32 = 23;
 /// The classes of a line are listed, so this bounds that list.
 const MOST_WHEEL: f64 = (1 << 22) as f64;
 /// A change of the wheel is made if it leaves at most this share of the time. Less is within the model's error.
@@ -36,8 +32,8 @@ pub struct Sieving {
     /// Of solving at one point, in nanoseconds.
     pub survivor_cost: f64,
     pub last_prime: u64,
-    /// The rows of a larger prime would not fit in memory, so it is a check.
-    pub last_row_prime: u64,
+    /// The rows of a larger modulus would not fit in memory, so it is a check.
+    pub last_row: u64,
     /// No modulus is trusted to keep less: a sample of a few lines can be empty where most lines are not.
     pub least_share: f64,
 }
@@ -55,11 +51,6 @@ pub struct Tried<T> {
 impl<T> Tried<T> {
     fn as_row(&self) -> (u32, f64) {
         self.shares[self.shares.len() - 1]
-    }
-
-    /// The prime, if it may go into the wheel.
-    fn wheel_prime(&self) -> Option<u32> {
-        self.shares.get(1).map(|share| share.0)
     }
 }
 
@@ -154,11 +145,10 @@ impl Sieving {
         let mut rows = 0;
         useful.iter().zip(exponents).map(move |(tried, &exponent)| {
             let (period, share) = tried.as_row();
-            let prime = tried.wheel_prime().unwrap_or(period);
             // A row needs an odd period.
             if exponent > 0 || period % 2 == 0 {
                 (Use::Wheel, tried.shares[exponent])
-            } else if rows < MOST_ROWS && u64::from(prime) <= self.last_row_prime {
+            } else if rows < MOST_ROWS && u64::from(period) <= self.last_row {
                 rows += 1;
                 (Use::Row, (period, share))
             } else {
@@ -167,46 +157,24 @@ impl Sieving {
         })
     }
 
-    /// The exponent of each prime in the wheel. From none at all, it makes the best change while that pays:
-    /// another power of a small prime, and then a larger prime beside the others or in the place of one.
+    /// The exponent of each prime in the wheel. From none at all, it changes one at a time while that pays.
     fn best_wheel<T>(&self, useful: &[Tried<T>]) -> Vec<usize> {
         let total = |exponents: &[usize]| {
             let (point_cost, line_cost) = self.costs(useful, exponents);
             point_cost * self.length + line_cost
         };
-        let changed = |exponents: &[usize], place: usize, new: usize| {
-            [&exponents[..place], &[new], &exponents[place + 1..]].concat()
-        };
-        let up_to = |last: u32| {
-            (0..useful.len())
-                .filter(move |&place| useful[place].wheel_prime().is_some_and(|p| p <= last))
-        };
-        let may_be_large = self.lines * self.length > LEAST_POINTS_FOR_LARGE_PRIMES;
+        let is_small =
+            |&place: &usize| matches!(useful[place].shares[..], [_, (..=LAST_WHEEL_PRIME, _), ..]);
         let mut best = vec![0; useful.len()];
         loop {
-            let powers = up_to(LAST_SMALL_PRIME)
+            let trials = (0..useful.len())
+                .filter(is_small)
                 .flat_map(|place| (0..useful[place].shares.len()).map(move |new| (place, new)))
-                .map(|(place, new)| changed(&best, place, new));
-            let larger = up_to(LAST_WHEEL_PRIME)
-                .filter(|_| may_be_large)
-                .flat_map(|place| {
-                    let (with, used) = (
-                        changed(&best, place, 1),
-                        (0..best.len()).filter(|&own| best[own] > 0),
-                    );
-                    [with.clone()]
-                        .into_iter()
-                        .chain(used.map(move |own| changed(&with, own, 0)))
-                });
-            let best_of = |trials: &mut dyn Iterator<Item = Vec<usize>>| {
-                let cheapest = trials
-                    .map(|trial| (total(&trial), trial))
-                    .min_by(|a, b| a.0.total_cmp(&b.0));
-                cheapest.filter(|(cost, _)| *cost < CLEAR_GAIN * total(&best))
-            };
-            match best_of(&mut { powers }).or_else(|| best_of(&mut { larger })) {
-                Some((_, better)) => best = better,
-                None => return best,
+                .map(|(place, new)| [&best[..place], &[new], &best[place + 1..]].concat())
+                .map(|trial| (total(&trial), trial));
+            match trials.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((cost, better)) if cost < CLEAR_GAIN * total(&best) => best = better,
+                _ => return best,
             }
         }
     }

@@ -4,7 +4,7 @@
 //! | file | job |
 //! |---|---|
 //! | `solubility`, `solver` | Whether a variable has a root modulo a small number, and its exact roots. |
-//! | `choice`, `cost` | Which moduli pay, as rows or in the wheel. |
+//! | `choice`, `cost` | Which moduli pay, as rows, in the wheel or as checks. |
 //! | `found` | From the tuples that are found to a tally, or to an audit. |
 
 pub mod choice;

@@ -1,7 +1,40 @@
+use super::solubility::Solubility;
 use crate::engine::build;
 use crate::engine::cost::retuned_in;
 use crate::engine::testing::{layout_for, plan, resources, run_pages};
+use crate::math::PolynomialModulo;
 use crate::simd::Kernel;
+
+#[test]
+fn the_residues_with_a_root_are_those_of_a_plain_loop() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for round in 0..150 {
+        let (degree, is_separate) = ([1, 2, 2, 3, 4, 9, 40][round % 7], rng.bool());
+        let term = |_| {
+            let (i, j) = (rng.u32(..8), rng.u32(..=degree));
+            let j = if is_separate && i > 0 { 0 } else { j };
+            format!("{:+}*s^{i}*t^{}*y^{j}", rng.i32(-999..999), rng.u32(..3))
+        };
+        let terms = String::from_iter((0..6).map(term));
+        let plan = plan(&format!(
+            "equation = 's^8 + t^8 + 7y^{degree} {terms} = 0'\nbound = 9"
+        ));
+        let equation = plan.question.search().equation();
+        let (modulus, t) = (
+            [2, 3, 7, 17, 27, 49, 64, 131, 251][rng.usize(..9)],
+            rng.i128(0..999),
+        );
+        let plain = PolynomialModulo::new(equation.terms(), modulus as u64);
+        let has_root = |s: i128| (0..modulus).any(|y| plain.evaluate(&[s, t, y]) == 0);
+        let passes =
+            Solubility::new(equation, 0, 2, modulus as u32).passes(|_| (t % modulus) as u32);
+        assert_eq!(
+            passes,
+            Vec::from_iter((0..modulus).map(has_root)),
+            "{terms} modulo {modulus}"
+        );
+    }
+}
 
 #[test]
 fn other_costs_choose_other_moduli_and_give_the_same_tallies() {

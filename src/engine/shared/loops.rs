@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::engine::Stage;
 use crate::equation::{Condition, Formula, MAX_VARIABLES};
-use crate::math::Span;
+use crate::math::{Span, without_tails};
 
 /// The ends of a range that is gone through are at most this in size.
 pub const MOST_VALUE: i64 = 1 << 62;
@@ -64,13 +64,7 @@ impl Demands {
             };
             self.may_hold(spans)
         };
-        let kept = may_hold(low, high).then(|| {
-            let low = first_possible(low, high, |end| may_hold(low, end));
-            (
-                low,
-                -first_possible(-high, -low, |end| may_hold(-end, high)),
-            )
-        });
+        let kept = may_hold(low, high).then(|| without_tails((low, high), may_hold));
         spans[variable] = whole;
         kept
     }
@@ -103,23 +97,6 @@ impl Demands {
         }
         self.may_hold(&spans).then_some((spans, ranges))
     }
-}
-
-/// A number of the range such that `is_possible_up_to` has ruled out all before it.
-fn first_possible(low: i128, high: i128, mut is_possible_up_to: impl FnMut(i128) -> bool) -> i128 {
-    if low == high || is_possible_up_to(low) {
-        return low;
-    }
-    let (mut ruled_out, mut first) = (low, high);
-    while first - ruled_out > 1 {
-        let middle = ruled_out.midpoint(first);
-        *if is_possible_up_to(middle) {
-            &mut first
-        } else {
-            &mut ruled_out
-        } = middle;
-    }
-    first
 }
 
 struct Level {

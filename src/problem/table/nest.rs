@@ -6,7 +6,7 @@ use super::fold::Fold;
 use super::form::Table;
 use crate::Result;
 use crate::equation::{Condition, Formula, MAX_VARIABLES, Relation};
-use crate::math::Span;
+use crate::math::{Span, without_tails};
 use crate::problem::texts::usage;
 
 /// The variables, and then n.
@@ -196,8 +196,7 @@ impl Nest {
         if !may_hit(low, high) {
             return (1, 0);
         }
-        let low = first_possible(low, high, |end| may_hit(low, end));
-        (low, -first_possible(-high, -low, |end| may_hit(-end, high)))
+        without_tails((low, high), may_hit)
     }
 
     /// Follows one path through the outer loops; `choose` takes a value from a range. It returns the ranges at the
@@ -239,20 +238,4 @@ impl Nest {
         }
         work
     }
-}
-
-/// A number of the range such that `is_possible_up_to` has ruled out all before it.
-fn first_possible(low: i64, high: i64, mut is_possible_up_to: impl FnMut(i64) -> bool) -> i64 {
-    if low >= high || is_possible_up_to(low) {
-        return low;
-    }
-    let (mut ruled_out, mut first) = (low, high);
-    while first - ruled_out > 1 {
-        let middle = ruled_out.midpoint(first);
-        match is_possible_up_to(middle) {
-            true => first = middle,
-            false => ruled_out = middle,
-        }
-    }
-    first
 }

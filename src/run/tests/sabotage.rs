@@ -22,7 +22,7 @@ fn searches() -> Vec<(String, &'static [Stage])> {
         ),
         (
             "equation = 'y^2 = x^3 + 7'\nbound = 1e6\nengine = 'root'\n[ranges]\ny = 'any'".into(),
-            &[],
+            &[Stage::Narrowing],
         ),
         ("equation = 'x^3 + y^3 + z^3 = 33'\nbound = 1e5\nengine = 'divisor'\n[tuning]\nmin_pages = 5".into(), &[]),
     ("equation = 'x^4 + 3y^4 = z^4 + 7w^4'\nbound = 2e4\nengine = 'divisor'\n[tuning]\nmin_pages = 9".into(), &[]),
@@ -99,6 +99,16 @@ fn broken_digits_fail_the_audit_of_the_first_page() {
     assert_is_caught(
         Stage::Digits,
         "equation = 'x^4+y^4+z^4 = t^4'\nbound = 6e7",
+        Some(1),
+    );
+}
+
+/// Only large searches have more moduli than rows.
+#[test]
+fn broken_checks_fail_the_audit_of_the_first_page() {
+    assert_is_caught(
+        Stage::Narrowing,
+        "equation = 'a^4+b^4+c^4+d^4 = (a+b+c+d)^4'\nbound = 2000\nengine = 'root'",
         Some(1),
     );
 }
