@@ -7,7 +7,7 @@
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum InstructionSet {
     Portable,
-    /// With BMI1, BMI2 and POPCNT.
+    /// With FMA, BMI1, BMI2 and POPCNT.
     #[cfg(target_arch = "x86_64")]
     Avx2,
     /// F, BW, DQ and VL, and all of `Avx2`.
@@ -56,6 +56,12 @@ impl Kernel {
         self.0 == InstructionSet::Avx512
     }
 
+    /// Whether `mul_add` is one instruction under `vectorised`.
+    #[inline(always)]
+    pub fn has_fma(self) -> bool {
+        self != Kernel::PORTABLE || cfg!(target_arch = "aarch64")
+    }
+
     pub(super) fn at_most_avx2(self) -> Kernel {
         #[cfg(target_arch = "x86_64")]
         if self.has_avx512() {
@@ -72,7 +78,7 @@ impl Kernel {
             InstructionSet::Portable => work(),
             #[cfg(target_arch = "x86_64")]
             InstructionSet::Avx2 => {
-                #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+                #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
                 fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
                     work()
                 }
@@ -105,6 +111,7 @@ impl Kernel {
 #[cfg(target_arch = "x86_64")]
 fn cpu_has_avx2() -> bool {
     is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("fma")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("popcnt")

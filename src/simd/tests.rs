@@ -183,25 +183,48 @@ fn progressions_of_any_length_equal_a_plain_loop() {
 #[test]
 fn powers_side_by_side_equal_single_ones() {
     let mut rng = fastrand::Rng::with_seed(12);
-    for _ in 0..600 {
-        let most = [10, 1 << 20, 1 << 31, 1 << 33][rng.usize(..4)];
-        let moduli = Vec::from_iter(
-            (0..rng.usize(..70)).map(|_| [most - 1, rng.u64(2..most)][rng.usize(..2)]),
-        );
+    for _ in 0..300 {
+        let most = [10, 1 << 20, 1 << 33, MOST_DOUBLE][rng.usize(..4)];
+        let moduli = [(); SIDE_BY_SIDE].map(|()| [most - 1, rng.u64(2..most) | 1][rng.usize(..2)]);
         let [bases, exponents] = [(); 2].map(|()| {
-            Vec::from_iter(
-                moduli
-                    .iter()
-                    .map(|&m| [0, m - 1, m / 2, rng.u64(..m)][rng.usize(..8).min(3)]),
-            )
+            moduli.map(|m| [0, m - 1, m / 2, MOST_DOUBLE - 1, rng.u64(..m)][rng.usize(..8).min(4)])
         });
-        let expected = Vec::from_iter(
-            (0..moduli.len()).map(|i| crate::math::pow_mod(bases[i], exponents[i], moduli[i])),
-        );
+        let [m, b, e] = [moduli, bases, exponents].map(|numbers| numbers.map(|n| n as f64));
         for kernel in Kernel::available() {
-            let mut powers = bases.clone();
-            kernel.raise(&mut powers, &exponents, &moduli);
-            assert_eq!(powers, expected);
+            let fused = ManyModuli::<true>::new(kernel, m);
+            let plain = ManyModuli::<false>::new(kernel, m);
+            for powers in [
+                fused.power(&fused.reduce(&b), &e),
+                plain.power(&plain.reduce(&b), &e),
+            ] {
+                for (i, power) in powers.into_iter().enumerate() {
+                    let expected =
+                        crate::math::pow_mod(bases[i] % moduli[i], exponents[i], moduli[i]);
+                    assert_eq!(power.rem_euclid(m[i]), expected as f64);
+                    assert!(3.0 * power.abs() < 2.0 * m[i]);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn division_in_floating_point_is_exact_beside_each_multiple() {
+    let mut rng = fastrand::Rng::with_seed(13);
+    let most = 2 * MOST_DOUBLE as i64 - 1;
+    for _ in 0..50_000 {
+        let modulus = (rng.i64(0..=most / 2) >> rng.u32(..48)).max(rng.i64(1..200));
+        let multiple = rng.i64(1 - most..most) / modulus * modulus;
+        let double = DoubleModulus::new(modulus as f64);
+        for number in multiple - 1..=multiple + 1 {
+            assert_eq!(
+                double.quotient(number as f64),
+                number.div_euclid(modulus) as f64
+            );
+            assert_eq!(
+                whole(double.remainder(number as f64)),
+                number.rem_euclid(modulus) as u64
+            );
         }
     }
 }

@@ -77,8 +77,12 @@ impl Auditor<'_> {
         solver.range = (solver.range.0.max(t - REACH), solver.range.1.min(t + REACH));
         let size = factor.divisor_at(u).unsigned_abs() as u64;
         // Of the cofactors it needs just one, and takes the way that the real pass does.
-        let primes = num_prime::nt_funcs::factorize64(size).into_keys();
-        let cofactor = size / primes.max().unwrap_or(1);
+        let mut cofactor = size;
+        for (prime, exponent) in num_prime::nt_funcs::factorize64(size).into_iter().rev() {
+            if cofactor == size || cofactor >= self.tables.roots.cofactors.end() {
+                cofactor /= prime.pow(exponent as u32);
+            }
+        }
         let is_listed = self.tables.roots.cofactors.roots_of(cofactor).is_some();
         let cofactors = cofactor..cofactor + u64::from(is_listed);
         let tables = SharedTables {

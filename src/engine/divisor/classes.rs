@@ -1,10 +1,13 @@
 //! The roots of h modulo any one size, joined from those modulo its prime powers by the Chinese remainder
 //! theorem.
 
-use super::segment::{Factored, MOST_PRIMES};
+use super::segment::{Factored, KEPT_PRIMES};
 use super::table::{RootBuffers, RootTable};
 use crate::engine::Stage;
 use crate::math::{ResidueClass, idempotent, mul_mod};
+
+/// A number below 2⁶² has no more distinct prime factors.
+const MOST_PRIMES: usize = 15;
 
 /// The roots of h modulo one size.
 #[derive(Default)]
@@ -24,11 +27,20 @@ impl JoinedRoots {
         self.size = size;
         self.powers.clear();
         self.summands.clear();
-        let mut rest = size;
-        for tabled in segment.primes_of(table, size) {
+        let smooth = segment.smooth_part(size);
+        let (rest, mut left) = (size / smooth.product, smooth.product);
+        // What the kept primes leave has only smaller ones, which are soon found by trying.
+        let kept = (0..KEPT_PRIMES).filter_map(|rank| table.tabled(smooth.prime(rank)));
+        for tabled in kept.chain(&table.primes) {
+            if left == 1 {
+                break;
+            }
             let (mut power, mut exponent) = (1, 0);
-            while rest.is_multiple_of(tabled.prime) {
-                (rest, power, exponent) = (rest / tabled.prime, power * tabled.prime, exponent + 1);
+            while left.is_multiple_of(tabled.prime) {
+                (left, power, exponent) = (left / tabled.prime, power * tabled.prime, exponent + 1);
+            }
+            if exponent == 0 {
+                continue;
             }
             match table.classes_of(tabled, exponent) {
                 Some(classes) => self.summands.extend(classes),
@@ -61,7 +73,7 @@ impl JoinedRoots {
     }
 
     /// Multiplies each residue by its idempotent, which is 1 modulo its prime power and 0 modulo the others.
-    /// They add up to 1, which gives that of the last and largest prime without an inversion.
+    /// They add up to 1, which gives that of the last prime without an inversion.
     #[inline]
     fn make_summands(&mut self) {
         let (size, mut start, mut remaining) = (self.size, 0, 1u64);

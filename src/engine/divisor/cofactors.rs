@@ -4,15 +4,16 @@ use std::ops::Range;
 
 use super::classes::JoinedRoots;
 use super::segment::{Factored, segment_length};
+use super::steps::{BLOCK, RootBlocks};
 use super::table::RootTable;
 use crate::crew::leave_if_dismissed;
 
 /// The table has the numbers up to this share of the largest size. So it takes a few percent of the time of a
-/// search, and only sizes whose primes are all below this go without it.
-const SIZES_FOR_A_COFACTOR: u64 = 128;
+/// search, and most sizes are one step from it.
+const SIZES_FOR_A_COFACTOR: u64 = 512;
 /// These bound the memory, and keep most of the table in the cache.
-const MOST_COFACTORS: u64 = 1 << 20;
-const MOST_ENTRIES: usize = 1 << 21;
+const MOST_COFACTORS: u64 = 1 << 18;
+const MOST_ENTRIES: usize = 1 << 20;
 /// A number with more roots is left out.
 const MOST_ROOTS: u64 = 64;
 const LEFT_OUT: u32 = u32::MAX;
@@ -22,7 +23,8 @@ pub struct Cofactors {
     first: u64,
     /// For each number, the start and the end of its roots; both are `LEFT_OUT` if they are not listed.
     places: Vec<[u32; 2]>,
-    roots: Vec<u32>,
+    /// And a block to spare.
+    roots: Vec<f64>,
 }
 
 impl Cofactors {
@@ -33,7 +35,7 @@ impl Cofactors {
 
     pub fn bytes_for(most: u64) -> u64 {
         let count = Cofactors::range_for(most).end;
-        8 * count + 8 * (MOST_ROOTS * count).min(MOST_ENTRIES as u64)
+        8 * count + 16 * (MOST_ROOTS * count).min(MOST_ENTRIES as u64)
     }
 
     pub fn new(table: &RootTable, numbers: Range<u64>) -> Cofactors {
@@ -55,13 +57,14 @@ impl Cofactors {
                     let Ok(()) = joined.for_each_class::<std::convert::Infallible>(|class| {
                         let members =
                             (class.residue % class.modulus..number).step_by(class.modulus as usize);
-                        roots.extend(members.map(|root| root as u32));
+                        roots.extend(members.map(|root| root as f64));
                         Ok(())
                     });
                 }
                 places.push([first as u32, roots.len() as u32]);
             }
         }
+        roots.extend([0.0; BLOCK]);
         Cofactors {
             first: numbers.start,
             places,
@@ -69,10 +72,17 @@ impl Cofactors {
         }
     }
 
+    /// No number from here on is listed.
+    #[inline]
+    pub fn end(&self) -> u64 {
+        self.first + self.places.len() as u64
+    }
+
     /// `None` if they are not listed.
     #[inline]
-    pub fn roots_of(&self, number: u64) -> Option<&[u32]> {
+    pub fn roots_of(&self, number: u64) -> Option<RootBlocks<'_>> {
         let [start, end] = *self.places.get(number.wrapping_sub(self.first) as usize)?;
-        self.roots.get(start as usize..end as usize)
+        let padded = self.roots.get(start as usize..)?;
+        Some(RootBlocks::new(padded, (end - start) as usize))
     }
 }

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use super::binomial::Binomial;
 use super::cost;
 use super::definition::{Band, DivisorDefinition};
 use super::listing::KnownRoots;
-use super::many_primes::Binomial;
 use super::region::{Region, size_ranges};
 use super::scope::{Scope, Stretch};
 use super::table::LAST_TABLED;

@@ -15,7 +15,8 @@
 //! | `region` | The values of z that can go with a range of divisors. |
 //! | `definition`, `forecast`, `cost` | The pages, and the cost by which they are cut. |
 //! | `segment` | Factors the divisors. |
-//! | `table`, `cofactors`, `many_primes` | The roots of h modulo small prime powers, small numbers, and large primes. |
+//! | `table`, `cofactors` | The roots of h modulo small prime powers, and modulo small numbers. |
+//! | `steps`, `binomial` | From the roots modulo m to those modulo m·p: for any h, and quickly for c·zˡ − v. |
 //! | `listing`, `classes` | Join those into the roots modulo each d: quickly for most, and in general. |
 //! | `rows`, `short` | The bit rows, and the short progressions that they take in bulk. |
 //! | `runner` | The loop over divisors, roots and progressions. |
@@ -23,6 +24,7 @@
 //! | `engine`, `audit` | Runs a page, and audits it. |
 
 mod audit;
+mod binomial;
 mod classes;
 mod cofactors;
 mod cost;
@@ -31,13 +33,13 @@ mod engine;
 pub(super) mod factor;
 mod forecast;
 mod listing;
-mod many_primes;
 mod region;
 mod rows;
 mod runner;
 mod scope;
 mod segment;
 mod short;
+mod steps;
 mod table;
 #[cfg(test)]
 mod tests;

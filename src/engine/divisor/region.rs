@@ -49,6 +49,13 @@ pub struct DivisorRange {
     pub stretches: Vec<Stretch>,
 }
 
+impl DivisorRange {
+    /// A progression starts at the end of the stretch from which d points inwards.
+    pub fn start_in(&self, (low, high): Stretch) -> i128 {
+        if self.sign > 0 { low } else { high }
+    }
+}
+
 /// Cuts `sizes`, which are some of `all`.
 pub fn size_ranges(
     sizes: Range<u64>,

@@ -8,12 +8,12 @@ use crate::engine::Stage;
 use crate::engine::rows::choice::{RowsAndWheel, Sieving, Tried, periods_of};
 use crate::engine::rows::solubility::Solubility;
 use crate::equation::Equation;
-use crate::math::{SmallModulus, inverse_mod, powers_up_to, residue};
+use crate::math::{inverse_mod, powers_up_to, residue};
 use crate::simd::{MOST_ROWS, PerRow, Periods, ROW_BLOCK_BYTES, append_row};
 
 /// With this, the rows take at most `MOST_ROW_BYTES`, and those in use stay in the second-level cache.
 const LAST_PRIME: u64 = 151;
-pub const MOST_ROW_BYTES: u64 = 1 << 20;
+pub const MOST_ROW_BYTES: u64 = 3 << 20;
 /// The highest power of a prime that is tested.
 const MOST_POWER: u64 = 49;
 /// The tables up to this prime are always made: a divisor that they rule out needs no roots.
@@ -76,24 +76,14 @@ pub struct Rows {
     pub admitted: Vec<(u32, Vec<bool>)>,
     pub periods: Periods,
     pub bytes: Vec<u8>,
+    /// For each modulus q, the first 64 bits of its row from each z on: entry q·u + z, for residues u and z.
+    pub words: Vec<Vec<u64>>,
     /// For the residue 0 of u: where each row starts in `bytes`, and its entry in `to_phase`.
     starts: PerRow<u32>,
     first_entries: PerRow<u32>,
     /// Byte b of a row starts at z = 8·d·b. These are the inverses of 8·d.
     to_phase: Vec<u8>,
 }
-
-/// A progression of at most 64 points.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Short {
-    /// Its u and its first z, each counted from an origin, and below `MOST_SHORT_OFFSET`.
-    pub u: u64,
-    pub z: u64,
-    pub points: u64,
-}
-
-/// So that an offset times two moduli fits in 64 bits, as `SmallModulus::remainder` needs.
-pub const MOST_SHORT_OFFSET: i128 = 1 << 47;
 
 impl Rows {
     /// For about so many points, if a survivor costs so many nanoseconds. The step of a progression is d, so
@@ -138,22 +128,29 @@ impl Rows {
         rows: &[RowsAndWheel<RowTable>],
         admitted: Vec<(u32, Vec<bool>)>,
     ) -> Rows {
-        let (mut bytes, mut to_phase) = (Vec::new(), Vec::new());
+        let (mut bytes, mut to_phase, mut words) = (Vec::new(), Vec::new(), Vec::new());
         let (mut starts, mut first_entries) = ([0; MOST_ROWS], [0; MOST_ROWS]);
         let shift = u64::from(Stage::BitRows.is_broken());
         for (row, RowsAndWheel { test: table, .. }) in rows.iter().enumerate() {
             let modulus = u64::from(table.modulus);
             (starts[row], first_entries[row]) = (bytes.len() as u32, to_phase.len() as u32);
-            for (key, passes) in table.passes.iter().enumerate() {
+            let mut of_row = vec![0; table.passes.len().pow(2)];
+            let of_keys = of_row.chunks_mut(table.passes.len());
+            for (key, (passes, of_key)) in table.passes.iter().zip(of_keys).enumerate() {
                 let stride = table.stride(factor, key).filter(|_| table.admits(key));
-                to_phase.push(
-                    stride.map_or(0, |stride| inverse_mod(8 * stride % modulus, modulus) as u8),
-                );
+                let inverse = stride.map_or(0, |stride| inverse_mod(8 * stride % modulus, modulus));
+                let start = bytes.len();
+                to_phase.push(inverse as u8);
                 match stride {
                     Some(stride) => append_row(&mut bytes, passes, stride + shift),
-                    None => bytes.resize(bytes.len() + modulus as usize + ROW_BLOCK_BYTES, u8::MAX),
+                    None => bytes.resize(start + modulus as usize + ROW_BLOCK_BYTES, u8::MAX),
+                }
+                for (z, word) in (0..).zip(of_key).take(passes.len()) {
+                    let phase = (z * inverse % modulus) as usize;
+                    *word = u64::from_le_bytes(bytes[start + phase..].as_chunks().0[0]);
                 }
             }
+            words.push(of_row);
         }
         // For the lanes beyond the last row.
         to_phase.push(0);
@@ -162,34 +159,10 @@ impl Rows {
             periods: periods_of(rows),
             moduli: rows.iter().map(|row| (row.period, row.share)).collect(),
             bytes,
+            words,
             starts,
             first_entries,
             to_phase,
-        }
-    }
-
-    /// Keeps the points that pass all rows, and the progressions that have one. A row is applied to all
-    /// that are left before the next, so that there is no branch to mispredict.
-    pub fn filter(&self, origin: (i128, i128), progressions: &mut Vec<Short>) {
-        for (row, &(modulus, _)) in self.moduli.iter().enumerate() {
-            if progressions.is_empty() {
-                break;
-            }
-            let (modulus, mut kept) = (u64::from(modulus), 0);
-            let small = SmallModulus::new(modulus);
-            let (u, z) = (residue(origin.0, modulus), residue(origin.1, modulus));
-            let bytes = &self.bytes[self.starts[row] as usize..];
-            let to_phase = &self.to_phase[self.first_entries[row] as usize..];
-            for place in 0..progressions.len() {
-                let mut short = progressions[place];
-                let key = small.remainder(u + short.u);
-                let start = key * (modulus as usize + ROW_BLOCK_BYTES)
-                    + small.remainder((z + short.z) * u64::from(to_phase[key]));
-                short.points &= u64::from_le_bytes(bytes[start..start + 8].as_chunks().0[0]);
-                progressions[kept] = short;
-                kept += usize::from(short.points != 0);
-            }
-            progressions.truncate(kept);
         }
     }
 

@@ -9,13 +9,12 @@
 
 use std::ops::Range;
 
-use super::listing::{KnownRoots, RootLister, SizeClass};
-use super::many_primes::places_where;
+use super::listing::{KnownRoots, Listed, RootLister, SizeClass};
 use super::region::{DivisorRange, Region, size_ranges};
-use super::rows::{Rows, Short};
+use super::rows::Rows;
 use super::scope::{Stretch, intersection};
 use super::segment::segment_length;
-use super::short::short_progressions;
+use super::short::ShortProgressions;
 use crate::engine::audit::scramble;
 use crate::engine::rows::found::Found;
 use crate::engine::rows::solver::Solver;
@@ -25,6 +24,9 @@ use crate::simd::Kernel;
 
 /// Points of one progression between two looks at the stop flag: some tens of milliseconds.
 const MOST_POINTS_AT_ONCE: u128 = 1 << 32;
+
+/// A progression of up to so many points is cut into short ones. A longer one is sieved in blocks.
+const MOST_SHORT_POINTS: i128 = 512;
 
 /// Long enough for vectors.
 const PERIODS_AT_ONCE: usize = 16;
@@ -120,24 +122,28 @@ impl<'a> Runner<'a> {
                 wanted[(size - sizes.start) as usize] |= FOR_CHECKSUM;
             }
         }
-        // d and −d share their roots.
-        lister.list(&self.tables.roots, self.kernel, &mut |listed| {
+        let mut shorts = ShortProgressions::default();
+        lister.list(&self.tables.roots, self.kernel, &mut |wanted, listed| {
             self.control.check()?;
-            for entry in listed.iter().filter(|e| e.wanted & FOR_CHECKSUM != 0) {
-                let (count, sum) = entry.count_and_sum();
-                let summand = (scramble(entry.size) | 1).wrapping_mul(sum.wrapping_add(count));
-                self.checksum = self.checksum.wrapping_add(summand);
+            if wanted & FOR_CHECKSUM != 0 {
+                listed
+                    .classes()
+                    .for_each(|entry| self.add_to_checksum(entry));
             }
-            for (number, range) in ranges.iter().enumerate() {
-                let places = places_where(listed.len(), |place| {
-                    listed[place].wanted >> number & 1 == 1
-                });
+            // d and −d share their roots.
+            for (_, range) in (0..).zip(ranges).filter(|(bit, _)| wanted >> bit & 1 == 1) {
                 for &stretch in &range.stretches {
-                    self.search_stretch(listed, &places, range, stretch)?;
+                    self.search_stretch(listed, sizes.start, range, stretch, &mut shorts)?;
                 }
             }
             Ok(())
         })
+    }
+
+    fn add_to_checksum(&mut self, entry: SizeClass) {
+        let (count, sum) = entry.count_and_sum();
+        let summand = (scramble(entry.size) | 1).wrapping_mul(sum.wrapping_add(count));
+        self.checksum = self.checksum.wrapping_add(summand);
     }
 
     /// Sets `bit` for each size whose divisor of this sign leaves some z modulo each modulus.
@@ -173,40 +179,57 @@ impl<'a> Runner<'a> {
 
     fn search_stretch(
         &mut self,
-        listed: &[SizeClass],
-        places: &[usize],
+        listed: &Listed,
+        least_size: u64,
+        range: &DivisorRange,
+        stretch: Stretch,
+        shorts: &mut ShortProgressions,
+    ) -> Result<(), Halt> {
+        let (factor, rows) = (&self.tables.region.scope.factor, &self.tables.rows);
+        let most_points = (stretch.1 - stretch.0) / i128::from(least_size) + 1;
+        if most_points > MOST_SHORT_POINTS || !ShortProgressions::serve(range, stretch) {
+            return (listed.classes())
+                .try_for_each(|entry| self.search_class(entry, range, stretch));
+        }
+        for first in (0..most_points as u64).step_by(64) {
+            self.kernel.vectorised(
+                #[inline(always)]
+                || {
+                    shorts.reset(listed, factor, range, stretch, first);
+                    shorts.filter(rows);
+                },
+            );
+            for (u, z, mut points) in shorts.iter() {
+                while points != 0 {
+                    let steps = i128::from(points.trailing_zeros());
+                    self.solve(u, z + factor.divisor_at(u) * steps)?;
+                    points &= points - 1;
+                }
+            }
+        }
+        (listed.others.iter()).try_for_each(|&entry| self.search_class(entry, range, stretch))
+    }
+
+    fn search_class(
+        &mut self,
+        SizeClass { size, class }: SizeClass,
         range: &DivisorRange,
         (low, high): Stretch,
     ) -> Result<(), Halt> {
-        let factor = &self.tables.region.scope.factor;
-        let (mut shorts, others) = short_progressions(listed, places, factor, range, (low, high));
-        // A progression starts at the end of the stretch from which d points inwards.
-        let start = if range.sign > 0 { low } else { high };
-        for SizeClass { size, class, .. } in others {
-            let step = range.sign * i128::from(size);
-            let u = factor.u_range((step, step)).0;
-            let least = residue(
-                range.sign * (i128::from(class.residue) - start),
-                class.modulus,
-            );
-            // A class of multiple roots has several progressions.
-            for offset in (least..size)
-                .step_by(class.modulus as usize)
-                .map(i128::from)
-                .take_while(|&offset| offset <= high - low)
-            {
-                let count = (high - low - offset) as u128 / u128::from(size) + 1;
-                self.sieve(u, start + range.sign * offset, step, count)?;
-            }
-        }
-        self.tables.rows.filter((range.u.0, low), &mut shorts);
-        for Short { u, z, mut points } in shorts {
-            let (u, first) = (range.u.0 + i128::from(u), low + i128::from(z));
-            while points != 0 {
-                let steps = i128::from(points.trailing_zeros());
-                self.solve(u, first + factor.divisor_at(u) * steps)?;
-                points &= points - 1;
-            }
+        let (start, step) = (range.start_in((low, high)), range.sign * i128::from(size));
+        let u = self.tables.region.scope.factor.u_range((step, step)).0;
+        let least = residue(
+            range.sign * (i128::from(class.residue) - start),
+            class.modulus,
+        );
+        // A class of multiple roots has several progressions.
+        for offset in (least..size)
+            .step_by(class.modulus as usize)
+            .map(i128::from)
+            .take_while(|&offset| offset <= high - low)
+        {
+            let count = (high - low - offset) as u128 / u128::from(size) + 1;
+            self.sieve(u, start + range.sign * offset, step, count)?;
         }
         Ok(())
     }

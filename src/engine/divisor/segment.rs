@@ -2,18 +2,42 @@
 
 use std::ops::Range;
 
-use super::table::{RootTable, TabledPrime};
+use super::table::{LAST_TABLED, RootTable};
 use crate::engine::Stage;
 use crate::math::powers_up_to;
 
-/// A number below 2⁶² has no more distinct prime factors.
-pub const MOST_PRIMES: usize = 15;
 /// For each size of a segment, at most.
-pub const BYTES_FOR_A_SIZE: u64 = 4 * MOST_PRIMES as u64 + 18;
+pub const BYTES_FOR_A_SIZE: u64 = 24;
+/// So many prime factors of a size are kept, each in so many bits.
+pub const KEPT_PRIMES: usize = 3;
+const PRIME_BITS: u32 = LAST_TABLED.ilog2() + 1;
 
 /// Sizes that are factored at once: as few as fit the cache, but enough for most primes to divide one.
 pub fn segment_length(last_prime: u64) -> u64 {
     (2 * last_prime).clamp(1 << 14, 1 << 18)
+}
+
+/// The part of a size that the sieve has found.
+#[derive(Clone, Copy)]
+pub struct Smooth {
+    pub product: u64,
+    /// Its largest prime factors, with the largest in the lowest bits.
+    primes: u64,
+}
+
+impl Smooth {
+    #[inline(always)]
+    fn push(&mut self, prime: u64) {
+        self.product *= prime;
+        self.primes = self.primes << PRIME_BITS | prime;
+    }
+
+    /// The largest prime factor for the rank 0, and so on below `KEPT_PRIMES`; or 0 if there are no more. A
+    /// multiple factor has several ranks.
+    #[inline(always)]
+    pub fn prime(self, rank: usize) -> u64 {
+        self.primes >> (PRIME_BITS * rank as u32) & ((1 << PRIME_BITS) - 1)
+    }
 }
 
 /// The sizes of one segment of the sieve, with their small primes.
@@ -24,11 +48,7 @@ pub struct Factored {
     last_prime: u64,
     /// For each size, one bit for each use of its roots. A struck size has none.
     wanted: Vec<u8>,
-    /// The product of the prime powers that were found.
-    smooth: Vec<u64>,
-    counts: Vec<u8>,
-    /// Entry k·length + i is the k-th prime of size number i, as an index into `RootTable::primes`.
-    primes: Vec<u32>,
+    smooth: Vec<Smooth>,
 }
 
 impl Factored {
@@ -46,15 +66,14 @@ impl Factored {
         let (start, length) = (self.start, self.wanted.len());
         let last = start + length as u64 - 1;
         self.last_prime = table.last_prime.min(last.isqrt());
-        self.counts.clear();
-        self.counts.resize(length, 0);
+        let one = Smooth {
+            product: 1,
+            primes: 0,
+        };
         self.smooth.clear();
-        self.smooth.resize(length, 1);
-        self.primes
-            .resize(self.primes.len().max(MOST_PRIMES * length), 0);
+        self.smooth.resize(length, one);
         let (wanted, smooth) = (&mut self.wanted[..length], &mut self.smooth[..length]);
-        let (counts, primes) = (&mut self.counts[..length], (0..).zip(&table.primes));
-        for (index, tabled) in primes.take_while(|(_, tabled)| tabled.prime <= self.last_prime) {
+        for tabled in (table.primes.iter()).take_while(|tabled| tabled.prime <= self.last_prime) {
             for power in powers_up_to(tabled.prime, last) {
                 let first = (start.next_multiple_of(power) - start) as usize;
                 if first >= length {
@@ -64,27 +83,26 @@ impl Factored {
                 if tabled.rootless == Some(power) || Stage::Factoring.is_broken() {
                     places.for_each(|place| wanted[place] = 0);
                     break;
-                } else if power > tabled.prime {
-                    places.for_each(|place| smooth[place] *= tabled.prime);
-                    continue;
                 }
-                for place in places {
-                    self.primes[usize::from(counts[place]) * length + place] = index;
-                    (counts[place], smooth[place]) = (counts[place] + 1, smooth[place] * power);
-                }
+                places.for_each(|place| smooth[place].push(tabled.prime));
             }
         }
     }
 
-    /// Replaces `sizes` by those that have not been struck.
-    pub fn list_unstruck(&self, sizes: &mut Vec<u64>) {
-        sizes.resize(self.wanted.len(), 0);
+    /// Replaces `places` by those of the sizes that have not been struck.
+    pub fn list_unstruck(&self, places: &mut Vec<u32>) {
+        places.resize(self.wanted.len(), 0);
         let mut kept = 0;
-        for (size, &wanted) in (self.start..).zip(&self.wanted) {
-            sizes[kept] = size;
+        for (place, &wanted) in (0..).zip(&self.wanted) {
+            places[kept] = place;
             kept += usize::from(wanted != 0);
         }
-        sizes.truncate(kept);
+        places.truncate(kept);
+    }
+
+    #[inline]
+    pub fn size_at(&self, place: u32) -> u64 {
+        self.start + u64::from(place)
     }
 
     #[inline]
@@ -92,32 +110,15 @@ impl Factored {
         self.wanted[(size - self.start) as usize]
     }
 
-    /// Those that were looked for, rising.
+    /// For a size that is not struck.
     #[inline]
-    pub fn primes_of<'a>(
-        &'a self,
-        table: &'a RootTable,
-        size: u64,
-    ) -> impl Iterator<Item = &'a TabledPrime> {
-        let place = (size - self.start) as usize;
-        (0..usize::from(self.counts[place]))
-            .map(move |k| &table.primes[self.primes[k * self.counts.len() + place] as usize])
+    pub fn smooth_part(&self, size: u64) -> Smooth {
+        self.smooth[(size - self.start) as usize]
     }
 
-    /// Whether what those primes leave of a size must be 1 or a prime.
+    /// Whether what that leaves of a size must be 1 or a prime.
     #[inline]
     pub fn proves_prime(&self, rest: u64) -> bool {
         rest < (self.last_prime + 1).pow(2)
-    }
-
-    /// The largest prime factor of a size that is not struck, if it is known.
-    #[inline]
-    pub fn largest_prime(&self, table: &RootTable, size: u64) -> Option<u64> {
-        let place = (size - self.start) as usize;
-        let (rest, count) = (size / self.smooth[place], usize::from(self.counts[place]));
-        let index = self.primes[count.saturating_sub(1) * self.counts.len() + place];
-        let found = table.primes.get(index as usize).map_or(1, |t| t.prime);
-        let largest = std::hint::select_unpredictable(rest > 1, rest, found);
-        (size > 1 && self.proves_prime(rest)).then_some(largest)
     }
 }

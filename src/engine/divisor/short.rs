@@ -1,55 +1,118 @@
-//! Turns classes of z into progressions of at most 64 points. Nearly all are that short, since most
-//! divisors are not much smaller than the range of z.
+//! Sieves progressions of at most 64 points, many at a time. Nearly all are that short, since most divisors are
+//! not much smaller than the range of z.
+//!
+//! A row is applied to all that are left before the next, so that there is no branch to mispredict, and vectors
+//! can find the words of the row.
 
 use super::factor::Factor;
-use super::listing::SizeClass;
+use super::listing::Listed;
 use super::region::DivisorRange;
-use super::rows::{MOST_SHORT_OFFSET, Short};
+use super::rows::Rows;
 use super::scope::Stretch;
+use crate::math::residue;
+use crate::simd::{DoubleModulus, MOST_DOUBLE, whole};
 
-/// For the classes in these places: the short progressions in a stretch, with the least u of the range and the
-/// stretch's least z as their origin; and the classes that are left to do.
-#[inline(never)]
-pub fn short_progressions(
-    listed: &[SizeClass],
-    places: &[usize],
-    factor: &Factor,
-    range: &DivisorRange,
-    (low, high): Stretch,
-) -> (Vec<Short>, Vec<SizeClass>) {
-    let is_narrow = (high - low).max(range.u.1 - range.u.0) < MOST_SHORT_OFFSET;
-    let Some(low_size) = u64::try_from(low.unsigned_abs()).ok().filter(|_| is_narrow) else {
-        let all = places.iter().map(|&place| listed[place]);
-        return (Vec::new(), all.collect());
-    };
-    let (last, is_rising, scale) = ((high - low) as u64, range.sign > 0, factor.scale as u64);
-    let origin_size = factor.divisor_at(range.u.0).unsigned_abs() as u64;
-    let (mut shorts, mut others) = (Vec::with_capacity(places.len()), Vec::new());
-    for &entry in places.iter().map(|&place| &listed[place]) {
-        let SizeClass { size, class, .. } = entry;
-        if size <= last / 64 || class.modulus < size {
-            others.push(entry);
-            continue;
-        }
-        let (steps, rest, lag) = (last / size, last % size, low_size % size);
-        let sum = class.residue + if low < 0 { lag } else { size - lag };
-        let least = sum.min(sum.wrapping_sub(size));
-        let (count, distance) = (steps + u64::from(least <= rest), size.abs_diff(origin_size));
-        shorts.push(Short {
-            u: if scale > 1 {
-                distance / scale
-            } else {
-                distance
-            },
-            // For a negative d it runs downwards.
-            z: if is_rising {
-                least
-            } else {
-                least + size * count.saturating_sub(1)
-            }
-            .min(last),
-            points: ((1u128 << count) - 1) as u64,
-        });
+/// Entry i of each list belongs to progression number i.
+#[derive(Default)]
+pub struct ShortProgressions {
+    /// u and z are counted from these.
+    origin: (i128, i128),
+    u: Vec<f64>,
+    /// Of the first point.
+    z: Vec<f64>,
+    /// A bit for each point that is left.
+    points: Vec<u64>,
+    /// In the words of one row.
+    places: Vec<u32>,
+}
+
+impl ShortProgressions {
+    /// Whether the numbers of a range and a stretch are small enough.
+    pub fn serve(range: &DivisorRange, (low, high): Stretch) -> bool {
+        (high - low).max(range.u.1 - range.u.0) < (MOST_DOUBLE / 2).into()
     }
-    (shorts, others)
+
+    /// Begins anew, with the 64 points from number `first` on of each progression through the stretch.
+    #[inline(always)]
+    pub fn reset(
+        &mut self,
+        listed: &Listed,
+        factor: &Factor,
+        range: &DivisorRange,
+        (low, high): Stretch,
+        first: u64,
+    ) {
+        let (start, length) = (range.start_in((low, high)), listed.sizes.len());
+        let (sizes, roots) = (&listed.sizes[..], &listed.roots[..length]);
+        self.origin = (range.u.0, start);
+        self.u.resize(length, 0.0);
+        self.z.resize(length, 0.0);
+        self.points.resize(length, 0);
+        let (u, z, points) = (
+            &mut self.u[..length],
+            &mut self.z[..length],
+            &mut self.points[..length],
+        );
+        // Only the start's residue modulo each size matters.
+        if start.unsigned_abs() < MOST_DOUBLE.into() {
+            z.fill(start as i64 as f64);
+        } else {
+            (0..length).for_each(|i| z[i] = residue(start, sizes[i] as u64) as f64);
+        }
+        let (sign, last, first) = (
+            range.sign as i64 as f64,
+            (high - low) as i64 as f64,
+            first as f64,
+        );
+        let least_divisor = factor.divisor_at(range.u.0) as i64 as f64;
+        let scale = DoubleModulus::new(factor.scale.into());
+        for i in 0..length {
+            let size = DoubleModulus::new(sizes[i]);
+            let offset = size.remainder(sign * (roots[i] - z[i]));
+            let count = size.quotient(last - offset) + 1.0 - first;
+            let count = whole(if count > 0.0 { count } else { 0.0 });
+            points[i] = if count < 64 {
+                (1 << count) - 1
+            } else {
+                u64::MAX
+            };
+            z[i] = sign * (offset + first * sizes[i]);
+            u[i] = scale.quotient(sign * sizes[i] - least_divisor);
+        }
+    }
+
+    /// Keeps the points that pass all rows, and the progressions that have one.
+    #[inline(always)]
+    pub fn filter(&mut self, rows: &Rows) {
+        let mut length = self.points.len();
+        self.places.resize(length, 0);
+        for (&(q, _), words) in rows.moduli.iter().zip(&rows.words) {
+            if length == 0 {
+                break;
+            }
+            let (u, z) = (&mut self.u[..length], &mut self.z[..length]);
+            let (points, places) = (&mut self.points[..length], &mut self.places[..length]);
+            let origin = [self.origin.0, self.origin.1].map(|x| residue(x, q.into()) as f64);
+            let modulus = DoubleModulus::new(q.into());
+            for i in 0..length {
+                let key = modulus.remainder(origin[0] + u[i]);
+                places[i] = whole(key * f64::from(q) + modulus.remainder(origin[1] + z[i])) as u32;
+            }
+            let mut kept = 0;
+            for i in 0..length {
+                let left = points[i] & words[places[i] as usize];
+                (u[kept], z[kept], points[kept]) = (u[i], z[i], left);
+                kept += usize::from(left != 0);
+            }
+            length = kept;
+        }
+        self.points.truncate(length);
+    }
+
+    /// Each as its u, its first z, and its points.
+    pub fn iter(&self) -> impl Iterator<Item = (i128, i128, u64)> {
+        let at = |origin: i128, offset: f64| origin + i128::from(offset as i64);
+        let entries = self.u.iter().zip(&self.z).zip(&self.points);
+        entries.map(move |((&u, &z), &points)| (at(self.origin.0, u), at(self.origin.1, z), points))
+    }
 }

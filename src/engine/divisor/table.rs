@@ -63,6 +63,11 @@ impl RootTable {
         RootTable { classes, ..table }
     }
 
+    pub fn tabled(&self, prime: u64) -> Option<&TabledPrime> {
+        let index = self.primes.binary_search_by_key(&prime, |t| t.prime);
+        Some(&self.primes[index.ok()?])
+    }
+
     /// For the power of a tabled prime with this exponent; `None` if the table does not go so far.
     #[inline]
     pub fn classes_of(&self, tabled: &TabledPrime, exponent: usize) -> Option<&[ResidueClass]> {

@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use num_bigint::BigInt;
 
-use super::listing::{KnownRoots, RootLister};
+use super::listing::{KnownRoots, Listed, RootLister};
 use super::*;
 use crate::engine::testing::*;
 use crate::equation::Tuple;
@@ -178,8 +178,8 @@ fn the_classes_hold_just_the_roots_modulo_each_size() {
             Vec::new(),
         );
         lister.segment.reset(&(start..start + 100), 1);
-        let mut keep = |more: &[_]| {
-            listed.extend_from_slice(more);
+        let mut keep = |_, more: &Listed| {
+            listed.extend(more.classes());
             Ok(())
         };
         lister.list(&known, Kernel::detect(), &mut keep).unwrap();
