@@ -25,7 +25,7 @@ impl DoubleModulus {
     /// roundings move it by less than 1/4m.
     #[inline(always)]
     pub fn quotient(self, number: f64) -> f64 {
-        ((number + 0.5) * self.reciprocal - 0.5 + ROUNDER) - ROUNDER
+        nearest((number + 0.5) * self.reciprocal - 0.5)
     }
 
     /// The least that is not negative.
@@ -33,6 +33,12 @@ impl DoubleModulus {
     pub fn remainder(self, number: f64) -> f64 {
         number - self.quotient(number) * self.value
     }
+}
+
+/// The nearest integer to a number below 2⁵¹ in size.
+#[inline(always)]
+pub fn nearest(number: f64) -> f64 {
+    (number + ROUNDER) - ROUNDER
 }
 
 /// `number as u64` for an integer from 0 to 2⁵¹ − 1. AVX2 has no instruction for that.

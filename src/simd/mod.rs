@@ -12,6 +12,7 @@
 //! | `periodic` | The bit rows of `root`, `divisor` and two forms. |
 //! | `boxes` | The zeros of a polynomial on the vectors of a lattice. |
 //! | `doubles`, `powers` | Division in floating point, and many modular powers at once. |
+//! | `places` | The items of a list that pass a test. |
 //! | `x86` | The steps that need the intrinsics of AVX2 or AVX-512. |
 
 mod boxes;
@@ -20,6 +21,7 @@ mod hash;
 mod kernel;
 mod memory;
 pub mod periodic;
+mod places;
 mod powers;
 mod sieve;
 #[cfg(test)]
@@ -28,7 +30,7 @@ mod tests;
 mod x86;
 
 pub use boxes::{BoxBuffers, Edge, MOST_POINTS, WrappingPolynomial};
-pub use doubles::{DoubleModulus, MOST_DOUBLE, whole};
+pub use doubles::{DoubleModulus, MOST_DOUBLE, nearest, whole};
 pub use hash::bloom::{BloomFilter, FILTER_CHUNK};
 pub use hash::fingerprints::{FINGERPRINT_PRIME, LANES, Padded, Staircase, locate_in_rectangle};
 pub use hash::sums::add_fingerprints;
@@ -37,6 +39,7 @@ pub use memory::{huge_vec, prefetch};
 pub use periodic::progression::{
     MOST_ROWS, PerRow, Periods, ROW_BLOCK_BITS, ROW_BLOCK_BYTES, append_row,
 };
+pub use places::places_where;
 pub use powers::{Doubles, ManyModuli, SIDE_BY_SIDE, doubles};
 pub use sieve::bits::{COMB_WORDS, Comb, STRIKE_LANES, strike};
 pub use sieve::residues::{BLOCK, Offsets, Reducer, ResidueBlock};

@@ -11,7 +11,7 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::doubles::whole;
+use super::doubles::{nearest, whole};
 use super::kernel::Kernel;
 use super::periodic::progression::ROUNDER;
 
@@ -73,7 +73,7 @@ impl<const FUSED: bool> ManyModuli<FUSED> {
             return (-quotient).mul_add(modulus, rounded) + a.mul_add(b, -rounded);
         }
         // The difference is small, so it can be computed modulo 2⁶⁴.
-        let quotient = (rounded * reciprocal + ROUNDER) - ROUNDER;
+        let quotient = nearest(rounded * reciprocal);
         let integer = |x: f64| (x + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits());
         let wrapped = |x: f64, y: f64| integer(x).wrapping_mul(integer(y));
         let difference = wrapped(a, b).wrapping_sub(wrapped(quotient, modulus));

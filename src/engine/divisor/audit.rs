@@ -90,7 +90,7 @@ impl Auditor<'_> {
             summed: 0..0,
             roots: KnownRoots::new(factor.dividend(&changed), size, cofactors),
             rows: self.tables.rows.for_one_u(&changed, &factor, u),
-            region: Region::new(scope, &shifted, &changed),
+            region: Region::new(scope, &shifted, &changed, solver.cost()),
             solver,
         };
         let most = MOST_NEIGHBOURS[self.dice.below(2) as usize];

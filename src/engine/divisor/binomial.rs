@@ -18,11 +18,12 @@ use std::hint::select_unpredictable as select;
 use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 
-use super::steps::{IRREGULAR, Steps, places_where};
+use super::steps::{IRREGULAR, Steps};
 use crate::engine::Stage;
 use crate::math::{big_residue, is_prime};
 use crate::simd::{
-    DoubleModulus, Doubles, Kernel, MOST_DOUBLE, ManyModuli, SIDE_BY_SIDE, doubles, whole,
+    DoubleModulus, Doubles, Kernel, MOST_DOUBLE, ManyModuli, SIDE_BY_SIDE, doubles, nearest,
+    places_where, whole,
 };
 
 /// Numbers from here on are tried until one is no l-th power. Smaller ones are often powers whenever v is.
@@ -35,12 +36,11 @@ pub struct Binomial {
     value: BigInt,
 }
 
-/// Of a prime: p − 1 = `order`·`rest`, which are lˢ and t.
-#[derive(Clone, Copy, Default)]
-pub struct Unmended {
-    order: f64,
-    rest: f64,
-    error: f64,
+/// For each step, what `mend` needs: lˢ, t and the error.
+struct Unmended {
+    orders: Vec<f64>,
+    rests: Vec<f64>,
+    errors: Vec<f64>,
 }
 
 /// Numbers below `MOST_DOUBLE` in size, which are `number` modulo the primes.
@@ -59,6 +59,28 @@ fn any(test: impl Fn(usize) -> bool) -> bool {
         count += u64::from(test(lane));
     }
     count > 0
+}
+
+/// The factors where the test is not 1, and 1 elsewhere.
+#[inline(always)]
+fn unless_one(tests: &Doubles, factors: &Doubles) -> Doubles {
+    doubles(|lane| select(tests[lane] == 1.0, 1.0, factors[lane]))
+}
+
+/// The numbers in these places. The first fills the lanes that are left.
+#[inline(always)]
+fn picked(numbers: &[f64], places: &[u32]) -> Doubles {
+    let mut picked = [numbers[places[0] as usize]; SIDE_BY_SIDE];
+    for (number, &place) in picked.iter_mut().zip(places) {
+        *number = numbers[place as usize];
+    }
+    picked
+}
+
+/// Whether a power that should be a primitive l-th root of unity is none.
+#[inline(always)]
+fn has_failed(unity: f64) -> bool {
+    (unity == 0.0) | (unity == 1.0)
 }
 
 impl Binomial {
@@ -90,19 +112,23 @@ impl Binomial {
 
     #[inline(always)]
     fn solve_with<const FUSED: bool>(&self, kernel: Kernel, steps: &mut Steps) {
-        let mut unmended = Vec::with_capacity(steps.primes.len());
+        let list = || Vec::with_capacity(steps.primes.len());
+        let mut unmended = Unmended {
+            orders: list(),
+            rests: list(),
+            errors: list(),
+        };
         for first in (0..steps.primes.len()).step_by(SIDE_BY_SIDE) {
             self.begin::<FUSED>(kernel, steps, first, &mut unmended);
         }
-        let has_all = |place: usize| usize::from(steps.counts[place]) == self.degree;
-        let (mut open, mut tried) = (places_where(unmended.len(), has_all), FIRST_TRIED);
+        let (mut open, mut lanes, mut tried) = (Vec::new(), Vec::new(), FIRST_TRIED);
+        places_where(&steps.counts, |count| count == self.degree as u8, &mut open);
         while !open.is_empty() {
             let mut failed = Vec::with_capacity(open.len());
             for places in open.chunks(SIDE_BY_SIDE) {
                 let unities = self.mend::<FUSED>(kernel, steps, &unmended, places, tried);
-                let has_failed = |lane: usize| (unities[lane] == 0.0) | (unities[lane] == 1.0);
-                let lanes = places_where(places.len(), has_failed);
-                failed.extend(lanes.into_iter().map(|lane| places[lane]));
+                places_where(&unities[..places.len()], has_failed, &mut lanes);
+                failed.extend(lanes.iter().map(|&lane| places[lane as usize]));
             }
             (open, tried) = (failed, tried + 1.0);
         }
@@ -111,21 +137,23 @@ impl Binomial {
     /// lˢ, t and e.
     #[inline(always)]
     fn exponents(&self, primes: &Doubles) -> [Doubles; 3] {
-        let (l, degree) = (self.degree as f64, DoubleModulus::new(self.degree as f64));
+        let (l, reciprocal) = (self.degree as f64, 1.0 / self.degree as f64);
         let (mut orders, mut rests) = ([1.0; SIDE_BY_SIDE], doubles(|lane| primes[lane] - 1.0));
-        while any(|lane| degree.remainder(rests[lane]) == 0.0) {
+        let mut quotients = doubles(|lane| nearest(rests[lane] * reciprocal));
+        while any(|lane| quotients[lane] * l == rests[lane]) {
             for lane in 0..SIDE_BY_SIDE {
-                let divides = degree.remainder(rests[lane]) == 0.0;
+                let divides = quotients[lane] * l == rests[lane];
                 orders[lane] *= select(divides, l, 1.0);
-                rests[lane] = select(divides, degree.quotient(rests[lane]), rests[lane]);
+                rests[lane] = select(divides, quotients[lane], rests[lane]);
+                quotients[lane] = nearest(rests[lane] * reciprocal);
             }
         }
         let mut exponents = [0.0; SIDE_BY_SIDE];
         for factor in 1..self.degree {
             for lane in 0..SIDE_BY_SIDE {
                 let multiple = factor as f64 * rests[lane] - 1.0;
-                let divides = degree.remainder(multiple) == 0.0;
-                exponents[lane] += select(divides, degree.quotient(multiple), 0.0);
+                let quotient = nearest(multiple * reciprocal);
+                exponents[lane] += select(quotient * l == multiple, quotient, 0.0);
             }
         }
         [orders, rests, exponents]
@@ -138,7 +166,7 @@ impl Binomial {
         kernel: Kernel,
         steps: &mut Steps,
         first: usize,
-        unmended: &mut Vec<Unmended>,
+        unmended: &mut Unmended,
     ) {
         let (l, places) = (self.degree, first..first + SIDE_BY_SIDE);
         let [primes, m] =
@@ -166,11 +194,9 @@ impl Binomial {
             let regular = select(tests[lane] == 1.0, of_power, 0.0);
             *count = whole(select(a[lane] == 0.0, IRREGULAR.into(), regular)) as u8;
         }
-        unmended.extend((0..SIDE_BY_SIDE).map(|lane| Unmended {
-            order: orders[lane],
-            rest: rests[lane],
-            error: errors[lane],
-        }));
+        unmended.orders.extend_from_slice(&orders);
+        unmended.rests.extend_from_slice(&rests);
+        unmended.errors.extend_from_slice(&errors);
     }
 
     /// Finds all roots of the steps in these places. Returns an l-th root of unity for each; it is 1 or 0 if
@@ -183,42 +209,43 @@ impl Binomial {
         &self,
         kernel: Kernel,
         steps: &mut Steps,
-        unmended: &[Unmended],
-        places: &[usize],
+        unmended: &Unmended,
+        places: &[u32],
         tried: f64,
     ) -> Doubles {
         let (l, degree) = (self.degree, DoubleModulus::new(self.degree as f64));
-        let place = |lane: usize| places[lane.min(places.len() - 1)];
-        let field = ManyModuli::<FUSED>::new(kernel, doubles(|lane| steps.primes[place(lane)]));
-        let rests = doubles(|lane| unmended[place(lane)].rest);
-        let mut errors = doubles(|lane| unmended[place(lane)].error);
-        let mut orders = doubles(|lane| degree.quotient(unmended[place(lane)].order));
+        let field = ManyModuli::<FUSED>::new(kernel, picked(&steps.primes, places));
+        let (rests, mut errors) = (
+            picked(&unmended.rests, places),
+            picked(&unmended.errors, places),
+        );
+        let orders = picked(&unmended.orders, places);
+        let mut orders = doubles(|lane| degree.quotient(orders[lane]));
         let mut g = field.power(&field.reduce(&[tried; SIDE_BY_SIDE]), &rests);
         let (unities, mut factors) = (field.power(&g, &orders), [1.0; SIDE_BY_SIDE]);
         while any(|lane| orders[lane] > 1.0) {
             orders = doubles(|lane| degree.quotient(orders[lane]));
             let (mut tests, next) = (field.power(&errors, &orders), field.small_power(&g, l));
             for _ in 1..l {
-                let is_wrong = tests.map(|test| test != 1.0);
-                let if_wrong = |x: &Doubles| doubles(|lane| select(is_wrong[lane], x[lane], 1.0));
-                factors = field.times(&factors, &if_wrong(&g));
-                errors = field.times(&errors, &if_wrong(&next));
-                tests = field.times(&tests, &if_wrong(&unities));
+                factors = field.times(&factors, &unless_one(&tests, &g));
+                errors = field.times(&errors, &unless_one(&tests, &next));
+                tests = field.times(&tests, &unless_one(&tests, &unities));
             }
             g = next;
         }
-        let has_failed = |lane: usize| (unities[lane] == 0.0) | (unities[lane] == 1.0);
-        factors = doubles(|lane| select(has_failed(lane), 1.0, factors[lane]));
-        let inverses = doubles(|lane| steps.inverses[place(lane)]);
-        let inverses = field.times(&inverses, &field.small_power(&factors, l));
+        factors = doubles(|lane| select(has_failed(unities[lane]), 1.0, factors[lane]));
+        let inverses = field.times(
+            &picked(&steps.inverses, places),
+            &field.small_power(&factors, l),
+        );
         for (&place, inverse) in places.iter().zip(inverses) {
-            steps.inverses[place] = inverse;
+            steps.inverses[place as usize] = inverse;
         }
-        let mut quotients = doubles(|lane| steps.quotients[place(lane)]);
+        let mut quotients = picked(&steps.quotients, places);
         for (root, of_root) in steps.quotients.chunks_mut(steps.primes.len()).enumerate() {
             quotients = field.times(&quotients, if root == 0 { &factors } else { &unities });
             for (&place, quotient) in places.iter().zip(quotients) {
-                of_root[place] = quotient;
+                of_root[place as usize] = quotient;
             }
         }
         unities

@@ -7,6 +7,7 @@ use super::segment::{Factored, segment_length};
 use super::steps::{BLOCK, RootBlocks};
 use super::table::RootTable;
 use crate::crew::leave_if_dismissed;
+use crate::simd::prefetch;
 
 /// The table has the numbers up to this share of the largest size. So it takes a few percent of the time of a
 /// search, and most sizes are one step from it.
@@ -76,6 +77,11 @@ impl Cofactors {
     #[inline]
     pub fn end(&self) -> u64 {
         self.first + self.places.len() as u64
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, number: u64) {
+        prefetch(&self.places, number.wrapping_sub(self.first) as usize);
     }
 
     /// `None` if they are not listed.

@@ -17,5 +17,7 @@ pub const FACTORED_ALONE: Cost = Cost::nanos(1.6e4);
 /// Starting one progression, and sieving one of its points.
 pub const PROGRESSION: Cost = Cost::nanos(12.0);
 pub const POINT: Cost = Cost::nanos(0.008);
+/// A point of a short progression, which keeps it in the rows for longer.
+pub const SHORT_POINT: Cost = Cost::nanos(0.4);
 /// Offering a solution.
 pub const OFFER: Cost = Cost::nanos(150.0);

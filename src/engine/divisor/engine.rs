@@ -60,15 +60,17 @@ impl DivisorEngine {
         let (dividend, solver) = (factor.dividend(&changed), solver(&scope, &changed));
         let points = (1u128 << definition.point_bits.min(127)) as f64;
         let cofactors = Cofactors::range_for(definition.busy_sizes.min(sizes.end));
+        let rows = Rows::choose(&changed, &factor, points, solver.cost());
+        let solving = solver.cost() * rows.moduli.iter().map(|row| row.1).product::<f64>();
         Ok(DivisorEngine {
             search: search.clone(),
             pages: definition.bands.iter().map(|band| band.pages).sum(),
             zero_lines: ZeroLines::new(search, &scope, &dividend),
             tables: SharedTables {
                 roots: KnownRoots::new(dividend, sizes.end, cofactors),
-                rows: Rows::choose(&changed, &factor, points, solver.cost()),
                 summed: definition.summed.clone(),
-                region: Region::new(scope, search.equation(), &changed),
+                region: Region::new(scope, search.equation(), &changed, solving),
+                rows,
                 sizes,
                 solver,
             },

@@ -93,7 +93,10 @@ impl Forecast {
         let roots = mean(counts.iter().sum());
         let with_roots = mean(counts.iter().map(|&count| count.min(1)).sum());
 
-        let (region, mut points) = (Region::new(scope, search.equation(), &changed), 0.0);
+        let (region, mut points) = (
+            Region::new(scope, search.equation(), &changed, point_cost),
+            0.0,
+        );
         let with_cost = |sizes: Range<u64>| {
             let (ranges, mut cost) = (region.divisor_ranges(&sizes, region.scope.z_range()), 0.0);
             for range in &ranges {

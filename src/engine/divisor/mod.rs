@@ -17,7 +17,8 @@
 //! | `segment` | Factors the divisors. |
 //! | `table`, `cofactors` | The roots of h modulo small prime powers, and modulo small numbers. |
 //! | `steps`, `binomial` | From the roots modulo m to those modulo m·p: for any h, and quickly for c·zˡ − v. |
-//! | `listing`, `classes` | Join those into the roots modulo each d: quickly for most, and in general. |
+//! | `routes`, `classes` | Join those into the roots modulo each d: quickly for most, and in general. |
+//! | `listing`, `listed` | The loop over the divisors of a segment, and the roots that it passes on. |
 //! | `rows`, `short` | The bit rows, and the short progressions that they take in bulk. |
 //! | `runner` | The loop over divisors, roots and progressions. |
 //! | `zero` | The divisor 0. |
@@ -32,8 +33,10 @@ pub(super) mod definition;
 mod engine;
 pub(super) mod factor;
 mod forecast;
+mod listed;
 mod listing;
 mod region;
+mod routes;
 mod rows;
 mod runner;
 mod scope;

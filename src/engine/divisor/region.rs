@@ -8,6 +8,7 @@ use std::ops::Range;
 use num_bigint::BigInt;
 use num_traits::FromPrimitive;
 
+use super::cost;
 use super::factor::coefficients_in;
 use super::scope::{Scope, Stretch, intersection};
 use crate::engine::Stage;
@@ -39,6 +40,8 @@ pub struct Region {
     /// H, with the constant.
     right: Polynomial,
     monotone: Vec<Stretch>,
+    /// A gap of up to so many points is cheaper to search than a second progression is to start.
+    bridged: f64,
 }
 
 /// The divisors of one sign in a range of sizes.
@@ -71,8 +74,8 @@ pub fn size_ranges(
 }
 
 impl Region {
-    /// `changed` is the equation in u, t and z.
-    pub fn new(scope: Scope, equation: &Equation, changed: &Equation) -> Region {
+    /// `changed` is the equation in u, t and z. The survivors of the rows cost so many nanoseconds for each point.
+    pub fn new(scope: Scope, equation: &Equation, changed: &Equation, solving: f64) -> Region {
         let z = scope.factor.confined;
         let is_right = |term: &&Term| term.exponents[z] == term.degree();
         let right = equation.terms().iter().filter(is_right);
@@ -84,6 +87,7 @@ impl Region {
         Region {
             left: [equation, changed].map(left),
             monotone: right.monotone_pieces(scope.z_range()),
+            bridged: cost::PROGRESSION.get() / (cost::SHORT_POINT.get() + solving),
             right,
             scope,
         }
@@ -94,7 +98,8 @@ impl Region {
         let pieces = ((sizes.end - sizes.start) / SIZES_FOR_A_PIECE).clamp(PIECES.0, PIECES.1);
         let of_sign = |sign: i128| {
             let u = self.scope.u_range_of(sign, sizes)?;
-            let stretches = self.stretches(u, window, pieces.into());
+            let gap = (self.bridged * sizes.start as f64) as i128;
+            let stretches = joined(self.stretches(u, window, pieces.into()), gap);
             (!stretches.is_empty() && !Stage::Region.is_broken()).then_some(DivisorRange {
                 sign,
                 u,
@@ -132,14 +137,19 @@ impl Region {
             let pieces = self.monotone.iter();
             stretches.extend(pieces.filter_map(|&piece| preimage(intersection(piece, allowed)?)));
         }
-        stretches.sort_unstable();
-        stretches.dedup_by(|later, kept| {
-            let touches = later.0 <= kept.1 + 1;
-            if touches {
-                kept.1 = kept.1.max(later.1);
-            }
-            touches
-        });
         stretches
     }
+}
+
+/// Sorts them, and joins those that have at most `gap` values between them.
+fn joined(mut stretches: Vec<Stretch>, gap: i128) -> Vec<Stretch> {
+    stretches.sort_unstable();
+    stretches.dedup_by(|later, kept| {
+        let is_near = later.0 <= kept.1 + 1 + gap;
+        if is_near {
+            kept.1 = kept.1.max(later.1);
+        }
+        is_near
+    });
+    stretches
 }

@@ -9,7 +9,8 @@
 
 use std::ops::Range;
 
-use super::listing::{KnownRoots, Listed, RootLister, SizeClass};
+use super::listed::{Listed, SizeClass};
+use super::listing::{KnownRoots, RootLister};
 use super::region::{DivisorRange, Region, size_ranges};
 use super::rows::Rows;
 use super::scope::{Stretch, intersection};

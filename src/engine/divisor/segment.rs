@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::table::{LAST_TABLED, RootTable};
 use crate::engine::Stage;
 use crate::math::powers_up_to;
+use crate::simd::places_where;
 
 /// For each size of a segment, at most.
 pub const BYTES_FOR_A_SIZE: u64 = 24;
@@ -90,14 +91,9 @@ impl Factored {
     }
 
     /// Replaces `places` by those of the sizes that have not been struck.
+    #[inline(always)]
     pub fn list_unstruck(&self, places: &mut Vec<u32>) {
-        places.resize(self.wanted.len(), 0);
-        let mut kept = 0;
-        for (place, &wanted) in (0..).zip(&self.wanted) {
-            places[kept] = place;
-            kept += usize::from(wanted != 0);
-        }
-        places.truncate(kept);
+        places_where(&self.wanted, |wanted| wanted != 0, places);
     }
 
     #[inline]

@@ -5,12 +5,12 @@
 //! can find the words of the row.
 
 use super::factor::Factor;
-use super::listing::Listed;
+use super::listed::Listed;
 use super::region::DivisorRange;
 use super::rows::Rows;
 use super::scope::Stretch;
 use crate::math::residue;
-use crate::simd::{DoubleModulus, MOST_DOUBLE, whole};
+use crate::simd::{DoubleModulus, MOST_DOUBLE, places_where, whole};
 
 /// Entry i of each list belongs to progression number i.
 #[derive(Default)]
@@ -22,7 +22,7 @@ pub struct ShortProgressions {
     z: Vec<f64>,
     /// A bit for each point that is left.
     points: Vec<u64>,
-    /// In the words of one row.
+    /// First of the words of a row, then of the progressions that it leaves.
     places: Vec<u32>,
 }
 
@@ -54,7 +54,7 @@ impl ShortProgressions {
             &mut self.points[..length],
         );
         // Only the start's residue modulo each size matters.
-        if start.unsigned_abs() < MOST_DOUBLE.into() {
+        if start.unsigned_abs() < (MOST_DOUBLE / 2).into() {
             z.fill(start as i64 as f64);
         } else {
             (0..length).for_each(|i| z[i] = residue(start, sizes[i] as u64) as f64);
@@ -66,17 +66,20 @@ impl ShortProgressions {
         );
         let least_divisor = factor.divisor_at(range.u.0) as i64 as f64;
         let scale = DoubleModulus::new(factor.scale.into());
+        // One long loop would wait for its divisions. For now `u` holds the number of points.
         for i in 0..length {
-            let size = DoubleModulus::new(sizes[i]);
-            let offset = size.remainder(sign * (roots[i] - z[i]));
-            let count = size.quotient(last - offset) + 1.0 - first;
-            let count = whole(if count > 0.0 { count } else { 0.0 });
+            let (size, distance) = (DoubleModulus::new(sizes[i]), sign * (roots[i] - z[i]));
+            let skipped = size.quotient(distance) - first;
+            u[i] = size.quotient(last - distance) + skipped + 1.0;
+            z[i] = sign * (distance - skipped * sizes[i]);
+        }
+        for i in 0..length {
+            let count = whole(if u[i] > 0.0 { u[i] } else { 0.0 });
             points[i] = if count < 64 {
                 (1 << count) - 1
             } else {
                 u64::MAX
             };
-            z[i] = sign * (offset + first * sizes[i]);
             u[i] = scale.quotient(sign * sizes[i] - least_divisor);
         }
     }
@@ -85,11 +88,11 @@ impl ShortProgressions {
     #[inline(always)]
     pub fn filter(&mut self, rows: &Rows) {
         let mut length = self.points.len();
-        self.places.resize(length, 0);
         for (&(q, _), words) in rows.moduli.iter().zip(&rows.words) {
             if length == 0 {
                 break;
             }
+            self.places.resize(length, 0);
             let (u, z) = (&mut self.u[..length], &mut self.z[..length]);
             let (points, places) = (&mut self.points[..length], &mut self.places[..length]);
             let origin = [self.origin.0, self.origin.1].map(|x| residue(x, q.into()) as f64);
@@ -98,13 +101,16 @@ impl ShortProgressions {
                 let key = modulus.remainder(origin[0] + u[i]);
                 places[i] = whole(key * f64::from(q) + modulus.remainder(origin[1] + z[i])) as u32;
             }
-            let mut kept = 0;
+            let words = &words[..];
             for i in 0..length {
-                let left = points[i] & words[places[i] as usize];
-                (u[kept], z[kept], points[kept]) = (u[i], z[i], left);
-                kept += usize::from(left != 0);
+                points[i] &= words[places[i] as usize];
             }
-            length = kept;
+            places_where(points, |left| left != 0, &mut self.places);
+            length = self.places.len();
+            for (kept, &place) in self.places.iter().enumerate() {
+                let i = place as usize;
+                (u[kept], z[kept], points[kept]) = (u[i], z[i], points[i]);
+            }
         }
         self.points.truncate(length);
     }

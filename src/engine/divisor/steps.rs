@@ -41,18 +41,6 @@ pub struct Steps {
     pub quotients: Vec<f64>,
 }
 
-/// The places at which a test holds. It has no branch, as the tests here are as good as random.
-#[inline(always)]
-pub fn places_where(length: usize, test: impl Fn(usize) -> bool) -> Vec<usize> {
-    let (mut places, mut kept) = (vec![0; length], 0);
-    for place in 0..length {
-        places[kept] = place;
-        kept += usize::from(test(place));
-    }
-    places.truncate(kept);
-    places
-}
-
 impl Steps {
     /// Fills up the last vector with irregular steps, and makes room for so many roots of each step.
     pub fn prepare(&mut self, degree: usize) {
@@ -96,22 +84,20 @@ impl Steps {
         }
     }
 
-    /// Takes the step in this place, and appends the roots modulo m·p.
+    /// Appends the roots modulo m·p that go with one root modulo p, for the step in this place.
     #[inline(always)]
-    pub fn take(&self, place: usize, of_cofactor: RootBlocks, roots: &mut Vec<f64>) {
+    pub fn take(&self, place: usize, root: usize, of_cofactor: RootBlocks, roots: &mut Vec<f64>) {
         let (cofactor, inverse) = (self.cofactors[place], self.inverses[place]);
         let prime = DoubleModulus::new(self.primes[place]);
         let shift = f64::from(Stage::Combining.is_broken());
-        for root in 0..usize::from(self.counts[place]) {
-            let quotient = self.quotients[root * self.primes.len() + place] + shift;
-            let end = roots.len() + of_cofactor.count;
-            for &(mut block) in of_cofactor.blocks {
-                for r in &mut block {
-                    *r += cofactor * prime.remainder(quotient - *r * inverse);
-                }
-                roots.extend_from_slice(&block);
+        let quotient = self.quotients[root * self.primes.len() + place] + shift;
+        let end = roots.len() + of_cofactor.count;
+        for &(mut block) in of_cofactor.blocks {
+            for r in &mut block {
+                *r += cofactor * prime.remainder(quotient - *r * inverse);
             }
-            roots.truncate(end);
+            roots.extend_from_slice(&block);
         }
+        roots.truncate(end);
     }
 }

@@ -3,7 +3,8 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use num_bigint::BigInt;
 
-use super::listing::{KnownRoots, Listed, RootLister};
+use super::listed::Listed;
+use super::listing::{KnownRoots, RootLister};
 use super::*;
 use crate::engine::testing::*;
 use crate::equation::Tuple;
