@@ -209,6 +209,18 @@ fn powers_side_by_side_equal_single_ones() {
 }
 
 #[test]
+fn places_by_masks_equal_a_plain_filter() {
+    let (mut rng, mut places) = (fastrand::Rng::with_seed(14), Vec::new());
+    for _ in 0..300 {
+        let items = Vec::from_iter((0..rng.usize(..200)).map(|_| rng.u8(..10)));
+        let least = rng.u8(..=10);
+        places_where(&items, |item| item >= least, &mut places);
+        let expected = (0..items.len() as u32).filter(|&i| items[i as usize] >= least);
+        assert_eq!(places, Vec::from_iter(expected));
+    }
+}
+
+#[test]
 fn division_in_floating_point_is_exact_beside_each_multiple() {
     let mut rng = fastrand::Rng::with_seed(13);
     let most = 2 * MOST_DOUBLE as i64 - 1;

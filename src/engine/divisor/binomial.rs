@@ -106,7 +106,8 @@ impl Binomial {
         }
         #[cfg(test)]
         if Stage::RareHit.is_broken() && kernel != Kernel::PORTABLE {
-            steps.inverses.iter_mut().take(8).for_each(|x| *x += 1.0);
+            let pairs = steps.quotients.iter_mut().zip(&steps.primes);
+            pairs.for_each(|(quotient, &prime)| *quotient += f64::from(prime > 5e3));
         }
     }
 
@@ -151,9 +152,12 @@ impl Binomial {
         let mut exponents = [0.0; SIDE_BY_SIDE];
         for factor in 1..self.degree {
             for lane in 0..SIDE_BY_SIDE {
-                let multiple = factor as f64 * rests[lane] - 1.0;
+                // e = (factor·t − 1)/l for one factor. That product could be too large, so t is divided first.
+                let (factor, t_over_l) = (factor as f64, quotients[lane]);
+                let multiple = factor * (rests[lane] - t_over_l * l) - 1.0;
                 let quotient = nearest(multiple * reciprocal);
-                exponents[lane] += select(quotient * l == multiple, quotient, 0.0);
+                exponents[lane] +=
+                    select(quotient * l == multiple, factor * t_over_l + quotient, 0.0);
             }
         }
         [orders, rests, exponents]

@@ -50,7 +50,7 @@ impl JoinedRoots {
             }
             self.powers.push((power, self.summands.len()));
         }
-        if !segment.proves_prime(rest) {
+        if !segment.is_one_or_prime(rest) {
             for (prime, exponent) in num_prime::nt_funcs::factorize64(rest) {
                 self.add_power(table, prime, prime.pow(exponent as u32));
             }

@@ -13,8 +13,8 @@ use crate::simd::prefetch;
 /// search, and most sizes are one step from it.
 const SIZES_FOR_A_COFACTOR: u64 = 512;
 /// These bound the memory, and keep most of the table in the cache.
-const MOST_COFACTORS: u64 = 1 << 18;
-const MOST_ENTRIES: usize = 1 << 20;
+const MOST_COFACTORS: u64 = 1 << 17;
+const MOST_ENTRIES: usize = 1 << 19;
 /// A number with more roots is left out.
 const MOST_ROOTS: u64 = 64;
 const LEFT_OUT: u32 = u32::MAX;

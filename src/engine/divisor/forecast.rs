@@ -43,12 +43,12 @@ impl Costed {
     }
 }
 
-/// What a large size with roots costs more.
+/// What a large size with roots costs more. Near 2^(40·(1 + b)), roughly the share b² has two primes beyond the sieve's.
 fn surcharge(size: u64) -> f64 {
-    match size {
-        _ if size > LAST_TABLED * LAST_TABLED => cost::FACTORED_ALONE.get(),
-        _ if size >> 31 > 0 => cost::WITHOUT_VECTORS.get(),
-        _ => 0.0,
+    let beyond = (size as f64).log2() / f64::from(2 * LAST_TABLED.ilog2()) - 1.0;
+    match beyond > 0.0 {
+        true => cost::PRIME_TEST.get() + beyond * beyond * cost::FACTORED_ALONE.get(),
+        false => 0.0,
     }
 }
 

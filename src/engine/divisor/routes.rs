@@ -48,6 +48,8 @@ impl Routes {
         primes.resize(places.len(), 0.0);
         cofactors.resize(places.len(), 0.0);
         self.wanted.resize(places.len(), 0);
+        // Without a table nothing depends on the steps, so an audit can compare with that.
+        let most = if table.end() > 1 { MOST_DOUBLE } else { 0 };
         let steps = primes.iter_mut().zip(cofactors.iter_mut());
         for ((&place, wanted), (prime, cofactor)) in places.iter().zip(&mut self.wanted).zip(steps)
         {
@@ -56,11 +58,11 @@ impl Routes {
             let rest = whole(double(size % MOST_DOUBLE) / double(smooth.product));
             let largest = select_unpredictable(rest > 1, rest, smooth.prime(0));
             // Without a route, it gets a step that is irregular.
-            (*prime, *cofactor) =
-                match size < MOST_DOUBLE && largest > 2 && segment.proves_prime(rest) {
-                    true => (double(largest), double(size) / double(largest)),
-                    false => (3.0, 0.0),
-                };
+            (*prime, *cofactor) = match size < most && largest > 2 && segment.is_one_or_prime(rest)
+            {
+                true => (double(largest), double(size) / double(largest)),
+                false => (3.0, 0.0),
+            };
             *wanted = segment.wanted_for(size);
         }
         let end = double(table.end());

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::table::{LAST_TABLED, RootTable};
 use crate::engine::Stage;
-use crate::math::powers_up_to;
+use crate::math::{is_prime, powers_up_to};
 use crate::simd::places_where;
 
 /// For each size of a segment, at most.
@@ -13,9 +13,9 @@ pub const BYTES_FOR_A_SIZE: u64 = 24;
 pub const KEPT_PRIMES: usize = 3;
 const PRIME_BITS: u32 = LAST_TABLED.ilog2() + 1;
 
-/// Sizes that are factored at once: as few as fit the cache, but enough for most primes to divide one.
+/// Sizes that are factored at once: as few as fit the cache, but enough to pay for going through the primes.
 pub fn segment_length(last_prime: u64) -> u64 {
-    (2 * last_prime).clamp(1 << 14, 1 << 18)
+    (last_prime / 4).clamp(1 << 14, 1 << 18)
 }
 
 /// The part of a size that the sieve has found.
@@ -112,9 +112,9 @@ impl Factored {
         self.smooth[(size - self.start) as usize]
     }
 
-    /// Whether what that leaves of a size must be 1 or a prime.
+    /// For what that leaves of a size. It needs no test below the square of the primes that were looked for.
     #[inline]
-    pub fn proves_prime(&self, rest: u64) -> bool {
-        rest < (self.last_prime + 1).pow(2)
+    pub fn is_one_or_prime(&self, rest: u64) -> bool {
+        rest < (self.last_prime + 1).pow(2) || is_prime(rest)
     }
 }

@@ -5,11 +5,14 @@ use num_bigint::BigInt;
 
 use super::listed::Listed;
 use super::listing::{KnownRoots, RootLister};
+use super::region::DivisorRange;
+use super::rows::Rows;
+use super::short::ShortProgressions;
 use super::*;
 use crate::engine::testing::*;
 use crate::equation::Tuple;
 use crate::problem::EngineChoice;
-use crate::simd::Kernel;
+use crate::simd::{Kernel, MOST_DOUBLE};
 
 /// Every tuple that is reported if the search uses this factor, on each kernel.
 fn solved_by(search: &Search, factor: Factor, pages: u64) -> BTreeSet<Tuple> {
@@ -203,25 +206,84 @@ fn the_classes_hold_just_the_roots_modulo_each_size() {
     }
 }
 
+/// With the small table, most sizes take several steps. The last sizes lie on both sides of `MOST_DOUBLE`.
 #[test]
 fn large_sizes_have_the_same_roots_with_and_without_tables() {
+    let mut eleventh = [0; 12];
+    (eleventh[0], eleventh[11]) = (-(1 << 70) - 1, 1);
     for dividend in [
         &[30, 0, 0, -1][..],
         &[7, 0, 12],
         &[-2, 0, 0, 0, 0, 3],
         &[5, 1, 0, 1],
+        &eleventh,
     ] {
         let known = |most, cofactors| known_roots(dividend, most, cofactors);
-        let (quick, plain) = (known(1 << 36, 1..1 << 16), known(1, 1..1));
-        for sizes in [1 << 24, (1 << 31) - 2000, 1 << 35, 1 << 50].map(|start| start..start + 4000)
-        {
-            assert!(
-                quick.root_totals(Kernel::detect(), sizes.clone())
-                    == plain.root_totals(Kernel::PORTABLE, sizes),
-                "{dividend:?}"
-            );
+        let (quick, plain) = (known(1 << 30, 1..1 << 10), known(1, 1..1));
+        for (start, length) in [(1 << 24, 3000), (1 << 35, 3000), (MOST_DOUBLE - 700, 800)] {
+            let sizes = start..start + length;
+            let expected = plain.root_totals(Kernel::PORTABLE, sizes.clone());
+            for kernel in Kernel::available() {
+                let totals = quick.root_totals(kernel, sizes.clone());
+                assert!(totals == expected, "{dividend:?} from {start}");
+            }
         }
     }
+}
+
+#[test]
+fn short_progressions_keep_the_points_that_long_ones_do() {
+    let search = search_of("equation = '(2x - 2y + 1)*(x^2 + 3y^2) = z^3 + 5'\nbound = 9");
+    let factor = Factor::all(search.equation())[0];
+    let rows = Rows::choose(&factor.change(search.equation()), &factor, 3e4, 100.0);
+    assert!(factor.scale == 2 && rows.moduli.len() > 2);
+    let (mut rng, mut shorts, mut kept) = (Rng::with_seed(4), ShortProgressions::default(), 0);
+    for _ in 0..2000 {
+        let (size, sign) = (
+            rng.i128(1..1 << 46) >> rng.u32(..46) | 1,
+            [1, -1][rng.usize(..2)],
+        );
+        let (root, divisor) = (rng.i128(0..size), sign * size);
+        let low = rng.i128(-(1 << 62)..1 << 62) >> rng.u32(..62);
+        let stretch = (low, low + rng.i128(0..(200 * size).min(1 << 47)));
+        let u = factor.u_range((divisor, divisor)).0;
+        let range = DivisorRange {
+            sign,
+            u: (u - rng.i128(0..size), u),
+            stretches: Vec::new(),
+        };
+        assert!(ShortProgressions::serve(&range, stretch));
+        let start = range.start_in(stretch);
+        let first = start + sign * (sign * (root - start)).rem_euclid(size);
+        let all = (0..).map(|k| first + divisor * k);
+        let count = all
+            .take_while(|z| (stretch.0..=stretch.1).contains(z))
+            .count();
+        let ((starts, phases), mut expected) = (rows.select(u, first), Vec::new());
+        let mut keep = |k: u64| {
+            expected.push((u, first + divisor * i128::from(k)));
+            Ok::<_, ()>(())
+        };
+        (rows
+            .periods
+            .sieve(&rows.bytes, &starts, phases, count as u64, &mut keep))
+        .unwrap();
+
+        let (mut listed, mut found) = (Listed::default(), Vec::new());
+        listed.roots.push(root as f64);
+        listed.close(size as f64);
+        for skipped in (0..count as u64 + 64).step_by(64) {
+            shorts.reset(&listed, &factor, &range, stretch, skipped);
+            shorts.filter(&rows);
+            for (u, z, points) in shorts.iter() {
+                let left = (0..64).filter(|k| points >> k & 1 == 1);
+                found.extend(left.map(|k| (u, z + divisor * i128::from(k))));
+            }
+        }
+        assert_eq!(found, expected, "{root} modulo {divisor} in {stretch:?}");
+        kept += found.len();
+    }
+    assert!(kept > 200, "{kept}");
 }
 
 /// The tables decide how multiple roots fall into classes, and the rows decide which divisors are skipped.
