@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use super::binomial::Binomial;
 use super::cost;
 use super::definition::{Band, DivisorDefinition};
 use super::listing::KnownRoots;
-use super::many_primes::Binomial;
 use super::region::{Region, size_ranges};
 use super::scope::{Scope, Stretch};
 use super::table::LAST_TABLED;
@@ -43,12 +43,12 @@ impl Costed {
     }
 }
 
-/// What a large size with roots costs more.
+/// What a large size with roots costs more. Near 2^(40·(1 + b)), roughly the share b² has two primes beyond the sieve's.
 fn surcharge(size: u64) -> f64 {
-    match size {
-        _ if size > LAST_TABLED * LAST_TABLED => cost::FACTORED_ALONE.get(),
-        _ if size >> 31 > 0 => cost::WITHOUT_VECTORS.get(),
-        _ => 0.0,
+    let beyond = (size as f64).log2() / f64::from(2 * LAST_TABLED.ilog2()) - 1.0;
+    match beyond > 0.0 {
+        true => cost::PRIME_TEST.get() + beyond * beyond * cost::FACTORED_ALONE.get(),
+        false => 0.0,
     }
 }
 
@@ -93,7 +93,10 @@ impl Forecast {
         let roots = mean(counts.iter().sum());
         let with_roots = mean(counts.iter().map(|&count| count.min(1)).sum());
 
-        let (region, mut points) = (Region::new(scope, search.equation(), &changed), 0.0);
+        let (region, mut points) = (
+            Region::new(scope, search.equation(), &changed, point_cost),
+            0.0,
+        );
         let with_cost = |sizes: Range<u64>| {
             let (ranges, mut cost) = (region.divisor_ranges(&sizes, region.scope.z_range()), 0.0);
             for range in &ranges {

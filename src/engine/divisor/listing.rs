@@ -1,25 +1,25 @@
 //! Lists the roots of h modulo all sizes of a segment.
 //!
-//! Most sizes are m·p, where p is their largest prime and the **cofactor** m is small. The roots modulo m
-//! come from a table, and those modulo p are found for a thousand sizes at once. Each step is a loop of
-//! its own over all of them, because the branches of one size at a time cannot be predicted. The few other
-//! sizes are left to `classes`.
+//! The sizes are factored, and nearly all then get their roots by `routes`. The few others are left to `classes`.
 
 use std::ops::Range;
 
 use num_bigint::BigInt;
 
+use super::binomial::Binomial;
 use super::classes::JoinedRoots;
 use super::cofactors::Cofactors;
-use super::many_primes::{Binomial, ManyPrimes, invert, places_where};
+use super::listed::{Listed, OnListed};
+use super::routes::Routes;
 use super::segment::Factored;
 use super::table::RootTable;
-use crate::engine::{Halt, Stage};
-use crate::math::{ResidueClass, mul_mod};
-use crate::simd::{Kernel, prefetch};
+use crate::engine::Halt;
+use crate::simd::Kernel;
 
-/// Sizes, and classes, that go through a step together. They stay in the first-level cache.
-const AT_ONCE: usize = 512;
+/// Sizes that go through a stage together. Fewer leave more vectors half empty; more leave the caches.
+const SIZES_AT_ONCE: usize = 1024;
+/// An entry of `Factored::wanted` is below this.
+const USES: usize = 8;
 
 /// What is known of the roots of h before a page begins.
 pub struct KnownRoots {
@@ -46,8 +46,8 @@ impl KnownRoots {
             vec![(0, 0u64); sizes.clone().count()],
         );
         lister.segment.reset(&sizes, 1);
-        let _ = lister.list(self, kernel, &mut |listed| {
-            for entry in listed {
+        let _ = lister.list(self, kernel, &mut |_, listed| {
+            for entry in listed.classes() {
                 let (count, sum) = entry.count_and_sum();
                 let total = &mut root_totals[(entry.size - sizes.start) as usize];
                 *total = (total.0 + count, total.1.wrapping_add(sum));
@@ -58,48 +58,14 @@ impl KnownRoots {
     }
 }
 
-/// Roots modulo a size. The modulus of the class divides the size, and its residue is below the size.
-#[derive(Debug, Clone, Copy)]
-pub struct SizeClass {
-    pub size: u64,
-    pub class: ResidueClass,
-    /// Its entry of `Factored::wanted`.
-    pub wanted: u8,
-}
-
-impl SizeClass {
-    /// Of its members below the size, modulo 2⁶⁴. So the totals are the same however the roots fall into classes.
-    pub fn count_and_sum(&self) -> (u64, u64) {
-        let ResidueClass { residue, modulus } = self.class;
-        let (count, twice_mean) = (
-            self.size / modulus,
-            2 * (residue % modulus) + self.size - modulus,
-        );
-        (
-            count,
-            (u128::from(count) * u128::from(twice_mean) / 2) as u64,
-        )
-    }
-}
-
-pub type OnClasses<'a> = &'a mut dyn FnMut(&[SizeClass]) -> Result<(), Halt>;
-
 #[derive(Default)]
 pub struct RootLister {
     /// The caller resets it, and says which sizes are wanted.
     pub segment: Factored,
-    unstruck: Vec<u64>,
-    of_primes: ManyPrimes,
+    unstruck: Vec<u32>,
+    routes: Routes,
     joined: JoinedRoots,
-    listed: Vec<SizeClass>,
-}
-
-fn flush_if_full(listed: &mut Vec<SizeClass>, visit: OnClasses) -> Result<(), Halt> {
-    if listed.len() >= AT_ONCE {
-        visit(listed)?;
-        listed.clear();
-    }
-    Ok(())
+    listed: [Listed; USES],
 }
 
 impl RootLister {
@@ -108,89 +74,48 @@ impl RootLister {
         &mut self,
         known: &KnownRoots,
         kernel: Kernel,
-        visit: OnClasses,
+        visit: OnListed,
     ) -> Result<(), Halt> {
         let RootLister {
             segment,
             unstruck,
-            of_primes,
+            routes,
             joined,
             listed,
         } = self;
         segment.factor(&known.table);
-        segment.list_unstruck(unstruck);
-        listed.clear();
-        let (mut splits, mut primes, mut others) = (Vec::new(), Vec::new(), Vec::new());
-        let mut factors = Vec::new();
-        for sizes in unstruck.chunks(AT_ONCE) {
-            splits.clear();
-            primes.clear();
-            // The look-ups of the second loop miss the cache, and overlap only if it is short.
-            factors.clear();
-            factors.extend(sizes.iter().map(|&size| {
-                let prime = segment
-                    .largest_prime(&known.table, size)
-                    .filter(|&prime| prime > 2);
-                prime.map(|prime| (size / prime, prime))
-            }));
-            for (&size, &factors) in sizes.iter().zip(&factors) {
-                let (cofactor, prime) = factors.unwrap_or_default();
-                match known.cofactors.roots_of(cofactor) {
-                    Some(roots) => {
-                        prefetch(roots, 0);
-                        splits.push((cofactor, roots));
-                        primes.push(prime);
-                    }
-                    None => others.push(size),
-                }
+        kernel.vectorised(
+            #[inline(always)]
+            || segment.list_unstruck(unstruck),
+        );
+        listed.iter_mut().for_each(Listed::clear);
+        for places in unstruck.chunks(SIZES_AT_ONCE) {
+            kernel.vectorised(
+                #[inline(always)]
+                || routes.find(segment, places, &known.cofactors),
+            );
+            routes.steps.prepare(known.table.dividend.len() - 1);
+            match &known.binomial {
+                Some(binomial) => binomial.solve(kernel, &mut routes.steps),
+                None => routes.steps.solve(&known.table, kernel),
             }
-            of_primes.find(&known.table, known.binomial.as_ref(), kernel, &primes);
-            let places = places_where(primes.len(), |place| of_primes.has_roots(place));
-            let moduli = Vec::from_iter(places.iter().map(|&place| primes[place]));
-            let mut inverses =
-                Vec::from_iter(places.iter().map(|&place| splits[place].0 % primes[place]));
-            invert(kernel, &mut inverses, &moduli);
-
-            for (place, inverse) in places.into_iter().zip(inverses) {
-                let ((cofactor, of_cofactor), prime) = (splits[place], primes[place]);
-                let size = cofactor * prime;
-                // The inverse is 0 if p divides m too.
-                let Some(of_prime) = of_primes.roots(place).filter(|_| inverse != 0) else {
-                    others.push(size);
-                    continue;
-                };
+            kernel.vectorised(
+                #[inline(always)]
+                || routes.follow(&known.cofactors, listed, visit),
+            )?;
+            for &number in &routes.lost {
+                let size = segment.size_at(places[number as usize]);
                 let wanted = segment.wanted_for(size);
-                for first in of_cofactor.iter().map(|&root| u64::from(root)) {
-                    // first + m·k is `second` modulo p if k = (second − first)/m.
-                    let lag = prime - first % prime + u64::from(Stage::Combining.is_broken());
-                    listed.extend(of_prime.iter().map(|second| {
-                        let residue = first + cofactor * mul_mod(second + lag, inverse, prime);
-                        let class = ResidueClass {
-                            residue,
-                            modulus: size,
-                        };
-                        SizeClass {
-                            size,
-                            class,
-                            wanted,
-                        }
-                    }));
-                }
-                flush_if_full(listed, visit)?;
-            }
-            for size in others.drain(..) {
+                let listed = &mut listed[usize::from(wanted)];
                 if joined.find(&known.table, segment, size) {
                     joined.for_each_class(|class| {
-                        listed.push(SizeClass {
-                            size,
-                            class,
-                            wanted: segment.wanted_for(size),
-                        });
-                        flush_if_full(listed, visit)
+                        listed.push(size, class);
+                        listed.flush_if_full(wanted, visit)
                     })?;
                 }
             }
         }
-        visit(listed)
+        let mut lists = (0..).zip(&*listed).filter(|(_, listed)| !listed.is_empty());
+        lists.try_for_each(|(wanted, listed)| visit(wanted, listed))
     }
 }

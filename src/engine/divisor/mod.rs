@@ -15,14 +15,17 @@
 //! | `region` | The values of z that can go with a range of divisors. |
 //! | `definition`, `forecast`, `cost` | The pages, and the cost by which they are cut. |
 //! | `segment` | Factors the divisors. |
-//! | `table`, `cofactors`, `many_primes` | The roots of h modulo small prime powers, small numbers, and large primes. |
-//! | `listing`, `classes` | Join those into the roots modulo each d: quickly for most, and in general. |
+//! | `table`, `cofactors` | The roots of h modulo small prime powers, and modulo small numbers. |
+//! | `steps`, `binomial` | From the roots modulo m to those modulo m·p: for any h, and quickly for c·zˡ − v. |
+//! | `routes`, `classes` | Join those into the roots modulo each d: quickly for most, and in general. |
+//! | `listing`, `listed` | The loop over the divisors of a segment, and the roots that it passes on. |
 //! | `rows`, `short` | The bit rows, and the short progressions that they take in bulk. |
 //! | `runner` | The loop over divisors, roots and progressions. |
 //! | `zero` | The divisor 0. |
 //! | `engine`, `audit` | Runs a page, and audits it. |
 
 mod audit;
+mod binomial;
 mod classes;
 mod cofactors;
 mod cost;
@@ -30,14 +33,16 @@ pub(super) mod definition;
 mod engine;
 pub(super) mod factor;
 mod forecast;
+mod listed;
 mod listing;
-mod many_primes;
 mod region;
+mod routes;
 mod rows;
 mod runner;
 mod scope;
 mod segment;
 mod short;
+mod steps;
 mod table;
 #[cfg(test)]
 mod tests;
