@@ -35,7 +35,7 @@ pub use memory::{huge_vec, prefetch};
 pub use periodic::progression::{
     MOST_ROWS, PerRow, Periods, ROW_BLOCK_BITS, ROW_BLOCK_BYTES, append_row,
 };
-pub use sieve::bits::{COMB_WORDS, Comb, STRIKE_LANES, strike};
+pub use sieve::bits::{COMB_WORDS, Comb, LineCombs, SPILL_WORDS, STRIKE_LANES, strike};
 pub use sieve::residues::{BLOCK, Offsets, Reducer, ResidueBlock};
 pub use sieve::rows::{BitRows, ROW_BITS, ROWS, RowRecipe};
 pub use sieve::visits::{Candidates, Passed, SLOTS, Visitors};

@@ -39,6 +39,8 @@ pub enum Stage {
     LeftResidues,
     /// The residues modulo 5⁸ in the sieve's extra-five branch.
     Digits,
+    /// Testing the last key modulus for what passed the rows of a joined sublist.
+    Joining,
     BitRows,
     /// The floating-point terms whose difference must be a fourth power.
     Terms,

@@ -146,13 +146,20 @@ impl Bucketing {
                 state[place] = (state[place] + modulus - state[place - 1]) % modulus;
             }
         }
-        let start = state;
+        let add = |a: u64, b: u64| (a + b).min((a + b).wrapping_sub(modulus));
+        let [mut left, mut first, mut second, third] = state;
         buckets.clear();
-        while buckets.is_empty() || buckets.len() < positions && state != start {
-            buckets.push((state[0] / self.unit) as u16);
-            for place in 0..3 {
-                let sum = state[place] + state[place + 1];
-                state[place] = sum.min(sum.wrapping_sub(modulus));
+        loop {
+            // Most cases have the unit 1, and a division would be most of the work.
+            buckets.push(if self.unit > 1 {
+                left / self.unit
+            } else {
+                left
+            } as u16);
+            (left, first, second) = (add(left, first), add(first, second), add(second, third));
+            let has_come_round = left == state[0] && first == state[1] && second == state[2];
+            if has_come_round || buckets.len() >= positions {
+                return;
             }
         }
     }

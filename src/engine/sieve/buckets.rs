@@ -10,7 +10,10 @@ use crate::simd::{huge_vec, prefetch};
 pub const BUCKET_BLOCK: usize = 1040;
 /// Ids whose cache lines are fetched before any is written. More let more misses overlap, as long
 /// as those lines stay in the first-level cache.
-const PREFETCHED: usize = 128;
+const PREFETCHED: usize = 256;
+/// The id whose cache line is fetched lies this far beyond the one to be written, half a line. So a
+/// bucket's next line is on its way from memory before it is needed.
+const IDS_AHEAD: usize = 8;
 
 /// The free part of a bucket's last block, as indices into `ids`.
 #[derive(Clone, Copy, Default)]
@@ -63,22 +66,26 @@ impl CandidateBuckets {
     pub fn fill(&mut self, first_id: u32, positions: &[u32], period: &[u16]) {
         let length = SmallModulus::new(period.len() as u64);
         let (ids, cursors) = (self.ids.as_mut_slice(), self.cursors.as_mut_slice());
-        let mut buckets = [0u16; PREFETCHED];
+        let mut places = [0u32; PREFETCHED];
         for positions in positions.chunks(PREFETCHED) {
+            let places = &mut places[..positions.len()];
+            for (bucket, &position) in places.iter_mut().zip(positions) {
+                *bucket = period[length.remainder(position.into())].into();
+            }
             // Fetching a chunk's cache lines first lets their misses overlap; those of stores do
             // not.
-            for (bucket, &position) in buckets.iter_mut().zip(positions) {
-                *bucket = period[length.remainder(position.into())];
-                prefetch(ids, cursors[usize::from(*bucket)].next as usize);
-            }
-            for (bucket, &position) in buckets.iter().map(|&b| usize::from(b)).zip(positions) {
+            for place in places.iter_mut() {
+                let bucket = *place as usize;
                 let cursor = &mut cursors[bucket];
                 if cursor.next == cursor.end {
                     *cursor = open_block(&mut self.blocks[bucket], &mut self.used);
                 }
-                let place = cursor.next as usize;
+                *place = cursor.next;
                 cursor.next += 1;
-                ids[place] = first_id + position;
+                prefetch(ids, *place as usize + IDS_AHEAD);
+            }
+            for (&place, &position) in places.iter().zip(positions) {
+                ids[place as usize] = first_id + position;
             }
         }
         self.len += positions.len();

@@ -10,7 +10,7 @@ use std::thread;
 use super::family::Family;
 use crate::crew::{Crew, leave_if_dismissed};
 use crate::engine::Stage;
-use crate::math::{mul_mod, pow_mod, powers_up_to, residue};
+use crate::math::{SmallModulus, mul_mod, pow_mod, powers_up_to, residue};
 
 /// The odd numbers that are sieved at once, in 8 bytes each. A longer segment leaves the
 /// second-level cache; a shorter one pays more often for finding each prime's first multiple.
@@ -18,52 +18,79 @@ const SEGMENT: u64 = 1 << 15;
 /// Threads take this many words of the table at a time. Smaller shares even out their work, but
 /// each starts the sieve anew.
 const SHARE_WORDS: usize = 1 << 12;
-/// The longest table of quadratic characters. Each call of `sieve` fills its own, so a longer one
+/// The longest table of residue classes of primes. Each call of `sieve` fills its own, so a longer one
 /// would seldom be filled enough to pay.
-const MOST_PERIOD: u64 = 1 << 16;
+const MOST_PERIOD: u64 = 1 << 17;
+
+/// What a prime's residue modulo 8bc says of it.
+#[derive(Clone, Copy)]
+enum PrimeClass {
+    Good,
+    Bad,
+    /// −c/b is a square, and only a power tells whether it is a fourth power.
+    Mixed,
+}
 
 /// Tells bad primes from the others, by Euler's criterion.
 #[derive(Clone)]
 pub struct PrimeClassifier {
     /// a, b and c.
     coefficients: [i64; 3],
-    /// Whether −bc is a square modulo a prime depends only on the prime modulo 4bc.
-    is_square: Vec<Option<bool>>,
+    /// For each residue modulo `period`, once a prime has had it. It is empty if that is too long.
+    classes: Vec<Option<PrimeClass>>,
+    period: SmallModulus,
 }
 
 impl PrimeClassifier {
     pub fn new(family: &Family) -> PrimeClassifier {
         let [b, c] = family.right;
-        let period = (b * c).unsigned_abs().saturating_mul(4);
+        let period = (b * c).unsigned_abs().saturating_mul(8);
         let length = if period <= MOST_PERIOD { period } else { 0 };
         PrimeClassifier {
             coefficients: [family.a, b, c],
-            is_square: vec![None; length as usize],
+            classes: vec![None; length as usize],
+            period: SmallModulus::new(length.max(1)),
         }
     }
 
+    #[inline]
     pub fn is_bad(&mut self, prime: u64) -> bool {
         let divides = |k: i64| k.unsigned_abs() >= prime && k.unsigned_abs().is_multiple_of(prime);
-        let [a, b, c] = self.coefficients;
-        if prime == 2 || [a, b, c].into_iter().any(divides) {
+        let coefficients = self.coefficients;
+        if prime == 2 || coefficients.into_iter().any(divides) {
             return false;
         }
-        let power_is_one = |exponent: u64| {
-            let ratio = mul_mod(
-                residue((-b * c).into(), prime),
-                residue((b * b).into(), prime),
-                prime,
-            );
-            pow_mod(ratio, exponent, prime) == 1
+        let class = match self.classes.get_mut(self.period.remainder(prime)) {
+            Some(known) => *known.get_or_insert_with(|| class_of(coefficients, prime)),
+            None => class_of(coefficients, prime),
         };
-        let is_square = match prime.checked_rem(self.is_square.len() as u64) {
-            Some(class) => {
-                *self.is_square[class as usize].get_or_insert_with(|| power_is_one(prime / 2))
-            }
-            None => power_is_one(prime / 2),
-        };
-        // Modulo a prime 3 mod 4, every square is a fourth power.
-        !is_square || prime % 4 == 1 && !power_is_one(prime / 4)
+        match class {
+            PrimeClass::Mixed => !is_power(coefficients, 4, prime),
+            _ => matches!(class, PrimeClass::Bad),
+        }
+    }
+}
+
+/// Whether −c/b is a square, or a fourth power, modulo a prime that is 1 modulo that degree.
+fn is_power([_, b, c]: [i64; 3], degree: u64, prime: u64) -> bool {
+    let [product, square] = [-b * c, b * b].map(|k| residue(k.into(), prime));
+    pow_mod(mul_mod(product, square, prime), prime / degree, prime) == 1
+}
+
+/// "Clean numbers" in docs/sieve.md shows that this depends only on the prime modulo 8bc.
+fn class_of(coefficients @ [_, b, c]: [i64; 3], prime: u64) -> PrimeClass {
+    let product = (b * c).abs();
+    if !is_power(coefficients, 2, prime) {
+        PrimeClass::Bad
+    } else if prime % 4 == 3 {
+        // Modulo such a prime, every square is a fourth power.
+        PrimeClass::Good
+    } else if product.isqrt().pow(2) != product {
+        PrimeClass::Mixed
+    } else if is_power(coefficients, 4, prime) {
+        PrimeClass::Good
+    } else {
+        PrimeClass::Bad
     }
 }
 
@@ -149,6 +176,7 @@ impl Clean {
         let mut classifier = self.classifier.clone();
         // The part of each number that small primes make up; zero once it is known to be unclean.
         let mut smooth: Vec<u64> = Vec::new();
+        let mut left: Vec<u32> = Vec::new();
         let segment = SEGMENT.max(4 * self.primes.len() as u64);
         for start in indices.clone().step_by(segment as usize) {
             leave_if_dismissed();
@@ -184,9 +212,17 @@ impl Clean {
                     .into_iter()
                     .for_each(|(place, part)| smooth[place] = part);
             }
-            for (place, &part) in smooth.iter().enumerate().filter(|&(_, &part)| part != 0) {
-                // What is left is 1 or a prime.
-                let rest = number(place) / part;
+            // The places that are left, with no branch.
+            left.resize(len, 0);
+            let mut count = 0;
+            for (place, &part) in smooth.iter().enumerate() {
+                left[count] = place as u32;
+                count += usize::from(part != 0);
+            }
+            for place in left[..count].iter().map(|&place| place as usize) {
+                // This is 1 or a prime. The numbers are below 2⁵³, so the quotient is exact.
+                let rest =
+                    (number(place) as i64 as f64 / smooth[place] as i64 as f64) as i64 as u64;
                 if rest == 1 || !classifier.is_bad(rest) && !Stage::CleanNumbers.is_broken() {
                     visit(number(place));
                 }

@@ -23,31 +23,44 @@ pub const SEARCH: Cost = Cost::nanos(5e7);
 /// Setting up one case.
 pub const CASE: Cost = Cost::nanos(1.4e6);
 /// Sieving the clean numbers, for each integer up to the limit: `Clean::sieve`.
-pub const CLEAN_NUMBER: Cost = Cost::nanos(10.0);
+pub const CLEAN_NUMBER: Cost = Cost::nanos(7.0);
 /// Setting up the clean u and the strikes, for each position along u: `Generator::start`.
 pub const SET_UP: Cost = Cost::nanos(140.0);
 /// Sieving one position of a line: `Generator::next_line`, at two lengths of lines.
-pub const POSITION: Cost = Cost::nanos(0.56);
+pub const POSITION: Cost = Cost::nanos(0.42);
 /// Starting a line, which finds the first strike of every prime: the rest of `next_line`.
-pub const LINE: Cost = Cost::nanos(1.8e4);
+pub const LINE: Cost = Cost::nanos(1.3e4);
 /// Putting one candidate in its bucket, and sorting it by key: `CandidateBuckets::fill` and `Sorted::sort`.
-const CANDIDATE: Cost = Cost::nanos(31.0);
+const CANDIDATE: Cost = Cost::nanos(26.0);
 /// Finding a candidate's digits and sorting by them: `Digits::find` and `sort_by_digits`.
-const DIGIT_SORT: Cost = Cost::nanos(7.0);
+const DIGIT_SORT: Cost = Cost::nanos(11.0);
 /// ANDing the rows of one visit, if they have all `ROW_BITS` bits: `Kernel::visit`, at two lengths of rows.
 const FULL_ROWS: Cost = Cost::nanos(4.2);
 /// One candidate's visit to one sublist, apart from the rows: the rest of `visit`.
-const VISIT: Cost = Cost::nanos(2.4);
-/// The floating-point test of one survivor: `PendingSurvivors::settle`.
-const SURVIVOR: Cost = Cost::nanos(14.0);
+const VISIT: Cost = Cost::nanos(1.9);
+/// Finding one survivor's bit, and its floating-point test: the end of `visit`, and `PendingSurvivors::settle`.
+const SURVIVOR: Cost = Cost::nanos(28.0);
 /// Dealing one listed value to its sublist: `Prober::list`.
 const LISTED_VALUE: Cost = Cost::nanos(2.8);
 /// Building all rows for one piece of a sublist, of up to `ROW_BITS` values: `build_rows`.
-const BUILDING_ROWS: Cost = Cost::nanos(1800.0);
+const BUILDING_ROWS: Cost = Cost::nanos(1200.0);
 /// Looking up where the candidates of one key lie: `find_ranges`.
-const KEY: Cost = Cost::nanos(1.4);
+const KEY: Cost = Cost::nanos(1.2);
 /// Copying the candidates of one key to the visitors, if it has any: `Kernel::gather`.
-const GATHERING: Cost = Cost::nanos(7.0);
+const GATHERING: Cost = Cost::nanos(4.0);
+
+/// One candidate's visit to a sublist of so many values, of which a share passes the rows. Unlike the
+/// formulas below, it decides no survivor, and may change.
+pub fn of_visit(values: usize, vector_bits: usize, surviving: f64) -> f64 {
+    let rest = match values % ROW_BITS {
+        0 => 0,
+        rest => rest.next_power_of_two().max(vector_bits),
+    };
+    let rows = (values / ROW_BITS) as f64 + rest as f64 / ROW_BITS as f64;
+    // Gathering a visitor costs about half a visit, once for all pieces.
+    let visits = values.div_ceil(ROW_BITS) as f64 + if values > 0 { 0.5 } else { 0.0 };
+    visits * VISIT.get() + rows * FULL_ROWS.get() + values as f64 * surviving * SURVIVOR.get()
+}
 
 /// The figures that choose how a case is probed. Each is named after its constant.
 pub struct ProbeFigures {

@@ -52,22 +52,17 @@ impl LineIds {
         self.offsets.len() >= MOST_LINES.min(1 << (32 - self.position_bits))
     }
 
-    /// The u and the v of up to `BLOCK` ids, counted from the corner.
+    /// Writes the u and the v of up to `BLOCK` ids, counted from the corner.
     #[inline(always)]
-    pub fn offsets_of(&self, ids: &[u32]) -> [[u32; BLOCK]; 2] {
+    pub fn offsets_of(&self, ids: &[u32], [us, vs]: &mut [[u32; BLOCK]; 2]) {
         // Looking up the lines first leaves a loop that can be vectorised.
-        let mut lines = [[0u32; 2]; BLOCK];
         let (offsets, position_bits) = (self.offsets.as_slice(), self.position_bits);
-        for (line, &id) in lines.iter_mut().zip(ids) {
-            *line = offsets[(id >> position_bits) as usize];
+        for ((u, v), &id) in us.iter_mut().zip(vs).zip(ids) {
+            [*u, *v] = offsets[(id >> position_bits) as usize];
         }
-        let (mut us, mut vs) = ([0; BLOCK], [0; BLOCK]);
-        for place in 0..ids.len().min(BLOCK) {
-            let [first_u, v] = lines[place];
-            us[place] = first_u + self.along_line(ids[place]);
-            vs[place] = v;
+        for (u, &id) in us.iter_mut().zip(ids) {
+            *u += self.along_line(id);
         }
-        [us, vs]
     }
 
     #[inline(always)]
@@ -109,7 +104,6 @@ pub struct Generator {
     /// The residues and sections that are left for the current v.
     lines: Vec<(u64, usize)>,
     v: u64,
-    line: Vec<u64>,
     positions: Vec<u32>,
 }
 
@@ -191,9 +185,8 @@ impl Generator {
         // Whole classes can be without a clean number, as 3, 5 and 7 mod 8 are for Euler's
         // equation.
         if !inside.is_empty() && clean.iter().any(|&word| word != 0) {
-            self.line.resize(words, 0);
-            strikes.apply(kernel, origin, self.v, clean, &mut self.line);
-            positions = kernel.list_bits(&self.line, &mut self.positions);
+            let line = strikes.apply(kernel, origin, self.v, clean);
+            positions = kernel.list_bits(line, &mut self.positions);
             let place = |end: u64| positions.partition_point(|&position| u64::from(position) < end);
             positions = &positions[place(inside.start)..place(inside.end)];
         }

@@ -8,6 +8,7 @@ use super::case::SieveCase;
 use super::cost::MOST_SORTED;
 use super::family::Quadruple;
 use super::generate::LineIds;
+use super::joining::Kept;
 use super::patch::{Patch, Survivor};
 use super::strategy::ProbeStrategy;
 use crate::engine::Control;
@@ -38,6 +39,8 @@ pub struct BufferLimits {
     pub listed: u64,
     /// Visitors in one call of the kernel, which bounds the survivors that wait.
     pub visitors: usize,
+    /// What the sublists keep from the joined ones, if not whatever is cheapest.
+    pub kept: Option<Kept>,
 }
 
 impl BufferLimits {
@@ -45,6 +48,7 @@ impl BufferLimits {
         sorted: MOST_SORTED,
         listed: 1 << 21,
         visitors: 2048,
+        kept: None,
     };
 }
 

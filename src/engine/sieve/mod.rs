@@ -51,6 +51,8 @@
 //! | | `cost` | The costs, and the model that prices a choice. |
 //! | | `input` | The probe's input and output. |
 //! | | `sorted` | Sorts a bucket's candidates by key. |
+//! | | `branch` | Says who visits which sublist. |
+//! | | `joining` | Joins the parts of sublists that would fill their rows badly. |
 //! | | `probe` | Lists the T, and has each candidate visit its sublists. |
 //! | | `extra_five` | A shortcut for solutions with one more factor 5. |
 //! | Rounding and widths | `survivors` | The floating-point root and the exact decision. |
@@ -61,6 +63,7 @@
 //! The inner loops are in `crate::simd::sieve`.
 
 mod batch;
+mod branch;
 mod bucketing;
 mod buckets;
 mod case;
@@ -73,6 +76,7 @@ mod extra_five;
 mod family;
 mod generate;
 mod input;
+mod joining;
 mod layout;
 mod pages;
 mod patch;
@@ -115,6 +119,7 @@ pub const AUDIT: AuditScope = AuditScope {
         Stage::Digits,
         Stage::Paging,
         Stage::Listing,
+        Stage::Joining,
         Stage::BitRows,
         Stage::Terms,
         Stage::Roots,

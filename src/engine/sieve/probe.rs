@@ -3,7 +3,7 @@
 //! ```text
 //! for each bucket:
 //!     sort its candidates by key
-//!     deal the T that fit the bucket to their sublists
+//!     deal the T that fit the bucket to their sublists, and join what would fill rows badly
 //!     for each sublist:
 //!         visitors = the candidates whose key fits the sublist
 //!         for each piece of the sublist, of up to 512 T:
@@ -16,41 +16,15 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::branch::{Branch, VisitingKeys};
 use super::buckets::CandidateBuckets;
-use super::extra_five;
 use super::input::{Findings, ProbeInput};
+use super::joining::Kept;
 use super::sorted::{ResidueFinder, Sorted};
-use super::strategy::ProbeStrategy;
 use super::survivors::PendingSurvivors;
+use crate::engine::audit::scramble;
 use crate::engine::{Halt, Stage};
-use crate::simd::{BitRows, Passed, ROW_BITS, Reducer, RowRecipe, Visitors};
-
-/// How the list of one branch is cut into sublists, who visits each, and how its rows are made.
-struct Branch {
-    /// The sublist of each residue of T, modulo as many as there are.
-    sublists: Vec<u16>,
-    keys_of: Vec<Vec<u32>>,
-    recipe: RowRecipe,
-}
-
-impl Branch {
-    fn main(strategy: &ProbeStrategy) -> Branch {
-        let keys_of = (0..strategy.sublist_count()).map(|sublist| strategy.keys_of(sublist));
-        Branch {
-            sublists: strategy.sublists(),
-            keys_of: keys_of.collect(),
-            recipe: strategy.recipe(),
-        }
-    }
-
-    fn extra_five(input: &ProbeInput) -> Branch {
-        Branch {
-            sublists: extra_five::digits_of_terms(input.case, input.strategy.bucketing.listed),
-            keys_of: Vec::from_iter((0..extra_five::DIGITS as u32).map(|key| vec![key])),
-            recipe: input.strategy.recipe(),
-        }
-    }
-}
+use crate::simd::{BitRows, Passed, ROW_BITS, Reducer, Visitors};
 
 /// The buffers of the probe.
 #[derive(Default)]
@@ -58,7 +32,7 @@ pub struct Prober {
     sorted: Sorted,
     /// The multipliers in each sublist, counted from the start of the window.
     sublists: Vec<Vec<u32>>,
-    /// Where the visitors of a sublist lie among the sorted candidates: one range for each key.
+    /// Where the visitors of a sublist lie among the sorted candidates: one range for each range of keys.
     ranges: Vec<Range<u32>>,
     visitors: Visitors,
     rows: BitRows,
@@ -75,7 +49,7 @@ impl Prober {
         findings: Findings,
     ) -> Result<Findings, Halt> {
         let (strategy, finder) = (input.strategy, ResidueFinder::new(input));
-        let main = Branch::main(strategy);
+        let main = Branch::main(input);
         let extra_five = strategy
             .splits_extra_five
             .then(|| Branch::extra_five(input));
@@ -143,12 +117,18 @@ impl Prober {
         for start in multipliers.clone().step_by(window as usize) {
             let end = (start + window).min(multipliers.end() + 1);
             self.list(branch, residues, period, start..end);
+            if let Some(joining) = &branch.joining {
+                // Half of the synthetic survivors go through a joined sublist, to audit both ways.
+                let kept = (self.survivors.synthetic)
+                    .map(|own| [Kept::All, Kept::Nothing][scramble(own.multiplier) as usize % 2]);
+                joining.join(&mut self.sublists, kept.or(input.buffer_limits.kept));
+            }
             let moduli = input.strategy.rows.iter().map(|table| table.modulus);
             let reducer = Reducer::new(moduli, [(start, 1), (0, 0)]);
-            for (sublist, keys) in branch.keys_of.iter().enumerate() {
+            for (sublist, keys) in branch.visiting.iter().enumerate() {
                 input.control.check()?;
                 if !self.sublists[sublist].is_empty() && self.find_ranges(keys) {
-                    self.probe_sublist(input, &branch.recipe, &reducer, sublist, start);
+                    self.probe_sublist(input, branch, &reducer, sublist, start);
                 }
             }
         }
@@ -157,7 +137,7 @@ impl Prober {
 
     /// Deals the multipliers of a window to their sublists.
     fn list(&mut self, branch: &Branch, residues: &[u64], period: u64, window: Range<u64>) {
-        let count = self.sublists.len().max(branch.keys_of.len());
+        let count = self.sublists.len().max(branch.visiting.len());
         self.sublists.resize(count, Vec::new());
         self.sublists.iter_mut().for_each(Vec::clear);
         let (sublists, sublist_of) = (self.sublists.as_mut_slice(), branch.sublists.as_slice());
@@ -177,12 +157,12 @@ impl Prober {
     }
 
     /// Notes where the candidates of these keys lie, and returns whether there are any.
-    fn find_ranges(&mut self, keys: &[u32]) -> bool {
-        self.ranges.resize(keys.len(), 0..0);
+    fn find_ranges(&mut self, keys: &VisitingKeys) -> bool {
+        self.ranges.resize(keys.ranges().len(), 0..0);
         let (starts, ranges) = (self.sorted.starts.as_slice(), self.ranges.as_mut_slice());
         let mut count = 0;
-        for &key in keys {
-            let range = starts[key as usize]..starts[key as usize + 1];
+        for keys in keys.ranges() {
+            let range = starts[keys.start]..starts[keys.end];
             let is_used = !range.is_empty();
             ranges[count] = range;
             count += usize::from(is_used);
@@ -194,17 +174,20 @@ impl Prober {
     fn probe_sublist(
         &mut self,
         input: &ProbeInput,
-        recipe: &RowRecipe,
+        branch: &Branch,
         reducer: &Reducer,
         sublist: usize,
         start: u64,
     ) {
         let (kernel, candidates) = (input.kernel, &self.sorted.candidates);
-        kernel.gather(candidates, &self.ranges, recipe, &mut self.visitors);
+        kernel.gather(candidates, &self.ranges, &mut self.visitors);
         for piece in self.sublists[sublist].chunks(ROW_BITS) {
-            kernel.build_rows(recipe, reducer, piece, &mut self.rows);
+            kernel.build_rows(&branch.recipe, reducer, piece, &mut self.rows);
             for some in self.visitors.chunks(input.buffer_limits.visitors) {
                 kernel.visit(&self.rows, &self.visitors, some, &mut self.passed);
+                if let Some(joining) = branch.joining_of(sublist) {
+                    joining.keep_fitting(&mut self.passed, piece, start);
+                }
                 if Stage::BitRows.is_broken() {
                     self.passed.clear();
                 }

@@ -11,12 +11,21 @@ use crate::simd::{BLOCK, Candidates, Offsets, Reducer, ResidueBlock, SLOTS, pref
 /// as those lines stay in the first-level cache. It divides `BUCKET_BLOCK`, so that chunks are
 /// full.
 const PREFETCHED: usize = 104;
+/// A bucket's blocks lie scattered in memory, so its ids are fetched this many chunks ahead.
+const CHUNKS_AHEAD: usize = 3;
+
+/// Some moduli, with what reduces a rectangle's candidates modulo them.
+struct Moduli<'a> {
+    tables: Vec<&'a ResidueTable>,
+    reducer: Reducer,
+}
 
 /// Finds the left residues of a rectangle's candidates.
 pub struct ResidueFinder<'a> {
     input: &'a ProbeInput<'a>,
-    key_tables: Reducer,
-    rows: Reducer,
+    of_keys: Moduli<'a>,
+    /// Those of the rows, and that of the tag unless it holds the digits.
+    of_slots: Moduli<'a>,
     digits: Option<Digits>,
 }
 
@@ -27,36 +36,38 @@ impl<'a> ResidueFinder<'a> {
             let u = lines.corner_u + u64::from(stage.is_broken());
             [u, lines.corner_v]
         };
-        let reducer = |tables: &[ResidueTable], [u, v]: [u64; 2]| {
+        let moduli = |tables: Vec<&'a ResidueTable>, [u, v]: [u64; 2]| {
             let axes = [(u, 1), (v, 1 << (scale.e - scale.f))];
-            Reducer::new(tables.iter().map(|table| table.modulus), axes)
+            let reducer = Reducer::new(tables.iter().map(|table| table.modulus), axes);
+            Moduli { tables, reducer }
         };
+        let slots = strategy.rows.iter().chain(strategy.tag_table());
         ResidueFinder {
             input,
-            key_tables: reducer(&strategy.key_tables, corner(Stage::Keys)),
-            rows: reducer(&strategy.rows, corner(Stage::LeftResidues)),
+            of_keys: moduli(strategy.key_tables.iter().collect(), corner(Stage::Keys)),
+            of_slots: moduli(slots.collect(), corner(Stage::LeftResidues)),
             digits: (strategy.splits_extra_five)
                 .then(|| Digits::new(input.case, corner(Stage::Digits))),
         }
     }
 
-    /// Writes one block of left residues for each table, and then the digits, if a block is left
-    /// for them.
+    /// Writes one block of left residues for each modulus, and then the digits, if a block is left
+    /// for them. It overwrites `offsets`.
     #[inline(always)]
     fn write_residues(
         &self,
-        reducer: &Reducer,
-        tables: &[ResidueTable],
+        Moduli { tables, reducer }: &Moduli,
         ids: &[u32],
         planted: Option<&PlantedValue>,
+        offsets: &mut [[u32; BLOCK]; 2],
         residue_blocks: &mut [ResidueBlock],
     ) {
-        let offsets = self.input.lines.offsets_of(ids);
-        let [us, vs] = &offsets;
+        self.input.lines.offsets_of(ids, offsets);
+        let [us, vs] = &*offsets;
         let (left_residues, rest) = residue_blocks.split_at_mut(tables.len());
         reducer.left_residues(&Offsets::new(us), &Offsets::new(vs), left_residues);
         if let (Some(digits), Some(residue_block)) = (&self.digits, rest.first_mut()) {
-            digits.find(&offsets, residue_block);
+            digits.find(offsets, residue_block);
         }
         if let Some(planted) = planted
             && let Some(place) = ids.iter().position(|&id| id == planted.id)
@@ -117,17 +128,25 @@ impl Sorted {
         &mut self,
         finder: &ResidueFinder,
         planted: Option<&PlantedValue>,
-        blocks: impl Iterator<Item = &'b [u32]>,
+        blocks: impl Iterator<Item = &'b [u32]> + Clone,
     ) {
         let tables = &finder.input.strategy.key_tables;
         let mut residue_blocks = vec![[0; BLOCK]; tables.len()];
+        let mut offsets = [[0; BLOCK]; 2];
         self.keys.clear();
-        for ids in blocks.flat_map(|block| block.chunks(BLOCK)) {
+        let chunks = blocks.flat_map(|block| block.chunks(BLOCK));
+        let mut later = chunks.clone().skip(CHUNKS_AHEAD);
+        for ids in chunks {
+            if let Some(later) = later.next() {
+                (0..BLOCK)
+                    .step_by(16)
+                    .for_each(|place| prefetch(later, place));
+            }
             finder.write_residues(
-                &finder.key_tables,
-                tables,
+                &finder.of_keys,
                 ids,
                 planted,
+                &mut offsets,
                 &mut residue_blocks,
             );
             let mut keys = [0u32; BLOCK];
@@ -168,17 +187,17 @@ impl Sorted {
 
     #[inline(always)]
     fn find_left_residues(&mut self, finder: &ResidueFinder, planted: Option<&PlantedValue>) {
-        let mut residue_blocks = [[0; BLOCK]; SLOTS];
+        let (mut offsets, mut residue_blocks) = ([[0; BLOCK]; 2], [[0; BLOCK]; SLOTS]);
         for start in (0..self.keys.len()).step_by(BLOCK) {
             let places = start..self.keys.len().min(start + BLOCK);
             finder.write_residues(
-                &finder.rows,
-                &finder.input.strategy.rows,
-                self.candidates.ids(places.clone()),
+                &finder.of_slots,
+                self.candidates.ids(places),
                 planted,
+                &mut offsets,
                 &mut residue_blocks,
             );
-            self.candidates.set_left_residues(places, &residue_blocks);
+            self.candidates.set_left_residues(start, &residue_blocks);
         }
     }
 }

@@ -166,6 +166,11 @@ impl ProbeStrategy {
         keys
     }
 
+    /// The modulus whose left residue is a candidate's tag, unless the digits are.
+    pub fn tag_table(&self) -> Option<&ResidueTable> {
+        self.key_tables.last().filter(|_| !self.splits_extra_five)
+    }
+
     pub fn recipe(&self) -> RowRecipe {
         let rows = self.rows.iter();
         RowRecipe::new(rows.map(|t| (t.modulus as usize, &t.powers[..], &t.left_residues[..])))

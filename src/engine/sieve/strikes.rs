@@ -23,7 +23,7 @@ use super::clean::PrimeClassifier;
 use super::family::Family;
 use crate::engine::Stage;
 use crate::math::{inverse_mod, mul_mod, pow_mod, primes_up_to, residue};
-use crate::simd::{Comb, Kernel, STRIKE_LANES, strike};
+use crate::simd::{Comb, Kernel, LineCombs, SPILL_WORDS, STRIKE_LANES, strike};
 
 /// Up to this prime, p⁴ fits 64 bits. Larger primes strike only if U² + V² < 2⁶⁴: then p⁴ cannot
 /// divide it, and they have no position to restore.
@@ -208,7 +208,8 @@ pub struct Strikes<'a> {
     combed: Vec<(u32, Fractions)>,
     vectors: Vec<PrimeVector>,
     exceptions: Vec<FourthPowerException>,
-    combs: Vec<(&'a Comb, u32)>,
+    combs: LineCombs,
+    line: Vec<u64>,
 }
 
 impl<'a> Strikes<'a> {
@@ -217,6 +218,7 @@ impl<'a> Strikes<'a> {
             .roots
             .iter()
             .take_while(|root| root.0 <= depth_for(positions));
+        let sum_bound = case.scale.sum_bound(&case.family);
         let (mut struck, mut exceptions) = (Vec::new(), Vec::new());
         for &(prime, root) in deep_enough {
             let fourth = root_modulus(prime);
@@ -224,7 +226,8 @@ impl<'a> Strikes<'a> {
             let scaled = mul_mod(root, 1 << (case.scale.e - case.scale.f), fourth);
             let exact = [mul_mod(scaled, inverse, fourth), inverse];
             struck.push((prime as u32, Fractions::new(exact, prime)));
-            if prime <= MOST_WITH_EXCEPTIONS {
+            // In the box, U² + V² is at most the square of U + |V|.
+            if prime <= MOST_WITH_EXCEPTIONS && prime * prime <= sum_bound {
                 let limit = (u128::from(positions) << 64) / u128::from(fourth)
                     + 2 * u128::from(FRACTION_ERROR);
                 exceptions.push(FourthPowerException {
@@ -242,13 +245,42 @@ impl<'a> Strikes<'a> {
             combed: struck,
             vectors: larger.chunks(STRIKE_LANES).map(PrimeVector::new).collect(),
             exceptions,
-            combs: Vec::new(),
+            combs: LineCombs::default(),
+            line: Vec::new(),
         }
     }
 
-    /// Writes to `line` the bits of `clean` that are left. Bit k stands for u = origin + step·k.
-    pub fn apply(&mut self, kernel: Kernel, origin: u64, v: u64, clean: &[u64], line: &mut [u64]) {
-        self.combs.clear();
+    /// The bits of `clean` that are left. Bit k stands for u = origin + step·k.
+    pub fn apply(&mut self, kernel: Kernel, origin: u64, v: u64, clean: &[u64]) -> &[u64] {
+        let mut line = std::mem::take(&mut self.line);
+        line.resize(clean.len() + SPILL_WORDS, 0);
+        kernel.vectorised(
+            #[inline(always)]
+            || {
+                self.find_combs(origin, v, clean.len());
+                self.combs.comb(clean, &mut line);
+            },
+        );
+        kernel.vectorised(
+            #[inline(always)]
+            || {
+                let line = line.as_mut_slice();
+                for vector in &self.vectors {
+                    vector.strike(origin, v, line);
+                }
+            },
+        );
+        self.restore_fourth_powers(origin, v, clean, &mut line[..clean.len()]);
+        if Stage::Strikes.is_broken() {
+            line.fill(0);
+        }
+        self.line = line;
+        &self.line[..clean.len()]
+    }
+
+    #[inline(always)]
+    fn find_combs(&mut self, origin: u64, v: u64, words: usize) {
+        self.combs.restart(words);
         for (comb, missed) in &self.primes.gaps {
             let prime = missed.len() as u64;
             let (scale, step) = (self.case.scale, self.case.step());
@@ -264,24 +296,11 @@ impl<'a> Strikes<'a> {
                 u64::from(a * difference) * sum * (sum * sum + u64::from(difference * difference))
             };
             let struck = (0..prime as u32).filter(|&k| missed[(doubled_left(k) % prime) as usize]);
-            self.combs.extend(struck.map(|k| (comb, comb.phase(k))));
+            self.combs.add(comb, struck);
         }
         for (&(prime, struck), comb) in self.combed.iter().zip(&self.primes.combs) {
             let positions = struck.at(origin, v).map(|f| position_of(f, prime));
-            self.combs.extend(positions.map(|k| (comb, comb.phase(k))));
-        }
-        kernel.comb(clean, &mut self.combs, line);
-        kernel.vectorised(
-            #[inline(always)]
-            || {
-                for vector in &self.vectors {
-                    vector.strike(origin, v, line);
-                }
-            },
-        );
-        self.restore_fourth_powers(origin, v, clean, line);
-        if Stage::Strikes.is_broken() {
-            line.fill(0);
+            self.combs.add(comb, positions.into_iter());
         }
     }
 

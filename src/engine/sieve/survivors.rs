@@ -41,7 +41,7 @@ impl PendingSurvivors {
         self.ids.extend(passed.iter().map(|passed| passed.id));
         let multipliers = passed
             .iter()
-            .map(|passed| start + u64::from(offsets[passed.index as usize]));
+            .map(|passed| start + u64::from(offsets[usize::from(passed.index)]));
         self.multipliers.extend(multipliers);
         if self.ids.len() >= SETTLED_AT {
             self.settle(input);

@@ -6,10 +6,10 @@
 //! for each bit that is still set: write its position
 //! ```
 //!
-//! 1. `comb` is for small p, which hit most words. It ANDs the line with ready-made bits, and
-//!    keeps a part of the line in registers while the combs of all primes pass.
+//! 1. `LineCombs` are for small p, which hit most words. They AND the line with ready-made bits,
+//!    and keep a part of the line in registers while the combs of all primes pass.
 //! 2. `strike` is for large p, whose loops are so short that their ends would be mispredicted.
-//!    Sixteen primes of similar size share one loop, and a vector computes their words and masks.
+//!    Sixteen primes of similar size share one loop, and a vector advances their positions.
 //! 3. `list_bits` writes a fixed number of positions for each word, and moves on by the true count.
 
 use std::hint::black_box;
@@ -24,6 +24,11 @@ const COMB_BYTES: usize = 8 * COMB_WORDS;
 /// The primes that strike a line together: the 32-bit lanes of an AVX-512 vector. All take as many
 /// steps as the smallest needs, so more would waste steps.
 pub const STRIKE_LANES: usize = 16;
+/// The words after a line that take the strikes beyond its end, which saves a branch. With fewer,
+/// strikes would more often meet in one word, and wait for each other.
+pub const SPILL_WORDS: usize = 64;
+/// A prime's progressions are put together in steps of this many bytes: an AVX-512 vector.
+const MERGED_BYTES: usize = 64;
 
 /// A sequence of all ones but for every p-th bit, p odd. As 8 is invertible modulo p, each shift of
 /// the sequence starts at some whole byte, its **phase**. For p = 3, reading from byte 0, 1 or 2
@@ -33,13 +38,12 @@ pub struct Comb {
     bytes: Vec<u8>,
     /// For each position below p, the byte from which on the comb clears that position.
     phases: Vec<u16>,
-    advance: u32,
 }
 
 impl Comb {
     pub fn new(period: u64) -> Comb {
         let period = period as usize;
-        let mut bytes = vec![u8::MAX; period + COMB_BYTES];
+        let mut bytes = vec![u8::MAX; 2 * period + COMB_BYTES + MERGED_BYTES];
         for bit in (0..8 * bytes.len()).step_by(period) {
             bytes[bit / 8] &= !(1 << (bit % 8));
         }
@@ -47,81 +51,117 @@ impl Comb {
         for byte in 0..period {
             phases[(period - 8 * byte % period) % period] = byte as u16;
         }
-        Comb {
-            bytes,
-            phases,
-            advance: (COMB_BYTES % period) as u32,
-        }
+        Comb { bytes, phases }
+    }
+}
+
+/// The combs of one line. All progressions of one prime are ANDed over one period first, so that
+/// they pass over the line together.
+#[derive(Default)]
+pub struct LineCombs {
+    bytes: Vec<[u8; MERGED_BYTES]>,
+    readers: Vec<CombReader>,
+    line_bytes: usize,
+}
+
+/// Goes round one period of `LineCombs::bytes`.
+struct CombReader {
+    start: u32,
+    period: u32,
+    phase: u32,
+    advance: u32,
+}
+
+impl LineCombs {
+    pub fn restart(&mut self, line_words: usize) {
+        self.bytes.clear();
+        self.readers.clear();
+        self.line_bytes = 8 * line_words;
     }
 
-    pub fn phase(&self, position: u32) -> u32 {
-        self.phases[position as usize].into()
+    /// Adds the progressions that start at these positions, which are below the comb's period.
+    #[inline(always)]
+    pub fn add(&mut self, comb: &Comb, positions: impl Iterator<Item = u32>) {
+        let (start, period) = (self.bytes.len(), comb.phases.len());
+        let steps = (period + COMB_BYTES)
+            .min(self.line_bytes)
+            .div_ceil(MERGED_BYTES);
+        let mut sources = positions.map(|position| {
+            let phase = usize::from(comb.phases[position as usize]);
+            &comb.bytes[phase..].as_chunks::<MERGED_BYTES>().0[..steps]
+        });
+        let Some(first) = sources.next() else { return };
+        self.bytes.extend_from_slice(first);
+        for source in sources {
+            for (merged, source) in self.bytes[start..].iter_mut().zip(source) {
+                *merged = std::array::from_fn(|byte| merged[byte] & source[byte]);
+            }
+        }
+        self.readers.push(CombReader {
+            start: (start * MERGED_BYTES) as u32,
+            period: period as u32,
+            phase: 0,
+            advance: COMB_BYTES as u32 % period as u32,
+        });
+    }
+
+    /// Copies `source` to `line` without the bits that the combs clear. This is to be inlined in
+    /// `Kernel::vectorised`.
+    #[inline(always)]
+    pub fn comb(&mut self, source: &[u64], line: &mut [u64]) {
+        let bytes = self.bytes.as_flattened();
+        let targets = line.as_chunks_mut::<COMB_WORDS>().0;
+        for (target, &source) in targets.iter_mut().zip(source.as_chunks::<COMB_WORDS>().0) {
+            let mut words = source;
+            for reader in &mut self.readers {
+                let first = (reader.start + reader.phase) as usize;
+                let teeth = bytes[first..first + COMB_BYTES].as_chunks().0;
+                for (word, &teeth) in words.iter_mut().zip(teeth) {
+                    *word &= u64::from_le_bytes(teeth);
+                }
+                let next = reader.phase + reader.advance;
+                reader.phase = next.min(next.wrapping_sub(reader.period));
+            }
+            *target = words;
+        }
     }
 }
 
 /// Clears two positions for each period, and every period-th position after them. The periods rise
-/// but are alike, and all numbers are below 2²⁰. This is to be inlined in `Kernel::vectorised`.
+/// but are alike, and all numbers are below 2²⁰. The line is followed by its `SPILL_WORDS`. This is
+/// to be inlined in `Kernel::vectorised`.
 #[inline(always)]
 pub fn strike(
     periods: &[u32; STRIKE_LANES],
     mut positions: [[u32; STRIKE_LANES]; 2],
     line: &mut [u64],
 ) {
-    assert!((COMB_WORDS..1 << 16).contains(&line.len()));
-    let end = 64 * line.len() as u32;
+    assert!((SPILL_WORDS..1 << 16).contains(&line.len()));
+    let end = 64 * (line.len() - SPILL_WORDS) as u32;
     let halves: &mut [u32] = bytemuck::cast_slice_mut(line);
     let mut covered = 0;
     while covered < end {
         covered += periods[0];
-        for positions in &mut positions {
-            let (mut places, mut masks) = ([0u32; STRIKE_LANES], [0u32; STRIKE_LANES]);
+        let mut struck = [[0u32; STRIKE_LANES]; 2];
+        for (struck, positions) in struck.iter_mut().zip(&mut positions) {
             for lane in 0..STRIKE_LANES {
-                // A position beyond the end clears nothing in some word, to do without a branch.
-                let (position, is_inside) = (positions[lane], positions[lane] < end);
-                places[lane] = if is_inside {
-                    position / 32
-                } else {
-                    lane as u32
-                };
-                masks[lane] = !(u32::from(is_inside) << (position % 32));
+                let position = positions[lane];
+                struck[lane] = position.min(end + position % (64 * SPILL_WORDS as u32));
                 positions[lane] = position.wrapping_add(periods[lane]);
             }
-            // Forced through memory, the loop above is vectorised and the one below is not.
-            let (places, masks) = (black_box(&places), black_box(&masks));
-            for (place, mask) in places.iter().zip(masks) {
-                let place = read_alone(place) as usize ^ usize::from(cfg!(target_endian = "big"));
-                // SAFETY: the place is below `end`/32 or `STRIKE_LANES`; the line has as many
-                // halves.
-                *unsafe { halves.get_unchecked_mut(place) } &= read_alone(mask);
+        }
+        // Forced through memory, the loop above is vectorised and the one below is not.
+        for some in black_box(&struck).as_flattened().as_chunks::<8>().0 {
+            for position in some.each_ref().map(read_alone) {
+                let place = (position / 32) as usize ^ usize::from(cfg!(target_endian = "big"));
+                // SAFETY: the position is below `end` + 64·`SPILL_WORDS`, the bits that there are.
+                *unsafe { halves.get_unchecked_mut(place) } &= (!1u32).rotate_left(position);
             }
         }
     }
 }
 
 impl Kernel {
-    /// Copies `source` to `line` without the bits that the combs, each from its phase, clear.
-    pub fn comb(self, source: &[u64], combs: &mut [(&Comb, u32)], line: &mut [u64]) {
-        self.vectorised(
-            #[inline(always)]
-            || {
-                let targets = line.as_chunks_mut::<COMB_WORDS>().0;
-                for (target, &source) in targets.iter_mut().zip(source.as_chunks::<COMB_WORDS>().0)
-                {
-                    let mut words = source;
-                    for (comb, phase) in combs.iter_mut() {
-                        let teeth = comb.bytes[*phase as usize..][..COMB_BYTES].as_chunks().0;
-                        for (word, &teeth) in words.iter_mut().zip(teeth) {
-                            *word &= u64::from_le_bytes(teeth);
-                        }
-                        let next = *phase + comb.advance;
-                        *phase = next.min(next.wrapping_sub(comb.phases.len() as u32));
-                    }
-                    *target = words;
-                }
-            },
-        );
-    }
-
     /// The places of the set bits, rising.
     pub fn list_bits<'a>(self, line: &[u64], places: &'a mut Vec<u32>) -> &'a [u32] {
         /// Most words have at most this many bits; writing that many regardless needs no branch.

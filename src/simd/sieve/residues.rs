@@ -17,8 +17,8 @@
 use crate::math::{inverse_mod, mul_mod, pow_mod};
 
 /// The numbers that are reduced at once. More spread the set-up of each loop, but a short list pays
-/// for a whole block. `rows` relies on it being half of `ROW_BITS`.
-pub const BLOCK: usize = 256;
+/// for a whole block. `rows` relies on it being a quarter of `ROW_BITS`.
+pub const BLOCK: usize = 128;
 /// Values that are not fully reduced reach 2M, and their sums must fit an `i16`. Within that, a
 /// larger M means fewer packs.
 const MOST_PRODUCT: u64 = 1 << 13;
@@ -37,13 +37,22 @@ impl Offsets {
     #[inline(always)]
     pub fn new(offsets: &[u32]) -> Offsets {
         let (mut low, mut high) = ([0; BLOCK], [0; BLOCK]);
-        for place in 0..offsets.len().min(BLOCK) {
-            let offset = offsets[place];
-            debug_assert!(offset < 1 << 30);
-            (low[place], high[place]) = ((offset & 0x7fff) as i16, (offset >> 15) as i16);
+        // In halves of 16 bits from the start, twice as many fit a vector.
+        let halves: &[[u16; 2]] = bytemuck::cast_slice(offsets);
+        let lower = usize::from(cfg!(target_endian = "big"));
+        for ((low, high), halves) in low.iter_mut().zip(&mut high).zip(halves) {
+            let (lower, upper) = (halves[lower], halves[1 - lower]);
+            debug_assert!(upper < 1 << 14);
+            (*low, *high) = ((lower & 0x7fff) as i16, (upper << 1 | lower >> 15) as i16);
         }
         Offsets { low, high }
     }
+}
+
+/// The upper half of a product.
+#[inline(always)]
+fn high(a: i16, b: i16) -> i16 {
+    ((i32::from(a) * i32::from(b)) >> 16) as i16
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -57,7 +66,6 @@ impl Montgomery {
     /// a·b/2¹⁶ modulo M. Its size is at most |a·b|/2¹⁶ + M/2.
     #[inline(always)]
     fn times(self, a: i16, b: i16) -> i16 {
-        let high = |a: i16, b: i16| ((i32::from(a) * i32::from(b)) >> 16) as i16;
         high(a, b).wrapping_sub(high(
             a.wrapping_mul(b.wrapping_mul(self.inverse)),
             self.product,
@@ -178,10 +186,10 @@ impl Reducer {
                 *value = form(ring, axes, place).wrapping_add(ring.product) as u16;
             }
             for (&modulus, residue_block) in pack.moduli.iter().zip(&mut residue_blocks) {
-                let reciprocal = u16::MAX / modulus;
+                let reciprocal = (u16::MAX / modulus) as i16;
                 for (residue, &value) in residue_block.iter_mut().zip(&values) {
                     // The quotient is right or one too small.
-                    let quotient = ((u32::from(value) * u32::from(reciprocal)) >> 16) as u16;
+                    let quotient = high(value as i16, reciprocal) as u16;
                     let rest = value.wrapping_sub(quotient.wrapping_mul(modulus));
                     *residue = rest.min(rest.wrapping_sub(modulus));
                 }

@@ -26,15 +26,17 @@ pub const ROW_BITS: usize = 512;
 /// A prime has one row for each residue and is below 256, so seven have fewer than this. A power of
 /// two lets a mask replace the bounds check.
 const MOST_ROWS: usize = 2048;
-/// Likewise: a prime 1 mod 4 below 256 has at most 64 classes.
-const MOST_CLASSES: usize = 512;
-/// A visitor names a row by 8 times its number, in 16 bits; times the words in a row, at most 8,
-/// that is its first byte. The table covers every such number, so reading needs no bounds check.
-pub(in crate::simd) const TABLE_BYTES: usize = (8 << 16) + size_of::<RowBits>();
+/// A recipe names a class by its first word, in 16 bits. The table of classes covers every such
+/// number, so reading needs no bounds check.
+const CLASS_WORDS: usize = (1 << 16) + ROW_WORDS;
+const ROW_WORDS: usize = ROW_BITS / 64;
+
+/// The rows of one prime, and whatever follows them, so that any byte may be an index.
+pub(super) type PrimeRows<const WORDS: usize> = [[u64; WORDS]; 256];
 
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C, align(64))]
-struct RowBits([u64; ROW_BITS / 64]);
+struct RowBits([u64; ROW_WORDS]);
 
 /// Says of which classes each row is the union.
 #[derive(Debug, Clone)]
@@ -43,7 +45,7 @@ pub struct RowRecipe {
     powers: Vec<Vec<u8>>,
     /// For each number of classes, the rows that have so many: a row, then its classes, and so on.
     unions: Vec<Vec<u16>>,
-    pub(in crate::simd) first_rows: [u16; ROWS],
+    first_rows: [u16; ROWS],
 }
 
 impl RowRecipe {
@@ -59,11 +61,11 @@ impl RowRecipe {
                 left_residues.iter().for_each(|&left_residue| {
                     rows[usize::from(*first_row) + left_residue as usize].push(class)
                 });
-                class += 1;
+                class += ROW_WORDS as u16;
             }
             powers.push(own_powers.to_vec());
         }
-        assert!(rows.len() <= MOST_ROWS && usize::from(class) <= MOST_CLASSES);
+        assert!(rows.len() <= MOST_ROWS);
         let mut unions = vec![Vec::new(); 1 + rows.iter().map(Vec::len).max().unwrap_or(0)];
         for (row, classes) in (0..).zip(rows) {
             unions[classes.len()].extend([row].iter().chain(&classes));
@@ -80,45 +82,69 @@ impl RowRecipe {
 pub struct BitRows {
     /// The words in a row: 2, 4 or 8. Short rows lie close together, and so take less cache.
     pub(in crate::simd) words: usize,
+    first_rows: [u16; ROWS],
     table: Vec<RowBits>,
     /// For each class, the values that belong to it.
     classes: Vec<RowBits>,
+    /// The fourth powers of one block of values.
+    residues: Box<[ResidueBlock; ROWS]>,
 }
 
 impl Default for BitRows {
     fn default() -> BitRows {
         BitRows {
             words: 0,
-            table: bytemuck::zeroed_vec(TABLE_BYTES / size_of::<RowBits>()),
-            classes: bytemuck::zeroed_vec(MOST_CLASSES),
+            first_rows: [0; ROWS],
+            table: bytemuck::zeroed_vec(MOST_ROWS),
+            classes: bytemuck::zeroed_vec(CLASS_WORDS / ROW_WORDS),
+            residues: Box::new([[0; BLOCK]; ROWS]),
         }
     }
 }
 
 impl BitRows {
-    pub(in crate::simd) fn bytes(&self) -> &[u8; TABLE_BYTES] {
-        let bytes = bytemuck::cast_slice(&self.table);
-        bytes.try_into().expect("it has that length")
+    #[inline(always)]
+    pub(super) fn of_primes<const WORDS: usize>(&self) -> [&PrimeRows<WORDS>; ROWS] {
+        let rows = bytemuck::cast_slice::<RowBits, u64>(&self.table)
+            .as_chunks()
+            .0;
+        let of_prime = |first: u16| rows[first.into()..].first_chunk();
+        (self.first_rows).map(|first| of_prime(first).expect("six primes have fewer rows"))
     }
 
-    /// Rows with equally many classes are made together, so that the loops are predictable.
+    /// Rows with equally many classes are made together, by a loop that is unrolled for that count.
     #[inline(always)]
     fn unite<const WORDS: usize>(&mut self, recipe: &RowRecipe) {
-        self.words = WORDS;
-        let classes = &self.classes[..MOST_CLASSES];
+        (self.words, self.first_rows) = (WORDS, recipe.first_rows);
+        for (count, unions) in recipe.unions.iter().enumerate() {
+            match count {
+                1 => self.unite_alike::<WORDS>(1, unions),
+                2 => self.unite_alike::<WORDS>(2, unions),
+                3 => self.unite_alike::<WORDS>(3, unions),
+                4 => self.unite_alike::<WORDS>(4, unions),
+                5 => self.unite_alike::<WORDS>(5, unions),
+                6 => self.unite_alike::<WORDS>(6, unions),
+                7 => self.unite_alike::<WORDS>(7, unions),
+                8 => self.unite_alike::<WORDS>(8, unions),
+                _ => self.unite_alike::<WORDS>(count, unions),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn unite_alike<const WORDS: usize>(&mut self, count: usize, unions: &[u16]) {
+        let classes = &bytemuck::cast_slice::<RowBits, u64>(&self.classes)[..CLASS_WORDS];
         let table = bytemuck::cast_slice_mut::<RowBits, u64>(&mut self.table);
         let table = &mut table.as_chunks_mut::<WORDS>().0[..MOST_ROWS];
-        for (count, unions) in recipe.unions.iter().enumerate() {
-            for union in unions.chunks_exact(1 + count) {
-                let mut bits = [0u64; WORDS];
-                for class in &union[1..] {
-                    let class = &classes[usize::from(read_alone(class)) % MOST_CLASSES];
-                    for (bits, class) in bits.iter_mut().zip(&class.0) {
-                        *bits |= class;
-                    }
+        for union in unions.chunks_exact(1 + count) {
+            let mut bits = [0u64; WORDS];
+            for class in &union[1..] {
+                let class = &classes[usize::from(read_alone(class))..][..WORDS];
+                for (bits, class) in bits.iter_mut().zip(class) {
+                    *bits |= class;
                 }
-                table[usize::from(union[0]) % MOST_ROWS] = bits;
             }
+            table[usize::from(union[0]) % MOST_ROWS] = bits;
         }
     }
 }
@@ -135,21 +161,28 @@ impl Kernel {
         self.vectorised(
             #[inline(always)]
             || {
-                let mut residue_blocks = [[0; BLOCK]; ROWS];
                 for (block, offsets) in offsets.chunks(BLOCK).enumerate() {
-                    reducer.fourth_powers(&Offsets::new(offsets), &mut residue_blocks);
+                    reducer.fourth_powers(&Offsets::new(offsets), &mut *rows.residues);
                     let mut classes = rows.classes.as_mut_slice();
-                    for (residue_block, powers) in residue_blocks.iter_mut().zip(&recipe.powers) {
+                    for (residue_block, powers) in rows.residues.iter_mut().zip(&recipe.powers) {
                         // No prime is this large, so the places beyond the end are in no class.
                         residue_block[offsets.len()..].fill(u8::MAX.into());
                         self.classify(residue_block, powers, block, classes);
                         classes = &mut classes[powers.len()..];
                     }
                 }
-                match offsets.len() {
-                    ..=128 => rows.unite::<2>(recipe),
-                    129..=BLOCK => rows.unite::<4>(recipe),
-                    _ => rows.unite::<8>(recipe),
+                match offsets.len().div_ceil(BLOCK) {
+                    ..=1 => rows.unite::<2>(recipe),
+                    2 => rows.unite::<4>(recipe),
+                    blocks => {
+                        let count = recipe.powers.iter().map(Vec::len).sum();
+                        if blocks == 3 {
+                            // The fourth block still holds the values of an earlier piece.
+                            let classes = rows.classes[..count].iter_mut();
+                            classes.for_each(|class| class.0[3 * BLOCK / 64..].fill(0));
+                        }
+                        rows.unite::<8>(recipe);
+                    }
                 }
             },
         );

@@ -6,8 +6,8 @@
 //!     for each set bit i: write (the candidate's id, i)
 //! ```
 //!
-//! 1. `gather` first copies those candidates, the **visitors**, side by side, and turns their
-//!    residues into the addresses of rows. All pieces of the sublist then reuse that.
+//! 1. `gather` first copies those candidates, the **visitors**, side by side. All pieces of the
+//!    sublist then reuse that.
 //! 2. It copies in fixed steps and prefetches ahead, since the ranges are short and scattered.
 //! 3. `visit` only notes, for 64 visitors with no branch, whether any bit is left. It then computes
 //!    the few that have one again.
@@ -16,8 +16,8 @@
 
 use std::ops::Range;
 
-use super::residues::ResidueBlock;
-use super::rows::{BitRows, ROWS, RowRecipe, TABLE_BYTES};
+use super::residues::{BLOCK, ResidueBlock};
+use super::rows::{BitRows, PrimeRows, ROWS};
 use crate::math::counts_to_cursors;
 use crate::simd::kernel::Kernel;
 use crate::simd::memory::{prefetch, read_alone};
@@ -28,14 +28,14 @@ const STEP: usize = 16;
 /// While one range is copied, the one so many later is fetched into the cache. Too few leave the
 /// fetch unfinished, and the first so many of a sublist are not fetched at all.
 const RANGES_AHEAD: usize = 4;
-/// The bytes that describe a candidate: its left residue for each row, and last a **tag** to sort
-/// by, which holds the digits of the extra-five branch.
+/// The bytes that describe a candidate: its left residue for each row, and last a **tag**. That holds
+/// the digits of the extra-five branch, or else the left residue for the last key modulus.
 pub const SLOTS: usize = ROWS + 1;
 
 /// Candidates, each with an id and its `SLOTS` bytes.
 #[derive(Default)]
 pub struct Candidates {
-    /// Both go on for at least `STEP` places after the last candidate.
+    /// After the last candidate, this goes on for `STEP` places, and the next for `BLOCK`.
     ids: Vec<u32>,
     left_residues: Vec<u64>,
 }
@@ -44,7 +44,7 @@ impl Candidates {
     /// The ids of `count` candidates, to be overwritten.
     pub fn ids_mut(&mut self, count: usize) -> &mut [u32] {
         grow(&mut self.ids, count + STEP);
-        grow(&mut self.left_residues, count + STEP);
+        grow(&mut self.left_residues, count + BLOCK);
         &mut self.ids[..count]
     }
 
@@ -52,21 +52,15 @@ impl Candidates {
         &self.ids[places]
     }
 
+    /// Those of the `BLOCK` candidates from `start` on, which need not all exist.
     #[inline(always)]
-    pub fn set_left_residues(
-        &mut self,
-        places: Range<usize>,
-        residue_blocks: &[ResidueBlock; SLOTS],
-    ) {
-        let count = places.len().min(residue_blocks[0].len());
-        let left_residues = &mut self.left_residues[places.start..][..count];
-        for (place, left_residues) in left_residues.iter_mut().enumerate() {
-            let mut pairs = [0u16; SLOTS / 2];
-            for (prime, residue_block) in residue_blocks.iter().enumerate() {
-                pairs[prime / 2] |= residue_block[place] << (8 * (prime % 2));
+    pub fn set_left_residues(&mut self, start: usize, residue_blocks: &[ResidueBlock; SLOTS]) {
+        let left_residues: &mut [[u16; SLOTS / 2]] =
+            bytemuck::cast_slice_mut(&mut self.left_residues[start..][..BLOCK]);
+        for (place, pairs) in left_residues.iter_mut().enumerate() {
+            for (pair, blocks) in pairs.iter_mut().zip(residue_blocks.as_chunks::<2>().0) {
+                *pair = (blocks[0][place] | blocks[1][place] << 8).to_le();
             }
-            let bits = |pair: usize| u64::from(pairs[pair]) << (16 * pair);
-            *left_residues = (bits(0) | bits(1) | bits(2) | bits(3)).to_le();
         }
     }
 
@@ -101,8 +95,7 @@ impl Candidates {
 pub struct Visitors {
     count: usize,
     ids: Vec<u32>,
-    /// For each visitor, 8 times the number of each of its rows; see `TABLE_BYTES`.
-    rows: Vec<[u16; SLOTS]>,
+    left_residues: Vec<u64>,
 }
 
 /// A candidate and a listed value that all of the candidate's rows allow.
@@ -110,7 +103,8 @@ pub struct Visitors {
 pub struct Passed {
     pub id: u32,
     /// Of the value, among those for which the rows were built.
-    pub index: u32,
+    pub index: u16,
+    pub tag: u8,
 }
 
 fn grow<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
@@ -120,24 +114,30 @@ fn grow<T: Clone + Default>(buffer: &mut Vec<T>, len: usize) {
 }
 
 impl Kernel {
+    /// The bits of a row that are ANDed at once. Shorter rows cost no less.
+    pub fn vector_bits(self) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if self.has_avx512() {
+            return 512;
+        } else if self.has_avx2() {
+            return 256;
+        }
+        128
+    }
+
     /// Makes the candidates in these ranges the visitors.
-    pub fn gather(
-        self,
-        candidates: &Candidates,
-        ranges: &[Range<u32>],
-        recipe: &RowRecipe,
-        visitors: &mut Visitors,
-    ) {
+    pub fn gather(self, candidates: &Candidates, ranges: &[Range<u32>], visitors: &mut Visitors) {
         visitors.count = ranges.iter().map(|range| range.len()).sum();
         grow(&mut visitors.ids, visitors.count + STEP);
-        grow(&mut visitors.rows, visitors.count + STEP);
-        let first_rows: [u16; SLOTS * STEP] =
-            std::array::from_fn(|slot| *recipe.first_rows.get(slot % SLOTS).unwrap_or(&0));
+        grow(&mut visitors.left_residues, visitors.count + STEP);
         let (ids, left_residues) = (
             candidates.ids.as_slice(),
             candidates.left_residues.as_slice(),
         );
-        let (to_ids, to_rows) = (visitors.ids.as_mut_slice(), visitors.rows.as_mut_slice());
+        let (to_ids, to_left_residues) = (
+            visitors.ids.as_mut_slice(),
+            visitors.left_residues.as_mut_slice(),
+        );
         self.vectorised(
             #[inline(always)]
             || {
@@ -153,12 +153,8 @@ impl Kernel {
                         prefetch(left_residues, later + done + STEP);
                         let (from, to) = (range.start as usize + done, filled + done);
                         to_ids[to..to + STEP].copy_from_slice(&ids[from..from + STEP]);
-                        let bytes: &[u8] = bytemuck::cast_slice(&left_residues[from..from + STEP]);
-                        widen(
-                            bytes,
-                            &first_rows,
-                            to_rows[to..to + STEP].as_flattened_mut(),
-                        );
+                        to_left_residues[to..to + STEP]
+                            .copy_from_slice(&left_residues[from..from + STEP]);
                         done += STEP;
                     }
                     filled += range.len();
@@ -175,15 +171,15 @@ impl Kernel {
         some: Range<usize>,
         passed: &mut Vec<Passed>,
     ) {
-        let (table, ids) = (rows.bytes(), &visitors.ids[some.clone()]);
-        let places = &visitors.rows[some];
+        let ids = &visitors.ids[some.clone()];
+        let left_residues = bytemuck::cast_slice(&visitors.left_residues[some]);
         passed.clear();
         self.vectorised(
             #[inline(always)]
             || match rows.words {
-                2 => visit::<2>(table, places, ids, passed),
-                4 => visit::<4>(table, places, ids, passed),
-                _ => visit::<8>(table, places, ids, passed),
+                2 => visit::<2>(rows.of_primes(), left_residues, ids, passed),
+                4 => visit::<4>(rows.of_primes(), left_residues, ids, passed),
+                _ => visit::<8>(rows.of_primes(), left_residues, ids, passed),
             },
         );
     }
@@ -198,21 +194,17 @@ impl Visitors {
 }
 
 #[inline(always)]
-fn widen(left_residues: &[u8], first_rows: &[u16; SLOTS * STEP], rows: &mut [u16]) {
-    for (slot, first) in first_rows.iter().enumerate() {
-        rows[slot] = (first + u16::from(left_residues[slot])) << 3;
-    }
-}
-
-#[inline(always)]
-fn and_rows<const WORDS: usize>(table: &[u8; TABLE_BYTES], rows: &[u16; SLOTS]) -> [u64; WORDS] {
+fn and_rows<const WORDS: usize>(
+    rows: [&PrimeRows<WORDS>; ROWS],
+    left_residues: &[u8; SLOTS],
+) -> [u64; WORDS] {
     let mut left = [u64::MAX; WORDS];
-    for row in &rows[..ROWS] {
-        let words = table[usize::from(read_alone(row)) * WORDS..][..8 * WORDS]
-            .as_chunks()
-            .0;
-        for (left, &word) in left.iter_mut().zip(words) {
-            *left &= u64::from_ne_bytes(word);
+    for (rows, left_residue) in rows.iter().zip(left_residues) {
+        for (left, word) in left
+            .iter_mut()
+            .zip(&rows[usize::from(read_alone(left_residue))])
+        {
+            *left &= word;
         }
     }
     left
@@ -221,17 +213,17 @@ fn and_rows<const WORDS: usize>(table: &[u8; TABLE_BYTES], rows: &[u16; SLOTS]) 
 /// Few visitors pass, so it is cheaper to work out their words again than to store all.
 #[inline(always)]
 fn visit<const WORDS: usize>(
-    table: &[u8; TABLE_BYTES],
-    visitors: &[[u16; SLOTS]],
+    rows: [&PrimeRows<WORDS>; ROWS],
+    visitors: &[[u8; SLOTS]],
     ids: &[u32],
     passed: &mut Vec<Passed>,
 ) {
     for (visitors, ids) in visitors.chunks(64).zip(ids.chunks(64)) {
         // One bit for each visitor, the last one lowest.
         let mut passing = 0u64;
-        for rows in visitors {
+        for left_residues in visitors {
             let mut any = 0;
-            for word in and_rows::<WORDS>(table, rows) {
+            for word in and_rows(rows, left_residues) {
                 any |= word;
             }
             passing = 2 * passing + u64::from(any != 0);
@@ -239,7 +231,7 @@ fn visit<const WORDS: usize>(
         while passing != 0 {
             let visitor = visitors.len() - 1 - passing.trailing_zeros() as usize;
             passing &= passing - 1;
-            let left = and_rows::<WORDS>(table, &visitors[visitor]);
+            let left = and_rows(rows, &visitors[visitor]);
             let mut used = 0u32;
             for (word, &bits) in left.iter().enumerate() {
                 used |= u32::from(bits != 0) << word;
@@ -252,7 +244,8 @@ fn visit<const WORDS: usize>(
                 while bits != 0 {
                     passed.push(Passed {
                         id: ids[visitor],
-                        index: 64 * word + bits.trailing_zeros(),
+                        index: (64 * word + bits.trailing_zeros()) as u16,
+                        tag: visitors[visitor][ROWS],
                     });
                     bits &= bits - 1;
                 }

@@ -30,6 +30,7 @@ fn the_findings_do_not_depend_on_the_buffer_limits() {
         sorted: buckets::BUCKET_BLOCK,
         listed: 600,
         visitors: 50,
+        kept: None,
     };
     assert_eq!(find(small), expected);
 }

@@ -4,6 +4,7 @@
 mod against_hash;
 mod buffer_limits;
 mod coverage;
+mod joined_sublists;
 mod plain_probe;
 mod planted;
 mod stages;

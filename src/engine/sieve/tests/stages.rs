@@ -78,6 +78,29 @@ fn clean_numbers_equal_plain_factoring() {
 }
 
 #[test]
+fn the_class_of_a_prime_tells_what_the_definition_does() {
+    // In the first four |bc| is a square, so that a class decides alone; the last has no table.
+    for triple in [
+        EULER,
+        [5, 3, -12],
+        [1, 18, 2],
+        [11, -7, -63],
+        SWINNERTON_DYER,
+        [1, 301, 77],
+    ] {
+        let mut classifier =
+            clean::PrimeClassifier::new(&Family::of(&search(triple, 1000)).unwrap());
+        for prime in primes_up_to(4000) {
+            assert_eq!(
+                classifier.is_bad(prime),
+                is_bad(triple, prime),
+                "{triple:?} {prime}"
+            );
+        }
+    }
+}
+
+#[test]
 fn the_generator_keeps_what_trial_division_keeps_and_little_else() {
     let mut rng = fastrand::Rng::with_seed(7);
     let (mut restored, mut expected_total, mut found_total) = (0, 0, 0);
