@@ -38,4 +38,4 @@ pub use periodic::progression::{
 pub use sieve::bits::{COMB_WORDS, Comb, LineCombs, SPILL_WORDS, STRIKE_LANES, strike};
 pub use sieve::residues::{BLOCK, Offsets, Reducer, ResidueBlock};
 pub use sieve::rows::{BitRows, ROW_BITS, ROWS, RowRecipe};
-pub use sieve::visits::{Candidates, Passed, SLOTS, Visitors};
+pub use sieve::visits::{Candidates, Passed, SLOTS, Visits};

@@ -17,6 +17,9 @@ pub const MOST_KEYS: u64 = 1 << 18;
 pub const MOST_SORTED: usize = 1 << 21;
 /// The share of all values of the listed variable that a typical rectangle has to list.
 pub const LISTED_SHARE: f64 = 0.65;
+/// The share of the visits that is left if sublists are so short that all are joined. It rises with their
+/// length, by 1 for each `ROW_BITS` values.
+const JOINED_VISITS: f64 = 0.3;
 
 /// Finding the classes and the primes of a search, whatever its bound.
 pub const SEARCH: Cost = Cost::nanos(5e7);
@@ -33,21 +36,21 @@ pub const LINE: Cost = Cost::nanos(1.3e4);
 /// Putting one candidate in its bucket, and sorting it by key: `CandidateBuckets::fill` and `Sorted::sort`.
 const CANDIDATE: Cost = Cost::nanos(26.0);
 /// Finding a candidate's digits and sorting by them: `Digits::find` and `sort_by_digits`.
-const DIGIT_SORT: Cost = Cost::nanos(11.0);
+const DIGIT_SORT: Cost = Cost::nanos(7.0);
 /// ANDing the rows of one visit, if they have all `ROW_BITS` bits: `Kernel::visit`, at two lengths of rows.
 const FULL_ROWS: Cost = Cost::nanos(4.2);
 /// One candidate's visit to one sublist, apart from the rows: the rest of `visit`.
-const VISIT: Cost = Cost::nanos(1.9);
+const VISIT: Cost = Cost::nanos(2.4);
 /// Finding one survivor's bit, and its floating-point test: the end of `visit`, and `PendingSurvivors::settle`.
-const SURVIVOR: Cost = Cost::nanos(28.0);
+const SURVIVOR: Cost = Cost::nanos(26.0);
 /// Dealing one listed value to its sublist: `Prober::list`.
 const LISTED_VALUE: Cost = Cost::nanos(2.8);
 /// Building all rows for one piece of a sublist, of up to `ROW_BITS` values: `build_rows`.
 const BUILDING_ROWS: Cost = Cost::nanos(1200.0);
 /// Looking up where the candidates of one key lie: `find_ranges`.
-const KEY: Cost = Cost::nanos(1.2);
+const KEY: Cost = Cost::nanos(1.0);
 /// Copying the candidates of one key to the visitors, if it has any: `Kernel::gather`.
-const GATHERING: Cost = Cost::nanos(4.0);
+const GATHERING: Cost = Cost::nanos(3.0);
 
 /// One candidate's visit to a sublist of so many values, of which a share passes the rows. Unlike the
 /// formulas below, it decides no survivor, and may change.
@@ -74,6 +77,7 @@ pub struct ProbeFigures {
     key: f64,
     gathering: f64,
     listed_share: f64,
+    joined_visits: f64,
     row_bits: f64,
     most_sorted: f64,
 }
@@ -92,6 +96,7 @@ impl ProbeFigures {
         key: 2.0,
         gathering: 10.0,
         listed_share: 0.65,
+        joined_visits: 1.0,
         row_bits: 512.0,
         most_sorted: 2_097_152.0,
     };
@@ -108,6 +113,7 @@ impl ProbeFigures {
             key: KEY.get(),
             gathering: GATHERING.get(),
             listed_share: LISTED_SHARE,
+            joined_visits: JOINED_VISITS,
             row_bits: ROW_BITS as f64,
             most_sorted: MOST_SORTED as f64,
         }
@@ -158,7 +164,9 @@ impl<'a> BucketLoad<'a> {
     /// In nanoseconds for each candidate, with the extra-five branch on its own or in one list with the rest.
     pub fn cost(&self, key_tables: &[ModulusStatistics], splits_extra_five: bool) -> f64 {
         if !splits_extra_five {
-            return self.figures.candidate + self.pass(key_tables, self.listed);
+            let sublists: f64 = key_tables.iter().map(|m| m.classes).product();
+            let left = self.figures.joined_visits + self.listed / sublists / self.figures.row_bits;
+            return self.figures.candidate + self.pass(key_tables, self.listed, left.min(1.0));
         }
         let digits = ModulusStatistics {
             modulus: DIGITS as f64,
@@ -166,13 +174,14 @@ impl<'a> BucketLoad<'a> {
             visited_classes: 1.0,
             list_share: 1.0 / DIGITS as f64,
         };
-        let passes = self.pass(key_tables, self.in_branch) + self.pass(&[digits], self.in_branch);
+        let passes =
+            self.pass(key_tables, self.in_branch, 1.0) + self.pass(&[digits], self.in_branch, 1.0);
         self.figures.candidate + self.figures.digit_sort + passes
     }
 
     /// The cost for each candidate of probing one list of this length: its own visits, and its
-    /// share of the work that the whole bucket needs once.
-    fn pass(&self, key_tables: &[ModulusStatistics], listed: f64) -> f64 {
+    /// share of the work that the whole bucket needs once. Joining leaves a share of the visits.
+    fn pass(&self, key_tables: &[ModulusStatistics], listed: f64, visits_left: f64) -> f64 {
         let product =
             |of: fn(&ModulusStatistics) -> f64| key_tables.iter().map(of).product::<f64>();
         let (keys, sublists) = (product(|m| m.modulus), product(|m| m.classes));
@@ -185,7 +194,7 @@ impl<'a> BucketLoad<'a> {
             + figures.building_rows * pieces
             + figures.key * keys * (1.0 + visits)
             + figures.gathering * keys.min(self.candidates) * visits;
-        figures.visit * visits
+        figures.visit * visits * visits_left
             + values * (figures.full_rows / figures.row_bits + figures.survivor * self.surviving)
             + shared / self.candidates
     }

@@ -24,7 +24,11 @@ use super::sorted::{ResidueFinder, Sorted};
 use super::survivors::PendingSurvivors;
 use crate::engine::audit::scramble;
 use crate::engine::{Halt, Stage};
-use crate::simd::{BitRows, Passed, ROW_BITS, Reducer, Visitors};
+use crate::simd::{BitRows, Candidates, ROW_BITS, Reducer, Visits};
+
+/// Visitors are copied side by side if their ranges are shorter than this on average. Longer ones are
+/// visited where they lie, as a call of the kernel for each costs less than the copy.
+const GATHERED_BELOW: usize = 200;
 
 /// The buffers of the probe.
 #[derive(Default)]
@@ -34,9 +38,9 @@ pub struct Prober {
     sublists: Vec<Vec<u32>>,
     /// Where the visitors of a sublist lie among the sorted candidates: one range for each range of keys.
     ranges: Vec<Range<u32>>,
-    visitors: Visitors,
+    gathered: Candidates,
     rows: BitRows,
-    passed: Vec<Passed>,
+    visits: Visits,
     survivors: PendingSurvivors,
 }
 
@@ -179,23 +183,34 @@ impl Prober {
         sublist: usize,
         start: u64,
     ) {
-        let (kernel, candidates) = (input.kernel, &self.sorted.candidates);
-        kernel.gather(candidates, &self.ranges, &mut self.visitors);
+        let (kernel, mut visitors) = (input.kernel, &self.sorted.candidates);
+        let count: usize = self.ranges.iter().map(|range| range.len()).sum();
+        if count < GATHERED_BELOW * self.ranges.len() {
+            kernel.gather(visitors, &self.ranges, &mut self.gathered);
+            visitors = &self.gathered;
+            self.ranges.clear();
+            self.ranges.push(0..count as u32);
+        }
+        let at_once = input.buffer_limits.visitors;
         for piece in self.sublists[sublist].chunks(ROW_BITS) {
             kernel.build_rows(&branch.recipe, reducer, piece, &mut self.rows);
-            for some in self.visitors.chunks(input.buffer_limits.visitors) {
-                kernel.visit(&self.rows, &self.visitors, some, &mut self.passed);
-                if let Some(joining) = branch.joining_of(sublist) {
-                    joining.keep_fitting(&mut self.passed, piece, start);
+            for range in &self.ranges {
+                for first in (range.start as usize..range.end as usize).step_by(at_once) {
+                    let some = first..(first + at_once).min(range.end as usize);
+                    kernel.visit(&self.rows, visitors, some, &mut self.visits);
+                    let passed = &mut self.visits.passed;
+                    if let Some(joining) = branch.joining_of(sublist) {
+                        joining.keep_fitting(passed, piece, start);
+                    }
+                    if Stage::BitRows.is_broken() {
+                        passed.clear();
+                    }
+                    #[cfg(test)]
+                    if Stage::RareHit.is_broken() && kernel != crate::simd::Kernel::PORTABLE {
+                        passed.retain(|passed| passed.id % 1021 != 1020);
+                    }
+                    self.survivors.add(input, passed, piece, start);
                 }
-                if Stage::BitRows.is_broken() {
-                    self.passed.clear();
-                }
-                #[cfg(test)]
-                if Stage::RareHit.is_broken() && kernel != crate::simd::Kernel::PORTABLE {
-                    self.passed.retain(|passed| passed.id % 1021 != 1020);
-                }
-                self.survivors.add(input, &self.passed, piece, start);
             }
         }
     }

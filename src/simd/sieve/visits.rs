@@ -6,11 +6,10 @@
 //!     for each set bit i: write (the candidate's id, i)
 //! ```
 //!
-//! 1. `gather` first copies those candidates, the **visitors**, side by side. All pieces of the
-//!    sublist then reuse that.
-//! 2. It copies in fixed steps and prefetches ahead, since the ranges are short and scattered.
-//! 3. `visit` only notes, for 64 visitors with no branch, whether any bit is left. It then computes
-//!    the few that have one again.
+//! 1. Where those candidates, the **visitors**, lie in short ranges, `gather` first copies them side
+//!    by side. It copies in fixed steps and prefetches ahead, since the ranges are scattered.
+//! 2. `visit` only notes, with no branch, for which visitors any bit is left. It then computes those
+//!    few again.
 //!
 //! This is plain code for `Kernel::vectorised`.
 
@@ -90,12 +89,13 @@ impl Candidates {
     }
 }
 
-/// Some of the candidates, side by side.
+/// What `visit` finds, and its buffers.
 #[derive(Default)]
-pub struct Visitors {
-    count: usize,
-    ids: Vec<u32>,
-    left_residues: Vec<u64>,
+pub struct Visits {
+    pub passed: Vec<Passed>,
+    /// One bit for each visitor, the first one highest: whether any value passes.
+    passing: Vec<u64>,
+    places: Vec<u32>,
 }
 
 /// A candidate and a listed value that all of the candidate's rows allow.
@@ -125,11 +125,9 @@ impl Kernel {
         128
     }
 
-    /// Makes the candidates in these ranges the visitors.
-    pub fn gather(self, candidates: &Candidates, ranges: &[Range<u32>], visitors: &mut Visitors) {
-        visitors.count = ranges.iter().map(|range| range.len()).sum();
-        grow(&mut visitors.ids, visitors.count + STEP);
-        grow(&mut visitors.left_residues, visitors.count + STEP);
+    /// Copies the candidates in these ranges to the start of `visitors`.
+    pub fn gather(self, candidates: &Candidates, ranges: &[Range<u32>], visitors: &mut Candidates) {
+        visitors.ids_mut(ranges.iter().map(|range| range.len()).sum());
         let (ids, left_residues) = (
             candidates.ids.as_slice(),
             candidates.left_residues.as_slice(),
@@ -167,29 +165,20 @@ impl Kernel {
     pub fn visit(
         self,
         rows: &BitRows,
-        visitors: &Visitors,
+        visitors: &Candidates,
         some: Range<usize>,
-        passed: &mut Vec<Passed>,
+        visits: &mut Visits,
     ) {
         let ids = &visitors.ids[some.clone()];
         let left_residues = bytemuck::cast_slice(&visitors.left_residues[some]);
-        passed.clear();
         self.vectorised(
             #[inline(always)]
             || match rows.words {
-                2 => visit::<2>(rows.of_primes(), left_residues, ids, passed),
-                4 => visit::<4>(rows.of_primes(), left_residues, ids, passed),
-                _ => visit::<8>(rows.of_primes(), left_residues, ids, passed),
+                2 => visit::<2>(self, rows.of_primes(), left_residues, ids, visits),
+                4 => visit::<4>(self, rows.of_primes(), left_residues, ids, visits),
+                _ => visit::<8>(self, rows.of_primes(), left_residues, ids, visits),
             },
         );
-    }
-}
-
-impl Visitors {
-    /// All visitors, in ranges of at most this length.
-    pub fn chunks(&self, length: usize) -> impl Iterator<Item = Range<usize>> {
-        let starts = (0..self.count).step_by(length);
-        starts.map(move |start| start..self.count.min(start + length))
     }
 }
 
@@ -213,13 +202,14 @@ fn and_rows<const WORDS: usize>(
 /// Few visitors pass, so it is cheaper to work out their words again than to store all.
 #[inline(always)]
 fn visit<const WORDS: usize>(
+    kernel: Kernel,
     rows: [&PrimeRows<WORDS>; ROWS],
     visitors: &[[u8; SLOTS]],
     ids: &[u32],
-    passed: &mut Vec<Passed>,
+    visits: &mut Visits,
 ) {
-    for (visitors, ids) in visitors.chunks(64).zip(ids.chunks(64)) {
-        // One bit for each visitor, the last one lowest.
+    visits.passing.resize(visitors.len().div_ceil(64), 0);
+    for (visitors, word) in visitors.chunks(64).zip(&mut visits.passing) {
         let mut passing = 0u64;
         for left_residues in visitors {
             let mut any = 0;
@@ -228,27 +218,28 @@ fn visit<const WORDS: usize>(
             }
             passing = 2 * passing + u64::from(any != 0);
         }
-        while passing != 0 {
-            let visitor = visitors.len() - 1 - passing.trailing_zeros() as usize;
-            passing &= passing - 1;
-            let left = and_rows(rows, &visitors[visitor]);
-            let mut used = 0u32;
-            for (word, &bits) in left.iter().enumerate() {
-                used |= u32::from(bits != 0) << word;
-            }
-            // Nearly always there is one word with one bit, so both loops are predictable.
-            while used != 0 {
-                let word = used.trailing_zeros();
-                used &= used - 1;
-                let mut bits = left[word as usize % WORDS];
-                while bits != 0 {
-                    passed.push(Passed {
-                        id: ids[visitor],
-                        index: (64 * word + bits.trailing_zeros()) as u16,
-                        tag: visitors[visitor][ROWS],
-                    });
-                    bits &= bits - 1;
-                }
+        *word = passing << (64 - visitors.len());
+    }
+    visits.passed.clear();
+    for place in kernel.list_bits(&visits.passing, &mut visits.places) {
+        let visitor = (place ^ 63) as usize;
+        let left = and_rows(rows, &visitors[visitor]);
+        let mut used = 0u32;
+        for (word, &bits) in left.iter().enumerate() {
+            used |= u32::from(bits != 0) << word;
+        }
+        // Nearly always there is one word with one bit, so both loops are predictable.
+        while used != 0 {
+            let word = used.trailing_zeros();
+            used &= used - 1;
+            let mut bits = left[word as usize % WORDS];
+            while bits != 0 {
+                visits.passed.push(Passed {
+                    id: ids[visitor],
+                    index: (64 * word + bits.trailing_zeros()) as u16,
+                    tag: visitors[visitor][ROWS],
+                });
+                bits &= bits - 1;
             }
         }
     }
