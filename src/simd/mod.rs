@@ -41,7 +41,7 @@ pub use periodic::progression::{
 };
 pub use places::places_where;
 pub use powers::{Doubles, ManyModuli, SIDE_BY_SIDE, doubles};
-pub use sieve::bits::{COMB_WORDS, Comb, STRIKE_LANES, strike};
+pub use sieve::bits::{COMB_WORDS, Comb, LineCombs, SPILL_WORDS, STRIKE_LANES, strike};
 pub use sieve::residues::{BLOCK, Offsets, Reducer, ResidueBlock};
 pub use sieve::rows::{BitRows, ROW_BITS, ROWS, RowRecipe};
-pub use sieve::visits::{Candidates, Passed, SLOTS, Visitors};
+pub use sieve::visits::{Candidates, Passed, SLOTS, Visits};

@@ -13,7 +13,7 @@ use crate::simd::{MOST_ROWS, PerRow, PeriodicRows, Periods};
 
 /// With this, the rows take at most `MOST_ROW_BYTES`, and those in use stay in the second-level cache.
 const LAST_PRIME: u64 = 151;
-pub const MOST_ROW_BYTES: u64 = 3 << 20;
+pub const MOST_ROW_BYTES: u64 = 4 << 20;
 /// The highest power of a prime that is tested.
 const MOST_POWER: u64 = 49;
 /// The tables up to this prime are always made: a divisor that they rule out needs no roots.
