@@ -34,7 +34,7 @@ impl PrimePower {
 
     /// The code of two tuples with no variable in common, taken together: the residues add, and the
     /// whole is divisible if both are.
-    pub(super) fn join(self, a: usize, b: usize) -> usize {
+    pub fn join(self, a: usize, b: usize) -> usize {
         let sum = (a & !1) + (b & !1);
         let wrapped = sum.checked_sub(self.codes()).unwrap_or(sum);
         wrapped | a & b & 1

@@ -26,15 +26,15 @@ pub struct PartSet {
     /// With twins in order, but before any prime.
     pub tuples: f64,
     /// Those with the signatures of the case, and those that fit the chain too.
-    signed: f64,
-    entries: f64,
+    pub signed: f64,
+    pub entries: f64,
     /// The passes through all loops but the first, each of which looks up the values that fit.
     pub prefixes: f64,
     pub powers: Vec<u64>,
 }
 
 /// The factor by which a chain or a link shortens a list.
-fn gain(power: f64) -> f64 {
+pub fn gain(power: f64) -> f64 {
     (power / ROOTS).max(1.0)
 }
 
@@ -63,10 +63,7 @@ pub fn all_sets(diagonal: &Diagonal, case: &[DividingPrimes]) -> Vec<PartSet> {
         let is_alike = |&&other: &&usize| diagonal.are_alike(case, other, last);
         let (summand, alike) = (&diagonal.summands[last], rest.parts.iter().filter(is_alike));
         let values = summand.form.tuples() * summand.kept_share() / (1 + alike.count()) as f64;
-        let share = |&prime: &u64| match diagonal.divides(prime, case[last]) {
-            true => 1.0 / prime as f64,
-            false => (prime - 1) as f64 / prime as f64,
-        };
+        let share = |&prime: &u64| diagonal.share(prime, case[last]);
         let signed = rest.signed * values * diagonal.primes.iter().map(share).product::<f64>();
         let parts = [&rest.parts[..], &[last]].concat();
         let powers = diagonal.chain_powers(case, &parts);
@@ -178,10 +175,9 @@ fn rough_cost(
 }
 
 /// The arrangements that look best, of those that differ in cost by more than 0.1%.
-pub fn promising(
+pub fn arrangements(
     diagonal: &Diagonal,
-    case: &[DividingPrimes],
-    sets: &[PartSet],
+    rough_cost: &dyn Fn(PerHalf<usize>) -> Option<f64>,
     wanted: usize,
 ) -> Vec<(f64, PerHalf<usize>)> {
     let count = diagonal.len();
@@ -197,12 +193,26 @@ pub fn promising(
         stored[Inner] > stored[Outer] && probed[Inner] > probed[Outer]
     };
     let all = (0..1 << (2 * count)).map(arrangement).filter(is_standard);
-    let priced = |halves| Some((rough_cost(diagonal, case, sets, halves)?, halves));
+    let priced = |halves| Some((rough_cost(halves)?, halves));
     let mut ranked = Vec::from_iter(all.filter_map(priced));
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
     ranked.dedup_by(|later, kept| later.0 < kept.0 * 1.001);
     ranked.truncate(wanted);
     ranked
+}
+
+/// Those for slices.
+pub fn promising(
+    diagonal: &Diagonal,
+    case: &[DividingPrimes],
+    sets: &[PartSet],
+    wanted: usize,
+) -> Vec<(f64, PerHalf<usize>)> {
+    arrangements(
+        diagonal,
+        &|halves| rough_cost(diagonal, case, sets, halves),
+        wanted,
+    )
 }
 
 /// In nanoseconds, without any table.

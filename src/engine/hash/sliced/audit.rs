@@ -66,12 +66,7 @@ impl PlainSlice<'_> {
         {
             return None;
         }
-        let class = |local: &LocalTable| {
-            let q = local.modulus;
-            let is_divided = values.iter().all(|value| value % i128::from(q.prime) == 0);
-            let code = q.code(big_residue(&value, q.value), is_divided);
-            local.sides[side].codes[half].binary_search(&code).ok()
-        };
+        let class = |local: &LocalTable| self.own.class(&values, local);
         let classes: Vec<usize> = self.locals.iter().map(class).collect::<Option<_>>()?;
         let first = self.digit_of(&values)? * bucket_count(self.locals, side, half);
         Some(RequiredTuple {
@@ -181,9 +176,10 @@ impl Lists<'_> {
             let [inner, outer] = HALVES.map(|half| self.entry(side, half, ids[half]).next());
             (!self.case.is_ordered(self.diagonal, side) || inner <= outer).then_some(ids)
         };
-        let planting = Planting::draw(self, &self.locals, cell, &pick, dice)?;
-        let [stored, probed] = self.values(planting.id_pairs());
-        audit.plant(self.tuple(planting.id_pairs()), stored - probed);
+        let sides = self.sides();
+        let planting = Planting::draw(&sides, &self.locals, cell, &pick, dice)?;
+        let [stored, probed] = sides.values(planting.id_pairs());
+        audit.plant(sides.tuple(planting.id_pairs()), stored - probed);
         Some(planting)
     }
 }

@@ -4,6 +4,8 @@ use crate::engine::cost::Cost;
 
 /// Planning one search.
 pub const PLANNING: Cost = Cost::nanos(1.3e9);
+/// A case that costs less in slices is not worth the planning of gathered halves.
+pub const LEAST_GATHERED: Cost = Cost::nanos(1e10);
 /// Making an entry of a slice, beyond what an entry of a whole list costs.
 pub const ENTRY: Cost = Cost::nanos(20.0);
 /// Looking for the values of a part that fit a chain.

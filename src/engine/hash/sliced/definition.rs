@@ -49,6 +49,50 @@ pub struct SlicedCase {
     /// As the planner expected: the entries of a slice of each half, and the values of each side of a cell.
     pub entries: PerHalf<u64>,
     pub cell_values: [u64; 2],
+    /// With one, there are no slices. The entries are those of the largest class, and the values those of a unit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gathering: Option<Gathering>,
+}
+
+/// With these, the length of a cell and the number of its pieces fit 64 bits. They may not fall.
+const MOST_GATHERED_MODULI: usize = 7;
+const MOST_GATHERED_PRODUCT: u64 = 1 << 40;
+
+/// Of a case whose halves are gathered for each cell. Its units are equal shares of its cells.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Gathering {
+    /// For a half whose pairs are listed once, the modulus that they fit; else 1.
+    pub chains: PerHalf<u64>,
+    /// For each modulus, the length of each admissible residue.
+    pub lengths: Vec<Vec<u8>>,
+    pub units: u64,
+    /// As the planner expected: the entries of all columns, and the stored values of a typical cell.
+    pub listed: u64,
+    pub stored: u64,
+}
+
+impl Gathering {
+    pub fn may_have(moduli: &[u64]) -> bool {
+        let product = (moduli.iter()).fold(1u64, |product, &q| product.saturating_mul(q));
+        moduli.len() <= MOST_GATHERED_MODULI && product <= MOST_GATHERED_PRODUCT
+    }
+
+    /// Whether it suits its case, and the chains follow from the equation.
+    pub fn fits(&self, diagonal: &Diagonal, case: &SlicedCase, locals: &[LocalTable]) -> bool {
+        let is_sound = |(side, half): (SideId, HalfId)| {
+            let (parts, chain) = (&case.halves[side][half], self.chains[side][half]);
+            (parts.len() == 2 || parts.len() < 2 && chain == 1)
+                && diagonal
+                    .chain(&case.signatures, parts)
+                    .is_multiple_of(chain)
+        };
+        ALL_HALVES.into_iter().all(is_sound)
+            && (case.slices, &case.coarse) == ([[1; 2]; 2], &None)
+            && Gathering::may_have(&case.moduli)
+            && (self.lengths.iter().map(Vec::len)).eq(locals.iter().map(|own| own.residues.len()))
+            && self.lengths.iter().all(|lengths| !lengths.contains(&0))
+    }
 }
 
 /// A **unit** is one cell with one slice of each half, for one coarse pair. The units of all cases are laid end to
@@ -153,10 +197,12 @@ impl SlicedCase {
     /// The number of a bucket has 32 bits. The cost model sees to that, but not for the digits that a link adds.
     pub fn can_number_buckets(&self, diagonal: &Diagonal) -> bool {
         let most = u64::from(u32::MAX) / self.digits(Probed);
-        self.link.is_none_or(|_| {
-            let fine = &self.locals(diagonal)[..self.moduli.len()];
-            (HALVES.into_iter()).all(|half| bucket_count(fine, Probed, half) < most)
-        })
+        self.link
+            .filter(|_| self.gathering.is_none())
+            .is_none_or(|_| {
+                let fine = &self.locals(diagonal)[..self.moduli.len()];
+                (HALVES.into_iter()).all(|half| bucket_count(fine, Probed, half) < most)
+            })
     }
 
     fn fits(&self, parts: usize, primes: &[u64]) -> bool {
@@ -188,13 +234,16 @@ impl SlicedCase {
     }
 
     pub fn units(&self) -> u128 {
+        if let Some(gathering) = &self.gathering {
+            return gathering.units.into();
+        }
         (self.slices.as_flattened().iter()).fold(
             u128::from(self.cells) * u128::from(self.coarse_pairs()),
             |units: u128, &slices| units.saturating_mul(slices.into()),
         )
     }
 
-    /// The coarse pair, the slices and the cell of a unit. The cell changes fastest.
+    /// The coarse pair, the slices and the cell of a unit, without gathering. The cell changes fastest.
     pub fn unit(&self, number: u128) -> (u64, PerHalf<u64>, u64) {
         let mut rest = number / u128::from(self.cells);
         let mut digit = |count: u64| {

@@ -187,6 +187,14 @@ impl Diagonal {
             .is_some_and(|bit| signature >> bit & 1 == 1)
     }
 
+    /// The share of all numbers that one of the primes leaves to a part with this signature.
+    pub fn share(&self, prime: u64, signature: DividingPrimes) -> f64 {
+        match self.divides(prime, signature) {
+            true => 1.0 / prime as f64,
+            false => (prime - 1) as f64 / prime as f64,
+        }
+    }
+
     /// Whether a part with this signature takes the value.
     pub fn takes(&self, part: usize, signature: DividingPrimes, value: i128) -> bool {
         let filter = self.summands[part].filters[0].as_ref();

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::definition::{PerHalf, SlicedCase};
+use super::gathered::GatheredSearch;
 use super::lists::Lists;
 use super::memory::most_entries;
 use super::tables::SlicedTables;
@@ -28,17 +29,19 @@ pub struct SlicedEngine {
     kernel: Kernel,
     pub(super) capacity: Capacity,
     pub(super) scale: f64,
+    pub(super) gathered_scale: f64,
     footprint: Footprint,
 }
 
 impl SlicedEngine {
     pub fn new(tables: SlicedTables, resources: Resources) -> crate::Result<SlicedEngine> {
-        let (scale, capacity, footprint) = tables.fit(resources)?;
+        let ([scale, gathered_scale], capacity, footprint) = tables.fit(resources)?;
         Ok(SlicedEngine {
             tables,
             kernel: resources.kernel,
             capacity,
             scale,
+            gathered_scale,
             footprint,
         })
     }
@@ -60,7 +63,8 @@ impl Engine for SlicedEngine {
         Box::new(SlicedBatch {
             engine: self,
             lists: None,
-            join: Join::new(self.kernel, self.capacity),
+            join: None,
+            gathered: None,
         })
     }
 
@@ -89,20 +93,48 @@ struct SlicedBatch<'a> {
     engine: &'a SlicedEngine,
     /// They are kept from page to page, as the next often has the same slices.
     lists: Option<Lists<'a>>,
-    join: Join,
+    join: Option<Join>,
+    /// There is room for either this or those two.
+    gathered: Option<GatheredSearch<'a>>,
 }
 
 impl Batch for SlicedBatch<'_> {
     fn fill_and_probe(&mut self, page: u64, _: u64, control: &Control) -> Result<Tally, Halt> {
-        let (tables, mut tally) = (&self.engine.tables, Tally::default());
+        let SlicedEngine {
+            ref tables,
+            kernel,
+            capacity,
+            scale,
+            gathered_scale,
+            ..
+        } = *self.engine;
+        let mut tally = Tally::default();
         let cases = (tables.cases()).zip(tables.definition.units_of_page(page, tables.pages));
         for ((case, locals), units) in cases.filter(|(_, units)| !units.is_empty()) {
             self.lists.take_if(|lists| !std::ptr::eq(lists.case, case));
-            let entries = most_entries(case, self.engine.scale);
+            self.gathered.take_if(|own| !std::ptr::eq(own.case, case));
+            if let Some(gathering) = &case.gathering {
+                self.join = None;
+                tally.counts += counts_of(case, units.end - units.start);
+                let new = || {
+                    GatheredSearch::new(
+                        &tables.diagonal,
+                        case,
+                        gathering,
+                        locals,
+                        kernel,
+                        gathered_scale,
+                    )
+                };
+                let search = self.gathered.get_or_insert_with(new);
+                search.run(units, Dice::new(page), &mut tally, control)?;
+                continue;
+            }
+            let entries = most_entries(case, scale);
             let new = || Lists::new(&tables.diagonal, case, locals, entries);
             let search = CaseSearch {
                 lists: self.lists.get_or_insert_with(new),
-                join: &mut self.join,
+                join: self.join.get_or_insert_with(|| Join::new(kernel, capacity)),
                 tally: &mut tally,
                 control,
                 dice: Dice::new(page),
@@ -182,7 +214,7 @@ impl CaseSearch<'_, '_> {
         }
         let confirmer = Confirmer {
             search: &lists.diagonal.trimmed.search,
-            sides: lists,
+            sides: &lists.sides(),
             control: self.control,
             tally: self.tally,
             planted: None,

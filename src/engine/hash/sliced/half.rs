@@ -1,5 +1,7 @@
 //! What defines the tuples of a half. The fast code and the audit both go by this.
 
+use std::cmp::Ordering;
+
 use num_bigint::BigInt;
 
 use super::definition::SlicedCase;
@@ -7,8 +9,9 @@ use super::diagonal::Diagonal;
 use super::link::Link;
 use crate::congruence::HalfId::Outer;
 use crate::congruence::SideId::Probed;
-use crate::congruence::{HalfId, SideId};
+use crate::congruence::{HalfId, LocalTable, SideId};
 use crate::engine::audit::scramble;
+use crate::math::big_residue;
 
 /// The slices go by a hash, so that they are equally long and have all residues. It decides which page holds a
 /// tuple, and so may never change.
@@ -64,5 +67,24 @@ impl<'a> SlicedHalf<'a> {
     pub fn on_side(&self, values: &[i128]) -> impl Iterator<Item = BigInt> {
         let sign = if self.side == Probed { -1 } else { 1 };
         (self.summands(values).map(move |value| value * sign)).chain([self.constant()])
+    }
+
+    /// That of a tuple; `None` if it is in no admissible pair.
+    pub fn class(&self, values: &[i128], local: &LocalTable) -> Option<usize> {
+        let q = local.modulus;
+        let is_divided = values.iter().all(|value| value % i128::from(q.prime) == 0);
+        let code = q.code(
+            big_residue(&self.on_side(values).sum(), q.value),
+            is_divided,
+        );
+        (local.sides[self.side].codes[self.half].binary_search(&code)).ok()
+    }
+
+    /// How its first part must compare with its second, as in `Diagonal::order`.
+    pub fn order(&self) -> Ordering {
+        match *self.parts {
+            [first, second, ..] => self.diagonal.order(&self.case.signatures, first, second),
+            _ => Ordering::Equal,
+        }
     }
 }

@@ -1,21 +1,18 @@
-//! The four lists that a worker holds, and the way back from their ids to a tuple.
-
-use num_bigint::BigInt;
+//! The four lists that a worker holds.
 
 use super::coarse;
 use super::definition::{ALL_HALVES, PerHalf, SlicedCase, per_half};
 use super::diagonal::Diagonal;
 use super::half::SlicedHalf;
 use super::maker::{Portion, SliceMaker};
+use super::sides::CaseSides;
 use crate::congruence::SideId::Probed;
-use crate::congruence::{HALVES, HalfId, IdPair, LocalTable, SIDES, SideId};
+use crate::congruence::{HALVES, HalfId, LocalTable, SIDES, SideId};
 use crate::engine::audit::plain_sides::Sides;
 use crate::engine::hash::cells::{BucketPair, Cell, Cells, product_over};
 use crate::engine::hash::list::List;
 use crate::engine::hash::tiles::SideLists;
 use crate::engine::{Control, Halt};
-use crate::equation::Tuple;
-use crate::problem::Search;
 
 pub struct Lists<'a> {
     pub diagonal: &'a Diagonal,
@@ -149,41 +146,15 @@ impl<'a> Lists<'a> {
         let lows = parts.iter().map(|&part| self.diagonal.range(part).0);
         (lows.zip(offsets)).map(|(low, &offset)| low + i128::from(offset))
     }
-}
 
-impl Sides for Lists<'_> {
-    fn is_mirrored(&self) -> bool {
-        false
-    }
-
-    fn parts(&self, side: SideId, id_pair: IdPair) -> Vec<BigInt> {
-        let mut parts = Vec::new();
-        for half in HALVES {
-            let values = Vec::from_iter(self.entry(side, half, id_pair[half]));
-            parts.extend(self.half(side, half).on_side(&values));
+    pub fn sides(&self) -> impl Sides {
+        CaseSides {
+            diagonal: self.diagonal,
+            case: self.case,
+            value_at: |own: SlicedHalf, id: u64, place: usize| {
+                let value = self.entry(own.side, own.half, id).nth(place);
+                value.expect("an entry has a value for each part")
+            },
         }
-        parts
-    }
-
-    fn tuple(&self, id_pairs: [IdPair; 2]) -> Tuple {
-        let mut tuple = vec![0; self.diagonal.len()];
-        for (side, half) in ALL_HALVES {
-            let values = self.entry(side, half, id_pairs[side][half]);
-            for (&part, value) in self.case.halves[side][half].iter().zip(values) {
-                tuple[self.diagonal.variable(part)] = self.diagonal.flip(part, value);
-            }
-        }
-        tuple
-    }
-
-    /// Twins in different halves are met in both orders.
-    fn skips(&self, tuple: &[i128]) -> bool {
-        !self.diagonal.trimmed.search.equation().is_solution(tuple)
-            || !self.diagonal.is_in_order(tuple)
-    }
-
-    fn is_first_of_orbit(&self, search: &Search, solution: &[i128]) -> bool {
-        let is_offered = |member: &[i128]| self.diagonal.is_in_order(member);
-        !search.has_earlier_member(solution, &self.diagonal.trimmed.ranges, &is_offered)
     }
 }

@@ -1,9 +1,10 @@
 //! How much of its slices a worker holds, and the memory of that. None of this changes a tally.
 //!
-//! The `scale` of a worker is the length of its lists, in expected slices.
+//! The `scale` of a worker is the length of its lists, in expected slices, or of its store, in typical cells.
 
 use super::coarse;
 use super::definition::{ALL_HALVES, PerHalf, SlicedCase};
+use super::gathered;
 use super::part::BYTES_FOR_A_VALUE;
 use super::tables::SlicedTables;
 use crate::Result;
@@ -62,14 +63,22 @@ impl SlicedTables {
     }
 
     fn worker_bytes(&self, scale: f64, capacity: Capacity) -> u64 {
+        self.bytes_with([scale; 2], capacity)
+    }
+
+    fn bytes_with(&self, [scale, gathered_scale]: [f64; 2], capacity: Capacity) -> u64 {
         let cases = self.cases().filter(|(case, _)| case.units() > 0);
-        let lists = cases.map(|(case, locals)| self.case_bytes(case, locals, scale));
-        lists.max().unwrap_or(0) + capacity.bytes()
+        let bytes = cases.map(|(case, locals)| match &case.gathering {
+            Some(gathering) => gathered::worker_bytes(case, gathering, gathered_scale),
+            None => self.case_bytes(case, locals, scale) + capacity.bytes(),
+        });
+        bytes.max().unwrap_or(capacity.bytes())
     }
 
     /// The values that the smaller side of a cell has.
     fn typical_cell(&self) -> f64 {
-        let sides = self.cases().map(|(case, _)| case.cell_values);
+        let sliced = self.cases().filter(|(case, _)| case.gathering.is_none());
+        let sides = sliced.map(|(case, _)| case.cell_values);
         sides.fold(1, |most, [a, b]| a.min(b).max(most)) as f64
     }
 
@@ -83,8 +92,8 @@ impl SlicedTables {
         self.worker_bytes(LEAST_SCALE, self.full_capacity().lean_share(LEAST_SHARE))
     }
 
-    /// The scale and the capacity of each worker, and what they take together.
-    pub fn fit(&self, resources: Resources) -> Result<(f64, Capacity, Footprint)> {
+    /// The scales of each worker for sliced and for gathered cases, its capacity, and what all take together.
+    pub fn fit(&self, resources: Resources) -> Result<([f64; 2], Capacity, Footprint)> {
         let (mut scale, mut capacity) = (MOST_SCALE, self.full_capacity());
         let least = capacity.lean_share(LEAST_SHARE);
         let enough = Capacity::for_values(capacity.values as f64 / 2.0);
@@ -105,10 +114,15 @@ impl SlicedTables {
                 scale /= 2.0;
             }
         }
+        // A worker holds one case at a time, and a gathered one often needs less.
+        let mut scales = [scale, MOST_SCALE];
+        while self.bytes_with(scales, capacity) > resources.memory / workers as u64 {
+            scales[1] /= 2.0;
+        }
         let footprint = Footprint {
-            bytes: workers as u64 * self.worker_bytes(scale, capacity),
+            bytes: workers as u64 * self.bytes_with(scales, capacity),
             ..demand.footprint(workers)
         };
-        Ok((scale, capacity, footprint))
+        Ok((scales, capacity, footprint))
     }
 }

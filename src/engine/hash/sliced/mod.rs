@@ -18,6 +18,8 @@
 //! | `half`, `part`, `maker` | What a slice of a half holds, and making it. |
 //! | `lists`, `memory` | The slices that a worker holds, and how much of them. |
 //! | `audit` | Looks into those, and plants a tuple. |
+//! | `sides` | From ids to a tuple. |
+//! | `gathered` | Cases without slices, whose halves are gathered for each cell. |
 //! | `engine` | Runs a page. |
 
 mod arrangement;
@@ -27,6 +29,7 @@ mod cost;
 mod definition;
 mod diagonal;
 mod engine;
+mod gathered;
 mod half;
 mod link;
 mod lists;
@@ -34,6 +37,7 @@ mod maker;
 mod memory;
 mod part;
 mod planning;
+mod sides;
 mod tables;
 #[cfg(test)]
 mod tests;

@@ -10,7 +10,7 @@ use num_traits::ToPrimitive;
 use super::half::SlicedHalf;
 use super::link::Link;
 use crate::congruence::SideId::Probed;
-use crate::congruence::{LocalTable, PolynomialModulo};
+use crate::congruence::{LocalTable, PolynomialModulo, PrimePower};
 use crate::engine::Stage;
 use crate::engine::hash::list::{PRIME, fingerprint_of_residue};
 use crate::engine::hash::moduli::MOST_MODULI;
@@ -70,20 +70,29 @@ pub fn periods_of(locals: &[LocalTable]) -> [u16; MOST_MODULI] {
     std::array::from_fn(|k| locals.get(k).map_or(2, |own| own.modulus.codes() as u16))
 }
 
-/// What makes the `Sum` of one value of the part with these terms.
-fn sums_of(own: SlicedHalf, terms: &[Term], locals: &[LocalTable]) -> impl Fn(i128) -> Sum {
-    let signed = move |value: u64, modulus: u64| match own.side == Probed {
+/// A residue of a part, as it stands on the side of its half.
+fn signed(own: SlicedHalf, value: u64, modulus: u64) -> u64 {
+    match own.side == Probed {
         true => (modulus - value) % modulus,
         false => value,
-    };
-    let codes = Vec::from_iter(locals.iter().map(|local| {
-        let (q, form) = (
-            local.modulus,
-            PolynomialModulo::new(terms, local.modulus.value),
-        );
-        let value = |x: u64| signed(form.evaluate(&[x.into()]), q.value);
-        Vec::from_iter((0..q.value).map(|x| q.code(value(x), x.is_multiple_of(q.prime)) as u16))
-    }));
+    }
+}
+
+/// The code of a part of a half, for each residue of its variable.
+pub fn codes_of(own: SlicedHalf, part: usize, q: PrimePower) -> Vec<u16> {
+    let form = PolynomialModulo::new(&own.diagonal.summands[part].form.terms, q.value);
+    let value = |x: u64| signed(own, form.evaluate(&[x.into()]), q.value);
+    Vec::from_iter((0..q.value).map(|x| q.code(value(x), x.is_multiple_of(q.prime)) as u16))
+}
+
+/// What makes the `Sum` of one value of a part.
+fn sums_of(own: SlicedHalf, part: usize, locals: &[LocalTable]) -> impl Fn(i128) -> Sum {
+    let terms = &own.diagonal.summands[part].form.terms;
+    let codes = Vec::from_iter(
+        locals
+            .iter()
+            .map(|local| codes_of(own, part, local.modulus)),
+    );
     let moduli = [PRIME, own.chain, own.link.map_or(1, |link| link.modulus)];
     let [for_print, for_chain, for_link] =
         moduli.map(|modulus| PolynomialModulo::new(terms, modulus));
@@ -103,7 +112,7 @@ fn sums_of(own: SlicedHalf, terms: &[Term], locals: &[LocalTable]) -> impl Fn(i1
         };
         Sum {
             codes: std::array::from_fn(|k| codes.get(k).map_or(0, code)),
-            fingerprint: fingerprint_of_residue(signed(print, PRIME)),
+            fingerprint: fingerprint_of_residue(signed(own, print, PRIME)),
             residue: for_chain.evaluate(&[value]),
             key: own.link.map_or(0, key) as u32,
             size: floats.iter().map(size).sum(),
@@ -115,7 +124,7 @@ impl ValuesOfPart {
     /// Those of the `place`-th part of a half.
     pub fn new(own: SlicedHalf, locals: &[LocalTable], place: usize) -> ValuesOfPart {
         let (diagonal, signatures, part) = (own.diagonal, &own.case.signatures, own.parts[place]);
-        let sum = sums_of(own, &diagonal.summands[part].form.terms, locals);
+        let sum = sums_of(own, part, locals);
         let (low, high) = diagonal.range(part);
         let taken = (low..=high).filter(|&value| diagonal.takes(part, signatures[part], value));
         let values = Vec::from_iter(taken.map(|value| ((value - low) as i32, sum(value))));

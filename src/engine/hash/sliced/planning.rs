@@ -1,10 +1,11 @@
-//! Tunes the promising arrangements of each case, with and without coarse primes, and takes the cheapest.
+//! Tunes the promising arrangements of each case, with and without coarse primes or gathered, and takes the cheapest.
 
 use super::arrangement::{all_sets, promising};
 use super::coarse::Coarse;
-use super::cost::{LOOKUP, ROUGH_ENTRY, ROUGH_VALUE_IN_BLOCK, slices_for};
+use super::cost::{LEAST_GATHERED, LOOKUP, ROUGH_ENTRY, ROUGH_VALUE_IN_BLOCK, slices_for};
 use super::definition::{SlicedCase, SlicedDefinition};
 use super::diagonal::{Diagonal, DividingPrimes};
+use super::gathered;
 use super::tuning::Arranged;
 use crate::congruence::HalfId::{Inner, Outer};
 use crate::congruence::SideId::{Probed, Stored};
@@ -75,7 +76,7 @@ fn tunings(arranged: Arranged) -> Vec<Tuned<SlicedCase>> {
     all
 }
 
-/// With its cost in nanoseconds; `None` if some case has no arrangement that can be sliced.
+/// With its cost in nanoseconds; `None` if some case has no arrangement that can be sliced or gathered.
 pub fn plan(diagonal: &Diagonal, cases: &[Vec<DividingPrimes>]) -> Option<(SlicedDefinition, f64)> {
     let (cache, mut total) = (&EffectCache::default(), 0.0);
     let mut definition = SlicedDefinition {
@@ -96,7 +97,15 @@ pub fn plan(diagonal: &Diagonal, cases: &[Vec<DividingPrimes>]) -> Option<(Slice
                 cache,
             })
         });
-        let Tuned { cost, case } = tuned.min_by(|a, b| a.cost.total_cmp(&b.cost))?;
+        let by_cost = |a: &Tuned<SlicedCase>, b: &Tuned<SlicedCase>| a.cost.total_cmp(&b.cost);
+        let sliced = tuned.min_by(by_cost);
+        let most = sliced.as_ref().map_or(f64::INFINITY, |sliced| sliced.cost);
+        let gathered = (most > LEAST_GATHERED.get())
+            .then(|| gathered::cheapest(diagonal, signatures, &sets, cache, most));
+        let Tuned { cost, case } = sliced
+            .into_iter()
+            .chain(gathered.flatten())
+            .min_by(by_cost)?;
         let microseconds = cost / 1e3 / case.units().max(1) as f64;
         definition.weights.push(microseconds.max(1.0) as u64);
         definition.cases.push(case);

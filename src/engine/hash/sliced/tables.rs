@@ -3,6 +3,7 @@
 use super::coarse;
 use super::definition::{ALL_HALVES, KeyedSlices, SlicedCase, SlicedDefinition};
 use super::diagonal::{Diagonal, has_short_ranges, is_diagonal};
+use super::gathered;
 use super::half::{SlicedHalf, slice_of};
 use crate::Result;
 use crate::congruence::SideId::Probed;
@@ -35,6 +36,14 @@ impl SlicedTables {
         if !(cases().zip(&locals)).all(|(case, locals)| case.clone().counted(locals) == *case) {
             return Err(foreign_layout("its cells are numbered differently"));
         }
+        let fits = |(case, locals): (&SlicedCase, &Vec<LocalTable>)| {
+            (case.gathering.as_ref()).is_none_or(|own| own.fits(&diagonal, case, locals))
+        };
+        if !cases().zip(&locals).all(fits) {
+            return Err(foreign_layout(
+                "its gathered halves do not fit the equation",
+            ));
+        }
         Ok(SlicedTables {
             diagonal,
             definition,
@@ -58,6 +67,10 @@ impl SlicedTables {
         for page in sampled_pages(self.pages) {
             let cases = (self.cases()).zip(self.definition.units_of_page(page, self.pages));
             for ((case, locals), units) in cases.filter(|(_, units)| !units.is_empty()) {
+                if let Some(gathering) = &case.gathering {
+                    gathered::note_borders(gathering, locals, units, borders);
+                    continue;
+                }
                 let ((coarse_pair, slices, cell), fine) =
                     (case.unit(units.start), case.moduli.len());
                 for local in &coarse::tables_of(locals, fine, coarse_pair)[fine..] {
@@ -79,9 +92,13 @@ impl SlicedTables {
         }
         let [stored, probed] = (case.halves.each_ref()).map(|side| diagonal.names(&side.concat()));
         title += &format!("the side in ({stored}) meets that in ({probed})");
+        if case.gathering.is_some() {
+            title += ", both gathered for each cell";
+        }
         let mut savings = Vec::new();
         for (side, half) in ALL_HALVES {
             let SlicedHalf { parts, chain, .. } = SlicedHalf::new(diagonal, case, side, half);
+            let chain = (case.gathering.as_ref()).map_or(chain, |own| own.chains[side][half]);
             let names = diagonal.names(parts);
             let text =
                 format!("modulo {chain}: the parts in ({names}) cancel, and are listed only so");

@@ -1,8 +1,9 @@
 use fastrand::Rng;
 
-use super::definition::{SlicedCase, SlicedDefinition};
+use super::definition::{Gathering, SlicedCase, SlicedDefinition, per_half};
 use super::link::{Link, MOST_LINK};
 use super::*;
+use crate::congruence::LocalTable;
 use crate::engine::Tally;
 use crate::engine::cost::retuned_in;
 use crate::engine::hash::capacity::Capacity;
@@ -80,6 +81,39 @@ fn random_definition(rng: &mut Rng, diagonal: &Diagonal, cases: Vec<Vec<u8>>) ->
     }
 }
 
+/// The same halves, links and moduli without slices, in each case whose halves can be gathered.
+fn with_gathering(
+    diagonal: &Diagonal,
+    mut definition: SlicedDefinition,
+    seed: u64,
+) -> SlicedDefinition {
+    let mut rng = Rng::with_seed(seed);
+    for case in &mut definition.cases {
+        if case.halves.iter().flatten().any(|parts| parts.len() > 2) {
+            continue;
+        }
+        let chains = per_half(|side, half| match &case.halves[side][half][..] {
+            parts @ [_, _] if !seed.is_multiple_of(5) => diagonal.chain(&case.signatures, parts),
+            _ => 1,
+        });
+        (case.slices, case.coarse, case.entries) = ([[1; 2]; 2], None, [[2000; 2]; 2]);
+        let mut lengths =
+            |local: LocalTable| Vec::from_iter(local.residues.iter().map(|_| rng.u8(1..)));
+        case.gathering = Some(Gathering {
+            chains,
+            lengths: case
+                .locals(diagonal)
+                .into_iter()
+                .map(&mut lengths)
+                .collect(),
+            units: rng.u64(1..30),
+            listed: 0,
+            stored: 2000,
+        });
+    }
+    definition
+}
+
 /// Takes every prime that leaves at most so many cases.
 fn with_all_primes(search: &Search, most: usize) -> (Diagonal, Vec<Vec<u8>>) {
     let cost = |diagonal: &Diagonal, cases: &[Vec<u8>]| {
@@ -108,6 +142,7 @@ fn build(search: &Search, slices: SlicedDefinition, pages: u64, values: usize) -
     };
     if values <= 64 {
         engine.scale = values as f64 * 2e-4;
+        engine.gathered_scale = engine.scale;
     }
     engine
 }
@@ -121,8 +156,8 @@ fn run(search: &Search, slices: SlicedDefinition, pages: u64, capacity: usize) -
 
 #[test]
 fn any_halves_slices_and_moduli_equal_brute_force() {
-    let (mut rng, mut with_solutions) = (Rng::with_seed(1), 0);
-    for _ in 0..400 {
+    let (mut rng, mut with_solutions, mut gathered) = (Rng::with_seed(1), 0, 0);
+    for trial in 0..400 {
         let problem = Problem::random(&mut rng, 3e4);
         let text = problem.plan_text("");
         let search = search_of(&text);
@@ -135,11 +170,24 @@ fn any_halves_slices_and_moduli_equal_brute_force() {
                 expanded(&search, &tally.solutions) == problem.brute_force(),
                 "{definition:?}\n{text}"
             );
-            assert!(tally == run(&search, definition, pages, 32), "{text}");
+            assert!(
+                tally == run(&search, definition.clone(), pages, 32),
+                "{text}"
+            );
+            let definition = with_gathering(&diagonal, definition, trial);
+            if definition.cases.iter().any(|case| case.gathering.is_some()) {
+                let own = run(&search, definition.clone(), pages, 1 << 12);
+                assert!(own.solutions == tally.solutions, "{definition:?}\n{text}");
+                assert!(own == run(&search, definition, pages, 32), "{text}");
+                gathered += usize::from(!tally.solutions.is_empty());
+            }
             with_solutions += usize::from(!tally.solutions.is_empty());
         }
     }
-    assert!(with_solutions > 120, "{with_solutions}");
+    assert!(
+        with_solutions > 120 && gathered > 100,
+        "{with_solutions} {gathered}"
+    );
 }
 
 /// Each is made to have a solution in a chosen case: its right side is what the terms add up to.
@@ -179,19 +227,18 @@ fn every_case_of_several_primes_finds_what_root_finds() {
                 .any(|parts| diagonal.chain(&case.signatures, parts) > 100)
         };
         chained += usize::from(definition.cases.iter().any(has_chain) && !expected.is_empty());
-        assert_eq!(
-            run(&search, definition.clone(), 3, 1 << 12).solutions,
-            expected,
-            "{definition:?}\n{text}"
-        );
-
+        let gathered = with_gathering(&diagonal, definition.clone(), trial as u64);
         let counting = search_of(&format!("count = true\n{text}"));
-        let counted = run(&counting, definition, 2, 64).counted;
-        assert_eq!(
-            counted.values().sum::<u128>(),
-            expected.len() as u128,
-            "{text}"
-        );
+        for definition in [definition, gathered] {
+            let solutions = run(&search, definition.clone(), 3, 1 << 12).solutions;
+            assert_eq!(solutions, expected, "{definition:?}\n{text}");
+            let counted = run(&counting, definition, 2, 64).counted;
+            assert_eq!(
+                counted.values().sum::<u128>(),
+                expected.len() as u128,
+                "{text}"
+            );
+        }
     }
     assert!(
         several > 20 && chained > 15 && linked > 10 && coarse > 10,
@@ -212,9 +259,12 @@ fn conditions_and_systems_give_what_root_gives() {
         let plan = plan(&format!("{question}\nbound = 14\nengine = 'root'"));
         let (search, expected) = (plan.question.search(), run_plan(&plan).solutions);
         assert!(!expected.is_empty(), "{question}");
-        for _ in 0..4 {
+        for trial in 0..6 {
             let (diagonal, cases) = with_all_primes(search, 6);
-            let definition = random_definition(&mut rng, &diagonal, cases);
+            let mut definition = random_definition(&mut rng, &diagonal, cases);
+            if trial >= 4 {
+                definition = with_gathering(&diagonal, definition, trial);
+            }
             assert_eq!(
                 run(search, definition, 2, 256).solutions,
                 expected,
@@ -250,4 +300,57 @@ fn the_audit_sees_each_broken_stage_with_coarse_primes_and_portions() {
         Box::new(engine)
     };
     assert_audit_sees(crate::engine::hash::AUDIT.stages, &build, 5);
+}
+
+/// The planner gathers only in far larger searches.
+fn all_gathered(search: &Search, most_cases: usize) -> SlicedDefinition {
+    let (diagonal, cases) = with_all_primes(search, most_cases);
+    let cache = Default::default();
+    let case = |signatures: &Vec<u8>| {
+        let sets = arrangement::all_sets(&diagonal, signatures);
+        let tuned = gathered::cheapest(&diagonal, signatures, &sets, &cache, f64::INFINITY);
+        tuned.unwrap().case
+    };
+    SlicedDefinition {
+        cases: cases.iter().map(case).collect(),
+        weights: vec![1; cases.len()],
+        primes: diagonal.primes,
+    }
+}
+
+#[test]
+fn gathered_halves_find_the_least_solution_in_seven_sixth_powers_and_pass_no_broken_stage() {
+    let search = search_of(
+        "equation = 'a^6 + b^6 = c^6 + d^6 + e^6 + f^6 + g^6'\nbound = 1117\ndomain = 'positive'",
+    );
+    let mut slices = all_gathered(&search, 2);
+    let [linked, chained] = &slices.cases[..] else {
+        panic!("{slices:?}");
+    };
+    let chains = chained.gathering.as_ref().unwrap().chains;
+    assert!(
+        linked.link.is_some() && chains.as_flattened().contains(&117_649),
+        "{slices:?}"
+    );
+    let solutions = run(&search, slices.clone(), 3, 1 << 12).solutions;
+    assert_eq!(solutions, [vec![770, 1117, 84, 212, 602, 861, 1092]]);
+
+    slices.cases.truncate(1);
+    slices.weights.truncate(1);
+    slices.cases[0].gathering.as_mut().unwrap().units = 50;
+    let build = || -> Box<dyn Engine> { Box::new(build(&search, slices.clone(), 50, 1 << 12)) };
+    assert_audit_sees(crate::engine::hash::AUDIT.stages, &build, 5);
+}
+
+#[test]
+fn a_chain_that_does_not_follow_from_the_equation_is_refused() {
+    let search = search_of("equation = 'a^5 + b^5 + c^5 = 2d^5 + 3e^5'\nbound = 9");
+    let mut slices = all_gathered(&search, 0);
+    slices.cases[0].gathering.as_mut().unwrap().chains[0][0] = 11;
+    let layout = Proposal::new(&KeyedSlices { slices }, 1, 0.0).named(EngineChoice::Hash);
+    let error = SlicedTables::read(&search, &layout).err().unwrap();
+    assert!(
+        error.to_string().contains("gathered halves do not fit"),
+        "{error}"
+    );
 }

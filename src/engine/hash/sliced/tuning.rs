@@ -31,7 +31,7 @@ pub struct Arranged<'a> {
 }
 
 impl Arranged<'_> {
-    fn bare_case(&self) -> SlicedCase {
+    pub fn bare_case(&self) -> SlicedCase {
         SlicedCase::new(
             self.signatures.into(),
             self.sets.map(|side| side.map(|set| set.parts.clone())),
@@ -49,6 +49,18 @@ impl Arranged<'_> {
         let (prime, power) = (self.diagonal.primes[k], self.sets[side][half].powers[k]);
         let base = highest_power(prime, power.min(LIFTED_FROM));
         self.plain_effect(base).listed[side][half] * (base as f64 / power as f64).min(1.0)
+    }
+
+    /// The same among the tuples with the signatures.
+    pub fn chained_share(&self, k: usize, side: SideId, half: HalfId) -> f64 {
+        let prime = self.diagonal.primes[k];
+        let share = |&part: &usize| self.diagonal.share(prime, self.signatures[part]);
+        self.kept(k, side, half)
+            / self.sets[side][half]
+                .parts
+                .iter()
+                .map(share)
+                .product::<f64>()
     }
 
     /// A modulus below the power of its prime in a chain sees only some of what the chain rules out. This adds the rest.
@@ -70,7 +82,7 @@ impl Arranged<'_> {
         effect
     }
 
-    fn link(&self) -> Option<Link> {
+    pub fn link(&self) -> Option<Link> {
         let parts = self.bare_case().halves[Probed].concat();
         let powers = self.diagonal.chain_powers(self.signatures, &parts);
         let k = linkable(&powers, self.sets[Probed])?;
