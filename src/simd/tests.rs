@@ -208,63 +208,91 @@ fn powers_side_by_side_equal_single_ones() {
 
 #[test]
 fn tables_over_a_plane_equal_a_plain_loop() {
-    use periodic::plane::*;
+    use periodic::{plane::*, plane_tables::*};
     let mut rng = fastrand::Rng::with_seed(12);
-    let (mut tables, mut words_found) = (RowTables::default(), 0);
-    for _ in 0..60 {
+    let (mut tables, mut batch) = (RowTables::default(), bytemuck::zeroed_box::<TileBatch>());
+    let mut chunks_found = 0;
+    for round in 0..4 * TILE_VECTORS {
+        let stride = [1, 131, 137 * 139][rng.usize(..3)];
         let mut periods =
             Vec::from_iter(crate::math::primes_up_to(MOST_PERIOD as u64).map(|p| p as usize));
         rng.shuffle(&mut periods);
-        periods.truncate(rng.usize(..24));
-        // For each row, whether the point (along, across) passes.
+        periods.truncate(rng.usize(..=MOST_TABLES));
+        let shape = Shape {
+            stride: stride as u64,
+            word_bytes: [1, 8][round / TILE_VECTORS % 2],
+            tile_vectors: round % TILE_VECTORS + 1,
+            pair_period: rng.usize(..2 * MOST_PAIR_PERIOD),
+        };
+        let (early, late) = periods.split_at(rng.usize(periods.len() / 2..=periods.len()));
+        tables.arrange(shape, early.iter().copied(), late.iter().copied());
+        // For each row, whether the point (a, b) passes.
         let passes = Vec::from_iter(
             periods
                 .iter()
-                .map(|&p| Vec::from_iter((0..p * p).map(|_| rng.u8(..3) > 0))),
+                .map(|&p| Vec::from_iter((0..p * p).map(|_| rng.u8(..4) > 0))),
         );
-        let word = |row: usize, along: usize, across: usize| {
-            let p = periods[row];
-            (0..64).fold(0, |word, bit| {
-                word | u64::from(passes[row][along % p * p + (across + bit) % p]) << bit
-            })
+        let does_pass = |row: usize, point: [i64; 2]| {
+            let [a, b] = point.map(|c| c.rem_euclid(periods[row] as i64) as usize);
+            passes[row][a * periods[row] + b]
         };
-        let (mut rows, mut shifts) = (vec![Periodic::default(); periods.len()], [0; MOST_TABLES]);
         for (row, &period) in periods.iter().enumerate() {
-            shifts[row] = rng.u16(..period as u16);
-            for (part, words) in rows[row].0.iter_mut().enumerate() {
-                // What lies beyond the promised words must not matter.
-                words.fill(rng.u64(..));
-                for (along, own) in words[..period.max(TILE_WORDS)].iter_mut().enumerate() {
-                    *own = word(row, along, 64 * part);
+            // What lies beyond a period must not matter.
+            let mut own = Periodic([[rng.u64(..); MOST_PERIOD + 1]; 3]);
+            for a in 0..period {
+                let line = Vec::from_iter(
+                    (0..period).map(|b| does_pass(row, [a as i64 * stride, b as i64 * stride])),
+                );
+                for b in 0..period + 63 {
+                    let word = &mut own.0[b / 64][a];
+                    *word = *word & !(1 << (b % 64)) | u64::from(line[b % period]) << (b % 64);
                 }
             }
+            tables.set_row(period, &own);
         }
-        tables.arrange(periods.iter().copied(), rng.usize(..2 * MOST_PAIR_PERIOD));
-        let (mask, mut runs, mut expected) = (rng.u64(..) | rng.u64(..), Vec::new(), Vec::new());
-        for _ in 0..rng.usize(..5) {
-            let (first, tiles, mut starts) = (rng.u32(..1 << 20), rng.u32(..20), [0; MOST_TABLES]);
-            for (start, &period) in starts.iter_mut().zip(tables.periods()) {
-                *start = (first % u32::from(period)) as u16;
-            }
-            runs.push(WordRun {
-                starts,
-                tiles,
-                first,
-            });
-            for along in first..first + tiles * TILE_WORDS as u32 {
-                let left = (0..periods.len()).fold(mask, |left, row| {
-                    left & word(row, along as usize, shifts[row].into())
-                });
-                expected.extend((left != 0).then_some((left, along)));
+        let (bits, [first, line]) = (
+            8 * shape.word_bytes,
+            [(); 2].map(|()| rng.i64(-1 << 36..1 << 36)),
+        );
+        let offsets = Vec::from_iter((0..rng.usize(..20)).map(|_| rng.u16(..=MOST_OFFSET as u16)));
+        let mask = (rng.u64(..) | rng.u64(..)) >> (64 - bits);
+        let mut expected = Vec::new();
+        for &offset in &offsets {
+            for byte in (0..shape.tile_vectors * VECTOR_BYTES).step_by(8) {
+                let is_left = |bit: &usize| {
+                    let (word, across) = ((8 * byte + bit) / bits, bit % bits);
+                    let point = [
+                        first + i64::from(offset) + word as i64 * stride,
+                        line + across as i64 * stride,
+                    ];
+                    mask >> across & 1 == 1 && (0..periods.len()).all(|row| does_pass(row, point))
+                };
+                let left = (0..64)
+                    .filter(is_left)
+                    .fold(0u64, |left, bit| left | 1 << bit);
+                expected.extend((left != 0).then_some((left, offset, byte as u16)));
             }
         }
+        let tiles = Tiles {
+            first,
+            offsets: &offsets,
+            vectors: shape.tile_vectors,
+            mask,
+        };
         for kernel in Kernel::available() {
-            let mut found = vec![(0, 0); 100 * TILE_WORDS];
-            kernel.fill_tables(&mut tables, &rows, &shifts);
-            let count = kernel.and_tables(&tables, &runs, mask, &mut found);
-            assert_eq!(found[..count], expected, "{} {periods:?}", kernel.name());
+            let mut found = vec![Chunk::default(); offsets.len() * TILE_BYTES / 8];
+            kernel.fill_tables(&mut tables, line);
+            let count = kernel.and_tables(&tables, &tiles, &mut batch, &mut found);
+            let found = found[..count]
+                .iter()
+                .map(|own| (own.bits, own.offset, own.byte));
+            assert!(
+                found.eq(expected.clone()),
+                "{} {round} {periods:?}",
+                kernel.name()
+            );
         }
-        words_found += expected.len();
+        chunks_found += expected.len();
     }
-    assert!(words_found > 3000);
+    assert!(chunks_found > 2000, "{chunks_found}");
 }

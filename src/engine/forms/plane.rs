@@ -8,13 +8,15 @@ use super::rows::Strategy;
 use super::sharing::Cut;
 use super::tables::Lattice;
 use crate::engine::{Control, Halt, Stage};
-use crate::math::{Point, SmallModulus, inverse_mod, moved};
+use crate::math::{Point, moved};
 use crate::simd::Kernel;
-use crate::simd::periodic::plane::{MOST_TABLES, Periodic, RowTables, Starts, TILE_WORDS, WordRun};
+use crate::simd::periodic::plane::{Chunk, TileBatch, Tiles};
+use crate::simd::periodic::plane_tables::{
+    MOST_OFFSET, Periodic, RowTables, Shape, TILE_BYTES, VECTOR_BYTES,
+};
 
-/// The kernel is called for about so many tiles, and no run has more.
-const TILES_AT_ONCE: usize = 128;
-const RUN_WORDS: usize = TILES_AT_ONCE * TILE_WORDS;
+/// The kernel is called for at most so many tiles.
+const TILES_AT_ONCE: usize = 256;
 /// Survivors are handed over when there are so many.
 const SURVIVORS_AT_ONCE: usize = 512;
 
@@ -36,27 +38,24 @@ pub type OnSurvivors<'a> = &'a mut dyn FnMut(&mut Vec<[i64; 2]>) -> Result<(), H
 pub struct Plane {
     kernel: Kernel,
     ribbons: Ribbons,
-    anded: Vec<Periodic>,
-    wheel: Vec<Periodic>,
+    row: Periodic,
     tables: RowTables,
-    /// For each row, and for each table: its period, and the inverse of M modulo that.
-    of_rows: Vec<(SmallModulus, usize)>,
-    of_tables: Vec<(SmallModulus, usize)>,
-    /// For each offset below M, the starts that go with it.
-    offsets: Vec<Starts>,
-    is_allowed: Vec<bool>,
-    runs: Vec<WordRun>,
-    /// For each run, its first a and its words.
-    extents: Vec<(i64, u32)>,
-    words: Vec<(u64, u32)>,
+    /// For each row of the wheel, its modulus and its points: a word for each b, with a bit for each a.
+    wheel: Vec<(usize, Periodic)>,
+    /// A bit for each class of a.
+    passing: Vec<u64>,
+    /// Where the tiles begin, counted from the first a of a run.
+    offsets: Vec<u16>,
+    batch: Box<TileBatch>,
+    chunks: Vec<Chunk>,
     survivors: Vec<[i64; 2]>,
 }
 
-/// 64 lines, M apart.
+/// Up to 64 lines, M apart.
+#[derive(Clone, Copy)]
 struct SpacedLines<'a> {
     basis: &'a Basis,
     first: i64,
-    step: i64,
     mask: u64,
 }
 
@@ -64,30 +63,18 @@ fn scaled(vector: Point, factor: i64) -> Point {
     vector.map(|c| c * i128::from(factor))
 }
 
-/// A coordinate divided by M, modulo each period.
-fn over_wheel(coordinate: i64, periods: &[(SmallModulus, usize)]) -> Starts {
-    let mut quotients = [0; MOST_TABLES];
-    for (quotient, &(period, inverse)) in quotients.iter_mut().zip(periods) {
-        *quotient = period.residue(coordinate * inverse as i64) as u16;
-    }
-    quotients
-}
-
 impl Plane {
     pub fn new(kernel: Kernel) -> Plane {
         Plane {
             kernel,
             ribbons: Ribbons::default(),
-            anded: vec![Periodic::default(); MOST_TABLES],
-            wheel: Vec::new(),
+            row: Periodic::default(),
             tables: RowTables::default(),
-            of_rows: Vec::new(),
-            of_tables: Vec::new(),
+            wheel: Vec::new(),
+            passing: Vec::new(),
             offsets: Vec::new(),
-            is_allowed: Vec::new(),
-            runs: Vec::new(),
-            extents: Vec::new(),
-            words: vec![(0, 0); 2 * RUN_WORDS + 2],
+            batch: bytemuck::zeroed_box(),
+            chunks: vec![Chunk::default(); TILES_AT_ONCE * TILE_BYTES / 8],
             survivors: Vec::new(),
         }
     }
@@ -138,10 +125,13 @@ impl Plane {
         control: &Control,
     ) -> Result<(), Halt> {
         let (lattice, basis, (first, last)) = (prepared.lattice, &prepared.basis, prepared.lines);
-        let (m, is_by_line) = (
-            prepared.strategy.wheel.modulus as i64,
-            prepared.strategy.is_by_line,
-        );
+        let Strategy {
+            wheel,
+            is_by_line,
+            lines_at_once,
+            ..
+        } = prepared.strategy;
+        let m = wheel.modulus as i64;
         let on = |line: &[i128; 4], d: u64, [y, w]: Point| dot(*line, [d.into(), 0, y, w]);
         let trivial_b = |line: &[i128; 4]| {
             let (offset, step) = (on(line, lattice.d, basis.origin), on(line, 0, basis.across));
@@ -149,7 +139,11 @@ impl Plane {
         };
         let trivial = Vec::from_iter(lattice.frame.trivial_lines.iter().filter_map(trivial_b));
         // The lines of a ribbon, and the steps of a from one word to the next.
-        let (width, word_step) = if is_by_line { (1, 64) } else { (64 * m, m) };
+        let (width, word_step) = if is_by_line {
+            (1, 64)
+        } else {
+            (lines_at_once * m, m)
+        };
         let gap = lattice.rows.figures.gap_words * word_step;
         let (mut runs, mut is_filled) = (Vec::new(), false);
         self.survivors.clear();
@@ -159,11 +153,7 @@ impl Plane {
             for (ribbon, left) in (0..count as usize).zip((start..).step_by(width as usize)) {
                 self.ribbons.runs(ribbon, gap, &mut runs);
                 for b in (left..=last).take(m as usize).filter(|_| !runs.is_empty()) {
-                    let lines = if is_by_line {
-                        1
-                    } else {
-                        ((last - b) / m + 1).min(64)
-                    };
+                    let lines = ((last - b) / m + 1).min(lines_at_once);
                     let mut mask = u64::MAX >> (64 - lines);
                     for line in &trivial {
                         if (line - b) % m == 0 && (0..lines).contains(&((line - b) / m)) {
@@ -184,7 +174,6 @@ impl Plane {
                     let spaced = SpacedLines {
                         basis,
                         first: b,
-                        step: m,
                         mask,
                     };
                     self.sieve_spaced(prepared, &spaced, &runs, found)?;
@@ -212,67 +201,67 @@ impl Plane {
         let spaced = SpacedLines {
             basis,
             first: 0,
-            step: 1,
             mask: u64::MAX,
         };
         self.sieve_spaced(prepared, &spaced, &runs, found)
     }
 
-    /// The rows go in steps of M both ways, so that the point (a, b) is their word a/M and their bit b/M, modulo p.
     fn fill_rows(&mut self, prepared: &Prepared, basis: &Basis) {
         let (Lattice { d, rows, .. }, strategy) = (prepared.lattice, &prepared.strategy);
         let m = strategy.wheel.modulus;
+        let periods = |set| rows.of(set).map(|row| row.modulus as usize);
+        let early = strategy.anded & !strategy.late;
+        self.tables
+            .arrange(strategy.shape, periods(early), periods(strategy.late));
         let coarse = Basis {
             along: scaled(basis.along, m as i64),
             across: scaled(basis.across, m as i64),
             ..*basis
         };
-        rows.of(strategy.anded)
-            .zip(&mut self.anded)
-            .for_each(|(row, periodic)| row.fill(*d, &coarse, periodic));
-        self.wheel.resize(
-            self.wheel
-                .len()
-                .max(strategy.wheel.rows.count_ones() as usize),
-            Periodic::default(),
-        );
-        rows.of(strategy.wheel.rows)
-            .zip(&mut self.wheel)
-            .for_each(|(row, periodic)| row.fill(*d, basis, periodic));
-        self.tables.arrange(
-            rows.of(strategy.anded).map(|row| row.modulus as usize),
-            strategy.pair_period,
-        );
-        let with_inverse = |period: u64| {
-            (
-                SmallModulus::new(period),
-                if m == 1 {
-                    1
-                } else {
-                    inverse_mod(m % period, period) as usize
-                },
-            )
+        for row in rows.of(strategy.anded) {
+            row.fill(*d, &coarse, &mut self.row);
+            self.tables.set_row(row.modulus as usize, &self.row);
+        }
+        let turned = Basis {
+            along: basis.across,
+            across: basis.along,
+            ..*basis
         };
-        self.of_rows.clear();
-        self.of_rows
-            .extend(rows.of(strategy.anded).map(|row| with_inverse(row.modulus)));
-        self.of_tables.clear();
-        self.of_tables.extend(
-            self.tables
-                .periods()
-                .iter()
-                .map(|&period| with_inverse(period.into())),
-        );
-        let (step, tables) = (over_wheel(1, &self.of_tables), &self.tables);
-        self.offsets.clear();
-        self.offsets.extend(
-            std::iter::successors(Some([0; MOST_TABLES]), |starts| {
-                Some(tables.moved(starts, &step))
-            })
-            .take(m as usize),
-        );
+        let wheel_rows = strategy.wheel.rows.count_ones() as usize;
+        self.wheel.resize_with(wheel_rows, Default::default);
+        for (row, (modulus, points)) in rows.of(strategy.wheel.rows).zip(&mut self.wheel) {
+            *modulus = row.modulus as usize;
+            row.fill(*d, &turned, points);
+        }
     }
 
+    /// Lists each offset below M for which the point (a + offset, b) passes the wheel. Its moduli are below 64.
+    fn list_classes(&mut self, m: usize, [a, b]: [i64; 2]) {
+        if m == 1 || Stage::Wheel.is_broken() {
+            self.offsets.clear();
+            self.offsets
+                .extend((!Stage::Wheel.is_broken()).then_some(0));
+            return;
+        }
+        let passing = &mut self.passing;
+        passing.clear();
+        passing.resize(m / 64, u64::MAX);
+        passing.push((1 << (m % 64)) - 1);
+        for &(modulus, Periodic([ref low, ref high, _])) in &self.wheel {
+            let [mut bit, line] = [a, b].map(|c| c.rem_euclid(modulus as i64) as usize);
+            let (points, step) = (
+                u128::from(high[line]) << 64 | u128::from(low[line]),
+                64 % modulus,
+            );
+            for word in &mut *passing {
+                *word &= (points >> (bit % 64)) as u64;
+                bit = (bit + step).min((bit + step).wrapping_sub(modulus));
+            }
+        }
+        self.kernel.list_dense_bits(passing, &mut self.offsets);
+    }
+
+    /// Goes through as many of the lines at a time as a word has bits.
     fn sieve_spaced(
         &mut self,
         prepared: &Prepared,
@@ -280,99 +269,109 @@ impl Plane {
         runs: &[(i64, i64)],
         found: OnSurvivors,
     ) -> Result<(), Halt> {
-        let (m, mut tiles) = (spaced.step, 0);
-        self.kernel.fill_tables(
-            &mut self.tables,
-            &self.anded,
-            &over_wheel(spaced.first, &self.of_rows),
-        );
-        self.is_allowed.clear();
-        self.is_allowed
-            .resize(m as usize, !Stage::Wheel.is_broken());
-        for (row, Periodic([words, ..])) in prepared
-            .lattice
-            .rows
-            .of(prepared.strategy.wheel.rows)
-            .zip(&self.wheel)
-        {
-            let bit = spaced.first.rem_euclid(row.modulus as i64);
-            for period in self.is_allowed.chunks_mut(row.modulus as usize) {
-                period
-                    .iter_mut()
-                    .zip(words)
-                    .for_each(|(is_allowed, word)| *is_allowed &= word >> bit & 1 == 1);
+        let shape = &prepared.strategy.shape;
+        let (bits, mut rest) = (8 * shape.word_bytes as u32, *spaced);
+        while rest.mask != 0 {
+            let word = SpacedLines {
+                mask: rest.mask & u64::MAX >> (64 - bits),
+                ..rest
+            };
+            self.kernel.fill_tables(&mut self.tables, word.first);
+            for &run in runs {
+                self.sieve_run(shape, &word, run, found)?;
             }
+            rest.first += i64::from(bits) * shape.stride as i64;
+            rest.mask = rest.mask.unbounded_shr(bits);
         }
-        let longest = RUN_WORDS as i64 * m;
-        for (first, last) in runs.iter().flat_map(|&(first, last)| {
-            (first..=last)
-                .step_by(longest as usize)
-                .map(move |first| (first, last.min(first + longest - 1)))
-        }) {
-            let (starts, mut class) = (over_wheel(first, &self.of_tables), first.rem_euclid(m));
-            // The first so many offsets have one word more than the others.
-            let (words, longer) = ((last - first + 1) / m, (last - first + 1) % m);
-            for offset in 0..m.min(last - first + 1) {
-                if self.is_allowed[class as usize] {
-                    let words = (words + i64::from(offset < longer)) as u32;
-                    let run = WordRun {
-                        starts: self.tables.moved(&starts, &self.offsets[offset as usize]),
-                        tiles: words.div_ceil(TILE_WORDS as u32),
-                        first: (self.runs.len() * RUN_WORDS) as u32,
-                    };
-                    self.runs.push(run);
-                    self.extents.push((first + offset, words));
-                    tiles += run.tiles as usize;
-                    if tiles >= TILES_AT_ONCE {
-                        self.flush(spaced, found)?;
-                        tiles = 0;
-                    }
-                }
-                class = if class + 1 == m { 0 } else { class + 1 };
-            }
-        }
-        self.flush(spaced, found)
+        Ok(())
     }
 
-    /// ANDs the runs so far. A point far outside the box may wrap around in 64 bits; then it is checked in vain.
-    fn flush(&mut self, spaced: &SpacedLines, found: OnSurvivors) -> Result<(), Halt> {
-        let count = self
-            .kernel
-            .and_tables(&self.tables, &self.runs, spaced.mask, &mut self.words);
-        let Basis {
-            origin,
-            along,
-            across,
-        } = *spaced.basis;
-        let [origin, along, across] = [
-            moved(origin, spaced.first.into(), across),
-            along,
-            scaled(across, spaced.step),
-        ]
-        .map(|vector| vector.map(|c| c as i64));
-        self.runs.clear();
-        let extents = std::mem::take(&mut self.extents);
-        for &(mut word, position) in &self.words[..count] {
-            let ((first, words), index) = (
-                extents[position as usize / RUN_WORDS],
-                position % RUN_WORDS as u32,
-            );
-            let a = first + i64::from(index) * spaced.step;
-            while word != 0 && index < words {
-                let bit = i64::from(word.trailing_zeros());
-                self.survivors.push([0, 1].map(|k| {
-                    origin[k]
-                        .wrapping_add(a.wrapping_mul(along[k]))
-                        .wrapping_add(bit.wrapping_mul(across[k]))
-                }));
-                word &= word - 1;
+    /// Cuts a run into about equal stretches, in which each class of a that passes the wheel has one tile.
+    fn sieve_run(
+        &mut self,
+        shape: &Shape,
+        word: &SpacedLines,
+        (mut first, last): (i64, i64),
+        found: OnSurvivors,
+    ) -> Result<(), Halt> {
+        self.list_classes(shape.stride as usize, [first, word.first]);
+        let classes = self.offsets.len();
+        let vector_length = ((8 * VECTOR_BYTES) >> shape.word_bits_log()) * shape.stride as usize;
+        let mut vectors_left = (last - first) as usize / vector_length + 1;
+        while vectors_left > 0 && classes > 0 {
+            let vectors = vectors_left.div_ceil(vectors_left.div_ceil(shape.tile_vectors));
+            let length = vectors * vector_length;
+            // A small wheel has too few tiles in one stretch.
+            let stretches = (vectors_left / vectors)
+                .min(TILES_AT_ONCE / classes)
+                .min(MOST_OFFSET / length)
+                .max(1);
+            self.offsets.resize(stretches * classes, 0);
+            for tile in classes..stretches * classes {
+                self.offsets[tile] = self.offsets[tile - classes] + length as u16;
+            }
+            let inside =
+                (self.offsets).partition_point(|&offset| first + i64::from(offset) <= last);
+            for tile in (0..inside).step_by(TILES_AT_ONCE) {
+                let tiles = Tiles {
+                    first,
+                    offsets: &self.offsets[tile..inside.min(tile + TILES_AT_ONCE)],
+                    vectors,
+                    mask: word.mask,
+                };
+                let count = (self.kernel).and_tables(
+                    &self.tables,
+                    &tiles,
+                    &mut self.batch,
+                    &mut self.chunks,
+                );
+                self.take_chunks(shape, word, (first, last), count, found)?;
+            }
+            first += (stretches * length) as i64;
+            vectors_left -= stretches * vectors;
+        }
+        Ok(())
+    }
+
+    /// Turns the first `count` chunks into points. One far outside the box may wrap around in 64 bits; then it is
+    /// checked in vain.
+    fn take_chunks(
+        &mut self,
+        shape: &Shape,
+        word: &SpacedLines,
+        (first, last): (i64, i64),
+        count: usize,
+        found: OnSurvivors,
+    ) -> Result<(), Halt> {
+        let (basis, m, bits_log) = (word.basis, shape.stride as i64, shape.word_bits_log());
+        let narrow = |[y, w]: Point| [y as i64, w as i64];
+        let origin = narrow(moved(basis.origin, word.first.into(), basis.across));
+        let (along, across) = (narrow(basis.along), narrow(scaled(basis.across, m)));
+        for &Chunk {
+            mut bits,
+            offset,
+            byte,
+        } in &self.chunks[..count]
+        {
+            while bits != 0 {
+                let bit = 8 * i64::from(byte) + i64::from(bits.trailing_zeros());
+                let (a, line) = (
+                    first + i64::from(offset) + (bit >> bits_log) * m,
+                    bit & ((1 << bits_log) - 1),
+                );
+                let coordinate = |k: usize| {
+                    (origin[k].wrapping_add(a.wrapping_mul(along[k])))
+                        .wrapping_add(line.wrapping_mul(across[k]))
+                };
+                if a <= last {
+                    self.survivors.push([coordinate(0), coordinate(1)]);
+                }
+                bits &= bits - 1;
             }
             if self.survivors.len() >= SURVIVORS_AT_ONCE {
                 found(&mut self.survivors)?;
             }
         }
-        self.extents = extents;
-        self.extents.clear();
         Ok(())
     }
 }

@@ -6,7 +6,7 @@ use super::coset::Basis;
 use super::frame::Frame;
 use crate::engine::Stage;
 use crate::math::{BinaryForm, Point, SmallModulus, inverse_mod, pow_mod, primes_up_to, residue};
-use crate::simd::periodic::plane::{MOST_PERIOD, Periodic, TILE_WORDS};
+use crate::simd::periodic::plane_tables::{MOST_PERIOD, Periodic};
 
 /// The last prime: its residues fit a byte. All leave about one point in 10⁹ of a cubic in t. The checksum covers
 /// those points, and the pages of `turns` depend on this and on `LAST_KEPT`.
@@ -227,20 +227,17 @@ pub fn write_row(
     mut next: impl FnMut() -> (u128, usize),
 ) {
     assert!(period <= MOST_PERIOD);
-    let ([first, second, third], wrap) = (parts, 128 % period);
+    let ([first, second, third], of_word, wrap) = (parts, 64 % period, 128 % period);
     for ((first, second), third) in first[..period].iter_mut().zip(&mut *second).zip(third) {
         let (line, bit) = next();
-        let turned = if Stage::BitRows.is_broken() {
-            0
-        } else {
-            line >> (bit & 127) | line << ((period - bit) & 127)
-        };
-        (*first, *second) = (turned as u64, (turned >> 64) as u64);
-        if period > 64 {
-            *third = (turned >> wrap) as u64;
+        let line = if Stage::BitRows.is_broken() { 0 } else { line };
+        if period <= 64 {
+            let later = (bit + of_word).min((bit + of_word).wrapping_sub(period));
+            (*first, *second) = ((line >> (bit % 64)) as u64, (line >> (later % 64)) as u64);
+            continue;
         }
-    }
-    for word in period..TILE_WORDS {
-        (first[word], second[word]) = (first[word - period], second[word - period]);
+        let turned = line >> (bit & 127) | line << ((period - bit) & 127);
+        (*first, *second) = (turned as u64, (turned >> 64) as u64);
+        *third = (turned >> wrap) as u64;
     }
 }

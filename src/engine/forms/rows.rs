@@ -1,14 +1,16 @@
 //! The congruences that a lattice is sieved by, and the choice among them.
 //!
 //! The best few form the **wheel**: with M their product, only the classes of (a, b) modulo M that pass are gone
-//! through. The next become bit rows, and the rest screen the survivors.
+//! through. The next become bit rows, early or late, and the rest screen the survivors.
 
 use super::coset::Basis;
-use super::cost::Figures;
+use super::cost::{Figures, WordFigures};
 use super::primes::{OrdinaryPrime, repeated, write_row};
 use super::special::{KeptClasses, ScaledCoset};
 use crate::math::moved;
-use crate::simd::periodic::plane::{MOST_PAIR_PERIOD, MOST_PERIOD, MOST_TABLES, Periodic};
+use crate::simd::periodic::plane_tables::{
+    MOST_PERIOD, MOST_TABLES, Periodic, Shape, TILE_VECTORS,
+};
 
 /// A prime that keeps more is not used. The checksum covers the points that pass all others, so this is part of the revision.
 const MOST_SHARE: f64 = 0.95;
@@ -18,6 +20,8 @@ const ROW_OVERHEAD: u64 = 150;
 const PARTNER_PERIOD: f64 = 40.0;
 /// A table for two rows pays if it has fewer words than this share of those that it saves reading.
 const PAIRING_GAIN: f64 = 0.7;
+/// Release 0.2.0 sieved with wide words only. Where it took pairs of more bytes than this, narrow ones are quicker.
+const MOST_WIDE_PAIR_BYTES: f64 = 1e4;
 
 #[derive(Clone, Copy)]
 pub enum RowSource<'a> {
@@ -69,10 +73,13 @@ struct Work {
 pub struct Strategy {
     pub wheel: PlaneWheel,
     pub anded: RowSet,
+    /// Those of them that are ANDed only where the others have left a point.
+    pub late: RowSet,
     /// With only a few lines, the 64 bits of a word lie along each, and not across them.
     pub is_by_line: bool,
-    /// Two rows are worth a table of their own up to this period.
-    pub pair_period: usize,
+    /// So many lines, M apart, are taken as one set.
+    pub lines_at_once: i64,
+    pub shape: Shape,
     pub cost: f64,
     /// About the share of the sieved points that is inside the outline.
     pub inside: f64,
@@ -203,42 +210,45 @@ impl<'a> PlaneRows<'a> {
 
     /// For about so many points on so many lines. `slant` is as `Ribbons::place` gives it.
     pub fn strategy(&self, points: f64, lines: u64, slant: f64) -> Strategy {
-        let work = |wheel: &PlaneWheel| {
-            let (m, ribbons) = (
-                wheel.modulus as f64,
-                lines.div_ceil(64 * wheel.modulus) as f64,
-            );
-            // For a small d the outline has arms that are far thinner than a ribbon of 64·M lines. Their runs then
-            // cover this many points, nearly all outside.
-            let around_arms = (64 * wheel.modulus).min(lines) as f64 * slant;
+        let work = |wheel: &PlaneWheel, word: &WordFigures| {
+            let width = 8 * word.bytes as u64 * wheel.modulus;
+            let (m, ribbons) = (wheel.modulus as f64, lines.div_ceil(width) as f64);
+            // For a small d the outline has arms that are far thinner than a ribbon. Their runs then cover this many
+            // points, nearly all outside.
+            let around_arms = width.min(lines) as f64 * slant;
             // All lines of a ribbon are as long as its longest, which adds about half a ribbon.
             let length = (points * (1.0 + 0.5 / ribbons)).max(around_arms) / lines as f64;
-            // A ribbon has a run for each class of (a, b) that passes. Its words are M apart, four to a vector, and
-            // its last 16 are wasted on average.
+            // A ribbon has a run for each class of (a, b) that passes. Its words are M apart.
             let runs = wheel.share * m * m * ribbons;
             Work {
                 points: points.max(around_arms),
-                vectors: runs * (length / m + 16.0) / 4.0,
+                vectors: runs
+                    * (length / m * word.bytes as f64 / 32.0 + self.figures.wasted_vectors),
                 runs,
                 fillings: m * ribbons,
                 writings: 1.0,
             }
         };
-        let usual_cost = |work: Work| {
-            self.figures.usual_vector * work.vectors
-                + self.figures.usual_filling * work.fillings
+        let usual_cost = |work: Work, word: &WordFigures| {
+            word.usual_vector * work.vectors
+                + word.usual_filling * work.fillings
                 + self.figures.run * work.runs
+                + word.usual_writing
         };
-        let costs = self
-            .wheels
-            .iter()
-            .map(|wheel| (usual_cost(work(wheel)), wheel));
-        let wheel = costs
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map_or(PlaneWheel::NONE, |best| *best.1);
+        let best_for = |word| {
+            let costs = (self.wheels.iter())
+                .map(|wheel| (usual_cost(work(wheel, word), word), wheel, word));
+            costs
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .expect("there is the wheel of 1")
+        };
+        let wide = best_for(&self.figures.wide);
+        let may_pay = |word: &&WordFigures| wide.0 > 2.0 * word.usual_writing;
+        let narrow = self.figures.narrow.as_ref().filter(may_pay).map(best_for);
+        let (_, wheel, word) = narrow.filter(|narrow| narrow.0 < wide.0).unwrap_or(wide);
         let across = Strategy {
-            inside: points / work(&wheel).points.max(1.0),
-            ..self.with_rows(wheel, work(&wheel))
+            inside: points / work(wheel, word).points.max(1.0),
+            ..self.with_rows(*wheel, word, work(wheel, word))
         };
         if lines >= 64 {
             return across;
@@ -246,14 +256,15 @@ impl<'a> PlaneRows<'a> {
         let lines = lines as f64;
         let work = Work {
             points,
-            vectors: points / 256.0 + 4.0 * lines,
+            vectors: points / 256.0 + self.figures.wasted_vectors * lines,
             runs: lines,
             fillings: lines,
             writings: lines,
         };
         let along = Strategy {
             is_by_line: true,
-            ..self.with_rows(PlaneWheel::NONE, work)
+            lines_at_once: 1,
+            ..self.with_rows(PlaneWheel::NONE, &self.figures.wide, work)
         };
         if along.cost < across.cost {
             along
@@ -263,7 +274,7 @@ impl<'a> PlaneRows<'a> {
     }
 
     /// Takes each row that saves more in survivors than it costs.
-    fn with_rows(&self, wheel: PlaneWheel, work: Work) -> Strategy {
+    fn with_rows(&self, wheel: PlaneWheel, word: &WordFigures, work: Work) -> Strategy {
         let (
             Work {
                 points,
@@ -277,37 +288,65 @@ impl<'a> PlaneRows<'a> {
         // Each run has about four points beyond the outline.
         let mut survivors = points * wheel.share + 4.0 * runs;
         let mut cost = costs.vector * vectors + costs.run * runs + costs.filling * fillings;
-        let pair_period = (PAIRING_GAIN * vectors / fillings * costs.table / costs.word)
-            .min(MOST_PAIR_PERIOD as f64);
-        let mut anded: RowSet = 0;
+        let pair_period = (PAIRING_GAIN * vectors / fillings * word.table / word.filling)
+            .min(word.most_pair_period);
+        let (mut anded, mut late, mut after_early): (RowSet, RowSet, _) = (0, 0, survivors);
         let tabled = self
             .all
             .iter()
             .take_while(|row| row.modulus <= MOST_PERIOD as u64);
         for (place, row) in tabled.enumerate() {
-            // A table has 32 words beyond its period. A row bears half of the table of its pair, and half of its ANDs.
+            // A table has about 256 bytes beyond its period. A row bears half of the table of its pair, and half of its ANDs.
             let period = row.modulus as f64;
             let (ands, pair_words) = match PARTNER_PERIOD * period <= pair_period {
                 true => (0.5, PARTNER_PERIOD / 2.0 * period),
                 false => (1.0, 0.0),
             };
-            let own = vectors * costs.table * ands
-                + fillings * costs.word * (period + 32.0 + pair_words)
-                + writings * row.fill_cost(costs);
+            let with = |anding: f64, pair_words: f64| {
+                anding
+                    + fillings * word.filling * (period + (256 / word.bytes) as f64 + pair_words)
+                    + writings * row.fill_cost(costs)
+            };
+            let (if_early, if_late) = (
+                with(vectors * word.table * ands, pair_words),
+                with(after_early * costs.late_row, 0.0),
+            );
+            // A late row also leaves more chunks to be picked out.
+            let is_late = late != 0
+                || if_late + after_early * (1.0 - row.share) * costs.chunk_left < if_early;
+            let own = if is_late { if_late } else { if_early };
             let can_be_anded =
                 wheel.rows >> place & 1 == 0 && (anded.count_ones() as usize) < MOST_TABLES;
             if can_be_anded && own < survivors * (1.0 - row.share) * costs.survivor {
-                anded |= 1 << place;
+                (anded, late) = (anded | 1 << place, late | u64::from(is_late) << place);
                 (survivors, cost) = (survivors * row.share, cost + own);
+                after_early = if is_late { after_early } else { survivors };
             }
+        }
+        if late != 0 {
+            cost += after_early * costs.chunk_left;
         }
         let solved = self.all.iter().fold(points, |left, row| left * row.share);
         Strategy {
             wheel,
             anded,
             is_by_line: false,
+            lines_at_once: 8 * word.bytes as i64,
+            late,
+            shape: Shape {
+                stride: wheel.modulus,
+                word_bytes: if pair_period * word.bytes as f64 > MOST_WIDE_PAIR_BYTES {
+                    1
+                } else {
+                    word.bytes
+                },
+                // A longer tile takes less beginning, but makes every table longer.
+                tile_vectors: ((vectors / fillings) as usize)
+                    .isqrt()
+                    .clamp(2, TILE_VECTORS),
+                pair_period: pair_period as usize,
+            },
             inside: 1.0,
-            pair_period: pair_period as usize,
             cost: cost + survivors * costs.survivor + solved * costs.solving,
         }
     }

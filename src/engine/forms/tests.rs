@@ -391,9 +391,87 @@ fn the_thin_arms_of_a_small_divisor_leave_few_survivors() {
     );
 }
 
+/// The costs would choose these shapes only for lattices far too large for a plain loop.
+#[test]
+fn every_shape_of_the_sieve_meets_the_points_that_a_plain_loop_finds() {
+    let mut rng = Rng::with_seed(22);
+    let plan = plan("equation = 'x^4 + 2y^4 = z^4 + 4w^4'\nbound = 3e5\ncongruences = 'local'");
+    let search = plan.question.search();
+    let frame = frames_of(search, DivisorChoice::all(search)[1]).remove(0);
+    let mut figures = Figures {
+        run: 0.0,
+        wasted_vectors: 0.0,
+        ..Figures::current()
+    };
+    figures.narrow = (figures.narrow).map(|word| cost::WordFigures {
+        usual_filling: 0.0,
+        usual_writing: 0.0,
+        ..word
+    });
+    let tables = tables::FrameTables::new(frame, figures);
+    let (frame, mut plane) = (&tables.frame, plane::Plane::new(Kernel::detect()));
+    let (mut points_met, mut most_wheel, mut lattices) = (0, 0, 0);
+    for d in 30_000.. {
+        let visited = tables.for_each_lattice(d, &mut Vec::new(), &mut |lattice| {
+            let outline = outline::Outline::new(frame, (d, d), &figures);
+            let region = outline::InnerRegion::new(frame, d).unwrap();
+            let mut prepared = plane.prepare(lattice, &outline, None).unwrap();
+            let (basis, strategy) = (prepared.basis, prepared.strategy);
+            let reach = 2 * frame.right_bounds[0] / basis.along[0].abs().max(basis.along[1].abs());
+            let lines = i128::from(prepared.lines.0)..=prepared.lines.1.into();
+            let all = lines.flat_map(|b| (-reach..=reach).map(move |a| basis.point(a, b)));
+            let mut expected = Vec::from_iter(all.map(|point| point.map(|c| c as i64)));
+            let wide = |point: &[i64; 2]| point.map(i128::from);
+            for row in lattice.rows.of(strategy.wheel.rows | strategy.anded) {
+                match row.source {
+                    rows::RowSource::Ordinary(prime) => prime.screen(d, &mut expected),
+                    rows::RowSource::Special(own, _) => {
+                        expected.retain(|point| own.keeps(wide(point)))
+                    }
+                }
+            }
+            expected.retain(|point| region.holds(wide(point)));
+            expected.sort_unstable();
+            for word_bytes in [1, 8, 1, 8] {
+                prepared.strategy.late = strategy.anded & rng.u64(..) & rng.u64(..);
+                let shape = &mut prepared.strategy.shape;
+                (shape.word_bytes, shape.tile_vectors, shape.pair_period) =
+                    (word_bytes, rng.usize(1..=12), rng.usize(..5000));
+                prepared.strategy.lines_at_once = if strategy.is_by_line {
+                    1
+                } else {
+                    [8, 64][rng.usize(..2)]
+                };
+                let mut met = Vec::new();
+                let mut keep = |found: &mut Vec<[i64; 2]>| {
+                    met.append(found);
+                    Ok(())
+                };
+                with_control(|control| {
+                    plane.sieve(&prepared, &mut |_, _, _| true, &mut keep, control)
+                })?;
+                met.retain(|point| region.holds(wide(point)));
+                met.sort_unstable();
+                assert!(met == expected, "{d}: {} of {}", met.len(), expected.len());
+            }
+            (points_met, lattices) = (points_met + expected.len(), lattices + 1);
+            most_wheel = most_wheel.max(strategy.wheel.modulus);
+            Ok(())
+        });
+        visited.unwrap();
+        if lattices >= 4 {
+            break;
+        }
+    }
+    assert!(
+        points_met > 20 && most_wheel > 1,
+        "{points_met} {most_wheel}"
+    );
+}
+
 #[test]
 fn the_bit_rows_of_a_prime_equal_a_search_for_roots() {
-    use crate::simd::periodic::plane::{MOST_PERIOD, Periodic, TILE_WORDS};
+    use crate::simd::periodic::plane_tables::{MOST_PERIOD, Periodic};
     let mut rng = Rng::with_seed(21);
     // Only a homogeneous equation keeps the lines of its small primes.
     for equation in ["x^4 + 2y^4 = z^4 + 4w^4", "x^5 - z^5 = y^3 + y w^2 + 3w^3"] {
@@ -419,7 +497,7 @@ fn the_bit_rows_of_a_prime_equal_a_search_for_roots() {
                 (0..p).for_each(|t| is_taken[left.value([t, d % p]) as usize] = true);
                 let mut row = Periodic::default();
                 prime.fill(d, &basis, &mut row);
-                for a in 0..TILE_WORDS.max(p as usize) {
+                for a in 0..p as usize {
                     for b in 0..p as usize + 63 {
                         let point = basis
                             .point(a as i128, b as i128)

@@ -6,7 +6,7 @@
 
 use num_traits::Signed;
 
-use super::cost::Figures;
+use super::cost::{Figures, WordFigures};
 use super::definition::DivisorPage;
 use super::frame::{Frame, short_roots};
 use crate::engine::audit::scramble;
@@ -16,13 +16,23 @@ use crate::problem::Search;
 pub const REVISION: u32 = 2;
 
 pub const FIGURES: Figures = Figures {
-    table: 0.3,
+    wide: WordFigures {
+        bytes: 8,
+        table: 0.3,
+        filling: 0.3,
+        usual_vector: 6.0,
+        usual_filling: 900.0,
+        usual_writing: 0.0,
+        most_pair_period: 4800.0,
+    },
+    narrow: None,
     vector: 0.9,
-    word: 0.3,
+    // No row is late.
+    chunk_left: f64::MAX,
+    late_row: f64::MAX,
     run: 12.0,
     filling: 300.0,
-    usual_vector: 6.0,
-    usual_filling: 900.0,
+    wasted_vectors: 4.0,
     copied_row: [120.0, 4.0],
     made_row: [250.0, 2.0],
     survivor: 16.0,

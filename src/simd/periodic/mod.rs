@@ -3,7 +3,8 @@
 //! | file | job |
 //! |---|---|
 //! | `progression` | ANDs periodic bit rows along a progression. |
-//! | `plane` | ANDs periodic bit rows over a plane. |
+//! | `plane_tables`, `plane` | Makes tables of periodic bit rows over a plane, and ANDs them. |
 
 pub mod plane;
+pub mod plane_tables;
 pub mod progression;

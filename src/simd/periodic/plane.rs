@@ -1,246 +1,247 @@
-//! ANDs bit rows that are periodic in both directions of a plane.
-//!
-//! A word holds 64 points across the plane, and successive words go along it.
+//! ANDs the tables of `plane_tables`, a **tile** at a time.
 //!
 //! ```text
-//! for each run, and each word i of it:
-//!     word = mask & table[0][(start[0] + i) mod p₀] & table[1][(start[1] + i) mod p₁] & …
+//! for each a at which a tile begins, and each word i of that tile:
+//!     word = mask & table[0][(a/M + i) mod p₀] & table[1][(a/M + i) mod p₁] & …
 //!     if word ≠ 0: report it
 //! ```
 //!
-//! 1. A **tile** of 32 words stays in registers while all tables pass. A table goes on for one tile beyond its
-//!    period, so the starts wrap only between tiles, all in one vector.
-//! 2. Loads are what it waits for. So where the runs are long, two rows are ANDed beforehand into one table, whose
-//!    period is the product of theirs.
-//! 3. About every other tile has a word left. The first two are reported without a branch.
+//! 1. The places of a tile in all tables come from a few multiplications of vectors.
+//! 2. The tile stays in registers while the **early** tables pass. Loads are what this waits for.
+//! 3. About one in fifty of its **chunks** of eight bytes has a point left. Only those go through the **late** tables.
 
-use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use bytemuck::Zeroable;
 
+use super::plane_tables::{
+    LANES, MOST_TABLES, RowTables, Storage, TILE_ROOM, TILE_VECTORS, VECTOR_BYTES, one_at_a_time,
+};
 use crate::simd::kernel::Kernel;
 
-pub const MOST_TABLES: usize = 32;
-pub const TILE_WORDS: usize = 32;
-/// The longest period of a row, and of a pair. Twelve pairs and all rows have fewer than 2¹⁶ words.
-/// The pages that release 0.2.0 stored for two forms depend on these and on `MOST_TABLES`.
-pub const MOST_PERIOD: usize = 127;
-pub const MOST_PAIR_PERIOD: usize = 4800;
-const MOST_PAIRS: usize = 12;
+/// Tiles that are ANDed before any is looked at, so that no load waits for a branch.
+const BATCH: usize = 16;
+const TILE_CHUNKS: usize = TILE_ROOM / 8;
+/// So many chunks of a tile are listed without a branch.
+const USUALLY_LEFT: usize = 3;
 
-/// For each table, a word of its first period.
-pub type Starts = [u16; MOST_TABLES];
+type Tile = [u64; TILE_CHUNKS];
 
-/// The words of a row along the plane: one period of them, but at least a tile. Part k has the points 64k to 64k + 63
-/// across.
-#[derive(Clone)]
-#[repr(align(64))]
-pub struct Periodic(pub [[u64; MOST_PERIOD + 1]; 3]);
+/// Tiles of one length, which begin at a = `first` + offset. No offset exceeds `MOST_OFFSET`.
+pub struct Tiles<'a> {
+    pub first: i64,
+    pub offsets: &'a [u16],
+    pub vectors: usize,
+    /// The bits of a word that count.
+    pub mask: u64,
+}
 
-/// Every table begins with one, so that filling it writes whole cache lines.
-#[derive(Clone, Copy, Pod, Zeroable)]
+/// A chunk that has a point left.
+#[derive(Clone, Copy, Default)]
+pub struct Chunk {
+    pub bits: u64,
+    /// Of the tile; and of the chunk in it.
+    pub offset: u16,
+    pub byte: u16,
+}
+
+/// The buffers of `and_tables`.
+#[derive(Zeroable)]
 #[repr(C, align(64))]
-struct CacheLine([u64; 8]);
-
-/// Words to go through. The position of the first is `first`, and they count up from there.
-#[derive(Clone, Copy)]
-pub struct WordRun {
-    pub starts: Starts,
-    pub tiles: u32,
-    pub first: u32,
+pub struct TileBatch {
+    tiles: [Tile; BATCH],
+    places: [[u16; MOST_TABLES]; BATCH],
+    /// The numbers of the chunks that the early tables have left, and room to write too many.
+    left: [u16; 2 * BATCH * TILE_CHUNKS],
 }
 
-/// It has `period` words from `origin` on, and a tile more.
-#[derive(Clone, Copy)]
-struct Placement {
-    origin: usize,
-    period: usize,
-}
-
-#[derive(Default)]
-pub struct RowTables {
-    storage: Vec<CacheLine>,
-    rows: Vec<Placement>,
-    /// Each with its two rows.
-    pairs: Vec<[Placement; 3]>,
-    /// Of the tables that are ANDed: their number; and for each its origin, its period, and a tile modulo that.
-    pub(in crate::simd) count: usize,
-    pub(in crate::simd) origins: Starts,
-    pub(in crate::simd) periods: Starts,
-    pub(in crate::simd) steps: Starts,
-}
-
-impl Default for Periodic {
-    fn default() -> Periodic {
-        Periodic([[0; MOST_PERIOD + 1]; 3])
-    }
-}
-
-impl RowTables {
-    /// Makes room for rows with these coprime periods. Pairs get periods up to `pair_period`.
-    pub fn arrange(&mut self, periods: impl Iterator<Item = usize>, pair_period: usize) {
-        let mut words = 0;
-        let mut table = |period: usize| {
-            let origin = words;
-            words += (period + 2 * TILE_WORDS).next_multiple_of(8);
-            Placement { origin, period }
-        };
-        self.rows.clear();
-        self.rows.extend(periods.map(&mut table));
-        assert!(
-            self.rows.len() <= MOST_TABLES
-                && self
-                    .rows
-                    .iter()
-                    .all(|row| (1..=MOST_PERIOD).contains(&row.period))
-        );
-        self.pairs.clear();
-        (self.count, self.origins, self.periods, self.steps) =
-            (0, [0; MOST_TABLES], [1; MOST_TABLES], [0; MOST_TABLES]);
-        // The longest row goes with the shortest, if with any.
-        let mut sorted = self.rows.clone();
-        sorted.sort_unstable_by_key(|row| row.period);
-        let mut rest = &sorted[..];
-        while let Some((&longest, others)) = rest.split_last() {
-            let mut own = longest;
-            rest = others;
-            if let [shortest, others @ ..] = rest
-                && shortest.period * longest.period <= pair_period.min(MOST_PAIR_PERIOD)
-                && self.pairs.len() < MOST_PAIRS
-            {
-                (own, rest) = (table(shortest.period * longest.period), others);
-                self.pairs.push([own, *shortest, longest]);
-            }
-            (self.origins[self.count], self.periods[self.count]) =
-                (own.origin as u16, own.period as u16);
-            self.steps[self.count] = TILE_WORDS as u16 % own.period as u16;
-            self.count += 1;
-        }
-        assert!(words <= usize::from(u16::MAX));
-        self.storage
-            .resize(self.storage.len().max(words / 8), CacheLine::zeroed());
-    }
-
-    /// Of all tables, each from its origin on.
+impl TileBatch {
+    /// `and_tile` is like the function of that name.
     #[inline(always)]
-    pub(in crate::simd) fn words(&self) -> &[u64] {
-        cast_slice(&self.storage)
-    }
-
-    /// Of the tables that a run has starts for.
-    pub fn periods(&self) -> &[u16] {
-        &self.periods[..self.count]
-    }
-
-    /// The starts that lie `steps` words after these.
-    #[inline(always)]
-    pub fn moved(&self, starts: &Starts, steps: &Starts) -> Starts {
-        let mut moved = [0; MOST_TABLES];
-        for table in 0..MOST_TABLES {
-            let sum = starts[table] + steps[table];
-            moved[table] = sum.min(sum.wrapping_sub(self.periods[table]));
-        }
-        moved
-    }
-
-    #[inline(always)]
-    fn fill(&mut self, rows: &[Periodic], shifts: &Starts) {
-        let words: &mut [u64] = cast_slice_mut(&mut self.storage);
-        for ((&Placement { origin, period }, Periodic(parts)), &shift) in
-            self.rows.iter().zip(rows).zip(shifts)
-        {
-            let (table, shift) = (&mut words[origin..], usize::from(shift));
-            let (low, high) = (&parts[shift / 64], &parts[shift / 64 + 1]);
-            let first_tile: [u64; TILE_WORDS] = shifted(low, high, shift % 64);
-            table[..TILE_WORDS].copy_from_slice(&first_tile);
-            let mut at = TILE_WORDS;
-            while at < period {
-                let vector: [u64; 8] = shifted(&low[at..], &high[at..], shift % 64);
-                table[at..at + 8].copy_from_slice(&vector);
-                at += 8;
-            }
-            // The second period begins like the first. This also covers what the last vector wrote too much.
-            table[period..period + TILE_WORDS].copy_from_slice(&first_tile);
-        }
-        for &[pair, first, second] in &self.pairs {
-            let (rows, table) = words.split_at_mut(pair.origin);
-            let (mut a, mut b, steps) = (
-                0,
-                0,
-                [TILE_WORDS % first.period, TILE_WORDS % second.period],
-            );
-            for tile in
-                &mut table.as_chunks_mut::<TILE_WORDS>().0[..pair.period.div_ceil(TILE_WORDS) + 1]
-            {
-                let (of_first, of_second) = (
-                    &rows[first.origin + a..][..TILE_WORDS],
-                    &rows[second.origin + b..][..TILE_WORDS],
-                );
-                // Made apart from the table, since the compiler cannot see that it does not overlap the rows.
-                let mut both = [0; TILE_WORDS];
-                for word in 0..TILE_WORDS {
-                    both[word] = of_first[word] & of_second[word];
-                }
-                *tile = both;
-                a = (a + steps[0]).min((a + steps[0]).wrapping_sub(first.period));
-                b = (b + steps[1]).min((b + steps[1]).wrapping_sub(second.period));
-            }
-        }
-    }
-}
-
-/// For each of the first words of `low` and `high`, the bits `shift` to `shift` + 63 of the 128 that they form.
-#[inline(always)]
-fn shifted<const WORDS: usize>(low: &[u64], high: &[u64], shift: usize) -> [u64; WORDS] {
-    let (low, high, mut words) = (&low[..WORDS], &high[..WORDS], [0; WORDS]);
-    for word in 0..WORDS {
-        words[word] = low[word] >> shift | high[word] << 1 << (63 - shift);
-    }
-    words
-}
-
-impl Kernel {
-    /// Fills the table of each row with the 64 points across from its shift on, which is below its period.
-    pub fn fill_tables(self, tables: &mut RowTables, rows: &[Periodic], shifts: &Starts) {
-        self.vectorised(
-            #[inline(always)]
-            || tables.fill(rows, shifts),
-        )
-    }
-
-    /// Writes each word that is left with its position, and returns their number. `found` must have room
-    /// for all words of the runs, and two more.
-    pub fn and_tables(
-        self,
+    fn and_tiles(
+        &mut self,
         tables: &RowTables,
-        runs: &[WordRun],
-        mask: u64,
-        found: &mut [(u64, u32)],
+        tiles: &Tiles,
+        found: &mut [Chunk],
+        and_tile: impl Fn(&Storage, &[u16], u64, &mut Tile) -> u64,
     ) -> usize {
-        #[cfg(target_arch = "x86_64")]
-        if self.has_avx512() {
-            // SAFETY: the CPU has AVX-512, or there would be no such `Kernel`.
-            return unsafe {
-                crate::simd::x86::plane::and_tables_avx512(tables, runs, mask, found)
-            };
-        } else if self.has_avx2() {
-            // SAFETY: likewise for AVX2.
-            return unsafe { crate::simd::x86::plane::and_tables_avx2(tables, runs, mask, found) };
+        let (storage, mask, mut count) = (tables.storage(), tables.repeated(tiles.mask), 0);
+        let mut starts = [[0; LANES]; MOST_TABLES / LANES];
+        for (start, period) in starts.as_flattened_mut().iter_mut().zip(&tables.anded) {
+            *start = period.residue(tiles.first) as u16;
+            one_at_a_time();
         }
-        let mut count = 0;
-        for run in runs {
-            let mut starts = run.starts;
-            for first in (run.first..).step_by(TILE_WORDS).take(run.tiles as usize) {
-                let mut tile = [mask; TILE_WORDS];
-                for (start, origin) in starts.iter().zip(&tables.origins[..tables.count]) {
-                    tile.iter_mut()
-                        .zip(&tables.words()[usize::from(origin + start)..][..TILE_WORDS])
-                        .for_each(|(word, row)| *word &= row);
+        let all = tables.anded.len().min(MOST_TABLES);
+        let early = tables.early.min(all);
+        for offsets in tiles.offsets.chunks(BATCH) {
+            for (group, (lanes, starts)) in tables.lanes.into_iter().zip(starts).enumerate() {
+                for (places, &offset) in self.places.iter_mut().zip(offsets) {
+                    places.as_chunks_mut().0[group] = lanes.places(&starts, offset);
+                    one_at_a_time();
                 }
-                for left in tile.into_iter().zip(first..).filter(|&(word, _)| word != 0) {
-                    (found[count], count) = (left, count + 1);
+                if all <= LANES {
+                    break;
                 }
-                starts = tables.moved(&starts, &tables.steps);
+            }
+            let mut kept = 0;
+            for number in 0..offsets.len().min(BATCH) {
+                let left = and_tile(
+                    storage,
+                    &self.places[number][..early],
+                    mask,
+                    &mut self.tiles[number],
+                );
+                self.list_chunks(number, left, kept);
+                kept += left.count_ones() as usize;
+            }
+            for chunk in self.left[..kept].iter().map(|&chunk| usize::from(chunk)) {
+                let (number, byte) = (chunk / TILE_CHUNKS % BATCH, chunk % TILE_CHUNKS * 8);
+                let mut bits = self.tiles[number][byte / 8];
+                for &place in &self.places[number][early..all] {
+                    let late = storage[usize::from(place) + byte..].first_chunk();
+                    bits &= u64::from_le_bytes(*late.expect("a tile follows"));
+                    one_at_a_time();
+                }
+                found[count] = Chunk {
+                    bits,
+                    offset: offsets[number],
+                    byte: byte as u16,
+                };
+                count += usize::from(bits != 0);
             }
         }
         count
+    }
+
+    /// Lists from `at` on the chunks of a tile that have a bit in `left`, and perhaps a few numbers more.
+    #[inline(always)]
+    fn list_chunks(&mut self, number: usize, mut left: u64, mut at: usize) {
+        loop {
+            for chunk in &mut self.left[at % (BATCH * TILE_CHUNKS)..][..USUALLY_LEFT] {
+                *chunk = (number * TILE_CHUNKS + left.trailing_zeros() as usize) as u16;
+                left &= left.wrapping_sub(1);
+                one_at_a_time();
+            }
+            if left == 0 {
+                return;
+            }
+            at += USUALLY_LEFT;
+        }
+    }
+}
+
+/// Saves the AND of the tiles at these places, and returns a bit for each chunk of it that is not zero.
+#[inline(always)]
+fn and_tile<const VECTORS: usize>(
+    storage: &Storage,
+    places: &[u16],
+    mask: u64,
+    saved: &mut Tile,
+) -> u64 {
+    let mut tile = [mask; TILE_CHUNKS];
+    for &place in places {
+        let (row, _) = storage[usize::from(place)..][..VECTORS * VECTOR_BYTES].as_chunks();
+        for (own, &chunk) in tile.iter_mut().zip(row) {
+            *own &= u64::from_le_bytes(chunk);
+        }
+        one_at_a_time();
+    }
+    for (saved, &own) in saved[..4 * VECTORS].iter_mut().zip(&tile) {
+        *saved = own;
+    }
+    one_at_a_time();
+    let mut left = 0;
+    for (chunk, &bits) in saved[..4 * VECTORS].iter().enumerate() {
+        left |= u64::from(bits != 0) << chunk;
+    }
+    left
+}
+
+/// For each byte, the places of its bits, and then zeros.
+static PLACES_OF_BITS: [[u16; 8]; 256] = {
+    let (mut all, mut at) = ([[0; 8]; 256], 0usize);
+    while at < 256 * 8 {
+        let (byte, bit) = (at / 8, at % 8);
+        if byte >> bit & 1 == 1 {
+            all[byte][(byte % (1 << bit)).count_ones() as usize] = bit as u16;
+        }
+        at += 1;
+    }
+    all
+};
+
+impl Kernel {
+    /// The places of the bits that are set, rising. It goes a byte at a time, which pays if there are many.
+    pub fn list_dense_bits(self, words: &[u64], places: &mut Vec<u16>) {
+        places.resize(64 * words.len() + 8, 0);
+        let count = self.vectorised(
+            #[inline(always)]
+            || {
+                let mut count = 0;
+                for (byte, first) in words
+                    .iter()
+                    .flat_map(|word| word.to_le_bytes())
+                    .zip((0..).step_by(8))
+                {
+                    let own = PLACES_OF_BITS[usize::from(byte)].map(|place| first + place);
+                    places[count..][..8].copy_from_slice(&own);
+                    count += byte.count_ones() as usize;
+                }
+                count
+            },
+        );
+        places.truncate(count);
+    }
+
+    /// Writes the chunks that are left of the tiles, and returns their number. `found` must have room for all chunks.
+    pub fn and_tables(
+        self,
+        tables: &RowTables,
+        tiles: &Tiles,
+        batch: &mut TileBatch,
+        found: &mut [Chunk],
+    ) -> usize {
+        let by_vectors: [_; TILE_VECTORS] = [
+            Kernel::and_tiles::<1>,
+            Kernel::and_tiles::<2>,
+            Kernel::and_tiles::<3>,
+            Kernel::and_tiles::<4>,
+            Kernel::and_tiles::<5>,
+            Kernel::and_tiles::<6>,
+            Kernel::and_tiles::<7>,
+            Kernel::and_tiles::<8>,
+            Kernel::and_tiles::<9>,
+            Kernel::and_tiles::<10>,
+            Kernel::and_tiles::<11>,
+            Kernel::and_tiles::<12>,
+        ];
+        by_vectors[tiles.vectors - 1](self, tables, tiles, batch, found)
+    }
+
+    fn and_tiles<const VECTORS: usize>(
+        self,
+        tables: &RowTables,
+        tiles: &Tiles,
+        batch: &mut TileBatch,
+        found: &mut [Chunk],
+    ) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if self.has_avx2() && !self.has_avx512() {
+            #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+            fn with_avx2<const VECTORS: usize>(
+                tables: &RowTables,
+                tiles: &Tiles,
+                batch: &mut TileBatch,
+                found: &mut [Chunk],
+            ) -> usize {
+                batch.and_tiles(tables, tiles, found, |storage, places, mask, saved| {
+                    crate::simd::x86::plane::and_tile::<VECTORS>(storage, places, mask, saved)
+                })
+            }
+            // SAFETY: the CPU has these instructions, or there would be no such `Kernel`.
+            return unsafe { with_avx2::<VECTORS>(tables, tiles, batch, found) };
+        }
+        self.vectorised(
+            #[inline(always)]
+            || batch.and_tiles(tables, tiles, found, and_tile::<VECTORS>),
+        )
     }
 }
