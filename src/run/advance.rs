@@ -1,6 +1,6 @@
 //! Takes a run as far as its settings allow, saving every page.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant, SystemTime};
 
 use super::planning::end_of_step;
@@ -11,7 +11,7 @@ use crate::checkpoint::{Expected, PageRecord, Store};
 use crate::engine::Engine;
 use crate::error::caught;
 use crate::pipeline::{self, Allowance, Stop, StopReason, abandonable};
-use crate::problem::{Question, Solution};
+use crate::problem::{Numeral, Question, Solution};
 use crate::{Error, Result};
 
 /// What a caller may want to show while it waits.
@@ -206,14 +206,42 @@ impl Advance<'_, '_> {
             if let Some(remark) = self.settings.shortage_of_memory(&*engine) {
                 (self.observer)(Event::Remark(remark));
             }
-            let (pages, stop) = (self.pages_to_do(), &self.settings.stop);
+            let lower_height = Arc::new(OnceLock::new());
+            let consider_giving_up = |run: &RunState| {
+                if lower_height.get().is_none()
+                    && let Some(height) = run.height_to_give_up_for()
+                {
+                    _ = lower_height.set(height);
+                }
+            };
+            consider_giving_up(self.run);
+            let (pages, stop) = (
+                self.pages_to_do(Arc::clone(&lower_height)),
+                &self.settings.stop,
+            );
             let sink = |records: &mut [PageRecord]| {
                 for record in &mut *records {
                     record.origin = Some(Arc::clone(&origin));
                 }
-                self.take_in(records, &allowance)
+                self.take_in(records, &allowance)?;
+                if records
+                    .iter()
+                    .any(|record| record.solutions.iter().next().is_some())
+                {
+                    caught(|| {
+                        consider_giving_up(self.run);
+                        Ok(())
+                    })?;
+                }
+                Ok(())
             };
             let stopped = pipeline::process(&engine, pages, allowance, stop, sink)?;
+            if lower_height
+                .get()
+                .is_some_and(|height| self.give_up_round(height))
+            {
+                return Ok(());
+            }
             if self.run.pages_left() > 0 {
                 return Err(stopped.unwrap_or(StopReason::PageLimit).into());
             }
@@ -224,7 +252,22 @@ impl Advance<'_, '_> {
         }
     }
 
-    fn pages_to_do(&self) -> impl Iterator<Item = u64> + Send + use<> {
+    /// Begins a round to this height in place of the rest of the latest, unless that has no rest, or gaps before it.
+    fn give_up_round(&mut self, height: &Numeral) -> bool {
+        let (done, run) = (self.run.done.len(), &mut *self.run);
+        let has_rest = run.pages_left() > 0 && run.done.count_in(0..done) == done;
+        let Some(sweep) = run.sweep.clone().filter(|_| has_rest) else {
+            return false;
+        };
+        run.extend(sweep.given_up_for(height.clone(), done, run.counts));
+        true
+    }
+
+    /// Once there is a `lower_height`, it only fills the gaps.
+    fn pages_to_do(
+        &self,
+        lower_height: Arc<OnceLock<Numeral>>,
+    ) -> impl Iterator<Item = u64> + Send + use<> {
         let shard = self.run.header.shard;
         let limit = self
             .settings
@@ -232,7 +275,13 @@ impl Advance<'_, '_> {
             .unwrap_or(u64::MAX)
             .saturating_sub(self.run.done.len() - self.done_before);
         let gaps = self.run.done.gaps(self.run.pages_due());
-        let slots = gaps.into_iter().flatten().zip(0..limit);
+        let end = self.run.done.ranges().last().map_or(0, |range| range.end);
+        let is_needed = move |&slot: &u64| slot < end || lower_height.get().is_none();
+        let slots = gaps
+            .into_iter()
+            .flatten()
+            .take_while(is_needed)
+            .zip(0..limit);
         slots.map(move |(slot, _)| shard.page_at(slot))
     }
 

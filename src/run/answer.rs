@@ -10,6 +10,7 @@ use num_traits::ToPrimitive;
 use super::RunState;
 use super::default_memory::default_memory;
 use super::state::LEAST_SHARE;
+use crate::checkpoint::Shard;
 use crate::problem::parameters::{Value, widened};
 use crate::problem::{Goal, Instance, Integers, Number, Numeral, as_fractions};
 use crate::spill::{Listing, first_rows, sorted};
@@ -220,6 +221,24 @@ impl RunState {
         numbers
             .filter(|&number| heights[number].is_some())
             .collect()
+    }
+
+    /// The height of the rows that `first` has found, if they are enough, and a round to that height costs less than
+    /// the rest of this one.
+    pub(super) fn height_to_give_up_for(&self) -> Option<Numeral> {
+        let sweep = self
+            .growing_sweep()
+            .filter(|_| self.header.shard == Shard::WHOLE && self.pages_left() > 0)?;
+        let task = sweep.lone_task()?;
+        let (_, instance, tuples) = self.listings().find(|listing| listing.0 == task.number)?;
+        let heights = tuples.map(|tuple| BigInt::from(instance.bounded_height(&tuple)));
+        let (rows, height) = heights.fold((0, BigInt::ZERO), |(rows, most), own| {
+            (rows + 1, own.max(most))
+        });
+        Some(Numeral(height)).filter(|height| {
+            rows >= self.question.spec().most_rows()
+                && sweep.is_worth_giving_up(&self.question, height, self.pages_left())
+        })
     }
 
     /// The height that the boxes of `first` have reached, unless its last round is known to have begun.

@@ -81,7 +81,7 @@ impl RunState {
             sweep.finished_tasks
         };
         let mut reached = vec![None; self.question.values().len()];
-        for (place, task) in sweep.tasks[..tasks].iter().enumerate() {
+        for (place, task) in sweep.whole_tasks().take_while(|&(place, _)| place < tasks) {
             // An obstruction holds at every height.
             let height = (task.height.as_ref()).filter(|_| sweep.layout_of(place).pages > 0);
             reached[task.number] = Some(height.map(|height| height.0.clone()));

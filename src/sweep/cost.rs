@@ -10,5 +10,7 @@ pub const BUNDLE: Cost = Cost::nanos(1e8);
 pub const SMALL_SEARCH: Cost = Cost::nanos(1e8);
 /// Below this a round is mostly set-up, so the height is doubled.
 pub const TINY_ROUND: Cost = Cost::nanos(1e6);
+/// Planning and building a round for a method that works out congruences.
+pub const SLOW_PLANNING: Cost = Cost::nanos(8e6);
 /// What `estimate` looks at if `first` has no bound.
 pub const ESTIMATED_SEARCH: Cost = Cost::nanos(6e10);

@@ -1,5 +1,6 @@
 //! The stored definition of the pages of a sweep.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -75,6 +76,10 @@ pub struct SweepDefinition {
     /// The round that is being planned. Its latest tasks may be in no bundle yet.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub round: Option<Round>,
+    /// Tasks that were **given up** for one to a lower height, each with the number of its first pages that remain.
+    /// They prove nothing.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub given_up: BTreeMap<usize, u64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -123,6 +128,9 @@ impl SweepDefinition {
                 bundled == sweep.tasks.len() || bundled < sweep.tasks.len() && sweep.round.is_some()
             })
             && sweep.finished_tasks <= sweep.tasks.len()
+            && sweep.given_up.iter().all(|(&task, &pages)| {
+                task < sweep.finished_tasks && (1..sweep.layout_of(task).pages).contains(&pages)
+            })
             && sweep.pages() == layout.pages
             && (sweep.bundles()).all(|mut b| b.tasks.len() == 1 || b.tasks.all(is_small));
         (fits.then_some(sweep))
@@ -149,6 +157,7 @@ impl SweepDefinition {
         self.layouts.starts_with(&other.layouts)
             && self.tasks.starts_with(&other.tasks)
             && self.bundles.starts_with(&other.bundles)
+            && self.given_up == other.given_up
             && decisions.is_none_or(|(own, other)| own.tried >= other.tried)
             && (!other.is_planned() || self.is_planned() && self.tasks.len() == other.tasks.len())
     }
@@ -161,8 +170,9 @@ impl SweepDefinition {
         self.bundles
             .iter()
             .scan((0, 0u64), |(task, page), &length| {
-                let pages = match length {
-                    1 => self.layout_of(*task).pages.max(1),
+                let pages = match (length, self.given_up.get(task)) {
+                    (1, Some(&pages)) => pages,
+                    (1, None) => self.layout_of(*task).pages.max(1),
                     _ => 1,
                 };
                 let bundle = Bundle {
@@ -198,11 +208,22 @@ impl SweepDefinition {
         }
     }
 
+    /// With their places, the tasks that are or will be searched whole.
+    pub fn whole_tasks(&self) -> impl Iterator<Item = (usize, &Task)> {
+        (self.tasks.iter().enumerate()).filter(|(place, _)| !self.given_up.contains_key(place))
+    }
+
+    /// The task of the latest round, if that has no other and is not yet counted.
+    pub fn lone_task(&self) -> Option<&Task> {
+        let is_alone = self.is_planned() && self.finished_tasks + 1 == self.tasks.len();
+        self.tasks.last().filter(|_| is_alone)
+    }
+
     /// The searches that could go on to a greater height, each with the height that it has reached.
     /// An obstruction holds at every height.
     pub fn growing(&self, question: &Question) -> Vec<(usize, &Numeral)> {
         let mut reached = vec![None; question.values().len()];
-        for (place, task) in self.tasks.iter().enumerate() {
+        for (place, task) in self.whole_tasks() {
             reached[task.number] =
                 (task.height.as_ref()).filter(|_| self.layout_of(place).pages > 0);
         }

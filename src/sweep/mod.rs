@@ -3,13 +3,14 @@
 //! To the pipeline a sweep is an engine like any other. Its pages are those of its large searches, and
 //! bundles of whole small ones, so checkpoints, shards and `verify` need nothing new. A solution is
 //! stored with the number of its search. `first` adds a **round** of pages whenever all pages
-//! are done and some search has no solution yet.
+//! are done and some search has no solution yet. It **gives up** a round for a lower one, if that is
+//! the cheaper way to show that a solution is the first.
 //!
 //! | file | job |
 //! |---|---|
 //! | `definition` | The tasks, their layouts and their bundles, as they are stored. |
 //! | `planning` | Plans a round, with pauses at which a run can save it. |
-//! | `rounds` | How far a round goes. |
+//! | `rounds` | How far a round goes, and what a lower one would cost. |
 //! | `cost` | The times that `planning` goes by. |
 //! | `pool` | Builds the engines of the tasks within one limit on memory. |
 //! | `engine` | Runs a page. |

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::cost;
 use super::definition::{InnerLayout, Round, SweepDefinition, Task};
 use super::engine::{SMALL_SEARCH_BYTES, memory_for_engines};
-use super::rounds::{Planned, next_height, planned_round};
+use super::rounds::{PastRound, Planned, next_height, planned_round};
 use crate::congruence::{Lemma, Trimmed};
 use crate::crew::leave_if_dismissed;
 use crate::engine::registry::{Chosen, borders, choose};
@@ -233,19 +233,67 @@ impl SweepDefinition {
 
     /// Begins one more round, for the searches with these numbers. The rounds so far went through `counts`.
     pub fn grown(&self, question: &Question, numbers: &[usize], counts: Counts) -> SweepDefinition {
-        let mut last_two = vec![[None; 2]; question.values().len()];
-        for task in &self.tasks {
-            last_two[task.number] = [
-                last_two[task.number][1],
+        let (mut rounds, methods) = (
+            vec![Vec::new(); question.values().len()],
+            Vec::from_iter(self.methods()),
+        );
+        for (_, task) in self.whole_tasks() {
+            rounds[task.number].extend(
                 task.height
                     .as_ref()
-                    .map(|height| (height, task.cost.max(1))),
-            ];
+                    .map(|height| past_round(task, height, methods[task.layout])),
+            );
         }
-        let searches = numbers
-            .iter()
-            .map(|&number| (number, next_height(last_two[number])));
+        let is_alone = numbers.len() == 1 && question.spec().most_rows() == 1;
+        let height =
+            |number: usize| next_height(&rounds[number], question.variables().len(), is_alone);
+        let searches = numbers.iter().map(|&number| (number, height(number)));
         self.counted(self.tasks.len(), counts).with_round(searches)
+    }
+
+    /// Whether a round to `height` costs less than the last `pages` of the latest round, which has one task.
+    pub fn is_worth_giving_up(&self, question: &Question, height: &Numeral, pages: u64) -> bool {
+        let compared = || {
+            let last = self.tasks.last()?;
+            let own = self
+                .whole_tasks()
+                .filter(|(place, task)| task.number == last.number && *place < self.finished_tasks);
+            let (_, finished) = own.last()?;
+            // A round that follows one given up has a height, unless the whole box was as cheap. It stays, then.
+            let reach = question.reach().filter(|_| self.given_up.is_empty());
+            let (reached, aim) = (
+                finished.height.as_ref()?,
+                last.height.as_ref().or(reach.as_ref())?,
+            );
+            let [before, now] = [(finished, reached), (last, aim)].map(|(task, height)| {
+                past_round(
+                    task,
+                    height,
+                    Method::of(&self.layouts[task.layout].layout()),
+                )
+            });
+            let rest = now.cost * pages as f64 / self.layouts[last.layout].pages as f64;
+            let has_begun = pages < self.layouts[last.layout].pages;
+            Some(has_begun && height < aim && before.cost_between(&now, height)? < rest)
+        };
+        compared() == Some(true)
+    }
+
+    /// Ends the latest round, which has one task, after the first `pages` of the sweep. Those went through `counts`.
+    /// Then begins one to this lower height.
+    pub fn given_up_for(&self, height: Numeral, pages: u64, counts: Counts) -> SweepDefinition {
+        let (mut sweep, task) = (self.counted(self.tasks.len(), counts), self.tasks.len() - 1);
+        let before = self.pages() - self.layout_of(task).pages;
+        sweep.given_up.insert(task, pages - before);
+        sweep.with_round([(self.tasks[task].number, Some(height))].into_iter())
+    }
+}
+
+fn past_round<'a>(task: &Task, height: &'a Numeral, method: Method) -> PastRound<'a> {
+    PastRound {
+        height,
+        cost: task.cost.max(1) as f64 * 1e3,
+        method,
     }
 }
 

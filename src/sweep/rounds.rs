@@ -5,6 +5,7 @@ use num_traits::ToPrimitive;
 
 use super::cost;
 use crate::Result;
+use crate::engine::Method;
 use crate::engine::registry::Chosen;
 use crate::problem::quantity::MAX_SMALL_BOUND;
 use crate::problem::{
@@ -15,6 +16,11 @@ use crate::problem::{
 /// search to the answer's height. The worst case is least for c = 2, at 4, and the average for c = e, at 2.72.
 /// This c lies between, and is within 3% of both.
 const ROUND_GROWTH: f64 = 2.4;
+/// The pages of `divisor` go by rising d, so a solution of height h is met within about the cost of a search to h,
+/// however far the round goes. The round is then given up for that search, and all cost at most 2 + c/(c − 1) times it.
+const DIVISOR_GROWTH: f64 = 5.0;
+/// A forecast from cheap rounds is rough, so it multiplies the height by no more than this.
+const MOST_FACTOR: f64 = 16.0;
 /// Where the cost is a power of the digits of the height, twice the digits cost at most so many times more.
 const LEAP_GROWTH: f64 = 16.0;
 
@@ -78,17 +84,73 @@ pub fn planned_round(
     whole().or_else(leap).map_or(step, Ok)
 }
 
-/// From the height and the cost in microseconds of the last two rounds, as if the cost were a power of the height.
-pub fn next_height([earlier, last]: [Option<(&Numeral, u64)>; 2]) -> Option<Numeral> {
-    let (height, cost) = last?;
-    let factor = match earlier {
-        Some((earlier_height, earlier_cost)) if cost as f64 * 1e3 >= cost::TINY_ROUND.get() => {
-            let ratio = ((&height.0 << 20u8) / &earlier_height.0).to_f64()? / f64::from(1 << 20);
-            let exponent = (cost as f64 / earlier_cost as f64).ln() / ratio.ln();
-            // In 64ths, so that the last bits of a logarithm cannot give two machines different heights.
-            (64.0 * ROUND_GROWTH.powf(1.0 / exponent.clamp(1.0, 8.0))).round() as u32
-        }
-        _ => 128,
+/// A round that a search has had.
+#[derive(Clone, Copy)]
+pub struct PastRound<'a> {
+    pub height: &'a Numeral,
+    /// By the engine's model, in nanoseconds.
+    pub cost: f64,
+    pub method: Method,
+}
+
+impl PastRound<'_> {
+    /// These methods are asked only after congruences have been worked out.
+    fn is_slow_to_plan(&self) -> bool {
+        !matches!(
+            self.method,
+            Method::Root | Method::Lattice | Method::Fibre | Method::Terms
+        )
+    }
+
+    /// ln(height/this round's height).
+    fn distance_to(&self, height: &Numeral) -> Option<f64> {
+        let ratio = ((&height.0 << 20u8) / &self.height.0).to_f64()?;
+        Some((ratio / f64::from(1 << 20)).ln())
+    }
+
+    /// If the cost is a power of the height from this round to a later one.
+    fn exponent_to(&self, later: &PastRound) -> Option<f64> {
+        Some((later.cost / self.cost).ln() / self.distance_to(later.height)?)
+    }
+
+    /// The cost of a round with a height between this one's and a later one's.
+    pub fn cost_between(&self, later: &PastRound, height: &Numeral) -> Option<f64> {
+        let growth = (self.exponent_to(later)? * self.distance_to(height)?).exp();
+        Some(self.cost * growth + cost::SLOW_PLANNING.get())
+    }
+}
+
+/// After these rounds of a search in so many variables. If it `is_alone` in its round, that may be given up.
+pub fn next_height(rounds: &[PastRound], variables: usize, is_alone: bool) -> Option<Numeral> {
+    let (last, earlier) = rounds.split_last()?;
+    let growth = match last.method {
+        Method::Divisor if is_alone => DIVISOR_GROWTH,
+        _ => ROUND_GROWTH,
     };
-    Some(Numeral((&height.0 * factor + 63) / 64))
+    let measured = match earlier.last() {
+        Some(earlier) if last.cost >= cost::TINY_ROUND.get() => {
+            Some(earlier.exponent_to(last)?.clamp(1.0, 8.0))
+        }
+        _ => None,
+    };
+    let factor = if last.is_slow_to_plan() {
+        // Rounds that each cost c times the last cost c − 1 times all before. Planning counts too, so that few are
+        // spent on boxes that take less time to search than to plan.
+        let price = |round: &PastRound| {
+            round.cost + f64::from(round.is_slow_to_plan()) * cost::SLOW_PLANNING.get()
+        };
+        let wanted = (growth - 1.0) * rounds.iter().map(price).sum::<f64>() / last.cost;
+        // Beyond the usual growth it goes by the exponent of `hash`, since set-up hides the true one.
+        let (usual, of_hash) = (wanted.min(growth), variables.div_ceil(2) as f64);
+        let is_comparable = earlier
+            .last()
+            .is_some_and(|earlier| earlier.method == last.method);
+        let exponent = measured.filter(|_| is_comparable).unwrap_or(of_hash);
+        usual.powf(1.0 / exponent) * (wanted / usual).powf(1.0 / exponent.max(of_hash))
+    } else {
+        measured.map_or(2.0, |exponent| growth.powf(1.0 / exponent))
+    };
+    // In 64ths, so that the last bits of a logarithm cannot give two machines different heights.
+    let factor = (64.0 * factor.min(MOST_FACTOR)).round() as u32;
+    Some(Numeral((&last.height.0 * factor.max(65) + 63) / 64))
 }

@@ -9,6 +9,7 @@ mod planning;
 mod questions;
 mod rationals;
 mod retuning;
+mod rounds;
 mod sabotage;
 mod shards;
 mod spilling;
