@@ -24,11 +24,16 @@ pub struct Header {
 }
 
 impl Header {
-    /// Whether it is a later state of the sweep `earlier`.
+    /// Whether it is a later state of the sweep `earlier`. It has fewer pages only if it has given up another round;
+    /// the list of those ends a definition.
     pub fn extends(&self, earlier: &Header) -> bool {
+        let given_up = |header: &Header| {
+            let list = header.definition.rsplit_once("\"given_up\":");
+            list.map_or(0, |(_, list)| list.len())
+        };
         (&self.search, &self.tuning, self.shard)
             == (&earlier.search, &earlier.tuning, earlier.shard)
-            && self.pages >= earlier.pages
+            && (self.pages >= earlier.pages || given_up(self) > given_up(earlier))
             && self.definition != earlier.definition
             && self.is_sweep()
             && self.engine != "table"

@@ -36,7 +36,12 @@ fn overshooting() -> RunState {
 #[test]
 fn a_round_is_given_up_for_one_to_the_height_of_its_solution() {
     let mut run = overshooting();
+    let mut planned = run.clone();
+    let never = Settings::default();
+    (planned.plan_until(never.stop.clone(), &never).unwrap()).unwrap();
     while !do_a_page(&mut run) {
+        // After a crash, a journal with this header may lie beside the last snapshot.
+        assert!(run.header.pages < planned.header.pages && run.header.extends(&planned.header));
         // What it would store can be read, and claims nothing yet.
         let stored = SweepDefinition::read(&run.question, &run.layout().unwrap()).unwrap();
         assert_eq!(Some(&stored), run.sweep.as_deref());
