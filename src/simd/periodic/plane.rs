@@ -241,7 +241,18 @@ impl Kernel {
         }
         self.vectorised(
             #[inline(always)]
-            || batch.and_tiles(tables, tiles, found, and_tile::<VECTORS>),
+            || {
+                // A plain function would be called, and so lack this kernel's instructions.
+                batch.and_tiles(
+                    tables,
+                    tiles,
+                    found,
+                    #[inline(always)]
+                    |storage, places, mask, saved| {
+                        and_tile::<VECTORS>(storage, places, mask, saved)
+                    },
+                )
+            },
         )
     }
 }
