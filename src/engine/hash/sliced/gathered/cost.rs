@@ -2,6 +2,8 @@
 //!
 //! Each kind of work is done a number of times that is a product: of the lengths of some lists, and of one factor
 //! for each modulus. So the cost is the sum of a few such products.
+//!
+//! The costs are fitted to a Zen 3 on which the forecasts for slices hold too, so that the two compare fairly.
 
 use super::classes::Classes;
 use super::side::pairs_by_residue;
@@ -13,23 +15,23 @@ use crate::engine::hash::sliced::definition::PerHalf;
 /// For each cell: finding it, and emptying the store.
 pub const CELL: Cost = Cost::nanos(3000.0);
 /// For each value of the stored and of the probed side: writing it, and inserting it or looking it up.
-pub const VALUE: [Cost; 2] = [Cost::nanos(22.0), Cost::nanos(2.2)];
+pub const VALUE: [Cost; 2] = [Cost::nanos(33.0), Cost::nanos(3.3)];
 /// What each look-up costs more for each value in the store, which pushes the filter out of the caches.
-pub const CROWDING: Cost = Cost::nanos(7e-7);
+pub const CROWDING: Cost = Cost::nanos(1.05e-6);
 /// For each piece, and for each digit of its link.
 pub const PIECE: Cost = Cost::nanos(300.0);
 pub const DIGIT: Cost = Cost::nanos(1.0);
 /// For each entry of a piece: gathering it. And what it costs more if it has a digit to be sorted or looked up by.
 pub const ENTRY: Cost = Cost::nanos(0.8);
-pub const ENTRY_WITH_DIGIT: Cost = Cost::nanos(3.5);
+pub const ENTRY_WITH_DIGIT: Cost = Cost::nanos(5.6);
 /// For each entry of a first column in a block, and for each block.
-pub const ROW: Cost = Cost::nanos(10.0);
-pub const BLOCK: Cost = Cost::nanos(28.0);
+pub const ROW: Cost = Cost::nanos(15.0);
+pub const BLOCK: Cost = Cost::nanos(42.0);
 
 /// With more values in the store, a worker would need too much memory.
 pub const MOST_STORED: f64 = 8e6;
-/// With more entries, the average class would come in portions.
-const MOST_ENTRIES: f64 = 2e5;
+/// With more entries, the average class would come in many portions.
+const MOST_ENTRIES: f64 = 4e5;
 
 /// A number for each kind of work.
 #[derive(Clone, Copy, Default)]
