@@ -335,9 +335,14 @@ fn gathered_halves_find_the_least_solution_in_seven_sixth_powers_and_pass_no_bro
     let solutions = run(&search, slices.clone(), 3, 1 << 12).solutions;
     assert_eq!(solutions, [vec![770, 1117, 84, 212, 602, 861, 1092]]);
 
-    slices.cases.truncate(1);
-    slices.weights.truncate(1);
-    slices.cases[0].gathering.as_mut().unwrap().units = 50;
+    // So small a search has too few cells for its pages to differ.
+    let mut case = slices.cases.remove(0);
+    case.moduli = vec![13, 19];
+    let locals = case.locals(&with_all_primes(&search, 2).0);
+    let gathering = case.gathering.as_mut().unwrap();
+    let lengths = locals.iter().map(|local| vec![1; local.residues.len()]);
+    (gathering.lengths, gathering.units) = (lengths.collect(), 50);
+    (slices.cases, slices.weights) = (vec![case.counted(&locals)], vec![1]);
     let build = || -> Box<dyn Engine> { Box::new(build(&search, slices.clone(), 50, 1 << 12)) };
     assert_audit_sees(crate::engine::hash::AUDIT.stages, &build, 5);
 }
