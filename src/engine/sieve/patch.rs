@@ -166,6 +166,8 @@ impl Patch {
             let survivors = conditions
                 .survivors(self.window.clone())
                 .into_iter()
+                // It is probed twice: in its own sublist, and in a joined one if there are any.
+                .chain(synthetic)
                 .chain(synthetic);
             self.survivors.extend(survivors.map(|multiplier| Survivor {
                 pair,

@@ -22,7 +22,6 @@ use super::input::{Findings, ProbeInput};
 use super::joining::Kept;
 use super::sorted::{ResidueFinder, Sorted};
 use super::survivors::PendingSurvivors;
-use crate::engine::audit::scramble;
 use crate::engine::{Halt, Stage};
 use crate::simd::{BitRows, Candidates, ROW_BITS, Reducer, Visits};
 
@@ -94,13 +93,17 @@ impl Prober {
         if residues.is_empty() {
             return Ok(());
         }
-        self.probe_sorted(input, branch, residues, input.multipliers.clone())?;
+        let kept = input.buffer_limits.kept;
+        self.probe_sorted(input, branch, residues, input.multipliers.clone(), kept)?;
         let synthetics = input.patch.iter().flat_map(|patch| &patch.synthetics);
         for synthetic in synthetics.filter(|synthetic| synthetic.bucket == bucket) {
             self.survivors.settle(input);
             self.survivors.synthetic = Some(*synthetic);
             let only = synthetic.multiplier..=synthetic.multiplier;
-            self.probe_sorted(input, branch, residues, only)?;
+            // Its own sublist audits the keys, and a joined one the test of the last modulus.
+            for kept in [Kept::All, Kept::Nothing] {
+                self.probe_sorted(input, branch, residues, only.clone(), Some(kept))?;
+            }
             self.survivors.settle(input);
             self.survivors.synthetic = None;
         }
@@ -114,6 +117,7 @@ impl Prober {
         branch: &Branch,
         residues: &[u64],
         multipliers: RangeInclusive<u64>,
+        kept: Option<Kept>,
     ) -> Result<(), Halt> {
         let period = input.strategy.bucketing.period();
         // Offsets in a window stay below 2³⁰, as the kernels need.
@@ -122,10 +126,7 @@ impl Prober {
             let end = (start + window).min(multipliers.end() + 1);
             self.list(branch, residues, period, start..end);
             if let Some(joining) = &branch.joining {
-                // Half of the synthetic survivors go through a joined sublist, to audit both ways.
-                let kept = (self.survivors.synthetic)
-                    .map(|own| [Kept::All, Kept::Nothing][scramble(own.multiplier) as usize % 2]);
-                joining.join(&mut self.sublists, kept.or(input.buffer_limits.kept));
+                joining.join(&mut self.sublists, kept);
             }
             let moduli = input.strategy.rows.iter().map(|table| table.modulus);
             let reducer = Reducer::new(moduli, [(start, 1), (0, 0)]);
