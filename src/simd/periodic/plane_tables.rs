@@ -283,7 +283,7 @@ impl RowTables {
                 cast_slice(&before[second.origin..]),
             ];
             let periods = [first.period * word_bytes, second.period * word_bytes];
-            let piece_words = 8 * PIECE_BYTES as u64 >> self.shape.word_bits_log();
+            let piece_words = (8 * PIECE_BYTES as u64) >> self.shape.word_bits_log();
             let steps = [
                 first.modulus.remainder(piece_words) * word_bytes,
                 second.modulus.remainder(piece_words) * word_bytes,
