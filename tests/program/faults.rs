@@ -49,6 +49,7 @@ fn two_hundred_kills_change_nothing() {
 }
 
 #[test]
+#[ignore = "searches to 1.5 million with `hash`; scripts/check/ignored runs it"]
 fn the_known_solution_is_found_despite_kills() {
     let plan = "equation = 'x^4 + 2y^4 = z^4 + 4w^4'\nbound = 1484801\nengine = 'hash'";
     let sandbox = Sandbox::with_plan(plan);

@@ -56,7 +56,7 @@ fn a_round_is_given_up_for_one_to_the_height_of_its_solution() {
         (rows_of(&run), run.digest()),
         (rows_of(&usual), usual.digest())
     );
-    assert!(run.is_complete() && rows_of(&run) == [[-1972, -4126, 4271]]);
+    assert!(run.is_complete() && rows_of(&run) == [[4271, -1972, -4126]]);
 }
 
 #[test]

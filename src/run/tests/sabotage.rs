@@ -108,7 +108,7 @@ fn broken_digits_fail_the_audit_of_the_first_page() {
 fn broken_checks_fail_the_audit_of_the_first_page() {
     assert_is_caught(
         Stage::Narrowing,
-        "equation = 'a^4+b^4+c^4+d^4 = (a+b+c+d)^4'\nbound = 2000\nengine = 'root'",
+        "equation = 'a^4+b^4+c^4+d^4 = (a+b+c+d)^4'\nbound = 2000\nengine = 'root'\n[tuning]\nmin_pages = 200",
         Some(1),
     );
 }
