@@ -7,7 +7,7 @@ use num_traits::ToPrimitive;
 
 use super::definition::Scope;
 use crate::engine::audit::Dice;
-use crate::engine::rows::choice::{Moduli, Sieving, Tried, worth_of_a_spare_row};
+use crate::engine::rows::choice::{LAST_WHEEL_PRIME, Moduli, Sieving, Tried, worth_of_a_spare_row};
 use crate::engine::rows::solubility::Solubility;
 use crate::equation::{Condition, Equation, MAX_VARIABLES};
 use crate::math::{Span, powers_up_to, primes_up_to, residue};
@@ -218,11 +218,16 @@ impl Line<'_> {
         };
         let check_bytes = |modulus: u32| keys(modulus) * size_of::<CheckBits>() as f64;
         let (mut dice, mut room) = (Dice::new(0), MOST_CHECK_BYTES as f64);
+        // About the points that the wheel leaves for the rows.
+        let mut sieved = 0.0;
         let mut moduli = sieving.choose(|prime, points, mut budget| {
+            if prime <= LAST_WHEEL_PRIME.into() {
+                sieved = points;
+            }
             if prime > sieving.last_row {
                 room = Some(room - check_bytes(prime as u32)).filter(|&room| room >= 0.0)?;
             } else {
-                budget += worth_of_a_spare_row(lines * length);
+                budget += worth_of_a_spare_row(sieved);
             }
             // A power q has about q² table entries, and each should serve 64 points.
             let most_power = (points.sqrt() as u64 / 8).min(MOST_POWER).max(prime);

@@ -16,7 +16,7 @@ const MOST_SHARE: f64 = 0.95;
 /// After so many useless moduli one after another, the equation is taken to have roots modulo all.
 const MOST_USELESS: usize = 6;
 /// Larger primes strike no more than these, and would make the wheel too large for any line.
-const LAST_WHEEL_PRIME: u32 = 23;
+pub const LAST_WHEEL_PRIME: u32 = 23;
 /// The classes of a line are listed, so this bounds that list.
 const MOST_WHEEL: f64 = (1 << 22) as f64;
 /// A change of the wheel is made if it leaves at most this share of the time. Less is within the model's error.
@@ -126,6 +126,14 @@ impl Sieving {
                 share,
             });
         }
+        // A true solution meets every check, and a family may give one on each line.
+        let shares = wheel.iter().chain(&rows).map(|chosen| chosen.share);
+        let mut survivors = self.length * shares.product::<f64>();
+        checks.retain(|check| {
+            let saving = survivors * (1.0 - check.share) * self.survivor_cost;
+            survivors *= check.share;
+            saving > cost::CHECK.get()
+        });
         Moduli {
             wheel,
             rows,
