@@ -11,13 +11,15 @@ use crate::engine::audit::{Audit, Dice, scramble};
 use crate::engine::rows::found::{Found, audit_of, tally_of};
 use crate::engine::shared::offer::offer_integers;
 use crate::engine::{Batch, Control, Footprint, Halt, Stage, Tally};
-use crate::math::{Interval, Span, share_of};
+use crate::math::{Interval, Span, share_of, without_tails};
 use crate::problem::Search;
 use crate::simd::Kernel;
 
 /// Lines share one cut of the region until they cost this many of its tests. A cut takes about 30, so
 /// fewer would waste time, and more would cut a slanting border in coarser steps.
 const TESTS_FOR_A_CUT: f64 = 1000.0;
+/// Fewer lines are quicker to try one by one against the conditions than to cut off by bisection.
+const LEAST_LINES_TO_BISECT: u128 = 32;
 /// Tuples that are drawn to find one that meets the conditions.
 const MOST_DRAWS: usize = 32;
 /// Under a shifted constant any number of tuples may solve the equation. So the audit looks only this far
@@ -88,11 +90,19 @@ impl Runner<'_> {
             return Ok(());
         }
         let stretches = step.stretches(&mut spans, range, lines as f64);
-        for _ in (0..lines).take_while(|_| !stretches.is_empty()) {
+        let mut values = (line[across], line[across] + lines as i128 - 1);
+        // With a < b, half of the lines are ruled out, and they lie side by side.
+        if lines >= LEAST_LINES_TO_BISECT {
+            values = without_tails(values, |low, high| {
+                spans[across] = Span::between(low, high);
+                program.on_lines.iter().all(|c| c.may_hold(&spans))
+            });
+        }
+        for value in (values.0..=values.1).take_while(|_| !stretches.is_empty()) {
+            line[across] = value;
             if program.on_lines.iter().all(|c| c.holds(&line)) {
                 self.sieve(step, &program.later, caches, &line, &stretches)?;
             }
-            line[across] += 1;
         }
         Ok(())
     }

@@ -156,6 +156,30 @@ fn checks_in_four_variables_lose_no_solution() {
 }
 
 #[test]
+fn lines_that_an_order_rules_out_hold_no_solution() {
+    type Order = (&'static str, fn(i128, i128) -> bool);
+    let orders: [Order; 3] = [
+        ("a < b", |a, b| a < b),
+        ("a >= 2b + 1", |a, b| a > 2 * b),
+        ("abs(a) <= b", |a, b| a.abs() <= b),
+    ];
+    for (condition, holds) in orders {
+        let text = format!(
+            "equation = 'a*b + a^3 + c^2 = d^2 + b'\nbound = 25\nall = true\nwhere = '{condition}'"
+        );
+        let pairs = || (-25..=25i128).flat_map(|x| (-25..=25i128).map(move |y| (x, y)));
+        let solutions = pairs().filter(|&(a, b)| holds(a, b)).flat_map(|(a, b)| {
+            let solves = move |&(c, d): &(i128, i128)| a * b + a.pow(3) + c * c == d * d + b;
+            pairs().filter(solves).map(move |(c, d)| vec![a, b, c, d])
+        });
+        assert!(
+            solved_for(&search_of(&text), (3, 2), 2) == solutions.collect(),
+            "{condition}"
+        );
+    }
+}
+
+#[test]
 fn auto_takes_root_for_an_ordered_cubic_in_four_variables() {
     for (k, bound) in [(5, 5000), (4, 2000), (7, 3000), (2, 9000)] {
         let text = format!(
