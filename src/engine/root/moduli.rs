@@ -21,6 +21,8 @@ const MOST_POWER: u64 = 64;
 const SAMPLED_LINES: usize = 6;
 /// More are tried while all are empty, since those say nothing of the lines that take the time.
 const MOST_SAMPLED_LINES: usize = 48;
+/// With two fixed variables the lines differ much, and a search of so many pays for the larger sample.
+const MANY_LINES: f64 = 1e6;
 /// Even if all of them are empty, so large a share of the points is expected to pass.
 const LEAST_SHARE: f64 = 0.2;
 /// A batch has at most about so many points of one line.
@@ -218,6 +220,11 @@ impl Line<'_> {
         };
         let check_bytes = |modulus: u32| keys(modulus) * size_of::<CheckBits>() as f64;
         let (mut dice, mut room) = (Dice::new(0), MOST_CHECK_BYTES as f64);
+        let sampled_lines = match keyed.len() {
+            0 => 1,
+            2.. if lines > MANY_LINES => MOST_SAMPLED_LINES,
+            _ => SAMPLED_LINES,
+        };
         // About the points that the wheel leaves for the rows.
         let mut sieved = 0.0;
         let mut moduli = sieving.choose(|prime, points, mut budget| {
@@ -235,8 +242,7 @@ impl Line<'_> {
             let test = ModularTest::new(self, powers().last()?);
             let tables = (keys(test.modulus()) * self.scope.volume(unkeyed)).min(sieving.lines);
             let cost = test.solubility.cost() * (tables + SAMPLED_LINES as f64);
-            let sample =
-                (cost <= budget).then(|| self.sample(&test, !keyed.is_empty(), &mut dice))?;
+            let sample = (cost <= budget).then(|| self.sample(&test, sampled_lines, &mut dice))?;
             let share = |step: u32| {
                 let classes = sample.iter().flat_map(|line| passing_classes(line, step));
                 // No sample can show that nothing passes.
@@ -255,8 +261,8 @@ impl Line<'_> {
         moduli
     }
 
-    /// Which residues pass on each of a few lines.
-    fn sample(&self, test: &ModularTest, lines_differ: bool, dice: &mut Dice) -> Vec<Vec<bool>> {
+    /// Which residues pass on each of at least so many lines.
+    fn sample(&self, test: &ModularTest, least: usize, dice: &mut Dice) -> Vec<Vec<bool>> {
         // Each variable takes steps that are 1 modulo 6 and the prime, and so meets all small residues alike.
         let period = 6 * u64::from(test.solubility.prime);
         let walks: [(u64, u64); MAX_VARIABLES + 1] =
@@ -271,11 +277,11 @@ impl Line<'_> {
                 self.scope.ranges.iter().zip(walks).map(value),
             ))
         };
-        if !lines_differ {
-            return vec![try_line(0)];
-        }
-        let mut lines: Vec<Vec<bool>> = Vec::new();
-        while lines.len() < MOST_SAMPLED_LINES && !lines.iter().flatten().any(|&passes| passes) {
+        let mut lines = Vec::from_iter((0..least).map(try_line));
+        // Without a fixed variable there is no other line.
+        while (2..MOST_SAMPLED_LINES).contains(&lines.len())
+            && !lines.iter().flatten().any(|&passes| passes)
+        {
             lines.extend((lines.len()..lines.len() + SAMPLED_LINES).map(try_line));
         }
         lines
