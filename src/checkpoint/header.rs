@@ -1,5 +1,7 @@
 //! What a checkpoint says besides its page records. Field order is part of the file format.
 
+use std::collections::BTreeMap;
+
 use std::fmt;
 use std::str::FromStr;
 
@@ -24,12 +26,14 @@ pub struct Header {
 }
 
 impl Header {
-    /// Whether it is a later state of the sweep `earlier`. It has fewer pages only if it has given up another round;
-    /// the list of those ends a definition.
+    /// Whether it is a later state of the sweep `earlier`. It has fewer pages only if it has given up another round.
     pub fn extends(&self, earlier: &Header) -> bool {
+        #[derive(Deserialize)]
+        struct Rounds {
+            given_up: BTreeMap<usize, u64>,
+        }
         let given_up = |header: &Header| {
-            let list = header.definition.rsplit_once("\"given_up\":");
-            list.map_or(0, |(_, list)| list.len())
+            serde_json::from_str(&header.definition).map_or(0, |own: Rounds| own.given_up.len())
         };
         (&self.search, &self.tuning, self.shard)
             == (&earlier.search, &earlier.tuning, earlier.shard)

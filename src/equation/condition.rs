@@ -10,7 +10,7 @@ use super::formula::Formula;
 use super::limits::{MAX_FACTORED_BITS, MAX_VARIABLES};
 use super::text::syntax::Function;
 use crate::math::sequences::{is_perfect_power, small_factors};
-use crate::math::{Span, is_large_prime, is_prime};
+use crate::math::{Span, is_large_prime, is_prime_among_many};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Relation {
@@ -120,7 +120,7 @@ impl Condition {
                 is_multiple(number, divisor, tuple) == Some(true)
             }
             Condition::Prime(number) => match number.small_value(tuple).map(u64::try_from) {
-                Some(Ok(small)) => is_prime(small),
+                Some(Ok(small)) => is_prime_among_many(small),
                 _ => number
                     .integer(tuple)
                     .is_some_and(|number| is_large_prime(&number)),

@@ -23,14 +23,27 @@ impl BinaryForm {
 
     /// The polynomial in p at this q.
     pub fn at_second(&self, q: i128) -> Vec<BigInt> {
-        (0..)
-            .zip(&self.0)
-            .map(|(i, c)| c * BigInt::from(q).pow(self.degree() as u32 - i))
-            .collect()
+        let (mut coefficients, mut power) = (self.0.clone(), BigInt::from(1));
+        for c in coefficients.iter_mut().rev().skip(1) {
+            power *= q;
+            *c *= &power;
+        }
+        coefficients
     }
 
-    pub fn value(&self, [p, q]: [i128; 2]) -> BigInt {
-        value_at(&self.at_second(q), p)
+    pub fn value(&self, point @ [p, q]: [i128; 2]) -> BigInt {
+        (self.narrow_value(point)).map_or_else(|| value_at(&self.at_second(q), p), BigInt::from)
+    }
+
+    /// By Horner's rule in p; `None` if a step overflows.
+    fn narrow_value(&self, [p, q]: [i128; 2]) -> Option<i128> {
+        let (leading, lower) = self.0.split_last()?;
+        let (mut sum, mut power) = (leading.to_i128()?, 1i128);
+        for c in lower.iter().rev() {
+            power = power.checked_mul(q)?;
+            sum = (sum.checked_mul(p)?).checked_add(c.to_i128()?.checked_mul(power)?)?;
+        }
+        Some(sum)
     }
 
     pub fn modulo(&self, modulus: u64) -> BinaryFormModulo {

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `modular` | Arithmetic modulo a 64-bit number; small primes; remainders without division. |
 //! | `chinese` | The Chinese remainder theorem. |
-//! | `large_prime` | Whether a number beyond 64 bits is prime. |
+//! | `sieved_primes`, `large_prime` | Whether a number is prime: one of many small ones, and one beyond 64 bits. |
 //! | `factoring`, `splitting` | Prime factors and divisors; the rho method and elliptic curves. |
 //! | `sequences` | Factorials, binomial coefficients, Fibonacci numbers and perfect powers. |
 //! | `radicals` | Exact arithmetic with square roots. |
@@ -45,6 +45,7 @@ mod ranges;
 mod rational_roots;
 mod roots;
 pub mod sequences;
+mod sieved_primes;
 mod span;
 mod splitting;
 mod squarefree;
@@ -71,7 +72,8 @@ pub use prime_roots::roots_mod_prime;
 pub use radicals::{Real, Tower, gcd};
 pub use ranges::{equal_part, pairs_below, share_of, without_tails};
 pub use rational_roots::rational_roots;
-pub use roots::{ExactInteger, integer_roots, integer_roots_in};
+pub use roots::{ExactInteger, integer_roots, integer_roots_in, integer_roots_narrowed};
+pub use sieved_primes::is_prime_among_many;
 pub use span::Span;
 pub use squarefree::without_repeated_factors;
 pub use term::{Nested, PolynomialModulo, Term};

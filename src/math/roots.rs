@@ -38,6 +38,30 @@ pub fn integer_roots<T: ExactInteger>(
     roots_between(coefficients, range, roots);
 }
 
+/// The same, in 128 bits if those suffice. No value of a derivative exceeds (n + 1)! times the largest term.
+pub fn integer_roots_narrowed(
+    coefficients: &[BigInt],
+    range: (i128, i128),
+    roots: &mut Vec<(i128, i128)>,
+) {
+    let reach = range.0.unsigned_abs().max(range.1.unsigned_abs());
+    let bits = |number: u128| u64::from(u128::BITS - number.leading_zeros());
+    let of_terms = (0..)
+        .zip(coefficients)
+        .map(|(k, c)| c.bits() + k * bits(reach));
+    let of_factorial: u64 = (1..=coefficients.len() as u128).map(bits).sum();
+    let narrow = (of_terms.max().unwrap_or(0) + of_factorial < 126).then(|| {
+        coefficients
+            .iter()
+            .map(BigInt::to_i128)
+            .collect::<Option<Vec<_>>>()
+    });
+    match narrow.flatten() {
+        Some(narrow) => integer_roots(&narrow, range, roots),
+        None => integer_roots(coefficients, range, roots),
+    }
+}
+
 /// The roots in a range of any size, rising. The polynomial is not zero.
 pub fn integer_roots_in(coefficients: &[BigInt], range: &Interval) -> Vec<BigInt> {
     let is_used = |c: &BigInt| !c.is_zero();

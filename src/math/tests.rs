@@ -279,3 +279,34 @@ fn enclosures_hold_the_exact_values() {
         }
     }
 }
+
+#[test]
+fn a_binary_form_has_its_value_on_both_sides_of_128_bits() {
+    let mut rng = fastrand::Rng::with_seed(21);
+    for _ in 0..2000 {
+        let degree = rng.u32(..6);
+        let mut number = || rng.i128(..) >> rng.u32(40..128);
+        let form = BinaryForm(Vec::from_iter((0..=degree).map(|_| number().into())));
+        let point = [number(), number()];
+        let [p, q] = point.map(BigInt::from);
+        let terms = (0..).zip(&form.0);
+        let plain: BigInt = terms.map(|(i, c)| c * p.pow(i) * q.pow(degree - i)).sum();
+        assert_eq!(form.value(point), plain, "{form:?} at {point:?}");
+    }
+}
+
+#[test]
+fn narrowed_roots_are_right_on_both_sides_of_128_bits() {
+    let mut rng = fastrand::Rng::with_seed(22);
+    for _ in 0..500 {
+        // c·(x³ − r³), in a range that r nearly fills.
+        let (c, r) = (
+            BigInt::from(rng.u64(1..)),
+            rng.i128(1..1 << 30) >> rng.u32(..20),
+        );
+        let polynomial = [-&c * r.pow(3), 0.into(), 0.into(), c];
+        let mut roots = Vec::new();
+        integer_roots_narrowed(&polynomial, (-2 * r, 2 * r), &mut roots);
+        assert_eq!(roots, [(r, r)]);
+    }
+}

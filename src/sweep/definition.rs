@@ -77,7 +77,7 @@ pub struct SweepDefinition {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub round: Option<Round>,
     /// Tasks that were **given up** for one to a lower height, each with the number of its first pages that remain.
-    /// They prove nothing. `Header::extends` needs this key to be the last.
+    /// They prove nothing. `Header::extends` reads this key.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub given_up: BTreeMap<usize, u64>,
 }

@@ -5,7 +5,7 @@
 
 use super::factor::Factor;
 use crate::engine::Stage;
-use crate::engine::rows::choice::{RowsAndWheel, Sieving, Tried, periods_of};
+use crate::engine::rows::choice::{ChosenModulus, Sieving, Tried, periods_of};
 use crate::engine::rows::solubility::Solubility;
 use crate::equation::Equation;
 use crate::math::{inverse_mod, powers_up_to, residue};
@@ -107,7 +107,12 @@ impl Rows {
             admitted.extend(Some(test.admitted()).filter(|(_, keys)| keys.contains(&false)));
             // A row needs an odd period, so a power of 2 can only rule out u.
             let shares = vec![(modulus, if prime == 2 { 1.0 } else { test.share(factor) })];
-            Some(Tried { test, cost, shares })
+            Some(Tried {
+                test,
+                cost,
+                shares,
+                memory_as_check: f64::INFINITY,
+            })
         });
         Rows::new(factor, &moduli.rows, admitted)
     }
@@ -115,7 +120,7 @@ impl Rows {
     /// The same moduli for another equation, and for one u only.
     pub fn for_one_u(&self, changed: &Equation, factor: &Factor, u: i128) -> Rows {
         let table = |modulus: u32| RowTable::new(changed, factor, modulus, Some(u));
-        let rows = self.moduli.iter().map(|&(period, share)| RowsAndWheel {
+        let rows = self.moduli.iter().map(|&(period, share)| ChosenModulus {
             test: table(period),
             period,
             share,
@@ -126,14 +131,14 @@ impl Rows {
 
     fn new(
         factor: &Factor,
-        rows: &[RowsAndWheel<RowTable>],
+        rows: &[ChosenModulus<RowTable>],
         admitted: Vec<(u32, Vec<bool>)>,
     ) -> Rows {
         let (mut bytes, mut to_phase, mut words) =
             (PeriodicRows::default(), Vec::new(), Vec::new());
         let (mut starts, mut first_entries) = ([0; MOST_ROWS], [0; MOST_ROWS]);
         let shift = u64::from(Stage::BitRows.is_broken());
-        for (row, RowsAndWheel { test: table, .. }) in rows.iter().enumerate() {
+        for (row, ChosenModulus { test: table, .. }) in rows.iter().enumerate() {
             let modulus = u64::from(table.modulus);
             (starts[row], first_entries[row]) = (bytes.end(), to_phase.len() as u32);
             let mut of_row = vec![0; table.passes.len().pow(2)];

@@ -20,7 +20,7 @@ const ROW_OVERHEAD: u64 = 150;
 const PARTNER_PERIOD: f64 = 40.0;
 /// A table for two rows pays if it has fewer words than this share of those that it saves reading.
 const PAIRING_GAIN: f64 = 0.7;
-/// Release 0.2.0 sieved with wide words only. Where it took pairs of more bytes than this, narrow ones are quicker.
+/// Where wide words would pay for pairs of more bytes than this, their tables leave the cache, and bytes are quicker.
 const MOST_WIDE_PAIR_BYTES: f64 = 1e4;
 
 #[derive(Clone, Copy)]

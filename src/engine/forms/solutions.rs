@@ -10,7 +10,7 @@ use super::frame::{Frame, Linear, linear_factors};
 use crate::engine::shared::offer::offer;
 use crate::engine::{Control, Halt, Stage, Tally};
 use crate::equation::SignedPermutation;
-use crate::math::{cancelling_bases, integer_roots};
+use crate::math::{cancelling_bases, integer_roots_narrowed};
 use crate::problem::Search;
 
 pub struct Reporter {
@@ -24,7 +24,7 @@ pub fn solve(frame: &Frame, d: u64, value: &BigInt) -> impl Iterator<Item = i128
     let (mut polynomial, mut roots) = (frame.left.at_second(d.into()), Vec::new());
     polynomial[0] -= value;
     if let Some(range) = frame.t_range((d, d)).filter(|_| !Stage::Roots.is_broken()) {
-        integer_roots(&polynomial, range, &mut roots);
+        integer_roots_narrowed(&polynomial, range, &mut roots);
     }
     roots.into_iter().flat_map(|(low, high)| low..=high)
 }

@@ -27,9 +27,8 @@ const MANY_LINES: f64 = 1e6;
 const LEAST_SHARE: f64 = 0.2;
 /// A batch has at most about so many points of one line.
 pub const LONGEST_STRETCH: f64 = 1e12;
-/// Tables are kept for each residue of so many fixed variables; a change of any other discards them. A
-/// third would take up to 251³ rows for one modulus.
-pub const KEYED_VARIABLES: usize = 2;
+/// A third keyed variable would take up to 251³ rows for one modulus.
+const MOST_KEYED: usize = 2;
 /// Of one worker and one step: for all rows, and for the tables of all checks.
 pub const MOST_ROW_BYTES: usize = 11 << 20;
 pub const MOST_CHECK_BYTES: usize = 5 << 20;
@@ -117,6 +116,28 @@ pub struct Line<'a> {
     pub fixed: u32,
 }
 
+/// The fixed variables that the congruences depend on.
+#[derive(Debug, Clone)]
+pub struct Keying {
+    /// Their residues are the digits of a **key**, and a table is kept for each key. The last changes from each line
+    /// to the next, so that those find their tables side by side.
+    pub keyed: Vec<usize>,
+    /// A change of one of these discards all tables.
+    pub others: Vec<usize>,
+}
+
+impl Keying {
+    pub fn keys(&self, modulus: u32) -> usize {
+        (modulus as usize).pow(self.keyed.len() as u32)
+    }
+
+    #[inline(always)]
+    pub fn key(&self, tuple: &[i128], modulus: u64) -> usize {
+        let digits = self.keyed.iter().map(|&v| residue(tuple[v], modulus));
+        digits.fold(0, |key, digit| key * modulus + digit) as usize
+    }
+}
+
 impl Line<'_> {
     fn coprime_sets(&self) -> Vec<u32> {
         let (conditions, own) = (self.scope.conditions.iter(), 1 << self.along);
@@ -126,19 +147,20 @@ impl Line<'_> {
             .collect()
     }
 
-    /// The fixed variables that the congruences depend on, rising.
-    pub fn relevant_variables(&self) -> Vec<usize> {
+    pub fn keying(&self) -> Keying {
         let relevant = self
             .coprime_sets()
             .iter()
             .fold(self.equation.occurring(), |bits, set| bits | set);
-        (0..MAX_VARIABLES)
-            .filter(|variable| (relevant & self.fixed) >> variable & 1 == 1)
-            .collect()
+        let is_relevant = |variable: &usize| (relevant & self.fixed) >> variable & 1 == 1;
+        let mut keyed = Vec::from_iter((0..MAX_VARIABLES).filter(is_relevant));
+        let others = keyed.split_off(keyed.len().min(MOST_KEYED));
+        keyed.reverse();
+        Keying { keyed, others }
     }
 
     pub fn jacobi_test(&self) -> Option<JacobiTest> {
-        let &[variable] = &self.relevant_variables()[..] else {
+        let &[variable] = &self.keying().keyed[..] else {
             return None;
         };
         let terms = self.equation.terms().iter();
@@ -197,12 +219,8 @@ pub fn passing_classes(passes: &[bool], step: u32) -> impl Iterator<Item = usize
 impl Line<'_> {
     /// For so many lines, if a survivor costs so many nanoseconds.
     pub fn choose_moduli(&self, lines: f64, survivor_cost: f64) -> Moduli<ModularTest> {
-        let (length, relevant) = (
-            self.scope.length(self.along) as f64,
-            self.relevant_variables(),
-        );
-        let (keyed, unkeyed) = relevant.split_at(relevant.len().min(KEYED_VARIABLES));
-        let keys = |modulus: u32| f64::from(modulus).powi(keyed.len() as i32);
+        let (length, keying) = (self.scope.length(self.along) as f64, self.keying());
+        let keys = |modulus: u32| keying.keys(modulus) as f64;
         let mut row_bytes = 0.0;
         let rows_fit = |&prime: &u64| {
             let modulus = powers_up_to(prime, MOST_POWER).last().unwrap_or(prime) as u32;
@@ -218,21 +236,22 @@ impl Line<'_> {
             last_row: odd_primes.take_while(rows_fit).last().unwrap_or(0),
             least_share: LEAST_SHARE,
         };
-        let check_bytes = |modulus: u32| keys(modulus) * size_of::<CheckBits>() as f64;
-        let (mut dice, mut room) = (Dice::new(0), MOST_CHECK_BYTES as f64);
-        let sampled_lines = match keyed.len() {
+        let memory_as_check =
+            |modulus: u32| keys(modulus) * size_of::<CheckBits>() as f64 / MOST_CHECK_BYTES as f64;
+        let (mut dice, mut memory) = (Dice::new(0), 0.0);
+        let sampled_lines = match keying.keyed.len() {
             0 => 1,
             2.. if lines > MANY_LINES => MOST_SAMPLED_LINES,
             _ => SAMPLED_LINES,
         };
         // About the points that the wheel leaves for the rows.
         let mut sieved = 0.0;
-        let mut moduli = sieving.choose(|prime, points, mut budget| {
+        sieving.choose(|prime, points, mut budget| {
             if prime <= LAST_WHEEL_PRIME.into() {
                 sieved = points;
             }
             if prime > sieving.last_row {
-                room = Some(room - check_bytes(prime as u32)).filter(|&room| room >= 0.0)?;
+                memory = Some(memory + memory_as_check(prime as u32)).filter(|&all| all <= 1.0)?;
             } else {
                 budget += worth_of_a_spare_row(sieved);
             }
@@ -240,7 +259,8 @@ impl Line<'_> {
             let most_power = (points.sqrt() as u64 / 8).min(MOST_POWER).max(prime);
             let powers = || powers_up_to(prime, most_power).map(|power| power as u32);
             let test = ModularTest::new(self, powers().last()?);
-            let tables = (keys(test.modulus()) * self.scope.volume(unkeyed)).min(sieving.lines);
+            let tables =
+                (keys(test.modulus()) * self.scope.volume(&keying.others)).min(sieving.lines);
             let cost = test.solubility.cost() * (tables + SAMPLED_LINES as f64);
             let sample = (cost <= budget).then(|| self.sample(&test, sampled_lines, &mut dice))?;
             let share = |step: u32| {
@@ -250,15 +270,13 @@ impl Line<'_> {
                 (step, count / (sample.len() * step as usize) as f64)
             };
             let shares = [1].into_iter().chain(powers()).map(share).collect();
-            Some(Tried { test, cost, shares })
-        });
-        // Moduli for which no row was left have become checks too.
-        let mut room = MOST_CHECK_BYTES as f64;
-        moduli.checks.retain(|check| {
-            room -= check_bytes(check.period);
-            room >= 0.0
-        });
-        moduli
+            Some(Tried {
+                memory_as_check: memory_as_check(test.modulus()),
+                test,
+                cost,
+                shares,
+            })
+        })
     }
 
     /// Which residues pass on each of at least so many lines.

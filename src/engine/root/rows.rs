@@ -2,7 +2,7 @@
 //! checks the survivors.
 
 use super::moduli::{
-    CheckBits, JacobiTest, KEYED_VARIABLES, Line, MOST_ROW_BYTES, ModularTest, passing_classes,
+    CheckBits, JacobiTest, Keying, Line, MOST_ROW_BYTES, ModularTest, passing_classes,
 };
 use crate::engine::rows::choice::{Moduli, periods_of};
 use crate::engine::{Control, Halt, Stage};
@@ -21,7 +21,7 @@ pub struct LineSieve {
     pub moduli: Moduli<ModularTest>,
     periods: Periods,
     jacobi: Option<JacobiTest>,
-    relevant: Vec<usize>,
+    keying: Keying,
     wheel: u64,
     /// For each factor of the wheel, the number that is 1 modulo it and 0 modulo the others.
     idempotents: Vec<u64>,
@@ -42,14 +42,14 @@ pub struct RowCache {
     factors: Vec<Vec<Option<Vec<u32>>>>,
     /// For each check and key, the residues that pass.
     checks: Vec<Vec<CheckBits>>,
-    /// The values of the relevant variables that are not keyed.
+    /// The values of `Keying::others`.
     valid_for: Vec<i128>,
     classes: [Vec<u32>; 2],
 }
 
 impl LineSieve {
     pub fn new(line: &Line, moduli: Moduli<ModularTest>) -> LineSieve {
-        let (relevant, periods) = (line.relevant_variables(), periods_of(&moduli.rows));
+        let (keying, periods) = (line.keying(), periods_of(&moduli.rows));
         let factors = moduli.wheel.iter().map(|factor| u64::from(factor.period));
         let (wheel, mut entries) = (factors.clone().product::<u64>(), 0);
         let to_phase = |q: u32| inverse_mod(8 * wheel % u64::from(q), q.into()) as f64;
@@ -59,36 +59,25 @@ impl LineSieve {
             to_phase: periods.periods().map(to_phase),
             first_entries: periods.periods().map(|q| {
                 let first = entries as u32;
-                entries += (q as usize).pow(relevant.len().min(KEYED_VARIABLES) as u32);
+                entries += keying.keys(q);
                 first
             }),
             entries,
-            relevant,
+            keying,
             wheel,
             periods,
             moduli,
         }
     }
 
-    fn keyed(&self) -> &[usize] {
-        &self.relevant[..self.relevant.len().min(KEYED_VARIABLES)]
-    }
-
-    fn key(&self, tuple: &[i128], modulus: u64) -> usize {
-        let digits = self.keyed().iter().map(|&v| residue(tuple[v], modulus));
-        digits.fold(0, |key, digit| key * modulus + digit) as usize
-    }
-
     /// Empties the cache if it is full, or was made for other values.
     fn refresh(&self, cache: &mut RowCache, tuple: &[i128]) {
-        let others = self.relevant[self.keyed().len()..]
-            .iter()
-            .map(|&variable| tuple[variable]);
+        let others = self.keying.others.iter().map(|&variable| tuple[variable]);
         if cache.starts.is_empty()
             || cache.rows.end() as usize > MOST_ROW_BYTES
             || !others.clone().eq(cache.valid_for.iter().copied())
         {
-            let keys = |modulus: u32| (modulus as usize).pow(self.keyed().len() as u32);
+            let keys = |modulus: u32| self.keying.keys(modulus);
             cache.rows.clear();
             cache.starts = vec![UNKNOWN; self.entries];
             let tests = self.moduli.wheel.iter().map(|factor| &factor.test);
@@ -105,7 +94,7 @@ impl LineSieve {
     fn passes_checks(&self, tables: &mut [Vec<CheckBits>], tuple: &[i128], s: i128) -> bool {
         let has = |bits: &CheckBits, bit: usize| bits[bit / 64] >> (bit % 64) & 1 == 1;
         self.moduli.checks.iter().zip(tables).all(|(check, table)| {
-            let bits = &mut table[self.key(tuple, check.period.into())];
+            let bits = &mut table[self.keying.key(tuple, check.period.into())];
             if !has(bits, BUILT) {
                 for (bit, passes) in check
                     .test
@@ -125,7 +114,7 @@ impl LineSieve {
     #[inline(always)]
     fn find_rows(&self, cache: &mut RowCache, tuple: &[i128]) -> Option<PerRow<u32>> {
         let (periods, mut keys) = (&self.periods, [0; MOST_ROWS]);
-        for &variable in self.keyed() {
+        for &variable in &self.keying.keyed {
             let residues = periods.residues_of(tuple[variable]);
             for row in 0..MOST_ROWS {
                 keys[row] = keys[row] * periods.periods()[row] + residues[row];
@@ -172,8 +161,8 @@ impl LineSieve {
         classes.push(0);
         let factors = self.moduli.wheel.iter().zip(&self.idempotents);
         for ((factor, idempotent), known) in factors.zip(&mut cache.factors) {
-            let own =
-                known[self.key(tuple, factor.test.modulus().into())].get_or_insert_with(|| {
+            let own = known[self.keying.key(tuple, factor.test.modulus().into())]
+                .get_or_insert_with(|| {
                     passing_classes(&factor.test.passes(tuple), factor.period)
                         .map(|class| (class as u64 * idempotent % self.wheel) as u32)
                         .collect()

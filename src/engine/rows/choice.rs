@@ -43,6 +43,8 @@ pub struct Tried<T> {
     pub test: T,
     /// Of its tables, in nanoseconds.
     pub cost: f64,
+    /// The share of the memory for checks that it would take as one.
+    pub memory_as_check: f64,
     /// The modulus, with the share of its classes that pass. If it may go into the wheel, the lower
     /// powers come first, from 1 on.
     pub shares: Vec<(u32, f64)>,
@@ -54,15 +56,16 @@ impl<T> Tried<T> {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 enum Use {
     Wheel,
     Row,
     Check,
+    Nothing,
 }
 
 #[derive(Debug, Clone)]
-pub struct RowsAndWheel<T> {
+pub struct ChosenModulus<T> {
     pub test: T,
     /// Of the row; or the factor of the wheel, which may be a lower power than the test has.
     pub period: u32,
@@ -72,10 +75,10 @@ pub struct RowsAndWheel<T> {
 
 #[derive(Debug, Clone)]
 pub struct Moduli<T> {
-    pub wheel: Vec<RowsAndWheel<T>>,
+    pub wheel: Vec<ChosenModulus<T>>,
     /// The most selective first.
-    pub rows: Vec<RowsAndWheel<T>>,
-    pub checks: Vec<RowsAndWheel<T>>,
+    pub rows: Vec<ChosenModulus<T>>,
+    pub checks: Vec<ChosenModulus<T>>,
     /// In nanoseconds: for each point with its survivors, for each line, and for the tables.
     pub point_cost: f64,
     pub line_cost: f64,
@@ -111,29 +114,22 @@ impl Sieving {
         let exponents = self.best_wheel(&useful);
         let (point_cost, line_cost) = self.costs(&useful, &exponents);
         let table_cost = useful.iter().map(|tried| tried.cost).sum();
-        let uses = Vec::from_iter(self.uses(&useful, &exponents));
+        let uses = self.uses(&useful, &exponents);
         let (mut wheel, mut rows, mut checks) = (Vec::new(), Vec::new(), Vec::new());
         for (tried, (how, (period, share))) in useful.into_iter().zip(uses) {
             let list = match how {
                 Use::Wheel => &mut wheel,
                 Use::Row => &mut rows,
                 Use::Check => &mut checks,
+                Use::Nothing => continue,
             };
             let test = tried.test;
-            list.push(RowsAndWheel {
+            list.push(ChosenModulus {
                 test,
                 period,
                 share,
             });
         }
-        // A true solution meets every check, and a family may give one on each line.
-        let shares = wheel.iter().chain(&rows).map(|chosen| chosen.share);
-        let mut survivors = self.length * shares.product::<f64>();
-        checks.retain(|check| {
-            let saving = survivors * (1.0 - check.share) * self.survivor_cost;
-            survivors *= check.share;
-            saving > cost::CHECK.get()
-        });
         Moduli {
             wheel,
             rows,
@@ -145,13 +141,9 @@ impl Sieving {
     }
 
     /// The use of each modulus, with its period and share, under the wheel with these exponents.
-    fn uses<T>(
-        &self,
-        useful: &[Tried<T>],
-        exponents: &[usize],
-    ) -> impl Iterator<Item = (Use, (u32, f64))> {
+    fn uses<T>(&self, useful: &[Tried<T>], exponents: &[usize]) -> Vec<(Use, (u32, f64))> {
         let mut rows = 0;
-        useful.iter().zip(exponents).map(move |(tried, &exponent)| {
+        let mut uses = Vec::from_iter(useful.iter().zip(exponents).map(|(tried, &exponent)| {
             let (period, share) = tried.as_row();
             // A row needs an odd period.
             if exponent > 0 || period % 2 == 0 {
@@ -160,9 +152,22 @@ impl Sieving {
                 rows += 1;
                 (Use::Row, (period, share))
             } else {
-                (Use::Check, (period, share))
+                (Use::Nothing, (period, share))
             }
-        })
+        }));
+        let sieved = uses.iter().filter(|(how, _)| *how != Use::Nothing);
+        let mut survivors = sieved.fold(self.length, |left, (_, (_, share))| left * share);
+        let mut memory = 0.0;
+        for (tried, (how, (_, share))) in useful.iter().zip(&mut uses) {
+            // A true solution meets every check, and a family may give one on each line. So a check must save
+            // more on a line than one look-up costs.
+            let pays = survivors * (1.0 - *share) * self.survivor_cost > cost::CHECK.get();
+            if *how == Use::Nothing && pays && memory + tried.memory_as_check <= 1.0 {
+                *how = Use::Check;
+                (survivors, memory) = (survivors * *share, memory + tried.memory_as_check);
+            }
+        }
+        uses
     }
 
     /// The exponent of each prime in the wheel. From none at all, it changes one at a time while that pays.
@@ -197,6 +202,7 @@ impl Sieving {
                 Use::Wheel => (wheel, kept) = (wheel * f64::from(period), kept * share),
                 Use::Row => rows.push((period, share)),
                 Use::Check => (checks, passing) = (checks + passing, passing * share),
+                Use::Nothing => {}
             }
         }
         if wheel > MOST_WHEEL {
@@ -221,7 +227,7 @@ pub fn worth_of_a_spare_row(points: f64) -> f64 {
     0.1 * cost::ROW.get() * points / ROW_BLOCK_BITS as f64
 }
 
-pub fn periods_of<T>(rows: &[RowsAndWheel<T>]) -> Periods {
+pub fn periods_of<T>(rows: &[ChosenModulus<T>]) -> Periods {
     Periods::new(&Vec::from_iter(
         rows.iter().map(|row| (row.period, row.share)),
     ))

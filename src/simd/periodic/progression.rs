@@ -32,7 +32,7 @@ const MOST_BITS_BY_WORDS: u64 = 192;
 /// A block or a word is first tested when so many of its bits are expected to be left. A test that fails now
 /// and then costs as much as a few rows, by the mispredicted branch.
 const MOST_BITS_AT_A_TEST: f64 = 0.15;
-
+/// After a test that finds a bit, so many more rows are ANDed. They leave a lone bit one time in 16.
 const ROWS_BETWEEN_TESTS: usize = 4;
 
 /// Adding and subtracting this rounds a number below 2⁵¹ to an integer, which the low bits of the sum hold.

@@ -62,7 +62,7 @@ impl PlainSlice<'_> {
         let (sum, value) = (self.own.sum(&values), self.own.on_side(&values).sum());
         if sum < least
             || sum > most
-            || big_residue(&(sum + diagonal.constant()), self.own.chain) != 0
+            || big_residue(&(sum + diagonal.constant()), self.own.chain()) != 0
         {
             return None;
         }
@@ -82,7 +82,7 @@ impl PlainSlice<'_> {
     fn completes(&self, values: &[i128]) -> impl Fn(i128) -> bool {
         let own = self.own;
         let terms = &own.diagonal.summands[own.parts[values.len()]].form.terms;
-        let needed = big_residue(&-(own.sum(values) + own.diagonal.constant()), own.chain);
+        let needed = big_residue(&-(own.sum(values) + own.diagonal.constant()), own.chain());
         let before: BigInt = own.on_side(values).sum();
         let coarse = Vec::from_iter(self.locals[own.case.moduli.len()..].iter().map(|local| {
             let q = local.modulus.value;
@@ -92,7 +92,7 @@ impl PlainSlice<'_> {
                 PolynomialModulo::new(terms, q),
             )
         }));
-        let form = PolynomialModulo::new(terms, own.chain);
+        let form = PolynomialModulo::new(terms, own.chain());
         move |value| {
             let fits = |(local, before, form): &(&LocalTable, u64, PolynomialModulo)| {
                 let (q, last) = (local.modulus.value, form.evaluate(&[value]));

@@ -27,25 +27,26 @@ pub struct SlicedHalf<'a> {
     pub half: HalfId,
     /// In the order of their loops.
     pub parts: &'a [usize],
-    /// The sum of its parts and the constant of the equation is a multiple of this.
-    pub chain: u64,
     pub link: Option<Link>,
     pub slices: u64,
 }
 
 impl<'a> SlicedHalf<'a> {
     pub fn new(diagonal: &'a Diagonal, case: &'a SlicedCase, side: SideId, half: HalfId) -> Self {
-        let parts = &case.halves[side][half];
         SlicedHalf {
-            chain: diagonal.chain(&case.signatures, parts),
+            parts: &case.halves[side][half],
             link: case.link_of(side),
             slices: case.slices_of(side)[half],
             diagonal,
             case,
             side,
             half,
-            parts,
         }
+    }
+
+    /// The sum of its parts and the constant of the equation is a multiple of this.
+    pub fn chain(&self) -> u64 {
+        self.diagonal.chain(&self.case.signatures, self.parts)
     }
 
     /// The constant that it has on its side.

@@ -33,6 +33,8 @@ const LOOKAHEAD: usize = 16;
 
 pub struct SliceMaker<'a> {
     pub own: SlicedHalf<'a>,
+    /// That of `own`, which is slow to work out.
+    chain: u64,
     parts: Vec<ValuesOfPart>,
     /// The sum of no part.
     start: Sum,
@@ -73,11 +75,12 @@ impl<'a> SliceMaker<'a> {
         let margin = SIZE_MARGIN * own.diagonal.magnitude();
         SliceMaker {
             own,
+            chain: own.chain(),
             parts: Vec::from_iter((0..own.parts.len()).map(|i| ValuesOfPart::new(own, locals, i))),
             start: Sum {
                 codes: std::array::from_fn(|k| locals.get(k).map_or(0, code)),
                 fingerprint: fingerprint(&constant),
-                residue: big_residue(of_equation, own.chain),
+                residue: big_residue(of_equation, own.chain()),
                 key: (own.link).map_or(0, |link| link.key(own.half, 0, of_equation) as u32),
                 size: 0.0,
             },
@@ -115,7 +118,7 @@ impl<'a> SliceMaker<'a> {
         Sum {
             codes,
             fingerprint: fingerprint.min(fingerprint.wrapping_sub(PRIME as u32)),
-            residue: residue.min(residue.wrapping_sub(self.own.chain)),
+            residue: residue.min(residue.wrapping_sub(self.chain)),
             key: (a.key + b.key).min(
                 (a.key + b.key).wrapping_sub(self.own.link.map_or(1, |link| link.modulus as u32)),
             ),
@@ -218,7 +221,7 @@ impl<'a> SliceMaker<'a> {
         };
         let least = twins(Ordering::Less).max().unwrap_or(0);
         let most = twins(Ordering::Greater).min().unwrap_or(i32::MAX);
-        let needed = (self.own.chain - sum.residue) % part.chain;
+        let needed = (self.chain - sum.residue) % part.chain;
         // The keys of the last part that bring the sum into the slice may wrap around.
         let link = self.own.link.filter(|_| depth + 1 == self.parts.len());
         let ranges = link.map_or([0..1, 0..0], |Link { modulus, .. }| {

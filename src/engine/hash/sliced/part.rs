@@ -93,7 +93,7 @@ fn sums_of(own: SlicedHalf, part: usize, locals: &[LocalTable]) -> impl Fn(i128)
             .iter()
             .map(|local| codes_of(own, part, local.modulus)),
     );
-    let moduli = [PRIME, own.chain, own.link.map_or(1, |link| link.modulus)];
+    let moduli = [PRIME, own.chain(), own.link.map_or(1, |link| link.modulus)];
     let [for_print, for_chain, for_link] =
         moduli.map(|modulus| PolynomialModulo::new(terms, modulus));
     let float = |term: &Term| {
@@ -129,7 +129,10 @@ impl ValuesOfPart {
         let taken = (low..=high).filter(|&value| diagonal.takes(part, signatures[part], value));
         let values = Vec::from_iter(taken.map(|value| ((value - low) as i32, sum(value))));
 
-        let chain = num_integer::gcd(own.chain, diagonal.chain(signatures, &own.parts[..=place]));
+        let chain = num_integer::gcd(
+            own.chain(),
+            diagonal.chain(signatures, &own.parts[..=place]),
+        );
         let (coarse, periods) = (own.case.moduli.len()..locals.len(), periods_of(locals));
         let is_last = u32::from(place + 1 == own.parts.len());
         let entry = |(index, (_, sum)): (u32, &(i32, Sum))| SortedValue {

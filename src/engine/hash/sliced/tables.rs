@@ -97,7 +97,8 @@ impl SlicedTables {
         }
         let mut savings = Vec::new();
         for (side, half) in ALL_HALVES {
-            let SlicedHalf { parts, chain, .. } = SlicedHalf::new(diagonal, case, side, half);
+            let own = SlicedHalf::new(diagonal, case, side, half);
+            let (parts, chain) = (own.parts, own.chain());
             let chain = (case.gathering.as_ref()).map_or(chain, |own| own.chains[side][half]);
             let names = diagonal.names(parts);
             let text =

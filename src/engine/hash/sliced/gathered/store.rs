@@ -3,7 +3,7 @@
 //! The filter of whole lists goes by 31 bits, which are too few to choose a word among millions and four bits of it.
 
 use crate::engine::Stage;
-use crate::simd::{Kernel, huge_vec, prefetch};
+use crate::simd::{Kernel, huge_vec, places_where, prefetch};
 
 /// With these about 1% of other values pass the filter. With more, it leaves the cache sooner.
 const FILTER_BITS: usize = 12;
@@ -119,34 +119,33 @@ impl Store {
         }
     }
 
-    /// Notes the indices of the values that pass the filter, and returns their number. It has no branch to mispredict.
-    fn filter(&mut self) -> usize {
-        let (words, places, mut count) = (&self.words[..], &self.places[..], 0);
-        self.found.resize(self.masks.len(), 0);
-        let found = &mut self.found[..];
+    /// Notes the indices of the values that pass the filter.
+    fn filter(&mut self) {
+        let (words, places) = (&self.words[..], &self.places[..]);
         (places[..LOOKAHEAD].iter()).for_each(|&word| prefetch(words, word as usize));
-        let values = self.masks.iter().zip(places).zip(&places[LOOKAHEAD..]);
-        for (index, ((&mask, &word), &later)) in values.enumerate() {
+        let values = self.masks.iter_mut().zip(places).zip(&places[LOOKAHEAD..]);
+        for ((mask, &word), &later) in values {
             prefetch(words, later as usize);
-            found[count] = index as u32;
-            count += usize::from(mask & !words[word as usize] == 0);
+            *mask &= !words[word as usize];
         }
-        count * usize::from(!Stage::Probing.is_broken())
+        self.kernel.vectorised(
+            #[inline(always)]
+            || places_where(&self.masks, |lacking| lacking == 0, &mut self.found),
+        );
     }
 
     /// The indices of the values that it holds.
     pub fn find(&mut self, values: &[u64]) -> &[u32] {
         self.find_words(values);
-        let (passed, mut count) = (self.filter(), 0);
+        self.filter();
+        if Stage::Probing.is_broken() || Stage::Narrowing.is_broken() {
+            return &[];
+        }
         let slots = &self.slots[..];
-        for &index in &self.found[..passed] {
+        for &index in &self.found {
             prefetch(slots, place(values[index as usize], slots.len()));
         }
-        for next in 0..passed {
-            let index = self.found[next];
-            self.found[count] = index;
-            count += usize::from(slots[slot_of(slots, values[index as usize])] != 0);
-        }
-        &self.found[..count * usize::from(!Stage::Narrowing.is_broken())]
+        (self.found).retain(|&index| slots[slot_of(slots, values[index as usize])] != 0);
+        &self.found
     }
 }
