@@ -21,6 +21,9 @@ pub const LAST_WHEEL_PRIME: u32 = 23;
 const MOST_WHEEL: f64 = (1 << 22) as f64;
 /// A change of the wheel is made if it leaves at most this share of the time. Less is within the model's error.
 const CLEAR_GAIN: f64 = 0.98;
+/// A larger modulus has more and longer rows, which miss the cache. So it ranks as if it kept this much more for each
+/// residue. On a Zen 3, half and twice this did about as well, and 0 cost a tenth.
+const SHARE_FOR_A_RESIDUE: f64 = 0.001;
 /// Setting up and testing a block takes as long as so many rows.
 const ROWS_FOR_A_BLOCK: usize = 4;
 
@@ -76,7 +79,7 @@ pub struct ChosenModulus<T> {
 #[derive(Debug, Clone)]
 pub struct Moduli<T> {
     pub wheel: Vec<ChosenModulus<T>>,
-    /// The most selective first.
+    /// The best first.
     pub rows: Vec<ChosenModulus<T>>,
     pub checks: Vec<ChosenModulus<T>>,
     /// In nanoseconds: for each point with its survivors, for each line, and for the tables.
@@ -109,7 +112,11 @@ impl Sieving {
                 break;
             }
         }
-        useful.sort_by(|a, b| a.as_row().1.total_cmp(&b.as_row().1));
+        let rank = |tried: &Tried<T>| {
+            let (period, share) = tried.as_row();
+            share + SHARE_FOR_A_RESIDUE * f64::from(period)
+        };
+        useful.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
 
         let exponents = self.best_wheel(&useful);
         let (point_cost, line_cost) = self.costs(&useful, &exponents);

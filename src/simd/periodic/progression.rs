@@ -41,7 +41,7 @@ pub(in crate::simd) const ROUNDER: f64 = (3u64 << 51) as f64;
 /// One number for each row.
 pub type PerRow<T> = [T; MOST_ROWS];
 
-/// The odd moduli of the rows, the most selective first.
+/// The odd moduli of the rows, the best first.
 #[derive(Debug, Clone)]
 pub struct Periods {
     count: usize,

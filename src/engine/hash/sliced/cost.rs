@@ -6,6 +6,9 @@ use crate::engine::cost::Cost;
 pub const PLANNING: Cost = Cost::nanos(1.3e9);
 /// A case that costs less in slices is not worth the planning of gathered halves.
 pub const LEAST_GATHERED: Cost = Cost::nanos(1e10);
+/// Gathering must promise to be so many times as fast. It needs the last-level cache, and slows down by about this
+/// factor where other threads or machines share that.
+pub const GATHERING_MARGIN: f64 = 1.5;
 /// Making an entry of a slice, beyond what an entry of a whole list costs.
 pub const ENTRY: Cost = Cost::nanos(20.0);
 /// Looking for the values of a part that fit a chain.

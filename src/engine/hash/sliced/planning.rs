@@ -2,7 +2,9 @@
 
 use super::arrangement::{all_sets, promising};
 use super::coarse::Coarse;
-use super::cost::{LEAST_GATHERED, LOOKUP, ROUGH_ENTRY, ROUGH_VALUE_IN_BLOCK, slices_for};
+use super::cost::{
+    GATHERING_MARGIN, LEAST_GATHERED, LOOKUP, ROUGH_ENTRY, ROUGH_VALUE_IN_BLOCK, slices_for,
+};
 use super::definition::{SlicedCase, SlicedDefinition};
 use super::diagonal::{Diagonal, DividingPrimes};
 use super::gathered;
@@ -101,11 +103,10 @@ pub fn plan(diagonal: &Diagonal, cases: &[Vec<DividingPrimes>]) -> Option<(Slice
         let sliced = tuned.min_by(by_cost);
         let most = sliced.as_ref().map_or(f64::INFINITY, |sliced| sliced.cost);
         let gathered = (most > LEAST_GATHERED.get())
-            .then(|| gathered::cheapest(diagonal, signatures, &sets, cache, most));
-        let Tuned { cost, case } = sliced
-            .into_iter()
-            .chain(gathered.flatten())
-            .min_by(by_cost)?;
+            .then(|| gathered::cheapest(diagonal, signatures, &sets, cache, most))
+            .flatten()
+            .filter(|gathered| GATHERING_MARGIN * gathered.cost < most);
+        let Tuned { cost, case } = sliced.into_iter().chain(gathered).min_by(by_cost)?;
         let microseconds = cost / 1e3 / case.units().max(1) as f64;
         definition.weights.push(microseconds.max(1.0) as u64);
         definition.cases.push(case);
