@@ -43,6 +43,17 @@ impl Error {
         std::panic::resume_unwind(Box::new(self))
     }
 
+    /// The same kind of error, in other words.
+    pub(crate) fn with_message(mut self, reword: impl FnOnce(&str) -> String) -> Error {
+        let (Error::Failure(message)
+        | Error::Usage(message)
+        | Error::Unbounded(message)
+        | Error::Integrity(message)
+        | Error::Unfinished(message)) = &mut self;
+        *message = reword(message);
+        self
+    }
+
     /// Says in front of a refusal what it is about.
     pub(crate) fn about(self, subject: &str) -> Error {
         match self {

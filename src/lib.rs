@@ -44,7 +44,15 @@
 //! # Ok::<(), diosearch::Error>(())
 //! ```
 //!
-//! [`Plan::builder`] makes a plan without TOML, and [`Limits::on_progress`] reports how a search goes.
+//! | to | use |
+//! |---|---|
+//! | make a plan without TOML | [`Plan::builder`] |
+//! | get solutions one by one, with no bound | [`Plan::solutions`] |
+//! | learn what a search will cost | [`Plan::estimate`], [`Plan::estimate_within`] |
+//! | split it among machines | [`Plan::run_shard`], [`Run::merge`] |
+//! | see how it goes | [`Limits::on_progress`], [`Status`] |
+//! | check and publish it | [`Run::verify`], [`selftest`], [`Run::write`], [`Status::write_report`] |
+//!
 //! With `default-features = false`, the crate leaves out the program and its dependencies.
 //!
 //! # What may surprise
@@ -54,9 +62,8 @@
 //!   has the one name `count` in place of the variables.
 //! - A call that is stopped ends its busy threads by unwinding them, without a message. In a program
 //!   built with `panic = "abort"` that aborts the process. What was saved is intact.
-//! - Estimating, verifying, merging and shards are in the `diosearch` program only.
 #![warn(missing_docs)]
-// Estimating, merging, verifying and reporting are reached only through the program.
+// Some texts and figures are shown only by the program.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Each module uses only those above it.
@@ -102,7 +109,10 @@ mod cli;
 mod python;
 
 pub use error::{Error, Result};
-pub use library::{Limits, Plan, PlanBuilder, Progress, Run};
+pub use library::{
+    Estimate, Kernel, Limits, Plan, PlanBuilder, Progress, Row, Run, Solutions, Status, selftest,
+};
+pub use run::{Format, Recompute};
 
 // For the program's `main`; no part of the library's promise.
 #[cfg(feature = "cli")]

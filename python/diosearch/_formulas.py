@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Container, Iterable
+from typing import Any, Callable
 
-from . import _sage, _sympy
+from . import _sage, _sympy, _varieties
+from ._binomials import with_defined_binomials
 from ._native import InputError
 from ._tree import Tree, apply, kinds, number
 
@@ -38,15 +39,33 @@ def read(formula: object) -> Tree:
     return tree
 
 
+def _ring_order(formula: object) -> list[str]:
+    if _varieties.is_variety(formula):
+        return _varieties.read(formula).variables
+    return _sage.ring_order(formula) + _sympy.ring_order(formula)
+
+
 class Formulas:
     """Remembers the symbols that it meets, since their assumptions are conditions too."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_natural: Callable[[str], bool], parameters: Container[str]) -> None:
+        self._parameters = parameters
+        self._is_natural = is_natural
         self._symbols: list[Any] = []
         self._functions: set[str] = set()
 
-    def _write(self, tree: Tree, *, is_equation: bool = False) -> str:
-        text = tree.text(is_equation=is_equation)
+    def _is_natural_symbol(self, symbol: Any) -> bool:
+        # SymPy has an attribute, and Sage a method.
+        is_declared = getattr(symbol, "is_nonnegative", None) is True or (
+            bool(kinds("sage", symbol)) and symbol.is_positive()
+        )
+        return is_declared or self._is_natural(str(symbol))
+
+    def _write(self, tree: Tree) -> str:
+        return self._text(with_defined_binomials(tree, self._is_natural_symbol))
+
+    def _text(self, tree: Tree, parameters: Container[str] = ()) -> str:
+        text = tree.text(self._is_natural_symbol, parameters)
         self._functions.update(re.findall(r"(\w+)\(", text))
         return text
 
@@ -64,6 +83,13 @@ class Formulas:
             self._read(symbol)
         return str(symbol)
 
+    def _statements(self, formula: object) -> list[Tree]:
+        if not _varieties.is_variety(formula):
+            return self._read(formula).conjuncts()
+        variety = _varieties.read(formula)
+        self._symbols += variety.variables
+        return variety.equations
+
     def system(self, formulas: list[Any]) -> tuple[list[str], list[str]]:
         """The equations among them, and the conditions. An expression alone means `= 0`."""
         equations, conditions = [], []
@@ -71,20 +97,20 @@ class Formulas:
             if isinstance(formula, str):
                 equations.append(formula)
                 continue
-            for tree in self._read(formula).conjuncts():
+            for tree in self._statements(formula):
                 statement = tree if tree.is_condition() else apply("==", tree, number(0))
+                statement = with_defined_binomials(statement, self._is_natural_symbol)
                 if statement.is_equation():
-                    equations.append(self._write(tree, is_equation=True))
+                    typed = statement if tree.is_condition() else statement.operands[0]
+                    equations.append(self._text(typed, self._parameters))
                 else:
-                    conditions.append(self._write(statement))
-        if conditions and not equations:
-            raise InputError(f"{conditions[0]} is only a condition; give a polynomial equation too")
+                    conditions.append(self._text(statement))
         return equations, conditions
 
     def names(self, formulas: list[Any]) -> list[str]:
         """Of the symbols met so far: those of the formulas' rings in their order, then the others sorted."""
         met = sorted({str(symbol) for symbol in self._symbols})
-        ordered = [name for each in formulas for name in _sage.ring_order(each) + _sympy.ring_order(each)]
+        ordered = [name for each in formulas for name in _ring_order(each)]
         return list(dict.fromkeys(name for name in ordered + met if name in met))
 
     def condition(self, formula: object) -> str:

@@ -13,13 +13,15 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any, Callable
 
-from . import _formulas
+from . import _formulas, _varieties
 from ._native import InputError, decimal
 from ._tree import kinds
 
-_LIMITS = ("threads", "memory", "max_time", "max_pages")
+_LIMITS = ("threads", "memory", "kernel", "max_time", "max_pages")
 # More than a sweep may have, so that an endless iterator is refused too.
 _MOST_VALUES = 2_000_000
+# The pages that `verify` computes again by default, as the command does.
+_SAMPLE = 8
 
 
 def scalar(value: Any) -> str:
@@ -70,6 +72,11 @@ def path(value: Any) -> str:
     return os.path.expanduser(os.fsdecode(value))
 
 
+def paths(value: Any) -> list[str]:
+    is_several = isinstance(value, Iterable) and not isinstance(value, (str, os.PathLike))
+    return [path(each) for each in (value if is_several else [value])]
+
+
 def _several(value: Any) -> list[Any]:
     return list(value) if isinstance(value, (list, tuple)) else [value]
 
@@ -101,11 +108,42 @@ def _values(value: Any) -> str:
     return scalar(value)
 
 
-def take_limits(keys: dict[str, Any]) -> list[tuple[str, str]]:
-    """Removes them from `keys`."""
-    limits = {name: keys.pop(name, None) for name in _LIMITS}
+def split(keys: Mapping[str, object]) -> tuple[list[tuple[str, str]], dict[str, Any]]:
+    """The limits as texts, and the other keywords."""
+    limits = {name: keys.get(name) for name in _LIMITS}
     limits["max_time"] = duration("max_time", limits["max_time"])
-    return [(name, _key(name, scalar, value)) for name, value in limits.items() if value is not None]
+    texts = [(name, _key(name, scalar, value)) for name, value in limits.items() if value is not None]
+    return texts, {name: value for name, value in keys.items() if name not in _LIMITS}
+
+
+def refuse(keys: Mapping[str, object], names: Iterable[str], reason: str) -> None:
+    given = [name for name in names if keys.get(name) is not None]
+    if given:
+        raise InputError(f"{reason}; drop {', '.join(given)}")
+
+
+def _count(keyword: str, value: Any) -> int:
+    with suppress(TypeError):
+        if 0 <= operator.index(value) < 2**64:
+            return operator.index(value)
+    raise InputError(f"{keyword}: {value!r} is not a whole number from 0 to 2^64 - 1")
+
+
+def shard(value: Any) -> tuple[int, int] | None:
+    if value is None:
+        return None
+    if not isinstance(value, (list, tuple)) or len(value) != 2:
+        raise InputError(f"shard: give (i, n) with i from 0 to n - 1, as in (0, 8), not {value!r}")
+    return _count("shard", value[0]), _count("shard", value[1])
+
+
+def pages_to_verify(sample: Any, pages: Any, is_all: bool) -> int | list[int] | None:
+    """Their number, or the pages themselves, or None for all."""
+    if (sample is not None) + (pages is not None) + bool(is_all) > 1:
+        raise InputError("sample, pages and all each choose the pages; give one of them")
+    if pages is not None:
+        return [_count("pages", page) for page in (pages if isinstance(pages, Iterable) else [pages])]
+    return None if is_all else _SAMPLE if sample is None else _count("sample", sample)
 
 
 def duration(keyword: str, time: Any) -> str | None:
@@ -128,8 +166,7 @@ def source(equation: object, plan: object, keys: dict[str, Any]) -> str | list[t
         return path(plan)
     if equation is None and "where" not in keys:
         raise InputError('give an equation, as in "x^3 + y^3 = z^3 + w^3", or plan=')
-    if "dir" in keys:
-        raise InputError("only run() keeps a directory; use it, or drop dir=")
+    refuse(keys, ["dir", "shard"], "only run() keeps a directory")
     tables = {name: keys.pop(name, {}) for name in ("ranges", "params", "show")}
     for name, table in tables.items():
         if not isinstance(table, Mapping):
@@ -137,15 +174,32 @@ def source(equation: object, plan: object, keys: dict[str, Any]) -> str | list[t
     return _texts([] if equation is None else _several(equation), keys, tables)
 
 
+def _natural_test(domain: object, ranges: dict[str, str], params: dict[str, str]) -> Callable[[str], bool]:
+    """Whether these keys show that a name is never negative."""
+
+    def is_natural(name: str) -> bool:
+        text = {**ranges, **params}.get(name, "any").strip()
+        if text == "any" or text.startswith(".."):
+            return domain in ("positive", "nonnegative")
+        return text[:1].isdigit() and not set(text) - set("0123456789.,_^e*+ ")
+
+    return is_natural
+
+
 def _texts(system: list[Any], keys: dict[str, Any], tables: dict[str, Any]) -> list[tuple[str, list[str]]]:
-    formulas = _formulas.Formulas()
+    ranges, params = (
+        {str(name): _key(f"{table}.{name}", write, value) for name, value in tables[table].items()}
+        for table, write in [("ranges", _range), ("params", _values)]
+    )
+    formulas = _formulas.Formulas(_natural_test(keys.get("domain"), ranges, params), params)
     equations, where = formulas.system(system)
     # An equation that is a string has its own variables, in their order of appearance.
     declared = formulas.names(system)
-    ranges, params = (
-        {formulas.name(name): value for name, value in tables[table].items()}
-        for table in ("ranges", "params")
-    )
+    for name in [*tables["ranges"], *tables["params"]]:
+        formulas.name(name)
+    if any(map(_varieties.is_variety, system)) and not keys.get("all"):
+        # Every point of a curve counts, also (1 : -1 : 0) on x^3 + y^3 = 2z^3.
+        keys.setdefault("trivial", True)
     declared += [name for name in params if declared and name not in declared]
     variables = [formulas.name(name) for name in _several(keys.pop("variables", declared))]
     rational = [formulas.name(name) for name in _several(keys.pop("rational", []))]
@@ -160,6 +214,6 @@ def _texts(system: list[Any], keys: dict[str, Any], tables: dict[str, Any]) -> l
     lists = {"variables": variables, "rational": rational, "where": where}
     texts += [(key, values) for key, values in lists.items() if values]
     texts += [(name, [_key(name, scalar, value)]) for name, value in keys.items()]
-    texts += [(f"ranges.{name}", [_key(f"ranges.{name}", _range, value)]) for name, value in ranges.items()]
-    texts += [(f"for.{name}", [_key(f"params.{name}", _values, value)]) for name, value in params.items()]
+    texts += [(f"ranges.{name}", [text]) for name, text in ranges.items()]
+    texts += [(f"for.{name}", [text]) for name, text in params.items()]
     return texts + [(f"show.{name}", [text]) for name, text in columns.items()]

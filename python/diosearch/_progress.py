@@ -8,8 +8,6 @@ import time
 import warnings
 from typing import Any, Callable, NamedTuple, Union
 
-from ._messages import reworded
-
 # A shorter search shows nothing, and a longer one is redrawn this often.
 _QUIET_SECONDS = 1.0
 _REDRAW_SECONDS = 0.25
@@ -59,7 +57,7 @@ class Listener:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
     def warning(self, text: str) -> None:
-        warnings.warn(reworded(text), RuntimeWarning, stacklevel=3)
+        warnings.warn(text, RuntimeWarning, stacklevel=3)
 
     def progress(self, done: int, total: int, solutions: int, seconds_left: float | None) -> None:
         progress = Progress(done, total, solutions, seconds_left)

@@ -13,7 +13,8 @@ from ._keys import scalar
 if TYPE_CHECKING:
     import pandas
 
-# Its values are ints. A rational one may be a Fraction, and one of `show` also None where it is undefined.
+# Its values are ints, and those of rational variables Fractions. One of `show` may be either, or None where
+# it is undefined.
 Row = tuple[Any, ...]
 
 _ROWS_SHOWN = 50
@@ -21,6 +22,8 @@ _ROWS_SHOWN = 50
 
 class Run(Sequence[Row]):
     """The solutions of a search, finished or not: a sequence of tuples, in the order that the command prints.
+
+    It can be pickled, and so sent to another process. Runs with the same rows and attributes are equal.
 
     Attributes:
         variables: The name of each column: the parameters, the variables or "count", and those of `show`.
@@ -41,6 +44,18 @@ class Run(Sequence[Row]):
     @cached_property
     def _rows(self) -> list[Row]:
         return self._native.rows()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The rows go along in place of the native half, which may have them in temporary files."""
+        return {**{name: own for name, own in vars(self).items() if name != "_native"}, "_rows": self._rows}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Run):
+            return NotImplemented
+        return self.digest == other.digest and self.__getstate__() == other.__getstate__()
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
 
     def __len__(self) -> int:
         return len(self._rows)

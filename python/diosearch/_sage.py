@@ -28,6 +28,7 @@ _FUNCTIONS = {
     "Function_floor": "floor",
     "Function_ceil": "ceiling",
     "Function_binomial": "binomial",
+    "Function_factorial": "factorial",
 }
 _POLYNOMIALS = {"Polynomial", "MPolynomial", "LaurentPolynomial"}
 _OF_INTEGERS = ("integer", "rational", "real", "complex")

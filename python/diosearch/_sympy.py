@@ -18,6 +18,8 @@ _OPERATORS = {
     "floor": "floor",
     "ceiling": "ceiling",
     "binomial": "binomial",
+    "factorial": "factorial",
+    "totient": "phi",
     "And": "and",
     "Or": "or",
     "Not": "not",
@@ -65,6 +67,10 @@ def read(formula: Any) -> Tree:
         fact = _fact(str(formula.function.name), read(formula.arguments[0]))
         if fact is not None:
             return fact
+    if kind & {"fibonacci", "lucas"} and len(formula.args) == 1:
+        return apply(type(formula).__name__, read(formula.args[0]))
+    if "divisor_sigma" in kind and formula.args[1:] in [(), (0,), (1,)]:
+        return apply("tau" if formula.args[1:] == (0,) else "sigma", read(formula.args[0]))
     for known in kind & _OPERATORS.keys():
         return apply(_OPERATORS[known], *map(read, formula.args))
     raise unknown(formula, type(formula).__name__)

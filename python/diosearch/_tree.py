@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, Callable, NamedTuple
 
 from ._native import InputError, decimal
 
 RELATIONS = ("==", "!=", "<", "<=", ">", ">=")
 _PREDICATES = ("odd", "even", "prime")
-_POLYNOMIAL = ("number", "name", "+", "*", "**", "binomial")
+# Functions whose values are never negative.
+_COUNTING = ("factorial", "phi", "sigma", "tau")
+_IN_EQUATIONS = ("number", "name", "+", "*", "**", "binomial", "fibonacci", "lucas", *_COUNTING)
 # How tightly a text holds together. One that is too loose for its place gets brackets.
 _LOGIC, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 
@@ -42,20 +44,34 @@ class Tree(NamedTuple):
         return self.operator in (*RELATIONS, *_PREDICATES, "and", "or", "not")
 
     def is_equation(self) -> bool:
-        """Whether it equates two quotients of polynomials."""
+        """Whether a plan takes it as an equation, and not only as a condition."""
         nodes = (node for side in self.operands for node in side.walk())
-        return self.operator == "==" and all(node.operator in _POLYNOMIAL for node in nodes)
+        return self.operator == "==" and all(node.operator in _IN_EQUATIONS for node in nodes)
 
-    def is_whole(self) -> bool:
+    def is_whole(self, natural: Callable[[Any], bool] = lambda _: False) -> bool:
         """Whether its form shows that its values are integers."""
         if self.operator == "number":
             return bool(self.value.denominator == 1)
-        if self.operator == "**" and not _is_count(self.operands[1]):
+        if self.operator == "**" and not self.operands[1].is_natural(natural):
             return False
-        return self.operator in ("floor", "ceiling") or all(each.is_whole() for each in self.operands)
+        return self.operator in ("floor", "ceiling") or all(each.is_whole(natural) for each in self.operands)
 
-    def text(self, *, is_equation: bool = False) -> str:
-        return _Writer(is_equation).at(_LOGIC, self)
+    def is_natural(self, symbols: Callable[[Any], bool]) -> bool:
+        """Whether its form shows that it is never negative, if those `symbols` are not."""
+        if self.operator == "number":
+            return bool(self.value >= 0)
+        if self.operator == "name":
+            return symbols(self.value)
+        if self.operator == "**":
+            base, exponent = self.operands
+            return (_is_count(exponent) and exponent.value % 2 == 0) or base.is_natural(symbols)
+        if self.operator in ("+", "*", "binomial", "fibonacci", "lucas"):
+            return all(each.is_natural(symbols) for each in self.operands)
+        return self.operator in ("abs", *_COUNTING)
+
+    def text(self, natural: Callable[[Any], bool] = lambda _: False, parameters: Container[str] = ()) -> str:
+        """`natural` tells the symbols that are never negative."""
+        return _Writer(natural, parameters).at(_LOGIC, self)
 
 
 def apply(operator: str, *operands: Tree) -> Tree:
@@ -81,8 +97,8 @@ def rounded(value: object) -> InputError:
 
 def unknown(value: object, kind: str) -> InputError:
     return InputError(
-        f"`{kind}`, as in {value}, is not supported; give polynomials, equations and comparisons, "
-        "with several in a list, or write a string"
+        f"`{kind}`, as in {value}, is not supported; give equations and comparisons of polynomials, powers "
+        "and factorials, with several in a list, or write a string"
     )
 
 
@@ -109,9 +125,8 @@ def _negated(tree: Tree) -> Tree:
 
 
 class _Writer(NamedTuple):
-    # An equation refuses an exponent or a lower entry that is not 0, 1, 2, ... Elsewhere a plan calls some
-    # such values undefined, where SymPy and Sage do not.
-    is_equation: bool
+    natural: Callable[[Any], bool]
+    parameters: Container[str]
 
     def at(self, place: int, tree: Tree) -> str:
         text, tightness = self._write(tree)
@@ -137,8 +152,8 @@ class _Writer(NamedTuple):
             return self._power(*operands)
         if operator in ("floor", "ceiling", "%"):
             return self._write(_by_remainders(tree))
-        if operator == "binomial" and not (self.is_equation or _is_count(operands[1])):
-            return self._binomial(*operands), _PRODUCT
+        if operator == "binomial":
+            self._require_whole(operands[1], "the lower entry of a binomial coefficient")
         return f"{operator}({', '.join(self.at(_SUM, each) for each in operands)})", _ATOM
 
     def _sum(self, terms: tuple[Tree, ...]) -> str:
@@ -153,7 +168,7 @@ class _Writer(NamedTuple):
         if tree.operator != "**":
             return False
         coefficient, others = _factors(tree.operands[1])
-        return coefficient < 0 and (self.is_equation or not others)
+        return coefficient < 0 and not others
 
     def _product(self, tree: Tree) -> tuple[str, int]:
         coefficient, factors = _factors(tree)
@@ -171,25 +186,30 @@ class _Writer(NamedTuple):
         return (f"-{text}", _SUM) if coefficient < 0 else (text, _PRODUCT)
 
     def _require_whole(self, tree: Tree, what: str) -> None:
-        if not tree.is_whole() and (tree.operator == "number" or not self.is_equation):
+        symbols = tree.symbols()
+        # An equation refuses a value of its parameters for which this is a fraction.
+        is_checked_later = symbols and all(str(symbol) in self.parameters for symbol in symbols)
+        if not (tree.is_whole(self.natural) or is_checked_later):
             raise InputError(
                 f"{what} must be an integer, and {self.at(_LOGIC, tree)} need not be one; "
-                "to be rid of a root such as sqrt(x), raise both sides to a power"
+                "to be rid of a root, raise both sides to a power, or for a square root "
+                'make its argument surely not negative, as domain="positive" may'
             )
 
     def _power(self, base: Tree, exponent: Tree) -> tuple[str, int]:
         if exponent == number(1):
             return self._write(base)
+        # The root of a negative number is imaginary there, and undefined in a plan.
+        if (
+            exponent.operator == "number"
+            and exponent.value.denominator == 2
+            and base.is_natural(self.natural)
+        ):
+            return self._power(apply("sqrt", base), number(2 * exponent.value))
         self._require_whole(exponent, "an exponent")
         power = self.at(_LOGIC, exponent)
         is_bare = exponent.operator in ("number", "name") and power.isalnum()
         return f"{self.at(_ATOM, base)}**{power if is_bare else f'({power})'}", _POWER
-
-    def _binomial(self, top: Tree, bottom: Tree) -> str:
-        """The second factor is 0 for a negative lower entry, and otherwise 1."""
-        self._require_whole(bottom, "the lower entry of a binomial coefficient")
-        n, k = self.at(_SUM, top), self.at(_SUM, bottom)
-        return f"binomial({n}, max({k}, 0))*min(max({k} + 1, 0), 1)"
 
 
 def _by_remainders(tree: Tree) -> Tree:

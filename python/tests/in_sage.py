@@ -79,7 +79,7 @@ def test_other_assumptions_are_refused(assumption):
     [
         (sage.matrix([[X + Y, Z]]), "Matrix"),
         (sage.vector([X, Y]), "FreeModuleElement"),
-        (X.parent().ideal(X - Y), "Ideal"),
+        (ZZ.ideal(6), "not an ideal of a polynomial ring"),
         (sage.PowerSeriesRing(QQ, "t").gen(), "Power Series"),
         (PolynomialRing(GF(7), "a,b")("a - b"), "finite"),
         (PolynomialRing(RDF, "a,b")("a - 2*b"), "floating"),
@@ -108,6 +108,16 @@ def test_numbers_are_exact(kind):
     else:
         with pytest.raises(diosearch.InputError):
             diosearch.solve("x = y + n", bound=1, params={"n": [half]})
+
+
+def test_factorials_powers_and_binomials():
+    keys = {"ranges": {x: (0, 100), y: (0, None)}}
+    assert list(diosearch.solve(sage.factorial(x) + 1 == y**2, **keys)) == [(4, 5), (5, 11), (7, 71)]
+    assert [row[0] for row in diosearch.solve(2**x == y**2 + 7, **keys)] == [3, 4, 5, 7, 15]
+    box = range(-5, 6)
+    assert solve(sage.binomial(x, y) == x + y) == [
+        (a, b) for a in box for b in box if sage.binomial(a, b) == a + b
+    ]
 
 
 def evaluate(formula, a, b):

@@ -81,7 +81,9 @@ def test_a_sympy_system_with_a_huge_coefficient():
         (x - y + sympy.Dummy("d") - 2 * sympy.Dummy("d"), None, "two different symbols"),
         (x - sympy.Symbol("t", integer=False), None, "integer=False"),
         ("p = y", sympy.Symbol("p", positive=True) > 0, "SymPy has made True"),
-        (Eq(x, y) | Eq(x, -y), None, "only a condition"),
+        (sympy.fibonacci(n, x + 1) - y, None, "fibonacci"),
+        (sympy.divisor_sigma(x, 2) - y, None, "divisor_sigma"),
+        (4 ** (x / 2) - y, None, "exponent"),
     ],
 )
 def test_what_would_be_misread_is_refused(equation, where, words):
@@ -158,6 +160,53 @@ SYMPY = random_formulas.System(
 )
 
 
+def test_conditions_need_no_equation():
+    assert solve(Eq(x, y) | Eq(x, -y)) == sorted({(a, s * a) for a in range(-5, 6) for s in (1, -1)})
+
+
+TERMS = [
+    sympy.factorial(x) + 1,
+    2**x - 3,
+    x**x,
+    (x + 1) ** (-x) * 9,
+    sympy.binomial(x, x + 1 - y),
+    sympy.binomial(x, y) * x,
+    sympy.binomial(x + 1, 2),
+    sympy.fibonacci(x),
+    sympy.lucas(x),
+    sympy.totient(x),
+    sympy.divisor_sigma(x),
+    sympy.divisor_sigma(x, 0),
+    sympy.sqrt(x**2 + 9),
+]
+
+
+@pytest.mark.parametrize("domain", ["integers", "positive"])
+@pytest.mark.parametrize("term", TERMS, ids=str)
+def test_factorials_powers_and_binomials_mean_what_sympy_says(term, domain):
+    def holds(a, b):
+        try:
+            return term.subs({x: a, y: b}, simultaneous=True) == b
+        except ValueError:
+            return False
+
+    values = range(1 if domain == "positive" else -5, 6)
+    expected = [(a, b) for a in values for b in values if holds(a, b)]
+    assert solve(Eq(term, y), domain=domain) == expected
+    assert expected or domain == "positive"
+
+
+def test_such_equations_are_sieved_and_not_tried_tuple_by_tuple():
+    brocard = diosearch.solve(Eq(sympy.factorial(n) + 1, x**2), ranges={n: (1, 10**4), x: (0, None)})
+    assert list(brocard) == [(4, 5), (5, 11), (7, 71)] and "terms engine" in brocard.claim
+    ramanujan = diosearch.solve(x**2 + 7 - 2**n, ranges={n: (0, 1000), x: (0, None)})
+    assert [row[0] for row in ramanujan] == [3, 4, 5, 7, 15]
+    singmaster = diosearch.solve(Eq(sympy.binomial(n, x), 3003), where=[x >= 2, 2 * x <= n], bound=100)
+    assert list(singmaster) == [(14, 6), (15, 5), (78, 2)] and "max(" not in singmaster.claim
+    assert (4, 2) in diosearch.solve(sympy.sqrt(x) - y, domain="positive", bound=5)
+    assert (2, 2, 8) in diosearch.solve(x ** (n * (n + 1) / 2) - y, params={n: [2]}, bound=9)
+
+
 def test_random_formulas_mean_what_sympy_says():
     random = Random(2)
 
@@ -170,8 +219,9 @@ def test_random_formulas_mean_what_sympy_says():
     random_formulas.compare_equations(SYMPY, Random(3), 50)
 
 
-def test_sage():
-    tests = Path(__file__).with_name("in_sage.py")
+@pytest.mark.parametrize("name", ["in_sage.py", "in_sage_schemes.py"])
+def test_sage(name):
+    tests = Path(__file__).with_name(name)
     command = [sys.executable, "-m", "pytest", "--quiet", "-p", "no:cacheprovider", tests]
     ended = subprocess.run(command, capture_output=True, text=True)
     assert ended.returncode == 0, ended.stdout + ended.stderr

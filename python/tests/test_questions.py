@@ -143,7 +143,7 @@ def test_an_estimate_finds_the_bound_for_a_time():
 
 
 def test_the_examples_of_the_docs_hold():
-    assert doctest.testmod(diosearch) == (0, 2)
+    assert doctest.testmod(diosearch) == (0, 4)
     for page in ["README.md", "docs/python.md"]:
         text = "\n".join(re.findall(r"```pycon\n(.*?)```", (ROOT / page).read_text(), re.S))
         failed, tried = doctest.DocTestRunner().run(
@@ -156,6 +156,7 @@ def test_rational_points_are_fractions():
     run = diosearch.solve("x^3 + y^3 = u", domain="rationals", bound=50, params={"u": [6, Fraction(9, 8)]})
     assert run[0] == (Fraction(9, 8), Fraction(1, 2), 1)
     assert run[-1] == (6, Fraction(17, 21), Fraction(37, 21))
+    assert [type(value) for value in (*run[0], run[-1][0])] == [Fraction, Fraction, Fraction, int]
     x, n = sympy.symbols("x n")
     assert list(diosearch.solve(2 * x - n, rational=[x], ranges={n: (1, 1)}, bound=5)) == [
         (1, Fraction(1, 2))

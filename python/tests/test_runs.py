@@ -1,4 +1,6 @@
+import multiprocessing
 import os
+import pickle
 import pty
 import signal
 import subprocess
@@ -142,9 +144,95 @@ def test_the_example_notebook_runs_and_shows_progress_and_a_table():
 def test_the_command_is_the_program(command):
     assert command("--version").stdout.split() == ["diosearch", diosearch.__version__]
     assert command("solve", "x^2 +", "--bound", "1").returncode == 2
-    assert command("selftest").returncode == 0
+    assert f"All {diosearch.selftest()} checks passed" in command("selftest").stderr
 
 
 def test_a_stored_value_may_have_any_size():
     run = diosearch.open(Path(__file__).parents[2] / "tests" / "large-values")
     assert list(run)[-1] == (38, 4 * 10**38, 4, 2 * 10**38)
+
+
+def search_shard(index):
+    return diosearch.run(EQUATION, bound=3000, min_pages=10, shard=(index, 3), dir=f"s{index}", threads=1)
+
+
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_a_pool_returns_shards_that_merge_into_the_whole_run(method, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parent)
+    whole = diosearch.solve(EQUATION, bound=3000, min_pages=10)
+    with multiprocessing.get_context(method).Pool(2) as pool:
+        shards = pool.map(search_shard, range(3))
+        assert pool.map(list, [whole]) == [list(whole)]
+        with pytest.raises(diosearch.InputError, match="the last is 2/3"):
+            pool.map(search_shard, [3])
+    assert {row for shard in shards for row in shard} == set(whole)
+    assert not any(shard.complete or shard.claim for shard in shards)
+
+    with pytest.warns(RuntimeWarning, match="absent: shard 2 of 3"):
+        assert not diosearch.merge(["s0", Path("s1")], dir="all").complete
+    assert diosearch.merge(Path().glob("s?"), dir="all") == whole == diosearch.verify("all", all=True)
+    assert diosearch.status(["s0", "s1", "s2"])["claim"] == whole.claim
+    diosearch.report("all", "all.html")
+    assert whole.digest in Path("all.html").read_text()
+
+
+def test_a_run_is_the_same_after_pickling():
+    run = diosearch.solve("x^2 - 2y^2 = 1", domain="positive", bound="1e999", show={"q": "x/(y - 2)"})
+    copy = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(run))))
+    assert copy == run != diosearch.solve("x = 1") and hash(copy) == hash(run)
+    assert (list(copy), repr(copy), copy.claim) == (list(run), repr(run), run.claim)
+
+
+def test_the_shard_of_a_plan_file_has_the_directory_that_the_command_gives_it(command):
+    Path("plan.toml").write_text(PLAN)
+    shard = diosearch.run(plan="plan.toml", shard=(1, 2))
+    assert diosearch.open("checkpoints/plan-shard-1-of-2") == shard
+    assert command("run", "--plan", "plan.toml", "--shard", "1/2", "--max-pages", "0").returncode == 0
+
+
+def test_verify_raises_if_a_run_is_unsound_and_warns_if_it_is_incomplete():
+    diosearch.run(EQUATION, bound=3000, min_pages=10, dir="run", max_pages=4)
+    heard = []
+    with pytest.warns(RuntimeWarning, match="incomplete"):
+        diosearch.verify("run", pages=[0, 3], kernel="portable", progress=heard.append)
+    assert heard[-1][:2] == (2, 2)
+    journal = Path("run/journal")
+    journal.write_bytes(journal.read_bytes()[:-20] + bytes(20))
+    with pytest.raises(diosearch.IntegrityError, match="fails verification"):
+        diosearch.verify("run")
+    with pytest.warns(RuntimeWarning):
+        diosearch.open("run")
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: diosearch.run(EQUATION, bound=9, dir="a", shard="0/2"), r"give \(i, n\)"),
+        (lambda: diosearch.run(EQUATION, bound=9, dir="a", shard=(-1, 2)), "shard: -1"),
+        (lambda: diosearch.solve(EQUATION, bound=9, shard=(0, 2)), "drop shard"),
+        (lambda: diosearch.solve(EQUATION, bound=9, kernel="neon"), "kernel: this CPU offers"),
+        (lambda: diosearch.merge([], "a"), "at least one"),
+        (lambda: diosearch.merge(["."], "."), "both an input and `dir`"),
+        (lambda: diosearch.verify("a"), r"`run\(\)` starts"),
+        (lambda: diosearch.verify("a", sample=1, all=True), "give one of them"),
+        (lambda: diosearch.verify("a", max_time=1), "drop max_time"),
+    ],
+)
+def test_a_bad_call_names_its_cause(call, words):
+    with pytest.raises(diosearch.InputError, match=words):
+        call()
+
+
+def test_the_copy_for_slurm_needs_no_environment(command):
+    assert command("copy-program", "copy").returncode == 0
+    assert sys.prefix not in Path("copy/diosearch").read_text() or sys.prefix == sys.base_prefix
+    solved = subprocess.run(["copy/diosearch", "solve", "xy = 7"], env={}, capture_output=True, text=True)
+    assert solved.stdout == "(1, 7)\n", solved.stderr
+
+
+def test_a_unit_starts_the_launcher_however_the_command_was_started(command):
+    Path("plan.toml").write_text(PLAN)
+    arguments = ["systemd", "--plan", "plan.toml"]
+    unit = subprocess.check_output([sys.executable, "-m", "diosearch", *arguments], text=True)
+    assert unit == command(*arguments).stdout
+    assert f'ExecStart="{Path(sys.executable).with_name("diosearch")}" run' in unit

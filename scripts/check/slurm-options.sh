@@ -6,7 +6,7 @@ check_bad_input() {
     echo 'equation = "x^2 = y^3"' >no-bound.toml
     expect_exit 2 bound submit no-bound.toml 2
     expect_exit 2 "whole number" submit search.toml 0
-    expect_exit 2 "go after --" submit search.toml 2 --time=1
+    expect_exit 2 "-- --time" submit search.toml 2 --time=1
     queue_is_empty || fail "a refused plan was submitted"
     passed "bad input is refused before anything is queued"
 }

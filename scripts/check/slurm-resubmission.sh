@@ -108,9 +108,8 @@ check_lost_merge() {
 check_launcher() {
     mkdir shims
     other_release shims/diosearch never
-    PATH=$PWD/shims:$PATH expect_exit 2 "is a script" submit_with "" small.toml 2 --dir launched
-    echo '# from diosearch.__main__ import main' >>shims/diosearch
-    expect_exit 2 "is a script" submit_with shims/diosearch small.toml 2 --dir launched
-    [[ ! -e launched ]] || fail "a refusal left files"
-    passed "a script that only starts the installed program is not taken for the program"
+    PATH=$PWD/shims:$PATH DIOSEARCH='' "$root/scripts/slurm/submit" small.toml 2 --dir launched
+    cmp launched/diosearch "$program"
+    expect_result launched
+    passed "of a script on the PATH, the program behind it is copied"
 }

@@ -1,6 +1,7 @@
 //! What a checkpoint says besides its page records. Field order is part of the file format.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use std::fmt;
 use std::str::FromStr;
@@ -85,6 +86,28 @@ pub struct Shard {
 impl Shard {
     pub const WHOLE: Shard = Shard { index: 0, count: 1 };
 
+    pub fn new(index: u64, count: u64) -> Result<Shard, String> {
+        match count {
+            _ if index < count => Ok(Shard { index, count }),
+            0 => Err("there must be at least one shard".into()),
+            _ => Err(format!(
+                "shards count from 0, so the last is {}/{count}",
+                count - 1
+            )),
+        }
+    }
+
+    /// The default directory of a shard, if one is named, given that of the whole run.
+    pub fn directory(shard: Option<Shard>, whole: PathBuf) -> PathBuf {
+        let Some(Shard { index, count }) = shard else {
+            return whole;
+        };
+        // Going through the components drops a trailing slash.
+        let mut name = whole.components().as_path().as_os_str().to_owned();
+        name.push(format!("-shard-{index}-of-{count}"));
+        name.into()
+    }
+
     /// How many of the pages below `pages` are in this shard.
     pub fn share_of(self, pages: u64) -> u64 {
         pages.saturating_sub(self.index).div_ceil(self.count)
@@ -112,12 +135,7 @@ impl FromStr for Shard {
         let number = |part: &str| part.trim().parse::<u64>().ok();
         let parts = text.split_once('/');
         match parts.and_then(|(index, count)| number(index).zip(number(count))) {
-            Some((index, count)) if index < count => Ok(Shard { index, count }),
-            Some((_, 0)) => Err("there must be at least one shard".into()),
-            Some((_, count)) => Err(format!(
-                "shards count from 0, so the last is {}/{count}",
-                count - 1
-            )),
+            Some((index, count)) => Shard::new(index, count),
             None => Err("write I/N with I from 0 to N-1, such as 0/8".into()),
         }
     }

@@ -5,13 +5,12 @@ use std::time::Duration;
 use clap::Args;
 
 use super::choices::{Choices, choices};
-use super::listing::Format;
 use super::signals::Signals;
 use super::stderr;
 use crate::pipeline::Stop;
 use crate::plan::{Draft, Plan};
 use crate::problem::{Congruences, Domain, EngineChoice, parse_integer, parse_memory, parse_time};
-use crate::run::Settings;
+use crate::run::{Format, Settings};
 use crate::simd::Kernel;
 use crate::{Error, Result};
 
@@ -251,16 +250,6 @@ fn parse_threads(text: &str) -> Result<usize> {
 fn kernels() -> Choices<fn(&str) -> Result<Kernel>> {
     Choices {
         names: vec!["auto", "avx512", "avx2", "portable"],
-        parser: parse_kernel,
+        parser: Kernel::named,
     }
-}
-
-fn parse_kernel(text: &str) -> Result<Kernel> {
-    let available = Kernel::available();
-    let named = available.iter().find(|kernel| kernel.name() == text);
-    let kernel = named.copied().or((text == "auto").then(Kernel::detect));
-    kernel.ok_or_else(|| {
-        let names: Vec<_> = available.iter().map(|kernel| kernel.name()).collect();
-        refusal(&format!("this CPU offers auto, {}", names.join(", ")))
-    })
 }

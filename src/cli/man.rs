@@ -35,7 +35,7 @@ fn write_page(
     page.render_description_section(out)?;
     write_verbatim(out, examples)?;
     writeln!(out, ".SH COMMANDS")?;
-    for command in program.get_subcommands() {
+    for command in program.get_subcommands().filter(|own| !own.is_hide_set()) {
         write_command(out, command)?;
     }
     writeln!(out, ".SH EXIT STATUS")?;

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 
 use super::announcer::conclude;
-use super::listing::{Format, name_columns, print_solutions};
+use super::listing::{name_columns, print_solutions};
 use super::output::{say, warn};
 use crate::Result;
 use crate::run::words::{counted, grouped};
-use crate::run::{self, Event};
+use crate::run::{self, Event, Format};
 
 const EXAMPLES: &str = "\
 Example:

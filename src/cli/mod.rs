@@ -2,7 +2,6 @@
 
 mod allocator;
 mod announcer;
-mod bfile;
 mod choices;
 mod completions;
 mod estimate;
@@ -12,6 +11,7 @@ mod man;
 mod merge;
 mod meter;
 mod output;
+mod own_program;
 mod pace;
 mod report;
 mod resume;
@@ -22,6 +22,8 @@ mod solutions;
 mod solve;
 mod status;
 mod stderr;
+mod submit;
+mod supervisors;
 mod systemd;
 mod verify;
 mod which_run;
@@ -32,6 +34,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 pub use self::allocator::Allocator;
+pub use self::own_program::OwnProgram;
 use crate::error::caught;
 use crate::{Error, Result};
 
@@ -78,17 +81,23 @@ enum Command {
     Merge(merge::Merge),
     Verify(verify::Verify),
     Report(report::Report),
+    Submit(submit::Submit),
+    Systemd(supervisors::Systemd),
+    Cron(supervisors::Cron),
     Selftest(selftest::Selftest),
     Completions(completions::Completions),
     Man(man::Man),
+    #[command(hide = true)]
+    CopyProgram(own_program::CopyProgram),
 }
 
 impl Command {
-    fn execute(self) -> Result<()> {
+    /// Returns the exit code.
+    fn execute(self, program: &OwnProgram) -> Result<u8> {
         signals::survive_file_size_limit();
         crate::address_space::fit_heaps();
         output::heed_no_color();
-        match self {
+        let outcome = match self {
             Command::Solve(command) => command.execute(),
             Command::Run(command) => command.execute(),
             Command::Resume(command) => command.execute(),
@@ -98,10 +107,15 @@ impl Command {
             Command::Merge(command) => command.execute(),
             Command::Verify(command) => command.execute(),
             Command::Report(command) => command.execute(),
+            Command::Submit(command) => return command.execute(program),
+            Command::Systemd(command) => command.execute(program),
+            Command::Cron(command) => command.execute(program),
             Command::Selftest(command) => command.execute(),
             Command::Completions(command) => command.execute(Cli::command()),
             Command::Man(command) => command.execute(Cli::command(), EXAMPLES, EXIT_CODES),
-        }
+            Command::CopyProgram(command) => command.execute(program),
+        };
+        outcome.map(|()| 0)
     }
 
     fn is_quiet(&self) -> bool {
@@ -116,17 +130,17 @@ impl Command {
 
 /// The `diosearch` program.
 pub fn main() -> ExitCode {
-    exit_code_for(std::env::args_os()).into()
+    exit_code_for(&OwnProgram::Binary, std::env::args_os()).into()
 }
 
 /// Runs the program on these arguments, the first of which is its name.
-pub fn exit_code_for(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+pub fn exit_code_for(program: &OwnProgram, arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let command = Cli::parse_from(arguments).command;
     let quiet = command.is_quiet();
     let is_saved = matches!(command, Command::Run(_) | Command::Resume(_));
-    let outcome = caught(|| command.execute());
+    let outcome = caught(|| command.execute(program));
     match &outcome {
-        Ok(()) => {}
+        Ok(_) => {}
         Err(Error::Unfinished(_)) if quiet => {}
         Err(Error::Unfinished(why)) => output::say(format_args!("Not finished: {why}.")),
         Err(error) => output::error(error),
@@ -140,5 +154,5 @@ pub fn exit_code_for(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     if !is_saved || signals::is_in_foreground() {
         signals::pass_on_interrupt();
     }
-    outcome.map_or_else(|error| error.exit_code(), |()| 0)
+    outcome.unwrap_or_else(|error| error.exit_code())
 }

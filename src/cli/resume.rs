@@ -6,9 +6,8 @@ use clap::{Args, ValueHint};
 
 use super::announcer::present;
 use super::flags::{DisplayFlags, LimitFlags, MachineFlags};
-use super::listing::Format;
 use super::which_run;
-use crate::run::RunState;
+use crate::run::{Format, RunState};
 use crate::{Result, run};
 
 const EXAMPLES: &str = "\

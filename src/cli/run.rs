@@ -45,7 +45,8 @@ impl RunCommand {
     pub fn execute(self) -> Result<()> {
         let plan = Plan::load(&self.plan)?;
         self.display.format.require_fit(&plan.question)?;
-        let directory = self.directory(&plan);
+        let directory =
+            (self.dir).unwrap_or_else(|| Shard::directory(self.shard, plan.directory(&self.plan)));
         let shard = self.shard.unwrap_or(Shard::WHOLE);
         present(
             &self.machine,
@@ -53,19 +54,5 @@ impl RunCommand {
             &self.display,
             |settings, observer| run::run(&plan, &directory, shard, settings, observer),
         )
-    }
-
-    fn directory(&self, plan: &Plan) -> PathBuf {
-        if let Some(directory) = &self.dir {
-            return directory.clone();
-        }
-        let directory = plan.directory(&self.plan);
-        let Some(Shard { index, count }) = self.shard else {
-            return directory;
-        };
-        // Going through the components drops a trailing slash.
-        let mut name = directory.components().as_path().as_os_str().to_owned();
-        name.push(format!("-shard-{index}-of-{count}"));
-        name.into()
     }
 }

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 
-use super::listing::{Format, name_columns, print_solutions};
+use super::listing::{name_columns, print_solutions};
 use super::output::warn;
 use super::which_run;
 use crate::Result;
-use crate::run::RunState;
 use crate::run::words::{counted, grouped};
+use crate::run::{Format, RunState};
 
 const EXAMPLES: &str = "\
 Examples:

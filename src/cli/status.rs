@@ -1,18 +1,15 @@
 //! `diosearch status`
 
 use std::path::PathBuf;
-use std::time::{Duration, SystemTime};
 
 use clap::{Args, ValueHint};
-use serde_json::json;
 
 use super::output::{Table, print_json, to_stdout, warn};
 use super::which_run;
 use crate::checkpoint::{PageSet, Shard};
 use crate::math::equal_part;
-use crate::problem::Numeral;
-use crate::run::words::{counted, duration, grouped, json_count};
-use crate::run::{Combined, Member, combine};
+use crate::run::words::{counted, duration, grouped};
+use crate::run::{Combined, Member, age, combine};
 use crate::{Error, Result};
 
 const EXAMPLES: &str = "\
@@ -51,7 +48,7 @@ impl Status {
         };
         combined.run.damage.iter().for_each(warn);
         if self.json {
-            print_json(&to_json(&combined))?;
+            print_json(&combined.to_json())?;
         } else {
             to_table(&combined).print()?;
         }
@@ -66,45 +63,6 @@ impl Status {
         let mut lines = runs.iter().map(|path| which_run::one_line(path));
         to_stdout(|out| lines.try_for_each(|line| writeln!(out, "{line}")))
     }
-}
-
-fn to_json(combined: &Combined) -> serde_json::Value {
-    let Combined { run, members, .. } = combined;
-    let directories = members.iter().map(|member| {
-        json!({
-            "dir": member.directory.to_string_lossy(),
-            "shard": member.shard.to_string(),
-            "pages_done": member.pages_done(),
-            "pages_total": member.pages_due,
-            "complete": member.is_done(),
-            "running": member.holder.is_some(),
-            "checkpoint_age_seconds": age(member.saved_at),
-        })
-    });
-    json!({
-        "complete": run.is_complete(),
-        "running": members.iter().any(|member| member.holder.is_some()),
-        "pages_done": run.done.len(),
-        "pages_total": run.header.pages,
-        "solutions": Numeral::new(run.solution_count()),
-        "engine": run.header.engine,
-        "equation": run.question.equation().to_string(),
-        "bound": run.question.bound(),
-        "box": run.question.describe_box(),
-        "rules": run.question.describe_rules(),
-        "stored": json_count(run.counts.stored),
-        "probed": json_count(run.counts.probed),
-        "unit": run.unit(),
-        "cpu_seconds": run.cpu_seconds(),
-        "eta_seconds": run.eta_seconds(),
-        "checkpoint_age_seconds": age(run.notes.saved_at),
-        "digest": run.digest(),
-        "claim": run.claim(),
-        "checks_off": run.checks_off(),
-        "builds": Vec::from_iter(run.builds().map(|(build, pages)| json!({"build": build, "pages": pages}))),
-        "damage": run.damage,
-        "directories": directories.collect::<Vec<_>>(),
-    })
 }
 
 fn to_table(combined: &Combined) -> Table {
@@ -217,10 +175,4 @@ fn shard_map(members: &[Member]) -> Option<Vec<char>> {
         };
     }
     Some(glyphs)
-}
-
-/// Whole seconds since `saved_at`; a clock that is behind the writer's gives 0.
-fn age(saved_at: u64) -> Option<u64> {
-    let then = SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(saved_at))?;
-    (saved_at > 0).then(|| then.elapsed().unwrap_or_default().as_secs())
 }

@@ -47,7 +47,7 @@ impl Bindings<'_> {
         fault(
             at,
             format!(
-                "`{name}` is not in the equation; use {known}, or make it a parameter with --for"
+                "`{name}` is not in the equation; use {known}, or make it a parameter with `--for`"
             ),
         )
     }

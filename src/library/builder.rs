@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::Plan;
+use super::wording::Language;
 use crate::Result;
 
 /// Sets the keys of a plan one by one; [`Plan::builder`] starts it. Whatever is wrong with them is
@@ -159,9 +160,14 @@ impl PlanBuilder {
         self.with("min_pages", pages)
     }
 
+    /// Cuts the search into pages by value modulo this prime.
+    pub fn page_prime(self, prime: u64) -> PlanBuilder {
+        self.with("page_prime", prime)
+    }
+
     /// Checks the keys as those of a plan file are checked.
     pub fn build(self) -> Result<Plan> {
-        crate::plan::Plan::from_keys(&self.0).map(Plan)
+        Language::Rust.of(crate::plan::Plan::from_keys(&self.0).map(Plan))
     }
 
     fn with(mut self, key: &str, value: impl ToString) -> PlanBuilder {

@@ -4,10 +4,13 @@ use std::fmt;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use super::wording::Language;
+use crate::crew::with_crew;
 use crate::pipeline::Stop;
-use crate::run::{Event, Settings};
+use crate::run::{Event, Observer, Settings};
+use crate::{Result, simd};
 
 /// How far a search has come.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,6 +24,18 @@ pub struct Progress {
     pub solutions: u64,
     /// The time left; `None` before the first page.
     pub time_left: Option<Duration>,
+}
+
+/// The instructions of the inner loops. All give the same results.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kernel {
+    /// For any CPU.
+    Portable,
+    /// With FMA.
+    Avx2,
+    /// F, BW, DQ and VL.
+    Avx512,
 }
 
 /// The wrapper keeps `Limits` unwind safe, as it is without a callback.
@@ -46,6 +61,8 @@ pub struct Limits {
     threads: Option<usize>,
     memory: Option<u64>,
     address_space: Option<u64>,
+    pub(crate) kernel: Option<simd::Kernel>,
+    pub(crate) language: Language,
     max_time: Option<Duration>,
     max_pages: Option<u64>,
     stop: Arc<AtomicBool>,
@@ -65,6 +82,16 @@ impl Limits {
     pub fn memory(mut self, bytes: u64) -> Limits {
         self.memory = Some(bytes);
         self
+    }
+
+    /// Uses this kernel in place of the fastest. It is refused if the CPU lacks it.
+    pub fn kernel(mut self, kernel: Kernel) -> Result<Limits> {
+        self.kernel = Some(simd::Kernel::named(match kernel {
+            Kernel::Portable => "portable",
+            Kernel::Avx2 => "avx2",
+            Kernel::Avx512 => "avx512",
+        })?);
+        Ok(self)
     }
 
     /// Stops this long after the call began.
@@ -113,35 +140,58 @@ impl Limits {
         self
     }
 
-    pub(super) fn observer(&self) -> impl FnMut(Event<'_>) {
-        move |event| {
-            if let (Event::Warning(warning), Some(callback)) = (&event, &self.on_warning) {
-                (callback.0.0)(warning);
-            }
-            if let (Event::Started(run) | Event::Progress(run), Some(callback)) =
-                (event, &self.on_progress)
-            {
-                (callback.0.0)(&Progress {
-                    pages_done: run.done.len(),
-                    pages_total: run.header.pages,
-                    solutions: run.representatives.taken() as u64,
-                    time_left: run
-                        .eta_seconds()
-                        .and_then(|left| Duration::try_from_secs_f64(left).ok()),
-                });
-            }
+    /// For a call that goes on with the work of earlier ones.
+    pub(crate) fn counting_from(mut self, began: Instant) -> Limits {
+        self.max_time = (self.max_time).map(|time| time.saturating_sub(began.elapsed()));
+        self
+    }
+
+    /// Does some work within these limits, ends its threads, and puts its messages in the caller's words.
+    pub(crate) fn call<T>(
+        &self,
+        work: impl FnOnce(&Settings, Observer<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let mut observer = |event: Event<'_>| match event {
+            Event::Warning(warning) => self.warn(&warning),
+            Event::Started(run) | Event::Progress(run) => self.tell(Progress {
+                pages_done: run.done.len(),
+                pages_total: run.header.pages,
+                solutions: run.representatives.taken() as u64,
+                time_left: run.eta_seconds().map(duration_of),
+            }),
+            _ => {}
+        };
+        self.language
+            .of(with_crew(|| work(&self.settings(), &mut observer)))
+    }
+
+    pub(super) fn warn(&self, warning: &str) {
+        if let Some(callback) = &self.on_warning {
+            (callback.0.0)(&self.language.reworded(warning));
         }
     }
 
-    pub(crate) fn settings(&self) -> Settings {
+    pub(super) fn tell(&self, progress: Progress) {
+        if let Some(callback) = &self.on_progress {
+            (callback.0.0)(&progress);
+        }
+    }
+
+    fn settings(&self) -> Settings {
         Settings {
             threads: self.threads,
             memory: self.memory,
             address_space: self.address_space,
+            kernel: self.kernel.unwrap_or_else(simd::Kernel::detect),
             max_pages: self.max_pages,
             returns_unfinished: self.returns_unfinished,
             stop: Stop::new(Arc::clone(&self.stop), self.max_time),
             ..Settings::default()
         }
     }
+}
+
+/// One beyond 10¹⁹ seconds is the longest that there is.
+pub(super) fn duration_of(seconds: f64) -> Duration {
+    Duration::try_from_secs_f64(seconds.max(0.0)).unwrap_or(Duration::MAX)
 }

@@ -28,10 +28,21 @@ impl Plan {
     }
 
     pub fn with_bound(&self, bound: u64) -> Result<Plan> {
-        let spec = SearchSpec {
+        self.with(SearchSpec {
             bound: Some(Numeral::new(bound)),
             ..self.question.spec().clone()
-        };
+        })
+    }
+
+    /// Asks for the first rows of each search.
+    pub fn with_limit(&self, rows: u64) -> Result<Plan> {
+        let mut spec = self.question.spec().clone();
+        spec.set_limit(rows);
+        spec.grows_without_end = true;
+        self.with(spec)
+    }
+
+    fn with(&self, spec: SearchSpec) -> Result<Plan> {
         Ok(Plan {
             question: Arc::new(Question::from_spec(&spec)?),
             ..self.clone()

@@ -283,6 +283,21 @@ impl Question {
         self.spec.bound.is_none() && self.heeds_bound()
     }
 
+    /// Whether its rows can be listed by rising height, if they are not proved to be finitely many.
+    pub fn can_be_listed_by_height(&self) -> bool {
+        self.is_unbounded() && self.goal() == Goal::List && self.spec.sort.is_none()
+    }
+
+    /// Whether the values of a column are fractions, of which some may be whole.
+    #[cfg(feature = "python")]
+    pub fn is_rational_column(&self, column: usize) -> bool {
+        let has_variables = !self.spec.count && !self.spec.missing;
+        let variable = column.checked_sub(self.spec.parameters.len());
+        variable.is_some_and(|v| {
+            has_variables && v < self.variables().len() && self.asked.is_rational(v)
+        })
+    }
+
     /// The length of a solution as a page holds it: in a sweep, the number of its search comes first.
     pub fn stored_length(&self) -> usize {
         if let Some(table) = &self.table {

@@ -3,11 +3,12 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::OsString;
 use std::io::Write;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use pyo3::prelude::*;
 
-use crate::cli::{Allocator, exit_code_for};
+use crate::cli::{Allocator, OwnProgram, exit_code_for};
 
 static IS_COMMAND: AtomicBool = AtomicBool::new(false);
 
@@ -46,9 +47,9 @@ unsafe impl GlobalAlloc for Switch {
 
 /// Returns the exit code.
 #[pyfunction]
-pub fn command(arguments: Vec<OsString>) -> u8 {
+pub fn command(launcher: PathBuf, arguments: Vec<OsString>) -> u8 {
     IS_COMMAND.store(true, Ordering::Relaxed);
-    let code = exit_code_for(arguments);
+    let code = exit_code_for(&OwnProgram::Launcher(launcher), arguments);
     // The commands flush and check their own output; this is what the end of a Rust `main` does.
     _ = std::io::stdout().flush();
     code

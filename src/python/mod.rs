@@ -1,27 +1,37 @@
 //! The native half of the Python package, `diosearch._native`. `python/diosearch/` has the other half.
 //!
-//! Keys arrive as the texts that a plan would hold, and are checked as those are.
+//! | file | job |
+//! |---|---|
+//! | `arguments`, `rows` | From Python's texts to plans and limits, and from rows to its numbers. |
+//! | `waiting`, `headroom` | Runs a call beside the interpreter, and within the limits of its process. |
+//! | `solutions` | The lazy iterator. |
+//! | `command` | The `diosearch` command of the wheel. |
 
+mod arguments;
 mod command;
 mod headroom;
+mod rows;
+mod solutions;
 mod waiting;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use num_bigint::BigInt;
+use pyo3::create_exception;
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyList, PyTuple};
-use pyo3::{IntoPyObjectExt, create_exception};
+use pyo3::types::PyList;
 
+use self::arguments::{LimitTexts, PlanSource, limits_from};
 use self::waiting::wait_for;
-use crate::crew::with_crew;
+use crate::checkpoint::Shard;
 use crate::error::caught;
+use crate::library::Language;
 use crate::pipeline::catch_panic;
-use crate::problem::{Goal, Number, parse_integer, parse_memory, parse_time};
-use crate::run::{Estimate, OutputRow};
-use crate::{Error, Limits, Plan, Run};
+use crate::problem::parse_time;
+use crate::run::RunState;
+use crate::{Error, Limits, Recompute, Run, Status};
 
 create_exception!(
     diosearch,
@@ -53,82 +63,6 @@ impl From<Error> for PyErr {
     }
 }
 
-type Keys = Vec<(String, Vec<String>)>;
-
-/// A plan file, or keys.
-#[derive(FromPyObject)]
-enum PlanSource {
-    Keys(Keys),
-    File(PathBuf),
-}
-
-impl PlanSource {
-    fn plan(&self) -> crate::Result<Plan> {
-        match self {
-            PlanSource::Keys(keys) => crate::plan::Plan::from_keys(keys).map(Plan),
-            PlanSource::File(path) => Plan::load(path),
-        }
-    }
-}
-
-fn limits_from(texts: Vec<(String, String)>) -> crate::Result<Limits> {
-    let count = |text: &str, least: u32| {
-        let count = u32::try_from(parse_integer(text)?)
-            .ok()
-            .filter(|&count| count >= least);
-        count.ok_or_else(|| Error::Usage(format!("give a number from {least} to {}", u32::MAX)))
-    };
-    texts.into_iter().try_fold(
-        Limits::default().return_unfinished(),
-        |limits, (key, text)| {
-            let with_it = match key.as_str() {
-                "threads" => count(&text, 1).map(|threads| limits.threads(threads as usize)),
-                "memory" => parse_memory(&text).map(|bytes| limits.memory(bytes)),
-                "max_time" => parse_time(&text).map(|time| limits.max_time(time)),
-                "max_pages" => count(&text, 0).map(|pages| limits.max_pages(pages.into())),
-                _ => Err(Error::Usage("it is no limit".into())),
-            };
-            with_it.map_err(|error| Error::Usage(format!("{key}: {error}")))
-        },
-    )
-}
-
-/// About what a row and each of its values take, in Python and while the rows are sorted.
-const ROW_BYTES: u128 = 150;
-const VALUE_BYTES: u128 = 60;
-const LISTING: &str = "listing the solutions";
-
-fn list_of<'py, 'a>(
-    py: Python<'py>,
-    rows: impl Iterator<Item = OutputRow<'a>>,
-) -> PyResult<Bound<'py, PyList>> {
-    let (fraction, list) = (
-        py.import("fractions")?.getattr("Fraction")?,
-        PyList::empty(py),
-    );
-    for (number, row) in rows.enumerate() {
-        py.check_signals()?;
-        // Shown and large values can be of any size.
-        if (!row.fractions.is_empty() || row.integers.small().is_none()) && number % 16 == 0 {
-            headroom::beyond(0, LISTING)?;
-        }
-        let shown = row.fractions.iter().map(|value| match value {
-            None => Ok(py.None().into_bound(py)),
-            Some(value) if value.is_integer() => value.numer().into_bound_py_any(py),
-            Some(value) => fraction.call1((value.numer(), value.denom())),
-        });
-        let integers = row.integers.iter().map(|value| match value {
-            Number::Small(value) => value.into_bound_py_any(py),
-            Number::Large(value) => value.into_bound_py_any(py),
-        });
-        list.append(PyTuple::new(
-            py,
-            integers.chain(shown).collect::<PyResult<Vec<_>>>()?,
-        )?)?;
-    }
-    Ok(list)
-}
-
 #[pyclass(frozen, name = "Run", module = "diosearch._native")]
 struct NativeRun(Run);
 
@@ -139,19 +73,7 @@ impl NativeRun {
     }
 
     fn rows(&self, py: Python<'_>) -> PyResult<Py<PyList>> {
-        let run = &self.0.0;
-        if run.question.goal() != Goal::Count && crate::address_space::left().is_some() {
-            let each = ROW_BYTES + VALUE_BYTES * self.0.columns().len() as u128;
-            let bytes = py.detach(|| caught(|| Ok(run.solution_count())))? * each;
-            headroom::beyond(bytes.try_into().unwrap_or(u64::MAX), LISTING)?;
-        }
-        // Sorting them takes a while, and needs no GIL.
-        py.detach(|| {
-            caught(|| {
-                let rows = run.rows();
-                Ok(Python::attach(|py| list_of(py, rows).map(Bound::unbind)))
-            })?
-        })
+        rows::list_of(py, &self.0.0)
     }
 
     fn claim(&self) -> PyResult<Option<String>> {
@@ -175,7 +97,7 @@ impl NativeRun {
 fn solve(
     py: Python<'_>,
     source: PlanSource,
-    limits: Vec<(String, String)>,
+    limits: LimitTexts,
     listener: Py<PyAny>,
 ) -> PyResult<NativeRun> {
     wait_for(py, limits_from(limits)?, &listener, move |limits| {
@@ -189,18 +111,27 @@ fn run(
     py: Python<'_>,
     source: PlanSource,
     directory: Option<PathBuf>,
-    limits: Vec<(String, String)>,
+    shard: Option<(u64, u64)>,
+    limits: LimitTexts,
     listener: Py<PyAny>,
 ) -> PyResult<NativeRun> {
+    let shard = shard
+        .map(|(index, count)| Shard::new(index, count))
+        .transpose();
+    let shard = shard.map_err(|cause| Error::Usage(format!("shard: {cause}")))?;
     let work = move |limits: &Limits| {
         let plan = source.plan()?;
-        match (directory, &source) {
-            (Some(directory), _) => plan.run(directory, limits),
-            (None, PlanSource::File(file)) => plan.run(plan.0.directory(file), limits),
-            (None, PlanSource::Keys(_)) => Err(Error::Usage(
-                "a run needs a directory; give dir=, or use solve(), which saves nothing".into(),
-            )),
-        }
+        let directory = match (directory, &source) {
+            (Some(directory), _) => directory,
+            (None, PlanSource::File(file)) => Shard::directory(shard, plan.0.directory(file)),
+            (None, PlanSource::Keys(_)) => {
+                let advice =
+                    "a run needs a directory; give dir=, or use solve(), which saves nothing";
+                return Err(Error::Usage(advice.into()));
+            }
+        };
+        let Shard { index, count } = shard.unwrap_or(Shard::WHOLE);
+        plan.run_shard(index, count, directory, limits)
     };
     wait_for(py, limits_from(limits)?, &listener, work).map(NativeRun)
 }
@@ -209,7 +140,7 @@ fn run(
 fn resume(
     py: Python<'_>,
     directory: PathBuf,
-    limits: Vec<(String, String)>,
+    limits: LimitTexts,
     listener: Py<PyAny>,
 ) -> PyResult<NativeRun> {
     wait_for(py, limits_from(limits)?, &listener, move |limits| {
@@ -219,11 +150,74 @@ fn resume(
 }
 
 #[pyfunction]
-fn open(py: Python<'_>, directory: PathBuf) -> PyResult<NativeRun> {
+fn open(py: Python<'_>, directory: PathBuf, listener: Py<PyAny>) -> PyResult<NativeRun> {
     headroom::beyond(0, "opening a run")?;
-    Ok(NativeRun(
-        py.detach(|| catch_panic(|| Run::open(directory)))?,
-    ))
+    let run = py.detach(|| Language::Python.of(catch_panic(|| RunState::open(&directory))))?;
+    for damage in &run.damage {
+        listener.call_method1(py, "warning", (damage,))?;
+    }
+    Ok(NativeRun(Run(run)))
+}
+
+#[pyfunction]
+fn merge(
+    py: Python<'_>,
+    shards: Vec<PathBuf>,
+    directory: PathBuf,
+    listener: Py<PyAny>,
+) -> PyResult<NativeRun> {
+    let work = move |limits: &Limits| Run::merge(shards, directory, limits);
+    wait_for(py, limits_from(Vec::new())?, &listener, work).map(NativeRun)
+}
+
+/// A number of pages, or the pages themselves.
+#[derive(FromPyObject)]
+enum Chosen {
+    Sample(u64),
+    Pages(Vec<u64>),
+}
+
+/// Without `pages`, it computes all again.
+#[pyfunction]
+fn verify(
+    py: Python<'_>,
+    directory: PathBuf,
+    pages: Option<Chosen>,
+    limits: LimitTexts,
+    listener: Py<PyAny>,
+) -> PyResult<NativeRun> {
+    let work = move |limits: &Limits| {
+        let pages = match &pages {
+            None => Recompute::All,
+            Some(Chosen::Sample(count)) => Recompute::Sample(*count),
+            Some(Chosen::Pages(pages)) => Recompute::Pages(pages),
+        };
+        Run::verify(directory, pages, limits)
+    };
+    wait_for(py, limits_from(limits)?, &listener, work).map(NativeRun)
+}
+
+/// As JSON.
+#[pyfunction]
+fn status(py: Python<'_>, directories: Vec<PathBuf>, listener: Py<PyAny>) -> PyResult<String> {
+    let work = move |limits: &Limits| Ok(Status::read(directories, limits)?.to_json());
+    wait_for(py, limits_from(Vec::new())?, &listener, work)
+}
+
+#[pyfunction]
+fn report(
+    py: Python<'_>,
+    directories: Vec<PathBuf>,
+    out: PathBuf,
+    listener: Py<PyAny>,
+) -> PyResult<()> {
+    let work = move |limits: &Limits| Status::read(directories, limits)?.write_report(out);
+    wait_for(py, limits_from(Vec::new())?, &listener, work)
+}
+
+#[pyfunction]
+fn selftest(py: Python<'_>, listener: Py<PyAny>) -> PyResult<usize> {
+    wait_for(py, limits_from(Vec::new())?, &listener, crate::selftest)
 }
 
 /// As JSON.
@@ -233,7 +227,7 @@ fn estimate(
     source: PlanSource,
     seconds: Option<f64>,
     within: Option<String>,
-    limits: Vec<(String, String)>,
+    limits: LimitTexts,
     listener: Py<PyAny>,
 ) -> PyResult<String> {
     let seconds = seconds
@@ -244,24 +238,13 @@ fn estimate(
         .map(|text| parse_time(&text))
         .transpose()
         .map_err(|error| Error::Usage(format!("within: {error}")))?;
-    let limits = limits_from(limits)?;
-    let limits = if seconds.or(within).is_none() {
-        limits.max_time(Estimate::PATIENCE)
-    } else {
-        limits
-    };
-    wait_for(py, limits, &listener, move |limits| {
-        let (plan, settings) = (source.plan()?.0, limits.settings());
-        let (plan, estimate) = with_crew(|| match within {
-            Some(time) => crate::run::largest_affordable(&plan, &settings, seconds, time, |_| ()),
-            None => Ok((
-                plan.clone(),
-                crate::run::estimate(&plan, &settings, seconds)?,
-            )),
-        })?;
-        Ok(estimate
-            .to_json(&plan.question, settings.kernel)
-            .to_string())
+    wait_for(py, limits_from(limits)?, &listener, move |limits| {
+        let plan = source.plan()?;
+        let estimate = match within {
+            Some(time) => plan.estimate_within(time, seconds, limits),
+            None => plan.estimate(seconds, limits),
+        };
+        Ok(estimate?.to_json())
     })
 }
 
@@ -280,11 +263,18 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("IntegrityError", py.get_type::<IntegrityError>())?;
     module.add("BusyError", py.get_type::<BusyError>())?;
     module.add_class::<NativeRun>()?;
+    module.add_class::<solutions::Solutions>()?;
     let functions = [
         wrap_pyfunction!(solve, module),
         wrap_pyfunction!(run, module),
         wrap_pyfunction!(resume, module),
         wrap_pyfunction!(open, module),
+        wrap_pyfunction!(merge, module),
+        wrap_pyfunction!(verify, module),
+        wrap_pyfunction!(status, module),
+        wrap_pyfunction!(report, module),
+        wrap_pyfunction!(selftest, module),
+        wrap_pyfunction!(solutions::solutions, module),
         wrap_pyfunction!(estimate, module),
         wrap_pyfunction!(decimal, module),
         wrap_pyfunction!(command::command, module),

@@ -1,6 +1,7 @@
 //! A run as one HTML page that needs no script and no other file.
 
 mod coverage;
+mod file;
 mod growth;
 mod markup;
 mod method;
@@ -10,13 +11,20 @@ mod summary;
 mod sweep;
 mod table;
 
+use std::path::Path;
+
 use self::markup::{escape, formula};
+use crate::Result;
 use crate::run::Combined;
 
 const STYLE: &str = include_str!("style.css");
 
 /// An equation longer than this gets smaller type.
 const LONG_EQUATION: usize = 60;
+
+pub fn write(combined: &Combined, out: &Path) -> Result<()> {
+    file::save(&render(combined), out)
+}
 
 /// The page is made to be published, so it names no directory and no machine.
 pub fn render(combined: &Combined) -> String {

@@ -39,6 +39,31 @@ pub(super) fn advance(
     settings: &Settings,
     observer: Observer<'_>,
 ) -> Result<()> {
+    advance_rounds(run, store, settings, observer, Rounds::All)
+}
+
+/// Returns once one more round of a limit is finished. It saves nothing.
+pub(super) fn advance_by_a_round(
+    run: &mut RunState,
+    settings: &Settings,
+    observer: Observer<'_>,
+) -> Result<()> {
+    advance_rounds(run, None, settings, observer, Rounds::One)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Rounds {
+    One,
+    All,
+}
+
+fn advance_rounds(
+    run: &mut RunState,
+    store: Option<&mut Store<'_>>,
+    settings: &Settings,
+    observer: Observer<'_>,
+    rounds: Rounds,
+) -> Result<()> {
     let done_before = run.done.len();
     run.memory = Some(settings.resources().memory);
     let mut work = Advance {
@@ -51,7 +76,7 @@ pub(super) fn advance(
         has_saved_a_step: false,
         began: Instant::now(),
     };
-    let outcome = work.go();
+    let outcome = work.go(rounds);
     // A later round of `first` can be refused, when the earlier ones have their answers.
     if matches!(&outcome, Err(EarlyEnd::Failed(error)) if error.is_refusal())
         && work.store.is_none()
@@ -115,7 +140,7 @@ struct Advance<'a, 'disk> {
 
 impl Advance<'_, '_> {
     /// Does all pages, and for `first` adds rounds of them until every search is settled.
-    fn go(&mut self) -> Continued {
+    fn go(&mut self, rounds: Rounds) -> Continued {
         let halfway = self.settings.stop.sooner(0.5, Duration::MAX);
         loop {
             self.plan(&halfway)?;
@@ -130,6 +155,9 @@ impl Advance<'_, '_> {
             };
             self.run
                 .extend(sweep.grown(&self.run.question, &open, self.run.counts));
+            if rounds == Rounds::One {
+                return Ok(());
+            }
         }
     }
 

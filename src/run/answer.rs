@@ -76,6 +76,14 @@ fn listed<'a>(instance: &Arc<Instance>, found: Listing<'a>, bytes: u64) -> Listi
     if instance.rules.goal == Goal::First {
         return first_rows(instance, found, bytes);
     }
+    listed_without_limit(instance, found, bytes)
+}
+
+fn listed_without_limit<'a>(
+    instance: &Arc<Instance>,
+    found: Listing<'a>,
+    bytes: u64,
+) -> Listing<'a> {
     let own = Arc::clone(instance);
     let members: Listing<'a> = match own.rules.expand {
         true => Box::new(found.flat_map(move |tuple| own.listed(&tuple))),
@@ -137,15 +145,41 @@ impl RunState {
 
     /// For each search that has a solution: its number, its instance, and its tuples in order. See `by_search`.
     pub(super) fn listings(&self) -> impl Iterator<Item = (usize, Arc<Instance>, Listing<'_>)> {
-        self.by_search().filter_map(|(number, found)| {
+        self.listings_by(listed)
+    }
+
+    /// The same as if the question had no limit, as far as its tuples were kept.
+    pub(super) fn listings_without_limit(
+        &self,
+    ) -> impl Iterator<Item = (usize, Arc<Instance>, Listing<'_>)> {
+        self.listings_by(listed_without_limit)
+    }
+
+    fn listings_by<'a>(
+        &'a self,
+        list: fn(&Arc<Instance>, Listing<'a>, u64) -> Listing<'a>,
+    ) -> impl Iterator<Item = (usize, Arc<Instance>, Listing<'a>)> {
+        self.by_search().filter_map(move |(number, found)| {
             let instance = self.question.instance_at(number)?;
-            let tuples = listed(&instance, found, self.bytes_to_sort());
+            let tuples = list(&instance, found, self.bytes_to_sort());
             Some((number, instance, tuples))
         })
     }
 
+    /// Of a tuple of the search with this number.
+    pub(super) fn row(
+        &self,
+        number: usize,
+        instance: &Instance,
+        tuple: Integers<'static>,
+    ) -> OutputRow<'static> {
+        let shown = Vec::from_iter(instance.shown.iter().map(|f| tuple.value_of(f)));
+        let parameters = &self.question.values()[number];
+        OutputRow::new(parameters, tuple, instance.fractions.is_some(), shown)
+    }
+
     /// By the values of the parameters, then by the sort key, then by height.
-    pub fn rows(&self) -> Box<dyn Iterator<Item = OutputRow<'_>> + '_> {
+    pub fn rows(&self) -> Box<dyn Iterator<Item = OutputRow<'static>> + '_> {
         if let Some(rows) = self.tabulated_rows() {
             return rows;
         }
@@ -162,10 +196,7 @@ impl RunState {
             return Box::new(self.totals().into_iter().zip(values).map(row));
         }
         Box::new(self.listings().flat_map(move |(number, instance, tuples)| {
-            tuples.map(move |tuple| {
-                let shown = Vec::from_iter(instance.shown.iter().map(|f| tuple.value_of(f)));
-                OutputRow::new(&values[number], tuple, instance.fractions.is_some(), shown)
-            })
+            tuples.map(move |tuple| self.row(number, &instance, tuple))
         }))
     }
 
@@ -230,6 +261,9 @@ impl RunState {
             .growing_sweep()
             .filter(|_| self.header.shard == Shard::WHOLE && self.pages_left() > 0)?;
         let task = sweep.lone_task()?;
+        if self.solution_count() < self.question.spec().most_rows().into() {
+            return None;
+        }
         let (_, instance, tuples) = self.listings().find(|listing| listing.0 == task.number)?;
         let heights = tuples.map(|tuple| BigInt::from(instance.bounded_height(&tuple)));
         let (rows, height) = heights.fold((0, BigInt::ZERO), |(rows, most), own| {

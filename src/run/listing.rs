@@ -1,6 +1,5 @@
 //! What `solve` does with a question that has no bound and no proof: it lists solutions by rising height, for a while.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use num_bigint::BigInt;
@@ -12,7 +11,7 @@ use super::{Event, Observer, RunState, Settings};
 use crate::checkpoint::Shard;
 use crate::pipeline::StopReason;
 use crate::plan::Plan;
-use crate::problem::{Goal, Numeral, Question};
+use crate::problem::Numeral;
 use crate::{Error, Result};
 
 /// For each value of the parameters.
@@ -22,22 +21,12 @@ const DEFAULT_TIME: Duration = Duration::from_secs(10);
 /// For each search, the height up to which its rounds are finished; `None` if it was searched whole.
 pub(super) type Reached = Vec<Option<BigInt>>;
 
-pub(super) fn can_be_listed(question: &Question) -> bool {
-    question.is_unbounded() && question.goal() == Goal::List && question.spec().sort.is_none()
-}
-
 pub(super) fn list_by_height(
     plan: &Plan,
     settings: &Settings,
     observer: Observer<'_>,
 ) -> Result<RunState> {
-    let mut spec = plan.question.spec().clone();
-    spec.set_limit(MOST_ROWS);
-    spec.grows_without_end = true;
-    let plan = Plan {
-        question: Arc::new(Question::from_spec(&spec)?),
-        ..plan.clone()
-    };
+    let plan = plan.with_limit(MOST_ROWS)?;
     let timed = Settings {
         stop: settings.stop.or_time_limit(DEFAULT_TIME),
         returns_unfinished: false,
@@ -73,7 +62,7 @@ pub(super) fn list_by_height(
 
 impl RunState {
     /// `None` before the first round is finished.
-    fn heights_reached(&self, is_finished: bool) -> Option<Reached> {
+    pub(super) fn heights_reached(&self, is_finished: bool) -> Option<Reached> {
         let sweep = self.sweep.as_ref()?;
         let tasks = if is_finished {
             sweep.tasks.len()

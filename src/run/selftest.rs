@@ -6,12 +6,13 @@ use super::words::tuple;
 use super::{Settings, solve};
 use crate::plan::Plan;
 use crate::problem::EngineChoice;
+use crate::simd::Kernel;
 use crate::{Error, Result};
 
 /// A search, and all of its solutions up to symmetry.
-pub struct KnownAnswer {
-    pub name: &'static str,
-    pub engines: &'static [EngineChoice],
+pub(super) struct KnownAnswer {
+    name: &'static str,
+    engines: &'static [EngineChoice],
     plan: &'static str,
     solutions: &'static [&'static [i128]],
 }
@@ -24,7 +25,7 @@ const GENERAL_ENGINES: &[EngineChoice] = &[
     EngineChoice::H64b,
 ];
 
-pub fn known_answers() -> &'static [KnownAnswer] {
+pub(super) fn known_answers() -> &'static [KnownAnswer] {
     &[
         KnownAnswer {
             name: "sums of two cubes in two ways",
@@ -94,9 +95,41 @@ pub fn known_answers() -> &'static [KnownAnswer] {
     ]
 }
 
+/// Tries each known answer with its engines and every kernel, tells each outcome, and returns their number.
+pub fn selftest(settings: &Settings, tell: &mut dyn FnMut(&str, &Result<()>)) -> Result<usize> {
+    let (mut checks, mut failures) = (0, 0);
+    for answer in known_answers() {
+        for &engine in answer.engines {
+            let mut first_digest = None;
+            for kernel in Kernel::available() {
+                let settings = Settings {
+                    kernel,
+                    ..settings.clone()
+                };
+                let outcome = match answer.check(engine, &settings) {
+                    Err(stop @ Error::Unfinished(_)) => return Err(stop),
+                    Ok(digest) if *first_digest.get_or_insert(digest.clone()) != digest => {
+                        Err(Error::Integrity("the kernels' digests differ".into()))
+                    }
+                    outcome => outcome.map(drop),
+                };
+                let what = format!("{:<7} {:<8} {}", engine.name(), kernel.name(), answer.name);
+                tell(&what, &outcome);
+                (checks, failures) = (checks + 1, failures + usize::from(outcome.is_err()));
+            }
+        }
+    }
+    match failures {
+        0 => Ok(checks),
+        _ => Err(Error::Integrity(format!(
+            "{failures} of {checks} checks failed; do not trust this build on this machine"
+        ))),
+    }
+}
+
 impl KnownAnswer {
     /// Runs the search and compares. Returns its digest, which must not depend on the kernel.
-    pub fn check(&self, engine: EngineChoice, settings: &Settings) -> Result<String> {
+    pub(super) fn check(&self, engine: EngineChoice, settings: &Settings) -> Result<String> {
         let plan = Plan::parse(&format!("{}\nengine = '{}'", self.plan, engine.name()))?;
         let run = solve(&plan, settings, &mut |_| {})?;
         let mut unexpected: BTreeSet<_> =

@@ -4,13 +4,13 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::advance::{advance, now, why_stopped};
-use super::listing::{can_be_listed, list_by_height};
+use super::listing::list_by_height;
 use super::planning::end_of_step;
 use super::state::{differences, read_existing};
 use super::words::{counted, grouped};
 use super::{Event, Observer, RunState, Settings};
 use crate::checkpoint::{self, Contents, Directory, Disk, Lock, Shard, Store};
-use crate::pipeline::process_cpu_time;
+use crate::pipeline::{StopReason, process_cpu_time};
 use crate::plan::{Plan, Tuning};
 use crate::{Error, Result};
 
@@ -29,7 +29,7 @@ pub fn solve(plan: &Plan, settings: &Settings, observer: Observer<'_>) -> Result
     let whole = new_run((plan, Shard::WHOLE), &settings)
         .and_then(|mut run| advance(&mut run, None, &settings, observer).map(|()| run));
     match whole {
-        Err(Error::Unbounded(_)) if can_be_listed(&plan.question) => {
+        Err(Error::Unbounded(_)) if plan.question.can_be_listed_by_height() => {
             list_by_height(plan, &settings, observer)
         }
         whole => whole,
@@ -156,10 +156,7 @@ pub(super) fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<R
     let settings = settings.or(plan.run.threads, plan.run.memory);
     let (layout, _) = settings
         .lay_out(plan, shard != Shard::WHOLE)?
-        .map_err(|reason| {
-            let why = why_stopped(reason);
-            Error::Unfinished(format!("{why} while the search was being planned"))
-        })?;
+        .map_err(stopped_in_planning)?;
     let mut run = RunState::from_plan(plan, layout, shard)?;
     run.start_clock(cpu_before);
     // Most sweeps need only this step, and are then refused before any file is written. A stop is left to `advance`.
@@ -167,6 +164,11 @@ pub(super) fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<R
     run.notes.saved_at = now();
     run.book_cpu_time();
     Ok(run)
+}
+
+pub(super) fn stopped_in_planning(reason: StopReason) -> Error {
+    let why = why_stopped(reason);
+    Error::Unfinished(format!("{why} while the search was being planned"))
 }
 
 /// The run on `disk`, which must be the one ordered. Without an order, there must be one.

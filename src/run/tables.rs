@@ -11,7 +11,7 @@ use crate::problem::table::Packing;
 use crate::problem::{Goal, Integers};
 use crate::table::Total;
 
-type Rows<'a> = Box<dyn Iterator<Item = OutputRow<'a>> + 'a>;
+type Rows<'a> = Box<dyn Iterator<Item = OutputRow<'static>> + 'a>;
 
 impl RunState {
     /// Of the finished pages of a table.

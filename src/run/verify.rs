@@ -22,7 +22,9 @@ const FAULTS_SHOWN: usize = 10;
 pub enum Recompute<'a> {
     /// This many, evenly spread from a random start, so that each call checks others.
     Sample(u64),
+    /// These, counted from 0.
     Pages(&'a [u64]),
+    /// Every one. The conditions on parameters are decided again too.
     All,
 }
 

@@ -4,6 +4,8 @@
 //! below. The loops that go through `vectorised` then use it; the others stay portable until they
 //! get a twin in a folder like `x86`.
 
+use crate::{Error, Result};
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum InstructionSet {
     Portable,
@@ -41,6 +43,17 @@ impl Kernel {
         ];
         let present = sets.into_iter().filter(|&(_, is_present)| is_present);
         present.map(|(set, _)| Kernel(set)).collect()
+    }
+
+    /// By its name, or `auto`. It is refused if this CPU lacks it.
+    pub fn named(name: &str) -> Result<Kernel> {
+        let available = Kernel::available();
+        let named = available.iter().find(|kernel| kernel.name() == name);
+        let kernel = named.copied().or((name == "auto").then(Kernel::detect));
+        kernel.ok_or_else(|| {
+            let names = Vec::from_iter(available.iter().map(|kernel| kernel.name()));
+            Error::Usage(format!("this CPU offers auto, {}", names.join(", ")))
+        })
     }
 
     /// Whether code written for AVX2 may run.

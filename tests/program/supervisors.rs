@@ -162,3 +162,64 @@ fn the_unit_reports_that_it_is_ready_and_how_far_it_is() {
         message.contains("STATUS=") && message.contains(" left at ")
     });
 }
+
+/// Each of its characters means something to a shell, to cron or to systemd.
+const ODD: &str = "a %i $HOME 'b' \"c\"";
+
+#[test]
+fn a_printed_crontab_line_runs_its_plan_from_anywhere() {
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path(&format!("{ODD}.toml")), SMALL_PLAN).unwrap();
+    let mut print = sandbox.script(r#"exec "$0" cron --plan "$1.toml""#);
+    let line = Running::start(print.arg(ODD))
+        .wait()
+        .expect(0, "will write")
+        .stdout;
+    let command = line.splitn(6, ' ').last().unwrap();
+    assert_eq!(command.matches('%').count(), command.matches("\\%").count());
+
+    let mut shell = sandbox.script(r#"cd / && exec setsid sh -c "$1""#);
+    Running::start(shell.arg(command.replace("\\%", "%")))
+        .wait()
+        .expect(0, "has exactly");
+    let result = fs::read_to_string(sandbox.path(&format!("{ODD}.solutions.txt")));
+    assert_eq!(result.unwrap(), undisturbed(SMALL_PLAN).0);
+    assert!(sandbox.path(&format!("checkpoints/{ODD}/journal")).exists());
+}
+
+#[test]
+fn a_printed_unit_differs_from_the_template_only_in_its_paths() {
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path(&format!("{ODD}.toml")), SMALL_PLAN).unwrap();
+    let mut print = sandbox.script(r#"exec "$0" systemd --plan "$1.toml""#);
+    let unit = Running::start(print.arg(ODD))
+        .wait()
+        .expect(0, "will write")
+        .stdout;
+    let changed = Vec::from_iter(unit.lines().filter(|line| !UNIT.contains(line)));
+    let [_, _, start, output] = changed[..] else {
+        panic!("{changed:?}")
+    };
+    assert!(
+        start.ends_with(r#"/a %%i $$HOME 'b' \"c\".toml""#),
+        "{start}"
+    );
+    assert!(
+        output.ends_with(r#"/a %%i $HOME 'b' "c".solutions.txt"#),
+        "{output}"
+    );
+    assert!(!unit.contains("%h") && unit.contains("RestartForceExitStatus=75"));
+}
+
+#[test]
+fn nothing_is_printed_for_a_bad_plan_or_a_name_that_would_be_misread() {
+    let sandbox = Sandbox::new();
+    fs::write(sandbox.path("bad.toml"), BAD_PLAN).unwrap();
+    fs::write(sandbox.path("a\\b.toml"), SMALL_PLAN).unwrap();
+    for command in ["systemd", "cron"] {
+        for (plan, cause) in [("bad.toml", "buond"), ("a\\b.toml", "backslash")] {
+            let refused = sandbox.call(&format!("{command} --plan {plan}"));
+            assert_eq!(refused.expect(2, cause).stdout, "");
+        }
+    }
+}

@@ -173,10 +173,10 @@ pub const WHOLE_EXPONENT: &str = "an exponent must be a whole number, 0 or more"
 pub fn refusal(c: char) -> String {
     match c {
         '±' | '∓' => format!(
-            "`{c}` stands for two cases; write a letter for the sign, as in x^2 - 2y^2 = s, and give --for s=-1,1"
+            "`{c}` stands for two cases; write a letter for the sign, as in x^2 - 2y^2 = s, and give `--for s=-1,1`"
         ),
         '∈' | 'ℤ' | 'ℕ' => {
-            "the variables are integers already; leave this out, and give signs with --domain or as x > 0, or values as x in {2, 5, 6..8}".into()
+            "the variables are integers already; leave this out, and give signs with `--domain` or as x > 0, or values as x in {2, 5, 6..8}".into()
         }
         '…' | '⋯' => "dots leave terms out; write every term".into(),
         '!' => "a factorial cannot stand here; write the number out".into(),

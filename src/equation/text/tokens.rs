@@ -189,7 +189,7 @@ fn read_one(chars: &[char], at: usize, is_condition: bool) -> Parsed<Reading> {
         ),
         ['+', '-', ..] | ['+', '/', '-', ..] => fault(
             at,
-            "`+-` may mean ±; write one sign, or a letter s for it with --for s=-1,1",
+            "`+-` may mean ±; write one sign, or a letter s for it with `--for s=-1,1`",
         ),
         ['\'' | '’', '0'..='9', ..] if at > 0 && chars[at - 1].is_ascii_digit() => {
             space(Gap::Thin, 1)

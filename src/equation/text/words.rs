@@ -261,7 +261,7 @@ fn refuse_words(tokens: &[Token]) -> Parsed<()> {
         let message = if is_listed(COMMANDS, &word) {
             format!("leave out `{word}`, and give only the equations and conditions")
         } else if is_listed("for", &word) {
-            "`for` is not read; write `where` before a condition, and give a parameter with --for"
+            "`for` is not read; write `where` before a condition, and give a parameter with `--for`"
                 .into()
         } else if is_listed("element integers", &word) {
             format!("`{word}` is not read: {}", refusal('∈'))

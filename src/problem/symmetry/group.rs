@@ -19,6 +19,8 @@ const UNKNOWN: u8 = u8::MAX;
 
 pub struct Group {
     levels: Vec<Level>,
+    /// Otherwise all images have equally many negative entries.
+    changes_signs: bool,
 }
 
 struct Level {
@@ -69,7 +71,12 @@ impl Group {
                 fewest: (0..choices).map(|_| AtomicU8::new(UNKNOWN)).collect(),
             });
         }
-        Ok(Group { levels })
+        let mut moves = levels.iter().flat_map(|level| &level.moves);
+        let changes_signs = moves.any(|step| step.map.negated.contains(&true));
+        Ok(Group {
+            levels,
+            changes_signs,
+        })
     }
 
     pub fn order(&self) -> u64 {
@@ -185,11 +192,9 @@ impl Group {
                 let (mut entered, mut entries) = (0u32, [0; 2 * MAX_VARIABLES]);
                 for (index, step) in level.moves.iter().enumerate() {
                     let value = step.map.image_at(place, point);
-                    let rank = (
-                        self.negatives_after(place, step, point),
-                        value < 0,
-                        value.abs(),
-                    );
+                    let negatives =
+                        (self.changes_signs).then(|| self.negatives_after(place, step, point));
+                    let rank = (negatives, value < 0, value.abs());
                     if best.is_none_or(|best| rank < best) {
                         best = Some(rank);
                         next.clear();

@@ -4,6 +4,7 @@ use super::super::state::read_existing;
 use super::*;
 use crate::checkpoint::PageRecord;
 use crate::problem::EngineChoice;
+use crate::run::selftest::known_answers;
 
 /// Writes the run anew, with valid checksums, after `change` has had its way with the records.
 pub(super) fn tamper(directory: &Path, change: impl Fn(&mut PageRecord)) {

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
+use super::RunState;
 use crate::Result;
 use crate::problem::texts::usage;
 use crate::problem::{Domain, Question};
-use crate::run::RunState;
 
 /// Refuses a question that does not give one integer for each n.
 pub fn require_sequence(question: &Question) -> Result<()> {

@@ -1,0 +1,69 @@
+"""Reads Sage's curves, schemes and ideals as systems of equations."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from . import _sage
+from ._native import InputError
+from ._tree import Tree, apply, kinds, name, number
+
+
+class Variety(NamedTuple):
+    equations: list[Tree]
+    # All coordinates in their order, also those that no equation has.
+    variables: list[str]
+
+
+def is_variety(value: object) -> bool:
+    return bool(kinds("sage", value) & {"Scheme", "Ideal_generic"})
+
+
+def read(variety: Any) -> Variety:
+    kind = kinds("sage", variety)
+    if "Ideal_generic" in kind:
+        if not kinds("sage", variety.ring().one()) & {"Polynomial", "MPolynomial"}:
+            raise InputError(f"{variety} is not an ideal of a polynomial ring")
+        return _zeros(variety.gens(), variety.ring())
+    _require_rational(variety)
+    if "EllipticCurve_generic" in kind:
+        a1, a2, a3, a4, a6 = variety.a_invariants()
+        return _double_cover([a6, a4, a2, 1], [a3, a1])
+    if "HyperellipticCurve_generic" in kind:
+        return _double_cover(*map(list, variety.hyperelliptic_polynomials()))
+    is_closed = kind & {"AlgebraicScheme_subscheme", "AmbientSpace"}
+    if not (
+        is_closed and kinds("sage", variety.ambient_space()) & {"AffineSpace_generic", "ProjectiveSpace_ring"}
+    ):
+        raise InputError(
+            f"{variety} is not closed in an affine or a projective space; "
+            "give its equations, and what it leaves out as conditions"
+        )
+    return _zeros(variety.defining_polynomials(), variety.ambient_space().coordinate_ring())
+
+
+def _require_rational(parent: Any) -> None:
+    rings = [import_module("sage.rings.integer_ring").ZZ, import_module("sage.rings.rational_field").QQ]
+    if not any(parent.base_ring() is ring for ring in rings):
+        raise InputError(f"{parent} is not over the integers or the rationals; use change_ring(QQ)")
+
+
+def _zeros(polynomials: Any, ring: Any) -> Variety:
+    _require_rational(ring)
+    equations = [_sage.read(each) for each in polynomials] or [number(0)]
+    return Variety(equations, list(ring.variable_names()))
+
+
+def _double_cover(f: list[Any], h: list[Any]) -> Variety:
+    """The affine curve y^2 + h(x)*y = f(x). The coefficients go by rising degree."""
+
+    def terms(coefficients: list[Any], *factors: Tree) -> list[Tree]:
+        def power(degree: int) -> list[Tree]:
+            return [apply("**", name("x"), number(degree))] if degree else []
+
+        falling = reversed(list(enumerate(coefficients)))
+        return [apply("*", _sage.read(c), *power(degree), *factors) for degree, c in falling if c]
+
+    left = apply("+", apply("**", name("y"), number(2)), *terms(h, name("y")))
+    return Variety([apply("==", left, apply("+", *terms(f)))], ["x", "y"])
