@@ -1,5 +1,5 @@
 //! Part-done runs written by earlier releases must stay resumable.
-//! `docs/checkpoints.md` says how to add one.
+//! `docs/developers/format.md` says how to add one.
 
 mod common;
 

@@ -1,5 +1,7 @@
 import doctest
 import re
+import subprocess
+import sys
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
@@ -144,12 +146,13 @@ def test_an_estimate_finds_the_bound_for_a_time():
 
 def test_the_examples_of_the_docs_hold():
     assert doctest.testmod(diosearch) == (0, 4)
-    for page in ["README.md", "docs/python.md"]:
-        text = "\n".join(re.findall(r"```pycon\n(.*?)```", (ROOT / page).read_text(), re.S))
-        failed, tried = doctest.DocTestRunner().run(
-            doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
-        )
-        assert tried and not failed
+    pages = [(ROOT / page).read_text() for page in ["README.md", "docs/python.md"]]
+    blocks = re.findall(r"```pycon\n(.*?)```", "".join(pages), re.S)
+    assert len(blocks) >= 4
+    Path("examples.txt").write_text("\n".join(blocks))
+    # Sage installs signal handlers, so they get a process of their own.
+    ended = subprocess.run([sys.executable, "-m", "doctest", "examples.txt"], capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stdout
 
 
 def test_rational_points_are_fractions():

@@ -1,5 +1,13 @@
 # shellcheck shell=bash
-# Sourced by the Slurm check: a private cluster of one node and one CPU, under $PWD/cluster.
+# Sourced by the checks with Slurm: a private cluster of one node and one CPU, under $PWD/cluster.
+
+wait_until() {
+    local deadline=$((SECONDS + 180))
+    until "$@"; do
+        ((SECONDS < deadline)) || fail "waited in vain until $*"
+        sleep 0.05
+    done
+}
 
 start_cluster() {
     local home=$PWD/cluster

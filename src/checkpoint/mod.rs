@@ -1,4 +1,4 @@
-//! Durable state. It knows page records, not engines; `docs/checkpoints.md` has the byte layout.
+//! Durable state. It knows page records, not engines; `docs/developers/format.md` has the byte layout.
 //!
 //! A run directory holds an append-only journal of page records and a small snapshot, replaced
 //! atomically, that says how many records the journal must have. Both begin with the description

@@ -1,4 +1,4 @@
-//! Conditions on primitive solutions that no congruence shows. docs/sieve.md proves them.
+//! Conditions on primitive solutions that no congruence shows. docs/methods/sieve.md proves them.
 
 use num_bigint::BigInt;
 use num_integer::Integer;

@@ -12,7 +12,7 @@
 //!
 //! A [`Trimmed`] search is cut into **cases**, by which parts a small prime divides. Each case has
 //! a [`Shape`]: two sides, each the sum of an inner and an outer [`Half`]. A [`LocalTable`] says
-//! which residues of those halves can meet modulo one prime power. docs/method.md has the proofs.
+//! which residues of those halves can meet modulo one prime power. docs/methods/README.md has the proofs.
 //!
 //! | file | job |
 //! |---|---|

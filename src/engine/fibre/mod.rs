@@ -1,4 +1,4 @@
-//! Fixes the variables one by one, and solves for the last two by number theory. docs/fibres.md has the proofs.
+//! Fixes the variables one by one, and solves for the last two by number theory. docs/methods/fibres.md has the proofs.
 //!
 //! Each range is narrowed anew for each prefix. An equation with one variable left gives its roots, and one with two is
 //! a **fibre**: a line, a conic or another curve whose points need no search. It serves boxes of any size, and open ones.

@@ -293,7 +293,7 @@ impl DivisorChoice {
         })
     }
 
-    /// In x⁴ − z⁴ = w⁴ − y⁴ these are y = ±w, and d = ±w ± y. docs/forms.md has the proof.
+    /// In x⁴ − z⁴ = w⁴ − y⁴ these are y = ±w, and d = ±w ± y. docs/methods/forms.md has the proof.
     fn trivial_lines(&self, search: &Search, right: &BinaryForm) -> Vec<Linear> {
         let equation = search.equation();
         let Some(degree) = equation

@@ -10,7 +10,7 @@
 //! ```
 //!
 //! All lattices together have a constant times B² points, and bit rows take 256 of them at a time. It keeps no list
-//! and sorts nothing. docs/forms.md has the proofs.
+//! and sorts nothing. docs/methods/forms.md has the proofs.
 //!
 //! | file | job |
 //! |---|---|

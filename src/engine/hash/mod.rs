@@ -34,7 +34,7 @@
 //! | `gather` | In place of lists that outgrow the memory: makes short ones, piece by piece. |
 //! | `sliced` | For five or more variables: lists that are made a slice at a time. |
 //!
-//! docs/method.md has the reasoning.
+//! docs/methods/hash.md has the reasoning.
 
 mod audit;
 mod capacity;

@@ -1,4 +1,4 @@
-//! Finds the points of a curve up to the height B in about B steps. docs/lattices.md has the proofs.
+//! Finds the points of a curve up to the height B in about B steps. docs/methods/lattices.md has the proofs.
 //!
 //! All solutions of F(x, y, z) = 0 that reduce to one point modulo a prime p lie on its tangent modulo p². They form a
 //! **disc**, and lie in a lattice of index p³. One disc for each of several primes, whose product is q, gives a lattice of

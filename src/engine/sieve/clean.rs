@@ -77,7 +77,7 @@ fn is_power([_, b, c]: [i64; 3], degree: u64, prime: u64) -> bool {
     pow_mod(mul_mod(product, square, prime), prime / degree, prime) == 1
 }
 
-/// "Clean numbers" in docs/sieve.md shows that this depends only on the prime modulo 8bc.
+/// "Clean numbers" in docs/methods/sieve.md shows that this depends only on the prime modulo 8bc.
 fn class_of(coefficients @ [_, b, c]: [i64; 3], prime: u64) -> PrimeClass {
     let product = (b * c).abs();
     if !is_power(coefficients, 2, prime) {

@@ -1,4 +1,4 @@
-//! The factor sieve for a(x⁴ − z⁴) = b·y⁴ + c·w⁴. docs/sieve.md has the proofs and a worked
+//! The factor sieve for a(x⁴ − z⁴) = b·y⁴ + c·w⁴. docs/methods/sieve.md has the proofs and a worked
 //! example.
 //!
 //! # The idea
@@ -31,7 +31,7 @@
 //!
 //! # The files
 //!
-//! | section of docs/sieve.md | file | job |
+//! | section of docs/methods/sieve.md | file | job |
 //! |---|---|---|
 //! | (opening) | `family` | Recognises the equation; restores signs and twins. |
 //! | | `right_variable` | Names y and w. |

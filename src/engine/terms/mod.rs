@@ -1,4 +1,4 @@
-//! Solves equations with exponents, factorials and other terms that are no polynomials. docs/terms.md has the proofs.
+//! Solves equations with exponents, factorials and other terms that are no polynomials. docs/methods/terms.md has the proofs.
 //!
 //! A variable in such a term has few values, each huge. So they are gone through, and their tuples are tested modulo
 //! primes, a column of thousands at a time. A variable in which an equation is a polynomial is solved for: n! + 1 = m² needs

@@ -1,4 +1,4 @@
-//! The integer points of those curves F(x, y) = 0 that need no search. docs/conics.md has the proofs.
+//! The integer points of those curves F(x, y) = 0 that need no search. docs/methods/conics.md has the proofs.
 //!
 //! | file | job |
 //! |---|---|

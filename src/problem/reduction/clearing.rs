@@ -1,4 +1,4 @@
-//! Clears the denominators of a rational question, which leaves one in integers. docs/rationals.md has the proofs.
+//! Clears the denominators of a rational question, which leaves one in integers. docs/methods/rationals.md has the proofs.
 //!
 //! Each variable keeps its place, and becomes a numerator. The bounded ones share a new variable q as their
 //! denominator. A free one is a root of an equation, whose coefficients tell its denominator: y² = x⁵ + 1 has y = t/q³.

@@ -12,7 +12,7 @@
 
 use crate::simd::kernel::Kernel;
 
-/// Relative to the size of the two terms. "Rounding and widths" in docs/sieve.md shows that it
+/// Relative to the size of the two terms. "Rounding and widths" in docs/methods/sieve.md shows that it
 /// covers every rounding. A larger one would only send more values to exact arithmetic.
 const TOLERANCE: f64 = 1.0 / (1u64 << 44) as f64;
 /// Adding and subtracting this rounds a smaller number to an integer.

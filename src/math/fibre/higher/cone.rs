@@ -1,4 +1,4 @@
-//! Vincent's walk along the real roots of a form without rational roots. docs/thue.md proves that it meets every
+//! Vincent's walk along the real roots of a form without rational roots. docs/methods/thue.md proves that it meets every
 //! point at which the form is ±1.
 
 use num_bigint::{BigInt, Sign};

@@ -1,4 +1,4 @@
-//! The curves of degree 3 and more that need no search. docs/thue.md says why each method is complete.
+//! The curves of degree 3 and more that need no search. docs/methods/thue.md says why each method is complete.
 //!
 //! | file | job |
 //! |---|---|

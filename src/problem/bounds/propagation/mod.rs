@@ -1,4 +1,4 @@
-//! Narrows a box by equations and conditions together, at any size and on open ranges. docs/fibres.md has the proof.
+//! Narrows a box by equations and conditions together, at any size and on open ranges. docs/methods/fibres.md has the proof.
 //!
 //! A `line` is handled exactly. For the rest, a tail of a range is supposed, pushed through the orders such as x ≤ y,
 //! and cut off if the `sizes` of the terms then cannot balance, or a condition cannot hold.
