@@ -197,9 +197,7 @@ def _texts(system: list[Any], keys: dict[str, Any], tables: dict[str, Any]) -> l
     declared = formulas.names(system)
     for name in [*tables["ranges"], *tables["params"]]:
         formulas.name(name)
-    if any(map(_varieties.is_variety, system)) and not keys.get("all"):
-        # Every point of a curve counts, also (1 : -1 : 0) on x^3 + y^3 = 2z^3.
-        keys.setdefault("trivial", True)
+    keys = {**_varieties.default_keys(system), **keys}
     declared += [name for name in params if declared and name not in declared]
     variables = [formulas.name(name) for name in _several(keys.pop("variables", declared))]
     rational = [formulas.name(name) for name in _several(keys.pop("rational", []))]

@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, SupportsFloat, SupportsIndex, TypedDict, Union
 
-Path = Union[str, "os.PathLike[str]"]
+Path = Union[str, os.PathLike[str]]
 # A string, or an object of SymPy or Sage, which have no common type.
 Formula = Any
 # An integer, a whole float, or a text such as "10^30".

@@ -14,6 +14,7 @@ class Variety(NamedTuple):
     equations: list[Tree]
     # All coordinates in their order, also those that no equation has.
     variables: list[str]
+    is_projective: bool = False
 
 
 def is_variety(value: object) -> bool:
@@ -33,14 +34,26 @@ def read(variety: Any) -> Variety:
     if "HyperellipticCurve_generic" in kind:
         return _double_cover(*map(list, variety.hyperelliptic_polynomials()))
     is_closed = kind & {"AlgebraicScheme_subscheme", "AmbientSpace"}
-    if not (
-        is_closed and kinds("sage", variety.ambient_space()) & {"AffineSpace_generic", "ProjectiveSpace_ring"}
-    ):
+    space = kinds("sage", variety.ambient_space()) if is_closed else set()
+    if not space & {"AffineSpace_generic", "ProjectiveSpace_ring"}:
         raise InputError(
             f"{variety} is not closed in an affine or a projective space; "
             "give its equations, and what it leaves out as conditions"
         )
-    return _zeros(variety.defining_polynomials(), variety.ambient_space().coordinate_ring())
+    polynomials = [each for each in variety.defining_polynomials() if each]
+    zeros = _zeros(polynomials, variety.ambient_space().coordinate_ring())
+    if "ProjectiveSpace_ring" not in space:
+        return zeros
+    # Without an equation, a plan has no rule on primitive solutions.
+    coprime = apply("==", apply("gcd", *map(name, zeros.variables)), number(1))
+    return Variety(zeros.equations if polynomials else [coprime], zeros.variables, is_projective=True)
+
+
+def default_keys(formulas: list[Any]) -> dict[str, bool]:
+    """Every point counts, also (1 : -1 : 0) on x^3 + y^3 = 2z^3, and a projective one counts once."""
+    varieties = [read(each) for each in formulas if is_variety(each)]
+    keys = {"trivial": bool(varieties), "primitive": any(each.is_projective for each in varieties)}
+    return {key: True for key, is_on in keys.items() if is_on}
 
 
 def _require_rational(parent: Any) -> None:

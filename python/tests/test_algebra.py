@@ -66,7 +66,7 @@ def test_a_sympy_system_with_a_huge_coefficient():
         (x - y, x != y, "Ne"),
         (x / 3.0 - y, None, "floating"),
         (sympy.E * x - y, None, "Exp1"),
-        (sympy.sqrt(x) - y, None, "sqrt"),
+        (sympy.sqrt(x) - y, None, "square root"),
         (sympy.Poly(x - y, modulus=5), None, "finite"),
         (sympy.ring("a,b", sympy.GF(5))[1], None, "finite"),
         (Eq(x * y, 123456789012345.6), None, "floating"),

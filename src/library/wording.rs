@@ -120,7 +120,7 @@ mod tests {
         } else {
             let text = fs::read_to_string(path).unwrap();
             let lines = text.lines().map(str::trim);
-            let is_code = |line: &&str| !line.starts_with("//") && !line.starts_with('<');
+            let is_code = |line: &&str| !line.starts_with("//") && !line.contains("</");
             Vec::from_iter(lines.filter(is_code).map(String::from))
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Tuning;
 use crate::Result;
-use crate::problem::{Numeral, Question, SearchSpec};
+use crate::problem::{Domain, Numeral, Question, RangeSpec, SearchSpec};
 
 /// A question, and how to run it.
 #[derive(Debug, Clone)]
@@ -40,6 +40,37 @@ impl Plan {
         spec.set_limit(rows);
         spec.grows_without_end = true;
         self.with(spec)
+    }
+
+    /// The same solutions, with each open range as a condition, so that its variable counts towards the height.
+    /// `None` if there is a bound or no such range, or if one reaches beyond the domain.
+    pub fn with_open_ranges_as_conditions(&self) -> Option<Result<Plan>> {
+        let (question, mut spec) = (&self.question, self.question.spec().clone());
+        let is_open = |name: &String| {
+            let variable = question.variables().iter().position(|own| own == name);
+            variable.is_some_and(|variable| question.asked().is_free(variable))
+        };
+        let open = Vec::from_iter(spec.ranges.extract_if(.., |(name, _)| is_open(name)));
+        if open.is_empty() || spec.bound.is_some() {
+            return None;
+        }
+        let least = match spec.domain {
+            Domain::Integers | Domain::Rationals => None,
+            Domain::Nonnegative => Some(0.into()),
+            Domain::Positive => Some(1.into()),
+        };
+        for (name, range) in open {
+            match range {
+                RangeSpec::From(low) if least.as_ref().is_some_and(|least| low.0 < *least) => {
+                    return None;
+                }
+                RangeSpec::From(low) => spec.conditions.push(format!("{name} >= {low}")),
+                RangeSpec::UpTo(high) => spec.conditions.push(format!("{name} <= {high}")),
+                RangeSpec::Any | RangeSpec::Between(..) => {}
+            }
+        }
+        spec.grows_without_end = true;
+        Some(self.with(spec))
     }
 
     fn with(&self, spec: SearchSpec) -> Result<Plan> {

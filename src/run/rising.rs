@@ -23,6 +23,8 @@ const ROWS_HELD: (usize, usize) = (1 << 10, 1 << 19);
 /// The rounds end if they have given no row for this share of the time that the whole search takes. That search may
 /// reason in ways that no round can, and only it is sure to end.
 const PATIENCE: f64 = 0.5;
+/// A limit that is never reached.
+const NO_LIMIT: u64 = u64::MAX;
 
 pub struct Rising {
     plan: Plan,
@@ -96,22 +98,27 @@ impl Rising {
                 }
                 // A sweep is done a few pages at a time.
                 (Ok(()) | Err(Error::Unfinished(_)), _) => {}
-                // Nothing has been taken yet, since a sweep is planned before its pages.
-                (Err(Error::Unbounded(_)), _) if self.may_turn_to_rounds() => {
-                    self.runs = Some(Runs::Rounds(self.endless_rounds(&settings)?))
+                (Err(Error::Unbounded(refusal)), _) if self.taken == 0 => {
+                    if !self.begin_without_end()? {
+                        return Err(Error::Unbounded(refusal));
+                    }
                 }
                 (Err(error), _) => return Err(error),
             }
         }
     }
 
-    fn may_turn_to_rounds(&self) -> bool {
-        let is_planning = matches!(self.runs, None | Some(Runs::Whole(_))) && self.taken == 0;
-        is_planning && self.question().can_be_listed_by_height()
-    }
-
-    fn endless_rounds(&self, settings: &Settings) -> Result<RunState> {
-        new_run((&self.plan.with_limit(u64::MAX)?, Shard::WHOLE), settings)
+    /// Turns to a plan that need not be finite. Returns false if there is none.
+    fn begin_without_end(&mut self) -> Result<bool> {
+        let plan = match self.question().can_be_listed_by_height() {
+            true => Some(self.plan.with_limit(NO_LIMIT)),
+            false => self.plan.with_open_ranges_as_conditions(),
+        };
+        let Some(plan) = plan else {
+            return Ok(false);
+        };
+        (self.plan, self.runs) = (plan?, None);
+        Ok(true)
     }
 
     fn begin(&self, settings: &Settings) -> Result<Runs> {
@@ -129,7 +136,7 @@ impl Rising {
         let whole = RunState::from_plan(plan, layout, Shard::WHOLE)?;
         let seconds = PATIENCE * nanos.unwrap_or(0.0) / 1e9;
         let patience = Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
-        match self.endless_rounds(settings) {
+        match new_run((&plan.with_limit(NO_LIMIT)?, Shard::WHOLE), settings) {
             Ok(rounds) => Ok(Runs::Both {
                 rounds,
                 whole,

@@ -28,11 +28,18 @@ pub fn solve(plan: &Plan, settings: &Settings, observer: Observer<'_>) -> Result
     let settings = settings.or(plan.run.threads, plan.run.memory);
     let whole = new_run((plan, Shard::WHOLE), &settings)
         .and_then(|mut run| advance(&mut run, None, &settings, observer).map(|()| run));
-    match whole {
+    let listed = match whole {
         Err(Error::Unbounded(_)) if plan.question.can_be_listed_by_height() => {
             list_by_height(plan, &settings, observer)
         }
         whole => whole,
+    };
+    match listed {
+        Err(Error::Unbounded(refusal)) => match plan.with_open_ranges_as_conditions() {
+            Some(plan) => solve(&plan?, &settings, observer),
+            None => Err(Error::Unbounded(refusal)),
+        },
+        listed => listed,
     }
 }
 
@@ -45,7 +52,17 @@ pub fn run(
     observer: Observer<'_>,
 ) -> Result<RunState> {
     let directory = Directory::create(directory)?;
-    enter(&directory, Some((plan, shard)), settings, observer)
+    let outcome = enter(&directory, Some((plan, shard)), settings, observer);
+    outcome.map_err(|error| match error {
+        // Unlike `solve`, a run does not rewrite its plan.
+        Error::Unbounded(refusal) if plan.with_open_ranges_as_conditions().is_some() => {
+            Error::Unbounded(format!(
+                "{refusal}. A bound or a limit does not reach a variable with an open range; \
+             write a condition such as x >= 0 in its place"
+            ))
+        }
+        error => error,
+    })
 }
 
 /// Continues the run in `directory`, or returns it if it is finished.

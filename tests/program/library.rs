@@ -204,6 +204,12 @@ fn an_iterator_gives_its_rows_long_before_the_search_would_end() {
         first("equation = 'n! + 1 = m^2'\nranges.m = '0..'", 3)[2],
         "(7, 71)"
     );
+    // Open ranges count towards the height if nothing else confines them.
+    let pell = "equation = 'x^2 - 2y^2 = 1'\nranges = { x = '2..', y = '..0' }";
+    assert_eq!(first(pell, 2), ["(3, -2)", "(17, -12)"]);
+    let listed = Plan::parse(&format!("{pell}\nlimit = 2")).unwrap();
+    let solved = listed.solve(&Limits::default()).unwrap();
+    assert_eq!(Vec::from_iter(solved.solutions()), [[3, -2], [17, -12]]);
     // Each value has rows without end.
     let rows = first("equation = 'x + y = n*z + 1'\nfor.n = '2..3'", 200);
     assert!(rows.iter().any(|row| row.starts_with("(3, ")));

@@ -168,6 +168,7 @@ fn through(rng: &mut Rng, point: &[i128], degree: u32) -> String {
 }
 
 #[test]
+#[ignore = "slow; scripts/check/all runs it"]
 fn planted_points_of_great_height_are_found() {
     for (seed, (variables, degree)) in (0..).zip([(3, 3), (3, 5), (4, 2)]) {
         let rng = &mut Rng::with_seed(seed);
@@ -200,6 +201,7 @@ fn all_kernels_agree() {
 
 /// The audit of a page plants a point of the whole cube, so a few pages try the arithmetic at any height.
 #[test]
+#[ignore = "slow; scripts/check/all runs it"]
 fn audits_pass_at_the_greatest_height() {
     for ranges in ["", "b = [-5, 5]\nc = [1, 1e9]"] {
         for equation in [

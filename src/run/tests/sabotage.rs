@@ -83,6 +83,7 @@ fn every_broken_stage_of_every_engine_fails_the_audit() {
 }
 
 #[test]
+#[ignore = "slow; scripts/check/all runs it"]
 fn every_broken_stage_of_a_table_fails_the_audit() {
     for goal in ["count", "first", "missing"] {
         let text = format!("equation = 'n = x^2+2y^2+3z^2'\n{goal} = true\nfor.n = '1..3000'");
@@ -95,6 +96,7 @@ fn every_broken_stage_of_a_table_fails_the_audit() {
 
 /// Only large searches probe the thin branch on its own.
 #[test]
+#[ignore = "slow; scripts/check/all runs it"]
 fn broken_digits_fail_the_audit_of_the_first_page() {
     assert_is_caught(
         Stage::Digits,
@@ -105,6 +107,7 @@ fn broken_digits_fail_the_audit_of_the_first_page() {
 
 /// Only large searches have more moduli than rows.
 #[test]
+#[ignore = "slow; scripts/check/all runs it"]
 fn broken_checks_fail_the_audit_of_the_first_page() {
     assert_is_caught(
         Stage::Narrowing,
@@ -120,6 +123,7 @@ fn an_engine_without_an_audit_finishes_no_page() {
 }
 
 #[test]
+#[ignore = "slow; scripts/check/all runs it"]
 fn a_kernel_that_loses_rare_hits_is_caught_by_the_other() {
     if Kernel::detect() == Kernel::PORTABLE {
         return eprintln!("skipped: this CPU has only one kernel");

@@ -74,6 +74,7 @@ fn a_damaged_shard_gives_only_its_good_pages() {
 }
 
 #[test]
+#[ignore = "slow; scripts/check/all runs it"]
 fn a_thousand_shards_of_a_million_pages_merge() {
     const SHARDS: u64 = 1000;
     let scratch = tempfile::tempdir().unwrap();

@@ -58,6 +58,7 @@ fn is_met(engine: &SieveEngine, solution: Quadruple) -> bool {
 }
 
 #[test]
+#[ignore = "slow; scripts/check/all runs it"]
 fn multiples_of_the_known_solution_by_good_primes_pass_up_to_1e11() {
     let multiple =
         |factor: u64| [1_484_801, 1_169_407, 1_203_120, 1_157_520].map(|value| value * factor);
@@ -144,6 +145,7 @@ fn check_rare(
 }
 
 #[test]
+#[ignore = "slow; scripts/check/all runs it"]
 fn a_bad_primes_fourth_power_may_divide_each_factor() {
     let odd = |rng: &mut fastrand::Rng| 2 * rng.u64(..12) + 1;
     for p in [3u64, 5, 13] {
@@ -186,6 +188,7 @@ fn high_powers_of_five_may_divide_y_or_w() {
 }
 
 #[test]
+#[ignore = "slow; scripts/check/all runs it"]
 fn every_small_pair_of_powers_of_two_is_covered() {
     for (f, e) in [
         (0, 0),
