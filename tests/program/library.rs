@@ -168,6 +168,8 @@ fn an_iterator_gives_the_rows_of_solve_in_their_order() {
         "equation = 'x^3 + y^3 = z^3 + w^3'\nbound = 150",
         "equation = 'x + 2y = 3z'\nbound = 40\nall = true",
         "equation = 'y^2 = x^3 + 17'\nbound = 1e9\nranges.y = 'any'\nshow.q = 'y/(x - 2)'",
+        // The least boxes hold the last rows.
+        "equation = 'z = 1000 - x^2 - 2y^2'\nbound = 30\nranges.z = 'any'",
         "equation = 'x^3 + y^3 = 7'\ndomain = 'rationals'\nbound = 500",
         // Only the whole search can prove that there are no more.
         "equation = '4/10007 = 1/x + 1/y + 1/z'\nwhere = '0 < x <= y <= z'",
