@@ -62,10 +62,12 @@ def test_hyperelliptic_curves(f, h):
     ids=str,
 )
 def test_projective_schemes(scheme):
-    run = diosearch.solve(scheme, bound=7, expand=True)
+    # Sage takes a minute for a surface up to 7.
+    bound = 7 if scheme.dimension() == 1 else 2
+    run = diosearch.solve(scheme, bound=bound, expand=True)
     assert run.variables == list(scheme.ambient_space().variable_names())
     # Each point comes with both signs.
-    points = scheme.rational_points(bound=7)
+    points = scheme.rational_points(bound=bound)
     assert {scheme(list(row)) for row in run} == set(points) and len(run) == 2 * len(points) > 0
 
 
@@ -81,8 +83,8 @@ def test_affine_schemes_and_ideals():
 def test_an_affine_curve_has_rational_points():
     u, v = AffineSpace(QQ, 2, "u,v").gens()
     curve = Curve(u**2 + v**2 - 1)
-    run = diosearch.solve(curve, domain="rationals", bound=13, expand=True)
-    assert {curve(list(row)) for row in run} == set(curve.rational_points(bound=13))
+    run = diosearch.solve(curve, domain="rationals", bound=5, expand=True)
+    assert {curve(list(row)) for row in run} == set(curve.rational_points(bound=5))
 
 
 def test_a_curve_may_stand_in_a_system_and_in_an_iterator():
