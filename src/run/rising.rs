@@ -40,7 +40,7 @@ pub struct Rising {
 
 #[expect(clippy::large_enum_variant, reason = "there is one for each iterator")]
 enum Runs {
-    /// The question has a limit, or no end. Its rows go by the height in the variables that are not free.
+    /// The question has a limit, or no end within reach. Its rows go by the height in the variables that are not free.
     Rounds(RunState),
     /// One finite search, whose rows come as `solve` lists them.
     Both {
@@ -132,11 +132,16 @@ impl Rising {
                 Runs::Whole(run)
             });
         }
-        let (layout, nanos) = (settings.lay_out(plan, false)?).map_err(stopped_in_planning)?;
+        let rounds = || new_run((&plan.with_limit(NO_LIMIT)?, Shard::WHOLE), settings);
+        let (layout, nanos) = match settings.lay_out(plan, false) {
+            // The first rows of a box that is too large may be within reach.
+            Err(Error::Usage(_)) => return rounds().map(Runs::Rounds),
+            outcome => outcome?.map_err(stopped_in_planning)?,
+        };
         let whole = RunState::from_plan(plan, layout, Shard::WHOLE)?;
         let seconds = PATIENCE * nanos.unwrap_or(0.0) / 1e9;
         let patience = Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
-        match new_run((&plan.with_limit(NO_LIMIT)?, Shard::WHOLE), settings) {
+        match rounds() {
             Ok(rounds) => Ok(Runs::Both {
                 rounds,
                 whole,

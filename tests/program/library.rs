@@ -195,7 +195,7 @@ fn an_iterator_gives_its_rows_long_before_the_search_would_end() {
         Vec::from_iter(rows.take(count).map(|row| row.unwrap().to_string()))
     };
     let biquadrates = ["(59, 158, 133, 134)", "(7, 239, 157, 227)"];
-    for bound in ["", "bound = 1e7"] {
+    for bound in ["", "bound = 1e7", "bound = 1e30"] {
         assert_eq!(
             first(&format!("equation = 'x^4 + y^4 = z^4 + w^4'\n{bound}"), 2),
             biquadrates
