@@ -18,7 +18,7 @@ pub enum Format {
     Jsonl,
     /// A header with the variables, then one row each: 3,4,5
     Csv,
-    /// A list of vectors for PARI/GP, Sage and Magma: [[3,4,5]]
+    /// A list of vectors for PARI/GP, Sage and Magma: `[[3,4,5]]`
     Gp,
     /// A b-file for the OEIS, from a sweep with one number for each n: 25 2
     Bfile,
