@@ -1,9 +1,8 @@
 //! What a checkpoint says besides its page records. Field order is part of the file format.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
-
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};

@@ -10,7 +10,7 @@ use num_bigint::BigInt;
 
 use super::advance::{advance, advance_by_a_round, why_stopped};
 use super::answer::OutputRow;
-use super::start::{new_run, stopped_in_planning};
+use super::start::{new_run, stopped_in_planning, unbounded};
 use super::words::{shortened, spelt};
 use super::{Event, Observer, RunState, Settings};
 use crate::checkpoint::Shard;
@@ -100,7 +100,7 @@ impl Rising {
                 (Ok(()) | Err(Error::Unfinished(_)), _) => {}
                 (Err(Error::Unbounded(refusal)), _) if self.taken == 0 => {
                     if !self.begin_without_end()? {
-                        return Err(Error::Unbounded(refusal));
+                        return Err(unbounded(&self.plan, refusal));
                     }
                 }
                 (Err(error), _) => return Err(error),

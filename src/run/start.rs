@@ -37,7 +37,7 @@ pub fn solve(plan: &Plan, settings: &Settings, observer: Observer<'_>) -> Result
     match listed {
         Err(Error::Unbounded(refusal)) => match plan.with_open_ranges_as_conditions() {
             Some(plan) => solve(&plan?, &settings, observer),
-            None => Err(Error::Unbounded(refusal)),
+            None => Err(unbounded(plan, refusal)),
         },
         listed => listed,
     }
@@ -55,12 +55,7 @@ pub fn run(
     let outcome = enter(&directory, Some((plan, shard)), settings, observer);
     outcome.map_err(|error| match error {
         // Unlike `solve`, a run does not rewrite its plan.
-        Error::Unbounded(refusal) if plan.with_open_ranges_as_conditions().is_some() => {
-            Error::Unbounded(format!(
-                "{refusal}. A bound or a limit does not reach a variable with an open range; \
-             write a condition such as x >= 0 in its place"
-            ))
-        }
+        Error::Unbounded(refusal) => unbounded(plan, refusal),
         error => error,
     })
 }
@@ -181,6 +176,21 @@ pub(super) fn new_run((plan, shard): Order<'_>, settings: &Settings) -> Result<R
     run.notes.saved_at = now();
     run.book_cpu_time();
     Ok(run)
+}
+
+/// The refusal asks for a bound or a limit, which the plan may have already.
+pub(super) fn unbounded(plan: &Plan, refusal: String) -> Error {
+    let (names, asked) = (plan.question.variables(), plan.question.asked());
+    Error::Unbounded(
+        match (0..names.len()).find(|&variable| asked.is_free(variable)) {
+            None => refusal,
+            Some(variable) => format!(
+                "{refusal}. Neither a bound nor a limit confines a variable with an open range; \
+             in its place, write a condition such as {} >= 0",
+                names[variable]
+            ),
+        },
+    )
 }
 
 pub(super) fn stopped_in_planning(reason: StopReason) -> Error {

@@ -158,6 +158,16 @@ fn messages_name_methods_and_no_flags() {
         refusal.contains(r#"`parameter_list("s", "-1,1")`"#),
         "{refusal}"
     );
+    let open = Plan::builder("x + y = z")
+        .bound(5)
+        .any("x")
+        .any("y")
+        .build();
+    let refusal = open.unwrap().solve(&Limits::default()).unwrap_err();
+    assert!(
+        refusal.to_string().ends_with("a condition such as x >= 0"),
+        "{refusal}"
+    );
     let refusal = Run::open("no such run").unwrap_err().to_string();
     assert!(refusal.contains("`Plan::run`"), "{refusal}");
 }
