@@ -93,7 +93,7 @@ fn run(trimmed: &Trimmed, definition: &HashDefinition, pages: u64, way: Way) -> 
 fn any_cases_sides_and_moduli_equal_brute_force() {
     let mut rng = fastrand::Rng::with_seed(6);
     let (mut mirrored, mut ordered, mut halved) = (0, 0, 0);
-    for _ in 0..280 {
+    for _ in 0..350 {
         let problem = Problem::random(&mut rng, 4e4);
         let text = problem.plan_text("");
         let trimmed = Trimmed::new(&search_of(&text));
