@@ -65,6 +65,9 @@ class Tree(NamedTuple):
         if self.operator == "**":
             base, exponent = self.operands
             return (_is_count(exponent) and exponent.value % 2 == 0) or base.is_natural(symbols)
+        # binomial(1/2, 2) is -1/8.
+        if self.operator == "binomial" and not self.operands[0].is_whole(symbols):
+            return False
         if self.operator in ("+", "*", "binomial", "fibonacci", "lucas"):
             return all(each.is_natural(symbols) for each in self.operands)
         return self.operator in ("abs", *_COUNTING)

@@ -84,6 +84,7 @@ def test_a_sympy_system_with_a_huge_coefficient():
         (sympy.fibonacci(n, x + 1) - y, None, "fibonacci"),
         (sympy.divisor_sigma(x, 2) - y, None, "divisor_sigma"),
         (4 ** (x / 2) - y, None, "exponent"),
+        (sympy.sqrt(sympy.binomial(x**2 / 2, 2)) - y, None, "square root"),
     ],
 )
 def test_what_would_be_misread_is_refused(equation, where, words):
