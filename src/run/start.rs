@@ -54,7 +54,7 @@ pub fn run(
     let directory = Directory::create(directory)?;
     let outcome = enter(&directory, Some((plan, shard)), settings, observer);
     outcome.map_err(|error| match error {
-        // Unlike `solve`, a run does not rewrite its plan.
+        // A run must match its plan at every start, so its open ranges cannot become conditions as in `solve`.
         Error::Unbounded(refusal) => unbounded(plan, refusal),
         error => error,
     })
@@ -186,7 +186,7 @@ pub(super) fn unbounded(plan: &Plan, refusal: String) -> Error {
             None => refusal,
             Some(variable) => format!(
                 "{refusal}. Neither a bound nor a limit confines a variable with an open range; \
-             in its place, write a condition such as {} >= 0",
+                 in its place, write a condition such as {} >= 0",
                 names[variable]
             ),
         },

@@ -22,7 +22,7 @@ const MOST_WHEEL: f64 = (1 << 22) as f64;
 /// A change of the wheel is made if it leaves at most this share of the time. Less is within the model's error.
 const CLEAR_GAIN: f64 = 0.98;
 /// A larger modulus has more and longer rows, which miss the cache. So it ranks as if it kept this much more for each
-/// residue. On a Zen 3, half and twice this did about as well, and 0 cost a tenth.
+/// residue. On a Zen 3 this gained up to 8% over 0; from twice as much on, some curves lost.
 const SHARE_FOR_A_RESIDUE: f64 = 0.001;
 /// Setting up and testing a block takes as long as so many rows.
 const ROWS_FOR_A_BLOCK: usize = 4;

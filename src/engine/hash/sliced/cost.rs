@@ -6,8 +6,8 @@ use crate::engine::cost::Cost;
 pub const PLANNING: Cost = Cost::nanos(1.3e9);
 /// A case that costs less in slices is not worth the planning of gathered halves.
 pub const LEAST_GATHERED: Cost = Cost::nanos(1e10);
-/// Gathering must promise to be so many times as fast. It needs the last-level cache, and slows down by about this
-/// factor where other threads or machines share that.
+/// Gathering must promise to be so many times as fast. It needs the last-level cache, which other threads share: on a
+/// busy Zen 3, searches that gathered for a small forecast gain took up to 1.3 times as long.
 pub const GATHERING_MARGIN: f64 = 1.5;
 /// Making an entry of a slice, beyond what an entry of a whole list costs.
 pub const ENTRY: Cost = Cost::nanos(20.0);
